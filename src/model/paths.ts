@@ -1,0 +1,61 @@
+import { digestOf } from './digest.ts';
+import type { PostType } from './post.ts';
+import type { Site } from './site.ts';
+import type { Tag } from './tag.ts';
+
+// A site path starts with a slash, is not percent-encoded and leaves out the base: `/tags/旅行/`.
+// Only the functions below turn one into a link, so the base is added exactly once.
+
+type Location = Pick<Site, 'url'>;
+
+/** The link to a site path from one of the site's own pages. */
+export function hrefOf(site: Location, path: string): string {
+  return site.url.slice(site.url.indexOf('/', 'https://'.length), -1) + encodePath(path);
+}
+
+export function urlOf(site: Location, path: string): string {
+  return site.url.slice(0, -1) + encodePath(path);
+}
+
+/** Like `hrefOf`, for media and the theme's files. */
+export function assetHrefOf(site: Location, path: string): string {
+  return hrefOf(site, path);
+}
+
+/** Like `urlOf`, for media and the theme's files. */
+export function assetUrlOf(site: Location, path: string): string {
+  return urlOf(site, path);
+}
+
+/** The result needs no escaping in an HTML attribute, in CSS or in a `srcset`. */
+function encodePath(path: string): string {
+  return encodeURIComponent(path.toWellFormed())
+    .replaceAll('%2F', '/')
+    .replace(/['()]/g, (mark) => `%${mark.charCodeAt(0).toString(16)}`);
+}
+
+export function tagPath(tag: Tag): string {
+  return `/tags/${tag.slug}/`;
+}
+
+export function typePath(type: PostType): string {
+  return `/types/${type}/`;
+}
+
+/** An id is any string, so one that would not do as a file name is replaced by its digest. */
+export function objectPath(id: string): string {
+  return `/objects/${/^\w[\w.-]{0,127}$/.test(id) ? id : `~${digestOf(id)}`}.json`;
+}
+
+export interface FeedPaths {
+  atom: string;
+  rss: string;
+  json: string;
+}
+
+/** The feeds of the list at a path, such as a tag's. Those of the whole site, at `/`, are where the config says. */
+export function feedPaths(site: Pick<Site, 'feeds'>, listPath: string): FeedPaths {
+  const { atom, rss, json } = site.feeds;
+  if (listPath === '/') return { atom, rss, json };
+  return { atom: `${listPath}feed.xml`, rss: `${listPath}rss.xml`, json: `${listPath}feed.json` };
+}

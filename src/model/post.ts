@@ -1,0 +1,118 @@
+import type { Body } from './body.ts';
+import type { Attachment, Image } from './media.ts';
+import type { Tag } from './tag.ts';
+
+export const POST_TYPES = ['status', 'essay', 'photo', 'album', 'repost'] as const;
+export type PostType = (typeof POST_TYPES)[number];
+
+export type Json = string | number | boolean | null | Json[] | { [key: string]: Json };
+
+export interface Moment {
+  /** The instant, always as `2012-12-31T13:22:55Z`, so that these strings sort by time. */
+  utc: string;
+  /** The day as its author wrote it, `2012-12-31`. URLs and pages show this one. */
+  day: string;
+}
+
+export interface Mention {
+  /** An entity URL or an `acct:` URI. */
+  entity: string;
+  /** One of that entity's Tent posts. */
+  post?: string;
+  name?: string;
+}
+
+/** Somebody's post that one of ours answers, shares, likes or bookmarks. */
+export interface Target {
+  /** Where a reader can open it: the post's URL, or for a Tent post its author's. */
+  url: string;
+  /** Set when the post was named the Tent way. */
+  tent?: { entity: string; post: string };
+}
+
+export interface License {
+  url: string;
+  /** Such as `CC BY-SA 4.0`; the URL itself for a licence that has no known name. */
+  name: string;
+}
+
+export interface Photo {
+  image: Image;
+  alt: string;
+}
+
+export interface Post {
+  id: string;
+  /** The id for feed readers, exactly as the author pinned it. Only the default is sure to be an IRI. */
+  guid: string;
+  /** Covers what the author wrote, files included, and nothing else. */
+  digest: string;
+  type: PostType;
+  /** The source file, from the site's root. */
+  file: string;
+  /** The page's site path. */
+  path: string;
+  aliases: string[];
+
+  published: Moment;
+  /** Absent until the post is edited. */
+  updated?: Moment;
+  /**
+   * When readers could first see the post, in the form of `Moment.utc`: later than `published` for a backdated one.
+   * Pages that must not change when a post is added are filled in this order.
+   */
+  arrived: string;
+  /** Only in a preview: the post is a draft, or dated in the future. */
+  draft: boolean;
+  unlisted: boolean;
+
+  /** Plain text, as are the next three. */
+  title?: string;
+  /** The author's own summary. */
+  summary?: string;
+  /** The summary, or else the start of the text: at most about 280 characters on one line. May be empty. */
+  excerpt: string;
+  contentWarning?: string;
+  /** For a photo the caption, for a repost the comment. May be empty. */
+  body: Body;
+  tags: Tag[];
+  lang: string;
+
+  /** Everyone the post names, in front matter or in its text. */
+  mentions: Mention[];
+  replyTo?: Target;
+  repost?: Target;
+  likeOf?: Target;
+  bookmarkOf?: Target;
+
+  /** A photo post's picture or an album's cover. Absent when its file is missing. */
+  photo?: Photo;
+  /** An album's photos: posts of their own, with ids and pages, that are listed nowhere else. */
+  photos: Post[];
+  /** Set on a photo that is part of an album. */
+  albumId?: string;
+  attachments: Attachment[];
+
+  /** Credit, as plain text, when somebody other than the site's owner wrote the post. */
+  author?: string;
+  license?: License;
+  /** GeoJSON: longitude first. */
+  location?: { type: 'Point'; coordinates: [number, number] };
+  annotations: Record<string, Json>;
+  /** The front matter that Tentpost does not know, kept for plugins and themes. */
+  extra: Record<string, unknown>;
+}
+
+/** Equal dates go by id, so that every build agrees on the order. */
+export function newestFirst(a: Post, b: Post): number {
+  return compareText(b.published.utc, a.published.utc) || compareText(b.id, a.id);
+}
+
+export function inOrderOfArrival(a: Post, b: Post): number {
+  return compareText(a.arrived, b.arrived) || newestFirst(b, a);
+}
+
+/** Unlike `localeCompare`, the same on every machine. */
+export function compareText(a: string, b: string): number {
+  return a < b ? -1 : a > b ? 1 : 0;
+}

@@ -1,0 +1,63 @@
+/** Something wrong with a site, told so that its author can mend it. */
+export interface Problem {
+  severity: 'error' | 'warning';
+  /** From the site's root. */
+  file?: string;
+  line?: number;
+  cause: string;
+  fix: string;
+}
+
+export type Place = Pick<Problem, 'file' | 'line'>;
+
+/** Thrown for what the user can mend, by code that may not know which file it was given. Shown without a stack. */
+export class Fault extends Error {
+  readonly fix: string;
+  readonly place: Place;
+
+  constructor(cause: string, fix: string, place: Place = {}) {
+    super(cause);
+    this.name = 'Fault';
+    this.fix = fix;
+    this.place = place;
+  }
+}
+
+/** Collects problems, so that one run reports them all. */
+export class Problems {
+  readonly #byText = new Map<string, Problem>();
+
+  error(place: Place, cause: string, fix: string): void {
+    this.#add({ severity: 'error', file: place.file, line: place.line, cause, fix });
+  }
+
+  warn(place: Place, cause: string, fix: string): void {
+    this.#add({ severity: 'warning', file: place.file, line: place.line, cause, fix });
+  }
+
+  /** Records a caught `Fault` as an error. Anything else is a bug of ours, and is thrown on. */
+  record(caught: unknown, place: Place = {}): void {
+    if (!(caught instanceof Fault)) throw caught;
+    this.error({ ...place, ...caught.place }, caught.message, caught.fix);
+  }
+
+  get hasErrors(): boolean {
+    return this.#byText.values().some((problem) => problem.severity === 'error');
+  }
+
+  /** Warnings first, so that errors end up nearest the prompt; then by file and line. */
+  list(): Problem[] {
+    const key = ({ severity, file = '', line = 0, cause }: Problem) =>
+      `${severity === 'error' ? 1 : 0} ${file} ${String(line).padStart(9)} ${cause}`;
+    return [...this.#byText.values()].sort((a, b) => (key(a) < key(b) ? -1 : 1));
+  }
+
+  #add(problem: Problem): void {
+    this.#byText.set(describeProblem(problem), problem);
+  }
+}
+
+export function describeProblem({ severity, file, line, cause, fix }: Problem): string {
+  const place = file ? `${file}${line ? `:${line}` : ''}: ` : '';
+  return `${place}${severity}: ${cause}\n  ${fix}`;
+}
