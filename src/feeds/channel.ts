@@ -1,0 +1,51 @@
+import { tagPath, typePath } from '../model/paths.ts';
+import { POST_TYPES, type Post, type PostType } from '../model/post.ts';
+import type { Site } from '../model/site.ts';
+import { lastChangeOf } from './entry.ts';
+
+/** Something to subscribe to, whatever the format: the site, a tag or a type. */
+export interface Channel {
+  /** The site path of the list that it follows. */
+  path: string;
+  title: string;
+  /** Plain text. May be empty. */
+  description: string;
+  /** The newest posts, up to the site's limit. */
+  posts: Post[];
+}
+
+const TYPE_NAMES: Record<PostType, string> = {
+  status: 'Statuses',
+  essay: 'Essays',
+  photo: 'Photos',
+  album: 'Albums',
+  repost: 'Reposts',
+};
+
+/** Atom wants a date even for an empty feed. Any real one would change the file with no news in it. */
+const NEVER = '1970-01-01T00:00:00Z';
+
+export function mainChannel(site: Site): Channel {
+  return channelOf(site, '/', site.title, site.posts);
+}
+
+export function channelsByTag(site: Site): Channel[] {
+  return site.tags.map((tag) => channelOf(site, tagPath(tag), `${site.title}: ${tag.name}`, tag.posts));
+}
+
+/** All five, so that a reader can subscribe before the first post of a type. */
+export function channelsByType(site: Site): Channel[] {
+  return POST_TYPES.map((type) => {
+    const posts = site.posts.filter((post) => post.type === type);
+    return channelOf(site, typePath(type), `${site.title}: ${TYPE_NAMES[type]}`, posts);
+  });
+}
+
+/** The date of a feed that holds these posts, in the form of `Moment.utc`. */
+export function feedDateOf(posts: Post[]): string {
+  return posts.map(lastChangeOf).sort().at(-1) ?? NEVER;
+}
+
+function channelOf(site: Site, path: string, title: string, posts: Post[]): Channel {
+  return { path, title, description: site.profile.bio.text, posts: posts.slice(0, site.feeds.limit) };
+}

@@ -1,0 +1,80 @@
+import type { Attachment } from '../model/media.ts';
+import { assetUrlOf } from '../model/paths.ts';
+import type { Post } from '../model/post.ts';
+import type { Site } from '../model/site.ts';
+
+// What every format says of a post in the same way.
+
+export interface Enclosure {
+  url: string;
+  type: string;
+  title: string;
+  /** In bytes. */
+  size?: number;
+}
+
+/** What a post does to somebody else's. */
+export interface Reaction {
+  /** Reads on into the URL, as in "In reply to". */
+  label: string;
+  url: string;
+}
+
+/** In graphemes. */
+const LONGEST_HEADLINE = 80;
+const graphemes = new Intl.Segmenter('en', { granularity: 'grapheme' });
+
+/** In the form of `Moment.utc`. A scheduled post may have been edited before its date. */
+export function lastChangeOf({ published, updated }: Post): string {
+  return updated && updated.utc > published.utc ? updated.utc : published.utc;
+}
+
+export function warningOf(post: Post): string | undefined {
+  return post.contentWarning ? `Content warning: ${post.contentWarning}` : undefined;
+}
+
+/** Readers show a summary unasked, so a content warning takes its place. */
+export function summaryOf(post: Post): string | undefined {
+  return warningOf(post) ?? (post.summary || undefined);
+}
+
+/** The title, or a stand-in for formats that cannot do without one. */
+export function headlineOf(post: Post): string {
+  if (post.title) return post.title;
+  const [reaction] = reactionsOf(post);
+  const action = reaction && `${reaction.label} ${reaction.url}`;
+  const kind = post.type.charAt(0).toUpperCase() + post.type.slice(1);
+  return warningOf(post) ?? shorten(post.excerpt || post.photo?.alt || action || `${kind}, ${post.published.day}`);
+}
+
+export function reactionsOf({ replyTo, repost, likeOf, bookmarkOf }: Post): Reaction[] {
+  const targets = { 'In reply to': replyTo, Reposted: repost, Liked: likeOf, Bookmarked: bookmarkOf };
+  return Object.entries(targets).flatMap(([label, target]) => (target ? [{ label, url: target.url }] : []));
+}
+
+export function enclosuresOf(site: Site, post: Post): Enclosure[] {
+  return post.attachments.map(({ file, title }) => ({
+    url: fileUrlOf(site, file),
+    type: file.type,
+    title,
+    size: file.size,
+  }));
+}
+
+/** An author may write a URL with spaces or in any script, which strict readers refuse. */
+export function encodedUrl(url: string): string {
+  return URL.parse(url)?.href ?? url;
+}
+
+function fileUrlOf(site: Site, file: Attachment['file']): string {
+  return 'path' in file ? assetUrlOf(site, file.path) : encodedUrl(file.url);
+}
+
+function shorten(text: string): string {
+  const letters = Array.from(graphemes.segment(text), ({ segment }) => segment);
+  if (letters.length <= LONGEST_HEADLINE) return text;
+  // Ends at a word where one ends nearby. Not every script has spaces.
+  const space = letters.lastIndexOf(' ', LONGEST_HEADLINE - 1);
+  const end = space > LONGEST_HEADLINE / 2 ? space : LONGEST_HEADLINE - 1;
+  return `${letters.slice(0, end).join('')}…`;
+}

@@ -1,0 +1,59 @@
+import { assetUrlOf, feedPaths, urlOf } from '../model/paths.ts';
+import type { Post } from '../model/post.ts';
+import type { Site } from '../model/site.ts';
+import type { Channel } from './channel.ts';
+import { enclosuresOf, encodedUrl, lastChangeOf, summaryOf } from './entry.ts';
+import { entryHtml } from './entry-html.ts';
+import { jsonText } from './json.ts';
+import { withoutNonCharacters } from './xml.ts';
+
+export function jsonFeed(site: Site, channel: Channel): string {
+  const { name, avatar } = site.profile;
+  const icon = avatar && assetUrlOf(site, avatar.thumbnail.path);
+  const feed = {
+    version: 'https://jsonfeed.org/version/1.1',
+    title: channel.title,
+    description: channel.description || undefined,
+    home_page_url: urlOf(site, channel.path),
+    feed_url: urlOf(site, feedPaths(site, channel.path).json),
+    language: site.lang,
+    icon,
+    authors: [{ name, url: site.url, avatar: icon }],
+    items: channel.posts.map((post) => jsonFeedItem(site, post)),
+  };
+  // JSON could hold a control character, but a post should read the same in all three feeds.
+  return jsonText(feed, withoutNonCharacters);
+}
+
+export function jsonFeedItem(site: Site, post: Post): object {
+  const { photo, license } = post;
+  const subject = post.repost ?? post.bookmarkOf ?? post.likeOf;
+  const attachments = enclosuresOf(site, post).map(({ url, type, title, size }) => ({
+    url,
+    mime_type: type,
+    title,
+    size_in_bytes: size,
+  }));
+  return {
+    id: post.guid,
+    url: urlOf(site, post.path),
+    external_url: subject && encodedUrl(subject.url),
+    title: post.title || undefined,
+    summary: summaryOf(post),
+    content_html: entryHtml(site, post),
+    // Readers show this one as a preview, outside the warning.
+    image: photo && !post.contentWarning ? assetUrlOf(site, photo.image.full.path) : undefined,
+    date_published: post.published.utc,
+    date_modified: post.updated && lastChangeOf(post),
+    authors: post.author ? [{ name: post.author }] : undefined,
+    tags: unlessEmpty(post.tags.map((tag) => tag.name)),
+    language: post.lang,
+    attachments: unlessEmpty(attachments),
+    // The format has no key for a licence. An underscore marks an extension.
+    _license: license && { name: license.name, url: encodedUrl(license.url) },
+  };
+}
+
+function unlessEmpty<Member>(list: Member[]): Member[] | undefined {
+  return list.length > 0 ? list : undefined;
+}

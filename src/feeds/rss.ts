@@ -1,0 +1,81 @@
+import { type Extension, Feed, type Item } from 'feed';
+import { escapeHtml } from '../model/escape.ts';
+import { assetUrlOf, feedPaths, urlOf } from '../model/paths.ts';
+import type { Post } from '../model/post.ts';
+import type { Site } from '../model/site.ts';
+import { type Channel, feedDateOf } from './channel.ts';
+import { enclosuresOf, encodedUrl, headlineOf, summaryOf } from './entry.ts';
+import { entryHtml } from './entry-html.ts';
+import { wellFormed } from './xml.ts';
+
+// `feed` declares these only beside content that it has put in CDATA, so each element declares its own.
+const CONTENT = { 'xmlns:content': 'http://purl.org/rss/1.0/modules/content/' };
+const DUBLIN_CORE = { 'xmlns:dc': 'http://purl.org/dc/elements/1.1/' };
+
+/** RSS allows no other format for a channel's image. */
+const IMAGE_TYPES = ['image/gif', 'image/jpeg', 'image/png'];
+
+export function rssFeed(site: Site, channel: Channel): string {
+  const icon = site.profile.avatar?.thumbnail;
+  const feed = new Feed({
+    title: literal(channel.title),
+    description: literal(channel.description || channel.title),
+    link: urlOf(site, channel.path),
+    feed: urlOf(site, feedPaths(site, channel.path).rss),
+    language: literal(site.lang),
+    image: icon && IMAGE_TYPES.includes(icon.type) ? literal(assetUrlOf(site, icon.path)) : undefined,
+    updated: new Date(feedDateOf(channel.posts)),
+    generator: 'Tentpost',
+  });
+  for (const post of channel.posts) feed.addItem(rssItem(site, post));
+  return `${wellFormed(feed.rss2())}\n`;
+}
+
+function rssItem(site: Site, post: Post): Item {
+  const link = urlOf(site, post.path);
+  const [enclosure] = enclosuresOf(site, post);
+  return {
+    // `feed` would put a title or a text in CDATA, which a second `]]>` breaks. As extensions they are escaped.
+    title: '',
+    link,
+    date: new Date(post.published.utc),
+    category: post.tags.map((tag) => ({ name: literal(tag.name) })),
+    // The length is required, and by convention 0 when it is not known.
+    enclosure: enclosure && { url: enclosure.url, type: escapeHtml(enclosure.type), length: enclosure.size ?? 0 },
+    extensions: [
+      element('guid', post.guid, { isPermaLink: String(post.guid === link) }),
+      ...(post.title ? [element('title', post.title)] : []),
+      ...creditElements(site, post),
+      ...textElements(site, post),
+    ],
+  };
+}
+
+/** RSS's own `author` must be an e-mail address, and it has no element for an item's language or licence. */
+function creditElements(site: Site, { author, lang, license }: Post): Extension[] {
+  const elements = [element('dc:creator', author || site.profile.name, DUBLIN_CORE)];
+  if (lang !== site.lang) elements.push(element('dc:language', lang, DUBLIN_CORE));
+  if (license) {
+    const link = { rel: 'license', href: escapeHtml(encodedUrl(license.url)) };
+    elements.push(element('dc:rights', license.name, DUBLIN_CORE), element('atom:link', '', link));
+  }
+  return elements;
+}
+
+/** Both elements hold HTML. An item must have a title or a description, so the latter is never empty. */
+function textElements(site: Site, post: Post): Extension[] {
+  const html = entryHtml(site, post) || escapeHtml(headlineOf(post));
+  const summary = summaryOf(post);
+  if (!summary) return [element('description', html)];
+  return [element('description', escapeHtml(summary)), element('content:encoded', html, CONTENT)];
+}
+
+/** Attributes are written as they are given. */
+function element(name: string, text: string, attributes: Record<string, string> = {}): Extension {
+  return { name, objects: { _attributes: attributes, _text: literal(text) } };
+}
+
+/** The writer below `feed` turns `&amp;` into `&` before it escapes, which would take a level off escaped HTML. */
+function literal(text: string): string {
+  return text.replaceAll('&', '&amp;');
+}

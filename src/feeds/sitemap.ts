@@ -1,0 +1,44 @@
+import { x } from 'xastscript';
+import { tagPath, urlOf } from '../model/paths.ts';
+import type { Site } from '../model/site.ts';
+import { lastChangeOf } from './entry.ts';
+import { block, xmlText } from './xml.ts';
+
+const SITEMAP = 'http://www.sitemaps.org/schemas/sitemap/0.9';
+/** The protocol's limit for one file. */
+const MOST_URLS = 50_000;
+const MAIN_LISTS = ['/', '/archive/', '/photos/', '/tags/'];
+
+export interface SitemapEntry {
+  path: string;
+  /** In the form of `Moment.utc`. */
+  changed?: string;
+}
+
+/** The pages that search engines should know, in as many groups as the protocol's limit demands. */
+export function sitemapsOf(site: Site): SitemapEntry[][] {
+  const pages = site.pages.filter((page) => !page.unlisted).map((page) => page.path);
+  const undated = new Set([...MAIN_LISTS, ...pages, ...site.tags.map(tagPath)]);
+  const posts = site.posts.flatMap((post) => [post, ...post.photos]);
+  const entries = [
+    ...Array.from(undated, (path) => ({ path })),
+    ...posts.map((post) => ({ path: post.path, changed: lastChangeOf(post) })),
+  ];
+  const length = Math.ceil(entries.length / MOST_URLS);
+  return Array.from({ length }, (_, index) => entries.slice(index * MOST_URLS, (index + 1) * MOST_URLS));
+}
+
+export function urlSet(site: Site, entries: SitemapEntry[]): string {
+  return listOf(site, 'urlset', 'url', entries);
+}
+
+export function sitemapIndex(site: Site, sitemaps: SitemapEntry[]): string {
+  return listOf(site, 'sitemapindex', 'sitemap', sitemaps);
+}
+
+function listOf(site: Site, rootName: string, entryName: string, entries: SitemapEntry[]): string {
+  const elements = entries.map(({ path, changed }) =>
+    x(entryName, {}, x('loc', urlOf(site, path)), changed && x('lastmod', changed)),
+  );
+  return xmlText(block(rootName, { xmlns: SITEMAP }, elements));
+}
