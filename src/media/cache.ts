@@ -1,0 +1,67 @@
+import { randomUUID } from 'node:crypto';
+import { mkdir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { digestOf } from '../model/digest.ts';
+import { Fault } from '../model/problem.ts';
+
+export interface CachedFile {
+  name: string;
+  size: number;
+}
+
+/** Describes an entry's files. */
+export interface Entry {
+  files: CachedFile[];
+}
+
+const RECORD = 'entry';
+
+/** A folder for each key, with its files and a record. The record is written last, and vouches for the files. */
+export class MediaCache {
+  readonly #root: string;
+
+  constructor(root: string) {
+    this.#root = root;
+  }
+
+  pathOf(key: string, name: string): string {
+    return join(this.#root, key, name);
+  }
+
+  /** Nothing for an entry that is absent or not whole. */
+  async read<Found extends Entry>(key: string): Promise<Found | undefined> {
+    const record = await readFile(this.pathOf(key, RECORD), 'utf8').catch(() => '');
+    const [seal, json = ''] = record.split('\n');
+    if (seal !== digestOf(key + json)) return undefined;
+    const entry: Found = JSON.parse(json);
+    for (const { name, size } of entry.files) {
+      const found = await stat(this.pathOf(key, name)).catch(() => undefined);
+      if (found?.size !== size) return undefined;
+    }
+    return entry;
+  }
+
+  async commit(key: string, entry: Entry): Promise<void> {
+    const json = JSON.stringify(entry);
+    await this.add(key, RECORD, (file) => writeFile(file, `${digestOf(key + json)}\n${json}`));
+  }
+
+  /** The file appears whole or not at all, also when two builds share the cache. */
+  async add(key: string, name: string, write: (file: string) => Promise<void>): Promise<CachedFile> {
+    const draft = this.pathOf(key, `${randomUUID()}.tmp`);
+    try {
+      await mkdir(join(this.#root, key), { recursive: true });
+      await write(draft);
+      const { size } = await stat(draft);
+      await rename(draft, this.pathOf(key, name));
+      return { name, size };
+    } catch (error) {
+      await rm(draft, { force: true }).catch(() => {});
+      if (!(error instanceof Error && 'syscall' in error)) throw error;
+      throw new Fault(
+        `The media cache cannot be written (${error.message}).`,
+        `Check that the disk has room and that ${this.#root} is a folder you may write to.`,
+      );
+    }
+  }
+}

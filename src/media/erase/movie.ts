@@ -1,0 +1,61 @@
+import { Fault } from '../../model/problem.ts';
+import { boxesIn, boxesInMeta, freeBox, type LoadedBox } from './boxes.ts';
+import { eraseFromGpsTiff } from './exif.ts';
+
+const CONTAINERS = ['moov', 'trak', 'mdia', 'minf', 'stbl', 'udta', 'ilst', 'moof', 'traf'];
+/** QuickTime's and Android's, the form that some cameras write, and 3GPP's. */
+const LOCATION_BOXES = ['©xyz', '@xyz', 'loci'];
+const LOCATION_KEY = /location|gps|latitude|longitude/i;
+/** The sample formats of GoPro's, Google's and DJI's telemetry. */
+const TELEMETRY = ['gpmd', 'camm', 'djmd'];
+const CANON_UUID = '85c0b687820f11e08111f4ce462b6a48';
+/** Real files nest about six deep. */
+const DEEPEST = 16;
+
+/** Turns the location's boxes into padding of the same size, so that every offset into the media stays true. */
+export function eraseFromBoxes(boxes: LoadedBox[], depth = 0): void {
+  if (depth > DEEPEST) return;
+  for (const box of boxes) {
+    const { type, body } = box;
+    if (recordsRoute(box)) throw routeFault();
+    if (LOCATION_BOXES.includes(type) || (type === '----' && namesLocation(body))) freeBox(box);
+    else if (CONTAINERS.includes(type)) eraseFromBoxes(boxesIn(body), depth + 1);
+    else if (type === 'meta') eraseFromMeta(boxesInMeta(body), depth + 1);
+    else if (type === 'CMT4') eraseFromGpsTiff(body);
+    else if (type === 'uuid' && body.toString('hex', 0, 16) === CANON_UUID) {
+      eraseFromBoxes(boxesIn(body.subarray(16)), depth + 1);
+    }
+  }
+}
+
+/** `keys` lists names, and each item of `ilst` has the number of its name, from 1, for a type. */
+function eraseFromMeta(boxes: LoadedBox[], depth: number): void {
+  const bodiesOf = (type: string): Buffer[] => boxes.filter((box) => box.type === type).map(({ body }) => body);
+  const keys = bodiesOf('keys').flatMap((body) => boxesIn(body.subarray(8)));
+  for (const item of bodiesOf('ilst').flatMap(boxesIn)) {
+    const key = keys[item.whole.readUInt32BE(4) - 1];
+    if (key && LOCATION_KEY.test(key.body.toString('latin1'))) freeBox(item);
+  }
+  eraseFromBoxes(boxes, depth);
+}
+
+/** An iTunes item with a free-form name. */
+function namesLocation(item: Buffer): boolean {
+  return boxesIn(item).some(({ type, body }) => type === 'name' && LOCATION_KEY.test(body.toString('latin1')));
+}
+
+/** Positions that lie among the frames: a track of them, or a dashboard camera's index of them. */
+function recordsRoute({ type, body }: LoadedBox): boolean {
+  if (type === 'gps ') return body.length > 8;
+  if (type !== 'stsd') return false;
+  return boxesIn(body.subarray(8)).some(
+    (format) => TELEMETRY.includes(format.type) || (format.type === 'mebx' && format.body.includes('.location.')),
+  );
+}
+
+function routeFault(): Fault {
+  return new Fault(
+    'The video has a telemetry track, in which cameras record their route, and Tentpost cannot remove it.',
+    'Keep only picture and sound: ffmpeg -i IN.mp4 -map 0:v -map "0:a?" -map_metadata -1 -c copy OUT.mp4',
+  );
+}

@@ -1,0 +1,54 @@
+import { formatOf } from '../sniff.ts';
+import { eraseFromBlocks } from './blocks.ts';
+import { erasedCopy } from './edit.ts';
+import { eraseFromExif, eraseFromTiff } from './exif.ts';
+import { eraseFromExifItems } from './heif.ts';
+import { eraseFromPng } from './png.ts';
+
+/** Overwrites the location in a picture of any format, and in the pictures and videos inside it. */
+export function eraseFromPicture(bytes: Buffer): void {
+  const format = formatOf(bytes);
+  if (format === undefined) return;
+  if (format === 'png') return eraseFromPng(bytes);
+  if (format === 'svg') return eraseFromSvg(bytes);
+
+  if (format === 'tiff') eraseFromTiff(bytes);
+  if (format === 'webp') eraseFromWebpExif(bytes);
+  if (format === 'avif' || format === 'heic') eraseFromExifItems(bytes);
+  eraseFromBlocks(bytes);
+}
+
+function eraseFromWebpExif(webp: Buffer): void {
+  for (let at = 12; at + 8 <= webp.length; ) {
+    const size = webp.readUInt32LE(at + 4);
+    if (webp.toString('latin1', at, at + 4) === 'EXIF') eraseFromExif(webp.subarray(at + 8, at + 8 + size));
+    at += 8 + size + (size % 2);
+  }
+}
+
+/** Editors wrap base64 in lines, which they end with white space, a character reference or a percent escape. */
+const DATA_URI = /;base64,([\w+/\s&#;%]+)/gi;
+const FILLER = /&#?\w+;|%[\da-f]{2}|\s+/gi;
+
+function eraseFromSvg(svg: Buffer): void {
+  eraseFromBlocks(svg);
+  const mark = svg.toString('hex', 0, 2);
+  const encoding = mark === 'fffe' || mark === 'feff' ? 'utf16le' : 'latin1';
+  // Read from its second byte, big-endian ASCII is little-endian.
+  const bytes = mark === 'feff' ? svg.subarray(1) : svg;
+
+  for (const { 0: whole, 1: payload = '', index } of bytes.toString(encoding).matchAll(DATA_URI)) {
+    const erased = erasedCopy(Buffer.from(payload.replace(FILLER, digitIn), 'base64'), eraseFromPicture);
+    if (!erased) continue;
+    // Browsers skip white space in base64, even before the padding that follows.
+    const digits = erased.toString('base64').replace(/=+$/, '').padEnd(payload.length);
+    const start = index + whole.length - payload.length;
+    bytes.write(digits, start * Buffer.byteLength(' ', encoding), encoding);
+  }
+}
+
+/** An escape may also stand for `+` or `/`. */
+function digitIn(filler: string): string {
+  if (/^(%2b|&#43;|&#x2b;)$/i.test(filler)) return '+';
+  return /^(%2f|&#47;|&#x2f;)$/i.test(filler) ? '/' : '';
+}
