@@ -4,9 +4,9 @@ import { assetUrlOf, feedPaths, urlOf } from '../model/paths.ts';
 import type { Post } from '../model/post.ts';
 import type { Site } from '../model/site.ts';
 import { type Channel, feedDateOf } from './channel.ts';
-import { enclosuresOf, encodedUrl, headlineOf, lastChangeOf, summaryOf } from './entry.ts';
+import { enclosuresOf, headlineOf, lastChangeOf, summaryOf } from './entry.ts';
 import { entryHtml } from './entry-html.ts';
-import { isIri } from './iri.ts';
+import { encodedUrl, isIri } from './iri.ts';
 import { MEDIA_TYPES } from './media-types.ts';
 import { block, type XmlElement, xmlText } from './xml.ts';
 

@@ -2,6 +2,7 @@ import type { Attachment } from '../model/media.ts';
 import { assetUrlOf } from '../model/paths.ts';
 import type { Post } from '../model/post.ts';
 import type { Site } from '../model/site.ts';
+import { encodedUrl } from './iri.ts';
 
 // What every format says of a post in the same way.
 
@@ -59,11 +60,6 @@ export function enclosuresOf(site: Site, post: Post): Enclosure[] {
     title,
     size: file.size,
   }));
-}
-
-/** An author may write a URL with spaces or in any script, which strict readers refuse. */
-export function encodedUrl(url: string): string {
-  return URL.parse(url)?.href ?? url;
 }
 
 function fileUrlOf(site: Site, file: Attachment['file']): string {

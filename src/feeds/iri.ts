@@ -9,3 +9,14 @@ const IRI = new RegExp(String.raw`^[A-Za-z][A-Za-z\d+.\-]*:(?://${AUTHORITY}|(?!
 export function isIri(text: string): boolean {
   return IRI.test(text);
 }
+
+/** Browsers leave these as they are, but RFC 3986 does not allow them after the host. */
+const NOT_IN_URI = /[[\]\\^`{|}]|%(?![\da-f]{2})|(?<=#.*)#/gi;
+
+/** A URL as its author wrote it, perhaps with spaces or in any script, in the form that strict readers accept. */
+export function encodedUrl(written: string): string {
+  const url = URL.parse(written);
+  if (!url) return written;
+  const rest = url.href.startsWith(url.origin) ? url.href.slice(url.origin.length) : '';
+  return rest ? url.origin + rest.replace(NOT_IN_URI, encodeURIComponent) : url.href;
+}

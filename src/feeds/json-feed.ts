@@ -2,8 +2,9 @@ import { assetUrlOf, feedPaths, urlOf } from '../model/paths.ts';
 import type { Post } from '../model/post.ts';
 import type { Site } from '../model/site.ts';
 import type { Channel } from './channel.ts';
-import { enclosuresOf, encodedUrl, lastChangeOf, summaryOf } from './entry.ts';
+import { enclosuresOf, lastChangeOf, summaryOf } from './entry.ts';
 import { entryHtml } from './entry-html.ts';
+import { encodedUrl } from './iri.ts';
 import { jsonText } from './json.ts';
 import { withoutNonCharacters } from './xml.ts';
 

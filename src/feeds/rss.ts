@@ -4,8 +4,9 @@ import { assetUrlOf, feedPaths, urlOf } from '../model/paths.ts';
 import type { Post } from '../model/post.ts';
 import type { Site } from '../model/site.ts';
 import { type Channel, feedDateOf } from './channel.ts';
-import { enclosuresOf, encodedUrl, headlineOf, summaryOf } from './entry.ts';
+import { enclosuresOf, headlineOf, summaryOf } from './entry.ts';
 import { entryHtml } from './entry-html.ts';
+import { encodedUrl } from './iri.ts';
 import { wellFormed } from './xml.ts';
 
 // `feed` declares these only beside content that it has put in CDATA, so each element declares its own.

@@ -8,7 +8,7 @@ export type XmlElement = Extract<Result, { type: 'element' }>;
 const NOT_XML = /[\0-\x08\v\f\x0e-\x1f\ufffe\uffff]/g;
 
 export function withoutNonCharacters(text: string): string {
-  return text.toWellFormed().replace(NOT_XML, '');
+  return text.replace(NOT_XML, '').toWellFormed();
 }
 
 /**

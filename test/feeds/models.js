@@ -1,0 +1,145 @@
+import { documentsOf } from '../../src/feeds/documents.ts';
+import { defaultGuid } from '../../src/model/ids.ts';
+import { newestFirst } from '../../src/model/post.ts';
+import { tagNamed } from '../../src/model/tag.ts';
+import { parseXml } from '../support/xml.js';
+
+// Models made directly, so that a test can hold what no loader would let through.
+
+export function bodyOf(text, portableHtml = text && `<p>${text}</p>`) {
+  const entities = { mentions: [], hashtags: [], links: [] };
+  return { html: '<p>Only for pages.</p>', portableHtml, text, entities, images: [] };
+}
+
+export function at(utc) {
+  return { utc, day: utc.slice(0, 10) };
+}
+
+export function imageOf(name) {
+  const rendition = (width, format) => {
+    const path = `/media/${name}/${width}.${format}`;
+    return { path, type: `image/${format}`, size: width * 10, width, height: width / 2 };
+  };
+  const renditions = ['webp', 'jpeg'].flatMap((format) => [rendition(480, format), rendition(960, format)]);
+  return { digest: name, renditions, thumbnail: renditions[2], full: renditions[3] };
+}
+
+export function postOf(id, { text = `Text of ${id}`, date = '2024-03-01T10:00:00Z', tags = [], ...fields } = {}) {
+  return {
+    id,
+    guid: defaultGuid('site', id),
+    digest: `digest-${id}`,
+    type: 'status',
+    file: `content/${id}.md`,
+    path: `/posts/${id}/`,
+    aliases: [],
+    published: at(date),
+    arrived: date,
+    draft: false,
+    unlisted: false,
+    excerpt: text,
+    body: bodyOf(text),
+    tags: tags.map(tagNamed),
+    lang: 'en',
+    mentions: [],
+    photos: [],
+    attachments: [],
+    annotations: {},
+    extra: {},
+    ...fields,
+  };
+}
+
+/** Posts `p1`, `p2` and so on, a day apart. */
+export function dailyPosts(count, fields) {
+  return Array.from({ length: count }, (_, index) => postOf(`p${index + 1}`, { date: dayOf(index + 1), ...fields }));
+}
+
+export function dayOf(number) {
+  return new Date(Date.UTC(2020, 0, number)).toISOString().replace('.000', '');
+}
+
+export function siteOf(all, { limit = 20, profile, ...fields } = {}) {
+  const posts = all.filter((post) => !post.unlisted).sort(newestFirst);
+  const tags = new Map(posts.flatMap((post) => post.tags).map((tag) => [tag.slug, tag]));
+  const tagged = ({ slug }) => posts.filter((post) => post.tags.some((tag) => tag.slug === slug));
+  return {
+    url: 'https://blog.example/',
+    id: 'site',
+    title: 'Notes',
+    lang: 'en',
+    timezone: 'UTC',
+    feeds: { limit, atom: '/feed.xml', rss: '/rss.xml', json: '/feed.json' },
+    revision: '2025-01-01T00:00:00Z',
+    profile: {
+      digest: 'digest-profile',
+      name: 'Ada',
+      username: 'ada',
+      bio: bodyOf('Walks a lot.'),
+      links: [],
+      type: 'human',
+      appData: {},
+      alsoKnownAs: [],
+      ...profile,
+    },
+    posts,
+    unlisted: all.filter((post) => post.unlisted),
+    pages: [],
+    tags: [...tags.values()].map((tag) => ({ ...tag, posts: tagged(tag) })),
+    ...fields,
+  };
+}
+
+/** `{ '/feed.xml': text }` */
+export function renderAll(site) {
+  return Object.fromEntries(documentsOf(site).map((document) => [document.path, document.render()]));
+}
+
+/** The three feeds of a list, parsed. */
+export function feedsIn(files, listPath = '/') {
+  return {
+    atom: parseXml(files[`${listPath}feed.xml`]),
+    rss: parseXml(files[`${listPath}rss.xml`]).one('channel'),
+    json: JSON.parse(files[`${listPath}feed.json`]),
+  };
+}
+
+/** The newest entry of each feed, and its HTML, which is the same in all three. */
+export function firstEntries(files) {
+  const feeds = feedsIn(files);
+  const [atom, rss, json] = [feeds.atom.one('entry'), feeds.rss.one('item'), feeds.json.items[0]];
+  const rssHtml = rss.textOf('content:encoded') ?? rss.textOf('description');
+  return { atom, rss, json, htmls: [atom.textOf('content'), rssHtml, json.content_html] };
+}
+
+export function entriesOf(post, siteFields) {
+  return firstEntries(renderAll(siteOf([post], siteFields)));
+}
+
+export function albumOf(id, fields) {
+  const photos = ['dune', 'reef'].map((name) =>
+    postOf(name, { type: 'photo', albumId: id, text: `At the ${name}`, photo: { image: imageOf(name), alt: name } }),
+  );
+  return postOf(id, { type: 'album', title: 'Coast', photo: photos[1].photo, photos, ...fields });
+}
+
+export const LICENSE = { name: 'CC BY 4.0', url: 'https://creativecommons.org/licenses/by/4.0/' };
+export const ATTACHMENTS = [
+  { title: 'The talk', file: { path: '/media/abc/talk one.mp3', type: 'audio/mpeg', size: 1234 } },
+  { title: 'Slides', file: { url: 'https://x.example/a.png?w=1&h=2', type: 'image/png' } },
+];
+
+/** Every type and every optional field, and enough posts for two archive pages. */
+export function fullSite(fields) {
+  const photo = { image: imageOf('heron'), alt: 'A heron' };
+  const posts = [
+    ...dailyPosts(40),
+    postOf('essay', { type: 'essay', title: 'Q&A', summary: 'In short', author: 'Bo', license: LICENSE, lang: 'de' }),
+    postOf('talk', { attachments: ATTACHMENTS, tags: ['旅行', 'C++'], guid: '1234' }),
+    postOf('photo', { type: 'photo', photo, contentWarning: 'birds', updated: at('2024-04-01T00:00:00Z') }),
+    postOf('repost', { type: 'repost', text: '', repost: { url: 'https://x.example/旅 行?a[]=1|2%' } }),
+    postOf('empty', { text: '', guid: 'https://old.example/?p=12' }),
+    albumOf('album'),
+  ];
+  return siteOf(posts, { profile: { avatar: imageOf('me'), cover: imageOf('hills') }, ...fields });
+}

@@ -1,0 +1,184 @@
+import { spawnSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import Ajv from 'ajv-draft-04';
+import addFormats from 'ajv-formats';
+import rehypeRaw from 'rehype-raw';
+import { visit } from 'unist-util-visit';
+import { listFiles } from './folders.js';
+import { dataDir } from './switches.js';
+import { parseXml } from './xml.js';
+
+/** A feed is known by how it starts or, as it may be broken from its first byte, by its usual name. */
+const FORMATS = {
+  atom: { start: /^(<\?.*?\?>\s*)*<feed\b/, name: /(^|\/)feed(\/archive\/\d+)?\.xml$/, faultsOf: atomFaults },
+  rss: { start: /^(<\?.*?\?>\s*)*<rss\b/, name: /(^|\/)rss\.xml$/, faultsOf: rssFaults },
+  json: { start: /^\{\s*"version":\s*"https:\/\/jsonfeed/, name: /(^|\/)feed\.json$/, faultsOf: jsonFaults },
+};
+
+const ABSOLUTE = /^[a-z][a-z\d+.-]*:/i;
+const IRI = /^[a-z][a-z\d+.-]*:[^\s<>"{}|\\^`]*$/i;
+const RFC_3339 = /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:\d\d)$/;
+const RFC_822 = /^\w{3}, \d\d \w{3} \d{4} \d\d:\d\d:\d\d (GMT|[+-]\d{4})$/;
+
+/** It is given a stream, never a string, which it might take for a URL and fetch. */
+const FEEDPARSER = `
+import io, json, sys, feedparser
+for path in json.load(sys.stdin):
+    with open(path, 'rb') as file:
+        feed = feedparser.parse(io.BytesIO(file.read()), sanitize_html=False, resolve_relative_uris=False)
+    if feed.bozo:
+        print(f'{path}: feedparser: bozo: {feed.bozo_exception}')
+    elif feed.get('version') not in ('atom10', 'rss20'):
+        print(f'{path}: feedparser: neither Atom 1.0 nor RSS 2.0')
+`;
+
+/**
+ * Checks every feed of a built site with jing, the JSON Feed schema and feedparser, and for what those let through.
+ * Throws one error that lists the faults, or else returns the files it checked: `{ atom, rss, json }`.
+ * For use inside `describeWithData`.
+ */
+export function checkFeeds(outDir) {
+  const found = { atom: [], rss: [], json: [] };
+  const faults = [];
+  for (const file of listFiles(outDir)) {
+    const bytes = readFileSync(join(outDir, file));
+    const format = formatOf(file, bytes.toString('utf8', 0, 300));
+    if (!format) continue;
+    found[format].push(file);
+    faults.push(...faultsIn(format, bytes).map((fault) => `${file}: ${fault}`));
+  }
+
+  for (const [format, files] of Object.entries(found)) {
+    if (files.length === 0) faults.push(`There is no ${format} feed.`);
+  }
+  faults.push(...jingFaults(outDir, found.atom), ...feedparserFaults(outDir, [...found.atom, ...found.rss]));
+  if (faults.length > 0) throw new Error(`${faults.length} faults in the feeds:\n${faults.slice(0, 50).join('\n')}`);
+  return found;
+}
+
+function formatOf(file, start) {
+  const formats = Object.keys(FORMATS);
+  return formats.find((key) => FORMATS[key].start.test(start)) ?? formats.find((key) => FORMATS[key].name.test(file));
+}
+
+function faultsIn(format, bytes) {
+  try {
+    return [...FORMATS[format].faultsOf(new TextDecoder('utf-8', { fatal: true }).decode(bytes))];
+  } catch (error) {
+    return [`cannot be read: ${error.message}`];
+  }
+}
+
+function jingFaults(outDir, files) {
+  // The prefix keeps a file name from being taken for an option.
+  const paths = files.map((file) => `./${file}`);
+  const { status, stdout, stderr } = run('jing', ['-c', join(dataDir, 'schemas/atom.rnc'), ...paths], outDir);
+  return status === 0 ? [] : linesOf(stdout || stderr || 'failed').map((line) => `jing: ${line}`);
+}
+
+function feedparserFaults(outDir, files) {
+  const { status, stdout, stderr } = run('/usr/bin/python3', ['-I', '-c', FEEDPARSER], outDir, JSON.stringify(files));
+  return status === 0 ? linesOf(stdout) : [`feedparser failed: ${stderr}`];
+}
+
+function run(command, args, cwd, input) {
+  // Java can open a file whose name is not ASCII only under a UTF-8 locale.
+  const env = { ...process.env, LC_ALL: 'C.UTF-8' };
+  const result = spawnSync(command, args, { cwd, env, input, encoding: 'utf8', maxBuffer: 2 ** 28 });
+  if (result.error) throw result.error;
+  return result;
+}
+
+function linesOf(text) {
+  return text.split('\n').filter(Boolean);
+}
+
+function* atomFaults(xml) {
+  const feed = parseXml(xml);
+  const entries = feed.all('entry');
+  if (feed.links('self').length !== 1) yield 'needs one self link';
+  yield* repeatedIds(entries.map((entry) => entry.textOf('id')));
+  for (const element of [feed, ...entries]) {
+    const id = element.textOf('id');
+    const dates = [...element.all('updated'), ...element.all('published')].map((date) => date.text);
+    const urls = element.all('link').map((link) => link.attributes.href);
+    if (!(element.one('author') ?? feed.one('author'))?.textOf('name')) yield `${id} has no author`;
+    if (!element.textOf('title')) yield `${id} has an empty title`;
+    yield* unlike(IRI, 'an IRI', [id, ...urls]);
+    yield* unlike(RFC_3339, 'a time with a zone', dates);
+    yield* relativeUrls(element.textOf('content'));
+  }
+}
+
+function* rssFaults(xml) {
+  const channel = parseXml(xml).one('channel');
+  const items = channel.all('item');
+  for (const name of ['title', 'link', 'description']) {
+    if (!channel.textOf(name)) yield `the channel has no ${name}`;
+  }
+  if (channel.links('self').length !== 1) yield 'needs one self link';
+  yield* repeatedIds(items.map((item) => item.textOf('guid')));
+  for (const item of items) {
+    const guid = item.one('guid');
+    const enclosures = item.all('enclosure').map((enclosure) => enclosure.attributes);
+    const permalinks = guid?.attributes.isPermaLink === 'false' ? [] : [guid?.text];
+    if (!item.textOf('title') && !item.textOf('description')) yield `${guid?.text} has no title or description`;
+    if (enclosures.length > 1) yield `${guid?.text} has more than one enclosure`;
+    if (enclosures.some(({ type, length }) => !type || !length)) yield `${guid?.text} has an incomplete enclosure`;
+    yield* unlike(/^https?:\/\/\S+$/, 'a URL', [
+      item.textOf('link'),
+      ...permalinks,
+      ...enclosures.map(({ url }) => url),
+    ]);
+    yield* unlike(RFC_822, 'an RSS date', [item.textOf('pubDate')]);
+    yield* relativeUrls(item.textOf('content:encoded') ?? item.textOf('description'));
+  }
+}
+
+let validateJsonFeed;
+
+function* jsonFaults(json) {
+  const feed = JSON.parse(json);
+  validateJsonFeed ??= compileJsonFeedSchema();
+  if (!validateJsonFeed(feed)) {
+    yield* validateJsonFeed.errors.map(({ instancePath, message }) => `schema: ${instancePath} ${message}`);
+    return;
+  }
+  if (feed.version !== 'https://jsonfeed.org/version/1.1') yield 'is not JSON Feed 1.1';
+  yield* repeatedIds(feed.items.map((item) => item.id));
+  for (const item of feed.items) yield* relativeUrls(item.content_html);
+}
+
+function compileJsonFeedSchema() {
+  const schema = (name) => JSON.parse(readFileSync(join(dataDir, 'schemas', name), 'utf8'));
+  const ajv = new Ajv({ strict: false, allErrors: true, schemas: [schema('feed-1.json')] });
+  return addFormats(ajv).compile(schema('feed.json'));
+}
+
+function unlike(pattern, description, values) {
+  return values.filter((value) => !pattern.test(value ?? '')).map((value) => `"${value}" is not ${description}`);
+}
+
+function repeatedIds(ids) {
+  return ids.filter((id, index) => ids.indexOf(id) !== index).map((id) => `the id "${id}" is used twice`);
+}
+
+/** A post is in many feeds, and parsing its HTML is the slow part. */
+const faultsByHtml = new Map();
+
+function relativeUrls(html = '') {
+  if (!faultsByHtml.has(html)) faultsByHtml.set(html, unlike(ABSOLUTE, 'an absolute URL', urlsIn(html)));
+  return faultsByHtml.get(html);
+}
+
+/** The URLs that a piece of HTML links to or loads. */
+export function urlsIn(html) {
+  const tree = rehypeRaw()({ type: 'root', children: [{ type: 'raw', value: html }] });
+  const urls = [];
+  visit(tree, 'element', ({ properties: { href, src, poster, srcSet = '' } }) => {
+    const candidates = String(srcSet).split(/,\s+/);
+    urls.push(href, src, poster, ...candidates.map((candidate) => candidate.trim().split(/\s/)[0]));
+  });
+  return urls.filter(Boolean).map((url) => url.trim());
+}

@@ -1,0 +1,49 @@
+import { SaxesParser } from 'saxes';
+
+class XmlElement {
+  children = [];
+  text = '';
+
+  constructor({ name, uri, attributes }) {
+    this.name = name;
+    this.namespace = uri;
+    this.attributes = Object.fromEntries(Object.values(attributes).map(({ name, value }) => [name, value]));
+  }
+
+  all(name) {
+    return this.children.filter((child) => child.name === name);
+  }
+
+  one(name) {
+    return this.all(name)[0];
+  }
+
+  textOf(name) {
+    return this.one(name)?.text;
+  }
+
+  /** The attributes of each Atom link with this relation. */
+  links(rel) {
+    const links = [...this.all('link'), ...this.all('atom:link')];
+    return links.map((link) => link.attributes).filter((link) => link.rel === rel);
+  }
+}
+
+/** The root element, by a strict parser that shares no code with our writers. Throws unless well-formed. */
+export function parseXml(xml) {
+  const parser = new SaxesParser({ xmlns: true });
+  const open = [{ children: [], text: '' }];
+  const addText = (text) => {
+    open.at(-1).text += text;
+  };
+  parser.on('opentag', (tag) => {
+    const element = new XmlElement(tag);
+    open.at(-1).children.push(element);
+    open.push(element);
+  });
+  parser.on('closetag', () => open.pop());
+  parser.on('text', addText);
+  parser.on('cdata', addText);
+  parser.write(xml).close();
+  return open[0].children[0];
+}
