@@ -1,0 +1,65 @@
+import type { Post, PostType, Target } from '../model/post.ts';
+import { strings } from './strings.ts';
+
+export type Relation = 'reply' | 'repost' | 'like' | 'bookmark';
+/** What a post is to a reader: a status that likes something is a like. */
+export type Kind = PostType | Relation;
+
+/** In characters. */
+const LONGEST_LABEL = 72;
+const characters = new Intl.Segmenter('en', { granularity: 'grapheme' });
+
+export function targetsOf(post: Post): { relation: Relation; target: Target }[] {
+  const targets: [Relation, Target | undefined][] = [
+    ['reply', post.replyTo],
+    ['repost', post.repost],
+    ['like', post.likeOf],
+    ['bookmark', post.bookmarkOf],
+  ];
+  return targets.flatMap(([relation, target]) => (target ? [{ relation, target }] : []));
+}
+
+export function kindOf(post: Post): Kind {
+  if (post.type !== 'status' && post.type !== 'essay') return post.type;
+  return targetsOf(post)[0]?.relation ?? post.type;
+}
+
+/** A line of text that names a post, titled or not. It never gives away what a content warning hides. */
+export function labelOf(post: Post): string {
+  if (post.title) return post.title;
+  const [first] = targetsOf(post);
+  const targetLabel = first && `${strings.targets[first.relation]} ${addressOf(first.target).host}`;
+  return shortened(descriptionOf(post) || targetLabel || strings.kinds[post.type]);
+}
+
+/** May be empty. */
+export function descriptionOf(post: Post): string {
+  if (post.contentWarning) return `${strings.contentWarning}: ${post.contentWarning}`;
+  return post.excerpt || post.photo?.alt || '';
+}
+
+/** A URL as people say it: `example.org` and `/notes/1`. */
+export function addressOf(target: Target): { host: string; rest: string } {
+  const url = URL.parse(target.url);
+  if (!url?.host) return { host: target.url, rest: '' };
+  const rest = `${url.pathname.replace(/\/$/, '')}${url.search}`;
+  return { host: url.host.replace(/^www\./, ''), rest: decoded(rest) };
+}
+
+function decoded(text: string): string {
+  try {
+    return decodeURI(text);
+  } catch {
+    return text;
+  }
+}
+
+function shortened(text: string): string {
+  if (text.length <= LONGEST_LABEL) return text;
+  const start = [...characters.segment(text)[Symbol.iterator]().take(LONGEST_LABEL)]
+    .map(({ segment }) => segment)
+    .join('');
+  if (start === text) return text;
+  // Chinese and Japanese have no spaces to cut at, so only a short last word is dropped.
+  return `${start.replace(/[\s,;:.]*\s\S{0,15}$/u, '')}…`;
+}

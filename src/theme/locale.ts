@@ -1,0 +1,49 @@
+import type { Moment } from '../model/post.ts';
+
+export interface Locale {
+  direction: 'ltr' | 'rtl';
+  /** `December 31, 2012` */
+  longDay(moment: Moment): string;
+  /** `Dec 31, 2012` */
+  shortDay(moment: Moment): string;
+  /** `Dec 31` */
+  dayOfYear(moment: Moment): string;
+  fileSize(bytes: number): string;
+}
+
+const RIGHT_TO_LEFT_SCRIPTS = new Set(['Adlm', 'Arab', 'Hebr', 'Nkoo', 'Rohg', 'Syrc', 'Thaa']);
+
+// An Intl formatter takes longer to make than a page takes to render.
+const locales = new Map<string, Locale>();
+
+export function localeOf(lang: string): Locale {
+  const locale = locales.get(lang) ?? createLocale(lang);
+  locales.set(lang, locale);
+  return locale;
+}
+
+/** The attributes for text that may be in another language than the page around it. */
+export function languageAttributes(site: { lang: string }, { lang }: { lang: string }): Record<string, string> {
+  return lang === site.lang ? {} : { lang, dir: localeOf(lang).direction };
+}
+
+function createLocale(lang: string): Locale {
+  // Without a second choice, a language that Intl lacks would fall back on the machine's.
+  const choices = [lang, 'en'];
+
+  function dayFormat(options: Intl.DateTimeFormatOptions): (moment: Moment) => string {
+    const format = new Intl.DateTimeFormat(choices, { ...options, timeZone: 'UTC', calendar: 'gregory' });
+    return (moment) => format.format(new Date(`${moment.day}T00:00:00Z`));
+  }
+
+  const kilobytes = new Intl.NumberFormat(choices, { style: 'unit', unit: 'kilobyte', maximumFractionDigits: 0 });
+  const megabytes = new Intl.NumberFormat(choices, { style: 'unit', unit: 'megabyte', maximumFractionDigits: 1 });
+
+  return {
+    direction: RIGHT_TO_LEFT_SCRIPTS.has(new Intl.Locale(lang).maximize().script ?? '') ? 'rtl' : 'ltr',
+    longDay: dayFormat({ dateStyle: 'long' }),
+    shortDay: dayFormat({ dateStyle: 'medium' }),
+    dayOfYear: dayFormat({ month: 'short', day: 'numeric' }),
+    fileSize: (bytes) => (bytes < 1e6 ? kilobytes.format(Math.ceil(bytes / 1e3)) : megabytes.format(bytes / 1e6)),
+  };
+}

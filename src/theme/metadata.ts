@@ -1,0 +1,82 @@
+import { type FeedPaths, feedPaths } from '../model/paths.ts';
+import type { Photo, Post } from '../model/post.ts';
+import type { Site } from '../model/site.ts';
+import { descriptionOf, labelOf } from './labels.ts';
+import { strings } from './strings.ts';
+import type { View } from './views.ts';
+
+/** What a page tells browsers, search engines and link previews about itself. */
+export interface Metadata {
+  /** Without the site's name. */
+  title: string;
+  description: string;
+  /** The page's own picture, or else the site's cover. */
+  banner?: Photo;
+  indexed: boolean;
+  feeds: { title: string; paths: FeedPaths }[];
+}
+
+export function metadataOf(site: Site, view: View): Metadata {
+  const { bio, cover } = site.profile;
+  const title = titleOf(site, view);
+  const siteFeeds = { title: site.title, paths: feedPaths(site, '/') };
+  const common: Metadata = {
+    title: 'pageNumber' in view && view.pageNumber > 1 ? `${title} · ${strings.pageNumber(view.pageNumber)}` : title,
+    description: bio.text.replace(/\s+/g, ' ').trim(),
+    banner: cover && { image: cover, alt: '' },
+    indexed: view.kind !== 'not-found',
+    feeds: [siteFeeds],
+  };
+
+  switch (view.kind) {
+    case 'post':
+      return {
+        ...common,
+        description: descriptionOf(view.post),
+        banner: pictureOf(view.post) ?? common.banner,
+        indexed: isPublic(view.post) && isPublic(view.album ?? view.post),
+      };
+    case 'page':
+      return {
+        ...common,
+        description: view.page.excerpt,
+        banner: view.page.body.images[0] ?? common.banner,
+        indexed: isPublic(view.page),
+      };
+    case 'tag':
+    case 'type':
+      return {
+        ...common,
+        feeds: [{ title: `${title} · ${site.title}`, paths: feedPaths(site, view.listPath) }, siteFeeds],
+      };
+    default:
+      return common;
+  }
+}
+
+function titleOf(site: Site, view: View): string {
+  switch (view.kind) {
+    case 'home':
+      return site.title;
+    case 'post':
+      return labelOf(view.post);
+    case 'page':
+      return view.page.title;
+    case 'tag':
+      return strings.tagged(view.tag.name);
+    case 'type':
+      return strings.types[view.type];
+    case 'not-found':
+      return strings.notFound;
+    default:
+      return strings.sections[view.kind];
+  }
+}
+
+function pictureOf(post: Post): Photo | undefined {
+  return post.contentWarning ? undefined : (post.photo ?? post.body.images[0]);
+}
+
+function isPublic({ draft, unlisted }: Pick<Post, 'draft' | 'unlisted'>): boolean {
+  return !draft && !unlisted;
+}
