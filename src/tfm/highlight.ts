@@ -1,0 +1,31 @@
+import type { Element, Root } from 'hast';
+import { highlighterFor } from './languages.ts';
+import { classesOf, eachElement } from './tree.ts';
+
+/** The name ends where other tools' options start: `rust,ignore`, `js{1,3}`, `js/2`, `js:file.js`. */
+const LANGUAGE_CLASS = /^language-\{?\.?([^,{}/:[]+)/;
+
+/** Colours each code block that names its language, with Prism's `token` classes. */
+export function highlightCode(tree: Root): void {
+  eachElement(tree, (pre) => {
+    if (pre.tagName !== 'pre') return undefined;
+    const code = pre.children.find((child) => child.type === 'element');
+    if (code?.tagName === 'code') highlightBlock(pre, code);
+    return 'skip';
+  });
+}
+
+function highlightBlock(pre: Element, code: Element): void {
+  const written = classesOf(code).find((name) => LANGUAGE_CLASS.test(name));
+  const language = written?.match(LANGUAGE_CLASS)?.[1]?.toLowerCase();
+  if (!language) return;
+  for (const element of [pre, code]) {
+    const others = classesOf(element).filter((name) => !name.startsWith('language-'));
+    element.properties.className = [...others, `language-${language}`];
+  }
+
+  // Code that the author marked up in HTML keeps that markup.
+  const [text, ...rest] = code.children;
+  if (text?.type !== 'text' || rest.length > 0) return;
+  code.children = highlighterFor(language)?.(text.value) ?? code.children;
+}

@@ -1,0 +1,122 @@
+import { createRequire } from 'node:module';
+import type { ElementContent } from 'hast';
+import type { refractor as Refractor, Syntax } from 'refractor/core';
+
+const require = createRequire(import.meta.url);
+
+/** Other names for refractor's languages, from Prism itself, GitHub, Chroma and Rouge. */
+const ALIASES: Record<string, string> = {
+  asciidoc: 'adoc',
+  aspnet: 'aspx aspx-cs aspx-vb',
+  bash: 'ksh sh shell zsh',
+  batch: 'bat cmd dos',
+  c: 'h',
+  clojure: 'clj cljs',
+  coffeescript: 'coffee',
+  cpp: 'c++ cc cxx hpp',
+  csharp: 'c# cs dotnet',
+  cshtml: 'razor',
+  diff: 'patch',
+  django: 'jinja jinja2',
+  docker: 'containerfile dockerfile',
+  elixir: 'ex exs',
+  erlang: 'erl',
+  fsharp: 'f# fs',
+  go: 'golang',
+  graphql: 'gql',
+  handlebars: 'hbs mustache',
+  haskell: 'hs',
+  hcl: 'terraform tf',
+  ignore: 'gitignore',
+  ini: 'cfg dosini',
+  javascript: 'cjs js mjs',
+  json: 'jsonc jsonl webmanifest',
+  julia: 'jl',
+  kotlin: 'kt kts',
+  latex: 'tex',
+  lisp: 'common-lisp elisp emacs emacs-lisp',
+  makefile: 'make',
+  markdown: 'md',
+  markup: 'astro atom htm html mathml rss svelte svg vue xaml xhtml xml',
+  nasm: 'asm',
+  objectivec: 'objc objective-c',
+  ocaml: 'ml',
+  perl: 'pl',
+  powershell: 'posh ps1 pwsh',
+  protobuf: 'proto',
+  python: 'py python3',
+  racket: 'rkt',
+  rest: 'rst',
+  ruby: 'rb',
+  rust: 'rs',
+  'shell-session': 'console sh-session shellsession terminal',
+  solidity: 'sol',
+  sql: 'mysql postgresql sqlite',
+  twig: 'njk nunjucks',
+  typescript: 'cts mts ts',
+  'visual-basic': 'vb vba',
+  wasm: 'wat',
+  yaml: 'yml',
+};
+
+const BY_ALIAS = new Map(
+  Object.entries(ALIASES).flatMap(([language, aliases]) => aliases.split(' ').map((alias) => [alias, language])),
+);
+
+/** What Prism keeps globally, and what loading a language changes. */
+interface Registry {
+  languages: Record<string, unknown>;
+  hooks: { all: Record<string, unknown> };
+}
+
+type Highlighter = (code: string) => ElementContent[];
+
+const highlighters = new Map<string, Highlighter | undefined>();
+
+/** Loads a language when it is first asked for. Nothing, for a name that refractor does not know. */
+export function highlighterFor(name: string): Highlighter | undefined {
+  const language = BY_ALIAS.get(name) ?? name;
+  if (!highlighters.has(language)) highlighters.set(language, loadHighlighter(language));
+  return highlighters.get(language);
+}
+
+/**
+ * Prism's grammars change one another as they load: HTML gains colours inside `<style>` once CSS is there. So that a
+ * post's HTML never depends on the posts before it, each language gets a registry of its own.
+ */
+function loadHighlighter(language: string): Highlighter | undefined {
+  const syntax = loadSyntax(language);
+  if (!syntax) return undefined;
+  const embedded = language === 'markup' ? ['css', 'javascript'].flatMap((name) => loadSyntax(name) ?? []) : [];
+  const { refractor } = require('refractor/core') as { refractor: typeof Refractor };
+  const prism: Registry = Object.getPrototypeOf(refractor);
+  const { extend, insertBefore, DFS } = prism.languages;
+  const own: Registry = { languages: { extend, insertBefore, DFS }, hooks: { ...prism.hooks, all: {} } };
+
+  function withOwnRegistry<Result>(work: () => Result): Result {
+    const { languages, hooks } = prism;
+    Object.assign(prism, own);
+    try {
+      return work();
+    } finally {
+      Object.assign(prism, { languages, hooks });
+    }
+  }
+
+  withOwnRegistry(() => {
+    for (const each of [syntax, ...embedded]) refractor.register(each);
+  });
+  // Some files, such as `js-extras`, only add to another language.
+  if (!Object.hasOwn(own.languages, language)) return undefined;
+  return (code) => withOwnRegistry(() => refractor.highlight(code, language).children as ElementContent[]);
+}
+
+function loadSyntax(language: string): Syntax | undefined {
+  if (!/^[a-z][a-z\d-]{0,40}$/.test(language) || language === 'all' || language === 'core') return undefined;
+  try {
+    return require(`refractor/${language}`).default;
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code === 'MODULE_NOT_FOUND') return undefined;
+    throw error;
+  }
+}
