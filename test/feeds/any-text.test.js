@@ -1,7 +1,7 @@
 import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { parseXml } from '../support/xml.js';
-import { bodyOf, feedsIn, firstEntries, imageOf, postOf, renderAll, siteOf } from './models.js';
+import { bodyOf, entriesAt, feedsIn, imageOf, postOf, renderAll, siteOf } from './models.js';
 
 const AWKWARD = [
   ...['\0', '\x01', '\v', '\x10', '\x7f', '\x85', '\t', '\n', '\r', '\r\n', '\u2028'],
@@ -70,7 +70,7 @@ test('any text comes back as the same text, less what XML cannot hold', () => {
   const property = fc.property(anyFields, (text) => {
     const files = renderAll(siteWith(text, [essayWith(text)]));
     const feeds = feedsIn(files);
-    const { atom, rss, json, htmls } = firstEntries(files);
+    const { atom, rss, json, htmls } = entriesAt(files, 'https://blog.example/posts/a/');
     const readings = {
       site: [feeds.atom.textOf('title'), feeds.rss.textOf('title'), feeds.json.title],
       bio: [feeds.atom.textOf('subtitle'), feeds.rss.textOf('description'), feeds.json.description],

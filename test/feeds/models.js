@@ -104,16 +104,19 @@ export function feedsIn(files, listPath = '/') {
   };
 }
 
-/** The newest entry of each feed, and its HTML, which is the same in all three. */
-export function firstEntries(files) {
+/** The entry for a page in each of the site's feeds, and its HTML in each. */
+export function entriesAt(files, url) {
   const feeds = feedsIn(files);
-  const [atom, rss, json] = [feeds.atom.one('entry'), feeds.rss.one('item'), feeds.json.items[0]];
+  const atom = feeds.atom.all('entry').find((entry) => entry.links('alternate')[0].href === url);
+  const rss = feeds.rss.all('item').find((item) => item.textOf('link') === url);
+  const json = feeds.json.items.find((item) => item.url === url);
   const rssHtml = rss.textOf('content:encoded') ?? rss.textOf('description');
   return { atom, rss, json, htmls: [atom.textOf('content'), rssHtml, json.content_html] };
 }
 
 export function entriesOf(post, siteFields) {
-  return firstEntries(renderAll(siteOf([post], siteFields)));
+  const site = siteOf([post], siteFields);
+  return entriesAt(renderAll(site), site.url + post.path.slice(1));
 }
 
 export function albumOf(id, fields) {

@@ -1,0 +1,157 @@
+import { beforeAll, describe, expect, test } from 'vitest';
+import { checkFeeds, urlsIn } from '../support/feed-checks.js';
+import { png } from '../support/pictures.js';
+import { buildSite, post, siteWith } from '../support/sites.js';
+import { describeWithData } from '../support/switches.js';
+import { parseXml } from '../support/xml.js';
+import { entriesAt, feedsIn } from './models.js';
+
+// Faults that users of other blog tools have reported, each tried on a real build.
+
+const FEEDS = ['feed.xml', 'rss.xml', 'feed.json'];
+const textsOf = (site) => Object.fromEntries(FEEDS.map((file) => [`/${file}`, site.read(file)]));
+const idsOf = ({ atom, rss, json }) => [atom.textOf('id'), rss.textOf('guid'), json.id];
+
+const RELATIVE = `![](figs/a.png)
+
+<video poster="figs/a.png" src="clip.mp4"></video>
+
+<img src="figs/a.png" srcset="figs/a.png 1x, figs/b.png 2x" alt="">
+
+[Another post](../a.md), [the root](/), [this one](#top) and a note.[^1]
+
+[^1]: The note.`;
+
+const CONTROLS = { title: 'a\x10b', description: 'a\x10b', author: 'a\x10b', tags: ['a\x10b'] };
+const AMPERSAND = 'https://x.example/a.png?w=1&h=2';
+
+describe('a site of awkward posts, under a base path', () => {
+  const base = 'https://blog.example/blog/';
+  let site;
+  const entries = (slug) => entriesAt(textsOf(site), `${base}p/${slug}/`);
+
+  beforeAll(async () => {
+    const files = {
+      'content/x/index.md': post({ title: 'X' }, RELATIVE),
+      'content/x/figs/a.png': await png(),
+      'content/x/figs/b.png': await png({ width: 128, height: 96 }),
+      'content/x/clip.mp4': 'not a real film',
+      'content/photo.md': post({ photo: 'x/figs/a.png', attachments: ['x/clip.mp4'] }),
+      'content/album.md': post({ photos: [{ file: 'x/figs/a.png', caption: '[A post](a.md)' }, 'x/figs/b.png'] }),
+      'content/control.md': post(CONTROLS, 'c\vd'),
+      'content/cdata.md': post({ title: 'a ]]> b ]]> c' }, '<!-- a ]]> b ]]> c -->'),
+      'content/amp.md': post({ image: AMPERSAND, attachments: [AMPERSAND], license: AMPERSAND, tags: ['R&D'] }),
+      'content/query.md': post({ guid: 'https://old.example/?p=12' }),
+      'content/a.md': post({ guid: `${base}p/a` }),
+      'content/path.md': post({ guid: '/a' }),
+      'content/word.md': post({ guid: 'abc-123' }),
+      'content/number.md': post({ guid: '1234' }),
+    };
+    site = await buildSite(files, { url: base, permalink: '/p/:slug/' });
+  });
+
+  test.each(['x', 'photo', 'album'])('every URL in "%s" is absolute, and resolves', (slug) => {
+    for (const html of entries(slug).htmls) {
+      const urls = urlsIn(html);
+      expect(urls.length).toBeGreaterThan(2);
+      for (const url of urls) {
+        expect(url.slice(0, base.length)).toBe(base);
+        const file = url.slice(base.length).replace(/#.*/, '');
+        expect(site.files()).toContain(decodeURI(file).replace(/(^|\/)$/, '$1index.html'));
+      }
+    }
+  });
+
+  test('a poster and a srcset are kept', () => {
+    for (const html of entries('x').htmls) expect(html).toMatch(/poster="https:.*srcset="https:/s);
+  });
+
+  test('a control character is removed from every field', () => {
+    const { atom, rss, json, htmls } = entries('control');
+    const inAtom = [atom.textOf('title'), atom.textOf('summary'), atom.one('category').attributes.term];
+    const inRss = ['title', 'description', 'category', 'dc:creator'].map((name) => rss.textOf(name));
+    expect([...inAtom, ...inRss, json.title, json.summary]).toEqual(Array(9).fill('ab'));
+    for (const html of htmls) expect(html).toContain('<p>cd</p>');
+  });
+
+  test('"]]>" is escaped and comes back, with no CDATA', () => {
+    const { atom, rss, json, htmls } = entries('cdata');
+    expect([atom.textOf('title'), rss.textOf('title'), json.title]).toEqual(Array(3).fill('a ]]> b ]]> c'));
+    for (const html of htmls) expect(html).toContain('<!-- a ]]> b ]]> c -->');
+    expect(site.read('feed.xml') + site.read('rss.xml')).not.toContain('CDATA');
+  });
+
+  test('"&" is escaped in every attribute', () => {
+    const { atom, rss } = entries('amp');
+    const links = [...atom.links('enclosure'), ...atom.links('license'), ...rss.links('license')];
+    const urls = [...links.map(({ href }) => href), rss.one('enclosure').attributes.url];
+    expect(urls).toEqual(Array(4).fill(AMPERSAND));
+    expect(atom.one('category').attributes.term).toBe('R&D');
+  });
+
+  test('a pinned id is that exact string in all feeds, though the link differs', () => {
+    expect(idsOf(entries('query'))).toEqual(Array(3).fill('https://old.example/?p=12'));
+    expect(idsOf(entries('a'))).toEqual(Array(3).fill(`${base}p/a`));
+  });
+
+  test.each([
+    ['word', 'abc-123'],
+    ['number', '1234'],
+    ['path', '/a'],
+  ])('an id that is a %s is no permalink, and Atom gets an IRI', (slug, guid) => {
+    expect(idsOf(entries(slug))).toEqual([expect.stringMatching(/^urn:uuid:/), guid, guid]);
+    expect(entries(slug).rss.one('guid').attributes.isPermaLink).toBe('false');
+  });
+
+  describeWithData('the validators', () => {
+    test('accept all its feeds', () => {
+      expect(checkFeeds(site.outDir).atom).toHaveLength(8);
+    });
+  });
+});
+
+test.each([
+  ['scheme', {}, 'http://blog.example/'],
+  ['domain, given an id for the site', { id: 'b0c5e1f2' }, 'https://new.example/notes/'],
+])('ids outlive a new %s', async (_change, config, url) => {
+  const site = await buildSite({ 'content/a.md': post() }, config);
+  const idsAt = (base) => {
+    const texts = textsOf(site);
+    return [feedsIn(texts).atom.textOf('id'), ...idsOf(entriesAt(texts, `${base}posts/a/`))];
+  };
+  const before = idsAt('https://blog.example/');
+  site.configure({ ...config, url });
+  await site.build();
+  expect(idsAt(url)).toEqual(before);
+});
+
+test('a feed can be at the address that an old blog had', async () => {
+  const site = await buildSite({ 'content/a.md': post() }, { feeds: { rss: '/feed.xml', atom: '/atom.xml' } });
+  const channel = parseXml(site.read('feed.xml')).one('channel');
+  expect(channel.all('item')).toHaveLength(1);
+  expect(channel.links('self')[0].href).toBe('https://blog.example/feed.xml');
+  expect(parseXml(site.read('atom.xml')).all('entry')).toHaveLength(1);
+});
+
+test('a date gives the same feeds with or without quotes', async () => {
+  const bare = await buildSite({ 'content/a.md': '---\ndate: 2024-03-01\n---\nHello' });
+  const quoted = await buildSite({ 'content/a.md': '---\ndate: "2024-03-01"\n---\nHello' });
+  expect(textsOf(quoted)).toEqual(textsOf(bare));
+  expect(bare.json('feed.json').items[0].date_published).toBe('2024-03-01T00:00:00Z');
+});
+
+test('feeds are capped, and committing a backdated post changes no archive page', async () => {
+  const files = Array.from({ length: 25 }, (_, index) => [`content/${index}.md`, post({ tags: ['walks'] })]);
+  const site = siteWith(Object.fromEntries(files));
+  site.commit('2024-03-02T00:00:00Z');
+  await site.build();
+  const { atom, rss, json } = feedsIn(textsOf(site));
+  expect([atom.all('entry').length, rss.all('item').length, json.items.length]).toEqual([20, 20, 20]);
+  const page = site.read('feed/archive/1.xml');
+
+  site.write({ 'content/late.md': post({ date: '1999-01-01', tags: ['Walks'] }) });
+  site.commit('2024-04-01T00:00:00Z');
+  await site.build();
+  expect(site.read('feed/archive/1.xml')).toBe(page);
+  expect(site.read('feed.xml')).toContain('https://blog.example/posts/late/');
+});
