@@ -43,7 +43,7 @@ function essayWith(text) {
   });
 }
 
-test('any text in any field gives well-formed documents', () => {
+test('any text in any field gives well-formed documents', async () => {
   const property = fc.property(anyFields, (text) => {
     const url = `https://x.example/${text.url}`;
     const untitled = postOf(text.guid, {
@@ -59,14 +59,14 @@ test('any text in any field gives well-formed documents', () => {
       else JSON.parse(content, (_key, value) => (typeof value === 'string' ? assertWhole(value) : value));
     }
   });
-  fc.assert(property, { seed: 4287, numRuns: 100 });
+  await fc.assert(property, { seed: 4287, numRuns: 100 });
 });
 
 function assertWhole(text) {
   if (!text.isWellFormed()) throw new Error(`A lone surrogate in ${JSON.stringify(text)}`);
 }
 
-test('any text comes back as the same text, less what XML cannot hold', () => {
+test('any text comes back as the same text, less what XML cannot hold', async () => {
   const property = fc.property(anyFields, (text) => {
     const files = renderAll(siteWith(text, [essayWith(text)]));
     const feeds = feedsIn(files);
@@ -88,5 +88,5 @@ test('any text comes back as the same text, less what XML cannot hold', () => {
     }
     expect(atom.one('category').attributes.term).toBe(keptInAttribute(text.tag));
   });
-  fc.assert(property, { seed: 4287, numRuns: 300 });
+  await fc.assert(property, { seed: 4287, numRuns: 300 });
 });

@@ -43,7 +43,7 @@ test('a backdated post stays in the Atom feed until a page holds it', () => {
   expect(rss.all('item')).toHaveLength(20);
 });
 
-test('whatever is added, old pages keep their bytes and a reader finds every post', () => {
+test('whatever is added, old pages keep their bytes and a reader finds every post', async () => {
   const commit = fc.array(fc.integer({ min: -50, max: 50 }), { minLength: 1, maxLength: 25, size: 'max' });
   const commits = fc.array(commit, { minLength: 4, maxLength: 6 });
   const property = fc.property(commits, fc.integer({ min: 1, max: 30 }), (daysByCommit, limit) => {
@@ -59,5 +59,5 @@ test('whatever is added, old pages keep their bytes and a reader finds every pos
       expect(Object.keys(before)).toHaveLength(Math.floor(posts.length / 20));
     }
   });
-  fc.assert(property, { seed: 5005, numRuns: 20 });
+  await fc.assert(property, { seed: 5005, numRuns: 20 });
 });
