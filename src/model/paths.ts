@@ -28,7 +28,7 @@ export function assetUrlOf(site: Location, path: string): string {
 }
 
 /** The result needs no escaping in an HTML attribute, in CSS or in a `srcset`. */
-function encodePath(path: string): string {
+export function encodePath(path: string): string {
   return encodeURIComponent(path.toWellFormed())
     .replaceAll('%2F', '/')
     .replace(/['()]/g, (mark) => `%${mark.charCodeAt(0).toString(16)}`);

@@ -112,6 +112,11 @@ export function inOrderOfArrival(a: Post, b: Post): number {
   return compareText(a.arrived, b.arrived) || newestFirst(b, a);
 }
 
+/** Of two instants in the form of `Moment.utc`. */
+export function laterOf(a: string, b: string): string {
+  return compareText(a, b) > 0 ? a : b;
+}
+
 /** Unlike `localeCompare`, the same on every machine. */
 export function compareText(a: string, b: string): number {
   return a < b ? -1 : a > b ? 1 : 0;

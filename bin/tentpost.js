@@ -1,0 +1,57 @@
+#!/usr/bin/env node
+// Plain JavaScript that Node 20 can run, since its job there is to find a newer Node.
+import { spawn } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+const script = fileURLToPath(import.meta.url);
+const [major, minor] = process.versions.node.split('.').map(Number);
+
+if (major > 22 || (major === 22 && minor >= 13)) {
+  const { main } = await import('../lib/src/cli/main.js');
+  process.exitCode = await main(process.argv.slice(2));
+} else if (process.env.TENTPOST_RERUN === script) {
+  console.error('tentpost: Node 24 could not be started. Install Node 22.13 or later, and run this again.');
+  process.exitCode = 1;
+} else {
+  console.error(
+    `tentpost: Node ${process.versions.node} is too old, so this runs under Node 24 from the "node" package.`,
+  );
+  const local = localNode();
+  const [command, ...first] = local ? [local] : ['npm', 'exec', '--yes', '--package=node@24', '--', 'node'];
+  rerun(command, [...first, script, ...process.argv.slice(2)]);
+}
+
+function localNode() {
+  for (const from of [script, join(process.cwd(), 'package.json')]) {
+    try {
+      const require = createRequire(from);
+      const { version, bin } = require('node/package.json');
+      const binary = join(dirname(require.resolve('node/package.json')), bin.node);
+      if (Number.parseInt(version, 10) >= 24 && existsSync(binary)) return binary;
+    } catch {
+      // No such package here.
+    }
+  }
+  return undefined;
+}
+
+function rerun(command, args) {
+  // On Windows npm is a batch file, which only a shell can start.
+  const shell = process.platform === 'win32' && command === 'npm';
+  const child = spawn(command, shell ? args.map((arg) => `"${arg}"`) : args, {
+    shell,
+    stdio: 'inherit',
+    env: { ...process.env, TENTPOST_RERUN: script },
+  });
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => child.kill(signal));
+  child.on('error', (error) => {
+    console.error(`tentpost: ${command} could not be started (${error.message}). Install Node 22.13 or later.`);
+    process.exitCode = 1;
+  });
+  child.on('exit', (status) => {
+    process.exitCode = status ?? 1;
+  });
+}

@@ -1,0 +1,42 @@
+import { existsSync, realpathSync } from 'node:fs';
+import { basename, dirname, isAbsolute, join, relative, sep } from 'node:path';
+import { CACHE_FOLDER } from '../content/cache.ts';
+import { Fault, type Problems } from '../model/problem.ts';
+import { warnOfMarkdownLinks } from './links.ts';
+import { type Prepared, type PrepareOptions, prepare } from './prepare.ts';
+import { type Written, writeOutputs } from './write.ts';
+
+export type Built = Prepared & Written;
+
+/** Writes the site, unless `problems` comes to hold an error: then the output is left as it was. */
+export async function build(
+  options: PrepareOptions & { outDir: string },
+  problems: Problems,
+): Promise<Built | undefined> {
+  const { root, outDir, onProgress } = options;
+  refuseSources(root, outDir);
+  const prepared = await prepare(options, problems);
+  const { content, outputs } = prepared;
+  warnOfMarkdownLinks(content, outputs, problems);
+  if (problems.hasErrors) return undefined;
+  return { ...prepared, ...(await writeOutputs(outDir, outputs, (done) => onProgress?.('Files', done, outputs.size))) };
+}
+
+function refuseSources(root: string, outDir: string): void {
+  const [site, out] = [realPlace(root), realPlace(outDir)];
+  const sources = ['content', 'public', '.git', CACHE_FOLDER].map((name) => realPlace(join(site, name)));
+  if (isWithin(site, out) || sources.some((source) => isWithin(out, source))) {
+    const cause = `The output folder ${outDir} would mix the built site with its sources.`;
+    throw new Fault(cause, 'Choose a folder of its own, such as dist.');
+  }
+}
+
+/** Follows symbolic links as far as the path exists. */
+function realPlace(path: string): string {
+  return existsSync(path) ? realpathSync(path) : join(realPlace(dirname(path)), basename(path));
+}
+
+function isWithin(path: string, folder: string): boolean {
+  const way = relative(folder, path);
+  return way.split(sep)[0] !== '..' && !isAbsolute(way);
+}

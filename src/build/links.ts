@@ -1,0 +1,35 @@
+import type { InternalLink } from '../content/linker.ts';
+import { isMarkdown } from '../content/roles.ts';
+import type { Content } from '../content/site.ts';
+import type { Problems } from '../model/problem.ts';
+import { type Outputs, outputAt } from './output.ts';
+
+/** For `check`, where every broken link is an error. */
+export function checkLinks({ links, anchors }: Content, outputs: Outputs, problems: Problems): void {
+  for (const link of links) {
+    const target = outputAt(outputs, link.path);
+    if (!target) {
+      problems.error(link.place, ...whyBroken(link));
+    } else if (
+      link.fragment &&
+      link.fragment !== 'top' &&
+      anchors.get(target.path)?.includes(link.fragment) === false
+    ) {
+      const cause = `The link ${link.written} is broken: ${target.path} has nothing named #${link.fragment}.`;
+      problems.error(link.place, cause, 'Open that page and copy the link beside the heading.');
+    }
+  }
+}
+
+/** A build speaks only of links to Markdown files: any other path may be served by something else on the host. */
+export function warnOfMarkdownLinks({ links }: Content, outputs: Outputs, problems: Problems): void {
+  for (const link of links) {
+    if (isMarkdown(link.path) && !outputAt(outputs, link.path)) problems.warn(link.place, ...whyBroken(link));
+  }
+}
+
+function whyBroken({ written, path }: InternalLink): [cause: string, fix: string] {
+  return isMarkdown(path)
+    ? [`The link ${written} is broken: no such file is published.`, 'Correct the path, or publish that post.']
+    : [`The link ${written} is broken: the site has no ${path}.`, 'Correct it, or give the page that moved an alias.'];
+}

@@ -1,0 +1,30 @@
+import type { Place } from '../model/problem.ts';
+
+/** One file of the built site: made on demand, or copied from the disk. */
+export type Output = {
+  /** Its site path. A page's may end in a slash; `fileOf` tells the file. */
+  path: string;
+  /** The author's file that is behind it, if one is. */
+  origin?: Place;
+} & ({ type: string; render(): string | Promise<string> } | { type?: string; copyOf: string });
+
+/** By file, from the top of the output folder. */
+export type Outputs = Map<string, Output>;
+
+export const HTML = 'text/html';
+
+/** A page is a folder with an `index.html`, which every static host serves, unless its path names an HTML file. */
+export function fileOf({ path, type }: Pick<Output, 'path' | 'type'>): string {
+  if (type !== HTML || /\.html?$/i.test(path)) return path.slice(1);
+  return `${path.replace(/\/$/, '')}/index.html`.slice(1);
+}
+
+/** What a static host would answer with. */
+export function outputAt(outputs: Outputs, path: string): Output | undefined {
+  return outputs.get(path.slice(1)) ?? outputs.get(`${path.replace(/\/$/, '')}/index.html`.slice(1));
+}
+
+/** `a/b/c` lies in `a` and `a/b`. */
+export function foldersOf(file: string): string[] {
+  return [...file.matchAll(/\//g)].map(({ index }) => file.slice(0, index));
+}

@@ -1,0 +1,75 @@
+import pLimit from 'p-limit';
+import { CONFIG_FILE, loadConfig } from '../config/load.ts';
+import type { Config } from '../config/schema.ts';
+import { openCache } from '../content/cache.ts';
+import type { Folder } from '../content/folder.ts';
+import { Markups } from '../content/markups.ts';
+import { type Content, readSite, requireContent } from '../content/site.ts';
+import { MediaLibrary } from '../media/library.ts';
+import { holdsLocation } from '../media/location.ts';
+import type { Problems } from '../model/problem.ts';
+import { buildAstroPages } from './astro-pages.ts';
+import type { Outputs } from './output.ts';
+import { planOutputs } from './plan.ts';
+
+export const LOCAL_URL = 'http://localhost:4321/';
+
+export interface PrepareOptions {
+  root: string;
+  /** Stands in for the config's `url`. A function is given that one. */
+  url?: string | ((configured: string) => string);
+  /** Include drafts and scheduled posts. */
+  drafts?: boolean;
+  now?: Date;
+  /** Kept from one build to the next by a preview. */
+  markups?: Markups;
+  /** The site's own Astro pages, where Astro is already running. */
+  astroPages?: Folder;
+  onProgress?: (task: string, done: number, total: number) => void;
+}
+
+export interface Prepared {
+  config: Config;
+  content: Content;
+  outputs: Outputs;
+  /** How many pictures the cache did not have. */
+  encoded: number;
+}
+
+/** All of a build but the writing. What it gives is fit to publish only if `problems` has no errors. */
+export async function prepare(options: PrepareOptions, problems: Problems): Promise<Prepared> {
+  const { root, drafts = false, now = new Date(), markups = new Markups(), onProgress } = options;
+  requireContent(root);
+  const config = await loadConfig(root, problems);
+  const url = siteUrl(config, options.url, problems);
+  const cacheDir = openCache(root);
+  const media = new MediaLibrary({
+    cacheDir,
+    settings: config.images,
+    onProgress: (done, total) => onProgress?.('Pictures', done, total),
+  });
+
+  const content = await readSite({ root, cacheDir, config, url, drafts, now, media, markups }, problems);
+  await warnOfLocations(content.files.public, problems);
+  const astroPages = options.astroPages ?? (await buildAstroPages(root, cacheDir, url, problems));
+  const outputs = await planOutputs(content, media, astroPages, problems);
+  return { config, content, outputs, encoded: media.encoded };
+}
+
+function siteUrl(config: Config, override: PrepareOptions['url'], problems: Problems): string {
+  if (typeof override === 'function') return override(config.url ?? LOCAL_URL);
+  const url = override ?? config.url;
+  if (!url && !problems.hasErrors) {
+    const fix = "Before you publish, set `url: 'https://example.org/'` in the config, or pass --url.";
+    problems.warn({ file: CONFIG_FILE }, `The site has no \`url\`, so its feeds point at ${LOCAL_URL}.`, fix);
+  }
+  return url ?? LOCAL_URL;
+}
+
+async function warnOfLocations(publicFolder: Folder, problems: Problems): Promise<void> {
+  await pLimit(4).map(publicFolder, async ([path, onDisk]) => {
+    if (!(await holdsLocation(onDisk))) return;
+    const cause = 'This file says where it was taken, and public/ is published as it is.';
+    problems.warn({ file: `public/${path}` }, cause, 'Move it to content/, where the location is removed.');
+  });
+}

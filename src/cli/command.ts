@@ -1,0 +1,30 @@
+import type { Problems } from '../model/problem.ts';
+
+export interface Option {
+  /** What its value is called in the help. Without one the option is a switch. */
+  value?: string;
+  help: string;
+}
+
+export interface Invocation {
+  /** Absolute. */
+  root: string;
+  operands: string[];
+  /** The options that take a value. */
+  values: Record<string, string | undefined>;
+  switches: Set<string>;
+  /** Printed when the command ends. An error among them makes the exit status 1. */
+  problems: Problems;
+}
+
+export interface Command {
+  /** What follows the command's name in the help. Without it the command takes no operands. */
+  operands?: string;
+  details?: string;
+  options: Record<string, Option>;
+  /** May give the lines to print after the problems. */
+  run(invocation: Invocation): Promise<string | undefined>;
+}
+
+/** The command line is wrong, which makes the exit status 2. */
+export class UsageError extends Error {}

@@ -1,0 +1,77 @@
+import type { z } from 'zod';
+
+export interface Complaint {
+  /** The keys and indexes that lead to the value. */
+  path: PropertyKey[];
+  /** Leads with the key: "`feeds.limit` must be a number, but is "many"." */
+  cause: string;
+  unknownKey: boolean;
+}
+
+const KINDS: Record<string, string> = {
+  string: 'text',
+  array: 'a list',
+  object: 'a group of keys',
+  record: 'a group of keys',
+  boolean: 'true or false',
+  int: 'a whole number',
+};
+
+/** Validates, and words each failure for an author. */
+export function validate<Schema extends z.ZodType>(
+  schema: Schema,
+  input: unknown,
+): { value: z.output<Schema> } | { complaints: Complaint[] } {
+  const result = schema.safeParse(input);
+  if (result.success) return { value: result.data };
+  return { complaints: result.error.issues.flatMap((issue) => complaintsAbout(issue, [], input)) };
+}
+
+function complaintsAbout(issue: z.core.$ZodIssue, parent: PropertyKey[], input: unknown): Complaint[] {
+  const path = [...parent, ...issue.path];
+  if (issue.code === 'unrecognized_keys') {
+    return issue.keys.map((key) => ({
+      path: [...path, key],
+      cause: `${nameOf([...path, key])} is not a known key.`,
+      unknownKey: true,
+    }));
+  }
+  if (issue.code === 'invalid_union') {
+    // The alternative that got past the value's outer shape is the one that the author meant.
+    const meant = issue.errors.find((issues) => issues.some((one) => one.code !== 'invalid_type' || one.path.length));
+    if (meant) return meant.flatMap((inner) => complaintsAbout(inner, path, input));
+  }
+  const value = path.reduce((outer, key) => (outer as Record<PropertyKey, unknown> | undefined)?.[key], input);
+  const cause = value === undefined && issue.code !== 'custom' ? 'is missing' : `${demandOf(issue)}${quote(value)}`;
+  return [{ path, cause: `${nameOf(path)} ${cause}.`, unknownKey: false }];
+}
+
+function demandOf(issue: z.core.$ZodIssue): string {
+  switch (issue.code) {
+    case 'invalid_type':
+      return `must be ${KINDS[issue.expected] ?? `a ${issue.expected}`}`;
+    case 'invalid_value':
+      return `must be one of ${issue.values.map(String).join(', ')}`;
+    case 'invalid_union':
+      if ('options' in issue && issue.options) return `must be one of ${issue.options.map(String).join(', ')}`;
+      return [...new Set(issue.errors.flat().map(demandOf))].join(' or ').replaceAll(' or must be', ' or');
+    case 'too_small':
+      return issue.origin === 'number' ? `must be at least ${issue.minimum}` : 'must not be empty';
+    case 'too_big':
+      return `must be at most ${issue.maximum}`;
+    default:
+      return issue.message;
+  }
+}
+
+function nameOf(path: PropertyKey[]): string {
+  const name = path.map((key) => (typeof key === 'number' ? `[${key}]` : `.${String(key)}`)).join('');
+  return path.length > 0 ? `\`${name.slice(1)}\`` : 'The value';
+}
+
+function quote(value: unknown): string {
+  if (Array.isArray(value)) return value.length > 0 ? '; it is a list' : '';
+  if (typeof value === 'object' && value !== null) return '; it is a group of keys';
+  if (value === undefined || value === '' || typeof value === 'function') return '';
+  return `; it is ${typeof value === 'string' ? JSON.stringify(value.slice(0, 80)) : String(value)}`;
+}

@@ -1,0 +1,67 @@
+import { z } from 'zod';
+import { DEFAULT_IMAGE_SETTINGS } from '../media/settings.ts';
+import { entity, languageTag, sitePath, webUrl } from './values.ts';
+
+const siteUrl = webUrl
+  .refine((url) => !/[?#]/.test(url), 'must not have a query or a fragment')
+  .transform((url) => {
+    const { origin, pathname } = new URL(url);
+    return origin + pathname.replace(/\/*$/, '/');
+  });
+
+const timezone = z.string().refine(isTimezone, 'must be an IANA time zone, such as "Europe/Lisbon"');
+
+const permalink = z
+  .string()
+  .refine((pattern) => pattern.includes(':slug'), 'must contain :slug, as in "/:year/:month/:slug/"')
+  .refine(
+    (pattern) => !/:(?!slug|year|month|day)/.test(pattern),
+    'can only have the placeholders :slug, :year, :month and :day',
+  )
+  .refine((pattern) => sitePath.safeParse(pattern).success, 'must be a path that stays inside the site');
+
+const feedPath = sitePath.refine((path) => !path.endsWith('/'), 'must name a file, such as "/index.xml"');
+
+export const configSchema = z.strictObject({
+  /** Where the site is served. It may have a path. */
+  url: siteUrl.optional(),
+  /** Feed ids are derived from it, so that they survive a new domain. `tentpost init` writes one. */
+  id: z.string().min(1).optional(),
+  /** Default: the profile's name. */
+  title: z.string().min(1).optional(),
+  lang: languageTag.default('en'),
+  /** For dates that are written without an offset. */
+  timezone: timezone.default('UTC'),
+  flavor: z.enum(['tfm', 'gfm']).default('tfm'),
+  permalink: permalink.default('/posts/:slug/'),
+  /** Who `@name` is. */
+  people: z.record(z.string(), entity).default({}),
+  feeds: z
+    .strictObject({
+      limit: z.int().min(1).max(1000).default(20),
+      atom: feedPath.default('/feed.xml'),
+      rss: feedPath.default('/rss.xml'),
+      json: feedPath.default('/feed.json'),
+    })
+    .prefault({}),
+  images: z
+    .strictObject({
+      widths: z.array(z.int().min(16).max(8192)).min(1).default(DEFAULT_IMAGE_SETTINGS.widths),
+      avif: z.boolean().default(DEFAULT_IMAGE_SETTINGS.avif),
+      quality: z.int().min(1).max(100).default(DEFAULT_IMAGE_SETTINGS.quality),
+    })
+    .prefault({}),
+});
+
+/** What `tentpost.config.mjs` exports. */
+export type UserConfig = z.input<typeof configSchema>;
+export type Config = z.output<typeof configSchema>;
+
+function isTimezone(name: string): boolean {
+  try {
+    new Intl.DateTimeFormat('en', { timeZone: name });
+    return true;
+  } catch {
+    return false;
+  }
+}

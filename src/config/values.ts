@@ -1,0 +1,68 @@
+import { z } from 'zod';
+
+// Kinds of value that both the config and front matter hold. A message continues the sentence "`key` …".
+
+export function isWebUrl(text: string): boolean {
+  return /^https?:\/\/\S+$/i.test(text) && URL.canParse(text);
+}
+
+export const webUrl = z.string().refine(isWebUrl, 'must be a full URL, such as "https://example.org/"');
+
+const ADDRESS = /^(?:acct:|@)?([^\s@/:]+@[^\s@/]+)$/;
+
+/** Somebody who can be mentioned: a URL, or a fediverse address, which becomes an `acct:` URI. */
+export const entity = z
+  .string()
+  .refine(
+    (text) => isWebUrl(text) || ADDRESS.test(text),
+    'must be a URL such as "https://example.org", or an address such as "@name@example.org"',
+  )
+  .transform((text) => text.replace(ADDRESS, 'acct:$1'));
+
+export const languageTag = z
+  .string()
+  .transform((tag) => tag.replaceAll('_', '-'))
+  .refine(isLanguageTag, 'must be a language tag, such as "en" or "pt-BR"');
+
+function isLanguageTag(tag: string): boolean {
+  try {
+    Intl.getCanonicalLocales(tag);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** Undoes percent-encoding, and leaves text such as `100%` as it is. */
+export function decodePath(path: string): string {
+  try {
+    return decodeURIComponent(path);
+  } catch {
+    return path;
+  }
+}
+
+const LONGEST_FILE_NAME = 255;
+
+/** Why a decoded path cannot be a file of the output, if it cannot. */
+export function pathFault(path: string): string | undefined {
+  const names = path.split('/');
+  if (names.some((name) => name === '..' || name === '.')) return 'must stay inside the site: take out "." and ".."';
+  if (names.some((name) => /^\.(git|tentpost.*)$/i.test(name))) return 'must not name a ".git" or ".tentpost" folder';
+  if (/[\p{Cc}\p{Cs}\\]/u.test(path)) return 'must not hold a backslash or a control character';
+  if (names.some((name) => Buffer.byteLength(name) > LONGEST_FILE_NAME) || Buffer.byteLength(path) > 1000) {
+    return 'is too long for a file name';
+  }
+  return undefined;
+}
+
+/** A path on the site, as an author writes one. */
+export const sitePath = z
+  .string()
+  .refine((path) => !/^\w+:\/\/|[?#]/.test(path), 'must be a path such as "/about/", without a host, "?" or "#"')
+  .transform((written, context) => {
+    const path = `/${decodePath(written)}`.normalize('NFC').replace(/\/+/g, '/');
+    const message = pathFault(path);
+    if (message) context.addIssue({ code: 'custom', message, input: written });
+    return path;
+  });

@@ -1,0 +1,112 @@
+import { posix } from 'node:path';
+import picomatch from 'picomatch';
+import { isPicture } from '../media/formats.ts';
+import type { Body } from '../model/body.ts';
+import { digestOf } from '../model/digest.ts';
+import { escapeHtml } from '../model/escape.ts';
+import { albumPhotoId, defaultGuid } from '../model/ids.ts';
+import { compareText, type Photo, type Post } from '../model/post.ts';
+import type { PostFields } from './fields.ts';
+import type { Found } from './files.ts';
+import { excerptOf } from './markups.ts';
+import { albumPhotoPath } from './permalink.ts';
+import type { Reading } from './reading.ts';
+import type { Uses } from './uses.ts';
+
+export interface AlbumPhoto extends Photo {
+  /** The file, as seen from the album's. */
+  name: string;
+  caption: string;
+}
+
+type Item = PostFields['photos'][number];
+
+/** In the order written; the matches of a glob by name. A file that is also named on its own stands only there. */
+export async function albumPhotos(items: Item[], uses: Uses, { files }: Reading): Promise<AlbumPhoto[]> {
+  const place = uses.source.placeOfKey('photos');
+  const folder = posix.dirname(`content/${uses.source.path}`);
+  const nameOf = (found: Found): string => posix.relative(`/${folder}`, `/${found.folder}/${found.path}`);
+  const named = new Set(items.flatMap(({ file }) => uses.find(file) ?? []).map(nameOf));
+
+  const chosen = new Map<string, Item & { found: Found }>();
+  for (const item of items) {
+    const single = uses.find(item.file);
+    const matches = single ? [single] : globbed(item.file, uses, files.content.keys(), folder);
+    if (matches.length === 0) uses.warnOfMissingImage(item.file, place);
+    for (const found of matches) {
+      if (single || !named.has(nameOf(found))) chosen.set(nameOf(found), { ...item, found });
+    }
+  }
+
+  const photos = chosen.entries().map(async ([name, { found, alt = '', caption = '' }]) => {
+    const image = await uses.image(found, place);
+    return image ? [{ name, image, alt, caption }] : [];
+  });
+  return (await Promise.all(photos)).flat();
+}
+
+function globbed(glob: string, uses: Uses, paths: IteratorObject<string>, folder: string): Found[] {
+  const matches = picomatch(posix.normalize(glob.normalize('NFC')), { nocase: true });
+  return [...paths.filter(isPicture).map((path) => posix.relative(`/${folder}`, `/content/${path}`))]
+    .filter((name) => matches(name))
+    .sort((a, b) => compareText(withPaddedNumbers(a), withPaddedNumbers(b)))
+    .flatMap((name) => uses.find(name) ?? []);
+}
+
+/** So that `2.jpg` sorts before `10.jpg`. */
+function withPaddedNumbers(name: string): string {
+  return name.toLowerCase().replace(/\d+/g, (digits) => digits.padStart(20, '0'));
+}
+
+export async function albumCover(fields: PostFields, photos: AlbumPhoto[], uses: Uses): Promise<Photo | undefined> {
+  const image =
+    typeof fields.cover === 'string' && (await uses.imageNamed(fields.cover, uses.source.placeOfKey('cover')));
+  const cover = image ? (photos.find((photo) => photo.image.digest === image.digest) ?? { image, alt: '' }) : photos[0];
+  return cover && { image: cover.image, alt: cover.alt || (fields.alt ?? '') };
+}
+
+/** Each photo as a post of its own, which shares the album's date, credit and content warning. */
+export function photoPosts(album: Post, photos: AlbumPhoto[], siteId: string): Post[] {
+  const stemOf = ({ name }: AlbumPhoto): string => posix.parse(name).name;
+  const paths = Map.groupBy(photos, (photo) => albumPhotoPath(album.path, stemOf(photo)).toLowerCase());
+
+  return photos.map((photo) => {
+    const { name, image, alt, caption } = photo;
+    const id = albumPhotoId(album.id, name);
+    const path = albumPhotoPath(album.path, stemOf(photo));
+    const shared = paths.get(path.toLowerCase())?.length !== 1;
+    return {
+      id,
+      guid: defaultGuid(siteId, id),
+      digest: digestOf(JSON.stringify([album.digest, name])),
+      type: 'photo',
+      file: album.file,
+      path: shared ? albumPhotoPath(album.path, `${stemOf(photo)}-${id.slice(0, 6)}`) : path,
+      aliases: [],
+      published: album.published,
+      updated: album.updated,
+      arrived: album.arrived,
+      draft: album.draft,
+      unlisted: album.unlisted,
+      excerpt: excerptOf(caption, ''),
+      contentWarning: album.contentWarning,
+      body: plainBody(caption),
+      tags: [],
+      lang: album.lang,
+      mentions: [],
+      photo: { image, alt },
+      photos: [],
+      albumId: album.id,
+      attachments: [],
+      author: album.author,
+      license: album.license,
+      annotations: {},
+      extra: {},
+    };
+  });
+}
+
+export function plainBody(text: string): Body {
+  const html = text && `<p>${escapeHtml(text)}</p>`;
+  return { html, portableHtml: html, text, entities: { mentions: [], hashtags: [], links: [] }, images: [] };
+}

@@ -1,0 +1,66 @@
+import { statSync } from 'node:fs';
+import type { Config } from '../config/schema.ts';
+import { defaultId } from '../model/ids.ts';
+import type { Moment } from '../model/post.ts';
+import { Fault, type Problems } from '../model/problem.ts';
+import { dateAt, momentOf, utcOf } from './dates.ts';
+import type { PostFields } from './fields.ts';
+import type { History } from './history/history.ts';
+import { impliedDate, ownPermalink, postPath } from './permalink.ts';
+import type { Source } from './source.ts';
+
+/** A post's file with its id, date and address settled: all that other posts need in order to link to it. */
+export interface Entry {
+  source: Source<PostFields>;
+  id: string;
+  published: Moment;
+  path: string;
+  /** Dated after `now`. */
+  scheduled: boolean;
+}
+
+export interface Calendar {
+  config: Config;
+  history: History;
+  now: Date;
+}
+
+export function entryOf(source: Source<PostFields>, calendar: Calendar, problems: Problems): Entry {
+  const { config, now } = calendar;
+  const id = source.fields.id ?? defaultId(source.path);
+  const written = source.fields.date ?? impliedDate(source.path, ownPermalink(source.fields));
+  const published = written ? momentOf(written, config.timezone) : fallbackDate(source, id, calendar, problems);
+  return {
+    source,
+    id,
+    published,
+    path: postPath(source, config.permalink, published.day),
+    // A commit made on a machine whose clock runs fast must not hold its post back.
+    scheduled: written !== undefined && published.utc > utcOf(now.getTime()),
+  };
+}
+
+function fallbackDate(
+  source: Source<PostFields>,
+  id: string,
+  { config, history }: Calendar,
+  problems: Problems,
+): Moment {
+  const modified = momentOf(dateAt(statSync(source.onDisk).mtimeMs, config.timezone), config.timezone);
+  if (source.fields.draft) return modified;
+  if (history.shallow) {
+    throw new Fault(
+      'The post has no date, and this shallow clone has lost the commit that would give it one.',
+      'Add a `date`, or fetch the history: `git fetch --unshallow`, or `fetch-depth: 0` in GitHub Actions.',
+      { line: 1 },
+    );
+  }
+  const committed = history.firstPublic(id)?.written;
+  if (committed) return committed;
+  problems.warn(
+    { file: source.file, line: 1 },
+    "The post has no date and is not in git, so it takes the file's modification time.",
+    `Commit it, or add \`date: ${modified.day}\`.`,
+  );
+  return modified;
+}

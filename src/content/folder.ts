@@ -1,0 +1,70 @@
+import { lstatSync, readdirSync, realpathSync, statSync } from 'node:fs';
+import { isAbsolute, join, relative, sep } from 'node:path';
+import { compareText } from '../model/post.ts';
+import type { Problems } from '../model/problem.ts';
+
+/**
+ * The files of a folder: their places on disk by their paths within it, in Unicode's composed form.
+ * Whatever a post names is looked up here and never on disk, so no path can lead out of the site.
+ */
+export type Folder = Map<string, string>;
+
+/** Hidden files and editors' backups. */
+export function isHiddenName(name: string): boolean {
+  return name.startsWith('.') || name.endsWith('~') || name === 'node_modules';
+}
+
+/** Lists `root/name`, following only the symbolic links that stay in the site. */
+export function scanFolder(root: string, name: string, skip: (name: string) => boolean, problems: Problems): Folder {
+  const files: Folder = new Map();
+  const realRoot = realpathSync(root);
+
+  function follow(link: string): string | undefined {
+    const place = { file: relative(root, link) };
+    let target: string;
+    try {
+      target = realpathSync(link);
+    } catch {
+      problems.warn(place, 'This symbolic link leads nowhere.', 'Remove it, or point it at a file of the site.');
+      return undefined;
+    }
+    const way = relative(realRoot, target);
+    if (isAbsolute(way) || way.split(sep).some((step) => step.startsWith('.'))) {
+      const cause = 'This symbolic link leads out of the site, or to a hidden file.';
+      problems.error(place, cause, 'Replace the link with a copy of what it points at.');
+      return undefined;
+    }
+    return target;
+  }
+
+  function enter(directory: string, prefix: string, above: string[]): void {
+    const real = realpathSync(directory);
+    if (above.includes(real) || real === realRoot) {
+      problems.error({ file: relative(root, directory) }, 'This symbolic link makes a loop.', 'Remove it.');
+      return;
+    }
+    const entries = readdirSync(directory, { withFileTypes: true }).sort((a, b) => compareText(a.name, b.name));
+    for (const entry of entries) {
+      if (skip(entry.name)) continue;
+      const onDisk = join(directory, entry.name);
+      if (entry.isSymbolicLink() && !follow(onDisk)) continue;
+      const kind = entry.isSymbolicLink() ? statSync(onDisk) : entry;
+      const path = prefix + entry.name.normalize('NFC');
+      if (kind.isDirectory()) enter(onDisk, `${path}/`, [...above, real]);
+      else if (kind.isFile()) add(path, onDisk);
+    }
+  }
+
+  function add(path: string, onDisk: string): void {
+    if (files.has(path)) {
+      const cause = 'Two files have this name, with its accents encoded in two ways.';
+      problems.error({ file: `${name}/${path}` }, cause, 'Remove or rename one of them.');
+    }
+    files.set(path, onDisk);
+  }
+
+  const top = join(root, name);
+  const kind = lstatSync(top, { throwIfNoEntry: false });
+  if (kind && (!kind.isSymbolicLink() || follow(top)) && statSync(top).isDirectory()) enter(top, '', []);
+  return files;
+}

@@ -1,0 +1,51 @@
+import { join } from 'node:path';
+import { type Change, type Commit, readBlobs, readChanges } from '../../git/log.ts';
+import { readCached, writeCached } from '../cache.ts';
+import { roleOf } from '../roles.ts';
+import { type Snapshot, snapshotOf } from './snapshot.ts';
+
+/** Raise it when a snapshot would come out differently. */
+const VERSION = 'history-1';
+
+interface Stored {
+  changes: Record<string, Change[]>;
+  snapshots: Record<string, Snapshot | null>;
+}
+
+export interface ContentRecord {
+  changesIn(commit: Commit): Change[];
+  snapshotOf(blob: string): Snapshot | undefined;
+}
+
+/** What the commits did to `content/`. Git is asked only about those that the cache does not know. */
+export async function readRecord(root: string, cacheDir: string, commits: Commit[]): Promise<ContentRecord> {
+  const file = join(cacheDir, 'history');
+  const stored = readCached<Stored>(file, VERSION) ?? { changes: {}, snapshots: {} };
+
+  const unknown = commits.filter((commit) => !stored.changes[keyOf(commit)]);
+  if (unknown.length > 0) {
+    const changes = await readChanges(
+      root,
+      'content',
+      unknown.map(({ id }) => id),
+    );
+    for (const commit of unknown) stored.changes[keyOf(commit)] = changes.get(commit.id) ?? [];
+
+    const blobs = new Set<string>();
+    for (const [path, blob] of [...changes.values()].flat()) {
+      if (blob && roleOf(path) === 'post' && !(blob in stored.snapshots)) blobs.add(blob);
+    }
+    for await (const [blob, bytes] of readBlobs(root, [...blobs])) stored.snapshots[blob] = snapshotOf(bytes);
+    writeCached(file, VERSION, stored);
+  }
+
+  return {
+    changesIn: (commit) => stored.changes[keyOf(commit)] ?? [],
+    snapshotOf: (blob) => stored.snapshots[blob] ?? undefined,
+  };
+}
+
+/** At the edge of a shallow clone a commit has no parents, and seems to add every file. */
+function keyOf({ id, parents }: Commit): string {
+  return `${id} ${parents.length}`;
+}

@@ -1,0 +1,20 @@
+import { isWebUrl } from '../config/values.ts';
+import type { License } from '../model/post.ts';
+
+const COMMONS = 'https://creativecommons.org';
+const TERMS = 'by(?:-nc)?(?:-sa|-nd)?';
+const SHORT_NAME = new RegExp(`^(?:cc-)?(${TERMS})(?:-([1-4]\\.[05]))?$`);
+const DEED = new RegExp(`^https?://creativecommons\\.org/licenses/(${TERMS})/(\\d\\.\\d)`);
+
+/** Reads a URL, or a Creative Commons short name such as `CC BY-SA 4.0`, `by-nc` or `CC0`. */
+export function parseLicense(text: string): License | undefined {
+  if (isWebUrl(text)) {
+    const [, terms, version] = DEED.exec(text) ?? [];
+    if (terms) return { url: text, name: `CC ${terms.toUpperCase()} ${version}` };
+    return { url: text, name: text.includes('creativecommons.org/publicdomain/zero/') ? 'CC0 1.0' : text };
+  }
+  const name = text.toLowerCase().replace(/[\s_]+/g, '-');
+  if (/^cc-?0(-1\.0)?$/.test(name)) return parseLicense(`${COMMONS}/publicdomain/zero/1.0/`);
+  const [, terms, version = '4.0'] = SHORT_NAME.exec(name) ?? [];
+  return terms ? parseLicense(`${COMMONS}/licenses/${terms}/${version}/`) : undefined;
+}

@@ -1,0 +1,174 @@
+import { decodePath } from '../config/values.ts';
+import { isPicture } from '../media/formats.ts';
+import { pictureHtml } from '../media/picture.ts';
+import type { Body } from '../model/body.ts';
+import { escapeHtml } from '../model/escape.ts';
+import type { Image } from '../model/media.ts';
+import { assetHrefOf, assetUrlOf, hrefOf, tagPath, urlOf } from '../model/paths.ts';
+import type { Place } from '../model/problem.ts';
+import type { Site } from '../model/site.ts';
+import { tagNamed } from '../model/tag.ts';
+import { fillSlots } from '../tfm/fill.ts';
+import type { ImageSlot, Markup, Slot } from '../tfm/markup.ts';
+import { type Addresses, hasScheme, splitUrl } from './addresses.ts';
+import type { Uses } from './uses.ts';
+
+/** A link from the content to somewhere on this site, which may or may not exist. */
+export interface InternalLink {
+  place: Place;
+  written: string;
+  path: string;
+  fragment: string;
+}
+
+/** One thing said twice: for the site's own pages, and for feeds and peers. */
+interface Filling {
+  page: string;
+  portable: string;
+}
+
+/** The text being linked, and the page that it stands on. */
+interface Origin {
+  uses: Uses;
+  path: string;
+}
+
+/** Fills a text's slots with the site's own addresses and pictures. */
+export class Linker {
+  readonly links: InternalLink[] = [];
+  readonly #site: Pick<Site, 'url'>;
+  readonly #addresses: Addresses;
+  readonly #tagSlugs: Set<string>;
+
+  constructor(site: Pick<Site, 'url'>, addresses: Addresses, tagSlugs: Set<string>) {
+    this.#site = site;
+    this.#addresses = addresses;
+    this.#tagSlugs = tagSlugs;
+  }
+
+  /** `belowPicture` says that the page shows another picture first, so that even this text's first one can be lazy. */
+  async body(markup: Markup, origin: Origin, belowPicture = false): Promise<Body> {
+    const slots = markup.parts.filter((part) => typeof part !== 'string');
+    const first = belowPicture ? undefined : slots.find((slot) => slot.slot === 'image');
+    const filled = await Promise.all(slots.map((slot) => this.#fill(slot, origin, slot === first)));
+    const fillings = new Map(slots.map((slot, index) => [slot, filled[index]]));
+
+    const targets = new Map<string, string>();
+    const images: Body['images'] = [];
+    for (const [slot, filling] of fillings) {
+      if (slot.slot === 'url' && filling?.url) targets.set(slot.url, filling.url);
+      if (slot.slot === 'image' && filling?.image)
+        images.push({ image: filling.image, alt: slot.attributes.alt ?? '' });
+    }
+    const links = markup.entities.links.map((link) => ({ ...link, url: targets.get(link.url) ?? link.url }));
+    this.#noteFullUrls(markup, origin);
+
+    return {
+      html: fillSlots(markup.parts, (slot) => fillings.get(slot)?.page ?? ''),
+      portableHtml: fillSlots(markup.parts, (slot) => fillings.get(slot)?.portable ?? ''),
+      text: markup.text,
+      entities: { ...markup.entities, links },
+      images,
+    };
+  }
+
+  async #fill(slot: Slot, origin: Origin, first: boolean): Promise<Filling & { url?: string; image?: Image }> {
+    switch (slot.slot) {
+      case 'anchor':
+        return { page: slot.html, portable: '' };
+      case 'hashtag': {
+        // A tag that only unlisted posts use has no page.
+        const tag = tagNamed(slot.name);
+        return this.#toPage(this.#tagSlugs.has(tag.slug) ? tagPath(tag) : '/tags/');
+      }
+      case 'image':
+        return this.#image(slot, origin, first);
+      case 'url': {
+        const place = origin.uses.source.placeOfLine(slot.line);
+        const { page, portable } = await this.#locate(slot.url, origin, place, (link) => {
+          if (slot.use === 'resource' && isPicture(link.path)) origin.uses.warnOfMissingImage(slot.url, place);
+          else this.links.push(link);
+        });
+        return { page: escapeHtml(page), portable: escapeHtml(portable), url: portable };
+      }
+    }
+  }
+
+  async #image(
+    { src, attributes, line }: ImageSlot,
+    origin: Origin,
+    eager: boolean,
+  ): Promise<Filling & { image?: Image }> {
+    const { uses } = origin;
+    const place = uses.source.placeOfLine(line);
+    const { alt = '', ...others } = attributes;
+    const found = hasScheme(src) ? undefined : uses.find(this.#addresses.withoutBase(splitUrl(src)[0]));
+    const image = found && isPicture(found.path) ? await uses.image(found, place) : undefined;
+    if (image) {
+      const html = (locate: typeof assetUrlOf): string =>
+        pictureHtml(image, { locate: (path) => locate(this.#site, path), alt, eager, attributes: others });
+      return { page: html(assetHrefOf), portable: html(assetUrlOf), image };
+    }
+
+    const url = await this.#locate(src, origin, place, () => uses.warnOfMissingImage(src, place));
+    const tag = (address: string): string => {
+      const all = Object.entries({ src: address, alt, loading: eager ? 'eager' : 'lazy', ...others });
+      return `<img ${all.map(([name, value]) => `${name}="${escapeHtml(value)}"`).join(' ')}>`;
+    };
+    return { page: tag(url.page), portable: tag(url.portable) };
+  }
+
+  /** `unknown` hears of a URL on this site that is no file of the author's. Whether it is a page is told later. */
+  async #locate(
+    written: string,
+    origin: Origin,
+    place: Place,
+    unknown: (link: InternalLink) => void,
+  ): Promise<Filling> {
+    if (hasScheme(written)) return { page: written, portable: written };
+    if (written.startsWith('//')) return { page: written, portable: new URL(this.#site.url).protocol + written };
+
+    const [writtenName, suffix] = splitUrl(written);
+    const name = this.#addresses.withoutBase(writtenName);
+    const fragment = decodePath(suffix.replace(/^[^#]*#?/, ''));
+    const page = name === '' ? origin.path : this.#addresses.pageOf(origin.uses.source.path, name);
+    if (page) {
+      this.links.push({ place, written, path: page, fragment });
+      const link = this.#toPage(page, suffix);
+      return name === '' ? { ...link, page: written } : link;
+    }
+
+    const found = origin.uses.find(name);
+    if (found?.folder === 'public') return this.#toPage(`/${found.path}`, suffix);
+    const file = found && (await origin.uses.file(found, place));
+    if (file) {
+      return {
+        page: assetHrefOf(this.#site, file.path) + suffix,
+        portable: assetUrlOf(this.#site, file.path) + suffix,
+      };
+    }
+
+    const encoded = this.#addresses.resolve(origin.path, name);
+    if (!found) unknown({ place, written, path: decodePath(encoded).normalize('NFC'), fragment });
+    return this.#toPage('/', encoded.slice(1) + suffix);
+  }
+
+  #toPage(path: string, suffix = ''): Filling {
+    return { page: hrefOf(this.#site, path) + suffix, portable: urlOf(this.#site, path) + suffix };
+  }
+
+  /** A link to this site by its full URL is left as it is, but can be broken like any other. */
+  #noteFullUrls(markup: Markup, { uses: { source } }: Origin): void {
+    for (const { url } of markup.entities.links) {
+      if (!url.startsWith(this.#site.url)) continue;
+      const [name, suffix] = splitUrl(url.slice(this.#site.url.length - 1));
+      const line = source.body.slice(0, Math.max(source.body.indexOf(url), 0)).split('\n').length;
+      this.links.push({
+        place: source.placeOfLine(line),
+        written: url,
+        path: decodePath(name).normalize('NFC'),
+        fragment: decodePath(suffix.replace(/^[^#]*#?/, '')),
+      });
+    }
+  }
+}

@@ -1,0 +1,43 @@
+import type { Config } from '../config/schema.ts';
+import { digestOf } from '../model/digest.ts';
+import type { Problems } from '../model/problem.ts';
+import { compileMarkup } from '../tfm/compile.ts';
+import type { Markup, MarkupOptions } from '../tfm/markup.ts';
+import type { PageFields } from './fields.ts';
+import type { Source } from './source.ts';
+
+type Text = Source<Pick<PageFields, 'flavor' | 'mentions'>>;
+
+/** Compiles texts, and keeps those of the last build so that a preview parses only what was edited. */
+export class Markups {
+  #previous = new Map<string, Markup>();
+  #current = new Map<string, Markup>();
+
+  startBuild(): void {
+    [this.#previous, this.#current] = [this.#current, new Map()];
+  }
+
+  of(source: Text, form: MarkupOptions['form'], config: Config, problems: Problems): Markup {
+    const { flavor = config.flavor, mentions } = source.fields;
+    const options: MarkupOptions = { flavor, form, mentions, people: config.people };
+    const key = digestOf(source.digest + JSON.stringify(options));
+    const markup = this.#previous.get(key) ?? compileMarkup(source.body, options);
+    this.#current.set(key, markup);
+    for (const { line, cause, fix } of markup.warnings) problems.warn(source.placeOfLine(line), cause, fix);
+    return markup;
+  }
+}
+
+const EXCERPT_LENGTH = 280;
+
+/** The author's summary, or else how the text opens. */
+export function excerptOf(summary: string | undefined, opening: string): string {
+  const letters = [...(summary?.replace(/\s+/g, ' ') ?? '')];
+  if (letters.length === 0) return opening;
+  return letters.length > EXCERPT_LENGTH
+    ? `${letters
+        .slice(0, EXCERPT_LENGTH)
+        .join('')
+        .replace(/ \S{0,30}$/, '')}…`
+    : letters.join('');
+}

@@ -1,0 +1,37 @@
+import { posix } from 'node:path';
+import type { Page } from '../model/site.ts';
+import type { Markup } from '../tfm/markup.ts';
+import type { PageFields } from './fields.ts';
+import { excerptOf } from './markups.ts';
+import type { Reading } from './reading.ts';
+import type { Source } from './source.ts';
+import { Uses } from './uses.ts';
+
+export async function makePage(
+  source: Source<PageFields>,
+  path: string,
+  markup: Markup,
+  reading: Reading,
+): Promise<Page> {
+  const { fields } = source;
+  return {
+    file: source.file,
+    path,
+    aliases: fields.aliases,
+    title: fields.title || titleFrom(path),
+    excerpt: excerptOf(fields.summary || fields.description, markup.opening),
+    body: await reading.linker.body(markup, { uses: new Uses(source, reading.files, reading.problems), path }),
+    lang: fields.lang ?? reading.config.lang,
+    draft: fields.draft,
+    unlisted: fields.unlisted,
+    extra: source.extra,
+  };
+}
+
+/** `/reading-list/` is "Reading list". */
+function titleFrom(path: string): string {
+  return posix
+    .basename(path)
+    .replaceAll('-', ' ')
+    .replace(/^./u, (first) => first.toUpperCase());
+}

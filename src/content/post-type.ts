@@ -1,0 +1,36 @@
+import type { PostType } from '../model/post.ts';
+import type { Problems } from '../model/problem.ts';
+import type { Markup, MarkupOptions } from '../tfm/markup.ts';
+import type { PostFields } from './fields.ts';
+import type { Source } from './source.ts';
+
+/** The types that a key of their own implies, the strongest first. */
+const KEYED_TYPES = [
+  { type: 'repost', key: 'repost', example: 'repost: https://example.org/a-post' },
+  { type: 'album', key: 'photos', example: 'photos: ["*.jpg"]' },
+  { type: 'photo', key: 'photo', example: 'photo: sunset.jpg' },
+] as const;
+
+function has(fields: PostFields, key: (typeof KEYED_TYPES)[number]['key']): boolean {
+  return key === 'photos' ? fields.photos.length > 0 : fields[key] !== undefined;
+}
+
+/** Undefined leaves it to the text: with inline markup only, it is read as a status is. */
+export function formOf({ type, title }: PostFields): MarkupOptions['form'] {
+  if (type === 'status' || type === 'essay') return type;
+  return title ? 'essay' : undefined;
+}
+
+export function typeOf({ fields, placeOfKey }: Source<PostFields>, markup: Markup, problems: Problems): PostType {
+  const chosen = fields.type ?? KEYED_TYPES.find(({ key }) => has(fields, key))?.type ?? markup.form;
+  for (const { type, key, example } of KEYED_TYPES) {
+    if (type === chosen && !has(fields, key)) {
+      problems.error(placeOfKey('type'), `A post of type ${type} needs \`${key}\`.`, `Add a line like \`${example}\`.`);
+    }
+    if (type !== chosen && has(fields, key)) {
+      const cause = `\`${key}\` is not shown: a post has one type, and this one's is ${chosen}.`;
+      problems.warn(placeOfKey(key), cause, 'Remove the key, or make a second post of it.');
+    }
+  }
+  return chosen;
+}

@@ -1,0 +1,125 @@
+import { defaultGuid } from '../model/ids.ts';
+import {
+  laterOf,
+  type Mention,
+  type Moment,
+  type Photo,
+  type Post,
+  type PostType,
+  type Target,
+} from '../model/post.ts';
+import type { Markup } from '../tfm/markup.ts';
+import { profileUrlOf } from '../tfm/mention-url.ts';
+import { type AlbumPhoto, albumCover, albumPhotos, photoPosts } from './album.ts';
+import { attachmentsOf } from './attachments.ts';
+import { momentOf } from './dates.ts';
+import type { Entry } from './entry.ts';
+import type { PostFields } from './fields.ts';
+import { excerptOf } from './markups.ts';
+import { typeOf } from './post-type.ts';
+import type { Reading } from './reading.ts';
+import { tagsOf } from './tags.ts';
+import { Uses } from './uses.ts';
+
+export async function makePost(entry: Entry, markup: Markup, reading: Reading): Promise<Post> {
+  const { config, siteId, history, linker, problems } = reading;
+  const { source, id, path, published } = entry;
+  const { fields } = source;
+  const type = typeOf(source, markup, problems);
+  const uses = new Uses(source, reading.files, problems);
+
+  const [body, attachments, { photo, photos }] = await Promise.all([
+    linker.body(markup, { uses, path }, type === 'photo' || type === 'album'),
+    attachmentsOf(fields, uses, problems),
+    picturesOf(type, fields, uses, reading),
+  ]);
+  const summary = fields.summary || fields.description || undefined;
+  const listedSince = history.listedSince(id) ?? published.utc;
+  const { location } = fields;
+
+  const post: Post = {
+    id,
+    guid: fields.guid ?? defaultGuid(siteId, id),
+    digest: uses.digest,
+    type,
+    file: source.file,
+    path,
+    aliases: fields.aliases,
+    published,
+    updated: updatedOf(entry, uses, reading),
+    arrived: laterOf(listedSince, published.utc),
+    draft: fields.draft || entry.scheduled,
+    unlisted: fields.unlisted,
+    title: fields.title || undefined,
+    summary,
+    excerpt: excerptOf(summary, markup.opening),
+    contentWarning: fields.content_warning || undefined,
+    body,
+    tags: tagsOf(fields, markup),
+    lang: fields.lang ?? config.lang,
+    mentions: mentionsOf(fields, markup),
+    replyTo: fields.reply_to ?? impliedReply(fields),
+    repost: type === 'repost' ? fields.repost : undefined,
+    likeOf: fields.like_of,
+    bookmarkOf: fields.bookmark_of,
+    photo,
+    photos: [],
+    attachments,
+    author: creditOf(fields.author),
+    license: fields.license,
+    location: typeof location === 'object' ? { type: 'Point', coordinates: [location.lon, location.lat] } : undefined,
+    annotations: fields.annotations,
+    extra: {
+      ...source.extra,
+      ...(typeof location === 'string' && { location }),
+      ...(type !== 'album' && fields.cover !== undefined && { cover: fields.cover }),
+    },
+  };
+  return { ...post, photos: photoPosts(post, photos, siteId) };
+}
+
+async function picturesOf(
+  type: PostType,
+  fields: PostFields,
+  uses: Uses,
+  reading: Reading,
+): Promise<{ photo?: Photo; photos: AlbumPhoto[] }> {
+  if (type === 'album') {
+    const photos = await albumPhotos(fields.photos, uses, reading);
+    return { photo: await albumCover(fields, photos, uses), photos };
+  }
+  if (type !== 'photo' || !fields.photo) return { photos: [] };
+  const image = await uses.imageNamed(fields.photo, uses.source.placeOfKey('photo'));
+  return { photo: image && { image, alt: fields.alt ?? '' }, photos: [] };
+}
+
+/** Edits to a scheduled post that were made before its day are no updates. */
+function updatedOf({ source, id, published }: Entry, uses: Uses, { config, history }: Reading): Moment | undefined {
+  const { updated } = source.fields;
+  const moment = updated ? momentOf(updated, config.timezone) : history.edits(id, uses.paths).at(-1)?.written;
+  return moment && moment.utc > published.utc ? moment : undefined;
+}
+
+/** Those of the front matter keep their order, which `^[name](0)` counts by. */
+function mentionsOf(fields: PostFields, markup: Markup): Mention[] {
+  const mentions: Mention[] = [...fields.mentions];
+  const targets = [fields.reply_to, fields.repost, fields.like_of, fields.bookmark_of];
+  for (const tent of targets.flatMap((target) => target?.tent ?? [])) {
+    if (!mentions.some(({ entity, post }) => entity === tent.entity && post === tent.post)) mentions.push(tent);
+  }
+  for (const { id, name } of markup.entities.mentions) {
+    if (!mentions.some(({ entity }) => entity === id)) mentions.push({ entity: id, name });
+  }
+  return mentions;
+}
+
+/** Tent has a repost mention its original too, and that mention is no reply. */
+function impliedReply({ mentions, repost }: PostFields): Target | undefined {
+  const { entity, post } = mentions.find((mention) => mention.post && mention.post !== repost?.tent?.post) ?? {};
+  return entity && post ? { url: profileUrlOf(entity), tent: { entity, post } } : undefined;
+}
+
+/** Credit is plain text, so of a Markdown link only the words stay. */
+function creditOf(authors: string[]): string | undefined {
+  return authors.join(', ').replace(/\[([^[\]]*)\]\([^()\s]*\)/g, '$1') || undefined;
+}

@@ -1,0 +1,15 @@
+import type { Config } from '../config/schema.ts';
+import type { Problems } from '../model/problem.ts';
+import type { SiteFiles } from './files.ts';
+import type { History } from './history/history.ts';
+import type { Linker } from './linker.ts';
+
+/** What the makers of posts, pages and the profile share while a site is read. */
+export interface Reading {
+  config: Config;
+  siteId: string;
+  files: SiteFiles;
+  history: History;
+  linker: Linker;
+  problems: Problems;
+}

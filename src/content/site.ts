@@ -1,0 +1,125 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Config } from '../config/schema.ts';
+import type { MediaLibrary } from '../media/library.ts';
+import { laterOf, newestFirst, type Post } from '../model/post.ts';
+import { Fault, type Place, type Problems } from '../model/problem.ts';
+import type { Site } from '../model/site.ts';
+import { Addresses } from './addresses.ts';
+import { type Catalog, readCatalog } from './catalog.ts';
+import { utcOf } from './dates.ts';
+import type { Entry } from './entry.ts';
+import { SiteFiles } from './files.ts';
+import { isHiddenName, scanFolder } from './folder.ts';
+import { History } from './history/history.ts';
+import { type InternalLink, Linker } from './linker.ts';
+import type { Markups } from './markups.ts';
+import { makePage } from './page.ts';
+import { makePost } from './post.ts';
+import { formOf } from './post-type.ts';
+import { blankProfile, makeProfile } from './profile.ts';
+import type { Reading } from './reading.ts';
+import { listTags, tagsOf } from './tags.ts';
+
+export interface ReadOptions {
+  root: string;
+  cacheDir: string;
+  config: Config;
+  url: string;
+  /** Include drafts and scheduled posts. */
+  drafts: boolean;
+  now: Date;
+  media: MediaLibrary;
+  markups: Markups;
+}
+
+/** The site, and what a build needs beside it. */
+export interface Content {
+  site: Site;
+  files: SiteFiles;
+  links: InternalLink[];
+  /** What a fragment can name on each post and page, by site path. */
+  anchors: Map<string, string[]>;
+  scheduled: Entry[];
+  /** Where a front-matter key stands in one of the site's files. */
+  placeOfKey(file: string, key: string): Place;
+}
+
+export function requireContent(root: string): void {
+  if (existsSync(join(root, 'content'))) return;
+  const fix = "Start a site here with `tentpost init`, or name your site's folder with --root.";
+  throw new Fault(`There is no content/ folder in ${root}.`, fix);
+}
+
+/** Reads all that can be read, and reports the rest. */
+export async function readSite(options: ReadOptions, problems: Problems): Promise<Content> {
+  const { root, config, url, now, markups } = options;
+  const content = scanFolder(root, 'content', isHiddenName, problems);
+  const publicFolder = scanFolder(root, 'public', (name) => /^(\.git|\.DS_Store)$|~$/.test(name), problems);
+  const files = new SiteFiles(content, publicFolder, options.media, problems);
+  const history = await History.read(root, options.cacheDir);
+  const catalog = readCatalog(content, { config, history, now }, options.drafts, problems);
+
+  markups.startBuild();
+  const texts = catalog.entries.map((entry) => ({
+    ...entry,
+    markup: markups.of(entry.source, formOf(entry.source.fields), config, problems),
+  }));
+  const pageTexts = catalog.pages.map((page) => ({
+    ...page,
+    markup: markups.of(page.source, 'essay', config, problems),
+  }));
+
+  const listedTags = texts.flatMap(({ source, markup }) =>
+    source.fields.unlisted ? [] : tagsOf(source.fields, markup),
+  );
+  const addresses = new Addresses(url, pathsOf(catalog), publicFolder);
+  const linker = new Linker({ url }, addresses, new Set(listedTags.map(({ slug }) => slug)));
+  const siteId = config.id ?? new URL(url).host;
+  const reading: Reading = { config, siteId, files, history, linker, problems };
+
+  const [made, pages, profile] = await Promise.all([
+    Promise.all(texts.map((text) => makePost(text, text.markup, reading).catch(reporter(text, problems)))),
+    Promise.all(pageTexts.map(({ source, path, markup }) => makePage(source, path, markup, reading))),
+    catalog.profile
+      ? makeProfile(catalog.profile, markups.of(catalog.profile, undefined, config, problems), reading)
+      : blankProfile(config.title),
+  ]);
+  const all = made.filter((post) => post !== undefined).sort(newestFirst);
+  const posts = all.filter((post) => !post.unlisted);
+  const sources = new Map([...texts, ...pageTexts].map(({ source }) => [source.file, source]));
+
+  return {
+    site: {
+      url,
+      id: siteId,
+      title: config.title ?? profile.name,
+      lang: config.lang,
+      timezone: config.timezone,
+      feeds: config.feeds,
+      revision: history.revision ?? latestChange(posts),
+      profile,
+      posts,
+      unlisted: all.filter((post) => post.unlisted),
+      pages,
+      tags: listTags(posts),
+    },
+    files,
+    links: linker.links,
+    anchors: new Map([...texts, ...pageTexts].map(({ path, markup }) => [path, markup.anchors])),
+    scheduled: catalog.scheduled,
+    placeOfKey: (file, key) => sources.get(file)?.placeOfKey(key) ?? { file },
+  };
+}
+
+function pathsOf({ entries, pages }: Catalog): Map<string, string> {
+  return new Map([...entries, ...pages].map(({ source, path }) => [source.path, path]));
+}
+
+function reporter({ source }: Entry, problems: Problems): (caught: unknown) => undefined {
+  return (caught) => void problems.record(caught, { file: source.file });
+}
+
+function latestChange(posts: Post[]): string {
+  return posts.map((post) => (post.updated ?? post.published).utc).reduce(laterOf, utcOf(0));
+}

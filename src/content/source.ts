@@ -1,0 +1,68 @@
+import { readFileSync } from 'node:fs';
+import type { z } from 'zod';
+import { validate } from '../config/explain.ts';
+import { digestOf } from '../model/digest.ts';
+import type { Place, Problems } from '../model/problem.ts';
+import { splitFrontMatter } from './front-matter.ts';
+import { decodeText } from './text.ts';
+
+/** A Markdown file, read and checked. */
+export interface Source<Fields = unknown> {
+  /** Under `content/`. */
+  path: string;
+  /** From the site's root, for messages. */
+  file: string;
+  onDisk: string;
+  /** Of its path and text. */
+  digest: string;
+  fields: Fields;
+  extra: Record<string, unknown>;
+  body: string;
+  /** Where a front-matter key stands. */
+  placeOfKey(key: string): Place;
+  /** Where a line of the body stands. */
+  placeOfLine(line: number): Place;
+}
+
+/** Undefined, with the reasons reported, for a file that cannot be used. */
+export function readSource<Schema extends z.ZodObject>(
+  path: string,
+  onDisk: string,
+  schema: Schema,
+  problems: Problems,
+): Source<z.output<Schema>> | undefined {
+  const file = `content/${path}`;
+  try {
+    const text = decodeText(readFileSync(onDisk));
+    const { data, body, bodyOffset, lineOf } = splitFrontMatter(text);
+    const placeOfKey = (key: string): Place => ({ file, line: lineOf(key) ?? 1 });
+
+    const result = validate(schema, withoutBlanks(data));
+    if ('complaints' in result) {
+      for (const { path: keys, cause, unknownKey } of result.complaints) {
+        const fix = unknownKey ? 'Correct its spelling or remove it.' : 'Correct the value, or remove the key.';
+        problems.error(placeOfKey(String(keys[0])), cause, fix);
+      }
+      return undefined;
+    }
+    return {
+      path,
+      file,
+      onDisk,
+      digest: digestOf(`${path}\n${text}`),
+      fields: result.value,
+      extra: Object.fromEntries(Object.entries(data).filter(([key]) => !Object.hasOwn(schema.shape, key))),
+      body,
+      placeOfKey,
+      placeOfLine: (line) => ({ file, line: bodyOffset + line }),
+    };
+  } catch (caught) {
+    problems.record(caught, { file });
+    return undefined;
+  }
+}
+
+/** Templates leave keys such as `tags:` and `summary: ""` to be filled in. Those count as absent. */
+export function withoutBlanks(data: Record<string, unknown>): Record<string, unknown> {
+  return Object.fromEntries(Object.entries(data).filter(([, value]) => value !== null && value !== ''));
+}

@@ -1,0 +1,29 @@
+import { compareText, type Post } from '../model/post.ts';
+import type { TagListing } from '../model/site.ts';
+import { type Tag, tagNamed } from '../model/tag.ts';
+import type { Markup } from '../tfm/markup.ts';
+import type { PostFields } from './fields.ts';
+
+/** Those of the front matter, then the text's hashtags, each once. */
+export function tagsOf(fields: PostFields, markup: Markup): Tag[] {
+  const tags = new Map<string, Tag>();
+  for (const name of [...fields.tags, ...markup.hashtags]) {
+    const tag = tagNamed(name?.replace(/^#(?=\S)/, '') ?? '');
+    if (tag.slug && !tags.has(tag.slug)) tags.set(tag.slug, tag);
+  }
+  return [...tags.values()];
+}
+
+/** A tag is labelled as its oldest post spells it, so that a new post does not rename it. `posts` are newest first. */
+export function listTags(posts: Post[]): TagListing[] {
+  const listings = new Map<string, TagListing>();
+  for (const post of posts) {
+    for (const tag of post.tags) {
+      const listing = listings.get(tag.slug) ?? { ...tag, posts: [] };
+      listing.name = tag.name;
+      listing.posts.push(post);
+      listings.set(tag.slug, listing);
+    }
+  }
+  return [...listings.values()].sort((a, b) => compareText(a.slug, b.slug));
+}

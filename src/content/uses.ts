@@ -1,0 +1,58 @@
+import { digestOf } from '../model/digest.ts';
+import type { Image, MediaFile } from '../model/media.ts';
+import type { Place, Problems } from '../model/problem.ts';
+import type { Found, SiteFiles } from './files.ts';
+import type { Source } from './source.ts';
+
+/** The files that one source shows, links to or attaches. They are part of what its author wrote. */
+export class Uses {
+  readonly source: Source;
+  readonly #files: SiteFiles;
+  readonly #problems: Problems;
+  readonly #digests = new Map<Found, string>();
+
+  constructor(source: Source, files: SiteFiles, problems: Problems) {
+    this.source = source;
+    this.#files = files;
+    this.#problems = problems;
+  }
+
+  /** Paths under `content/`. */
+  get paths(): string[] {
+    return [...this.#digests.keys()].filter(({ folder }) => folder === 'content').map(({ path }) => path);
+  }
+
+  /** Of the source and all the files used so far, in whatever order they were ready. */
+  get digest(): string {
+    return digestOf([this.source.digest, ...[...this.#digests.values()].sort()].join());
+  }
+
+  find(name: string): Found | undefined {
+    return this.#files.find(this.source.path, name);
+  }
+
+  async image(found: Found, place: Place): Promise<Image | undefined> {
+    const image = await this.#files.image(found, place);
+    if (image) this.#digests.set(found, digestOf(found.path + image.digest));
+    return image;
+  }
+
+  /** A picture that front matter names. A missing one is only a warning. */
+  async imageNamed(name: string, place: Place): Promise<Image | undefined> {
+    const found = this.find(name);
+    if (found) return this.image(found, place);
+    this.warnOfMissingImage(name, place);
+    return undefined;
+  }
+
+  async file(found: Found, place: Place): Promise<MediaFile | undefined> {
+    const result = await this.#files.file(found, place);
+    if (result) this.#digests.set(found, digestOf(found.path + result.digest));
+    return result?.file;
+  }
+
+  warnOfMissingImage(name: string, place: Place): void {
+    const fix = 'Put it under content/ and name it as seen from this file, or under public/ and start with a slash.';
+    this.#problems.warn(place, `The image ${name} is not in the site.`, fix);
+  }
+}

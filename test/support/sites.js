@@ -1,0 +1,97 @@
+import { execFile, execFileSync } from 'node:child_process';
+import { existsSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { build } from '../../src/build/build.ts';
+import { describeProblem, Problems } from '../../src/model/problem.ts';
+import { packageFile } from '../../src/package.ts';
+import { folderWith, listFiles, writeFiles } from './folders.js';
+
+/** A site in a temporary folder. Its `url` is https://blog.example/ unless the config says otherwise. */
+export function siteWith(files = {}, config = {}) {
+  const root = folderWith({ 'content/.keep': '' });
+  const outDir = join(root, 'dist');
+  const site = {
+    root,
+    outDir,
+    write: (more) => writeFiles(root, more),
+    configure(keys) {
+      const source = `export default ${JSON.stringify({ url: 'https://blog.example/', ...keys }, null, 2)};\n`;
+      site.write({ 'tentpost.config.mjs': source });
+    },
+
+    /** Sets `model`, `problems` and `messages`. Gives undefined if there were errors. */
+    async tryBuild(options = {}) {
+      const problems = new Problems();
+      const built = await build({ root, outDir, ...options }, problems).catch((caught) => problems.record(caught));
+      site.model = built?.content.site;
+      site.problems = problems.list();
+      site.messages = site.problems.map(describeProblem).join('\n');
+      return built;
+    },
+    async build(options) {
+      const built = await site.tryBuild(options);
+      if (!built) throw new Error(site.messages);
+      return built;
+    },
+
+    /** These four look at the output. */
+    files: () => listFiles(outDir),
+    has: (file) => existsSync(join(outDir, file)),
+    read: (file) => readFileSync(join(outDir, file), 'utf8'),
+    json: (file) => JSON.parse(site.read(file)),
+
+    git: (...args) => git(root, args),
+    /** Commits everything, at a time such as '2024-03-01T10:00:00+01:00'. */
+    commit(date) {
+      if (!existsSync(join(root, '.git'))) {
+        site.git('init', '-q', '-b', 'main');
+        site.write({ '.gitignore': 'dist\n' });
+      }
+      site.git('add', '-A');
+      git(root, ['commit', '-q', '--allow-empty', '-m', 'Write'], date);
+    },
+  };
+  site.configure(config);
+  site.write(files);
+  return site;
+}
+
+export async function buildSite(files, config, options) {
+  const site = siteWith(files, config);
+  await site.build(options);
+  return site;
+}
+
+/** The text of a post. It is dated, unless `front` has `date: undefined`. */
+export function post(front = {}, body = 'Some words.') {
+  const keys = Object.entries({ date: '2024-03-01', ...front }).filter(([, value]) => value !== undefined);
+  return `---\n${keys.map(([key, value]) => `${key}: ${JSON.stringify(value)}\n`).join('')}---\n${body}\n`;
+}
+
+/** Keeps the machine's own git config out of the tests. */
+export const gitEnv = {
+  GIT_CONFIG_GLOBAL: '/dev/null',
+  GIT_CONFIG_NOSYSTEM: '1',
+  GIT_AUTHOR_NAME: 'Test',
+  GIT_AUTHOR_EMAIL: 'test@blog.example',
+  GIT_COMMITTER_NAME: 'Test',
+  GIT_COMMITTER_EMAIL: 'test@blog.example',
+};
+
+export function git(cwd, args, date) {
+  const env = { ...process.env, ...gitEnv, ...(date && { GIT_AUTHOR_DATE: date, GIT_COMMITTER_DATE: date }) };
+  return execFileSync('git', args, { cwd, env, encoding: 'utf8', stdio: 'pipe' });
+}
+
+/** Runs a program to its end. Gives `{ status, stdout, stderr }`. */
+export function run(program, args, { cwd, env } = {}) {
+  return new Promise((resolve) => {
+    const options = { cwd, env: { ...process.env, NO_COLOR: '1', FORCE_COLOR: undefined, ...env }, maxBuffer: 1 << 28 };
+    execFile(program, args, options, (error, stdout, stderr) => resolve({ status: error?.code ?? 0, stdout, stderr }));
+  });
+}
+
+/** Runs the real executable. */
+export function tentpost(args, options) {
+  return run(process.execPath, [packageFile('bin/tentpost.js'), ...args], options);
+}
