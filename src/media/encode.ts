@@ -45,7 +45,7 @@ export async function encodePicture(bytes: Buffer, settings: ImageSettings): Pro
         files.push({ ...size, extension, bytes: await encoder(resized, extension, settings, header).toBuffer() });
       }
     }
-    return { files, shot: shotIn(header.exif) };
+    return { files: animated ? await withAllFrames(files, header) : files, shot: shotIn(header.exif) };
   });
 }
 
@@ -56,6 +56,13 @@ export async function convertToJpeg(bytes: Buffer): Promise<Buffer> {
     const { data, raw } = await decode(bytes, header, header.autoOrient.width, header.autoOrient.height);
     return sharp(data, { raw }).flatten({ background: 'white' }).jpeg({ quality: CONVERSION_QUALITY }).toBuffer();
   });
+}
+
+/** The WebP encoder merges frames that look alike, and has no switch for it. Such an animation goes out as GIF alone. */
+async function withAllFrames(files: EncodedFile[], { pages }: Metadata): Promise<EncodedFile[]> {
+  const webps = files.filter(({ extension }) => extension === 'webp');
+  const headers = await Promise.all(webps.map(({ bytes }) => open(bytes).metadata()));
+  return headers.every((header) => header.pages === pages) ? files : files.filter((file) => !webps.includes(file));
 }
 
 function sizesFor(original: Size, widths: number[]): { sizes: Size[]; widest: Size } {

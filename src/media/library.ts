@@ -6,7 +6,7 @@ import pLimit from 'p-limit';
 import { digestOf } from '../model/digest.ts';
 import type { Image, MediaFile, Rendition, Shot } from '../model/media.ts';
 import { type CachedFile, type Entry, MediaCache } from './cache.ts';
-import { copyWithoutLocation, holdsLocation } from './location.ts';
+import { copyWithoutLocation, needsErasing } from './location.ts';
 import { animatedPngSize } from './png.ts';
 import type { ImageSettings } from './settings.ts';
 import { bytesOf, confirmUnchanged, identify, type Source } from './source.ts';
@@ -127,7 +127,7 @@ export class MediaLibrary {
         return { files: [await this.#cache.add(key, COPY, (file) => writeFile(file, jpeg))] };
       });
     }
-    if (await this.#reading(holdsLocation, source.file)) return { files: [await this.#addCopy(source, key, COPY)] };
+    if (await this.#reading(needsErasing, source.file)) return { files: [await this.#addCopy(source, key, COPY)] };
     await this.#reading(confirmUnchanged, source);
     return { files: [] };
   }

@@ -30,12 +30,17 @@ const METADATA_BOXES = ['moov', 'meta', 'udta', 'uuid', 'free', 'skip'];
 /** Judges by the bytes. True also where `copyWithoutLocation` would refuse, and false for a file it cannot open. */
 export async function holdsLocation(file: string): Promise<boolean> {
   try {
-    return (await patchesFor(file)).length > 0;
+    return await needsErasing(file);
   } catch (error) {
     if (error instanceof Fault) return true;
     if (error instanceof Error && 'syscall' in error) return false;
     throw error;
   }
+}
+
+/** Like `holdsLocation`, but throws where that guesses: for deciding whether a file may be published as it is. */
+export async function needsErasing(file: string): Promise<boolean> {
+  return (await patchesFor(file)).length > 0;
 }
 
 /** The copy has the same length, format and pixels. Throws a `Fault`, and writes nothing, if a location would stay. */

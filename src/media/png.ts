@@ -1,6 +1,6 @@
 import { crc32, deflateSync } from 'node:zlib';
 
-export interface PngChunk {
+interface PngChunk {
   type: string;
   data: Buffer;
   /** With its length, type and checksum. */

@@ -14,13 +14,15 @@ export interface LoadedBox {
   body: Buffer;
 }
 
+const HEADER = 8;
+/** With a size of 64 bits. */
 export const LONGEST_BOX_HEADER = 16;
 
 /** The box with this header, in a container that ends at `limit`. One that is cut short ends there too. */
 export function boxAt(header: Buffer, start: number, limit: number): Box | undefined {
-  if (header.length < 8) return undefined;
+  if (header.length < HEADER) return undefined;
   const stated = header.readUInt32BE(0);
-  const headerLength = stated === 1 ? LONGEST_BOX_HEADER : 8;
+  const headerLength = stated === 1 ? LONGEST_BOX_HEADER : HEADER;
   if (header.length < headerLength) return undefined;
   const size = stated === 1 ? Number(header.readBigUInt64BE(8)) : stated || limit - start;
   if (size < headerLength) return undefined;
@@ -45,4 +47,20 @@ export function boxesInMeta(body: Buffer): LoadedBox[] {
 export function freeBox({ whole, body }: LoadedBox): void {
   whole.write('free', 4, 'latin1');
   body.fill(0);
+}
+
+/** For a box that allows no padding inside: it shrinks, and the padding follows it. */
+export function dropChildren(box: LoadedBox, isUnwanted: (child: LoadedBox) => boolean): void {
+  const children = boxesIn(box.body);
+  if (!children.some(isUnwanted)) return;
+  const kept = Buffer.concat(children.filter((child) => !isUnwanted(child)).map(({ whole }) => whole));
+  const shrunk = newBox(box.type, kept);
+  const padding = newBox('free', Buffer.alloc(box.whole.length - shrunk.length - HEADER));
+  Buffer.concat([shrunk, padding]).copy(box.whole);
+}
+
+function newBox(type: string, body: Buffer): Buffer {
+  const header = Buffer.from(`size${type}`, 'latin1');
+  header.writeUInt32BE(HEADER + body.length);
+  return Buffer.concat([header, body]);
 }

@@ -1,8 +1,8 @@
 import { Fault } from '../../model/problem.ts';
-import { boxesIn, boxesInMeta, freeBox, type LoadedBox } from './boxes.ts';
+import { boxesIn, boxesInMeta, dropChildren, freeBox, type LoadedBox } from './boxes.ts';
 import { eraseFromGpsTiff } from './exif.ts';
 
-const CONTAINERS = ['moov', 'trak', 'mdia', 'minf', 'stbl', 'udta', 'ilst', 'moof', 'traf'];
+const CONTAINERS = ['moov', 'trak', 'mdia', 'minf', 'stbl', 'udta'];
 /** QuickTime's and Android's, the form that some cameras write, and 3GPP's. */
 const LOCATION_BOXES = ['©xyz', '@xyz', 'loci'];
 const LOCATION_KEY = /location|gps|latitude|longitude/i;
@@ -18,9 +18,9 @@ export function eraseFromBoxes(boxes: LoadedBox[], depth = 0): void {
   for (const box of boxes) {
     const { type, body } = box;
     if (recordsRoute(box)) throw routeFault();
-    if (LOCATION_BOXES.includes(type) || (type === '----' && namesLocation(body))) freeBox(box);
+    if (LOCATION_BOXES.includes(type)) freeBox(box);
     else if (CONTAINERS.includes(type)) eraseFromBoxes(boxesIn(body), depth + 1);
-    else if (type === 'meta') eraseFromMeta(boxesInMeta(body), depth + 1);
+    else if (type === 'meta') eraseFromMeta(boxesInMeta(body));
     else if (type === 'CMT4') eraseFromGpsTiff(body);
     else if (type === 'uuid' && body.toString('hex', 0, 16) === CANON_UUID) {
       eraseFromBoxes(boxesIn(body.subarray(16)), depth + 1);
@@ -28,15 +28,15 @@ export function eraseFromBoxes(boxes: LoadedBox[], depth = 0): void {
   }
 }
 
-/** `keys` lists names, and each item of `ilst` has the number of its name, from 1, for a type. */
-function eraseFromMeta(boxes: LoadedBox[], depth: number): void {
-  const bodiesOf = (type: string): Buffer[] => boxes.filter((box) => box.type === type).map(({ body }) => body);
-  const keys = bodiesOf('keys').flatMap((body) => boxesIn(body.subarray(8)));
-  for (const item of bodiesOf('ilst').flatMap(boxesIn)) {
-    const key = keys[item.whole.readUInt32BE(4) - 1];
-    if (key && LOCATION_KEY.test(key.body.toString('latin1'))) freeBox(item);
-  }
-  eraseFromBoxes(boxes, depth);
+function eraseFromMeta(boxes: LoadedBox[]): void {
+  const keys = boxes.filter(({ type }) => type === 'keys').flatMap(({ body }) => boxesIn(body.subarray(8)));
+  const isLocation = ({ type, whole, body }: LoadedBox): boolean => {
+    // In QuickTime's lists, an item's type is the number of its name in `keys`, from 1.
+    const key = keys[whole.readUInt32BE(4) - 1];
+    if (key) return LOCATION_KEY.test(key.body.toString('latin1'));
+    return LOCATION_BOXES.includes(type) || (type === '----' && namesLocation(body));
+  };
+  for (const list of boxes.filter(({ type }) => type === 'ilst')) dropChildren(list, isLocation);
 }
 
 /** An iTunes item with a free-form name. */

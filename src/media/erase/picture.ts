@@ -1,21 +1,28 @@
-import { formatOf } from '../sniff.ts';
+import { type Format, formatOf } from '../sniff.ts';
 import { eraseFromBlocks } from './blocks.ts';
-import { erasedCopy } from './edit.ts';
+import { type Eraser, erasedCopy } from './edit.ts';
 import { eraseFromExif, eraseFromTiff } from './exif.ts';
 import { eraseFromExifItems } from './heif.ts';
 import { eraseFromPng } from './png.ts';
 
+const ERASERS: Record<Format, Eraser[]> = {
+  jpeg: [eraseFromBlocks],
+  png: [eraseFromPng],
+  gif: [eraseFromBlocks],
+  webp: [eraseFromWebpExif, eraseFromBlocks],
+  avif: [eraseFromExifItems, eraseFromBlocks],
+  heic: [eraseFromExifItems, eraseFromBlocks],
+  svg: [eraseFromDataUris, eraseFromBlocks],
+  tiff: [eraseFromTiff, eraseFromBlocks],
+  raf: [eraseFromBlocks],
+  psd: [eraseFromBlocks],
+  movie: [eraseFromBlocks],
+};
+
 /** Overwrites the location in a picture of any format, and in the pictures and videos inside it. */
 export function eraseFromPicture(bytes: Buffer): void {
   const format = formatOf(bytes);
-  if (format === undefined) return;
-  if (format === 'png') return eraseFromPng(bytes);
-  if (format === 'svg') return eraseFromSvg(bytes);
-
-  if (format === 'tiff') eraseFromTiff(bytes);
-  if (format === 'webp') eraseFromWebpExif(bytes);
-  if (format === 'avif' || format === 'heic') eraseFromExifItems(bytes);
-  eraseFromBlocks(bytes);
+  for (const erase of format ? ERASERS[format] : []) erase(bytes);
 }
 
 function eraseFromWebpExif(webp: Buffer): void {
@@ -30,8 +37,7 @@ function eraseFromWebpExif(webp: Buffer): void {
 const DATA_URI = /;base64,([\w+/\s&#;%]+)/gi;
 const FILLER = /&#?\w+;|%[\da-f]{2}|\s+/gi;
 
-function eraseFromSvg(svg: Buffer): void {
-  eraseFromBlocks(svg);
+function eraseFromDataUris(svg: Buffer): void {
   const mark = svg.toString('hex', 0, 2);
   const encoding = mark === 'fffe' || mark === 'feff' ? 'utf16le' : 'latin1';
   // Read from its second byte, big-endian ASCII is little-endian.

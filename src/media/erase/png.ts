@@ -1,5 +1,5 @@
-import { inflateSync } from 'node:zlib';
-import { type PngChunk, pngChunk, pngChunks } from '../png.ts';
+import { deflateSync, inflateSync } from 'node:zlib';
+import { CHUNK_OVERHEAD, pngChunk, pngChunks } from '../png.ts';
 import { eraseFromBlocks } from './blocks.ts';
 import { erasedCopy } from './edit.ts';
 import { eraseFromExif } from './exif.ts';
@@ -8,43 +8,55 @@ import { eraseFromXmp } from './xmp.ts';
 const TEXT_CHUNKS = ['tEXt', 'zTXt', 'iTXt'];
 /** Private, and by the case of its letters safe for a reader to skip. */
 const PADDING_CHUNK = 'voId';
+const NO_CHUNK = Buffer.alloc(0);
 const LOCATION_KEYWORD = /gps|latitude|longitude/i;
 const LONGEST_TEXT = 64 * 2 ** 20;
 
 export function eraseFromPng(png: Buffer): void {
   let end = 0;
-  for (const chunk of pngChunks(png)) {
-    const { type, data, whole } = chunk;
+  for (const { type, data, whole } of pngChunks(png)) {
+    const erased = TEXT_CHUNKS.includes(type) ? erasedText(type, data) : erasedExif(type, data);
+    if (erased) replaceChunk(whole, erased);
     end = whole.byteOffset - png.byteOffset + whole.length;
-    if (type.toLowerCase() === 'exif') {
-      const erased = erasedCopy(data, eraseFromExif);
-      if (erased) pngChunk(type, erased).copy(whole);
-    } else if (TEXT_CHUNKS.includes(type) && textHoldsLocation(chunk)) {
-      // The whole chunk goes, since compressed text cannot be edited in place.
-      pngChunk(PADDING_CHUNK, Buffer.alloc(data.length)).copy(whole);
-    }
   }
   eraseFromBlocks(png.subarray(end));
 }
 
-function textHoldsLocation({ type, data }: PngChunk): boolean {
-  const keywordEnd = data.indexOf(0);
-  const keyword = data.toString('latin1', 0, keywordEnd);
-  if (LOCATION_KEYWORD.test(keyword)) return true;
-
-  const text = textOf(type, data.subarray(keywordEnd + 1));
-  // ImageMagick and GIMP write a block as its name, its length and then hex digits.
-  const hex = keyword.startsWith('Raw profile type') && text.toString('latin1').replace(/^\s*\S+\s+\d+|\s/g, '');
-  const block = hex ? Buffer.from(hex, 'hex') : text;
-  return [eraseFromExif, eraseFromXmp, eraseFromBlocks].some((erase) => erasedCopy(block, erase));
+/** Compressed text changes its length. Padding takes up the slack, or the whole room when the new chunk will not fit. */
+function replaceChunk(old: Buffer, chunk: Buffer): void {
+  const fits = chunk.length === old.length || chunk.length + CHUNK_OVERHEAD <= old.length;
+  const slack = old.subarray(fits ? chunk.copy(old) : 0);
+  if (slack.length > 0) pngChunk(PADDING_CHUNK, Buffer.alloc(slack.length - CHUNK_OVERHEAD)).copy(slack);
 }
 
-function textOf(type: string, afterKeyword: Buffer): Buffer {
-  if (type === 'tEXt') return afterKeyword;
-  if (type === 'zTXt') return inflated(afterKeyword.subarray(1));
+function erasedExif(type: string, data: Buffer): Buffer | undefined {
+  const erased = type.toLowerCase() === 'exif' ? erasedCopy(data, eraseFromExif) : undefined;
+  return erased && pngChunk(type, erased);
+}
+
+/** The chunk to put in this one's place, if it holds a location. */
+function erasedText(type: string, data: Buffer): Buffer | undefined {
+  const keyword = data.toString('latin1', 0, data.indexOf(0));
+  if (LOCATION_KEYWORD.test(keyword)) return NO_CHUNK;
+
+  const { start, compressed } = textLayout(type, data);
+  const text = compressed ? inflated(data.subarray(start)) : data.subarray(start);
+  if (keyword.startsWith('Raw profile type')) {
+    // ImageMagick and GIMP write a block as its name, its length and then hex digits.
+    const block = Buffer.from(text.toString('latin1').replace(/^\s*\S+\s+\d+|\s/g, ''), 'hex');
+    return erasedCopy(block, eraseFromExif) || erasedCopy(block, eraseFromBlocks) ? NO_CHUNK : undefined;
+  }
+  const erased = erasedCopy(text, eraseFromXmp);
+  return erased && pngChunk(type, Buffer.concat([data.subarray(0, start), compressed ? deflateSync(erased) : erased]));
+}
+
+function textLayout(type: string, data: Buffer): { start: number; compressed: boolean } {
+  const afterKeyword = data.indexOf(0) + 1;
+  if (type === 'tEXt') return { start: afterKeyword, compressed: false };
+  if (type === 'zTXt') return { start: afterKeyword + 1, compressed: true };
   // A compression flag and method, then a language and a translated keyword that each end in NUL.
-  const text = afterKeyword.subarray(afterKeyword.indexOf(0, afterKeyword.indexOf(0, 2) + 1) + 1);
-  return afterKeyword[0] === 1 ? inflated(text) : text;
+  const afterLanguage = data.indexOf(0, afterKeyword + 2) + 1;
+  return { start: data.indexOf(0, afterLanguage) + 1, compressed: data[afterKeyword] === 1 };
 }
 
 /** What does not inflate, readers skip too. */

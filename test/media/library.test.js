@@ -1,0 +1,160 @@
+import { execFileSync } from 'node:child_process';
+import { readFileSync, renameSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
+import { dirname, join } from 'node:path';
+import sharp from 'sharp';
+import { describe, expect, test } from 'vitest';
+import { isPicture } from '../../src/media/formats.ts';
+import { digestOf } from '../../src/model/digest.ts';
+import { Fault } from '../../src/model/problem.ts';
+import { folderWith, listFiles, readFiles } from '../support/folders.js';
+import { jpeg } from '../support/pictures.js';
+import { fileWith, libraryWith, pixelsOf, published } from './helpers.js';
+
+const photo = await jpeg({ width: 600, height: 400, gps: true });
+
+describe('the cache', () => {
+  test('nothing is encoded on a second build, or after a rename', async () => {
+    const [cacheDir, file] = [folderWith(), fileWith(photo)];
+    const [first, second] = [libraryWith({ cacheDir }), libraryWith({ cacheDir })];
+    const image = await first.image(file);
+    renameSync(file, `${file}.moved`);
+    expect(await second.image(`${file}.moved`)).toEqual(image);
+    expect([first.encoded, second.encoded]).toEqual([1, 0]);
+    expect(second.sourceOf(image.full.path)).toBe(first.sourceOf(image.full.path));
+  });
+
+  test('two cold builds give the same bytes, also when they share the cache', async () => {
+    const [alone, shared, file] = [folderWith(), folderWith(), fileWith(photo)];
+    await Promise.all([alone, shared, shared].map((cacheDir) => libraryWith({ cacheDir }).image(file)));
+    expect(readFiles(shared)).toEqual(readFiles(alone));
+  });
+
+  test('overwriting a picture while serving gives new pixels and a new URL', async () => {
+    const [library, file] = [libraryWith(), fileWith(await jpeg({ color: 'black' }))];
+    const before = await library.image(file);
+    writeFileSync(file, await jpeg({ color: 'white' }));
+    const after = await library.image(file);
+    expect(after.full.path).not.toBe(before.full.path);
+    expect((await pixelsOf(library.sourceOf(after.full.path)))[0]).toBe(255);
+  });
+
+  test('other settings give other URLs, and the same digest', async () => {
+    const [cacheDir, file] = [folderWith(), fileWith(photo)];
+    const settings = [{}, { quality: 50 }, { widths: [600] }];
+    const images = await Promise.all(settings.map((changes) => libraryWith({ cacheDir, ...changes }).image(file)));
+    expect(new Set(images.map(({ full }) => full.path)).size).toBe(3);
+    expect(new Set(images.map(({ digest }) => digest))).toEqual(new Set([digestOf(photo)]));
+  });
+
+  test.each([
+    ['deleted', (file) => rmSync(file)],
+    ['truncated', (file) => truncateSync(file, 20)],
+    ['replaced', (file) => writeFileSync(file, '0123456789abcdef\n{"files":[]}')],
+  ])('an entry with any one file %s is rebuilt', async (_, damage) => {
+    const [cacheDir, file] = [folderWith(), fileWith(photo)];
+    const build = () => Promise.all([libraryWith({ cacheDir }).image(file), libraryWith({ cacheDir }).file(file)]);
+    const [result, whole] = [await build(), readFiles(cacheDir)];
+    expect(listFiles(cacheDir)).toHaveLength(7);
+    for (const path of listFiles(cacheDir)) {
+      damage(join(cacheDir, path));
+      expect(await build()).toEqual(result);
+      expect(readFiles(cacheDir)).toEqual(whole);
+    }
+  });
+
+  test('a build with nothing to encode loads neither sharp nor heic-decode', () => {
+    const script = `
+      import { createRequire } from 'node:module';
+      import { MediaLibrary } from '${new URL('../../src/media/library.ts', import.meta.url)}';
+      const [cacheDir, file] = process.argv.slice(1);
+      const library = new MediaLibrary({ cacheDir, settings: { widths: [480], avif: false, quality: 80 } });
+      await Promise.all([library.image(file), library.file(file)]);
+      const loaded = Object.keys(createRequire(file).cache);
+      console.log(['sharp', 'heic-decode'].filter((name) => loaded.some((path) => path.includes(name))).join());`;
+    const args = ['--input-type=module', '-e', script, folderWith(), fileWith(photo)];
+    const build = () => execFileSync(process.execPath, args, { encoding: 'utf8' }).trim();
+    expect([build(), build()]).toEqual(['sharp', '']);
+  });
+
+  test('a cache that cannot be written gives a Fault', async () => {
+    const library = libraryWith({ cacheDir: fileWith('not a folder') });
+    await expect(library.image(fileWith(photo))).rejects.toThrow(/media cache cannot be written/);
+  });
+});
+
+describe('many pictures at once', () => {
+  test('repeated calls and identical files are encoded once, and progress counts only encodes', async () => {
+    const folder = folderWith({ a: photo, b: photo, c: await jpeg(), d: '<svg/>' });
+    const reports = [];
+    const library = libraryWith({ onProgress: (done, total) => reports.push([done, total]) });
+    await Promise.all([...'aabcd'].map((name) => library.image(join(folder, name))));
+    await library.image(join(folder, 'a'));
+    expect(library.encoded).toBe(2);
+    expect(reports).toHaveLength(2);
+    expect(reports.at(-1)).toEqual([2, 2]);
+  });
+
+  test('no more are in flight than there are cores', async () => {
+    const count = 3 * availableParallelism() + 10;
+    const pictures = await Promise.all(Array.from({ length: count }, (_, index) => jpeg({ width: 500 + index })));
+    const folder = folderWith({ ...pictures });
+    let most = 0;
+    const sample = () => {
+      const { queue, process } = sharp.counters();
+      most = Math.max(most, queue + process);
+    };
+    sharp.queue.on('change', sample);
+    const library = libraryWith();
+    await Promise.all(listFiles(folder).map((name) => library.image(join(folder, name))));
+    sharp.queue.off('change', sample);
+    expect(library.encoded).toBe(count);
+    expect(most).toBeGreaterThan(0);
+    expect(most).toBeLessThanOrEqual(availableParallelism());
+  });
+
+  test('a bad picture spoils no other, and works once it is mended', async () => {
+    const [library, bad] = [libraryWith(), fileWith('broken')];
+    const results = await Promise.allSettled([library.image(bad), library.image(fileWith(await jpeg()))]);
+    expect(results.map(({ status }) => status)).toEqual(['rejected', 'fulfilled']);
+    writeFileSync(bad, photo);
+    expect((await library.image(bad)).full.width).toBe(600);
+  });
+});
+
+describe('linked files', () => {
+  test.each([
+    ['Talk 1.MP3', 'audio/mpeg'],
+    ['旅行.mp4', 'video/mp4'],
+    ['paper.pdf', 'application/pdf'],
+    ['json', 'application/octet-stream'],
+  ])('%s keeps its name, as %s', async (name, type) => {
+    const file = await published('content', name);
+    expect(file.path).toMatch(new RegExp(`^/media/[0-9a-f]{16}/${name}$`));
+    expect(file).toMatchObject({ type, size: 7, digest: digestOf('content') });
+  });
+
+  test('the source of a clean file is the original, and an unknown path has none', async () => {
+    const [library, file] = [libraryWith(), fileWith('content')];
+    const { path } = await library.file(file);
+    expect([library.sourceOf(path), library.sourceOf(`${dirname(path)}/entry`)]).toEqual([file, undefined]);
+  });
+
+  test('a photo with a location is published from a copy, on every build', async () => {
+    const [cacheDir, file] = [folderWith(), fileWith(photo)];
+    for (const library of [libraryWith({ cacheDir }), libraryWith({ cacheDir })]) {
+      const { path } = await library.file(file);
+      expect(readFileSync(library.sourceOf(path)).equals(photo)).toBe(false);
+    }
+  });
+
+  test('a missing file or a folder gives a Fault', async () => {
+    await expect(libraryWith().file(folderWith())).rejects.toThrow(Fault);
+    await expect(libraryWith().image(join(folderWith(), 'gone.jpg'))).rejects.toThrow(Fault);
+  });
+});
+
+test('a picture is known by its extension, in any case', () => {
+  const pictures = ['a.jpg', 'a.JPEG', 'a.Png', 'a.webp', 'a.avif', 'a.gif', 'IMG_1.HEIC', 'a.b.svg'];
+  expect([...pictures, 'a.mp4', 'a.jpg.zip', 'png'].filter(isPicture)).toEqual(pictures);
+});

@@ -1,0 +1,243 @@
+import { appendFileSync, chmodSync, existsSync, readFileSync, statSync, truncateSync } from 'node:fs';
+import { join } from 'node:path';
+import { deflateSync } from 'node:zlib';
+import * as fc from 'fast-check';
+import sharp from 'sharp';
+import { describe, expect, test } from 'vitest';
+import { eraseFromPicture } from '../../src/media/erase/picture.ts';
+import { copyWithoutLocation, holdsLocation } from '../../src/media/location.ts';
+import { Fault } from '../../src/model/problem.ts';
+import { folderWith } from '../support/folders.js';
+import { animation, canvas, jpeg, png } from '../support/pictures.js';
+import { describeWithData } from '../support/switches.js';
+import {
+  appleKeys,
+  box,
+  bytes,
+  handler,
+  movie,
+  textData,
+  trackOf,
+  u16,
+  u32,
+  withChunk,
+  withSegment,
+  xmp,
+} from './containers.js';
+import { exiftool, fileWith, pixelsOf, published } from './helpers.js';
+
+const ISO_6709 = '+51.4778-000.0015/';
+const XMP = xmp('exif:GPSLatitude="51,28.6687N" exif:GPSLongitude="0,0.0885W"');
+const XMP_ELEMENTS = xmp('', '<exif:GPSLatitude>51,28.6687N</exif:GPSLatitude>');
+/** The latitude as each format spells it: as text, as EXIF's seconds in both byte orders, and as 3GPP's fixed point. */
+const TRACES = ['51.4778', '28.6687', bytes(u32(4012), u32(100)), bytes(u32(100), u32(4012)).reverse(), u32(0x337a51)];
+
+const plain = { jpeg: await jpeg(), png: await png(), gif: await animation() };
+const located = await jpeg({ gps: true });
+const { exif } = await sharp(located).metadata();
+const android = movie(box('udta', box('©xyz', u16(18), u16(0x15c7), ISO_6709)));
+const rawProfile = `\nexif\n${String(exif.length).padStart(8)}\n${exif.toString('hex').replace(/.{72}/g, '$&\n')}\n`;
+
+function withExtendedXmp(picture, text, cut) {
+  const guid = 'A'.repeat(32);
+  const piece = (from, to) => [
+    'http://ns.adobe.com/xmp/extension/\0',
+    guid,
+    u32(text.length),
+    u32(from),
+    text.slice(from, to),
+  ];
+  const main = xmp(`xmlns:xmpNote="http://ns.adobe.com/xmp/note/" xmpNote:HasExtendedXMP="${guid}"`);
+  const extended = withSegment(withSegment(picture, 0xe1, ...piece(cut)), 0xe1, ...piece(0, cut));
+  return withSegment(extended, 0xe1, 'http://ns.adobe.com/xap/1.0/\0', main);
+}
+
+function withGifXmp(gif, text) {
+  const ramp = Array.from({ length: 256 }, (_, index) => 255 - index);
+  return bytes(gif.subarray(0, -1), '\x21\xff\x0bXMP DataXMP', text, [1, ...ramp, 0], ';');
+}
+
+function bigTiff() {
+  const u64 = (number) => bytes(u32(0), u32(number));
+  const directory = (tag, type, count, offset) => bytes(u64(1), u16(tag), u16(type), u64(count), u64(offset), u64(0));
+  const latitude = bytes(...[51, 1, 28, 1, 4012, 100].map(u32));
+  return bytes('MM\0+\0\x08\0\0', u64(16), directory(0x8825, 16, 1, 52), directory(2, 5, 3, 88), latitude);
+}
+
+const PICTURES = {
+  'JPEG, EXIF': located,
+  'JPEG, XMP attributes': await canvas().withXmp(XMP).jpeg().toBuffer(),
+  'JPEG, XMP elements': await canvas().withXmp(XMP_ELEMENTS).jpeg().toBuffer(),
+  'JPEG, extended XMP cut inside the property': withExtendedXmp(plain.jpeg, XMP, XMP.indexOf('Latitude')),
+  'JPEG, Photoshop resource': withSegment(
+    plain.jpeg,
+    0xed,
+    'Photoshop 3.0\x008BIM\x04\x22\0\0',
+    u32(exif.length - 6),
+    exif.subarray(6),
+  ),
+  'PNG, eXIf': await png({ gps: true }),
+  'PNG, XMP': await canvas().withXmp(XMP).png().toBuffer(),
+  'PNG, compressed XMP': withChunk(plain.png, 'iTXt', 'XML:com.adobe.xmp\0\x01\0\0\0', deflateSync(XMP)),
+  'PNG, raw profile': withChunk(plain.png, 'zTXt', 'Raw profile type exif\0\0', deflateSync(rawProfile)),
+  'PNG, text': withChunk(plain.png, 'tEXt', 'exif:GPSLatitude\x0051.4778'),
+  'WebP, EXIF and XMP': await canvas({ gps: true }).withXmp(XMP).webp().toBuffer(),
+  'AVIF, EXIF and XMP': await canvas({ gps: true }).withXmp(XMP).avif({ effort: 0 }).toBuffer(),
+  'GIF, XMP': withGifXmp(plain.gif, XMP),
+  'TIFF, XMP': await canvas().withXmp(XMP).tiff().toBuffer(),
+};
+
+/** exiftool does not look this far by itself. */
+const TRAILERS = {
+  'JPEG, a second picture': bytes(plain.jpeg, located),
+  'JPEG, a motion photo': bytes(plain.jpeg, 'MotionPhoto_Data', android),
+  'PNG, a picture after its end': bytes(plain.png, located),
+};
+
+const OTHERS = {
+  BigTIFF: bigTiff(),
+  'MP4, Android': android,
+  'MP4, 3GPP': movie(
+    box('udta', box('loci', u32(0), u16(0x15c7), 'Here\0\0', u32(0), u32(0x337a51), u32(0), 'earth\0\0')),
+  ),
+  'MP4, XMP': bytes(movie(), box('uuid', Buffer.from('be7acfcb97a942e89c71999491e3afac', 'hex'), XMP)),
+  'MOV, iPhone': movie(appleKeys({ make: 'Apple', 'location.ISO6709': ISO_6709, model: 'iPhone 15' })),
+  'M4A, item list': movie(
+    box('udta', box('meta', u32(0), handler('mdir'), box('ilst', box('©xyz', textData(ISO_6709))))),
+  ),
+};
+
+describe('a linked file loses its location', () => {
+  const all = { ...PICTURES, ...TRAILERS, ...OTHERS };
+
+  test.each(Object.keys(all))('%s', async (name) => {
+    const original = all[name];
+    expect(await holdsLocation(fileWith(original))).toBe(true);
+    const { bytes: copy, size } = await published(original, 'named-wrongly.txt');
+    expect(TRACES.filter((trace) => copy.includes(trace))).toEqual([]);
+    expect(await holdsLocation(fileWith(copy))).toBe(false);
+    expect([size, copy.length]).toEqual([original.length, original.length]);
+    if (!(name in OTHERS)) expect((await pixelsOf(copy)).equals(await pixelsOf(original))).toBe(true);
+  });
+
+  test.each(['jpeg', 'png', 'webp', 'avif'])('%s keeps its orientation, profile and other metadata', async (format) => {
+    const picture = canvas({ gps: true }).withMetadata({ orientation: 6 }).withIccProfile('p3').withXmp(XMP);
+    const original = await picture.toFormat(format).toBuffer();
+    const { bytes: copy } = await published(original);
+    const [before, after] = [await sharp(original).metadata(), await sharp(copy).metadata()];
+    expect(copy.equals(original)).toBe(false);
+    expect(after.autoOrient).toEqual({ width: 48, height: 64 });
+    expect(after.icc).toEqual(before.icc);
+    expect(after.xmp.toString()).toContain('dc:source="Kept"');
+  });
+
+  test.each([
+    ['on one line', (digits) => digits, (text) => Buffer.from(text)],
+    ['wrapped', (digits) => digits.replace(/.{76}/g, '$&&#10;'), (text) => Buffer.from(text)],
+    ['percent-encoded', encodeURIComponent, (text) => Buffer.from(text)],
+    ['in UTF-16', (digits) => digits, (text) => Buffer.from(`\ufeff${text}`, 'utf16le')],
+  ])('a photo inside an SVG, %s', async (_, spell, encode) => {
+    const image = `<image href="data:image/jpeg;base64,${spell(located.toString('base64'))}"/>`;
+    const { bytes: copy } = await published(encode(`<svg xmlns="http://www.w3.org/2000/svg">${image}</svg>`));
+    const [, uri] = /href="(.*?)"\/><\/svg>$/.exec(copy.toString().replaceAll('\0', ''));
+    const inner = Buffer.from(await (await fetch(uri)).arrayBuffer());
+    expect(inner.equals((await published(located)).bytes)).toBe(true);
+  });
+
+  test('a video of 3 GB is searched without reading its frames', async () => {
+    const frames = 3 * 2 ** 30;
+    const file = fileWith(bytes(box('ftyp', 'qt  ', u32(0)), u32(1), 'mdat', u32(0), u32(frames)));
+    truncateSync(file, 16 + frames);
+    appendFileSync(file, box('moov', appleKeys({ 'location.ISO6709': ISO_6709 })));
+    expect(await holdsLocation(file)).toBe(true);
+  });
+
+  test('the original is left alone, and may be read-only', async () => {
+    const file = fileWith(located);
+    chmodSync(file, 0o444);
+    await copyWithoutLocation(file, `${file}.copy`);
+    expect(readFileSync(file).equals(located)).toBe(true);
+    expect(statSync(`${file}.copy`).size).toBe(located.length);
+  });
+});
+
+describe('a route among the frames is refused', () => {
+  test.each([
+    ['GoPro', trackOf(box('gpmd', Buffer.alloc(12)))],
+    ['Apple', trackOf(box('mebx', Buffer.alloc(8), 'mdtacom.apple.quicktime.location.ISO6709'))],
+    ['a dashboard camera', box('gps ', Buffer.alloc(24))],
+  ])('%s', async (_, part) => {
+    const file = fileWith(movie(part));
+    expect(await holdsLocation(file)).toBe(true);
+    await expect(published(movie(part))).rejects.toThrow(Fault);
+    await expect(copyWithoutLocation(file, `${file}.copy`)).rejects.toThrow(/telemetry track/);
+    expect(existsSync(`${file}.copy`)).toBe(false);
+  });
+});
+
+describe('a file without a location is published byte for byte', async () => {
+  const noFix = { IFD3: { GPSVersionID: '2 2 0 0', GPSLatitude: '0/1 0/1 0/1' } };
+  const files = {
+    ...plain,
+    'a camera without a fix': await canvas().withExif(noFix).jpeg().toBuffer(),
+    'an iPhone video': movie(
+      appleKeys({ make: 'Apple' }),
+      trackOf(box('mebx', 'com.apple.quicktime.video-orientation')),
+    ),
+    'text about XMP': Buffer.from(`An example:\n${XMP}`),
+    'an empty file': Buffer.alloc(0),
+  };
+
+  test.each(Object.keys(files))('%s', async (name) => {
+    expect(await holdsLocation(fileWith(files[name]))).toBe(false);
+    expect((await published(files[name])).bytes.equals(files[name])).toBe(true);
+  });
+});
+
+test('a folder or a missing file holds no location', async () => {
+  const folder = folderWith();
+  expect([await holdsLocation(folder), await holdsLocation(join(folder, 'gone.jpg'))]).toEqual([false, false]);
+});
+
+test('a damaged file gives a result or a Fault, never a crash', () => {
+  const sample = fc.constantFrom(...Object.values({ ...PICTURES, ...TRAILERS, ...OTHERS }));
+  const changes = fc.array(fc.tuple(fc.nat(1200), fc.oneof(fc.constantFrom(0, 1, 255), fc.nat(255))));
+  const property = fc.property(sample, changes, fc.nat(2000), (original, damage, length) => {
+    const damaged = Buffer.from(original.subarray(0, length));
+    for (const [at, value] of damage) damaged[at % damaged.length] = value;
+    try {
+      eraseFromPicture(damaged);
+    } catch (error) {
+      expect(error).toBeInstanceOf(Fault);
+    }
+  });
+  fc.assert(property, { seed: 1, numRuns: 3000 });
+});
+
+describeWithData('exiftool', () => {
+  /** Gives the title that the copy still has. */
+  async function expectErased(file) {
+    const copy = fileWith((await published(readFileSync(file))).bytes);
+    const tags = ['*Latitude*', '*Coordinates*', 'LocationInformation', 'Title', 'Warning', 'Error'];
+    const [before, after] = JSON.parse(exiftool('-json', '-ee', ...tags.map((tag) => `-${tag}`), file, copy));
+    const { SourceFile: _, Title, Warning, ...position } = before;
+    expect(Object.values(position).join()).toMatch(/51/);
+    expect(after).toEqual({ SourceFile: copy, Title, Warning });
+    return after.Title;
+  }
+
+  test.each(Object.keys({ ...PICTURES, ...OTHERS }))('finds the location before and not after: %s', async (name) => {
+    await expectErased(fileWith(PICTURES[name] ?? OTHERS[name]));
+  });
+
+  test.each(['jpg', 'png', 'webp', 'avif', 'gif', 'tiff', 'mp4'])(
+    'what it writes itself goes too: %s',
+    async (type) => {
+      const file = fileWith(type === 'mp4' ? movie() : await canvas().toFormat(type).toBuffer(), `a.${type}`);
+      const groups = ['Keys', 'ItemList', 'UserData'].map((group) => `-${group}:GPSCoordinates=51.4778, -0.0015`);
+      const tags = type === 'mp4' ? [...groups, '-Keys:Title=Kept'] : ['-EXIF:GPSLatitude=51.4778', '-XMP:Title=Kept'];
+      exiftool('-overwrite_original', '-XMP:GPSLatitude=51.4778', '-LocationShownGPSLatitude=51.4778', ...tags, file);
+      expect(await expectErased(file)).toBe('Kept');
+    },
+  );
+});

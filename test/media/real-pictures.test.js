@@ -1,0 +1,112 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import decodeHeic from 'heic-decode';
+import sharp from 'sharp';
+import { expect, test } from 'vitest';
+import { holdsLocation } from '../../src/media/location.ts';
+import { listFiles } from '../support/folders.js';
+import { dataDir, describeWithData } from '../support/switches.js';
+import { distance, exiftool, fileWith, imageOf, namesOf, pixelsOf, published } from './helpers.js';
+
+const read = (path) => readFileSync(join(dataDir, path));
+const positionIn = (...files) => exiftool('-a', '-ee', '-s3', '-*Latitude', '-*Longitude', ...files).trim();
+
+/** Linear Display P3 to linear sRGB. The two share their transfer curve. */
+const P3_TO_SRGB = [
+  [1.2249, -0.2249, 0],
+  [-0.0421, 1.0421, 0],
+  [-0.0196, -0.0786, 1.0983],
+];
+
+function srgbOf(p3) {
+  const linear = [...p3].map((value) => (value <= 10 ? value / 255 / 12.92 : ((value / 255 + 0.055) / 1.055) ** 2.4));
+  return P3_TO_SRGB.map((row) => {
+    const light = Math.min(
+      1,
+      Math.max(
+        0,
+        row.reduce((sum, weight, at) => sum + weight * linear[at], 0),
+      ),
+    );
+    return 255 * (light <= 0.0031308 ? 12.92 * light : 1.055 * light ** (1 / 2.4) - 0.055);
+  });
+}
+
+describeWithData('real pictures', () => {
+  test('all eight orientations come out alike', async () => {
+    const imageNumber = (number) => imageOf(read(`images/orientation/Landscape_${number}.jpg`), { widths: [120] });
+    const images = await Promise.all([1, 2, 3, 4, 5, 6, 7, 8].map(imageNumber));
+    const upright = await pixelsOf(images[0].full.file);
+    // Each shows its own number, so they are close and not equal.
+    const mirrored = await pixelsOf(await sharp(images[0].full.file).flop().toBuffer());
+    for (const { file, width, height } of images.flatMap((image) => image.renditions)) {
+      expect([width, height]).toEqual([120, 90]);
+      expect(distance(await pixelsOf(file), upright)).toBeLessThan(distance(mirrored, upright) / 2);
+    }
+  });
+
+  test('p3.png is converted to sRGB', async () => {
+    const stored = await sharp(read('images/p3.png'), { ignoreIcc: true }).raw().toBuffer();
+    const image = await imageOf(read('images/p3.png'));
+    const expected = srgbOf(stored.subarray(0, 3));
+    expect(distance(expected, stored)).toBeGreaterThan(4);
+    expect(distance(expected, await pixelsOf(image.full.file))).toBeLessThan(1.5);
+  });
+
+  test('every source of rotating-squares.gif has 30 frames', async () => {
+    const { delay, loop } = await sharp(read('images/rotating-squares.gif')).metadata();
+    const image = await imageOf(read('images/rotating-squares.gif'), { widths: [40, 480], avif: true });
+    expect(namesOf(image)).toEqual(['40.gif', '80.gif']);
+    for (const { file } of image.renditions)
+      expect(await sharp(file).metadata()).toMatchObject({ pages: 30, delay, loop });
+  });
+
+  test('a HEIC photo is upright, and its P3 colours are converted', async () => {
+    const bytes = read('images/heic/iphone-p3.heic');
+    const image = await imageOf(bytes, { widths: [480], quality: 100 });
+    expect(image).toMatchObject({
+      full: { type: 'image/jpeg', width: 480, height: 640 },
+      shot: { camera: 'Apple iPhone 11 Pro' },
+    });
+
+    const { data, width, height } = await decodeHeic({ buffer: bytes });
+    const stored = await sharp(data, { raw: { width, height, channels: 4 } })
+      .resize(480)
+      .raw()
+      .toBuffer();
+    const shown = await pixelsOf(image.full.file);
+    const errors = { converted: 0, unconverted: 0 };
+    for (let at = 0; at < stored.length; at += 4 * 97) {
+      const [before, after] = [stored.subarray(at, at + 3), shown.subarray(at, at + 3)];
+      errors.converted += distance(srgbOf(before), after);
+      errors.unconverted += distance(before, after);
+    }
+    expect(errors.converted).toBeLessThan(errors.unconverted / 2);
+  });
+
+  test('a linked HEIC photo becomes a JPEG without a location, whatever its name', async () => {
+    const file = fileWith(read('images/heic/iphone-p3.heic'), 'a.heic');
+    exiftool('-overwrite_original', '-GPSLatitude=51.4778', file);
+    expect(await holdsLocation(file)).toBe(true);
+    const copy = await published(readFileSync(file), 'IMG_1.dat');
+    expect(copy).toMatchObject({ path: expect.stringMatching(/\/IMG_1\.jpg$/), type: 'image/jpeg' });
+    expect(await sharp(copy.bytes).metadata()).toMatchObject({ format: 'jpeg', width: 3024, height: 4032 });
+    expect(positionIn(fileWith(copy.bytes))).toBe('');
+  });
+
+  test('camera photos lose their location and nothing else', async () => {
+    const otherTags = (file) => exiftool('-a', '-s', '-e', '--System:all', '--GPS:all', file);
+    const located = [];
+    for (const name of listFiles(join(dataDir, 'photos'))) {
+      const file = join(dataDir, 'photos', name);
+      const copy = fileWith((await published(readFileSync(file))).bytes);
+      const image = await imageOf(readFileSync(file), { widths: [480] });
+      expect(await holdsLocation(file), name).toBe(positionIn(file) !== '');
+      expect(positionIn(copy, ...image.renditions.map((rendition) => rendition.file))).toBe('');
+      expect(otherTags(copy)).toBe(otherTags(file));
+      expect(image.shot.iso).toBe(Number(exiftool('-s3', '-EXIF:ISO', file)));
+      if (await holdsLocation(file)) located.push(name);
+    }
+    expect(located).toContain('apple-iphone-4s.jpg');
+  });
+});
