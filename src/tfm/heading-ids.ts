@@ -1,9 +1,9 @@
 import type { Root } from 'mdast';
 import { eachNode } from './tree.ts';
 
-const TRAILING_ID = /\{#([^\s{}]+)\}$/;
+const TRAILING_ID = /\{:? *#([^\s{}]+) *\}$/;
 
-/** Reads `## Title {#id}`, as Hugo, Zola and Jekyll do. */
+/** Reads `## Title {#id}`, as Hugo and Zola do, and its other spellings `{ #id }` and `{: #id}`. */
 export function applyHeadingIds(tree: Root, source: string): void {
   eachNode(tree, (node) => {
     if (node.type !== 'heading') return;

@@ -11,7 +11,9 @@ export interface Run {
   link?: Link;
 }
 
-const VERBATIM_TAGS = /<!--[\s\S]*?(?:-->|$)|<(\/?)(a|code|kbd|pre|samp|script|style|textarea)(?=[\s/>])/gi;
+/** Comments and an `<a>` without `href`, which old posts often leave open, are matched only to be passed over. */
+const VERBATIM_TAGS =
+  /<!--[\s\S]*?(?:-->|$)|<a\s(?![^<>]*href)|<(\/?)(a|code|kbd|pre|samp|script|style|textarea)(?=[\s/>])/gi;
 
 /** Follows the author's HTML, whose tags are siblings of the text between them and not its parents. */
 class VerbatimHtml {

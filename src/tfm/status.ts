@@ -73,6 +73,7 @@ function spellOutFootnotes(tree: Root, source: string): void {
     if (!('identifier' in node) || !node.identifier.startsWith('^')) return;
     const { position } = node;
     const text = { type: 'text', value: source.slice(position?.start.offset, position?.end.offset), position };
+    if ('children' in node) Reflect.deleteProperty(node, 'children');
     Object.assign(node, node.type === 'definition' ? { type: 'paragraph', children: [text] } : text);
   });
 }
