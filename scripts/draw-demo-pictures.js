@@ -32,7 +32,7 @@ const EXIF = {
 };
 
 const SCENES = [
-  { file: 'cover.jpg', seed: 11, hour: 'camp', width: 2200, height: 760, sun: [0.7, 0.3], tent: 0.66 },
+  { file: 'cover.jpg', seed: 11, hour: 'camp', width: 2200, height: 760, sun: [0.7, 0.3], tent: 0.66, ground: 0.83 },
   {
     file: 'avatar.jpg',
     seed: 5,

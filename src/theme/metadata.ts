@@ -34,7 +34,7 @@ export function metadataOf(site: Site, view: View): Metadata {
         ...common,
         description: descriptionOf(view.post),
         banner: pictureOf(view.post) ?? common.banner,
-        indexed: isPublic(view.post) && isPublic(view.album ?? view.post),
+        indexed: isPublic(view.post),
       };
     case 'page':
       return {
