@@ -12,7 +12,7 @@ import type { ImageSettings } from './settings.ts';
 import { bytesOf, confirmUnchanged, identify, type Source } from './source.ts';
 import { type Size, svgSize } from './svg.ts';
 
-export interface MediaLibraryOptions {
+interface MediaLibraryOptions {
   cacheDir: string;
   settings: ImageSettings;
   /** Called after each encode. The total grows while pictures are still being looked up in the cache. */

@@ -94,19 +94,28 @@ describeWithData('real pictures', () => {
     expect(positionIn(fileWith(copy.bytes))).toBe('');
   });
 
-  test('camera photos lose their location and nothing else', async () => {
-    const otherTags = (file) => exiftool('-a', '-s', '-e', '--System:all', '--GPS:all', file);
-    const located = [];
+  async function expectOnlyLocationLost(file) {
+    const otherTags = (path) => exiftool('-a', '-s', '-e', '--System:all', '--GPS:all', path);
+    const copy = fileWith((await published(readFileSync(file))).bytes);
+    const image = await imageOf(readFileSync(file), { widths: [480] });
+    expect(positionIn(file)).not.toBe('');
+    expect(positionIn(copy, ...image.renditions.map((rendition) => rendition.file))).toBe('');
+    expect(otherTags(copy)).toBe(otherTags(file));
+    expect(image.shot.iso).toBe(Number(exiftool('-s3', '-EXIF:ISO', file)));
+  }
+
+  test('a photo that came with a location loses that and nothing else', async () => {
+    await expectOnlyLocationLost(
+      join(dataDir, 'blogs/rust/inside-rust/maintainer-spotlight-tiffany-pek-yuan-tiif/tiif.jpg'),
+    );
+  });
+
+  test('so do camera photos once they are given one', async () => {
     for (const name of listFiles(join(dataDir, 'photos'))) {
-      const file = join(dataDir, 'photos', name);
-      const copy = fileWith((await published(readFileSync(file))).bytes);
-      const image = await imageOf(readFileSync(file), { widths: [480] });
-      expect(await holdsLocation(file), name).toBe(positionIn(file) !== '');
-      expect(positionIn(copy, ...image.renditions.map((rendition) => rendition.file))).toBe('');
-      expect(otherTags(copy)).toBe(otherTags(file));
-      expect(image.shot.iso).toBe(Number(exiftool('-s3', '-EXIF:ISO', file)));
-      if (await holdsLocation(file)) located.push(name);
+      const file = fileWith(read(`photos/${name}`), name);
+      expect(await holdsLocation(file), name).toBe(false);
+      exiftool('-overwrite_original', '-GPSLatitude=51.4778', '-GPSLongitude=0.0015', file);
+      await expectOnlyLocationLost(file);
     }
-    expect(located).toContain('apple-iphone-4s.jpg');
   });
 });
