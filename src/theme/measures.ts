@@ -1,4 +1,4 @@
-import type { Shot } from '../model/media.ts';
+import type { Image, Shot } from '../model/media.ts';
 import { strings } from './strings.ts';
 
 /** `35 mm · ƒ/2.8 · 1/250 s · ISO 200`, less what is not known. */
@@ -17,6 +17,11 @@ export function coordinatesOf(latitude: number, longitude: number): string {
   const { north, south, east, west } = strings.compass;
   const degrees = (angle: number) => `${rounded(Math.abs(angle), 4)}°`;
   return `${degrees(latitude)} ${latitude < 0 ? south : north}, ${degrees(longitude)} ${longitude < 0 ? west : east}`;
+}
+
+/** Width over height. */
+export function ratioOf({ full }: Image): number {
+  return rounded(full.width / full.height, 3);
 }
 
 /** Cameras show fractions up to a quarter of a second, and decimals beyond. */

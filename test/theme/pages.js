@@ -1,0 +1,42 @@
+import { cpSync } from 'node:fs';
+import { join } from 'node:path';
+import { mf2 } from 'microformats-parser';
+import rehypeRaw from 'rehype-raw';
+import { visit } from 'unist-util-visit';
+import config from '../../tentpost.config.mjs';
+import { siteWith } from '../support/sites.js';
+
+/** A copy of the demo blog, not yet built. */
+export function demoSite(keys = {}) {
+  const site = siteWith({}, { ...config, ...keys });
+  for (const folder of ['content', 'public']) {
+    cpSync(new URL(`../../${folder}`, import.meta.url), join(site.root, folder), { recursive: true });
+  }
+  return site;
+}
+
+/** A built page, parsed as a browser would. */
+export function pageAt(site, path) {
+  const html = site.read(path.endsWith('/') ? `${path}index.html` : path);
+  const elements = [];
+  const tree = rehypeRaw()({ type: 'root', children: [{ type: 'doctype' }, { type: 'raw', value: html }] });
+  visit(tree, 'element', (element) => void elements.push(element));
+
+  const all = (tagName) => elements.filter((element) => element.tagName === tagName);
+  const propertiesOf = (tagName) => all(tagName).map((element) => element.properties);
+  return {
+    html,
+    all,
+    propertiesOf,
+    texts: (tagName) => all(tagName).map(textOf),
+    meta: (key) => propertiesOf('meta').find(({ name, property }) => (name ?? property) === key)?.content,
+    /** The `href` of each `<link>` and `<a>` with this `rel`. */
+    related: (rel) =>
+      elements.filter(({ properties }) => properties.rel?.includes(rel)).map(({ properties }) => properties.href),
+    microformats: () => mf2(html, { baseUrl: site.model.url + path.slice(1) }),
+  };
+}
+
+export function textOf(node) {
+  return node.type === 'text' ? node.value : (node.children ?? []).map(textOf).join('');
+}
