@@ -28,3 +28,8 @@ export interface Command {
 
 /** The command line is wrong, which makes the exit status 2. */
 export class UsageError extends Error {}
+
+export function portOf(text: string): number {
+  if (/^\d+$/.test(text) && Number(text) < 65536) return Number(text);
+  throw new UsageError(`--port must be a number from 0 to 65535; it is "${text}".`);
+}

@@ -28,7 +28,8 @@ export class Addresses {
 
   /** The page of the Markdown file or bundle that `name` is, as seen from the file `from`. */
   pageOf(from: string, name: string): string | undefined {
-    const decoded = decodePath(name).normalize('NFC');
+    // Zola starts a path at content/ with `@/`.
+    const decoded = decodePath(name).normalize('NFC').replace(/^@\//, '/');
     const starts = decoded.startsWith('/') ? ['content', '.'] : [posix.dirname(`content/${from}`)];
     return starts
       .flatMap((start) => ['', 'index.md', 'index.markdown'].map((index) => posix.join(start, decoded, index)))

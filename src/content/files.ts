@@ -2,7 +2,7 @@ import { posix } from 'node:path';
 import { decodePath } from '../config/values.ts';
 import type { MediaLibrary } from '../media/library.ts';
 import type { Image, MediaFile } from '../model/media.ts';
-import { Fault, type Place, type Problems } from '../model/problem.ts';
+import { asFault, type Place, type Problems } from '../model/problem.ts';
 import type { Folder } from './folder.ts';
 import { isMarkdown } from './roles.ts';
 
@@ -72,8 +72,8 @@ export class SiteFiles {
     try {
       return await work();
     } catch (caught) {
-      if (!(caught instanceof Fault)) throw caught;
-      this.#problems.error(place, `${found.folder}/${found.path}: ${caught.message}`, caught.fix);
+      const { message, fix } = asFault(caught);
+      this.#problems.error(place, `${found.folder}/${found.path}: ${message}`, fix);
       return undefined;
     }
   }

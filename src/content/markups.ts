@@ -21,10 +21,15 @@ export class Markups {
     const { flavor = config.flavor, mentions } = source.fields;
     const options: MarkupOptions = { flavor, form, mentions, people: config.people };
     const key = digestOf(source.digest + JSON.stringify(options));
-    const markup = this.#previous.get(key) ?? compileMarkup(source.body, options);
-    this.#current.set(key, markup);
-    for (const { line, cause, fix } of markup.warnings) problems.warn(source.placeOfLine(line), cause, fix);
-    return markup;
+    try {
+      const markup = this.#previous.get(key) ?? compileMarkup(source.body, options);
+      this.#current.set(key, markup);
+      for (const { line, cause, fix } of markup.warnings) problems.warn(source.placeOfLine(line), cause, fix);
+      return markup;
+    } catch (caught) {
+      problems.record(caught, source.placeOfLine(1));
+      return compileMarkup('', options);
+    }
   }
 }
 

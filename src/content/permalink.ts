@@ -17,6 +17,11 @@ export function slugify(name: string): string {
   return name.trim().replace(/[\s\p{Cc}?#%\\:*"<>|]+/gu, '-');
 }
 
+/** A file's or bundle's name less its date, unless the date is all of it. */
+export function slugOfName(name: string): string {
+  return DATED_NAME.exec(name)?.[2] || name;
+}
+
 /** The date that a post's file name or permalink implies. */
 export function impliedDate(path: string, permalink: string | undefined): WrittenDate | undefined {
   const named = DATED_NAME.exec(posix.basename(stemOf(path)))?.[1];
@@ -34,8 +39,7 @@ export function ownPermalink(fields: Pick<PageFields, 'permalink' | 'path'>): st
 }
 
 export function postPath({ path, fields }: Source<PageFields>, pattern: string, day: string): string {
-  const name = posix.basename(stemOf(path));
-  const slug = fields.slug ? decodePath(fields.slug) : DATED_NAME.exec(name)?.[2] || name;
+  const slug = fields.slug ? decodePath(fields.slug) : slugOfName(posix.basename(stemOf(path)));
   const [year = '', month = '', dayOfMonth = ''] = day.split('-');
   const values: Record<string, string> = { ':slug': slugify(slug), ':year': year, ':month': month, ':day': dayOfMonth };
   return checked((ownPermalink(fields) ?? pattern).replace(/:(slug|year|month|day)/g, (key) => values[key] ?? key));

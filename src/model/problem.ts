@@ -23,6 +23,21 @@ export class Fault extends Error {
   }
 }
 
+const SYSTEM_FIXES: Record<string, string> = {
+  EACCES: 'Give this user permission, or choose another place.',
+  EPERM: 'Give this user permission, or choose another place.',
+  EROFS: 'Choose a place that can be written to.',
+  ENOSPC: 'Free some space on the disk, then try again.',
+  EADDRINUSE: 'Stop what is listening there, or choose another --port.',
+};
+
+/** A `Fault` as it is, and a refusal by the operating system as one. Throws anything else on. */
+export function asFault(caught: unknown): Fault {
+  if (caught instanceof Fault) return caught;
+  if (!(caught instanceof Error && 'syscall' in caught && 'code' in caught)) throw caught;
+  return new Fault(`${caught.message}.`, SYSTEM_FIXES[String(caught.code)] ?? 'Check what it names, then try again.');
+}
+
 /** Collects problems, so that one run reports them all. */
 export class Problems {
   readonly #byText = new Map<string, Problem>();
@@ -35,10 +50,10 @@ export class Problems {
     this.#add({ severity: 'warning', file: place.file, line: place.line, cause, fix });
   }
 
-  /** Records a caught `Fault` as an error. Anything else is a bug of ours, and is thrown on. */
+  /** Records what was caught as an error, if the user can mend it. Anything else is a bug of ours, and is thrown on. */
   record(caught: unknown, place: Place = {}): void {
-    if (!(caught instanceof Fault)) throw caught;
-    this.error({ ...place, ...caught.place }, caught.message, caught.fix);
+    const fault = asFault(caught);
+    this.error({ ...place, ...fault.place }, fault.message, fault.fix);
   }
 
   get hasErrors(): boolean {

@@ -1,0 +1,4 @@
+import { defineConfig } from 'astro/config';
+import tentpost from 'tentpost/astro';
+
+export default defineConfig({ integrations: [tentpost()] });

@@ -1,0 +1,99 @@
+import type { AddressInfo } from 'node:net';
+import { join } from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import type { AstroIntegration, AstroIntegrationLogger } from 'astro';
+import { ASTRO_FOLDER, INSIDE_TENTPOST, readAstroPages } from '../src/build/astro-pages.ts';
+import { build } from '../src/build/build.ts';
+import { LOCAL_URL } from '../src/build/prepare.ts';
+import { loadConfig } from '../src/config/load.ts';
+import { decodePath } from '../src/config/values.ts';
+import { openCache } from '../src/content/cache.ts';
+import { describeProblem, Problems } from '../src/model/problem.ts';
+import { Preview } from '../src/preview/preview.ts';
+
+// Astro reads its config, and so this file, before it sends anything.
+process.env.ASTRO_TELEMETRY_DISABLED = '1';
+
+/** Makes `astro build` and `astro dev` give the Tentpost site, beside whatever is in `src/pages/`. */
+export default function tentpost(): AstroIntegration {
+  return {
+    name: 'tentpost',
+    hooks: {
+      'astro:config:setup': async ({ command, config, updateConfig, logger }) => {
+        const root = fileURLToPath(config.root);
+        const forTentpost = process.env[INSIDE_TENTPOST];
+        // The config's faults are reported by the build or the preview, which read it again.
+        const url = new URL(forTentpost ?? (await loadConfig(root, new Problems())).url ?? LOCAL_URL);
+        updateConfig({ site: url.origin, base: url.pathname });
+
+        if (command === 'dev') updateConfig({ integrations: [previewing(root, url.pathname, logger)] });
+        if (command === 'build' && !forTentpost) {
+          // Astro empties the folder it builds into, so it gets one of its own. `public/` is Tentpost's to copy.
+          const inCache = (name: string): URL => pathToFileURL(join(openCache(root), name, '/'));
+          updateConfig({
+            outDir: inCache(ASTRO_FOLDER),
+            publicDir: inCache('no-public'),
+            integrations: [finishing(root, fileURLToPath(config.outDir), logger)],
+          });
+        }
+      },
+    },
+  };
+}
+
+/** Added last, so that what other integrations write reaches the output too. */
+function finishing(root: string, outDir: string, logger: AstroIntegrationLogger): AstroIntegration {
+  return {
+    name: 'tentpost:build',
+    hooks: {
+      'astro:build:done': async () => {
+        const problems = new Problems();
+        const astroPages = readAstroPages(openCache(root), problems);
+        const built = await build({ root, outDir, astroPages }, problems).catch((caught) => problems.record(caught));
+        report(problems, logger);
+        if (!built) throw Object.assign(new Error(`The site has errors, so ${outDir} is as it was.`), { stack: '' });
+        logger.info(`The site is in ${outDir}`);
+      },
+    },
+  };
+}
+
+function previewing(root: string, base: string, logger: AstroIntegrationLogger): AstroIntegration {
+  let astroRoutes: RegExp[] = [];
+  let preview: Preview | undefined;
+
+  /** Astro and Vite keep the site's own pages, and the modules that those load. */
+  function isAstros(url: string): boolean {
+    const pathname = url.replace(/\?.*/s, '');
+    const path = decodePath(pathname.startsWith(base) ? pathname.slice(base.length - 1) : pathname);
+    return /^\/(@|_astro\/|__|src\/|node_modules\/)/.test(path) || astroRoutes.some((route) => route.test(path));
+  }
+
+  return {
+    name: 'tentpost:dev',
+    hooks: {
+      'astro:routes:resolved': ({ routes }) => {
+        astroRoutes = routes.filter(({ pattern }) => pattern !== '/404').map(({ patternRegex }) => patternRegex);
+      },
+      'astro:server:setup': ({ server }) => {
+        const { httpServer, middlewares } = server;
+        httpServer?.once('listening', () => {
+          const origin = `http://localhost:${(httpServer.address() as AddressInfo).port}`;
+          preview = new Preview({ root, origin, astroPages: new Map(), onBuilt: (found) => report(found, logger) });
+        });
+        httpServer?.once('close', () => preview?.close());
+        middlewares.use((request, response, next) => {
+          const url = request.originalUrl ?? '/';
+          if (!preview || isAstros(url)) next();
+          else preview.respond(request, response, url).catch(next);
+        });
+      },
+    },
+  };
+}
+
+function report(problems: Problems, logger: AstroIntegrationLogger): void {
+  for (const problem of problems.list()) {
+    logger[problem.severity === 'error' ? 'error' : 'warn'](describeProblem(problem));
+  }
+}

@@ -1,0 +1,53 @@
+import { existsSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+import { installSource } from '../authoring/install-source.ts';
+import { sampleContent, setUpFiles } from '../authoring/starter.ts';
+import type { Problems } from '../model/problem.ts';
+import { type Command, UsageError } from './command.ts';
+import { shown } from './terminal.ts';
+
+export const command: Command = {
+  operands: '[DIR]',
+  details: 'It overwrites nothing, and adds no sample posts to a content/ that already has files.',
+  options: {},
+
+  async run({ root: parent, operands, problems }) {
+    if (operands.length > 1) throw new UsageError('init takes one folder. Put a name that has spaces in quotes.');
+    const root = resolve(parent, operands[0] ?? '.');
+    const { timeZone = 'UTC' } = Intl.DateTimeFormat().resolvedOptions();
+    const content = join(root, 'content');
+    const hasContent = existsSync(content) && readdirSync(content).some((name) => !name.startsWith('.'));
+    const needsPackage = !existsSync(join(root, 'package.json'));
+    const files = {
+      ...setUpFiles(timeZone),
+      ...(!hasContent && sampleContent(timeZone, new Date())),
+      ...(needsPackage && packageJson(root, problems)),
+    };
+
+    const report = Object.entries(files).map(([path, text]) => {
+      const file = join(root, path);
+      if (existsSync(file)) return `  kept   ${path}`;
+      mkdirSync(dirname(file), { recursive: true });
+      writeFileSync(file, text, { flag: 'wx' });
+      return `  wrote  ${path}`;
+    });
+    const steps = [shown(root) !== '.' && `cd ${shown(root)}`, needsPackage && 'npm install', 'npx tentpost dev'];
+    return `${report.join('\n')}\n\nTo see the site: ${steps.filter(Boolean).join(' && ')}`;
+  },
+};
+
+function packageJson(root: string, problems: Problems): Record<string, string> {
+  try {
+    const manifest = {
+      private: true,
+      type: 'module',
+      scripts: { dev: 'tentpost dev', build: 'tentpost build' },
+      dependencies: { tentpost: installSource(root) },
+    };
+    return { 'package.json': `${JSON.stringify(manifest, null, 2)}\n` };
+  } catch (caught) {
+    const cause = `It was not written, as Tentpost could not be packed into the site: ${(caught as Error).message}`;
+    problems.warn({ file: 'package.json' }, cause, "Run `npm install` with Tentpost's tarball or git URL in the site.");
+    return {};
+  }
+}

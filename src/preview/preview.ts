@@ -1,0 +1,115 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { setTimeout as delay } from 'node:timers/promises';
+import type { FSWatcher } from 'chokidar';
+import mime from 'mime';
+import send from 'send';
+import { warnOfMarkdownLinks } from '../build/links.ts';
+import { HTML, type Output, outputAt } from '../build/output.ts';
+import { type Prepared, type PrepareOptions, prepare } from '../build/prepare.ts';
+import { decodePath } from '../config/values.ts';
+import { Markups } from '../content/markups.ts';
+import { hrefOf } from '../model/paths.ts';
+import { Problems } from '../model/problem.ts';
+import { problemsPage } from './problems-page.ts';
+import { EVENTS_PATH, Reloader } from './reload.ts';
+import { watchSite } from './watch.ts';
+
+export interface PreviewOptions extends Pick<PrepareOptions, 'root' | 'astroPages' | 'onProgress'> {
+  /** Where the server listens, such as `http://localhost:4321`. The config's base path is kept. */
+  origin: string;
+  onBuilt(problems: Problems): void;
+}
+
+interface Edition {
+  problems: Problems;
+  /** Absent when there were errors. */
+  prepared?: Prepared;
+}
+
+/** Changes that come this close together, as those of a `git checkout` do, make one rebuild. */
+const SETTLE_MS = 30;
+
+/** The site with its drafts, rendered page by page as it is asked for, and read again whenever a file changes. */
+export class Preview {
+  readonly #options: PreviewOptions;
+  readonly #markups = new Markups();
+  readonly #reloader = new Reloader();
+  readonly #watcher: Promise<FSWatcher>;
+  #edition: Promise<Edition>;
+  #queued = false;
+
+  constructor(options: PreviewOptions) {
+    this.#options = options;
+    this.#watcher = watchSite(options.root, () => this.#queueRebuild());
+    this.#edition = this.#watcher.then(() => this.#rebuild());
+  }
+
+  /** The home page's URL, once the first build has ended. */
+  async ready(): Promise<string> {
+    return (await this.#edition).prepared?.content.site.url ?? `${this.#options.origin}/`;
+  }
+
+  async respond(request: IncomingMessage, response: ServerResponse, url = request.url ?? '/'): Promise<void> {
+    const pathname = url.replace(/\?.*/s, '');
+    if (pathname === EVENTS_PATH) return this.#reloader.listen(response);
+    response.setHeader('cache-control', 'no-store');
+
+    const { prepared, problems } = await this.#edition;
+    if (!prepared) return this.#sendText(response, 500, HTML, problemsPage(problems));
+    const home = hrefOf(prepared.content.site, '/');
+    if (home !== '/' && (pathname === '/' || `${pathname}/` === home)) {
+      response.writeHead(302, { location: home }).end();
+      return;
+    }
+
+    const path = decodePath(pathname.slice(home.length - 1)).normalize('NFC');
+    const found = pathname.startsWith(home) ? outputAt(prepared.outputs, path) : undefined;
+    const output = found ?? outputAt(prepared.outputs, '/404.html');
+    if (output) await this.#send(request, response, found ? 200 : 404, output);
+    else response.writeHead(404).end();
+  }
+
+  async close(): Promise<void> {
+    this.#reloader.close();
+    await (await this.#watcher).close();
+    await this.#edition;
+  }
+
+  async #send(request: IncomingMessage, response: ServerResponse, status: number, output: Output): Promise<void> {
+    if ('render' in output) return this.#sendText(response, status, output.type, await output.render());
+    response.statusCode = status;
+    response.setHeader('content-type', mime.getType(output.path) ?? 'application/octet-stream');
+    send(request, encodeURIComponent(output.copyOf), { dotfiles: 'allow' }).pipe(response);
+  }
+
+  #sendText(response: ServerResponse, status: number, type: string, text: string): void {
+    response.writeHead(status, { 'content-type': `${type}; charset=utf-8` });
+    response.end(type === HTML ? text + this.#reloader.script : text);
+  }
+
+  #queueRebuild(): void {
+    if (this.#queued) return;
+    this.#queued = true;
+    this.#edition = this.#edition.then(async () => {
+      await delay(SETTLE_MS);
+      this.#queued = false;
+      return this.#rebuild();
+    });
+  }
+
+  async #rebuild(): Promise<Edition> {
+    const { origin, onBuilt, ...options } = this.#options;
+    const problems = new Problems();
+    const url = (configured: string): string => origin + new URL(configured).pathname;
+    let prepared: Prepared | undefined;
+    try {
+      prepared = await prepare({ ...options, url, drafts: true, markups: this.#markups }, problems);
+      warnOfMarkdownLinks(prepared.content, prepared.outputs, problems);
+    } catch (caught) {
+      problems.record(caught);
+    }
+    onBuilt(problems);
+    this.#reloader.announce();
+    return { problems, prepared: problems.hasErrors ? undefined : prepared };
+  }
+}

@@ -1,0 +1,20 @@
+import { once } from 'node:events';
+import { relative, sep } from 'node:path';
+import { type FSWatcher, watch } from 'chokidar';
+import { ASTRO_CONFIGS } from '../build/astro-pages.ts';
+import { CONFIG_FILE } from '../config/load.ts';
+
+const WATCHED = new Set(['', 'content', 'public', 'src', CONFIG_FILE, ...ASTRO_CONFIGS]);
+
+/** Watches the root rather than its parts, so that a config or a `public/` that is made later counts too. */
+export async function watchSite(root: string, onChange: () => void): Promise<FSWatcher> {
+  const watcher = watch(root, {
+    ignoreInitial: true,
+    ignored: (path) => !WATCHED.has(relative(root, path).split(sep)[0] ?? '') || /[\\/]\.git$/.test(path),
+    followSymlinks: false,
+    // Without this, the second of two quick writes to a file raises no event.
+    awaitWriteFinish: { stabilityThreshold: 60, pollInterval: 20 },
+  });
+  await once(watcher, 'ready');
+  return watcher.on('all', onChange).on('error', (error) => console.error(`Some changes may go unnoticed: ${error}`));
+}
