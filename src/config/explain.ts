@@ -38,12 +38,17 @@ function complaintsAbout(issue: z.core.$ZodIssue, parent: PropertyKey[], input: 
   }
   if (issue.code === 'invalid_union') {
     // The alternative that got past the value's outer shape is the one that the author meant.
-    const meant = issue.errors.find((issues) => issues.some((one) => one.code !== 'invalid_type' || one.path.length));
+    const meant = issue.errors.find((issues) => !issues.every(isWrongShape));
     if (meant) return meant.flatMap((inner) => complaintsAbout(inner, path, input));
   }
   const value = path.reduce((outer, key) => (outer as Record<PropertyKey, unknown> | undefined)?.[key], input);
   const cause = value === undefined && issue.code !== 'custom' ? 'is missing' : `${demandOf(issue)}${quote(value)}`;
   return [{ path, cause: `${nameOf(path)} ${cause}.`, unknownKey: false }];
+}
+
+function isWrongShape(issue: z.core.$ZodIssue): boolean {
+  if (issue.path.length > 0) return false;
+  return issue.code === 'invalid_union' ? issue.errors.flat().every(isWrongShape) : issue.code === 'invalid_type';
 }
 
 function demandOf(issue: z.core.$ZodIssue): string {

@@ -1,3 +1,4 @@
+import { defaultId } from '../model/ids.ts';
 import type { Problems } from '../model/problem.ts';
 import { type Calendar, type Entry, entryOf } from './entry.ts';
 import { type PageFields, type ProfileFields, pageFields, postFields, profileFields } from './fields.ts';
@@ -55,6 +56,8 @@ function reportShared(key: 'id' | 'guid', entries: Entry[], problems: Problems):
     if (owner) {
       const cause = `This post and ${owner.source.file} have the same ${key}, "${value}".`;
       problems.error(entry.source.placeOfKey(key), cause, `Give the newer of the two another \`${key}\`.`);
+      // The run goes on to look for other faults, and should not trip over this one again.
+      entry.id = defaultId(`${entry.source.path}/`);
     } else {
       owners.set(value, entry);
     }

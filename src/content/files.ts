@@ -46,7 +46,7 @@ export class SiteFiles {
   /** Undefined, with an error reported, if the file is no picture that can be read. */
   async image(found: Found, place: Place): Promise<Image | undefined> {
     const image = await this.#attempt(found, place, () => this.#library.image(found.onDisk));
-    for (const file of image ? [...image.renditions, image.thumbnail] : []) this.published.set(file.path, file);
+    for (const file of image?.renditions ?? []) this.published.set(file.path, file);
     return image;
   }
 

@@ -76,10 +76,14 @@ function readYaml(source: string): object {
     if (isScalar(key) && TEXT_KEYS.has(String(key.value))) keepSpelling(value);
   }
   try {
-    return document.toJS();
+    const data = document.toJS();
+    // Throws if an alias stands inside what it names, which no feed could hold.
+    if (source.includes('*')) JSON.stringify(data);
+    return data;
   } catch (caught) {
+    const [cause] = (caught as Error).message.split('\n');
     const fix = 'Put a value that starts with * in quotes, or write out what the alias stands for.';
-    throw new Fault(`The front matter is not valid YAML: ${(caught as Error).message}.`, fix, { line: 2 });
+    throw new Fault(`The front matter is not valid YAML: ${cause}.`, fix, { line: 2 });
   }
 }
 

@@ -205,7 +205,7 @@ test('a folder or a missing file holds no location', async () => {
   expect([await holdsLocation(folder), await holdsLocation(join(folder, 'gone.jpg'))]).toEqual([false, false]);
 });
 
-test('a damaged file gives a result or a Fault, never a crash', () => {
+test('a damaged file gives a result or a Fault, never a crash', async () => {
   const sample = fc.constantFrom(...Object.values({ ...PICTURES, ...TRAILERS, ...OTHERS }));
   const changes = fc.array(fc.tuple(fc.nat(1200), fc.oneof(fc.constantFrom(0, 1, 255), fc.nat(255))));
   const property = fc.property(sample, changes, fc.nat(2000), (original, damage, length) => {
@@ -217,7 +217,7 @@ test('a damaged file gives a result or a Fault, never a crash', () => {
       expect(error).toBeInstanceOf(Fault);
     }
   });
-  fc.assert(property, { seed: 1, numRuns: 3000 });
+  await fc.assert(property, { seed: 1, numRuns: 3000 });
 });
 
 describeWithData('exiftool', () => {

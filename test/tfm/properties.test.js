@@ -42,7 +42,7 @@ const piece = fc.oneof(
 const sources = fc.array(piece, { maxLength: 40, size: 'max' }).map((pieces) => pieces.join(''));
 const forms = fc.constantFrom(undefined, 'status', 'essay');
 
-test('spans slice the text exactly and never overlap', () => {
+test('spans slice the text exactly and never overlap', async () => {
   const seen = { mentions: 0, hashtags: 0, links: 0 };
   const property = fc.property(sources, forms, (source, form) => {
     const { text, entities } = compileMarkup(source, { form, people, mentions });
@@ -67,34 +67,34 @@ test('spans slice the text exactly and never overlap', () => {
     expect(text.isWellFormed()).toBe(true);
     for (const kind in seen) seen[kind] += entities[kind].length;
   });
-  fc.assert(property, RUNS);
+  await fc.assert(property, RUNS);
   expect(Math.min(...Object.values(seen))).toBeGreaterThan(100);
 });
 
-test('the result is plain JSON, and the same each time', () => {
+test('the result is plain JSON, and the same each time', async () => {
   const property = fc.property(sources, forms, (source, form) => {
     const markup = compileMarkup(source, { form, people, mentions });
     expect(JSON.parse(JSON.stringify(markup))).toStrictEqual(compileMarkup(source, { form, people, mentions }));
     expect(JSON.stringify(markup)).not.toMatch(/[\da-f]{8}-[\da-f]{4}-4/);
   });
-  fc.assert(property, { ...RUNS, numRuns: 100 });
+  await fc.assert(property, { ...RUNS, numRuns: 100 });
 });
 
-test('a text with all its punctuation escaped has no hashtag and no mention', () => {
+test('a text with all its punctuation escaped has no hashtag and no mention', async () => {
   const property = fc.property(sources, forms, (source, form) => {
     const escaped = source.replace(/[!-/:-@[-`{-~]/g, '\\$&').replaceAll('＃', '&#xff03;');
     const { entities } = compileMarkup(escaped, { form, people, mentions });
     expect([...entities.hashtags, ...entities.mentions]).toEqual([]);
   });
-  fc.assert(property, { ...RUNS, numRuns: 100 });
+  await fc.assert(property, { ...RUNS, numRuns: 100 });
 });
 
-test('a text taken for a status renders as if it were declared one', () => {
+test('a text taken for a status renders as if it were declared one', async () => {
   const property = fc.property(sources, (source) => {
     fc.pre(compileMarkup(source).form === 'status');
     expect(renderTfm(source)).toEqual(renderTfm(source, { form: 'status' }));
   });
-  fc.assert(property, { ...RUNS, numRuns: 100 });
+  await fc.assert(property, { ...RUNS, numRuns: 100 });
 });
 
 function lower(text) {

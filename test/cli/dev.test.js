@@ -1,0 +1,76 @@
+import { rmSync } from 'node:fs';
+import { join } from 'node:path';
+import sharp from 'sharp';
+import { expect, onTestFinished, test } from 'vitest';
+import { packageFile } from '../../src/package.ts';
+import { launchBrowser } from '../support/browser.js';
+import { jpeg } from '../support/pictures.js';
+import { startNode } from '../support/processes.js';
+import { post, siteWith, tentpost } from '../support/sites.js';
+import { describeWithBrowser } from '../support/switches.js';
+
+const PATIENT = { timeout: 30_000 };
+const startDev = ({ root }) =>
+  startNode([packageFile('bin/tentpost.js'), 'dev', '--port', '0', '--root', root], /Previewing at (\S+)/);
+const textAt = async (url) => (await fetch(url)).text();
+
+test('dev serves drafts under the base path, follows changes, and writes no site', async () => {
+  const files = {
+    'content/a.md': post({ draft: true }, 'Unfinished'),
+    'content/private.txt': 'No',
+    'public/a b.txt': '0123456789',
+  };
+  const site = siteWith(files, { url: 'https://x.example/blog/' });
+  const dev = await startDev(site);
+  expect(dev.url).toMatch(/^http:\/\/127\.0\.0\.1:\d+\/blog\/$/);
+  expect((await fetch(new URL('/', dev.url))).url).toBe(dev.url);
+  expect(await textAt(`${dev.url}posts/a/`)).toContain('Unfinished');
+  expect((await fetch(`${dev.url}feed.xml`)).headers.get('content-type')).toMatch(/^application\/atom\+xml/);
+  expect(await (await fetch(`${dev.url}a%20b.txt`, { headers: { range: 'bytes=2-4' } })).text()).toBe('234');
+  for (const path of ['private.txt', '..%2Ftentpost.config.mjs', '%'])
+    expect((await fetch(dev.url + path)).status).toBe(404);
+
+  rmSync(join(site.root, 'content/a.md'));
+  site.write({ 'content/new/b.md': post({}, 'Fresh') });
+  await expect.poll(() => textAt(`${dev.url}posts/b/`), PATIENT).toContain('Fresh');
+  await expect.poll(async () => (await fetch(`${dev.url}posts/a/`)).status, PATIENT).toBe(404);
+
+  const second = await tentpost(['dev', '--root', site.root, '--port', new URL(dev.url).port]);
+  expect(second).toMatchObject({ status: 1, stderr: expect.stringContaining('another --port') });
+  expect(await dev.stop()).toBe(0);
+  expect(site.has('.')).toBe(false);
+});
+
+test('a picture that is overwritten while serving gets new pixels and a new URL', async () => {
+  const site = siteWith({ 'content/a.md': post({}, '![](a.jpg)'), 'content/a.jpg': await jpeg({ color: 'red' }) });
+  const dev = await startDev(site);
+  const source = async () => /<img [^>]*src="([^"]+)"/.exec(await textAt(`${dev.url}posts/a/`))[1];
+  const before = await source();
+  site.write({ 'content/a.jpg': await jpeg({ color: 'blue' }) });
+  await expect.poll(source, PATIENT).not.toBe(before);
+  const { dominant } = await sharp(await (await fetch(new URL(await source(), dev.url))).arrayBuffer()).stats();
+  expect(dominant.b - dominant.r).toBeGreaterThan(200);
+});
+
+describeWithBrowser('dev in a browser', () => {
+  test('an open page follows its text, its picture, the config, a fault and its repair', async () => {
+    const text = (words) => ({ 'content/a.md': post({}, `${words} ![x](a.jpg)`) });
+    const site = siteWith({ ...text('First words'), 'content/a.jpg': await jpeg({ width: 300, height: 100 }) });
+    const [dev, browser] = [await startDev(site), await launchBrowser()];
+    onTestFinished(() => browser.close());
+    const page = await browser.newPage();
+    await page.goto(`${dev.url}posts/a/`);
+
+    site.write(text('Second words'));
+    await page.locator('.e-content', { hasText: 'Second words' }).waitFor();
+    site.write({ 'content/a.jpg': await jpeg({ width: 200, height: 100 }) });
+    await page.locator('img[width="200"]').waitFor();
+    site.configure({ title: 'A new name' });
+    await page.getByRole('link', { name: 'A new name' }).first().waitFor();
+    site.write({ 'content/a.md': post({ date: 'soon' }) });
+    await page.getByText('content/a.md:2: error').waitFor();
+    site.write(text('Mended'));
+    await page.locator('.e-content', { hasText: 'Mended' }).waitFor();
+    expect(await page.title()).toContain('A new name');
+  });
+});

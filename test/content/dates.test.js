@@ -1,0 +1,172 @@
+import { utimesSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { folderWith, readFiles } from '../support/folders.js';
+import { jpeg } from '../support/pictures.js';
+import { buildSite, git, post, siteWith, tentpost } from '../support/sites.js';
+
+const undated = (front, body) => post({ ...front, date: undefined }, body);
+
+describe('as written', () => {
+  test.each([
+    ['date: 2024-03-01', 'UTC', '2024-03-01T00:00:00Z', '2024-03-01'],
+    ['date: "2024-03-01"', 'UTC', '2024-03-01T00:00:00Z', '2024-03-01'],
+    ['date: 2024-03-01', 'Asia/Kolkata', '2024-02-29T18:30:00Z', '2024-03-01'],
+    ['date: 2019-01-03 17:45:34', 'America/New_York', '2019-01-03T22:45:34Z', '2019-01-03'],
+    ['date: 2021-05-01 23:00:00 -0700', 'Australia/Melbourne', '2021-05-02T06:00:00Z', '2021-05-01'],
+    ['date: 2021-05-01T23:00:00.5Z', 'Australia/Melbourne', '2021-05-01T23:00:00Z', '2021-05-01'],
+    ['date: 2024-03-10 02:30', 'America/New_York', '2024-03-10T07:30:00Z', '2024-03-10'],
+    ['date: 2024-03-10 12:00', 'America/New_York', '2024-03-10T16:00:00Z', '2024-03-10'],
+    ['date: 2024-11-03 01:30', 'America/New_York', '2024-11-03T05:30:00Z', '2024-11-03'],
+    ['date = 2021-05-01T23:00:00-07:00', 'Asia/Tokyo', '2021-05-02T06:00:00Z', '2021-05-01'],
+    ['date = 2021-05-01T23:00:00', 'Asia/Tokyo', '2021-05-01T14:00:00Z', '2021-05-01'],
+  ])('%s in %s', async (line, timezone, utc, day) => {
+    const fence = line.includes('=') ? '+++' : '---';
+    const config = { timezone, permalink: '/:year/:month/:day/:slug/' };
+    const site = await buildSite({ 'content/a.md': `${fence}\n${line}\n${fence}\nHi` }, config);
+    expect(site.model.posts[0].published).toEqual({ utc, day });
+    expect(site.read(`${day.replaceAll('-', '/')}/a/index.html`)).toContain(
+      `${Number(day.slice(8))}, ${day.slice(0, 4)}`,
+    );
+    expect(site.read('feed.xml')).toContain(`<published>${utc}</published>`);
+  });
+
+  test("the machine's zone changes no byte", async () => {
+    const files = {
+      'content/a.md': '---\ndate: 2020-02-19\n---\nHi',
+      'content/b.md': '+++\ndate = 2020-02-19T23:30:00\n+++\nHo',
+    };
+    const site = siteWith(files, { permalink: '/:year/:month/:day/:slug/' });
+    const builds = [];
+    for (const TZ of ['UTC', 'America/New_York', 'Pacific/Kiritimati']) {
+      const out = folderWith();
+      await tentpost(['build', '--root', site.root, '--out', out], { env: { TZ } });
+      builds.push(readFiles(out));
+    }
+    expect(Object.keys(builds[0])).toEqual(
+      expect.arrayContaining(['2020/02/19/a/index.html', '2020/02/19/b/index.html']),
+    );
+    expect(builds[1]).toEqual(builds[0]);
+    expect(builds[2]).toEqual(builds[0]);
+  });
+
+  test("front matter comes before the file's name, and that before the permalink", async () => {
+    const { model } = await buildSite({
+      'content/2020-01-01-a.md': post({ date: '2023-03-03' }),
+      'content/2022-02-02-b/index.md': undated({ permalink: '/2020/01/01/b/' }),
+      'content/c.md': undated({ path: '2021/01/01/c' }),
+    });
+    expect(model.posts.map(({ published }) => published.day)).toEqual(['2023-03-03', '2022-02-02', '2021-01-01']);
+  });
+
+  test('a file name with an impossible day is an error', async () => {
+    const site = siteWith({ 'content/2023-02-30-a.md': 'Hi' });
+    await site.tryBuild();
+    expect(site.messages).toMatch(/^content\/2023-02-30-a.md:1: error: .*a day that does not exist/);
+  });
+});
+
+describe('from git', () => {
+  test('the date is the first commit in which the post was public, and `updated` the last edit', async () => {
+    const site = siteWith({ 'content/a.md': undated({ draft: true }) });
+    site.commit('2024-01-01T10:00:00Z');
+    site.write({ 'content/a.md': undated() });
+    site.commit('2024-02-01T23:30:00-07:00');
+    await site.build();
+    expect(site.model.posts[0]).toMatchObject({
+      published: { utc: '2024-02-02T06:30:00Z', day: '2024-02-01' },
+      updated: undefined,
+    });
+
+    site.write({ 'content/a.md': undated({}, 'Better words.') });
+    site.commit('2024-03-01T10:00:00Z');
+    site.write({ 'content/other.md': post() });
+    site.commit('2024-04-01T10:00:00Z');
+    await site.build();
+    expect(site.model.posts[1]).toMatchObject({ published: { day: '2024-02-01' }, updated: { day: '2024-03-01' } });
+    expect(site.json('tentpost.json').revision).toBe('2024-04-01T10:00:00Z');
+    expect(site.messages).toBe('');
+  });
+
+  test('a new picture is an edit of the post that shows it', async () => {
+    const site = siteWith({
+      'content/a.md': undated({ photo: 'a.jpg' }),
+      'content/a.jpg': await jpeg({ color: 'red' }),
+    });
+    site.commit('2024-01-01T10:00:00Z');
+    await site.build();
+    const { digest } = site.model.posts[0];
+    site.write({ 'content/a.jpg': await jpeg({ color: 'blue' }) });
+    site.commit('2024-02-01T10:00:00Z');
+    await site.build();
+    expect(site.model.posts[0].updated.day).toBe('2024-02-01');
+    expect(site.model.posts[0].digest).not.toBe(digest);
+  });
+
+  test('a post that is renamed with its id keeps its date', async () => {
+    const site = siteWith({ 'content/a.md': undated({ id: 'one' }) });
+    site.commit('2024-01-01T10:00:00Z');
+    site.git('mv', 'content/a.md', 'content/b é.md');
+    site.commit('2024-02-01T10:00:00Z');
+    await site.build();
+    expect(site.model.posts[0]).toMatchObject({ path: '/posts/b-é/', published: { day: '2024-01-01' } });
+  });
+
+  test('a merge neither redates nor updates what it brings in', async () => {
+    const site = siteWith();
+    site.commit('2024-01-01T10:00:00Z');
+    site.git('switch', '-qc', 'phone');
+    site.write({ 'content/a.md': undated() });
+    site.commit('2024-01-02T10:00:00Z');
+    site.git('switch', '-q', 'main');
+    site.write({ 'content/b.md': undated() });
+    site.commit('2024-01-03T10:00:00Z');
+    git(site.root, ['merge', '-q', '--no-edit', 'phone'], '2024-01-04T10:00:00Z');
+    await site.build();
+    expect(site.model.posts.map(({ published, updated }) => [published.day, updated])).toEqual([
+      ['2024-01-03', undefined],
+      ['2024-01-02', undefined],
+    ]);
+  });
+
+  test('the site may be a folder of a larger repository', async () => {
+    const outer = siteWith({ 'blog/content/a.md': undated() });
+    outer.commit('2024-01-01T10:00:00Z');
+    await outer.build({ root: join(outer.root, 'blog') });
+    expect(outer.model.posts[0].published.day).toBe('2024-01-01');
+  });
+
+  test('a damaged cache is rebuilt', async () => {
+    const site = siteWith({ 'content/a.md': undated() });
+    site.commit('2024-01-01T10:00:00Z');
+    await site.build();
+    site.write({ '.tentpost-cache/history': '{"changes":' });
+    await site.build();
+    expect(site.model.posts[0].published.day).toBe('2024-01-01');
+  });
+
+  test('a file that git does not know takes its modification time, with a warning', async () => {
+    const site = siteWith({ 'content/a.md': undated() }, { timezone: 'Asia/Tokyo' });
+    site.git('init', '-q');
+    utimesSync(join(site.root, 'content/a.md'), 0, new Date('2024-05-05T20:00:00Z'));
+    await site.build();
+    expect(site.model.posts[0].published).toEqual({ utc: '2024-05-05T20:00:00Z', day: '2024-05-06' });
+    expect(site.messages).toMatch(/^content\/a.md:1: warning: .*modification time.*\n.*date: 2024-05-06/);
+  });
+
+  test('in a shallow clone an undated post is an error, until the history is fetched', async () => {
+    const site = siteWith({ 'content/a.md': undated(), 'content/b.md': post() });
+    site.commit('2024-01-01T10:00:00Z');
+    site.commit('2024-02-01T10:00:00Z');
+    const root = folderWith();
+    git(root, ['clone', '-q', '--depth=1', `file://${site.root}`, '.']);
+    expect(await site.tryBuild({ root })).toBeUndefined();
+    expect(site.problems.filter(({ severity }) => severity === 'error')).toMatchObject([
+      { file: 'content/a.md', fix: expect.stringContaining('git fetch --unshallow') },
+    ]);
+
+    git(root, ['fetch', '-q', '--unshallow']);
+    await site.build({ root });
+    expect(site.model.posts[1]).toMatchObject({ published: { day: '2024-01-01' }, updated: undefined });
+  });
+});

@@ -1,0 +1,64 @@
+import { cpSync, existsSync, readFileSync } from 'node:fs';
+import { delimiter, dirname, join } from 'node:path';
+import { expect, test } from 'vitest';
+import { packageFile } from '../../src/package.ts';
+import { folderWith } from '../support/folders.js';
+import { git, run } from '../support/sites.js';
+import { describeWith } from '../support/switches.js';
+
+const oldNode = process.env.TENTPOST_TEST_NODE_20;
+
+/** As in a user's shell: with that Node first, and nothing of this checkout or of the npm that runs the tests. */
+async function shell(cwd, line) {
+  const path = process.env.PATH.split(delimiter).filter((folder) => !folder.includes('node_modules'));
+  const ofNpm = Object.keys(process.env).filter((name) => /^npm_|^NODE$/.test(name));
+  const env = {
+    ...Object.fromEntries(ofNpm.map((name) => [name, undefined])),
+    PATH: [dirname(oldNode), ...path].join(delimiter),
+  };
+  const result = await run('sh', ['-c', line], { cwd, env });
+  expect(result.status, `${line}\n${result.stdout}${result.stderr}`).toBe(0);
+  return result;
+}
+
+async function tarball() {
+  const folder = folderWith();
+  const { stdout } = await shell(packageFile('.'), `npm pack --ignore-scripts --silent --pack-destination ${folder}`);
+  return join(folder, stdout.trim());
+}
+
+/** The working tree rather than the last commit, so that this tests what is being changed. */
+function repository() {
+  const folder = folderWith();
+  const files = git(packageFile('.'), ['ls-files', '-z', '--cached', '--others', '--exclude-standard']).split('\0');
+  for (const file of files.filter((name) => name && existsSync(packageFile(name))))
+    cpSync(packageFile(file), join(folder, file));
+  for (const args of [
+    ['init', '-q'],
+    ['add', '-A'],
+    ['commit', '-qm', 'Copy'],
+  ])
+    git(folder, args);
+  return `git+file://${folder}`;
+}
+
+const USES_EXPORTS = `
+  import { defineConfig } from 'tentpost';
+  import { renderTfm } from 'tentpost/tfm';
+  console.log(renderTfm('*' + defineConfig({ title: 'bold' }).title + '*').html);`;
+
+describeWith('TENTPOST_TEST_NODE_20', 'the npm registry and the path of a Node 20')('installed on Node 20', () => {
+  test.for([
+    ['a tarball', tarball],
+    ['a git URL', repository],
+  ])('from %s, init and build give a site', { timeout: 600_000 }, async ([, source]) => {
+    const site = folderWith({ 'package.json': '{}', 'uses-exports.mjs': USES_EXPORTS });
+    expect((await shell(site, 'node --version')).stdout).toMatch(/^v20\./);
+    await shell(site, `npm install --prefer-offline ${await source()}`);
+
+    const { stderr } = await shell(site, 'npx tentpost init && npx tentpost build');
+    expect(stderr).toMatch(/^tentpost: Node 20\S+ is too old/);
+    expect(readFileSync(join(site, 'dist/posts/hello/index.html'), 'utf8')).toContain('class="token');
+    expect((await shell(site, 'npx --yes node@24 uses-exports.mjs')).stdout).toContain('<strong>bold</strong>');
+  });
+});
