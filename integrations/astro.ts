@@ -1,13 +1,13 @@
 import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import type { AstroIntegration, AstroIntegrationLogger } from 'astro';
+import type { AstroIntegration, AstroIntegrationLogger, IntegrationResolvedRoute } from 'astro';
 import { ASTRO_FOLDER, INSIDE_TENTPOST, readAstroPages } from '../src/build/astro-pages.ts';
 import { build } from '../src/build/build.ts';
 import { LOCAL_URL } from '../src/build/prepare.ts';
 import { loadConfig } from '../src/config/load.ts';
-import { decodePath } from '../src/config/values.ts';
 import { openCache } from '../src/content/cache.ts';
+import { decodePath } from '../src/model/paths.ts';
 import { describeProblem, Problems } from '../src/model/problem.ts';
 import { Preview } from '../src/preview/preview.ts';
 
@@ -59,21 +59,23 @@ function finishing(root: string, outDir: string, logger: AstroIntegrationLogger)
 }
 
 function previewing(root: string, base: string, logger: AstroIntegrationLogger): AstroIntegration {
-  let astroRoutes: RegExp[] = [];
+  let astroRoutes: IntegrationResolvedRoute[] = [];
   let preview: Preview | undefined;
 
-  /** Astro and Vite keep the site's own pages, and the modules that those load. */
-  function isAstros(url: string): boolean {
+  /** Astro keeps the site's own pages and their modules. A route with parameters gets what Tentpost does not have. */
+  async function isAstros(url: string): Promise<boolean> {
     const pathname = url.replace(/\?.*/s, '');
     const path = decodePath(pathname.startsWith(base) ? pathname.slice(base.length - 1) : pathname);
-    return /^\/(@|_astro\/|__|src\/|node_modules\/)/.test(path) || astroRoutes.some((route) => route.test(path));
+    if (/^\/(@|_astro\/|__|src\/|node_modules\/)/.test(path)) return true;
+    const routes = astroRoutes.filter(({ patternRegex }) => patternRegex.test(path));
+    return routes.some(({ params }) => params.length === 0) || (routes.length > 0 && !(await preview?.has(url)));
   }
 
   return {
     name: 'tentpost:dev',
     hooks: {
       'astro:routes:resolved': ({ routes }) => {
-        astroRoutes = routes.filter(({ pattern }) => pattern !== '/404').map(({ patternRegex }) => patternRegex);
+        astroRoutes = routes.filter(({ pattern }) => pattern !== '/404');
       },
       'astro:server:setup': ({ server }) => {
         const { httpServer, middlewares } = server;
@@ -82,9 +84,9 @@ function previewing(root: string, base: string, logger: AstroIntegrationLogger):
           preview = new Preview({ root, origin, astroPages: new Map(), onBuilt: (found) => report(found, logger) });
         });
         httpServer?.once('close', () => preview?.close());
-        middlewares.use((request, response, next) => {
+        middlewares.use(async (request, response, next) => {
           const url = request.originalUrl ?? '/';
-          if (!preview || isAstros(url)) next();
+          if (!preview || (await isAstros(url))) next();
           else preview.respond(request, response, url).catch(next);
         });
       },

@@ -1,6 +1,8 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, relative, sep } from 'node:path';
-import { CACHE_FOLDER } from '../content/cache.ts';
+import { CACHE_FOLDER, openCache } from '../content/cache.ts';
+import { requireContent } from '../content/site.ts';
+import { withLock } from '../lock.ts';
 import { Fault, type Problems } from '../model/problem.ts';
 import { warnOfMarkdownLinks } from './links.ts';
 import { type Prepared, type PrepareOptions, prepare } from './prepare.ts';
@@ -15,16 +17,22 @@ export async function build(
 ): Promise<Built | undefined> {
   const { root, outDir, onProgress } = options;
   refuseSources(root, outDir);
-  const prepared = await prepare(options, problems);
-  const { content, outputs } = prepared;
-  warnOfMarkdownLinks(content, outputs, problems);
-  if (problems.hasErrors) return undefined;
-  return { ...prepared, ...(await writeOutputs(outDir, outputs, (done) => onProgress?.('Files', done, outputs.size))) };
+  requireContent(root);
+  return withLock(join(openCache(root), 'lock'), async () => {
+    const prepared = await prepare(options, problems);
+    const { content, outputs } = prepared;
+    warnOfMarkdownLinks(content, outputs, problems);
+    if (problems.hasErrors) return undefined;
+    return {
+      ...prepared,
+      ...(await writeOutputs(outDir, outputs, (done) => onProgress?.('Files', done, outputs.size))),
+    };
+  });
 }
 
 function refuseSources(root: string, outDir: string): void {
   const [site, out] = [realPlace(root), realPlace(outDir)];
-  const sources = ['content', 'public', '.git', CACHE_FOLDER].map((name) => realPlace(join(site, name)));
+  const sources = ['content', 'public', 'src', '.git', CACHE_FOLDER].map((name) => realPlace(join(site, name)));
   if (isWithin(site, out) || sources.some((source) => isWithin(out, source))) {
     const cause = `The output folder ${outDir} would mix the built site with its sources.`;
     throw new Fault(cause, 'Choose a folder of its own, such as dist.');

@@ -1,5 +1,6 @@
+import { foldersOf } from '../model/paths.ts';
 import type { Problems } from '../model/problem.ts';
-import { fileOf, foldersOf, type Output, type Outputs } from './output.ts';
+import { fileOf, type Output, type Outputs } from './output.ts';
 
 /** Hands out the output's files, each once. Case does not tell two apart, since on macOS and Windows it would not. */
 export class Claims {

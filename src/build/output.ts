@@ -6,6 +6,10 @@ export type Output = {
   path: string;
   /** The author's file that is behind it, if one is. */
   origin?: Place;
+  /** Its path holds a digest of its content. */
+  immutable?: boolean;
+  /** For an alias, the site path that it leads to. */
+  redirectsTo?: string;
 } & ({ type: string; render(): string | Promise<string> } | { type?: string; copyOf: string });
 
 /** By file, from the top of the output folder. */
@@ -22,9 +26,4 @@ export function fileOf({ path, type }: Pick<Output, 'path' | 'type'>): string {
 /** What a static host would answer with. */
 export function outputAt(outputs: Outputs, path: string): Output | undefined {
   return outputs.get(path.slice(1)) ?? outputs.get(`${path.replace(/\/$/, '')}/index.html`.slice(1));
-}
-
-/** `a/b/c` lies in `a` and `a/b`. */
-export function foldersOf(file: string): string[] {
-  return [...file.matchAll(/\//g)].map(({ index }) => file.slice(0, index));
 }

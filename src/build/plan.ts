@@ -1,17 +1,27 @@
+import { readFileSync } from 'node:fs';
 import type { Folder } from '../content/folder.ts';
 import type { Content } from '../content/site.ts';
 import { documentsOf } from '../feeds/documents.ts';
 import type { MediaLibrary } from '../media/library.ts';
+import { decodePath, hrefOf } from '../model/paths.ts';
 import type { Place, Problems } from '../model/problem.ts';
 import { themeAssets } from '../theme/assets.ts';
 import { type View, viewsOf } from '../theme/views.ts';
 import { Claims } from './claims.ts';
+import { headersFile } from './host-headers.ts';
+import { redirectsFile } from './host-redirects.ts';
 import { fileOf, HTML, type Output, type Outputs } from './output.ts';
 import { redirectPage } from './redirect-page.ts';
 import { renderPage } from './theme/render.ts';
 
 /** A file of this name in `public/` stands in for ours. */
 const REPLACEABLE = new Set(['404.html', 'sitemap.xml']);
+
+/** These are merged with the user's own in `public/`. */
+const HOST_FILES = new Map([
+  ['_headers', headersFile],
+  ['_redirects', redirectsFile],
+]);
 
 /** Lists every file of the built site. Nothing is rendered yet. `astroPages` are the site's own, already built. */
 export async function planOutputs(
@@ -42,17 +52,27 @@ export async function planOutputs(
   for (const asset of themeFiles) {
     const { path } = asset;
     claims.claim(
-      'file' in asset ? { path, copyOf: asset.file } : { path, type: 'text/css', render: () => asset.content },
+      'file' in asset
+        ? { path, immutable: true, copyOf: asset.file }
+        : { path, immutable: true, type: 'text/css', render: () => asset.content },
     );
   }
   for (const { path } of files.published.values()) {
     const copyOf = media.sourceOf(path);
-    if (copyOf) claims.claim({ path, copyOf });
+    if (copyOf) claims.claim({ path, immutable: true, copyOf });
   }
-  for (const [path, copyOf] of files.public)
-    claims.claim({ path: `/${path}`, copyOf, origin: { file: `public/${path}` } });
+  for (const [path, copyOf] of files.public) {
+    if (!HOST_FILES.has(path)) claims.claim({ path: `/${path}`, copyOf, origin: { file: `public/${path}` } });
+  }
   for (const [path, copyOf] of astroPages) claims.claim({ path: `/${path}`, copyOf, origin: { file: 'src/pages' } });
   claimAliases(claims, content, problems);
+
+  const served = [...claims.outputs.values()];
+  for (const [name, write] of HOST_FILES) {
+    const own = files.public.get(name);
+    const render = (): string => write(site, served, own ? readFileSync(own, 'utf8').replace(/^\ufeff|\r/g, '') : '');
+    claims.claim({ path: `/${name}`, type: 'text/plain', render });
+  }
   return claims.outputs;
 }
 
@@ -65,10 +85,18 @@ function originOf(view: View, { placeOfKey }: Content): Place | undefined {
 
 /** Aliases come last, and give way. Among themselves the oldest post wins, so that a new one takes nothing away. */
 function claimAliases(claims: Claims, { site, placeOfKey }: Content, problems: Problems): void {
+  // An alias is often copied from an old URL, base and all.
+  const base = decodePath(hrefOf(site, '/'));
   for (const { file, path, aliases } of [...site.pages, ...site.unlisted, ...site.posts].reverse()) {
-    for (const alias of aliases) {
+    for (const alias of aliases.map((one) => (one.startsWith(base) ? one.slice(base.length - 1) : one))) {
       const origin = placeOfKey(file, 'aliases');
-      const output: Output = { path: alias, type: HTML, origin, render: () => redirectPage(site, path) };
+      const output: Output = {
+        path: alias,
+        type: HTML,
+        origin,
+        redirectsTo: path,
+        render: () => redirectPage(site, path),
+      };
       const rival = claims.rivalOf(output);
       if (!rival) claims.claim(output);
       else if (rival.origin?.file !== file) {

@@ -12,9 +12,10 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { join } from 'node:path';
+import { foldersOf } from '../model/paths.ts';
 import { Fault } from '../model/problem.ts';
 import { markedFiles, markOf, readLedger, writeLedger } from './ledger.ts';
-import { foldersOf, type Output, type Outputs } from './output.ts';
+import type { Output, Outputs } from './output.ts';
 import { holdsBytes, holdsCopy } from './sameness.ts';
 
 const STAGE = '.tentpost-stage';
@@ -45,7 +46,10 @@ export async function writeOutputs(
     for (const [file, output] of outputs) {
       const target = join(outDir, file);
       refuseFolderAt(target, file, removed);
-      if (await stageIfChanged(output, target, join(stage, String(changed.length)))) changed.push(file);
+      if (await stageIfChanged(output, target, join(stage, String(changed.length)))) {
+        if (!before.has(markOf(file)) && isStranger(target, removed, outDir)) throw inTheWay(target, 'file');
+        changed.push(file);
+      }
       onProgress?.(++done);
     }
 
@@ -89,6 +93,14 @@ function refuseFolderAt(target: string, file: string, removed: string[]): void {
   const inside = readdirSync(target, { recursive: true, withFileTypes: true }).filter((entry) => !entry.isDirectory());
   const going = removed.filter((other) => other.startsWith(`${file}/`));
   if (going.length === 0 || inside.length > going.length) throw inTheWay(target, 'file');
+}
+
+/** Where case does not matter, a stale file of ours may answer to the new name. */
+function isStranger(target: string, removed: string[], outDir: string): boolean {
+  const kind = kindOf(target);
+  return (
+    kind !== undefined && !kind.isDirectory() && !removed.some((file) => kindOf(join(outDir, file))?.ino === kind.ino)
+  );
 }
 
 function inTheWay(path: string, needed: string): Fault {

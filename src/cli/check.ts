@@ -1,5 +1,6 @@
 import { checkLinks } from '../build/links.ts';
 import { prepare } from '../build/prepare.ts';
+import { Markups } from '../content/markups.ts';
 import type { Command } from './command.ts';
 import { count, progressPrinter } from './terminal.ts';
 
@@ -8,8 +9,20 @@ export const command: Command = {
   options: {},
 
   async run({ root, problems }) {
-    const { content, outputs } = await prepare({ root, onProgress: progressPrinter() }, problems);
+    const options = { root, markups: new Markups(), onProgress: progressPrinter() };
+    const { content, outputs } = await prepare(options, problems);
     checkLinks(content, outputs, problems);
+
+    // A fault in a scheduled post would otherwise come to light on its day, when nobody is looking.
+    const lastDue = content.scheduled
+      .map(({ published }) => published.utc)
+      .sort()
+      .at(-1);
+    if (lastDue) {
+      const later = await prepare({ ...options, now: new Date(lastDue) }, problems);
+      checkLinks(later.content, later.outputs, problems);
+    }
+
     const { error = [], warning = [] } = Object.groupBy(problems.list(), ({ severity }) => severity);
     const { posts, unlisted } = content.site;
     const checked = `${count(posts.length + unlisted.length, 'post')} and ${count(content.links.length, 'internal link')}`;

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { DEFAULT_IMAGE_SETTINGS } from '../media/settings.ts';
+import { tagNamed } from '../model/tag.ts';
 import { entity, languageTag, sitePath, webUrl } from './values.ts';
 
 const siteUrl = webUrl
@@ -22,6 +23,32 @@ const permalink = z
 
 const feedPath = sitePath.refine((path) => !path.endsWith('/'), 'must name a file, such as "/index.xml"');
 
+const values = z.array(z.string().min(1)).default([]);
+
+const domain = z
+  .string()
+  .refine(
+    (name) => /^[^\s/:@]+$/.test(name) && URL.canParse(`http://${name}`),
+    'must be a domain such as "example.org"',
+  )
+  .transform((name) => new URL(`http://${name}`).hostname);
+
+const filters = z
+  .array(
+    z.strictObject({
+      name: z.string().trim().min(1),
+      type: z.enum(['show', 'block']),
+      user_ids: values,
+      hashtags: values,
+      link_domains: z.array(domain).default([]),
+      mention_user_ids: values,
+    }),
+  )
+  .refine(
+    (list) => new Set(list.map(({ name }) => tagNamed(name).slug)).size === list.length,
+    'must each have a name of their own',
+  );
+
 export const configSchema = z.strictObject({
   /** Where the site is served. It may have a path. */
   url: siteUrl.optional(),
@@ -36,6 +63,8 @@ export const configSchema = z.strictObject({
   permalink: permalink.default('/posts/:slug/'),
   /** Who `@name` is. */
   people: z.record(z.string(), entity).default({}),
+  /** App.net filters. Each gets a page and feeds. */
+  filters: filters.default([]),
   feeds: z
     .strictObject({
       limit: z.int().min(1).max(1000).default(20),

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { decodePath } from '../model/paths.ts';
 
 // Kinds of value that both the config and front matter hold. A message continues the sentence "`key` …".
 
@@ -30,15 +31,6 @@ function isLanguageTag(tag: string): boolean {
     return true;
   } catch {
     return false;
-  }
-}
-
-/** Undoes percent-encoding, and leaves text such as `100%` as it is. */
-export function decodePath(path: string): string {
-  try {
-    return decodeURIComponent(path);
-  } catch {
-    return path;
   }
 }
 

@@ -1,6 +1,5 @@
 import { posix } from 'node:path';
-import { decodePath } from '../config/values.ts';
-import { encodePath, hrefOf } from '../model/paths.ts';
+import { decodePath, encodePath, hrefOf } from '../model/paths.ts';
 import type { Folder } from './folder.ts';
 
 export function hasScheme(url: string): boolean {

@@ -1,13 +1,12 @@
 import { posix } from 'node:path';
-import picomatch from 'picomatch';
-import { isPicture } from '../media/formats.ts';
 import type { Body } from '../model/body.ts';
 import { digestOf } from '../model/digest.ts';
 import { escapeHtml } from '../model/escape.ts';
 import { albumPhotoId, defaultGuid } from '../model/ids.ts';
-import { compareText, type Photo, type Post } from '../model/post.ts';
+import type { Photo, Post } from '../model/post.ts';
 import type { PostFields } from './fields.ts';
 import type { Found } from './files.ts';
+import { picturesMatching } from './globs.ts';
 import { excerptOf } from './markups.ts';
 import { albumPhotoPath } from './permalink.ts';
 import type { Reading } from './reading.ts';
@@ -21,7 +20,7 @@ export interface AlbumPhoto extends Photo {
 
 type Item = PostFields['photos'][number];
 
-/** In the order written; the matches of a glob by name. A file that is also named on its own stands only there. */
+/** In the order written. A file that is also named on its own stands only there, and `!glob` takes files out again. */
 export async function albumPhotos(items: Item[], uses: Uses, { files }: Reading): Promise<AlbumPhoto[]> {
   const place = uses.source.placeOfKey('photos');
   const folder = posix.dirname(`content/${uses.source.path}`);
@@ -31,7 +30,11 @@ export async function albumPhotos(items: Item[], uses: Uses, { files }: Reading)
   const chosen = new Map<string, Item & { found: Found }>();
   for (const item of items) {
     const single = uses.find(item.file);
-    const matches = single ? [single] : globbed(item.file, uses, files.content.keys(), folder);
+    if (!single && item.file.startsWith('!')) {
+      for (const found of picturesMatching(item.file.slice(1), uses.source.path, files)) chosen.delete(nameOf(found));
+      continue;
+    }
+    const matches = single ? [single] : picturesMatching(item.file, uses.source.path, files);
     if (matches.length === 0) uses.warnOfMissingImage(item.file, place);
     for (const found of matches) {
       if (single || !named.has(nameOf(found))) chosen.set(nameOf(found), { ...item, found });
@@ -43,19 +46,6 @@ export async function albumPhotos(items: Item[], uses: Uses, { files }: Reading)
     return image ? [{ name, image, alt, caption }] : [];
   });
   return (await Promise.all(photos)).flat();
-}
-
-function globbed(glob: string, uses: Uses, paths: IteratorObject<string>, folder: string): Found[] {
-  const matches = picomatch(posix.normalize(glob.normalize('NFC')), { nocase: true });
-  return [...paths.filter(isPicture).map((path) => posix.relative(`/${folder}`, `/content/${path}`))]
-    .filter((name) => matches(name))
-    .sort((a, b) => compareText(withPaddedNumbers(a), withPaddedNumbers(b)))
-    .flatMap((name) => uses.find(name) ?? []);
-}
-
-/** So that `2.jpg` sorts before `10.jpg`. */
-function withPaddedNumbers(name: string): string {
-  return name.toLowerCase().replace(/\d+/g, (digits) => digits.padStart(20, '0'));
 }
 
 export async function albumCover(fields: PostFields, photos: AlbumPhoto[], uses: Uses): Promise<Photo | undefined> {
@@ -86,6 +76,9 @@ export function photoPosts(album: Post, photos: AlbumPhoto[], siteId: string): P
       published: album.published,
       updated: album.updated,
       arrived: album.arrived,
+      edits: [],
+      version: album.version,
+      returns: album.returns,
       draft: album.draft,
       unlisted: album.unlisted,
       excerpt: excerptOf(caption, ''),

@@ -1,7 +1,8 @@
 import { posix } from 'node:path';
 import mime from 'mime';
-import { decodePath, isWebUrl } from '../config/values.ts';
+import { isWebUrl } from '../config/values.ts';
 import type { Attachment } from '../model/media.ts';
+import { decodePath } from '../model/paths.ts';
 import type { Problems } from '../model/problem.ts';
 import { splitUrl } from './addresses.ts';
 import type { PostFields } from './fields.ts';

@@ -55,7 +55,7 @@ function fallbackDate(
       { line: 1 },
     );
   }
-  const committed = history.firstPublic(id)?.written;
+  const committed = history.firstPublic(id, source.path)?.written;
   if (committed) return committed;
   problems.warn(
     { file: source.file, line: 1 },

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { entity, isWebUrl, languageTag, sitePath, webUrl } from '../config/values.ts';
-import { POST_TYPES, type Target } from '../model/post.ts';
+import { POST_TYPES, type PostType, type Target } from '../model/post.ts';
+import { hasVersion, nameOfTentType } from '../model/tent.ts';
 import { profileUrlOf } from '../tfm/mention-url.ts';
 import { parseDate } from './dates.ts';
 import { parseLicense } from './license.ts';
@@ -9,7 +10,13 @@ import { parseLicense } from './license.ts';
 
 const text = z.union([z.string(), z.number().transform(String)]).pipe(z.string().trim());
 const word = text.pipe(z.string().min(1));
-const json = z.record(z.string(), z.json());
+export const json = z.record(z.string(), z.json());
+
+/** Templates leave keys such as `tags:` and `summary: ""` to be filled in. Those count as absent. */
+export function withoutBlanks(data: unknown): unknown {
+  if (typeof data !== 'object' || data === null || Array.isArray(data)) return data;
+  return Object.fromEntries(Object.entries(data).filter(([, value]) => value !== null && value !== ''));
+}
 
 /** A list, or its only item. */
 function many<Item extends z.ZodType>(item: Item): z.ZodType<z.output<Item>[]> {
@@ -19,7 +26,7 @@ function many<Item extends z.ZodType>(item: Item): z.ZodType<z.output<Item>[]> {
 /** A group of keys, or just the value of its main one. */
 function shortFor<Group extends z.ZodObject>(key: string, group: Group): z.ZodType<z.output<Group>> {
   const main = (group.shape[key] as z.ZodType).transform((value) => ({ [key]: value }) as z.output<Group>);
-  return z.union([main, group]);
+  return z.union([main, z.preprocess(withoutBlanks, group)]);
 }
 
 function parsedWith<Value>(parse: (text: string) => Value | undefined, message: string): z.ZodType<Value> {
@@ -34,7 +41,13 @@ const date = parsedWith(parseDate, 'must be a day that exists, written as 2024-0
 const license = parsedWith(parseLicense, 'must be a URL, or a Creative Commons name such as "CC BY-SA 4.0" or "CC0"');
 
 /** Without a slash in front it names a folder, as in Zola: `2024/hello` is `/2024/hello/`. */
-const permalink = word.transform((path) => (/^\/|\.html?$/i.test(path) ? path : `${path}/`)).pipe(sitePath);
+const permalink = word
+  .refine(
+    (path) => !/(^|\/):(?!slug|year|month|day)/.test(path),
+    'can only have the placeholders :slug, :year, :month and :day',
+  )
+  .transform((path) => (/^\/|\.html?$/i.test(path) ? path : `${path}/`))
+  .pipe(sitePath);
 
 const mention = shortFor('entity', z.strictObject({ entity, post: word.optional(), name: word.optional() }));
 
@@ -53,6 +66,17 @@ const attachment = shortFor(
     type: word.optional(),
     size: z.coerce.number().int().min(0).optional(),
   }),
+);
+
+/** One of Tent's own types by its URI is the same as by its name. */
+const postType = parsedWith(
+  (written): PostType | { uri: string } | undefined => {
+    const name = nameOfTentType(written) ?? written;
+    const known = POST_TYPES.find((type) => type === name);
+    if (known || ['profile', 'delete'].includes(name)) return known;
+    return isWebUrl(written) && hasVersion(written) ? { uri: written } : undefined;
+  },
+  `must be one of ${POST_TYPES.join(', ')}, or a custom type's URI that ends in its version, such as /v0.1.0`,
 );
 
 const person = z.union([text, z.object({ name: text }).transform(({ name }) => name)]);
@@ -81,7 +105,9 @@ export const pageFields = z.object(documentShape);
 
 export const postFields = z.object({
   ...documentShape,
-  type: z.enum(POST_TYPES).optional(),
+  type: postType.optional(),
+  /** Other tools use this key in other ways, so only a custom type's is looked at. */
+  content: z.unknown().optional(),
   id: word.optional(),
   guid: word.optional(),
   date: date.optional(),

@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
-import { decodePath } from '../config/values.ts';
 import type { MediaLibrary } from '../media/library.ts';
 import type { Image, MediaFile } from '../model/media.ts';
+import { decodePath } from '../model/paths.ts';
 import { asFault, type Place, type Problems } from '../model/problem.ts';
 import type { Folder } from './folder.ts';
 import { isMarkdown } from './roles.ts';

@@ -1,6 +1,6 @@
 import matter from 'gray-matter';
 import { parse as parseToml, TomlDate, TomlError } from 'smol-toml';
-import { type Document, isMap, isScalar, parseDocument, visit, type YAMLError } from 'yaml';
+import { type Document, isMap, isNode, isScalar, parseDocument, visit, type YAMLError } from 'yaml';
 import { Fault } from '../model/problem.ts';
 
 export interface FrontMatter {
@@ -8,8 +8,8 @@ export interface FrontMatter {
   body: string;
   /** How many lines of the file come before the body. */
   bodyOffset: number;
-  /** The line of the file on which a top-level key stands. */
-  lineOf(key: string): number | undefined;
+  /** The line of the file on which a value stands, by the keys and indexes that lead to it. */
+  lineOf(keys: PropertyKey[]): number | undefined;
 }
 
 const OPENING_FENCE = /^(\s*)(---|\+\+\+)[ \t]*([a-z]*)[ \t]*(?:\n|$)/i;
@@ -40,11 +40,21 @@ export function splitFrontMatter(text: string): FrontMatter {
     data: readHead(head, language, fenceLine),
     body: lines.slice(length + 1).join('\n'),
     bodyOffset: fenceLine + length + 1,
-    lineOf(key) {
+    lineOf(keys) {
+      const [key] = keys;
+      const nested = keys.length > 1 && language === 'yaml' && nestedLine(head.join('\n'), keys);
+      if (nested) return fenceLine + nested;
       const index = head.findIndex((line) => /^\s*\[*["']?([\w-]+)["']?\s*[:=\]]/.exec(line)?.[1] === key);
       return index < 0 ? undefined : fenceLine + index + 1;
     },
   };
+}
+
+/** Only a fault needs this, so the text is parsed again rather than every document kept. */
+function nestedLine(yaml: string, keys: PropertyKey[]): number | undefined {
+  const document = parseDocument(yaml);
+  const node = keys.map((_, dropped) => document.getIn(keys.slice(0, keys.length - dropped), true)).find(isNode);
+  return node?.range ? yaml.slice(0, node.range[0]).split('\n').length : undefined;
 }
 
 function languageOf(fence: string, named: string, line: number): keyof typeof ENGINES {

@@ -1,10 +1,9 @@
-import { decodePath } from '../config/values.ts';
 import { isPicture } from '../media/formats.ts';
 import { pictureHtml } from '../media/picture.ts';
 import type { Body } from '../model/body.ts';
 import { escapeHtml } from '../model/escape.ts';
 import type { Image } from '../model/media.ts';
-import { assetHrefOf, assetUrlOf, hrefOf, tagPath, urlOf } from '../model/paths.ts';
+import { assetHrefOf, assetUrlOf, decodePath, hrefOf, tagPath, urlOf } from '../model/paths.ts';
 import type { Place } from '../model/problem.ts';
 import type { Site } from '../model/site.ts';
 import { tagNamed } from '../model/tag.ts';
@@ -102,7 +101,10 @@ export class Linker {
     const { uses } = origin;
     const place = uses.source.placeOfLine(line);
     const { alt = '', ...others } = attributes;
-    const found = hasScheme(src) ? undefined : uses.find(this.#addresses.withoutBase(splitUrl(src)[0]));
+    const isOurs = src.startsWith(this.#site.url);
+    const [name] = splitUrl(isOurs ? src.slice(this.#site.url.length - 1) : src);
+    const found = hasScheme(name) ? undefined : uses.find(this.#addresses.withoutBase(name));
+    if (isOurs && !found) uses.warnOfMissingImage(name, place);
     const image = found && isPicture(found.path) ? await uses.image(found, place) : undefined;
     if (image) {
       const html = (locate: typeof assetUrlOf): string =>

@@ -20,7 +20,7 @@ export class Markups {
   of(source: Text, form: MarkupOptions['form'], config: Config, problems: Problems): Markup {
     const { flavor = config.flavor, mentions } = source.fields;
     const options: MarkupOptions = { flavor, form, mentions, people: config.people };
-    const key = digestOf(source.digest + JSON.stringify(options));
+    const key = digestOf(source.textDigest + JSON.stringify(options));
     try {
       const markup = this.#previous.get(key) ?? compileMarkup(source.body, options);
       this.#current.set(key, markup);

@@ -1,5 +1,6 @@
 import { posix } from 'node:path';
-import { decodePath, pathFault } from '../config/values.ts';
+import { pathFault } from '../config/values.ts';
+import { decodePath } from '../model/paths.ts';
 import { Fault } from '../model/problem.ts';
 import { parseDate, type WrittenDate } from './dates.ts';
 import type { PageFields } from './fields.ts';

@@ -1,7 +1,7 @@
-import type { PostType } from '../model/post.ts';
+import type { Post } from '../model/post.ts';
 import type { Problems } from '../model/problem.ts';
 import type { Markup, MarkupOptions } from '../tfm/markup.ts';
-import type { PostFields } from './fields.ts';
+import { json, type PostFields } from './fields.ts';
 import type { Source } from './source.ts';
 
 /** The types that a key of their own implies, the strongest first. */
@@ -21,8 +21,24 @@ export function formOf({ type, title }: PostFields): MarkupOptions['form'] {
   return title ? 'essay' : undefined;
 }
 
-export function typeOf({ fields, placeOfKey }: Source<PostFields>, markup: Markup, problems: Problems): PostType {
-  const chosen = fields.type ?? KEYED_TYPES.find(({ key }) => has(fields, key))?.type ?? markup.form;
+/** Undefined where only the text can tell. */
+export function declaredType(fields: PostFields): Post['type'] | undefined {
+  if (typeof fields.type === 'object') return 'custom';
+  return fields.type ?? KEYED_TYPES.find(({ key }) => has(fields, key))?.type;
+}
+
+export function customOf({ fields, placeOfKey }: Source<PostFields>, problems: Problems): Post['custom'] {
+  if (typeof fields.type !== 'object') return undefined;
+  const { data: content } = json.safeParse(fields.content ?? {});
+  if (!content) {
+    const fix = 'Write each of its fields on a line of its own, indented below `content:`.';
+    problems.error(placeOfKey('content'), '`content` must be a group of keys.', fix);
+  }
+  return { type: fields.type.uri, content: content ?? {} };
+}
+
+export function typeOf({ fields, placeOfKey }: Source<PostFields>, markup: Markup, problems: Problems): Post['type'] {
+  const chosen = declaredType(fields) ?? markup.form;
   for (const { type, key, example } of KEYED_TYPES) {
     if (type === chosen && !has(fields, key)) {
       problems.error(placeOfKey('type'), `A post of type ${type} needs \`${key}\`.`, `Add a line like \`${example}\`.`);

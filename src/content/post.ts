@@ -1,22 +1,15 @@
 import { defaultGuid } from '../model/ids.ts';
-import {
-  laterOf,
-  type Mention,
-  type Moment,
-  type Photo,
-  type Post,
-  type PostType,
-  type Target,
-} from '../model/post.ts';
+import { type Change, laterOf, type Mention, type Moment, type Photo, type Post, type Target } from '../model/post.ts';
 import type { Markup } from '../tfm/markup.ts';
 import { profileUrlOf } from '../tfm/mention-url.ts';
 import { type AlbumPhoto, albumCover, albumPhotos, photoPosts } from './album.ts';
 import { attachmentsOf } from './attachments.ts';
-import { momentOf } from './dates.ts';
+import { momentOf, utcOf } from './dates.ts';
 import type { Entry } from './entry.ts';
 import type { PostFields } from './fields.ts';
+import type { Past } from './history/history.ts';
 import { excerptOf } from './markups.ts';
-import { typeOf } from './post-type.ts';
+import { customOf, typeOf } from './post-type.ts';
 import type { Reading } from './reading.ts';
 import { tagsOf } from './tags.ts';
 import { Uses } from './uses.ts';
@@ -34,7 +27,9 @@ export async function makePost(entry: Entry, markup: Markup, reading: Reading): 
     picturesOf(type, fields, uses, reading),
   ]);
   const summary = fields.summary || fields.description || undefined;
-  const listedSince = history.listedSince(id) ?? published.utc;
+  const past = history.pastOf(id, source, published, uses.paths);
+  const updated = updatedOf(entry, past, reading);
+  const arrived = laterOf(past.listedSince ?? '', published.utc);
   const { location } = fields;
 
   const post: Post = {
@@ -42,12 +37,16 @@ export async function makePost(entry: Entry, markup: Markup, reading: Reading): 
     guid: fields.guid ?? defaultGuid(siteId, id),
     digest: uses.digest,
     type,
+    custom: customOf(source, problems),
     file: source.file,
     path,
     aliases: fields.aliases,
     published,
-    updated: updatedOf(entry, uses, reading),
-    arrived: laterOf(listedSince, published.utc),
+    updated,
+    arrived,
+    edits: past.edits.length > 0 ? past.edits : declaredEdits(updated, arrived),
+    version: past.version,
+    returns: past.returns,
     draft: fields.draft || entry.scheduled,
     unlisted: fields.unlisted,
     title: fields.title || undefined,
@@ -73,13 +72,14 @@ export async function makePost(entry: Entry, markup: Markup, reading: Reading): 
       ...source.extra,
       ...(typeof location === 'string' && { location }),
       ...(type !== 'album' && fields.cover !== undefined && { cover: fields.cover }),
+      ...(type !== 'custom' && fields.content !== undefined && { content: fields.content }),
     },
   };
   return { ...post, photos: photoPosts(post, photos, siteId) };
 }
 
 async function picturesOf(
-  type: PostType,
+  type: Post['type'],
   fields: PostFields,
   uses: Uses,
   reading: Reading,
@@ -93,11 +93,17 @@ async function picturesOf(
   return { photo: image && { image, alt: fields.alt ?? '' }, photos: [] };
 }
 
-/** Edits to a scheduled post that were made before its day are no updates. */
-function updatedOf({ source, id, published }: Entry, uses: Uses, { config, history }: Reading): Moment | undefined {
+/** An edit counts only between the post's date and now: a feed that is dated ahead would seem never to change. */
+function updatedOf({ source, published }: Entry, past: Past, { config, now }: Reading): Moment | undefined {
   const { updated } = source.fields;
-  const moment = updated ? momentOf(updated, config.timezone) : history.edits(id, uses.paths).at(-1)?.written;
+  const declared = updated && momentOf(updated, config.timezone);
+  const moment = declared && declared.utc <= utcOf(now.getTime()) ? declared : past.lastEdited;
   return moment && moment.utc > published.utc ? moment : undefined;
+}
+
+/** Where git knows of no edit, `updated` is all that peers can be told. */
+function declaredEdits(updated: Moment | undefined, arrived: string): Change[] {
+  return updated && updated.utc > arrived ? [{ key: updated.utc, at: updated.utc, arrived: updated.utc }] : [];
 }
 
 /** Those of the front matter keep their order, which `^[name](0)` counts by. */

@@ -8,7 +8,7 @@ import type { Source } from './source.ts';
 import { Uses } from './uses.ts';
 
 /** For a site without `content/profile.md`. */
-export function blankProfile(title = 'A Tentpost blog'): Profile {
+export function blankProfile(title = 'A Tentpost blog'): Omit<Profile, 'created'> {
   const bio = plainBody('');
   return {
     digest: digestOf(title),
@@ -19,10 +19,15 @@ export function blankProfile(title = 'A Tentpost blog'): Profile {
     type: 'human',
     appData: {},
     alsoKnownAs: [],
+    edits: [],
   };
 }
 
-export async function makeProfile(source: Source<ProfileFields>, markup: Markup, reading: Reading): Promise<Profile> {
+export async function makeProfile(
+  source: Source<ProfileFields>,
+  markup: Markup,
+  reading: Reading,
+): Promise<Omit<Profile, 'created'>> {
   const { fields } = source;
   const blank = blankProfile(reading.config.title);
   const uses = new Uses(source, reading.files, reading.problems);
@@ -43,5 +48,6 @@ export async function makeProfile(source: Source<ProfileFields>, markup: Markup,
     appData: fields.app_data,
     alsoKnownAs: fields.also_known_as,
     movedTo: fields.moved_to,
+    edits: reading.history.profileEdits([source.path, ...uses.paths]),
   };
 }

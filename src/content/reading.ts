@@ -8,6 +8,7 @@ import type { Linker } from './linker.ts';
 export interface Reading {
   config: Config;
   siteId: string;
+  now: Date;
   files: SiteFiles;
   history: History;
   linker: Linker;

@@ -8,10 +8,12 @@ import type { Site } from '../model/site.ts';
 import { Addresses } from './addresses.ts';
 import { type Catalog, readCatalog } from './catalog.ts';
 import { utcOf } from './dates.ts';
+import { deletionsOf } from './deletions.ts';
 import type { Entry } from './entry.ts';
 import { SiteFiles } from './files.ts';
 import { isHiddenName, scanFolder } from './folder.ts';
 import { History } from './history/history.ts';
+import { findRenames, type Rename } from './history/renames.ts';
 import { type InternalLink, Linker } from './linker.ts';
 import type { Markups } from './markups.ts';
 import { makePage } from './page.ts';
@@ -19,7 +21,7 @@ import { makePost } from './post.ts';
 import { formOf } from './post-type.ts';
 import { blankProfile, makeProfile } from './profile.ts';
 import type { Reading } from './reading.ts';
-import { listTags, tagsOf } from './tags.ts';
+import { listFilters, listTags, tagsOf } from './tags.ts';
 
 export interface ReadOptions {
   root: string;
@@ -41,6 +43,7 @@ export interface Content {
   /** What a fragment can name on each post and page, by site path. */
   anchors: Map<string, string[]>;
   scheduled: Entry[];
+  renames: Rename[];
   /** Where a front-matter key stands in one of the site's files. */
   placeOfKey(file: string, key: string): Place;
 }
@@ -57,7 +60,8 @@ export async function readSite(options: ReadOptions, problems: Problems): Promis
   const content = scanFolder(root, 'content', isHiddenName, problems);
   const publicFolder = scanFolder(root, 'public', (name) => /^(\.git|\.DS_Store)$|~$/.test(name), problems);
   const files = new SiteFiles(content, publicFolder, options.media, problems);
-  const history = await History.read(root, options.cacheDir);
+  const history = await History.read(root, options.cacheDir, { timezone: config.timezone, now });
+  if (history.shallow) warnOfShallowClone(problems);
   const catalog = readCatalog(content, { config, history, now }, options.drafts, problems);
 
   markups.startBuild();
@@ -76,7 +80,7 @@ export async function readSite(options: ReadOptions, problems: Problems): Promis
   const addresses = new Addresses(url, pathsOf(catalog), publicFolder);
   const linker = new Linker({ url }, addresses, new Set(listedTags.map(({ slug }) => slug)));
   const siteId = config.id ?? new URL(url).host;
-  const reading: Reading = { config, siteId, files, history, linker, problems };
+  const reading: Reading = { config, siteId, now, files, history, linker, problems };
 
   const [made, pages, profile] = await Promise.all([
     Promise.all(texts.map((text) => makePost(text, text.markup, reading).catch(reporter(text, problems)))),
@@ -89,6 +93,11 @@ export async function readSite(options: ReadOptions, problems: Problems): Promis
   const posts = all.filter((post) => !post.unlisted);
   const sources = new Map([...texts, ...pageTexts].map(({ source }) => [source.file, source]));
 
+  const losses = history.losses(new Set(all.map(({ id }) => id)));
+  const renames = await findRenames(root, history, losses, catalog.entries);
+  for (const { cause, fix, ...place } of renames) problems.warn(place, cause, fix);
+  const created = history.founded ?? posts.at(-1)?.published.utc ?? utcOf(0);
+
   return {
     site: {
       url,
@@ -98,18 +107,29 @@ export async function readSite(options: ReadOptions, problems: Problems): Promis
       timezone: config.timezone,
       feeds: config.feeds,
       revision: history.revision ?? latestChange(posts),
-      profile,
+      profile: { ...profile, created },
       posts,
       unlisted: all.filter((post) => post.unlisted),
       pages,
       tags: listTags(posts),
+      filters: listFilters(config, posts, [url, profile.username, profile.name]),
+      deleted: deletionsOf(losses, siteId, new Set(all.map(({ guid }) => guid))),
     },
     files,
     links: linker.links,
     anchors: new Map([...texts, ...pageTexts].map(({ path, markup }) => [path, markup.anchors])),
     scheduled: catalog.scheduled,
+    renames,
     placeOfKey: (file, key) => sources.get(file)?.placeOfKey(key) ?? { file },
   };
+}
+
+function warnOfShallowClone(problems: Problems): void {
+  problems.warn(
+    {},
+    'This is a shallow clone. Peers will not hear of earlier edits and deletions, and posts may lose their `updated`.',
+    'Fetch the history: `git fetch --unshallow`, or `fetch-depth: 0` in GitHub Actions.',
+  );
 }
 
 function pathsOf({ entries, pages }: Catalog): Map<string, string> {

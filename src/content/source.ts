@@ -3,6 +3,7 @@ import type { z } from 'zod';
 import { validate } from '../config/explain.ts';
 import { digestOf } from '../model/digest.ts';
 import type { Place, Problems } from '../model/problem.ts';
+import { withoutBlanks } from './fields.ts';
 import { splitFrontMatter } from './front-matter.ts';
 import { decodeText } from './text.ts';
 
@@ -13,8 +14,9 @@ export interface Source<Fields = unknown> {
   /** From the site's root, for messages. */
   file: string;
   onDisk: string;
-  /** Of its path and text. */
-  digest: string;
+  /** All of it, front matter included. */
+  text: string;
+  textDigest: string;
   fields: Fields;
   extra: Record<string, unknown>;
   body: string;
@@ -34,14 +36,18 @@ export function readSource<Schema extends z.ZodObject>(
   const file = `content/${path}`;
   try {
     const text = decodeText(readFileSync(onDisk));
+    if (text.trim() === '') {
+      problems.warn({ file, line: 1 }, 'The file is empty, so it is left out.', 'Write something in it, or delete it.');
+      return undefined;
+    }
     const { data, body, bodyOffset, lineOf } = splitFrontMatter(text);
-    const placeOfKey = (key: string): Place => ({ file, line: lineOf(key) ?? 1 });
+    const placeOfKey = (...keys: PropertyKey[]): Place => ({ file, line: lineOf(keys) ?? 1 });
 
     const result = validate(schema, withoutBlanks(data));
     if ('complaints' in result) {
       for (const { path: keys, cause, unknownKey } of result.complaints) {
         const fix = unknownKey ? 'Correct its spelling or remove it.' : 'Correct the value, or remove the key.';
-        problems.error(placeOfKey(String(keys[0])), cause, fix);
+        problems.error(placeOfKey(...keys), cause, fix);
       }
       return undefined;
     }
@@ -49,7 +55,8 @@ export function readSource<Schema extends z.ZodObject>(
       path,
       file,
       onDisk,
-      digest: digestOf(`${path}\n${text}`),
+      text,
+      textDigest: digestOf(text),
       fields: result.value,
       extra: Object.fromEntries(Object.entries(data).filter(([key]) => !Object.hasOwn(schema.shape, key))),
       body,
@@ -60,9 +67,4 @@ export function readSource<Schema extends z.ZodObject>(
     problems.record(caught, { file });
     return undefined;
   }
-}
-
-/** Templates leave keys such as `tags:` and `summary: ""` to be filled in. Those count as absent. */
-export function withoutBlanks(data: Record<string, unknown>): Record<string, unknown> {
-  return Object.fromEntries(Object.entries(data).filter(([, value]) => value !== null && value !== ''));
 }

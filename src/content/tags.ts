@@ -1,3 +1,5 @@
+import type { Config } from '../config/schema.ts';
+import { filterableOf, passes } from '../model/filter.ts';
 import { compareText, type Post } from '../model/post.ts';
 import type { TagListing } from '../model/site.ts';
 import { type Tag, tagNamed } from '../model/tag.ts';
@@ -26,4 +28,13 @@ export function listTags(posts: Post[]): TagListing[] {
     }
   }
   return [...listings.values()].sort((a, b) => compareText(a.slug, b.slug));
+}
+
+/** `owner` is what the site's owner goes by. A name from `people` stands for its entity too. */
+export function listFilters({ filters, people }: Config, posts: Post[], owner: string[]): TagListing[] {
+  return filters.map((filter) => {
+    const entities = filter.mention_user_ids.flatMap((name) => (Object.hasOwn(people, name) && people[name]) || []);
+    const widened = { ...filter, mention_user_ids: [...filter.mention_user_ids, ...entities] };
+    return { ...tagNamed(filter.name), posts: posts.filter((post) => passes(widened, filterableOf(post, owner))) };
+  });
 }

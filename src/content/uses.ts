@@ -1,3 +1,4 @@
+import { isWebUrl } from '../config/values.ts';
 import { digestOf } from '../model/digest.ts';
 import type { Image, MediaFile } from '../model/media.ts';
 import type { Place, Problems } from '../model/problem.ts';
@@ -24,7 +25,7 @@ export class Uses {
 
   /** Of the source and all the files used so far, in whatever order they were ready. */
   get digest(): string {
-    return digestOf([this.source.digest, ...[...this.#digests.values()].sort()].join());
+    return digestOf([this.source.path, this.source.textDigest, ...[...this.#digests.values()].sort()].join());
   }
 
   find(name: string): Found | undefined {
@@ -46,6 +47,10 @@ export class Uses {
   }
 
   async file(found: Found, place: Place): Promise<MediaFile | undefined> {
+    if (found.folder === 'content' && /\.html?$/i.test(found.path)) {
+      const cause = `content/${found.path} is published alone, without any file that it loads or links to.`;
+      this.#problems.warn(place, cause, 'If it needs others, move them all to public/.');
+    }
     const result = await this.#files.file(found, place);
     if (result) this.#digests.set(found, digestOf(found.path + result.digest));
     return result?.file;
@@ -53,6 +58,7 @@ export class Uses {
 
   warnOfMissingImage(name: string, place: Place): void {
     const fix = 'Put it under content/ and name it as seen from this file, or under public/ and start with a slash.';
-    this.#problems.warn(place, `The image ${name} is not in the site.`, fix);
+    const remedy = isWebUrl(name) ? 'Download it into the site: a build fetches nothing.' : fix;
+    this.#problems.warn(place, `The image ${name} is not in the site.`, remedy);
   }
 }

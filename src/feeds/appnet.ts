@@ -1,15 +1,15 @@
 import type { Body } from '../model/body.ts';
-import type { Image } from '../model/media.ts';
+import type { Image, Rendition } from '../model/media.ts';
 import { assetUrlOf, urlOf } from '../model/paths.ts';
-import type { Post } from '../model/post.ts';
-import type { Site } from '../model/site.ts';
+import { type Post, typeNameOf } from '../model/post.ts';
+import type { Publisher, Site } from '../model/site.ts';
 
 /** App.net's Post object, plus `type` and `url`. */
-export function appNetPost(site: Site, post: Post): object {
+export function appNetPost(site: Publisher, post: Post): object {
   const { replyTo, location } = post;
   return {
     id: post.id,
-    type: post.type,
+    type: typeNameOf(post),
     url: urlOf(site, post.path),
     user: embeddedUser(site),
     created_at: post.published.utc,
@@ -21,8 +21,13 @@ export function appNetPost(site: Site, post: Post): object {
   };
 }
 
+/** App.net's User object. A static site cannot know whom it follows or who follows it. */
+export function appNetUser(site: Site): object {
+  return { ...embeddedUser(site), counts: { follows: 0, followed_by: 0, posts: site.posts.length } };
+}
+
 /** Holds nothing that comes from the posts, such as counts, so that one new post does not rewrite every object. */
-function embeddedUser(site: Site): object {
+function embeddedUser(site: Publisher): object {
   const { profile } = site;
   return {
     // As in a mention, a user's id is their entity URL.
@@ -35,6 +40,7 @@ function embeddedUser(site: Site): object {
     avatar_image: profile.avatar && imageObject(site, profile.avatar),
     cover_image: profile.cover && imageObject(site, profile.cover),
     type: profile.type,
+    created_at: profile.created,
     url: site.url,
     app_data: profile.appData,
   };
@@ -44,6 +50,8 @@ function richText({ text, portableHtml, entities }: Body): object {
   return { text, html: portableHtml, entities };
 }
 
-function imageObject(site: Site, { full }: Image): object {
-  return { url: assetUrlOf(site, full.path), width: full.width, height: full.height };
+/** App.net resizes by query, which a static host cannot. `sizes` lists what there is instead. */
+function imageObject(site: Publisher, { full, renditions }: Image): object {
+  const describe = ({ path, width, height }: Rendition): object => ({ url: assetUrlOf(site, path), width, height });
+  return { ...describe(full), sizes: renditions.map((one) => ({ ...describe(one), type: one.type })) };
 }

@@ -1,31 +1,37 @@
-import { inOrderOfArrival, newestFirst } from '../model/post.ts';
+import type { Activity } from '../model/activity.ts';
+import { newestFirst } from '../model/post.ts';
 import type { Site } from '../model/site.ts';
 import type { AtomPage } from './atom.ts';
+import { pagesOf } from './paging.ts';
 
-// Readers fetch an archive page once and never again (RFC 5005), so a new post must change none. Hence a page is
-// written only when full, takes posts as they arrived rather than by date, and links only backwards.
+// Readers fetch an archive page once and never again (RFC 5005). So the archive is a log: a page is written only when
+// full and links only backwards, and an edit or a deletion is a new item in it.
 
-/** Not the feed's limit: a change to that would move posts onto pages that readers have already fetched. */
-const PAGE_SIZE = 20;
-
-/** Oldest first. */
-export function archivePagesOf(site: Site): AtomPage[] {
-  const arrivals = site.posts.toSorted(inOrderOfArrival);
-  return Array.from({ length: Math.floor(arrivals.length / PAGE_SIZE) }, (_, index) => ({
-    path: archivePath(index + 1),
-    posts: arrivals.slice(index * PAGE_SIZE, (index + 1) * PAGE_SIZE).sort(newestFirst),
-    isArchive: true,
-    previous: index > 0 ? archivePath(index) : undefined,
-  }));
+/** The feed that readers poll, which has the newest posts and all that is in no page yet, and the pages. */
+export function atomPagesOf(site: Site, activities: Activity[]): { subscription: AtomPage; archive: AtomPage[] } {
+  const pages = pagesOf(activities.filter(({ verb }) => verb !== 'update-profile'));
+  const open = contentsOf(pages.pop()?.items ?? []);
+  return {
+    subscription: {
+      path: site.feeds.atom,
+      posts: [...new Set([...site.posts.slice(0, site.feeds.limit), ...open.posts])].sort(newestFirst),
+      deleted: open.deleted,
+      previous: pages.length > 0 ? archivePath(pages.length) : undefined,
+    },
+    archive: pages.map(({ number, items, older }) => ({
+      path: archivePath(number),
+      ...contentsOf(items),
+      isArchive: true,
+      previous: older ? archivePath(older) : undefined,
+    })),
+  };
 }
 
-/** The feed that readers poll: the newest posts, and any that the archive does not hold yet. */
-export function subscriptionOf(site: Site, archive: AtomPage[]): AtomPage {
-  const archived = new Set(archive.flatMap((page) => page.posts));
+function contentsOf(activities: Activity[]): Required<Pick<AtomPage, 'posts' | 'deleted'>> {
+  const posts = new Set(activities.flatMap((activity) => ('post' in activity ? activity.post : [])));
   return {
-    path: site.feeds.atom,
-    posts: site.posts.filter((post, index) => index < site.feeds.limit || !archived.has(post)),
-    previous: archive.at(-1)?.path,
+    posts: [...posts].sort(newestFirst),
+    deleted: activities.flatMap((activity) => (activity.verb === 'delete' ? activity.deletion : [])),
   };
 }
 

@@ -1,16 +1,23 @@
 import { x } from 'xastscript';
 import { urnFor } from '../model/ids.ts';
 import { assetUrlOf, feedPaths, urlOf } from '../model/paths.ts';
-import type { Post } from '../model/post.ts';
-import type { Site } from '../model/site.ts';
+import { laterOf, type Post } from '../model/post.ts';
+import type { Deletion, Site } from '../model/site.ts';
+import { objectTypeOf } from './as1.ts';
 import { type Channel, feedDateOf } from './channel.ts';
-import { enclosuresOf, headlineOf, lastChangeOf, summaryOf } from './entry.ts';
+import { enclosuresOf, feedIdOf, headlineOf, lastChangeOf, summaryOf, targetIdOf } from './entry.ts';
 import { entryHtml } from './entry-html.ts';
-import { encodedUrl, isIri } from './iri.ts';
+import { encodedUrl } from './iri.ts';
 import { MEDIA_TYPES } from './media-types.ts';
 import { block, type XmlElement, xmlText } from './xml.ts';
 
-const ATOM = 'http://www.w3.org/2005/Atom';
+const NAMESPACES = {
+  xmlns: 'http://www.w3.org/2005/Atom',
+  'xmlns:activity': 'http://activitystrea.ms/spec/1.0/',
+  'xmlns:at': 'http://purl.org/atompub/tombstones/1.0',
+  'xmlns:thr': 'http://purl.org/syndication/thread/1.0',
+};
+const ACTIVITY_SCHEMA = 'http://activitystrea.ms/schema/1.0/';
 const FEED_HISTORY = 'http://purl.org/syndication/history/1.0';
 
 /** One document of a channel's feed: the one that readers poll, or an archive page (RFC 5005). */
@@ -18,6 +25,7 @@ export interface AtomPage {
   path: string;
   /** Newest first. */
   posts: Post[];
+  deleted?: Deletion[];
   isArchive?: boolean;
   /** The site path of the archive page before this one. */
   previous?: string;
@@ -25,12 +33,13 @@ export interface AtomPage {
 
 export function atomFeed(site: Site, channel: Channel, page: AtomPage): string {
   const { name, avatar } = site.profile;
+  const { posts, deleted = [] } = page;
   return xmlText(
-    block('feed', { xmlns: ATOM, 'xml:lang': site.lang }, [
+    block('feed', { ...NAMESPACES, 'xml:lang': site.lang }, [
       x('id', urnFor(site.id, `feed${channel.path}`)),
       x('title', channel.title),
       channel.description && x('subtitle', channel.description),
-      x('updated', feedDateOf(page.posts)),
+      x('updated', deleted.map(({ at }) => at).reduce(laterOf, feedDateOf(posts))),
       x('author', {}, x('name', name), x('uri', site.url)),
       avatar && x('icon', assetUrlOf(site, avatar.thumbnail.path)),
       x('generator', 'Tentpost'),
@@ -38,7 +47,8 @@ export function atomFeed(site: Site, channel: Channel, page: AtomPage): string {
       feedLink(site, 'self', page.path),
       page.previous && feedLink(site, 'prev-archive', page.previous),
       ...(page.isArchive ? archiveMarks(site, channel) : []),
-      ...page.posts.map((post) => atomEntry(site, post)),
+      ...deleted.map(tombstone),
+      ...posts.map((post) => atomEntry(site, post)),
     ]),
   );
 }
@@ -47,7 +57,7 @@ export function atomEntry(site: Site, post: Post): XmlElement {
   const { author, license } = post;
   const summary = summaryOf(post);
   return block('entry', { 'xml:lang': post.lang }, [
-    x('id', atomIdOf(post)),
+    x('id', feedIdOf(post)),
     x('title', headlineOf(post)),
     x('published', post.published.utc),
     x('updated', lastChangeOf(post)),
@@ -59,14 +69,30 @@ export function atomEntry(site: Site, post: Post): XmlElement {
     license && x('link', { rel: 'license', href: encodedUrl(license.url) }),
     license && x('rights', license.name),
     ...post.tags.map((tag) => x('category', { term: tag.name })),
+    ...activityMarks(post),
     summary && x('summary', summary),
     x('content', { type: 'html' }, entryHtml(site, post)),
   ]);
 }
 
-/** Atom takes only an IRI. The site's id stays out of the stand-in, since it may be the host, and hosts change. */
-export function atomIdOf({ guid }: Post): string {
-  return isIri(guid) ? guid : urnFor('', `guid/${guid}`);
+/** Atom Activity Streams 1.0. An entry is its own object, but for a share, whose object is somebody else's. */
+function activityMarks(post: Post): XmlElement[] {
+  const { repost, replyTo } = post;
+  const typeMark = (type: string): XmlElement => x('activity:object-type', ACTIVITY_SCHEMA + type);
+  return [
+    x('activity:verb', ACTIVITY_SCHEMA + (repost ? 'share' : 'post')),
+    typeMark(repost ? 'activity' : objectTypeOf(post)),
+    ...(repost
+      ? [x('activity:object', {}, typeMark('note'), x('id', targetIdOf(repost)), htmlLink(encodedUrl(repost.url)))]
+      : []),
+    ...(replyTo ? [x('thr:in-reply-to', { ref: targetIdOf(replyTo), href: encodedUrl(replyTo.url) })] : []),
+    ...post.mentions.map(({ entity }) => x('link', { rel: 'mentioned', href: encodedUrl(entity) })),
+  ];
+}
+
+/** RFC 6721 */
+function tombstone(deletion: Deletion): XmlElement {
+  return x('at:deleted-entry', { ref: feedIdOf(deletion), when: deletion.at });
 }
 
 function archiveMarks(site: Site, channel: Channel): XmlElement[] {
@@ -74,7 +100,11 @@ function archiveMarks(site: Site, channel: Channel): XmlElement[] {
 }
 
 function pageLink(site: Site, path: string): XmlElement {
-  return x('link', { rel: 'alternate', type: 'text/html', href: urlOf(site, path) });
+  return htmlLink(urlOf(site, path));
+}
+
+function htmlLink(href: string): XmlElement {
+  return x('link', { rel: 'alternate', type: 'text/html', href });
 }
 
 function feedLink(site: Site, rel: string, path: string): XmlElement {

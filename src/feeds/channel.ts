@@ -1,9 +1,9 @@
-import { tagPath, typePath } from '../model/paths.ts';
+import { filterPath, tagPath, typePath } from '../model/paths.ts';
 import { POST_TYPES, type Post, type PostType } from '../model/post.ts';
 import type { Site } from '../model/site.ts';
 import { lastChangeOf } from './entry.ts';
 
-/** Something to subscribe to, whatever the format: the site, a tag or a type. */
+/** Something to subscribe to, whatever the format: the site, a tag, a filter or a type. */
 export interface Channel {
   /** The site path of the list that it follows. */
   path: string;
@@ -31,6 +31,12 @@ export function mainChannel(site: Site): Channel {
 
 export function channelsByTag(site: Site): Channel[] {
   return site.tags.map((tag) => channelOf(site, tagPath(tag), `${site.title}: ${tag.name}`, tag.posts));
+}
+
+export function channelsByFilter(site: Site): Channel[] {
+  return site.filters.map((filter) =>
+    channelOf(site, filterPath(filter), `${site.title}: ${filter.name}`, filter.posts),
+  );
 }
 
 /** All five, so that a reader can subscribe before the first post of a type. */

@@ -1,35 +1,35 @@
-import { feedPaths, objectPath } from '../model/paths.ts';
+import { type Activity, activitiesOf } from '../model/activity.ts';
+import { feedPaths, objectPath, urlOf } from '../model/paths.ts';
 import { everyPost, type Site } from '../model/site.ts';
-import { appNetPost } from './appnet.ts';
-import { archivePagesOf, subscriptionOf } from './archive.ts';
+import { appNetPost, appNetUser } from './appnet.ts';
+import { atomPagesOf } from './archive.ts';
+import { as1Documents } from './as1-feed.ts';
+import { outboxDocuments } from './as2-outbox.ts';
 import { type AtomPage, atomFeed } from './atom.ts';
-import { type Channel, channelsByTag, channelsByType, mainChannel } from './channel.ts';
-import { jsonText } from './json.ts';
+import { type Channel, channelsByFilter, channelsByTag, channelsByType, mainChannel } from './channel.ts';
+import { type Document, jsonDocument } from './document.ts';
 import { jsonFeed } from './json-feed.ts';
 import { manifestOf } from './manifest.ts';
 import { MEDIA_TYPES } from './media-types.ts';
 import { rssFeed } from './rss.ts';
 import { sitemapIndex, sitemapsOf, urlSet } from './sitemap.ts';
-
-/** A file that programs read. */
-export interface Document {
-  /** A site path. */
-  path: string;
-  /** The media type. */
-  type: string;
-  render(): string;
-}
+import { newestTentPosts, tentProfile } from './tent.ts';
 
 /** Cheap to call: nothing is serialized until a document is rendered. */
 export function documentsOf(site: Site): Document[] {
   const main = mainChannel(site);
-  const others = [...channelsByTag(site), ...channelsByType(site)];
-  const archive = archivePagesOf(site);
+  const others = [...channelsByTag(site), ...channelsByFilter(site), ...channelsByType(site)];
+  const activities = activitiesOf(site);
+  const { subscription, archive } = atomPagesOf(site, activities);
   return [
-    ...feedDocuments(site, main, subscriptionOf(site, archive)),
+    ...feedDocuments(site, main, subscription),
     ...archive.map((page) => atomDocument(site, main, page)),
     ...others.flatMap((channel) => feedDocuments(site, channel)),
+    ...as1Documents(site, activities),
+    ...outboxDocuments(site, activities),
+    ...tentDocuments(site, activities),
     ...sitemapDocuments(site),
+    jsonDocument('/profile.json', () => appNetUser(site)),
     jsonDocument('/tentpost.json', () => manifestOf(site)),
     ...everyPost(site).map((post) => jsonDocument(objectPath(post.id), () => appNetPost(site, post))),
   ];
@@ -63,6 +63,13 @@ function sitemapDocuments(site: Site): Document[] {
   return [{ path, type, render: () => sitemapIndex(site, parts) }, ...parts];
 }
 
-function jsonDocument(path: string, value: () => object): Document {
-  return { path, type: MEDIA_TYPES.json, render: () => jsonText(value()) };
+function tentDocuments(site: Site, activities: Activity[]): Document[] {
+  return [
+    jsonDocument('/tent/profile', () => tentProfile(site, urlOf(site, '/tent'), licensesOf(site)), MEDIA_TYPES.tent),
+    jsonDocument('/tent/posts', () => newestTentPosts(site, activities), MEDIA_TYPES.tent),
+  ];
+}
+
+function licensesOf({ posts }: Site): string[] {
+  return [...new Set(posts.flatMap(({ license }) => license?.url ?? []))].sort();
 }

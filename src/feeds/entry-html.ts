@@ -1,18 +1,30 @@
 import { escapeHtml } from '../model/escape.ts';
 import { assetUrlOf } from '../model/paths.ts';
 import type { Photo, Post } from '../model/post.ts';
-import type { Site } from '../model/site.ts';
+import type { Publisher } from '../model/site.ts';
 import { enclosuresOf, reactionsOf, warningOf } from './entry.ts';
 
 /** The whole post for a reader that shows only HTML and knows nothing of post types. Every URL is absolute. */
-export function entryHtml(site: Site, post: Post): string {
-  const parts = [
-    ...reactionsOf(post).map(({ label, url }) => `<p>${label} ${linkHtml(url, url)}</p>`),
+export function entryHtml(site: Publisher, post: Post): string {
+  return underWarning(post, [
+    ...reactionsHtml(post),
     leadPhotoHtml(site, post),
     post.body.portableHtml,
     ...post.photos.map((member) => figureHtml(site, member)),
     attachmentsHtml(site, post),
-  ];
+  ]);
+}
+
+/** Without the post's own pictures, for a format that has a place for them. */
+export function textHtml(site: Publisher, post: Post): string {
+  return underWarning(post, [...reactionsHtml(post), post.body.portableHtml, attachmentsHtml(site, post)]);
+}
+
+export function reactionsHtml(post: Post): string[] {
+  return reactionsOf(post).map(({ label, url }) => `<p>${label} ${linkHtml(url, url)}</p>`);
+}
+
+function underWarning(post: Post, parts: string[]): string {
   const html = parts.filter(Boolean).join('\n');
   const warning = warningOf(post);
   // A reader that strips <details> still shows the warning first.
@@ -20,19 +32,19 @@ export function entryHtml(site: Site, post: Post): string {
 }
 
 /** An album's cover is usually one of its photos, and is not shown twice. */
-function leadPhotoHtml(site: Site, { photo, photos }: Post): string {
+function leadPhotoHtml(site: Publisher, { photo, photos }: Post): string {
   if (!photo || photos.some((member) => member.photo?.image.digest === photo.image.digest)) return '';
   return `<p>${imageHtml(site, photo)}</p>`;
 }
 
-function figureHtml(site: Site, { photo, body }: Post): string {
+function figureHtml(site: Publisher, { photo, body }: Post): string {
   if (!photo) return body.portableHtml;
   const caption = body.portableHtml && `<figcaption>${body.portableHtml}</figcaption>`;
   return `<figure>${imageHtml(site, photo)}${caption}</figure>`;
 }
 
 /** In the fallback format alone, since many readers drop <picture> and <source>. */
-function imageHtml(site: Site, { image: { full, renditions }, alt }: Photo): string {
+function imageHtml(site: Publisher, { image: { full, renditions }, alt }: Photo): string {
   const src = escapeHtml(assetUrlOf(site, full.path));
   const srcset = renditions
     .filter(({ type }) => type === full.type)
@@ -41,11 +53,11 @@ function imageHtml(site: Site, { image: { full, renditions }, alt }: Photo): str
   return `<img src="${src}" srcset="${srcset}" width="${full.width}" height="${full.height}" alt="${escapeHtml(alt)}">`;
 }
 
-function attachmentsHtml(site: Site, post: Post): string {
+function attachmentsHtml(site: Publisher, post: Post): string {
   const items = enclosuresOf(site, post).map(({ url, title }) => `<li>${linkHtml(url, title || url)}</li>`);
   return items.length > 0 ? `<ul>${items.join('')}</ul>` : '';
 }
 
-function linkHtml(url: string, text: string): string {
+export function linkHtml(url: string, text: string): string {
   return `<a href="${escapeHtml(url)}">${escapeHtml(text)}</a>`;
 }

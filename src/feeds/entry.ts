@@ -1,8 +1,9 @@
+import { urnFor } from '../model/ids.ts';
 import type { Attachment } from '../model/media.ts';
 import { assetUrlOf } from '../model/paths.ts';
-import type { Post } from '../model/post.ts';
-import type { Site } from '../model/site.ts';
-import { encodedUrl } from './iri.ts';
+import type { Post, Target } from '../model/post.ts';
+import type { Publisher } from '../model/site.ts';
+import { encodedUrl, isIri } from './iri.ts';
 
 // What every format says of a post in the same way.
 
@@ -25,6 +26,16 @@ export interface Reaction {
 const LONGEST_HEADLINE = 80;
 const graphemes = new Intl.Segmenter('en', { granularity: 'grapheme' });
 
+/** The `guid`, for formats that take only an IRI. The site's id stays out of the stand-in: it may be a host. */
+export function feedIdOf({ guid }: Pick<Post, 'guid'>): string {
+  return isIri(guid) ? guid : urnFor('', `guid/${guid}`);
+}
+
+/** An IRI for somebody else's post. A Tent post has none of its own, so its id is put behind its entity. */
+export function targetIdOf({ url, tent }: Target): string {
+  return encodedUrl(tent ? `${url.replace(/#.*/, '')}#${encodeURIComponent(tent.post.toWellFormed())}` : url);
+}
+
 /** In the form of `Moment.utc`. A scheduled post may have been edited before its date. */
 export function lastChangeOf({ published, updated }: Post): string {
   return updated && updated.utc > published.utc ? updated.utc : published.utc;
@@ -44,7 +55,7 @@ export function headlineOf(post: Post): string {
   if (post.title) return post.title;
   const [reaction] = reactionsOf(post);
   const action = reaction && `${reaction.label} ${reaction.url}`;
-  const kind = post.type.charAt(0).toUpperCase() + post.type.slice(1);
+  const kind = post.custom ? 'Post' : post.type.charAt(0).toUpperCase() + post.type.slice(1);
   return warningOf(post) ?? shorten(post.excerpt || post.photo?.alt || action || `${kind}, ${post.published.day}`);
 }
 
@@ -53,7 +64,7 @@ export function reactionsOf({ replyTo, repost, likeOf, bookmarkOf }: Post): Reac
   return Object.entries(targets).flatMap(([label, target]) => (target ? [{ label, url: target.url }] : []));
 }
 
-export function enclosuresOf(site: Site, post: Post): Enclosure[] {
+export function enclosuresOf(site: Publisher, post: Post): Enclosure[] {
   return post.attachments.map(({ file, title }) => ({
     url: fileUrlOf(site, file),
     type: file.type,
@@ -62,7 +73,7 @@ export function enclosuresOf(site: Site, post: Post): Enclosure[] {
   }));
 }
 
-function fileUrlOf(site: Site, file: Attachment['file']): string {
+function fileUrlOf(site: Publisher, file: Attachment['file']): string {
   return 'path' in file ? assetUrlOf(site, file.path) : encodedUrl(file.url);
 }
 

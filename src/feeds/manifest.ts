@@ -1,5 +1,5 @@
 import { objectPath, urlOf } from '../model/paths.ts';
-import type { Post, PostType } from '../model/post.ts';
+import { type Post, typeNameOf } from '../model/post.ts';
 import type { Site } from '../model/site.ts';
 
 /** What is live. A peer compares it with its last copy to learn what is new, changed or gone. */
@@ -9,12 +9,12 @@ export interface Manifest {
   profile: { digest: string; name: string; username: string; url: string };
   /** Newest first. */
   posts: ManifestPost[];
-  deleted: { id: string }[];
+  deleted: { id: string; deleted: string }[];
 }
 
 export interface ManifestPost {
   id: string;
-  type: PostType;
+  type: string;
   url: string;
   /** The URL of the post's App.net object. */
   object: string;
@@ -30,14 +30,14 @@ export function manifestOf(site: Site): Manifest {
     revision: site.revision,
     profile: { digest, name, username, url: site.url },
     posts: site.posts.map((post) => manifestPost(site, post)),
-    deleted: [],
+    deleted: site.deleted.map(({ id, at }) => ({ id, deleted: at })),
   };
 }
 
 function manifestPost(site: Site, post: Post): ManifestPost {
   return {
     id: post.id,
-    type: post.type,
+    type: typeNameOf(post),
     url: urlOf(site, post.path),
     object: urlOf(site, objectPath(post.id)),
     digest: post.digest,

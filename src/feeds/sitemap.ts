@@ -1,5 +1,5 @@
 import { x } from 'xastscript';
-import { tagPath, urlOf } from '../model/paths.ts';
+import { filterPath, tagPath, urlOf } from '../model/paths.ts';
 import type { Site } from '../model/site.ts';
 import { lastChangeOf } from './entry.ts';
 import { block, xmlText } from './xml.ts';
@@ -18,7 +18,7 @@ export interface SitemapEntry {
 /** The pages that search engines should know, in as many groups as the protocol's limit demands. */
 export function sitemapsOf(site: Site): SitemapEntry[][] {
   const pages = site.pages.filter((page) => !page.unlisted).map((page) => page.path);
-  const undated = new Set([...MAIN_LISTS, ...pages, ...site.tags.map(tagPath)]);
+  const undated = new Set([...MAIN_LISTS, ...pages, ...site.tags.map(tagPath), ...site.filters.map(filterPath)]);
   const posts = site.posts.flatMap((post) => [post, ...post.photos]);
   const entries = [
     ...Array.from(undated, (path) => ({ path })),

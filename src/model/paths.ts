@@ -38,6 +38,24 @@ export function tagPath(tag: Tag): string {
   return `/tags/${tag.slug}/`;
 }
 
+/** Undoes percent-encoding, and leaves text such as `100%` as it is. */
+export function decodePath(path: string): string {
+  try {
+    return decodeURIComponent(path);
+  } catch {
+    return path;
+  }
+}
+
+/** `a/b/c` lies in `a` and `a/b`. */
+export function foldersOf(file: string): string[] {
+  return [...file.matchAll(/\//g)].map(({ index }) => file.slice(0, index));
+}
+
+export function filterPath(filter: Tag): string {
+  return `/filters/${filter.slug}/`;
+}
+
 export function typePath(type: PostType): string {
   return `/types/${type}/`;
 }

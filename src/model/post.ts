@@ -41,13 +41,25 @@ export interface Photo {
   alt: string;
 }
 
+/** An edit. Times are in the form of `Moment.utc`. */
+export interface Change {
+  /** Tells it from the other changes to the same thing. */
+  key: string;
+  /** When the author made it. */
+  at: string;
+  /** When readers could first see it. */
+  arrived: string;
+}
+
 export interface Post {
   id: string;
   /** The id for feed readers, exactly as the author pinned it. Only the default is sure to be an IRI. */
   guid: string;
   /** Covers what the author wrote, files included, and nothing else. */
   digest: string;
-  type: PostType;
+  type: PostType | 'custom';
+  /** A Tent type of somebody else's making, by its URI. */
+  custom?: { type: string; content: Record<string, Json> };
   /** The source file, from the site's root. */
   file: string;
   /** The page's site path. */
@@ -62,6 +74,12 @@ export interface Post {
    * Pages that must not change when a post is added are filled in this order.
    */
   arrived: string;
+  /** The edits since then, oldest first. */
+  edits: Change[];
+  /** From 1, and one more with each edit. */
+  version: number;
+  /** How often the post has been deleted and has come back. */
+  returns: number;
   /** Only in a preview: the post is a draft, or dated in the future. */
   draft: boolean;
   unlisted: boolean;
@@ -120,4 +138,9 @@ export function laterOf(a: string, b: string): string {
 /** Unlike `localeCompare`, the same on every machine. */
 export function compareText(a: string, b: string): number {
   return a < b ? -1 : a > b ? 1 : 0;
+}
+
+/** The type as peers are told it: a custom one by its URI. */
+export function typeNameOf(post: Post): string {
+  return post.custom?.type ?? post.type;
 }

@@ -1,9 +1,10 @@
 import type { Body } from './body.ts';
 import type { Image } from './media.ts';
-import type { Json, Post } from './post.ts';
+import type { Change, Json, Post } from './post.ts';
 import type { Tag } from './tag.ts';
 
-export interface Site {
+/** Whose posts they are and where they live: all that one post needs in order to be serialized. */
+export interface Publisher {
   /** The home page, ending in a slash. It may have a path: the site's base. */
   url: string;
   /** What ids are derived from: the config's `id`, or else the host. */
@@ -12,10 +13,13 @@ export interface Site {
   lang: string;
   /** An IANA name. */
   timezone: string;
+  profile: Profile;
+}
+
+export interface Site extends Publisher {
   feeds: FeedSettings;
   /** The last commit's time or, without git, the newest post's; in the form of `Moment.utc`. */
   revision: string;
-  profile: Profile;
   /** What lists and feeds show, newest first. */
   posts: Post[];
   /** Posts that have a page and an object, and appear nowhere else. */
@@ -23,7 +27,14 @@ export interface Site {
   pages: Page[];
   /** The tags of `posts`, by slug. */
   tags: TagListing[];
+  /** What each of the config's filters lets through. */
+  filters: TagListing[];
+  /** Newest first. */
+  deleted: Deletion[];
 }
+
+/** All that is left of a post that was public. */
+export type Deletion = Pick<Post, 'id' | 'guid' | 'type' | 'returns'> & Pick<Change, 'at' | 'arrived'>;
 
 export interface FeedSettings {
   /** How many posts a feed holds. */
@@ -47,6 +58,10 @@ export interface Profile {
   appData: Record<string, Json>;
   alsoKnownAs: string[];
   movedTo?: string;
+  /** The first commit of any content or, without git, the oldest post; in the form of `Moment.utc`. */
+  created: string;
+  /** Oldest first. */
+  edits: Change[];
 }
 
 /** An undated page, such as "About". */

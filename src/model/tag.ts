@@ -8,7 +8,7 @@ export interface Tag {
 }
 
 const SPELLED_OUT: Record<string, string> = { '+': '-plus', '#': '-sharp', '.': 'dot-', '&': '-and-' };
-const NEEDS_SPELLING = /^\.|\.$|[^\p{L}\p{M}\p{N}\p{Extended_Pictographic}_.-]/gu;
+const NEEDS_SPELLING = /^\.|\.$|\.(?=html?$)|[^\p{L}\p{M}\p{N}\p{Extended_Pictographic}_.-]/gu;
 /** In code points, of up to four bytes each: a file name has room for 255 bytes. */
 const LONGEST_SLUG = 56;
 

@@ -6,9 +6,8 @@ import send from 'send';
 import { warnOfMarkdownLinks } from '../build/links.ts';
 import { HTML, type Output, outputAt } from '../build/output.ts';
 import { type Prepared, type PrepareOptions, prepare } from '../build/prepare.ts';
-import { decodePath } from '../config/values.ts';
 import { Markups } from '../content/markups.ts';
-import { hrefOf } from '../model/paths.ts';
+import { decodePath, hrefOf } from '../model/paths.ts';
 import { Problems } from '../model/problem.ts';
 import { problemsPage } from './problems-page.ts';
 import { EVENTS_PATH, Reloader } from './reload.ts';
@@ -49,6 +48,13 @@ export class Preview {
     return (await this.#edition).prepared?.content.site.url ?? `${this.#options.origin}/`;
   }
 
+  /** Whether the site has a file at this URL. While it has errors, it answers for all. */
+  async has(url: string): Promise<boolean> {
+    const { prepared } = await this.#edition;
+    const pathname = url.replace(/\?.*/s, '');
+    return !prepared || pathname === EVENTS_PATH || outputFor(prepared, pathname) !== undefined;
+  }
+
   async respond(request: IncomingMessage, response: ServerResponse, url = request.url ?? '/'): Promise<void> {
     const pathname = url.replace(/\?.*/s, '');
     if (pathname === EVENTS_PATH) return this.#reloader.listen(response);
@@ -62,8 +68,7 @@ export class Preview {
       return;
     }
 
-    const path = decodePath(pathname.slice(home.length - 1)).normalize('NFC');
-    const found = pathname.startsWith(home) ? outputAt(prepared.outputs, path) : undefined;
+    const found = outputFor(prepared, pathname);
     const output = found ?? outputAt(prepared.outputs, '/404.html');
     if (output) await this.#send(request, response, found ? 200 : 404, output);
     else response.writeHead(404).end();
@@ -112,4 +117,10 @@ export class Preview {
     this.#reloader.announce();
     return { problems, prepared: problems.hasErrors ? undefined : prepared };
   }
+}
+
+function outputFor({ content, outputs }: Prepared, pathname: string): Output | undefined {
+  const home = hrefOf(content.site, '/');
+  if (!pathname.startsWith(home)) return undefined;
+  return outputAt(outputs, decodePath(pathname.slice(home.length - 1)).normalize('NFC'));
 }

@@ -11,7 +11,6 @@ export async function watchSite(root: string, onChange: () => void): Promise<FSW
   const watcher = watch(root, {
     ignoreInitial: true,
     ignored: (path) => !WATCHED.has(relative(root, path).split(sep)[0] ?? '') || /[\\/]\.git$/.test(path),
-    followSymlinks: false,
     // Without this, the second of two quick writes to a file raises no event.
     awaitWriteFinish: { stabilityThreshold: 60, pollInterval: 20 },
   });

@@ -1,9 +1,9 @@
-import type { Post, PostType, Target } from '../model/post.ts';
+import type { Post, Target } from '../model/post.ts';
 import { strings } from './strings.ts';
 
 export type Relation = 'reply' | 'repost' | 'like' | 'bookmark';
 /** What a post is to a reader: a status that likes something is a like. */
-export type Kind = PostType | Relation;
+export type Kind = Post['type'] | Relation;
 
 /** In characters. */
 const LONGEST_LABEL = 72;

@@ -44,6 +44,7 @@ export function metadataOf(site: Site, view: View): Metadata {
         indexed: isPublic(view.page),
       };
     case 'tag':
+    case 'filter':
     case 'type':
       return {
         ...common,
@@ -64,6 +65,8 @@ function titleOf(site: Site, view: View): string {
       return view.page.title;
     case 'tag':
       return strings.tagged(view.tag.name);
+    case 'filter':
+      return view.name;
     case 'type':
       return strings.types[view.type];
     case 'not-found':

@@ -1,4 +1,4 @@
-import { tagPath, typePath } from '../model/paths.ts';
+import { filterPath, tagPath, typePath } from '../model/paths.ts';
 import { POST_TYPES, type Post, type PostType } from '../model/post.ts';
 import type { Page, Site, TagListing } from '../model/site.ts';
 import type { Tag } from '../model/tag.ts';
@@ -23,6 +23,7 @@ export type Section = 'archive' | 'photos' | 'tags';
 type Subject =
   | ({ kind: 'home' } & ListPage)
   | ({ kind: 'tag'; tag: Tag } & ListPage)
+  | ({ kind: 'filter'; name: string } & ListPage)
   | ({ kind: 'type'; type: PostType } & ListPage)
   | ({ kind: 'photos' } & ListPage)
   | { kind: 'tags'; path: string; tags: TagListing[] }
@@ -87,7 +88,10 @@ function timelines(site: Site): Subject[] {
     const posts = site.posts.filter((post) => post.type === type);
     return paged(typePath(type), posts).map((list): Subject => ({ kind: 'type', type, ...list }));
   });
-  return [...home, ...byTag, ...byType];
+  const byFilter = site.filters.flatMap((filter) =>
+    paged(filterPath(filter), filter.posts).map((list): Subject => ({ kind: 'filter', name: filter.name, ...list })),
+  );
+  return [...home, ...byTag, ...byFilter, ...byType];
 }
 
 /** An empty list still has its first page. */

@@ -4,7 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { writeOutputs } from '../../src/build/write.ts';
 import { folderWith, readFiles, writeFiles } from '../support/folders.js';
 import { jpeg } from '../support/pictures.js';
-import { buildSite, post, siteWith } from '../support/sites.js';
+import { buildSite, post, siteWith, tentpost } from '../support/sites.js';
 
 async function sample() {
   return buildSite({
@@ -51,6 +51,20 @@ test('only files that Tentpost wrote are deleted', async () => {
   await site.build();
   expect(site.has('posts/a/index.html')).toBe(false);
   expect(readFiles(site.outDir)).toMatchObject(foreign);
+});
+
+test('a file that Tentpost did not write is not overwritten', async () => {
+  const site = siteWith({ 'dist/index.html': 'Mine' });
+  expect(await site.tryBuild()).toBeUndefined();
+  expect(site.messages).toMatch(/dist\/index.html, where something stands that Tentpost did not write/);
+  expect(readFiles(site.outDir)).toEqual({ 'index.html': 'Mine' });
+});
+
+test('builds that start together take turns', async () => {
+  const site = siteWith({ 'content/a.md': post() });
+  const runs = await Promise.all([1, 2, 3].map(() => tentpost(['build', '--root', site.root])));
+  expect(runs.map(({ status }) => status)).toEqual([0, 0, 0]);
+  expect(runs.filter(({ stdout }) => stdout.includes(' 0 files written'))).toHaveLength(2);
 });
 
 test('nothing is written or encoded twice, even into a new output folder', async () => {

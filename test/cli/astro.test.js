@@ -16,6 +16,7 @@ function astroSite() {
     {
       'astro.config.mjs': "import tentpost from 'tentpost/astro';\nexport default { integrations: [tentpost()] };\n",
       'src/pages/now.astro': '<h1>Now, at {import.meta.env.BASE_URL}</h1>',
+      'src/pages/[...all].astro': "---\nexport const getStaticPaths = () => [{ params: { all: 'any' } }];\n---\nAny",
       'content/a.md': post({}, 'First words'),
       'public/x.txt': 'x',
       'dist/CNAME': 'x.example',
@@ -69,6 +70,7 @@ test("astro dev serves the posts beside the user's own pages, and follows an edi
   const textAt = async (path) => (await fetch(url + path, { headers: { accept: 'text/html' } })).text();
   expect(await textAt('/blog/now/')).toContain('Now, at /blog/');
   expect(await textAt('/blog/posts/a/')).toContain('First words');
+  expect(await textAt('/blog/any/')).toContain('Any');
   expect(await textAt('/blog/x.txt')).toBe('x');
   expect((await fetch(`${url}/.tentpost-reload`)).headers.get('content-type')).toBe('text/event-stream');
   site.write({ 'content/a.md': post({}, 'Second words') });

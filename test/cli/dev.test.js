@@ -1,4 +1,4 @@
-import { rmSync } from 'node:fs';
+import { rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import sharp from 'sharp';
 import { expect, onTestFinished, test } from 'vitest';
@@ -39,6 +39,14 @@ test('dev serves drafts under the base path, follows changes, and writes no site
   expect(second).toMatchObject({ status: 1, stderr: expect.stringContaining('another --port') });
   expect(await dev.stop()).toBe(0);
   expect(site.has('.')).toBe(false);
+});
+
+test('dev follows an edit behind a symbolic link', async () => {
+  const site = siteWith({ 'notes/a.md': post({}, 'First') });
+  symlinkSync('../notes/a.md', join(site.root, 'content/a.md'));
+  const dev = await startDev(site);
+  site.write({ 'notes/a.md': post({}, 'Second') });
+  await expect.poll(() => textAt(`${dev.url}posts/a/`), PATIENT).toContain('Second');
 });
 
 test('a picture that is overwritten while serving gets new pixels and a new URL', async () => {

@@ -120,7 +120,7 @@ describe('clashes', () => {
 
 describe('an alias', () => {
   test('redirects', async () => {
-    const files = { 'content/a.md': post({ aliases: ['old/a', '/2004/a.html', '/posts/a'] }) };
+    const files = { 'content/a.md': post({ aliases: ['old/a', '/blog/2004/a.html', '/posts/a'] }) };
     const site = await buildSite(files, { url: 'https://x.example/blog/' });
     for (const file of ['old/a/index.html', '2004/a.html']) expect(site.read(file)).toContain('0; url=/blog/posts/a/');
     expect(site.messages).toBe('');

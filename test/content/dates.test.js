@@ -112,6 +112,17 @@ describe('from git', () => {
     expect(site.model.posts[0]).toMatchObject({ path: '/posts/b-é/', published: { day: '2024-01-01' } });
   });
 
+  test('a post that is given an id keeps its date', async () => {
+    const site = siteWith({ 'content/a.md': undated() });
+    site.commit('2020-01-01T10:00:00Z');
+    site.write({ 'content/a.md': undated({ id: 'pinned' }) });
+    await site.build();
+    expect(site.model.posts[0].published.day).toBe('2020-01-01');
+    site.commit('2023-01-01T10:00:00Z');
+    await site.build();
+    expect(site.model.posts[0].published.day).toBe('2020-01-01');
+  });
+
   test('a merge neither redates nor updates what it brings in', async () => {
     const site = siteWith();
     site.commit('2024-01-01T10:00:00Z');

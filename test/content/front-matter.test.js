@@ -49,6 +49,15 @@ describe('forms', () => {
     expect(read.tags.map(({ name }) => name)).toEqual(['1.10', 'true']);
   });
 
+  test('an empty file is left out, with a warning', async () => {
+    const site = await buildSite({ 'content/2024-03-01-a.md': '\n' });
+    expect([site.model.posts, site.messages]).toEqual([[], expect.stringContaining('The file is empty')]);
+  });
+
+  test('an `updated` in the future waits for its day', async () => {
+    expect((await postFrom(post({ updated: '2999-01-01' }))).updated).toBeUndefined();
+  });
+
   test('blank keys count as absent', async () => {
     expect(await postFrom('---\ndate: 2024-03-01\ntitle: ""\ntags:\ndraft:\n---\nHi')).toMatchObject({
       type: 'status',
@@ -158,6 +167,11 @@ describe('faults', () => {
     ['---\ntitle: *star\n---\n', /^content\/a.md:2: error: The front matter is not valid YAML/],
     ['---\ndate: 2024-03-01\nx: &x [*x]\nannotations: { a: *x }\n---\n', /^content\/a.md:\d: error: /],
     [Buffer.from('---\ntitle: caf\xe9\x81\n---\n', 'latin1'), /^content\/a.md:2: error: The file is not UTF-8/],
+    [
+      '---\nphotos:\n  - file: a.jpg\n  - file: b.jpg\n    captoin: B\n---\n',
+      /^content\/a.md:5: error: `photos\[1\].captoin`/,
+    ],
+    [post({ permalink: '/old/:title/' }), /^content\/a.md:3: error: `permalink` can only have the placeholders/],
     [post({ type: 'photo' }), /^content\/a.md:3: error: A post of type photo needs `photo`/],
   ])('%j', async (text, message) => {
     expect(await errorsOf(text)).toMatch(message);
@@ -178,7 +192,7 @@ describe('faults', () => {
     expect(await errorsOf(post(front))).toMatchInlineSnapshot(`
       "content/a.md:2: error: \`date\` must be a day that exists, written as 2024-03-01 or 2024-03-01 18:30 +01:00; it is "2024-02-30".
         Correct the value, or remove the key.
-      content/a.md:3: error: \`type\` must be one of status, essay, photo, album, repost; it is "poem".
+      content/a.md:3: error: \`type\` must be one of status, essay, photo, album, repost, or a custom type's URI that ends in its version, such as /v0.1.0; it is "poem".
         Correct the value, or remove the key.
       content/a.md:4: error: \`title\` must be text or a number; it is a list.
         Correct the value, or remove the key.

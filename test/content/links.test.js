@@ -155,6 +155,45 @@ describe('pictures', () => {
   });
 });
 
+test.each([
+  ['trip/index.md', ['*.jpg', '!b.jpg'], ['a']],
+  ['trip/index.md', ['!b.jpg'], []],
+  ['trip/index.md', ['Day (1)/*.JPG'], ['c']],
+  ['trip/index.md', ['/gallery/*.jpg'], ['d']],
+  ['trip/index.md', [{ file: 'a.jpg', alt: null, caption: null }], ['a']],
+  ['all.md', ['**/*.jpg'], ['a', 'b', 'c']],
+])('the album %s with %j has %j', async (file, photos, names) => {
+  const pictures = [
+    'content/trip/a',
+    'content/trip/b',
+    'content/trip/Day (1)/c',
+    'public/gallery/d',
+    'content/draft/secret',
+  ];
+  const picture = await jpeg();
+  const site = await buildSite({
+    ...Object.fromEntries(pictures.map((name) => [`${name}.jpg`, picture])),
+    'content/draft/index.md': post({ draft: true, photo: 'secret.jpg' }),
+    [`content/${file}`]: post({ photos }),
+  });
+  expect(site.model.posts[0].photos.map(({ path }) => path.split('/').at(-2))).toEqual(names);
+});
+
+test.each([
+  ['![](https://blog.example/gone.png)', /warning: The image \/gone.png is not in the site/],
+  ['<iframe src="demo.html"></iframe>', /warning: content\/demo.html is published alone/],
+])('%s gets a warning', async (body, message) => {
+  expect((await buildSite({ 'content/a.md': post({}, body), 'content/demo.html': '' })).messages).toMatch(message);
+});
+
+test('check looks at scheduled posts too', async () => {
+  const { root } = siteWith({ 'content/a.md': post({ date: '2999-01-01', attachments: ['gone.mp3'] }) });
+  expect(await tentpost(['check', '--root', root])).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('gone.mp3'),
+  });
+});
+
 test('check names every broken link, and writes no site', async () => {
   const links = [
     'b.md#part',

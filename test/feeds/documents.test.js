@@ -15,7 +15,15 @@ describe('feeds', () => {
         `${list}rss.xml application/rss+xml`,
         `${list}feed.json application/feed+json`,
       ]),
+      ...['', '/all/1', '/major', '/major/1', '/minor', '/minor/1'].map(
+        (feed) => `/activity${feed}.json application/json`,
+      ),
+      '/outbox.json application/activity+json',
+      '/outbox/1.json application/activity+json',
+      '/tent/profile application/vnd.tent.v0+json',
+      '/tent/posts application/vnd.tent.v0+json',
       '/sitemap.xml application/xml',
+      '/profile.json application/json',
       '/tentpost.json application/json',
       '/objects/a.json application/json',
     ]);
@@ -69,7 +77,10 @@ test('a new post changes only the documents that list it', () => {
   const after = renderAll(siteOf([...posts, added], { revision: '2026-01-01T00:00:00Z' }));
   const changed = Object.keys(before).filter((path) => before[path] !== after[path]);
   const feeds = ['/', '/types/essay/'].flatMap((list) => [`${list}feed.xml`, `${list}rss.xml`, `${list}feed.json`]);
-  expect(changed).toEqual([...feeds, '/sitemap.xml', '/tentpost.json']);
+  const streams = ['activity', 'activity/all/2', 'activity/major', 'activity/major/2', 'outbox', 'outbox/2'].map(
+    (name) => `/${name}.json`,
+  );
+  expect(changed).toEqual([...feeds, ...streams, '/tent/posts', '/sitemap.xml', '/profile.json', '/tentpost.json']);
 });
 
 test('an unlisted post and its photos have objects, and are nowhere else', () => {
@@ -82,7 +93,7 @@ test('under a base path, every URL of the site has the base exactly once', () =>
   const everything = Object.values(renderAll(fullSite({ url: 'https://blog.example/base/' }))).join('\n');
   const urls = everything.match(/https:\/\/blog\.example[^\s"<]*/g);
   expect(urls.length).toBeGreaterThan(500);
-  expect(urls.filter((url) => !/^https:\/\/blog\.example\/base\/(?!\/|base)/.test(url))).toEqual([]);
+  expect(urls.filter((url) => !/^https:\/\/blog\.example\/base(?:$|\/)(?!\/|base)/.test(url))).toEqual([]);
   expect(everything).not.toMatch(/["> ]\/\w/);
 });
 
@@ -146,7 +157,12 @@ describe("a post's object", () => {
     const location = { type: 'Point', coordinates: [102, 0.5] };
     const post = postOf('a', { text: '#hills', location, annotations: { 'com.example:mood': 'calm' } });
     post.body.entities.hashtags.push({ name: 'hills', pos: 0, len: 6, indices: [0, 5] });
-    const image = (name) => ({ url: `https://blog.example/media/${name}/960.jpeg`, width: 960, height: 480 });
+    const image = (name) => ({
+      url: `https://blog.example/media/${name}/960.jpeg`,
+      width: 960,
+      height: 480,
+      sizes: expect.any(Array),
+    });
     expect(objectOf(post)).toEqual({
       id: 'a',
       type: 'status',
@@ -173,6 +189,7 @@ describe("a post's object", () => {
         avatar_image: image('me'),
         cover_image: image('hills'),
         type: 'human',
+        created_at: '2020-01-01T00:00:00Z',
         app_data: {},
       },
     });

@@ -102,7 +102,8 @@ describe('many pictures at once', () => {
     let most = 0;
     const sample = () => {
       const { queue, process } = sharp.counters();
-      most = Math.max(most, queue + process);
+      // Not their sum: a job that is just starting is counted in both.
+      most = Math.max(most, queue, process);
     };
     sharp.queue.on('change', sample);
     const library = libraryWith();
@@ -115,7 +116,7 @@ describe('many pictures at once', () => {
 
   test('a bad picture spoils no other, and works once it is mended', async () => {
     const [library, bad] = [libraryWith(), fileWith('broken')];
-    const results = await Promise.allSettled([library.image(bad), library.image(fileWith(await jpeg()))]);
+    const results = await Promise.allSettled([library.image(bad), library.image(fileWith(photo))]);
     expect(results.map(({ status }) => status)).toEqual(['rejected', 'fulfilled']);
     writeFileSync(bad, photo);
     expect((await library.image(bad)).full.width).toBe(600);

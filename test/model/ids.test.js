@@ -25,6 +25,7 @@ test.each([
   ['.NET', 'dot-net'],
   ['ASP.NET MVC', 'asp.net-mvc'],
   ['旅行', '旅行'],
+  ['index.html', 'indexdot-html'],
   ['..', 'dot-dot-'],
   ['../x', 'dot-.~2fx'],
 ])('the tag %s has the slug %s', (name, slug) => {

@@ -68,8 +68,8 @@ describe('lists and neighbours', () => {
   });
 
   test("every page announces the site's feeds, and a tag's page its own first", () => {
-    const feeds = ['/b/feed.xml', '/b/rss.xml', '/b/feed.json'];
-    for (const file of pagesOf(site)) expect(pageAt(site, file).related('alternate').slice(-3)).toEqual(feeds);
+    const feeds = ['/b/feed.xml', '/b/rss.xml', '/b/feed.json', '/b/activity.json'];
+    for (const file of pagesOf(site)) expect(pageAt(site, file).related('alternate').slice(-4)).toEqual(feeds);
     expect(pageAt(site, '/tags/sea/page/2/').related('alternate')[0]).toBe('/b/tags/sea/feed.xml');
   });
 

@@ -5,7 +5,7 @@ import { roleOf } from '../roles.ts';
 import { type Snapshot, snapshotOf } from './snapshot.ts';
 
 /** Raise it when a snapshot would come out differently. */
-const VERSION = 'history-1';
+const VERSION = 'history-2';
 
 interface Stored {
   changes: Record<string, Change[]>;

@@ -18,7 +18,13 @@ export interface Step {
 /** A post as one commit left it. Without `source`, that commit removed it. */
 export interface Version {
   step: Step;
-  source?: { path: string; blob: string; snapshot: Snapshot };
+  source?: PastSource;
+}
+
+export interface PastSource {
+  path: string;
+  blob: string;
+  snapshot: Snapshot;
 }
 
 export interface Replay {
@@ -26,6 +32,7 @@ export interface Replay {
   versions: Map<string, Version[]>;
   /** The steps that changed each file that is not a post, oldest first. */
   fileSteps: Map<string, Step[]>;
+  first?: Step;
   /** When a change that is not yet committed would land, if anything has been committed. */
   next?: string;
 }
@@ -37,6 +44,7 @@ export function replay(commits: Commit[], record: ContentRecord): Replay {
   const blobs = new Map<string, string | null>();
   const idByPath = new Map<string, string>();
   let clock = 0;
+  let first: Step | undefined;
 
   for (const commit of commits) {
     // A merge repeats its branches' changes.
@@ -44,6 +52,7 @@ export function replay(commits: Commit[], record: ContentRecord): Replay {
     if (changes.size === 0) continue;
     clock = Math.max(clock + 1000, commit.committed);
     const step = stepOf(commit, clock);
+    first ??= step;
     const left = new Map<string, string>();
     const entered = new Map<string, Version>();
 
@@ -70,7 +79,7 @@ export function replay(commits: Commit[], record: ContentRecord): Replay {
       if (!entered.has(id) && versions.get(id)?.at(-1)?.source?.path === path) append(versions, id, { step });
     }
   }
-  return { versions, fileSteps, next: clock ? utcOf(clock + 1000) : undefined };
+  return { versions, fileSteps, first, next: clock ? utcOf(clock + 1000) : undefined };
 }
 
 function stepOf(commit: Commit, clock: number): Step {

@@ -1,12 +1,15 @@
 import type { z } from 'zod';
+import { digestOf } from '../../model/digest.ts';
+import type { Post } from '../../model/post.ts';
 import { Fault } from '../../model/problem.ts';
-import { postFields } from '../fields.ts';
+import { postFields, withoutBlanks } from '../fields.ts';
 import { splitFrontMatter } from '../front-matter.ts';
-import { withoutBlanks } from '../source.ts';
+import { declaredType } from '../post-type.ts';
 import { decodeText } from '../text.ts';
 
-const snapshotFields = postFields.pick({
+const identityFields = postFields.pick({
   id: true,
+  guid: true,
   draft: true,
   unlisted: true,
   date: true,
@@ -14,13 +17,24 @@ const snapshotFields = postFields.pick({
   path: true,
 });
 
-/** The front matter that says which post a past version of a file was, and whether anyone could see it. */
-export type Snapshot = z.output<typeof snapshotFields>;
+/** What says which post a past version of a file was, and whether anyone could see it. It holds none of the text. */
+export interface Snapshot extends z.output<typeof identityFields> {
+  textDigest: string;
+  /** The text is not parsed for this, so an untitled essay passes for a status. */
+  type: Post['type'];
+}
 
 /** Null for a version that could not be built, and so changed nothing that readers saw. */
 export function snapshotOf(bytes: Buffer): Snapshot | null {
   try {
-    return snapshotFields.safeParse(withoutBlanks(splitFrontMatter(decodeText(bytes)).data)).data ?? null;
+    const text = decodeText(bytes);
+    if (text.trim() === '') return null;
+    const data = withoutBlanks(splitFrontMatter(text).data);
+    const identity = identityFields.safeParse(data).data;
+    if (!identity) return null;
+    const fields = postFields.safeParse(data).data;
+    const type = (fields && declaredType(fields)) ?? (fields?.title ? 'essay' : 'status');
+    return { ...identity, textDigest: digestOf(text), type };
   } catch (caught) {
     if (caught instanceof Fault) return null;
     throw caught;

@@ -1,0 +1,14 @@
+import { defaultGuid } from '../model/ids.ts';
+import { compareText } from '../model/post.ts';
+import type { Deletion } from '../model/site.ts';
+import type { Loss } from './history/history.ts';
+
+/** Newest first. A `guid` that a living post has taken over gets no tombstone in feeds, which would bury that post. */
+export function deletionsOf(losses: Loss[], siteId: string, livingGuids: Set<string>): Deletion[] {
+  return losses
+    .map(({ id, last: { snapshot }, at, arrived, returns }) => {
+      const guid = snapshot.guid && !livingGuids.has(snapshot.guid) ? snapshot.guid : defaultGuid(siteId, id);
+      return { id, guid, type: snapshot.type, at, arrived, returns };
+    })
+    .sort((a, b) => compareText(b.arrived, a.arrived) || compareText(a.id, b.id));
+}

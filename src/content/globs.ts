@@ -1,0 +1,31 @@
+import { posix } from 'node:path';
+import picomatch from 'picomatch';
+import { isPicture } from '../media/formats.ts';
+import { foldersOf } from '../model/paths.ts';
+import { compareText } from '../model/post.ts';
+import type { Found, SiteFiles } from './files.ts';
+
+/** The pictures that a glob matches, by name, as seen from the file `from`. Another post's bundle is never entered. */
+export function picturesMatching(glob: string, from: string, files: SiteFiles): Found[] {
+  const home = posix.dirname(`/content/${from}`);
+  const pattern = posix.normalize(glob.normalize('NFC')).replace(/[()]/g, '\\$&');
+  const matches = picomatch(pattern, { nocase: true, nonegate: true });
+  const isForeignBundle = (folder: string): boolean =>
+    !`${home}/`.startsWith(`/content/${folder}/`) &&
+    ['md', 'markdown'].some((end) => files.content.has(`${folder}/index.${end}`));
+
+  const found: Found[] = [];
+  for (const folder of ['content', 'public'] as const) {
+    for (const [path, onDisk] of files[folder]) {
+      if (!isPicture(path)) continue;
+      if (!matches(glob.startsWith('/') ? `/${path}` : posix.relative(home, `/${folder}/${path}`))) continue;
+      if (folder === 'public' || !foldersOf(path).some(isForeignBundle)) found.push({ folder, path, onDisk });
+    }
+  }
+  return found.sort((a, b) => compareText(withPaddedNumbers(a.path), withPaddedNumbers(b.path)));
+}
+
+/** So that `2.jpg` sorts before `10.jpg`. */
+function withPaddedNumbers(name: string): string {
+  return name.toLowerCase().replace(/\d+/g, (digits) => digits.padStart(20, '0'));
+}

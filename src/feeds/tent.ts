@@ -1,0 +1,192 @@
+import { posix } from 'node:path';
+import type { Activity } from '../model/activity.ts';
+import { digestOf } from '../model/digest.ts';
+import { escapeHtml } from '../model/escape.ts';
+import { assetUrlOf, decodePath, urlOf } from '../model/paths.ts';
+import type { Post } from '../model/post.ts';
+import type { Publisher } from '../model/site.ts';
+import { entityOf, tentInfoType, tentType } from '../model/tent.ts';
+import { profileUrlOf } from '../tfm/mention-url.ts';
+import { enclosuresOf, lastChangeOf, reactionsOf, summaryOf } from './entry.ts';
+import { entryHtml } from './entry-html.ts';
+
+// Tent 0.2. Keys that Tent does not define are additions, which its clients ignore.
+
+export interface TentPost {
+  id: string;
+  entity: string;
+  type: string;
+  version: number;
+  published_at: number;
+  updated_at?: number;
+  content: Record<string, unknown>;
+  mentions: { entity: string; post?: string }[];
+  licenses: string[];
+  attachments: TentAttachment[];
+  app: { name: string; url: string };
+  permissions: { public: true };
+  url?: string;
+  content_warning?: string;
+}
+
+export interface TentAttachment {
+  category: string;
+  type: string;
+  name: string;
+  size: number;
+  url: string;
+}
+
+type Payload = Pick<TentPost, 'type' | 'content'>;
+
+/** In code points. */
+const LONGEST_STATUS = 256;
+/** How many posts a static site lists. */
+const LISTED = 50;
+
+/** `apiRoot` is where `/profile` and `/posts` are found. */
+export function tentProfile(site: Publisher, apiRoot: string, licenses: string[]): Record<string, object> {
+  const { name, avatar, bio, edits } = site.profile;
+  const section = { permissions: { public: true }, version: edits.length + 1 };
+  return {
+    [tentInfoType('core')]: {
+      entity: entityOf(site.url),
+      licenses,
+      servers: [apiRoot],
+      tent_version: '0.2',
+      ...section,
+    },
+    [tentInfoType('basic')]: {
+      name,
+      avatar_url: avatar && assetUrlOf(site, avatar.full.path),
+      website_url: site.url,
+      bio: bio.text,
+      ...section,
+    },
+  };
+}
+
+/** Tent has no update: an edit is a new version, which takes its post back to the top. */
+export function newestTentPosts(site: Publisher, activities: Activity[]): TentPost[] {
+  const newest = new Map<Post | string, Activity>();
+  for (const activity of activities.toReversed()) {
+    const subject = 'post' in activity ? activity.post : activity.key;
+    if (!newest.has(subject) && newest.set(subject, activity).size === LISTED) break;
+  }
+  return [...newest.values()].map((activity) => tentPostOf(site, activity));
+}
+
+export function tentPostOf(site: Publisher, activity: Activity): TentPost {
+  if ('post' in activity) return tentPost(site, activity.post);
+  const payload =
+    activity.verb === 'delete'
+      ? { type: tentType('delete'), content: { id: activity.deletion.id } }
+      : { type: tentType('profile'), content: { types: [tentInfoType('basic')], action: 'update' } };
+  return envelope(site, digestOf(activity.key), activity.at, payload);
+}
+
+export function tentPost(site: Publisher, post: Post): TentPost {
+  return {
+    ...envelope(site, post.id, post.published.utc, payloadOf(site, post)),
+    version: post.version,
+    updated_at: secondsOf(lastChangeOf(post)),
+    mentions: post.mentions.map(({ entity, post: theirs }) => ({ entity: profileUrlOf(entity), post: theirs })),
+    licenses: post.license ? [post.license.url] : [],
+    attachments: attachmentsOf(site, post),
+    url: urlOf(site, post.path),
+    content_warning: post.contentWarning,
+  };
+}
+
+function envelope(site: Publisher, id: string, published: string, payload: Payload): TentPost {
+  return {
+    id,
+    entity: entityOf(site.url),
+    version: 1,
+    published_at: secondsOf(published),
+    ...payload,
+    mentions: [],
+    licenses: [],
+    attachments: [],
+    app: { name: 'Tentpost', url: site.url },
+    permissions: { public: true },
+  };
+}
+
+function payloadOf(site: Publisher, post: Post): Payload {
+  const { type, title, location, repost, custom, photos } = post;
+  const tags = post.tags.map(({ name }) => name);
+  const text = plainTextOf(post);
+  const payload = (name: string, content: Payload['content']): Payload => ({
+    type: tentType(name),
+    content: { ...content, location },
+  });
+
+  if (custom) return custom;
+  if (repost) {
+    // Outside Tent, all that we know of a post is its URL.
+    const { entity = new URL(repost.url).origin, post: id = repost.url } = repost.tent ?? {};
+    return payload('repost', {
+      entity,
+      id,
+      text: post.body.text ? plainTextOf({ ...post, repost: undefined }) : undefined,
+    });
+  }
+  if (type === 'photo') {
+    const albums = post.albumId ? [post.albumId] : [];
+    return payload('photo', {
+      caption: text || title,
+      title,
+      alt: post.photo?.alt,
+      albums,
+      tags,
+      exif: post.photo?.image.shot,
+    });
+  }
+  if (type === 'album') {
+    const cover = photos.find(({ photo }) => photo?.image.digest === post.photo?.image.digest)?.id;
+    return payload('album', { title, description: text, photos: photos.map(({ id }) => id), cover, tags });
+  }
+  if (type === 'status' && (text || location) && [...text].length <= LONGEST_STATUS)
+    return payload('status', { text, title });
+  const summary = summaryOf(post);
+  return payload('essay', { title, excerpt: summary && escapeHtml(summary), body: entryHtml(site, post), tags });
+}
+
+/** Tent's text has no links, so each URL is spelled out after its words. */
+function plainTextOf(post: Post): string {
+  const letters = [...post.body.text];
+  for (const { pos, len, text, url } of post.body.entities.links.toReversed()) {
+    if (!url.endsWith(text)) letters.splice(pos + len, 0, ` (${url})`);
+  }
+  const reactions = reactionsOf({ ...post, replyTo: post.replyTo?.tent ? undefined : post.replyTo });
+  return [...reactions.map(({ label, url }) => `${label} ${url}`), letters.join('')].filter(Boolean).join('\n');
+}
+
+/** An album carries its photos too, since a static site cannot serve each as a post. */
+function attachmentsOf(site: Publisher, post: Post): TentAttachment[] {
+  const own = (post.type === 'album' ? post.photos : [post]).flatMap(({ id, photo }) =>
+    photo ? [{ id, ...photo }] : [],
+  );
+  const inText =
+    post.type === 'essay' ? [] : post.body.images.map(({ image }, index) => ({ id: `figure-${index + 1}`, image }));
+  const pictures = [...own, ...inText].map(({ id, image: { full } }) => ({
+    category: 'photos',
+    type: full.type,
+    name: id.replaceAll('/', '-') + posix.extname(full.path),
+    size: full.size,
+    url: assetUrlOf(site, full.path),
+  }));
+  const files = enclosuresOf(site, post).map(({ url, type, size = 0 }) => ({
+    category: 'files',
+    type,
+    name: decodePath(posix.basename(new URL(url).pathname)),
+    size,
+    url,
+  }));
+  return [...pictures, ...files];
+}
+
+export function secondsOf(utc: string): number {
+  return Date.parse(utc) / 1000;
+}

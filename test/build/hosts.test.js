@@ -1,0 +1,73 @@
+import { join } from 'node:path';
+import { parseAllHeaders } from '@netlify/headers-parser';
+import { parseAllRedirects } from '@netlify/redirect-parser';
+import { expect, test } from 'vitest';
+import { jpeg } from '../support/pictures.js';
+import { buildSite, post } from '../support/sites.js';
+
+/** What Netlify's own parser makes of `_headers`. Gives a function from a path to the headers of all rules that fit. */
+async function headersIn(site) {
+  const { headers, errors } = await parseAllHeaders({ headersFiles: [join(site.outDir, '_headers')], minimal: false });
+  expect(errors).toEqual([]);
+  expect(new Set(headers.map((rule) => rule.for)).size).toBe(headers.length);
+  expect(headers.length).toBeLessThan(40);
+  return (path) =>
+    headers.filter(({ forRegExp }) => forRegExp.test(path)).flatMap(({ values }) => Object.entries(values));
+}
+
+test('media types, CORS and caching are right for every file, with few rules', async () => {
+  const tags = Array.from({ length: 40 }, (_, number) => `t${number}`);
+  const site = await buildSite(
+    { 'content/a.md': post({ tags, photo: 'a.jpg' }), 'content/a.jpg': await jpeg() },
+    { url: 'https://x.example/blog/' },
+  );
+  const headersAt = await headersIn(site);
+  const types = [
+    [/feed\.xml$/, 'application/atom+xml'],
+    [/rss\.xml$/, 'application/rss+xml'],
+    [/feed\.json$/, 'application/feed+json'],
+    [/^outbox/, 'application/activity+json'],
+    [/^tent\//, 'application/vnd.tent.v0+json'],
+    [/\.json$/, 'application/json'],
+    [/\.xml$/, 'application/xml'],
+  ];
+  const cors = ['Access-Control-Allow-Origin', '*'];
+  for (const file of site.files()) {
+    const type = types.find(([pattern]) => pattern.test(file))?.[1];
+    const own = /^(media|theme)\//.test(file)
+      ? ['Cache-Control', 'public, max-age=31536000, immutable']
+      : type && ['Content-Type', type];
+    expect(headersAt(`/blog/${file}`), file).toEqual(own ? [own, cors] : []);
+  }
+  expect(headersAt('/blog/')).toEqual([
+    ['Link', '<https://x.example/blog/tent/profile>; rel="https://tent.io/rels/profile"'],
+  ]);
+});
+
+test("the user's own headers are kept and win, and their files get none of ours", async () => {
+  const site = await buildSite({
+    'public/_headers': '# Mine\r\n/*\r\n  X-Frame-Options: DENY\r\n\r\n/feed.xml\r\n  content-type: text/xml\r\n',
+    'public/media/2024/logo.txt': 'Changes now and then',
+    'content/a.md': post({ permalink: '/outbox/mine/' }),
+  });
+  const headersAt = await headersIn(site);
+  const frame = ['X-Frame-Options', 'DENY'];
+  expect(headersAt('/feed.xml')).toEqual([frame, ['content-type', 'text/xml'], ['Access-Control-Allow-Origin', '*']]);
+  expect([headersAt('/media/2024/logo.txt'), headersAt('/outbox/mine/')]).toEqual([[frame], [frame]]);
+  expect(headersAt('/outbox/1.json')).toContainEqual(['Content-Type', 'application/activity+json']);
+});
+
+test("aliases redirect, ahead of the user's patterns but not of the paths that the user names", async () => {
+  const site = await buildSite({
+    'content/é.md': post({ aliases: ['/old one/', '/:a*', '/mine/', '/tags/'] }),
+    'public/_redirects': '/mine https://elsewhere.example/ 302\n/* /404.html 404\n',
+  });
+  const { redirects, errors } = await parseAllRedirects({
+    redirectsFiles: [join(site.outDir, '_redirects')],
+    minimal: true,
+  });
+  expect(errors).toEqual([]);
+  const ours = (force) =>
+    ['/old%20one/', '/%3Aa%2A'].map((from) => ({ from, to: '/posts/%C3%A9/', status: 301, force }));
+  expect(redirects).toMatchObject([...ours(true), ...ours(false), { from: '/mine', status: 302 }, { from: '/*' }]);
+});

@@ -1,0 +1,96 @@
+import { rmSync } from 'node:fs';
+import { join } from 'node:path';
+import * as fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { post, siteWith } from '../support/sites.js';
+import { serveFolder } from '../support/static-host.js';
+import { As1Peer, As2Peer, AtomPeer, TentPeer } from './peers.js';
+
+/** A blog of 43 posts, so that all formats have several pages, with one peer a format. */
+async function blog() {
+  const site = siteWith({ 'content/profile.md': '---\nname: First\n---\n' });
+  const url = await serveFolder(site.outDir);
+  site.configure({ url });
+  const peers = [As1Peer, As2Peer, AtomPeer, TentPeer].map((Kind) => new Kind(url));
+  const live = new Map();
+  let day = 0;
+
+  const actions = {
+    site,
+    write(name, words, front) {
+      site.write({ [`content/${name}.md`]: post({ date: '2020-01-01', ...front }, `w-${words}-w`) });
+      if (front?.draft) live.delete(name);
+      else live.set(name, words);
+    },
+    remove(name) {
+      rmSync(join(site.root, `content/${name}.md`), { force: true });
+      live.delete(name);
+    },
+    commit: () => site.commit(new Date(Date.UTC(2024, 0, ++day)).toISOString()),
+    /** Each peer, and one of its kind that is new, must then hold exactly the live posts. */
+    async publishAndCompare() {
+      await site.build();
+      const expected = [...live].map(([name, words]) => `${url}posts/${name}/ ${words}`).sort();
+      for (const peer of [...peers, new As1Peer(url), new As2Peer(url), new AtomPeer(url)]) {
+        await peer.poll();
+        const held = [...peer.mirror.values()].map(({ url, text }) => `${url} ${/w-(.*)-w/.exec(text)[1]}`);
+        expect(held.sort(), peer.constructor.name).toEqual(expected);
+      }
+    },
+  };
+  for (let number = 0; number < 43; number++) actions.write(`p${number}`, 'first', { date: `${1970 + number}-01-01` });
+  actions.commit();
+  await actions.publishAndCompare();
+  return actions;
+}
+
+test('peers that only GET follow posts, edits, renames and deletions', async () => {
+  const { site, write, remove, commit, publishAndCompare } = await blog();
+  const idOf = (name) => site.model.posts.find(({ path }) => path === `/posts/${name}/`).id;
+  const steps = [
+    () => write('new', 'fresh', { title: 'An essay' }),
+    () => write('share', 'look', { repost: 'https://a.example/1' }),
+    () => write('p0', 'edited', { date: '1970-01-01' }),
+    () => write('share', 'look again', { repost: 'https://a.example/1' }),
+    () => {
+      write('moved', 'first', { date: '1971-01-01', id: idOf('p1') });
+      remove('p1');
+    },
+    () => site.write({ 'content/profile.md': '---\nname: Second\n---\n' }),
+    () => remove('p2'),
+    () => remove('share'),
+    () => write('p3', 'hidden', { draft: true }),
+    () => write('p3', 'back'),
+    () => remove('p3'),
+  ];
+  for (const step of steps) {
+    step();
+    commit();
+    await publishAndCompare();
+  }
+  expect(site.messages).toBe('');
+  expect(site.json('tentpost.json').deleted).toHaveLength(3);
+});
+
+test('they also follow what is published before it is committed', async () => {
+  const { write, remove, commit, publishAndCompare } = await blog();
+  for (const step of [() => write('p0', 'second'), () => write('p0', 'third'), commit, () => remove('p1'), commit]) {
+    step();
+    await publishAndCompare();
+  }
+});
+
+test('and any history, however much happens between two polls', async () => {
+  const step = fc.tuple(fc.constantFrom('write', 'write', 'draft', 'remove'), fc.nat(50), fc.nat(3));
+  const rounds = fc.array(fc.array(step, { minLength: 1, maxLength: 8, size: 'max' }), { minLength: 6, maxLength: 6 });
+  const [history] = await fc.sample(rounds, { seed: 7, numRuns: 1 });
+  const { write, remove, commit, publishAndCompare } = await blog();
+  for (const round of history) {
+    for (const [action, number, words] of round) {
+      if (action === 'remove') remove(`p${number}`);
+      else write(`p${number}`, `v${words}`, { draft: action === 'draft' });
+      commit();
+    }
+    await publishAndCompare();
+  }
+});

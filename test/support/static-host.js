@@ -1,0 +1,19 @@
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import send from 'send';
+import { onTestFinished } from 'vitest';
+
+/** A static host on loopback, for the length of one test. It reads no `_headers`. Gives its URL. */
+export async function serveFolder(folder) {
+  const server = createServer((request, response) => {
+    send(request, request.url.split('?')[0], {
+      root: folder,
+      dotfiles: 'allow',
+      etag: false,
+      lastModified: false,
+    }).pipe(response);
+  }).listen(0, '127.0.0.1');
+  onTestFinished(() => server.close().closeAllConnections());
+  await once(server, 'listening');
+  return `http://127.0.0.1:${server.address().port}/`;
+}
