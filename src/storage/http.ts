@@ -1,0 +1,166 @@
+import { request as httpRequest, type IncomingMessage } from 'node:http';
+import { request as httpsRequest } from 'node:https';
+import { PassThrough, type Readable } from 'node:stream';
+import { setTimeout as delay } from 'node:timers/promises';
+import type { z } from 'zod';
+import { Fault } from '../model/problem.ts';
+import type { Payload } from './content.ts';
+
+// On node:http, since `fetch` cannot time out on silence alone, wait for "100 Continue" or leave a body encoded.
+
+export interface Call {
+  method: 'GET' | 'HEAD' | 'PUT' | 'POST' | 'DELETE';
+  url: string;
+  headers?: Record<string, string>;
+  body?: Payload;
+  /** A successful answer is handed over as `stream`, unread. */
+  download?: boolean;
+}
+
+export interface Answer {
+  status: number;
+  ok: boolean;
+  header(name: string): string | undefined;
+  text: string;
+  stream?: Readable;
+}
+
+export interface Patience {
+  attempts: number;
+  /** Doubles with each attempt. */
+  firstWaitMs: number;
+  /** How long nothing may be sent or received. A large file takes as long as it takes. */
+  silenceMs: number;
+}
+
+export const PATIENCE: Patience = { attempts: 5, firstWaitMs: 400, silenceMs: 30_000 };
+
+const LONGEST_WAIT_MS = 60_000;
+const LARGE_BODY = 1 << 20;
+const CONTINUE_WAIT_MS = 1000;
+/** 498 is the answer of Swift's rate limiter. */
+const PASSING_STATUSES = new Set([408, 429, 498, 500, 502, 503, 504]);
+/** S3 sends these with a status that otherwise means a refusal. */
+const PASSING_CODES = /<Code>(RequestTimeout|OperationAborted)<\/Code>/;
+const OUTAGE_FIX = "Check the address, the network and the service's status, then try again.";
+
+/** Gives the first answer that is not an outage. `prepare` runs for each attempt, so that a signature is fresh. */
+export async function send(service: string, patience: Patience, prepare: () => Call | Promise<Call>): Promise<Answer> {
+  for (let attempt = 1; ; attempt++) {
+    const call = await prepare();
+    const where = `${service} at ${new URL(call.url).origin}`;
+    const outcome = await exchange(call, where, patience.silenceMs).catch((caught: Error) => caught);
+    const failed = outcome instanceof Error;
+    if (!failed && !isPassing(outcome)) return outcome;
+
+    const askedMs = failed ? 0 : retryAfterMs(outcome);
+    if (attempt >= patience.attempts || askedMs > LONGEST_WAIT_MS) {
+      const cause = failed ? reasonOf(outcome) : `it answered ${outcome.status}`;
+      const fix = askedMs > 0 ? `Try again in ${Math.ceil(askedMs / 1000)} s, as it asks.` : OUTAGE_FIX;
+      throw new Fault(`${where} is not available: ${cause}.`, fix);
+    }
+    // The random part keeps parallel requests from all coming back at once.
+    await delay(Math.max(askedMs, patience.firstWaitMs * 2 ** (attempt - 1) * (0.75 + Math.random() / 2)));
+  }
+}
+
+function isPassing({ status, ok, text }: Answer): boolean {
+  return PASSING_STATUSES.has(status) || (!ok && PASSING_CODES.test(text));
+}
+
+function retryAfterMs(answer: Answer): number {
+  const value = answer.header('retry-after') ?? '';
+  return /^\d+$/.test(value) ? Number(value) * 1000 : Date.parse(value) - Date.now() || 0;
+}
+
+function reasonOf(error: NodeJS.ErrnoException): string {
+  return error.message.trim() || String(error.code);
+}
+
+async function exchange(call: Call, where: string, silenceMs: number): Promise<Answer> {
+  const response = await respond(call, silenceMs);
+  const status = response.statusCode ?? 0;
+  const ok = status >= 200 && status < 300;
+  const header = (name: string): string | undefined => response.headers[name]?.toString();
+  if (ok && call.download) return { status, ok, header, text: '', stream: downloadOf(response, where) };
+  return { status, ok, header, text: Buffer.concat(await response.toArray()).toString() };
+}
+
+function respond({ method, url, headers, body }: Call, silenceMs: number): Promise<IncomingMessage> {
+  const isLarge = body !== undefined && body.size > LARGE_BODY;
+  const request = (/^https:/i.test(url) ? httpsRequest : httpRequest)(url, {
+    method,
+    timeout: silenceMs,
+    headers: {
+      'user-agent': 'Tentpost',
+      ...headers,
+      ...(body && { 'content-length': body.size }),
+      // Otherwise a refusal comes in the middle of the upload, and may be lost with the connection.
+      ...(isLarge && { expect: '100-continue' }),
+    },
+  });
+
+  let source: Readable | undefined;
+  const sendBody = (): void => {
+    if (source) return;
+    source = body?.open().on('error', (error) => request.destroy(error));
+    if (source) source.pipe(request);
+    else request.end();
+  };
+  // Not every server answers the expectation.
+  const timer = isLarge ? setTimeout(sendBody, CONTINUE_WAIT_MS) : undefined;
+  if (!isLarge) sendBody();
+
+  return new Promise((resolve, reject) => {
+    request.on('continue', () => isLarge && sendBody());
+    request.on('error', reject);
+    request.on('timeout', () => request.destroy(new Error(`it was silent for ${silenceMs / 1000} s`)));
+    request.on('close', () => {
+      clearTimeout(timer);
+      source?.destroy();
+    });
+    request.on('response', (response) => {
+      clearTimeout(timer);
+      // A connection that still owes a body is of no more use.
+      response.on('end', () => request.writableEnded || request.destroy());
+      resolve(response);
+    });
+  });
+}
+
+/** A download that breaks off must fail, and not pass for a shorter file. */
+function downloadOf(response: IncomingMessage, where: string): Readable {
+  const stream = new PassThrough();
+  response.on('error', () => stream.destroy(new Fault(`${where} broke off a download.`, OUTAGE_FIX)));
+  stream.on('close', () => response.destroy());
+  // The error waits for the reader, who may not have begun.
+  stream.on('error', () => {});
+  return response.pipe(stream);
+}
+
+/** For an answer that is not in the protocol, such as a proxy's or a portal's page. */
+export function strangeAnswer(service: string, url: string): Fault {
+  return new Fault(
+    `The answer from ${new URL(url).origin} is not one that ${service} gives.`,
+    "Check that this is the address of the service's API, and that no proxy answers in its place.",
+  );
+}
+
+/** Also encodes the marks that `encodeURIComponent` spares, as a signature for S3 needs. */
+export function encode(text: string): string {
+  return encodeURIComponent(text).replace(/[!'()*]/g, (mark) => `%${mark.charCodeAt(0).toString(16).toUpperCase()}`);
+}
+
+/** A URL to add names to: no user, query or final slash. */
+export function baseOf(url: string): string {
+  const { origin, pathname } = new URL(url);
+  return origin + pathname.replace(/\/+$/, '');
+}
+
+export function parseJson<Schema extends z.ZodType>(schema: Schema, text: string): z.output<Schema> | undefined {
+  try {
+    return schema.parse(JSON.parse(text));
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,15 @@
+import { resolve } from 'node:path';
+import type { Storage } from './storage.ts';
+import type { Target } from './target.ts';
+
+/** Sends nothing yet, but fails at once if a variable is missing. A folder's path starts at `root`. */
+export async function openStorage(
+  target: Target,
+  root: string,
+  env: NodeJS.ProcessEnv = process.env,
+): Promise<Storage> {
+  if (target.type === 's3') return (await import('./s3.ts')).s3Storage(target, env);
+  if (target.type === 'swift') return (await import('./swift.ts')).swiftStorage(target, env);
+  const { FolderStorage } = await import('./folder.ts');
+  return new FolderStorage(resolve(root, target.path));
+}

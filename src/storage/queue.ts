@@ -1,0 +1,21 @@
+import { chmod, mkdir } from 'node:fs/promises';
+import { join } from 'node:path';
+import { FolderStorage } from './folder.ts';
+import type { Storage, StoragePath } from './storage.ts';
+
+/** Where uploads wait to be processed. Nothing serves it, and only this user can read it. */
+export async function queueStore(dataDir: string): Promise<Storage> {
+  const root = join(dataDir, 'queue');
+  await mkdir(root, { recursive: true, mode: 0o700 });
+  // A folder that was copied or restored may have come with wider permissions.
+  await chmod(root, 0o700);
+  return new FolderStorage(root, { ownerOnly: true });
+}
+
+/** Deletes what was written before the time, and gives those paths. */
+export async function expireUploads(queue: Storage, before: Date): Promise<StoragePath[]> {
+  const files = await Array.fromAsync(queue.list());
+  const expired = files.filter(({ modified }) => modified < before).map(({ path }) => path);
+  for (const path of expired) await queue.delete(path);
+  return expired;
+}
