@@ -58,7 +58,9 @@ function demandOf(issue: z.core.$ZodIssue): string {
     case 'invalid_value':
       return `must be one of ${issue.values.map(String).join(', ')}`;
     case 'invalid_union':
-      if ('options' in issue && issue.options) return `must be one of ${issue.options.map(String).join(', ')}`;
+      if ('options' in issue && issue.options) {
+        return `must be one of ${issue.options.filter((option) => option !== undefined).join(', ')}`;
+      }
       return [...new Set(issue.errors.flat().map(demandOf))].join(' or ').replaceAll(' or must be', ' or');
     case 'too_small':
       return issue.origin === 'number' ? `must be at least ${issue.minimum}` : 'must not be empty';

@@ -1,0 +1,146 @@
+import { randomBytes } from 'node:crypto';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { Readable } from 'node:stream';
+import { buffer } from 'node:stream/consumers';
+import { beforeEach, expect, test } from 'vitest';
+import { uploadSite } from '../../src/publish/upload.ts';
+import { withWorkbench } from '../../src/storage/workbench.ts';
+import { folderWith } from '../support/folders.js';
+import { PAGE_SIZE } from '../support/swift.js';
+import { contentsOf, faultOf, get, intercepted, keysOf, put, uploadsOf } from './helpers.js';
+
+const ODD_NAMES = ['a b', 'a+b', 'a%20b', '100%', '%2e%2e', 'a#b', 'a?b=c&d', "(it's)*!", '<a>"b"', ' edge ', '...'];
+const SCRIPTS = ['こんにちは', 'مرحبا', '🏕️', 'caf\u00e9'];
+const BAD_PATHS = [
+  [],
+  [''],
+  ['..', 'a'],
+  ['a', '.'],
+  ['a/b'],
+  ['a\\b'],
+  ['a\0'],
+  ['a\n'],
+  ['\ud800'],
+  ['é'.repeat(128)],
+];
+
+/** What every back end must do. `open` gives an empty store. */
+export function storageContract(open) {
+  let storage;
+  beforeEach(async () => {
+    storage = await open();
+  });
+
+  test('writes, replaces, describes and deletes a file', async () => {
+    const first = await put(storage, 'a/b.txt', 'one');
+    const version = await put(storage, 'a/b.txt', 'two');
+    expect(version).not.toBe(first);
+    expect(await get(storage, 'a/b.txt')).toBe('two');
+
+    const described = [await storage.stat(['a', 'b.txt']), ...(await Array.fromAsync(storage.list()))];
+    expect(described).toMatchObject(Array(2).fill({ path: ['a', 'b.txt'], size: 3, version }));
+    for (const { modified } of described) expect(Math.abs(modified - Date.now())).toBeLessThan(600_000);
+
+    await storage.delete(['a', 'b.txt']);
+    expect(await keysOf(storage)).toEqual([]);
+  });
+
+  test('a missing file is undefined, and so is a folder', async () => {
+    await put(storage, 'a/b', '');
+    for (const path of [['c'], ['a'], ['a', 'b', 'c']]) {
+      expect(await storage.read(path)).toBeUndefined();
+      expect(await storage.stat(path)).toBeUndefined();
+      await storage.delete(path);
+    }
+    expect(await contentsOf(storage)).toEqual({ 'a/b': '' });
+  });
+
+  test('takes a large file, a Node stream and a web stream', async () => {
+    const bytes = randomBytes(3 << 20);
+    const file = join(folderWith({ large: bytes }), 'large');
+    for (const content of [{ file }, Readable.from([bytes]), new Blob([bytes]).stream()]) {
+      await storage.write(['large'], content);
+      expect((await buffer(await storage.read(['large']))).equals(bytes)).toBe(true);
+      await storage.delete(['large']);
+    }
+  });
+
+  test('a source that fails leaves the old file', async () => {
+    await put(storage, 'a', 'old');
+    async function* broken() {
+      yield Buffer.from('half');
+      throw new Error('Cut off.');
+    }
+    await expect(storage.write(['a'], broken())).rejects.toThrow('Cut off.');
+    expect(await faultOf(storage.write(['a'], { file: join(folderWith(), 'none') }))).toContain('ENOENT');
+    expect(await contentsOf(storage)).toEqual({ a: 'old' });
+  });
+
+  test('keeps odd names as they are', async () => {
+    const files = Object.fromEntries([...ODD_NAMES, ...SCRIPTS].map((name) => [`${name}/${name}`, name]));
+    await Promise.all(Object.entries(files).map(([key, content]) => put(storage, key, content)));
+    expect(await contentsOf(storage)).toEqual(files);
+    for (const name of ['a b', 'a+b', 'a?b=c&d', '🏕️']) {
+      expect(await keysOf(storage, [name])).toEqual([`${name}/${name}`]);
+    }
+  });
+
+  test('refuses a path that is not clean', async () => {
+    for (const path of BAD_PATHS) {
+      const works = [
+        storage.write(path, Buffer.from('a')),
+        storage.read(path),
+        storage.stat(path),
+        storage.delete(path),
+      ];
+      for (const fault of await Promise.all(works.map(faultOf))) expect(fault).toContain('cannot be stored');
+    }
+    expect(await faultOf(keysOf(storage, ['..']))).toContain('cannot be stored');
+    expect(await keysOf(storage)).toEqual([]);
+  });
+
+  test('lists more than a page, and only the folder asked for', async () => {
+    const keys = Array.from({ length: PAGE_SIZE * 2 + 5 }, (_, index) => `a/${index} +%&é`).sort();
+    await Promise.all([...keys, 'ab/c'].map((key) => put(storage, key, '')));
+    expect(await keysOf(storage, ['a'])).toEqual(keys);
+    expect(await keysOf(storage)).toEqual([...keys, 'ab/c']);
+    expect(await keysOf(storage, ['none'])).toEqual([]);
+  });
+
+  test('gives a workbench a local copy', async () => {
+    await put(storage, 'a/b.jpg', 'photo');
+    await withWorkbench(async (workbench) => {
+      const copy = await workbench.localCopy(storage, ['a', 'b.jpg']);
+      expect(copy).toMatch(/\/b\.jpg$/);
+      expect(readFileSync(copy, 'utf8')).toBe('photo');
+      expect(await faultOf(workbench.localCopy(storage, ['c']))).toContain('There is no "c"');
+    });
+  });
+
+  test('an upload mends what was lost or altered, and deletes only its own files', async () => {
+    const site = { 'a.html': 'a', 'b.html': 'b', 'c.html': 'c' };
+    await put(storage, 'theirs.html', 'theirs');
+    await uploadSite(storage, uploadsOf({ ...site, 'old.html': 'old' }));
+    await storage.delete(['a.html']);
+    await put(storage, 'b.html', 'x');
+
+    expect(await uploadSite(storage, uploadsOf(site))).toEqual({
+      changed: ['a.html', 'b.html'],
+      removed: ['old.html'],
+    });
+    expect(await contentsOf(storage)).toEqual({ ...site, 'theirs.html': 'theirs' });
+    expect(await uploadSite(storage, uploadsOf(site))).toEqual({ changed: [], removed: [] });
+  });
+
+  test('an interrupted upload converges on another site', async () => {
+    await put(storage, 'theirs.xml', 'theirs');
+    const cut = intercepted(storage, (_, key, perform) => (key.endsWith('.xml') ? Promise.reject('cut') : perform()));
+    const first = uploadsOf({ 'a.jpg': 'a', 'b.html': 'b', 'theirs.xml': 'ours', 'site.json': '1' });
+    await expect(uploadSite(cut, first)).rejects.toBe('cut');
+
+    const second = { 'c.html': 'c', 'site.json': '2' };
+    expect((await uploadSite(storage, uploadsOf(second))).removed).toEqual(['a.jpg', 'b.html']);
+    expect(await contentsOf(storage)).toEqual({ ...second, 'theirs.xml': 'theirs' });
+  });
+}

@@ -1,0 +1,119 @@
+import { chmodSync, existsSync, readdirSync, renameSync, statSync, symlinkSync, utimesSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { PassThrough } from 'node:stream';
+import { describe, expect, test } from 'vitest';
+import { packageFile } from '../../src/package.ts';
+import { openStorage } from '../../src/storage/open.ts';
+import { expireUploads, queueStore } from '../../src/storage/queue.ts';
+import { withWorkbench } from '../../src/storage/workbench.ts';
+import { folderWith, listFiles, readFiles } from '../support/folders.js';
+import { run } from '../support/sites.js';
+import { storageContract } from './contract.js';
+import { contentsOf, faultOf, faultsOfAll, get, keysOf, put } from './helpers.js';
+
+describe('a folder', () => {
+  storageContract(() => openStorage({ path: 'public' }, folderWith()));
+
+  test('shows the old file until the new one is whole', async () => {
+    const root = folderWith({ a: 'old' });
+    const storage = await openStorage({ path: '.' }, root);
+    const source = new PassThrough();
+    const writing = storage.write(['a'], source);
+    source.write('ne');
+    await expect.poll(() => Object.values(readFiles(root))).toContain('ne');
+    expect(await contentsOf(storage)).toEqual({ a: 'old' });
+    source.end('w');
+    await writing;
+    expect(readFiles(root)).toEqual({ a: 'new' });
+  });
+
+  test('follows no symbolic link', async () => {
+    const root = folderWith({ 'outside/a': 'outside', 'store/b': 'b' });
+    symlinkSync(join(root, 'outside'), join(root, 'store/folder'));
+    symlinkSync(join(root, 'outside/a'), join(root, 'store/file'));
+    const storage = await openStorage({ path: 'store' }, root);
+    for (const key of ['folder/a', 'folder/new/a', 'file']) {
+      const works = [get(storage, key), put(storage, key, 'x'), storage.delete(key.split('/'))];
+      for (const fault of await Promise.all(works.map(faultOf))) expect(fault).toContain('symbolic link');
+    }
+    expect(await faultOf(keysOf(storage, ['folder']))).toContain('symbolic link');
+    expect(await keysOf(storage)).toEqual(['b']);
+    expect(readFiles(join(root, 'outside'))).toEqual({ a: 'outside' });
+  });
+
+  test('leaves no empty folder, even while others are written to', async () => {
+    const root = folderWith();
+    const storage = await openStorage({ path: '.' }, root);
+    const churn = async (name) => {
+      for (let round = 0; round < 20; round++) {
+        await put(storage, `a/b/${name}`, '');
+        await storage.delete(['a', 'b', name]);
+      }
+    };
+    await Promise.all(['c', 'd', 'e'].map(churn));
+    expect(readdirSync(root)).toEqual([]);
+  });
+
+  test('that has gone away is an error, and not an empty store', async () => {
+    const root = folderWith({ 'store/a.txt': 'a' });
+    const storage = await openStorage({ path: 'store' }, root);
+    renameSync(join(root, 'store'), join(root, 'elsewhere'));
+    for (const fault of await faultsOfAll(storage)) expect(fault).toContain('is gone');
+  });
+});
+
+describe('the queue store', () => {
+  test('is for its owner alone', async () => {
+    const dataDir = folderWith({ 'queue/.keep': '' });
+    chmodSync(join(dataDir, 'queue'), 0o755);
+    await put(await queueStore(dataDir), 'a/b', 'photo');
+    const modes = ['queue', 'queue/a', 'queue/a/b'].map((path) => statSync(join(dataDir, path)).mode & 0o777);
+    expect(modes).toEqual([0o700, 0o700, 0o600]);
+  });
+
+  test('expires only old uploads', async () => {
+    const dataDir = folderWith();
+    const queue = await queueStore(dataDir);
+    await Promise.all([put(queue, 'old/a', ''), put(queue, 'new/a', '')]);
+    utimesSync(join(dataDir, 'queue/old/a'), new Date('2020-01-01'), new Date('2020-01-01'));
+    expect(await expireUploads(queue, new Date('2021-01-01'))).toEqual([['old', 'a']]);
+    expect(listFiles(dataDir)).toEqual(['queue/new/a']);
+  });
+});
+
+describe('a workbench', () => {
+  const inAnotherProcess = (parent, ending) => {
+    const script = `
+      import { writeFileSync } from 'node:fs';
+      import { withWorkbench } from ${JSON.stringify(packageFile('src/storage/workbench.ts'))};
+      await withWorkbench(async (workbench) => { writeFileSync(workbench.file('a'), ''); ${ending} }, process.argv[1]);`;
+    return run(process.execPath, ['--input-type=module', '-e', script, parent]);
+  };
+
+  test('is private, and gone after work that ends well or badly', async () => {
+    const folder = await withWorkbench(async (workbench) => {
+      expect(statSync(dirname(workbench.file('a'))).mode & 0o777).toBe(0o700);
+      expect(() => workbench.file('../a')).toThrow('cannot be stored');
+      return dirname(workbench.file('a'));
+    });
+    const failed = await withWorkbench((workbench) => Promise.reject(dirname(workbench.file('a')))).catch(String);
+    expect([folder, failed].map(existsSync)).toEqual([false, false]);
+  });
+
+  test('is gone after an exit', async () => {
+    const parent = folderWith();
+    expect((await inAnotherProcess(parent, 'process.exit(7)')).status).toBe(7);
+    expect(readdirSync(parent)).toEqual([]);
+  });
+
+  test('of a killed process is removed by the next, which spares one in use', async () => {
+    const parent = folderWith({ other: '' });
+    await withWorkbench(async (workbench) => {
+      await inAnotherProcess(parent, "process.kill(process.pid, 'SIGKILL')");
+      expect(readdirSync(parent)).toHaveLength(3);
+      await inAnotherProcess(parent, '');
+      expect(readdirSync(parent)).toHaveLength(2);
+      expect(existsSync(dirname(workbench.file('a')))).toBe(true);
+    }, parent);
+  });
+});

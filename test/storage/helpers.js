@@ -1,0 +1,91 @@
+import { once } from 'node:events';
+import { createServer, request as httpRequest } from 'node:http';
+import { join } from 'node:path';
+import { text } from 'node:stream/consumers';
+import { expect, onTestFinished } from 'vitest';
+import { Fault } from '../../src/model/problem.ts';
+import { folderWith } from '../support/folders.js';
+
+export const IMPATIENT = { attempts: 3, firstWaitMs: 5, silenceMs: 30_000 };
+
+export const put = (storage, key, content, serving) => storage.write(key.split('/'), Buffer.from(content), serving);
+
+export async function get(storage, key) {
+  const stream = await storage.read(key.split('/'));
+  return stream && text(stream);
+}
+
+export async function keysOf(storage, folder) {
+  return (await Array.fromAsync(storage.list(folder))).map(({ path }) => path.join('/')).sort();
+}
+
+/** `{ key: text }`, without the record of uploads. */
+export async function contentsOf(storage) {
+  const keys = (await keysOf(storage)).filter((key) => key !== '.tentpost-uploads');
+  return Object.fromEntries(await Promise.all(keys.map(async (key) => [key, await get(storage, key)])));
+}
+
+/** The cause and the fix of the `Fault` that the work must end in. */
+export async function faultOf(work) {
+  const caught = await work.then(
+    () => 'no error',
+    (error) => error,
+  );
+  expect(caught).toBeInstanceOf(Fault);
+  return `${caught.message} ${caught.fix}`;
+}
+
+/** What each operation fails with. */
+export function faultsOfAll(storage) {
+  const path = ['a.txt'];
+  const works = [storage.read(path), storage.stat(path), put(storage, 'a.txt', 'a'), storage.delete(path)];
+  return Promise.all([...works, keysOf(storage)].map(faultOf));
+}
+
+const KINDS = {
+  jpg: { type: 'image/jpeg', immutable: true, stage: 'media' },
+  html: { type: 'text/html; charset=utf-8', immutable: false, stage: 'page' },
+  xml: { type: 'application/atom+xml', immutable: false, stage: 'feed' },
+  json: { type: 'application/json', immutable: false, stage: 'manifest' },
+};
+
+export function uploadsOf(files) {
+  const folder = folderWith(files);
+  return Object.keys(files).map((path) => ({ path, file: join(folder, path), ...KINDS[path.split('.').at(-1)] }));
+}
+
+/** The same store, but each write and deletion goes through `around(verb, key, perform)`. */
+export function intercepted(storage, around) {
+  return {
+    name: storage.name,
+    read: (path) => storage.read(path),
+    stat: (path) => storage.stat(path),
+    list: (folder) => storage.list(folder),
+    write: (path, ...rest) => around('write', path.join('/'), () => storage.write(path, ...rest)),
+    delete: (path) => around('delete', path.join('/'), () => storage.delete(path)),
+  };
+}
+
+/** Serves on loopback for the length of one test. */
+export async function serve(handle) {
+  const server = createServer(handle).listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const close = () => server.close().closeAllConnections();
+  onTestFinished(close);
+  return { url: `http://127.0.0.1:${server.address().port}`, server, close };
+}
+
+/** Stands before a real server, and passes on each request unless `meddle` gives true. */
+export async function relayTo(url, meddle = () => false) {
+  const requests = [];
+  const relay = await serve((request, response) => {
+    requests.push(`${request.method} ${request.url}`);
+    if (meddle(request, response)) return;
+    const onward = httpRequest(url + request.url, { method: request.method, headers: request.headers }, (answer) => {
+      answer.pipe(response.writeHead(answer.statusCode, answer.headers));
+    });
+    onward.on('error', () => response.destroy());
+    request.on('error', () => onward.destroy()).pipe(onward);
+  });
+  return { ...relay, requests };
+}

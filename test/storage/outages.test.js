@@ -1,0 +1,121 @@
+import { buffer } from 'node:stream/consumers';
+import { setTimeout as delay } from 'node:timers/promises';
+import { describe, expect, test } from 'vitest';
+import { s3Storage } from '../../src/storage/s3.ts';
+import { swiftStorage } from '../../src/storage/swift.ts';
+import { faultOf, faultsOfAll, get, IMPATIENT, keysOf, put, serve } from './helpers.js';
+
+// What a healthy server cannot be made to do, from a scripted one.
+
+async function s3With(handle, patience) {
+  const { url, server } = await serve(handle);
+  const env = { AWS_ACCESS_KEY_ID: 'id', AWS_SECRET_ACCESS_KEY: 'hush', AWS_SESSION_TOKEN: 'hush-token' };
+  return { server, storage: s3Storage({ bucket: 'a', endpoint: url }, env, { ...IMPATIENT, ...patience }) };
+}
+
+async function swiftWith(handle, patience) {
+  const { url, server } = await serve((request, response) => {
+    if (request.url !== '/auth') return handle(request, response);
+    response.writeHead(200, { 'X-Storage-Url': `${url}/v1/account`, 'X-Auth-Token': 'hush-token' }).end();
+  });
+  const env = { ST_AUTH: `${url}/auth`, ST_USER: 'user', ST_KEY: 'hush' };
+  return { server, storage: swiftStorage({ container: 'a' }, env, { ...IMPATIENT, ...patience }) };
+}
+
+describe.each([
+  ['S3', s3With],
+  ['Swift', swiftWith],
+])('%s', (service, open) => {
+  test.each([
+    ['answered 503', (_, response) => response.writeHead(503).end()],
+    ['socket hang up', (request) => request.socket.destroy()],
+    ['does not have', (_, response) => response.writeHead(404).end('<h1>No such site</h1>')],
+    ['(403', (request, response) => response.writeHead(403).end(JSON.stringify(request.headers))],
+    ['(401', (_, response) => response.writeHead(401).end()],
+    ['(302', (_, response) => response.writeHead(302, { Location: '/portal' }).end()],
+  ])('every operation fails, and tells no secret: %s', async (cause, handle) => {
+    for (const fault of await faultsOfAll((await open(handle)).storage)) {
+      expect(fault).toContain(service);
+      expect(fault).toContain(cause);
+      expect(fault).not.toContain('hush');
+    }
+  });
+
+  test('gives up on silence, but not on a slow download', async () => {
+    const silent = await open(() => {}, { silenceMs: 200, attempts: 1 });
+    expect(await faultOf(get(silent.storage, 'a'))).toContain('silent for 0.2 s');
+    const trickle = async (_, response) => {
+      for (let count = 0; count < 24; count++) await delay(50, response.write('a'));
+      response.end();
+    };
+    expect(await get((await open(trickle, { silenceMs: 1000 })).storage, 'a')).toHaveLength(24);
+  });
+
+  test('a page that is no listing is not an empty one', async () => {
+    const { storage } = await open((_, response) => response.end('<html>Sign in</html>'));
+    expect(await faultOf(keysOf(storage))).toContain(`is not one that ${service} gives`);
+  });
+
+  test('a download that breaks off fails', async () => {
+    const { storage } = await open((request, response) => {
+      response.writeHead(200, { 'Content-Length': 9 }).write('half', () => request.socket.destroy());
+    });
+    expect(await faultOf(get(storage, 'a'))).toContain('broke off a download');
+  });
+
+  test('waits longer each time, and as long as Retry-After asks, then sends the whole body again', async () => {
+    const arrivals = [];
+    const answers = [[500], [502], [429, { 'Retry-After': '1' }], [200]];
+    const handle = async (request, response) => {
+      arrivals.push({ at: performance.now(), body: String(await buffer(request)) });
+      response.writeHead(...answers.shift()).end();
+    };
+    const { storage } = await open(handle, { attempts: 4, firstWaitMs: 50 });
+    await storage.write(['a'], new Blob(['once']).stream());
+    expect(arrivals.map(({ body }) => body)).toEqual(Array(4).fill('once'));
+    for (const [index, leastMs] of [35, 70, 990].entries()) {
+      expect(arrivals[index + 1].at - arrivals[index].at).toBeGreaterThan(leastMs);
+    }
+  });
+
+  test('does not wait for an hour', async () => {
+    const later = new Date(Date.now() + 3_600_000).toUTCString();
+    const { storage } = await open((_, response) => response.writeHead(503, { 'Retry-After': later }).end());
+    expect(await faultOf(get(storage, 'a'))).toMatch(/Try again in 3\d{3} s/);
+  });
+
+  test('a large upload hears a refusal before it starts, and starts unasked if the server says nothing', async () => {
+    const { storage, server } = await open(() => {});
+    const large = Buffer.alloc(2 << 20);
+    server.once('checkContinue', (_, response) => response.writeHead(413).end());
+    expect(await faultOf(put(storage, 'a', large))).toContain('(413');
+
+    let received;
+    server.once('checkContinue', async (request, response) => {
+      received = (await buffer(request)).length;
+      response.end();
+    });
+    await put(storage, 'a', large);
+    expect(received).toBe(large.length);
+  });
+});
+
+test('S3 signs the session token, and reads keys that are encoded as Amazon does', async () => {
+  let headers;
+  const { storage } = await s3With((request, response) => {
+    headers = request.headers;
+    response.end(`<ListBucketResult xmlns="http://s3.amazonaws.com/doc/2006-03-01/">
+      <Contents><Key>a+b%2Bc/%C3%A9</Key><Size>1</Size><Owner><ID>x</ID></Owner></Contents>
+      <Contents><Key>folder/</Key></Contents>
+      <EncodingType>url</EncodingType><IsTruncated>false</IsTruncated>
+    </ListBucketResult>`);
+  });
+  expect(await keysOf(storage)).toEqual(['a b+c/é']);
+  expect(headers['x-amz-security-token']).toBe('hush-token');
+  expect(headers.authorization).toContain('x-amz-security-token');
+});
+
+test("S3 tells the bucket's real region", async () => {
+  const { storage } = await s3With((_, response) => response.writeHead(301, { 'x-amz-bucket-region': 'eu-2' }).end());
+  expect(await faultOf(keysOf(storage))).toContain('Set `deploy.region` to "eu-2".');
+});

@@ -1,0 +1,254 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { json } from 'node:stream/consumers';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { packageFile } from '../../src/package.ts';
+import { uploadSite } from '../../src/publish/upload.ts';
+import { openStorage } from '../../src/storage/open.ts';
+import { s3Storage } from '../../src/storage/s3.ts';
+import { swiftStorage } from '../../src/storage/swift.ts';
+import { post, siteWith, tentpost } from '../support/sites.js';
+import { describeWithSwift, PAGE_SIZE, startSwift } from '../support/swift.js';
+import { storageContract } from './contract.js';
+import { contentsOf, faultOf, faultsOfAll, get, IMPATIENT, keysOf, put, relayTo, serve, uploadsOf } from './helpers.js';
+
+describeWithSwift('a real Swift server', () => {
+  let swift;
+  let containers = 0;
+  beforeAll(async () => {
+    swift = await startSwift();
+  });
+  afterAll(() => swift?.stop());
+
+  async function newContainer() {
+    const name = `blog-${++containers}`;
+    await swift.createContainer(name);
+    return name;
+  }
+
+  const s3 = {
+    service: 'S3',
+    secret: 'AWS_SECRET_ACCESS_KEY',
+    back: s3Storage,
+    target: (bucket, prefix) => ({ type: 's3', bucket, prefix }),
+    env: (url = swift.url) => ({
+      ...swift.s3Env,
+      AWS_ENDPOINT_URL: url,
+      AWS_ENDPOINT_URL_S3: '',
+      AWS_SESSION_TOKEN: '',
+    }),
+  };
+  const tempAuth = {
+    service: 'Swift',
+    secret: 'ST_KEY',
+    back: swiftStorage,
+    target: (container, prefix) => ({ type: 'swift', container, prefix }),
+    env: (url = swift.url) => ({ ...swift.swiftEnv, ST_AUTH: `${url}/auth/v1.0` }),
+  };
+
+  describe.each([s3, tempAuth])('as $service', ({ service, secret, back, target, env }) => {
+    const open = (name, { prefix, url } = {}) => openStorage(target(name, prefix), '.', env(url));
+
+    storageContract(async () => open(await newContainer()));
+
+    test('follows a listing over its pages, and stays inside its prefix', async () => {
+      const name = await newContainer();
+      const relay = await relayTo(swift.url);
+      const storage = await open(name, { prefix: 'my blog/é', url: relay.url });
+      const keys = Array.from({ length: PAGE_SIZE * 2 + 5 }, (_, index) => `${index}.html`).sort();
+      await Promise.all(keys.map((key) => put(storage, key, key)));
+      for (const key of ['my blog/éa', 'my blog/é/folder/']) await swift.fetch(`${name}/${key}`, { method: 'PUT' });
+
+      expect(await keysOf(storage)).toEqual(keys);
+      expect(relay.requests.filter((request) => request.includes('prefix=')).length).toBeGreaterThanOrEqual(3);
+      expect(await (await swift.fetch(`${name}/my blog/é/0.html`)).text()).toBe('0.html');
+    });
+
+    test('serves an upload with its type and caching, also when only those changed', async () => {
+      const name = await newContainer();
+      const servingOf = async (key) => {
+        const { headers } = await swift.fetch(`${name}/${key}`, { method: 'HEAD' });
+        return `${headers.get('Content-Type')} | ${headers.get('Cache-Control')}`;
+      };
+      const [photo, page] = uploadsOf({ 'a.jpg': 'a', 'b.html': 'b' });
+      await uploadSite(await open(name), [photo, page]);
+      expect(await servingOf('a.jpg')).toBe('image/jpeg | public, max-age=31536000, immutable');
+      expect(await servingOf('b.html')).toBe('text/html; charset=utf-8 | public, max-age=0, must-revalidate');
+      await uploadSite(await open(name), [photo, { ...page, type: 'text/plain' }]);
+      expect(await servingOf('b.html')).toMatch(/^text\/plain/);
+    });
+
+    test('an upload gets through dropped connections and a busy server', async () => {
+      const name = await newContainer();
+      const tries = new Map();
+      const relay = await relayTo(swift.url, (request, response) => {
+        const key = request.method + request.url;
+        tries.set(key, (tries.get(key) ?? 0) + 1);
+        if (tries.get(key) === 1) return request.socket.destroy();
+        return tries.get(key) === 2 && response.writeHead(503).end();
+      });
+      const site = { 'a.jpg': 'a'.repeat(2 << 20), 'b.html': 'b' };
+      await uploadSite(back(target(name), env(relay.url), IMPATIENT), uploadsOf(site));
+      expect(await contentsOf(await open(name))).toEqual(site);
+    });
+
+    test('a missing bucket is an error', async () => {
+      for (const fault of await faultsOfAll(await open('missing'))) expect(fault).toMatch(/does not have .*"missing"/);
+    });
+
+    test('a wrong secret is an error that names the variable, and not its value', async () => {
+      const storage = await openStorage(target(await newContainer()), '.', { ...env(), [secret]: 'hush' });
+      for (const fault of await faultsOfAll(storage)) {
+        expect(fault).toContain(secret);
+        expect(fault).not.toContain('hush');
+      }
+    });
+
+    test('a server that goes away is an error', async () => {
+      const relay = await relayTo(swift.url);
+      const storage = back(target(await newContainer()), env(relay.url), IMPATIENT);
+      await put(storage, 'a.txt', 'a');
+      relay.close();
+      for (const fault of await faultsOfAll(storage))
+        expect(fault).toContain(`${service} at ${relay.url} is not available`);
+    });
+
+    test('`tentpost publish`, killed half way and run again, sends the rest; then only what changed', async () => {
+      const name = await newContainer();
+      const files = { 'content/one.md': post(), 'content/two.md': post({}, 'Two.') };
+      const site = siteWith(files, { deploy: target(name) });
+      const args = ['publish', '--root', site.root];
+      const written = [];
+      let child;
+      const relay = await relayTo(swift.url, ({ method, url }) => {
+        if (method === 'PUT') written.push(url);
+        return method === 'PUT' && url.endsWith('/feed.xml') && child.kill('SIGKILL');
+      });
+      const publish = async () => {
+        written.length = 0;
+        const { status, stderr } = await tentpost(args, { env: env(relay.url) });
+        expect(status, stderr).toBe(0);
+      };
+
+      const options = { env: { ...process.env, ...env(relay.url) }, stdio: 'ignore' };
+      child = spawn(process.execPath, [packageFile('bin/tentpost.js'), ...args], options);
+      expect(await once(child, 'close')).toEqual([null, 'SIGKILL']);
+      expect((await swift.fetch(`${name}/tentpost.json`)).status).toBe(404);
+      expect(written.join()).toContain('/posts/one/index.html');
+
+      await publish();
+      expect(written.join()).not.toContain('/posts/one/index.html');
+      const page = await swift.fetch(`${name}/posts/two/index.html`);
+      expect(page.headers.get('Content-Type')).toMatch(/^text\/html/);
+      expect(await page.text()).toContain('Two.');
+      expect((await (await swift.fetch(`${name}/tentpost.json`)).json()).posts).toHaveLength(2);
+
+      rmSync(join(site.root, 'content/two.md'));
+      await publish();
+      expect(written.join()).not.toContain('/theme/');
+      expect((await swift.fetch(`${name}/posts/two/index.html`)).status).toBe(404);
+      expect((await swift.fetch(`${name}/posts/one/index.html`)).status).toBe(200);
+    });
+  });
+
+  test('an expired token is renewed once for all requests under way', async () => {
+    const relay = await relayTo(swift.url);
+    const storage = await openStorage(tempAuth.target(await newContainer()), '.', tempAuth.env(relay.url));
+    await keysOf(storage);
+    await swift.expireTokens();
+    const files = { a: 'a', b: 'b', c: 'c', d: 'd' };
+    await Promise.all(Object.entries(files).map(([key, content]) => put(storage, key, content)));
+    expect(await contentsOf(storage)).toEqual(files);
+    expect(relay.requests.filter((request) => request.includes('/auth/'))).toHaveLength(2);
+  });
+
+  test('a large upload outlives its token', async () => {
+    const storage = await openStorage(tempAuth.target(await newContainer()), '.', tempAuth.env());
+    await keysOf(storage);
+    await swift.expireTokens();
+    await put(storage, 'large', Buffer.alloc(8 << 20));
+    expect((await storage.stat(['large'])).size).toBe(8 << 20);
+  });
+
+  describe('behind a mock of Keystone v3', () => {
+    const PASSWORD = { OS_USERNAME: 'ann', OS_PASSWORD: 'hush', OS_PROJECT_NAME: 'blog', OS_REGION_NAME: 'north' };
+
+    /** Only the public endpoint in the north, and the internal one in the south, lead to the account. */
+    async function behindKeystone(variables, path = '/v3') {
+      const signIns = [];
+      const keystone = await serve(async (request, response) => {
+        if (`${request.method} ${request.url}` !== 'POST /v3/auth/tokens') return response.writeHead(404).end();
+        const { auth } = await json(request);
+        signIns.push(auth);
+        if (!JSON.stringify(auth).includes('"hush"')) return response.writeHead(401).end(JSON.stringify(auth));
+        const { url, token } = await swift.signIn();
+        const at = (region, face, url = `${keystone.url}/wrong`) => ({
+          region,
+          region_id: region,
+          interface: face,
+          url,
+        });
+        const endpoints = [at('south', 'public'), at('north', 'internal'), at('north', 'public', url)];
+        const catalog = [
+          { type: 'compute', endpoints: [at('north', 'public')] },
+          { type: 'object-store', endpoints: [...endpoints, at('south', 'internal', url)] },
+        ];
+        response.writeHead(201, { 'X-Subject-Token': token }).end(JSON.stringify({ token: { catalog } }));
+      });
+      const env = { OS_AUTH_URL: keystone.url + path, ...variables };
+      return { signIns, storage: await openStorage(tempAuth.target(await newContainer()), '.', env) };
+    }
+
+    test('signs in with a password, and again when the token has expired', async () => {
+      const { storage, signIns } = await behindKeystone({ ...PASSWORD, OS_USER_DOMAIN_NAME: 'People' });
+      await put(storage, 'a', 'a');
+      await swift.expireTokens();
+      expect(await get(storage, 'a')).toBe('a');
+      const user = { name: 'ann', domain: { name: 'People' }, password: 'hush' };
+      const scope = { project: { name: 'blog', domain: { id: 'default' } } };
+      expect(signIns).toEqual(Array(2).fill({ identity: { methods: ['password'], password: { user } }, scope }));
+    });
+
+    test.each([
+      [{ OS_APPLICATION_CREDENTIAL_ID: 'id' }, { id: 'id' }],
+      [
+        { OS_APPLICATION_CREDENTIAL_NAME: 'ci', OS_USER_ID: 'ann' },
+        { name: 'ci', user: { id: 'ann' } },
+      ],
+    ])('signs in with the application credential %j', async (variables, credential) => {
+      const place = { OS_REGION_NAME: 'south', OS_INTERFACE: 'internal' };
+      const env = { ...variables, ...place, OS_APPLICATION_CREDENTIAL_SECRET: 'hush' };
+      const { storage, signIns } = await behindKeystone(env, '/');
+      expect(await keysOf(storage)).toEqual([]);
+      const identity = {
+        methods: ['application_credential'],
+        application_credential: { ...credential, secret: 'hush' },
+      };
+      expect(signIns).toEqual([{ identity }]);
+    });
+
+    test.each([
+      [{ OS_PASSWORD: 'hushed' }, /Keystone .* refused the sign-in \(401\).*OS_PASSWORD/],
+      [{ OS_REGION_NAME: '' }, /several regions.*south \(public\)/],
+      [{ OS_REGION_NAME: 'west' }, /no object store for this region.*north \(public\)/],
+    ])('explains %j', async (variables, expected) => {
+      const fault = await faultOf(keysOf((await behindKeystone({ ...PASSWORD, ...variables })).storage));
+      expect(fault).toMatch(expected);
+      expect(fault).not.toContain('hush');
+    });
+  });
+
+  // Last, since the server does not come back.
+  test('a cluster whose object server is down is an error, never a missing file', async () => {
+    const name = await newContainer();
+    const stores = [s3, tempAuth].map(({ back, target, env }) => back(target(name), env(), IMPATIENT));
+    await put(stores[0], 'a', 'a');
+    await swift.halt('object');
+    for (const storage of stores) {
+      const works = [get(storage, 'a'), storage.stat(['a']), uploadSite(storage, [])];
+      for (const fault of await Promise.all(works.map(faultOf))) expect(fault).toContain('is not available');
+    }
+  });
+});

@@ -1,0 +1,135 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as delay } from 'node:timers/promises';
+import { expect, test } from 'vitest';
+import { uploadSite } from '../../src/publish/upload.ts';
+import { openStorage } from '../../src/storage/open.ts';
+import { folderWith, readFiles } from '../support/folders.js';
+import { contentsOf, faultOf, get, intercepted, put, uploadsOf } from './helpers.js';
+
+const RECORD = '.tentpost-uploads';
+const NOTHING = { changed: [], removed: [] };
+
+const storeWith = (files) => openStorage({ path: '.' }, folderWith(files));
+
+test('goes stage by stage, each in parallel, and deletes last', async () => {
+  const storage = await storeWith();
+  await uploadSite(storage, uploadsOf({ 'old.html': '' }));
+  const events = [];
+  const progress = [];
+  const watched = intercepted(storage, async (verb, key, perform) => {
+    const kind = key === RECORD ? 'record' : `${verb} ${key.split('.')[1]}`;
+    events.push(`start ${kind}`);
+    await delay(5);
+    const result = await perform();
+    events.push(`end ${kind}`);
+    return result;
+  });
+  const site = { 'site.json': '', 'a.xml': '', 'a.html': '', 'a.jpg': '', 'b.html': '', 'b.jpg': '' };
+  await uploadSite(watched, uploadsOf(site), { onProgress: (done, total) => progress.push(`${done}/${total}`) });
+
+  const together = (kind, count = 1) => [...Array(count).fill(`start ${kind}`), ...Array(count).fill(`end ${kind}`)];
+  expect(events).toEqual([
+    ...together('record'),
+    ...together('write jpg', 2),
+    ...together('write html', 2),
+    ...together('write xml'),
+    ...together('write json'),
+    ...together('delete html'),
+    ...together('record'),
+  ]);
+  expect(progress.join(' ')).toBe('1/7 2/7 3/7 4/7 5/7 6/7 7/7');
+});
+
+test('writes nothing when nothing changed, and sends a file whose type or caching alone did', async () => {
+  const storage = await storeWith();
+  const [a, b, c] = uploadsOf({ 'a.html': '', 'b.html': '', 'c.html': '' });
+  await uploadSite(storage, [a, b, c]);
+  const readOnly = intercepted(storage, () => Promise.reject(new Error('It wrote.')));
+  expect(await uploadSite(readOnly, [a, b, c])).toEqual(NOTHING);
+  const { changed } = await uploadSite(storage, [{ ...a, type: 'text/plain' }, { ...b, immutable: true }, c]);
+  expect(changed).toEqual(['a.html', 'b.html']);
+});
+
+test('a dry run tells what a real one does, and writes nothing', async () => {
+  const root = folderWith();
+  const storage = await openStorage({ path: 'store' }, root);
+  await uploadSite(storage, uploadsOf({ 'a.html': '' }), { dryRun: true });
+  expect(existsSync(join(root, 'store'))).toBe(false);
+
+  await uploadSite(storage, uploadsOf({ 'a.html': '' }));
+  const before = readFiles(root);
+  const next = uploadsOf({ 'b.html': '' });
+  const told = await uploadSite(storage, next, { dryRun: true });
+  expect(told).toEqual({ changed: ['b.html'], removed: ['a.html'] });
+  expect(readFiles(root)).toEqual(before);
+  expect(await uploadSite(storage, next)).toEqual(told);
+});
+
+test('the record never names a file', async () => {
+  const storage = await storeWith();
+  const records = [];
+  const watched = intercepted(storage, async (_, key, perform) => {
+    const version = await perform();
+    if (key === RECORD) records.push(await get(storage, RECORD));
+    return version;
+  });
+  await uploadSite(watched, uploadsOf({ 'unlisted/index.html': '' }));
+  expect(records).toHaveLength(2);
+  expect(records.join()).not.toMatch(/unlisted|index/);
+});
+
+test('a name that it has deleted is no longer its own', async () => {
+  const storage = await storeWith();
+  await uploadSite(storage, uploadsOf({ 'a.html': 'a' }));
+  await uploadSite(storage, []);
+  await put(storage, 'a.html', 'a');
+  expect(await uploadSite(storage, [])).toEqual(NOTHING);
+});
+
+test('deletes a file that a lagging listing left out, once it shows', async () => {
+  const storage = await storeWith();
+  await uploadSite(storage, uploadsOf({ 'a.html': 'a' }));
+  await uploadSite({ ...intercepted(storage, (_verb, _key, perform) => perform()), list: () => [] }, []);
+  expect((await uploadSite(storage, [])).removed).toEqual(['a.html']);
+});
+
+const OLD = { 'a.jpg': 'a', 'edited.html': '1', 'gone.html': 'gone', 'site.json': '1' };
+const NEW = { 'a.jpg': 'a', 'b.jpg': 'b', 'edited.html': '2', 'feed.xml': 'feed', 'site.json': '2' };
+const OTHER = { 'c.html': 'c', 'edited.html': '3' };
+/** Four files, one deletion, and the record twice. */
+const STEPS = [0, 1, 2, 3, 4, 5, 6];
+
+test.each(STEPS)('converges on any site after an interruption at step %i', async (step) => {
+  for (const tookEffect of [false, true]) {
+    for (const next of [OLD, NEW, OTHER]) {
+      const storage = await storeWith({ 'theirs.html': 'theirs' });
+      await uploadSite(storage, uploadsOf(OLD));
+      let count = 0;
+      const cut = intercepted(storage, async (_verb, _key, perform) => {
+        const index = count++;
+        if (index < step) return perform();
+        if (index === step && tookEffect) await perform();
+        throw new Error('Cut off.');
+      });
+      await expect(uploadSite(cut, uploadsOf(NEW))).rejects.toThrow('Cut off.');
+
+      const uploads = uploadsOf(next);
+      await uploadSite(storage, uploads);
+      expect(await contentsOf(storage)).toEqual({ ...next, 'theirs.html': 'theirs' });
+      expect(await uploadSite(storage, uploads)).toEqual(NOTHING);
+    }
+  }
+});
+
+test('writes nothing if a file cannot be read or stored, or the record is damaged', async () => {
+  const storage = await storeWith();
+  const [good] = uploadsOf({ 'a.html': '' });
+  const faultWith = (bad) => faultOf(uploadSite(storage, [good, { ...good, ...bad }]));
+  expect(await faultWith({ path: '../b.html' })).toContain('cannot be stored');
+  expect(await faultWith({ path: RECORD })).toContain('record of uploads');
+  expect(await faultWith({ path: 'b.html', file: `${good.file}.none` })).toContain('ENOENT');
+  await put(storage, RECORD, '{');
+  expect(await faultWith({ path: 'b.html' })).toContain('is damaged');
+  expect(await contentsOf(storage)).toEqual({});
+});
