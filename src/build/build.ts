@@ -17,20 +17,27 @@ export async function build(
 ): Promise<Built | undefined> {
   const { root, outDir, onProgress } = options;
   refuseSources(root, outDir);
-  requireContent(root);
-  return withLock(join(openCache(root), 'lock'), async () => {
+  return whenPrepared(options, problems, async (prepared) => ({
+    ...prepared,
+    ...(await writeOutputs(outDir, prepared.outputs, { onProgress })),
+  }));
+}
+
+/** Hands a site without errors to `use`. Until that is done, other builds of the site wait. */
+export function whenPrepared<Result>(
+  options: PrepareOptions,
+  problems: Problems,
+  use: (prepared: Prepared) => Promise<Result>,
+): Promise<Result | undefined> {
+  requireContent(options.root);
+  return withLock(join(openCache(options.root), 'lock'), async () => {
     const prepared = await prepare(options, problems);
-    const { content, outputs } = prepared;
-    warnOfMarkdownLinks(content, outputs, problems);
-    if (problems.hasErrors) return undefined;
-    return {
-      ...prepared,
-      ...(await writeOutputs(outDir, outputs, (done) => onProgress?.('Files', done, outputs.size))),
-    };
+    warnOfMarkdownLinks(prepared.content, prepared.outputs, problems);
+    return problems.hasErrors ? undefined : use(prepared);
   });
 }
 
-function refuseSources(root: string, outDir: string): void {
+export function refuseSources(root: string, outDir: string): void {
   const [site, out] = [realPlace(root), realPlace(outDir)];
   const sources = ['content', 'public', 'src', '.git', CACHE_FOLDER].map((name) => realPlace(join(site, name)));
   if (isWithin(site, out) || sources.some((source) => isWithin(out, source))) {

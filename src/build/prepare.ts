@@ -49,7 +49,9 @@ export async function prepare(options: PrepareOptions, problems: Problems): Prom
     onProgress: (done, total) => onProgress?.('Pictures', done, total),
   });
 
-  const content = await readSite({ root, cacheDir, config, url, drafts, now, media, markups }, problems);
+  // A preview serves its own.
+  const assetsUrl = typeof options.url === 'function' ? undefined : config.assetsUrl;
+  const content = await readSite({ root, cacheDir, config, url, assetsUrl, drafts, now, media, markups }, problems);
   await warnOfLocations(content.files.public, problems);
   const astroPages = options.astroPages ?? (await buildAstroPages(root, cacheDir, url, problems));
   const outputs = await planOutputs(content, media, astroPages, problems);

@@ -2,6 +2,7 @@ import {
   chmodSync,
   constants,
   copyFileSync,
+  linkSync,
   lstatSync,
   mkdirSync,
   readdirSync,
@@ -9,6 +10,7 @@ import {
   rmdirSync,
   rmSync,
   type Stats,
+  statSync,
   writeFileSync,
 } from 'node:fs';
 import { join } from 'node:path';
@@ -25,15 +27,21 @@ export interface Written {
   removed: string[];
 }
 
+export interface WriteOptions {
+  /** Only tell what would change. */
+  dryRun?: boolean;
+  /** Another build of the site on the same disk, whose media are shared rather than copied. */
+  twin?: string;
+  onProgress?: (task: string, done: number, total: number) => void;
+}
+
 /** Brings a folder up to date. All that changed is rendered aside first, so a failure leaves the folder as it was. */
-export async function writeOutputs(
-  outDir: string,
-  outputs: Outputs,
-  onProgress?: (done: number) => void,
-): Promise<Written> {
+export async function writeOutputs(outDir: string, outputs: Outputs, options: WriteOptions = {}): Promise<Written> {
+  const { dryRun, twin, onProgress } = options;
   const stage = join(outDir, STAGE);
-  rmSync(stage, { recursive: true, force: true });
-  mkdirSync(stage, { recursive: true });
+  const clearStage = (): void => (dryRun ? undefined : rmSync(stage, { recursive: true, force: true }));
+  clearStage();
+  if (!dryRun) mkdirSync(stage, { recursive: true });
   try {
     const before = readLedger(outDir);
     const after = new Set(outputs.keys().map(markOf));
@@ -46,12 +54,16 @@ export async function writeOutputs(
     for (const [file, output] of outputs) {
       const target = join(outDir, file);
       refuseFolderAt(target, file, removed);
-      if (await stageIfChanged(output, target, join(stage, String(changed.length)))) {
+      const content = await contentIfChanged(output, target);
+      if (content) {
         if (!before.has(markOf(file)) && isStranger(target, removed, outDir)) throw inTheWay(target, 'file');
+        const shared = output.immutable && twin ? join(twin, file) : undefined;
+        if (!dryRun) place(content, join(stage, String(changed.length)), shared);
         changed.push(file);
       }
-      onProgress?.(++done);
+      onProgress?.('Files', ++done, outputs.size);
     }
+    if (dryRun) return { changed, removed };
 
     // Should the process die below, the next build knows both the old files and the new ones for its own.
     writeLedger(outDir, before.union(after), stage);
@@ -61,23 +73,33 @@ export async function writeOutputs(
     writeLedger(outDir, after, stage);
     return { changed, removed };
   } finally {
-    rmSync(stage, { recursive: true, force: true });
+    clearStage();
   }
 }
 
-async function stageIfChanged(output: Output, target: string, staged: string): Promise<boolean> {
-  const present = kindOf(target)?.isFile();
-  if ('copyOf' in output) {
-    if (present && holdsCopy(target, output.copyOf)) return false;
-    copyFileSync(output.copyOf, staged, constants.COPYFILE_FICLONE);
+/** The bytes to write, or the file to copy. */
+async function contentIfChanged(output: Output, target: string): Promise<Buffer | string | undefined> {
+  const present = kindOf(target);
+  if ('render' in output) {
+    const bytes = Buffer.from(await output.render());
+    return present?.isFile() && holdsBytes(target, bytes) ? undefined : bytes;
+  }
+  if (!present?.isFile()) return output.copyOf;
+  // A name that holds a digest says what is in the file, which spares reading every photo and video again.
+  const same = output.immutable ? present.size === statSync(output.copyOf).size : holdsCopy(target, output.copyOf);
+  return same ? undefined : output.copyOf;
+}
+
+function place(content: Buffer | string, staged: string, shared: string | undefined): void {
+  if (shared && kindOf(shared)?.isFile()) {
+    linkSync(shared, staged);
+  } else if (typeof content === 'string') {
+    copyFileSync(content, staged, constants.COPYFILE_FICLONE);
     // A copy takes its original's mode, and a web server must be able to read it.
     chmodSync(staged, 0o644);
   } else {
-    const bytes = Buffer.from(await output.render());
-    if (present && holdsBytes(target, bytes)) return false;
-    writeFileSync(staged, bytes);
+    writeFileSync(staged, content);
   }
-  return true;
 }
 
 /** A symbolic link in place of one of our folders would lead the build out of the output. */

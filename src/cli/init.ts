@@ -1,6 +1,7 @@
 import { existsSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { installSource } from '../authoring/install-source.ts';
+import { PAGES_WORKFLOW, PAGES_WORKFLOW_FILE } from '../authoring/pages-workflow.ts';
 import { sampleContent, setUpFiles } from '../authoring/starter.ts';
 import type { Problems } from '../model/problem.ts';
 import { type Command, UsageError } from './command.ts';
@@ -9,9 +10,9 @@ import { shown } from './terminal.ts';
 export const command: Command = {
   operands: '[DIR]',
   details: 'It overwrites nothing, and adds no sample posts to a content/ that already has files.',
-  options: {},
+  options: { 'github-pages': { help: 'Also write a workflow that publishes on GitHub Pages' } },
 
-  async run({ root: parent, operands, problems }) {
+  async run({ root: parent, operands, switches, problems }) {
     if (operands.length > 1) throw new UsageError('init takes one folder. Put a name that has spaces in quotes.');
     const root = resolve(parent, operands[0] ?? '.');
     const { timeZone = 'UTC' } = Intl.DateTimeFormat().resolvedOptions();
@@ -21,6 +22,7 @@ export const command: Command = {
     const files = {
       ...setUpFiles(timeZone),
       ...(!hasContent && sampleContent(timeZone, new Date())),
+      ...(switches.has('github-pages') && { [PAGES_WORKFLOW_FILE]: PAGES_WORKFLOW }),
       ...(needsPackage && packageJson(root, problems)),
     };
 

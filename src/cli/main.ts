@@ -11,6 +11,8 @@ const COMMANDS = new Map<string, { summary: string; load(): Promise<{ command: C
   ['dev', { summary: 'Preview with live reload, drafts included', load: () => import('./dev.ts') }],
   ['build', { summary: 'Write the site', load: () => import('./build.ts') }],
   ['check', { summary: 'Report every fault and broken internal link', load: () => import('./check.ts') }],
+  ['publish', { summary: 'Build, deploy, then tell the companion', load: () => import('./publish.ts') }],
+  ['remote', { summary: 'Make a git remote that publishes each push', load: () => import('./remote.ts') }],
 ]);
 
 const SHARED_OPTIONS: Record<string, Option> = {

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { DEFAULT_IMAGE_SETTINGS } from '../media/settings.ts';
 import { tagNamed } from '../model/tag.ts';
+import { targetSchema } from '../storage/target.ts';
 import { entity, languageTag, sitePath, webUrl } from './values.ts';
 
 const siteUrl = webUrl
@@ -71,6 +72,8 @@ export const configSchema = z.strictObject({
       atom: feedPath.default('/feed.xml'),
       rss: feedPath.default('/rss.xml'),
       json: feedPath.default('/feed.json'),
+      /** A WebSub hub, which the three main feeds name and a deploy pings. */
+      hub: webUrl.transform((url) => new URL(url).href).optional(),
     })
     .prefault({}),
   images: z
@@ -80,6 +83,11 @@ export const configSchema = z.strictObject({
       quality: z.int().min(1).max(100).default(DEFAULT_IMAGE_SETTINGS.quality),
     })
     .prefault({}),
+  /** Another origin that serves the site's `/media/` and `/theme/`. */
+  assetsUrl: siteUrl.optional(),
+  /** Where `tentpost publish` deploys. Default: `dist/`. */
+  deploy: targetSchema.optional(),
+  companion: z.strictObject({ url: siteUrl }).optional(),
 });
 
 /** What `tentpost.config.mjs` exports. */

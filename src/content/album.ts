@@ -76,6 +76,7 @@ export function photoPosts(album: Post, photos: AlbumPhoto[], siteId: string): P
       published: album.published,
       updated: album.updated,
       arrived: album.arrived,
+      relistings: album.relistings,
       edits: [],
       version: album.version,
       returns: album.returns,

@@ -8,8 +8,7 @@ import type { Found, SiteFiles } from './files.ts';
 /** The pictures that a glob matches, by name, as seen from the file `from`. Another post's bundle is never entered. */
 export function picturesMatching(glob: string, from: string, files: SiteFiles): Found[] {
   const home = posix.dirname(`/content/${from}`);
-  const pattern = posix.normalize(glob.normalize('NFC')).replace(/[()]/g, '\\$&');
-  const matches = picomatch(pattern, { nocase: true, nonegate: true });
+  const matches = matcherOf(glob, from);
   const isForeignBundle = (folder: string): boolean =>
     !`${home}/`.startsWith(`/content/${folder}/`) &&
     ['md', 'markdown'].some((end) => files.content.has(`${folder}/index.${end}`));
@@ -17,12 +16,19 @@ export function picturesMatching(glob: string, from: string, files: SiteFiles): 
   const found: Found[] = [];
   for (const folder of ['content', 'public'] as const) {
     for (const [path, onDisk] of files[folder]) {
-      if (!isPicture(path)) continue;
-      if (!matches(glob.startsWith('/') ? `/${path}` : posix.relative(home, `/${folder}/${path}`))) continue;
+      if (!isPicture(path) || !matches(folder, path)) continue;
       if (folder === 'public' || !foldersOf(path).some(isForeignBundle)) found.push({ folder, path, onDisk });
     }
   }
   return found.sort((a, b) => compareText(withPaddedNumbers(a.path), withPaddedNumbers(b.path)));
+}
+
+/** Tells whether a file of `content/` or `public/` fits the glob, as seen from the file `from`. */
+export function matcherOf(glob: string, from: string): (folder: Found['folder'], path: string) => boolean {
+  const home = posix.dirname(`/content/${from}`);
+  const pattern = posix.normalize(glob.normalize('NFC')).replace(/[()]/g, '\\$&');
+  const matches = picomatch(pattern, { nocase: true, nonegate: true });
+  return (folder, path) => matches(glob.startsWith('/') ? `/${path}` : posix.relative(home, `/${folder}/${path}`));
 }
 
 /** So that `2.jpg` sorts before `10.jpg`. */

@@ -35,11 +35,11 @@ interface Origin {
 /** Fills a text's slots with the site's own addresses and pictures. */
 export class Linker {
   readonly links: InternalLink[] = [];
-  readonly #site: Pick<Site, 'url'>;
+  readonly #site: Pick<Site, 'url' | 'assetsUrl'>;
   readonly #addresses: Addresses;
   readonly #tagSlugs: Set<string>;
 
-  constructor(site: Pick<Site, 'url'>, addresses: Addresses, tagSlugs: Set<string>) {
+  constructor(site: Pick<Site, 'url' | 'assetsUrl'>, addresses: Addresses, tagSlugs: Set<string>) {
     this.#site = site;
     this.#addresses = addresses;
     this.#tagSlugs = tagSlugs;

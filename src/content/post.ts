@@ -1,5 +1,6 @@
+import { isPicture } from '../media/formats.ts';
 import { defaultGuid } from '../model/ids.ts';
-import { type Change, laterOf, type Mention, type Moment, type Photo, type Post, type Target } from '../model/post.ts';
+import type { Change, Mention, Moment, Photo, Post, Target } from '../model/post.ts';
 import type { Markup } from '../tfm/markup.ts';
 import { profileUrlOf } from '../tfm/mention-url.ts';
 import { type AlbumPhoto, albumCover, albumPhotos, photoPosts } from './album.ts';
@@ -7,7 +8,8 @@ import { attachmentsOf } from './attachments.ts';
 import { momentOf, utcOf } from './dates.ts';
 import type { Entry } from './entry.ts';
 import type { PostFields } from './fields.ts';
-import type { Past } from './history/history.ts';
+import { matcherOf } from './globs.ts';
+import type { History, Past } from './history/history.ts';
 import { excerptOf } from './markups.ts';
 import { customOf, typeOf } from './post-type.ts';
 import type { Reading } from './reading.ts';
@@ -27,9 +29,9 @@ export async function makePost(entry: Entry, markup: Markup, reading: Reading): 
     picturesOf(type, fields, uses, reading),
   ]);
   const summary = fields.summary || fields.description || undefined;
-  const past = history.pastOf(id, source, published, uses.paths);
+  const past = history.pastOf(id, source, published, [...uses.paths, ...formerPhotos(type, source, history)]);
   const updated = updatedOf(entry, past, reading);
-  const arrived = laterOf(past.listedSince ?? '', published.utc);
+  const edits = past.edits.length > 0 ? past.edits : declaredEdits(updated, past.arrived);
   const { location } = fields;
 
   const post: Post = {
@@ -43,9 +45,10 @@ export async function makePost(entry: Entry, markup: Markup, reading: Reading): 
     aliases: fields.aliases,
     published,
     updated,
-    arrived,
-    edits: past.edits.length > 0 ? past.edits : declaredEdits(updated, arrived),
-    version: past.version,
+    arrived: past.arrived,
+    relistings: past.relistings,
+    edits,
+    version: Math.max(past.version, edits.length + 1),
     returns: past.returns,
     draft: fields.draft || entry.scheduled,
     unlisted: fields.unlisted,
@@ -128,4 +131,11 @@ function impliedReply({ mentions, repost }: PostFields): Target | undefined {
 /** Credit is plain text, so of a Markdown link only the words stay. */
 function creditOf(authors: string[]): string | undefined {
   return authors.join(', ').replace(/\[([^[\]]*)\]\([^()\s]*\)/g, '$1') || undefined;
+}
+
+/** A photo that a glob matched and that is gone was taken out by an edit. */
+function formerPhotos(type: Post['type'], { path, fields }: Entry['source'], history: History): string[] {
+  if (type !== 'album') return [];
+  const matchers = fields.photos.map(({ file }) => matcherOf(file, path));
+  return history.files.filter((file) => isPicture(file) && matchers.some((matches) => matches('content', file)));
 }

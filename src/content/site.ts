@@ -21,6 +21,7 @@ import { makePost } from './post.ts';
 import { formOf } from './post-type.ts';
 import { blankProfile, makeProfile } from './profile.ts';
 import type { Reading } from './reading.ts';
+import { PROFILE_PATH } from './roles.ts';
 import { listFilters, listTags, tagsOf } from './tags.ts';
 
 export interface ReadOptions {
@@ -28,6 +29,7 @@ export interface ReadOptions {
   cacheDir: string;
   config: Config;
   url: string;
+  assetsUrl?: string;
   /** Include drafts and scheduled posts. */
   drafts: boolean;
   now: Date;
@@ -43,6 +45,8 @@ export interface Content {
   /** What a fragment can name on each post and page, by site path. */
   anchors: Map<string, string[]>;
   scheduled: Entry[];
+  /** When the first of those is due, in the form of `Moment.utc`. */
+  nextDue?: string;
   renames: Rename[];
   /** Where a front-matter key stands in one of the site's files. */
   placeOfKey(file: string, key: string): Place;
@@ -56,7 +60,7 @@ export function requireContent(root: string): void {
 
 /** Reads all that can be read, and reports the rest. */
 export async function readSite(options: ReadOptions, problems: Problems): Promise<Content> {
-  const { root, config, url, now, markups } = options;
+  const { root, config, url, assetsUrl, now, markups } = options;
   const content = scanFolder(root, 'content', isHiddenName, problems);
   const publicFolder = scanFolder(root, 'public', (name) => /^(\.git|\.DS_Store)$|~$/.test(name), problems);
   const files = new SiteFiles(content, publicFolder, options.media, problems);
@@ -78,7 +82,7 @@ export async function readSite(options: ReadOptions, problems: Problems): Promis
     source.fields.unlisted ? [] : tagsOf(source.fields, markup),
   );
   const addresses = new Addresses(url, pathsOf(catalog), publicFolder);
-  const linker = new Linker({ url }, addresses, new Set(listedTags.map(({ slug }) => slug)));
+  const linker = new Linker({ url, assetsUrl }, addresses, new Set(listedTags.map(({ slug }) => slug)));
   const siteId = config.id ?? new URL(url).host;
   const reading: Reading = { config, siteId, now, files, history, linker, problems };
 
@@ -87,20 +91,23 @@ export async function readSite(options: ReadOptions, problems: Problems): Promis
     Promise.all(pageTexts.map(({ source, path, markup }) => makePage(source, path, markup, reading))),
     catalog.profile
       ? makeProfile(catalog.profile, markups.of(catalog.profile, undefined, config, problems), reading)
-      : blankProfile(config.title),
+      : { ...blankProfile(config.title), edits: history.profileEdits([PROFILE_PATH]) },
   ]);
   const all = made.filter((post) => post !== undefined).sort(newestFirst);
   const posts = all.filter((post) => !post.unlisted);
   const sources = new Map([...texts, ...pageTexts].map(({ source }) => [source.file, source]));
 
   const losses = history.losses(new Set(all.map(({ id }) => id)));
-  const renames = await findRenames(root, history, losses, catalog.entries);
+  const lasting = losses.filter(({ undone }) => !undone);
+  const guids = new Set(all.map(({ guid }) => guid));
+  const renames = await findRenames(root, history, lasting, catalog.entries);
   for (const { cause, fix, ...place } of renames) problems.warn(place, cause, fix);
   const created = history.founded ?? posts.at(-1)?.published.utc ?? utcOf(0);
 
   return {
     site: {
       url,
+      assetsUrl,
       id: siteId,
       title: config.title ?? profile.name,
       lang: config.lang,
@@ -113,12 +120,19 @@ export async function readSite(options: ReadOptions, problems: Problems): Promis
       pages,
       tags: listTags(posts),
       filters: listFilters(config, posts, [url, profile.username, profile.name]),
-      deleted: deletionsOf(losses, siteId, new Set(all.map(({ guid }) => guid))),
+      deleted: deletionsOf(lasting, siteId, guids),
+      undone: deletionsOf(
+        losses.filter(({ undone }) => undone),
+        siteId,
+        guids,
+      ),
+      tallies: history.tallies(),
     },
     files,
     links: linker.links,
     anchors: new Map([...texts, ...pageTexts].map(({ path, markup }) => [path, markup.anchors])),
     scheduled: catalog.scheduled,
+    nextDue: catalog.scheduled.map(({ published }) => published.utc).sort()[0],
     renames,
     placeOfKey: (file, key) => sources.get(file)?.placeOfKey(key) ?? { file },
   };

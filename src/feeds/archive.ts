@@ -9,7 +9,10 @@ import { pagesOf } from './paging.ts';
 
 /** The feed that readers poll, which has the newest posts and all that is in no page yet, and the pages. */
 export function atomPagesOf(site: Site, activities: Activity[]): { subscription: AtomPage; archive: AtomPage[] } {
-  const pages = pagesOf(activities.filter(({ verb }) => verb !== 'update-profile'));
+  const pages = pagesOf(
+    activities.filter(({ verb }) => verb !== 'update-profile'),
+    site.tallies,
+  );
   const open = contentsOf(pages.pop()?.items ?? []);
   return {
     subscription: {

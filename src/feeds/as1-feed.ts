@@ -1,31 +1,26 @@
 import type { Activity } from '../model/activity.ts';
 import { urlOf } from '../model/paths.ts';
-import type { Site } from '../model/site.ts';
+import type { Site, Tally } from '../model/site.ts';
 import { as1Activity, as1Person } from './as1.ts';
 import { type Document, jsonDocument } from './document.ts';
 import { pagesOf } from './paging.ts';
 
-const FEEDS = [
-  { name: 'all', path: '/activity.json', title: 'Activities', takes: (): boolean => true },
-  { name: 'major', path: '/activity/major.json', title: 'New posts', takes: isMajor },
-  {
-    name: 'minor',
-    path: '/activity/minor.json',
-    title: 'Edits and deletions',
-    takes: (one: Activity) => !isMajor(one),
-  },
+const FEEDS: { name: string; path: string; title: string; kinds: (keyof Tally)[] }[] = [
+  { name: 'all', path: '/activity.json', title: 'Activities', kinds: ['major', 'minor'] },
+  { name: 'major', path: '/activity/major.json', title: 'New posts', kinds: ['major'] },
+  { name: 'minor', path: '/activity/minor.json', title: 'Edits and deletions', kinds: ['minor'] },
 ];
 
 /** As on MediaGoblin, where a comment is major too. */
-export function isMajor({ verb }: Activity): boolean {
-  return verb === 'post';
+export function kindOf({ verb }: Activity): keyof Tally {
+  return verb === 'post' ? 'major' : 'minor';
 }
 
 /** Each feed's head, which holds its last two pages, and its numbered pages. `next` is older, as on pump.io. */
 export function as1Documents(site: Site, activities: Activity[]): Document[] {
-  return FEEDS.flatMap(({ name, path: head, title, takes }) => {
-    const taken = activities.filter(takes);
-    const pages = pagesOf(taken);
+  return FEEDS.flatMap(({ name, path: head, title, kinds }) => {
+    const taken = activities.filter((activity) => kinds.includes(kindOf(activity)));
+    const pages = pagesOf(taken, site.tallies, (tally) => kinds.reduce((sum, kind) => sum + tally[kind], 0));
     const pathOf = (number: number): string => `/activity/${name}/${number}.json`;
     const link = (number?: number): object | undefined => (number ? { href: urlOf(site, pathOf(number)) } : undefined);
 

@@ -1,7 +1,7 @@
-import type { Activity } from '../model/activity.ts';
+import { activitiesOf } from '../model/activity.ts';
 import { urnFor } from '../model/ids.ts';
 import { objectPath, urlOf } from '../model/paths.ts';
-import type { Publisher } from '../model/site.ts';
+import type { Publisher, Site } from '../model/site.ts';
 import { AS2_CONTEXT, as2Activity, type Naming } from './as2.ts';
 import { type Document, jsonDocument } from './document.ts';
 import { MEDIA_TYPES } from './media-types.ts';
@@ -19,9 +19,11 @@ function staticNaming(site: Publisher): Naming {
 }
 
 /** The collection and its pages. `first` is the newest, and `next` leads to older ones. */
-export function outboxDocuments(site: Publisher, activities: Activity[]): Document[] {
+export function outboxDocuments(site: Site): Document[] {
+  // A post that came back has a new id here, so its former one stays deleted.
+  const activities = activitiesOf(site, [...site.deleted, ...site.undone]);
   const naming = staticNaming(site);
-  const pages = pagesOf(activities);
+  const pages = pagesOf(activities, site.tallies);
   const pathOf = (number: number): string => `/outbox/${number}.json`;
   const link = (number?: number): string | undefined => (number ? urlOf(site, pathOf(number)) : undefined);
   const document = (path: string, fields: () => object): Document =>

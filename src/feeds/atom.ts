@@ -45,6 +45,7 @@ export function atomFeed(site: Site, channel: Channel, page: AtomPage): string {
       x('generator', 'Tentpost'),
       pageLink(site, channel.path),
       feedLink(site, 'self', page.path),
+      !page.isArchive && channel.hub ? x('link', { rel: 'hub', href: channel.hub }) : undefined,
       page.previous && feedLink(site, 'prev-archive', page.previous),
       ...(page.isArchive ? archiveMarks(site, channel) : []),
       ...deleted.map(tombstone),

@@ -12,6 +12,8 @@ export interface Channel {
   description: string;
   /** The newest posts, up to the site's limit. */
   posts: Post[];
+  /** The WebSub hub that hears of its changes. */
+  hub?: string;
 }
 
 const TYPE_NAMES: Record<PostType, string> = {
@@ -26,7 +28,7 @@ const TYPE_NAMES: Record<PostType, string> = {
 const NEVER = '1970-01-01T00:00:00Z';
 
 export function mainChannel(site: Site): Channel {
-  return channelOf(site, '/', site.title, site.posts);
+  return { ...channelOf(site, '/', site.title, site.posts), hub: site.feeds.hub };
 }
 
 export function channelsByTag(site: Site): Channel[] {

@@ -26,7 +26,7 @@ export function documentsOf(site: Site): Document[] {
     ...archive.map((page) => atomDocument(site, main, page)),
     ...others.flatMap((channel) => feedDocuments(site, channel)),
     ...as1Documents(site, activities),
-    ...outboxDocuments(site, activities),
+    ...outboxDocuments(site),
     ...tentDocuments(site, activities),
     ...sitemapDocuments(site),
     jsonDocument('/profile.json', () => appNetUser(site)),

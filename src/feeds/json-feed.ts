@@ -20,6 +20,7 @@ export function jsonFeed(site: Site, channel: Channel): string {
     language: site.lang,
     icon,
     authors: [{ name, url: site.url, avatar: icon }],
+    hubs: channel.hub && [{ type: 'WebSub', url: channel.hub }],
     items: channel.posts.map((post) => jsonFeedItem(site, post)),
   };
   // JSON could hold a control character, but a post should read the same in all three feeds.

@@ -1,24 +1,49 @@
-/** Not the feed's limit: a change to that would move items onto pages that readers have already fetched. */
-export const PAGE_SIZE = 20;
+import type { Activity } from '../model/activity.ts';
+import type { Tally } from '../model/site.ts';
 
-export interface StreamPage<Item> {
+/** Not the feed's limit: a change to that would move items onto pages that readers have already fetched. */
+const PAGE_SIZE = 20;
+
+export interface StreamPage {
   /** From 1, the oldest. */
   number: number;
   /** Newest first. */
-  items: Item[];
+  items: Activity[];
   older?: number;
   newer?: number;
 }
 
 /**
- * Pages that are numbered from the oldest, so that a new item changes only the last. That one is never full, and may
- * be empty: a page gets its link to the next in the same build as its last item, and is then left alone.
+ * Pages that are numbered from the oldest, so that a new activity changes only the last. That one is never full, and
+ * may be empty: a page gets its link to the next in the same build as its last place is taken, and is then left alone.
+ *
+ * Each moment keeps as many places as its tally says, so activities that go with a deleted post leave gaps, and nothing
+ * new slides back onto a page that a peer has finished with.
  */
-export function pagesOf<Item>(oldestFirst: Item[]): StreamPage<Item>[] {
-  const length = Math.floor(oldestFirst.length / PAGE_SIZE) + 1;
+export function pagesOf(
+  oldestFirst: Activity[],
+  tallies: Map<string, Tally>,
+  placesIn = ({ major, minor }: Tally): number => major + minor,
+): StreamPage[] {
+  const byMoment = Map.groupBy(oldestFirst, ({ arrived }) => arrived);
+  const placed: { page: number; activity: Activity }[] = [];
+  let taken = 0;
+  for (const moment of [...new Set([...byMoment.keys(), ...tallies.keys()])].sort()) {
+    const activities = byMoment.get(moment) ?? [];
+    const tally = tallies.get(moment);
+    const places = tally ? placesIn(tally) : activities.length;
+    for (const [index, activity] of activities.entries()) {
+      const place = taken + Math.min(index, Math.max(places - 1, 0));
+      placed.push({ page: Math.floor(place / PAGE_SIZE), activity });
+    }
+    taken += places;
+  }
+
+  const byPage = Map.groupBy(placed.reverse(), ({ page }) => page);
+  const length = Math.floor(taken / PAGE_SIZE) + 1;
   return Array.from({ length }, (_, index) => ({
     number: index + 1,
-    items: oldestFirst.slice(index * PAGE_SIZE, (index + 1) * PAGE_SIZE).reverse(),
+    items: byPage.get(index)?.map(({ activity }) => activity) ?? [],
     older: index > 0 ? index : undefined,
     newer: index + 1 < length ? index + 2 : undefined,
   }));

@@ -7,6 +7,7 @@ import { type Channel, feedDateOf } from './channel.ts';
 import { enclosuresOf, headlineOf, summaryOf } from './entry.ts';
 import { entryHtml } from './entry-html.ts';
 import { encodedUrl } from './iri.ts';
+import { MEDIA_TYPES } from './media-types.ts';
 import { wellFormed } from './xml.ts';
 
 // `feed` declares these only beside content that it has put in CDATA, so each element declares its own.
@@ -18,18 +19,29 @@ const IMAGE_TYPES = ['image/gif', 'image/jpeg', 'image/png'];
 
 export function rssFeed(site: Site, channel: Channel): string {
   const icon = site.profile.avatar?.thumbnail;
+  const self = urlOf(site, feedPaths(site, channel.path).rss);
   const feed = new Feed({
     title: literal(channel.title),
     description: literal(channel.description || channel.title),
     link: urlOf(site, channel.path),
-    feed: urlOf(site, feedPaths(site, channel.path).rss),
+    feed: self,
     language: literal(site.lang),
     image: icon && IMAGE_TYPES.includes(icon.type) ? literal(assetUrlOf(site, icon.path)) : undefined,
     updated: new Date(feedDateOf(channel.posts)),
     generator: 'Tentpost',
   });
+  if (channel.hub) feed.addExtension(webSubLinks(self, channel.hub));
   for (const post of channel.posts) feed.addItem(rssItem(site, post));
   return `${wellFormed(feed.rss2())}\n`;
+}
+
+/** `feed` keeps only one `atom:link`, and WebSub needs two. */
+function webSubLinks(self: string, hub: string): Extension {
+  const links = [
+    { rel: 'self', type: MEDIA_TYPES.rss, href: escapeHtml(self) },
+    { rel: 'hub', href: escapeHtml(hub) },
+  ];
+  return { name: 'atom:link', objects: links.map((_attributes) => ({ _attributes })) };
 }
 
 function rssItem(site: Site, post: Post): Item {

@@ -4,7 +4,8 @@ import { GitFault, git } from './run.ts';
 
 export interface Commit {
   id: string;
-  parents: string[];
+  /** The commit before it on the main line. */
+  parent?: string;
   /** ISO 8601 with the author's offset. A rebase keeps it. */
   authored: string;
   /** In milliseconds. */
@@ -15,7 +16,7 @@ export interface Commit {
 export type Change = [path: string, blob: string | null];
 
 export interface Log {
-  /** Oldest first, and no commit before its parents. */
+  /** The main line, oldest first. What was done on a branch counts as done by its merge, which is when it went live. */
   commits: Commit[];
   shallow: boolean;
 }
@@ -23,13 +24,13 @@ export interface Log {
 /** The log is empty outside a repository, before the first commit, and where there is no git. */
 export async function readLog(root: string): Promise<Log> {
   try {
-    const format = ['--no-commit-header', '--format=%aI %ct %H %P'];
+    const format = ['--no-commit-header', '--format=%aI %ct %H %P%x00%s'];
     const [log, shallow] = await Promise.all([
-      git(root, ['rev-list', '--date-order', '--reverse', ...format, '--ignore-missing', 'HEAD', '--']),
+      git(root, ['rev-list', '--topo-order', ...format, '--ignore-missing', 'HEAD', '--']),
       git(root, ['rev-parse', '--is-shallow-repository']),
     ]);
     const lines = log.toString().split('\n').filter(Boolean);
-    return { commits: lines.map(parseCommit), shallow: shallow.toString().trim() === 'true' };
+    return { commits: mainLine(lines.map(parseCommit)), shallow: shallow.toString().trim() === 'true' };
   } catch (caught) {
     const absent = caught instanceof GitFault && /not a git repository|cannot be started/i.test(caught.output);
     if (absent) return { commits: [], shallow: false };
@@ -37,17 +38,31 @@ export async function readLog(root: string): Promise<Log> {
   }
 }
 
+/** How git words a merge of the published branch into one's own work, as `git pull` makes. */
+const CATCHING_UP = /^Merge (branch '[^']+' of |(remote-tracking )?branch '([^']+\/)?(main|master)')/;
+
 function parseCommit(line: string): Commit {
-  const [authored = '', seconds, id = '', ...parents] = line.trim().split(' ');
-  return { id, parents, authored, committed: Number(seconds) * 1000 };
+  const [facts = '', subject = ''] = line.split('\0');
+  const [authored = '', seconds, id = '', first, second] = facts.trim().split(' ');
+  const parent = second && CATCHING_UP.test(subject) ? second : first;
+  return { id, parent, authored, committed: Number(seconds) * 1000 };
 }
 
-/** What each commit did below a folder, by commit id. A merge is compared with every parent. */
-export async function readChanges(root: string, folder: string, ids: string[]): Promise<Map<string, Change[]>> {
-  const changes = new Map<string, Change[]>(ids.map((id) => [id, []]));
-  if (ids.length === 0) return changes;
-  const args = ['diff-tree', '--stdin', '-r', '-m', '-z', '--root', '--no-renames', '--relative', '--', folder];
-  const fields = (await git(root, args, `${ids.join('\n')}\n`)).toString().split('\0').values();
+/** `commits` start with the newest, and no parent comes before its child. */
+function mainLine(commits: Commit[]): Commit[] {
+  const line: Commit[] = [];
+  for (const commit of commits) {
+    if (line.length === 0 || line.at(-1)?.parent === commit.id) line.push(commit);
+  }
+  return line.reverse();
+}
+
+/** What each commit did below a folder, by commit id. */
+export async function readChanges(root: string, folder: string, commits: Commit[]): Promise<Map<string, Change[]>> {
+  const changes = new Map<string, Change[]>(commits.map(({ id }) => [id, []]));
+  const pairs = commits.map(({ id, parent }) => (parent ? `${id} ${parent}\n` : `${id}\n`));
+  const args = ['diff-tree', '--stdin', '-r', '-z', '--root', '--no-renames', '--relative', '--', folder];
+  const fields = (await git(root, args, pairs.join(''))).toString().split('\0').values();
 
   let current: Change[] | undefined;
   for (const field of fields) {

@@ -1,4 +1,5 @@
 import { spawn } from 'node:child_process';
+import type { Readable } from 'node:stream';
 import { Fault } from '../model/problem.ts';
 
 /** Inside a hook these point at the repository that was pushed to, whatever folder git is then run in. */
@@ -16,7 +17,7 @@ export class GitFault extends Fault {
 }
 
 /** Runs git in a folder and gives its output. Throws a `GitFault` if it fails or is not installed. */
-export function git(cwd: string, args: string[], input = ''): Promise<Buffer> {
+export function git(cwd: string, args: string[], input: string | Readable = ''): Promise<Buffer> {
   const inherited = Object.entries(process.env).filter(([name]) => !REPOSITORY_VARIABLES.test(name));
   const child = spawn('git', args, { cwd, env: { ...Object.fromEntries(inherited), LC_ALL: 'C' } });
   const output: Buffer[] = [];
@@ -24,9 +25,11 @@ export function git(cwd: string, args: string[], input = ''): Promise<Buffer> {
   child.stdout.on('data', (chunk: Buffer) => output.push(chunk));
   child.stderr.on('data', (chunk: Buffer) => complaints.push(chunk));
   // Git may end without reading its input. Its exit status tells whether that matters.
-  child.stdin.on('error', () => {}).end(input);
+  child.stdin.on('error', () => {});
+  if (typeof input === 'string') child.stdin.end(input);
+  else input.pipe(child.stdin);
 
-  const command = args[0] ?? '';
+  const command = args.find((arg) => /^[a-z-]+$/.test(arg) && !arg.startsWith('-')) ?? '';
   return new Promise((resolve, reject) => {
     child.on('error', (error) => reject(new GitFault(command, `git cannot be started (${error.message})`)));
     child.on('close', (status) => {

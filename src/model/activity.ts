@@ -6,11 +6,11 @@ export type Activity = Change &
   ({ verb: 'post' | 'update'; post: Post } | { verb: 'delete'; deletion: Deletion } | { verb: 'update-profile' });
 
 /** In the order in which readers could learn of them, so a new one always comes last. */
-export function activitiesOf(site: Site): Activity[] {
+export function activitiesOf(site: Site, deletions = site.deleted): Activity[] {
   const posts = site.posts.toSorted(inOrderOfArrival);
   // The sort is stable, which keeps a post ahead of its edits.
   return [
-    ...site.deleted.map(deletionActivity),
+    ...deletions.map(deletionActivity),
     ...posts.map(postActivity),
     ...posts.flatMap((post) => post.edits.map((edit) => updateActivity(post, edit))),
     ...site.profile.edits.map(profileActivity),
@@ -18,7 +18,13 @@ export function activitiesOf(site: Site): Activity[] {
 }
 
 export function postActivity(post: Post): Activity {
-  return { verb: 'post', key: `post/${post.id}/${post.returns}`, at: post.published.utc, arrived: post.arrived, post };
+  return {
+    verb: 'post',
+    key: `post/${post.id}/${post.relistings}`,
+    at: post.published.utc,
+    arrived: post.arrived,
+    post,
+  };
 }
 
 export function updateActivity(post: Post, { key, at, arrived }: Change): Activity {

@@ -6,7 +6,7 @@ import type { Tag } from './tag.ts';
 // A site path starts with a slash, is not percent-encoded and leaves out the base: `/tags/旅行/`.
 // Only the functions below turn one into a link, so the base is added exactly once.
 
-type Location = Pick<Site, 'url'>;
+type Location = Pick<Site, 'url' | 'assetsUrl'>;
 
 /** The link to a site path from one of the site's own pages. */
 export function hrefOf(site: Location, path: string): string {
@@ -19,12 +19,12 @@ export function urlOf(site: Location, path: string): string {
 
 /** Like `hrefOf`, for media and the theme's files. */
 export function assetHrefOf(site: Location, path: string): string {
-  return hrefOf(site, path);
+  return site.assetsUrl ? assetUrlOf(site, path) : hrefOf(site, path);
 }
 
 /** Like `urlOf`, for media and the theme's files. */
 export function assetUrlOf(site: Location, path: string): string {
-  return urlOf(site, path);
+  return urlOf({ url: site.assetsUrl ?? site.url }, path);
 }
 
 /** The result needs no escaping in an HTML attribute, in CSS or in a `srcset`. */

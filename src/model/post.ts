@@ -74,6 +74,8 @@ export interface Post {
    * Pages that must not change when a post is added are filled in this order.
    */
   arrived: string;
+  /** How often the post had entered the lists before that. */
+  relistings: number;
   /** The edits since then, oldest first. */
   edits: Change[];
   /** From 1, and one more with each edit. */

@@ -68,7 +68,9 @@ export class Problems {
   }
 
   #add(problem: Problem): void {
-    this.#byText.set(describeProblem(problem), problem);
+    // The same words count once, and as an error if they ever were one.
+    const text = describeProblem({ ...problem, severity: 'error' });
+    if (this.#byText.get(text)?.severity !== 'error') this.#byText.set(text, problem);
   }
 }
 

@@ -7,6 +7,8 @@ import type { Tag } from './tag.ts';
 export interface Publisher {
   /** The home page, ending in a slash. It may have a path: the site's base. */
   url: string;
+  /** Where media and the theme's files are served instead, ending in a slash. */
+  assetsUrl?: string;
   /** What ids are derived from: the config's `id`, or else the host. */
   id: string;
   title: string;
@@ -31,6 +33,16 @@ export interface Site extends Publisher {
   filters: TagListing[];
   /** Newest first. */
   deleted: Deletion[];
+  /** Deletions after which the post came back. */
+  undone: Deletion[];
+  /** How many activities each moment that git knows of had when it happened, by `Change.arrived`. */
+  tallies: Map<string, Tally>;
+}
+
+/** New posts are major. Edits and deletions are minor. */
+export interface Tally {
+  major: number;
+  minor: number;
 }
 
 /** All that is left of a post that was public. */
@@ -43,6 +55,8 @@ export interface FeedSettings {
   atom: string;
   rss: string;
   json: string;
+  /** The WebSub hub that those three name. */
+  hub?: string;
 }
 
 export interface Profile {

@@ -123,7 +123,10 @@ describe('from git', () => {
     expect(site.model.posts[0].published.day).toBe('2020-01-01');
   });
 
-  test('a merge neither redates nor updates what it brings in', async () => {
+  test.each([
+    ['a branch is published by its merge', "Merge branch 'phone'", ['2024-01-04', '2024-01-03']],
+    ['a pull does not redate what was already live', "Merge branch 'main' of host:blog", ['2024-01-02', '2024-01-04']],
+  ])('%s', async (_, message, [a, b]) => {
     const site = siteWith();
     site.commit('2024-01-01T10:00:00Z');
     site.git('switch', '-qc', 'phone');
@@ -132,11 +135,12 @@ describe('from git', () => {
     site.git('switch', '-q', 'main');
     site.write({ 'content/b.md': undated() });
     site.commit('2024-01-03T10:00:00Z');
-    git(site.root, ['merge', '-q', '--no-edit', 'phone'], '2024-01-04T10:00:00Z');
+    git(site.root, ['merge', '-q', '-m', message, 'phone'], '2024-01-04T10:00:00Z');
     await site.build();
-    expect(site.model.posts.map(({ published, updated }) => [published.day, updated])).toEqual([
-      ['2024-01-03', undefined],
-      ['2024-01-02', undefined],
+    const days = site.model.posts.map(({ file, published, updated }) => [file, published.day, updated]);
+    expect(days.sort()).toEqual([
+      ['content/a.md', a, undefined],
+      ['content/b.md', b, undefined],
     ]);
   });
 

@@ -2,6 +2,7 @@ import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { folderWith, readFiles } from '../support/folders.js';
+import { jpeg } from '../support/pictures.js';
 import { buildSite, git, post, siteWith } from '../support/sites.js';
 import { parseXml } from '../support/xml.js';
 
@@ -89,6 +90,15 @@ test('a post that returns has no tombstone, and a new Activity Streams 2 id', as
   const site = await afterCommits({ 'a.md': post({ id: 'a' }) }, { 'a.md': null }, { 'a.md': post({ id: 'a' }) });
   expect([verbs(site), site.json('tentpost.json').deleted]).toEqual([['post'], []]);
   expect(site.json('outbox/1.json').orderedItems[0].object.id).toBe('https://blog.example/objects/a.json#1');
+});
+
+test("taking a photo out of an album's glob is an edit", async () => {
+  const [one, two] = [await jpeg(), await jpeg({ color: 'red' })];
+  const site = await afterCommits(
+    { 'a/index.md': post({ photos: '*.jpg' }), 'a/1.jpg': one, 'a/2.jpg': two },
+    { 'a/2.jpg': null },
+  );
+  expect(verbs(site)).toEqual(['update', 'post']);
 });
 
 test('a profile edit is a Tent profile post and an update of the person', async () => {

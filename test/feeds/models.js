@@ -38,6 +38,7 @@ export function postOf(id, { text = `Text of ${id}`, date = '2024-03-01T10:00:00
     edits: [],
     version: 1,
     returns: 0,
+    relistings: 0,
     draft: false,
     unlisted: false,
     excerpt: text,
@@ -92,6 +93,8 @@ export function siteOf(all, { limit = 20, profile, ...fields } = {}) {
     pages: [],
     filters: [],
     deleted: [],
+    undone: [],
+    tallies: new Map(),
     tags: [...tags.values()].map((tag) => ({ ...tag, posts: tagged(tag) })),
     ...fields,
   };

@@ -2,18 +2,19 @@ import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { post, siteWith } from '../support/sites.js';
+import { git, post, siteWith } from '../support/sites.js';
 import { serveFolder } from '../support/static-host.js';
 import { As1Peer, As2Peer, AtomPeer, TentPeer } from './peers.js';
 
-/** A blog of 43 posts, so that all formats have several pages, with one peer a format. */
-async function blog() {
+/** A blog of so many posts that all formats have several pages, with one peer a format. */
+async function blog(size = 43) {
   const site = siteWith({ 'content/profile.md': '---\nname: First\n---\n' });
   const url = await serveFolder(site.outDir);
   site.configure({ url });
   const peers = [As1Peer, As2Peer, AtomPeer, TentPeer].map((Kind) => new Kind(url));
   const live = new Map();
   let day = 0;
+  const tomorrow = () => new Date(Date.UTC(2024, 0, ++day)).toISOString();
 
   const actions = {
     site,
@@ -26,7 +27,8 @@ async function blog() {
       rmSync(join(site.root, `content/${name}.md`), { force: true });
       live.delete(name);
     },
-    commit: () => site.commit(new Date(Date.UTC(2024, 0, ++day)).toISOString()),
+    commit: () => site.commit(tomorrow()),
+    merge: (branch, message) => git(site.root, ['merge', '-q', '--no-ff', '-m', message, branch], tomorrow()),
     /** Each peer, and one of its kind that is new, must then hold exactly the live posts. */
     async publishAndCompare() {
       await site.build();
@@ -38,7 +40,8 @@ async function blog() {
       }
     },
   };
-  for (let number = 0; number < 43; number++) actions.write(`p${number}`, 'first', { date: `${1970 + number}-01-01` });
+  for (let number = 0; number < size; number++)
+    actions.write(`p${number}`, 'first', { date: `${1970 + number}-01-01` });
   actions.commit();
   await actions.publishAndCompare();
   return actions;
@@ -70,6 +73,48 @@ test('peers that only GET follow posts, edits, renames and deletions', async () 
   }
   expect(site.messages).toBe('');
   expect(site.json('tentpost.json').deleted).toHaveLength(3);
+});
+
+test('a deletion moves nothing onto a page that a peer has finished with', async () => {
+  const { write, remove, commit, publishAndCompare } = await blog(40);
+  for (const name of ['p0', 'p1', 'p2']) remove(name);
+  write('new', 'fresh');
+  commit();
+  await publishAndCompare();
+});
+
+test('they follow a post that goes and comes back, or is edited while unlisted, between two polls', async () => {
+  const { write, remove, commit, publishAndCompare } = await blog(3);
+  for (const step of [
+    () => remove('p0'),
+    () => write('p0', 'back'),
+    () => write('p1', 'x', { unlisted: true }),
+    () => write('p1', 'y'),
+  ]) {
+    step();
+    commit();
+  }
+  await publishAndCompare();
+});
+
+test('they follow a branch that is merged later, and never hear of what came and went on it', async () => {
+  const { site, write, remove, commit, merge, publishAndCompare } = await blog(3);
+  site.git('switch', '-qc', 'side');
+  site.write({ 'content/secret.md': post({ id: 'secret' }) });
+  commit();
+  site.git('rm', '-q', 'content/secret.md', 'content/p0.md');
+  site.write({ 'content/x.md': post({ date: '2020-01-01' }, 'w-side-w') });
+  commit();
+  site.git('switch', '-q', 'main');
+  write('y', 'main');
+  commit();
+  await publishAndCompare();
+
+  merge('side', "Merge branch 'side'");
+  write('x', 'side');
+  remove('p0');
+  await publishAndCompare();
+  expect(site.read('tentpost.json')).not.toContain('secret');
 });
 
 test('they also follow what is published before it is committed', async () => {

@@ -1,12 +1,13 @@
 import { readLog } from '../../git/log.ts';
 import { defaultId } from '../../model/ids.ts';
-import { type Change, compareText, type Moment, type Post } from '../../model/post.ts';
+import { type Change, compareText, laterOf, type Moment, type Post } from '../../model/post.ts';
+import type { Tally } from '../../model/site.ts';
 import { utcOf } from '../dates.ts';
 import { type Life, lifeOf } from './life.ts';
 import { readRecord } from './record.ts';
 import { type PastSource, type Replay, replay, type Step, type Version } from './replay.ts';
 
-/** A post that followers had and that is gone. */
+/** A post being taken away from followers who had it. */
 export interface Loss {
   id: string;
   last: PastSource;
@@ -14,11 +15,14 @@ export interface Loss {
   step?: Step;
   at: string;
   arrived: string;
+  /** How many losses of this post came before. */
   returns: number;
+  /** The post came back afterwards. */
+  undone: boolean;
 }
 
 /** What git says of a post that is there. */
-export type Past = Pick<Post, 'edits' | 'version' | 'returns'> & { listedSince?: string; lastEdited?: Moment };
+export type Past = Pick<Post, 'arrived' | 'relistings' | 'edits' | 'version' | 'returns'> & { lastEdited?: Moment };
 
 export interface Clock {
   timezone: string;
@@ -27,20 +31,21 @@ export interface Clock {
 
 /**
  * What git knows of the content. Without git, that is nothing.
- * Files that differ from the last commit count as one more commit, a second after it.
+ * Posts that differ from the last commit count as one more commit, a second after it.
  */
 export class History {
   readonly shallow: boolean;
   /** The time of the commit that is checked out, in the form of `Moment.utc`. */
   readonly revision: string | undefined;
   readonly #replay: Replay;
-  readonly #clock: Clock;
+  readonly #lives = new Map<string, Life>();
 
-  private constructor(shallow: boolean, revision: string | undefined, replayed: Replay, clock: Clock) {
+  private constructor(shallow: boolean, revision: string | undefined, replayed: Replay, { timezone, now }: Clock) {
     this.shallow = shallow;
     this.revision = revision;
     this.#replay = replayed;
-    this.#clock = clock;
+    const present = utcOf(now.getTime());
+    for (const [id, versions] of replayed.versions) this.#lives.set(id, lifeOf(versions, timezone, present));
   }
 
   static async read(root: string, cacheDir: string, clock: Clock): Promise<History> {
@@ -52,7 +57,12 @@ export class History {
 
   /** When the first content was committed. */
   get founded(): string | undefined {
-    return this.#replay.first?.written.utc;
+    return this.#replay.steps[0]?.written.utc;
+  }
+
+  /** Every path under `content/` that has ever held something other than a post. */
+  get files(): string[] {
+    return [...this.#replay.fileSteps.keys()];
   }
 
   /** The first commit in which the post was no draft. A file that was given its `id` later keeps the time before. */
@@ -64,53 +74,67 @@ export class History {
     return steps.sort((a, b) => compareText(a.landed, b.landed))[0];
   }
 
+  /** The first commit that has the post at all. */
+  birthOf(id: string): Step | undefined {
+    return this.#versionsOf(id)[0]?.step;
+  }
+
   /** `source` is the post's file as it is now, and `files` are those that it uses. */
   pastOf(id: string, source: { path: string; textDigest: string }, published: Moment, files: string[]): Past {
     const { next } = this.#replay;
     const versions = this.#versionsOf(id);
-    const listedSince = versions[versions.findLastIndex((version) => !isListed(version)) + 1]?.step.landed ?? next;
+    const { arrivals = [], withdrawals = [], isListed = false } = this.#lives.get(id) ?? {};
+    const arrived = (isListed && arrivals.at(-1)) || laterOf(next ?? '', published.utc);
 
     const [first, ...later] = versions.filter(isPublic);
-    const steps = this.#stepsAfter(first?.step, later, files).filter(({ step }) => step.landed > published.utc);
+    const steps = this.#stepsAfter(first?.step, later, files);
     const changes = steps.map(({ step, source: past }, index) => changeOf(step, index, past?.snapshot.textDigest));
     const committed = versions.at(-1)?.source;
-    const differs = committed?.path !== source.path || committed.snapshot.textDigest !== source.textDigest;
-    if (first && next && differs && next > published.utc) {
-      changes.push({ key: `${changes.length + 2}-${source.textDigest}`, at: next, arrived: next });
+    if (first && next && (committed?.path !== source.path || committed.snapshot.textDigest !== source.textDigest)) {
+      const at = laterOf(next, arrived);
+      changes.push({ key: `${changes.length + 2}-${source.textDigest}`, at, arrived: at });
     }
 
     return {
-      listedSince,
+      arrived,
+      relistings: arrivals.length - (isListed ? 1 : 0),
       lastEdited: steps.at(-1)?.step.written,
-      edits: changes.filter(({ arrived }) => arrived > (listedSince ?? '')),
+      edits: isListed ? changes.filter((change, index) => change.arrived > arrived || index === steps.length) : [],
       version: changes.length + 1,
-      returns: this.#lifeOf(versions).withdrawals.length,
+      returns: withdrawals.length,
     };
   }
 
   /** The commits that changed the profile or its pictures, but for the site's first. */
   profileEdits(files: string[]): Change[] {
-    return this.#stepsAfter(this.#replay.first, [], files).map(({ step }, index) => changeOf(step, index));
+    return this.#stepsAfter(this.#replay.steps[0], [], files).map(({ step }, index) => changeOf(step, index));
   }
 
   /** `present` holds the ids of the posts that readers can open. */
   losses(present: Set<string>): Loss[] {
-    const { versions, next = '' } = this.#replay;
-    const losses: Loss[] = [];
-    for (const [id, list] of versions) {
-      if (present.has(id)) continue;
-      const { lastSeen, withdrawals, isOut } = this.#lifeOf(list);
-      if (!lastSeen) continue;
-      const step = isOut ? undefined : withdrawals.at(-1);
-      const returns = withdrawals.length - (step ? 1 : 0);
-      losses.push({ id, last: lastSeen, step, at: step?.written.utc ?? next, arrived: step?.landed ?? next, returns });
-    }
-    return losses;
+    const { next = '' } = this.#replay;
+    return [...this.#lives].flatMap(([id, { lastSeen: last, withdrawals, isOut }]) => {
+      if (!last) return [];
+      const steps = isOut && !present.has(id) ? [...withdrawals, undefined] : withdrawals;
+      return steps.map((step, returns) => {
+        const undone = present.has(id) || returns < steps.length - 1;
+        return { id, last, step, at: step?.written.utc ?? next, arrived: step?.landed ?? next, returns, undone };
+      });
+    });
   }
 
-  /** The first commit that has the post at all. */
-  birthOf(id: string): Step | undefined {
-    return this.#versionsOf(id)[0]?.step;
+  tallies(): Map<string, Tally> {
+    const tallies = new Map(this.#replay.steps.map(({ landed }) => [landed, { major: 0, minor: 0 }]));
+    const count = (moment: string, kind: keyof Tally): void => {
+      const tally = tallies.get(moment) ?? { major: 0, minor: 0 };
+      tally[kind] += 1;
+      tallies.set(moment, tally);
+    };
+    for (const { arrivals, updates, withdrawals } of this.#lives.values()) {
+      for (const moment of arrivals) count(moment, 'major');
+      for (const moment of [...updates, ...withdrawals.map(({ landed }) => landed)]) count(moment, 'minor');
+    }
+    return tallies;
   }
 
   /** The versions, and the commits that changed one of the files, each commit once and oldest first. */
@@ -119,10 +143,6 @@ export class History {
     return [...new Map([...ofFiles, ...versions].map((version) => [version.step, version])).values()]
       .filter(({ step }) => start && step.landed > start.landed)
       .sort((a, b) => compareText(a.step.landed, b.step.landed));
-  }
-
-  #lifeOf(versions: Version[]): Life {
-    return lifeOf(versions, this.#clock.timezone, utcOf(this.#clock.now.getTime()));
   }
 
   #versionsOf(id: string): Version[] {
@@ -137,8 +157,4 @@ function changeOf(step: Step, index: number, textDigest = step.commit.slice(0, 1
 
 function isPublic({ source }: Version): boolean {
   return source !== undefined && !source.snapshot.draft;
-}
-
-function isListed(version: Version): boolean {
-  return isPublic(version) && !version.source?.snapshot.unlisted;
 }

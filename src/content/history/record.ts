@@ -5,7 +5,7 @@ import { roleOf } from '../roles.ts';
 import { type Snapshot, snapshotOf } from './snapshot.ts';
 
 /** Raise it when a snapshot would come out differently. */
-const VERSION = 'history-2';
+const VERSION = 'history-3';
 
 interface Stored {
   changes: Record<string, Change[]>;
@@ -24,11 +24,7 @@ export async function readRecord(root: string, cacheDir: string, commits: Commit
 
   const unknown = commits.filter((commit) => !stored.changes[keyOf(commit)]);
   if (unknown.length > 0) {
-    const changes = await readChanges(
-      root,
-      'content',
-      unknown.map(({ id }) => id),
-    );
+    const changes = await readChanges(root, 'content', unknown);
     for (const commit of unknown) stored.changes[keyOf(commit)] = changes.get(commit.id) ?? [];
 
     const blobs = new Set<string>();
@@ -45,7 +41,7 @@ export async function readRecord(root: string, cacheDir: string, commits: Commit
   };
 }
 
-/** At the edge of a shallow clone a commit has no parents, and seems to add every file. */
-function keyOf({ id, parents }: Commit): string {
-  return `${id} ${parents.length}`;
+/** At the edge of a shallow clone a commit has no parent, and seems to add every file. */
+function keyOf({ id, parent }: Commit): string {
+  return `${id} ${parent ?? ''}`;
 }

@@ -32,7 +32,8 @@ export interface Replay {
   versions: Map<string, Version[]>;
   /** The steps that changed each file that is not a post, oldest first. */
   fileSteps: Map<string, Step[]>;
-  first?: Step;
+  /** The commits that changed any content. */
+  steps: Step[];
   /** When a change that is not yet committed would land, if anything has been committed. */
   next?: string;
 }
@@ -44,15 +45,15 @@ export function replay(commits: Commit[], record: ContentRecord): Replay {
   const blobs = new Map<string, string | null>();
   const idByPath = new Map<string, string>();
   let clock = 0;
-  let first: Step | undefined;
+  const steps: Step[] = [];
 
   for (const commit of commits) {
-    // A merge repeats its branches' changes.
+    // A change of mode alone is no edit.
     const changes = new Map(record.changesIn(commit).filter(([path, blob]) => (blobs.get(path) ?? null) !== blob));
     if (changes.size === 0) continue;
     clock = Math.max(clock + 1000, commit.committed);
     const step = stepOf(commit, clock);
-    first ??= step;
+    steps.push(step);
     const left = new Map<string, string>();
     const entered = new Map<string, Version>();
 
@@ -79,7 +80,7 @@ export function replay(commits: Commit[], record: ContentRecord): Replay {
       if (!entered.has(id) && versions.get(id)?.at(-1)?.source?.path === path) append(versions, id, { step });
     }
   }
-  return { versions, fileSteps, first, next: clock ? utcOf(clock + 1000) : undefined };
+  return { versions, fileSteps, steps, next: clock ? utcOf(clock + 1000) : undefined };
 }
 
 function stepOf(commit: Commit, clock: number): Step {

@@ -1,0 +1,102 @@
+import { rmSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { text } from 'node:stream/consumers';
+import mime from 'mime';
+import { refuseSources } from '../build/build.ts';
+import { HTML, type Output, type Outputs } from '../build/output.ts';
+import { type Written, writeOutputs } from '../build/write.ts';
+import { openCache } from '../content/cache.ts';
+import type { Manifest } from '../feeds/manifest.ts';
+import { Fault } from '../model/problem.ts';
+import { openStorage } from '../storage/open.ts';
+import type { Target } from '../storage/target.ts';
+import { MANIFEST_FILE, manifestIn, parseManifest } from './news.ts';
+import { Releases } from './releases.ts';
+import { type Upload, uploadSite } from './upload.ts';
+
+type Progress = (task: string, done: number, total: number) => void;
+
+/** Where a site goes live. */
+export interface Destination {
+  liveManifest(): Promise<Manifest | undefined>;
+  deploy(outputs: Outputs): Promise<Written>;
+}
+
+export interface DestinationOptions {
+  root: string;
+  dryRun?: boolean;
+  onProgress?: Progress;
+}
+
+/** Without a target the site is published where `build` writes it, which is what `tentpost serve` serves. */
+export async function destinationOf(target: Target | undefined, options: DestinationOptions): Promise<Destination> {
+  const { root, dryRun, onProgress } = options;
+  if (target && 'path' in target) {
+    const releases = new Releases(resolve(root, target.path));
+    refuseSources(root, releases.link);
+    if (!releases.isUsable) return inStorage(target, options);
+    const deploy = (outputs: Outputs): Promise<Written> =>
+      releases.exclusively(async () => {
+        const written = await writeOutputs(releases.link, outputs, { dryRun: true });
+        if (dryRun) return written;
+        await writeRelease(releases, outputs, onProgress);
+        releases.switchOver();
+        return written;
+      });
+    return { liveManifest: async () => manifestIn(releases.link), deploy };
+  }
+  if (target) return inStorage(target, options);
+  const dist = join(root, 'dist');
+  return {
+    liveManifest: async () => manifestIn(dist),
+    deploy: (outputs) => writeOutputs(dist, outputs, { dryRun, onProgress }),
+  };
+}
+
+/** Writes the next release, without switching to it. */
+export async function writeRelease({ next, link }: Releases, outputs: Outputs, onProgress?: Progress): Promise<void> {
+  const write = (): Promise<Written> => writeOutputs(next, outputs, { twin: link, onProgress });
+  await write().catch((caught) => {
+    if (!(caught instanceof Fault)) throw caught;
+    // Somebody wrote into this release while it was live. It is three deploys old, and ours to clear.
+    rmSync(next, { recursive: true });
+    return write();
+  });
+}
+
+async function inStorage(target: Target, { root, dryRun, onProgress }: DestinationOptions): Promise<Destination> {
+  const storage = await openStorage(target, root);
+  return {
+    async liveManifest() {
+      const stream = await storage.read([MANIFEST_FILE]);
+      return stream && parseManifest(await text(stream));
+    },
+    async deploy(outputs) {
+      const folder = join(openCache(root), 'publish');
+      await writeOutputs(folder, outputs, { onProgress });
+      const uploads = [...outputs].map(([path, output]) => uploadOf(path, output, folder));
+      return uploadSite(storage, uploads, {
+        dryRun,
+        onProgress: (done, total) => onProgress?.('Uploads', done, total),
+      });
+    },
+  };
+}
+
+function uploadOf(path: string, output: Output, folder: string): Upload {
+  const type = output.type ?? mime.getType(path) ?? 'application/octet-stream';
+  return {
+    path,
+    file: join(folder, path),
+    type: type.startsWith('text/') ? `${type}; charset=utf-8` : type,
+    immutable: output.immutable ?? false,
+    stage: stageOf(path, output, type),
+  };
+}
+
+/** Nothing goes live before what it points at. A post's object is pointed at as its page is. */
+function stageOf(path: string, output: Output, type: string): Upload['stage'] {
+  if (path === MANIFEST_FILE) return 'manifest';
+  if (type === HTML || path.startsWith('objects/')) return 'page';
+  return output.immutable || 'copyOf' in output ? 'media' : 'feed';
+}

@@ -1,0 +1,81 @@
+import {
+  accessSync,
+  chmodSync,
+  constants,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  writeFileSync,
+} from 'node:fs';
+import { delimiter, dirname, join, sep } from 'node:path';
+import { git } from '../../git/run.ts';
+import { Fault } from '../../model/problem.ts';
+import { packageFile } from '../../package.ts';
+import { Releases } from '../releases.ts';
+
+/** Git runs the first two, and cron the third. */
+export const HOOKS = ['pre-receive', 'post-receive', 'publish-due'] as const;
+
+const SIGNATURE = '# Written by `tentpost remote init`. Run that again after moving Node or Tentpost.';
+
+/** Makes the repository if there is none, and writes its hooks. Running it again only renews those. */
+export async function installRemote(bareDir: string, deployDir: string): Promise<void> {
+  if (`${bareDir}${sep}`.startsWith(deployDir + sep)) {
+    throw new Fault('The repository would lie inside the published folder.', 'Choose two folders that are apart.');
+  }
+  if (!new Releases(deployDir).isUsable) throw unusableFolder(deployDir);
+  mkdirSync(dirname(deployDir), { recursive: true });
+  accessSync(dirname(deployDir), constants.W_OK);
+  await openRepository(bareDir);
+
+  const hooksDir = join(bareDir, 'hooks');
+  const foreign = HOOKS.map((name) => join(hooksDir, name)).find(
+    (file) => existsSync(file) && !readFileSync(file, 'utf8').includes(SIGNATURE),
+  );
+  if (foreign) throw new Fault(`${foreign} is a hook of your own.`, 'Move it away, or choose another folder.');
+  mkdirSync(hooksDir, { recursive: true });
+  for (const name of HOOKS) {
+    writeFileSync(join(hooksDir, name), hookScript(name, bareDir, deployDir));
+    chmodSync(join(hooksDir, name), 0o755);
+  }
+  // A user's own git config may send all hooks elsewhere.
+  await git(bareDir, ['--git-dir=.', 'config', 'core.hooksPath', 'hooks']);
+}
+
+export function unusableFolder(deployDir: string): Fault {
+  const cause = `${deployDir} already holds something. It is to become a link to the live release.`;
+  return new Fault(cause, 'Move it away, or name a folder that is empty or does not exist yet.');
+}
+
+async function openRepository(bareDir: string): Promise<void> {
+  mkdirSync(bareDir, { recursive: true });
+  if (readdirSync(bareDir).length === 0) await git(bareDir, ['init', '--quiet', '--bare', '--initial-branch=main']);
+  if (!['HEAD', 'objects', 'refs'].every((name) => existsSync(join(bareDir, name)))) {
+    throw new Fault(`${bareDir} is neither empty nor a bare git repository.`, 'Name a new folder, such as blog.git.');
+  }
+}
+
+/** Over SSH and from cron there is no login shell to set PATH, so the script says where its programs are. */
+function hookScript(name: string, bareDir: string, deployDir: string): string {
+  const searched = (process.env.PATH ?? '').split(delimiter).filter((folder) => folder.startsWith(sep));
+  const homes = ['npm', 'git'].flatMap((program) => searched.find((folder) => existsSync(join(folder, program))) ?? []);
+  const path = [...new Set([dirname(process.execPath), ...homes, '/usr/bin', '/bin'])].join(delimiter);
+  const command = [
+    'node',
+    packageFile('bin/tentpost.js'),
+    'remote',
+    'hook',
+    name,
+    '--root',
+    bareDir,
+    '--deploy',
+    deployDir,
+  ];
+  return `#!/bin/sh\n${SIGNATURE}\nexport PATH=${quoted(path)}\nexec ${command.map(quoted).join(' ')}\n`;
+}
+
+/** One word for a POSIX shell. */
+export function quoted(word: string): string {
+  return /^[\w@:./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+}

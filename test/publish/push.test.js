@@ -1,0 +1,197 @@
+import { existsSync, readdirSync, rmSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as delay } from 'node:timers/promises';
+import { expect, test } from 'vitest';
+import { folderWith, readFiles } from '../support/folders.js';
+import { jpeg } from '../support/pictures.js';
+import { git, post, run, tentpost } from '../support/sites.js';
+import { serverAndSite } from './server.js';
+
+test('a push publishes a new post, an edit, a deletion and a revert, and a broken one is rejected', async () => {
+  const { site, home, live, push, read, tip } = await serverAndSite({
+    'content/p.md': post({ photo: 'p.jpg' }),
+    'content/p.jpg': await jpeg(),
+  });
+  const first = await push();
+  expect(first.output).toMatch(/remote: Live at https:\/\/blog.example\/.*new +https:\/\/blog.example\/posts\/a\//s);
+  const picture = join(live, /\/media\/[^"]+\.jpg/.exec(read('posts/p/index.html'))[0].split(' ')[0]);
+  const { ino } = statSync(picture);
+
+  site.write({ 'content/a.md': post({ id: 'a' }, 'Second words') });
+  site.commit();
+  expect((await push()).output).toMatch(/updated +https:\/\/blog.example\/posts\/a\//);
+  expect(read('posts/a/index.html')).toContain('Second words');
+  expect(statSync(picture).ino).toBe(ino);
+
+  const [before, accepted] = [readFiles(`${live}/`), tip()];
+  site.write({ 'content/b.md': post({ date: 'soon' }) });
+  site.commit();
+  const broken = await push();
+  expect(broken.status).toBe(1);
+  expect(broken.output).toMatch(/remote: content\/b.md:2: error: `date` must be.*pre-receive hook declined/s);
+  expect([readFiles(`${live}/`), tip()]).toEqual([before, accepted]);
+
+  for (const file of ['a.md', 'b.md']) rmSync(join(site.root, 'content', file));
+  site.commit();
+  expect((await push()).output).toMatch(/removed +https:\/\/blog.example\/posts\/a\//);
+  expect(existsSync(join(live, 'posts/a'))).toBe(false);
+
+  site.git('checkout', 'HEAD~2', '--', 'content/a.md');
+  site.write({ 'content/c.md': post() });
+  site.commit();
+  await push();
+  site.git('revert', '--no-edit', 'HEAD');
+  expect((await push()).status).toBe(0);
+
+  await site.build();
+  expect(readFiles(`${live}/`)).toEqual(readFiles(site.outDir));
+  const releases = readdirSync(join(home, 'www/.my blog.releases'), { withFileTypes: true });
+  expect(releases.filter((entry) => entry.isDirectory())).toHaveLength(3);
+});
+
+test('another branch publishes nothing, even if it is broken, and main cannot be deleted', async () => {
+  const { site, push, read } = await serverAndSite();
+  await push();
+  site.git('switch', '-qc', 'idea');
+  site.write({ 'content/a.md': post({ date: 'soon' }) });
+  site.commit();
+  expect(await push('idea')).toMatchObject({ status: 0, output: expect.stringContaining('Nothing was published') });
+  expect(await push(':main')).toMatchObject({ status: 1, output: expect.stringContaining('cannot be deleted') });
+  expect(read('posts/a/index.html')).toContain('First words');
+});
+
+test('pushes that arrive together end on the newest commit', async () => {
+  const { site, startPush, push, read, tip } = await serverAndSite();
+  await push();
+  const commits = new Map();
+  for (const words of ['One', 'Two', 'Three']) {
+    site.write({ 'content/a.md': post({ id: 'a' }, `Words ${words}`) });
+    site.commit();
+    commits.set(site.git('rev-parse', 'HEAD').trim(), `Words ${words}`);
+  }
+  const results = await Promise.all(
+    [...commits.keys()].map((id) => startPush(site.root, `${id}:refs/heads/main`).ended),
+  );
+  expect(results.some(({ status }) => status === 0)).toBe(true);
+  expect(read('posts/a/index.html')).toContain(commits.get(tip()));
+
+  await push();
+  expect(read('posts/a/index.html')).toContain('Words Three');
+});
+
+test('a rename without its id is refused with the line to add', async () => {
+  const { site, push, read } = await serverAndSite({ 'content/old.md': post({}, 'Words that move') });
+  await push();
+  site.git('mv', 'content/old.md', 'content/new.md');
+  site.commit();
+  const refused = await push();
+  expect(refused.status).toBe(1);
+  const [, line] = /error: This was content\/old.md.*\n.*Add the line `(id: \S+)`/.exec(refused.output);
+  expect(refused.output).not.toContain('warning');
+
+  site.write({ 'content/new.md': post({}, 'Words that move').replace('\n', `\n${line}\n`) });
+  site.git('commit', '-qa', '--amend', '--no-edit');
+  expect((await push()).output).toMatch(/updated +https:\/\/blog.example\/posts\/new\//);
+  expect(JSON.parse(read('tentpost.json')).deleted).toEqual([]);
+});
+
+test('the cron line publishes a scheduled post once it is due, and is silent otherwise', async () => {
+  const { site, live, setUp, push } = await serverAndSite();
+  const [, line] = /^ {2}\* \* \* \* \* (.*)$/m.exec(setUp.stdout);
+  const cron = () => run('env', ['-i', 'sh', '-c', line]);
+  expect(await cron()).toEqual({ status: 0, stdout: '', stderr: '' });
+
+  const due = Date.now() + 8000;
+  site.write({ 'content/later.md': post({ date: new Date(due).toISOString() }) });
+  site.commit();
+  await push();
+  // On a machine so slow that the push outlasts the wait, the push itself publishes the post.
+  const wasHeld = !existsSync(join(live, 'posts/later'));
+  await delay(due - Date.now());
+  expect((await cron()).stdout.includes('posts/later/')).toBe(wasHeld);
+  expect(existsSync(join(live, 'posts/later'))).toBe(true);
+  expect((await cron()).stdout).toBe('');
+});
+
+test("the site's packages are installed once, and Tentpost is the server's", async () => {
+  const plugin = folderWith({
+    'package.json':
+      '{ "name": "site-title", "version": "1.0.0", "type": "module", "main": "index.js", "peerDependencies": { "tentpost": "*" } }',
+    'index.js': "export default 'From a package';",
+  });
+  const tarball = (await run('npm', ['pack', '--silent'], { cwd: plugin })).stdout.trim();
+  const { site, push, read } = await serverAndSite({
+    'vendor/title.tgz': Buffer.from(readFiles(plugin)[tarball], 'latin1'),
+    'package.json': JSON.stringify({
+      dependencies: { tentpost: 'file:../elsewhere.tgz', 'site-title': 'file:vendor/title.tgz' },
+    }),
+  });
+  site.write({
+    'tentpost.config.mjs': `import { defineConfig } from 'tentpost';
+      import title from 'site-title';
+      export default defineConfig({ url: 'https://blog.example/', title });`,
+  });
+  site.commit();
+  expect((await push()).output).toMatch(/Installing.*Live at/s);
+  expect(read('index.html')).toContain('From a package');
+
+  site.write({ 'content/b.md': post() });
+  site.commit();
+  expect((await push()).output).toMatch(/^remote: Live at/);
+
+  site.write({ 'package.json': '{ "dependencies": { "gone": "file:gone.tgz" } }' });
+  site.commit();
+  expect(await push()).toMatchObject({ status: 1, output: expect.stringContaining('package.json: error: ') });
+});
+
+test('after kill -9 at any point the old or the new site is whole, and the next push needs no clean-up', async () => {
+  const names = Array.from({ length: 40 }, (_, number) => `p${number}`);
+  const edition = (mark) =>
+    Object.fromEntries(names.map((name) => [`content/${name}.md`, post({}, `${name} edition-${mark}-`)]));
+  const { site, startPush, push, read } = await serverAndSite(edition(0));
+  await push();
+  const editions = () =>
+    new Set(
+      names
+        .flatMap((name) => [`posts/${name}/index.html`, 'feed.xml'])
+        .map((file) => /edition-(\d+)-/.exec(read(file))[1]),
+    );
+
+  site.write(edition(1));
+  site.commit();
+  const started = performance.now();
+  await push();
+  const length = performance.now() - started;
+
+  let killed = 0;
+  // Spread over the whole push, and thickest at the end, where the files are written and the link is switched.
+  for (const [index, share] of [0.1, 0.35, 0.55, 0.65, 0.72, 0.79, 0.86, 0.93].entries()) {
+    site.write(edition(index + 2));
+    site.commit();
+    const { child, ended } = startPush();
+    await Promise.race([ended, delay(length * share)]);
+    if (child.exitCode === null) process.kill(-child.pid, 'SIGKILL');
+    if ((await ended).status === null) killed++;
+    expect(editions().size).toBe(1);
+  }
+  expect(killed).toBeGreaterThan(0);
+
+  site.write(edition(99));
+  site.commit();
+  expect(await push()).toMatchObject({ status: 0 });
+  await site.build();
+  expect(editions()).toEqual(new Set(['99']));
+  expect(read('.tentpost-files')).toBe(site.read('.tentpost-files'));
+});
+
+test('remote init destroys nothing, and can be run twice', async () => {
+  const home = folderWith({ 'www/index.html': 'Mine', 'notes/a.txt': 'Mine' });
+  git(home, ['init', '-q', '--bare', 'hooked.git']);
+  const init = (bare, deploy) => tentpost(['remote', 'init', bare, '--deploy', deploy], { cwd: home });
+  await run('sh', ['-c', 'echo mine > hooked.git/hooks/post-receive'], { cwd: home });
+  expect((await init('blog.git', 'www')).stderr).toContain('already holds something');
+  expect((await init('notes', 'live')).stderr).toContain('neither empty nor a bare git repository');
+  expect((await init('hooked.git', 'live')).stderr).toContain('a hook of your own');
+  expect((await init('live/blog.git', 'live')).stderr).toContain('inside the published folder');
+  expect([(await init('blog.git', 'live')).status, (await init('blog.git', 'live')).status]).toEqual([0, 0]);
+});

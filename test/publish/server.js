@@ -1,0 +1,47 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { chmodSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect } from 'vitest';
+import { folderWith } from '../support/folders.js';
+import { git, gitEnv, post, siteWith, tentpost } from '../support/sites.js';
+
+/** Stands in for ssh: runs the command as sshd would, with no login shell and a PATH that has no Node of ours. */
+const SSH = '#!/bin/sh\nshift\nexec env -i PATH=/usr/bin:/bin HOME="$SERVER_HOME" sh -c "$*"\n';
+
+/** A server with a remote, and a site that pushes to it. The folders' names need quoting. */
+export async function serverAndSite(files = {}, config = {}) {
+  const home = folderWith({ ssh: SSH });
+  chmodSync(join(home, 'ssh'), 0o755);
+  const [bare, live] = [join(home, "it's a blog.git"), join(home, 'www/my blog')];
+  const setUp = await tentpost(['remote', 'init', bare, '--deploy', live]);
+  expect(setUp.status, setUp.stderr).toBe(0);
+
+  const site = siteWith({ 'content/a.md': post({ id: 'a' }, 'First words'), ...files }, config);
+  site.commit();
+  const env = { ...process.env, ...gitEnv, GIT_SSH: join(home, 'ssh'), GIT_SSH_VARIANT: 'simple', SERVER_HOME: home };
+
+  /** In a process group of its own, so that a test can kill it with the hooks that it started. */
+  function startPush(cwd = site.root, ...args) {
+    const child = spawn('git', ['push', `server:${bare}`, ...(args.length > 0 ? args : ['main'])], {
+      cwd,
+      env,
+      detached: true,
+    });
+    const chunks = [];
+    for (const stream of [child.stdout, child.stderr]) stream.on('data', (chunk) => chunks.push(chunk));
+    return { child, ended: once(child, 'close').then(([status]) => ({ status, output: chunks.join('') })) };
+  }
+
+  return {
+    site,
+    home,
+    bare,
+    live,
+    setUp,
+    startPush,
+    push: (...args) => startPush(site.root, ...args).ended,
+    read: (file) => readFileSync(join(live, file), 'utf8'),
+    tip: () => git(bare, ['rev-parse', 'main']).trim(),
+  };
+}
