@@ -1,6 +1,7 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, relative, sep } from 'node:path';
 import { CACHE_FOLDER, openCache } from '../content/cache.ts';
+import { noteNextDue } from '../content/next-due.ts';
 import { requireContent } from '../content/site.ts';
 import { withLock } from '../lock.ts';
 import { Fault, type Problems } from '../model/problem.ts';
@@ -25,7 +26,7 @@ export async function build(
 
 /** Hands a site without errors to `use`. Until that is done, other builds of the site wait. */
 export function whenPrepared<Result>(
-  options: PrepareOptions,
+  options: PrepareOptions & { dryRun?: boolean },
   problems: Problems,
   use: (prepared: Prepared) => Promise<Result>,
 ): Promise<Result | undefined> {
@@ -33,7 +34,10 @@ export function whenPrepared<Result>(
   return withLock(join(openCache(options.root), 'lock'), async () => {
     const prepared = await prepare(options, problems);
     warnOfMarkdownLinks(prepared.content, prepared.outputs, problems);
-    return problems.hasErrors ? undefined : use(prepared);
+    if (problems.hasErrors) return undefined;
+    const result = await use(prepared);
+    if (!options.drafts && !options.dryRun && !problems.hasErrors) noteNextDue(options.root, prepared.content.nextDue);
+    return result;
   });
 }
 

@@ -1,4 +1,5 @@
-import { encodePath, hrefOf, urlOf } from '../model/paths.ts';
+import { IMMUTABLE } from '../feeds/media-types.ts';
+import { encodePath, hrefOf, tentProfileUrl } from '../model/paths.ts';
 import type { Site } from '../model/site.ts';
 import { TENT_PROFILE_REL } from '../model/tent.ts';
 import { HTML, type Output } from './output.ts';
@@ -21,8 +22,6 @@ const PATTERNS = [
 ];
 const MOST_EXACT_RULES = 20;
 
-export const IMMUTABLE = 'public, max-age=31536000, immutable';
-
 /** The user's own file is merged in. Where both name a header for the same path, the user's value stands. */
 export function headersFile(site: Site, outputs: Output[], own: string): string {
   const rules: Rules = new Map();
@@ -33,7 +32,7 @@ export function headersFile(site: Site, outputs: Output[], own: string): string 
     for (const output of members) add(ruleOf(output.path), headersOf(output));
   };
 
-  add('/', new Map([['Link', `<${urlOf(site, '/tent/profile')}>; rel="${TENT_PROFILE_REL}"`]]));
+  add('/', new Map([['Link', `<${tentProfileUrl(site)}>; rel="${TENT_PROFILE_REL}"`]]));
   const matchers = PATTERNS.map((pattern) => ({ pattern, test: matcherOf(pattern) }));
   const groups = Map.groupBy(outputs, ({ path }) => matchers.find(({ test }) => test.test(path))?.pattern);
   for (const [pattern, members] of groups) {

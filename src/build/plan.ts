@@ -3,8 +3,10 @@ import type { Folder } from '../content/folder.ts';
 import type { Content } from '../content/site.ts';
 import { documentsOf } from '../feeds/documents.ts';
 import type { MediaLibrary } from '../media/library.ts';
+import { isCompanionRoute } from '../model/companion.ts';
 import { decodePath, hrefOf } from '../model/paths.ts';
 import type { Place, Problems } from '../model/problem.ts';
+import type { Site } from '../model/site.ts';
 import { themeAssets } from '../theme/assets.ts';
 import { type View, viewsOf } from '../theme/views.ts';
 import { Claims } from './claims.ts';
@@ -66,6 +68,7 @@ export async function planOutputs(
   }
   for (const [path, copyOf] of astroPages) claims.claim({ path: `/${path}`, copyOf, origin: { file: 'src/pages' } });
   claimAliases(claims, content, problems);
+  if (site.companionUrl) reportCompanionRoutes(claims.outputs, site, problems);
 
   const served = [...claims.outputs.values()];
   for (const [name, write] of HOST_FILES) {
@@ -74,6 +77,19 @@ export async function planOutputs(
     claims.claim({ path: `/${name}`, type: 'text/plain', render });
   }
   return claims.outputs;
+}
+
+/** Also where the companion has an origin of its own, so that it can move to the site's without hiding a page. */
+function reportCompanionRoutes(outputs: Outputs, site: Site, problems: Problems): void {
+  for (const { path, origin, type } of outputs.values()) {
+    const isPage = type === HTML || path.endsWith('.html');
+    if (!origin || !isPage || !isCompanionRoute(hrefOf(site, path.replace(/\/index\.html$/, '/')))) continue;
+    problems.error(
+      origin,
+      `The address ${path} is one of the companion's routes.`,
+      'Move the page, with another `slug` or `permalink`.',
+    );
+  }
 }
 
 function originOf(view: View, { placeOfKey }: Content): Place | undefined {

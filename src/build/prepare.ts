@@ -1,6 +1,6 @@
 import pLimit from 'p-limit';
 import { CONFIG_FILE, loadConfig } from '../config/load.ts';
-import type { Config } from '../config/schema.ts';
+import { type Config, companionUrlOf, LOCAL_URL } from '../config/schema.ts';
 import { openCache } from '../content/cache.ts';
 import type { Folder } from '../content/folder.ts';
 import { Markups } from '../content/markups.ts';
@@ -11,8 +11,6 @@ import type { Problems } from '../model/problem.ts';
 import { buildAstroPages } from './astro-pages.ts';
 import type { Outputs } from './output.ts';
 import { planOutputs } from './plan.ts';
-
-export const LOCAL_URL = 'http://localhost:4321/';
 
 export interface PrepareOptions {
   root: string;
@@ -49,9 +47,10 @@ export async function prepare(options: PrepareOptions, problems: Problems): Prom
     onProgress: (done, total) => onProgress?.('Pictures', done, total),
   });
 
-  // A preview serves its own.
-  const assetsUrl = typeof options.url === 'function' ? undefined : config.assetsUrl;
-  const content = await readSite({ root, cacheDir, config, url, assetsUrl, drafts, now, media, markups }, problems);
+  // A preview serves its own assets, and asks nothing of the companion.
+  const isPreview = typeof options.url === 'function';
+  const others = isPreview ? {} : { assetsUrl: config.assetsUrl, companionUrl: companionUrlOf(config, url) };
+  const content = await readSite({ root, cacheDir, config, url, ...others, drafts, now, media, markups }, problems);
   await warnOfLocations(content.files.public, problems);
   const astroPages = options.astroPages ?? (await buildAstroPages(root, cacheDir, url, problems));
   const outputs = await planOutputs(content, media, astroPages, problems);

@@ -1,3 +1,4 @@
+import { join, resolve } from 'node:path';
 import type { Problems } from '../model/problem.ts';
 
 export interface Option {
@@ -32,4 +33,17 @@ export class UsageError extends Error {}
 export function portOf(text: string): number {
   if (/^\d+$/.test(text) && Number(text) < 65536) return Number(text);
   throw new UsageError(`--port must be a number from 0 to 65535; it is "${text}".`);
+}
+
+export function originOf(host: string, port: number): string {
+  return `http://${host.includes(':') ? `[${host}]` : host}:${port}`;
+}
+
+export const DATA_OPTION: Option = {
+  value: 'DIR',
+  help: "The companion's data (default: .tentpost-data in the site's folder)",
+};
+
+export function dataDirOf(root: string, given: string | undefined): string {
+  return given ? resolve(given) : join(root, '.tentpost-data');
 }

@@ -3,7 +3,7 @@ import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { requireContent } from '../content/site.ts';
 import { Preview } from '../preview/preview.ts';
-import { type Command, portOf } from './command.ts';
+import { type Command, originOf, portOf } from './command.ts';
 import { printProblems, progressPrinter, untilStopped } from './terminal.ts';
 
 export const command: Command = {
@@ -21,7 +21,7 @@ export const command: Command = {
 
     const preview = new Preview({
       root,
-      origin: `http://${host.includes(':') ? `[${host}]` : host}:${(server.address() as AddressInfo).port}`,
+      origin: originOf(host, (server.address() as AddressInfo).port),
       onProgress: progressPrinter(),
       onBuilt(problems) {
         printProblems(problems);

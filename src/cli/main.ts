@@ -13,6 +13,7 @@ const COMMANDS = new Map<string, { summary: string; load(): Promise<{ command: C
   ['check', { summary: 'Report every fault and broken internal link', load: () => import('./check.ts') }],
   ['publish', { summary: 'Build, deploy, then tell the companion', load: () => import('./publish.ts') }],
   ['remote', { summary: 'Make a git remote that publishes each push', load: () => import('./remote.ts') }],
+  ['serve', { summary: 'Run the companion, and serve the built site', load: () => import('./serve.ts') }],
 ]);
 
 const SHARED_OPTIONS: Record<string, Option> = {

@@ -4,6 +4,9 @@ import { tagNamed } from '../model/tag.ts';
 import { targetSchema } from '../storage/target.ts';
 import { entity, languageTag, sitePath, webUrl } from './values.ts';
 
+/** Stands in for a `url` that is not set. */
+export const LOCAL_URL = 'http://localhost:4321/';
+
 const siteUrl = webUrl
   .refine((url) => !/[?#]/.test(url), 'must not have a query or a fragment')
   .transform((url) => {
@@ -87,12 +90,24 @@ export const configSchema = z.strictObject({
   assetsUrl: siteUrl.optional(),
   /** Where `tentpost publish` deploys. Default: `dist/`. */
   deploy: targetSchema.optional(),
-  companion: z.strictObject({ url: siteUrl }).optional(),
+  companion: z
+    .strictObject({
+      /** Its origin. Default: the site's. */
+      url: siteUrl.refine((url) => new URL(url).pathname === '/', 'must be an origin, without a path').optional(),
+      /** With `hold`, a stranger's text waits for the owner's approval. */
+      moderation: z.enum(['hold', 'open']).default('hold'),
+    })
+    .optional(),
 });
 
 /** What `tentpost.config.mjs` exports. */
 export type UserConfig = z.input<typeof configSchema>;
 export type Config = z.output<typeof configSchema>;
+
+/** The companion's origin, ending in a slash, if the site has one. */
+export function companionUrlOf({ companion }: Config, siteUrl: string): string | undefined {
+  return companion && (companion.url ?? new URL('/', siteUrl).href);
+}
 
 function isTimezone(name: string): boolean {
   try {

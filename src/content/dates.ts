@@ -1,4 +1,4 @@
-import type { Moment } from '../model/post.ts';
+import { type Moment, utcOf } from '../model/post.ts';
 
 /** A date as written, before the site's time zone is known. */
 export interface WrittenDate {
@@ -46,11 +46,6 @@ export function dateAt(instant: number, timezone: string): Required<WrittenDate>
 export function formatDate({ wall, offset }: Required<WrittenDate>): string {
   const zone = offset === 0 ? 'Z' : `${offset < 0 ? '-' : '+'}${utcOf(Math.abs(offset)).slice(11, 16)}`;
   return utcOf(wall).slice(0, -1) + zone;
-}
-
-/** In the form of `Moment.utc`. */
-export function utcOf(instant: number): string {
-  return `${new Date(instant).toISOString().slice(0, 19)}Z`;
 }
 
 /** A time that the clocks skip or repeat is read with the offset from before they changed. */

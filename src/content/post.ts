@@ -1,11 +1,12 @@
 import { isPicture } from '../media/formats.ts';
 import { defaultGuid } from '../model/ids.ts';
 import type { Change, Mention, Moment, Photo, Post, Target } from '../model/post.ts';
+import { utcOf } from '../model/post.ts';
 import type { Markup } from '../tfm/markup.ts';
 import { profileUrlOf } from '../tfm/mention-url.ts';
 import { type AlbumPhoto, albumCover, albumPhotos, photoPosts } from './album.ts';
 import { attachmentsOf } from './attachments.ts';
-import { momentOf, utcOf } from './dates.ts';
+import { momentOf } from './dates.ts';
 import type { Entry } from './entry.ts';
 import type { PostFields } from './fields.ts';
 import { matcherOf } from './globs.ts';

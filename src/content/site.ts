@@ -2,12 +2,11 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Config } from '../config/schema.ts';
 import type { MediaLibrary } from '../media/library.ts';
-import { laterOf, newestFirst, type Post } from '../model/post.ts';
+import { laterOf, newestFirst, type Post, utcOf } from '../model/post.ts';
 import { Fault, type Place, type Problems } from '../model/problem.ts';
 import type { Site } from '../model/site.ts';
 import { Addresses } from './addresses.ts';
 import { type Catalog, readCatalog } from './catalog.ts';
-import { utcOf } from './dates.ts';
 import { deletionsOf } from './deletions.ts';
 import type { Entry } from './entry.ts';
 import { SiteFiles } from './files.ts';
@@ -30,6 +29,7 @@ export interface ReadOptions {
   config: Config;
   url: string;
   assetsUrl?: string;
+  companionUrl?: string;
   /** Include drafts and scheduled posts. */
   drafts: boolean;
   now: Date;
@@ -60,7 +60,7 @@ export function requireContent(root: string): void {
 
 /** Reads all that can be read, and reports the rest. */
 export async function readSite(options: ReadOptions, problems: Problems): Promise<Content> {
-  const { root, config, url, assetsUrl, now, markups } = options;
+  const { root, config, url, assetsUrl, companionUrl, now, markups } = options;
   const content = scanFolder(root, 'content', isHiddenName, problems);
   const publicFolder = scanFolder(root, 'public', (name) => /^(\.git|\.DS_Store)$|~$/.test(name), problems);
   const files = new SiteFiles(content, publicFolder, options.media, problems);
@@ -108,11 +108,12 @@ export async function readSite(options: ReadOptions, problems: Problems): Promis
     site: {
       url,
       assetsUrl,
+      companionUrl,
       id: siteId,
       title: config.title ?? profile.name,
       lang: config.lang,
       timezone: config.timezone,
-      feeds: config.feeds,
+      feeds: { ...config.feeds, hub: config.feeds.hub ?? (companionUrl && `${companionUrl}hub`) },
       revision: history.revision ?? latestChange(posts),
       profile: { ...profile, created },
       posts,

@@ -3,8 +3,9 @@ import type { Image, Rendition } from '../model/media.ts';
 import { assetUrlOf, urlOf } from '../model/paths.ts';
 import { type Post, typeNameOf } from '../model/post.ts';
 import type { Publisher, Site } from '../model/site.ts';
+import { portablePost, portableSite } from './portable.ts';
 
-/** App.net's Post object, plus `type` and `url`. */
+/** App.net's Post object, plus `type`, `url` and the rest of the model. */
 export function appNetPost(site: Publisher, post: Post): object {
   const { replyTo, location } = post;
   return {
@@ -18,12 +19,17 @@ export function appNetPost(site: Publisher, post: Post): object {
     // Outside Tent, a post's URL is the only id that we know it by.
     reply_to: replyTo?.tent?.post ?? replyTo?.url ?? null,
     annotations: { ...post.annotations, ...(location && { 'wellknown:geo': location }) },
+    tentpost: portablePost(post).tentpost,
   };
 }
 
 /** App.net's User object. A static site cannot know whom it follows or who follows it. */
 export function appNetUser(site: Site): object {
-  return { ...embeddedUser(site), counts: { follows: 0, followed_by: 0, posts: site.posts.length } };
+  return {
+    ...embeddedUser(site),
+    counts: { follows: 0, followed_by: 0, posts: site.posts.length },
+    tentpost: portableSite(site),
+  };
 }
 
 /** Holds nothing that comes from the posts, such as counts, so that one new post does not rewrite every object. */

@@ -1,4 +1,5 @@
 import { activitiesOf } from '../model/activity.ts';
+import { activityPubUrl, actorUrl } from '../model/companion.ts';
 import { urnFor } from '../model/ids.ts';
 import { objectPath, urlOf } from '../model/paths.ts';
 import type { Publisher, Site } from '../model/site.ts';
@@ -9,11 +10,15 @@ import { pagesOf } from './paging.ts';
 
 const OUTBOX = '/outbox.json';
 
-/** A post is named by its object's URL, which does not change with its slug. */
+/** A post is named as the companion names it, or else by its object's URL. Neither changes with its slug. */
 function staticNaming(site: Publisher): Naming {
+  const { companionUrl } = site;
   return {
-    actor: site.url,
-    post: ({ id, returns }) => urlOf(site, objectPath(id)) + (returns > 0 ? `#${returns}` : ''),
+    actor: companionUrl ? actorUrl(companionUrl) : site.url,
+    post: (post) =>
+      companionUrl
+        ? activityPubUrl(companionUrl, post)
+        : urlOf(site, objectPath(post.id)) + (post.returns > 0 ? `#${post.returns}` : ''),
     activity: (key) => `${urlOf(site, OUTBOX)}#${urnFor(site.id, `activity/${key}`).slice('urn:uuid:'.length)}`,
   };
 }

@@ -14,6 +14,7 @@ import { MEDIA_TYPES } from './media-types.ts';
 import { rssFeed } from './rss.ts';
 import { sitemapIndex, sitemapsOf, urlSet } from './sitemap.ts';
 import { newestTentPosts, tentProfile } from './tent.ts';
+import { webFingerOf } from './webfinger.ts';
 
 /** Cheap to call: nothing is serialized until a document is rendered. */
 export function documentsOf(site: Site): Document[] {
@@ -27,7 +28,7 @@ export function documentsOf(site: Site): Document[] {
     ...others.flatMap((channel) => feedDocuments(site, channel)),
     ...as1Documents(site, activities),
     ...outboxDocuments(site),
-    ...tentDocuments(site, activities),
+    ...(site.companionUrl ? webFingerDocuments(site, site.companionUrl) : tentDocuments(site, activities)),
     ...sitemapDocuments(site),
     jsonDocument('/profile.json', () => appNetUser(site)),
     jsonDocument('/tentpost.json', () => manifestOf(site)),
@@ -68,6 +69,12 @@ function tentDocuments(site: Site, activities: Activity[]): Document[] {
     jsonDocument('/tent/profile', () => tentProfile(site, urlOf(site, '/tent'), licensesOf(site)), MEDIA_TYPES.tent),
     jsonDocument('/tent/posts', () => newestTentPosts(site, activities), MEDIA_TYPES.tent),
   ];
+}
+
+/** A static host ignores the query, which does for a site with one author. A companion on the same origin answers itself. */
+function webFingerDocuments(site: Site, companion: string): Document[] {
+  if (site.url.startsWith(companion)) return [];
+  return [jsonDocument('/.well-known/webfinger', () => webFingerOf(site, companion), MEDIA_TYPES.webFinger)];
 }
 
 function licensesOf({ posts }: Site): string[] {

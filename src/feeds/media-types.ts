@@ -4,6 +4,10 @@ export const MEDIA_TYPES = {
   jsonFeed: 'application/feed+json',
   activity: 'application/activity+json',
   tent: 'application/vnd.tent.v0+json',
+  webFinger: 'application/jrd+json',
   json: 'application/json',
   xml: 'application/xml',
 } as const;
+
+/** The `Cache-Control` of a file whose name holds a digest of its content. */
+export const IMMUTABLE = 'public, max-age=31536000, immutable';

@@ -41,7 +41,9 @@ function webSubLinks(self: string, hub: string): Extension {
     { rel: 'self', type: MEDIA_TYPES.rss, href: escapeHtml(self) },
     { rel: 'hub', href: escapeHtml(hub) },
   ];
-  return { name: 'atom:link', objects: links.map((_attributes) => ({ _attributes })) };
+  // Its writer makes an element of each item of a list, though its types do not say so.
+  const objects: object = links.map((_attributes) => ({ _attributes }));
+  return { name: 'atom:link', objects: objects as Extension['objects'] };
 }
 
 function rssItem(site: Site, post: Post): Item {

@@ -60,9 +60,18 @@ export function typePath(type: PostType): string {
   return `/types/${type}/`;
 }
 
-/** An id is any string, so one that would not do as a file name is replaced by its digest. */
+/** A post's name in a URL. An id is any string, so one that would not do as a file name is replaced by its digest. */
+export function objectKey(id: string): string {
+  return /^\w[\w.-]{0,127}$/.test(id) && !id.endsWith('.json') ? id : `~${digestOf(id)}`;
+}
+
 export function objectPath(id: string): string {
-  return `/objects/${/^\w[\w.-]{0,127}$/.test(id) ? id : `~${digestOf(id)}`}.json`;
+  return `/objects/${objectKey(id)}.json`;
+}
+
+/** The site's own until it has a companion. */
+export function tentProfileUrl(site: Pick<Site, 'url' | 'companionUrl'>): string {
+  return `${site.companionUrl ?? site.url}tent/profile`;
 }
 
 export interface FeedPaths {

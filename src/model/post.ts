@@ -146,3 +146,8 @@ export function compareText(a: string, b: string): number {
 export function typeNameOf(post: Post): string {
   return post.custom?.type ?? post.type;
 }
+
+/** In the form of `Moment.utc`. */
+export function utcOf(instant: number): string {
+  return `${new Date(instant).toISOString().slice(0, 19)}Z`;
+}

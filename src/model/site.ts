@@ -9,6 +9,8 @@ export interface Publisher {
   url: string;
   /** Where media and the theme's files are served instead, ending in a slash. */
   assetsUrl?: string;
+  /** The companion's origin, ending in a slash, if the site has one. */
+  companionUrl?: string;
   /** What ids are derived from: the config's `id`, or else the host. */
   id: string;
   title: string;

@@ -1,11 +1,13 @@
-import type { Config } from '../config/schema.ts';
+import { type Config, companionUrlOf } from '../config/schema.ts';
 import { urlOf } from '../model/paths.ts';
 import type { Problems } from '../model/problem.ts';
 
 const PATIENCE_MS = 10_000;
 
 /** Tells the companion and the WebSub hub of a deploy. The site is live whatever they answer, so a failure only warns. */
-export async function ping({ url, companion, feeds }: Config, problems: Problems): Promise<void> {
+export async function ping(config: Config, problems: Problems): Promise<void> {
+  const { url, feeds } = config;
+  const companion = url && companionUrlOf(config, url);
   async function post(who: string, address: string, fix: string, body?: URLSearchParams): Promise<void> {
     const failure = await fetch(address, { method: 'POST', body, signal: AbortSignal.timeout(PATIENCE_MS) }).then(
       async (response) => {
@@ -20,7 +22,7 @@ export async function ping({ url, companion, feeds }: Config, problems: Problems
   const { hub } = feeds;
   const topics = url && hub ? [feeds.atom, feeds.rss, feeds.json].map((path) => urlOf({ url }, path)) : [];
   await Promise.all([
-    companion && post('the companion', `${companion.url}sync`, 'Check that it runs. It also looks for news by itself.'),
+    companion && post('the companion', `${companion}sync`, 'Check that it runs. It also looks for news by itself.'),
     ...topics.map((topic) => {
       const body = new URLSearchParams({ 'hub.mode': 'publish', 'hub.url': topic, 'hub.topic': topic });
       return hub && post('the hub', hub, 'Check `feeds.hub`. Feed readers still find the posts when they poll.', body);

@@ -1,5 +1,5 @@
 import pLimit from 'p-limit';
-import { IMMUTABLE } from '../build/host-headers.ts';
+import { IMMUTABLE } from '../feeds/media-types.ts';
 import { asFault, Fault } from '../model/problem.ts';
 import { measure } from '../storage/content.ts';
 import { cleanPath, type Storage } from '../storage/storage.ts';

@@ -1,8 +1,7 @@
 import { readLog } from '../../git/log.ts';
 import { defaultId } from '../../model/ids.ts';
-import { type Change, compareText, laterOf, type Moment, type Post } from '../../model/post.ts';
+import { type Change, compareText, laterOf, type Moment, type Post, utcOf } from '../../model/post.ts';
 import type { Tally } from '../../model/site.ts';
-import { utcOf } from '../dates.ts';
 import { type Life, lifeOf } from './life.ts';
 import { readRecord } from './record.ts';
 import { type PastSource, type Replay, replay, type Step, type Version } from './replay.ts';

@@ -1,7 +1,8 @@
 import type { Commit } from '../../git/log.ts';
 import { defaultId } from '../../model/ids.ts';
 import type { Moment } from '../../model/post.ts';
-import { momentOf, parseDate, utcOf } from '../dates.ts';
+import { utcOf } from '../../model/post.ts';
+import { momentOf, parseDate } from '../dates.ts';
 import { roleOf } from '../roles.ts';
 import type { ContentRecord } from './record.ts';
 import type { Snapshot } from './snapshot.ts';

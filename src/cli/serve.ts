@@ -1,0 +1,75 @@
+import { once } from 'node:events';
+import { existsSync } from 'node:fs';
+import { createServer } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { join, resolve } from 'node:path';
+import { getRequestListener } from '@hono/node-server';
+import { assemble } from '../companion/companion.ts';
+import { openDatabase } from '../companion/store/open.ts';
+import { CONFIG_FILE, loadConfig } from '../config/load.ts';
+import { type Config, LOCAL_URL } from '../config/schema.ts';
+import { type Command, DATA_OPTION, dataDirOf, originOf, portOf } from './command.ts';
+import { keepSchedule } from './schedule.ts';
+import { shown, untilStopped } from './terminal.ts';
+
+export const command: Command = {
+  details: "Set TENTPOST_PASSWORD to sign in to the owner's pages at /admin.",
+  options: {
+    port: { value: 'N', help: 'The port to listen on (default: 4321)' },
+    host: { value: 'H', help: 'The address to listen on (default: 127.0.0.1)' },
+    data: DATA_OPTION,
+    site: { value: 'DIR', help: "The built site (default: the config's deploy folder, or dist)" },
+    'allow-private-network': { help: 'Let it reach private addresses and plain http, for local trials' },
+  },
+
+  async run({ root, values, switches, problems }) {
+    const [port, host] = [portOf(values.port ?? '4321'), values.host ?? '127.0.0.1'];
+    const config = await loadConfig(root, problems);
+    if (problems.hasErrors) return undefined;
+    const siteDir = values.site ? resolve(values.site) : liveFolderOf(root, config);
+    // A site that is deployed elsewhere is read there. One that is not built yet may be at any moment.
+    const isHere = values.site !== undefined || existsSync(siteDir) || !config.url;
+
+    const database = await openDatabase(dataDirOf(root, values.data));
+    const companion = await assemble({
+      config: { ...config, url: config.url ?? LOCAL_URL },
+      database,
+      siteDir: isHere ? siteDir : undefined,
+      password: process.env.TENTPOST_PASSWORD || undefined,
+      allowPrivateNetwork: switches.has('allow-private-network'),
+    });
+    const server = createServer(getRequestListener(companion.fetch, { overrideGlobalObjects: false }));
+    try {
+      await once(server.listen(port, host), 'listening');
+      const stopped = untilStopped();
+      companion.start();
+      const rebuild = config.url && !values.site ? ['publish'] : ['build', '--out', siteDir];
+      const stopSchedule = keepSchedule(root, rebuild, () => void companion.sync.request().catch(console.error));
+
+      const origin = originOf(host, (server.address() as AddressInfo).port);
+      for (const hint of hintsFor(config, isHere ? siteDir : undefined)) console.error(hint);
+      console.log(
+        `The companion of ${companion.core.liveSite.url} is listening at ${origin}/ as ${companion.core.url}`,
+      );
+      await stopped;
+      stopSchedule();
+      await new Promise((done) => server.close(done));
+    } finally {
+      await companion.close();
+      await database.close();
+    }
+    return undefined;
+  },
+};
+
+function liveFolderOf(root: string, { deploy }: Config): string {
+  return deploy && 'path' in deploy ? resolve(root, deploy.path) : join(root, 'dist');
+}
+
+function hintsFor({ companion }: Config, siteDir: string | undefined): string[] {
+  return [
+    siteDir && !existsSync(siteDir) && `There is no built site in ${shown(siteDir)} yet. Run \`tentpost build\`.`,
+    !companion && `Pages do not show replies until ${CONFIG_FILE} has \`companion: {}\` and the site is built again.`,
+    !process.env.TENTPOST_PASSWORD && 'Nobody can sign in to /admin, since TENTPOST_PASSWORD is not set.',
+  ].filter((hint) => typeof hint === 'string');
+}

@@ -1,0 +1,96 @@
+import type { Config } from '../config/schema.ts';
+import { activityPub } from './activitypub/index.ts';
+import { adminRoutes } from './admin/index.ts';
+import { appOf, type Handler } from './app.ts';
+import type { Core, Protocol } from './core/core.ts';
+import { type GuardOptions, guardedFetch } from './core/guarded-fetch.ts';
+import { liveSite } from './core/live-site.ts';
+import { openCore } from './core/open.ts';
+import { Sync } from './core/sync.ts';
+import { type JobHandler, Worker } from './core/worker.ts';
+import { responseRoutes } from './responses/index.ts';
+import { siteFiles } from './site-files/index.ts';
+import type { Database } from './store/database.ts';
+import { migrate } from './store/migrate.ts';
+import { tent } from './tent/index.ts';
+import { webmention } from './webmention/index.ts';
+import { webSub } from './websub/index.ts';
+
+export interface Setup extends Partial<GuardOptions> {
+  config: Config & { url: string };
+  database: Database;
+  /** The built site, to serve and to read if the companion is on the site's own origin. */
+  siteDir?: string;
+  password?: string;
+  log?: (line: string) => void;
+}
+
+export interface Companion {
+  fetch: Handler;
+  /** Syncs, works the queue until nothing is due, and returns: for a host with no long-running process. */
+  work(): Promise<void>;
+  /** Does that for ever, until `close`. */
+  start(): void;
+  /** Finishes the jobs that have begun. The store is the caller's to close. */
+  close(): Promise<void>;
+}
+
+/** How often the site is read when nobody asks. */
+const ROUND_MS = 5 * 60_000;
+
+export async function assemble(
+  setup: Setup,
+): Promise<Companion & { core: Core; sync: Sync; protocols: Protocol[]; worker: Worker }> {
+  const { config, database, password, allowPrivateNetwork = false, log = console.error } = setup;
+  await migrate(database);
+  const origin = new URL('/', config.url).href;
+  const url = config.companion?.url ?? origin;
+  const siteDir = url === origin ? setup.siteDir : undefined;
+  const guard = guardedFetch({ ...setup, allowPrivateNetwork });
+  const site = liveSite(config.url, siteDir);
+  const core = openCore({ url, config, database, allowPrivateNetwork, log, fetch: guard.fetch, liveSite: site });
+
+  const protocols = await Promise.all([activityPub, tent, webmention, webSub].map((open) => open(core)));
+  const sync = new Sync(core, protocols);
+  const routes = [
+    ...protocols.map((protocol) => protocol.routes),
+    responseRoutes(core),
+    await adminRoutes({ core, sync, protocols, password }),
+  ];
+
+  async function tidy(): Promise<void> {
+    for (const part of [core.jobs, core.nonces, core.responses, ...protocols]) await part.tidy?.();
+  }
+  const handlers = new Map<string, JobHandler>(protocols.flatMap(({ jobs = {} }) => Object.entries(jobs)));
+  handlers.set('sync', { run: (acceptOlder: boolean) => sync.run(acceptOlder) }).set('tidy', { run: tidy });
+  const worker = new Worker(core.jobs, handlers, log);
+
+  async function beginRound(): Promise<void> {
+    await sync.request({ atOnce: true });
+    await core.jobs.add({ kind: 'tidy', payload: null, lane: 'tidy', mergeKey: 'tidy' });
+  }
+  let running: { timer: NodeJS.Timeout; stopped: Promise<void> } | undefined;
+
+  return {
+    core,
+    sync,
+    protocols,
+    worker,
+    fetch: appOf(core, sync, routes, siteDir ? siteFiles(core, siteDir) : undefined),
+    async work() {
+      await beginRound();
+      await worker.work({ untilIdle: true });
+    },
+    start() {
+      const round = (): void => void beginRound().catch((error) => log(`The store cannot be used: ${error}`));
+      running ??= { timer: setInterval(round, ROUND_MS), stopped: worker.work() };
+      round();
+    },
+    async close() {
+      clearInterval(running?.timer);
+      worker.stop();
+      await running?.stopped;
+      await Promise.all([guard.close(), site.close()]);
+    },
+  };
+}

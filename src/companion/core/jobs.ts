@@ -1,0 +1,147 @@
+import { randomBytes } from 'node:crypto';
+import { type Database, listOf, sql } from '../store/database.ts';
+
+export interface NewJob {
+  /** Names its handler, as `protocol.verb`. */
+  kind: string;
+  payload: unknown;
+  /** Only a few jobs of one lane run at once. For a job that talks to another server it is `laneOf(url)`. */
+  lane: string;
+  /** What the owner is shown, such as "Post to https://…". A job without one is forgotten once it has ended. */
+  label?: string;
+  /** Jobs of one sequence run one by one and in order, so that a deletion cannot overtake its post. */
+  sequence?: string;
+  /** While a job with this key is waiting for its first run, adding another does nothing. */
+  mergeKey?: string;
+  delayMs?: number;
+}
+
+export interface Job {
+  id: string;
+  kind: string;
+  /** JSON. */
+  payload: string;
+  label: string | null;
+  lane: string;
+  state: 'pending' | 'done' | 'failed';
+  /** Those begun, the present one included. */
+  attempts: number;
+  created: number;
+  /** When it may next be taken. For a job that has ended, when it did. */
+  due: number;
+  last_error: string | null;
+}
+
+/** More is waiting than the companion will hold. A request that meets this is answered with 503. */
+export class Overloaded extends Error {}
+
+const MOST_FOR_STRANGERS = 20_000;
+const HISTORY_MS = 7 * 86_400_000;
+const MOST_IN_HISTORY = 50_000;
+
+export function laneOf(url: string): string {
+  return URL.parse(url)?.host ?? url;
+}
+
+/** The one durable queue. A job that is added inside a transaction exists only if that commits. */
+export class Jobs {
+  /** Set by this process's worker, if it has one. */
+  onAdded = (): void => {};
+  readonly #database: Database;
+  #lastStamp = 0;
+
+  constructor(database: Database) {
+    this.#database = database;
+  }
+
+  async add({ kind, payload, lane, label, sequence, mergeKey, delayMs = 0 }: NewJob): Promise<void> {
+    const now = Date.now();
+    await this.#database.query(sql`
+      INSERT INTO jobs (id, kind, payload, label, lane, sequence, merge_key, state, attempts, created, due)
+      VALUES (${this.#newId()}, ${kind}, ${JSON.stringify(payload)}, ${label}, ${lane}, ${sequence}, ${mergeKey},
+        'pending', 0, ${now}, ${now + delayMs})
+      ON CONFLICT (merge_key) DO NOTHING`);
+    this.onAdded();
+  }
+
+  /** For a job that anybody can cause. Throws `Overloaded` if too many of its kind are waiting. */
+  async addForStranger(job: NewJob): Promise<void> {
+    if ((await this.count('pending', job.kind)) >= MOST_FOR_STRANGERS) throw new Overloaded();
+    await this.add(job);
+  }
+
+  /** Without a kind, of the jobs that the owner is shown. */
+  async count(state: Job['state'], kind?: string): Promise<number> {
+    const which = kind ? sql`kind = ${kind}` : sql`label IS NOT NULL`;
+    const query = sql`SELECT COUNT(*) AS count FROM jobs WHERE state = ${state} AND ${which}`;
+    return (await this.#database.query<{ count: number }>(query))[0]?.count ?? 0;
+  }
+
+  /** The jobs that the owner is shown, newest first. */
+  list(state: Job['state'] | undefined, limit: number, offset = 0): Promise<Job[]> {
+    return this.#database.query<Job>(sql`
+      SELECT * FROM jobs WHERE label IS NOT NULL ${state ? sql`AND state = ${state}` : sql``}
+      ORDER BY id DESC LIMIT ${limit} OFFSET ${offset}`);
+  }
+
+  /** Runs a waiting or failed job again at once, with its days of retries anew. */
+  async retry(id: string): Promise<void> {
+    const now = Date.now();
+    await this.#database.query(sql`
+      UPDATE jobs SET state = 'pending', due = ${now}, created = ${now}
+      WHERE id = ${id} AND state != 'done' AND last_error IS NOT NULL`);
+    this.onAdded();
+  }
+
+  /** Jobs that could run now, in none of the lanes given. First tries go first, so that dead hosts hold up no news. */
+  ready(fullLanes: string[], limit: number): Promise<Pick<Job, 'id' | 'lane'>[]> {
+    return this.#database.query(sql`
+      SELECT id, lane FROM jobs WHERE state = 'pending' AND due <= ${Date.now()}
+        ${fullLanes.length > 0 ? sql`AND lane NOT IN (${listOf(fullLanes)})` : sql``}
+        AND NOT EXISTS (
+          SELECT 1 FROM jobs AS earlier
+          WHERE earlier.sequence = jobs.sequence AND earlier.state = 'pending' AND earlier.id < jobs.id)
+      ORDER BY attempts, due LIMIT ${limit}`);
+  }
+
+  /** Takes jobs by putting them off. If the taker dies they come due again; of two takers, one gets each. */
+  take(ids: string[], leaseMs: number): Promise<Job[]> {
+    const now = Date.now();
+    return this.#database.query<Job>(sql`
+      UPDATE jobs SET due = ${now + leaseMs}, attempts = attempts + 1, merge_key = NULL
+      WHERE id IN (${listOf(ids)}) AND state = 'pending' AND due <= ${now} RETURNING *`);
+  }
+
+  async extend(ids: string[], leaseMs: number): Promise<void> {
+    await this.#database.query(sql`
+      UPDATE jobs SET due = ${Date.now() + leaseMs} WHERE id IN (${listOf(ids)}) AND state = 'pending'`);
+  }
+
+  async postpone({ id }: Job, delayMs: number, error: string): Promise<void> {
+    await this.#database.query(
+      sql`UPDATE jobs SET due = ${Date.now() + delayMs}, last_error = ${error} WHERE id = ${id}`,
+    );
+  }
+
+  /** With an error the job has failed for good. One that is done keeps no payload, which may hold a deleted post. */
+  async end({ id, label, payload }: Job, error?: string): Promise<void> {
+    const [state, kept] = error === undefined ? ['done', 'null'] : ['failed', payload];
+    await this.#database.query(
+      label === null
+        ? sql`DELETE FROM jobs WHERE id = ${id}`
+        : sql`UPDATE jobs SET state = ${state}, payload = ${kept}, due = ${Date.now()}, last_error = ${error} WHERE id = ${id}`,
+    );
+  }
+
+  async tidy(): Promise<void> {
+    await this.#database.query(sql`
+      DELETE FROM jobs WHERE state != 'pending' AND (due < ${Date.now() - HISTORY_MS} OR id <= (
+        SELECT id FROM jobs WHERE state != 'pending' ORDER BY id DESC LIMIT 1 OFFSET ${MOST_IN_HISTORY}))`);
+  }
+
+  /** Ids sort in the order in which their jobs were added. */
+  #newId(): string {
+    this.#lastStamp = Math.max(this.#lastStamp + 1, Date.now() * 1000);
+    return this.#lastStamp.toString(16).padStart(14, '0') + randomBytes(4).toString('hex');
+  }
+}

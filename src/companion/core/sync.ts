@@ -1,0 +1,180 @@
+import pLimit from 'p-limit';
+import type { ManifestPost } from '../../feeds/manifest.ts';
+import type { PortableSite } from '../../feeds/portable.ts';
+import { urlOf } from '../../model/paths.ts';
+import { type Post, utcOf } from '../../model/post.ts';
+import { sql } from '../store/database.ts';
+import { type Announcement, newsAmong } from './announcement.ts';
+import type { Core, Protocol } from './core.ts';
+import { reasonOf } from './failure.ts';
+import { isLiving, type PostRecord, recordAfter } from './posts.ts';
+import { readManifest, readPost, readSite } from './site-documents.ts';
+
+export interface SyncStatus {
+  /** When the manifest was last read and used, in milliseconds. */
+  lastSuccess?: number;
+  revision?: string;
+  /** Of the manifest, so that a change to the site can be told. */
+  digest?: string;
+  /** Why the last sync failed, if it did. */
+  error?: string;
+}
+
+const MOST_DELETIONS = 5;
+const READS_AT_ONCE = 8;
+/** Calls that come this close together make one sync. */
+const BURST_MS = 300;
+
+/** Compares the live site with what the companion knows, and has the protocols announce the difference. */
+export class Sync {
+  readonly #core: Core;
+  readonly #protocols: Protocol[];
+
+  constructor(core: Core, protocols: Protocol[]) {
+    this.#core = core;
+    this.#protocols = protocols;
+  }
+
+  /** With `acceptOlder`, the owner vouches for a manifest that is older than one seen before. */
+  request({ acceptOlder = false, atOnce = false } = {}): Promise<void> {
+    const job = { kind: 'sync', payload: acceptOlder, lane: 'sync', sequence: 'sync', delayMs: atOnce ? 0 : BURST_MS };
+    return this.#core.jobs.add({ ...job, mergeKey: `sync ${acceptOlder}` });
+  }
+
+  async status(): Promise<SyncStatus> {
+    return (await this.#core.settings.get<SyncStatus>('sync')) ?? {};
+  }
+
+  /** A failure is recorded rather than retried: a retry would hold up later syncs, and the timer comes round anyway. */
+  async run(acceptOlder = false): Promise<void> {
+    const status = await this.status();
+    try {
+      await this.#compare(status, acceptOlder);
+    } catch (caught) {
+      const error = reasonOf(caught);
+      if (error !== status.error) this.#core.log(`The site could not be synced: ${error}`);
+      await this.#core.settings.set('sync', { ...(await this.status()), error });
+    }
+  }
+
+  /** The owner's word that held posts are gone on purpose. */
+  async confirmDeletions(ids: string[]): Promise<void> {
+    const site = await this.#core.site();
+    for (const id of ids) {
+      const record = await this.#core.posts.byId(id);
+      if (site && record?.state === 'held' && !(await readPost(this.#core.liveSite, record.objectUrl)))
+        await this.#delete(site, id);
+    }
+  }
+
+  async #compare(status: SyncStatus, acceptOlder: boolean): Promise<void> {
+    const { liveSite, posts, settings } = this.#core;
+    const [manifest, digest] = await readManifest(liveSite);
+    if (manifest.revision < (status.revision ?? '') && !acceptOlder) {
+      throw new Error(`Its manifest is of ${manifest.revision}, older than one of ${status.revision} that was seen.`);
+    }
+    const site = await readSite(liveSite);
+    await this.#updateProfile(site);
+
+    const known = new Map((await posts.index()).map((record) => [record.id, record]));
+    const fresh = manifest.posts.filter(({ id }) => (known.get(id)?.state ?? 'deleted') === 'deleted');
+    const news = newsAmong(fresh, status.lastSuccess);
+    const changed = manifest.posts.filter((entry) => !isCurrent(known.get(entry.id), entry)).reverse();
+    const inTurn = pLimit(READS_AT_ONCE);
+    const reads = changed.map((entry) =>
+      inTurn(() => readPost(this.#core.liveSite, entry.object)).catch(() => undefined),
+    );
+
+    // Oldest first, so that followers get them in order. A cache may still hold an old object: that post waits.
+    const stale: string[] = [];
+    for (const [index, entry] of changed.entries()) {
+      const post = await reads[index];
+      if (post?.digest === entry.digest) await this.#store(site, post, entry.object, news.has(entry));
+      else stale.push(entry.object);
+    }
+
+    const listed = new Set(manifest.posts.map(({ id }) => id));
+    const missing = [...known.values()].filter(({ id, state }) => state !== 'deleted' && !listed.has(id));
+    await this.#lookAfter(site, missing, listed.size === 0);
+
+    if (digest !== status.digest && status.digest) await this.#tell((protocol) => protocol.siteChanged?.(site));
+    // Until every post has been read once, the rest are still part of the first sync.
+    const lastSuccess = stale.length > 0 ? status.lastSuccess : Date.now();
+    await settings.set('sync', { lastSuccess, revision: manifest.revision, digest });
+    if (stale.length > 0) throw new Error(`${stale[0]} is missing, or is not the one that the manifest names.`);
+  }
+
+  #updateProfile(site: PortableSite): Promise<void> {
+    const { database, settings } = this.#core;
+    return database.transaction(async () => {
+      const previous = await this.#core.site();
+      if (JSON.stringify(previous) === JSON.stringify(site)) return;
+      await settings.set('site', site);
+      if (!previous || previous.profile.digest === site.profile.digest) return;
+      const now = Date.now();
+      await this.#announce({ verb: 'profile', key: `profile/${now}`, at: utcOf(now), site, previous });
+    });
+  }
+
+  /** Posts that have left the manifest may only be unlisted. They are gone when their objects are. */
+  async #lookAfter(site: PortableSite, missing: PostRecord[], isEmpty: boolean): Promise<void> {
+    const found = await pLimit(READS_AT_ONCE).map(missing, ({ objectUrl }) => readPost(this.#core.liveSite, objectUrl));
+    const gone = missing.filter((_, index) => !found[index]);
+    for (const [index, post] of found.entries()) {
+      const record = missing[index];
+      if (post && record && post.unlisted && (record.state !== 'unlisted' || record.digest !== post.digest)) {
+        await this.#store(site, post, record.objectUrl, false);
+      }
+    }
+
+    const going = gone.filter(({ state }) => state !== 'held');
+    const mustAsk = isEmpty || going.length > MOST_DELETIONS;
+    for (const { id } of going) {
+      if (mustAsk) await this.#core.database.query(sql`UPDATE posts SET state = 'held' WHERE id = ${id}`);
+      else await this.#delete(site, id);
+    }
+  }
+
+  #store(site: PortableSite, post: Post, objectUrl: string, isNews: boolean): Promise<void> {
+    const { database, posts } = this.#core;
+    return database.transaction(async () => {
+      const before = await posts.byId(post.id);
+      const record = recordAfter(before, post, { url: urlOf(site, post.path), objectUrl, isNews });
+      await posts.save(record);
+      const key = `${post.id}/${record.generation}/${record.version}`;
+      const common = { at: utcOf(record.changed), site, record };
+      if (!record.announced) return;
+      if (!isLiving(before)) await this.#announce({ verb: 'post', key: `post/${key}`, ...common });
+      else if (record.version > before.version) {
+        await this.#announce({ verb: 'update', key: `update/${key}`, previous: before.post, ...common });
+      }
+    });
+  }
+
+  #delete(site: PortableSite, id: string): Promise<void> {
+    const { database, posts } = this.#core;
+    return database.transaction(async () => {
+      const before = await posts.byId(id);
+      if (!isLiving(before)) return;
+      const record: PostRecord = { ...before, state: 'deleted', changed: Date.now(), post: undefined };
+      await posts.save(record);
+      if (!record.announced) return;
+      const key = `delete/${id}/${record.generation}`;
+      await this.#announce({ verb: 'delete', key, at: utcOf(record.changed), site, record, previous: before.post });
+    });
+  }
+
+  #announce(announcement: Announcement): Promise<void> {
+    return this.#tell((protocol) => protocol.announce?.(announcement));
+  }
+
+  #tell(call: (protocol: Protocol) => Promise<void> | undefined): Promise<void> {
+    return this.#core.database.transaction(async () => {
+      for (const protocol of this.#protocols) await call(protocol);
+    });
+  }
+}
+
+function isCurrent(record: PostRecord | undefined, { digest, url }: ManifestPost): boolean {
+  return record?.state === 'listed' && record.digest === digest && record.url === url;
+}

@@ -1,0 +1,117 @@
+import { reasonOf, retryDelay } from './failure.ts';
+import type { Job, Jobs } from './jobs.ts';
+
+/** A job may run twice, as when its worker dies at the very end, so doing it again must do no harm. */
+export interface JobHandler<Payload = never> {
+  run(payload: Payload): Promise<void>;
+  /** Called once the job has failed for good, with its last error. */
+  gaveUp?(payload: Payload, error: unknown): Promise<void>;
+}
+
+const MOST_AT_ONCE = 200;
+const MOST_IN_A_LANE = 4;
+/** A job whose worker has been silent for this long is taken up by another. */
+const LEASE_MS = 30_000;
+const POLL_MS = 1000;
+
+export class Worker {
+  readonly #jobs: Jobs;
+  readonly #handlers: Map<string, JobHandler>;
+  readonly #log: (line: string) => void;
+  readonly #running = new Map<Job, Promise<void>>();
+  /** One for each loop that is waiting for something to change. */
+  readonly #sleepers = new Set<() => void>();
+  #isStopping = false;
+
+  constructor(jobs: Jobs, handlers: Map<string, JobHandler>, log: (line: string) => void) {
+    this.#jobs = jobs;
+    this.#handlers = handlers;
+    this.#log = log;
+    jobs.onAdded = () => this.#wake();
+  }
+
+  /** Works until `stop`, or with `untilIdle` until nothing is running or due. Jobs that have begun are finished. */
+  async work({ untilIdle = false } = {}): Promise<void> {
+    const heartbeat = setInterval(() => this.#extendLeases(), LEASE_MS / 3);
+    while (!this.#isStopping) {
+      const { promise: woken, resolve } = Promise.withResolvers<void>();
+      this.#sleepers.add(resolve);
+      const wasIdle = this.#running.size === 0;
+      const started = await this.#startReadyJobs().catch((error) => this.#report(error));
+      const isDone = untilIdle && wasIdle && !started;
+      const timer = setTimeout(resolve, started || isDone ? 0 : POLL_MS);
+      await woken;
+      clearTimeout(timer);
+      this.#sleepers.delete(resolve);
+      if (isDone) break;
+    }
+    await Promise.all(this.#running.values());
+    clearInterval(heartbeat);
+  }
+
+  stop(): void {
+    this.#isStopping = true;
+    this.#wake();
+  }
+
+  #wake(): void {
+    for (const wake of this.#sleepers) wake();
+  }
+
+  async #startReadyJobs(): Promise<boolean> {
+    const room = MOST_AT_ONCE - this.#running.size;
+    if (room <= 0) return false;
+    const busy = new Map<string, number>();
+    const occupy = (lane: string): void => void busy.set(lane, (busy.get(lane) ?? 0) + 1);
+    const isFull = (lane: string): boolean => (busy.get(lane) ?? 0) >= MOST_IN_A_LANE;
+    for (const { lane } of this.#running.keys()) occupy(lane);
+
+    const chosen: string[] = [];
+    for (const { id, lane } of await this.#jobs.ready([...busy.keys()].filter(isFull), room)) {
+      if (isFull(lane)) continue;
+      occupy(lane);
+      chosen.push(id);
+    }
+    if (chosen.length === 0) return false;
+
+    for (const job of await this.#jobs.take(chosen, LEASE_MS)) {
+      const ended = this.#attempt(job).catch((error) => void this.#report(error));
+      this.#running.set(
+        job,
+        ended.then(() => this.#release(job)),
+      );
+    }
+    return true;
+  }
+
+  async #attempt(job: Job): Promise<void> {
+    const handler = this.#handlers.get(job.kind);
+    const payload = JSON.parse(job.payload) as never;
+    try {
+      if (!handler) throw new Error(`Nothing here can do a job of the kind ${job.kind}.`);
+      await handler.run(payload);
+    } catch (error) {
+      const delay = retryDelay(error, job.attempts, Date.now() - job.created);
+      if (delay !== undefined) return this.#jobs.postpone(job, delay, reasonOf(error));
+      await handler?.gaveUp?.(payload, error);
+      return this.#jobs.end(job, reasonOf(error));
+    }
+    await this.#jobs.end(job);
+  }
+
+  #release(job: Job): void {
+    this.#running.delete(job);
+    this.#wake();
+  }
+
+  #extendLeases(): void {
+    const ids = [...this.#running.keys()].map(({ id }) => id);
+    if (ids.length > 0) this.#jobs.extend(ids, LEASE_MS).catch((error) => this.#report(error));
+  }
+
+  /** The store is at fault. Whatever was not recorded comes due again. */
+  #report(error: unknown): false {
+    this.#log(`The queue cannot use its store: ${reasonOf(error)}`);
+    return false;
+  }
+}

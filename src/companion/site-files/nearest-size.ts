@@ -1,0 +1,24 @@
+import { readdir, readFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { imageSize } from 'image-size';
+
+const RENDITION = /^(\/media\/[0-9a-f]{16})\/\d+(\.\w+)$/;
+
+/** App.net resizes by `?w=` and `?h=`. Gives the path of the picture's published size that comes nearest, in its format. */
+export async function nearestSize(folder: string, path: string, query: URLSearchParams): Promise<string> {
+  const [, home, ending] = RENDITION.exec(path) ?? [];
+  const [width, height] = ['w', 'h'].map((name) => Math.max(Number(query.get(name)) || 0, 0));
+  if (!home || !ending || (!width && !height)) return path;
+
+  const names = await readdir(join(folder, home)).catch(() => []);
+  const widths = names
+    .filter((name) => name.endsWith(ending))
+    .map((name) => Number.parseInt(name, 10))
+    .filter(Number.isFinite);
+  if (widths.length < 2) return path;
+
+  const smallest = height ? imageSize(await readFile(join(folder, home, Math.min(...widths) + ending))) : undefined;
+  const wanted = Math.max(width ?? 0, smallest && height ? (height * smallest.width) / smallest.height : 0);
+  const [nearest] = widths.sort((a, b) => Math.abs(a - wanted) - Math.abs(b - wanted) || b - a);
+  return `${home}/${nearest}${ending}`;
+}

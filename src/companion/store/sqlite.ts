@@ -1,0 +1,53 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
+import { closeSync, existsSync, mkdirSync, openSync, readdirSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { DatabaseSync, type StatementSync } from 'node:sqlite';
+import pLimit from 'p-limit';
+import type { Database, Sql } from './database.ts';
+
+const MOST_STATEMENTS = 500;
+
+export function openSqlite(file: string): Database {
+  // It holds the keys, so only its owner may read it and git must not see it. SQLite gives its other files the same mode.
+  mkdirSync(dirname(file), { recursive: true, mode: 0o700 });
+  if (!existsSync(file)) {
+    closeSync(openSync(file, 'a', 0o600));
+    if (readdirSync(dirname(file)).length === 1) writeFileSync(join(dirname(file), '.gitignore'), '*\n');
+  }
+  const connection = new DatabaseSync(file);
+  connection.exec('PRAGMA busy_timeout = 5000; PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL');
+
+  const statements = new Map<string, StatementSync>();
+  const inTurn = pLimit(1);
+  const current = new AsyncLocalStorage<{ isOpen: boolean }>();
+
+  function run<Row>({ texts, values }: Sql): Row[] {
+    const text = texts.join('?');
+    const statement = statements.get(text) ?? connection.prepare(text);
+    if (statements.size < MOST_STATEMENTS) statements.set(text, statement);
+    return statement.all(...values) as Row[];
+  }
+
+  async function transact<Result>(work: () => Promise<Result>): Promise<Result> {
+    const transaction = { isOpen: true };
+    connection.exec('BEGIN IMMEDIATE');
+    try {
+      const result = await current.run(transaction, work);
+      connection.exec('COMMIT');
+      return result;
+    } catch (caught) {
+      // After some faults, such as a full disk, SQLite has rolled back already.
+      if (connection.isTransaction) connection.exec('ROLLBACK');
+      throw caught;
+    } finally {
+      transaction.isOpen = false;
+    }
+  }
+
+  // There is one connection, so a query from outside a transaction waits for it to end.
+  return {
+    query: async (statement) => (current.getStore()?.isOpen ? run(statement) : inTurn(() => run(statement))),
+    transaction: (work) => (current.getStore()?.isOpen ? work() : inTurn(() => transact(work))),
+    close: () => inTurn(() => connection.close()),
+  };
+}

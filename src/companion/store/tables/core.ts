@@ -1,0 +1,82 @@
+// Times are milliseconds. Columns that hold JSON are TEXT, and those that hold yes or no are 1 or 0.
+
+export const CORE_TABLES = `
+CREATE TABLE settings (name TEXT PRIMARY KEY, value TEXT NOT NULL);
+
+CREATE TABLE posts (
+  id TEXT PRIMARY KEY,
+  object_key TEXT NOT NULL,
+  object_url TEXT NOT NULL,
+  url TEXT NOT NULL,
+  digest TEXT NOT NULL,
+  state TEXT NOT NULL,
+  announced INTEGER NOT NULL,
+  generation INTEGER NOT NULL,
+  version INTEGER NOT NULL,
+  published BIGINT NOT NULL,
+  first_seen BIGINT NOT NULL,
+  changed BIGINT NOT NULL,
+  type TEXT NOT NULL,
+  post TEXT
+);
+CREATE INDEX posts_by_key ON posts (object_key);
+CREATE INDEX posts_by_url ON posts (url);
+CREATE INDEX posts_by_date ON posts (published);
+
+CREATE TABLE jobs (
+  id TEXT PRIMARY KEY,
+  kind TEXT NOT NULL,
+  payload TEXT NOT NULL,
+  label TEXT,
+  lane TEXT NOT NULL,
+  sequence TEXT,
+  merge_key TEXT UNIQUE,
+  state TEXT NOT NULL,
+  attempts INTEGER NOT NULL,
+  created BIGINT NOT NULL,
+  due BIGINT NOT NULL,
+  last_error TEXT
+);
+CREATE INDEX jobs_by_due ON jobs (state, due);
+CREATE INDEX jobs_by_kind ON jobs (state, kind);
+CREATE INDEX jobs_by_sequence ON jobs (sequence, state, id);
+
+CREATE TABLE contacts (
+  role TEXT NOT NULL,
+  protocol TEXT NOT NULL,
+  id TEXT NOT NULL,
+  local_id TEXT NOT NULL UNIQUE,
+  name TEXT NOT NULL,
+  handle TEXT,
+  url TEXT NOT NULL,
+  state TEXT NOT NULL,
+  since BIGINT NOT NULL,
+  details TEXT NOT NULL,
+  PRIMARY KEY (role, protocol, id)
+);
+
+CREATE TABLE blocks (subject TEXT PRIMARY KEY, since BIGINT NOT NULL);
+
+CREATE TABLE responses (
+  id TEXT PRIMARY KEY,
+  protocol TEXT NOT NULL,
+  source TEXT NOT NULL,
+  author_id TEXT NOT NULL,
+  kind TEXT NOT NULL,
+  post_id TEXT,
+  parent_id TEXT,
+  state TEXT NOT NULL,
+  url TEXT NOT NULL,
+  published BIGINT NOT NULL,
+  received BIGINT NOT NULL,
+  content TEXT NOT NULL
+);
+CREATE INDEX responses_by_post ON responses (post_id, state);
+CREATE INDEX responses_by_source ON responses (source);
+CREATE INDEX responses_by_author ON responses (author_id);
+CREATE INDEX responses_by_url ON responses (url);
+CREATE INDEX responses_by_state ON responses (state, received);
+
+CREATE TABLE nonces (value TEXT PRIMARY KEY, expires BIGINT NOT NULL);
+CREATE INDEX nonces_by_expiry ON nonces (expires)
+`;

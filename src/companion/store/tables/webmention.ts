@@ -1,0 +1,1 @@
+export const WEBMENTION_TABLES = '';

@@ -1,0 +1,26 @@
+import { objectKey } from './paths.ts';
+import type { Post } from './post.ts';
+
+// The companion's addresses that the built site must know too. `companion` is its origin, ending in a slash.
+
+export function actorUrl(companion: string): string {
+  return `${companion}ap/actor`;
+}
+
+/** A post's ActivityPub id. The number changes when a deleted post comes back. */
+export function activityPubUrl(companion: string, { id, returns }: Pick<Post, 'id' | 'returns'>): string {
+  return `${companion}ap/posts/${objectKey(id)}/${returns}`;
+}
+
+/** The thread under a post: as JSON with `.json` added, and as a page as it is. */
+export function responsesUrl(companion: string, id: string): string {
+  return `${companion}responses/${objectKey(id)}`;
+}
+
+const ROUTES =
+  /^\/(\.well-known\/(webfinger|host-meta|nodeinfo)|(ap|tent|responses|admin|api|oauth|u)(\/|$)|(webmention|hub|sync|healthz|micropub)\/?$)/;
+
+/** `pathname` starts at the host's root. */
+export function isCompanionRoute(pathname: string): boolean {
+  return ROUTES.test(pathname);
+}

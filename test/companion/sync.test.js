@@ -1,0 +1,173 @@
+import { cpSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { appNetPost } from '../../src/feeds/appnet.ts';
+import { tentPost } from '../../src/feeds/tent.ts';
+import { freshPost, startBlog } from '../support/companion.js';
+import { folderWith } from '../support/folders.js';
+import { jpeg } from '../support/pictures.js';
+import { post } from '../support/sites.js';
+
+const several = (count, text) =>
+  Object.fromEntries(Array.from({ length: count }, (_, n) => [`content/p${n}.md`, text(`p${n}`)]));
+
+/** `heard()` gives what has been announced since it was last called. */
+async function listening(options) {
+  const blog = await startBlog({
+    split: true,
+    ...options,
+    files: { 'content/stay.md': post({}, 'Stays'), ...options?.files },
+  });
+  const all = [];
+  blog.protocols.push({ announce: async (one) => void all.push(one) });
+  return { ...blog, heard: () => all.splice(0).map(({ verb, record }) => (record ? `${verb} ${record.id}` : verb)) };
+}
+
+test('each new, edited and deleted post and profile change is announced once', async () => {
+  const { publish, heard, sync, core, log } = await listening();
+  for (const [changes, expected] of [
+    [{ 'content/a.md': freshPost({ id: 'a' }) }, ['post a']],
+    [{ 'content/a.md': freshPost({ id: 'a' }, 'Edited') }, ['update a']],
+    [{ 'content/profile.md': '---\nname: New\n---\n' }, ['profile']],
+    [{ 'content/a.md': null }, ['delete a']],
+  ]) {
+    await publish(changes);
+    await sync.run();
+    expect(heard()).toEqual(expected);
+  }
+  expect(await core.posts.byId('a')).toMatchObject({ state: 'deleted', post: undefined });
+  expect(log).toEqual([]);
+});
+
+test('the first sync, an imported archive, and changes to what was never announced flood nobody', async () => {
+  const { publish, heard, core } = await listening({ files: { 'content/first.md': freshPost({ id: 'first' }) } });
+  expect(await core.posts.byId('first')).toMatchObject({ state: 'listed', announced: false });
+  await publish({ ...several(30, (id) => post({ id })), 'content/new.md': freshPost({ id: 'new' }) });
+  expect(heard()).toEqual(['post new']);
+  await publish({ 'content/p1.md': post({ id: 'p1' }, 'Typo'), 'content/p2.md': null });
+  expect(heard()).toEqual([]);
+  expect((await core.posts.byId('p1')).post.body.text).toBe('Typo');
+
+  await publish({ 'content/late.md': post({ id: 'late', date: '2020-01-01' }) });
+  expect(heard()).toEqual(['post late']);
+});
+
+test('a new title or theme is no edit', async () => {
+  const { site, siteUrl, url, publish, heard, core } = await listening();
+  await publish({ 'content/a.md': freshPost({ id: 'a' }) });
+  heard();
+  site.configure({ url: siteUrl, companion: { url }, title: 'Another', permalink: '/:slug/' });
+  await publish();
+  expect([heard(), (await core.posts.byId('a')).url]).toEqual([[], `${siteUrl}a/`]);
+});
+
+test('an unreachable, empty or older manifest deletes nothing', async () => {
+  const { site, heard, sync, core } = await listening();
+  const older = folderWith();
+  cpSync(site.outDir, older, { recursive: true });
+  site.write({ 'content/a.md': freshPost({ id: 'a' }) });
+  site.commit('2099-01-01T00:00:00Z');
+  await site.build();
+  await sync.run();
+  const manifest = site.json('tentpost.json');
+  expect(heard()).toEqual(['post a']);
+
+  rmSync(site.outDir, { recursive: true });
+  await sync.run();
+  expect((await sync.status()).error).toMatch(/There is no .*tentpost.json/);
+  site.write({ 'dist/tentpost.json': '<html>Maintenance' });
+  await sync.run();
+  cpSync(older, site.outDir, { recursive: true });
+  await sync.run();
+  expect((await sync.status()).error).toMatch(/older than/);
+  site.write({ 'dist/tentpost.json': JSON.stringify({ ...manifest, posts: [] }) });
+  await sync.run();
+  expect([heard(), (await core.posts.byId('a')).state]).toEqual([[], 'held']);
+
+  rmSync(site.outDir, { recursive: true });
+  await site.build();
+  await sync.run();
+  expect([heard(), (await core.posts.byId('a')).state, (await sync.status()).error]).toEqual([[], 'listed', undefined]);
+});
+
+test('a post that is only unlisted is deleted once its object goes too', async () => {
+  const { publish, heard } = await listening();
+  await publish({ 'content/a.md': freshPost({ id: 'a' }) });
+  await publish({ 'content/a.md': freshPost({ id: 'a', unlisted: true }) });
+  expect(heard()).toEqual(['post a', 'update a']);
+  await publish({ 'content/a.md': null });
+  expect(heard()).toEqual(['delete a']);
+});
+
+test.each([
+  [5, 5],
+  [6, 0],
+])('when %i go at once, %i are deleted without asking the owner', async (count, deleted) => {
+  const { publish, heard, sync, core } = await listening();
+  await publish(several(count, (id) => freshPost({ id }, id)));
+  heard();
+  await publish(several(count, () => null));
+  await sync.run();
+  expect([heard().length, await core.posts.count('held')]).toEqual([deleted, count - deleted]);
+  await sync.confirmDeletions(['p0', 'p1']);
+  expect(heard()).toEqual(deleted ? [] : ['delete p0', 'delete p1']);
+});
+
+test('a post that returns is a new generation, also where git has forgotten that it went', async () => {
+  const { site, publish, heard, core } = await listening();
+  const text = freshPost({ id: 'a' });
+  await publish({ 'content/a.md': text });
+  await publish({ 'content/a.md': null });
+  site.git('reset', '-q', '--hard', 'HEAD~1');
+  await publish();
+  expect(heard()).toEqual(['post a', 'delete a', 'post a']);
+  expect((await core.posts.byId('a')).post.returns).toBe(1);
+});
+
+test('a post waits until its object is the one that the manifest names', async () => {
+  const { site, heard, sync } = await listening();
+  site.write({ 'content/a.md': freshPost({ id: 'a' }) });
+  await site.build();
+  rmSync(join(site.outDir, 'objects/a.json'));
+  await sync.run();
+  expect(heard()).toEqual([]);
+  await site.build();
+  await sync.run();
+  expect(heard()).toEqual(['post a']);
+});
+
+test('POST /sync needs no secret, merges a burst, and reads nothing but the site', async () => {
+  const { site, fetch, retry, core, sync } = await listening();
+  const answers = await Promise.all(
+    Array.from({ length: 20 }, () => fetch('sync?url=http://127.0.0.1:9/', { method: 'POST' })),
+  );
+  expect([answers[0].status, await core.jobs.count('pending', 'sync')]).toEqual([202, 1]);
+
+  const manifest = site.json('tentpost.json');
+  const elsewhere = { ...manifest.posts[0], id: 'x', object: `${core.url}healthz` };
+  site.write({ 'dist/tentpost.json': JSON.stringify({ ...manifest, posts: [elsewhere, ...manifest.posts] }) });
+  await retry();
+  expect([await core.posts.byId('x'), (await sync.status()).error]).toEqual([
+    undefined,
+    expect.stringContaining('healthz'),
+  ]);
+  await expect(core.liveSite.read(elsewhere.object)).rejects.toThrow('is not on');
+});
+
+test("the companion's copy of a post serializes as the build's does, and holds nothing private", async () => {
+  const files = {
+    'content/a/index.md': post({ id: 'a', photos: '*.jpg', secret: 'zebra' }, '#tag'),
+    'content/a/é 1.jpg': await jpeg(),
+  };
+  const { site, siteUrl, core } = await listening({ files });
+  const [copy, publisher] = [(await core.posts.byId('a')).post, await core.site()];
+  const original = site.model.posts.find(({ id }) => id === 'a');
+  for (const serialize of [tentPost, appNetPost])
+    expect(serialize(publisher, copy)).toEqual(serialize(site.model, original));
+  expect(site.read('objects/a.json')).not.toMatch(/zebra|index\.md/);
+
+  for (const path of ['posts/a', 'posts/a/#x', 'posts/a/index.html', 'posts/a/é-1/']) {
+    expect((await core.posts.byUrl(siteUrl + path))?.id, path).toBe('a');
+  }
+  expect(await core.posts.byUrl(`${siteUrl}posts/a/other/`)).toBeUndefined();
+});
