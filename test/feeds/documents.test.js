@@ -94,7 +94,8 @@ test('under a base path, every URL of the site has the base exactly once', () =>
   const urls = everything.match(/https:\/\/blog\.example[^\s"<]*/g);
   expect(urls.length).toBeGreaterThan(500);
   expect(urls.filter((url) => !/^https:\/\/blog\.example\/base(?:$|\/)(?!\/|base)/.test(url))).toEqual([]);
-  expect(everything).not.toMatch(/["> ]\/\w/);
+  // What the companion reads under `tentpost` has site paths, not URLs.
+  expect(everything.replace(/"tentpost":.*/g, '')).not.toMatch(/["> ]\/\w/);
 });
 
 describe('the sitemap', () => {
@@ -164,6 +165,7 @@ describe("a post's object", () => {
       sizes: expect.any(Array),
     });
     expect(objectOf(post)).toEqual({
+      tentpost: expect.any(Object),
       id: 'a',
       type: 'status',
       url: 'https://blog.example/posts/a/',

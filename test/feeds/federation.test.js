@@ -264,7 +264,7 @@ describe('Tent', () => {
 });
 
 test("App.net's user has counts and sizes, and a post's user has no counts", () => {
-  const { counts, ...user } = site.json('profile.json');
+  const { counts, tentpost: _, ...user } = site.json('profile.json');
   expect(counts).toEqual({ follows: 0, followed_by: 0, posts: 10 });
   expect(user).toMatchObject({
     id: HOME,

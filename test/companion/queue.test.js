@@ -1,0 +1,138 @@
+import { expect, onTestFinished, test } from 'vitest';
+import { JobFailure, requireSuccess, retryDelay } from '../../src/companion/core/failure.ts';
+import { Jobs } from '../../src/companion/core/jobs.ts';
+import { Worker } from '../../src/companion/core/worker.ts';
+import { sql } from '../../src/companion/store/database.ts';
+import { migrate } from '../../src/companion/store/migrate.ts';
+import { emptyDatabase } from '../support/companion.js';
+
+async function queueWith(handler) {
+  const database = await emptyDatabase();
+  await migrate(database);
+  const jobs = new Jobs(database);
+  const newWorker = () => new Worker(jobs, new Map([['test', handler]]), (line) => expect.unreachable(line));
+  return {
+    database,
+    jobs,
+    newWorker,
+    add: (payload, more) => jobs.add({ kind: 'test', payload, lane: 'one', label: String(payload), ...more }),
+    work: () => newWorker().work({ untilIdle: true }),
+    passTime: (ms) => database.query(sql`UPDATE jobs SET due = due - ${ms}, created = created - ${ms}`),
+  };
+}
+
+test('the first retry comes within a minute, and they go on for over two days', () => {
+  const error = new Error('Down');
+  expect(retryDelay(error, 1, 0)).toBeLessThan(60_000);
+  let age = 0;
+  for (let attempts = 1, delay = 0; delay !== undefined; attempts++) {
+    age += delay;
+    delay = retryDelay(error, attempts, age);
+  }
+  expect(age).toBeGreaterThan(2 * 86_400_000);
+});
+
+test.each([
+  [500, {}, 20_000],
+  [401, {}, 20_000],
+  [429, { 'retry-after': '600' }, 600_000],
+  [404, {}, undefined],
+  [501, {}, undefined],
+])('an answer of %i with %j is retried after at least %s ms', async (status, headers, least) => {
+  const delay = retryDelay(await requireSuccess(new Response('No', { status, headers })).catch((error) => error), 1, 0);
+  expect(least ? delay >= least : delay === undefined).toBe(true);
+});
+
+test('a job keeps its last error, fails for good in the end, and can be tried again by the owner', async () => {
+  const state = { isUp: false, gaveUp: [] };
+  const { jobs, add, work, passTime } = await queueWith({
+    run: async () => state.isUp || Promise.reject(new TypeError('fetch failed', { cause: new Error('Refused') })),
+    gaveUp: async (payload) => state.gaveUp.push(payload),
+  });
+  await add('a');
+  await work();
+  expect(await jobs.list(undefined, 9)).toMatchObject([{ state: 'pending', attempts: 1, last_error: 'Refused' }]);
+
+  await passTime(4 * 86_400_000);
+  await work();
+  const [failed] = await jobs.list('failed', 9);
+  expect([failed.attempts, state.gaveUp]).toEqual([2, ['a']]);
+
+  state.isUp = true;
+  await jobs.retry(failed.id);
+  await work();
+  expect(await jobs.list(undefined, 9)).toMatchObject([{ state: 'done', last_error: null, payload: 'null' }]);
+});
+
+test("a dead worker's job is taken up again within a minute, and not before its lease ends", async () => {
+  const ran = [];
+  const { jobs, add, newWorker, work, passTime } = await queueWith({
+    run: (payload) => (ran.push(payload) === 1 ? hang.promise : Promise.resolve()),
+  });
+  const hang = Promise.withResolvers();
+  await add('a');
+  const stuck = newWorker();
+  const stopped = stuck.work();
+  onTestFinished(() => Promise.all([hang.resolve(), stuck.stop(), stopped]));
+  await expect.poll(() => ran).toEqual(['a']);
+  await work();
+  expect(ran).toEqual(['a']);
+  await passTime(59_000);
+  await work();
+  expect([ran, await jobs.count('done')]).toEqual([['a', 'a'], 1]);
+});
+
+test('a host that hangs delays no other', async () => {
+  const [hang, done] = [Promise.withResolvers(), []];
+  const { database, add, work } = await queueWith({
+    run: async (name) => (name === 'slow' ? hang.promise : done.push(name)),
+  });
+  await database.transaction(async () => {
+    for (let number = 0; number < 500; number++) await add('slow', { lane: 'slow.example', label: undefined });
+  });
+  await add('quick', { lane: 'quick.example' });
+  const working = work();
+  await expect.poll(() => done).toEqual(['quick']);
+  hang.resolve();
+  await working;
+});
+
+test('jobs of a sequence keep their order through a retry, and a final failure lets the next go', async () => {
+  const [ran, faults] = [[], [new Error('Down'), new JobFailure('No', { isFinal: true })]];
+  const { add, work, passTime } = await queueWith({
+    async run(name) {
+      ran.push(name);
+      if (name === 'create') throw faults.shift();
+    },
+  });
+  for (const name of ['create', 'update', 'delete']) await add(name, { sequence: 'post' });
+  await work();
+  expect(ran).toEqual(['create']);
+  await passTime(60_000);
+  await work();
+  expect(ran).toEqual(['create', 'create', 'update', 'delete']);
+});
+
+test('of several workers, one takes each job', async () => {
+  const ran = [];
+  const { add, work } = await queueWith({ run: async (number) => ran.push(number) });
+  const numbers = Array.from({ length: 60 }, (_, number) => number);
+  for (const number of numbers) await add(number, { lane: `host${number % 7}` });
+  await Promise.all([work(), work(), work()]);
+  expect(ran.sort((a, b) => a - b)).toEqual(numbers);
+});
+
+test('a job of a transaction that fails does not exist, and one from outside it is not undone', async () => {
+  const { database, jobs, add } = await queueWith({});
+  const begun = Promise.withResolvers();
+  const outside = begun.promise.then(() => add('outside'));
+  const failing = database.transaction(async () => {
+    await add('inside');
+    begun.resolve();
+    await add('inside too');
+    throw new Error('Undo');
+  });
+  await expect(failing).rejects.toThrow('Undo');
+  await outside;
+  expect(await jobs.list(undefined, 9)).toMatchObject([{ label: 'outside' }]);
+});

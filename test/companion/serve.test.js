@@ -1,0 +1,174 @@
+import { statSync, symlinkSync } from 'node:fs';
+import { join } from 'node:path';
+import sharp from 'sharp';
+import { describe, expect, test } from 'vitest';
+import { packageFile } from '../../src/package.ts';
+import { startBlog } from '../support/companion.js';
+import { folderWith } from '../support/folders.js';
+import { jpeg } from '../support/pictures.js';
+import { startNode } from '../support/processes.js';
+import { buildSite, post, siteWith } from '../support/sites.js';
+
+const serve = (site, args = [], options = {}) =>
+  startNode(
+    [
+      ...(options.nodeFlags ?? []),
+      packageFile('bin/tentpost.js'),
+      'serve',
+      '--port',
+      '0',
+      '--root',
+      site.root,
+      ...args,
+    ],
+    /listening at (\S+)/,
+    options,
+  );
+const PATIENT = { timeout: 60_000, interval: 200 };
+
+describe('the built site', () => {
+  const files = { 'content/é.md': post({ photo: 'a.jpg' }), 'public/a.txt': '0123456789', 'public/empty.txt': '' };
+  const withPicture = async (more) =>
+    startBlog({ files: { ...files, 'content/a.jpg': await jpeg({ width: 2000, height: 1000 }) }, ...more });
+
+  test('has the right media types, ETags and ranges', async () => {
+    const { fetch } = await withPicture({ config: { feeds: { rss: '/index.xml' } } });
+    const types = {
+      'posts/%C3%A9/': 'text/html; charset=utf-8',
+      'feed.xml': 'application/atom+xml',
+      'index.xml': 'application/rss+xml',
+      'types/photo/feed.json': 'application/feed+json',
+      'outbox.json': 'application/activity+json',
+      'empty.txt': 'text/plain; charset=utf-8',
+    };
+    for (const [path, type] of Object.entries(types))
+      expect((await fetch(path)).headers.get('content-type'), path).toBe(type);
+
+    const etag = (await fetch('a.txt', { method: 'HEAD' })).headers.get('etag');
+    const ask = async (headers) =>
+      fetch('a.txt', { headers }).then(async (answer) => [answer.status, await answer.text()]);
+    expect(await ask({ 'if-none-match': etag })).toEqual([304, '']);
+    expect(await ask({ range: 'bytes=2-4' })).toEqual([206, '234']);
+    expect(await ask({ range: 'bytes=-2', 'if-range': etag })).toEqual([206, '89']);
+    expect(await ask({ range: 'bytes=2-4', 'if-range': '"old"' })).toEqual([200, '0123456789']);
+    expect(await ask({ range: 'bytes=20-' })).toEqual([416, '']);
+  });
+
+  test("gives a picture's nearest size for ?w= and ?h=", async () => {
+    const { site, fetch } = await withPicture();
+    const path = site.model.posts[0].photo.image.full.path.slice(1);
+    for (const [query, width] of Object.entries({
+      '': 1600,
+      'w=100': 480,
+      'w=900': 960,
+      'h=500': 960,
+      'w=9000': 1600,
+      'w=x': 1600,
+    })) {
+      const answer = await fetch(`${path}?${query}`);
+      expect((await sharp(await answer.arrayBuffer()).metadata()).width, query).toBe(width);
+      expect(answer.headers.get('cache-control')).toContain('immutable');
+    }
+  });
+
+  test('is all that is served', async () => {
+    const { site, fetch } = await withPicture();
+    symlinkSync('../tentpost.config.mjs', join(site.outDir, 'link.txt'));
+    for (const path of [
+      '..%2Ftentpost.config.mjs',
+      'link.txt',
+      '.tentpost-files',
+      '_headers',
+      '%00',
+      '%',
+      'x'.repeat(300),
+    ]) {
+      const answer = await fetch(path);
+      expect([answer.status, await answer.text()], path).toEqual([404, expect.stringContaining('Page not found')]);
+    }
+  });
+});
+
+test('a body over 1 MB is refused, whether or not it says how long it is', async () => {
+  const { fetch, core } = await startBlog();
+  const big = Buffer.alloc(1_048_577);
+  for (const body of [big, new Blob([big]).stream()]) {
+    expect((await fetch('sync', { method: 'POST', body, duplex: 'half' })).status).toBe(413);
+  }
+  expect(await core.jobs.count('pending', 'sync')).toBe(0);
+});
+
+describe('a build with a companion', () => {
+  test('on another origin writes the WebFinger file, and leaves Tent to it', async () => {
+    const site = await buildSite({ 'content/a.md': post({ id: 'a' }) }, { companion: { url: 'https://ap.example' } });
+    expect(site.json('.well-known/webfinger')).toMatchObject({
+      subject: 'acct:blog@blog.example',
+      links: expect.arrayContaining([
+        { rel: 'self', type: 'application/activity+json', href: 'https://ap.example/ap/actor' },
+      ]),
+    });
+    expect(site.read('_headers')).toContain('/.well-known/webfinger\n  Content-Type: application/jrd+json');
+    expect([site.has('tent'), site.read('index.html')]).toEqual([
+      false,
+      expect.stringContaining('https://ap.example/tent/profile'),
+    ]);
+    expect(site.json('outbox/1.json').orderedItems[0].object.id).toBe('https://ap.example/ap/posts/a/0');
+    expect(site.read('feed.xml')).toContain('<link rel="hub" href="https://ap.example/hub"');
+  });
+
+  test.each(['content/pages/admin.md', 'content/pages/hub.md', 'content/pages/api/guide.md', 'public/u/index.html'])(
+    'refuses %s, which would stand at one of its routes',
+    async (file) => {
+      const site = siteWith({ [file]: 'Mine' });
+      await site.build();
+      site.configure({ companion: {} });
+      expect(await site.tryBuild()).toBeUndefined();
+      expect(site.problems).toMatchObject([{ file, cause: expect.stringContaining("one of the companion's routes") }]);
+    },
+  );
+});
+
+describe('tentpost serve', () => {
+  test('needs no set-up, keeps its data to itself, loads neither Astro nor sharp, and stops cleanly', async () => {
+    const site = await buildSite({ 'content/a.md': post() }, { url: 'https://x.example/blog/' });
+    site.commit();
+    const spy = `import { registerHooks } from 'node:module';
+      registerHooks({ resolve(name, context, next) { if (/^(astro|sharp|hono)$/.test(name)) console.log('LOADS', name); return next(name, context); } });`;
+    const server = await serve(site, [], { nodeFlags: ['--import', join(folderWith({ 'spy.mjs': spy }), 'spy.mjs')] });
+    await expect.poll(async () => (await (await fetch(`${server.url}healthz`)).json()).synced, PATIENT).toBeTruthy();
+    expect((await fetch(`${server.url}blog/posts/a/`)).status).toBe(200);
+    expect((await fetch(server.url, { redirect: 'manual' })).headers.get('location')).toBe('https://x.example/blog/');
+
+    expect(await server.stop()).toBe(0);
+    expect(new Set(server.output.match(/LOADS \w+/g))).toEqual(new Set(['LOADS hono']));
+    expect(statSync(join(site.root, '.tentpost-data/companion.sqlite')).mode & 0o077).toBe(0);
+    expect(site.git('status', '--porcelain')).toBe('');
+  });
+
+  test('publishes a scheduled post when it is due', async () => {
+    const due = new Date(Date.now() + 1500);
+    const site = siteWith({ 'content/a.md': post({ date: due.toISOString() }) });
+    await site.build({ now: new Date(due - 5000) });
+    expect(site.has('posts/a')).toBe(false);
+    const server = await serve(site);
+    await expect.poll(async () => (await fetch(`${server.url}posts/a/`)).status, PATIENT).toBe(200);
+  });
+});
+
+test('tentpost/companion is one function, with its store handed in', async () => {
+  const exported = await import('tentpost/companion');
+  expect(Object.keys(exported).sort()).toEqual(['createCompanion', 'openStore']);
+  const site = await buildSite();
+  const store = await exported.openStore(folderWith());
+  const companion = await exported.createCompanion({
+    config: { url: 'https://blog.example/' },
+    store,
+    siteDir: site.outDir,
+  });
+  await companion.work();
+  expect(await (await companion.fetch(new Request('http://localhost/healthz'))).json()).toMatchObject({
+    synced: expect.any(String),
+  });
+  await companion.close();
+  await store.close();
+});
