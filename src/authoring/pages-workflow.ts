@@ -26,26 +26,27 @@ jobs:
       name: github-pages
       url: \${{ steps.deploy.outputs.page_url }}
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
         with:
           fetch-depth: 0 # Dates, edits and deletions come from the history.
-      - uses: actions/setup-node@v4
+      - uses: actions/setup-node@v6
         with:
           node-version: 24
-      - uses: actions/cache@v4
+      - uses: actions/cache@v5
         with:
           path: .tentpost-cache
           key: tentpost-\${{ github.sha }}
           restore-keys: tentpost-
       - id: pages
-        uses: actions/configure-pages@v5
+        uses: actions/configure-pages@v6
       - run: npm install
       - run: npx --no-install tentpost build --url "\${{ steps.pages.outputs.base_url }}"
-      - uses: actions/upload-pages-artifact@v3 # Version 4 leaves out .well-known/.
+      - uses: actions/upload-pages-artifact@v5
         with:
           path: dist
+          include-hidden-files: true # For .well-known/.
       - id: deploy
-        uses: actions/deploy-pages@v4
+        uses: actions/deploy-pages@v5
       - name: Tell the companion
         if: vars.COMPANION_URL != ''
         continue-on-error: true

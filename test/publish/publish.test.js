@@ -138,6 +138,7 @@ test('init can write a GitHub Pages workflow with the whole history, a cache and
   expect(on.schedule[0].cron).toMatch(/^\d+ \d+ \* \* \*$/);
   const { steps } = jobs.publish;
   expect(steps[0].with['fetch-depth']).toBe(0);
+  expect(steps.find((step) => step.with?.path === 'dist').with['include-hidden-files']).toBe(true);
 
   const build = steps.find(({ run }) => run?.includes('tentpost build')).run;
   const args = build
