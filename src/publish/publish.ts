@@ -13,7 +13,7 @@ export async function publish(options: DestinationOptions, problems: Problems): 
   const result = await whenPrepared(options, problems, async (prepared) => {
     const { config, content, outputs } = prepared;
     const destination = await destinationOf(config.deploy, options);
-    const news = vet(prepared, await destination.liveManifest(), problems);
+    const news = vet(options.root, prepared, await destination.liveManifest(), problems);
     return news && { config, published: { ...(await destination.deploy(outputs)), news, nextDue: content.nextDue } };
   });
   if (result && !options.dryRun) await ping(result.config, problems);

@@ -1,11 +1,23 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import type { Prepared } from '../build/prepare.ts';
 import { CONFIG_FILE } from '../config/load.ts';
+import { idLine } from '../content/history/renames.ts';
 import { type Manifest, manifestOf } from '../feeds/manifest.ts';
+import { defaultId } from '../model/ids.ts';
+import { urlOf } from '../model/paths.ts';
+import { typeNameOf } from '../model/post.ts';
 import type { Problems } from '../model/problem.ts';
+import type { Site } from '../model/site.ts';
 import { type News, newsBetween } from './news.ts';
 
 /** Checks what only matters in going live. Gives the news, or undefined with errors reported. */
-export function vet({ config, content }: Prepared, live: Manifest | undefined, problems: Problems): News | undefined {
+export function vet(
+  root: string,
+  { config, content }: Prepared,
+  live: Manifest | undefined,
+  problems: Problems,
+): News | undefined {
   if (!config.url) {
     const fix = "Set `url: 'https://example.org/'` to the address at which readers will find it.";
     problems.error({ file: CONFIG_FILE }, 'The site cannot be published without a `url`.', fix);
@@ -14,5 +26,32 @@ export function vet({ config, content }: Prepared, live: Manifest | undefined, p
   for (const { formerId, cause, fix, ...place } of content.renames) {
     if (liveIds.has(formerId)) problems.error(place, cause, fix);
   }
+  if (live) refuseUnrecordedRenames(root, content.site, live, problems);
   return problems.hasErrors ? undefined : newsBetween(live, manifestOf(content.site));
+}
+
+/**
+ * After an amended commit, or with no git at all, history does not know that a live post ever was. Then a new post that
+ * has no id of its own, and has the missing one's address or its type and date, is taken for it.
+ */
+function refuseUnrecordedRenames(root: string, site: Site, live: Manifest, problems: Problems): void {
+  const known = new Set([...site.posts, ...site.unlisted, ...site.deleted].map(({ id }) => id));
+  const liveIds = new Set(live.posts.map(({ id }) => id));
+  const newcomers = new Set(
+    site.posts.filter(({ id, file }) => !liveIds.has(id) && id === defaultId(file.replace(/^content\//, ''))),
+  );
+  for (const missing of live.posts.filter(({ id }) => !known.has(id))) {
+    const atAddress = newcomers.values().find((post) => urlOf(site, post.path) === missing.url);
+    const heir =
+      atAddress ??
+      newcomers.values().find((post) => post.published.utc === missing.published && typeNameOf(post) === missing.type);
+    if (!heir) continue;
+    newcomers.delete(heir);
+    const line = idLine(readFileSync(join(root, heir.file), 'utf8'), missing.id);
+    problems.error(
+      { file: heir.file, line: 1 },
+      `This seems to be the post at ${missing.url}. Without its id, followers see that deleted and a new one published.`,
+      `Add the line \`${line}\` to its front matter. If it is meant as a new post, make up an \`id\` for it.`,
+    );
+  }
 }

@@ -74,8 +74,7 @@ function sizeOf(lines: Set<string>): number {
 }
 
 function renameOf({ id, last }: Loss, { source, id: newId }: Entry): Rename {
-  const lineFor = (value: string): string =>
-    /^\s*\+\+\+/.test(source.text) ? `id = ${JSON.stringify(value)}` : stringify({ id: value }).trim();
+  const lineFor = (value: string): string => idLine(source.text, value);
   return {
     formerId: id,
     file: source.file,
@@ -83,4 +82,9 @@ function renameOf({ id, last }: Loss, { source, id: newId }: Entry): Rename {
     cause: `This was content/${last.path}. Without its id, followers see that post deleted and a new one published.`,
     fix: `Add the line \`${lineFor(id)}\` to its front matter. If it is meant as a new post, add \`${lineFor(newId)}\`.`,
   };
+}
+
+/** The line that gives a file an id, in the language of its front matter. */
+export function idLine(text: string, id: string): string {
+  return /^\s*\+\+\+/.test(text) ? `id = ${JSON.stringify(id)}` : stringify({ id }).trim();
 }

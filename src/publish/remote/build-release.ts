@@ -21,7 +21,7 @@ export async function buildRelease(
   }
   await installPackages(root);
   return whenPrepared({ root }, problems, async (prepared) => {
-    const news = vet(prepared, manifestIn(releases.link), problems);
+    const news = vet(root, prepared, manifestIn(releases.link), problems);
     if (!news) return undefined;
     await writeRelease(releases, prepared.outputs);
     const { nextDue } = prepared.content;
