@@ -2,8 +2,9 @@ import { hostname, userInfo } from 'node:os';
 import { join, resolve } from 'node:path';
 import { text } from 'node:stream/consumers';
 import type { Problems } from '../model/problem.ts';
-import { describeNews } from '../publish/news.ts';
+import { describeNews, type News } from '../publish/news.ts';
 import { HOOKS, installRemote, quoted } from '../publish/remote/install.ts';
+import { answerGit } from '../publish/remote/proc-receive.ts';
 import { Remote } from '../publish/remote/remote.ts';
 import { type Command, UsageError } from './command.ts';
 
@@ -36,6 +37,7 @@ To publish scheduled posts on time, add this line with \`crontab -e\`:
 }
 
 async function runHook(hook: (typeof HOOKS)[number], remote: Remote, problems: Problems): Promise<string | undefined> {
+  if (hook === 'proc-receive') return report(await advance(remote));
   if (hook !== 'publish-due') {
     const main = await remote.mainBranch();
     const updates = (await text(process.stdin)).split('\n').map((line) => line.split(' '));
@@ -48,7 +50,20 @@ async function runHook(hook: (typeof HOOKS)[number], remote: Remote, problems: P
       return problems.hasErrors ? 'The push is rejected, and the live site is as it was.' : undefined;
     }
   }
-  const news = await remote.catchUp();
+  return report(await remote.catchUp());
+}
+
+async function advance(remote: Remote): Promise<News | undefined> {
+  let published: News | undefined;
+  await answerGit(async (ref, commit) => {
+    const { verdict, news } = await remote.advance(ref, commit);
+    published ??= news;
+    return verdict;
+  });
+  return published;
+}
+
+function report(news: News | undefined): string | undefined {
   return news && [`Live at ${news.url}`, ...describeNews(news)].join('\n');
 }
 

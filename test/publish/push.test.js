@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, rmSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { expect, test } from 'vitest';
@@ -72,11 +72,81 @@ test('pushes that arrive together end on the newest commit', async () => {
   const results = await Promise.all(
     [...commits.keys()].map((id) => startPush(site.root, `${id}:refs/heads/main`).ended),
   );
-  expect(results.some(({ status }) => status === 0)).toBe(true);
-  expect(read('posts/a/index.html')).toContain(commits.get(tip()));
-
-  await push();
+  expect(results.at(-1).status).toBe(0);
+  expect(commits.get(tip())).toBe('Words Three');
   expect(read('posts/a/index.html')).toContain('Words Three');
+});
+
+/** A config that holds up the server's build from when `begun` appears until `resume` is called. */
+function pauseIn(site, home) {
+  const [begun, resumed] = [join(home, 'begun'), join(home, 'resumed')];
+  site.write({
+    'tentpost.config.mjs': `import { existsSync, writeFileSync } from 'node:fs';
+      writeFileSync(${JSON.stringify(begun)}, '');
+      while (!existsSync(${JSON.stringify(resumed)})) await new Promise((resolve) => setTimeout(resolve, 20));
+      export default { url: 'https://blog.example/' };`,
+  });
+  return {
+    begun: () => expect.poll(() => existsSync(begun), { timeout: 30_000 }).toBe(true),
+    resume: () => writeFileSync(resumed, ''),
+  };
+}
+
+test('a push is taken although an older one landed while it waited', async () => {
+  const { site, home, push, read } = await serverAndSite();
+  const pause = pauseIn(site, home);
+  site.commit();
+  const older = push();
+  await pause.begun();
+  site.write({ 'content/a.md': post({ id: 'a' }, 'Newer words') });
+  site.commit();
+  const newer = push();
+  await delay(500);
+  pause.resume();
+  await older;
+  expect(await newer).toMatchObject({ status: 0 });
+  expect(read('posts/a/index.html')).toContain('Newer words');
+});
+
+test('if the pusher hangs up during the build, the site does not fall behind the branch', async () => {
+  const { site, home, live, startPush, push, tip } = await serverAndSite();
+  await push();
+  const pause = pauseIn(site, home);
+  site.write({ 'content/b.md': post() });
+  site.commit();
+  const { child, ended } = startPush();
+  await pause.begun();
+  child.kill('SIGKILL');
+  pause.resume();
+  await ended;
+  expect(tip()).toBe(site.git('rev-parse', 'HEAD').trim());
+  expect(existsSync(join(live, 'posts/b'))).toBe(true);
+});
+
+test('the locks of a git that was killed while it moved the branch need no clean-up', async () => {
+  const { bare, push } = await serverAndSite();
+  for (const lock of ['HEAD.lock', 'refs/heads/main.lock']) {
+    writeFileSync(join(bare, lock), '');
+    utimesSync(join(bare, lock), 0, 0);
+  }
+  expect(await push()).toMatchObject({ status: 0, output: expect.stringContaining('Live at') });
+});
+
+test("a forced push keeps to git's rules, and cannot hide a rename", async () => {
+  const { site, bare, push } = await serverAndSite({ 'content/old.md': post({}, 'Words that move') });
+  await push();
+  site.git('mv', 'content/old.md', 'content/new.md');
+  site.git('commit', '-q', '--amend', '--no-edit');
+  const refused = await push('+main');
+  expect(refused.status).toBe(1);
+  const [, line] = /content\/new.md:1: error: .*posts\/old\/.*\n.*Add the line `(id: \S+)`/.exec(refused.output);
+
+  site.write({ 'content/new.md': post({}, 'Words that move').replace('\n', `\n${line}\n`) });
+  site.git('commit', '-qa', '--amend', '--no-edit');
+  git(bare, ['config', 'receive.denyNonFastForwards', 'true']);
+  expect(await push('+main')).toMatchObject({ status: 1, output: expect.stringContaining('non-fast-forward') });
+  git(bare, ['config', 'receive.denyNonFastForwards', 'false']);
+  expect((await push('+main')).output).toMatch(/updated +https:\/\/blog.example\/posts\/new\//);
 });
 
 test('a rename without its id is refused with the line to add', async () => {

@@ -13,9 +13,10 @@ import { git } from '../../git/run.ts';
 import { Fault } from '../../model/problem.ts';
 import { packageFile } from '../../package.ts';
 import { Releases } from '../releases.ts';
+import { ANSWER_FD } from './proc-receive.ts';
 
-/** Git runs the first two, and cron the third. */
-export const HOOKS = ['pre-receive', 'post-receive', 'publish-due'] as const;
+/** Git runs the first three, and cron the last. */
+export const HOOKS = ['pre-receive', 'proc-receive', 'post-receive', 'publish-due'] as const;
 
 const SIGNATURE = '# Written by `tentpost remote init`. Run that again after moving Node or Tentpost.';
 
@@ -41,6 +42,9 @@ export async function installRemote(bareDir: string, deployDir: string): Promise
   }
   // A user's own git config may send all hooks elsewhere.
   await git(bareDir, ['--git-dir=.', 'config', 'core.hooksPath', 'hooks']);
+  // A git older than 2.29 ignores this, and leaves the deploy to post-receive.
+  const main = (await git(bareDir, ['--git-dir=.', 'symbolic-ref', 'HEAD'])).toString().trim();
+  await git(bareDir, ['--git-dir=.', 'config', 'receive.procReceiveRefs', main]);
 }
 
 export function unusableFolder(deployDir: string): Fault {
@@ -72,7 +76,8 @@ function hookScript(name: string, bareDir: string, deployDir: string): string {
     '--deploy',
     deployDir,
   ];
-  return `#!/bin/sh\n${SIGNATURE}\nexport PATH=${quoted(path)}\nexec ${command.map(quoted).join(' ')}\n`;
+  const streams = name === 'proc-receive' ? ` ${ANSWER_FD}>&1 >&2` : '';
+  return `#!/bin/sh\n${SIGNATURE}\nexport PATH=${quoted(path)}\nexec ${command.map(quoted).join(' ')}${streams}\n`;
 }
 
 /** One word for a POSIX shell. */
