@@ -1,0 +1,64 @@
+import { randomBytes } from 'node:crypto';
+import { type Database, sql } from '../store/database.ts';
+import type { Password } from './password.ts';
+
+export const SESSION_DAYS = 14;
+
+/** What became of the owner's last action. With a `fix`, it failed. */
+export interface Notice {
+  text: string;
+  fix?: string;
+}
+
+export interface Session {
+  /** Every form sends it back, as `csrf`. */
+  csrfToken: string;
+  /** Leaves a notice for the next page. */
+  notify(notice: Notice): Promise<void>;
+  takeNotice(): Promise<Notice | undefined>;
+  end(): Promise<void>;
+}
+
+/** The browser has the token, and the database only a digest of it. */
+export class Sessions {
+  readonly #database: Database;
+  readonly #password: Password;
+
+  constructor(database: Database, password: Password) {
+    this.#database = database;
+    this.#password = password;
+  }
+
+  /** Gives the token. */
+  async begin(): Promise<string> {
+    const token = randomBytes(32).toString('base64url');
+    await this.#database.query(sql`DELETE FROM owner_sessions WHERE expires <= ${Date.now()}`);
+    await this.#database.query(sql`
+      INSERT INTO owner_sessions (digest, expires)
+      VALUES (${this.#password.sign('session', token)}, ${Date.now() + SESSION_DAYS * 86_400_000})`);
+    return token;
+  }
+
+  async find(token: string): Promise<Session | undefined> {
+    const database = this.#database;
+    const isIt = sql`digest = ${this.#password.sign('session', token)}`;
+    const [row] = await database.query<{ notice: string | null }>(
+      sql`SELECT notice FROM owner_sessions WHERE ${isIt} AND expires > ${Date.now()}`,
+    );
+    if (!row) return undefined;
+    return {
+      csrfToken: this.#password.sign('csrf', token),
+      async notify(notice) {
+        await database.query(sql`UPDATE owner_sessions SET notice = ${JSON.stringify(notice)} WHERE ${isIt}`);
+      },
+      async takeNotice() {
+        if (!row.notice) return undefined;
+        await database.query(sql`UPDATE owner_sessions SET notice = NULL WHERE ${isIt}`);
+        return JSON.parse(row.notice);
+      },
+      async end() {
+        await database.query(sql`DELETE FROM owner_sessions WHERE ${isIt}`);
+      },
+    };
+  }
+}

@@ -1,0 +1,67 @@
+import { freshPost, PASSWORD, startBlog } from '../support/companion.js';
+
+export function blogWithPost(options = {}) {
+  const files = { 'content/hello.md': freshPost({ id: 'hello', title: 'Pitching a tent' }, 'Hello.') };
+  return startBlog({ ...options, files: { ...files, ...options.files } });
+}
+
+export function person(name, host = 'social.example') {
+  const id = `https://${host}/users/${name}`;
+  return { id, name, url: id, handle: `${name}@${host}` };
+}
+
+/** A reply to the post of `blogWithPost`, unless `more` says otherwise. */
+export function receive({ core }, author, html, more = {}) {
+  const source = `${author.id}/${encodeURIComponent(html.slice(0, 30))}`;
+  return core.responses.receive({
+    protocol: 'activitypub',
+    source,
+    author,
+    kind: 'reply',
+    postId: 'hello',
+    html,
+    ...more,
+  });
+}
+
+/** As much of a browser as these pages need: cookies, and forms with their hidden fields. */
+export function visitorOf(blog) {
+  const cookies = new Map();
+  const visitor = {
+    cookies,
+    async request(path, { headers, ...init } = {}) {
+      const cookie = [...cookies].map((pair) => pair.join('=')).join('; ');
+      const response = await blog.fetch(path.slice(1), { ...init, headers: { cookie, ...headers } });
+      for (const line of response.headers.getSetCookie()) cookies.set(...line.split(';')[0].split('='));
+      return response;
+    },
+    read: async (path) => (await visitor.request(path)).text(),
+    post(path, fields, headers = {}) {
+      const body = new URLSearchParams(fields);
+      return visitor.request(path, { method: 'POST', body, headers: { origin: new URL(blog.url).origin, ...headers } });
+    },
+    signIn: (password = PASSWORD, next = '') => visitor.post('/admin/sign-in', { password, next }),
+
+    /** The first form on the page whose button says `label`. */
+    async form(path, label) {
+      const forms = (await visitor.read(path)).match(/<form method="post".*?<\/form>/gs);
+      const form = forms.find((one) => one.includes(`>${label}</button>`));
+      const hidden = [...form.matchAll(/type="hidden" name="(\w+)" value="(.*?)"/g)];
+      const fields = Object.fromEntries(hidden.map(([, name, value]) => [name, value.replaceAll('&amp;', '&')]));
+      return { action: /action="(.*?)"/.exec(form)[1], fields };
+    },
+    /** Gives the page that the form leads to. */
+    async submit({ action, fields }, typed = {}) {
+      const response = await visitor.post(action, { ...fields, ...typed });
+      return response.status === 303 ? visitor.read(response.headers.get('location')) : response.text();
+    },
+    press: async (path, label, typed) => visitor.submit(await visitor.form(path, label), typed),
+  };
+  return visitor;
+}
+
+export async function ownerOf(blog) {
+  const owner = visitorOf(blog);
+  await owner.signIn();
+  return owner;
+}

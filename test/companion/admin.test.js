@@ -1,0 +1,169 @@
+import { expect, test } from 'vitest';
+import { Fault } from '../../src/model/problem.ts';
+import { freshPost, startBlog } from '../support/companion.js';
+import { blogWithPost, ownerOf, person, receive } from './admin-support.js';
+
+/** Puts protocols that only record what they are asked in place of the real ones. */
+function recordingProtocols(blog, follows = {}) {
+  const calls = [];
+  const protocolOf = (name) => ({
+    name,
+    async follow(address) {
+      calls.push(`${name} follow`);
+      return follows[name]?.(address);
+    },
+    dismiss: async (contact) => void calls.push(`${name} dismiss ${contact.name}`),
+    unfollow: async (contact) => void calls.push(`${name} unfollow ${contact.name}`),
+  });
+  blog.protocols.splice(0, Infinity, protocolOf('activitypub'), protocolOf('tent'));
+  return calls;
+}
+
+test('a reply is approved as it was read, and can be taken down', async () => {
+  const blog = await blogWithPost();
+  const owner = await ownerOf(blog);
+  const author = { ...person('ana'), name: '<i>Ana</i>' };
+  const source = `${author.id}/1`;
+  const shown = async () => (await blog.core.responses.approvedFor('hello')).map(({ text }) => text);
+  await receive(blog, author, '<p>Nice<script>x()</script></p>', { source });
+  const queue = await owner.read('/admin/responses');
+  expect(queue).toMatch(/&lt;i&gt;Ana.*Pitching a tent.*<p>Nice<\/p>/s);
+  expect(queue).not.toContain('<script');
+
+  const stale = await owner.form('/admin/responses', 'Approve');
+  await receive(blog, author, 'Edited', { source });
+  expect(await owner.submit(stale)).toContain('has edited that response');
+  expect(await shown()).toEqual([]);
+
+  expect(await owner.press('/admin/responses', 'Approve')).toContain('Approved. It now shows');
+  expect(await owner.read('/admin/responses')).not.toContain('Approved. It now shows');
+  expect(await shown()).toEqual(['Edited']);
+  await owner.press('/admin/responses?show=approved', 'Take down');
+  expect(await shown()).toEqual([]);
+  expect(await owner.read('/admin/responses?show=rejected')).toContain('Edited');
+});
+
+test('a block says what it covers, then removes just that', async () => {
+  const blog = await blogWithPost();
+  const { followers, followings, responses, blocks } = blog.core;
+  const calls = recordingProtocols(blog);
+  const owner = await ownerOf(blog);
+  const [ana, bo, cy] = [
+    person('ana', 'a.spam.example'),
+    person('bo', 'spam.example'),
+    person('cy', 'notspam.example'),
+  ];
+  for (const one of [ana, cy]) await followers.save('activitypub', one, {});
+  await followings.save('tent', bo, {});
+  for (const one of [ana, bo, cy]) await receive(blog, one, 'Hi');
+
+  const question = '/admin/blocks/new?subject=Spam.Example';
+  expect(await owner.read(question)).toMatch(/1 follower<.*1 account that you follow/s);
+  expect(await blocks.list()).toEqual([]);
+  expect(await owner.press(question, 'Block')).toContain('spam.example is blocked');
+  expect(calls).toEqual(['activitypub dismiss ana', 'tent unfollow bo']);
+  expect([await followers.count(), await followings.count()]).toEqual([1, 0]);
+  expect((await responses.list('held', 9)).map(({ author }) => author.name)).toEqual(['cy']);
+  expect(await owner.press('/admin/following', 'Follow', { address: '@bo@spam.example' })).toContain('Lift the block');
+
+  await owner.press('/admin/blocks', 'Unblock');
+  expect(await blocks.list()).toEqual([]);
+  expect(await owner.read('/admin/blocks/new?subject=two+words')).toContain('neither an account nor a domain');
+
+  const link = /href="(\/admin\/blocks\/new.*?)"/.exec(await owner.read('/admin/responses'))[1];
+  expect(await owner.press(link.replaceAll('&amp;', '&'), 'Block')).toContain('Nothing is waiting');
+  expect(await blocks.covers(cy)).toBe(true);
+});
+
+test('followers are paged, and can be removed', async () => {
+  const blog = await startBlog();
+  const calls = recordingProtocols(blog);
+  const owner = await ownerOf(blog);
+  for (let n = 0; n < 51; n++) await blog.core.followers.save('tent', person(`p${n}`), {});
+  const rowsOf = async (query) => (await owner.read(`/admin/followers${query}`)).match(/<li>/g)?.length ?? 0;
+  expect([await rowsOf(''), await rowsOf('?page=2'), await rowsOf('?page=3'), await rowsOf('?page=-1')]).toEqual([
+    50, 1, 0, 50,
+  ]);
+  expect(await owner.read('/admin/followers')).toContain('rel="next" href="?page=2"');
+  await owner.press('/admin/followers?page=2', 'Remove');
+  expect([calls.length, await blog.core.followers.count()]).toEqual([1, 50]);
+});
+
+test('the follow form asks each protocol, Tent first for a URL, and shows what went wrong', async () => {
+  const blog = await startBlog();
+  const calls = recordingProtocols(blog, {
+    activitypub: (address) =>
+      address.includes('ana') && blog.core.followings.save('activitypub', person('ana'), {}, 'pending'),
+    tent(address) {
+      if (address.includes('closed')) throw new Fault('It takes no followers.', 'Use its feed.');
+    },
+  });
+  const owner = await ownerOf(blog);
+  const follow = (address) => owner.press('/admin/following', 'Follow', { address });
+
+  expect(await follow('@ana@social.example')).toMatch(/You asked to follow ana.*Not yet accepted/s);
+  expect(calls.splice(0)).toEqual(['activitypub follow']);
+  await follow('https://social.example/users/ana');
+  expect(calls.splice(0)).toEqual(['tent follow', 'activitypub follow']);
+  expect(await follow('https://closed.example')).toMatch(
+    /It takes no followers.*Use its feed.*value="https:\/\/closed/s,
+  );
+  expect(await follow('nobody')).toContain('No fediverse account or Tent entity');
+  expect(await owner.press('/admin/following', 'Unfollow')).toContain('You follow nobody');
+  expect(calls.at(-1)).toBe('activitypub unfollow ana');
+});
+
+test('the inbox marks private messages, and has a tab for each show filter', async () => {
+  const blog = await blogWithPost({ config: { filters: [{ name: 'Camping', type: 'show', hashtags: ['tents'] }] } });
+  const owner = await ownerOf(blog);
+  await receive(blog, person('ana'), 'On #tents', { kind: 'post', postId: undefined });
+  await receive(blog, person('bo'), 'A secret', { isPrivate: true });
+
+  expect((await owner.read('/admin/inbox')).match(/tag error">Private/g)).toHaveLength(1);
+  const camping = await owner.read('/admin/inbox?show=filter-Camping');
+  expect([camping.includes('On #tents'), camping.includes('A secret')]).toEqual([true, false]);
+  await owner.press('/admin/inbox?show=private', 'Remove');
+  expect((await blog.core.responses.list('inbox', 9)).map(({ text }) => text)).toEqual(['On #tents']);
+});
+
+test('held deletions wait for the owner, who confirms only the list that was shown', async () => {
+  const names = Array.from({ length: 7 }, (_, n) => `content/p${n}.md`);
+  const blog = await blogWithPost({ files: Object.fromEntries(names.map((name) => [name, freshPost({}, name)])) });
+  const owner = await ownerOf(blog);
+  await blog.publish(Object.fromEntries(names.map((name) => [name, null])));
+
+  const stale = await owner.form('/admin/deletions', 'Delete 7 posts');
+  expect(await owner.press('/admin/deletions', 'Delete')).toContain('Deleted 1 post.');
+  expect(await owner.submit(stale)).toContain('The list has changed');
+  expect(await owner.press('/admin/deletions', 'Delete 6 posts')).toContain('No deletion is waiting');
+  expect(await blog.core.posts.count('deleted')).toBe(7);
+});
+
+test('a delivery shows its error and next try, and can be retried', async () => {
+  const blog = await startBlog();
+  const owner = await ownerOf(blog);
+  await blog.core.jobs.add({ kind: 'unknown', payload: null, lane: 'x', label: 'Post to social.example' });
+  await blog.work();
+  expect(await owner.read('/admin/deliveries')).toMatch(
+    /Post to social.*1 attempt.*Next try.*in \d+ seconds.*Nothing here can/s,
+  );
+  await owner.press('/admin/deliveries?show=pending', 'Retry');
+  await blog.work();
+  expect(await owner.read('/admin/deliveries')).toContain('2 attempts');
+});
+
+test('the overview has the handle and the last sync, and accepts an older manifest when told to', async () => {
+  const blog = await blogWithPost();
+  const owner = await ownerOf(blog);
+  const healthy = await owner.read('/admin');
+  expect(healthy).toContain(`@me@${new URL(blog.url).host}`);
+  expect(healthy).not.toContain('older manifest');
+
+  await blog.core.settings.set('sync', { ...(await blog.sync.status()), revision: '2999-01-01T00:00:00Z' });
+  await owner.press('/admin', 'Sync now');
+  await blog.work();
+  expect(await owner.read('/admin')).toContain('The last sync failed');
+  await owner.press('/admin', 'Accept the older manifest');
+  await blog.work();
+  expect(await owner.read('/admin')).not.toContain('The last sync failed');
+});
