@@ -38,6 +38,7 @@ export interface TentAttachment {
 }
 
 type Payload = Pick<TentPost, 'type' | 'content'>;
+type Occasion = Pick<Activity, 'key' | 'at'>;
 
 /** In code points. */
 const LONGEST_STATUS = 256;
@@ -78,11 +79,26 @@ export function newestTentPosts(site: Publisher, activities: Activity[]): TentPo
 
 export function tentPostOf(site: Publisher, activity: Activity): TentPost {
   if ('post' in activity) return tentPost(site, activity.post);
-  const payload =
-    activity.verb === 'delete'
-      ? { type: tentType('delete'), content: { id: activity.deletion.id } }
-      : { type: tentType('profile'), content: { types: [tentInfoType('basic')], action: 'update' } };
-  return envelope(site, digestOf(activity.key), activity.at, payload);
+  return activity.verb === 'delete'
+    ? tentDeletion(site, activity, activity.deletion.id)
+    : tentProfileChange(site, activity);
+}
+
+export function tentDeletion(site: Publisher, occasion: Occasion, id: string): TentPost {
+  return notice(site, occasion, 'delete', { id });
+}
+
+export function tentProfileChange(site: Publisher, occasion: Occasion): TentPost {
+  return notice(site, occasion, 'profile', { types: [tentInfoType('basic')], action: 'update' });
+}
+
+/** Tells a follower that it is one no longer. */
+export function tentDismissal(site: Publisher, at: string, follower: { id: string; entity: string }): TentPost {
+  return notice(site, { key: `dismiss/${follower.id}`, at }, 'follower', { ...follower, action: 'delete' });
+}
+
+function notice(site: Publisher, { key, at }: Occasion, name: string, content: Payload['content']): TentPost {
+  return envelope(site, digestOf(key), at, { type: tentType(name), content });
 }
 
 export function tentPost(site: Publisher, post: Post): TentPost {

@@ -1,6 +1,59 @@
 import { Hono } from 'hono';
+import { cors } from 'hono/cors';
+import { etag, RETAINED_304_HEADERS } from 'hono/etag';
 import type { Core, Protocol } from '../core/core.ts';
+import { followerRoutes } from './followers.ts';
+import { follow, followingRoutes, unfollow } from './following.ts';
+import { challengeFollowers, challengeJob } from './liveness.ts';
+import { confirmJob, mentionRoutes } from './mentions.ts';
+import { announce, deliveryJobs, dismiss } from './outgoing.ts';
+import { type Follower, type Following, TENT } from './peers.ts';
+import { readingRoutes } from './reading.ts';
+import { refreshJob } from './refresh.ts';
+import { Timeline } from './timeline.ts';
 
-export async function tent(_core: Core): Promise<Protocol> {
-  return { name: 'tent', routes: new Hono() };
+/** Tent 0.2, between servers. */
+export async function tent(core: Core): Promise<Protocol> {
+  const timeline = new Timeline(core);
+  const routes = new Hono();
+  routes.use(
+    '/tent/*',
+    cors({
+      allowHeaders: ['Content-Type', 'Authorization', 'If-None-Match'],
+      exposeHeaders: ['Count', 'Link', 'ETag'],
+    }),
+    etag({
+      retainedHeaders: [
+        ...RETAINED_304_HEADERS,
+        'access-control-allow-origin',
+        'access-control-expose-headers',
+        'count',
+        'link',
+      ],
+    }),
+  );
+  for (const part of [
+    readingRoutes(core, timeline),
+    mentionRoutes(core),
+    followerRoutes(core),
+    followingRoutes(core),
+  ]) {
+    routes.route('/tent', part);
+  }
+
+  return {
+    name: TENT,
+    routes,
+    jobs: {
+      ...deliveryJobs(core),
+      'tent.challenge': challengeJob(core),
+      'tent.confirm': confirmJob(core),
+      'tent.refresh': refreshJob(core),
+    },
+    announce: (announcement) => announce(core, timeline, announcement),
+    follow: (address) => follow(core, address),
+    unfollow: (following) => unfollow(core, following as Following),
+    dismiss: (follower) => dismiss(core, follower as Follower),
+    tidy: () => challengeFollowers(core),
+  };
 }

@@ -1,0 +1,93 @@
+import { Parser } from 'htmlparser2';
+import { z } from 'zod';
+import { MEDIA_TYPES } from '../../feeds/media-types.ts';
+import { baseOfType, TENT_PROFILE_REL, tentInfoType } from '../../model/tent.ts';
+import type { Person } from '../core/contacts.ts';
+import type { Core } from '../core/core.ts';
+import { requireSuccess } from '../core/failure.ts';
+import { entityFrom, entitySchema, jsonIn } from './wire.ts';
+
+export interface Discovered {
+  /** Its `id` is the canonical entity. */
+  person: Person;
+  servers: string[];
+}
+
+/** A stranger chooses these lists, and each item may cost a request. */
+const MOST_FALLBACKS = 3;
+
+const coreSchema = z.object({ entity: entitySchema, servers: z.array(z.string()) });
+const basicSchema = z.object({ name: z.string() }).catch({ name: '' });
+
+/** Undefined if the address is no Tent entity. Throws if that cannot be told just now. */
+export async function discover(core: Core, entity: string): Promise<Discovered | undefined> {
+  const found = await profileOf(core, entity);
+  if (!found || found.person.id === entity) return found;
+  // Any profile can claim any entity, so only what that entity's own address leads to counts.
+  const canonical = await profileOf(core, found.person.id);
+  return canonical?.person.id === found.person.id ? canonical : undefined;
+}
+
+async function profileOf(core: Core, entity: string): Promise<Discovered | undefined> {
+  let failure: unknown;
+  for (const url of (await profileLinksOf(core, entity)).slice(0, MOST_FALLBACKS)) {
+    try {
+      const found = parseProfile(jsonIn(await read(await core.fetch(url, { headers: { accept: MEDIA_TYPES.tent } }))));
+      if (found) return found;
+    } catch (error) {
+      failure = error;
+    }
+  }
+  if (failure) throw failure;
+  return undefined;
+}
+
+async function profileLinksOf(core: Core, entity: string): Promise<string[]> {
+  const inHead = linksInHeader(await core.fetch(entity, { method: 'HEAD' }));
+  if (inHead.length > 0) return inHead;
+  const page = await core.fetch(entity, { headers: { accept: 'text/html' } });
+  return [...linksInHeader(page), ...resolved(linksInHtml(await read(page)), page)];
+}
+
+/** Empty for a refusal. Throws for a failure that may pass. */
+async function read(response: Response): Promise<string> {
+  if (response.status >= 500 || response.status === 429) await requireSuccess(response);
+  return response.ok ? response.text() : '';
+}
+
+function linksInHeader(response: Response): string[] {
+  const links = (response.headers.get('link') ?? '').matchAll(/<([^<>]*)>([^<]*)/g);
+  const hrefs = [...links].flatMap(([, href = '', parameters = '']) => {
+    const [, quoted, bare] = /;\s*rel\s*=\s*(?:"([^"]*)"|([^\s;,]+))/i.exec(parameters) ?? [];
+    return isProfileRel(quoted ?? bare) ? [href] : [];
+  });
+  return resolved(hrefs, response);
+}
+
+/** Only `link` elements count: an `a` may be in a visitor's comment. */
+function linksInHtml(html: string): string[] {
+  const hrefs: string[] = [];
+  new Parser({
+    onopentag(name, { rel, href }) {
+      if (name === 'link' && href && isProfileRel(rel)) hrefs.push(href);
+    },
+  }).end(html);
+  return hrefs;
+}
+
+function isProfileRel(rel = ''): boolean {
+  return rel.split(/\s+/).includes(TENT_PROFILE_REL);
+}
+
+function resolved(hrefs: string[], { url }: Response): string[] {
+  return hrefs.flatMap((href) => URL.parse(href, url)?.href ?? []);
+}
+
+function parseProfile(profile: unknown): Discovered | undefined {
+  const section = (name: 'core' | 'basic'): unknown =>
+    Object.entries(profile ?? {}).find(([type]) => baseOfType(type) === baseOfType(tentInfoType(name)))?.[1];
+  const { data } = coreSchema.safeParse(section('core'));
+  const servers = data?.servers.flatMap((server) => entityFrom(server) ?? []).slice(0, MOST_FALLBACKS) ?? [];
+  if (!data || servers.length === 0) return undefined;
+  return { person: { id: data.entity, url: data.entity, name: basicSchema.parse(section('basic')).name }, servers };
+}

@@ -1,0 +1,70 @@
+import type { Context } from 'hono';
+import { HTTPException } from 'hono/http-exception';
+import { z } from 'zod';
+import { MEDIA_TYPES } from '../../feeds/media-types.ts';
+import { entityOf } from '../../model/tent.ts';
+
+const LONGEST_URL = 500;
+
+/** The one spelling of an entity. Undefined for what cannot be one. */
+export function entityFrom(written: string): string | undefined {
+  const url = written.length <= LONGEST_URL ? URL.parse(written) : null;
+  if (!url || !/^https?:$/.test(url.protocol) || url.username || url.password) return undefined;
+  return url.search || url.hash ? undefined : entityOf(url.origin + url.pathname);
+}
+
+export const entitySchema = z.string().transform(entityFrom).pipe(z.string('must be an http or https URL'));
+
+/** An id goes into a URL's path, where dots alone would name a folder. */
+export const idSchema = z
+  .string()
+  .min(1)
+  .max(500)
+  .refine((id) => id.isWellFormed() && !/^\.\.?$/.test(id), 'cannot be an id');
+
+/** Somebody else's post. What is only for show may be missing or wrong. */
+export const postSchema = z.object({
+  id: idSchema,
+  entity: entitySchema,
+  type: z.string().max(LONGEST_URL),
+  content: z.record(z.string(), z.unknown()),
+  version: z.number().catch(1),
+  published_at: z.number().optional().catch(undefined),
+  mentions: z.array(z.object({ entity: z.string().nullish(), post: z.string().nullish() })).nullish(),
+  permissions: z.object({ public: z.boolean() }).catch({ public: false }),
+  url: z.string().optional().catch(undefined),
+  content_warning: z.string().optional().catch(undefined),
+});
+
+export type ForeignPost = z.infer<typeof postSchema>;
+
+/** Every success is a 200. */
+export function answer(c: Context, body: unknown): Response {
+  return c.body(JSON.stringify(body), 200, { 'content-type': MEDIA_TYPES.tent });
+}
+
+export function notFound(what: string): HTTPException {
+  return new HTTPException(404, { message: `There is no such ${what}.` });
+}
+
+export async function bodyOf<Schema extends z.ZodType>(c: Context, schema: Schema): Promise<z.infer<Schema>> {
+  const body = jsonIn(await c.req.text());
+  if (body === undefined) throw new HTTPException(400, { message: 'The body must be JSON.' });
+  return checked(body, schema);
+}
+
+/** Throws a 422 that names the field. */
+export function checked<Schema extends z.ZodType>(value: unknown, schema: Schema): z.infer<Schema> {
+  const result = schema.safeParse(value);
+  if (result.success) return result.data;
+  const faults = result.error.issues.slice(0, 5).map(({ path, message }) => `${path.join('.') || 'body'}: ${message}`);
+  throw new HTTPException(422, { message: faults.join('; ') });
+}
+
+export function jsonIn(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}

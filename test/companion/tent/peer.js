@@ -1,0 +1,85 @@
+import { createHmac, randomUUID } from 'node:crypto';
+import { serveHandler } from '../../support/companion.js';
+
+export const REL = 'https://tent.io/rels/profile';
+export const type = (name, version = '0.1.0') => `https://tent.io/types/post/${name}/v${version}`;
+export const entityOf = (blog) => blog.siteUrl.slice(0, -1);
+export const tentOf = (blog) => blog.protocols.find(({ name }) => name === 'tent');
+export const getJson = async (blog, path) => (await blog.fetch(`tent/${path}`)).json();
+export const responsesOf = (blog, state) => blog.core.responses.list(state, 100);
+
+/** Written from the protocol, apart from the companion's own signing. */
+export function sign(key, method, address, { ts = Math.floor(Date.now() / 1000), nonce = randomUUID() } = {}) {
+  const { pathname, search, hostname, port } = new URL(address);
+  const text = `${ts}\n${nonce}\n${method}\n${pathname}${search}\n${hostname}\n${port}\n\n`;
+  const mac = createHmac('sha256', key.mac_key).update(text).digest('base64');
+  return `MAC id="${key.mac_key_id}", ts="${ts}", nonce="${nonce}", mac="${mac}"`;
+}
+
+export function isSignedBy(key, { method, url, authorization }) {
+  const [, ts, nonce] = /ts="(.*?)", nonce="(.*?)"/.exec(authorization) ?? [];
+  return authorization === sign(key, method, url, { ts, nonce });
+}
+
+/** `path` is from the API root. */
+export function call(blog, method, path, { body, key, authorization } = {}) {
+  const header = authorization ?? (key && sign(key, method, `${blog.url}tent/${path}`));
+  const headers = { 'content-type': 'application/vnd.tent.v0+json', ...(header && { authorization: header }) };
+  return blog.fetch(`tent/${path}`, { method, headers, body: JSON.stringify(body) });
+}
+
+/** Another Tent server on loopback. `override(request)` may answer in its place. */
+export async function startPeer() {
+  const server = await serveHandler(async (request) => (await peer.override?.(request)) ?? respond(request));
+  const entity = server.url.slice(0, -1);
+  const peer = {
+    entity,
+    server,
+    profile: { entity, servers: [`${entity}/api`] },
+    name: 'Pat',
+    /** What it serves, by id. */
+    posts: {},
+    /** Requests to its API, but for those of its profile. */
+    requests: [],
+    /** What it gives a follower. */
+    grant: { id: 'f1', mac_key_id: `s:${randomUUID()}`, mac_key: randomUUID(), mac_algorithm: 'hmac-sha-256' },
+    received: () => peer.requests.filter(({ method, path }) => method === 'POST' && path !== 'followers'),
+    post: (id, more) => ({
+      id,
+      entity,
+      type: type('status'),
+      content: { text: `Text of ${id}` },
+      permissions: { public: true },
+      ...more,
+    }),
+    askToFollow: (blog, more) =>
+      call(blog, 'POST', 'followers', { body: { entity, notification_path: 'notify/1', ...more } }),
+    follow: async (blog, more) => (await peer.askToFollow(blog, more)).json(),
+    /** Has the blog follow it, and gives the blog's notification path. */
+    async followedBy(blog) {
+      await tentOf(blog).follow(entity);
+      return peer.requests.findLast(({ path }) => path === 'followers').body.notification_path;
+    },
+  };
+
+  async function respond(request) {
+    const { method, url, headers } = request;
+    const { pathname, searchParams } = new URL(url);
+    if (pathname === '/') return new Response(null, { headers: { link: `</api/profile>; rel="${REL}"` } });
+    if (!pathname.startsWith('/api/')) return new Response(null, { status: 404 });
+    const path = pathname.slice('/api/'.length);
+    if (path === 'profile') {
+      return Response.json({
+        'https://tent.io/types/info/core/v0.1.0': peer.profile,
+        'https://tent.io/types/info/basic/v0.1.0': { name: peer.name },
+      });
+    }
+    const body = method === 'POST' ? await request.json() : undefined;
+    peer.requests.push({ method, url, path, body, authorization: headers.get('authorization') });
+    if (searchParams.has('challenge')) return new Response(searchParams.get('challenge'));
+    if (method !== 'GET') return Response.json(path === 'followers' ? peer.grant : {});
+    const post = peer.posts[path.slice('posts/'.length)];
+    return Response.json(post ?? {}, { status: post ? 200 : 404 });
+  }
+  return peer;
+}
