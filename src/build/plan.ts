@@ -33,7 +33,7 @@ export async function planOutputs(
   problems: Problems,
 ): Promise<Outputs> {
   const { site, files } = content;
-  const { stylesheet, files: themeFiles } = await themeAssets();
+  const { stylesheet, script, files: themeFiles } = await themeAssets(site);
   const claims = new Claims(problems);
 
   const pages = viewsOf(site).map(
@@ -41,7 +41,7 @@ export async function planOutputs(
       path: view.path,
       type: HTML,
       origin: originOf(view, content),
-      render: () => renderPage({ site, view, stylesheet }),
+      render: () => renderPage({ site, view, stylesheet, script }),
     }),
   );
   const isReplaced = (output: Output): boolean => {
@@ -56,7 +56,7 @@ export async function planOutputs(
     claims.claim(
       'file' in asset
         ? { path, immutable: true, copyOf: asset.file }
-        : { path, immutable: true, type: 'text/css', render: () => asset.content },
+        : { path, immutable: true, type: asset.type, render: () => asset.content },
     );
   }
   for (const { path } of files.published.values()) {

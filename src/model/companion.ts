@@ -17,6 +17,11 @@ export function responsesUrl(companion: string, id: string): string {
   return `${companion}responses/${objectKey(id)}`;
 }
 
+/** Takes a form with a reader's account, and sends them on to their own server to follow or to reply. */
+export function ownServerUrl(companion: string): string {
+  return `${companion}responses/via/own-server`;
+}
+
 const ROUTES =
   /^\/(\.well-known\/(webfinger|host-meta|nodeinfo)|(ap|tent|responses|admin|api|oauth|u)(\/|$)|(webmention|hub|sync|healthz|micropub)\/?$)/;
 

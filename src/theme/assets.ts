@@ -2,12 +2,16 @@ import { readFile } from 'node:fs/promises';
 import { createRequire } from 'node:module';
 import { basename, dirname, extname, join } from 'node:path';
 import { digestOf } from '../model/digest.ts';
+import type { Site } from '../model/site.ts';
+import { compact, stylesOf } from './styles.ts';
 
-export type ThemeFile = { path: string } & ({ content: string } | { file: string });
+export type ThemeFile = { path: string } & ({ content: string; type: string } | { file: string });
 
 export interface ThemeAssets {
   /** The site path of the one stylesheet, which is among `files`. */
   stylesheet: string;
+  /** Likewise of the script that loads responses. Only a site with a companion has it. */
+  script?: string;
   files: ThemeFile[];
 }
 
@@ -34,17 +38,20 @@ const STYLES = [
 
 const FONT_URL = /(?<=url\()\.\/files\/[^)]+/g;
 
-export async function themeAssets(): Promise<ThemeAssets> {
+export async function themeAssets({ companionUrl }: Pick<Site, 'companionUrl'>): Promise<ThemeAssets> {
   const typefaces = await Promise.all([
     typeface('literata', ['opsz.css', 'opsz-italic.css']),
     typeface('instrument-sans', ['wght.css']),
   ]);
-  const styles = await Promise.all(
-    STYLES.map((name) => readFile(new URL(`styles/${name}.css`, import.meta.url), 'utf8')),
-  );
-  const content = compact([...typefaces.map(({ css }) => css), ...styles].join('\n'));
+  const styles = await stylesOf(companionUrl ? [...STYLES, 'responses'] : STYLES);
+  const content = [...typefaces.map(({ css }) => compact(css)), styles].join('\n');
   const stylesheet = themePath('style.css', content);
-  return { stylesheet, files: [{ path: stylesheet, content }, ...typefaces.flatMap(({ files }) => files)] };
+  const files = [{ path: stylesheet, content, type: 'text/css' }, ...typefaces.flatMap(({ files }) => files)];
+  if (!companionUrl) return { stylesheet, files };
+
+  const code = await readFile(new URL('scripts/responses.js', import.meta.url), 'utf8');
+  const script = themePath('responses.js', code);
+  return { stylesheet, script, files: [...files, { path: script, content: code, type: 'text/javascript' }] };
 }
 
 /** The Open Font License asks that its text travel with the fonts. */
@@ -69,9 +76,4 @@ async function published(file: string, name: string): Promise<ThemeFile> {
 function themePath(name: string, content: string | Uint8Array): string {
   const ending = extname(name);
   return `/theme/${basename(name, ending)}.${digestOf(content)}${ending}`;
-}
-
-/** Drops comments, indentation and empty lines. Compression does the rest. */
-function compact(css: string): string {
-  return css.replace(/\/\*.*?\*\//gs, '').replace(/^\s+/gm, '');
 }

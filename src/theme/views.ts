@@ -7,8 +7,9 @@ import type { Tag } from '../model/tag.ts';
 export interface PageContext {
   site: Site;
   view: View;
-  /** A site path. */
+  /** Site paths. */
   stylesheet: string;
+  script?: string;
 }
 
 /** One HTML page. It carries all that the page shows, but for the site's settings, profile and pages. */
@@ -125,4 +126,9 @@ function postSubjects(site: Site): PostSubject[] {
       ),
     ),
   ];
+}
+
+/** The page's post, if a companion would know of it. It knows what the manifest lists, and so no photo of an album. */
+export function answerablePost(view: View): Post | undefined {
+  return view.kind === 'post' && !view.album && !view.post.unlisted && !view.post.draft ? view.post : undefined;
 }

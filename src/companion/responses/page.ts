@@ -1,0 +1,60 @@
+import { html, raw } from 'hono/html';
+import type { PortableSite } from '../../feeds/portable.ts';
+import { localeOf } from '../../theme/locale.ts';
+import { strings } from '../../theme/strings.ts';
+import { stylesOf } from '../../theme/styles.ts';
+
+export type Markup = ReturnType<typeof html>;
+
+interface Page {
+  title: string;
+  content: Markup;
+  /** The post that the reader came from. */
+  postUrl?: string;
+  status?: number;
+}
+
+const HEADERS = {
+  'content-type': 'text/html; charset=utf-8',
+  'content-security-policy': "default-src 'none'; style-src 'unsafe-inline'; img-src data:; base-uri 'none'",
+  'x-content-type-options': 'nosniff',
+};
+
+let styles: Promise<string> | undefined;
+
+/** A page for the site's readers, in the theme's colours. It loads nothing. */
+export async function readerPage(site: PortableSite, { title, content, postUrl, status }: Page): Promise<Response> {
+  styles ??= stylesOf(['variables', 'base', 'responses', 'companion']);
+  const page = await html`<!doctype html>
+<html lang="${site.lang}" dir="${localeOf(site.lang).direction}">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta name="color-scheme" content="light dark">
+<meta name="robots" content="noindex">
+<title>${title} · ${site.title}</title>
+<link rel="icon" href="data:,">
+<style>${raw(await styles)}</style>
+</head>
+<body>
+<main>
+<header>
+<a href="${site.url}">${site.title}</a>
+<h1>${title}</h1>
+</header>
+${content}
+<a class="thread-link" href="${postUrl ?? site.url}">${postUrl ? strings.backToPost : strings.backToSite}</a>
+</main>
+</body>
+</html>
+`;
+  return new Response(page.toString(), { status, headers: HEADERS });
+}
+
+/** What became of a form that a reader sent. */
+export function noticePage(
+  site: PortableSite,
+  { text, ...page }: Omit<Page, 'content'> & { text: string },
+): Promise<Response> {
+  return readerPage(site, { ...page, content: html`<p>${text}</p>` });
+}

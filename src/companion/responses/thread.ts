@@ -1,0 +1,84 @@
+import { html, raw } from 'hono/html';
+import type { PortableSite } from '../../feeds/portable.ts';
+import { compareText } from '../../model/post.ts';
+import { strings } from '../../theme/strings.ts';
+import type { Person } from '../core/contacts.ts';
+import { laneOf } from '../core/jobs.ts';
+import { type Branch, branchesOf } from './branches.ts';
+import type { Markup } from './page.ts';
+import type { PublicResponse, PublicResponses } from './public.ts';
+
+const STRANGERS_LINK = 'nofollow ugc noopener';
+const MOST_NAMES = 50;
+const characters = new Intl.Segmenter('en', { granularity: 'grapheme' });
+
+/** The only markup of a thread: the theme's script lifts it out of the companion's page. */
+export function threadOf({ lang, timezone }: PortableSite, responses: PublicResponses): Markup {
+  const days = new Intl.DateTimeFormat([lang, 'en'], { dateStyle: 'medium', calendar: 'gregory', timeZone: timezone });
+  const mentions = new Set(responses.mentions);
+
+  function listOf(branches: Branch[]): Markup | false {
+    const items = branches.map(({ response, answers }) => html`<li>${entryOf(response)}${listOf(answers)}</li>`);
+    return items.length > 0 && html`<ol class="response-list">${items}</ol>`;
+  }
+
+  function entryOf(response: PublicResponse): Markup {
+    const { id, author, url, published } = response;
+    return html`<article class="response" id="response-${id}">
+      <span class="response-initial" aria-hidden="true">${initialOf(author)}</span>
+      <header>
+        <a class="response-author" href="${author.url}" rel="${STRANGERS_LINK}"><bdi>${author.name}</bdi></a>
+        <bdi>${addressOf(author)}</bdi>
+        ${mentions.has(response) && html`<span>${strings.mentionedThis}</span>`}
+        <a href="${url}" rel="${STRANGERS_LINK}"><time datetime="${published}">${days.format(new Date(published))}</time></a>
+      </header>
+      ${wordsOf(response)}
+    </article>`;
+  }
+
+  const written = [...responses.replies, ...mentions].sort((a, b) => compareText(a.published, b.published));
+  const parts = [tallyOf(responses), listOf(branchesOf(written))].filter(Boolean);
+  return html`<div class="response-thread">${parts.length > 0 ? parts : html`<p>${strings.noResponses}</p>`}</div>`;
+}
+
+function wordsOf({ title, url, html: sanitized, contentWarning }: PublicResponse): Markup {
+  const heading = title && html`<p><a href="${url}" rel="${STRANGERS_LINK}"><b>${title}</b></a></p>`;
+  const words = html`<div class="response-words" dir="auto">${heading}${raw(sanitized)}</div>`;
+  if (!contentWarning) return words;
+  return html`<details class="response-warning">
+    <summary>${strings.contentWarning}: <bdi>${contentWarning}</bdi></summary>${words}
+  </details>`;
+}
+
+function tallyOf({ likes, reposts }: PublicResponses): Markup | false {
+  const plain = likes.filter(({ emoji }) => !emoji);
+  const reactions = [...Map.groupBy(likes, ({ emoji }) => emoji)].filter(([emoji]) => emoji);
+  const groups = [
+    { label: strings.likeCount(plain.length), members: plain },
+    ...reactions.map(([emoji, members]) => ({ label: `${emoji} ${members.length}`, members })),
+    { label: strings.repostCount(reposts.length), members: reposts },
+  ].filter(({ members }) => members.length > 0);
+  if (groups.length === 0) return false;
+
+  return html`<details class="response-tally">
+    <summary>${groups.map(({ label }) => html`<span>${label}</span> `)}<small>${strings.who}</small></summary>
+    <dl>${groups.map(({ label, members }) => html`<dt>${label}</dt><dd>${namesOf(members)}</dd>`)}</dl>
+  </details>`;
+}
+
+function namesOf(members: PublicResponse[]): Markup {
+  const names = members.slice(0, MOST_NAMES).map(({ author }, index) => {
+    const link = html`<a href="${author.url}" title="${addressOf(author)}" rel="${STRANGERS_LINK}"><bdi>${author.name}</bdi></a>`;
+    return html`${index > 0 && ', '}${link}`;
+  });
+  return html`${names} ${members.length > MOST_NAMES && strings.andMore(members.length - MOST_NAMES)}`;
+}
+
+/** Anybody can take any name, so what their protocol has proved stands beside it. */
+function addressOf({ handle, id }: Person): string {
+  return handle ? `@${handle}` : laneOf(id);
+}
+
+function initialOf({ name }: Person): string {
+  return characters.segment(name.replace(/^@/, '')).containing(0)?.segment.toUpperCase() ?? '';
+}

@@ -1,0 +1,43 @@
+import { startBlog } from '../support/companion.js';
+import { post } from '../support/sites.js';
+
+export function person(name) {
+  const id = `https://social.example/users/${name.toLowerCase()}`;
+  return { id, url: id, name, handle: `${name.toLowerCase()}@social.example` };
+}
+
+/** A blog with the post `hello`, and `respond`, which hands in a response to it by somebody's name. */
+export async function blogWithPost({ companion, filters, files, split } = {}) {
+  const blog = await startBlog({
+    files: { 'content/hello.md': post({ id: 'hello', title: 'Pitching in the rain' }), ...files },
+    config: { companion, filters },
+    split,
+  });
+  blog.respond = (name, more) => {
+    const author = person(name);
+    const common = { protocol: 'activitypub', kind: 'reply', postId: 'hello', html: `<p>From ${name}</p>` };
+    return blog.core.responses.receive({ ...common, author, source: `${author.id}/1`, ...more });
+  };
+  blog.responses = async () => (await blog.fetch('responses/hello.json')).json();
+  blog.thread = async () => (await blog.fetch('responses/hello')).text();
+  return blog;
+}
+
+export const HOSTILE_HTML = `<script>window.ran = true</script><img src="https://elsewhere.example/x" onerror="window.ran = true">
+<style>body { display: none }</style><iframe src="https://elsewhere.example/"></iframe><svg onload="window.ran = true"></svg>
+</div></article><form action="/admin"><input name="x"></form><a href="javascript:window.ran = true">click</a>
+<p style="position: fixed" class="site-header" id="tentpost-content" onclick="window.ran = true">harmless</p>`;
+
+/** One of everything that a thread can show. Moderation must be open. */
+export async function fillThread({ respond }) {
+  const day = (number) => Date.UTC(2024, 2, number);
+  const html = '<p>Fly first, then the inner. I learnt that <a href="/story">the wet way</a>.</p><p>Good post!</p>';
+  const first = await respond('Ada', { html, published: day(2) });
+  await respond('Eve', { html: HOSTILE_HTML, published: day(3) });
+  const answer = await respond('Brian', { inReplyTo: first.source, published: day(4) });
+  await respond('Chiyo', { inReplyTo: answer.source, published: day(5), contentWarning: 'wet socks' });
+  await respond('Dara', { kind: 'mention', title: 'Links for March', published: day(6) });
+  for (const name of ['Fay', 'Gus']) await respond(name, { kind: 'like' });
+  for (const name of ['Hal', 'Ida', 'Jo']) await respond(name, { kind: 'like', emoji: '⛺' });
+  await respond('Kim', { kind: 'repost' });
+}
