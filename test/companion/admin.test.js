@@ -167,3 +167,17 @@ test('the overview has the handle and the last sync, and accepts an older manife
   await blog.work();
   expect(await owner.read('/admin')).not.toContain('The last sync failed');
 });
+
+test('the form follows another blog, by its URL over Tent and by its handle over ActivityPub', async () => {
+  const [blog, other] = [await startBlog(), await startBlog()];
+  const owner = await ownerOf(blog);
+  async function followersAfter(label, typed) {
+    await owner.press('/admin/following', label, typed);
+    for (const side of [blog, other, blog]) await side.work();
+    return (await other.core.followers.list()).map(({ protocol }) => protocol);
+  }
+  expect(await followersAfter('Follow', { address: other.url })).toEqual(['tent']);
+  expect(await followersAfter('Unfollow')).toEqual([]);
+  expect(await followersAfter('Follow', { address: `@me@${new URL(other.url).host}` })).toEqual(['activitypub']);
+  expect(await followersAfter('Unfollow')).toEqual([]);
+});

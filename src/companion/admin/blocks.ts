@@ -24,10 +24,11 @@ export function blocksSection(parts: Parts): Section {
       empty: 'Nobody is blocked.',
     });
     const body = html`<form class="card" action="${PATHS.blocks}/new">
-        <label for="subject">Account or domain</label>
+        <label for="subject">Account or domain
+          <span class="facts">@name@host, an account's URL, or a domain such as example.org</span>
+        </label>
         <div class="entry">
-          <input id="subject" name="subject" value="${written}" placeholder="@name@host, a URL or a domain" required
-            autocapitalize="none" spellcheck="false">
+          <input id="subject" name="subject" value="${written}" required autocapitalize="none" spellcheck="false">
           <button class="primary">Block…</button>
         </div>
       </form>

@@ -16,10 +16,11 @@ export function followingSection(parts: Parts): Section {
   const routes = new Hono<OwnerEnv>();
 
   async function page(c: OwnerContext, address = '', outcome?: Pick<Page, 'notice' | 'status'>): Promise<Response> {
-    const controls = html`<label for="address">Fediverse account or Tent entity</label>
+    const controls = html`<label for="address">Follow somebody
+        <span class="facts">A fediverse account, as @name@host, or the URL of a Tent entity</span>
+      </label>
       <div class="entry">
-        <input id="address" name="address" value="${address}" placeholder="@name@host or https://…" required
-          autocapitalize="none" spellcheck="false">
+        <input id="address" name="address" value="${address}" required autocapitalize="none" spellcheck="false">
         <button class="primary">Follow</button>
       </div>`;
     const list = await pagedList(c, {

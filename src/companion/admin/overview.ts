@@ -17,9 +17,10 @@ export function overviewSection({ core, sync }: Parts): Section {
 
   routes.get('/', async (c) => {
     const site = await core.site();
-    const body = html`${site && identityOf(site)} ${await figuresOf(core)}
-      ${syncCard(c, await sync.status(), await core.posts.count('listed'))}`;
-    return ownerPage(c, { title: 'Overview', body });
+    const status = await sync.status();
+    const blog = html`${site && identityOf(site)}${await figuresOf(core)}`;
+    const syncing = syncCard(c, status, await core.posts.count('listed'));
+    return ownerPage(c, { title: 'Overview', body: status.error ? html`${syncing}${blog}` : html`${blog}${syncing}` });
   });
 
   routes.post('/sync', async (c) => {

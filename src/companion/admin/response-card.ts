@@ -25,5 +25,7 @@ export async function responseCard(core: Core, response: SiteResponse, actions: 
 
 function wordsOf({ title, contentWarning, emoji, html: sanitized }: SiteResponse): Html {
   const words = html`${title && html`<p><b>${title}</b></p>`}${emoji}${raw(sanitized)}`;
-  return contentWarning ? html`<details><summary>${contentWarning}</summary>${words}</details>` : words;
+  return contentWarning
+    ? html`<details><summary>Content warning: ${contentWarning}</summary>${words}</details>`
+    : words;
 }

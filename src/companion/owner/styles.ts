@@ -23,6 +23,7 @@ pre { white-space: pre-wrap; }
 pre, code { font: 0.875em ui-monospace, Menlo, Consolas, monospace; }
 blockquote { padding-inline-start: 1rem; border-inline-start: 2px solid var(--rule); }
 summary { cursor: pointer; }
+time { white-space: nowrap; }
 :focus-visible { outline: 2px solid var(--accent); outline-offset: 2px; }
 
 header {
@@ -32,20 +33,20 @@ header {
 .home { display: flex; align-items: center; gap: 0.5rem; color: inherit; font-weight: 600; text-decoration: none; }
 .home svg { flex: none; width: 1.375rem; fill: var(--accent); }
 .menu, .tabs { display: flex; flex-wrap: wrap; gap: 0.125rem 0.25rem; }
-.menu { margin-bottom: 1.5rem; }
+.menu { margin: -0.5rem -0.5rem 1.25rem; column-gap: 0; font-size: 0.875rem; }
 .menu a {
   display: flex; align-items: center; justify-content: space-between; gap: 0.5rem;
-  padding: 0.4rem 0.7rem; border-radius: 0.5rem; color: inherit; text-decoration: none;
+  padding: 0.45em 0.6em; border-radius: 0.5rem; color: inherit; text-decoration: none;
 }
 .menu a:hover, .menu [aria-current="page"] { background: var(--wash); color: var(--accent); }
-.menu [aria-current="page"] { font-weight: 600; }
 .count, .tag { padding: 0 0.5rem; border-radius: 1rem; font-size: 0.8125rem; font-weight: 600; white-space: nowrap; }
 .count { background: var(--accent); color: var(--paper); }
 .tag { display: inline-block; border: 1px solid; color: var(--muted); }
 @media (min-width: 48rem) {
   body.with-menu { display: grid; grid-template-columns: 12rem minmax(0, 1fr); column-gap: 2.5rem; align-items: start; }
   header { grid-column: 1 / -1; margin-bottom: 2rem; }
-  .menu { position: sticky; top: 1rem; flex-direction: column; }
+  .menu { position: sticky; top: 1rem; flex-direction: column; margin: 0; font-size: 1rem; }
+  .menu [aria-current="page"] { font-weight: 600; }
 }
 
 .tabs { column-gap: 1.25rem; margin: 1rem 0; border-bottom: 1px solid var(--rule); }
@@ -53,6 +54,7 @@ header {
 .tabs [aria-current="page"] { box-shadow: 0 2px var(--accent); color: var(--ink); font-weight: 600; }
 .card, .list { margin: 1rem 0; border: 1px solid var(--rule); border-radius: 0.75rem; background: var(--card); }
 .card, .list > li { padding: 1rem 1.125rem; }
+.card > p:first-child { margin-top: 0; }
 .list { padding: 0; list-style: none; }
 .list > li + li { border-top: 1px solid var(--rule); }
 .row { display: flex; flex-wrap: wrap; align-items: center; justify-content: space-between; gap: 0.5rem 1rem; }
@@ -80,12 +82,12 @@ header {
 .pager { display: flex; justify-content: center; gap: 1.5rem; color: var(--muted); }
 
 label { display: block; margin-bottom: 0.375rem; font-weight: 600; }
+label .facts { display: block; font-weight: 400; }
 input, button, .button {
   min-height: 2.375rem; padding: 0.375rem 0.875rem; border: 1px solid var(--rule); border-radius: 0.5rem;
   background: none; color: inherit; font: inherit;
 }
 input { flex: 1; width: 0; border-color: var(--muted); background: var(--paper); }
-input::placeholder { color: var(--muted); }
 button, .button { font-size: 0.9375rem; font-weight: 500; text-decoration: none; white-space: nowrap; cursor: pointer; }
 button:hover, .button:hover { border-color: currentColor; }
 .primary { border-color: var(--accent); background: var(--accent); color: var(--paper); }
