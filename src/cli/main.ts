@@ -14,6 +14,7 @@ const COMMANDS = new Map<string, { summary: string; load(): Promise<{ command: C
   ['publish', { summary: 'Build, deploy, then tell the companion', load: () => import('./publish.ts') }],
   ['remote', { summary: 'Make a git remote that publishes each push', load: () => import('./remote.ts') }],
   ['serve', { summary: 'Run the companion, and serve the built site', load: () => import('./serve.ts') }],
+  ['doctor', { summary: 'Check the live site and its companion', load: () => import('./doctor.ts') }],
 ]);
 
 const SHARED_OPTIONS: Record<string, Option> = {

@@ -1,0 +1,36 @@
+import { Fault } from '../model/problem.ts';
+import { ask, described, jsonOf, PASS_THROUGH, RESTART, type Visit } from './visit.ts';
+
+interface Health {
+  ok: boolean;
+  site: string;
+  synced: string | null;
+  syncError: string | null;
+}
+
+/** Gives true if the companion is there and has read this site, without which it cannot answer for it. */
+export async function checkHealth(visit: Visit): Promise<boolean> {
+  const { siteUrl, companionUrl, problems } = visit;
+  const url = `${companionUrl}healthz`;
+  const answer = await ask(visit, url, { redirect: 'manual' });
+  const health = jsonOf<Health>(answer);
+  if (!health?.ok || !health.site) {
+    const fix = `Run \`tentpost serve\` there, or set \`companion.url\` to where it runs. ${PASS_THROUGH}`;
+    throw new Fault(`No companion is working at ${companionUrl}: ${url} answers ${described(answer)}.`, fix);
+  }
+  if (health.site !== siteUrl) throw new Fault(`The companion serves ${health.site}, not ${siteUrl}.`, RESTART);
+
+  const fix = `Mend that, then choose "Sync now" at ${companionUrl}admin.`;
+  if (!health.synced) {
+    const reason = health.syncError ?? 'Its first sync has not ended.';
+    throw new Fault(`The companion has never read the site. ${reason}`, fix);
+  }
+  if (health.syncError) {
+    problems.warn(
+      {},
+      `Followers have heard nothing since ${health.synced}. The last sync failed: ${health.syncError}`,
+      fix,
+    );
+  }
+  return true;
+}
