@@ -33,6 +33,12 @@ export async function emptyDatabase() {
   return database;
 }
 
+/** A post's links get Webmentions, and no test may reach a real host. */
+async function resolveLoopbackOnly(hostname) {
+  if (hostname !== 'localhost') throw new Error(`A test may not look up ${hostname}.`);
+  return [{ address: '127.0.0.1', family: 4 }];
+}
+
 /** The text of a post that is dated now. */
 export function freshPost(front, body) {
   return post({ date: new Date().toISOString(), ...front }, body);
@@ -58,6 +64,7 @@ export async function startBlog({ files = {}, config = {}, split = false, ...set
     siteDir: site.outDir,
     password: PASSWORD,
     allowPrivateNetwork: true,
+    resolve: resolveLoopbackOnly,
     log: (line) => log.push(line),
     ...setup,
   });

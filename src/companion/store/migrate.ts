@@ -4,11 +4,10 @@ import { ACTIVITYPUB_TABLES } from './tables/activitypub.ts';
 import { ADMIN_TABLES } from './tables/admin.ts';
 import { CORE_TABLES } from './tables/core.ts';
 import { TENT_TABLES } from './tables/tent.ts';
-import { WEBMENTION_TABLES } from './tables/webmention.ts';
 import { WEBSUB_TABLES } from './tables/websub.ts';
 
 /** Entry N takes a database from format N to N + 1. Once released, an entry never changes. */
-const MIGRATIONS = [[CORE_TABLES, ACTIVITYPUB_TABLES, TENT_TABLES, WEBMENTION_TABLES, WEBSUB_TABLES, ADMIN_TABLES]];
+const MIGRATIONS = [[CORE_TABLES, ACTIVITYPUB_TABLES, TENT_TABLES, WEBSUB_TABLES, ADMIN_TABLES]];
 
 export function migrate(database: Database): Promise<void> {
   return database.transaction(async () => {

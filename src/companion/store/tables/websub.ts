@@ -1,1 +1,15 @@
-export const WEBSUB_TABLES = '';
+// A subscription's `digest` is that of the content which its subscriber has.
+
+export const WEBSUB_TABLES = `
+CREATE TABLE websub_topics (url TEXT PRIMARY KEY, digest TEXT NOT NULL, content TEXT NOT NULL);
+
+CREATE TABLE websub_subscriptions (
+  id TEXT PRIMARY KEY,
+  topic TEXT NOT NULL,
+  callback TEXT NOT NULL,
+  secret TEXT,
+  digest TEXT NOT NULL,
+  expires BIGINT NOT NULL
+);
+CREATE INDEX websub_subscriptions_by_topic ON websub_subscriptions (topic)
+`;

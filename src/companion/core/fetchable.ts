@@ -1,0 +1,10 @@
+import { isWebUrl } from '../../config/values.ts';
+import type { Core } from './core.ts';
+
+/** A URL from a stranger's form, if it is of a kind that the guarded fetch takes. Its address is checked only then. */
+export function fetchableUrl({ allowPrivateNetwork }: Core, written = ''): URL | undefined {
+  if (!isWebUrl(written)) return undefined;
+  const url = new URL(written);
+  const isPlain = !url.username && !url.password && url.href.length <= 2000;
+  return isPlain && (url.protocol === 'https:' || allowPrivateNetwork) ? url : undefined;
+}

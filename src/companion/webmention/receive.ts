@@ -1,0 +1,93 @@
+import type { Core } from '../core/core.ts';
+import { requireSuccess } from '../core/failure.ts';
+import { fetchableUrl } from '../core/fetchable.ts';
+import { laneOf } from '../core/jobs.ts';
+import type { SiteResponse } from '../core/response.ts';
+import { sql } from '../store/database.ts';
+import { entryOf } from './entry.ts';
+import { linksTo, type Page, pageOf } from './page.ts';
+import { keyOf, type Mention } from './send.ts';
+
+export const PROTOCOL = 'webmention';
+export const VERIFY = 'webmention.verify';
+
+/** Without a post, the target is the front page. */
+export type Claim = Mention & { postId?: string };
+
+/** A static host cannot answer 410. */
+const GONE = [404, 410];
+
+/** Queues the check of a Webmention, or gives the reason to refuse it. */
+export async function acceptMention(core: Core, form: Partial<Mention>): Promise<string | undefined> {
+  const source = fetchableUrl(core, form.source?.trim())?.href;
+  const target = URL.parse(form.target ?? '')?.href;
+  if (!source) return 'The source must be the https URL of the page that has the link.';
+  if (!target || target.length > 2000) return 'The target must be the URL of a post on this site.';
+  if (source.split('#')[0] === target.split('#')[0]) return 'The source and the target are the same page.';
+  const record = await core.posts.byUrl(target);
+  const isFront = target.replace(/\/?([?#].*)?$/, '/') === core.liveSite.url;
+  if (!record && !isFront) return 'The target is not a post on this site.';
+  if (source.startsWith(core.liveSite.url) || source.startsWith(`${core.url}responses/`))
+    return 'The source is on this very site.';
+
+  // Whoever is blocked is not told so.
+  if (await core.blocks.covers({ id: source })) return undefined;
+  const claim: Claim = { source, target, postId: record?.id };
+  await core.jobs.addForStranger({
+    kind: VERIFY,
+    payload: claim,
+    lane: laneOf(source),
+    mergeKey: keyOf(VERIFY, claim),
+  });
+  return undefined;
+}
+
+/** Makes what is stored agree with what the source says now. */
+export async function verifyMention(core: Core, { source, target, postId }: Claim): Promise<void> {
+  const page = await fetchSource(core, source);
+  const entry = page && linksTo(page, target) ? entryOf(page, target) : undefined;
+  // One page may answer several posts, and is a response to each.
+  const name = `${source} ${postId ?? ''}`;
+
+  await core.database.transaction(async () => {
+    const [before] = await core.responses.where(sql`protocol = ${PROTOCOL} AND source = ${name}`);
+    if (!page || !entry) {
+      // Anybody can name another spelling of the post's URL, and that must not remove a mention.
+      if (before && !(page && linksTo(page, targetOf(before)))) await core.responses.remove(before.id);
+      return;
+    }
+    const { alsoAnswers, ...said } = entry;
+    if (before && before.author.id !== said.author.id) await core.responses.remove(before.id);
+    const inReplyTo = said.kind === 'reply' ? await parentAmong(core, alsoAnswers, postId) : undefined;
+    await core.responses.receive({
+      ...said,
+      protocol: PROTOCOL,
+      source: name,
+      url: page.url,
+      postId,
+      inReplyTo,
+      details: target,
+    });
+  });
+}
+
+async function fetchSource(core: Core, source: string): Promise<Page | undefined> {
+  const response = await core.fetch(source, {
+    headers: { accept: 'text/html, application/json;q=0.5, text/plain;q=0.5' },
+  });
+  if (GONE.includes(response.status)) return undefined;
+  await requireSuccess(response);
+  return pageOf(response);
+}
+
+function targetOf({ details }: SiteResponse): string {
+  return String(details);
+}
+
+/** A reply that names both the post and a response to it is threaded under that response. */
+async function parentAmong(core: Core, urls: string[], postId: string | undefined): Promise<string | undefined> {
+  for (const url of urls.slice(0, 10)) {
+    if (postId && (await core.responses.find(url))?.postId === postId) return url;
+  }
+  return undefined;
+}

@@ -1,0 +1,198 @@
+import { expect, test } from 'vitest';
+import { sql } from '../../src/companion/store/database.ts';
+import { discoverEndpoint } from '../../src/companion/webmention/discovery.ts';
+import { freshPost, serveHandler, startBlog } from '../support/companion.js';
+import { post } from '../support/sites.js';
+import { blogWithPost } from './responses.js';
+
+const htmlPage = (html, headers) => () => new Response(html, { headers: { 'content-type': 'text/html', ...headers } });
+const answering = (status, headers) => () => new Response(null, { status, headers });
+
+/** Somebody's site. `pages` maps a path to what answers there, and `posted` collects the forms that it is sent. */
+async function otherSite(pages = {}) {
+  const posted = [];
+  const { url } = await serveHandler(async (request) => {
+    const { pathname, search } = new URL(request.url);
+    if (request.method === 'POST') {
+      posted.push({ at: pathname + search, ...Object.fromEntries(new URLSearchParams(await request.text())) });
+    }
+    return (pages[pathname] ?? answering(404))();
+  });
+  return { url, pages, posted };
+}
+
+async function receiver(options) {
+  const blog = await blogWithPost({ companion: { moderation: 'open' }, ...options });
+  const other = await otherSite();
+  const target = `${blog.siteUrl}posts/hello/`;
+  const send = (form, headers) =>
+    blog.fetch('webmention', { method: 'POST', body: new URLSearchParams(form), headers });
+  /** Puts a page at /note, and tells the blog. Gives the post's responses. */
+  async function mention(page, form) {
+    other.pages['/note'] = typeof page === 'string' ? htmlPage(page) : page;
+    expect((await send({ source: `${other.url}note`, target, ...form })).status).toBe(202);
+    await blog.work();
+    return blog.responses();
+  }
+  return { blog, other, target, send, mention };
+}
+
+const countOf = (responses) => Object.values(responses).flat().length;
+
+test('discovery takes the header, then the first link or anchor, from where redirects end', async () => {
+  const { core } = await startBlog();
+  const wrong = '<link rel="webmention" href="/wrong">';
+  const other = await otherSite({ '/start': answering(302, { location: '/deep/page' }) });
+  for (const [page, endpoint] of [
+    [htmlPage(wrong, { link: '<e?a=1,2>; rel=webmention' }), 'deep/e?a=1,2'],
+    [htmlPage(wrong, { link: '</x>; title="a, <b>; rel=webmention"; rel=other, </e>; REL="me WebMention"' }), 'e'],
+    [htmlPage(`<a rel="nofollow webmention" href="e?a=1&amp;b=2"></a>${wrong}`), 'deep/e?a=1&b=2'],
+    [
+      htmlPage(
+        `<!-- ${wrong} --><link rel="not-webmention" href="/x"><link rel="webmention"><a rel=webmention href=/e>`,
+      ),
+      'e',
+    ],
+    [htmlPage('<link rel="webmention" href="">'), 'deep/page'],
+    [htmlPage('<code>&lt;a rel="webmention" href="/x"&gt;</code>'), undefined],
+    [htmlPage(wrong, { 'content-type': 'text/plain' }), undefined],
+  ]) {
+    other.pages['/deep/page'] = page;
+    expect(await discoverEndpoint(core.fetch, `${other.url}start`)).toBe(endpoint && other.url + endpoint);
+  }
+});
+
+test('announced posts tell their links and targets of each change, and an archive tells nobody', async () => {
+  const page = htmlPage('<link rel="webmention" href="/in?key=1">');
+  const pages = Object.fromEntries(['old', 'a', 'b', 'liked', 'kept', 'shared'].map((name) => [`/${name}`, page]));
+  const other = await otherSite({ ...pages, '/deaf': htmlPage('Hello'), '/in': answering(503) });
+  const link = (name) => `[${name}](${other.url}${name})`;
+  const blog = await startBlog({ files: { 'content/old.md': post({}, link('old')) } });
+  const told = () =>
+    other.posted
+      .splice(0)
+      .map(({ target }) => target.slice(other.url.length))
+      .sort();
+
+  await blog.publish({
+    'content/old.md': post({}, `${link('old')}, mended`),
+    'content/new.md': freshPost({}, `${link('a')} ${link('a')} ${link('deaf')} [own](/posts/old/)`),
+  });
+  expect(other.posted.splice(0)).toEqual([
+    { at: '/in?key=1', source: `${blog.siteUrl}posts/new/`, target: `${other.url}a` },
+  ]);
+  const [waiting] = await blog.core.jobs.list('pending', 10);
+  expect(waiting).toMatchObject({ label: `Webmention to ${other.url}a`, last_error: 'It answered 503' });
+  other.pages['/in'] = answering(201);
+  await blog.retry();
+  expect(told()).toEqual(['a']);
+
+  await blog.publish({
+    'content/new.md': freshPost({ like_of: `${other.url}liked`, bookmark_of: `${other.url}kept` }, link('b')),
+    'content/share.md': freshPost({ repost: `${other.url}shared` }, ''),
+  });
+  expect(told()).toEqual(['a', 'b', 'kept', 'liked', 'shared']);
+  await blog.publish({ 'content/new.md': null, 'content/old.md': null });
+  expect(told()).toEqual(['b', 'kept', 'liked']);
+});
+
+test('a bad request gets 400 and queues nothing, and a reader gets a page', async () => {
+  const { blog, other, target, send } = await receiver();
+  const source = `${other.url}note`;
+  for (const form of [
+    {},
+    { source },
+    { source: target, target },
+    { source: blog.siteUrl, target },
+    { source: 'mailto:ada@social.example', target },
+    { source, target: 'ftp://blog.example/' },
+    { source, target: `${other.url}posts/hello/` },
+    { source, target: `${blog.siteUrl}posts/nothing/` },
+  ]) {
+    expect((await send(form)).status, JSON.stringify(form)).toBe(400);
+  }
+  const broken = { method: 'POST', body: 'x', headers: { 'content-type': 'multipart/form-data' } };
+  expect((await blog.fetch('webmention', broken)).status).toBe(400);
+  expect(await blog.core.jobs.count('pending', 'webmention.verify')).toBe(0);
+  expect(await (await send({ source, target }, { accept: 'text/html' })).text()).toContain(`href="${target}">Back to`);
+});
+
+test('microformats give the kind, the words and the name, but never the identity', async () => {
+  const { other, target, mention } = await receiver();
+  const id = new URL(other.url).origin;
+  const card = '<a class="p-author h-card" href="https://famous.example/">Ada</a>';
+  const entry = (inner) => `<title>Page</title><div class="h-entry">${inner}</div>`;
+
+  const reply = `${card}<div class="u-in-reply-to h-cite"><a class="u-url" href="${target}">re</a></div>
+    <time class="dt-published" datetime="2024-03-02T10:00:00+01:00"></time>
+    <div class="p-name e-content">So <a href="/true">true</a><img src="/x"></div>`;
+  const { replies } = await mention(entry(reply));
+  expect(replies).toMatchObject([
+    { author: { id, name: 'Ada' }, url: `${other.url}note`, published: '2024-03-02T09:00:00Z' },
+  ]);
+  expect(replies[0].html).toBe(`So <a href="${other.url}true" rel="nofollow ugc noopener">true</a>`);
+
+  const inFeed = `<div class="h-feed">${card}${entry('Other')}${entry(`<a class="u-like-of" href="${target}"></a>`)}</div>`;
+  expect(await mention(inFeed)).toMatchObject({ replies: [], likes: [{ author: { id, name: 'Ada' } }] });
+  const byRel = `<a class="h-card" rel="author" href="/bo">Bo</a>${entry(`<a class="u-repost-of" href="${target}"></a>`)}`;
+  expect((await mention(byRel)).reposts).toMatchObject([{ author: { id, name: 'Bo', url: `${other.url}bo` } }]);
+
+  const essay = `<h1 class="p-name">Links</h1><p class="e-content">${'word '.repeat(500)}<a href="${target}">x</a></p>`;
+  expect((await mention(entry(essay))).mentions).toMatchObject([
+    { title: 'Links', text: `${'word '.repeat(55)}word…` },
+  ]);
+  const latin = Buffer.from(`<meta charset="iso-8859-1"><title>Café</title><a href="${target}">x</a>`, 'latin1');
+  expect((await mention(htmlPage(latin))).mentions).toMatchObject([{ title: 'Café' }]);
+  expect((await mention(() => Response.json({ about: target }))).mentions).toHaveLength(1);
+});
+
+test('only an exact link counts, and only its loss removes a mention', async () => {
+  const { blog, other, target, mention } = await receiver({ files: { 'content/two.md': post({ id: 'two' }) } });
+  const linking = `<a href="${target}">x</a>`;
+  const tooMuch = [linking + ' '.repeat(1_048_576), '<div>'.repeat(100_000) + linking];
+  for (const page of [target, `<!-- ${linking} -->`, `<a href="${target}more">x</a>`, ...tooMuch]) {
+    expect(countOf(await mention(page))).toBe(0);
+  }
+  for (const gone of [answering(410), answering(404), 'No link now']) {
+    expect(countOf(await mention(linking))).toBe(1);
+    expect(countOf(await mention(gone))).toBe(0);
+  }
+  await mention(linking);
+  expect(countOf(await mention(linking, { target: `${target}#other` }))).toBe(1);
+  expect(countOf(await mention(answering(500)))).toBe(1);
+
+  const two = `${blog.siteUrl}posts/two/`;
+  expect(countOf(await mention(`${linking}<a href="${two}">y</a>`, { target: two }))).toBe(1);
+  expect(await blog.core.responses.approvedFor('two')).toHaveLength(1);
+  await mention(`<a href="${blog.siteUrl}">Home</a>`, { target: blog.siteUrl });
+  expect(await blog.core.responses.list('inbox', 10)).toMatchObject([{ url: `${other.url}note` }]);
+});
+
+test('a redirect lends no identity, and gets past no block', async () => {
+  const { blog, target, mention } = await receiver();
+  const real = await otherSite({ '/real': htmlPage(`<a href="${target}">x</a>`) });
+  const redirect = answering(302, { location: `${real.url}real` });
+  const { origin } = new URL(real.url);
+  expect((await mention(redirect)).mentions).toMatchObject([{ author: { id: origin } }]);
+  await blog.core.blocks.add(origin);
+  expect(countOf(await mention(redirect))).toBe(0);
+});
+
+test('two Tentpost sites exchange a reply, an edit and a deletion', async () => {
+  const ours = await blogWithPost({ split: true });
+  const theirs = await startBlog({ split: true, files: { 'content/first.md': post() } });
+  const front = { reply_to: `${ours.siteUrl}posts/hello/`, content_warning: 'rain' };
+  async function publish(text) {
+    await theirs.publish({ 'content/re.md': text && freshPost(front, text) });
+    await ours.work();
+    return ours.core.responses.where(sql`protocol = 'webmention'`);
+  }
+  const [held] = await publish('Well *said*.');
+  expect(held).toMatchObject({ state: 'held', kind: 'reply', author: { name: 'The Blog' }, contentWarning: 'rain' });
+  await ours.core.responses.moderate(held.id, 'approved');
+  expect((await ours.responses()).replies).toMatchObject([{ text: 'Well said.', url: `${theirs.siteUrl}posts/re/` }]);
+  expect(await publish('On second thoughts.')).toMatchObject([
+    { id: held.id, state: 'held', text: 'On second thoughts.' },
+  ]);
+  expect(await publish(null)).toEqual([]);
+});
