@@ -1,0 +1,138 @@
+import { expect, test } from 'vitest';
+import { branchesOf } from '../../src/companion/responses/branches.ts';
+import { objectKey } from '../../src/model/paths.ts';
+import { serveHandler } from '../support/companion.js';
+import { post } from '../support/sites.js';
+import { blogWithPost, HOSTILE_HTML, person } from './responses.js';
+
+const NONE = { replies: [], likes: [], reposts: [], mentions: [] };
+const OPEN = { companion: { moderation: 'open' } };
+const textsOf = async (blog) => (await blog.responses()).replies.map(({ text }) => text);
+
+test('words wait for approval, and again after an edit, while likes show at once', async () => {
+  const blog = await blogWithPost();
+  const { id } = await blog.respond('Ada', { details: { inbox: 'secret' }, mentionIds: ['secret'] });
+  await blog.respond('Bo', { kind: 'like' });
+  expect(await blog.responses()).toMatchObject({ ...NONE, likes: [{ author: person('Bo'), html: '' }] });
+  expect(await blog.thread()).not.toContain('Ada');
+
+  await blog.core.responses.moderate(id, 'approved');
+  expect((await blog.responses()).replies).toEqual([
+    {
+      id,
+      protocol: 'activitypub',
+      author: person('Ada'),
+      url: 'https://social.example/users/ada/1',
+      published: expect.stringMatching(/^\d{4}-.*Z$/),
+      html: '<p>From Ada</p>',
+      text: 'From Ada',
+    },
+  ]);
+  await blog.respond('Ada');
+  expect(await textsOf(blog)).toEqual(['From Ada']);
+  await blog.respond('Ada', { html: 'Buy pills' });
+  expect(await textsOf(blog)).toEqual([]);
+  await blog.core.responses.moderate(id, 'rejected');
+  expect((await blog.respond('Ada', { html: 'Sorry' })).state).toBe('rejected');
+});
+
+test('what is private never shows, not even as a parent, and what is withdrawn goes', async () => {
+  const blog = await blogWithPost(OPEN);
+  const whisper = await blog.respond('Ada', { isPrivate: true });
+  await blog.core.responses.moderate(whisper.id, 'approved');
+  const answer = await blog.respond('Bo', { inReplyTo: whisper.source });
+  expect(await textsOf(blog)).toEqual(['From Bo']);
+  expect(JSON.stringify(await blog.responses()) + (await blog.thread())).not.toMatch(new RegExp(`Ada|${whisper.id}`));
+
+  await blog.core.responses.withdraw('activitypub', person('Ada').id, answer.source);
+  expect(await textsOf(blog)).toEqual(['From Bo']);
+  await blog.core.responses.withdraw('activitypub', person('Bo').id, answer.source);
+  expect(await blog.responses()).toEqual(NONE);
+  expect(await blog.thread()).toContain('No responses yet.');
+});
+
+test('blocks and filters turn responses away', async () => {
+  const filters = [{ name: 'Spam', type: 'block', hashtags: ['coins'], link_domains: ['spam.example'] }];
+  const blog = await blogWithPost({ ...OPEN, filters });
+  await blog.core.blocks.add('ada@social.example');
+  await blog.respond('Ada');
+  await blog.respond('Bo', { html: 'Buy #Coins' });
+  await blog.respond('Cy', { html: '<a href="https://spam.example/">Look</a>' });
+  await blog.respond('Di');
+  expect(await textsOf(blog)).toEqual(['From Di']);
+
+  await blog.core.blocks.add('social.example');
+  await blog.core.responses.purge('social.example');
+  await blog.respond('Ed', { kind: 'like' });
+  expect(await blog.responses()).toEqual(NONE);
+});
+
+test('hostile HTML is harmless in every field', async () => {
+  const blog = await blogWithPost(OPEN);
+  const attack = '"><script>alert(1)</script>';
+  const author = { ...person('Eve'), name: attack, handle: attack, url: 'javascript:alert(1)' };
+  await blog.respond('Eve', { author, html: HOSTILE_HTML, title: attack, contentWarning: attack, url: author.url });
+  await blog.respond('Eve', { author, source: 'like', kind: 'like', emoji: attack });
+  const [, thread] = (await blog.thread()).split('<body>');
+  expect(thread).toContain('harmless');
+  expect(thread).not.toMatch(/<(script|img|style|iframe|svg|form|input)|javascript:|onclick|style=|site-header/);
+  expect(thread.match(/<\/article>/g)).toHaveLength(1);
+});
+
+test('a person likes once, a like of a reply is not the post’s, and a reply sent two ways shows once', async () => {
+  const blog = await blogWithPost(OPEN);
+  await blog.respond('Ada', { kind: 'like', source: 'one' });
+  await blog.respond('Ada', { kind: 'like', source: 'two' });
+  const reply = await blog.respond('Bo', { url: 'https://bo.example/1' });
+  await blog.respond('Bo', { url: 'https://bo.example/1', protocol: 'webmention' });
+  await blog.respond('Cy', { kind: 'like', inReplyTo: reply.source });
+  expect(await blog.responses()).toMatchObject({ likes: [{ author: person('Ada') }], replies: [{ text: 'From Bo' }] });
+});
+
+test('a loop and an endless chain of answers lose nothing', () => {
+  const chain = Array.from({ length: 20_000 }, (_, index) => ({ id: `${index}`, parentId: `${index - 1}` }));
+  const loop = [
+    { id: 'a', parentId: 'b' },
+    { id: 'b', parentId: 'a' },
+  ];
+  const [first, second] = branchesOf([...chain, ...loop]);
+  expect(first.answers[0].answers[0].answers).toHaveLength(19_997);
+  expect(second).toEqual({ response: loop[0], answers: [{ response: loop[1], answers: [] }] });
+});
+
+test('any origin may read a thread, and an unknown or deleted post has none', async () => {
+  const id = 'tag:blog.example,2024:a/b';
+  const blog = await blogWithPost({ files: { 'content/odd.md': post({ id }) } });
+  await blog.respond('Ada', { kind: 'like' });
+  await blog.publish({ 'content/hello.md': null });
+  for (const [key, status] of Object.entries({ [objectKey(id)]: 200, hello: 404, nothing: 404 })) {
+    for (const ending of ['', '.json']) {
+      const response = await blog.fetch(`responses/${key}${ending}`);
+      expect([response.status, response.headers.get('access-control-allow-origin')]).toEqual([status, '*']);
+    }
+  }
+});
+
+test('a reader is sent to their own server, by its template or else the usual path', async () => {
+  const blog = await blogWithPost();
+  const home = await serveHandler((request) => {
+    const name = /acct:(\w+)@/.exec(new URL(request.url).searchParams.get('resource'))[1];
+    const template = { ada: `${home.url}follow?acct={uri}`, eve: 'javascript:alert(1)//{uri}' }[name];
+    if (!template) return new Response('Who?', { status: 404 });
+    return Response.json({ links: [{ rel: 'http://ostatus.org/schema/1.0/subscribe', template }] });
+  });
+  const { host } = new URL(home.url);
+  async function go(form) {
+    const response = await blog.fetch('responses/via/own-server', { method: 'POST', body: new URLSearchParams(form) });
+    return response.headers.get('location') ?? response.status;
+  }
+  const [actor, hello] = ['actor', 'posts/hello/0'].map((path) => encodeURIComponent(`${blog.url}ap/${path}`));
+  for (const account of [` @ada@${host} `, `ada@${host}`, `${home.url}@ada`]) {
+    expect(await go({ account })).toBe(`${home.url}follow?acct=${actor}`);
+  }
+  for (const account of [`eve@${host}`, `bo@${host}`, host]) {
+    expect(await go({ account, post: 'hello' })).toBe(`${home.url}authorize_interaction?uri=${hello}`);
+  }
+  for (const account of ['', '@ada', 'two words', 'javascript:alert(1)']) expect(await go({ account })).toBe(400);
+  expect(await go({ account: host, post: 'nothing' })).toBe(404);
+});
