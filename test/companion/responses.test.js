@@ -30,6 +30,10 @@ test('words wait for approval, and again after an edit, while likes show at once
   ]);
   await blog.respond('Ada');
   expect(await textsOf(blog)).toEqual(['From Ada']);
+  await blog.respond('Ada', { author: { ...person('Ada'), name: 'Buy pills' } });
+  expect(await textsOf(blog)).toEqual([]);
+  await blog.respond('Ada');
+  await blog.core.responses.moderate(id, 'approved');
   await blog.respond('Ada', { html: 'Buy pills' });
   expect(await textsOf(blog)).toEqual([]);
   await blog.core.responses.moderate(id, 'rejected');

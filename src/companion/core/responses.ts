@@ -117,8 +117,8 @@ export class Responses {
   /** An approval covers the words that the owner read, so a stranger's edit waits again. */
   async #stateOf(response: Unjudged, before: SiteResponse | undefined): Promise<ResponseState> {
     if (response.isPrivate || !response.postId) return 'inbox';
-    const wordsOf = ({ html, title, contentWarning, postId }: Unjudged): string =>
-      JSON.stringify([html, title, contentWarning, postId]);
+    const wordsOf = ({ kind, author, html, title, contentWarning, postId }: Unjudged): string =>
+      JSON.stringify([kind, author.name, author.url, html, title, contentWarning, postId]);
     if (before?.state === 'rejected' || (before?.state === 'approved' && wordsOf(before) === wordsOf(response)))
       return before.state;
 
