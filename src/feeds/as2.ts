@@ -2,7 +2,7 @@ import type { Activity } from '../model/activity.ts';
 import { escapeHtml } from '../model/escape.ts';
 import type { Image } from '../model/media.ts';
 import { assetUrlOf, tagPath, urlOf } from '../model/paths.ts';
-import type { Mention, Photo, Post } from '../model/post.ts';
+import type { Mention, Photo, Post, Target } from '../model/post.ts';
 import type { Deletion, Publisher } from '../model/site.ts';
 import { profileUrlOf } from '../tfm/mention-url.ts';
 import { enclosuresOf, targetIdOf } from './entry.ts';
@@ -28,6 +28,8 @@ export interface Naming {
   activity(key: string): string;
   /** The actor behind a mention, where that has been looked up. */
   mentioned?(mention: Mention): string | undefined;
+  /** Likewise, the id of a post that is answered or shared. */
+  target?(target: Target): string | undefined;
 }
 
 export function as2Activity(site: Publisher, naming: Naming, activity: Activity): As2 {
@@ -89,7 +91,7 @@ export function as2Object(site: Publisher, naming: Naming, post: Post): As2 {
   };
   if (repost) {
     const content = post.body.portableHtml || undefined;
-    return { type: 'Announce', ...common, actor: naming.actor, object: targetIdOf(repost), content };
+    return { type: 'Announce', ...common, actor: naming.actor, object: idOfTarget(naming, repost), content };
   }
 
   const isArticle = post.type === 'essay' && post.title;
@@ -98,7 +100,7 @@ export function as2Object(site: Publisher, naming: Naming, post: Post): As2 {
     type: 'Note',
     ...common,
     attributedTo: naming.actor,
-    inReplyTo: replyTo && targetIdOf(replyTo),
+    inReplyTo: replyTo && idOfTarget(naming, replyTo),
     content,
     contentMap: { [post.lang]: content },
     location: location && { type: 'Place', longitude: location.coordinates[0], latitude: location.coordinates[1] },
@@ -143,7 +145,13 @@ function titleHtml(site: Publisher, { title, path }: Post): string {
 /** A mention counts only if its actor is addressed too. */
 function audienceOf(naming: Naming, post?: Post): As2 {
   const mentioned = post?.mentions.map((mention) => actorOf(naming, mention)) ?? [];
-  return { to: [AS2_PUBLIC], cc: orNothing([...new Set([naming.followers ?? [], mentioned].flat())]) };
+  const followers = naming.followers ? [naming.followers] : [];
+  const [to, cc] = post?.unlisted ? [followers, [AS2_PUBLIC]] : [[AS2_PUBLIC], followers];
+  return { to, cc: orNothing([...new Set([...cc, ...mentioned])]) };
+}
+
+function idOfTarget(naming: Naming, target: Target): string {
+  return naming.target?.(target) ?? targetIdOf(target);
 }
 
 function actorOf(naming: Naming, mention: Mention): string {

@@ -1,6 +1,52 @@
-import { Hono } from 'hono';
+import type { Announcement } from '../core/announcement.ts';
+import type { Contact } from '../core/contacts.ts';
 import type { Core, Protocol } from '../core/core.ts';
+import type { JobHandler } from '../core/worker.ts';
+import { fetchNote } from './activities.ts';
+import { type Relation, tidyActors } from './actors.ts';
+import { announcePost, reach } from './announce.ts';
+import { deliveries, tidyDeliveries } from './delivery.ts';
+import type { Federation } from './federation.ts';
+import { dismiss, follow, followMove, unfollow } from './follows.ts';
+import { ownIds, PROTOCOL } from './ids.ts';
+import { openKeys } from './keys.ts';
+import { learn } from './names.ts';
+import { announceProfile, learnNewAliases, move } from './profile.ts';
+import { routesOf } from './routes.ts';
 
-export async function activityPub(_core: Core): Promise<Protocol> {
-  return { name: 'activitypub', routes: new Hono() };
+export async function activityPub(core: Core): Promise<Protocol> {
+  const federation: Federation = { core, ids: ownIds(core), keys: await openKeys(core) };
+  const job = <Payload>(run: (federation: Federation, payload: Payload) => Promise<void>): JobHandler<Payload> => ({
+    run: (payload) => run(federation, payload),
+  });
+
+  return {
+    name: PROTOCOL,
+    routes: routesOf(federation),
+    jobs: {
+      'activitypub.post': job(announcePost),
+      'activitypub.reach': job(reach),
+      'activitypub.profile': job(announceProfile),
+      'activitypub.move': job(move),
+      // Each round of tidying asks again, so a failure needs no retry.
+      'activitypub.alias': { run: (name: string) => learn(federation, name).catch(() => {}) },
+      'activitypub.deliver': deliveries(federation),
+      'activitypub.answer': deliveries(federation),
+      'activitypub.fetch': job(fetchNote),
+      'activitypub.follow-move': job(followMove),
+    },
+    announce(announcement: Announcement) {
+      const [kind, about] = announcement.verb === 'profile' ? ['profile', ''] : ['post', announcement.record.id];
+      const sequence = `${PROTOCOL} ${kind} ${about}`;
+      return core.jobs.add({ kind: `${PROTOCOL}.${kind}`, payload: announcement, lane: PROTOCOL, sequence });
+    },
+    follow: (address) => follow(federation, address),
+    unfollow: (following) => unfollow(federation, following as Contact<Relation>),
+    dismiss: (follower) => dismiss(federation, follower as Contact<Relation>),
+    async tidy() {
+      await tidyActors(core);
+      await tidyDeliveries(core);
+      await learnNewAliases(federation);
+    },
+  };
 }

@@ -1,0 +1,106 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { type As2, as2Tombstone } from '../../feeds/as2.ts';
+import { activityPubUrl } from '../../model/companion.ts';
+import type { Post } from '../../model/post.ts';
+import type { Announcement } from '../core/announcement.ts';
+import { requireSite } from '../core/core.ts';
+import { laneOf } from '../core/jobs.ts';
+import { isLiving } from '../core/posts.ts';
+import { sql } from '../store/database.ts';
+import { fanOut, followerInboxes, type Message } from './delivery.ts';
+import { creationOf, namingOf, postDocument } from './documents.ts';
+import type { Federation } from './federation.ts';
+import { learn, meaningsOf, namesIn } from './names.ts';
+
+export type PostAnnouncement = Exclude<Announcement, { verb: 'profile' }>;
+
+/** Somebody whom a post names, and who has yet to get it. */
+interface Addressee {
+  postId: string;
+  generation: number;
+  name: string;
+}
+
+/** How long followers wait for the server of somebody who is named. */
+const PATIENCE_MS = 3000;
+
+export async function announcePost(federation: Federation, announcement: PostAnnouncement): Promise<void> {
+  const { core } = federation;
+  const { key, record, verb } = announcement;
+  const names = announcement.verb === 'delete' ? [] : namesIn(core, announcement.record.post);
+  const lookups = Promise.allSettled(names.map((name) => learn(federation, name)));
+  await Promise.race([lookups, sleep(PATIENCE_MS, undefined, { ref: false })]);
+
+  const id = activityPubUrl(core.url, { id: record.id, returns: record.generation });
+  await core.database.transaction(async () => {
+    const meanings = await meaningsOf(core, names);
+    const inboxes = new Set([...(await followerInboxes(core)), ...(await toldOf(federation, id))]);
+    for (const name of names) {
+      const meaning = meanings.get(name);
+      if (meaning && (verb === 'post' || inboxes.has(meaning.inbox))) {
+        inboxes.add(meaning.inbox);
+        await noteTold(federation, id, meaning.inbox);
+      } else if (meaning !== null) {
+        const payload: Addressee = { postId: record.id, generation: record.generation, name };
+        const job = { kind: 'activitypub.reach', payload, lane: laneOf(name), mergeKey: `reach ${id} ${name}` };
+        await core.jobs.add({ ...job, label: `Find ${name} for ${record.url}` });
+      }
+    }
+    for (const [index, activity] of (await activitiesFor(federation, announcement)).entries()) {
+      await fanOut(core, `${key} ${index}`, inboxes, messageOf(activity, id, record.url));
+    }
+  });
+}
+
+/** For somebody whose server was down, or who is first named in an edit. */
+export async function reach(federation: Federation, { postId, generation, name }: Addressee): Promise<void> {
+  const { core } = federation;
+  await learn(federation, name);
+  await core.database.transaction(async () => {
+    const record = await core.posts.byId(postId);
+    if (!isLiving(record) || record.generation !== generation) return;
+    const meaning = (await meaningsOf(core, namesIn(core, record.post))).get(name);
+    if (!meaning) return;
+    const id = activityPubUrl(core.url, record.post);
+    const activity = creationOf(await postDocument(federation, await requireSite(core), record));
+    await noteTold(federation, id, meaning.inbox);
+    await fanOut(core, `reach ${id} ${name}`, [meaning.inbox], messageOf(activity, id, record.url));
+  });
+}
+
+async function activitiesFor(federation: Federation, announcement: PostAnnouncement): Promise<As2[]> {
+  const { key, at, site, record } = announcement;
+  const documentOf = (post: Post): Promise<As2> => postDocument(federation, site, { ...record, post });
+  if (announcement.verb === 'post') return [creationOf(await documentOf(announcement.record.post))];
+
+  const naming = namingOf(federation);
+  const before = await documentOf(announcement.previous);
+  const envelope = { ...creationOf(before), id: naming.activity(key), published: at };
+  const retraction =
+    before.type === 'Announce'
+      ? { id: envelope.id, type: 'Undo', actor: naming.actor, to: before.to, cc: before.cc, object: before }
+      : { ...envelope, type: 'Delete', object: as2Tombstone(naming, { ...announcement.previous, at }) };
+  if (announcement.verb === 'delete') return [retraction];
+
+  const object = await documentOf(announcement.record.post);
+  // An Announce cannot be edited, only taken back.
+  if (before.object !== object.object) return [retraction, creationOf(object)];
+  return object.type === 'Announce' ? [] : [{ ...envelope, type: 'Update', to: object.to, cc: object.cc, object }];
+}
+
+function messageOf(activity: As2, id: string, url: string): Message {
+  return { activity, about: id, what: `${activity.type} ${url}` };
+}
+
+/** Those who got a post without following get its edits and its deletion too. */
+async function toldOf({ core }: Federation, id: string): Promise<string[]> {
+  const rows = await core.database.query<{ inbox: string }>(
+    sql`SELECT inbox FROM activitypub_told WHERE object = ${id}`,
+  );
+  return rows.map(({ inbox }) => inbox);
+}
+
+async function noteTold({ core }: Federation, id: string, inbox: string): Promise<void> {
+  await core.database.query(sql`
+    INSERT INTO activitypub_told (object, inbox) VALUES (${id}, ${inbox}) ON CONFLICT (object, inbox) DO NOTHING`);
+}

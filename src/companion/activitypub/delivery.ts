@@ -1,0 +1,104 @@
+import type { As2 } from '../../feeds/as2.ts';
+import { MEDIA_TYPES } from '../../feeds/media-types.ts';
+import type { Core } from '../core/core.ts';
+import { JobFailure, requireSuccess } from '../core/failure.ts';
+import { laneOf, type NewJob } from '../core/jobs.ts';
+import type { JobHandler } from '../core/worker.ts';
+import { sql } from '../store/database.ts';
+import type { Inboxes, Relation } from './actors.ts';
+import type { Federation } from './federation.ts';
+import { PROTOCOL, serialized } from './ids.ts';
+
+/** An activity for many inboxes is stored once, and its jobs hold its name. */
+type Delivery = { inbox: string } & ({ body: string } | { name: string });
+
+export interface Message {
+  activity: As2;
+  /** For the owner, such as "Post https://…". */
+  what: string;
+  /** Messages about one thing reach an inbox in order. */
+  about: string;
+}
+
+const DAY_MS = 86_400_000;
+/** Longer than a job is retried and then listed, with its retry button. */
+const BODY_LIFE_MS = 14 * DAY_MS;
+const LONGEST_SILENCE_MS = 30 * DAY_MS;
+
+export function mergedInbox({ inbox, sharedInbox }: Inboxes): string {
+  return sharedInbox ?? inbox;
+}
+
+export async function followerInboxes(core: Core): Promise<Set<string>> {
+  const followers = await core.followers.list<Relation>({ protocol: PROTOCOL });
+  return new Set(followers.map(({ details }) => mergedInbox(details)));
+}
+
+export function send(core: Core, inbox: string, message: Message): Promise<void> {
+  return core.jobs.add(jobFor(message, { inbox, body: serialized(message.activity) }));
+}
+
+/** Like `send`, for what a stranger asked for. */
+export function answer(core: Core, inbox: string, message: Message): Promise<void> {
+  const job = jobFor(message, { inbox, body: serialized(message.activity) });
+  return core.jobs.addForStranger({ ...job, kind: 'activitypub.answer' });
+}
+
+/** Adds every job or none. A second call with the same `name` does nothing. */
+export function fanOut(core: Core, name: string, inboxes: Iterable<string>, message: Message): Promise<void> {
+  return core.database.transaction(async () => {
+    const added = await core.database.query(sql`
+      INSERT INTO activitypub_bodies (name, body, created) VALUES (${name}, ${serialized(message.activity)}, ${Date.now()})
+      ON CONFLICT (name) DO NOTHING RETURNING name`);
+    if (added.length === 0) return;
+    for (const inbox of new Set(inboxes)) await core.jobs.add(jobFor(message, { inbox, name }));
+  });
+}
+
+function jobFor({ what, about }: Message, payload: Delivery): NewJob {
+  const { inbox } = payload;
+  const label = `${what} to ${inbox}`;
+  return { kind: 'activitypub.deliver', payload, lane: laneOf(inbox), label, sequence: `${inbox} ${about}` };
+}
+
+export function deliveries({ core, keys }: Federation): JobHandler<Delivery> {
+  return {
+    async run(delivery) {
+      const { inbox } = delivery;
+      const body = 'body' in delivery ? delivery.body : await storedBody(core, delivery.name);
+      const headers = await keys.sign(inbox, { 'content-type': MEDIA_TYPES.activity }, body);
+      await requireSuccess(await core.fetch(inbox, { method: 'POST', headers, body }));
+      await core.database.query(sql`DELETE FROM activitypub_failing WHERE inbox = ${inbox}`);
+    },
+    gaveUp: ({ inbox }, error) => prune(core, inbox, error instanceof JobFailure ? error.status : undefined),
+  };
+}
+
+async function storedBody(core: Core, name: string): Promise<string> {
+  const [row] = await core.database.query<{ body: string }>(
+    sql`SELECT body FROM activitypub_bodies WHERE name = ${name}`,
+  );
+  if (!row) throw new JobFailure('It is too old to be sent again.', { isFinal: true });
+  return row.body;
+}
+
+/** A 404 from a shared inbox may be a proxy's bad day, and would cost every follower on that server. */
+function prune(core: Core, inbox: string, status: number | undefined): Promise<void> {
+  return core.database.transaction(async () => {
+    const followers = await core.followers.list<Relation>({ protocol: PROTOCOL });
+    const served = followers.filter(({ details }) => details.inbox === inbox || details.sharedInbox === inbox);
+    if (served.length === 0) return;
+    const [failing] = await core.database.query<{ since: number }>(sql`
+      INSERT INTO activitypub_failing (inbox, since) VALUES (${inbox}, ${Date.now()})
+      ON CONFLICT (inbox) DO UPDATE SET inbox = excluded.inbox RETURNING since`);
+    const isDead = status === 410 || Date.now() - (failing?.since ?? Date.now()) > LONGEST_SILENCE_MS;
+    const gone = served.filter(({ details }) => isDead || (status === 404 && details.sharedInbox !== inbox));
+    for (const { id } of gone) await core.followers.remove(PROTOCOL, id);
+    if (gone.length > 0) await core.database.query(sql`DELETE FROM activitypub_failing WHERE inbox = ${inbox}`);
+  });
+}
+
+export async function tidyDeliveries({ database }: Core): Promise<void> {
+  await database.query(sql`DELETE FROM activitypub_bodies WHERE created < ${Date.now() - BODY_LIFE_MS}`);
+  await database.query(sql`DELETE FROM activitypub_failing WHERE since < ${Date.now() - 12 * LONGEST_SILENCE_MS}`);
+}

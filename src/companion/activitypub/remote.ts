@@ -1,0 +1,91 @@
+import { isIP } from 'node:net';
+import sanitizeHtml from 'sanitize-html';
+import type { As2 } from '../../feeds/as2.ts';
+import { MEDIA_TYPES } from '../../feeds/media-types.ts';
+import { JobFailure, requireSuccess } from '../core/failure.ts';
+import type { Federation } from './federation.ts';
+import { idOf, isObject, parseObject, stringOf, valuesOf } from './json.ts';
+
+const ACCEPT = `${MEDIA_TYPES.activity}, application/ld+json; profile="https://www.w3.org/ns/activitystreams"`;
+const MOST_REDIRECTS = 3;
+const HANDLE = /^(?:acct:)?@?([^\s@/:]+)@([^\s@/?#]+)$/i;
+
+export function isHandle(address: string): boolean {
+  return HANDLE.test(address);
+}
+
+export function notFound(message: string): JobFailure {
+  return new JobFailure(message, { isFinal: true });
+}
+
+/** The document with this very id, from the server that the id names. */
+export async function fetchObject(federation: Federation, id: string): Promise<As2> {
+  const response = await signedGet(federation, id, ACCEPT);
+  const document = await documentIn(response);
+  if (document.id !== id || new URL(response.url).origin !== new URL(id).origin) {
+    throw notFound(`${id} gives a document with another id.`);
+  }
+  return document;
+}
+
+/** What a handle or a URL stands for. With `throughPage`, a web page may point to it. */
+export async function lookUp(federation: Federation, address: string, { throughPage = false } = {}): Promise<As2> {
+  if (isHandle(address)) return fetchObject(federation, await finger(federation, address));
+  const response = await signedGet(federation, address, `${ACCEPT}, text/html; q=0.1`);
+  const isPage = response.headers.get('content-type')?.startsWith('text/html');
+  const document = isPage && throughPage ? { id: await alternateIn(response) } : await documentIn(response);
+  const id = idOf(document.id);
+  if (!id) throw notFound(`${address} is not on the fediverse.`);
+  return id === response.url && !isPage ? document : fetchObject(federation, id);
+}
+
+/** GoToSocial, and Mastodon in secure mode, answer only signed requests. A signature holds for one URL. */
+async function signedGet({ core, keys }: Federation, start: string, accept: string): Promise<Response> {
+  let url = start;
+  for (let hops = 0; hops <= MOST_REDIRECTS; hops++) {
+    const { username, password } = URL.parse(url) ?? {};
+    if (!idOf(url) || username || password) throw notFound(`${url.slice(0, 200)} is not a web address.`);
+    const response = await core.fetch(url, { headers: await keys.sign(url, { accept }), redirect: 'manual' });
+    const location = response.status >= 300 && response.status < 400 && response.headers.get('location');
+    if (!location) {
+      await requireSuccess(response);
+      return response;
+    }
+    url = URL.parse(location, url)?.href ?? location;
+  }
+  throw notFound(`${start} redirects more than ${MOST_REDIRECTS} times.`);
+}
+
+/** Plain JSON is refused: it may be a file that one of the server's users uploaded. */
+async function documentIn(response: Response): Promise<As2> {
+  const document = isActivityType(response.headers.get('content-type')) && parseObject(await response.text());
+  if (!document) throw notFound(`${response.url} is not an ActivityPub document.`);
+  return document;
+}
+
+function isActivityType(type: unknown): boolean {
+  return /^application\/(activity\+json|ld\+json.*www\.w3\.org\/ns\/activitystreams)/i.test(stringOf(type) ?? '');
+}
+
+async function alternateIn(page: Response): Promise<string | undefined> {
+  const found: string[] = [];
+  sanitizeHtml(await page.text(), {
+    onOpenTag(name, { rel, type, href }) {
+      if (name === 'link' && rel === 'alternate' && isActivityType(type) && href) found.push(href);
+    },
+  });
+  return found[0] && URL.parse(found[0], page.url)?.href;
+}
+
+async function finger({ core }: Federation, handle: string): Promise<string> {
+  const [, user, host] = HANDLE.exec(handle) ?? [];
+  const hostname = URL.parse(`https://${host}`)?.hostname ?? '';
+  const scheme = core.allowPrivateNetwork && (hostname === 'localhost' || isIP(hostname)) ? 'http' : 'https';
+  const url = `${scheme}://${host}/.well-known/webfinger?resource=${encodeURIComponent(`acct:${user}@${host}`)}`;
+  const response = await core.fetch(url, { headers: { accept: MEDIA_TYPES.webFinger } });
+  await requireSuccess(response);
+  const links = valuesOf(parseObject(await response.text())?.links).filter(isObject);
+  const actor = idOf(links.find(({ rel, type }) => rel === 'self' && isActivityType(type)));
+  if (!actor) throw notFound(`${host} knows no fediverse account ${user}.`);
+  return actor;
+}
