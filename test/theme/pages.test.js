@@ -203,3 +203,11 @@ test('an empty site has every index, an icon and no empty navigation', async () 
   expect(home.all('nav')).toEqual([]);
   expect(home.related('icon')[0]).toMatch(/^data:image\/svg/);
 });
+
+test('a post of a custom type links to no list of its type, since there is none', async () => {
+  const site = await buildSite({
+    'content/odd.md': post({ type: 'https://types.example/walk/v0.1.0', content: { km: 4 } }),
+  });
+  expect(site.has('types/custom/index.html')).toBe(false);
+  expect(site.read('posts/odd/index.html')).not.toContain('/types/custom/');
+});
