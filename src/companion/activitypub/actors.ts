@@ -46,8 +46,8 @@ export function actorIn(document: As2): Actor {
     url: idOf(document.url) ?? id,
     handle: username && /^[^\s@]+$/.test(username) ? `${username}@${new URL(id).host}` : undefined,
   });
-  const keys = valuesOf(document.publicKey).flatMap((key) => {
-    const [keyId, pem] = [idOf(key), isObject(key) && stringOf(key.publicKeyPem)];
+  const keys = valuesOf(securityTerm(document, 'publicKey')).flatMap((key) => {
+    const [keyId, pem] = [idOf(key), isObject(key) && stringOf(securityTerm(key, 'publicKeyPem'))];
     return keyId && pem && pem.length <= LONGEST_PEM ? { id: keyId, pem } : [];
   });
   return {
@@ -58,9 +58,14 @@ export function actorIn(document: As2): Actor {
   };
 }
 
+/** A document without the security context spells its terms out. */
+function securityTerm(document: As2, term: string): unknown {
+  return document[term] ?? document[`https://w3id.org/security#${term}`];
+}
+
 export async function fetchActor(federation: Federation, id: string): Promise<Actor> {
   const document = await fetchObject(federation, id);
-  const keys = valuesOf(document.publicKey).slice(0, MOST_KEYS);
+  const keys = valuesOf(securityTerm(document, 'publicKey')).slice(0, MOST_KEYS);
   const publicKey = await Promise.all(
     keys.map((key) => (typeof key === 'string' ? fetchObject(federation, key) : key)),
   );

@@ -1,0 +1,179 @@
+import { expect, test } from 'vitest';
+import { sql } from '../../../src/companion/store/database.ts';
+import { freshPost, startBlog } from '../../support/companion.js';
+import { post } from '../../support/sites.js';
+import { offline, startServer, startWorld } from './mock.js';
+
+const profile = (front) => `---\nname: The Blog\nusername: me\n${front}\n---\nAbout tents.`;
+
+async function worldWithFollower() {
+  const world = await startWorld();
+  await world.ann.follow();
+  await world.blog.work();
+  expect(world.server.takeTypes()).toEqual(['Accept']);
+  return world;
+}
+
+test('a post, its edits, its deletion and its return reach each inbox once', async () => {
+  const { blog, server, get } = await startWorld();
+  for (const name of ['bob', 'cy'])
+    await server.actor(name, { endpoints: { sharedInbox: `${server.url}inbox` } }).follow();
+  await blog.work();
+  expect(
+    server.received
+      .splice(0)
+      .map(({ inbox }) => inbox)
+      .sort(),
+  ).toEqual(['/users/bob/inbox', '/users/cy/inbox']);
+
+  const id = `${blog.url}ap/posts/b/0`;
+  const started = Date.now() - 1000;
+  for (const body of ['One', 'Two', 'Three']) await blog.publish({ 'content/b.md': post({ id: 'b' }, body) });
+  const [created, edited, again] = server.received;
+  expect(await get(id)).toMatchObject(again.object);
+  expect(Date.parse(created.object.published)).toBeGreaterThan(started);
+  expect(created.object.updated).toBeUndefined();
+  expect(again.object.updated > edited.object.updated).toBe(true);
+
+  await blog.publish({ 'content/b.md': null });
+  await blog.publish({ 'content/b.md': freshPost({ id: 'b' }) });
+  expect(server.received.map(({ inbox, type, object }) => [inbox, type, object.id])).toEqual([
+    ...['Create', 'Update', 'Update', 'Delete'].map((type) => ['/inbox', type, id]),
+    ['/inbox', 'Create', `${blog.url}ap/posts/b/1`],
+  ]);
+  expect(new Set(server.received.map((activity) => activity.id)).size).toBe(5);
+});
+
+test('a Delete waits for its Create, whose repeat has the same id', async () => {
+  const { blog, core, server } = await worldWithFollower();
+  const refused = [];
+  server.answer = (_, { id }) => refused.push(id) && 503;
+  await blog.publish({ 'content/b.md': freshPost() });
+  server.answer = undefined;
+  await blog.publish({ 'content/b.md': null });
+  expect(server.received).toEqual([]);
+  expect((await core.jobs.list('pending', 9)).map(({ label }) => label)).toContain(
+    `Create ${blog.url}posts/b/ to ${server.url}users/ann/inbox`,
+  );
+  await blog.retry();
+  expect([server.received[0].id]).toEqual(refused);
+  expect(server.takeTypes()).toEqual(['Create', 'Delete']);
+});
+
+test('followers that are gone are pruned, but not for one 404 from a shared inbox', async () => {
+  const { blog, core, server } = await worldWithFollower();
+  for (const status of [404, 410]) {
+    await server.actor(`own${status}`).follow();
+    await server.actor(`shared${status}`, { endpoints: { sharedInbox: `${server.url}${status}` } }).follow();
+  }
+  await blog.work();
+  server.answer = (path) => Number(/404|410/.exec(path)?.[0] ?? 202);
+  const names = async () => (await core.followers.list()).map(({ name }) => name).sort();
+  await blog.publish({ 'content/b.md': freshPost() });
+  expect(await names()).toEqual(['ann', 'shared404']);
+  await core.database.query(sql`UPDATE activitypub_failing SET since = ${Date.now() - 31 * 86_400_000}`);
+  await blog.publish({ 'content/c.md': freshPost() });
+  expect(await names()).toEqual(['ann']);
+});
+
+test('a reply reaches its author and those it mentions, and so does its deletion', async () => {
+  const { blog, server, ann, get } = await startWorld();
+  const [bob, cy, dee] = ['bob', 'cy', 'dee'].map((name) => server.actor(name));
+  const note = ann.note();
+  for (const [document, path] of [
+    [note, '@ann/1'],
+    [cy.document, '@cy'],
+  ])
+    server.serve(document, server.url + path);
+  server.serve(note);
+  const reply = (...mentions) => freshPost({ id: 'b', reply_to: `${server.url}@ann/1`, mentions });
+  const named = [`@bob@${server.host}`, `${server.url}@cy`];
+  await blog.publish({ 'content/b.md': reply(...named) });
+
+  const inboxes = () =>
+    server.received
+      .splice(0)
+      .map(({ type, inbox }) => `${type} ${inbox.split('/')[2]}`)
+      .sort();
+  const [{ object }] = server.received;
+  expect(object.inReplyTo).toBe(note.id);
+  expect(object.cc).toEqual([`${blog.url}ap/followers`, ann.id, bob.id, cy.id]);
+  expect(object.tag).toEqual(
+    [ann, bob, cy].map(({ id, document }) => ({
+      type: 'Mention',
+      href: id,
+      name: `@${document.preferredUsername}@${server.host}`,
+    })),
+  );
+  expect(await get(object.id)).toMatchObject(object);
+  expect(inboxes()).toEqual(['Create ann', 'Create bob', 'Create cy']);
+
+  await blog.publish({ 'content/b.md': reply(named[0], dee.id) });
+  expect(inboxes()).toEqual(['Create dee', 'Update ann', 'Update bob', 'Update cy']);
+  await blog.publish({ 'content/b.md': null });
+  expect(inboxes()).toEqual(['Delete ann', 'Delete bob', 'Delete cy', 'Delete dee']);
+});
+
+test('somebody whose server is down holds up no follower, and is reached later', async () => {
+  const { blog, server } = await worldWithFollower();
+  const other = await startServer(blog);
+  const bob = other.actor('bob');
+  other.isDown = true;
+  await blog.publish({ 'content/b.md': freshPost({ mentions: [`@bob@${other.host}`] }) });
+  expect(server.takeTypes()).toEqual(['Create']);
+  other.isDown = false;
+  await blog.retry();
+  expect(other.received).toMatchObject([{ type: 'Create', object: { tag: [{ href: bob.id }] } }]);
+});
+
+test('a repost is an Announce that is undone, and an answer to oneself threads', async () => {
+  const { blog, server, ann, postId } = await startWorld();
+  const note = ann.note();
+  server.serve(note);
+  await blog.publish({ 'content/b.md': freshPost({ repost: note.id }, '') });
+  await blog.publish({ 'content/b.md': null });
+  const [announce, undo, ...rest] = server.received.splice(0);
+  expect(announce).toMatchObject({ type: 'Announce', object: note.id, cc: expect.arrayContaining([ann.id]) });
+  expect([undo, rest]).toMatchObject([
+    { type: 'Undo', object: { id: announce.id, type: 'Announce', object: note.id } },
+    [],
+  ]);
+
+  await ann.follow();
+  await blog.publish({ 'content/c.md': freshPost({ reply_to: `${blog.url}posts/a/` }) });
+  expect(server.received.find(({ type }) => type === 'Create').object.inReplyTo).toBe(postId);
+});
+
+test('a repost of a page that is not on the fediverse goes as a link', async () => {
+  const { blog, server } = await worldWithFollower();
+  await blog.publish({ 'content/b.md': freshPost({ repost: `${server.url}page` }, 'Look.') });
+  await blog.publish({ 'content/b.md': null });
+  expect(server.received[0].object.content).toContain(`<p>Look.</p><p><a href="${server.url}page"`);
+  expect(server.takeTypes()).toEqual(['Create', 'Delete']);
+});
+
+test("an answer to another Tentpost's page finds the post behind it", async () => {
+  const { blog, core } = await startWorld({ split: true });
+  const other = await startBlog(offline);
+  await other.publish({ 'content/b.md': freshPost({ reply_to: `${blog.siteUrl}posts/a/` }) });
+  expect(await core.responses.list('held', 9)).toContainEqual(
+    expect.objectContaining({ protocol: 'activitypub', kind: 'reply', postId: 'a' }),
+  );
+});
+
+test('aliases become actor ids, and a Move waits until the new account owns up', async () => {
+  const { blog, core, server, me, get } = await worldWithFollower();
+  const home = server.actor('home');
+  server.serve(home.document, `${server.url}@home`);
+  await blog.publish({
+    'content/profile.md': profile(`also_known_as: ${server.url}@home\nmoved_to: ${server.url}@home`),
+  });
+  const aliases = { alsoKnownAs: [home.id], movedTo: home.id };
+  expect(await get(me)).toMatchObject(aliases);
+  expect(server.received.splice(0)).toMatchObject([{ type: 'Update', object: aliases }]);
+  expect((await core.jobs.list('pending', 9))[0].last_error).toContain(`Add ${me} to the aliases`);
+
+  home.document.alsoKnownAs = [me];
+  await blog.retry();
+  expect(server.received).toMatchObject([{ type: 'Move', actor: me, object: me, target: home.id }]);
+});

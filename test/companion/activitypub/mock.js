@@ -1,0 +1,145 @@
+import { generateKeyPairSync, hash, randomUUID, sign, verify } from 'node:crypto';
+import { serveHandler, startBlog } from '../../support/companion.js';
+import { post } from '../../support/sites.js';
+
+// A fediverse server that signs and verifies with node:crypto alone, so that Fedify is not checked against itself.
+
+export const PUBLIC = 'https://www.w3.org/ns/activitystreams#Public';
+export const AS2 = 'application/activity+json';
+
+export function newKeys() {
+  return generateKeyPairSync('rsa', { modulusLength: 2048, publicKeyEncoding: { type: 'spki', format: 'pem' } });
+}
+export const KEYS = newKeys();
+
+/** No name resolves, so that nothing can leave this machine. */
+export const offline = { resolve: (name) => Promise.reject(new Error(`${name} is not looked up in tests.`)) };
+
+export function cavage(
+  url,
+  body,
+  { keyId, key = KEYS.privateKey, date = new Date(), covered = ['host', 'date', 'digest'] },
+) {
+  const { host, pathname } = new URL(url);
+  const fields = { host, date: date.toUTCString(), digest: `SHA-256=${hash('sha256', body, 'base64')}` };
+  const lines = [`(request-target): post ${pathname}`, ...covered.map((name) => `${name}: ${fields[name]}`)];
+  const value = sign('sha256', Buffer.from(lines.join('\n')), key).toString('base64');
+  const signature = `keyId="${keyId}",algorithm="rsa-sha256",headers="(request-target) ${covered.join(' ')}",signature="${value}"`;
+  return { date: fields.date, digest: fields.digest, signature };
+}
+
+export function rfc9421(url, body, { keyId, covered = ['@method', '@target-uri', 'content-digest'] }) {
+  const digest = `sha-256=:${hash('sha256', body, 'base64')}:`;
+  const fields = { '@method': 'POST', '@target-uri': url, 'content-digest': digest };
+  const names = covered.map((name) => `"${name}"`).join(' ');
+  const input = `(${names});alg="rsa-v1_5-sha256";keyid="${keyId}";created=${Math.floor(Date.now() / 1000)}`;
+  const base = [...covered.map((name) => `"${name}": ${fields[name]}`), `"@signature-params": ${input}`].join('\n');
+  const value = sign('sha256', Buffer.from(base), KEYS.privateKey).toString('base64');
+  return { 'content-digest': digest, 'signature-input': `sig1=${input}`, signature: `sig1=:${value}:` };
+}
+
+async function isSignedBy(blogUrl, request, body) {
+  const [, keyId, names, value] =
+    /keyId="(.*?)".*headers="(.*?)".*signature="(.*?)"/.exec(request.headers.get('signature')) ?? [];
+  if (!keyId?.startsWith(blogUrl)) return false;
+  const needed = ['(request-target)', 'host', 'date', ...(body ? ['digest'] : [])];
+  if (!needed.every((name) => names.split(' ').includes(name))) return false;
+  if (body && request.headers.get('digest') !== `SHA-256=${hash('sha256', body, 'base64')}`) return false;
+  const target = `${request.method.toLowerCase()} ${new URL(request.url).pathname}`;
+  const lines = names.split(' ').map((name) => `${name}: ${name[0] === '(' ? target : request.headers.get(name)}`);
+  const { publicKey } = await (await fetch(keyId)).json();
+  return verify('sha256', Buffer.from(lines.join('\n')), publicKey.publicKeyPem, Buffer.from(value, 'base64'));
+}
+
+/** Like GoToSocial, it answers only signed requests. `answer(path, activity)` may give a POST's status. */
+export async function startServer(blog) {
+  const documents = new Map();
+  const { url } = await serveHandler(async (request) => {
+    const { pathname, searchParams } = new URL(request.url);
+    server.asked.push(pathname);
+    if (server.isDown) return new Response(null, { status: 503 });
+    if (pathname === '/.well-known/webfinger') {
+      const href = `${url}users/${/acct:(\w+)@/.exec(searchParams.get('resource'))[1]}`;
+      return Response.json({ links: [{ rel: 'self', type: AS2, href }] });
+    }
+    const body = await request.text();
+    if (!(await isSignedBy(blog.url, request, body))) return new Response('Sign it.', { status: 401 });
+    if (request.method === 'POST') {
+      const status = (await server.answer?.(pathname, JSON.parse(body))) ?? 202;
+      if (status === 202) server.received.push({ inbox: pathname, ...JSON.parse(body) });
+      return new Response(null, { status });
+    }
+    const found = documents.get(request.url) ?? new Response(null, { status: 404 });
+    return found instanceof Response ? found.clone() : Response.json(found, { headers: { 'content-type': AS2 } });
+  });
+
+  let age = 0;
+  const server = {
+    url,
+    host: new URL(url).host,
+    asked: [],
+    received: [],
+    /** The types of what has come since the last call. */
+    takeTypes: () => server.received.splice(0).map(({ type }) => type),
+    serve: (document, at = document.id) => documents.set(at, document),
+    actor(name, fields = {}) {
+      const id = fields.id ?? `${url}users/${name}`;
+      const publicKey = { id: `${id}#main-key`, owner: id, publicKeyPem: KEYS.publicKey };
+      const document = { id, type: 'Person', preferredUsername: name, inbox: `${id}/inbox`, publicKey, ...fields };
+      server.serve(document);
+      const actor = {
+        id,
+        document,
+        /** Gives the status. No two requests have the same date, or a repeat would be a replay. */
+        async send(fields, { signer = cavage, tamper = (request) => request, ...options } = {}) {
+          const inbox = `${blog.url}ap/inbox`;
+          const body = JSON.stringify({ id: `${url}activities/${randomUUID()}`, actor: id, ...fields });
+          const date = new Date(Date.now() - 2000 * age++);
+          const headers = {
+            'content-type': AS2,
+            ...signer(inbox, body, { keyId: document.publicKey.id, date, ...options }),
+          };
+          actor.last = tamper({ method: 'POST', headers, body });
+          return (await fetch(inbox, actor.last)).status;
+        },
+        follow: () => actor.send({ type: 'Follow', object: `${blog.url}ap/actor` }),
+        note: (more) => ({
+          id: `${url}notes/${randomUUID()}`,
+          type: 'Note',
+          attributedTo: id,
+          to: [PUBLIC],
+          content: '<p>Hi</p>',
+          ...more,
+        }),
+        create: (object) => actor.send({ type: 'Create', object }),
+        /** The owner follows this actor, which accepts. */
+        async beFollowed() {
+          await blog.protocols[0].follow(id);
+          await blog.work();
+          return actor.send({ type: 'Accept', object: server.received.pop().id });
+        },
+      };
+      return actor;
+    },
+  };
+  return server;
+}
+
+/** A blog with the post `a`, and a server with the account `ann`. */
+export async function startWorld({ files, ...options } = {}) {
+  const blog = await startBlog({ files: { 'content/a.md': post({ id: 'a' }), ...files }, ...offline, ...options });
+  const server = await startServer(blog);
+  return {
+    blog,
+    server,
+    core: blog.core,
+    ann: server.actor('ann'),
+    me: `${blog.url}ap/actor`,
+    postId: `${blog.url}ap/posts/a/0`,
+    get: async (url) => (await fetch(new URL(url, blog.url), { headers: { accept: AS2 } })).json(),
+    async responses() {
+      const lists = ['held', 'approved', 'inbox'].map((state) => blog.core.responses.list(state, 100));
+      return (await Promise.all(lists)).flat();
+    },
+  };
+}
