@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { reasonOf, retryDelay } from './failure.ts';
 import type { Job, Jobs } from './jobs.ts';
 
@@ -44,6 +45,8 @@ export class Worker {
       clearTimeout(timer);
       this.#sleepers.delete(resolve);
       if (isDone) break;
+      // Jobs that end together are replaced together, with one read and one write.
+      await nextTurn();
     }
     await Promise.all(this.#running.values());
     clearInterval(heartbeat);
