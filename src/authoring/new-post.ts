@@ -65,7 +65,7 @@ async function withoutLocations(root: string, config: Config, files: string[]): 
 }
 
 /** The default permalink has no date in it, so the slug must differ from that of every other day's post too. */
-function freeSlug(content: string, wanted: string): string {
+export function freeSlug(content: string, wanted: string): string {
   const names = readdirSync(content, { recursive: true, withFileTypes: true }).map(({ name }) => name);
   const taken = new Set(names.map((name) => slugOfName(name.replace(/\.(md|markdown)$/i, '')).toLowerCase()));
   let slug = wanted;

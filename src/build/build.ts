@@ -31,7 +31,7 @@ export function whenPrepared<Result>(
   use: (prepared: Prepared) => Promise<Result>,
 ): Promise<Result | undefined> {
   requireContent(options.root);
-  return withLock(join(openCache(options.root), 'lock'), async () => {
+  return betweenBuilds(options.root, async () => {
     const prepared = await prepare(options, problems);
     warnOfMarkdownLinks(prepared.content, prepared.outputs, problems);
     if (problems.hasErrors) return undefined;
@@ -39,6 +39,10 @@ export function whenPrepared<Result>(
     if (!options.drafts && !options.dryRun && !problems.hasErrors) noteNextDue(options.root, prepared.content.nextDue);
     return result;
   });
+}
+
+export function betweenBuilds<Result>(root: string, work: () => Promise<Result>): Promise<Result> {
+  return withLock(join(openCache(root), 'lock'), work);
 }
 
 export function refuseSources(root: string, outDir: string): void {

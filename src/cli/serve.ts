@@ -30,10 +30,13 @@ export const command: Command = {
     // A site that is deployed elsewhere is read there. One that is not built yet may be at any moment.
     const isHere = values.site !== undefined || existsSync(siteDir) || !config.url;
 
-    const database = await openDatabase(dataDirOf(root, values.data));
+    const dataDir = dataDirOf(root, values.data);
+    const database = await openDatabase(dataDir);
     const companion = await assemble({
       config: { ...config, url: config.url ?? LOCAL_URL },
       database,
+      root,
+      dataDir,
       siteDir: isHere ? siteDir : undefined,
       password: process.env.TENTPOST_PASSWORD || undefined,
       allowPrivateNetwork: switches.has('allow-private-network'),

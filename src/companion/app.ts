@@ -1,6 +1,7 @@
 import { Hono } from 'hono';
 import { bodyLimit } from 'hono/body-limit';
 import { HTTPException } from 'hono/http-exception';
+import { Refusal } from '../authoring/input.ts';
 import { utcOf } from '../model/post.ts';
 import type { Core } from './core/core.ts';
 import { reasonOf } from './core/failure.ts';
@@ -16,7 +17,11 @@ const TRY_LATER = { 'retry-after': '60' };
 /** Joins the routes into the one function that the companion is. What none of them answers goes to `fallback`. */
 export function appOf(core: Core, sync: Sync, routes: Hono[], fallback?: Handler): Handler {
   const app = new Hono();
-  app.use(bodyLimit({ maxSize: MOST_BYTES, onError: (c) => c.json({ error: 'The body is over 1 MB.' }, 413) }));
+  const usualLimit = bodyLimit({
+    maxSize: MOST_BYTES,
+    onError: (c) => c.json({ error: 'The body is over 1 MB.' }, 413),
+  });
+  app.use((c, next) => (core.config.companion?.apps && carriesFiles(c.req.raw) ? next() : usualLimit(c, next)));
 
   app.get('/healthz', async (c) => {
     await core.database.query(sql`SELECT 1`);
@@ -38,11 +43,20 @@ export function appOf(core: Core, sync: Sync, routes: Hono[], fallback?: Handler
   // Other servers give up on most errors, and try again after a 503. Nothing was acknowledged, so nothing is lost.
   app.onError((error, c) => {
     if (error instanceof HTTPException) return error.res ?? c.json({ error: error.message }, error.status);
+    if (error instanceof Refusal) return c.json({ error: `${error.message} ${error.fix}` }, error.status);
     if (error instanceof Overloaded) return c.json({ error: 'Too much is waiting already.' }, 503, TRY_LATER);
     core.log(`${c.req.method} ${c.req.path} failed: ${error instanceof Error ? (error.stack ?? '') : reasonOf(error)}`);
     return c.json({ error: 'The companion could not do that just now.' }, 503, TRY_LATER);
   });
   return async (request) => app.fetch(atOrigin(request, core.url));
+}
+
+/** These routes read their bodies as streams, once they know who is asking, and have limits of their own. */
+function carriesFiles({ url, headers }: Request): boolean {
+  const { pathname } = new URL(url);
+  if (/^\/api\/user\/[^/]+\/uploads\/?$/.test(pathname)) return true;
+  const isMultipart = /^multipart\/form-data/i.test(headers.get('content-type') ?? '');
+  return isMultipart && /^\/(micropub|api\/submit|u\/|tent\/posts)/.test(pathname);
 }
 
 /** Behind a proxy a request seems to be for a local port. Ids and signatures go by the public address. */

@@ -2,6 +2,8 @@ import type { Config } from '../config/schema.ts';
 import { activityPub } from './activitypub/index.ts';
 import { adminRoutes } from './admin/index.ts';
 import { appOf, type Handler } from './app.ts';
+import type { AppsSetup } from './app-apis.ts';
+import type { Apps } from './apps/apps.ts';
 import type { Core, Protocol } from './core/core.ts';
 import { type GuardOptions, guardedFetch } from './core/guarded-fetch.ts';
 import { liveSite } from './core/live-site.ts';
@@ -16,12 +18,11 @@ import { tent } from './tent/index.ts';
 import { webmention } from './webmention/index.ts';
 import { webSub } from './websub/index.ts';
 
-export interface Setup extends Partial<GuardOptions> {
+export interface Setup extends Partial<GuardOptions>, AppsSetup {
   config: Config & { url: string };
   database: Database;
   /** The built site, to serve and to read if the companion is on the site's own origin. */
   siteDir?: string;
-  password?: string;
   log?: (line: string) => void;
 }
 
@@ -40,7 +41,7 @@ const ROUND_MS = 5 * 60_000;
 
 export async function assemble(
   setup: Setup,
-): Promise<Companion & { core: Core; sync: Sync; protocols: Protocol[]; worker: Worker }> {
+): Promise<Companion & { core: Core; sync: Sync; protocols: Protocol[]; worker: Worker; apps?: Apps }> {
   const { config, database, password, allowPrivateNetwork = false, log = console.error } = setup;
   await migrate(database);
   const origin = new URL('/', config.url).href;
@@ -52,10 +53,15 @@ export async function assemble(
 
   const protocols = await Promise.all([activityPub, tent, webmention, webSub].map((open) => open(core)));
   const sync = new Sync(core, protocols);
+  const apis = config.companion?.apps
+    ? await (await import('./app-apis.ts')).openAppApis(core, sync, setup)
+    : undefined;
+  // First, since Tent's apps share routes with its servers.
+  protocols.unshift(...(apis?.protocols ?? []));
   const routes = [
     ...protocols.map((protocol) => protocol.routes),
     responseRoutes(core),
-    await adminRoutes({ core, sync, protocols, password }),
+    await adminRoutes({ core, sync, protocols, password, sections: apis?.sections }),
   ];
 
   async function tidy(): Promise<void> {
@@ -76,6 +82,7 @@ export async function assemble(
     sync,
     protocols,
     worker,
+    apps: apis?.apps,
     fetch: appOf(core, sync, routes, siteDir ? siteFiles(core, siteDir) : undefined),
     async work() {
       await beginRound();

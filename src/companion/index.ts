@@ -19,6 +19,9 @@ export interface CompanionOptions {
   password?: string;
   /** The built site, to serve from the same origin. */
   siteDir?: string;
+  /** With `companion.apps`: the site's git checkout, and a private folder in which uploads wait. */
+  root?: string;
+  dataDir?: string;
   /** Let it reach private addresses and plain http, for local trials. */
   allowPrivateNetwork?: boolean;
   log?: (line: string) => void;

@@ -96,6 +96,8 @@ export const configSchema = z.strictObject({
       url: siteUrl.refine((url) => new URL(url).pathname === '/', 'must be an origin, without a path').optional(),
       /** With `hold`, a stranger's text waits for the owner's approval. */
       moderation: z.enum(['hold', 'open']).default('hold'),
+      /** Lets authorized apps write posts, as commits. */
+      apps: z.boolean().default(false),
     })
     .optional(),
 });

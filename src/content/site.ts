@@ -48,6 +48,8 @@ export interface Content {
   /** When the first of those is due, in the form of `Moment.utc`. */
   nextDue?: string;
   renames: Rename[];
+  /** The text of one of the site's posts or pages, by its `file`. */
+  textOf(file: string): string | undefined;
   /** Where a front-matter key stands in one of the site's files. */
   placeOfKey(file: string, key: string): Place;
 }
@@ -135,6 +137,7 @@ export async function readSite(options: ReadOptions, problems: Problems): Promis
     scheduled: catalog.scheduled,
     nextDue: catalog.scheduled.map(({ published }) => published.utc).sort()[0],
     renames,
+    textOf: (file) => sources.get(file)?.text,
     placeOfKey: (file, key) => sources.get(file)?.placeOfKey(key) ?? { file },
   };
 }

@@ -6,6 +6,9 @@ import { Fault } from '../model/problem.ts';
 const REPOSITORY_VARIABLES =
   /^GIT_(DIR|WORK_TREE|INDEX_FILE|COMMON_DIR|PREFIX|NAMESPACE|OBJECT_DIRECTORY|ALTERNATE_OBJECT_DIRECTORIES|QUARANTINE_PATH)$/;
 
+/** A push may wait for the server's build. */
+const PATIENCE_MS = 30 * 60_000;
+
 export class GitFault extends Fault {
   /** What git printed, in English. */
   readonly output: string;
@@ -17,9 +20,18 @@ export class GitFault extends Fault {
 }
 
 /** Runs git in a folder and gives its output. Throws a `GitFault` if it fails or is not installed. */
-export function git(cwd: string, args: string[], input: string | Readable = ''): Promise<Buffer> {
+export function git(
+  cwd: string,
+  args: string[],
+  input: string | Readable = '',
+  env: Record<string, string> = {},
+): Promise<Buffer> {
   const inherited = Object.entries(process.env).filter(([name]) => !REPOSITORY_VARIABLES.test(name));
-  const child = spawn('git', args, { cwd, env: { ...Object.fromEntries(inherited), LC_ALL: 'C' } });
+  const child = spawn('git', args, {
+    cwd,
+    env: { ...Object.fromEntries(inherited), LC_ALL: 'C', ...env },
+    timeout: PATIENCE_MS,
+  });
   const output: Buffer[] = [];
   const complaints: Buffer[] = [];
   child.stdout.on('data', (chunk: Buffer) => output.push(chunk));

@@ -1,5 +1,7 @@
-import { whenPrepared } from '../build/build.ts';
+import { betweenBuilds, whenPrepared } from '../build/build.ts';
+import type { PrepareOptions } from '../build/prepare.ts';
 import type { Written } from '../build/write.ts';
+import type { Config } from '../config/schema.ts';
 import type { Problems } from '../model/problem.ts';
 import { type DestinationOptions, destinationOf } from './destination.ts';
 import type { News } from './news.ts';
@@ -8,14 +10,22 @@ import { vet } from './vet.ts';
 
 export type Published = Written & { news: News; nextDue?: string };
 
+export interface PublishOptions extends DestinationOptions, Pick<PrepareOptions, 'markups'> {
+  /** The owner's checkout, if `root` is only a work tree of it. `dist/` and the deploy folder are found from there. */
+  home?: string;
+}
+
 /** Builds, deploys, then tells the companion and the hub. Undefined, with nothing deployed, if there were errors. */
-export async function publish(options: DestinationOptions, problems: Problems): Promise<Published | undefined> {
-  const result = await whenPrepared(options, problems, async (prepared) => {
-    const { config, content, outputs } = prepared;
-    const destination = await destinationOf(config.deploy, options);
-    const news = vet(options.root, prepared, await destination.liveManifest(), problems);
-    return news && { config, published: { ...(await destination.deploy(outputs)), news, nextDue: content.nextDue } };
-  });
+export async function publish(options: PublishOptions, problems: Problems): Promise<Published | undefined> {
+  const { root, home } = options;
+  const deploy = (): Promise<{ config: Config; published: Published } | undefined> =>
+    whenPrepared(options, problems, async (prepared) => {
+      const { config, content, outputs } = prepared;
+      const destination = await destinationOf(config.deploy, { ...options, root: home ?? root });
+      const news = vet(root, prepared, await destination.liveManifest(), problems);
+      return news && { config, published: { ...(await destination.deploy(outputs)), news, nextDue: content.nextDue } };
+    });
+  const result = await (home ? betweenBuilds(home, deploy) : deploy());
   if (result && !options.dryRun) await ping(result.config, problems);
   return result?.published;
 }

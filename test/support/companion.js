@@ -62,6 +62,8 @@ export async function startBlog({ files = {}, config = {}, split = false, ...set
     config: configSchema.parse(keys),
     database: await emptyDatabase(),
     siteDir: site.outDir,
+    root: site.root,
+    dataDir: folderWith(),
     password: PASSWORD,
     allowPrivateNetwork: true,
     resolve: resolveLoopbackOnly,
@@ -72,7 +74,7 @@ export async function startBlog({ files = {}, config = {}, split = false, ...set
   server.handler = companion.fetch;
   await companion.work();
 
-  const { core, sync, protocols, worker, start } = companion;
+  const { core, sync, protocols, worker, start, apps } = companion;
   const blog = {
     site,
     siteUrl,
@@ -81,6 +83,8 @@ export async function startBlog({ files = {}, config = {}, split = false, ...set
     core,
     sync,
     protocols,
+    /** With `config: { companion: { apps: true } }`. */
+    apps,
     log,
     start,
     /** Runs the jobs that are due, and those that they add. */

@@ -2,12 +2,13 @@ import { Fault } from '../../model/problem.ts';
 import { type Database, sql, verbatim } from './database.ts';
 import { ACTIVITYPUB_TABLES } from './tables/activitypub.ts';
 import { ADMIN_TABLES } from './tables/admin.ts';
+import { APPS_TABLES } from './tables/apps.ts';
 import { CORE_TABLES } from './tables/core.ts';
 import { TENT_TABLES } from './tables/tent.ts';
 import { WEBSUB_TABLES } from './tables/websub.ts';
 
 /** Entry N takes a database from format N to N + 1. Once released, an entry never changes. */
-const MIGRATIONS = [[CORE_TABLES, ACTIVITYPUB_TABLES, TENT_TABLES, WEBSUB_TABLES, ADMIN_TABLES]];
+const MIGRATIONS = [[CORE_TABLES, ACTIVITYPUB_TABLES, TENT_TABLES, WEBSUB_TABLES, ADMIN_TABLES, APPS_TABLES]];
 
 export function migrate(database: Database): Promise<void> {
   return database.transaction(async () => {

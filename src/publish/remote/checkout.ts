@@ -19,6 +19,8 @@ export async function checkOut(
   if (!existsSync(join(workDir, '.git/index'))) {
     mkdirSync(workDir, { recursive: true });
     await git(workDir, ['init', '--quiet']);
+    // A companion that runs here pushes what apps write back through the hook.
+    await git(workDir, ['config', 'remote.origin.url', bareDir]);
   }
   const has = (id: string): Promise<boolean> =>
     git(workDir, ['cat-file', '-e', id]).then(

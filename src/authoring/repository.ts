@@ -1,0 +1,187 @@
+import { existsSync, rmSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { openCache } from '../content/cache.ts';
+import { GitFault, git } from '../git/run.ts';
+import { withLock } from '../lock.ts';
+import { Refusal } from './input.ts';
+
+/** Where commits go: a branch of a remote or, for a checkout that has none, its own. */
+interface Upstream {
+  remote?: string;
+  /** Such as `refs/heads/main`. */
+  ref: string;
+}
+
+/** The owner's hooks and signing key are for the owner's commits. */
+const UNATTENDED = ['-c', 'core.hooksPath=/dev/null', '-c', 'commit.gpgSign=false', '-c', 'gc.auto=0'];
+
+/**
+ * A work tree of its own beside the owner's checkout, so that apps never meet the owner's uncommitted work.
+ * It holds nothing that has been acknowledged and is not upstream, which is why it can live in the cache.
+ */
+export class Repository {
+  readonly #root: string;
+  readonly #tree: string;
+  #prefix = '';
+  #upstream: Upstream = { ref: '' };
+  #base = '';
+
+  constructor(root: string) {
+    this.#root = root;
+    this.#tree = join(openCache(root), 'apps');
+  }
+
+  /** The site in the work tree. */
+  get siteDir(): string {
+    return join(this.#tree, this.#prefix);
+  }
+
+  get hasRemote(): boolean {
+    return this.#upstream.remote !== undefined;
+  }
+
+  exclusively<Result>(work: () => Promise<Result>): Promise<Result> {
+    return withLock(join(openCache(this.#root), 'apps-lock'), work);
+  }
+
+  /** Puts the work tree at the upstream's newest commit, and gives that. */
+  async refresh(): Promise<string> {
+    try {
+      await this.#openTree();
+      this.#upstream = await this.#findUpstream();
+      this.#base = await this.#upstreamTip();
+      await this.rewind(this.#base);
+      return this.#base;
+    } catch (caught) {
+      throw unavailable(caught, 'The site must be a git repository with a commit, pushed once if it has a remote.');
+    }
+  }
+
+  /** Drops all that came after a commit. */
+  async rewind(commit = 'HEAD'): Promise<void> {
+    await this.#here('reset', '--quiet', '--hard', commit);
+    await this.#here('clean', '-fdq');
+  }
+
+  /** Commits what has changed under `content/`, if anything has. No text of the app's is ever an argument. */
+  async commit(subject: string, appName: string, files: string[]): Promise<void> {
+    const name = appName
+      .replace(/[\p{Cc}<>"]/gu, ' ')
+      .trim()
+      .slice(0, 100)
+      .replace(/^\W*$/, 'An app');
+    const env = {
+      GIT_AUTHOR_NAME: `${name} (app)`,
+      GIT_COMMITTER_NAME: 'Tentpost',
+      GIT_AUTHOR_EMAIL: '',
+      GIT_COMMITTER_EMAIL: '',
+    };
+    // By name and with force, since the owner's .gitignore might otherwise drop a file without a word.
+    await git(
+      this.siteDir,
+      ['--literal-pathspecs', 'add', '--force', '--pathspec-from-file=-', '--pathspec-file-nul'],
+      files.join('\0'),
+    );
+    if (!(await this.#here('diff', '--cached', '--name-only'))) return;
+    await git(
+      this.#tree,
+      [...UNATTENDED, 'commit', '--quiet', '--file=-'],
+      `${subject}\n\nWritten with ${name}.\n`,
+      env,
+    );
+  }
+
+  head(): Promise<string> {
+    return this.#here('rev-parse', 'HEAD');
+  }
+
+  /** Takes the commits upstream, never by force. False if somebody else got there first. */
+  async land(): Promise<boolean> {
+    const { remote, ref } = this.#upstream;
+    const head = await this.head();
+    try {
+      if (remote) await this.#network('push', '--quiet', '--no-verify', remote, `${head}:${ref}`);
+      else await this.#advanceOwnersBranch(head);
+    } catch (caught) {
+      const tip = await this.#upstreamTip().catch(() => this.#base);
+      // The answer to a push that went through may have been lost.
+      if (
+        await this.#here('merge-base', '--is-ancestor', head, tip).then(
+          () => true,
+          () => false,
+        )
+      )
+        return true;
+      if (tip !== this.#base || (caught instanceof GitFault && caught.output.includes('.lock'))) return false;
+      if (caught instanceof GitFault && caught.output.includes('would be overwritten')) {
+        throw new Refusal(
+          409,
+          'The owner has uncommitted changes to that file.',
+          'Commit or undo them, then try again.',
+        );
+      }
+      throw unavailable(caught, 'Nothing was written. Try again later.');
+    }
+    // A courtesy: git refuses if the owner has commits or changes that are in the way.
+    if (remote) await this.#advanceOwnersBranch(head).catch(() => {});
+    return true;
+  }
+
+  async #advanceOwnersBranch(commit: string): Promise<void> {
+    const { ref } = this.#upstream;
+    const isCheckedOut = (await this.#owners('rev-parse', '--symbolic-full-name', 'HEAD')) === ref;
+    if (isCheckedOut)
+      await this.#owners('merge', '--quiet', '--ff-only', '--no-autostash', '--no-overwrite-ignore', commit);
+    else await this.#owners('fetch', '--quiet', '--no-write-fetch-head', '.', `${commit}:${ref}`);
+  }
+
+  async #openTree(): Promise<void> {
+    this.#prefix = await this.#owners('rev-parse', '--show-prefix');
+    const gitDir = existsSync(join(this.#tree, '.git')) && (await this.#here('rev-parse', '--git-dir').catch(() => ''));
+    if (gitDir) {
+      // Only a killed process can have left these: the caller holds the lock.
+      for (const name of ['index.lock', 'HEAD.lock']) rmSync(resolve(this.#tree, gitDir, name), { force: true });
+      return;
+    }
+    rmSync(this.#tree, { recursive: true, force: true });
+    await this.#owners('worktree', 'add', '--quiet', '--force', '--force', '--detach', this.#tree, 'HEAD');
+  }
+
+  async #findUpstream(): Promise<Upstream> {
+    const own = await this.#owners(
+      'for-each-ref',
+      '--format=%(refname) %(upstream:remotename)',
+      'refs/heads/main',
+      'refs/heads/master',
+    );
+    const [main, tracked] = own.split('\n')[0]?.split(' ') ?? [];
+    const remotes = (await this.#owners('remote')).split('\n');
+    const remote = [tracked, 'live', 'origin'].find((name) => name && remotes.includes(name)) ?? remotes[0];
+    if (!remote) return { ref: main || (await this.#owners('symbolic-ref', 'HEAD')) };
+    if (remote === this.#upstream.remote) return this.#upstream;
+    const named = /^ref: (\S+)\tHEAD/m.exec(await this.#network('ls-remote', '--symref', remote, 'HEAD'))?.[1];
+    return { remote, ref: named ?? (main || 'refs/heads/main') };
+  }
+
+  async #upstreamTip(): Promise<string> {
+    const { remote, ref } = this.#upstream;
+    if (remote) await this.#network('fetch', '--quiet', '--no-tags', remote, ref);
+    return this.#here('rev-parse', '--verify', remote ? 'FETCH_HEAD' : ref);
+  }
+
+  async #network(...args: string[]): Promise<string> {
+    return (await git(this.#tree, [...UNATTENDED, ...args], '', { GIT_TERMINAL_PROMPT: '0' })).toString().trim();
+  }
+
+  async #here(...args: string[]): Promise<string> {
+    return (await git(this.#tree, [...UNATTENDED, ...args])).toString().trim();
+  }
+
+  async #owners(...args: string[]): Promise<string> {
+    return (await git(this.#root, [...UNATTENDED, ...args])).toString().trim();
+  }
+}
+
+function unavailable(caught: unknown, fix: string): unknown {
+  return caught instanceof GitFault ? new Refusal(503, caught.message, fix) : caught;
+}

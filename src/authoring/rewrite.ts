@@ -1,0 +1,96 @@
+import { parse as parseToml, stringify as stringifyToml } from 'smol-toml';
+import { isMap, isScalar, parseDocument, stringify } from 'yaml';
+import { splitFrontMatter } from '../content/front-matter.ts';
+import { postFile } from './post-file.ts';
+
+/**
+ * A file's text with some keys set, or removed where their value is null, and perhaps a new body.
+ * Only the lines of those keys change: the rest of the front matter, and its comments, stay to the letter.
+ */
+export function rewrite(text: string, changes: Record<string, unknown>, newBody?: string): string {
+  const { data, body, bodyOffset } = splitFrontMatter(text);
+  const wanted = Object.entries(changes).filter(
+    ([key, value]) => value !== undefined && JSON.stringify(value) !== JSON.stringify(data[key] ?? null),
+  );
+  if (bodyOffset === 0) {
+    return postFile(Object.fromEntries(wanted.filter(([, value]) => value !== null)), newBody ?? body);
+  }
+
+  const lines = text.split('\n').slice(0, bodyOffset);
+  const opening = lines.findIndex((line) => line.trim() !== '') + 1;
+  const set = /^\+\+\+\s*$|toml/i.test(lines[opening - 1] ?? '') ? setInToml : setInYaml;
+  const head = wanted.reduce((current, [key, value]) => set(current, key, value), lines.slice(opening, -1));
+  const rest = newBody === undefined ? body : newBody && `\n${newBody}\n`;
+  return [...lines.slice(0, opening), ...head, lines.at(-1), rest].join('\n');
+}
+
+function setInYaml(head: string[], key: string, value: unknown): string[] {
+  const source = head.join('\n');
+  const document = parseDocument(source);
+  const map = isMap(document.contents) ? document.contents : undefined;
+  if (map?.flow) {
+    if (value === null) document.delete(key);
+    else document.set(key, value);
+    return String(document).trimEnd().split('\n');
+  }
+
+  const lineAt = (offset: number): number => source.slice(0, offset).split('\n').length - 1;
+  const indent = /^ */.exec(head[lineAt(map?.range?.[0] ?? 0)] ?? '')?.[0] ?? '';
+  const written =
+    value === null
+      ? []
+      : stringify({ [key]: value }, { lineWidth: 0, blockQuote: false, doubleQuotedAsJSON: true })
+          .trimEnd()
+          .split('\n');
+  const lines = written.map((line) => indent + line);
+  const pair = map?.items.find((item) => isScalar(item.key) && item.key.value === key);
+  if (!pair) return [...head, ...lines];
+
+  const end = Math.max(pair.key.range[1], pair.value?.range[1] ?? 0);
+  const [first, last] = [lineAt(pair.key.range[0]), lineAt(source.slice(0, end).trimEnd().length)];
+  // A remark after a value of one line stays beside the new one.
+  const remark = first === last && lines.length === 1 ? (/^[ \t]+#.*/.exec(source.slice(end))?.[0] ?? '') : '';
+  return head.toSpliced(first, last - first + 1, ...lines.map((line) => line + remark));
+}
+
+function setInToml(head: string[], key: string, value: unknown): string[] {
+  const statements = tomlStatements(head);
+  const lines = value === null ? [] : [`${key} = ${tomlValue(value)}`];
+  const firstTable = statements.findIndex(({ isTable }) => isTable);
+  const own = statements.findIndex((statement) => statement.key === key);
+  const place = Math.min(...[own, firstTable, statements.length].filter((index) => index >= 0));
+  const kept = statements.map((statement) => (statement.key === key ? [] : statement.lines));
+  return kept.toSpliced(place, 0, lines).flat();
+}
+
+/** Each statement with the top-level key that it belongs to. One ends where its lines so far can be parsed. */
+function tomlStatements(head: string[]): { lines: string[]; key?: string; isTable: boolean }[] {
+  const statements = [];
+  let lines: string[] = [];
+  let table: string | undefined;
+  for (const line of head) {
+    lines.push(line);
+    try {
+      const [key] = Object.keys(parseToml(lines.join('\n')));
+      const isTable = /^\s*\[/.test(lines[0] ?? '');
+      if (isTable) table = key;
+      statements.push({ lines, key: key && (table ?? key), isTable });
+      lines = [];
+    } catch {
+      // A string or a list goes on in the next line.
+    }
+  }
+  return statements;
+}
+
+function tomlValue(value: unknown): string {
+  if (Array.isArray(value)) return `[${value.filter(isSet).map(tomlValue).join(', ')}]`;
+  if (typeof value !== 'object' || value === null) return stringifyToml({ a: value }).slice('a = '.length).trim();
+  const pairs = Object.entries(value).filter(([, member]) => isSet(member));
+  return `{ ${pairs.map(([name, member]) => `${/^[\w-]+$/.test(name) ? name : tomlValue(name)} = ${tomlValue(member)}`).join(', ')} }`;
+}
+
+/** TOML has no null. */
+function isSet(value: unknown): boolean {
+  return value !== null && value !== undefined;
+}

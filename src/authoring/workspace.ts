@@ -1,0 +1,69 @@
+import { existsSync, mkdirSync, readdirSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname, join, posix, sep } from 'node:path';
+import { isMarkdown } from '../content/roles.ts';
+import { decodeText } from '../content/text.ts';
+import { type IncomingFile, Refusal } from './input.ts';
+import { nameFrom } from './post-file.ts';
+
+/** The one way in which a write reaches the disk: only below `content/`, and noting each file for the commit. */
+export class Workspace {
+  /** From the site's root. */
+  readonly touched = new Set<string>();
+  readonly root: string;
+
+  constructor(root: string) {
+    this.root = root;
+  }
+
+  has(file: string): boolean {
+    return existsSync(join(this.root, file));
+  }
+
+  read(file: string): string {
+    return decodeText(readFileSync(this.#checked(file)));
+  }
+
+  write(file: string, text: string): void {
+    writeFileSync(this.#prepared(file), text);
+  }
+
+  remove(file: string): void {
+    rmSync(this.#prepared(file));
+  }
+
+  /** Whether any Markdown file holds the text. */
+  isMentioned(text: string): boolean {
+    const content = join(this.root, 'content');
+    const files = readdirSync(content, { recursive: true, withFileTypes: true });
+    return files.some(
+      (file) => file.isFile() && isMarkdown(file.name) && readFileSync(join(file.parentPath, file.name)).includes(text),
+    );
+  }
+
+  /** Puts a file into the folder under a free and plain name, and gives that name. */
+  async add(folder: string, incoming: IncomingFile): Promise<string> {
+    const { name, ext } = posix.parse(incoming.name);
+    const stem = nameFrom(name) || 'file';
+    let free = stem + ext;
+    for (let number = 2; this.has(`${folder}/${free}`); number++) free = `${stem}-${number}${ext}`;
+    await incoming.writeTo(this.#prepared(`${folder}/${free}`));
+    return free;
+  }
+
+  #prepared(file: string): string {
+    const path = this.#checked(file);
+    mkdirSync(dirname(path), { recursive: true });
+    this.touched.add(file);
+    return path;
+  }
+
+  /** A symbolic link under `content/` may lead elsewhere in the repository. */
+  #checked(file: string): string {
+    const path = join(this.root, file);
+    let existing = path;
+    while (!existsSync(existing)) existing = dirname(existing);
+    const isPlain = realpathSync(existing) === join(realpathSync(this.root), existing.slice(this.root.length));
+    if (isPlain && path.startsWith(join(this.root, 'content') + sep)) return path;
+    throw new Refusal(409, `${file} is not a plain file under content/.`, 'Edit it in git.');
+  }
+}

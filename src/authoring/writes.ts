@@ -1,0 +1,176 @@
+import { posix } from 'node:path';
+import type { Config } from '../config/schema.ts';
+import { isWebUrl } from '../config/values.ts';
+import { dateAt, formatDate } from '../content/dates.ts';
+import { splitFrontMatter } from '../content/front-matter.ts';
+import { PROFILE_PATH } from '../content/roles.ts';
+import type { Post } from '../model/post.ts';
+import { type FileSource, type PostInput, type ProfileInput, Refusal } from './input.ts';
+import { markdownOf } from './markdown.ts';
+import { freeSlug } from './new-post.ts';
+import { nameFrom, newIdentity, postFile } from './post-file.ts';
+import { rewrite } from './rewrite.ts';
+import type { Workspace } from './workspace.ts';
+
+/** What a write has to go by. */
+export interface Desk {
+  workspace: Workspace;
+  config: Config;
+  /** Throws a `Refusal` if there is no such post. */
+  postWith(id: string): Promise<Post>;
+}
+
+/** Keys that go into the front matter as they are, but for their spelling. */
+const PLAIN_KEYS = {
+  title: 'title',
+  summary: 'summary',
+  contentWarning: 'content_warning',
+  tags: 'tags',
+  lang: 'lang',
+  draft: 'draft',
+  unlisted: 'unlisted',
+  mentions: 'mentions',
+  replyTo: 'reply_to',
+  repost: 'repost',
+  likeOf: 'like_of',
+  bookmarkOf: 'bookmark_of',
+  author: 'author',
+  license: 'license',
+  location: 'location',
+  annotations: 'annotations',
+  content: 'content',
+} as const;
+
+export async function writeNew(id: string, input: PostInput, desk: Desk): Promise<void> {
+  const { workspace, config } = desk;
+  const { date } = newIdentity(input.date ?? new Date(), config.timezone);
+  const words = input.text && ('plain' in input.text ? input.text.plain : input.text.html.replace(/<[^<>]*>/g, ' '));
+  // An address would give away what a content warning hides.
+  const wanted = nameFrom(input.slug || input.title || (!input.contentWarning && words) || '') || id.slice(0, 8);
+  const stem = `content/posts/${date.slice(0, 10)}-${freeSlug(posix.join(workspace.root, 'content'), wanted)}`;
+  const hasFiles = input.photos?.length || input.attachments?.length || input.inline?.size;
+  const file = hasFiles ? `${stem}/index.md` : `${stem}.md`;
+
+  const { front, body = '' } = await contentsOf(input, file, desk);
+  const keys = Object.entries({ ...front, id, date }).filter(([, value]) => value !== null);
+  workspace.write(file, postFile({ id, date, ...Object.fromEntries(keys) }, body));
+}
+
+export async function writeEdit(id: string, input: PostInput, desk: Desk): Promise<void> {
+  const { file, type } = await ownPost(id, desk);
+  const text = desk.workspace.read(file);
+  const isStillAlbum = type === 'album' && input.photos?.length;
+  const { front, body } = await contentsOf(isStillAlbum ? { ...input, type: 'album' } : input, file, desk);
+  const { data } = splitFrontMatter(text);
+  // A type that was spelled out may no longer fit the pictures, and an `updated` that was would hide this edit.
+  if (input.photos !== undefined && ['status', 'essay', 'photo', 'album'].includes(String(data.type)))
+    front.type ??= null;
+  const edited = rewrite(text, { ...front, slug: input.slug ? nameFrom(input.slug) || undefined : input.slug }, body);
+  const now = data.updated && edited !== text ? formatDate(dateAt(Date.now(), desk.config.timezone)) : undefined;
+  desk.workspace.write(file, rewrite(edited, { updated: now }));
+  removeUnnamedFiles(file, text, edited, desk.workspace);
+}
+
+export async function writeRemoval(id: string, desk: Desk): Promise<void> {
+  const { file } = await ownPost(id, desk);
+  removeUnnamedFiles(file, desk.workspace.read(file), '', desk.workspace);
+  desk.workspace.remove(file);
+}
+
+export async function writeProfile({ name, bio, avatar, links }: ProfileInput, { workspace }: Desk): Promise<void> {
+  const file = `content/${PROFILE_PATH}`;
+  const front = { name, links, avatar: avatar && (await workspace.add('content', avatar)) };
+  const body = bio === undefined ? undefined : bio ? markdownOf(bio) : '';
+  workspace.write(file, rewrite(workspace.has(file) ? workspace.read(file) : '', front, body));
+}
+
+async function ownPost(id: string, desk: Desk): Promise<Post> {
+  const post = await desk.postWith(id);
+  if (post.albumId) throw new Refusal(409, 'That photo is part of an album.', 'Change the album instead.');
+  if (!desk.workspace.has(post.file)) throw new Refusal(404, 'That post has just been deleted.', 'Write it again.');
+  return post;
+}
+
+/** Adds the input's files beside `file`. Gives the keys to set, with null for those to remove. */
+async function contentsOf(
+  input: PostInput,
+  file: string,
+  desk: Desk,
+): Promise<{ front: Record<string, unknown>; body?: string }> {
+  const { workspace, config } = desk;
+  const folder = posix.dirname(file);
+  const nameOf = (source: FileSource): Promise<string> => fileNamed(source, file, desk);
+  const front: Record<string, unknown> = {
+    type: input.type === 'album' ? undefined : input.type,
+    date: input.date ? formatDate(dateAt(input.date.getTime(), config.timezone)) : undefined,
+  };
+  for (const [key, name] of Object.entries(PLAIN_KEYS))
+    front[name] = unlessEmpty(input[key as keyof typeof PLAIN_KEYS]);
+
+  if (input.photos !== undefined) {
+    const photos = [];
+    for (const photo of input.photos ?? [])
+      photos.push({ file: await nameOf(photo), alt: photo.alt, caption: photo.caption });
+    const [only] = photos.length === 1 && input.type !== 'album' ? photos : [];
+    const cover = photos[input.cover ?? -1]?.file ?? null;
+    Object.assign(front, {
+      photo: only?.file ?? null,
+      alt: only?.alt || null,
+      photos: only ? null : unlessEmpty(photos),
+      cover,
+    });
+  }
+  if (input.attachments !== undefined) {
+    const attachments = [];
+    for (const one of input.attachments ?? []) {
+      attachments.push({ file: 'url' in one ? webUrlOf(one.url) : await nameOf(one), title: one.title });
+    }
+    front.attachments = unlessEmpty(attachments);
+  }
+
+  const pictures = new Map<string, string>();
+  for (const [src, picture] of input.inline ?? []) pictures.set(src, await workspace.add(folder, picture));
+  return { front, body: input.text === undefined ? undefined : input.text ? markdownOf(input.text, pictures) : '' };
+}
+
+async function fileNamed(source: FileSource, file: string, { workspace, postWith }: Desk): Promise<string> {
+  if ('file' in source) return workspace.add(posix.dirname(file), source.file);
+  if ('kept' in source) {
+    // An app may keep what the post names, and can name nothing else.
+    if (workspace.has(file) && namedFiles(workspace.read(file)).includes(source.kept)) return source.kept;
+    throw new Refusal(400, `The post has no file ${source.kept}.`, 'Upload it.');
+  }
+  const other = await postWith(source.photoOf);
+  const { photo } = other.albumId || other.draft ? {} : splitFrontMatter(workspace.read(other.file)).data;
+  if (typeof photo !== 'string') throw new Refusal(400, `${source.photoOf} is not a photo post.`, 'Name one that is.');
+  return photo.startsWith('/')
+    ? photo
+    : posix.relative(posix.dirname(file), posix.join(posix.dirname(other.file), photo));
+}
+
+function namedFiles(text: string): string[] {
+  const { photo, photos, attachments } = splitFrontMatter(text).data;
+  const items = [photo, photos, attachments].flat() as (string | { file?: string } | null | undefined)[];
+  return items.flatMap((item) => (typeof item === 'string' ? item : (item?.file ?? [])));
+}
+
+/** Files in the post's own bundle that it named and names no more. Git keeps them, and so does another post that shows one. */
+function removeUnnamedFiles(file: string, before: string, after: string, workspace: Workspace): void {
+  if (!/\/index\.\w+$/.test(file)) return;
+  const folder = posix.dirname(file);
+  for (const name of namedFiles(before)) {
+    const path = `${folder}/${name}`;
+    if (name.includes('/') || after.includes(name) || !workspace.has(path)) continue;
+    if (!workspace.isMentioned(`${posix.basename(folder)}/${name}`)) workspace.remove(path);
+  }
+}
+
+function webUrlOf(url: string): string {
+  if (isWebUrl(url)) return url;
+  throw new Refusal(400, `${url} is not a full URL.`, 'Give one, or upload the file.');
+}
+
+/** What says nothing is taken out of the file rather than written to it. */
+function unlessEmpty(value: unknown): unknown {
+  return value === false || value === '' || (Array.isArray(value) && value.length === 0) ? null : value;
+}

@@ -1,0 +1,66 @@
+import { Hono } from 'hono';
+import { Author } from '../authoring/author.ts';
+import { Fault } from '../model/problem.ts';
+import { queueStore } from '../storage/queue.ts';
+import type { Section } from './admin/section.ts';
+import type { Apps } from './apps/apps.ts';
+import { Grants } from './apps/grants.ts';
+import { Origins } from './apps/origins.ts';
+import { grantsSection } from './apps/section.ts';
+import { Uploads } from './apps/uploads.ts';
+import type { Core, Protocol } from './core/core.ts';
+import type { Sync } from './core/sync.ts';
+import { mediaGoblin } from './mediagoblin/index.ts';
+import { micropub } from './micropub/index.ts';
+import { oauth2 } from './oauth2/index.ts';
+import { openOwner } from './owner/index.ts';
+import { pump } from './pump/index.ts';
+import { tentApps } from './tent/apps/index.ts';
+
+// Loaded only when apps are on, since writing posts takes the whole build.
+
+export interface AppsSetup {
+  /** The site's git checkout. */
+  root?: string;
+  /** Where uploads wait. */
+  dataDir?: string;
+  password?: string;
+}
+
+export async function openAppApis(
+  core: Core,
+  sync: Sync,
+  { root, dataDir, password }: AppsSetup,
+): Promise<{ apps: Apps; protocols: Protocol[]; sections: Section[] }> {
+  if (!root || !dataDir)
+    throw new Fault("Apps need the site's checkout and a data folder.", 'Give `root` and `dataDir`.');
+  const { database, jobs } = core;
+  const publishing = { kind: 'publish', payload: null, lane: 'publish' };
+  const requestPublish = (): Promise<void> =>
+    jobs.add({ ...publishing, label: 'Publish the site', mergeKey: 'publish' });
+  const apps: Apps = {
+    core,
+    owner: await openOwner(core, password),
+    author: new Author({ root, requestPublish }),
+    grants: new Grants(database),
+    uploads: new Uploads(database, await queueStore(dataDir)),
+    origins: new Origins(database),
+  };
+
+  async function publish(): Promise<void> {
+    const due = await apps.author.publish();
+    await sync.request({ atOnce: true });
+    if (due) await jobs.add({ ...publishing, mergeKey: `publish ${due}`, delayMs: Date.parse(due) - Date.now() });
+  }
+  const upkeep: Protocol = {
+    name: 'apps',
+    routes: new Hono(),
+    jobs: { publish: { run: publish } },
+    async tidy() {
+      await apps.grants.tidy();
+      await apps.uploads.tidy();
+    },
+  };
+  const apis = [oauth2, micropub, pump, mediaGoblin, tentApps].map((open) => open(apps));
+  return { apps, protocols: [upkeep, ...apis], sections: [grantsSection(apps)] };
+}

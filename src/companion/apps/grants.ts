@@ -1,0 +1,185 @@
+import { hash, randomBytes } from 'node:crypto';
+import { HTTPException } from 'hono/http-exception';
+import { Overloaded } from '../core/jobs.ts';
+import { type Database, type Sql, sql } from '../store/database.ts';
+
+export interface App<Details = unknown> {
+  id: string;
+  /** The API that it registered with. */
+  protocol: string;
+  name: string;
+  url?: string;
+  description?: string;
+  redirectUris: string[];
+  /** Its protocol's own, such as a signing secret. */
+  details: Details;
+  created: number;
+}
+
+/** What the owner has allowed an app. */
+export interface Grant<Details = unknown> {
+  id: string;
+  app: App;
+  /** In its protocol's words. */
+  scopes: string[];
+  details: Details;
+  created: number;
+  lastUsed?: number;
+}
+
+/** A code, a token or a key id. Only its digest is stored. */
+export interface Credential<Details = unknown> {
+  app: App;
+  /** Absent before the owner has been asked. */
+  grant?: Grant;
+  expires?: number;
+  details: Details;
+}
+
+interface NewCredential {
+  /** Such as `oauth2.access`. A value is found only under its own kind. */
+  kind: string;
+  appId: string;
+  grantId?: string;
+  lifetimeMs?: number;
+  details?: unknown;
+  prefix?: string;
+}
+
+/** Anybody can register an app or begin a flow, so those that the owner never allowed are few and do not last. */
+const MOST_UNGRANTED = 5000;
+const UNGRANTED_MS = 7 * 86_400_000;
+const LONGEST_APP = 20_000;
+
+export function randomToken(): string {
+  return randomBytes(24).toString('hex');
+}
+
+/** The one store of apps, what they were allowed, and what they prove it with. */
+export class Grants {
+  readonly #database: Database;
+
+  constructor(database: Database) {
+    this.#database = database;
+  }
+
+  /** Adds or replaces. */
+  async saveApp<Details>(fields: Omit<App<Details>, 'id' | 'created'> & { id?: string }): Promise<App<Details>> {
+    const id = fields.id ?? randomToken();
+    const known = await this.app(fields.protocol, id);
+    if (!known) await this.#requireRoom(sql`apps WHERE id NOT IN (SELECT app_id FROM grants)`);
+    const app = { ...fields, id, name: fields.name.slice(0, 100), created: known?.created ?? Date.now() };
+    const content = JSON.stringify(app);
+    if (content.length > LONGEST_APP) throw new HTTPException(413, { message: 'The app says too much of itself.' });
+    await this.#database.query(sql`
+      INSERT INTO apps (id, protocol, created, content) VALUES (${id}, ${app.protocol}, ${app.created}, ${content})
+      ON CONFLICT (id) DO UPDATE SET content = excluded.content WHERE apps.protocol = excluded.protocol`);
+    return app;
+  }
+
+  async app<Details>(protocol: string, id: string): Promise<App<Details> | undefined> {
+    const app = await this.#appWithId<Details>(id);
+    return app?.protocol === protocol ? app : undefined;
+  }
+
+  removeApp(id: string): Promise<void> {
+    return this.#database.transaction(async () => {
+      for (const table of [sql`credentials`, sql`grants`])
+        await this.#database.query(sql`DELETE FROM ${table} WHERE app_id = ${id}`);
+      await this.#database.query(sql`DELETE FROM apps WHERE id = ${id}`);
+    });
+  }
+
+  async grant<Details>(app: App, scopes: string[], details: Details): Promise<Grant<Details>> {
+    const [id, created] = [randomToken(), Date.now()];
+    await this.#database.query(sql`
+      INSERT INTO grants (id, app_id, created, content) VALUES (${id}, ${app.id}, ${created}, ${JSON.stringify({ scopes, details })})`);
+    return { id, app, scopes, details, created };
+  }
+
+  /** Newest first. */
+  list<Details>(appId?: string): Promise<Grant<Details>[]> {
+    return this.#grantsWhere(appId ? sql`app_id = ${appId}` : sql`1 = 1`);
+  }
+
+  async byId<Details>(id: string): Promise<Grant<Details> | undefined> {
+    return (await this.#grantsWhere<Details>(sql`grants.id = ${id}`))[0];
+  }
+
+  /** Every code and token of the grant stops working. */
+  revoke(id: string): Promise<void> {
+    return this.#database.transaction(async () => {
+      await this.#database.query(sql`DELETE FROM credentials WHERE grant_id = ${id}`);
+      await this.#database.query(sql`DELETE FROM grants WHERE id = ${id}`);
+    });
+  }
+
+  /** Gives the value, which cannot be had again. */
+  async issue({ kind, appId, grantId, lifetimeMs, details = null, prefix = '' }: NewCredential): Promise<string> {
+    if (!grantId) await this.#requireRoom(sql`credentials WHERE grant_id IS NULL`);
+    const value = prefix + randomToken();
+    await this.#database.query(sql`
+      INSERT INTO credentials (digest, kind, app_id, grant_id, expires, details)
+      VALUES (${hash('sha256', value)}, ${kind}, ${appId}, ${grantId}, ${lifetimeMs && Date.now() + lifetimeMs}, ${JSON.stringify(details)})`);
+    return value;
+  }
+
+  /** Undefined if it is unknown, expired or revoked. */
+  find<Details>(kind: string, value: string): Promise<Credential<Details> | undefined> {
+    return this.#credentialFrom(sql`SELECT * FROM credentials WHERE ${matching(kind, value)}`);
+  }
+
+  /** Finds it and uses it up: of two callers, one gets it. */
+  redeem<Details>(kind: string, value: string): Promise<Credential<Details> | undefined> {
+    return this.#credentialFrom(sql`DELETE FROM credentials WHERE ${matching(kind, value)} RETURNING *`);
+  }
+
+  async tidy(): Promise<void> {
+    await this.#database.query(sql`DELETE FROM credentials WHERE expires < ${Date.now()}`);
+    await this.#database.query(
+      sql`DELETE FROM apps WHERE created < ${Date.now() - UNGRANTED_MS} AND id NOT IN (SELECT app_id FROM grants)`,
+    );
+    await this.#database.query(sql`DELETE FROM credentials WHERE app_id NOT IN (SELECT id FROM apps)`);
+  }
+
+  async #credentialFrom<Details>(statement: Sql): Promise<Credential<Details> | undefined> {
+    type Row = { app_id: string; grant_id: string | null; expires: number | null; details: string };
+    const [row] = await this.#database.query<Row>(statement);
+    const app = row && (await this.#appWithId(row.app_id));
+    const grant = row?.grant_id ? await this.byId(row.grant_id) : undefined;
+    if (!row || !app || (row.grant_id && !grant)) return undefined;
+    // To the minute, so that a busy app does not cause a write with every read.
+    if (grant && (grant.lastUsed ?? 0) < Date.now() - 60_000) {
+      await this.#database.query(sql`UPDATE grants SET last_used = ${Date.now()} WHERE id = ${grant.id}`);
+    }
+    return { app, grant, expires: row.expires ?? undefined, details: JSON.parse(row.details) };
+  }
+
+  async #appWithId<Details>(id: string): Promise<App<Details> | undefined> {
+    const [row] = await this.#database.query<{ content: string }>(sql`SELECT content FROM apps WHERE id = ${id}`);
+    return row && JSON.parse(row.content);
+  }
+
+  async #grantsWhere<Details>(condition: Sql): Promise<Grant<Details>[]> {
+    type Row = { id: string; created: number; last_used: number | null; content: string; app: string };
+    const rows = await this.#database.query<Row>(sql`
+      SELECT grants.id, grants.created, last_used, grants.content, apps.content AS app
+      FROM grants JOIN apps ON apps.id = app_id WHERE ${condition} ORDER BY grants.created DESC`);
+    return rows.map(({ id, created, last_used, content, app }) => ({
+      ...JSON.parse(content),
+      id,
+      created,
+      lastUsed: last_used ?? undefined,
+      app: JSON.parse(app),
+    }));
+  }
+
+  async #requireRoom(rows: Sql): Promise<void> {
+    const [row] = await this.#database.query<{ count: number }>(sql`SELECT COUNT(*) AS count FROM ${rows}`);
+    if ((row?.count ?? 0) >= MOST_UNGRANTED) throw new Overloaded();
+  }
+}
+
+function matching(kind: string, value: string): Sql {
+  return sql`digest = ${hash('sha256', value)} AND kind = ${kind} AND (expires IS NULL OR expires > ${Date.now()})`;
+}

@@ -1,0 +1,164 @@
+import { readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { Author } from '../../src/authoring/author.ts';
+import { folderWith, listFiles } from '../support/folders.js';
+import { jpeg } from '../support/pictures.js';
+import { git, post, siteWith } from '../support/sites.js';
+
+const plain = (words) => ({ text: { plain: words } });
+const fileOf = (name, bytes) => ({ file: { name, writeTo: async (path) => writeFileSync(path, bytes) } });
+
+function authorOf(files = {}) {
+  const site = siteWith({ 'content/mine.md': post({ id: 'mine' }), ...files });
+  site.commit();
+  const asked = [];
+  const author = new Author({ root: site.root, requestPublish: async () => asked.push('publish') });
+  return { site, author, asked, read: (file) => readFileSync(join(site.root, file), 'utf8') };
+}
+
+describe('without a remote', () => {
+  test('each write is a readable file and one commit that names the app, and can be read back at once', async () => {
+    const { site, author, asked, read } = authorOf();
+    const made = await author.create({ ...plain('Hello *there*'), tags: ['x'] }, 'Quill');
+    expect(made).toMatchObject({ type: 'status', path: '/posts/hello-there/', body: { text: 'Hello *there*' } });
+    expect(read(made.file)).toMatch(/^---\nid: \S+\ndate: \S+\ntags:\n {2}- x\n---\n\nHello \\\*there\\\*\n$/);
+
+    expect(await author.update(made.id, { title: 'Hi', tags: null }, 'Quill')).toMatchObject({
+      type: 'essay',
+      tags: [],
+    });
+    await author.updateProfile({ name: 'New', bio: { html: '<i>Me</i>' } }, '--upload-pack=x\n<evil>');
+    expect((await author.site()).profile).toMatchObject({ name: 'New', bio: { text: 'Me' } });
+    await author.remove(made.id, 'Quill');
+    expect(await author.post(made.id)).toBeUndefined();
+
+    expect(site.git('log', '--format=%an: %s', '-4').replaceAll(made.id, 'ID').trim().split('\n')).toEqual([
+      'Quill (app): Delete post ID',
+      '--upload-pack=x  evil (app): Edit the profile',
+      'Quill (app): Edit post ID',
+      'Quill (app): Add post ID',
+    ]);
+    expect([asked.length, site.git('status', '--porcelain')]).toEqual([4, '']);
+  });
+
+  test("the owner's uncommitted work is neither touched, committed nor published", async () => {
+    const { site, author, read } = authorOf({ 'content/other.md': post({ id: 'other' }) });
+    site.write({ 'content/staged.md': post({}, 'zebra'), 'content/mine.md': post({ id: 'mine' }, 'zebra') });
+    site.git('add', 'content/staged.md');
+    const status = site.git('status', '--porcelain');
+
+    await author.create(plain('From the phone'), 'App');
+    await expect(author.update('mine', plain('Over it'), 'App')).rejects.toMatchObject({ status: 409 });
+    await author.publish();
+    expect([site.git('status', '--porcelain'), read('content/mine.md')]).toEqual([
+      status,
+      expect.stringContaining('zebra'),
+    ]);
+    expect(site.read('feed.xml')).toContain('From the phone');
+    expect(site.read('feed.xml')).not.toContain('zebra');
+  });
+
+  test('a write goes to main while the owner is on another branch, and outlives the cache', async () => {
+    const { site, author } = authorOf();
+    site.git('switch', '-qc', 'idea');
+    await author.create(plain('One'), 'App');
+    rmSync(join(site.root, '.tentpost-cache'), { recursive: true });
+    await author.create(plain('Two'), 'App');
+    expect(site.git('rev-list', '--count', 'idea..main').trim()).toBe('2');
+  });
+
+  test('a write that would break the build is refused, and spoils none that came with it', async () => {
+    const { site, author } = authorOf();
+    const inputs = [
+      plain('One'),
+      { ...plain('Bad'), license: 'mine' },
+      plain('One'),
+      { photos: [fileOf('a.jpg', 'no picture')] },
+    ];
+    const results = await Promise.allSettled(inputs.map((input) => author.create(input, 'App')));
+    expect(results.map(({ value, reason }) => value?.path ?? reason.status)).toEqual([
+      '/posts/one/',
+      400,
+      '/posts/one-2/',
+      400,
+    ]);
+    expect(results[1].reason.message).toContain('`license` must be');
+    expect(listFiles(join(site.root, 'content/posts'))).toHaveLength(2);
+  });
+
+  test('photos, albums and their files', async () => {
+    const { site, author } = authorOf();
+    const picture = fileOf('../../My Photo.jpg', await jpeg());
+    const photo = await author.create({ slug: '../../one', photos: [{ ...picture, alt: 'A wall' }] }, 'App');
+    expect(photo).toMatchObject({ type: 'photo', path: '/posts/one/', photo: { alt: 'A wall' } });
+    const album = await author.create({ title: 'Both', photos: [{ photoOf: photo.id }, picture], cover: 1 }, 'App');
+    expect(album.photos).toHaveLength(2);
+    await expect(author.update(photo.id, { photos: [{ kept: '../../mine.md' }] }, 'App')).rejects.toMatchObject({
+      status: 400,
+    });
+    await expect(author.remove(album.photos[0].id, 'App')).rejects.toMatchObject({ status: 409 });
+
+    await author.remove(photo.id, 'App');
+    expect((await author.post(album.id)).photos).toHaveLength(2);
+    await author.remove(album.id, 'App');
+    expect(listFiles(join(site.root, 'content/posts'))).toEqual([expect.stringMatching(/-one\/my-photo.jpg$/)]);
+  });
+
+  test('a draft can be read back, and is not on the site', async () => {
+    const { author } = authorOf();
+    const { id } = await author.create({ ...plain('Later'), draft: true }, 'App');
+    expect([(await author.source(id)).data.draft, (await author.site()).posts.length]).toEqual([true, 1]);
+  });
+
+  test('nothing is written through a link that leaves content/', async () => {
+    const { site, author, read } = authorOf({ 'notes/n.md': post({ id: 'linked' }) });
+    symlinkSync('../notes/n.md', join(site.root, 'content/n.md'));
+    site.commit();
+    await expect(author.update('linked', plain('Over it'), 'App')).rejects.toMatchObject({ status: 409 });
+    expect(read('notes/n.md')).toContain('Some words');
+  });
+});
+
+describe('with a remote', () => {
+  function withRemote() {
+    const parts = authorOf();
+    const bare = folderWith();
+    git(bare, ['init', '-q', '--bare', '-b', 'main']);
+    parts.site.git('remote', 'add', 'origin', bare);
+    parts.site.git('push', '-q', 'origin', 'main');
+    return { ...parts, bare };
+  }
+
+  test("a write is pushed there, without the owner's unpushed commits", async () => {
+    const { site, author, asked, bare } = withRemote();
+    site.write({ 'content/unpushed.md': post() });
+    site.commit();
+    const { file } = await author.create(plain('Hello'), 'App');
+    expect(git(bare, ['ls-tree', '-r', '--name-only', 'main'])).toContain(file);
+    expect(git(bare, ['ls-tree', '-r', '--name-only', 'main'])).not.toContain('unpushed');
+    expect(asked).toEqual([]);
+  });
+
+  test("a write that loses a race with the owner's push is done again on top of it", async () => {
+    const { site, author, bare } = withRemote();
+    const picture = await jpeg();
+    let hasRaced = false;
+    async function writeTo(path) {
+      writeFileSync(path, picture);
+      if (hasRaced) return;
+      hasRaced = true;
+      site.write({ 'content/owner.md': post() });
+      site.commit();
+      site.git('push', '-q', 'origin', 'main');
+    }
+    await author.create({ photos: [{ file: { name: 'a.jpg', writeTo } }] }, 'App');
+    expect(git(bare, ['log', '--format=%an', 'main']).trim().split('\n')).toEqual(['App (app)', 'Test', 'Test']);
+  });
+
+  test('a remote that is gone is a refusal, not a success', async () => {
+    const { author, bare } = withRemote();
+    rmSync(join(bare, 'HEAD'));
+    await expect(author.create(plain('Hello'), 'App')).rejects.toMatchObject({ status: 503 });
+  });
+});

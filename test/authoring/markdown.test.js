@@ -1,0 +1,106 @@
+import * as fc from 'fast-check';
+import { describe, expect, test } from 'vitest';
+import { markdownOf } from '../../src/authoring/markdown.ts';
+import { rewrite } from '../../src/authoring/rewrite.ts';
+import { splitFrontMatter } from '../../src/content/front-matter.ts';
+import { renderTfm } from '../../src/tfm/index.ts';
+
+describe('plain text', () => {
+  test('stays readable in its file, and keeps its URLs, hashtags and addresses live', () => {
+    const plain = "It's 5 - 3 = 2, snake_case & more: https://a.example/x_y?z=1 #tents @ana@social.example.";
+    expect(markdownOf({ plain })).toBe(plain);
+    expect(renderTfm(plain).entities).toMatchObject({ links: [{}], hashtags: [{}], mentions: [{}] });
+  });
+
+  test('is shown as it was typed, whatever marks it holds', async () => {
+    const marks = String.raw`* ** _ __ ~ \ \\ [a](b) ![ ] ^[a](0) <b> </b> <!-- &amp; &#42; # ## > - + = --- === 1. 2) | |-| : [^1] [a]:`;
+    const piece = fc.constantFrom(
+      ...marks.split(' '),
+      '`',
+      '```',
+      'word',
+      'é',
+      ' ',
+      ' ',
+      '\n',
+      '\n\n',
+      ' https://a.example/*_x_',
+      ' www.a.example ',
+    );
+    const property = fc.property(
+      fc.array(piece, { maxLength: 12 }),
+      fc.constantFrom('tfm', 'gfm'),
+      fc.constantFrom('essay', undefined),
+      (pieces, flavor, form) => {
+        const plain = pieces.join('');
+        const { text, html } = renderTfm(markdownOf({ plain }), { flavor, form });
+        expect(text.split(/\s+/).join(' ')).toBe(plain.trim().split(/\s+/).join(' '));
+        expect(html.replace(/<\/?(p|br|a|span)\b[^>]*>/g, '')).not.toContain('<');
+      },
+    );
+    await fc.assert(property, { seed: 6, numRuns: 1500 });
+  });
+});
+
+test.each([
+  ['<p>An <em>odd</em> <b>day</b>, 2 * 3</p><ul><li>one</li></ul>', 'An _odd_ **day**, 2 \\* 3\n\n- one'],
+  ['<script>alert(1)</script><p onclick="x()">Hi<iframe src="https://a.example"></iframe></p>', 'Hi'],
+  [
+    '<a href="javascript:x()">a</a> <a href="../draft/secret.pdf">b</a> <a href="https://a.example/">c</a>',
+    'a b [c](https://a.example/)',
+  ],
+  ['<img src="../draft/secret.png"><img src="upload" alt="Mine">', '![Mine](mine.jpg)'],
+  ['&lt;script&gt;', '\\<script>'],
+])('the HTML %s becomes %j', (html, markdown) => {
+  expect(markdownOf({ html }, new Map([['upload', 'mine.jpg']]))).toBe(markdown);
+});
+
+describe('a rewrite', () => {
+  test('changes only the lines of its keys in YAML', () => {
+    const head = [
+      '# Kept',
+      "title:   'Old'  # remark",
+      'tags:',
+      '  - a',
+      '  - b',
+      '',
+      '# Also kept',
+      'rank: 1.10',
+      'summary: |',
+      '  Long',
+    ];
+    const text = `---\n${head.join('\n')}\n---\nBody\n`;
+    expect(rewrite(text, { title: 'New: one', tags: null, rank: undefined, summary: 'Short', lang: 'de' })).toBe(
+      '---\n# Kept\ntitle: "New: one"  # remark\n\n# Also kept\nrank: 1.10\nsummary: Short\nlang: de\n---\nBody\n',
+    );
+    expect(rewrite(text, { title: 'Old', gone: null })).toBe(text);
+  });
+
+  test('and in TOML', () => {
+    const text =
+      '+++\n# Kept\ntitle = "Old"\ntags = [\n  "a",\n]\n\n[location]\nlat = 1\nlon = 2\n\n[extra]\ntitle = "Other"\n+++\nBody\n';
+    expect(rewrite(text, { title: 'New', tags: null, location: { lat: 3, lon: 4 }, lang: 'de' }, 'Fresh')).toBe(
+      '+++\n# Kept\ntitle = "New"\n\nlocation = { lat = 3, lon = 4 }\n\nlang = "de"\n[extra]\ntitle = "Other"\n+++\n\nFresh\n',
+    );
+  });
+
+  test('lets no value or body add a key', async () => {
+    const hostile = fc.array(
+      fc.constantFrom('\n', '---', '+++', 'draft: true', 'draft = true', '"', "'", ' #', ': ', 'x', '\r', '\\'),
+      { minLength: 1 },
+    );
+    const files = fc.constantFrom(
+      'Body',
+      '---\nid: a\n---\n',
+      '---\n id: a\n---\n',
+      '---\n{ "id": "a" }\n---\n',
+      '+++\nid = "a"\n+++\n',
+    );
+    const property = fc.property(files, hostile, (file, pieces) => {
+      const title = pieces.join('');
+      const { id: _, ...data } = splitFrontMatter(rewrite(file, { title }, title).replace(/\r\n?/g, '\n')).data;
+      expect(data).toEqual({ title });
+    });
+    await fc.assert(property, { seed: 6, numRuns: 600 });
+  });
+});
