@@ -92,5 +92,11 @@ button, .button { font-size: 0.9375rem; font-weight: 500; text-decoration: none;
 button:hover, .button:hover { border-color: currentColor; }
 .primary { border-color: var(--accent); background: var(--accent); color: var(--paper); }
 .danger { border-color: var(--alarm); background: var(--alarm); color: var(--paper); }
+fieldset { min-width: 0; margin: 1rem 0; padding: 0; border: 0; }
+legend { padding: 0; font-weight: 600; }
+fieldset .list { margin: 0.5rem 0 0; }
+fieldset .list > li { padding: 0; }
+.choice { display: flex; align-items: center; gap: 0.875rem; margin: 0; padding: 0.625rem 1.125rem; font-weight: 400; }
+.choice input { flex: none; width: 1.125rem; min-height: 1.125rem; margin: 0; accent-color: var(--accent); }
 .quiet { border-color: transparent; color: var(--muted); }
 `;

@@ -1,0 +1,44 @@
+import { ownerOf } from '../companion/admin-support.js';
+import { launchBrowser } from './browser.js';
+import { PASSWORD } from './companion.js';
+
+// Both answer the consent page as the owner, and give where that leads (null if nowhere) and what the page there says.
+
+function unescaped(text) {
+  const characters = { amp: '&', quot: '"', lt: '<', gt: '>', '#39': "'" };
+  return text.replace(/&(amp|quot|lt|gt|#39);/g, (_, name) => characters[name]);
+}
+
+export async function consentByFetch(blog, url, { untick = [], deny = false } = {}) {
+  const owner = await ownerOf(blog);
+  const { pathname, search } = new URL(url, blog.url);
+  let response = await owner.request(pathname + search);
+  if (response.status === 200) {
+    const form = (await response.text()).match(/<form .*?<\/form>/gs).at(-1);
+    const fields = [...form.matchAll(/<input type="(\w+)" name="(.*?)" value="(.*?)"/g)]
+      .filter(([, type, , value]) => type === 'hidden' || !untick.includes(unescaped(value)))
+      .map(([, , name, value]) => [unescaped(name), unescaped(value)]);
+    const action = unescaped(/action="(.*?)"/.exec(form)[1]);
+    response = await owner.post(action, [...fields, ['decision', deny ? 'deny' : 'allow']]);
+  }
+  return { status: response.status, location: response.headers.get('location'), text: await response.text() };
+}
+
+export async function consentInBrowser(url, { untick = [] } = {}) {
+  const browser = await launchBrowser();
+  try {
+    const page = await browser.newPage();
+    await page.goto(String(url));
+    await page.getByLabel('Password').fill(PASSWORD);
+    await page.getByRole('button', { name: 'Sign in' }).click();
+    for (const name of untick) await page.locator(`[type=checkbox][value="${name}"]`).uncheck();
+    const [answer] = await Promise.all([
+      page.waitForResponse((response) => response.request().postData()?.includes('decision=allow')),
+      page.getByRole('button', { name: 'Allow' }).click(),
+    ]);
+    await page.waitForLoadState();
+    return { location: await answer.headerValue('location'), text: await page.locator('body').innerText() };
+  } finally {
+    await browser.close();
+  }
+}
