@@ -17,7 +17,7 @@ export interface As1Object {
   [key: string]: unknown;
 }
 
-const PUBLIC = { objectType: 'collection', id: 'http://activityschema.org/collection/public' };
+export const PUBLIC = { objectType: 'collection', id: 'http://activityschema.org/collection/public' };
 
 const OBJECT_TYPES: Record<Post['type'], string> = {
   status: 'note',
@@ -34,7 +34,7 @@ export function objectTypeOf({ type, replyTo }: Pick<Post, 'type' | 'replyTo'>):
 
 export function as1Activity(site: Publisher, activity: Activity): object {
   return {
-    id: urnFor(site.id, `activity/${activity.key}`),
+    id: as1ActivityId(site, activity),
     objectType: 'activity',
     actor: as1Person(site),
     published: activity.at,
@@ -45,6 +45,11 @@ export function as1Activity(site: Publisher, activity: Activity): object {
 }
 
 /** A share is itself the thing that can be edited and deleted, so it takes its post's id. */
+export function as1ActivityId(site: Publisher, activity: Activity): string {
+  if (activity.verb === 'post' && activity.post.repost) return feedIdOf(activity.post);
+  return urnFor(site.id, `activity/${activity.key}`);
+}
+
 function deedOf(site: Publisher, activity: Activity): object {
   switch (activity.verb) {
     case 'post':

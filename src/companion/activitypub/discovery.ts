@@ -13,6 +13,7 @@ const NODEINFO_SCHEMA = 'http://nodeinfo.diaspora.software/ns/schema/2.1';
 export function discoveryRoutes({ core, ids }: Federation): Hono {
   const routes = new Hono();
   const open = cors();
+  const hasApps = Boolean(core.config.companion?.apps);
 
   routes.get('/.well-known/webfinger', open, async (c) => {
     const resource = c.req.query('resource');
@@ -21,16 +22,16 @@ export function discoveryRoutes({ core, ids }: Federation): Hono {
     const names = [handleOf(site), `${site.profile.username}@${new URL(core.url).host}`, site.url, ids.actor];
     if (!names.map(spellingOf).includes(spellingOf(resource)))
       return c.json({ error: 'No such account is here.' }, 404);
-    return c.json(webFingerOf(site, core.url), 200, { 'content-type': MEDIA_TYPES.webFinger });
+    return c.json(webFingerOf(site, core.url, hasApps), 200, { 'content-type': MEDIA_TYPES.webFinger });
   });
 
-  const hostMetaJson = (c: Context): Response => c.json({ links: hostLinksOf(core.url) });
+  const hostMetaJson = (c: Context): Response => c.json({ links: hostLinksOf(core.url, hasApps) });
   routes.get('/.well-known/host-meta.json', open, hostMetaJson);
   routes.get('/.well-known/host-meta', open, (c) => {
     const accept = c.req.header('accept') ?? '';
     c.header('vary', 'Accept');
     if (accept.includes('json') && !accept.includes('xml')) return hostMetaJson(c);
-    return c.body(xrdOf(hostLinksOf(core.url)), 200, { 'content-type': 'application/xrd+xml' });
+    return c.body(xrdOf(hostLinksOf(core.url, hasApps)), 200, { 'content-type': 'application/xrd+xml' });
   });
 
   routes.get('/.well-known/nodeinfo', open, (c) =>

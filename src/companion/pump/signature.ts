@@ -1,0 +1,72 @@
+import { createHmac, hash, timingSafeEqual } from 'node:crypto';
+import { HTTPException } from 'hono/http-exception';
+
+// OAuth 1.0a signatures (RFC 5849, section 3), with HMAC-SHA1.
+
+export interface Signed {
+  /** Everything that the request says in its header, its query and its form. */
+  parameters: URLSearchParams;
+  /** What the signature covers. */
+  base: string;
+}
+
+const REQUIRED = ['oauth_consumer_key', 'oauth_signature', 'oauth_signature_method', 'oauth_timestamp', 'oauth_nonce'];
+
+export function isForm(request: Request): boolean {
+  return /^application\/x-www-form-urlencoded/i.test(request.headers.get('content-type') ?? '');
+}
+
+/** Reads a form, since that is signed, and leaves any other body unread. */
+export async function readSigned(request: Request): Promise<Signed> {
+  const { origin, pathname, searchParams } = new URL(request.url);
+  const form = new URLSearchParams(isForm(request) ? await request.text() : '');
+  const parameters = new URLSearchParams([...inHeader(request.headers), ...searchParams, ...form]);
+  requireWellFormed(parameters);
+
+  // A space sorts before anything that can be in an encoded name, so this orders by name and then by value.
+  const pairs = [...parameters]
+    .filter(([name]) => name !== 'oauth_signature')
+    .map((pair) => pair.map(encoded).join(' '))
+    .sort();
+  const normalized = pairs.join('&').replaceAll(' ', '=');
+  return { parameters, base: [request.method, origin + pathname, normalized].map(encoded).join('&') };
+}
+
+export function isSignedWith({ parameters, base }: Signed, clientSecret: string, tokenSecret: string): boolean {
+  const key = [clientSecret, tokenSecret].map(encoded).join('&');
+  return areSame(createHmac('sha1', key).update(base).digest('base64'), parameters.get('oauth_signature') ?? '');
+}
+
+/** Takes as long wherever they differ. */
+export function areSame(secret: string, claimed: string): boolean {
+  return timingSafeEqual(hash('sha256', secret, 'buffer'), hash('sha256', claimed, 'buffer'));
+}
+
+export function unauthorized(error: string): HTTPException {
+  const res = Response.json({ error }, { status: 401, headers: { 'www-authenticate': 'OAuth' } });
+  return new HTTPException(401, { res });
+}
+
+function inHeader(headers: Headers): [string, string][] {
+  const [, list = ''] = /^OAuth\s(.*)/i.exec(headers.get('authorization') ?? '') ?? [];
+  const pairs = [...list.matchAll(/(?:^|,)\s*(\w+)="([^"]*)"/g)].filter(([, name]) => name !== 'realm');
+  try {
+    return pairs.map(([, name = '', value = '']) => [name, decodeURIComponent(value)]);
+  } catch {
+    throw new HTTPException(400, { message: 'The Authorization header is not percent-encoded rightly.' });
+  }
+}
+
+function requireWellFormed(parameters: URLSearchParams): void {
+  const names = [...parameters.keys()].filter((name) => name.startsWith('oauth_'));
+  if (names.length === 0) throw unauthorized('Sign the request with OAuth 1.0a.');
+  const missing = REQUIRED.find((name) => !parameters.get(name));
+  if (missing) throw new HTTPException(400, { message: `The request has no ${missing}.` });
+  if (new Set(names).size < names.length) throw new HTTPException(400, { message: 'Give each OAuth parameter once.' });
+  if (parameters.get('oauth_signature_method') !== 'HMAC-SHA1' || (parameters.get('oauth_version') ?? '1.0') !== '1.0')
+    throw new HTTPException(400, { message: 'Sign the request with HMAC-SHA1, as OAuth version 1.0.' });
+}
+
+function encoded(text: string): string {
+  return encodeURIComponent(text).replace(/[!'()*]/g, (mark) => `%${mark.charCodeAt(0).toString(16).toUpperCase()}`);
+}

@@ -1,0 +1,37 @@
+import { Readable } from 'node:stream';
+import { HTTPException } from 'hono/http-exception';
+import { z } from 'zod';
+import { MOST_UPLOAD_BYTES } from '../../authoring/upload.ts';
+import type { Apps } from '../apps/apps.ts';
+import type { Upload } from '../apps/uploads.ts';
+import { grantOf, requireGrant } from './access.ts';
+import { isForm } from './signature.ts';
+import { badRequest, checked, jsonIn } from './wire.ts';
+
+/** Base64 takes a third more room, and some break it into lines. */
+const MOST_JSON_BYTES = MOST_UPLOAD_BYTES * 1.4;
+
+/** The body is the file itself or, as pump.io also allows, JSON with the file in `data`. */
+export async function receiveUpload(apps: Apps, request: Request): Promise<Upload> {
+  const { headers, body } = request;
+  // A form would have to be read before its signature could be checked.
+  if (isForm(request) || /^multipart\//i.test(headers.get('content-type') ?? ''))
+    throw new HTTPException(415, { message: "Send the file's own bytes as the body, with its Content-Type." });
+  const { app } = requireGrant(await grantOf(apps, request), 'write');
+  if (!body) throw badRequest('The request has no file in it.');
+  const isJson = /^application\/json/i.test(headers.get('content-type') ?? '');
+  return apps.uploads.accept(app.id, isJson ? await decoded(body) : body, headers.get('x-file-name') ?? '');
+}
+
+async function decoded(body: AsyncIterable<Uint8Array>): Promise<Readable> {
+  const chunks = [];
+  let size = 0;
+  for await (const chunk of body) {
+    size += chunk.length;
+    if (size > MOST_JSON_BYTES)
+      throw new HTTPException(413, { message: 'The file is over 50 MB. Send a smaller one.' });
+    chunks.push(chunk);
+  }
+  const { data } = checked(z.object({ data: z.string() }), jsonIn(Buffer.concat(chunks).toString()));
+  return Readable.from([Buffer.from(data, 'base64')]);
+}

@@ -1,0 +1,181 @@
+import { HTTPException } from 'hono/http-exception';
+import type { PostInput, ProfileInput, TargetInput } from '../../authoring/input.ts';
+import { isWebUrl } from '../../config/values.ts';
+import { as1Person } from '../../feeds/as1.ts';
+import { targetIdOf } from '../../feeds/entry.ts';
+import {
+  type Activity,
+  deletionActivity,
+  postActivity,
+  profileActivity,
+  updateActivity,
+} from '../../model/activity.ts';
+import { urlOf } from '../../model/paths.ts';
+import { type Change, type Post, type Target, utcOf } from '../../model/post.ts';
+import { type Apps, refuseRestrictedAudience } from '../apps/apps.ts';
+import type { App, Grant } from '../apps/grants.ts';
+import type { Upload } from '../apps/uploads.ts';
+import type { SiteResponse } from '../core/response.ts';
+import { requireGrant } from './access.ts';
+import { audienceOf, changesIn, htmlOf, postInputOf, type SentActivity, type SentObject } from './input.ts';
+import { keyIn, lookUp, notFound } from './lookup.ts';
+import type { View } from './view.ts';
+import { badRequest } from './wire.ts';
+
+/** Who is acting, on the site as it was just before. */
+export interface Acting {
+  apps: Apps;
+  view: View;
+  grant: Grant;
+}
+
+const VERBS = new Map(Object.entries({ post, create: post, update, delete: remove, share, unshare }));
+const WRITTEN_TYPES = ['note', 'article', 'comment'];
+
+/** Gives the activity, once it is a commit. */
+export function perform(acting: Acting, sent: SentActivity): Promise<Activity> {
+  const verb = VERBS.get(sent.verb);
+  if (verb) return verb(acting, sent);
+  throw new HTTPException(501, {
+    message: `This blog cannot "${sent.verb}". It can: ${[...VERBS.keys()].join(', ')}.`,
+  });
+}
+
+async function post(acting: Acting, sent: SentActivity): Promise<Activity> {
+  const { apps, view } = acting;
+  const { app } = requireGrant(acting.grant, 'write');
+  const { id, objectType, inReplyTo, content, displayName } = sent.object;
+  const { isStated, mentions } = audienceOf(sent);
+  const upload = id ? await unposted(acting, id) : undefined;
+  if (!upload) {
+    if (!WRITTEN_TYPES.includes(objectType ?? 'note'))
+      throw badRequest(`objectType must be ${WRITTEN_TYPES.join(', ')}, or that of an upload, with its id.`);
+    if (!content?.trim() && !displayName?.trim()) throw badRequest('The object has no content.');
+    if (objectType === 'comment' && !inReplyTo) throw badRequest('A comment needs inReplyTo.');
+    if (sent.object.image) throw badRequest('image cannot be set. Upload the picture, and post it.');
+  }
+  const answered = inReplyTo && (await subjectOf(acting, inReplyTo.id));
+  // On pump.io an answer with no audience has that of its parent.
+  if (answered?.isPrivate && !isStated) refuseRestrictedAudience();
+
+  const input: PostInput = {
+    ...postInputOf(sent.object),
+    ...(upload && filesOf(upload)),
+    replyTo: answered ? inputOf(answered.target) : undefined,
+    mentions: mentions.filter(({ entity }) => !isOwner(view, entity)),
+  };
+  return create(apps, app, input, upload);
+}
+
+async function share(acting: Acting, sent: SentActivity): Promise<Activity> {
+  const { app } = requireGrant(acting.grant, 'write');
+  audienceOf(sent);
+  const { target, isPrivate } = await subjectOf(acting, idOf(sent.object));
+  if (isPrivate) throw badRequest('That was sent to you in private, so it cannot be shared.');
+  const [shared] = acting.view.reactionsTo(targetIdOf(target), 'repost');
+  return shared ? postActivity(shared) : create(acting.apps, app, { repost: inputOf(target) });
+}
+
+async function unshare(acting: Acting, { object }: SentActivity): Promise<Activity> {
+  const { app } = requireGrant(acting.grant, 'delete');
+  const { target } = await subjectOf(acting, idOf(object));
+  const [shared] = acting.view.reactionsTo(targetIdOf(target), 'repost');
+  if (!shared) throw badRequest('You have not shared that.');
+  return erase(acting.apps, app, shared);
+}
+
+async function update(acting: Acting, sent: SentActivity): Promise<Activity> {
+  if (sent.object.objectType === 'person') return updatePerson(acting, sent.object);
+  const { app } = requireGrant(acting.grant, 'write');
+  audienceOf(sent);
+  const before = await ownPost(acting, idOf(sent.object));
+  const input = postInputOf(changesIn(sent.object, await acting.view.post(before)));
+  const after = await acting.apps.author.update(before.id, input, app.name);
+  return updateActivity(after, after.edits.at(-1) ?? justNow(after.digest));
+}
+
+async function updatePerson({ apps, view, grant }: Acting, sent: SentObject): Promise<Activity> {
+  const { app } = requireGrant(grant, 'profile');
+  if (sent.id && !isOwner(view, sent.id)) throw new HTTPException(403, { message: 'That person is not you.' });
+  const { displayName, summary, image, location } = changesIn(sent, view.person());
+  if (location?.displayName || location?.position) throw badRequest('The profile has no location. Leave it empty.');
+  const input: ProfileInput = { name: displayName, bio: htmlOf(summary) };
+  if (image && image.url !== (view.person().image as SentObject['image'])?.url) {
+    const upload = await apps.uploads.get(keyIn(apps, image.url) ?? '');
+    if (upload?.appId !== app.id || upload.kind !== 'image') throw badRequest('image must be a picture just uploaded.');
+    input.avatar = upload;
+  }
+  await apps.author.updateProfile(input, app.name);
+  const { profile } = await apps.author.site();
+  return profileActivity(profile.edits.at(-1) ?? justNow(profile.digest));
+}
+
+async function remove(acting: Acting, { object }: SentActivity): Promise<Activity> {
+  const { app } = requireGrant(acting.grant, 'delete');
+  return erase(acting.apps, app, await ownPost(acting, idOf(object)));
+}
+
+async function create({ author, origins }: Apps, app: App, input: PostInput, upload?: Upload): Promise<Activity> {
+  const created = await author.create(input, app.name);
+  await origins.note(created.id, app.id, upload?.id);
+  return postActivity(created);
+}
+
+async function erase({ author }: Apps, app: App, post: Post): Promise<Activity> {
+  await author.remove(post.id, app.name);
+  return deletionActivity({ ...post, ...justNow(post.id) });
+}
+
+/** The title may come only with the next request, and an address must not change, so none is made from it. */
+function filesOf(file: Upload): PostInput {
+  const slug = `${file.kind}-${file.id.slice(0, 6)}`;
+  return file.kind === 'image' ? { slug, photos: [{ file }] } : { slug, attachments: [{ file }] };
+}
+
+async function unposted({ apps, view, grant }: Acting, id: string): Promise<Upload> {
+  const { post, upload } = await lookUp(apps, view, id);
+  if (post) throw new HTTPException(409, { message: 'That has been posted already. Update it instead.' });
+  if (upload?.appId === grant.app.id) return upload;
+  throw new HTTPException(404, { message: `This app has no upload with the id ${id}. An upload lasts for a day.` });
+}
+
+async function ownPost({ apps, view }: Acting, id: string): Promise<Post> {
+  const { post, response, upload } = await lookUp(apps, view, id);
+  if (response) throw new HTTPException(403, { message: 'Somebody else wrote that. Moderate it in /admin.' });
+  if (upload) throw badRequest('That upload has not been posted. Post it first.');
+  if (!post) throw notFound(id);
+  return post;
+}
+
+/** What is answered or shared: a post of ours, something in the inbox, or any page elsewhere. */
+async function subjectOf({ apps, view }: Acting, id: string): Promise<{ target: Target; isPrivate?: boolean }> {
+  const { post, response } = await lookUp(apps, view, id);
+  if (post) return { target: { url: urlOf(view.site, post.path) } };
+  if (response) return { target: targetOf(response), isPrivate: response.isPrivate };
+  if (!isWebUrl(id) || keyIn(apps, id)) throw notFound(id);
+  return { target: { url: id } };
+}
+
+/** A Tent post has no URL of its own, and its source ends in its id. */
+export function targetOf({ protocol, author, source, url }: SiteResponse): Target {
+  if (protocol !== 'tent') return { url };
+  return { url: author.id, tent: { entity: author.id, post: decodeURIComponent(new URL(source).hash.slice(1)) } };
+}
+
+function inputOf({ url, tent }: Target): TargetInput {
+  return tent ?? url;
+}
+
+function isOwner(view: View, id: string): boolean {
+  return id === view.person().id || id === as1Person(view.site).id;
+}
+
+function idOf({ id }: SentObject): string {
+  if (!id) throw badRequest('The object has no id.');
+  return id;
+}
+
+function justNow(key: string): Change {
+  const at = utcOf(Date.now());
+  return { key, at, arrived: at };
+}
