@@ -23,37 +23,52 @@ export async function readMultipart(
   request: Request,
   onFile: (part: FilePart, fields: URLSearchParams) => Promise<void>,
 ): Promise<URLSearchParams> {
+  const parser = parserFor(request);
   const fields = new URLSearchParams();
   const { promise: ended, resolve, reject } = Promise.withResolvers<void>();
-  const tooMuch = (): void => reject(new Refusal(413, 'The form has too much in it.', 'Send less at once.'));
-  const malformed = (): Refusal => new Refusal(400, 'The body is not a whole multipart form.', 'Send it again.');
-  if (!request.body) throw malformed();
-
-  const body = Readable.fromWeb(request.body as ReadableStream).on('error', () => reject(malformed()));
+  const refuseAsTooMuch = (): void => reject(new Refusal(413, 'The form has too much in it.', 'Send less at once.'));
+  const refuseAsMalformed = (): void => reject(malformed());
   let files = Promise.resolve();
   let textLength = 0;
+
+  parser.on('field', (name = '', value, { valueTruncated }) => {
+    textLength += name.length + value.length;
+    if (valueTruncated || textLength > MOST_TEXT) refuseAsTooMuch();
+    else fields.append(name, value);
+  });
+  parser.on('file', (name = '', bytes, { filename = '', mimeType }) => {
+    bytes.on('error', refuseAsMalformed);
+    files = files.then(() => onFile({ name, fileName: filename, type: mimeType, bytes }, fields));
+    files.catch(reject);
+  });
+  parser.on('fieldsLimit', refuseAsTooMuch).on('filesLimit', refuseAsTooMuch);
+  parser.on('error', refuseAsMalformed).on('close', resolve);
+  const body = Readable.fromWeb(request.body as ReadableStream).on('error', refuseAsMalformed);
+  body.pipe(parser);
+
   try {
-    const parser = busboy({ headers: Object.fromEntries(request.headers), limits: LIMITS, defParamCharset: 'utf8' });
-    parser.on('field', (name = '', value, { valueTruncated }) => {
-      textLength += name.length + value.length;
-      if (valueTruncated || textLength > MOST_TEXT) tooMuch();
-      else fields.append(name, value);
-    });
-    parser.on('file', (name = '', bytes, { filename = '', mimeType }) => {
-      bytes.on('error', () => reject(malformed()));
-      files = files.then(() => onFile({ name, fileName: filename, type: mimeType, bytes }, fields));
-      files.catch(reject);
-    });
-    parser.on('fieldsLimit', tooMuch).on('filesLimit', tooMuch).on('close', resolve);
-    body.pipe(parser.on('error', () => reject(malformed())));
-    await ended.catch((error) => {
-      parser.destroy();
-      throw error;
-    });
+    await ended;
   } catch (caught) {
-    body.destroy();
-    throw caught instanceof Error && /boundary|content type/i.test(caught.message) ? malformed() : caught;
+    // The body is left open: to cancel it would cut the connection before the app has heard the reason.
+    body.unpipe(parser);
+    parser.destroy();
+    // So that the caller knows of every file that it has taken, and can let go of them.
+    await Promise.allSettled([files]);
+    throw caught;
   }
   await files;
   return fields;
+}
+
+function parserFor({ body, headers }: Request): busboy.Busboy {
+  if (!body) throw malformed();
+  try {
+    return busboy({ headers: Object.fromEntries(headers), limits: LIMITS, defParamCharset: 'utf8' });
+  } catch {
+    throw malformed();
+  }
+}
+
+function malformed(): Refusal {
+  return new Refusal(400, 'The body is not a whole multipart form.', 'Send it again.');
 }

@@ -52,6 +52,12 @@ export class Uploads {
     return this.#queue.read([id]);
   }
 
+  /** For one whose request was refused after all. */
+  async discard({ id }: Pick<Upload, 'id'>): Promise<void> {
+    await this.#database.query(sql`DELETE FROM uploads WHERE id = ${id}`);
+    await this.#queue.delete([id]);
+  }
+
   /** Uploads go after a day, posted or not: until then their URLs keep working for the app. */
   async tidy(): Promise<void> {
     const before = Date.now() - LIFETIME_MS;
@@ -71,11 +77,16 @@ export class Uploads {
   }
 }
 
+/** Unlike `for await`, this leaves a refused source open, and with it the connection that must carry the answer. */
 async function* limited(bytes: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
-  let size = 0;
-  for await (const chunk of bytes) {
-    size += chunk.length;
+  const chunks = bytes[Symbol.asyncIterator]();
+  for (let size = 0; ; ) {
+    const { done, value } = await chunks.next().catch(() => {
+      throw new Refusal(400, 'The file did not arrive whole.', 'Send it again.');
+    });
+    if (done) return;
+    size += value.length;
     if (size > MOST_UPLOAD_BYTES) throw new Refusal(413, 'The file is over 50 MB.', 'Send a smaller one.');
-    yield chunk;
+    yield value;
   }
 }
