@@ -1,12 +1,12 @@
 import type { Context } from 'hono';
 import { html } from 'hono/html';
+import { formOf } from '../core/form.ts';
 import { HOME_PATH, type Html, type OwnerContext } from './context.ts';
 import type { Notice } from './sessions.ts';
 
 /** Empty if the form has no such text, or is no form at all. */
 export async function fieldOf(c: Context, name: string): Promise<string> {
-  const body: Record<string, unknown> = await c.req.parseBody().catch(() => ({}));
-  return typeof body[name] === 'string' ? body[name] : '';
+  return (await formOf(c.req))[name] ?? '';
 }
 
 /** The path and query of the page that was asked for. */

@@ -3,8 +3,8 @@ import { activityPubUrl, actorUrl, ownServerUrl } from '../../model/companion.ts
 import { labelOf } from '../../theme/labels.ts';
 import { strings } from '../../theme/strings.ts';
 import { type Core, requireSite } from '../core/core.ts';
+import { formOf } from '../core/form.ts';
 import { isLiving } from '../core/posts.ts';
-import { formOf } from './form.ts';
 import { OwnServers } from './own-server.ts';
 import { noticePage, readerPage } from './page.ts';
 import { publicResponses } from './public.ts';

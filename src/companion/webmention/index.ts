@@ -1,6 +1,6 @@
 import { Hono } from 'hono';
 import { type Core, type Protocol, requireSite } from '../core/core.ts';
-import { formOf } from '../responses/form.ts';
+import { formOf } from '../core/form.ts';
 import { noticePage } from '../responses/page.ts';
 import { acceptMention, type Claim, PROTOCOL, VERIFY, verifyMention } from './receive.ts';
 import { type Mention, queueMentions, SEND, sendMention } from './send.ts';

@@ -1,7 +1,7 @@
 import { Hono } from 'hono';
 import { type Core, type Protocol, requireSite } from '../core/core.ts';
+import { formOf } from '../core/form.ts';
 import { laneOf } from '../core/jobs.ts';
-import { formOf } from '../responses/form.ts';
 import { DELIVER, deliver, lookAt } from './delivery.ts';
 import { type Intent, intentOf, refuse, verifyIntent } from './intent.ts';
 import { Subscriptions } from './subscriptions.ts';
