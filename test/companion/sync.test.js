@@ -113,6 +113,50 @@ test.each([
   expect(heard()).toEqual(deleted ? [] : ['delete p0', 'delete p1']);
 });
 
+test('many that go at once wait for the owner, also where a cache lets go of them a few at a time', async () => {
+  const { site, publish, heard, sync, core } = await listening();
+  await publish(several(6, (id) => freshPost({ id }, id)));
+  heard();
+  const cached = Object.fromEntries(
+    ['p0', 'p1', 'p2'].map((id) => [`dist/objects/${id}.json`, site.read(`objects/${id}.json`)]),
+  );
+  for (const file of Object.keys(several(6, String))) rmSync(join(site.root, file));
+  site.commit();
+  await site.build();
+  site.write(cached);
+  await sync.run();
+  for (const file of Object.keys(cached)) rmSync(join(site.root, file));
+  await sync.run();
+  expect([heard(), await core.posts.count('held')]).toEqual([[], 6]);
+});
+
+test('an object that cannot be read is not deleted, and holds up nothing else', async () => {
+  const { site, publish, heard, sync, protocols } = await listening();
+  await publish(several(2, (id) => freshPost({ id }, id)));
+  heard();
+  let changes = 0;
+  protocols.push({ siteChanged: async () => void changes++ });
+  for (const id of ['p0', 'p1']) rmSync(join(site.root, `content/${id}.md`));
+  site.commit();
+  await site.build();
+  site.write({ 'dist/objects/p0.json': '<html>Not found' });
+  await sync.run();
+  expect([heard(), changes, (await sync.status()).error]).toEqual([
+    ['delete p1'],
+    1,
+    expect.stringContaining('p0.json'),
+  ]);
+});
+
+test("a cache's old profile is not announced as a change", async () => {
+  const { site, publish, heard, sync, core } = await listening();
+  const old = site.read('profile.json');
+  await publish({ 'content/profile.md': '---\nname: New\n---\n' });
+  site.write({ 'dist/profile.json': old });
+  await sync.run();
+  expect([heard(), (await core.site()).profile.name]).toEqual([['profile'], 'New']);
+});
+
 test('a post that returns is a new generation, also where git has forgotten that it went', async () => {
   const { site, publish, heard, core } = await listening();
   const text = freshPost({ id: 'a' });

@@ -54,8 +54,7 @@ async function figuresOf({ followers, followings, responses, jobs, posts }: Core
   return html`<div class="figures">${links}</div>`;
 }
 
-function syncCard(c: OwnerContext, { lastSuccess, error }: SyncStatus, posts: number): Html {
-  const isOlder = error?.includes('older than') ?? false;
+function syncCard(c: OwnerContext, { lastSuccess, error, isOlder = false }: SyncStatus, posts: number): Html {
   const fix = isOlder
     ? 'A cache may be behind, which passes. If you took the site back on purpose, accept the older manifest.'
     : 'Followers hear of nothing new until this is mended. “tentpost doctor” says more.';

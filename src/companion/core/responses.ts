@@ -54,7 +54,7 @@ export class Responses {
 
   /** Its author took it back. Without `source`, the author's account is gone, and all that they sent goes. */
   async withdraw(protocol: string, authorId: string, source?: string): Promise<void> {
-    const which = source ? sql`AND source = ${source}` : sql``;
+    const which = source === undefined ? sql`` : sql`AND source = ${source}`;
     await this.#database.query(
       sql`DELETE FROM responses WHERE protocol = ${protocol} AND author_id = ${authorId} ${which}`,
     );

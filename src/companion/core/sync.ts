@@ -18,7 +18,11 @@ export interface SyncStatus {
   digest?: string;
   /** Why the last sync failed, if it did. */
   error?: string;
+  /** It failed on a manifest that is older than one seen before, which the owner may accept. */
+  isOlder?: boolean;
 }
+
+class OlderManifest extends Error {}
 
 const MOST_DELETIONS = 5;
 const READS_AT_ONCE = 8;
@@ -52,8 +56,9 @@ export class Sync {
       await this.#compare(status, acceptOlder);
     } catch (caught) {
       const error = reasonOf(caught);
+      const isOlder = caught instanceof OlderManifest;
       if (error !== status.error) this.#core.log(`The site could not be synced: ${error}`);
-      await this.#core.settings.set('sync', { ...(await this.status()), error });
+      await this.#core.settings.set('sync', { ...(await this.status()), error, isOlder });
     }
   }
 
@@ -71,10 +76,15 @@ export class Sync {
     const { liveSite, posts, settings } = this.#core;
     const [manifest, digest] = await readManifest(liveSite);
     if (manifest.revision < (status.revision ?? '') && !acceptOlder) {
-      throw new Error(`Its manifest is of ${manifest.revision}, older than one of ${status.revision} that was seen.`);
+      throw new OlderManifest(
+        `Its manifest is of ${manifest.revision}, older than one of ${status.revision} that was seen.`,
+      );
     }
     const site = await readSite(liveSite);
-    await this.#updateProfile(site);
+    // A cache may still hold an old profile or object. That one waits, and the rest goes on.
+    const stale: string[] = [];
+    if (site.profile.digest === manifest.profile.digest) await this.#updateProfile(site);
+    else stale.push(`${liveSite.url}profile.json`);
 
     const known = new Map((await posts.index()).map((record) => [record.id, record]));
     const fresh = manifest.posts.filter(({ id }) => (known.get(id)?.state ?? 'deleted') === 'deleted');
@@ -85,8 +95,7 @@ export class Sync {
       inTurn(() => readPost(this.#core.liveSite, entry.object)).catch(() => undefined),
     );
 
-    // Oldest first, so that followers get them in order. A cache may still hold an old object: that post waits.
-    const stale: string[] = [];
+    // Oldest first, so that followers get them in order.
     for (const [index, entry] of changed.entries()) {
       const post = await reads[index];
       if (post?.digest === entry.digest) await this.#store(site, post, entry.object, news.has(entry));
@@ -95,13 +104,14 @@ export class Sync {
 
     const listed = new Set(manifest.posts.map(({ id }) => id));
     const missing = [...known.values()].filter(({ id, state }) => state !== 'deleted' && !listed.has(id));
-    await this.#lookAfter(site, missing, listed.size === 0);
+    const [doubt] = await this.#lookAfter(site, missing, listed.size === 0);
 
     if (digest !== status.digest && status.digest) await this.#tell((protocol) => protocol.siteChanged?.(site));
     // Until every post has been read once, the rest are still part of the first sync.
     const lastSuccess = stale.length > 0 ? status.lastSuccess : Date.now();
     await settings.set('sync', { lastSuccess, revision: manifest.revision, digest });
     if (stale.length > 0) throw new Error(`${stale[0]} is missing, or is not the one that the manifest names.`);
+    if (doubt) throw new Error(doubt);
   }
 
   #updateProfile(site: PortableSite): Promise<void> {
@@ -116,23 +126,31 @@ export class Sync {
     });
   }
 
-  /** Posts that have left the manifest may only be unlisted. They are gone when their objects are. */
-  async #lookAfter(site: PortableSite, missing: PostRecord[], isEmpty: boolean): Promise<void> {
-    const found = await pLimit(READS_AT_ONCE).map(missing, ({ objectUrl }) => readPost(this.#core.liveSite, objectUrl));
-    const gone = missing.filter((_, index) => !found[index]);
-    for (const [index, post] of found.entries()) {
-      const record = missing[index];
-      if (post && record && post.unlisted && (record.state !== 'unlisted' || record.digest !== post.digest)) {
-        await this.#store(site, post, record.objectUrl, false);
+  /**
+   * Posts that have left the manifest may only be unlisted. They are gone when their objects are. Gives a line for each
+   * object that could not be read.
+   */
+  async #lookAfter(site: PortableSite, missing: PostRecord[], isEmpty: boolean): Promise<string[]> {
+    const doubts: string[] = [];
+    const leaving: { id: string; isGone: boolean }[] = [];
+    await pLimit(READS_AT_ONCE).map(missing, async ({ id, objectUrl, state, digest }) => {
+      try {
+        const post = await readPost(this.#core.liveSite, objectUrl);
+        if (post?.unlisted) {
+          if (state !== 'unlisted' || digest !== post.digest) await this.#store(site, post, objectUrl, false);
+        } else if (state !== 'held') leaving.push({ id, isGone: !post });
+      } catch (caught) {
+        doubts.push(`Whether ${objectUrl} is gone cannot be told. ${reasonOf(caught)}`);
       }
-    }
+    });
 
-    const going = gone.filter(({ state }) => state !== 'held');
-    const mustAsk = isEmpty || going.length > MOST_DELETIONS;
-    for (const { id } of going) {
+    // Those whose objects linger count too, or a cache that lets go of a few at a time would get them all deleted.
+    const mustAsk = isEmpty || leaving.length + doubts.length > MOST_DELETIONS;
+    for (const { id, isGone } of leaving) {
       if (mustAsk) await this.#core.database.query(sql`UPDATE posts SET state = 'held' WHERE id = ${id}`);
-      else await this.#delete(site, id);
+      else if (isGone) await this.#delete(site, id);
     }
+    return doubts.sort();
   }
 
   #store(site: PortableSite, post: Post, objectUrl: string, isNews: boolean): Promise<void> {
