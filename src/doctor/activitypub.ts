@@ -52,7 +52,7 @@ async function checkInbox(visit: Visit, inbox: string): Promise<void> {
   const follow = { '@context': 'https://www.w3.org/ns/activitystreams', type: 'Follow', id: `${actor}#doctor` };
   const body = JSON.stringify({ ...follow, actor, object: actor });
   const answer = await ask(visit, inbox, { method: 'POST', headers: { 'content-type': MEDIA_TYPES.activity }, body });
-  if (answer.status === 401 && answer.type !== 'text/html' && /signature|signed/i.test(answer.text)) return;
+  if (answer.status === 401 && answer.headers.get('www-authenticate')?.startsWith('Signature ')) return;
   visit.problems.error(
     {},
     `A follow does not reach the companion, so it stays pending: something else answers a POST to ${inbox}, ${described(answer)}.`,

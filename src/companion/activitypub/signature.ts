@@ -92,5 +92,6 @@ function withoutKey(error: unknown): HTTPException {
 }
 
 function unsigned(message: string): HTTPException {
-  return new HTTPException(401, { message });
+  const headers = { 'www-authenticate': 'Signature headers="(request-target) host date digest"' };
+  return new HTTPException(401, { message, res: Response.json({ error: message }, { status: 401, headers }) });
 }
