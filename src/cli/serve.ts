@@ -27,8 +27,6 @@ export const command: Command = {
     const config = await loadConfig(root, problems);
     if (problems.hasErrors) return undefined;
     const siteDir = values.site ? resolve(values.site) : liveFolderOf(root, config);
-    // A site that is deployed elsewhere is read there. One that is not built yet may be at any moment.
-    const isHere = values.site !== undefined || existsSync(siteDir) || !config.url;
 
     const dataDir = dataDirOf(root, values.data);
     const database = await openDatabase(dataDir);
@@ -37,7 +35,8 @@ export const command: Command = {
       database,
       root,
       dataDir,
-      siteDir: isHere ? siteDir : undefined,
+      siteDir,
+      mayBeElsewhere: Boolean(config.url) && !values.site,
       password: process.env.TENTPOST_PASSWORD || undefined,
       allowPrivateNetwork: switches.has('allow-private-network'),
     });
@@ -50,7 +49,8 @@ export const command: Command = {
       const stopSchedule = keepSchedule(root, rebuild, () => void companion.sync.request().catch(console.error));
 
       const origin = originOf(host, (server.address() as AddressInfo).port);
-      for (const hint of hintsFor(config, isHere ? siteDir : undefined)) console.error(hint);
+      const servesSite = companion.core.liveSite.url.startsWith(companion.core.url);
+      for (const hint of hintsFor(config, servesSite ? siteDir : undefined)) console.error(hint);
       console.log(
         `The companion of ${companion.core.liveSite.url} is listening at ${origin}/ as ${companion.core.url}`,
       );

@@ -23,6 +23,8 @@ export interface Setup extends Partial<GuardOptions>, AppsSetup {
   database: Database;
   /** The built site, to serve and to read if the companion is on the site's own origin. */
   siteDir?: string;
+  /** Nobody named `siteDir`, so if there is none, a proxy in front may be serving the site. */
+  mayBeElsewhere?: boolean;
   log?: (line: string) => void;
 }
 
@@ -48,7 +50,7 @@ export async function assemble(
   const url = config.companion?.url ?? origin;
   const siteDir = url === origin ? setup.siteDir : undefined;
   const guard = guardedFetch({ ...setup, allowPrivateNetwork });
-  const site = liveSite(config.url, siteDir);
+  const site = liveSite(config.url, siteDir, setup.mayBeElsewhere);
   const core = openCore({ url, config, database, allowPrivateNetwork, log, fetch: guard.fetch, liveSite: site });
 
   const protocols = await Promise.all([activityPub, tent, webmention, webSub].map((open) => open(core)));

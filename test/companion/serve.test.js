@@ -1,9 +1,11 @@
-import { statSync, symlinkSync } from 'node:fs';
+import { readlinkSync, rmSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import sharp from 'sharp';
 import { describe, expect, test } from 'vitest';
+import { noteNextDue } from '../../src/content/next-due.ts';
 import { packageFile } from '../../src/package.ts';
-import { startBlog } from '../support/companion.js';
+import { installRemote } from '../../src/publish/remote/install.ts';
+import { serveHandler, startBlog } from '../support/companion.js';
 import { folderWith } from '../support/folders.js';
 import { jpeg } from '../support/pictures.js';
 import { startNode } from '../support/processes.js';
@@ -143,6 +145,39 @@ describe('tentpost serve', () => {
     expect(new Set(server.output.match(/LOADS \w+/g))).toEqual(new Set(['LOADS hono']));
     expect(statSync(join(site.root, '.tentpost-data/companion.sqlite')).mode & 0o077).toBe(0);
     expect(site.git('status', '--porcelain')).toBe('');
+  });
+
+  test('serves and reads a site that is first built after it has started', async () => {
+    const front = await serveHandler(() => new Response(null, { status: 404 }));
+    const site = siteWith({ 'content/a.md': post() });
+    site.configure({ url: front.url, companion: {} });
+    const server = await serve(site);
+    const health = async () => (await fetch(`${server.url}healthz`)).json();
+    await expect.poll(async () => (await health()).syncError, PATIENT).toContain('Build and publish');
+    await site.build();
+    await fetch(`${server.url}sync`, { method: 'POST' });
+    await expect.poll(async () => (await health()).synced, PATIENT).toBeTruthy();
+    expect((await fetch(`${server.url}posts/a/`)).status).toBe(200);
+  });
+
+  test("on a remote's checkout, leaves what is due to the remote, which makes a new release", async () => {
+    const home = folderWith();
+    const [bare, live] = [join(home, 'blog.git'), join(home, 'live')];
+    await installRemote(bare, live);
+    const site = siteWith({ 'content/a.md': post() });
+    site.commit();
+    site.git('push', '-q', bare, 'HEAD:refs/heads/main');
+    const first = readlinkSync(live);
+
+    // As a rejected push leaves it: the checkout holds a post that is due, and that the branch does not have.
+    const root = join(bare, 'tentpost/site');
+    writeFileSync(join(root, 'content/rejected.md'), post());
+    noteNextDue(root, '2020-01-01T00:00:00Z');
+    rmSync(join(bare, 'tentpost/live'));
+    const server = await serve({ root }, ['--site', live]);
+    await expect.poll(() => server.output, PATIENT).toMatch(/Live at|Built/);
+    expect(readlinkSync(live)).not.toBe(first);
+    expect((await fetch(`${server.url}posts/rejected/`)).status).toBe(404);
   });
 
   test('publishes a scheduled post when it is due', async () => {

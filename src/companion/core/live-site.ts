@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { decodePath } from '../../model/paths.ts';
@@ -16,8 +17,11 @@ export interface LiveSite {
 /** The manifest of a very large site. */
 const MOST_BYTES = 64 * 1_048_576;
 
-/** With a folder, the companion serves the site itself, and reads it there. */
-export function liveSite(siteUrl: string, folder?: string): LiveSite {
+/**
+ * With a folder, the companion serves the site itself, and reads it there. A site that `mayBeElsewhere` is read at its
+ * address for as long as that folder does not exist.
+ */
+export function liveSite(siteUrl: string, folder?: string, mayBeElsewhere = false): LiveSite {
   // The owner chose this address, so it may well be a private one.
   const { fetch, close } = guardedFetch({ allowPrivateNetwork: true, timeoutMs: 30_000 });
 
@@ -26,7 +30,7 @@ export function liveSite(siteUrl: string, folder?: string): LiveSite {
     const path = decodePath(url.slice(siteUrl.length));
     if (!url.startsWith(siteUrl) || path.split(/[/\\]/).includes('..'))
       throw new Error(`${written} is not on ${siteUrl}.`);
-    if (folder) {
+    if (folder && (!mayBeElsewhere || existsSync(folder))) {
       return readFile(join(folder, path), 'utf8').catch((error) =>
         error.code === 'ENOENT' ? undefined : Promise.reject(error),
       );
