@@ -15,10 +15,7 @@ const NOT_SERVED = /^\/(_headers|_redirects|\.tentpost|\.git\/)/;
 /** Serves the built site. The folder is looked up anew each time, since it may be a link that a deploy switches. */
 export function siteFiles(core: Core, folder: string): Handler {
   const home = hrefOf(core.liveSite, '/');
-  const discovery = [
-    `<${core.url}tent/profile>; rel="${TENT_PROFILE_REL}"`,
-    `<${core.url}webmention>; rel="webmention"`,
-  ].join(', ');
+  const discovery = `<${core.url}tent/profile>; rel="${TENT_PROFILE_REL}"`;
 
   async function send(request: Request, path: string, status = 200): Promise<Response | undefined> {
     const file = await openInside(folder, path);
