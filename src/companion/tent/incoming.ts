@@ -1,4 +1,5 @@
 import { targetIdOf } from '../../feeds/entry.ts';
+import type { TentPost } from '../../feeds/tent.ts';
 import { nameOfTentType } from '../../model/tent.ts';
 import type { Person } from '../core/contacts.ts';
 import type { Core } from '../core/core.ts';
@@ -12,11 +13,18 @@ import { ownPost } from './timeline.ts';
 import { checked, entityFrom, type ForeignPost, postSchema } from './wire.ts';
 
 /** What is kept of a post beside its response. */
-export type ResponseDetails = Pick<ForeignPost, 'id' | 'type' | 'version'>;
+export interface ResponseDetails extends Pick<ForeignPost, 'id' | 'type' | 'version'> {
+  /** For the owner's apps. Absent if they are off, or if it is long. */
+  original?: Pick<TentPost, 'content' | 'mentions'>;
+}
+
+/** The job that tells the owner's apps of a response, by its id. */
+export const RECEIVED_JOB = 'tent.received';
 
 type Bearing = Pick<Incoming, 'kind' | 'postId' | 'inReplyTo'>;
 
 const MOST_MENTIONS = 100;
+const LONGEST_ORIGINAL = 16_000;
 
 /** Takes a post from whoever signed it. */
 export async function receiveSigned(core: Core, signer: Person, post: ForeignPost): Promise<void> {
@@ -54,7 +62,8 @@ export function receive(core: Core, author: Person, post: ForeignPost): Promise<
     if (before && before.version > version) return;
     const bearing = await bearingOf(core, post);
     if (!bearing) return withdraw(core, entity, id);
-    await core.responses.receive({
+    const hasApps = core.config.companion?.apps;
+    const stored = await core.responses.receive({
       ...bearing,
       ...wordsOf(post),
       protocol: TENT,
@@ -65,9 +74,17 @@ export function receive(core: Core, author: Person, post: ForeignPost): Promise<
       isPrivate: !post.permissions.public,
       contentWarning: post.content_warning,
       mentionIds: mentionsIn(post).map((mention) => mention.entity),
-      details: { id, type, version } satisfies ResponseDetails,
+      details: { id, type, version, original: hasApps ? originalOf(post) : undefined } satisfies ResponseDetails,
     });
+    if (!stored || !hasApps || before?.version === version) return;
+    await core.jobs.addForStranger({ kind: RECEIVED_JOB, payload: stored.id, lane: RECEIVED_JOB });
   });
+}
+
+function originalOf(post: ForeignPost): ResponseDetails['original'] {
+  const mentions = mentionsIn(post).map(({ entity, post: id }) => ({ entity, post: id }));
+  const original = { content: post.content, mentions };
+  return JSON.stringify(original).length <= LONGEST_ORIGINAL ? original : undefined;
 }
 
 export function withdraw(core: Core, entity: string, id: string): Promise<void> {

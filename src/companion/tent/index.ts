@@ -1,9 +1,8 @@
 import { Hono } from 'hono';
-import { cors } from 'hono/cors';
-import { etag, RETAINED_304_HEADERS } from 'hono/etag';
 import type { Core, Protocol } from '../core/core.ts';
 import { followerRoutes } from './followers.ts';
 import { follow, followingRoutes, unfollow } from './following.ts';
+import { TENT_HEADERS } from './headers.ts';
 import { challengeFollowers, challengeJob } from './liveness.ts';
 import { confirmJob, mentionRoutes } from './mentions.ts';
 import { announce, deliveryJobs, dismiss } from './outgoing.ts';
@@ -16,22 +15,7 @@ import { Timeline } from './timeline.ts';
 export async function tent(core: Core): Promise<Protocol> {
   const timeline = new Timeline(core);
   const routes = new Hono();
-  routes.use(
-    '/tent/*',
-    cors({
-      allowHeaders: ['Content-Type', 'Authorization', 'If-None-Match'],
-      exposeHeaders: ['Count', 'Link', 'ETag'],
-    }),
-    etag({
-      retainedHeaders: [
-        ...RETAINED_304_HEADERS,
-        'access-control-allow-origin',
-        'access-control-expose-headers',
-        'count',
-        'link',
-      ],
-    }),
-  );
+  routes.use('/tent/*', ...TENT_HEADERS);
   for (const part of [
     readingRoutes(core, timeline),
     mentionRoutes(core),

@@ -67,6 +67,11 @@ export async function verifyMac<Holder extends { key: MacKey }>(
   return holder;
 }
 
+/** Whose key the request claims to be signed with. It proves nothing. */
+export function claimedKeyId(request: Request): string | undefined {
+  return fieldsOf(request.headers.get('authorization') ?? '').id;
+}
+
 export function isSameSecret(a: string, b: string): boolean {
   return timingSafeEqual(hash('sha256', a, 'buffer'), hash('sha256', b, 'buffer'));
 }

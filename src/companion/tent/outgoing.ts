@@ -51,7 +51,7 @@ export async function announce(core: Core, timeline: Timeline, announcement: Ann
   }
 }
 
-function newsOf(announcement: Announcement): News {
+export function newsOf(announcement: Announcement): News {
   const { site } = announcement;
   if (announcement.verb === 'profile') {
     const post = tentProfileChange(site, announcement);

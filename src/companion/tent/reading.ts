@@ -1,6 +1,6 @@
 import { type Context, Hono, type MiddlewareHandler } from 'hono';
 import { z } from 'zod';
-import { type TentPost, tentProfile } from '../../feeds/tent.ts';
+import { type TentAttachment, type TentPost, tentProfile } from '../../feeds/tent.ts';
 import { baseOfType } from '../../model/tent.ts';
 import { type Core, requireSite } from '../core/core.ts';
 import type { ResponseDetails } from './incoming.ts';
@@ -10,7 +10,7 @@ import { coversType, inView } from './subscription.ts';
 import type { Entry, Timeline } from './timeline.ts';
 import { answer, checked, entityFrom, notFound } from './wire.ts';
 
-const filterSchema = z.object({
+export const filterSchema = z.object({
   sort_by: z.enum(['received_at', 'published_at', 'updated_at']).default('received_at'),
   since_time: wholeNumber.default(Number.NEGATIVE_INFINITY),
   before_time: wholeNumber.default(Number.POSITIVE_INFINITY),
@@ -68,32 +68,42 @@ export function readingRoutes(core: Core, timeline: Timeline): Hono {
     );
   });
 
-  const onPost = (...rests: string[]): string[] =>
-    ['/posts/:id', '/posts/:entity{https?(?::|%3[Aa])[^/]+}/:id'].flatMap((start) => rests.map((rest) => start + rest));
-
   routes.on('GET', onPost(''), signedIfAtAll, async (c) => answer(c, await postOf(c)));
   routes.on('GET', onPost('/versions', '/versions/count'), signedIfAtAll, async (c) => {
     const post = await postOf(c);
     return answerList(c, [{ id: post.id, time: 0 }], (page) => page.map(() => post));
   });
   routes.on('GET', onPost('/mentions', '/mentions/count'), signedIfAtAll, async (c) => {
-    const responses = await core.responses.approvedFor((await postOf(c)).id);
-    const mentions = responses
-      .filter(({ protocol }) => protocol === TENT)
-      .map(({ author, details, received }) => ({ ...(details as ResponseDetails), entity: author.id, time: received }));
-    return answerList(c, mentions, (page) => page.map(({ entity, id, type }) => ({ entity, post: id, type })));
+    return answerMentions(c, core, (await postOf(c)).id);
   });
   // The site's host has the bytes, and serves them with ranges and caching.
   routes.on('GET', onPost('/attachments/:name'), signedIfAtAll, async (c) => {
-    const { attachments } = await postOf(c);
-    const found = attachments.find(({ name, type }) => name === c.req.param('name') && accepts(c, type));
-    if (!found) throw notFound('attachment of a type that you accept');
-    return c.redirect(found.url);
+    return c.redirect(attachmentAsked(c, (await postOf(c)).attachments).url);
   });
   return routes;
 }
 
-function passes({ type, mentions, times }: Entry, filter: z.infer<typeof filterSchema>): boolean {
+/** The routes of one post, which may be named with its entity. */
+export function onPost(...rests: string[]): string[] {
+  const starts = ['/posts/:id', '/posts/:entity{https?(?::|%3[Aa])[^/]+}/:id'];
+  return starts.flatMap((start) => rests.map((rest) => start + rest));
+}
+
+export async function answerMentions(c: Context, core: Core, postId: string): Promise<Response> {
+  const responses = await core.responses.approvedFor(postId);
+  const mentions = responses
+    .filter(({ protocol }) => protocol === TENT)
+    .map(({ author, details, received }) => ({ ...(details as ResponseDetails), entity: author.id, time: received }));
+  return answerList(c, mentions, (page) => page.map(({ entity, id, type }) => ({ entity, post: id, type })));
+}
+
+export function attachmentAsked(c: Context, attachments: TentAttachment[]): TentAttachment {
+  const found = attachments.find(({ name, type }) => name === c.req.param('name') && accepts(c, type));
+  if (!found) throw notFound('attachment of a type that you accept');
+  return found;
+}
+
+export function passes({ type, mentions, times }: Entry, filter: z.infer<typeof filterSchema>): boolean {
   const { sort_by, since_time, before_time, post_types, mentioned_entity, mentioned_post } = filter;
   const seconds = Math.floor(times[sort_by] / 1000);
   if (seconds <= since_time || seconds >= before_time) return false;

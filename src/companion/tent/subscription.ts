@@ -9,7 +9,10 @@ export function coversType(asked: string, type: string): boolean {
 }
 
 /** The site's posts define no views of their own, so every view but `meta` is the full one. */
-export function inView(post: TentPost, view: string | undefined): TentPost {
+export function inView<Post extends Pick<TentPost, 'content' | 'attachments'>>(
+  post: Post,
+  view: string | undefined,
+): Post {
   return view === 'meta' ? { ...post, content: {}, attachments: [] } : post;
 }
 

@@ -33,8 +33,12 @@ export class Timeline {
         this.#entries.set(post.id, entryOf(post, received));
       }
     }
-    const notices = await this.#notices(sql`1 = 1`);
+    const notices = await this.notices();
     return [...listed.flatMap(({ id }) => this.#entries.get(id) ?? []), ...notices.map((one) => entryOf(...one))];
+  }
+
+  notices(): Promise<[TentPost, received: number][]> {
+    return this.#notices(sql`1 = 1`);
   }
 
   /** In the order given, less those that are gone. */
@@ -89,11 +93,11 @@ export async function ownPost(core: Core, id: string): Promise<Post | undefined>
 }
 
 /** An archive came in all at once, so its posts stand at their own dates. */
-function receivedOf({ announced, firstSeen, published }: PostRecord): number {
+export function receivedOf({ announced, firstSeen, published }: PostRecord): number {
   return announced ? firstSeen : published;
 }
 
-function entryOf(post: TentPost, received: number): Entry {
+export function entryOf(post: Omit<TentPost, 'permissions' | 'app'>, received: number): Entry {
   const { id, type, mentions, licenses, version, published_at, updated_at = published_at } = post;
   const times = { received_at: received, published_at: published_at * 1000, updated_at: updated_at * 1000 };
   return { id, type, mentions, licenses, version, times };

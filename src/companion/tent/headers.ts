@@ -1,0 +1,20 @@
+import type { MiddlewareHandler } from 'hono';
+import { cors } from 'hono/cors';
+import { etag, RETAINED_304_HEADERS } from 'hono/etag';
+
+/** Every route allows any origin, and has ETags. */
+export const TENT_HEADERS: [MiddlewareHandler, MiddlewareHandler] = [
+  cors({
+    allowHeaders: ['Content-Type', 'Authorization', 'If-None-Match'],
+    exposeHeaders: ['Count', 'Link', 'ETag'],
+  }),
+  etag({
+    retainedHeaders: [
+      ...RETAINED_304_HEADERS,
+      'access-control-allow-origin',
+      'access-control-expose-headers',
+      'count',
+      'link',
+    ],
+  }),
+];
