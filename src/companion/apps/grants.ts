@@ -97,6 +97,12 @@ export class Grants {
     return { id, app, scopes, details, created };
   }
 
+  async amend<Details>({ id, scopes }: Grant<Details>, details: Details): Promise<void> {
+    await this.#database.query(
+      sql`UPDATE grants SET content = ${JSON.stringify({ scopes, details })} WHERE id = ${id}`,
+    );
+  }
+
   /** Newest first. */
   list<Details>(appId?: string): Promise<Grant<Details>[]> {
     return this.#grantsWhere(appId ? sql`app_id = ${appId}` : sql`1 = 1`);
