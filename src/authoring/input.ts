@@ -24,7 +24,7 @@ interface PostValues {
   summary: string;
   text: Text;
   /** The files behind pictures in `text.html`, by their `src`. Any other picture must have a full URL. */
-  inline: Map<string, IncomingFile>;
+  inline: Map<string, IncomingFile | { kept: string }>;
   tags: string[];
   date: Date;
   slug: string;

@@ -14,6 +14,12 @@ export function markdownOf(text: Text, pictures = new Map<string, string>()): st
   return ('plain' in text ? fromPlain(text.plain) : fromMarkup(text.html, pictures)).replaceAll('\0', '');
 }
 
+/** The site's own files that Markdown shows with `![alt](file)`, in order. */
+export function picturesIn(markdown: string): string[] {
+  const found = markdown.matchAll(/!\[(?:\\.|[^\]\\])*\]\((?:<([^<>]+)>|([^\s()]+))/g);
+  return [...found].map(([, bracketed, bare = '']) => bracketed ?? bare).filter((name) => !isWebUrl(name));
+}
+
 const URL_OR_MARK =
   /(?<=^|[\s(])https?:\/\/[^\s<>]*[^\s<>.,:;!?)'"*_~]|[\\`*~[\]<^|]|&(?=#?\w+;)|(?<![\p{L}\p{N}])_|_(?![\p{L}\p{N}])/gu;
 /** What would start a block. A `#` with a letter after it is a hashtag, and is left to be one. */

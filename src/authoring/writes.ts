@@ -6,7 +6,7 @@ import { splitFrontMatter } from '../content/front-matter.ts';
 import { PROFILE_PATH } from '../content/roles.ts';
 import type { Post } from '../model/post.ts';
 import { type FileSource, type PostInput, type ProfileInput, Refusal } from './input.ts';
-import { markdownOf } from './markdown.ts';
+import { markdownOf, picturesIn } from './markdown.ts';
 import { freeSlug } from './new-post.ts';
 import { nameFrom, newIdentity, postFile } from './post-file.ts';
 import { rewrite } from './rewrite.ts';
@@ -97,8 +97,7 @@ async function contentsOf(
   file: string,
   desk: Desk,
 ): Promise<{ front: Record<string, unknown>; body?: string }> {
-  const { workspace, config } = desk;
-  const folder = posix.dirname(file);
+  const { config } = desk;
   const nameOf = (source: FileSource): Promise<string> => fileNamed(source, file, desk);
   const front: Record<string, unknown> = {
     type: input.type === 'album' ? undefined : input.type,
@@ -129,7 +128,8 @@ async function contentsOf(
   }
 
   const pictures = new Map<string, string>();
-  for (const [src, picture] of input.inline ?? []) pictures.set(src, await workspace.add(folder, picture));
+  for (const [src, picture] of input.inline ?? [])
+    pictures.set(src, await nameOf('kept' in picture ? picture : { file: picture }));
   return { front, body: input.text === undefined ? undefined : input.text ? markdownOf(input.text, pictures) : '' };
 }
 
@@ -137,7 +137,8 @@ async function fileNamed(source: FileSource, file: string, { workspace, postWith
   if ('file' in source) return workspace.add(posix.dirname(file), source.file);
   if ('kept' in source) {
     // An app may keep what the post names, and can name nothing else.
-    if (workspace.has(file) && namedFiles(workspace.read(file)).includes(source.kept)) return source.kept;
+    const text = workspace.has(file) ? workspace.read(file) : '';
+    if ([...namedFiles(text), ...picturesIn(text)].includes(source.kept)) return source.kept;
     throw new Refusal(400, `The post has no file ${source.kept}.`, 'Upload it.');
   }
   const other = await postWith(source.photoOf);

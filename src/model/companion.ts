@@ -22,8 +22,20 @@ export function ownServerUrl(companion: string): string {
   return `${companion}responses/via/own-server`;
 }
 
+/** What the home page tells a writing app, by `rel`. Older apps know only the two endpoint links. */
+export function appLinks(
+  companion: string,
+): Record<'indieauth-metadata' | 'authorization_endpoint' | 'token_endpoint' | 'micropub', string> {
+  return {
+    'indieauth-metadata': `${companion}oauth/metadata`,
+    authorization_endpoint: `${companion}oauth/auth`,
+    token_endpoint: `${companion}oauth/token`,
+    micropub: `${companion}micropub`,
+  };
+}
+
 const ROUTES =
-  /^\/(\.well-known\/(webfinger|host-meta|nodeinfo)|(ap|tent|responses|admin|api|oauth|u)(\/|$)|(webmention|hub|sync|healthz|micropub)\/?$)/;
+  /^\/(\.well-known\/(webfinger|host-meta|nodeinfo|oauth-authorization-server)|(ap|tent|responses|admin|api|oauth|micropub|u)(\/|$)|(webmention|hub|sync|healthz)\/?$)/;
 
 /** `pathname` starts at the host's root. */
 export function isCompanionRoute(pathname: string): boolean {

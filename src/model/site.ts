@@ -22,6 +22,8 @@ export interface Publisher {
 
 export interface Site extends Publisher {
   feeds: FeedSettings;
+  /** The companion lets authorized apps write. */
+  takesApps: boolean;
   /** The last commit's time or, without git, the newest post's; in the form of `Moment.utc`. */
   revision: string;
   /** What lists and feeds show, newest first. */

@@ -1,17 +1,17 @@
 import { HTTPException } from 'hono/http-exception';
 import type { Apps } from './apps.ts';
-import type { Grant } from './grants.ts';
+import type { Grant, Grants } from './grants.ts';
 
 export const ACCESS_TOKEN = 'oauth2.access';
 
 /** What an OAuth 2 app can be allowed, in the consent page's words. */
 export const SCOPES = {
-  create: 'Publish posts',
+  create: 'Publish posts, with their pictures and other files',
   draft: 'Write drafts',
-  update: 'Edit any post',
+  update: 'Read and edit any post or draft',
   delete: 'Delete any post',
   media: 'Upload pictures, audio and video',
-  profile: 'See your name and picture',
+  profile: 'See your name and picture, and edit your profile if it may edit posts',
 };
 
 export type Scope = keyof typeof SCOPES;
@@ -29,12 +29,18 @@ export async function requireBearer(
   }
   const token = fromHeader ?? tokenFromBody;
   if (!token) throw oauthError(401, 'unauthorized', 'There is no access token.', 'Bearer');
-  const grant = (await grants.find(ACCESS_TOKEN, token))?.grant;
+  const grant = await grantBehind(grants, token);
   if (!grant) {
     throw oauthError(401, 'invalid_token', 'The token is unknown, expired or revoked.', 'Bearer error="invalid_token"');
   }
   requireScope(grant, scope);
   return grant;
+}
+
+/** A token may have been given fewer scopes than its grant has. */
+export async function grantBehind(grants: Grants, token: string): Promise<(Grant & { expires?: number }) | undefined> {
+  const { grant, details, expires } = (await grants.find<{ scopes: string[] } | null>(ACCESS_TOKEN, token)) ?? {};
+  return grant && { ...grant, scopes: details?.scopes ?? grant.scopes, expires };
 }
 
 export function requireScope(grant: Grant, scope: Scope | Scope[]): void {

@@ -1,7 +1,42 @@
 import { Hono } from 'hono';
+import { cors } from 'hono/cors';
+import { Refusal } from '../../authoring/input.ts';
 import type { Apps } from '../apps/apps.ts';
+import { oauthError, requireBearer } from '../apps/bearer.ts';
 import type { Protocol } from '../core/core.ts';
+import { perform } from './actions.ts';
+import { formWithUploads, isMultipart, receiveUpload, serveUpload } from './media.ts';
+import { answerQuery } from './queries.ts';
+import { commandFromForm, commandFromJson } from './request.ts';
 
-export function micropub(_apps: Apps): Protocol {
-  return { name: 'micropub', routes: new Hono() };
+export function micropub(apps: Apps): Protocol {
+  const routes = new Hono();
+  routes.use('/micropub/*', cors({ origin: '*', exposeHeaders: ['location'] }));
+
+  routes.get('/micropub', async (c) => {
+    const query = new URL(c.req.url).searchParams;
+    const grant = await requireBearer(apps, c.req.raw, [], query.get('access_token'));
+    return c.json(await answerQuery(apps, grant, query), 200, { 'cache-control': 'no-store' });
+  });
+
+  routes.post('/micropub', async (c) => {
+    const request = c.req.raw;
+    if (/^application\/([\w.-]+\+)?json/i.test(c.req.header('content-type') ?? '')) {
+      return perform(apps, await requireBearer(apps, request, []), commandFromJson(await c.req.text()));
+    }
+    const form = isMultipart(request)
+      ? await formWithUploads(apps, request, ['create', 'draft'], ['photo', 'audio', 'video'])
+      : new URLSearchParams(await c.req.text());
+    return perform(apps, await requireBearer(apps, request, [], form.get('access_token')), commandFromForm(form));
+  });
+
+  routes.post('/micropub/media', (c) => receiveUpload(apps, c));
+  routes.get('/micropub/media/:name', (c) => serveUpload(apps, c));
+
+  routes.onError((error) => {
+    if (!(error instanceof Refusal)) throw error;
+    const code = error.status === 503 ? 'temporarily_unavailable' : 'invalid_request';
+    return oauthError(error.status, code, `${error.message} ${error.fix}`).getResponse();
+  });
+  return { name: 'micropub', routes };
 }

@@ -1,7 +1,116 @@
-import { Hono } from 'hono';
+import { type Context, Hono } from 'hono';
+import { cors } from 'hono/cors';
+import { appLinks } from '../../model/companion.ts';
+import { assetUrlOf } from '../../model/paths.ts';
 import type { Apps } from '../apps/apps.ts';
-import type { Protocol } from '../core/core.ts';
+import { grantBehind, oauthError, requireBearer, SCOPES } from '../apps/bearer.ts';
+import { consentRoutes } from '../apps/consent.ts';
+import type { Grant } from '../apps/grants.ts';
+import { type Core, type Protocol, requireSite } from '../core/core.ts';
+import { AUTHORIZATION_PATH, authorizationFlow } from './authorization.ts';
+import { PROTOCOL } from './client.ts';
+import { redeemForGrant, redeemForProfile } from './codes.ts';
+import { issueTokens, refreshTokens, revokeToken, type Tokens } from './tokens.ts';
 
-export function oauth2(_apps: Apps): Protocol {
-  return { name: 'oauth2', routes: new Hono() };
+const METADATA_PATHS = ['/oauth/metadata', '/.well-known/oauth-authorization-server'];
+const TOKEN_PATHS = ['/oauth/token', '/oauth/revoke', '/oauth/introspect', '/oauth/userinfo'];
+
+/** OAuth 2 as IndieAuth has it: the owner is the site's URL, and an app is its own. */
+export function oauth2(apps: Apps): Protocol {
+  const { core } = apps;
+  const routes = new Hono();
+  // No cookie counts here, so an app that runs in a browser may call from anywhere.
+  for (const path of [...METADATA_PATHS, ...TOKEN_PATHS]) routes.use(path, cors());
+
+  routes.on('GET', METADATA_PATHS, (c) => c.json(metadataOf(core.url)));
+
+  // An app that only signs the owner in redeems its code where the consent form is sent too.
+  routes.post(AUTHORIZATION_PATH, async (c, next) => {
+    if (c.req.query('client_id')) return next();
+    c.header('access-control-allow-origin', '*');
+    return uncached(c, await identityOf(core, await redeemForProfile(apps, await formOf(c))));
+  });
+
+  routes.post('/oauth/token', async (c) => {
+    const form = await formOf(c);
+    if (form.get('action') === 'revoke') return revoke(c, form);
+    const tokens = await tokensFor(apps, form);
+    return uncached(c, { ...tokens, ...(await identityOf(core, tokens.scope.split(' '))) });
+  });
+  // With `action=revoke` above, this is how older apps check and give up a token.
+  routes.get('/oauth/token', async (c) => uncached(c, claimsOf(core, await requireBearer(apps, c.req.raw, []))));
+
+  routes.post('/oauth/revoke', async (c) => revoke(c, await formOf(c)));
+  routes.post('/oauth/introspect', async (c) => {
+    await requireBearer(apps, c.req.raw, []);
+    const grant = await grantBehind(apps.grants, tokenIn(await formOf(c)));
+    const exp = grant?.expires && Math.floor(grant.expires / 1000);
+    return uncached(c, grant ? { active: true, ...claimsOf(core, grant), exp } : { active: false });
+  });
+  routes.get('/oauth/userinfo', async (c) => {
+    await requireBearer(apps, c.req.raw, 'profile');
+    return uncached(c, { sub: core.liveSite.url, ...(await profileOf(core)) });
+  });
+
+  async function revoke(c: Context, form: URLSearchParams): Promise<Response> {
+    await revokeToken(apps, tokenIn(form));
+    return c.body(null, 200);
+  }
+
+  return { name: PROTOCOL, routes: routes.route('/', consentRoutes(apps, authorizationFlow(apps))) };
+}
+
+async function tokensFor(apps: Apps, form: URLSearchParams): Promise<Tokens> {
+  const type = form.get('grant_type') ?? 'authorization_code';
+  if (type === 'authorization_code') return issueTokens(apps, await redeemForGrant(apps, form));
+  if (type === 'refresh_token') return refreshTokens(apps, form);
+  throw oauthError(400, 'unsupported_grant_type', 'The grant_type must be authorization_code or refresh_token.');
+}
+
+function metadataOf(issuer: string): object {
+  const { authorization_endpoint, token_endpoint } = appLinks(issuer);
+  return {
+    issuer,
+    authorization_endpoint,
+    token_endpoint,
+    token_endpoint_auth_methods_supported: ['none'],
+    revocation_endpoint: `${issuer}oauth/revoke`,
+    revocation_endpoint_auth_methods_supported: ['none'],
+    introspection_endpoint: `${issuer}oauth/introspect`,
+    introspection_endpoint_auth_methods_supported: ['Bearer'],
+    userinfo_endpoint: `${issuer}oauth/userinfo`,
+    scopes_supported: Object.keys(SCOPES),
+    response_types_supported: ['code'],
+    grant_types_supported: ['authorization_code', 'refresh_token'],
+    code_challenge_methods_supported: ['S256'],
+    authorization_response_iss_parameter_supported: true,
+  };
+}
+
+async function identityOf(core: Core, scopes: string[]): Promise<object> {
+  return { me: core.liveSite.url, profile: scopes.includes('profile') ? await profileOf(core) : undefined };
+}
+
+async function profileOf(core: Core): Promise<object> {
+  const site = await requireSite(core);
+  const { name, avatar } = site.profile;
+  return { name, url: site.url, photo: avatar && assetUrlOf(site, avatar.full.path) };
+}
+
+function claimsOf(core: Core, { app, scopes }: Grant): object {
+  return { me: core.liveSite.url, client_id: app.id, scope: scopes.join(' ') };
+}
+
+async function formOf(c: Context): Promise<URLSearchParams> {
+  return new URLSearchParams(await c.req.text());
+}
+
+function tokenIn(form: URLSearchParams): string {
+  const token = form.get('token');
+  if (token) return token;
+  throw oauthError(400, 'invalid_request', 'There is no token in the form.');
+}
+
+function uncached(c: Context, body: object): Response {
+  return c.json(body, 200, { 'cache-control': 'no-store' });
 }

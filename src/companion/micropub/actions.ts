@@ -1,0 +1,93 @@
+import { isDeepStrictEqual } from 'node:util';
+import { type PostInput, Refusal } from '../../authoring/input.ts';
+import { urlOf } from '../../model/paths.ts';
+import type { Post } from '../../model/post.ts';
+import type { Apps } from '../apps/apps.ts';
+import { requireScope } from '../apps/bearer.ts';
+import type { Grant } from '../apps/grants.ts';
+import { fileInputOf, withUploadsFromText } from './files.ts';
+import type { Command, Properties, Update } from './request.ts';
+import { postAt, sourceOf } from './source.ts';
+import { plainInputOf } from './values.ts';
+
+export async function perform(apps: Apps, grant: Grant, command: Command): Promise<Response> {
+  if (command.action === 'create') return create(apps, grant, command.properties);
+  if (command.action === 'update') return update(apps, grant, command);
+  requireScope(grant, 'delete');
+  if (command.action === 'undelete') {
+    throw new Refusal(400, 'An app cannot bring a post back.', 'Revert the commit that deleted it.');
+  }
+  await apps.author.remove((await postAt(apps, command.url)).id, grant.app.name);
+  return new Response(null, { status: 204 });
+}
+
+async function create(apps: Apps, grant: Grant, sent: Properties): Promise<Response> {
+  requireScope(grant, ['create', 'draft']);
+  const properties = await withUploadsFromText(apps, sent);
+  const input = {
+    ...plainInputOf(properties, apps.core.config.timezone),
+    ...(await fileInputOf(apps, grant.app.id, properties)),
+  };
+  if (!saysAnything(input)) throw new Refusal(400, 'The post is empty.', 'Give it content, a file or a target.');
+  if (!grant.scopes.includes('create')) input.draft = true;
+  const post = await apps.author.create(input, grant.app.name);
+  await apps.origins.note(post.id, grant.app.id);
+  // The commit is made, but the page may still be on its way.
+  return answerWith(apps, post, 202);
+}
+
+async function update(apps: Apps, grant: Grant, command: Update): Promise<Response> {
+  requireScope(grant, 'update');
+  const { id } = await postAt(apps, command.url);
+  return inTurn(id, async () => {
+    const source = await sourceOf(apps, await postAt(apps, command.url));
+    const wanted = await withUploadsFromText(apps, updated(source.properties, command));
+    // What has not changed is not written, and so stays as the owner spelled it.
+    const changed = Object.fromEntries(
+      Object.entries(wanted).filter(([name, values]) => !isDeepStrictEqual(values, source.properties[name] ?? [])),
+    );
+    const input = {
+      ...plainInputOf(changed, apps.core.config.timezone),
+      ...(await fileInputOf(apps, grant.app.id, changed, source)),
+    };
+    const post = await apps.author.update(id, input, grant.app.name);
+    return post.path === source.post.path ? new Response(null, { status: 204 }) : answerWith(apps, post, 201);
+  });
+}
+
+const updating = new Map<string, Promise<unknown>>();
+
+/** An update builds on what it has read, so two that add to one list must not overlap. */
+function inTurn(id: string, work: () => Promise<Response>): Promise<Response> {
+  const turn = (updating.get(id) ?? Promise.resolve()).then(work, work);
+  updating.set(id, turn);
+  return turn.finally(() => updating.get(id) === turn && updating.delete(id));
+}
+
+function updated(current: Properties, { replace, add, delete: unwanted }: Update): Properties {
+  const properties = new Map(Object.entries({ ...current, ...replace }));
+  for (const [name, values] of Object.entries(add)) properties.set(name, [...(properties.get(name) ?? []), ...values]);
+  if (Array.isArray(unwanted)) {
+    for (const name of unwanted) properties.set(name, []);
+  } else {
+    for (const [name, values] of Object.entries(unwanted)) {
+      const stays = (value: unknown): boolean => !values.some((one) => isDeepStrictEqual(bare(one), bare(value)));
+      properties.set(name, properties.get(name)?.filter(stays) ?? []);
+    }
+  }
+  return Object.fromEntries(properties);
+}
+
+/** A photo is the same one with or without its alt text. */
+function bare(value: unknown): unknown {
+  return value instanceof Object && 'value' in value ? value.value : value;
+}
+
+function saysAnything({ text, title, summary, photos, attachments, repost, likeOf, bookmarkOf }: PostInput): boolean {
+  const words = text && ('html' in text ? text.html : text.plain).trim();
+  return [words, title, summary, photos?.length, attachments?.length, repost, likeOf, bookmarkOf].some(Boolean);
+}
+
+function answerWith({ core }: Apps, post: Post, status: number): Response {
+  return new Response(null, { status, headers: { location: urlOf(core.liveSite, post.path) } });
+}

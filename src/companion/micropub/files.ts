@@ -1,0 +1,106 @@
+import { Parser } from 'htmlparser2';
+import { type PostInput, Refusal } from '../../authoring/input.ts';
+import { isWebUrl } from '../../config/values.ts';
+import type { Apps } from '../apps/apps.ts';
+import type { Upload } from '../apps/uploads.ts';
+import { download, mediaEndpoint, uploadAt } from './media.ts';
+import type { Properties } from './request.ts';
+import { keep, type Source } from './source.ts';
+import { filesOf, textOf } from './values.ts';
+
+const PROPERTY_FOR = { image: 'photo', audio: 'audio', video: 'video' } as const;
+const MOST_NEW_PHOTOS = 30;
+
+/** An upload's URL lasts a day. So one that the text names, other than as a picture, leaves it and joins the post's files. */
+export async function withUploadsFromText(apps: Apps, properties: Properties): Promise<Properties> {
+  const text = textOf(properties);
+  if (!text) return properties;
+  const address = `${RegExp.escape(mediaEndpoint(apps))}/\\w+\\.\\w+`;
+  const [written, shown] = 'html' in text ? [text.html, pictureUrlsIn(text.html)] : [text.plain, []];
+  const named = new Set(written.match(new RegExp(address, 'g')));
+  if (named.size === 0) return properties;
+
+  const content =
+    'html' in text
+      ? { html: written.replace(new RegExp(`(?<!src=["']?)${address}`, 'g'), '') }
+      : written.replace(new RegExp(address, 'g'), '');
+  const moved: Properties = { ...properties, content: [content] };
+  for (const url of named.difference(new Set(shown))) {
+    const name = PROPERTY_FOR[(await uploadAt(apps, url))?.kind ?? 'image'];
+    if (!filesOf(moved, name).some(({ value }) => value === url)) moved[name] = [...(moved[name] ?? []), url];
+  }
+  return moved;
+}
+
+/** The files of those properties that are there. `source` is the post as it was, in an update. */
+export async function fileInputOf(
+  apps: Apps,
+  appId: string,
+  properties: Properties,
+  source?: Source,
+): Promise<PostInput> {
+  const text = textOf(properties);
+  return {
+    ...(properties.photo && (await photosOf(apps, appId, properties, source))),
+    attachments: properties.audio || properties.video ? await attachmentsOf(apps, properties, source) : undefined,
+    inline: text && 'html' in text ? await inlineOf(apps, text.html, source) : undefined,
+  };
+}
+
+/** A photo is always copied into the site, wherever it is. */
+async function photosOf(apps: Apps, appId: string, properties: Properties, source?: Source): Promise<PostInput> {
+  const named = filesOf(properties, 'photo');
+  if (named.length > (source?.photos.length ?? 0) + MOST_NEW_PHOTOS) {
+    throw new Refusal(413, `There are more than ${MOST_NEW_PHOTOS} new photos.`, 'Add the rest in an update.');
+  }
+  const photos: PostInput['photos'] = [];
+  let cover: number | undefined;
+  for (const { value, alt } of named) {
+    const own = source?.photos.find(({ url }) => url === value);
+    if (own?.isCover) cover = photos.length;
+    if (own) photos.push({ ...keep(own), alt, caption: own.caption });
+    else photos.push({ file: picture((await uploadAt(apps, value)) ?? (await download(apps, appId, value))), alt });
+  }
+  return { photos, cover };
+}
+
+/** Audio and video that are hosted elsewhere stay there. */
+async function attachmentsOf(apps: Apps, properties: Properties, source?: Source): Promise<PostInput['attachments']> {
+  const known = source?.attachments ?? [];
+  const untouched = known.filter(({ kind }) => !(['audio', 'video'].includes(kind) && properties[kind]));
+  const named = [...filesOf(properties, 'audio'), ...filesOf(properties, 'video')];
+  const attachments: PostInput['attachments'] = [];
+  for (const url of [...untouched.map(({ url }) => url), ...named.map(({ value }) => value)]) {
+    const own = known.find((one) => one.url === url);
+    const file = await uploadAt(apps, url);
+    attachments.push(own ? { ...keep(own), title: own.title } : file ? { file } : { url });
+  }
+  return attachments;
+}
+
+async function inlineOf(apps: Apps, html: string, source?: Source): Promise<PostInput['inline']> {
+  const inline: PostInput['inline'] = new Map();
+  for (const src of pictureUrlsIn(html)) {
+    const own = source?.pictures.find(({ url }) => url === src);
+    const upload = await uploadAt(apps, src);
+    if (own) inline.set(src, keep(own));
+    else if (upload) inline.set(src, picture(upload));
+    else if (!isWebUrl(src)) throw new Refusal(400, 'A picture in the HTML has no full URL.', 'Upload it first.');
+  }
+  return inline;
+}
+
+function pictureUrlsIn(html: string): string[] {
+  const urls: string[] = [];
+  new Parser({
+    onopentag(tag, { src }) {
+      if (tag === 'img' && src) urls.push(src);
+    },
+  }).end(html);
+  return urls;
+}
+
+function picture(upload: Upload): Upload {
+  if (upload.kind === 'image') return upload;
+  throw new Refusal(415, `${upload.name} is not a picture.`, `Send it as \`${upload.kind}\`.`);
+}

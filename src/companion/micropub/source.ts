@@ -1,0 +1,96 @@
+import { Refusal } from '../../authoring/input.ts';
+import { markdownOf, picturesIn } from '../../authoring/markdown.ts';
+import { assetUrlOf, urlOf } from '../../model/paths.ts';
+import type { Post } from '../../model/post.ts';
+import type { Site } from '../../model/site.ts';
+import type { Apps } from '../apps/apps.ts';
+import type { Properties } from './request.ts';
+
+/** A file that a post has, by its published URL. `kept` is its name in the post's source, where that can be told. */
+export interface OwnFile {
+  url: string;
+  kept?: string;
+}
+
+/** A post as Micropub sees it, and what an update needs in order to keep its files. */
+export interface Source {
+  post: Post;
+  properties: Properties;
+  photos: (OwnFile & { alt: string; caption?: string; isCover: boolean })[];
+  attachments: (OwnFile & { kind: string; title?: string })[];
+  /** Those in the text. */
+  pictures: OwnFile[];
+}
+
+type Written = { file?: string; title?: string; caption?: string };
+
+export async function postAt({ author }: Apps, url: string): Promise<Post> {
+  const post = await author.postAt(url);
+  if (post) return post;
+  throw new Refusal(400, `There is no post at ${url}.`, "Give the URL of a post's page.");
+}
+
+export async function sourceOf({ author }: Apps, post: Post): Promise<Source> {
+  const site = await author.site();
+  const { data = {}, body = '' } = (await author.source(post.id)) ?? {};
+  const photos = photosOf(site, post, data);
+  const written = writtenFiles(data.attachments, post.attachments.length);
+  const attachments = post.attachments.map(({ file }, index) => ({
+    url: 'url' in file ? file.url : assetUrlOf(site, file.path),
+    kind: file.type.replace(/\/.*/, ''),
+    kept: written[index]?.file,
+    title: written[index]?.title,
+  }));
+  const names = writtenFiles(picturesIn(body), post.body.images.length);
+  const pictures = post.body.images.flatMap(({ image }, index) =>
+    image.renditions.map(({ path }) => ({ url: assetUrlOf(site, path), kept: names[index]?.file })),
+  );
+
+  const isPlain = markdownOf({ plain: post.body.text }) === body.trim();
+  const [lon, lat] = post.location?.coordinates ?? [];
+  const urlsOf = (wanted: string): string[] => attachments.filter(({ kind }) => kind === wanted).map(({ url }) => url);
+  const values = {
+    name: post.title,
+    summary: post.summary,
+    content: post.body.html && (isPlain ? post.body.text : { html: post.body.portableHtml }),
+    // Not the hashtags, which an update would then copy into the front matter.
+    category: [data.tags ?? []].flat().map(String),
+    published: post.published.utc,
+    updated: post.updated?.utc,
+    url: urlOf(site, post.path),
+    'post-status': data.draft === true ? 'draft' : 'published',
+    visibility: post.unlisted ? 'unlisted' : 'public',
+    'in-reply-to': post.replyTo?.url,
+    'repost-of': post.repost?.url,
+    'like-of': post.likeOf?.url,
+    'bookmark-of': post.bookmarkOf?.url,
+    location: post.location && `geo:${lat},${lon}`,
+    photo: photos.map(({ url, alt }) => (alt ? { value: url, alt } : url)),
+    audio: urlsOf('audio'),
+    video: urlsOf('video'),
+  };
+  const lists = Object.entries(values).map(([name, value]) => [name, [value || []].flat()] as const);
+  const properties = Object.fromEntries(lists.filter(([, list]) => list.length > 0));
+  return { post, properties, photos, attachments, pictures };
+}
+
+export function keep({ url, kept }: OwnFile): { kept: string } {
+  if (kept) return { kept };
+  throw new Refusal(409, `It is not clear which of the post's files ${url} is.`, 'Make this change in git.');
+}
+
+function photosOf(site: Site, post: Post, data: Record<string, unknown>): Source['photos'] {
+  const shown = (post.type === 'album' ? post.photos : [post]).flatMap(({ photo }) => photo ?? []);
+  const written = writtenFiles(data.photos ?? data.photo, shown.length);
+  return shown.map(({ image, alt }, index) => {
+    const { file, caption } = written[index] ?? {};
+    const isCover = file !== undefined && file === data.cover;
+    return { url: assetUrlOf(site, image.full.path), alt, kept: file, caption, isCover };
+  });
+}
+
+/** Empty unless they pair off with the files that the post shows, which a glob or a missing file prevents. */
+function writtenFiles(value: unknown, count: number): Written[] {
+  const items = [value ?? []].flat() as (string | Written)[];
+  return items.length === count ? items.map((item) => (typeof item === 'string' ? { file: item } : item)) : [];
+}

@@ -1,0 +1,89 @@
+import { isIP } from 'node:net';
+import { HTTPException } from 'hono/http-exception';
+import { Parser } from 'htmlparser2';
+import { mf2 } from 'microformats-parser';
+import { z } from 'zod';
+import type { App } from '../apps/grants.ts';
+import type { GuardedFetch } from '../core/guarded-fetch.ts';
+
+export const PROTOCOL = 'oauth2';
+
+type Published = Partial<Pick<App, 'name' | 'redirectUris'>>;
+
+const LOOPBACK = /^(127\.0\.0\.1|\[::1\]|(.+\.)?localhost\.?)$/;
+const RUNS_IN_THE_BROWSER = /^(javascript|data|vbscript|blob|file|about):/;
+const MOST_REDIRECT_URIS = 20;
+
+const metadataSchema = z.object({
+  client_id: z.string(),
+  client_name: z.string().optional(),
+  redirect_uris: z.array(z.string()).optional(),
+});
+
+/** An app does not register: its id is a URL, at which it may say more of itself. */
+export async function discoverClient(fetch: GuardedFetch, clientId: string): Promise<App> {
+  const url = clientUrlOf(clientId);
+  // An app that publishes nothing can still be answered on its own origin.
+  const published: Published = LOOPBACK.test(url.hostname) ? {} : await publishedAt(fetch, url.href).catch(() => ({}));
+  return {
+    id: url.href,
+    protocol: PROTOCOL,
+    name: published.name?.trim().slice(0, 100) || url.host,
+    url: url.href,
+    redirectUris: published.redirectUris?.slice(0, MOST_REDIRECT_URIS) ?? [],
+    details: null,
+    created: Date.now(),
+  };
+}
+
+export function requireOwnRedirect(app: App, redirectUri: string): void {
+  const url = URL.parse(redirectUri);
+  if (!url || redirectUri.includes('#') || RUNS_IN_THE_BROWSER.test(url.protocol)) {
+    throw new HTTPException(400, { message: 'Its redirect_uri must be a full URL without a fragment.' });
+  }
+  if (url.origin === new URL(app.id).origin || app.redirectUris.includes(redirectUri)) return;
+  throw new HTTPException(400, { message: `Its redirect_uri, ${redirectUri}, is not one that ${app.id} publishes.` });
+}
+
+export function isHostAnAddress({ hostname }: URL): boolean {
+  return hostname.startsWith('[') || isIP(hostname) !== 0;
+}
+
+function clientUrlOf(clientId: string): URL {
+  const url = /^https?:\/\//i.test(clientId) && !/#|\/\.\.?(\/|\?|$)/.test(clientId) && URL.parse(clientId);
+  if (url && !url.username && !url.password && (!isHostAnAddress(url) || LOOPBACK.test(url.hostname))) return url;
+  const message = 'Its client_id must be a web URL on a domain name, with no fragment, password or dot segment.';
+  throw new HTTPException(400, { message });
+}
+
+async function publishedAt(fetch: GuardedFetch, clientId: string): Promise<Published> {
+  const response = await fetch(clientId, { headers: { accept: 'application/json, text/html;q=0.9' } });
+  // Otherwise an open redirect on the app's host would let anybody speak for it.
+  if (!response.ok || new URL(response.url).origin !== new URL(clientId).origin) return {};
+  if (!response.headers.get('content-type')?.includes('json')) return publishedInPage(response);
+  const { client_id, client_name, redirect_uris } = metadataSchema.parse(await response.json());
+  return URL.parse(client_id)?.href === clientId ? { name: client_name, redirectUris: redirect_uris } : {};
+}
+
+/** The older way: an `h-app`, and `redirect_uri` links. An `<a>` does not count, since a visitor may have written it. */
+async function publishedInPage(response: Response): Promise<Published> {
+  const page = await response.text();
+  const inHeader = (response.headers.get('link') ?? '').matchAll(/<([^<>]*)>[^,<]*\brel="?[^",]*\bredirect_uri\b/g);
+  const links = [...inHeader].map(([, address = '']) => address);
+  new Parser({
+    onopentag(tag, { rel = '', href }) {
+      if (tag === 'link' && href && rel.split(/\s+/).includes('redirect_uri')) links.push(href);
+    },
+  }).end(page);
+  const redirectUris = links.flatMap((link) =>
+    URL.canParse(link) ? link : (URL.parse(link, response.url)?.href ?? []),
+  );
+  return { name: nameIn(page, response.url), redirectUris };
+}
+
+function nameIn(page: string, baseUrl: string): string | undefined {
+  if (!/\bh-(x-)?app\b/.test(page)) return undefined;
+  const app = mf2(page, { baseUrl }).items.find(({ type }) => type?.some((one) => /^h-(x-)?app$/.test(one)));
+  const name = app?.properties.name?.[0];
+  return typeof name === 'string' ? name : undefined;
+}
