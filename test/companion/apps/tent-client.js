@@ -1,0 +1,75 @@
+import { consentByFetch } from '../../support/consent.js';
+import { call, sign, type } from '../tent/peer.js';
+
+export const WRITE_SCOPES = ['write_posts', 'write_profile', 'write_followers', 'write_followings'];
+export const BASIC = 'https://tent.io/types/info/basic/v0.1.0';
+export const BASIC_PATH = `profile/${encodeURIComponent(BASIC)}`;
+export const CALLBACK = 'http://127.0.0.1/callback?from=tent';
+
+export const status = (text, more) => ({ type: type('status'), content: { text }, ...more });
+
+export async function register(blog, more) {
+  const scopes = { write_posts: 'To post' };
+  const body = {
+    name: 'Tentacle',
+    description: 'Posts',
+    url: 'https://app.example/',
+    redirect_uris: [CALLBACK],
+    scopes,
+  };
+  return (await call(blog, 'POST', 'apps', { body: { ...body, ...more } })).json();
+}
+
+export function consentUrl(blog, app, query) {
+  const usual = { client_id: app.id, redirect_uri: app.redirect_uris[0], scope: WRITE_SCOPES, state: 's 1' };
+  return `${blog.url}tent/oauth/authorize?${new URLSearchParams({ ...usual, ...query })}`;
+}
+
+export const codeIn = ({ location }) => new URL(location).searchParams.get('code');
+
+export function trade(blog, app, code, more) {
+  return call(blog, 'POST', `apps/${app.id}/authorizations`, { key: app, body: { code, token_type: 'mac', ...more } });
+}
+
+/** `body` is JSON, or a form. */
+export function requestTo(blog, method, path, body) {
+  const isForm = body instanceof FormData;
+  const headers = isForm ? {} : { 'content-type': 'application/vnd.tent.v0+json' };
+  return new Request(`${blog.url}tent/${path}`, { method, headers, body: isForm ? body : JSON.stringify(body) });
+}
+
+export function withFiles(post, ...files) {
+  const form = new FormData();
+  form.append('post', new Blob([JSON.stringify(post)], { type: 'application/vnd.tent.v0+json' }), 'post.json');
+  for (const [index, bytes] of files.entries()) form.append(`photos[${index}]`, new Blob([bytes]), `view${index}.jpg`);
+  return form;
+}
+
+export async function clientFrom(blog, app, code, more) {
+  const token = await (await trade(blog, app, code, more)).json();
+  const key = { mac_key_id: token.access_token, mac_key: token.mac_key };
+  const client = {
+    blog,
+    app,
+    token,
+    key,
+    grantId: (await blog.apps.grants.list(app.id))[0].id,
+    sign(request) {
+      request.headers.set('authorization', sign(key, request.method, request.url));
+      return request;
+    },
+    send: (method, path, body) => fetch(client.sign(requestTo(blog, method, path, body)), { redirect: 'manual' }),
+    /** Throws unless it succeeds. */
+    async json(method, path, body) {
+      const response = await client.send(method, path, body);
+      if (response.status !== 200) throw new Error(`${response.status} ${await response.text()}`);
+      return response.json();
+    },
+  };
+  return client;
+}
+
+export async function authorized(blog, query, answer) {
+  const app = await register(blog);
+  return clientFrom(blog, app, codeIn(await consentByFetch(blog, consentUrl(blog, app, query), answer)));
+}
