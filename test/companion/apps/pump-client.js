@@ -1,0 +1,66 @@
+import { createHmac } from 'node:crypto';
+import OAuth from 'oauth-1.0a';
+import { consentByFetch } from '../../support/consent.js';
+
+// Signs with the oauth-1.0a package, so that the companion's signatures are not checked against themselves.
+
+export const APPS = { config: { companion: { apps: true } } };
+export const PUBLIC = { objectType: 'collection', id: 'http://activityschema.org/collection/public' };
+const SCOPES = ['read', 'write', 'delete', 'profile'];
+
+/** `data` holds further OAuth parameters, or replaces the usual ones. */
+export function signed(request, consumer, token, data = {}) {
+  const hash_function = (base, key) => createHmac('sha1', key).update(base).digest('base64');
+  const oauth = new OAuth({ consumer, signature_method: 'HMAC-SHA1', hash_function });
+  const parameters = oauth.authorize({ url: request.url, method: request.method, data }, token);
+  request.headers.set('authorization', oauth.toHeader({ ...parameters, ...data }).Authorization);
+  return request;
+}
+
+export function jsonRequest(url, body, method = 'POST') {
+  return new Request(url, { method, headers: { 'content-type': 'application/json' }, body: JSON.stringify(body) });
+}
+
+export async function register(blog, fields = {}) {
+  const body = { type: 'client_associate', application_name: 'Pumper', ...fields };
+  const answer = await (await fetch(jsonRequest(`${blog.url}api/client/register`, body))).json();
+  return { key: answer.client_id, secret: answer.client_secret };
+}
+
+/** `step` is `request` or `access`. */
+export async function tokenFrom(blog, step, consumer, token, data) {
+  const request = new Request(`${blog.url}oauth/${step}_token`, { method: 'POST' });
+  const response = await fetch(signed(request, consumer, token, data));
+  const fields = new URLSearchParams(await response.text());
+  return { status: response.status, key: fields.get('oauth_token'), secret: fields.get('oauth_token_secret') };
+}
+
+export async function authorize(blog, scopes = SCOPES) {
+  const consumer = await register(blog);
+  const asked = await tokenFrom(blog, 'request', consumer, undefined, { oauth_callback: 'pumper://back' });
+  const untick = SCOPES.filter((scope) => !scopes.includes(scope));
+  const { location } = await consentByFetch(blog, `${blog.url}oauth/authorize?oauth_token=${asked.key}`, { untick });
+  const oauth_verifier = new URL(location).searchParams.get('oauth_verifier');
+  const token = await tokenFrom(blog, 'access', consumer, asked, { oauth_verifier });
+  const [grant] = await blog.apps.grants.list(consumer.key);
+  return { ...clientOf(blog, consumer, token), grantId: grant.id };
+}
+
+/** Paths start from the user's own. Each answer is its JSON, with its `status`. */
+export function clientOf(blog, consumer, token) {
+  const urlOf = (path) => new URL(path, `${blog.url}api/user/me/`).href;
+  const sign = (request, data) => signed(request, consumer, token, data);
+  async function send(request, data) {
+    const response = await fetch(sign(request, data), { redirect: 'manual' });
+    return { ...(await response.json()), status: response.status };
+  }
+  return {
+    urlOf,
+    sign,
+    send,
+    get: (path, data) => send(new Request(urlOf(path)), data),
+    act: (verb, object, more) => send(jsonRequest(urlOf('feed'), { verb, object, ...more })),
+    upload: (body, headers = { 'content-type': 'image/jpeg' }) =>
+      send(new Request(urlOf('uploads'), { method: 'POST', body, headers })),
+  };
+}
