@@ -56,8 +56,8 @@ export class Author {
     this.#repository = new Repository(options.root);
   }
 
-  async create(input: PostInput, appName: string): Promise<Post> {
-    const { id } = newIdentity(new Date(), 'UTC');
+  /** A caller that may have to try again gives the id, by which it can tell whether it has succeeded already. */
+  async create(input: PostInput, appName: string, id = newIdentity(new Date(), 'UTC').id): Promise<Post> {
     await this.#submit(`Add post ${id}`, appName, (desk) => writeNew(id, input, desk));
     return this.#written(id);
   }
