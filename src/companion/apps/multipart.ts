@@ -2,6 +2,7 @@ import { Readable } from 'node:stream';
 import type { ReadableStream } from 'node:stream/web';
 import busboy from 'busboy';
 import { Refusal } from '../../authoring/input.ts';
+import { drain } from './drain.ts';
 
 export interface FilePart {
   /** The field's name. */
@@ -49,11 +50,10 @@ export async function readMultipart(
   try {
     await ended;
   } catch (caught) {
-    // The body is left open: to cancel it would cut the connection before the app has heard the reason.
     body.unpipe(parser);
     parser.destroy();
-    // So that the caller knows of every file that it has taken, and can let go of them.
-    await Promise.allSettled([files]);
+    // The caller must know of every file that it has taken, to let go of them.
+    await Promise.allSettled([files, drain(body)]);
     throw caught;
   }
   await files;

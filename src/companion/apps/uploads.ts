@@ -1,6 +1,6 @@
 import { createWriteStream } from 'node:fs';
 import { parse } from 'node:path';
-import type { Readable } from 'node:stream';
+import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { type IncomingFile, Refusal } from '../../authoring/input.ts';
 import { type Checked, checkUpload, MOST_UPLOAD_BYTES } from '../../authoring/upload.ts';
@@ -8,6 +8,7 @@ import { expireUploads } from '../../storage/queue.ts';
 import type { Storage } from '../../storage/storage.ts';
 import { withWorkbench } from '../../storage/workbench.ts';
 import { type Database, sql } from '../store/database.ts';
+import { drain } from './drain.ts';
 import { randomToken } from './grants.ts';
 
 /** A file that waits in the queue store to be posted. Its id cannot be guessed. */
@@ -77,16 +78,19 @@ export class Uploads {
   }
 }
 
-/** Unlike `for await`, this leaves a refused source open, and with it the connection that must carry the answer. */
 async function* limited(bytes: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
-  const chunks = bytes[Symbol.asyncIterator]();
-  for (let size = 0; ; ) {
-    const { done, value } = await chunks.next().catch(() => {
-      throw new Refusal(400, 'The file did not arrive whole.', 'Send it again.');
-    });
-    if (done) return;
-    size += value.length;
-    if (size > MOST_UPLOAD_BYTES) throw new Refusal(413, 'The file is over 50 MB.', 'Send a smaller one.');
-    yield value;
+  const source = Readable.from(bytes, { objectMode: false });
+  let size = 0;
+  try {
+    for await (const chunk of source.iterator({ destroyOnReturn: false })) {
+      size += chunk.length;
+      if (size > MOST_UPLOAD_BYTES) break;
+      yield chunk;
+    }
+  } catch (caught) {
+    throw source.errored ? new Refusal(400, 'The file did not arrive whole.', 'Send it again.') : caught;
+  } finally {
+    await drain(source);
   }
+  if (size > MOST_UPLOAD_BYTES) throw new Refusal(413, 'The file is over 50 MB.', 'Send a smaller one.');
 }

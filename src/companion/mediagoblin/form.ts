@@ -1,0 +1,60 @@
+import { HTTPException } from 'hono/http-exception';
+import { type PostInput, Refusal } from '../../authoring/input.ts';
+import type { Apps } from '../apps/apps.ts';
+import { readMultipart } from '../apps/multipart.ts';
+import type { Upload } from '../apps/uploads.ts';
+import { licenseIn } from './credit.ts';
+
+export interface Form {
+  fields: URLSearchParams;
+  upload?: Upload;
+}
+
+/** Reads a form with at most one file. If the form is broken, or `use` throws, the file is not kept. */
+export async function withForm<Result>(
+  { uploads }: Apps,
+  request: Request,
+  appId: string,
+  use: (form: Form) => Promise<Result>,
+): Promise<Result> {
+  const type = request.headers.get('content-type') ?? '';
+  if (/^application\/x-www-form-urlencoded/i.test(type))
+    return use({ fields: new URLSearchParams(await request.text()) });
+  if (!/^multipart\/form-data/i.test(type))
+    throw new HTTPException(415, { message: 'Send a form: URL-encoded, or multipart if it has a file.' });
+
+  let upload: Upload | undefined;
+  try {
+    const fields = await readMultipart(request, async ({ fileName, bytes }) => {
+      if (upload) throw new Refusal(400, 'The form has more than one file.', 'Send each in a request of its own.');
+      upload = await uploads.accept(appId, bytes, fileName);
+    });
+    return await use({ fields, upload });
+  } catch (caught) {
+    if (upload) await uploads.discard(upload);
+    throw caught;
+  }
+}
+
+export function requireFile({ upload }: Form): Upload {
+  if (upload) return upload;
+  throw new Refusal(400, 'The form has no file.', 'Send it as multipart/form-data, in the part `file`.');
+}
+
+/** What a form says of a media item. An empty field removes its value. */
+export function detailsOf(fields: URLSearchParams): PostInput {
+  const description = fields.get('description');
+  const tags = fields.getAll('tags').flatMap((list) => list.split(',').map((tag) => tag.trim()));
+  return {
+    title: fields.get('title')?.trim(),
+    text: description === null ? undefined : { plain: description },
+    tags: fields.has('tags') ? tags.filter(Boolean) : undefined,
+    author: fields.get('author')?.trim(),
+    license: licenseIn(Object.fromEntries(fields)),
+  };
+}
+
+/** A picture makes a photo post. Sound and video are attached as they are. */
+export function mediaOf(file: Upload, alt?: string): PostInput {
+  return file.kind === 'image' ? { photos: [{ file, alt }] } : { attachments: [{ file }] };
+}

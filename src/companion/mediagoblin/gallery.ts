@@ -1,0 +1,94 @@
+import { posix } from 'node:path';
+import type { MediaFile, RemoteFile } from '../../model/media.ts';
+import { assetUrlOf, encodePath, objectKey, urlOf } from '../../model/paths.ts';
+import type { Post } from '../../model/post.ts';
+import type { Publisher, Site } from '../../model/site.ts';
+
+/** A file in the public store, in the words of the submission API. */
+export interface StoredMedia {
+  mimetype: string;
+  location: string;
+}
+
+/** A post's pictures at their largest, then its attachments. */
+export function filesOf(site: Publisher, post: Post): StoredMedia[] {
+  const pictured = post.type === 'album' ? post.photos : [post];
+  const files: (MediaFile | RemoteFile)[] = [
+    ...pictured.flatMap(({ photo }) => photo?.image.full ?? []),
+    ...post.attachments.map(({ file }) => file),
+  ];
+  return files.map((file) => ({
+    mimetype: file.type,
+    location: 'url' in file ? file.url : assetUrlOf(site, file.path),
+  }));
+}
+
+/** Such as `image`, `audio` or `video`. */
+export function mediaTypeOf([first]: StoredMedia[]): string | undefined {
+  return first?.mimetype.split('/')[0];
+}
+
+/** The site as the REST API shows it: one user, whose media are the posts that have a picture or an attachment. */
+export class Gallery {
+  readonly site: Site;
+  readonly userUrl: string;
+  readonly url: string;
+  /** Newest first. */
+  readonly listed: Post[];
+  /** With the unlisted ones. */
+  readonly all: Post[];
+  readonly #bySlug: Map<string, Post[]>;
+
+  constructor(site: Site, companionUrl: string) {
+    this.site = site;
+    this.userUrl = `${companionUrl}u/${encodePath(site.profile.username)}`;
+    this.url = `${this.userUrl}/gallery/`;
+    this.listed = site.posts.filter(isMedia);
+    this.all = [...this.listed, ...site.unlisted.filter(isMedia)];
+    this.#bySlug = Map.groupBy(this.all, slugOf);
+  }
+
+  /** By its id, or by a slug that no other has. */
+  find(name: string): Post | undefined {
+    const [only, other] = this.#bySlug.get(name) ?? [];
+    return this.all.find(({ id }) => objectKey(id) === name) ?? (other ? undefined : only);
+  }
+
+  locationOf(post: Post): string {
+    const slug = slugOf(post);
+    return `${this.userUrl}/m/${encodePath(this.find(slug)?.id === post.id ? slug : objectKey(post.id))}`;
+  }
+
+  describe(post: Post): object {
+    const files = filesOf(this.site, post);
+    const edited = (post.updated ?? post.published).utc;
+    return {
+      id: post.id,
+      location: this.locationOf(post),
+      permalink: urlOf(this.site, post.path),
+      title: post.title ?? '',
+      created: post.published.utc,
+      // The draft has one word for it in a gallery, and another in a media item.
+      edited,
+      updated: edited,
+      description: post.body.text,
+      description_html: post.body.portableHtml,
+      owner: this.userUrl,
+      resource: files[0]?.location,
+      mediatype: mediaTypeOf(files),
+      files,
+      alt: post.photo?.alt,
+      tags: post.tags.map(({ name }) => name),
+      author: post.author,
+      license: post.license?.url,
+    };
+  }
+}
+
+function isMedia({ photo, attachments }: Post): boolean {
+  return photo !== undefined || attachments.length > 0;
+}
+
+function slugOf({ path }: Post): string {
+  return posix.basename(path, '.html');
+}

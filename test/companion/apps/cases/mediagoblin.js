@@ -1,0 +1,51 @@
+import { jpeg } from '../../../support/pictures.js';
+import { authorize, formWith } from '../mediagoblin-support.js';
+
+async function prepare(_blog, client) {
+  return (await client.send('POST', 'u/me/gallery/', formWith(await jpeg(), { title: 'Lake' }))).json();
+}
+
+function upload(path) {
+  return async ({ url }) => new Request(url + path, { method: 'POST', body: formWith(await jpeg()) });
+}
+
+function editUser({ url }) {
+  return new Request(`${url}u/me`, { method: 'PUT', body: new URLSearchParams({ biography: 'New' }) });
+}
+
+export default {
+  name: 'MediaGoblin',
+  authorize,
+  wrongScopes: ['media', 'draft', 'profile'],
+  signed: false,
+  routes: [
+    { name: 'PUT /u/USER', request: editUser },
+    { name: 'PUT /u/USER, with leave to edit posts', wrongScopes: ['create', 'update'], request: editUser },
+    { name: 'POST /u/USER/gallery/', request: upload('u/me/gallery/') },
+    { name: 'POST /api/submit', request: upload('api/submit') },
+    {
+      name: 'PUT /u/USER/m/SLUG',
+      prepare,
+      wrongScopes: ['create', 'delete'],
+      request: (_client, { location }) =>
+        new Request(location, { method: 'PUT', body: new URLSearchParams({ title: 'Sea' }) }),
+    },
+    {
+      name: 'DELETE /u/USER/m/SLUG',
+      prepare,
+      wrongScopes: ['create', 'update'],
+      request: (_client, { location }) => new Request(location, { method: 'DELETE' }),
+    },
+    {
+      name: 'POST /api/metadata',
+      prepare,
+      request({ url }, { resource }) {
+        const metadata = [{ creativecommons: { author: 'Claude Monet', license: 'CC0' } }];
+        return new Request(`${url}api/metadata`, {
+          method: 'POST',
+          body: JSON.stringify({ file: resource, metadata }),
+        });
+      },
+    },
+  ],
+};

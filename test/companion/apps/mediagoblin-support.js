@@ -1,0 +1,38 @@
+import { ACCESS_TOKEN } from '../../../src/companion/apps/bearer.ts';
+import { startBlog } from '../../support/companion.js';
+
+export function startGoblinBlog(files) {
+  return startBlog({ files, config: { companion: { apps: true } } });
+}
+
+/** A new app that the owner has allowed the scopes. */
+export async function authorize(blog, scopes = ['create', 'update', 'delete', 'profile']) {
+  const { grants } = blog.apps;
+  const app = await grants.saveApp({ protocol: 'oauth2', name: 'Goblin', redirectUris: [], details: null });
+  const grant = await grants.grant(app, scopes, null);
+  const authorization = `Bearer ${await grants.issue({ kind: ACCESS_TOKEN, appId: app.id, grantId: grant.id })}`;
+  return {
+    url: blog.url,
+    appId: app.id,
+    grantId: grant.id,
+    authorization,
+    sign(request) {
+      request.headers.set('authorization', authorization);
+      return request;
+    },
+    send: (method, path, body, headers) =>
+      fetch(new URL(path, blog.url), { method, body, headers: { authorization, ...headers }, duplex: 'half' }),
+  };
+}
+
+/** The file comes first, so that the fields are known only after it has been taken. */
+export function formWith(bytes, fields = {}, name = 'file.jpg') {
+  const form = new FormData();
+  form.append('file', new Blob([bytes], { type: 'image/jpeg' }), name);
+  for (const [key, value] of Object.entries(fields)) form.append(key, value);
+  return form;
+}
+
+export function commitsOf(blog) {
+  return Number(blog.site.git('rev-list', '--count', 'main'));
+}

@@ -1,0 +1,163 @@
+import { execFileSync } from 'node:child_process';
+import { readdirSync, readFileSync } from 'node:fs';
+import { request } from 'node:http';
+import { join } from 'node:path';
+import sharp from 'sharp';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { sql } from '../../../src/companion/store/database.ts';
+import { box, bytes, movie, trackOf, u16, u32 } from '../../media/containers.js';
+import { exiftool, fileWith } from '../../media/helpers.js';
+import { startBlog } from '../../support/companion.js';
+import { folderWith } from '../../support/folders.js';
+import { jpeg, png } from '../../support/pictures.js';
+import { dataDir, describeWithData } from '../../support/switches.js';
+import { authorize, commitsOf, formWith } from './mediagoblin-support.js';
+
+const PLACE = '+51.4778-000.0015/';
+const LIMIT = 50 * 1_048_576;
+const MULTIPART = { 'content-type': 'multipart/form-data; boundary=b' };
+const PART = '--b\r\nContent-Disposition: form-data; name="file"; filename="a.jpg"\r\n\r\n';
+const WEBM = '\x1a\x45\xdf\xa3\x87\x42\x82\x84webm\x18\x53\x80\x67\xff';
+const FLAC = 'fLaC\x84\0\0\x40';
+
+async function uploader() {
+  const [data, scratch] = [folderWith(), folderWith()];
+  const blog = await startBlog({ config: { companion: { apps: true } }, dataDir: data });
+  const app = await authorize(blog);
+  vi.stubEnv('TMPDIR', scratch);
+  onTestFinished(() => vi.unstubAllEnvs());
+  const before = commitsOf(blog);
+  const files = () => [...readdirSync(join(data, 'queue')), ...readdirSync(scratch)];
+  return {
+    blog,
+    app,
+    files,
+    post: (content, name) => app.send('POST', 'u/me/gallery/', formWith(content, { title: 'It' }, name)),
+    /** The blob in git. */
+    committed(name) {
+      const path = blog.site
+        .git('ls-tree', '-r', '--name-only', 'main')
+        .split('\n')
+        .find((file) => file.endsWith(`/${name}`));
+      return execFileSync('git', ['show', `main:${path}`], { cwd: blog.site.root, maxBuffer: LIMIT });
+    },
+    async expectNothingKept() {
+      const rows = await blog.core.database.query(sql`SELECT id FROM uploads`);
+      expect([files(), rows, commitsOf(blog), blog.log]).toEqual([[], [], before, []]);
+    },
+  };
+}
+
+test('what is no media by its bytes, or has a location that would stay, is refused with the reason', async () => {
+  const { post, expectNothingKept } = await uploader();
+  const refused = [
+    ['#!/bin/sh\necho hello\n', /By its bytes/],
+    ['<svg xmlns="http://www.w3.org/2000/svg"><script>alert(1)</script></svg>', /By its bytes/],
+    ['', /By its bytes/],
+    [bytes('\xff\xd8\xff\xe0 and no picture'), /damaged/],
+    [bytes('\0\0\0\x18ftypheic\0\0\0\0mif1heic'), /cannot be decoded/],
+    [movie(trackOf(box('gpmd', Buffer.alloc(8)))), /telemetry/],
+    [bytes(WEBM, '\x45\xa3\x88LOCATION\x44\x87\x92', PLACE), /where it was recorded/],
+    [bytes(FLAC, `location=${PLACE}`), /where it was recorded/],
+    [bytes(FLAC, await jpeg({ gps: true })), /where it was recorded/],
+  ];
+  for (const [content, reason] of refused) {
+    const response = await post(content, 'holiday.jpg');
+    expect([response.status, (await response.json()).error]).toEqual([415, expect.stringMatching(reason)]);
+  }
+  await expectNothingKept();
+});
+
+test('the name in git is plain, and its ending follows the bytes', async () => {
+  const { post, committed } = await uploader();
+  const picture = await png();
+  await post(picture, '../--My Page.html');
+  expect(committed('my-page.png')).toEqual(picture);
+  // Among frames, these bytes are chance and no tag.
+  const video = bytes(WEBM, '\x45\xa3\x01gPs\x99');
+  await post(video, 'clip');
+  expect(committed('clip.webm')).toEqual(video);
+});
+
+test('no location enters git, in a photo or in a video', async () => {
+  const { post, committed } = await uploader();
+  const photo = await jpeg({ gps: true });
+  await post(photo, 'a.jpg');
+  // 40.12 seconds of latitude, as EXIF has them.
+  const seconds = u32(4012).reverse();
+  expect([photo.includes(seconds), committed('a.jpg').includes(seconds)]).toEqual([true, false]);
+  expect(await sharp(committed('a.jpg')).raw().toBuffer()).toEqual(await sharp(photo).raw().toBuffer());
+
+  await post(movie(box('udta', box('©xyz', u16(18), u16(0x15c7), PLACE))), 'b.mp4');
+  expect([committed('b.mp4').includes(PLACE), committed('b.mp4').includes('the frames')]).toEqual([false, true]);
+});
+
+test('50 MB are taken, and an app that sends more hears why not', async () => {
+  const { app, blog, expectNothingKept } = await uploader();
+  const ofSize = (size) => formWith(bytes(movie(), box('mdat', Buffer.alloc(size - movie().length - 8))));
+  for (const size of [LIMIT + 1, LIMIT * 1.2]) {
+    const response = await app.send('POST', 'api/submit', ofSize(size));
+    expect([response.status, (await response.json()).error]).toEqual([413, expect.stringContaining('50 MB')]);
+  }
+  await expectNothingKept();
+  expect((await app.send('POST', 'api/submit', ofSize(LIMIT))).status).toBe(202);
+  const [{ id }] = await blog.core.database.query(sql`SELECT id FROM uploads`);
+  expect((await blog.apps.uploads.get(id)).size).toBe(LIMIT);
+});
+
+test('a broken form is refused, and leaves nothing behind', async () => {
+  const { app, expectNothingKept } = await uploader();
+  const picture = await jpeg();
+  const broken = [
+    [bytes(PART, picture)],
+    [bytes(PART, picture, '\r\n--b\r\nno header\r\n\r\n\r\n--b--')],
+    [bytes(PART, picture, '\r\n', PART, picture, '\r\n--b--')],
+    [bytes(PART, picture, '\r\n--b--'), { 'content-type': 'multipart/form-data' }],
+    ['no form'],
+    [null],
+  ];
+  for (const [body, headers = MULTIPART] of broken)
+    expect((await app.send('POST', 'api/submit', body, headers)).status).toBe(400);
+  expect((await app.send('POST', 'api/submit', formWith(picture, { title: 'a'.repeat(2_000_000) }))).status).toBe(413);
+  await expectNothingKept();
+});
+
+test('an upload that is broken off leaves nothing behind', async () => {
+  const { app, files, expectNothingKept } = await uploader();
+  const headers = { ...MULTIPART, authorization: app.authorization };
+  const sending = request(`${app.url}api/submit`, { method: 'POST', headers }).on('error', () => {});
+  sending.write(bytes(PART, await jpeg(), Buffer.alloc(200_000)));
+  await expect.poll(files, { timeout: 10_000 }).not.toEqual([]);
+  sending.destroy();
+  await vi.waitFor(expectNothingKept, 10_000);
+});
+
+test('so does a bare file that is broken off', async () => {
+  const { app, blog, expectNothingKept } = await uploader();
+  const broken = new ReadableStream({ pull: (stream) => stream.error(new Error('aborted')) });
+  await expect(blog.apps.uploads.accept(app.appId, broken)).rejects.toMatchObject({ status: 400 });
+  await expectNothingKept();
+});
+
+test('an upload expires after a day', async () => {
+  const { app, blog, files, expectNothingKept } = await uploader();
+  await blog.apps.uploads.accept(app.appId, new Blob([await jpeg()]).stream());
+  await blog.apps.uploads.tidy();
+  expect(files()).toHaveLength(1);
+  vi.setSystemTime(Date.now() + 86_460_000);
+  onTestFinished(() => vi.useRealTimers());
+  await blog.apps.uploads.tidy();
+  await expectNothingKept();
+});
+
+describeWithData('real files', () => {
+  test('a HEIC photo enters git as a JPEG without its location', async () => {
+    const { post, committed } = await uploader();
+    const file = fileWith(readFileSync(join(dataDir, 'images/heic/iphone-p3.heic')), 'a.heic');
+    exiftool('-overwrite_original', '-GPSLatitude=51.4778', file);
+    expect(exiftool('-gps*', file)).toContain('51 deg');
+    expect((await post(readFileSync(file), 'IMG_1.HEIC')).status).toBe(201);
+    const clean = fileWith(committed('img-1.jpg'));
+    expect(exiftool('-s3', '-FileType', '-gps*', clean)).toBe('JPEG\n');
+  }, 60_000);
+});
