@@ -1,0 +1,52 @@
+import { jpeg } from '../../../support/pictures.js';
+import { multipart, tokensFrom } from '../oauth2-client.js';
+
+const photo = await jpeg();
+
+const send = ({ url }, body, path = 'micropub', headers = {}) =>
+  new Request(url + path, { method: 'POST', body, headers });
+const json = (client, body) => send(client, JSON.stringify(body), 'micropub', { 'content-type': 'application/json' });
+
+async function prepare(blog) {
+  const { path } = await blog.apps.author.create({ text: { plain: 'Old' } }, 'Setup');
+  return new URL(path, blog.siteUrl).href;
+}
+
+export default {
+  name: 'Micropub',
+  signed: false,
+  wrongScopes: ['profile'],
+  async authorize(blog, scopes) {
+    const { access_token } = await tokensFrom(blog, scopes?.join(' '));
+    return {
+      url: blog.url,
+      grantId: (await blog.apps.grants.find('oauth2.access', access_token)).grant.id,
+      sign(request) {
+        request.headers.set('authorization', `Bearer ${access_token}`);
+        return request;
+      },
+    };
+  },
+  routes: [
+    {
+      name: 'create by form',
+      wrongScopes: ['update', 'delete', 'media'],
+      request: (client) => send(client, new URLSearchParams({ content: 'New' })),
+    },
+    { name: 'create by JSON', request: (client) => json(client, { properties: { content: ['New'] } }) },
+    { name: 'create with a file', request: (client) => send(client, multipart([['photo', photo]])) },
+    {
+      name: 'update',
+      prepare,
+      wrongScopes: ['create', 'delete', 'draft'],
+      request: (client, url) => json(client, { action: 'update', url, replace: { content: ['New'] } }),
+    },
+    {
+      name: 'delete',
+      prepare,
+      wrongScopes: ['create', 'update'],
+      request: (client, url) => send(client, new URLSearchParams({ action: 'delete', url })),
+    },
+    { name: 'upload', request: (client) => send(client, multipart([['file', photo]]), 'micropub/media') },
+  ],
+};

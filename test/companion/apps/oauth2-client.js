@@ -1,0 +1,56 @@
+import { hash } from 'node:crypto';
+import { startBlog } from '../../support/companion.js';
+import { consentByFetch } from '../../support/consent.js';
+
+/** On loopback, so it is never fetched. Nothing follows the redirect to it either. */
+export const CLIENT = { client_id: 'http://localhost/app', redirect_uri: 'http://localhost/back?keep=a%20b' };
+export const VERIFIER = 'v'.repeat(43);
+
+export function blogWithApps(options = {}) {
+  return startBlog({ ...options, config: { ...options.config, companion: { apps: true } } });
+}
+
+/** Leaves out what is undefined. */
+function formOf(fields) {
+  return new URLSearchParams(Object.entries(fields).filter(([, value]) => value !== undefined));
+}
+
+export function authorizationPath(fields = {}) {
+  const pkce = { code_challenge: hash('sha256', VERIFIER, 'base64url'), code_challenge_method: 'S256' };
+  return `/oauth/auth?${formOf({ response_type: 'code', ...CLIENT, ...pkce, state: 's', scope: 'create', ...fields })}`;
+}
+
+export async function codeFrom(blog, fields, answer) {
+  const { location } = await consentByFetch(blog, authorizationPath(fields), answer);
+  return new URL(location).searchParams.get('code');
+}
+
+/** Gives the status and the JSON in one object. */
+export async function postForm(blog, path, fields, headers) {
+  const response = await blog.fetch(path, { method: 'POST', body: formOf(fields), headers });
+  return { status: response.status, ...JSON.parse((await response.text()) || '{}') };
+}
+
+export function redeem(blog, code, fields = {}, path = 'oauth/token') {
+  return postForm(blog, path, {
+    grant_type: 'authorization_code',
+    code,
+    ...CLIENT,
+    code_verifier: VERIFIER,
+    ...fields,
+  });
+}
+
+export async function tokensFrom(blog, scope = 'create update delete media') {
+  return redeem(blog, await codeFrom(blog, { scope }));
+}
+
+export function bearer(token) {
+  return { authorization: `Bearer ${token}` };
+}
+
+export function multipart(fields) {
+  const form = new FormData();
+  for (const [name, value] of fields) form.append(name, Buffer.isBuffer(value) ? new File([value], 'shot.bin') : value);
+  return form;
+}
