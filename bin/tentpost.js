@@ -9,11 +9,11 @@ import { fileURLToPath } from 'node:url';
 const script = fileURLToPath(import.meta.url);
 const [major, minor] = process.versions.node.split('.').map(Number);
 
-if (major > 22 || (major === 22 && minor >= 13)) {
+if (major > 22 || (major === 22 && minor >= 15)) {
   const { main } = await import('../lib/src/cli/main.js');
   process.exitCode = await main(process.argv.slice(2));
 } else if (process.env.TENTPOST_RERUN === script) {
-  console.error('tentpost: Node 24 could not be started. Install Node 22.13 or later, and run this again.');
+  console.error('tentpost: Node 24 could not be started. Install Node 22.15 or later, and run this again.');
   process.exitCode = 1;
 } else {
   console.error(
@@ -48,7 +48,7 @@ function rerun(command, args) {
   });
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => child.kill(signal));
   child.on('error', (error) => {
-    console.error(`tentpost: ${command} could not be started (${error.message}). Install Node 22.13 or later.`);
+    console.error(`tentpost: ${command} could not be started (${error.message}). Install Node 22.15 or later.`);
     process.exitCode = 1;
   });
   child.on('exit', (status) => {

@@ -48,7 +48,7 @@ export function headersFile(site: Site, outputs: Output[], own: string): string 
 function headersOf(output: Output): Map<string, string> {
   const headers = new Map<string, string>();
   if (output.immutable) headers.set('Cache-Control', IMMUTABLE);
-  else if ('render' in output && output.type !== HTML) headers.set('Content-Type', output.type);
+  else if ('render' in output && output.type !== HTML && !output.origin) headers.set('Content-Type', output.type);
   return headers.size > 0 ? headers.set('Access-Control-Allow-Origin', '*') : headers;
 }
 

@@ -10,7 +10,7 @@ export type Output = {
   immutable?: boolean;
   /** For an alias, the site path that it leads to. */
   redirectsTo?: string;
-} & ({ type: string; render(): string | Promise<string> } | { type?: string; copyOf: string });
+} & ({ type: string; render(): string | Promise<string | Uint8Array> } | { type?: string; copyOf: string });
 
 /** By file, from the top of the output folder. */
 export type Outputs = Map<string, Output>;

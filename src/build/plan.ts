@@ -6,13 +6,16 @@ import type { MediaLibrary } from '../media/library.ts';
 import { isCompanionRoute } from '../model/companion.ts';
 import { decodePath, hrefOf } from '../model/paths.ts';
 import type { Place, Problems } from '../model/problem.ts';
-import type { Site } from '../model/site.ts';
+import type { Page, Site } from '../model/site.ts';
+import { additionsOf } from '../plugins/pages.ts';
+import type { Plugins } from '../plugins/plugins.ts';
 import { themeAssets } from '../theme/assets.ts';
 import { type View, viewsOf } from '../theme/views.ts';
 import { Claims } from './claims.ts';
 import { headersFile } from './host-headers.ts';
 import { redirectsFile } from './host-redirects.ts';
 import { fileOf, HTML, type Output, type Outputs } from './output.ts';
+import { outputsOfPlugin } from './plugin-outputs.ts';
 import { redirectPage } from './redirect-page.ts';
 import { renderPage } from './theme/render.ts';
 
@@ -25,23 +28,33 @@ const HOST_FILES = new Map([
   ['_redirects', redirectsFile],
 ]);
 
-/** Lists every file of the built site. Nothing is rendered yet. `astroPages` are the site's own, already built. */
+interface Makings {
+  content: Content;
+  media: MediaLibrary;
+  /** The site's own, already built. */
+  astroPages: Folder;
+  plugins: Plugins;
+}
+
+/** Lists every file of the built site. Nothing is rendered yet. */
 export async function planOutputs(
-  content: Content,
-  media: MediaLibrary,
-  astroPages: Folder,
+  { content, media, astroPages, plugins }: Makings,
   problems: Problems,
 ): Promise<Outputs> {
   const { site, files } = content;
   const { stylesheet, script, files: themeFiles } = await themeAssets(site);
   const claims = new Claims(problems);
 
-  const pages = viewsOf(site).map(
+  const additionsTo = additionsOf(plugins, site);
+  const render = async (view: View): Promise<string> =>
+    renderPage({ site, view, stylesheet, script, ...(await additionsTo(view)) });
+  const views = viewsOf(site);
+  const pages = views.map(
     (view): Output => ({
       path: view.path,
       type: HTML,
       origin: originOf(view, content),
-      render: () => renderPage({ site, view, stylesheet, script }),
+      render: () => render(view),
     }),
   );
   const isReplaced = (output: Output): boolean => {
@@ -67,14 +80,20 @@ export async function planOutputs(
     if (!HOST_FILES.has(path)) claims.claim({ path: `/${path}`, copyOf, origin: { file: `public/${path}` } });
   }
   for (const [path, copyOf] of astroPages) claims.claim({ path: `/${path}`, copyOf, origin: { file: 'src/pages' } });
+  const inTheme = (page: Page): Promise<string> =>
+    render({ kind: 'page', path: page.path, page, sections: views[0]?.sections ?? [] });
+  for (const instance of plugins.instances) {
+    const outputs = await outputsOfPlugin(instance, site, inTheme).catch((caught) => void problems.record(caught));
+    for (const output of outputs ?? []) claims.claim(output);
+  }
   claimAliases(claims, content, problems);
   if (site.companionUrl) reportCompanionRoutes(claims.outputs, site, problems);
 
   const served = [...claims.outputs.values()];
   for (const [name, write] of HOST_FILES) {
     const own = files.public.get(name);
-    const render = (): string => write(site, served, own ? readFileSync(own, 'utf8').replace(/^\ufeff|\r/g, '') : '');
-    claims.claim({ path: `/${name}`, type: 'text/plain', render });
+    const ownText = (): string => (own ? readFileSync(own, 'utf8').replace(/^\ufeff|\r/g, '') : '');
+    claims.claim({ path: `/${name}`, type: 'text/plain', render: () => write(site, served, ownText()) });
   }
   return claims.outputs;
 }

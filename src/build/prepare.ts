@@ -8,6 +8,8 @@ import { type Content, readSite, requireContent } from '../content/site.ts';
 import { MediaLibrary } from '../media/library.ts';
 import { holdsLocation } from '../media/location.ts';
 import type { Problems } from '../model/problem.ts';
+import { loadPlugins } from '../plugins/load.ts';
+import type { Plugins } from '../plugins/plugins.ts';
 import { buildAstroPages } from './astro-pages.ts';
 import type { Outputs } from './output.ts';
 import { planOutputs } from './plan.ts';
@@ -28,6 +30,7 @@ export interface PrepareOptions {
 
 export interface Prepared {
   config: Config;
+  plugins: Plugins;
   content: Content;
   outputs: Outputs;
   /** How many pictures the cache did not have. */
@@ -50,11 +53,15 @@ export async function prepare(options: PrepareOptions, problems: Problems): Prom
   // A preview serves its own assets, and asks nothing of the companion.
   const isPreview = typeof options.url === 'function';
   const others = isPreview ? {} : { assetsUrl: config.assetsUrl, companionUrl: companionUrlOf(config, url) };
-  const content = await readSite({ root, cacheDir, config, url, ...others, drafts, now, media, markups }, problems);
+  const plugins = await loadPlugins(config, { root, url, ...others }, problems);
+  const content = await readSite(
+    { root, cacheDir, config, url, ...others, drafts, now, media, markups, plugins },
+    problems,
+  );
   await warnOfLocations(content.files.public, problems);
   const astroPages = options.astroPages ?? (await buildAstroPages(root, cacheDir, url, problems));
-  const outputs = await planOutputs(content, media, astroPages, problems);
-  return { config, content, outputs, encoded: media.encoded };
+  const outputs = await planOutputs({ content, media, astroPages, plugins }, problems);
+  return { config, plugins, content, outputs, encoded: media.encoded };
 }
 
 function siteUrl(config: Config, override: PrepareOptions['url'], problems: Problems): string {

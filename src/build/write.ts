@@ -15,7 +15,7 @@ import {
 } from 'node:fs';
 import { join } from 'node:path';
 import { foldersOf } from '../model/paths.ts';
-import { Fault } from '../model/problem.ts';
+import { asFault, Fault } from '../model/problem.ts';
 import { markedFiles, markOf, readLedger, writeLedger } from './ledger.ts';
 import type { Output, Outputs } from './output.ts';
 import { holdsBytes, holdsCopy } from './sameness.ts';
@@ -50,11 +50,12 @@ export async function writeOutputs(outDir: string, outputs: Outputs, options: Wr
     refuseObstacles(outDir, folders, new Set(removed));
 
     const changed: string[] = [];
+    const faults: Fault[] = [];
     let done = 0;
     for (const [file, output] of outputs) {
       const target = join(outDir, file);
       refuseFolderAt(target, file, removed);
-      const content = await contentIfChanged(output, target);
+      const content = await contentIfChanged(output, target).catch((caught) => void faults.push(asFault(caught)));
       if (content) {
         if (!before.has(markOf(file)) && isStranger(target, removed, outDir)) throw inTheWay(target, 'file');
         const shared = output.immutable && twin ? join(twin, file) : undefined;
@@ -63,6 +64,7 @@ export async function writeOutputs(outDir: string, outputs: Outputs, options: Wr
       }
       onProgress?.('Files', ++done, outputs.size);
     }
+    if (faults.length > 0) throw new AggregateError(faults);
     if (dryRun) return { changed, removed };
 
     // Should the process die below, the next build knows both the old files and the new ones for its own.

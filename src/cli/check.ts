@@ -10,8 +10,12 @@ export const command: Command = {
 
   async run({ root, problems }) {
     const options = { root, markups: new Markups(), onProgress: progressPrinter() };
-    const { content, outputs } = await prepare(options, problems);
+    const { content, outputs, plugins } = await prepare(options, problems);
     checkLinks(content, outputs, problems);
+    // Only a plugin can fail in rendering.
+    for (const output of plugins.instances.length > 0 ? outputs.values() : []) {
+      if ('render' in output) await Promise.resolve(output.render()).catch((caught) => problems.record(caught));
+    }
 
     // A fault in a scheduled post would otherwise come to light on its day, when nobody is looking.
     const lastDue = content.scheduled

@@ -10,6 +10,7 @@ import { liveSite } from './core/live-site.ts';
 import { openCore } from './core/open.ts';
 import { Sync } from './core/sync.ts';
 import { type JobHandler, Worker } from './core/worker.ts';
+import { pluginProtocol, pluginsOf } from './plugins.ts';
 import { responseRoutes } from './responses/index.ts';
 import { siteFiles } from './site-files/index.ts';
 import type { Database } from './store/database.ts';
@@ -54,6 +55,7 @@ export async function assemble(
   const core = openCore({ url, config, database, allowPrivateNetwork, log, fetch: guard.fetch, liveSite: site });
 
   const protocols = await Promise.all([activityPub, tent, webmention, webSub].map((open) => open(core)));
+  protocols.push(pluginProtocol(core, await pluginsOf(setup)));
   const sync = new Sync(core, protocols);
   const apis = config.companion?.apps
     ? await (await import('./app-apis.ts')).openAppApis(core, sync, setup)

@@ -1,5 +1,5 @@
 import { validate } from '../config/explain.ts';
-import { configSchema, type UserConfig } from '../config/schema.ts';
+import { configSchema, type WrittenConfig } from '../config/schema.ts';
 import { Fault } from '../model/problem.ts';
 import { assemble, type Companion } from './companion.ts';
 import type { Database } from './store/database.ts';
@@ -12,7 +12,7 @@ export type Store = Pick<Database, 'close'>;
 
 export interface CompanionOptions {
   /** The site's config, which must have its `url`. */
-  config: UserConfig;
+  config: WrittenConfig;
   /** From `openStore`. */
   store: Store;
   /** For the owner's pages. Without one, nobody can sign in. */

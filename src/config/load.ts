@@ -1,29 +1,32 @@
 import { execFileSync } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { pathToFileURL } from 'node:url';
-import { digestOf } from '../model/digest.ts';
 import { Fault, type Problems } from '../model/problem.ts';
 import { validate } from './explain.ts';
+import { type Imported, importConfig } from './modules.ts';
 import { type Config, configSchema } from './schema.ts';
 
 export const CONFIG_FILE = 'tentpost.config.mjs';
 
+/** `codeDigest` changes when the config's code, or any that it imports, may have. */
+export type LoadedConfig = Config & { codeDigest?: string };
+
 /** A faulty key is reported and takes its default, so that the same run can go on to find the content's faults. */
-export async function loadConfig(root: string, problems: Problems): Promise<Config> {
+export async function loadConfig(root: string, problems: Problems): Promise<LoadedConfig> {
   const file = join(root, CONFIG_FILE);
   if (!existsSync(file)) return configSchema.parse({});
   const source = readFileSync(file, 'utf8');
 
   let written: Record<string, unknown> = {};
+  let codeDigest: string | undefined;
   try {
-    written = await importConfig(file, source);
+    [written, codeDigest] = await exportedBy(file);
   } catch (caught) {
     problems.record(caught, { file: CONFIG_FILE });
   }
 
   const result = validate(configSchema, written);
-  if ('value' in result) return result.value;
+  if ('value' in result) return { ...result.value, codeDigest };
   for (const { path, cause, unknownKey } of result.complaints) {
     const fix = unknownKey ? `Correct its spelling or remove it.${knownKeys(path)}` : 'Correct the value.';
     problems.error({ file: CONFIG_FILE, line: lineOf(path, source) }, cause, fix);
@@ -32,21 +35,21 @@ export async function loadConfig(root: string, problems: Problems): Promise<Conf
   return configSchema.parse(Object.fromEntries(Object.entries(written).filter(([key]) => !faulty.has(key))));
 }
 
-async function importConfig(file: string, source: string): Promise<Record<string, unknown>> {
-  let exported: unknown;
+async function exportedBy(file: string): Promise<[Record<string, unknown>, string]> {
+  let imported: Imported;
   try {
-    // Node imports a URL once. The digest makes an edited file a new one.
-    exported = (await import(`${pathToFileURL(file)}?${digestOf(source)}`)).default;
+    imported = await importConfig(file);
   } catch (caught) {
     const error = caught instanceof Error ? caught : new Error(String(caught));
     const missingPackage = 'code' in error && error.code === 'ERR_MODULE_NOT_FOUND';
     const fix = missingPackage ? 'Run `npm install` in the site, or remove the import.' : 'Correct the JavaScript.';
     throw new Fault(`The config cannot be loaded: ${error.message}`, fix, { line: lineOfError(error, file) });
   }
+  const exported = imported.exports.default;
   if (typeof exported !== 'object' || exported === null || Array.isArray(exported)) {
     throw new Fault('The config has no object as its default export.', "Write `export default { title: '…' };`.");
   }
-  return { ...exported };
+  return [{ ...exported }, imported.digest];
 }
 
 function lineOfError(error: Error, file: string): number | undefined {

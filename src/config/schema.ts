@@ -53,6 +53,8 @@ const filters = z
     'must each have a name of their own',
   );
 
+export const BUNDLED_PLUGINS = ['search', 'math', 'toc', 'alerts', 'share-images'] as const;
+
 export const configSchema = z.strictObject({
   /** Where the site is served. It may have a path. */
   url: siteUrl.optional(),
@@ -88,6 +90,8 @@ export const configSchema = z.strictObject({
     .prefault({}),
   /** Another origin that serves the site's `/media/` and `/theme/`. */
   assetsUrl: siteUrl.optional(),
+  /** Each a plugin, the name of a bundled one, or either in a pair with its options. */
+  plugins: z.array(z.unknown()).default([]),
   /** Where `tentpost publish` deploys. Default: `dist/`. */
   deploy: targetSchema.optional(),
   companion: z
@@ -102,8 +106,7 @@ export const configSchema = z.strictObject({
     .optional(),
 });
 
-/** What `tentpost.config.mjs` exports. */
-export type UserConfig = z.input<typeof configSchema>;
+export type WrittenConfig = z.input<typeof configSchema>;
 export type Config = z.output<typeof configSchema>;
 
 /** The companion's origin, ending in a slash, if the site has one. */

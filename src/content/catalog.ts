@@ -1,5 +1,6 @@
 import { defaultId } from '../model/ids.ts';
 import type { Problems } from '../model/problem.ts';
+import type { Amender } from '../plugins/front-matter.ts';
 import { type Calendar, type Entry, entryOf } from './entry.ts';
 import { type PageFields, type ProfileFields, pageFields, postFields, profileFields } from './fields.ts';
 import type { Folder } from './folder.ts';
@@ -16,11 +17,16 @@ export interface Catalog {
   scheduled: Entry[];
 }
 
-export function readCatalog(content: Folder, calendar: Calendar, drafts: boolean, problems: Problems): Catalog {
+export function readCatalog(
+  content: Folder,
+  calendar: Calendar,
+  { drafts, amend }: { drafts: boolean; amend: Amender },
+  problems: Problems,
+): Catalog {
   const catalog: Catalog = { entries: [], pages: [], scheduled: [] };
 
   function readPost(path: string, onDisk: string): void {
-    const source = readSource(path, onDisk, postFields, problems);
+    const source = readSource(path, onDisk, postFields, problems, amend);
     if (!source || (source.fields.draft && !drafts)) return;
     const entry = entryOf(source, calendar, problems);
     (entry.scheduled && !drafts ? catalog.scheduled : catalog.entries).push(entry);

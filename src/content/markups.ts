@@ -1,7 +1,9 @@
 import type { Config } from '../config/schema.ts';
 import { digestOf } from '../model/digest.ts';
 import type { Problems } from '../model/problem.ts';
-import { compileMarkup } from '../tfm/compile.ts';
+import type { Plugins } from '../plugins/plugins.ts';
+import { extensionsOf } from '../plugins/syntax.ts';
+import { compileMarkup, compilerWith } from '../tfm/compile.ts';
 import type { Markup, MarkupOptions } from '../tfm/markup.ts';
 import type { PageFields } from './fields.ts';
 import type { Source } from './source.ts';
@@ -13,16 +15,22 @@ export class Markups {
   #previous = new Map<string, Markup>();
   #current = new Map<string, Markup>();
 
-  startBuild(): void {
+  #compile: (source: string, options: MarkupOptions) => Markup | Promise<Markup> = compileMarkup;
+  #syntaxDigest = '';
+
+  async startBuild(plugins: Plugins): Promise<void> {
     [this.#previous, this.#current] = [this.#current, new Map()];
+    const extensions = await extensionsOf(plugins);
+    this.#compile = extensions.length > 0 ? compilerWith(extensions) : compileMarkup;
+    this.#syntaxDigest = extensions.length > 0 ? plugins.digest : '';
   }
 
-  of(source: Text, form: MarkupOptions['form'], config: Config, problems: Problems): Markup {
+  async of(source: Text, form: MarkupOptions['form'], config: Config, problems: Problems): Promise<Markup> {
     const { flavor = config.flavor, mentions } = source.fields;
     const options: MarkupOptions = { flavor, form, mentions, people: config.people };
-    const key = digestOf(source.textDigest + JSON.stringify(options));
+    const key = digestOf(source.textDigest + this.#syntaxDigest + JSON.stringify(options));
     try {
-      const markup = this.#previous.get(key) ?? compileMarkup(source.body, options);
+      const markup = this.#previous.get(key) ?? (await this.#compile(source.body, options));
       this.#current.set(key, markup);
       for (const { line, cause, fix } of markup.warnings) problems.warn(source.placeOfLine(line), cause, fix);
       return markup;

@@ -1,10 +1,13 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import pLimit from 'p-limit';
 import type { Config } from '../config/schema.ts';
 import type { MediaLibrary } from '../media/library.ts';
 import { laterOf, newestFirst, type Post, utcOf } from '../model/post.ts';
 import { Fault, type Place, type Problems } from '../model/problem.ts';
 import type { Site } from '../model/site.ts';
+import { amenderOf } from '../plugins/front-matter.ts';
+import type { Plugins } from '../plugins/plugins.ts';
 import { Addresses } from './addresses.ts';
 import { type Catalog, readCatalog } from './catalog.ts';
 import { deletionsOf } from './deletions.ts';
@@ -35,6 +38,7 @@ export interface ReadOptions {
   now: Date;
   media: MediaLibrary;
   markups: Markups;
+  plugins: Plugins;
 }
 
 /** The site, and what a build needs beside it. */
@@ -54,6 +58,9 @@ export interface Content {
   placeOfKey(file: string, key: string): Place;
 }
 
+/** Only a plugin that waits for something gains by more than one. */
+const TEXTS_AT_ONCE = 4;
+
 export function requireContent(root: string): void {
   if (existsSync(join(root, 'content'))) return;
   const fix = "Start a site here with `tentpost init`, or name your site's folder with --root.";
@@ -62,22 +69,28 @@ export function requireContent(root: string): void {
 
 /** Reads all that can be read, and reports the rest. */
 export async function readSite(options: ReadOptions, problems: Problems): Promise<Content> {
-  const { root, config, url, assetsUrl, companionUrl, now, markups } = options;
+  const { root, config, url, assetsUrl, companionUrl, now, markups, plugins } = options;
   const content = scanFolder(root, 'content', isHiddenName, problems);
   const publicFolder = scanFolder(root, 'public', (name) => /^(\.git|\.DS_Store)$|~$/.test(name), problems);
   const files = new SiteFiles(content, publicFolder, options.media, problems);
   const history = await History.read(root, options.cacheDir, { timezone: config.timezone, now });
   if (history.shallow) warnOfShallowClone(problems);
-  const catalog = readCatalog(content, { config, history, now }, options.drafts, problems);
+  const catalog = readCatalog(
+    content,
+    { config, history, now },
+    { drafts: options.drafts, amend: amenderOf(plugins) },
+    problems,
+  );
 
-  markups.startBuild();
-  const texts = catalog.entries.map((entry) => ({
+  await markups.startBuild(plugins);
+  const inTurn = pLimit(TEXTS_AT_ONCE);
+  const texts = await inTurn.map(catalog.entries, async (entry) => ({
     ...entry,
-    markup: markups.of(entry.source, formOf(entry.source.fields), config, problems),
+    markup: await markups.of(entry.source, formOf(entry.source.fields), config, problems),
   }));
-  const pageTexts = catalog.pages.map((page) => ({
+  const pageTexts = await inTurn.map(catalog.pages, async (page) => ({
     ...page,
-    markup: markups.of(page.source, 'essay', config, problems),
+    markup: await markups.of(page.source, 'essay', config, problems),
   }));
 
   const listedTags = texts.flatMap(({ source, markup }) =>
@@ -88,11 +101,14 @@ export async function readSite(options: ReadOptions, problems: Problems): Promis
   const siteId = config.id ?? new URL(url).host;
   const reading: Reading = { config, siteId, now, files, history, linker, problems };
 
+  const transformed = (post: Post): Promise<Post> => plugins.chain('post:transform', { file: post.file }, post);
   const [made, pages, profile] = await Promise.all([
-    Promise.all(texts.map((text) => makePost(text, text.markup, reading).catch(reporter(text, problems)))),
+    Promise.all(
+      texts.map((text) => makePost(text, text.markup, reading).then(transformed).catch(reporter(text, problems))),
+    ),
     Promise.all(pageTexts.map(({ source, path, markup }) => makePage(source, path, markup, reading))),
     catalog.profile
-      ? makeProfile(catalog.profile, markups.of(catalog.profile, undefined, config, problems), reading)
+      ? makeProfile(catalog.profile, await markups.of(catalog.profile, undefined, config, problems), reading)
       : { ...blankProfile(config.title), edits: history.profileEdits([PROFILE_PATH]) },
   ]);
   const all = made.filter((post) => post !== undefined).sort(newestFirst);

@@ -3,6 +3,7 @@ import type { z } from 'zod';
 import { validate } from '../config/explain.ts';
 import { digestOf } from '../model/digest.ts';
 import type { Place, Problems } from '../model/problem.ts';
+import type { Amender } from '../plugins/front-matter.ts';
 import { withoutBlanks } from './fields.ts';
 import { splitFrontMatter } from './front-matter.ts';
 import { decodeText } from './text.ts';
@@ -32,6 +33,7 @@ export function readSource<Schema extends z.ZodObject>(
   onDisk: string,
   schema: Schema,
   problems: Problems,
+  amend: Amender = (value) => ({ value }),
 ): Source<z.output<Schema>> | undefined {
   const file = `content/${path}`;
   try {
@@ -40,10 +42,12 @@ export function readSource<Schema extends z.ZodObject>(
       problems.warn({ file, line: 1 }, 'The file is empty, so it is left out.', 'Write something in it, or delete it.');
       return undefined;
     }
-    const { data, body, bodyOffset, lineOf } = splitFrontMatter(text);
+    const { data: written, body, bodyOffset, lineOf } = splitFrontMatter(text);
     const placeOfKey = (...keys: PropertyKey[]): Place => ({ file, line: lineOf(keys) ?? 1 });
 
-    const result = validate(schema, withoutBlanks(data));
+    const amended = amend(withoutBlanks(written) as typeof written);
+    const data = 'value' in amended ? { ...written, ...amended.value } : written;
+    const result = 'value' in amended ? validate(schema, amended.value) : amended;
     if ('complaints' in result) {
       for (const { path: keys, cause, unknownKey } of result.complaints) {
         const fix = unknownKey ? 'Correct its spelling or remove it.' : 'Correct the value, or remove the key.';

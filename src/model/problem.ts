@@ -52,8 +52,8 @@ export class Problems {
 
   /** Records what was caught as an error, if the user can mend it. Anything else is a bug of ours, and is thrown on. */
   record(caught: unknown, place: Place = {}): void {
-    const fault = asFault(caught);
-    this.error({ ...place, ...fault.place }, fault.message, fault.fix);
+    const faults = (caught instanceof AggregateError ? caught.errors : [caught]).map(asFault);
+    for (const fault of faults) this.error({ ...place, ...fault.place }, fault.message, fault.fix);
   }
 
   get hasErrors(): boolean {

@@ -1,17 +1,19 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
-import type { FSWatcher } from 'chokidar';
 import mime from 'mime';
 import send from 'send';
 import { warnOfMarkdownLinks } from '../build/links.ts';
 import { HTML, type Output, outputAt } from '../build/output.ts';
 import { type Prepared, type PrepareOptions, prepare } from '../build/prepare.ts';
+import { CONFIG_FILE } from '../config/load.ts';
+import { filesImportedBy } from '../config/modules.ts';
 import { Markups } from '../content/markups.ts';
 import { decodePath, hrefOf } from '../model/paths.ts';
 import { Problems } from '../model/problem.ts';
 import { problemsPage } from './problems-page.ts';
 import { EVENTS_PATH, Reloader } from './reload.ts';
-import { watchSite } from './watch.ts';
+import { type SiteWatcher, watchSite } from './watch.ts';
 
 export interface PreviewOptions extends Pick<PrepareOptions, 'root' | 'astroPages' | 'onProgress'> {
   /** Where the server listens, such as `http://localhost:4321`. The config's base path is kept. */
@@ -33,7 +35,7 @@ export class Preview {
   readonly #options: PreviewOptions;
   readonly #markups = new Markups();
   readonly #reloader = new Reloader();
-  readonly #watcher: Promise<FSWatcher>;
+  readonly #watcher: Promise<SiteWatcher>;
   #edition: Promise<Edition>;
   #queued = false;
 
@@ -81,15 +83,23 @@ export class Preview {
   }
 
   async #send(request: IncomingMessage, response: ServerResponse, status: number, output: Output): Promise<void> {
-    if ('render' in output) return this.#sendText(response, status, output.type, await output.render());
+    if ('render' in output) {
+      try {
+        return this.#sendText(response, status, output.type, await output.render());
+      } catch (caught) {
+        const problems = new Problems();
+        problems.record(caught);
+        return this.#sendText(response, 500, HTML, problemsPage(problems));
+      }
+    }
     response.statusCode = status;
     response.setHeader('content-type', mime.getType(output.path) ?? 'application/octet-stream');
     send(request, encodeURIComponent(output.copyOf), { dotfiles: 'allow' }).pipe(response);
   }
 
-  #sendText(response: ServerResponse, status: number, type: string, text: string): void {
-    response.writeHead(status, { 'content-type': `${type}; charset=utf-8` });
-    response.end(type === HTML ? text + this.#reloader.script : text);
+  #sendText(response: ServerResponse, status: number, type: string, text: string | Uint8Array): void {
+    response.writeHead(status, { 'content-type': typeof text === 'string' ? `${type}; charset=utf-8` : type });
+    response.end(type === HTML ? Buffer.from(text) + this.#reloader.script : text);
   }
 
   #queueRebuild(): void {
@@ -113,6 +123,7 @@ export class Preview {
     } catch (caught) {
       problems.record(caught);
     }
+    (await this.#watcher).follow(filesImportedBy(join(options.root, CONFIG_FILE)));
     onBuilt(problems);
     this.#reloader.announce();
     return { problems, prepared: problems.hasErrors ? undefined : prepared };

@@ -8,7 +8,9 @@ import { type Written, writeOutputs } from '../build/write.ts';
 import { openCache } from '../content/cache.ts';
 import type { Manifest } from '../feeds/manifest.ts';
 import { Fault } from '../model/problem.ts';
+import type { Plugins } from '../plugins/plugins.ts';
 import { openStorage } from '../storage/open.ts';
+import type { Storage } from '../storage/storage.ts';
 import type { Target } from '../storage/target.ts';
 import { MANIFEST_FILE, manifestIn, parseManifest } from './news.ts';
 import { Releases } from './releases.ts';
@@ -29,12 +31,18 @@ export interface DestinationOptions {
 }
 
 /** Without a target the site is published where `build` writes it, which is what `tentpost serve` serves. */
-export async function destinationOf(target: Target | undefined, options: DestinationOptions): Promise<Destination> {
+export async function destinationOf(
+  target: Target | undefined,
+  plugins: Plugins,
+  options: DestinationOptions,
+): Promise<Destination> {
   const { root, dryRun, onProgress } = options;
+  const replacement = target && (await plugins.first('storage:open', target));
+  if (replacement) return inStorage(replacement, options);
   if (target && 'path' in target) {
     const releases = new Releases(resolve(root, target.path));
     refuseSources(root, releases.link);
-    if (!releases.isUsable) return inStorage(target, options);
+    if (!releases.isUsable) return inStorage(await openStorage(target, root), options);
     const deploy = (outputs: Outputs): Promise<Written> =>
       releases.exclusively(async () => {
         const written = await writeOutputs(releases.link, outputs, { dryRun: true });
@@ -45,7 +53,7 @@ export async function destinationOf(target: Target | undefined, options: Destina
       });
     return { liveManifest: async () => manifestIn(releases.link), deploy };
   }
-  if (target) return inStorage(target, options);
+  if (target) return inStorage(await openStorage(target, root), options);
   const dist = join(root, 'dist');
   return {
     liveManifest: async () => manifestIn(dist),
@@ -64,8 +72,7 @@ export async function writeRelease({ next, link }: Releases, outputs: Outputs, o
   });
 }
 
-async function inStorage(target: Target, { root, dryRun, onProgress }: DestinationOptions): Promise<Destination> {
-  const storage = await openStorage(target, root);
+function inStorage(storage: Storage, { root, dryRun, onProgress }: DestinationOptions): Destination {
   return {
     async liveManifest() {
       const stream = await storage.read([MANIFEST_FILE]);

@@ -1,16 +1,11 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Manifest } from '../feeds/manifest.ts';
+import type { News } from '../plugins/api.ts';
 
 export const MANIFEST_FILE = 'tentpost.json';
 
-/** What a deploy means to readers: the URLs of the posts that came, changed and went. */
-export interface News {
-  url: string;
-  added: string[];
-  updated: string[];
-  removed: string[];
-}
+export type { News };
 
 const MOST_LINES = 20;
 

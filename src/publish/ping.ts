@@ -1,11 +1,13 @@
 import { type Config, companionUrlOf } from '../config/schema.ts';
 import { urlOf } from '../model/paths.ts';
 import type { Problems } from '../model/problem.ts';
+import type { Plugins } from '../plugins/plugins.ts';
+import type { News } from './news.ts';
 
 const PATIENCE_MS = 10_000;
 
 /** Tells the companion and the WebSub hub of a deploy. The site is live whatever they answer, so a failure only warns. */
-export async function ping(config: Config, problems: Problems): Promise<void> {
+async function ping(config: Config, problems: Problems): Promise<void> {
   const { url, feeds } = config;
   const companion = url && companionUrlOf(config, url);
   async function post(who: string, address: string, fix: string, body?: URLSearchParams): Promise<void> {
@@ -28,4 +30,10 @@ export async function ping(config: Config, problems: Problems): Promise<void> {
       return hub && post('the hub', hub, 'Check `feeds.hub`. Feed readers still find the posts when they poll.', body);
     }),
   ]);
+}
+
+/** All that follows a deploy. */
+export async function afterDeploy(config: Config, plugins: Plugins, news: News, problems: Problems): Promise<void> {
+  await ping(config, problems);
+  for (const { place, message, fix } of await plugins.all('publish:done', news)) problems.warn(place, message, fix);
 }

@@ -1,11 +1,10 @@
 import { betweenBuilds, whenPrepared } from '../build/build.ts';
-import type { PrepareOptions } from '../build/prepare.ts';
+import type { Prepared, PrepareOptions } from '../build/prepare.ts';
 import type { Written } from '../build/write.ts';
-import type { Config } from '../config/schema.ts';
 import type { Problems } from '../model/problem.ts';
 import { type DestinationOptions, destinationOf } from './destination.ts';
 import type { News } from './news.ts';
-import { ping } from './ping.ts';
+import { afterDeploy } from './ping.ts';
 import { vet } from './vet.ts';
 
 export type Published = Written & { news: News; nextDue?: string };
@@ -18,14 +17,20 @@ export interface PublishOptions extends DestinationOptions, Pick<PrepareOptions,
 /** Builds, deploys, then tells the companion and the hub. Undefined, with nothing deployed, if there were errors. */
 export async function publish(options: PublishOptions, problems: Problems): Promise<Published | undefined> {
   const { root, home } = options;
-  const deploy = (): Promise<{ config: Config; published: Published } | undefined> =>
+  const deploy = (): Promise<(Pick<Prepared, 'config' | 'plugins'> & { published: Published }) | undefined> =>
     whenPrepared(options, problems, async (prepared) => {
-      const { config, content, outputs } = prepared;
-      const destination = await destinationOf(config.deploy, { ...options, root: home ?? root });
+      const { config, plugins, content, outputs } = prepared;
+      const destination = await destinationOf(config.deploy, plugins, { ...options, root: home ?? root });
       const news = vet(root, prepared, await destination.liveManifest(), problems);
-      return news && { config, published: { ...(await destination.deploy(outputs)), news, nextDue: content.nextDue } };
+      return (
+        news && {
+          config,
+          plugins,
+          published: { ...(await destination.deploy(outputs)), news, nextDue: content.nextDue },
+        }
+      );
     });
   const result = await (home ? betweenBuilds(home, deploy) : deploy());
-  if (result && !options.dryRun) await ping(result.config, problems);
+  if (result && !options.dryRun) await afterDeploy(result.config, result.plugins, result.published.news, problems);
   return result?.published;
 }

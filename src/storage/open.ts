@@ -1,4 +1,5 @@
 import { resolve } from 'node:path';
+import { Fault } from '../model/problem.ts';
 import type { Storage } from './storage.ts';
 import type { Target } from './target.ts';
 
@@ -10,6 +11,12 @@ export async function openStorage(
 ): Promise<Storage> {
   if (target.type === 's3') return (await import('./s3.ts')).s3Storage(target, env);
   if (target.type === 'swift') return (await import('./swift.ts')).swiftStorage(target, env);
+  if (target.type === 'plugin') {
+    throw new Fault(
+      '`deploy` is of type plugin, and no plugin answered `storage:open`.',
+      'Add that plugin to `plugins`.',
+    );
+  }
   const { FolderStorage } = await import('./folder.ts');
   return new FolderStorage(resolve(root, target.path));
 }

@@ -32,8 +32,11 @@ const swift = z.strictObject({
   prefix: prefix.optional(),
 });
 
+/** For a back end that a plugin's `storage:open` gives. */
+const ofPlugin = z.strictObject({ type: z.literal('plugin'), options: z.record(z.string(), z.unknown()).optional() });
+
 /** The config's `deploy`. It has no key for a secret: those come from the environment. */
-export const targetSchema = z.discriminatedUnion('type', [folder, s3, swift]);
+export const targetSchema = z.discriminatedUnion('type', [folder, s3, swift, ofPlugin]);
 
 export type Target = z.output<typeof targetSchema>;
 export type S3Target = z.output<typeof s3>;

@@ -10,7 +10,30 @@ export interface PageContext {
   /** Site paths. */
   stylesheet: string;
   script?: string;
+  /** What the plugins' context hooks gave. */
+  data: Data;
+  /** The plugins' HTML. */
+  slots: { [Name in SlotName]?: string };
 }
+
+export interface Data {
+  /** The picture for link previews, by its site path, in place of the page's own. */
+  image?: { path: string; width: number; height: number; alt?: string };
+  [key: string]: unknown;
+}
+
+/** Where plugins can add to a page. */
+export const SLOTS = [
+  'head',
+  'nav',
+  'post:header',
+  'post:footer',
+  'page:header',
+  'page:footer',
+  'site:footer',
+  'body:end',
+] as const;
+export type SlotName = (typeof SLOTS)[number];
 
 /** One HTML page. It carries all that the page shows, but for the site's settings, profile and pages. */
 export type View = Subject & {

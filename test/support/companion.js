@@ -48,7 +48,7 @@ export function freshPost(front, body) {
  * A built site and its companion on loopback, after the first sync, for the length of one test. The username is `me`.
  * With `split` the site is on a static host of its own. Jobs run only in `work` and `publish`, until `start` is called.
  */
-export async function startBlog({ files = {}, config = {}, split = false, ...setup } = {}) {
+export async function startBlog({ files = {}, config = {}, split = false, plugins, ...setup } = {}) {
   const site = siteWith({ 'content/profile.md': '---\nname: The Blog\nusername: me\n---\nAbout tents.', ...files });
   const server = await serveHandler();
   const siteUrl = split ? await serveFolder(site.outDir) : server.url;
@@ -59,7 +59,7 @@ export async function startBlog({ files = {}, config = {}, split = false, ...set
 
   const log = [];
   const companion = await assemble({
-    config: configSchema.parse(keys),
+    config: configSchema.parse({ ...keys, plugins }),
     database: await emptyDatabase(),
     siteDir: site.outDir,
     root: site.root,

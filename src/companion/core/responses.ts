@@ -19,6 +19,8 @@ const MOST_ON_A_POST = 20_000;
 
 /** Replies, likes, reposts and mentions from every protocol, and the owner's inbox. */
 export class Responses {
+  /** Runs inside the transaction that stores a response. */
+  onReceived: ((response: SiteResponse) => Promise<void>) | undefined;
   readonly #database: Database;
   readonly #config: Config;
   readonly #blocks: Blocks;
@@ -48,6 +50,7 @@ export class Responses {
         received: before?.received ?? Date.now(),
       };
       await this.#insert({ ...stored, published: before?.published ?? stored.published });
+      await this.onReceived?.(stored);
       return stored;
     });
   }

@@ -100,7 +100,7 @@ export class Remote {
     for (const name of ['live', 'built'] as const) rmSync(this.#stateFile(name), { force: true });
     this.#releases.switchOver();
     this.#remember('live', release);
-    await this.#ping();
+    await this.#afterDeploy(release.news);
     await tidy(this.#workDir);
     return release.news;
   }
@@ -133,9 +133,15 @@ export class Remote {
     return release;
   }
 
-  async #ping(): Promise<void> {
-    const [{ loadConfig }, { ping }] = await Promise.all([import('../../config/load.ts'), import('../ping.ts')]);
-    await ping(await loadConfig(this.#workDir, this.#problems), this.#problems);
+  async #afterDeploy(news: News): Promise<void> {
+    const [{ loadConfig }, { loadPlugins }, { afterDeploy }] = await Promise.all([
+      import('../../config/load.ts'),
+      import('../../plugins/load.ts'),
+      import('../ping.ts'),
+    ]);
+    const config = await loadConfig(this.#workDir, this.#problems);
+    const plugins = await loadPlugins(config, { ...config, root: this.#workDir, url: news.url }, this.#problems);
+    await afterDeploy(config, plugins, news, this.#problems);
   }
 
   async #git(...args: string[]): Promise<string> {

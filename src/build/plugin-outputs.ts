@@ -1,0 +1,55 @@
+import mime from 'mime';
+import { CONFIG_FILE } from '../config/load.ts';
+import { plainBody } from '../content/album.ts';
+import type { Page, Site } from '../model/site.ts';
+import type { RouteContent } from '../plugins/api.ts';
+import type { Instance } from '../plugins/instance.ts';
+import { isRoutePath } from '../plugins/schema.ts';
+import { HTML, type Output } from './output.ts';
+
+/** A plugin's assets and routes. `inTheme` renders a page that a route gives. */
+export async function outputsOfPlugin(
+  instance: Instance,
+  site: Site,
+  inTheme: (page: Page) => Promise<string>,
+): Promise<Output[]> {
+  const { plugin, tools } = instance;
+  const assets = await instance.attempt('assets', undefined, () => [...instance.assets.values()]);
+  const routes = await instance.attempt('routes', undefined, async () => {
+    const table = Object.entries(
+      (typeof plugin.routes === 'function' ? await plugin.routes(site, tools) : plugin.routes) ?? {},
+    );
+    const [stray] = table.find(([path]) => !isRoutePath(path)) ?? [];
+    if (stray !== undefined) throw `${stray} is not a path inside the site, such as /count.txt.`;
+    return table;
+  });
+
+  return [
+    ...assets.map(({ path, file }): Output => ({ path, immutable: true, copyOf: file })),
+    ...routes.map(
+      ([path, make]): Output => ({
+        path,
+        type: path.endsWith('/') ? HTML : (mime.getType(path) ?? 'application/octet-stream'),
+        origin: { file: `${CONFIG_FILE} (the plugin "${plugin.name}")` },
+        async render() {
+          const content = await instance.attempt(`the route ${path}`, undefined, async () =>
+            checked(await make(site, tools)),
+          );
+          return typeof content === 'string' || content instanceof Uint8Array
+            ? content
+            : inTheme(pageOf(site, path, content));
+        },
+      }),
+    ),
+  ];
+}
+
+function checked(content: RouteContent): RouteContent {
+  if (typeof content === 'string' || content instanceof Uint8Array || typeof content?.html === 'string') return content;
+  throw `It gave ${typeof content}. It must give a string, bytes, or { title, html }.`;
+}
+
+function pageOf({ lang }: Site, path: string, { title, html }: { title: string; html: string }): Page {
+  const body = { ...plainBody(''), html };
+  return { file: '', path, aliases: [], title, excerpt: '', body, lang, draft: false, unlisted: false, extra: {} };
+}

@@ -1,0 +1,40 @@
+import type { Site } from '../model/site.ts';
+import { type PageContext, SLOTS, type View } from '../theme/views.ts';
+import type { Data, Subject } from './api.ts';
+import type { Plugins } from './plugins.ts';
+
+/** Gives a function that asks the plugins what they add to a page. The global context is asked for once. */
+export function additionsOf(
+  plugins: Plugins,
+  site: Site,
+): (view: View) => Promise<Pick<PageContext, 'data' | 'slots'>> {
+  let global: Promise<Data> | undefined;
+
+  return async (view) => {
+    const subject: Subject = {
+      site,
+      view,
+      ...('post' in view && { post: view.post }),
+      ...('page' in view && { page: view.page }),
+    };
+    const file = (subject.post ?? subject.page)?.file;
+    const place = file ? { file } : undefined;
+    global ??= plugins.chain('context:global', undefined, {}, site);
+    const forView = await plugins.chain(`context:${view.kind}`, place, { ...(await global) }, subject);
+    const data = await plugins.chain('context:render', place, forView, subject);
+
+    const slots: PageContext['slots'] = {};
+    for (const instance of plugins.instances) {
+      for (const name of SLOTS) {
+        const fill = instance.plugin.slots?.[name];
+        if (!fill || (name.startsWith('post:') && !subject.post) || (name.startsWith('page:') && !subject.page))
+          continue;
+        const html = await instance.attempt(`the slot ${name}`, place, () =>
+          fill({ ...subject, data }, instance.tools),
+        );
+        if (html) slots[name] = (slots[name] ?? '') + html;
+      }
+    }
+    return { data, slots };
+  };
+}
