@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { DEFAULT_IMAGE_SETTINGS } from '../media/settings.ts';
 import { tagNamed } from '../model/tag.ts';
 import { targetSchema } from '../storage/target.ts';
+import { themeSchema } from './theme.ts';
 import { entity, languageTag, sitePath, webUrl } from './values.ts';
 
 /** Stands in for a `url` that is not set. */
@@ -90,6 +91,7 @@ export const configSchema = z.strictObject({
     .prefault({}),
   /** Another origin that serves the site's `/media/` and `/theme/`. */
   assetsUrl: siteUrl.optional(),
+  theme: themeSchema.prefault({}),
   /** Each a plugin, the name of a bundled one, or either in a pair with its options. */
   plugins: z.array(z.unknown()).default([]),
   /** Where `tentpost publish` deploys. Default: `dist/`. */

@@ -132,6 +132,7 @@ export async function readSite(options: ReadOptions, problems: Problems): Promis
       lang: config.lang,
       timezone: config.timezone,
       feeds: { ...config.feeds, hub: config.feeds.hub ?? (companionUrl && `${companionUrl}hub`) },
+      theme: { nav: config.theme.nav, strings: config.theme.strings },
       takesApps: config.companion?.apps ?? false,
       revision: history.revision ?? latestChange(posts),
       profile: { ...profile, created },

@@ -22,6 +22,7 @@ export interface Publisher {
 
 export interface Site extends Publisher {
   feeds: FeedSettings;
+  theme: ThemeSettings;
   /** The companion lets authorized apps write. */
   takesApps: boolean;
   /** The last commit's time or, without git, the newest post's; in the form of `Moment.utc`. */
@@ -51,6 +52,13 @@ export interface Tally {
 
 /** All that is left of a post that was public. */
 export type Deletion = Pick<Post, 'id' | 'guid' | 'type' | 'returns'> & Pick<Change, 'at' | 'arrived'>;
+
+export interface ThemeSettings {
+  /** Each `href` is a path without the base, or a full URL. */
+  nav: { label: string; href: string }[];
+  /** The author's own words for the theme, by key. */
+  strings: Record<string, string>;
+}
 
 export interface FeedSettings {
   /** How many posts a feed holds. */
