@@ -1,9 +1,12 @@
 import type { BUNDLED_PLUGINS, WrittenConfig } from './config/schema.ts';
 import type { Plugin } from './plugins/api.ts';
 
+export { digestOf } from './model/digest.ts';
+export { escapeHtml } from './model/escape.ts';
 export type { Post } from './model/post.ts';
 export type { Page, Site } from './model/site.ts';
 export type { Plugin, Tools } from './plugins/api.ts';
+export { inLanguage } from './plugins/language.ts';
 export type { Storage } from './storage/storage.ts';
 
 /** A plugin that has no schema of its own can be written in place, with its hooks typed. */

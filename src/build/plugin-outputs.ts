@@ -30,6 +30,7 @@ export async function outputsOfPlugin(
       ([path, make]): Output => ({
         path,
         type: path.endsWith('/') ? HTML : (mime.getType(path) ?? 'application/octet-stream'),
+        immutable: path.startsWith('/media/'),
         origin: { file: `${CONFIG_FILE} (the plugin "${plugin.name}")` },
         async render() {
           const content = await instance.attempt(`the route ${path}`, undefined, async () =>

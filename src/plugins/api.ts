@@ -1,5 +1,6 @@
 import type { PluggableList } from 'unified';
 import type { z } from 'zod';
+import type { Body } from '../model/body.ts';
 import type { Post } from '../model/post.ts';
 import type { Page, Publisher, Site } from '../model/site.ts';
 import type { Storage } from '../storage/storage.ts';
@@ -14,6 +15,8 @@ export interface Tools<Options = unknown> {
   options: Options;
   /** The site's folder. */
   root: string;
+  /** The site's language. */
+  lang: string;
   /** A folder of the plugin's own, which may be emptied at any time, and is when the plugin or its options change. */
   readonly cacheDir: string;
   /** The link to a site path such as `/about/`, with the base path. */
@@ -28,6 +31,8 @@ export interface Subject {
   view: View;
   post?: Post;
   page?: Page;
+  /** The texts that the page shows whole. They tell whether it needs a plugin's stylesheet. */
+  bodies: Body[];
 }
 
 export type { Data };

@@ -11,6 +11,7 @@ import type { Plugin, SchemaTools, Tools } from './api.ts';
 /** The site that plugins are loaded for. */
 export interface Host {
   root: string;
+  lang: string;
   url: string;
   assetsUrl?: string;
   /** Makes the site's cache folder if need be, and gives it. */
@@ -42,6 +43,7 @@ export class Instance {
     this.tools = {
       options,
       root: host.root,
+      lang: host.lang,
       get cacheDir() {
         return cacheDir();
       },
@@ -90,7 +92,7 @@ export function pluginFault(name: string, part: string, caught: unknown, place: 
   // The first line of the trace is where a plugin's author would look. The rest is ours.
   const spot =
     caught instanceof Error
-      ? /^\s+at .*?(?:file:\/\/)?(\/[^\s?)]+)(?:\?\w+)?(:\d+):\d+/m.exec(caught.stack ?? '')
+      ? /^\s+at (?:.*?[ (])?(?:file:\/\/)?(\/[^\s?)]+)(?:\?\w+)?(:\d+):\d+/m.exec(caught.stack ?? '')
       : null;
   const fix = `Mend the plugin${spot ? ` (it stopped at ${spot[1]}${spot[2]})` : ''}, or take it out of \`plugins\`.`;
   return new Fault(`The plugin "${name}" failed in ${part}: ${said}`, fix, place);

@@ -16,7 +16,12 @@ export async function loadPlugins(
   site: Pick<Host, 'root' | 'url' | 'assetsUrl'>,
   problems: Problems,
 ): Promise<Plugins> {
-  const host: Host = { ...site, codeDigest: config.codeDigest ?? '', openCache: () => openCache(site.root) };
+  const host: Host = {
+    ...site,
+    lang: config.lang,
+    codeDigest: config.codeDigest ?? '',
+    openCache: () => openCache(site.root),
+  };
   const instances: Instance[] = [];
   for (const [index, entry] of config.plugins.entries()) {
     const [named, given] = Array.isArray(entry) ? entry : [entry];

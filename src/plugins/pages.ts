@@ -1,4 +1,6 @@
+import type { Body } from '../model/body.ts';
 import type { Site } from '../model/site.ts';
+import { isShownInFull } from '../theme/teaser.ts';
 import { type PageContext, SLOTS, type View } from '../theme/views.ts';
 import type { Data, Subject } from './api.ts';
 import type { Plugins } from './plugins.ts';
@@ -14,6 +16,7 @@ export function additionsOf(
     const subject: Subject = {
       site,
       view,
+      bodies: bodiesOf(site, view),
       ...('post' in view && { post: view.post }),
       ...('page' in view && { page: view.page }),
     };
@@ -37,4 +40,12 @@ export function additionsOf(
     }
     return { data, slots };
   };
+}
+
+function bodiesOf({ profile }: Site, view: View): Body[] {
+  if (view.kind === 'post') return [view.post.body];
+  if (view.kind === 'page') return [view.page.body];
+  if (!('listPath' in view) || view.kind === 'photos') return [];
+  const bodies = view.posts.filter(isShownInFull).map((post) => post.body);
+  return view.kind === 'home' ? [profile.bio, ...bodies] : bodies;
 }
