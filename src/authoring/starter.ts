@@ -15,6 +15,9 @@ export default {
   title: 'My blog',
   lang: 'en',
   timezone: '${timezone}',
+
+  // Also bundled: 'math', 'toc', 'alerts' and 'share-images'.
+  plugins: ['search'],
 };
 `,
     '.gitignore': 'dist/\nnode_modules/\n',

@@ -1,0 +1,59 @@
+import type { Blockquote, Root } from 'mdast';
+import { visit } from 'unist-util-visit';
+import type { VFile } from 'vfile';
+import { definePlugin, inLanguage } from '../../src/index.ts';
+
+const KINDS = ['note', 'tip', 'important', 'warning', 'caution'] as const;
+type Titles = Record<(typeof KINDS)[number], string>;
+
+const TITLES = {
+  en: { note: 'Note', tip: 'Tip', important: 'Important', warning: 'Warning', caution: 'Caution' },
+  ar: { note: 'ملاحظة', tip: 'نصيحة', important: 'مهم', warning: 'تحذير', caution: 'تنبيه' },
+  de: { note: 'Hinweis', tip: 'Tipp', important: 'Wichtig', warning: 'Warnung', caution: 'Vorsicht' },
+  es: { note: 'Nota', tip: 'Consejo', important: 'Importante', warning: 'Advertencia', caution: 'Precaución' },
+  fr: { note: 'Remarque', tip: 'Astuce', important: 'Important', warning: 'Avertissement', caution: 'Attention' },
+  ja: { note: 'メモ', tip: 'ヒント', important: '重要', warning: '警告', caution: '注意' },
+  zh: { note: '备注', tip: '提示', important: '重要', warning: '警告', caution: '小心' },
+  'zh-Hant': { note: '備註', tip: '提示', important: '重要', warning: '警告', caution: '小心' },
+};
+
+const MARKER = /^\[!(\w+)\][ \t]*(?:\n|$)/;
+
+/** An alert stays a quotation with a bold first line, which is all that a feed reader needs. */
+function makeAlert(quote: Blockquote, source: string, titles: Titles): void {
+  const [opening] = quote.children;
+  if (opening?.type !== 'paragraph') return;
+  // By the source, so that an escaped marker, or one with more on its line, is left alone.
+  const name = MARKER.exec(source.slice(opening.position?.start.offset))?.[1]?.toLowerCase();
+  const kind = KINDS.find((known) => known === name);
+  const [first] = opening.children;
+  if (!kind || first?.type !== 'text') return;
+
+  first.value = first.value.replace(MARKER, '');
+  if (first.value === '') opening.children.shift();
+  if (opening.children[0]?.type === 'break') opening.children.shift();
+  if (opening.children.length === 0) quote.children.shift();
+  quote.data = { hProperties: { className: ['alert', `alert-${kind}`] } };
+  quote.children.unshift({
+    type: 'paragraph',
+    data: { hProperties: { className: ['alert-title'] } },
+    children: [{ type: 'strong', children: [{ type: 'text', value: titles[kind] }] }],
+  });
+}
+
+function remarkAlerts(titles: Titles): (tree: Root, file: VFile) => void {
+  return (tree, file) => visit(tree, 'blockquote', (quote) => makeAlert(quote, String(file), titles));
+}
+
+export default definePlugin({
+  name: 'alerts',
+  schema: ({ z }) => z.strictObject({ words: z.partialRecord(z.enum(KINDS), z.string()).default({}) }),
+  assets: { 'alerts.css': new URL('alerts.css', import.meta.url) },
+  remarkPlugins: ({ lang, options }) => [[remarkAlerts, { ...inLanguage(lang, TITLES), ...options.words }]],
+  slots: {
+    head: ({ bodies }, { asset }) =>
+      bodies.some(({ html }) => html.includes('class="alert-title"'))
+        ? `<link rel="stylesheet" href="${asset('alerts.css')}">`
+        : undefined,
+  },
+});

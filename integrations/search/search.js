@@ -1,0 +1,88 @@
+// The search page. A block keeps its names out of the page's scope.
+{
+  const PAGE_SIZE = 10;
+  /** As in records.ts, which makes a word of each of these characters. */
+  const UNSPACED = '[\\p{sc=Han}\\p{sc=Hiragana}\\p{sc=Katakana}ー]';
+  const RUN = new RegExp(`${UNSPACED}+`, 'gu');
+  const ADDED_SPACE = new RegExp(`(?<=${UNSPACED}(?:</mark>)?) +| +(?=(?:<mark>)?${UNSPACED})`, 'gu');
+
+  const root = document.querySelector('.search');
+  const { words, home, index } = JSON.parse(root.dataset.settings);
+  const [form, input, status, list, more] = ['form', 'input', '[role=status]', 'ol', 'button'].map((selector) =>
+    root.querySelector(selector),
+  );
+  let unshown = [];
+  /** Counts the queries, so that a slow answer to an earlier one is dropped. */
+  let turn = 0;
+
+  async function find(query) {
+    const pagefind = await import(new URL(`${index}pagefind.js`, location.href));
+    const phrases = (query.match(RUN) ?? []).map((run) => `"${[...run].join(' ')}"`);
+    const rest = query.replace(RUN, ' ').trim();
+    const terms = /[\p{L}\p{N}]/u.test(rest) ? [...phrases, rest] : phrases;
+    const [first = [], ...others] = await Promise.all(terms.map(async (term) => (await pagefind.search(term)).results));
+    return first.filter(({ id }) => others.every((results) => results.some((other) => other.id === id)));
+  }
+
+  function element(name, properties) {
+    return Object.assign(document.createElement(name), properties);
+  }
+
+  function itemOf({ raw_url: path, meta, excerpt }) {
+    const href = home + path.slice(1).split('/').map(encodeURIComponent).join('/');
+    const item = element('li');
+    item.append(element('a', { href, textContent: meta.title || meta.date, dir: 'auto' }));
+    if (meta.title && meta.date) item.append(element('small', { textContent: meta.date }));
+    // Pagefind escapes the text, and adds only <mark>.
+    item.append(element('p', { innerHTML: excerpt.replace(ADDED_SPACE, ''), lang: meta.lang, dir: 'auto' }));
+    return item;
+  }
+
+  async function nextItems(results) {
+    const found = await Promise.all(results.splice(0, PAGE_SIZE).map((result) => result.data()));
+    return found.map(itemOf);
+  }
+
+  async function search() {
+    const own = ++turn;
+    const query = input.value.trim();
+    history.replaceState(null, '', query ? `?${new URLSearchParams({ q: query })}` : location.pathname);
+    const results = query ? await find(query) : [];
+    const summary = results.length > 0 ? words.results.replace('{count}', results.length) : words.nothing;
+    const items = await nextItems(results);
+    if (own !== turn) return;
+    unshown = results;
+    status.textContent = query && summary;
+    list.replaceChildren(...items);
+    more.hidden = unshown.length === 0;
+  }
+
+  async function showMore() {
+    const own = turn;
+    const items = await nextItems(unshown);
+    if (own !== turn) return;
+    list.append(...items);
+    items[0]?.querySelector('a').focus();
+    more.hidden = unshown.length === 0;
+  }
+
+  function reportFailure() {
+    status.textContent = words.failed;
+  }
+
+  let pause;
+  function searchSoon() {
+    clearTimeout(pause);
+    pause = setTimeout(() => search().catch(reportFailure), 150);
+  }
+
+  input.addEventListener('input', searchSoon);
+  form.addEventListener('submit', (event) => {
+    event.preventDefault();
+    searchSoon();
+  });
+  more.addEventListener('click', () => showMore().catch(reportFailure));
+  input.value ||= new URLSearchParams(location.search).get('q') ?? '';
+  if (input.value) search().catch(reportFailure);
+  else input.focus();
+}

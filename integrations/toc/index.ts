@@ -1,0 +1,75 @@
+import { definePlugin, escapeHtml, inLanguage, type Page, type Post, type Tools } from '../../src/index.ts';
+
+interface Options {
+  depth: number;
+  from: number | false;
+  title?: string;
+}
+
+interface Heading {
+  rank: number;
+  /** A link to it. */
+  html: string;
+}
+
+const TITLES = {
+  en: 'Contents',
+  ar: 'المحتويات',
+  de: 'Inhalt',
+  es: 'Contenido',
+  fr: 'Sommaire',
+  ja: '目次',
+  zh: '目录',
+  'zh-Hant': '目錄',
+};
+
+/** A heading's anchor link has its address and its plain text, both escaped for an attribute. */
+const HEADING = /<h([1-6])\b(?:(?!<\/h\1>).)*?<a class="anchor" href="([^"]*)" aria-label="([^"]*)">/gs;
+
+function headingsOf(html: string, depth: number): Heading[] {
+  const headings = [...html.matchAll(HEADING)].map(([, rank, href, title]) => ({
+    rank: Number(rank),
+    html: `<a href="${href}">${title}</a>`,
+  }));
+  const ranks = [...new Set(headings.map(({ rank }) => rank))].sort().slice(0, depth);
+  return headings.filter(({ rank }) => ranks.includes(rank));
+}
+
+function listOf(headings: Heading[]): string {
+  const sections: { heading: Heading; below: Heading[] }[] = [];
+  for (const heading of headings) {
+    const open = sections.at(-1);
+    if (open && heading.rank > open.heading.rank) open.below.push(heading);
+    else sections.push({ heading, below: [] });
+  }
+  const items = sections.map(({ heading, below }) => `<li>${heading.html}${listOf(below)}</li>`);
+  return items.length > 0 ? `<ol>${items.join('')}</ol>` : '';
+}
+
+function contentsOf({ post, page }: { post?: Post; page?: Page }, { options, lang }: Tools<Options>): string {
+  const text = post ?? page;
+  if (!text) return '';
+  const headings = headingsOf(text.body.html, options.depth);
+  const isWanted = text.extra.toc ?? (options.from !== false && headings.length >= options.from);
+  if (!isWanted || headings.length === 0) return '';
+  const title = escapeHtml(options.title ?? inLanguage(lang, TITLES));
+  const summary = `<summary lang="${lang}">${title}</summary>`;
+  return `<nav class="toc" aria-label="${title}"><details open>${summary}${listOf(headings)}</details></nav>`;
+}
+
+export default definePlugin<Options>({
+  name: 'toc',
+  schema: ({ z }) =>
+    z.strictObject({
+      depth: z.int().min(1).max(6).default(2),
+      from: z.union([z.int().min(1), z.literal(false)]).default(4),
+      title: z.string().optional(),
+    }),
+  fields: ({ z }) => ({ toc: z.boolean().optional() }),
+  assets: { 'toc.css': new URL('toc.css', import.meta.url) },
+  slots: {
+    head: (subject, tools) => contentsOf(subject, tools) && `<link rel="stylesheet" href="${tools.asset('toc.css')}">`,
+    'post:header': contentsOf,
+    'page:header': contentsOf,
+  },
+});

@@ -1,0 +1,155 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+import { gunzipSync } from 'node:zlib';
+import sharp from 'sharp';
+import { describe, expect, test } from 'vitest';
+import { BUNDLED_PLUGINS } from '../../src/config/schema.ts';
+import { packageFile } from '../../src/package.ts';
+import { folderWith, readFiles } from '../support/folders.js';
+import { buildSite, post, siteWith, tentpost } from '../support/sites.js';
+
+const PAGE = 'posts/a/index.html';
+const withText = (plugin, body, front, config) =>
+  buildSite({ 'content/a.md': post({ title: 'A', ...front }, body) }, { plugins: [plugin], ...config });
+
+test.each(BUNDLED_PLUGINS)('%s imports nothing of Tentpost but its public entry', (name) => {
+  const folder = packageFile(`integrations/${name}`);
+  const imported = readdirSync(folder).flatMap((file) =>
+    [...readFileSync(join(folder, file), 'utf8').matchAll(/(?:from |import\(?\s*)'(\.[^']+)'/g)].map(([, path]) =>
+      resolve(folder, path),
+    ),
+  );
+  expect(new Set(imported.filter((file) => dirname(file) !== folder))).toEqual(new Set([packageFile('src/index.ts')]));
+});
+
+test('a library is loaded only when a named plugin has work for it', async () => {
+  const spy = folderWith({
+    'spy.mjs': `import { registerHooks } from 'node:module';
+      registerHooks({ load(url, context, next) { console.error(url); return next(url, context); } });`,
+  });
+  const site = siteWith({ 'content/a.md': post({}, 'So $x$.') });
+  const loaded = async () => {
+    const env = { NODE_OPTIONS: `--import ${spy}/spy.mjs` };
+    const { status, stderr } = await tentpost(['build', '--root', site.root], { env });
+    expect(status).toBe(0);
+    return [...new Set(stderr.match(/(?<=\/)(integrations|pagefind|temml|fontkit)(?=\/)/g))].sort();
+  };
+  expect(await loaded()).toEqual([]);
+  site.configure({ plugins: BUNDLED_PLUGINS });
+  expect(await loaded()).toEqual(['fontkit', 'integrations', 'pagefind', 'temml']);
+  expect(await loaded()).toEqual(['integrations', 'temml']);
+  site.write({ 'content/a.md': post({}, 'No formula.') });
+  expect(await loaded()).toEqual(['fontkit', 'integrations', 'pagefind']);
+}, 90_000);
+
+test('a page with no use for a plugin links to nothing of it', async () => {
+  const site = await buildSite({ 'content/a.md': post() }, { plugins: BUNDLED_PLUGINS });
+  for (const page of [PAGE, 'index.html']) expect(site.read(page)).not.toMatch(/media\/\w+\/\w+\.(css|js)/);
+});
+
+describe('search', () => {
+  const files = {
+    'content/a.md': post({ title: 'Open' }, 'Visible 帐篷'),
+    'content/b.md': post({ draft: true }, 'secret'),
+    'content/c.md': post({ unlisted: true }, 'secret'),
+    'content/d.md': post({ content_warning: 'Spoilers', summary: 'secret', tags: ['secret'] }, 'secret'),
+    'content/pages/e.md': '---\nunlisted: true\n---\nsecret',
+  };
+
+  test('indexes only what is public, in the same bytes each time', async () => {
+    const build = () => buildSite(files, { plugins: ['search'] }, { drafts: true });
+    const [one, two] = [await build(), await build()].map((site) => readFiles(join(site.outDir, 'search')));
+    expect(one).toEqual(two);
+    const fragments = Object.entries(one).filter(([name]) => name.includes('fragment/'));
+    const text = fragments.map(([, bytes]) => gunzipSync(Buffer.from(bytes, 'latin1'))).join();
+    expect(text).toContain('Visible');
+    expect(text).toContain('Spoilers');
+    expect(text).not.toContain('secret');
+  });
+
+  test('says so when Pagefind cannot start', async () => {
+    const { root } = siteWith(files, { plugins: ['search'] });
+    const env = { PAGEFIND_EXTENDED_BINARY_PATH: join(root, 'absent') };
+    const { status, stderr } = await tentpost(['build', '--root', root], { env });
+    expect([status, stderr]).toEqual([1, expect.stringMatching(/"search" failed in routes: Pagefind could not run/)]);
+  });
+
+  test('has a page in an empty site, in its language', async () => {
+    const site = await buildSite({}, { lang: 'zh-TW', plugins: [['search', { path: '/find/' }]] });
+    expect(site.read('find/index.html')).toContain('<a href="/find/" aria-current="page">搜尋</a>');
+  });
+});
+
+describe('math', () => {
+  test.each([
+    ['$5 and $10', []],
+    ['$5-$10', []],
+    ['5$ and 6$', []],
+    ['$5 for `$x`, \\$y\\$', []],
+    ['$5 and $10 buy $a_1 * b_2 * c$', ['a_1 * b_2 * c']],
+    ['$$x$$\n\n$$\ny\n$$\n\n```math\nz\n```', ['x', 'y', 'z']],
+  ])('%j has the formulas %j', async (body, formulas) => {
+    const html = (await withText('math', body)).read(PAGE);
+    expect([...html.matchAll(/<math alttext="([^"]*)"/g)].map(([, tex]) => tex)).toEqual(formulas);
+    expect(html.includes('math.css')).toBe(formulas.length > 0);
+  });
+
+  test('works in a status and on the timeline, and is TeX in feeds', async () => {
+    const site = await withText('math', 'So $a<b$, #yes\n\n$$\\frac12$$', { title: undefined, type: 'status' });
+    expect(site.read('index.html')).toMatch(/math\.css.*<mfrac>/s);
+    expect(site.json('feed.json').items[0].content_html).toMatch(/<code>a&lt;b<\/code>.*<pre><code>\\frac12</s);
+  });
+
+  test.each(['Fine.\n\nNot $\\nope$.', '<b>Fine</b>.\n\nNot $\\nope$.', 'Fine.\n\n$$\n\\nope\n$$'])(
+    'warns of a bad formula, by its line: %j',
+    async (body) => {
+      expect((await withText('math', body)).messages).toMatch(/a.md:7: warning: The formula cannot be read: .*\\nope/);
+    },
+  );
+});
+
+test('toc nests headings, and front matter decides', async () => {
+  const contents = async (...given) =>
+    /<nav class="toc".*?<\/nav>/.exec((await withText('toc', ...given)).read(PAGE))?.[0];
+  const few = '## A & _b_\n### C {#own}\n#### Deep\n## D';
+  expect(await contents(few)).toBeUndefined();
+  expect(await contents(few, { toc: true })).toContain(
+    '<ol><li><a href="#a--b">A &amp; b</a><ol><li><a href="#own">C</a></li></ol></li><li><a href="#d">D</a></li></ol>',
+  );
+  expect(await contents(`${few}\n## E`, {}, { lang: 'de' })).toContain('Inhalt');
+  expect(await contents(`${few}\n## E`, { toc: false })).toBeUndefined();
+});
+
+test.each(['tfm', 'gfm'])('alerts are titled quotations, in %s', async (flavor) => {
+  const marked = ['NOTE', 'tip', 'IMPORTANT', 'WARNING', 'CAUTION'].map((kind) => `> [!${kind}]\n> Text`);
+  const body = [...marked, '> [!NOTE] more', '> \\[!NOTE]', '> [!OTHER]'].join('\n\n');
+  const site = await withText(['alerts', { words: { tip: 'Psst' } }], body, { flavor }, { lang: 'de' });
+  const html = site.json('feed.json').items[0].content_html;
+  const titles = html.match(/(?<=<strong>)\w+(?=<\/strong><\/p>\s*<p>Text)/g);
+  expect(titles).toEqual(['Hinweis', 'Psst', 'Wichtig', 'Warnung', 'Vorsicht']);
+  expect(html.match(/\[!/g)).toHaveLength(3);
+});
+
+test('share-images draws a card for each post without a picture, and keeps a warning', async () => {
+  const site = await buildSite(
+    {
+      'content/long.md': post({ title: 'Word '.repeat(90) + 'x'.repeat(90) }),
+      'content/cjk.md': post({ title: '湖边的 <一夜> & '.repeat(20) }),
+      'content/warned.md': post({ content_warning: 'Spoilers' }, 'One ending'),
+      'content/twin.md': post({ content_warning: 'Spoilers' }, 'Another ending'),
+      'content/photo.md': post({ photo: 'p.jpg', alt: 'P' }),
+      'content/p.jpg': await sharp({ create: { width: 8, height: 8, channels: 3, background: 'red' } })
+        .jpeg()
+        .toBuffer(),
+    },
+    { plugins: ['share-images'], assetsUrl: 'https://cdn.example/' },
+  );
+  const imageOf = (slug) =>
+    /og:image" content="https:\/\/cdn.example([^"]+)/.exec(site.read(`posts/${slug}/index.html`))[1];
+  for (const slug of ['long', 'cjk', 'warned']) {
+    expect(await sharp(join(site.outDir, imageOf(slug))).metadata()).toMatchObject({ width: 1200, height: 630 });
+  }
+  expect(imageOf('warned')).toBe(imageOf('twin'));
+  expect(imageOf('photo')).not.toContain('card');
+  expect(site.read('_headers')).toContain('/media/:digest/:file');
+});
