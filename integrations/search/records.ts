@@ -15,7 +15,7 @@ export function recordsOf(site: Site): CustomRecord[] {
   const recordOf = (text: Post | Page, title: string, parts: (string | undefined)[], date = ''): CustomRecord => ({
     url: text.path,
     language,
-    content: parts.filter(Boolean).join(' ').replace(UNSPACED, ' $& '),
+    content: parts.filter(Boolean).join(' · ').replace(UNSPACED, ' $& '),
     meta: { title, date, lang: text.lang },
   });
   const posts = site.posts.filter(isPublic).map((post) => {

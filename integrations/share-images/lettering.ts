@@ -47,7 +47,7 @@ export async function lettering(written: string, box: Box): Promise<Lettering> {
   }
   while (result.height > box.height && kept.length > 1) {
     kept = kept.slice(0, Math.floor(kept.length * 0.9));
-    result = await set(`${kept.join('').replace(/ \S{0,12}$/, '')}…`, Math.min(...box.sizes), box);
+    result = await set(`${kept.join('').replace(/[.,;:]* \S{0,12}$/, '')}…`, Math.min(...box.sizes), box);
   }
   return result;
 }

@@ -18,6 +18,9 @@ const PATHS = [
   'tags/',
   'tags/drawings/',
   '404.html',
+  'search/',
+  'search/?q=tent',
+  'posts/how-tall-a-pole/',
   ...['hello', 'pitching-a-blog', 'field-guide', 'drawing-mountains', 'still-water', 'one-day', 'one-day/2-morning']
     .concat('passing-it-on', 'a-like', 'how-it-ends', 'chime', 'half-packed', 'off-the-trail')
     .map((slug) => `posts/${slug}/`),
@@ -29,7 +32,7 @@ describeWithBrowser('the demo in Chromium', () => {
   const folders = {};
   const server = createServer(async (request, response) => {
     const base = request.url.startsWith('/blog/') ? '/blog/' : '/';
-    const file = decodeURIComponent(request.url.slice(base.length - 1)).replace(/\/$/, '/index.html');
+    const file = decodeURIComponent(request.url.split('?')[0].slice(base.length - 1)).replace(/\/$/, '/index.html');
     const content = await readFile(join(folders[base], file)).catch(() => undefined);
     response.writeHead(content ? 200 : 404, { 'content-type': mime.getType(file) ?? 'text/plain' }).end(content);
   });
