@@ -64,6 +64,13 @@ export class Jobs {
     this.onAdded();
   }
 
+  /** Ends the delay of a sequence's jobs that are yet to be tried, since no later one can overtake them. */
+  async hurry(sequence: string): Promise<void> {
+    await this.#database.query(
+      sql`UPDATE jobs SET due = ${Date.now()} WHERE sequence = ${sequence} AND state = 'pending' AND attempts = 0`,
+    );
+  }
+
   /** For a job that anybody can cause. Throws `Overloaded` if too many of its kind are waiting. */
   async addForStranger(job: NewJob): Promise<void> {
     if ((await this.count('pending', job.kind)) >= MOST_FOR_STRANGERS) throw new Overloaded();

@@ -40,7 +40,8 @@ export class Sync {
   }
 
   /** With `acceptOlder`, the owner vouches for a manifest that is older than one seen before. */
-  request({ acceptOlder = false, atOnce = false } = {}): Promise<void> {
+  async request({ acceptOlder = false, atOnce = false } = {}): Promise<void> {
+    if (atOnce) await this.#core.jobs.hurry('sync');
     const job = { kind: 'sync', payload: acceptOlder, lane: 'sync', sequence: 'sync', delayMs: atOnce ? 0 : BURST_MS };
     return this.#core.jobs.add({ ...job, mergeKey: `sync ${acceptOlder} ${atOnce}` });
   }
