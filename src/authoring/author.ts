@@ -30,7 +30,7 @@ interface Reading {
 export interface AuthorOptions {
   /** The owner's checkout. */
   root: string;
-  /** Called before a write is answered, if the checkout has no remote whose hook or pipeline would publish it. */
+  /** Called just before a write lands, if the checkout has no remote whose hook or pipeline would publish it. */
   requestPublish(): Promise<void>;
 }
 
@@ -56,7 +56,7 @@ export class Author {
     this.#repository = new Repository(options.root);
   }
 
-  /** A caller that may have to try again gives the id, by which it can tell whether it has succeeded already. */
+  /** A caller that must not post a thing twice gives the id. One that is taken is refused. */
   async create(input: PostInput, appName: string, id = newIdentity(new Date(), 'UTC').id): Promise<Post> {
     await this.#submit(`Add post ${id}`, appName, (desk) => writeNew(id, input, desk));
     return this.#written(id);
@@ -146,15 +146,21 @@ export class Author {
       const before = await this.#read(await repository.refresh());
       for (const { apply, subject, appName } of batch) {
         const workspace = new Workspace(repository.siteDir);
-        await apply({ workspace, config: before.prepared.config, postWith: async (id) => required(before, id) });
+        await apply({
+          workspace,
+          config: before.prepared.config,
+          hasPost: (id) => before.posts.has(id),
+          postWith: async (id) => required(before, id),
+        });
         await repository.commit(subject, appName, [...workspace.touched]);
       }
       const after = await this.#read(await repository.head());
       refuseNewErrors(before, after);
+      // Asked for first, so that a kill leaves no commit unpublished. Publishing waits for the lock that is held here.
+      if (!repository.hasRemote) await this.#options.requestPublish();
       if (!(await repository.land())) continue;
 
       [this.#reading, this.#freshUntil] = [after, Date.now() + FRESH_MS];
-      if (!repository.hasRemote) await this.#options.requestPublish();
       for (const { outcome } of batch) outcome.resolve();
       return;
     }

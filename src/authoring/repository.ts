@@ -15,6 +15,9 @@ interface Upstream {
 /** The owner's hooks and signing key are for the owner's commits. */
 const UNATTENDED = ['-c', 'core.hooksPath=/dev/null', '-c', 'commit.gpgSign=false', '-c', 'gc.auto=0'];
 
+/** What git keeps while it waits for the owner to go on. */
+const UNFINISHED = ['MERGE_HEAD', 'CHERRY_PICK_HEAD', 'REVERT_HEAD', 'rebase-merge', 'rebase-apply'];
+
 /**
  * A work tree of its own beside the owner's checkout, so that apps never meet the owner's uncommitted work.
  * It holds nothing that has been acknowledged and is not upstream, which is why it can live in the cache.
@@ -69,7 +72,7 @@ export class Repository {
       .replace(/[\p{Cc}<>"]/gu, ' ')
       .trim()
       .slice(0, 100)
-      .replace(/^\W*$/, 'An app');
+      .replace(/^[\s\p{P}]*$/u, 'An app');
     const env = {
       GIT_AUTHOR_NAME: `${name} (app)`,
       GIT_COMMITTER_NAME: 'Tentpost',
@@ -120,6 +123,9 @@ export class Repository {
           'Commit or undo them, then try again.',
         );
       }
+      if (!remote && (await this.#isOwnerMidway())) {
+        throw new Refusal(503, 'The owner is in the middle of a merge or a rebase.', 'Try again when that is done.');
+      }
       throw unavailable(caught, 'Nothing was written. Try again later.');
     }
     // A courtesy: git refuses if the owner has commits or changes that are in the way.
@@ -133,6 +139,11 @@ export class Repository {
     if (isCheckedOut)
       await this.#owners('merge', '--quiet', '--ff-only', '--no-autostash', '--no-overwrite-ignore', commit);
     else await this.#owners('fetch', '--quiet', '--no-write-fetch-head', '.', `${commit}:${ref}`);
+  }
+
+  async #isOwnerMidway(): Promise<boolean> {
+    const gitDir = await this.#owners('rev-parse', '--absolute-git-dir');
+    return UNFINISHED.some((name) => existsSync(join(gitDir, name)));
   }
 
   async #openTree(): Promise<void> {

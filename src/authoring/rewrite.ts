@@ -55,9 +55,10 @@ function setInYaml(head: string[], key: string, value: unknown): string[] {
 
 function setInToml(head: string[], key: string, value: unknown): string[] {
   const statements = tomlStatements(head);
-  const lines = value === null ? [] : [`${key} = ${tomlValue(value)}`];
   const firstTable = statements.findIndex(({ isTable }) => isTable);
   const own = statements.findIndex((statement) => statement.key === key);
+  const lines =
+    value === null ? [] : [`${key} = ${tomlValue(value)}${tomlRemark(statements[own]?.lines.at(-1) ?? '')}`];
   const place = Math.min(...[own, firstTable, statements.length].filter((index) => index >= 0));
   const kept = statements.map((statement) => (statement.key === key ? [] : statement.lines));
   return kept.toSpliced(place, 0, lines).flat();
@@ -81,6 +82,11 @@ function tomlStatements(head: string[]): { lines: string[]; key?: string; isTabl
     }
   }
   return statements;
+}
+
+/** The comment that ends a line. A `#` in a string starts none. */
+function tomlRemark(line: string): string {
+  return /^(?:[^"'#]|"(?:\\.|[^"\\])*"|'[^']*')*?([ \t]*#.*)$/.exec(line)?.[1] ?? '';
 }
 
 function tomlValue(value: unknown): string {

@@ -23,8 +23,11 @@ export class Workspace {
     return decodeText(readFileSync(this.#checked(file)));
   }
 
+  /** A file keeps its kind of line ending, or the commit would touch every line. */
   write(file: string, text: string): void {
-    writeFileSync(this.#prepared(file), text);
+    const path = this.#prepared(file);
+    const isCrLf = existsSync(path) && readFileSync(path).includes('\r\n');
+    writeFileSync(path, isCrLf ? text.replaceAll('\n', '\r\n') : text);
   }
 
   remove(file: string): void {

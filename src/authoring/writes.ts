@@ -16,6 +16,7 @@ import type { Workspace } from './workspace.ts';
 export interface Desk {
   workspace: Workspace;
   config: Config;
+  hasPost(id: string): boolean;
   /** Throws a `Refusal` if there is no such post. */
   postWith(id: string): Promise<Post>;
 }
@@ -43,6 +44,7 @@ const PLAIN_KEYS = {
 
 export async function writeNew(id: string, input: PostInput, desk: Desk): Promise<void> {
   const { workspace, config } = desk;
+  if (desk.hasPost(id)) throw new Refusal(409, 'That has been posted already.', 'Update it instead.');
   const { date } = newIdentity(input.date ?? new Date(), config.timezone);
   const words = input.text && ('plain' in input.text ? input.text.plain : input.text.html.replace(/<[^<>]*>/g, ' '));
   // An address would give away what a content warning hides.
@@ -65,6 +67,8 @@ export async function writeEdit(id: string, input: PostInput, desk: Desk): Promi
   // A type that was spelled out may no longer fit the pictures, and an `updated` that was would hide this edit.
   if (input.photos !== undefined && ['status', 'essay', 'photo', 'album'].includes(String(data.type)))
     front.type ??= null;
+  // Without a `summary`, a `description` would stand in for it.
+  if (front.summary === null) front.description = null;
   const edited = rewrite(text, { ...front, slug: input.slug ? nameFrom(input.slug) || undefined : input.slug }, body);
   const now = data.updated && edited !== text ? formatDate(dateAt(Date.now(), desk.config.timezone)) : undefined;
   desk.workspace.write(file, rewrite(edited, { updated: now }));

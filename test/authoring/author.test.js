@@ -68,6 +68,36 @@ describe('without a remote', () => {
     expect(site.git('rev-list', '--count', 'idea..main').trim()).toBe('2');
   });
 
+  test("a write waits out the owner's merge or rebase", async () => {
+    const { site, author } = authorOf();
+    for (const step of [['-c', 'idea'], ['main']]) {
+      site.git('switch', '-q', ...step);
+      site.write({ 'content/mine.md': post({ id: 'mine' }, step.at(-1)) });
+      site.commit();
+    }
+    for (const command of ['merge', 'rebase']) {
+      expect(() => site.git(command, 'idea')).toThrow();
+      await expect(author.create(plain('One'), 'App')).rejects.toThrow('in the middle of a merge or a rebase');
+      site.git(command, '--abort');
+    }
+    expect((await author.create(plain('One'), 'App')).path).toBe('/posts/one/');
+  });
+
+  test('no commit lands unless its publishing has been asked for', async () => {
+    const { site } = authorOf();
+    const author = new Author({ root: site.root, requestPublish: () => Promise.reject(new Error('No store')) });
+    await expect(author.create(plain('One'), 'App')).rejects.toThrow('No store');
+    expect(site.git('rev-list', '--count', 'main').trim()).toBe('1');
+  });
+
+  test('a post with no id keeps its identity and its line endings, and an app its name', async () => {
+    const { site, author, read } = authorOf({ 'content/old.md': '---\r\ndescription: Old\r\n---\r\nHi\r\n' });
+    const { id } = (await author.site()).posts.find(({ file }) => file === 'content/old.md');
+    expect((await author.update(id, { slug: 'new', summary: null }, '写真')).path).toBe('/posts/new/');
+    expect(read('content/old.md')).toBe('---\r\nslug: new\r\n---\r\nHi\r\n');
+    expect(site.git('log', '-1', '--format=%an').trim()).toBe('写真 (app)');
+  });
+
   test('a write that would break the build is refused, and spoils none that came with it', async () => {
     const { site, author } = authorOf();
     const inputs = [

@@ -26,6 +26,9 @@ describe('plain text', () => {
       '\n\n',
       ' https://a.example/*_x_',
       ' www.a.example ',
+      'www.a.example/x',
+      'https://a.example/x',
+      'HTTP://',
     );
     const property = fc.property(
       fc.array(piece, { maxLength: 12 }),
@@ -50,9 +53,24 @@ test.each([
     'a b [c](https://a.example/)',
   ],
   ['<img src="../draft/secret.png"><img src="upload" alt="Mine">', '![Mine](mine.jpg)'],
+  ['<dl><dt>a</dt><dd>b</dd></dl><section>c</section><section>d</section>', '- a\n\n  b\n\nc\n\nd'],
   ['&lt;script&gt;', '\\<script>'],
 ])('the HTML %s becomes %j', (html, markdown) => {
   expect(markdownOf({ html }, new Map([['upload', 'mine.jpg']]))).toBe(markdown);
+});
+
+test.each([
+  [{ plain: '\0# One' }, '# One'],
+  [{ plain: 'https://a.example/x<b>' }, 'https://a.example/x<b>'],
+  [{ html: '<h2>One {#two}</h2>' }, 'One {#two}'],
+  [{ html: '<table><tr><td><pre>x\n&lt;b&gt;</pre></td></tr></table>' }, 'x <b>'],
+])('%j reads as %j', (sent, shown) => {
+  expect(renderTfm(markdownOf(sent), { form: 'essay' }).text.trim()).toBe(shown);
+});
+
+test('HTML whose text would come out as HTML is refused', () => {
+  const html = '<h3><pre>x\n\n&lt;b&gt;</pre></h3>';
+  expect(() => markdownOf({ html })).toThrow('cannot be written as Markdown');
 });
 
 describe('a rewrite', () => {
@@ -78,9 +96,9 @@ describe('a rewrite', () => {
 
   test('and in TOML', () => {
     const text =
-      '+++\n# Kept\ntitle = "Old"\ntags = [\n  "a",\n]\n\n[location]\nlat = 1\nlon = 2\n\n[extra]\ntitle = "Other"\n+++\nBody\n';
+      '+++\n# Kept\ntitle = "Old #1" # remark\ntags = [\n  "a",\n]\n\n[location]\nlat = 1\nlon = 2\n\n[extra]\ntitle = "Other"\n+++\nBody\n';
     expect(rewrite(text, { title: 'New', tags: null, location: { lat: 3, lon: 4 }, lang: 'de' }, 'Fresh')).toBe(
-      '+++\n# Kept\ntitle = "New"\n\nlocation = { lat = 3, lon = 4 }\n\nlang = "de"\n[extra]\ntitle = "Other"\n+++\n\nFresh\n',
+      '+++\n# Kept\ntitle = "New" # remark\n\nlocation = { lat = 3, lon = 4 }\n\nlang = "de"\n[extra]\ntitle = "Other"\n+++\n\nFresh\n',
     );
   });
 
