@@ -16,6 +16,22 @@ export interface FilePart {
 const MOST_TEXT = 1_048_576;
 const LIMITS = { fieldSize: MOST_TEXT, fields: 200, files: 30 };
 
+export function isMultipart({ headers }: Request): boolean {
+  return /^multipart\/form-data/i.test(headers.get('content-type') ?? '');
+}
+
+/** The text of a body or a part. Undefined if it has more than `mostBytes`. */
+export async function textWithin(bytes: AsyncIterable<Uint8Array>, mostBytes: number): Promise<string | undefined> {
+  const chunks = [];
+  let size = 0;
+  for await (const chunk of bytes) {
+    size += chunk.length;
+    if (size > mostBytes) return undefined;
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks).toString();
+}
+
 /**
  * Reads a `multipart/form-data` body as a stream. Text fields join `fields` as they come, and each file is handed to
  * `onFile`, which must read it or throw. So a file can be refused, or limited in size, before it is all there.

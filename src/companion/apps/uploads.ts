@@ -23,6 +23,8 @@ const LIFETIME_MS = 86_400_000;
 export class Uploads {
   readonly #database: Database;
   readonly #queue: Storage;
+  /** Only within `tentatively`. */
+  #accepted: Upload[] | undefined;
 
   constructor(database: Database, queue: Storage) {
     this.#database = database;
@@ -40,8 +42,22 @@ export class Uploads {
       await this.#queue.write([upload.id], { file: clean });
       await this.#database.query(sql`
         INSERT INTO uploads (id, app_id, created, content) VALUES (${upload.id}, ${appId}, ${upload.created}, ${JSON.stringify(upload)})`);
-      return this.#withFile(upload);
+      const accepted = this.#withFile(upload);
+      this.#accepted?.push(accepted);
+      return accepted;
     });
+  }
+
+  /** If `work` throws, none of the files that it has accepted are kept. */
+  async tentatively<Result>(work: (uploads: Uploads) => Promise<Result>): Promise<Result> {
+    const uploads = new Uploads(this.#database, this.#queue);
+    uploads.#accepted = [];
+    try {
+      return await work(uploads);
+    } catch (caught) {
+      for (const upload of uploads.#accepted) await this.discard(upload);
+      throw caught;
+    }
   }
 
   async get(id: string): Promise<Upload | undefined> {

@@ -1,7 +1,7 @@
 import { HTTPException } from 'hono/http-exception';
 import { type PostInput, Refusal } from '../../authoring/input.ts';
 import type { Apps } from '../apps/apps.ts';
-import { readMultipart } from '../apps/multipart.ts';
+import { isMultipart, readMultipart } from '../apps/multipart.ts';
 import type { Upload } from '../apps/uploads.ts';
 import { licenseIn } from './credit.ts';
 
@@ -20,20 +20,17 @@ export async function withForm<Result>(
   const type = request.headers.get('content-type') ?? '';
   if (/^application\/x-www-form-urlencoded/i.test(type))
     return use({ fields: new URLSearchParams(await request.text()) });
-  if (!/^multipart\/form-data/i.test(type))
+  if (!isMultipart(request))
     throw new HTTPException(415, { message: 'Send a form: URL-encoded, or multipart if it has a file.' });
 
-  let upload: Upload | undefined;
-  try {
+  return uploads.tentatively(async (taking) => {
+    let upload: Upload | undefined;
     const fields = await readMultipart(request, async ({ fileName, bytes }) => {
       if (upload) throw new Refusal(400, 'The form has more than one file.', 'Send each in a request of its own.');
-      upload = await uploads.accept(appId, bytes, fileName);
+      upload = await taking.accept(appId, bytes, fileName);
     });
-    return await use({ fields, upload });
-  } catch (caught) {
-    if (upload) await uploads.discard(upload);
-    throw caught;
-  }
+    return use({ fields, upload });
+  });
 }
 
 export function requireFile({ upload }: Form): Upload {

@@ -3,9 +3,10 @@ import { cors } from 'hono/cors';
 import { Refusal } from '../../authoring/input.ts';
 import type { Apps } from '../apps/apps.ts';
 import { oauthError, requireBearer } from '../apps/bearer.ts';
+import { isMultipart } from '../apps/multipart.ts';
 import type { Protocol } from '../core/core.ts';
 import { perform } from './actions.ts';
-import { formWithUploads, isMultipart, receiveUpload, serveUpload } from './media.ts';
+import { formWithUploads, receiveUpload, serveUpload } from './media.ts';
 import { answerQuery } from './queries.ts';
 import { commandFromForm, commandFromJson } from './request.ts';
 
@@ -19,18 +20,10 @@ export function micropub(apps: Apps): Protocol {
     return c.json(await answerQuery(apps, grant, query), 200, { 'cache-control': 'no-store' });
   });
 
-  routes.post('/micropub', async (c) => {
-    const request = c.req.raw;
-    if (/^application\/([\w.-]+\+)?json/i.test(c.req.header('content-type') ?? '')) {
-      return perform(apps, await requireBearer(apps, request, []), commandFromJson(await c.req.text()));
-    }
-    const form = isMultipart(request)
-      ? await formWithUploads(apps, request, ['create', 'draft'], ['photo', 'audio', 'video'])
-      : new URLSearchParams(await c.req.text());
-    return perform(apps, await requireBearer(apps, request, [], form.get('access_token')), commandFromForm(form));
-  });
-
-  routes.post('/micropub/media', (c) => receiveUpload(apps, c));
+  routes.post('/micropub', (c) =>
+    apps.uploads.tentatively((uploads) => receiveCommand({ ...apps, uploads }, c.req.raw)),
+  );
+  routes.post('/micropub/media', (c) => apps.uploads.tentatively((uploads) => receiveUpload({ ...apps, uploads }, c)));
   routes.get('/micropub/media/:name', (c) => serveUpload(apps, c));
 
   routes.onError((error) => {
@@ -39,4 +32,14 @@ export function micropub(apps: Apps): Protocol {
     return oauthError(error.status, code, `${error.message} ${error.fix}`).getResponse();
   });
   return { name: 'micropub', routes };
+}
+
+async function receiveCommand(apps: Apps, request: Request): Promise<Response> {
+  if (/^application\/([\w.-]+\+)?json/i.test(request.headers.get('content-type') ?? '')) {
+    return perform(apps, await requireBearer(apps, request, []), commandFromJson(await request.text()));
+  }
+  const form = isMultipart(request)
+    ? await formWithUploads(apps, request, ['create', 'draft'], ['photo', 'audio', 'video'])
+    : new URLSearchParams(await request.text());
+  return perform(apps, await requireBearer(apps, request, [], form.get('access_token')), commandFromForm(form));
 }

@@ -4,16 +4,12 @@ import { Refusal } from '../../authoring/input.ts';
 import { MOST_UPLOAD_BYTES } from '../../authoring/upload.ts';
 import type { Apps } from '../apps/apps.ts';
 import { requireBearer, type Scope } from '../apps/bearer.ts';
-import { readMultipart } from '../apps/multipart.ts';
+import { isMultipart, readMultipart } from '../apps/multipart.ts';
 import type { Upload } from '../apps/uploads.ts';
 import { reasonOf, requireSuccess } from '../core/failure.ts';
 
 export function mediaEndpoint({ core }: Apps): string {
   return `${core.url}micropub/media`;
-}
-
-export function isMultipart({ headers }: Request): boolean {
-  return /^multipart\/form-data/i.test(headers.get('content-type') ?? '');
 }
 
 /** Reads a form, with each file as the URL of its upload. No file is read before a token has been shown. */

@@ -3,6 +3,7 @@ import { HTTPException } from 'hono/http-exception';
 import { z } from 'zod';
 import { MOST_UPLOAD_BYTES } from '../../authoring/upload.ts';
 import type { Apps } from '../apps/apps.ts';
+import { textWithin } from '../apps/multipart.ts';
 import type { Upload } from '../apps/uploads.ts';
 import { grantOf, requireGrant } from './access.ts';
 import { isForm } from './signature.ts';
@@ -24,14 +25,8 @@ export async function receiveUpload(apps: Apps, request: Request): Promise<Uploa
 }
 
 async function decoded(body: AsyncIterable<Uint8Array>): Promise<Readable> {
-  const chunks = [];
-  let size = 0;
-  for await (const chunk of body) {
-    size += chunk.length;
-    if (size > MOST_JSON_BYTES)
-      throw new HTTPException(413, { message: 'The file is over 50 MB. Send a smaller one.' });
-    chunks.push(chunk);
-  }
-  const { data } = checked(z.object({ data: z.string() }), jsonIn(Buffer.concat(chunks).toString()));
+  const text = await textWithin(body, MOST_JSON_BYTES);
+  if (text === undefined) throw new HTTPException(413, { message: 'The file is over 50 MB. Send a smaller one.' });
+  const { data } = checked(z.object({ data: z.string() }), jsonIn(text));
   return Readable.from([Buffer.from(data, 'base64')]);
 }

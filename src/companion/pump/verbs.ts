@@ -1,3 +1,4 @@
+import { hash } from 'node:crypto';
 import { HTTPException } from 'hono/http-exception';
 import type { PostInput, ProfileInput, TargetInput } from '../../authoring/input.ts';
 import { isWebUrl } from '../../config/values.ts';
@@ -116,7 +117,9 @@ async function remove(acting: Acting, { object }: SentActivity): Promise<Activit
 }
 
 async function create({ author, origins }: Apps, app: App, input: PostInput, upload?: Upload): Promise<Activity> {
-  const created = await author.create(input, app.name);
+  // One upload always makes the same id, so of two posts that race only one is written.
+  const id = upload && hash('sha256', upload.id).slice(0, 16);
+  const created = await author.create(input, app.name, id);
   await origins.note(created.id, app.id, upload?.id);
   return postActivity(created);
 }

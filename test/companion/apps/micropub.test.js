@@ -67,8 +67,6 @@ describeWithBrowser('micropub-helper', () => {
     const value = await client.postMedia(file).finally(vi.unstubAllGlobals);
     const photo = await client.create({ type: ['h-entry'], properties: { photo: [{ value, alt: 'The camp' }] } });
     await blog.work();
-    // The sync that a publish asks for waits a moment.
-    await blog.retry();
 
     expect(await (await fetch(note)).text()).toContain('Pitched at dusk');
     expect(await (await fetch(photo)).text()).toContain('alt="The camp"');

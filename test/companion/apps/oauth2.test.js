@@ -72,8 +72,6 @@ describeWithBrowser('oauth4webapi', () => {
       http,
     );
     await blog.work();
-    // The sync that a publish asks for waits a moment.
-    await blog.retry();
     expect(await (await fetch(made.headers.get('location'))).text()).toContain('From an app');
     expect(server.received.find(({ type }) => type === 'Create').object.content).toContain('From an app');
 

@@ -29,8 +29,6 @@ describeWithPyPump('PyPump', () => {
     const told = async () => {
       server.received.length = 0;
       await blog.work();
-      // The sync that publishing asks for is not due at once.
-      await blog.retry();
       return server.received;
     };
     const step = startPyPump(`me@${new URL(blog.url).host}`);

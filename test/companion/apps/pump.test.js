@@ -27,7 +27,9 @@ test('an upload is posted, and then given its title under the same id', async ()
   for (const refused of [other.get(upload.id), other.get(upload.fullImage.url), other.act('post', upload)])
     expect((await refused).status).toBe(404);
 
-  const posted = await client.act('post', { ...upload, displayName: 'Untitled' });
+  const twice = await Promise.all([1, 2].map(() => client.act('post', { ...upload, displayName: 'Untitled' })));
+  const [posted, again] = twice.toSorted((a, b) => a.status - b.status);
+  expect([posted.status, again.status]).toEqual([200, 409]);
   expect(posted.object.url).not.toMatch(/untitled/i);
   const words = { displayName: 'Dawn', content: '<p>Cold.</p>', license: 'CC0' };
   const { object, verb } = await client.act('update', { ...upload, ...words });

@@ -118,7 +118,6 @@ describeWithBrowser('in a browser', () => {
     const photo = { type: type('photo'), content: { caption: 'From the ridge' } };
     const { id, url } = await client.json('POST', 'posts', withFiles(photo, await jpeg()));
     await blog.work();
-    await blog.retry();
     expect(await (await fetch(url)).text()).toContain('From the ridge');
     expect(peer.received().map(({ body }) => body)).toMatchObject([{ id, ...photo }]);
   });

@@ -37,9 +37,11 @@ test('a post of each type reads back at once as it was sent', async () => {
 
 test('photos arrive as attachments, and an album names them', async () => {
   const { blog, client } = await open();
-  const photo = (caption) => ({ type: type('photo'), content: { caption } });
+  const photo = (caption) => ({ type: type('photo'), content: { caption, exif: { Model: 'A phone' } } });
   const one = await client.json('POST', 'posts', withFiles(photo('One'), await jpeg()));
   const two = await client.json('POST', 'posts', withFiles(photo('Two'), await jpeg({ color: '#aa0000' })));
+  expect(one.content).toMatchObject({ caption: 'One' });
+  expect(JSON.stringify(one)).not.toContain('A phone');
   const content = { title: 'Both', photos: [one.id, two.id], cover: two.id };
   const album = await client.json('POST', 'posts', { type: type('album'), content });
   expect(album.content.cover).toBe(album.content.photos[1]);
@@ -132,7 +134,6 @@ test('an app follows, reads and is told of what arrives, and unfollows', async (
   await blog.work();
   const own = await client.json('POST', 'posts', status('Mine'));
   await blog.work();
-  await blog.retry();
 
   expect(told.map(({ post }) => post)).toMatchObject([secret, { id: own.id }]);
   expect(told.every((request) => isSignedBy(reader.key, request))).toBe(true);

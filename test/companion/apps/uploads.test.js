@@ -12,6 +12,7 @@ import { folderWith } from '../../support/folders.js';
 import { jpeg, png } from '../../support/pictures.js';
 import { dataDir, describeWithData } from '../../support/switches.js';
 import { authorize, commitsOf, formWith } from './mediagoblin-support.js';
+import { authorized, withFiles } from './tent-client.js';
 
 const PLACE = '+51.4778-000.0015/';
 const LIMIT = 50 * 1_048_576;
@@ -65,6 +66,17 @@ test('what is no media by its bytes, or has a location that would stay, is refus
     const response = await post(content, 'holiday.jpg');
     expect([response.status, (await response.json()).error]).toEqual([415, expect.stringMatching(reason)]);
   }
+  await expectNothingKept();
+});
+
+test('a file is not kept if its post is refused', async () => {
+  const { blog, app, expectNothingKept } = await uploader();
+  const form = new FormData();
+  form.append('photo', new Blob([await jpeg()]), 'a.jpg');
+  form.append('visibility', 'private');
+  const micropub = await app.send('POST', 'micropub', form);
+  const tent = await (await authorized(blog)).send('POST', 'posts', withFiles({ content: {} }, await jpeg()));
+  expect([micropub.status, tent.status]).toEqual([400, 422]);
   await expectNothingKept();
 });
 

@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { globSync } from 'node:fs';
-import { describe, expect, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { startBlog } from '../../support/companion.js';
 
 // Each file in cases/ lists the routes of one API that change anything. A route may have `wrongScopes` of its own.
@@ -8,32 +8,34 @@ import { startBlog } from '../../support/companion.js';
 const files = globSync('cases/*.js', { cwd: import.meta.dirname }).sort();
 const apis = await Promise.all(files.map(async (file) => (await import(new URL(file, import.meta.url))).default));
 
-describe.each(apis)('$name', (api) => {
-  test.each(api.routes)('$name takes a live grant with the right scope, and nothing less', async (route) => {
-    const blog = await startBlog({ config: { companion: { apps: true } } });
-    const client = await api.authorize(blog);
-    const prepared = await route.prepare?.(blog, client);
-    const signedBy = async (who) => who.sign(await route.request(who, prepared));
-    const commits = () => execFileSync('git', ['rev-list', '--all'], { cwd: blog.site.root, encoding: 'utf8' });
-
-    // A 404 or a 409 would show only that the request got past the guard.
-    async function expectRefused(why, request) {
-      const before = commits();
-      const response = await fetch(request, { redirect: 'manual' });
-      expect(response.status, `${why}: ${await response.text()}`).toBeOneOf([400, 401, 403]);
-      expect(commits(), why).toBe(before);
-    }
-
-    await expectRefused('no token', await route.request(client, prepared));
-    const narrow = await api.authorize(blog, route.wrongScopes ?? api.wrongScopes);
-    await expectRefused('the wrong scope', await signedBy(narrow));
-    const revoked = await api.authorize(blog);
-    await blog.apps.grants.revoke(revoked.grantId);
-    await expectRefused('a revoked grant', await signedBy(revoked));
-
-    const rightful = await signedBy(client);
-    const response = await fetch(rightful.clone(), { redirect: 'manual' });
-    expect(response.status, await response.text()).toBeLessThan(300);
-    if (api.signed) await expectRefused('a replayed signature', rightful);
-  });
+test.each(apis)('each write route of $name takes a live grant with the right scope, and nothing less', async (api) => {
+  const blog = await startBlog({ config: { companion: { apps: true } } });
+  for (const route of api.routes) await tryRoute(blog, api, route);
 });
+
+async function tryRoute(blog, api, route) {
+  const client = await api.authorize(blog);
+  const prepared = await route.prepare?.(blog, client);
+  const signedBy = async (who) => who.sign(await route.request(who, prepared));
+  const commits = () => execFileSync('git', ['rev-list', '--all'], { cwd: blog.site.root, encoding: 'utf8' });
+
+  // A 404 or a 409 would show only that the request got past the guard.
+  async function expectRefused(why, request) {
+    const before = commits();
+    const response = await fetch(request, { redirect: 'manual' });
+    expect(response.status, `${route.name}, ${why}: ${await response.text()}`).toBeOneOf([400, 401, 403]);
+    expect(commits(), `${route.name}, ${why}`).toBe(before);
+  }
+
+  await expectRefused('no token', await route.request(client, prepared));
+  const narrow = await api.authorize(blog, route.wrongScopes ?? api.wrongScopes);
+  await expectRefused('the wrong scope', await signedBy(narrow));
+  const revoked = await api.authorize(blog);
+  await blog.apps.grants.revoke(revoked.grantId);
+  await expectRefused('a revoked grant', await signedBy(revoked));
+
+  const rightful = await signedBy(client);
+  const response = await fetch(rightful.clone(), { redirect: 'manual' });
+  expect(response.status, `${route.name}: ${await response.text()}`).toBeLessThan(300);
+  if (api.signed) await expectRefused('a replayed signature', rightful);
+}

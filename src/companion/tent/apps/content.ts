@@ -21,8 +21,6 @@ const statusText = z
   .refine((words) => [...words].length <= 256, 'a status has at most 256 characters')
   .transform((words) => ({ plain: words }))
   .nullish();
-/** What is read from the files, so that leaving it out changes nothing. */
-const derived = (reason: string): z.ZodOptional<z.ZodNull> => z.null(reason).optional();
 
 function fields<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Shape, z.core.$strict> {
   return z.strictObject(shape, CANNOT_KEEP);
@@ -50,8 +48,9 @@ const SCHEMAS: Record<string, z.ZodType<Content>> = {
     alt: text,
     tags,
     location,
-    albums: derived('name the photo in the album instead'),
-    exif: derived('it is read from the picture, and cannot be set'),
+    albums: z.null('name the photo in the album instead').optional(),
+    // Apps send it along, but the picture's own is what counts.
+    exif: z.unknown().optional(),
   }).transform(({ caption, albums: _albums, exif: _exif, ...rest }) => ({ ...rest, text: caption })),
   album: fields({
     description: plain,

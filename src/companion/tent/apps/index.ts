@@ -1,5 +1,6 @@
 import { Hono } from 'hono';
 import type { Apps } from '../../apps/apps.ts';
+import { isMultipart } from '../../apps/multipart.ts';
 import type { Protocol } from '../../core/core.ts';
 import { TENT_HEADERS } from '../headers.ts';
 import { Timeline } from '../timeline.ts';
@@ -11,7 +12,6 @@ import { profileRoutes } from './profile.ts';
 import { readingRoutes } from './reading.ts';
 import { registrationRoutes } from './registration.ts';
 import { TENT_APPS } from './scopes.ts';
-import { isMultipart } from './submission.ts';
 import { tokenRoutes } from './tokens.ts';
 import { AppView } from './view.ts';
 import { writingRoutes } from './writing.ts';
@@ -46,6 +46,6 @@ function appsOnly(): Hono {
   routes.on(['PUT', 'DELETE'], ['/posts/:id', '/profile/:type', '/followings/:id'], refuse);
   routes.post('/followings', refuse);
   // A form is spared the usual limit on a body, so it must not reach the route that takes mentions.
-  routes.post('/posts', (c, next) => (isMultipart(c) ? refuse() : next()));
+  routes.post('/posts', (c, next) => (isMultipart(c.req.raw) ? refuse() : next()));
   return routes;
 }

@@ -3,9 +3,9 @@ import { HTTPException } from 'hono/http-exception';
 import { z } from 'zod';
 import { isWebUrl } from '../../../config/values.ts';
 import { hasVersion } from '../../../model/tent.ts';
-import { type Apps, refuseRestrictedAudience } from '../../apps/apps.ts';
-import { type FilePart, readMultipart } from '../../apps/multipart.ts';
-import type { Upload } from '../../apps/uploads.ts';
+import { refuseRestrictedAudience } from '../../apps/apps.ts';
+import { type FilePart, isMultipart, readMultipart, textWithin } from '../../apps/multipart.ts';
+import type { Upload, Uploads } from '../../apps/uploads.ts';
 import { bodyOf, checked, idSchema, jsonIn } from '../wire.ts';
 import { webUrl } from './registration.ts';
 
@@ -37,13 +37,9 @@ export interface Submission extends Envelope {
   files: Upload[];
 }
 
-export function isMultipart(c: Context): boolean {
-  return /^multipart\/form-data/i.test(c.req.header('content-type') ?? '');
-}
-
-export async function submissionOf(c: Context, { uploads }: Apps, appId: string): Promise<Submission> {
+export async function submissionOf(c: Context, uploads: Uploads, appId: string): Promise<Submission> {
   const files: Upload[] = [];
-  if (!isMultipart(c)) return { ...publicOnly(await bodyOf(c, envelopeSchema)), files };
+  if (!isMultipart(c.req.raw)) return { ...publicOnly(await bodyOf(c, envelopeSchema)), files };
 
   let envelope: Envelope | undefined;
   const fields = await readMultipart(c.req.raw, async (part) => {
@@ -66,12 +62,7 @@ export function publicOnly<Sent extends Pick<Envelope, 'permissions'>>(sent: Sen
 }
 
 async function textOf({ bytes }: FilePart): Promise<string> {
-  const chunks: Buffer[] = [];
-  let size = 0;
-  for await (const chunk of bytes) {
-    size += chunk.length;
-    if (size > LONGEST_POST) throw new HTTPException(413, { message: 'The post is over 1 MB.' });
-    chunks.push(chunk);
-  }
-  return Buffer.concat(chunks).toString();
+  const text = await textWithin(bytes, LONGEST_POST);
+  if (text === undefined) throw new HTTPException(413, { message: 'The post is over 1 MB.' });
+  return text;
 }

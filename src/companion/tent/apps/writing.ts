@@ -1,6 +1,7 @@
 import { type Context, Hono } from 'hono';
 import { baseOfType } from '../../../model/tent.ts';
 import type { Apps } from '../../apps/apps.ts';
+import type { Uploads } from '../../apps/uploads.ts';
 import { forbidden } from '../mac.ts';
 import { ownEntity } from '../peers.ts';
 import { answer, entityFrom, notFound } from '../wire.ts';
@@ -22,9 +23,9 @@ export function writingRoutes(apps: Apps, view: AppView): Hono {
     return { post, seen, front: (await author.source(post.id))?.data ?? {} };
   }
 
-  async function create(c: Context, authorization: Authorization): Promise<Response> {
+  async function create(c: Context, authorization: Authorization, uploads: Uploads): Promise<Response> {
     const { app } = authorization;
-    const sent = await submissionOf(c, apps, app.id);
+    const sent = await submissionOf(c, uploads, app.id);
     if (!sent.type) throw invalid('type: a post must have one');
     if (!hasPostType(authorization, sent.type)) throw typeRefused(sent.type);
     if (sent.entity && entityFrom(sent.entity) !== ownEntity(core)) throw forbidden('An app posts as this site only.');
@@ -33,10 +34,10 @@ export function writingRoutes(apps: Apps, view: AppView): Hono {
     return answer(c, await view.show(post));
   }
 
-  async function edit(c: Context, authorization: Authorization): Promise<Response> {
+  async function edit(c: Context, authorization: Authorization, uploads: Uploads): Promise<Response> {
     const { app } = authorization;
     const present = await presentOf(c, authorization);
-    const sent = await submissionOf(c, apps, app.id);
+    const sent = await submissionOf(c, uploads, app.id);
     const { type = present.seen.type } = sent;
     if (baseOfType(type) !== baseOfType(present.seen.type)) throw invalid('type: a post keeps its type');
     return answer(c, await view.show(await author.update(present.post.id, postInputOf(type, sent, present), app.name)));
@@ -49,8 +50,12 @@ export function writingRoutes(apps: Apps, view: AppView): Hono {
     return c.body(null, 200);
   }
 
+  function takingFiles(write: typeof create): typeof remove {
+    return (c, authorization) => apps.uploads.tentatively((uploads) => write(c, authorization, uploads));
+  }
+
   return new Hono()
-    .post('/posts', asApp(apps, 'write_posts', create))
-    .put('/posts/:id', asApp(apps, 'write_posts', edit))
+    .post('/posts', asApp(apps, 'write_posts', takingFiles(create)))
+    .put('/posts/:id', asApp(apps, 'write_posts', takingFiles(edit)))
     .delete('/posts/:id', asApp(apps, 'write_posts', remove));
 }
