@@ -3,12 +3,15 @@ import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import type { AstroIntegration, AstroIntegrationLogger, IntegrationResolvedRoute } from 'astro';
 import { ASTRO_FOLDER, INSIDE_TENTPOST, readAstroPages } from '../src/build/astro-pages.ts';
-import { build } from '../src/build/build.ts';
+import { betweenBuilds, build } from '../src/build/build.ts';
+import { prepare } from '../src/build/prepare.ts';
+import { shareSite } from '../src/build/shared-site.ts';
 import { loadConfig } from '../src/config/load.ts';
 import { LOCAL_URL } from '../src/config/schema.ts';
 import { openCache } from '../src/content/cache.ts';
 import { decodePath } from '../src/model/paths.ts';
 import { describeProblem, Problems } from '../src/model/problem.ts';
+import type { Site } from '../src/model/site.ts';
 import { Preview } from '../src/preview/preview.ts';
 
 // Astro reads its config, and so this file, before it sends anything.
@@ -43,13 +46,31 @@ export default function tentpost(): AstroIntegration {
 
 /** Added last, so that what other integrations write reaches the output too. */
 function finishing(root: string, outDir: string, logger: AstroIntegrationLogger): AstroIntegration {
+  // One moment for both readings, so that they agree on which posts are due.
+  const now = new Date();
+  let site: Promise<Site> | undefined;
+
+  /** Only for a page that asks. What is wrong with the site is reported by the build, which reads it again. */
+  async function readSite(): Promise<Site> {
+    const { content } = await betweenBuilds(root, () => prepare({ root, now, astroPages: new Map() }, new Problems()));
+    return content.site;
+  }
+
   return {
     name: 'tentpost:build',
     hooks: {
+      'astro:build:start': () => {
+        shareSite(() => {
+          site ??= readSite();
+          return site;
+        });
+      },
       'astro:build:done': async () => {
         const problems = new Problems();
         const astroPages = readAstroPages(openCache(root), problems);
-        const built = await build({ root, outDir, astroPages }, problems).catch((caught) => problems.record(caught));
+        const built = await build({ root, outDir, now, astroPages }, problems).catch((caught) =>
+          problems.record(caught),
+        );
         report(problems, logger);
         if (!built) throw Object.assign(new Error(`The site has errors, so ${outDir} is as it was.`), { stack: '' });
         logger.info(`The site is in ${outDir}`);
@@ -79,9 +100,17 @@ function previewing(root: string, base: string, logger: AstroIntegrationLogger):
       },
       'astro:server:setup': ({ server }) => {
         const { httpServer, middlewares } = server;
+        const onBuilt = (problems: Problems): void => {
+          report(problems, logger);
+          // Astro keeps what `getStaticPaths` gave until it hears of new content.
+          for (const { hot } of Object.values(server.environments)) hot.send('astro:content-changed', {});
+          server.ws.send({ type: 'full-reload' });
+        };
         httpServer?.once('listening', () => {
           const origin = `http://localhost:${(httpServer.address() as AddressInfo).port}`;
-          preview = new Preview({ root, origin, astroPages: new Map(), onBuilt: (found) => report(found, logger) });
+          const started = new Preview({ root, origin, astroPages: new Map(), onBuilt });
+          shareSite(() => started.site());
+          preview = started;
         });
         httpServer?.once('close', () => preview?.close());
         middlewares.use(async (request, response, next) => {

@@ -1,8 +1,9 @@
 import { execFileSync } from 'node:child_process';
-import { cpSync, existsSync, mkdtempSync, renameSync, rmSync } from 'node:fs';
+import { cpSync, existsSync, globSync, mkdtempSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { compileTheme } from '../src/build/theme/compile.ts';
+import { digestOfInputs } from '../src/build/theme/inputs.ts';
 import { packageFile } from '../src/package.ts';
-import { compileTheme } from './compile-theme.ts';
 
 // Makes lib/: the JavaScript with its declarations, the theme's and plugins' other files, and the theme as Astro bundles it.
 // It is made aside and swapped in, so that a preview or a test that is running never meets half of it.
@@ -14,9 +15,20 @@ try {
   const tsc = [packageFile('node_modules/typescript/bin/tsc'), '--noCheck', '--outDir', next];
   execFileSync(process.execPath, tsc, { cwd: packageFile('.'), stdio: 'inherit' });
   for (const folder of ['src/theme', 'integrations']) {
-    cpSync(packageFile(folder), join(next, folder), { recursive: true, filter: (file) => !file.endsWith('.ts') });
+    cpSync(packageFile(folder), join(next, folder), {
+      recursive: true,
+      filter: (file) => !/(?<!\.d)\.ts$|tsconfig\.json$/.test(file),
+    });
   }
-  await compileTheme(join(next, 'theme'));
+  // A site with overrides compiles these again, beside the JavaScript.
+  for (const name of globSync('src/theme/**/*.astro', { cwd: next })) {
+    const file = join(next, name);
+    writeFileSync(file, readFileSync(file, 'utf8').replace(/(from '\.[^']+)\.ts'/g, "$1.js'"));
+  }
+
+  const { inputs, failure } = await compileTheme({ root: stage, overrides: {}, outDir: join(next, 'theme') });
+  if (failure) throw new Error(`${failure.file ?? 'The theme'}:${failure.line ?? ''} ${failure.message}`);
+  writeFileSync(join(next, 'theme/digest'), digestOfInputs(inputs));
 
   if (existsSync(packageFile('lib'))) renameSync(packageFile('lib'), join(stage, 'previous'));
   renameSync(next, packageFile('lib'));

@@ -2,6 +2,8 @@ import { existsSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { type Folder, scanFolder } from '../content/folder.ts';
 import { Fault, type Problems } from '../model/problem.ts';
+import type { Site } from '../model/site.ts';
+import { shareSite } from './shared-site.ts';
 
 export const ASTRO_CONFIGS = ['mjs', 'js', 'ts', 'mts'].map((extension) => `astro.config.${extension}`);
 
@@ -12,19 +14,15 @@ export const ASTRO_FOLDER = 'astro';
 export const INSIDE_TENTPOST = 'TENTPOST_ASTRO_URL';
 
 /** Runs Astro if the site has pages of its own. */
-export async function buildAstroPages(
-  root: string,
-  cacheDir: string,
-  url: string,
-  problems: Problems,
-): Promise<Folder> {
+export async function buildAstroPages(root: string, cacheDir: string, site: Site, problems: Problems): Promise<Folder> {
   const config = ASTRO_CONFIGS.find((name) => existsSync(join(root, name)));
   if (!config || !existsSync(join(root, 'src/pages'))) return new Map();
 
   const outDir = join(cacheDir, ASTRO_FOLDER);
   rmSync(outDir, { recursive: true, force: true });
   process.env.ASTRO_TELEMETRY_DISABLED = '1';
-  process.env[INSIDE_TENTPOST] = url;
+  process.env[INSIDE_TENTPOST] = site.url;
+  shareSite(async () => site);
   try {
     const { build } = await import('astro');
     await build({ root, outDir, publicDir: join(outDir, '../no-public'), logLevel: 'error' });
@@ -35,6 +33,7 @@ export async function buildAstroPages(
     return new Map();
   } finally {
     delete process.env[INSIDE_TENTPOST];
+    shareSite(undefined);
   }
 }
 

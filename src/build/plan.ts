@@ -17,7 +17,7 @@ import { redirectsFile } from './host-redirects.ts';
 import { fileOf, HTML, type Output, type Outputs } from './output.ts';
 import { outputsOfPlugin } from './plugin-outputs.ts';
 import { redirectPage } from './redirect-page.ts';
-import { renderPage } from './theme/render.ts';
+import type { Theme } from './theme/theme.ts';
 
 /** A file of this name in `public/` stands in for ours. */
 const REPLACEABLE = new Set(['404.html', 'sitemap.xml']);
@@ -34,20 +34,21 @@ interface Makings {
   /** The site's own, already built. */
   astroPages: Folder;
   plugins: Plugins;
+  theme: Theme;
 }
 
 /** Lists every file of the built site. Nothing is rendered yet. */
 export async function planOutputs(
-  { content, media, astroPages, plugins }: Makings,
+  { content, media, astroPages, plugins, theme }: Makings,
   problems: Problems,
 ): Promise<Outputs> {
   const { site, files } = content;
-  const { stylesheet, script, files: themeFiles } = await themeAssets(site);
+  const { stylesheet, script, files: themeFiles } = await themeAssets(site, theme.styles);
   const claims = new Claims(problems);
 
   const additionsTo = additionsOf(plugins, site);
   const render = async (view: View): Promise<string> =>
-    renderPage({ site, view, stylesheet, script, ...(await additionsTo(view)) });
+    theme.renderPage({ site, view, stylesheet, script, ...(await additionsTo(view)) });
   const views = viewsOf(site);
   const pages = views.map(
     (view): Output => ({
@@ -64,8 +65,8 @@ export async function planOutputs(
   for (const output of [...documentsOf(site), ...pages]) {
     if (!isReplaced(output)) claims.claim(output);
   }
-  for (const asset of themeFiles) {
-    const { path } = asset;
+  // Two stylesheets may point at one file.
+  for (const [path, asset] of new Map([...themeFiles, ...theme.files].map((file) => [file.path, file]))) {
     claims.claim(
       'file' in asset
         ? { path, immutable: true, copyOf: asset.file }

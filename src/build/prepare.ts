@@ -13,6 +13,7 @@ import type { Plugins } from '../plugins/plugins.ts';
 import { buildAstroPages } from './astro-pages.ts';
 import type { Outputs } from './output.ts';
 import { planOutputs } from './plan.ts';
+import { openTheme, type Theme } from './theme/theme.ts';
 
 export interface PrepareOptions {
   root: string;
@@ -31,6 +32,7 @@ export interface PrepareOptions {
 export interface Prepared {
   config: Config;
   plugins: Plugins;
+  theme: Theme;
   content: Content;
   outputs: Outputs;
   /** How many pictures the cache did not have. */
@@ -59,9 +61,10 @@ export async function prepare(options: PrepareOptions, problems: Problems): Prom
     problems,
   );
   await warnOfLocations(content.files.public, problems);
-  const astroPages = options.astroPages ?? (await buildAstroPages(root, cacheDir, url, problems));
-  const outputs = await planOutputs({ content, media, astroPages, plugins }, problems);
-  return { config, plugins, content, outputs, encoded: media.encoded };
+  const astroPages = options.astroPages ?? (await buildAstroPages(root, cacheDir, content.site, problems));
+  const theme = await openTheme(root, config.theme, cacheDir, problems);
+  const outputs = await planOutputs({ content, media, astroPages, plugins, theme }, problems);
+  return { config, plugins, theme, content, outputs, encoded: media.encoded };
 }
 
 function siteUrl(config: Config, override: PrepareOptions['url'], problems: Problems): string {

@@ -10,7 +10,8 @@ import { CONFIG_FILE } from '../config/load.ts';
 import { filesImportedBy } from '../config/modules.ts';
 import { Markups } from '../content/markups.ts';
 import { decodePath, hrefOf } from '../model/paths.ts';
-import { Problems } from '../model/problem.ts';
+import { describeProblem, Problems } from '../model/problem.ts';
+import type { Site } from '../model/site.ts';
 import { problemsPage } from './problems-page.ts';
 import { EVENTS_PATH, Reloader } from './reload.ts';
 import { type SiteWatcher, watchSite } from './watch.ts';
@@ -48,6 +49,13 @@ export class Preview {
   /** The home page's URL, once the first build has ended. */
   async ready(): Promise<string> {
     return (await this.#edition).prepared?.content.site.url ?? `${this.#options.origin}/`;
+  }
+
+  /** The site as it is now, drafts included. */
+  async site(): Promise<Site> {
+    const { prepared, problems } = await this.#edition;
+    if (!prepared) throw new Error(problems.list().map(describeProblem).join('\n'));
+    return prepared.content.site;
   }
 
   /** Whether the site has a file at this URL. While it has errors, it answers for all. */
@@ -123,7 +131,10 @@ export class Preview {
     } catch (caught) {
       problems.record(caught);
     }
-    (await this.#watcher).follow(filesImportedBy(join(options.root, CONFIG_FILE)));
+    (await this.#watcher).follow([
+      ...filesImportedBy(join(options.root, CONFIG_FILE)),
+      ...(prepared?.theme.sources ?? []),
+    ]);
     onBuilt(problems);
     this.#reloader.announce();
     return { problems, prepared: problems.hasErrors ? undefined : prepared };

@@ -1,8 +1,10 @@
 import { once } from 'node:events';
-import { relative, sep } from 'node:path';
+import { existsSync, realpathSync } from 'node:fs';
+import { join, relative, sep } from 'node:path';
 import { watch } from 'chokidar';
 import { ASTRO_CONFIGS } from '../build/astro-pages.ts';
 import { CONFIG_FILE } from '../config/load.ts';
+import { foldersOf } from '../model/paths.ts';
 
 const WATCHED = new Set(['', 'content', 'public', 'src', CONFIG_FILE, ...ASTRO_CONFIGS]);
 
@@ -13,7 +15,8 @@ export interface SiteWatcher {
 }
 
 /** Watches the root rather than its parts, so that a config or a `public/` that is made later counts too. */
-export async function watchSite(root: string, onChange: () => void): Promise<SiteWatcher> {
+export async function watchSite(siteRoot: string, onChange: () => void): Promise<SiteWatcher> {
+  const root = realpathSync(siteRoot);
   const followed = new Set<string>();
   const watcher = watch(root, {
     ignoreInitial: true,
@@ -26,9 +29,16 @@ export async function watchSite(root: string, onChange: () => void): Promise<Sit
   watcher.on('all', onChange).on('error', (error) => console.error(`Some changes may go unnoticed: ${error}`));
   return {
     follow(files) {
-      const fresh = files.filter((file) => !followed.has(file) && !/^(\.\.|node_modules)/.test(relative(root, file)));
-      for (const file of fresh) followed.add(file);
-      watcher.add(fresh);
+      const own = files
+        .flatMap((file) => [relative(root, file), relative(siteRoot, file)])
+        .filter((file) => !/^(\.\.|node_modules)/.test(file));
+      // With their folders, where a file that is missing yet will appear.
+      const paths = own
+        .flatMap((file) => [...foldersOf(file.replaceAll(sep, '/')), file])
+        .map((path) => join(root, path));
+      const fresh = [...new Set(paths).difference(followed)];
+      for (const path of fresh) followed.add(path);
+      watcher.add(fresh.filter((path) => existsSync(path)));
     },
     close: () => watcher.close(),
   };

@@ -15,6 +15,12 @@ export interface ThemeAssets {
   files: ThemeFile[];
 }
 
+/** What a site adds to the stylesheet, and the files that it points at. */
+export interface OwnStyles {
+  css: string;
+  files: ThemeFile[];
+}
+
 interface Typeface {
   /** Its `@font-face` rules, one for each style and script. */
   css: string;
@@ -36,17 +42,22 @@ const STYLES = [
   'print',
 ];
 
+const IMPORT_RULE = /^@import .*\n/gm;
+
 const FONT_URL = /(?<=url\()\.\/files\/[^)]+/g;
 
-export async function themeAssets({ companionUrl }: Pick<Site, 'companionUrl'>): Promise<ThemeAssets> {
+export async function themeAssets({ companionUrl }: Pick<Site, 'companionUrl'>, own: OwnStyles): Promise<ThemeAssets> {
   const typefaces = await Promise.all([
     typeface('literata', ['opsz.css', 'opsz-italic.css']),
     typeface('instrument-sans', ['wght.css']),
   ]);
   const styles = await stylesOf(companionUrl ? [...STYLES, 'responses'] : STYLES);
-  const content = [...typefaces.map(({ css }) => compact(css)), styles].join('\n');
+  // A browser heeds `@import` only at the top.
+  const imports = own.css.match(IMPORT_RULE) ?? [];
+  const faces = typefaces.map(({ css }) => compact(css));
+  const content = [...imports, ...faces, styles + own.css.replace(IMPORT_RULE, '')].join('\n');
   const stylesheet = themePath('style.css', content);
-  const files = [{ path: stylesheet, content, type: 'text/css' }, ...typefaces.flatMap(({ files }) => files)];
+  const files = [{ path: stylesheet, content, type: 'text/css' }, ...[...typefaces, own].flatMap(({ files }) => files)];
   if (!companionUrl) return { stylesheet, files };
 
   const code = await readFile(new URL('scripts/responses.js', import.meta.url), 'utf8');
@@ -69,7 +80,7 @@ async function typeface(name: string, sheets: string[]): Promise<Typeface> {
   return { css, files };
 }
 
-async function published(file: string, name: string): Promise<ThemeFile> {
+export async function published(file: string, name: string): Promise<ThemeFile> {
   return { path: themePath(name, await readFile(file)), file };
 }
 

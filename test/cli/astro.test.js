@@ -11,6 +11,18 @@ const ASTRO = packageFile('node_modules/astro/bin/astro.mjs');
 // Vitest sets this, and Astro would take it for the site's base.
 delete process.env.BASE_URL;
 
+const LIST = `---
+import { getSite, hrefOf } from 'tentpost/site';
+const site = await getSite();
+---
+{site.posts.map((post) => <a href={hrefOf(site, post.path)}>{post.id}</a>)}`;
+
+const CARD = `---
+import { getSite } from 'tentpost/site';
+export const getStaticPaths = async () => (await getSite()).posts.map((post) => ({ params: { id: post.path.split('/').at(-2) }, props: post }));
+---
+{Astro.props.excerpt}`;
+
 function astroSite() {
   const site = siteWith(
     {
@@ -18,6 +30,9 @@ function astroSite() {
       'src/pages/now.astro': '<h1>Now, at {import.meta.env.BASE_URL}</h1>',
       'src/pages/[...all].astro': "---\nexport const getStaticPaths = () => [{ params: { all: 'any' } }];\n---\nAny",
       'content/a.md': post({}, 'First words'),
+      'content/b.md': post({ draft: true }),
+      'src/pages/list.astro': LIST,
+      'src/pages/cards/[id].astro': CARD,
       'public/x.txt': 'x',
       'dist/CNAME': 'x.example',
     },
@@ -49,6 +64,8 @@ test("astro build and tentpost build give the same site, with the user's own pag
   expect(built.status, built.stderr).toBe(0);
   expect(site.read('now/index.html')).toContain('Now, at /blog/');
   expect(site.read('posts/a/index.html')).toContain('First words');
+  expect(site.read('list/index.html').match(/href="[^"]*"/g)).toEqual(['href="/blog/posts/a/"']);
+  expect(site.read('cards/a/index.html')).toContain('First words');
   const viaAstro = readFiles(site.outDir);
 
   const out = folderWith({ CNAME: 'x.example' });
@@ -70,10 +87,13 @@ test("astro dev serves the posts beside the user's own pages, and follows an edi
   const textAt = async (path) => (await fetch(url + path, { headers: { accept: 'text/html' } })).text();
   expect(await textAt('/blog/now/')).toContain('Now, at /blog/');
   expect(await textAt('/blog/posts/a/')).toContain('First words');
+  expect(await textAt('/blog/list/')).toContain('href="/blog/posts/b/"');
+  expect(await textAt('/blog/cards/a/')).toContain('First words');
   expect(await textAt('/blog/any/')).toContain('Any');
   expect(await textAt('/blog/x.txt')).toBe('x');
   expect((await fetch(`${url}/.tentpost-reload`)).headers.get('content-type')).toBe('text/event-stream');
   site.write({ 'content/a.md': post({}, 'Second words') });
   await expect.poll(() => textAt('/blog/'), { timeout: 30_000 }).toContain('Second words');
+  await expect.poll(() => textAt('/blog/cards/a/'), { timeout: 30_000 }).toContain('Second words');
   expect(listFiles(site.outDir)).toEqual(['CNAME']);
 });

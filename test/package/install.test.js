@@ -2,8 +2,8 @@ import { cpSync, existsSync, readFileSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { packageFile } from '../../src/package.ts';
-import { folderWith } from '../support/folders.js';
-import { git, run } from '../support/sites.js';
+import { folderWith, writeFiles } from '../support/folders.js';
+import { git, post, run } from '../support/sites.js';
 import { describeWith } from '../support/switches.js';
 
 const oldNode = process.env.TENTPOST_TEST_NODE_20;
@@ -47,6 +47,38 @@ const USES_EXPORTS = `
   import { renderTfm } from 'tentpost/tfm';
   console.log(renderTfm('*' + defineConfig({ title: 'bold' }).title + '*').html);`;
 
+const EXTENDED = {
+  'tentpost.config.mjs': `
+    import remarkDeflist from 'remark-deflist';
+    export default {
+      theme: { components: { SiteFooter: './Footer.astro' } },
+      plugins: [{
+        name: 'shout',
+        hooks: { 'post:transform': (post) => ({ ...post, title: post.title?.toUpperCase() }) },
+        routes: { '/count.txt': (site) => String(site.posts.length) },
+        slots: { 'post:footer': ({ post }) => '<p>Thanks for reading.</p>' },
+      }, { name: 'definitions', remarkPlugins: [remarkDeflist] }],
+    };`,
+  'Footer.astro': `---
+import Original from 'tentpost/components/SiteFooter.astro';
+---
+<Original /><p>{Astro.locals.tentpost.site.posts.length} posts so far</p><style>p { order: 7 }</style>`,
+  'content/terms.md': post({ title: 'Some terms' }, 'Tent\n: A house to carry'),
+};
+
+async function expectExtensible(site) {
+  writeFiles(site, EXTENDED);
+  await shell(site, 'npx tentpost build');
+  const read = (file) => readFileSync(join(site, 'dist', file), 'utf8');
+  const page = read('posts/terms/index.html');
+  expect(page).toContain('SOME TERMS');
+  expect(page).toContain('<p>Thanks for reading.</p>');
+  expect(read('count.txt')).toBe('2');
+  expect(page).toMatch(/<dt>Tent<\/dt>\s*<dd>A house to carry/);
+  expect(page).toMatch(/class="site-footer".*2 posts so far/s);
+  expect(read([...page.matchAll(/rel="stylesheet" href="([^"]+)"/g)].at(-1)[1])).toContain('order:7');
+}
+
 describeWith('TENTPOST_TEST_NODE_20', 'the npm registry and the path of a Node 20')('installed on Node 20', () => {
   test.for([
     ['a tarball', tarball],
@@ -54,11 +86,12 @@ describeWith('TENTPOST_TEST_NODE_20', 'the npm registry and the path of a Node 2
   ])('from %s, init and build give a site', { timeout: 600_000 }, async ([, source]) => {
     const site = folderWith({ 'package.json': '{}', 'uses-exports.mjs': USES_EXPORTS });
     expect((await shell(site, 'node --version')).stdout).toMatch(/^v20\./);
-    await shell(site, `npm install --prefer-offline ${await source()}`);
+    await shell(site, `npm install --prefer-offline ${await source()} remark-deflist@^1.0.0`);
 
     const { stderr } = await shell(site, 'npx tentpost init && npx tentpost build');
     expect(stderr).toMatch(/^tentpost: Node 20\S+ is too old/);
     expect(readFileSync(join(site, 'dist/posts/hello/index.html'), 'utf8')).toContain('class="token');
     expect((await shell(site, 'npx --yes node@24 uses-exports.mjs')).stdout).toContain('<strong>bold</strong>');
+    if (source === tarball) await expectExtensible(site);
   });
 });

@@ -5,8 +5,11 @@ import type { PageContext } from '../../theme/views.ts';
 
 const app = createApp({ streaming: false });
 
+// Astro would answer with an error page, and keep the cause to itself.
+app.renderError = (_request, { error, status }) => Promise.reject(error ?? new Error(`It answered with ${status}.`));
+
 export async function renderPage(context: PageContext): Promise<string> {
   const response = await app.render(new Request('http://theme/'), { locals: { tentpost: context } });
-  if (!response.ok) throw new Error(`The theme failed on ${context.view.path}.`);
+  if (!response.ok) throw new Error(`It answered with ${response.status}.`);
   return response.text();
 }

@@ -1,13 +1,113 @@
+import { existsSync, readdirSync, readFileSync, realpathSync } from 'node:fs';
+import { isAbsolute, join, relative, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { CONFIG_FILE } from '../../config/load.ts';
+import type { ThemeConfig } from '../../config/theme.ts';
+import { digestOf } from '../../model/digest.ts';
+import { assetHrefOf } from '../../model/paths.ts';
+import { Fault, type Place, type Problems } from '../../model/problem.ts';
 import { packageFile } from '../../package.ts';
+import type { ThemeFile } from '../../theme/assets.ts';
 import type { PageContext } from '../../theme/views.ts';
+import { componentBehind } from './blame.ts';
+import { compiledTheme } from './cache.ts';
+import { themeComponents } from './components.ts';
+import { digestOfFile, digestOfInputs } from './inputs.ts';
+import { ASSETS_MARK } from './job.ts';
 
-/** Compiled along with the package, so that building a site starts neither Astro nor Vite. */
-const COMPILED_THEME = pathToFileURL(packageFile('lib/theme/entry.mjs')).href;
+export interface Renderer {
+  /** Changes when the compiled theme does, whether that is the package's or the site's. */
+  digest: string;
+  /** The site's own components may read anything of the site, on any page. */
+  hasOverrides: boolean;
+  /** The styles, scripts and pictures of those components. */
+  files: ThemeFile[];
+  /** What was read to compile them, or looked for. */
+  sources: string[];
+  renderPage(context: PageContext): Promise<string>;
+}
 
-let compiled: Promise<{ renderPage(context: PageContext): Promise<string> }> | undefined;
+type Components = ThemeConfig['components'];
 
-export async function renderPage(context: PageContext): Promise<string> {
-  compiled ??= import(COMPILED_THEME);
-  return (await compiled).renderPage(context);
+/** Without overrides it is the theme that was compiled with the package, and neither Astro nor Vite is started. */
+export async function openRenderer(
+  siteRoot: string,
+  components: Components,
+  cacheDir: string,
+  problems: Problems,
+): Promise<Renderer> {
+  const named = Object.values(components);
+  if (named.length === 0) return packaged([]);
+  const root = realpathSync(siteRoot);
+  const overrides = Object.fromEntries(Object.entries(components).map(([name, file]) => [name, resolve(root, file)]));
+  if (!areSound(root, components, problems)) return packaged(Object.values(overrides));
+
+  const { folder, inputs, failure } = await compiledTheme(root, overrides, cacheDir);
+  const sources = [...Object.values(overrides), ...Object.keys(inputs)];
+  if (failure) {
+    const { file, line, message } = failure;
+    const place = file && isAbsolute(file) ? { file: relative(root, file), line } : suspectAmong(named);
+    problems.error(place, `The theme cannot be compiled with the site's components: ${message}`, fixFor(place, named));
+    return packaged(sources);
+  }
+
+  const render = pageRenderer(join(folder, 'server'));
+  const choices = Object.entries(overrides).map(([name, file]) => name + inputs[file]);
+  return {
+    digest: digestOf(digestOfInputs(inputs) + choices.sort().join()),
+    hasOverrides: true,
+    files: browserFiles(join(folder, 'client/theme')),
+    sources,
+    async renderPage(context) {
+      try {
+        return (await render(context)).replaceAll(`${ASSETS_MARK}/`, () => assetHrefOf(context.site, '/'));
+      } catch (caught) {
+        const place = componentBehind(caught) ?? suspectAmong(named);
+        const message = caught instanceof Error ? caught.message : caught;
+        throw new Fault(`A component failed on the page ${context.view.path}: ${message}`, fixFor(place, named), place);
+      }
+    },
+  };
+}
+
+function packaged(sources: string[]): Renderer {
+  const digest = readFileSync(packageFile('lib/theme/digest'), 'utf8');
+  return { digest, hasOverrides: false, files: [], sources, renderPage: pageRenderer(packageFile('lib/theme/server')) };
+}
+
+function pageRenderer(folder: string): Renderer['renderPage'] {
+  let compiled: Promise<Pick<Renderer, 'renderPage'>> | undefined;
+  return async (context) => {
+    compiled ??= import(pathToFileURL(join(folder, 'entry.mjs')).href);
+    return (await compiled).renderPage(context);
+  };
+}
+
+function areSound(root: string, components: Components, problems: Problems): boolean {
+  const names = [...themeComponents().keys()].sort();
+  const unknown = Object.keys(components).filter((name) => !names.includes(name));
+  const missing = Object.entries(components).filter(([, file]) => !digestOfFile(resolve(root, file)));
+  for (const name of unknown) {
+    const cause = `\`theme.components.${name}\` is not a component of the theme.`;
+    problems.error({ file: CONFIG_FILE }, cause, `The names are ${names.join(', ')}.`);
+  }
+  for (const [name, file] of missing) {
+    const cause = `\`theme.components.${name}\` names ${file}, which is not a file.`;
+    problems.error({ file: CONFIG_FILE }, cause, "Give its path from the site's folder.");
+  }
+  return unknown.length + missing.length === 0;
+}
+
+/** For a failure that does not tell where it came from. */
+function suspectAmong([first = '', ...others]: string[]): Place {
+  return { file: others.length > 0 ? CONFIG_FILE : join(first) };
+}
+
+function fixFor({ file }: Place, named: string[]): string {
+  return file === CONFIG_FILE ? `Look for the cause in ${named.join(', ')}.` : 'Correct the file.';
+}
+
+function browserFiles(folder: string): ThemeFile[] {
+  const names = existsSync(folder) ? readdirSync(folder).sort() : [];
+  return names.map((name) => ({ path: `/theme/${name}`, file: join(folder, name) }));
 }

@@ -1,0 +1,21 @@
+import { execFile } from 'node:child_process';
+import { mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { extname, join } from 'node:path';
+import { promisify } from 'node:util';
+import type { Job, Outcome } from './job.ts';
+
+const COMPILER = join(import.meta.dirname, `compiler${extname(import.meta.filename)}`);
+
+/** In a process of its own: Astro keeps global state, and the caller may itself be running in `astro dev`. */
+export async function compileTheme(job: Job): Promise<Outcome> {
+  const stage = realpathSync(mkdtempSync(join(tmpdir(), 'tentpost-theme-')));
+  try {
+    writeFileSync(join(stage, 'job.json'), JSON.stringify(job));
+    const env = { ...process.env, NODE_ENV: 'production', ASTRO_TELEMETRY_DISABLED: '1' };
+    await promisify(execFile)(process.execPath, [COMPILER], { cwd: stage, env });
+    return JSON.parse(readFileSync(join(stage, 'outcome.json'), 'utf8'));
+  } finally {
+    rmSync(stage, { recursive: true, force: true });
+  }
+}

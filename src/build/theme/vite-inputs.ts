@@ -1,0 +1,36 @@
+import { isAbsolute, resolve } from 'node:path';
+import type { VitePlugin } from './vite-overrides.ts';
+
+/** Tells of every file that Vite reads: modules, and what stylesheets import or point at. */
+export function recording(viteRoot: string, onRead: (file: string) => void): VitePlugin {
+  return {
+    name: 'tentpost:inputs',
+    enforce: 'pre',
+    config: () => ({
+      css: {
+        postcss: {
+          plugins: [
+            {
+              postcssPlugin: 'tentpost:inputs',
+              OnceExit(_sheet, { result }) {
+                for (const { type, file } of result.messages) if (type === 'dependency') onRead(file);
+              },
+            },
+          ],
+        },
+      },
+    }),
+    load: {
+      order: 'pre',
+      handler(id) {
+        if (isAbsolute(id)) onRead(id.replace(/\?.*/s, ''));
+      },
+    },
+    generateBundle(_options, bundle) {
+      const assets = Object.values(bundle).filter((output) => output.type === 'asset');
+      for (const file of assets.flatMap((asset) => asset.originalFileNames)) {
+        if (!file.includes('\0')) onRead(resolve(viteRoot, file.replace(/\?.*/s, '')));
+      }
+    },
+  };
+}
