@@ -92,6 +92,7 @@ describeWithBrowser('the demo in Chromium', () => {
       await page.addInitScript(axe.source);
       for (const path of PATHS) {
         await page.goto(origin + base + path);
+        if (path.includes('?q=')) await page.locator('.search li').first().waitFor();
         await page.evaluate(showEverything);
         const { violations } = await page.evaluate(() =>
           window.axe.run({ resultTypes: ['violations'], preload: false }),
