@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { stringsSchema } from './strings.ts';
 import { isWebUrl } from './values.ts';
 
 /** One value, which can neither end its declaration nor swallow those after it. */
@@ -50,7 +51,7 @@ export const themeSchema = z.strictObject({
   /** By the name of one of the theme's components or pages, the file that replaces it. */
   components: z.record(z.string(), z.string().refine(isComponent, 'must name an .astro file')).default({}),
   /** The theme's words, by key, in place of those of the site's language. */
-  strings: z.record(z.string(), z.string()).default({}),
+  strings: stringsSchema.default({}),
 });
 
 export type ThemeConfig = z.output<typeof themeSchema>;

@@ -1,4 +1,5 @@
 import type { Config } from '../config/schema.ts';
+import { stringsWithin } from '../language/strings.ts';
 import { digestOf } from '../model/digest.ts';
 import type { Problems } from '../model/problem.ts';
 import type { Plugins } from '../plugins/plugins.ts';
@@ -8,7 +9,7 @@ import type { Markup, MarkupOptions } from '../tfm/markup.ts';
 import type { PageFields } from './fields.ts';
 import type { Source } from './source.ts';
 
-type Text = Source<Pick<PageFields, 'flavor' | 'mentions'>>;
+type Text = Source<Pick<PageFields, 'flavor' | 'mentions'> & { lang?: string }>;
 
 /** Compiles texts, and keeps those of the last build so that a preview parses only what was edited. */
 export class Markups {
@@ -27,7 +28,9 @@ export class Markups {
 
   async of(source: Text, form: MarkupOptions['form'], config: Config, problems: Problems): Promise<Markup> {
     const { flavor = config.flavor, mentions } = source.fields;
-    const options: MarkupOptions = { flavor, form, mentions, people: config.people };
+    const strings = stringsWithin(config, source.fields);
+    const footnotes = { heading: strings.footnotes, backLink: strings.backToReference({ number: '{number}' }) };
+    const options: MarkupOptions = { flavor, form, mentions, people: config.people, footnotes };
     const key = digestOf(source.textDigest + this.#syntaxDigest + JSON.stringify(options));
     try {
       const markup = this.#previous.get(key) ?? (await this.#compile(source.body, options));

@@ -80,7 +80,7 @@ export function as1Person(site: Publisher): As1Object {
 
 export function as1Object(site: Publisher, post: Post): As1Object {
   const { photo, photos, location, repost, replyTo } = post;
-  const summary = summaryOf(post);
+  const summary = summaryOf(site, post);
   const isPictured = post.type === 'photo' || post.type === 'album';
   return {
     id: feedIdOf(post),

@@ -132,7 +132,7 @@ function noteHtml(site: Publisher, post: Post): string {
   const needsLink = post.title || post.type === 'album' || post.custom;
   return [
     needsLink ? titleHtml(site, post) : '',
-    ...reactionsHtml({ ...post, replyTo: undefined }),
+    ...reactionsHtml(site, { ...post, replyTo: undefined }),
     post.body.portableHtml,
   ].join('');
 }

@@ -56,10 +56,10 @@ export function atomFeed(site: Site, channel: Channel, page: AtomPage): string {
 
 export function atomEntry(site: Site, post: Post): XmlElement {
   const { author, license } = post;
-  const summary = summaryOf(post);
+  const summary = summaryOf(site, post);
   return block('entry', { 'xml:lang': post.lang }, [
     x('id', feedIdOf(post)),
-    x('title', headlineOf(post)),
+    x('title', headlineOf(site, post)),
     x('published', post.published.utc),
     x('updated', lastChangeOf(post)),
     author && x('author', {}, x('name', author)),

@@ -1,5 +1,6 @@
+import { stringsOf } from '../language/strings.ts';
 import { filterPath, tagPath, typePath } from '../model/paths.ts';
-import { POST_TYPES, type Post, type PostType } from '../model/post.ts';
+import { POST_TYPES, type Post } from '../model/post.ts';
 import type { Site } from '../model/site.ts';
 import { lastChangeOf } from './entry.ts';
 
@@ -15,14 +16,6 @@ export interface Channel {
   /** The WebSub hub that hears of its changes. */
   hub?: string;
 }
-
-const TYPE_NAMES: Record<PostType, string> = {
-  status: 'Statuses',
-  essay: 'Essays',
-  photo: 'Photos',
-  album: 'Albums',
-  repost: 'Reposts',
-};
 
 /** Atom wants a date even for an empty feed. Any real one would change the file with no news in it. */
 const NEVER = '1970-01-01T00:00:00Z';
@@ -45,7 +38,7 @@ export function channelsByFilter(site: Site): Channel[] {
 export function channelsByType(site: Site): Channel[] {
   return POST_TYPES.map((type) => {
     const posts = site.posts.filter((post) => post.type === type);
-    return channelOf(site, typePath(type), `${site.title}: ${TYPE_NAMES[type]}`, posts);
+    return channelOf(site, typePath(type), `${site.title}: ${stringsOf(site)[`${type}List`]}`, posts);
   });
 }
 

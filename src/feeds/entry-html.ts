@@ -6,8 +6,8 @@ import { enclosuresOf, reactionsOf, warningOf } from './entry.ts';
 
 /** The whole post for a reader that shows only HTML and knows nothing of post types. Every URL is absolute. */
 export function entryHtml(site: Publisher, post: Post): string {
-  return underWarning(post, [
-    ...reactionsHtml(post),
+  return underWarning(site, post, [
+    ...reactionsHtml(site, post),
     leadPhotoHtml(site, post),
     post.body.portableHtml,
     ...post.photos.map((member) => figureHtml(site, member)),
@@ -17,16 +17,16 @@ export function entryHtml(site: Publisher, post: Post): string {
 
 /** Without the post's own pictures, for a format that has a place for them. */
 export function textHtml(site: Publisher, post: Post): string {
-  return underWarning(post, [...reactionsHtml(post), post.body.portableHtml, attachmentsHtml(site, post)]);
+  return underWarning(site, post, [...reactionsHtml(site, post), post.body.portableHtml, attachmentsHtml(site, post)]);
 }
 
-export function reactionsHtml(post: Post): string[] {
-  return reactionsOf(post).map(({ label, url }) => `<p>${label} ${linkHtml(url, url)}</p>`);
+export function reactionsHtml(site: Publisher, post: Post): string[] {
+  return reactionsOf(site, post).map(({ label, url }) => `<p>${escapeHtml(label)} ${linkHtml(url, url)}</p>`);
 }
 
-function underWarning(post: Post, parts: string[]): string {
+function underWarning(site: Publisher, post: Post, parts: string[]): string {
   const html = parts.filter(Boolean).join('\n');
-  const warning = warningOf(post);
+  const warning = warningOf(site, post);
   // A reader that strips <details> still shows the warning first.
   return warning ? `<details><summary>${escapeHtml(warning)}</summary>\n${html}\n</details>` : html;
 }

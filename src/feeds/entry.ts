@@ -1,8 +1,10 @@
+import { type Speaker, stringsWithin } from '../language/strings.ts';
 import { urnFor } from '../model/ids.ts';
 import type { Attachment } from '../model/media.ts';
 import { assetUrlOf } from '../model/paths.ts';
 import type { Post, Target } from '../model/post.ts';
 import type { Publisher } from '../model/site.ts';
+import { targetsOf } from '../model/targets.ts';
 import { encodedUrl, isIri } from './iri.ts';
 
 // What every format says of a post in the same way.
@@ -41,27 +43,31 @@ export function lastChangeOf({ published, updated }: Post): string {
   return updated && updated.utc > published.utc ? updated.utc : published.utc;
 }
 
-export function warningOf(post: Post): string | undefined {
-  return post.contentWarning ? `Content warning: ${post.contentWarning}` : undefined;
+export function warningOf(site: Speaker, post: Post): string | undefined {
+  if (!post.contentWarning) return undefined;
+  const strings = stringsWithin(site, post);
+  return strings.labelled({ label: strings.contentWarning, text: post.contentWarning });
 }
 
 /** Readers show a summary unasked, so a content warning takes its place. */
-export function summaryOf(post: Post): string | undefined {
-  return warningOf(post) ?? (post.summary || undefined);
+export function summaryOf(site: Speaker, post: Post): string | undefined {
+  return warningOf(site, post) ?? (post.summary || undefined);
 }
 
 /** The title, or a stand-in for formats that cannot do without one. */
-export function headlineOf(post: Post): string {
+export function headlineOf(site: Speaker, post: Post): string {
   if (post.title) return post.title;
-  const [reaction] = reactionsOf(post);
+  const [reaction] = reactionsOf(site, post);
   const action = reaction && `${reaction.label} ${reaction.url}`;
-  const kind = post.custom ? 'Post' : post.type.charAt(0).toUpperCase() + post.type.slice(1);
-  return warningOf(post) ?? shorten(post.excerpt || post.photo?.alt || action || `${kind}, ${post.published.day}`);
+  const kind = stringsWithin(site, post)[post.type];
+  return (
+    warningOf(site, post) ?? shorten(post.excerpt || post.photo?.alt || action || `${kind}, ${post.published.day}`)
+  );
 }
 
-export function reactionsOf({ replyTo, repost, likeOf, bookmarkOf }: Post): Reaction[] {
-  const targets = { 'In reply to': replyTo, Reposted: repost, Liked: likeOf, Bookmarked: bookmarkOf };
-  return Object.entries(targets).flatMap(([label, target]) => (target ? [{ label, url: target.url }] : []));
+export function reactionsOf(site: Speaker, post: Post): Reaction[] {
+  const strings = stringsWithin(site, post);
+  return targetsOf(post).map(({ relation, target }) => ({ label: strings[`${relation}Target`], url: target.url }));
 }
 
 export function enclosuresOf(site: Publisher, post: Post): Enclosure[] {

@@ -41,7 +41,7 @@ export function jsonFeedItem(site: Site, post: Post): object {
     url: urlOf(site, post.path),
     external_url: subject && encodedUrl(subject.url),
     title: post.title || undefined,
-    summary: summaryOf(post),
+    summary: summaryOf(site, post),
     content_html: entryHtml(site, post),
     // Readers show this one as a preview, outside the warning.
     image: photo && !post.contentWarning ? assetUrlOf(site, photo.image.full.path) : undefined,

@@ -41,6 +41,18 @@ export function portableSite({
   timezone,
   profile,
   feeds,
-}: Site): PortableSite {
-  return { url, assetsUrl, companionUrl, id, title, lang, timezone, profile, feeds };
+  theme,
+}: PortableSite): PortableSite {
+  return {
+    url,
+    assetsUrl,
+    companionUrl,
+    id,
+    title,
+    lang,
+    timezone,
+    profile,
+    feeds,
+    theme: theme && { strings: theme.strings },
+  };
 }

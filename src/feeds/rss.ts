@@ -79,8 +79,8 @@ function creditElements(site: Site, { author, lang, license }: Post): Extension[
 
 /** Both elements hold HTML. An item must have a title or a description, so the latter is never empty. */
 function textElements(site: Site, post: Post): Extension[] {
-  const html = entryHtml(site, post) || escapeHtml(headlineOf(post));
-  const summary = summaryOf(post);
+  const html = entryHtml(site, post) || escapeHtml(headlineOf(site, post));
+  const summary = summaryOf(site, post);
   if (!summary) return [element('description', html)];
   return [element('description', escapeHtml(summary)), element('content:encoded', html, CONTENT)];
 }

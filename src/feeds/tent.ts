@@ -132,7 +132,7 @@ function envelope(site: Publisher, id: string, published: string, payload: Paylo
 function payloadOf(site: Publisher, post: Post): Payload {
   const { type, title, location, repost, custom, photos } = post;
   const tags = post.tags.map(({ name }) => name);
-  const text = plainTextOf(post);
+  const text = plainTextOf(site, post);
   const payload = (name: string, content: Payload['content']): Payload => ({
     type: tentType(name),
     content: { ...content, location },
@@ -145,7 +145,7 @@ function payloadOf(site: Publisher, post: Post): Payload {
     return payload('repost', {
       entity,
       id,
-      text: post.body.text ? plainTextOf({ ...post, repost: undefined }) : undefined,
+      text: post.body.text ? plainTextOf(site, { ...post, repost: undefined }) : undefined,
     });
   }
   if (type === 'photo') {
@@ -165,17 +165,17 @@ function payloadOf(site: Publisher, post: Post): Payload {
   }
   if (type === 'status' && (text || location) && [...text].length <= LONGEST_STATUS)
     return payload('status', { text, title });
-  const summary = summaryOf(post);
+  const summary = summaryOf(site, post);
   return payload('essay', { title, excerpt: summary && escapeHtml(summary), body: entryHtml(site, post), tags });
 }
 
 /** Tent's text has no links, so each URL is spelled out after its words. */
-function plainTextOf(post: Post): string {
+function plainTextOf(site: Publisher, post: Post): string {
   const letters = [...post.body.text];
   for (const { pos, len, text, url } of post.body.entities.links.toReversed()) {
     if (!url.endsWith(text)) letters.splice(pos + len, 0, ` (${url})`);
   }
-  const reactions = reactionsOf({ ...post, replyTo: post.replyTo?.tent ? undefined : post.replyTo });
+  const reactions = reactionsOf(site, { ...post, replyTo: post.replyTo?.tent ? undefined : post.replyTo });
   return [...reactions.map(({ label, url }) => `${label} ${url}`), letters.join('')].filter(Boolean).join('\n');
 }
 

@@ -1,3 +1,4 @@
+import type { OwnWords } from '../language/wording.ts';
 import type { Body } from './body.ts';
 import type { Image } from './media.ts';
 import type { Change, Json, Post } from './post.ts';
@@ -18,6 +19,8 @@ export interface Publisher {
   /** An IANA name. */
   timezone: string;
   profile: Profile;
+  /** A companion can meet a site that was built without it. */
+  theme?: Pick<ThemeSettings, 'strings'>;
 }
 
 export interface Site extends Publisher {
@@ -57,7 +60,7 @@ export interface ThemeSettings {
   /** Each `href` is a path without the base, or a full URL. */
   nav: { label: string; href: string }[];
   /** The author's own words for the theme, by key. */
-  strings: Record<string, string>;
+  strings: OwnWords;
 }
 
 export interface FeedSettings {

@@ -8,7 +8,7 @@ import { type PluggableList, type Plugin, type Processor, unified } from 'unifie
 import { VFile } from 'vfile';
 import { Fault } from '../model/problem.ts';
 import { makeAccessible } from './accessibility.ts';
-import { decodeFootnoteIds } from './footnotes.ts';
+import { decodeFootnoteIds, translateFootnotes } from './footnotes.ts';
 import { anchorHeadings, anchorsOf } from './headings.ts';
 import { highlightCode } from './highlight.ts';
 import type { Markup, MarkupOptions } from './markup.ts';
@@ -119,6 +119,7 @@ function markupOf(tree: Root, file: VFile): Markup {
   const slots = new Slots();
 
   decodeFootnoteIds(tree);
+  if (file.data.tfm?.footnotes) translateFootnotes(tree, file.data.tfm.footnotes);
   makeAccessible(tree);
   anchorHeadings(tree, slots);
   const anchors = anchorsOf(tree);

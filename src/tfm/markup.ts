@@ -12,6 +12,14 @@ export interface MarkupOptions {
   mentions?: Mention[];
   /** Entity URLs by `@name`. */
   people?: Record<string, string>;
+  /** Default: English. */
+  footnotes?: FootnoteWords;
+}
+
+export interface FootnoteWords {
+  heading: string;
+  /** `{number}` stands for the reference's. */
+  backLink: string;
 }
 
 /**

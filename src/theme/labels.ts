@@ -1,23 +1,16 @@
+import { warningOf } from '../feeds/entry.ts';
+import { type Speaker, stringsWithin } from '../language/strings.ts';
 import type { Post, Target } from '../model/post.ts';
-import { strings } from './strings.ts';
+import { type Relation, targetsOf } from '../model/targets.ts';
 
-export type Relation = 'reply' | 'repost' | 'like' | 'bookmark';
 /** What a post is to a reader: a status that likes something is a like. */
 export type Kind = Post['type'] | Relation;
+
+export const FEED_FORMATS = { atom: 'Atom', rss: 'RSS', json: 'JSON Feed' };
 
 /** In characters. */
 const LONGEST_LABEL = 72;
 const characters = new Intl.Segmenter('en', { granularity: 'grapheme' });
-
-export function targetsOf(post: Post): { relation: Relation; target: Target }[] {
-  const targets: [Relation, Target | undefined][] = [
-    ['reply', post.replyTo],
-    ['repost', post.repost],
-    ['like', post.likeOf],
-    ['bookmark', post.bookmarkOf],
-  ];
-  return targets.flatMap(([relation, target]) => (target ? [{ relation, target }] : []));
-}
 
 export function kindOf(post: Post): Kind {
   if (post.type !== 'status' && post.type !== 'essay') return post.type;
@@ -25,17 +18,17 @@ export function kindOf(post: Post): Kind {
 }
 
 /** A line of text that names a post, titled or not. It never gives away what a content warning hides. */
-export function labelOf(post: Post): string {
+export function labelOf(site: Speaker, post: Post): string {
   if (post.title) return post.title;
+  const strings = stringsWithin(site, post);
   const [first] = targetsOf(post);
-  const targetLabel = first && `${strings.targets[first.relation]} ${addressOf(first.target).host}`;
-  return shortened(descriptionOf(post) || targetLabel || strings.kinds[post.type]);
+  const targetLabel = first && `${strings[`${first.relation}Target`]} ${addressOf(first.target).host}`;
+  return shortened(descriptionOf(site, post) || targetLabel || strings[post.type]);
 }
 
 /** May be empty. */
-export function descriptionOf(post: Post): string {
-  if (post.contentWarning) return `${strings.contentWarning}: ${post.contentWarning}`;
-  return post.excerpt || post.photo?.alt || '';
+export function descriptionOf(site: Speaker, post: Post): string {
+  return warningOf(site, post) ?? (post.excerpt || post.photo?.alt || '');
 }
 
 /** A URL as people say it: `example.org` and `/notes/1`. */

@@ -8,6 +8,8 @@ export interface Locale {
   shortDay(moment: Moment): string;
   /** `Dec 31` */
   dayOfYear(moment: Moment): string;
+  /** `2012`, in the language's own digits. */
+  year(year: string): string;
   fileSize(bytes: number): string;
 }
 
@@ -27,6 +29,11 @@ export function languageAttributes(site: { lang: string }, { lang }: { lang: str
   return lang === site.lang ? {} : { lang, dir: localeOf(lang).direction };
 }
 
+/** The attributes for the theme's own words, where they stand inside such a text. */
+export function interfaceAttributes(site: { lang: string }, text: { lang: string }): Record<string, string> {
+  return languageAttributes(text, site);
+}
+
 function createLocale(lang: string): Locale {
   // Without a second choice, a language that Intl lacks would fall back on the machine's.
   const choices = [lang, 'en'];
@@ -36,14 +43,16 @@ function createLocale(lang: string): Locale {
     return (moment) => format.format(new Date(`${moment.day}T00:00:00Z`));
   }
 
+  const digits = new Intl.NumberFormat(choices, { useGrouping: false });
   const kilobytes = new Intl.NumberFormat(choices, { style: 'unit', unit: 'kilobyte', maximumFractionDigits: 0 });
   const megabytes = new Intl.NumberFormat(choices, { style: 'unit', unit: 'megabyte', maximumFractionDigits: 1 });
 
   return {
     direction: RIGHT_TO_LEFT_SCRIPTS.has(new Intl.Locale(lang).maximize().script ?? '') ? 'rtl' : 'ltr',
     longDay: dayFormat({ dateStyle: 'long' }),
-    shortDay: dayFormat({ dateStyle: 'medium' }),
+    shortDay: dayFormat({ year: 'numeric', month: 'short', day: 'numeric' }),
     dayOfYear: dayFormat({ month: 'short', day: 'numeric' }),
+    year: (year) => digits.format(Number(year)),
     fileSize: (bytes) => (bytes < 1e6 ? kilobytes.format(Math.ceil(bytes / 1e3)) : megabytes.format(bytes / 1e6)),
   };
 }

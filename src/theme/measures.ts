@@ -1,5 +1,5 @@
+import type { Strings } from '../language/strings.ts';
 import type { Image, Shot } from '../model/media.ts';
-import { strings } from './strings.ts';
 
 /** `35 mm · ƒ/2.8 · 1/250 s · ISO 200`, less what is not known. */
 export function exposureOf({ focalLength, fNumber, exposureTime, iso }: Shot): string {
@@ -13,10 +13,9 @@ export function exposureOf({ focalLength, fNumber, exposureTime, iso }: Shot): s
 }
 
 /** `51.4779° N, 0.0015° W` */
-export function coordinatesOf(latitude: number, longitude: number): string {
-  const { north, south, east, west } = strings.compass;
-  const degrees = (angle: number) => `${rounded(Math.abs(angle), 4)}°`;
-  return `${degrees(latitude)} ${latitude < 0 ? south : north}, ${degrees(longitude)} ${longitude < 0 ? west : east}`;
+export function coordinatesOf({ north, south, east, west }: Strings, latitude: number, longitude: number): string {
+  const degrees = (angle: number) => ({ degrees: `${rounded(Math.abs(angle), 4)}°` });
+  return `${(latitude < 0 ? south : north)(degrees(latitude))}, ${(longitude < 0 ? west : east)(degrees(longitude))}`;
 }
 
 /** Width over height. */

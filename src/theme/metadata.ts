@@ -1,8 +1,8 @@
+import { stringsOf } from '../language/strings.ts';
 import { type FeedPaths, feedPaths } from '../model/paths.ts';
 import type { Photo, Post } from '../model/post.ts';
 import type { Site } from '../model/site.ts';
 import { descriptionOf, labelOf } from './labels.ts';
-import { strings } from './strings.ts';
 import type { View } from './views.ts';
 
 /** What a page tells browsers, search engines and link previews about itself. */
@@ -17,11 +17,15 @@ export interface Metadata {
 }
 
 export function metadataOf(site: Site, view: View): Metadata {
+  const strings = stringsOf(site);
   const { bio, cover } = site.profile;
   const title = titleOf(site, view);
   const siteFeeds = { title: site.title, paths: feedPaths(site, '/') };
   const common: Metadata = {
-    title: 'pageNumber' in view && view.pageNumber > 1 ? `${title} · ${strings.pageNumber(view.pageNumber)}` : title,
+    title:
+      'pageNumber' in view && view.pageNumber > 1
+        ? `${title} · ${strings.pageNumber({ number: view.pageNumber })}`
+        : title,
     description: bio.text.replace(/\s+/g, ' ').trim(),
     banner: cover && { image: cover, alt: '' },
     indexed: view.kind !== 'not-found',
@@ -32,7 +36,7 @@ export function metadataOf(site: Site, view: View): Metadata {
     case 'post':
       return {
         ...common,
-        description: descriptionOf(view.post),
+        description: descriptionOf(site, view.post),
         banner: pictureOf(view.post) ?? common.banner,
         indexed: isPublic(view.post),
       };
@@ -56,23 +60,24 @@ export function metadataOf(site: Site, view: View): Metadata {
 }
 
 function titleOf(site: Site, view: View): string {
+  const strings = stringsOf(site);
   switch (view.kind) {
     case 'home':
       return site.title;
     case 'post':
-      return labelOf(view.post);
+      return labelOf(site, view.post);
     case 'page':
       return view.page.title;
     case 'tag':
-      return strings.tagged(view.tag.name);
+      return strings.tagged({ name: view.tag.name });
     case 'filter':
       return view.name;
     case 'type':
-      return strings.types[view.type];
+      return strings[`${view.type}List`];
     case 'not-found':
       return strings.notFound;
     default:
-      return strings.sections[view.kind];
+      return strings[view.kind];
   }
 }
 

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { stringsOf } from '../../src/language/strings.ts';
 import { addressOf, labelOf } from '../../src/theme/labels.ts';
 import { coordinatesOf, exposureOf } from '../../src/theme/measures.ts';
 
@@ -10,7 +11,7 @@ test.each([
   [{ excerpt: '', photo: { alt: 'A lake' } }, 'A lake'],
   [{ excerpt: '' }, 'Status'],
 ])('an untitled post gets a label (%#)', (post, label) => {
-  expect(labelOf({ type: 'status', ...post })).toBe(label);
+  expect(labelOf({ lang: 'en' }, { type: 'status', ...post })).toBe(label);
 });
 
 test.each([
@@ -31,6 +32,7 @@ test.each([
 });
 
 test('coordinates name their hemispheres', () => {
-  expect(coordinatesOf(-33.856784, 151.215297)).toBe('33.8568° S, 151.2153° E');
-  expect(coordinatesOf(51.4779, -0.0015)).toBe('51.4779° N, 0.0015° W');
+  const english = stringsOf({ lang: 'en' });
+  expect(coordinatesOf(english, -33.856784, 151.215297)).toBe('33.8568° S, 151.2153° E');
+  expect(coordinatesOf(english, 51.4779, -0.0015)).toBe('51.4779° N, 0.0015° W');
 });

@@ -157,7 +157,8 @@ test.each([
   );
   for (const file of pagesOf(site)) {
     const page = pageAt(site, file);
-    expect(page.all('script'), file).toEqual([]);
+    // Only an album has a script: its viewer's, inline.
+    expect(page.propertiesOf('script'), file).toEqual(page.html.includes('data-place=') ? [{ type: 'module' }] : []);
     expect(page.propertiesOf('img').filter((image) => !image.src.startsWith('/media/'))).toEqual([]);
   }
   const essay = pageAt(site, '/posts/essay/');

@@ -1,7 +1,7 @@
 import { Hono } from 'hono';
+import { stringsOf } from '../../language/strings.ts';
 import { activityPubUrl, actorUrl, ownServerUrl } from '../../model/companion.ts';
 import { labelOf } from '../../theme/labels.ts';
-import { strings } from '../../theme/strings.ts';
 import { type Core, requireSite } from '../core/core.ts';
 import { formOf } from '../core/form.ts';
 import { isLiving } from '../core/posts.ts';
@@ -9,8 +9,6 @@ import { OwnServers } from './own-server.ts';
 import { noticePage, readerPage } from './page.ts';
 import { publicResponses } from './public.ts';
 import { threadOf } from './thread.ts';
-
-const NO_POST = 'There is no such post. If it is new, try again in a few minutes.';
 
 /** What a site's readers ask of the companion. */
 export function responseRoutes(core: Core): Hono {
@@ -26,32 +24,34 @@ export function responseRoutes(core: Core): Hono {
 
   routes.get('/responses/:name', async (c) => {
     const site = await requireSite(core);
+    const strings = stringsOf(site);
     const name = c.req.param('name');
     const isJson = name.endsWith('.json');
     const record = await core.posts.byKey(name.replace(/\.json$/, ''));
     if (!isLiving(record)) {
       return isJson
-        ? c.json({ error: NO_POST }, 404)
-        : noticePage(site, { title: strings.notFound, text: NO_POST, status: 404 });
+        ? c.json({ error: strings.noSuchPost }, 404)
+        : noticePage(site, { title: strings.notFound, text: strings.noSuchPost, status: 404 });
     }
     const responses = publicResponses(await core.responses.approvedFor(record.id));
     if (isJson) return c.json(responses);
-    const title = strings.responsesTo(labelOf(record.post));
+    const title = strings.responsesTo({ title: labelOf(site, record.post) });
     return readerPage(site, { title, content: threadOf(site, responses), postUrl: record.url });
   });
 
   // Only by POST, so that no link to the companion can lead to a stranger's page.
   routes.post(ownServerUrl('/'), async (c) => {
     const site = await requireSite(core);
+    const strings = stringsOf(site);
     const form = await formOf(c.req);
     const record = form.post ? await core.posts.byId(form.post) : undefined;
     if (form.post && !isLiving(record))
-      return noticePage(site, { title: strings.notFound, text: NO_POST, status: 404 });
+      return noticePage(site, { title: strings.notFound, text: strings.noSuchPost, status: 404 });
 
     const account = ownServers.accountOf(form.account ?? '');
     if (!account) {
-      const text = `Write your account with its server, as in ${strings.exampleAccount}.`;
-      return noticePage(site, { title: 'That is not an account', text, postUrl: record?.url, status: 400 });
+      const text = strings.accountHelp({ example: strings.exampleAccount });
+      return noticePage(site, { title: strings.notAnAccount, text, postUrl: record?.url, status: 400 });
     }
     const uri = isLiving(record) ? activityPubUrl(core.url, record.post) : actorUrl(core.url);
     return c.redirect(await ownServers.pageFor(account, uri), 303);

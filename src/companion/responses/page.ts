@@ -1,7 +1,7 @@
 import { html, raw } from 'hono/html';
 import type { PortableSite } from '../../feeds/portable.ts';
+import { stringsOf } from '../../language/strings.ts';
 import { localeOf } from '../../theme/locale.ts';
-import { strings } from '../../theme/strings.ts';
 import { stylesOf } from '../../theme/styles.ts';
 
 export type Markup = ReturnType<typeof html>;
@@ -25,6 +25,7 @@ let styles: Promise<string> | undefined;
 /** A page for the site's readers, in the theme's colours. It loads nothing. */
 export async function readerPage(site: PortableSite, { title, content, postUrl, status }: Page): Promise<Response> {
   styles ??= stylesOf(['variables', 'base', 'responses', 'companion']);
+  const strings = stringsOf(site);
   const page = await html`<!doctype html>
 <html lang="${site.lang}" dir="${localeOf(site.lang).direction}">
 <head>

@@ -1,7 +1,7 @@
 import { html, raw } from 'hono/html';
 import type { PortableSite } from '../../feeds/portable.ts';
+import { type Strings, stringsOf } from '../../language/strings.ts';
 import { compareText } from '../../model/post.ts';
-import { strings } from '../../theme/strings.ts';
 import type { Person } from '../core/contacts.ts';
 import { laneOf } from '../core/jobs.ts';
 import { type Branch, branchesOf } from './branches.ts';
@@ -13,8 +13,16 @@ const MOST_NAMES = 50;
 const characters = new Intl.Segmenter('en', { granularity: 'grapheme' });
 
 /** The only markup of a thread: the theme's script lifts it out of the companion's page. */
-export function threadOf({ lang, timezone }: PortableSite, responses: PublicResponses): Markup {
-  const days = new Intl.DateTimeFormat([lang, 'en'], { dateStyle: 'medium', calendar: 'gregory', timeZone: timezone });
+export function threadOf(site: PortableSite, responses: PublicResponses): Markup {
+  const { lang, timezone } = site;
+  const strings = stringsOf(site);
+  const days = new Intl.DateTimeFormat([lang, 'en'], {
+    year: 'numeric',
+    month: 'short',
+    day: 'numeric',
+    calendar: 'gregory',
+    timeZone: timezone,
+  });
   const mentions = new Set(responses.mentions);
 
   function listOf(branches: Branch[]): Markup | false {
@@ -32,16 +40,16 @@ export function threadOf({ lang, timezone }: PortableSite, responses: PublicResp
         ${mentions.has(response) && html`<span>${strings.mentionedThis}</span>`}
         <a href="${url}" rel="${STRANGERS_LINK}"><time datetime="${published}">${days.format(new Date(published))}</time></a>
       </header>
-      ${wordsOf(response)}
+      ${wordsOf(strings, response)}
     </article>`;
   }
 
   const written = [...responses.replies, ...mentions].sort((a, b) => compareText(a.published, b.published));
-  const parts = [tallyOf(responses), listOf(branchesOf(written))].filter(Boolean);
+  const parts = [tallyOf(strings, responses), listOf(branchesOf(written))].filter(Boolean);
   return html`<div class="response-thread">${parts.length > 0 ? parts : html`<p>${strings.noResponses}</p>`}</div>`;
 }
 
-function wordsOf({ title, url, html: sanitized, contentWarning }: PublicResponse): Markup {
+function wordsOf(strings: Strings, { title, url, html: sanitized, contentWarning }: PublicResponse): Markup {
   const heading = title && html`<p><a href="${url}" rel="${STRANGERS_LINK}"><b>${title}</b></a></p>`;
   const words = html`<div class="response-words" dir="auto">${heading}${raw(sanitized)}</div>`;
   if (!contentWarning) return words;
@@ -50,28 +58,28 @@ function wordsOf({ title, url, html: sanitized, contentWarning }: PublicResponse
   </details>`;
 }
 
-function tallyOf({ likes, reposts }: PublicResponses): Markup | false {
+function tallyOf(strings: Strings, { likes, reposts }: PublicResponses): Markup | false {
   const plain = likes.filter(({ emoji }) => !emoji);
   const reactions = [...Map.groupBy(likes, ({ emoji }) => emoji)].filter(([emoji]) => emoji);
   const groups = [
-    { label: strings.likeCount(plain.length), members: plain },
+    { label: strings.likeCount({ count: plain.length }), members: plain },
     ...reactions.map(([emoji, members]) => ({ label: `${emoji} ${members.length}`, members })),
-    { label: strings.repostCount(reposts.length), members: reposts },
+    { label: strings.repostCount({ count: reposts.length }), members: reposts },
   ].filter(({ members }) => members.length > 0);
   if (groups.length === 0) return false;
 
   return html`<details class="response-tally">
     <summary>${groups.map(({ label }) => html`<span>${label}</span> `)}<small>${strings.who}</small></summary>
-    <dl>${groups.map(({ label, members }) => html`<dt>${label}</dt><dd>${namesOf(members)}</dd>`)}</dl>
+    <dl>${groups.map(({ label, members }) => html`<dt>${label}</dt><dd>${namesOf(strings, members)}</dd>`)}</dl>
   </details>`;
 }
 
-function namesOf(members: PublicResponse[]): Markup {
+function namesOf(strings: Strings, members: PublicResponse[]): Markup {
   const names = members.slice(0, MOST_NAMES).map(({ author }, index) => {
     const link = html`<a href="${author.url}" title="${addressOf(author)}" rel="${STRANGERS_LINK}"><bdi>${author.name}</bdi></a>`;
     return html`${index > 0 && ', '}${link}`;
   });
-  return html`${names} ${members.length > MOST_NAMES && strings.andMore(members.length - MOST_NAMES)}`;
+  return html`${names} ${members.length > MOST_NAMES && strings.andMore({ count: members.length - MOST_NAMES })}`;
 }
 
 /** Anybody can take any name, so what their protocol has proved stands beside it. */

@@ -1,0 +1,102 @@
+import { describe, expect, test } from 'vitest';
+import { LANGUAGES, stringsOf, stringsWithin } from '../../src/language/strings.ts';
+import { placeholdersOf } from '../../src/language/wording.ts';
+import { startBlog } from '../support/companion.js';
+import { buildSite, post, siteWith } from '../support/sites.js';
+import { pageAt } from './pages.js';
+
+const { en, ...translations } = LANGUAGES;
+
+describe.each(Object.entries(translations))('%s', (lang, words) => {
+  test('has every key, with the same placeholders', () => {
+    const shapeOf = (all) =>
+      Object.entries(all).map(([key, wording]) => [key, typeof wording, placeholdersOf(wording).sort()]);
+    expect(shapeOf(words)).toEqual(shapeOf(en));
+  });
+
+  test('has only plural forms that the language has', () => {
+    const forms = Object.values(words).flatMap((wording) => (typeof wording === 'string' ? [] : Object.keys(wording)));
+    expect(new Intl.PluralRules(lang).resolvedOptions().pluralCategories).toEqual(expect.arrayContaining(forms));
+  });
+
+  test('is not English in disguise', () => {
+    expect(Object.keys(en).filter((key) => words[key] === en[key]).length).toBeLessThan(20);
+  });
+});
+
+test.each([
+  ['en', 1, '1 post'],
+  ['de-AT', 2, '2 Beiträge'],
+  ['ru', 21, '21 запись'],
+  ['ru', 3, '3 записи'],
+  ['ru', 11, '11 записей'],
+  ['ar', 2, 'منشوران'],
+  ['ar-EG', 3, '٣ منشورات'],
+  ['uk', 21, '21 posts'],
+])('%s counts %i', (lang, count, text) => {
+  expect(stringsOf({ lang }).postCount({ count })).toBe(text);
+});
+
+test('a value is never read as a placeholder or a pattern', () => {
+  expect(stringsOf({ lang: 'en' }).labelled({ label: '{text}', text: '$&' })).toBe('{text}: $&');
+});
+
+test('words inside a text follow its language if it is shipped, or else the site', () => {
+  const site = { lang: 'de', theme: { strings: { footnotes: 'Anmerkungen' } } };
+  const headings = ['de-CH', 'es', 'fi'].map((lang) => stringsWithin(site, { lang }).footnotes);
+  expect(headings).toEqual(['Anmerkungen', 'Notas al pie', 'Anmerkungen']);
+});
+
+const FILES = {
+  'content/posts/a.md': post({ title: 'A', date: '2024-03-01', tags: ['x'] }, 'Eins[^1] zwei[^1]\n\n[^1]: Drei'),
+  'content/posts/b.md': post({ date: '2024-03-02', reply_to: 'https://x.example/1', content_warning: 'Ende' }),
+  'content/posts/c.md': post({ title: 'ج', date: '2024-03-03', lang: 'ar', license: 'CC0' }, 'نص[^1]\n\n[^1]: حاشية'),
+};
+
+test('pages, dates, footnotes and feeds follow `lang`, and a post in another language is marked', async () => {
+  const site = await buildSite(FILES, { lang: 'de' });
+  const page = pageAt(site, '/posts/a/');
+  expect(page.texts('a')).toContain('Archiv');
+  expect(page.texts('time')).toEqual(['1. März 2024']);
+  expect(page.texts('h2')).toEqual(['Fußnoten']);
+  expect(page.html).toContain('aria-label="Zurück zu Verweis 1-2"');
+  for (const words of ['Antwort auf', 'Inhaltswarnung: Ende', 'Fußnoten']) {
+    expect(site.read(site.model.feeds.json)).toContain(words);
+  }
+
+  const arabic = pageAt(site, '/posts/c/');
+  expect(arabic.propertiesOf('h1')).toMatchObject([{ lang: 'ar', dir: 'rtl' }]);
+  expect(arabic.texts('h2')).toEqual(['الحواشي']);
+  expect(arabic.propertiesOf('dl')).toMatchObject([{ lang: 'de', dir: 'ltr' }]);
+});
+
+test('a site brings a language of its own, as text and never as HTML', async () => {
+  const strings = {
+    archive: 'Archiwum',
+    replyTarget: '<Do>',
+    postCount: { one: 'Jeden wpis', other: '{count} wpisu' },
+  };
+  const site = await buildSite(FILES, { lang: 'pl', theme: { strings } });
+  const page = pageAt(site, '/tags/');
+  expect(page.texts('a')).toEqual(expect.arrayContaining(['Archiwum', 'Tags']));
+  expect(page.texts('small')).toEqual(['Jeden wpis']);
+  expect(site.read(site.model.feeds.json)).toContain('<p>&lt;Do&gt; ');
+});
+
+test.each([
+  [{ archiv: 'x' }, '`theme.strings.archiv` is not a known key'],
+  [{ pageNumber: 'Seite {n}' }, '`theme.strings.pageNumber` must have no placeholder but {number}'],
+  [{ postCount: { one: 'x' } }, '`theme.strings.postCount.other` is missing'],
+  [{ close: ' ' }, '`theme.strings.close` must not be empty'],
+])('%j is refused', async (strings, message) => {
+  const site = siteWith({}, { theme: { strings } });
+  expect(await site.tryBuild()).toBeUndefined();
+  expect(site.messages).toContain(message);
+});
+
+test("the companion's pages speak the site's language and its own words", async () => {
+  const blog = await startBlog({ files: FILES, config: { lang: 'he', theme: { strings: { noResponses: 'שקט' } } } });
+  const { id } = blog.site.model.posts.at(-1);
+  const html = await (await fetch(`${blog.site.model.companionUrl}responses/${id}`)).text();
+  for (const part of ['dir="rtl"', 'תגובות על „A”', 'שקט', 'חזרה לפוסט']) expect(html).toContain(part);
+});
