@@ -31,28 +31,8 @@ export function postFrom({ text, html, entities, tentpost: { images, photos, ...
   return { ...rest, file: '', extra: {}, aliases: [], draft: false, body, photos: photos.map(postFrom) };
 }
 
-export function portableSite({
-  url,
-  assetsUrl,
-  companionUrl,
-  id,
-  title,
-  lang,
-  timezone,
-  profile,
-  feeds,
-  theme,
-}: PortableSite): PortableSite {
-  return {
-    url,
-    assetsUrl,
-    companionUrl,
-    id,
-    title,
-    lang,
-    timezone,
-    profile,
-    feeds,
-    theme: theme && { strings: theme.strings },
-  };
+export function portableSite(site: PortableSite): PortableSite {
+  const { url, assetsUrl, companionUrl, id, title, lang, timezone, profile, feeds } = site;
+  const theme = site.theme && { strings: site.theme.strings };
+  return { url, assetsUrl, companionUrl, id, title, lang, timezone, profile, feeds, theme };
 }
