@@ -1,6 +1,10 @@
 import { parse as parseToml, stringify as stringifyToml } from 'smol-toml';
 import { isMap, isScalar, parseDocument, stringify } from 'yaml';
 import { splitFrontMatter } from '../content/front-matter.ts';
+import { isDateLike, TAXONOMIES } from '../content/habits.ts';
+import { type Data, isGroup, JOINED, SYNONYMS, usualSpelling } from '../content/keys.ts';
+import { TOML_TEXT } from '../content/toml.ts';
+import { YAML_OPTIONS } from '../content/yaml.ts';
 import { postFile } from './post-file.ts';
 
 /**
@@ -8,7 +12,7 @@ import { postFile } from './post-file.ts';
  * Only the lines of those keys change: the rest of the front matter, and its comments, stay to the letter.
  */
 export function rewrite(text: string, changes: Record<string, unknown>, newBody?: string): string {
-  const { data, body, bodyOffset } = splitFrontMatter(text);
+  const { data, written, body, bodyOffset } = splitFrontMatter(text);
   const wanted = Object.entries(changes).filter(
     ([key, value]) => value !== undefined && JSON.stringify(value) !== JSON.stringify(data[key] ?? null),
   );
@@ -18,15 +22,41 @@ export function rewrite(text: string, changes: Record<string, unknown>, newBody?
 
   const lines = text.split('\n').slice(0, bodyOffset);
   const opening = lines.findIndex((line) => line.trim() !== '') + 1;
-  const set = /^\+\+\+\s*$|toml/i.test(lines[opening - 1] ?? '') ? setInToml : setInYaml;
-  const head = wanted.reduce((current, [key, value]) => set(current, key, value), lines.slice(opening, -1));
+  const set = /^\s*\+\+\+\s*$|toml/i.test(lines[opening - 1] ?? '') ? setInToml : setInYaml;
+  const edits = wanted.flatMap(([key, value]) => editsFor(key, value, written));
+  const head = edits.reduce((current, [key, value]) => set(current, key, value), lines.slice(opening, -1));
   const rest = newBody === undefined ? body : newBody && `\n${newBody}\n`;
   return [...lines.slice(0, opening), ...head, lines.at(-1), rest].join('\n');
 }
 
+/** Sets a key under the name that the file has for it, and removes whatever else would stand in for it or join it. */
+function editsFor(key: string, value: unknown, written: Data): [key: string, value: unknown][] {
+  const spelled = (names: string[]): string[] =>
+    names.flatMap((name) => Object.keys(written).filter((one) => usualSpelling(one) === name));
+  const published = Object.groupBy(spelled(['published']), (one) => (isDateLike(written[one]) ? 'date' : 'draft'));
+
+  const [name = key, ...twins] = [
+    ...spelled([key, ...(SYNONYMS[key] ?? [])]),
+    ...((key === 'date' && published.date) || []),
+  ];
+  const others = [...twins, ...spelled(JOINED[key] ?? []), ...((key === 'draft' && published.draft) || [])];
+  const groups = key === 'tags' ? spelled(['taxonomies']) : [];
+  return [
+    [name, value],
+    ...others.map((other): [string, null] => [other, null]),
+    ...groups.map((group): [string, unknown] => [group, withoutTags(written[group])]),
+  ];
+}
+
+function withoutTags(taxonomies: unknown): unknown {
+  if (!isGroup(taxonomies)) return taxonomies;
+  const rest = Object.entries(taxonomies).filter(([name]) => !TAXONOMIES.includes(name));
+  return rest.length > 0 ? Object.fromEntries(rest) : null;
+}
+
 function setInYaml(head: string[], key: string, value: unknown): string[] {
   const source = head.join('\n');
-  const document = parseDocument(source);
+  const document = parseDocument(source, YAML_OPTIONS);
   const map = isMap(document.contents) ? document.contents : undefined;
   if (map?.flow) {
     if (value === null) document.delete(key);
@@ -64,24 +94,24 @@ function setInToml(head: string[], key: string, value: unknown): string[] {
   return kept.toSpliced(place, 0, lines).flat();
 }
 
-/** Each statement with the top-level key that it belongs to. One ends where its lines so far can be parsed. */
+/** Each statement with the top-level key that it belongs to. One ends with a line that leaves nothing open. */
 function tomlStatements(head: string[]): { lines: string[]; key?: string; isTable: boolean }[] {
+  const source = `${head.join('\n')}\n`;
   const statements = [];
-  let lines: string[] = [];
+  let [start, depth] = [0, 0];
   let table: string | undefined;
-  for (const line of head) {
-    lines.push(line);
-    try {
-      const [key] = Object.keys(parseToml(lines.join('\n')));
-      const isTable = /^\s*\[/.test(lines[0] ?? '');
-      if (isTable) table = key;
-      statements.push({ lines, key: key && (table ?? key), isTable });
-      lines = [];
-    } catch {
-      // A string or a list goes on in the next line.
-    }
+  for (const { 0: token, index } of source.matchAll(new RegExp(`${TOML_TEXT.source}|[[\\]{}\\n]`, 'g'))) {
+    if (token === '[' || token === '{') depth += 1;
+    if (token === ']' || token === '}') depth -= 1;
+    if (token !== '\n' || depth > 0) continue;
+    const statement = source.slice(start, index);
+    const [key] = Object.keys(parseToml(statement, { integersAsBigInt: 'asNeeded' }));
+    const isTable = statement.trimStart().startsWith('[');
+    if (isTable) table = key;
+    statements.push({ lines: statement.split('\n'), key: key && (table ?? key), isTable });
+    start = index + 1;
   }
-  return statements;
+  return head.length > 0 ? statements : [];
 }
 
 /** The comment that ends a line. A `#` in a string starts none. */

@@ -3,7 +3,7 @@ import type { Config } from '../config/schema.ts';
 import { isWebUrl } from '../config/values.ts';
 import { dateAt, formatDate } from '../content/dates.ts';
 import { splitFrontMatter } from '../content/front-matter.ts';
-import { PROFILE_PATH } from '../content/roles.ts';
+import { isInDrafts, PROFILE_PATH } from '../content/roles.ts';
 import type { Post } from '../model/post.ts';
 import { type FileSource, type PostInput, type ProfileInput, Refusal } from './input.ts';
 import { markdownOf, picturesIn } from './markdown.ts';
@@ -60,6 +60,9 @@ export async function writeNew(id: string, input: PostInput, desk: Desk): Promis
 
 export async function writeEdit(id: string, input: PostInput, desk: Desk): Promise<void> {
   const { file, type } = await ownPost(id, desk);
+  if (input.draft === false && isInDrafts(file)) {
+    throw new Refusal(409, `${file} is a draft for as long as it lies in _drafts/.`, 'Move the file out of there.');
+  }
   const text = desk.workspace.read(file);
   const isStillAlbum = type === 'album' && input.photos?.length;
   const { front, body } = await contentsOf(isStillAlbum ? { ...input, type: 'album' } : input, file, desk);
@@ -67,8 +70,6 @@ export async function writeEdit(id: string, input: PostInput, desk: Desk): Promi
   // A type that was spelled out may no longer fit the pictures, and an `updated` that was would hide this edit.
   if (input.photos !== undefined && ['status', 'essay', 'photo', 'album'].includes(String(data.type)))
     front.type ??= null;
-  // Without a `summary`, a `description` would stand in for it.
-  if (front.summary === null) front.description = null;
   const edited = rewrite(text, { ...front, slug: input.slug ? nameFrom(input.slug) || undefined : input.slug }, body);
   const now = data.updated && edited !== text ? formatDate(dateAt(Date.now(), desk.config.timezone)) : undefined;
   desk.workspace.write(file, rewrite(edited, { updated: now }));

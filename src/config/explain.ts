@@ -71,7 +71,7 @@ function demandOf(issue: z.core.$ZodIssue): string {
   }
 }
 
-function nameOf(path: PropertyKey[]): string {
+export function nameOf(path: PropertyKey[]): string {
   const name = path.map((key) => (typeof key === 'number' ? `[${key}]` : `.${String(key)}`)).join('');
   return path.length > 0 ? `\`${name.slice(1)}\`` : 'The value';
 }

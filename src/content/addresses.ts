@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
 import { decodePath, encodePath, hrefOf } from '../model/paths.ts';
-import type { Folder } from './folder.ts';
+import { type Folder, looseName } from './folder.ts';
 
 export function hasScheme(url: string): boolean {
   return /^[a-z][a-z\d+.-]*:/i.test(url);
@@ -17,11 +17,13 @@ export class Addresses {
   readonly #base: string;
   readonly #pages: Map<string, string>;
   readonly #known: Set<string>;
+  readonly #byLooseName: Map<string, string[]>;
 
   /** `pages` holds each published file's site path by its path under `content/`. */
   constructor(siteUrl: string, pages: Map<string, string>, publicFolder: Folder) {
     this.#base = decodePath(hrefOf({ url: siteUrl }, '/'));
     this.#pages = pages;
+    this.#byLooseName = Map.groupBy(pages.keys(), looseName);
     this.#known = new Set([...pages.values(), ...publicFolder.keys().map((path) => `/${path}`)].map(withoutEndSlash));
   }
 
@@ -30,11 +32,14 @@ export class Addresses {
     // Zola starts a path at content/ with `@/`.
     const decoded = decodePath(name).normalize('NFC').replace(/^@\//, '/');
     const starts = decoded.startsWith('/') ? ['content', '.'] : [posix.dirname(`content/${from}`)];
-    return starts
+    const files = starts
       .flatMap((start) => ['', 'index.md', 'index.markdown'].map((index) => posix.join(start, decoded, index)))
       .filter((path) => path.startsWith('content/'))
-      .map((path) => this.#pages.get(path.slice('content/'.length)))
-      .find(Boolean);
+      .map((path) => path.slice('content/'.length));
+    const exact = files.find((file) => this.#pages.has(file));
+    const matches = exact ? [exact] : files.flatMap((file) => this.#byLooseName.get(looseName(file)) ?? []);
+    const [only, rival] = matches;
+    return only && !rival ? this.#pages.get(only) : undefined;
   }
 
   /** An author may start a link at the site's root or at the host's. Either way the base must appear once. */

@@ -1,35 +1,15 @@
 import { type Moment, utcOf } from '../model/post.ts';
+import { readDate, type WrittenDate } from './written-date.ts';
 
-/** A date as written, before the site's time zone is known. */
-export interface WrittenDate {
-  /** The clock on the author's wall, in milliseconds as if it showed UTC. */
-  wall: number;
-  /** Milliseconds ahead of UTC, if the author said. */
-  offset?: number;
-}
+export type { WrittenDate };
 
 const MINUTE = 60_000;
 const DAY = 86_400_000;
 
-const DATE = /(?<year>\d{4})-(?<month>\d\d?)-(?<day>\d\d?)/;
-const TIME = /(?:t|\s+)(?<hour>\d\d?):(?<minute>\d\d)(?::(?<second>\d\d)(?:\.\d+)?)?/;
-const ZONE = /\s*(?:(?<utc>z|utc|gmt)|(?<sign>[+-])(?<hours>[01]?\d)(?::?(?<minutes>[0-5]\d))?)/;
-const WRITTEN = new RegExp(`^${DATE.source}(?:${TIME.source}(?:${ZONE.source})?)?$`, 'i');
-
-/** Undefined for what is no date, or names a day or an hour that does not exist. */
+/** Undefined for what is no date, could be two, or names a day or an hour that does not exist. */
 export function parseDate(text: string): WrittenDate | undefined {
-  const parts = WRITTEN.exec(text.trim())?.groups;
-  if (!parts) return undefined;
-  const [month, day, hour, minute, second] = ['month', 'day', 'hour', 'minute', 'second'].map((name) =>
-    (parts[name] ?? '').padStart(2, '0'),
-  );
-  const iso = `${parts.year}-${month}-${day}T${hour}:${minute}:${second}Z`;
-  const wall = Date.parse(iso);
-  // JavaScript reads 30 February as 1 March. The years at either end are other tools' stand-ins for "no date".
-  if (Number.isNaN(wall) || utcOf(wall) !== iso || /^(0|9999)/.test(iso)) return undefined;
-  if (!parts.sign) return parts.utc ? { wall, offset: 0 } : { wall };
-  const offset = (Number(parts.hours) * 60 + Number(parts.minutes ?? 0)) * MINUTE;
-  return { wall, offset: parts.sign === '-' ? -offset : offset };
+  const date = readDate(text);
+  return typeof date === 'string' ? undefined : date;
 }
 
 export function momentOf({ wall, offset }: WrittenDate, timezone: string): Moment {

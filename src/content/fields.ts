@@ -3,10 +3,12 @@ import { entity, isWebUrl, languageTag, sitePath, webUrl } from '../config/value
 import { POST_TYPES, type PostType, type Target } from '../model/post.ts';
 import { hasVersion, nameOfTentType } from '../model/tent.ts';
 import { profileUrlOf } from '../tfm/mention-url.ts';
-import { parseDate } from './dates.ts';
+import { isBlank, isGroup } from './keys.ts';
 import { parseLicense } from './license.ts';
+import { readDate } from './written-date.ts';
 
-// The front matter that Tentpost knows. A message continues the sentence "`key` …".
+// The front matter that Tentpost knows, once habits.ts has put it in our words.
+// A message continues the sentence "`key` …".
 
 const text = z.union([z.string(), z.number().transform(String)]).pipe(z.string().trim());
 const word = text.pipe(z.string().min(1));
@@ -14,8 +16,8 @@ export const json = z.record(z.string(), z.json());
 
 /** Templates leave keys such as `tags:` and `summary: ""` to be filled in. Those count as absent. */
 export function withoutBlanks(data: unknown): unknown {
-  if (typeof data !== 'object' || data === null || Array.isArray(data)) return data;
-  return Object.fromEntries(Object.entries(data).filter(([, value]) => value !== null && value !== ''));
+  if (!isGroup(data)) return data;
+  return Object.fromEntries(Object.entries(data).filter(([, value]) => !isBlank(value)));
 }
 
 /** A list, or its only item. */
@@ -37,7 +39,13 @@ function parsedWith<Value>(parse: (text: string) => Value | undefined, message: 
   });
 }
 
-const date = parsedWith(parseDate, 'must be a day that exists, written as 2024-03-01 or 2024-03-01 18:30 +01:00');
+const date = text.transform((written, context) => {
+  const read = readDate(written);
+  if (typeof read !== 'string') return read;
+  context.addIssue({ code: 'custom', message: read, input: written });
+  return z.NEVER;
+});
+
 const license = parsedWith(parseLicense, 'must be a URL, or a Creative Commons name such as "CC BY-SA 4.0" or "CC0"');
 
 /** Without a slash in front it names a folder, as in Zola: `2024/hello` is `/2024/hello/`. */
@@ -68,12 +76,13 @@ const attachment = shortFor(
   }),
 );
 
-/** One of Tent's own types by its URI is the same as by its name. */
+/** One of Tent's own types by its URI is the same as by its name. Any other word is another tool's. */
 const postType = parsedWith(
-  (written): PostType | { uri: string } | undefined => {
-    const name = nameOfTentType(written) ?? written;
+  (written): PostType | { uri: string } | { foreign: string } | undefined => {
+    const name = nameOfTentType(written) ?? written.toLowerCase();
     const known = POST_TYPES.find((type) => type === name);
-    if (known || ['profile', 'delete'].includes(name)) return known;
+    if (known || nameOfTentType(written)) return known;
+    if (!/^\w+:\S/.test(written)) return { foreign: written };
     return isWebUrl(written) && hasVersion(written) ? { uri: written } : undefined;
   },
   `must be one of ${POST_TYPES.join(', ')}, or a custom type's URI that ends in its version, such as /v0.1.0`,
@@ -84,7 +93,6 @@ const person = z.union([text, z.object({ name: text }).transform(({ name }) => n
 const documentShape = {
   title: text.optional(),
   summary: text.optional(),
-  description: text.optional(),
   slug: word
     .refine(
       (slug) => sitePath.safeParse(slug).success && /[^/]/.test(slug),

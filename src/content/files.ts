@@ -3,7 +3,8 @@ import type { MediaLibrary } from '../media/library.ts';
 import type { Image, MediaFile } from '../model/media.ts';
 import { decodePath } from '../model/paths.ts';
 import { asFault, type Place, type Problems } from '../model/problem.ts';
-import type { Folder } from './folder.ts';
+import { type Folder, looseName } from './folder.ts';
+import { refuseLfsPointerAt } from './lfs.ts';
 import { isMarkdown } from './roles.ts';
 
 /** A file that a post names. */
@@ -22,6 +23,7 @@ export class SiteFiles {
   readonly published = new Map<string, MediaFile>();
   readonly #library: MediaLibrary;
   readonly #problems: Problems;
+  #byLooseName: Map<string, string[]> | undefined;
 
   constructor(content: Folder, publicFolder: Folder, library: MediaLibrary, problems: Problems) {
     this.content = content;
@@ -32,14 +34,17 @@ export class SiteFiles {
 
   /** `from` is the path under `content/` of the file that does the naming. A leading slash starts at either folder. */
   find(from: string, name: string): Found | undefined {
-    for (const spelling of new Set([name, decodePath(name)])) {
-      const path = spelling.normalize('NFC');
-      const starts = path.startsWith('/') ? ['public', 'content', '.'] : [posix.dirname(`content/${from}`)];
-      for (const start of starts) {
-        const found = this.#at(posix.join(start, path));
-        if (found) return found;
-      }
-    }
+    const paths = [...new Set([name, decodePath(name)])].flatMap((spelling) => {
+      const starts = spelling.startsWith('/') ? ['public', 'content', '.'] : [posix.dirname(`content/${from}`)];
+      return starts.map((start) => posix.join(start, spelling.normalize('NFC')));
+    });
+    const exact = paths.map((path) => this.#at(path)).find(Boolean);
+    if (exact) return exact;
+
+    const [found, rival] = paths.map((path) => this.#near(path)).find((files) => files.length > 0) ?? [];
+    if (!found || !rival) return found;
+    const cause = `${name} could be ${found.folder}/${found.path} or ${rival.folder}/${rival.path}.`;
+    this.#problems.error({ file: `content/${from}` }, cause, 'Spell it exactly as its file is spelled.');
     return undefined;
   }
 
@@ -68,8 +73,17 @@ export class SiteFiles {
     return onDisk && !(folder === 'content' && isMarkdown(path)) ? { folder, path, onDisk } : undefined;
   }
 
+  #near(fromRoot: string): Found[] {
+    this.#byLooseName ??= Map.groupBy(
+      (['content', 'public'] as const).flatMap((folder) => [...this[folder].keys()].map((path) => `${folder}/${path}`)),
+      looseName,
+    );
+    return (this.#byLooseName.get(looseName(fromRoot)) ?? []).flatMap((path) => this.#at(path) ?? []);
+  }
+
   async #attempt<Result>(found: Found, place: Place, work: () => Promise<Result>): Promise<Result | undefined> {
     try {
+      await refuseLfsPointerAt(found.onDisk);
       return await work();
     } catch (caught) {
       const { message, fix } = asFault(caught);

@@ -1,5 +1,6 @@
 import { lstatSync, readdirSync, realpathSync, statSync } from 'node:fs';
 import { isAbsolute, join, relative, sep } from 'node:path';
+import { decodePath } from '../model/paths.ts';
 import { compareText } from '../model/post.ts';
 import type { Problems } from '../model/problem.ts';
 
@@ -9,9 +10,25 @@ import type { Problems } from '../model/problem.ts';
  */
 export type Folder = Map<string, string>;
 
-/** Hidden files and editors' backups. */
+const DROPPINGS = [
+  /^(\.git|\.DS_Store|\.obsidian|\.idea|\.vscode|\.trash|__MACOSX|Thumbs\.db|ehthumbs\.db|desktop\.ini|Icon\r)$/i,
+  // Backups, Emacs's autosaves, Vim's swap files, the locks of Emacs and office programs, and macOS's forks.
+  /~$|^#.*#$|^\..+\.sw[a-p]$|^(\.#|\.~lock\.|~\$|\._)/,
+];
+
+/** What editors and file managers leave behind. It is not published from `public/` either, as `.well-known` is. */
+export function isDropping(name: string): boolean {
+  return DROPPINGS.some((pattern) => pattern.test(name));
+}
+
+/** What is no part of `content/`. */
 export function isHiddenName(name: string): boolean {
-  return name.startsWith('.') || name.endsWith('~') || name === 'node_modules';
+  return name.startsWith('.') || name === 'node_modules' || isDropping(name);
+}
+
+/** The same for paths that differ only in case, in percent-encoding or in how accents are encoded. */
+export function looseName(path: string): string {
+  return decodePath(path).normalize('NFC').toLowerCase();
 }
 
 /** Lists `root/name`, following only the symbolic links that stay in the site. */

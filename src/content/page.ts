@@ -19,7 +19,7 @@ export async function makePage(
     path,
     aliases: fields.aliases,
     title: fields.title || titleFrom(path),
-    excerpt: excerptOf(fields.summary || fields.description, markup.opening),
+    excerpt: excerptOf(fields.summary, markup.opening),
     body: await reading.linker.body(markup, { uses: new Uses(source, reading.files, reading.problems), path }),
     lang: fields.lang ?? reading.config.lang,
     draft: fields.draft,

@@ -1,4 +1,4 @@
-import type { Post } from '../model/post.ts';
+import { POST_TYPES, type Post } from '../model/post.ts';
 import type { Problems } from '../model/problem.ts';
 import type { Markup, MarkupOptions } from '../tfm/markup.ts';
 import { json, type PostFields } from './fields.ts';
@@ -10,6 +10,9 @@ const KEYED_TYPES = [
   { type: 'album', key: 'photos', example: 'photos: ["*.jpg"]' },
   { type: 'photo', key: 'photo', example: 'photo: sunset.jpg' },
 ] as const;
+
+/** What other tools call a post that is nothing special. */
+const PLAIN_TYPE = /^(h-)?(posts?|articles?|blog|pages?|notes?|entry|text|links?|likes?|reply|replies|bookmarks?)$/i;
 
 function has(fields: PostFields, key: (typeof KEYED_TYPES)[number]['key']): boolean {
   return key === 'photos' ? fields.photos.length > 0 : fields[key] !== undefined;
@@ -23,12 +26,18 @@ export function formOf({ type, title }: PostFields): MarkupOptions['form'] {
 
 /** Undefined where only the text can tell. */
 export function declaredType(fields: PostFields): Post['type'] | undefined {
-  if (typeof fields.type === 'object') return 'custom';
-  return fields.type ?? KEYED_TYPES.find(({ key }) => has(fields, key))?.type;
+  if (typeof fields.type === 'string') return fields.type;
+  if (fields.type && 'uri' in fields.type) return 'custom';
+  return KEYED_TYPES.find(({ key }) => has(fields, key))?.type;
+}
+
+/** Another tool's word for the post, which is kept for themes. */
+export function foreignType({ type }: PostFields): string | undefined {
+  return typeof type === 'object' && 'foreign' in type ? type.foreign : undefined;
 }
 
 export function customOf({ fields, placeOfKey }: Source<PostFields>, problems: Problems): Post['custom'] {
-  if (typeof fields.type !== 'object') return undefined;
+  if (typeof fields.type !== 'object' || !('uri' in fields.type)) return undefined;
   const { data: content } = json.safeParse(fields.content ?? {});
   if (!content) {
     const fix = 'Write each of its fields on a line of its own, indented below `content:`.';
@@ -39,6 +48,11 @@ export function customOf({ fields, placeOfKey }: Source<PostFields>, problems: P
 
 export function typeOf({ fields, placeOfKey }: Source<PostFields>, markup: Markup, problems: Problems): Post['type'] {
   const chosen = declaredType(fields) ?? markup.form;
+  const foreign = foreignType(fields);
+  if (foreign && !PLAIN_TYPE.test(foreign)) {
+    const cause = `"${foreign.slice(0, 80)}" is not a known \`type\`, so this post's is ${chosen}.`;
+    problems.warn(placeOfKey('type'), cause, `Choose one of ${POST_TYPES.join(', ')}, or remove the key.`);
+  }
   for (const { type, key, example } of KEYED_TYPES) {
     if (type === chosen && !has(fields, key)) {
       problems.error(placeOfKey('type'), `A post of type ${type} needs \`${key}\`.`, `Add a line like \`${example}\`.`);

@@ -12,7 +12,7 @@ import type { PostFields } from './fields.ts';
 import { matcherOf } from './globs.ts';
 import type { History, Past } from './history/history.ts';
 import { excerptOf } from './markups.ts';
-import { customOf, typeOf } from './post-type.ts';
+import { customOf, foreignType, typeOf } from './post-type.ts';
 import type { Reading } from './reading.ts';
 import { tagsOf } from './tags.ts';
 import { Uses } from './uses.ts';
@@ -29,7 +29,7 @@ export async function makePost(entry: Entry, markup: Markup, reading: Reading): 
     attachmentsOf(fields, uses, problems),
     picturesOf(type, fields, uses, reading),
   ]);
-  const summary = fields.summary || fields.description || undefined;
+  const summary = fields.summary || undefined;
   const past = history.pastOf(id, source, published, [...uses.paths, ...formerPhotos(type, source, history)]);
   const updated = updatedOf(entry, past, reading);
   const edits = past.edits.length > 0 ? past.edits : declaredEdits(updated, past.arrived);
@@ -74,6 +74,7 @@ export async function makePost(entry: Entry, markup: Markup, reading: Reading): 
     annotations: fields.annotations,
     extra: {
       ...source.extra,
+      ...(foreignType(fields) && { type: foreignType(fields) }),
       ...(typeof location === 'string' && { location }),
       ...(type !== 'album' && fields.cover !== undefined && { cover: fields.cover }),
       ...(type !== 'custom' && fields.content !== undefined && { content: fields.content }),
@@ -117,8 +118,10 @@ function mentionsOf(fields: PostFields, markup: Markup): Mention[] {
   for (const tent of targets.flatMap((target) => target?.tent ?? [])) {
     if (!mentions.some(({ entity, post }) => entity === tent.entity && post === tent.post)) mentions.push(tent);
   }
+  const mentioned = new Set(mentions.map(({ entity }) => entity));
   for (const { id, name } of markup.entities.mentions) {
-    if (!mentions.some(({ entity }) => entity === id)) mentions.push({ entity: id, name });
+    if (!mentioned.has(id)) mentions.push({ entity: id, name });
+    mentioned.add(id);
   }
   return mentions;
 }

@@ -1,11 +1,14 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, statSync } from 'node:fs';
 import type { z } from 'zod';
-import { validate } from '../config/explain.ts';
+import { type Complaint, nameOf, validate } from '../config/explain.ts';
 import { digestOf } from '../model/digest.ts';
 import type { Place, Problems } from '../model/problem.ts';
 import type { Amender } from '../plugins/front-matter.ts';
+import { warnOfFailedHiding } from './doubts.ts';
 import { withoutBlanks } from './fields.ts';
-import { splitFrontMatter } from './front-matter.ts';
+import { type FrontMatter, splitFrontMatter } from './front-matter.ts';
+import { refuseLongPost } from './limits.ts';
+import { isInDrafts } from './roles.ts';
 import { decodeText } from './text.ts';
 
 /** A Markdown file, read and checked. */
@@ -27,6 +30,8 @@ export interface Source<Fields = unknown> {
   placeOfLine(line: number): Place;
 }
 
+const MOST_COMPLAINTS = 20;
+
 /** Undefined, with the reasons reported, for a file that cannot be used. */
 export function readSource<Schema extends z.ZodObject>(
   path: string,
@@ -37,25 +42,30 @@ export function readSource<Schema extends z.ZodObject>(
 ): Source<z.output<Schema>> | undefined {
   const file = `content/${path}`;
   try {
+    refuseLongPost(statSync(onDisk).size);
     const text = decodeText(readFileSync(onDisk));
     if (text.trim() === '') {
       problems.warn({ file, line: 1 }, 'The file is empty, so it is left out.', 'Write something in it, or delete it.');
       return undefined;
     }
-    const { data: written, body, bodyOffset, lineOf } = splitFrontMatter(text);
+    const front = splitFrontMatter(text);
+    const { body, bodyOffset, lineOf } = front;
+    const written = isInDrafts(path) ? { ...front.data, draft: true } : front.data;
     const placeOfKey = (...keys: PropertyKey[]): Place => ({ file, line: lineOf(keys) ?? 1 });
 
     const amended = amend(withoutBlanks(written) as typeof written);
-    const data = 'value' in amended ? { ...written, ...amended.value } : written;
+    const data: typeof front.data = 'value' in amended ? { ...written, ...amended.value } : written;
     const result = 'value' in amended ? validate(schema, amended.value) : amended;
     if ('complaints' in result) {
-      for (const { path: keys, cause, unknownKey } of result.complaints) {
-        const fix = unknownKey ? 'Correct its spelling or remove it.' : 'Correct the value, or remove the key.';
-        problems.error(placeOfKey(...keys), cause, fix);
+      for (const complaint of result.complaints.slice(0, MOST_COMPLAINTS)) {
+        const fix = complaint.unknownKey
+          ? 'Correct its spelling or remove it.'
+          : 'Correct the value, or remove the key.';
+        problems.error(placeOfKey(...complaint.path), causeAsWritten(complaint, front), fix);
       }
       return undefined;
     }
-    return {
+    const source: Source<z.output<Schema>> = {
       path,
       file,
       onDisk,
@@ -67,8 +77,16 @@ export function readSource<Schema extends z.ZodObject>(
       placeOfKey,
       placeOfLine: (line) => ({ file, line: bodyOffset + line }),
     };
+    if (data.draft !== true) warnOfFailedHiding(source, problems);
+    return source;
   } catch (caught) {
     problems.record(caught, { file });
     return undefined;
   }
+}
+
+/** Names the key that the author wrote, such as `lastmod`, rather than ours. */
+function causeAsWritten({ path, cause }: Complaint, { writtenAt }: FrontMatter): string {
+  if (path.length === 0) return cause;
+  return cause.replace(nameOf(path), () => nameOf(writtenAt(path)));
 }

@@ -1,16 +1,38 @@
 import { isUtf8 } from 'node:buffer';
 import { Fault } from '../model/problem.ts';
+import { refuseLfsPointer } from './lfs.ts';
+import { asWindows1252 } from './windows-1252.ts';
 
 /** A source file's text, without a byte-order mark and with `\n` for every line ending. */
 export function decodeText(bytes: Buffer): string {
-  return new TextDecoder(encodingOf(bytes)).decode(bytes).replace(/\r\n?/g, '\n');
+  refuseLfsPointer(bytes);
+  const text = decode(bytes);
+  if (text !== undefined && !text.includes('\0')) return text.replace(/^\ufeff+/, '').replace(/\r\n?/g, '\n');
+  const lines = bytes.toString('latin1').split(/\r\n?|\n/);
+  const line = lines.findIndex((one) => one.includes('\0') || !isUtf8(Buffer.from(one, 'latin1'))) + 1;
+  throw new Fault('The file is not UTF-8 text, and its encoding cannot be told.', 'Save it as UTF-8.', { line });
 }
 
-function encodingOf(bytes: Buffer): string {
-  if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'utf-16le';
-  if (bytes[0] === 0xfe && bytes[1] === 0xff) return 'utf-16be';
-  if (isUtf8(bytes) && !bytes.includes(0)) return 'utf-8';
-  const lines = bytes.toString('latin1').split('\n');
-  const line = lines.findIndex((text) => text.includes('\0') || !isUtf8(Buffer.from(text, 'latin1'))) + 1;
-  throw new Fault('The file is not UTF-8 text, and does not say what else it is.', 'Save it as UTF-8.', { line });
+function decode(bytes: Buffer): string | undefined {
+  const start = bytes.toString('hex', 0, 3);
+  if (start.startsWith('fffe')) return asUtf16(bytes, 'le');
+  if (start.startsWith('feff')) return asUtf16(bytes, 'be');
+  if (bytes.includes(0)) return asUnmarkedUtf16(bytes);
+  if (isUtf8(bytes)) return bytes.toString('utf8');
+  return start === 'efbbbf' ? undefined : asWindows1252(bytes);
+}
+
+function asUtf16(bytes: Buffer, order: 'le' | 'be'): string | undefined {
+  if (bytes.length % 2 === 1) return undefined;
+  const text = (order === 'le' ? bytes : Buffer.from(bytes).swap16()).toString('utf16le');
+  return text.isWellFormed() ? text : undefined;
+}
+
+/** In the right byte order it opens with a fence or has a fair share of ASCII, and in the wrong one next to none. */
+function asUnmarkedUtf16(bytes: Buffer): string | undefined {
+  const readings = [asUtf16(bytes, 'le'), asUtf16(bytes, 'be')].filter((text) => text !== undefined);
+  const fenced = readings.find((text) => /^\s*(---|\+\+\+)/.test(text));
+  if (fenced) return fenced;
+  const likely = readings.filter((text) => text.replace(/[^\t\n\r -~]+/g, '').length >= Math.max(text.length / 10, 2));
+  return likely.length === 1 ? likely[0] : undefined;
 }

@@ -1,4 +1,4 @@
-import type { Element, Root } from 'hast';
+import type { Element, Parents, Root } from 'hast';
 import { isFootnoteMark, isFootnoteSection, plainTextOf } from './plain-text.ts';
 import { eachElement, isHeading } from './tree.ts';
 
@@ -12,6 +12,21 @@ let graphemes: Intl.Segmenter | undefined;
 
 /** The start of a text's paragraphs on one line; without paragraphs, the start of its lists or loose text. */
 export function openingOf(tree: Root): string {
+  const teaser = beforeMore(tree);
+  return (teaser && startOf(teaser)) || startOf(tree);
+}
+
+/** A copy that ends at `<!--more-->`, if there is one. */
+function beforeMore<Parent extends Parents>(parent: Parent): Parent | undefined {
+  for (const [index, child] of parent.children.entries()) {
+    const isMark = child.type === 'comment' && child.value.trim().toLowerCase() === 'more';
+    const part = child.type === 'element' ? beforeMore(child) : undefined;
+    if (isMark || part) return { ...parent, children: [...parent.children.slice(0, index), ...(part ? [part] : [])] };
+  }
+  return undefined;
+}
+
+function startOf(tree: Root): string {
   let opening = '';
   eachElement(tree, (element) => {
     if (opening.length > 2 * LONGEST || isAside(element)) return 'skip';

@@ -180,7 +180,7 @@ describe('faults', () => {
   test('every wrong value is named with its line', async () => {
     const front = {
       date: '2024-02-30',
-      type: 'poem',
+      type: 'https://a.example/poem',
       title: ['a'],
       draft: 'perhaps',
       mentions: [{ entity: 'nobody' }],
@@ -192,7 +192,7 @@ describe('faults', () => {
     expect(await errorsOf(post(front))).toMatchInlineSnapshot(`
       "content/a.md:2: error: \`date\` must be a day that exists, written as 2024-03-01 or 2024-03-01 18:30 +01:00; it is "2024-02-30".
         Correct the value, or remove the key.
-      content/a.md:3: error: \`type\` must be one of status, essay, photo, album, repost, or a custom type's URI that ends in its version, such as /v0.1.0; it is "poem".
+      content/a.md:3: error: \`type\` must be one of status, essay, photo, album, repost, or a custom type's URI that ends in its version, such as /v0.1.0; it is "https://a.example/poem".
         Correct the value, or remove the key.
       content/a.md:4: error: \`title\` must be text or a number; it is a list.
         Correct the value, or remove the key.

@@ -1,11 +1,11 @@
 import { join } from 'node:path';
 import { type Change, type Commit, readBlobs, readChanges } from '../../git/log.ts';
 import { readCached, writeCached } from '../cache.ts';
-import { roleOf } from '../roles.ts';
+import { isInDrafts, roleOf } from '../roles.ts';
 import { type Snapshot, snapshotOf } from './snapshot.ts';
 
 /** Raise it when a snapshot would come out differently. */
-const VERSION = 'history-3';
+const VERSION = 'history-4';
 
 interface Stored {
   changes: Record<string, Change[]>;
@@ -25,10 +25,10 @@ export async function readRecord(root: string, cacheDir: string, commits: Commit
   const unknown = commits.filter((commit) => !stored.changes[keyOf(commit)]);
   if (unknown.length > 0) {
     const changes = await readChanges(root, 'content', unknown);
-    for (const commit of unknown) stored.changes[keyOf(commit)] = changes.get(commit.id) ?? [];
+    for (const commit of unknown) stored.changes[keyOf(commit)] = (changes.get(commit.id) ?? []).filter(counts);
 
     const blobs = new Set<string>();
-    for (const [path, blob] of [...changes.values()].flat()) {
+    for (const [path, blob] of [...changes.values()].flat().filter(counts)) {
       if (blob && roleOf(path) === 'post' && !(blob in stored.snapshots)) blobs.add(blob);
     }
     for await (const [blob, bytes] of readBlobs(root, [...blobs])) stored.snapshots[blob] = snapshotOf(bytes);
@@ -39,6 +39,11 @@ export async function readRecord(root: string, cacheDir: string, commits: Commit
     changesIn: (commit) => stored.changes[keyOf(commit)] ?? [],
     snapshotOf: (blob) => stored.snapshots[blob] ?? undefined,
   };
+}
+
+/** To readers, a post that moves into `_drafts/` is removed, and one that moves out of it is new. */
+function counts([path]: Change): boolean {
+  return !(isInDrafts(path) && roleOf(path) === 'post');
 }
 
 /** At the edge of a shallow clone a commit has no parent, and seems to add every file. */

@@ -4,6 +4,7 @@ import type { Post } from '../../model/post.ts';
 import { Fault } from '../../model/problem.ts';
 import { postFields, withoutBlanks } from '../fields.ts';
 import { splitFrontMatter } from '../front-matter.ts';
+import { refuseLongPost } from '../limits.ts';
 import { declaredType } from '../post-type.ts';
 import { decodeText } from '../text.ts';
 
@@ -27,6 +28,7 @@ export interface Snapshot extends z.output<typeof identityFields> {
 /** Null for a version that could not be built, and so changed nothing that readers saw. */
 export function snapshotOf(bytes: Buffer): Snapshot | null {
   try {
+    refuseLongPost(bytes.length);
     const text = decodeText(bytes);
     if (text.trim() === '') return null;
     const data = withoutBlanks(splitFrontMatter(text).data);

@@ -1,0 +1,89 @@
+import { utcOf } from '../model/post.ts';
+
+/** A date as written, before the site's time zone is known. */
+export interface WrittenDate {
+  /** The clock on the author's wall, in milliseconds as if it showed UTC. */
+  wall: number;
+  /** Milliseconds ahead of UTC, if the author said. */
+  offset?: number;
+}
+
+/** Continues the sentence "`date` …". */
+type Objection = string;
+type Parts = Record<string, string | undefined>;
+
+const NO_DATE = 'must be a day that exists, written as 2024-03-01 or 2024-03-01 18:30 +01:00';
+const LONGEST = 100;
+const WIDEST_OFFSET = 14 * 60;
+
+const MONTHS = 'january february march april may june july august september october november december'.split(' ');
+const WEEKDAYS = 'sunday monday tuesday wednesday thursday friday saturday'.split(' ');
+
+const DAYS = [
+  /^(?<year>\d{4})(?<mark>[-/. ])(?<month>\d\d?|[a-z]{3,})\k<mark>(?<day>\d\d?)(?!\d)/,
+  /^(?<year>\d{4})(?<month>\d\d)(?<day>\d\d)(?!\d)/,
+  /^(?<year>\d{4})[年년] ?(?<month>\d\d?)[月월] ?(?<day>\d\d?)[日일]/,
+  /^(?<month>[a-z]{3,})\.?[-/ ](?<day>\d\d?)(?:st|nd|rd|th)?(?:, ?|[-/ ])(?<year>\d{4})(?!\d)/,
+  /^(?<day>\d\d?)(?:st|nd|rd|th|\.)?(?: of)?[-/ ]?(?<month>[a-z]{3,})\.?,?[-/ ]?(?<year>\d{4})(?!\d)/,
+  /^(?<first>\d\d?)(?<mark>[-/.]) ?(?<other>\d\d?)\k<mark> ?(?<year>\d{4})(?!\d)/,
+];
+const TIME = /(?:t|,? (?:at )?)(?<hour>\d\d?)(?::(?<minute>\d\d)(?::(?<second>\d\d)(?:[.,]\d+)?)?)?/;
+const HALF = / ?(?<half>[ap])\.?m\.?/;
+const OFFSET = /(?:utc|gmt)?(?<sign>[+-])(?<hours>\d\d?)(?::?(?<minutes>[0-5]\d))?(?: [a-z]{3,5}| \([a-z ]+\))?/;
+const ZONE = new RegExp(` ?(?:(?<utc>z|utc?|gmt)|${OFFSET.source}|(?<zone>[a-z]{2,5}|[a-z]+/[a-z_/]+))`);
+const CLOCK = new RegExp(`^(?!-)(?:${TIME.source}(?:${HALF.source})?)?(?:${ZONE.source})?$`);
+
+/** The date, or why the text does not name exactly one. */
+export function readDate(written: string): WrittenDate | Objection {
+  const parts = written.length <= LONGEST && partsOf(written);
+  if (!parts) return NO_DATE;
+  if (parts.first) {
+    const [lower = 0, higher = 0] = [Number(parts.first), Number(parts.other)].sort((a, b) => a - b);
+    if (lower > 0 && lower < higher && higher <= 12) {
+      return 'could have the day or the month first, so write it as 2024-03-01 or 1 March 2024';
+    }
+    Object.assign(parts, { month: String(lower), day: String(higher) });
+  }
+  const wall = wallOf(parts);
+  if (wall === undefined) return NO_DATE;
+  if (parts.weekday && !WEEKDAYS[new Date(wall).getUTCDay()]?.startsWith(parts.weekday)) {
+    return 'names a weekday on which that day does not fall';
+  }
+  if (parts.zone) return 'must give its zone as an offset, such as -06:00, since a name such as CST can mean several';
+  if (!parts.sign) return parts.utc ? { wall, offset: 0 } : { wall };
+  const minutes = Number(parts.hours) * 60 + Number(parts.minutes ?? 0);
+  if (minutes > WIDEST_OFFSET) return 'must have an offset of at most 14 hours';
+  return { wall, offset: (parts.sign === '-' ? 0 - minutes : minutes) * 60_000 };
+}
+
+function partsOf(written: string): Parts | undefined {
+  const plain = written.normalize('NFKC').toLowerCase().replace(/\s+/g, ' ').replace(/[−–‐]/g, '-').trim();
+  const [, word = '', afterWord = ''] = /^([a-z]{3,})\.?,? (.*)/.exec(plain) ?? [];
+  const weekday = word && WEEKDAYS.some((name) => name.startsWith(word)) ? word : undefined;
+  const text = (weekday ? afterWord : plain)
+    // `date` and git put the year after the time, and ISO 8601's short form has no colons.
+    .replace(/^([a-z]+ \d\d?) (\d\d:\d\d:\d\d(?: [a-z]+)?) (\d{4})/, '$1 $3 $2')
+    .replace(/^(\d{8}t\d\d)(\d\d)(\d\d)?/, (_, hour, minute, second = '00') => `${hour}:${minute}:${second}`);
+  const day = DAYS.map((form) => form.exec(text)).find(Boolean);
+  const clock = day && CLOCK.exec(text.slice(day[0].length));
+  return clock ? { weekday, ...day.groups, ...clock.groups } : undefined;
+}
+
+/** Undefined for a day or an hour that does not exist. */
+function wallOf(parts: Parts): number | undefined {
+  const { year, month: named = '', day, minute, second } = parts;
+  const month = /\d/.test(named) ? named : MONTHS.findIndex((name) => name.startsWith(named)) + 1;
+  const two = (value: string | number = 0): string => String(value).padStart(2, '0');
+  const iso = `${year}-${two(month)}-${two(day)}T${two(hourOf(parts))}:${two(minute)}:${two(second)}Z`;
+  const wall = Date.parse(iso);
+  // JavaScript reads 30 February as 1 March. The years at either end are other tools' stand-ins for "no date".
+  return Number.isNaN(wall) || utcOf(wall) !== iso || /^(0|9999)/.test(iso) ? undefined : wall;
+}
+
+/** Not a number for `13pm`, or for a lone number that may be no hour at all. */
+function hourOf({ hour, minute, half }: Parts): number {
+  if (hour === undefined) return 0;
+  if (!half) return minute ? Number(hour) : Number.NaN;
+  if (Number(hour) < 1 || Number(hour) > 12) return Number.NaN;
+  return (Number(hour) % 12) + (half === 'p' ? 12 : 0);
+}
