@@ -1,0 +1,102 @@
+import { existsSync, lstatSync, mkdirSync, readFileSync, realpathSync, statSync, writeFileSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import { CONFIG_FILE, loadConfig } from '../config/load.ts';
+import { copyWithoutLocation } from '../media/location.ts';
+import { Fault, type Problems } from '../model/problem.ts';
+import { commonPattern } from './addresses.ts';
+import { detect } from './detect.ts';
+import { isInside, OldFiles } from './old-files.ts';
+import { configText, missingFrom, usable } from './settings.ts';
+import { survey } from './survey.ts';
+import { translator } from './translate.ts';
+
+export interface ImportOptions {
+  source: string;
+  root: string;
+  permalink?: string;
+}
+
+export interface Imported {
+  tool: string;
+  /** How many of each were written, and how many were `kept` because a file was already there. */
+  counts: Record<'post' | 'page' | 'file' | 'kept', number>;
+  /** Lines for a config that was already there. */
+  toAdd: string[];
+}
+
+export async function importSite({ source, root, permalink }: ImportOptions, problems: Problems): Promise<Imported> {
+  const files = new OldFiles(checkedSource(source, root), problems);
+  const tool = detect({ files, permalink, problems });
+  const { entries, copies } = survey(files, tool, problems);
+  if (entries.length === 0) {
+    throw new Fault(`No post or page could be read in ${source}.`, "Name the old site's root, or its folder of posts.");
+  }
+
+  const wanted = usable({ ...tool.settings, permalink: permalink ?? commonPattern(entries) }, problems);
+  const hasConfig = existsSync(join(root, CONFIG_FILE));
+  const config = await loadConfig(root, problems);
+  const pattern = hasConfig ? config.permalink : (wanted.permalink ?? config.permalink);
+  const siteUrl = wanted.url ?? config.url;
+  if (!siteUrl) {
+    const cause = "The old site's URL is not known, so no `guid` is pinned, and feed readers may show posts again.";
+    problems.warn({}, cause, `Set \`url\` in ${CONFIG_FILE}, delete the imported posts, and import again.`);
+  }
+
+  const counts = { post: 0, page: 0, file: 0, kept: 0 };
+  const translate = translator({ tool, entries, pattern, siteUrl, problems });
+  for (const entry of entries) {
+    const { file } = entry.document;
+    try {
+      const [path, text] = [`content/${entry.target}`, translate(entry)];
+      const isNew = await create(join(root, path), (to) => writeFileSync(to, text, { flag: 'wx' }));
+      counts[isNew ? (entry.kind === 'post' ? 'post' : 'page') : 'kept']++;
+      if (!isNew && readFileSync(join(root, path), 'utf8') !== text) warnOfOther(file, path, problems);
+    } catch (caught) {
+      problems.record(caught, { file });
+    }
+  }
+  for (const [from, path] of copies) {
+    const file = files.onDisk(from);
+    try {
+      const isNew = await create(join(root, path), (to) => copyWithoutLocation(file, to));
+      counts[isNew ? 'file' : 'kept']++;
+      // Erasing a location changes a file's bytes, but not its length.
+      if (!isNew && statSync(join(root, path)).size !== statSync(file).size) warnOfOther(file, path, problems);
+    } catch (caught) {
+      problems.record(caught, { file });
+    }
+  }
+  await create(join(root, CONFIG_FILE), (to) => writeFileSync(to, configText(wanted), { flag: 'wx' }));
+  return { tool: tool.name, counts, toAdd: hasConfig ? missingFrom(config, wanted) : [] };
+}
+
+/** The source's real path, if nothing that the import writes can land in it. */
+function checkedSource(source: string, root: string): string {
+  if (!statSync(source, { throwIfNoEntry: false })?.isDirectory()) {
+    throw new Fault(`${source} is not a folder.`, "Name the old site's root, or its folder of posts.");
+  }
+  const real = realpathSync(source);
+  const written = ['content', 'public'].map((name) => realPathOf(join(root, name)));
+  if (written.some((folder) => isInside(real, folder) || isInside(folder, real))) {
+    throw new Fault('The new site would be written into the old one.', 'Give --root a folder outside the source.');
+  }
+  return real;
+}
+
+/** Also of a path that does not exist yet. */
+function realPathOf(path: string): string {
+  return existsSync(path) ? realpathSync(path) : join(realPathOf(dirname(path)), basename(path));
+}
+
+/** False, with nothing done, if something is already there. */
+async function create(file: string, write: (file: string) => void | Promise<void>): Promise<boolean> {
+  if (lstatSync(file, { throwIfNoEntry: false })) return false;
+  mkdirSync(dirname(file), { recursive: true });
+  await write(file);
+  return true;
+}
+
+function warnOfOther(file: string, path: string, problems: Problems): void {
+  const cause = `${path} is already there and differs, so it is kept.`;
+  problems.warn({ file }, cause, 'To take this file instead, move that one away and import again.');
+}

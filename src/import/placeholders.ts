@@ -1,0 +1,69 @@
+import type { WrittenDate } from '../content/dates.ts';
+import { Fault } from '../model/problem.ts';
+
+export type Placeholders = Record<string, string | undefined>;
+
+const DAY = 86_400_000;
+const MONTH = new Intl.DateTimeFormat('en', { month: 'long', timeZone: 'UTC' });
+const WEEKDAY = new Intl.DateTimeFormat('en', { weekday: 'long', timeZone: 'UTC' });
+
+/** The parts of a date by Jekyll's names for them, which cover the other tools' too. */
+export function dateParts(date: WrittenDate | undefined): Placeholders {
+  if (!date) return {};
+  const clock = new Date(date.wall);
+  const [year = '', month, day, hour, minute, second] = clock.toISOString().split(/\D/);
+  const weekday = clock.getUTCDay() || 7;
+  // An ISO week belongs to the year of its Thursday.
+  const thursday = new Date(date.wall + (4 - weekday) * DAY);
+  return {
+    year,
+    month,
+    day,
+    hour,
+    minute,
+    second,
+    short_year: year.slice(2),
+    i_month: String(Number(month)),
+    i_day: String(Number(day)),
+    long_month: MONTH.format(clock),
+    short_month: MONTH.format(clock).slice(0, 3),
+    long_day: WEEKDAY.format(clock),
+    short_day: WEEKDAY.format(clock).slice(0, 3),
+    w_day: String(weekday),
+    y_day: String(dayOfYear(clock)).padStart(3, '0'),
+    w_year: String(thursday.getUTCFullYear()),
+    week: String(Math.ceil(dayOfYear(thursday) / 7)).padStart(2, '0'),
+  };
+}
+
+function dayOfYear(clock: Date): number {
+  return Math.floor((clock.getTime() - Date.UTC(clock.getUTCFullYear(), 0, 1)) / DAY) + 1;
+}
+
+/** The address that a pattern gives. A placeholder's name is the longest that is known, as in `:year_:month`. */
+export function fill(pattern: string, values: Placeholders): string {
+  const names = Object.keys(values).sort((a, b) => b.length - a.length);
+  const filled = pattern.replace(/:(\w+)/g, (placeholder, word: string) => {
+    const name = names.find((known) => word === known || word.startsWith(`${known}_`));
+    const value = name && values[name];
+    if (name && value !== undefined) return value + word.slice(name.length);
+    const fix = 'Give the post a date or an address of its own, or pass --permalink.';
+    throw new Fault(`Its old address cannot be told: ${placeholder} in ${pattern} has no value.`, fix);
+  });
+  return addressOf(filled);
+}
+
+export function addressOf(...parts: string[]): string {
+  return `/${parts.join('/')}`.replace(/\/+/g, '/').replace(/\/index\.html$/, '/');
+}
+
+export function withoutAccents(text: string): string {
+  return text
+    .normalize('NFD')
+    .replace(/[\u0300-\u036f]/g, '')
+    .normalize('NFC');
+}
+
+export function hyphenate(text: string, unwanted: RegExp): string {
+  return text.replace(unwanted, '-').replace(/^-|-$/g, '');
+}

@@ -1,0 +1,47 @@
+import type { Problems } from '../model/problem.ts';
+import type { OldDocument } from './document.ts';
+import type { OldFiles } from './old-files.ts';
+
+/** What the old config says, under the keys of Tentpost's. */
+export interface Settings {
+  url?: string;
+  title?: string;
+  lang?: string;
+  timezone?: string;
+  feeds?: { atom?: string; rss?: string };
+}
+
+/** What a file of the old site was. `name` is its path below the tool's folder of content or of static files. */
+export interface Role {
+  /** A `resource` stands among the posts. It was served below its bundle's address, or else at its own path. */
+  kind: 'document' | 'resource' | 'static';
+  name: string;
+}
+
+/** How a document was published. */
+export interface Publication {
+  kind: 'post' | 'page' | 'section';
+  /** From the old site's root, not percent-encoded. */
+  address: string;
+  /** The path in its feed id, where that was not its address. */
+  feedId?: string;
+  /** Front matter that says to Tentpost what the old tool knew. */
+  changes: Record<string, unknown>;
+}
+
+/** One generator's rules, as one site had set them. */
+export interface Tool {
+  name: 'Jekyll' | 'Hugo' | 'Eleventy' | 'Zola';
+  settings: Settings;
+  roleOf(path: string): Role | undefined;
+  publicationOf(document: OldDocument): Publication;
+}
+
+export interface Reading {
+  files: OldFiles;
+  /** The source is only a folder of posts. */
+  bare: boolean;
+  /** The pattern that the user gave, which replaces the old config's. */
+  permalink?: string;
+  problems: Problems;
+}

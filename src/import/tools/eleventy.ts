@@ -1,0 +1,115 @@
+import type { WrittenDate } from '../../content/dates.ts';
+import { slugOfName } from '../../content/permalink.ts';
+import { isPicture } from '../../media/formats.ts';
+import { Fault } from '../../model/problem.ts';
+import { type Data, groupOf, textOf } from '../data.ts';
+import { DOCUMENT, dateInName, dateUnder, type OldDocument } from '../document.ts';
+import { addressOf, dateParts, fill, hyphenate, withoutAccents } from '../placeholders.ts';
+import type { Publication, Reading, Role, Tool } from '../tool.ts';
+
+export const ELEVENTY_CONFIG = /^(\.eleventy\.js|eleventy\.config\.[cm]?[jt]s)$/;
+
+/** What Eleventy copied is decided in code, so only kinds of file that are made to be served come along. */
+const SERVED = /\.(pdf|mp[34]|m4a|webm|ogg|mov|vtt|zip|ico|css|woff2?)$/i;
+const STRFTIME: Record<string, string> = { '%Y': ':year', '%m': ':month', '%d': ':day' };
+
+export function eleventy({ files, bare, permalink, problems }: Reading): Tool {
+  const configFile = files.find(ELEVENTY_CONFIG);
+  // The config is searched as text, and never run.
+  const code = configFile ? files.text(configFile) : '';
+  const input = addressOf(/\binput\s*:\s*["'`]\.?\/?([^"'`]*)/.exec(code)?.[1] ?? '', '').slice(1);
+  const metadata = files.data(/(^|\/)_data\/(metadata|site|meta)\.(json|ya?ml)$/);
+  const feedTemplate = files.find(/(^|\/)(feed|atom|rss)[^/]*\.(njk|liquid)$/);
+  const feedText = feedTemplate ? files.text(feedTemplate) : '';
+  const feed = (/permalink"?\s*:\s*["']?([\w./-]+)/.exec(feedText) ??
+    /outputPath\s*:\s*["']([\w./-]+)/.exec(code))?.[1];
+
+  function roleOf(path: string): Role | undefined {
+    if (path.startsWith('public/')) return { kind: 'static', name: path.slice('public/'.length) };
+    if (/(^|\/)_(includes|layouts|data)\//.test(path) || path.startsWith('dist/')) return undefined;
+    const isInput = path.startsWith(input);
+    const name = isInput ? path.slice(input.length) : path;
+    if (isPicture(path) || SERVED.test(path)) return { kind: isInput ? 'resource' : 'static', name };
+    if (isInput && /\.(njk|liquid|11ty\.js|11tydata\.[cm]?js)$/.test(path) && path !== feedTemplate) {
+      const fix = 'If it made a page, write that again. If it set addresses, pass their pattern as --permalink.';
+      problems.warn({ file: files.onDisk(path) }, 'This is code, so it is left out.', fix);
+    }
+    return isInput && DOCUMENT.test(path) ? { kind: 'document', name } : undefined;
+  }
+
+  /** Each folder's data file reaches everything below it. */
+  function folderData({ name }: OldDocument): Data {
+    const folders = name.split('/').slice(0, -1);
+    const dataFiles = folders.flatMap((folder, depth) =>
+      ['json', '11tydata.json'].map((ending) => `${input}${folders.slice(0, depth + 1).join('/')}/${folder}.${ending}`),
+    );
+    return Object.assign({}, ...dataFiles.filter((path) => files.paths.has(path)).map((path) => files.dataAt(path)));
+  }
+
+  function publicationOf(document: OldDocument): Publication {
+    const { folders, stem } = document;
+    const data = { ...folderData(document), ...document.data };
+    const date = dateUnder(document, 'date') ?? dateInName(document);
+    const isPost = bare || Boolean(date) || /^(posts?|blog|articles)$/.test(folders[0] ?? '');
+    const changes = {
+      // These name a source of dates, which the build has too.
+      date: /^(git )?(created|last modified)$/i.test(textOf(data.date) ?? '') ? null : undefined,
+      draft: String(data.permalink) === 'false' || data.draft === true || undefined,
+    };
+    const kind = isPost ? 'post' : 'page';
+    if (String(data.permalink) === 'false') return { kind, address: '', changes };
+
+    if (permalink && isPost && !document.data.permalink) {
+      return { kind, address: fill(permalink, { ...dateParts(date), slug: slugOfName(stem) }), changes };
+    }
+    const template = textOf(data.permalink);
+    if (template) return { kind, address: addressOf(render(template, document, data, date)), changes };
+    return {
+      kind,
+      address: addressOf(...folders, stem === 'index' || stem === folders.at(-1) ? '' : stem, ''),
+      changes,
+    };
+  }
+
+  return {
+    name: 'Eleventy',
+    settings: {
+      url: textOf(metadata.url),
+      title: textOf(metadata.title ?? metadata.name),
+      lang: textOf(metadata.language ?? metadata.lang),
+      feeds: feed ? { [feedText.includes('<rss') ? 'rss' : 'atom']: addressOf(feed) } : undefined,
+    },
+    roleOf,
+    publicationOf,
+  };
+}
+
+/** A permalink with the variables and filters that most sites use. */
+function render(template: string, { folders, stem }: OldDocument, data: Data, date: WrittenDate | undefined): string {
+  const page = { fileSlug: slugOfName(stem), filePathStem: addressOf(...folders, slugOfName(stem)) };
+  const unknown = new Fault(
+    `Its old address cannot be told from ${template} without running the old site's code.`,
+    'Pass the pattern as --permalink, or write the address out in the post.',
+  );
+  const rendered = template.replace(/\{\{(.*?)\}\}/g, (_, expression: string) => {
+    const [variable = '', filter, ...others] = expression.split('|').map((part) => part.trim().toLowerCase());
+    const format = /\|\s*date\s*:\s*["'](.*)["']/
+      .exec(expression)?.[1]
+      ?.replace(/%./g, (part) => STRFTIME[part] ?? part);
+    if (format && date && !format.includes('%')) return fill(format, dateParts(inUtc(date))).slice(1);
+    const value = textOf(variable.startsWith('page.') ? groupOf(page)[variable.slice('page.'.length)] : data[variable]);
+    if (value === undefined || others.length > 0 || (filter && !/^slug(ify)?$/.test(filter))) throw unknown;
+    return filter ? slugify(value) : value;
+  });
+  if (rendered.includes('{%')) throw unknown;
+  return rendered;
+}
+
+function inUtc({ wall, offset = 0 }: WrittenDate): WrittenDate {
+  return { wall: wall - offset };
+}
+
+function slugify(text: string): string {
+  const spelt = text.toLowerCase().replaceAll('&', ' and ').replace(/[äöü]/g, '$&e').replaceAll('ß', 'ss');
+  return hyphenate(withoutAccents(spelt).replace(/(?<=\w)['’](?=[st](\s|$))/g, ''), /[^a-z\d]+/g);
+}

@@ -1,0 +1,156 @@
+import { posix } from 'node:path';
+import type { WrittenDate } from '../../content/dates.ts';
+import { slugOfName } from '../../content/permalink.ts';
+import { type Data, groupOf, listOf, textOf } from '../data.ts';
+import { DOCUMENT, dateInName, dateUnder, isSection, type OldDocument } from '../document.ts';
+import type { OldFiles } from '../old-files.ts';
+import { addressOf, dateParts, fill, type Placeholders, withoutAccents } from '../placeholders.ts';
+import type { Publication, Reading, Role, Tool } from '../tool.ts';
+
+export const HUGO_CONFIG = /^(config\/_default\/)?(hugo|config)\.(toml|ya?ml|json)$/;
+
+const DATE_KEYS = ['date', 'publishdate', 'pubdate', 'published', 'lastmod', 'modified'];
+
+export function hugo({ files, bare, permalink }: Reading): Tool {
+  const config = configOf(files);
+  const content = bare ? '' : addressOf(textOf(config.contentdir) ?? 'content', '').slice(1);
+  const statics = listOf(config.staticdir ?? 'static').map((folder) => `${folder}/`);
+  const permalinks = groupOf(config.permalinks);
+  const patterns = { ...permalinks, ...(typeof permalinks.page === 'object' && groupOf(permalinks.page)) };
+  const readsFileName = listOf(groupOf(config.frontmatter).date).includes(':filename');
+  const language = textOf(config.defaultcontentlanguage) ?? 'en';
+  const hasSections = files.paths
+    .values()
+    .some((path) => path.startsWith(content) && /\/(?!index\.)[^/]+\.md$|\/.+\//.test(path.slice(content.length)));
+
+  function urlize(text: string): string {
+    const kept = (config.removepathaccents ? withoutAccents(text) : text)
+      .replace(/[^\p{L}\p{Nd}\p{M}\s./_#+~@-]/gu, '')
+      .trim()
+      .replace(/\s*-\s*|\s+/g, '-');
+    return config.disablepathtolower ? kept : kept.toLowerCase();
+  }
+
+  function roleOf(path: string): Role | undefined {
+    const folder = statics.find((name) => path.startsWith(name));
+    if (folder) return { kind: 'static', name: path.slice(folder.length) };
+    if (!path.startsWith(content)) return undefined;
+    const name = path.slice(content.length);
+    if (!DOCUMENT.test(path)) return { kind: 'resource', name };
+    // Other Markdown in a leaf bundle had no page.
+    const inBundle = !/(^|\/)index\.[^/]+$/.test(path) && files.paths.has(posix.join(path, '../index.md'));
+    return inBundle ? undefined : { kind: 'document', name };
+  }
+
+  function publicationOf(document: OldDocument): Publication {
+    const { data } = document;
+    const { names, lang } = namesOf(document, Object.keys(groupOf(config.languages)));
+    const prefix = (lang ?? language) !== language || config.defaultcontentlanguageinsubdir ? (lang ?? language) : '';
+    const [folders, stem] = [names.slice(0, -1), names.at(-1) ?? ''];
+    if (isSection(document))
+      return { kind: 'section', address: addressOf(prefix, ...folders.map(urlize), ''), changes: { lang } };
+
+    const fromName = readsFileName ? dateInName(document) : undefined;
+    const date = fromName ?? dateUnder(document, ...DATE_KEYS);
+    const slug = textOf(data.slug) ?? (fromName && slugOfName(stem));
+    const isPost = bare || (Boolean(date ?? data.date) && (folders.length > 0 || !hasSections));
+    const title = urlize(textOf(data.title) ?? '');
+    const own = slug && urlize(slug);
+    const given = isPost ? permalink?.replace(':slug', ':slugorfilename') : undefined;
+    const pattern = given ?? textOf(patterns[folders[0]?.toLowerCase() ?? '/']);
+    const usual = (): string => {
+      const filled = fill(addressOf(prefix, pattern ?? '/:folders/:slugorfilename/'), {
+        ...hugoDateParts(date),
+        title,
+        slug: own ?? title,
+        filename: urlize(stem),
+        contentbasename: urlize(stem),
+        slugorfilename: own ?? urlize(stem),
+        slugorcontentbasename: own ?? urlize(stem),
+        section: urlize(folders[0] ?? ''),
+        sections: urlize(folders.filter((_, depth) => isSectionFolder(folders, depth)).join('/')),
+        folders: urlize(folders.join('/')),
+      });
+      // Hugo reads what a pattern gives as a query string, in which a plus is a space.
+      const cased = pattern
+        ? filled
+            .split('/')
+            .map((name) => urlize(name.replaceAll('+', ' ')))
+            .join('/')
+        : filled;
+      if (given || cased.endsWith('.html')) return cased;
+      return cased.replace(/\/?$/, config.uglyurls === true ? '.html' : '/');
+    };
+    const url = textOf(data.url);
+    const address = url ? addressOf(url, /\.\w+$/.test(url) ? '' : '/').replace(/(\.\w+)\/$/, '$1') : usual();
+    const aliases = listOf(data.aliases);
+    const dateKey = DATE_KEYS.find((key) => dateUnder(document, key));
+    const changes = {
+      lang,
+      date: data.date ? undefined : dateKey && data[dateKey],
+      draft: data.headless === true || undefined,
+      aliases: aliases.some((alias) => !alias.startsWith('/'))
+        ? aliases.map((alias) => posix.resolve(address, '..', alias) + (alias.endsWith('/') ? '/' : ''))
+        : undefined,
+    };
+    return { kind: isPost ? 'post' : 'page', address, changes };
+  }
+
+  function isSectionFolder(folders: string[], depth: number): boolean {
+    return depth === 0 || files.paths.has(`${content}${folders.slice(0, depth + 1).join('/')}/_index.md`);
+  }
+
+  const feedName = textOf(groupOf(groupOf(config.outputformats).rss).basename) ?? 'index';
+  return {
+    name: 'Hugo',
+    settings: {
+      url: textOf(config.baseurl),
+      title: textOf(config.title),
+      lang: textOf(config.locale ?? config.languagecode ?? config.defaultcontentlanguage),
+      timezone: textOf(config.timezone),
+      feeds: { rss: `/${feedName}.xml` },
+    },
+    roleOf,
+    publicationOf,
+  };
+}
+
+/** In `config/_default/`, a file other than the main one holds the key that it is named for. */
+function configOf(files: OldFiles): Data {
+  const config = { ...files.data(HUGO_CONFIG), ...files.data(/^hugo\.(toml|ya?ml|json)$/) };
+  for (const path of files.paths) {
+    const key = /^config\/_default\/(\w+)\.(toml|ya?ml|json)$/.exec(path)?.[1]?.toLowerCase();
+    if (key) Object.assign(config, HUGO_CONFIG.test(path) ? files.dataAt(path) : { [key]: files.dataAt(path) });
+  }
+  return config;
+}
+
+/** The folders and the name of a document, less the language in `post.fr.md` or `post/index.fr.md`. */
+function namesOf({ folders, stem }: OldDocument, languages: string[]): { names: string[]; lang?: string } {
+  const lang = languages.find((code) => stem.endsWith(`.${code}`));
+  const name = lang ? stem.slice(0, -lang.length - 1) : stem;
+  return { names: name === 'index' ? folders : [...folders, name], lang };
+}
+
+/** Hugo's own names, and the parts of Go's reference date. */
+function hugoDateParts(date: WrittenDate | undefined): Placeholders {
+  if (!date) return {};
+  const parts = dateParts(date);
+  return {
+    year: parts.year,
+    month: parts.month,
+    day: parts.day,
+    monthname: parts.long_month,
+    weekday: String(Number(parts.w_day) % 7),
+    weekdayname: parts.long_day,
+    yearday: String(Number(parts.y_day)),
+    2006: parts.year,
+    '06': parts.short_year,
+    '01': parts.month,
+    1: parts.i_month,
+    Jan: parts.short_month,
+    January: parts.long_month,
+    '02': parts.day,
+    2: parts.i_day,
+  };
+}

@@ -1,0 +1,76 @@
+import { impliedDate } from '../../content/permalink.ts';
+import { groupOf, listOf, textOf } from '../data.ts';
+import { dateUnder, isSection, type OldDocument } from '../document.ts';
+import { addressOf, dateParts, fill, hyphenate, withoutAccents } from '../placeholders.ts';
+import type { Publication, Reading, Role, Tool } from '../tool.ts';
+
+export const ZOLA_CONFIG = /^(zola|config)\.toml$/;
+
+const DATE_PREFIX = /^\d{4}-\d\d-\d\d(T[\d:.]+(Z|[+-]\d\d:\d\d))?\s?[_-](?=.)/;
+const SPELT_OUT: Record<string, string> = {
+  ß: 'ss',
+  æ: 'ae',
+  œ: 'oe',
+  ø: 'o',
+  ł: 'l',
+  đ: 'd',
+  ð: 'd',
+  þ: 'th',
+  ı: 'i',
+};
+
+export function zola({ files, bare, permalink, problems }: Reading): Tool {
+  const config = files.data(ZOLA_CONFIG);
+  const { paths: strategy = 'on', paths_keep_dates: keepsDates } = groupOf(config.slugify);
+  const content = bare ? '' : 'content/';
+  const feed = listOf(config.feed_filenames ?? config.feed_filename)[0] ?? 'atom.xml';
+
+  function slugify(text: string, { file }: OldDocument): string {
+    if (strategy === 'off') return text;
+    if (strategy === 'safe') return text.replace(/[<>:"/\\|?*]|[ .]+$/g, '');
+    const latin = withoutAccents(text.toLowerCase()).replace(/\P{ASCII}/gu, (letter) => SPELT_OUT[letter] ?? letter);
+    if (/(?![a-z])\p{L}/u.test(latin)) {
+      const cause = 'Zola spelt this name in Latin letters, so its old address cannot be told.';
+      problems.warn({ file }, cause, 'Copy the old address into `permalink`, and the old URL into `guid`.');
+    }
+    return hyphenate(latin, /[^\p{L}\d]+/gu);
+  }
+
+  function roleOf(path: string): Role | undefined {
+    if (path.startsWith('static/')) return { kind: 'static', name: path.slice('static/'.length) };
+    if (!path.startsWith(content)) return undefined;
+    return { kind: path.endsWith('.md') ? 'document' : 'resource', name: path.slice(content.length) };
+  }
+
+  function publicationOf(document: OldDocument): Publication {
+    const { data } = document;
+    const lang = Object.keys(groupOf(config.languages)).find((code) => document.stem.endsWith(`.${code}`));
+    const names = [...document.folders, lang ? document.stem.slice(0, -lang.length - 1) : document.stem];
+    if (names.at(-1) === 'index') names.pop();
+    const stem = names.pop() ?? '';
+    const folder = addressOf(lang ?? '', ...names, '');
+    if (isSection(document)) return { kind: 'section', address: folder, changes: { lang } };
+
+    const own = textOf(data.path);
+    const date = dateUnder(document, 'date') ?? impliedDate(document.name, own);
+    const isPost = Boolean(date ?? data.date);
+    const usual = (): string => {
+      const slug = slugify(textOf(data.slug) ?? (keepsDates ? stem : stem.replace(DATE_PREFIX, '')), document);
+      return permalink && isPost ? fill(permalink, { ...dateParts(date), slug }) : addressOf(folder, slug, '');
+    };
+    const changes = { lang };
+    return { kind: isPost ? 'post' : 'page', address: own ? addressOf(own, '') : usual(), changes };
+  }
+
+  return {
+    name: 'Zola',
+    settings: {
+      url: textOf(config.base_url),
+      title: textOf(config.title),
+      lang: textOf(config.default_language),
+      feeds: { [feed.includes('rss') ? 'rss' : 'atom']: addressOf(feed) },
+    },
+    roleOf,
+    publicationOf,
+  };
+}

@@ -1,0 +1,88 @@
+import { posix } from 'node:path';
+import { rewrite } from '../authoring/rewrite.ts';
+import { encodePath } from '../model/paths.ts';
+import type { Problems } from '../model/problem.ts';
+import { addressFinder, followsPattern } from './addresses.ts';
+import { type Data, textOf } from './data.ts';
+import { asHtmlBlock } from './html.ts';
+import { type Entry, isHidden } from './survey.ts';
+import { codeFinder, convertTags } from './tags/convert.ts';
+import { liquid } from './tags/liquid.ts';
+import { hugoShortcodes, zolaShortcodes } from './tags/shortcodes.ts';
+import type { Tool } from './tool.ts';
+
+const SYNTAXES = { Jekyll: liquid, Eleventy: liquid, Hugo: hugoShortcodes, Zola: zolaShortcodes };
+const LINK_TO_DOCUMENT = /(?<=\]\(|\]: )(?:@(?=\/))?([^\s():#]+\.(?:md|markdown))(?=[\s)#]|$)/g;
+
+export interface Translation {
+  tool: Tool;
+  entries: Entry[];
+  /** The new site's `permalink`. */
+  pattern: string;
+  /** The old site's URL. */
+  siteUrl?: string;
+  problems: Problems;
+}
+
+/** Gives the function that writes each entry as a file of Tentpost's. */
+export function translator({ tool, entries, pattern, siteUrl, problems }: Translation): (entry: Entry) => string {
+  const find = addressFinder(entries);
+  const inPlace = entries.filter(({ target, document }) => target === document.name);
+  const findInPlace = addressFinder(inPlace);
+
+  function bodyOf(entry: Entry): string {
+    const { document, address } = entry;
+    const addressOf = (reference: string): string | undefined => find(entry, reference);
+    const body = convertTags(SYNTAXES[tool.name], { document, address, siteUrl, addressOf }, problems);
+    if (document.isHtml) return asHtmlBlock(body);
+
+    // A link to a Markdown file goes on working, unless one of its ends has moved.
+    const isCode = codeFinder({ body, isHtml: false });
+    const relinked = body.replace(LINK_TO_DOCUMENT, (link, reference: string, offset: number) => {
+      if (entry.target === document.name && findInPlace(entry, reference)) return link;
+      const moved = addressOf(reference);
+      return moved && !isCode(offset) ? moved : link;
+    });
+    return entry.kind === 'section' ? relinked + listOfSection(entry, entries) : relinked;
+  }
+
+  function keysOf(entry: Entry): Data {
+    const { kind, address, feedId = address, document } = entry;
+    const { data } = document;
+    const hasOwn = data.permalink !== undefined || data.path !== undefined;
+    const saysSo = data.permalink === undefined && tool.name === 'Zola' && /^[^/]|\/$/.test(textOf(data.path) ?? '');
+    const needsOwn = !saysSo && (hasOwn || !followsPattern(entry, pattern));
+    const wasInFeed = kind === 'post' && address && siteUrl && !isHidden(entry);
+    return {
+      ...entry.changes,
+      flavor: data.flavor ? undefined : 'gfm',
+      permalink: address ? (needsOwn ? address.replaceAll('%', '%25') : undefined) : null,
+      // `guid` in an old post is WordPress's, which the old tool's feed did not use.
+      guid: wasInFeed
+        ? new URL(siteUrl.replace(/\/$/, '') + feedId.replace(/[%?#]/g, encodeURIComponent)).href
+        : undefined,
+      // Other tools choose a layout with `type`.
+      ...(data.type !== undefined && { type: null, old_type: data.type }),
+      ...(kind === 'section' && { unlisted: true, title: data.title ?? posix.basename(address) }),
+    };
+  }
+
+  return (entry) => {
+    const { head, keys } = entry.document;
+    const spelt = (key: string): string => keys.find((written) => written.toLowerCase() === key) ?? key;
+    const changes = Object.entries(keysOf(entry)).map(([key, value]) => [spelt(key), value]);
+    return rewrite(`${head}\n${bodyOf(entry)}`, Object.fromEntries(changes));
+  };
+}
+
+/** A section's page listed its posts, so the page that keeps its address does too. */
+function listOfSection(section: Entry, entries: Entry[]): string {
+  const folder = `${posix.dirname(section.document.name)}/`;
+  const lines = entries
+    .filter((entry) => entry.kind !== 'section' && entry.document.name.startsWith(folder) && !isHidden(entry))
+    .map(({ document, address }) => {
+      const title = textOf(document.data.title) ?? document.stem;
+      return `- [${title.replace(/[[\]\\<*_`]/g, '\\$&')}](<${encodePath(address)}>)\n`;
+    });
+  return `\n${lines.join('')}`;
+}

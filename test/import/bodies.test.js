@@ -1,0 +1,69 @@
+import { expect, test } from 'vitest';
+import { post } from '../support/sites.js';
+import { rendered } from './imported.js';
+
+const it = (body) => post({ title: 'It' }, body);
+const jekyll = (body, ending = 'md') =>
+  rendered({
+    '_config.yml': 'url: https://old.example\npermalink: /:title/',
+    [`_posts/2024-03-01-it.${ending}`]: it(body),
+    '_posts/2024-03-01-other.md': post(),
+  });
+const hugo = (body) =>
+  rendered({
+    'hugo.toml': 'baseURL = "https://old.example/"',
+    'content/posts/it.md': it(body),
+    'content/notes/other/index.md': post(),
+  });
+const zola = (body) => rendered({ 'config.toml': 'base_url = "https://old.example"', 'content/it.md': it(body) });
+
+test.for([
+  ['*x*', jekyll, '<em>x</em>'],
+  ['[a]({% post_url 2024-03-01-other %})', jekyll, 'href="/other/"'],
+  ['[a]({{ site.baseurl }}{% link _posts/2024-03-01-other.md %})', jekyll, 'href="/other/"'],
+  ['[a]({{ site.url }}/other/)', jekyll, 'href="https://old.example/other/"'],
+  ['[a]({{ "other/" | relative_url }})', jekyll, 'href="/other/"'],
+  ['{% raw %}{{ site.url }} {% x %}{% endraw %}', jekyll, '<p>{{ site.url }} {% x %}</p>'],
+  ['`{{ site.url }}`', jekyll, '<code>{{ site.url }}</code>'],
+  ['```\n{% raw %}{{ a }}{% endraw %} {% youtube abcdefghijk %}\n```', jekyll, '{{ a }} {% youtube abcdefghijk %}'],
+  ['{% highlight text linenos %}\n```\n\n{{ site.url }}\n{% endhighlight %}', jekyll, '```\n\n{{ site.url }}\n</code>'],
+  ['{% youtube abcdefghijk %}\n*x*', jekyll, /embed\/abcdefghijk[\s\S]*<em>x/],
+  [
+    '{% include image.html src="https://x.example/a.png" alt="A" %}',
+    jekyll,
+    /<img src="https:\/\/x.example\/a.png" alt="A"/,
+  ],
+  ['{{< figure src="https://x.example/a" caption="A <b>" >}}', hugo, /<figure><img.*<figcaption>A (&#x3C;|&lt;)b/],
+  ['{{< lightbox\n src="https://x.example/a.jpg" />}}', hugo, '<img src="https://x.example/a.jpg"'],
+  [
+    '[a]({{< ref "other#part" >}}) [b]({{% relref "/notes/other/index.md" %}})',
+    hugo,
+    /"\/notes\/other\/#part".*"\/notes\/other\/"/,
+  ],
+  ['{{< highlight text "linenos=table" >}}\n*a*\n{{< /highlight >}}', hugo, '*a*\n</code>'],
+  ['{{< youtube id="abcdefghijk" >}}', hugo, 'embed/abcdefghijk'],
+  ['`{{%/* ref "other" */%}}` `{{% ref "other" %}}`', hugo, /(<code>\{\{% ref "other" %\}\}<\/code>.*){2}/],
+  ['{{ youtube(id="abcdefghijk") }}', zola, 'embed/abcdefghijk'],
+  ['{{ image(src="https://x.example/a.png", alt="A") }}', zola, 'alt="A"'],
+])('%j is converted', async ([body, tool, expected]) => {
+  const { html, messages } = await tool(body);
+  expect(html).toMatch(expected);
+  expect(messages).toBe('');
+});
+
+test.for([
+  ['{% gist 1 %}', jekyll, '_posts/2024-03-01-it.md'],
+  ['{% post_url 2020-01-01-gone %}', jekyll, '_posts/2024-03-01-it.md'],
+  ['{{% audio src="a.mp3" %}}', hugo, 'content/posts/it.md'],
+  ['{% quote(by="me") %}', zola, 'content/it.md'],
+])('%s stays, and is reported by file and line', async ([tag, tool, file]) => {
+  const { html, messages } = await tool(`One.\n\n${tag}`);
+  expect(html).toContain(tag);
+  expect(messages).toContain(`${file}:7: warning: ${tag} is not converted`);
+});
+
+test('an HTML post is not read as Markdown', async () => {
+  const body = 'Some *stars*\n\n    <p>\n\n      # _Indented_\n    </p>\n<pre>a\n\n \n    b</pre>\n\n1. [c](d)';
+  const { html } = await jekyll(body, 'html');
+  expect(html).toMatch(/Some \*stars\*\s+<p>\s+# _Indented_\s+<\/p>\s+<pre[^>]*>a\n\n \n {4}b<\/pre>\s+1\. \[c\]\(d\)/);
+});

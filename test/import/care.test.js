@@ -1,0 +1,86 @@
+import { symlinkSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { command } from '../../src/cli/import.ts';
+import { holdsLocation } from '../../src/media/location.ts';
+import { Problems } from '../../src/model/problem.ts';
+import { folderWith, readFiles, writeFiles } from '../support/folders.js';
+import { jpeg } from '../support/pictures.js';
+import { post, siteWith } from '../support/sites.js';
+import { HUGO_POSTS, HUGO_SITE } from './hugo-site.js';
+import { imported, published } from './imported.js';
+
+test('a second run changes nothing, an edit is kept, and the source is untouched', async () => {
+  const source = folderWith(HUGO_SITE);
+  const before = readFiles(source);
+  const { root, files } = await imported(source);
+  expect(await imported(source, { root })).toMatchObject({
+    files,
+    messages: '',
+    toAdd: [],
+    counts: { post: 0, file: 0 },
+  });
+
+  writeFiles(root, { 'content/posts/a.md': 'Mine.' });
+  const third = await imported(source, { root });
+  expect(third.files).toEqual({ ...files, 'content/posts/a.md': 'Mine.' });
+  expect(third.messages).toContain('content/posts/a.md is already there and differs');
+  expect(readFiles(source)).toEqual(before);
+});
+
+test('a config that is there stays, the addresses hold all the same, and the command says what to add', async () => {
+  const { root } = siteWith();
+  const config = readFiles(root)['tentpost.config.mjs'];
+  const said = await command.run({ root, operands: [folderWith(HUGO_SITE)], values: {}, problems: new Problems() });
+  expect(said).toContain("Imported 8 posts, 2 pages and 4 other files by Hugo's rules.");
+  expect(said).toContain("feeds: { rss: '/index.xml' },");
+  expect(readFiles(root)['tentpost.config.mjs']).toBe(config);
+  expect(Object.keys((await published({ root })).guids).sort()).toEqual(HUGO_POSTS);
+});
+
+test('front matter that needs no change stays to the letter', async () => {
+  const head = "---\n# Mine\ntitle:   'A'  # short\nlayout: post\n";
+  const { files } = await imported({ '_posts/2024-03-01-a.md': `${head}---\n    code\n` });
+  expect(files['content/posts/2024-03-01-a.md']).toBe(`${head}flavor: gfm\n---\n    code\n`);
+});
+
+test('photos lose their location, in bundles and among static files', async () => {
+  const photo = await jpeg({ gps: true });
+  const { source, root } = await imported({
+    'hugo.toml': '',
+    'content/posts/a/index.md': post(),
+    'content/posts/a/p.jpg': photo,
+    'static/q.JPG': photo,
+  });
+  expect(await holdsLocation(join(source, 'static/q.JPG'))).toBe(true);
+  for (const path of ['content/posts/a/p.jpg', 'public/posts/a/p.jpg', 'public/q.JPG']) {
+    expect(await holdsLocation(join(root, path)), path).toBe(false);
+  }
+});
+
+test('a symbolic link is followed only within the source', async () => {
+  const source = folderWith({ 'hugo.toml': '', 'content/a.md': post(), 'static/in.txt': 'In.' });
+  symlinkSync(folderWith({ 'out.txt': 'Out.' }), join(source, 'static/out'));
+  symlinkSync('in.txt', join(source, 'static/same.txt'));
+  symlinkSync('.', join(source, 'static/loop'));
+  const { files, messages } = await imported(source);
+  expect(Object.keys(files).filter((path) => path.startsWith('public/'))).toEqual(['public/in.txt', 'public/same.txt']);
+  expect(messages).toContain('static/out: warning: This symbolic link');
+});
+
+test('a broken post is named, and the others come along', async () => {
+  const { counts, messages } = await imported({ 'a.md': '---\ntitle: A\n', 'b.md': post() });
+  expect(counts.post).toBe(1);
+  expect(messages).toContain('a.md:1: error: The front matter is never closed.');
+});
+
+test('a wrong source or pattern is refused before anything is written', async () => {
+  const source = folderWith(HUGO_SITE);
+  await expect(imported(source, { root: join(source, 'new') })).rejects.toThrow('written into the old one');
+  await expect(imported(join(source, 'nowhere'))).rejects.toThrow('is not a folder');
+  await expect(imported({ 'a.txt': '' })).rejects.toThrow('No post or page');
+  await expect(imported({ 'hugo.toml': '= 1' })).rejects.toThrow('cannot be read');
+  await expect(command.run({ operands: [source], values: { permalink: '/:title/' } })).rejects.toThrow(
+    'must contain :slug',
+  );
+});

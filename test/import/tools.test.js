@@ -1,0 +1,144 @@
+import { expect, test } from 'vitest';
+import { post } from '../support/sites.js';
+import { HUGO_POSTS, HUGO_SITE } from './hugo-site.js';
+import { imported, published } from './imported.js';
+
+const undated = (front) => post({ date: undefined, ...front });
+
+test('a Jekyll site keeps its settings, addresses and feed ids', async () => {
+  const site = await imported({
+    '_config.yml': `title: Ana's
+url: https://old.example
+baseurl: /blog
+lang: pt_BR
+timezone: America/Sao_Paulo
+exclude: [private]
+feed: { path: atom.xml }
+collections: { talks: { output: true } }
+`,
+    '_posts/2024-03-01-Hello-v1.0.md': undated({}),
+    '_posts/2024-03-02-late.md': post({ title: 'L', date: '2024-03-02 01:00:00 +0000', categories: 'Web dev' }),
+    'news/_posts/2024-03-03-a b.html': undated({ title: 'N' }),
+    '_posts/2024-03-04-own.md': undated({ title: 'O', permalink: '/:short_year/:i_month/:slug/', slug: 'My.Own' }),
+    '_drafts/soon.md': undated({ title: 'Soon' }),
+    '_talks/one.md': undated({ title: 'One' }),
+    'about.md': undated({ title: 'About' }),
+    'index.html': undated({}),
+    'assets/notes.txt': 'Notes.',
+    'assets/main.scss': '---\n---\n',
+    'private/key.txt': 'No.',
+    Gemfile: '',
+  });
+  const { config, guids, pages, posts } = await published(site);
+  expect(config).toMatchObject({
+    url: 'https://old.example/blog/',
+    title: "Ana's",
+    lang: 'pt-BR',
+    timezone: 'America/Sao_Paulo',
+    feeds: { atom: '/atom.xml' },
+  });
+  expect(guids).toEqual({
+    '/2024/03/01/Hello-v1.0.html': 'https://old.example/blog/2024/03/01/Hello-v1.0',
+    '/web/dev/2024/03/01/late.html': 'https://old.example/blog/web/dev/2024/03/01/late',
+    '/news/2024/03/03/a-b.html': 'https://old.example/blog/news/2024/03/03/a%20b',
+    '/24/3/my-own/': 'https://old.example/blog/24/3/My.Own',
+  });
+  expect(posts.map(({ title }) => title)).toContain('Hello V1.0');
+  expect(pages.map(({ path }) => path).sort()).toEqual(['/about.html', '/talks/one.html']);
+  expect(Object.keys(site.files).filter((path) => path.startsWith('public/'))).toEqual(['public/assets/notes.txt']);
+  expect(site.files['content/drafts/soon.md']).toContain('draft: true');
+});
+
+test.for([
+  ['permalink: pretty', '/2024/03/01/A.b/'],
+  ['permalink: ordinal', '/2024/061/A.b.html'],
+  ['permalink: weekdate', '/2024/W09/Fri/A.b.html'],
+  ['permalink: none', '/A.b.html'],
+  ['permalink: /:year_:month/:slug', '/2024_03/a-b'],
+  ['defaults: [{ scope: { path: "", type: posts }, values: { permalink: "/p/:title/" } }]', '/p/A.b/'],
+])("Jekyll's %s", async ([config, address]) => {
+  const site = await imported({ '_config.yml': config, '_posts/2024-03-01-A.b.md': undated({}) });
+  expect(Object.keys((await published(site)).guids)).toEqual([address]);
+});
+
+test('a Hugo site keeps its settings, addresses and feed ids', async () => {
+  const site = await imported(HUGO_SITE);
+  const { config, guids, pages, paths } = await published(site);
+  expect(config).toMatchObject({
+    title: 'Old',
+    lang: 'en-GB',
+    timezone: 'Europe/London',
+    feeds: { rss: '/index.xml' },
+  });
+  expect(guids).toEqual(Object.fromEntries(HUGO_POSTS.map((path) => [path, `https://old.example${encodeURI(path)}`])));
+  expect(pages.map(({ path }) => path).sort()).toEqual(['/about/', '/notes/']);
+  expect(paths).toEqual(expect.arrayContaining(['/was/b/', '/2024/04/near', '/travel/2024-05-01-porto/map.txt']));
+  expect(paths.join()).not.toContain('secret');
+});
+
+test.for([
+  [{ 'hugo.yaml': 'uglyURLs: true' }, '/posts/2024-03-01-é.html'],
+  [{ 'hugo.json': '{ "disablePathToLower": true, "removePathAccents": true }' }, '/posts/2024-03-01-E/'],
+  [{ 'hugo.toml': '[frontmatter]\ndate = [":filename", ":default"]' }, '/posts/é/'],
+  [{ 'config/_default/hugo.toml': '', 'config/_default/permalinks.toml': '[page]\nposts = "/:06/:title"' }, '/24/t/'],
+])("Hugo's %j", async ([config, address]) => {
+  const site = await imported({ ...config, 'content/posts/2024-03-01-É.md': post({ title: 'T' }) });
+  expect(Object.keys((await published(site)).guids)).toEqual([address]);
+});
+
+test('a Zola site keeps its settings, addresses, tags and feed ids', async () => {
+  const site = await imported({
+    'config.toml':
+      'base_url = "https://old.example"\ndefault_language = "de"\nfeed_filenames = ["rss.xml"]\n[languages.fr]',
+    'content/blog/2024-03-01_Grüße v1.0.md': '+++\ntitle = "G"\n[taxonomies]\ntags = ["a"]\n+++\n[Me](@/about.md#x)',
+    'content/blog/b/index.fr.md': '+++\ntitle = "B"\ndate = 2024-03-02\n+++\nMots.',
+    'content/blog/c.md': '+++\ntitle = "C"\npath = "/2024/01/02/C.d"\n+++\nWords.',
+    'content/about.md': '+++\ntitle = "About"\n+++\nMe.',
+  });
+  const { config, guids, posts } = await published(site);
+  const addresses = ['/blog/grusse-v1-0/', '/fr/blog/b/', '/2024/01/02/C.d/'];
+  expect(config.lang).toBe('de');
+  expect(guids).toEqual(Object.fromEntries(addresses.map((path) => [path, `https://old.example${path}`])));
+  const greeting = posts.find(({ title }) => title === 'G');
+  expect(greeting.tags).toMatchObject([{ name: 'a' }]);
+  expect(greeting.body.html).toContain('href="/about/#x"');
+});
+
+test('an Eleventy site is read without running its config', async () => {
+  const site = await imported({
+    '.eleventy.js': 'throw new Error("ran");\nmodule.exports = { dir: { input: "./src" } };',
+    'src/_data/metadata.json': '{ "title": "Old", "url": "https://old.example/", "language": "fr" }',
+    'src/feed.njk': '---\npermalink: /feed/feed.xml\n---\n<feed>',
+    'src/posts/posts.json': JSON.stringify({
+      permalink: "/{{ page.date | date: '%Y/%m' }}/{{ title | slugify }}/index.html",
+    }),
+    'src/posts/a.md': post({ title: 'Tea & Cake' }),
+    'src/posts/b.md': post({ title: 'B', permalink: 'b/{{ page.fileSlug }}.html' }),
+    'src/posts/c.md': post({ title: 'C', permalink: false }),
+    'src/posts/d.md': post({ title: 'D', permalink: '/{{ title | mine }}/' }),
+    'src/notes/2024-03-02-E.md': undated({ title: 'E' }),
+    'src/about.md': undated({ title: 'About' }),
+    'src/files/cv.pdf': 'A CV.',
+    'secrets.json': '{}',
+  });
+  const { config, guids, pages } = await published(site);
+  const addresses = ['/2024/03/tea-and-cake/', '/b/b.html', '/notes/2024-03-02-E/'];
+  expect(config).toMatchObject({ title: 'Old', lang: 'fr', feeds: { atom: '/feed/feed.xml' } });
+  expect(guids).toEqual(Object.fromEntries(addresses.map((path) => [path, `https://old.example${path}`])));
+  expect(pages.map(({ path }) => path)).toEqual(['/about/']);
+  expect(Object.keys(site.files).filter((path) => path.startsWith('public/'))).toEqual(['public/files/cv.pdf']);
+  expect(site.messages).toContain('src/posts/d.md: error: Its old address cannot be told');
+});
+
+test.for([
+  ['Jekyll', { '2024-03-01-a.md': undated({}) }],
+  ['Hugo', { 'a.md': '+++\ndate = 2024-03-01\n+++\nWords.' }],
+  ['Zola', { 'a.md': '+++\ndate = 2024-03-01\n[extra]\n+++\nWords.' }],
+  ['Eleventy', { 'a.md': post() }],
+])('a bare folder with the habits of %s takes --permalink', async ([tool, files]) => {
+  const site = await imported(files, { permalink: '/b/:year/:slug' });
+  expect(site.tool).toBe(tool);
+  expect(site.messages).toContain('no `guid` is pinned');
+  expect(Object.keys((await published(site)).guids)).toEqual(['/b/2024/a']);
+  expect(Object.values(site.files).filter((text) => text.includes('permalink'))).toHaveLength(1);
+});
