@@ -5,6 +5,8 @@ import { isDateLike, TAXONOMIES } from '../content/habits.ts';
 import { type Data, isGroup, JOINED, SYNONYMS, usualSpelling } from '../content/keys.ts';
 import { TOML_TEXT } from '../content/toml.ts';
 import { YAML_OPTIONS } from '../content/yaml.ts';
+import { asFault } from '../model/problem.ts';
+import { Refusal } from './input.ts';
 import { postFile } from './post-file.ts';
 
 /**
@@ -24,9 +26,25 @@ export function rewrite(text: string, changes: Record<string, unknown>, newBody?
   const opening = lines.findIndex((line) => line.trim() !== '') + 1;
   const set = /^\s*\+\+\+\s*$|toml/i.test(lines[opening - 1] ?? '') ? setInToml : setInYaml;
   const edits = wanted.flatMap(([key, value]) => editsFor(key, value, written));
-  const head = edits.reduce((current, [key, value]) => set(current, key, value), lines.slice(opening, -1));
+  // Front matter without keys may hold odd spaces, such as a no-break one, that no parser takes beside a key.
+  const before = lines.slice(opening, -1).map((line) => (Object.keys(written).length > 0 ? line : line.trim()));
+  const head = edits.reduce((current, [key, value]) => set(current, key, value), before);
   const rest = newBody === undefined ? body : newBody && `\n${newBody}\n`;
-  return [...lines.slice(0, opening), ...head, lines.at(-1), rest].join('\n');
+  const edited = [...lines.slice(0, opening), ...head, lines.at(-1), rest].join('\n');
+  confirm(edits, edited);
+  return edited;
+}
+
+/** Odd YAML can swallow a line that is added to it, and a post that was to be hidden would stay public. */
+function confirm(edits: [key: string, value: unknown][], edited: string): void {
+  try {
+    const { written } = splitFrontMatter(edited);
+    if ([...new Map(edits)].every(([key, value]) => Object.hasOwn(written, key) === (value !== null))) return;
+  } catch (caught) {
+    const { message, fix } = asFault(caught);
+    throw new Refusal(400, `The site would not build: ${message}`, fix);
+  }
+  throw new Refusal(409, "The post's front matter cannot be edited as it is written.", 'Edit the file itself.');
 }
 
 /** Sets a key under the name that the file has for it, and removes whatever else would stand in for it or join it. */

@@ -18,7 +18,7 @@ export interface FrontMatter extends Translation {
 
 type Language = 'yaml' | 'toml';
 
-const OPENING_FENCE = /^(\s*)(---|\+\+\+)[ \t]*(?:([a-z]+)[ \t]*)?(?:\n|$)/i;
+const OPENING_FENCE = /^(\s*)(---|\+\+\+)[^\S\n]*(?:([a-z]+)[^\S\n]*)?(?:\n|$)/i;
 const KEY_LINE = /^(\s*)\[*["']?([\w-]+)["']?\s*[:=\]]/;
 
 export function splitFrontMatter(text: string): FrontMatter {

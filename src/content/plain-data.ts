@@ -12,6 +12,7 @@ export function plainData(parsed: object, length: number, line: number): Data {
     // A TomlDate prints with its own offset, or with none.
     if (value instanceof TomlDate) return value.toJSON();
     if (typeof value === 'bigint' || (typeof value === 'number' && !Number.isFinite(value))) return String(value);
+    if (Object.is(value, -0)) return 0;
     if (typeof value !== 'object' || value === null) return value;
     if (depth > DEEPEST_NESTING) throw nestedTooDeeply(line);
     if (Array.isArray(value)) return value.map((item) => copy(item, depth + 1));

@@ -10,6 +10,7 @@ import {
   LineCounter,
   Parser,
   visit,
+  type YAMLError,
   type YAMLMap,
 } from 'yaml';
 import { Fault } from '../model/problem.ts';
@@ -78,10 +79,7 @@ function parse(source: string, firstLine: number): Parsed {
   const [document, second] = new Composer(YAML_OPTIONS).compose(tokens(), true, source.length);
   if (!document) throw new Error('The YAML composer was told to give a document.');
   const [error] = document.errors;
-  if (error) {
-    const fix = error.code === 'TAB_AS_INDENT' ? 'Indent with spaces.' : GENERAL_FIX;
-    throw invalid(error.message, fix, lineAt(error.pos[0]));
-  }
+  if (error) throw invalid(error.message, fixFor(error, source), lineAt(error.pos[0]));
   if (second) throw invalid('It holds a second document', 'Leave --- alone on its line.', lineAt(second.range[0]));
   return { document, lineAt };
 }
@@ -117,6 +115,12 @@ function keepSpelling(node: Document['contents']): void {
       if (scalar.value !== null && typeof scalar.value !== 'string') scalar.value = scalar.source;
     },
   });
+}
+
+function fixFor(error: YAMLError, source: string): string {
+  if (error.code === 'TAB_AS_INDENT') return 'Indent with spaces.';
+  if (/(^|[:-])\u00a0/m.test(source)) return 'Replace the no-break spaces in it with ordinary ones.';
+  return GENERAL_FIX;
 }
 
 function invalid(cause: string, fix: string, line: number): Fault {

@@ -1,0 +1,100 @@
+import * as fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { rewrite } from '../../src/authoring/rewrite.ts';
+import { validate } from '../../src/config/explain.ts';
+import { dateAt, formatDate, momentOf, parseDate } from '../../src/content/dates.ts';
+import { postFields, withoutBlanks } from '../../src/content/fields.ts';
+import { splitFrontMatter } from '../../src/content/front-matter.ts';
+import { snapshotOf } from '../../src/content/history/snapshot.ts';
+import { decodeText } from '../../src/content/text.ts';
+import { Fault } from '../../src/model/problem.ts';
+
+const numRuns = Number(process.env.TENTPOST_FUZZ_RUNS ?? 300);
+const options = { timeout: 30_000 + numRuns * 10 };
+const holds = (arbitrary, check) => fc.assert(fc.property(arbitrary, check), { seed: 20240301, numRuns });
+
+const oneOf = (list) => fc.constantFrom(...list.split('|'));
+const runOf = (piece, maxLength, glue = '') => fc.array(piece, { maxLength }).map((pieces) => pieces.join(glue));
+
+const day = oneOf('2024-03-01|1000-1-1|9998/12/31|Feb 29, 2024|31 Dec 1969|13.1.1900|20240301|Fri Mar 1|2024|0');
+const clock = oneOf(' |T|, |10:30|23:59:60|12|:00|.5|am| pm|Z| UTC|+14|-00:00|+0530|-|CST|2024|年|１');
+const date = fc.tuple(day, runOf(clock, 5)).map((parts) => parts.join(''));
+
+const key = oneOf(`title|Title|tags|categories|date|lastmod|published|draft|darft|type|like-of|photos|redirect_from|id|\
+annotations|location|taxonomies|authors|license|cover|mentions|__proto__|constructor|toString|<<|1.10|a.b|"a"|? a|&a b`);
+const mark = oneOf(
+  '[|]|{|}|, |: | = |\n|\n  |- |"|\'|"""|&a |*a|!!set |!!binary |!x |#| #|>|\\|%|\t|---|+++|...|\u2028',
+);
+const atom = oneOf(
+  '1.10|true|no|~|.inf|nan|-0|0x1F|1e999|99999999999999999999|10:30:00|"a b"|"\\ud800"|[]|{}|["a", 1]',
+);
+const value = fc.oneof(atom, date, runOf(fc.oneof(mark, atom, key, fc.string({ unit: 'grapheme', maxLength: 2 })), 8));
+
+function fileWith(fence, equals) {
+  const line = fc.tuple(oneOf('||||| '), key, value).map(([indent, name, text]) => indent + name + equals + text);
+  const head = runOf(fc.oneof({ arbitrary: line, weight: 8 }, mark, oneOf('[taxonomies]|[[photos]]')), 4, '\n');
+  return head.map((lines) => `${fence}\n${lines}\n${fence}\nBody`);
+}
+const file = fc.oneof(fileWith('---', ': '), fileWith('+++', ' = '));
+
+/** Undefined for a refusal. Any other error is a crash, and fails the test. */
+function unlessRefused(work) {
+  try {
+    return work();
+  } catch (caught) {
+    if (caught instanceof Fault) return undefined;
+    throw caught;
+  }
+}
+
+test('front matter gives plain JSON or a refusal, and history agrees on what is a draft', options, () => {
+  return holds(file, (text) => {
+    const front = unlessRefused(() => splitFrontMatter(text));
+    if (!front) return;
+    expect(JSON.stringify(front.data)).toBe(JSON.stringify(structuredClone(front.data)));
+    const { value: fields, complaints = [] } = validate(postFields, withoutBlanks(front.data));
+    for (const { path } of complaints) expect(front.lineOf(path) ?? 1).toBeLessThan(front.bodyOffset);
+    if (!fields) return;
+    expect(JSON.parse(JSON.stringify(fields))).toEqual(fields);
+    expect(snapshotOf(Buffer.from(text)).draft).toBe(fields.draft);
+  });
+});
+
+test("an app's edit is read back as it was made, or refused", options, () => {
+  const changes = { title: 'New', tags: ['a b'], draft: true, updated: '2024-04-01' };
+  return holds(file, (text) => {
+    const edited = unlessRefused(() => rewrite(text, changes));
+    if (edited) expect(splitFrontMatter(edited).data).toMatchObject(changes);
+  });
+});
+
+test('a date that is read can be written and read again', options, () => {
+  return holds(date, (text) => {
+    const written = parseDate(text);
+    if (!written) return;
+    const { utc } = momentOf(written, 'Australia/Lord_Howe');
+    const again = parseDate(formatDate(dateAt(Date.parse(utc), 'UTC')));
+    // An offset can carry the first and last days out of the years that are accepted.
+    if (!/^(0|9999)/.test(utc)) expect(momentOf(again, 'UTC').utc).toBe(utc);
+  });
+});
+
+test('any bytes give clean text or a refusal', options, () => {
+  const bytes = fc.tuple(oneOf('|fffe|feff|efbbbf|2d002d002d000a00'), fc.uint8Array({ maxLength: 24 }));
+  return holds(bytes, ([start, rest]) => {
+    const text = unlessRefused(() => decodeText(Buffer.concat([Buffer.from(start, 'hex'), rest]))) ?? '';
+    expect([text.isWellFormed(), /^\ufeff|[\r\0]/.test(text)]).toEqual([true, false]);
+  });
+});
+
+test.each(['---\n\u2028\n---\n', '+++\n\u00a0\n+++\n'])('%j can be edited', (text) => {
+  expect(splitFrontMatter(rewrite(text, { title: 'New' })).data).toEqual({ title: 'New' });
+});
+
+test('an edit that the YAML would swallow is refused', () => {
+  expect(() => rewrite("---\n? a: \n title: '\n---\n", { draft: true })).toThrow('cannot be edited');
+});
+
+test('minus zero, which JSON does not keep, is zero', () => {
+  expect(splitFrontMatter('---\na: -0\n---\n').data).toEqual({ a: 0 });
+});
