@@ -10,6 +10,7 @@ import { codeFinder, convertTags } from './tags/convert.ts';
 import { liquid } from './tags/liquid.ts';
 import { hugoShortcodes, zolaShortcodes } from './tags/shortcodes.ts';
 import type { Tool } from './tool.ts';
+import { withZolaHeadingIds } from './tools/zola-headings.ts';
 
 const SYNTAXES = { Jekyll: liquid, Eleventy: liquid, Hugo: hugoShortcodes, Zola: zolaShortcodes };
 const LINK_TO_DOCUMENT = /(?<=\]\(|\]: )(?:@(?=\/))?([^\s():#]+\.(?:md|markdown))(?=[\s)#]|$)/g;
@@ -33,8 +34,9 @@ export function translator({ tool, entries, pattern, siteUrl, problems }: Transl
   function bodyOf(entry: Entry): string {
     const { document, address } = entry;
     const addressOf = (reference: string): string | undefined => find(entry, reference);
-    const body = convertTags(SYNTAXES[tool.name], { document, address, siteUrl, addressOf }, problems);
-    if (document.isHtml) return asHtmlBlock(body);
+    const converted = convertTags(SYNTAXES[tool.name], { document, address, siteUrl, addressOf }, problems);
+    if (document.isHtml) return asHtmlBlock(converted);
+    const body = tool.name === 'Zola' ? withZolaHeadingIds(converted) : converted;
 
     // A link to a Markdown file goes on working, unless one of its ends has moved.
     const isCode = codeFinder({ body, isHtml: false });

@@ -1,10 +1,59 @@
-import { cpSync } from 'node:fs';
-import { join } from 'node:path';
+import { cpSync, readFileSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import { parse as parseToml } from 'smol-toml';
 import { expect, test } from 'vitest';
+import { parse as parseYaml } from 'yaml';
+import { checkLinks } from '../../src/build/links.ts';
+import { importSite } from '../../src/import/import.ts';
+import { Problems } from '../../src/model/problem.ts';
 import { checkFeeds } from '../support/feed-checks.js';
 import { listFiles } from '../support/folders.js';
 import { run, siteWith, tentpost } from '../support/sites.js';
 import { dataDir, describeWithData } from '../support/switches.js';
+
+/** Where each blog's own tool put a post, worked out without the importer. */
+const OLD_ADDRESS = {
+  haacked(file) {
+    const [, year, month, day, name] = /^(\d+)-(\d+)-(\d+)-(.*)\.\w+$/.exec(basename(file));
+    // Jekyll makes one hyphen of several.
+    return `/archive/${year}/${month}/${day}/${name.split(/[ -]+/).filter(Boolean).join('-')}/`;
+  },
+  v8: (file) => `/blog/${basename(file, '.md')}`,
+  rust: (file, { path = file.replace('.md', '') }) => join('/', path, '/'),
+};
+
+/**
+ * Links to pages, files and headings that these folders do not hold. One of v8's, to #async%2Fawait, needs a heading id
+ * that only its old config's code could make.
+ */
+const BROKEN_LINKS = { haacked: 35, v8: 138, rust: 30 };
+
+function oldPosts(name, source) {
+  const files = listFiles(source).filter((file) => /\.(md|markdown)$/.test(file) && !file.endsWith('_index.md'));
+  return files.map((file) => {
+    const [, head] = readFileSync(join(source, file), 'utf8').split(/^(?:---|\+\+\+)\s*$/m);
+    const data = name === 'rust' ? parseToml(head) : parseYaml(head);
+    const aliases = [data.aliases ?? data.redirect_from ?? []].flat();
+    return { file, address: OLD_ADDRESS[name](file, data), aliases: aliases.map((alias) => join('/', alias)) };
+  });
+}
+
+function fileAt(address) {
+  return join(decodeURIComponent(address), /\.html?$/.test(address) ? '' : 'index.html');
+}
+
+/** Aliases that differ only in case from another address of their post. */
+const CASE_TWINS = { haacked: 9, v8: 0, rust: 0 };
+
+/** Links to an old address that only a forgiving host answers: one doubles a slash, and one names such a twin. */
+const LOST_LINKS = {
+  haacked: [
+    '/archive/2005//11/18/ACloserLookAtDisposePattern.aspx',
+    '/archive/2006/01/16/RunningAnOpenSourceProject.aspx',
+  ],
+};
+
+const caches = new Map();
 
 describeWithData('real blogs, unedited', () => {
   test.for([
@@ -20,6 +69,7 @@ describeWithData('real blogs, unedited', () => {
     // A process of its own, so that it has Node's default heap to itself.
     const { status, stderr } = await tentpost(['build', '--root', site.root], { env: { NODE_OPTIONS: '' } });
     expect(status, stderr).toBe(0);
+    caches.set(name, join(site.root, '.tentpost-cache'));
 
     const urls = site.json('tentpost.json').posts.map(({ url }) => url);
     const written = listFiles(source).filter((file) => /\.(md|markdown)$/.test(file) && !file.endsWith('_index.md'));
@@ -28,5 +78,54 @@ describeWithData('real blogs, unedited', () => {
     for (const url of urls)
       expect(site.has(join(decodeURIComponent(new URL(url).pathname), 'index.html')), url).toBe(true);
     expect((await checkFeeds(site.outDir)).atom.length).toBeGreaterThan(written.length / 20);
+  });
+});
+
+describeWithData('real blogs, imported', () => {
+  test.for([
+    ['haacked', '/archive/:year/:month/:day/:slug/', 1958],
+    ['v8', '/blog/:slug', 0],
+    ['rust', undefined, 726],
+  ])('%s keeps every address, alias and link', { timeout: 600_000 }, async ([name, permalink, aliasCount]) => {
+    const site = siteWith();
+    const source = join(dataDir, 'blogs', name);
+    // So that no picture is encoded a second time.
+    if (caches.has(name)) cpSync(caches.get(name), join(site.root, '.tentpost-cache'), { recursive: true });
+    const problems = new Problems();
+    await importSite({ source, root: site.root, permalink }, problems);
+    expect(problems.hasErrors).toBe(false);
+    const { content, outputs } = await site.build();
+
+    const old = oldPosts(name, source);
+    const { posts, pages } = content.site;
+    const sections = listFiles(source)
+      .filter((file) => file.endsWith('/_index.md'))
+      .map((file) => `/${dirname(file)}/`);
+    const addresses = [...old.map(({ address }) => address), ...sections];
+    expect([...posts, ...pages].map(({ path }) => path).sort()).toEqual(addresses.toSorted());
+    for (const address of addresses) expect(site.read(fileAt(address)), address).not.toContain('http-equiv="refresh"');
+
+    const moved = old.flatMap(({ address, aliases }) => aliases.map((alias) => [alias, address]));
+    const redirects = moved.filter(([alias, address]) => join(alias, '/') !== join(address, '/'));
+    expect(redirects.length).toBe(aliasCount);
+    // The build writes no two files whose names differ only in case, so such an alias is served by its twin.
+    const written = new Map(site.files().map((file) => [`/${file.toLowerCase()}`, file]));
+    const twins = redirects.filter(([alias]) => !site.has(fileAt(alias)));
+    expect(twins.length).toBe(CASE_TWINS[name]);
+    for (const [alias, address] of redirects) {
+      const file = site.has(fileAt(alias)) ? fileAt(alias) : `/${written.get(fileAt(alias).toLowerCase())}`;
+      const target = file === fileAt(address) ? address : /content="0; url=(.*?)"/.exec(site.read(file))?.[1];
+      expect(decodeURIComponent(target), alias).toBe(address);
+    }
+
+    const checked = new Problems();
+    checkLinks(content, outputs, checked);
+    const broken = checked.list();
+    const served = new Set(
+      [...addresses, ...moved.map(([alias]) => alias), ...listFiles(source)].map((path) => join('/', path, '/')),
+    );
+    const missing = broken.flatMap(({ cause }) => /the site has no (.*)\.$/.exec(cause)?.[1] ?? []);
+    expect(missing.filter((path) => served.has(join(path, '/')))).toEqual(LOST_LINKS[name] ?? []);
+    expect(broken.length).toBe(BROKEN_LINKS[name]);
   });
 });

@@ -45,6 +45,8 @@ test.for([
   ['`{{%/* ref "other" */%}}` `{{% ref "other" %}}`', hugo, /(<code>\{\{% ref "other" %\}\}<\/code>.*){2}/],
   ['{{ youtube(id="abcdefghijk") }}', zola, 'embed/abcdefghijk'],
   ['{{ image(src="https://x.example/a.png", alt="A") }}', zola, 'alt="A"'],
+  ["## What's `next`?\n\n## Plain", zola, /id="what-s-next"[\s\S]*id="plain"/],
+  ['[a](#rust-crab)\n\n## Rust (🦀)', zola, 'id="rust-crab"'],
 ])('%j is converted', async ([body, tool, expected]) => {
   const { html, messages } = await tool(body);
   expect(html).toMatch(expected);

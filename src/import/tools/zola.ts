@@ -1,23 +1,13 @@
 import { impliedDate } from '../../content/permalink.ts';
 import { groupOf, listOf, textOf } from '../data.ts';
 import { dateUnder, isSection, type OldDocument } from '../document.ts';
-import { addressOf, dateParts, fill, hyphenate, withoutAccents } from '../placeholders.ts';
+import { addressOf, dateParts, fill } from '../placeholders.ts';
 import type { Publication, Reading, Role, Tool } from '../tool.ts';
+import { isExact, zolaSlug } from './zola-slug.ts';
 
 export const ZOLA_CONFIG = /^(zola|config)\.toml$/;
 
 const DATE_PREFIX = /^\d{4}-\d\d-\d\d(T[\d:.]+(Z|[+-]\d\d:\d\d))?\s?[_-](?=.)/;
-const SPELT_OUT: Record<string, string> = {
-  ß: 'ss',
-  æ: 'ae',
-  œ: 'oe',
-  ø: 'o',
-  ł: 'l',
-  đ: 'd',
-  ð: 'd',
-  þ: 'th',
-  ı: 'i',
-};
 
 export function zola({ files, bare, permalink, problems }: Reading): Tool {
   const config = files.data(ZOLA_CONFIG);
@@ -28,12 +18,12 @@ export function zola({ files, bare, permalink, problems }: Reading): Tool {
   function slugify(text: string, { file }: OldDocument): string {
     if (strategy === 'off') return text;
     if (strategy === 'safe') return text.replace(/[<>:"/\\|?*]|[ .]+$/g, '');
-    const latin = withoutAccents(text.toLowerCase()).replace(/\P{ASCII}/gu, (letter) => SPELT_OUT[letter] ?? letter);
-    if (/(?![a-z])\p{L}/u.test(latin)) {
+    const slug = zolaSlug(text);
+    if (!isExact(slug)) {
       const cause = 'Zola spelt this name in Latin letters, so its old address cannot be told.';
       problems.warn({ file }, cause, 'Copy the old address into `permalink`, and the old URL into `guid`.');
     }
-    return hyphenate(latin, /[^\p{L}\d]+/gu);
+    return slug;
   }
 
   function roleOf(path: string): Role | undefined {
