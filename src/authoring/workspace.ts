@@ -19,6 +19,10 @@ export class Workspace {
     return existsSync(join(this.root, file));
   }
 
+  namesIn(folder: string): string[] {
+    return readdirSync(join(this.root, folder));
+  }
+
   read(file: string): string {
     return decodeText(readFileSync(this.#checked(file)));
   }

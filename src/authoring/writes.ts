@@ -3,7 +3,7 @@ import type { Config } from '../config/schema.ts';
 import { isWebUrl } from '../config/values.ts';
 import { dateAt, formatDate } from '../content/dates.ts';
 import { splitFrontMatter } from '../content/front-matter.ts';
-import { isInDrafts, PROFILE_PATH } from '../content/roles.ts';
+import { isInDrafts, PROFILE_PATH, roleOf } from '../content/roles.ts';
 import type { Post } from '../model/post.ts';
 import { type FileSource, type PostInput, type ProfileInput, Refusal } from './input.ts';
 import { markdownOf, picturesIn } from './markdown.ts';
@@ -83,7 +83,7 @@ export async function writeRemoval(id: string, desk: Desk): Promise<void> {
 }
 
 export async function writeProfile({ name, bio, avatar, links }: ProfileInput, { workspace }: Desk): Promise<void> {
-  const file = `content/${PROFILE_PATH}`;
+  const file = `content/${workspace.namesIn('content').find((path) => roleOf(path) === 'profile') ?? PROFILE_PATH}`;
   const front = { name, links, avatar: avatar && (await workspace.add('content', avatar)) };
   const body = bio === undefined ? undefined : bio ? markdownOf(bio) : '';
   workspace.write(file, rewrite(workspace.has(file) ? workspace.read(file) : '', front, body));

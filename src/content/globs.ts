@@ -4,14 +4,16 @@ import { isPicture } from '../media/formats.ts';
 import { foldersOf } from '../model/paths.ts';
 import { compareText } from '../model/post.ts';
 import type { Found, SiteFiles } from './files.ts';
+import { isInDrafts } from './roles.ts';
 
-/** The pictures that a glob matches, by name, as seen from the file `from`. Another post's bundle is never entered. */
+/** The pictures that a glob matches, as seen from the file `from`. It enters no other post's bundle, nor `_drafts/`. */
 export function picturesMatching(glob: string, from: string, files: SiteFiles): Found[] {
   const home = posix.dirname(`/content/${from}`);
   const matches = matcherOf(glob, from);
+  const indexes = files.content.keys().filter((path) => /\/index\.(md|markdown)$/i.test(path));
+  const bundles = new Set(indexes.map((path) => posix.dirname(path)));
   const isForeignBundle = (folder: string): boolean =>
-    !`${home}/`.startsWith(`/content/${folder}/`) &&
-    ['md', 'markdown'].some((end) => files.content.has(`${folder}/index.${end}`));
+    !`${home}/`.startsWith(`/content/${folder}/`) && (bundles.has(folder) || isInDrafts(`${folder}/`));
 
   const found: Found[] = [];
   for (const folder of ['content', 'public'] as const) {

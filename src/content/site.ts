@@ -13,7 +13,7 @@ import { type Catalog, readCatalog } from './catalog.ts';
 import { deletionsOf } from './deletions.ts';
 import type { Entry } from './entry.ts';
 import { SiteFiles } from './files.ts';
-import { isHiddenName, scanFolder } from './folder.ts';
+import { isDropping, isHiddenName, scanFolder } from './folder.ts';
 import { History } from './history/history.ts';
 import { findRenames, type Rename } from './history/renames.ts';
 import { type InternalLink, Linker } from './linker.ts';
@@ -71,7 +71,7 @@ export function requireContent(root: string): void {
 export async function readSite(options: ReadOptions, problems: Problems): Promise<Content> {
   const { root, config, url, assetsUrl, companionUrl, now, markups, plugins } = options;
   const content = scanFolder(root, 'content', isHiddenName, problems);
-  const publicFolder = scanFolder(root, 'public', (name) => /^(\.git|\.DS_Store)$|~$/.test(name), problems);
+  const publicFolder = scanFolder(root, 'public', isDropping, problems);
   const files = new SiteFiles(content, publicFolder, options.media, problems);
   const history = await History.read(root, options.cacheDir, { timezone: config.timezone, now });
   if (history.shallow) warnOfShallowClone(problems);

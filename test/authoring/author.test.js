@@ -42,6 +42,13 @@ describe('without a remote', () => {
     expect([asked.length, site.git('status', '--porcelain')]).toEqual([4, '']);
   });
 
+  test('a profile is edited under the name that it has, and a post in _drafts/ is not said to be published', async () => {
+    const { author, read } = authorOf({ 'content/Profile.MD': 'Me', 'content/_drafts/a.md': post({ id: 'a' }) });
+    await author.updateProfile({ name: 'New' }, 'Quill');
+    expect(read('content/Profile.MD')).toContain('name: New');
+    await expect(author.update('a', { draft: false }, 'Quill')).rejects.toMatchObject({ status: 409 });
+  });
+
   test("the owner's uncommitted work is neither touched, committed nor published", async () => {
     const { site, author, read } = authorOf({ 'content/other.md': post({ id: 'other' }) });
     site.write({ 'content/staged.md': post({}, 'zebra'), 'content/mine.md': post({ id: 'mine' }, 'zebra') });

@@ -165,6 +165,23 @@ describe('file names', () => {
     expect([site.model.posts, site.messages]).toEqual([[], '']);
   });
 
+  test('nor are they published from public/', async () => {
+    const names = ['.DS_Store', '.git/config', 'a.css~', '.obsidian/app.json', 'Thumbs.db', '.well-known/me'];
+    const files = Object.fromEntries(names.map((name) => [`public/${name}`, 'x']));
+    const built = readFiles((await buildSite({ 'content/a.md': post(), ...files })).outDir);
+    expect(names.filter((name) => name in built)).toEqual(['.well-known/me']);
+  });
+
+  test("an album's glob takes no picture of a draft's", async () => {
+    const picture = await jpeg();
+    const site = await buildSite({
+      'content/album.md': post({ photos: '**/*.jpg' }),
+      'content/b/INDEX.MD': post({ draft: true }),
+      ...Object.fromEntries(['a.jpg', 'b/b.jpg', '_drafts/c.jpg'].map((name) => [`content/${name}`, picture])),
+    });
+    expect(site.model.posts[0].photos.map(({ path }) => path)).toEqual(['/posts/album/a/']);
+  });
+
   test('a Git LFS pointer is named as such', async () => {
     const messages = await errorsOf({
       'content/a.md': post({ attachments: 'c.mp3' }, '![a](b.jpg)'),
