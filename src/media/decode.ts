@@ -1,5 +1,5 @@
 import sharp, { type Metadata, type Sharp } from 'sharp';
-import { Fault } from '../model/problem.ts';
+import { refuseTooManyBytes, refuseTooManyPixels } from './limits.ts';
 import { withProfile } from './png.ts';
 
 /** Upright sRGB pixels, eight bits a channel. There is a fourth channel only where some are transparent. */
@@ -7,11 +7,6 @@ export interface Pixels {
   data: Buffer;
   raw: { width: number; height: number; channels: 1 | 2 | 3 | 4 };
 }
-
-/** The largest phone sensors have 200. */
-const MOST_MEGAPIXELS = 268;
-/** Frames are decoded one after another, so together they may hold more. */
-const MOST_ANIMATED_MEGAPIXELS = 2000;
 
 // No picture is opened twice, so libvips's cache would only hold on to memory.
 sharp.cache(false);
@@ -22,20 +17,9 @@ export function open(bytes: Buffer, { animated = false } = {}): Sharp {
 }
 
 export async function readHeader(bytes: Buffer): Promise<Metadata> {
+  refuseTooManyBytes(bytes.length);
   const header = await open(bytes).metadata();
-  const megapixels = (header.width * header.height) / 1e6;
-  if (megapixels > MOST_MEGAPIXELS) {
-    throw new Fault(
-      `The picture has ${header.width} × ${header.height} pixels, and the limit is ${MOST_MEGAPIXELS} megapixels.`,
-      'Scale it down.',
-    );
-  }
-  if (isAnimation(header) && megapixels * (header.pages ?? 1) > MOST_ANIMATED_MEGAPIXELS) {
-    throw new Fault(
-      `The animation's ${header.pages} frames hold more than the limit of ${MOST_ANIMATED_MEGAPIXELS} megapixels.`,
-      'Shorten it, scale it down, or attach it as a video.',
-    );
-  }
+  refuseTooManyPixels(header, isAnimation(header) ? header.pages : 1);
   return header;
 }
 
@@ -72,8 +56,15 @@ async function withoutIdleAlpha({ data, raw }: Pixels): Promise<Pixels> {
 /** sharp's libvips lacks the codec. heic-decode turns the picture upright, and leaves its colours as they are. */
 async function openHeic(bytes: Buffer): Promise<Sharp> {
   const { default: decodeHeic } = await import('heic-decode');
-  const { data, width, height } = await decodeHeic({ buffer: bytes });
-  return sharp(data, { raw: { width, height, channels: 4 }, limitInputPixels: false });
+  const images = await decodeHeic.all({ buffer: bytes });
+  try {
+    // The first image need not be the one whose header sharp has read.
+    refuseTooManyPixels(images[0]);
+    const { data, width, height } = await images[0].decode();
+    return sharp(data, { raw: { width, height, channels: 4 }, limitInputPixels: false });
+  } finally {
+    images.dispose();
+  }
 }
 
 /** A whole `colr` box up to its colour primaries, of which H.273's number 12 is Display P3. */

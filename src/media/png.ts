@@ -1,4 +1,5 @@
 import { crc32, deflateSync } from 'node:zlib';
+import { refuseTooManyPixels } from './limits.ts';
 
 interface PngChunk {
   type: string;
@@ -38,8 +39,11 @@ export function withProfile(png: Buffer, profile: Buffer): Buffer {
   return Buffer.concat([png.subarray(0, HEADER_END), chunk, png.subarray(HEADER_END)]);
 }
 
-/** The size of an animated PNG, and nothing for a still one. */
+/** The size of an animated PNG, and nothing for a still one. Refuses one that passes the limits. */
 export function animatedPngSize(png: Buffer): { width: number; height: number } | undefined {
-  if (png.length < HEADER_END || !pngChunks(png).some(({ type }) => type === 'acTL')) return undefined;
-  return { width: png.readUInt32BE(16), height: png.readUInt32BE(20) };
+  const control = pngChunks(png).find(({ type }) => type === 'acTL');
+  if (png.length < HEADER_END || !control) return undefined;
+  const size = { width: png.readUInt32BE(16), height: png.readUInt32BE(20) };
+  refuseTooManyPixels(size, control.data.length >= 4 ? control.data.readUInt32BE(0) : 1);
+  return size;
 }

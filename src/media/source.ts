@@ -3,6 +3,7 @@ import { createReadStream } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { digestOf } from '../model/digest.ts';
 import { Fault } from '../model/problem.ts';
+import { refuseTooManyBytes } from './limits.ts';
 import { type Format, formatOf, SNIFF_LENGTH } from './sniff.ts';
 
 /** An author's file, known by its content. */
@@ -31,7 +32,9 @@ export async function identify(file: string): Promise<Source> {
   return { file, digest: hash.digest('hex').slice(0, 16), size, format };
 }
 
+/** For a picture, the only kind of file that is held in memory. */
 export async function bytesOf(source: Source): Promise<Buffer> {
+  refuseTooManyBytes(source.size);
   const bytes = await readFile(source.file).catch((error: unknown) => Promise.reject(unreadable(error)));
   if (digestOf(bytes) !== source.digest) throw changed();
   return bytes;

@@ -1,0 +1,54 @@
+import { readFileSync, truncateSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { convertToJpeg } from '../../src/media/encode.ts';
+import { pngChunk } from '../../src/media/png.ts';
+import { animation, png } from '../support/pictures.js';
+import { dataDir, describeWithData } from '../support/switches.js';
+import { fileWith, imageOf, libraryWith, published } from './helpers.js';
+
+// Each picture only claims its size. Were it decoded, the message would be another.
+
+function numbers(...values) {
+  const bytes = Buffer.alloc(4 * values.length);
+  for (const [index, value] of values.entries()) bytes.writeUInt32BE(value, 4 * index);
+  return bytes;
+}
+
+async function pngClaiming(side, ...chunks) {
+  const small = await png({ width: 8, height: 8 });
+  const header = pngChunk('IHDR', Buffer.concat([numbers(side, side), small.subarray(24, 29)]));
+  return Buffer.concat([small.subarray(0, 8), header, ...chunks, small.subarray(33)]);
+}
+
+test('a file of too many bytes is refused, in the library and as an upload', async () => {
+  const file = fileWith(await png({ width: 8, height: 8 }));
+  truncateSync(file, 250_000_001);
+  await expect(libraryWith().image(file)).rejects.toThrow('a file of 251 MB, and the limit is 250 MB');
+  await expect(convertToJpeg(Buffer.alloc(250_000_001))).rejects.toThrow('the limit is 250 MB');
+});
+
+test('a still or animated PNG of too many pixels is refused', async () => {
+  const frames = (count) => pngChunk('acTL', numbers(count, 0));
+  await expect(imageOf(await pngClaiming(17_000))).rejects.toThrow('the limit is 268 megapixels');
+  await expect(imageOf(await pngClaiming(17_000, frames(2)))).rejects.toThrow('the limit is 268 megapixels');
+  await expect(imageOf(await pngClaiming(1000, frames(2001)))).rejects.toThrow(/2001 frames .* 2000 megapixels/);
+});
+
+test('a GIF whose frames together have too many pixels is refused', async () => {
+  const gif = await animation({ delay: Array(10).fill(50) });
+  const firstFrame = gif.indexOf(Buffer.from([0x2c, 0, 0, 0, 0, 64, 0, 48, 0]));
+  for (const at of [6, 8, firstFrame + 5, firstFrame + 7]) gif.writeUInt16LE(15_000, at);
+  await expect(imageOf(gif)).rejects.toThrow(/10 frames .* 2000 megapixels/);
+});
+
+describeWithData('a HEIC photo', () => {
+  test('of too many pixels is refused, whether shown or linked', async () => {
+    const heic = readFileSync(join(dataDir, 'images/heic/iphone-p3.heic'));
+    for (let at = heic.indexOf('ispe'); at >= 0; at = heic.indexOf('ispe', at + 1)) {
+      if (heic.readUInt32BE(at + 8) > 1000) numbers(17_000, 17_000).copy(heic, at + 8);
+    }
+    await expect(imageOf(heic)).rejects.toThrow('17000 × 17000 pixels, and the limit is 268 megapixels');
+    await expect(published(heic, 'a.heic')).rejects.toThrow('the limit is 268 megapixels');
+  });
+});
