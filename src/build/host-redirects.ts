@@ -1,3 +1,4 @@
+import { twinAliasesOf } from '../model/aliases.ts';
 import { hrefOf } from '../model/paths.ts';
 import type { Site } from '../model/site.ts';
 import type { Output } from './output.ts';
@@ -10,9 +11,13 @@ const WHY_TWICE = `# Netlify needs the "!" to redirect where a file exists. Clou
 export function redirectsFile(site: Site, outputs: Output[], own: string): string {
   const named = new Set(own.split('\n').map((line) => line.trim().split(/\s/)[0]?.replace(/\/$/, '')));
   const literal = (path: string): string => hrefOf(site, path).replaceAll('*', '%2A');
-  const rules = outputs
-    .flatMap(({ path, redirectsTo }) => (redirectsTo ? [{ from: literal(path), to: literal(redirectsTo) }] : []))
-    .filter(({ from }) => !named.has(from.replace(/\/$/, '')));
-  const ours = ['301!', '301'].flatMap((status) => rules.map(({ from, to }) => `${from} ${to} ${status}\n`));
-  return `${rules.length > 0 ? `${WHY_TWICE}\n` : ''}${ours.join('')}${own}`;
+  const rules = (aliases: { from: string; to: string }[], status: string): string =>
+    aliases
+      .filter(({ from }) => !named.has(literal(from).replace(/\/$/, '')))
+      .map(({ from, to }) => `${literal(from)} ${literal(to)} ${status}\n`)
+      .join('');
+  const pages = outputs.flatMap(({ path, redirectsTo }) => (redirectsTo ? [{ from: path, to: redirectsTo }] : []));
+  const forced = rules(pages, '301!');
+  // A twin is never forced: a host that ignores case would send its page round in a circle.
+  return `${forced && `${WHY_TWICE}\n`}${forced}${rules([...pages, ...twinAliasesOf(site)], '301')}${own}`;
 }

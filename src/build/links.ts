@@ -1,13 +1,15 @@
 import type { InternalLink } from '../content/linker.ts';
 import { isMarkdown } from '../content/roles.ts';
 import type { Content } from '../content/site.ts';
+import { twinAliasesOf, withoutIndex } from '../model/aliases.ts';
 import type { Problems } from '../model/problem.ts';
 import { type Outputs, outputAt } from './output.ts';
 
 /** For `check`, where every broken link is an error. */
 export function checkLinks({ links, anchors }: Content, outputs: Outputs, problems: Problems): void {
+  const twins = new Map(twinAliasesOf(content.site).map(({ from, to }) => [withoutIndex(from), to]));
   for (const link of links) {
-    const target = outputAt(outputs, link.path);
+    const target = outputAt(outputs, twins.get(withoutIndex(link.path)) ?? link.path);
     if (!target) {
       problems.error(link.place, ...whyBroken(link));
     } else if (

@@ -3,8 +3,9 @@ import type { Folder } from '../content/folder.ts';
 import type { Content } from '../content/site.ts';
 import { documentsOf } from '../feeds/documents.ts';
 import type { MediaLibrary } from '../media/library.ts';
+import { aliasesOf } from '../model/aliases.ts';
 import { isCompanionRoute } from '../model/companion.ts';
-import { decodePath, hrefOf } from '../model/paths.ts';
+import { hrefOf } from '../model/paths.ts';
 import type { Place, Problems } from '../model/problem.ts';
 import type { Page, Site } from '../model/site.ts';
 import { additionsOf } from '../plugins/pages.ts';
@@ -121,24 +122,14 @@ function originOf(view: View, { placeOfKey }: Content): Place | undefined {
 
 /** Aliases come last, and give way. Among themselves the oldest post wins, so that a new one takes nothing away. */
 function claimAliases(claims: Claims, { site, placeOfKey }: Content, problems: Problems): void {
-  // An alias is often copied from an old URL, base and all.
-  const base = decodePath(hrefOf(site, '/'));
-  for (const { file, path, aliases } of [...site.pages, ...site.unlisted, ...site.posts].reverse()) {
-    for (const alias of aliases.map((one) => (one.startsWith(base) ? one.slice(base.length - 1) : one))) {
-      const origin = placeOfKey(file, 'aliases');
-      const output: Output = {
-        path: alias,
-        type: HTML,
-        origin,
-        redirectsTo: path,
-        render: () => redirectPage(site, path),
-      };
-      const rival = claims.rivalOf(output);
-      if (!rival) claims.claim(output);
-      else if (rival.origin?.file !== file) {
-        const cause = `The alias ${alias} is left out: ${rival.origin?.file ?? 'Tentpost itself'} uses ${rival.path}.`;
-        problems.warn(origin, cause, 'Remove the alias, or move what stands there.');
-      }
+  for (const { from, to, file } of aliasesOf(site).filter(({ isTwin }) => !isTwin)) {
+    const origin = placeOfKey(file, 'aliases');
+    const output: Output = { path: from, type: HTML, origin, redirectsTo: to, render: () => redirectPage(site, to) };
+    const rival = claims.rivalOf(output);
+    if (!rival) claims.claim(output);
+    else if (rival.origin?.file !== file) {
+      const cause = `The alias ${from} is left out: ${rival.origin?.file ?? 'Tentpost itself'} uses ${rival.path}.`;
+      problems.warn(origin, cause, 'Remove the alias, or move what stands there.');
     }
   }
 }

@@ -1,3 +1,4 @@
+import { type Alias, twinAliasesOf } from '../model/aliases.ts';
 import { filterPath, tagPath, typePath } from '../model/paths.ts';
 import { POST_TYPES, type Post, type PostType } from '../model/post.ts';
 import type { Page, Site, TagListing } from '../model/site.ts';
@@ -52,7 +53,7 @@ type Subject =
   | ({ kind: 'photos' } & ListPage)
   | { kind: 'tags'; path: string; tags: TagListing[] }
   | { kind: 'archive'; path: string; posts: Post[] }
-  | { kind: 'not-found'; path: string }
+  | { kind: 'not-found'; path: string; twins: Alias[] }
   | { kind: 'page'; path: string; page: Page }
   | PostSubject;
 
@@ -91,7 +92,7 @@ export function viewsOf(site: Site): View[] {
     ...paged(SECTION_PATHS.photos, pictured, PHOTOS_PER_PAGE).map((list): Subject => ({ kind: 'photos', ...list })),
     { kind: 'tags', path: SECTION_PATHS.tags, tags: site.tags },
     { kind: 'archive', path: SECTION_PATHS.archive, posts: site.posts },
-    { kind: 'not-found', path: '/404.html' },
+    { kind: 'not-found', path: '/404.html', twins: twinAliasesOf(site).filter(({ unlisted }) => !unlisted) },
     ...postSubjects(site),
     ...site.pages.map((page): Subject => ({ kind: 'page', path: page.path, page })),
   ];

@@ -26,7 +26,7 @@ const OLD_ADDRESS = {
  * Links to pages, files and headings that these folders do not hold. One of v8's, to #async%2Fawait, needs a heading id
  * that only its old config's code could make.
  */
-const BROKEN_LINKS = { haacked: 35, v8: 138, rust: 30 };
+const BROKEN_LINKS = { haacked: 34, v8: 138, rust: 30 };
 
 function oldPosts(name, source) {
   const files = listFiles(source).filter((file) => /\.(md|markdown)$/.test(file) && !file.endsWith('_index.md'));
@@ -45,13 +45,8 @@ function fileAt(address) {
 /** Aliases that differ only in case from another address of their post. */
 const CASE_TWINS = { haacked: 9, v8: 0, rust: 0 };
 
-/** Links to an old address that only a forgiving host answers: one doubles a slash, and one names such a twin. */
-const LOST_LINKS = {
-  haacked: [
-    '/archive/2005//11/18/ACloserLookAtDisposePattern.aspx',
-    '/archive/2006/01/16/RunningAnOpenSourceProject.aspx',
-  ],
-};
+/** Its doubled slash is forgiven by most hosts, and not by `check`. */
+const LOST_LINKS = { haacked: ['/archive/2005//11/18/ACloserLookAtDisposePattern.aspx'] };
 
 const caches = new Map();
 
@@ -108,14 +103,11 @@ describeWithData('real blogs, imported', () => {
     const moved = old.flatMap(({ address, aliases }) => aliases.map((alias) => [alias, address]));
     const redirects = moved.filter(([alias, address]) => join(alias, '/') !== join(address, '/'));
     expect(redirects.length).toBe(aliasCount);
-    // The build writes no two files whose names differ only in case, so such an alias is served by its twin.
-    const written = new Map(site.files().map((file) => [`/${file.toLowerCase()}`, file]));
-    const twins = redirects.filter(([alias]) => !site.has(fileAt(alias)));
-    expect(twins.length).toBe(CASE_TWINS[name]);
+    expect(redirects.filter(([alias]) => !site.has(fileAt(alias))).length).toBe(CASE_TWINS[name]);
+    const rules = decodeURIComponent(site.read('_redirects'));
     for (const [alias, address] of redirects) {
-      const file = site.has(fileAt(alias)) ? fileAt(alias) : `/${written.get(fileAt(alias).toLowerCase())}`;
-      const target = file === fileAt(address) ? address : /content="0; url=(.*?)"/.exec(site.read(file))?.[1];
-      expect(decodeURIComponent(target), alias).toBe(address);
+      if (!site.has(fileAt(alias))) expect(rules).toContain(`\n${alias} ${address} 301\n`);
+      else expect(decodeURIComponent(/content="0; url=(.*?)"/.exec(site.read(fileAt(alias)))[1]), alias).toBe(address);
     }
 
     const checked = new Problems();
