@@ -6,8 +6,8 @@ import type { Problems } from '../model/problem.ts';
 import { type Outputs, outputAt } from './output.ts';
 
 /** For `check`, where every broken link is an error. */
-export function checkLinks({ links, anchors }: Content, outputs: Outputs, problems: Problems): void {
-  const twins = new Map(twinAliasesOf(content.site).map(({ from, to }) => [withoutIndex(from), to]));
+export function checkLinks({ site, links, anchors }: Content, outputs: Outputs, problems: Problems): void {
+  const twins = new Map(twinAliasesOf(site).map(({ from, to }) => [withoutIndex(from), to]));
   for (const link of links) {
     const target = outputAt(outputs, twins.get(withoutIndex(link.path)) ?? link.path);
     if (!target) {
