@@ -1,9 +1,6 @@
-import type { Nodes, Root } from 'hast';
+import type { Root } from 'hast';
 import type { Root as MdastRoot } from 'mdast';
-import rehypeRaw from 'rehype-raw';
 import rehypeStringify from 'rehype-stringify';
-import remarkParse from 'remark-parse';
-import remarkRehype from 'remark-rehype';
 import { type PluggableList, type Plugin, type Processor, unified } from 'unified';
 import { VFile } from 'vfile';
 import { Fault } from '../model/problem.ts';
@@ -13,9 +10,13 @@ import { anchorHeadings, anchorsOf } from './headings.ts';
 import { highlightCode } from './highlight.ts';
 import type { Markup, MarkupOptions } from './markup.ts';
 import { openingOf } from './opening.ts';
+import { parse } from './parse.ts';
+import { rehypeRawIfAny } from './raw-html.ts';
+import { commonMarkParser, referenceParser } from './reference-parser.ts';
 import { rehypeEntities } from './rehype-entities.ts';
-import { remarkTfm } from './remark-tfm.ts';
+import { remarkTfm, tfmTransformer } from './remark-tfm.ts';
 import { Slots } from './slots.ts';
+import { remarkToHast } from './to-hast.ts';
 import { eachElement } from './tree.ts';
 import { markUrls } from './url-slots.ts';
 
@@ -49,11 +50,13 @@ function processorWith(extensions: Extension[]): Processor<MdastRoot, MdastRoot,
     return [...own.flatMap((extension) => [running(extension), ...extension.plugins]), running()];
   };
   const rehype = added('rehype');
-  return unified()
-    .use(remarkParse)
-    .use(remarkTfm)
-    .use(added('remark'))
-    .use(remarkRehype, { allowDangerousHtml: true, clobberPrefix: '' })
+  const remark = added('remark');
+  const addsSyntax = remark.length > 0;
+  const start = addsSyntax ? commonMarkParser() : unified();
+  return (start as Processor<MdastRoot>)
+    .use(addsSyntax ? remarkTfm : () => tfmTransformer(referenceParser))
+    .use(remark)
+    .use(remarkToHast)
     .use(rehypeRawIfAny)
     .use(rehypeEntities)
     .use(rehypeOpening)
@@ -64,11 +67,11 @@ function processorWith(extensions: Extension[]): Processor<MdastRoot, MdastRoot,
 
 const plain = processorWith([]);
 
-/** Throws a `Fault` for a text that is nested too deeply to read. */
+/** Throws a `Fault` for a text that passes a limit, with its line in the text. */
 export function compileMarkup(source: string, options: MarkupOptions = {}): Markup {
   const file = fileOf(source, options);
   try {
-    return markupOf(plain.runSync(plain.parse(file), file), file);
+    return markupOf(plain.runSync(parse(file), file), file);
   } catch (caught) {
     throw explained(caught);
   }
@@ -85,10 +88,11 @@ export function compilerWith(extensions: Extension[]): (source: string, options:
     }
   }
   const processor = processorWith(extensions);
+  const pluginParser = processor.parser ? processor : undefined;
   return async (source, options) => {
     const file = fileOf(source, options);
     try {
-      return markupOf(await processor.run(processor.parse(file), file), file);
+      return markupOf(await processor.run(parse(file, pluginParser), file), file);
     } catch (caught) {
       throw file.data.extension?.blame(caught) ?? explained(caught, extensions[0]);
     }
@@ -99,8 +103,9 @@ function fileOf(source: string, options: MarkupOptions): VFile {
   return new VFile({ value: source.toWellFormed().replace(/\r\n?/g, '\n'), data: { tfm: options } });
 }
 
-/** Without plugins, what else goes wrong is a bug of ours. With them, it is their syntax or their tree. */
+/** But for a limit, without plugins what goes wrong is a bug of ours. With them, it is their syntax or their tree. */
 function explained(caught: unknown, suspect?: Extension): unknown {
+  if (caught instanceof Fault) return caught;
   if (!(caught instanceof RangeError && caught.message.includes('call stack'))) return suspect?.blame(caught) ?? caught;
   return new Fault(
     'The text nests quotes, lists or HTML too deeply to be read.',
@@ -130,16 +135,6 @@ function markupOf(tree: Root, file: VFile): Markup {
   const parts = slots.split(plain.stringify(tree));
   const warnings = file.messages.map(({ line = 1, reason, note = '' }) => ({ line, cause: reason, fix: note }));
   return { form, parts, text, entities, hashtags, opening, anchors, warnings };
-}
-
-/** Parsing the whole tree again as HTML is slow, and most posts have none. */
-function rehypeRawIfAny(): (tree: Root, file: VFile) => Root {
-  const parseRaw = rehypeRaw();
-  return (tree, file) => (hasRaw(tree) ? parseRaw(tree, file) : tree);
-}
-
-function hasRaw(node: Nodes): boolean {
-  return node.type === 'raw' || ('children' in node && node.children.some(hasRaw));
 }
 
 /** A browser drops the newline that starts these elements, and rehype-stringify does not write one for it to drop. */

@@ -5,6 +5,7 @@ import { tagPath } from '../model/paths.ts';
 import type { Mention } from '../model/post.ts';
 import { tagNamed } from '../model/tag.ts';
 import type { Token } from './grammar.ts';
+import { pastLimit } from './limits.ts';
 import { profileUrlOf } from './mention-url.ts';
 import type { TfmOptions } from './remark-tfm.ts';
 import { wordsOf } from './tree.ts';
@@ -30,6 +31,8 @@ type Named = { kind: 'hashtag'; name: string } | { kind: 'mention'; name: string
 /** Per file, the hashtags (with their `#`) and the mentioned entities that were written as TFM. */
 const written = new WeakMap<VFile, Set<string>>();
 
+const MOST_LINKS = 10_000;
+
 const UNSPACED_SCRIPT = /[\p{Script=Han}\p{Script=Hiragana}\p{Script=Katakana}\p{Script=Hangul}\p{Script=Thai}]/u;
 
 /** Makes the links of one file's hashtags and mentions, with App.net's attributes and Mastodon's classes. */
@@ -37,6 +40,9 @@ export class EntityLinks {
   readonly #file: VFile;
   readonly #options: TfmOptions;
   readonly #written = new Set<string>();
+  #count = 0;
+  /** Where the text that is being linked starts, for a refusal. */
+  line: number | undefined;
   #entitiesByName?: Map<string, string>;
 
   constructor(file: VFile, options: TfmOptions) {
@@ -78,6 +84,13 @@ export class EntityLinks {
     return link.children;
   }
 
+  #record(name: string): void {
+    this.#written.add(name);
+    this.#count += 1;
+    if (this.#count <= MOST_LINKS) return;
+    throw pastLimit('hashtags and mentions', MOST_LINKS, 'Put the text in a code block.', this.line);
+  }
+
   #hashtag(text: string): Link {
     const name = text.slice(1);
     const { hashtagUrl = defaultHashtagUrl } = this.#options;
@@ -87,7 +100,7 @@ export class EntityLinks {
       itemProp: ['hashtag'],
       dataHashtagName: name.toLowerCase(),
     };
-    this.#written.add(text);
+    this.#record(text);
     return { type: 'link', url: hashtagUrl(name), children: [{ type: 'text', value: text }], data: { hProperties } };
   }
 
@@ -98,7 +111,7 @@ export class EntityLinks {
       dataMentionName: name,
       dataMentionId: entity,
     };
-    this.#written.add(entity);
+    this.#record(entity);
     return {
       type: 'tfmCard',
       children: [{ type: 'link', url: profileUrlOf(entity), children, data: { hProperties } }],

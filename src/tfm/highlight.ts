@@ -5,17 +5,22 @@ import { classesOf, eachElement } from './tree.ts';
 /** The name ends where other tools' options start: `rust,ignore`, `js{1,3}`, `js/2`, `js:file.js`. */
 const LANGUAGE_CLASS = /^language-\{?\.?([^,{}/:[]+)/;
 
+/** In characters. Prism's grammars are quadratic on some code, so what passes one of these is left plain. */
+const LONGEST_BLOCK = 20_000;
+const MOST_IN_A_TEXT = 200_000;
+
 /** Colours each code block that names its language, with Prism's `token` classes. */
 export function highlightCode(tree: Root): void {
+  const budget = { left: MOST_IN_A_TEXT };
   eachElement(tree, (pre) => {
     if (pre.tagName !== 'pre') return undefined;
     const code = pre.children.find((child) => child.type === 'element');
-    if (code?.tagName === 'code') highlightBlock(pre, code);
+    if (code?.tagName === 'code') highlightBlock(pre, code, budget);
     return 'skip';
   });
 }
 
-function highlightBlock(pre: Element, code: Element): void {
+function highlightBlock(pre: Element, code: Element, budget: { left: number }): void {
   const written = classesOf(code).find((name) => LANGUAGE_CLASS.test(name));
   const language = written?.match(LANGUAGE_CLASS)?.[1]?.toLowerCase();
   if (!language) return;
@@ -27,5 +32,7 @@ function highlightBlock(pre: Element, code: Element): void {
   // Code that the author marked up in HTML keeps that markup.
   const [text, ...rest] = code.children;
   if (text?.type !== 'text' || rest.length > 0) return;
+  if (text.value.length > Math.min(LONGEST_BLOCK, budget.left)) return;
+  budget.left -= text.value.length;
   code.children = highlighterFor(language)?.(text.value) ?? code.children;
 }

@@ -47,7 +47,7 @@ export function eachProse(tree: Root, source: string, rewrite: (run: Run) => Phr
 
     function endRun(end: number | undefined, link?: Link): void {
       if (link) nodes.push(link);
-      if (verbatim.isOpen) pieces.push(nodes.flatMap((node) => (isBareLink(node, source) ? node.children : [node])));
+      if (verbatim.isOpen) pieces.push(nodes.flatMap((node) => withoutBareLink(node, source)));
       else if (nodes.length > 0) pieces.push(rewrite({ nodes, source: source.slice(start, end), link }));
       nodes = [];
     }
@@ -72,10 +72,13 @@ export function eachProse(tree: Root, source: string, rewrite: (run: Run) => Phr
   rewriteChildren(tree);
 }
 
-function isBareLink(node: PhrasingContent, source: string): node is Link {
-  if (node.type !== 'link') return false;
-  const start = node.position?.start.offset;
+export function isBareLink(link: Link, source: string): boolean {
+  const start = link.position?.start.offset;
   return start === undefined || (source[start] !== '[' && source[start] !== '<');
+}
+
+function withoutBareLink(node: PhrasingContent, source: string): PhrasingContent[] {
+  return node.type === 'link' && isBareLink(node, source) ? node.children : [node];
 }
 
 /** GFM finds some links only after parsing, and leaves them and the text around them without a position. */

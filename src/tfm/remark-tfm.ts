@@ -1,7 +1,4 @@
 import type { Root } from 'mdast';
-import remarkCjkFriendly from 'remark-cjk-friendly/parseOnly';
-import remarkCjkFriendlyStrikethrough from 'remark-cjk-friendly-gfm-strikethrough/parseOnly';
-import remarkGfm from 'remark-gfm';
 import type { Processor } from 'unified';
 import type { VFile } from 'vfile';
 import { boldenStars } from './bold.ts';
@@ -9,9 +6,10 @@ import { EntityLinks } from './entity-links.ts';
 import { applyHeadingIds } from './heading-ids.ts';
 import type { Markup, MarkupOptions } from './markup.ts';
 import { eachProse } from './prose.ts';
+import { gfmSyntax } from './reference-parser.ts';
 import { unlinkScripts } from './script-links.ts';
 import { linkSigils } from './sigils.ts';
-import { breakLines, formOf, StatusParser } from './status.ts';
+import { breakLines, flattenBlocks, formOf, type Syntax } from './status.ts';
 
 export interface TfmOptions extends MarkupOptions {
   /** Where a hashtag links to, given its name as spelled. Default: `/tags/NAME/`. */
@@ -29,9 +27,12 @@ declare module 'vfile' {
 
 /** Reads Tent Flavored Markdown, GFM included. It needs the source, so it goes before plugins that change the tree. */
 export function remarkTfm(this: Processor, defaults: TfmOptions = {}): (tree: Root, file: VFile) => undefined {
-  this.use(remarkGfm).use(remarkCjkFriendly).use(remarkCjkFriendlyStrikethrough);
-  const statusParser = new StatusParser(this);
+  this.use(gfmSyntax());
+  return tfmTransformer(() => this, defaults);
+}
 
+/** Makes TFM of a tree that was read as GFM. */
+export function tfmTransformer(syntax: Syntax, defaults: TfmOptions = {}): (tree: Root, file: VFile) => undefined {
   return (tree, file) => {
     const options = { ...defaults, ...file.data.tfm };
     const isTfm = options.flavor !== 'gfm';
@@ -41,7 +42,7 @@ export function remarkTfm(this: Processor, defaults: TfmOptions = {}): (tree: Ro
     const links = new EntityLinks(file, options);
     file.data.form = form;
 
-    if (form === 'status') statusParser.flatten(tree, source);
+    if (form === 'status') flattenBlocks(tree, source, syntax);
     applyHeadingIds(tree, source);
     if (isTfm) boldenStars(tree, source);
     eachProse(tree, source, (run) => (isTfm ? linkSigils(run, links) : run.nodes));

@@ -1,9 +1,11 @@
 import type { PhrasingContent, Text } from 'mdast';
-import { decodeString } from 'micromark-util-decode-string';
 import type { EntityLinks } from './entity-links.ts';
 import { tokensIn } from './grammar.ts';
+import { lazily } from './lazy.ts';
 import type { Run } from './prose.ts';
 import { wordsOf } from './tree.ts';
+
+const decoder = lazily<typeof import('micromark-util-decode-string')>('micromark-util-decode-string');
 
 const SIGIL = /[#＃@^]/g;
 const ESCAPE_OR_SIGIL = /\\[!-/:-@[-`{-~]|&#?\w{1,32};|[#＃@^]/g;
@@ -13,6 +15,7 @@ export function linkSigils({ nodes, source, link }: Run, links: EntityLinks): Ph
   const liveness = livenessOfSigils(source);
   if (!liveness.includes(true) && !source.includes('@')) return nodes;
 
+  links.line = nodes[0]?.position?.start.line ?? links.line;
   const remaining = liveness.values();
   const result: PhrasingContent[] = [];
   let caret: Text | undefined;
@@ -41,7 +44,7 @@ export function linkSigils({ nodes, source, link }: Run, links: EntityLinks): Ph
 function livenessOfSigils(source: string): boolean[] {
   return (source.match(ESCAPE_OR_SIGIL) ?? []).flatMap((written) => {
     if (written.length === 1) return [true];
-    return (decodeString(written).match(SIGIL) ?? []).map(() => false);
+    return (decoder().decodeString(written).match(SIGIL) ?? []).map(() => false);
   });
 }
 

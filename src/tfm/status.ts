@@ -1,7 +1,9 @@
 import type { PhrasingContent, Root, RootContent } from 'mdast';
-import remarkParse from 'remark-parse';
-import { type Processor, unified } from 'unified';
+import type { Data } from 'unified';
+import { refuseOutsizeTree } from './limits.ts';
 import type { Markup } from './markup.ts';
+import { refuseSlowReading } from './reference-limits.ts';
+import { commonMarkParser } from './reference-parser.ts';
 import { eachNode } from './tree.ts';
 
 /** By micromark's names. */
@@ -42,29 +44,24 @@ function isComment(node: RootContent): boolean {
   return html.startsWith('<!--') && html.indexOf('-->') === html.length - '-->'.length;
 }
 
-/** Reads a text with a processor's syntax, less the blocks. */
-export class StatusParser {
-  readonly #processor: Processor;
+/** Gives the processor whose syntax a status is read with. */
+export type Syntax = () => { data(): Data };
 
-  constructor(processor: Processor) {
-    this.#processor = processor;
-  }
+/** Turns the blocks of a tree back into the text that made them. Most statuses have none, and are not read again. */
+export function flattenBlocks(tree: Root, source: string, syntax: Syntax): void {
+  if (tree.children.every((node) => FINE_IN_A_STATUS.has(node.type))) return;
+  // As inline HTML, a comment or script with a blank line in it would come apart and show.
+  const hasHtmlBlock = tree.children.some((node) => node.type === 'html' && !isInlineHtml(node));
+  const disabled = hasHtmlBlock ? BLOCK_SYNTAX : [...BLOCK_SYNTAX, 'htmlFlow'];
+  const { micromarkExtensions = [], fromMarkdownExtensions = [] } = syntax().data();
 
-  /** Turns the blocks of a tree back into the text that made them. Most statuses have none, and are not read again. */
-  flatten(tree: Root, source: string): void {
-    if (tree.children.every((node) => FINE_IN_A_STATUS.has(node.type))) return;
-    // As inline HTML, a comment or script with a blank line in it would come apart and show.
-    const hasHtmlBlock = tree.children.some((node) => node.type === 'html' && !isInlineHtml(node));
-    const disabled = hasHtmlBlock ? BLOCK_SYNTAX : [...BLOCK_SYNTAX, 'htmlFlow'];
-    const { micromarkExtensions = [], fromMarkdownExtensions = [] } = this.#processor.data();
-
-    tree.children = unified()
-      .use(remarkParse)
-      .data('micromarkExtensions', [...micromarkExtensions, { disable: { null: disabled } }])
-      .data('fromMarkdownExtensions', fromMarkdownExtensions)
-      .parse(source).children;
-    spellOutFootnotes(tree, source);
-  }
+  refuseSlowReading(source);
+  tree.children = commonMarkParser()
+    .data('micromarkExtensions', [...micromarkExtensions, { disable: { null: disabled } }])
+    .data('fromMarkdownExtensions', fromMarkdownExtensions)
+    .parse(source).children;
+  refuseOutsizeTree(tree);
+  spellOutFootnotes(tree, source);
 }
 
 /** With footnotes off, `[^1]: Word` reads as a link's definition, and would vanish. */

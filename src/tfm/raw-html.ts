@@ -1,0 +1,67 @@
+import type { Nodes, Root } from 'hast';
+import type { VFile } from 'vfile';
+import { lazily } from './lazy.ts';
+import { lineAt, pastLimit } from './limits.ts';
+
+const DEEPEST = 500;
+
+const rehypeRaw = lazily<typeof import('rehype-raw')>('rehype-raw');
+
+/** Comments, scripts and styles are matched only to be passed over. */
+const TAG = /<!--[\s\S]*?(?:-->|$)|<(script|style)\b[\s\S]*?(?:<\/\1|$)|<(\/?)([a-z][^\s/<>]*)([^<>]*)/gi;
+/** These have no content, or end where the next of their kind starts. */
+const NEVER_PILE_UP = new Set(
+  `a area base br col colgroup dd dt embed hr img input li link meta option p param rp rt source tbody td tfoot th thead
+  tr track wbr`.split(/\s+/),
+);
+/** The end of one of these also ends what was left open inside it. */
+const BLOCKS = new Set('article aside blockquote details div dl figure math ol pre section svg table ul'.split(' '));
+
+type Raw = Extract<Nodes, { type: 'raw' }>;
+
+/** Parsing the whole tree again as HTML is slow, and most posts have none. */
+export function rehypeRawIfAny(): (tree: Root, file: VFile) => Root {
+  return (tree, file) => {
+    const raws = rawsIn(tree, []);
+    if (raws.length === 0) return tree;
+    refuseOpenTags(raws);
+    const parsed = rehypeRaw().default()(tree, file);
+    refuseDeepElements(parsed, 0);
+    return parsed;
+  };
+}
+
+function rawsIn(node: Nodes, found: Raw[]): Raw[] {
+  if (node.type === 'raw') found.push(node);
+  if ('children' in node) for (const child of node.children) rawsIn(child, found);
+  return found;
+}
+
+/** An estimate, made first because the HTML parser is quadratic in the depth, and recursive. */
+function refuseOpenTags(raws: Raw[]): void {
+  const open: string[] = [];
+  for (const { value, position } of raws) {
+    for (const { 2: slash, 3: tag, 4: rest, index } of value.matchAll(TAG)) {
+      const name = tag?.toLowerCase();
+      if (!name || NEVER_PILE_UP.has(name)) continue;
+      if (slash) {
+        const at = open.lastIndexOf(name);
+        if (at >= 0 && (at === open.length - 1 || BLOCKS.has(name))) open.length = at;
+      } else if (!(rest?.endsWith('/') && (open.includes('svg') || open.includes('math')))) {
+        open.push(name);
+      }
+      if (open.length > DEEPEST) throw tooDeep((position?.start.line ?? 1) + lineAt(value, index) - 1);
+    }
+  }
+}
+
+function refuseDeepElements(node: Nodes, depth: number): void {
+  if (node.type !== 'root' && node.type !== 'element') return;
+  if (depth > DEEPEST) throw tooDeep(node.position?.start?.line);
+  const { children } = (node.type === 'element' && node.content) || node;
+  for (const child of children) refuseDeepElements(child, depth + 1);
+}
+
+function tooDeep(line: number | undefined): Error {
+  return pastLimit('levels of HTML elements inside one another', DEEPEST, 'Look for tags that are never closed.', line);
+}

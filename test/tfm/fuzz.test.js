@@ -1,0 +1,21 @@
+import * as fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { Fault } from '../../src/model/problem.ts';
+import { compileMarkup } from '../../src/tfm/compile.ts';
+import { options, RUNS, repetitions, sources } from './generated.js';
+
+const texts = fc.oneof(sources, repetitions, fc.string({ unit: 'binary' }));
+
+test('any text compiles or is refused by a limit', { timeout: 30_000 + 20 * RUNS.numRuns }, async () => {
+  const property = fc.property(texts, options, (source, chosen) => {
+    try {
+      const { parts, text } = compileMarkup(source, chosen);
+      expect(text.isWellFormed()).toBe(true);
+      expect(JSON.stringify(parts)).not.toMatch(/[\da-f]{8}-[\da-f]{4}-4/);
+    } catch (caught) {
+      if (!(caught instanceof Fault)) throw caught;
+      expect(caught.message).toMatch(/passes the limit/);
+    }
+  });
+  await fc.assert(property, RUNS);
+});
