@@ -1,7 +1,7 @@
 import type { Config } from '../config/schema.ts';
 import { stringsWithin } from '../language/strings.ts';
 import { digestOf } from '../model/digest.ts';
-import type { Problems } from '../model/problem.ts';
+import { Fault, type Problems } from '../model/problem.ts';
 import type { Plugins } from '../plugins/plugins.ts';
 import { extensionsOf } from '../plugins/syntax.ts';
 import { compileMarkup, compilerWith } from '../tfm/compile.ts';
@@ -38,6 +38,10 @@ export class Markups {
       for (const { line, cause, fix } of markup.warnings) problems.warn(source.placeOfLine(line), cause, fix);
       return markup;
     } catch (caught) {
+      // A limit names its line in the text, which starts below the front matter.
+      if (caught instanceof Fault && caught.place.line && !caught.place.file) {
+        Object.assign(caught.place, source.placeOfLine(caught.place.line));
+      }
       problems.record(caught, source.placeOfLine(1));
       return compileMarkup('', options);
     }
