@@ -2,7 +2,7 @@
 // Plain JavaScript that Node 20 can run, since its job there is to find a newer Node.
 import { spawn } from 'node:child_process';
 import { existsSync } from 'node:fs';
-import { createRequire } from 'node:module';
+import modules, { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
@@ -10,6 +10,7 @@ const script = fileURLToPath(import.meta.url);
 const [major, minor] = process.versions.node.split('.').map(Number);
 
 if (major > 22 || (major === 22 && minor >= 15)) {
+  modules.enableCompileCache();
   const { main } = await import('../lib/src/cli/main.js');
   process.exitCode = await main(process.argv.slice(2));
 } else if (process.env.TENTPOST_RERUN === script) {

@@ -3,6 +3,7 @@ import { cpSync, existsSync, globSync, mkdtempSync, readFileSync, renameSync, rm
 import { join } from 'node:path';
 import { compileTheme } from '../src/build/theme/compile.ts';
 import { digestOfInputs } from '../src/build/theme/inputs.ts';
+import { digestOf } from '../src/model/digest.ts';
 import { packageFile } from '../src/package.ts';
 
 // Makes lib/: the JavaScript with its declarations, the theme's and plugins' other files, and the theme as Astro bundles it.
@@ -29,9 +30,18 @@ try {
   const { inputs, failure } = await compileTheme({ root: stage, overrides: {}, outDir: join(next, 'theme') });
   if (failure) throw new Error(`${failure.file ?? 'The theme'}:${failure.line ?? ''} ${failure.message}`);
   writeFileSync(join(next, 'theme/digest'), digestOfInputs(inputs));
+  writeFileSync(join(next, 'stamp'), stampOfSource());
 
   if (existsSync(packageFile('lib'))) renameSync(packageFile('lib'), join(stage, 'previous'));
   renameSync(next, packageFile('lib'));
 } finally {
   rmSync(stage, { recursive: true, force: true });
+}
+
+function stampOfSource(): string {
+  const inFolders = ['src', 'integrations'].flatMap((folder) =>
+    globSync(`${folder}/**/*.*`, { cwd: packageFile('.') }),
+  );
+  const files = [...inFolders.sort(), 'package.json'];
+  return digestOf(files.map((file) => digestOf(readFileSync(packageFile(file)))).join());
 }

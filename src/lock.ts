@@ -1,7 +1,9 @@
+import { truncateSync } from 'node:fs';
 import { DatabaseSync } from 'node:sqlite';
 import { setTimeout as delay } from 'node:timers/promises';
 
 const SQLITE_BUSY = 5;
+const SQLITE_NOTADB = 26;
 const RETRY_MS = 25;
 
 /**
@@ -11,19 +13,22 @@ const RETRY_MS = 25;
 export async function withLock<Result>(file: string, work: () => Promise<Result>): Promise<Result> {
   const database = new DatabaseSync(file);
   try {
-    while (!take(database)) await delay(RETRY_MS);
+    while (!take(database, file)) await delay(RETRY_MS);
     return await work();
   } finally {
     database.close();
   }
 }
 
-function take(database: DatabaseSync): boolean {
+function take(database: DatabaseSync, file: string): boolean {
   try {
     database.exec('PRAGMA journal_mode = OFF; BEGIN IMMEDIATE');
     return true;
   } catch (caught) {
-    if ((caught as { errcode?: number }).errcode === SQLITE_BUSY) return false;
-    throw caught;
+    const { errcode } = caught as { errcode?: number };
+    // The file is meant to be empty, so nothing is lost with whatever has got into it.
+    if (errcode === SQLITE_NOTADB) truncateSync(file);
+    else if (errcode !== SQLITE_BUSY) throw caught;
+    return false;
   }
 }

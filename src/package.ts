@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 
@@ -9,3 +10,11 @@ export function packageFile(path: string): string {
 }
 
 export const VERSION: string = require('tentpost/package.json').version;
+
+let stamp: string | undefined;
+
+/** A digest of this package's source. Whatever another one cached is not used. */
+export function codeStamp(): string {
+  stamp ??= readFileSync(packageFile('lib/stamp'), 'utf8');
+  return stamp;
+}

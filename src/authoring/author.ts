@@ -1,6 +1,6 @@
 import { type Prepared, prepare } from '../build/prepare.ts';
 import { splitFrontMatter } from '../content/front-matter.ts';
-import { Markups } from '../content/markups.ts';
+import { decodeText } from '../content/text.ts';
 import { decodePath, objectKey, urlOf } from '../model/paths.ts';
 import type { Post } from '../model/post.ts';
 import { describeProblem, type Problem, Problems } from '../model/problem.ts';
@@ -46,7 +46,6 @@ const FRESH_MS = 2000;
 export class Author {
   readonly #options: AuthorOptions;
   readonly #repository: Repository;
-  readonly #markups = new Markups();
   readonly #waiting: Write[] = [];
   #reading: Reading | undefined;
   #freshUntil = 0;
@@ -96,9 +95,9 @@ export class Author {
 
   /** A post's front matter and Markdown, as they are in its file. */
   async source(id: string): Promise<{ data: Record<string, unknown>; body: string } | undefined> {
-    const post = await this.post(id);
-    const text = post && (await this.#current()).prepared.content.textOf(post.file);
-    return text === undefined ? undefined : splitFrontMatter(text);
+    const { commit, posts } = await this.#current();
+    const post = posts.get(id);
+    return post && splitFrontMatter(decodeText(await this.#repository.fileAt(commit, post.file)));
   }
 
   /** Publishes what is committed, and none of the owner's work in progress. Gives when the next post is due. */
@@ -106,7 +105,7 @@ export class Author {
     return this.#repository.exclusively(async () => {
       await this.#repository.refresh();
       const problems = new Problems();
-      const options = { root: this.#repository.siteDir, home: this.#options.root, markups: this.#markups };
+      const options = { root: this.#repository.siteDir, home: this.#options.root };
       const published = await publish(options, problems);
       if (!published) throw new Error(problems.list().filter(isError).map(describeProblem).join('\n'));
       return published.nextDue;
@@ -184,7 +183,7 @@ export class Author {
       .some(({ draft, published }) => draft && isJustPast(published.utc, this.#freshUntil));
     if (known?.commit === commit && !isDue) return known;
     const problems = new Problems();
-    const options = { root: this.#repository.siteDir, drafts: true, markups: this.#markups, astroPages: new Map() };
+    const options = { root: this.#repository.siteDir, drafts: true, holdTexts: true, astroPages: new Map() };
     const prepared = await prepare(options, problems);
     const posts = new Map(everyPost(prepared.content.site).map((post) => [post.id, post]));
     return { commit, prepared, posts, errors: problems.list().filter(isError) };

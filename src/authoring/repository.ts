@@ -94,6 +94,11 @@ export class Repository {
     );
   }
 
+  /** `file` is relative to the site. */
+  fileAt(commit: string, file: string): Promise<Buffer> {
+    return git(this.#tree, ['cat-file', '--filters', `${commit}:${this.#prefix}${file}`]);
+  }
+
   head(): Promise<string> {
     return this.#here('rev-parse', 'HEAD');
   }

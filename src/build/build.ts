@@ -7,9 +7,9 @@ import { withLock } from '../lock.ts';
 import { Fault, type Problems } from '../model/problem.ts';
 import { warnOfMarkdownLinks } from './links.ts';
 import { type Prepared, type PrepareOptions, prepare } from './prepare.ts';
-import { type Written, writeOutputs } from './write.ts';
+import { type Rendered, writeOutputs } from './write.ts';
 
-export type Built = Prepared & Written;
+export type Built = Prepared & Rendered;
 
 /** Writes the site, unless `problems` comes to hold an error: then the output is left as it was. */
 export async function build(
@@ -20,7 +20,7 @@ export async function build(
   refuseSources(root, outDir);
   return whenPrepared(options, problems, async (prepared) => ({
     ...prepared,
-    ...(await writeOutputs(outDir, prepared.outputs, { onProgress })),
+    ...(await writeOutputs(outDir, prepared.outputs, { cacheDir: prepared.cacheDir, onProgress })),
   }));
 }
 

@@ -17,21 +17,27 @@ export class Claims {
   /** The output that is in the way: at the same file, at a folder above it, or below it. */
   rivalOf(output: Output): Output | undefined {
     const file = fileOf(output).toLowerCase();
-    const above = foldersOf(file).map((folder) => this.#files.get(folder));
-    return this.#files.get(file) ?? this.#folders.get(file) ?? above.find(Boolean);
+    return this.#rivalAt(file, foldersOf(file));
   }
 
   /** Takes the output's file, or reports who else wants it. */
   claim(output: Output): void {
-    const rival = this.rivalOf(output);
+    const file = fileOf(output);
+    const name = file.toLowerCase();
+    const folders = foldersOf(name);
+    const rival = this.#rivalAt(name, folders);
     if (rival) {
       this.#report(output, rival);
       return;
     }
-    const file = fileOf(output);
     this.outputs.set(file, output);
-    this.#files.set(file.toLowerCase(), output);
-    for (const folder of foldersOf(file.toLowerCase())) this.#folders.set(folder, output);
+    this.#files.set(name, output);
+    for (const folder of folders) this.#folders.set(folder, output);
+  }
+
+  #rivalAt(name: string, folders: string[]): Output | undefined {
+    const above = folders.find((folder) => this.#files.has(folder));
+    return this.#files.get(above ?? name) ?? this.#folders.get(name);
   }
 
   #report(output: Output, rival: Output): void {

@@ -29,27 +29,35 @@ export function headersFile(site: Site, outputs: Output[], own: string): string 
     if (headers.size > 0) rules.set(hrefOf(site, '/').slice(0, -1) + pattern, headers);
   };
   const addEach = (members: Output[]): void => {
-    for (const output of members) add(ruleOf(output.path), headersOf(output));
+    for (const output of members.filter(ownHeaderOf)) add(ruleOf(output.path), headersOf(output));
   };
 
   add('/', new Map([['Link', `<${tentProfileUrl(site)}>; rel="${TENT_PROFILE_REL}"`]]));
   const matchers = PATTERNS.map((pattern) => ({ pattern, test: matcherOf(pattern) }));
   const groups = Map.groupBy(outputs, ({ path }) => matchers.find(({ test }) => test.test(path))?.pattern);
   for (const [pattern, members] of groups) {
-    const kinds = new Map(members.map(headersOf).map((headers) => [[...headers].join(), headers]));
-    const [only] = kinds.values();
+    const [sample] = members;
     // A pattern that also covers a file of the user's would give that one wrong headers.
-    if (pattern && only && kinds.size === 1) add(pattern, only);
+    if (pattern && sample && members.every((other) => ownHeaderOf(other) === ownHeaderOf(sample)))
+      add(pattern, headersOf(sample));
     else if (!pattern || members.length <= MOST_EXACT_RULES) addEach(members);
   }
   return merged(rules, own);
 }
 
+/** The value of the one header that a host would not send by itself. */
+function ownHeaderOf(output: Output): string | undefined {
+  if (output.immutable) return IMMUTABLE;
+  return 'render' in output && output.type !== HTML && !output.origin ? output.type : undefined;
+}
+
 function headersOf(output: Output): Map<string, string> {
-  const headers = new Map<string, string>();
-  if (output.immutable) headers.set('Cache-Control', IMMUTABLE);
-  else if ('render' in output && output.type !== HTML && !output.origin) headers.set('Content-Type', output.type);
-  return headers.size > 0 ? headers.set('Access-Control-Allow-Origin', '*') : headers;
+  const value = ownHeaderOf(output);
+  if (!value) return new Map();
+  return new Map([
+    [output.immutable ? 'Cache-Control' : 'Content-Type', value],
+    ['Access-Control-Allow-Origin', '*'],
+  ]);
 }
 
 /** A path that a rule takes literally. */

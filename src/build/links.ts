@@ -5,9 +5,10 @@ import { twinAliasesOf, withoutIndex } from '../model/aliases.ts';
 import type { Problems } from '../model/problem.ts';
 import { type Outputs, outputAt } from './output.ts';
 
-/** For `check`, where every broken link is an error. */
-export function checkLinks({ site, links, anchors }: Content, outputs: Outputs, problems: Problems): void {
-  const twins = new Map(twinAliasesOf(site).map(({ from, to }) => [withoutIndex(from), to]));
+/** For `check`, where every broken link is an error. Gives how many there are. */
+export function checkLinks(content: Content, outputs: Outputs, problems: Problems): number {
+  const links = [...content.links, ...content.linksByFullUrl()];
+  const twins = new Map(twinAliasesOf(content.site).map(({ from, to }) => [withoutIndex(from), to]));
   for (const link of links) {
     const target = outputAt(outputs, twins.get(withoutIndex(link.path)) ?? link.path);
     if (!target) {
@@ -15,12 +16,13 @@ export function checkLinks({ site, links, anchors }: Content, outputs: Outputs, 
     } else if (
       link.fragment &&
       link.fragment !== 'top' &&
-      anchors.get(target.path)?.includes(link.fragment) === false
+      content.anchorsAt(target.path)?.includes(link.fragment) === false
     ) {
       const cause = `The link ${link.written} is broken: ${target.path} has nothing named #${link.fragment}.`;
       problems.error(link.place, cause, 'Open that page and copy the link beside the heading.');
     }
   }
+  return links.length;
 }
 
 /** A build speaks only of links to Markdown files: any other path may be served by something else on the host. */

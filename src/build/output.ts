@@ -6,6 +6,8 @@ export type Output = {
   path: string;
   /** The author's file that is behind it, if one is. */
   origin?: Place;
+  /** A digest of all that it is made from. Without one it is rendered by every build, and compared. */
+  fingerprint?(): string | Promise<string>;
   /** Its path holds a digest of its content. */
   immutable?: boolean;
   /** For an alias, the site path that it leads to. */

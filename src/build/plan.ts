@@ -8,14 +8,15 @@ import { isCompanionRoute } from '../model/companion.ts';
 import { hrefOf } from '../model/paths.ts';
 import type { Place, Problems } from '../model/problem.ts';
 import type { Page, Site } from '../model/site.ts';
-import { additionsOf } from '../plugins/pages.ts';
 import type { Plugins } from '../plugins/plugins.ts';
 import { themeAssets } from '../theme/assets.ts';
 import { type View, viewsOf } from '../theme/views.ts';
 import { Claims } from './claims.ts';
+import { Fingerprints } from './fingerprints.ts';
 import { headersFile } from './host-headers.ts';
 import { redirectsFile } from './host-redirects.ts';
 import { fileOf, HTML, type Output, type Outputs } from './output.ts';
+import { pageMaker } from './pages.ts';
 import { outputsOfPlugin } from './plugin-outputs.ts';
 import { redirectPage } from './redirect-page.ts';
 import type { Theme } from './theme/theme.ts';
@@ -47,23 +48,21 @@ export async function planOutputs(
   const { stylesheet, script, files: themeFiles } = await themeAssets(site, theme.styles);
   const claims = new Claims(problems);
 
-  const additionsTo = additionsOf(plugins, site);
-  const render = async (view: View): Promise<string> =>
-    theme.renderPage({ site, view, stylesheet, script, ...(await additionsTo(view)) });
+  const fingerprints = new Fingerprints(site);
+  const pageOf = pageMaker({ site, assets: { stylesheet, script }, plugins, fingerprints, theme });
   const views = viewsOf(site);
-  const pages = views.map(
-    (view): Output => ({
-      path: view.path,
-      type: HTML,
-      origin: originOf(view, content),
-      render: () => render(view),
+  const pages = views.map((view): Output => ({ ...pageOf(view), origin: originOf(view, content) }));
+  const documents = documentsOf(site).map(
+    ({ inputs, ...document }): Output => ({
+      ...document,
+      fingerprint: inputs ? () => fingerprints.of(inputs) : undefined,
     }),
   );
   const isReplaced = (output: Output): boolean => {
     const file = fileOf(output);
     return !output.origin && (astroPages.has(file) || (REPLACEABLE.has(file) && files.public.has(file)));
   };
-  for (const output of [...documentsOf(site), ...pages]) {
+  for (const output of [...documents, ...pages]) {
     if (!isReplaced(output)) claims.claim(output);
   }
   // Two stylesheets may point at one file.
@@ -83,7 +82,7 @@ export async function planOutputs(
   }
   for (const [path, copyOf] of astroPages) claims.claim({ path: `/${path}`, copyOf, origin: { file: 'src/pages' } });
   const inTheme = (page: Page): Promise<string> =>
-    render({ kind: 'page', path: page.path, page, sections: views[0]?.sections ?? [] });
+    pageOf({ kind: 'page', path: page.path, page, sections: views[0]?.sections ?? [] }).render();
   for (const instance of plugins.instances) {
     const outputs = await outputsOfPlugin(instance, site, inTheme).catch((caught) => void problems.record(caught));
     for (const output of outputs ?? []) claims.claim(output);
@@ -116,8 +115,13 @@ function reportCompanionRoutes(outputs: Outputs, site: Site, problems: Problems)
 function originOf(view: View, { placeOfKey }: Content): Place | undefined {
   const file = 'post' in view ? view.post.file : view.kind === 'page' ? view.page.file : undefined;
   if (!file) return undefined;
-  const places = ['permalink', 'path', 'slug'].map((key) => placeOfKey(file, key));
-  return places.find(({ line }) => line !== 1) ?? places[0];
+  return {
+    file,
+    // Only a clash is shown, and finding the line means reading the file.
+    get line() {
+      return ['permalink', 'path', 'slug'].map((key) => placeOfKey(file, key).line).find((line) => line !== 1) ?? 1;
+    },
+  };
 }
 
 /** Aliases come last, and give way. Among themselves the oldest post wins, so that a new one takes nothing away. */

@@ -1,10 +1,10 @@
 import pLimit from 'p-limit';
+import { FileNotes } from '../cache/file-notes.ts';
 import { CONFIG_FILE, loadConfig } from '../config/load.ts';
 import { type Config, companionUrlOf, LOCAL_URL } from '../config/schema.ts';
 import { openCache } from '../content/cache.ts';
 import type { Folder } from '../content/folder.ts';
-import { Markups } from '../content/markups.ts';
-import { type Content, readSite, requireContent } from '../content/site.ts';
+import { type Content, type ReadOptions, readSite, requireContent } from '../content/site.ts';
 import { MediaLibrary } from '../media/library.ts';
 import { holdsLocation } from '../media/location.ts';
 import type { Problems } from '../model/problem.ts';
@@ -15,21 +15,20 @@ import type { Outputs } from './output.ts';
 import { planOutputs } from './plan.ts';
 import { openTheme, type Theme } from './theme/theme.ts';
 
-export interface PrepareOptions {
+export interface PrepareOptions extends Pick<ReadOptions, 'holdTexts'> {
   root: string;
   /** Stands in for the config's `url`. A function is given that one. */
   url?: string | ((configured: string) => string);
   /** Include drafts and scheduled posts. */
   drafts?: boolean;
   now?: Date;
-  /** Kept from one build to the next by a preview. */
-  markups?: Markups;
   /** The site's own Astro pages, where Astro is already running. */
   astroPages?: Folder;
   onProgress?: (task: string, done: number, total: number) => void;
 }
 
 export interface Prepared {
+  cacheDir: string;
   config: Config;
   plugins: Plugins;
   theme: Theme;
@@ -41,7 +40,7 @@ export interface Prepared {
 
 /** All of a build but the writing. What it gives is fit to publish only if `problems` has no errors. */
 export async function prepare(options: PrepareOptions, problems: Problems): Promise<Prepared> {
-  const { root, drafts = false, now = new Date(), markups = new Markups(), onProgress } = options;
+  const { root, drafts = false, now = new Date(), onProgress } = options;
   requireContent(root);
   const config = await loadConfig(root, problems);
   const url = siteUrl(config, options.url, problems);
@@ -56,15 +55,17 @@ export async function prepare(options: PrepareOptions, problems: Problems): Prom
   const isPreview = typeof options.url === 'function';
   const others = isPreview ? {} : { assetsUrl: config.assetsUrl, companionUrl: companionUrlOf(config, url) };
   const plugins = await loadPlugins(config, { root, url, ...others }, problems);
+  const { holdTexts } = options;
   const content = await readSite(
-    { root, cacheDir, config, url, ...others, drafts, now, media, markups, plugins },
+    { root, cacheDir, config, url, ...others, drafts, holdTexts, now, media, plugins },
     problems,
   );
-  await warnOfLocations(content.files.public, problems);
+  media.save();
+  await warnOfLocations(content.files.public, cacheDir, problems);
   const astroPages = options.astroPages ?? (await buildAstroPages(root, cacheDir, content.site, problems));
   const theme = await openTheme(root, config.theme, cacheDir, problems);
   const outputs = await planOutputs({ content, media, astroPages, plugins, theme }, problems);
-  return { config, plugins, theme, content, outputs, encoded: media.encoded };
+  return { cacheDir, config, plugins, theme, content, outputs, encoded: media.encoded };
 }
 
 function siteUrl(config: Config, override: PrepareOptions['url'], problems: Problems): string {
@@ -77,10 +78,15 @@ function siteUrl(config: Config, override: PrepareOptions['url'], problems: Prob
   return url ?? LOCAL_URL;
 }
 
-async function warnOfLocations(publicFolder: Folder, problems: Problems): Promise<void> {
+async function warnOfLocations(publicFolder: Folder, cacheDir: string, problems: Problems): Promise<void> {
+  const notes = new FileNotes<boolean>(cacheDir, 'public-locations');
   await pLimit(4).map(publicFolder, async ([path, onDisk]) => {
-    if (!(await holdsLocation(onDisk))) return;
+    const { note, keep } = notes.look(onDisk);
+    const holdsOne = note ?? (await holdsLocation(onDisk));
+    if (note === undefined) keep(holdsOne);
+    if (!holdsOne) return;
     const cause = 'This file says where it was taken, and public/ is published as it is.';
     problems.warn({ file: `public/${path}` }, cause, 'Move it to content/, where the location is removed.');
   });
+  notes.save();
 }

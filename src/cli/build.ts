@@ -21,9 +21,10 @@ export const command: Command = {
   },
 };
 
-function summaryOf({ content: { site, scheduled }, changed, removed, encoded }: Built, outDir: string): string {
+function summaryOf({ content: { site, scheduled, parsed }, changed, removed, encoded }: Built, outDir: string): string {
   const posts = count(site.posts.length + site.unlisted.length, 'post');
   const work = [
+    `${parsed} parsed`,
     `${count(changed.length, 'file')} written`,
     removed.length > 0 && `${removed.length} removed`,
     encoded > 0 && `${count(encoded, 'picture')} encoded`,

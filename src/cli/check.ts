@@ -1,6 +1,5 @@
 import { checkLinks } from '../build/links.ts';
 import { prepare } from '../build/prepare.ts';
-import { Markups } from '../content/markups.ts';
 import type { Command } from './command.ts';
 import { count, progressPrinter } from './terminal.ts';
 
@@ -9,9 +8,9 @@ export const command: Command = {
   options: {},
 
   async run({ root, problems }) {
-    const options = { root, markups: new Markups(), onProgress: progressPrinter() };
+    const options = { root, onProgress: progressPrinter() };
     const { content, outputs, plugins } = await prepare(options, problems);
-    checkLinks(content, outputs, problems);
+    const links = checkLinks(content, outputs, problems);
     // Only a plugin can fail in rendering.
     for (const output of plugins.instances.length > 0 ? outputs.values() : []) {
       if ('render' in output) await Promise.resolve(output.render()).catch((caught) => problems.record(caught));
@@ -29,7 +28,7 @@ export const command: Command = {
 
     const { error = [], warning = [] } = Object.groupBy(problems.list(), ({ severity }) => severity);
     const { posts, unlisted } = content.site;
-    const checked = `${count(posts.length + unlisted.length, 'post')} and ${count(content.links.length, 'internal link')}`;
+    const checked = `${count(posts.length + unlisted.length, 'post')} and ${count(links, 'internal link')}`;
     return `Checked ${checked}: ${count(error.length, 'error')}, ${count(warning.length, 'warning')}.`;
   },
 };

@@ -2,11 +2,19 @@ import { defaultId } from '../model/ids.ts';
 import type { Problems } from '../model/problem.ts';
 import type { Amender } from '../plugins/front-matter.ts';
 import { type Calendar, type Entry, entryOf } from './entry.ts';
-import { type PageFields, type ProfileFields, pageFields, postFields, profileFields } from './fields.ts';
+import {
+  type PageFields,
+  type PostFields,
+  type ProfileFields,
+  pageFields,
+  postFields,
+  profileFields,
+} from './fields.ts';
 import type { Folder } from './folder.ts';
 import { pagePath } from './permalink.ts';
 import { roleOf } from './roles.ts';
-import { readSource, type Source } from './source.ts';
+import type { Source } from './source.ts';
+import type { Sources } from './sources.ts';
 
 /** The Markdown files that a build is to publish, read but not yet rendered. */
 export interface Catalog {
@@ -17,36 +25,59 @@ export interface Catalog {
   scheduled: Entry[];
 }
 
-export function readCatalog(
+/** The Markdown files whose front matter is sound, less the drafts that are not wanted. */
+export interface Manuscripts {
+  posts: Source<PostFields>[];
+  pages: Source<PageFields>[];
+  profile?: Source<ProfileFields>;
+}
+
+export function readManuscripts(
   content: Folder,
-  calendar: Calendar,
-  { drafts, amend }: { drafts: boolean; amend: Amender },
+  sources: Sources,
+  drafts: boolean,
+  amend: Amender | undefined,
   problems: Problems,
-): Catalog {
-  const catalog: Catalog = { entries: [], pages: [], scheduled: [] };
-
-  function readPost(path: string, onDisk: string): void {
-    const source = readSource(path, onDisk, postFields, problems, amend);
-    if (!source || (source.fields.draft && !drafts)) return;
-    const entry = entryOf(source, calendar, problems);
-    (entry.scheduled && !drafts ? catalog.scheduled : catalog.entries).push(entry);
-  }
-
-  function readPage(path: string, onDisk: string): void {
-    const source = readSource(path, onDisk, pageFields, problems);
-    if (source && (drafts || !source.fields.draft)) catalog.pages.push({ source, path: pagePath(source) });
-  }
-
+): Manuscripts {
+  const manuscripts: Manuscripts = { posts: [], pages: [] };
+  const add = <Fields extends PageFields>(list: Source<Fields>[], source: Source<Fields> | undefined): void => {
+    if (source && (drafts || !source.fields.draft)) list.push(source);
+  };
   for (const [path, onDisk] of content) {
     try {
       const role = roleOf(path);
-      if (role === 'post') readPost(path, onDisk);
-      if (role === 'page') readPage(path, onDisk);
-      if (role === 'profile') catalog.profile = readSource(path, onDisk, profileFields, problems);
+      if (role === 'post') add(manuscripts.posts, sources.read(path, onDisk, postFields, amend));
+      if (role === 'page') add(manuscripts.pages, sources.read(path, onDisk, pageFields));
+      if (role === 'profile') manuscripts.profile = sources.read(path, onDisk, profileFields);
     } catch (caught) {
-      problems.record(caught, { file: `content/${path}`, line: 1 });
+      problems.record(caught, { file: `content/${path}` });
     }
   }
+  return manuscripts;
+}
+
+/** Settles each one's id, date and address. */
+export function catalogOf(
+  { posts, pages, profile }: Manuscripts,
+  calendar: Calendar,
+  drafts: boolean,
+  problems: Problems,
+): Catalog {
+  const catalog: Catalog = { entries: [], pages: [], scheduled: [], profile };
+  const attempt = ({ file }: Source, work: () => unknown): void => {
+    try {
+      work();
+    } catch (caught) {
+      problems.record(caught, { file, line: 1 });
+    }
+  };
+  for (const source of posts) {
+    attempt(source, () => {
+      const entry = entryOf(source, calendar, problems);
+      (entry.scheduled && !drafts ? catalog.scheduled : catalog.entries).push(entry);
+    });
+  }
+  for (const source of pages) attempt(source, () => catalog.pages.push({ source, path: pagePath(source) }));
   reportShared('id', catalog.entries, problems);
   reportShared('guid', catalog.entries, problems);
   return catalog;

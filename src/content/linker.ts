@@ -2,14 +2,16 @@ import { isPicture } from '../media/formats.ts';
 import { pictureHtml } from '../media/picture.ts';
 import type { Body } from '../model/body.ts';
 import { escapeHtml } from '../model/escape.ts';
-import type { Image } from '../model/media.ts';
 import { assetHrefOf, assetUrlOf, decodePath, hrefOf, tagPath, urlOf } from '../model/paths.ts';
+import type { Photo } from '../model/post.ts';
 import type { Place } from '../model/problem.ts';
 import type { Site } from '../model/site.ts';
 import { tagNamed } from '../model/tag.ts';
-import { fillSlots } from '../tfm/fill.ts';
-import type { ImageSlot, Markup, Slot } from '../tfm/markup.ts';
+import type { ImageSlot } from '../tfm/markup.ts';
 import { type Addresses, hasScheme, splitUrl } from './addresses.ts';
+import { type Filling, LazyBody } from './body.ts';
+import type { Source } from './source.ts';
+import type { Text } from './texts/texts.ts';
 import type { Uses } from './uses.ts';
 
 /** A link from the content to somewhere on this site, which may or may not exist. */
@@ -18,12 +20,6 @@ export interface InternalLink {
   written: string;
   path: string;
   fragment: string;
-}
-
-/** One thing said twice: for the site's own pages, and for feeds and peers. */
-interface Filling {
-  page: string;
-  portable: string;
 }
 
 /** The text being linked, and the page that it stands on. */
@@ -46,35 +42,20 @@ export class Linker {
   }
 
   /** `belowPicture` says that the page shows another picture first, so that even this text's first one can be lazy. */
-  async body(markup: Markup, origin: Origin, belowPicture = false): Promise<Body> {
-    const slots = markup.parts.filter((part) => typeof part !== 'string');
-    const first = belowPicture ? undefined : slots.find((slot) => slot.slot === 'image');
-    const filled = await Promise.all(slots.map((slot) => this.#fill(slot, origin, slot === first)));
-    const fillings = new Map(slots.map((slot, index) => [slot, filled[index]]));
-
-    const targets = new Map<string, string>();
-    const images: Body['images'] = [];
-    for (const [slot, filling] of fillings) {
-      if (slot.slot === 'url' && filling?.url) targets.set(slot.url, filling.url);
-      if (slot.slot === 'image' && filling?.image)
-        images.push({ image: filling.image, alt: slot.attributes.alt ?? '' });
-    }
-    const links = markup.entities.links.map((link) => ({ ...link, url: targets.get(link.url) ?? link.url }));
-    this.#noteFullUrls(markup, origin);
-
-    return {
-      html: fillSlots(markup.parts, (slot) => fillings.get(slot)?.page ?? ''),
-      portableHtml: fillSlots(markup.parts, (slot) => fillings.get(slot)?.portable ?? ''),
-      text: markup.text,
-      entities: { ...markup.entities, links },
-      images,
-    };
+  async body(text: Text, origin: Origin, belowPicture = false): Promise<Body> {
+    const { references } = text;
+    const first = belowPicture ? undefined : references.find(({ slot }) => slot === 'image');
+    const filled = await Promise.all(references.map((slot) => this.#fill(slot, origin, slot === first)));
+    const fillings = filled.map(({ page, portable, url }) => ({ page, portable, url }));
+    return new LazyBody(
+      text,
+      fillings,
+      filled.flatMap(({ photo }) => photo ?? []),
+    );
   }
 
-  async #fill(slot: Slot, origin: Origin, first: boolean): Promise<Filling & { url?: string; image?: Image }> {
+  async #fill(slot: Text['references'][number], origin: Origin, first: boolean): Promise<Filling & { photo?: Photo }> {
     switch (slot.slot) {
-      case 'anchor':
-        return { page: slot.html, portable: '' };
       case 'hashtag': {
         // A tag that only unlisted posts use has no page.
         const tag = tagNamed(slot.name);
@@ -97,7 +78,7 @@ export class Linker {
     { src, attributes, line }: ImageSlot,
     origin: Origin,
     eager: boolean,
-  ): Promise<Filling & { image?: Image }> {
+  ): Promise<Filling & { photo?: Photo }> {
     const { uses } = origin;
     const place = uses.source.placeOfLine(line);
     const { alt = '', ...others } = attributes;
@@ -109,7 +90,7 @@ export class Linker {
     if (image) {
       const html = (locate: typeof assetUrlOf): string =>
         pictureHtml(image, { locate: (path) => locate(this.#site, path), alt, eager, attributes: others });
-      return { page: html(assetHrefOf), portable: html(assetUrlOf), image };
+      return { page: html(assetHrefOf), portable: html(assetUrlOf), photo: { image, alt } };
     }
 
     const url = await this.#locate(src, origin, place, () => uses.warnOfMissingImage(src, place));
@@ -160,17 +141,13 @@ export class Linker {
   }
 
   /** A link to this site by its full URL is left as it is, but can be broken like any other. */
-  #noteFullUrls(markup: Markup, { uses: { source } }: Origin): void {
-    for (const { url } of markup.entities.links) {
-      if (!url.startsWith(this.#site.url)) continue;
+  linksByFullUrl(source: Source, text: Text): InternalLink[] {
+    const ours = text.whole().entities.links.filter(({ url }) => url.startsWith(this.#site.url));
+    return ours.map(({ url }) => {
       const [name, suffix] = splitUrl(url.slice(this.#site.url.length - 1));
       const line = source.body.slice(0, Math.max(source.body.indexOf(url), 0)).split('\n').length;
-      this.links.push({
-        place: source.placeOfLine(line),
-        written: url,
-        path: decodePath(name).normalize('NFC'),
-        fragment: decodePath(suffix.replace(/^[^#]*#?/, '')),
-      });
-    }
+      const fragment = decodePath(suffix.replace(/^[^#]*#?/, ''));
+      return { place: source.placeOfLine(line), written: url, path: decodePath(name).normalize('NFC'), fragment };
+    });
   }
 }

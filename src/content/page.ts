@@ -1,16 +1,16 @@
 import { posix } from 'node:path';
 import type { Page } from '../model/site.ts';
-import type { Markup } from '../tfm/markup.ts';
+import { excerptOf } from './excerpt.ts';
 import type { PageFields } from './fields.ts';
-import { excerptOf } from './markups.ts';
 import type { Reading } from './reading.ts';
 import type { Source } from './source.ts';
+import type { Text } from './texts/texts.ts';
 import { Uses } from './uses.ts';
 
 export async function makePage(
   source: Source<PageFields>,
   path: string,
-  markup: Markup,
+  markup: Text,
   reading: Reading,
 ): Promise<Page> {
   const { fields } = source;

@@ -1,8 +1,9 @@
 import { POST_TYPES, type Post } from '../model/post.ts';
 import type { Problems } from '../model/problem.ts';
-import type { Markup, MarkupOptions } from '../tfm/markup.ts';
+import type { MarkupOptions } from '../tfm/markup.ts';
 import { json, type PostFields } from './fields.ts';
 import type { Source } from './source.ts';
+import type { Text } from './texts/texts.ts';
 
 /** The types that a key of their own implies, the strongest first. */
 const KEYED_TYPES = [
@@ -46,7 +47,7 @@ export function customOf({ fields, placeOfKey }: Source<PostFields>, problems: P
   return { type: fields.type.uri, content: content ?? {} };
 }
 
-export function typeOf({ fields, placeOfKey }: Source<PostFields>, markup: Markup, problems: Problems): Post['type'] {
+export function typeOf({ fields, placeOfKey }: Source<PostFields>, markup: Text, problems: Problems): Post['type'] {
   const chosen = declaredType(fields) ?? markup.form;
   const foreign = foreignType(fields);
   if (foreign && !PLAIN_TYPE.test(foreign)) {

@@ -2,22 +2,22 @@ import { isPicture } from '../media/formats.ts';
 import { defaultGuid } from '../model/ids.ts';
 import type { Change, Mention, Moment, Photo, Post, Target } from '../model/post.ts';
 import { utcOf } from '../model/post.ts';
-import type { Markup } from '../tfm/markup.ts';
 import { profileUrlOf } from '../tfm/mention-url.ts';
 import { type AlbumPhoto, albumCover, albumPhotos, photoPosts } from './album.ts';
 import { attachmentsOf } from './attachments.ts';
 import { momentOf } from './dates.ts';
 import type { Entry } from './entry.ts';
+import { excerptOf } from './excerpt.ts';
 import type { PostFields } from './fields.ts';
 import { matcherOf } from './globs.ts';
 import type { History, Past } from './history/history.ts';
-import { excerptOf } from './markups.ts';
 import { customOf, foreignType, typeOf } from './post-type.ts';
 import type { Reading } from './reading.ts';
 import { tagsOf } from './tags.ts';
+import type { Text } from './texts/texts.ts';
 import { Uses } from './uses.ts';
 
-export async function makePost(entry: Entry, markup: Markup, reading: Reading): Promise<Post> {
+export async function makePost(entry: Entry, markup: Text, reading: Reading): Promise<Post> {
   const { config, siteId, history, linker, problems } = reading;
   const { source, id, path, published } = entry;
   const { fields } = source;
@@ -112,14 +112,14 @@ function declaredEdits(updated: Moment | undefined, arrived: string): Change[] {
 }
 
 /** Those of the front matter keep their order, which `^[name](0)` counts by. */
-function mentionsOf(fields: PostFields, markup: Markup): Mention[] {
+function mentionsOf(fields: PostFields, markup: Text): Mention[] {
   const mentions: Mention[] = [...fields.mentions];
   const targets = [fields.reply_to, fields.repost, fields.like_of, fields.bookmark_of];
   for (const tent of targets.flatMap((target) => target?.tent ?? [])) {
     if (!mentions.some(({ entity, post }) => entity === tent.entity && post === tent.post)) mentions.push(tent);
   }
   const mentioned = new Set(mentions.map(({ entity }) => entity));
-  for (const { id, name } of markup.entities.mentions) {
+  for (const { id, name } of markup.mentions) {
     if (!mentioned.has(id)) mentions.push({ entity: id, name });
     mentioned.add(id);
   }

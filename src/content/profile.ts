@@ -1,10 +1,10 @@
 import { digestOf } from '../model/digest.ts';
 import type { Profile } from '../model/site.ts';
-import type { Markup } from '../tfm/markup.ts';
 import { plainBody } from './album.ts';
 import type { ProfileFields } from './fields.ts';
 import type { Reading } from './reading.ts';
 import type { Source } from './source.ts';
+import type { Text } from './texts/texts.ts';
 import { Uses } from './uses.ts';
 
 /** For a site without `content/profile.md`. */
@@ -25,7 +25,7 @@ export function blankProfile(title = 'A Tentpost blog'): Omit<Profile, 'created'
 
 export async function makeProfile(
   source: Source<ProfileFields>,
-  markup: Markup,
+  markup: Text,
   reading: Reading,
 ): Promise<Omit<Profile, 'created'>> {
   const { fields } = source;
@@ -40,7 +40,7 @@ export async function makeProfile(
     digest: uses.digest,
     name: fields.name ?? blank.name,
     username: fields.username ?? blank.username,
-    bio,
+    bio: { ...bio },
     avatar,
     cover,
     links: fields.links.map(({ name, url }) => ({ name: name ?? url.replace(/^\w+:(\/\/)?(www\.)?|\/$/g, ''), url })),

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import pLimit from 'p-limit';
 import type { Config } from '../config/schema.ts';
+import { readLog } from '../git/log.ts';
 import type { MediaLibrary } from '../media/library.ts';
 import { laterOf, newestFirst, type Post, utcOf } from '../model/post.ts';
 import { Fault, type Place, type Problems } from '../model/problem.ts';
@@ -9,7 +9,7 @@ import type { Site } from '../model/site.ts';
 import { amenderOf } from '../plugins/front-matter.ts';
 import type { Plugins } from '../plugins/plugins.ts';
 import { Addresses } from './addresses.ts';
-import { type Catalog, readCatalog } from './catalog.ts';
+import { type Catalog, catalogOf, readManuscripts } from './catalog.ts';
 import { deletionsOf } from './deletions.ts';
 import type { Entry } from './entry.ts';
 import { SiteFiles } from './files.ts';
@@ -17,14 +17,15 @@ import { isDropping, isHiddenName, scanFolder } from './folder.ts';
 import { History } from './history/history.ts';
 import { findRenames, type Rename } from './history/renames.ts';
 import { type InternalLink, Linker } from './linker.ts';
-import type { Markups } from './markups.ts';
 import { makePage } from './page.ts';
 import { makePost } from './post.ts';
 import { formOf } from './post-type.ts';
 import { blankProfile, makeProfile } from './profile.ts';
 import type { Reading } from './reading.ts';
 import { PROFILE_PATH } from './roles.ts';
+import { Sources } from './sources.ts';
 import { listFilters, listTags, tagsOf } from './tags.ts';
+import { Texts } from './texts/texts.ts';
 
 export interface ReadOptions {
   root: string;
@@ -35,9 +36,10 @@ export interface ReadOptions {
   companionUrl?: string;
   /** Include drafts and scheduled posts. */
   drafts: boolean;
+  /** For a site that is kept while its files change. Otherwise a text is read only when it is needed. */
+  holdTexts?: boolean;
   now: Date;
   media: MediaLibrary;
-  markups: Markups;
   plugins: Plugins;
 }
 
@@ -46,20 +48,19 @@ export interface Content {
   site: Site;
   files: SiteFiles;
   links: InternalLink[];
-  /** What a fragment can name on each post and page, by site path. */
-  anchors: Map<string, string[]>;
+  /** This reads every text, so it is for `check`. */
+  linksByFullUrl(): InternalLink[];
+  /** What a fragment can name on the post or page at a site path. */
+  anchorsAt(path: string): string[] | undefined;
+  /** How many files the cache did not have. */
+  parsed: number;
   scheduled: Entry[];
   /** When the first of those is due, in the form of `Moment.utc`. */
   nextDue?: string;
   renames: Rename[];
-  /** The text of one of the site's posts or pages, by its `file`. */
-  textOf(file: string): string | undefined;
   /** Where a front-matter key stands in one of the site's files. */
   placeOfKey(file: string, key: string): Place;
 }
-
-/** Only a plugin that waits for something gains by more than one. */
-const TEXTS_AT_ONCE = 4;
 
 export function requireContent(root: string): void {
   if (existsSync(join(root, 'content'))) return;
@@ -69,29 +70,35 @@ export function requireContent(root: string): void {
 
 /** Reads all that can be read, and reports the rest. */
 export async function readSite(options: ReadOptions, problems: Problems): Promise<Content> {
-  const { root, config, url, assetsUrl, companionUrl, now, markups, plugins } = options;
+  const { root, config, url, assetsUrl, companionUrl, now, drafts, cacheDir, plugins } = options;
   const content = scanFolder(root, 'content', isHiddenName, problems);
   const publicFolder = scanFolder(root, 'public', isDropping, problems);
   const files = new SiteFiles(content, publicFolder, options.media, problems);
-  const history = await History.read(root, options.cacheDir, { timezone: config.timezone, now });
-  if (history.shallow) warnOfShallowClone(problems);
-  const catalog = readCatalog(
-    content,
-    { config, history, now },
-    { drafts: options.drafts, amend: amenderOf(plugins) },
-    problems,
-  );
+  const reader = new Sources(cacheDir, problems);
+  const compiler = await Texts.open(cacheDir, config, plugins);
+  compiler.holds = options.holdTexts ?? false;
 
-  await markups.startBuild(plugins);
-  const inTurn = pLimit(TEXTS_AT_ONCE);
-  const texts = await inTurn.map(catalog.entries, async (entry) => ({
-    ...entry,
-    markup: await markups.of(entry.source, formOf(entry.source.fields), config, problems),
-  }));
-  const pageTexts = await inTurn.map(catalog.pages, async (page) => ({
-    ...page,
-    markup: await markups.of(page.source, 'essay', config, problems),
-  }));
+  // Git and the threads that compile work while this one does.
+  const log = readLog(root);
+  const manuscripts = readManuscripts(content, reader, drafts, amenderOf(plugins), problems);
+  const [history] = await Promise.all([
+    History.read(root, cacheDir, log, { timezone: config.timezone, now }),
+    compiler.prepare(manuscripts.posts.map((source) => ({ source, form: formOf(source.fields) }))),
+  ]);
+  if (history.shallow) warnOfShallowClone(problems);
+  const catalog = catalogOf(manuscripts, { config, history, now }, drafts, problems);
+
+  const texts = [];
+  for (const entry of catalog.entries) {
+    texts.push({
+      ...entry,
+      markup: await compiler.of({ source: entry.source, form: formOf(entry.source.fields) }, problems),
+    });
+  }
+  const pageTexts = [];
+  for (const page of catalog.pages) {
+    pageTexts.push({ ...page, markup: await compiler.of({ source: page.source, form: 'essay' }, problems) });
+  }
 
   const listedTags = texts.flatMap(({ source, markup }) =>
     source.fields.unlisted ? [] : tagsOf(source.fields, markup),
@@ -101,19 +108,26 @@ export async function readSite(options: ReadOptions, problems: Problems): Promis
   const siteId = config.id ?? new URL(url).host;
   const reading: Reading = { config, siteId, now, files, history, linker, problems };
 
-  const transformed = (post: Post): Promise<Post> => plugins.chain('post:transform', { file: post.file }, post);
+  const transformed = (post: Post): Post | Promise<Post> =>
+    plugins.has('post:transform')
+      ? plugins.chain('post:transform', { file: post.file }, { ...post, body: { ...post.body } })
+      : post;
   const [made, pages, profile] = await Promise.all([
     Promise.all(
       texts.map((text) => makePost(text, text.markup, reading).then(transformed).catch(reporter(text, problems))),
     ),
     Promise.all(pageTexts.map(({ source, path, markup }) => makePage(source, path, markup, reading))),
     catalog.profile
-      ? makeProfile(catalog.profile, await markups.of(catalog.profile, undefined, config, problems), reading)
+      ? makeProfile(catalog.profile, await compiler.of({ source: catalog.profile, form: undefined }, problems), reading)
       : { ...blankProfile(config.title), edits: history.profileEdits([PROFILE_PATH]) },
   ]);
   const all = made.filter((post) => post !== undefined).sort(newestFirst);
   const posts = all.filter((post) => !post.unlisted);
-  const sources = new Map([...texts, ...pageTexts].map(({ source }) => [source.file, source]));
+  const written = [...texts, ...pageTexts];
+  const sources = new Map(written.map(({ source }) => [source.file, source]));
+  const textsByPath = new Map(written.map(({ path, markup }) => [path, markup]));
+  reader.save();
+  compiler.save();
 
   const losses = history.losses(new Set(all.map(({ id }) => id)));
   const lasting = losses.filter(({ undone }) => !undone);
@@ -151,11 +165,12 @@ export async function readSite(options: ReadOptions, problems: Problems): Promis
     },
     files,
     links: linker.links,
-    anchors: new Map([...texts, ...pageTexts].map(({ path, markup }) => [path, markup.anchors])),
+    linksByFullUrl: () => written.flatMap(({ source, markup }) => linker.linksByFullUrl(source, markup)),
+    anchorsAt: (path) => textsByPath.get(path)?.whole().anchors,
+    parsed: Math.max(reader.parsed, compiler.parsed),
     scheduled: catalog.scheduled,
     nextDue: catalog.scheduled.map(({ published }) => published.utc).sort()[0],
     renames,
-    textOf: (file) => sources.get(file)?.text,
     placeOfKey: (file, key) => sources.get(file)?.placeOfKey(key) ?? { file },
   };
 }

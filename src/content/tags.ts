@@ -3,11 +3,11 @@ import { filterableOf, passes } from '../model/filter.ts';
 import { compareText, type Post } from '../model/post.ts';
 import type { TagListing } from '../model/site.ts';
 import { type Tag, tagNamed } from '../model/tag.ts';
-import type { Markup } from '../tfm/markup.ts';
 import type { PostFields } from './fields.ts';
+import type { Text } from './texts/texts.ts';
 
 /** Those of the front matter, then the text's hashtags, each once. */
-export function tagsOf(fields: PostFields, markup: Markup): Tag[] {
+export function tagsOf(fields: PostFields, markup: Text): Tag[] {
   const tags = new Map<string, Tag>();
   for (const name of [...fields.tags, ...markup.hashtags]) {
     const tag = tagNamed(name?.replace(/^#(?=\S)/, '') ?? '');

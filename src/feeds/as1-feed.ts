@@ -44,9 +44,12 @@ export function as1Documents(site: Site, activities: Activity[]): Document[] {
           { next: link(newest.at(-1)?.older) },
         ),
       ),
-      ...pages.map(({ number, items, older, newer }) =>
-        jsonDocument(pathOf(number), () => collection(pathOf(number), items, { next: link(older), prev: link(newer) })),
-      ),
+      ...pages.map(({ number, items, older, newer }) => ({
+        ...jsonDocument(pathOf(number), () =>
+          collection(pathOf(number), items, { next: link(older), prev: link(newer) }),
+        ),
+        inputs: [items, newer],
+      })),
     ];
   });
 }

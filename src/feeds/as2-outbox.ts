@@ -42,14 +42,15 @@ export function outboxDocuments(site: Site): Document[] {
       first: link(pages.findLast(({ items }) => items.length > 0)?.number ?? 1),
       last: link(1),
     })),
-    ...pages.map(({ number, items, older, newer }) =>
-      document(pathOf(number), () => ({
+    ...pages.map(({ number, items, older, newer }) => ({
+      inputs: [items, newer],
+      ...document(pathOf(number), () => ({
         type: 'OrderedCollectionPage',
         partOf: urlOf(site, OUTBOX),
         next: link(older),
         prev: link(newer),
         orderedItems: items.map((activity) => as2Activity(site, naming, activity)),
       })),
-    ),
+    })),
   ];
 }

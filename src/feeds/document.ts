@@ -7,6 +7,8 @@ export interface Document {
   path: string;
   /** The media type. */
   type: string;
+  /** All that it is made from, but for the site's settings and profile. Absent if that is the whole site. */
+  inputs?: unknown;
   render(): string;
 }
 

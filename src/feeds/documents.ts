@@ -32,7 +32,10 @@ export function documentsOf(site: Site): Document[] {
     ...sitemapDocuments(site),
     jsonDocument('/profile.json', () => appNetUser(site)),
     jsonDocument('/tentpost.json', () => manifestOf(site)),
-    ...everyPost(site).map((post) => jsonDocument(objectPath(post.id), () => appNetPost(site, post))),
+    ...everyPost(site).map((post) => ({
+      ...jsonDocument(objectPath(post.id), () => appNetPost(site, post)),
+      inputs: post,
+    })),
   ];
 }
 
@@ -40,13 +43,18 @@ function feedDocuments(site: Site, channel: Channel, atomPage?: AtomPage): Docum
   const paths = feedPaths(site, channel.path);
   return [
     atomDocument(site, channel, atomPage ?? { path: paths.atom, posts: channel.posts }),
-    { path: paths.rss, type: MEDIA_TYPES.rss, render: () => rssFeed(site, channel) },
-    { path: paths.json, type: MEDIA_TYPES.jsonFeed, render: () => jsonFeed(site, channel) },
+    { path: paths.rss, type: MEDIA_TYPES.rss, inputs: channel, render: () => rssFeed(site, channel) },
+    { path: paths.json, type: MEDIA_TYPES.jsonFeed, inputs: channel, render: () => jsonFeed(site, channel) },
   ];
 }
 
 function atomDocument(site: Site, channel: Channel, page: AtomPage): Document {
-  return { path: page.path, type: MEDIA_TYPES.atom, render: () => atomFeed(site, channel, page) };
+  return {
+    path: page.path,
+    type: MEDIA_TYPES.atom,
+    inputs: [channel.title, page],
+    render: () => atomFeed(site, channel, page),
+  };
 }
 
 function sitemapDocuments(site: Site): Document[] {

@@ -1,8 +1,8 @@
-import { x } from 'xastscript';
+import { escapeHtml } from '../model/escape.ts';
 import { filterPath, tagPath, urlOf } from '../model/paths.ts';
 import type { Site } from '../model/site.ts';
 import { lastChangeOf } from './entry.ts';
-import { block, xmlText } from './xml.ts';
+import { XML_DECLARATION } from './xml.ts';
 
 const SITEMAP = 'http://www.sitemaps.org/schemas/sitemap/0.9';
 /** The protocol's limit for one file. */
@@ -36,9 +36,11 @@ export function sitemapIndex(site: Site, sitemaps: SitemapEntry[]): string {
   return listOf(site, 'sitemapindex', 'sitemap', sitemaps);
 }
 
+/** Written as text, since every build writes it anew and a tree of the whole site is slow to serialize. */
 function listOf(site: Site, rootName: string, entryName: string, entries: SitemapEntry[]): string {
-  const elements = entries.map(({ path, changed }) =>
-    x(entryName, {}, x('loc', urlOf(site, path)), changed && x('lastmod', changed)),
-  );
-  return xmlText(block(rootName, { xmlns: SITEMAP }, elements));
+  const lines = entries.map(({ path, changed }) => {
+    const lastmod = changed ? `<lastmod>${changed}</lastmod>` : '';
+    return `<${entryName}><loc>${escapeHtml(urlOf(site, path))}</loc>${lastmod}</${entryName}>\n`;
+  });
+  return `${XML_DECLARATION}<${rootName} xmlns="${SITEMAP}">\n${lines.join('')}</${rootName}>\n`;
 }

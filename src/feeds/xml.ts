@@ -3,6 +3,8 @@ import { type Result, x } from 'xastscript';
 
 export type XmlElement = Extract<Result, { type: 'element' }>;
 
+export const XML_DECLARATION = '<?xml version="1.0" encoding="utf-8"?>\n';
+
 /** What XML 1.0 cannot hold, not even as a character reference. */
 // biome-ignore lint/suspicious/noControlCharactersInRegex: these are the characters to remove
 const NOT_XML = /[\0-\x08\v\f\x0e-\x1f\ufffe\uffff]/g;
@@ -21,7 +23,7 @@ export function wellFormed(xml: string): string {
 
 export function xmlText(root: XmlElement): string {
   const xml = toXml(root, { closeEmptyElements: true, tightClose: true });
-  return `<?xml version="1.0" encoding="utf-8"?>\n${wellFormed(xml)}\n`;
+  return `${XML_DECLARATION}${wellFormed(xml)}\n`;
 }
 
 /** An element with one child a line. Absent children are left out. */

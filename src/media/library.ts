@@ -3,6 +3,7 @@ import { availableParallelism } from 'node:os';
 import { basename, parse } from 'node:path';
 import mime from 'mime';
 import pLimit from 'p-limit';
+import { FileNotes } from '../cache/file-notes.ts';
 import { digestOf } from '../model/digest.ts';
 import type { Image, MediaFile, Rendition, Shot } from '../model/media.ts';
 import { type CachedFile, type Entry, MediaCache } from './cache.ts';
@@ -32,13 +33,14 @@ const RECIPE = 1;
 const FILES_READ_AT_ONCE = 8;
 const COPY = 'copy';
 
-/** Turns an author's files into published ones. It may live through many builds: every call reads its file anew. */
+/** Turns an author's files into published ones. */
 export class MediaLibrary {
   /** How many pictures this instance has encoded. */
   encoded = 0;
 
   readonly #options: MediaLibraryOptions;
   readonly #cache: MediaCache;
+  readonly #identities: FileNotes<Source>;
   readonly #sources = new Map<string, string>();
   readonly #identifying = new Map<string, Promise<Source>>();
   readonly #pictures = new Map<string, Promise<PictureEntry>>();
@@ -50,6 +52,7 @@ export class MediaLibrary {
   constructor(options: MediaLibraryOptions) {
     this.#options = options;
     this.#cache = new MediaCache(options.cacheDir);
+    this.#identities = new FileNotes(options.cacheDir, 'media-digests');
   }
 
   async image(file: string): Promise<Image> {
@@ -83,8 +86,18 @@ export class MediaLibrary {
     return this.#sources.get(path);
   }
 
+  /** Leaves the files' digests for the next build, which then need not read a photo that has not been touched. */
+  save(): void {
+    this.#identities.save();
+  }
+
   #identify(file: string): Promise<Source> {
-    return shared(this.#identifying, file, () => this.#reading(identify, file));
+    return shared(this.#identifying, file, async () => {
+      const { note, keep } = this.#identities.look(file);
+      const source = note ?? (await this.#reading(identify, file));
+      if (!note) keep(source);
+      return source;
+    });
   }
 
   #publish(key: string, name: string, size: number, fileOnDisk: string): MediaFile {

@@ -21,7 +21,7 @@ export interface Filterable {
 }
 
 export function passes(filter: Filter, subject: Filterable): boolean {
-  const hosts = subject.links.map((url) => URL.parse(url)?.hostname ?? '');
+  const hosts = filter.link_domains.length > 0 ? subject.links.map((url) => URL.parse(url)?.hostname ?? '') : [];
   const matches =
     overlap(filter.user_ids, subject.userIds, userKey) ||
     overlap(filter.mention_user_ids, subject.mentionIds, userKey) ||
@@ -36,7 +36,10 @@ export function filterableOf(post: Post, owner: string[]): Filterable {
   return {
     userIds: post.author ? [post.author, ...post.author.split(', ')] : owner,
     hashtags: post.tags.map(({ name }) => name),
-    links: [...post.body.entities.links, ...targets].flatMap((link) => link?.url ?? []),
+    // Asked for only by a filter on domains, since it reads the text.
+    get links() {
+      return [...post.body.entities.links, ...targets].flatMap((link) => link?.url ?? []);
+    },
     mentionIds: post.mentions.flatMap(({ entity, name }) => (name ? [entity, name] : [entity])),
   };
 }

@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { hash } from 'node:crypto';
 import { digestOf } from './digest.ts';
 
 // Followers and feed readers keep these ids: a change to any of the derivations would repost every blog.
@@ -18,11 +18,9 @@ const URL_NAMESPACE = Buffer.from('6ba7b8119dad11d180b400c04fd430c8', 'hex');
 
 /** A `urn:uuid:` (version 5) for anything the site names, which holds no domain and so survives a move. */
 export function urnFor(siteId: string, name: string): string {
-  const bytes = createHash('sha1').update(URL_NAMESPACE).update(`tentpost:${siteId}/${name}`).digest();
-  bytes.writeUInt8((bytes.readUInt8(6) & 0x0f) | 0x50, 6);
-  bytes.writeUInt8((bytes.readUInt8(8) & 0x3f) | 0x80, 8);
-  const hex = bytes.toString('hex', 0, 16);
-  return `urn:uuid:${hex.replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-')}`;
+  const hex = hash('sha1', Buffer.concat([URL_NAMESPACE, Buffer.from(`tentpost:${siteId}/${name}`)]));
+  const variant = '89ab'[Number.parseInt(hex.charAt(16), 16) % 4];
+  return `urn:uuid:${hex.slice(0, 8)}-${hex.slice(8, 12)}-5${hex.slice(13, 16)}-${variant}${hex.slice(17, 20)}-${hex.slice(20, 32)}`;
 }
 
 export function defaultGuid(siteId: string, postId: string): string {

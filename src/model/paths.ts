@@ -29,6 +29,7 @@ export function assetUrlOf(site: Location, path: string): string {
 
 /** The result needs no escaping in an HTML attribute, in CSS or in a `srcset`. */
 export function encodePath(path: string): string {
+  if (/^[\w/.-]*$/.test(path)) return path;
   return encodeURIComponent(path.toWellFormed())
     .replaceAll('%2F', '/')
     .replace(/['()]/g, (mark) => `%${mark.charCodeAt(0).toString(16)}`);
@@ -49,7 +50,9 @@ export function decodePath(path: string): string {
 
 /** `a/b/c` lies in `a` and `a/b`. */
 export function foldersOf(file: string): string[] {
-  return [...file.matchAll(/\//g)].map(({ index }) => file.slice(0, index));
+  const folders = [];
+  for (let end = file.indexOf('/'); end >= 0; end = file.indexOf('/', end + 1)) folders.push(file.slice(0, end));
+  return folders;
 }
 
 export function filterPath(filter: Tag): string {

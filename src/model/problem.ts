@@ -56,6 +56,10 @@ export class Problems {
     for (const fault of faults) this.error({ ...place, ...fault.place }, fault.message, fault.fix);
   }
 
+  get count(): number {
+    return this.#byText.size;
+  }
+
   get hasErrors(): boolean {
     return this.#byText.values().some((problem) => problem.severity === 'error');
   }

@@ -8,7 +8,8 @@ type Data = Record<string, unknown>;
 /** Checks the keys that plugins add to a post's front matter, and gives it with their defaults and types filled in. */
 export type Amender = (data: Data) => { value: Data } | { complaints: Complaint[] };
 
-export function amenderOf({ instances }: Plugins): Amender {
+/** Undefined if they add none. */
+export function amenderOf({ instances }: Plugins): Amender | undefined {
   const added: z.ZodObject[] = [];
   const types = new Map<unknown, { uri: string; schema: z.ZodObject }>();
   for (const { plugin, schemaTools } of instances) {
@@ -21,6 +22,7 @@ export function amenderOf({ instances }: Plugins): Amender {
       throw pluginFault(plugin.name, 'fields', caught);
     }
   }
+  if (added.length === 0 && types.size === 0) return undefined;
 
   return (data) => {
     const type = types.get(data.type);

@@ -13,6 +13,7 @@ export function additionsOf(
   let global: Promise<Data> | undefined;
 
   return async (view) => {
+    if (plugins.instances.length === 0) return { data: {}, slots: {} };
     const subject: Subject = {
       site,
       view,

@@ -8,7 +8,6 @@ import { HTML, type Output, outputAt } from '../build/output.ts';
 import { type Prepared, type PrepareOptions, prepare } from '../build/prepare.ts';
 import { CONFIG_FILE } from '../config/load.ts';
 import { filesImportedBy } from '../config/modules.ts';
-import { Markups } from '../content/markups.ts';
 import { decodePath, hrefOf } from '../model/paths.ts';
 import { describeProblem, Problems } from '../model/problem.ts';
 import type { Site } from '../model/site.ts';
@@ -34,7 +33,6 @@ const SETTLE_MS = 30;
 /** The site with its drafts, rendered page by page as it is asked for, and read again whenever a file changes. */
 export class Preview {
   readonly #options: PreviewOptions;
-  readonly #markups = new Markups();
   readonly #reloader = new Reloader();
   readonly #watcher: Promise<SiteWatcher>;
   #edition: Promise<Edition>;
@@ -126,7 +124,7 @@ export class Preview {
     const url = (configured: string): string => origin + new URL(configured).pathname;
     let prepared: Prepared | undefined;
     try {
-      prepared = await prepare({ ...options, url, drafts: true, markups: this.#markups }, problems);
+      prepared = await prepare({ ...options, url, drafts: true }, problems);
       warnOfMarkdownLinks(prepared.content, prepared.outputs, problems);
     } catch (caught) {
       problems.record(caught);

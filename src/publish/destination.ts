@@ -4,7 +4,7 @@ import { text } from 'node:stream/consumers';
 import mime from 'mime';
 import { refuseSources } from '../build/build.ts';
 import { HTML, type Output, type Outputs } from '../build/output.ts';
-import { type Written, writeOutputs } from '../build/write.ts';
+import { type WriteOptions, type Written, writeOutputs } from '../build/write.ts';
 import { openCache } from '../content/cache.ts';
 import type { Manifest } from '../feeds/manifest.ts';
 import { Fault } from '../model/problem.ts';
@@ -37,6 +37,7 @@ export async function destinationOf(
   options: DestinationOptions,
 ): Promise<Destination> {
   const { root, dryRun, onProgress } = options;
+  const cacheDir = openCache(root);
   const replacement = target && (await plugins.first('storage:open', target));
   if (replacement) return inStorage(replacement, options);
   if (target && 'path' in target) {
@@ -45,9 +46,9 @@ export async function destinationOf(
     if (!releases.isUsable) return inStorage(await openStorage(target, root), options);
     const deploy = (outputs: Outputs): Promise<Written> =>
       releases.exclusively(async () => {
-        const written = await writeOutputs(releases.link, outputs, { dryRun: true });
+        const written = await writeOutputs(releases.link, outputs, { dryRun: true, cacheDir });
         if (dryRun) return written;
-        await writeRelease(releases, outputs, onProgress);
+        await writeRelease(releases, outputs, { cacheDir, onProgress });
         releases.switchOver();
         return written;
       });
@@ -57,13 +58,13 @@ export async function destinationOf(
   const dist = join(root, 'dist');
   return {
     liveManifest: async () => manifestIn(dist),
-    deploy: (outputs) => writeOutputs(dist, outputs, { dryRun, onProgress }),
+    deploy: (outputs) => writeOutputs(dist, outputs, { dryRun, cacheDir, onProgress }),
   };
 }
 
 /** Writes the next release, without switching to it. */
-export async function writeRelease({ next, link }: Releases, outputs: Outputs, onProgress?: Progress): Promise<void> {
-  const write = (): Promise<Written> => writeOutputs(next, outputs, { twin: link, onProgress });
+export async function writeRelease({ next, link }: Releases, outputs: Outputs, options: WriteOptions): Promise<void> {
+  const write = (): Promise<Written> => writeOutputs(next, outputs, { ...options, twin: link });
   await write().catch((caught) => {
     if (!(caught instanceof Fault)) throw caught;
     // Somebody wrote into this release while it was live. It is three deploys old, and ours to clear.
@@ -80,7 +81,7 @@ function inStorage(storage: Storage, { root, dryRun, onProgress }: DestinationOp
     },
     async deploy(outputs) {
       const folder = join(openCache(root), 'publish');
-      await writeOutputs(folder, outputs, { onProgress });
+      await writeOutputs(folder, outputs, { cacheDir: openCache(root), onProgress });
       const uploads = [...outputs].map(([path, output]) => uploadOf(path, output, folder));
       return uploadSite(storage, uploads, {
         dryRun,

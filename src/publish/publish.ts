@@ -1,5 +1,5 @@
 import { betweenBuilds, whenPrepared } from '../build/build.ts';
-import type { Prepared, PrepareOptions } from '../build/prepare.ts';
+import type { Prepared } from '../build/prepare.ts';
 import type { Written } from '../build/write.ts';
 import type { Problems } from '../model/problem.ts';
 import { type DestinationOptions, destinationOf } from './destination.ts';
@@ -9,7 +9,7 @@ import { vet } from './vet.ts';
 
 export type Published = Written & { news: News; nextDue?: string };
 
-export interface PublishOptions extends DestinationOptions, Pick<PrepareOptions, 'markups'> {
+export interface PublishOptions extends DestinationOptions {
   /** The owner's checkout, if `root` is only a work tree of it. `dist/` and the deploy folder are found from there. */
   home?: string;
 }

@@ -119,15 +119,19 @@ function timelines(site: Site): Subject[] {
   return [...home, ...byTag, ...byFilter, ...byType];
 }
 
-/** An empty list still has its first page. */
+/**
+ * An empty list still has its first page. The second takes what is left over, so that a new post changes two pages,
+ * and moves all the others along only when it fills one.
+ */
 function paged(listPath: string, posts: Post[], size = POSTS_PER_PAGE): ListPage[] {
-  const count = Math.max(1, Math.ceil(posts.length / size));
+  const count = posts.length > size ? Math.max(2, Math.floor(posts.length / size)) : 1;
+  const startOf = (index: number): number => (index < 2 ? index * size : posts.length - (count - index) * size);
   const paths = Array.from({ length: count }, (_, index) => (index ? `${listPath}page/${index + 1}/` : listPath));
   return paths.map((path, index) => ({
     path,
     listPath,
     pageNumber: index + 1,
-    posts: posts.slice(index * size, (index + 1) * size),
+    posts: posts.slice(startOf(index), startOf(index + 1)),
     newerPath: paths[index - 1],
     olderPath: paths[index + 1],
   }));

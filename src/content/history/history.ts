@@ -1,4 +1,4 @@
-import { readLog } from '../../git/log.ts';
+import type { Log } from '../../git/log.ts';
 import { defaultId } from '../../model/ids.ts';
 import { type Change, compareText, laterOf, type Moment, type Post, utcOf } from '../../model/post.ts';
 import type { Tally } from '../../model/site.ts';
@@ -47,8 +47,8 @@ export class History {
     for (const [id, versions] of replayed.versions) this.#lives.set(id, lifeOf(versions, timezone, present));
   }
 
-  static async read(root: string, cacheDir: string, clock: Clock): Promise<History> {
-    const { commits, shallow } = await readLog(root);
+  static async read(root: string, cacheDir: string, log: Promise<Log>, clock: Clock): Promise<History> {
+    const { commits, shallow } = await log;
     const head = commits.at(-1);
     const record = await readRecord(root, cacheDir, commits);
     return new History(shallow, head && utcOf(head.committed), replay(commits, record), clock);

@@ -23,7 +23,7 @@ export async function buildRelease(
   return whenPrepared({ root }, problems, async (prepared) => {
     const news = vet(root, prepared, manifestIn(releases.link), problems);
     if (!news) return undefined;
-    await writeRelease(releases, prepared.outputs);
+    await writeRelease(releases, prepared.outputs, { cacheDir: prepared.cacheDir });
     const { nextDue } = prepared.content;
     return { news, due: nextDue ? Date.parse(nextDue) : undefined };
   });

@@ -1,0 +1,42 @@
+import type { Site } from '../model/site.ts';
+import { additionsOf } from '../plugins/pages.ts';
+import type { Plugins } from '../plugins/plugins.ts';
+import type { PageContext, View } from '../theme/views.ts';
+import type { Fingerprints } from './fingerprints.ts';
+import { HTML, type Output } from './output.ts';
+import type { Theme } from './theme/theme.ts';
+
+interface Makings {
+  site: Site;
+  assets: Pick<PageContext, 'stylesheet' | 'script'>;
+  plugins: Plugins;
+  fingerprints: Fingerprints;
+  theme: Theme;
+}
+
+type Page = Pick<Output, 'path' | 'fingerprint'> & { type: string; render(): Promise<string> };
+
+/** Gives a function from a view to its page. */
+export function pageMaker({ site, assets, plugins, fingerprints, theme }: Makings): (view: View) => Page {
+  const additionsTo = additionsOf(plugins, site);
+  const navigation = site.pages.map(({ path, title, unlisted }) => [path, title, unlisted]);
+  const frame = fingerprints.of([assets, theme.digest, navigation]);
+
+  return (view) => {
+    // What plugins add is asked for in every build, since nothing says what it is made from.
+    let additions: ReturnType<typeof additionsTo> | undefined;
+    const added = (): ReturnType<typeof additionsTo> => {
+      additions ??= additionsTo(view);
+      return additions;
+    };
+    return {
+      path: view.path,
+      type: HTML,
+      // The site's own components may read anything, even the clock.
+      fingerprint: theme.hasOverrides
+        ? undefined
+        : async () => fingerprints.of([frame, view, plugins.instances.length > 0 && (await added())]),
+      render: async () => theme.renderPage({ site, view, ...assets, ...(await added()) }),
+    };
+  };
+}

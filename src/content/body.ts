@@ -1,0 +1,78 @@
+import type { Body } from '../model/body.ts';
+import { fillSlots } from '../tfm/fill.ts';
+import type { Text } from './texts/texts.ts';
+
+/** One thing said twice: for the site's own pages, and for feeds and peers. */
+export interface Filling {
+  page: string;
+  portable: string;
+  /** Where a link leads, not escaped. */
+  url?: string;
+}
+
+type Words = Omit<Body, 'images'>;
+
+/** Enough for all the posts of most sites, and a bound on memory for the largest. */
+const MOST_KEPT = 6000;
+const kept = new Map<LazyBody, Words>();
+
+/** Reads its text from the cache when it is first asked, since most builds render few of the posts. */
+export class LazyBody implements Body {
+  /** Each body's own and enumerable, so that it can be spread, compared and serialized like plain data. */
+  static readonly #getters: PropertyDescriptorMap = Object.fromEntries(
+    (['html', 'portableHtml', 'text', 'entities'] as const).map((key) => [
+      key,
+      {
+        enumerable: true,
+        get(this: LazyBody): Words[typeof key] {
+          return this.#words()[key];
+        },
+      },
+    ]),
+  );
+
+  declare readonly html: string;
+  declare readonly portableHtml: string;
+  declare readonly text: string;
+  declare readonly entities: Body['entities'];
+  readonly images: Body['images'];
+  readonly #text: Text;
+  readonly #fillings: Filling[];
+
+  /** `fillings` has one for each of the text's references. */
+  constructor(text: Text, fillings: Filling[], images: Body['images']) {
+    this.#text = text;
+    this.#fillings = fillings;
+    this.images = images;
+    Object.defineProperties(this, LazyBody.#getters);
+  }
+
+  /** Tells two bodies apart without reading either. */
+  get makings(): unknown {
+    return [this.#text.key, this.#fillings, this.images];
+  }
+
+  #words(): Words {
+    const known = kept.get(this);
+    if (known) return known;
+    const words = wordsOf(this.#text, this.#fillings);
+    const [oldest] = kept.keys();
+    if (oldest && kept.size >= MOST_KEPT) kept.delete(oldest);
+    kept.set(this, words);
+    return words;
+  }
+}
+
+function wordsOf({ whole, references }: Text, fillings: Filling[]): Words {
+  const { parts, text, entities } = whole();
+  const filled = (side: 'page' | 'portable'): string => {
+    let index = 0;
+    return fillSlots(parts, (slot) => {
+      if (slot.slot === 'anchor') return side === 'page' ? slot.html : '';
+      return fillings[index++]?.[side] ?? '';
+    });
+  };
+  const targets = new Map(references.map((slot, index) => [slot.slot === 'url' && slot.url, fillings[index]?.url]));
+  const links = entities.links.map((link) => ({ ...link, url: targets.get(link.url) ?? link.url }));
+  return { html: filled('page'), portableHtml: filled('portable'), text, entities: { ...entities, links } };
+}

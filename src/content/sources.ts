@@ -1,0 +1,116 @@
+import { readFileSync } from 'node:fs';
+import { isDeepStrictEqual } from 'node:util';
+import type { z } from 'zod';
+import { FileNotes } from '../cache/file-notes.ts';
+import { Shelf } from '../cache/shelf.ts';
+import { digestOf } from '../model/digest.ts';
+import { Fault, type Place, Problems } from '../model/problem.ts';
+import type { Amender } from '../plugins/front-matter.ts';
+import { readSource, type Source } from './source.ts';
+
+/** What a build needs of a file that has not changed. */
+type Summary<Fields = unknown> = Pick<Source<Fields>, 'textDigest' | 'fields' | 'extra'> & { bodyOffset: number };
+
+/** Reads Markdown files, and parses only those that the last build did not see. */
+export class Sources {
+  /** How many were not in the cache. */
+  parsed = 0;
+  readonly #digests: FileNotes<string>;
+  readonly #summaries: Shelf<Summary>;
+  readonly #problems: Problems;
+
+  constructor(cacheDir: string, problems: Problems) {
+    this.#digests = new FileNotes(cacheDir, 'source-digests');
+    this.#summaries = new Shelf(cacheDir, 'sources');
+    this.#problems = problems;
+  }
+
+  /** What a plugin's `amend` gives need not be JSON, so with one nothing is kept. */
+  read<Schema extends z.ZodObject>(
+    path: string,
+    onDisk: string,
+    schema: Schema,
+    amend?: Amender,
+  ): Source<z.output<Schema>> | undefined {
+    const parse = (problems: Problems): Source<z.output<Schema>> | undefined =>
+      readSource(path, onDisk, schema, problems, amend);
+    const key = `${this.#digestOf(onDisk)} ${path}`;
+    const known = amend ? undefined : (this.#summaries.get(key) as Summary<z.output<Schema>> | undefined);
+    if (known) return new CachedSource(path, onDisk, known, () => parse(new Problems()));
+
+    this.parsed++;
+    const before = this.#problems.count;
+    const source = parse(this.#problems);
+    // A file with a warning is read each time, so that the warning is given each time.
+    if (!source || amend || this.#problems.count > before || key !== `${digestOf(readFileSync(onDisk))} ${path}`)
+      return source;
+    const { textDigest, fields, extra } = source;
+    const summary = { textDigest, fields, extra, bodyOffset: source.placeOfLine(0).line ?? 0 };
+    if (isDeepStrictEqual(extra, JSON.parse(JSON.stringify(extra)))) this.#summaries.set(key, summary);
+    return source;
+  }
+
+  save(): void {
+    this.#digests.save();
+    this.#summaries.save();
+  }
+
+  #digestOf(onDisk: string): string {
+    const { note, keep } = this.#digests.look(onDisk);
+    if (note) return note;
+    const digest = digestOf(readFileSync(onDisk));
+    keep(digest);
+    return digest;
+  }
+}
+
+/** Goes back to its file only if it is asked for the text. */
+class CachedSource<Fields> implements Source<Fields> {
+  readonly path: string;
+  readonly file: string;
+  readonly onDisk: string;
+  readonly textDigest: string;
+  readonly fields: Fields;
+  readonly extra: Source['extra'];
+  readonly #bodyOffset: number;
+  readonly #parse: () => Source | undefined;
+  #whole: Source | undefined;
+
+  constructor(path: string, onDisk: string, summary: Summary<Fields>, parse: () => Source | undefined) {
+    this.path = path;
+    this.file = `content/${path}`;
+    this.onDisk = onDisk;
+    this.textDigest = summary.textDigest;
+    this.fields = summary.fields;
+    this.extra = summary.extra;
+    this.#bodyOffset = summary.bodyOffset;
+    this.#parse = parse;
+  }
+
+  get text(): string {
+    return this.#read().text;
+  }
+
+  get body(): string {
+    return this.#read().body;
+  }
+
+  /** Places are asked for far more often than they are shown, so the line is found only then. */
+  readonly placeOfKey = (key: string): Place => {
+    const lineOf = (): number | undefined => this.#read().placeOfKey(key).line;
+    return {
+      file: this.file,
+      get line() {
+        return lineOf();
+      },
+    };
+  };
+
+  readonly placeOfLine = (line: number): Place => ({ file: this.file, line: this.#bodyOffset + line });
+
+  #read(): Source {
+    this.#whole ??= this.#parse();
+    if (this.#whole?.textDigest === this.textDigest) return this.#whole;
+    throw new Fault('The file changed while it was being read.', 'Build again.', { file: this.file });
+  }
+}

@@ -1,0 +1,128 @@
+import { mkdirSync, rmSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { extname, join } from 'node:path';
+import { Shelf } from '../../cache/shelf.ts';
+import type { Config } from '../../config/schema.ts';
+import { stringsWithin } from '../../language/strings.ts';
+import { digestOf } from '../../model/digest.ts';
+import { Fault, type Problems } from '../../model/problem.ts';
+import type { Plugins } from '../../plugins/plugins.ts';
+import { extensionsOf } from '../../plugins/syntax.ts';
+import type { Markup, MarkupOptions } from '../../tfm/markup.ts';
+import type { PageFields } from '../fields.ts';
+import type { Source } from '../source.ts';
+import { type Outline, outlineOf, storedMarkup, storeMarkup } from './outline.ts';
+import { compileInThreads } from './pool.ts';
+
+export interface Text extends Outline {
+  /** Of all that the text was compiled from. */
+  key: string;
+  whole(): Markup;
+}
+
+export interface Wanted {
+  source: Source<Pick<PageFields, 'flavor' | 'mentions'> & { lang?: string }>;
+  form: MarkupOptions['form'];
+}
+
+type Compile = (source: string, options: MarkupOptions) => Markup | Promise<Markup>;
+
+/** Loaded on first use, since a build in which no text has changed needs no parser. */
+function compiler(): typeof import('../../tfm/compile.ts') {
+  return createRequire(import.meta.url)(`../../tfm/compile${extname(import.meta.url)}`);
+}
+
+/** Compiles each text once, and keeps it in the cache for as long as the site has it. */
+export class Texts {
+  /** How many were not in the cache. */
+  parsed = 0;
+  /** Whether each text is read at once and held, rather than read from the cache when it is needed. */
+  holds = false;
+  readonly #folder: string;
+  readonly #outlines: Shelf<Outline>;
+  readonly #config: Config;
+  readonly #extended: Compile | undefined;
+  readonly #syntaxDigest: string;
+
+  private constructor(cacheDir: string, config: Config, extended: Compile | undefined, syntaxDigest: string) {
+    this.#folder = join(cacheDir, 'texts');
+    this.#outlines = new Shelf(cacheDir, 'outlines');
+    this.#config = config;
+    this.#extended = extended;
+    this.#syntaxDigest = syntaxDigest;
+    mkdirSync(this.#folder, { recursive: true });
+  }
+
+  static async open(cacheDir: string, config: Config, plugins: Plugins): Promise<Texts> {
+    const extensions = await extensionsOf(plugins);
+    if (extensions.length === 0) return new Texts(cacheDir, config, undefined, '');
+    return new Texts(cacheDir, config, compiler().compilerWith(extensions), plugins.digest);
+  }
+
+  /** Gets ahead with many texts at once. A plugin's functions cannot be handed to a thread, so with syntax it does not. */
+  async prepare(all: Wanted[]): Promise<void> {
+    if (this.#extended) return;
+    const jobs = all.flatMap((wanted) => {
+      const { key, options } = this.#jobOf(wanted);
+      return this.#outlines.get(key) ? [] : [{ key, options, source: wanted.source.body }];
+    });
+    for (const [key, outline] of await compileInThreads(this.#folder, jobs)) {
+      this.#outlines.set(key, outline);
+      this.parsed++;
+    }
+  }
+
+  /** A text that cannot be compiled is reported, and stands as an empty one. */
+  async of(wanted: Wanted, problems: Problems): Promise<Text> {
+    const { source } = wanted;
+    const { key, options } = this.#jobOf(wanted);
+    try {
+      const text =
+        this.#extended || this.holds
+          ? await this.#inFull(key, source, options, this.#extended ?? compiler().compileMarkup)
+          : this.#inOutline(key, source, options);
+      for (const { line, cause, fix } of text.warnings) problems.warn(source.placeOfLine(line), cause, fix);
+      return text;
+    } catch (caught) {
+      // A limit names its line in the text, which starts below the front matter.
+      if (caught instanceof Fault && caught.place.line && !caught.place.file) {
+        Object.assign(caught.place, source.placeOfLine(caught.place.line));
+      }
+      problems.record(caught, source.placeOfLine(1));
+      const empty = compiler().compileMarkup('', options);
+      return { ...outlineOf(empty), key: '', whole: () => empty };
+    }
+  }
+
+  save(): void {
+    for (const key of this.#outlines.save()) rmSync(join(this.#folder, key), { force: true });
+  }
+
+  #inOutline(key: string, source: Source, options: MarkupOptions): Text {
+    const compile = (): Markup => this.#store(key, compiler().compileMarkup(source.body, options));
+    const outline = this.#outlines.get(key) ?? outlineOf(compile());
+    return { ...outline, key, whole: () => storedMarkup(this.#folder, key) ?? compile() };
+  }
+
+  /** Plugins may be asynchronous, so their texts could not be made again later if the cache turned out damaged. */
+  async #inFull(key: string, source: Source, options: MarkupOptions, compile: Compile): Promise<Text> {
+    const stored = this.#outlines.get(key) && storedMarkup(this.#folder, key);
+    const markup = stored ?? this.#store(key, await compile(source.body, options));
+    return { ...outlineOf(markup), key, whole: () => markup };
+  }
+
+  #store(key: string, markup: Markup): Markup {
+    this.parsed++;
+    storeMarkup(this.#folder, key, markup);
+    this.#outlines.set(key, outlineOf(markup));
+    return markup;
+  }
+
+  #jobOf({ source, form }: Wanted): { key: string; options: MarkupOptions } {
+    const { flavor = this.#config.flavor, mentions } = source.fields;
+    const strings = stringsWithin(this.#config, source.fields);
+    const footnotes = { heading: strings.footnotes, backLink: strings.backToReference({ number: '{number}' }) };
+    const options: MarkupOptions = { flavor, form, mentions, people: this.#config.people, footnotes };
+    return { options, key: digestOf(source.textDigest + this.#syntaxDigest + JSON.stringify(options)) };
+  }
+}

@@ -1,0 +1,233 @@
+import { cpSync, existsSync, readFileSync, renameSync, rmSync, truncateSync, utimesSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as delay } from 'node:timers/promises';
+import * as fc from 'fast-check';
+import { describe, expect, test } from 'vitest';
+import { folderWith, listFiles, readFiles } from '../support/folders.js';
+import { jpeg } from '../support/pictures.js';
+import { buildSite, git, post, siteWith } from '../support/sites.js';
+
+const CACHE = '.tentpost-cache';
+const PICTURES = await Promise.all(['red', 'green', 'blue'].map((color) => jpeg({ color })));
+
+/** The same files and history in another folder, built with no cache and no output. */
+async function cleanBuildOf(site) {
+  const root = folderWith();
+  cpSync(site.root, root, {
+    recursive: true,
+    filter: (path) => ![CACHE, 'dist'].some((name) => path === join(site.root, name)),
+  });
+  await site.build({ root, outDir: join(root, 'dist') });
+  return readFiles(join(root, 'dist'));
+}
+
+async function expectClean(site) {
+  await site.build();
+  const [incremental, warnings] = [readFiles(site.outDir), site.messages];
+  const clean = await cleanBuildOf(site);
+  expect(Object.keys({ ...incremental, ...clean }).filter((file) => incremental[file] !== clean[file])).toEqual([]);
+  expect(warnings).toBe(site.messages);
+}
+
+const FRONTS = [
+  {},
+  { title: 'One', tags: ['a'] },
+  { title: 'Two', tags: ['A', 'b'], aliases: ['/old/'] },
+  { draft: true, tags: ['c'] },
+  { unlisted: true, tags: ['d'] },
+  { photo: 'p0.jpg', content_warning: 'Mind' },
+  { title: 'Album', photos: '*.jpg' },
+  { date: '1999-01-01', lang: 'ar' },
+];
+const BODIES = [
+  'Words.',
+  'A #d and a #c',
+  '## Head\n\n[one](n1.md) [two](n2.md#head)',
+  '![](p1.jpg) [file](p2.jpg)',
+  '```js\n1\n```\nNote[^1]\n\n[^1]: Here',
+];
+const SETTINGS = [
+  { title: 'Other' },
+  { permalink: '/:year/:slug/' },
+  { url: 'https://x.example/blog/' },
+  { flavor: 'gfm', lang: 'de' },
+  { timezone: 'Asia/Tokyo', feeds: { limit: 3 } },
+  { images: { widths: [32] }, assetsUrl: 'https://cdn.example/' },
+  { companion: {}, filters: [{ name: 'f', type: 'show', hashtags: ['a'] }] },
+  { theme: { nav: [{ label: 'Out', href: 'https://out.example/' }], css: ['own.css'] } },
+  { theme: { strings: { readOn: 'More' } } },
+];
+const PLUGINS = [
+  '{}',
+  "{ hooks: { 'post:transform': (post) => ({ ...post, title: post.title && post.title + '!' }) } }",
+  "{ slots: { 'site:footer': ({ site }) => '<p>' + site.posts.length + '</p>' } }",
+  "{ routes: { '/count.txt': (site) => String(site.tags.length) } }",
+  ...['x', 'y'].map(
+    (word) => `{ remarkPlugins: [() => (tree) => { tree.children.push({ type: 'text', value: '${word}' }); }] }`,
+  ),
+];
+
+function configure(site, settings) {
+  const keys = JSON.stringify({ url: 'https://blog.example/', ...settings });
+  site.write({ 'tentpost.config.mjs': `import own from './own.mjs';\nexport default { ...${keys}, plugins: [own] };` });
+}
+
+const fileAt = (site, number) => join(site.root, `content/n${number}.md`);
+const anyOf = (list, number) => list[number % list.length];
+
+/** Each takes three numbers, and makes of them what it can. */
+const CHANGES = {
+  write: (site, a, b, c) => site.write({ [`content/n${a % 5}.md`]: post(anyOf(FRONTS, b), anyOf(BODIES, c)) }),
+  editOld: (site, a, b) =>
+    site.write({ [`content/old${a % 21}.md`]: post({ date: `${2000 + (a % 21)}-01-01` }, anyOf(BODIES, b)) }),
+  rename: (site, a, b) => existsSync(fileAt(site, a % 5)) && renameSync(fileAt(site, a % 5), fileAt(site, b % 5)),
+  remove: (site, a, b) =>
+    rmSync(b % 2 ? fileAt(site, a % 5) : join(site.root, `content/old${a % 21}.md`), { force: true }),
+  picture: (site, a, b) => site.write({ [`content/p${a % 3}.jpg`]: anyOf(PICTURES, b) }),
+  dropPicture: (site, a) => rmSync(join(site.root, `content/p${a % 3}.jpg`), { force: true }),
+  page: (site, a, b) =>
+    site.write({ [`content/pages/g${a % 2}.md`]: `---\ntitle: Page ${b % 3}\n---\n${anyOf(BODIES, b)}` }),
+  profile: (site, a) =>
+    site.write({ 'content/profile.md': `---\nname: Name ${a % 3}\navatar: p0.jpg\n---\n${anyOf(BODIES, a)}` }),
+  config: (site, a) => configure(site, anyOf(SETTINGS, a)),
+  style: (site, a) => site.write({ 'own.css': `p { order: ${a % 3} }` }),
+  plugin: (site, a) => site.write({ 'own.mjs': `export default { name: 'own', ...${anyOf(PLUGINS, a)} };` }),
+  public: (site, a) => site.write({ 'public/x.txt': String(a % 3) }),
+};
+
+test('after any sequence of changes, the incremental output equals a clean build', { timeout: 300_000 }, async () => {
+  const kind = fc.constantFrom('write', 'write', 'write', ...Object.keys(CHANGES));
+  const step = fc.tuple(
+    fc.array(fc.tuple(kind, fc.nat(), fc.nat(), fc.nat()), { minLength: 1, maxLength: 2 }),
+    fc.boolean(),
+  );
+  const property = fc.asyncProperty(fc.array(step, { minLength: 8, maxLength: 8 }), async (steps) => {
+    const site = siteWith();
+    // More than a page of every list and feed.
+    for (let number = 0; number < 21; number++) CHANGES.editOld(site, number, 0);
+    for (const number of [0, 1, 2])
+      for (const name of ['picture', 'write']) CHANGES[name](site, number, number, number + 1);
+    for (const name of ['style', 'plugin']) CHANGES[name](site, 0);
+    configure(site, {});
+    site.commit('2025-01-01T00:00:00Z');
+    await site.build();
+
+    for (const [day, [changes, isCommitted]] of steps.entries()) {
+      for (const [name, ...numbers] of changes) CHANGES[name](site, ...numbers);
+      if (isCommitted) site.commit(`2025-02-0${day + 1}T00:00:00Z`);
+      await expectClean(site);
+    }
+  });
+  await fc.assert(property, { seed: 9, numRuns: Number(process.env.TENTPOST_FUZZ_RUNS ?? 4), endOnFailure: true });
+});
+
+async function sample() {
+  const posts = Array.from({ length: 45 }, (_, number) => [
+    `content/p${number}.md`,
+    post({ title: `T${number}`, date: `${1970 + number}-01-01` }),
+  ]);
+  const site = siteWith({
+    ...Object.fromEntries(posts),
+    'content/a.md': post({}, '![](a.jpg)'),
+    'content/a.jpg': PICTURES[0],
+  });
+  site.commit('2025-01-01T00:00:00Z');
+  await site.build();
+  return site;
+}
+
+test('a new post changes the first two pages of a list, and no other', async () => {
+  const site = siteWith();
+  const add = (number) => site.write({ [`content/p${number}.md`]: post({ date: `${1900 + number}-01-01` }) });
+  for (let number = 0; number < 85; number++) add(number);
+  await site.build();
+  add(85);
+  const { changed } = await site.build();
+  expect(changed.filter((file) => /^(page\/|index)/.test(file))).toEqual(['index.html', 'page/2/index.html']);
+  const pages = ['', 'page/2/', 'page/3/', 'page/4/'].map((path) => site.read(`${path}index.html`));
+  const listed = pages.map((html) => [...html.matchAll(/u-uid" href="\/posts\/p(\d+)/g)].map(([, number]) => +number));
+  expect(listed.map(({ length }) => length)).toEqual([20, 26, 20, 20]);
+  expect(listed.flat()).toEqual(Array.from({ length: 86 }, (_, index) => 85 - index));
+});
+
+test('an edit parses one post, and renders few files', async () => {
+  const site = await sample();
+  site.write({ 'content/p3.md': post({ title: 'T3', date: '1973-01-01' }, 'Edited') });
+  site.commit('2025-02-01T00:00:00Z');
+  const { content, outputs, rendered } = await site.build();
+  expect(content.parsed).toBe(1);
+  expect(rendered).toBeLessThan(outputs.size / 4);
+});
+
+test('a fresh clone with a restored cache parses and encodes nothing', async () => {
+  const site = await sample();
+  const root = folderWith();
+  git(root, ['clone', '-q', site.root, '.']);
+  cpSync(join(site.root, CACHE), join(root, CACHE), { recursive: true });
+  expect(await site.build({ root, outDir: join(root, 'dist') })).toMatchObject({ encoded: 0, content: { parsed: 0 } });
+  expect(readFiles(join(root, 'dist'))).toEqual(readFiles(site.outDir));
+});
+
+test('a file that is changed with its size and time kept is still seen to have changed', async () => {
+  const site = siteWith({ 'content/a.md': post({}, 'Before') });
+  const file = join(site.root, 'content/a.md');
+  utimesSync(file, 1000, 1000);
+  // Only then are a file's times trusted at all.
+  await delay(2100);
+  await site.build();
+  writeFileSync(file, post({}, 'Behind'));
+  utimesSync(file, 1000, 1000);
+  await site.build();
+  expect(site.read('posts/a/index.html')).toContain('Behind');
+});
+
+test('many texts, compiled on other threads, give the same site as on one', async () => {
+  const long = (number) =>
+    post({ title: `T${number}` }, `## Part ${number}\n\n${'Some *words* and a #tag. '.repeat(800)}`);
+  const files = Object.fromEntries(Array.from({ length: 24 }, (_, number) => [`content/p${number}.md`, long(number)]));
+  const together = await buildSite(files);
+  const inHalves = await buildSite(Object.fromEntries(Object.entries(files).slice(12)));
+  inHalves.write(files);
+  await inHalves.build();
+  expect(readFiles(together.outDir)).toEqual(readFiles(inHalves.outDir));
+});
+
+describe('a cache is rebuilt, not trusted, when it is', () => {
+  const each = (site, change) => {
+    for (const file of listFiles(join(site.root, CACHE))) change(join(site.root, CACHE, file));
+  };
+
+  test.each([
+    ['truncated', (site) => each(site, (file) => truncateSync(file, readFileSync(file).length >> 1))],
+    [
+      'altered',
+      (site) =>
+        each(site, (file) => writeFileSync(file, readFileSync(file, 'latin1').replaceAll('words', 'wrong'), 'latin1')),
+    ],
+    ['garbage', (site) => each(site, (file) => writeFileSync(file, 'Not ours. '.repeat(100)))],
+    ['without its texts', (site) => rmSync(join(site.root, CACHE, 'texts'), { recursive: true })],
+    [
+      "another site's",
+      async (site) => {
+        const other = await buildSite({ 'content/p1.md': post({}, 'Foreign'), 'content/a.jpg': PICTURES[1] });
+        rmSync(join(site.root, CACHE), { recursive: true });
+        cpSync(join(other.root, CACHE), join(site.root, CACHE), { recursive: true });
+      },
+    ],
+  ])('%s', async (_, spoil) => {
+    const site = await sample();
+    const before = readFiles(site.outDir);
+    await spoil(site);
+    rmSync(join(site.outDir, 'posts'), { recursive: true });
+    await site.build();
+    expect(readFiles(site.outDir)).toEqual(before);
+  });
+});
+
+test("a text's refusal names its line in the file, at every build", async () => {
+  const site = siteWith({ 'content/a.md': `---\ndate: 2024-03-01\n---\nFine\n\n${'>'.repeat(200)} Deep\n` });
+  for (const _ of ['cold', 'cached']) {
+    await site.tryBuild();
+    expect(site.messages).toContain('content/a.md:6');
+  }
+});
