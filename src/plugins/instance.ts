@@ -38,7 +38,7 @@ export class Instance {
     this.plugin = plugin;
     this.#host = host;
     this.schemaTools = schemaToolsOf(host);
-    this.digest = digestOf(host.codeDigest + JSON.stringify([plugin, options], spelledOut));
+    this.digest = digestOf(host.codeDigest + spelledOut([plugin, options]));
     const cacheDir = (): string => this.#openCache();
     this.tools = {
       options,
@@ -98,7 +98,14 @@ export function pluginFault(name: string, part: string, caught: unknown, place: 
   return new Fault(`The plugin "${name}" failed in ${part}: ${said}`, fix, place);
 }
 
-function spelledOut(_key: string, value: unknown): unknown {
-  if (value instanceof Map || value instanceof Set) return [...value];
-  return typeof value === 'function' || typeof value === 'bigint' || value instanceof RegExp ? String(value) : value;
+/** JSON, and also what JSON leaves out or refuses: options may hold code, or a client that refers to itself. */
+function spelledOut(whole: unknown): string {
+  const seen = new Map<unknown, number>();
+  return JSON.stringify(whole, (_key, value: unknown) => {
+    if (typeof value === 'function' || typeof value === 'bigint' || value instanceof RegExp) return String(value);
+    if (typeof value !== 'object' || value === null) return value;
+    if (seen.has(value)) return { sameAs: seen.get(value) };
+    seen.set(value, seen.size);
+    return value instanceof Map || value instanceof Set ? [...value] : value;
+  });
 }

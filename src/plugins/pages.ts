@@ -33,14 +33,19 @@ export function additionsOf(
         const fill = instance.plugin.slots?.[name];
         if (!fill || (name.startsWith('post:') && !subject.post) || (name.startsWith('page:') && !subject.page))
           continue;
-        const html = await instance.attempt(`the slot ${name}`, place, () =>
-          fill({ ...subject, data }, instance.tools),
+        const html = await instance.attempt(`the slot ${name}`, place, async () =>
+          checked(await fill({ ...subject, data }, instance.tools)),
         );
         if (html) slots[name] = (slots[name] ?? '') + html;
       }
     }
     return { data, slots };
   };
+}
+
+function checked(html: string | undefined): string | undefined {
+  if (!html || typeof html === 'string') return html;
+  throw `It gave ${typeof html}. It must give a string of HTML, or nothing.`;
 }
 
 function bodiesOf({ profile }: Site, view: View): Body[] {

@@ -1,9 +1,15 @@
+import type { Post } from '../model/post.ts';
 import type { Fault, Place } from '../model/problem.ts';
 import type { Hooks, Tools } from './api.ts';
 import type { ArgumentsOf, HookOf } from './hooks.ts';
 import type { Instance } from './instance.ts';
 
 type AnyHook = (...given: [...unknown[], Tools]) => unknown;
+
+const GIVE_BACK = 'It must give back what it got, changed or not.';
+
+/** A hook that forgets `...post` would otherwise fail far from the plugin. */
+const ESSENTIALS: (keyof Post)[] = ['id', 'type', 'path', 'published', 'body', 'tags', 'photos'];
 
 /** A site's plugins, in the order of its config. `place` names the post or page that a failure is reported at. */
 export class Plugins {
@@ -31,8 +37,10 @@ export class Plugins {
     for (const [instance, hook] of this.#withHook(name)) {
       value = await instance.attempt(name, place, async () => {
         const next = await hook(value, ...rest, instance.tools);
-        if (typeof next === 'object' && next !== null) return next;
-        throw `It gave ${next}. It must give back what it got, changed or not.`;
+        if (typeof next !== 'object' || next === null) throw `It gave ${next}. ${GIVE_BACK}`;
+        const lost = name === 'post:transform' && ESSENTIALS.find((key) => !(key in next));
+        if (lost) throw `It gave a post without \`${lost}\`. ${GIVE_BACK}`;
+        return next;
       });
     }
     return value as Awaited<ReturnType<Hooks[Name]>>;

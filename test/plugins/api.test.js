@@ -149,6 +149,12 @@ test("a plugin's cache lasts until its options change", async () => {
   expect(site.read('runs.txt')).toBe('x');
 });
 
+test('options may refer to themselves', async () => {
+  const plugin = "{ name: 'p', routes: { '/n.txt': (_, { options }) => options.self.n } }";
+  const site = await built(`[${plugin}, { n: 'one', get self() { return this; } }]`);
+  expect(site.read('n.txt')).toBe('one');
+});
+
 const THROWS = "() => { throw new Error('Oops'); }";
 
 test.each([
@@ -157,6 +163,8 @@ test.each([
     /^content\/a.md: error: The plugin "p" failed in post:transform: Oops\n.*config.mjs:1\)/,
   ],
   ["hooks: { 'post:transform': () => {} }", /^content\/a.md: .*post:transform: It gave undefined/],
+  ["hooks: { 'post:transform': () => ({ title: 'T' }) }", /^content\/a.md: .*post:transform: .* without `id`/],
+  ["slots: { 'post:footer': () => ({ html: 'Hi' }) }", /^content\/a.md: .*the slot post:footer: It gave object/],
   [`hooks: { 'context:post': ${THROWS} }`, /^content\/a.md: error: The plugin "p" failed in context:post: Oops/],
   [`slots: { 'post:footer': ${THROWS} }`, /^content\/a.md: error: The plugin "p" failed in the slot post:footer: Oops/],
   [`remarkPlugins: [() => ${THROWS}]`, /^content\/a.md:\d: error: The plugin "p" failed in remarkPlugins: Oops/],
