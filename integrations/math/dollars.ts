@@ -11,7 +11,7 @@ const DOLLAR = 36;
 /** Single dollars must hug their formula, with no digit after them. Nor may they reach into code or a link's target. */
 function isFormula(written: string, next: Code): boolean {
   if (written.startsWith('$$')) return true;
-  return !/^\$\s|\s\$$|`|\]\(\w+:/.test(written) && !/\d/.test(String.fromCharCode(next ?? 0));
+  return !/^\$\s|\s\$$|`|\]\((\w+:|\/)/.test(written) && !/\d/.test(String.fromCharCode(next ?? 0));
 }
 
 function sparingPrices(construct: Construct): Construct {

@@ -10,7 +10,7 @@ const SEGMENTED_BY_PAGEFIND = ['zh', 'ja', 'ko', 'th'];
 export function recordsOf(site: Site): CustomRecord[] {
   const own = new Intl.Locale(site.lang).language;
   const language = SEGMENTED_BY_PAGEFIND.includes(own) ? 'en' : own;
-  const dates = new Intl.DateTimeFormat([site.lang, 'en'], { dateStyle: 'long', timeZone: 'UTC' });
+  const dates = new Intl.DateTimeFormat([site.lang, 'en'], { dateStyle: 'long', timeZone: 'UTC', calendar: 'gregory' });
 
   const recordOf = (text: Post | Page, title: string, parts: (string | undefined)[], date = ''): CustomRecord => ({
     url: text.path,

@@ -15,7 +15,7 @@ function needsCard(post: Post): boolean {
 
 /** Of a post behind a content warning, only the title and the warning are shown. */
 function cardOf(site: Site, post: Post): Card {
-  const dates = new Intl.DateTimeFormat([site.lang, 'en'], { dateStyle: 'long', timeZone: 'UTC' });
+  const dates = new Intl.DateTimeFormat([site.lang, 'en'], { dateStyle: 'long', timeZone: 'UTC', calendar: 'gregory' });
   return {
     site: site.title,
     headline: post.title || post.contentWarning || post.excerpt || site.profile.name,

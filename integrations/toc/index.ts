@@ -18,7 +18,11 @@ const TITLES = {
   de: 'Inhalt',
   es: 'Contenido',
   fr: 'Sommaire',
+  he: 'תוכן העניינים',
+  it: 'Indice',
   ja: '目次',
+  pt: 'Sumário',
+  ru: 'Содержание',
   zh: '目录',
   'zh-Hant': '目錄',
 };

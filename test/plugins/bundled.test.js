@@ -3,7 +3,10 @@ import { dirname, join, resolve } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import sharp from 'sharp';
 import { describe, expect, test } from 'vitest';
+import { recordsOf } from '../../integrations/search/records.ts';
+import { WORDS } from '../../integrations/search/words.ts';
 import { BUNDLED_PLUGINS } from '../../src/config/schema.ts';
+import { LANGUAGES } from '../../src/language/strings.ts';
 import { packageFile } from '../../src/package.ts';
 import { folderWith, readFiles } from '../support/folders.js';
 import { buildSite, post, siteWith, tentpost } from '../support/sites.js';
@@ -47,6 +50,13 @@ test('a page with no use for a plugin links to nothing of it', async () => {
   for (const page of [PAGE, 'index.html']) expect(site.read(page)).not.toMatch(/media\/\w+\/\w+\.(css|js)/);
 });
 
+test.each(Object.keys(LANGUAGES).filter((lang) => lang !== 'en'))('they speak %s, as the theme does', async (lang) => {
+  const site = await withText('toc', '## B\n> [!TIP]\n> C', { toc: true }, { lang, plugins: ['toc', 'alerts'] });
+  expect(site.read(PAGE)).toMatch(/class="toc".*class="alert-title"/s);
+  expect(site.read(PAGE)).not.toMatch(/>(Contents|Tip)</);
+  expect(WORDS).toHaveProperty(lang);
+});
+
 describe('search', () => {
   const files = {
     'content/a.md': post({ title: 'Open' }, 'Visible 帐篷'),
@@ -67,6 +77,13 @@ describe('search', () => {
     expect(text).not.toContain('secret');
   });
 
+  test("dates a result in the page's calendar", async () => {
+    const site = await buildSite({ 'content/a.md': post({ date: '2024-05-01' }) }, { lang: 'th' });
+    const [{ meta }] = recordsOf(site.model);
+    expect(meta.date).toContain('2024');
+    expect(site.read(PAGE)).toContain(meta.date);
+  });
+
   test('says so when Pagefind cannot start', async () => {
     const { root } = siteWith(files, { plugins: ['search'] });
     const env = { PAGEFIND_EXTENDED_BINARY_PATH: join(root, 'absent') };
@@ -85,6 +102,7 @@ describe('math', () => {
     ['$5 and $10', []],
     ['$5-$10', []],
     ['5$ and 6$', []],
+    ['$5, or [less](/a$b)', []],
     ['$5 for `$x`, \\$y\\$', []],
     ['$5 and $10 buy $a_1 * b_2 * c$', ['a_1 * b_2 * c']],
     ['$$x$$\n\n$$\ny\n$$\n\n```math\nz\n```', ['x', 'y', 'z']],
