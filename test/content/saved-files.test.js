@@ -189,6 +189,15 @@ describe('file names', () => {
     });
     for (const name of ['b.jpg', 'c.mp3', 'd.md']) expect(messages).toMatch(new RegExp(`${name}:.* Git LFS pointer`));
   });
+
+  test('so is one in public/ that a post shows or links to', async () => {
+    const messages = await errorsOf({
+      'content/a.md': post({}, '![a](/b.jpg) [c](/c.png)'),
+      'public/b.jpg': POINTER,
+      'public/c.png': POINTER,
+    });
+    for (const name of ['b.jpg', 'c.png']) expect(messages).toMatch(new RegExp(`public/${name}:.* Git LFS pointer`));
+  });
 });
 
 describe('limits', () => {
