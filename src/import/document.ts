@@ -29,8 +29,7 @@ export interface OldDocument {
   bodyOffset: number;
 }
 
-export function readDocument(files: OldFiles, path: string, name: string): OldDocument {
-  const written = files.text(path);
+export function readDocument(files: OldFiles, path: string, name: string, written = files.text(path)): OldDocument {
   // Hugo's JSON front matter has no fences.
   const text = written.replace(/^\{\n\s*"[\s\S]*?\n\}(?=\n|$)/, '---\n$&\n---');
   const { data, body, bodyOffset } = splitFrontMatter(text);

@@ -1,6 +1,7 @@
 import { existsSync, lstatSync, mkdirSync, readFileSync, realpathSync, statSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { CONFIG_FILE, loadConfig } from '../config/load.ts';
+import { refuseLfsPointerAt } from '../content/lfs.ts';
 import { copyWithoutLocation } from '../media/location.ts';
 import { Fault, type Problems } from '../model/problem.ts';
 import { commonPattern } from './addresses.ts';
@@ -58,6 +59,8 @@ export async function importSite({ source, root, permalink }: ImportOptions, pro
   for (const [from, path] of copies) {
     const file = files.onDisk(from);
     try {
+      // Once copied, a pointer would keep the real file out of a second import.
+      await refuseLfsPointerAt(file);
       const isNew = await create(join(root, path), (to) => copyWithoutLocation(file, to));
       counts[isNew ? 'file' : 'kept']++;
       // Erasing a location changes a file's bytes, but not its length.

@@ -64,6 +64,23 @@ export function withoutAccents(text: string): string {
     .normalize('NFC');
 }
 
+const SPELT_OUT: Record<string, string> = {
+  ß: 'ss',
+  æ: 'ae',
+  œ: 'oe',
+  ø: 'o',
+  ł: 'l',
+  đ: 'd',
+  ð: 'd',
+  þ: 'th',
+  ı: 'i',
+};
+
+/** Lower-case Latin letters as ASCII. Other scripts stay. */
+export function inLatinLetters(text: string): string {
+  return withoutAccents(text).replace(/\P{ASCII}/gu, (letter) => SPELT_OUT[letter] ?? letter);
+}
+
 export function hyphenate(text: string, unwanted: RegExp): string {
   return text.replace(unwanted, '-').replace(/^-|-$/g, '');
 }

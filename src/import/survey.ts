@@ -3,6 +3,7 @@ import { roleOf } from '../content/roles.ts';
 import type { Problems } from '../model/problem.ts';
 import { dateInName, dateUnder, type OldDocument, readDocument } from './document.ts';
 import type { OldFiles } from './old-files.ts';
+import { addressOf } from './placeholders.ts';
 import type { Publication, Role, Tool } from './tool.ts';
 
 /** A document, how it was published, and where it goes. */
@@ -46,6 +47,7 @@ export function survey(files: OldFiles, tool: Tool, problems: Problems): Survey 
       problems.record(caught, { file });
     }
   }
+  entries.push(...impliedSections(entries, others, files, tool));
 
   const bundles = new Map(
     entries.filter(({ document }) => document.isBundle).map((entry) => [posix.dirname(entry.document.name), entry]),
@@ -55,6 +57,26 @@ export function survey(files: OldFiles, tool: Tool, problems: Problems): Survey 
     .filter(([, { name }]) => !generated.includes(name))
     .flatMap(([path, role]) => placesOf(role, bundles, tool).map((place): [string, string] => [path, place]));
   return { entries, copies };
+}
+
+/** The lists of posts that the tool served without a file for them, where nothing else has their place. */
+function impliedSections(entries: Entry[], others: Map<string, Role>, files: OldFiles, tool: Tool): Entry[] {
+  const taken = new Set([
+    ...entries.flatMap(({ address, target }) => [address, target]),
+    ...others.values().map(({ name }) => addressOf(name)),
+  ]);
+  const sections: Entry[] = [];
+  for (const { document: member } of entries.filter((entry) => entry.kind === 'post' && !isHidden(entry))) {
+    const name = tool.impliedSection?.(member);
+    if (!name) continue;
+    const document = readDocument(files, member.path.slice(0, -member.name.length) + name, name, '');
+    const publication = tool.publicationOf(document);
+    const target = targetOf(document, publication);
+    if (BUILT_IN.test(publication.address) || taken.has(publication.address) || taken.has(target)) continue;
+    taken.add(target);
+    sections.push({ ...publication, document, target });
+  }
+  return sections;
 }
 
 function targetOf({ name }: OldDocument, { kind }: Publication): string {

@@ -32,7 +32,7 @@ test('a config that is there stays, the addresses hold all the same, and the com
   const { root } = siteWith();
   const config = readFiles(root)['tentpost.config.mjs'];
   const said = await command.run({ root, operands: [folderWith(HUGO_SITE)], values: {}, problems: new Problems() });
-  expect(said).toContain("Imported 8 posts, 2 pages and 4 other files by Hugo's rules.");
+  expect(said).toContain("Imported 8 posts, 4 pages and 4 other files by Hugo's rules.");
   expect(said).toContain("feeds: { rss: '/index.xml' },");
   expect(readFiles(root)['tentpost.config.mjs']).toBe(config);
   expect(Object.keys((await published({ root })).guids).sort()).toEqual(HUGO_POSTS);
@@ -83,4 +83,14 @@ test('a wrong source or pattern is refused before anything is written', async ()
   await expect(command.run({ operands: [source], values: { permalink: '/:title/' } })).rejects.toThrow(
     'must contain :slug',
   );
+});
+
+test('a Git LFS pointer is named and not copied', async () => {
+  const { files, messages } = await imported({
+    'hugo.toml': '',
+    'content/a.md': post(),
+    'static/b.png': `version https://git-lfs.github.com/spec/v1\noid sha256:${'0'.repeat(64)}\nsize 1\n`,
+  });
+  expect(messages).toContain('static/b.png: error: This is a Git LFS pointer');
+  expect(Object.keys(files)).not.toContain('public/b.png');
 });

@@ -71,7 +71,7 @@ test('a Hugo site keeps its settings, addresses and feed ids', async () => {
     feeds: { rss: '/index.xml' },
   });
   expect(guids).toEqual(Object.fromEntries(HUGO_POSTS.map((path) => [path, `https://old.example${encodeURI(path)}`])));
-  expect(pages.map(({ path }) => path).sort()).toEqual(['/about/', '/notes/']);
+  expect(pages.map(({ path }) => path).sort()).toEqual(['/about/', '/notes/', '/posts/', '/travel/']);
   expect(paths).toEqual(expect.arrayContaining(['/was/b/', '/2024/04/near', '/travel/2024-05-01-porto/map.txt']));
   expect(paths.join()).not.toContain('secret');
 });
@@ -84,6 +84,21 @@ test.for([
 ])("Hugo's %j", async ([config, address]) => {
   const site = await imported({ ...config, 'content/posts/2024-03-01-É.md': post({ title: 'T' }) });
   expect(Object.keys((await published(site)).guids)).toEqual([address]);
+});
+
+test('a Hugo section without _index.md keeps its address, unless it is taken or has only drafts', async () => {
+  const site = await imported({
+    'hugo.toml': '',
+    'content/posts/a.md': post({ title: 'A' }),
+    'content/secret/b.md': post({ title: 'B', draft: true }),
+    'content/talks/c.md': post({ title: 'C' }),
+    'content/talks.md': undated({ title: 'Talks' }),
+    'content/demos/d.md': post({ title: 'D' }),
+    'static/demos/index.html': 'Mine.',
+  });
+  const { pages } = await published(site);
+  expect(pages.map(({ path }) => path).sort()).toEqual(['/posts/', '/talks/']);
+  expect(pages.find(({ path }) => path === '/posts/').body.html).toContain('href="/posts/a/"');
 });
 
 test('a Zola site keeps its settings, addresses, tags and feed ids', async () => {
@@ -128,6 +143,26 @@ test('an Eleventy site is read without running its config', async () => {
   expect(pages.map(({ path }) => path)).toEqual(['/about/']);
   expect(Object.keys(site.files).filter((path) => path.startsWith('public/'))).toEqual(['public/files/cv.pdf']);
   expect(site.messages).toContain('src/posts/d.md: error: Its old address cannot be told');
+});
+
+const filtered = (filter, title) => ({ 'posts/a.md': post({ title, permalink: `/{{ title | ${filter} }}/` }) });
+
+// The addresses are those that Eleventy 3.1 gives.
+test.for([
+  ['/own/', { 'posts/a.md': post(), 'posts/a.11tydata.json': '{ "permalink": "/own/" }' }],
+  ['/posts/posts/', { 'posts/posts/index.md': post() }],
+  ['/posts/2024-03-01-a/', { 'posts/2024-03-01-a/index.md': post({ permalink: '{{ page.filePathStem }}.html' }) }],
+  ['/2024-03-01_a/', { 'posts/2024-03-01_a.md': post({ permalink: '/{{ page.fileSlug }}/' }) }],
+  ['/isnt-ueber-o-1-5/', filtered('slugify', "Isn't über ø 1.5")],
+  ["/node.js-isn't-uber-and-co!/", filtered('slug', "Node.js isn't über & co!")],
+])('an Eleventy post stays at %s', async ([address, files]) => {
+  const site = await imported({ '.eleventy.js': '', ...files });
+  expect(Object.keys((await published(site)).guids)).toEqual([address]);
+});
+
+test('an Eleventy address in a script that cannot be spelt is not guessed', async () => {
+  const site = await imported({ '.eleventy.js': '', 'posts/b.md': post(), ...filtered('slugify', 'Привет 2') });
+  expect(site.messages).toContain('posts/a.md: error: Its old address cannot be told');
 });
 
 test.for([

@@ -4,8 +4,9 @@ import { isPicture } from '../../media/formats.ts';
 import { Fault } from '../../model/problem.ts';
 import { type Data, groupOf, textOf } from '../data.ts';
 import { DOCUMENT, dateInName, dateUnder, type OldDocument } from '../document.ts';
-import { addressOf, dateParts, fill, hyphenate, withoutAccents } from '../placeholders.ts';
+import { addressOf, dateParts, fill } from '../placeholders.ts';
 import type { Publication, Reading, Role, Tool } from '../tool.ts';
+import { filteredSlug, withoutDate } from './eleventy-slugs.ts';
 
 export const ELEVENTY_CONFIG = /^(\.eleventy\.js|eleventy\.config\.[cm]?[jt]s)$/;
 
@@ -37,18 +38,19 @@ export function eleventy({ files, bare, permalink, problems }: Reading): Tool {
     return isInput && DOCUMENT.test(path) ? { kind: 'document', name } : undefined;
   }
 
-  /** Each folder's data file reaches everything below it. */
-  function folderData({ name }: OldDocument): Data {
+  /** Each folder's data file reaches everything below it, and one named for the document has the last word. */
+  function dataBeside({ name }: OldDocument): Data {
     const folders = name.split('/').slice(0, -1);
-    const dataFiles = folders.flatMap((folder, depth) =>
-      ['json', '11tydata.json'].map((ending) => `${input}${folders.slice(0, depth + 1).join('/')}/${folder}.${ending}`),
+    const stems = folders.map((folder, depth) => [...folders.slice(0, depth + 1), folder].join('/'));
+    const dataFiles = [...stems, name.replace(/\.\w+$/, '')].flatMap((stem) =>
+      ['json', '11tydata.json'].map((ending) => `${input}${stem}.${ending}`),
     );
     return Object.assign({}, ...dataFiles.filter((path) => files.paths.has(path)).map((path) => files.dataAt(path)));
   }
 
   function publicationOf(document: OldDocument): Publication {
     const { folders, stem } = document;
-    const data = { ...folderData(document), ...document.data };
+    const data = { ...dataBeside(document), ...document.data };
     const date = dateUnder(document, 'date') ?? dateInName(document);
     const isPost = bare || Boolean(date) || /^(posts?|blog|articles)$/.test(folders[0] ?? '');
     const changes = {
@@ -64,11 +66,8 @@ export function eleventy({ files, bare, permalink, problems }: Reading): Tool {
     }
     const template = textOf(data.permalink);
     if (template) return { kind, address: addressOf(render(template, document, data, date)), changes };
-    return {
-      kind,
-      address: addressOf(...folders, stem === 'index' || stem === folders.at(-1) ? '' : stem, ''),
-      changes,
-    };
+    const isIndex = !document.isBundle && (stem === 'index' || stem === folders.at(-1));
+    return { kind, address: addressOf(...folders, isIndex ? '' : stem, ''), changes };
   }
 
   return {
@@ -85,8 +84,10 @@ export function eleventy({ files, bare, permalink, problems }: Reading): Tool {
 }
 
 /** A permalink with the variables and filters that most sites use. */
-function render(template: string, { folders, stem }: OldDocument, data: Data, date: WrittenDate | undefined): string {
-  const page = { fileSlug: slugOfName(stem), filePathStem: addressOf(...folders, slugOfName(stem)) };
+function render(template: string, document: OldDocument, data: Data, date: WrittenDate | undefined): string {
+  const { folders, stem, isBundle } = document;
+  const fileSlug = withoutDate(stem);
+  const page = { fileSlug, filePathStem: addressOf(...folders, isBundle ? `${stem}/index` : fileSlug) };
   const unknown = new Fault(
     `Its old address cannot be told from ${template} without running the old site's code.`,
     'Pass the pattern as --permalink, or write the address out in the post.',
@@ -98,8 +99,9 @@ function render(template: string, { folders, stem }: OldDocument, data: Data, da
       ?.replace(/%./g, (part) => STRFTIME[part] ?? part);
     if (format && date && !format.includes('%')) return fill(format, dateParts(inUtc(date))).slice(1);
     const value = textOf(variable.startsWith('page.') ? groupOf(page)[variable.slice('page.'.length)] : data[variable]);
-    if (value === undefined || others.length > 0 || (filter && !/^slug(ify)?$/.test(filter))) throw unknown;
-    return filter ? slugify(value) : value;
+    const filtered = value && filter ? filteredSlug(filter, value) : value;
+    if (filtered === undefined || others.length > 0) throw unknown;
+    return filtered;
   });
   if (rendered.includes('{%')) throw unknown;
   return rendered;
@@ -107,9 +109,4 @@ function render(template: string, { folders, stem }: OldDocument, data: Data, da
 
 function inUtc({ wall, offset = 0 }: WrittenDate): WrittenDate {
   return { wall: wall - offset };
-}
-
-function slugify(text: string): string {
-  const spelt = text.toLowerCase().replaceAll('&', ' and ').replace(/[äöü]/g, '$&e').replaceAll('ß', 'ss');
-  return hyphenate(withoutAccents(spelt).replace(/(?<=\w)['’](?=[st](\s|$))/g, ''), /[^a-z\d]+/g);
 }

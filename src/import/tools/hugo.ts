@@ -100,6 +100,11 @@ export function hugo({ files, bare, permalink }: Reading): Tool {
     return depth === 0 || files.paths.has(`${content}${folders.slice(0, depth + 1).join('/')}/_index.md`);
   }
 
+  function impliedSection({ folders: [top] }: OldDocument): string | undefined {
+    const makesSections = !bare && !listOf(config.disablekinds).includes('section');
+    return makesSections && top ? `${top}/_index.md` : undefined;
+  }
+
   const feedName = textOf(groupOf(groupOf(config.outputformats).rss).basename) ?? 'index';
   return {
     name: 'Hugo',
@@ -112,6 +117,7 @@ export function hugo({ files, bare, permalink }: Reading): Tool {
     },
     roleOf,
     publicationOf,
+    impliedSection,
   };
 }
 
