@@ -35,19 +35,22 @@ export interface Manuscripts {
 export function readManuscripts(
   content: Folder,
   sources: Sources,
-  drafts: boolean,
-  amend: Amender | undefined,
+  { drafts, amend, onPost }: { drafts: boolean; amend?: Amender; onPost(source: Source<PostFields>): void },
   problems: Problems,
 ): Manuscripts {
   const manuscripts: Manuscripts = { posts: [], pages: [] };
-  const add = <Fields extends PageFields>(list: Source<Fields>[], source: Source<Fields> | undefined): void => {
-    if (source && (drafts || !source.fields.draft)) list.push(source);
-  };
+  const wanted = <Fields extends PageFields>(source: Source<Fields> | undefined): Source<Fields> | undefined =>
+    drafts || !source?.fields.draft ? source : undefined;
   for (const [path, onDisk] of content) {
     try {
       const role = roleOf(path);
-      if (role === 'post') add(manuscripts.posts, sources.read(path, onDisk, postFields, amend));
-      if (role === 'page') add(manuscripts.pages, sources.read(path, onDisk, pageFields));
+      const post = role === 'post' && wanted(sources.read(path, onDisk, postFields, amend));
+      const page = role === 'page' && wanted(sources.read(path, onDisk, pageFields));
+      if (post) {
+        manuscripts.posts.push(post);
+        onPost(post);
+      }
+      if (page) manuscripts.pages.push(page);
       if (role === 'profile') manuscripts.profile = sources.read(path, onDisk, profileFields);
     } catch (caught) {
       problems.record(caught, { file: `content/${path}` });

@@ -12,6 +12,7 @@ import { Addresses } from './addresses.ts';
 import { type Catalog, catalogOf, readManuscripts } from './catalog.ts';
 import { deletionsOf } from './deletions.ts';
 import type { Entry } from './entry.ts';
+import type { PostFields } from './fields.ts';
 import { SiteFiles } from './files.ts';
 import { isDropping, isHiddenName, scanFolder } from './folder.ts';
 import { History } from './history/history.ts';
@@ -23,6 +24,7 @@ import { formOf } from './post-type.ts';
 import { blankProfile, makeProfile } from './profile.ts';
 import type { Reading } from './reading.ts';
 import { PROFILE_PATH } from './roles.ts';
+import type { Source } from './source.ts';
 import { Sources } from './sources.ts';
 import { listFilters, listTags, tagsOf } from './tags.ts';
 import { Texts } from './texts/texts.ts';
@@ -80,10 +82,15 @@ export async function readSite(options: ReadOptions, problems: Problems): Promis
 
   // Git and the threads that compile work while this one does.
   const log = readLog(root);
-  const manuscripts = readManuscripts(content, reader, drafts, amenderOf(plugins), problems);
+  const amend = amenderOf(plugins);
+  const onPost = (source: Source<PostFields>): void => compiler.foresee({ source, form: formOf(source.fields) });
+  const manuscripts = readManuscripts(content, reader, { drafts, amend, onPost }, problems);
+  // A plugin, or a place in `_drafts/`, gives a post fields that its text does not have.
+  const asWritten = amend ? [] : manuscripts.posts.filter(({ fields }) => !fields.draft);
+  const known = new Map(asWritten.map(({ textDigest, fields }) => [textDigest, fields]));
   const [history] = await Promise.all([
-    History.read(root, cacheDir, log, { timezone: config.timezone, now }),
-    compiler.prepare(manuscripts.posts.map((source) => ({ source, form: formOf(source.fields) }))),
+    History.read(root, cacheDir, log, { timezone: config.timezone, now }, known),
+    compiler.catchUp(),
   ]);
   if (history.shallow) warnOfShallowClone(problems);
   const catalog = catalogOf(manuscripts, { config, history, now }, drafts, problems);

@@ -40,7 +40,13 @@ function createLocale(lang: string): Locale {
 
   function dayFormat(options: Intl.DateTimeFormatOptions): (moment: Moment) => string {
     const format = new Intl.DateTimeFormat(choices, { ...options, timeZone: 'UTC', calendar: 'gregory' });
-    return (moment) => format.format(new Date(`${moment.day}T00:00:00Z`));
+    const known = new Map<string, string>();
+    return ({ day }) => {
+      const key = options.dateStyle || options.year ? day : day.slice(5);
+      const text = known.get(key) ?? format.format(new Date(`${day}T00:00:00Z`));
+      known.set(key, text);
+      return text;
+    };
   }
 
   const digits = new Intl.NumberFormat(choices, { useGrouping: false });

@@ -5,6 +5,7 @@ import type { Tally } from '../../model/site.ts';
 import { type Life, lifeOf } from './life.ts';
 import { readRecord } from './record.ts';
 import { type PastSource, type Replay, replay, type Step, type Version } from './replay.ts';
+import type { KnownTexts } from './snapshot.ts';
 
 /** A post being taken away from followers who had it. */
 export interface Loss {
@@ -47,10 +48,16 @@ export class History {
     for (const [id, versions] of replayed.versions) this.#lives.set(id, lifeOf(versions, timezone, present));
   }
 
-  static async read(root: string, cacheDir: string, log: Promise<Log>, clock: Clock): Promise<History> {
+  static async read(
+    root: string,
+    cacheDir: string,
+    log: Promise<Log>,
+    clock: Clock,
+    known: KnownTexts,
+  ): Promise<History> {
     const { commits, shallow } = await log;
     const head = commits.at(-1);
-    const record = await readRecord(root, cacheDir, commits);
+    const record = await readRecord(root, cacheDir, commits, known);
     return new History(shallow, head && utcOf(head.committed), replay(commits, record), clock);
   }
 

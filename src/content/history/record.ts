@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { type Change, type Commit, readBlobs, readChanges } from '../../git/log.ts';
 import { readCached, writeCached } from '../cache.ts';
 import { isInDrafts, roleOf } from '../roles.ts';
-import { type Snapshot, snapshotOf } from './snapshot.ts';
+import { type KnownTexts, type Snapshot, snapshotOf } from './snapshot.ts';
 
 /** Raise it when a snapshot would come out differently. */
 const VERSION = 'history-4';
@@ -18,7 +18,12 @@ export interface ContentRecord {
 }
 
 /** What the commits did to `content/`. Git is asked only about those that the cache does not know. */
-export async function readRecord(root: string, cacheDir: string, commits: Commit[]): Promise<ContentRecord> {
+export async function readRecord(
+  root: string,
+  cacheDir: string,
+  commits: Commit[],
+  known: KnownTexts,
+): Promise<ContentRecord> {
   const file = join(cacheDir, 'history');
   const stored = readCached<Stored>(file, VERSION) ?? { changes: {}, snapshots: {} };
 
@@ -31,7 +36,7 @@ export async function readRecord(root: string, cacheDir: string, commits: Commit
     for (const [path, blob] of [...changes.values()].flat().filter(counts)) {
       if (blob && roleOf(path) === 'post' && !(blob in stored.snapshots)) blobs.add(blob);
     }
-    for await (const [blob, bytes] of readBlobs(root, [...blobs])) stored.snapshots[blob] = snapshotOf(bytes);
+    for await (const [blob, bytes] of readBlobs(root, [...blobs])) stored.snapshots[blob] = snapshotOf(bytes, known);
     writeCached(file, VERSION, stored);
   }
 

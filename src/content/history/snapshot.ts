@@ -2,7 +2,7 @@ import type { z } from 'zod';
 import { digestOf } from '../../model/digest.ts';
 import type { Post } from '../../model/post.ts';
 import { Fault } from '../../model/problem.ts';
-import { postFields, withoutBlanks } from '../fields.ts';
+import { type PostFields, postFields, withoutBlanks } from '../fields.ts';
 import { splitFrontMatter } from '../front-matter.ts';
 import { refuseLongPost } from '../limits.ts';
 import { declaredType } from '../post-type.ts';
@@ -18,27 +18,38 @@ const identityFields = postFields.pick({
   path: true,
 });
 
+type Identity = z.output<typeof identityFields>;
+
 /** What says which post a past version of a file was, and whether anyone could see it. It holds none of the text. */
-export interface Snapshot extends z.output<typeof identityFields> {
+export interface Snapshot extends Identity {
   textDigest: string;
   /** The text is not parsed for this, so an untitled essay passes for a status. */
   type: Post['type'];
 }
 
+/** The fields of texts that have been read already, by their digests. */
+export type KnownTexts = Map<string, PostFields>;
+
 /** Null for a version that could not be built, and so changed nothing that readers saw. */
-export function snapshotOf(bytes: Buffer): Snapshot | null {
+export function snapshotOf(bytes: Buffer, known: KnownTexts): Snapshot | null {
   try {
     refuseLongPost(bytes.length);
     const text = decodeText(bytes);
     if (text.trim() === '') return null;
+    const textDigest = digestOf(text);
+    const sound = known.get(textDigest);
+    if (sound) return summaryOf(sound, textDigest, sound);
     const data = withoutBlanks(splitFrontMatter(text).data);
     const identity = identityFields.safeParse(data).data;
-    if (!identity) return null;
-    const fields = postFields.safeParse(data).data;
-    const type = (fields && declaredType(fields)) ?? (fields?.title ? 'essay' : 'status');
-    return { ...identity, textDigest: digestOf(text), type };
+    return identity ? summaryOf(identity, textDigest, postFields.safeParse(data).data) : null;
   } catch (caught) {
     if (caught instanceof Fault) return null;
     throw caught;
   }
+}
+
+function summaryOf(identity: Identity, textDigest: string, fields: PostFields | undefined): Snapshot {
+  const { id, guid, draft, unlisted, date, permalink, path } = identity;
+  const type = (fields && declaredType(fields)) ?? (fields?.title ? 'essay' : 'status');
+  return { id, guid, draft, unlisted, date, permalink, path, textDigest, type };
 }

@@ -11,24 +11,48 @@ export interface TextJob {
   options: MarkupOptions;
 }
 
-export interface Batch {
-  folder: string;
-  jobs: TextJob[];
-  /** The index of the next job, shared, so that no thread is idle while another has work. */
-  next: Int32Array;
-}
+export type Outlines = [key: string, Outline][];
 
 /** In characters: about as much as a thread compiles in the time that it takes to start one. */
 const WORTH_A_THREAD = 400_000;
 const MOST_THREADS = 8;
 
-/** Compiles and stores texts on other threads, if there are enough of them. Gives the outlines of those that it did. */
-export async function compileInThreads(folder: string, jobs: TextJob[]): Promise<[key: string, Outline][]> {
-  const length = jobs.reduce((sum, { source }) => sum + source.length, 0);
-  const threads = Math.min(Math.floor(length / WORTH_A_THREAD), availableParallelism(), MOST_THREADS);
-  const workerData: Batch = { folder, jobs, next: new Int32Array(new SharedArrayBuffer(4)) };
-  // This file is TypeScript in a checkout and JavaScript in the package, and so is the worker.
-  const script = new URL(`worker${extname(import.meta.url)}`, import.meta.url);
-  const results = Array.from({ length: threads }, () => once(new Worker(script, { workerData }), 'message'));
-  return (await Promise.all(results)).flatMap(([outlines]) => outlines);
+/** Compiles and stores texts on other threads as they come in, once there are enough of them. */
+export class Pool {
+  readonly #folder: string;
+  readonly #threads: Worker[] = [];
+  readonly #most = Math.min(availableParallelism(), MOST_THREADS);
+  #batch: TextJob[] = [];
+  #length = 0;
+  #sent = 0;
+
+  constructor(folder: string) {
+    this.#folder = folder;
+  }
+
+  add(job: TextJob): void {
+    this.#batch.push(job);
+    this.#length += job.source.length;
+    if (this.#length >= WORTH_A_THREAD) this.#send();
+  }
+
+  /** Gives the outlines of the texts that the threads did. */
+  async finish(): Promise<Outlines> {
+    if (this.#sent > 0) this.#send();
+    const answers = this.#threads.map((thread) => once(thread, 'message'));
+    for (const thread of this.#threads) thread.postMessage('finish');
+    return (await Promise.all(answers)).flatMap(([outlines]) => outlines);
+  }
+
+  #send(): void {
+    const turn = this.#sent++ % this.#most;
+    // This file is TypeScript in a checkout and JavaScript in the package, and so is the worker.
+    this.#threads[turn] ??= new Worker(new URL(`worker${extname(import.meta.url)}`, import.meta.url), {
+      workerData: this.#folder,
+      // Nothing outlives its text, so a large nursery would only hold garbage.
+      resourceLimits: { maxYoungGenerationSizeMb: 24 },
+    });
+    this.#threads[turn].postMessage(this.#batch);
+    [this.#batch, this.#length] = [[], 0];
+  }
 }

@@ -12,7 +12,7 @@ import type { Markup, MarkupOptions } from '../../tfm/markup.ts';
 import type { PageFields } from '../fields.ts';
 import type { Source } from '../source.ts';
 import { type Outline, outlineOf, storedMarkup, storeMarkup } from './outline.ts';
-import { compileInThreads } from './pool.ts';
+import { Pool } from './pool.ts';
 
 export interface Text extends Outline {
   /** Of all that the text was compiled from. */
@@ -40,6 +40,7 @@ export class Texts {
   holds = false;
   readonly #folder: string;
   readonly #outlines: Shelf<Outline>;
+  readonly #pool: Pool;
   readonly #config: Config;
   readonly #extended: Compile | undefined;
   readonly #syntaxDigest: string;
@@ -47,6 +48,7 @@ export class Texts {
   private constructor(cacheDir: string, config: Config, extended: Compile | undefined, syntaxDigest: string) {
     this.#folder = join(cacheDir, 'texts');
     this.#outlines = new Shelf(cacheDir, 'outlines');
+    this.#pool = new Pool(this.#folder);
     this.#config = config;
     this.#extended = extended;
     this.#syntaxDigest = syntaxDigest;
@@ -59,14 +61,16 @@ export class Texts {
     return new Texts(cacheDir, config, compiler().compilerWith(extensions), plugins.digest);
   }
 
-  /** Gets ahead with many texts at once. A plugin's functions cannot be handed to a thread, so with syntax it does not. */
-  async prepare(all: Wanted[]): Promise<void> {
+  /** Gets ahead with a text that will be asked for. A plugin's functions cannot be handed to a thread. */
+  foresee(wanted: Wanted): void {
     if (this.#extended) return;
-    const jobs = all.flatMap((wanted) => {
-      const { key, options } = this.#jobOf(wanted);
-      return this.#outlines.get(key) ? [] : [{ key, options, source: wanted.source.body }];
-    });
-    for (const [key, outline] of await compileInThreads(this.#folder, jobs)) {
+    const { key, options } = this.#jobOf(wanted);
+    if (!this.#outlines.get(key)) this.#pool.add({ key, options, source: wanted.source.body });
+  }
+
+  /** Waits for what was foreseen. */
+  async catchUp(): Promise<void> {
+    for (const [key, outline] of await this.#pool.finish()) {
       this.#outlines.set(key, outline);
       this.parsed++;
     }

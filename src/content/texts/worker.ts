@@ -1,18 +1,22 @@
 import { parentPort, workerData } from 'node:worker_threads';
 import { compileMarkup } from '../../tfm/compile.ts';
-import { type Outline, outlineOf, storeMarkup } from './outline.ts';
-import type { Batch } from './pool.ts';
+import { outlineOf, storeMarkup } from './outline.ts';
+import type { Outlines, TextJob } from './pool.ts';
 
-const { folder, jobs, next } = workerData as Batch;
-const outlines: [string, Outline][] = [];
+const outlines: Outlines = [];
 
-for (let job = jobs[Atomics.add(next, 0, 1)]; job; job = jobs[Atomics.add(next, 0, 1)]) {
+function compile({ key, source, options }: TextJob): void {
   try {
-    const markup = compileMarkup(job.source, job.options);
-    storeMarkup(folder, job.key, markup);
-    outlines.push([job.key, outlineOf(markup)]);
+    const markup = compileMarkup(source, options);
+    storeMarkup(workerData, key, markup);
+    outlines.push([key, outlineOf(markup)]);
   } catch {
     // The main thread compiles what is left over, and reports the fault with its place.
   }
 }
-parentPort?.postMessage(outlines);
+
+parentPort?.on('message', (message: TextJob[] | 'finish') => {
+  if (message !== 'finish') return message.forEach(compile);
+  parentPort?.postMessage(outlines);
+  parentPort?.close();
+});
