@@ -46,7 +46,8 @@ export async function outputsOfPlugin(
 }
 
 function checked(content: RouteContent): RouteContent {
-  if (typeof content === 'string' || content instanceof Uint8Array || typeof content?.html === 'string') return content;
+  if (typeof content === 'string' || content instanceof Uint8Array) return content;
+  if (typeof content?.title === 'string' && typeof content.html === 'string') return content;
   throw `It gave ${typeof content}. It must give a string, bytes, or { title, html }.`;
 }
 

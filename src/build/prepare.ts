@@ -1,18 +1,16 @@
-import pLimit from 'p-limit';
-import { FileNotes } from '../cache/file-notes.ts';
 import { CONFIG_FILE, loadConfig } from '../config/load.ts';
 import { type Config, companionUrlOf, LOCAL_URL } from '../config/schema.ts';
 import { openCache } from '../content/cache.ts';
 import type { Folder } from '../content/folder.ts';
 import { type Content, type ReadOptions, readSite, requireContent } from '../content/site.ts';
 import { MediaLibrary } from '../media/library.ts';
-import { holdsLocation } from '../media/location.ts';
 import type { Problems } from '../model/problem.ts';
 import { loadPlugins } from '../plugins/load.ts';
 import type { Plugins } from '../plugins/plugins.ts';
 import { buildAstroPages } from './astro-pages.ts';
 import type { Outputs } from './output.ts';
 import { planOutputs } from './plan.ts';
+import { vetPublicFiles } from './public-files.ts';
 import { openTheme, type Theme } from './theme/theme.ts';
 
 export interface PrepareOptions extends Pick<ReadOptions, 'holdTexts'> {
@@ -61,7 +59,7 @@ export async function prepare(options: PrepareOptions, problems: Problems): Prom
     problems,
   );
   media.save();
-  await warnOfLocations(content.files.public, cacheDir, problems);
+  await vetPublicFiles(content.files.public, cacheDir, problems);
   const astroPages = options.astroPages ?? (await buildAstroPages(root, cacheDir, content.site, problems));
   const theme = await openTheme(root, config.theme, cacheDir, problems);
   const outputs = await planOutputs({ content, media, astroPages, plugins, theme }, problems);
@@ -76,17 +74,4 @@ function siteUrl(config: Config, override: PrepareOptions['url'], problems: Prob
     problems.warn({ file: CONFIG_FILE }, `The site has no \`url\`, so its feeds point at ${LOCAL_URL}.`, fix);
   }
   return url ?? LOCAL_URL;
-}
-
-async function warnOfLocations(publicFolder: Folder, cacheDir: string, problems: Problems): Promise<void> {
-  const notes = new FileNotes<boolean>(cacheDir, 'public-locations');
-  await pLimit(4).map(publicFolder, async ([path, onDisk]) => {
-    const { note, keep } = notes.look(onDisk);
-    const holdsOne = note ?? (await holdsLocation(onDisk));
-    if (note === undefined) keep(holdsOne);
-    if (!holdsOne) return;
-    const cause = 'This file says where it was taken, and public/ is published as it is.';
-    problems.warn({ file: `public/${path}` }, cause, 'Move it to content/, where the location is removed.');
-  });
-  notes.save();
 }

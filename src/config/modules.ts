@@ -49,8 +49,10 @@ export function filesImportedBy(file: string): string[] {
   return known.get(file) ?? [];
 }
 
+const LOCK_FILES = ['package-lock.json', 'pnpm-lock.yaml', 'yarn.lock', 'bun.lock'];
+
 function digestOfFiles(files: string[], root: string): string {
-  const digests = [...files, join(root, 'package-lock.json')].map((file) =>
+  const digests = [...files, ...LOCK_FILES.map((name) => join(root, name))].map((file) =>
     existsSync(file) ? digestOf(readFileSync(file)) : '',
   );
   return digestOf(digests.sort().join());

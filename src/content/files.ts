@@ -64,11 +64,6 @@ export class SiteFiles {
     return { file, digest };
   }
 
-  /** Reports a file that is published from `public/` but is only a Git LFS pointer. */
-  async vet(found: Found, place: Place): Promise<void> {
-    await this.#attempt(found, place, async () => undefined);
-  }
-
   #at(fromRoot: string): Found | undefined {
     const [folder, ...rest] = fromRoot.split('/');
     if (folder !== 'content' && folder !== 'public') return undefined;

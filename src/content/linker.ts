@@ -122,10 +122,7 @@ export class Linker {
     }
 
     const found = origin.uses.find(name);
-    if (found?.folder === 'public') {
-      await origin.uses.vet(found, place);
-      return this.#toPage(`/${found.path}`, suffix);
-    }
+    if (found?.folder === 'public') return this.#toPage(`/${found.path}`, suffix);
     const file = found && (await origin.uses.file(found, place));
     if (file) {
       return {

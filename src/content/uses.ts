@@ -56,10 +56,6 @@ export class Uses {
     return result?.file;
   }
 
-  vet(found: Found, place: Place): Promise<void> {
-    return this.#files.vet(found, place);
-  }
-
   warnOfMissingImage(name: string, place: Place): void {
     const fix = 'Put it under content/ and name it as seen from this file, or under public/ and start with a slash.';
     const remedy = isWebUrl(name) ? 'Download it into the site: a build fetches nothing.' : fix;

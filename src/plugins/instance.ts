@@ -1,5 +1,5 @@
-import { mkdirSync, readdirSync, readFileSync, rmSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { mkdirSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
+import { join, relative, resolve, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { z } from 'zod';
 import { CONFIG_FILE } from '../config/load.ts';
@@ -38,7 +38,7 @@ export class Instance {
     this.plugin = plugin;
     this.#host = host;
     this.schemaTools = schemaToolsOf(host);
-    this.digest = digestOf(host.codeDigest + spelledOut([plugin, options]));
+    this.digest = digestOf(host.codeDigest + spelledOut([plugin, options], host.root));
     const cacheDir = (): string => this.#openCache();
     this.tools = {
       options,
@@ -99,13 +99,19 @@ export function pluginFault(name: string, part: string, caught: unknown, place: 
 }
 
 /** JSON, and also what JSON leaves out or refuses: options may hold code, or a client that refers to itself. */
-function spelledOut(whole: unknown): string {
+function spelledOut(whole: unknown, root: string): string {
   const seen = new Map<unknown, number>();
   return JSON.stringify(whole, (_key, value: unknown) => {
     if (typeof value === 'function' || typeof value === 'bigint' || value instanceof RegExp) return String(value);
+    if (typeof value === 'string' && value.startsWith(root + sep)) return [relative(root, value), digestIfFile(value)];
     if (typeof value !== 'object' || value === null) return value;
     if (seen.has(value)) return { sameAs: seen.get(value) };
     seen.set(value, seen.size);
     return value instanceof Map || value instanceof Set ? [...value] : value;
   });
+}
+
+/** A file that an option names is as much an input as the option. */
+function digestIfFile(path: string): string | undefined {
+  return statSync(path, { throwIfNoEntry: false })?.isFile() ? digestOf(readFileSync(path)) : undefined;
 }

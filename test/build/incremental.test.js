@@ -231,3 +231,31 @@ test("a text's refusal names its line in the file, at every build", async () => 
     expect(site.messages).toContain('content/a.md:6');
   }
 });
+
+test("a file that a plugin's option names is an input of the texts", async () => {
+  const plugin = `{
+    name: 'signed',
+    schema: ({ z, path }) => z.object({ file: path }),
+    remarkPlugins: ({ options }) => [() => (tree) => void tree.children.push({ type: 'text', value: readFileSync(options.file, 'utf8') })],
+  }`;
+  const site = siteWith({ 'content/a.md': post({ title: 'A' }) });
+  site.write({
+    'tentpost.config.mjs': `import { readFileSync } from 'node:fs';
+      export default { url: 'https://blog.example/', plugins: [[${plugin}, { file: 'name.txt' }]] };`,
+  });
+  for (const name of ['Ada', 'Grace']) {
+    site.write({ 'name.txt': name });
+    await site.build();
+    expect(site.read('posts/a/index.html')).toContain(name);
+  }
+});
+
+test("a component of the site's own reaches pages that were already built, and leaves them again", async () => {
+  const site = await sample();
+  site.write({ 'own.mjs': "export default { name: 'own' };", 'Footer.astro': '<p>Own footer</p>' });
+  configure(site, { theme: { components: { SiteFooter: './Footer.astro' } } });
+  await site.build();
+  expect(site.read('posts/p3/index.html')).toContain('Own footer');
+  configure(site, {});
+  await expectClean(site);
+});

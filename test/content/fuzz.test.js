@@ -56,7 +56,9 @@ test('front matter gives plain JSON or a refusal, and history agrees on what is 
     for (const { path } of complaints) expect(front.lineOf(path) ?? 1).toBeLessThan(front.bodyOffset);
     if (!fields) return;
     expect(JSON.parse(JSON.stringify(fields))).toEqual(fields);
-    expect(snapshotOf(Buffer.from(text), new Map()).draft).toBe(fields.draft);
+    const snapshot = snapshotOf(Buffer.from(text), new Map());
+    expect(snapshot.draft).toBe(fields.draft);
+    expect(snapshotOf(Buffer.from(text), new Map([[snapshot.textDigest, fields]]))).toEqual(snapshot);
   });
 });
 

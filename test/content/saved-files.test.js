@@ -190,9 +190,9 @@ describe('file names', () => {
     for (const name of ['b.jpg', 'c.mp3', 'd.md']) expect(messages).toMatch(new RegExp(`${name}:.* Git LFS pointer`));
   });
 
-  test('so is one in public/ that a post shows or links to', async () => {
+  test('so is one in public/, whether a post shows it or not', async () => {
     const messages = await errorsOf({
-      'content/a.md': post({}, '![a](/b.jpg) [c](/c.png)'),
+      'content/a.md': post({}, '![a](/b.jpg)'),
       'public/b.jpg': POINTER,
       'public/c.png': POINTER,
     });

@@ -169,6 +169,7 @@ test.each([
   [`slots: { 'post:footer': ${THROWS} }`, /^content\/a.md: error: The plugin "p" failed in the slot post:footer: Oops/],
   [`remarkPlugins: [() => ${THROWS}]`, /^content\/a.md:\d: error: The plugin "p" failed in remarkPlugins: Oops/],
   [`rehypePlugins: [${THROWS}]`, /error: The plugin "p" failed in rehypePlugins: Oops/],
+  ["routes: { '/x/': () => ({ html: 'No title' }) }", /the route \/x\/: It gave object/],
   ["routes: { '/x.txt': () => 1 }", /The plugin "p" failed in the route \/x.txt: It gave number/],
   ["routes: () => ({ '/../x.txt': () => '' })", /The plugin "p" failed in routes: \/..\/x.txt is not a path inside/],
   ["routes: { '/feed.xml': () => '' }", /the plugin "p".*error: The address \/feed.xml is also used/],

@@ -1,0 +1,28 @@
+import pLimit from 'p-limit';
+import { FileNotes } from '../cache/file-notes.ts';
+import type { Folder } from '../content/folder.ts';
+import { refuseLfsPointerAt } from '../content/lfs.ts';
+import { holdsLocation } from '../media/location.ts';
+import type { Problems } from '../model/problem.ts';
+
+/** `public/` is published as it is, so this looks for files that should not be. */
+export async function vetPublicFiles(folder: Folder, cacheDir: string, problems: Problems): Promise<void> {
+  const notes = new FileNotes<boolean>(cacheDir, 'public-locations');
+
+  async function isLocated(onDisk: string): Promise<boolean> {
+    const { note, keep } = notes.look(onDisk);
+    if (note !== undefined) return note;
+    await refuseLfsPointerAt(onDisk);
+    const found = await holdsLocation(onDisk);
+    keep(found);
+    return found;
+  }
+
+  await pLimit(4).map(folder, async ([path, onDisk]) => {
+    const place = { file: `public/${path}` };
+    if (!(await isLocated(onDisk).catch((caught) => void problems.record(caught, place)))) return;
+    const cause = 'This file says where it was taken, and public/ is published as it is.';
+    problems.warn(place, cause, 'Move it to content/, where the location is removed.');
+  });
+  notes.save();
+}
