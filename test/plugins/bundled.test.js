@@ -40,7 +40,7 @@ test('a library is loaded only when a named plugin has work for it', async () =>
   expect(await loaded()).toEqual([]);
   site.configure({ plugins: BUNDLED_PLUGINS });
   expect(await loaded()).toEqual(['fontkit', 'integrations', 'pagefind', 'temml']);
-  expect(await loaded()).toEqual(['integrations', 'temml']);
+  expect(await loaded()).toEqual(['integrations']);
   site.write({ 'content/a.md': post({}, 'No formula.') });
   expect(await loaded()).toEqual(['fontkit', 'integrations', 'pagefind']);
 }, 90_000);

@@ -120,10 +120,11 @@ test('assetsUrl moves every link to media and theme files, and no other', async 
     },
     { url: 'https://x.example/blog/', assetsUrl: 'https://cdn.example/b' },
   );
+  // The `tentpost` member of an object holds site paths, which are not links.
   const text = site
     .files()
     .filter((file) => /\.(html|xml|json)$|^tent\//.test(file))
-    .map(site.read)
+    .map((file) => (file.endsWith('.json') ? JSON.stringify({ ...site.json(file), tentpost: 0 }) : site.read(file)))
     .join();
   expect(new Set(text.match(/[^\s"&;>(]*(?=\/(media|theme)\/)/g).filter(Boolean))).toEqual(
     new Set(['https://cdn.example/b']),
