@@ -11,7 +11,7 @@ test('a target is a folder unless it says otherwise, and a prefix loses its oute
 });
 
 test.each([
-  [{ type: 'ftp' }, '`type` must be one of folder, s3, swift; it is "ftp".'],
+  [{ type: 'ftp' }, '`type` must be one of folder, s3, swift, plugin; it is "ftp".'],
   [{ type: 's3' }, '`bucket` is missing.'],
   [{ type: 's3', bucket: 's3://a' }, '`bucket` must be a bucket\'s name alone, such as "my-blog"; it is "s3://a".'],
   [{ type: 's3', bucket: 'a', secretAccessKey: 'hush' }, '`secretAccessKey` is not a known key.'],
