@@ -53,7 +53,7 @@ export function astro(root, fill, count) {
     'astro.config.mjs': "export default { outDir: 'out', cacheDir: 'cache', vite: { cacheDir: 'cache/vite' } };",
     'src/content.config.js': `import { defineCollection } from 'astro:content';
       import { glob } from 'astro/loaders';
-      const loader = glob({ pattern: '**/*.{md,markdown}', base: 'posts', generateId: ({ entry }) => entry.replace(/\\W+/g, '-') });
+      const loader = glob({ pattern: '**/*.md', base: 'posts', generateId: ({ entry }) => entry.replace(/\\W+/g, '-') });
       export const collections = { posts: defineCollection({ loader }) };`,
     'src/pages/[id].astro': `---
       import { getCollection, render } from 'astro:content';

@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
-import { appendFileSync, cpSync, readFileSync } from 'node:fs';
+import { appendFileSync, cpSync, readFileSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
-import { coldBuild, race, ratioRow, requireFiles, row, TENTPOST, timed } from './measure.js';
+import { coldBuild, filesIn, race, ratioRow, requireFiles, row, TENTPOST, timed } from './measure.js';
 import { astro, eleventy, hugo } from './peers.js';
 import { commitAll, git, postNumbered, tentpostSite, writeFiles, writePosts } from './workload.js';
 
@@ -94,6 +94,8 @@ export async function haacked({ scratch, rounds, dataDir }) {
   const copy = (folder) => {
     cpSync(join(dataDir, 'blogs/haacked'), folder, { recursive: true });
     execFileSync('chmod', ['-R', 'u+w', folder]);
+    // Astro's loader knows only one ending.
+    for (const file of filesIn(folder, /\.markdown$/)) renameSync(file, file.replace(/markdown$/, 'md'));
   };
   const root = tentpostSite(join(scratch, 'site'), copy, {
     flavor: 'gfm',

@@ -8,11 +8,16 @@ export type Output = {
   origin?: Place;
   /** A digest of all that it is made from. Without one it is rendered by every build, and compared. */
   fingerprint?(): string | Promise<string>;
+  /** A faster way to render it, if many outputs that have the same one are due. */
+  bulk?: BulkWriter;
   /** Its path holds a digest of its content. */
   immutable?: boolean;
   /** For an alias, the site path that it leads to. */
   redirectsTo?: string;
 } & ({ type: string; render(): string | Promise<string | Uint8Array> } | { type?: string; copyOf: string });
+
+/** Takes the file to write for each site path, and gives the paths that it did write. */
+export type BulkWriter = (files: Map<string, string>) => Promise<Set<string>>;
 
 /** By file, from the top of the output folder. */
 export type Outputs = Map<string, Output>;

@@ -12,6 +12,7 @@ import type { Plugins } from '../plugins/plugins.ts';
 import { themeAssets } from '../theme/assets.ts';
 import { type View, viewsOf } from '../theme/views.ts';
 import { Claims } from './claims.ts';
+import { documentWriter } from './documents/thread.ts';
 import { Fingerprints } from './fingerprints.ts';
 import { headersFile } from './host-headers.ts';
 import { redirectsFile } from './host-redirects.ts';
@@ -37,11 +38,12 @@ interface Makings {
   astroPages: Folder;
   plugins: Plugins;
   theme: Theme;
+  cacheDir: string;
 }
 
 /** Lists every file of the built site. Nothing is rendered yet. */
 export async function planOutputs(
-  { content, media, astroPages, plugins, theme }: Makings,
+  { content, media, astroPages, plugins, theme, cacheDir }: Makings,
   problems: Problems,
 ): Promise<Outputs> {
   const { site, files } = content;
@@ -52,9 +54,11 @@ export async function planOutputs(
   const pageOf = pageMaker({ site, assets: { stylesheet, script }, plugins, fingerprints, theme });
   const views = viewsOf(site);
   const pages = views.map((view): Output => ({ ...pageOf(view), origin: originOf(view, content) }));
+  const bulk = documentWriter(site, cacheDir);
   const documents = documentsOf(site).map(
     ({ inputs, ...document }): Output => ({
       ...document,
+      bulk,
       fingerprint: inputs ? () => fingerprints.of(inputs) : undefined,
     }),
   );

@@ -62,7 +62,7 @@ export async function prepare(options: PrepareOptions, problems: Problems): Prom
   await vetPublicFiles(content.files.public, cacheDir, problems);
   const astroPages = options.astroPages ?? (await buildAstroPages(root, cacheDir, content.site, problems));
   const theme = await openTheme(root, config.theme, cacheDir, problems);
-  const outputs = await planOutputs({ content, media, astroPages, plugins, theme }, problems);
+  const outputs = await planOutputs({ content, media, astroPages, plugins, theme, cacheDir }, problems);
   return { cacheDir, config, plugins, theme, content, outputs, encoded: media.encoded };
 }
 

@@ -10,10 +10,17 @@ export interface Filling {
   url?: string;
 }
 
+type Wording = Pick<Text, 'key' | 'references' | 'whole'>;
+
+/** A lazy body as plain data, for another thread. */
+export interface PackedBody extends Omit<Wording, 'whole'>, Pick<Body, 'images'> {
+  fillings: Filling[];
+}
+
 type Words = Omit<Body, 'images'>;
 
-/** Enough for all the posts of most sites, and a bound on memory for the largest. */
-const MOST_KEPT = 6000;
+/** A bound on memory. Files that show the same posts are mostly rendered one after another. */
+const MOST_KEPT = 1000;
 const kept = new Map<LazyBody, Words>();
 
 /** Reads its text from the cache when it is first asked, since most builds render few of the posts. */
@@ -36,15 +43,20 @@ export class LazyBody implements Body {
   declare readonly text: string;
   declare readonly entities: Body['entities'];
   readonly images: Body['images'];
-  readonly #text: Text;
+  readonly #text: Wording;
   readonly #fillings: Filling[];
 
   /** `fillings` has one for each of the text's references. */
-  constructor(text: Text, fillings: Filling[], images: Body['images']) {
+  constructor(text: Wording, fillings: Filling[], images: Body['images']) {
     this.#text = text;
     this.#fillings = fillings;
     this.images = images;
     Object.defineProperties(this, LazyBody.#getters);
+  }
+
+  get packed(): PackedBody {
+    const { key, references } = this.#text;
+    return { key, references, fillings: this.#fillings, images: this.images };
   }
 
   /** Tells two bodies apart without reading either. */
@@ -63,7 +75,7 @@ export class LazyBody implements Body {
   }
 }
 
-function wordsOf({ whole, references }: Text, fillings: Filling[]): Words {
+function wordsOf({ whole, references }: Wording, fillings: Filling[]): Words {
   const { parts, text, entities } = whole();
   const filled = (side: 'page' | 'portable'): string => {
     let index = 0;

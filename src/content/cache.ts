@@ -21,10 +21,15 @@ export function readCached<Value>(file: string, version: string): Value | undefi
 }
 
 export function writeCached(file: string, version: string, value: unknown): void {
-  const json = JSON.stringify(value);
   const draft = `${file}.${process.pid}`;
-  writeFileSync(draft, sealOf(json, version) + json);
+  writeFileSync(draft, sealed(value, version));
   renameSync(draft, file);
+}
+
+/** The text of a file that `readCached` accepts. */
+export function sealed(value: unknown, version: string): string {
+  const json = JSON.stringify(value);
+  return sealOf(json, version) + json;
 }
 
 function sealOf(json: string, version: string): string {

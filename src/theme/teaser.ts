@@ -8,8 +8,6 @@ const HAS_ID = /<[^>]+ id="/;
 
 /** Whether a list shows the post's whole text, and not just its excerpt. */
 export function isShownInFull({ type, title, summary, body }: Post): boolean {
-  if (HAS_ID.test(body.html)) return false;
-  if (type === 'status') return true;
   if (type === 'essay' && (title || summary)) return false;
-  return body.text.length <= LONGEST_IN_FULL;
+  return !HAS_ID.test(body.html) && (type === 'status' || body.text.length <= LONGEST_IN_FULL);
 }

@@ -1,7 +1,8 @@
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { codeStamp } from '../../package.ts';
 import type { AnchorSlot, Markup, Slot } from '../../tfm/markup.ts';
-import { readCached, writeCached } from '../cache.ts';
+import { readCached, sealed } from '../cache.ts';
 
 /** The little that every build needs of every text. The rest is read only for a page that has to be rendered. */
 export interface Outline extends Pick<Markup, 'form' | 'hashtags' | 'opening' | 'warnings'> {
@@ -16,10 +17,14 @@ export function outlineOf({ form, hashtags, opening, warnings, parts, entities }
   return { form, hashtags, opening, warnings, references, mentions };
 }
 
-// Each whole text is a file of the cache, named by its key.
+/** Each whole text is a file there, named by its key. */
+export function textsFolder(cacheDir: string): string {
+  return join(cacheDir, 'texts');
+}
 
 export function storeMarkup(folder: string, key: string, markup: Markup): void {
-  writeCached(join(folder, key), codeStamp() + key, markup);
+  // In place, since half a text has a broken seal and is compiled again.
+  writeFileSync(join(folder, key), sealed(markup, codeStamp() + key));
 }
 
 export function storedMarkup(folder: string, key: string): Markup | undefined {

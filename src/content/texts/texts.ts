@@ -11,7 +11,7 @@ import { extensionsOf } from '../../plugins/syntax.ts';
 import type { Markup, MarkupOptions } from '../../tfm/markup.ts';
 import type { PageFields } from '../fields.ts';
 import type { Source } from '../source.ts';
-import { type Outline, outlineOf, storedMarkup, storeMarkup } from './outline.ts';
+import { type Outline, outlineOf, storedMarkup, storeMarkup, textsFolder } from './outline.ts';
 import { Pool } from './pool.ts';
 
 export interface Text extends Outline {
@@ -46,7 +46,7 @@ export class Texts {
   readonly #syntaxDigest: string;
 
   private constructor(cacheDir: string, config: Config, extended: Compile | undefined, syntaxDigest: string) {
-    this.#folder = join(cacheDir, 'texts');
+    this.#folder = textsFolder(cacheDir);
     this.#outlines = new Shelf(cacheDir, 'outlines');
     this.#pool = new Pool(this.#folder);
     this.#config = config;

@@ -1,0 +1,35 @@
+import { once } from 'node:events';
+import { availableParallelism } from 'node:os';
+import { extname } from 'node:path';
+import { Worker } from 'node:worker_threads';
+import { textsFolder } from '../../content/texts/outline.ts';
+import type { Site } from '../../model/site.ts';
+import type { BulkWriter } from '../output.ts';
+import { type Parcel, pack } from './parcel.ts';
+
+export interface Order {
+  parcel: Parcel;
+  textsFolder: string;
+  /** The file to write, by site path. */
+  files: Map<string, string>;
+}
+
+/** Fewer are rendered in less time than it takes to hand the site over. */
+const WORTH_A_THREAD = 1000;
+
+/** Writes feeds and objects on another thread, while this one renders pages. */
+export function documentWriter(site: Site, cacheDir: string): BulkWriter {
+  return async (files) => {
+    if (files.size < WORTH_A_THREAD || availableParallelism() < 2) return new Set();
+    const workerData: Order = { parcel: pack(site), textsFolder: textsFolder(cacheDir), files };
+    try {
+      const script = new URL(`worker${extname(import.meta.url)}`, import.meta.url);
+      const resourceLimits = { maxYoungGenerationSizeMb: 48 };
+      const [written] = await once(new Worker(script, { workerData, resourceLimits }), 'message');
+      return written;
+    } catch {
+      // A plugin may have put something into a post that cannot be handed over. Then the caller renders them all.
+      return new Set();
+    }
+  };
+}

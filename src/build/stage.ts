@@ -1,0 +1,79 @@
+import { chmodSync, constants, copyFileSync, linkSync, statSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { asFault, type Fault } from '../model/problem.ts';
+import { type Due, kindOf } from './due.ts';
+import { holdsBytes, holdsCopy } from './sameness.ts';
+
+export interface StageOptions {
+  /** The folder to write drafts into. Without one, nothing is written. */
+  stage?: string;
+  /** Another build of the site on the same disk, whose media are shared rather than copied. */
+  twin?: string;
+  onProgress?: (task: string, done: number, total: number) => void;
+}
+
+type Job = Due & { draft: string };
+
+/** Gives the draft of each file that has changed. If any cannot be rendered, all such faults are thrown together. */
+export async function stageChanges(
+  due: Due[],
+  { stage, twin, onProgress }: StageOptions,
+): Promise<Map<string, string>> {
+  const jobs = due.map((one, index): Job => ({ ...one, draft: join(stage ?? '', String(index)) }));
+  const changed = new Set<Job>();
+  const faults: Fault[] = [];
+  let done = 0;
+
+  async function make(job: Job): Promise<void> {
+    const content = await contentIfChanged(job).catch((caught) => void faults.push(asFault(caught)));
+    const shared = job.output.immutable && twin ? join(twin, job.file) : undefined;
+    if (content) changed.add(job);
+    if (content && stage) place(content, job.draft, shared);
+    onProgress?.('Files', ++done, jobs.length);
+  }
+
+  const groups = [...Map.groupBy(jobs, ({ output }) => (stage ? output.bulk : undefined))].map(([bulk, members]) => ({
+    members,
+    writing: bulk?.(new Map(members.map(({ output, draft }) => [output.path, draft]))),
+  }));
+  try {
+    // This thread's own work first, while the others do theirs.
+    for (const { members, writing } of groups.toSorted((a, b) => Number(!!a.writing) - Number(!!b.writing))) {
+      const written = await writing;
+      for (const job of members) {
+        if (!written?.has(job.output.path)) await make(job);
+        else if (!(job.present?.isFile() && holdsCopy(job.target, job.draft))) changed.add(job);
+      }
+    }
+  } finally {
+    // Nobody may still be writing into the stage when it is cleared.
+    await Promise.all(groups.map(({ writing }) => writing));
+  }
+  if (faults.length > 0) throw new AggregateError(faults);
+  if (done < jobs.length) onProgress?.('Files', jobs.length, jobs.length);
+  return new Map(jobs.filter((job) => changed.has(job)).map(({ file, draft }) => [file, draft]));
+}
+
+/** The bytes to write, or the file to copy. */
+async function contentIfChanged({ output, target, present }: Due): Promise<Buffer | string | undefined> {
+  if ('render' in output) {
+    const bytes = Buffer.from(await output.render());
+    return present?.isFile() && holdsBytes(target, bytes) ? undefined : bytes;
+  }
+  if (!present?.isFile()) return output.copyOf;
+  // A name that holds a digest says what is in the file, which spares reading every photo and video again.
+  const same = output.immutable ? present.size === statSync(output.copyOf).size : holdsCopy(target, output.copyOf);
+  return same ? undefined : output.copyOf;
+}
+
+function place(content: Buffer | string, draft: string, shared: string | undefined): void {
+  if (shared && kindOf(shared)?.isFile()) {
+    linkSync(shared, draft);
+  } else if (typeof content === 'string') {
+    copyFileSync(content, draft, constants.COPYFILE_FICLONE);
+    // A copy takes its original's mode, and a web server must be able to read it.
+    chmodSync(draft, 0o644);
+  } else {
+    writeFileSync(draft, content);
+  }
+}

@@ -1,0 +1,19 @@
+import { compileMarkup } from '../../tfm/compile.ts';
+import { outlineOf, storeMarkup } from './outline.ts';
+import type { Batch, Outlines } from './pool.ts';
+
+/** Compiles and stores the texts, unless another thread has taken them. */
+export function compileBatch(folder: string, { jobs, taken }: Batch): Outlines {
+  const outlines: Outlines = [];
+  if (Atomics.exchange(taken, 0, 1) === 1) return outlines;
+  for (const { key, source, options } of jobs) {
+    try {
+      const markup = compileMarkup(source, options);
+      storeMarkup(folder, key, markup);
+      outlines.push([key, outlineOf(markup)]);
+    } catch {
+      // A text without an outline is compiled again, by a caller who can report the fault with its place.
+    }
+  }
+  return outlines;
+}
