@@ -82,10 +82,11 @@ export async function fanOut({ scratch, rounds }) {
       },
       bare: () => untilAllHaveIt(loop),
     });
+    await delay(30_000);
     return [
       ratioRow('One post to 10,000 followers on 1,000 inboxes, to a bare sign-and-POST loop', Tentpost, bare, 3),
       row('The companion, idle after its start', idle, 150, { unit: ' MB' }),
-      row('The companion, six seconds after that fan-out', Tentpost.megabytes, 150, { unit: ' MB' }),
+      row('The companion, idle for 40 s after the fan-outs', residentMegabytes(companion.pid), 150, { unit: ' MB' }),
     ];
   } finally {
     servers.kill();

@@ -13,10 +13,11 @@ function requireText(file, text) {
 }
 
 export async function change({ scratch, rounds }) {
-  const root = tentpostSite(join(scratch, 'site'), fill);
+  // One short of a full page, so that the first post to be added fills it.
+  let count = COUNT - 1;
+  const root = tentpostSite(join(scratch, 'site'), (folder) => writePosts(folder, count));
   const [bare, live] = [join(scratch, 'blog.git'), join(scratch, 'live')];
   await timed(root, [...TENTPOST, 'remote', 'init', bare, '--deploy', live]);
-  let count = COUNT;
 
   /** Each gives the page that must then hold the words. */
   function add() {
@@ -39,7 +40,8 @@ export async function change({ scratch, rounds }) {
   const push = (page) => after(page, ['git', 'push', '-q', bare, 'main'], live);
 
   const hugoBuild = hugo(join(scratch, 'hugo'), fill, COUNT);
-  await build(add());
+  await timed(root, [...TENTPOST, 'build']);
+  const twentieth = await build(add());
   const built = await race(rounds, { Hugo: hugoBuild, add: () => build(add()), edit: (round) => build(edit(round)) });
   // A server has three releases, and has written each before.
   for (let release = 0; release < 3; release++) await push(add());
@@ -50,6 +52,7 @@ export async function change({ scratch, rounds }) {
   });
   return [
     ratioRow("`build` after a post is added, to Hugo's full build", built.add, built.Hugo, 0.25),
+    ratioRow('The same for every twentieth post, which moves all list pages (one run)', twentieth, built.Hugo, 0.25),
     ratioRow("`build` after a post is edited, to Hugo's full build", built.edit, built.Hugo, 0.25),
     ratioRow("`git push` of a new post, to Hugo's full build", pushed.add, pushed.Hugo, 0.4),
     ratioRow("`git push` of an edit, to Hugo's full build", pushed.edit, pushed.Hugo, 0.4),

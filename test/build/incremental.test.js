@@ -1,8 +1,11 @@
 import { cpSync, existsSync, readFileSync, renameSync, rmSync, truncateSync, utimesSync, writeFileSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import * as fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { prepare } from '../../src/build/prepare.ts';
+import { Problems } from '../../src/model/problem.ts';
 import { folderWith, listFiles, readFiles } from '../support/folders.js';
 import { jpeg } from '../support/pictures.js';
 import { buildSite, git, post, siteWith } from '../support/sites.js';
@@ -181,15 +184,41 @@ test('a file that is changed with its size and time kept is still seen to have c
   expect(site.read('posts/a/index.html')).toContain('Behind');
 });
 
-test('many texts, compiled on other threads, give the same site as on one', async () => {
-  const long = (number) =>
-    post({ title: `T${number}` }, `## Part ${number}\n\n${'Some *words* and a #tag. '.repeat(800)}`);
-  const files = Object.fromEntries(Array.from({ length: 24 }, (_, number) => [`content/p${number}.md`, long(number)]));
+test('a large site, built with other threads, is the same as one built bit by bit on one', async () => {
+  const text = (number) => `${anyOf(BODIES.slice(0, 2), number)} [up](p0.md)\n\n${'Some words. '.repeat(50)}`;
+  const posts = Array.from({ length: 900 }, (_, number) => [
+    `content/p${number}.md`,
+    post(FRONTS[number % 2], text(number)),
+  ]);
+  const files = {
+    ...Object.fromEntries(posts),
+    'content/p0.jpg': PICTURES[0],
+    'content/album.md': post({ photos: '*.jpg' }),
+  };
   const together = await buildSite(files);
-  const inHalves = await buildSite(Object.fromEntries(Object.entries(files).slice(12)));
+  const inHalves = await buildSite(Object.fromEntries(posts.slice(0, 450)));
   inHalves.write(files);
-  await inHalves.build();
+  const { outputs } = await inHalves.build();
+  expect([...outputs.values()].filter(({ bulk }) => bulk).length).toBeGreaterThan(1000);
   expect(readFiles(together.outDir)).toEqual(readFiles(inHalves.outDir));
+});
+
+test('the thread for documents writes what it is asked for, and leaves out what it cannot', async () => {
+  const posts = Array.from({ length: 1000 }, (_, number) => [
+    `content/p${number}.md`,
+    post({ id: `p${number}` }, `${number}`),
+  ]);
+  const site = siteWith(Object.fromEntries(posts));
+  const { outputs, content } = await prepare({ root: site.root }, new Problems());
+  const lost = content.site.posts.find(({ id }) => id === 'p7');
+  rmSync(join(site.root, CACHE, 'texts', lost.body.packed.key));
+  const folder = folderWith();
+  const files = new Map(content.site.posts.map(({ id }) => [`/objects/${id}.json`, join(folder, id)]));
+
+  const written = await outputs.get('feed.xml').bulk(files);
+  const expected = availableParallelism() > 1 ? ['/objects/p7.json'] : [...files.keys()];
+  expect([...files.keys()].filter((path) => !written.has(path))).toEqual(expected);
+  for (const path of written) expect(readFileSync(files.get(path), 'utf8')).toBe(outputs.get(path.slice(1)).render());
 });
 
 describe('a cache is rebuilt, not trusted, when it is', () => {
