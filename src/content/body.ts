@@ -1,3 +1,4 @@
+import { Recent } from '../cache/recent.ts';
 import type { Body } from '../model/body.ts';
 import { fillSlots } from '../tfm/fill.ts';
 import type { Text } from './texts/texts.ts';
@@ -19,9 +20,8 @@ export interface PackedBody extends Omit<Wording, 'whole'>, Pick<Body, 'images'>
 
 type Words = Omit<Body, 'images'>;
 
-/** A bound on memory. Files that show the same posts are mostly rendered one after another. */
-const MOST_KEPT = 1000;
-const kept = new Map<LazyBody, Words>();
+/** Few will do, since files that show the same posts are mostly rendered one after another. */
+const recent = new Recent<LazyBody, Words>(500);
 
 /** Reads its text from the cache when it is first asked, since most builds render few of the posts. */
 export class LazyBody implements Body {
@@ -65,13 +65,7 @@ export class LazyBody implements Body {
   }
 
   #words(): Words {
-    const known = kept.get(this);
-    if (known) return known;
-    const words = wordsOf(this.#text, this.#fillings);
-    const [oldest] = kept.keys();
-    if (oldest && kept.size >= MOST_KEPT) kept.delete(oldest);
-    kept.set(this, words);
-    return words;
+    return recent.of(this, () => wordsOf(this.#text, this.#fillings));
   }
 }
 

@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { isDeepStrictEqual } from 'node:util';
 import type { z } from 'zod';
 import { FileNotes } from '../cache/file-notes.ts';
+import { Recent } from '../cache/recent.ts';
 import { Shelf } from '../cache/shelf.ts';
 import { digestOf } from '../model/digest.ts';
 import { Fault, type Place, Problems } from '../model/problem.ts';
@@ -32,22 +33,21 @@ export class Sources {
     schema: Schema,
     amend?: Amender,
   ): Source<z.output<Schema>> | undefined {
-    const parse = (problems: Problems): Source<z.output<Schema>> | undefined =>
-      readSource(path, onDisk, schema, problems, amend);
+    const parseQuietly = (): Source | undefined => readSource(path, onDisk, schema, new Problems());
     const key = `${this.#digestOf(onDisk)} ${path}`;
     const known = amend ? undefined : (this.#summaries.get(key) as Summary<z.output<Schema>> | undefined);
-    if (known) return new CachedSource(path, onDisk, known, () => parse(new Problems()));
+    if (known) return new CachedSource(path, onDisk, known, parseQuietly);
 
     this.parsed++;
     const before = this.#problems.count;
-    const source = parse(this.#problems);
+    const source = readSource(path, onDisk, schema, this.#problems, amend);
     // A file with a warning is read each time, so that the warning is given each time.
     if (!source || amend || this.#problems.count > before || key !== `${digestOf(readFileSync(onDisk))} ${path}`)
       return source;
     const { textDigest, fields, extra } = source;
     const summary = { textDigest, fields, extra, bodyOffset: source.placeOfLine(0).line ?? 0 };
     if (isDeepStrictEqual(extra, JSON.parse(JSON.stringify(extra)))) this.#summaries.set(key, summary);
-    return source;
+    return new CachedSource(path, onDisk, summary, parseQuietly, source);
   }
 
   save(): void {
@@ -64,6 +64,9 @@ export class Sources {
   }
 }
 
+/** The files that were last read, so that a large site is never in memory as a whole. */
+const recent = new Recent<CachedSource<unknown>, Source>(200);
+
 /** Goes back to its file only if it is asked for the text. */
 class CachedSource<Fields> implements Source<Fields> {
   readonly path: string;
@@ -74,9 +77,8 @@ class CachedSource<Fields> implements Source<Fields> {
   readonly extra: Source['extra'];
   readonly #bodyOffset: number;
   readonly #parse: () => Source | undefined;
-  #whole: Source | undefined;
 
-  constructor(path: string, onDisk: string, summary: Summary<Fields>, parse: () => Source | undefined) {
+  constructor(path: string, onDisk: string, summary: Summary<Fields>, parse: () => Source | undefined, whole?: Source) {
     this.path = path;
     this.file = `content/${path}`;
     this.onDisk = onDisk;
@@ -85,6 +87,7 @@ class CachedSource<Fields> implements Source<Fields> {
     this.extra = summary.extra;
     this.#bodyOffset = summary.bodyOffset;
     this.#parse = parse;
+    if (whole) recent.of(this, () => whole);
   }
 
   get text(): string {
@@ -109,8 +112,10 @@ class CachedSource<Fields> implements Source<Fields> {
   readonly placeOfLine = (line: number): Place => ({ file: this.file, line: this.#bodyOffset + line });
 
   #read(): Source {
-    this.#whole ??= this.#parse();
-    if (this.#whole?.textDigest === this.textDigest) return this.#whole;
-    throw new Fault('The file changed while it was being read.', 'Build again.', { file: this.file });
+    return recent.of(this, () => {
+      const whole = this.#parse();
+      if (whole?.textDigest === this.textDigest) return whole;
+      throw new Fault('The file changed while it was being read.', 'Build again.', { file: this.file });
+    });
   }
 }

@@ -21,15 +21,18 @@ const WORTH_A_THREAD = 1000;
 export function documentWriter(site: Site, cacheDir: string): BulkWriter {
   return async (files) => {
     if (files.size < WORTH_A_THREAD || availableParallelism() < 2) return new Set();
-    const workerData: Order = { parcel: pack(site), textsFolder: textsFolder(cacheDir), files };
     try {
-      const script = new URL(`worker${extname(import.meta.url)}`, import.meta.url);
-      const resourceLimits = { maxYoungGenerationSizeMb: 48 };
-      const [written] = await once(new Worker(script, { workerData, resourceLimits }), 'message');
+      const [written] = await once(start({ parcel: pack(site), textsFolder: textsFolder(cacheDir), files }), 'message');
       return written;
     } catch {
       // A plugin may have put something into a post that cannot be handed over. Then the caller renders them all.
       return new Set();
     }
   };
+}
+
+function start(workerData: Order): Worker {
+  // Under a limit, V8 collects sooner. A site that is too large for it is rendered by the caller.
+  const resourceLimits = { maxYoungGenerationSizeMb: 32, maxOldGenerationSizeMb: 600 };
+  return new Worker(new URL(`worker${extname(import.meta.url)}`, import.meta.url), { workerData, resourceLimits });
 }

@@ -15,5 +15,6 @@ export function compileBatch(folder: string, { jobs, taken }: Batch): Outlines {
       // A text without an outline is compiled again, by a caller who can report the fault with its place.
     }
   }
-  return outlines;
+  // A copy, since a piece of a string would keep its whole text alive.
+  return structuredClone(outlines);
 }

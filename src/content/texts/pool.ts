@@ -1,4 +1,5 @@
 import { once } from 'node:events';
+import { createRequire } from 'node:module';
 import { availableParallelism } from 'node:os';
 import { extname } from 'node:path';
 import { Worker } from 'node:worker_threads';
@@ -22,15 +23,21 @@ export type Outlines = [key: string, Outline][];
 /** In characters: about as much as a thread compiles in the time that it takes to start one. */
 const WORTH_A_THREAD = 400_000;
 const MOST_THREADS = 8;
+/** This file is TypeScript in a checkout and JavaScript in the package, and so are its neighbours. */
+const ENDING = extname(import.meta.url);
+/** For each thread. With more batches waiting, this thread does the next itself, which bounds the memory that they hold. */
+const MOST_WAITING = 3;
 
 /** Compiles and stores texts on other threads as they come in, once there are enough of them. */
 export class Pool {
   readonly #folder: string;
   readonly #threads: Worker[] = [];
   readonly #most = Math.min(availableParallelism() - 1, MOST_THREADS);
-  readonly #sent: Batch[] = [];
-  #jobs: TextJob[] = [];
+  readonly #done: Outlines = [];
+  #waiting: Batch[] = [];
+  readonly #jobs: TextJob[] = [];
   #length = 0;
+  #turn = 0;
 
   constructor(folder: string) {
     this.#folder = folder;
@@ -39,31 +46,39 @@ export class Pool {
   add(job: TextJob): void {
     this.#jobs.push(job);
     this.#length += job.source.length;
-    if (this.#length >= WORTH_A_THREAD && this.#most > 0) this.#send();
+    if (this.#length < WORTH_A_THREAD) return;
+    this.#waiting = this.#waiting.filter(({ taken }) => Atomics.load(taken, 0) === 0);
+    if (this.#waiting.length < MOST_WAITING * this.#most) this.#send(this.#cut());
+    else this.#compileHere(this.#cut());
   }
 
-  /** Joins in from the other end. Gives the outlines of all texts but the last few, which are no batch yet. */
+  /** Gives the outlines of all the texts that could be compiled. */
   async finish(): Promise<Outlines> {
     const answers = this.#threads.map((thread) => once(thread, 'message'));
     for (const thread of this.#threads) thread.postMessage('finish');
-    const own = this.#sent.length > 0 ? await import('./batch.ts') : undefined;
-    const outlines = this.#sent
-      .splice(0)
-      .reverse()
-      .flatMap((batch) => own?.compileBatch(this.#folder, batch) ?? []);
-    return outlines.concat((await Promise.all(answers)).flatMap(([theirs]) => theirs));
+    if (this.#jobs.length > 0) this.#waiting.push(this.#cut());
+    for (const batch of this.#waiting.splice(0).reverse()) this.#compileHere(batch);
+    return this.#done.splice(0).concat((await Promise.all(answers)).flatMap(([theirs]) => theirs));
   }
 
-  #send(): void {
-    const batch = { jobs: this.#jobs, taken: new Int32Array(new SharedArrayBuffer(4)) };
-    const turn = (this.#sent.push(batch) - 1) % this.#most;
-    // This file is TypeScript in a checkout and JavaScript in the package, and so is the worker.
-    this.#threads[turn] ??= new Worker(new URL(`worker${extname(import.meta.url)}`, import.meta.url), {
+  #cut(): Batch {
+    this.#length = 0;
+    return { jobs: this.#jobs.splice(0), taken: new Int32Array(new SharedArrayBuffer(4)) };
+  }
+
+  #compileHere(batch: Batch): void {
+    const { compileBatch }: typeof import('./batch.ts') = createRequire(import.meta.url)(`./batch${ENDING}`);
+    for (const outline of compileBatch(this.#folder, batch)) this.#done.push(outline);
+  }
+
+  #send(batch: Batch): void {
+    const turn = this.#turn++ % this.#most;
+    this.#threads[turn] ??= new Worker(new URL(`worker${ENDING}`, import.meta.url), {
       workerData: this.#folder,
       // Nothing outlives its text, so a large nursery would only hold garbage.
       resourceLimits: { maxYoungGenerationSizeMb: 24 },
     });
     this.#threads[turn].postMessage(batch);
-    [this.#jobs, this.#length] = [[], 0];
+    this.#waiting.push(batch);
   }
 }
