@@ -5,8 +5,9 @@ import { documentsOf } from '../feeds/documents.ts';
 import type { MediaLibrary } from '../media/library.ts';
 import { aliasesOf } from '../model/aliases.ts';
 import { isCompanionRoute } from '../model/companion.ts';
-import { hrefOf } from '../model/paths.ts';
+import { hrefOf, urlOf } from '../model/paths.ts';
 import type { Place, Problems } from '../model/problem.ts';
+import { redirectPage } from '../model/redirect-page.ts';
 import type { Page, Site } from '../model/site.ts';
 import type { Plugins } from '../plugins/plugins.ts';
 import { themeAssets } from '../theme/assets.ts';
@@ -19,7 +20,6 @@ import { redirectsFile } from './host-redirects.ts';
 import { fileOf, HTML, type Output, type Outputs } from './output.ts';
 import { pageMaker } from './pages.ts';
 import { outputsOfPlugin } from './plugin-outputs.ts';
-import { redirectPage } from './redirect-page.ts';
 import type { Theme } from './theme/theme.ts';
 
 /** A file of this name in `public/` stands in for ours. */
@@ -132,7 +132,8 @@ function originOf(view: View, { placeOfKey }: Content): Place | undefined {
 function claimAliases(claims: Claims, { site, placeOfKey }: Content, problems: Problems): void {
   for (const { from, to, file } of aliasesOf(site).filter(({ isTwin }) => !isTwin)) {
     const origin = placeOfKey(file, 'aliases');
-    const output: Output = { path: from, type: HTML, origin, redirectsTo: to, render: () => redirectPage(site, to) };
+    const render = (): string => redirectPage({ lang: site.lang, href: hrefOf(site, to), url: urlOf(site, to) });
+    const output: Output = { path: from, type: HTML, origin, redirectsTo: to, render };
     const rival = claims.rivalOf(output);
     if (!rival) claims.claim(output);
     else if (rival.origin?.file !== file) {

@@ -7,6 +7,8 @@ import { Fault, type Problems } from '../model/problem.ts';
 import { commonPattern } from './addresses.ts';
 import { detect } from './detect.ts';
 import { isInside, OldFiles } from './old-files.ts';
+import { OldLinks } from './old-links.ts';
+import { redirectsOfLists } from './old-lists.ts';
 import { configText, missingFrom, usable } from './settings.ts';
 import { survey } from './survey.ts';
 import { translator } from './translate.ts';
@@ -44,7 +46,8 @@ export async function importSite({ source, root, permalink }: ImportOptions, pro
   }
 
   const counts = { post: 0, page: 0, file: 0, kept: 0 };
-  const translate = translator({ tool, entries, pattern, siteUrl, problems });
+  const links = new OldLinks(entries, siteUrl);
+  const translate = translator({ tool, entries, links, pattern, siteUrl, problems });
   for (const entry of entries) {
     const { file } = entry.document;
     try {
@@ -68,6 +71,9 @@ export async function importSite({ source, root, permalink }: ImportOptions, pro
     } catch (caught) {
       problems.record(caught, { file });
     }
+  }
+  for (const [path, html] of redirectsOfLists(entries, tool, links)) {
+    counts[(await create(join(root, path), (to) => writeFileSync(to, html, { flag: 'wx' }))) ? 'file' : 'kept']++;
   }
   await create(join(root, CONFIG_FILE), (to) => writeFileSync(to, configText(wanted), { flag: 'wx' }));
   return { tool: tool.name, counts, toAdd: hasConfig ? missingFrom(config, wanted) : [] };

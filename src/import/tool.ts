@@ -35,6 +35,8 @@ export interface Tool {
   settings: Settings;
   roleOf(path: string): Role | undefined;
   publicationOf(document: OldDocument): Publication;
+  /** How a tag or category was spelt in the address of its list, where the tool itself made such lists. */
+  slugOfTerm?(name: string): string;
   /** The name of the `_index.md` that the tool made up for a document's section, where the site has none. */
   impliedSection?(document: OldDocument): string | undefined;
 }

@@ -4,20 +4,24 @@ import { encodePath } from '../model/paths.ts';
 import type { Problems } from '../model/problem.ts';
 import { addressFinder, followsPattern } from './addresses.ts';
 import { type Data, textOf } from './data.ts';
+import { linkedIds, withHeadingIds, zolaIds } from './headings.ts';
 import { asHtmlBlock } from './html.ts';
+import { LINK_ADDRESS, type OldLinks, withSingleSlashes } from './old-links.ts';
 import { type Entry, isHidden } from './survey.ts';
 import { codeFinder, convertTags } from './tags/convert.ts';
 import { liquid } from './tags/liquid.ts';
 import { hugoShortcodes, zolaShortcodes } from './tags/shortcodes.ts';
 import type { Tool } from './tool.ts';
-import { withZolaHeadingIds } from './tools/zola-headings.ts';
 
 const SYNTAXES = { Jekyll: liquid, Eleventy: liquid, Hugo: hugoShortcodes, Zola: zolaShortcodes };
+/** The other tools make a heading's id as we do. */
+const HEADING_IDS = { Eleventy: linkedIds, Zola: zolaIds, Jekyll: undefined, Hugo: undefined };
 const LINK_TO_DOCUMENT = /(?<=\]\(|\]: )(?:@(?=\/))?([^\s():#]+\.(?:md|markdown))(?=[\s)#]|$)/g;
 
 export interface Translation {
   tool: Tool;
   entries: Entry[];
+  links: OldLinks;
   /** The new site's `permalink`. */
   pattern: string;
   /** The old site's URL. */
@@ -26,7 +30,8 @@ export interface Translation {
 }
 
 /** Gives the function that writes each entry as a file of Tentpost's. */
-export function translator({ tool, entries, pattern, siteUrl, problems }: Translation): (entry: Entry) => string {
+export function translator(translation: Translation): (entry: Entry) => string {
+  const { tool, entries, links, pattern, siteUrl, problems } = translation;
   const find = addressFinder(entries);
   const inPlace = entries.filter(({ target, document }) => target === document.name);
   const findInPlace = addressFinder(inPlace);
@@ -35,8 +40,13 @@ export function translator({ tool, entries, pattern, siteUrl, problems }: Transl
     const { document, address } = entry;
     const addressOf = (reference: string): string | undefined => find(entry, reference);
     const converted = convertTags(SYNTAXES[tool.name], { document, address, siteUrl, addressOf }, problems);
-    if (document.isHtml) return asHtmlBlock(converted);
-    const body = tool.name === 'Zola' ? withZolaHeadingIds(converted) : converted;
+    const isOldCode = codeFinder({ body: converted, isHtml: document.isHtml });
+    const mended = converted.replace(LINK_ADDRESS, (link, offset: number) =>
+      isOldCode(offset) ? link : withSingleSlashes(link, siteUrl),
+    );
+    if (document.isHtml) return asHtmlBlock(mended);
+    const oldIds = HEADING_IDS[tool.name]?.(links.fragmentsAt(address));
+    const body = oldIds ? withHeadingIds(mended, oldIds) : mended;
 
     // A link to a Markdown file goes on working, unless one of its ends has moved.
     const isCode = codeFinder({ body, isHtml: false });

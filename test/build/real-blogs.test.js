@@ -22,11 +22,8 @@ const OLD_ADDRESS = {
   rust: (file, { path = file.replace('.md', '') }) => join('/', path, '/'),
 };
 
-/**
- * Links to pages, files and headings that these folders do not hold. One of v8's, to #async%2Fawait, needs a heading id
- * that only its old config's code could make.
- */
-const BROKEN_LINKS = { haacked: 34, v8: 138, rust: 30 };
+/** Links to pages, files and headings that these folders do not hold. */
+const BROKEN_LINKS = { haacked: 33, v8: 133, rust: 30 };
 
 function oldPosts(name, source) {
   const files = listFiles(source).filter((file) => /\.(md|markdown)$/.test(file) && !file.endsWith('_index.md'));
@@ -44,9 +41,6 @@ function fileAt(address) {
 
 /** Aliases that differ only in case from another address of their post. */
 const CASE_TWINS = { haacked: 9, v8: 0, rust: 0 };
-
-/** Its doubled slash is forgiven by most hosts, and not by `check`. */
-const LOST_LINKS = { haacked: ['/archive/2005//11/18/ACloserLookAtDisposePattern.aspx'] };
 
 const caches = new Map();
 
@@ -117,7 +111,7 @@ describeWithData('real blogs, imported', () => {
       [...addresses, ...moved.map(([alias]) => alias), ...listFiles(source)].map((path) => join('/', path, '/')),
     );
     const missing = broken.flatMap(({ cause }) => /the site has no (.*)\.$/.exec(cause)?.[1] ?? []);
-    expect(missing.filter((path) => served.has(join(path, '/')))).toEqual(LOST_LINKS[name] ?? []);
+    expect(missing.filter((path) => served.has(join(path, '/')))).toEqual([]);
     expect(broken.length).toBe(BROKEN_LINKS[name]);
   });
 });

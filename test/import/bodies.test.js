@@ -15,6 +15,8 @@ const hugo = (body) =>
     'content/posts/it.md': it(body),
     'content/notes/other/index.md': post(),
   });
+const eleventy = (body) =>
+  rendered({ '.eleventy.js': '', '_data/site.json': '{ "url": "https://old.example" }', 'posts/it.md': it(body) });
 const zola = (body) => rendered({ 'config.toml': 'base_url = "https://old.example"', 'content/it.md': it(body) });
 
 test.for([
@@ -46,6 +48,12 @@ test.for([
   ['{{ youtube(id="abcdefghijk") }}', zola, 'embed/abcdefghijk'],
   ['{{ image(src="https://x.example/a.png", alt="A") }}', zola, 'alt="A"'],
   ["## What's `next`?\n\n## Plain", zola, /id="what-s-next"[\s\S]*id="plain"/],
+  ['[a](/other//) `](/a//b)`', jekyll, /href="\/other\/".*\/a\/\/b/],
+  ['<a href="https://old.example/a//b?c//d">a</a>', jekyll, 'href="https://old.example/a/b?c//d"'],
+  ['[a](/web/https://x.example/) [b](//x.example//a)', jekyll, /web\/https:\/\/x.*"\/\/x.example\/\/a/],
+  ['[a](#async%2Fawait)\n\n## `async`/`await`', eleventy, 'id="async/await"'],
+  ['[a](#a-b) [b](#a.b)\n\n## A b', eleventy, 'id="a-b"'],
+  ['[a](#a.b)\n\n## A b\n\n## A b', eleventy, /id="a.b"[\s\S]*id="a-b"/],
   ['[a](#rust-crab)\n\n## Rust (🦀)', zola, 'id="rust-crab"'],
 ])('%j is converted', async ([body, tool, expected]) => {
   const { html, messages } = await tool(body);

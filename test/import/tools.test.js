@@ -177,3 +177,32 @@ test.for([
   expect(Object.keys((await published(site)).guids)).toEqual(['/b/2024/a']);
   expect(Object.values(site.files).filter((text) => text.includes('permalink'))).toHaveLength(1);
 });
+
+test.for([
+  [
+    'Hugo',
+    'hugo.toml',
+    { categories: ['Field Notes'], tags: ['Plain'] },
+    '',
+    'categories/field-notes',
+    '../../tags/field-notes/',
+  ],
+  ['Zola', 'zola.toml', { taxonomies: { tags: ['Rust 1.0', 'plain'] } }, '', 'tags/rust-1-0', '../rust-1.0/'],
+  [
+    'Eleventy',
+    '.eleventy.js',
+    { tags: ['A b', 'Plain'] },
+    '[x](/blog/tags/a_b) [y](/tag/no)',
+    'blog/tags/a_b',
+    '../../../tags/a-b/',
+  ],
+])("%s's old list of a tag redirects to the new one", async ([, config, front, body, old, href]) => {
+  const site = await imported({
+    [config]: config === 'zola.toml' ? 'base_url = "https://old.example"' : '',
+    'content/a.md': post(front, body),
+    'content/b.md': post({ draft: true, categories: ['Secret'] }),
+  });
+  expect(Object.keys(site.files).filter((path) => path.startsWith('public/'))).toEqual([`public/${old}/index.html`]);
+  expect(site.files[`public/${old}/index.html`]).toContain(`content="0; url=${href}"`);
+  expect((await published(site)).paths).toContain(new URL(href, `http://site/${old}/`).pathname);
+});

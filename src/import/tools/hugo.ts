@@ -116,6 +116,7 @@ export function hugo({ files, bare, permalink }: Reading): Tool {
       feeds: { rss: `/${feedName}.xml` },
     },
     roleOf,
+    slugOfTerm: urlize,
     publicationOf,
     impliedSection,
   };

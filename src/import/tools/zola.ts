@@ -61,6 +61,7 @@ export function zola({ files, bare, permalink, problems }: Reading): Tool {
       feeds: { [feed.includes('rss') ? 'rss' : 'atom']: addressOf(feed) },
     },
     roleOf,
+    slugOfTerm: zolaSlug,
     publicationOf,
   };
 }
