@@ -11,7 +11,7 @@ const [major, minor] = process.versions.node.split('.').map(Number);
 
 if (major > 22 || (major === 22 && minor >= 15)) {
   modules.enableCompileCache();
-  const { main } = await import('../lib/src/cli/main.js');
+  const { main } = await import('../lib/cli/main.js');
   process.exitCode = await main(process.argv.slice(2));
 } else if (process.env.TENTPOST_RERUN === script) {
   console.error('tentpost: Node 24 could not be started. Install Node 22.15 or later, and run this again.');

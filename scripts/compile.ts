@@ -5,8 +5,9 @@ import { compileTheme } from '../src/build/theme/compile.ts';
 import { digestOfInputs } from '../src/build/theme/inputs.ts';
 import { digestOf } from '../src/model/digest.ts';
 import { packageFile } from '../src/package.ts';
+import { bundleCli } from './bundle-cli.ts';
 
-// Makes lib/: the JavaScript with its declarations, the theme's and plugins' other files, and the theme as Astro bundles it.
+// Makes lib/: the JavaScript with its declarations, the theme's and plugins' other files, the bundled theme and command.
 // It is made aside and swapped in, so that a preview or a test that is running never meets half of it.
 
 const stage = mkdtempSync(packageFile('node_modules/.lib-'));
@@ -27,7 +28,10 @@ try {
     writeFileSync(file, readFileSync(file, 'utf8').replace(/(from '\.[^']+)\.ts'/g, "$1.js'"));
   }
 
-  const { inputs, failure } = await compileTheme({ root: stage, overrides: {}, outDir: join(next, 'theme') });
+  const [{ inputs, failure }] = await Promise.all([
+    compileTheme({ root: stage, overrides: {}, outDir: join(next, 'theme') }),
+    bundleCli(next),
+  ]);
   if (failure) throw new Error(`${failure.file ?? 'The theme'}:${failure.line ?? ''} ${failure.message}`);
   writeFileSync(join(next, 'theme/digest'), digestOfInputs(inputs));
   writeFileSync(join(next, 'stamp'), stampOfSource());

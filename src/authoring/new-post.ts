@@ -1,8 +1,8 @@
 import { existsSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { copyFile } from 'node:fs/promises';
 import { dirname, join, posix } from 'node:path';
+import { openCache } from '../cache/sealed.ts';
 import type { Config } from '../config/schema.ts';
-import { openCache } from '../content/cache.ts';
 import { slugOfName } from '../content/permalink.ts';
 import { MediaLibrary } from '../media/library.ts';
 import type { PostType } from '../model/post.ts';

@@ -1,6 +1,6 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, relative, sep } from 'node:path';
-import { CACHE_FOLDER, openCache } from '../content/cache.ts';
+import { CACHE_FOLDER, openCache } from '../cache/sealed.ts';
 import { noteNextDue } from '../content/next-due.ts';
 import { requireContent } from '../content/site.ts';
 import { withLock } from '../lock.ts';

@@ -1,6 +1,6 @@
+import { openCache } from '../cache/sealed.ts';
 import { CONFIG_FILE, loadConfig } from '../config/load.ts';
 import { type Config, companionUrlOf, LOCAL_URL } from '../config/schema.ts';
-import { openCache } from '../content/cache.ts';
 import type { Folder } from '../content/folder.ts';
 import { type Content, type ReadOptions, readSite, requireContent } from '../content/site.ts';
 import { MediaLibrary } from '../media/library.ts';

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
-import { readCached, writeCached } from '../content/cache.ts';
 import { codeStamp } from '../package.ts';
+import { readCached, writeCached } from './sealed.ts';
 
 /** What one build leaves for the next, by key. What a build neither reads nor sets is dropped when it saves. */
 export class Shelf<Value> {

@@ -1,7 +1,7 @@
+import { openCache } from '../cache/sealed.ts';
 import { validate } from '../config/explain.ts';
 import { CONFIG_FILE } from '../config/load.ts';
 import { BUNDLED_PLUGINS, type Config } from '../config/schema.ts';
-import { openCache } from '../content/cache.ts';
 import type { Problems } from '../model/problem.ts';
 import type { Plugin } from './api.ts';
 import { type Host, Instance, pluginFault, schemaToolsOf } from './instance.ts';

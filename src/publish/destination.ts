@@ -5,7 +5,7 @@ import mime from 'mime';
 import { refuseSources } from '../build/build.ts';
 import { HTML, type Output, type Outputs } from '../build/output.ts';
 import { type WriteOptions, type Written, writeOutputs } from '../build/write.ts';
-import { openCache } from '../content/cache.ts';
+import { openCache } from '../cache/sealed.ts';
 import type { Manifest } from '../feeds/manifest.ts';
 import { Fault } from '../model/problem.ts';
 import type { Plugins } from '../plugins/plugins.ts';

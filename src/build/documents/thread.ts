@@ -1,9 +1,9 @@
 import { once } from 'node:events';
 import { availableParallelism } from 'node:os';
-import { extname } from 'node:path';
-import { Worker } from 'node:worker_threads';
+import type { Worker } from 'node:worker_threads';
 import { textsFolder } from '../../content/texts/outline.ts';
 import type { Site } from '../../model/site.ts';
+import { startThread } from '../../threads.ts';
 import type { BulkWriter } from '../output.ts';
 import { type Parcel, pack } from './parcel.ts';
 
@@ -34,5 +34,5 @@ export function documentWriter(site: Site, cacheDir: string): BulkWriter {
 function start(workerData: Order): Worker {
   // Under a limit, V8 collects sooner. A site that is too large for it is rendered by the caller.
   const resourceLimits = { maxYoungGenerationSizeMb: 32, maxOldGenerationSizeMb: 600 };
-  return new Worker(new URL(`worker${extname(import.meta.url)}`, import.meta.url), { workerData, resourceLimits });
+  return startThread('documents', { workerData, resourceLimits });
 }

@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
 import { basename, join, relative, resolve } from 'node:path';
-import { readCached, writeCached } from '../../content/cache.ts';
+import { readCached, writeCached } from '../../cache/sealed.ts';
 import { digestOf } from '../../model/digest.ts';
 import { VERSION } from '../../package.ts';
 import { compileTheme } from './compile.ts';

@@ -2,10 +2,11 @@ import { execFile } from 'node:child_process';
 import { mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { extname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import type { Job, Outcome } from './job.ts';
 
-const COMPILER = join(import.meta.dirname, `compiler${extname(import.meta.filename)}`);
+const COMPILER = fileURLToPath(new URL(`compiler${extname(import.meta.url)}`, import.meta.url));
 
 /** In a process of its own: Astro keeps global state, and the caller may itself be running in `astro dev`. */
 export async function compileTheme(job: Job): Promise<Outcome> {

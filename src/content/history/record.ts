@@ -1,6 +1,6 @@
 import { join } from 'node:path';
+import { readCached, writeCached } from '../../cache/sealed.ts';
 import { type Change, type Commit, readBlobs, readChanges } from '../../git/log.ts';
-import { readCached, writeCached } from '../cache.ts';
 import { isInDrafts, roleOf } from '../roles.ts';
 import { type KnownTexts, type Snapshot, snapshotOf } from './snapshot.ts';
 

@@ -1,6 +1,20 @@
 import { compileMarkup } from '../../tfm/compile.ts';
-import { outlineOf, storeMarkup } from './outline.ts';
-import type { Batch, Outlines } from './pool.ts';
+import type { MarkupOptions } from '../../tfm/markup.ts';
+import { type Outline, outlineOf, storeMarkup } from './outline.ts';
+
+export interface TextJob {
+  key: string;
+  source: string;
+  options: MarkupOptions;
+}
+
+export interface Batch {
+  jobs: TextJob[];
+  /** Shared. Whichever thread sets it does the jobs. */
+  taken: Int32Array;
+}
+
+export type Outlines = [key: string, Outline][];
 
 /** Compiles and stores the texts, unless another thread has taken them. */
 export function compileBatch(folder: string, { jobs, taken }: Batch): Outlines {

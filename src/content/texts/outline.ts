@@ -1,8 +1,8 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { readCached, sealed } from '../../cache/sealed.ts';
 import { codeStamp } from '../../package.ts';
 import type { AnchorSlot, Markup, Slot } from '../../tfm/markup.ts';
-import { readCached, sealed } from '../cache.ts';
 
 /** The little that every build needs of every text. The rest is read only for a page that has to be rendered. */
 export interface Outline extends Pick<Markup, 'form' | 'hashtags' | 'opening' | 'warnings'> {

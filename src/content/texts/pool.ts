@@ -1,30 +1,12 @@
 import { once } from 'node:events';
-import { createRequire } from 'node:module';
 import { availableParallelism } from 'node:os';
-import { extname } from 'node:path';
-import { Worker } from 'node:worker_threads';
-import type { MarkupOptions } from '../../tfm/markup.ts';
-import type { Outline } from './outline.ts';
-
-export interface TextJob {
-  key: string;
-  source: string;
-  options: MarkupOptions;
-}
-
-export interface Batch {
-  jobs: TextJob[];
-  /** Shared. Whichever thread sets it does the jobs. */
-  taken: Int32Array;
-}
-
-export type Outlines = [key: string, Outline][];
+import type { Worker } from 'node:worker_threads';
+import { startThread } from '../../threads.ts';
+import { type Batch, compileBatch, type Outlines, type TextJob } from './batch.ts';
 
 /** In characters: about as much as a thread compiles in the time that it takes to start one. */
 const WORTH_A_THREAD = 400_000;
 const MOST_THREADS = 8;
-/** This file is TypeScript in a checkout and JavaScript in the package, and so are its neighbours. */
-const ENDING = extname(import.meta.url);
 /** For each thread. With more batches waiting, this thread does the next itself, which bounds the memory that they hold. */
 const MOST_WAITING = 3;
 
@@ -67,13 +49,12 @@ export class Pool {
   }
 
   #compileHere(batch: Batch): void {
-    const { compileBatch }: typeof import('./batch.ts') = createRequire(import.meta.url)(`./batch${ENDING}`);
     for (const outline of compileBatch(this.#folder, batch)) this.#done.push(outline);
   }
 
   #send(batch: Batch): void {
     const turn = this.#turn++ % this.#most;
-    this.#threads[turn] ??= new Worker(new URL(`worker${ENDING}`, import.meta.url), {
+    this.#threads[turn] ??= startThread('texts', {
       workerData: this.#folder,
       // Nothing outlives its text, so a large nursery would only hold garbage.
       resourceLimits: { maxYoungGenerationSizeMb: 24 },

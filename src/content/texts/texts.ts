@@ -1,6 +1,5 @@
 import { mkdirSync, rmSync } from 'node:fs';
-import { createRequire } from 'node:module';
-import { extname, join } from 'node:path';
+import { join } from 'node:path';
 import { Shelf } from '../../cache/shelf.ts';
 import type { Config } from '../../config/schema.ts';
 import { stringsWithin } from '../../language/strings.ts';
@@ -8,6 +7,7 @@ import { digestOf } from '../../model/digest.ts';
 import { Fault, type Problems } from '../../model/problem.ts';
 import type { Plugins } from '../../plugins/plugins.ts';
 import { extensionsOf } from '../../plugins/syntax.ts';
+import { compileMarkup, compilerWith } from '../../tfm/compile.ts';
 import type { Markup, MarkupOptions } from '../../tfm/markup.ts';
 import type { PageFields } from '../fields.ts';
 import type { Source } from '../source.ts';
@@ -26,11 +26,6 @@ export interface Wanted {
 }
 
 type Compile = (source: string, options: MarkupOptions) => Markup | Promise<Markup>;
-
-/** Loaded on first use, since a build in which no text has changed needs no parser. */
-function compiler(): typeof import('../../tfm/compile.ts') {
-  return createRequire(import.meta.url)(`../../tfm/compile${extname(import.meta.url)}`);
-}
 
 /** Compiles each text once, and keeps it in the cache for as long as the site has it. */
 export class Texts {
@@ -58,7 +53,7 @@ export class Texts {
   static async open(cacheDir: string, config: Config, plugins: Plugins): Promise<Texts> {
     const extensions = await extensionsOf(plugins);
     if (extensions.length === 0) return new Texts(cacheDir, config, undefined, '');
-    return new Texts(cacheDir, config, compiler().compilerWith(extensions), plugins.digest);
+    return new Texts(cacheDir, config, compilerWith(extensions), plugins.digest);
   }
 
   /** Gets ahead with a text that will be asked for. A plugin's functions cannot be handed to a thread. */
@@ -83,7 +78,7 @@ export class Texts {
     try {
       const text =
         this.#extended || this.holds
-          ? await this.#inFull(key, source, options, this.#extended ?? compiler().compileMarkup)
+          ? await this.#inFull(key, source, options, this.#extended ?? compileMarkup)
           : this.#inOutline(key, source, options);
       for (const { line, cause, fix } of text.warnings) problems.warn(source.placeOfLine(line), cause, fix);
       return text;
@@ -93,7 +88,7 @@ export class Texts {
         Object.assign(caught.place, source.placeOfLine(caught.place.line));
       }
       problems.record(caught, source.placeOfLine(1));
-      const empty = compiler().compileMarkup('', options);
+      const empty = compileMarkup('', options);
       return { ...outlineOf(empty), key: '', whole: () => empty };
     }
   }
@@ -103,7 +98,7 @@ export class Texts {
   }
 
   #inOutline(key: string, source: Source, options: MarkupOptions): Text {
-    const compile = (): Markup => this.#store(key, compiler().compileMarkup(source.body, options));
+    const compile = (): Markup => this.#store(key, compileMarkup(source.body, options));
     const outline = this.#outlines.get(key) ?? outlineOf(compile());
     return { ...outline, key, whole: () => storedMarkup(this.#folder, key) ?? compile() };
   }

@@ -1,6 +1,5 @@
 import { parentPort, workerData } from 'node:worker_threads';
-import { compileBatch } from './batch.ts';
-import type { Batch, Outlines } from './pool.ts';
+import { type Batch, compileBatch, type Outlines } from './batch.ts';
 
 const done: Outlines[] = [];
 

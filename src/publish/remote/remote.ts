@@ -1,7 +1,7 @@
 import { existsSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
-import { readCached, writeCached } from '../../content/cache.ts';
+import { readCached, writeCached } from '../../cache/sealed.ts';
 import { git } from '../../git/run.ts';
 import { Fault, type Problems } from '../../model/problem.ts';
 import type { News } from '../news.ts';
