@@ -6,9 +6,9 @@ import { ASTRO_FOLDER, INSIDE_TENTPOST, readAstroPages } from '../src/build/astr
 import { betweenBuilds, build } from '../src/build/build.ts';
 import { prepare } from '../src/build/prepare.ts';
 import { shareSite } from '../src/build/shared-site.ts';
+import { openCache } from '../src/cache/folder.ts';
 import { loadConfig } from '../src/config/load.ts';
 import { LOCAL_URL } from '../src/config/schema.ts';
-import { openCache } from '../src/cache/sealed.ts';
 import { decodePath } from '../src/model/paths.ts';
 import { describeProblem, Problems } from '../src/model/problem.ts';
 import type { Site } from '../src/model/site.ts';

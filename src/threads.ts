@@ -4,6 +4,7 @@ import { packageFile } from './package.ts';
 /** The modules that run on threads of their own, by their paths under `src/`. */
 export const THREADS = {
   texts: 'content/texts/worker',
+  inspection: 'build/inspection',
   documents: 'build/documents/worker',
 };
 

@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { copyFile } from 'node:fs/promises';
 import { dirname, join, posix } from 'node:path';
-import { openCache } from '../cache/sealed.ts';
+import { openCache } from '../cache/folder.ts';
 import type { Config } from '../config/schema.ts';
 import { slugOfName } from '../content/permalink.ts';
 import { MediaLibrary } from '../media/library.ts';

@@ -1,6 +1,6 @@
 import { existsSync, rmSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { openCache } from '../cache/sealed.ts';
+import { openCache } from '../cache/folder.ts';
 import { GitFault, git } from '../git/run.ts';
 import { withLock } from '../lock.ts';
 import { Refusal } from './input.ts';

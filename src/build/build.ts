@@ -1,12 +1,13 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, relative, sep } from 'node:path';
-import { CACHE_FOLDER, openCache } from '../cache/sealed.ts';
+import { CACHE_FOLDER, openCache } from '../cache/folder.ts';
 import { noteNextDue } from '../content/next-due.ts';
 import { requireContent } from '../content/site.ts';
 import { withLock } from '../lock.ts';
 import { Fault, type Problems } from '../model/problem.ts';
 import { warnOfMarkdownLinks } from './links.ts';
 import { type Prepared, type PrepareOptions, prepare } from './prepare.ts';
+import { inspect } from './provenance.ts';
 import { type Rendered, writeOutputs } from './write.ts';
 
 export type Built = Prepared & Rendered;
@@ -18,25 +19,27 @@ export async function build(
 ): Promise<Built | undefined> {
   const { root, outDir, onProgress } = options;
   refuseSources(root, outDir);
-  return whenPrepared(options, problems, async (prepared) => ({
+  return whenPrepared(options, problems, async (prepared, touched) => ({
     ...prepared,
-    ...(await writeOutputs(outDir, prepared.outputs, { cacheDir: prepared.cacheDir, onProgress })),
+    ...(await writeOutputs(outDir, prepared.outputs, { cacheDir: prepared.cacheDir, touched, onProgress })),
   }));
 }
 
-/** Hands a site without errors to `use`. Until that is done, other builds of the site wait. */
+/** Hands a site without errors to `use`, with the touched files of `outDir`. Meanwhile other builds of the site wait. */
 export function whenPrepared<Result>(
-  options: PrepareOptions & { dryRun?: boolean },
+  options: PrepareOptions & { dryRun?: boolean; outDir?: string },
   problems: Problems,
-  use: (prepared: Prepared) => Promise<Result>,
+  use: (prepared: Prepared, touched?: Set<string>) => Promise<Result>,
 ): Promise<Result | undefined> {
   requireContent(options.root);
   return betweenBuilds(options.root, async () => {
+    const { root, outDir } = options;
+    const touched = outDir ? inspect({ cacheDir: openCache(root), outDir }) : undefined;
     const prepared = await prepare(options, problems);
     warnOfMarkdownLinks(prepared.content, prepared.outputs, problems);
     if (problems.hasErrors) return undefined;
-    const result = await use(prepared);
-    if (!options.drafts && !options.dryRun && !problems.hasErrors) noteNextDue(options.root, prepared.content.nextDue);
+    const result = await use(prepared, await touched);
+    if (!options.drafts && !options.dryRun && !problems.hasErrors) noteNextDue(root, prepared.content.nextDue);
     return result;
   });
 }

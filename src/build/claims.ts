@@ -32,7 +32,7 @@ export class Claims {
     }
     this.outputs.set(file, output);
     this.#files.set(name, output);
-    for (const folder of folders) this.#folders.set(folder, output);
+    for (const folder of folders) if (!this.#folders.has(folder)) this.#folders.set(folder, output);
   }
 
   #rivalAt(name: string, folders: string[]): Output | undefined {

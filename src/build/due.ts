@@ -1,8 +1,8 @@
-import { lstatSync, type Stats, statSync } from 'node:fs';
+import { type Stats, statSync } from 'node:fs';
 import { sep } from 'node:path';
 import { isSettled, stampOf } from '../cache/file-notes.ts';
 import type { Output, Outputs } from './output.ts';
-import type { Provenance } from './provenance.ts';
+import { kindOf, type Provenance } from './provenance.ts';
 
 /** A file of the output that may not be what it should. */
 export interface Due {
@@ -14,19 +14,26 @@ export interface Due {
   fingerprint?: string;
 }
 
-export async function dueFiles(outDir: string, outputs: Outputs, provenance?: Provenance): Promise<Due[]> {
+/** `touched` spares looking at each file, where another thread has done so. */
+export async function dueFiles(
+  outDir: string,
+  outputs: Outputs,
+  provenance: Provenance | undefined,
+  touched: Set<string> | undefined,
+): Promise<Due[]> {
   const due: Due[] = [];
   for (const [file, output] of outputs) {
-    const target = `${outDir}${sep}${file}`;
-    const present = kindOf(target);
     let fingerprint: string | undefined;
     try {
-      fingerprint = provenance && (await fingerprintOf(output));
+      const coming = provenance && fingerprintOf(output);
+      fingerprint = typeof coming === 'string' ? coming : await coming;
     } catch {
       // Rendering it meets the same fault, and reports it.
     }
-    const isRight = fingerprint && present && provenance?.vouchesFor(file, fingerprint, present);
-    if (!isRight) due.push({ file, output, target, present, fingerprint });
+    const wasRight = fingerprint && provenance?.wasMadeFrom(file, fingerprint);
+    if (wasRight && (touched ? !touched.has(file) : provenance?.isUntouched(file))) continue;
+    const target = outDir + sep + file;
+    due.push({ file, output, target, present: kindOf(target), fingerprint });
   }
   return due;
 }
@@ -35,14 +42,4 @@ function fingerprintOf(output: Output): string | Promise<string> | undefined {
   if (!('copyOf' in output) || output.immutable) return output.fingerprint?.();
   const stats = statSync(output.copyOf);
   return isSettled(stats) ? stampOf(stats) : undefined;
-}
-
-export function kindOf(path: string): Stats | undefined {
-  try {
-    return lstatSync(path, { throwIfNoEntry: false });
-  } catch (caught) {
-    // A stale file stands where this path has a folder.
-    if ((caught as NodeJS.ErrnoException).code === 'ENOTDIR') return undefined;
-    throw caught;
-  }
 }

@@ -18,7 +18,9 @@ export class Fingerprints {
   }
 
   of(inputs: unknown): string {
-    return digestOf(this.#common + this.#spell(inputs));
+    const words = [this.#common];
+    this.#spell(inputs, words);
+    return digestOf(words.join());
   }
 
   /** An album's photos have their digests already. */
@@ -28,14 +30,20 @@ export class Fingerprints {
   }
 
   /** Like JSON, with each post's digest in its place. */
-  #spell(value: unknown): string {
-    if (typeof value !== 'object' || value === null) return JSON.stringify(value) ?? '';
-    const known = this.#posts.get(value);
-    if (known) return known;
-    if (value instanceof LazyBody) return JSON.stringify(value.makings);
-    let text = '{';
-    if (Array.isArray(value)) for (const member of value) text += `${this.#spell(member)},`;
-    else for (const key in value) text += `${key}:${this.#spell(value[key as keyof object])},`;
-    return `${text}}`;
+  #spell(value: unknown, words: string[]): void {
+    const known = typeof value === 'object' && value !== null ? this.#posts.get(value) : (JSON.stringify(value) ?? '');
+    if (known !== undefined) words.push(known);
+    else if (value instanceof LazyBody) words.push(JSON.stringify(value.makings));
+    else {
+      words.push('{');
+      if (Array.isArray(value)) for (const member of value) this.#spell(member, words);
+      else for (const key in value as object) this.#spellMember(key, (value as Record<string, unknown>)[key], words);
+      words.push('}');
+    }
+  }
+
+  #spellMember(key: string, value: unknown, words: string[]): void {
+    words.push(key);
+    this.#spell(value, words);
   }
 }

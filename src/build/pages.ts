@@ -14,7 +14,7 @@ interface Makings {
   theme: Theme;
 }
 
-type Page = Pick<Output, 'path' | 'fingerprint'> & { type: string; render(): Promise<string> };
+type Page = Pick<Output, 'path' | 'fingerprint'> & { type: string; render(): Promise<Buffer> };
 
 /** Gives a function from a view to its page. */
 export function pageMaker({ site, assets, plugins, fingerprints, theme }: Makings): (view: View) => Page {
@@ -29,13 +29,15 @@ export function pageMaker({ site, assets, plugins, fingerprints, theme }: Making
       additions ??= additionsTo(view);
       return additions;
     };
+    const fingerprint: Page['fingerprint'] =
+      plugins.instances.length > 0
+        ? async () => fingerprints.of([frame, view, await added()])
+        : () => fingerprints.of([frame, view]);
     return {
       path: view.path,
       type: HTML,
       // The site's own components may read anything, even the clock.
-      fingerprint: theme.hasOverrides
-        ? undefined
-        : async () => fingerprints.of([frame, view, plugins.instances.length > 0 && (await added())]),
+      fingerprint: theme.hasOverrides ? undefined : fingerprint,
       render: async () => theme.renderPage({ site, view, ...assets, ...(await added()) }),
     };
   };

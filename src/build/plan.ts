@@ -53,11 +53,13 @@ export async function planOutputs(
   const fingerprints = new Fingerprints(site);
   const pageOf = pageMaker({ site, assets: { stylesheet, script }, plugins, fingerprints, theme });
   const views = viewsOf(site);
-  const pages = views.map((view): Output => ({ ...pageOf(view), origin: originOf(view, content) }));
+  const pages = views.map((view): Output => ({ origin: originOf(view, content), ...pageOf(view) }));
   const bulk = documentWriter(site, cacheDir);
   const documents = documentsOf(site).map(
-    ({ inputs, ...document }): Output => ({
-      ...document,
+    ({ path, type, render, inputs }): Output => ({
+      path,
+      type,
+      render,
       bulk,
       fingerprint: inputs ? () => fingerprints.of(inputs) : undefined,
     }),
@@ -86,7 +88,9 @@ export async function planOutputs(
   }
   for (const [path, copyOf] of astroPages) claims.claim({ path: `/${path}`, copyOf, origin: { file: 'src/pages' } });
   const inTheme = (page: Page): Promise<string> =>
-    pageOf({ kind: 'page', path: page.path, page, sections: views[0]?.sections ?? [] }).render();
+    pageOf({ kind: 'page', path: page.path, page, sections: views[0]?.sections ?? [] })
+      .render()
+      .then(String);
   for (const instance of plugins.instances) {
     const outputs = await outputsOfPlugin(instance, site, inTheme).catch((caught) => void problems.record(caught));
     for (const output of outputs ?? []) claims.claim(output);
@@ -116,16 +120,25 @@ function reportCompanionRoutes(outputs: Outputs, site: Site, problems: Problems)
   }
 }
 
-function originOf(view: View, { placeOfKey }: Content): Place | undefined {
+function originOf(view: View, content: Content): Place | undefined {
   const file = 'post' in view ? view.post.file : view.kind === 'page' ? view.page.file : undefined;
-  if (!file) return undefined;
-  return {
-    file,
-    // Only a clash is shown, and finding the line means reading the file.
-    get line() {
-      return ['permalink', 'path', 'slug'].map((key) => placeOfKey(file, key).line).find((line) => line !== 1) ?? 1;
-    },
-  };
+  return file ? new AddressPlace(file, content) : undefined;
+}
+
+/** Where a file sets its address. Only a clash is shown, and finding the line means reading the file. */
+class AddressPlace implements Place {
+  readonly file: string;
+  readonly #content: Content;
+
+  constructor(file: string, content: Content) {
+    this.file = file;
+    this.#content = content;
+  }
+
+  get line(): number {
+    const lines = ['permalink', 'path', 'slug'].map((key) => this.#content.placeOfKey(this.file, key).line);
+    return lines.find((line) => line !== 1) ?? 1;
+  }
 }
 
 /** Aliases come last, and give way. Among themselves the oldest post wins, so that a new one takes nothing away. */

@@ -1,4 +1,4 @@
-import { openCache } from '../cache/sealed.ts';
+import { openCache } from '../cache/folder.ts';
 import { CONFIG_FILE, loadConfig } from '../config/load.ts';
 import { type Config, companionUrlOf, LOCAL_URL } from '../config/schema.ts';
 import type { Folder } from '../content/folder.ts';

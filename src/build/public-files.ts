@@ -1,7 +1,7 @@
 import pLimit from 'p-limit';
 import { FileNotes } from '../cache/file-notes.ts';
 import type { Folder } from '../content/folder.ts';
-import { refuseLfsPointerAt } from '../content/lfs.ts';
+import { refuseLfsPointerAt } from '../media/lfs.ts';
 import { holdsLocation } from '../media/location.ts';
 import type { Problems } from '../model/problem.ts';
 

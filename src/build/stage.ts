@@ -1,11 +1,13 @@
-import { chmodSync, constants, copyFileSync, linkSync, statSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { chmodSync, constants, copyFileSync, linkSync, mkdirSync, statSync, writeFileSync } from 'node:fs';
+import { join, sep } from 'node:path';
+import { foldersOf } from '../model/paths.ts';
 import { asFault, type Fault } from '../model/problem.ts';
-import { type Due, kindOf } from './due.ts';
+import type { Due } from './due.ts';
+import { kindOf } from './provenance.ts';
 import { holdsBytes, holdsCopy } from './sameness.ts';
 
 export interface StageOptions {
-  /** The folder to write drafts into. Without one, nothing is written. */
+  /** The folder to write drafts into, each at its path. Without one, nothing is written. */
   stage?: string;
   /** Another build of the site on the same disk, whose media are shared rather than copied. */
   twin?: string;
@@ -14,12 +16,12 @@ export interface StageOptions {
 
 type Job = Due & { draft: string };
 
-/** Gives the draft of each file that has changed. If any cannot be rendered, all such faults are thrown together. */
-export async function stageChanges(
-  due: Due[],
-  { stage, twin, onProgress }: StageOptions,
-): Promise<Map<string, string>> {
-  const jobs = due.map((one, index): Job => ({ ...one, draft: join(stage ?? '', String(index)) }));
+/** Gives the files that have changed. If any cannot be rendered, all such faults are thrown together. */
+export async function stageChanges(due: Due[], { stage, twin, onProgress }: StageOptions): Promise<Due[]> {
+  const jobs = due.map((one): Job => ({ draft: `${stage}${sep}${one.file}`, ...one }));
+  if (stage)
+    for (const folder of new Set(due.flatMap(({ file }) => foldersOf(file))))
+      mkdirSync(join(stage, folder), { recursive: true });
   const changed = new Set<Job>();
   const faults: Fault[] = [];
   let done = 0;
@@ -51,13 +53,14 @@ export async function stageChanges(
   }
   if (faults.length > 0) throw new AggregateError(faults);
   if (done < jobs.length) onProgress?.('Files', jobs.length, jobs.length);
-  return new Map(jobs.filter((job) => changed.has(job)).map(({ file, draft }) => [file, draft]));
+  return jobs.filter((job) => changed.has(job));
 }
 
 /** The bytes to write, or the file to copy. */
 async function contentIfChanged({ output, target, present }: Due): Promise<Buffer | string | undefined> {
   if ('render' in output) {
-    const bytes = Buffer.from(await output.render());
+    const made = await output.render();
+    const bytes = Buffer.isBuffer(made) ? made : Buffer.from(made);
     return present?.isFile() && holdsBytes(target, bytes) ? undefined : bytes;
   }
   if (!present?.isFile()) return output.copyOf;

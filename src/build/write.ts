@@ -2,10 +2,10 @@ import { mkdirSync, readdirSync, renameSync, rmdirSync, rmSync, type Stats } fro
 import { join } from 'node:path';
 import { foldersOf } from '../model/paths.ts';
 import { Fault } from '../model/problem.ts';
-import { dueFiles, kindOf } from './due.ts';
+import { dueFiles } from './due.ts';
 import { markedFiles, markOf, readLedger, writeLedger } from './ledger.ts';
 import type { Outputs } from './output.ts';
-import { Provenance } from './provenance.ts';
+import { kindOf, Provenance } from './provenance.ts';
 import { type StageOptions, stageChanges } from './stage.ts';
 
 const STAGE = '.tentpost-stage';
@@ -25,6 +25,8 @@ export interface WriteOptions extends Omit<StageOptions, 'stage'> {
   dryRun?: boolean;
   /** With the site's cache, a file is rendered only if its fingerprint is not the one it was written with. */
   cacheDir?: string;
+  /** What `inspect` found in the folder, since the site's lock was taken. */
+  touched?: Set<string>;
 }
 
 /** Brings a folder up to date. All that changed is rendered aside first, so a failure leaves the folder as it was. */
@@ -34,18 +36,18 @@ export async function writeOutputs(outDir: string, outputs: Outputs, options: Wr
   const clearStage = (): void => (dryRun ? undefined : rmSync(stage, { recursive: true, force: true }));
   clearStage();
   if (!dryRun) mkdirSync(stage, { recursive: true });
-  const provenance = cacheDir ? new Provenance(cacheDir, outDir) : undefined;
+  const provenance = cacheDir ? new Provenance({ cacheDir, outDir }) : undefined;
   try {
     const before = readLedger(outDir);
     const after = new Set(outputs.keys().map(markOf));
     const removed = markedFiles(outDir, before.difference(after));
     const refuseObstacles = obstacleCheck(outDir, new Set(removed));
 
-    const due = await dueFiles(outDir, outputs, provenance);
+    const due = await dueFiles(outDir, outputs, provenance, options.touched);
     for (const { target, present, file } of due) if (present?.isDirectory()) refuseFolderAt(target, file, removed);
     const staged = await stageChanges(due, { ...options, stage: dryRun ? undefined : stage });
-    const changed = [...staged.keys()];
-    for (const { file, target, present } of due.filter(({ file }) => staged.has(file))) {
+    const changed = staged.map(({ file }) => file);
+    for (const { file, target, present } of staged) {
       refuseObstacles(file);
       if (present && !before.has(markOf(file)) && isStranger(present, removed, outDir)) throw inTheWay(target, 'file');
     }
@@ -55,14 +57,25 @@ export async function writeOutputs(outDir: string, outputs: Outputs, options: Wr
     // Should the process die below, the next build knows both the old files and the new ones for its own.
     if (!after.isSubsetOf(before)) writeLedger(outDir, before.union(after), stage);
     for (const file of removed) removeWithEmptyFolders(outDir, file);
-    for (const folder of new Set(changed.flatMap(foldersOf))) mkdirSync(join(outDir, folder), { recursive: true });
-    for (const [file, draft] of staged) renameSync(draft, join(outDir, file));
+    moveIn(changed, stage, outDir);
     if (!before.isSubsetOf(after)) writeLedger(outDir, after, stage);
-    for (const { file, fingerprint, target } of due) if (fingerprint) provenance?.note(file, fingerprint, target);
+    for (const { file, fingerprint } of due) if (fingerprint) provenance?.note(file, fingerprint);
     provenance?.save();
     return { changed, removed, rendered };
   } finally {
     clearStage();
+  }
+}
+
+/** A new folder moves in whole. */
+function moveIn(files: string[], stage: string, outDir: string): void {
+  const wasThere = new Map<string, boolean>();
+  const isNew = (folder: string): boolean => {
+    if (!wasThere.has(folder)) wasThere.set(folder, kindOf(join(outDir, folder)) !== undefined);
+    return !wasThere.get(folder);
+  };
+  for (const path of new Set(files.map((file) => foldersOf(file).find(isNew) ?? file))) {
+    renameSync(join(stage, path), join(outDir, path));
   }
 }
 

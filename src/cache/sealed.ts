@@ -1,23 +1,9 @@
-import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { existsSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { digestOf } from '../model/digest.ts';
-
-export const CACHE_FOLDER = '.tentpost-cache';
-
-/** Makes the site's cache folder, which hides itself from git, and gives its path. */
-export function openCache(root: string): string {
-  const folder = join(root, CACHE_FOLDER);
-  mkdirSync(folder, { recursive: true });
-  if (!existsSync(join(folder, '.gitignore'))) writeFileSync(join(folder, '.gitignore'), '*\n');
-  return folder;
-}
 
 /** Undefined if the file is missing, damaged or of another version: a cache is rebuilt, never trusted. */
 export function readCached<Value>(file: string, version: string): Value | undefined {
-  if (!existsSync(file)) return undefined;
-  const text = readFileSync(file, 'utf8');
-  const json = text.slice(text.indexOf('\n') + 1);
-  return text.startsWith(sealOf(json, version)) ? JSON.parse(json) : undefined;
+  return existsSync(file) ? unsealed(readFileSync(file), version) : undefined;
 }
 
 export function writeCached(file: string, version: string, value: unknown): void {
@@ -26,12 +12,18 @@ export function writeCached(file: string, version: string, value: unknown): void
   renameSync(draft, file);
 }
 
-/** The text of a file that `readCached` accepts. */
-export function sealed(value: unknown, version: string): string {
-  const json = JSON.stringify(value);
-  return sealOf(json, version) + json;
+/** JSON, below a line with the version and its digest. */
+export function sealed(value: unknown, version: string): Buffer {
+  const json = Buffer.from(JSON.stringify(value));
+  return Buffer.concat([Buffer.from(sealOf(json, version)), json]);
 }
 
-function sealOf(json: string, version: string): string {
+export function unsealed<Value>(bytes: Buffer, version: string): Value | undefined {
+  const start = bytes.indexOf('\n') + 1;
+  const json = bytes.subarray(start);
+  return bytes.toString('utf8', 0, start) === sealOf(json, version) ? JSON.parse(json.toString()) : undefined;
+}
+
+function sealOf(json: Buffer, version: string): string {
   return `${version} ${digestOf(json)}\n`;
 }

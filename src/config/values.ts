@@ -38,6 +38,7 @@ const LONGEST_FILE_NAME = 255;
 
 /** Why a decoded path cannot be a file of the output, if it cannot. */
 export function pathFault(path: string): string | undefined {
+  if (/^[\w/-]{1,255}$/.test(path)) return undefined;
   const names = path.split('/');
   if (names.some((name) => name === '..' || name === '.')) return 'must stay inside the site: take out "." and ".."';
   if (names.some((name) => /^\.(git|tentpost.*)$/i.test(name))) return 'must not name a ".git" or ".tentpost" folder';

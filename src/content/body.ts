@@ -11,7 +11,7 @@ export interface Filling {
   url?: string;
 }
 
-type Wording = Pick<Text, 'key' | 'references' | 'whole'>;
+type Wording = Pick<Text, 'key' | 'slice' | 'references' | 'whole'>;
 
 /** A lazy body as plain data, for another thread. */
 export interface PackedBody extends Omit<Wording, 'whole'>, Pick<Body, 'images'> {
@@ -55,8 +55,8 @@ export class LazyBody implements Body {
   }
 
   get packed(): PackedBody {
-    const { key, references } = this.#text;
-    return { key, references, fillings: this.#fillings, images: this.images };
+    const { key, slice, references } = this.#text;
+    return { key, slice, references, fillings: this.#fillings, images: this.images };
   }
 
   /** Tells two bodies apart without reading either. */

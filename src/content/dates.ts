@@ -13,7 +13,9 @@ export function parseDate(text: string): WrittenDate | undefined {
 }
 
 export function momentOf({ wall, offset }: WrittenDate, timezone: string): Moment {
-  return { utc: utcOf(wall - (offset ?? offsetOfWall(wall, timezone))), day: utcOf(wall).slice(0, 10) };
+  const instant = wall - (offset ?? offsetOfWall(wall, timezone));
+  const utc = utcOf(instant);
+  return { utc, day: (instant === wall ? utc : utcOf(wall)).slice(0, 10) };
 }
 
 /** An instant as a clock in the time zone shows it. */

@@ -1,10 +1,10 @@
 import { posix } from 'node:path';
+import { refuseLfsPointerAt } from '../media/lfs.ts';
 import type { MediaLibrary } from '../media/library.ts';
 import type { Image, MediaFile } from '../model/media.ts';
 import { decodePath } from '../model/paths.ts';
 import { asFault, type Place, type Problems } from '../model/problem.ts';
 import { type Folder, looseName } from './folder.ts';
-import { refuseLfsPointerAt } from './lfs.ts';
 import { isMarkdown } from './roles.ts';
 
 /** A file that a post names. */

@@ -16,14 +16,21 @@ const DROPPINGS = [
   /~$|^#.*#$|^\..+\.sw[a-p]$|^(\.#|\.~lock\.|~\$|\._)/,
 ];
 
+/** Quick to tell, and true of every path with such a name. */
+const MAYBE_HIDDEN = /(^|\/)(\.|_)|[~#\r]|\.(db|ini)(\/|$)|node_modules/i;
+
 /** What editors and file managers leave behind. It is not published from `public/` either, as `.well-known` is. */
 export function isDropping(name: string): boolean {
-  return DROPPINGS.some((pattern) => pattern.test(name));
+  return MAYBE_HIDDEN.test(name) && DROPPINGS.some((pattern) => pattern.test(name));
 }
 
 /** What is no part of `content/`. */
 export function isHiddenName(name: string): boolean {
   return name.startsWith('.') || name === 'node_modules' || isDropping(name);
+}
+
+export function isHiddenPath(path: string): boolean {
+  return MAYBE_HIDDEN.test(path) && path.split('/').some(isHiddenName);
 }
 
 /** The same for paths that differ only in case, in percent-encoding or in how accents are encoded. */
@@ -63,7 +70,7 @@ export function scanFolder(root: string, name: string, skip: (name: string) => b
     const entries = readdirSync(directory, { withFileTypes: true }).sort((a, b) => compareText(a.name, b.name));
     for (const entry of entries) {
       if (skip(entry.name)) continue;
-      const onDisk = join(directory, entry.name);
+      const onDisk = directory + sep + entry.name;
       if (entry.isSymbolicLink() && !follow(onDisk)) continue;
       const kind = entry.isSymbolicLink() ? statSync(onDisk) : entry;
       const path = prefix + entry.name.normalize('NFC');

@@ -3,6 +3,7 @@ import { Fault } from '../model/problem.ts';
 import { type Translation, translate } from './habits.ts';
 import type { Data } from './keys.ts';
 import { MOST_BLANK_LINES } from './limits.ts';
+import { readPlainYaml } from './plain-yaml.ts';
 import { readToml } from './toml.ts';
 import { readYaml, yamlLines } from './yaml.ts';
 
@@ -85,6 +86,8 @@ function languageOf(fence: string, named: string, line: number): Language {
 }
 
 function readHead(head: string[], language: Language, fenceLine: number): Data {
+  const plain = language === 'yaml' && readPlainYaml(head);
+  if (plain) return plain;
   const source = head.join('\n');
   refuseLongGaps(source, fenceLine);
   const engines = {

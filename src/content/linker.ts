@@ -44,6 +44,7 @@ export class Linker {
   /** `belowPicture` says that the page shows another picture first, so that even this text's first one can be lazy. */
   async body(text: Text, origin: Origin, belowPicture = false): Promise<Body> {
     const { references } = text;
+    if (references.length === 0) return new LazyBody(text, [], []);
     const first = belowPicture ? undefined : references.find(({ slot }) => slot === 'image');
     const filled = await Promise.all(references.map((slot) => this.#fill(slot, origin, slot === first)));
     const fillings = filled.map(({ page, portable, url }) => ({ page, portable, url }));

@@ -1,5 +1,6 @@
 import { join } from 'node:path';
-import { CACHE_FOLDER, readCached, writeCached } from '../cache/sealed.ts';
+import { CACHE_FOLDER } from '../cache/folder.ts';
+import { readCached, writeCached } from '../cache/sealed.ts';
 
 // A build leaves word of when its next scheduled post is due, so that a server need not read every post to know.
 

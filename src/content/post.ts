@@ -2,6 +2,7 @@ import { isPicture } from '../media/formats.ts';
 import { defaultGuid } from '../model/ids.ts';
 import type { Change, Mention, Moment, Photo, Post, Target } from '../model/post.ts';
 import { utcOf } from '../model/post.ts';
+import type { Tag } from '../model/tag.ts';
 import { profileUrlOf } from '../tfm/mention-url.ts';
 import { type AlbumPhoto, albumCover, albumPhotos, photoPosts } from './album.ts';
 import { attachmentsOf } from './attachments.ts';
@@ -13,22 +14,29 @@ import { matcherOf } from './globs.ts';
 import type { History, Past } from './history/history.ts';
 import { customOf, foreignType, typeOf } from './post-type.ts';
 import type { Reading } from './reading.ts';
-import { tagsOf } from './tags.ts';
 import type { Text } from './texts/texts.ts';
 import { Uses } from './uses.ts';
 
-export async function makePost(entry: Entry, markup: Text, reading: Reading): Promise<Post> {
+const NO_PICTURES: Pictures = { photos: [] };
+
+interface Pictures {
+  photo?: Photo;
+  photos: AlbumPhoto[];
+}
+
+export async function makePost(entry: Entry, markup: Text, tags: Tag[], reading: Reading): Promise<Post> {
   const { config, siteId, history, linker, problems } = reading;
   const { source, id, path, published } = entry;
   const { fields } = source;
   const type = typeOf(source, markup, problems);
   const uses = new Uses(source, reading.files, problems);
 
-  const [body, attachments, { photo, photos }] = await Promise.all([
-    linker.body(markup, { uses, path }, type === 'photo' || type === 'album'),
-    attachmentsOf(fields, uses, problems),
-    picturesOf(type, fields, uses, reading),
-  ]);
+  const isPictured = type === 'photo' || type === 'album';
+  const linking = linker.body(markup, { uses, path }, isPictured);
+  const [body, attachments, { photo, photos }] =
+    isPictured || fields.attachments.length > 0
+      ? await Promise.all([linking, attachmentsOf(fields, uses, problems), picturesOf(type, fields, uses, reading)])
+      : [await linking, [], NO_PICTURES];
   const summary = fields.summary || undefined;
   const past = history.pastOf(id, source, published, [...uses.paths, ...formerPhotos(type, source, history)]);
   const updated = updatedOf(entry, past, reading);
@@ -58,7 +66,7 @@ export async function makePost(entry: Entry, markup: Text, reading: Reading): Pr
     excerpt: excerptOf(summary, markup.opening),
     contentWarning: fields.content_warning || undefined,
     body,
-    tags: tagsOf(fields, markup),
+    tags,
     lang: fields.lang ?? config.lang,
     mentions: mentionsOf(fields, markup),
     replyTo: fields.reply_to ?? impliedReply(fields),
@@ -80,20 +88,16 @@ export async function makePost(entry: Entry, markup: Text, reading: Reading): Pr
       ...(type !== 'custom' && fields.content !== undefined && { content: fields.content }),
     },
   };
-  return { ...post, photos: photoPosts(post, photos, siteId) };
+  if (photos.length > 0) post.photos = photoPosts(post, photos, siteId);
+  return post;
 }
 
-async function picturesOf(
-  type: Post['type'],
-  fields: PostFields,
-  uses: Uses,
-  reading: Reading,
-): Promise<{ photo?: Photo; photos: AlbumPhoto[] }> {
+async function picturesOf(type: Post['type'], fields: PostFields, uses: Uses, reading: Reading): Promise<Pictures> {
   if (type === 'album') {
     const photos = await albumPhotos(fields.photos, uses, reading);
     return { photo: await albumCover(fields, photos, uses), photos };
   }
-  if (type !== 'photo' || !fields.photo) return { photos: [] };
+  if (type !== 'photo' || !fields.photo) return NO_PICTURES;
   const image = await uses.imageNamed(fields.photo, uses.source.placeOfKey('photo'));
   return { photo: image && { image, alt: fields.alt ?? '' }, photos: [] };
 }
@@ -115,9 +119,10 @@ function declaredEdits(updated: Moment | undefined, arrived: string): Change[] {
 function mentionsOf(fields: PostFields, markup: Text): Mention[] {
   const mentions: Mention[] = [...fields.mentions];
   const targets = [fields.reply_to, fields.repost, fields.like_of, fields.bookmark_of];
-  for (const tent of targets.flatMap((target) => target?.tent ?? [])) {
-    if (!mentions.some(({ entity, post }) => entity === tent.entity && post === tent.post)) mentions.push(tent);
+  for (const tent of targets.map((target) => target?.tent)) {
+    if (tent && !mentions.some(({ entity, post }) => entity === tent.entity && post === tent.post)) mentions.push(tent);
   }
+  if (markup.mentions.length === 0) return mentions;
   const mentioned = new Set(mentions.map(({ entity }) => entity));
   for (const { id, name } of markup.mentions) {
     if (!mentioned.has(id)) mentions.push({ entity: id, name });

@@ -1,4 +1,4 @@
-import { isHiddenName } from './folder.ts';
+import { isHiddenPath } from './folder.ts';
 
 export const PROFILE_PATH = 'profile.md';
 
@@ -15,7 +15,7 @@ export function isInDrafts(path: string): boolean {
 
 /** What a file under `content/` is, if it is anything more than something to link to. */
 export function roleOf(path: string): Role | undefined {
-  if (!isMarkdown(path) || /(^|\/)_index\.\w+$/i.test(path) || path.split('/').some(isHiddenName)) return undefined;
+  if (!isMarkdown(path) || /(^|\/)_index\.\w+$/i.test(path) || isHiddenPath(path)) return undefined;
   if (/^profile\.md$/i.test(path)) return 'profile';
   return path.startsWith('pages/') ? 'page' : 'post';
 }

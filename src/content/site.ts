@@ -87,7 +87,7 @@ export async function readSite(options: ReadOptions, problems: Problems): Promis
   const manuscripts = readManuscripts(content, reader, { drafts, amend, onPost }, problems);
   // A plugin, or a place in `_drafts/`, gives a post fields that its text does not have.
   const asWritten = amend ? [] : manuscripts.posts.filter(({ fields }) => !fields.draft);
-  const known = new Map(asWritten.map(({ textDigest, fields }) => [textDigest, fields]));
+  const known = new Map(asWritten.map((source) => [reader.blobIds.get(source), source]));
   const [history] = await Promise.all([
     History.read(root, cacheDir, log, { timezone: config.timezone, now }, known),
     compiler.catchUp(),
@@ -97,19 +97,15 @@ export async function readSite(options: ReadOptions, problems: Problems): Promis
 
   const texts = [];
   for (const entry of catalog.entries) {
-    texts.push({
-      ...entry,
-      markup: await compiler.of({ source: entry.source, form: formOf(entry.source.fields) }, problems),
-    });
+    const markup = await compiler.of({ source: entry.source, form: formOf(entry.source.fields) }, problems);
+    texts.push({ markup, tags: tagsOf(entry.source.fields, markup), ...entry });
   }
   const pageTexts = [];
   for (const page of catalog.pages) {
     pageTexts.push({ ...page, markup: await compiler.of({ source: page.source, form: 'essay' }, problems) });
   }
 
-  const listedTags = texts.flatMap(({ source, markup }) =>
-    source.fields.unlisted ? [] : tagsOf(source.fields, markup),
-  );
+  const listedTags = texts.flatMap(({ source, tags }) => (source.fields.unlisted ? [] : tags));
   const addresses = new Addresses(url, pathsOf(catalog), publicFolder);
   const linker = new Linker({ url, assetsUrl }, addresses, new Set(listedTags.map(({ slug }) => slug)));
   const siteId = config.id ?? new URL(url).host;
@@ -121,7 +117,9 @@ export async function readSite(options: ReadOptions, problems: Problems): Promis
       : post;
   const [made, pages, profile] = await Promise.all([
     Promise.all(
-      texts.map((text) => makePost(text, text.markup, reading).then(transformed).catch(reporter(text, problems))),
+      texts.map((text) =>
+        makePost(text, text.markup, text.tags, reading).then(transformed).catch(reporter(text, problems)),
+      ),
     ),
     Promise.all(pageTexts.map(({ source, path, markup }) => makePage(source, path, markup, reading))),
     catalog.profile

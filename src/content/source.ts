@@ -32,18 +32,28 @@ export interface Source<Fields = unknown> {
 
 const MOST_COMPLAINTS = 20;
 
+export interface SourceFile {
+  /** Under `content/`. */
+  path: string;
+  onDisk: string;
+  bytes: Buffer;
+}
+
+export function bytesOfPost(onDisk: string): Buffer {
+  refuseLongPost(statSync(onDisk).size);
+  return readFileSync(onDisk);
+}
+
 /** Undefined, with the reasons reported, for a file that cannot be used. */
 export function readSource<Schema extends z.ZodObject>(
-  path: string,
-  onDisk: string,
+  { path, onDisk, bytes }: SourceFile,
   schema: Schema,
   problems: Problems,
   amend: Amender = (value) => ({ value }),
 ): Source<z.output<Schema>> | undefined {
   const file = `content/${path}`;
   try {
-    refuseLongPost(statSync(onDisk).size);
-    const text = decodeText(readFileSync(onDisk));
+    const text = decodeText(bytes);
     if (text.trim() === '') {
       problems.warn({ file, line: 1 }, 'The file is empty, so it is left out.', 'Write something in it, or delete it.');
       return undefined;

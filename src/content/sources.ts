@@ -1,13 +1,12 @@
-import { readFileSync } from 'node:fs';
 import { isDeepStrictEqual } from 'node:util';
 import type { z } from 'zod';
 import { FileNotes } from '../cache/file-notes.ts';
 import { Recent } from '../cache/recent.ts';
 import { Shelf } from '../cache/shelf.ts';
-import { digestOf } from '../model/digest.ts';
+import { blobIdOf } from '../git/log.ts';
 import { Fault, type Place, Problems } from '../model/problem.ts';
 import type { Amender } from '../plugins/front-matter.ts';
-import { readSource, type Source } from './source.ts';
+import { bytesOfPost, readSource, type Source } from './source.ts';
 
 /** What a build needs of a file that has not changed. */
 type Summary<Fields = unknown> = Pick<Source<Fields>, 'textDigest' | 'fields' | 'extra'> & { bodyOffset: number };
@@ -16,6 +15,8 @@ type Summary<Fields = unknown> = Pick<Source<Fields>, 'textDigest' | 'fields' | 
 export class Sources {
   /** How many were not in the cache. */
   parsed = 0;
+  /** What git calls the bytes of each source. */
+  readonly blobIds = new Map<Source, string>();
   readonly #digests: FileNotes<string>;
   readonly #summaries: Shelf<Summary>;
   readonly #problems: Problems;
@@ -33,21 +34,29 @@ export class Sources {
     schema: Schema,
     amend?: Amender,
   ): Source<z.output<Schema>> | undefined {
-    const parseQuietly = (): Source | undefined => readSource(path, onDisk, schema, new Problems());
-    const key = `${this.#digestOf(onDisk)} ${path}`;
-    const known = amend ? undefined : (this.#summaries.get(key) as Summary<z.output<Schema>> | undefined);
-    if (known) return new CachedSource(path, onDisk, known, parseQuietly);
+    const parseQuietly = (): Source | undefined =>
+      readSource({ path, onDisk, bytes: bytesOfPost(onDisk) }, schema, new Problems());
+    const { note, keep } = this.#digests.look(onDisk);
+    const read = (): { blob: string; bytes: Buffer } => {
+      const bytes = bytesOfPost(onDisk);
+      const blob = blobIdOf(bytes);
+      keep(blob);
+      return { blob, bytes };
+    };
+    const seen = note ? { blob: note, bytes: undefined } : read();
+    const known = amend ? undefined : (this.#summaries.get(seen.blob + path) as Summary<z.output<Schema>> | undefined);
+    if (known) return this.#named(seen.blob, new CachedSource(path, onDisk, known, parseQuietly));
 
     this.parsed++;
+    const { blob, bytes } = seen.bytes ? seen : read();
     const before = this.#problems.count;
-    const source = readSource(path, onDisk, schema, this.#problems, amend);
+    const source = readSource({ path, onDisk, bytes }, schema, this.#problems, amend);
     // A file with a warning is read each time, so that the warning is given each time.
-    if (!source || amend || this.#problems.count > before || key !== `${digestOf(readFileSync(onDisk))} ${path}`)
-      return source;
+    if (!source || amend || this.#problems.count > before) return source;
     const { textDigest, fields, extra } = source;
     const summary = { textDigest, fields, extra, bodyOffset: source.placeOfLine(0).line ?? 0 };
-    if (isDeepStrictEqual(extra, JSON.parse(JSON.stringify(extra)))) this.#summaries.set(key, summary);
-    return new CachedSource(path, onDisk, summary, parseQuietly, source);
+    if (isDeepStrictEqual(extra, JSON.parse(JSON.stringify(extra)))) this.#summaries.set(blob + path, summary);
+    return this.#named(blob, new CachedSource(path, onDisk, summary, parseQuietly, source));
   }
 
   save(): void {
@@ -55,12 +64,9 @@ export class Sources {
     this.#summaries.save();
   }
 
-  #digestOf(onDisk: string): string {
-    const { note, keep } = this.#digests.look(onDisk);
-    if (note) return note;
-    const digest = digestOf(readFileSync(onDisk));
-    keep(digest);
-    return digest;
+  #named<Fields>(blob: string, source: Source<Fields>): Source<Fields> {
+    this.blobIds.set(source, blob);
+    return source;
   }
 }
 

@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
+import { refuseLfsPointer } from '../media/lfs.ts';
 import { Fault } from '../model/problem.ts';
-import { refuseLfsPointer } from './lfs.ts';
 import { asWindows1252 } from './windows-1252.ts';
 
 /** A source file's text, without a byte-order mark and with `\n` for every line ending. */

@@ -33,8 +33,8 @@ export function documentsOf(site: Site): Document[] {
     jsonDocument('/profile.json', () => appNetUser(site)),
     jsonDocument('/tentpost.json', () => manifestOf(site)),
     ...everyPost(site).map((post) => ({
-      ...jsonDocument(objectPath(post.id), () => appNetPost(site, post)),
       inputs: post,
+      ...jsonDocument(objectPath(post.id), () => appNetPost(site, post)),
     })),
   ];
 }

@@ -26,24 +26,24 @@ export function pagesOf(
   placesIn = ({ major, minor }: Tally): number => major + minor,
 ): StreamPage[] {
   const byMoment = Map.groupBy(oldestFirst, ({ arrived }) => arrived);
-  const placed: { page: number; activity: Activity }[] = [];
+  const byPage: Activity[][] = [];
   let taken = 0;
   for (const moment of [...new Set([...byMoment.keys(), ...tallies.keys()])].sort()) {
     const activities = byMoment.get(moment) ?? [];
     const tally = tallies.get(moment);
     const places = tally ? placesIn(tally) : activities.length;
-    for (const [index, activity] of activities.entries()) {
-      const place = taken + Math.min(index, Math.max(places - 1, 0));
-      placed.push({ page: Math.floor(place / PAGE_SIZE), activity });
-    }
+    activities.forEach((activity, index) => {
+      const page = Math.floor((taken + Math.min(index, Math.max(places - 1, 0))) / PAGE_SIZE);
+      byPage[page] ??= [];
+      byPage[page].push(activity);
+    });
     taken += places;
   }
 
-  const byPage = Map.groupBy(placed.reverse(), ({ page }) => page);
   const length = Math.floor(taken / PAGE_SIZE) + 1;
   return Array.from({ length }, (_, index) => ({
     number: index + 1,
-    items: byPage.get(index)?.map(({ activity }) => activity) ?? [],
+    items: byPage[index]?.reverse() ?? [],
     older: index > 0 ? index : undefined,
     newer: index + 1 < length ? index + 2 : undefined,
   }));

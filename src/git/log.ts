@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { GitFault, git } from './run.ts';
 
 // Only plumbing commands are used, since a user's git config changes what the others print.
@@ -96,4 +97,9 @@ export async function* readBlobs(root: string, ids: string[]): AsyncGenerator<[i
       offset = start + Number(size) + 1;
     }
   }
+}
+
+/** The id that a SHA-1 repository has for these bytes. */
+export function blobIdOf(bytes: Buffer): string {
+  return createHash('sha1').update(`blob ${bytes.length}\0`).update(bytes).digest('hex');
 }

@@ -1,7 +1,7 @@
 import { existsSync, lstatSync, mkdirSync, readFileSync, realpathSync, statSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { CONFIG_FILE, loadConfig } from '../config/load.ts';
-import { refuseLfsPointerAt } from '../content/lfs.ts';
+import { refuseLfsPointerAt } from '../media/lfs.ts';
 import { copyWithoutLocation } from '../media/location.ts';
 import { Fault, type Problems } from '../model/problem.ts';
 import { commonPattern } from './addresses.ts';

@@ -54,12 +54,15 @@ function languageOf(lang: string): string {
 
 function createStrings(lang: string, own: OwnWords): Strings {
   const shipped = LANGUAGES[languageOf(lang)];
-  const numbers = new Intl.NumberFormat([lang, 'en']);
+  // Made when first needed, since each takes milliseconds.
+  let numbers: Intl.NumberFormat | undefined;
 
   function fill(text: string, values: Record<string, string | number>): string {
     return text.replace(PLACEHOLDER, (placeholder, name: string) => {
       const value = values[name] ?? placeholder;
-      return typeof value === 'number' ? numbers.format(value) : value;
+      if (typeof value !== 'number') return value;
+      numbers ??= new Intl.NumberFormat([lang, 'en']);
+      return numbers.format(value);
     });
   }
 
@@ -70,9 +73,12 @@ function createStrings(lang: string, own: OwnWords): Strings {
       return (values: Record<string, string | number>) => fill(wording, values);
     }
     // English words keep English plurals, even on a site whose language says "21 post".
-    const rules = new Intl.PluralRules(own[key] || shipped ? [lang, 'en'] : 'en');
+    let rules: Intl.PluralRules | undefined;
     const forms: Plural = wording;
-    return (values: { count: number }) => fill(forms[rules.select(values.count)] ?? forms.other, values);
+    return (values: { count: number }) => {
+      rules ??= new Intl.PluralRules(own[key] || shipped ? [lang, 'en'] : 'en');
+      return fill(forms[rules.select(values.count)] ?? forms.other, values);
+    };
   }
 
   return Object.fromEntries((Object.keys(en) as Key[]).map((key) => [key, ready(key)])) as Strings;

@@ -1,7 +1,10 @@
+import { availableParallelism } from 'node:os';
+import pLimit from 'p-limit';
 import sharp, { type Metadata, type Sharp } from 'sharp';
 import type { Shot } from '../model/media.ts';
 import { Fault } from '../model/problem.ts';
 import { decode, isAnimation, open, type Pixels, readHeader } from './decode.ts';
+import { refuseLfsPointer } from './lfs.ts';
 import type { ImageSettings } from './settings.ts';
 import { shotIn } from './shot.ts';
 import type { Size } from './svg.ts';
@@ -25,12 +28,15 @@ const THUMBNAIL_WIDTH = { usual: 480, most: 640 };
 /** High, since the JPEG stands in for an original. */
 const CONVERSION_QUALITY = 92;
 
+/** Pictures share the cores step by step, so that the last one of a build leaves none idle. */
+const cores = pLimit(availableParallelism());
+
 export async function encodePicture(bytes: Buffer, settings: ImageSettings): Promise<EncodedPicture> {
   return blamingTheFile(bytes, async () => {
-    const header = await readHeader(bytes);
+    const header = await cores(readHeader, bytes);
     const animated = isAnimation(header);
     const { sizes, widest } = sizesFor(animated ? header : header.autoOrient, settings.widths);
-    const pixels = animated ? undefined : await decode(bytes, header, widest.width, widest.height);
+    const pixels = animated ? undefined : await cores(decode, bytes, header, widest.width, widest.height);
     const start = pixels ? openerOf(pixels) : () => open(bytes, { animated });
 
     // A format that cannot hold the widest size is left out whole, or browsers would stretch a narrow one.
@@ -38,13 +44,13 @@ export async function encodePicture(bytes: Buffer, settings: ImageSettings): Pro
     const modern = wanted.filter((extension) => fits(widest, extension));
     const fallback = pixels ? stillFallback(header, pixels) : 'gif';
 
-    const files: EncodedFile[] = [];
-    for (const extension of [...modern, fallback]) {
-      for (const size of extension === fallback ? withThumbnail(sizes, widest) : sizes) {
-        const resized = start().resize(size.width, size.height, { fit: 'fill' });
-        files.push({ ...size, extension, bytes: await encoder(resized, extension, settings, header).toBuffer() });
-      }
-    }
+    const plan = [...modern, fallback].flatMap((extension) =>
+      (extension === fallback ? withThumbnail(sizes, widest) : sizes).map((size) => ({ ...size, extension })),
+    );
+    const files = await cores.map(plan, async (file): Promise<EncodedFile> => {
+      const resized = start().resize(file.width, file.height, { fit: 'fill' });
+      return { ...file, bytes: await encoder(resized, file.extension, settings, header).toBuffer() };
+    });
     return { files: animated ? await withAllFrames(files, header) : files, shot: shotIn(header.exif) };
   });
 }
@@ -113,9 +119,7 @@ function encoder(picture: Sharp, extension: Extension, { quality }: ImageSetting
 /** sharp and heic-decode throw plain errors, in their codecs' words. */
 async function blamingTheFile<Result>(bytes: Buffer, work: () => Promise<Result>): Promise<Result> {
   if (bytes.length === 0) throw new Fault('The picture is an empty file.', 'Copy or export it again.');
-  if (bytes.toString('latin1', 0, 64).startsWith('version https://git-lfs')) {
-    throw new Fault('This is a Git LFS pointer, not the picture itself.', 'Install Git LFS and run `git lfs pull`.');
-  }
+  refuseLfsPointer(bytes);
   try {
     return await work();
   } catch (error) {

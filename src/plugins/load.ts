@@ -1,4 +1,4 @@
-import { openCache } from '../cache/sealed.ts';
+import { openCache } from '../cache/folder.ts';
 import { validate } from '../config/explain.ts';
 import { CONFIG_FILE } from '../config/load.ts';
 import { BUNDLED_PLUGINS, type Config } from '../config/schema.ts';

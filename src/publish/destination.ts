@@ -5,7 +5,7 @@ import mime from 'mime';
 import { refuseSources } from '../build/build.ts';
 import { HTML, type Output, type Outputs } from '../build/output.ts';
 import { type WriteOptions, type Written, writeOutputs } from '../build/write.ts';
-import { openCache } from '../cache/sealed.ts';
+import { openCache } from '../cache/folder.ts';
 import type { Manifest } from '../feeds/manifest.ts';
 import { Fault } from '../model/problem.ts';
 import type { Plugins } from '../plugins/plugins.ts';
@@ -64,12 +64,11 @@ export async function destinationOf(
 
 /** Writes the next release, without switching to it. */
 export async function writeRelease({ next, link }: Releases, outputs: Outputs, options: WriteOptions): Promise<void> {
-  const write = (): Promise<Written> => writeOutputs(next, outputs, { ...options, twin: link });
-  await write().catch((caught) => {
+  await writeOutputs(next, outputs, { ...options, twin: link }).catch((caught) => {
     if (!(caught instanceof Fault)) throw caught;
     // Somebody wrote into this release while it was live. It is three deploys old, and ours to clear.
     rmSync(next, { recursive: true });
-    return write();
+    return writeOutputs(next, outputs, { ...options, twin: link, touched: undefined });
   });
 }
 

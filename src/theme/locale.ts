@@ -50,8 +50,8 @@ function createLocale(lang: string): Locale {
   }
 
   const digits = new Intl.NumberFormat(choices, { useGrouping: false });
-  const kilobytes = new Intl.NumberFormat(choices, { style: 'unit', unit: 'kilobyte', maximumFractionDigits: 0 });
-  const megabytes = new Intl.NumberFormat(choices, { style: 'unit', unit: 'megabyte', maximumFractionDigits: 1 });
+  const inUnit = (unit: string, maximumFractionDigits: number, amount: number): string =>
+    amount.toLocaleString(choices, { style: 'unit', unit, maximumFractionDigits });
 
   return {
     direction: RIGHT_TO_LEFT_SCRIPTS.has(new Intl.Locale(lang).maximize().script ?? '') ? 'rtl' : 'ltr',
@@ -59,6 +59,7 @@ function createLocale(lang: string): Locale {
     shortDay: dayFormat({ year: 'numeric', month: 'short', day: 'numeric' }),
     dayOfYear: dayFormat({ month: 'short', day: 'numeric' }),
     year: (year) => digits.format(Number(year)),
-    fileSize: (bytes) => (bytes < 1e6 ? kilobytes.format(Math.ceil(bytes / 1e3)) : megabytes.format(bytes / 1e6)),
+    fileSize: (bytes) =>
+      bytes < 1e6 ? inUnit('kilobyte', 0, Math.ceil(bytes / 1e3)) : inUnit('megabyte', 1, bytes / 1e6),
   };
 }

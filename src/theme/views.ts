@@ -101,7 +101,7 @@ export function viewsOf(site: Site): View[] {
   if (site.posts.length > 0) sections.push('archive');
   if (pictured.length > 0) sections.push('photos');
   if (site.tags.length > 0) sections.push('tags');
-  return subjects.map((subject) => ({ ...subject, sections }));
+  return subjects.map((subject) => ({ sections, ...subject }));
 }
 
 function timelines(site: Site): Subject[] {

@@ -5,6 +5,7 @@ import { setTimeout as delay } from 'node:timers/promises';
 import * as fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { prepare } from '../../src/build/prepare.ts';
+import { inspect } from '../../src/build/provenance.ts';
 import { Problems } from '../../src/model/problem.ts';
 import { folderWith, listFiles, readFiles } from '../support/folders.js';
 import { jpeg } from '../support/pictures.js';
@@ -200,7 +201,16 @@ test('a large site, built with other threads, is the same as one built bit by bi
   inHalves.write(files);
   const { outputs } = await inHalves.build();
   expect([...outputs.values()].filter(({ bulk }) => bulk).length).toBeGreaterThan(1000);
-  expect(readFiles(together.outDir)).toEqual(readFiles(inHalves.outDir));
+  const right = readFiles(together.outDir);
+  expect(readFiles(inHalves.outDir)).toEqual(right);
+
+  // A site of this size also has its output inspected on a thread.
+  writeFileSync(join(together.outDir, 'posts/p5/index.html'), 'Touched');
+  rmSync(join(together.outDir, 'posts/p6'), { recursive: true });
+  const touched = await inspect({ cacheDir: join(together.root, CACHE), outDir: together.outDir });
+  expect([...touched].sort()).toEqual(['posts/p5/index.html', 'posts/p6/index.html']);
+  await together.build();
+  expect(readFiles(together.outDir)).toEqual(right);
 });
 
 test('the thread for documents writes what it is asked for, and leaves out what it cannot', async () => {
@@ -211,7 +221,9 @@ test('the thread for documents writes what it is asked for, and leaves out what 
   const site = siteWith(Object.fromEntries(posts));
   const { outputs, content } = await prepare({ root: site.root }, new Problems());
   const lost = content.site.posts.find(({ id }) => id === 'p7');
-  rmSync(join(site.root, CACHE, 'texts', lost.body.packed.key));
+  const [pack, offset] = lost.body.packed.slice;
+  const packFile = join(site.root, CACHE, 'texts', pack);
+  writeFileSync(packFile, readFileSync(packFile).fill(0, offset, offset + 1));
   const folder = folderWith();
   const files = new Map(content.site.posts.map(({ id }) => [`/objects/${id}.json`, join(folder, id)]));
 

@@ -1,5 +1,5 @@
 import { LazyBody, type PackedBody } from '../../content/body.ts';
-import { storedMarkup } from '../../content/texts/outline.ts';
+import { packedMarkup } from '../../content/texts/packs.ts';
 import type { Post } from '../../model/post.ts';
 import type { Site } from '../../model/site.ts';
 import type { Markup } from '../../tfm/markup.ts';
@@ -26,14 +26,14 @@ export function pack(site: Site): Parcel {
   return { site: { ...site, posts: swapped(site.posts), unlisted: swapped(site.unlisted), tags, filters }, bodies };
 }
 
-export function unpack({ site, bodies }: Parcel, textsFolder: string): Site {
-  for (const [post, { key, references, fillings, images }] of bodies) {
+export function unpack({ site, bodies }: Parcel, packsFolder: string): Site {
+  for (const [post, { key, slice, references, fillings, images }] of bodies) {
     const whole = (): Markup => {
-      const markup = storedMarkup(textsFolder, key);
+      const markup = packedMarkup(packsFolder, key, slice);
       if (!markup) throw new Error(`The cache has lost the text of ${post.file}.`);
       return markup;
     };
-    post.body = new LazyBody({ key, references, whole }, fillings, images);
+    post.body = new LazyBody({ key, slice, references, whole }, fillings, images);
   }
   return site;
 }

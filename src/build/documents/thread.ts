@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { availableParallelism } from 'node:os';
 import type { Worker } from 'node:worker_threads';
-import { textsFolder } from '../../content/texts/outline.ts';
+import { packsFolder } from '../../content/texts/packs.ts';
 import type { Site } from '../../model/site.ts';
 import { startThread } from '../../threads.ts';
 import type { BulkWriter } from '../output.ts';
@@ -9,7 +9,7 @@ import { type Parcel, pack } from './parcel.ts';
 
 export interface Order {
   parcel: Parcel;
-  textsFolder: string;
+  packsFolder: string;
   /** The file to write, by site path. */
   files: Map<string, string>;
 }
@@ -22,7 +22,7 @@ export function documentWriter(site: Site, cacheDir: string): BulkWriter {
   return async (files) => {
     if (files.size < WORTH_A_THREAD || availableParallelism() < 2) return new Set();
     try {
-      const [written] = await once(start({ parcel: pack(site), textsFolder: textsFolder(cacheDir), files }), 'message');
+      const [written] = await once(start({ parcel: pack(site), packsFolder: packsFolder(cacheDir), files }), 'message');
       return written;
     } catch {
       // A plugin may have put something into a post that cannot be handed over. Then the caller renders them all.

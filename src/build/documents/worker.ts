@@ -4,8 +4,8 @@ import { documentsOf } from '../../feeds/documents.ts';
 import { unpack } from './parcel.ts';
 import type { Order } from './thread.ts';
 
-const { parcel, textsFolder, files } = workerData as Order;
-const site = unpack(parcel, textsFolder);
+const { parcel, packsFolder, files } = workerData as Order;
+const site = unpack(parcel, packsFolder);
 const places = new Map<unknown, number>(site.posts.map((post, index) => [post, index]));
 
 /** Where the first post that the inputs hold stands among all. */

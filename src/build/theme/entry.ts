@@ -8,8 +8,19 @@ const app = createApp({ streaming: false });
 // Astro would answer with an error page, and keep the cause to itself.
 app.renderError = (_request, { error, status }) => Promise.reject(error ?? new Error(`It answered with ${status}.`));
 
-export async function renderPage(context: PageContext): Promise<string> {
-  const response = await app.render(new Request('http://theme/'), { locals: { tentpost: context } });
+// Astro would ask Node for the route's module again for every page.
+for (const [route, load] of app.manifest.pageMap ?? []) {
+  let loading: ReturnType<typeof load> | undefined;
+  app.manifest.pageMap?.set(route, () => {
+    loading ??= load();
+    return loading;
+  });
+}
+
+const request = new Request('http://theme/');
+
+export async function renderPage(context: PageContext): Promise<Buffer> {
+  const response = await app.render(request, { locals: { tentpost: context } });
   if (!response.ok) throw new Error(`It answered with ${response.status}.`);
-  return response.text();
+  return Buffer.from(await response.arrayBuffer());
 }

@@ -24,7 +24,7 @@ export interface Renderer {
   files: ThemeFile[];
   /** What was read to compile them, or looked for. */
   sources: string[];
-  renderPage(context: PageContext): Promise<string>;
+  renderPage(context: PageContext): Promise<Buffer>;
 }
 
 type Components = ThemeConfig['components'];
@@ -60,7 +60,8 @@ export async function openRenderer(
     sources,
     async renderPage(context) {
       try {
-        return (await render(context)).replaceAll(`${ASSETS_MARK}/`, () => assetHrefOf(context.site, '/'));
+        const html = String(await render(context));
+        return Buffer.from(html.replaceAll(`${ASSETS_MARK}/`, () => assetHrefOf(context.site, '/')));
       } catch (caught) {
         const place = componentBehind(caught) ?? suspectAmong(named);
         const message = caught instanceof Error ? caught.message : caught;

@@ -3,9 +3,8 @@ import { defaultId } from '../../model/ids.ts';
 import { type Change, compareText, laterOf, type Moment, type Post, utcOf } from '../../model/post.ts';
 import type { Tally } from '../../model/site.ts';
 import { type Life, lifeOf } from './life.ts';
-import { readRecord } from './record.ts';
+import { type KnownSources, readRecord } from './record.ts';
 import { type PastSource, type Replay, replay, type Step, type Version } from './replay.ts';
-import type { KnownTexts } from './snapshot.ts';
 
 /** A post being taken away from followers who had it. */
 export interface Loss {
@@ -53,7 +52,7 @@ export class History {
     cacheDir: string,
     log: Promise<Log>,
     clock: Clock,
-    known: KnownTexts,
+    known: KnownSources,
   ): Promise<History> {
     const { commits, shallow } = await log;
     const head = commits.at(-1);
@@ -145,6 +144,7 @@ export class History {
 
   /** The versions, and the commits that changed one of the files, each commit once and oldest first. */
   #stepsAfter(start: Step | undefined, versions: Version[], files: string[]): Version[] {
+    if (versions.length + files.length === 0) return [];
     const ofFiles = files.flatMap((file) => this.#replay.fileSteps.get(file) ?? []).map((step): Version => ({ step }));
     return [...new Map([...ofFiles, ...versions].map((version) => [version.step, version])).values()]
       .filter(({ step }) => start && step.landed > start.landed)

@@ -1,16 +1,12 @@
-import { join } from 'node:path';
-import { readCached, writeCached } from '../../cache/sealed.ts';
+import { Shelf } from '../../cache/shelf.ts';
 import { type Change, type Commit, readBlobs, readChanges } from '../../git/log.ts';
+import type { PostFields } from '../fields.ts';
 import { isInDrafts, roleOf } from '../roles.ts';
-import { type KnownTexts, type Snapshot, snapshotOf } from './snapshot.ts';
+import type { Source } from '../source.ts';
+import { type Snapshot, snapshotOf, snapshotOfSource } from './snapshot.ts';
 
-/** Raise it when a snapshot would come out differently. */
-const VERSION = 'history-4';
-
-interface Stored {
-  changes: Record<string, Change[]>;
-  snapshots: Record<string, Snapshot | null>;
-}
+/** The posts that have been read already, by their blobs' ids. */
+export type KnownSources = Map<string | undefined, Source<PostFields>>;
 
 export interface ContentRecord {
   changesIn(commit: Commit): Change[];
@@ -22,27 +18,32 @@ export async function readRecord(
   root: string,
   cacheDir: string,
   commits: Commit[],
-  known: KnownTexts,
+  known: KnownSources,
 ): Promise<ContentRecord> {
-  const file = join(cacheDir, 'history');
-  const stored = readCached<Stored>(file, VERSION) ?? { changes: {}, snapshots: {} };
-
-  const unknown = commits.filter((commit) => !stored.changes[keyOf(commit)]);
+  const changes = new Shelf<Change[]>(cacheDir, 'commits');
+  const unknown = commits.filter((commit) => !changes.get(keyOf(commit)));
   if (unknown.length > 0) {
-    const changes = await readChanges(root, 'content', unknown);
-    for (const commit of unknown) stored.changes[keyOf(commit)] = (changes.get(commit.id) ?? []).filter(counts);
-
-    const blobs = new Set<string>();
-    for (const [path, blob] of [...changes.values()].flat().filter(counts)) {
-      if (blob && roleOf(path) === 'post' && !(blob in stored.snapshots)) blobs.add(blob);
-    }
-    for await (const [blob, bytes] of readBlobs(root, [...blobs])) stored.snapshots[blob] = snapshotOf(bytes, known);
-    writeCached(file, VERSION, stored);
+    const found = await readChanges(root, 'content', unknown);
+    for (const commit of unknown) changes.set(keyOf(commit), (found.get(commit.id) ?? []).filter(counts));
   }
+  const changesIn = (commit: Commit): Change[] => changes.get(keyOf(commit)) ?? [];
+
+  const snapshots = new Shelf<Snapshot | null>(cacheDir, 'snapshots');
+  const unread = new Set<string>();
+  for (const [path, blob] of commits.flatMap(changesIn)) {
+    if (!blob || known.has(blob) || snapshots.get(blob) !== undefined) continue;
+    if (roleOf(path) === 'post') unread.add(blob);
+  }
+  for await (const [blob, bytes] of readBlobs(root, [...unread])) snapshots.set(blob, snapshotOf(bytes));
+  changes.save();
+  snapshots.save();
 
   return {
-    changesIn: (commit) => stored.changes[keyOf(commit)] ?? [],
-    snapshotOf: (blob) => stored.snapshots[blob] ?? undefined,
+    changesIn,
+    snapshotOf(blob) {
+      const source = known.get(blob);
+      return source ? snapshotOfSource(source) : (snapshots.get(blob) ?? undefined);
+    },
   };
 }
 

@@ -6,6 +6,7 @@ import { type PostFields, postFields, withoutBlanks } from '../fields.ts';
 import { splitFrontMatter } from '../front-matter.ts';
 import { refuseLongPost } from '../limits.ts';
 import { declaredType } from '../post-type.ts';
+import type { Source } from '../source.ts';
 import { decodeText } from '../text.ts';
 
 const identityFields = postFields.pick({
@@ -27,18 +28,13 @@ export interface Snapshot extends Identity {
   type: Post['type'];
 }
 
-/** The fields of texts that have been read already, by their digests. */
-export type KnownTexts = Map<string, PostFields>;
-
 /** Null for a version that could not be built, and so changed nothing that readers saw. */
-export function snapshotOf(bytes: Buffer, known: KnownTexts): Snapshot | null {
+export function snapshotOf(bytes: Buffer): Snapshot | null {
   try {
     refuseLongPost(bytes.length);
     const text = decodeText(bytes);
     if (text.trim() === '') return null;
     const textDigest = digestOf(text);
-    const sound = known.get(textDigest);
-    if (sound) return summaryOf(sound, textDigest, sound);
     const data = withoutBlanks(splitFrontMatter(text).data);
     const identity = identityFields.safeParse(data).data;
     return identity ? summaryOf(identity, textDigest, postFields.safeParse(data).data) : null;
@@ -46,6 +42,10 @@ export function snapshotOf(bytes: Buffer, known: KnownTexts): Snapshot | null {
     if (caught instanceof Fault) return null;
     throw caught;
   }
+}
+
+export function snapshotOfSource({ fields, textDigest }: Source<PostFields>): Snapshot {
+  return summaryOf(fields, textDigest, fields);
 }
 
 function summaryOf(identity: Identity, textDigest: string, fields: PostFields | undefined): Snapshot {

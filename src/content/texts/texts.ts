@@ -1,5 +1,3 @@
-import { mkdirSync, rmSync } from 'node:fs';
-import { join } from 'node:path';
 import { Shelf } from '../../cache/shelf.ts';
 import type { Config } from '../../config/schema.ts';
 import { stringsWithin } from '../../language/strings.ts';
@@ -11,7 +9,8 @@ import { compileMarkup, compilerWith } from '../../tfm/compile.ts';
 import type { Markup, MarkupOptions } from '../../tfm/markup.ts';
 import type { PageFields } from '../fields.ts';
 import type { Source } from '../source.ts';
-import { type Outline, outlineOf, storedMarkup, storeMarkup, textsFolder } from './outline.ts';
+import { type Outline, outlineOf } from './outline.ts';
+import { listPacks, Pack, packedMarkup, packsFolder, removePack } from './packs.ts';
 import { Pool } from './pool.ts';
 
 export interface Text extends Outline {
@@ -25,6 +24,12 @@ export interface Wanted {
   form: MarkupOptions['form'];
 }
 
+/** Most texts share theirs. */
+interface Settings {
+  options: MarkupOptions;
+  digest: string;
+}
+
 type Compile = (source: string, options: MarkupOptions) => Markup | Promise<Markup>;
 
 /** Compiles each text once, and keeps it in the cache for as long as the site has it. */
@@ -35,19 +40,22 @@ export class Texts {
   holds = false;
   readonly #folder: string;
   readonly #outlines: Shelf<Outline>;
+  /** Whether each is in use. */
+  readonly #packs: Map<string, boolean>;
+  readonly #settings = new Map<string, Settings>();
   readonly #pool: Pool;
   readonly #config: Config;
   readonly #extended: Compile | undefined;
   readonly #syntaxDigest: string;
 
   private constructor(cacheDir: string, config: Config, extended: Compile | undefined, syntaxDigest: string) {
-    this.#folder = textsFolder(cacheDir);
+    this.#folder = packsFolder(cacheDir);
     this.#outlines = new Shelf(cacheDir, 'outlines');
     this.#pool = new Pool(this.#folder);
     this.#config = config;
     this.#extended = extended;
     this.#syntaxDigest = syntaxDigest;
-    mkdirSync(this.#folder, { recursive: true });
+    this.#packs = new Map(listPacks(this.#folder).map((name) => [name, false]));
   }
 
   static async open(cacheDir: string, config: Config, plugins: Plugins): Promise<Texts> {
@@ -60,15 +68,12 @@ export class Texts {
   foresee(wanted: Wanted): void {
     if (this.#extended) return;
     const { key, options } = this.#jobOf(wanted);
-    if (!this.#outlines.get(key)) this.#pool.add({ key, options, source: wanted.source.body });
+    if (!this.#known(key)) this.#pool.add({ key, options, source: wanted.source.body });
   }
 
   /** Waits for what was foreseen. */
   async catchUp(): Promise<void> {
-    for (const [key, outline] of await this.#pool.finish()) {
-      this.#outlines.set(key, outline);
-      this.parsed++;
-    }
+    for (const [key, outline] of await this.#pool.finish()) this.#keep(key, outline);
   }
 
   /** A text that cannot be compiled is reported, and stands as an empty one. */
@@ -89,39 +94,68 @@ export class Texts {
       }
       problems.record(caught, source.placeOfLine(1));
       const empty = compileMarkup('', options);
-      return { ...outlineOf(empty), key: '', whole: () => empty };
+      return { ...outlineOf(empty, ['', 0, 0]), key: '', whole: () => empty };
     }
   }
 
   save(): void {
-    for (const key of this.#outlines.save()) rmSync(join(this.#folder, key), { force: true });
+    this.#outlines.save();
+    for (const [pack, isUsed] of this.#packs) if (!isUsed) removePack(this.#folder, pack);
   }
 
   #inOutline(key: string, source: Source, options: MarkupOptions): Text {
-    const compile = (): Markup => this.#store(key, compileMarkup(source.body, options));
-    const outline = this.#outlines.get(key) ?? outlineOf(compile());
-    return { ...outline, key, whole: () => storedMarkup(this.#folder, key) ?? compile() };
+    const outline = this.#known(key) ?? this.#store(key, compileMarkup(source.body, options));
+    const whole = (): Markup => {
+      const markup = packedMarkup(this.#folder, key, outline.slice);
+      if (markup) return markup;
+      // The next build then makes the damaged pack again.
+      removePack(this.#folder, outline.slice[0]);
+      this.parsed++;
+      return compileMarkup(source.body, options);
+    };
+    return { key, whole, ...outline };
   }
 
   /** Plugins may be asynchronous, so their texts could not be made again later if the cache turned out damaged. */
   async #inFull(key: string, source: Source, options: MarkupOptions, compile: Compile): Promise<Text> {
-    const stored = this.#outlines.get(key) && storedMarkup(this.#folder, key);
-    const markup = stored ?? this.#store(key, await compile(source.body, options));
-    return { ...outlineOf(markup), key, whole: () => markup };
+    const known = this.#known(key);
+    const stored = known && packedMarkup(this.#folder, key, known.slice);
+    const markup = stored ?? (await compile(source.body, options));
+    return { key, whole: () => markup, ...(known && stored ? known : this.#store(key, markup)) };
   }
 
-  #store(key: string, markup: Markup): Markup {
+  #known(key: string): Outline | undefined {
+    const outline = this.#outlines.get(key);
+    if (!outline || !this.#packs.has(outline.slice[0])) return undefined;
+    this.#packs.set(outline.slice[0], true);
+    return outline;
+  }
+
+  #store(key: string, markup: Markup): Outline {
+    const pack = new Pack([key]);
+    const outline = outlineOf(markup, pack.add(key, markup));
+    pack.writeInto(this.#folder);
+    this.#keep(key, outline);
+    return outline;
+  }
+
+  #keep(key: string, outline: Outline): void {
     this.parsed++;
-    storeMarkup(this.#folder, key, markup);
-    this.#outlines.set(key, outlineOf(markup));
-    return markup;
+    this.#outlines.set(key, outline);
+    this.#packs.set(outline.slice[0], true);
   }
 
   #jobOf({ source, form }: Wanted): { key: string; options: MarkupOptions } {
-    const { flavor = this.#config.flavor, mentions } = source.fields;
-    const strings = stringsWithin(this.#config, source.fields);
-    const footnotes = { heading: strings.footnotes, backLink: strings.backToReference({ number: '{number}' }) };
-    const options: MarkupOptions = { flavor, form, mentions, people: this.#config.people, footnotes };
-    return { options, key: digestOf(source.textDigest + this.#syntaxDigest + JSON.stringify(options)) };
+    const { flavor = this.#config.flavor, mentions, lang } = source.fields;
+    const name = `${flavor} ${form} ${lang} ${mentions.length > 0 ? JSON.stringify(mentions) : ''}`;
+    let settings = this.#settings.get(name);
+    if (!settings) {
+      const strings = stringsWithin(this.#config, source.fields);
+      const footnotes = { heading: strings.footnotes, backLink: strings.backToReference({ number: '{number}' }) };
+      const options: MarkupOptions = { flavor, form, mentions, people: this.#config.people, footnotes };
+      settings = { options, digest: digestOf(this.#syntaxDigest + JSON.stringify(options)) };
+      this.#settings.set(name, settings);
+    }
+    return { options: settings.options, key: source.textDigest + settings.digest };
   }
 }

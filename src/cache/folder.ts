@@ -1,0 +1,12 @@
+import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+
+export const CACHE_FOLDER = '.tentpost-cache';
+
+/** Makes the site's cache folder, which hides itself from git, and gives its path. */
+export function openCache(root: string): string {
+  const folder = join(root, CACHE_FOLDER);
+  mkdirSync(folder, { recursive: true });
+  if (!existsSync(join(folder, '.gitignore'))) writeFileSync(join(folder, '.gitignore'), '*\n');
+  return folder;
+}
