@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { appendFileSync, cpSync, readFileSync, renameSync } from 'node:fs';
+import { appendFileSync, cpSync, lstatSync, readFileSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
 import { coldBuild, filesIn, race, ratioRow, requireFiles, row, TENTPOST, timed } from './measure.js';
 import { astro, eleventy, hugo } from './peers.js';
@@ -37,7 +37,12 @@ export async function change({ scratch, rounds }) {
     return run;
   }
   const build = (page) => after(page, [...TENTPOST, 'build'], join(root, 'dist'));
-  const push = (page) => after(page, ['git', 'push', '-q', bare, 'main'], live);
+  /** Until the link to the release is switched. The push goes on a little, to tell the companion and to tidy up. */
+  async function push(page) {
+    const started = Date.now();
+    const run = await after(page, ['git', 'push', '-q', bare, 'main'], live);
+    return { ...run, seconds: (lstatSync(live).ctimeMs - started) / 1000 };
+  }
 
   const hugoBuild = hugo(join(scratch, 'hugo'), fill, COUNT);
   await timed(root, [...TENTPOST, 'build']);
@@ -54,8 +59,8 @@ export async function change({ scratch, rounds }) {
     ratioRow("`build` after a post is added, to Hugo's full build", built.add, built.Hugo, 0.25),
     ratioRow('The same for every twentieth post, which moves all list pages (one run)', twentieth, built.Hugo, 0.25),
     ratioRow("`build` after a post is edited, to Hugo's full build", built.edit, built.Hugo, 0.25),
-    ratioRow("`git push` of a new post, to Hugo's full build", pushed.add, pushed.Hugo, 0.4),
-    ratioRow("`git push` of an edit, to Hugo's full build", pushed.edit, pushed.Hugo, 0.4),
+    ratioRow("`git push` of a new post until it is live, to Hugo's full build", pushed.add, pushed.Hugo, 0.4),
+    ratioRow("`git push` of an edit until it is live, to Hugo's full build", pushed.edit, pushed.Hugo, 0.4),
   ];
 }
 

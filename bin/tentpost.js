@@ -11,6 +11,8 @@ const [major, minor] = process.versions.node.split('.').map(Number);
 
 if (major > 22 || (major === 22 && minor >= 15)) {
   modules.enableCompileCache();
+  // With nothing left to do, this spares taking a large heap apart.
+  process.once('beforeExit', () => process.exit());
   const { main } = await import('../lib/cli/main.js');
   process.exitCode = await main(process.argv.slice(2));
 } else if (process.env.TENTPOST_RERUN === script) {

@@ -67,6 +67,8 @@ function hookScript(name: string, bareDir: string, deployDir: string): string {
   const path = [...new Set([dirname(process.execPath), ...homes, '/usr/bin', '/bin'])].join(delimiter);
   const command = [
     'node',
+    // A larger nursery is mostly memory that a short run touches once.
+    '--max-semi-space-size=16',
     packageFile('bin/tentpost.js'),
     'remote',
     'hook',

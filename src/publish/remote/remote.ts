@@ -34,6 +34,7 @@ export class Remote {
   readonly #workDir: string;
   readonly #releases: Releases;
   readonly #problems: Problems;
+  #mainBranch: Promise<string> | undefined;
 
   constructor(bareDir: string, deployDir: string, problems: Problems) {
     this.#bareDir = bareDir;
@@ -42,8 +43,9 @@ export class Remote {
     this.#problems = problems;
   }
 
-  async mainBranch(): Promise<string> {
-    return (await this.#git('symbolic-ref', 'HEAD')).trim();
+  mainBranch(): Promise<string> {
+    this.#mainBranch ??= this.#git('symbolic-ref', 'HEAD').then((ref) => ref.trim());
+    return this.#mainBranch;
   }
 
   /** Builds a pushed commit. An error in `problems` rejects the push. */
@@ -123,10 +125,12 @@ export class Remote {
   }
 
   async #build(commit: string, known: string | undefined): Promise<Release | undefined> {
-    // Loaded only here, so that the timer's usual run, which finds nothing to do, costs little.
-    const { buildRelease } = await import('./build-release.ts');
     rmSync(this.#stateFile('built'), { force: true });
-    await checkOut(this.#bareDir, this.#workDir, commit, known);
+    // Loaded only here, so that the timer's usual run, which finds nothing to do, costs little.
+    const [{ buildRelease }] = await Promise.all([
+      import('./build-release.ts'),
+      checkOut(this.#bareDir, this.#workDir, commit, known),
+    ]);
     const result = await buildRelease(this.#workDir, this.#releases, this.#problems);
     const release = result && { ...result, commit, folder: this.#releases.next };
     if (release) this.#remember('built', release);
