@@ -28,6 +28,8 @@ export interface GuardOptions {
 
 const MOST_BYTES = 1_048_576;
 const MOST_REDIRECTS = 5;
+/** Else a server's Keep-Alive header could hold its connection, and the pool around it, for ten minutes. */
+const LONGEST_IDLE_MS = 4000;
 const REDIRECTS = new Set([301, 302, 303, 307, 308]);
 
 /** The way to every URL that a stranger may have chosen. A refusal is a final `JobFailure`. */
@@ -46,7 +48,7 @@ export function guardedFetch(guard: GuardOptions): { fetch: GuardedFetch; close(
       (error) => callback(error, ''),
     );
   };
-  const dispatcher = new Agent({ connect: { lookup } });
+  const dispatcher = new Agent({ connect: { lookup }, keepAliveMaxTimeout: LONGEST_IDLE_MS });
 
   function isAllowed(address: string): boolean {
     return allowPrivateNetwork || isPublicAddress(address);

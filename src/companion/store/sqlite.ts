@@ -6,6 +6,8 @@ import pLimit from 'p-limit';
 import type { Database, Sql } from './database.ts';
 
 const MOST_STATEMENTS = 500;
+/** Each length of a list makes another statement, so the long ones would fill the cache with megabytes seldom used again. */
+const MOST_VALUES_IN_A_KEPT_STATEMENT = 32;
 
 export function openSqlite(file: string): Database {
   // It holds the keys, so only its owner may read it and git must not see it. SQLite gives its other files the same mode.
@@ -24,7 +26,8 @@ export function openSqlite(file: string): Database {
   function run<Row>({ texts, values }: Sql): Row[] {
     const text = texts.join('?');
     const statement = statements.get(text) ?? connection.prepare(text);
-    if (statements.size < MOST_STATEMENTS) statements.set(text, statement);
+    const isWorthKeeping = values.length <= MOST_VALUES_IN_A_KEPT_STATEMENT;
+    if (isWorthKeeping && statements.size < MOST_STATEMENTS) statements.set(text, statement);
     return statement.all(...values) as Row[];
   }
 
