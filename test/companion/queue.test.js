@@ -136,3 +136,16 @@ test('a job of a transaction that fails does not exist, and one from outside it 
   await outside;
   expect(await jobs.list(undefined, 9)).toMatchObject([{ label: 'outside' }]);
 });
+
+test('jobs that end together are recorded in one transaction', async () => {
+  const { database, jobs, add, work } = await queueWith({ run: async () => {} });
+  for (let number = 0; number < 50; number++) await add(number, { lane: `lane ${number}` });
+  const { transaction } = database;
+  let transactions = 0;
+  database.transaction = (writes) => {
+    transactions++;
+    return transaction(writes);
+  };
+  await work();
+  expect([await jobs.count('done'), transactions]).toEqual([50, 1]);
+});

@@ -30,8 +30,7 @@ export function mergedInbox({ inbox, sharedInbox }: Inboxes): string {
 }
 
 export async function followerInboxes(core: Core): Promise<Set<string>> {
-  const followers = await core.followers.list<Relation>({ protocol: PROTOCOL });
-  return new Set(followers.map(({ details }) => mergedInbox(details)));
+  return new Set((await core.followers.details<Relation>(PROTOCOL)).map(mergedInbox));
 }
 
 export function send(core: Core, inbox: string, message: Message): Promise<void> {

@@ -1,4 +1,4 @@
-import { createPrivateKey, generateKeyPair, randomBytes, subtle } from 'node:crypto';
+import { createPrivateKey, generateKeyPair, hash, randomBytes, subtle } from 'node:crypto';
 import { promisify } from 'node:util';
 import type { Core } from '../core/core.ts';
 import { ownIds } from './ids.ts';
@@ -24,10 +24,12 @@ export async function openKeys(core: Core): Promise<Keys> {
     secret,
     async sign(url, headers, body) {
       fedify ??= import('@fedify/fedify/sig');
-      const request = new Request(url, { method: body ? 'POST' : 'GET', headers, body });
+      const request = new Request(url, { method: body ? 'POST' : 'GET', headers });
+      // Given the body in place of its digest, Fedify would make three streams of it for each inbox.
+      if (body) request.headers.set('digest', `SHA-256=${hash('sha256', body, 'base64')}`);
       // Every server knows the draft. Some answer 202 to an RFC 9421 signature and then drop the activity.
       const spec = 'draft-cavage-http-signatures-12';
-      return (await (await fedify).signRequest(request, key as CryptoKey, keyId, { spec })).headers;
+      return (await (await fedify).signRequest(request, key as CryptoKey, keyId, { spec, body: null })).headers;
     },
   };
 }

@@ -83,6 +83,12 @@ export class Contacts {
     return this.#where(sql`${ofProtocol(protocol)} ORDER BY since DESC, id LIMIT ${limit} OFFSET ${offset}`);
   }
 
+  /** In no order. For many contacts it is much cheaper than `list`. */
+  async details<Details>(protocol: string): Promise<Details[]> {
+    const query = sql`SELECT details FROM contacts WHERE role = ${this.#role} AND protocol = ${protocol}`;
+    return (await this.#database.query<Pick<Row, 'details'>>(query)).map(({ details }) => JSON.parse(details));
+  }
+
   async count(protocol?: string): Promise<number> {
     const query = sql`SELECT COUNT(*) AS count FROM contacts WHERE role = ${this.#role} AND ${ofProtocol(protocol)}`;
     return (await this.#database.query<{ count: number }>(query))[0]?.count ?? 0;

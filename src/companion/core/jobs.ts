@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
-import { type Database, listOf, sql } from '../store/database.ts';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { type Database, listOf, type Sql, sql } from '../store/database.ts';
 
 export interface NewJob {
   /** Names its handler, as `protocol.verb`. */
@@ -49,6 +50,7 @@ export class Jobs {
   onAdded = (): void => {};
   readonly #database: Database;
   #lastStamp = 0;
+  #outcomes: { statements: Sql[]; written: Promise<void> } | undefined;
 
   constructor(database: Database) {
     this.#database = database;
@@ -125,15 +127,13 @@ export class Jobs {
   }
 
   async postpone({ id }: Job, delayMs: number, error: string): Promise<void> {
-    await this.#database.query(
-      sql`UPDATE jobs SET due = ${Date.now() + delayMs}, last_error = ${error} WHERE id = ${id}`,
-    );
+    await this.#record(sql`UPDATE jobs SET due = ${Date.now() + delayMs}, last_error = ${error} WHERE id = ${id}`);
   }
 
   /** With an error the job has failed for good. One that is done keeps no payload, which may hold a deleted post. */
   async end({ id, label, payload }: Job, error?: string): Promise<void> {
     const [state, kept] = error === undefined ? ['done', 'null'] : ['failed', payload];
-    await this.#database.query(
+    await this.#record(
       label === null
         ? sql`DELETE FROM jobs WHERE id = ${id}`
         : sql`UPDATE jobs SET state = ${state}, payload = ${kept}, due = ${Date.now()}, last_error = ${error} WHERE id = ${id}`,
@@ -150,5 +150,21 @@ export class Jobs {
   #newId(): string {
     this.#lastStamp = Math.max(this.#lastStamp + 1, Date.now() * 1000);
     return this.#lastStamp.toString(16).padStart(14, '0') + randomBytes(4).toString('hex');
+  }
+
+  /** Attempts that end in one turn share a transaction, since a wait for the disk costs more than a delivery. */
+  #record(outcome: Sql): Promise<void> {
+    if (!this.#outcomes) {
+      const statements: Sql[] = [];
+      const written = nextTurn().then(() => {
+        this.#outcomes = undefined;
+        return this.#database.transaction(async () => {
+          for (const statement of statements) await this.#database.query(statement);
+        });
+      });
+      this.#outcomes = { statements, written };
+    }
+    this.#outcomes.statements.push(outcome);
+    return this.#outcomes.written;
   }
 }
