@@ -5,6 +5,7 @@ import type { AddressInfo } from 'node:net';
 import { join, resolve } from 'node:path';
 import { getRequestListener } from '@hono/node-server';
 import { assemble } from '../companion/companion.ts';
+import { keepMemoryLow } from '../companion/memory.ts';
 import { openDatabase } from '../companion/store/open.ts';
 import { CONFIG_FILE, loadConfig } from '../config/load.ts';
 import { type Config, LOCAL_URL } from '../config/schema.ts';
@@ -28,6 +29,7 @@ export const command: Command = {
     if (problems.hasErrors) return undefined;
     const siteDir = values.site ? resolve(values.site) : liveFolderOf(root, config);
 
+    keepMemoryLow();
     const dataDir = dataDirOf(root, values.data);
     const database = await openDatabase(dataDir);
     const companion = await assemble({
