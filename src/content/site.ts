@@ -17,6 +17,7 @@ import { SiteFiles } from './files.ts';
 import { isDropping, isHiddenName, scanFolder } from './folder.ts';
 import { History } from './history/history.ts';
 import { findRenames, type Rename } from './history/renames.ts';
+import { collectSoonerIfLarge } from './large-site.ts';
 import { type InternalLink, Linker } from './linker.ts';
 import { makePage } from './page.ts';
 import { makePost } from './post.ts';
@@ -74,6 +75,7 @@ export function requireContent(root: string): void {
 export async function readSite(options: ReadOptions, problems: Problems): Promise<Content> {
   const { root, config, url, assetsUrl, companionUrl, now, drafts, cacheDir, plugins } = options;
   const content = scanFolder(root, 'content', isHiddenName, problems);
+  collectSoonerIfLarge(content.size);
   const publicFolder = scanFolder(root, 'public', isDropping, problems);
   const files = new SiteFiles(content, publicFolder, options.media, problems);
   const reader = new Sources(cacheDir, problems);

@@ -27,7 +27,7 @@ class OlderManifest extends Error {}
 const MOST_DELETIONS = 5;
 const READS_AT_ONCE = 8;
 /** Calls that come this close together make one sync. */
-const BURST_MS = 300;
+const BURST_MS = 100;
 
 /** Compares the live site with what the companion knows, and has the protocols announce the difference. */
 export class Sync {
