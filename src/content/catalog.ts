@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { defaultId } from '../model/ids.ts';
 import type { Problems } from '../model/problem.ts';
 import type { Amender } from '../plugins/front-matter.ts';
@@ -32,16 +33,20 @@ export interface Manuscripts {
   profile?: Source<ProfileFields>;
 }
 
-export function readManuscripts(
+const FILES_A_TURN = 500;
+
+export async function readManuscripts(
   content: Folder,
   sources: Sources,
   { drafts, amend, onPost }: { drafts: boolean; amend?: Amender; onPost(source: Source<PostFields>): void },
   problems: Problems,
-): Manuscripts {
+): Promise<Manuscripts> {
   const manuscripts: Manuscripts = { posts: [], pages: [] };
   const wanted = <Fields extends PageFields>(source: Source<Fields> | undefined): Source<Fields> | undefined =>
     drafts || !source?.fields.draft ? source : undefined;
-  for (const [path, onDisk] of content) {
+  for (const [index, [path, onDisk]] of [...content].entries()) {
+    // The parser's native memory is freed only between turns of the event loop.
+    if ((index + 1) % FILES_A_TURN === 0) await nextTurn();
     try {
       const role = roleOf(path);
       const post = role === 'post' && wanted(sources.read(path, onDisk, postFields, amend));

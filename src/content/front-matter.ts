@@ -86,9 +86,10 @@ function languageOf(fence: string, named: string, line: number): Language {
 }
 
 function readHead(head: string[], language: Language, fenceLine: number): Data {
-  const plain = language === 'yaml' && readPlainYaml(head);
-  if (plain) return plain;
   const source = head.join('\n');
+  // Not `head` itself, whose lines are pieces of the whole text and would keep it alive.
+  const plain = language === 'yaml' && readPlainYaml(source.split('\n'));
+  if (plain) return plain;
   refuseLongGaps(source, fenceLine);
   const engines = {
     yaml: (yaml: string): Data => readYaml(yaml, fenceLine),

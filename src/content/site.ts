@@ -17,7 +17,6 @@ import { SiteFiles } from './files.ts';
 import { isDropping, isHiddenName, scanFolder } from './folder.ts';
 import { History } from './history/history.ts';
 import { findRenames, type Rename } from './history/renames.ts';
-import { collectSoonerIfLarge } from './large-site.ts';
 import { type InternalLink, Linker } from './linker.ts';
 import { makePage } from './page.ts';
 import { makePost } from './post.ts';
@@ -75,7 +74,6 @@ export function requireContent(root: string): void {
 export async function readSite(options: ReadOptions, problems: Problems): Promise<Content> {
   const { root, config, url, assetsUrl, companionUrl, now, drafts, cacheDir, plugins } = options;
   const content = scanFolder(root, 'content', isHiddenName, problems);
-  collectSoonerIfLarge(content.size);
   const publicFolder = scanFolder(root, 'public', isDropping, problems);
   const files = new SiteFiles(content, publicFolder, options.media, problems);
   const reader = new Sources(cacheDir, problems);
@@ -86,7 +84,7 @@ export async function readSite(options: ReadOptions, problems: Problems): Promis
   const log = readLog(root);
   const amend = amenderOf(plugins);
   const onPost = (source: Source<PostFields>): void => compiler.foresee({ source, form: formOf(source.fields) });
-  const manuscripts = readManuscripts(content, reader, { drafts, amend, onPost }, problems);
+  const manuscripts = await readManuscripts(content, reader, { drafts, amend, onPost }, problems);
   // A plugin, or a place in `_drafts/`, gives a post fields that its text does not have.
   const asWritten = amend ? [] : manuscripts.posts.filter(({ fields }) => !fields.draft);
   const known = new Map(asWritten.map((source) => [reader.blobIds.get(source), source]));

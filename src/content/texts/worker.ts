@@ -1,10 +1,15 @@
-import { parentPort, workerData } from 'node:worker_threads';
-import { type Batch, compileBatch, type Outlines } from './batch.ts';
+import { on } from 'node:events';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
+import { compileBatch, type Outlines } from './batch.ts';
 
+const port = parentPort as MessagePort;
 const done: Outlines[] = [];
 
-parentPort?.on('message', (message: Batch | 'finish') => {
-  if (message !== 'finish') return void done.push(compileBatch(workerData, message));
-  parentPort?.postMessage(done.flat());
-  parentPort?.close();
-});
+for await (const [message] of on(port, 'message')) {
+  if (message === 'finish') break;
+  done.push(compileBatch(workerData, message));
+  // The parser's native memory is freed only between turns of the event loop.
+  await nextTurn();
+}
+port.postMessage(done.flat());

@@ -240,8 +240,6 @@ test('with apps off there are no links, no routes and none of their code', async
     const { root } = siteWith({}, { url: blog.url, companion: { apps } });
     const args = [...flags, 'serve', '--port', '0', '--root', root, '--site', blog.site.outDir];
     const { output } = await startNode(args, /listening at (\S+)/);
-    expect(
-      /LOADS \S+\/(companion\/(apps|oauth2|micropub|pump|mediagoblin|tent\/apps)|authoring)\/(?!input\.)/.test(output),
-    ).toBe(apps);
+    expect(/LOADS \S+\/(app-apis-|busboy\/)/.test(output)).toBe(apps);
   }
 });
