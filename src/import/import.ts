@@ -73,7 +73,12 @@ export async function importSite({ source, root, permalink }: ImportOptions, pro
     }
   }
   for (const [path, html] of redirectsOfLists(entries, tool, links)) {
-    counts[(await create(join(root, path), (to) => writeFileSync(to, html, { flag: 'wx' }))) ? 'file' : 'kept']++;
+    try {
+      const isNew = await create(join(root, path), (to) => writeFileSync(to, html, { flag: 'wx' }));
+      counts[isNew ? 'file' : 'kept']++;
+    } catch (caught) {
+      problems.record(caught, { file: path });
+    }
   }
   await create(join(root, CONFIG_FILE), (to) => writeFileSync(to, configText(wanted), { flag: 'wx' }));
   return { tool: tool.name, counts, toAdd: hasConfig ? missingFrom(config, wanted) : [] };

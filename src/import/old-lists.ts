@@ -1,5 +1,6 @@
 import { posix } from 'node:path';
-import { TAXONOMIES } from '../content/habits.ts';
+import { pathFault } from '../config/values.ts';
+import { TAXONOMIES, translate } from '../content/habits.ts';
 import { withoutIndex } from '../model/aliases.ts';
 import { encodePath, tagPath } from '../model/paths.ts';
 import { redirectPage } from '../model/redirect-page.ts';
@@ -13,25 +14,37 @@ const LIST = /\/(?:tags?|category|categories|topics?)\/([^/]+)$/;
 
 /** A redirect for `public/` from each old list of a tag or category, where Tentpost has that list somewhere else. */
 export function redirectsOfLists(entries: Entry[], tool: Tool, links: OldLinks): [file: string, html: string][] {
-  const terms = entries.filter((entry) => entry.kind === 'post' && !isHidden(entry)).flatMap(termsOf);
-  const byLetters = new Map(terms.map(({ name }) => [lettersOf(name), name]));
-  const names = new Map<string, string>();
+  const posts = entries.filter((entry) => entry.kind === 'post' && !isHidden(entry));
+  const tags = new Set(posts.flatMap((post) => asBuilt(post, 'tags')).map((name) => tagNamed(name).slug));
+  const byLetters = Map.groupBy(tags, lettersOf);
+
+  const moves = new Map<string, string | undefined>();
   for (const path of links.paths) {
-    const name = byLetters.get(lettersOf(LIST.exec(path)?.[1] ?? ''));
-    if (name && LIST.test(path)) names.set(path, name);
+    const { slug } = tagNamed(LIST.exec(path)?.[1] ?? '');
+    const [alike, rival] = byLetters.get(lettersOf(slug)) ?? [];
+    if (slug) moves.set(path, tags.has(slug) ? slug : rival ? undefined : alike);
   }
-  for (const { taxonomy, name } of terms) {
-    const slug = tool.slugOfTerm?.(name);
-    if (slug) names.set(posix.join('/', taxonomy, posix.join('/', slug)), name);
+  for (const { taxonomy, name } of posts.flatMap(termsOf)) {
+    const old = tool.slugOfTerm?.(name);
+    if (old) moves.set(`/${taxonomy}/${old}`, tagNamed(name).slug);
   }
 
-  const pathOf = (name: string): string => tagPath(tagNamed(name));
-  const taken = [...entries.map(({ address }) => address), ...terms.map(({ name }) => pathOf(name))];
-  for (const path of taken) names.delete(withoutIndex(path));
-  return [...names].map(([path, name]) => {
-    const href = `${encodePath(posix.relative(path, pathOf(name)))}/`;
-    return [posix.join('public', path, 'index.html'), redirectPage({ lang: tool.settings.lang ?? 'en', href })];
+  const pageOf = (slug: string): string => tagPath({ name: slug, slug });
+  const addresses = entries.flatMap((entry) => [entry.address, ...asBuilt(entry, 'aliases')]);
+  // To a build, two addresses that differ only in case are one.
+  const keyOf = (path: string): string => withoutIndex(posix.join('/', path)).toLowerCase();
+  const taken = new Set([...addresses, ...tags.values().map(pageOf)].map(keyOf));
+  return [...moves].flatMap(([path, slug]) => {
+    if (!slug || !tags.has(slug) || pathFault(path) || taken.has(keyOf(path))) return [];
+    taken.add(keyOf(path));
+    const href = `${encodePath(posix.relative(path, pageOf(slug)))}/`;
+    return [[posix.join('public', path, 'index.html'), redirectPage({ lang: tool.settings.lang ?? 'en', href })]];
   });
+}
+
+/** The list that a build will make of a document's keys. */
+function asBuilt({ document }: Entry, key: 'tags' | 'aliases'): string[] {
+  return listOf(translate(document.data, () => undefined).data[key]);
 }
 
 function termsOf({ document: { data } }: Entry): { taxonomy: string; name: string }[] {

@@ -1,4 +1,6 @@
+import { join, relative } from 'node:path';
 import { expect, test } from 'vitest';
+import { folderWith, listFiles } from '../support/folders.js';
 import { post } from '../support/sites.js';
 import { HUGO_POSTS, HUGO_SITE } from './hugo-site.js';
 import { imported, published } from './imported.js';
@@ -205,4 +207,21 @@ test.for([
   expect(Object.keys(site.files).filter((path) => path.startsWith('public/'))).toEqual([`public/${old}/index.html`]);
   expect(site.files[`public/${old}/index.html`]).toContain(`content="0; url=${href}"`);
   expect((await published(site)).paths).toContain(new URL(href, `http://site/${old}/`).pathname);
+});
+
+test.for([
+  ['/categories/c/', ['public/categories/c/index.html', '../../tags/c/']],
+  ['/category/rails/', ['public/category/rails/index.html', '../../tags/rails/']],
+  ['/tags/Rails/', []],
+  ['/topics/rails/', []],
+  ['/..%2F..%2Fout/tags/rails/', []],
+])('a link to the list at %s gets the redirect %j', async ([link, expected]) => {
+  const home = folderWith();
+  const front = { tags: ['C', 'C#'], categories: 'ruby rails', redirect_from: '/topics/rails/' };
+  const old = { '_config.yml': '', '_posts/2024-03-01-a.md': post(front, `[x](${link})`) };
+  const site = await imported(old, { root: join(home, 'deep/site') });
+  const written = listFiles(home).filter((file) => file.endsWith('.html'));
+  const found = written.map((file) => relative('deep/site', file));
+  expect(found.flatMap((file) => [file, /url=(.*?)"/.exec(site.files[file])?.[1]])).toEqual(expected);
+  await published(site);
 });
