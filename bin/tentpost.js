@@ -11,10 +11,10 @@ const [major, minor] = process.versions.node.split('.').map(Number);
 
 if (major > 22 || (major === 22 && minor >= 15)) {
   modules.enableCompileCache();
-  // With nothing left to do, this spares taking a large heap apart.
-  process.once('beforeExit', () => process.exit());
   const { main } = await import('../lib/cli/main.js');
   process.exitCode = await main(process.argv.slice(2));
+  // With nothing left to do, this spares taking a large heap apart.
+  process.once('beforeExit', () => process.exit());
 } else if (process.env.TENTPOST_RERUN === script) {
   console.error('tentpost: Node 24 could not be started. Install Node 22.15 or later, and run this again.');
   process.exitCode = 1;

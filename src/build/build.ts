@@ -19,26 +19,26 @@ export async function build(
 ): Promise<Built | undefined> {
   const { root, outDir, onProgress } = options;
   refuseSources(root, outDir);
-  return whenPrepared(options, problems, async (prepared, touched) => ({
+  return whenPrepared(options, problems, async (prepared, untouched) => ({
     ...prepared,
-    ...(await writeOutputs(outDir, prepared.outputs, { cacheDir: prepared.cacheDir, touched, onProgress })),
+    ...(await writeOutputs(outDir, prepared.outputs, { cacheDir: prepared.cacheDir, untouched, onProgress })),
   }));
 }
 
-/** Hands a site without errors to `use`, with the touched files of `outDir`. Meanwhile other builds of the site wait. */
+/** Hands a site without errors to `use`, with the untouched files of `outDir`. Meanwhile other builds of the site wait. */
 export function whenPrepared<Result>(
   options: PrepareOptions & { dryRun?: boolean; outDir?: string },
   problems: Problems,
-  use: (prepared: Prepared, touched?: Set<string>) => Promise<Result>,
+  use: (prepared: Prepared, untouched?: Set<string>) => Promise<Result>,
 ): Promise<Result | undefined> {
   requireContent(options.root);
   return betweenBuilds(options.root, async () => {
     const { root, outDir } = options;
-    const touched = outDir ? inspect({ cacheDir: openCache(root), outDir }) : undefined;
+    const untouched = outDir ? inspect({ cacheDir: openCache(root), outDir }) : undefined;
     const prepared = await prepare(options, problems);
     warnOfMarkdownLinks(prepared.content, prepared.outputs, problems);
     if (problems.hasErrors) return undefined;
-    const result = await use(prepared, await touched);
+    const result = await use(prepared, await untouched);
     if (!options.drafts && !options.dryRun && !problems.hasErrors) noteNextDue(root, prepared.content.nextDue);
     return result;
   });

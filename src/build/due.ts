@@ -14,12 +14,12 @@ export interface Due {
   fingerprint?: string;
 }
 
-/** `touched` spares looking at each file, where another thread has done so. */
+/** `untouched` spares looking at each file, where another thread has done so. */
 export async function dueFiles(
   outDir: string,
   outputs: Outputs,
   provenance: Provenance | undefined,
-  touched: Set<string> | undefined,
+  untouched: Set<string> | undefined,
 ): Promise<Due[]> {
   const due: Due[] = [];
   for (const [file, output] of outputs) {
@@ -31,7 +31,7 @@ export async function dueFiles(
       // Rendering it meets the same fault, and reports it.
     }
     const wasRight = fingerprint && provenance?.wasMadeFrom(file, fingerprint);
-    if (wasRight && (touched ? !touched.has(file) : provenance?.isUntouched(file))) continue;
+    if (wasRight && (untouched ? untouched.has(file) : provenance?.isUntouched(file))) continue;
     const target = outDir + sep + file;
     due.push({ file, output, target, present: kindOf(target), fingerprint });
   }

@@ -23,9 +23,8 @@ export class Provenance {
     this.#outDir = folders.outDir;
   }
 
-  /** The files that are no longer as they were written. */
-  touched(): string[] {
-    return this.#shelf.keys().filter((file) => !this.isUntouched(file));
+  untouched(): string[] {
+    return this.#shelf.keys().filter((file) => this.isUntouched(file));
   }
 
   isUntouched(file: string): boolean {
@@ -46,12 +45,12 @@ export class Provenance {
   }
 }
 
-/** Looks for touched files on another thread, while this one reads the site. Undefined if that is left to the caller. */
+/** Finds the untouched files on another thread, while this one reads the site. Undefined if that is left to the caller. */
 export async function inspect(folders: Folders): Promise<Set<string> | undefined> {
   const { size = 0 } = statSync(join(folders.cacheDir, shelfOf(folders)), { throwIfNoEntry: false }) ?? {};
   if (size < WORTH_A_THREAD) return undefined;
   return once(startThread('inspection', { workerData: folders }), 'message').then(
-    ([touched]) => new Set(touched),
+    ([untouched]) => new Set(untouched),
     // The caller meets the same fault, and reports it.
     () => undefined,
   );

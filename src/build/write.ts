@@ -26,7 +26,7 @@ export interface WriteOptions extends Omit<StageOptions, 'stage'> {
   /** With the site's cache, a file is rendered only if its fingerprint is not the one it was written with. */
   cacheDir?: string;
   /** What `inspect` found in the folder, since the site's lock was taken. */
-  touched?: Set<string>;
+  untouched?: Set<string>;
 }
 
 /** Brings a folder up to date. All that changed is rendered aside first, so a failure leaves the folder as it was. */
@@ -43,7 +43,7 @@ export async function writeOutputs(outDir: string, outputs: Outputs, options: Wr
     const removed = markedFiles(outDir, before.difference(after));
     const refuseObstacles = obstacleCheck(outDir, new Set(removed));
 
-    const due = await dueFiles(outDir, outputs, provenance, options.touched);
+    const due = await dueFiles(outDir, outputs, provenance, options.untouched);
     for (const { target, present, file } of due) if (present?.isDirectory()) refuseFolderAt(target, file, removed);
     const staged = await stageChanges(due, { ...options, stage: dryRun ? undefined : stage });
     const changed = staged.map(({ file }) => file);
@@ -75,7 +75,8 @@ function moveIn(files: string[], stage: string, outDir: string): void {
     return !wasThere.get(folder);
   };
   for (const path of new Set(files.map((file) => foldersOf(file).find(isNew) ?? file))) {
-    renameSync(join(stage, path), join(outDir, path));
+    // Where case does not matter, a folder may have moved already under another spelling.
+    if (!wasThere.has(path) || kindOf(join(stage, path))) renameSync(join(stage, path), join(outDir, path));
   }
 }
 

@@ -82,6 +82,8 @@ export async function readSite(options: ReadOptions, problems: Problems): Promis
 
   // Git and the threads that compile work while this one does.
   const log = readLog(root);
+  // Its failure is met below, where it is awaited.
+  log.catch(() => {});
   const amend = amenderOf(plugins);
   const onPost = (source: Source<PostFields>): void => compiler.foresee({ source, form: formOf(source.fields) });
   const manuscripts = await readManuscripts(content, reader, { drafts, amend, onPost }, problems);

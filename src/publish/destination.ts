@@ -68,7 +68,7 @@ export async function writeRelease({ next, link }: Releases, outputs: Outputs, o
     if (!(caught instanceof Fault)) throw caught;
     // Somebody wrote into this release while it was live. It is three deploys old, and ours to clear.
     rmSync(next, { recursive: true });
-    return writeOutputs(next, outputs, { ...options, twin: link, touched: undefined });
+    return writeOutputs(next, outputs, { ...options, twin: link, untouched: undefined });
   });
 }
 

@@ -207,8 +207,8 @@ test('a large site, built with other threads, is the same as one built bit by bi
   // A site of this size also has its output inspected on a thread.
   writeFileSync(join(together.outDir, 'posts/p5/index.html'), 'Touched');
   rmSync(join(together.outDir, 'posts/p6'), { recursive: true });
-  const touched = await inspect({ cacheDir: join(together.root, CACHE), outDir: together.outDir });
-  expect([...touched].sort()).toEqual(['posts/p5/index.html', 'posts/p6/index.html']);
+  const untouched = await inspect({ cacheDir: join(together.root, CACHE), outDir: together.outDir });
+  expect([4, 5, 6].map((number) => untouched.has(`posts/p${number}/index.html`))).toEqual([true, false, false]);
   await together.build();
   expect(readFiles(together.outDir)).toEqual(right);
 });

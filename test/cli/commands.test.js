@@ -113,3 +113,10 @@ test('new writes each type with its id and date, and keeps locations out of the 
   const content = join(site.root, 'content');
   for (const file of listFiles(content)) expect(await holdsLocation(join(content, file)), file).toBe(false);
 });
+
+test('a build that a plugin never lets finish does not count as done', async () => {
+  const site = siteWith({ 'content/a.md': post() });
+  const plugin = "{ name: 'stuck', hooks: { 'post:transform': () => new Promise(() => {}) } }";
+  site.write({ 'tentpost.config.mjs': `export default { plugins: [${plugin}] };` });
+  expect((await tentpost(['build', '--root', site.root])).status).not.toBe(0);
+});

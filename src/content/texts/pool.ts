@@ -14,6 +14,7 @@ const MOST_WAITING = 3;
 export class Pool {
   readonly #folder: string;
   readonly #threads: Worker[] = [];
+  readonly #answers: Promise<Outlines>[] = [];
   readonly #most = Math.min(availableParallelism() - 1, MOST_THREADS);
   readonly #done: Outlines = [];
   #waiting: Batch[] = [];
@@ -36,11 +37,10 @@ export class Pool {
 
   /** Gives the outlines of all the texts that could be compiled. */
   async finish(): Promise<Outlines> {
-    const answers = this.#threads.map((thread) => once(thread, 'message'));
     for (const thread of this.#threads) thread.postMessage('finish');
     if (this.#jobs.length > 0) this.#waiting.push(this.#cut());
     for (const batch of this.#waiting.splice(0).reverse()) this.#compileHere(batch);
-    return this.#done.splice(0).concat((await Promise.all(answers)).flatMap(([theirs]) => theirs));
+    return this.#done.splice(0).concat((await Promise.all(this.#answers)).flat());
   }
 
   #cut(): Batch {
@@ -54,12 +54,21 @@ export class Pool {
 
   #send(batch: Batch): void {
     const turn = this.#turn++ % this.#most;
-    this.#threads[turn] ??= startThread('texts', {
-      workerData: this.#folder,
-      // Nothing outlives its text, so a large nursery would only hold garbage.
-      resourceLimits: { maxYoungGenerationSizeMb: 24 },
-    });
+    this.#threads[turn] ??= this.#start();
     this.#threads[turn].postMessage(batch);
     this.#waiting.push(batch);
+  }
+
+  #start(): Worker {
+    // Nothing outlives its text, so a large nursery would only hold garbage.
+    const thread = startThread('texts', { workerData: this.#folder, resourceLimits: { maxYoungGenerationSizeMb: 24 } });
+    // The texts of a thread that fails are compiled again, by a caller who can report the fault.
+    this.#answers.push(
+      once(thread, 'message').then(
+        ([outlines]) => outlines,
+        () => [],
+      ),
+    );
+    return thread;
   }
 }

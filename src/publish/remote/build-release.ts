@@ -20,10 +20,10 @@ export async function buildRelease(
     throw new Fault('The commit has no content/ folder.', 'The site must be at the top of the repository.');
   }
   await installPackages(root);
-  return whenPrepared({ root, outDir: releases.next }, problems, async (prepared, touched) => {
+  return whenPrepared({ root, outDir: releases.next }, problems, async (prepared, untouched) => {
     const news = vet(root, prepared, manifestIn(releases.link), problems);
     if (!news) return undefined;
-    await writeRelease(releases, prepared.outputs, { cacheDir: prepared.cacheDir, touched });
+    await writeRelease(releases, prepared.outputs, { cacheDir: prepared.cacheDir, untouched });
     const { nextDue } = prepared.content;
     return { news, due: nextDue ? Date.parse(nextDue) : undefined };
   });
