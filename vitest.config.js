@@ -3,14 +3,33 @@ import { defineConfig } from 'vitest/config';
 
 // Each test file is a process, and would otherwise strip the source's types and compile it anew.
 process.env.NODE_COMPILE_CACHE ??= join(import.meta.dirname, 'node_modules/.cache/compiled');
+// No test may find the database of whoever runs it.
+delete process.env.TENTPOST_DATABASE_URL;
+
+const hasPostgres = Boolean(process.env.TENTPOST_TEST_POSTGRES);
+
+function project(name, database, include) {
+  return {
+    test: {
+      name,
+      include,
+      provide: { database },
+      // Node runs the TypeScript source as it is, so tests load the very modules that the product does.
+      experimental: { viteModuleRunner: false },
+      testTimeout: 120_000,
+      hookTimeout: 300_000,
+    },
+  };
+}
 
 export default defineConfig({
   test: {
-    include: ['test/**/*.test.js'],
-    // Node runs the TypeScript source as it is, so tests load the very modules that the product does.
-    experimental: { viteModuleRunner: false },
     maxWorkers: '100%',
-    testTimeout: 120_000,
-    hookTimeout: 300_000,
+    experimental: { viteModuleRunner: false },
+    globalSetup: hasPostgres ? ['test/support/postgres-setup.js'] : [],
+    projects: [
+      project('all', 'sqlite', ['test/**/*.test.js']),
+      ...(hasPostgres ? [project('postgres', 'postgres', ['test/companion/**/*.test.js'])] : []),
+    ],
   },
 });

@@ -1,5 +1,6 @@
 import { join, resolve } from 'node:path';
-import type { Problems } from '../model/problem.ts';
+import { isPostgresUrl } from '../model/companion.ts';
+import { Fault, type Problems } from '../model/problem.ts';
 
 export interface Option {
   /** What its value is called in the help. Without one the option is a switch. */
@@ -46,4 +47,12 @@ export const DATA_OPTION: Option = {
 
 export function dataDirOf(root: string, given: string | undefined): string {
   return given ? resolve(given) : join(root, '.tentpost-data');
+}
+
+/** Where the companion's database is, for `openDatabase`. */
+export function storeOf(dataDir: string): string {
+  const url = process.env.TENTPOST_DATABASE_URL?.trim();
+  if (!url || isPostgresUrl(url)) return url || dataDir;
+  const fix = 'Write it as postgres://USER:PASSWORD@HOST/DATABASE, or unset it to use SQLite.';
+  throw new Fault('TENTPOST_DATABASE_URL is not a PostgreSQL URL.', fix);
 }

@@ -9,12 +9,13 @@ import { keepMemoryLow } from '../companion/memory.ts';
 import { openDatabase } from '../companion/store/open.ts';
 import { CONFIG_FILE, loadConfig } from '../config/load.ts';
 import { type Config, LOCAL_URL } from '../config/schema.ts';
-import { type Command, DATA_OPTION, dataDirOf, originOf, portOf } from './command.ts';
+import { type Command, DATA_OPTION, dataDirOf, originOf, portOf, storeOf } from './command.ts';
 import { keepSchedule } from './schedule.ts';
 import { shown, untilStopped } from './terminal.ts';
 
 export const command: Command = {
-  details: "Set TENTPOST_PASSWORD to sign in to the owner's pages at /admin.",
+  details:
+    "Set TENTPOST_PASSWORD to sign in to the owner's pages at /admin,\nand TENTPOST_DATABASE_URL to keep the data in PostgreSQL.",
   options: {
     port: { value: 'N', help: 'The port to listen on (default: 4321)' },
     host: { value: 'H', help: 'The address to listen on (default: 127.0.0.1)' },
@@ -31,7 +32,7 @@ export const command: Command = {
 
     keepMemoryLow();
     const dataDir = dataDirOf(root, values.data);
-    const database = await openDatabase(dataDir);
+    const database = await openDatabase(storeOf(dataDir));
     const companion = await assemble({
       config: { ...config, url: config.url ?? LOCAL_URL },
       database,

@@ -27,9 +27,9 @@ export interface CompanionOptions {
   log?: (line: string) => void;
 }
 
-/** SQLite in a folder, which is made if need be. */
-export function openStore(dataDir: string): Promise<Store> {
-  return openDatabase(dataDir);
+/** PostgreSQL for its URL. For a folder, SQLite in it: the folder is made if need be. */
+export function openStore(location: string): Promise<Store> {
+  return openDatabase(location);
 }
 
 /** The companion as one function from a Request to a Response, and the means to work its queue. */

@@ -41,3 +41,7 @@ const ROUTES =
 export function isCompanionRoute(pathname: string): boolean {
   return ROUTES.test(pathname);
 }
+
+export function isPostgresUrl(location: string): boolean {
+  return /^postgres(ql)?:\/\//i.test(location);
+}

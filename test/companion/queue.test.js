@@ -4,7 +4,7 @@ import { Jobs } from '../../src/companion/core/jobs.ts';
 import { Worker } from '../../src/companion/core/worker.ts';
 import { sql } from '../../src/companion/store/database.ts';
 import { migrate } from '../../src/companion/store/migrate.ts';
-import { emptyDatabase } from '../support/companion.js';
+import { emptyDatabase } from '../support/databases.js';
 
 async function queueWith(handler) {
   const database = await emptyDatabase();

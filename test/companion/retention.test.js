@@ -6,7 +6,8 @@ import { runInNewContext } from 'node:vm';
 import { expect, onTestFinished, test } from 'vitest';
 import { guardedFetch } from '../../src/companion/core/guarded-fetch.ts';
 import { listOf, sql } from '../../src/companion/store/database.ts';
-import { emptyDatabase } from '../support/companion.js';
+import { databaseAt } from '../support/databases.js';
+import { folderWith } from '../support/folders.js';
 
 setFlagsFromString('--expose-gc');
 const collect = runInNewContext('gc');
@@ -27,7 +28,7 @@ test('an idle connection is closed, however long its server offers to keep it', 
 });
 
 test('the store keeps no statement for each length of a long list', async () => {
-  const database = await emptyDatabase();
+  const database = await databaseAt(folderWith());
   const [{ prepare }, prepared] = [DatabaseSync.prototype, []];
   DatabaseSync.prototype.prepare = function (text) {
     const statement = prepare.call(this, text);

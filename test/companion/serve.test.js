@@ -6,6 +6,7 @@ import { noteNextDue } from '../../src/content/next-due.ts';
 import { packageFile } from '../../src/package.ts';
 import { installRemote } from '../../src/publish/remote/install.ts';
 import { serveHandler, startBlog } from '../support/companion.js';
+import { emptyStore } from '../support/databases.js';
 import { folderWith } from '../support/folders.js';
 import { jpeg } from '../support/pictures.js';
 import { startNode } from '../support/processes.js';
@@ -194,7 +195,7 @@ test('tentpost/companion is one function, with its store handed in', async () =>
   const exported = await import('tentpost/companion');
   expect(Object.keys(exported).sort()).toEqual(['createCompanion', 'openStore']);
   const site = await buildSite();
-  const store = await exported.openStore(folderWith());
+  const store = await exported.openStore(await emptyStore());
   const companion = await exported.createCompanion({
     config: { url: 'https://blog.example/' },
     store,

@@ -6,8 +6,8 @@ import { getRequestListener } from '@hono/node-server';
 import { onTestFinished } from 'vitest';
 import { assemble } from '../../src/companion/companion.ts';
 import { sql } from '../../src/companion/store/database.ts';
-import { openDatabase } from '../../src/companion/store/open.ts';
 import { configSchema } from '../../src/config/schema.ts';
+import { emptyDatabase } from './databases.js';
 import { folderWith } from './folders.js';
 import { post, siteWith } from './sites.js';
 import { serveFolder } from './static-host.js';
@@ -24,13 +24,6 @@ export async function serveHandler(handler) {
   await once(server, 'listening');
   served.url = `http://127.0.0.1:${server.address().port}/`;
   return served;
-}
-
-/** An empty database for the length of one test. */
-export async function emptyDatabase() {
-  const database = await openDatabase(folderWith());
-  onTestFinished(() => database.close());
-  return database;
 }
 
 /** A post's links get Webmentions, and no test may reach a real host. */

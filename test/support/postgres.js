@@ -1,16 +1,18 @@
 import { execFile } from 'node:child_process';
+import { randomBytes } from 'node:crypto';
 import { chownSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
+import { Client } from 'pg';
 import { freePort } from './ports.js';
 
 const run = promisify(execFile);
 /** Debian keeps the server's programs off the PATH. */
 const VERSIONS = '/usr/lib/postgresql';
 
-/** A real PostgreSQL on loopback. `emptyDatabase()` gives the URL of a new database, and `stop()` removes them all. */
-export async function startPostgres() {
+/** A real PostgreSQL on loopback. `url` is that of its own database, and `stop()` removes it with all the others. */
+export async function startPostgres({ flags = '-F' } = {}) {
   const bin = join(VERSIONS, String(Math.max(...readdirSync(VERSIONS).map(Number))), 'bin');
   const dir = mkdtempSync(join(tmpdir(), 'tentpost-postgres-'));
   const owner = await ownerOf(dir);
@@ -18,23 +20,29 @@ export async function startPostgres() {
   const port = await freePort();
   const remove = () => rmSync(dir, { recursive: true, force: true });
 
+  const start = () =>
+    tool('pg_ctl', '-D', 'db', '-l', 'log', '-w', '-o', `-h 127.0.0.1 -p ${port} -k '' ${flags}`, 'start');
+  const crash = () => tool('pg_ctl', '-D', 'db', '-m', 'immediate', 'stop');
+
   try {
-    await tool('initdb', '-D', 'db', '-U', 'postgres', '-A', 'trust', '-E', 'UTF8', '--locale=C.UTF-8', '--no-sync');
-    await tool('pg_ctl', '-D', 'db', '-l', 'log', '-w', '-o', `-h 127.0.0.1 -p ${port} -k '' -F`, 'start');
+    // Most servers do not sort text by its bytes, as SQLite does.
+    const locale = ['--locale=C.UTF-8', '--locale-provider=icu', '--icu-locale=en-US'];
+    await tool('initdb', '-D', 'db', '-U', 'postgres', '-A', 'trust', '-E', 'UTF8', ...locale, '--no-sync');
+    await start();
   } catch (caught) {
     remove();
     throw caught;
   }
+  return { url: `postgres://postgres@127.0.0.1:${port}/postgres`, start, crash, stop: () => crash().finally(remove) };
+}
 
-  let made = 0;
-  return {
-    async emptyDatabase() {
-      const name = `test${++made}`;
-      await tool('createdb', '-h', '127.0.0.1', '-p', String(port), '-U', 'postgres', name);
-      return `postgres://postgres@127.0.0.1:${port}/${name}`;
-    },
-    stop: () => tool('pg_ctl', '-D', 'db', '-m', 'immediate', 'stop').finally(remove),
-  };
+/** The URL of a new database on the server. */
+export async function createDatabase(serverUrl) {
+  const name = `test_${randomBytes(8).toString('hex')}`;
+  const client = new Client(serverUrl);
+  await client.connect();
+  await client.query(`CREATE DATABASE ${name}`).finally(() => client.end());
+  return new URL(name, serverUrl).href;
 }
 
 /** PostgreSQL refuses to run as root. */

@@ -13,7 +13,10 @@ const MIGRATIONS = [[CORE_TABLES, ACTIVITYPUB_TABLES, TENT_TABLES, WEBSUB_TABLES
 export function migrate(database: Database): Promise<void> {
   return database.transaction(async () => {
     await database.query(sql`CREATE TABLE IF NOT EXISTS migrations (version INTEGER PRIMARY KEY)`);
-    const version = (await database.query(sql`SELECT version FROM migrations`)).length;
+    const [last] = await database.query<{ version: number | null }>(
+      sql`SELECT MAX(version) AS version FROM migrations`,
+    );
+    const version = last?.version ?? 0;
     if (version > MIGRATIONS.length) {
       const cause = `The companion's data is of format ${version}, and this Tentpost knows only up to ${MIGRATIONS.length}.`;
       throw new Fault(cause, 'Upgrade Tentpost. The data has not been touched.');

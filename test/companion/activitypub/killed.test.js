@@ -1,9 +1,9 @@
 import { join } from 'node:path';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { sql } from '../../../src/companion/store/database.ts';
-import { openDatabase } from '../../../src/companion/store/open.ts';
 import { packageFile } from '../../../src/package.ts';
 import { freshPost } from '../../support/companion.js';
+import { databaseAt, storeEnvironment } from '../../support/databases.js';
 import { freePort } from '../../support/ports.js';
 import { startNode } from '../../support/processes.js';
 import { buildSite, post } from '../../support/sites.js';
@@ -25,8 +25,9 @@ test('kill -9 in the middle of a fan-out loses no follower and no delivery', asy
     site.root,
     '--allow-private-network',
   ];
+  const env = await storeEnvironment();
   const get = async (path) => (await fetch(url + path)).json();
-  const first = await startNode(args, /listening at (\S+)/);
+  const first = await startNode(args, /listening at (\S+)/, { env });
   await expect.poll(async () => (await get('healthz')).synced, PATIENT).toBeTruthy();
   const { publicKey } = await get('ap/actor');
 
@@ -45,11 +46,10 @@ test('kill -9 in the middle of a fan-out loses no follower and no delivery', asy
   await first.stop('SIGKILL');
   expect(server.received).toHaveLength(10);
 
-  const database = await openDatabase(join(site.root, '.tentpost-data'));
-  onTestFinished(() => database.close());
+  const database = await databaseAt(env.TENTPOST_DATABASE_URL || join(site.root, '.tentpost-data'));
   await database.query(sql`UPDATE jobs SET due = 0 WHERE state = 'pending'`);
   server.answer = (inbox, { id }) => seen.push({ inbox, id }) && 202;
-  await startNode(args, /listening at (\S+)/);
+  await startNode(args, /listening at (\S+)/, { env });
   await expect.poll(() => new Set(server.received.map(({ inbox }) => inbox)).size, PATIENT).toBe(FOLLOWERS);
 
   expect(seen.length).toBeGreaterThan(FOLLOWERS);

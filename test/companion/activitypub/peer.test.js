@@ -6,7 +6,7 @@ import { launchBrowser } from '../../support/browser.js';
 import { freshPost, PASSWORD, startBlog } from '../../support/companion.js';
 import { listFiles } from '../../support/folders.js';
 import { freePort } from '../../support/ports.js';
-import { startPostgres } from '../../support/postgres.js';
+import { createDatabase, startPostgres } from '../../support/postgres.js';
 import { startNode } from '../../support/processes.js';
 import { describeWith, describeWithBrowser } from '../../support/switches.js';
 import { offline } from './mock.js';
@@ -42,7 +42,7 @@ describeWithPeer('@evanp/activitypub-bot', () => {
       blog.start();
       const env = {
         PORT: await freePort(),
-        DATABASE_URL: await postgres.emptyDatabase(),
+        DATABASE_URL: await createDatabase(postgres.url),
         ACTOR_URL: `${blog.url}ap/actor`,
         ANSWER,
       };

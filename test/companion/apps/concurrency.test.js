@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 import { packageFile } from '../../../src/package.ts';
 import { serverAndSite } from '../../publish/server.js';
 import { PASSWORD } from '../../support/companion.js';
+import { storeEnvironment } from '../../support/databases.js';
 import { freePort } from '../../support/ports.js';
 import { startNode } from '../../support/processes.js';
 import { git, gitEnv, post, run } from '../../support/sites.js';
@@ -16,7 +17,7 @@ async function blogOnRemote(rootOf) {
   expect((await remote.push()).status).toBe(0);
   const places = ['--root', rootOf(remote), '--site', remote.live, '--data', join(remote.home, 'data')];
   const args = [packageFile('bin/tentpost.js'), 'serve', '--port', port, '--allow-private-network', ...places];
-  await startNode(args, /listening at (\S+)/, { env: { TENTPOST_PASSWORD: PASSWORD } });
+  await startNode(args, /listening at (\S+)/, { env: { TENTPOST_PASSWORD: PASSWORD, ...(await storeEnvironment()) } });
 
   const blog = { url, fetch: (path, init) => fetch(url + path, { redirect: 'manual', ...init }) };
   const headers = bearer((await tokensFrom(blog)).access_token);

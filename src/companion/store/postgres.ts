@@ -1,0 +1,68 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
+import pLimit from 'p-limit';
+import { Pool, type PoolClient, TypeOverrides, types } from 'pg';
+import type { Database, Sql } from './database.ts';
+
+const MOST_CONNECTIONS = 8;
+const CONNECT_MS = 5000;
+/** Longer than any statement takes, so that a server that has gone silent is given up. */
+const PATIENCE_MS = 30_000;
+
+// Writers take turns on one lock, across all instances, so every query means just what it means on SQLite. The server
+// frees the lock of an instance that has frozen, and the commit is waited for whatever the server's default.
+const BEGIN = `BEGIN ISOLATION LEVEL READ COMMITTED;
+  SET LOCAL idle_in_transaction_session_timeout = ${PATIENCE_MS / 2};
+  SET LOCAL synchronous_commit = on;
+  SELECT pg_advisory_xact_lock(hashtext('tentpost ' || current_schema()))`;
+
+export function openPostgres(url: string): Database {
+  // Counts and times are BIGINT, which pg would give as text. Ours all fit a number.
+  const numbers = new TypeOverrides();
+  numbers.setTypeParser(types.builtins.INT8, Number);
+  const pool = new Pool({
+    connectionString: url,
+    application_name: 'tentpost',
+    types: numbers,
+    max: MOST_CONNECTIONS,
+    connectionTimeoutMillis: CONNECT_MS,
+    query_timeout: PATIENCE_MS,
+    keepAlive: true,
+  });
+  // A lost connection fails the query that meets it, and the next query opens another.
+  const ignore = (): void => {};
+  pool.on('error', ignore).on('connect', (client) => client.on('error', ignore));
+
+  const inTurn = pLimit(1);
+  const current = new AsyncLocalStorage<{ client?: PoolClient }>();
+
+  async function transact<Result>(work: () => Promise<Result>): Promise<Result> {
+    const client = await pool.connect();
+    const open: { client?: PoolClient } = { client };
+    let isSound = true;
+    try {
+      await client.query(BEGIN);
+      const result = await current.run(open, work).finally(() => delete open.client);
+      // After a failed statement whose error was caught, PostgreSQL answers COMMIT by rolling back.
+      if ((await client.query('COMMIT')).command !== 'COMMIT') throw new Error('The transaction was rolled back.');
+      return result;
+    } catch (caught) {
+      isSound = await client.query('ROLLBACK').then(Boolean, () => false);
+      throw caught;
+    } finally {
+      client.release(!isSound);
+    }
+  }
+
+  async function query<Row>(statement: Sql): Promise<Row[]> {
+    const text = statement.texts.reduce((before, after, index) => `${before}$${index}${after}`);
+    const client = current.getStore()?.client;
+    if (!client && !/^\s*SELECT\b/.test(text)) return transaction(() => query<Row>(statement));
+    return (await (client ?? pool).query(text, statement.values)).rows;
+  }
+
+  function transaction<Result>(work: () => Promise<Result>): Promise<Result> {
+    return current.getStore()?.client ? work() : inTurn(() => transact(work));
+  }
+
+  return { query, transaction, close: () => inTurn(() => pool.end()) };
+}

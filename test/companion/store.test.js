@@ -1,0 +1,81 @@
+import { setTimeout as delay } from 'node:timers/promises';
+import { expect, test } from 'vitest';
+import { Jobs } from '../../src/companion/core/jobs.ts';
+import { sql } from '../../src/companion/store/database.ts';
+import { migrate } from '../../src/companion/store/migrate.ts';
+import { databaseAt, describeWithPostgres, emptyDatabase, emptyPostgres } from '../support/databases.js';
+
+async function counterIn(database) {
+  await database.query(sql`CREATE TABLE counter (value BIGINT PRIMARY KEY)`);
+  await database.query(sql`INSERT INTO counter (value) VALUES (${Number.MAX_SAFE_INTEGER - 100})`);
+  return async () => (await database.query(sql`SELECT value FROM counter`))[0].value - (Number.MAX_SAFE_INTEGER - 100);
+}
+
+/** Would lose a write that came between its two statements. */
+function addSlowly(database) {
+  return database.transaction(async () => {
+    const [{ value }] = await database.query(sql`SELECT value FROM counter`);
+    await delay(2);
+    await database.query(sql`UPDATE counter SET value = ${value + 1}`);
+  });
+}
+
+async function expectTurns(databases) {
+  const count = await counterIn(databases[0]);
+  const add = (database) => [addSlowly(database), database.query(sql`UPDATE counter SET value = value + 1`)];
+  await Promise.all(Array.from({ length: 10 }, () => databases.flatMap(add)).flat());
+  expect(await count()).toBe(20 * databases.length);
+}
+
+test('transactions and lone writes take turns', async () => expectTurns([await emptyDatabase()]));
+
+test('a transaction that fails leaves nothing, and the next one works', async () => {
+  const database = await emptyDatabase();
+  const count = await counterIn(database);
+  const failing = database.transaction(async () => {
+    await addSlowly(database);
+    await database.query(sql`INSERT INTO counter (value) SELECT value FROM counter`);
+  });
+  await expect(failing).rejects.toThrow(/unique/i);
+  await addSlowly(database);
+  expect(await count()).toBe(1);
+});
+
+test('a newer format is refused, and not touched', async () => {
+  const database = await emptyDatabase();
+  await database.query(sql`CREATE TABLE migrations (version INTEGER PRIMARY KEY)`);
+  await database.query(sql`INSERT INTO migrations (version) VALUES (999)`);
+  await expect(migrate(database)).rejects.toThrow('of format 999');
+  await expect(database.query(sql`SELECT * FROM settings`)).rejects.toThrow('settings');
+  expect(await database.query(sql`SELECT version FROM migrations`)).toEqual([{ version: 999 }]);
+});
+
+describeWithPostgres('instances on one PostgreSQL', () => {
+  const three = async () => {
+    const url = await emptyPostgres();
+    return Promise.all([url, url, url].map(databaseAt));
+  };
+
+  test('take turns too', async () => expectTurns(await three()));
+
+  test('migrate together, and each job goes to one of them', async () => {
+    const databases = await three();
+    await Promise.all(databases.map(migrate));
+    const queues = databases.map((database) => new Jobs(database));
+    for (let number = 0; number < 50; number++) await queues[0].add({ kind: 'a', payload: number, lane: `${number}` });
+    const ids = (await queues[0].ready([], 50)).map(({ id }) => id);
+    const taken = await Promise.all(queues.map((jobs, index) => jobs.take(ids.slice(20 - 10 * index), 30_000)));
+    expect(
+      taken
+        .flat()
+        .map(({ id }) => id)
+        .sort(),
+    ).toEqual(ids.toSorted());
+  });
+
+  test('never take a transaction for committed after one of its statements failed', async () => {
+    const [database] = await three();
+    const heedless = () => database.query(sql`SELECT nothing`).catch(() => {});
+    await expect(database.transaction(heedless)).rejects.toThrow('rolled back');
+  });
+});
