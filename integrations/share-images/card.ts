@@ -1,3 +1,5 @@
+import type { OwnFont } from './lettering.ts';
+
 export const WIDTH = 1200;
 export const HEIGHT = 630;
 const MARGIN = 80;
@@ -11,8 +13,7 @@ export interface Card {
 
 export interface Look {
   colors: { paper: string; ink: string; accent: string };
-  /** For scripts that the theme's typeface lacks. */
-  font?: { file: string; family: string };
+  font?: OwnFont;
 }
 
 const RIDGES = [

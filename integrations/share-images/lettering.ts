@@ -2,7 +2,12 @@ import { readFileSync } from 'node:fs';
 import { create, type Font } from 'fontkit';
 import sharp from 'sharp';
 import { escapeHtml } from '../../src/index.ts';
-import type { Look } from './card.ts';
+
+/** For scripts that the theme's typeface lacks. */
+export interface OwnFont {
+  file: string;
+  family: string;
+}
 
 interface Box {
   x: number;
@@ -12,7 +17,7 @@ interface Box {
   /** The first at which the text fits is used. At the last, it is cut short. */
   sizes: number[];
   color: string;
-  font: Look['font'];
+  font?: OwnFont;
 }
 
 interface Lettering {

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { DEFAULT_IMAGE_SETTINGS } from '../media/settings.ts';
 import { tagNamed } from '../model/tag.ts';
-import { targetSchema } from '../storage/target.ts';
+import { targetSchema } from './target.ts';
 import { themeSchema } from './theme.ts';
 import { entity, languageTag, sitePath, webUrl } from './values.ts';
 

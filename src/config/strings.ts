@@ -1,6 +1,7 @@
 import { z } from 'zod';
-import { type OwnWords, type Plural, placeholdersOf } from '../language/wording.ts';
+import { type OwnWords, placeholdersOf } from '../language/wording.ts';
 import { en } from '../language/words/en.ts';
+import type { Plural } from '../model/words.ts';
 
 function schemaFor(english: string | Plural): z.ZodType {
   const known = placeholdersOf(english);

@@ -1,6 +1,14 @@
-import type { Problems } from '../model/problem.ts';
+import type { Place, Problems } from '../model/problem.ts';
 import { flagOf } from './keys.ts';
-import type { Source } from './source.ts';
+
+/** What is looked through in a file. */
+interface Written {
+  /** The front matter's unknown keys. */
+  extra: Record<string, unknown>;
+  body: string;
+  placeOfKey(key: string): Place;
+  placeOfLine(line: number): Place;
+}
 
 /** The keys that hide a post, and how many slips of the hand still look like each. */
 const HIDING_KEYS = { draft: 1, unlisted: 2, published: 2 };
@@ -9,7 +17,7 @@ const HIDING_LINE =
 const MOST_WARNINGS = 5;
 
 /** Warns where the author may believe that a post is hidden, and it is not. */
-export function warnOfFailedHiding(source: Source, problems: Problems): void {
+export function warnOfFailedHiding(source: Written, problems: Problems): void {
   const misses = Object.entries(source.extra).flatMap(([key, value]) => {
     const meant = flagOf(value) === undefined ? undefined : hidingKeyLike(key);
     return meant ? [{ key, meant }] : [];

@@ -1,6 +1,6 @@
 import { createPublicKey } from 'node:crypto';
 import type { ManifestPost } from '../feeds/manifest.ts';
-import { MEDIA_TYPES } from '../feeds/media-types.ts';
+import { isActivityType, MEDIA_TYPES } from '../feeds/media-types.ts';
 import type { PortableSite } from '../feeds/portable.ts';
 import { actorUrl } from '../model/companion.ts';
 import { Fault } from '../model/problem.ts';
@@ -21,10 +21,6 @@ interface PostObject {
   attributedTo: string;
   /** A repost has this instead. */
   actor: string;
-}
-
-export function isActivityType(type: unknown): boolean {
-  return /^application\/(activity\+json|ld\+json;.*www\.w3\.org\/ns\/activitystreams)/i.test(String(type));
 }
 
 export async function checkActor(visit: Visit, site: PortableSite): Promise<void> {

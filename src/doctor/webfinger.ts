@@ -1,9 +1,8 @@
-import { MEDIA_TYPES } from '../feeds/media-types.ts';
+import { isActivityType, MEDIA_TYPES } from '../feeds/media-types.ts';
 import type { PortableSite } from '../feeds/portable.ts';
 import { handleOf } from '../feeds/webfinger.ts';
 import { actorUrl } from '../model/companion.ts';
 import { Fault } from '../model/problem.ts';
-import { isActivityType } from './activitypub.ts';
 import { type Answer, ask, described, jsonOf, listIn, PASS_THROUGH, PUBLISH, RESTART, type Visit } from './visit.ts';
 
 interface Descriptor {

@@ -12,7 +12,7 @@ const FEEDS: { name: string; path: string; title: string; kinds: (keyof Tally)[]
 ];
 
 /** As on MediaGoblin, where a comment is major too. */
-export function kindOf({ verb }: Activity): keyof Tally {
+function kindOf({ verb }: Activity): keyof Tally {
   return verb === 'post' ? 'major' : 'minor';
 }
 

@@ -8,6 +8,7 @@ import { profileUrlOf } from '../tfm/mention-url.ts';
 import { enclosuresOf, targetIdOf } from './entry.ts';
 import { linkHtml, reactionsHtml } from './entry-html.ts';
 import { encodedUrl } from './iri.ts';
+import { unlessEmpty } from './json.ts';
 
 // Activity Streams 2.0, shaped for what Mastodon, Misskey and GoToSocial show.
 
@@ -86,8 +87,8 @@ export function as2Object(site: Publisher, naming: Naming, post: Post): As2 {
     ...audienceOf(naming, post),
     summary: contentWarning && escapeHtml(contentWarning),
     sensitive: contentWarning ? true : undefined,
-    tag: orNothing(tagsOf(site, naming, post)),
-    attachment: orNothing(attachmentsOf(site, post)),
+    tag: unlessEmpty(tagsOf(site, naming, post)),
+    attachment: unlessEmpty(attachmentsOf(site, post)),
   };
   if (repost) {
     const content = post.body.portableHtml || undefined;
@@ -147,7 +148,7 @@ function audienceOf(naming: Naming, post?: Post): As2 {
   const mentioned = post?.mentions.map((mention) => actorOf(naming, mention)) ?? [];
   const followers = naming.followers ? [naming.followers] : [];
   const [to, cc] = post?.unlisted ? [followers, [AS2_PUBLIC]] : [[AS2_PUBLIC], followers];
-  return { to, cc: orNothing([...new Set([...cc, ...mentioned])]) };
+  return { to, cc: unlessEmpty([...new Set([...cc, ...mentioned])]) };
 }
 
 function idOfTarget(naming: Naming, target: Target): string {
@@ -195,8 +196,4 @@ function photoOf(site: Publisher, { image, alt }: Photo): As2 {
 
 function imageOf(site: Publisher, { full: { type, path, width, height } }: Image): As2 {
   return { type: 'Image', mediaType: type, url: assetUrlOf(site, path), width, height };
-}
-
-function orNothing<Item>(list: Item[]): Item[] | undefined {
-  return list.length > 0 ? list : undefined;
 }

@@ -54,7 +54,7 @@ export function atomFeed(site: Site, channel: Channel, page: AtomPage): string {
   );
 }
 
-export function atomEntry(site: Site, post: Post): XmlElement {
+function atomEntry(site: Site, post: Post): XmlElement {
   const { author, license } = post;
   const summary = summaryOf(site, post);
   return block('entry', { 'xml:lang': post.lang }, [

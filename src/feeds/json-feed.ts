@@ -5,7 +5,7 @@ import type { Channel } from './channel.ts';
 import { enclosuresOf, lastChangeOf, summaryOf } from './entry.ts';
 import { entryHtml } from './entry-html.ts';
 import { encodedUrl } from './iri.ts';
-import { jsonText } from './json.ts';
+import { jsonText, unlessEmpty } from './json.ts';
 import { withoutNonCharacters } from './xml.ts';
 
 export function jsonFeed(site: Site, channel: Channel): string {
@@ -27,7 +27,7 @@ export function jsonFeed(site: Site, channel: Channel): string {
   return jsonText(feed, withoutNonCharacters);
 }
 
-export function jsonFeedItem(site: Site, post: Post): object {
+function jsonFeedItem(site: Site, post: Post): object {
   const { photo, license } = post;
   const subject = post.repost ?? post.bookmarkOf ?? post.likeOf;
   const attachments = enclosuresOf(site, post).map(({ url, type, title, size }) => ({
@@ -54,8 +54,4 @@ export function jsonFeedItem(site: Site, post: Post): object {
     // The format has no key for a licence. An underscore marks an extension.
     _license: license && { name: license.name, url: encodedUrl(license.url) },
   };
-}
-
-function unlessEmpty<Member>(list: Member[]): Member[] | undefined {
-  return list.length > 0 ? list : undefined;
 }

@@ -6,3 +6,8 @@ export function jsonText(value: object, clean?: (text: string) => string): strin
   const mend = clean ?? ((text: string): string => text.toWellFormed());
   return `${JSON.stringify(value, (_key, member) => (typeof member === 'string' ? mend(member) : member))}\n`;
 }
+
+/** JSON leaves out a key whose value is undefined. */
+export function unlessEmpty<Member>(list: Member[]): Member[] | undefined {
+  return list.length > 0 ? list : undefined;
+}

@@ -11,3 +11,9 @@ export const MEDIA_TYPES = {
 
 /** The `Cache-Control` of a file whose name holds a digest of its content. */
 export const IMMUTABLE = 'public, max-age=31536000, immutable';
+
+export function isActivityType(type: unknown): boolean {
+  return (
+    typeof type === 'string' && /^application\/(activity\+json|ld\+json.*www\.w3\.org\/ns\/activitystreams)/i.test(type)
+  );
+}

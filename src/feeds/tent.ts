@@ -77,7 +77,7 @@ export function newestTentPosts(site: Publisher, activities: Activity[]): TentPo
   return [...newest.values()].map((activity) => tentPostOf(site, activity));
 }
 
-export function tentPostOf(site: Publisher, activity: Activity): TentPost {
+function tentPostOf(site: Publisher, activity: Activity): TentPost {
   if ('post' in activity) return tentPost(site, activity.post);
   return activity.verb === 'delete'
     ? tentDeletion(site, activity, activity.deletion.id)
@@ -203,6 +203,6 @@ function attachmentsOf(site: Publisher, post: Post): TentAttachment[] {
   return [...pictures, ...files];
 }
 
-export function secondsOf(utc: string): number {
+function secondsOf(utc: string): number {
   return Date.parse(utc) / 1000;
 }

@@ -1,4 +1,5 @@
-import { type Key, type OwnWords, PLACEHOLDER, type Plural, placeholdersOf, type Words } from './wording.ts';
+import type { Plural, SiteWords } from '../model/words.ts';
+import { type Key, PLACEHOLDER, placeholdersOf, type Words } from './wording.ts';
 import { ar } from './words/ar.ts';
 import { de } from './words/de.ts';
 import { en } from './words/en.ts';
@@ -27,11 +28,11 @@ type NamesIn<Text> = Text extends `${string}{${infer Name}}${infer Rest}` ? Name
 /** A site or its config. */
 export interface Speaker {
   lang: string;
-  theme?: { strings?: OwnWords };
+  theme?: { strings?: SiteWords };
 }
 
-const NO_WORDS: OwnWords = {};
-const made = new WeakMap<OwnWords, Map<string, Strings>>();
+const NO_WORDS: SiteWords = {};
+const made = new WeakMap<SiteWords, Map<string, Strings>>();
 
 /** The site's own words, then those of its language whatever the region, then English. */
 export function stringsOf({ lang, theme }: Speaker): Strings {
@@ -52,7 +53,7 @@ function languageOf(lang: string): string {
   return lang.replace(/-.*/, '').toLowerCase();
 }
 
-function createStrings(lang: string, own: OwnWords): Strings {
+function createStrings(lang: string, own: SiteWords): Strings {
   const shipped = LANGUAGES[languageOf(lang)];
   // Made when first needed, since each takes milliseconds.
   let numbers: Intl.NumberFormat | undefined;

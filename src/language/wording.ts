@@ -1,9 +1,7 @@
+import type { Plural } from '../model/words.ts';
 import type { en } from './words/en.ts';
 
 export type Key = keyof typeof en;
-
-/** A text for each of a language's plural categories. `other` stands in for any that is left out. */
-export type Plural = { [Category in Intl.LDMLPluralRule]?: string } & { other: string };
 
 /** One language, as written. */
 export type Words = { [K in Key]: (typeof en)[K] extends string ? string : Plural };

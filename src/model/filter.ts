@@ -44,7 +44,7 @@ export function filterableOf(post: Post, owner: string[]): Filterable {
   };
 }
 
-export function isWithinDomain(host: string, domain: string): boolean {
+function isWithinDomain(host: string, domain: string): boolean {
   return `.${host}`.endsWith(`.${domain}`);
 }
 

@@ -1,8 +1,8 @@
-import type { OwnWords } from '../language/wording.ts';
 import type { Body } from './body.ts';
 import type { Image } from './media.ts';
 import type { Change, Json, Post } from './post.ts';
 import type { Tag } from './tag.ts';
+import type { SiteWords } from './words.ts';
 
 /** Whose posts they are and where they live: all that one post needs in order to be serialized. */
 export interface Publisher {
@@ -56,14 +56,13 @@ export interface Tally {
 /** All that is left of a post that was public. */
 export type Deletion = Pick<Post, 'id' | 'guid' | 'type' | 'returns'> & Pick<Change, 'at' | 'arrived'>;
 
-export interface ThemeSettings {
+interface ThemeSettings {
   /** Each `href` is a path without the base, or a full URL. */
   nav: { label: string; href: string }[];
-  /** The author's own words for the theme, by key. */
-  strings: OwnWords;
+  strings: SiteWords;
 }
 
-export interface FeedSettings {
+interface FeedSettings {
   /** How many posts a feed holds. */
   limit: number;
   /** The site paths of the three main feeds. */

@@ -1,10 +1,10 @@
 import type { PluggableList } from 'unified';
 import type { z } from 'zod';
+import type { Target } from '../config/target.ts';
 import type { Body } from '../model/body.ts';
 import type { Post } from '../model/post.ts';
 import type { Page, Publisher, Site } from '../model/site.ts';
 import type { Storage } from '../storage/storage.ts';
-import type { Target } from '../storage/target.ts';
 import type { Data, SlotName, View } from '../theme/views.ts';
 
 type Eventually<Value> = Value | Promise<Value>;
@@ -46,7 +46,7 @@ export interface News {
 }
 
 /** A reply, like, repost or mention, or a post for the inbox. */
-export interface ReceivedResponse {
+interface ReceivedResponse {
   protocol: string;
   kind: string;
   /** `held`, `approved`, `rejected` or `inbox`. */

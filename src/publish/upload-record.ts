@@ -2,8 +2,9 @@ import { text } from 'node:stream/consumers';
 import { z } from 'zod';
 import { digestOf } from '../model/digest.ts';
 import { Fault } from '../model/problem.ts';
+import type { StoragePath } from '../model/storage-path.ts';
 import { measure } from '../storage/content.ts';
-import type { Serving, Storage, StoragePath, StoredFile } from '../storage/storage.ts';
+import type { Serving, Storage, StoredFile } from '../storage/storage.ts';
 
 export const RECORD_FILE = '.tentpost-uploads';
 

@@ -1,8 +1,9 @@
 import pLimit from 'p-limit';
 import { IMMUTABLE } from '../feeds/media-types.ts';
 import { asFault, Fault } from '../model/problem.ts';
+import { cleanPath } from '../model/storage-path.ts';
 import { measure } from '../storage/content.ts';
-import { cleanPath, type Storage } from '../storage/storage.ts';
+import type { Storage } from '../storage/storage.ts';
 import { RECORD_FILE, UploadRecord, type Wanted } from './upload-record.ts';
 
 /** What is linked to goes up before what links to it. */

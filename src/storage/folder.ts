@@ -4,16 +4,9 @@ import { dirname, join } from 'node:path';
 import type { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { asFault, Fault } from '../model/problem.ts';
+import { cleanFolder, cleanPath, isClean, type StoragePath } from '../model/storage-path.ts';
 import { held } from './content.ts';
-import {
-  type Content,
-  cleanFolder,
-  cleanPath,
-  isClean,
-  type Storage,
-  type StoragePath,
-  type StoredFile,
-} from './storage.ts';
+import type { Content, Storage, StoredFile } from './storage.ts';
 import { withWorkbench } from './workbench.ts';
 
 const SHARED = { folder: 0o777, file: 0o666 };

@@ -1,17 +1,9 @@
 import type { Readable } from 'node:stream';
 import type { Fault } from '../model/problem.ts';
+import { cleanFolder, cleanPath, isClean, type StoragePath } from '../model/storage-path.ts';
 import { type Payload, withPayload } from './content.ts';
 import { type Answer, type Call, encode } from './http.ts';
-import {
-  type Content,
-  cleanFolder,
-  cleanPath,
-  isClean,
-  type Serving,
-  type Storage,
-  type StoragePath,
-  type StoredFile,
-} from './storage.ts';
+import type { Content, Serving, Storage, StoredFile } from './storage.ts';
 
 export type Listed = Omit<StoredFile, 'path'> & { key: string };
 

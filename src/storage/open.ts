@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
+import type { Target } from '../config/target.ts';
 import { Fault } from '../model/problem.ts';
 import type { Storage } from './storage.ts';
-import type { Target } from './target.ts';
 
 /** Sends nothing yet, but fails at once if a variable is missing. A folder's path starts at `root`. */
 export async function openStorage(

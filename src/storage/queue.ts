@@ -1,7 +1,8 @@
 import { chmod, mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
+import type { StoragePath } from '../model/storage-path.ts';
 import { FolderStorage } from './folder.ts';
-import type { Storage, StoragePath } from './storage.ts';
+import type { Storage } from './storage.ts';
 
 /** Where uploads wait to be processed. Nothing serves it, and only this user can read it. */
 export async function queueStore(dataDir: string): Promise<Storage> {

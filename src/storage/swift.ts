@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import type { SwiftTarget } from '../config/target.ts';
 import { Fault } from '../model/problem.ts';
 import type { Payload } from './content.ts';
 import { Environment } from './environment.ts';
@@ -6,7 +7,6 @@ import { type Answer, type Call, encode, PATIENCE, type Patience, parseJson, sen
 import { type Bucket, type Listed, ObjectStorage } from './objects.ts';
 import type { Storage } from './storage.ts';
 import { type Session, type SignIn, signInWith } from './swift-auth.ts';
-import type { SwiftTarget } from './target.ts';
 
 const pageSchema = z.array(
   z.object({ name: z.string(), bytes: z.number(), hash: z.string(), last_modified: z.string() }),

@@ -5,7 +5,8 @@ import { basename, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { digestOf } from '../model/digest.ts';
 import { Fault } from '../model/problem.ts';
-import { cleanPath, type Storage, type StoragePath, WORKBENCH_PREFIX } from './storage.ts';
+import { cleanPath, type StoragePath, WORKBENCH_PREFIX } from '../model/storage-path.ts';
+import type { Storage } from './storage.ts';
 
 export interface Workbench {
   /** Where a temporary file of this name goes. */

@@ -6,8 +6,8 @@ import type { Mention } from '../model/post.ts';
 import { tagNamed } from '../model/tag.ts';
 import type { Token } from './grammar.ts';
 import { pastLimit } from './limits.ts';
+import type { TfmOptions } from './markup.ts';
 import { profileUrlOf } from './mention-url.ts';
-import type { TfmOptions } from './remark-tfm.ts';
 import { wordsOf } from './tree.ts';
 import { warn } from './warn.ts';
 

@@ -1,7 +1,7 @@
 import type { Entities } from '../model/body.ts';
 import type { Mention } from '../model/post.ts';
 
-export type Flavor = 'tfm' | 'gfm';
+type Flavor = 'tfm' | 'gfm';
 
 export interface MarkupOptions {
   /** Default: `tfm`. */
@@ -14,6 +14,11 @@ export interface MarkupOptions {
   people?: Record<string, string>;
   /** Default: English. */
   footnotes?: FootnoteWords;
+}
+
+export interface TfmOptions extends MarkupOptions {
+  /** Where a hashtag links to, given its name as spelled. Default: `/tags/NAME/`. */
+  hashtagUrl?: (name: string) => string;
 }
 
 export interface FootnoteWords {
@@ -65,7 +70,7 @@ export interface ImageSlot {
 }
 
 /** Inside a hashtag link's double-quoted `href`. */
-export interface HashtagSlot {
+interface HashtagSlot {
   slot: 'hashtag';
   name: string;
 }

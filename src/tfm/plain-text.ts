@@ -15,7 +15,7 @@ const GAPS = ['', ' ', '\t', '\n', '\n\n'] as const;
 type Gap = (typeof GAPS)[number];
 
 /** In code points. */
-export interface Stretch {
+interface Stretch {
   pos: number;
   len: number;
   text: string;

@@ -4,17 +4,12 @@ import type { VFile } from 'vfile';
 import { boldenStars } from './bold.ts';
 import { EntityLinks } from './entity-links.ts';
 import { applyHeadingIds } from './heading-ids.ts';
-import type { Markup, MarkupOptions } from './markup.ts';
+import type { Markup, TfmOptions } from './markup.ts';
 import { eachProse } from './prose.ts';
 import { gfmSyntax } from './reference-parser.ts';
 import { unlinkScripts } from './script-links.ts';
 import { linkSigils } from './sigils.ts';
 import { breakLines, flattenBlocks, formOf, type Syntax } from './status.ts';
-
-export interface TfmOptions extends MarkupOptions {
-  /** Where a hashtag links to, given its name as spelled. Default: `/tags/NAME/`. */
-  hashtagUrl?: (name: string) => string;
-}
 
 declare module 'vfile' {
   interface DataMap {

@@ -3,8 +3,7 @@ import { escapeHtml } from '../model/escape.ts';
 import { compileMarkup } from './compile.ts';
 import { defaultHashtagUrl } from './entity-links.ts';
 import { fillSlots } from './fill.ts';
-import type { ImageSlot } from './markup.ts';
-import type { TfmOptions } from './remark-tfm.ts';
+import type { ImageSlot, TfmOptions } from './markup.ts';
 
 export interface RenderedTfm {
   html: string;

@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
 import { validate } from '../../src/config/explain.ts';
+import { targetSchema } from '../../src/config/target.ts';
 import { openStorage } from '../../src/storage/open.ts';
 import { bucketUrl } from '../../src/storage/s3.ts';
-import { targetSchema } from '../../src/storage/target.ts';
 import { faultOf } from './helpers.js';
 
 test('a target is a folder unless it says otherwise, and a prefix loses its outer slashes', () => {

@@ -1,10 +1,10 @@
 import { isIP } from 'node:net';
 import sanitizeHtml from 'sanitize-html';
 import type { As2 } from '../../feeds/as2.ts';
-import { MEDIA_TYPES } from '../../feeds/media-types.ts';
+import { isActivityType, MEDIA_TYPES } from '../../feeds/media-types.ts';
 import { JobFailure, requireSuccess } from '../core/failure.ts';
 import type { Federation } from './federation.ts';
-import { idOf, isObject, parseObject, stringOf, valuesOf } from './json.ts';
+import { idOf, isObject, parseObject, valuesOf } from './json.ts';
 
 const ACCEPT = `${MEDIA_TYPES.activity}, application/ld+json; profile="https://www.w3.org/ns/activitystreams"`;
 const MOST_REDIRECTS = 3;
@@ -61,10 +61,6 @@ async function documentIn(response: Response): Promise<As2> {
   const document = isActivityType(response.headers.get('content-type')) && parseObject(await response.text());
   if (!document) throw notFound(`${response.url} is not an ActivityPub document.`);
   return document;
-}
-
-function isActivityType(type: unknown): boolean {
-  return /^application\/(activity\+json|ld\+json.*www\.w3\.org\/ns\/activitystreams)/i.test(stringOf(type) ?? '');
 }
 
 async function alternateIn(page: Response): Promise<string | undefined> {

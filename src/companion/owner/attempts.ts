@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
+import { isSameSecret } from '../core/same-secret.ts';
 import { type Database, sql } from '../store/database.ts';
-import { isSameSecret, type Password } from './password.ts';
+import type { Password } from './password.ts';
 
 const MOST_ATTEMPTS = 10;
 const WINDOW_MS = 15 * 60_000;

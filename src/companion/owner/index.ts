@@ -1,10 +1,11 @@
 import type { Hono, MiddlewareHandler } from 'hono';
 import type { Core } from '../core/core.ts';
+import { isSameSecret } from '../core/same-secret.ts';
 import { Attempts } from './attempts.ts';
 import { type OwnerContext, type OwnerEnv, SIGN_IN_PATH, SIGN_OUT_PATH } from './context.ts';
 import { readCookie, writeCookie } from './cookies.ts';
 import { fieldOf, hereOf } from './forms.ts';
-import { isSameSecret, Password } from './password.ts';
+import { Password } from './password.ts';
 import { Sessions } from './sessions.ts';
 import { isReading, refuse, shield } from './shield.ts';
 import { type Lock, signInRoutes } from './sign-in.ts';

@@ -1,4 +1,4 @@
-import { createHmac, hash, randomBytes, scrypt, timingSafeEqual } from 'node:crypto';
+import { createHmac, randomBytes, scrypt, timingSafeEqual } from 'node:crypto';
 import type { Core } from '../core/core.ts';
 import { sql } from '../store/database.ts';
 
@@ -36,10 +36,6 @@ export class Password {
   sign(purpose: string, value: string): string {
     return createHmac('sha256', this.#key).update(`${purpose}\n${value}`).digest('base64url');
   }
-}
-
-export function isSameSecret(one: string, other: string): boolean {
-  return timingSafeEqual(hash('sha256', one, 'buffer'), hash('sha256', other, 'buffer'));
 }
 
 function keyOf(text: string, salt: string): Promise<Buffer> {

@@ -3,7 +3,6 @@ import { join, sep } from 'node:path';
 import { IMMUTABLE } from '../../feeds/media-types.ts';
 import { decodePath, hrefOf } from '../../model/paths.ts';
 import { TENT_PROFILE_REL } from '../../model/tent.ts';
-import type { Handler } from '../app.ts';
 import type { Core } from '../core/core.ts';
 import { fileResponse } from './file-response.ts';
 import { mediaTypeOf } from './media-type.ts';
@@ -13,7 +12,7 @@ import { nearestSize } from './nearest-size.ts';
 const NOT_SERVED = /^\/(_headers|_redirects|\.tentpost|\.git\/)/;
 
 /** Serves the built site. The folder is looked up anew each time, since it may be a link that a deploy switches. */
-export function siteFiles(core: Core, folder: string): Handler {
+export function siteFiles(core: Core, folder: string): (request: Request) => Promise<Response> {
   const home = hrefOf(core.liveSite, '/');
   const discovery = `<${core.url}tent/profile>; rel="${TENT_PROFILE_REL}"`;
 

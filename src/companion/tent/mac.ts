@@ -1,6 +1,7 @@
-import { createHmac, hash, randomBytes, timingSafeEqual } from 'node:crypto';
+import { createHmac, randomBytes } from 'node:crypto';
 import { HTTPException } from 'hono/http-exception';
 import type { Nonces } from '../core/nonces.ts';
+import { isSameSecret } from '../core/same-secret.ts';
 
 export const MAC_ALGORITHMS = ['hmac-sha-256', 'hmac-sha-1'] as const;
 
@@ -70,10 +71,6 @@ export async function verifyMac<Holder extends { key: MacKey }>(
 /** Whose key the request claims to be signed with. It proves nothing. */
 export function claimedKeyId(request: Request): string | undefined {
   return fieldsOf(request.headers.get('authorization') ?? '').id;
-}
-
-export function isSameSecret(a: string, b: string): boolean {
-  return timingSafeEqual(hash('sha256', a, 'buffer'), hash('sha256', b, 'buffer'));
 }
 
 export function unauthorized(error: string): HTTPException {

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { webUrl } from '../config/values.ts';
-import { isClean } from './storage.ts';
+import { isClean } from '../model/storage-path.ts';
+import { webUrl } from './values.ts';
 
 const prefix = z
   .string()

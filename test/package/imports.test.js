@@ -1,0 +1,39 @@
+import { expect, test } from 'vitest';
+import { packageFile } from '../../src/package.ts';
+import { folderWith } from '../support/folders.js';
+import { run } from '../support/sites.js';
+
+function check(files) {
+  return run(process.execPath, [packageFile('scripts/check-imports.ts'), folderWith(files)]);
+}
+
+test('imports that run down the order pass', async () => {
+  const result = await check({
+    'src/cli/a.ts': "import '../model/b.ts';\nimport '../model/c.ts';",
+    'src/model/b.ts': "import './c.ts';",
+    'src/model/c.ts': "// import './b.ts';",
+  });
+  expect(result).toMatchObject({ status: 0, stdout: 'Imports run one way in 3 files.\n' });
+});
+
+test('each import that runs up, across or in a circle fails the check', async () => {
+  const { status, stderr } = await check({
+    'src/model/a.ts': "import type { Words } from '../language/a.ts';",
+    'src/companion/core/a.ts': "await import('../tent/a.ts');",
+    'src/companion/tent/a.ts': "export * from '../websub/a.ts';",
+    'src/companion/websub/a.ts': "type Handler = import('../app.ts').Handler;",
+    'src/theme/A.astro': "---\nimport B from './B.astro';\n---\n<B>It's</B><script>import '../build/a.ts';</script>",
+    'src/theme/B.astro': "---\nimport type { Props } from './A.astro';\n---\n",
+    'src/utils/a.ts': '',
+  });
+  expect(status).toBe(1);
+  expect(stderr.match(/^.*?(?=, but|\. Add|$)/gm).filter(Boolean)).toEqual([
+    'src/companion/core/a.ts imports src/companion/tent/a.ts',
+    'src/companion/tent/a.ts imports src/companion/websub/a.ts',
+    'src/companion/websub/a.ts imports src/companion/app.ts',
+    'src/model/a.ts imports src/language/a.ts',
+    'src/theme/A.astro imports src/build/a.ts',
+    'src/utils/a.ts: utils has no place in the order',
+    'These import each other: src/theme/A.astro > src/theme/B.astro > src/theme/A.astro',
+  ]);
+});
