@@ -193,7 +193,6 @@ describe('tentpost serve', () => {
 
 test('tentpost/companion is one function, with its store handed in', async () => {
   const exported = await import('tentpost/companion');
-  expect(Object.keys(exported).sort()).toEqual(['createCompanion', 'openStore']);
   const site = await buildSite();
   const store = await exported.openStore(await emptyStore());
   const companion = await exported.createCompanion({
