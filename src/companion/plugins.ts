@@ -43,7 +43,7 @@ export function pluginProtocol(core: Core, plugins: Plugins): Protocol {
 
   // In a job, so that a slow plugin holds up no sender, and a response that was stored is never missed.
   if (plugins.has('response:received')) {
-    core.responses.onReceived = ({ id }) => core.jobs.add({ kind: TELL, payload: id, lane: 'plugins' });
+    core.responses.onReceived = ({ id }) => core.jobs.addForStranger({ kind: TELL, payload: id, lane: 'plugins' });
   }
   async function tell(id: string): Promise<void> {
     const response = await core.responses.byId(id);

@@ -1,4 +1,4 @@
-import { randomBytes } from 'node:crypto';
+import { hash, randomBytes } from 'node:crypto';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { type Database, listOf, type Sql, sql } from '../store/database.ts';
 
@@ -37,11 +37,17 @@ export interface Job {
 export class Overloaded extends Error {}
 
 const MOST_FOR_STRANGERS = 20_000;
+const LONGEST_KEY = 300;
 const HISTORY_MS = 7 * 86_400_000;
 const MOST_IN_HISTORY = 50_000;
 
 export function laneOf(url: string): string {
   return URL.parse(url)?.host ?? url;
+}
+
+/** Keys are made of strangers' URLs, and PostgreSQL indexes no long text. */
+function shortened(key: string | undefined): string | undefined {
+  return key && key.length > LONGEST_KEY ? hash('sha256', key) : key;
 }
 
 /** The one durable queue. A job that is added inside a transaction exists only if that commits. */
@@ -60,7 +66,7 @@ export class Jobs {
     const now = Date.now();
     await this.#database.query(sql`
       INSERT INTO jobs (id, kind, payload, label, lane, sequence, merge_key, state, attempts, created, due)
-      VALUES (${this.#newId()}, ${kind}, ${JSON.stringify(payload)}, ${label}, ${lane}, ${sequence}, ${mergeKey},
+      VALUES (${this.#newId()}, ${kind}, ${JSON.stringify(payload)}, ${label}, ${lane}, ${shortened(sequence)}, ${shortened(mergeKey)},
         'pending', 0, ${now}, ${now + delayMs})
       ON CONFLICT (merge_key) DO NOTHING`);
     this.onAdded();
@@ -69,7 +75,7 @@ export class Jobs {
   /** Ends the delay of a sequence's jobs that are yet to be tried, since no later one can overtake them. */
   async hurry(sequence: string): Promise<void> {
     await this.#database.query(
-      sql`UPDATE jobs SET due = ${Date.now()} WHERE sequence = ${sequence} AND state = 'pending' AND attempts = 0`,
+      sql`UPDATE jobs SET due = ${Date.now()} WHERE sequence = ${shortened(sequence)} AND state = 'pending' AND attempts = 0`,
     );
   }
 
@@ -121,13 +127,24 @@ export class Jobs {
       WHERE id IN (${listOf(ids)}) AND state = 'pending' AND due <= ${now} RETURNING *`);
   }
 
+  /** Never brings a job forward: it may just have been postponed for longer. */
   async extend(ids: string[], leaseMs: number): Promise<void> {
+    const due = Date.now() + leaseMs;
     await this.#database.query(sql`
-      UPDATE jobs SET due = ${Date.now() + leaseMs} WHERE id IN (${listOf(ids)}) AND state = 'pending'`);
+      UPDATE jobs SET due = ${due} WHERE id IN (${listOf(ids)}) AND state = 'pending' AND due < ${due}`);
   }
 
-  async postpone({ id }: Job, delayMs: number, error: string): Promise<void> {
-    await this.#record(sql`UPDATE jobs SET due = ${Date.now() + delayMs}, last_error = ${error} WHERE id = ${id}`);
+  /** Does nothing if another worker has taken the job over meanwhile. */
+  async postpone({ id, attempts }: Job, delayMs: number, error: string): Promise<void> {
+    await this.#record(sql`
+      UPDATE jobs SET due = ${Date.now() + delayMs}, last_error = ${error} WHERE id = ${id} AND attempts = ${attempts}`);
+  }
+
+  /** Holds back the other jobs of its kind for the same host, which has asked for a rest. */
+  async restLane({ lane, kind }: Job, delayMs: number): Promise<void> {
+    const due = Date.now() + delayMs;
+    await this.#record(sql`
+      UPDATE jobs SET due = ${due} WHERE state = 'pending' AND kind = ${kind} AND lane = ${lane} AND due < ${due}`);
   }
 
   /** With an error the job has failed for good. One that is done keeps no payload, which may hold a deleted post. */
@@ -136,7 +153,9 @@ export class Jobs {
     await this.#record(
       label === null
         ? sql`DELETE FROM jobs WHERE id = ${id}`
-        : sql`UPDATE jobs SET state = ${state}, payload = ${kept}, due = ${Date.now()}, last_error = ${error} WHERE id = ${id}`,
+        : sql`
+          UPDATE jobs SET state = ${state}, payload = ${kept}, due = ${Date.now()}, last_error = ${error}
+          WHERE id = ${id} AND state != 'done'`,
     );
   }
 
