@@ -1,10 +1,10 @@
-import { existsSync, realpathSync } from 'node:fs';
-import { basename, dirname, isAbsolute, join, relative, sep } from 'node:path';
+import { join } from 'node:path';
 import { CACHE_FOLDER, openCache } from '../cache/folder.ts';
 import { noteNextDue } from '../content/next-due.ts';
 import { requireContent } from '../content/site.ts';
 import { withLock } from '../lock.ts';
 import { Fault, type Problems } from '../model/problem.ts';
+import { isWithin, realPlace } from '../storage/places.ts';
 import { warnOfMarkdownLinks } from './links.ts';
 import { type Prepared, type PrepareOptions, prepare } from './prepare.ts';
 import { inspect } from './provenance.ts';
@@ -55,14 +55,4 @@ export function refuseSources(root: string, outDir: string): void {
     const cause = `The output folder ${outDir} would mix the built site with its sources.`;
     throw new Fault(cause, 'Choose a folder of its own, such as dist.');
   }
-}
-
-/** Follows symbolic links as far as the path exists. */
-function realPlace(path: string): string {
-  return existsSync(path) ? realpathSync(path) : join(realPlace(dirname(path)), basename(path));
-}
-
-function isWithin(path: string, folder: string): boolean {
-  const way = relative(folder, path);
-  return way.split(sep)[0] !== '..' && !isAbsolute(way);
 }

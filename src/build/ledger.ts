@@ -2,7 +2,7 @@ import { existsSync, readdirSync, readFileSync, renameSync, writeFileSync } from
 import { join } from 'node:path';
 import { digestOf } from '../model/digest.ts';
 
-const LEDGER_FILE = '.tentpost-files';
+export const LEDGER_FILE = '.tentpost-files';
 
 // The ledger says which files of an output folder are ours to delete. It lives there, since the cache may go at any
 // time. It may be deployed with the rest, so it holds digests of the names: the names would give unlisted posts away.

@@ -1,6 +1,9 @@
 import { join, resolve } from 'node:path';
+import { SQLITE_FILES } from '../companion/store/folder.ts';
+import type { Config } from '../config/schema.ts';
 import { isPostgresUrl } from '../model/companion.ts';
 import { Fault, type Problems } from '../model/problem.ts';
+import { guardDataDir } from './private-places.ts';
 
 export interface Option {
   /** What its value is called in the help. Without one the option is a switch. */
@@ -45,8 +48,29 @@ export const DATA_OPTION: Option = {
   help: "The companion's data (default: .tentpost-data in the site's folder)",
 };
 
-export function dataDirOf(root: string, given: string | undefined): string {
+export function namedDataDir(root: string, given: string | undefined): string {
   return given ? resolve(given) : join(root, '.tentpost-data');
+}
+
+/** The data folder, made ready for keys. One from which they would reach the site or git is refused. */
+export async function dataDirOf(
+  root: string,
+  given: string | undefined,
+  config: Config,
+  siteDir?: string,
+): Promise<string> {
+  const dataDir = namedDataDir(root, given);
+  const isOnSqlite = storeOf(dataDir) === dataDir;
+  const names = [...(isOnSqlite ? SQLITE_FILES : []), ...(config.companion?.apps ? ['queue/upload'] : [])];
+  // With nothing to keep there, the disk may well be read-only.
+  if (names.length > 0) await guardDataDir(dataDir, names, { root, config, siteDir });
+  return dataDir;
+}
+
+export function fileOperandOf(operands: string[]): string {
+  const [file, ...more] = operands;
+  if (!file || file === '-' || more.length > 0) throw new UsageError("Give one FILE: the backup's path.");
+  return resolve(file);
 }
 
 /** Where the companion's database is, for `openDatabase`. */

@@ -15,6 +15,8 @@ const COMMANDS = new Map<string, { summary: string; load(): Promise<{ command: C
   ['publish', { summary: 'Build, deploy, then tell the companion', load: () => import('./publish.ts') }],
   ['remote', { summary: 'Make a git remote that publishes each push', load: () => import('./remote.ts') }],
   ['serve', { summary: 'Run the companion, and serve the built site', load: () => import('./serve.ts') }],
+  ['backup', { summary: "Write the companion's data to one file", load: () => import('./backup.ts') }],
+  ['restore', { summary: 'Fill an empty store from a backup', load: () => import('./restore.ts') }],
   ['doctor', { summary: 'Check the live site and its companion', load: () => import('./doctor.ts') }],
 ]);
 
@@ -32,6 +34,8 @@ export async function main([name = '', ...args]: string[]): Promise<number> {
     if (closing) console.log(closing);
     return problems.hasErrors ? 1 : 0;
   } catch (caught) {
+    // For JSON that does not parse, Node would print all of it, and a damaged row may hold a key.
+    if (caught instanceof SyntaxError) throw new Error(caught.stack);
     if (!(caught instanceof UsageError)) throw caught;
     console.error(`tentpost: ${caught.message}\nSee \`tentpost ${COMMANDS.has(name) ? `${name} ` : ''}--help\`.`);
     return 2;

@@ -4,9 +4,13 @@ import type { StoragePath } from '../model/storage-path.ts';
 import { FolderStorage } from './folder.ts';
 import type { Storage } from './storage.ts';
 
+export function queueFolder(dataDir: string): string {
+  return join(dataDir, 'queue');
+}
+
 /** Where uploads wait to be processed. Nothing serves it, and only this user can read it. */
 export async function queueStore(dataDir: string): Promise<Storage> {
-  const root = join(dataDir, 'queue');
+  const root = queueFolder(dataDir);
   await mkdir(root, { recursive: true, mode: 0o700 });
   // A folder that was copied or restored may have come with wider permissions.
   await chmod(root, 0o700);

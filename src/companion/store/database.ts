@@ -52,3 +52,10 @@ export interface Database {
   transaction<Result>(work: () => Promise<Result>): Promise<Result>;
   close(): Promise<void>;
 }
+
+/** A store as it was at one moment. Reading it changes nothing, and holds up no writer. */
+export interface Snapshot {
+  hasTable(name: string): Promise<boolean>;
+  /** Holds only a few rows at a time. */
+  rows<Row>(statement: Sql): AsyncIterable<Row>;
+}

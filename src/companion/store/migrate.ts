@@ -1,5 +1,5 @@
 import { Fault } from '../../model/problem.ts';
-import { type Database, sql, verbatim } from './database.ts';
+import { type Database, type Snapshot, sql, verbatim } from './database.ts';
 import { ACTIVITYPUB_TABLES } from './tables/activitypub.ts';
 import { ADMIN_TABLES } from './tables/admin.ts';
 import { APPS_TABLES } from './tables/apps.ts';
@@ -7,24 +7,47 @@ import { CORE_TABLES } from './tables/core.ts';
 import { TENT_TABLES } from './tables/tent.ts';
 import { WEBSUB_TABLES } from './tables/websub.ts';
 
-/** Entry N takes a database from format N to N + 1. Once released, an entry never changes. */
-const MIGRATIONS = [[CORE_TABLES, ACTIVITYPUB_TABLES, TENT_TABLES, WEBSUB_TABLES, ADMIN_TABLES, APPS_TABLES]];
+/** Entry N holds the scripts that take a database from format N to N + 1. */
+export type Migrations = string[][];
+
+/** Once released, an entry never changes. */
+export const MIGRATIONS: Migrations = [
+  [CORE_TABLES, ACTIVITYPUB_TABLES, TENT_TABLES, WEBSUB_TABLES, ADMIN_TABLES, APPS_TABLES],
+];
+
+const FORMAT = sql`SELECT COALESCE(MAX(version), 0) AS format FROM migrations`;
 
 export function migrate(database: Database): Promise<void> {
+  return migrateThrough(database, MIGRATIONS);
+}
+
+export function migrateThrough(database: Database, migrations: Migrations): Promise<void> {
   return database.transaction(async () => {
-    await database.query(sql`CREATE TABLE IF NOT EXISTS migrations (version INTEGER PRIMARY KEY)`);
-    const [last] = await database.query<{ version: number | null }>(
-      sql`SELECT MAX(version) AS version FROM migrations`,
-    );
-    const version = last?.version ?? 0;
-    if (version > MIGRATIONS.length) {
-      const cause = `The companion's data is of format ${version}, and this Tentpost knows only up to ${MIGRATIONS.length}.`;
-      throw new Fault(cause, 'Upgrade Tentpost. The data has not been touched.');
-    }
-    for (const [index, scripts] of MIGRATIONS.entries().drop(version)) {
+    const format = await beginMigrating(database, migrations);
+    for (const [index, scripts] of migrations.entries().drop(format)) {
       const statements = scripts.flatMap((script) => script.split(';')).filter((text) => text.trim());
       for (const text of statements) await database.query(verbatim(text));
       await database.query(sql`INSERT INTO migrations (version) VALUES (${index + 1})`);
     }
   });
+}
+
+/** Gives the database's format, which is 0 for a new one. Call it in a transaction. */
+export async function beginMigrating(database: Database, migrations: Migrations): Promise<number> {
+  await database.query(sql`CREATE TABLE IF NOT EXISTS migrations (version INTEGER PRIMARY KEY)`);
+  const [row] = await database.query<{ format: number }>(FORMAT);
+  return known(row?.format ?? 0, migrations);
+}
+
+/** 0 for a store that no companion has used. */
+export async function formatOf(snapshot: Snapshot): Promise<number> {
+  if (!(await snapshot.hasTable('migrations'))) return 0;
+  const [row] = await Array.fromAsync(snapshot.rows<{ format: number }>(FORMAT));
+  return known(row?.format ?? 0, MIGRATIONS);
+}
+
+function known(format: number, migrations: Migrations): number {
+  if (format <= migrations.length) return format;
+  const cause = `The companion's data is of format ${format}, and this Tentpost knows only up to ${migrations.length}.`;
+  throw new Fault(cause, 'Upgrade Tentpost. The data has not been touched.');
 }

@@ -1,31 +1,47 @@
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { isPostgresUrl } from '../../model/companion.ts';
 import { Fault } from '../../model/problem.ts';
-import { type Database, sql } from './database.ts';
-import { openSqlite } from './sqlite.ts';
-
-export const SQLITE_FILE = 'companion.sqlite';
+import type { Database, Snapshot } from './database.ts';
+import { guardFolder, SQLITE_FILE } from './folder.ts';
+import { formatOf } from './migrate.ts';
+import { openSqlite, readSqlite } from './sqlite.ts';
 
 /** PostgreSQL for its URL. For a folder, SQLite in it: the folder is made if need be. */
 export async function openDatabase(location: string): Promise<Database> {
-  if (isPostgresUrl(location)) return connect(location);
-  if (/^[a-z][a-z\d+]+:\/\//i.test(location)) {
-    throw new Fault('The store is neither a folder nor a PostgreSQL URL.', 'Start a URL with postgres://.');
-  }
+  // Merely to open SQLite for writing may change its file, so a newer format is refused first.
+  await readStore(location, formatOf);
+  if (isPostgresUrl(location)) return (await import('./postgres.ts')).openPostgres(location);
+  guardFolder(location);
   return openSqlite(join(location, SQLITE_FILE));
 }
 
-/** No message here may hold the URL, which holds a password. */
-async function connect(url: string): Promise<Database> {
-  const database = (await import('./postgres.ts')).openPostgres(url);
-  try {
-    await database.query(sql`SELECT 1`);
-    return database;
-  } catch (caught) {
-    await database.close();
-    const { message, code } = caught as NodeJS.ErrnoException;
-    const fix =
-      'Check that the server runs, and the host, user, password and database in its URL. Percent-encode the password.';
-    throw new Fault(`PostgreSQL cannot be used: ${message || code}.`, fix);
+/** Makes nothing and changes nothing. Undefined, with no work done, for a folder that has no database. */
+export async function readStore<Result>(
+  location: string,
+  work: (snapshot: Snapshot) => Promise<Result>,
+): Promise<Result | undefined> {
+  if (isPostgresUrl(location)) return (await import('./postgres.ts')).readPostgres(location, work).catch(blamePostgres);
+  if (/^[a-z][a-z\d+]+:\/\//i.test(location)) {
+    throw new Fault('The store is neither a folder nor a PostgreSQL URL.', 'Start a URL with postgres://.');
   }
+  const file = join(location, SQLITE_FILE);
+  if (!existsSync(file)) return undefined;
+  return readSqlite(file, work).catch((caught) => {
+    if (caught.code !== 'ERR_SQLITE_ERROR') throw caught;
+    const fix = 'Run this as the user who owns it. If it is damaged, move its folder aside and restore a backup.';
+    throw new Fault(`${file} cannot be read: ${caught.message}.`, fix);
+  });
+}
+
+/** For messages, none of which may hold the URL, since that holds a password. */
+export function nameOfStore(location: string): string {
+  return isPostgresUrl(location) ? 'the PostgreSQL database' : location;
+}
+
+function blamePostgres(caught: NodeJS.ErrnoException): never {
+  if (caught instanceof Fault) throw caught;
+  const fix =
+    'Check that the server runs, and the host, user, password and database in its URL. Percent-encode the password.';
+  throw new Fault(`PostgreSQL cannot be used: ${caught.message || caught.code}.`, fix);
 }

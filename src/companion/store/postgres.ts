@@ -1,12 +1,13 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import pLimit from 'p-limit';
-import { Pool, type PoolClient, TypeOverrides, types } from 'pg';
-import type { Database, Sql } from './database.ts';
+import { DatabaseError, Pool, type PoolClient, TypeOverrides, types } from 'pg';
+import { type Database, type Snapshot, type Sql, sql, verbatim } from './database.ts';
 
 const MOST_CONNECTIONS = 8;
 const CONNECT_MS = 5000;
 /** Longer than any statement takes, so that a server that has gone silent is given up. */
 const PATIENCE_MS = 30_000;
+const ROWS_AT_ONCE = 100;
 
 // Writers take turns on one lock, across all instances, so every query means just what it means on SQLite. The server
 // frees the lock of an instance that has frozen, and the commit is waited for whatever the server's default.
@@ -15,7 +16,7 @@ const BEGIN = `BEGIN ISOLATION LEVEL READ COMMITTED;
   SET LOCAL synchronous_commit = on;
   SELECT pg_advisory_xact_lock(hashtext('tentpost ' || current_schema()))`;
 
-export function openPostgres(url: string): Database {
+function poolOf(url: string): Pool {
   // Counts and times are BIGINT, which pg would give as text. Ours all fit a number.
   const numbers = new TypeOverrides();
   numbers.setTypeParser(types.builtins.INT8, Number);
@@ -31,7 +32,22 @@ export function openPostgres(url: string): Database {
   // A lost connection fails the query that meets it, and the next query opens another.
   const ignore = (): void => {};
   pool.on('error', ignore).on('connect', (client) => client.on('error', ignore));
+  return pool;
+}
 
+async function run<Row>(client: Pool | PoolClient, { texts, values }: Sql): Promise<Row[]> {
+  const text = texts.reduce((before, after, index) => `${before}$${index}${after}`);
+  try {
+    return (await client.query(text, values)).rows;
+  } catch (caught) {
+    // These quote the row, which may hold a key, and a logged error shows them.
+    if (caught instanceof DatabaseError) Object.assign(caught, { detail: undefined, where: undefined });
+    throw caught;
+  }
+}
+
+export function openPostgres(url: string): Database {
+  const pool = poolOf(url);
   const inTurn = pLimit(1);
   const current = new AsyncLocalStorage<{ client?: PoolClient }>();
 
@@ -54,10 +70,9 @@ export function openPostgres(url: string): Database {
   }
 
   async function query<Row>(statement: Sql): Promise<Row[]> {
-    const text = statement.texts.reduce((before, after, index) => `${before}$${index}${after}`);
     const client = current.getStore()?.client;
-    if (!client && !/^\s*SELECT\b/.test(text)) return transaction(() => query<Row>(statement));
-    return (await (client ?? pool).query(text, statement.values)).rows;
+    if (!client && !/^\s*SELECT\b/.test(statement.texts[0] ?? '')) return transaction(() => query<Row>(statement));
+    return run(client ?? pool, statement);
   }
 
   function transaction<Result>(work: () => Promise<Result>): Promise<Result> {
@@ -65,4 +80,31 @@ export function openPostgres(url: string): Database {
   }
 
   return { query, transaction, close: () => inTurn(() => pool.end()) };
+}
+
+export async function readPostgres<Result>(
+  url: string,
+  work: (snapshot: Snapshot) => Promise<Result>,
+): Promise<Result> {
+  const pool = poolOf(url);
+  const client = await pool.connect();
+  let cursors = 0;
+  try {
+    await client.query('BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY');
+    return await work({
+      hasTable: async (name) => (await run(client, sql`SELECT 1 WHERE to_regclass(${name}) IS NOT NULL`)).length > 0,
+      async *rows<Row>(statement: Sql) {
+        const cursor = `rows_${cursors++}`;
+        await run(client, sql`DECLARE ${verbatim(cursor)} NO SCROLL CURSOR FOR ${statement}`);
+        let rows: Row[];
+        do {
+          rows = await run(client, verbatim(`FETCH ${ROWS_AT_ONCE} FROM ${cursor}`));
+          yield* rows;
+        } while (rows.length > 0);
+      },
+    });
+  } finally {
+    client.release(true);
+    await pool.end();
+  }
 }

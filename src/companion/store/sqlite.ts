@@ -1,21 +1,16 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
-import { closeSync, existsSync, mkdirSync, openSync, readdirSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { closeSync, existsSync, openSync } from 'node:fs';
 import { DatabaseSync, type StatementSync } from 'node:sqlite';
 import pLimit from 'p-limit';
-import type { Database, Sql } from './database.ts';
+import type { Database, Snapshot, Sql } from './database.ts';
 
 const MOST_STATEMENTS = 500;
 /** Each length of a list makes another statement, so the long ones would fill the cache with megabytes seldom used again. */
 const MOST_VALUES_IN_A_KEPT_STATEMENT = 32;
 
 export function openSqlite(file: string): Database {
-  // It holds the keys, so only its owner may read it and git must not see it. SQLite gives its other files the same mode.
-  mkdirSync(dirname(file), { recursive: true, mode: 0o700 });
-  if (!existsSync(file)) {
-    closeSync(openSync(file, 'a', 0o600));
-    if (readdirSync(dirname(file)).length === 1) writeFileSync(join(dirname(file), '.gitignore'), '*\n');
-  }
+  // SQLite gives its other files the mode of this one.
+  if (!existsSync(file)) closeSync(openSync(file, 'a', 0o600));
   const connection = new DatabaseSync(file);
   connection.exec('PRAGMA busy_timeout = 5000; PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL');
 
@@ -53,4 +48,21 @@ export function openSqlite(file: string): Database {
     transaction: (work) => (current.getStore()?.isOpen ? work() : inTurn(() => transact(work))),
     close: () => inTurn(() => connection.close()),
   };
+}
+
+/** The connection cannot write, so it neither changes the file's journal mode nor folds a log into it. */
+export async function readSqlite<Result>(file: string, work: (snapshot: Snapshot) => Promise<Result>): Promise<Result> {
+  const connection = new DatabaseSync(file, { readOnly: true });
+  try {
+    connection.exec('PRAGMA busy_timeout = 5000; BEGIN');
+    return await work({
+      hasTable: async (name) => Boolean(connection.prepare('SELECT 1 FROM sqlite_schema WHERE name = ?').get(name)),
+      async *rows<Row>({ texts, values }: Sql) {
+        const statement = connection.prepare(texts.join('?'));
+        yield* statement.iterate(...values) as Iterable<Row>;
+      },
+    });
+  } finally {
+    connection.close();
+  }
 }

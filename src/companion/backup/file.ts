@@ -1,0 +1,104 @@
+import { createHash } from 'node:crypto';
+import { createReadStream, type ReadStream, statSync } from 'node:fs';
+import { open } from 'node:fs/promises';
+import { z } from 'zod';
+import { Fault } from '../../model/problem.ts';
+
+// A backup is JSON Lines: a header, its entries, and a digest of all the lines before it. docs/backup.md has the rest.
+
+const KIND = 'tentpost-backup';
+const LONGEST_HEADER = 4096;
+
+const headerSchema = z.object({
+  kind: z.literal(KIND),
+  /** Of the store. A change to this file's layout takes a new format too. */
+  format: z.int().positive(),
+  created: z.string(),
+  /** Tells one companion from another: a digest of its public key. */
+  actor: z.string().nullable(),
+});
+const rowSchema = z.record(z.string(), z.union([z.string(), z.number(), z.null()]));
+const entrySchema = z.union([
+  z.object({ table: z.string(), row: rowSchema }),
+  z.object({ upload: z.string().regex(/^[\w-]+$/), bytes: z.string() }),
+]);
+
+export type Header = Omit<z.infer<typeof headerSchema>, 'kind'>;
+export type Row = z.infer<typeof rowSchema>;
+export type Entry = z.infer<typeof entrySchema>;
+
+export async function* linesOf(header: Header, entries: AsyncIterable<Entry>): AsyncGenerator<string> {
+  const digest = createHash('sha256');
+  function lineOf(value: object): string {
+    // Readers of lines may take Unicode's separators for breaks, and JSON leaves them bare.
+    const json = JSON.stringify(value).replaceAll('\u2028', '\\u2028').replaceAll('\u2029', '\\u2029');
+    digest.update(`${json}\n`);
+    return `${json}\n`;
+  }
+  yield lineOf({ kind: KIND, ...header });
+  for await (const entry of entries) yield lineOf(entry);
+  yield `${JSON.stringify({ sha256: digest.digest('hex') })}\n`;
+}
+
+/** Undefined for anything but a backup. */
+export async function headerOf(file: string): Promise<Header | undefined> {
+  if (!statSync(file).isFile()) return undefined;
+  const handle = await open(file);
+  const { buffer, bytesRead } = await handle.read(Buffer.alloc(LONGEST_HEADER)).finally(() => handle.close());
+  const [first = ''] = buffer.toString('utf8', 0, bytesRead).split('\n');
+  return headerSchema.safeParse(parsed(first)).data;
+}
+
+/** Whether the file is whole is known only when this ends without a `Fault`. */
+export async function* entriesOf(file: string): AsyncGenerator<Entry & { line: number }> {
+  const input = createReadStream(file);
+  const digest = createHash('sha256');
+  let line = 0;
+  let hasEnded = false;
+  try {
+    for await (const text of boundedLines(input)) {
+      line++;
+      if (hasEnded) throw damage(file, 'it goes on after its ending', line);
+      const value = parsed(text);
+      if (value?.sha256 !== undefined) {
+        if (value.sha256 !== digest.digest('hex')) throw damage(file, 'its digest does not match its lines');
+        hasEnded = true;
+        continue;
+      }
+      digest.update(`${text}\n`);
+      if (line === 1) continue;
+      const { data: entry } = entrySchema.safeParse(value);
+      if (!entry) throw damage(file, 'this line is neither a row nor part of an upload', line);
+      yield { ...entry, line };
+    }
+  } finally {
+    input.destroy();
+  }
+  if (!hasEnded) throw damage(file, 'it is cut short');
+}
+
+/** Never quotes the file, which holds keys. */
+export function damage(file: string, what: string, line?: number): Fault {
+  const fix = 'Copy it again, or use another backup. Nothing has been restored.';
+  return new Fault(`The backup is damaged: ${what}.`, fix, { file, line });
+}
+
+/** Node's readline reads a thousand lines ahead, which for the lines of an upload is much memory. */
+async function* boundedLines(input: ReadStream): AsyncGenerator<string> {
+  let begun = '';
+  for await (const chunk of input.setEncoding('utf8')) {
+    const [first, ...others]: string[] = chunk.split('\n');
+    const lines = [begun + first, ...others];
+    begun = lines.pop() ?? '';
+    yield* lines;
+  }
+  if (begun) yield begun;
+}
+
+function parsed(text: string): Record<string, unknown> | undefined {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,28 @@
+import { chmodSync, existsSync, mkdirSync, readdirSync, statSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+
+export const SQLITE_FILE = 'companion.sqlite';
+/** The database, and the files that SQLite keeps beside it. */
+export const SQLITE_FILES = [SQLITE_FILE, `${SQLITE_FILE}-wal`, `${SQLITE_FILE}-shm`];
+
+const USUAL_NAMES = new Set([...SQLITE_FILES, 'queue', '.gitignore', 'lost+found', '.DS_Store']);
+
+/**
+ * Makes the data folder if need be. It holds the keys, so only its owner may read it and git must not see it. A folder
+ * that holds other things too, as /tmp does, is not ours to lock or hide: there only the database is guarded.
+ */
+export function guardFolder(folder: string): void {
+  mkdirSync(folder, { recursive: true, mode: 0o700 });
+  for (const name of SQLITE_FILES) keepToOwner(join(folder, name));
+  if (!readdirSync(folder).every((name) => USUAL_NAMES.has(name))) return;
+
+  const ignoreFile = join(folder, '.gitignore');
+  if (!existsSync(ignoreFile)) writeFileSync(ignoreFile, '*\n');
+  // A mounted volume often belongs to root, and only a folder's owner may change its mode.
+  if (statSync(folder).uid === process.getuid?.()) keepToOwner(folder);
+}
+
+function keepToOwner(path: string): void {
+  const mode = statSync(path, { throwIfNoEntry: false })?.mode ?? 0;
+  if (mode & 0o077) chmodSync(path, mode & 0o700);
+}
