@@ -31,7 +31,7 @@ export const command: Command = {
     const siteDir = values.site ? resolve(values.site) : liveFolderOf(root, config);
 
     keepMemoryLow();
-    const dataDir = dataDirOf(root, values.data);
+    const dataDir = await dataDirOf(root, values.data, config, siteDir);
     const database = await openDatabase(storeOf(dataDir));
     const companion = await assemble({
       config: { ...config, url: config.url ?? LOCAL_URL },
