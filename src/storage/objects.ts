@@ -2,8 +2,9 @@ import type { Readable } from 'node:stream';
 import type { Fault } from '../model/problem.ts';
 import { cleanFolder, cleanPath, isClean, type StoragePath } from '../model/storage-path.ts';
 import { type Payload, withPayload } from './content.ts';
-import { type Answer, type Call, encode } from './http.ts';
+import type { Answer, Call } from './http.ts';
 import type { Content, Serving, Storage, StoredFile } from './storage.ts';
+import { encode } from './wire.ts';
 
 export type Listed = Omit<StoredFile, 'path'> & { key: string };
 

@@ -4,9 +4,10 @@ import type { S3Target } from '../config/target.ts';
 import { Fault } from '../model/problem.ts';
 import type { Payload } from './content.ts';
 import { Environment } from './environment.ts';
-import { type Answer, baseOf, type Call, encode, PATIENCE, type Patience, send, strangeAnswer } from './http.ts';
+import { type Answer, type Call, PATIENCE, type Patience, send } from './http.ts';
 import { type Bucket, type Listed, ObjectStorage } from './objects.ts';
 import type { Storage } from './storage.ts';
+import { baseOf, encode, strangeAnswer } from './wire.ts';
 
 const KEYS_FIX = 'Check AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY';
 const REGION_FIX = "Set `deploy.region` or AWS_REGION to the bucket's region.";

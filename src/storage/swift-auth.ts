@@ -3,7 +3,8 @@ import { isWebUrl } from '../config/values.ts';
 import { Fault } from '../model/problem.ts';
 import { measure, streamOf } from './content.ts';
 import type { Environment } from './environment.ts';
-import { type Answer, baseOf, type Patience, parseJson, send, strangeAnswer } from './http.ts';
+import { type Answer, type Patience, send } from './http.ts';
+import { baseOf, parseJson, strangeAnswer } from './wire.ts';
 
 export interface Session {
   /** The account's URL. */

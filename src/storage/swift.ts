@@ -3,10 +3,11 @@ import type { SwiftTarget } from '../config/target.ts';
 import { Fault } from '../model/problem.ts';
 import type { Payload } from './content.ts';
 import { Environment } from './environment.ts';
-import { type Answer, type Call, encode, PATIENCE, type Patience, parseJson, send, strangeAnswer } from './http.ts';
+import { type Answer, type Call, PATIENCE, type Patience, send } from './http.ts';
 import { type Bucket, type Listed, ObjectStorage } from './objects.ts';
 import type { Storage } from './storage.ts';
 import { type Session, type SignIn, signInWith } from './swift-auth.ts';
+import { encode, parseJson, strangeAnswer } from './wire.ts';
 
 const pageSchema = z.array(
   z.object({ name: z.string(), bytes: z.number(), hash: z.string(), last_modified: z.string() }),

@@ -4,7 +4,7 @@ import { consentByFetch } from '../../support/consent.js';
 
 /** On loopback, so it is never fetched. Nothing follows the redirect to it either. */
 export const CLIENT = { client_id: 'http://localhost/app', redirect_uri: 'http://localhost/back?keep=a%20b' };
-export const VERIFIER = 'v'.repeat(43);
+const VERIFIER = 'v'.repeat(43);
 
 export function blogWithApps(options = {}) {
   return startBlog({ ...options, config: { ...options.config, companion: { apps: true } } });
