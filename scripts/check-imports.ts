@@ -11,7 +11,7 @@ const LAYERS = [
   ['integrations'],
   ['cli', 'index.ts', 'site.ts'],
   ['companion', 'doctor'],
-  [...PROTOCOLS.map((name) => `companion/${name}`), 'companion/site-files'],
+  [...PROTOCOLS.map((name) => `companion/${name}`), 'companion/site-files', 'companion/backup'],
   ['companion/apps'],
   ['companion/admin'],
   ['companion/owner', 'companion/responses'],
@@ -91,7 +91,8 @@ function* breachesOfOrder(graph: Graph): Generator<string> {
     }
     for (const target of imported) {
       const other = partOf(target);
-      if (other === part || depthOf(other) > depthOf(part)) continue;
+      // A part that has no place is reported at its own files.
+      if (other === part || depthOf(other) < 0 || depthOf(other) > depthOf(part)) continue;
       yield `${file} imports ${target}, but ${other} is not below ${part}. Move what both need further down.`;
     }
   }
