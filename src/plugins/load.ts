@@ -37,9 +37,9 @@ export async function loadPlugins(
   return new Plugins(instances);
 }
 
-/** By the same name that anybody else could import it by. */
+/** Found through `imports` in package.json, and loaded only if the site lists it. */
 async function bundled(name: string, problems: Problems): Promise<Plugin | undefined> {
-  if (BUNDLED_PLUGINS.some((known) => known === name)) return (await import(`tentpost/plugins/${name}`)).default;
+  if (BUNDLED_PLUGINS.some((known) => known === name)) return (await import(`#plugins/${name}`)).default;
   const fix = `Tentpost's own are ${BUNDLED_PLUGINS.join(', ')}. Import any other in the config, and list what it exports.`;
   problems.error(PLACE, `There is no bundled plugin named "${name}".`, fix);
   return undefined;
