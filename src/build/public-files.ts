@@ -1,9 +1,14 @@
+import { open } from 'node:fs/promises';
+import { basename } from 'node:path';
 import pLimit from 'p-limit';
 import { FileNotes } from '../cache/file-notes.ts';
 import type { Folder } from '../content/folder.ts';
 import { refuseLfsPointerAt } from '../media/lfs.ts';
 import { holdsLocation } from '../media/location.ts';
-import type { Problems } from '../model/problem.ts';
+import { Fault, type Problems } from '../model/problem.ts';
+import { BACKUP_KIND, SQLITE_FILE } from '../model/stored-data.ts';
+
+const BACKUP_START = Buffer.from(`{"kind":"${BACKUP_KIND}"`);
 
 /** `public/` is published as it is, so this looks for files that should not be. */
 export async function vetPublicFiles(folder: Folder, cacheDir: string, problems: Problems): Promise<void> {
@@ -13,6 +18,7 @@ export async function vetPublicFiles(folder: Folder, cacheDir: string, problems:
     const { note, keep } = notes.look(onDisk);
     if (note !== undefined) return note;
     await refuseLfsPointerAt(onDisk);
+    await refuseKeys(onDisk);
     const found = await holdsLocation(onDisk);
     keep(found);
     return found;
@@ -25,4 +31,11 @@ export async function vetPublicFiles(folder: Folder, cacheDir: string, problems:
     problems.warn(place, cause, 'Move it to content/, where the location is removed.');
   });
   notes.save();
+}
+
+async function refuseKeys(onDisk: string): Promise<void> {
+  const handle = await open(onDisk);
+  const { buffer } = await handle.read(Buffer.alloc(BACKUP_START.length)).finally(() => handle.close());
+  if (!buffer.equals(BACKUP_START) && !basename(onDisk).startsWith(SQLITE_FILE)) return;
+  throw new Fault("This file holds the companion's keys, and public/ is published.", 'Move it out of the site.');
 }

@@ -1,8 +1,8 @@
 import { join, resolve } from 'node:path';
-import { SQLITE_FILES } from '../companion/store/folder.ts';
 import type { Config } from '../config/schema.ts';
 import { isPostgresUrl } from '../model/companion.ts';
 import { Fault, type Problems } from '../model/problem.ts';
+import { SQLITE_FILES } from '../model/stored-data.ts';
 import { guardDataDir } from './private-places.ts';
 
 export interface Option {

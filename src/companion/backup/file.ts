@@ -3,14 +3,14 @@ import { createReadStream, type ReadStream, statSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { z } from 'zod';
 import { Fault } from '../../model/problem.ts';
+import { BACKUP_KIND } from '../../model/stored-data.ts';
 
 // A backup is JSON Lines: a header, its entries, and a digest of all the lines before it. docs/backup.md has the rest.
 
-const KIND = 'tentpost-backup';
 const LONGEST_HEADER = 4096;
 
 const headerSchema = z.object({
-  kind: z.literal(KIND),
+  kind: z.literal(BACKUP_KIND),
   /** Of the store. A change to this file's layout takes a new format too. */
   format: z.int().positive(),
   created: z.string(),
@@ -35,7 +35,7 @@ export async function* linesOf(header: Header, entries: AsyncIterable<Entry>): A
     digest.update(`${json}\n`);
     return `${json}\n`;
   }
-  yield lineOf({ kind: KIND, ...header });
+  yield lineOf({ kind: BACKUP_KIND, ...header });
   for await (const entry of entries) yield lineOf(entry);
   yield `${JSON.stringify({ sha256: digest.digest('hex') })}\n`;
 }

@@ -1,9 +1,6 @@
 import { chmodSync, existsSync, mkdirSync, readdirSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-
-export const SQLITE_FILE = 'companion.sqlite';
-/** The database, and the files that SQLite keeps beside it. */
-export const SQLITE_FILES = [SQLITE_FILE, `${SQLITE_FILE}-wal`, `${SQLITE_FILE}-shm`];
+import { SQLITE_FILES } from '../../model/stored-data.ts';
 
 const USUAL_NAMES = new Set([...SQLITE_FILES, 'queue', '.gitignore', 'lost+found', '.DS_Store']);
 

@@ -2,8 +2,9 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { isPostgresUrl } from '../../model/companion.ts';
 import { Fault } from '../../model/problem.ts';
+import { SQLITE_FILE } from '../../model/stored-data.ts';
 import type { Database, Snapshot } from './database.ts';
-import { guardFolder, SQLITE_FILE } from './folder.ts';
+import { guardFolder } from './folder.ts';
 import { formatOf } from './migrate.ts';
 import { openSqlite, readSqlite } from './sqlite.ts';
 
