@@ -1,4 +1,5 @@
 import type { As2 } from '../../feeds/as2.ts';
+import { keepingNewest } from '../core/bounds.ts';
 import { type Person, tidyPerson } from '../core/contacts.ts';
 import type { Core } from '../core/core.ts';
 import { sql } from '../store/database.ts';
@@ -85,6 +86,7 @@ export function rememberActor(core: Core, actor: Actor): Promise<void> {
     await core.database.query(sql`
       INSERT INTO activitypub_actors (id, content, fetched) VALUES (${person.id}, ${JSON.stringify(actor)}, ${Date.now()})
       ON CONFLICT (id) DO UPDATE SET content = excluded.content, fetched = excluded.fetched`);
+    await core.database.query(keepingNewest(MOST_REMEMBERED, sql`activitypub_actors`, sql`fetched`));
     for (const contacts of [core.followers, core.followings]) {
       const known = await contacts.get<Relation>(PROTOCOL, person.id);
       if (known) await contacts.save(PROTOCOL, person, { follow: known.details.follow, ...inboxes }, known.state);
@@ -100,10 +102,4 @@ export function forgetActor(core: Core, id: string): Promise<void> {
     await core.followings.remove(PROTOCOL, id);
     await core.responses.withdraw(PROTOCOL, id);
   });
-}
-
-export async function tidyActors(core: Core): Promise<void> {
-  await core.database.query(sql`
-    DELETE FROM activitypub_actors WHERE fetched <= (
-      SELECT fetched FROM activitypub_actors ORDER BY fetched DESC LIMIT 1 OFFSET ${MOST_REMEMBERED})`);
 }

@@ -1,5 +1,6 @@
 import type { As2 } from '../../feeds/as2.ts';
 import { MEDIA_TYPES } from '../../feeds/media-types.ts';
+import { keepingNewest } from '../core/bounds.ts';
 import type { Core } from '../core/core.ts';
 import { JobFailure, requireSuccess } from '../core/failure.ts';
 import { laneOf, type NewJob } from '../core/jobs.ts';
@@ -24,6 +25,8 @@ const DAY_MS = 86_400_000;
 /** Longer than a job is retried and then listed, with its retry button. */
 const BODY_LIFE_MS = 14 * DAY_MS;
 const LONGEST_SILENCE_MS = 30 * DAY_MS;
+/** One follower can name ever new inboxes. One that is dropped from the list only gets its month anew. */
+const MOST_FAILING = 20_000;
 
 export function mergedInbox({ inbox, sharedInbox }: Inboxes): string {
   return sharedInbox ?? inbox;
@@ -90,6 +93,7 @@ function prune(core: Core, inbox: string, status: number | undefined): Promise<v
     const [failing] = await core.database.query<{ since: number }>(sql`
       INSERT INTO activitypub_failing (inbox, since) VALUES (${inbox}, ${Date.now()})
       ON CONFLICT (inbox) DO UPDATE SET inbox = excluded.inbox RETURNING since`);
+    await core.database.query(keepingNewest(MOST_FAILING, sql`activitypub_failing`, sql`since`));
     const isDead = status === 410 || Date.now() - (failing?.since ?? Date.now()) > LONGEST_SILENCE_MS;
     const gone = served.filter(({ details }) => isDead || (status === 404 && details.sharedInbox !== inbox));
     for (const { id } of gone) await core.followers.remove(PROTOCOL, id);

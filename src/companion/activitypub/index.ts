@@ -3,7 +3,7 @@ import type { Contact } from '../core/contacts.ts';
 import type { Core, Protocol } from '../core/core.ts';
 import type { JobHandler } from '../core/worker.ts';
 import { fetchNote } from './activities.ts';
-import { type Relation, tidyActors } from './actors.ts';
+import type { Relation } from './actors.ts';
 import { announcePost, reach } from './announce.ts';
 import { deliveries, tidyDeliveries } from './delivery.ts';
 import type { Federation } from './federation.ts';
@@ -44,7 +44,6 @@ export async function activityPub(core: Core): Promise<Protocol> {
     unfollow: (following) => unfollow(federation, following as Contact<Relation>),
     dismiss: (follower) => dismiss(federation, follower as Contact<Relation>),
     async tidy() {
-      await tidyActors(core);
       await tidyDeliveries(core);
       await learnNewAliases(federation);
     },

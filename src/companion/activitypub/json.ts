@@ -1,9 +1,9 @@
 import { AS2_PUBLIC, type As2 } from '../../feeds/as2.ts';
+import { isShortUrl } from '../core/bounds.ts';
 
 // Other servers' documents are read as plain JSON, as Mastodon reads them. Expanding them as JSON-LD would mean
 // fetching contexts of a stranger's choice, and losing a reply whenever one of those is down.
 
-const LONGEST_ID = 2000;
 const PUBLIC = new Set([AS2_PUBLIC, 'as:Public', 'Public']);
 
 export function isObject(value: unknown): value is As2 {
@@ -32,7 +32,7 @@ export function stringOf(value: unknown): string | undefined {
 export function idsOf(value: unknown): string[] {
   return valuesOf(value)
     .flatMap((one) => stringOf(isObject(one) ? (one.href ?? one.id) : one) ?? [])
-    .filter((id) => id.length <= LONGEST_ID && /^https?:\/\//.test(id) && URL.canParse(id));
+    .filter((id) => isShortUrl(id) && /^https?:\/\//.test(id) && URL.canParse(id));
 }
 
 export function idOf(value: unknown): string | undefined {

@@ -29,7 +29,7 @@ export async function isFollowed(core: Core, id: string): Promise<boolean> {
 
 /** False the second time, and for a post whose Delete came first. */
 export function isFirstWordOf(core: Core, author: string, source: string): Promise<boolean> {
-  return core.nonces.spend(`activitypub object ${author} ${source}`, MEMORY_MS);
+  return core.nonces.spendIfRoom(`activitypub object ${author} ${source}`, MEMORY_MS);
 }
 
 /** Takes in somebody's post, new or edited, if it concerns the blog. Call it inside a transaction. */

@@ -1,8 +1,8 @@
 import { isIP } from 'node:net';
-import sanitizeHtml from 'sanitize-html';
 import type { As2 } from '../../feeds/as2.ts';
 import { isActivityType, MEDIA_TYPES } from '../../feeds/media-types.ts';
 import { JobFailure, requireSuccess } from '../core/failure.ts';
+import { outlineOf } from '../core/links.ts';
 import type { Federation } from './federation.ts';
 import { idOf, isObject, parseObject, valuesOf } from './json.ts';
 
@@ -64,13 +64,8 @@ async function documentIn(response: Response): Promise<As2> {
 }
 
 async function alternateIn(page: Response): Promise<string | undefined> {
-  const found: string[] = [];
-  sanitizeHtml(await page.text(), {
-    onOpenTag(name, { rel, type, href }) {
-      if (name === 'link' && rel === 'alternate' && isActivityType(type) && href) found.push(href);
-    },
-  });
-  return found[0] && URL.parse(found[0], page.url)?.href;
+  const { links } = outlineOf(await page.text(), page.url);
+  return links.find(({ tag, rels, type }) => tag === 'link' && rels.includes('alternate') && isActivityType(type))?.url;
 }
 
 async function finger({ core }: Federation, handle: string): Promise<string> {

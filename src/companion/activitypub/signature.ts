@@ -47,7 +47,7 @@ function signatureOf(headers: Headers): { keyId: string; time: string } {
     if (keyId && covered?.includes('host')) return { keyId, time: headers.get('date') ?? '' };
     throw unsigned('The request needs a signature that covers (request-target), host, date and digest.');
   }
-  const covered = soleMatch(input, /=\(([^)]*)\)/g)?.split(' ') ?? [];
+  const covered = soleMatch(input, /=\(([^()]*)\)/g)?.split(' ') ?? [];
   const covers = (...names: string[]): boolean => names.every((name) => covered.includes(`"${name}"`));
   const [keyId, time] = [soleMatch(input, /;keyid="([^"]*)"/g), soleMatch(input, /;created=(\d+)/g)];
   const coversTarget = covers('@target-uri') || covers('@authority', '@path');

@@ -46,7 +46,10 @@ interface NewCredential {
   prefix?: string;
 }
 
-/** Anybody can register an app or begin a flow, so those that the owner never allowed are few and do not last. */
+/**
+ * Anybody can register an app or begin a flow, so those that the owner never allowed are few and do not last.
+ * Each API has its own allowance, so that a flood of one does not close the others.
+ */
 const MOST_UNGRANTED = 5000;
 const UNGRANTED_MS = 7 * 86_400_000;
 const LONGEST_APP = 20_000;
@@ -67,7 +70,8 @@ export class Grants {
   async saveApp<Details>(fields: Omit<App<Details>, 'id' | 'created'> & { id?: string }): Promise<App<Details>> {
     const id = fields.id ?? randomToken();
     const known = await this.app(fields.protocol, id);
-    if (!known) await this.#requireRoom(sql`apps WHERE id NOT IN (SELECT app_id FROM grants)`);
+    if (!known)
+      await this.#requireRoom(sql`apps WHERE protocol = ${fields.protocol} AND id NOT IN (SELECT app_id FROM grants)`);
     const app = { ...fields, id, name: fields.name.slice(0, 100), created: known?.created ?? Date.now() };
     const content = JSON.stringify(app);
     if (content.length > LONGEST_APP) throw new HTTPException(413, { message: 'The app says too much of itself.' });
@@ -122,7 +126,7 @@ export class Grants {
 
   /** Gives the value, which cannot be had again. */
   async issue({ kind, appId, grantId, lifetimeMs, details = null, prefix = '' }: NewCredential): Promise<string> {
-    if (!grantId) await this.#requireRoom(sql`credentials WHERE grant_id IS NULL`);
+    if (!grantId) await this.#requireRoom(sql`credentials WHERE kind = ${kind} AND grant_id IS NULL`);
     const value = prefix + randomToken();
     await this.#database.query(sql`
       INSERT INTO credentials (digest, kind, app_id, grant_id, expires, details)

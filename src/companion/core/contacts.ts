@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { isWebUrl } from '../../config/values.ts';
 import { type Database, type Sql, sql } from '../store/database.ts';
+import { isShortUrl } from './bounds.ts';
 import { laneOf, Overloaded } from './jobs.ts';
 
 /** Somebody on another server, as their protocol has proved them to be. */
@@ -110,8 +111,9 @@ export class Contacts {
 
 /** Bounds what a stranger says of themselves, and makes sure that `url` is safe as a link. */
 export function tidyPerson({ id, name, url, handle }: Person): Person {
-  const page = [url, id].find((candidate) => isWebUrl(candidate) && candidate.length <= 2000) ?? '';
-  return { id, url: page, name: name.trim().slice(0, 200) || handle || laneOf(id), handle: handle?.slice(0, 300) };
+  const page = [url, id].find((candidate) => isWebUrl(candidate) && isShortUrl(candidate)) ?? '';
+  const shown = name.trim() || handle || laneOf(id);
+  return { id, url: page, name: shown.slice(0, 200), handle: handle?.slice(0, 300) };
 }
 
 function ofProtocol(protocol: string | undefined): Sql {

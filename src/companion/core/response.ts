@@ -1,6 +1,7 @@
 import { hash } from 'node:crypto';
 import { isWebUrl } from '../../config/values.ts';
 import type { Filterable } from '../../model/filter.ts';
+import { isShortUrl } from './bounds.ts';
 import { type Person, tidyPerson } from './contacts.ts';
 import { linksIn, sanitized, textOf } from './sanitize.ts';
 
@@ -56,7 +57,7 @@ export type Unjudged = Omit<SiteResponse, 'state' | 'received'>;
 export function tidied({ inReplyTo: _, ...incoming }: Incoming, parent: SiteResponse | undefined): Unjudged {
   const { protocol, source, kind, published = Date.now() } = incoming;
   const author = tidyPerson(incoming.author);
-  const url = [incoming.url ?? '', source].find((one) => isWebUrl(one) && one.length <= 2000) ?? author.url;
+  const url = [incoming.url ?? '', source].find((one) => isWebUrl(one) && isShortUrl(one)) ?? author.url;
   // A like or a repost shows without approval, so it may carry no words.
   const hasWords = kind !== 'like' && kind !== 'repost';
   const html = hasWords ? sanitized(incoming.html ?? '', url) : '';
@@ -73,7 +74,7 @@ export function tidied({ inReplyTo: _, ...incoming }: Incoming, parent: SiteResp
     title: hasWords ? incoming.title?.slice(0, 300) : undefined,
     contentWarning: hasWords ? incoming.contentWarning?.slice(0, 500) : undefined,
     emoji: EMOJI.exec(incoming.emoji ?? '')?.[0],
-    hashtags: incoming.hashtags?.slice(0, 100),
+    hashtags: incoming.hashtags?.slice(0, 100).map((tag) => tag.slice(0, 100)),
     mentionIds: incoming.mentionIds?.slice(0, 100),
   };
 }

@@ -2,6 +2,7 @@ import type { Config } from '../../config/schema.ts';
 import { passes } from '../../model/filter.ts';
 import { type Database, type Sql, sql } from '../store/database.ts';
 import { type Blocks, subjectsCovering } from './blocks.ts';
+import { keepingNewest } from './bounds.ts';
 import type { Contacts } from './contacts.ts';
 import { Overloaded } from './jobs.ts';
 import {
@@ -50,6 +51,7 @@ export class Responses {
         received: before?.received ?? Date.now(),
       };
       await this.#insert({ ...stored, published: before?.published ?? stored.published });
+      if (stored.state === 'inbox') await this.#dropOldest('inbox');
       await this.onReceived?.(stored);
       return stored;
     });
@@ -109,12 +111,12 @@ export class Responses {
     return rows.map(({ state, content }) => ({ ...JSON.parse(content), state }));
   }
 
-  async tidy(): Promise<void> {
-    for (const state of ['inbox', 'rejected'] as const) {
-      await this.#database.query(sql`
-        DELETE FROM responses WHERE state = ${state} AND received <= (
-          SELECT received FROM responses WHERE state = ${state} ORDER BY received DESC LIMIT 1 OFFSET ${MOST_KEPT[state]})`);
-    }
+  tidy(): Promise<void> {
+    return this.#dropOldest('rejected');
+  }
+
+  async #dropOldest(state: 'inbox' | 'rejected'): Promise<void> {
+    await this.#database.query(keepingNewest(MOST_KEPT[state], sql`responses`, sql`received`, sql`state = ${state}`));
   }
 
   /** An approval covers the words that the owner read, so a stranger's edit waits again. */

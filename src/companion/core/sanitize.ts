@@ -3,11 +3,14 @@ import { escapeHtml } from '../../model/escape.ts';
 
 /** In UTF-16 units, before sanitizing. */
 const LONGEST_HTML = 50_000;
+/** After it. Each relative link grows by the length of its base, which could make megabytes of that. */
+const LONGEST_SANITIZED = 2 * LONGEST_HTML;
 const HEADINGS = ['h1', 'h2', 'h3', 'h4', 'h5', 'h6'];
 
 /** A stranger's HTML, fit to show on the site: text and links, with nothing that loads or runs. */
 export function sanitized(html: string, baseUrl: string): string {
-  return sanitizeHtml(html.slice(0, LONGEST_HTML), {
+  const start = html.slice(0, LONGEST_HTML);
+  const clean = sanitizeHtml(start, {
     allowedTags: 'p br a b strong i em u s del code pre blockquote ul ol li ruby rt rp'.split(' '),
     allowedAttributes: { a: ['href', 'rel'] },
     allowedSchemes: ['http', 'https'],
@@ -20,6 +23,7 @@ export function sanitized(html: string, baseUrl: string): string {
       },
     },
   }).trim();
+  return clean.length > LONGEST_SANITIZED ? sanitized(start.slice(0, start.length / 2), baseUrl) : clean;
 }
 
 /** Of HTML that `sanitized` gave, which has no other character references than these. */

@@ -1,10 +1,11 @@
 import { isIP } from 'node:net';
 import { HTTPException } from 'hono/http-exception';
-import { Parser } from 'htmlparser2';
-import { mf2 } from 'microformats-parser';
 import { z } from 'zod';
 import type { App } from '../apps/grants.ts';
+import { isShortUrl } from '../core/bounds.ts';
 import type { GuardedFetch } from '../core/guarded-fetch.ts';
+import { declaredLinks } from '../core/links.ts';
+import { readMicroformats } from '../core/microformats.ts';
 
 export const PROTOCOL = 'oauth2';
 
@@ -51,6 +52,7 @@ export function isHostAnAddress({ hostname }: URL): boolean {
 
 function clientUrlOf(clientId: string): URL {
   const url = /^https?:\/\//i.test(clientId) && !/#|\/\.\.?(\/|\?|$)/.test(clientId) && URL.parse(clientId);
+  if (url && !isShortUrl(url.href)) throw new HTTPException(400, { message: 'Its client_id is over 2,000 bytes.' });
   if (url && !url.username && !url.password && (!isHostAnAddress(url) || LOOPBACK.test(url.hostname))) return url;
   const message = 'Its client_id must be a web URL on a domain name, with no fragment, password or dot segment.';
   throw new HTTPException(400, { message });
@@ -65,25 +67,19 @@ async function publishedAt(fetch: GuardedFetch, clientId: string): Promise<Publi
   return URL.parse(client_id)?.href === clientId ? { name: client_name, redirectUris: redirect_uris } : {};
 }
 
-/** The older way: an `h-app`, and `redirect_uri` links. An `<a>` does not count, since a visitor may have written it. */
+/** The older way: an `h-app`, and `redirect_uri` links. */
 async function publishedInPage(response: Response): Promise<Published> {
   const page = await response.text();
-  const inHeader = (response.headers.get('link') ?? '').matchAll(/<([^<>]*)>[^,<]*\brel="?[^",]*\bredirect_uri\b/g);
-  const links = [...inHeader].map(([, address = '']) => address);
-  new Parser({
-    onopentag(tag, { rel = '', href }) {
-      if (tag === 'link' && href && rel.split(/\s+/).includes('redirect_uri')) links.push(href);
-    },
-  }).end(page);
-  const redirectUris = links.flatMap((link) =>
-    URL.canParse(link) ? link : (URL.parse(link, response.url)?.href ?? []),
-  );
+  const links = declaredLinks(response, page, 'redirect_uri');
+  // An absolute one is compared as it was written.
+  const redirectUris = links.map(({ written, url }) => (URL.canParse(written) ? written : url));
   return { name: nameIn(page, response.url), redirectUris };
 }
 
 function nameIn(page: string, baseUrl: string): string | undefined {
   if (!/\bh-(x-)?app\b/.test(page)) return undefined;
-  const app = mf2(page, { baseUrl }).items.find(({ type }) => type?.some((one) => /^h-(x-)?app$/.test(one)));
-  const name = app?.properties.name?.[0];
-  return typeof name === 'string' ? name : undefined;
+  return readMicroformats(page, baseUrl, ({ items }) => {
+    const name = items.find(({ type }) => type?.some((one) => /^h-(x-)?app$/.test(one)))?.properties.name?.[0];
+    return typeof name === 'string' ? name : undefined;
+  });
 }

@@ -61,7 +61,7 @@ async function provenCode({ grants }: Apps, form: URLSearchParams): Promise<Cred
 /** Gives the code's digest. A code that comes twice has leaked, so what it was exchanged for is revoked. */
 async function spend({ core, grants }: Apps, app: App, form: URLSearchParams): Promise<string> {
   const digest = hash('sha256', form.get('code') ?? '');
-  if (await core.nonces.spend(`${CODE} ${digest}`, CODE_MS)) return digest;
+  if (await core.nonces.spend(`${CODE} ${digest}`, CODE_MS, { isGranted: true })) return digest;
   for (const { id, details } of await grants.list<{ code: string }>(app.id)) {
     if (details?.code === digest) await grants.revoke(id);
   }

@@ -38,7 +38,8 @@ export async function refreshTokens(apps: Apps, form: URLSearchParams): Promise<
   if (!scopes.every((scope) => grant.scopes.includes(scope))) {
     throw oauthError(400, 'invalid_scope', `The owner allowed only: ${grant.scopes.join(' ')}.`);
   }
-  if (await apps.core.nonces.spend(`${REFRESH_TOKEN} ${token}`, REFRESH_MS)) return issueTokens(apps, grant, scopes);
+  if (await apps.core.nonces.spend(`${REFRESH_TOKEN} ${token}`, REFRESH_MS, { isGranted: true }))
+    return issueTokens(apps, grant, scopes);
   await apps.grants.revoke(grant.id);
   throw invalidGrant('The refresh token has been used already, so the grant is revoked.');
 }

@@ -1,6 +1,6 @@
 import { HTTPException } from 'hono/http-exception';
 import type { Apps } from '../apps/apps.ts';
-import type { App, Grant } from '../apps/grants.ts';
+import type { App, Credential, Grant } from '../apps/grants.ts';
 import { isSignedWith, readSigned, type Signed, unauthorized } from './signature.ts';
 
 export const PUMP = 'pump';
@@ -23,7 +23,7 @@ export interface Keyed {
 const CLOCK_WINDOW_MS = 300_000;
 
 /** Gives the app that made the signature. With a token, that must be the app's own. */
-export async function requireSigner(apps: Apps, signed: Signed, token?: { app: App; details: Keyed }): Promise<App> {
+export async function requireSigner(apps: Apps, signed: Signed, token?: Credential<Keyed>): Promise<App> {
   const { parameters } = signed;
   const app = await apps.grants.app<Keyed>(PUMP, parameters.get('oauth_consumer_key') ?? '');
   if (!app) throw unauthorized('No such client is registered. Register again.');
@@ -34,7 +34,8 @@ export async function requireSigner(apps: Apps, signed: Signed, token?: { app: A
   if (!(Math.abs(Date.now() - timestamp) <= CLOCK_WINDOW_MS))
     throw unauthorized("The request's time is more than five minutes off. Set the device's clock.");
   const nonce = [PUMP, app.id, timestamp, parameters.get('oauth_nonce')].join(' ');
-  if (!(await apps.core.nonces.spend(nonce, 2 * CLOCK_WINDOW_MS))) throw unauthorized('That nonce has been used.');
+  if (!(await apps.core.nonces.spend(nonce, 2 * CLOCK_WINDOW_MS, { isGranted: Boolean(token?.grant) })))
+    throw unauthorized('That nonce has been used.');
   return app;
 }
 

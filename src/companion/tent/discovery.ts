@@ -1,10 +1,10 @@
-import { Parser } from 'htmlparser2';
 import { z } from 'zod';
 import { MEDIA_TYPES } from '../../feeds/media-types.ts';
 import { baseOfType, TENT_PROFILE_REL, tentInfoType } from '../../model/tent.ts';
 import type { Person } from '../core/contacts.ts';
 import type { Core } from '../core/core.ts';
 import { requireSuccess } from '../core/failure.ts';
+import { declaredLinks, type Link } from '../core/links.ts';
 import { entityFrom, entitySchema, jsonIn } from './wire.ts';
 
 export interface Discovered {
@@ -30,7 +30,7 @@ export async function discover(core: Core, entity: string): Promise<Discovered |
 
 async function profileOf(core: Core, entity: string): Promise<Discovered | undefined> {
   let failure: unknown;
-  for (const url of (await profileLinksOf(core, entity)).slice(0, MOST_FALLBACKS)) {
+  for (const { url } of (await profileLinksOf(core, entity)).slice(0, MOST_FALLBACKS)) {
     try {
       const found = parseProfile(jsonIn(await read(await core.fetch(url, { headers: { accept: MEDIA_TYPES.tent } }))));
       if (found) return found;
@@ -42,45 +42,17 @@ async function profileOf(core: Core, entity: string): Promise<Discovered | undef
   return undefined;
 }
 
-async function profileLinksOf(core: Core, entity: string): Promise<string[]> {
-  const inHead = linksInHeader(await core.fetch(entity, { method: 'HEAD' }));
+async function profileLinksOf(core: Core, entity: string): Promise<Link[]> {
+  const inHead = declaredLinks(await core.fetch(entity, { method: 'HEAD' }), '', TENT_PROFILE_REL);
   if (inHead.length > 0) return inHead;
   const page = await core.fetch(entity, { headers: { accept: 'text/html' } });
-  return [...linksInHeader(page), ...resolved(linksInHtml(await read(page)), page)];
+  return declaredLinks(page, await read(page), TENT_PROFILE_REL);
 }
 
 /** Empty for a refusal. Throws for a failure that may pass. */
 async function read(response: Response): Promise<string> {
   if (response.status >= 500 || response.status === 429) await requireSuccess(response);
   return response.ok ? response.text() : '';
-}
-
-function linksInHeader(response: Response): string[] {
-  const links = (response.headers.get('link') ?? '').matchAll(/<([^<>]*)>([^<]*)/g);
-  const hrefs = [...links].flatMap(([, href = '', parameters = '']) => {
-    const [, quoted, bare] = /;\s*rel\s*=\s*(?:"([^"]*)"|([^\s;,]+))/i.exec(parameters) ?? [];
-    return isProfileRel(quoted ?? bare) ? [href] : [];
-  });
-  return resolved(hrefs, response);
-}
-
-/** Only `link` elements count: an `a` may be in a visitor's comment. */
-function linksInHtml(html: string): string[] {
-  const hrefs: string[] = [];
-  new Parser({
-    onopentag(name, { rel, href }) {
-      if (name === 'link' && href && isProfileRel(rel)) hrefs.push(href);
-    },
-  }).end(html);
-  return hrefs;
-}
-
-function isProfileRel(rel = ''): boolean {
-  return rel.split(/\s+/).includes(TENT_PROFILE_REL);
-}
-
-function resolved(hrefs: string[], { url }: Response): string[] {
-  return hrefs.flatMap((href) => URL.parse(href, url)?.href ?? []);
 }
 
 function parseProfile(profile: unknown): Discovered | undefined {

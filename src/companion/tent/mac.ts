@@ -43,7 +43,7 @@ export function authorizationOf(key: MacKey, method: string, url: URL): string {
 }
 
 /** Gives whoever `find` says holds the key, or undefined for an unsigned request. Throws 401 or 403 for any other. */
-export async function verifyMac<Holder extends { key: MacKey }>(
+export async function verifyMac<Holder extends { key: MacKey; isGranted?: boolean }>(
   request: Request,
   nonces: Nonces,
   find: (keyId: string) => Promise<Holder | undefined>,
@@ -62,7 +62,7 @@ export async function verifyMac<Holder extends { key: MacKey }>(
   const isFresh = Math.abs(Number(ts) * 1000 - Date.now()) <= WINDOW_MS;
   if (!isFresh) throw forbidden('The ts is more than five minutes from the time here.');
   // Some clients' nonces are short enough to repeat, so the time is remembered with them.
-  if (!(await nonces.spend(JSON.stringify(['tent', id, ts, nonce]), 2 * WINDOW_MS))) {
+  if (!(await nonces.spend(JSON.stringify(['tent', id, ts, nonce]), 2 * WINDOW_MS, { isGranted: holder.isGranted }))) {
     throw forbidden('That signature has been used already.');
   }
   return holder;

@@ -86,8 +86,8 @@ export class Timeline {
 export async function ownPost(core: Core, id: string): Promise<Post | undefined> {
   const record = await core.posts.byId(id);
   if (isLiving(record)) return record.post;
-  // A photo has no row of its own. Its id is a digest, and so is safe in a pattern.
-  if (!/^[\da-f]+$/.test(id)) return undefined;
+  // A photo has no row of its own. Its id is a short digest, and so is safe in a pattern: SQLite refuses a long one.
+  if (!/^[\da-f]{1,64}$/.test(id)) return undefined;
   const albums = await core.posts.where(sql`type = 'album' AND post LIKE ${`%"id":"${id}"%`}`);
   return albums.flatMap(({ post }) => post?.photos ?? []).find((photo) => photo.id === id);
 }

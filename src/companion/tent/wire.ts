@@ -2,24 +2,31 @@ import type { Context } from 'hono';
 import { HTTPException } from 'hono/http-exception';
 import { z } from 'zod';
 import { MEDIA_TYPES } from '../../feeds/media-types.ts';
-import { entityOf } from '../../model/tent.ts';
 
+// A response is filed under its entity and its percent-encoded id together, which must fit an index.
 const LONGEST_URL = 500;
+const LONGEST_ID_BYTES = 500;
+/** JSON can be read to any depth, but not written again. */
+const DEEPEST = 100;
 
 /** The one spelling of an entity. Undefined for what cannot be one. */
 export function entityFrom(written: string): string | undefined {
   const url = written.length <= LONGEST_URL ? URL.parse(written) : null;
   if (!url || !/^https?:$/.test(url.protocol) || url.username || url.password) return undefined;
-  return url.search || url.hash ? undefined : entityOf(url.origin + url.pathname);
+  const entity = url.origin + url.pathname.replace(/\/+$/, '');
+  return url.search || url.hash || entity.length > LONGEST_URL ? undefined : entity;
 }
 
-export const entitySchema = z.string().transform(entityFrom).pipe(z.string('must be an http or https URL'));
+export const entitySchema = z
+  .string()
+  .transform(entityFrom)
+  .pipe(z.string('must be an http or https URL of at most 500 bytes'));
 
 /** An id goes into a URL's path, where dots alone would name a folder. */
 export const idSchema = z
   .string()
   .min(1)
-  .max(500)
+  .refine((id) => Buffer.byteLength(id) <= LONGEST_ID_BYTES, 'must have at most 500 bytes')
   .refine((id) => id.isWellFormed() && !/^\.\.?$/.test(id), 'cannot be an id');
 
 /** Somebody else's post. What is only for show may be missing or wrong. */
@@ -27,7 +34,9 @@ export const postSchema = z.object({
   id: idSchema,
   entity: entitySchema,
   type: z.string().max(LONGEST_URL),
-  content: z.record(z.string(), z.unknown()),
+  content: z
+    .record(z.string(), z.unknown())
+    .refine((content) => isWithinDepth(content, DEEPEST), 'is nested too deeply'),
   version: z.number().catch(1),
   published_at: z.number().optional().catch(undefined),
   mentions: z.array(z.object({ entity: z.string().nullish(), post: z.string().nullish() })).nullish(),
@@ -37,6 +46,11 @@ export const postSchema = z.object({
 });
 
 export type ForeignPost = z.infer<typeof postSchema>;
+
+function isWithinDepth(value: unknown, depth: number): boolean {
+  if (typeof value !== 'object' || value === null) return true;
+  return depth > 0 && Object.values(value).every((inner) => isWithinDepth(inner, depth - 1));
+}
 
 /** Every success is a 200. */
 export function answer(c: Context, body: unknown): Response {

@@ -1,11 +1,10 @@
-import { mf2 } from 'microformats-parser';
 import type { Person } from '../core/contacts.ts';
+import { type Microformats, readMicroformats } from '../core/microformats.ts';
 import type { Incoming } from '../core/response.ts';
 import { htmlOfText } from '../core/sanitize.ts';
 import type { Page } from './page.ts';
 
-type Parsed = Pick<ReturnType<typeof mf2>, 'items' | 'rels'>;
-type Item = Parsed['items'][number];
+type Item = Microformats['items'][number];
 type Property = Item['properties'][string][number];
 
 export type Entry = Pick<
@@ -25,7 +24,10 @@ const EXCERPT = /^.{280}(?=.)/su;
 
 /** What a page's microformats say of its link to the target. A page without any is a mention, by its title. */
 export function entryOf(page: Page, target: string): Entry {
-  const parsed = microformatsOf(page);
+  return readMicroformats(page.isHtml ? page.text : '', page.url, (parsed) => entryIn(parsed, page, target));
+}
+
+function entryIn(parsed: Microformats, page: Page, target: string): Entry {
   const entries = itemsOfType(parsed.items, 'h-entry');
   const entry =
     entries.find((item) => kindOf(item, target)) ??
@@ -47,18 +49,9 @@ export function entryOf(page: Page, target: string): Entry {
     title: title || undefined,
     contentWarning: textOf(entry, 'content-warning') || undefined,
     published: Date.parse(textOf(entry, 'published')) || undefined,
-    hashtags: valuesOf(entry, 'category').map((tag) => tag.replace(/^#/, '').slice(0, 100)),
+    hashtags: valuesOf(entry, 'category').map((tag) => tag.replace(/^#/, '')),
     alsoAnswers: urlsOf(entry, 'in-reply-to').filter((url) => url !== target),
   };
-}
-
-function microformatsOf({ isHtml, text, url }: Page): Parsed {
-  try {
-    if (isHtml) return mf2(text, { baseUrl: url });
-  } catch {
-    // The parser refuses some pages that a browser shows, such as one with an empty body.
-  }
-  return { items: [], rels: {} };
 }
 
 function kindOf(entry: Item, target: string): Incoming['kind'] | undefined {
@@ -67,7 +60,7 @@ function kindOf(entry: Item, target: string): Incoming['kind'] | undefined {
 }
 
 /** The entry's author, its feed's, the page's `rel=author` or its one h-card. Only the origin is proved. */
-function authorOf(page: Page, { items, rels }: Parsed, entry: Item | undefined): Person {
+function authorOf(page: Page, { items, rels }: Microformats, entry: Item | undefined): Person {
   const { origin, host } = new URL(page.url);
   const feed = itemsOfType(items, 'h-feed').find(({ children }) => entry && children?.includes(entry));
   const cards = itemsOfType(items, 'h-card');

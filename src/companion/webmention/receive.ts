@@ -1,3 +1,4 @@
+import { isShortUrl } from '../core/bounds.ts';
 import type { Core } from '../core/core.ts';
 import { requireSuccess } from '../core/failure.ts';
 import { fetchableUrl } from '../core/fetchable.ts';
@@ -22,7 +23,7 @@ export async function acceptMention(core: Core, form: Partial<Mention>): Promise
   const source = fetchableUrl(core, form.source?.trim())?.href;
   const target = URL.parse(form.target ?? '')?.href;
   if (!source) return 'The source must be the https URL of the page that has the link.';
-  if (!target || target.length > 2000) return 'The target must be the URL of a post on this site.';
+  if (!target || !isShortUrl(target)) return 'The target must be the URL of a post on this site.';
   if (source.split('#')[0] === target.split('#')[0]) return 'The source and the target are the same page.';
   const record = await core.posts.byUrl(target);
   const isFront = target.replace(/\/?([?#].*)?$/, '/') === core.liveSite.url;

@@ -6,8 +6,8 @@ import type { Announcement } from '../core/announcement.ts';
 import type { Core } from '../core/core.ts';
 import { requireSuccess } from '../core/failure.ts';
 import { laneOf } from '../core/jobs.ts';
+import { outlineOf } from '../core/links.ts';
 import { discoverEndpoint } from './discovery.ts';
-import { outlineOf } from './page.ts';
 
 export interface Mention {
   source: string;

@@ -13,6 +13,7 @@ interface Signer {
   app: TentApp;
   /** Absent if the key is the one that the app registered with. */
   authorization?: Authorization;
+  isGranted?: boolean;
 }
 
 export function keyOfApp({ id, details }: TentApp): MacKey {
@@ -27,7 +28,7 @@ async function requireSigner({ core, grants }: Apps, request: Request): Promise<
     }
     const authorization = (await grants.find(ACCESS_KEY.kind, keyId))?.grant as Authorization | undefined;
     const key = authorization?.details.key;
-    return key && { key, app: authorization.app as TentApp, authorization };
+    return key && { key, app: authorization.app as TentApp, authorization, isGranted: true };
   });
   if (!signer) throw unsigned();
   return signer;

@@ -1,0 +1,306 @@
+import { hash } from 'node:crypto';
+import { describe, expect, test } from 'vitest';
+import { sql, verbatim } from '../../src/companion/store/database.ts';
+import { PASSWORD, serveHandler, startBlog } from '../support/companion.js';
+import { PUBLIC, startWorld } from './activitypub/mock.js';
+import { authorizationPath, blogWithApps, tokensFrom } from './apps/oauth2-client.js';
+import * as pump from './apps/pump-client.js';
+import { authorized } from './apps/tent-client.js';
+import { call, entityOf, startPeer } from './tent/peer.js';
+
+const LATER = Date.now() + 86_400_000;
+const ROW = "'row ' || n";
+
+/** `columns` holds SQL, in which `n` counts from 1. */
+function fill({ database }, table, count, columns) {
+  return database.query(
+    verbatim(`INSERT INTO ${table} (${Object.keys(columns)})
+      WITH RECURSIVE numbers (n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM numbers WHERE n < ${count})
+      SELECT ${Object.values(columns)} FROM numbers`),
+  );
+}
+
+const BLANK = "''";
+const blank = (...names) => Object.fromEntries(names.map((name) => [name, BLANK]));
+
+function fillResponses(core, state, count, postId = 'other') {
+  const rest = blank('protocol', 'source', 'author_id', 'kind', 'url', 'content');
+  const columns = { id: ROW, state: `'${state}'`, post_id: `'${postId}'`, published: 0, received: 'n' };
+  return fill(core, 'responses', count, { ...columns, ...rest });
+}
+
+function fillJobs(core, kind, state, count) {
+  const columns = { id: "'0' || n", kind: `'${kind}'`, state: `'${state}'`, attempts: 0, created: 0, due: LATER };
+  return fill(core, 'jobs', count, { ...columns, ...blank('payload', 'lane') });
+}
+
+async function fillNonces(core, count) {
+  await fill(core, 'nonces', count, { value: ROW, expires: LATER });
+  // It forgets its last count.
+  await core.nonces.tidy();
+}
+
+async function countOf({ database }, rows) {
+  return (await database.query(verbatim(`SELECT COUNT(*) AS count FROM ${rows}`)))[0].count;
+}
+
+async function tidy(blog) {
+  await blog.core.jobs.add({ kind: 'tidy', payload: null, lane: 'tidy' });
+  await blog.work();
+}
+
+const postForm = (blog, path, fields) => blog.fetch(path, { method: 'POST', body: new URLSearchParams(fields) });
+const subscription = (blog, callback) => ({
+  'hub.mode': 'subscribe',
+  'hub.topic': `${blog.siteUrl}feed.xml`,
+  'hub.callback': callback,
+});
+
+/** PostgreSQL compresses what it indexes, so a long text of one letter would prove nothing. */
+function noise(length, first = 0x61, range = 26) {
+  const letter = (index) => first + (hash('sha256', `${first} ${length} ${index}`, 'buffer').readUInt16BE() % range);
+  return Array.from({ length }, (_, index) => String.fromCodePoint(letter(index))).join('');
+}
+/** Three bytes to a character. */
+const wideNoise = (length) => noise(length, 0x4e00, 20_000);
+
+describe('the number of rows', () => {
+  test("with 200,000 nonces strangers' signatures must wait, and the owner's apps go on", async () => {
+    const { blog, core, ann } = await startWorld(pump.APPS);
+    const peer = await startPeer();
+    const key = await peer.follow(blog);
+    const [tentApp, pumpApp] = [await authorized(blog), await pump.authorize(blog)];
+    await fillNonces(core, 200_000 - (await countOf(core, 'nonces')));
+
+    expect(await ann.follow()).toBe(503);
+    expect((await call(blog, 'GET', 'profile', { key })).status).toBe(503);
+    expect((await pump.clientOf(blog, await pump.register(blog)).get('profile')).status).toBe(503);
+    expect(await countOf(core, 'nonces')).toBe(200_000);
+    expect((await tentApp.send('GET', 'profile')).status).toBe(200);
+    expect((await pumpApp.get('profile')).status).toBe(200);
+    expect((await tokensFrom(blog)).status).toBe(200);
+
+    await core.database.query(sql`UPDATE nonces SET expires = 0 WHERE value < 'row 11'`);
+    await tidy(blog);
+    expect(await ann.follow()).toBe(202);
+  });
+
+  test('deletions are remembered in only half of the nonces, and those from before still count', async () => {
+    const { core, ann, postId, responses } = await startWorld();
+    const [early, late] = [ann.note({ inReplyTo: postId }), ann.note({ inReplyTo: postId })];
+    await ann.send({ type: 'Delete', object: early.id });
+    await fillNonces(core, 100_000);
+    const before = await countOf(core, 'nonces');
+    expect([await ann.create(early), await ann.create(late)]).toEqual([202, 202]);
+    expect((await responses()).map(({ source }) => source)).toEqual([late.id]);
+    expect(await countOf(core, 'nonces')).toBe(before + 2);
+  });
+
+  test('with 200,000 followers a new one must wait, and an old one can follow again', async () => {
+    const { blog, core, ann, server } = await startWorld();
+    await ann.follow();
+    const columns = { role: "'follower'", id: ROW, local_id: ROW, since: 0 };
+    await fill(core, 'contacts', 199_999, { ...columns, ...blank('protocol', 'name', 'url', 'state', 'details') });
+    expect(await server.actor('bob').follow()).toBe(503);
+    expect((await (await startPeer()).askToFollow(blog)).status).toBe(503);
+    expect(await ann.follow()).toBe(202);
+    expect(await core.followers.count()).toBe(200_000);
+  });
+
+  test('10,000 held responses refuse one more reply, and 20,000 on a post one more like', async () => {
+    const { core, ann, postId } = await startWorld();
+    await fillResponses(core, 'held', 10_000);
+    expect(await ann.create(ann.note({ inReplyTo: postId }))).toBe(503);
+    await core.database.query(sql`DELETE FROM responses`);
+    await fillResponses(core, 'approved', 20_000, 'a');
+    expect(await ann.send({ type: 'Like', object: postId })).toBe(503);
+    expect(await countOf(core, 'responses')).toBe(20_000);
+  });
+
+  test('the inbox keeps its newest 20,000, and the rejected their newest 10,000', async () => {
+    const { blog, core, ann, me } = await startWorld();
+    await fillResponses(core, 'inbox', 20_000);
+    expect(await ann.create(ann.note({ to: [me] }))).toBe(202);
+    expect([await countOf(core, 'responses'), await countOf(core, 'responses WHERE received = 1')]).toEqual([
+      20_000, 0,
+    ]);
+    await core.database.query(sql`UPDATE responses SET state = 'rejected'`);
+    await tidy(blog);
+    expect([await countOf(core, 'responses'), (await core.responses.list('rejected', 1))[0].author.id]).toEqual([
+      10_000,
+      ann.id,
+    ]);
+  });
+
+  test('the newest 20,000 actors and failing inboxes are remembered', async () => {
+    const { blog, core, ann, server } = await startWorld();
+    await fill(core, 'activitypub_actors', 20_000, { id: ROW, content: BLANK, fetched: 'n' });
+    await fill(core, 'activitypub_failing', 20_000, { inbox: ROW, since: 'n' });
+    server.answer = () => 403;
+    expect(await ann.follow()).toBe(202);
+    await blog.work();
+    for (const [table, time] of [
+      ['activitypub_actors', 'fetched'],
+      ['activitypub_failing', 'since'],
+    ]) {
+      expect([await countOf(core, table), await countOf(core, `${table} WHERE ${time} = 1`)]).toEqual([20_000, 0]);
+    }
+  });
+
+  test('20,000 waiting jobs of a kind refuse one more, and 50,000 that have ended are kept', async () => {
+    const { blog, core, ann, server } = await startWorld();
+    const peer = await startPeer();
+    const mention = peer.post('1', { mentions: [{ entity: entityOf(blog) }] });
+    const statusOf = async (response) => (await response).status;
+    const causes = {
+      'activitypub.answer': () => ann.follow(),
+      'activitypub.fetch': () => ann.create(`${server.url}notes/1`),
+      'tent.confirm': () => statusOf(call(blog, 'POST', 'posts', { body: mention })),
+      'webmention.verify': () => statusOf(postForm(blog, 'webmention', { source: server.url, target: blog.siteUrl })),
+      'websub.verify': () => statusOf(postForm(blog, 'hub', subscription(blog, server.url))),
+    };
+    await fillJobs(core, '', 'pending', 20_000);
+    for (const [kind, cause] of Object.entries(causes)) {
+      await core.database.query(sql`UPDATE jobs SET kind = ${kind}`);
+      expect([kind, await cause(), await countOf(core, 'jobs')]).toEqual([kind, 503, 20_000]);
+    }
+    await core.database.query(sql`DELETE FROM jobs`);
+    await fillJobs(core, '', 'failed', 50_010);
+    await tidy(blog);
+    expect(await countOf(core, 'jobs')).toBe(50_000);
+  });
+
+  test('with 10,000 WebSub subscriptions one more is denied', async () => {
+    const blog = await startBlog();
+    const modes = [];
+    const { url } = await serveHandler((request) => {
+      const query = new URL(request.url).searchParams;
+      modes.push(query.get('hub.mode'));
+      return new Response(query.get('hub.challenge'));
+    });
+    const columns = { id: ROW, expires: LATER, ...blank('topic', 'callback', 'digest') };
+    await fill(blog.core, 'websub_subscriptions', 10_000, columns);
+    await postForm(blog, 'hub', subscription(blog, url));
+    await blog.retry();
+    expect(modes).toEqual(['denied']);
+    expect([await countOf(blog.core, 'websub_subscriptions'), await countOf(blog.core, 'websub_topics')]).toEqual([
+      10_000, 0,
+    ]);
+  });
+
+  test('5,000 apps or request tokens that were never allowed close that API to new ones, and no other', async () => {
+    const blog = await blogWithApps();
+    const consumer = await pump.register(blog);
+    await fill(blog.core, 'apps', 4999, { id: ROW, protocol: "'pump'", created: 0, content: BLANK });
+    const columns = { digest: ROW, kind: "'pump.request'", ...blank('app_id', 'details') };
+    await fill(blog.core, 'credentials', 5000, columns);
+    const register = () => postForm(blog, 'api/client/register', { type: 'client_associate' });
+    expect((await register()).status).toBe(503);
+    expect((await pump.tokenFrom(blog, 'request', consumer, undefined, { oauth_callback: 'oob' })).status).toBe(503);
+    expect((await tokensFrom(blog)).status).toBe(200);
+    await tidy(blog);
+    expect((await register()).status).toBe(200);
+  });
+
+  test('made-up browser cookies share one row of sign-in attempts', async () => {
+    const blog = await startBlog();
+    for (const mark of ['a', 'b.c', 'd.']) {
+      const headers = { cookie: `tentpost-browser=${mark}` };
+      expect((await blog.fetch('admin/sign-in', { method: 'POST', headers })).status).toBe(403);
+    }
+    expect(await countOf(blog.core, 'sign_in_attempts')).toBe(1);
+  });
+});
+
+describe('the size of a row', () => {
+  test('an actor and its reply are cut to size, however their fields and links would grow', async () => {
+    const { core, server, postId, responses } = await startWorld();
+    const bob = server.actor('bob', { name: ' ', preferredUsername: 'b'.repeat(500_000) });
+    const note = bob.note({
+      inReplyTo: postId,
+      url: `${server.url}${'u'.repeat(1900)}`,
+      content: '<a href="?">x</a>'.repeat(3000),
+      tag: [{ type: 'Hashtag', name: 'h'.repeat(500_000) }],
+    });
+    expect(await bob.create(note)).toBe(202);
+    const [{ author, html, hashtags }] = await responses();
+    expect([author.name.length, hashtags[0].length]).toEqual([200, 100]);
+    expect(html).toMatch(/^<a href=/);
+    expect(html.length).toBeLessThanOrEqual(100_000);
+    expect(await countOf(core, 'activitypub_actors WHERE LENGTH(content) < 2000')).toBe(1);
+  });
+
+  test("a topic that is padded out, an app's long description of itself and a long client_id are refused", async () => {
+    const blog = await blogWithApps();
+    const padded = { ...subscription(blog, blog.url), 'hub.topic': `${blog.siteUrl}${'./'.repeat(2000)}feed.xml` };
+    expect((await postForm(blog, 'hub', padded)).status).toBe(400);
+    const app = { type: 'client_associate', client_uri: `https://app.example/${noise(20_000)}` };
+    expect((await postForm(blog, 'api/client/register', app)).status).toBe(413);
+
+    const signedIn = await postForm(blog, 'admin/sign-in', { password: PASSWORD });
+    const cookie = signedIn.headers
+      .getSetCookie()
+      .map((line) => line.split(';')[0])
+      .join('; ');
+    const path = authorizationPath({ client_id: `http://localhost/${noise(5000)}` }).slice(1);
+    const page = await blog.fetch(path, { headers: { cookie } });
+    expect([page.status, await page.text()]).toEqual([400, expect.stringContaining('over 2,000 bytes')]);
+  });
+});
+
+describe('values that one of the databases would refuse', () => {
+  test('ActivityPub ids of nearly 2,000 bytes work, also two in one job, and longer ones get 400', async () => {
+    const { blog, core, server, postId, responses } = await startWorld();
+    const longest = (first) => server.url + noise(1990 - server.url.length, first, 9);
+    const bob = server.actor('bob', { id: longest(0x61), inbox: longest(0x41) });
+    expect(await bob.follow()).toBe(202);
+    const url = server.url + wideNoise(1500);
+    expect(await bob.create(bob.note({ id: longest(0x6b), url, inReplyTo: postId }))).toBe(202);
+    expect((await responses()).map((response) => response.url)).toEqual([longest(0x6b)]);
+    await blog.work();
+    expect(server.takeTypes()).toEqual(['Accept']);
+
+    expect(await bob.create(bob.note({ id: url, inReplyTo: postId }))).toBe(400);
+    expect(await bob.send({ id: url, type: 'Like', object: postId, to: [PUBLIC] })).toBe(400);
+    expect(await core.responses.count('approved')).toBe(0);
+  });
+
+  test('Tent ids of 500 bytes work, and what is longer or deeper gets 422', async () => {
+    const { blog, responses } = await startWorld();
+    const peer = await startPeer();
+    const key = await peer.follow(blog);
+    const send = async (id, more, signer) => {
+      const body = peer.post(id, { mentions: [{ entity: entityOf(blog) }], ...more });
+      return (await call(blog, 'POST', 'posts', { body, key: signer })).status;
+    };
+    expect(await send(wideNoise(166), {}, key)).toBe(200);
+    expect(await send(wideNoise(500), {}, key)).toBe(422);
+    expect(await send('1', { entity: `${peer.entity}/${wideNoise(450)}` })).toBe(422);
+    // SQLite refuses a LIKE pattern of over 50,000 bytes.
+    expect(await send('2', { mentions: [{ entity: entityOf(blog), post: 'a'.repeat(60_000) }] }, key)).toBe(200);
+    expect(await responses()).toHaveLength(2);
+
+    const deep = JSON.stringify(peer.post('3', { content: { a: 'HERE' }, mentions: [{ entity: entityOf(blog) }] }));
+    const body = deep.replace('"HERE"', '['.repeat(100_000) + ']'.repeat(100_000));
+    expect((await blog.fetch('tent/posts', { method: 'POST', body })).status).toBe(422);
+  });
+
+  test('dates that are fractions, out of range or no dates become whole times up to now', async () => {
+    const { blog, ann, postId, responses } = await startWorld();
+    const peer = await startPeer();
+    const key = await peer.follow(blog);
+    for (const number of [1.23456, -1e300, 1e308]) {
+      const body = peer.post(`${number}`, {
+        published_at: number,
+        version: number,
+        mentions: [{ entity: entityOf(blog) }],
+      });
+      expect((await call(blog, 'POST', 'posts', { body, key })).status).toBe(200);
+    }
+    for (const published of ['+275760-09-13T00:00:00Z', '-271821-04-20T00:00:00Z', 'soon']) {
+      expect(await ann.create(ann.note({ inReplyTo: postId, published, updated: published }))).toBe(202);
+    }
+    const isSound = ({ published }) => Number.isInteger(published) && published >= 0 && published <= Date.now();
+    expect((await responses()).filter(isSound)).toHaveLength(6);
+  });
+});
