@@ -69,8 +69,10 @@ export function deliveries({ core, keys }: Federation): JobHandler<Delivery> {
       const { inbox } = delivery;
       const body = 'body' in delivery ? delivery.body : await storedBody(core, delivery.name);
       const headers = await keys.sign(inbox, { 'content-type': MEDIA_TYPES.activity }, body);
+      // Asked first: a write after every delivery would wait its turn, and repeat the delivery if the store had gone.
+      const failing = await core.database.query(sql`SELECT since FROM activitypub_failing WHERE inbox = ${inbox}`);
       await requireSuccess(await core.fetch(inbox, { method: 'POST', headers, body }));
-      await core.database.query(sql`DELETE FROM activitypub_failing WHERE inbox = ${inbox}`);
+      if (failing.length > 0) await core.database.query(sql`DELETE FROM activitypub_failing WHERE inbox = ${inbox}`);
     },
     gaveUp: ({ inbox }, error) => prune(core, inbox, error instanceof JobFailure ? error.status : undefined),
   };
