@@ -1,0 +1,17 @@
+/** What readers and peers know a built site's posts by. If one of these changes, they see a new post or an edit. */
+export function addressesIn(site) {
+  const { profile, posts } = site.json('tentpost.json');
+  const found = (file, pattern) => [...site.read(file).matchAll(pattern)].map(([, text]) => text);
+  return {
+    profile,
+    posts: posts.map(({ id, type, url, object, digest, published }) => ({ id, type, url, object, digest, published })),
+    atomIds: found('feed.xml', /<id>(.*?)<\/id>/g),
+    rssGuids: found('rss.xml', /<guid.*?>(.*?)<\/guid>/g),
+    jsonFeedIds: site.json('feed.json').items.map(({ id }) => id),
+    activityPubIds: site
+      .json('outbox/1.json')
+      .orderedItems.filter(({ type }) => type !== 'Delete')
+      .map(({ id, object }) => [id, object.id ?? object]),
+    pages: site.files().filter((file) => /^(posts|about)\/.*index\.html$/.test(file)),
+  };
+}

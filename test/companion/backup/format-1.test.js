@@ -1,0 +1,91 @@
+import { hash, verify } from 'node:crypto';
+import { cpSync } from 'node:fs';
+import { join } from 'node:path';
+import { afterEach, beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest';
+import { assemble } from '../../../src/companion/companion.ts';
+import { loadConfig } from '../../../src/config/load.ts';
+import { Problems } from '../../../src/model/problem.ts';
+import { PASSWORD } from '../../support/companion.js';
+import { databaseAt } from '../../support/databases.js';
+import { siteWith } from '../../support/sites.js';
+import { AS2, offline } from '../activitypub/mock.js';
+import { addressesIn } from './addresses.js';
+import { copyOfData, EXPECTED, FIXTURES, restoredPlaces } from './support.js';
+
+// Every version must pass these with the fixtures as they are.
+
+// By then every retry is due, and no token or upload has expired.
+beforeEach(() => vi.setSystemTime(Date.parse(EXPECTED.made) + 3_600_000));
+afterEach(() => vi.useRealTimers());
+
+async function builtSite() {
+  const site = siteWith();
+  cpSync(join(FIXTURES, 'site'), site.root, { recursive: true });
+  site.commit(EXPECTED.made);
+  await site.build();
+  return site;
+}
+
+/** The peers that the data names are gone, so what is sent to them is kept in `sent` and opens no connection. */
+async function companionOn({ store, dataDir }) {
+  const { root, outDir } = await builtSite();
+  const config = await loadConfig(root, new Problems());
+  const database = await databaseAt(store);
+  const setup = { config, database, root, dataDir, siteDir: outDir, password: PASSWORD, allowPrivateNetwork: true };
+  const companion = await assemble({ ...setup, ...offline });
+  onTestFinished(() => companion.close());
+  const sent = [];
+  companion.core.fetch = async (url, { method, headers, body } = {}) => {
+    if (method === 'POST') sent.push({ url: String(url), headers: new Headers(headers), body });
+    return new Response(null, { status: method === 'POST' ? 202 : 404 });
+  };
+  const ask = (path, headers) => companion.fetch(new Request(new URL(path, EXPECTED.url), { headers }));
+  return { ...companion, sent, ask };
+}
+
+function isSignedBy(publicKeyPem, { url, headers }) {
+  const [, names, signature] = /headers="(.*?)".*signature="(.*?)"/.exec(headers.get('signature'));
+  const target = `post ${new URL(url).pathname}`;
+  const lines = names.split(' ').map((name) => `${name}: ${name === '(request-target)' ? target : headers.get(name)}`);
+  return verify('sha256', Buffer.from(lines.join('\n')), publicKeyPem, Buffer.from(signature, 'base64'));
+}
+
+test('the site builds with the same ids, guids, URLs and digests', async () => {
+  expect(addressesIn(await builtSite())).toEqual(EXPECTED.site);
+});
+
+describe.each([
+  ['the database', copyOfData],
+  ['the backup', restoredPlaces],
+])('%s', (_, open) => {
+  test('is the same blog, which pays what it owes and announces nothing again', async () => {
+    const { core, sync, work, sent, ask } = await companionOn(await open());
+
+    const actor = await (await ask('ap/actor', { accept: AS2 })).json();
+    expect(actor.publicKey.publicKeyPem).toBe(EXPECTED.publicKeyPem);
+    expect((await core.followers.list()).map(({ id }) => id).sort()).toEqual(EXPECTED.followers);
+    expect(await core.followings.list()).toMatchObject([{ id: EXPECTED.following }]);
+    expect(await (await ask('responses/essay')).text()).toContain('Ça tient bien ⛺');
+    expect(await core.blocks.covers({ id: EXPECTED.blocked })).toBe(true);
+    expect(await core.blocks.covers({ id: EXPECTED.following })).toBe(false);
+
+    const authorization = `Bearer ${EXPECTED.token}`;
+    expect((await ask('micropub?q=config', { authorization })).status).toBe(200);
+    expect((await ask('micropub?q=config', { authorization: `${authorization}0` })).status).toBe(401);
+    const upload = await (await ask(EXPECTED.upload.url, { authorization })).arrayBuffer();
+    expect(hash('sha256', Buffer.from(upload))).toBe(EXPECTED.upload.sha256);
+
+    await work();
+    expect((await sync.status()).error).toBeUndefined();
+    expect((await sync.status()).lastSuccess).toBe(Date.now());
+    // A WebSub subscriber gets the feed whenever its bytes change, as they may with any version.
+    const told = sent.filter(({ headers }) => !headers.has('x-hub-signature'));
+    expect(told.map(({ url }) => url)).toEqual([EXPECTED.owed.inbox]);
+    expect(JSON.parse(told[0].body)).toMatchObject({
+      type: 'Create',
+      object: { content: expect.stringContaining('Sent from an app.') },
+    });
+    expect(isSignedBy(EXPECTED.publicKeyPem, told[0])).toBe(true);
+    expect(await core.jobs.count('pending')).toBe(0);
+  });
+});

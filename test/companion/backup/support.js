@@ -1,0 +1,46 @@
+import { cpSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { restore } from '../../../src/companion/backup/restore.ts';
+import { verbatim } from '../../../src/companion/store/database.ts';
+import { readStore } from '../../../src/companion/store/open.ts';
+import { emptyPostgres, isOnPostgres } from '../../support/databases.js';
+import { folderWith } from '../../support/folders.js';
+
+export const FIXTURES = join(import.meta.dirname, '../../fixtures/format-1');
+export const BACKUP = join(FIXTURES, 'backup.jsonl');
+export const EXPECTED = JSON.parse(readFileSync(join(FIXTURES, 'expected.json'), 'utf8'));
+
+/** To open a database is to migrate it, so the fixture itself is never opened. */
+export function copyOfData() {
+  const dataDir = folderWith();
+  cpSync(join(FIXTURES, 'data'), dataDir, { recursive: true });
+  return { store: dataDir, dataDir };
+}
+
+export async function emptyPlaces() {
+  const dataDir = join(folderWith(), 'data');
+  return { store: isOnPostgres ? await emptyPostgres() : dataDir, dataDir };
+}
+
+export async function restoredPlaces() {
+  const places = await emptyPlaces();
+  await restore({ ...places, file: BACKUP });
+  return places;
+}
+
+export const newFile = () => join(folderWith(), 'backup.jsonl');
+
+/** Every row of every table that the database itself lists, in an order that does not depend on it. */
+export async function contentsOf(store) {
+  const list = store.startsWith('postgres')
+    ? "SELECT tablename AS name FROM pg_tables WHERE schemaname = 'public'"
+    : "SELECT name FROM sqlite_schema WHERE type = 'table'";
+  const contents = {};
+  await readStore(store, async ({ rows }) => {
+    for await (const { name } of rows(verbatim(list)))
+      contents[name] = (
+        await Array.fromAsync(rows(verbatim(`SELECT * FROM ${name}`)), (row) => JSON.stringify(row))
+      ).sort();
+  });
+  return contents;
+}
