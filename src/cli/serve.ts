@@ -1,17 +1,17 @@
-import { once } from 'node:events';
 import { existsSync } from 'node:fs';
-import { createServer } from 'node:http';
-import type { AddressInfo } from 'node:net';
 import { join, resolve } from 'node:path';
-import { getRequestListener } from '@hono/node-server';
 import { assemble } from '../companion/companion.ts';
 import { keepMemoryLow } from '../companion/memory.ts';
 import { openDatabase } from '../companion/store/open.ts';
 import { CONFIG_FILE, loadConfig } from '../config/load.ts';
 import { type Config, LOCAL_URL } from '../config/schema.ts';
 import { type Command, DATA_OPTION, dataDirOf, originOf, portOf, storeOf } from './command.ts';
+import { listen } from './listen.ts';
 import { keepSchedule } from './schedule.ts';
 import { shown, untilStopped } from './terminal.ts';
+
+/** Longer than the waits for requests and for jobs together, and shorter than most supervisors' patience. */
+const LONGEST_STOP_MS = 28_000;
 
 export const command: Command = {
   details:
@@ -43,15 +43,14 @@ export const command: Command = {
       password: process.env.TENTPOST_PASSWORD || undefined,
       allowPrivateNetwork: switches.has('allow-private-network'),
     });
-    const server = createServer(getRequestListener(companion.fetch, { overrideGlobalObjects: false }));
     try {
-      await once(server.listen(port, host), 'listening');
+      const server = await listen(companion.fetch, port, host);
       const stopped = untilStopped();
       companion.start();
       const rebuild = config.url && !values.site ? ['publish'] : ['build', '--out', siteDir];
       const stopSchedule = keepSchedule(root, rebuild, () => void companion.sync.request().catch(console.error));
 
-      const origin = originOf(host, (server.address() as AddressInfo).port);
+      const origin = originOf(host, server.port);
       const servesSite = companion.core.liveSite.url.startsWith(companion.core.url);
       for (const hint of hintsFor(config, servesSite ? siteDir : undefined)) console.error(hint);
       console.log(
@@ -59,7 +58,9 @@ export const command: Command = {
       );
       await stopped;
       stopSchedule();
-      await new Promise((done) => server.close(done));
+      setTimeout(stopAnyway, LONGEST_STOP_MS).unref();
+      companion.worker.stop();
+      await server.drain();
     } finally {
       await companion.close();
       await database.close();
@@ -67,6 +68,12 @@ export const command: Command = {
     return undefined;
   },
 };
+
+/** For a store that has gone silent, or a plugin's hook that never returns. */
+function stopAnyway(): never {
+  console.error('Some work did not end in time. It is still in the queue, and is taken up again at the next start.');
+  process.exit(1);
+}
 
 function liveFolderOf(root: string, { deploy }: Config): string {
   return deploy && 'path' in deploy ? resolve(root, deploy.path) : join(root, 'dist');

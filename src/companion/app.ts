@@ -1,27 +1,24 @@
 import { Hono } from 'hono';
-import { bodyLimit } from 'hono/body-limit';
 import { HTTPException } from 'hono/http-exception';
 import { Refusal } from '../authoring/input.ts';
 import { utcOf } from '../model/post.ts';
 import type { Core } from './core/core.ts';
 import { reasonOf } from './core/failure.ts';
+import { faultLog } from './core/fault-log.ts';
 import { Overloaded } from './core/jobs.ts';
 import type { Sync } from './core/sync.ts';
+import { Intake } from './intake.ts';
 import { sql } from './store/database.ts';
 
 export type Handler = (request: Request) => Promise<Response>;
 
-const MOST_BYTES = 1_048_576;
-const TRY_LATER = { 'retry-after': '60' };
+type Body = ReadableStream<Uint8Array> | Uint8Array | null;
 
 /** Joins the routes into the one function that the companion is. What none of them answers goes to `fallback`. */
 export function appOf(core: Core, sync: Sync, routes: Hono[], fallback?: Handler): Handler {
   const app = new Hono();
-  const usualLimit = bodyLimit({
-    maxSize: MOST_BYTES,
-    onError: (c) => c.json({ error: 'The body is over 1 MB.' }, 413),
-  });
-  app.use((c, next) => (core.config.companion?.apps && carriesFiles(c.req.raw) ? next() : usualLimit(c, next)));
+  const intake = new Intake();
+  const logFault = faultLog(core.log);
 
   app.get('/healthz', async (c) => {
     await core.database.query(sql`SELECT 1`);
@@ -40,15 +37,34 @@ export function appOf(core: Core, sync: Sync, routes: Hono[], fallback?: Handler
   for (const part of routes) app.route('/', part);
   app.notFound((c) => fallback?.(c.req.raw) ?? c.json({ error: 'There is nothing at this address.' }, 404));
 
-  // Other servers give up on most errors, and try again after a 503. Nothing was acknowledged, so nothing is lost.
   app.onError((error, c) => {
-    if (error instanceof HTTPException) return error.res ?? c.json({ error: error.message }, error.status);
-    if (error instanceof Refusal) return c.json({ error: `${error.message} ${error.fix}` }, error.status);
-    if (error instanceof Overloaded) return c.json({ error: 'Too much is waiting already.' }, 503, TRY_LATER);
-    core.log(`${c.req.method} ${c.req.path} failed: ${error instanceof Error ? (error.stack ?? '') : reasonOf(error)}`);
-    return c.json({ error: 'The companion could not do that just now.' }, 503, TRY_LATER);
+    const response = answerTo(error, c.req.raw);
+    // Through the context, which adds the headers that a middleware has set.
+    return c.newResponse(response.body, response);
   });
-  return async (request) => app.fetch(atOrigin(request, core.url));
+
+  function answerTo(error: unknown, { method, url }: Request): Response {
+    if (error instanceof HTTPException) return error.res ?? errorResponse(error.status, error.message);
+    if (error instanceof Refusal) return errorResponse(error.status, `${error.message} ${error.fix}`);
+    if (error instanceof Overloaded) return errorResponse(503, 'Too much is waiting already.');
+    const trace = error instanceof Error ? (error.stack ?? '') : reasonOf(error);
+    logFault(error, `${method} ${new URL(url).pathname} failed: ${trace}`);
+    // Other servers give up on most errors, and try again after a 503. Nothing was acknowledged, so nothing is lost.
+    return errorResponse(503, 'The companion could not do that just now.');
+  }
+
+  function admit(request: Request): Promise<Response> {
+    const answer = async (body: Body): Promise<Response> => app.fetch(atOrigin(request, core.url, body));
+    const { body, method } = request;
+    if (!body) return intake.admit(['GET', 'HEAD'].includes(method) ? 'read' : 'write', () => answer(null));
+    if (core.config.companion?.apps && carriesFiles(request)) return intake.admit('upload', () => answer(body));
+    return intake.admitWhole(body, answer);
+  }
+  return (request) => admit(request).catch((error) => answerTo(error, request));
+}
+
+function errorResponse(status: number, error: string): Response {
+  return Response.json({ error }, { status, headers: status === 503 ? { 'retry-after': '60' } : {} });
 }
 
 /** These routes read their bodies as streams, once they know who is asking, and have limits of their own. */
@@ -60,9 +76,9 @@ function carriesFiles({ url, headers }: Request): boolean {
 }
 
 /** Behind a proxy a request seems to be for a local port. Ids and signatures go by the public address. */
-function atOrigin(request: Request, origin: string): Request {
+function atOrigin(request: Request, origin: string, body: Body): Request {
   const { pathname, search } = new URL(request.url);
-  const { method, body, signal } = request;
+  const { method, signal } = request;
   const headers = new Headers(request.headers);
   headers.set('host', new URL(origin).host);
   return new Request(origin + pathname.slice(1) + search, {

@@ -41,6 +41,8 @@ export interface Companion {
 
 /** How often the site is read when nobody asks. */
 const ROUND_MS = 5 * 60_000;
+/** How long a job may go on fetching after `close`. One fetch from a stranger takes ten seconds at most. */
+const GRACE_MS = 12_000;
 
 export async function assemble(
   setup: Setup,
@@ -100,8 +102,11 @@ export async function assemble(
     async close() {
       clearInterval(running?.timer);
       worker.stop();
+      const endFetches = (): Promise<unknown> => Promise.all([guard.close(), site.close()]);
+      const timer = setTimeout(endFetches, GRACE_MS);
       await running?.stopped;
-      await Promise.all([guard.close(), site.close()]);
+      clearTimeout(timer);
+      await endFetches();
     },
   };
 }

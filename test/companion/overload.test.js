@@ -1,0 +1,117 @@
+import { once } from 'node:events';
+import { connect } from 'node:net';
+import { text } from 'node:stream/consumers';
+import { Hono } from 'hono';
+import { afterEach, describe, expect, onTestFinished, test, vi } from 'vitest';
+import { listen } from '../../src/cli/listen.ts';
+import { appOf } from '../../src/companion/app.ts';
+
+afterEach(() => vi.useRealTimers());
+
+/** The companion's front, with one route that waits until it is let go and one that fails. */
+function startApp() {
+  const [gate, begun, log] = [Promise.withResolvers(), [], []];
+  const routes = new Hono()
+    .post('/wait', async (c) => {
+      begun.push((await c.req.text()).length);
+      await gate.promise;
+      return c.body(null, 202);
+    })
+    .get('/fail/:reason', (c) => Promise.reject(new Error(c.req.param('reason'))));
+  const core = { url: 'https://blog.example/', config: {}, log: (line) => log.push(line) };
+  const app = appOf(core, undefined, [routes], async () => new Response('A page'));
+  return {
+    begun,
+    log,
+    letGo: gate.resolve,
+    get: (path) => app(new Request(core.url + path)),
+    post: (body) => app(new Request(`${core.url}wait`, { method: 'POST', body, duplex: 'half' })),
+  };
+}
+
+const times = (length, make) => Array.from({ length }, make);
+
+test.each([
+  ['requests', 256, 'x'],
+  ['bytes', 16, 'x'.repeat(1_048_576)],
+])('with too many %s under way the next gets 503, and the site is still served', async (_, most, body) => {
+  const { begun, letGo, get, post } = startApp();
+  const waiting = times(most, () => post(body));
+  await expect.poll(() => begun).toEqual(Array(most).fill(body.length));
+  const refused = await post(body);
+  expect([refused.status, refused.headers.get('retry-after')]).toEqual([503, '60']);
+  expect((await get('')).status).toBe(200);
+
+  letGo();
+  expect(new Set((await Promise.all(waiting)).map(({ status }) => status))).toEqual(new Set([202]));
+  expect((await post(body)).status).toBe(202);
+});
+
+test('large bodies leave room for small ones', async () => {
+  const { begun, letGo, post } = startApp();
+  times(16, () => post('x'.repeat(1_048_576)));
+  await expect.poll(() => begun.length).toBe(16);
+  const small = post('x');
+  await expect.poll(() => begun.at(-1)).toBe(1);
+  letGo();
+  expect((await small).status).toBe(202);
+});
+
+test("bodies that drip take nobody's place, and get 408 in the end", async () => {
+  vi.useFakeTimers({ toFake: ['setTimeout'] });
+  const { letGo, post } = startApp();
+  letGo();
+  const dripping = times(300, () => post(new ReadableStream({ start: (body) => body.enqueue(Buffer.from('{')) })));
+  expect((await post('x')).status).toBe(202);
+  vi.advanceTimersByTime(20_000);
+  expect(new Set((await Promise.all(dripping)).map(({ status }) => status))).toEqual(new Set([408]));
+});
+
+test("a body that breaks off is the client's fault, and is not logged", async () => {
+  const { log, post } = startApp();
+  const { status } = await post(new ReadableStream({ start: (body) => body.error(new Error('Aborted')) }));
+  expect([status, log]).toEqual([400, []]);
+});
+
+test('a fault that repeats is logged once a minute, with its count', async () => {
+  vi.useFakeTimers({ toFake: ['Date'] });
+  const { log, get } = startApp();
+  for (const reason of ['away', 'away', 'other', 'away']) expect((await get(`fail/${reason}`)).status).toBe(503);
+  vi.advanceTimersByTime(60_000);
+  await get('fail/away');
+  expect(log).toEqual([/away/, /other/, /away.*and 2 more/s].map((pattern) => expect.stringMatching(pattern)));
+});
+
+describe('a server that drains', () => {
+  async function requestUnderWay() {
+    const begun = Promise.withResolvers();
+    const echo = async (request) => {
+      begun.resolve();
+      return new Response(await request.text().catch(() => ''));
+    };
+    const server = await listen(echo, 0, '127.0.0.1');
+    const socket = connect(server.port, '127.0.0.1');
+    onTestFinished(() => socket.destroy());
+    socket.write('POST / HTTP/1.1\r\nHost: blog.example\r\nContent-Length: 4\r\n\r\nte');
+    await begun.promise;
+    return { server, socket };
+  }
+
+  test('answers a request under way as the last of its connection, and takes no new one', async () => {
+    const { server, socket } = await requestUnderWay();
+    const drained = server.drain();
+    await expect(once(connect(server.port, '127.0.0.1'), 'connect')).rejects.toThrow('ECONNREFUSED');
+    socket.write('nt');
+    expect(await text(socket)).toMatch(/^HTTP\/1.1 200.*connection: close.*tent/is);
+    await drained;
+  });
+
+  test('cuts off a client that never finishes', async () => {
+    const { server, socket } = await requestUnderWay();
+    vi.useFakeTimers({ toFake: ['setTimeout'] });
+    const drained = server.drain();
+    vi.advanceTimersByTime(12_000);
+    await drained;
+    expect(await text(socket)).toBe('');
+  });
+});

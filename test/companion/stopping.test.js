@@ -1,0 +1,23 @@
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { assemble } from '../../src/companion/companion.ts';
+import { configSchema } from '../../src/config/schema.ts';
+import { serveHandler } from '../support/companion.js';
+import { emptyDatabase } from '../support/databases.js';
+
+test('a companion that is closed while a host hangs gives the fetch up, and lets the job end', async () => {
+  const asked = Promise.withResolvers();
+  const site = await serveHandler(() => new Promise(asked.resolve));
+  const config = configSchema.parse({ url: site.url });
+  const companion = await assemble({ config, database: await emptyDatabase(), log() {} });
+  companion.start();
+  await asked.promise;
+
+  vi.useFakeTimers({ toFake: ['setTimeout'] });
+  onTestFinished(() => vi.useRealTimers());
+  const closed = companion.close();
+  vi.advanceTimersByTime(12_000);
+  vi.useRealTimers();
+  await closed;
+  expect((await companion.sync.status()).error).toMatch(/destroyed/);
+  expect(await companion.core.jobs.count('pending', 'sync')).toBe(0);
+});
