@@ -10,7 +10,7 @@ async function queueWith(handler) {
   const database = await emptyDatabase();
   await migrate(database);
   const jobs = new Jobs(database);
-  const newWorker = () => new Worker(jobs, new Map([['test', handler]]), (line) => expect.unreachable(line));
+  const newWorker = (log = expect.unreachable) => new Worker(jobs, new Map([['test', handler]]), log);
   return {
     database,
     jobs,
@@ -148,4 +148,62 @@ test('jobs that end together are recorded in one transaction', async () => {
   };
   await work();
   expect([await jobs.count('done'), transactions]).toEqual([50, 1]);
+});
+
+test('a 429 with Retry-After holds back the other jobs for that host, and no others', async () => {
+  const ran = [];
+  const { add, work, passTime } = await queueWith({
+    async run(name) {
+      const isFirst = ran.push(name) === 1;
+      if (isFirst) await requireSuccess(new Response(null, { status: 429, headers: { 'retry-after': '600' } }));
+    },
+  });
+  await add('refused');
+  await add('same host', { delayMs: 60_000 });
+  await add('other host', { delayMs: 60_000, lane: 'two' });
+  await work();
+  await passTime(500_000);
+  await work();
+  expect(ran).toEqual(['refused', 'other host']);
+  await passTime(101_000);
+  await work();
+  expect(ran.slice(2).sort()).toEqual(['refused', 'same host']);
+});
+
+test('neither a late heartbeat nor a worker that lost its lease undoes what was recorded', async () => {
+  const { jobs, add, passTime } = await queueWith({});
+  await add('a');
+  const [{ id }] = await jobs.ready([], 1);
+  const [stale] = await jobs.take([id], 0);
+  const [current] = await jobs.take([id], 30_000);
+  await jobs.postpone(current, 600_000, 'Later');
+  await jobs.extend([id], 30_000);
+  await jobs.postpone(stale, 20_000, 'Stale');
+  await passTime(60_000);
+  expect(await jobs.ready([], 1)).toEqual([]);
+
+  await jobs.end(current);
+  await jobs.end(stale, 'Stale');
+  expect(await jobs.list(undefined, 9)).toMatchObject([{ state: 'done', last_error: null }]);
+});
+
+test('a job that ends while the store is away is recorded when it is back, and not run again', async () => {
+  const [ran, log, state] = [[], [], { isAway: false }];
+  const { database, jobs, add, newWorker, passTime } = await queueWith({
+    async run(name) {
+      await passTime(60_000);
+      state.isAway = ran.push(name) === 1;
+    },
+  });
+  const { transaction } = database;
+  database.transaction = (writes) => (state.isAway ? Promise.reject(new Error('Away')) : transaction(writes));
+  await add('a');
+  const worker = newWorker((line) => log.push(line));
+  const stopped = worker.work();
+  onTestFinished(() => Promise.all([worker.stop(), stopped]));
+  await expect.poll(() => log, { timeout: 60_000 }).toEqual([expect.stringContaining('Away')]);
+  state.isAway = false;
+  await add('b');
+  await expect.poll(() => jobs.count('done'), { timeout: 60_000 }).toBe(2);
+  expect(ran).toEqual(['a', 'b']);
 });

@@ -43,6 +43,12 @@ export function retryDelay(error: unknown, attempts: number, ageMs: number): num
   return Math.round(Math.min(Math.max(usual, failure?.retryAfterMs ?? 0), LONGEST_WAIT_MS));
 }
 
+/** How long a host wants no more requests at all, as opposed to none for one job. */
+export function restAskedFor(error: unknown): number {
+  const isRateLimit = error instanceof JobFailure && error.status === 429;
+  return isRateLimit ? Math.min(error.retryAfterMs, LONGEST_WAIT_MS) : 0;
+}
+
 /** One line for the owner. `fetch` hides the reason in a cause. */
 export function reasonOf(error: unknown): string {
   if (!(error instanceof Error)) return String(error);

@@ -1,5 +1,6 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
-import { reasonOf, retryDelay } from './failure.ts';
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
+import { reasonOf, restAskedFor, retryDelay } from './failure.ts';
+import { type FaultLog, faultLog } from './fault-log.ts';
 import type { Job, Jobs } from './jobs.ts';
 
 /** A job may run twice, as when its worker dies at the very end, so doing it again must do no harm. */
@@ -18,21 +19,24 @@ const POLL_MS = 1000;
 export class Worker {
   readonly #jobs: Jobs;
   readonly #handlers: Map<string, JobHandler>;
-  readonly #log: (line: string) => void;
+  readonly #logFault: FaultLog;
   readonly #running = new Map<Job, Promise<void>>();
   /** One for each loop that is waiting for something to change. */
   readonly #sleepers = new Set<() => void>();
   #isStopping = false;
+  /** It works until `stop`, and so can wait for a store that is away. */
+  #isResident = false;
 
   constructor(jobs: Jobs, handlers: Map<string, JobHandler>, log: (line: string) => void) {
     this.#jobs = jobs;
     this.#handlers = handlers;
-    this.#log = log;
+    this.#logFault = faultLog(log);
     jobs.onAdded = () => this.#wake();
   }
 
   /** Works until `stop`, or with `untilIdle` until nothing is running or due. Jobs that have begun are finished. */
   async work({ untilIdle = false } = {}): Promise<void> {
+    this.#isResident ||= !untilIdle;
     const heartbeat = setInterval(() => this.#extendLeases(), LEASE_MS / 3);
     while (!this.#isStopping) {
       const { promise: woken, resolve } = Promise.withResolvers<void>();
@@ -69,9 +73,11 @@ export class Worker {
     const isFull = (lane: string): boolean => (busy.get(lane) ?? 0) >= MOST_IN_A_LANE;
     for (const { lane } of this.#running.keys()) occupy(lane);
 
+    // After a long outage of the store, the leases of our own jobs have run out too.
+    const ours = new Set(this.#runningIds());
     const chosen: string[] = [];
     for (const { id, lane } of await this.#jobs.ready([...busy.keys()].filter(isFull), room)) {
-      if (isFull(lane)) continue;
+      if (isFull(lane) || ours.has(id)) continue;
       occupy(lane);
       chosen.push(id);
     }
@@ -95,11 +101,31 @@ export class Worker {
       await handler.run(payload);
     } catch (error) {
       const delay = retryDelay(error, job.attempts, Date.now() - job.created);
-      if (delay !== undefined) return this.#jobs.postpone(job, delay, reasonOf(error));
+      if (delay !== undefined) return this.#record(() => this.#postpone(job, delay, error));
       await handler?.gaveUp?.(payload, error);
-      return this.#jobs.end(job, reasonOf(error));
+      return this.#record(() => this.#jobs.end(job, reasonOf(error)));
     }
-    await this.#jobs.end(job);
+    await this.#record(() => this.#jobs.end(job));
+  }
+
+  #postpone(job: Job, delayMs: number, error: unknown): Promise<unknown> {
+    const restMs = restAskedFor(error);
+    const postponed = this.#jobs.postpone(job, delayMs, reasonOf(error));
+    return Promise.all([postponed, restMs > 0 && this.#jobs.restLane(job, restMs)]);
+  }
+
+  /** An outcome that was dropped while the store is away would have the job done twice, or retried too soon. */
+  async #record(write: () => Promise<unknown>): Promise<void> {
+    for (;;) {
+      try {
+        await write();
+        return;
+      } catch (error) {
+        this.#report(error);
+        if (this.#isStopping || !this.#isResident) return;
+        await sleep(POLL_MS);
+      }
+    }
   }
 
   #release(job: Job): void {
@@ -107,14 +133,18 @@ export class Worker {
     this.#wake();
   }
 
+  #runningIds(): string[] {
+    return [...this.#running.keys()].map(({ id }) => id);
+  }
+
   #extendLeases(): void {
-    const ids = [...this.#running.keys()].map(({ id }) => id);
+    const ids = this.#runningIds();
     if (ids.length > 0) this.#jobs.extend(ids, LEASE_MS).catch((error) => this.#report(error));
   }
 
   /** The store is at fault. Whatever was not recorded comes due again. */
   #report(error: unknown): false {
-    this.#log(`The queue cannot use its store: ${reasonOf(error)}`);
+    this.#logFault(error, `The queue cannot use its store: ${reasonOf(error)}`);
     return false;
   }
 }
