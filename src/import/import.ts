@@ -1,12 +1,13 @@
 import { existsSync, lstatSync, mkdirSync, readFileSync, realpathSync, statSync, writeFileSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { CONFIG_FILE, loadConfig } from '../config/load.ts';
 import { refuseLfsPointerAt } from '../media/lfs.ts';
 import { copyWithoutLocation } from '../media/location.ts';
 import { Fault, type Problems } from '../model/problem.ts';
+import { isWithin, realPlace } from '../storage/places.ts';
 import { commonPattern } from './addresses.ts';
 import { detect } from './detect.ts';
-import { isInside, OldFiles } from './old-files.ts';
+import { OldFiles } from './old-files.ts';
 import { OldLinks } from './old-links.ts';
 import { redirectsOfLists } from './old-lists.ts';
 import { configText, missingFrom, usable } from './settings.ts';
@@ -90,16 +91,11 @@ function checkedSource(source: string, root: string): string {
     throw new Fault(`${source} is not a folder.`, "Name the old site's root, or its folder of posts.");
   }
   const real = realpathSync(source);
-  const written = ['content', 'public'].map((name) => realPathOf(join(root, name)));
-  if (written.some((folder) => isInside(real, folder) || isInside(folder, real))) {
+  const written = ['content', 'public'].map((name) => realPlace(join(root, name)));
+  if (written.some((folder) => isWithin(real, folder) || isWithin(folder, real))) {
     throw new Fault('The new site would be written into the old one.', 'Give --root a folder outside the source.');
   }
   return real;
-}
-
-/** Also of a path that does not exist yet. */
-function realPathOf(path: string): string {
-  return existsSync(path) ? realpathSync(path) : join(realPathOf(dirname(path)), basename(path));
 }
 
 /** False, with nothing done, if something is already there. */

@@ -1,17 +1,13 @@
 import { existsSync, readdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
-import { isAbsolute, join, relative } from 'node:path';
+import { join, relative } from 'node:path';
 import { parse as parseToml } from 'smol-toml';
 import { parse as parseYaml } from 'yaml';
 import { decodeText } from '../content/text.ts';
 import { Fault, type Problems } from '../model/problem.ts';
+import { isWithin } from '../storage/places.ts';
 import { type Data, groupOf } from './data.ts';
 
 const IGNORED = /^\.(?!well-known$)|~$|^(node_modules|_site)$/;
-
-export function isInside(folder: string, path: string): boolean {
-  const way = relative(folder, path);
-  return !/^\.\.([\\/]|$)/.test(way) && !isAbsolute(way);
-}
 
 /** The old site's files, which are only ever read. */
 export class OldFiles {
@@ -83,6 +79,6 @@ export class OldFiles {
   }
 
   #mayFollow(real: string): boolean {
-    return isInside(this.#root, real) && !/(^|\/)\.(?!well-known|eleventy\.js$)/.test(relative(this.#root, real));
+    return isWithin(real, this.#root) && !/(^|\/)\.(?!well-known|eleventy\.js$)/.test(relative(this.#root, real));
   }
 }
