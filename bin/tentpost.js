@@ -7,16 +7,15 @@ import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 const script = fileURLToPath(import.meta.url);
-const [major, minor] = process.versions.node.split('.').map(Number);
 
-if (major > 22 || (major === 22 && minor >= 15)) {
+if (Number.parseInt(process.versions.node, 10) >= 24) {
   modules.enableCompileCache();
   const { main } = await import('../lib/cli/main.js');
   process.exitCode = await main(process.argv.slice(2));
   // With nothing left to do, this spares taking a large heap apart.
   process.once('beforeExit', () => process.exit());
 } else if (process.env.TENTPOST_RERUN === script) {
-  console.error('tentpost: Node 24 could not be started. Install Node 22.15 or later, and run this again.');
+  console.error('tentpost: Node 24 could not be started. Install Node 24 or later, and run this again.');
   process.exitCode = 1;
 } else {
   console.error(
@@ -51,7 +50,7 @@ function rerun(command, args) {
   });
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => child.kill(signal));
   child.on('error', (error) => {
-    console.error(`tentpost: ${command} could not be started (${error.message}). Install Node 22.15 or later.`);
+    console.error(`tentpost: ${command} could not be started (${error.message}). Install Node 24 or later.`);
     process.exitCode = 1;
   });
   child.on('exit', (status) => {
