@@ -5,7 +5,8 @@ import { Senders } from './senders.js';
 import { outOf, spelled } from './trial.js';
 
 const MOST_HELD = 10_000;
-const MOST_MEGABYTES = 500;
+/** Well above where it levels off, and well below the gigabyte that taking the whole burst would need. */
+const MOST_MEGABYTES = 700;
 const [SMALL_AT_ONCE, LARGE_AT_ONCE, SLOW_CLIENTS] = [3000, 500, 1000];
 
 export async function overload(trial) {

@@ -55,10 +55,9 @@ export function appOf(core: Core, sync: Sync, routes: Hono[], fallback?: Handler
 
   function admit(request: Request): Promise<Response> {
     const answer = async (body: Body): Promise<Response> => app.fetch(atOrigin(request, core.url, body));
-    const { body, method } = request;
-    if (!body) return intake.admit(['GET', 'HEAD'].includes(method) ? 'read' : 'write', () => answer(null));
-    if (core.config.companion?.apps && carriesFiles(request)) return intake.admit('upload', () => answer(body));
-    return intake.admitWhole(body, answer);
+    if (['GET', 'HEAD'].includes(request.method)) return intake.admit('read', () => answer(null));
+    const isUpload = core.config.companion?.apps && carriesFiles(request);
+    return isUpload ? intake.admit('upload', () => answer(request.body)) : intake.admitWhole(request, answer);
   }
   return (request) => admit(request).catch((error) => answerTo(error, request));
 }

@@ -24,18 +24,20 @@ export class Intake {
   }
 
   /** A request is admitted once its body is whole, so that a client that drips takes nobody's place. */
-  async admitWhole(
-    body: ReadableStream<Uint8Array>,
-    answer: (whole: Uint8Array) => Promise<Response>,
-  ): Promise<Response> {
+  async admitWhole(request: Request, answer: (whole: Uint8Array | null) => Promise<Response>): Promise<Response> {
+    // Before the body is touched, which makes a stream that reads ahead.
+    const declared = Number(request.headers.get('content-length'));
+    this.#requireRoom(declared, this.#bytes + declared);
+    const { body } = request;
+    if (!body) return this.admit('write', () => answer(null));
+
     let size = 0;
     try {
       let buffer: Buffer = Buffer.alloc(0);
       for await (const chunk of chunksInTime(body)) {
         size += chunk.length;
         this.#bytes += chunk.length;
-        if (size > MOST_BYTES) throw new HTTPException(413, { message: 'The body is over 1 MB.' });
-        if (size > SMALL_BYTES && this.#bytes > MOST_BYTES_AT_ONCE) throw new Overloaded();
+        this.#requireRoom(size, this.#bytes);
         // In a list, chunks of one byte would weigh a hundred times what is counted.
         if (size > buffer.length) buffer = Buffer.concat([buffer], Math.min(2 * size, MOST_BYTES));
         buffer.set(chunk, size - chunk.length);
@@ -44,6 +46,11 @@ export class Intake {
     } finally {
       this.#bytes -= size;
     }
+  }
+
+  #requireRoom(size: number, total: number): void {
+    if (size > MOST_BYTES) throw new HTTPException(413, { message: 'The body is over 1 MB.' });
+    if (size > SMALL_BYTES && total > MOST_BYTES_AT_ONCE) throw new Overloaded();
   }
 }
 
