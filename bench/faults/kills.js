@@ -7,6 +7,8 @@ import { spelled } from './trial.js';
 const [REPLIES, INBOXES] = [10_000, 1000];
 /** How many inboxes have the post at each of the first kills. */
 const KILLS_IN_FAN_OUT = [100, 400];
+/** Of one instance, and so the most deliveries that a kill can cut short. */
+const JOBS_AT_ONCE = 200;
 /** How many replies are acknowledged at each of the others. */
 const LATER_KILLS = [4000, 6000, 8000];
 
@@ -48,5 +50,5 @@ export async function kills(trial, { onPostgres, instances }) {
   const counted = `${spelled(length)} in ${spelled(seconds)} s, through ${moments.length} kills`;
   trial.check('Signed replies acknowledged', counted, length === REPLIES);
   await senders.checkNothingLost();
-  await checkFanOut(trial, blog, inboxes);
+  await checkFanOut(trial, blog, inboxes, KILLS_IN_FAN_OUT.length * JOBS_AT_ONCE);
 }

@@ -48,11 +48,12 @@ export async function checkReached(trial, inboxes, what) {
 }
 
 /** Waits for the queue to empty, so that every delivery that is repeated is counted. */
-export async function checkFanOut(trial, blog, inboxes) {
+export async function checkFanOut(trial, blog, inboxes, mostRepeats = 0) {
   await checkReached(trial, inboxes, 'Inboxes that got the post');
   const isEmpty = async () => (await delay(500, await blog.rows(WAITING_DELIVERY))).length === 0;
   await trial.until('the queue to empty', isEmpty, DELIVERY_SECONDS);
   const { length: repeats } = inboxes.filter(({ accepted }) => accepted.length > 1);
   const ids = new Set(inboxes.flatMap(({ accepted }) => accepted));
-  trial.check('Of those, got it again, always under the same id', spelled(repeats), ids.size === 1);
+  const what = `Of those, got it again under the same id, at most ${spelled(mostRepeats)}`;
+  trial.check(what, spelled(repeats), ids.size === 1 && repeats <= mostRepeats);
 }

@@ -1,5 +1,8 @@
+import { join } from 'node:path';
 import { Hono } from 'hono';
 import { Author } from '../authoring/author.ts';
+import { openCache } from '../cache/folder.ts';
+import { withLock } from '../lock.ts';
 import { Fault } from '../model/problem.ts';
 import { queueStore } from '../storage/queue.ts';
 import type { Section } from './admin/section.ts';
@@ -45,6 +48,7 @@ export async function openAppApis(
     grants: new Grants(database),
     uploads: new Uploads(database, await queueStore(dataDir)),
     origins: new Origins(database),
+    inTurn: (work) => withLock(join(openCache(root), 'updates-lock'), work),
   };
 
   async function publish(): Promise<void> {

@@ -81,6 +81,7 @@ export async function assemble(
     await sync.request({ atOnce: true });
     await core.jobs.add({ kind: 'tidy', payload: null, lane: 'tidy', mergeKey: 'tidy' });
   }
+  const calls = new Set<Promise<void>>();
   let running: { timer: NodeJS.Timeout; stopped: Promise<void> } | undefined;
 
   return {
@@ -91,8 +92,9 @@ export async function assemble(
     apps: apis?.apps,
     fetch: appOf(core, sync, routes, siteDir ? siteFiles(core, siteDir) : undefined),
     async work() {
-      await beginRound();
-      await worker.work({ untilIdle: true });
+      const call = beginRound().then(() => worker.work({ untilIdle: true }));
+      calls.add(call);
+      await call.finally(() => calls.delete(call));
     },
     start() {
       const round = (): void => void beginRound().catch((error) => log(`The store cannot be used: ${error}`));
@@ -104,7 +106,7 @@ export async function assemble(
       worker.stop();
       const endFetches = (): Promise<unknown> => Promise.all([guard.close(), site.close()]);
       const timer = setTimeout(endFetches, GRACE_MS);
-      await running?.stopped;
+      await Promise.allSettled([running?.stopped, ...calls]);
       clearTimeout(timer);
       await endFetches();
     },

@@ -6,7 +6,7 @@ import { noteNextDue } from '../../src/content/next-due.ts';
 import { packageFile } from '../../src/package.ts';
 import { installRemote } from '../../src/publish/remote/install.ts';
 import { serveHandler, startBlog } from '../support/companion.js';
-import { emptyStore } from '../support/databases.js';
+import { emptyDatabase, emptyStore } from '../support/databases.js';
 import { folderWith } from '../support/folders.js';
 import { jpeg } from '../support/pictures.js';
 import { startNode } from '../support/processes.js';
@@ -206,4 +206,22 @@ test('tentpost/companion is one function, with its store handed in', async () =>
   });
   await companion.close();
   await store.close();
+});
+
+test('closing waits for a call that is working the queue', async () => {
+  const [asked, released] = [Promise.withResolvers(), Promise.withResolvers()];
+  const host = await serveHandler(() => {
+    asked.resolve();
+    return released.promise;
+  });
+  const { createCompanion } = await import('tentpost/companion');
+  const config = { url: host.url, companion: { url: 'https://ap.example/' } };
+  const companion = await createCompanion({ config, store: await emptyDatabase(), log() {} });
+  const working = companion.work();
+  await asked.promise;
+  const closing = companion.close();
+  setTimeout(() => released.resolve(new Response(null, { status: 418 })), 50);
+  await Promise.all([closing, working]);
+  const health = await companion.fetch(new Request('http://localhost/healthz'));
+  expect((await health.json()).syncError).toContain('418');
 });

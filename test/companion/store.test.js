@@ -1,5 +1,5 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { Jobs } from '../../src/companion/core/jobs.ts';
 import { sql } from '../../src/companion/store/database.ts';
 import { migrate } from '../../src/companion/store/migrate.ts';
@@ -50,6 +50,18 @@ test('a newer format is refused, and not touched', async () => {
   expect(await database.query(sql`SELECT version FROM migrations`)).toEqual([{ version: 999 }]);
 });
 
+test("jobs keep their order when an instance's clock is behind, and when many are added at once", async () => {
+  const database = await emptyDatabase();
+  await migrate(database);
+  const jobOf = (payload) => ({ kind: 'a', payload, lane: 'a', sequence: 'a' });
+  const numbers = Array.from({ length: 251 }, (_, number) => number);
+  await new Jobs(database).add(jobOf(0));
+  const clock = vi.spyOn(Date, 'now').mockReturnValue(Date.now() - 5000);
+  await new Jobs(database).addAll(numbers.slice(1).map(jobOf)).finally(() => clock.mockRestore());
+  const rows = await database.query(sql`SELECT payload FROM jobs ORDER BY id`);
+  expect(rows.map(({ payload }) => Number(payload))).toEqual(numbers);
+});
+
 describeWithPostgres('instances on one PostgreSQL', () => {
   const three = async () => {
     const url = await emptyPostgres();
@@ -71,6 +83,13 @@ describeWithPostgres('instances on one PostgreSQL', () => {
         .map(({ id }) => id)
         .sort(),
     ).toEqual(ids.toSorted());
+  });
+
+  test('write nothing more once a later release has migrated the store', async () => {
+    const [old, later] = await three();
+    await migrate(old);
+    await later.query(sql`INSERT INTO migrations (version) VALUES (999)`);
+    await expect(new Jobs(old).add({ kind: 'a', payload: 1, lane: 'a' })).rejects.toThrow('of format 999');
   });
 
   test('never take a transaction for committed after one of its statements failed', async () => {

@@ -53,7 +53,7 @@ export function fanOut(core: Core, name: string, inboxes: Iterable<string>, mess
       INSERT INTO activitypub_bodies (name, body, created) VALUES (${name}, ${serialized(message.activity)}, ${Date.now()})
       ON CONFLICT (name) DO NOTHING RETURNING name`);
     if (added.length === 0) return;
-    for (const inbox of new Set(inboxes)) await core.jobs.add(jobFor(message, { inbox, name }));
+    await core.jobs.addAll(Array.from(new Set(inboxes), (inbox) => jobFor(message, { inbox, name })));
   });
 }
 

@@ -14,6 +14,8 @@ export interface Apps {
   grants: Grants;
   uploads: Uploads;
   origins: Origins;
+  /** Runs one at a time, across all instances that share the checkout. */
+  inTurn<Result>(work: () => Promise<Result>): Promise<Result>;
 }
 
 /** A post is public or it is not written: git and the static site can keep no secret. */

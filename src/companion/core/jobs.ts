@@ -37,6 +37,8 @@ export interface Job {
 export class Overloaded extends Error {}
 
 const MOST_FOR_STRANGERS = 20_000;
+const ROWS_AT_ONCE = 100;
+const STAMP_DIGITS = 14;
 const LONGEST_KEY = 300;
 const HISTORY_MS = 7 * 86_400_000;
 const MOST_IN_HISTORY = 50_000;
@@ -50,25 +52,44 @@ function shortened(key: string | undefined): string | undefined {
   return key && key.length > LONGEST_KEY ? hash('sha256', key) : key;
 }
 
+function rowOf(
+  { kind, payload, lane, label, sequence, mergeKey, delayMs = 0 }: NewJob,
+  stamp: number,
+  now: number,
+): Sql {
+  const id = stamp.toString(16).padStart(STAMP_DIGITS, '0') + randomBytes(4).toString('hex');
+  return sql`(${id}, ${kind}, ${JSON.stringify(payload)}, ${label}, ${lane}, ${shortened(sequence)},
+    ${shortened(mergeKey)}, 'pending', 0, ${now}, ${now + delayMs})`;
+}
+
 /** The one durable queue. A job that is added inside a transaction exists only if that commits. */
 export class Jobs {
   /** Set by this process's worker, if it has one. */
   onAdded = (): void => {};
   readonly #database: Database;
-  #lastStamp = 0;
   #outcomes: { statements: Sql[]; written: Promise<void> } | undefined;
 
   constructor(database: Database) {
     this.#database = database;
   }
 
-  async add({ kind, payload, lane, label, sequence, mergeKey, delayMs = 0 }: NewJob): Promise<void> {
-    const now = Date.now();
-    await this.#database.query(sql`
-      INSERT INTO jobs (id, kind, payload, label, lane, sequence, merge_key, state, attempts, created, due)
-      VALUES (${this.#newId()}, ${kind}, ${JSON.stringify(payload)}, ${label}, ${lane}, ${shortened(sequence)}, ${shortened(mergeKey)},
-        'pending', 0, ${now}, ${now + delayMs})
-      ON CONFLICT (merge_key) DO NOTHING`);
+  add(job: NewJob): Promise<void> {
+    return this.addAll([job]);
+  }
+
+  /** Many rows a statement, since every other writer waits, and PostgreSQL may be a network away. */
+  async addAll(jobs: NewJob[]): Promise<void> {
+    if (jobs.length === 0) return;
+    await this.#database.transaction(async () => {
+      const now = Date.now();
+      const first = await this.#nextStamp(now);
+      const rows = jobs.map((job, index) => rowOf(job, first + index, now));
+      while (rows.length > 0) {
+        await this.#database.query(sql`
+          INSERT INTO jobs (id, kind, payload, label, lane, sequence, merge_key, state, attempts, created, due)
+          VALUES ${listOf(rows.splice(0, ROWS_AT_ONCE))} ON CONFLICT (merge_key) DO NOTHING`);
+      }
+    });
     this.onAdded();
   }
 
@@ -121,17 +142,22 @@ export class Jobs {
 
   /** Takes jobs by putting them off. If the taker dies they come due again; of two takers, one gets each. */
   take(ids: string[], leaseMs: number): Promise<Job[]> {
-    const now = Date.now();
-    return this.#database.query<Job>(sql`
-      UPDATE jobs SET due = ${now + leaseMs}, attempts = attempts + 1, merge_key = NULL
-      WHERE id IN (${listOf(ids)}) AND state = 'pending' AND due <= ${now} RETURNING *`);
+    // The lease counts from the turn to write, however long that took to come.
+    return this.#database.transaction(() => {
+      const now = Date.now();
+      return this.#database.query<Job>(sql`
+        UPDATE jobs SET due = ${now + leaseMs}, attempts = attempts + 1, merge_key = NULL
+        WHERE id IN (${listOf(ids)}) AND state = 'pending' AND due <= ${now} RETURNING *`);
+    });
   }
 
   /** Never brings a job forward: it may just have been postponed for longer. */
   async extend(ids: string[], leaseMs: number): Promise<void> {
-    const due = Date.now() + leaseMs;
-    await this.#database.query(sql`
-      UPDATE jobs SET due = ${due} WHERE id IN (${listOf(ids)}) AND state = 'pending' AND due < ${due}`);
+    await this.#database.transaction(() => {
+      const due = Date.now() + leaseMs;
+      return this.#database.query(sql`
+        UPDATE jobs SET due = ${due} WHERE id IN (${listOf(ids)}) AND state = 'pending' AND due < ${due}`);
+    });
   }
 
   /** Does nothing if another worker has taken the job over meanwhile. */
@@ -165,10 +191,10 @@ export class Jobs {
         SELECT id FROM jobs WHERE state != 'pending' ORDER BY id DESC LIMIT 1 OFFSET ${MOST_IN_HISTORY}))`);
   }
 
-  /** Ids sort in the order in which their jobs were added. */
-  #newId(): string {
-    this.#lastStamp = Math.max(this.#lastStamp + 1, Date.now() * 1000);
-    return this.#lastStamp.toString(16).padStart(14, '0') + randomBytes(4).toString('hex');
+  /** Ids sort in the order in which their jobs were committed, whichever instance's clock is ahead. */
+  async #nextStamp(now: number): Promise<number> {
+    const [last] = await this.#database.query<{ id: string | null }>(sql`SELECT MAX(id) AS id FROM jobs`);
+    return Math.max(now * 1000, Number.parseInt(last?.id?.slice(0, STAMP_DIGITS) ?? '', 16) + 1 || 0);
   }
 
   /** Attempts that end in one turn share a transaction, since a wait for the disk costs more than a delivery. */

@@ -39,7 +39,8 @@ async function create(apps: Apps, grant: Grant, sent: Properties): Promise<Respo
 async function update(apps: Apps, grant: Grant, command: Update): Promise<Response> {
   requireScope(grant, 'update');
   const { id } = await postAt(apps, command.url);
-  return inTurn(id, async () => {
+  // An update builds on what it has read, so two that add to one list must not overlap.
+  return apps.inTurn(async () => {
     const source = await sourceOf(apps, await postAt(apps, command.url));
     const wanted = await withUploadsFromText(apps, updated(source.properties, command));
     // What has not changed is not written, and so stays as the owner spelled it.
@@ -53,15 +54,6 @@ async function update(apps: Apps, grant: Grant, command: Update): Promise<Respon
     const post = await apps.author.update(id, input, grant.app.name);
     return post.path === source.post.path ? new Response(null, { status: 204 }) : answerWith(apps, post, 201);
   });
-}
-
-const updating = new Map<string, Promise<unknown>>();
-
-/** An update builds on what it has read, so two that add to one list must not overlap. */
-function inTurn(id: string, work: () => Promise<Response>): Promise<Response> {
-  const turn = (updating.get(id) ?? Promise.resolve()).then(work, work);
-  updating.set(id, turn);
-  return turn.finally(() => updating.get(id) === turn && updating.delete(id));
 }
 
 function updated(current: Properties, { replace, add, delete: unwanted }: Update): Properties {

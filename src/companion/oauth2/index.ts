@@ -1,5 +1,6 @@
 import { type Context, Hono } from 'hono';
 import { cors } from 'hono/cors';
+import { HTTPException } from 'hono/http-exception';
 import { appLinks } from '../../model/companion.ts';
 import { assetUrlOf } from '../../model/paths.ts';
 import type { Apps } from '../apps/apps.ts';
@@ -60,7 +61,16 @@ export function oauth2(apps: Apps): Protocol {
   return { name: PROTOCOL, routes: routes.route('/', consentRoutes(apps, authorizationFlow(apps))) };
 }
 
+/** A failure of the store spends nothing, so that the client can try again. A refusal keeps what it has revoked. */
 async function tokensFor(apps: Apps, form: URLSearchParams): Promise<Tokens> {
+  const outcome = await apps.core.database.transaction(() =>
+    exchange(apps, form).catch((caught) => (caught instanceof HTTPException ? caught : Promise.reject(caught))),
+  );
+  if (outcome instanceof HTTPException) throw outcome;
+  return outcome;
+}
+
+async function exchange(apps: Apps, form: URLSearchParams): Promise<Tokens> {
   const type = form.get('grant_type') ?? 'authorization_code';
   if (type === 'authorization_code') return issueTokens(apps, await redeemForGrant(apps, form));
   if (type === 'refresh_token') return refreshTokens(apps, form);

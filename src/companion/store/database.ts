@@ -32,7 +32,7 @@ export function sql(strings: TemplateStringsArray, ...parts: (Value | undefined 
 }
 
 /** For `IN (…)`. An empty list matches nothing, and so does `NOT IN` of it: test for that case first. */
-export function listOf(values: Value[]): Sql {
+export function listOf(values: (Value | Sql)[]): Sql {
   if (values.length === 0) return sql`NULL`;
   return new Sql(['', ...values.slice(1).map(() => ', '), ''], values);
 }

@@ -2,6 +2,7 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import pLimit from 'p-limit';
 import { DatabaseError, Pool, type PoolClient, TypeOverrides, types } from 'pg';
 import { type Database, type Snapshot, type Sql, sql, verbatim } from './database.ts';
+import { MIGRATIONS } from './migrate.ts';
 
 const MOST_CONNECTIONS = 8;
 const CONNECT_MS = 5000;
@@ -15,6 +16,14 @@ const BEGIN = `BEGIN ISOLATION LEVEL READ COMMITTED;
   SET LOCAL idle_in_transaction_session_timeout = ${PATIENCE_MS / 2};
   SET LOCAL synchronous_commit = on;
   SELECT pg_advisory_xact_lock(hashtext('tentpost ' || current_schema()))`;
+
+/** Another instance may have migrated the store since this one started. */
+const REFUSE_NEWER = `DO $$ DECLARE newest INTEGER; BEGIN
+  IF to_regclass('migrations') IS NOT NULL THEN SELECT MAX(version) INTO newest FROM migrations; END IF;
+  IF newest > ${MIGRATIONS.length} THEN
+    RAISE 'The data is now of format %, which this Tentpost does not know. Upgrade it.', newest;
+  END IF;
+END $$`;
 
 function poolOf(url: string): Pool {
   // Counts and times are BIGINT, which pg would give as text. Ours all fit a number.
@@ -56,7 +65,7 @@ export function openPostgres(url: string): Database {
     const open: { client?: PoolClient } = { client };
     let isSound = true;
     try {
-      await client.query(BEGIN);
+      await client.query(`${BEGIN}; ${REFUSE_NEWER}`);
       const result = await current.run(open, work).finally(() => delete open.client);
       // After a failed statement whose error was caught, PostgreSQL answers COMMIT by rolling back.
       if ((await client.query('COMMIT')).command !== 'COMMIT') throw new Error('The transaction was rolled back.');

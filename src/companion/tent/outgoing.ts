@@ -3,7 +3,7 @@ import { type Post, utcOf } from '../../model/post.ts';
 import type { Announcement } from '../core/announcement.ts';
 import { type Core, requireSite } from '../core/core.ts';
 import { requireSuccess } from '../core/failure.ts';
-import { laneOf } from '../core/jobs.ts';
+import { laneOf, type NewJob } from '../core/jobs.ts';
 import type { JobHandler } from '../core/worker.ts';
 import { type Call, callServers, isGone } from './client.ts';
 import { discover } from './discovery.ts';
@@ -40,15 +40,17 @@ export async function announce(core: Core, timeline: Timeline, announcement: Ann
     named.flatMap(({ mentions }) => mentions.flatMap(({ entity }) => entityFrom(entity) ?? [])),
   );
   mentioned.delete(ownEntity(core));
+  const jobs: NewJob[] = [];
   for (const follower of await core.followers.list<FollowerDetails>({ protocol: TENT })) {
     // A server refuses an unsigned post from an entity that it follows, so a follower's mention is a notification.
     const form = mentioned.delete(follower.id) ? post : formFor(follower);
     const payload = { localId: follower.localId, post: form };
-    if (form) await addDelivery(core, 'tent.notify', follower.id, `${title} to ${follower.id}`, payload);
+    if (form) jobs.push(deliveryOf('tent.notify', follower.id, `${title} to ${follower.id}`, payload));
   }
   for (const entity of mentioned) {
-    await addDelivery(core, 'tent.mention', entity, `${title} to ${entity}, if it speaks Tent`, { entity, post });
+    jobs.push(deliveryOf('tent.mention', entity, `${title} to ${entity}, if it speaks Tent`, { entity, post }));
   }
+  await core.jobs.addAll(jobs);
 }
 
 export function newsOf(announcement: Announcement): News {
@@ -98,11 +100,11 @@ interface Farewell {
 }
 
 export function addFarewell(core: Core, entity: string, label: string, farewell: Farewell): Promise<void> {
-  return addDelivery(core, 'tent.farewell', entity, label, farewell);
+  return core.jobs.add(deliveryOf('tent.farewell', entity, label, farewell));
 }
 
-function addDelivery(core: Core, kind: string, entity: string, label: string, payload: unknown): Promise<void> {
-  return core.jobs.add({ kind, payload, label, lane: laneOf(entity), sequence: `tent ${entity}` });
+function deliveryOf(kind: string, entity: string, label: string, payload: unknown): NewJob {
+  return { kind, payload, label, lane: laneOf(entity), sequence: `tent ${entity}` };
 }
 
 export function deliveryJobs(core: Core): Record<string, JobHandler> {

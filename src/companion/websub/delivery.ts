@@ -12,12 +12,13 @@ export async function lookAt(core: Core, subscriptions: Subscriptions, topic: st
   const content = await core.liveSite.read(topic);
   if (content === undefined) return;
   await core.database.transaction(async () => {
-    for (const { id, callback } of await subscriptions.update(topic, content)) {
+    const jobs = (await subscriptions.update(topic, content)).map(({ id, callback }) => {
       const key = `${DELIVER} ${id}`;
       // The rest of a callback's URL is often its subscriber's secret.
       const label = `WebSub delivery of ${topic} to ${laneOf(callback)}`;
-      await core.jobs.add({ kind: DELIVER, payload: id, lane: laneOf(callback), label, sequence: key, mergeKey: key });
-    }
+      return { kind: DELIVER, payload: id, lane: laneOf(callback), label, sequence: key, mergeKey: key };
+    });
+    await core.jobs.addAll(jobs);
   });
 }
 

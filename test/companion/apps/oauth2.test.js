@@ -1,7 +1,7 @@
 import { hash } from 'node:crypto';
 import { join } from 'node:path';
 import * as oauth from 'oauth4webapi';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { sql } from '../../../src/companion/store/database.ts';
 import { packageFile } from '../../../src/package.ts';
 import { serveHandler, startBlog } from '../../support/companion.js';
@@ -141,6 +141,14 @@ test('a refresh token rotates, can only narrow, and ends the grant if it comes t
   expect(third.scope).toBe('create profile');
   expect(await refresh(blog, first.refresh_token)).toMatchObject(INVALID_GRANT);
   expect(await works(blog, third.access_token)).toBe(false);
+});
+
+test('a refresh that the store fails can be tried again', async () => {
+  const blog = await blogWithApps();
+  const { refresh_token } = await tokensFrom(blog);
+  vi.spyOn(blog.apps.grants, 'issue').mockRejectedValueOnce(new Error('The disk is full.'));
+  expect(await refresh(blog, refresh_token)).toMatchObject({ error: expect.stringContaining('just now') });
+  expect(await works(blog, (await refresh(blog, refresh_token)).access_token)).toBe(true);
 });
 
 test('introspection needs a token of its own, and the owner can revoke', async () => {
