@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { defineConfig } from 'vitest/config';
 
@@ -24,7 +25,8 @@ function project(name, database, include) {
 
 export default defineConfig({
   test: {
-    maxWorkers: '100%',
+    // One more than the cores, since many tests wait for a server or a timer.
+    maxWorkers: availableParallelism() + 1,
     experimental: { viteModuleRunner: false },
     globalSetup: hasPostgres ? ['test/support/postgres-setup.js'] : [],
     projects: [

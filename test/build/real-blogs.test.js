@@ -42,6 +42,8 @@ function fileAt(address) {
 /** Aliases that differ only in case from another address of their post. */
 const CASE_TWINS = { haacked: 9, v8: 0, rust: 0 };
 
+/** Every picture is still decoded, but encoding them all at three widths would take most of the time. */
+const images = { widths: [320] };
 const caches = new Map();
 
 describeWithData('real blogs, unedited', () => {
@@ -50,7 +52,7 @@ describeWithData('real blogs, unedited', () => {
     ['v8', '/blog/:slug', '/blog/trash-talk'],
     ['rust', undefined, '/2025/06/26/Rust-1.88.0/'],
   ])('%s builds with every post, and its feeds are valid', { timeout: 600_000 }, async ([name, permalink, known]) => {
-    const site = siteWith({}, { flavor: 'gfm', permalink });
+    const site = siteWith({}, { flavor: 'gfm', permalink, images });
     const source = join(dataDir, 'blogs', name);
     cpSync(source, join(site.root, 'content'), { recursive: true });
     await run('chmod', ['-R', 'u+w', site.root]);
@@ -76,7 +78,7 @@ describeWithData('real blogs, imported', () => {
     ['v8', '/blog/:slug', 0],
     ['rust', undefined, 726],
   ])('%s keeps every address, alias and link', { timeout: 600_000 }, async ([name, permalink, aliasCount]) => {
-    const site = siteWith();
+    const site = siteWith({}, { images });
     const source = join(dataDir, 'blogs', name);
     // So that no picture is encoded a second time.
     if (caches.has(name)) cpSync(caches.get(name), join(site.root, '.tentpost-cache'), { recursive: true });
