@@ -31,19 +31,24 @@ export class Fingerprints {
 
   /** Like JSON, with each post's digest in its place. */
   #spell(value: unknown, words: string[]): void {
-    const known = typeof value === 'object' && value !== null ? this.#posts.get(value) : (JSON.stringify(value) ?? '');
-    if (known !== undefined) words.push(known);
-    else if (value instanceof LazyBody) words.push(JSON.stringify(value.makings));
-    else {
-      words.push('{');
-      if (Array.isArray(value)) for (const member of value) this.#spell(member, words);
-      else for (const key in value as object) this.#spellMember(key, (value as Record<string, unknown>)[key], words);
-      words.push('}');
+    if (typeof value !== 'object' || value === null) {
+      words.push(JSON.stringify(value) ?? '');
+      return;
     }
-  }
-
-  #spellMember(key: string, value: unknown, words: string[]): void {
-    words.push(key);
-    this.#spell(value, words);
+    const known = this.#posts.get(value) ?? (value instanceof LazyBody && JSON.stringify(value.makings));
+    if (known) {
+      words.push(known);
+      return;
+    }
+    words.push('{');
+    if (Array.isArray(value)) {
+      for (const member of value) this.#spell(member, words);
+    } else {
+      for (const key in value) {
+        words.push(key);
+        this.#spell(value[key as keyof object], words);
+      }
+    }
+    words.push('}');
   }
 }

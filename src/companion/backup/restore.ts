@@ -5,7 +5,7 @@ import { asFault, Fault } from '../../model/problem.ts';
 import { queueStore } from '../../storage/queue.ts';
 import { type Workbench, withWorkbench } from '../../storage/workbench.ts';
 import { reasonOf } from '../core/failure.ts';
-import { type Database, listOf, Sql, sql, verbatim } from '../store/database.ts';
+import { type Database, listOf, type Sql, sql, verbatim } from '../store/database.ts';
 import { guardFolder } from '../store/folder.ts';
 import { beginMigrating, MIGRATIONS, type Migrations, migrateThrough } from '../store/migrate.ts';
 import { nameOfStore, openDatabase } from '../store/open.ts';
@@ -105,7 +105,7 @@ async function* insertsOf(file: string, tables: Tables): AsyncGenerator<Sql> {
   let batch = { table: '', rows: [] as Sql[], characters: 0 };
   function insert({ table, rows }: typeof batch): Sql {
     const into = `INSERT INTO ${table} (${tables.get(table)?.join(', ')}) VALUES `;
-    return new Sql([into, ...rows.slice(1).map(() => ', '), ''], rows);
+    return sql`${verbatim(into)}${listOf(rows)}`;
   }
 
   for await (const entry of entriesOf(file)) {
