@@ -31,7 +31,8 @@ export async function activityPub(core: Core): Promise<Protocol> {
       // Each round of tidying asks again, so a failure needs no retry.
       'activitypub.alias': { run: (name: string) => learn(federation, name).catch(() => {}) },
       'activitypub.deliver': deliveries(federation),
-      'activitypub.answer': deliveries(federation),
+      // Mastodon drops a post that overtakes the Accept for its first follower there.
+      'activitypub.answer': { ...deliveries(federation), leads: true },
       'activitypub.fetch': job(fetchNote),
       'activitypub.follow-move': job(followMove),
     },

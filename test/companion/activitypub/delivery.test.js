@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { sql } from '../../../src/companion/store/database.ts';
 import { freshPost, startBlog } from '../../support/companion.js';
@@ -58,6 +59,26 @@ test('a Delete waits for its Create, whose repeat has the same id', async () => 
   await blog.retry();
   expect([server.received[0].id]).toEqual(refused);
   expect(server.takeTypes()).toEqual(['Create', 'Delete']);
+});
+
+test('a post waits for the Accept that its server is owed, however slowly that is taken', async () => {
+  const { blog, server } = await startWorld();
+  await server.actor('bob', { endpoints: { sharedInbox: `${server.url}inbox` } }).follow();
+  server.answer = (_, { type }) => (type === 'Accept' ? sleep(500, 202) : 202);
+  await blog.publish({ 'content/b.md': freshPost() });
+  expect(server.takeTypes()).toEqual(['Accept', 'Create']);
+});
+
+test('an Accept that has failed holds up no post, and nor does one that waits behind it', async () => {
+  const { blog, server, ann } = await startWorld();
+  await ann.follow();
+  await ann.follow();
+  server.answer = (_, { type }) => (type === 'Accept' ? 503 : 202);
+  await blog.publish({ 'content/b.md': freshPost() });
+  expect(server.takeTypes()).toEqual(['Create']);
+  server.answer = undefined;
+  await blog.retry();
+  expect(server.takeTypes()).toEqual(['Accept', 'Accept']);
 });
 
 test('followers that are gone are pruned, but not for one 404 from a shared inbox', async () => {
