@@ -121,10 +121,12 @@ describeWithPostgres('on PostgreSQL', () => {
     await call();
     const server = await startServer(front);
     expect(await server.actor('ann').follow()).toBe(202);
-    await publish();
     expect(server.takeTypes()).toEqual([]);
     await call();
-    expect(server.takeTypes()).toEqual(['Accept', 'Create']);
+    expect(server.takeTypes()).toEqual(['Accept']);
+    await publish();
+    await call();
+    expect(server.takeTypes()).toEqual(['Create']);
   });
 });
 

@@ -21,6 +21,10 @@ export interface Message {
   about: string;
 }
 
+export const ANSWER = 'activitypub.answer';
+
+/** Mastodon drops a post that nobody there follows yet, so an Accept goes first. Strangers can cause no longer wait. */
+const HEAD_START_MS = 10_000;
 const DAY_MS = 86_400_000;
 /** Longer than a job is retried and then listed, with its retry button. */
 const BODY_LIFE_MS = 14 * DAY_MS;
@@ -43,7 +47,7 @@ export function send(core: Core, inbox: string, message: Message): Promise<void>
 /** Like `send`, for what a stranger asked for. */
 export function answer(core: Core, inbox: string, message: Message): Promise<void> {
   const job = jobFor(message, { inbox, body: serialized(message.activity) });
-  return core.jobs.addForStranger({ ...job, kind: 'activitypub.answer' });
+  return core.jobs.addForStranger({ ...job, kind: ANSWER });
 }
 
 /** Adds every job or none. A second call with the same `name` does nothing. */
@@ -53,7 +57,9 @@ export function fanOut(core: Core, name: string, inboxes: Iterable<string>, mess
       INSERT INTO activitypub_bodies (name, body, created) VALUES (${name}, ${serialized(message.activity)}, ${Date.now()})
       ON CONFLICT (name) DO NOTHING RETURNING name`);
     if (added.length === 0) return;
-    await core.jobs.addAll(Array.from(new Set(inboxes), (inbox) => jobFor(message, { inbox, name })));
+    const owedAnswers = await core.jobs.lanesWaitingFor(ANSWER);
+    const jobs = Array.from(new Set(inboxes), (inbox) => jobFor(message, { inbox, name }));
+    await core.jobs.addAll(jobs.map((job) => (owedAnswers.has(job.lane) ? { ...job, delayMs: HEAD_START_MS } : job)));
   });
 }
 

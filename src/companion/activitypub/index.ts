@@ -5,7 +5,7 @@ import type { JobHandler } from '../core/worker.ts';
 import { fetchNote } from './activities.ts';
 import type { Relation } from './actors.ts';
 import { announcePost, reach } from './announce.ts';
-import { deliveries, tidyDeliveries } from './delivery.ts';
+import { ANSWER, deliveries, tidyDeliveries } from './delivery.ts';
 import type { Federation } from './federation.ts';
 import { dismiss, follow, followMove, unfollow } from './follows.ts';
 import { ownIds, PROTOCOL } from './ids.ts';
@@ -31,8 +31,7 @@ export async function activityPub(core: Core): Promise<Protocol> {
       // Each round of tidying asks again, so a failure needs no retry.
       'activitypub.alias': { run: (name: string) => learn(federation, name).catch(() => {}) },
       'activitypub.deliver': deliveries(federation),
-      // Mastodon drops a post that overtakes the Accept for its first follower there.
-      'activitypub.answer': { ...deliveries(federation), leads: true },
+      [ANSWER]: deliveries(federation),
       'activitypub.fetch': job(fetchNote),
       'activitypub.follow-move': job(followMove),
     },

@@ -42,8 +42,6 @@ const STAMP_DIGITS = 14;
 const LONGEST_KEY = 300;
 const HISTORY_MS = 7 * 86_400_000;
 const MOST_IN_HISTORY = 50_000;
-const EARLIER_IN_SEQUENCE = sql`
-  SELECT 1 FROM jobs AS earlier WHERE earlier.sequence = jobs.sequence AND earlier.state = 'pending' AND earlier.id < jobs.id`;
 
 export function laneOf(url: string): string {
   return URL.parse(url)?.host ?? url;
@@ -115,6 +113,11 @@ export class Jobs {
     return (await this.#database.query<{ count: number }>(query))[0]?.count ?? 0;
   }
 
+  async lanesWaitingFor(kind: string): Promise<Set<string>> {
+    const query = sql`SELECT DISTINCT lane FROM jobs WHERE state = 'pending' AND kind = ${kind}`;
+    return new Set((await this.#database.query<Pick<Job, 'lane'>>(query)).map(({ lane }) => lane));
+  }
+
   /** The jobs that the owner is shown, newest first. */
   list(state: Job['state'] | undefined, limit: number, offset = 0): Promise<Job[]> {
     return this.#database.query<Job>(sql`
@@ -131,21 +134,13 @@ export class Jobs {
     this.onAdded();
   }
 
-  /**
-   * Jobs that could run now, in none of the lanes given. First tries go first, so that dead hosts hold up no news.
-   * Until a job of a leading kind, or one before it in its sequence, has failed, it holds back its lane's later
-   * jobs of other kinds.
-   */
-  ready(fullLanes: string[], limit: number, leadingKinds: string[] = []): Promise<Pick<Job, 'id' | 'lane'>[]> {
-    const leads = sql`kind IN (${listOf(leadingKinds)})`;
+  /** Jobs that could run now, in none of the lanes given. First tries go first, so that dead hosts hold up no news. */
+  ready(fullLanes: string[], limit: number): Promise<Pick<Job, 'id' | 'lane'>[]> {
+    // The subquery runs once. One that named the outer row would take PostgreSQL minutes under some statistics.
     return this.#database.query(sql`
-      SELECT id, lane FROM jobs LEFT JOIN (
-        SELECT lane, MIN(id) AS leader FROM jobs WHERE state = 'pending' AND ${leads} AND last_error IS NULL
-          AND NOT EXISTS (${EARLIER_IN_SEQUENCE} AND earlier.last_error IS NOT NULL)
-        GROUP BY lane) AS leaders USING (lane)
-      WHERE state = 'pending' AND due <= ${Date.now()}
+      SELECT id, lane FROM jobs WHERE state = 'pending' AND due <= ${Date.now()}
         ${fullLanes.length > 0 ? sql`AND lane NOT IN (${listOf(fullLanes)})` : sql``}
-        AND (leader IS NULL OR id < leader OR ${leads}) AND NOT EXISTS (${EARLIER_IN_SEQUENCE})
+        AND (sequence IS NULL OR id IN (SELECT MIN(id) FROM jobs WHERE state = 'pending' GROUP BY sequence))
       ORDER BY attempts, due LIMIT ${limit}`);
   }
 

@@ -8,8 +8,6 @@ export interface JobHandler<Payload = never> {
   run(payload: Payload): Promise<void>;
   /** Called once the job has failed for good, with its last error. */
   gaveUp?(payload: Payload, error: unknown): Promise<void>;
-  /** Other jobs that join its lane later wait for its first try. */
-  leads?: boolean;
 }
 
 const MOST_AT_ONCE = 200;
@@ -77,9 +75,8 @@ export class Worker {
 
     // After a long outage of the store, the leases of our own jobs have run out too.
     const ours = new Set(this.#runningIds());
-    const leadingKinds = [...this.#handlers].filter(([, { leads }]) => leads).map(([kind]) => kind);
     const chosen: string[] = [];
-    for (const { id, lane } of await this.#jobs.ready([...busy.keys()].filter(isFull), room, leadingKinds)) {
+    for (const { id, lane } of await this.#jobs.ready([...busy.keys()].filter(isFull), room)) {
       if (isFull(lane) || ours.has(id)) continue;
       occupy(lane);
       chosen.push(id);

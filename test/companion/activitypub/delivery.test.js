@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { sql } from '../../../src/companion/store/database.ts';
 import { freshPost, startBlog } from '../../support/companion.js';
@@ -61,24 +60,16 @@ test('a Delete waits for its Create, whose repeat has the same id', async () => 
   expect(server.takeTypes()).toEqual(['Create', 'Delete']);
 });
 
-test('a post waits for the Accept that its server is owed, however slowly that is taken', async () => {
-  const { blog, server } = await startWorld();
-  await server.actor('bob', { endpoints: { sharedInbox: `${server.url}inbox` } }).follow();
-  server.answer = (_, { type }) => (type === 'Accept' ? sleep(500, 202) : 202);
-  await blog.publish({ 'content/b.md': freshPost() });
-  expect(server.takeTypes()).toEqual(['Accept', 'Create']);
-});
-
-test('an Accept that has failed holds up no post, and nor does one that waits behind it', async () => {
-  const { blog, server, ann } = await startWorld();
-  await ann.follow();
-  await ann.follow();
-  server.answer = (_, { type }) => (type === 'Accept' ? 503 : 202);
+test('a post gives an Accept that is still owed a head start, and waits nowhere else', async () => {
+  const { blog, core, server } = await worldWithFollower();
+  const other = await startServer(blog);
+  await other.actor('bob', { endpoints: { sharedInbox: `${other.url}inbox` } }).follow();
   await blog.publish({ 'content/b.md': freshPost() });
   expect(server.takeTypes()).toEqual(['Create']);
-  server.answer = undefined;
+  const [late] = (await core.jobs.list(undefined, 9)).filter(({ label }) => label.endsWith(`${other.url}inbox`));
+  expect(late.due - late.created).toBeGreaterThanOrEqual(10_000);
   await blog.retry();
-  expect(server.takeTypes()).toEqual(['Accept', 'Accept']);
+  expect(other.takeTypes()).toEqual(['Accept', 'Create']);
 });
 
 test('followers that are gone are pruned, but not for one 404 from a shared inbox', async () => {
