@@ -1,21 +1,19 @@
 import Slugger from 'github-slugger';
 import type { Heading } from 'mdast';
-import remarkParse from 'remark-parse';
-import { unified } from 'unified';
 import { visit } from 'unist-util-visit';
+import type { OldDocument } from './document.ts';
+import { treeOf } from './markdown.ts';
 import { lettersOf } from './old-links.ts';
 import { isExact, zolaSlug } from './tools/zola-slug.ts';
 
 /** The id that the old site gave a heading, if it can be told. `ours` is the one that it would get here. */
 type OldId = (text: string, ours: string) => string | undefined;
 
-const markdown = unified().use(remarkParse);
-
 /** Writes `{#id}` on each heading that had another id, so that links to it go on working. */
-export function withHeadingIds(body: string, oldIdOf: OldId): string {
+export function withHeadingIds({ body, bodyOffset }: OldDocument, oldIdOf: OldId): string {
   const slugger = new Slugger();
   const insertions: [offset: number, id: string][] = [];
-  visit(markdown.parse(body), 'heading', (heading) => {
+  visit(treeOf({ body, bodyOffset }), 'heading', (heading) => {
     const text = textOf(heading);
     const end = heading.children.at(-1)?.position?.end.offset;
     if (end === undefined || text.endsWith('}')) return;

@@ -33,6 +33,8 @@ export interface Publication {
 export interface Tool {
   name: 'Jekyll' | 'Hugo' | 'Eleventy' | 'Zola';
   settings: Settings;
+  /** What `site.url` stood for, where that may be less than the site's URL. */
+  host?: string;
   roleOf(path: string): Role | undefined;
   publicationOf(document: OldDocument): Publication;
   /** How a tag or category was spelt in the address of its list, where the tool itself made such lists. */

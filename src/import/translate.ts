@@ -9,11 +9,11 @@ import { asHtmlBlock } from './html.ts';
 import { LINK_ADDRESS, type OldLinks, withSingleSlashes } from './old-links.ts';
 import { type Entry, isHidden } from './survey.ts';
 import { codeFinder, convertTags } from './tags/convert.ts';
-import { liquid } from './tags/liquid.ts';
+import { liquid, liquidInKramdown } from './tags/liquid.ts';
 import { hugoShortcodes, zolaShortcodes } from './tags/shortcodes.ts';
 import type { Tool } from './tool.ts';
 
-const SYNTAXES = { Jekyll: liquid, Eleventy: liquid, Hugo: hugoShortcodes, Zola: zolaShortcodes };
+const SYNTAXES = { Jekyll: liquidInKramdown, Eleventy: liquid, Hugo: hugoShortcodes, Zola: zolaShortcodes };
 /** The other tools make a heading's id as we do. */
 const HEADING_IDS = { Eleventy: linkedIds, Zola: zolaIds, Jekyll: undefined, Hugo: undefined };
 const LINK_TO_DOCUMENT = /(?<=\]\(|\]: )(?:@(?=\/))?([^\s():#]+\.(?:md|markdown))(?=[\s)#]|$)/g;
@@ -39,17 +39,18 @@ export function translator(translation: Translation): (entry: Entry) => string {
   function bodyOf(entry: Entry): string {
     const { document, address } = entry;
     const addressOf = (reference: string): string | undefined => find(entry, reference);
-    const converted = convertTags(SYNTAXES[tool.name], { document, address, siteUrl, addressOf }, problems);
-    const isOldCode = codeFinder({ body: converted, isHtml: document.isHtml });
+    const surroundings = { document, address, siteUrl, host: tool.host, addressOf };
+    const converted = convertTags(SYNTAXES[tool.name], surroundings, problems);
+    const isOldCode = codeFinder({ ...document, body: converted });
     const mended = converted.replace(LINK_ADDRESS, (link, offset: number) =>
       isOldCode(offset) ? link : withSingleSlashes(link, siteUrl),
     );
-    if (document.isHtml) return asHtmlBlock(mended);
+    if (document.isHtml) return asHtmlBlock(mended, document.file, problems);
     const oldIds = HEADING_IDS[tool.name]?.(links.fragmentsAt(address));
-    const body = oldIds ? withHeadingIds(mended, oldIds) : mended;
+    const body = oldIds ? withHeadingIds({ ...document, body: mended }, oldIds) : mended;
 
     // A link to a Markdown file goes on working, unless one of its ends has moved.
-    const isCode = codeFinder({ body, isHtml: false });
+    const isCode = codeFinder({ ...document, body });
     const relinked = body.replace(LINK_TO_DOCUMENT, (link, reference: string, offset: number) => {
       if (entry.target === document.name && findInPlace(entry, reference)) return link;
       const moved = addressOf(reference);

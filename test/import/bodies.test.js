@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { post } from '../support/sites.js';
-import { rendered } from './imported.js';
+import { imported, rendered } from './imported.js';
 
 const it = (body) => post({ title: 'It' }, body);
 const jekyll = (body, ending = 'md') =>
@@ -9,6 +9,8 @@ const jekyll = (body, ending = 'md') =>
     [`_posts/2024-03-01-it.${ending}`]: it(body),
     '_posts/2024-03-01-other.md': post(),
   });
+const jekyllBelow = (body) =>
+  rendered({ '_config.yml': 'url: https://old.example\nbaseurl: /blog', '_posts/2024-03-01-it.md': it(body) });
 const hugo = (body) =>
   rendered({
     'hugo.toml': 'baseURL = "https://old.example/"',
@@ -25,6 +27,11 @@ test.for([
   ['[a]({{ site.baseurl }}{% link _posts/2024-03-01-other.md %})', jekyll, 'href="/other/"'],
   ['[a]({{ site.url }}/other/)', jekyll, 'href="https://old.example/other/"'],
   ['[a]({{ "other/" | relative_url }})', jekyll, 'href="/other/"'],
+  ['[a]({{ site.url }}/other/)', jekyllBelow, 'href="https://old.example/other/"'],
+  ['[a]({{ "/other/" | prepend: site.url }})', jekyllBelow, 'href="https://old.example/other/"'],
+  ['[a]({{ site.url }}{{ site.baseurl }}/other/)', jekyllBelow, 'href="https://old.example/blog/other/"'],
+  ['`{:a}`', jekyll, '<code>{:a}</code>'],
+  ['🦀 é `{{ site.url }}` {{ site.url }}', jekyll, /<code>\{\{ site.url \}\}<\/code> <a/],
   ['{% raw %}{{ site.url }} {% x %}{% endraw %}', jekyll, '<p>{{ site.url }} {% x %}</p>'],
   ['`{{ site.url }}`', jekyll, '<code>{{ site.url }}</code>'],
   ['```\n{% raw %}{{ a }}{% endraw %} {% youtube abcdefghijk %}\n```', jekyll, '{{ a }} {% youtube abcdefghijk %}'],
@@ -35,7 +42,11 @@ test.for([
     jekyll,
     /<img src="https:\/\/x.example\/a.png" alt="A"/,
   ],
-  ['{{< figure src="https://x.example/a" caption="A <b>" >}}', hugo, /<figure><img.*<figcaption>A (&#x3C;|&lt;)b/],
+  [
+    '{{< figure src="https://x.example/a" title="*T*" caption="*A* `<b>`" attr="Me" attrlink="https://me.example/" >}}',
+    hugo,
+    /<figure><img.*<figcaption>\*T\* <em>A<\/em> <code>&lt;b.*<a href="https:\/\/me.example\/"[^>]*>Me</,
+  ],
   ['{{< lightbox\n src="https://x.example/a.jpg" />}}', hugo, '<img src="https://x.example/a.jpg"'],
   [
     '[a]({{< ref "other#part" >}}) [b]({{% relref "/notes/other/index.md" %}})',
@@ -64,12 +75,33 @@ test.for([
 test.for([
   ['{% gist 1 %}', jekyll, '_posts/2024-03-01-it.md'],
   ['{% post_url 2020-01-01-gone %}', jekyll, '_posts/2024-03-01-it.md'],
+  ['{:target="_blank"}', jekyll, '_posts/2024-03-01-it.md'],
+  ['{% include figure.html src=page.img %}', jekyll, '_posts/2024-03-01-it.md'],
+  ['{% image "a.png", title %}', eleventy, 'posts/it.md'],
   ['{{% audio src="a.mp3" %}}', hugo, 'content/posts/it.md'],
   ['{% quote(by="me") %}', zola, 'content/it.md'],
 ])('%s stays, and is reported by file and line', async ([tag, tool, file]) => {
   const { html, messages } = await tool(`One.\n\n${tag}`);
   expect(html).toContain(tag);
   expect(messages).toContain(`${file}:7: warning: ${tag} is not converted`);
+});
+
+test.for([
+  ['quotes', `{{ site.url }}\n\n${'>'.repeat(60_000)}`],
+  ['emphasis', `{{ site.url }}\n\n${'*a '.repeat(20_000)}x${' a*'.repeat(20_000)}`],
+  ['quotes below a heading', `# A\n\n${'>'.repeat(10_000)}`],
+])('a post past the limit on %s is named, and the others come along', async ([, body]) => {
+  const { counts, messages } = await imported({ '.eleventy.js': '', 'a.md': it(body), 'b.md': post() });
+  expect(messages).toContain('a.md:7: error: The text passes the limit');
+  expect(counts.post).toBe(1);
+});
+
+test("an HTML post's script keeps its blank lines", async () => {
+  const script = '<script>\nconst a = `\n\n    *b*`;\n</script>';
+  const { html, messages } = await jekyll(`<ul><li>*a* ${script} *c*\n\n</li></ul>${script}`, 'html');
+  expect(html.split(script).map((part) => part.trim())).toEqual(['<ul><li>*a*', '*c*\n</li></ul>', '']);
+  expect(messages).toBe('');
+  expect((await jekyll('<script>\n\n"</pre>"</script>', 'html')).messages).toContain('loses its blank lines');
 });
 
 test('an HTML post is not read as Markdown', async () => {

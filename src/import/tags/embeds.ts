@@ -1,5 +1,6 @@
 import { isPicture } from '../../media/formats.ts';
 import { escapeHtml } from '../../model/escape.ts';
+import { renderTfm } from '../../tfm/render.ts';
 
 export type Arguments = Record<string, string | undefined>;
 
@@ -12,6 +13,13 @@ export function argumentsOf(text: string): Arguments {
     quoted?.replaceAll('\\"', '"') ?? others.find((value) => value !== undefined),
   ]);
   return Object.fromEntries(pairs);
+}
+
+/** In Liquid and Nunjucks a name without quotes stands for a value that only the old tool knew. */
+export function hasVariable(text: string): boolean {
+  const unquoted = [...text.matchAll(ARGUMENT)].map((match) => match.at(-1) ?? '');
+  const isVariable = (word: string): boolean => /^(?!true$|false$)[a-z_][^/]*$/i.test(word) && !isPicture(word);
+  return text.includes('{{') || unquoted.some(isVariable);
 }
 
 /** A video or a picture, which all the template languages write in much the same way. */
@@ -30,13 +38,28 @@ function youtube(args: Arguments): string | undefined {
   return `<iframe src="https://www.youtube-nocookie.com/embed/${id}${start}" title="${title}" width="560" height="315" loading="lazy" allowfullscreen></iframe>`;
 }
 
-function image(src: string, { alt = '', title, caption, attr, link }: Arguments, inHtml: boolean): string {
-  const legend = [title, caption, attr].filter(Boolean).join(' ');
+function image(src: string, args: Arguments, inHtml: boolean): string {
+  const { alt = '', link } = args;
+  const legend = legendOf(args);
   if (!inHtml && !legend && !link)
     return `![${alt.replace(/[[\]\\]/g, '\\$&')}](${/[\s()]/.test(src) ? `<${src}>` : src})`;
   const img = `<img src="${escapeHtml(src)}" alt="${escapeHtml(alt)}">`;
   const shown = link ? `<a href="${escapeHtml(link)}">${img}</a>` : img;
-  return `<figure>${shown}${legend && `<figcaption>${escapeHtml(legend)}</figcaption>`}</figure>`;
+  return `<figure>${shown}${legend && `<figcaption>${legend}</figcaption>`}</figure>`;
+}
+
+/** As HTML. The caption and the credit are Markdown, and the title is not. */
+function legendOf({ title = '', caption = '', attr = '', attrlink }: Arguments): string {
+  const credit = attr && attrlink ? `<a href="${escapeHtml(attrlink)}">${inlineHtml(attr)}</a>` : inlineHtml(attr);
+  return [escapeHtml(title), inlineHtml(caption), credit]
+    .filter(Boolean)
+    .join(' ')
+    .replace(/\s*\n\s*/g, ' ');
+}
+
+function inlineHtml(markdown: string): string {
+  const html = markdown && renderTfm(markdown.replace(/\s+/g, ' ').trim(), { flavor: 'gfm' }).html;
+  return html.trim().replace(/^<p>(.*)<\/p>$/s, '$1');
 }
 
 export function codeBlock(code: string, language: string, inHtml: boolean): string {

@@ -5,6 +5,7 @@ export interface Surroundings {
   document: OldDocument;
   address: string;
   siteUrl?: string;
+  host?: string;
   /** The old address of the document that a path or a name refers to. */
   addressOf(reference: string): string | undefined;
 }

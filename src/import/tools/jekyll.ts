@@ -101,6 +101,7 @@ export function jekyll({ files, bare, permalink }: Reading): Tool {
 
   return {
     name: 'Jekyll',
+    host,
     settings: {
       url: host && host.replace(/\/$/, '') + addressOf(textOf(config.baseurl) ?? '', ''),
       title: textOf(config.title ?? config.name),
