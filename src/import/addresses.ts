@@ -3,14 +3,13 @@ import { impliedDate, slugify, slugOfName } from '../content/permalink.ts';
 import { encodePath } from '../model/paths.ts';
 import { textOf } from './data.ts';
 import { dateUnder } from './document.ts';
+import type { Entry } from './entry.ts';
 import { addressOf, dateParts, type Placeholders } from './placeholders.ts';
-import type { Entry } from './survey.ts';
 
 /** What the build will put for each placeholder of the config's pattern. */
 function valuesOf({ document, target, address, changes }: Entry): Placeholders {
   const { year, month, day } = dateParts(
-    dateUnder({ ...document, data: { date: changes.date ?? document.data.date } }, 'date') ??
-      impliedDate(target, address),
+    dateUnder({ data: { date: changes.date ?? document.data.date } }, 'date') ?? impliedDate(target, address),
   );
   return { year, month, day, slug: slugify(textOf(document.data.slug) ?? slugOfName(document.stem)) };
 }

@@ -4,7 +4,7 @@ import { splitFrontMatter } from '../content/front-matter.ts';
 import { type Data, groupOf, textOf } from './data.ts';
 import type { OldFiles } from './old-files.ts';
 
-export const DOCUMENT = /\.(md|markdown|mdown|mkdn?|html?)$/i;
+export const DOCUMENT = /\.(md|markdown|mk?down|mkdn?|html?)$/i;
 
 /** A post or page of the old site. */
 export interface OldDocument {
@@ -25,14 +25,16 @@ export interface OldDocument {
   /** Its keys as they are spelt. */
   keys: string[];
   data: Data;
+  /** Without Tentpost's reading of other tools' keys, which `data` has. */
+  written: Data;
   body: string;
   bodyOffset: number;
 }
 
-export function readDocument(files: OldFiles, path: string, name: string, written = files.text(path)): OldDocument {
+export function readDocument(files: OldFiles, path: string, name: string, source = files.text(path)): OldDocument {
   // Hugo's JSON front matter has no fences.
-  const text = written.replace(/^\{\n\s*"[\s\S]*?\n\}(?=\n|$)/, '---\n$&\n---');
-  const { data, body, bodyOffset } = splitFrontMatter(text);
+  const text = source.replace(/^\{\n\s*"[\s\S]*?\n\}(?=\n|$)/, '---\n$&\n---');
+  const { data, written, body, bodyOffset } = splitFrontMatter(text);
   const names = name.replace(/\.\w+$/, '').split('/');
   const isBundle = names.length > 1 && names.at(-1) === 'index';
   if (isBundle) names.pop();
@@ -47,18 +49,23 @@ export function readDocument(files: OldFiles, path: string, name: string, writte
     head: text.split('\n').slice(0, bodyOffset).join('\n') || '---\n---',
     keys: Object.keys(data),
     data: groupOf(data),
+    written: groupOf(written),
     body,
-    bodyOffset: text === written ? bodyOffset : bodyOffset - 2,
+    bodyOffset: text === source ? bodyOffset : bodyOffset - 2,
   };
 }
 
 /** The date under the first of the keys that has one. */
-export function dateUnder({ data }: OldDocument, ...keys: string[]): WrittenDate | undefined {
+export function dateUnder({ data }: Pick<OldDocument, 'data'>, ...keys: string[]): WrittenDate | undefined {
   return keys.map((key) => parseDate(textOf(data[key]) ?? '')).find(Boolean);
 }
 
 export function dateInName({ stem }: OldDocument): WrittenDate | undefined {
   return parseDate(/^\d{4}-\d\d?-\d\d?/.exec(stem)?.[0] ?? '');
+}
+
+export function isAhead(date: WrittenDate | undefined): boolean {
+  return date !== undefined && date.wall - (date.offset ?? 0) > Date.now();
 }
 
 export function isSection({ name }: OldDocument): boolean {

@@ -31,14 +31,15 @@ export interface Imported {
 export async function importSite({ source, root, permalink }: ImportOptions, problems: Problems): Promise<Imported> {
   const files = new OldFiles(checkedSource(source, root), problems);
   const tool = detect({ files, permalink, problems });
-  const { entries, copies } = survey(files, tool, problems);
+  const hasConfig = existsSync(join(root, CONFIG_FILE));
+  const config = await loadConfig(root, problems);
+  const feeds = hasConfig ? config.feeds : { ...config.feeds, ...usable(tool.settings, problems).feeds };
+  const { entries, copies } = await survey(files, tool, { ...config, feeds }, problems);
   if (entries.length === 0) {
     throw new Fault(`No post or page could be read in ${source}.`, "Name the old site's root, or its folder of posts.");
   }
 
   const wanted = usable({ ...tool.settings, permalink: permalink ?? commonPattern(entries) }, problems);
-  const hasConfig = existsSync(join(root, CONFIG_FILE));
-  const config = await loadConfig(root, problems);
   const pattern = hasConfig ? config.permalink : (wanted.permalink ?? config.permalink);
   const siteUrl = wanted.url ?? config.url;
   if (!siteUrl) {

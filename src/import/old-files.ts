@@ -1,17 +1,21 @@
 import { existsSync, readdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
-import { join, relative } from 'node:path';
+import { join, relative, sep } from 'node:path';
 import { parse as parseToml } from 'smol-toml';
 import { parse as parseYaml } from 'yaml';
+import { isDropping } from '../content/folder.ts';
 import { decodeText } from '../content/text.ts';
 import { Fault, type Problems } from '../model/problem.ts';
 import { isWithin } from '../storage/places.ts';
 import { type Data, groupOf } from './data.ts';
 
 const IGNORED = /^\.(?!well-known$)|~$|^(node_modules|_site)$/;
+const SETTINGS = /^\.(eleventy\.js|eleventyignore|gitignore)$/;
 
 /** The old site's files, which are only ever read. */
 export class OldFiles {
   readonly paths = new Set<string>();
+  /** The hidden files and folders that are not in `paths`, but for what git and editors leave. */
+  readonly passedOver: string[] = [];
   readonly #root: string;
   readonly #problems: Problems;
 
@@ -63,8 +67,11 @@ export class OldFiles {
 
   #walk(folder: string, ancestors: string[]): void {
     for (const name of readdirSync(this.onDisk(folder)).sort()) {
-      if (IGNORED.test(name) && name !== '.eleventy.js') continue;
       const path = folder + name;
+      if (IGNORED.test(name) && !SETTINGS.test(name)) {
+        if (!isDropping(name) && !/^\.(git|keep$)/.test(name)) this.passedOver.push(path);
+        continue;
+      }
       const file = this.onDisk(path);
       const real = existsSync(file) ? realpathSync(file) : undefined;
       if (!real || !this.#mayFollow(real) || ancestors.includes(real)) {
@@ -79,6 +86,7 @@ export class OldFiles {
   }
 
   #mayFollow(real: string): boolean {
-    return isWithin(real, this.#root) && !/(^|\/)\.(?!well-known|eleventy\.js$)/.test(relative(this.#root, real));
+    const isHidden = (name: string): boolean => /^\.(?!well-known)/.test(name) && !SETTINGS.test(name);
+    return isWithin(real, this.#root) && !relative(this.#root, real).split(sep).some(isHidden);
   }
 }

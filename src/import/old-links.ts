@@ -1,6 +1,6 @@
 import { withoutIndex } from '../model/aliases.ts';
 import { decodePath, encodePath } from '../model/paths.ts';
-import type { Entry } from './survey.ts';
+import type { Entry } from './entry.ts';
 
 /** The address of a Markdown link, a definition or an `href`. */
 export const LINK_ADDRESS = /(?<=\]\(|\]: |href=["'])[^\s()"'<>]+/g;

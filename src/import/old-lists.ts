@@ -1,20 +1,20 @@
 import { posix } from 'node:path';
 import { pathFault } from '../config/values.ts';
-import { TAXONOMIES, translate } from '../content/habits.ts';
+import { TAXONOMIES } from '../content/habits.ts';
 import { withoutIndex } from '../model/aliases.ts';
 import { encodePath, tagPath } from '../model/paths.ts';
 import { redirectPage } from '../model/redirect-page.ts';
 import { tagNamed } from '../model/tag.ts';
 import { groupOf, listOf } from './data.ts';
+import { asBuilt, type Entry, isListed } from './entry.ts';
 import { lettersOf, type OldLinks } from './old-links.ts';
-import { type Entry, isHidden } from './survey.ts';
 import type { Tool } from './tool.ts';
 
 const LIST = /\/(?:tags?|category|categories|topics?)\/([^/]+)$/;
 
 /** A redirect for `public/` from each old list of a tag or category, where Tentpost has that list somewhere else. */
 export function redirectsOfLists(entries: Entry[], tool: Tool, links: OldLinks): [file: string, html: string][] {
-  const posts = entries.filter((entry) => entry.kind === 'post' && !isHidden(entry));
+  const posts = entries.filter(isListed);
   const tags = new Set(posts.flatMap((post) => asBuilt(post, 'tags')).map((name) => tagNamed(name).slug));
   const byLetters = Map.groupBy(tags, lettersOf);
 
@@ -40,11 +40,6 @@ export function redirectsOfLists(entries: Entry[], tool: Tool, links: OldLinks):
     const href = `${encodePath(posix.relative(path, pageOf(slug)))}/`;
     return [[posix.join('public', path, 'index.html'), redirectPage({ lang: tool.settings.lang ?? 'en', href })]];
   });
-}
-
-/** The list that a build will make of a document's keys. */
-function asBuilt({ document }: Entry, key: 'tags' | 'aliases'): string[] {
-  return listOf(translate(document.data, () => undefined).data[key]);
 }
 
 function termsOf({ document: { data } }: Entry): { taxonomy: string; name: string }[] {

@@ -1,17 +1,13 @@
-import { posix } from 'node:path';
+import type { Config } from '../config/schema.ts';
 import { roleOf } from '../content/roles.ts';
 import type { Problems } from '../model/problem.ts';
-import { dateInName, dateUnder, type OldDocument, readDocument } from './document.ts';
+import { type OldDocument, readDocument } from './document.ts';
+import { asBuilt, type Entry, isHidden, isListed } from './entry.ts';
 import type { OldFiles } from './old-files.ts';
+import { ownAddresses } from './own-addresses.ts';
 import { addressOf } from './placeholders.ts';
+import { placeFinder } from './places.ts';
 import type { Publication, Role, Tool } from './tool.ts';
-
-/** A document, how it was published, and where it goes. */
-export interface Entry extends Publication {
-  document: OldDocument;
-  /** Under `content/`. */
-  target: string;
-}
 
 export interface Survey {
   entries: Entry[];
@@ -19,48 +15,92 @@ export interface Survey {
   copies: [from: string, to: string][];
 }
 
-const ABOUT_THE_REPOSITORY = /^(readme|licen[cs]e|contributing|changelog|code_of_conduct)(\.\w+)?$/i;
-/** Tentpost writes these itself. */
-const BUILT_IN = /^\/(|404(\.html|\/)?|(archive|tags|photos|search)\/?)$/;
+interface Inventory {
+  entries: Entry[];
+  /** The files to copy, by their paths. */
+  others: Map<string, Role>;
+  /** The names of what is withheld, or could not be read. */
+  unread: string[];
+}
 
-/** Decides what becomes of every file, and writes nothing. */
-export function survey(files: OldFiles, tool: Tool, problems: Problems): Survey {
-  const entries: Entry[] = [];
-  const others = new Map<string, Role>();
-  for (const path of files.paths) {
-    const file = files.onDisk(path);
-    try {
-      const role = ABOUT_THE_REPOSITORY.test(path) ? undefined : tool.roleOf(path);
-      if (role?.kind !== 'document') {
-        if (role) others.set(path, role);
-        continue;
-      }
-      const document = readDocument(files, path, role.name);
-      const publication = tool.publicationOf(document);
-      if (!BUILT_IN.test(publication.address)) {
-        entries.push({ ...publication, document, target: targetOf(document, publication) });
-      } else if (document.body.trim()) {
-        const cause = `Tentpost makes ${publication.address} itself, so this page is left out.`;
-        problems.warn({ file }, cause, 'Move any words that you want to keep to content/profile.md or to a page.');
-      }
-    } catch (caught) {
-      problems.record(caught, { file });
+const ABOUT_THE_REPOSITORY = /^(readme|licen[cs]e|contributing|changelog|code_of_conduct)(\.\w+)?$/i;
+const IGNORE_LIST = /(^|\/)\.(git|eleventy)ignore$/;
+/** Tentpost writes these too, but a file in `public/` may stand in. */
+const NOT_FOR_PAGES = /^\/(404(\.html|\/)?|search\/?|sitemap\.xml)$/;
+
+/** Decides what becomes of every file, and writes nothing. `config` is what the new site will have. */
+export async function survey(
+  files: OldFiles,
+  tool: Tool,
+  config: Pick<Config, 'feeds' | 'filters'>,
+  problems: Problems,
+): Promise<Survey> {
+  const found = await inventoryOf(files, tool, problems);
+  const tags = found.entries.filter(isListed).flatMap((post) => asBuilt(post, 'tags'));
+  const isOwn = ownAddresses(config, tags);
+  const isFree = ({ address }: Entry): boolean => !address || !(isOwn(address) || NOT_FOR_PAGES.test(address));
+
+  for (const { kind, address, document } of found.entries.filter((entry) => !isFree(entry))) {
+    if (kind !== 'post' && !document.body.trim()) continue;
+    const cause = `Tentpost makes ${address} itself, so this page is left out.`;
+    const fix = 'Move any words that you want to keep to content/profile.md or to a page.';
+    problems.warn({ file: document.file }, cause, fix);
+  }
+  const written = found.entries.filter(isFree);
+  const implied = await impliedSections(written, found.others, files, tool);
+
+  const placesOf = placeFinder(found.entries, found.unread, tool);
+  const oldFeeds = Object.values(tool.settings.feeds ?? {});
+  const copies: Survey['copies'] = [];
+  for (const [path, role] of found.others) {
+    for (const place of placesOf(role)) {
+      const address = /^public(\/.*)/.exec(place)?.[1];
+      if (address && (isOwn(address) || oldFeeds.includes(address))) {
+        const cause = `Tentpost makes ${address} itself, so this file is not served there.`;
+        problems.warn({ file: files.onDisk(path) }, cause, 'To keep it, copy it to public/ under another name.');
+      } else copies.push([path, place]);
     }
   }
-  entries.push(...impliedSections(entries, others, files, tool));
+  return { entries: [...written, ...implied.filter(isFree)], copies };
+}
 
-  const bundles = new Map(
-    entries.filter(({ document }) => document.isBundle).map((entry) => [posix.dirname(entry.document.name), entry]),
-  );
-  const generated = ['index.html', ...Object.values(tool.settings.feeds ?? {}).map((path) => path.slice(1))];
-  const copies = [...others]
-    .filter(([, { name }]) => !generated.includes(name))
-    .flatMap(([path, role]) => placesOf(role, bundles, tool).map((place): [string, string] => [path, place]));
-  return { entries, copies };
+async function inventoryOf(files: OldFiles, tool: Tool, problems: Problems): Promise<Inventory> {
+  const inventory: Inventory = { entries: [], others: new Map(), unread: [] };
+  for (const path of files.paths) {
+    const file = files.onDisk(path);
+    let role: Role | undefined;
+    try {
+      role = ABOUT_THE_REPOSITORY.test(path) || IGNORE_LIST.test(path) ? undefined : tool.roleOf(path);
+      if (role?.kind === 'document') {
+        inventory.entries.push(await entryOf(readDocument(files, path, role.name), tool));
+      } else if (role?.kind === 'withheld') {
+        problems.warn(role.isAlone ? { file } : {}, role.cause, role.fix);
+        inventory.unread.push(role.name);
+      } else if (role) inventory.others.set(path, role);
+    } catch (caught) {
+      problems.record(caught, { file });
+      if (role) inventory.unread.push(role.name);
+    }
+  }
+  for (const path of files.passedOver.filter((hidden) => tool.roleOf(hidden)?.kind === 'static')) {
+    const cause = 'The old site served this, but it may hold secrets or rules for the old host, so it is left out.';
+    problems.warn({ file: files.onDisk(path) }, cause, 'If the site needs it, copy it to public/.');
+  }
+  return inventory;
+}
+
+async function entryOf(document: OldDocument, tool: Tool): Promise<Entry> {
+  const publication = await tool.publicationOf(document);
+  return { ...publication, document, target: targetOf(document, publication) };
 }
 
 /** The lists of posts that the tool served without a file for them, where nothing else has their place. */
-function impliedSections(entries: Entry[], others: Map<string, Role>, files: OldFiles, tool: Tool): Entry[] {
+async function impliedSections(
+  entries: Entry[],
+  others: Map<string, Role>,
+  files: OldFiles,
+  tool: Tool,
+): Promise<Entry[]> {
   const taken = new Set([
     ...entries.flatMap(({ address, target }) => [address, target]),
     ...others.values().map(({ name }) => addressOf(name)),
@@ -69,12 +109,13 @@ function impliedSections(entries: Entry[], others: Map<string, Role>, files: Old
   for (const { document: member } of entries.filter((entry) => entry.kind === 'post' && !isHidden(entry))) {
     const name = tool.impliedSection?.(member);
     if (!name) continue;
-    const document = readDocument(files, member.path.slice(0, -member.name.length) + name, name, '');
-    const publication = tool.publicationOf(document);
-    const target = targetOf(document, publication);
-    if (BUILT_IN.test(publication.address) || taken.has(publication.address) || taken.has(target)) continue;
-    taken.add(target);
-    sections.push({ ...publication, document, target });
+    const section = await entryOf(
+      readDocument(files, member.path.slice(0, -member.name.length) + name, name, ''),
+      tool,
+    );
+    if (taken.has(section.address) || taken.has(section.target)) continue;
+    taken.add(section.target);
+    sections.push(section);
   }
   return sections;
 }
@@ -83,25 +124,4 @@ function targetOf({ name }: OldDocument, { kind }: Publication): string {
   const markdown = name.replace(/\.(?!md$|markdown$)\w+$/i, '.md');
   if (kind === 'post') return roleOf(markdown) === 'post' ? markdown : `posts/${markdown}`;
   return `pages/${markdown.replace(/^_?pages\//, '').replace(/(^|\/)_index\./, '$1index.')}`;
-}
-
-/** A file among the posts stays beside them, and if it was served also keeps its address. */
-function placesOf({ kind, name }: Role, bundles: Map<string, Entry>, tool: Tool): string[] {
-  if (kind === 'static') return [`public/${name}`];
-  if (tool.name === 'Jekyll') return [`content/${name}`];
-  let folder = posix.dirname(name);
-  while (folder !== '.' && !bundles.has(folder)) folder = posix.dirname(folder);
-  const bundle = bundles.get(folder);
-  if (!bundle) return [`content/${name}`, ...(/(^|\/)_?drafts\//.test(name) ? [] : [`public/${name}`])];
-
-  const inner = name.slice(folder.length + 1);
-  const beside = posix.join('content', bundle.target, '..', inner);
-  return isHidden(bundle) ? [beside] : [beside, posix.join('public', bundle.address.replace(/\.html$/, ''), inner)];
-}
-
-/** A draft, or a post that is not yet due. */
-export function isHidden({ document, changes }: Entry): boolean {
-  const draft = changes.draft ?? document.data.draft;
-  const isDue = (dateUnder(document, 'publishdate', 'date') ?? dateInName(document) ?? { wall: 0 }).wall <= Date.now();
-  return /^(true|yes|on)$/i.test(String(draft)) || document.data.published === false || !isDue;
 }

@@ -12,10 +12,27 @@ export interface Settings {
 }
 
 /** What a file of the old site was. `name` is its path below the tool's folder of content or of static files. */
-export interface Role {
+export type Role = Brought | Withheld;
+
+interface Brought {
   /** A `resource` stands among the posts. It was served below its bundle's address, or else at its own path. */
   kind: 'document' | 'resource' | 'static';
   name: string;
+}
+
+/** What stays behind, with a warning. */
+interface Withheld {
+  kind: 'withheld';
+  name: string;
+  cause: string;
+  fix: string;
+  /** The warning names the file. Without this, one warning stands for all with its cause. */
+  isAlone?: boolean;
+}
+
+export function otherFormat(name: string): Role {
+  const cause = 'Only Markdown and HTML are imported, so this is left out.';
+  return { kind: 'withheld', name, isAlone: true, cause, fix: 'Convert it to Markdown, then import again.' };
 }
 
 /** How a document was published. */
@@ -25,6 +42,8 @@ export interface Publication {
   address: string;
   /** The path in its feed id, where that was not its address. */
   feedId?: string;
+  /** The files of its bundle were not served, though it was. */
+  withholdsFiles?: boolean;
   /** Front matter that says to Tentpost what the old tool knew. */
   changes: Record<string, unknown>;
 }
@@ -36,7 +55,7 @@ export interface Tool {
   /** What `site.url` stood for, where that may be less than the site's URL. */
   host?: string;
   roleOf(path: string): Role | undefined;
-  publicationOf(document: OldDocument): Publication;
+  publicationOf(document: OldDocument): Publication | Promise<Publication>;
   /** How a tag or category was spelt in the address of its list, where the tool itself made such lists. */
   slugOfTerm?(name: string): string;
   /** The name of the `_index.md` that the tool made up for a document's section, where the site has none. */

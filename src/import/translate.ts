@@ -4,10 +4,10 @@ import { encodePath } from '../model/paths.ts';
 import type { Problems } from '../model/problem.ts';
 import { addressFinder, followsPattern } from './addresses.ts';
 import { type Data, textOf } from './data.ts';
+import { type Entry, isHidden, isListed, isUnlisted } from './entry.ts';
 import { linkedIds, withHeadingIds, zolaIds } from './headings.ts';
 import { asHtmlBlock } from './html.ts';
 import { LINK_ADDRESS, type OldLinks, withSingleSlashes } from './old-links.ts';
-import { type Entry, isHidden } from './survey.ts';
 import { codeFinder, convertTags } from './tags/convert.ts';
 import { liquid, liquidInKramdown } from './tags/liquid.ts';
 import { hugoShortcodes, zolaShortcodes } from './tags/shortcodes.ts';
@@ -65,7 +65,7 @@ export function translator(translation: Translation): (entry: Entry) => string {
     const hasOwn = data.permalink !== undefined || data.path !== undefined;
     const saysSo = data.permalink === undefined && tool.name === 'Zola' && /^[^/]|\/$/.test(textOf(data.path) ?? '');
     const needsOwn = !saysSo && (hasOwn || !followsPattern(entry, pattern));
-    const wasInFeed = kind === 'post' && address && siteUrl && !isHidden(entry);
+    const wasInFeed = isListed(entry) && address && siteUrl;
     return {
       ...entry.changes,
       flavor: data.flavor ? undefined : 'gfm',
@@ -92,7 +92,8 @@ export function translator(translation: Translation): (entry: Entry) => string {
 function listOfSection(section: Entry, entries: Entry[]): string {
   const folder = `${posix.dirname(section.document.name)}/`;
   const lines = entries
-    .filter((entry) => entry.kind !== 'section' && entry.document.name.startsWith(folder) && !isHidden(entry))
+    .filter((entry) => entry.kind !== 'section' && entry.document.name.startsWith(folder))
+    .filter((entry) => !isHidden(entry) && !isUnlisted(entry))
     .map(({ document, address }) => {
       const title = textOf(document.data.title) ?? document.stem;
       return `- [${title.replace(/[[\]\\<*_`]/g, '\\$&')}](<${encodePath(address)}>)\n`;

@@ -17,9 +17,9 @@ export async function published({ root }) {
   const problems = new Problems();
   const { config, content, outputs } = await prepare({ root }, problems);
   if (problems.hasErrors) throw new Error(problems.list().map(describeProblem).join('\n'));
-  const { posts, pages } = content.site;
+  const { posts, unlisted, pages } = content.site;
   const guids = Object.fromEntries(posts.map(({ path, guid }) => [path, guid]));
-  return { config, posts, pages, guids, paths: [...outputs.values()].map(({ path }) => path) };
+  return { config, posts, unlisted, pages, guids, paths: [...outputs.values()].map(({ path }) => path) };
 }
 
 /** The HTML of one imported Jekyll, Hugo or Zola post, and what was said of it. */

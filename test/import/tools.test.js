@@ -1,7 +1,8 @@
+import { utimesSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { expect, test } from 'vitest';
-import { folderWith, listFiles } from '../support/folders.js';
-import { post } from '../support/sites.js';
+import { folderWith, listFiles, writeFiles } from '../support/folders.js';
+import { git, post } from '../support/sites.js';
 import { HUGO_POSTS, HUGO_SITE } from './hugo-site.js';
 import { imported, published } from './imported.js';
 
@@ -145,6 +146,83 @@ test('an Eleventy site is read without running its config', async () => {
   expect(pages.map(({ path }) => path)).toEqual(['/about/']);
   expect(Object.keys(site.files).filter((path) => path.startsWith('public/'))).toEqual(['public/files/cv.pdf']);
   expect(site.messages).toContain('src/posts/d.md: error: Its old address cannot be told');
+});
+
+test("an Eleventy post without a date of its own gets the source's", async () => {
+  const source = folderWith({
+    '.eleventy.js': '',
+    'posts/posts.json': '{ "date": "git Created" }',
+    'posts/created.md': undated({ permalink: "/{{ page.date | date: '%Y' }}/created/" }),
+    'posts/changed.md': post({ date: 'git Last Modified' }),
+    'blog/none.md': undated({}),
+    'blog/2019-01-02/in-path.md': undated({}),
+  });
+  git(source, ['init']);
+  git(source, ['add', '.']);
+  git(source, ['commit', '-m', 'Add'], '2020-05-06T12:00:00+02:00');
+  writeFiles(source, { 'posts/changed.md': post({ date: 'git Last Modified' }, 'More.') });
+  git(source, ['commit', '-am', 'Edit'], '2021-07-08T00:00:00Z');
+  writeFiles(source, { 'posts/loose.md': post({ date: 'Last Modified' }) });
+  utimesSync(join(source, 'posts/loose.md'), new Date('2022-01-01'), new Date('2022-01-01'));
+
+  const site = await imported(source);
+  const { posts } = await published(site);
+  expect(Object.fromEntries(posts.map(({ path, published }) => [path, published.utc]))).toEqual({
+    '/2020/created/': '2020-05-06T10:00:00Z',
+    '/posts/changed/': '2021-07-08T00:00:00Z',
+    '/posts/loose/': '2022-01-01T00:00:00Z',
+    '/blog/none/': '2020-05-06T10:00:00Z',
+    '/blog/2019-01-02/in-path/': '2019-01-02T00:00:00Z',
+  });
+  expect(site.messages.match(/\S+(?=: warning: Eleventy dated)/g)).toEqual(['blog/none.md', 'posts/loose.md']);
+});
+
+test.for([
+  [
+    'Jekyll',
+    {
+      '_config.yml': 'defaults: [{ values: { author: Ana, category: Given, tags: [Replaced] } }]',
+      '_posts/2024-03-01-a.md': post({ tags: [], categories: 'Own,' }),
+    },
+  ],
+  [
+    'Eleventy',
+    {
+      '.eleventy.js': '',
+      'posts/posts.json': '{ "author": "Ana", "tags": ["posts", "Given"] }',
+      'posts/a.json': '{ "tags": "post" }',
+      'posts/a.md': post({ tags: 'Own' }),
+    },
+  ],
+  [
+    'Hugo',
+    {
+      'hugo.yaml': 'cascade: { params: { author: Ana }, categories: [Given], tags: [Replaced] }',
+      'content/a.md': post({ tags: ['Own'] }),
+    },
+  ],
+])('a post keeps the author and tags that %s gave it', async ([, files]) => {
+  const [{ author, tags }] = (await published(await imported(files))).posts;
+  expect(JSON.stringify(author)).toContain('Ana');
+  expect(tags.map(({ name }) => name).sort()).toEqual(['Given', 'Own']);
+});
+
+test('a page or file at any address that a build fills itself is reported and left out', async () => {
+  const posts = Array.from({ length: 41 }, (_, index) => [`content/p/${index}.md`, post({ tags: ['Go Lang'] })]);
+  const old = { 'hugo.toml': 'baseURL = "https://old.example/"', ...Object.fromEntries(posts) };
+  const { paths } = await published(await imported(old));
+  const own = paths.filter((path) => !/^\/(p\/|theme\/|objects\/|_|404|sitemap)/.test(path));
+  expect(own).toContain('/tags/go-lang/page/2/');
+
+  const site = await imported({
+    ...old,
+    ...Object.fromEntries(own.map((path) => [`static${path.replace(/\/$/, '/index.html')}`, 'Mine.'])),
+    'content/tags/go-lang/_index.md': undated({ title: 'Go' }),
+    'content/tags/unused/_index.md': undated({ title: 'Unused' }),
+  });
+  expect(site.messages.match(/Tentpost makes/g)).toHaveLength(own.length + 1);
+  expect(site.messages).toContain('go-lang/_index.md: warning: Tentpost makes /tags/go-lang/ itself');
+  expect((await published(site)).pages.map(({ path }) => path).sort()).toEqual(['/p/', '/tags/unused/']);
 });
 
 const filtered = (filter, title) => ({ 'posts/a.md': post({ title, permalink: `/{{ title | ${filter} }}/` }) });

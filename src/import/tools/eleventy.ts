@@ -1,17 +1,24 @@
-import type { WrittenDate } from '../../content/dates.ts';
+import { formatDate, parseDate, type WrittenDate } from '../../content/dates.ts';
 import { slugOfName } from '../../content/permalink.ts';
 import { isPicture } from '../../media/formats.ts';
 import { Fault } from '../../model/problem.ts';
-import { type Data, groupOf, textOf } from '../data.ts';
+import { type Data, groupOf, listOf, textOf } from '../data.ts';
 import { DOCUMENT, dateInName, dateUnder, type OldDocument } from '../document.ts';
+import { unlessIgnored } from '../ignored.ts';
+import { inherited } from '../inherited.ts';
 import { addressOf, dateParts, fill } from '../placeholders.ts';
 import type { Publication, Reading, Role, Tool } from '../tool.ts';
+import { DATE_SOURCE, dateOfFile } from './eleventy-dates.ts';
+import { eleventyIgnores } from './eleventy-ignores.ts';
 import { filteredSlug, withoutDate } from './eleventy-slugs.ts';
 
 export const ELEVENTY_CONFIG = /^(\.eleventy\.js|eleventy\.config\.[cm]?[jt]s)$/;
 
 /** What Eleventy copied is decided in code, so only kinds of file that are made to be served come along. */
 const SERVED = /\.(pdf|mp[34]|m4a|webm|ogg|mov|vtt|zip|ico|css|woff2?)$/i;
+const CODE = /\.(njk|liquid|webc|hbs|mustache|ejs|haml|pug|mdx|11ty\.[cm]?js|11tydata\.[cm]?js)$/;
+/** Such a tag only gathers posts for the templates. */
+const COLLECTION = /^(all|nav|posts?|blog|articles?|pages?)$/i;
 const STRFTIME: Record<string, string> = { '%Y': ':year', '%m': ':month', '%d': ':day' };
 
 export function eleventy({ files, bare, permalink, problems }: Reading): Tool {
@@ -24,39 +31,63 @@ export function eleventy({ files, bare, permalink, problems }: Reading): Tool {
   const feedText = feedTemplate ? files.text(feedTemplate) : '';
   const feed = (/permalink"?\s*:\s*["']?([\w./-]+)/.exec(feedText) ??
     /outputPath\s*:\s*["']([\w./-]+)/.exec(code))?.[1];
+  const ignored = eleventyIgnores(files, input, code);
 
   function roleOf(path: string): Role | undefined {
     if (path.startsWith('public/')) return { kind: 'static', name: path.slice('public/'.length) };
     if (/(^|\/)_(includes|layouts|data)\//.test(path) || path.startsWith('dist/')) return undefined;
     const isInput = path.startsWith(input);
     const name = isInput ? path.slice(input.length) : path;
-    if (isPicture(path) || SERVED.test(path)) return { kind: isInput ? 'resource' : 'static', name };
-    if (isInput && /\.(njk|liquid|11ty\.js|11tydata\.[cm]?js)$/.test(path) && path !== feedTemplate) {
+    if (isPicture(path) || SERVED.test(path)) {
+      // Eleventy copies a file whatever the lists say. But one that lies with ignored posts was hardly meant to be served.
+      return isInput ? unlessIgnored({ kind: 'resource', name }, path, ignored) : { kind: 'static', name };
+    }
+    if (isInput && CODE.test(path) && path !== feedTemplate) {
       const fix = 'If it made a page, write that again. If it set addresses, pass their pattern as --permalink.';
       problems.warn({ file: files.onDisk(path) }, 'This is code, so it is left out.', fix);
     }
-    return isInput && DOCUMENT.test(path) ? { kind: 'document', name } : undefined;
+    return isInput && DOCUMENT.test(path) ? unlessIgnored({ kind: 'document', name }, path, ignored) : undefined;
   }
 
-  /** Each folder's data file reaches everything below it, and one named for the document has the last word. */
+  /** Each folder's data file reaches everything below it, and one named for the document has the last word. Tags add up. */
   function dataBeside({ name }: OldDocument): Data {
     const folders = name.split('/').slice(0, -1);
     const stems = folders.map((folder, depth) => [...folders.slice(0, depth + 1), folder].join('/'));
     const dataFiles = [...stems, name.replace(/\.\w+$/, '')].flatMap((stem) =>
       ['json', '11tydata.json'].map((ending) => `${input}${stem}.${ending}`),
     );
-    return Object.assign({}, ...dataFiles.filter((path) => files.paths.has(path)).map((path) => files.dataAt(path)));
+    const layers = dataFiles.filter((path) => files.paths.has(path)).map((path) => files.dataAt(path));
+    return Object.assign({}, ...layers, { tags: layers.flatMap(({ tags }) => listOf(tags)) });
   }
 
-  function publicationOf(document: OldDocument): Publication {
+  /** The date to write into a post that has none of its own. It is `known` if Eleventy surely had the same. */
+  async function datingOf(document: OldDocument, given: unknown): Promise<{ known?: WrittenDate; date?: string }> {
+    const text = textOf(given) ?? /\d{4}-\d\d-\d\d/.exec(document.path)?.[0];
+    if (!textOf(given) && dateInName(document)) return { known: dateInName(document) };
+    if (text && !DATE_SOURCE.test(text)) return { known: parseDate(text), date: text };
+    const { date, isExact } = await dateOfFile(document.file, text ?? 'Created');
+    if (!isExact) {
+      const cause = `Eleventy dated this by its file, which each copy changes. It is now dated ${formatDate(date)}.`;
+      problems.warn({ file: document.file }, cause, 'If the old site shows another day, set `date` to that.');
+    }
+    return { known: isExact ? date : undefined, date: formatDate(date) };
+  }
+
+  async function publicationOf(document: OldDocument): Promise<Publication> {
     const { folders, stem } = document;
-    const data = { ...dataBeside(document), ...document.data };
-    const date = dateUnder(document, 'date') ?? dateInName(document);
-    const isPost = bare || Boolean(date) || /^(posts?|blog|articles)$/.test(folders[0] ?? '');
+    const beside = dataBeside(document);
+    const data = { ...beside, ...document.data };
+    const ownDate = dateUnder(document, 'date') ?? dateInName(document);
+    const isPost = bare || Boolean(ownDate) || /^(posts?|blog|articles)$/.test(folders[0] ?? '');
+    const dating = isPost ? await datingOf(document, data.date) : {};
+    const date = dating.known;
+    const tags = 'override:tags' in data ? data['override:tags'] : beside.tags;
+    const excluded = data.eleventyexcludefromcollections;
     const changes = {
-      // These name a source of dates, which the build has too.
-      date: /^(git )?(created|last modified)$/i.test(textOf(data.date) ?? '') ? null : undefined,
+      ...inherited(document, { ...beside, tags: listOf(tags).filter((tag) => !COLLECTION.test(tag)) }),
+      date: dating.date ?? (DATE_SOURCE.test(textOf(data.date) ?? '') ? null : undefined),
       draft: String(data.permalink) === 'false' || data.draft === true || undefined,
+      unlisted: excluded === true || listOf(excluded).some((name) => COLLECTION.test(name)) || undefined,
     };
     const kind = isPost ? 'post' : 'page';
     if (String(data.permalink) === 'false') return { kind, address: '', changes };

@@ -2,23 +2,29 @@ import { posix } from 'node:path';
 import type { WrittenDate } from '../../content/dates.ts';
 import { slugOfName } from '../../content/permalink.ts';
 import { type Data, groupOf, listOf, textOf } from '../data.ts';
-import { DOCUMENT, dateInName, dateUnder, isSection, type OldDocument } from '../document.ts';
+import { dateInName, dateUnder, isSection, type OldDocument } from '../document.ts';
+import { inherited, notOverridden } from '../inherited.ts';
 import type { OldFiles } from '../old-files.ts';
 import { addressOf, dateParts, fill, type Placeholders, withoutAccents } from '../placeholders.ts';
-import type { Publication, Reading, Role, Tool } from '../tool.ts';
+import { Sections } from '../sections.ts';
+import type { Publication, Reading, Tool } from '../tool.ts';
+import { cascaded } from './hugo-cascade.ts';
+import { hugoRoles } from './hugo-roles.ts';
+import { visibilityOf } from './hugo-visibility.ts';
 
 export const HUGO_CONFIG = /^(config\/_default\/)?(hugo|config)\.(toml|ya?ml|json)$/;
 
 const DATE_KEYS = ['date', 'publishdate', 'pubdate', 'published', 'lastmod', 'modified'];
 
-export function hugo({ files, bare, permalink }: Reading): Tool {
+export function hugo({ files, bare, permalink, problems }: Reading): Tool {
   const config = configOf(files);
   const content = bare ? '' : addressOf(textOf(config.contentdir) ?? 'content', '').slice(1);
-  const statics = listOf(config.staticdir ?? 'static').map((folder) => `${folder}/`);
+  const sections = new Sections(files, content);
   const permalinks = groupOf(config.permalinks);
   const patterns = { ...permalinks, ...(typeof permalinks.page === 'object' && groupOf(permalinks.page)) };
   const readsFileName = listOf(groupOf(config.frontmatter).date).includes(':filename');
   const language = textOf(config.defaultcontentlanguage) ?? 'en';
+  const languages = groupOf(config.languages);
   const hasSections = files.paths
     .values()
     .some((path) => path.startsWith(content) && /\/(?!index\.)[^/]+\.md$|\/.+\//.test(path.slice(content.length)));
@@ -31,24 +37,65 @@ export function hugo({ files, bare, permalink }: Reading): Tool {
     return config.disablepathtolower ? kept : kept.toLowerCase();
   }
 
-  function roleOf(path: string): Role | undefined {
-    const folder = statics.find((name) => path.startsWith(name));
-    if (folder) return { kind: 'static', name: path.slice(folder.length) };
-    if (!path.startsWith(content)) return undefined;
-    const name = path.slice(content.length);
-    if (!DOCUMENT.test(path)) return { kind: 'resource', name };
-    // Other Markdown in a leaf bundle had no page.
-    const inBundle = !/(^|\/)index\.[^/]+$/.test(path) && files.paths.has(posix.join(path, '../index.md'));
-    return inBundle ? undefined : { kind: 'document', name };
+  function publicationOf(document: OldDocument): Publication {
+    const { names, lang } = namesOf(document, [...Object.keys(languages), language]);
+    const code = lang ?? language;
+    const above = sections.above(document, code);
+    const given = cascadedTo(document, above, code);
+    const data = { ...given, ...document.data };
+    const { kind, address, changes } = placeOf({ ...document, data }, names, lang);
+
+    const { isWithdrawn, release, willExpire, hasPage, isListed, servesFiles } = visibilityOf(data, config);
+    if (willExpire) {
+      const cause = 'This has an `expiryDate`, and Tentpost takes nothing down by itself.';
+      problems.warn({ file: document.file }, cause, 'On that day, set `draft: true`.');
+    }
+    const isOff = listOf(config.disablelanguages).includes(code) || groupOf(languages[code]).disabled === true;
+    // Only a post can wait for its date.
+    const isDraft = isWithdrawn || !hasPage || isOff || (release && kind !== 'post') || liesInHidden(above, code);
+    const passedOn = inherited(document, notOverridden(document, given));
+    return {
+      kind,
+      address,
+      withholdsFiles: !servesFiles,
+      changes: {
+        ...passedOn,
+        ...changes,
+        lang: lang ?? passedOn.lang,
+        date: release ?? (document.data.date ? undefined : changes.date),
+        draft: isDraft ? true : undefined,
+        unlisted: isListed ? undefined : true,
+      },
+    };
   }
 
-  function publicationOf(document: OldDocument): Publication {
+  function cascadedTo(document: OldDocument, above: OldDocument[], lang: string): Data {
+    const givers = isSection(document) ? [document, ...above] : above;
+    const cascades = [...givers.map(({ data }) => data.cascade), groupOf(languages[lang]).cascade, config.cascade];
+    return cascaded(cascades, document, lang);
+  }
+
+  /** Before 0.123, Hugo hid all that lay below a section that was a draft, expired or not yet due. */
+  function liesInHidden(above: OldDocument[], lang: string): boolean {
+    const hidden = above.find((section, depth) => {
+      const data = { ...cascadedTo(section, above.slice(depth + 1), lang), ...section.data };
+      const { isWithdrawn, release } = visibilityOf(data, config);
+      return section.folders.length > 0 && (isWithdrawn || release);
+    });
+    if (!hidden) return false;
+    const cause = 'This section is a draft, expired or not yet due, so all that lies below it comes as a draft.';
+    const fix =
+      'Hugo 0.123 and later publish those. If yours did, show the section, delete the drafts, and import again.';
+    problems.warn({ file: hidden.file }, cause, fix);
+    return true;
+  }
+
+  function placeOf(document: OldDocument, names: string[], lang: string | undefined): Publication {
     const { data } = document;
-    const { names, lang } = namesOf(document, Object.keys(groupOf(config.languages)));
     const prefix = (lang ?? language) !== language || config.defaultcontentlanguageinsubdir ? (lang ?? language) : '';
     const [folders, stem] = [names.slice(0, -1), names.at(-1) ?? ''];
     if (isSection(document))
-      return { kind: 'section', address: addressOf(prefix, ...folders.map(urlize), ''), changes: { lang } };
+      return { kind: 'section', address: addressOf(prefix, ...folders.map(urlize), ''), changes: {} };
 
     const fromName = readsFileName ? dateInName(document) : undefined;
     const date = fromName ?? dateUnder(document, ...DATE_KEYS);
@@ -86,9 +133,7 @@ export function hugo({ files, bare, permalink }: Reading): Tool {
     const aliases = listOf(data.aliases);
     const dateKey = DATE_KEYS.find((key) => dateUnder(document, key));
     const changes = {
-      lang,
-      date: data.date ? undefined : dateKey && data[dateKey],
-      draft: data.headless === true || undefined,
+      date: dateKey && data[dateKey],
       aliases: aliases.some((alias) => !alias.startsWith('/'))
         ? aliases.map((alias) => posix.resolve(address, '..', alias) + (alias.endsWith('/') ? '/' : ''))
         : undefined,
@@ -115,7 +160,7 @@ export function hugo({ files, bare, permalink }: Reading): Tool {
       timezone: textOf(config.timezone),
       feeds: { rss: `/${feedName}.xml` },
     },
-    roleOf,
+    roleOf: hugoRoles(files, config, content),
     slugOfTerm: urlize,
     publicationOf,
     impliedSection,

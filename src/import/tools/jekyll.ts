@@ -3,10 +3,13 @@ import picomatch from 'picomatch';
 import { configSchema } from '../../config/schema.ts';
 import { dateAt, type WrittenDate } from '../../content/dates.ts';
 import { slugOfName } from '../../content/permalink.ts';
-import { type Data, groupOf, listOf, textOf } from '../data.ts';
-import { DOCUMENT, dateInName, dateUnder, type OldDocument } from '../document.ts';
+import { groupOf, listOf, textOf } from '../data.ts';
+import { DOCUMENT, dateInName, dateUnder, isAhead, type OldDocument } from '../document.ts';
+import { unlessIgnored } from '../ignored.ts';
+import { inherited, notOverridden } from '../inherited.ts';
 import { addressOf, dateParts, fill, hyphenate } from '../placeholders.ts';
-import type { Publication, Reading, Role, Tool } from '../tool.ts';
+import { otherFormat, type Publication, type Reading, type Role, type Tool } from '../tool.ts';
+import { defaultsFor, startMatcher } from './jekyll-defaults.ts';
 
 export const JEKYLL_CONFIG = /^_config\.(ya?ml|toml)$/;
 
@@ -18,9 +21,11 @@ const STYLES: Record<string, string> = {
   none: '/:categories/:title:output_ext',
 };
 const POSTS = /^(?<above>(?:[^_][^/]*\/)*)_(?<kind>posts|drafts)\/(?<below>.*)/;
+const OF_THE_THEME = /^_(includes|layouts|sass|data|plugins)\//;
+const DATED_NAME = /^\d{2,4}-\d\d?-\d\d?-/;
 const NEVER_SERVED = ['Gemfile*', '*.gemspec', 'vendor', 'gemfiles', 'CNAME', 'package.json', 'package-lock.json'];
 
-export function jekyll({ files, bare, permalink }: Reading): Tool {
+export function jekyll({ files, bare, permalink, problems }: Reading): Tool {
   const config = files.data(JEKYLL_CONFIG);
   const collections = groupOf(config.collections);
   const style = textOf(config.permalink) ?? 'date';
@@ -28,8 +33,12 @@ export function jekyll({ files, bare, permalink }: Reading): Tool {
   const ending = sitePattern.endsWith('/') ? '/' : /(:output_ext|\.html)$/.test(sitePattern) ? '.html' : '';
   const timezone = configSchema.shape.timezone.safeParse(config.timezone).data ?? 'UTC';
   const host = textOf(config.url) ?? (files.paths.has('CNAME') ? `https://${files.text('CNAME').trim()}` : undefined);
-  const isExcluded = globsMatcher([...NEVER_SERVED, ...listOf(config.exclude)]);
-  const isIncluded = globsMatcher(listOf(config.include));
+  const feed = addressOf(textOf(groupOf(config.feed).path) ?? files.find(/^atom\.xml$/) ?? 'feed.xml');
+  const isNeverServed = globsMatcher(NEVER_SERVED);
+  const excluded = listOf(config.exclude).map((pattern) => {
+    return { list: 'exclude', pattern, matches: startMatcher(pattern.replace(/^\.?\//, '')) };
+  });
+  const isIncluded = globsMatcher(listOf(config.include ?? '**/.htaccess'));
   const collectionsFolder = addressOf(textOf(config.collections_dir) ?? '', '').slice(1);
   const inCollections = (path: string): string =>
     path.startsWith(collectionsFolder) ? path.slice(collectionsFolder.length) : path;
@@ -40,24 +49,59 @@ export function jekyll({ files, bare, permalink }: Reading): Tool {
   }
 
   function roleOf(path: string): Role | undefined {
-    if (isExcluded(path) && !isIncluded(path)) return undefined;
+    if (isIncluded(path)) return roleByPlace(path);
+    return isNeverServed(path) ? undefined : unlessIgnored(roleByPlace(path), path, excluded);
+  }
+
+  function roleByPlace(path: string): Role | undefined {
+    if (!files.paths.has(path)) return isIncluded(path) ? { kind: 'static', name: path } : undefined;
     const post = POSTS.exec(bare && !POSTS.test(path) ? `_posts/${path}` : inCollections(path))?.groups;
-    if (post)
-      return { kind: DOCUMENT.test(path) ? 'document' : 'resource', name: `${post.kind}/${post.above}${post.below}` };
-    if (/(^|\/)[_#]/.test(path) && !isIncluded(path) && !collectionOf(path)) return undefined;
+    if (post) {
+      const name = `${post.kind}/${post.above}${post.below}`;
+      if (DOCUMENT.test(path)) return { kind: 'document', name };
+      return /\.(textile|adoc|asciidoc|org|rst)$/i.test(path) || files.startsWithFrontMatter(path)
+        ? otherFormat(name)
+        : { kind: 'resource', name };
+    }
+    if (/(^|\/)[_#~]/.test(path) && !isIncluded(path) && !collectionOf(path)) return unserved(inCollections(path));
     const name = collectionOf(path) ? inCollections(path).slice(1) : path;
-    if (files.startsWithFrontMatter(path)) return DOCUMENT.test(path) ? { kind: 'document', name } : undefined;
+    if (collectionOf(path) && /\/[_#~]/.test(name)) return unserved(name);
+    if (files.startsWithFrontMatter(path)) return DOCUMENT.test(path) ? { kind: 'document', name } : template(name);
     // GitHub Pages makes a page of Markdown that has no front matter.
     return { kind: /\.(md|markdown)$/i.test(path) ? 'document' : 'static', name };
+  }
+
+  /** Sass stays behind with the theme, and Tentpost has a feed and a sitemap of its own. */
+  function template(name: string): Role | undefined {
+    if (/\.s[ac]ss$/.test(name) || [feed, '/sitemap.xml'].includes(`/${name}`)) return undefined;
+    const cause = 'Jekyll made a file from this template, which is left out.';
+    return {
+      kind: 'withheld',
+      name,
+      isAlone: true,
+      cause,
+      fix: 'If the site needs it, copy it from _site/ to public/.',
+    };
+  }
+
+  /** Among the posts, Jekyll reads only what has a date before its name and lies in no folder such as `_old`. */
+  function wasPassedOver({ path, file }: OldDocument, below: string): boolean {
+    if (DATED_NAME.test(posix.basename(path)) && !/^[_#~]/.test(below)) return false;
+    const cause = 'Jekyll passed over this for its name, so it comes as a draft.';
+    problems.warn({ file }, cause, 'To publish it, remove `draft` from the imported file.');
+    return true;
   }
 
   function publicationOf(document: OldDocument): Publication {
     const post = POSTS.exec(inCollections(document.path))?.groups;
     const collection = collectionOf(document.path);
     const type = post || bare ? 'posts' : (collection ?? 'pages');
-    const data = { ...defaultsFor(config, document.path, type), ...document.data };
+    const defaults = defaultsFor(config, [document.path, inCollections(document.path)], type);
+    const data = { ...defaults, ...document.data };
     const slug = textOf(data.slug) ?? slugOfName(document.stem);
-    const categories = [...(post?.above?.split('/') ?? []), ...listOf(data.category), ...wordsOf(data.categories)];
+    // A post's own `category` and `tags` replace the defaults, but its `categories` join them.
+    const [folders, given] = [post?.above?.split('/') ?? [], wordsOf(defaults.categories)];
+    const categories = [...folders, ...listOf(data.category), ...given, ...wordsOf(document.data.categories)];
     const date = localDate(document, timezone);
     const values = {
       ...dateParts(date),
@@ -72,8 +116,13 @@ export function jekyll({ files, bare, permalink }: Reading): Tool {
       output_ext: '.html',
     };
     const configured = textOf(groupOf(collections[type]).permalink);
-    const hidden = post?.kind === 'drafts' || data.published === false;
-    const changes = { draft: hidden || undefined };
+    const hidden =
+      post?.kind === 'drafts' ||
+      data.published === false ||
+      (post !== undefined && wasPassedOver(document, post.below ?? '')) ||
+      (type !== 'posts' && collection !== undefined && isAhead(date));
+    const passedOn = inherited(document, { ...notOverridden(document, defaults), categories: [...folders, ...given] });
+    const changes = { ...passedOn, draft: hidden || undefined };
 
     if (type !== 'posts') {
       const usual = `${collection ? '/:collection' : ''}/:path${document.isBundle ? '/' : ending}`;
@@ -89,7 +138,7 @@ export function jekyll({ files, bare, permalink }: Reading): Tool {
     // Without a date it was never published, and has no address to keep.
     const address = date ? fill(STYLES[pattern] ?? pattern, values) : '';
     const title = textOf(data.title)
-      ? undefined
+      ? passedOn.title
       : slug.replaceAll('-', ' ').replace(/(?<!\S)./g, (first) => first.toUpperCase());
     return {
       kind: 'post',
@@ -107,11 +156,18 @@ export function jekyll({ files, bare, permalink }: Reading): Tool {
       title: textOf(config.title ?? config.name),
       lang: textOf(config.lang ?? config.locale),
       timezone: textOf(config.timezone),
-      feeds: { atom: addressOf(textOf(groupOf(config.feed).path) ?? files.find(/^atom\.xml$/) ?? 'feed.xml') },
+      feeds: { atom: feed },
     },
     roleOf,
     publicationOf,
   };
+}
+
+/** A document that had no page, as in a collection without `output`. One warning stands for its folder. */
+function unserved(name: string): Role | undefined {
+  if (!DOCUMENT.test(name) || OF_THE_THEME.test(name)) return undefined;
+  const cause = `Jekyll made no page of ${/^(.*?\/)??[_#~][^/]*\/?/.exec(name)?.[0] ?? name}, so it is left out.`;
+  return { kind: 'withheld', name, cause, fix: 'To publish any of it, copy that to content/.' };
 }
 
 function globsMatcher(globs: string[]): (path: string) => boolean {
@@ -132,16 +188,4 @@ function wordsOf(value: unknown): string[] {
 function localDate(document: OldDocument, timezone: string): WrittenDate | undefined {
   const date = dateUnder(document, 'date') ?? dateInName(document);
   return date?.offset === undefined ? date : dateAt(date.wall - date.offset, timezone);
-}
-
-/** The config's `defaults` that reach a file. The longer path wins. */
-function defaultsFor(config: Data, path: string, type: string): Data {
-  const fitting = [config.defaults].flat().flatMap((entry) => {
-    const { scope, values } = groupOf(entry);
-    const { path: folder, type: only = type } = groupOf(scope);
-    const prefix = textOf(folder) ?? '';
-    return only === type && (prefix === '' || globsMatcher([prefix])(path)) ? [{ prefix, values }] : [];
-  });
-  fitting.sort((a, b) => a.prefix.length - b.prefix.length);
-  return Object.assign({}, ...fitting.map(({ values }) => groupOf(values)));
 }

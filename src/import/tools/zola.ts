@@ -1,7 +1,9 @@
 import { impliedDate } from '../../content/permalink.ts';
-import { groupOf, listOf, textOf } from '../data.ts';
+import { type Data, groupOf, listOf, textOf } from '../data.ts';
 import { dateUnder, isSection, type OldDocument } from '../document.ts';
+import { type IgnoreRule, looseGlob, unlessIgnored } from '../ignored.ts';
 import { addressOf, dateParts, fill } from '../placeholders.ts';
+import { Sections } from '../sections.ts';
 import type { Publication, Reading, Role, Tool } from '../tool.ts';
 import { isExact, zolaSlug } from './zola-slug.ts';
 
@@ -14,6 +16,11 @@ export function zola({ files, bare, permalink, problems }: Reading): Tool {
   const { paths: strategy = 'on', paths_keep_dates: keepsDates } = groupOf(config.slugify);
   const content = bare ? '' : 'content/';
   const feed = listOf(config.feed_filenames ?? config.feed_filename)[0] ?? 'atom.xml';
+  const sections = new Sections(files, content);
+  const [ignoredContent, ignoredStatic] = [
+    ignoreRules(config, 'ignored_content'),
+    ignoreRules(config, 'ignored_static'),
+  ];
 
   function slugify(text: string, { file }: OldDocument): string {
     if (strategy === 'off') return text;
@@ -27,9 +34,12 @@ export function zola({ files, bare, permalink, problems }: Reading): Tool {
   }
 
   function roleOf(path: string): Role | undefined {
-    if (path.startsWith('static/')) return { kind: 'static', name: path.slice('static/'.length) };
+    if (path.startsWith('static/')) {
+      return unlessIgnored({ kind: 'static', name: path.slice('static/'.length) }, path, ignoredStatic);
+    }
     if (!path.startsWith(content)) return undefined;
-    return { kind: path.endsWith('.md') ? 'document' : 'resource', name: path.slice(content.length) };
+    const kind = path.endsWith('.md') ? 'document' : 'resource';
+    return unlessIgnored({ kind, name: path.slice(content.length) }, path, ignoredContent);
   }
 
   function publicationOf(document: OldDocument): Publication {
@@ -39,7 +49,10 @@ export function zola({ files, bare, permalink, problems }: Reading): Tool {
     if (names.at(-1) === 'index') names.pop();
     const stem = names.pop() ?? '';
     const folder = addressOf(lang ?? '', ...names, '');
-    if (isSection(document)) return { kind: 'section', address: folder, changes: { lang } };
+    // A section that is a draft takes all below it along. One that is not rendered does not.
+    const inDraft = sections.above(document, lang ?? '').some((section) => section.data.draft === true);
+    const changes = { lang, draft: inDraft || data.render === false || undefined };
+    if (isSection(document)) return { kind: 'section', address: folder, changes };
 
     const own = textOf(data.path);
     const date = dateUnder(document, 'date') ?? impliedDate(document.name, own);
@@ -48,7 +61,6 @@ export function zola({ files, bare, permalink, problems }: Reading): Tool {
       const slug = slugify(textOf(data.slug) ?? (keepsDates ? stem : stem.replace(DATE_PREFIX, '')), document);
       return permalink && isPost ? fill(permalink, { ...dateParts(date), slug }) : addressOf(folder, slug, '');
     };
-    const changes = { lang };
     return { kind: isPost ? 'post' : 'page', address: own ? addressOf(own, '') : usual(), changes };
   }
 
@@ -64,4 +76,12 @@ export function zola({ files, bare, permalink, problems }: Reading): Tool {
     slugOfTerm: zolaSlug,
     publicationOf,
   };
+}
+
+/** Zola matches the path from the disk's root. A pattern that could never match so is taken as it was meant. */
+function ignoreRules(config: Data, list: string): IgnoreRule[] {
+  return listOf(config[list]).map((pattern) => {
+    const matches = looseGlob(pattern.startsWith('*') ? pattern : `**/${pattern}`);
+    return { list, pattern, matches };
+  });
 }

@@ -1,0 +1,41 @@
+import { posix } from 'node:path';
+import { foldersOf } from '../model/paths.ts';
+import { type Entry, isHidden } from './entry.ts';
+import type { Role, Tool } from './tool.ts';
+
+const INDEX = /\/_?index(\.[\w-]+)?\.\w+$/;
+
+/**
+ * Tells where each file that is no document goes, from the site's root. One among the posts stays beside them, and
+ * also keeps its address unless the nearest index above it is hidden, or is among the `unread` names.
+ */
+export function placeFinder(entries: Entry[], unread: string[], tool: Tool): (role: Role) => string[] {
+  const indexes = entries.filter(({ document }) => INDEX.test(document.name));
+  // A bundle has an index for each of its languages.
+  const byFolder = Map.groupBy(indexes, ({ document }) => posix.dirname(document.name));
+  const closed = new Set(unread.filter((name) => INDEX.test(name)).map(posix.dirname));
+
+  return ({ kind, name }) => {
+    if (kind === 'static') return [`public/${name}`];
+    if (tool.name === 'Jekyll') return [`content/${name}`];
+    const folder = foldersOf(name).findLast((above) => byFolder.has(above) || closed.has(above));
+    const owners = byFolder.get(folder ?? '') ?? [];
+    const serves = (owner: Entry): boolean => !isHidden(owner) && !owner.withholdsFiles;
+
+    const bundles = owners.filter(isBundle);
+    if (bundles.length === 0) {
+      const wasServed = (!folder || owners.some(serves)) && !/(^|\/)_?drafts\//.test(name);
+      return wasServed ? [`content/${name}`, `public/${name}`] : [`content/${name}`];
+    }
+    const inner = name.slice(`${folder}/`.length);
+    const beside = bundles.map(({ target }) => posix.join('content', target, '..', inner));
+    const served = bundles
+      .filter(serves)
+      .map(({ address }) => posix.join('public', address.replace(/\.html$/, ''), inner));
+    return [...new Set([...beside, ...served])];
+  };
+}
+
+function isBundle({ document, changes }: Entry): boolean {
+  return document.isBundle || document.stem === `index.${changes.lang}`;
+}
