@@ -100,8 +100,9 @@ export function jekyll({ files, bare, permalink, problems }: Reading): Tool {
     const data = { ...defaults, ...document.data };
     const slug = textOf(data.slug) ?? slugOfName(document.stem);
     // A post's own `category` and `tags` replace the defaults, but its `categories` join them.
-    const [folders, given] = [post?.above?.split('/') ?? [], wordsOf(defaults.categories)];
-    const categories = [...folders, ...listOf(data.category), ...given, ...wordsOf(document.data.categories)];
+    const folders = post?.above?.split('/') ?? [];
+    const byDefault = wordsOf(defaults.categories);
+    const categories = [...folders, ...listOf(data.category), ...byDefault, ...wordsOf(document.data.categories)];
     const date = localDate(document, timezone);
     const values = {
       ...dateParts(date),
@@ -121,7 +122,10 @@ export function jekyll({ files, bare, permalink, problems }: Reading): Tool {
       data.published === false ||
       (post !== undefined && wasPassedOver(document, post.below ?? '')) ||
       (type !== 'posts' && collection !== undefined && isAhead(date));
-    const passedOn = inherited(document, { ...notOverridden(document, defaults), categories: [...folders, ...given] });
+    const passedOn = inherited(document, {
+      ...notOverridden(document, defaults),
+      categories: [...folders, ...byDefault],
+    });
     const changes = { ...passedOn, draft: hidden || undefined };
 
     if (type !== 'posts') {
