@@ -120,6 +120,7 @@ export class Preview {
 
   async #rebuild(): Promise<Edition> {
     const { origin, onBuilt, ...options } = this.#options;
+    const started = Date.now();
     const problems = new Problems();
     const url = (configured: string): string => origin + new URL(configured).pathname;
     let prepared: Prepared | undefined;
@@ -129,10 +130,8 @@ export class Preview {
     } catch (caught) {
       problems.record(caught);
     }
-    (await this.#watcher).follow([
-      ...filesImportedBy(join(options.root, CONFIG_FILE)),
-      ...(prepared?.theme.sources ?? []),
-    ]);
+    const sources = [...filesImportedBy(join(options.root, CONFIG_FILE)), ...(prepared?.theme.sources ?? [])];
+    await (await this.#watcher).follow(sources, started);
     onBuilt(problems);
     this.#reloader.announce();
     return { problems, prepared: problems.hasErrors ? undefined : prepared };

@@ -1,16 +1,17 @@
-import { once } from 'node:events';
-import { existsSync, realpathSync } from 'node:fs';
+import { existsSync, realpathSync, statSync } from 'node:fs';
 import { join, relative, sep } from 'node:path';
-import { watch } from 'chokidar';
+import { type FSWatcher, watch } from 'chokidar';
 import { ASTRO_CONFIGS } from '../build/astro-pages.ts';
 import { CONFIG_FILE } from '../config/load.ts';
 import { foldersOf } from '../model/paths.ts';
 
 const WATCHED = new Set(['', 'content', 'public', 'src', CONFIG_FILE, ...ASTRO_CONFIGS]);
+/** A file's times come from a clock that may lag by this much. */
+const TICK_MS = 20;
 
 export interface SiteWatcher {
-  /** Also watches these files, such as a plugin's, if they are the site's own. */
-  follow(files: string[]): void;
+  /** Also watches these files, such as a plugin's, if they are the site's own. A change after `since` counts. */
+  follow(files: string[], since: number): Promise<void>;
   close(): Promise<void>;
 }
 
@@ -18,17 +19,28 @@ export interface SiteWatcher {
 export async function watchSite(siteRoot: string, onChange: () => void): Promise<SiteWatcher> {
   const root = realpathSync(siteRoot);
   const followed = new Set<string>();
-  const watcher = watch(root, {
-    ignoreInitial: true,
-    ignored: (path) =>
-      !(WATCHED.has(relative(root, path).split(sep)[0] ?? '') || followed.has(path)) || /[\\/]\.git$/.test(path),
-    // Without this, the second of two quick writes to a file raises no event.
-    awaitWriteFinish: { stabilityThreshold: 60, pollInterval: 20 },
-  });
-  await once(watcher, 'ready');
-  watcher.on('all', onChange).on('error', (error) => console.error(`Some changes may go unnoticed: ${error}`));
+  const isWatched = (path: string): boolean =>
+    WATCHED.has(relative(root, path).split(sep)[0] ?? '') || followed.has(path);
+  const watchers: FSWatcher[] = [];
+  let isClosed = false;
+
+  // Only a new watcher tells when it is ready. One that is given more paths does not.
+  async function start(paths: string[]): Promise<void> {
+    const watcher = watch(paths, {
+      ignoreInitial: true,
+      ignored: (path) => !isWatched(path) || /[\\/]\.git$/.test(path),
+      // Without this, the second of two quick writes to a file raises no event.
+      awaitWriteFinish: { stabilityThreshold: 60, pollInterval: 20 },
+    });
+    watcher.on('all', onChange).on('error', (error) => console.error(`Some changes may go unnoticed: ${error}`));
+    await new Promise<void>((resolve) => watcher.once('ready', resolve));
+    if (isClosed) await watcher.close();
+    else watchers.push(watcher);
+  }
+
+  await start([root]);
   return {
-    follow(files) {
+    async follow(files, since) {
       const own = files
         .flatMap((file) => [relative(root, file), relative(siteRoot, file)])
         .filter((file) => !/^(\.\.|node_modules)/.test(file));
@@ -36,10 +48,19 @@ export async function watchSite(siteRoot: string, onChange: () => void): Promise
       const paths = own
         .flatMap((file) => [...foldersOf(file.replaceAll(sep, '/')), file])
         .map((path) => join(root, path));
-      const fresh = [...new Set(paths).difference(followed)];
+      const fresh = [...new Set(paths)].filter((path) => !isWatched(path));
       for (const path of fresh) followed.add(path);
-      watcher.add(fresh.filter((path) => existsSync(path)));
+      const present = fresh.filter((path) => existsSync(path));
+      if (present.length > 0) await start(present);
+      if (fresh.some((path) => changedAt(path) > since - TICK_MS)) onChange();
     },
-    close: () => watcher.close(),
+    async close() {
+      isClosed = true;
+      await Promise.all(watchers.map((watcher) => watcher.close()));
+    },
   };
+}
+
+function changedAt(path: string): number {
+  return existsSync(path) ? statSync(path).ctimeMs : 0;
 }

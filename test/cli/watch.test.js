@@ -1,0 +1,29 @@
+import { join } from 'node:path';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { watchSite } from '../../src/preview/watch.ts';
+import { siteWith } from '../support/sites.js';
+
+async function watchedSite() {
+  const site = siteWith({ 'look/word.js': 'one' });
+  const onChange = vi.fn();
+  const watcher = await watchSite(site.root, onChange);
+  onTestFinished(watcher.close);
+  return { site, onChange, follow: (since) => watcher.follow([join(site.root, 'look/word.js')], since) };
+}
+
+test('a file that is saved during the build that first reads it counts as changed, once', async () => {
+  const { site, onChange, follow } = await watchedSite();
+  const started = Date.now();
+  site.write({ 'look/word.js': 'two' });
+  await follow(started);
+  await follow(started);
+  expect(onChange).toHaveBeenCalledOnce();
+});
+
+test('a file is watched from the moment that it is followed', async () => {
+  const { site, onChange, follow } = await watchedSite();
+  await follow(Date.now() + 1000);
+  expect(onChange).not.toHaveBeenCalled();
+  site.write({ 'look/word.js': 'two' });
+  await expect.poll(() => onChange).toHaveBeenCalled();
+});
