@@ -215,3 +215,15 @@ test("the companion's copy of a post serializes as the build's does, and holds n
   }
   expect(await core.posts.byUrl(`${siteUrl}posts/a/other/`)).toBeUndefined();
 });
+
+test('a post is announced before an answer to it, whatever their dates and ids', async () => {
+  const { publish, heard, siteUrl } = await listening();
+  const date = new Date().toISOString();
+  const answer = (id, to) => post({ id, date, reply_to: `${siteUrl}posts/${to}/` });
+  await publish({
+    'content/a.md': answer('a', 'b'),
+    'content/b.md': answer('b', 'c'),
+    'content/c.md': answer('c', 'c'),
+  });
+  expect(heard()).toEqual(['post c', 'post b', 'post a']);
+});

@@ -90,18 +90,9 @@ export class Sync {
     const known = new Map((await posts.index()).map((record) => [record.id, record]));
     const fresh = manifest.posts.filter(({ id }) => (known.get(id)?.state ?? 'deleted') === 'deleted');
     const news = newsAmong(fresh, status.lastSuccess);
-    const changed = manifest.posts.filter((entry) => !isCurrent(known.get(entry.id), entry)).reverse();
-    const inTurn = pLimit(READS_AT_ONCE);
-    const reads = changed.map((entry) =>
-      inTurn(() => readPost(this.#core.liveSite, entry.object)).catch(() => undefined),
-    );
-
     // Oldest first, so that followers get them in order.
-    for (const [index, entry] of changed.entries()) {
-      const post = await reads[index];
-      if (post?.digest === entry.digest) await this.#store(site, post, entry.object, news.has(entry));
-      else stale.push(entry.object);
-    }
+    const changed = manifest.posts.filter((entry) => !isCurrent(known.get(entry.id), entry)).reverse();
+    stale.push(...(await this.#storeAll(site, changed, news)));
 
     const listed = new Set(manifest.posts.map(({ id }) => id));
     const missing = [...known.values()].filter(({ id, state }) => state !== 'deleted' && !listed.has(id));
@@ -113,6 +104,27 @@ export class Sync {
     await settings.set('sync', { lastSuccess, revision: manifest.revision, digest });
     if (stale.length > 0) throw new Error(`${stale[0]} is missing, or is not the one that the manifest names.`);
     if (doubt) throw new Error(doubt);
+  }
+
+  /** In the order given, but a post before those that answer or share it. Gives the objects that are not as listed. */
+  async #storeAll(site: PortableSite, entries: ManifestPost[], news: Set<ManifestPost>): Promise<string[]> {
+    const inTurn = pLimit(READS_AT_ONCE);
+    const reads = new Map(
+      entries.map((entry) => [entry, inTurn(() => readPost(this.#core.liveSite, entry.object)).catch(() => undefined)]),
+    );
+    const byUrl = new Map(entries.map((entry) => [entry.url, entry]));
+    const stale: string[] = [];
+    const take = async (entry: ManifestPost): Promise<void> => {
+      const read = reads.get(entry);
+      if (!reads.delete(entry)) return;
+      const post = await read;
+      const target = byUrl.get((post?.repost ?? post?.replyTo)?.url ?? '');
+      if (target) await take(target);
+      if (post?.digest === entry.digest) await this.#store(site, post, entry.object, news.has(entry));
+      else stale.push(entry.object);
+    };
+    for (const entry of entries) await take(entry);
+    return stale;
   }
 
   #updateProfile(site: PortableSite): Promise<void> {
