@@ -1,5 +1,5 @@
 import { createHmac } from 'node:crypto';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { sql } from '../../src/companion/store/database.ts';
 import { freshPost, serveHandler, startBlog } from '../support/companion.js';
 import { post } from '../support/sites.js';
@@ -122,4 +122,19 @@ test('bad requests get 400, and a feed that does not exist is denied', async () 
   expect(reader.asked).toEqual([]);
   await ask({ topic: `${blog.siteUrl}tags/nothing/feed.xml` });
   expect(reader.asked).toMatchObject([{ 'hub.mode': 'denied' }]);
+});
+
+test('a change that comes minutes after another gets a second look of its own', async () => {
+  const { blog, reader, ask } = await hubWithSubscriber();
+  await ask();
+  const clock = vi.useFakeTimers({ toFake: ['Date'], now: Date.now(), shouldAdvanceTime: true });
+  onTestFinished(() => void clock.useRealTimers());
+  const wait = async (minutes) => clock.setSystemTime(Date.now() + minutes * 60_000) && blog.work();
+  await blog.publish({ 'content/b.md': post() });
+  await wait(9);
+  await blog.publish({ 'content/c.md': post() });
+  await wait(2);
+  blog.site.write({ 'dist/feed.xml': '<feed>Out of the cache at last</feed>' });
+  await wait(9);
+  expect(reader.delivered.at(-1).body).toContain('at last');
 });

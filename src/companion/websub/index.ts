@@ -19,8 +19,10 @@ export async function webSub(core: Core): Promise<Protocol> {
   const subscriptions = new Subscriptions(core.database);
 
   async function lookAtFeeds(delayMs: number): Promise<void> {
+    // A later change needs a second look of its own.
+    const batch = delayMs === SECOND_LOOK_MS ? `minute ${Math.floor(Date.now() / 60_000)}` : delayMs;
     for (const topic of await subscriptions.topics()) {
-      await core.jobs.add({ kind: LOOK, payload: topic, lane: LOOK, mergeKey: `${LOOK} ${delayMs} ${topic}`, delayMs });
+      await core.jobs.add({ kind: LOOK, payload: topic, lane: LOOK, mergeKey: `${LOOK} ${batch} ${topic}`, delayMs });
     }
   }
 
