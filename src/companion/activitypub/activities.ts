@@ -9,7 +9,8 @@ import type { Federation } from './federation.ts';
 import { admit } from './follows.ts';
 import { ownPost, PROTOCOL } from './ids.ts';
 import { hasType, haveSameOrigin, idOf, isObject, isPublic, stringOf, timeOf, valuesOf } from './json.ts';
-import { isFirstWordOf, isFollowed, notTheirs, receiveNote, sentBy } from './notes.ts';
+import { isFollowed, notTheirs, receiveNote, sentBy } from './notes.ts';
+import { isFirstWordOf, noteEarlyUndo, wasUndoneEarly } from './overtaken.ts';
 import { answerQuoteRequest } from './quotes.ts';
 import { fetchObject, notFound } from './remote.ts';
 
@@ -75,7 +76,9 @@ async function onUndo(federation: Federation, received: Received): Promise<void>
   const isUnfollow = hasType(object, 'Follow')
     ? idOf(object.object) === ids.actor
     : follower?.details.follow === objectId;
-  await (isUnfollow ? core.followers.remove(PROTOCOL, id) : withdraw(federation, received));
+  if (isUnfollow) return core.followers.remove(PROTOCOL, id);
+  if (!(await sentBy(core, id, objectId))) await noteEarlyUndo(core, id, objectId);
+  await withdraw(federation, received);
 }
 
 async function onPost(federation: Federation, { activity, actor, object, objectId }: Received): Promise<void> {
@@ -155,6 +158,7 @@ async function react({ core }: Federation, received: Received, kind: 'like' | 'r
   const post = await ownPost(core, objectId);
   if (!post) return;
   const source = ownIdOf(received);
+  if (await wasUndoneEarly(core, actor.person.id, source)) return;
   const earlier = await core.responses.where(sql`
     protocol = ${PROTOCOL} AND author_id = ${actor.person.id} AND post_id = ${post.id} AND kind = ${kind}
     AND source != ${source} AND state != 'rejected'`);

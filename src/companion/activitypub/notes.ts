@@ -9,11 +9,10 @@ import { sql } from '../store/database.ts';
 import type { Federation } from './federation.ts';
 import { ownPost, PROTOCOL } from './ids.ts';
 import { hasType, haveSameOrigin, idOf, idsOf, isObject, isPublic, stringOf, timeOf, valuesOf } from './json.ts';
+import { isFirstWordOf } from './overtaken.ts';
 
 const NOTE_TYPES = ['Note', 'Article', 'Page', 'Question', 'Image', 'Video', 'Audio', 'Event'];
 const MOST_LINKS = 8;
-/** About as long as servers retry. */
-const MEMORY_MS = 3 * 86_400_000;
 
 export function notTheirs(): HTTPException {
   return new HTTPException(403, { message: "The object is not the actor's own." });
@@ -25,11 +24,6 @@ export async function sentBy(core: Core, author: string, source: string): Promis
 
 export async function isFollowed(core: Core, id: string): Promise<boolean> {
   return (await core.followings.get(PROTOCOL, id))?.state === 'active';
-}
-
-/** False the second time, and for a post whose Delete came first. */
-export function isFirstWordOf(core: Core, author: string, source: string): Promise<boolean> {
-  return core.nonces.spendIfRoom(`activitypub object ${author} ${source}`, MEMORY_MS);
 }
 
 /** Takes in somebody's post, new or edited, if it concerns the blog. Call it inside a transaction. */

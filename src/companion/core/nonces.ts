@@ -30,8 +30,12 @@ export class Nonces {
   /** For what is good to remember for days, and harmless to miss. It leaves half of the table to signatures. */
   async spendIfRoom(value: string, lifetimeMs: number): Promise<boolean> {
     if ((await this.#count()) < MOST_NONCES / 2) return this.spend(value, lifetimeMs);
+    return !(await this.isSpent(value));
+  }
+
+  async isSpent(value: string): Promise<boolean> {
     const rows = await this.#database.query(sql`SELECT value FROM nonces WHERE value = ${hash('sha256', value)}`);
-    return rows.length === 0;
+    return rows.length > 0;
   }
 
   async tidy(): Promise<void> {
