@@ -1,6 +1,6 @@
 import { expect, onTestFinished, test } from 'vitest';
 import { JobFailure, requireSuccess, retryDelay } from '../../src/companion/core/failure.ts';
-import { Jobs } from '../../src/companion/core/jobs.ts';
+import { Jobs, laneOf } from '../../src/companion/core/jobs.ts';
 import { Worker } from '../../src/companion/core/worker.ts';
 import { sql } from '../../src/companion/store/database.ts';
 import { migrate } from '../../src/companion/store/migrate.ts';
@@ -62,6 +62,41 @@ test('a job keeps its last error, fails for good in the end, and can be tried ag
   await jobs.retry(failed.id);
   await work();
   expect(await jobs.list(undefined, 9)).toMatchObject([{ state: 'done', last_error: null, payload: 'null' }]);
+});
+
+test('a failed job is tried again with those that failed after it, but never after one that got through', async () => {
+  const state = { refused: ['post', 'edit', 'other post'], ran: [] };
+  const { jobs, add, work } = await queueWith({
+    async run(payload) {
+      if (state.refused.includes(payload)) throw new JobFailure('No', { isFinal: true });
+      state.ran.push(payload);
+    },
+  });
+  for (const payload of ['post', 'edit']) await add(payload, { sequence: 'a' });
+  for (const payload of ['other post', 'its deletion']) await add(payload, { sequence: 'b' });
+  await work();
+  const [other, , first] = await jobs.list('failed', 9);
+  state.refused = [];
+  expect([await jobs.retry(other.id), await jobs.retry(first.id)]).toEqual([false, true]);
+  await work();
+  expect(state.ran).toEqual(['its deletion', 'post', 'edit']);
+});
+
+test('hurrying a sequence ends a long wait for a retry, but no lease', async () => {
+  const { jobs, add, work, passTime } = await queueWith({
+    run: () => Promise.reject(new JobFailure('Later', { retryAfterMs: 3_600_000 })),
+  });
+  await add('a', { sequence: 'a' });
+  await work();
+  await jobs.hurry('a');
+  expect(await jobs.ready([], 1)).toEqual([]);
+  await passTime(30_000);
+  expect(await jobs.ready([], 1)).toHaveLength(1);
+});
+
+test("no host has one of the companion's own lanes", () => {
+  expect(laneOf('https://sync/inbox')).not.toBe('sync');
+  expect(laneOf('https://a.example/one')).toBe(laneOf('https://a.example/two'));
 });
 
 test("a dead worker's job is taken up again within a minute, and not before its lease ends", async () => {
@@ -202,9 +237,9 @@ test('a job that ends while the store is away is recorded when it is back, and n
   const worker = newWorker((line) => log.push(line));
   const stopped = worker.work();
   onTestFinished(() => Promise.all([worker.stop(), stopped]));
-  await expect.poll(() => log, { timeout: 60_000 }).toEqual([expect.stringContaining('Away')]);
+  await expect.poll(() => log).toEqual([expect.stringContaining('Away')]);
   state.isAway = false;
   await add('b');
-  await expect.poll(() => jobs.count('done'), { timeout: 60_000 }).toBe(2);
+  await expect.poll(() => jobs.count('done')).toBe(2);
   expect(ran).toEqual(['a', 'b']);
 });

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { sql } from '../../src/companion/store/database.ts';
 import { discoverEndpoint } from '../../src/companion/webmention/discovery.ts';
@@ -195,4 +196,19 @@ test('two Tentpost sites exchange a reply, an edit and a deletion', async () => 
     { id: held.id, state: 'held', text: 'On second thoughts.' },
   ]);
   expect(await publish(null)).toEqual([]);
+});
+
+test('a slow reading of a page does not outlast that of its deletion', async () => {
+  const { blog, other, target, send } = await receiver();
+  const [asked, answered] = [Promise.withResolvers(), Promise.withResolvers()];
+  other.pages['/note'] = () => asked.resolve() ?? answered.promise;
+  await send({ source: `${other.url}note`, target });
+  const working = blog.work();
+  await asked.promise;
+  other.pages['/note'] = answering(410);
+  await send({ source: `${other.url}note`, target });
+  await sleep(200);
+  answered.resolve(htmlPage(`<a href="${target}">Look</a>`)());
+  await working;
+  expect(countOf(await blog.responses())).toBe(0);
 });

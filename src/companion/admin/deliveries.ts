@@ -35,7 +35,10 @@ export function deliveriesSection({ core: { jobs } }: Parts): Section {
   });
 
   routes.post('/retry', async (c) => {
-    await jobs.retry(await fieldOf(c, 'id'));
+    if (!(await jobs.retry(await fieldOf(c, 'id')))) {
+      const text = 'It cannot be tried again: it would arrive after newer news, such as an edit or a deletion.';
+      return goBack(c, { text, fix: 'To send a post once more, edit it.' });
+    }
     return goBack(c, { text: 'It is being tried again. Reload in a moment to see how it went.' });
   });
 

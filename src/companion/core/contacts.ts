@@ -2,7 +2,8 @@ import { randomBytes } from 'node:crypto';
 import { isWebUrl } from '../../config/values.ts';
 import { type Database, type Sql, sql } from '../store/database.ts';
 import { isShortUrl } from './bounds.ts';
-import { laneOf, Overloaded } from './jobs.ts';
+import { hostOf } from './host.ts';
+import { Overloaded } from './jobs.ts';
 
 /** Somebody on another server, as their protocol has proved them to be. */
 export interface Person {
@@ -112,7 +113,7 @@ export class Contacts {
 /** Bounds what a stranger says of themselves, and makes sure that `url` is safe as a link. */
 export function tidyPerson({ id, name, url, handle }: Person): Person {
   const page = [url, id].find((candidate) => isWebUrl(candidate) && isShortUrl(candidate)) ?? '';
-  const shown = name.trim() || handle || laneOf(id);
+  const shown = name.trim() || handle || hostOf(id);
   return { id, url: page, name: shown.slice(0, 200), handle: handle?.slice(0, 300) };
 }
 

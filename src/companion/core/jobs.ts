@@ -1,6 +1,7 @@
 import { hash, randomBytes } from 'node:crypto';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { type Database, listOf, type Sql, sql } from '../store/database.ts';
+import { hostOf } from './host.ts';
 
 export interface NewJob {
   /** Names its handler, as `protocol.verb`. */
@@ -36,6 +37,9 @@ export interface Job {
 /** More is waiting than the companion will hold. A request that meets this is answered with 503. */
 export class Overloaded extends Error {}
 
+/** A job whose worker has been silent for this long is taken up by another. */
+export const LEASE_MS = 30_000;
+
 const MOST_FOR_STRANGERS = 20_000;
 const ROWS_AT_ONCE = 100;
 const STAMP_DIGITS = 14;
@@ -43,8 +47,9 @@ const LONGEST_KEY = 300;
 const HISTORY_MS = 7 * 86_400_000;
 const MOST_IN_HISTORY = 50_000;
 
+/** Marked, so that no host that a stranger names can be one of our own lanes, such as `sync`. */
 export function laneOf(url: string): string {
-  return URL.parse(url)?.host ?? url;
+  return `//${hostOf(url)}`;
 }
 
 /** Keys are made of strangers' URLs, and PostgreSQL indexes no long text. */
@@ -93,11 +98,12 @@ export class Jobs {
     this.onAdded();
   }
 
-  /** Ends the delay of a sequence's jobs that are yet to be tried, since no later one can overtake them. */
+  /** Ends the delays of a sequence's jobs, since no later one can overtake them. One that may be running keeps a lease. */
   async hurry(sequence: string): Promise<void> {
-    await this.#database.query(
-      sql`UPDATE jobs SET due = ${Date.now()} WHERE sequence = ${shortened(sequence)} AND state = 'pending' AND attempts = 0`,
-    );
+    const [now, leaseEnd] = [Date.now(), Date.now() + LEASE_MS];
+    await this.#database.query(sql`
+      UPDATE jobs SET due = CASE WHEN attempts = 0 THEN CAST(${now} AS BIGINT) ELSE ${leaseEnd} END
+      WHERE sequence = ${shortened(sequence)} AND state = 'pending' AND (attempts = 0 OR due > ${leaseEnd})`);
   }
 
   /** For a job that anybody can cause. Throws `Overloaded` if too many of its kind are waiting. */
@@ -125,13 +131,25 @@ export class Jobs {
       ORDER BY id DESC LIMIT ${limit} OFFSET ${offset}`);
   }
 
-  /** Runs a waiting or failed job again at once, with its days of retries anew. */
-  async retry(id: string): Promise<void> {
-    const now = Date.now();
-    await this.#database.query(sql`
-      UPDATE jobs SET state = 'pending', due = ${now}, created = ${now}
-      WHERE id = ${id} AND state != 'done' AND last_error IS NOT NULL`);
+  /**
+   * Runs a waiting or failed job again at once, with its days of retries anew, and those of its sequence that failed
+   * after it. False if it has failed and a later one has gone ahead, such as its post's deletion.
+   */
+  async retry(id: string): Promise<boolean> {
+    const later = sql`id > ${id} AND sequence = (SELECT sequence FROM jobs WHERE id = ${id} AND state = 'failed')`;
+    const isRetried = await this.#database.transaction(async () => {
+      const ahead = await this.#database.query(sql`SELECT id FROM jobs WHERE ${later} AND state != 'failed' LIMIT 1`);
+      if (ahead.length > 0) return false;
+      const now = Date.now();
+      for (const which of [later, sql`id = ${id}`]) {
+        await this.#database.query(sql`
+          UPDATE jobs SET state = 'pending', due = ${now}, created = ${now}
+          WHERE ${which} AND state != 'done' AND last_error IS NOT NULL`);
+      }
+      return true;
+    });
     this.onAdded();
+    return isRetried;
   }
 
   /** Jobs that could run now, in none of the lanes given. First tries go first, so that dead hosts hold up no news. */

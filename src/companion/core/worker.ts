@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import { reasonOf, restAskedFor, retryDelay } from './failure.ts';
 import { type FaultLog, faultLog } from './fault-log.ts';
-import type { Job, Jobs } from './jobs.ts';
+import { type Job, type Jobs, LEASE_MS } from './jobs.ts';
 
 /** A job may run twice, as when its worker dies at the very end, so doing it again must do no harm. */
 export interface JobHandler<Payload = never> {
@@ -12,8 +12,6 @@ export interface JobHandler<Payload = never> {
 
 const MOST_AT_ONCE = 200;
 const MOST_IN_A_LANE = 4;
-/** A job whose worker has been silent for this long is taken up by another. */
-const LEASE_MS = 30_000;
 const POLL_MS = 1000;
 
 export class Worker {

@@ -3,7 +3,7 @@ import type { PortableSite } from '../../feeds/portable.ts';
 import { type Strings, stringsOf } from '../../language/strings.ts';
 import { compareText } from '../../model/post.ts';
 import type { Person } from '../core/contacts.ts';
-import { laneOf } from '../core/jobs.ts';
+import { hostOf } from '../core/host.ts';
 import { type Branch, branchesOf } from './branches.ts';
 import type { Markup } from './page.ts';
 import type { PublicResponse, PublicResponses } from './public.ts';
@@ -84,7 +84,7 @@ function namesOf(strings: Strings, members: PublicResponse[]): Markup {
 
 /** Anybody can take any name, so what their protocol has proved stands beside it. */
 function addressOf({ handle, id }: Person): string {
-  return handle ? `@${handle}` : laneOf(id);
+  return handle ? `@${handle}` : hostOf(id);
 }
 
 function initialOf({ name }: Person): string {

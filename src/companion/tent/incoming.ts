@@ -40,6 +40,7 @@ export async function receiveSigned(core: Core, signer: Person, post: ForeignPos
         payload: entity,
         lane: laneOf(entity),
         mergeKey: `tent.refresh ${entity}`,
+        sequence: `tent.refresh ${entity}`,
       });
     case 'follower': {
       const grant = (await activeFollowing(core, entity))?.details.grant;

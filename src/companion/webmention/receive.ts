@@ -34,12 +34,10 @@ export async function acceptMention(core: Core, form: Partial<Mention>): Promise
   // Whoever is blocked is not told so.
   if (await core.blocks.covers({ id: source })) return undefined;
   const claim: Claim = { source, target, postId: record?.id };
-  await core.jobs.addForStranger({
-    kind: VERIFY,
-    payload: claim,
-    lane: laneOf(source),
-    mergeKey: keyOf(VERIFY, claim),
-  });
+  // In sequence, or a slow reading of the page could outlast that of its deletion.
+  const key = keyOf(VERIFY, claim);
+  await core.jobs.addForStranger({ kind: VERIFY, payload: claim, lane: laneOf(source), mergeKey: key, sequence: key });
+  await core.jobs.hurry(key);
   return undefined;
 }
 

@@ -1,6 +1,7 @@
 import { createHmac } from 'node:crypto';
 import { type Core, requireSite } from '../core/core.ts';
 import { requireSuccess } from '../core/failure.ts';
+import { hostOf } from '../core/host.ts';
 import { laneOf } from '../core/jobs.ts';
 import type { Subscriptions } from './subscriptions.ts';
 import { topicAt } from './topics.ts';
@@ -15,7 +16,7 @@ export async function lookAt(core: Core, subscriptions: Subscriptions, topic: st
     const jobs = (await subscriptions.update(topic, content)).map(({ id, callback }) => {
       const key = `${DELIVER} ${id}`;
       // The rest of a callback's URL is often its subscriber's secret.
-      const label = `WebSub delivery of ${topic} to ${laneOf(callback)}`;
+      const label = `WebSub delivery of ${topic} to ${hostOf(callback)}`;
       return { kind: DELIVER, payload: id, lane: laneOf(callback), label, sequence: key, mergeKey: key };
     });
     await core.jobs.addAll(jobs);
