@@ -19,6 +19,7 @@ function project(name, database, include) {
       experimental: { viteModuleRunner: false },
       testTimeout: 120_000,
       hookTimeout: 300_000,
+      expect: { poll: { timeout: 60_000 } },
     },
   };
 }

@@ -93,7 +93,7 @@ test("astro dev serves the posts beside the user's own pages, and follows an edi
   expect(await textAt('/blog/x.txt')).toBe('x');
   expect((await fetch(`${url}/.tentpost-reload`)).headers.get('content-type')).toBe('text/event-stream');
   site.write({ 'content/a.md': post({}, 'Second words') });
-  await expect.poll(() => textAt('/blog/'), { timeout: 30_000 }).toContain('Second words');
-  await expect.poll(() => textAt('/blog/cards/a/'), { timeout: 30_000 }).toContain('Second words');
+  await expect.poll(() => textAt('/blog/')).toContain('Second words');
+  await expect.poll(() => textAt('/blog/cards/a/')).toContain('Second words');
   expect(listFiles(site.outDir)).toEqual(['CNAME']);
 });

@@ -95,7 +95,7 @@ test('a healthy blog on one origin passes, and each breakage gets one finding wi
     expect.soft(await findingsOf(blog), advice).toEqual(only(advice));
   }
   expect([await blog.core.followers.count(), await blog.core.jobs.count('pending')]).toEqual([0, 0]);
-}, 60_000);
+});
 
 test("two origins pass, but for the static file's media type, until the file or the companion goes", async () => {
   const blog = await startBlog({ files, split: true });

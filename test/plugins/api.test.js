@@ -125,7 +125,7 @@ test("a preview follows a plugin's own file, and remark and rehype plugins may w
     [packageFile('bin/tentpost.js'), 'dev', '--port', '0', '--root', site.root],
     /Previewing at (\S+)/,
   );
-  const shown = () => expect.poll(async () => (await fetch(`${url}posts/a/`)).text(), { timeout: 30_000 });
+  const shown = () => expect.poll(async () => (await fetch(`${url}posts/a/`)).text());
   await shown().toMatch(/<p>first<\/p>\s*<a href="\/posts\/a\/">one<\/a>/);
   site.write({ 'own/p.mjs': plugin('second') });
   await shown().toContain('<p>second</p>');

@@ -13,37 +13,33 @@ const FILES = {
 };
 
 describeWithBrowser('search in Chromium', () => {
-  test.each(['en', 'zh'])(
-    'finds English and Chinese under a base path, in a site in %s',
-    async (lang) => {
-      const site = siteWith(FILES, { lang, plugins: ['search'] });
-      const home = `${await serveFolder(join(site.root, 'www'))}blog/`;
-      await site.build({ outDir: join(site.root, 'www/blog'), url: home });
-      const browser = await launchBrowser();
-      onTestFinished(() => browser.close());
-      const page = await browser.newPage();
-      await page.goto(home);
-      await page.locator('nav a[href="/blog/search/"]').click();
+  test.each(['en', 'zh'])('finds English and Chinese under a base path, in a site in %s', async (lang) => {
+    const site = siteWith(FILES, { lang, plugins: ['search'] });
+    const home = `${await serveFolder(join(site.root, 'www'))}blog/`;
+    await site.build({ outDir: join(site.root, 'www/blog'), url: home });
+    const browser = await launchBrowser();
+    onTestFinished(() => browser.close());
+    const page = await browser.newPage();
+    await page.goto(home);
+    await page.locator('nav a[href="/blog/search/"]').click();
 
-      const titles = () => expect.poll(() => page.locator('.search li a').allTextContents(), { timeout: 15_000 });
-      const box = page.getByRole('searchbox');
-      await box.fill('kettle');
-      await titles().toHaveLength(10);
-      await page.locator('.search button').click();
-      await titles().toHaveLength(12);
-      await box.fill('tent');
-      await titles().toEqual(['Pitching']);
-      expect(await page.locator('.search li p').textContent()).toContain('<img src=x>');
-      await box.fill('帐篷');
-      await titles().toEqual(['湖边的一夜']);
-      expect(await page.locator('.search li p').textContent()).toContain('搭好帐篷，');
-      await box.fill('帐篷 kettle');
-      await titles().toEqual([]);
-      await box.fill('月亮 linux');
-      await titles().toEqual(['湖边的一夜']);
-      await page.locator('.search li a').click();
-      await page.getByRole('heading', { name: '湖边的一夜', level: 1 }).waitFor();
-    },
-    90_000,
-  );
+    const titles = () => expect.poll(() => page.locator('.search li a').allTextContents());
+    const box = page.getByRole('searchbox');
+    await box.fill('kettle');
+    await titles().toHaveLength(10);
+    await page.locator('.search button').click();
+    await titles().toHaveLength(12);
+    await box.fill('tent');
+    await titles().toEqual(['Pitching']);
+    expect(await page.locator('.search li p').textContent()).toContain('<img src=x>');
+    await box.fill('帐篷');
+    await titles().toEqual(['湖边的一夜']);
+    expect(await page.locator('.search li p').textContent()).toContain('搭好帐篷，');
+    await box.fill('帐篷 kettle');
+    await titles().toEqual([]);
+    await box.fill('月亮 linux');
+    await titles().toEqual(['湖边的一夜']);
+    await page.locator('.search li a').click();
+    await page.getByRole('heading', { name: '湖边的一夜', level: 1 }).waitFor();
+  });
 });

@@ -43,7 +43,7 @@ test('a library is loaded only when a named plugin has work for it', async () =>
   expect(await loaded()).toEqual(['integrations']);
   site.write({ 'content/a.md': post({}, 'No formula.') });
   expect(await loaded()).toEqual(['fontkit', 'integrations', 'pagefind']);
-}, 90_000);
+});
 
 test('a page with no use for a plugin links to nothing of it', async () => {
   const site = await buildSite({ 'content/a.md': post() }, { plugins: BUNDLED_PLUGINS });

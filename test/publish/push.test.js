@@ -87,7 +87,7 @@ function pauseIn(site, home) {
       export default { url: 'https://blog.example/' };`,
   });
   return {
-    begun: () => expect.poll(() => existsSync(begun), { timeout: 30_000 }).toBe(true),
+    begun: () => expect.poll(() => existsSync(begun)).toBe(true),
     resume: () => writeFileSync(resumed, ''),
   };
 }

@@ -45,10 +45,10 @@ describe.each([
     const silent = await open(() => {}, { silenceMs: 200, attempts: 1 });
     expect(await faultOf(get(silent.storage, 'a'))).toContain('silent for 0.2 s');
     const trickle = async (_, response) => {
-      for (let count = 0; count < 24; count++) await delay(50, response.write('a'));
+      for (let count = 0; count < 70; count++) await delay(50, response.write('a'));
       response.end();
     };
-    expect(await get((await open(trickle, { silenceMs: 1000 })).storage, 'a')).toHaveLength(24);
+    expect(await get((await open(trickle, { silenceMs: 3000 })).storage, 'a')).toHaveLength(70);
   });
 
   test('a page that is no listing is not an empty one', async () => {

@@ -18,7 +18,7 @@ export const PASSWORD = 'correct horse battery';
 export async function serveHandler(handler) {
   const served = { handler };
   const listener = getRequestListener((request) => served.handler(request), { overrideGlobalObjects: false });
-  const server = createServer(listener).listen(0, '127.0.0.1');
+  const server = createServer({ keepAliveTimeout: 0 }, listener).listen(0, '127.0.0.1');
   served.close = () => server.close().closeAllConnections();
   onTestFinished(served.close);
   await once(server, 'listening');

@@ -1,11 +1,12 @@
 import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { closeSync, mkdirSync, mkdtempSync, openSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { connect, createServer } from 'node:net';
+import { connect } from 'node:net';
 import { tmpdir, userInfo } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { promisify } from 'node:util';
+import { freePort } from './ports.js';
 import { describeWith } from './switches.js';
 
 export const describeWithSwift = describeWith('TENTPOST_TEST_SWIFT', "Debian's Swift servers and memcached");
@@ -94,11 +95,7 @@ export async function startSwift() {
 }
 
 async function freePorts(names) {
-  const holders = names.map(() => createServer().listen(0, '127.0.0.1'));
-  await Promise.all(holders.map((holder) => once(holder, 'listening')));
-  const ports = Object.fromEntries(names.map((name, index) => [name, holders[index].address().port]));
-  await Promise.all(holders.map((holder) => once(holder.close(), 'close')));
-  return ports;
+  return Object.fromEntries(await Promise.all(names.map(async (name) => [name, await freePort()])));
 }
 
 async function configure(dir, ports) {

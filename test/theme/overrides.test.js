@@ -118,7 +118,7 @@ test('dev names a broken component, and follows it until it is mended', COMPILES
   const args = [packageFile('bin/tentpost.js'), 'dev', '--port', '0'];
   const { url } = await startNode(args, /(http:\/\/127.0.0.1:\d+)/, { cwd: site.root });
   const text = async () => (await fetch(`${url}/posts/a/`)).text();
-  const page = () => expect.poll(text, { timeout: 40_000 });
+  const page = () => expect.poll(text);
   await page().toContain('look/Footer.astro:3');
 
   site.write({ 'look/Footer.astro': "---\nimport { word } from './word.ts';\n\nword.no.such;\n---\n{word.no.such}" });

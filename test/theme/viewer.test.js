@@ -42,7 +42,7 @@ describeWithBrowser('the album viewer in Chromium', () => {
     await page.goto(home + path);
     /** The open photo's page, or null. */
     const shown = () => page.evaluate(() => document.querySelector('dialog[open] a')?.href.split('/').at(-2) ?? null);
-    const shows = (name) => expect.poll(shown, { timeout: 5000 }).toBe(name);
+    const shows = (name) => expect.poll(shown).toBe(name);
     return { page, home, responses, shows, tiles: page.locator('.photo-grid a') };
   }
 

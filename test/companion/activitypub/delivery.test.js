@@ -152,6 +152,7 @@ test('a repost is an Announce that is undone, and an answer to oneself threads',
   ]);
 
   await ann.follow();
+  await blog.work();
   await blog.publish({ 'content/c.md': freshPost({ reply_to: `${blog.url}posts/a/` }) });
   expect(server.received.find(({ type }) => type === 'Create').object.inReplyTo).toBe(postId);
 });

@@ -73,6 +73,7 @@ export async function startServer(blog) {
     return found instanceof Response ? found.clone() : Response.json(found, { headers: { 'content-type': AS2 } });
   });
 
+  const started = Date.now();
   let age = 0;
   const server = {
     url,
@@ -94,7 +95,7 @@ export async function startServer(blog) {
         async send(fields, { signer = cavage, tamper = (request) => request, ...options } = {}) {
           const inbox = `${blog.url}ap/inbox`;
           const body = JSON.stringify({ id: `${url}activities/${randomUUID()}`, actor: id, ...fields });
-          const date = new Date(Date.now() - 2000 * age++);
+          const date = new Date(started - 1000 * age++);
           const headers = {
             'content-type': AS2,
             ...signer(inbox, body, { keyId: document.publicKey.id, date, ...options }),

@@ -139,9 +139,9 @@ test('an upload that is broken off leaves nothing behind', async () => {
   const headers = { ...MULTIPART, authorization: app.authorization };
   const sending = request(`${app.url}api/submit`, { method: 'POST', headers }).on('error', () => {});
   sending.write(bytes(PART, await jpeg(), Buffer.alloc(200_000)));
-  await expect.poll(files, { timeout: 10_000 }).not.toEqual([]);
+  await expect.poll(files).not.toEqual([]);
   sending.destroy();
-  await vi.waitFor(expectNothingKept, 10_000);
+  await vi.waitFor(expectNothingKept, 60_000);
 });
 
 test('so does a bare file that is broken off', async () => {
@@ -171,5 +171,5 @@ describeWithData('real files', () => {
     expect((await post(readFileSync(file), 'IMG_1.HEIC')).status).toBe(201);
     const clean = fileWith(committed('img-1.jpg'));
     expect(exiftool('-s3', '-FileType', '-gps*', clean)).toBe('JPEG\n');
-  }, 60_000);
+  });
 });

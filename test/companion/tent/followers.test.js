@@ -38,7 +38,7 @@ test('a follower is discovered and challenged, and then reads, changes and ends 
 });
 
 test('a follow that cannot be proved is refused with the reason', async () => {
-  const [blog, pat, dead] = [await startBlog({ timeoutMs: 1000 }), await startPeer(), await startPeer()];
+  const [blog, pat, dead] = [await startBlog(), await startPeer(), await startPeer()];
   const statusOf = async (more) => (await pat.askToFollow(blog, more)).status;
   expect((await call(blog, 'POST', 'followers')).status).toBe(400);
   for (const notification_path of [undefined, '/notify', `${pat.entity}/n`, '../echo', 'a/%2e%2e/b', 'echo?x=']) {
@@ -50,7 +50,7 @@ test('a follow that cannot be proved is refused with the reason', async () => {
   dead.override = () => new Response(null, { status: 502 });
   expect(await statusOf({ entity: dead.entity })).toBe(503);
   dead.override = () => new Promise(() => {});
-  expect(await statusOf({ entity: dead.entity })).toBe(504);
+  expect((await pat.askToFollow(await startBlog({ timeoutMs: 500 }), { entity: dead.entity })).status).toBe(504);
   pat.override = onChallenge(() => new Response('Welcome'));
   expect(await statusOf()).toBe(403);
   pat.override = undefined;
