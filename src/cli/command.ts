@@ -11,7 +11,7 @@ export interface Option {
   help: string;
 }
 
-export interface Invocation {
+interface Invocation {
   /** Absolute. */
   root: string;
   operands: string[];

@@ -9,7 +9,7 @@ import { idOf } from './json.ts';
 import { lookUp, notFound } from './remote.ts';
 
 /** What a handle or a URL that the owner wrote stands for. */
-export interface Meaning {
+interface Meaning {
   /** Of the actor or the post. */
   id: string;
   /** The actor itself, or the post's author. */
