@@ -96,6 +96,11 @@ test.for([
   expect(counts.post).toBe(1);
 });
 
+test('a post with a great many unclosed tags is refused', async () => {
+  const { messages } = await imported({ 'a.md': it('{% raw %}\n'.repeat(1001)) });
+  expect(messages).toContain('a.md: error: The text passes the limit of 1,000 `raw`');
+});
+
 test("an HTML post's script keeps its blank lines", async () => {
   const script = '<script>\nconst a = `\n\n    *b*`;\n</script>';
   const { html, messages } = await jekyll(`<ul><li>*a* ${script} *c*\n\n</li></ul>${script}`, 'html');

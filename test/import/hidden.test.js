@@ -26,7 +26,7 @@ draft = true
 _target = { environment = "development" }
 [languages.en]
 [languages.de]`,
-    'content/p/open/index.en.md': post({ slug: 'shown', expiryDate: '2999-01-01' }),
+    'content/p/open/index.en.md': post({ expiryDate: '2999-01-01' }),
     'content/p/open/index.de.md': post(),
     'content/p/open/map.txt': '',
     'content/p/open/parts/aside.md': post(),
@@ -60,10 +60,10 @@ _target = { environment = "development" }
     'static/.gitignore': '',
   });
   expect(site).toMatchObject({
-    posts: ['/c/own/', '/p/shown/'],
+    posts: ['/c/own/', '/p/open/'],
     unlisted: ['/p/quiet/'],
     pages: ['/c/', '/p/'],
-    served: ['public/p/shown/map.txt'],
+    served: ['public/p/open/map.txt'],
   });
   expect(site.files['content/p/later/index.md']).toContain('date: 2999-01-01');
   expect(site.files['content/pages/p/index.md']).not.toContain('quiet');

@@ -1,13 +1,18 @@
 import { visit } from 'unist-util-visit';
 import type { Problems } from '../../model/problem.ts';
+import { pastLimit } from '../../tfm/limits.ts';
 import type { OldDocument } from '../document.ts';
 import { treeOf } from '../markdown.ts';
 import { codeBlock } from './embeds.ts';
 import type { Groups, Surroundings, Syntax } from './syntax.ts';
 
+const MOST_UNCLOSED = 1000;
+const PAIRED_TAG = /\{(?:%-?|\{[<%])\s*(end|\/\s*)?(raw|comment|highlight)\b/g;
+
 /** A body with the tags that are known converted. The others stay as they are, and are reported. */
 export function convertTags(syntax: Syntax, surroundings: Surroundings, problems: Problems): string {
   const { body, bodyOffset, file, isHtml } = surroundings.document;
+  refuseUnclosedTags(body);
   const isCode = codeFinder(surroundings.document);
   const lineAt = lineCounter(body, bodyOffset + 1);
 
@@ -31,6 +36,19 @@ export function convertTags(syntax: Syntax, surroundings: Surroundings, problems
     // Markdown would take the line after a block of HTML as more of it.
     return converted.startsWith('<') && /^[ \t]*\n[ \t]*\S/.test(after) ? `${converted}\n` : converted;
   });
+}
+
+/** Each would be followed to the end of the text, in search of the tag that closes it. */
+function refuseUnclosedTags(body: string): void {
+  const open = new Map<string, number>();
+  for (const [, closes, name = ''] of body.matchAll(PAIRED_TAG)) open.set(name, closes ? 0 : (open.get(name) ?? 0) + 1);
+  if (open.values().every((count) => count <= MOST_UNCLOSED)) return;
+  throw pastLimit(
+    '`raw`, `comment` or `highlight` tags that are never closed',
+    MOST_UNCLOSED,
+    'Close them.',
+    undefined,
+  );
 }
 
 /** Tells the lines of offsets that only grow. */

@@ -58,7 +58,7 @@ function legendOf({ title = '', caption = '', attr = '', attrlink }: Arguments):
 }
 
 function inlineHtml(markdown: string): string {
-  const html = markdown && renderTfm(markdown.replace(/\s+/g, ' ').trim(), { flavor: 'gfm' }).html;
+  const html = markdown && renderTfm(markdown.replace(/\s+/g, ' ').trim(), { flavor: 'gfm', form: 'status' }).html;
   return html.trim().replace(/^<p>(.*)<\/p>$/s, '$1');
 }
 
