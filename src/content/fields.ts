@@ -88,7 +88,12 @@ const postType = parsedWith(
   `must be one of ${POST_TYPES.join(', ')}, or a custom type's URI that ends in its version, such as /v0.1.0`,
 );
 
-const person = z.union([text, z.object({ name: text }).transform(({ name }) => name)]);
+const person = z.union([
+  text,
+  z.object({ name: text }).transform(({ name }) => name),
+  // As a blog that came from WordPress has it.
+  z.object({ display_name: text }).transform(({ display_name }) => display_name),
+]);
 
 const documentShape = {
   title: text.optional(),

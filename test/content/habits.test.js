@@ -33,6 +33,7 @@ describe('keys', () => {
     ['DRAFT: "true"', 'draft: true'],
     ['draft: "false"\nunlisted: On', 'unlisted: true'],
     ['authors: [A, { name: B }]', 'author: [A, B]'],
+    ['author: { login: ann, email: ann@example.org, display_name: Ann }', 'author: Ann'],
     ['Title: 1.10\ncontentWarning: CW', 'title: "1.10"\ncontent_warning: CW'],
     ['Title: T\ntitle: T\nTITLE:', 'title: T'],
     ['Type: Essay', 'type: essay'],
