@@ -1,5 +1,7 @@
+import { once } from 'node:events';
+import { createServer } from 'node:net';
 import { setTimeout as delay } from 'node:timers/promises';
-import { expect, test, vi } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { Jobs } from '../../src/companion/core/jobs.ts';
 import { sql } from '../../src/companion/store/database.ts';
 import { migrate } from '../../src/companion/store/migrate.ts';
@@ -97,4 +99,45 @@ describeWithPostgres('instances on one PostgreSQL', () => {
     const heedless = () => database.query(sql`SELECT nothing`).catch(() => {});
     await expect(database.transaction(heedless)).rejects.toThrow('rolled back');
   });
+});
+
+test("a database that holds somebody else's tables is refused with the way out", async () => {
+  const database = await emptyDatabase();
+  await database.query(sql`CREATE TABLE posts (title TEXT)`);
+  await expect(migrate(database)).rejects.toMatchObject({
+    message: expect.stringMatching(/tables cannot be made.*posts/),
+    fix: expect.stringContaining('createdb'),
+  });
+});
+
+describeWithPostgres('a PostgreSQL database', () => {
+  test('in Danish keeps a sequence in order', async () => {
+    const database = await databaseAt(await emptyPostgres("TEMPLATE template0 LOCALE_PROVIDER icu ICU_LOCALE 'da-DK'"));
+    await migrate(database);
+    const jobs = new Jobs(database);
+    const numbers = Array.from({ length: 600 }, (_, number) => number);
+    await jobs.addAll(numbers.map((payload) => ({ kind: 'a', payload, lane: 'a', label: 'A' })));
+    expect((await jobs.list('pending', 600)).map(({ payload }) => Number(payload))).toEqual(numbers.toReversed());
+  });
+
+  test('in Latin-1 is refused', async () => {
+    const url = await emptyPostgres("TEMPLATE template0 ENCODING LATIN1 LOCALE_PROVIDER libc LOCALE 'C'");
+    await expect(databaseAt(url)).rejects.toThrow('is in LATIN1');
+  });
+});
+
+test('a server that wants a password which the URL lacks is hung up on', async () => {
+  const closed = Promise.withResolvers();
+  // AuthenticationSASL, then AuthenticationSASLContinue.
+  const asks = [
+    [10, 'SCRAM-SHA-256\0\0'],
+    [11, 'r=a,s=YQ==,i=1'],
+  ].map(([code, text]) => Buffer.concat([Buffer.of(82, 0, 0, 0, 8 + text.length, 0, 0, 0, code), Buffer.from(text)]));
+  const server = createServer((socket) => {
+    socket.on('data', () => socket.write(asks.shift() ?? '')).on('close', closed.resolve);
+  }).listen(0, '127.0.0.1');
+  onTestFinished(() => server.close());
+  await once(server, 'listening');
+  await expect(databaseAt(`postgres://me@127.0.0.1:${server.address().port}/blog`)).rejects.toThrow('password');
+  await closed.promise;
 });

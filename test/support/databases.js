@@ -13,8 +13,8 @@ export function describeWithPostgres(name, suite) {
     describeWith('TENTPOST_TEST_POSTGRES', 'PostgreSQL')(name, suite);
 }
 
-export function emptyPostgres() {
-  return createDatabase(inject('postgresUrl'));
+export function emptyPostgres(options) {
+  return createDatabase(inject('postgresUrl'), options);
 }
 
 /** The folder or URL of an empty store. */

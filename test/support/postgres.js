@@ -37,11 +37,11 @@ export async function startPostgres({ flags = '-F' } = {}) {
 }
 
 /** The URL of a new database on the server. */
-export async function createDatabase(serverUrl) {
+export async function createDatabase(serverUrl, options = '') {
   const name = `test_${randomBytes(8).toString('hex')}`;
   const client = new Client(serverUrl);
   await client.connect();
-  await client.query(`CREATE DATABASE ${name}`).finally(() => client.end());
+  await client.query(`CREATE DATABASE ${name} ${options}`).finally(() => client.end());
   return new URL(name, serverUrl).href;
 }
 

@@ -42,7 +42,8 @@ export const LEASE_MS = 30_000;
 
 const MOST_FOR_STRANGERS = 20_000;
 const ROWS_AT_ONCE = 100;
-const STAMP_DIGITS = 14;
+/** Decimal, since some of PostgreSQL's languages sort hex out of order: in Danish, `aa` follows `z`. */
+const STAMP_DIGITS = 16;
 const LONGEST_KEY = 300;
 const HISTORY_MS = 7 * 86_400_000;
 const MOST_IN_HISTORY = 50_000;
@@ -62,7 +63,7 @@ function rowOf(
   stamp: number,
   now: number,
 ): Sql {
-  const id = stamp.toString(16).padStart(STAMP_DIGITS, '0') + randomBytes(4).toString('hex');
+  const id = String(stamp).padStart(STAMP_DIGITS, '0') + randomBytes(4).toString('hex');
   return sql`(${id}, ${kind}, ${JSON.stringify(payload)}, ${label}, ${lane}, ${shortened(sequence)},
     ${shortened(mergeKey)}, 'pending', 0, ${now}, ${now + delayMs})`;
 }
@@ -216,7 +217,7 @@ export class Jobs {
   /** Ids sort in the order in which their jobs were committed, whichever instance's clock is ahead. */
   async #nextStamp(now: number): Promise<number> {
     const [last] = await this.#database.query<{ id: string | null }>(sql`SELECT MAX(id) AS id FROM jobs`);
-    return Math.max(now * 1000, Number.parseInt(last?.id?.slice(0, STAMP_DIGITS) ?? '', 16) + 1 || 0);
+    return Math.max(now * 1000, Number.parseInt(last?.id?.slice(0, STAMP_DIGITS) ?? '', 10) + 1 || 0);
   }
 
   /** Attempts that end in one turn share a transaction, since a wait for the disk costs more than a delivery. */

@@ -22,7 +22,7 @@ export function migrate(database: Database): Promise<void> {
 }
 
 export function migrateThrough(database: Database, migrations: Migrations): Promise<void> {
-  return database.transaction(async () => {
+  const migrating = database.transaction(async () => {
     const format = await beginMigrating(database, migrations);
     for (const [index, scripts] of migrations.entries().drop(format)) {
       const statements = scripts.flatMap((script) => script.split(';')).filter((text) => text.trim());
@@ -30,6 +30,14 @@ export function migrateThrough(database: Database, migrations: Migrations): Prom
       await database.query(sql`INSERT INTO migrations (version) VALUES (${index + 1})`);
     }
   });
+  return migrating.catch(blameDatabase);
+}
+
+function blameDatabase(caught: Error): never {
+  if (caught instanceof Fault) throw caught;
+  const fix =
+    'Check that its disk has room. On PostgreSQL, give it a database of its own: `createdb --owner USER blog`.';
+  throw new Fault(`The companion's tables cannot be made: ${caught.message}.`, fix);
 }
 
 /** Gives the database's format, which is 0 for a new one. Call it in a transaction. */

@@ -1,6 +1,7 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import pLimit from 'p-limit';
-import { DatabaseError, Pool, type PoolClient, TypeOverrides, types } from 'pg';
+import { Client, type ClientConfig, DatabaseError, Pool, type PoolClient, TypeOverrides, types } from 'pg';
+import { Fault } from '../../model/problem.ts';
 import { type Database, type Snapshot, type Sql, sql, verbatim } from './database.ts';
 import { MIGRATIONS } from './migrate.ts';
 
@@ -25,26 +26,24 @@ const REFUSE_NEWER = `DO $$ DECLARE newest INTEGER; BEGIN
   END IF;
 END $$`;
 
-function poolOf(url: string): Pool {
+/** A lost connection fails the query that meets it, and the next query opens another. */
+const ignore = (): void => {};
+
+function settingsOf(url: string): ClientConfig {
   // Counts and times are BIGINT, which pg would give as text. Ours all fit a number.
   const numbers = new TypeOverrides();
   numbers.setTypeParser(types.builtins.INT8, Number);
-  const pool = new Pool({
+  return {
     connectionString: url,
     application_name: 'tentpost',
     types: numbers,
-    max: MOST_CONNECTIONS,
     connectionTimeoutMillis: CONNECT_MS,
     query_timeout: PATIENCE_MS,
     keepAlive: true,
-  });
-  // A lost connection fails the query that meets it, and the next query opens another.
-  const ignore = (): void => {};
-  pool.on('error', ignore).on('connect', (client) => client.on('error', ignore));
-  return pool;
+  };
 }
 
-async function run<Row>(client: Pool | PoolClient, { texts, values }: Sql): Promise<Row[]> {
+async function run<Row>(client: Pool | PoolClient | Client, { texts, values }: Sql): Promise<Row[]> {
   const text = texts.reduce((before, after, index) => `${before}$${index}${after}`);
   try {
     return (await client.query(text, values)).rows;
@@ -56,7 +55,8 @@ async function run<Row>(client: Pool | PoolClient, { texts, values }: Sql): Prom
 }
 
 export function openPostgres(url: string): Database {
-  const pool = poolOf(url);
+  const pool = new Pool({ ...settingsOf(url), max: MOST_CONNECTIONS });
+  pool.on('error', ignore).on('connect', (client) => client.on('error', ignore));
   const inTurn = pLimit(1);
   const current = new AsyncLocalStorage<{ client?: PoolClient }>();
 
@@ -95,10 +95,12 @@ export async function readPostgres<Result>(
   url: string,
   work: (snapshot: Snapshot) => Promise<Result>,
 ): Promise<Result> {
-  const pool = poolOf(url);
-  const client = await pool.connect();
+  // Not from a pool, which leaves the socket open if signing in fails on this side, as for want of a password.
+  const client = new Client(settingsOf(url)).on('error', ignore);
   let cursors = 0;
   try {
+    await client.connect();
+    await refuseNarrowEncoding(client);
     await client.query('BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY');
     return await work({
       hasTable: async (name) => (await run(client, sql`SELECT 1 WHERE to_regclass(${name}) IS NOT NULL`)).length > 0,
@@ -113,7 +115,17 @@ export async function readPostgres<Result>(
       },
     });
   } finally {
-    client.release(true);
-    await pool.end();
+    await client.end();
   }
+}
+
+async function refuseNarrowEncoding(client: Client): Promise<void> {
+  const [{ name = '' } = {}] = await run<{ name: string }>(
+    client,
+    sql`SELECT current_setting('server_encoding') AS name`,
+  );
+  // SQL_ASCII keeps whatever bytes it is given.
+  if (['UTF8', 'SQL_ASCII'].includes(name)) return;
+  const fix = 'Make another with `createdb --encoding UTF8 --template template0`.';
+  throw new Fault(`The PostgreSQL database is in ${name}, which cannot hold every name and reply.`, fix);
 }
