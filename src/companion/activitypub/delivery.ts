@@ -95,7 +95,7 @@ async function storedBody(core: Core, name: string): Promise<string> {
 /** A 404 from a shared inbox may be a proxy's bad day, and would cost every follower on that server. */
 function prune(core: Core, inbox: string, status: number | undefined): Promise<void> {
   return core.database.transaction(async () => {
-    const followers = await core.followers.list<Relation>({ protocol: PROTOCOL });
+    const followers = await core.followers.withDetail<Relation>(PROTOCOL, inbox);
     const served = followers.filter(({ details }) => details.inbox === inbox || details.sharedInbox === inbox);
     if (served.length === 0) return;
     const [failing] = await core.database.query<{ since: number }>(sql`

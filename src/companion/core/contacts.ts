@@ -85,6 +85,12 @@ export class Contacts {
     return this.#where(sql`${ofProtocol(protocol)} ORDER BY since DESC, id LIMIT ${limit} OFFSET ${offset}`);
   }
 
+  /** Those with this very text as one of their details. */
+  withDetail<Details>(protocol: string, text: string): Promise<Contact<Details>[]> {
+    // Unlike LIKE, this needs no escaping and minds case in both databases.
+    return this.#where(sql`protocol = ${protocol} AND REPLACE(details, ${JSON.stringify(text)}, '') != details`);
+  }
+
   /** In no order. For many contacts it is much cheaper than `list`. */
   async details<Details>(protocol: string): Promise<Details[]> {
     const query = sql`SELECT details FROM contacts WHERE role = ${this.#role} AND protocol = ${protocol}`;

@@ -1,5 +1,5 @@
 import type { Core } from '../core/core.ts';
-import { laneOf } from '../core/jobs.ts';
+import { laneOf, type NewJob } from '../core/jobs.ts';
 import type { JobHandler } from '../core/worker.ts';
 import { challenge, isGone } from './client.ts';
 import { type Follower, type FollowerDetails, followerById, keyOfFollower, TENT } from './peers.ts';
@@ -9,13 +9,12 @@ const ROUND_MS = 7 * DAY_MS;
 /** Long, since the fault may be ours: a wrong clock fails every challenge. */
 const LONGEST_SILENCE_MS = 30 * DAY_MS;
 
-export function addChallenge(core: Core, { localId, id }: Follower): Promise<void> {
-  return core.jobs.add({
-    kind: 'tent.challenge',
-    payload: localId,
-    lane: laneOf(id),
-    mergeKey: `tent.challenge ${localId}`,
-  });
+export function addChallenge(core: Core, follower: Follower): Promise<void> {
+  return core.jobs.add(challengeOf(follower));
+}
+
+function challengeOf({ localId, id }: Follower): NewJob {
+  return { kind: 'tent.challenge', payload: localId, lane: laneOf(id), mergeKey: `tent.challenge ${localId}` };
 }
 
 /** Once a week, every follower is asked whether it still follows. */
@@ -23,8 +22,7 @@ export function challengeFollowers(core: Core): Promise<void> {
   return core.database.transaction(async () => {
     if (Date.now() - (await core.settings.once('tent.challenged', Date.now)) < ROUND_MS) return;
     await core.settings.set('tent.challenged', Date.now());
-    for (const follower of await core.followers.list<FollowerDetails>({ protocol: TENT }))
-      await addChallenge(core, follower);
+    await core.jobs.addAll((await core.followers.list<FollowerDetails>({ protocol: TENT })).map(challengeOf));
   });
 }
 
