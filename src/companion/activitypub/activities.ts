@@ -10,7 +10,7 @@ import { admit } from './follows.ts';
 import { ownPost, PROTOCOL } from './ids.ts';
 import { hasType, haveSameOrigin, idOf, isObject, isPublic, stringOf, timeOf, valuesOf } from './json.ts';
 import { isFollowed, notTheirs, receiveNote, sentBy } from './notes.ts';
-import { isFirstWordOf, noteEarlyUndo, wasUndoneEarly } from './overtaken.ts';
+import { isFirstWordOf, noteEarlyUndo, takeEarlyUndo } from './overtaken.ts';
 import { answerQuoteRequest } from './quotes.ts';
 import { fetchObject, notFound } from './remote.ts';
 
@@ -158,7 +158,7 @@ async function react({ core }: Federation, received: Received, kind: 'like' | 'r
   const post = await ownPost(core, objectId);
   if (!post) return;
   const source = ownIdOf(received);
-  if (await wasUndoneEarly(core, actor.person.id, source)) return;
+  if (await takeEarlyUndo(core, actor.person.id, source)) return;
   const earlier = await core.responses.where(sql`
     protocol = ${PROTOCOL} AND author_id = ${actor.person.id} AND post_id = ${post.id} AND kind = ${kind}
     AND source != ${source} AND state != 'rejected'`);

@@ -15,8 +15,9 @@ export async function noteEarlyUndo(core: Core, author: string, source: string):
   await core.nonces.spendIfRoom(undoOf(author, source), MEMORY_MS);
 }
 
-export function wasUndoneEarly(core: Core, author: string, source: string): Promise<boolean> {
-  return core.nonces.isSpent(undoOf(author, source));
+/** True once for each such Undo. */
+export function takeEarlyUndo(core: Core, author: string, source: string): Promise<boolean> {
+  return core.nonces.release(undoOf(author, source));
 }
 
 function undoOf(author: string, source: string): string {

@@ -30,12 +30,14 @@ export class Nonces {
   /** For what is good to remember for days, and harmless to miss. It leaves half of the table to signatures. */
   async spendIfRoom(value: string, lifetimeMs: number): Promise<boolean> {
     if ((await this.#count()) < MOST_NONCES / 2) return this.spend(value, lifetimeMs);
-    return !(await this.isSpent(value));
+    const rows = await this.#database.query(sql`SELECT value FROM nonces WHERE value = ${hash('sha256', value)}`);
+    return rows.length === 0;
   }
 
-  async isSpent(value: string): Promise<boolean> {
-    const rows = await this.#database.query(sql`SELECT value FROM nonces WHERE value = ${hash('sha256', value)}`);
-    return rows.length > 0;
+  /** Makes it usable again. False if it was not spent. */
+  async release(value: string): Promise<boolean> {
+    const query = sql`DELETE FROM nonces WHERE value = ${hash('sha256', value)} RETURNING value`;
+    return (await this.#database.query(query)).length > 0;
   }
 
   async tidy(): Promise<void> {

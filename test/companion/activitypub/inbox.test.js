@@ -204,11 +204,14 @@ test('a quote request gets an authorization that cannot be forged, and lapses wi
   expect((await fetch(result)).status).toBe(404);
 });
 
-test('an Undo that overtakes its Like cancels it, and one that follows it leaves the id free', async () => {
+test('an Undo that overtakes its Like cancels it, and leaves the id free for another', async () => {
   const { ann, postId, responses } = await startWorld();
-  const [late, again] = ['late', 'again'].map((name) => ({ id: `${ann.id}/${name}`, type: 'Like', object: postId }));
-  for (const activity of [{ type: 'Undo', object: late }, late]) expect(await ann.send(activity)).toBe(202);
-  expect(await responses()).toEqual([]);
-  for (const activity of [again, { type: 'Undo', object: again }, again]) await ann.send(activity);
-  expect(await responses()).toMatchObject([{ kind: 'like', source: again.id }]);
+  const like = { id: `${ann.id}/like`, type: 'Like', object: postId };
+  const undo = { type: 'Undo', object: like };
+  const counts = [];
+  for (const activity of [undo, like, like, undo, like]) {
+    expect(await ann.send(activity)).toBe(202);
+    counts.push((await responses()).length);
+  }
+  expect(counts).toEqual([0, 0, 1, 0, 1]);
 });
