@@ -10,15 +10,16 @@ const UNUSED = /^pagefind-.*(ui|highlight)\./;
 
 /** Pagefind is started only if the records differ from the last build's. */
 export async function indexFilesOf(records: CustomRecord[], cacheDir: string): Promise<IndexFiles> {
-  const digest = digestOf(JSON.stringify(records));
+  const wanted = digestOf(JSON.stringify(records));
+  const sealOf = (files: unknown): string => digestOf(wanted + JSON.stringify(files));
   const cacheFile = join(cacheDir, 'index.json');
   const kept = await readFile(cacheFile, 'utf8')
     .then(JSON.parse)
     .catch(() => undefined);
-  if (kept?.digest === digest) return kept.files;
+  if (kept && kept.seal === sealOf(kept.files)) return kept.files;
 
   const files = records.length > 0 ? await runPagefind(records) : [];
-  await writeFile(cacheFile, JSON.stringify({ digest, files }));
+  await writeFile(cacheFile, JSON.stringify({ seal: sealOf(files), files }));
   return files;
 }
 

@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { readdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
+import { readdir, readFile, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { definePlugin, digestOf, type Post, type Site } from '../../src/index.ts';
 import { type Card, drawCard, HEIGHT, type Look, WIDTH } from './card.ts';
@@ -33,12 +33,13 @@ function pathOf(digest: string): string {
   return `/media/${digest}/card.png`;
 }
 
+/** A card is kept behind its digest, so that a damaged one is drawn again. */
 async function cached(file: string, draw: () => Promise<Buffer>): Promise<Buffer> {
-  const kept = await readFile(file).catch(() => undefined);
-  if (kept) return kept;
+  const kept = await readFile(file).catch(() => Buffer.alloc(0));
+  const start = kept.indexOf('\n') + 1;
+  if (kept.toString('latin1', 0, start) === `${digestOf(kept.subarray(start))}\n`) return kept.subarray(start);
   const drawn = await draw();
-  await writeFile(`${file}.part`, drawn);
-  await rename(`${file}.part`, file);
+  await writeFile(file, [`${digestOf(drawn)}\n`, drawn]);
   return drawn;
 }
 

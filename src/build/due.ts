@@ -39,7 +39,9 @@ export async function dueFiles(
 }
 
 function fingerprintOf(output: Output): string | Promise<string> | undefined {
-  if (!('copyOf' in output) || output.immutable) return output.fingerprint?.();
+  if (!('copyOf' in output)) return output.fingerprint?.();
+  // A name that holds a digest says what is in the file, which spares reading every photo and video again.
+  if (output.immutable) return 'name';
   const stats = statSync(output.copyOf);
   return isSettled(stats) ? stampOf(stats) : undefined;
 }

@@ -1,4 +1,4 @@
-import { chmodSync, constants, copyFileSync, linkSync, mkdirSync, statSync, writeFileSync } from 'node:fs';
+import { chmodSync, constants, copyFileSync, linkSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join, sep } from 'node:path';
 import { foldersOf } from '../model/paths.ts';
 import { asFault, type Fault } from '../model/problem.ts';
@@ -15,6 +15,9 @@ export interface StageOptions {
 }
 
 type Job = Due & { draft: string };
+
+/** The bytes to write, or the file to copy. */
+type Content = Buffer | string;
 
 /** Gives the files that have changed. If any cannot be rendered, all such faults are thrown together. */
 export async function stageChanges(due: Due[], { stage, twin, onProgress }: StageOptions): Promise<Due[]> {
@@ -56,21 +59,21 @@ export async function stageChanges(due: Due[], { stage, twin, onProgress }: Stag
   return jobs.filter((job) => changed.has(job));
 }
 
-/** The bytes to write, or the file to copy. */
-async function contentIfChanged({ output, target, present }: Due): Promise<Buffer | string | undefined> {
-  if ('render' in output) {
-    const made = await output.render();
-    const bytes = Buffer.isBuffer(made) ? made : Buffer.from(made);
-    return present?.isFile() && holdsBytes(target, bytes) ? undefined : bytes;
-  }
-  if (!present?.isFile()) return output.copyOf;
-  // A name that holds a digest says what is in the file, which spares reading every photo and video again.
-  const same = output.immutable ? present.size === statSync(output.copyOf).size : holdsCopy(target, output.copyOf);
-  return same ? undefined : output.copyOf;
+async function contentIfChanged({ output, target, present }: Due): Promise<Content | undefined> {
+  const content = 'render' in output ? bytesOf(await output.render()) : output.copyOf;
+  return present?.isFile() && holds(target, content) ? undefined : content;
 }
 
-function place(content: Buffer | string, draft: string, shared: string | undefined): void {
-  if (shared && kindOf(shared)?.isFile()) {
+function bytesOf(made: string | Uint8Array): Buffer {
+  return Buffer.isBuffer(made) ? made : Buffer.from(made);
+}
+
+function holds(file: string, content: Content): boolean {
+  return typeof content === 'string' ? holdsCopy(file, content) : holdsBytes(file, content);
+}
+
+function place(content: Content, draft: string, shared: string | undefined): void {
+  if (shared && kindOf(shared)?.isFile() && holds(shared, content)) {
     linkSync(shared, draft);
   } else if (typeof content === 'string') {
     copyFileSync(content, draft, constants.COPYFILE_FICLONE);

@@ -1,12 +1,15 @@
 import { randomUUID } from 'node:crypto';
-import { mkdir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
+import { mkdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { FileNotes } from '../cache/file-notes.ts';
 import { digestOf } from '../model/digest.ts';
 import { Fault } from '../model/problem.ts';
+import { identify } from './source.ts';
 
 export interface CachedFile {
   name: string;
   size: number;
+  digest: string;
 }
 
 /** Describes an entry's files. */
@@ -19,9 +22,11 @@ const RECORD = 'entry';
 /** A folder for each key, with its files and a record. The record is written last, and vouches for the files. */
 export class MediaCache {
   readonly #root: string;
+  readonly #digests: FileNotes<string>;
 
   constructor(root: string) {
     this.#root = root;
+    this.#digests = new FileNotes(root, 'derivative-digests');
   }
 
   pathOf(key: string, name: string): string {
@@ -34,9 +39,8 @@ export class MediaCache {
     const [seal, json = ''] = record.split('\n');
     if (seal !== digestOf(key + json)) return undefined;
     const entry: Found = JSON.parse(json);
-    for (const { name, size } of entry.files) {
-      const found = await stat(this.pathOf(key, name)).catch(() => undefined);
-      if (found?.size !== size) return undefined;
+    for (const { name, digest } of entry.files) {
+      if ((await this.#digestAt(this.pathOf(key, name)).catch(() => '')) !== digest) return undefined;
     }
     return entry;
   }
@@ -52,9 +56,9 @@ export class MediaCache {
     try {
       await mkdir(join(this.#root, key), { recursive: true });
       await write(draft);
-      const { size } = await stat(draft);
+      const { size, digest } = await identify(draft);
       await rename(draft, this.pathOf(key, name));
-      return { name, size };
+      return { name, size, digest };
     } catch (error) {
       await rm(draft, { force: true }).catch(() => {});
       if (!(error instanceof Error && 'syscall' in error)) throw error;
@@ -63,5 +67,17 @@ export class MediaCache {
         `Check that the disk has room and that ${this.#root} is a folder you may write to.`,
       );
     }
+  }
+
+  save(): void {
+    this.#digests.save();
+  }
+
+  async #digestAt(file: string): Promise<string> {
+    const { note, keep } = this.#digests.look(file);
+    if (note) return note;
+    const { digest } = await identify(file);
+    keep(digest);
+    return digest;
   }
 }

@@ -89,6 +89,7 @@ export class MediaLibrary {
   /** Leaves the files' digests for the next build, which then need not read a photo that has not been touched. */
   save(): void {
     this.#identities.save();
+    this.#cache.save();
   }
 
   #identify(file: string): Promise<Source> {

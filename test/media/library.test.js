@@ -50,6 +50,7 @@ describe('the cache', () => {
   test.each([
     ['deleted', (file) => rmSync(file)],
     ['truncated', (file) => truncateSync(file, 20)],
+    ['zeroed', (file) => writeFileSync(file, readFileSync(file).fill(0))],
     ['replaced', (file) => writeFileSync(file, '0123456789abcdef\n{"files":[]}')],
   ])('an entry with any one file %s is rebuilt', async (_, damage) => {
     const [cacheDir, file] = [folderWith(), fileWith(photo)];

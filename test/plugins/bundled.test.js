@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import sharp from 'sharp';
@@ -8,7 +8,7 @@ import { WORDS } from '../../integrations/search/words.ts';
 import { BUNDLED_PLUGINS } from '../../src/config/schema.ts';
 import { LANGUAGES } from '../../src/language/strings.ts';
 import { packageFile } from '../../src/package.ts';
-import { folderWith, readFiles } from '../support/folders.js';
+import { folderWith, listFiles, readFiles } from '../support/folders.js';
 import { buildSite, post, siteWith, tentpost } from '../support/sites.js';
 
 const PAGE = 'posts/a/index.html';
@@ -170,4 +170,17 @@ test('share-images draws a card for each post without a picture, and keeps a war
   expect(imageOf('warned')).toBe(imageOf('twin'));
   expect(imageOf('photo')).not.toContain('card');
   expect(site.read('_headers')).toContain('/media/:digest/:file');
+});
+
+test('what search and share-images have cached is made again if one byte of it is wrong', async () => {
+  const site = await buildSite({ 'content/a.md': post() }, { plugins: ['search', 'share-images'] });
+  const [whole, cache] = [readFiles(site.outDir), join(site.root, '.tentpost-cache/plugins')];
+  expect(listFiles(cache)).toHaveLength(2);
+  for (const name of listFiles(cache)) {
+    const bytes = readFileSync(join(cache, name));
+    bytes[bytes.length - 20] = bytes.at(-20) === 65 ? 66 : 65;
+    writeFileSync(join(cache, name), bytes);
+  }
+  await site.build();
+  expect(readFiles(site.outDir)).toEqual(whole);
 });

@@ -1,11 +1,11 @@
-import { existsSync, lstatSync, readFileSync, renameSync } from 'node:fs';
+import { existsSync, lstatSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
 import { expect, onTestFinished, test } from 'vitest';
 import { parse } from 'yaml';
 import { Problems } from '../../src/model/problem.ts';
 import { publish } from '../../src/publish/publish.ts';
-import { folderWith, readFiles } from '../support/folders.js';
+import { folderWith, listFiles, readFiles } from '../support/folders.js';
 import { jpeg } from '../support/pictures.js';
 import { startRecorder } from '../support/recorder.js';
 import { buildSite, post, siteWith, tentpost } from '../support/sites.js';
@@ -150,4 +150,19 @@ test('init can write a GitHub Pages workflow with the whole history, a cache and
   for (const action of ['actions/cache', 'actions/upload-pages-artifact']) {
     expect(existsSync(join(cwd, steps.find(({ uses }) => uses?.startsWith(action)).with.path))).toBe(true);
   }
+});
+
+test('a live picture that is damaged is mended by the next deploy', async () => {
+  const live = join(folderWith(), 'live');
+  const files = { 'content/a.md': post({}, '![](a.jpg)'), 'content/a.jpg': await jpeg() };
+  const { root } = siteWith(files, { deploy: { path: live } });
+  for (let release = 0; release < 3; release++) await publish({ root }, new Problems());
+  const picture = join(
+    live,
+    listFiles(`${live}/`).find((file) => file.endsWith('.jpg')),
+  );
+  const whole = readFileSync(picture);
+  writeFileSync(picture, Buffer.alloc(whole.length));
+  await publish({ root }, new Problems());
+  expect(readFileSync(picture).equals(whole)).toBe(true);
 });
