@@ -1,59 +1,73 @@
 import { existsSync, readFileSync } from 'node:fs';
-import { registerHooks } from 'node:module';
-import { dirname, join, sep } from 'node:path';
+import { createRequire, registerHooks } from 'node:module';
+import { dirname, join, relative, sep } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { digestOf } from '../model/digest.ts';
 
 export interface Imported {
   exports: { default?: unknown };
-  /** The config, and the modules that it or the site's other modules import. */
-  files: string[];
-  /** Of those files, and of the lock file for what lies behind them. */
+  /** Of the code that is running: the config, what it imports, and the lock file for what lies behind a package. */
   digest: string;
 }
 
-/** By config file: what it imported the last time. */
-const known = new Map<string, string[]>();
+const LOCK_FILES = ['package-lock.json', 'pnpm-lock.yaml', 'yarn.lock', 'bun.lock'];
+
+/** By config file: what it imported the last time, and whether Node reads each anew when it has changed. */
+const known = new Map<string, Map<string, boolean>>();
+/** The digests of what Node loads once, as they were then. */
+const loaded = new Map<string, string>();
+const { cache: required } = createRequire(import.meta.url);
 
 /** Imports the config anew if it, or one of the site's own modules that it imports, has changed. */
 export async function importConfig(file: string): Promise<Imported> {
-  const root = dirname(file) + sep;
-  const before = known.get(file) ?? [file];
+  const root = dirname(file);
+  const files = known.get(file) ?? new Map([[file, true]]);
+  known.set(file, files);
+  for (const name of LOCK_FILES) files.set(join(root, name), false);
   // Node imports a URL once. The digest makes an edited file a new one.
-  const stamp = `?${digestOfFiles(before, root)}`;
-  const files = new Set(before);
+  const stamp = `?${joined([...files.keys()].map(digestOfFile))}`;
+  const isInstalled = (path: string): boolean => relative(root, path).split(sep).includes('node_modules');
 
   const hooks = /\bimport\b/.test(readFileSync(file, 'utf8'))
     ? registerHooks({
         resolve(specifier, context, next) {
           const resolved = next(specifier, context);
-          if (!context.parentURL?.endsWith(stamp) || !resolved.url.startsWith('file:')) return resolved;
-          const path = fileURLToPath(resolved.url);
-          files.add(path);
-          const isOwn = /^\.{1,2}\//.test(specifier) && !path.includes(`${sep}node_modules${sep}`, root.length - 1);
+          const { parentURL = '' } = context;
+          if (!parentURL.startsWith('file:') || !resolved.url.startsWith('file:')) return resolved;
+          const [parent, path] = [fileURLToPath(parentURL), fileURLToPath(resolved.url)];
+          if (!files.has(parent) || isInstalled(parent)) return resolved;
+          const isOwn = parentURL.endsWith(stamp) && /^\.{1,2}\//.test(specifier) && !isInstalled(path);
+          files.set(path, isOwn || files.get(path) === true);
           return isOwn ? { ...resolved, url: resolved.url + stamp } : resolved;
         },
       })
     : undefined;
   try {
     const exports = await import(pathToFileURL(file) + stamp);
-    return { exports, files: [...files], digest: digestOfFiles([...files], root) };
+    return { exports, digest: joined([...files].map(([path, isReloaded]) => digestAsRun(path, isReloaded))) };
   } finally {
     hooks?.deregister();
-    known.set(file, [...files]);
   }
 }
 
 /** Also after an import that failed, so that a preview knows which files to wait on. */
 export function filesImportedBy(file: string): string[] {
-  return known.get(file) ?? [];
+  return [...(known.get(file)?.keys() ?? [])];
 }
 
-const LOCK_FILES = ['package-lock.json', 'pnpm-lock.yaml', 'yarn.lock', 'bun.lock'];
+/** Old code that a preview still runs must not fill the cache under the digest of the new. */
+function digestAsRun(file: string, isReloaded: boolean): string {
+  if (isReloaded && !required[file]) return digestOfFile(file);
+  const digest = loaded.get(file) ?? digestOfFile(file);
+  loaded.set(file, digest);
+  return digest;
+}
 
-function digestOfFiles(files: string[], root: string): string {
-  const digests = [...files, ...LOCK_FILES.map((name) => join(root, name))].map((file) =>
-    existsSync(file) ? digestOf(readFileSync(file)) : '',
-  );
+function digestOfFile(file: string): string {
+  return existsSync(file) ? digestOf(readFileSync(file)) : '';
+}
+
+/** In no order of paths, which differ from one machine to the next. */
+function joined(digests: string[]): string {
   return digestOf(digests.sort().join());
 }

@@ -133,6 +133,24 @@ test("a preview follows a plugin's own file, and remark and rehype plugins may w
   await shown().toContain('>two</a>');
 });
 
+test("a helper's change reaches the next build, also after a process that still ran the old code", async () => {
+  const site = siteUsing('', {
+    'own/word.cjs': "module.exports = 'first';",
+    'own/p.cjs': `const value = require('./word.cjs');
+      module.exports = { name: 'p', remarkPlugins: [() => (tree) => void tree.children.push({ type: 'text', value })] };`,
+    'tentpost.config.mjs': "import p from './own/p.cjs';\nexport default { plugins: [p] };",
+  });
+  await site.build();
+  site.write({ 'own/word.cjs': "module.exports = 'second';" });
+  await site.build();
+  expect(site.read('posts/a/index.html')).toContain('first');
+  for (const word of ['second', 'third']) {
+    site.write({ 'own/word.cjs': `module.exports = '${word}';` });
+    await tentpost(['build', '--root', site.root]);
+    expect(site.read('posts/a/index.html')).toContain(word);
+  }
+});
+
 test("a plugin's cache lasts until its options change", async () => {
   const plugin = `{ name: 'p', routes: { '/runs.txt': async (_, { cacheDir }) => {
     const fs = await import('node:fs');
