@@ -20,21 +20,24 @@ export interface Log {
   /** The main line, oldest first. What was done on a branch counts as done by its merge, which is when it went live. */
   commits: Commit[];
   shallow: boolean;
+  /** Where the folder stands in its repository. */
+  prefix: string;
 }
 
 /** The log is empty outside a repository, before the first commit, and where there is no git. */
 export async function readLog(root: string): Promise<Log> {
   try {
     const format = ['--no-commit-header', '--format=%aI %ct %H %P%x00%s'];
-    const [log, shallow] = await Promise.all([
+    const [log, place] = await Promise.all([
       git(root, ['rev-list', '--topo-order', ...format, '--ignore-missing', 'HEAD', '--']),
-      git(root, ['rev-parse', '--is-shallow-repository']),
+      git(root, ['rev-parse', '--is-shallow-repository', '--show-prefix']),
     ]);
     const lines = log.toString().split('\n').filter(Boolean);
-    return { commits: mainLine(lines.map(parseCommit)), shallow: shallow.toString().trim() === 'true' };
+    const [shallow, prefix = ''] = place.toString().split('\n');
+    return { commits: mainLine(lines.map(parseCommit)), shallow: shallow === 'true', prefix };
   } catch (caught) {
     const absent = caught instanceof GitFault && /not a git repository|cannot be started/i.test(caught.output);
-    if (absent) return { commits: [], shallow: false };
+    if (absent) return { commits: [], shallow: false, prefix: '' };
     throw caught;
   }
 }

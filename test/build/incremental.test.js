@@ -1,4 +1,14 @@
-import { cpSync, existsSync, readFileSync, renameSync, rmSync, truncateSync, utimesSync, writeFileSync } from 'node:fs';
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  truncateSync,
+  utimesSync,
+  writeFileSync,
+} from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
@@ -170,6 +180,21 @@ test('a fresh clone with a restored cache parses and encodes nothing', async () 
   cpSync(join(site.root, CACHE), join(root, CACHE), { recursive: true });
   expect(await site.build({ root, outDir: join(root, 'dist') })).toMatchObject({ encoded: 0, content: { parsed: 0 } });
   expect(readFiles(join(root, 'dist'))).toEqual(readFiles(site.outDir));
+});
+
+test('a cache that moves with its site to another folder of the repository keeps no old history', async () => {
+  const site = siteWith({ 'content/a.md': post() });
+  site.commit('2025-01-01T00:00:00Z');
+  site.write({ 'content/a.md': post({}, 'Edited') });
+  site.commit('2025-02-01T00:00:00Z');
+  await site.build();
+  const root = join(site.root, 'blog');
+  mkdirSync(root);
+  for (const name of ['content', 'tentpost.config.mjs', CACHE]) renameSync(join(site.root, name), join(root, name));
+  site.commit('2025-03-01T00:00:00Z');
+  await site.build({ root, outDir: join(root, 'dist') });
+  rmSync(join(root, CACHE), { recursive: true });
+  expect((await site.build({ root, outDir: join(root, 'dist') })).changed).toEqual([]);
 });
 
 test('a file that is changed with its size and time kept is still seen to have changed', async () => {

@@ -54,9 +54,9 @@ export class History {
     clock: Clock,
     known: KnownSources,
   ): Promise<History> {
-    const { commits, shallow } = await log;
+    const { commits, shallow, prefix } = await log;
     const head = commits.at(-1);
-    const record = await readRecord(root, cacheDir, commits, known);
+    const record = await readRecord(root, cacheDir, { commits, prefix }, known);
     return new History(shallow, head && utcOf(head.committed), replay(commits, record), clock);
   }
 

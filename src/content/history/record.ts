@@ -1,5 +1,5 @@
 import { Shelf } from '../../cache/shelf.ts';
-import { type Change, type Commit, readBlobs, readChanges } from '../../git/log.ts';
+import { type Change, type Commit, type Log, readBlobs, readChanges } from '../../git/log.ts';
 import type { PostFields } from '../fields.ts';
 import { isInDrafts, roleOf } from '../roles.ts';
 import type { Source } from '../source.ts';
@@ -17,9 +17,11 @@ export interface ContentRecord {
 export async function readRecord(
   root: string,
   cacheDir: string,
-  commits: Commit[],
+  { commits, prefix }: Pick<Log, 'commits' | 'prefix'>,
   known: KnownSources,
 ): Promise<ContentRecord> {
+  // At the edge of a shallow clone a commit has no parent, and seems to add every file.
+  const keyOf = ({ id, parent }: Commit): string => `${id} ${parent ?? ''} ${prefix}`;
   const changes = new Shelf<Change[]>(cacheDir, 'commits');
   const unknown = commits.filter((commit) => !changes.get(keyOf(commit)));
   if (unknown.length > 0) {
@@ -50,9 +52,4 @@ export async function readRecord(
 /** To readers, a post that moves into `_drafts/` is removed, and one that moves out of it is new. */
 function counts([path]: Change): boolean {
   return !(isInDrafts(path) && roleOf(path) === 'post');
-}
-
-/** At the edge of a shallow clone a commit has no parent, and seems to add every file. */
-function keyOf({ id, parent }: Commit): string {
-  return `${id} ${parent ?? ''}`;
 }
