@@ -20,7 +20,7 @@ export function placeFinder(entries: Entry[], unread: string[], tool: Tool): (ro
     if (tool.name === 'Jekyll') return [`content/${name}`];
     const folder = foldersOf(name).findLast((above) => byFolder.has(above) || closed.has(above));
     const owners = byFolder.get(folder ?? '') ?? [];
-    const serves = (owner: Entry): boolean => !isHidden(owner) && !owner.withholdsFiles;
+    const serves = (owner: Entry): boolean => owner.servesFiles ?? !isHidden(owner);
 
     const bundles = owners.filter(isBundle);
     if (bundles.length === 0) {

@@ -42,8 +42,8 @@ export interface Publication {
   address: string;
   /** The path in its feed id, where that was not its address. */
   feedId?: string;
-  /** The files of its bundle were not served, though it was. */
-  withholdsFiles?: boolean;
+  /** Whether the files in its folder were served. Without this, they were unless it was hidden. */
+  servesFiles?: boolean;
   /** Front matter that says to Tentpost what the old tool knew. */
   changes: Record<string, unknown>;
 }

@@ -7,6 +7,7 @@ import { type Data, textOf } from './data.ts';
 import { type Entry, isHidden, isListed, isUnlisted } from './entry.ts';
 import { linkedIds, withHeadingIds, zolaIds } from './headings.ts';
 import { asHtmlBlock } from './html.ts';
+import { treeOf } from './markdown.ts';
 import { LINK_ADDRESS, type OldLinks, withSingleSlashes } from './old-links.ts';
 import { codeFinder, convertTags } from './tags/convert.ts';
 import { liquid, liquidInKramdown } from './tags/liquid.ts';
@@ -39,6 +40,8 @@ export function translator(translation: Translation): (entry: Entry) => string {
   function bodyOf(entry: Entry): string {
     const { document, address } = entry;
     const addressOf = (reference: string): string | undefined => find(entry, reference);
+    // Also a body that needs no converting must be within the build's limits.
+    if (!document.isHtml) treeOf(document);
     const surroundings = { document, address, siteUrl, host: tool.host, addressOf };
     const converted = convertTags(SYNTAXES[tool.name], surroundings, problems);
     const isOldCode = codeFinder({ ...document, body: converted });

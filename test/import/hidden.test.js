@@ -153,3 +153,45 @@ defaults: [{ scope: { path: /_posts/2023, type: post }, values: { published: fal
   }
   expect(site.messages).not.toContain('.ruby-version');
 });
+
+test.for([
+  [
+    'a Hugo section without a page',
+    { 'hugo.toml': '', 'content/p/_index.md': post({ _build: { render: 'never' } }), 'content/p/a.md': post() },
+    'content/p/open.pdf',
+  ],
+  [
+    'a Zola section without a page',
+    {
+      'config.toml': 'base_url = "https://old.example"',
+      'content/p/_index.md': toml('render = false'),
+      'content/p/a.md': dated(),
+    },
+    'content/p/open.pdf',
+  ],
+  [
+    'a folder that Eleventy ignores but copies',
+    { '.eleventy.js': 'config.addPassthroughCopy("./p/")', '.eleventyignore': 'p', 'posts/a.md': post() },
+    'p/open.pdf',
+  ],
+])('the files of %s keep their addresses', async ([, files, file]) => {
+  expect((await shown({ ...files, [file]: '' })).served).toEqual(['public/p/open.pdf']);
+});
+
+test("with Hugo's buildFuture, a page that is dated ahead is shown", async () => {
+  const files = {
+    'hugo.toml': 'buildFuture = true',
+    'content/p/a.md': post(),
+    'content/conf.md': post({ date: '2999-01-01' }),
+  };
+  expect((await shown(files)).pages).toContain('/conf/');
+});
+
+test('a plain post past a limit is refused by its name, and the rest comes', async () => {
+  const site = await shown({
+    'hugo.toml': '',
+    'content/p/a.md': post(),
+    'content/p/deep.md': post({}, '>'.repeat(300)),
+  });
+  expect([site.posts, site.messages]).toEqual([['/p/a/'], expect.stringMatching(/deep.md:4: error/)]);
+});

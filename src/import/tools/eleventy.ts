@@ -19,6 +19,7 @@ const SERVED = /\.(pdf|mp[34]|m4a|webm|ogg|mov|vtt|zip|ico|css|woff2?)$/i;
 const CODE = /\.(njk|liquid|webc|hbs|mustache|ejs|haml|pug|mdx|11ty\.[cm]?js|11tydata\.[cm]?js)$/;
 /** Such a tag only gathers posts for the templates. */
 const COLLECTION = /^(all|nav|posts?|blog|articles?|pages?)$/i;
+const PASSTHROUGH = /addPassthroughCopy\(\s*\{?\s*["'`](?:\.\/)?([^"'`*]+)/g;
 const STRFTIME: Record<string, string> = { '%Y': ':year', '%m': ':month', '%d': ':day' };
 
 export function eleventy({ files, bare, permalink, problems }: Reading): Tool {
@@ -32,6 +33,7 @@ export function eleventy({ files, bare, permalink, problems }: Reading): Tool {
   const feed = (/permalink"?\s*:\s*["']?([\w./-]+)/.exec(feedText) ??
     /outputPath\s*:\s*["']([\w./-]+)/.exec(code))?.[1];
   const ignored = eleventyIgnores(files, input, code);
+  const passedThrough = Array.from(code.matchAll(PASSTHROUGH), ([, named = '']) => addressOf(named, '').slice(1));
 
   function roleOf(path: string): Role | undefined {
     if (path.startsWith('public/')) return { kind: 'static', name: path.slice('public/'.length) };
@@ -39,8 +41,10 @@ export function eleventy({ files, bare, permalink, problems }: Reading): Tool {
     const isInput = path.startsWith(input);
     const name = isInput ? path.slice(input.length) : path;
     if (isPicture(path) || SERVED.test(path)) {
-      // Eleventy copies a file whatever the lists say. But one that lies with ignored posts was hardly meant to be served.
-      return isInput ? unlessIgnored({ kind: 'resource', name }, path, ignored) : { kind: 'static', name };
+      if (!isInput) return { kind: 'static', name };
+      // Eleventy copies a file whatever the lists say. But unless the config names its folder, it may lie with a hidden post.
+      const isNamed = passedThrough.some((named) => `${path}/`.startsWith(named));
+      return unlessIgnored({ kind: 'resource', name }, path, isNamed ? [] : ignored);
     }
     if (isInput && CODE.test(path) && path !== feedTemplate) {
       const fix = 'If it made a page, write that again. If it set addresses, pass their pattern as --permalink.';

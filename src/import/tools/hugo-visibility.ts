@@ -19,7 +19,7 @@ export interface Visibility {
 export function visibilityOf(data: Data, config: Data): Visibility {
   const build = groupOf(data.build ?? data._build);
   const expiry = config.buildexpired === true ? undefined : dateUnder({ data }, 'expirydate', 'unpublishdate');
-  const releaseKey = RELEASE_KEYS.find((key) => dateUnder({ data }, key));
+  const releaseKey = config.buildfuture === true ? undefined : RELEASE_KEYS.find((key) => dateUnder({ data }, key));
   return {
     isWithdrawn: flagOf(data.draft) === true || Boolean(expiry && !isAhead(expiry)),
     release: releaseKey && isAhead(dateUnder({ data }, releaseKey)) ? data[releaseKey] : undefined,

@@ -52,18 +52,18 @@ export function hugo({ files, bare, permalink, problems }: Reading): Tool {
     }
     const isOff = listOf(config.disablelanguages).includes(code) || groupOf(languages[code]).disabled === true;
     // Only a post can wait for its date.
-    const isDraft = isWithdrawn || !hasPage || isOff || (release && kind !== 'post') || liesInHidden(above, code);
+    const isDraft = isWithdrawn || isOff || (release && kind !== 'post') || liesInHidden(above, code);
     const passedOn = inherited(document, notOverridden(document, given));
     return {
       kind,
       address,
-      withholdsFiles: !servesFiles,
+      servesFiles: servesFiles && (kind === 'section' ? !isDraft : undefined),
       changes: {
         ...passedOn,
         ...changes,
         lang: lang ?? passedOn.lang,
         date: release ?? (document.data.date ? undefined : changes.date),
-        draft: isDraft ? true : undefined,
+        draft: isDraft || !hasPage ? true : undefined,
         unlisted: isListed ? undefined : true,
       },
     };

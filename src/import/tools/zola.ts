@@ -52,7 +52,8 @@ export function zola({ files, bare, permalink, problems }: Reading): Tool {
     // A section that is a draft takes all below it along. One that is not rendered does not.
     const inDraft = sections.above(document, lang ?? '').some((section) => section.data.draft === true);
     const changes = { lang, draft: inDraft || data.render === false || undefined };
-    if (isSection(document)) return { kind: 'section', address: folder, changes };
+    if (isSection(document))
+      return { kind: 'section', address: folder, changes, servesFiles: !inDraft && data.draft !== true };
 
     const own = textOf(data.path);
     const date = dateUnder(document, 'date') ?? impliedDate(document.name, own);
