@@ -1,7 +1,8 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { createRequire, registerHooks } from 'node:module';
 import { dirname, join, relative, sep } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
+import { digestOfFile } from '../cache/file-digest.ts';
 import { digestOf } from '../model/digest.ts';
 
 export interface Imported {
@@ -27,17 +28,26 @@ export async function importConfig(file: string): Promise<Imported> {
   // Node imports a URL once. The digest makes an edited file a new one.
   const stamp = `?${joined([...files.keys()].map(digestOfFile))}`;
   const isInstalled = (path: string): boolean => relative(root, path).split(sep).includes('node_modules');
+  function note(path: string, isRelative: boolean): boolean {
+    const isOwn = isRelative && !isInstalled(path);
+    files.set(path, isOwn || files.get(path) === true);
+    return isOwn;
+  }
 
   const hooks = /\bimport\b/.test(readFileSync(file, 'utf8'))
     ? registerHooks({
         resolve(specifier, context, next) {
-          const resolved = next(specifier, context);
           const { parentURL = '' } = context;
-          if (!parentURL.startsWith('file:') || !resolved.url.startsWith('file:')) return resolved;
-          const [parent, path] = [fileURLToPath(parentURL), fileURLToPath(resolved.url)];
-          if (!files.has(parent) || isInstalled(parent)) return resolved;
-          const isOwn = parentURL.endsWith(stamp) && /^\.{1,2}\//.test(specifier) && !isInstalled(path);
-          files.set(path, isOwn || files.get(path) === true);
+          const parent = parentURL.startsWith('file:') ? fileURLToPath(parentURL) : '';
+          // Through a symbolic link, Node knows the config by another path.
+          const isStamped = parentURL.endsWith(stamp);
+          if (!isStamped && (!files.has(parent) || isInstalled(parent))) return next(specifier, context);
+          const isRelative = isStamped && /^\.{1,2}\//.test(specifier);
+          // Noted first, so that a preview waits on a file that is missing yet.
+          if (isRelative) note(fileURLToPath(new URL(specifier, parentURL)), true);
+          const resolved = next(specifier, context);
+          if (!resolved.url.startsWith('file:')) return resolved;
+          const isOwn = note(fileURLToPath(resolved.url), isRelative);
           return isOwn ? { ...resolved, url: resolved.url + stamp } : resolved;
         },
       })
@@ -61,10 +71,6 @@ function digestAsRun(file: string, isReloaded: boolean): string {
   const digest = loaded.get(file) ?? digestOfFile(file);
   loaded.set(file, digest);
   return digest;
-}
-
-function digestOfFile(file: string): string {
-  return existsSync(file) ? digestOf(readFileSync(file)) : '';
 }
 
 /** In no order of paths, which differ from one machine to the next. */

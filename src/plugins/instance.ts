@@ -1,7 +1,8 @@
-import { mkdirSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join, relative, resolve, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { z } from 'zod';
+import { digestOfFile } from '../cache/file-digest.ts';
 import { CONFIG_FILE } from '../config/load.ts';
 import { digestOf } from '../model/digest.ts';
 import { assetHrefOf, hrefOf } from '../model/paths.ts';
@@ -103,15 +104,11 @@ function spelledOut(whole: unknown, root: string): string {
   const seen = new Map<unknown, number>();
   return JSON.stringify(whole, (_key, value: unknown) => {
     if (typeof value === 'function' || typeof value === 'bigint' || value instanceof RegExp) return String(value);
-    if (typeof value === 'string' && value.startsWith(root + sep)) return [relative(root, value), digestIfFile(value)];
+    // A file that an option names is as much an input as the option.
+    if (typeof value === 'string' && value.startsWith(root + sep)) return [relative(root, value), digestOfFile(value)];
     if (typeof value !== 'object' || value === null) return value;
     if (seen.has(value)) return { sameAs: seen.get(value) };
     seen.set(value, seen.size);
     return value instanceof Map || value instanceof Set ? [...value] : value;
   });
-}
-
-/** A file that an option names is as much an input as the option. */
-function digestIfFile(path: string): string | undefined {
-  return statSync(path, { throwIfNoEntry: false })?.isFile() ? digestOf(readFileSync(path)) : undefined;
 }

@@ -1,6 +1,7 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, realpathSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { filesImportedBy } from '../../src/config/modules.ts';
 import { packageFile } from '../../src/package.ts';
 import { HOOK_KINDS } from '../../src/plugins/hooks.ts';
 import { pluginSchema } from '../../src/plugins/schema.ts';
@@ -147,6 +148,23 @@ test("a helper's change reaches the next build, also after a process that still 
   for (const word of ['second', 'third']) {
     site.write({ 'own/word.cjs': `module.exports = '${word}';` });
     await tentpost(['build', '--root', site.root]);
+    expect(site.read('posts/a/index.html')).toContain(word);
+  }
+});
+
+test('a helper that is made late, or edited, is seen through a linked root', async () => {
+  const site = siteUsing('', {
+    'tentpost.config.mjs': `import value from './word.mjs';
+      export default { plugins: [{ name: 'p', remarkPlugins: [() => (tree) => void tree.children.push({ type: 'text', value })] }] };`,
+  });
+  const root = join(folderWith(), 'link');
+  symlinkSync(site.root, root);
+  await site.tryBuild({ root });
+  expect(site.messages).toContain('word.mjs');
+  expect(filesImportedBy(join(root, 'tentpost.config.mjs'))).toContain(join(realpathSync(root), 'word.mjs'));
+  for (const word of ['first', 'second']) {
+    site.write({ 'word.mjs': `export default '${word}';` });
+    await site.build({ root });
     expect(site.read('posts/a/index.html')).toContain(word);
   }
 });

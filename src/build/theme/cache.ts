@@ -1,11 +1,11 @@
 import { existsSync, mkdirSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
 import { basename, join, relative, resolve } from 'node:path';
+import { digestOfFile } from '../../cache/file-digest.ts';
 import { readCached, writeCached } from '../../cache/sealed.ts';
 import { digestOf } from '../../model/digest.ts';
 import { VERSION } from '../../package.ts';
 import { compileTheme } from './compile.ts';
 import { THEME_FOLDER } from './components.ts';
-import { digestOfFile } from './inputs.ts';
 import type { Job, Outcome } from './job.ts';
 
 export type Compiled = Outcome & { folder: string };

@@ -1,10 +1,4 @@
-import { readFileSync, statSync } from 'node:fs';
 import { digestOf } from '../../model/digest.ts';
-
-/** Empty if there is no such file. */
-export function digestOfFile(file: string): string {
-  return statSync(file, { throwIfNoEntry: false })?.isFile() ? digestOf(readFileSync(file)) : '';
-}
 
 /** Leaves the paths out, which differ from one machine to the next. */
 export function digestOfInputs(inputs: Record<string, string>): string {

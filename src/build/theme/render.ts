@@ -1,6 +1,7 @@
 import { existsSync, readdirSync, readFileSync, realpathSync } from 'node:fs';
 import { isAbsolute, join, relative, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { digestOfFile } from '../../cache/file-digest.ts';
 import { CONFIG_FILE } from '../../config/load.ts';
 import type { ThemeConfig } from '../../config/theme.ts';
 import { digestOf } from '../../model/digest.ts';
@@ -12,7 +13,7 @@ import type { PageContext } from '../../theme/views.ts';
 import { componentBehind } from './blame.ts';
 import { compiledTheme } from './cache.ts';
 import { themeComponents } from './components.ts';
-import { digestOfFile, digestOfInputs } from './inputs.ts';
+import { digestOfInputs } from './inputs.ts';
 import { ASSETS_MARK } from './job.ts';
 
 export interface Renderer {

@@ -1,12 +1,12 @@
 import { readFileSync } from 'node:fs';
 import { basename, dirname, relative, resolve } from 'node:path';
+import { digestOfFile } from '../../cache/file-digest.ts';
 import { CONFIG_FILE } from '../../config/load.ts';
 import type { ThemeConfig } from '../../config/theme.ts';
 import { holdsLocation } from '../../media/location.ts';
 import { decodePath, encodePath } from '../../model/paths.ts';
 import type { Place, Problems } from '../../model/problem.ts';
 import { type OwnStyles, published } from '../../theme/assets.ts';
-import { digestOfFile } from './inputs.ts';
 
 export interface SiteStyles extends OwnStyles {
   /** What was read, or looked for. */
