@@ -148,6 +148,7 @@ export class Author {
         await apply({
           workspace,
           config: before.prepared.config,
+          content: before.prepared.content,
           hasPost: (id) => before.posts.has(id),
           postWith: async (id) => required(before, id),
         });

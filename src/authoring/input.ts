@@ -23,8 +23,8 @@ interface PostValues {
   title: string;
   summary: string;
   text: Text;
-  /** The files behind pictures in `text.html`, by their `src`. Any other picture must have a full URL. */
-  inline: Map<string, IncomingFile | { kept: string }>;
+  /** The uploads behind pictures in `text.html`, by their `src`. Any other picture must have a full URL. */
+  inline: Map<string, IncomingFile>;
   tags: string[];
   date: Date;
   slug: string;

@@ -15,13 +15,13 @@ const UNPRINTABLE = /[^\P{Cc}\t\n\r]/gu;
 
 /**
  * Markdown that shows what the app wrote, alike in both flavors, and holds no HTML.
- * `pictures` gives the file name that stands for each uploaded picture's `src`.
+ * `files` gives the name in the site that stands for a `src` or an `href`.
  */
-export function markdownOf(text: Text, pictures = new Map<string, string>()): string {
+export function markdownOf(text: Text, files = new Map<string, string>()): string {
   const written = ('plain' in text ? text.plain : text.html).replace(UNPRINTABLE, '');
-  const markdown = 'plain' in text ? fromPlain(written) : fromMarkup(written, pictures);
+  const markdown = 'plain' in text ? fromPlain(written) : fromMarkup(written, files);
   // Escaping depends on context, so the last word is the parser's.
-  if (isHarmless(parser.parse(markdown), new Set(pictures.values()))) return markdown;
+  if (isHarmless(parseMarkdown(markdown), new Set(files.values()))) return markdown;
   throw new Refusal(400, 'The text cannot be written as Markdown that means the same.', 'Simplify its markup.');
 }
 
@@ -32,10 +32,8 @@ function isHarmless(node: Nodes, files: Set<string>): boolean {
   return !('children' in node) || node.children.every((child) => isHarmless(child, files));
 }
 
-/** The site's own files that Markdown shows with `![alt](file)`, in order. */
-export function picturesIn(markdown: string): string[] {
-  const found = markdown.matchAll(/!\[(?:\\.|[^\]\\])*\]\((?:<([^<>]+)>|([^\s()]+))/g);
-  return [...found].map(([, bracketed, bare = '']) => bracketed ?? bare).filter((name) => !isWebUrl(name));
+export function parseMarkdown(markdown: string): Nodes {
+  return parser.parse(markdown);
 }
 
 const WEB_URL = /https?:\/\/[^\s<>]*[^\s<>.,:;!?)'"*_~]/u;
@@ -72,7 +70,7 @@ function urlMarkup(url: string, after: string): string {
 const TAGS = `p br hr a img b strong i em s del code pre blockquote ul ol li h1 h2 h3 h4 h5 h6 div figure figcaption
   table thead tbody tr th td section article aside header footer dl dt dd`.split(/\s+/);
 
-function fromMarkup(html: string, pictures: Map<string, string>): string {
+function fromMarkup(html: string, files: Map<string, string>): string {
   const clean = sanitizeHtml(html, {
     allowedTags: TAGS,
     allowedAttributes: { a: ['href', 'title'], img: ['src', 'alt', 'title'], ol: ['start'], code: ['class'] },
@@ -80,12 +78,13 @@ function fromMarkup(html: string, pictures: Map<string, string>): string {
     nestingLimit: 30,
     // A relative URL could name any file under content/, such as a draft's, and would publish it.
     transformTags: {
-      a: (tagName, attribs) => ({
-        tagName: /^mailto:/i.test(attribs.href ?? '') || isWebUrl(attribs.href ?? '') ? tagName : 'span',
-        attribs,
-      }),
+      a: (tagName, attribs) => {
+        const sent = attribs.href ?? '';
+        const href = files.get(sent) ?? (/^mailto:/i.test(sent) || isWebUrl(sent) ? sent : undefined);
+        return { tagName: href ? tagName : 'span', attribs: { ...attribs, href: href ?? '' } };
+      },
       img: (tagName, attribs) => {
-        const src = pictures.get(attribs.src ?? '') ?? (isWebUrl(attribs.src ?? '') ? attribs.src : undefined);
+        const src = files.get(attribs.src ?? '') ?? (isWebUrl(attribs.src ?? '') ? attribs.src : undefined);
         return { tagName: src ? tagName : 'span', attribs: { ...attribs, src: src ?? '' } };
       },
     },

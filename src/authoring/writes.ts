@@ -4,11 +4,14 @@ import { isWebUrl } from '../config/values.ts';
 import { dateAt, formatDate } from '../content/dates.ts';
 import { splitFrontMatter } from '../content/front-matter.ts';
 import { isInDrafts, PROFILE_PATH, roleOf } from '../content/roles.ts';
+import type { Content } from '../content/site.ts';
 import type { Post } from '../model/post.ts';
 import { type FileSource, type PostInput, type ProfileInput, Refusal } from './input.ts';
-import { markdownOf, picturesIn } from './markdown.ts';
+import { markdownOf } from './markdown.ts';
 import { freeSlug } from './new-post.ts';
+import { editedMarkdown } from './own-files.ts';
 import { nameFrom, newIdentity, postFile } from './post-file.ts';
+import { namesIn } from './references.ts';
 import { rewrite } from './rewrite.ts';
 import type { Workspace } from './workspace.ts';
 
@@ -16,6 +19,8 @@ import type { Workspace } from './workspace.ts';
 export interface Desk {
   workspace: Workspace;
   config: Config;
+  /** The site before the write. */
+  content: Content;
   hasPost(id: string): boolean;
   /** Throws a `Refusal` if there is no such post. */
   postWith(id: string): Promise<Post>;
@@ -82,11 +87,13 @@ export async function writeRemoval(id: string, desk: Desk): Promise<void> {
   desk.workspace.remove(file);
 }
 
-export async function writeProfile({ name, bio, avatar, links }: ProfileInput, { workspace }: Desk): Promise<void> {
+export async function writeProfile({ name, bio, avatar, links }: ProfileInput, desk: Desk): Promise<void> {
+  const { workspace, content } = desk;
   const file = `content/${workspace.namesIn('content').find((path) => roleOf(path) === 'profile') ?? PROFILE_PATH}`;
   const front = { name, links, avatar: avatar && (await workspace.add('content', avatar)) };
-  const body = bio === undefined ? undefined : bio ? markdownOf(bio) : '';
-  workspace.write(file, rewrite(workspace.has(file) ? workspace.read(file) : '', front, body));
+  const text = workspace.has(file) ? workspace.read(file) : '';
+  const body = bio === undefined ? undefined : bio ? await editedMarkdown(bio, { file, text }, content) : '';
+  workspace.write(file, rewrite(text, front, body));
 }
 
 async function ownPost(id: string, desk: Desk): Promise<Post> {
@@ -132,10 +139,16 @@ async function contentsOf(
     front.attachments = unlessEmpty(attachments);
   }
 
-  const pictures = new Map<string, string>();
-  for (const [src, picture] of input.inline ?? [])
-    pictures.set(src, await nameOf('kept' in picture ? picture : { file: picture }));
-  return { front, body: input.text === undefined ? undefined : input.text ? markdownOf(input.text, pictures) : '' };
+  return { front, body: await bodyOf(input, file, desk) };
+}
+
+async function bodyOf({ text, inline }: PostInput, file: string, desk: Desk): Promise<string | undefined> {
+  if (!text) return text === null ? '' : undefined;
+  const { workspace, content } = desk;
+  const uploads = new Map<string, string>();
+  for (const [src, upload] of inline ?? []) uploads.set(src, await fileNamed({ file: upload }, file, desk));
+  if (!workspace.has(file)) return markdownOf(text, uploads);
+  return editedMarkdown(text, { file, text: workspace.read(file) }, content, uploads);
 }
 
 async function fileNamed(source: FileSource, file: string, { workspace, postWith }: Desk): Promise<string> {
@@ -143,7 +156,7 @@ async function fileNamed(source: FileSource, file: string, { workspace, postWith
   if ('kept' in source) {
     // An app may keep what the post names, and can name nothing else.
     const text = workspace.has(file) ? workspace.read(file) : '';
-    if ([...namedFiles(text), ...picturesIn(text)].includes(source.kept)) return source.kept;
+    if (namedFiles(text).includes(source.kept)) return source.kept;
     throw new Refusal(400, `The post has no file ${source.kept}.`, 'Upload it.');
   }
   const other = await postWith(source.photoOf);
@@ -156,8 +169,7 @@ async function fileNamed(source: FileSource, file: string, { workspace, postWith
 
 function namedFiles(text: string): string[] {
   const { photo, photos, attachments } = splitFrontMatter(text).data;
-  const items = [photo, photos, attachments].flat() as (string | { file?: string } | null | undefined)[];
-  return items.flatMap((item) => (typeof item === 'string' ? item : (item?.file ?? [])));
+  return namesIn([photo, photos, attachments]);
 }
 
 /** Files in the post's own bundle that it named and names no more. Git keeps them, and so does another post that shows one. */

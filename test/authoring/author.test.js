@@ -1,21 +1,11 @@
-import { readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { Author } from '../../src/authoring/author.ts';
 import { folderWith, listFiles } from '../support/folders.js';
 import { jpeg } from '../support/pictures.js';
-import { git, post, siteWith } from '../support/sites.js';
-
-const plain = (words) => ({ text: { plain: words } });
-const fileOf = (name, bytes) => ({ file: { name, writeTo: async (path) => writeFileSync(path, bytes) } });
-
-function authorOf(files = {}) {
-  const site = siteWith({ 'content/mine.md': post({ id: 'mine' }), ...files });
-  site.commit();
-  const asked = [];
-  const author = new Author({ root: site.root, requestPublish: async () => asked.push('publish') });
-  return { site, author, asked, read: (file) => readFileSync(join(site.root, file), 'utf8') };
-}
+import { git, post } from '../support/sites.js';
+import { authorOf, fileOf, plain } from './support.js';
 
 describe('without a remote', () => {
   test('each write is a readable file and one commit that names the app, and can be read back at once', async () => {

@@ -43,7 +43,7 @@ export async function fileInputOf(
   return {
     ...(properties.photo && (await photosOf(apps, appId, properties, source))),
     attachments: properties.audio || properties.video ? await attachmentsOf(apps, properties, source) : undefined,
-    inline: text && 'html' in text ? await inlineOf(apps, text.html, source) : undefined,
+    inline: text && 'html' in text ? await inlineOf(apps, text.html) : undefined,
   };
 }
 
@@ -78,13 +78,11 @@ async function attachmentsOf(apps: Apps, properties: Properties, source?: Source
   return attachments;
 }
 
-async function inlineOf(apps: Apps, html: string, source?: Source): Promise<PostInput['inline']> {
+async function inlineOf(apps: Apps, html: string): Promise<PostInput['inline']> {
   const inline: PostInput['inline'] = new Map();
   for (const src of pictureUrlsIn(html)) {
-    const own = source?.pictures.find(({ url }) => url === src);
     const upload = await uploadAt(apps, src);
-    if (own) inline.set(src, keep(own));
-    else if (upload) inline.set(src, picture(upload));
+    if (upload) inline.set(src, picture(upload));
     else if (!isWebUrl(src)) throw new Refusal(400, 'A picture in the HTML has no full URL.', 'Upload it first.');
   }
   return inline;

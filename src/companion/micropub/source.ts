@@ -1,5 +1,5 @@
 import { Refusal } from '../../authoring/input.ts';
-import { markdownOf, picturesIn } from '../../authoring/markdown.ts';
+import { markdownOf } from '../../authoring/markdown.ts';
 import { assetUrlOf, urlOf } from '../../model/paths.ts';
 import type { Post } from '../../model/post.ts';
 import type { Site } from '../../model/site.ts';
@@ -18,8 +18,6 @@ export interface Source {
   properties: Properties;
   photos: (OwnFile & { alt: string; caption?: string; isCover: boolean })[];
   attachments: (OwnFile & { kind: string; title?: string })[];
-  /** Those in the text. */
-  pictures: OwnFile[];
 }
 
 type Written = { file?: string; title?: string; caption?: string };
@@ -41,10 +39,6 @@ export async function sourceOf({ author }: Apps, post: Post): Promise<Source> {
     kept: written[index]?.file,
     title: written[index]?.title,
   }));
-  const names = writtenFiles(picturesIn(body), post.body.images.length);
-  const pictures = post.body.images.flatMap(({ image }, index) =>
-    image.renditions.map(({ path }) => ({ url: assetUrlOf(site, path), kept: names[index]?.file })),
-  );
 
   const isPlain = markdownOf({ plain: post.body.text }) === body.trim();
   const [lon, lat] = post.location?.coordinates ?? [];
@@ -71,7 +65,7 @@ export async function sourceOf({ author }: Apps, post: Post): Promise<Source> {
   };
   const lists = Object.entries(values).map(([name, value]) => [name, [value || []].flat()] as const);
   const properties = Object.fromEntries(lists.filter(([, list]) => list.length > 0));
-  return { post, properties, photos, attachments, pictures };
+  return { post, properties, photos, attachments };
 }
 
 export function keep({ url, kept }: OwnFile): { kept: string } {

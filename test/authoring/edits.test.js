@@ -1,0 +1,29 @@
+import { expect, test } from 'vitest';
+import { jpeg } from '../support/pictures.js';
+import { post } from '../support/sites.js';
+import { authorOf } from './support.js';
+
+const [RED, BLUE] = await Promise.all(['red', 'blue'].map((color) => jpeg({ color })));
+
+test("HTML that is sent back names the post's files as its Markdown did", async () => {
+  const shared = '![lake](p.jpg) [notes](<n 1.pdf#page=2>) [large](p.jpg) ![logo](/blog/logo.jpg)';
+  const { author, read } = authorOf(
+    {
+      'content/t/index.md': post({ id: 't' }, `Teh ${shared} [again][n] <img src="p.jpg" alt="raw">\n\n[n]: n%201.pdf`),
+      'content/t/p.jpg': RED,
+      'content/t/n 1.pdf': '%PDF-1.4',
+      'content/profile.md': 'Teh ![me](t/p.jpg)',
+      'public/logo.jpg': BLUE,
+    },
+    { url: 'https://blog.example/blog/', assetsUrl: 'https://cdn.example/' },
+  );
+  const mended = ({ portableHtml }) => ({ html: portableHtml.replace('Teh', 'The') });
+  const text = mended((await author.post('t')).body);
+  await author.update('t', { text }, 'App');
+  expect(read('content/t/index.md')).toContain(`The ${shared} [again](n%201.pdf) ![raw](p.jpg)`);
+  await author.updateProfile({ bio: mended((await author.site()).profile.bio) }, 'App');
+  expect(read('content/profile.md')).toContain('The ![me](t/p.jpg)');
+
+  const stale = text.html.replace(/media\/\w+/g, 'media/0123456789abcdef');
+  await expect(author.update('t', { text: { html: stale } }, 'App')).rejects.toMatchObject({ status: 409 });
+});
