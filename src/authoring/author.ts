@@ -1,4 +1,4 @@
-import { type Prepared, prepare } from '../build/prepare.ts';
+import { prepare } from '../build/prepare.ts';
 import { splitFrontMatter } from '../content/front-matter.ts';
 import { decodeText } from '../content/text.ts';
 import { decodePath, objectKey, urlOf } from '../model/paths.ts';
@@ -6,6 +6,7 @@ import type { Post } from '../model/post.ts';
 import { describeProblem, type Problem, Problems } from '../model/problem.ts';
 import { everyPost, type Site } from '../model/site.ts';
 import { publish } from '../publish/publish.ts';
+import { type Reading, refuseHarm } from './harm.ts';
 import { type PostInput, type ProfileInput, Refusal } from './input.ts';
 import { newIdentity } from './post-file.ts';
 import { Repository } from './repository.ts';
@@ -17,14 +18,6 @@ interface Write {
   appName: string;
   apply(desk: Desk): Promise<void>;
   outcome: PromiseWithResolvers<void>;
-}
-
-/** The site as of one commit, with its drafts and scheduled posts. */
-interface Reading {
-  commit: string;
-  prepared: Prepared;
-  errors: Problem[];
-  posts: Map<string, Post>;
 }
 
 export interface AuthorOptions {
@@ -143,6 +136,7 @@ export class Author {
     const repository = this.#repository;
     for (let race = 0; race < MOST_RACES; race++) {
       const before = await this.#read(await repository.refresh());
+      const workspaces: Workspace[] = [];
       for (const { apply, subject, appName } of batch) {
         const workspace = new Workspace(repository.siteDir);
         await apply({
@@ -153,9 +147,10 @@ export class Author {
           postWith: async (id) => required(before, id),
         });
         await repository.commit(subject, appName, [...workspace.touched]);
+        workspaces.push(workspace);
       }
       const after = await this.#read(await repository.head());
-      refuseNewErrors(before, after);
+      refuseHarm(before, after, workspaces);
       // Asked for first, so that a kill leaves no commit unpublished. Publishing waits for the lock that is held here.
       if (!repository.hasRemote) await this.#options.requestPublish();
       if (!(await repository.land())) continue;
@@ -199,18 +194,6 @@ function required(reading: Reading | undefined, id: string): Post {
   const post = reading?.posts.get(id);
   if (post) return post;
   throw new Refusal(404, `There is no post with the id ${id}.`, 'Check the id.');
-}
-
-/** The owner's own drafts may have faults, which stop no build. So a write answers only for those that it brings. */
-function refuseNewErrors(before: Reading, after: Reading): void {
-  const known = new Set(before.errors.map(({ file, cause }) => `${file} ${cause}`));
-  const [error, ...more] = after.errors.filter(({ file, cause }) => !known.has(`${file} ${cause}`));
-  if (error)
-    throw new Refusal(
-      400,
-      `The site would not build: ${[error, ...more].map(({ cause }) => cause).join(' ')}`,
-      error.fix,
-    );
 }
 
 function isJustPast(utc: string, since: number): boolean {

@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { stringify } from 'yaml';
 import { dateAt, formatDate } from '../content/dates.ts';
+import { isInDrafts } from '../content/roles.ts';
 
 const LONGEST_NAME = 48;
 
@@ -13,6 +14,11 @@ export function newIdentity(now: Date, timezone: string): { id: string; date: st
 export function postFile(front: Record<string, unknown>, body: string): string {
   const text = body.trim();
   return `---\n${stringify(front, { lineWidth: 0 })}---\n${text && `\n${text}\n`}`;
+}
+
+/** Unlike `Post.draft`, this is not so of a post that is only scheduled. */
+export function isMarkedAsDraft(file: string, front: Record<string, unknown>): boolean {
+  return front.draft === true || isInDrafts(file);
 }
 
 /** A file name from the first words of a title or a text, in whatever script. Empty if it has none. */

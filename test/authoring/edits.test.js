@@ -27,3 +27,23 @@ test("HTML that is sent back names the post's files as its Markdown did", async 
   const stale = text.html.replace(/media\/\w+/g, 'media/0123456789abcdef');
   await expect(author.update('t', { text: { html: stale } }, 'App')).rejects.toMatchObject({ status: 409 });
 });
+
+test("a draft's faults are excused only while it stays a draft", async () => {
+  const broken = { attachments: ['missing.mp3'] };
+  const { author } = authorOf({
+    'content/draft.md': post({ id: 'draft', draft: true, ...broken }),
+    'content/later.md': post({ id: 'later', date: '2999-01-01', ...broken }),
+    'content/a-rival.md': post({ id: 'rival', draft: true, slug: 'mine' }),
+    'content/sound.md': post({ id: 'sound', draft: true }),
+  });
+  for (const [id, input] of [
+    ['draft', { draft: false }],
+    ['draft', { draft: false, date: new Date('2999-01-01') }],
+    ['later', { date: new Date('2024-01-01') }],
+    ['rival', { draft: false }],
+  ]) {
+    await expect(author.update(id, input, 'App'), id).rejects.toThrow('The site would not build');
+  }
+  expect(await author.update('draft', { title: 'Still' }, 'App')).toMatchObject({ draft: true });
+  expect(await author.update('sound', { draft: false }, 'App')).toMatchObject({ draft: false });
+});
