@@ -164,19 +164,25 @@ export class Repository {
   }
 
   async #findUpstream(): Promise<Upstream> {
-    const own = await this.#owners(
-      'for-each-ref',
-      '--format=%(refname) %(upstream:remotename)',
-      'refs/heads/main',
-      'refs/heads/master',
-    );
-    const [main, tracked] = own.split('\n')[0]?.split(' ') ?? [];
+    const listing = await this.#owners('for-each-ref', '--format=%(refname) %(upstream:remotename)', 'refs/heads');
+    const tracking = new Map(listing.split('\n').map((line) => line.split(' ') as [ref: string, remote?: string]));
+    const main = ['refs/heads/main', 'refs/heads/master'].find((ref) => tracking.has(ref));
+    const tracked = main && tracking.get(main);
     const remotes = (await this.#owners('remote')).split('\n');
     const remote = [tracked, 'live', 'origin'].find((name) => name && remotes.includes(name)) ?? remotes[0];
-    if (!remote) return { ref: main || (await this.#owners('symbolic-ref', 'HEAD')) };
+    if (!remote) return { ref: main ?? (await this.#otherMainBranch([...tracking.keys()])) };
     if (remote === this.#upstream.remote) return this.#upstream;
     const named = /^ref: (\S+)\tHEAD/m.exec(await this.#network('ls-remote', '--symref', remote, 'HEAD'))?.[1];
-    return { remote, ref: named ?? (main || 'refs/heads/main') };
+    return { remote, ref: named ?? main ?? 'refs/heads/main' };
+  }
+
+  /** Never just the one that is checked out, which may hold work in progress. */
+  async #otherMainBranch(refs: string[]): Promise<string> {
+    const usual = `refs/heads/${await this.#owners('config', '--default=', 'init.defaultBranch')}`;
+    const [only, rival] = refs.includes(usual) ? [usual] : refs;
+    if (only && !rival) return only;
+    const fix = 'Rename it to main, or name it in the checkout with `git config init.defaultBranch NAME`.';
+    throw new Refusal(503, 'It is not clear which branch is the one to publish.', fix);
   }
 
   async #upstreamTip(): Promise<string> {

@@ -65,6 +65,21 @@ describe('without a remote', () => {
     expect(site.git('rev-list', '--count', 'idea..main').trim()).toBe('2');
   });
 
+  test('a branch of another name is published only if it is the only one, or the default', async () => {
+    const { site, author } = authorOf();
+    site.git('branch', '-m', 'trunk');
+    await author.create(plain('One'), 'App');
+    site.git('switch', '-qc', 'main/wip');
+    await expect(author.create(plain('Two'), 'App')).rejects.toMatchObject({
+      status: 503,
+      fix: expect.stringContaining('git config init.defaultBranch'),
+    });
+    await expect(author.publish()).rejects.toThrow('which branch');
+    site.git('config', 'init.defaultBranch', 'trunk');
+    await author.create(plain('Two'), 'App');
+    expect(site.git('rev-list', '--count', 'main/wip..trunk').trim()).toBe('1');
+  });
+
   test("a write waits out the owner's merge or rebase", async () => {
     const { site, author } = authorOf();
     for (const step of [['-c', 'idea'], ['main']]) {
