@@ -97,6 +97,7 @@ export class Author {
   publish(): Promise<string | undefined> {
     return this.#repository.exclusively(async () => {
       await this.#repository.refresh();
+      await this.#repository.refuseSubmodules();
       const problems = new Problems();
       const options = { root: this.#repository.siteDir, home: this.#options.root };
       const published = await publish(options, problems);
@@ -136,6 +137,7 @@ export class Author {
     const repository = this.#repository;
     for (let race = 0; race < MOST_RACES; race++) {
       const before = await this.#read(await repository.refresh());
+      if (!repository.hasRemote) await repository.refuseSubmodules();
       const workspaces: Workspace[] = [];
       for (const { apply, subject, appName } of batch) {
         const workspace = new Workspace(repository.siteDir);

@@ -60,6 +60,15 @@ export class Repository {
     }
   }
 
+  /** The work tree has none of a submodule's files, so a site that is published from it would lose them. */
+  async refuseSubmodules(): Promise<void> {
+    const folders = await git(this.siteDir, ['ls-tree', '-r', '-d', '-z', 'HEAD']);
+    const path = /(?:^|\0)160000 [^\t]+\t([^\0]+)/.exec(folders.toString())?.[1];
+    if (!path) return;
+    const fix = 'Make it a plain folder, or give the checkout a remote whose pipeline fetches submodules.';
+    throw new Refusal(409, `${path} is a submodule, and the companion would publish the site without it.`, fix);
+  }
+
   /** Drops all that came after a commit. */
   async rewind(commit = 'HEAD'): Promise<void> {
     await this.#here('reset', '--quiet', '--hard', commit);

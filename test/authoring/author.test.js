@@ -80,6 +80,15 @@ describe('without a remote', () => {
     expect(site.git('rev-list', '--count', 'main/wip..trunk').trim()).toBe('1');
   });
 
+  test('a site with a submodule can be read, but is not published without its posts', async () => {
+    const { site, author, asked } = authorOf();
+    site.git('update-index', '--add', '--cacheinfo', `160000,${site.git('rev-parse', 'HEAD').trim()},content/archive`);
+    site.git('commit', '-qm', 'Add a submodule');
+    await expect(author.create(plain('One'), 'App')).rejects.toThrow('content/archive is a submodule');
+    await expect(author.publish()).rejects.toThrow('content/archive is a submodule');
+    expect([asked, (await author.post('mine')).id]).toEqual([[], 'mine']);
+  });
+
   test("a write waits out the owner's merge or rebase", async () => {
     const { site, author } = authorOf();
     for (const step of [['-c', 'idea'], ['main']]) {
