@@ -130,13 +130,7 @@ export class Repository {
       )
         return true;
       if (tip !== this.#base || (caught instanceof GitFault && caught.output.includes('.lock'))) return false;
-      if (caught instanceof GitFault && caught.output.includes('would be overwritten')) {
-        throw new Refusal(
-          409,
-          'The owner has uncommitted changes to that file.',
-          'Commit or undo them, then try again.',
-        );
-      }
+      if (caught instanceof GitFault && caught.output.includes('would be overwritten')) throw uncommitted();
       if (!remote && (await this.#isOwnerMidway())) {
         throw new Refusal(503, 'The owner is in the middle of a merge or a rebase.', 'Try again when that is done.');
       }
@@ -150,9 +144,21 @@ export class Repository {
   async #advanceOwnersBranch(commit: string): Promise<void> {
     const { ref } = this.#upstream;
     const isCheckedOut = (await this.#owners('rev-parse', '--symbolic-full-name', 'HEAD')) === ref;
-    if (isCheckedOut)
-      await this.#owners('merge', '--quiet', '--ff-only', '--no-autostash', '--no-overwrite-ignore', commit);
-    else await this.#owners('fetch', '--quiet', '--no-write-fetch-head', '.', `${commit}:${ref}`);
+    if (!isCheckedOut) {
+      await this.#owners('fetch', '--quiet', '--no-write-fetch-head', '.', `${commit}:${ref}`);
+      return;
+    }
+    if (await this.#meetsOwnersRemoval(commit)) throw uncommitted();
+    await this.#owners('merge', '--quiet', '--ff-only', '--no-autostash', '--no-overwrite-ignore', commit);
+  }
+
+  /** Git guards a file that the owner has changed, but not one that they have moved or deleted. */
+  async #meetsOwnersRemoval(commit: string): Promise<boolean> {
+    const removed = await this.#owners('diff-index', '--name-only', '-z', '--diff-filter=D', 'HEAD', '--');
+    if (!removed) return false;
+    const changed = await this.#here('diff-tree', '-r', '--name-only', '-z', this.#upstream.ref, commit);
+    const gone = new Set(removed.split('\0').filter(Boolean));
+    return changed.split('\0').some((file) => gone.has(file));
   }
 
   async #isOwnerMidway(): Promise<boolean> {
@@ -211,6 +217,10 @@ export class Repository {
   async #owners(...args: string[]): Promise<string> {
     return (await git(this.#root, [...UNATTENDED, ...args])).toString().trim();
   }
+}
+
+function uncommitted(): Refusal {
+  return new Refusal(409, 'The owner has uncommitted changes to that file.', 'Commit or undo them, then try again.');
 }
 
 function unavailable(caught: unknown, fix: string): unknown {

@@ -1,4 +1,4 @@
-import { rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { renameSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { Author } from '../../src/authoring/author.ts';
@@ -54,6 +54,18 @@ describe('without a remote', () => {
     ]);
     expect(site.read('feed.xml')).toContain('From the phone');
     expect(site.read('feed.xml')).not.toContain('zebra');
+  });
+
+  test('a post that the owner has moved without committing is not brought back', async () => {
+    const { site, author } = authorOf();
+    renameSync(join(site.root, 'content/mine.md'), join(site.root, 'content/moved.md'));
+    await expect(author.update('mine', { tags: ['x'] }, 'App')).rejects.toMatchObject({ status: 409 });
+    await expect(author.remove('mine', 'App')).rejects.toMatchObject({ status: 409 });
+    await author.create(plain('One'), 'App');
+    expect(site.git('status', '--porcelain')).toBe(' D content/mine.md\n?? content/moved.md\n');
+    site.git('add', '-A');
+    await expect(author.update('mine', { tags: ['x'] }, 'App')).rejects.toMatchObject({ status: 409 });
+    await expect(author.remove('mine', 'App')).rejects.toMatchObject({ status: 409 });
   });
 
   test('a write goes to main while the owner is on another branch, and outlives the cache', async () => {
