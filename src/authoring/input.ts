@@ -39,7 +39,7 @@ interface PostValues {
   bookmarkOf: TargetInput;
   /** One makes a photo post, and more an album. */
   photos: (FileSource & { alt?: string; caption?: string })[];
-  /** An index into `photos`. */
+  /** An index into `photos`. If absent, the cover stays unless its photo goes. */
   cover: number;
   attachments: ((FileSource | { url: string }) & { title?: string })[];
   author: string;

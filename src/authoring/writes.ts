@@ -7,6 +7,7 @@ import { isInDrafts, PROFILE_PATH, roleOf } from '../content/roles.ts';
 import type { Content } from '../content/site.ts';
 import type { Post } from '../model/post.ts';
 import { type FileSource, type PostInput, type ProfileInput, Refusal } from './input.ts';
+import { attachmentItem, isOutgrown, mentionItem, photoKeys } from './list-keys.ts';
 import { markdownOf } from './markdown.ts';
 import { freeSlug } from './new-post.ts';
 import { editedMarkdown } from './own-files.ts';
@@ -35,7 +36,6 @@ const PLAIN_KEYS = {
   lang: 'lang',
   draft: 'draft',
   unlisted: 'unlisted',
-  mentions: 'mentions',
   replyTo: 'reply_to',
   repost: 'repost',
   likeOf: 'like_of',
@@ -72,10 +72,9 @@ export async function writeEdit(id: string, input: PostInput, desk: Desk): Promi
   const isStillAlbum = type === 'album' && input.photos?.length;
   const { front, body } = await contentsOf(isStillAlbum ? { ...input, type: 'album' } : input, file, desk);
   const { data } = splitFrontMatter(text);
-  // A type that was spelled out may no longer fit the pictures, and an `updated` that was would hide this edit.
-  if (input.photos !== undefined && ['status', 'essay', 'photo', 'album'].includes(String(data.type)))
-    front.type ??= null;
+  if (input.photos !== undefined && isOutgrown(data.type, front)) front.type ??= null;
   const edited = rewrite(text, { ...front, slug: input.slug ? nameFrom(input.slug) || undefined : input.slug }, body);
+  // An `updated` that was spelled out would hide this edit.
   const now = data.updated && edited !== text ? formatDate(dateAt(Date.now(), desk.config.timezone)) : undefined;
   desk.workspace.write(file, rewrite(edited, { updated: now }));
   removeUnnamedFiles(file, text, edited, desk.workspace);
@@ -109,7 +108,8 @@ async function contentsOf(
   file: string,
   desk: Desk,
 ): Promise<{ front: Record<string, unknown>; body?: string }> {
-  const { config } = desk;
+  const { config, workspace } = desk;
+  const before = workspace.has(file) ? splitFrontMatter(workspace.read(file)).data : {};
   const nameOf = (source: FileSource): Promise<string> => fileNamed(source, file, desk);
   const front: Record<string, unknown> = {
     type: input.type === 'album' ? undefined : input.type,
@@ -118,23 +118,19 @@ async function contentsOf(
   for (const [key, name] of Object.entries(PLAIN_KEYS))
     front[name] = unlessEmpty(input[key as keyof typeof PLAIN_KEYS]);
 
+  if (input.mentions !== undefined) {
+    front.mentions = unlessEmpty((input.mentions ?? []).map((mention) => mentionItem(mention, before)));
+  }
   if (input.photos !== undefined) {
     const photos = [];
     for (const photo of input.photos ?? [])
       photos.push({ file: await nameOf(photo), alt: photo.alt, caption: photo.caption });
-    const [only] = photos.length === 1 && input.type !== 'album' ? photos : [];
-    const cover = photos[input.cover ?? -1]?.file ?? null;
-    Object.assign(front, {
-      photo: only?.file ?? null,
-      alt: only?.alt || null,
-      photos: only ? null : unlessEmpty(photos),
-      cover,
-    });
+    Object.assign(front, photoKeys(photos, input, before));
   }
   if (input.attachments !== undefined) {
     const attachments = [];
     for (const one of input.attachments ?? []) {
-      attachments.push({ file: 'url' in one ? webUrlOf(one.url) : await nameOf(one), title: one.title });
+      attachments.push(attachmentItem('url' in one ? webUrlOf(one.url) : await nameOf(one), one.title, before));
     }
     front.attachments = unlessEmpty(attachments);
   }

@@ -47,3 +47,33 @@ test("a draft's faults are excused only while it stays a draft", async () => {
   expect(await author.update('draft', { title: 'Still' }, 'App')).toMatchObject({ draft: true });
   expect(await author.update('sound', { draft: false }, 'App')).toMatchObject({ draft: false });
 });
+
+test('an edit of a list keeps the keys that it does not speak of', async () => {
+  const episode = { file: 'http://127.0.0.1:9/ep1', type: 'audio/mpeg', size: 123456 };
+  const [theme, friend] = [{ image: 'hero.jpg' }, { entity: 'http://127.0.0.1:9/', name: 'Ana' }];
+  const album = { photos: ['a.jpg', 'b.jpg'], alt: 'Both' };
+  const { author } = authorOf({
+    'content/a.jpg': RED,
+    'content/b.jpg': BLUE,
+    'content/photo.md': post({ id: 'photo', type: 'photo', photo: 'a.jpg', cover: theme }),
+    'content/apart.md': post({ id: 'apart', ...album, cover: 'hero.jpg' }),
+    'content/among.md': post({ id: 'among', ...album, cover: 'b.jpg' }),
+    'content/episode.md': post({ id: 'episode', attachments: [episode], mentions: [friend] }),
+  });
+  const frontAfter = async (id, input) => {
+    await author.update(id, input, 'App');
+    return (await author.source(id)).data;
+  };
+  const [a, b] = [{ kept: 'a.jpg' }, { kept: 'b.jpg' }];
+  expect(await frontAfter('photo', { photos: [{ ...a, alt: 'Red' }] })).toMatchObject({ type: 'photo', cover: theme });
+  expect(await frontAfter('apart', { photos: [b, a] })).toMatchObject({ cover: 'hero.jpg', alt: 'Both' });
+  expect(await frontAfter('among', { photos: [b, a] })).toMatchObject({ cover: 'b.jpg' });
+  expect(await frontAfter('among', { photos: [a] })).not.toHaveProperty('cover');
+
+  const [video, other] = ['http://127.0.0.1:9/ep1.mp4', { entity: 'http://127.0.0.1:9/bo' }];
+  const input = { attachments: [{ kept: episode.file }, { url: video }], mentions: [{ entity: friend.entity }, other] };
+  expect(await frontAfter('episode', input)).toMatchObject({
+    attachments: [{ ...episode, size: '123456' }, { file: video }],
+    mentions: [friend, other],
+  });
+});

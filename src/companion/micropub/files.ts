@@ -54,23 +54,24 @@ async function photosOf(apps: Apps, appId: string, properties: Properties, sourc
     throw new Refusal(413, `There are more than ${MOST_NEW_PHOTOS} new photos.`, 'Add the rest in an update.');
   }
   const photos: PostInput['photos'] = [];
-  let cover: number | undefined;
   for (const { value, alt } of named) {
     const own = source?.photos.find(({ url }) => url === value);
-    if (own?.isCover) cover = photos.length;
     if (own) photos.push({ ...keep(own), alt, caption: own.caption });
     else photos.push({ file: picture((await uploadAt(apps, value)) ?? (await download(apps, appId, value))), alt });
   }
-  return { photos, cover };
+  return { photos };
 }
 
 /** Audio and video that are hosted elsewhere stay there. */
 async function attachmentsOf(apps: Apps, properties: Properties, source?: Source): Promise<PostInput['attachments']> {
   const known = source?.attachments ?? [];
-  const untouched = known.filter(({ kind }) => !(['audio', 'video'].includes(kind) && properties[kind]));
-  const named = [...filesOf(properties, 'audio'), ...filesOf(properties, 'video')];
+  const urls = [...filesOf(properties, 'audio'), ...filesOf(properties, 'video')].map(({ value }) => value);
+  // Those of a kind that was not sent keep their places, since the first is the enclosure in RSS.
+  for (const [index, { kind, url }] of known.entries()) {
+    if (!(['audio', 'video'].includes(kind) && properties[kind])) urls.splice(index, 0, url);
+  }
   const attachments: PostInput['attachments'] = [];
-  for (const url of [...untouched.map(({ url }) => url), ...named.map(({ value }) => value)]) {
+  for (const url of urls) {
     const own = known.find((one) => one.url === url);
     const file = await uploadAt(apps, url);
     attachments.push(own ? { ...keep(own), title: own.title } : file ? { file } : { url });

@@ -16,7 +16,7 @@ export interface OwnFile {
 export interface Source {
   post: Post;
   properties: Properties;
-  photos: (OwnFile & { alt: string; caption?: string; isCover: boolean })[];
+  photos: (OwnFile & { alt: string; caption?: string })[];
   attachments: (OwnFile & { kind: string; title?: string })[];
 }
 
@@ -78,8 +78,7 @@ function photosOf(site: Site, post: Post, data: Record<string, unknown>): Source
   const written = writtenFiles(data.photos ?? data.photo, shown.length);
   return shown.map(({ image, alt }, index) => {
     const { file, caption } = written[index] ?? {};
-    const isCover = file !== undefined && file === data.cover;
-    return { url: assetUrlOf(site, image.full.path), alt, kept: file, caption, isCover };
+    return { url: assetUrlOf(site, image.full.path), alt, kept: file, caption };
   });
 }
 

@@ -145,6 +145,10 @@ test('files come in a form, from the media endpoint or by URL, and outlive an up
     video: [`${host.url}a.mp4`],
   });
 
+  // The first attachment is the feed's enclosure.
+  await app.update(album, { add: { audio: [`${host.url}b.mp3`] } });
+  expect(await app.file(album)).toMatch(/\.wav\n.*a\.mp4\n.*b\.mp3\n/);
+
   const [picture, sound] = [await app.upload(red), await app.upload(WAV)];
   const served = await fetch(picture);
   expect([served.headers.get('content-type'), Buffer.from(await served.arrayBuffer())]).toEqual(['image/jpeg', red]);

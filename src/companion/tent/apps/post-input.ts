@@ -88,7 +88,8 @@ function albumOf(
   const photos: Photos = [...named, ...files.map((file) => ({ file }))];
   if (photos.length === 0) throw invalid('content.photos: an album needs a photo');
   if (content.coverId && !ids.includes(content.coverId)) throw invalid('content.cover: must be one of the photos');
-  return { photos, cover: ids.indexOf(String(whole.cover)) };
+  const keepsCover = content.coverId === undefined && present?.front.cover !== undefined;
+  return { photos, cover: keepsCover ? undefined : ids.indexOf(String(whole.cover)) };
 }
 
 function keptPhoto(id: string, { post, front }: Present): Photos[number] | undefined {
