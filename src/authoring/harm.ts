@@ -17,6 +17,17 @@ export interface Reading {
 /** Judges writes, each of which had a workspace, by the site that they leave. */
 export function refuseHarm(before: Reading, after: Reading, workspaces: Workspace[]): void {
   refuseNewErrors(before, after, releasedFiles(before, workspaces));
+  refuseStrayPhotos(before, after, workspaces);
+}
+
+/** An album's glob takes in whatever comes its way, even a draft's picture. Only its own edit may add to an album. */
+function refuseStrayPhotos(before: Reading, after: Reading, workspaces: Workspace[]): void {
+  for (const { id, albumId, file } of after.posts.values()) {
+    const isAdded = albumId !== undefined && before.posts.has(albumId) && !before.posts.has(id);
+    if (!isAdded || workspaces.every(({ touched }) => touched.has(file))) continue;
+    const fix = "Narrow that album's `photos`, or make this change in git.";
+    throw new Refusal(409, `That would also show a picture in the album ${file}.`, fix);
+  }
 }
 
 /** The owner's own drafts may have faults, which stop no build. So a write answers for those that it brings or releases. */

@@ -6,7 +6,7 @@ import { splitFrontMatter } from '../content/front-matter.ts';
 import { isInDrafts, PROFILE_PATH, roleOf } from '../content/roles.ts';
 import type { Content } from '../content/site.ts';
 import type { Post } from '../model/post.ts';
-import { type FileSource, type PostInput, type ProfileInput, Refusal } from './input.ts';
+import { type FileSource, type IncomingFile, type PostInput, type ProfileInput, Refusal } from './input.ts';
 import { attachmentItem, isOutgrown, mentionItem, photoKeys } from './list-keys.ts';
 import { markdownOf } from './markdown.ts';
 import { freeSlug } from './new-post.ts';
@@ -102,7 +102,7 @@ async function ownPost(id: string, desk: Desk): Promise<Post> {
   return post;
 }
 
-/** Adds the input's files beside `file`. Gives the keys to set, with null for those to remove. */
+/** Adds the input's files for `file`. Gives the keys to set, with null for those to remove. */
 async function contentsOf(
   input: PostInput,
   file: string,
@@ -142,13 +142,13 @@ async function bodyOf({ text, inline }: PostInput, file: string, desk: Desk): Pr
   if (!text) return text === null ? '' : undefined;
   const { workspace, content } = desk;
   const uploads = new Map<string, string>();
-  for (const [src, upload] of inline ?? []) uploads.set(src, await fileNamed({ file: upload }, file, desk));
+  for (const [src, upload] of inline ?? []) uploads.set(src, await addFile(upload, file, workspace));
   if (!workspace.has(file)) return markdownOf(text, uploads);
   return editedMarkdown(text, { file, text: workspace.read(file) }, content, uploads);
 }
 
 async function fileNamed(source: FileSource, file: string, { workspace, postWith }: Desk): Promise<string> {
-  if ('file' in source) return workspace.add(posix.dirname(file), source.file);
+  if ('file' in source) return addFile(source.file, file, workspace);
   if ('kept' in source) {
     // An app may keep what the post names, and can name nothing else.
     const text = workspace.has(file) ? workspace.read(file) : '';
@@ -163,6 +163,17 @@ async function fileNamed(source: FileSource, file: string, { workspace, postWith
     : posix.relative(posix.dirname(file), posix.join(posix.dirname(other.file), photo));
 }
 
+/** A post that is no bundle shares its folder, where an album's glob may be waiting. So its files get one of their own. */
+async function addFile(incoming: IncomingFile, file: string, workspace: Workspace): Promise<string> {
+  const { dir, name } = posix.parse(file);
+  const folder = isBundle(file) ? '' : nameFrom(name) || 'files';
+  return posix.join(folder, await workspace.add(posix.join(dir, folder), incoming));
+}
+
+function isBundle(file: string): boolean {
+  return /\/index\.\w+$/.test(file);
+}
+
 function namedFiles(text: string): string[] {
   const { photo, photos, attachments } = splitFrontMatter(text).data;
   return namesIn([photo, photos, attachments]);
@@ -170,7 +181,7 @@ function namedFiles(text: string): string[] {
 
 /** Files in the post's own bundle that it named and names no more. Git keeps them, and so does another post that shows one. */
 function removeUnnamedFiles(file: string, before: string, after: string, workspace: Workspace): void {
-  if (!/\/index\.\w+$/.test(file)) return;
+  if (!isBundle(file)) return;
   const folder = posix.dirname(file);
   for (const name of namedFiles(before)) {
     const path = `${folder}/${name}`;

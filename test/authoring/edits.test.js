@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { jpeg } from '../support/pictures.js';
 import { post } from '../support/sites.js';
-import { authorOf } from './support.js';
+import { authorOf, fileOf } from './support.js';
 
 const [RED, BLUE] = await Promise.all(['red', 'blue'].map((color) => jpeg({ color })));
 
@@ -76,4 +76,28 @@ test('an edit of a list keeps the keys that it does not speak of', async () => {
     attachments: [{ ...episode, size: '123456' }, { file: video }],
     mentions: [friend, other],
   });
+});
+
+test("no write puts a picture into another post's album", async () => {
+  const { author } = authorOf({
+    'content/posts/album.md': post({ id: 'album', photos: ['*.jpg'] }),
+    'content/posts/one.jpg': RED,
+    'content/posts/draft.md': post({ id: 'draft', draft: true }),
+    'content/trip/all.md': post({ id: 'all', photos: ['**/*.jpg'] }),
+    'content/trip/one.jpg': RED,
+    'content/trip/secret.md': post({ id: 'secret', draft: true }),
+    'content/trip/day/index.md': post({ id: 'day', draft: true }, '![](p.jpg)'),
+    'content/trip/day/p.jpg': BLUE,
+  });
+  const photos = [fileOf('new.jpg', BLUE)];
+  expect((await author.update('draft', { photos }, 'App')).photo).toBeDefined();
+  expect((await author.post('album')).photos).toHaveLength(1);
+
+  const results = await Promise.allSettled([
+    author.update('all', { title: 'All' }, 'App'),
+    author.update('secret', { photos }, 'App'),
+    author.remove('day', 'App'),
+    author.update('album', { photos: [{ kept: '*.jpg' }, ...photos] }, 'App'),
+  ]);
+  expect(results.map(({ value, reason }) => value?.photos.length ?? reason.status)).toEqual([1, 409, 409, 2]);
 });
