@@ -45,10 +45,10 @@ export class Gallery {
     this.url = `${this.userUrl}/gallery/`;
     this.listed = site.posts.filter(isMedia);
     this.all = [...this.listed, ...site.unlisted.filter(isMedia)];
-    this.#bySlug = Map.groupBy(this.all, slugOf);
+    this.#bySlug = Map.groupBy(this.listed, slugOf);
   }
 
-  /** By its id, or by a slug that no other has. */
+  /** By its id, or by a slug that no other has. Not so an unlisted one, whose slug is easier to guess than its address. */
   find(name: string): Post | undefined {
     const [only, other] = this.#bySlug.get(name) ?? [];
     return this.all.find(({ id }) => objectKey(id) === name) ?? (other ? undefined : only);

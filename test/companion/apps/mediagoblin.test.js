@@ -82,7 +82,7 @@ test('the gallery is paged by Link, and has no draft, unlisted post or plain not
   const blog = await blogWithLake({
     ...Object.fromEntries(more),
     'content/draft.md': pictured({ id: 'd', draft: true }),
-    'content/quiet.md': pictured({ id: 'q', unlisted: true }),
+    'content/quiet.md': pictured({ id: 'q', unlisted: true, permalink: '/k8f3q9zz/quiet/' }),
     'content/note.md': post({ id: 'n' }),
   });
   const [first, second] = [await blog.fetch('u/me/gallery/'), await blog.fetch('u/me/gallery/?page=2')];
@@ -99,7 +99,8 @@ test('the gallery is paged by Link, and has no draft, unlisted post or plain not
   });
 
   const statuses = {
-    'm/quiet': 200,
+    'm/q': 200,
+    'm/quiet': 404,
     'm/draft': 404,
     'm/d': 404,
     'm/note': 404,
