@@ -1,5 +1,6 @@
 import { Refusal } from '../../authoring/input.ts';
 import { markdownOf } from '../../authoring/markdown.ts';
+import { isMarkedAsDraft } from '../../authoring/post-file.ts';
 import { assetUrlOf, urlOf } from '../../model/paths.ts';
 import type { Post } from '../../model/post.ts';
 import type { Site } from '../../model/site.ts';
@@ -52,7 +53,7 @@ export async function sourceOf({ author }: Apps, post: Post): Promise<Source> {
     published: post.published.utc,
     updated: post.updated?.utc,
     url: urlOf(site, post.path),
-    'post-status': data.draft === true ? 'draft' : 'published',
+    'post-status': isMarkedAsDraft(post.file, data) ? 'draft' : 'published',
     visibility: post.unlisted ? 'unlisted' : 'public',
     'in-reply-to': post.replyTo?.url,
     'repost-of': post.repost?.url,

@@ -180,7 +180,9 @@ test('an update changes only what it names, and a delete removes the page', asyn
 });
 
 test('the draft scope writes only drafts, and reads only its own', async () => {
-  const blog = await blogWithApps({ files: { 'content/secret.md': post({ draft: true }) } });
+  const blog = await blogWithApps({
+    files: { 'content/secret.md': post({ draft: true }), 'content/_drafts/idea.md': post() },
+  });
   const [drafter, editor] = [await appOn(blog, 'draft'), await appOn(blog, 'update')];
   const url = await drafter.create({ content: ['Not yet'], 'post-status': ['published'] });
   await blog.work();
@@ -192,6 +194,11 @@ test('the draft scope writes only drafts, and reads only its own', async () => {
   await editor.update(url, { replace: { 'post-status': ['published'] } });
   await blog.work();
   expect((await fetch(url)).status).toBe(200);
+
+  const idea = `${blog.siteUrl}posts/idea/`;
+  expect(await editor.source(idea)).toMatchObject({ 'post-status': ['draft'] });
+  const refused = await editor.send({ action: 'update', url: idea, replace: { 'post-status': ['published'] } });
+  expect(refused).toMatchObject({ status: 409, text: expect.stringContaining('_drafts/') });
 });
 
 test('what cannot be kept is refused with the reason, and nothing is written', async () => {
