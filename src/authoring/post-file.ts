@@ -12,7 +12,7 @@ export function newIdentity(now: Date, timezone: string): { id: string; date: st
 
 /** The text of a Markdown file. Keys that are undefined are left out. */
 export function postFile(front: Record<string, unknown>, body: string): string {
-  const text = body.trim();
+  const text = body.trimEnd().replace(/^\s*\n/, '');
   return `---\n${stringify(front, { lineWidth: 0 })}---\n${text && `\n${text}\n`}`;
 }
 

@@ -68,6 +68,10 @@ test.each([
   expect(renderTfm(markdownOf(sent), { form: 'essay' }).text.trim()).toBe(shown);
 });
 
+test('a text that is given front matter keeps the indent of its first line', () => {
+  expect(rewrite('\n    one\n    two\n', { title: 'Code' })).toBe('---\ntitle: Code\n---\n\n    one\n    two\n');
+});
+
 test('HTML whose text would come out as HTML is refused', () => {
   const html = '<h3><pre>x\n\n&lt;b&gt;</pre></h3>';
   expect(() => markdownOf({ html })).toThrow('cannot be written as Markdown');
