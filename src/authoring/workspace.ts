@@ -1,7 +1,8 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
-import { dirname, join, posix, sep } from 'node:path';
+import { dirname, join, posix, relative, sep } from 'node:path';
 import { isMarkdown } from '../content/roles.ts';
 import { decodeText } from '../content/text.ts';
+import { encodePath } from '../model/paths.ts';
 import { type IncomingFile, Refusal } from './input.ts';
 import { nameFrom } from './post-file.ts';
 
@@ -38,13 +39,20 @@ export class Workspace {
     rmSync(this.#prepared(file));
   }
 
-  /** Whether any Markdown file holds the text. */
-  isMentioned(text: string): boolean {
-    const content = join(this.root, 'content');
-    const files = readdirSync(content, { recursive: true, withFileTypes: true });
-    return files.some(
-      (file) => file.isFile() && isMarkdown(file.name) && readFileSync(join(file.parentPath, file.name)).includes(text),
-    );
+  /** The Markdown files in a folder and below it. */
+  textsIn(folder: string): string[] {
+    const entries = readdirSync(join(this.root, folder), { recursive: true, withFileTypes: true });
+    const texts = entries.filter((entry) => entry.isFile() && isMarkdown(entry.name));
+    return texts.map(({ parentPath, name }) => relative(this.root, join(parentPath, name)).replaceAll(sep, '/'));
+  }
+
+  /** Whether any Markdown file holds the path, in any case, percent-encoded or not. */
+  isMentioned(path: string): boolean {
+    const spellings = [path, path.replaceAll(' ', '%20'), encodePath(path)].map((one) => one.toLowerCase());
+    return this.textsIn('content').some((file) => {
+      const text = readFileSync(join(this.root, file), 'utf8').toLowerCase();
+      return spellings.some((spelling) => text.includes(spelling));
+    });
   }
 
   /** Puts a file into the folder under a free and plain name, and gives that name. */

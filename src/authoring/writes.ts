@@ -183,6 +183,8 @@ function namedFiles(text: string): string[] {
 function removeUnnamedFiles(file: string, before: string, after: string, workspace: Workspace): void {
   if (!isBundle(file)) return;
   const folder = posix.dirname(file);
+  // A post in the same folder could name the files in too many ways to tell, such as by a glob.
+  if (workspace.textsIn(folder).some((other) => other !== file)) return;
   for (const name of namedFiles(before)) {
     const path = `${folder}/${name}`;
     if (name.includes('/') || after.includes(name) || !workspace.has(path)) continue;

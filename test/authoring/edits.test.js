@@ -101,3 +101,18 @@ test("no write puts a picture into another post's album", async () => {
   ]);
   expect(results.map(({ value, reason }) => value?.photos.length ?? reason.status)).toEqual([1, 409, 409, 2]);
 });
+
+test("a deleted post's file stays while another post may show it", async () => {
+  const bundle = (id, photo) => ({ [`content/${id}/index.md`]: post({ id, photo }), [`content/${id}/${photo}`]: RED });
+  const { site, author } = authorOf({
+    ...bundle('beside', 'p.jpg'),
+    'content/beside/more.md': post({}, '![x](p.jpg)'),
+    ...bundle('below', 'p.jpg'),
+    'content/below/sub/album.md': post({ photos: ['../*.jpg'] }),
+    ...bundle('afar', 'my p.jpg'),
+    'content/far.md': post({}, '![x](Afar/my%20p.jpg)'),
+    ...bundle('alone', 'p.jpg'),
+  });
+  await Promise.all(['beside', 'below', 'afar', 'alone'].map((id) => author.remove(id, 'App')));
+  expect(site.git('ls-files', '*.jpg')).toBe('content/afar/my p.jpg\ncontent/below/p.jpg\ncontent/beside/p.jpg\n');
+});
