@@ -180,7 +180,9 @@ export class Repository {
 
   async #findUpstream(): Promise<Upstream> {
     const listing = await this.#owners('for-each-ref', '--format=%(refname) %(upstream:remotename)', 'refs/heads');
-    const tracking = new Map(listing.split('\n').map((line) => line.split(' ') as [ref: string, remote?: string]));
+    const tracking = new Map(
+      listing.split('\n').map((line) => line.split(' ') as [ref: string, remote: string | undefined]),
+    );
     const main = ['refs/heads/main', 'refs/heads/master'].find((ref) => tracking.has(ref));
     const tracked = main && tracking.get(main);
     const remotes = (await this.#owners('remote')).split('\n');
