@@ -14,14 +14,12 @@ const BACKUP_START = Buffer.from(`{"kind":"${BACKUP_KIND}"`);
 export async function vetPublicFiles(folder: Folder, cacheDir: string, problems: Problems): Promise<void> {
   const notes = new FileNotes<boolean>(cacheDir, 'public-locations');
 
-  async function isLocated(onDisk: string): Promise<boolean> {
-    const { note, keep } = notes.look(onDisk);
-    if (note !== undefined) return note;
-    await refuseLfsPointerAt(onDisk);
-    await refuseKeys(onDisk);
-    const found = await holdsLocation(onDisk);
-    keep(found);
-    return found;
+  function isLocated(onDisk: string): Promise<boolean> {
+    return notes.of(onDisk, async () => {
+      await refuseLfsPointerAt(onDisk);
+      await refuseKeys(onDisk);
+      return holdsLocation(onDisk);
+    });
   }
 
   await pLimit(4).map(folder, async ([path, onDisk]) => {

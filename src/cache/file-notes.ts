@@ -34,6 +34,15 @@ export class FileNotes<Note> {
     };
   }
 
+  /** The file's note, which `learn` is asked for only if there is none. */
+  async of(file: string, learn: () => Promise<Note>): Promise<Note> {
+    const { note, keep } = this.look(file);
+    if (note !== undefined) return note;
+    const found = await learn();
+    keep(found);
+    return found;
+  }
+
   save(): void {
     this.#shelf.save();
   }

@@ -3,7 +3,7 @@ import { createRequire, registerHooks } from 'node:module';
 import { dirname, join, relative, sep } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { digestOfFile } from '../cache/file-digest.ts';
-import { digestOf } from '../model/digest.ts';
+import { digestOfAll } from '../model/digest.ts';
 
 export interface Imported {
   exports: { default?: unknown };
@@ -26,7 +26,7 @@ export async function importConfig(file: string): Promise<Imported> {
   known.set(file, files);
   for (const name of LOCK_FILES) files.set(join(root, name), false);
   // Node imports a URL once. The digest makes an edited file a new one.
-  const stamp = `?${joined([...files.keys()].map(digestOfFile))}`;
+  const stamp = `?${digestOfAll([...files.keys()].map(digestOfFile))}`;
   const isInstalled = (path: string): boolean => relative(root, path).split(sep).includes('node_modules');
   function note(path: string, isRelative: boolean): boolean {
     const isOwn = isRelative && !isInstalled(path);
@@ -54,7 +54,7 @@ export async function importConfig(file: string): Promise<Imported> {
     : undefined;
   try {
     const exports = await import(pathToFileURL(file) + stamp);
-    return { exports, digest: joined([...files].map(([path, isReloaded]) => digestAsRun(path, isReloaded))) };
+    return { exports, digest: digestOfAll([...files].map(([path, isReloaded]) => digestAsRun(path, isReloaded))) };
   } finally {
     hooks?.deregister();
   }
@@ -71,9 +71,4 @@ function digestAsRun(file: string, isReloaded: boolean): string {
   const digest = loaded.get(file) ?? digestOfFile(file);
   loaded.set(file, digest);
   return digest;
-}
-
-/** In no order of paths, which differ from one machine to the next. */
-function joined(digests: string[]): string {
-  return digestOf(digests.sort().join());
 }

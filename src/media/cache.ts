@@ -73,11 +73,7 @@ export class MediaCache {
     this.#digests.save();
   }
 
-  async #digestAt(file: string): Promise<string> {
-    const { note, keep } = this.#digests.look(file);
-    if (note) return note;
-    const { digest } = await identify(file);
-    keep(digest);
-    return digest;
+  #digestAt(file: string): Promise<string> {
+    return this.#digests.of(file, async () => (await identify(file)).digest);
   }
 }

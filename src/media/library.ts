@@ -93,12 +93,7 @@ export class MediaLibrary {
   }
 
   #identify(file: string): Promise<Source> {
-    return shared(this.#identifying, file, async () => {
-      const { note, keep } = this.#identities.look(file);
-      const source = note ?? (await this.#reading(identify, file));
-      if (!note) keep(source);
-      return source;
-    });
+    return shared(this.#identifying, file, () => this.#identities.of(file, () => this.#reading(identify, file)));
   }
 
   #publish(key: string, name: string, size: number, fileOnDisk: string): MediaFile {

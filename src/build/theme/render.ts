@@ -4,7 +4,7 @@ import { pathToFileURL } from 'node:url';
 import { digestOfFile } from '../../cache/file-digest.ts';
 import { CONFIG_FILE } from '../../config/load.ts';
 import type { ThemeConfig } from '../../config/theme.ts';
-import { digestOf } from '../../model/digest.ts';
+import { digestOf, digestOfAll } from '../../model/digest.ts';
 import { assetHrefOf } from '../../model/paths.ts';
 import { Fault, type Place, type Problems } from '../../model/problem.ts';
 import { packageFile } from '../../package.ts';
@@ -13,7 +13,6 @@ import type { PageContext } from '../../theme/views.ts';
 import { componentBehind } from './blame.ts';
 import { compiledTheme } from './cache.ts';
 import { themeComponents } from './components.ts';
-import { digestOfInputs } from './inputs.ts';
 import { ASSETS_MARK } from './job.ts';
 
 export interface Renderer {
@@ -55,7 +54,7 @@ export async function openRenderer(
   const render = pageRenderer(join(folder, 'server'));
   const choices = Object.entries(overrides).map(([name, file]) => name + inputs[file]);
   return {
-    digest: digestOf(digestOfInputs(inputs) + choices.sort().join()),
+    digest: digestOf(digestOfAll(Object.values(inputs)) + choices.sort().join()),
     hasOverrides: true,
     files: browserFiles(join(folder, 'client/theme')),
     sources,
