@@ -30,10 +30,11 @@ export async function editedMarkdown(
     ...namesIn([data.photo, data.photos]).map((url) => ({ url, isShown: true })),
     ...namesIn([data.attachments]).map((url) => ({ url, isShown: false })),
   ];
+  const addresses = new Addresses(content.site.url, new Map(), content.files.public);
   const names = new Map(uploads);
   for (const reference of written) {
     const [name, suffix] = splitUrl(reference.url);
-    for (const { path } of await publishedAs(reference, original.file, content)) {
+    for (const { path } of await publishedAs(reference, original.file, content, addresses)) {
       const url = assetUrlOf(content.site, path);
       names.set(url, name);
       names.set(url + suffix, reference.url);
@@ -49,11 +50,15 @@ export async function editedMarkdown(
 }
 
 /** Asks for what the build asked for, so no picture is made anew. */
-async function publishedAs({ url, isShown }: Reference, file: string, { site, files }: Content): Promise<MediaFile[]> {
+async function publishedAs(
+  { url, isShown }: Reference,
+  file: string,
+  { site, files }: Content,
+  addresses: Addresses,
+): Promise<MediaFile[]> {
   const isOurs = isShown && url.startsWith(site.url);
   const [name] = splitUrl(isOurs ? url.slice(site.url.length - 1) : url);
   if (hasScheme(name)) return [];
-  const addresses = new Addresses(site.url, new Map(), files.public);
   const found = files.find(file.slice('content/'.length), addresses.withoutBase(name));
   if (!found) return [];
   if (isShown && isPicture(found.path)) return (await files.image(found, { file }))?.renditions ?? [];

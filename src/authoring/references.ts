@@ -1,5 +1,6 @@
 import { Parser } from 'htmlparser2';
 import type { Nodes } from 'mdast';
+import { eachNode } from '../tfm/tree.ts';
 import { parseMarkdown } from './markdown.ts';
 
 /** A URL or a file's name, as it is written. */
@@ -11,7 +12,8 @@ export interface Reference {
 
 /** All that a text shows or links to, in its raw HTML too. */
 export function referencesIn(markdown: string): Reference[] {
-  const nodes = nodesOf(parseMarkdown(markdown));
+  const nodes: Nodes[] = [];
+  eachNode(parseMarkdown(markdown), (node) => nodes.push(node));
   const shown = new Set(nodes.flatMap((node) => (node.type === 'imageReference' ? node.identifier : [])));
   return nodes.flatMap((node) => {
     if (node.type === 'html') return referencesInHtml(node.value);
@@ -26,16 +28,12 @@ export function namesIn(values: unknown[]): string[] {
   return items.flatMap((item) => (typeof item === 'string' ? item : (item?.file ?? [])));
 }
 
-function nodesOf(node: Nodes): Nodes[] {
-  return 'children' in node ? [node, ...node.children.flatMap(nodesOf)] : [node];
-}
-
-function referencesInHtml(html: string): Reference[] {
+export function referencesInHtml(html: string): Reference[] {
   const references: Reference[] = [];
   new Parser({
     onopentag(tag, { src, href }) {
       const url = src ?? href;
-      if (url) references.push({ url, isShown: tag === 'img' });
+      if (url) references.push({ url, isShown: tag === 'img' && url === src });
     },
   }).end(html);
   return references;

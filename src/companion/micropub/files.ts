@@ -1,5 +1,5 @@
-import { Parser } from 'htmlparser2';
 import { type PostInput, Refusal } from '../../authoring/input.ts';
+import { referencesInHtml } from '../../authoring/references.ts';
 import { isWebUrl } from '../../config/values.ts';
 import type { Apps } from '../apps/apps.ts';
 import type { Upload } from '../apps/uploads.ts';
@@ -90,13 +90,7 @@ async function inlineOf(apps: Apps, html: string): Promise<PostInput['inline']> 
 }
 
 function pictureUrlsIn(html: string): string[] {
-  const urls: string[] = [];
-  new Parser({
-    onopentag(tag, { src }) {
-      if (tag === 'img' && src) urls.push(src);
-    },
-  }).end(html);
-  return urls;
+  return referencesInHtml(html).flatMap(({ url, isShown }) => (isShown ? url : []));
 }
 
 function picture(upload: Upload): Upload {
