@@ -77,8 +77,7 @@ async function onUndo(federation: Federation, received: Received): Promise<void>
     ? idOf(object.object) === ids.actor
     : follower?.details.follow === objectId;
   if (isUnfollow) return core.followers.remove(PROTOCOL, id);
-  if (!(await sentBy(core, id, objectId))) await noteEarlyUndo(core, id, objectId);
-  await withdraw(federation, received);
+  if (!(await withdraw(federation, received))) await noteEarlyUndo(core, id, objectId);
 }
 
 async function onPost(federation: Federation, { activity, actor, object, objectId }: Received): Promise<void> {
@@ -122,10 +121,15 @@ async function onDelete(federation: Federation, received: Received): Promise<voi
   await isFirstWordOf(core, actor.person.id, objectId);
 }
 
-async function withdraw({ core }: Federation, { actor, objectId }: Received): Promise<void> {
+/** False if the actor has sent no such thing. */
+async function withdraw({ core }: Federation, { actor, objectId }: Received): Promise<boolean> {
   const { id } = actor.person;
-  if (await sentBy(core, id, objectId)) return core.responses.withdraw(PROTOCOL, id, objectId);
+  if (await sentBy(core, id, objectId)) {
+    await core.responses.withdraw(PROTOCOL, id, objectId);
+    return true;
+  }
   if (!haveSameOrigin(objectId, id) || (await core.responses.find(objectId))) throw notTheirs();
+  return false;
 }
 
 /** Misskey sends a reaction as a Like with content. */

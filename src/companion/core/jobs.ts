@@ -155,7 +155,7 @@ export class Jobs {
 
   /** Jobs that could run now, in none of the lanes given. First tries go first, so that dead hosts hold up no news. */
   ready(fullLanes: string[], limit: number): Promise<Pick<Job, 'id' | 'lane'>[]> {
-    // The subquery runs once. One that named the outer row would take PostgreSQL minutes under some statistics.
+    // The subquery runs once. One that named the outer row can time out on PostgreSQL, under some statistics.
     return this.#database.query(sql`
       SELECT id, lane FROM jobs WHERE state = 'pending' AND due <= ${Date.now()}
         ${fullLanes.length > 0 ? sql`AND lane NOT IN (${listOf(fullLanes)})` : sql``}

@@ -18,9 +18,8 @@ const SECOND_LOOK_MS = 10 * 60_000;
 export async function webSub(core: Core): Promise<Protocol> {
   const subscriptions = new Subscriptions(core.database);
 
-  async function lookAtFeeds(delayMs: number): Promise<void> {
-    // A later change needs a second look of its own.
-    const batch = delayMs === SECOND_LOOK_MS ? `minute ${Math.floor(Date.now() / 60_000)}` : delayMs;
+  /** Looks of one batch that are still waiting merge. */
+  async function lookAtFeeds(delayMs: number, batch: string): Promise<void> {
     for (const topic of await subscriptions.topics()) {
       await core.jobs.add({ kind: LOOK, payload: topic, lane: LOOK, mergeKey: `${LOOK} ${batch} ${topic}`, delayMs });
     }
@@ -32,7 +31,7 @@ export async function webSub(core: Core): Promise<Protocol> {
     const form = await formOf(c.req);
     if (form['hub.mode'] === 'publish') {
       if (!topicAt(site, form['hub.url'] ?? form['hub.topic'])) refuse(`hub.url must be a feed of ${site.url}.`);
-      await lookAtFeeds(BURST_MS);
+      await lookAtFeeds(BURST_MS, 'ping');
       return c.text('The feeds will be read again.\n', 202);
     }
     const intent = intentOf(core, site, form);
@@ -60,8 +59,9 @@ export async function webSub(core: Core): Promise<Protocol> {
       [DELIVER]: { run: (id: string) => deliver(core, subscriptions, id) },
     },
     async siteChanged() {
-      await lookAtFeeds(0);
-      await lookAtFeeds(SECOND_LOOK_MS);
+      await lookAtFeeds(0, 'change');
+      // A later change needs a second look of its own.
+      await lookAtFeeds(SECOND_LOOK_MS, `minute ${Math.floor(Date.now() / 60_000)}`);
     },
     tidy: () => subscriptions.tidy(),
   };
