@@ -2,7 +2,7 @@ import { join, resolve } from 'node:path';
 import type { Config } from '../config/schema.ts';
 import { isPostgresUrl } from '../model/companion.ts';
 import { Fault, type Problems } from '../model/problem.ts';
-import { SQLITE_FILES } from '../model/stored-data.ts';
+import { QUEUE_FOLDER, SQLITE_FILES } from '../model/stored-data.ts';
 import { guardDataDir } from './private-places.ts';
 
 export interface Option {
@@ -61,7 +61,7 @@ export async function dataDirOf(
 ): Promise<string> {
   const dataDir = namedDataDir(root, given);
   const isOnSqlite = storeOf(dataDir) === dataDir;
-  const names = [...(isOnSqlite ? SQLITE_FILES : []), ...(config.companion?.apps ? ['queue/upload'] : [])];
+  const names = [...(isOnSqlite ? SQLITE_FILES : []), ...(config.companion?.apps ? [`${QUEUE_FOLDER}/upload`] : [])];
   // With nothing to keep there, the disk may well be read-only.
   if (names.length > 0) await guardDataDir(dataDir, names, { root, config, siteDir });
   return dataDir;

@@ -1,11 +1,12 @@
 import { chmod, mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { StoragePath } from '../model/storage-path.ts';
+import { QUEUE_FOLDER } from '../model/stored-data.ts';
 import { FolderStorage } from './folder.ts';
 import type { Storage } from './storage.ts';
 
 export function queueFolder(dataDir: string): string {
-  return join(dataDir, 'queue');
+  return join(dataDir, QUEUE_FOLDER);
 }
 
 /** Where uploads wait to be processed. Nothing serves it, and only this user can read it. */

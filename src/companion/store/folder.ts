@@ -1,8 +1,8 @@
 import { chmodSync, existsSync, mkdirSync, readdirSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { SQLITE_FILES } from '../../model/stored-data.ts';
+import { QUEUE_FOLDER, SQLITE_FILES } from '../../model/stored-data.ts';
 
-const USUAL_NAMES = new Set([...SQLITE_FILES, 'queue', '.gitignore', 'lost+found', '.DS_Store']);
+const USUAL_NAMES = new Set([...SQLITE_FILES, QUEUE_FOLDER, '.gitignore', 'lost+found', '.DS_Store']);
 
 /**
  * Makes the data folder if need be. It holds the keys, so only its owner may read it and git must not see it. A folder
