@@ -24,6 +24,7 @@ const LAYERS = [
   ['plugins'],
   ['theme'],
   ['feeds', 'storage'],
+  ['contract'],
   ['config'],
   ['tfm', 'media'],
   ['language', 'git', 'cache', 'lock.ts', 'threads.ts'],

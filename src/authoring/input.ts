@@ -1,3 +1,4 @@
+import type { EachField } from '../model/fields.ts';
 import type { Json, Mention } from '../model/post.ts';
 import { Fault } from '../model/problem.ts';
 
@@ -16,12 +17,19 @@ export type FileSource = { file: IncomingFile } | { kept: string } | { photoOf: 
 
 export type TargetInput = string | { entity: string; post: string };
 
-interface PostValues {
+/** What an app gives for each kind of field in the table of src/model/fields.ts: the form that front matter has. */
+interface FieldInputByKind {
+  text: string;
+  credit: string;
+  target: TargetInput;
+  license: string;
+  location: { lat: number; lon: number };
+}
+
+interface PostValues extends EachField<FieldInputByKind> {
   /** A custom Tent type's URI, or `album` for one that may hold a single photo. The rest follows from the keys. */
   type: string;
   content: Record<string, Json>;
-  title: string;
-  summary: string;
   text: Text;
   /** The uploads behind pictures in `text.html`, by their `src`. Any other picture must have a full URL. */
   inline: Map<string, IncomingFile>;
@@ -29,22 +37,14 @@ interface PostValues {
   date: Date;
   slug: string;
   lang: string;
-  contentWarning: string;
   draft: boolean;
   unlisted: boolean;
   mentions: Mention[];
-  replyTo: TargetInput;
-  repost: TargetInput;
-  likeOf: TargetInput;
-  bookmarkOf: TargetInput;
   /** One makes a photo post, and more an album. */
   photos: (FileSource & { alt?: string; caption?: string })[];
   /** An index into `photos`. If absent, the cover stays unless its photo goes. */
   cover: number;
   attachments: ((FileSource | { url: string }) & { title?: string })[];
-  author: string;
-  license: string;
-  location: { lat: number; lon: number };
   annotations: Record<string, Json>;
 }
 

@@ -1,4 +1,4 @@
-import { type Data, isGroup } from '../content/keys.ts';
+import { type Data, isGroup } from '../content/yaml-values.ts';
 import type { Mention } from '../model/post.ts';
 import type { PostInput } from './input.ts';
 import { namesIn } from './references.ts';

@@ -2,9 +2,10 @@ import { parse as parseToml, stringify as stringifyToml } from 'smol-toml';
 import { isMap, isScalar, parseDocument, stringify } from 'yaml';
 import { splitFrontMatter } from '../content/front-matter.ts';
 import { isDateLike, TAXONOMIES } from '../content/habits.ts';
-import { type Data, isGroup, JOINED, SYNONYMS, usualSpelling } from '../content/keys.ts';
+import { JOINED, SYNONYMS, usualSpelling } from '../content/keys.ts';
 import { TOML_TEXT } from '../content/toml.ts';
 import { YAML_OPTIONS } from '../content/yaml.ts';
+import { type Data, isGroup } from '../content/yaml-values.ts';
 import { asFault } from '../model/problem.ts';
 import { Refusal } from './input.ts';
 import { postFile } from './post-file.ts';
@@ -49,7 +50,7 @@ function confirm(edits: [key: string, value: unknown][], edited: string): void {
 
 /** Sets a key under the name that the file has for it, and removes whatever else would stand in for it or join it. */
 function editsFor(key: string, value: unknown, written: Data): [key: string, value: unknown][] {
-  const spelled = (names: string[]): string[] =>
+  const spelled = (names: readonly string[]): string[] =>
     names.flatMap((name) => Object.keys(written).filter((one) => usualSpelling(one) === name));
   const published = Object.groupBy(spelled(['published']), (one) => (isDateLike(written[one]) ? 'date' : 'draft'));
 

@@ -5,6 +5,7 @@ import { dateAt, formatDate } from '../content/dates.ts';
 import { splitFrontMatter } from '../content/front-matter.ts';
 import { isInDrafts, PROFILE_PATH, roleOf } from '../content/roles.ts';
 import type { Content } from '../content/site.ts';
+import { FIELD_LIST } from '../model/fields.ts';
 import type { Post } from '../model/post.ts';
 import { type FileSource, type IncomingFile, type PostInput, type ProfileInput, Refusal } from './input.ts';
 import { attachmentItem, isOutgrown, mentionItem, photoKeys } from './list-keys.ts';
@@ -28,24 +29,10 @@ export interface Desk {
 }
 
 /** Keys that go into the front matter as they are, but for their spelling. */
-const PLAIN_KEYS = {
-  title: 'title',
-  summary: 'summary',
-  contentWarning: 'content_warning',
-  tags: 'tags',
-  lang: 'lang',
-  draft: 'draft',
-  unlisted: 'unlisted',
-  replyTo: 'reply_to',
-  repost: 'repost',
-  likeOf: 'like_of',
-  bookmarkOf: 'bookmark_of',
-  author: 'author',
-  license: 'license',
-  location: 'location',
-  annotations: 'annotations',
-  content: 'content',
-} as const;
+const PLAIN_KEYS: { name: keyof PostInput; key: string }[] = [
+  ...FIELD_LIST,
+  ...(['tags', 'lang', 'draft', 'unlisted', 'annotations', 'content'] as const).map((name) => ({ name, key: name })),
+];
 
 export async function writeNew(id: string, input: PostInput, desk: Desk): Promise<void> {
   const { workspace, config } = desk;
@@ -115,8 +102,7 @@ async function contentsOf(
     type: input.type === 'album' ? undefined : input.type,
     date: input.date ? formatDate(dateAt(input.date.getTime(), config.timezone)) : undefined,
   };
-  for (const [key, name] of Object.entries(PLAIN_KEYS))
-    front[name] = unlessEmpty(input[key as keyof typeof PLAIN_KEYS]);
+  for (const { name, key } of PLAIN_KEYS) front[key] = unlessEmpty(input[name]);
 
   if (input.mentions !== undefined) {
     front.mentions = unlessEmpty((input.mentions ?? []).map((mention) => mentionItem(mention, before)));

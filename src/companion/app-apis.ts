@@ -12,7 +12,7 @@ import { Origins } from './apps/origins.ts';
 import { grantsSection } from './apps/section.ts';
 import { Uploads } from './apps/uploads.ts';
 import type { Core, Protocol } from './core/core.ts';
-import type { Sync } from './core/sync.ts';
+import type { Sync } from './core/sync/sync.ts';
 import { mediaGoblin } from './mediagoblin/index.ts';
 import { micropub } from './micropub/index.ts';
 import { oauth2 } from './oauth2/index.ts';
@@ -53,7 +53,7 @@ export async function openAppApis(
 
   async function publish(): Promise<void> {
     const due = await apps.author.publish();
-    await sync.request({ atOnce: true });
+    await sync.request({ immediately: true });
     if (due) await jobs.add({ ...publishing, mergeKey: `publish ${due}`, delayMs: Date.parse(due) - Date.now() });
   }
   const upkeep: Protocol = {

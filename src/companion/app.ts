@@ -6,7 +6,7 @@ import type { Core } from './core/core.ts';
 import { reasonOf } from './core/failure.ts';
 import { faultLog } from './core/fault-log.ts';
 import { Overloaded } from './core/jobs.ts';
-import type { Sync } from './core/sync.ts';
+import type { Sync } from './core/sync/sync.ts';
 import { Intake } from './intake.ts';
 import { sql } from './store/database.ts';
 
@@ -22,12 +22,13 @@ export function appOf(core: Core, sync: Sync, routes: Hono[], fallback?: Handler
 
   app.get('/healthz', async (c) => {
     await core.database.query(sql`SELECT 1`);
-    const { lastSuccess, error } = await sync.status();
+    const { lastSuccess, error, isPartial } = await sync.status();
     return c.json({
       ok: true,
       site: core.liveSite.url,
       synced: lastSuccess ? utcOf(lastSuccess) : null,
       syncError: error,
+      setAside: isPartial ? (await sync.listSetAside()).length : undefined,
     });
   });
   app.post('/sync', async (c) => {

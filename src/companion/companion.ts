@@ -8,7 +8,7 @@ import type { Core, Protocol } from './core/core.ts';
 import { type GuardOptions, guardedFetch } from './core/guarded-fetch.ts';
 import { liveSite } from './core/live-site.ts';
 import { openCore } from './core/open.ts';
-import { Sync } from './core/sync.ts';
+import { Sync } from './core/sync/sync.ts';
 import { type JobHandler, Worker } from './core/worker.ts';
 import { pluginProtocol, pluginsOf } from './plugins.ts';
 import { responseRoutes } from './responses/index.ts';
@@ -78,7 +78,7 @@ export async function assemble(
   const worker = new Worker(core.jobs, handlers, log);
 
   async function beginRound(): Promise<void> {
-    await sync.request({ atOnce: true });
+    await sync.request({ immediately: true });
     await core.jobs.add({ kind: 'tidy', payload: null, lane: 'tidy', mergeKey: 'tidy' });
   }
   const calls = new Set<Promise<void>>();

@@ -2,6 +2,7 @@ import { posix } from 'node:path';
 import type { Body } from '../model/body.ts';
 import { digestOf } from '../model/digest.ts';
 import { escapeHtml } from '../model/escape.ts';
+import { FIELD_LIST } from '../model/fields.ts';
 import { albumPhotoId, defaultGuid } from '../model/ids.ts';
 import type { Photo, Post } from '../model/post.ts';
 import { excerptOf } from './excerpt.ts';
@@ -17,6 +18,8 @@ export interface AlbumPhoto extends Photo {
   name: string;
   caption: string;
 }
+
+const INHERITED_FIELDS = FIELD_LIST.filter(({ isInherited }) => isInherited);
 
 type Item = PostFields['photos'][number];
 
@@ -59,6 +62,7 @@ export async function albumCover(fields: PostFields, photos: AlbumPhoto[], uses:
 export function photoPosts(album: Post, photos: AlbumPhoto[], siteId: string): Post[] {
   const stemOf = ({ name }: AlbumPhoto): string => posix.parse(name).name;
   const paths = Map.groupBy(photos, (photo) => albumPhotoPath(album.path, stemOf(photo)).toLowerCase());
+  const inherited = Object.fromEntries(INHERITED_FIELDS.map(({ name }) => [name, album[name]]));
 
   return photos.map((photo) => {
     const { name, image, alt, caption } = photo;
@@ -83,7 +87,6 @@ export function photoPosts(album: Post, photos: AlbumPhoto[], siteId: string): P
       draft: album.draft,
       unlisted: album.unlisted,
       excerpt: excerptOf(caption, ''),
-      contentWarning: album.contentWarning,
       body: plainBody(caption),
       tags: [],
       lang: album.lang,
@@ -92,8 +95,7 @@ export function photoPosts(album: Post, photos: AlbumPhoto[], siteId: string): P
       photos: [],
       albumId: album.id,
       attachments: [],
-      author: album.author,
-      license: album.license,
+      ...inherited,
       annotations: {},
       extra: {},
     };

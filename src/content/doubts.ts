@@ -1,5 +1,5 @@
 import type { Place, Problems } from '../model/problem.ts';
-import { flagOf } from './keys.ts';
+import { flagOf } from './yaml-values.ts';
 
 /** What is looked through in a file. */
 interface Written {

@@ -1,55 +1,51 @@
 import { z } from 'zod';
 import { entity, isWebUrl, languageTag, sitePath, webUrl } from '../config/values.ts';
-import { POST_TYPES, type PostType, type Target } from '../model/post.ts';
+import { POST_TYPES, type PostType } from '../model/post.ts';
 import { hasVersion, nameOfTentType } from '../model/tent.ts';
-import { profileUrlOf } from '../tfm/mention-url.ts';
-import { isBlank, isGroup } from './keys.ts';
-import { parseLicense } from './license.ts';
+import { declaredShape } from './field-values.ts';
+import { nonEmptyTextSchema, oneOrMany, parseTextWith, textSchema, withShorthand } from './value-schemas.ts';
 import { readDate } from './written-date.ts';
 
-// The front matter that Tentpost knows, once habits.ts has put it in our words.
-// A message continues the sentence "`key` …".
+// The schemas of the front matter of posts, pages and the profile. They are applied after other tools' key names have
+// been translated to Tentpost's. A message continues the sentence "`key` …".
 
-const text = z.union([z.string(), z.number().transform(String)]).pipe(z.string().trim());
-const word = text.pipe(z.string().min(1));
-export const json = z.record(z.string(), z.json());
-
-/** Templates leave keys such as `tags:` and `summary: ""` to be filled in. Those count as absent. */
-export function withoutBlanks(data: unknown): unknown {
-  if (!isGroup(data)) return data;
-  return Object.fromEntries(Object.entries(data).filter(([, value]) => !isBlank(value)));
+/** How a key may be written, beside what its schema says of the value. */
+export interface KeyOptions {
+  /** Other tools' names for the key. If a file has several, Tentpost's own wins, and then these in order. */
+  aliases?: readonly string[];
+  /** Other tools' lists whose items are added to this list. */
+  merges?: readonly string[];
+  /** Lets YAML decide the value's type. Under any other key `1.10`, `007` and `true` are text, exactly as written. */
+  isTyped?: boolean;
 }
 
-/** A list, or its only item. */
-function many<Item extends z.ZodType>(item: Item): z.ZodType<z.output<Item>[]> {
-  return z.union([z.array(item), item.transform((one) => [one])]).default([]);
+export const KEY_OPTIONS = z.registry<KeyOptions>();
+
+function withOptions<Schema extends z.ZodType>(schema: Schema, options: KeyOptions): Schema {
+  KEY_OPTIONS.add<z.ZodType>(schema, options);
+  return schema;
 }
 
-/** A group of keys, or just the value of its main one. */
-function shortFor<Group extends z.ZodObject>(key: string, group: Group): z.ZodType<z.output<Group>> {
-  const main = (group.shape[key] as z.ZodType).transform((value) => ({ [key]: value }) as z.output<Group>);
-  return z.union([main, z.preprocess(withoutBlanks, group)]);
+function typed<Schema extends z.ZodType>(schema: Schema): Schema {
+  return withOptions(schema, { isTyped: true });
 }
 
-function parsedWith<Value>(parse: (text: string) => Value | undefined, message: string): z.ZodType<Value> {
-  return text.transform((written, context) => {
-    const value = parse(written);
-    if (value === undefined) context.addIssue({ code: 'custom', message, input: written });
-    return value ?? z.NEVER;
-  });
-}
+export const jsonObjectSchema = z.record(z.string(), z.json());
 
-const date = text.transform((written, context) => {
-  const read = readDate(written);
-  if (typeof read !== 'string') return read;
-  context.addIssue({ code: 'custom', message: read, input: written });
+const dateSchema = textSchema.transform((text, context) => {
+  const dateOrError = readDate(text);
+  if (typeof dateOrError !== 'string') return dateOrError;
+  context.addIssue({ code: 'custom', message: dateOrError, input: text });
   return z.NEVER;
 });
 
-const license = parsedWith(parseLicense, 'must be a URL, or a Creative Commons name such as "CC BY-SA 4.0" or "CC0"');
+const slugSchema = nonEmptyTextSchema.refine(
+  (slug) => sitePath.safeParse(slug).success && /[^/]/.test(slug),
+  'must be a plain name such as "my-post", without "..", "?", "#" or a backslash',
+);
 
-/** Without a slash in front it names a folder, as in Zola: `2024/hello` is `/2024/hello/`. */
-const permalink = word
+/** A permalink without a leading slash names a folder, as in Zola: `2024/hello` is `/2024/hello/`. */
+const permalinkSchema = nonEmptyTextSchema
   .refine(
     (path) => !/(^|\/):(?!slug|year|month|day)/.test(path),
     'can only have the placeholders :slug, :year, :month and :day',
@@ -57,113 +53,95 @@ const permalink = word
   .transform((path) => (/^\/|\.html?$/i.test(path) ? path : `${path}/`))
   .pipe(sitePath);
 
-const mention = shortFor('entity', z.strictObject({ entity, post: word.optional(), name: word.optional() }));
+const mentionSchema = withShorthand(
+  'entity',
+  z.strictObject({ entity, post: nonEmptyTextSchema.optional(), name: nonEmptyTextSchema.optional() }),
+);
 
-const target = z.union([
-  webUrl.transform((url): Target => ({ url })),
-  z.strictObject({ entity, post: word }).transform((tent): Target => ({ url: profileUrlOf(tent.entity), tent })),
-]);
+const albumItemSchema = withShorthand(
+  'file',
+  z.strictObject({ file: nonEmptyTextSchema, alt: textSchema.optional(), caption: textSchema.optional() }),
+);
 
-const albumItem = shortFor('file', z.strictObject({ file: word, alt: text.optional(), caption: text.optional() }));
-
-const attachment = shortFor(
+const attachmentSchema = withShorthand(
   'file',
   z.strictObject({
-    file: word,
-    title: text.optional(),
-    type: word.optional(),
+    file: nonEmptyTextSchema,
+    title: textSchema.optional(),
+    type: nonEmptyTextSchema.optional(),
     size: z.coerce.number().int().min(0).optional(),
   }),
 );
 
-/** One of Tent's own types by its URI is the same as by its name. Any other word is another tool's. */
-const postType = parsedWith(
-  (written): PostType | { uri: string } | { foreign: string } | undefined => {
-    const name = nameOfTentType(written) ?? written.toLowerCase();
-    const known = POST_TYPES.find((type) => type === name);
-    if (known || nameOfTentType(written)) return known;
-    if (!/^\w+:\S/.test(written)) return { foreign: written };
-    return isWebUrl(written) && hasVersion(written) ? { uri: written } : undefined;
+/**
+ * A post type is one of the five built-in ones, by name or by its Tent URI, or the URI of a custom Tent type. Any other
+ * word is `foreign`: another tool's use of the key, such as Hugo's `type: post`.
+ */
+const postTypeSchema = parseTextWith(
+  (text): PostType | { uri: string } | { foreign: string } | undefined => {
+    const name = nameOfTentType(text) ?? text.toLowerCase();
+    const builtIn = POST_TYPES.find((type) => type === name);
+    if (builtIn || nameOfTentType(text)) return builtIn;
+    if (!/^\w+:\S/.test(text)) return { foreign: text };
+    return isWebUrl(text) && hasVersion(text) ? { uri: text } : undefined;
   },
   `must be one of ${POST_TYPES.join(', ')}, or a custom type's URI that ends in its version, such as /v0.1.0`,
 );
 
-const person = z.union([
-  text,
-  z.object({ name: text }).transform(({ name }) => name),
-  // As a blog that came from WordPress has it.
-  z.object({ display_name: text }).transform(({ display_name }) => display_name),
-]);
-
-const documentShape = {
-  title: text.optional(),
-  summary: text.optional(),
-  slug: word
-    .refine(
-      (slug) => sitePath.safeParse(slug).success && /[^/]/.test(slug),
-      'must be a plain name such as "my-post", without "..", "?", "#" or a backslash',
-    )
-    .optional(),
-  permalink: permalink.optional(),
-  path: permalink.optional(),
-  aliases: many(word.pipe(sitePath)),
-  lang: languageTag.optional(),
-  draft: z.boolean().default(false),
-  unlisted: z.boolean().default(false),
-  flavor: z.enum(['tfm', 'gfm']).optional(),
-  mentions: many(mention),
-};
-
-export const pageFields = z.object(documentShape);
-
-export const postFields = z.object({
-  ...documentShape,
-  type: postType.optional(),
-  /** Other tools use this key in other ways, so only a custom type's is looked at. */
-  content: z.unknown().optional(),
-  id: word.optional(),
-  guid: word.optional(),
-  date: date.optional(),
-  updated: date.optional(),
-  tags: many(text.nullable()),
-  content_warning: text.optional(),
-  reply_to: target.optional(),
-  repost: target.optional(),
-  like_of: target.optional(),
-  bookmark_of: target.optional(),
-  attachments: many(attachment),
-  photo: word.optional(),
-  alt: text.optional(),
-  photos: many(albumItem),
-  /** Other tools use this key in other ways, so only an album's is looked at. */
-  cover: z.unknown().optional(),
-  author: many(person),
-  license: license.optional(),
-  /** A place's name is kept for themes, as an unknown key is. */
-  location: z
-    .union([z.object({ lat: z.number().min(-90).max(90), lon: z.number().min(-180).max(180) }), z.string()])
-    .optional(),
-  annotations: json.default({}),
+export const pageFields = z.object({
+  title: declaredShape.title,
+  summary: declaredShape.summary,
+  slug: slugSchema.optional(),
+  permalink: permalinkSchema.optional(),
+  path: permalinkSchema.optional(),
+  aliases: withOptions(oneOrMany(nonEmptyTextSchema.pipe(sitePath)), { merges: ['redirect_from'] }),
+  lang: typed(languageTag.optional()),
+  draft: typed(z.boolean().default(false)),
+  unlisted: typed(z.boolean().default(false)),
+  flavor: typed(z.enum(['tfm', 'gfm']).optional()),
+  mentions: oneOrMany(mentionSchema),
 });
 
-const linkUrl = z
+export const postFields = z.object({
+  ...pageFields.shape,
+  ...declaredShape,
+  type: postTypeSchema.optional(),
+  /** Other tools use `content` in other ways, so it is validated only for a custom type. */
+  content: typed(z.unknown().optional()),
+  id: nonEmptyTextSchema.optional(),
+  guid: nonEmptyTextSchema.optional(),
+  date: dateSchema.optional(),
+  updated: withOptions(dateSchema.optional(), { aliases: ['lastmod', 'last_modified_at'] }),
+  tags: withOptions(oneOrMany(textSchema.nullable()), { merges: ['tag', 'categories', 'category'] }),
+  attachments: oneOrMany(attachmentSchema),
+  photo: nonEmptyTextSchema.optional(),
+  alt: textSchema.optional(),
+  photos: oneOrMany(albumItemSchema),
+  /** Other tools use `cover` in other ways, so it is read only for an album. */
+  cover: z.unknown().optional(),
+  annotations: typed(jsonObjectSchema.default({})),
+});
+
+const linkUrlSchema = z
   .string()
   .refine((url) => isWebUrl(url) || /^(mailto|xmpp|tel):\S+$/i.test(url), 'must be a full URL or a mailto: address');
 
-const link = shortFor('url', z.strictObject({ name: word.optional(), url: linkUrl }));
+const linkSchema = withShorthand('url', z.strictObject({ name: nonEmptyTextSchema.optional(), url: linkUrlSchema }));
 
 export const profileFields = z.object({
-  name: word.optional(),
-  username: word.refine((name) => /^\w{1,20}$/.test(name), 'must be at most 20 of a-z, 0-9 and _').optional(),
-  avatar: word.optional(),
-  cover: word.optional(),
-  links: many(link),
+  name: nonEmptyTextSchema.optional(),
+  username: nonEmptyTextSchema
+    .refine((name) => /^\w{1,20}$/.test(name), 'must be at most 20 of a-z, 0-9 and _')
+    .optional(),
+  avatar: typed(nonEmptyTextSchema.optional()),
+  cover: nonEmptyTextSchema.optional(),
+  links: typed(oneOrMany(linkSchema)),
   type: z.enum(['human', 'bot', 'corporate', 'feed']).default('human'),
-  app_data: json.default({}),
-  also_known_as: many(webUrl),
-  moved_to: webUrl.optional(),
-  flavor: documentShape.flavor,
-  mentions: documentShape.mentions,
+  app_data: typed(jsonObjectSchema.default({})),
+  also_known_as: typed(oneOrMany(webUrl)),
+  moved_to: typed(webUrl.optional()),
+  flavor: pageFields.shape.flavor,
+  mentions: pageFields.shape.mentions,
 });
 
 export type PageFields = z.output<typeof pageFields>;

@@ -1,11 +1,11 @@
 import matter from 'gray-matter';
 import { Fault } from '../model/problem.ts';
 import { type Translation, translate } from './habits.ts';
-import type { Data } from './keys.ts';
 import { MOST_BLANK_LINES } from './limits.ts';
 import { readPlainYaml } from './plain-yaml.ts';
 import { readToml } from './toml.ts';
 import { readYaml, yamlLines } from './yaml.ts';
+import type { Data } from './yaml-values.ts';
 
 export interface FrontMatter extends Translation {
   /** The keys as the file has them, where `data` has them as Tentpost names them. */

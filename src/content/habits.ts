@@ -1,4 +1,6 @@
-import { type Data, flagOf, isBlank, isGroup, JOINED, SYNONYMS, spellingsOf } from './keys.ts';
+import { TARGET_FIELDS } from '../model/targets.ts';
+import { JOINED, SYNONYMS, spellingsOf } from './keys.ts';
+import { type Data, flagOf, isBlank, isGroup } from './yaml-values.ts';
 
 /** Front matter as Tentpost would have written it. Other tools' keys stay beside ours, for themes and plugins. */
 export interface Translation {
@@ -12,7 +14,6 @@ interface Item {
   origin: PropertyKey[];
 }
 
-const TARGETS = ['reply_to', 'repost', 'like_of', 'bookmark_of'];
 /** Zola keeps these under `taxonomies`. */
 export const TAXONOMIES = ['tags', 'categories'];
 
@@ -43,7 +44,7 @@ export function translate(written: Data, lineOf: (key: string) => number | undef
     take('draft', 'published', flagOf(published) === false || published);
   }
 
-  for (const key of TARGETS) {
+  for (const { key } of TARGET_FIELDS) {
     const value = data[key];
     if (Array.isArray(value) && value.length <= 1) data[key] = value[0] ?? null;
   }

@@ -1,60 +1,58 @@
+import { FIELD_LIST } from '../model/fields.ts';
 import { Fault } from '../model/problem.ts';
+import { KEY_OPTIONS, type KeyOptions, postFields, profileFields } from './fields.ts';
+import { type Data, isBlank } from './yaml-values.ts';
 
-export type Data = Record<string, unknown>;
+// The names of the front-matter keys that Tentpost knows, in all their spellings, derived from their declarations.
 
-/** Other tools' names for a key of one value. Ours counts first, and then these in order. */
-export const SYNONYMS: Record<string, string[]> = {
-  summary: ['description', 'excerpt'],
-  updated: ['lastmod', 'last_modified_at'],
-  author: ['authors'],
-  reply_to: ['in_reply_to'],
-  repost: ['repost_of'],
-};
+const OPTIONS_BY_KEY = new Map<string, KeyOptions>([
+  ...Object.entries({ ...profileFields.shape, ...postFields.shape }).map(
+    ([key, schema]) => [key, KEY_OPTIONS.get(schema) ?? {}] as const,
+  ),
+  ...FIELD_LIST.map(
+    ({ key, kind, aliases }) => [key, { aliases, isTyped: kind === 'license' || kind === 'location' }] as const,
+  ),
+]);
 
-/** Other tools' lists, which join one of ours. */
-export const JOINED: Record<string, string[]> = {
-  tags: ['tag', 'categories', 'category'],
-  aliases: ['redirect_from'],
-};
+function listOtherNames(option: 'aliases' | 'merges'): Record<string, readonly string[]> {
+  return Object.fromEntries(
+    OPTIONS_BY_KEY.entries().flatMap(([key, { [option]: names }]) => (names ? [[key, names]] : [])),
+  );
+}
 
-/** Under these keys `1.10`, `007` and `true` are words, not numbers and booleans. */
-const TEXT_KEYS = new Set(
-  `id guid title summary description tags tag categories category taxonomies slug permalink path aliases redirect_from
-   content_warning author authors alt photo photos cover attachments mentions reply_to in_reply_to repost repost_of
-   like_of bookmark_of name username date updated lastmod last_modified_at published type`.split(/\s+/),
-);
+/** For each key, other tools' names for it, such as `lastmod` for `updated`. */
+export const SYNONYMS = listOtherNames('aliases');
 
-const OTHER_KEYS = `excerpt lang draft unlisted flavor content license location annotations
-  avatar links app_data also_known_as moved_to`.split(/\s+/);
+/** For each list, other tools' lists whose items are added to it, such as `categories` for `tags`. */
+export const JOINED = listOtherNames('merges');
 
-const KNOWN = new Map([...TEXT_KEYS, ...OTHER_KEYS].map((key) => [fold(key), key]));
+/** Other tools' keys that have translation rules of their own: Jekyll's `published` and Zola's `taxonomies`. */
+const SPECIAL_KEYS = ['published', 'taxonomies'];
 
-function fold(key: string): string {
+const KNOWN_KEYS = [
+  ...OPTIONS_BY_KEY.keys(),
+  ...Object.values(SYNONYMS).flat(),
+  ...Object.values(JOINED).flat(),
+  ...SPECIAL_KEYS,
+];
+
+/** The keys whose values are text as written. `excerpt` is not one, since some themes use it as a switch. */
+const TEXT_KEYS = new Set(KNOWN_KEYS.filter((key) => key !== 'excerpt' && !OPTIONS_BY_KEY.get(key)?.isTyped));
+
+const KEYS_BY_FOLDED_NAME = new Map(KNOWN_KEYS.map((key) => [foldKey(key), key]));
+
+function foldKey(key: string): string {
   return key.toLowerCase().replace(/[-_]/g, '');
 }
 
-/** `Like-Of` and `likeOf` are `like_of`. A key that Tentpost does not know stays as it is. */
+/** Returns a known key's standard spelling: `Like-Of` and `likeOf` are `like_of`. An unknown key stays as it is. */
 export function usualSpelling(key: string): string {
-  return KNOWN.get(fold(key)) ?? key;
+  return KEYS_BY_FOLDED_NAME.get(foldKey(key)) ?? key;
 }
 
+/** Whether `1.10`, `007` and `true` under this key are text, rather than numbers and booleans. */
 export function holdsText(key: string): boolean {
   return TEXT_KEYS.has(usualSpelling(key));
-}
-
-export function isBlank(value: unknown): boolean {
-  return value === undefined || value === null || value === '';
-}
-
-export function isGroup(value: unknown): value is Data {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
-}
-
-/** `true`, `"yes"`, `On` and `1` all say yes. Undefined for what says neither. */
-export function flagOf(value: unknown): boolean | undefined {
-  if (typeof value === 'object') return undefined;
-  if (/^(true|yes|y|on|1)$/i.test(String(value).trim())) return true;
-  return /^(false|no|n|off|0)$/i.test(String(value).trim()) ? false : undefined;
 }
 
 /** The key that the author wrote, by its usual spelling. */

@@ -1,6 +1,6 @@
 import { TomlDate } from 'smol-toml';
-import type { Data } from './keys.ts';
 import { DEEPEST_NESTING, MOST_ADDED_BY_ALIASES, nestedTooDeeply, pastAliasLimit } from './limits.ts';
+import type { Data } from './yaml-values.ts';
 
 /** A copy that JSON can hold, with every alias written out. `length` is that of the text it was parsed from. */
 export function plainData(parsed: object, length: number, line: number): Data {

@@ -1,4 +1,5 @@
-import { type Data, holdsText } from './keys.ts';
+import { holdsText } from './keys.ts';
+import type { Data } from './yaml-values.ts';
 
 // Most front matter is a few lines of words, and a full YAML parser takes a third as long over it as the post's Markdown.
 

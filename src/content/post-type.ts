@@ -1,7 +1,7 @@
 import { POST_TYPES, type Post } from '../model/post.ts';
 import type { Problems } from '../model/problem.ts';
 import type { MarkupOptions } from '../tfm/markup.ts';
-import { json, type PostFields } from './fields.ts';
+import { jsonObjectSchema, type PostFields } from './fields.ts';
 import type { Source } from './source.ts';
 import type { Text } from './texts/texts.ts';
 
@@ -39,7 +39,7 @@ export function foreignType({ type }: PostFields): string | undefined {
 
 export function customOf({ fields, placeOfKey }: Source<PostFields>, problems: Problems): Post['custom'] {
   if (typeof fields.type !== 'object' || !('uri' in fields.type)) return undefined;
-  const { data: content } = json.safeParse(fields.content ?? {});
+  const { data: content } = jsonObjectSchema.safeParse(fields.content ?? {});
   if (!content) {
     const fix = 'Write each of its fields on a line of its own, indented below `content:`.';
     problems.error(placeOfKey('content'), '`content` must be a group of keys.', fix);

@@ -1,14 +1,16 @@
 import { isPicture } from '../media/formats.ts';
 import { defaultGuid } from '../model/ids.ts';
-import type { Change, Mention, Moment, Photo, Post, Target } from '../model/post.ts';
+import type { Change, FieldValues, Mention, Moment, Photo, Post, Target } from '../model/post.ts';
 import { utcOf } from '../model/post.ts';
 import type { Tag } from '../model/tag.ts';
+import { targetsOf } from '../model/targets.ts';
 import { profileUrlOf } from '../tfm/mention-url.ts';
 import { type AlbumPhoto, albumCover, albumPhotos, photoPosts } from './album.ts';
 import { attachmentsOf } from './attachments.ts';
 import { momentOf } from './dates.ts';
 import type { Entry } from './entry.ts';
 import { excerptOf } from './excerpt.ts';
+import { toFieldValues } from './field-values.ts';
 import type { PostFields } from './fields.ts';
 import { matcherOf } from './globs.ts';
 import type { History, Past } from './history/history.ts';
@@ -37,7 +39,7 @@ export async function makePost(entry: Entry, markup: Text, tags: Tag[], reading:
     isPictured || fields.attachments.length > 0
       ? await Promise.all([linking, attachmentsOf(fields, uses, problems), picturesOf(type, fields, uses, reading)])
       : [await linking, [], NO_PICTURES];
-  const summary = fields.summary || undefined;
+  const values = toFieldValues(fields);
   const past = history.pastOf(id, source, published, [...uses.paths, ...formerPhotos(type, source, history)]);
   const updated = updatedOf(entry, past, reading);
   const edits = past.edits.length > 0 ? past.edits : declaredEdits(updated, past.arrived);
@@ -61,24 +63,17 @@ export async function makePost(entry: Entry, markup: Text, tags: Tag[], reading:
     returns: past.returns,
     draft: fields.draft || entry.scheduled,
     unlisted: fields.unlisted,
-    title: fields.title || undefined,
-    summary,
-    excerpt: excerptOf(summary, markup.opening),
-    contentWarning: fields.content_warning || undefined,
+    ...values,
+    excerpt: excerptOf(values.summary, markup.opening),
     body,
     tags,
     lang: fields.lang ?? config.lang,
-    mentions: mentionsOf(fields, markup),
+    mentions: mentionsOf(fields, values, markup),
     replyTo: fields.reply_to ?? impliedReply(fields),
     repost: type === 'repost' ? fields.repost : undefined,
-    likeOf: fields.like_of,
-    bookmarkOf: fields.bookmark_of,
     photo,
     photos: [],
     attachments,
-    author: creditOf(fields.author),
-    license: fields.license,
-    location: typeof location === 'object' ? { type: 'Point', coordinates: [location.lon, location.lat] } : undefined,
     annotations: fields.annotations,
     extra: {
       ...source.extra,
@@ -116,10 +111,9 @@ function declaredEdits(updated: Moment | undefined, arrived: string): Change[] {
 }
 
 /** Those of the front matter keep their order, which `^[name](0)` counts by. */
-function mentionsOf(fields: PostFields, markup: Text): Mention[] {
+function mentionsOf(fields: PostFields, values: FieldValues, markup: Text): Mention[] {
   const mentions: Mention[] = [...fields.mentions];
-  const targets = [fields.reply_to, fields.repost, fields.like_of, fields.bookmark_of];
-  for (const tent of targets.map((target) => target?.tent)) {
+  for (const tent of targetsOf(values).map(({ target }) => target.tent)) {
     if (tent && !mentions.some(({ entity, post }) => entity === tent.entity && post === tent.post)) mentions.push(tent);
   }
   if (markup.mentions.length === 0) return mentions;
@@ -135,11 +129,6 @@ function mentionsOf(fields: PostFields, markup: Text): Mention[] {
 function impliedReply({ mentions, repost }: PostFields): Target | undefined {
   const { entity, post } = mentions.find((mention) => mention.post && mention.post !== repost?.tent?.post) ?? {};
   return entity && post ? { url: profileUrlOf(entity), tent: { entity, post } } : undefined;
-}
-
-/** Credit is plain text, so of a Markdown link only the words stay. */
-function creditOf(authors: string[]): string | undefined {
-  return authors.join(', ').replace(/\[([^[\]]*)\]\([^()\s]*\)/g, '$1') || undefined;
 }
 
 /** A photo that a glob matched and that is gone was taken out by an edit. */

@@ -28,6 +28,7 @@ import type { Source } from './source.ts';
 import { Sources } from './sources.ts';
 import { listFilters, listTags, tagsOf } from './tags.ts';
 import { Texts } from './texts/texts.ts';
+import { transformPost } from './transform.ts';
 
 export interface ReadOptions {
   root: string;
@@ -114,9 +115,7 @@ export async function readSite(options: ReadOptions, problems: Problems): Promis
   const reading: Reading = { config, siteId, now, files, history, linker, problems };
 
   const transformed = (post: Post): Post | Promise<Post> =>
-    plugins.has('post:transform')
-      ? plugins.chain('post:transform', { file: post.file }, { ...post, body: { ...post.body } })
-      : post;
+    plugins.has('post:transform') ? transformPost(post, plugins, reading) : post;
   const [made, pages, profile] = await Promise.all([
     Promise.all(
       texts.map((text) =>

@@ -5,11 +5,11 @@ import { digestOf } from '../model/digest.ts';
 import type { Place, Problems } from '../model/problem.ts';
 import type { Amender } from '../plugins/front-matter.ts';
 import { warnOfFailedHiding } from './doubts.ts';
-import { withoutBlanks } from './fields.ts';
 import { type FrontMatter, splitFrontMatter } from './front-matter.ts';
 import { refuseLongPost } from './limits.ts';
 import { isInDrafts } from './roles.ts';
 import { decodeText } from './text.ts';
+import { omitBlankValues } from './value-schemas.ts';
 
 /** A Markdown file, read and checked. */
 export interface Source<Fields = unknown> {
@@ -63,7 +63,7 @@ export function readSource<Schema extends z.ZodObject>(
     const written = isInDrafts(path) ? { ...front.data, draft: true } : front.data;
     const placeOfKey = (...keys: PropertyKey[]): Place => ({ file, line: lineOf(keys) ?? 1 });
 
-    const amended = amend(withoutBlanks(written) as typeof written);
+    const amended = amend(omitBlankValues(written) as typeof written);
     const data: typeof front.data = 'value' in amended ? { ...written, ...amended.value } : written;
     const result = 'value' in amended ? validate(schema, amended.value) : amended;
     if ('complaints' in result) {

@@ -1,8 +1,9 @@
 import { parse, TomlError } from 'smol-toml';
 import { Fault } from '../model/problem.ts';
-import { type Data, holdsText } from './keys.ts';
+import { holdsText } from './keys.ts';
 import { DEEPEST_NESTING, nestedTooDeeply } from './limits.ts';
 import { plainData } from './plain-data.ts';
+import type { Data } from './yaml-values.ts';
 
 /** A string or a comment, inside which nothing else counts. */
 export const TOML_TEXT = /"""(?:\\[\s\S]|[^\\])*?"{3,5}|'''[\s\S]*?'{3,5}|"(?:\\[\s\S]|[^"\\])*"|'[^']*'|#[^\n]*/;

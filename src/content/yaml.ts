@@ -14,9 +14,10 @@ import {
   type YAMLMap,
 } from 'yaml';
 import { Fault } from '../model/problem.ts';
-import { type Data, holdsText } from './keys.ts';
+import { holdsText } from './keys.ts';
 import { DEEPEST_NESTING, MOST_ALIASES, nestedTooDeeply, pastAliasLimit } from './limits.ts';
 import { plainData } from './plain-data.ts';
+import type { Data } from './yaml-values.ts';
 
 /** The package's check for duplicate keys compares each with all before it, and tags such as `!!set` give no JSON. */
 export const YAML_OPTIONS = { uniqueKeys: false, resolveKnownTags: false, logLevel: 'silent' } as const;

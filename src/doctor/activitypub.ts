@@ -1,7 +1,7 @@
 import { createPublicKey } from 'node:crypto';
-import type { ManifestPost } from '../feeds/manifest.ts';
+import type { ManifestPost } from '../contract/manifest.ts';
+import type { SiteInfo } from '../contract/site.ts';
 import { isActivityType, MEDIA_TYPES } from '../feeds/media-types.ts';
-import type { PortableSite } from '../feeds/portable.ts';
 import { actorUrl } from '../model/companion.ts';
 import { Fault } from '../model/problem.ts';
 import { linksOf } from './page-links.ts';
@@ -23,7 +23,7 @@ interface PostObject {
   actor: string;
 }
 
-export async function checkActor(visit: Visit, site: PortableSite): Promise<void> {
+export async function checkActor(visit: Visit, site: SiteInfo): Promise<void> {
   const { companionUrl, problems } = visit;
   const url = actorUrl(companionUrl);
   const actor = await readObject<Actor>(visit, 'The actor', url, PASS_THROUGH);

@@ -6,6 +6,8 @@ interface Health {
   site: string;
   synced: string | null;
   syncError: string | null;
+  /** How many objects the last sync set aside, if it finished otherwise. `syncError` is then about the first. */
+  setAside?: number;
 }
 
 /** Gives true if the companion is there and has read this site, without which it cannot answer for it. */
@@ -25,7 +27,9 @@ export async function checkHealth(visit: Visit): Promise<boolean> {
     const reason = health.syncError ?? 'Its first sync has not ended.';
     throw new Fault(`The companion has never read the site. ${reason}`, fix);
   }
-  if (health.syncError) {
+  if (health.setAside) {
+    problems.warn({}, `The companion has set aside ${health.setAside} of the site's objects: ${health.syncError}`, fix);
+  } else if (health.syncError) {
     problems.warn(
       {},
       `Followers have heard nothing since ${health.synced}. The last sync failed: ${health.syncError}`,

@@ -1,6 +1,6 @@
-import type { Manifest } from '../feeds/manifest.ts';
+import type { Manifest } from '../contract/manifest.ts';
+import type { SiteInfo } from '../contract/site.ts';
 import { MEDIA_TYPES } from '../feeds/media-types.ts';
-import type { PortableSite } from '../feeds/portable.ts';
 import { urlOf } from '../model/paths.ts';
 import { Fault, type Problems } from '../model/problem.ts';
 import { ask, described, jsonOf, PUBLISH, type Visit } from './visit.ts';
@@ -23,13 +23,13 @@ export function checkHttps(url: string, problems: Problems): void {
   }
 }
 
-export async function readLiveSite(visit: Visit): Promise<{ manifest: Manifest; site: PortableSite }> {
+export async function readLiveSite(visit: Visit): Promise<{ manifest: Manifest; site: SiteInfo }> {
   const { siteUrl, companionUrl, problems } = visit;
   const manifest = await readDocument<Manifest>(visit, 'tentpost.json', ({ profile, posts }) => profile && posts);
   if (manifest.profile.url !== siteUrl) {
     throw new Fault(`The live site was built for ${manifest.profile.url}, and the config says ${siteUrl}.`, PUBLISH);
   }
-  type Profile = { tentpost: PortableSite };
+  type Profile = { tentpost: SiteInfo };
   const { tentpost: site } = await readDocument<Profile>(visit, 'profile.json', ({ tentpost }) => tentpost?.profile);
   if (site.companionUrl !== companionUrl) {
     const built = site.companionUrl ? `for a companion at ${site.companionUrl}` : 'without a companion';
@@ -53,7 +53,7 @@ async function readDocument<Document>(
 }
 
 /** Feeds have no part in a follow from another server, so these are warnings. */
-export async function checkFeeds(visit: Visit, site: PortableSite): Promise<void> {
+export async function checkFeeds(visit: Visit, site: SiteInfo): Promise<void> {
   for (const format of ['atom', 'rss', 'json'] as const) {
     const url = urlOf(site, site.feeds[format]);
     const answer = await ask(visit, url);

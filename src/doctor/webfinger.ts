@@ -1,5 +1,5 @@
+import type { SiteInfo } from '../contract/site.ts';
 import { isActivityType, MEDIA_TYPES } from '../feeds/media-types.ts';
-import type { PortableSite } from '../feeds/portable.ts';
 import { handleOf } from '../feeds/webfinger.ts';
 import { actorUrl } from '../model/companion.ts';
 import { Fault } from '../model/problem.ts';
@@ -14,7 +14,7 @@ const PATH = '.well-known/webfinger';
 const JSON_TYPES: string[] = [MEDIA_TYPES.webFinger, MEDIA_TYPES.json];
 
 /** Mastodon asks both the handle's host and the actor's, each about the username at that host. */
-export async function checkWebFinger(visit: Visit, site: PortableSite, origin: string): Promise<void> {
+export async function checkWebFinger(visit: Visit, site: SiteInfo, origin: string): Promise<void> {
   const { companionUrl, problems } = visit;
   const { host } = new URL(origin);
   const url = `${origin}${PATH}?resource=acct:${site.profile.username}@${host}`;

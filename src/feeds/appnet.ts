@@ -1,25 +1,29 @@
+import { toPostObject } from '../contract/post.ts';
+import { toSiteData } from '../contract/site.ts';
 import type { Body } from '../model/body.ts';
 import type { Image, Rendition } from '../model/media.ts';
 import { assetUrlOf, urlOf } from '../model/paths.ts';
 import { type Post, typeNameOf } from '../model/post.ts';
 import type { Publisher, Site } from '../model/site.ts';
-import { portablePost, portableSite } from './portable.ts';
 
 /** App.net's Post object, plus `type`, `url` and the rest of the model. */
 export function appNetPost(site: Publisher, post: Post): object {
-  const { replyTo, location } = post;
+  const { text, html, entities, tentpost } = toPostObject(post);
+  const { replyTo, location } = tentpost;
   return {
     id: post.id,
     type: typeNameOf(post),
     url: urlOf(site, post.path),
     user: embeddedUser(site),
     created_at: post.published.utc,
-    ...richText(post.body),
+    text,
+    html,
+    entities,
     source: { name: 'Tentpost', link: site.url },
     // Outside Tent, a post's URL is the only id that we know it by.
     reply_to: replyTo?.tent?.post ?? replyTo?.url ?? null,
     annotations: { ...post.annotations, ...(location && { 'wellknown:geo': location }) },
-    tentpost: portablePost(post).tentpost,
+    tentpost,
   };
 }
 
@@ -28,7 +32,7 @@ export function appNetUser(site: Site): object {
   return {
     ...embeddedUser(site),
     counts: { follows: 0, followed_by: 0, posts: site.posts.length },
-    tentpost: portableSite(site),
+    tentpost: toSiteData(site),
   };
 }
 

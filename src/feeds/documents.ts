@@ -1,3 +1,4 @@
+import { buildManifest } from '../contract/manifest.ts';
 import { type Activity, activitiesOf } from '../model/activity.ts';
 import { feedPaths, objectPath, urlOf } from '../model/paths.ts';
 import { everyPost, type Site } from '../model/site.ts';
@@ -9,7 +10,6 @@ import { type AtomPage, atomFeed } from './atom.ts';
 import { type Channel, channelsByFilter, channelsByTag, channelsByType, mainChannel } from './channel.ts';
 import { type Document, jsonDocument } from './document.ts';
 import { jsonFeed } from './json-feed.ts';
-import { manifestOf } from './manifest.ts';
 import { MEDIA_TYPES } from './media-types.ts';
 import { rssFeed } from './rss.ts';
 import { sitemapIndex, sitemapsOf, urlSet } from './sitemap.ts';
@@ -31,7 +31,7 @@ export function documentsOf(site: Site): Document[] {
     ...(site.companionUrl ? webFingerDocuments(site, site.companionUrl) : tentDocuments(site, activities)),
     ...sitemapDocuments(site),
     jsonDocument('/profile.json', () => appNetUser(site)),
-    jsonDocument('/tentpost.json', () => manifestOf(site)),
+    jsonDocument('/tentpost.json', () => buildManifest(site)),
     ...everyPost(site).map((post) => ({
       inputs: post,
       ...jsonDocument(objectPath(post.id), () => appNetPost(site, post)),

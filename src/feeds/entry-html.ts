@@ -1,3 +1,5 @@
+import { listLabelledFields } from '../language/field-labels.ts';
+import { stringsWithin } from '../language/strings.ts';
 import { escapeHtml } from '../model/escape.ts';
 import { assetUrlOf } from '../model/paths.ts';
 import type { Photo, Post } from '../model/post.ts';
@@ -12,12 +14,18 @@ export function entryHtml(site: Publisher, post: Post): string {
     post.body.portableHtml,
     ...post.photos.map((member) => figureHtml(site, member)),
     attachmentsHtml(site, post),
+    ...renderTextFields(site, post),
   ]);
 }
 
 /** Without the post's own pictures, for a format that has a place for them. */
 export function textHtml(site: Publisher, post: Post): string {
-  return underWarning(site, post, [...reactionsHtml(site, post), post.body.portableHtml, attachmentsHtml(site, post)]);
+  return underWarning(site, post, [
+    ...reactionsHtml(site, post),
+    post.body.portableHtml,
+    attachmentsHtml(site, post),
+    ...renderTextFields(site, post),
+  ]);
 }
 
 export function reactionsHtml(site: Publisher, post: Post): string[] {
@@ -56,6 +64,14 @@ function imageHtml(site: Publisher, { image: { full, renditions }, alt }: Photo)
 function attachmentsHtml(site: Publisher, post: Post): string {
   const items = enclosuresOf(site, post).map(({ url, title }) => `<li>${linkHtml(url, title || url)}</li>`);
   return items.length > 0 ? `<ul>${items.join('')}</ul>` : '';
+}
+
+/** Renders a paragraph for each labelled text field. A location and a licence have their own keys in the formats. */
+function renderTextFields(site: Publisher, post: Post): string[] {
+  const strings = stringsWithin(site, post);
+  return listLabelledFields(strings, post).flatMap(({ label, value }) =>
+    typeof value === 'string' ? `<p>${escapeHtml(strings.labelled({ label, text: value }))}</p>` : [],
+  );
 }
 
 export function linkHtml(url: string, text: string): string {

@@ -1,5 +1,5 @@
 import { translate } from '../content/habits.ts';
-import { flagOf } from '../content/keys.ts';
+import { flagOf } from '../content/yaml-values.ts';
 import { type Data, listOf } from './data.ts';
 import { dateInName, dateUnder, isAhead, type OldDocument } from './document.ts';
 import type { Publication } from './tool.ts';

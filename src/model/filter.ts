@@ -1,5 +1,6 @@
 import type { Post } from './post.ts';
 import { tagNamed } from './tag.ts';
+import { targetsOf } from './targets.ts';
 
 /** App.net's filter. A post matches if any one value of any list fits it. */
 export interface Filter {
@@ -32,13 +33,13 @@ export function passes(filter: Filter, subject: Filterable): boolean {
 
 /** `owner` is what the site's owner goes by. A post with a credit is that author's instead. */
 export function filterableOf(post: Post, owner: string[]): Filterable {
-  const targets = [post.replyTo, post.repost, post.likeOf, post.bookmarkOf];
+  const targets = targetsOf(post).map(({ target }) => target);
   return {
     userIds: post.author ? [post.author, ...post.author.split(', ')] : owner,
     hashtags: post.tags.map(({ name }) => name),
     // Asked for only by a filter on domains, since it reads the text.
     get links() {
-      return [...post.body.entities.links, ...targets].flatMap((link) => link?.url ?? []);
+      return [...post.body.entities.links, ...targets].map(({ url }) => url);
     },
     mentionIds: post.mentions.flatMap(({ entity, name }) => (name ? [entity, name] : [entity])),
   };

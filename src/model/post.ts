@@ -1,4 +1,5 @@
 import type { Body } from './body.ts';
+import type { EachField } from './fields.ts';
 import type { Attachment, Image } from './media.ts';
 import type { Tag } from './tag.ts';
 
@@ -41,6 +42,18 @@ export interface Photo {
   alt: string;
 }
 
+/** The type that each kind of field in the table of fields.ts has in a post. */
+export interface FieldValueByKind {
+  text: string;
+  credit: string;
+  target: Target;
+  license: License;
+  location: { type: 'Point'; coordinates: [longitude: number, latitude: number] };
+}
+
+/** The properties of a post that the table of fields.ts declares, such as `title`, `replyTo` and `license`. */
+export type FieldValues = Partial<EachField<FieldValueByKind>>;
+
 /** An edit. Times are in the form of `Moment.utc`. */
 export interface Change {
   /** Tells it from the other changes to the same thing. */
@@ -51,7 +64,7 @@ export interface Change {
   arrived: string;
 }
 
-export interface Post {
+export interface Post extends FieldValues {
   id: string;
   /** The id for feed readers, exactly as the author pinned it. Only the default is sure to be an IRI. */
   guid: string;
@@ -86,13 +99,8 @@ export interface Post {
   draft: boolean;
   unlisted: boolean;
 
-  /** Plain text, as are the next three. */
-  title?: string;
-  /** The author's own summary. */
-  summary?: string;
   /** The summary, or else the start of the text: at most about 280 characters on one line. May be empty. */
   excerpt: string;
-  contentWarning?: string;
   /** For a photo the caption, for a repost the comment. May be empty. */
   body: Body;
   tags: Tag[];
@@ -100,10 +108,6 @@ export interface Post {
 
   /** Everyone the post names, in front matter or in its text. */
   mentions: Mention[];
-  replyTo?: Target;
-  repost?: Target;
-  likeOf?: Target;
-  bookmarkOf?: Target;
 
   /** A photo post's picture or an album's cover. Absent when its file is missing. */
   photo?: Photo;
@@ -113,11 +117,6 @@ export interface Post {
   albumId?: string;
   attachments: Attachment[];
 
-  /** Credit, as plain text, when somebody other than the site's owner wrote the post. */
-  author?: string;
-  license?: License;
-  /** GeoJSON: longitude first. */
-  location?: { type: 'Point'; coordinates: [number, number] };
   annotations: Record<string, Json>;
   /** The front matter that Tentpost does not know, kept for plugins and themes. */
   extra: Record<string, unknown>;

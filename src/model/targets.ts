@@ -1,14 +1,15 @@
-import type { Post, Target } from './post.ts';
+import { FIELD_LIST, type FieldName, type POST_FIELDS } from './fields.ts';
+import type { FieldValues, Target } from './post.ts';
 
-/** What a post does to somebody else's. */
-export type Relation = 'reply' | 'repost' | 'like' | 'bookmark';
+/** What a post does to somebody else's post: `reply`, `repost`, `like` or `bookmark`. */
+export type Relation = Extract<(typeof POST_FIELDS)[FieldName], { relation: string }>['relation'];
 
-export function targetsOf(post: Post): { relation: Relation; target: Target }[] {
-  const targets: [Relation, Target | undefined][] = [
-    ['reply', post.replyTo],
-    ['repost', post.repost],
-    ['like', post.likeOf],
-    ['bookmark', post.bookmarkOf],
-  ];
-  return targets.flatMap(([relation, target]) => (target ? [{ relation, target }] : []));
+/** The fields that point at somebody else's post, such as `reply_to`. */
+export const TARGET_FIELDS = FIELD_LIST.filter(({ kind }) => kind === 'target');
+
+/** Lists the other people's posts that this post answers, shares, likes or bookmarks, in that order. `property` is the link's microformats2 name. */
+export function targetsOf(post: FieldValues): { relation: Relation; target: Target; property?: string }[] {
+  return TARGET_FIELDS.flatMap(({ name, relation, micropub }) =>
+    post[name] ? { relation: relation as Relation, target: post[name] as Target, property: micropub } : [],
+  );
 }

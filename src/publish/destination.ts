@@ -7,7 +7,7 @@ import { HTML, type Output, type Outputs } from '../build/output.ts';
 import { type WriteOptions, type Written, writeOutputs } from '../build/write.ts';
 import { openCache } from '../cache/folder.ts';
 import type { Target } from '../config/target.ts';
-import type { Manifest } from '../feeds/manifest.ts';
+import type { Manifest } from '../contract/manifest.ts';
 import { Fault } from '../model/problem.ts';
 import type { Plugins } from '../plugins/plugins.ts';
 import { openStorage } from '../storage/open.ts';

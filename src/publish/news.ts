@@ -1,6 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Manifest } from '../feeds/manifest.ts';
+import type { Manifest } from '../contract/manifest.ts';
 import type { News } from '../plugins/api.ts';
 
 export const MANIFEST_FILE = 'tentpost.json';

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import type { Prepared } from '../build/prepare.ts';
 import { CONFIG_FILE } from '../config/load.ts';
 import { idLine } from '../content/history/renames.ts';
-import { type Manifest, manifestOf } from '../feeds/manifest.ts';
+import { buildManifest, type Manifest } from '../contract/manifest.ts';
 import { defaultId } from '../model/ids.ts';
 import { urlOf } from '../model/paths.ts';
 import { typeNameOf } from '../model/post.ts';
@@ -27,7 +27,7 @@ export function vet(
     if (liveIds.has(formerId)) problems.error(place, cause, fix);
   }
   if (live) refuseUnrecordedRenames(root, content.site, live, problems);
-  return problems.hasErrors ? undefined : newsBetween(live, manifestOf(content.site));
+  return problems.hasErrors ? undefined : newsBetween(live, buildManifest(content.site));
 }
 
 /**

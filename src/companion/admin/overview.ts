@@ -1,9 +1,10 @@
 import { Hono } from 'hono';
 import { html } from 'hono/html';
-import type { PortableSite } from '../../feeds/portable.ts';
+import type { SiteInfo } from '../../contract/site.ts';
 import { handleOf } from '../../feeds/webfinger.ts';
 import type { Core } from '../core/core.ts';
-import type { SyncStatus } from '../core/sync.ts';
+import type { SetAsideObject } from '../core/sync/backlog.ts';
+import type { SyncStatus } from '../core/sync/sync.ts';
 import { HOME_PATH, type Html, type OwnerContext, type OwnerEnv } from '../owner/context.ts';
 import { fieldOf, form, goBack } from '../owner/forms.ts';
 import { noticeOf, ownerPage } from '../owner/layout.ts';
@@ -11,6 +12,7 @@ import { counted, factsOf, timeOf } from './pieces.ts';
 import { PATHS, type Parts, type Section } from './section.ts';
 
 const SYNC_PATH = `${HOME_PATH}/sync`;
+const MAX_SET_ASIDE_SHOWN = 50;
 
 export function overviewSection({ core, sync }: Parts): Section {
   const routes = new Hono<OwnerEnv>();
@@ -19,19 +21,19 @@ export function overviewSection({ core, sync }: Parts): Section {
     const site = await core.site();
     const status = await sync.status();
     const blog = html`${site && identityOf(site)}${await figuresOf(core)}`;
-    const syncing = syncCard(c, status, await core.posts.count('listed'));
+    const syncing = syncCard(c, status, await core.posts.count('listed'), await sync.listSetAside());
     return ownerPage(c, { title: 'Overview', body: status.error ? html`${syncing}${blog}` : html`${blog}${syncing}` });
   });
 
   routes.post('/sync', async (c) => {
-    await sync.request({ atOnce: true, acceptOlder: (await fieldOf(c, 'older')) === 'accept' });
+    await sync.request({ immediately: true, acceptOlder: (await fieldOf(c, 'older')) === 'accept' });
     return goBack(c, { text: 'The site is being read again. Reload in a moment to see how it went.' });
   });
 
   return { title: 'Overview', path: HOME_PATH, routes };
 }
 
-function identityOf(site: PortableSite): Html {
+function identityOf(site: SiteInfo): Html {
   return html`<section class="card">
     <h2>${site.title}</h2>
     <p class="handle">@${handleOf(site)}</p>
@@ -54,7 +56,8 @@ async function figuresOf({ followers, followings, responses, jobs, posts }: Core
   return html`<div class="figures">${links}</div>`;
 }
 
-function syncCard(c: OwnerContext, { lastSuccess, error, isOlder = false }: SyncStatus, posts: number): Html {
+function syncCard(c: OwnerContext, status: SyncStatus, posts: number, setAside: SetAsideObject[]): Html {
+  const { lastSuccess, error, isOlder = false, isPartial } = status;
   const fix = isOlder
     ? 'A cache may be behind, which passes. If you took the site back on purpose, accept the older manifest.'
     : 'Followers hear of nothing new until this is mended. “tentpost doctor” says more.';
@@ -62,7 +65,20 @@ function syncCard(c: OwnerContext, { lastSuccess, error, isOlder = false }: Sync
   return html`<section class="card">
     <h2>Sync</h2>
     ${factsOf(lastSuccess ? html`Last read ${timeOf(lastSuccess)}` : 'The site has not been read yet', counted(posts, 'post'))}
-    ${error && noticeOf({ text: `The last sync failed. ${error}`, fix })}
+    ${error && !isPartial && noticeOf({ text: `The last sync failed. ${error}`, fix })}
+    ${setAside.length > 0 && renderSetAside(setAside)}
     <div class="actions">${form(c, SYNC_PATH, {}, html`<button>Sync now</button>`)} ${isOlder && acceptOlder}</div>
   </section>`;
+}
+
+/** Lists the site's documents that the last sync could not use, each with the reason. */
+function renderSetAside(objects: SetAsideObject[]): Html {
+  const text = `${counted(objects.length, 'object')} set aside.`;
+  const fix = 'The rest of the site is in sync. Correct the site or clear its cache: every sync reads these again.';
+  const hidden = objects.length - MAX_SET_ASIDE_SHOWN;
+  return html`${noticeOf({ text, fix })}
+    <ul>
+      ${objects.slice(0, MAX_SET_ASIDE_SHOWN).map(({ reason }) => html`<li>${reason}</li>`)}
+      ${hidden > 0 && html`<li>And ${hidden.toLocaleString('en')} more.</li>`}
+    </ul>`;
 }

@@ -1,6 +1,6 @@
 import type { Hono } from 'hono';
 import type { Core, Protocol } from '../core/core.ts';
-import type { Sync } from '../core/sync.ts';
+import type { Sync } from '../core/sync/sync.ts';
 import type { OwnerEnv } from '../owner/context.ts';
 
 /** One entry of the menu, with its pages. Only the owner reaches them. */

@@ -1,4 +1,4 @@
-import type { PortableSite } from '../../feeds/portable.ts';
+import type { SiteInfo } from '../../contract/site.ts';
 import type { Post } from '../../model/post.ts';
 import type { LivingRecord, PostRecord } from './posts.ts';
 
@@ -8,12 +8,12 @@ export type Announcement = {
   key: string;
   /** In the form of `Moment.utc`. */
   at: string;
-  site: PortableSite;
+  site: SiteInfo;
 } & (
   | { verb: 'post'; record: LivingRecord }
   | { verb: 'update'; record: LivingRecord; previous: Post }
   | { verb: 'delete'; record: PostRecord; previous: Post }
-  | { verb: 'profile'; previous: PortableSite }
+  | { verb: 'profile'; previous: SiteInfo }
 );
 
 const DAY_MS = 86_400_000;

@@ -1,7 +1,7 @@
 import type { Hono } from 'hono';
 import { HTTPException } from 'hono/http-exception';
 import type { Config } from '../../config/schema.ts';
-import type { PortableSite } from '../../feeds/portable.ts';
+import type { SiteInfo } from '../../contract/site.ts';
 import type { Database } from '../store/database.ts';
 import type { Announcement } from './announcement.ts';
 import type { Blocks } from './blocks.ts';
@@ -33,7 +33,7 @@ export interface Core {
   responses: Responses;
   blocks: Blocks;
   /** The site as of the last sync. Undefined before the first. */
-  site(): Promise<PortableSite | undefined>;
+  site(): Promise<SiteInfo | undefined>;
   /** For the owner's eyes. Never a secret. */
   log(line: string): void;
 }
@@ -49,7 +49,7 @@ export interface Protocol {
   /** Runs inside the transaction that records the change, so it only adds jobs. */
   announce?(announcement: Announcement): Promise<void>;
   /** Likewise, whenever the site's manifest has changed, announced or not. */
-  siteChanged?(site: PortableSite): Promise<void>;
+  siteChanged?(site: SiteInfo): Promise<void>;
   /** Undefined if the address is none of this protocol's. Throws a `Fault` if it is, and cannot be followed. */
   follow?(address: string): Promise<Contact | undefined>;
   /** These two remove the contact, and add a job that tells the other side. */
@@ -60,7 +60,7 @@ export interface Protocol {
 }
 
 /** The site, for a route that cannot answer without it. Before the first sync that answer is 503. */
-export async function requireSite(core: Core): Promise<PortableSite> {
+export async function requireSite(core: Core): Promise<SiteInfo> {
   const site = await core.site();
   if (site) return site;
   throw new HTTPException(503, { message: 'The companion has not been able to read its site yet.' });

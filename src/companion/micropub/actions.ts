@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { type PostInput, Refusal } from '../../authoring/input.ts';
 import { urlOf } from '../../model/paths.ts';
 import type { Post } from '../../model/post.ts';
+import { TARGET_FIELDS } from '../../model/targets.ts';
 import type { Apps } from '../apps/apps.ts';
 import { requireScope } from '../apps/bearer.ts';
 import type { Grant } from '../apps/grants.ts';
@@ -75,9 +76,12 @@ function bare(value: unknown): unknown {
   return value instanceof Object && 'value' in value ? value.value : value;
 }
 
-function saysAnything({ text, title, summary, photos, attachments, repost, likeOf, bookmarkOf }: PostInput): boolean {
+function saysAnything(input: PostInput): boolean {
+  const { text, title, summary, photos, attachments } = input;
+  // A like or a repost is a post by itself, but a reply needs something to say.
+  const targets = TARGET_FIELDS.flatMap(({ name, relation }) => (relation === 'reply' ? [] : [input[name]]));
   const words = text && ('html' in text ? text.html : text.plain).trim();
-  return [words, title, summary, photos?.length, attachments?.length, repost, likeOf, bookmarkOf].some(Boolean);
+  return [words, title, summary, photos?.length, attachments?.length, ...targets].some(Boolean);
 }
 
 function answerWith({ core }: Apps, post: Post, status: number): Response {

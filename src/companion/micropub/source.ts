@@ -1,6 +1,7 @@
 import { Refusal } from '../../authoring/input.ts';
 import { markdownOf } from '../../authoring/markdown.ts';
 import { isMarkedAsDraft } from '../../authoring/post-file.ts';
+import { FIELD_LIST, type FieldName } from '../../model/fields.ts';
 import { assetUrlOf, urlOf } from '../../model/paths.ts';
 import type { Post } from '../../model/post.ts';
 import type { Site } from '../../model/site.ts';
@@ -42,11 +43,10 @@ export async function sourceOf({ author }: Apps, post: Post): Promise<Source> {
   }));
 
   const isPlain = markdownOf({ plain: post.body.text }) === body.trim();
-  const [lon, lat] = post.location?.coordinates ?? [];
+  const declared = FIELD_LIST.flatMap(({ name, micropub }) => (micropub ? [[micropub, formatField(post[name])]] : []));
   const urlsOf = (wanted: string): string[] => attachments.filter(({ kind }) => kind === wanted).map(({ url }) => url);
   const values = {
-    name: post.title,
-    summary: post.summary,
+    ...Object.fromEntries(declared),
     content: post.body.html && (isPlain ? post.body.text : { html: post.body.portableHtml }),
     // Not the hashtags, which an update would then copy into the front matter.
     category: [data.tags ?? []].flat().map(String),
@@ -55,11 +55,6 @@ export async function sourceOf({ author }: Apps, post: Post): Promise<Source> {
     url: urlOf(site, post.path),
     'post-status': isMarkedAsDraft(post.file, data) ? 'draft' : 'published',
     visibility: post.unlisted ? 'unlisted' : 'public',
-    'in-reply-to': post.replyTo?.url,
-    'repost-of': post.repost?.url,
-    'like-of': post.likeOf?.url,
-    'bookmark-of': post.bookmarkOf?.url,
-    location: post.location && `geo:${lat},${lon}`,
     photo: photos.map(({ url, alt }) => (alt ? { value: url, alt } : url)),
     audio: urlsOf('audio'),
     video: urlsOf('video'),
@@ -67,6 +62,14 @@ export async function sourceOf({ author }: Apps, post: Post): Promise<Source> {
   const lists = Object.entries(values).map(([name, value]) => [name, [value || []].flat()] as const);
   const properties = Object.fromEntries(lists.filter(([, list]) => list.length > 0));
   return { post, properties, photos, attachments };
+}
+
+/** Formats a field's value for Micropub: a point as a geo: URI (RFC 5870), and a target or a licence as its URL. */
+function formatField(value: Post[FieldName]): string | undefined {
+  if (typeof value !== 'object' || value === null) return value;
+  if ('url' in value) return value.url;
+  const [longitude, latitude] = value.coordinates;
+  return `geo:${latitude},${longitude}`;
 }
 
 export function keep({ url, kept }: OwnFile): { kept: string } {

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { type PostInput, Refusal, type Text } from '../../authoring/input.ts';
 import { isWebUrl } from '../../config/values.ts';
 import { momentOf, parseDate } from '../../content/dates.ts';
+import { FIELD_LIST, type FieldKind } from '../../model/fields.ts';
 import { refuseRestrictedAudience } from '../apps/apps.ts';
 import type { Properties } from './request.ts';
 
@@ -42,6 +43,9 @@ const file = z
 
 const postStatus = z.enum(['published', 'draft']).describe('published or draft');
 
+/** How an app sends each kind of field in the table of src/model/fields.ts. */
+const SCHEMA_BY_KIND: Record<FieldKind, z.ZodType> = { text: words, credit: words, license: words, target, location };
+
 export type NamedFile = z.output<typeof file>;
 
 /** Of the properties that are there, all but the files. One without a value is null, which removes it. */
@@ -54,20 +58,17 @@ export function plainInputOf(properties: Properties, timezone: string): PostInpu
     throw new Refusal(400, 'This blog has no syndication targets.', 'Leave out `mp-syndicate-to`.');
   }
   const published = one('published', words);
+  const declared = FIELD_LIST.flatMap(({ name, kind, micropub }) =>
+    micropub ? [[name, one(micropub, SCHEMA_BY_KIND[kind])]] : [],
+  );
   return {
-    title: one('name', words),
-    summary: one('summary', words),
+    ...Object.fromEntries(declared),
     text: textOf(properties),
     tags: allValues(properties, 'category', words),
     date: published ? dateOf(published, timezone) : undefined,
     slug: one('mp-slug', words) ?? one('slug', words),
     draft: status === undefined ? undefined : status === 'draft',
     unlisted: visibility === undefined ? undefined : visibility === 'unlisted',
-    replyTo: one('in-reply-to', target),
-    repost: one('repost-of', target),
-    likeOf: one('like-of', target),
-    bookmarkOf: one('bookmark-of', target),
-    location: one('location', location),
   };
 }
 

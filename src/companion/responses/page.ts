@@ -1,5 +1,5 @@
 import { html, raw } from 'hono/html';
-import type { PortableSite } from '../../feeds/portable.ts';
+import type { SiteInfo } from '../../contract/site.ts';
 import { stringsOf } from '../../language/strings.ts';
 import { localeOf } from '../../theme/locale.ts';
 import { stylesOf } from '../../theme/styles.ts';
@@ -23,7 +23,7 @@ const HEADERS = {
 let styles: Promise<string> | undefined;
 
 /** A page for the site's readers, in the theme's colours. It loads nothing. */
-export async function readerPage(site: PortableSite, { title, content, postUrl, status }: Page): Promise<Response> {
+export async function readerPage(site: SiteInfo, { title, content, postUrl, status }: Page): Promise<Response> {
   styles ??= stylesOf(['variables', 'base', 'responses', 'companion']);
   const strings = stringsOf(site);
   const page = await html`<!doctype html>
@@ -54,7 +54,7 @@ ${content}
 
 /** What became of a form that a reader sent. */
 export function noticePage(
-  site: PortableSite,
+  site: SiteInfo,
   { text, ...page }: Omit<Page, 'content'> & { text: string },
 ): Promise<Response> {
   return readerPage(site, { ...page, content: html`<p>${text}</p>` });

@@ -1,5 +1,5 @@
 import { html, raw } from 'hono/html';
-import type { PortableSite } from '../../feeds/portable.ts';
+import type { SiteInfo } from '../../contract/site.ts';
 import { type Strings, stringsOf } from '../../language/strings.ts';
 import { compareText } from '../../model/post.ts';
 import type { Person } from '../core/contacts.ts';
@@ -13,7 +13,7 @@ const MOST_NAMES = 50;
 const characters = new Intl.Segmenter('en', { granularity: 'grapheme' });
 
 /** The only markup of a thread: the theme's script lifts it out of the companion's page. */
-export function threadOf(site: PortableSite, responses: PublicResponses): Markup {
+export function threadOf(site: SiteInfo, responses: PublicResponses): Markup {
   const { lang, timezone } = site;
   const strings = stringsOf(site);
   const days = new Intl.DateTimeFormat([lang, 'en'], {

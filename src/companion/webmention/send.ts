@@ -2,6 +2,7 @@ import { hash } from 'node:crypto';
 import { isWebUrl } from '../../config/values.ts';
 import { urlOf } from '../../model/paths.ts';
 import type { Post } from '../../model/post.ts';
+import { targetsOf } from '../../model/targets.ts';
 import type { Announcement } from '../core/announcement.ts';
 import type { Core } from '../core/core.ts';
 import { requireSuccess } from '../core/failure.ts';
@@ -22,7 +23,7 @@ export async function queueMentions(core: Core, announcement: Announcement): Pro
   const versions = ['previous' in announcement ? announcement.previous : undefined, announcement.record.post];
   for (const post of versions.filter((version) => version !== undefined)) {
     const source = urlOf(announcement.site, post.path);
-    for (const target of targetsOf(post, source)) {
+    for (const target of listLinkedUrls(post, source)) {
       if (target.startsWith(core.liveSite.url) || (await core.blocks.covers({ id: target }))) continue;
       await core.jobs.add({
         kind: SEND,
@@ -48,8 +49,9 @@ export function keyOf(kind: string, { source, target }: Mention): string {
 }
 
 /** A post that is named the Tent way has no page that we know of. */
-function targetsOf({ body, replyTo, likeOf, repost, bookmarkOf }: Post, source: string): Set<string> {
-  const named = [replyTo, likeOf, repost, bookmarkOf].flatMap((target) => (target && !target.tent ? [target.url] : []));
+function listLinkedUrls(post: Post, source: string): Set<string> {
+  const named = targetsOf(post).flatMap(({ target }) => (target.tent ? [] : [target.url]));
+  const { body } = post;
   const linked = outlineOf(body.html, source).links.flatMap(({ tag, url }) => (tag === 'a' ? [url] : []));
   return new Set([...named, ...linked].filter(isWebUrl));
 }

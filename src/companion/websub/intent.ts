@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { HTTPException } from 'hono/http-exception';
-import type { PortableSite } from '../../feeds/portable.ts';
+import type { SiteInfo } from '../../contract/site.ts';
 import type { Core } from '../core/core.ts';
 import { fetchableUrl } from '../core/fetchable.ts';
 import { type Subscriptions, subscriptionId } from './subscriptions.ts';
@@ -22,7 +22,7 @@ const DAY_SECONDS = 86_400;
 const USUAL_LEASE = 10 * DAY_SECONDS;
 const LONGEST_LEASE = 30 * DAY_SECONDS;
 
-export function intentOf(core: Core, site: PortableSite, form: Record<string, string | undefined>): Intent {
+export function intentOf(core: Core, site: SiteInfo, form: Record<string, string | undefined>): Intent {
   const { 'hub.mode': mode, 'hub.topic': writtenTopic = '', 'hub.secret': secret } = form;
   const topic = topicAt(site, writtenTopic)?.url;
   const callback = fetchableUrl(core, form['hub.callback'])?.href;

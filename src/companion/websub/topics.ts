@@ -1,5 +1,5 @@
+import type { SiteInfo } from '../../contract/site.ts';
 import { MEDIA_TYPES } from '../../feeds/media-types.ts';
-import type { PortableSite } from '../../feeds/portable.ts';
 import { decodePath, feedPaths, urlOf } from '../../model/paths.ts';
 import { isShortUrl } from '../core/bounds.ts';
 
@@ -13,7 +13,7 @@ const TYPES = { atom: MEDIA_TYPES.atom, rss: MEDIA_TYPES.rss, json: MEDIA_TYPES.
 const LIST = /^\/(tags|types|filters)\/[^/\\.][^/\\]*\//;
 
 /** Undefined unless the URL is where the site, or one of its lists, would have a feed. */
-export function topicAt(site: PortableSite, written = ''): Topic | undefined {
+export function topicAt(site: SiteInfo, written = ''): Topic | undefined {
   const href = URL.parse(written)?.href;
   if (!href?.startsWith(site.url) || !isShortUrl(written)) return undefined;
   const path = decodePath(href.slice(site.url.length - 1));

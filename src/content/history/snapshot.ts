@@ -2,12 +2,13 @@ import type { z } from 'zod';
 import { digestOf } from '../../model/digest.ts';
 import type { Post } from '../../model/post.ts';
 import { Fault } from '../../model/problem.ts';
-import { type PostFields, postFields, withoutBlanks } from '../fields.ts';
+import { type PostFields, postFields } from '../fields.ts';
 import { splitFrontMatter } from '../front-matter.ts';
 import { refuseLongPost } from '../limits.ts';
 import { declaredType } from '../post-type.ts';
 import type { Source } from '../source.ts';
 import { decodeText } from '../text.ts';
+import { omitBlankValues } from '../value-schemas.ts';
 
 const identityFields = postFields.pick({
   id: true,
@@ -35,7 +36,7 @@ export function snapshotOf(bytes: Buffer): Snapshot | null {
     const text = decodeText(bytes);
     if (text.trim() === '') return null;
     const textDigest = digestOf(text);
-    const data = withoutBlanks(splitFrontMatter(text).data);
+    const data = omitBlankValues(splitFrontMatter(text).data);
     const identity = identityFields.safeParse(data).data;
     return identity ? summaryOf(identity, textDigest, postFields.safeParse(data).data) : null;
   } catch (caught) {

@@ -1,4 +1,4 @@
-import { flagOf } from '../../content/keys.ts';
+import { flagOf } from '../../content/yaml-values.ts';
 import { type Data, groupOf } from '../data.ts';
 import { dateUnder, isAhead } from '../document.ts';
 

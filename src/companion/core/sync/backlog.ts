@@ -1,0 +1,34 @@
+import type { Settings } from '../settings.ts';
+
+/** A document of the site that the last sync could not use. Every sync reads it again until one can. */
+export interface SetAsideObject {
+  /** The post's id. Absent for the profile, and for a manifest entry whose id is unreadable. */
+  id?: string;
+  /** A full sentence for the owner, which names the document's URL. */
+  reason: string;
+  /** Whether to announce the post once it can be read, as decided when it first appeared. Absent if undecided. */
+  isNews?: boolean;
+}
+
+/** What one sync leaves for the next to read again, even though the manifest lists no change to it. */
+export interface SyncBacklog {
+  /**
+   * The versions of the contract that the site and the companion had at the last sync. When either changes, every post
+   * is read again, since it may have keys that were not written or not understood before.
+   */
+  siteVersion?: number;
+  companionVersion?: number;
+  setAside: SetAsideObject[];
+  /** The posts whose objects were usable, but of an older version than the site's, as a cache may serve for a while. */
+  outdatedIds: string[];
+}
+
+const SETTING = 'sync.backlog';
+
+export async function loadBacklog(settings: Settings): Promise<SyncBacklog> {
+  return (await settings.get<SyncBacklog>(SETTING)) ?? { setAside: [], outdatedIds: [] };
+}
+
+export function saveBacklog(settings: Settings, backlog: SyncBacklog): Promise<void> {
+  return settings.set(SETTING, backlog);
+}

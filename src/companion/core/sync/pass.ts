@@ -1,0 +1,112 @@
+import pLimit from 'p-limit';
+import type { ManifestPost } from '../../../contract/manifest.ts';
+import type { SiteInfo } from '../../../contract/site.ts';
+import type { Post } from '../../../model/post.ts';
+import { sql } from '../../store/database.ts';
+import type { Core } from '../core.ts';
+import { reasonOf } from '../failure.ts';
+import type { PostRecord } from '../posts.ts';
+import type { SetAsideObject } from './backlog.ts';
+import type { ChangeRecorder } from './change-recorder.ts';
+import { readPost } from './site-documents.ts';
+
+const READ_CONCURRENCY = 8;
+/** If more posts than this leave the site at once, it may be an accident, so the owner must confirm their deletion. */
+const MAX_UNCONFIRMED_DELETIONS = 5;
+
+/** One sync's work on the posts' objects. An object that cannot be used is set aside, and the others go on. */
+export class SyncPass {
+  readonly setAside: SetAsideObject[] = [];
+  /** The posts that were stored from an object of an older version of the contract than the site's. */
+  readonly outdatedIds: string[] = [];
+  readonly #core: Core;
+  readonly #recorder: ChangeRecorder;
+  readonly #site: SiteInfo;
+  readonly #siteVersion: number;
+
+  constructor(core: Core, recorder: ChangeRecorder, site: SiteInfo, siteVersion: number) {
+    this.#core = core;
+    this.#recorder = recorder;
+    this.#site = site;
+    this.#siteVersion = siteVersion;
+  }
+
+  /**
+   * Reads and stores the listed posts in the order given, and announces those in `news`. A post goes before the ones
+   * that answer or share it, so that other servers know it when they arrive.
+   */
+  async storeListed(entries: ManifestPost[], news: Set<ManifestPost>): Promise<void> {
+    const limit = pLimit(READ_CONCURRENCY);
+    // A failed read resolves to its reason, because it may fail long before its turn to be awaited.
+    const pending = new Map(entries.map((entry) => [entry, limit(() => this.#readListed(entry)).catch(reasonOf)]));
+    const entriesByUrl = new Map(entries.map((entry) => [entry.url, entry]));
+
+    const store = async (entry: ManifestPost): Promise<void> => {
+      const read = pending.get(entry);
+      if (!read) return;
+      pending.delete(entry);
+      const postOrReason = await read;
+      const isNews = news.has(entry);
+      if (typeof postOrReason === 'string') {
+        this.#setAside(entry.id, entry.object, postOrReason, isNews);
+        return;
+      }
+      const target = entriesByUrl.get((postOrReason.repost ?? postOrReason.replyTo)?.url ?? '');
+      if (target) await store(target);
+      await this.#recorder
+        .savePost(this.#site, postOrReason, entry.object, isNews)
+        .catch((error) => this.#setAside(entry.id, entry.object, reasonOf(error), isNews));
+    };
+    for (const entry of entries) await store(entry);
+  }
+
+  /**
+   * Finds out what became of the stored posts that the manifest does not list. Such a post may only be unlisted, so it
+   * is deleted only once its object is gone too.
+   */
+  async reconcileMissing(
+    records: PostRecord[],
+    { isManifestEmpty, mustReread }: { isManifestEmpty: boolean; mustReread: (id: string) => boolean },
+  ): Promise<void> {
+    const leaving: { id: string; isGone: boolean }[] = [];
+    let unreadable = 0;
+    await pLimit(READ_CONCURRENCY).map(records, async ({ id, objectUrl, state, digest }) => {
+      try {
+        const post = await this.#read(id, objectUrl);
+        if (post?.unlisted) {
+          const isCurrent = state === 'unlisted' && digest === post.digest && !mustReread(id);
+          if (!isCurrent) await this.#recorder.savePost(this.#site, post, objectUrl, false);
+        } else if (state !== 'held') leaving.push({ id, isGone: !post });
+      } catch (error) {
+        unreadable++;
+        this.#setAside(id, objectUrl, reasonOf(error));
+      }
+    });
+
+    // Posts whose objects linger count too, or a cache that expires a few at a time would get them all deleted.
+    const needsConfirmation = isManifestEmpty || leaving.length + unreadable > MAX_UNCONFIRMED_DELETIONS;
+    for (const { id, isGone } of leaving) {
+      if (needsConfirmation) await this.#core.database.query(sql`UPDATE posts SET state = 'held' WHERE id = ${id}`);
+      else if (isGone) await this.#recorder.deletePost(this.#site, id);
+    }
+  }
+
+  async #readListed({ id, object, digest }: ManifestPost): Promise<Post> {
+    const post = await this.#read(id, object);
+    if (post?.digest === digest) return post;
+    throw new Error(`${object} is missing, or is not the one that the manifest names.`);
+  }
+
+  async #read(id: string, objectUrl: string): Promise<Post | undefined> {
+    const object = await readPost(this.#core.liveSite, objectUrl);
+    if (!object) return undefined;
+    if (object.post.id !== id) throw new Error(`${objectUrl} holds another post than ${id}.`);
+    if (object.schemaVersion < this.#siteVersion) this.outdatedIds.push(id);
+    return object.post;
+  }
+
+  #setAside(id: string, objectUrl: string, cause: string, isNews?: boolean): void {
+    const reason = cause.includes(objectUrl) ? cause : `${objectUrl} cannot be used: ${cause}`;
+    this.setAside.push({ id, reason, isNews });
+  }
+}

@@ -1,0 +1,61 @@
+import { findContractViolation } from '../../../contract/post.ts';
+import { decodePath } from '../../../model/paths.ts';
+import { type Post, utcOf } from '../../../model/post.ts';
+import type { Core } from '../core.ts';
+import { isLiving, type LivingRecord } from '../posts.ts';
+
+/**
+ * Makes every stored post valid under the contract. A companion of version 1 stored objects unchecked, and one invalid
+ * copy makes every list that includes it fail. The repaired copy serves until the post's object can be read again.
+ */
+export async function repairStoredPosts({ posts, liveSite }: Core): Promise<void> {
+  for (const { id } of await posts.index()) {
+    const record = await posts.byId(id);
+    if (!isLiving(record) || !findContractViolation(record.post)) continue;
+    const post = keepValidProperties(record.post, createEmptyPost(record, liveSite.url));
+    await posts.save({ ...record, post });
+  }
+}
+
+/** Starts from a valid post, and copies each stored property that leaves it valid. */
+function keepValidProperties(stored: Post, empty: Post): Post {
+  let post = empty;
+  for (const [key, value] of Object.entries(stored)) {
+    const candidate = { ...post, [key]: value };
+    if (!findContractViolation(candidate)) post = candidate;
+  }
+  return post;
+}
+
+/** Creates a post with no content, from the columns of its record. */
+function createEmptyPost(record: LivingRecord, siteUrl: string): Post {
+  const { id, digest, version, generation, url, state } = record;
+  const utc = utcOf(record.published);
+  const entities = { mentions: [], hashtags: [], links: [] };
+  return {
+    id,
+    guid: id,
+    digest,
+    type: 'status',
+    file: '',
+    path: `/${decodePath(url.slice(siteUrl.length))}`,
+    aliases: [],
+    published: { utc, day: utc.slice(0, 10) },
+    arrived: utc,
+    relistings: 0,
+    edits: [],
+    version,
+    returns: generation,
+    draft: false,
+    unlisted: state !== 'listed',
+    excerpt: '',
+    body: { html: '', portableHtml: '', text: '', entities, images: [] },
+    tags: [],
+    lang: 'und',
+    mentions: [],
+    photos: [],
+    attachments: [],
+    annotations: {},
+    extra: {},
+  };
+}

@@ -1,0 +1,182 @@
+import type { Manifest, ManifestPost } from '../../../contract/manifest.ts';
+import type { SiteInfo } from '../../../contract/site.ts';
+import { SCHEMA_VERSION } from '../../../contract/version.ts';
+import { compareText } from '../../../model/post.ts';
+import { newsAmong } from '../announcement.ts';
+import type { Core, Protocol } from '../core.ts';
+import { reasonOf } from '../failure.ts';
+import type { PostRecord } from '../posts.ts';
+import { loadBacklog, type SetAsideObject, type SyncBacklog, saveBacklog } from './backlog.ts';
+import { ChangeRecorder } from './change-recorder.ts';
+import { SyncPass } from './pass.ts';
+import { repairStoredPosts } from './repair.ts';
+import { readManifest, readPost, readSiteInfo } from './site-documents.ts';
+
+/** How the last sync went. It is stored as the setting `sync`. */
+export interface SyncStatus {
+  /** When the manifest was last read and used, in milliseconds. */
+  lastSuccess?: number;
+  /** The manifest's revision, by which an older manifest is recognized. */
+  revision?: string;
+  /** The manifest's digest, by which a change to the site is recognized. */
+  digest?: string;
+  /** Why the last sync failed, or why it set its first object aside. */
+  error?: string;
+  /** The sync failed on a manifest that is older than one seen before, which the owner may accept. */
+  isOlder?: boolean;
+  /** The sync finished, and `error` is only about objects that it set aside. */
+  isPartial?: boolean;
+}
+
+class OlderManifestError extends Error {}
+
+/** Requests that come within this time of each other are merged into one sync. */
+const DEBOUNCE_MS = 100;
+
+/** Compares the live site with the companion's copy of it, and has the protocols announce the difference. */
+export class Sync {
+  readonly #core: Core;
+  readonly #recorder: ChangeRecorder;
+
+  constructor(core: Core, protocols: Protocol[]) {
+    this.#core = core;
+    this.#recorder = new ChangeRecorder(core, protocols);
+  }
+
+  /** Queues a sync. With `acceptOlder`, the owner vouches for a manifest that is older than one seen before. */
+  async request({ acceptOlder = false, immediately = false } = {}): Promise<void> {
+    if (immediately) await this.#core.jobs.hurry('sync');
+    return this.#core.jobs.add({
+      kind: 'sync',
+      payload: acceptOlder,
+      lane: 'sync',
+      sequence: 'sync',
+      delayMs: immediately ? 0 : DEBOUNCE_MS,
+      mergeKey: `sync ${acceptOlder} ${immediately}`,
+    });
+  }
+
+  async status(): Promise<SyncStatus> {
+    return (await this.#core.settings.get<SyncStatus>('sync')) ?? {};
+  }
+
+  async listSetAside(): Promise<SetAsideObject[]> {
+    return (await loadBacklog(this.#core.settings)).setAside;
+  }
+
+  /** Runs a sync. A failure is recorded, not retried: a retry would hold up later syncs, and one runs every few minutes. */
+  async run(acceptOlder = false): Promise<void> {
+    const before = await this.status();
+    try {
+      await this.#compare(before, acceptOlder);
+    } catch (error) {
+      const failure = { error: reasonOf(error), isOlder: error instanceof OlderManifestError, isPartial: false };
+      await this.#core.settings.set('sync', { ...(await this.status()), ...failure });
+    }
+    const { error, isPartial } = await this.status();
+    if (!error || error === before.error) return;
+    this.#core.log(isPartial ? `An object was set aside: ${error}` : `The site could not be synced: ${error}`);
+  }
+
+  /** Deletes held posts, which the owner has confirmed to be gone on purpose, unless their objects are back. */
+  async confirmDeletions(ids: string[]): Promise<void> {
+    const { posts, liveSite } = this.#core;
+    const site = await this.#core.site();
+    if (!site) return;
+    for (const id of ids) {
+      const record = await posts.byId(id);
+      if (record?.state !== 'held' || (await readPost(liveSite, record.objectUrl))) continue;
+      await this.#recorder.deletePost(site, id);
+    }
+  }
+
+  async #compare(status: SyncStatus, acceptOlder: boolean): Promise<void> {
+    const { liveSite, posts, settings, database } = this.#core;
+    const backlog = await this.#loadUpgradedBacklog();
+    const { manifest, invalidPosts, digest } = await readManifest(liveSite);
+    if (manifest.revision < (status.revision ?? '') && !acceptOlder) {
+      throw new OlderManifestError(
+        `Its manifest is of ${manifest.revision}, older than one of ${status.revision} that was seen.`,
+      );
+    }
+    const { site, siteVersion = backlog.siteVersion ?? 1, setAside: profileSetAside } = await this.#syncSite(manifest);
+
+    const records = new Map((await posts.index()).map((record) => [record.id, record]));
+    const backlogIds = new Set([...backlog.setAside.map(({ id }) => id), ...backlog.outdatedIds]);
+    const mustReread = (id: string): boolean => siteVersion !== backlog.siteVersion || backlogIds.has(id);
+    const pass = new SyncPass(this.#core, this.#recorder, site, siteVersion);
+
+    const toRead = manifest.posts.filter((entry) => !isCurrent(records.get(entry.id), entry) || mustReread(entry.id));
+    const unknown = manifest.posts.filter(({ id }) => (records.get(id)?.state ?? 'deleted') === 'deleted');
+    // The oldest post goes first, so that followers get them in order.
+    await pass.storeListed(toRead.reverse(), selectNews(unknown, backlog, status.lastSuccess));
+
+    const listedIds = new Set([...manifest.posts, ...invalidPosts].map(({ id }) => id));
+    const missing = [...records.values()].filter(({ id, state }) => state !== 'deleted' && !listedIds.has(id));
+    await pass.reconcileMissing(missing, { isManifestEmpty: listedIds.size === 0, mustReread });
+
+    if (status.digest && digest !== status.digest) await this.#recorder.notifySiteChanged(site);
+
+    const setAside = [
+      ...profileSetAside,
+      ...invalidPosts.map(({ id, reason }) => ({
+        id,
+        reason: `${liveSite.url}tentpost.json: ${reason}`,
+        // An invalid entry has no date to decide by, so it keeps an earlier decision or waits for one.
+        isNews: backlog.setAside.find((earlier) => earlier.id === id)?.isNews,
+      })),
+      ...pass.setAside.sort((a, b) => compareText(a.reason, b.reason)),
+    ];
+    const outcome = setAside[0] && { error: setAside[0].reason, isPartial: true };
+    await database.transaction(async () => {
+      await saveBacklog(settings, { ...backlog, siteVersion, setAside, outdatedIds: pass.outdatedIds });
+      await settings.set('sync', { lastSuccess: Date.now(), revision: manifest.revision, digest, ...outcome });
+    });
+  }
+
+  /** Loads the backlog. After an upgrade of the companion it first repairs the stored posts, and has all reread. */
+  async #loadUpgradedBacklog(): Promise<SyncBacklog> {
+    const backlog = await loadBacklog(this.#core.settings);
+    if (backlog.companionVersion === SCHEMA_VERSION) return backlog;
+    await repairStoredPosts(this.#core);
+    const upgraded = { ...backlog, companionVersion: SCHEMA_VERSION, siteVersion: undefined };
+    await saveBacklog(this.#core.settings, upgraded);
+    return upgraded;
+  }
+
+  /** Reads and stores the site's settings and profile. If they are unusable, the sync goes on with the stored ones. */
+  async #syncSite(manifest: Manifest): Promise<{ site: SiteInfo; siteVersion?: number; setAside: SetAsideObject[] }> {
+    const { liveSite } = this.#core;
+    let fetched: Awaited<ReturnType<typeof readSiteInfo>>;
+    try {
+      fetched = await readSiteInfo(liveSite);
+    } catch (error) {
+      const site = await this.#core.site();
+      if (!site) throw error;
+      return { site, setAside: [{ reason: reasonOf(error) }] };
+    }
+    const { site, schemaVersion } = fetched;
+    // A cache may still hold an old profile, which must not be announced as a change.
+    if (site.profile.digest !== manifest.profile.digest) {
+      return { site, setAside: [{ reason: `${liveSite.url}profile.json is not the one that the manifest names.` }] };
+    }
+    await this.#recorder.saveSite(site);
+    return { site, siteVersion: schemaVersion, setAside: [] };
+  }
+}
+
+/** Whether the stored post is the one that the manifest lists, at the same address. */
+function isCurrent(record: PostRecord | undefined, { digest, url }: ManifestPost): boolean {
+  return record?.state === 'listed' && record.digest === digest && record.url === url;
+}
+
+/**
+ * Chooses which of the posts that are not stored yet to announce. One that an earlier sync set aside keeps that sync's
+ * decision, so that the delay makes neither an archive into news nor news into an archive.
+ */
+function selectNews(entries: ManifestPost[], backlog: SyncBacklog, lastSync: number | undefined): Set<ManifestPost> {
+  const decisions = new Map(backlog.setAside.map(({ id, isNews }) => [id, isNews]));
+  const undecided = entries.filter(({ id }) => decisions.get(id) === undefined);
+  const delayed = entries.filter(({ id }) => decisions.get(id));
+  return newsAmong(undecided, lastSync).union(new Set(delayed));
+}

@@ -1,0 +1,176 @@
+import { expect, test } from 'vitest';
+import { sql } from '../../src/companion/store/database.ts';
+import { SCHEMA_VERSION } from '../../src/contract/version.ts';
+import { freshPost, startBlog } from '../support/companion.js';
+import { jpeg } from '../support/pictures.js';
+import { post } from '../support/sites.js';
+import { ownerOf } from './admin-support.js';
+
+// What the companion does with objects that break the contract, and with a site of another version.
+
+/** A blog on two origins with the announced post `a` and the old post `stay`. */
+async function startContractBlog(files = { 'content/a.md': freshPost({ id: 'a' }, 'First words') }) {
+  const blog = await startBlog({ split: true, files: { 'content/stay.md': post({ id: 'stay' }) } });
+  const announcements = [];
+  blog.protocols.push({ announce: async ({ verb, record }) => void announcements.push(`${verb} ${record?.id}`) });
+  await blog.publish(files);
+  announcements.length = 0;
+  return {
+    ...blog,
+    takeAnnouncements: () => announcements.splice(0),
+    /** Changes a built document in place, as a faulty build or another release would have written it. */
+    editDocument(file, edit) {
+      const document = blog.site.json(file);
+      edit(document.tentpost ?? document, document);
+      blog.site.write({ [`dist/${file}`]: JSON.stringify(document) });
+    },
+    async addPost(id, front) {
+      blog.site.write({ [`content/${id}.md`]: freshPost({ id, ...front }) });
+      await blog.site.build();
+    },
+    listTentIds: async () => (await (await blog.fetch('tent/posts')).json()).map(({ id }) => id).sort(),
+    readStored: async (id) => (await blog.core.posts.byId(id))?.post,
+  };
+}
+
+test('an invalid object is set aside and named, harms no other, and is announced once it is rebuilt', async () => {
+  const blog = await startContractBlog();
+  await blog.addPost('bad');
+  await blog.addPost('good');
+  blog.editDocument('objects/bad.json', (data) => Object.assign(data, { mentions: 'ann' }));
+  await blog.sync.run();
+  expect([blog.takeAnnouncements(), await blog.listTentIds()]).toEqual([['post good'], ['a', 'good', 'stay']]);
+  const owner = await ownerOf(blog);
+  const overview = await owner.read('/admin');
+  expect(overview).toMatch(/1 object set aside.*objects\/bad\.json.*`tentpost.mentions` must be a list/s);
+  expect(overview).not.toContain('The last sync failed');
+  expect(await (await blog.fetch('healthz')).json()).toMatchObject({ setAside: 1, synced: expect.any(String) });
+
+  await blog.site.build();
+  await blog.sync.run();
+  expect([blog.takeAnnouncements(), await blog.listTentIds()]).toEqual([['post bad'], ['a', 'bad', 'good', 'stay']]);
+  expect(await owner.read('/admin')).not.toContain('set aside');
+  expect((await blog.sync.status()).error).toBeUndefined();
+});
+
+test('an invalid edit leaves the last valid copy, and is announced once it is rebuilt', async () => {
+  const blog = await startContractBlog();
+  await blog.addPost('a', { title: 'Edited' });
+  blog.editDocument('objects/a.json', (data) => delete data.tags);
+  await blog.sync.run();
+  expect([blog.takeAnnouncements(), (await blog.readStored('a')).body.text]).toEqual([[], 'First words']);
+  await blog.site.build();
+  await blog.sync.run();
+  expect([blog.takeAnnouncements(), (await blog.readStored('a')).title]).toEqual([['update a'], 'Edited']);
+});
+
+test('an object that is invalid from the first sync on holds up no news, and is no news itself', async () => {
+  const blog = await startContractBlog();
+  await blog.core.database.query(sql`DELETE FROM posts`);
+  await blog.core.settings.set('sync', {});
+  blog.editDocument('objects/a.json', (data) => delete data.tags);
+  await blog.sync.run();
+  await blog.addPost('b');
+  await blog.sync.run();
+  expect([blog.takeAnnouncements(), await blog.listTentIds()]).toEqual([['post b'], ['a', 'b', 'stay']]);
+});
+
+test('an invalid profile or manifest entry holds up no post, and deletes none', async () => {
+  const blog = await startContractBlog();
+  await blog.addPost('b');
+  blog.editDocument('profile.json', (data) => delete data.profile.bio);
+  blog.editDocument('tentpost.json', ({ posts }) => {
+    delete posts.find(({ id }) => id === 'a').digest;
+    posts.push(null);
+  });
+  await blog.sync.run();
+  expect([blog.takeAnnouncements(), await blog.listTentIds()]).toEqual([['post b'], ['a', 'b', 'stay']]);
+  expect((await blog.fetch('tent/profile')).status).toBe(200);
+  expect((await blog.sync.listSetAside()).map(({ reason }) => reason)).toEqual([
+    expect.stringMatching(/profile\.json.*`tentpost.profile.bio` is missing/),
+    expect.stringMatching(/tentpost\.json.*`digest` is missing/),
+    expect.stringMatching(/tentpost\.json: Entry 4/),
+  ]);
+});
+
+test('a new version is read again in silence, also an unlisted post and one that a cache serves late', async () => {
+  const blog = await startContractBlog({
+    'content/a.md': freshPost({ id: 'a' }),
+    'content/quiet.md': freshPost({ id: 'quiet' }),
+  });
+  await blog.publish({ 'content/quiet.md': freshPost({ id: 'quiet', unlisted: true }) });
+  blog.takeAnnouncements();
+  const readRecords = () => blog.core.posts.index().then((all) => all.sort((a, b) => a.id.localeCompare(b.id)));
+  const before = await readRecords();
+  const upgrade = (data) => Object.assign(data, { schemaVersion: SCHEMA_VERSION + 1, excerpt: 'New', novelty: 1 });
+  const readExcerpts = () => Promise.all(['a', 'quiet', 'stay'].map(async (id) => (await blog.readStored(id)).excerpt));
+
+  for (const file of ['objects/a.json', 'objects/quiet.json', 'profile.json']) blog.editDocument(file, upgrade);
+  await blog.sync.run();
+  expect(await readExcerpts()).toEqual(['New', 'New', 'Some words.']);
+  blog.editDocument('objects/stay.json', upgrade);
+  blog.editDocument('objects/a.json', (data) => Object.assign(data, { excerpt: 'Not read a third time' }));
+  await blog.sync.run();
+  expect(await readExcerpts()).toEqual(['New', 'New', 'New']);
+  expect(await blog.readStored('a')).not.toHaveProperty('novelty');
+  expect([blog.takeAnnouncements(), await readRecords(), blog.log]).toEqual([[], before, []]);
+});
+
+test('an object of a later version that cannot be understood says to upgrade the companion', async () => {
+  const blog = await startContractBlog();
+  await blog.addPost('b');
+  blog.editDocument('objects/b.json', (data) => Object.assign(data, { schemaVersion: 99, type: 'hologram' }));
+  await blog.sync.run();
+  expect((await blog.sync.status()).error).toMatch(/`tentpost.type` must be one of.*upgrade the companion/);
+});
+
+test('an invalid copy that a companion of version 1 stored is repaired, then replaced, in silence', async () => {
+  const blog = await startContractBlog();
+  const record = await blog.core.posts.byId('a');
+  await blog.core.posts.save({ ...record, post: { ...record.post, mentions: null, privateNote: 'zebra' } });
+  await blog.core.database.query(sql`DELETE FROM settings WHERE name = 'sync.backlog'`);
+  expect((await blog.fetch('tent/posts')).status).toBe(503);
+
+  blog.editDocument('objects/a.json', (data) => Object.assign(data, { mentions: null }));
+  await blog.sync.run();
+  expect([await blog.listTentIds(), (await blog.readStored('a')).body.text]).toEqual([['a', 'stay'], 'First words']);
+  await blog.site.build();
+  await blog.sync.run();
+  expect([await blog.readStored('a'), blog.takeAnnouncements()]).toEqual([record.post, []]);
+});
+
+/** Lists the path to every value in a document. Of a list it takes the first item only. */
+function listPaths(value, path = []) {
+  if (typeof value !== 'object' || value === null) return [];
+  const entries = Object.entries(value).slice(0, Array.isArray(value) ? 1 : undefined);
+  return entries.flatMap(([key, inner]) => [[...path, key], ...listPaths(inner, [...path, key])]);
+}
+
+test('whichever value of an object is wrong, every list and document is still served', async () => {
+  const front = { id: 'a', photo: '1.jpg', tags: ['tents'], license: 'CC0', location: { lat: 1, lon: 2 } };
+  const more = { like_of: { entity: 'https://ann.example', post: '7' }, attachments: ['https://ann.example/talk.mp3'] };
+  const blog = await startContractBlog({
+    'content/a/index.md': post({ ...front, ...more }, '#camping'),
+    'content/a/1.jpg': await jpeg(),
+  });
+  const original = blog.site.read('objects/a.json');
+  const { text, html, entities, tentpost } = JSON.parse(original);
+  const outcomes = new Set();
+  for (const [index, path] of listPaths({ text, html, entities, tentpost }).entries()) {
+    for (const wrong of [[undefined, null, {}][index % 3], 'x\0']) {
+      const object = JSON.parse(original);
+      path.slice(0, -1).reduce((outer, key) => outer[key], object)[path.at(-1)] = wrong;
+      blog.site.write({ 'dist/objects/a.json': JSON.stringify(object) });
+      await blog.core.database.query(sql`UPDATE posts SET url = '' WHERE id = 'a'`);
+      await blog.sync.run();
+      const { isPartial = false } = await blog.sync.status();
+      outcomes.add(isPartial);
+      if (isPartial) continue;
+      for (const route of ['tent/posts', 'ap/outbox?page=1', 'ap/posts/a/0']) {
+        const { status } = await blog.fetch(route, { headers: { accept: 'application/activity+json' } });
+        expect(status, `${route} with ${path.join('.')} as ${JSON.stringify(wrong)}`).toBe(200);
+      }
+    }
+  }
+  expect(outcomes).toEqual(new Set([true, false]));
+});
