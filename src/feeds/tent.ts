@@ -135,7 +135,7 @@ function payloadOf(site: Publisher, post: Post): Payload {
   const text = plainTextOf(site, post);
   const payload = (name: string, content: Payload['content']): Payload => ({
     type: tentType(name),
-    content: { ...content, location },
+    content: { ...content, location: location && { type: location.type, coordinates: location.coordinates } },
   });
 
   if (custom) return custom;

@@ -26,12 +26,12 @@ test.each([
   expect(SCHEMA_VERSION).toBe(Number(Object.keys(KEYS_BY_VERSION).at(-1)));
 });
 
-/** A site with a companion and one plugin, whose `post:transform` hook has the given source. */
-async function buildWithHook(hook, files) {
+/** Builds a site with one plugin, whose `post:transform` hook has the given source. */
+async function buildWithHook(hook, files, moreConfig = '') {
   const site = siteWith(files);
   const plugin = `{ name: 'mine', hooks: { 'post:transform': ${hook} } }`;
   site.write({
-    'tentpost.config.mjs': `export default { url: 'https://blog.example/', companion: {}, plugins: [${plugin}] };`,
+    'tentpost.config.mjs': `export default { url: 'https://blog.example/', plugins: [${plugin}], ${moreConfig} };`,
   });
   await site.build();
   return site;
@@ -72,9 +72,13 @@ test("a plugin's own keys are not published, at any depth", async () => {
 });
 
 test('a plugin that makes a post invalid gets a warning that names the file and the key, and the site builds', async () => {
-  const site = await buildWithHook('(post) => ({ ...post, title: null, mentions: [{ entity: "ann" }] })', {
-    'content/a.md': post({ id: 'a', title: 'Tents' }),
-  });
+  const site = await buildWithHook(
+    '(post) => ({ ...post, title: null, mentions: [{ entity: "ann" }] })',
+    {
+      'content/a.md': post({ id: 'a', title: 'Tents' }),
+    },
+    'companion: {}',
+  );
   expect(site.messages).toMatch(/^content\/a\.md: warning: .*`tentpost.mentions\[0\].entity` must be a full URL/);
   expect(site.has('posts/a/index.html')).toBe(true);
 });
