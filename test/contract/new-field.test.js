@@ -15,8 +15,8 @@ const ADD_FIELD = `
   registerHooks({
     load(url, context, next) {
       const loaded = next(url, context);
-      if (!url.includes('/lib/') || !String(loaded.source).includes('POST_FIELDS = {')) return loaded;
-      return { ...loaded, source: String(loaded.source).replace('POST_FIELDS = {', '$&' + entry) };
+      if (!url.includes('/lib/') || loaded.format !== 'module') return loaded;
+      return { ...loaded, source: String(loaded.source).replace(/title: {\\s*key: .title./, entry + '$&') };
     },
   });`;
 
