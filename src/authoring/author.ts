@@ -13,28 +13,35 @@ import { Repository } from './repository.ts';
 import { Workspace } from './workspace.ts';
 import { type Desk, writeEdit, writeNew, writeProfile, writeRemoval } from './writes.ts';
 
+/** A change that an app has asked for and that waits to be committed. */
 interface Write {
+  /** The subject line of the commit. */
   subject: string;
   appName: string;
   apply(desk: Desk): Promise<void>;
+  /** Resolved when the commit is upstream, or rejected with the reason why it is not. */
   outcome: PromiseWithResolvers<void>;
 }
 
 export interface AuthorOptions {
-  /** The owner's checkout. */
+  /** The folder of the owner's git checkout of the site. */
   root: string;
-  /** Called just before a write lands, if the checkout has no remote whose hook or pipeline would publish it. */
+  /**
+   * Schedules a publish. Called just before a write goes upstream, and only if the checkout has no remote, since a
+   * remote's hook or pipeline publishes by itself.
+   */
   requestPublish(): Promise<void>;
 }
 
 const MOST_RACES = 20;
 const MOST_WAITING = 500;
-/** For this long a reader is given the site as it was, without asking git. */
+/** How long reads are answered from the last loaded site without asking git for new commits. */
 const FRESH_MS = 2000;
 
 /**
- * The one way in which apps change the site. Each write becomes a commit, and is answered once that is upstream.
- * Writes that arrive together are checked and pushed together. One that cannot be done throws a `Refusal`.
+ * Reads and changes the site in git on behalf of apps. Every app API writes through this class.
+ * Each write becomes a commit, and its promise resolves once that commit is upstream. Writes that arrive together are
+ * validated and pushed together. A write that cannot be done rejects with an `AuthoringError`.
  */
 export class Author {
   readonly #options: AuthorOptions;
@@ -48,7 +55,10 @@ export class Author {
     this.#repository = new Repository(options.root);
   }
 
-  /** A caller that must not post a thing twice gives the id. One that is taken is refused. */
+  /**
+   * Creates a post. A caller that must not post the same thing twice passes its own `id`, because an id that is already
+   * in use is refused.
+   */
   async create(input: PostInput, appName: string, id = newIdentity(new Date(), 'UTC').id): Promise<Post> {
     await this.#submit(`Add post ${id}`, appName, (desk) => writeNew(id, input, desk));
     return this.#written(id);
@@ -67,33 +77,39 @@ export class Author {
     return this.#submit('Edit the profile', appName, (desk) => writeProfile(input, desk));
   }
 
-  /** The site as it is in git, which may be ahead of the live one. */
+  /**
+   * Returns the site as it is in git, which may be ahead of the live site. Drafts and scheduled posts are left out, and
+   * the lists of tags and filters are empty.
+   */
   async site(): Promise<Site> {
     const { site } = (await this.#current()).prepared.content;
     const isOut = ({ draft }: Post): boolean => !draft;
     return { ...site, posts: site.posts.filter(isOut), unlisted: site.unlisted.filter(isOut), tags: [], filters: [] };
   }
 
-  /** Any post with a page: also an unlisted one, a draft, or a photo of an album. */
+  /** Finds a post by its id. Unlisted posts, drafts and the photos of an album are found too. */
   async post(id: string): Promise<Post | undefined> {
     return (await this.#current()).posts.get(id);
   }
 
-  /** Likewise, by the URL of its page. */
+  /** Finds a post as `findPost` does, but by the URL of its page. A trailing slash or a fragment is ignored. */
   async postAt(url: string): Promise<Post | undefined> {
     const { prepared, posts } = await this.#current();
     const plain = (address: string): string => decodePath(address).replace(/\/?(#.*)?$/, '');
     return posts.values().find(({ path }) => plain(urlOf(prepared.content.site, path)) === plain(url));
   }
 
-  /** A post's front matter and Markdown, as they are in its file. */
+  /** Returns a post's front matter and Markdown body as they are in its committed file. */
   async source(id: string): Promise<{ data: Record<string, unknown>; body: string } | undefined> {
     const { commit, posts } = await this.#current();
     const post = posts.get(id);
     return post && splitFrontMatter(decodeText(await this.#repository.fileAt(commit, post.file)));
   }
 
-  /** Publishes what is committed, and none of the owner's work in progress. Gives when the next post is due. */
+  /**
+   * Builds and deploys what is committed, without any of the owner's uncommitted work. Returns the time at which the
+   * next scheduled post is due, if there is one.
+   */
   publish(): Promise<string | undefined> {
     return this.#repository.exclusively(async () => {
       await this.#repository.refresh();
@@ -106,10 +122,12 @@ export class Author {
     });
   }
 
+  /** Queues a write, and resolves once its commit is upstream. */
   async #submit(subject: string, appName: string, apply: Write['apply']): Promise<void> {
     if (this.#waiting.length >= MOST_WAITING) throw new Refusal(503, 'Too many writes are waiting.', 'Try again soon.');
     const write: Write = { subject, appName, apply, outcome: Promise.withResolvers() };
-    // The first in line takes along all who have joined by the time that it gets its turn.
+    // Only the first write in the queue asks for the lock. Once it has the lock, it commits every write that has been
+    // queued meanwhile as one batch.
     if (this.#waiting.push(write) === 1) {
       let taken: Write[] | undefined;
       this.#repository
@@ -122,17 +140,19 @@ export class Author {
     return write.outcome.promise;
   }
 
+  /** Commits a batch. If the batch is refused, tries each half of it, so that one bad write fails no other. */
   async #commitAll(batch: Write[]): Promise<void> {
     try {
       await this.#commitTogether(batch);
     } catch (caught) {
-      // Which of them is at fault shows only when each is tried alone.
+      // Splitting helps only if one of several writes caused the error. A 503 is about the repository instead.
       if (batch.length === 1 || !(caught instanceof Refusal) || caught.status === 503) return reject(batch, caught);
       const half = Math.ceil(batch.length / 2);
       for (const part of [batch.slice(0, half), batch.slice(half)]) await this.#commitAll(part);
     }
   }
 
+  /** Applies, commits, validates and pushes the writes. Starts again if another commit reached upstream first. */
   async #commitTogether(batch: Write[]): Promise<void> {
     const repository = this.#repository;
     for (let race = 0; race < MOST_RACES; race++) {
@@ -153,7 +173,8 @@ export class Author {
       }
       const after = await this.#read(await repository.head());
       refuseHarm(before, after, workspaces);
-      // Asked for first, so that a kill leaves no commit unpublished. Publishing waits for the lock that is held here.
+      // The publish is requested before the commit goes upstream, so that a crash between the two cannot leave a commit
+      // unpublished. The publish cannot start too early, because it waits for the lock that is held here.
       if (!repository.hasRemote) await this.#options.requestPublish();
       if (!(await repository.land())) continue;
 
@@ -173,7 +194,10 @@ export class Author {
     });
   }
 
-  /** The work tree must be at the commit. */
+  /**
+   * Loads the site from the worktree, which must be at `commit`. The cached site is reused if it is of the same commit
+   * and none of its scheduled posts has come due.
+   */
   async #read(commit: string): Promise<Reading> {
     const known = this.#reading;
     const isDue = known?.posts
@@ -198,6 +222,7 @@ function required(reading: Reading | undefined, id: string): Post {
   throw new Refusal(404, `There is no post with the id ${id}.`, 'Check the id.');
 }
 
+/** Returns whether the time `utc` lies between the moment at which the site was cached and now. */
 function isJustPast(utc: string, since: number): boolean {
   return Date.parse(utc) > since - FRESH_MS && Date.parse(utc) <= Date.now();
 }

@@ -1,29 +1,39 @@
 import type { Json, Mention } from '../model/post.ts';
 import { Fault } from '../model/problem.ts';
 
-/** What an app wrote. Neither kind is ever read as Markdown. */
+// The protocol-neutral input that every app API translates its requests into for the `AuthoringService`.
+
+/** Text that an app sent, as plain text or as HTML. Neither kind is ever interpreted as Markdown. */
 export type Text = { plain: string } | { html: string };
 
-/** A file that has been checked and has no location in it. */
+/** An uploaded file that has been validated and holds no location metadata. */
 export interface IncomingFile {
-  /** With the ending that its bytes call for. */
+  /** The file's name, with the extension that matches its content. */
   name: string;
   writeTo(destination: string): Promise<void>;
 }
 
-/** A new file; one that the post has already, by the name in its front matter; or the picture of a photo post. */
+/**
+ * Where a post's photo or attachment comes from. `file` is a new upload, `kept` is a file that the post already has, by
+ * its name in the front matter, and `photoOf` is the id of a photo post whose image is reused.
+ */
 export type FileSource = { file: IncomingFile } | { kept: string } | { photoOf: string };
 
+/** The post that a reply, repost, like or bookmark refers to: a URL, or a Tent entity and post id. */
 export type TargetInput = string | { entity: string; post: string };
 
 interface PostValues {
-  /** A custom Tent type's URI, or `album` for one that may hold a single photo. The rest follows from the keys. */
+  /**
+   * The URI of a custom Tent type, or `album` to make an album even of a single photo. All other types are inferred
+   * from the other keys.
+   */
   type: string;
+  /** The content of a post of a custom Tent type. */
   content: Record<string, Json>;
   title: string;
   summary: string;
   text: Text;
-  /** The uploads behind pictures in `text.html`, by their `src`. Any other picture must have a full URL. */
+  /** The uploads for the images in `text.html`, by their `src`. Any other image must have a full URL. */
   inline: Map<string, IncomingFile>;
   tags: string[];
   date: Date;
@@ -37,9 +47,9 @@ interface PostValues {
   repost: TargetInput;
   likeOf: TargetInput;
   bookmarkOf: TargetInput;
-  /** One makes a photo post, and more an album. */
+  /** One photo makes a photo post, and several make an album. */
   photos: (FileSource & { alt?: string; caption?: string })[];
-  /** An index into `photos`. If absent, the cover stays unless its photo goes. */
+  /** The album's cover, as an index into `photos`. If absent, the cover stays unless its photo is removed. */
   cover: number;
   attachments: ((FileSource | { url: string }) & { title?: string })[];
   author: string;
@@ -48,9 +58,10 @@ interface PostValues {
   annotations: Record<string, Json>;
 }
 
-/** In an edit, what is absent stays as it is, and what is null goes. */
+/** The fields of a new or edited post. In an edit, an absent field stays as it is and a null field is removed. */
 export type PostInput = { [Key in keyof PostValues]?: PostValues[Key] | null };
 
+/** An edit of the profile. An absent field stays as it is, and a null field is removed. */
 export interface ProfileInput {
   name?: string | null;
   bio?: Text | null;
@@ -58,7 +69,7 @@ export interface ProfileInput {
   links?: (string | { name?: string; url: string })[] | null;
 }
 
-/** A write that did not happen, with the HTTP status that fits the reason. */
+/** The error for a write or upload that was refused and changed nothing. `status` is the HTTP status to answer with. */
 export class Refusal extends Fault {
   readonly status: 400 | 404 | 409 | 413 | 415 | 503;
 

@@ -6,10 +6,12 @@ import { packageFile, VERSION } from '../package.ts';
 const TARBALL = `vendor/tentpost-${VERSION}.tgz`;
 
 /**
- * What a new site's package.json should depend on. Tentpost is not on npm, where the name may be somebody else's.
- * So it is the URL that this copy came from, or else a tarball kept in the site, which works on any machine.
+ * Returns the version spec of `tentpost` for a new site's package.json, and copies a tarball into the site if needed.
+ * Tentpost is not on npm, where the name may belong to somebody else. So the spec is the URL that this copy was
+ * installed from, or else a tarball in the site's `vendor/` folder, which works on any machine.
  */
 export function installSource(root: string): string {
+  // When Tentpost is installed, two folders up from node_modules/tentpost is the project that depends on it.
   const project = packageFile('../..');
   const spec = dependencyOf(project);
   if (spec && /^(git\+(https?|ssh)|https?|github|gitlab):/.test(spec)) return spec;
@@ -31,7 +33,10 @@ function dependencyOf(project: string): string | undefined {
   return dependencies?.tentpost ?? devDependencies?.tentpost;
 }
 
-/** The folder travels in the environment, where no shell can misread it. */
+/**
+ * Packs this copy of Tentpost into `destination`. The folder is passed in the environment, so that the shell cannot
+ * misread special characters in its path.
+ */
 function pack(destination: string): void {
   const env = { ...process.env, npm_config_pack_destination: destination };
   execSync('npm pack --ignore-scripts', { cwd: packageFile('.'), env, stdio: 'pipe' });

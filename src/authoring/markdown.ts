@@ -11,21 +11,22 @@ import { isWebUrl } from '../config/values.ts';
 import { Refusal, type Text } from './input.ts';
 
 const parser = unified().use(remarkParse).use(remarkGfm);
+/** Matches control characters other than tabs and line breaks. */
 const UNPRINTABLE = /[^\P{Cc}\t\n\r]/gu;
 
 /**
- * Markdown that shows what the app wrote, alike in both flavors, and holds no HTML.
- * `files` gives the name in the site that stands for a `src` or an `href`.
+ * Converts an app's plain text or HTML to Markdown that shows the same thing in both Markdown flavors and contains no
+ * raw HTML. `files` maps a `src` or `href` in the HTML to the name of the site's file that replaces it.
  */
 export function markdownOf(text: Text, files = new Map<string, string>()): string {
   const written = ('plain' in text ? text.plain : text.html).replace(UNPRINTABLE, '');
   const markdown = 'plain' in text ? fromPlain(written) : fromMarkup(written, files);
-  // Escaping depends on context, so the last word is the parser's.
+  // Whether an escape works depends on its context, so the result is parsed to verify that it is safe.
   if (isHarmless(parseMarkdown(markdown), new Set(files.values()))) return markdown;
   throw new Refusal(400, 'The text cannot be written as Markdown that means the same.', 'Simplify its markup.');
 }
 
-/** Whether it has no HTML, and names no file of the site but the given ones. */
+/** Returns whether a tree has no raw HTML and refers to no file of the site other than `files`. */
 function isHarmless(node: Nodes, files: Set<string>): boolean {
   if (node.type === 'html') return false;
   if ('url' in node && !/^(https?|mailto):/i.test(node.url) && !files.has(node.url)) return false;
@@ -36,15 +37,23 @@ export function parseMarkdown(markdown: string): Nodes {
   return parser.parse(markdown);
 }
 
+/** Matches a URL, without the punctuation that may follow it in a sentence. */
 const WEB_URL = /https?:\/\/[^\s<>]*[^\s<>.,:;!?)'"*_~]/u;
+/** Matches one character that Markdown could read as markup. An underscore inside a word is safe. */
 const MARK = /[\\`*~[\]<^|]|&(?=#?\w+;)|(?<![\p{L}\p{N}])_|_(?![\p{L}\p{N}])/u;
-/** A bare address runs on to the next space, and would take in the backslash of a mark on its way. */
+/**
+ * Matches the dot of `www.` or the colon of `http://`, which is escaped to prevent an autolink. An autolink runs to the
+ * next space, so it would include the backslash of any escaped character on its way.
+ */
 const RUNAWAY_ADDRESS = /(?<=www)\.(?=\S*[\\`*~[\]<^|&_:])|(?<=https?):(?=\/\/)/u;
 const URL_OR_MARK = new RegExp([WEB_URL, MARK, RUNAWAY_ADDRESS].map(({ source }) => source).join('|'), 'giu');
-/** What would start a block. A `#` with a letter after it is a hashtag, and is left to be one. */
+/** Matches a character that would start a block at the start of a line. A hashtag's `#` is not matched. */
 const BLOCK_START = /^(?:[>+=:-]|#(?=#|\s|$))|(?<=^\d+)[.)]/;
 
-/** URLs, hashtags and addresses stay live, as on any social server. Every other mark is shown as it was typed. */
+/**
+ * Converts plain text to Markdown. URLs, hashtags and addresses still become links, as on any social server, and all
+ * other punctuation is escaped so that it shows as typed.
+ */
 function fromPlain(plain: string): string {
   const escaped = (line: string): string =>
     line
@@ -57,11 +66,14 @@ function fromPlain(plain: string): string {
     .replace(/\r\n?/g, '\n')
     .trim()
     .split(/\n\s*\n/);
-  // Two spaces break the line in an essay too.
+  // Two trailing spaces make a hard line break, which an essay needs: there a plain newline does not break the line.
   return paragraphs.map((paragraph) => paragraph.split('\n').map(escaped).join('  \n')).join('\n\n');
 }
 
-/** Bare, a URL with marks in it might be cut short or read as emphasis. */
+/**
+ * Writes a URL bare if that is safe, and otherwise in angle brackets. A bare URL that has punctuation in or after it
+ * might be cut short or read as emphasis.
+ */
 function urlMarkup(url: string, after: string): string {
   const isPlain = /^https?:\/\/[a-z\d-]+(\.[a-z\d-]+)+(\/[\w/.%=?#-]*[a-z\d/])?$/i.test(url) && !/\W_|_\W/.test(url);
   return isPlain && /^[.,:;!?)'"]*(\s|$)/.test(after) ? url : `<${url}>`;
@@ -76,7 +88,8 @@ function fromMarkup(html: string, files: Map<string, string>): string {
     allowedAttributes: { a: ['href', 'title'], img: ['src', 'alt', 'title'], ol: ['start'], code: ['class'] },
     allowedClasses: { code: [/^language-[\w+#-]+$/] },
     nestingLimit: 30,
-    // A relative URL could name any file under content/, such as a draft's, and would publish it.
+    // Relative URLs that are not in `files` are dropped, because one could name any file under content/, such as a
+    // draft's, and so publish it.
     transformTags: {
       a: (tagName, attribs) => {
         const sent = attribs.href ?? '';
@@ -91,12 +104,12 @@ function fromMarkup(html: string, files: Map<string, string>): string {
   });
   const tree = toMdast(fromHtml(clean, { fragment: true }));
   inlineCodeInCells(tree);
-  // `{#name}` would be taken for a heading's id.
+  // A `{` in a heading is escaped, because `{#name}` would be read as the heading's id.
   const unsafe = [{ character: '{', inConstruct: 'headingAtx' as const }];
   return toMarkdown(tree, { extensions: [gfmToMarkdown()], unsafe, emphasis: '_', bullet: '-', rule: '_' }).trim();
 }
 
-/** A table's cell is one line, which has no room for a fence. */
+/** Turns code blocks in table cells into inline code, because a cell is one line and cannot hold a code fence. */
 function inlineCodeInCells(node: Nodes, isInCell = false): void {
   if (node.type === 'code' && isInCell)
     Object.assign(node, { type: 'inlineCode', value: node.value.replace(/\s+/g, ' ') });

@@ -9,18 +9,19 @@ import type { PostType } from '../model/post.ts';
 import { asFault, Fault } from '../model/problem.ts';
 import { nameFrom, newIdentity, postFile } from './post-file.ts';
 
+/** What `tentpost new` was asked to create. */
 export interface NewPost {
   type: PostType;
   title?: string;
   body?: string;
-  /** Files on disk, to be copied beside the post. */
+  /** The paths of image files, which are copied into the post's folder. */
   pictures?: string[];
   alt?: string;
   repost?: string;
   draft?: boolean;
 }
 
-/** Writes the post under `content/posts/`, overwriting nothing, and gives its file. */
+/** Writes a new post under `content/posts/` without overwriting anything, and returns the path of its file. */
 export async function writeNewPost(root: string, config: Config, post: NewPost, now = new Date()): Promise<string> {
   const { type, title, body = '', repost, draft } = post;
   const identity = newIdentity(now, config.timezone);
@@ -42,13 +43,16 @@ export async function writeNewPost(root: string, config: Config, post: NewPost, 
   return file;
 }
 
-/** Blank keys are written too, to be filled in. */
+/** Returns the front-matter keys for the post's images. Empty keys are included, for the author to fill in. */
 function pictureKeys({ type, alt = '' }: NewPost, names: string[]): Record<string, unknown> {
   if (type === 'album') return { photos: names.map((file) => ({ file, alt: '', caption: '' })) };
   return type === 'photo' ? { photo: names[0], alt } : {};
 }
 
-/** A photo's location would stay in git for ever, so it is taken out before the photo enters the site. */
+/**
+ * Maps a unique file name for each image to the path of a copy without location metadata. The location is removed
+ * before the image enters the site, because it would otherwise stay in git's history for ever.
+ */
 async function withoutLocations(root: string, config: Config, files: string[]): Promise<Map<string, string>> {
   const library = new MediaLibrary({ cacheDir: openCache(root), settings: config.images });
   const sources = new Map<string, string>();
@@ -64,7 +68,10 @@ async function withoutLocations(root: string, config: Config, files: string[]): 
   return sources;
 }
 
-/** The default permalink has no date in it, so the slug must differ from that of every other day's post too. */
+/**
+ * Returns `baseSlug`, with a number appended if any file or folder under `contentDir` has that slug. Posts of all dates
+ * count, because the default permalink has no date in it.
+ */
 export function freeSlug(content: string, wanted: string): string {
   const names = readdirSync(content, { recursive: true, withFileTypes: true }).map(({ name }) => name);
   const taken = new Set(names.map((name) => slugOfName(name.replace(/\.(md|markdown)$/i, '')).toLowerCase()));

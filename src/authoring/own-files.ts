@@ -8,15 +8,17 @@ import { Refusal, type Text } from './input.ts';
 import { markdownOf } from './markdown.ts';
 import { namesIn, type Reference, referencesIn } from './references.ts';
 
-/** A Markdown file as it is before an edit. */
+/** A Markdown file before an edit: its path from the site's root, and its whole text. */
 interface Original {
   file: string;
   text: string;
 }
 
 /**
- * Apps are shown a text's files by their URLs under `/media/`. A file is published only while some source names it,
- * so in the text that comes back each must have its name again. `uploads` has the names of new pictures, by `src`.
+ * Converts the text that an app sent for an existing post or profile to Markdown, and restores its file names.
+ * Apps see a text's files by their published URLs under `/media/`. A file is published only while a source file names
+ * it, so each such URL must be turned back into the name that the original text used. `uploads` maps the `src` of each
+ * new image to its file name.
  */
 export async function editedMarkdown(
   sent: Text,
@@ -49,7 +51,10 @@ export async function editedMarkdown(
   throw new Refusal(409, `${stray.url} cannot be traced to a file that the post names, and might stop working.`, fix);
 }
 
-/** Asks for what the build asked for, so no picture is made anew. */
+/**
+ * Returns the files under `/media/` that a reference in `file` was published as. This makes the same requests as the
+ * build did, so the results come from the cache and no image is encoded again.
+ */
 async function publishedAs(
   { url, isShown }: Reference,
   file: string,
@@ -66,7 +71,10 @@ async function publishedAs(
   return published ? [published.file] : [];
 }
 
-/** The owner may have a `media` folder in `public/` too, but its folders are not digests. */
+/**
+ * Returns whether a URL points to media that the build published. The owner may have a `public/media/` folder too, so
+ * the URL must also have a digest as its subfolder.
+ */
 function isMediaUrl(url: string, { site }: Content): boolean {
   const folder = assetUrlOf(site, '/media/');
   return url.startsWith(folder) && /^[\da-f]{16}\//.test(url.slice(folder.length));

@@ -1,5 +1,6 @@
 export const PAGES_WORKFLOW_FILE = '.github/workflows/publish.yml';
 
+/** The GitHub Actions workflow that is written into a new site to build it and publish it on GitHub Pages. */
 export const PAGES_WORKFLOW = `# Publishes the site on GitHub Pages. In the repository's Settings, under Pages, set Source to "GitHub Actions".
 name: Publish
 

@@ -3,14 +3,14 @@ import type { Nodes } from 'mdast';
 import { eachNode } from '../tfm/tree.ts';
 import { parseMarkdown } from './markdown.ts';
 
-/** A URL or a file's name, as it is written. */
+/** A URL or file name that a text refers to, exactly as written. */
 export interface Reference {
   url: string;
-  /** As a picture, rather than linked to. */
+  /** True if the text shows it as an image, and false if the text links to it or embeds it in another way. */
   isShown: boolean;
 }
 
-/** All that a text shows or links to, in its raw HTML too. */
+/** Finds every image and link in Markdown, including those in its raw HTML. */
 export function referencesIn(markdown: string): Reference[] {
   const nodes: Nodes[] = [];
   eachNode(parseMarkdown(markdown), (node) => nodes.push(node));
@@ -22,7 +22,10 @@ export function referencesIn(markdown: string): Reference[] {
   });
 }
 
-/** The files that front-matter values name. Each value is a list or its only item. */
+/**
+ * Lists the file names in front-matter values such as `photo`, `photos` and `attachments`. Each value is one item or a
+ * list of items, and an item is a name or an object with a `file` key.
+ */
 export function namesIn(values: unknown[]): string[] {
   const items = values.flat() as (string | { file?: string } | null | undefined)[];
   return items.flatMap((item) => (typeof item === 'string' ? item : (item?.file ?? [])));

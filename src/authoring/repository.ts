@@ -5,28 +5,31 @@ import { GitFault, git } from '../git/run.ts';
 import { withLock } from '../lock.ts';
 import { Refusal } from './input.ts';
 
-/** Where commits go: a branch of a remote or, for a checkout that has none, its own. */
+/** The branch that commits go to. It is on `remote`, or in the owner's checkout if that has no remote. */
 interface Upstream {
   remote?: string;
-  /** Such as `refs/heads/main`. */
+  /** The branch's full name, such as `refs/heads/main`. */
   ref: string;
 }
 
-/** The owner's hooks and signing key are for the owner's commits. */
+/** Turns off automatic garbage collection, and the owner's hooks and signing, which are for the owner's own commits. */
 const UNATTENDED = ['-c', 'core.hooksPath=/dev/null', '-c', 'commit.gpgSign=false', '-c', 'gc.auto=0'];
 
-/** What git keeps while it waits for the owner to go on. */
+/** The files and folders that exist in the git directory during an unfinished merge, cherry-pick, revert or rebase. */
 const UNFINISHED = ['MERGE_HEAD', 'CHERRY_PICK_HEAD', 'REVERT_HEAD', 'rebase-merge', 'rebase-apply'];
 
 /**
- * A work tree of its own beside the owner's checkout, so that apps never meet the owner's uncommitted work.
- * It holds nothing that has been acknowledged and is not upstream, which is why it can live in the cache.
+ * A separate git worktree of the owner's checkout in which apps' writes are committed, so that they never mix with the
+ * owner's uncommitted work. The worktree can live in the cache folder, because a write is acknowledged only once it is
+ * upstream, so losing the worktree loses nothing.
  */
 export class Repository {
   readonly #root: string;
   readonly #tree: string;
+  /** The site's folder within the repository, with a trailing slash. Empty if the site is at the top. */
   #prefix = '';
   #upstream: Upstream = { ref: '' };
+  /** The upstream commit that the last `refresh` started from. */
   #base = '';
 
   constructor(root: string) {
@@ -34,7 +37,7 @@ export class Repository {
     this.#tree = join(openCache(root), 'apps');
   }
 
-  /** The site in the work tree. */
+  /** The site's root folder within the worktree. */
   get siteDir(): string {
     return join(this.#tree, this.#prefix);
   }
@@ -43,11 +46,12 @@ export class Repository {
     return this.#upstream.remote !== undefined;
   }
 
+  /** Runs `work` while holding the lock on the worktree, which also keeps out other processes. */
   exclusively<Result>(work: () => Promise<Result>): Promise<Result> {
     return withLock(join(openCache(this.#root), 'apps-lock'), work);
   }
 
-  /** Puts the work tree at the upstream's newest commit, and gives that. */
+  /** Resets the worktree to the newest upstream commit, and returns that commit's hash. */
   async refresh(): Promise<string> {
     try {
       await this.#openTree();
@@ -60,22 +64,29 @@ export class Repository {
     }
   }
 
-  /** The work tree has none of a submodule's files, so a site that is published from it would lose them. */
+  /**
+   * Throws if the site has a submodule. The worktree lacks a submodule's files, so a site that is published from it
+   * would lose them.
+   */
   async refuseSubmodules(): Promise<void> {
     const folders = await git(this.siteDir, ['ls-tree', '-r', '-d', '-z', 'HEAD']);
+    // 160000 is the file mode that git gives a submodule.
     const path = /(?:^|\0)160000 [^\t]+\t([^\0]+)/.exec(folders.toString())?.[1];
     if (!path) return;
     const fix = 'Make it a plain folder, or give the checkout a remote whose pipeline fetches submodules.';
     throw new Refusal(409, `${path} is a submodule, and the companion would publish the site without it.`, fix);
   }
 
-  /** Drops all that came after a commit. */
+  /** Discards all commits after `commit`, and all uncommitted changes and untracked files. */
   async rewind(commit = 'HEAD'): Promise<void> {
     await this.#here('reset', '--quiet', '--hard', commit);
     await this.#here('clean', '-fdq');
   }
 
-  /** Commits what has changed under `content/`, if anything has. No text of the app's is ever an argument. */
+  /**
+   * Commits the changes to `files`, if there are any, with the app as the author. Text from the app reaches git only
+   * through the environment or standard input, never as an argument.
+   */
   async commit(subject: string, appName: string, files: string[]): Promise<void> {
     const name = appName
       .replace(/[\p{Cc}<>"]/gu, ' ')
@@ -88,7 +99,7 @@ export class Repository {
       GIT_AUTHOR_EMAIL: '',
       GIT_COMMITTER_EMAIL: '',
     };
-    // By name and with force, since the owner's .gitignore might otherwise drop a file without a word.
+    // The files are added by name and with --force, because the owner's .gitignore could otherwise drop one silently.
     await git(
       this.siteDir,
       ['--literal-pathspecs', 'add', '--force', '--pathspec-from-file=-', '--pathspec-file-nul'],
@@ -103,7 +114,7 @@ export class Repository {
     );
   }
 
-  /** `file` is relative to the site. */
+  /** Returns a file's content at a commit. `file` is relative to the site's root. */
   fileAt(commit: string, file: string): Promise<Buffer> {
     return git(this.#tree, ['cat-file', '--filters', `${commit}:${this.#prefix}${file}`]);
   }
@@ -112,7 +123,10 @@ export class Repository {
     return this.#here('rev-parse', 'HEAD');
   }
 
-  /** Takes the commits upstream, never by force. False if somebody else got there first. */
+  /**
+   * Pushes the worktree's commits, or fast-forwards the owner's branch if there is no remote. Never forces. Returns
+   * false if another commit or git process got there first, so that the caller can refresh and try again.
+   */
   async land(): Promise<boolean> {
     const { remote, ref } = this.#upstream;
     const head = await this.head();
@@ -121,7 +135,7 @@ export class Repository {
       else await this.#advanceOwnersBranch(head);
     } catch (caught) {
       const tip = await this.#upstreamTip().catch(() => this.#base);
-      // The answer to a push that went through may have been lost.
+      // The push may have succeeded although its response was lost. If so, upstream contains the commit.
       if (
         await this.#here('merge-base', '--is-ancestor', head, tip).then(
           () => true,
@@ -136,7 +150,7 @@ export class Repository {
       }
       throw unavailable(caught, 'Nothing was written. Try again later.');
     }
-    // A courtesy: git refuses if the owner has commits or changes that are in the way.
+    // Updating the owner's checkout is optional here. It fails if the owner's commits or changes are in the way.
     if (remote) await this.#advanceOwnersBranch(head).catch(() => {});
     return true;
   }
@@ -152,7 +166,10 @@ export class Repository {
     await this.#owners('merge', '--quiet', '--ff-only', '--no-autostash', '--no-overwrite-ignore', commit);
   }
 
-  /** Git guards a file that the owner has changed, but not one that they have moved or deleted. */
+  /**
+   * Returns whether `commit` changes a file that the owner has moved or deleted without committing. Git refuses to
+   * merge over a modified file, but does not protect a removed one.
+   */
   async #meetsOwnersRemoval(commit: string): Promise<boolean> {
     const removed = await this.#owners('diff-index', '--name-only', '-z', '--diff-filter=D', 'HEAD', '--');
     if (!removed) return false;
@@ -170,7 +187,7 @@ export class Repository {
     this.#prefix = await this.#owners('rev-parse', '--show-prefix');
     const gitDir = existsSync(join(this.#tree, '.git')) && (await this.#here('rev-parse', '--git-dir').catch(() => ''));
     if (gitDir) {
-      // Only a killed process can have left these: the caller holds the lock.
+      // The caller holds the lock on the worktree, so these files can only have been left by a killed process.
       for (const name of ['index.lock', 'HEAD.lock']) rmSync(resolve(this.#tree, gitDir, name), { force: true });
       return;
     }
@@ -178,6 +195,10 @@ export class Repository {
     await this.#owners('worktree', 'add', '--quiet', '--force', '--force', '--detach', this.#tree, 'HEAD');
   }
 
+  /**
+   * Chooses the remote and the branch. The remote is the one that the main branch tracks, or else `live`, `origin` or
+   * the first one. The branch is that remote's default branch.
+   */
   async #findUpstream(): Promise<Upstream> {
     const listing = await this.#owners('for-each-ref', '--format=%(refname) %(upstream:remotename)', 'refs/heads');
     const tracking = new Map(
@@ -193,7 +214,10 @@ export class Repository {
     return { remote, ref: named ?? main ?? 'refs/heads/main' };
   }
 
-  /** Never just the one that is checked out, which may hold work in progress. */
+  /**
+   * Returns the branch to publish where there is no `main` or `master`: git's `init.defaultBranch`, or the only branch.
+   * The checked-out branch is not a fallback, because it may hold work in progress.
+   */
   async #otherMainBranch(refs: string[]): Promise<string> {
     const usual = `refs/heads/${await this.#owners('config', '--default=', 'init.defaultBranch')}`;
     const [only, rival] = refs.includes(usual) ? [usual] : refs;
@@ -208,6 +232,7 @@ export class Repository {
     return this.#here('rev-parse', '--verify', remote ? 'FETCH_HEAD' : ref);
   }
 
+  /** Runs a git command that talks to the remote. Git fails instead of prompting for credentials. */
   async #network(...args: string[]): Promise<string> {
     return (await git(this.#tree, [...UNATTENDED, ...args], '', { GIT_TERMINAL_PROMPT: '0' })).toString().trim();
   }
@@ -225,6 +250,7 @@ function uncommitted(): Refusal {
   return new Refusal(409, 'The owner has uncommitted changes to that file.', 'Commit or undo them, then try again.');
 }
 
+/** Turns a failure of git into a 503 error. Any other error is returned unchanged. */
 function unavailable(caught: unknown, fix: string): unknown {
   return caught instanceof GitFault ? new Refusal(503, caught.message, fix) : caught;
 }

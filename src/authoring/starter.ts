@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { CONFIG_FILE } from '../config/load.ts';
 import { newIdentity, postFile } from './post-file.ts';
 
-/** The files that every site needs, by their paths from its root. */
+/** Returns the content of the files that every new site needs, keyed by their paths from the site's root. */
 export function setUpFiles(timezone: string): Record<string, string> {
   return {
     [CONFIG_FILE]: `/** @type {import('tentpost').UserConfig} */
@@ -24,7 +24,7 @@ export default {
   };
 }
 
-/** A first profile, page and post, to be written over. */
+/** Returns a sample profile, page and post for the author to replace, keyed by their paths from the site's root. */
 export function sampleContent(timezone: string, now: Date): Record<string, string> {
   const identity = newIdentity(now, timezone);
   return {

@@ -10,35 +10,41 @@ import { Refusal } from './input.ts';
 
 export const MOST_UPLOAD_BYTES = 50 * 1_048_576;
 
+/** What `checkUpload` found out about the cleaned copy of an upload. */
 export interface Checked {
   kind: 'image' | 'audio' | 'video';
-  /** The media type, by the bytes. */
+  /** The media type, detected from the file's content. */
   type: string;
-  /** Without the dot. */
+  /** The file name extension, without the dot. */
   extension: string;
   size: number;
   width?: number;
   height?: number;
 }
 
-/** SVG is not among them: it can hold script, which would run on the site's origin. */
+/** The accepted formats. SVG is not accepted, because it can hold scripts, which would run on the site's origin. */
 const KINDS: Record<Checked['kind'], string[]> = {
   image: ['jpg', 'png', 'apng', 'webp', 'avif', 'gif', 'heic'],
   audio: ['mp3', 'm4a', 'aac', 'ogg', 'oga', 'opus', 'wav', 'flac'],
   video: ['mp4', 'm4v', 'mov', 'webm'],
 };
 
-/** The formats of sound and video from which a location can be removed. */
+/** The audio and video formats from which location metadata can be removed. */
 const REWRITTEN = ['mp4', 'm4v', 'mov', 'm4a'];
 
+/** Patterns that find location tags in the other audio and video formats, in bytes decoded as Latin-1. */
 const LOCATION_TAGS = [
-  // Matroska: a tag's name and its length, then the next element. Less would be found by chance among the frames.
+  // Matroska and WebM: a TagName element (ID 0x45A3) with its length and name, then the ID of the next element. A
+  // shorter pattern would match by chance in the frame data.
   /\x45\xa3.{1,8}[\w.-]{0,40}(location|gps|latitude)[\w.-]{0,40}\x44[\x7a\x7b\x84\x85\x87]/is,
-  // Vorbis comments and ID3: a name, then degrees.
+  // Vorbis comments and ID3: a tag's name, followed by a number of degrees.
   /(location|gps|latitude)[\w.-]{0,40}[=\0][+-]?\d{1,3}\.\d{2}/i,
 ];
 
-/** Tells what a file is by its bytes, and writes to `clean` a copy that may enter git: one with no location in it. */
+/**
+ * Detects a file's type from its content, and writes a copy without location metadata to `cleanFile`, which is safe to
+ * commit. HEIC is converted to JPEG. Throws an `AuthoringError` (415) for a file that cannot be published.
+ */
 export async function checkUpload(file: string, clean: string): Promise<Checked> {
   const found = await fileTypeFromFile(file);
   const kind = (['image', 'audio', 'video'] as const).find((name) => KINDS[name].includes(found?.ext ?? ''));
@@ -56,13 +62,14 @@ export async function checkUpload(file: string, clean: string): Promise<Checked>
     return { kind, type, extension, size: (await stat(clean)).size, width, height };
   } catch (caught) {
     if (caught instanceof Fault) throw new Refusal(415, caught.message, caught.fix);
+    // An error with `syscall` comes from the file system, and says nothing about the upload.
     if (caught instanceof Error && !('syscall' in caught))
       throw new Refusal(415, `The ${kind} file is damaged.`, 'Export it again.');
     throw caught;
   }
 }
 
-/** Looks at the tags, and at any cover picture or XMP. */
+/** Throws if an audio or video file has a location in its tags, or in an embedded cover image or XMP packet. */
 function refuseLocation(bytes: Buffer): void {
   const text = bytes.toString('latin1');
   if (!LOCATION_TAGS.some((tag) => tag.test(text)) && !erasedCopy(bytes, eraseFromBlocks)) return;

@@ -6,9 +6,12 @@ import { encodePath } from '../model/paths.ts';
 import { type IncomingFile, Refusal } from './input.ts';
 import { nameFrom } from './post-file.ts';
 
-/** The one way in which a write reaches the disk: only below `content/`, and noting each file for the commit. */
+/**
+ * The file access of one app write. It changes files only under `content/`, and records each changed file for the
+ * commit. All paths are relative to the site's root.
+ */
 export class Workspace {
-  /** From the site's root. */
+  /** The files that were written or removed. */
   readonly touched = new Set<string>();
   readonly root: string;
 
@@ -28,7 +31,7 @@ export class Workspace {
     return decodeText(readFileSync(this.#checked(file)));
   }
 
-  /** A file keeps its kind of line ending, or the commit would touch every line. */
+  /** Writes a text file. An existing file keeps its line endings, or the commit would change every line. */
   write(file: string, text: string): void {
     const path = this.#prepared(file);
     const isCrLf = existsSync(path) && readFileSync(path).includes('\r\n');
@@ -39,14 +42,14 @@ export class Workspace {
     rmSync(this.#prepared(file));
   }
 
-  /** The Markdown files in a folder and below it. */
+  /** Lists the Markdown files in a folder and its subfolders. */
   textsIn(folder: string): string[] {
     const entries = readdirSync(join(this.root, folder), { recursive: true, withFileTypes: true });
     const texts = entries.filter((entry) => entry.isFile() && isMarkdown(entry.name));
     return texts.map(({ parentPath, name }) => relative(this.root, join(parentPath, name)).replaceAll(sep, '/'));
   }
 
-  /** Whether any Markdown file holds the path, in any case, percent-encoded or not. */
+  /** Returns whether any Markdown file contains the path, ignoring case and percent-encoding. */
   isMentioned(path: string): boolean {
     const spellings = [path, path.replaceAll(' ', '%20'), encodePath(path)].map((one) => one.toLowerCase());
     return this.textsIn('content').some((file) => {
@@ -55,7 +58,7 @@ export class Workspace {
     });
   }
 
-  /** Puts a file into the folder under a free and plain name, and gives that name. */
+  /** Saves an upload in the folder under a simplified name that is not yet in use, and returns that name. */
   async add(folder: string, incoming: IncomingFile): Promise<string> {
     const { name, ext } = posix.parse(incoming.name);
     const stem = nameFrom(name) || 'file';
@@ -65,6 +68,7 @@ export class Workspace {
     return free;
   }
 
+  /** Creates the file's folder, records the file as changed, and returns its full path. */
   #prepared(file: string): string {
     const path = this.#checked(file);
     mkdirSync(dirname(path), { recursive: true });
@@ -72,7 +76,10 @@ export class Workspace {
     return path;
   }
 
-  /** A symbolic link under `content/` may lead elsewhere in the repository. */
+  /**
+   * Returns a file's full path. Throws if the file is outside `content/` or its path has a symbolic link in it, which
+   * could lead elsewhere in the repository.
+   */
   #checked(file: string): string {
     const path = join(this.root, file);
     let existing = path;

@@ -16,18 +16,21 @@ import { namesIn } from './references.ts';
 import { rewrite } from './rewrite.ts';
 import type { Workspace } from './workspace.ts';
 
-/** What a write has to go by. */
+// The file changes for each kind of app write: a new post, an edit, a deletion and a profile edit. The
+// `AuthoringService` validates and commits the result.
+
+/** What a write needs in order to read the site and change its files. */
 export interface Desk {
   workspace: Workspace;
   config: Config;
-  /** The site before the write. */
+  /** The site's content before the write. */
   content: Content;
   hasPost(id: string): boolean;
-  /** Throws a `Refusal` if there is no such post. */
+  /** Returns the post with that id, or throws an `AuthoringError` (404) if there is none. */
   postWith(id: string): Promise<Post>;
 }
 
-/** Keys that go into the front matter as they are, but for their spelling. */
+/** Maps each `PostInput` field whose value is written unchanged to the name of its front-matter key. */
 const PLAIN_KEYS = {
   title: 'title',
   summary: 'summary',
@@ -52,7 +55,7 @@ export async function writeNew(id: string, input: PostInput, desk: Desk): Promis
   if (desk.hasPost(id)) throw new Refusal(409, 'That has been posted already.', 'Update it instead.');
   const { date } = newIdentity(input.date ?? new Date(), config.timezone);
   const words = input.text && ('plain' in input.text ? input.text.plain : input.text.html.replace(/<[^<>]*>/g, ' '));
-  // An address would give away what a content warning hides.
+  // The text is not used for the slug of a post with a content warning, because the URL would reveal it.
   const wanted = nameFrom(input.slug || input.title || (!input.contentWarning && words) || '') || id.slice(0, 8);
   const stem = `content/posts/${date.slice(0, 10)}-${freeSlug(posix.join(workspace.root, 'content'), wanted)}`;
   const hasFiles = input.photos?.length || input.attachments?.length || input.inline?.size;
@@ -74,7 +77,7 @@ export async function writeEdit(id: string, input: PostInput, desk: Desk): Promi
   const { data } = splitFrontMatter(text);
   if (input.photos !== undefined && isOutgrown(data.type, front)) front.type ??= null;
   const edited = rewrite(text, { ...front, slug: input.slug ? nameFrom(input.slug) || undefined : input.slug }, body);
-  // An `updated` that was spelled out would hide this edit.
+  // An explicit `updated` key overrides the date from git and would hide this edit, so it is moved to now.
   const now = data.updated && edited !== text ? formatDate(dateAt(Date.now(), desk.config.timezone)) : undefined;
   desk.workspace.write(file, rewrite(edited, { updated: now }));
   removeUnnamedFiles(file, text, edited, desk.workspace);
@@ -95,6 +98,7 @@ export async function writeProfile({ name, bio, avatar, links }: ProfileInput, d
   workspace.write(file, rewrite(text, front, body));
 }
 
+/** Returns the post, or throws if it is a photo of an album or an earlier write in the same batch deleted it. */
 async function ownPost(id: string, desk: Desk): Promise<Post> {
   const post = await desk.postWith(id);
   if (post.albumId) throw new Refusal(409, 'That photo is part of an album.', 'Change the album instead.');
@@ -102,7 +106,10 @@ async function ownPost(id: string, desk: Desk): Promise<Post> {
   return post;
 }
 
-/** Adds the input's files for `file`. Gives the keys to set, with null for those to remove. */
+/**
+ * Saves the input's uploads for the post in `file`, and returns the post's body and the front-matter keys to set. Null
+ * removes a key, and undefined leaves a key or the body alone.
+ */
 async function contentsOf(
   input: PostInput,
   file: string,
@@ -138,6 +145,7 @@ async function contentsOf(
   return { front, body: await bodyOf(input, file, desk) };
 }
 
+/** Saves the text's inline images and returns its Markdown, or undefined if the input leaves the body alone. */
 async function bodyOf({ text, inline }: PostInput, file: string, desk: Desk): Promise<string | undefined> {
   if (!text) return text === null ? '' : undefined;
   const { workspace, content } = desk;
@@ -147,10 +155,11 @@ async function bodyOf({ text, inline }: PostInput, file: string, desk: Desk): Pr
   return editedMarkdown(text, { file, text: workspace.read(file) }, content, uploads);
 }
 
+/** Returns the name by which the post in `file` refers to a photo or attachment. A new upload is saved first. */
 async function fileNamed(source: FileSource, file: string, { workspace, postWith }: Desk): Promise<string> {
   if ('file' in source) return addFile(source.file, file, workspace);
   if ('kept' in source) {
-    // An app may keep what the post names, and can name nothing else.
+    // An app may keep only a file that the post already names. Otherwise it could publish any file of the site.
     const text = workspace.has(file) ? workspace.read(file) : '';
     if (namedFiles(text).includes(source.kept)) return source.kept;
     throw new Refusal(400, `The post has no file ${source.kept}.`, 'Upload it.');
@@ -163,13 +172,17 @@ async function fileNamed(source: FileSource, file: string, { workspace, postWith
     : posix.relative(posix.dirname(file), posix.join(posix.dirname(other.file), photo));
 }
 
-/** A post that is no bundle shares its folder, where an album's glob may be waiting. So its files get one of their own. */
+/**
+ * Saves an upload for the post in `file`, and returns its path relative to that post. A post that is not a bundle
+ * shares its folder with others, where an album's glob could match the upload, so its files go into a subfolder.
+ */
 async function addFile(incoming: IncomingFile, file: string, workspace: Workspace): Promise<string> {
   const { dir, name } = posix.parse(file);
   const folder = isBundle(file) ? '' : nameFrom(name) || 'files';
   return posix.join(folder, await workspace.add(posix.join(dir, folder), incoming));
 }
 
+/** Returns whether a post is a bundle, which is an `index.md` in a folder that also holds the post's files. */
 function isBundle(file: string): boolean {
   return /\/index\.\w+$/.test(file);
 }
@@ -179,11 +192,14 @@ function namedFiles(text: string): string[] {
   return namesIn([photo, photos, attachments]);
 }
 
-/** Files in the post's own bundle that it named and names no more. Git keeps them, and so does another post that shows one. */
+/**
+ * Removes the files of a bundle that its front matter named before the write and that its text no longer names. A file
+ * that another post refers to is kept. Removed files remain in git's history.
+ */
 function removeUnnamedFiles(file: string, before: string, after: string, workspace: Workspace): void {
   if (!isBundle(file)) return;
   const folder = posix.dirname(file);
-  // A post in the same folder could name the files in too many ways to tell, such as by a glob.
+  // Another post in the same folder could refer to the files in ways that cannot be detected here, such as a glob.
   if (workspace.textsIn(folder).some((other) => other !== file)) return;
   for (const name of namedFiles(before)) {
     const path = `${folder}/${name}`;
@@ -197,7 +213,7 @@ function webUrlOf(url: string): string {
   throw new Refusal(400, `${url} is not a full URL.`, 'Give one, or upload the file.');
 }
 
-/** What says nothing is taken out of the file rather than written to it. */
+/** Turns false, an empty string and an empty list into null, so that the key is removed instead of written. */
 function unlessEmpty(value: unknown): unknown {
   return value === false || value === '' || (Array.isArray(value) && value.length === 0) ? null : value;
 }

@@ -19,10 +19,11 @@ interface PostObject {
   id: string;
   url: string;
   attributedTo: string;
-  /** A repost has this instead. */
+  /** A repost is an `Announce` activity, which has `actor` instead of `attributedTo`. */
   actor: string;
 }
 
+/** Checks that the ActivityPub actor has the site's username, an RSA key, and inboxes that reach the companion. */
 export async function checkActor(visit: Visit, site: PortableSite): Promise<void> {
   const { companionUrl, problems } = visit;
   const url = actorUrl(companionUrl);
@@ -42,7 +43,10 @@ export async function checkActor(visit: Visit, site: PortableSite): Promise<void
   }
 }
 
-/** A follow is a signed POST. An unsigned one shows who answers there, and changes nothing. */
+/**
+ * Checks that a POST to an inbox reaches the companion. The Follow that is sent is unsigned, so it changes nothing: the
+ * companion answers 401 and asks for a signature, which tells it apart from a proxy or static host.
+ */
 async function checkInbox(visit: Visit, inbox: string): Promise<void> {
   const actor = actorUrl(visit.companionUrl);
   const follow = { '@context': 'https://www.w3.org/ns/activitystreams', type: 'Follow', id: `${actor}#doctor` };
@@ -56,7 +60,7 @@ async function checkInbox(visit: Visit, inbox: string): Promise<void> {
   );
 }
 
-/** A server that is given a page's URL goes from the page to its object, and from there to the actor. */
+/** Checks that a post can be found by its URL, as a remote server does: from the page to its object to its actor. */
 export async function checkPost(visit: Visit, post: ManifestPost): Promise<void> {
   const { companionUrl, problems } = visit;
   const page = await ask(visit, post.url, { headers: { accept: 'text/html' } });
@@ -79,6 +83,7 @@ export async function checkPost(visit: Visit, post: ManifestPost): Promise<void>
   }
 }
 
+/** Fetches an ActivityPub object, and checks its media type and that its id is its URL. `name` is for messages. */
 async function readObject<Document extends { id: string }>(
   visit: Visit,
   name: string,

@@ -1,14 +1,20 @@
 import { Fault } from '../model/problem.ts';
 import { ask, described, jsonOf, PASS_THROUGH, RESTART, type Visit } from './visit.ts';
 
+/** The response of the companion's `/healthz`. */
 interface Health {
   ok: boolean;
+  /** The URL of the site that the companion serves. */
   site: string;
+  /** The time at which the companion last read the live site, or null if it never has. */
   synced: string | null;
   syncError: string | null;
 }
 
-/** Gives true if the companion is there and has read this site, without which it cannot answer for it. */
+/**
+ * Returns true if the companion is running and has read this site, and throws otherwise. The companion cannot answer
+ * for a site that it has not read.
+ */
 export async function checkHealth(visit: Visit): Promise<boolean> {
   const { siteUrl, companionUrl, problems } = visit;
   const url = `${companionUrl}healthz`;

@@ -10,7 +10,11 @@ import { checkTent } from './tent.ts';
 import type { Visit } from './visit.ts';
 import { checkWebFinger } from './webfinger.ts';
 
-/** Looks at the live blog as another server would. An error is what breaks following. Gives the handle, if it has one. */
+/**
+ * Runs `tentpost doctor`: checks the live site and its companion as a remote server would see them. Findings go to
+ * `problems`, as errors if they break following and as warnings otherwise. Returns the blog's fediverse handle, or
+ * undefined if the live site could not be read.
+ */
 export async function examine(config: Config, problems: Problems): Promise<string | undefined> {
   const place = { file: CONFIG_FILE };
   const siteUrl = config.url;
@@ -20,7 +24,7 @@ export async function examine(config: Config, problems: Problems): Promise<strin
     const fix = 'Add `companion: {}`, or `companion: { url }` for one on its own origin, and publish.';
     throw new Fault('The config has no companion, and nothing else can accept a follow.', fix, place);
   }
-  // The owner chose these two addresses, so they may well be private ones.
+  // Private addresses are allowed, because the owner configured the site's and the companion's URLs.
   const { fetch, close } = guardedFetch({ allowPrivateNetwork: true });
   try {
     return await runChecks({ siteUrl, companionUrl, fetch, problems });
@@ -29,7 +33,7 @@ export async function examine(config: Config, problems: Problems): Promise<strin
   }
 }
 
-/** A check is left out when one that it rests on has failed, so that one cause gives one finding. */
+/** Runs the checks. One that depends on a failed check is skipped, so that one cause produces one finding. */
 async function runChecks(visit: Visit): Promise<string | undefined> {
   const { siteUrl, companionUrl, problems } = visit;
   const attempt = <Result>(check: Promise<Result>): Promise<Result | undefined> =>

@@ -7,12 +7,12 @@ export interface PageLink {
   type?: string;
 }
 
-/** The links with a `rel` in a page's markup. */
+/** Returns the links in a page's HTML that have a `rel` attribute, with absolute URLs. */
 export function linksOf({ text, url: baseUrl }: Answer): PageLink[] {
   try {
     return Object.entries(mf2(text, { baseUrl })['rel-urls']).map(([url, { rels, type }]) => ({ url, rels, type }));
   } catch {
-    // The parser refuses a page with nothing in its body.
+    // The microformats parser throws on a page with an empty body.
     return [];
   }
 }

@@ -5,6 +5,7 @@ import { urlOf } from '../model/paths.ts';
 import { Fault, type Problems } from '../model/problem.ts';
 import { ask, described, jsonOf, PUBLISH, type Visit } from './visit.ts';
 
+/** The acceptable media types of each feed. The first is the one to recommend. */
 const FEED_TYPES = {
   atom: [MEDIA_TYPES.atom, MEDIA_TYPES.xml, 'text/xml'],
   rss: [MEDIA_TYPES.rss, MEDIA_TYPES.xml, 'text/xml'],
@@ -23,6 +24,7 @@ export function checkHttps(url: string, problems: Problems): void {
   }
 }
 
+/** Fetches the live site's manifest and profile, and checks that they were built for the URLs in the config. */
 export async function readLiveSite(visit: Visit): Promise<{ manifest: Manifest; site: PortableSite }> {
   const { siteUrl, companionUrl, problems } = visit;
   const manifest = await readDocument<Manifest>(visit, 'tentpost.json', ({ profile, posts }) => profile && posts);
@@ -44,7 +46,7 @@ async function readDocument<Document>(
   isOurs: (document: Partial<Document>) => unknown,
 ): Promise<Document> {
   const url = visit.siteUrl + name;
-  // The companion follows no redirect when it reads the site.
+  // Redirects are not followed, because the companion follows none when it reads the site.
   const answer = await ask(visit, url, { redirect: 'manual' });
   const document = jsonOf<Document>(answer);
   if (document && isOurs(document)) return document as Document;
@@ -52,7 +54,9 @@ async function readDocument<Document>(
   throw new Fault(`${url} is not the file that Tentpost writes: it answers ${described(answer)}.`, fix);
 }
 
-/** Feeds have no part in a follow from another server, so these are warnings. */
+/**
+ * Checks that each feed is served with a suitable media type. Following does not depend on feeds, so this only warns.
+ */
 export async function checkFeeds(visit: Visit, site: PortableSite): Promise<void> {
   for (const format of ['atom', 'rss', 'json'] as const) {
     const url = urlOf(site, site.feeds[format]);

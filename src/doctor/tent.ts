@@ -5,9 +5,10 @@ import { entityOf, TENT_PROFILE_REL, tentInfoType } from '../model/tent.ts';
 import { linksOf } from './page-links.ts';
 import { type Answer, ask, described, jsonOf, listIn, PASS_THROUGH, PUBLISH, RESTART, type Visit } from './visit.ts';
 
+/** A Tent profile: its sections, by the URI of their info type. */
 type Profile = Record<string, { entity?: string; servers?: string[] }>;
 
-/** Goes from the home page to the profile, and from there to the API root, as a Tent server does. */
+/** Checks Tent discovery as a Tent server performs it: from the home page to the profile, and on to the API root. */
 export async function checkTent(visit: Visit): Promise<void> {
   const { siteUrl, companionUrl, problems } = visit;
   const url = tentProfileUrl({ url: siteUrl, companionUrl });
@@ -27,7 +28,7 @@ export async function checkTent(visit: Visit): Promise<void> {
   }
 }
 
-/** The header counts before the markup. */
+/** Returns the Tent profile URL that the home page links to. A `Link` header takes precedence over the HTML. */
 function profileLinkOf(home: Answer): string | undefined {
   const inHeader = [...(home.headers.get('link') ?? '').matchAll(/<([^>]*)>([^<]*)/g)];
   const [, href] = inHeader.find(([, , parameters]) => parameters?.includes(TENT_PROFILE_REL)) ?? [];

@@ -2,33 +2,38 @@ import { reasonOf } from '../companion/core/failure.ts';
 import type { FetchOptions, GuardedFetch } from '../companion/core/guarded-fetch.ts';
 import { Fault, type Problems } from '../model/problem.ts';
 
-/** What every check is given. A check records its findings, and throws a `Fault` for one that it cannot get past. */
+/**
+ * What every check of `tentpost doctor` is given. A check records its findings in `problems`, and throws a `UserError`
+ * for a finding that keeps it from going on.
+ */
 export interface Visit {
-  /** These two end in a slash. */
+  /** The live site's URL. Like `companionUrl`, it ends in a slash. */
   siteUrl: string;
   companionUrl: string;
   fetch: GuardedFetch;
   problems: Problems;
 }
 
+/** An HTTP response whose body has been read as text. */
 export interface Answer {
-  /** Where the redirects ended. */
+  /** The final URL, after any redirects. */
   url: string;
   ok: boolean;
   status: number;
   headers: Headers;
-  /** Without parameters. */
+  /** The media type in lower case and without parameters, or the words "no media type". */
   type: string;
   text: string;
 }
 
-/** The manifest of a very large site. */
+/** The limit on a response's size, which is enough for the manifest of a very large site. */
 const MOST_BYTES = 64 * 1_048_576;
 
 export const PUBLISH = 'Run `tentpost publish` with this config, and clear any cache in front of the site.';
 export const PASS_THROUGH = 'Have the reverse proxy pass every path and method to the companion unchanged.';
 export const RESTART = 'Give the companion the same config as the site, and restart it.';
 
+/** Fetches a URL and reads its body. Throws if the server cannot be reached, but not for an error status. */
 export async function ask({ fetch }: Visit, url: string, options: FetchOptions = {}): Promise<Answer> {
   const response = await fetch(url, { mostBytes: MOST_BYTES, ...options }).catch((error) => {
     const fix = `Check that the server for ${new URL(url).host} is running, and its DNS, firewall and certificate.`;
@@ -39,7 +44,9 @@ export async function ask({ fetch }: Visit, url: string, options: FetchOptions =
   return { url: response.url, ok, status, headers, type, text: await response.text() };
 }
 
-/** Undefined unless the answer is a success, and a JSON object. */
+/**
+ * Returns the body of a successful response if it is a JSON object, and otherwise undefined. The shape is not checked.
+ */
 export function jsonOf<Document>({ ok, text }: Answer): Partial<Document> | undefined {
   try {
     const value = ok && JSON.parse(text);
@@ -49,13 +56,13 @@ export function jsonOf<Document>({ ok, text }: Answer): Partial<Document> | unde
   }
 }
 
-/** Completes "It answers …". */
+/** Describes a response in words that complete the sentence "It answers …". */
 export function described({ status, headers, type }: Answer): string {
   const location = headers.get('location');
   return location ? `${status}, a redirect to ${location}` : `${status} with ${type}`;
 }
 
-/** JSON may have one value, or none, where a list is expected. */
+/** Returns a value as a list, because remote JSON may have a single value, or none, where a list is expected. */
 export function listIn<Item>(value: Item | Item[] | undefined): Item[] {
   return ([value].flat() as Item[]).filter(Boolean);
 }

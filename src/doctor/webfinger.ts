@@ -5,6 +5,7 @@ import { actorUrl } from '../model/companion.ts';
 import { Fault } from '../model/problem.ts';
 import { type Answer, ask, described, jsonOf, listIn, PASS_THROUGH, PUBLISH, RESTART, type Visit } from './visit.ts';
 
+/** The parts of a JSON Resource Descriptor (RFC 7033, section 4.4) that are checked. */
 interface Descriptor {
   subject: string;
   links: { rel?: string; type?: string; href?: string }[];
@@ -13,7 +14,10 @@ interface Descriptor {
 const PATH = '.well-known/webfinger';
 const JSON_TYPES: string[] = [MEDIA_TYPES.webFinger, MEDIA_TYPES.json];
 
-/** Mastodon asks both the handle's host and the actor's, each about the username at that host. */
+/**
+ * Checks that WebFinger (RFC 7033) on `origin` leads to the blog's actor. This runs for the site's origin and the
+ * companion's, because Mastodon asks both the handle's host and the actor's for the username at that host.
+ */
 export async function checkWebFinger(visit: Visit, site: PortableSite, origin: string): Promise<void> {
   const { companionUrl, problems } = visit;
   const { host } = new URL(origin);

@@ -6,7 +6,10 @@ import { dateUnder } from './document.ts';
 import type { Entry } from './entry.ts';
 import { addressOf, dateParts, type Placeholders } from './placeholders.ts';
 
-/** What the build will put for each placeholder of the config's pattern. */
+// Works out which `permalink` pattern reproduces the old site's addresses, and resolves references between its
+// documents. An address is a URL path from the site's root, not percent-encoded.
+
+/** Returns the values that Tentpost's build will put in for the placeholders of the config's `permalink` pattern. */
 function valuesOf({ document, target, address, changes }: Entry): Placeholders {
   const { year, month, day } = dateParts(
     dateUnder({ data: { date: changes.date ?? document.data.date } }, 'date') ?? impliedDate(target, address),
@@ -14,7 +17,7 @@ function valuesOf({ document, target, address, changes }: Entry): Placeholders {
   return { year, month, day, slug: slugify(textOf(document.data.slug) ?? slugOfName(document.stem)) };
 }
 
-/** Whether the build would give it its old address without a `permalink`. */
+/** Returns whether the build would give the entry its old address without a `permalink` in its front matter. */
 export function followsPattern(entry: Entry, pattern: string): boolean {
   if (entry.kind !== 'post') {
     const usual = addressOf(slugify(entry.target.replace(/^pages\/|(\/index)?\.\w+$/g, '')), '');
@@ -24,7 +27,7 @@ export function followsPattern(entry: Entry, pattern: string): boolean {
   return addressOf(pattern.replace(/:(slug|year|month|day)/g, (key, name) => values[name] ?? key)) === entry.address;
 }
 
-/** The pattern that the most posts follow, if any does. */
+/** Returns the `permalink` pattern, such as `/:year/:month/:slug/`, that most of the posts' addresses follow. */
 export function commonPattern(entries: Entry[]): string | undefined {
   const patterns = entries
     .filter(({ kind }) => kind === 'post')
@@ -41,7 +44,11 @@ export function commonPattern(entries: Entry[]): string | undefined {
   return groups.sort(([, a], [, b]) => b.length - a.length)[0]?.[0];
 }
 
-/** Finds a document as `ref`, `post_url` and `link` do: beside the one that asks, from the root, or by its name alone. */
+/**
+ * Returns a function that resolves a reference in one entry to the percent-encoded old address of another. Like Hugo's
+ * `ref` and Jekyll's `post_url` and `link`, it looks in the referring document's folder, then from the root, and then
+ * for the one document whose path ends with the reference.
+ */
 export function addressFinder(entries: Entry[]): (from: Entry, reference: string) => string | undefined {
   const keyOf = (path: string): string =>
     posix
@@ -62,6 +69,7 @@ export function addressFinder(entries: Entry[]): (from: Entry, reference: string
     const beside = reference.startsWith('/') ? key : keyOf(posix.join(document.name, '..', reference));
     const named = byName.get(posix.basename(key))?.filter((entry) => keyOf(entry.document.name).endsWith(key));
     const address = byPath.get(beside) ?? byPath.get(key) ?? (named?.length === 1 ? named[0]?.address : undefined);
+    // Parentheses are encoded too, because they could end a Markdown link.
     return address && encodePath(address).replaceAll('(', '%28').replaceAll(')', '%29');
   };
 }

@@ -8,9 +8,13 @@ import { ZOLA_CONFIG, zola } from './tools/zola.ts';
 
 type Rules = (reading: Reading) => Tool;
 
+/** How many documents are looked at when the generator must be guessed from their content. */
 const SAMPLE_SIZE = 50;
 
-/** The tool that a config names, or for a bare folder the one whose habits its posts have. */
+/**
+ * Detects which generator built the old site: by its config file or folder layout, or else, for a bare folder of posts,
+ * by the conventions that the posts follow.
+ */
 export function detect(reading: Omit<Reading, 'bare'>): Tool {
   const configured = byConfig(reading.files);
   return (configured ?? byHabits(reading.files))({ ...reading, bare: !configured });
@@ -25,6 +29,10 @@ function byConfig(files: OldFiles): Rules | undefined {
   return files.find(/(^|\/)_includes\//) ? eleventy : undefined;
 }
 
+/**
+ * Guesses from typical features: Zola's TOML keys, Hugo's TOML front matter, shortcodes and `_index.md`, and Jekyll's
+ * dated file names. Eleventy is the fallback.
+ */
 function byHabits(files: OldFiles): Rules {
   const posts = [...files.paths].filter((path) => isMarkdown(path) || path.endsWith('.html'));
   const texts = posts.slice(0, SAMPLE_SIZE).map((path) => files.start(path));

@@ -8,31 +8,34 @@ export const DOCUMENT = /\.(md|markdown|mk?down|mkdn?|html?)$/i;
 
 /** A post or page of the old site. */
 export interface OldDocument {
-  /** From the source's root. */
+  /** The file's path from the old site's root. */
   path: string;
-  /** On disk, for messages. */
+  /** The file's absolute path, for messages. */
   file: string;
-  /** Below the tool's folder of content. */
+  /** The file's path within the generator's content folder. */
   name: string;
-  /** The file's name without its extension; for `DIR/index.md`, the folder's. */
+  /** The file's name without its extension. For `DIR/index.md`, it is the folder's name. */
   stem: string;
-  /** The folders of `name` above that. */
+  /** The folders in `name` that come before `stem`. */
   folders: string[];
+  /** Whether the document is a `DIR/index.*`, which shares its folder with the files that it uses. */
   isBundle: boolean;
   isHtml: boolean;
-  /** The front matter as written, with its fences. */
+  /** The front matter as written, including its `---` or `+++` lines. */
   head: string;
-  /** Its keys as they are spelt. */
+  /** The keys of `data` in their original case. */
   keys: string[];
+  /** The front matter, with other generators' key names mapped to Tentpost's and all keys in lower case. */
   data: Data;
-  /** Without Tentpost's reading of other tools' keys, which `data` has. */
+  /** The front matter under the key names that the file uses, in lower case. */
   written: Data;
   body: string;
+  /** How many lines of the file come before the body. */
   bodyOffset: number;
 }
 
 export function readDocument(files: OldFiles, path: string, name: string, source = files.text(path)): OldDocument {
-  // Hugo's JSON front matter has no fences.
+  // Hugo's JSON front matter has no delimiters. JSON is valid YAML, so two `---` lines make it readable.
   const text = source.replace(/^\{\n\s*"[\s\S]*?\n\}(?=\n|$)/, '---\n$&\n---');
   const { data, written, body, bodyOffset } = splitFrontMatter(text);
   const names = name.replace(/\.\w+$/, '').split('/');
@@ -55,11 +58,12 @@ export function readDocument(files: OldFiles, path: string, name: string, source
   };
 }
 
-/** The date under the first of the keys that has one. */
+/** Returns the date of the first of the front-matter `keys` that holds a valid one. */
 export function dateUnder({ data }: Pick<OldDocument, 'data'>, ...keys: string[]): WrittenDate | undefined {
   return keys.map((key) => parseDate(textOf(data[key]) ?? '')).find(Boolean);
 }
 
+/** Returns the date that a file name such as `2024-03-01-hello.md` starts with. */
 export function dateInName({ stem }: OldDocument): WrittenDate | undefined {
   return parseDate(/^\d{4}-\d\d?-\d\d?/.exec(stem)?.[0] ?? '');
 }
@@ -68,6 +72,7 @@ export function isAhead(date: WrittenDate | undefined): boolean {
   return date !== undefined && date.wall - (date.offset ?? 0) > Date.now();
 }
 
+/** Returns whether a document is an `_index` file, which in Hugo and Zola is the page of a folder (a section). */
 export function isSection({ name }: OldDocument): boolean {
   return posix.basename(name).startsWith('_index.');
 }

@@ -4,21 +4,21 @@ import { type Data, listOf } from './data.ts';
 import { dateInName, dateUnder, isAhead, type OldDocument } from './document.ts';
 import type { Publication } from './tool.ts';
 
-/** A document, how it was published, and where it goes. */
+/** A document of the old site, with how it was published and where the import will write it. */
 export interface Entry extends Publication {
   document: OldDocument;
-  /** Under `content/`. */
+  /** The path of the new file, relative to `content/`. */
   target: string;
 }
 
-/** A draft, or a post that is not yet due. */
+/** Returns whether the entry will be a draft, or a post whose date is still to come. */
 export function isHidden(entry: Entry): boolean {
   const data = newKeys(entry);
   const date = dateUnder({ data }, 'date') ?? dateInName(entry.document);
   return flagOf(data.draft) === true || (entry.kind === 'post' && isAhead(date));
 }
 
-/** A post that the site's lists and feeds show. */
+/** Returns whether the entry is a post that the new site's lists and feeds will show. */
 export function isListed(entry: Entry): boolean {
   return entry.kind === 'post' && !isHidden(entry) && !isUnlisted(entry);
 }
@@ -27,11 +27,15 @@ export function isUnlisted(entry: Entry): boolean {
   return flagOf(newKeys(entry).unlisted) === true;
 }
 
-/** The list that a build will make of a document's keys. */
+/**
+ * Returns the tags or aliases that a build will read from the imported file, including those under other generators'
+ * keys, such as `categories` and `redirect_from`.
+ */
 export function asBuilt(entry: Entry, key: 'tags' | 'aliases'): string[] {
   return listOf(translate(newKeys(entry), () => undefined).data[key]);
 }
 
+/** Returns the document's front matter with the import's changes applied. */
 function newKeys({ document, changes }: Entry): Data {
   return {
     ...document.data,

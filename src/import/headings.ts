@@ -6,10 +6,13 @@ import { treeOf } from './markdown.ts';
 import { lettersOf } from './old-links.ts';
 import { isExact, zolaSlug } from './tools/zola-slug.ts';
 
-/** The id that the old site gave a heading, if it can be told. `ours` is the one that it would get here. */
+/**
+ * Returns the id that the old site gave a heading, or undefined if that cannot be determined. `defaultId` is the id
+ * that Tentpost would give it.
+ */
 type OldId = (text: string, ours: string) => string | undefined;
 
-/** Writes `{#id}` on each heading that had another id, so that links to it go on working. */
+/** Returns the body with `{#id}` added to each heading whose old id differs from Tentpost's, so links keep working. */
 export function withHeadingIds({ body, bodyOffset }: OldDocument, oldIdOf: OldId): string {
   const slugger = new Slugger();
   const insertions: [offset: number, id: string][] = [];
@@ -24,7 +27,11 @@ export function withHeadingIds({ body, bodyOffset }: OldDocument, oldIdOf: OldId
   return insertions.reduceRight((text, [at, id]) => `${text.slice(0, at)} {#${id}}${text.slice(at)}`, body);
 }
 
-/** How Zola spelt out an emoji shows only in the links to the heading. */
+/**
+ * Finds the ids that Zola gave a document's headings. Zola transliterates emoji and other scripts with a table that
+ * Tentpost lacks, so such an id is looked for among `linkedFragments`, the fragments of the old site's links to the
+ * document.
+ */
 export function zolaIds(linked: string[]): OldId {
   const slugger = new Slugger();
   return (text) => {
@@ -35,7 +42,11 @@ export function zolaIds(linked: string[]): OldId {
   };
 }
 
-/** Where a site's own code made the ids, the links to a heading show how: the same letters, with other marks between. */
+/**
+ * Finds heading ids that the old site's own code generated, as in Eleventy. The only evidence is `linkedFragments`, the
+ * fragments of the old site's links to the document: a fragment belongs to the heading that has the same letters and
+ * digits.
+ */
 export function linkedIds(linked: string[]): OldId {
   const unclaimed = new Set(linked.filter((fragment) => /^[^\s{}[\]<>*`\\]+$/.test(fragment)));
   return (text, ours) => {

@@ -1,15 +1,17 @@
 import type { Problems } from '../model/problem.ts';
 
-/** Elements whose text is not laid out as other text is. One that is never closed runs to the end. */
+/** Matches comments and the elements in which whitespace matters. One that is never closed runs to the end. */
 const VERBATIM = /<!--[\s\S]*?(?:-->|$)|<(pre|textarea|script)\b[\s\S]*?(?:<\/\1>|$)/gi;
 const OPENS_BLOCK = /^<(p|div|h[1-6]|ul|ol|blockquote|figure|table|section|article)[\s>]/i;
 const BLANK_LINE = /\n(?=[ \t]*\n)/g;
-/** To Markdown this opens a block of HTML, and to HTML it means nothing. */
+/** A tag that starts an HTML block in Markdown, and that browsers ignore as a stray end tag. */
 const REOPEN = '</param>';
 
 /**
- * HTML as a block of Markdown, which the renderer passes through whole. Only a blank line would end the block, so
- * those go, or become character references where they show. A script knows no references, and gets a block to itself.
+ * Rewrites an HTML document as Markdown HTML blocks, which the renderer passes through unchanged.
+ * A blank line would end such a block (CommonMark, section 4.6), so blank lines are removed, or become character
+ * references in `<pre>` and `<textarea>`. Scripts do not support character references, so a script with blank lines
+ * becomes a block of its own, which only its end tag closes.
  */
 export function asHtmlBlock(html: string, file: string, problems: Problems): string {
   const whole = OPENS_BLOCK.test(html.trim()) ? html : `<div>\n${html}\n</div>`;
@@ -17,7 +19,7 @@ export function asHtmlBlock(html: string, file: string, problems: Problems): str
   let start = 0;
   for (const { 0: element, 1: name, index } of whole.matchAll(VERBATIM)) {
     if (name?.toLowerCase() !== 'script' || element.search(BLANK_LINE) < 0) continue;
-    // Markdown would end the script's block at any of these.
+    // Markdown would end the script's block early at any of these end tags.
     if (/<\/(pre|style|textarea)>/i.test(element)) {
       problems.warn({ file }, 'A script loses its blank lines.', 'If they matter, move it to a file in public/.');
       continue;
@@ -29,6 +31,7 @@ export function asHtmlBlock(html: string, file: string, problems: Problems): str
   return `${blocks.filter(Boolean).join('\n\n')}\n`;
 }
 
+/** Removes the blank lines from HTML, and makes sure that it starts with a tag that opens a Markdown HTML block. */
 function unbroken(html: string): string {
   const block = html
     .replace(VERBATIM, (element) =>

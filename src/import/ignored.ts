@@ -3,15 +3,15 @@ import { foldersOf } from '../model/paths.ts';
 import { Fault } from '../model/problem.ts';
 import type { Role } from './tool.ts';
 
-/** One pattern of files that the old tool passed over. */
+/** One pattern of files that the old site's generator ignored. */
 export interface IgnoreRule {
-  /** The config's key or the file that holds it. */
+  /** The config key or ignore file that the pattern comes from, for messages. */
   list: string;
   pattern: string;
   matches(path: string): boolean;
 }
 
-/** The role as it is, or withheld if a rule matches the file or a folder above it. */
+/** Returns `role` unchanged, or a `withheld` role if a rule matches the file or one of its parent folders. */
 export function unlessIgnored(role: Role | undefined, path: string, rules: IgnoreRule[]): Role | undefined {
   const places = [path, ...foldersOf(path)];
   const rule = role && rules.find(({ matches }) => places.some((place) => matches(place)));
@@ -20,18 +20,22 @@ export function unlessIgnored(role: Role | undefined, path: string, rules: Ignor
   return { kind: 'withheld', name: role.name, cause, fix: 'To bring it along, remove the pattern and import again.' };
 }
 
-/** To Jekyll and Zola a `*` also stands for slashes. */
+/** Returns a matcher for a glob in which `*` also matches slashes, as it does in Jekyll and Zola. */
 export function looseGlob(glob: string): (path: string) => boolean {
   const matches = picomatch(glob, { bash: true, dot: true, nonegate: true });
   return (path) => matches(path);
 }
 
-/** Go's regular expression as one of JavaScript's. Unicode mode refuses what the other mode would misread. */
+/**
+ * Converts a regular expression from Go's syntax, which Hugo uses, to JavaScript's. The `u` flag makes unsupported
+ * syntax an error, where it would otherwise be misread. `list` names the config key for that error.
+ */
 export function goExpression(pattern: string, list: string): RegExp {
   const source = pattern
     .replace(/^\(\?i\)/, '')
     .replaceAll('(?P<', '(?<')
     .replace(/\\(.)/g, (escaped, letter: string) => {
+      // The `u` flag rejects most escaped punctuation, so such a character is written by its code.
       if (/[ -/:-@[-`{-~]/.test(letter)) return `\\x${letter.charCodeAt(0).toString(16)}`;
       return { A: '^', z: '$' }[letter] ?? escaped;
     });

@@ -15,19 +15,28 @@ import { survey } from './survey.ts';
 import { translator } from './translate.ts';
 
 export interface ImportOptions {
+  /** The old site's root folder, or a folder of its posts. */
   source: string;
+  /** The new site's root folder. */
   root: string;
+  /** The value of `--permalink`: the pattern of the old posts' addresses, which overrides the old config's. */
   permalink?: string;
 }
 
 export interface Imported {
+  /** The name of the generator that built the old site. */
   tool: string;
-  /** How many of each were written, and how many were `kept` because a file was already there. */
+  /** How many files of each kind were written, and how many were skipped (`kept`) because they already existed. */
   counts: Record<'post' | 'page' | 'file' | 'kept', number>;
-  /** Lines for a config that was already there. */
+  /** The lines that the user should add to a config that already existed, which the import never changes. */
   toAdd: string[];
 }
 
+/**
+ * Imports a Jekyll, Hugo, Eleventy or Zola site: converts its posts and pages, copies its other files, and writes
+ * redirects and a config. Never overwrites a file or changes the source. An error in one file is recorded in `problems`
+ * and does not stop the rest.
+ */
 export async function importSite({ source, root, permalink }: ImportOptions, problems: Problems): Promise<Imported> {
   const files = new OldFiles(checkedSource(source, root), problems);
   const tool = detect({ files, permalink, problems });
@@ -64,11 +73,11 @@ export async function importSite({ source, root, permalink }: ImportOptions, pro
   for (const [from, path] of copies) {
     const file = files.onDisk(from);
     try {
-      // Once copied, a pointer would keep the real file out of a second import.
+      // A Git LFS pointer is not copied, because its copy would stop a second import from copying the real file.
       await refuseLfsPointerAt(file);
       const isNew = await create(join(root, path), (to) => copyWithoutLocation(file, to));
       counts[isNew ? 'file' : 'kept']++;
-      // Erasing a location changes a file's bytes, but not its length.
+      // Only sizes are compared, because erasing a location changes a file's bytes but not its length.
       if (!isNew && statSync(join(root, path)).size !== statSync(file).size) warnOfOther(file, path, problems);
     } catch (caught) {
       problems.record(caught, { file });
@@ -86,7 +95,7 @@ export async function importSite({ source, root, permalink }: ImportOptions, pro
   return { tool: tool.name, counts, toAdd: hasConfig ? missingFrom(config, wanted) : [] };
 }
 
-/** The source's real path, if nothing that the import writes can land in it. */
+/** Returns the source folder's real path. Throws if it is not a folder, or overlaps the new content/ or public/. */
 function checkedSource(source: string, root: string): string {
   if (!statSync(source, { throwIfNoEntry: false })?.isDirectory()) {
     throw new Fault(`${source} is not a folder.`, "Name the old site's root, or its folder of posts.");
@@ -99,7 +108,7 @@ function checkedSource(source: string, root: string): string {
   return real;
 }
 
-/** False, with nothing done, if something is already there. */
+/** Calls `write` and returns true, or does nothing and returns false if something already exists at that path. */
 async function create(file: string, write: (file: string) => void | Promise<void>): Promise<boolean> {
   if (lstatSync(file, { throwIfNoEntry: false })) return false;
   mkdirSync(dirname(file), { recursive: true });

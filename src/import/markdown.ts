@@ -5,10 +5,13 @@ import { Fault } from '../model/problem.ts';
 import { parse } from '../tfm/parse.ts';
 import type { OldDocument } from './document.ts';
 
-/** Several steps ask for a body's tree, and most leave the body as it was. */
+/** Caches the latest tree, because several steps parse the same body and most leave it unchanged. */
 const last = new Recent<string, Root>(1);
 
-/** Reads a body as the build does, and so refuses what passes the build's limits. */
+/**
+ * Parses a document's Markdown as the build does. A body that exceeds the build's limits therefore throws here too,
+ * with the line number in the old file.
+ */
 export function treeOf({ body, bodyOffset }: Pick<OldDocument, 'body' | 'bodyOffset'>): Root {
   try {
     return last.of(body, () => parse(new VFile(body)));

@@ -8,18 +8,20 @@ import { Fault, type Problems } from '../model/problem.ts';
 import { isWithin } from '../storage/places.ts';
 import { type Data, groupOf } from './data.ts';
 
+/** Matches hidden names other than `.well-known`, editors' backups, dependencies and build output. */
 const IGNORED = /^\.(?!well-known$)|~$|^(node_modules|_site)$/;
+/** Matches the hidden files that are listed all the same, because they configure Eleventy. */
 const SETTINGS = /^\.(eleventy\.js|eleventyignore|gitignore)$/;
 
-/** The old site's files, which are only ever read. */
+/** Lists and reads the old site's files, and never changes them. Paths are relative to its root and use slashes. */
 export class OldFiles {
   readonly paths = new Set<string>();
-  /** The hidden files and folders that are not in `paths`, but for what git and editors leave. */
+  /** The files and folders that were left out of `paths` for their names, except those of git and junk files. */
   readonly passedOver: string[] = [];
   readonly #root: string;
   readonly #problems: Problems;
 
-  /** `root` is a real path. */
+  /** `root` must be a real path, with no symbolic link in it. */
   constructor(root: string, problems: Problems) {
     this.#root = root;
     this.#problems = problems;
@@ -34,7 +36,7 @@ export class OldFiles {
     return decodeText(readFileSync(this.onDisk(path)));
   }
 
-  /** Enough of a file to tell its habits by, whatever it holds. */
+  /** Returns the first 8 KiB of a file as text, which is enough to detect its format. Never fails on binary data. */
   start(path: string): string {
     return readFileSync(this.onDisk(path)).toString('utf8', 0, 8192);
   }
@@ -47,12 +49,13 @@ export class OldFiles {
     return this.paths.values().find((path) => pattern.test(path));
   }
 
-  /** The keys of the first TOML, YAML or JSON file that matches, or none. */
+  /** Parses the first TOML, YAML or JSON file whose path matches. Returns an empty object if there is none. */
   data(pattern: RegExp): Data {
     const path = this.find(pattern);
     return path ? this.dataAt(path) : {};
   }
 
+  /** Parses a TOML, YAML or JSON file, and returns its content with the top-level keys in lower case. */
   dataAt(path: string): Data {
     try {
       const text = this.text(path);
@@ -65,6 +68,7 @@ export class OldFiles {
     }
   }
 
+  /** Adds a folder's files to `paths`. `ancestors` holds the real paths above it, to detect cycles of links. */
   #walk(folder: string, ancestors: string[]): void {
     for (const name of readdirSync(this.onDisk(folder)).sort()) {
       const path = folder + name;
@@ -85,6 +89,7 @@ export class OldFiles {
     }
   }
 
+  /** Returns whether a real path is inside the old site and not hidden, so that no link can import a secret. */
   #mayFollow(real: string): boolean {
     const isHidden = (name: string): boolean => /^\.(?!well-known)/.test(name) && !SETTINGS.test(name);
     return isWithin(real, this.#root) && !relative(this.#root, real).split(sep).some(isHidden);

@@ -2,11 +2,15 @@ import { withoutIndex } from '../model/aliases.ts';
 import { decodePath, encodePath } from '../model/paths.ts';
 import type { Entry } from './entry.ts';
 
-/** The address of a Markdown link, a definition or an `href`. */
+/** Matches the URL of a Markdown link, a link definition or an `href` attribute. */
 export const LINK_ADDRESS = /(?<=\]\(|\]: |href=["'])[^\s()"'<>]+/g;
 
-/** Where the old site's texts link to on that site. They tell of addresses that only its templates and code made. */
+/**
+ * An index of the old site's links to its own pages. The links reveal addresses and heading ids that only the old
+ * templates and code generated, such as those of tag pages.
+ */
 export class OldLinks {
+  /** The fragments that links have, by the path that they link to. */
   readonly #fragments = new Map<string, string[]>();
 
   constructor(entries: Entry[], siteUrl = 'http://site/') {
@@ -23,7 +27,7 @@ export class OldLinks {
     }
   }
 
-  /** Without their last slash. */
+  /** Every path that is linked to, without a trailing slash. */
   get paths(): string[] {
     return [...this.#fragments.keys()];
   }
@@ -33,12 +37,15 @@ export class OldLinks {
   }
 }
 
-/** What all ways of making a slug from a name have in common. */
+/** Reduces a name to its lower-case letters and digits, which are the same however it was turned into a slug. */
 export function lettersOf(name: string): string {
   return name.toLowerCase().replace(/[^\p{L}\p{N}]/gu, '');
 }
 
-/** Web servers take `/a//b` for `/a/b`, but object stores do not. */
+/**
+ * Collapses repeated slashes in the path of a link to the site itself. Web servers treat `/a//b` as `/a/b`, but object
+ * stores do not.
+ */
 export function withSingleSlashes(link: string, siteUrl: string | undefined): string {
   const origin = URL.parse(siteUrl ?? '')?.origin ?? '';
   const start = link.startsWith(`${origin}/`) ? origin : '';

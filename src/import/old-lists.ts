@@ -12,7 +12,10 @@ import type { Tool } from './tool.ts';
 
 const LIST = /\/(?:tags?|category|categories|topics?)\/([^/]+)$/;
 
-/** A redirect for `public/` from each old list of a tag or category, where Tentpost has that list somewhere else. */
+/**
+ * Builds a redirect page under `public/` for each of the old site's tag and category pages whose address differs in
+ * Tentpost. The old addresses come from the site's own links and from the generator's rules.
+ */
 export function redirectsOfLists(entries: Entry[], tool: Tool, links: OldLinks): [file: string, html: string][] {
   const posts = entries.filter(isListed);
   const tags = new Set(posts.flatMap((post) => asBuilt(post, 'tags')).map((name) => tagNamed(name).slug));
@@ -22,6 +25,7 @@ export function redirectsOfLists(entries: Entry[], tool: Tool, links: OldLinks):
   for (const path of links.paths) {
     const { slug } = tagNamed(LIST.exec(path)?.[1] ?? '');
     const [alike, rival] = byLetters.get(lettersOf(slug)) ?? [];
+    // A linked page belongs to the tag with the same slug, or else to the only tag with the same letters.
     if (slug) moves.set(path, tags.has(slug) ? slug : rival ? undefined : alike);
   }
   for (const { taxonomy, name } of posts.flatMap(termsOf)) {
@@ -31,7 +35,7 @@ export function redirectsOfLists(entries: Entry[], tool: Tool, links: OldLinks):
 
   const pageOf = (slug: string): string => tagPath({ name: slug, slug });
   const addresses = entries.flatMap((entry) => [entry.address, ...asBuilt(entry, 'aliases')]);
-  // To a build, two addresses that differ only in case are one.
+  // The build treats two addresses that differ only in case as the same.
   const keyOf = (path: string): string => withoutIndex(posix.join('/', path)).toLowerCase();
   const taken = new Set([...addresses, ...tags.values().map(pageOf)].map(keyOf));
   return [...moves].flatMap(([path, slug]) => {

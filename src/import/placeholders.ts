@@ -1,19 +1,26 @@
 import type { WrittenDate } from '../content/dates.ts';
 import { Fault } from '../model/problem.ts';
 
+/** The value of each placeholder, by its name without the colon. */
+// Builds the old site's addresses (URL paths) from permalink patterns such as `/:year/:month/:title/`, and has the
+// steps that the generators' slug functions share.
+
 export type Placeholders = Record<string, string | undefined>;
 
 const DAY = 86_400_000;
 const MONTH = new Intl.DateTimeFormat('en', { month: 'long', timeZone: 'UTC' });
 const WEEKDAY = new Intl.DateTimeFormat('en', { weekday: 'long', timeZone: 'UTC' });
 
-/** The parts of a date by Jekyll's names for them, which cover the other tools' too. */
+/**
+ * Returns the parts of a date under Jekyll's placeholder names, which cover the other generators' needs too
+ * (https://jekyllrb.com/docs/permalinks/).
+ */
 export function dateParts(date: WrittenDate | undefined): Placeholders {
   if (!date) return {};
   const clock = new Date(date.wall);
   const [year = '', month, day, hour, minute, second] = clock.toISOString().split(/\D/);
   const weekday = clock.getUTCDay() || 7;
-  // An ISO week belongs to the year of its Thursday.
+  // An ISO 8601 week belongs to the year of its Thursday.
   const thursday = new Date(date.wall + (4 - weekday) * DAY);
   return {
     year,
@@ -40,7 +47,10 @@ function dayOfYear(clock: Date): number {
   return Math.floor((clock.getTime() - Date.UTC(clock.getUTCFullYear(), 0, 1)) / DAY) + 1;
 }
 
-/** The address that a pattern gives. A placeholder's name is the longest that is known, as in `:year_:month`. */
+/**
+ * Fills in a pattern's placeholders and returns the address. Throws if one has no value. The longest known name is
+ * used, so `:year_:month` is read as `:year`, an underscore and `:month`.
+ */
 export function fill(pattern: string, values: Placeholders): string {
   const names = Object.keys(values).sort((a, b) => b.length - a.length);
   const filled = pattern.replace(/:(\w+)/g, (placeholder, word: string) => {
@@ -53,6 +63,7 @@ export function fill(pattern: string, values: Placeholders): string {
   return addressOf(filled);
 }
 
+/** Joins parts into a path with a leading slash, and drops a final `index.html`. An empty last part adds a slash. */
 export function addressOf(...parts: string[]): string {
   return `/${parts.join('/')}`.replace(/\/+/g, '/').replace(/\/index\.html$/, '/');
 }
@@ -76,11 +87,12 @@ const SPELT_OUT: Record<string, string> = {
   ı: 'i',
 };
 
-/** Lower-case Latin letters as ASCII. Other scripts stay. */
+/** Converts lower-case Latin letters to ASCII, such as `é` to `e` and `ß` to `ss`. Other scripts are unchanged. */
 export function inLatinLetters(text: string): string {
   return withoutAccents(text).replace(/\P{ASCII}/gu, (letter) => SPELT_OUT[letter] ?? letter);
 }
 
+/** Replaces each match of `separators` with a hyphen, and removes a hyphen from either end. */
 export function hyphenate(text: string, unwanted: RegExp): string {
   return text.replace(unwanted, '-').replace(/^-|-$/g, '');
 }

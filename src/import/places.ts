@@ -6,12 +6,14 @@ import type { Role, Tool } from './tool.ts';
 const INDEX = /\/_?index(\.[\w-]+)?\.\w+$/;
 
 /**
- * Tells where each file that is no document goes, from the site's root. One among the posts stays beside them, and
- * also keeps its address unless the nearest index above it is hidden, or is among the `unread` names.
+ * Returns a function that lists the paths in the new site to which an old file other than a document is copied.
+ * A static file goes to `public/`. A file that lay among the posts goes beside them in `content/`. Unless the site was
+ * Jekyll's, it is also copied to `public/` to keep its old URL, but not if the nearest index page above it is hidden or
+ * is in `skippedNames`, the files that were withheld or could not be read.
  */
 export function placeFinder(entries: Entry[], unread: string[], tool: Tool): (role: Role) => string[] {
   const indexes = entries.filter(({ document }) => INDEX.test(document.name));
-  // A bundle has an index for each of its languages.
+  // A folder can have several index pages, one for each language.
   const byFolder = Map.groupBy(indexes, ({ document }) => posix.dirname(document.name));
   const closed = new Set(unread.filter((name) => INDEX.test(name)).map(posix.dirname));
 
@@ -36,6 +38,7 @@ export function placeFinder(entries: Entry[], unread: string[], tool: Tool): (ro
   };
 }
 
+/** Returns whether an entry is a `DIR/index.md` or its translation, such as `DIR/index.fr.md`. */
 function isBundle({ document, changes }: Entry): boolean {
   return document.isBundle || document.stem === `index.${changes.lang}`;
 }

@@ -3,19 +3,25 @@ import { Fault } from '../model/problem.ts';
 import { isSection, type OldDocument, readDocument } from './document.ts';
 import type { OldFiles } from './old-files.ts';
 
-/** The `_index.md` files of Hugo and Zola, whose keys can reach what lies below them. */
+/**
+ * Reads and caches the `_index.md` files of Hugo and Zola. Each describes a folder (a section), and its front matter
+ * can affect the documents below it.
+ */
 export class Sections {
   readonly #files: OldFiles;
   readonly #content: string;
   readonly #byName = new Map<string, OldDocument>();
 
-  /** `content` is the folder of content, with its slash. */
+  /** `contentDir` is the content folder's path from the old site's root, with a trailing slash. */
   constructor(files: OldFiles, content: string) {
     this.#files = files;
     this.#content = content;
   }
 
-  /** The nearest first, and the site's own last. One in the document's language counts before one without. */
+  /**
+   * Lists the sections that contain a document, from the nearest to the site's root. In each folder, an index file in
+   * the language `lang` is preferred to one without a language.
+   */
   above(document: OldDocument, lang: string): OldDocument[] {
     const folders = ['', ...foldersOf(document.name).map((folder) => `${folder}/`)].reverse();
     return folders.slice(isSection(document) ? 1 : 0).flatMap((folder) => {

@@ -4,9 +4,10 @@ import { type Config, configSchema } from '../config/schema.ts';
 import type { Problems } from '../model/problem.ts';
 import type { Settings } from './tool.ts';
 
+/** The keys of Tentpost's config that the import derives from the old site. */
 export type Wanted = Settings & { permalink?: string };
 
-/** The settings that Tentpost accepts, in its own spelling. The others are reported. */
+/** Returns the settings that Tentpost's config schema accepts, normalized by it, and warns about the others. */
 export function usable(settings: Wanted, problems: Problems): Wanted {
   const kept = Object.entries(settings).flatMap(([key, value]) => {
     if (value === undefined) return [];
@@ -16,17 +17,18 @@ export function usable(settings: Wanted, problems: Problems): Wanted {
     return [];
   });
   const wanted: Wanted = Object.fromEntries(kept);
-  // Each feed needs an address of its own.
+  // The Atom feed is at /feed.xml by default, so it must move if the old RSS feed had that address.
   if (wanted.feeds?.rss === '/feed.xml') wanted.feeds = { ...wanted.feeds, atom: '/atom.xml' };
   return wanted;
 }
 
+/** Returns the text of a new config file with the imported settings and a new site id. */
 export function configText(wanted: Wanted): string {
   const lines = linesOf({ ...wanted, id: randomUUID() }).join('\n');
   return `/** @type {import('tentpost').UserConfig} */\nexport default {\n${lines}\n};\n`;
 }
 
-/** The lines that a config lacks to be like the old one. */
+/** Returns the lines that an existing config needs in order to match the old site's settings. */
 export function missingFrom(config: Config, wanted: Wanted): string[] {
   const differing = Object.entries(wanted).filter(([key, value]) =>
     key === 'feeds'

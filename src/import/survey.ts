@@ -10,25 +10,30 @@ import { placeFinder } from './places.ts';
 import type { Publication, Role, Tool } from './tool.ts';
 
 export interface Survey {
+  /** The posts and pages to convert. */
   entries: Entry[];
-  /** From a path in the source to paths from the site's root. */
+  /** The files to copy, each from a path in the old site to a path in the new one. */
   copies: [from: string, to: string][];
 }
 
+/** The old site's files, sorted by what the import does with them. */
 interface Inventory {
   entries: Entry[];
-  /** The files to copy, by their paths. */
+  /** The files that are not documents and are to be copied, by their paths. */
   others: Map<string, Role>;
-  /** The names of what is withheld, or could not be read. */
+  /** The names of the files that are withheld or could not be read. */
   unread: string[];
 }
 
 const ABOUT_THE_REPOSITORY = /^(readme|licen[cs]e|contributing|changelog|code_of_conduct)(\.\w+)?$/i;
 const IGNORE_LIST = /(^|\/)\.(git|eleventy)ignore$/;
-/** Tentpost writes these too, but a file in `public/` may stand in. */
+/** Addresses that Tentpost generates too. A file in `public/` may replace them, but a page may not. */
 const NOT_FOR_PAGES = /^\/(404(\.html|\/)?|search\/?|sitemap\.xml)$/;
 
-/** Decides what becomes of every file, and writes nothing. `config` is what the new site will have. */
+/**
+ * Decides what becomes of every file of the old site, and writes nothing. A page or file at an address that Tentpost
+ * generates itself is left out with a warning. `config` is the config that the new site will have.
+ */
 export async function survey(
   files: OldFiles,
   tool: Tool,
@@ -94,7 +99,10 @@ async function entryOf(document: OldDocument, tool: Tool): Promise<Entry> {
   return { ...publication, document, target: targetOf(document, publication) };
 }
 
-/** The lists of posts that the tool served without a file for them, where nothing else has their place. */
+/**
+ * Creates an entry for each section page that the old generator served without an `_index.md`, unless another page or
+ * file has its address or path.
+ */
 async function impliedSections(
   entries: Entry[],
   others: Map<string, Role>,
@@ -120,6 +128,7 @@ async function impliedSections(
   return sections;
 }
 
+/** Returns a document's path under the new `content/`. HTML documents become `.md` files too. */
 function targetOf({ name }: OldDocument, { kind }: Publication): string {
   const markdown = name.replace(/\.(?!md$|markdown$)\w+$/i, '.md');
   if (kind === 'post') return roleOf(markdown) === 'post' ? markdown : `posts/${markdown}`;

@@ -8,11 +8,11 @@ import { withWorkbench } from './workbench.ts';
 
 export interface Measure {
   size: number;
-  /** In hex. Both S3 and Swift check an upload against it. */
+  /** The MD5 in hex. Both S3 and Swift verify an upload against it. */
   md5: string;
 }
 
-/** A request's body, which a retry can send again. */
+/** The body of an upload. Each call of `open` returns a new stream, so that a retry can send the body again. */
 export interface Payload extends Measure {
   open(): Readable;
 }
@@ -33,7 +33,10 @@ export async function measure(content: Content): Promise<Measure> {
   return { size, md5: hash.digest('hex') };
 }
 
-/** A stream goes to a workbench first, since its length must be known and it may have to be sent twice. */
+/**
+ * Calls `send` with the content as a payload. A stream is first saved to a temporary file, because its length must be
+ * known in advance and it may have to be sent more than once.
+ */
 export async function withPayload<Result>(content: Content, send: (body: Payload) => Promise<Result>): Promise<Result> {
   try {
     if (content instanceof Uint8Array || 'file' in content) {
@@ -50,7 +53,10 @@ export async function withPayload<Result>(content: Content, send: (body: Payload
   }
 }
 
-/** Keeps a stream that fails before it is read from ending the process. Its reader still gets the error. */
+/**
+ * Returns the content as a stream with an error listener, so that an error before anything reads it does not crash the
+ * process. The stream's reader still gets the error.
+ */
 export function held(content: Content): Readable {
   return streamOf(content).on('error', () => {});
 }

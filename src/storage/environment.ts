@@ -1,7 +1,7 @@
 import { isWebUrl } from '../config/values.ts';
 import { Fault } from '../model/problem.ts';
 
-/** Reads a service's variables. No message repeats a value, since any may hold a secret. */
+/** Reads and validates a storage service's environment variables. No error repeats a value, which may be a secret. */
 export class Environment {
   readonly #service: string;
   readonly #variables: NodeJS.ProcessEnv;
@@ -11,7 +11,7 @@ export class Environment {
     this.#variables = variables;
   }
 
-  /** An empty variable counts as unset: that is what CI gives for a secret that it lacks. */
+  /** Returns a variable's trimmed value. An empty one counts as unset, since CI sets a missing secret to that. */
   optional(name: string): string | undefined {
     const value = this.#variables[name]?.trim() || undefined;
     if (value && /\p{Cc}/u.test(value)) {
@@ -29,6 +29,7 @@ export class Environment {
     );
   }
 
+  /** Returns an optional variable, and throws if it is set to anything but an http or https URL. */
   url(name: string): string | undefined {
     const value = this.optional(name);
     if (value === undefined || isWebUrl(value)) return value;

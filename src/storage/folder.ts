@@ -13,11 +13,15 @@ const SHARED = { folder: 0o777, file: 0o666 };
 const OWNER_ONLY = { folder: 0o700, file: 0o600 };
 const MOVE_ATTEMPTS = 5;
 
-/** Files below a folder, which the first write makes. No symbolic link inside it is followed. */
+/**
+ * A `Storage` that keeps its files in a local folder, which the first write creates. Symbolic links inside the folder
+ * are never followed.
+ */
 export class FolderStorage implements Storage {
   readonly name: string;
   readonly #root: string;
   readonly #modes: typeof SHARED;
+  /** Whether the root folder was ever seen. If so, its absence is an error, such as an unmounted disk. */
   #hasExisted: boolean;
 
   constructor(root: string, { ownerOnly = false } = {}) {
@@ -44,7 +48,7 @@ export class FolderStorage implements Storage {
       await this.#inspect(cleanPath(path));
       await mkdir(this.#root, { recursive: true, mode: this.#modes.folder });
       this.#hasExisted = true;
-      // A rename is one step only within one file system, so the draft lies in the store.
+      // The temporary file is inside the store, because a rename is atomic only within one file system.
       return await withWorkbench(async (workbench) => {
         const draft = workbench.file('draft');
         await pipeline(source, createWriteStream(draft, { mode: this.#modes.file, flush: true }));
@@ -61,10 +65,11 @@ export class FolderStorage implements Storage {
   async delete(path: StoragePath): Promise<void> {
     if (!(await this.stat(path))) return;
     await rm(join(this.#root, ...path)).catch(unlessMissing);
+    // Removes the parent folders that are now empty.
     try {
       for (let depth = path.length - 1; depth > 0; depth--) await rmdir(join(this.#root, ...path.slice(0, depth)));
     } catch {
-      // This folder holds something else.
+      // `rmdir` fails at the first folder that is not empty, which is where to stop.
     }
   }
 
@@ -82,7 +87,7 @@ export class FolderStorage implements Storage {
     }
   }
 
-  /** What is at the path. Looks at each step of the way, since any could be a link. */
+  /** Returns the stats of a path, or undefined if nothing is there. Throws if any part of it is a symbolic link. */
   async #inspect(path: StoragePath): Promise<Stats | undefined> {
     let place = this.#root;
     let stats = await lstat(`${place}/`).catch(unlessMissing);
@@ -105,7 +110,7 @@ export class FolderStorage implements Storage {
         await mkdir(dirname(file), { recursive: true, mode: this.#modes.folder });
         return await rename(draft, file);
       } catch (caught) {
-        // A deletion may have taken the empty folder in between.
+        // A concurrent `delete` may have removed the empty folder between `mkdir` and `rename`, so try again.
         if ((caught as NodeJS.ErrnoException).code !== 'ENOENT' || attempt === MOVE_ATTEMPTS) throw caught;
       }
     }
@@ -116,6 +121,7 @@ function describe(path: StoragePath, { size, mtime, mtimeMs, ino }: Stats): Stor
   return { path, size, modified: mtime, version: `${size}-${mtimeMs}-${ino}` };
 }
 
+/** Turns a "no such file" error into undefined, and rethrows any other error. */
 function unlessMissing(caught: NodeJS.ErrnoException): undefined {
   if (caught.code === 'ENOENT' || caught.code === 'ENOTDIR') return undefined;
   throw asFault(caught);

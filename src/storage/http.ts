@@ -5,14 +5,15 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { Fault } from '../model/problem.ts';
 import type { Payload } from './content.ts';
 
-// On node:http, since `fetch` cannot time out on silence alone, wait for "100 Continue" or leave a body encoded.
+// The HTTP client of the S3 and Swift back ends, with retries. It uses node:http because `fetch` cannot time out on
+// inactivity alone, wait for "100 Continue", or leave a compressed body undecoded.
 
 export interface Call {
   method: 'GET' | 'HEAD' | 'PUT' | 'POST' | 'DELETE';
   url: string;
   headers?: Record<string, string>;
   body?: Payload;
-  /** A successful answer is handed over as `stream`, unread. */
+  /** If true, the body of a successful response is returned unread as `stream`, instead of as `text`. */
   download?: boolean;
 }
 
@@ -25,10 +26,11 @@ export interface Answer {
 }
 
 export interface Patience {
+  /** How many times a request is tried in all. */
   attempts: number;
-  /** Doubles with each attempt. */
+  /** The delay before the first retry. It doubles with each further attempt. */
   firstWaitMs: number;
-  /** How long nothing may be sent or received. A large file takes as long as it takes. */
+  /** How long a connection may send and receive nothing. There is no limit on the total time of a transfer. */
   silenceMs: number;
 }
 
@@ -37,13 +39,16 @@ export const PATIENCE: Patience = { attempts: 5, firstWaitMs: 400, silenceMs: 30
 const LONGEST_WAIT_MS = 60_000;
 const LARGE_BODY = 1 << 20;
 const CONTINUE_WAIT_MS = 1000;
-/** 498 is the answer of Swift's rate limiter. */
+/** The statuses after which a retry may succeed. Swift's rate limiter answers 498. */
 const PASSING_STATUSES = new Set([408, 429, 498, 500, 502, 503, 504]);
-/** S3 sends these with a status that otherwise means a refusal. */
+/** The S3 error codes after which a retry may succeed, although their status (400 or 409) says otherwise. */
 const PASSING_CODES = /<Code>(RequestTimeout|OperationAborted)<\/Code>/;
 const OUTAGE_FIX = "Check the address, the network and the service's status, then try again.";
 
-/** Gives the first answer that is not an outage. `prepare` runs for each attempt, so that a signature is fresh. */
+/**
+ * Sends a request, and retries with exponential backoff after a network error or a transient failure. Returns any other
+ * response, even an error status. `buildRequest` runs for each attempt, so that its signature is fresh.
+ */
 export async function send(service: string, patience: Patience, prepare: () => Call | Promise<Call>): Promise<Answer> {
   for (let attempt = 1; ; attempt++) {
     const call = await prepare();
@@ -58,7 +63,7 @@ export async function send(service: string, patience: Patience, prepare: () => C
       const fix = askedMs > 0 ? `Try again in ${Math.ceil(askedMs / 1000)} s, as it asks.` : OUTAGE_FIX;
       throw new Fault(`${where} is not available: ${cause}.`, fix);
     }
-    // The random part keeps parallel requests from all coming back at once.
+    // Random jitter keeps parallel requests from all retrying at the same moment.
     await delay(Math.max(askedMs, patience.firstWaitMs * 2 ** (attempt - 1) * (0.75 + Math.random() / 2)));
   }
 }
@@ -67,6 +72,7 @@ function isPassing({ status, ok, text }: Answer): boolean {
   return PASSING_STATUSES.has(status) || (!ok && PASSING_CODES.test(text));
 }
 
+/** Returns the delay that `Retry-After` asks for, as seconds or as a date (RFC 9110, section 10.2.3), or 0. */
 function retryAfterMs(answer: Answer): number {
   const value = answer.header('retry-after') ?? '';
   return /^\d+$/.test(value) ? Number(value) * 1000 : Date.parse(value) - Date.now() || 0;
@@ -85,6 +91,7 @@ async function exchange(call: Call, where: string, silenceMs: number): Promise<A
   return { status, ok, header, text: Buffer.concat(await response.toArray()).toString() };
 }
 
+/** Sends a request and its body, and resolves as soon as the response's headers arrive. */
 function respond({ method, url, headers, body }: Call, silenceMs: number): Promise<IncomingMessage> {
   const isLarge = body !== undefined && body.size > LARGE_BODY;
   const request = (/^https:/i.test(url) ? httpsRequest : httpRequest)(url, {
@@ -94,7 +101,8 @@ function respond({ method, url, headers, body }: Call, silenceMs: number): Promi
       'user-agent': 'Tentpost',
       ...headers,
       ...(body && { 'content-length': body.size }),
-      // Otherwise a refusal comes in the middle of the upload, and may be lost with the connection.
+      // A large body waits for "100 Continue" (RFC 9110, section 10.1.1). Otherwise an error response could arrive in
+      // the middle of the upload and be lost when the server closes the connection.
       ...(isLarge && { expect: '100-continue' }),
     },
   });
@@ -106,7 +114,7 @@ function respond({ method, url, headers, body }: Call, silenceMs: number): Promi
     if (source) source.pipe(request);
     else request.end();
   };
-  // Not every server answers the expectation.
+  // Not every server answers `Expect`, so the body is sent anyway after a short wait.
   const timer = isLarge ? setTimeout(sendBody, CONTINUE_WAIT_MS) : undefined;
   if (!isLarge) sendBody();
 
@@ -120,19 +128,19 @@ function respond({ method, url, headers, body }: Call, silenceMs: number): Promi
     });
     request.on('response', (response) => {
       clearTimeout(timer);
-      // A connection that still owes a body is of no more use.
+      // If the server answered before the whole body was sent, the connection cannot be reused.
       response.on('end', () => request.writableEnded || request.destroy());
       resolve(response);
     });
   });
 }
 
-/** A download that breaks off must fail, and not pass for a shorter file. */
+/** Returns the response's body as a stream that fails if the download is cut off, so it never looks complete. */
 function downloadOf(response: IncomingMessage, where: string): Readable {
   const stream = new PassThrough();
   response.on('error', () => stream.destroy(new Fault(`${where} broke off a download.`, OUTAGE_FIX)));
   stream.on('close', () => response.destroy());
-  // The error waits for the reader, who may not have begun.
+  // This listener keeps an early error from crashing the process. The reader gets the error when it starts.
   stream.on('error', () => {});
   return response.pipe(stream);
 }

@@ -6,22 +6,24 @@ import type { Answer, Call } from './http.ts';
 import type { Content, Serving, Storage, StoredFile } from './storage.ts';
 import { encode } from './wire.ts';
 
+/** An object in a bucket's listing. `key` is its whole name, including the store's prefix. */
 export type Listed = Omit<StoredFile, 'path'> & { key: string };
 
-/** What S3 and Swift each do in their own way. */
+/** The operations in which S3 and Swift differ. Each of the two back ends implements this for `ObjectStorage`. */
 export interface Bucket {
   name: string;
-  /** Sends a call with credentials. `rest` is what follows the bucket in the URL. */
+  /** Sends an authenticated request. `urlSuffix` is the path or query that follows the bucket's URL. */
   call(rest: string, call: Omit<Call, 'url'>): Promise<Answer>;
-  /** The headers that have the service check an upload. */
+  /** Returns the headers that make the service verify an upload's checksum. */
   checksum(body: Payload): Record<string, string>;
   list(prefix: string): AsyncIterable<Listed>;
-  /** Throws unless a 404 was about the object alone. */
+  /** Called after a 404. Throws if the bucket itself is missing, rather than only the object. */
   confirmMissing(answer: Answer): Promise<void>;
+  /** Creates the error for a failed response. `action` completes the sentence "refused to … the bucket". */
   refusal(answer: Answer, action: string): Fault;
 }
 
-/** A store on a service that keeps objects under keys, over HTTP. */
+/** A `Storage` on an object store such as S3 or Swift. A path becomes a key, under an optional prefix. */
 export class ObjectStorage implements Storage {
   readonly name: string;
   readonly #bucket: Bucket;
@@ -76,6 +78,7 @@ export class ObjectStorage implements Storage {
     }
   }
 
+  /** Sends a request for one object, and returns undefined if the object does not exist. `verb` is for errors. */
   async #unlessMissing(verb: string, path: StoragePath, call: Omit<Call, 'url'>): Promise<Answer | undefined> {
     const answer = await this.#bucket.call(this.#addressOf(path), call);
     if (answer.ok) return answer;
@@ -89,6 +92,7 @@ export class ObjectStorage implements Storage {
   }
 }
 
+/** Removes the quotes and the weak marker from an ETag, so that it is the same in headers and in listings. */
 function versionOf(etag = ''): string {
   return etag.replace(/^W\/|"/g, '');
 }

@@ -3,7 +3,10 @@ import type { Target } from '../config/target.ts';
 import { Fault } from '../model/problem.ts';
 import type { Storage } from './storage.ts';
 
-/** Sends nothing yet, but fails at once if a variable is missing. A folder's path starts at `root`. */
+/**
+ * Opens the built-in back end that the config's `deploy` names, and loads only that one's code. Sends no request yet,
+ * but throws if an environment variable is missing. A folder's path is relative to `root`.
+ */
 export async function openStorage(
   target: Target,
   root: string,

@@ -9,16 +9,16 @@ export function queueFolder(dataDir: string): string {
   return join(dataDir, QUEUE_FOLDER);
 }
 
-/** Where uploads wait to be processed. Nothing serves it, and only this user can read it. */
+/** Opens the folder in which uploads wait to be processed. It is never served, and only this OS user can read it. */
 export async function queueStore(dataDir: string): Promise<Storage> {
   const root = queueFolder(dataDir);
   await mkdir(root, { recursive: true, mode: 0o700 });
-  // A folder that was copied or restored may have come with wider permissions.
+  // An existing folder may have wider permissions after being copied or restored from a backup.
   await chmod(root, 0o700);
   return new FolderStorage(root, { ownerOnly: true });
 }
 
-/** Deletes what was written before the time, and gives those paths. */
+/** Deletes the uploads that were written before the given time, and returns their paths. */
 export async function expireUploads(queue: Storage, before: Date): Promise<StoragePath[]> {
   const files = await Array.fromAsync(queue.list());
   const expired = files.filter(({ modified }) => modified < before).map(({ path }) => path);

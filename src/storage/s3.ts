@@ -12,6 +12,7 @@ import { baseOf, encode, strangeAnswer } from './wire.ts';
 const KEYS_FIX = 'Check AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY';
 const REGION_FIX = "Set `deploy.region` or AWS_REGION to the bucket's region.";
 
+/** The advice to give for each S3 error code. */
 const FIXES: Record<string, string> = {
   InvalidAccessKeyId: `${KEYS_FIX}.`,
   SignatureDoesNotMatch: `${KEYS_FIX}.`,
@@ -24,11 +25,15 @@ const FIXES: Record<string, string> = {
   BadDigest: 'The file changed on its way. Try again.',
 };
 
+/** Creates a `Storage` on an S3-compatible bucket, with the credentials in the `AWS_*` environment variables. */
 export function s3Storage(target: S3Target, env: NodeJS.ProcessEnv, patience: Patience = PATIENCE): Storage {
   return new ObjectStorage(new S3Bucket(target, new Environment('S3', env), patience), target.prefix);
 }
 
-/** Amazon wants the bucket in the host's name, but its certificate covers no name with a dot. */
+/**
+ * Returns a bucket's URL. Amazon prefers the bucket in the host name, but its wildcard certificate does not cover a
+ * name with a dot, so such a bucket goes in the path. With a custom endpoint it always does.
+ */
 export function bucketUrl(bucket: string, region: string, endpoint?: string): string {
   if (endpoint) return `${baseOf(endpoint)}/${bucket}`;
   const host = `s3.${region}.amazonaws.com${region.startsWith('cn-') ? '.cn' : ''}`;
@@ -66,11 +71,12 @@ class S3Bucket implements Bucket {
     });
   }
 
-  /** The signature leaves out the body, but covers this header. */
+  /** The request's signature does not cover the body, but it covers this header, and so protects the body too. */
   checksum({ md5 }: Payload): Record<string, string> {
     return { 'content-md5': Buffer.from(md5, 'hex').toString('base64') };
   }
 
+  /** Lists the objects with ListObjectsV2, following continuation tokens from page to page. */
   async *list(prefix: string): AsyncGenerator<Listed> {
     let token: string | undefined;
     do {
@@ -86,11 +92,14 @@ class S3Bucket implements Bucket {
     } while (token);
   }
 
+  /**
+   * Unless the error names the key as missing (a HEAD response has no body), lists the bucket to see that it exists.
+   */
   async confirmMissing(answer: Answer): Promise<void> {
     if (codeOf(answer) !== 'NoSuchKey') await this.#page('max-keys=1');
   }
 
-  /** Quotes only the error's code: the rest of the answer can repeat the request, with its token. */
+  /** Quotes only the error's code, because the rest of the response can repeat the request, including its token. */
   refusal(answer: Answer, action: string): Fault {
     const code = codeOf(answer);
     const where = `S3 at ${new URL(this.#url).origin}`;
@@ -108,7 +117,7 @@ class S3Bucket implements Bucket {
   }
 
   async #page(query: string): Promise<Page> {
-    // A key can hold characters that XML cannot, so keys are asked for encoded.
+    // Keys are requested URL-encoded, because a key can hold characters that XML cannot.
     const answer = await this.call(`?list-type=2&encoding-type=url&${query}`, { method: 'GET' });
     if (!answer.ok) throw this.refusal(answer, 'list');
     const page = parsePage(answer.text);
@@ -123,11 +132,13 @@ function codeOf(answer: Answer): string {
 
 type Fields = Record<string, string>;
 
+/** One page of a listing: the text of its top-level elements, and of the elements in each `<Contents>`. */
 interface Page {
   fields: Fields;
   objects: Fields[];
 }
 
+/** Parses a ListObjectsV2 response. Returns undefined if the text is not one. */
 function parsePage(xml: string): Page | undefined {
   const page: Page = { fields: {}, objects: [] };
   const open: string[] = [];

@@ -1,10 +1,10 @@
 import type { Readable } from 'node:stream';
 import type { StoragePath } from '../model/storage-path.ts';
 
-/** Bytes, a stream that can be read once, or a file on this machine. */
+/** What can be written to a store: bytes, a stream that can be read once, or the path of a local file. */
 export type Content = Uint8Array | AsyncIterable<Uint8Array> | { file: string };
 
-/** What a file is served with. A folder keeps neither. */
+/** The `Content-Type` and `Cache-Control` headers to serve a file with. A store in a folder keeps neither. */
 export interface Serving {
   type?: string;
   cacheControl?: string;
@@ -12,25 +12,41 @@ export interface Serving {
 
 export interface StoredFile {
   path: StoragePath;
+  /** The size in bytes. */
   size: number;
   modified: Date;
-  /** Changes when the bytes do. Most services give the MD5, but none has to. */
+  /** An opaque value that changes whenever the content does. Most services use the MD5, but none has to. */
   version: string;
 }
 
 /**
- * A place for files. `undefined` means that the store answered, and has no such file.
- * An outage, a refusal and a missing bucket are each a `Fault`.
+ * A store of files that a site is published to, such as a folder or an S3 bucket. A plugin supplies its own by
+ * returning one from the `storage:open` hook. A path is a list of names, such as `['media', 'a.jpg']`.
+ *
+ * `undefined` always means that the store answered and has no such file. An outage, a refused request or a missing
+ * bucket must throw instead, so that it is never mistaken for a missing file.
+ *
+ * @example
+ * ```ts
+ * import type { Storage } from 'tentpost';
+ *
+ * async function ensureRobotsFile(storage: Storage): Promise<void> {
+ *   if (await storage.stat(['robots.txt'])) return;
+ *   await storage.write(['robots.txt'], new TextEncoder().encode('User-agent: *\n'), { type: 'text/plain' });
+ * }
+ * ```
  */
 export interface Storage {
-  /** For messages: 'the S3 bucket "blog"'. */
+  /** The store's name in messages, such as 'the S3 bucket "blog"'. */
   readonly name: string;
+  /** Returns a file's content as a stream, or undefined if there is no such file. */
   read(path: StoragePath): Promise<Readable | undefined>;
+  /** Returns a file's metadata, or undefined if there is no such file. */
   stat(path: StoragePath): Promise<(StoredFile & Serving) | undefined>;
-  /** Readers see the old file or the new one, never a part. Gives the new version. */
+  /** Writes a file and returns its new version. Readers see the old file or the new one, never a partial one. */
   write(path: StoragePath, content: Content, serving?: Serving): Promise<string>;
-  /** A file that is not there is no error. */
+  /** Deletes a file. Deleting a file that does not exist is not an error. */
   delete(path: StoragePath): Promise<void>;
-  /** Every file below a folder, in no set order. Leaves out names that `cleanPath` refuses. */
+  /** Lists every file in a folder and its subfolders, in no particular order, except those with invalid names. */
   list(folder?: StoragePath): AsyncIterable<StoredFile>;
 }

@@ -6,14 +6,18 @@ import type { Environment } from './environment.ts';
 import { type Answer, type Patience, send } from './http.ts';
 import { baseOf, parseJson, strangeAnswer } from './wire.ts';
 
+// Signs in to OpenStack Swift, with Swift's own TempAuth or with Keystone (Identity API v3). The credentials come from
+// the same environment variables that OpenStack's command-line clients read.
+
 export interface Session {
-  /** The account's URL. */
+  /** The URL of the Swift account, which holds the containers. */
   url: string;
   token: string;
 }
 
 export type SignIn = () => Promise<Session>;
 
+/** The part of Keystone's token response that is used: the catalog of services and their endpoints. */
 const tokenSchema = z.object({
   token: z.object({
     catalog: z
@@ -34,7 +38,7 @@ const tokenSchema = z.object({
   }),
 });
 
-/** Reads the variables at once, so that a missing one is told before any request. */
+/** Returns a function that signs in. The credentials are read now, so a missing one fails before any request. */
 export function signInWith(env: Environment, patience: Patience): SignIn {
   const tempAuthUrl = env.url('ST_AUTH');
   if (tempAuthUrl) return tempAuth(tempAuthUrl, env, patience);
@@ -47,7 +51,7 @@ export function signInWith(env: Environment, patience: Patience): SignIn {
 }
 
 function tempAuth(url: string, env: Environment, patience: Patience): SignIn {
-  // Node writes a header one byte a character, and Swift reads UTF-8.
+  // Node writes each character of a header as one byte and Swift expects UTF-8, so the bytes are passed as Latin-1.
   const bytesOf = (name: string): string => Buffer.from(env.required(name)).toString('latin1');
   const headers = { 'x-auth-user': bytesOf('ST_USER'), 'x-auth-key': bytesOf('ST_KEY') };
   return async () => {
@@ -76,12 +80,13 @@ function keystone(authUrl: string, env: Environment, patience: Patience): SignIn
   };
 }
 
+/** The `auth` object of a token request, and the advice to give if Keystone refuses it. */
 interface Method {
   auth: object;
   fix: string;
 }
 
-/** An application credential brings its own project, and Keystone refuses a scope beside it. */
+/** Sends no `scope`, because an application credential is bound to a project and Keystone refuses one with it. */
 function byCredential(env: Environment): Method {
   const name = env.optional('OS_APPLICATION_CREDENTIAL_NAME');
   const isNamed = name && !env.optional('OS_APPLICATION_CREDENTIAL_ID');
@@ -121,6 +126,7 @@ function domainOf(owner: string, env: Environment): object {
   return name && !id ? { name } : { id: id ?? 'default' };
 }
 
+/** Picks the object store's URL from Keystone's catalog by region and interface. Throws unless the choice is clear. */
 function accountIn({ token }: z.output<typeof tokenSchema>, env: Environment): string {
   const region = env.optional('OS_REGION_NAME');
   const face = (env.optional('OS_INTERFACE') ?? env.optional('OS_ENDPOINT_TYPE') ?? 'public').replace(/URL$/, '');

@@ -22,6 +22,7 @@ const FIXES: Record<number, string> = {
   422: 'The file changed on its way. Try again.',
 };
 
+/** Creates a `Storage` on an OpenStack Swift container, with the credentials in the environment. */
 export function swiftStorage(target: SwiftTarget, env: NodeJS.ProcessEnv, patience: Patience = PATIENCE): Storage {
   const signIn = signInWith(new Environment('Swift', env), patience);
   return new ObjectStorage(new Container(target.container, signIn, patience), target.prefix);
@@ -41,11 +42,12 @@ class Container implements Bucket {
     this.#patience = patience;
   }
 
+  /** Sends a request. After a 401, which usually means that the token has expired, signs in again and retries once. */
   async call(rest: string, call: Omit<Call, 'url'>): Promise<Answer> {
     const session = this.#currentSession();
     const answer = await this.#send(await session, rest, call);
     if (answer.status !== 401) return answer;
-    // Of all the requests that an expired token fails, only the first drops it. The others share its new one.
+    // Only the first request to fail with this token discards it. The others then share that request's new session.
     if (this.#session === session) this.#session = undefined;
     return this.#send(await this.#currentSession(), rest, call);
   }
@@ -54,7 +56,7 @@ class Container implements Bucket {
     return { etag: md5 };
   }
 
-  /** Each cluster has its own page size, so only an empty page is surely the last. */
+  /** Lists the objects page by page. The page size depends on the cluster, so only an empty page marks the end. */
   async *list(prefix: string): AsyncGenerator<Listed> {
     let marker = '';
     for (;;) {
@@ -64,13 +66,13 @@ class Container implements Bucket {
       if (last.name === marker) throw strangeAnswer('Swift', (await this.#currentSession()).url);
       marker = last.name;
       for (const { name, bytes, hash, last_modified } of page) {
-        // The time is in UTC, and may not say so.
+        // Swift's time is in UTC, but may lack the `Z` that says so.
         yield { key: name, size: bytes, modified: new Date(last_modified.replace(/Z?$/, 'Z')), version: hash };
       }
     }
   }
 
-  /** Swift gives the same 404 for a missing object and a missing container. */
+  /** Lists the container to see that it exists, because Swift's 404 is the same for an object and a container. */
   async confirmMissing(): Promise<void> {
     await this.#page('limit=1');
   }
@@ -94,6 +96,7 @@ class Container implements Bucket {
     return page;
   }
 
+  /** Returns the shared session, and signs in if there is none. A failed sign-in is not cached. */
   #currentSession(): Promise<Session> {
     this.#session ??= this.#signIn().catch((caught) => {
       this.#session = undefined;

@@ -1,9 +1,9 @@
 import type { z } from 'zod';
 import { Fault } from '../model/problem.ts';
 
-// How S3 and Swift both spell their addresses and read their answers.
+// URL encoding and response parsing that the S3 and Swift back ends share.
 
-/** For an answer that is not in the protocol, such as a proxy's or a portal's page. */
+/** Creates the error for a response that does not follow the protocol, such as a proxy's or captive portal's page. */
 export function strangeAnswer(service: string, url: string): Fault {
   return new Fault(
     `The answer from ${new URL(url).origin} is not one that ${service} gives.`,
@@ -11,17 +11,21 @@ export function strangeAnswer(service: string, url: string): Fault {
   );
 }
 
-/** Also encodes the marks that `encodeURIComponent` spares, as a signature for S3 needs. */
+/**
+ * Percent-encodes all but the unreserved characters (RFC 3986, section 2.3), as AWS Signature Version 4 requires.
+ * `encodeURIComponent` alone leaves five others unencoded.
+ */
 export function encode(text: string): string {
   return encodeURIComponent(text).replace(/[!'()*]/g, (mark) => `%${mark.charCodeAt(0).toString(16).toUpperCase()}`);
 }
 
-/** A URL to add names to: no user, query or final slash. */
+/** Returns a URL that paths can be appended to: without credentials, query, fragment or trailing slash. */
 export function baseOf(url: string): string {
   const { origin, pathname } = new URL(url);
   return origin + pathname.replace(/\/+$/, '');
 }
 
+/** Parses JSON and validates it with a schema. Returns undefined if either step fails. */
 export function parseJson<Schema extends z.ZodType>(schema: Schema, text: string): z.output<Schema> | undefined {
   try {
     return schema.parse(JSON.parse(text));

@@ -8,15 +8,17 @@ import { Fault } from '../model/problem.ts';
 import { cleanPath, type StoragePath, WORKBENCH_PREFIX } from '../model/storage-path.ts';
 import type { Storage } from './storage.ts';
 
+/** A private temporary folder, which exists for the duration of one `withTempDir` call. */
 export interface Workbench {
-  /** Where a temporary file of this name goes. */
+  /** Returns the path for a temporary file of this name. The file is not created. */
   file(name: string): string;
-  /** Copies a stored file here, under its own name, and gives the copy's path. */
+  /** Copies a stored file into the folder under the same name, and returns the copy's path. */
   localCopy(storage: Storage, path: StoragePath): Promise<string>;
 }
 
 const HOUR_MS = 3_600_000;
 const ABANDONED_MS = 24 * HOUR_MS;
+/** A folder's name is this prefix, the id of the process that created it, and a random suffix. */
 const THIS_MACHINE = `${WORKBENCH_PREFIX}${digestOf(hostname())}-`;
 
 const inUse = new Set<string>();
@@ -26,7 +28,10 @@ process.on('exit', () => {
   for (const folder of inUse) rmSync(folder, { recursive: true, force: true });
 });
 
-/** Lends a private folder for the length of the work. What a killed process leaves, a later one removes. */
+/**
+ * Runs `work` with a new temporary folder in `parent`, and removes the folder afterwards. A folder that a killed
+ * process leaves behind is removed by a later call.
+ */
 export async function withWorkbench<Result>(
   work: (workbench: Workbench) => Promise<Result>,
   parent: string = tmpdir(),
@@ -56,6 +61,9 @@ function workbenchIn(folder: string): Workbench {
   };
 }
 
+/**
+ * Removes the temporary folders whose process has ended or that have been idle for a day. Runs at most once an hour.
+ */
 async function sweep(parent: string): Promise<void> {
   if (Date.now() - (lastSwept.get(parent) ?? 0) < HOUR_MS) return;
   lastSwept.set(parent, Date.now());
@@ -67,13 +75,15 @@ async function sweep(parent: string): Promise<void> {
       const idleMs = Date.now() - (await lstat(folder)).mtimeMs;
       if (hasLostOwner(name) || idleMs > ABANDONED_MS) await rm(folder, { recursive: true, force: true });
     });
-  // One may be another user's, or gone by now.
+  // Failures are ignored, because a folder may belong to another user or may be gone by now.
   await Promise.allSettled(removals);
 }
 
+/** Returns whether the folder of this name was created on this machine by a process that no longer exists. */
 function hasLostOwner(name: string): boolean {
   if (!name.startsWith(THIS_MACHINE)) return false;
   try {
+    // Signal 0 only tests whether the process exists.
     process.kill(Number.parseInt(name.slice(THIS_MACHINE.length), 10), 0);
     return false;
   } catch (caught) {

@@ -10,6 +10,7 @@ import { dismiss, unfollow } from './partings.ts';
 import { counted, factsOf, timeOf } from './pieces.ts';
 import { PATHS, type Parts, type Section } from './section.ts';
 
+/** Creates the admin pages that list, add and remove blocks. A block's subject is an account or a domain. */
 export function blocksSection(parts: Parts): Section {
   const { blocks, followers, followings, responses, database } = parts.core;
   const routes = new Hono<OwnerEnv>();
@@ -43,7 +44,7 @@ export function blocksSection(parts: Parts): Section {
 
   routes.get('/', (c) => page(c));
 
-  // What a block removes cannot be brought back, so the owner sees it first.
+  // The confirmation page shows what a block would remove, because that cannot be brought back.
   routes.get('/new', async (c) => {
     const written = c.req.query('subject') ?? '';
     const subject = blockSubject(written);
@@ -87,6 +88,7 @@ export function blocksSection(parts: Parts): Section {
   return { title: 'Blocks', path: PATHS.blocks, routes };
 }
 
+/** Lists the followers or followed accounts that a block of `subject` would apply to. */
 async function covered(contacts: Contacts, subject: string): Promise<Contact[]> {
   return (await contacts.list()).filter((contact) => subjectsCovering(contact).includes(subject));
 }

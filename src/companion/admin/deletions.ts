@@ -11,6 +11,10 @@ import { pagedList } from './lists.ts';
 import { counted, factsOf, postLabel, timeOf } from './pieces.ts';
 import { PATHS, type Parts, type Section } from './section.ts';
 
+/**
+ * Creates the admin page for held deletions. When many posts vanish from the live site at once, the companion holds
+ * them instead of telling followers to delete them, until the owner confirms here.
+ */
 export function deletionsSection({ core, sync }: Parts): Section {
   const { posts } = core;
   const routes = new Hono<OwnerEnv>();
@@ -20,6 +24,7 @@ export function deletionsSection({ core, sync }: Parts): Section {
     return held.map(({ id }) => id).sort();
   }
 
+  /** Confirms the deletions, and returns the notice to show. A post that is back on the live site is not deleted. */
   async function confirm(ids: string[]): Promise<Notice> {
     try {
       await sync.confirmDeletions(ids);
@@ -58,6 +63,7 @@ export function deletionsSection({ core, sync }: Parts): Section {
 
   routes.post('/all', async (c) => {
     const ids = await heldIds();
+    // `seen` is a digest of the ids at the time that the page was shown, so a post held since then is not deleted.
     if (digestOf(ids.join()) === (await fieldOf(c, 'seen'))) return goBack(c, await confirm(ids));
     return goBack(c, { text: 'The list has changed, so nothing was deleted.', fix: 'Look through it again.' });
   });

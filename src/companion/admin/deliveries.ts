@@ -15,12 +15,14 @@ const TABS = [
   { name: 'done', title: 'Delivered', empty: 'Nothing has been delivered in the last week.' },
 ] as const;
 
+/** The labels for each state of a job. `timeLabel` says what the job's `due` time means in that state. */
 const STATES: Record<Job['state'], { title: string; when: string }> = {
   pending: { title: 'Waiting', when: 'Next try' },
   failed: { title: 'Failed', when: 'Gave up' },
   done: { title: 'Delivered', when: 'Accepted' },
 };
 
+/** Creates the admin page that lists the jobs that deliver to other servers, and lets the owner retry failed ones. */
 export function deliveriesSection({ core: { jobs } }: Parts): Section {
   const routes = new Hono<OwnerEnv>();
 

@@ -8,6 +8,7 @@ import { dismiss } from './partings.ts';
 import { blockLink, contactRow } from './pieces.ts';
 import { PATHS, type Parts, type Section } from './section.ts';
 
+/** Creates the admin page that lists the blog's followers, and lets the owner remove or block them. */
 export function followersSection(parts: Parts): Section {
   const { followers } = parts.core;
   const routes = new Hono<OwnerEnv>();

@@ -11,6 +11,7 @@ import { unfollow } from './partings.ts';
 import { contactRow } from './pieces.ts';
 import { PATHS, type Parts, type Section } from './section.ts';
 
+/** Creates the admin page on which the owner follows and unfollows other accounts. */
 export function followingSection(parts: Parts): Section {
   const { followings } = parts.core;
   const routes = new Hono<OwnerEnv>();
@@ -61,12 +62,13 @@ export function followingSection(parts: Parts): Section {
   return { title: 'Following', path: PATHS.following, routes };
 }
 
+/** Follows an account with the first protocol that finds it. If none does, throws the first protocol's error. */
 async function follow({ core, protocols }: Parts, address: string): Promise<Contact> {
   const isUrl = /^https?:\/\//i.test(address);
   if (await core.blocks.covers({ id: address, handle: isUrl ? undefined : address.replace(/^(acct:|@)/, '') })) {
     throw new Fault(`You have blocked ${address}.`, 'Lift the block first.');
   }
-  // A URL may be both, as another Tentpost blog is. Tent then carries more of each post.
+  // For a URL, Tent is tried first. Another Tentpost blog speaks both protocols, and Tent carries more of each post.
   const inTurn = isUrl
     ? protocols.toSorted((a, b) => Number(b.name === 'tent') - Number(a.name === 'tent'))
     : protocols;

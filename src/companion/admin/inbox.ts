@@ -17,6 +17,10 @@ interface View extends Tab {
 
 const READ_AT_ONCE = 500;
 
+/**
+ * Creates the admin page for private messages and for posts by followed accounts. Each of the config's filters of type
+ * `show` gets a tab.
+ */
 export function inboxSection({ core }: Parts): Section {
   const views: [View, ...View[]] = [
     { name: 'all', title: 'All', shows: () => true },
@@ -52,7 +56,10 @@ export function inboxSection({ core }: Parts): Section {
   return { title: 'Inbox', path: PATHS.inbox, routes };
 }
 
-/** A filter is not SQL, so the inbox is read until enough has passed it. */
+/**
+ * Returns the newest `count` inbox items that match a tab. A filter cannot be expressed in SQL, so the inbox is read in
+ * batches until enough items have matched.
+ */
 async function newestIn(responses: Responses, view: View, wanted: number): Promise<SiteResponse[]> {
   const found: SiteResponse[] = [];
   for (let offset = 0; found.length < wanted; offset += READ_AT_ONCE) {

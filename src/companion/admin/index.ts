@@ -13,9 +13,9 @@ import { overviewSection } from './overview.ts';
 import type { Parts, Section } from './section.ts';
 
 export interface AdminOptions extends Parts {
-  /** Without one, nobody can sign in. */
+  /** The owner's password. Without one, nobody can sign in. */
   password?: string;
-  /** These follow the usual ones in the menu. */
+  /** Further sections, which come after the built-in ones in the menu. */
   sections?: Section[];
 }
 
@@ -30,6 +30,7 @@ const USUAL_SECTIONS = [
   deliveriesSection,
 ];
 
+/** Creates all routes under `/admin`: signing in and out, and the sections, which need the owner to be signed in. */
 export async function adminRoutes({ password, sections: extra = [], ...parts }: AdminOptions): Promise<Hono> {
   const owner = await openOwner(parts.core, password);
   const sections = [...USUAL_SECTIONS.map((sectionOf) => sectionOf(parts)), ...extra];

@@ -7,13 +7,14 @@ const PAGE_SIZE = 50;
 interface Listing<Item> {
   read(limit: number, offset: number): Promise<Item[]>;
   show(item: Item): Html | Promise<Html>;
-  /** Said in place of a list with nothing in it. */
+  /** The text to show if the list is empty. */
   empty: string;
 }
 
-/** The page of a list that `?page=` names, with links to its neighbours. */
+/** Renders the page of a list that the `?page=` parameter selects, with links to the previous and next pages. */
 export async function pagedList<Item>(c: Context, { read, show, empty }: Listing<Item>): Promise<Html> {
   const page = Number(/^[1-9]\d{0,5}$/.exec(c.req.query('page') ?? '')?.[0] ?? 1);
+  // One extra item is fetched to find out whether there is a next page.
   const found = await read(PAGE_SIZE + 1, (page - 1) * PAGE_SIZE);
   const items = found.slice(0, PAGE_SIZE).map((item) => html`<li>${show(item)}</li>`);
   const list =
@@ -33,12 +34,12 @@ export async function pagedList<Item>(c: Context, { read, show, empty }: Listing
 }
 
 export interface Tab {
-  /** Its value of `?show=`. */
+  /** The value of the `?show=` parameter that selects this tab. */
   name: string;
   title: string;
 }
 
-/** The tab that `?show=` names, or else the first, and the links to them all. */
+/** Returns the tab that the `?show=` parameter selects, or else the first, and the HTML of the links to all tabs. */
 export function tabsOf<Tabs extends readonly [Tab, ...Tab[]]>(
   c: Context,
   tabs: Tabs,

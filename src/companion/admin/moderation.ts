@@ -17,6 +17,7 @@ const TABS = [
   { name: 'rejected', title: 'Rejected', empty: 'You have rejected nothing.' },
 ] as const;
 
+/** Creates the admin page on which the owner approves or rejects responses: replies, likes, reposts and mentions. */
 export function moderationSection({ core }: Parts): Section {
   const { responses, database } = core;
   const routes = new Hono<OwnerEnv>();
@@ -41,6 +42,7 @@ export function moderationSection({ core }: Parts): Section {
     return goBack(c, { text: 'Rejected. It does not show on the site.' });
   });
 
+  /** Approves a response if its content still has the digest `seen`, and returns the notice to show. */
   async function approve(id: string, seen: string): Promise<Notice> {
     const response = await responses.byId(id);
     if (!response || response.state === 'inbox') return { text: 'Its author has taken that response back.' };
@@ -64,7 +66,10 @@ function actionsFor(c: OwnerContext, response: SiteResponse): Html {
     ${blockLink(c, author)}`;
 }
 
-/** An approval is of the words that were on the page, and an edit may arrive before the click. */
+/**
+ * Returns a digest of what a response says. The approval form sends it back, so that an edit that arrives between
+ * showing the page and the click is not approved unread.
+ */
 function wordsDigest(response: SiteResponse): string {
   return digestOf(JSON.stringify([response.html, response.title, response.contentWarning, response.postId]));
 }

@@ -12,6 +12,10 @@ import { PATHS, type Parts, type Section } from './section.ts';
 
 const SYNC_PATH = `${HOME_PATH}/sync`;
 
+/**
+ * Creates the admin's home page: the blog's handle, the counts of the other sections, and the state of the sync, which
+ * is the companion's reading of the live site.
+ */
 export function overviewSection({ core, sync }: Parts): Section {
   const routes = new Hono<OwnerEnv>();
 
@@ -54,6 +58,7 @@ async function figuresOf({ followers, followings, responses, jobs, posts }: Core
   return html`<div class="figures">${links}</div>`;
 }
 
+/** Renders the state of the sync. `isOlder` means that the live manifest is older than one that was read before. */
 function syncCard(c: OwnerContext, { lastSuccess, error, isOlder = false }: SyncStatus, posts: number): Html {
   const fix = isOlder
     ? 'A cache may be behind, which passes. If you took the site back on purpose, accept the older manifest.'

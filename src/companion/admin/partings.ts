@@ -1,7 +1,8 @@
 import type { Contact } from '../core/contacts.ts';
 import type { Parts } from './section.ts';
 
-// The contact's protocol tells the other side. Where it has no way to, the contact just goes.
+// Ends a follow in either direction. The contact's protocol notifies the remote server if it has a way to, and the
+// contact is removed from the store in any case.
 
 export async function dismiss({ core, protocols }: Parts, follower: Contact): Promise<void> {
   await protocols.find(({ name }) => name === follower.protocol)?.dismiss?.(follower);

@@ -12,6 +12,7 @@ const RELATIONS: Record<ResponseKind, string> = {
   post: 'About',
 };
 
+/** Renders a received response or inbox item for the owner: its author, the post that it concerns, and its content. */
 export async function responseCard(core: Core, response: SiteResponse, actions: Html): Promise<Html> {
   const { author, kind, postId, protocol, url, received, isPrivate } = response;
   const post = postId ? await core.posts.byId(postId) : undefined;
@@ -23,6 +24,7 @@ export async function responseCard(core: Core, response: SiteResponse, actions: 
     <div class="actions">${actions}</div>`;
 }
 
+/** Renders the content, folded behind any content warning. The HTML is not escaped, as it was sanitized on arrival. */
 function wordsOf({ title, contentWarning, emoji, html: sanitized }: SiteResponse): Html {
   const words = html`${title && html`<p><b>${title}</b></p>`}${emoji}${raw(sanitized)}`;
   return contentWarning

@@ -3,18 +3,18 @@ import type { Core, Protocol } from '../core/core.ts';
 import type { Sync } from '../core/sync.ts';
 import type { OwnerEnv } from '../owner/context.ts';
 
-/** One entry of the menu, with its pages. Only the owner reaches them. */
+/** One entry of the admin menu, with its pages. Only the signed-in owner can reach them. */
 export interface Section {
   title: string;
-  /** Under `/admin`, as `/admin/blocks`. */
+  /** The section's full path, such as `/admin/blocks`. */
   path: string;
-  /** With paths from `path`. */
+  /** The section's routes, with paths relative to `path`. */
   routes: Hono<OwnerEnv>;
-  /** How many things there want the owner's attention. */
+  /** Counts the items that need the owner's attention, for the badge in the menu. */
   waiting?(): Promise<number>;
 }
 
-/** What the sections show and act on. */
+/** The parts of the companion that the admin sections show and act on. */
 export interface Parts {
   core: Core;
   sync: Sync;

@@ -8,8 +8,9 @@ const WINDOW_MS = 15 * 60_000;
 const STRANGERS = 'strangers';
 
 /**
- * Limits guessing. Behind a proxy no client address can be trusted, so all unknown browsers share one allowance.
- * A browser that has signed in before has its own, so that guessers cannot lock the owner out.
+ * Limits password guessing. No client IP address can be trusted behind a proxy, so all unknown browsers share one
+ * allowance of attempts. A browser that has signed in before holds a signed token and gets an allowance of its own, so
+ * that an attacker cannot lock the owner out.
  */
 export class Attempts {
   readonly #database: Database;
@@ -20,13 +21,16 @@ export class Attempts {
     this.#password = password;
   }
 
-  /** What a browser shows later, to prove that it has signed in. */
+  /** Creates the token that a browser keeps in a cookie to prove later that it has signed in before. */
   newMark(): string {
     const browser = randomBytes(16).toString('hex');
     return `${browser}.${this.#password.sign('browser', browser)}`;
   }
 
-  /** Counts an attempt before it is judged, so that parallel ones count too. Gives the wait in ms, or 0 to go ahead. */
+  /**
+   * Counts an attempt, and returns how many milliseconds the browser must wait, or 0 if it may go ahead. Call this
+   * before checking the password, so that parallel attempts are counted too.
+   */
   async spend(mark: string | undefined): Promise<number> {
     const now = Date.now();
     await this.#database.query(sql`DELETE FROM sign_in_attempts WHERE expires <= ${now}`);
@@ -37,13 +41,14 @@ export class Attempts {
     return row && row.attempts > MOST_ATTEMPTS ? row.expires - now : 0;
   }
 
-  /** The password was right. */
+  /** Takes back an attempt whose password was right, so that only failures count towards the limit. */
   async refund(mark: string | undefined): Promise<void> {
     await this.#database.query(
       sql`UPDATE sign_in_attempts SET attempts = attempts - 1 WHERE browser = ${this.#browserOf(mark)}`,
     );
   }
 
+  /** Returns the browser's id if its token is valid, and otherwise the id that all unknown browsers share. */
   #browserOf(mark = ''): string {
     const [browser = '', proof = ''] = mark.split('.');
     return isSameSecret(proof, this.#password.sign('browser', browser)) ? browser : STRANGERS;

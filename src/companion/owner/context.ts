@@ -2,16 +2,19 @@ import type { Context } from 'hono';
 import type { html } from 'hono/html';
 import type { Session } from './sessions.ts';
 
+/** HTML from Hono's `html` template tag, which escapes the values that are put into it. */
+// The types and paths that all pages for the blog's owner share.
+
 export type Html = ReturnType<typeof html>;
 
 export interface MenuItem {
   title: string;
   path: string;
-  /** How many things there want the owner's attention. */
+  /** How many items in that section need the owner's attention. */
   waiting?: number;
 }
 
-/** What a route behind `requireOwner` has. */
+/** The Hono variables of a route behind the `requireOwner` middleware. Only the admin pages have a `menu`. */
 export interface OwnerEnv {
   Variables: { session: Session; menu?: () => Promise<MenuItem[]> };
 }

@@ -1,13 +1,17 @@
 import type { Context } from 'hono';
 import { getCookie, setCookie } from 'hono/cookie';
 
+/** The session's cookie, and the cookie that marks a browser as having signed in before, for the sign-in limit. */
 type Name = 'tentpost-session' | 'tentpost-browser';
 
 export function readCookie(c: Context, name: Name): string | undefined {
   return getCookie(c, name, prefixFor(c));
 }
 
-/** With 0 days it is removed. `Lax`, since an app sends the owner here from another site. */
+/**
+ * Sets a cookie, or removes it if `days` is 0. `SameSite` is `Lax` rather than `Strict`, because an app that asks for
+ * authorization sends the owner here from another site.
+ */
 export function writeCookie(c: Context, name: Name, value: string, days: number): void {
   setCookie(c, name, value, {
     path: '/',
@@ -18,7 +22,7 @@ export function writeCookie(c: Context, name: Name, value: string, days: number)
   });
 }
 
-/** `__Host-` keeps a cookie to https, and stops a neighbouring subdomain from planting one. */
+/** Chooses the `__Host-` prefix on https, which restricts a cookie to https and stops a subdomain from setting it. */
 function prefixFor(c: Context): 'host' | undefined {
   return c.req.url.startsWith('https:') ? 'host' : undefined;
 }

@@ -4,25 +4,31 @@ import { formOf } from '../core/form.ts';
 import { HOME_PATH, type Html, type OwnerContext } from './context.ts';
 import type { Notice } from './sessions.ts';
 
-/** Empty if the form has no such text, or is no form at all. */
+/** Returns a text field of the posted form, or an empty string if there is no such field or the body is not a form. */
 export async function fieldOf(c: Context, name: string): Promise<string> {
   return (await formOf(c.req))[name] ?? '';
 }
 
-/** The path and query of the page that was asked for. */
+/** Returns the path and query of the current request. */
 export function hereOf(c: Context): string {
   const { pathname, search } = new URL(c.req.url);
   return pathname + search;
 }
 
-/** A return address is followed only if it is on this origin. */
+/**
+ * Returns the path and query of `requested` if it is on this origin, and otherwise the admin's home page. This prevents
+ * open redirects.
+ */
 export function returnPathOf(c: Context, written: string | undefined): string {
   const url = written ? URL.parse(written, c.req.url) : null;
   const isOurs = url?.href.startsWith(`${new URL(c.req.url).origin}/`) && !url.pathname.startsWith('//');
   return url && isOurs ? url.pathname + url.search : HOME_PATH;
 }
 
-/** A form that `requireOwner` accepts. `back`, which is this page unless a field says otherwise, is for `goBack`. */
+/**
+ * Renders a POST form with the CSRF token that `requireOwner` checks. The hidden field `back` tells `redirectBack`
+ * where to go, and is the current page unless `fields` sets it.
+ */
 export function form(c: OwnerContext, action: string, fields: Record<string, string>, controls: Html): Html {
   const hidden = Object.entries({ back: hereOf(c), ...fields, csrf: c.var.session.csrfToken });
   return html`<form method="post" action="${action}">
@@ -31,7 +37,7 @@ export function form(c: OwnerContext, action: string, fields: Record<string, str
   </form>`;
 }
 
-/** Ends an action, on the page that its form was on. */
+/** Ends a form's action by redirecting to the path in its `back` field, where the notice is then shown. */
 export async function goBack(c: OwnerContext, notice: Notice): Promise<Response> {
   await c.var.session.notify(notice);
   return c.redirect(returnPathOf(c, await fieldOf(c, 'back')), 303);

@@ -10,17 +10,18 @@ import { Sessions } from './sessions.ts';
 import { isReading, refuse, shield } from './shield.ts';
 import { type Lock, signInRoutes } from './sign-in.ts';
 
+/** Authentication of the blog's owner, for the admin pages and the pages on which apps are authorized. */
 export interface Owner {
-  /** Signing in and out, with paths from the root. */
+  /** The routes for signing in and out, with their full paths. */
   routes: Hono;
   /**
-   * For any path on the companion. Sets the security headers, sends a visitor to sign in and back again,
-   * and lets through only the forms that `form` made.
+   * Middleware that restricts any route of the companion to the owner. It sets the security headers, redirects a
+   * visitor without a session to sign in and then back, and accepts only forms with the CSRF token from `renderForm`.
    */
   requireOwner: MiddlewareHandler<OwnerEnv>;
 }
 
-/** Without a password, nobody can sign in. */
+/** Sets up the owner's authentication. Without a password, nobody can sign in. */
 export async function openOwner(core: Core, password: string | undefined): Promise<Owner> {
   return ownerWith(password ? lockOf(core, await Password.adopt(core, password)) : undefined);
 }

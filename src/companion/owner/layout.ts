@@ -13,7 +13,9 @@ export interface Page {
   status?: ContentfulStatusCode;
 }
 
-/** A page for the signed-in owner, with the menu if the route has one. */
+/**
+ * Renders a page for the signed-in owner, with any notice left by the last action, and the menu if the route has one.
+ */
 export async function ownerPage(c: OwnerContext, page: Page): Promise<Response> {
   const { session, menu } = c.var;
   const notice = page.notice ?? (await session.takeNotice());
@@ -22,7 +24,7 @@ export async function ownerPage(c: OwnerContext, page: Page): Promise<Response> 
   return c.html(documentOf(c, { ...page, notice }, signOut, navigation), page.status);
 }
 
-/** A page that anybody may be shown. */
+/** Renders a page that needs no session, such as the sign-in form or an error. It has no menu or sign-out button. */
 export async function publicPage(c: Context, page: Page): Promise<Response> {
   return c.html(documentOf(c, page), page.status);
 }

@@ -4,7 +4,7 @@ import { sql } from '../store/database.ts';
 
 const COST = { N: 2 ** 15, r: 8, p: 1, maxmem: 64 * 1_048_576 };
 
-/** The owner's password, of which only a scrypt hash is kept. */
+/** Checks the owner's password, and signs tokens with a key that scrypt derives from it. Only that key is kept. */
 export class Password {
   readonly #salt: string;
   readonly #key: Buffer;
@@ -14,7 +14,10 @@ export class Password {
     this.#key = key;
   }
 
-  /** A password other than the last one ends every session, and lifts any limit on signing in. */
+  /**
+   * Derives the key from the configured password. If the password differs from that of the last start, every session is
+   * ended and the counts of sign-in attempts are reset.
+   */
   static async adopt({ database, settings }: Core, text: string): Promise<Password> {
     const salt = await settings.once('owner.salt', () => randomBytes(16).toString('hex'));
     const password = new Password(salt, await keyOf(text, salt));
@@ -28,11 +31,15 @@ export class Password {
     return password;
   }
 
+  /** Returns whether `text` is the password. Compares in constant time, so timing reveals nothing of the key. */
   async matches(text: string): Promise<boolean> {
     return timingSafeEqual(await keyOf(text, this.#salt), this.#key);
   }
 
-  /** The key is not in the database, so a copy of that is not enough to forge one of these. */
+  /**
+   * Returns an HMAC of `value`, which is valid only for that `purpose`. The key is not stored in the database, so a
+   * copy of the database is not enough to forge a signature.
+   */
   sign(purpose: string, value: string): string {
     return createHmac('sha256', this.#key).update(`${purpose}\n${value}`).digest('base64url');
   }

@@ -4,22 +4,23 @@ import type { Password } from './password.ts';
 
 export const SESSION_DAYS = 14;
 
-/** What became of the owner's last action. With a `fix`, it failed. */
+/** A message about the result of the owner's last action, stored as JSON. One with a `fix` is shown as an error. */
 export interface Notice {
   text: string;
   fix?: string;
 }
 
 export interface Session {
-  /** Every form sends it back, as `csrf`. */
+  /** The token that every form must send back in its `csrf` field. */
   csrfToken: string;
-  /** Leaves a notice for the next page. */
+  /** Stores a notice for the next page to show. */
   notify(notice: Notice): Promise<void>;
+  /** Returns the stored notice and removes it, so that it is shown only once. */
   takeNotice(): Promise<Notice | undefined>;
   end(): Promise<void>;
 }
 
-/** The browser has the token, and the database only a digest of it. */
+/** Stores the owner's sessions. The browser holds the token, and the database holds only an HMAC of it. */
 export class Sessions {
   readonly #database: Database;
   readonly #password: Password;
@@ -29,7 +30,7 @@ export class Sessions {
     this.#password = password;
   }
 
-  /** Gives the token. */
+  /** Starts a session and returns its token. Also deletes the expired sessions. */
   async begin(): Promise<string> {
     const token = randomBytes(32).toString('base64url');
     await this.#database.query(sql`DELETE FROM owner_sessions WHERE expires <= ${Date.now()}`);

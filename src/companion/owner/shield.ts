@@ -5,16 +5,16 @@ import { publicPage } from './layout.ts';
 import { STYLES } from './styles.ts';
 
 const HEADERS = {
-  // No `form-action`: browsers apply it to redirects too, and a consent form ends in one to the app.
+  // `form-action` is left out, because browsers apply it to redirects too, and a consent form redirects to the app.
   'content-security-policy': [
     "default-src 'none'",
     `style-src 'sha256-${hash('sha256', STYLES, 'base64')}'`,
     "base-uri 'none'",
     "frame-ancestors 'none'",
   ].join('; '),
-  // A blog page that opens one of these in a window gets no hold on it.
+  // A blog page that opens one of the owner's pages in a window gets no reference to that window.
   'cross-origin-opener-policy': 'same-origin',
-  // With `no-referrer`, browsers would send `Origin: null` with our own forms.
+  // With `no-referrer`, browsers would send `Origin: null` with these pages' own forms, which would be refused.
   'referrer-policy': 'same-origin',
   'cache-control': 'no-store',
   'x-content-type-options': 'nosniff',
@@ -27,8 +27,9 @@ export function isReading(c: Context): boolean {
 }
 
 /**
- * Sets the security headers, and gives a refusal for a request that the owner's own navigation did not make.
- * The blog may share the origin, and a script on it would have the owner's cookie sent with its `fetch`.
+ * Sets the security headers for an owner's page. Returns a 403 response if the request is not a top-level navigation
+ * (by `Sec-Fetch-Dest`, https://www.w3.org/TR/fetch-metadata/) or posts a form from another origin. The blog may share
+ * the companion's origin, so a script on the blog could otherwise `fetch` these pages with the owner's cookie.
  */
 export async function shield(c: Context): Promise<Response | undefined> {
   for (const [name, value] of Object.entries(HEADERS)) c.header(name, value);

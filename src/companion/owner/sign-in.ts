@@ -9,6 +9,7 @@ import type { Password } from './password.ts';
 import { SESSION_DAYS, type Sessions } from './sessions.ts';
 import { shield } from './shield.ts';
 
+/** What signing in needs. These exist only if a password is configured. */
 export interface Lock {
   password: Password;
   attempts: Attempts;
@@ -17,6 +18,7 @@ export interface Lock {
 
 const BROWSER_DAYS = 365;
 
+/** Creates the routes of the sign-in form. Without `services`, they show how to set a password instead. */
 export function signInRoutes(lock: Lock | undefined): Hono {
   const routes = new Hono();
   routes.use(SIGN_IN_PATH, async (c, next) => (await shield(c)) ?? next());

@@ -1,4 +1,7 @@
-/** Inlined in every page, and allowed by its hash. The colours are the default theme's. */
+/**
+ * The stylesheet of the owner's pages. It is inlined in every page, and the Content-Security-Policy allows it by its
+ * hash. The colours are those of the default theme.
+ */
 export const STYLES = `
 :root {
   --paper: #faf9f5; --card: #fff; --ink: #1b2a2b; --muted: #586768; --accent: #0d6a5d; --alarm: #a8431b;

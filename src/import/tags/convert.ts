@@ -9,7 +9,10 @@ import type { Groups, Surroundings, Syntax } from './syntax.ts';
 const MOST_UNCLOSED = 1000;
 const PAIRED_TAG = /\{(?:%-?|\{[<%])\s*(end|\/\s*)?(raw|comment|highlight)\b/g;
 
-/** A body with the tags that are known converted. The others stay as they are, and are reported. */
+/**
+ * Returns a document's body with its known template tags (Liquid tags or shortcodes) converted to Markdown or HTML.
+ * Unknown tags stay as they are and are reported as warnings. Tags inside code are not converted.
+ */
 export function convertTags(syntax: Syntax, surroundings: Surroundings, problems: Problems): string {
   const { body, bodyOffset, file, isHtml } = surroundings.document;
   refuseUnclosedTags(body);
@@ -17,6 +20,7 @@ export function convertTags(syntax: Syntax, surroundings: Surroundings, problems
   const lineAt = lineCounter(body, bodyOffset + 1);
 
   return body.replace(syntax.pattern, (tag: string, ...match: unknown[]) => {
+    // With named groups, the last arguments of a `replace` callback are the offset, the whole text and the groups.
     const offset = match.at(-3) as number;
     const groups = match.at(-1) as Groups;
     if (groups.literal !== undefined || groups.escaped || isCode(offset)) return syntax.unescape(tag);
@@ -33,12 +37,15 @@ export function convertTags(syntax: Syntax, surroundings: Surroundings, problems
       problems.warn({ file, line: lineAt(offset) }, cause, 'In the imported file, write it as Markdown or HTML.');
       return tag;
     }
-    // Markdown would take the line after a block of HTML as more of it.
+    // A blank line is added after HTML, because Markdown would read the next line as part of the HTML block.
     return converted.startsWith('<') && /^[ \t]*\n[ \t]*\S/.test(after) ? `${converted}\n` : converted;
   });
 }
 
-/** Each would be followed to the end of the text, in search of the tag that closes it. */
+/**
+ * Throws if a body has too many unclosed paired tags. The pattern searches to the end of the text for the closing tag
+ * of each, which would take quadratic time.
+ */
 function refuseUnclosedTags(body: string): void {
   const open = new Map<string, number>();
   for (const [, closes, name = ''] of body.matchAll(PAIRED_TAG)) open.set(name, closes ? 0 : (open.get(name) ?? 0) + 1);
@@ -51,7 +58,7 @@ function refuseUnclosedTags(body: string): void {
   );
 }
 
-/** Tells the lines of offsets that only grow. */
+/** Returns a function that gives the line number of an offset. It must be called with increasing offsets. */
 function lineCounter(text: string, firstLine: number): (offset: number) => number {
   let [line, counted] = [firstLine, 0];
   return (offset) => {
@@ -61,7 +68,10 @@ function lineCounter(text: string, firstLine: number): (offset: number) => numbe
   };
 }
 
-/** Tells whether an offset lies in code. Most posts never ask, so the text is parsed on demand. */
+/**
+ * Returns a function that tells whether an offset in the body is inside code. The body is parsed on the first call,
+ * because most posts never need it.
+ */
 export function codeFinder(document: OldDocument): (offset: number) => boolean {
   let marks: Uint8Array | undefined;
   return (offset) => {
@@ -70,7 +80,7 @@ export function codeFinder(document: OldDocument): (offset: number) => boolean {
   };
 }
 
-/** A 1 for each character of code. */
+/** Returns an array with a 1 for each character of the body that is inside Markdown code, `<pre>` or `<code>`. */
 function codeMarks(document: OldDocument): Uint8Array {
   const { body, isHtml } = document;
   const marks = new Uint8Array(body.length);

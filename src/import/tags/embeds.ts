@@ -2,11 +2,14 @@ import { isPicture } from '../../media/formats.ts';
 import { escapeHtml } from '../../model/escape.ts';
 import { renderTfm } from '../../tfm/render.ts';
 
+// Parses the arguments of Liquid tags and shortcodes, and renders the images, videos and code blocks that they embed.
+
 export type Arguments = Record<string, string | undefined>;
 
+/** Matches one argument: an optional `name=`, then a value in double quotes, single quotes, backticks or none. */
 const ARGUMENT = /(?:([\w-]+)\s*=\s*)?(?:"((?:\\.|[^"\\])*)"|'([^']*)'|`([^`]*)`|([^\s,]+))/g;
 
-/** Named arguments by their names, and the others by their positions. */
+/** Parses a tag's arguments. Named arguments are keyed by their names, and the others by their positions. */
 export function argumentsOf(text: string): Arguments {
   const pairs = [...text.matchAll(ARGUMENT)].map(([, name, quoted, ...others], position) => [
     name ?? position,
@@ -15,14 +18,20 @@ export function argumentsOf(text: string): Arguments {
   return Object.fromEntries(pairs);
 }
 
-/** In Liquid and Nunjucks a name without quotes stands for a value that only the old tool knew. */
+/**
+ * Returns whether Liquid or Nunjucks arguments use a variable, which is a name without quotes. Only the old generator
+ * knew its value.
+ */
 export function hasVariable(text: string): boolean {
   const unquoted = [...text.matchAll(ARGUMENT)].map((match) => match.at(-1) ?? '');
   const isVariable = (word: string): boolean => /^(?!true$|false$)[a-z_][^/]*$/i.test(word) && !isPicture(word);
   return text.includes('{{') || unquoted.some(isVariable);
 }
 
-/** A video or a picture, which all the template languages write in much the same way. */
+/**
+ * Renders a tag that embeds a YouTube video or an image, which all the template languages write in much the same way.
+ * Returns undefined for any other tag. `inHtml` is true if the document is HTML rather than Markdown.
+ */
 export function embed(name: string, args: Arguments, inHtml: boolean): string | undefined {
   if (/^youtube/i.test(name)) return youtube(args);
   const { src } = args;
@@ -48,7 +57,10 @@ function image(src: string, args: Arguments, inHtml: boolean): string {
   return `<figure>${shown}${legend && `<figcaption>${legend}</figcaption>`}</figure>`;
 }
 
-/** As HTML. The caption and the credit are Markdown, and the title is not. */
+/**
+ * Returns the HTML of a figure's caption from the arguments of Hugo's `figure` shortcode. `caption` and `attr` (the
+ * credit) are Markdown, and `title` is plain text.
+ */
 function legendOf({ title = '', caption = '', attr = '', attrlink }: Arguments): string {
   const credit = attr && attrlink ? `<a href="${escapeHtml(attrlink)}">${inlineHtml(attr)}</a>` : inlineHtml(attr);
   return [escapeHtml(title), inlineHtml(caption), credit]
@@ -62,6 +74,7 @@ function inlineHtml(markdown: string): string {
   return html.trim().replace(/^<p>(.*)<\/p>$/s, '$1');
 }
 
+/** Renders code as a `<pre>` element, or as a Markdown block whose fence is longer than any backticks in the code. */
 export function codeBlock(code: string, language: string, inHtml: boolean): string {
   const lines = code.replace(/^[ \t]*\n/, '').trimEnd();
   if (inHtml) return `<pre><code class="language-${escapeHtml(language)}">${escapeHtml(lines)}</code></pre>`;

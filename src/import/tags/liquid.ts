@@ -7,17 +7,19 @@ const RAW = /\{%-?\s*raw\s*-?%\}(?<literal>[\s\S]*?)\{%-?\s*endraw\s*-?%\}/;
 const HIGHLIGHT = /\{%-?\s*highlight\s+(?<language>[\w#+.-]+)[^%]*%\}(?<code>[\s\S]*?)\{%-?\s*endhighlight\s*-?%\}/;
 const COMMENT = /(?<comment>\{%-?\s*comment\s*-?%\}[\s\S]*?\{%-?\s*endcomment\s*-?%\})/;
 const TAG = /\{%-?\s*(?<name>\w+)(?<args>[\s\S]{0,2000}?)-?%\}/;
+/** Matches `{{ expression }}`. The group `nextTag` is set if another tag follows it directly. */
 const OUTPUT = /\{\{-?(?<output>[^{}]{1,500}?)-?\}\}(?=(?<nextTag>\/?\{[{%])?)/;
 const KRAMDOWN_ATTRIBUTES = /(?<attributes>\{:[^{}\n]{1,500}\})/;
 
-/** Jekyll's and Eleventy's. Nunjucks writes these tags alike. */
+/** The Liquid tags of Jekyll and Eleventy. Nunjucks writes these tags in the same way. */
 export const liquid: Syntax = {
   pattern: new RegExp([RAW, HIGHLIGHT, COMMENT, TAG, OUTPUT].map(({ source }) => source).join('|'), 'g'),
   unescape: (text) => text.replace(new RegExp(RAW, 'g'), '$<literal>'),
 
   convert({ comment, output, nextTag, name = '', args = '' }, surroundings) {
     if (comment) return '';
-    // In `{{ site.url }}{{ site.baseurl }}` and the like, the second tag gave the base path. Here the first does.
+    // `site.url` normally becomes the host alone. In `{{ site.url }}{{ site.baseurl }}` and the like, the second tag
+    // supplied the base path but is converted without it, so here `site.url` becomes the site's whole URL.
     if (output) return evaluate(output, nextTag ? { ...surroundings, host: undefined } : surroundings);
     if (name === 'post_url' || name === 'link') {
       const target = args.trim();
@@ -30,14 +32,17 @@ export const liquid: Syntax = {
       return hasVariable(rest) ? undefined : embed(partial, argumentsOf(rest), isHtml);
     }
     const given = argumentsOf(args);
-    // Eleventy's shortcodes take no names: {% image "a.jpg", "What it shows" %}
+    // Eleventy's shortcodes take positional arguments: {% image "a.jpg", "What it shows" %}
     const positional = /^(image|img|figure|picture)$/.test(name) && /^\s*["']/.test(args);
     if ((positional || args.includes('=')) && hasVariable(args)) return undefined;
     return embed(name, positional ? { src: given[0], alt: given[1], ...given } : given, isHtml);
   },
 };
 
-/** Jekyll's Markdown also has lists of attributes, such as `{:target="_blank"}`, which ours does not. */
+/**
+ * Liquid plus the attribute lists of kramdown, Jekyll's Markdown, such as `{:target="_blank"}`. Tentpost does not
+ * support those, so they are reported as not converted.
+ */
 export const liquidInKramdown: Syntax = {
   ...liquid,
   pattern: new RegExp(`${liquid.pattern.source}|${KRAMDOWN_ATTRIBUTES.source}`, 'g'),
@@ -48,7 +53,10 @@ export const liquidInKramdown: Syntax = {
   },
 };
 
-/** A path from the site's root needs no base path before it, as the build adds that. */
+/**
+ * Evaluates the expression in `{{ ... }}`, or returns undefined if it uses an unknown variable or filter. The base path
+ * is left off a path from the site's root, because the build adds it.
+ */
 function evaluate(output: string, { document, address, siteUrl, host }: Surroundings): string | undefined {
   const [subject = '', ...filters] = output.split('|').map((part) => part.trim());
   const root = siteUrl?.replace(/\/$/, '') ?? '';

@@ -1,6 +1,7 @@
 import { argumentsOf, embed } from './embeds.ts';
 import type { Syntax } from './syntax.ts';
 
+/** Matches a shortcode whose inside is wrapped in a C-style comment, which Hugo and Zola show instead of running. */
 const ESCAPED = /(?<escaped>\{[{%][<%]?\/\*[\s\S]{0,2000}?\*\/[>%]?[}%]\})/;
 const HIGHLIGHT =
   /\{\{[<%]\s*highlight\s+"?(?<language>[\w#+.-]*)[^}]*\}\}(?<code>[\s\S]*?)\{\{[<%]\s*\/\s*highlight\s*[>%]\}\}/;
@@ -11,6 +12,7 @@ function withoutEscapes(text: string): string {
   return text.replace(new RegExp(ESCAPED, 'g'), (tag) => tag.replace('/*', '').replace(/\*\/(?=[>%}]+$)/, ''));
 }
 
+/** Converts Hugo's `{{< name args >}}` shortcodes: `ref`, `relref`, `highlight`, images and YouTube videos. */
 export const hugoShortcodes: Syntax = {
   pattern: new RegExp([ESCAPED, HIGHLIGHT, HUGO].map(({ source }) => source).join('|'), 'g'),
   unescape: withoutEscapes,
@@ -24,6 +26,7 @@ export const hugoShortcodes: Syntax = {
   },
 };
 
+/** Converts Zola's `{{ name(args) }}` shortcodes for images and YouTube videos. */
 export const zolaShortcodes: Syntax = {
   pattern: new RegExp([ESCAPED, ZOLA].map(({ source }) => source).join('|'), 'g'),
   unescape: withoutEscapes,

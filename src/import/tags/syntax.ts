@@ -1,23 +1,29 @@
 import type { OldDocument } from '../document.ts';
 
-/** What a tag's conversion may need to know. */
+/** What converting a template tag may need to know about the document and the old site. */
 export interface Surroundings {
   document: OldDocument;
+  /** The document's URL path on the old site. */
   address: string;
   siteUrl?: string;
+  /** The value of Jekyll's `site.url`, which lacks the base path that `siteUrl` has. */
   host?: string;
-  /** The old address of the document that a path or a name refers to. */
+  /** Returns the old address of the document that a path or file name refers to. */
   addressOf(reference: string): string | undefined;
 }
 
-/** The scanner itself shows `literal` and `escaped` as text, and makes a block of `code` in its `language`. */
+/**
+ * The named groups of a match of `TemplateSyntax.pattern`. `convertTemplateTags` handles some itself: it shows a match
+ * with `literal` or `escaped` as text, and turns `code` and `language` into a code block.
+ */
 export type Groups = Record<string, string | undefined>;
 
-/** One template language's tags. */
+/** How to find and convert the tags of one template language. */
 export interface Syntax {
+  /** Matches any one tag. It must be global and have named groups. */
   pattern: RegExp;
-  /** Takes the escapes out of tags that are to be shown, not run. */
+  /** Removes the escapes around tags that were meant to be shown instead of run. */
   unescape(text: string): string;
-  /** Undefined for a tag that is not known. */
+  /** Returns the Markdown or HTML that replaces a tag, or undefined if the tag is not supported. */
   convert(groups: Groups, surroundings: Surroundings): string | undefined;
 }

@@ -3,7 +3,11 @@ import picomatch from 'picomatch';
 import type { IgnoreRule } from '../ignored.ts';
 import type { OldFiles } from '../old-files.ts';
 
-/** Unlike git, Eleventy starts each pattern at the folder of its file, and passes over those with a `!`. */
+/**
+ * Collects Eleventy's ignore patterns from `.eleventyignore`, `.gitignore` and the `ignores.add()` calls in its config
+ * (https://www.11ty.dev/docs/ignores/). Unlike git, Eleventy anchors each pattern at the folder of its file, and skips
+ * patterns that start with `!`.
+ */
 export function eleventyIgnores(files: OldFiles, input: string, code: string): IgnoreRule[] {
   const usesGitIgnore = !/setUseGitIgnore\(\s*false/.test(code);
   const lists = new Set(['.eleventyignore', `${input}.eleventyignore`, ...(usesGitIgnore ? ['.gitignore'] : [])]);

@@ -14,17 +14,21 @@ import { filteredSlug, withoutDate } from './eleventy-slugs.ts';
 
 export const ELEVENTY_CONFIG = /^(\.eleventy\.js|eleventy\.config\.[cm]?[jt]s)$/;
 
-/** What Eleventy copied is decided in code, so only kinds of file that are made to be served come along. */
+/**
+ * The file types that are imported as assets, besides images. Eleventy's config decides in code which files are copied,
+ * so the import takes only types that are meant to be served.
+ */
 const SERVED = /\.(pdf|mp[34]|m4a|webm|ogg|mov|vtt|zip|ico|css|woff2?)$/i;
 const CODE = /\.(njk|liquid|webc|hbs|mustache|ejs|haml|pug|mdx|11ty\.[cm]?js|11tydata\.[cm]?js)$/;
-/** Such a tag only gathers posts for the templates. */
+/** Matches tags that only group posts into a collection for the templates, and are not imported as tags. */
 const COLLECTION = /^(all|nav|posts?|blog|articles?|pages?)$/i;
 const PASSTHROUGH = /addPassthroughCopy\(\s*\{?\s*["'`](?:\.\/)?([^"'`*]+)/g;
 const STRFTIME: Record<string, string> = { '%Y': ':year', '%m': ':month', '%d': ':day' };
 
+/** Creates the rules for importing an Eleventy site. */
 export function eleventy({ files, bare, permalink, problems }: Reading): Tool {
   const configFile = files.find(ELEVENTY_CONFIG);
-  // The config is searched as text, and never run.
+  // The config is JavaScript. It is only searched as text, and never run.
   const code = configFile ? files.text(configFile) : '';
   const input = addressOf(/\binput\s*:\s*["'`]\.?\/?([^"'`]*)/.exec(code)?.[1] ?? '', '').slice(1);
   const metadata = files.data(/(^|\/)_data\/(metadata|site|meta)\.(json|ya?ml)$/);
@@ -42,7 +46,8 @@ export function eleventy({ files, bare, permalink, problems }: Reading): Tool {
     const name = isInput ? path.slice(input.length) : path;
     if (isPicture(path) || SERVED.test(path)) {
       if (!isInput) return { kind: 'static', name };
-      // Eleventy copies a file whatever the lists say. But unless the config names its folder, it may lie with a hidden post.
+      // Eleventy's passthrough copy disregards the ignore rules. They still apply to a file that the config does not
+      // name for copying, because it may belong to a hidden post.
       const isNamed = passedThrough.some((named) => `${path}/`.startsWith(named));
       return unlessIgnored({ kind: 'resource', name }, path, isNamed ? [] : ignored);
     }
@@ -53,7 +58,10 @@ export function eleventy({ files, bare, permalink, problems }: Reading): Tool {
     return isInput && DOCUMENT.test(path) ? unlessIgnored({ kind: 'document', name }, path, ignored) : undefined;
   }
 
-  /** Each folder's data file reaches everything below it, and one named for the document has the last word. Tags add up. */
+  /**
+   * Merges the JSON data files that apply to a document (https://www.11ty.dev/docs/data-template-dir/). A folder's file
+   * applies to everything below it, and a file named after the document overrides it. Tags are combined.
+   */
   function dataBeside({ name }: OldDocument): Data {
     const folders = name.split('/').slice(0, -1);
     const stems = folders.map((folder, depth) => [...folders.slice(0, depth + 1), folder].join('/'));
@@ -64,7 +72,10 @@ export function eleventy({ files, bare, permalink, problems }: Reading): Tool {
     return Object.assign({}, ...layers, { tags: layers.flatMap(({ tags }) => listOf(tags)) });
   }
 
-  /** The date to write into a post that has none of its own. It is `known` if Eleventy surely had the same. */
+  /**
+   * Works out a post's date. `date` is the value to write into its front matter, if one is needed. `known` is the date
+   * that Eleventy used, and is set only if that is certain.
+   */
   async function datingOf(document: OldDocument, given: unknown): Promise<{ known?: WrittenDate; date?: string }> {
     const text = textOf(given) ?? /\d{4}-\d\d-\d\d/.exec(document.path)?.[0];
     if (!textOf(given) && dateInName(document)) return { known: dateInName(document) };
@@ -86,6 +97,7 @@ export function eleventy({ files, bare, permalink, problems }: Reading): Tool {
     const dating = isPost ? await datingOf(document, data.date) : {};
     const date = dating.known;
     const tags = 'override:tags' in data ? data['override:tags'] : beside.tags;
+    // The keys of `data` are in lower case. This one is `eleventyExcludeFromCollections`.
     const excluded = data.eleventyexcludefromcollections;
     const changes = {
       ...inherited(document, { ...beside, tags: listOf(tags).filter((tag) => !COLLECTION.test(tag)) }),
@@ -118,7 +130,9 @@ export function eleventy({ files, bare, permalink, problems }: Reading): Tool {
   };
 }
 
-/** A permalink with the variables and filters that most sites use. */
+/**
+ * Renders a `permalink` template. Supports only the variables and filters that most sites use, and throws otherwise.
+ */
 function render(template: string, document: OldDocument, data: Data, date: WrittenDate | undefined): string {
   const { folders, stem, isBundle } = document;
   const fileSlug = withoutDate(stem);

@@ -2,7 +2,10 @@ import picomatch from 'picomatch';
 import { type Data, groupOf, textOf } from '../data.ts';
 import { isSection, type OldDocument } from '../document.ts';
 
-/** What the `cascade` of sections or of the config gives a document. The first to set a key wins. */
+/**
+ * Returns the front matter that a document inherits through Hugo's `cascade` key. `cascades` holds that key's values in
+ * the document's sections and the config, nearest first, and the first one to set a key wins.
+ */
 export function cascaded(cascades: unknown[], document: OldDocument, lang: string): Data {
   const fitting = cascades
     .flat()
@@ -12,11 +15,12 @@ export function cascaded(cascades: unknown[], document: OldDocument, lang: strin
   return Object.assign({}, ...fitting.reverse());
 }
 
+/** Returns whether a document matches all the globs in a cascade's `target` (formerly `_target`). */
 function isTarget(target: Data, document: OldDocument, lang: string): boolean {
   const file = `/${document.name.toLowerCase()}`;
   const sectionKind = document.folders.length > 0 ? 'section' : 'home';
   const facts = {
-    // Older versions match the file's path, and newer ones the page's.
+    // Older versions of Hugo match the file's path, and newer ones the page's path, so both are tried.
     path: [file, file.replace(/(\/_?index)?(\.[\w-]+)?\.\w+$/, '') || '/'],
     kind: [isSection(document) ? sectionKind : 'page'],
     lang: [lang],
@@ -24,7 +28,7 @@ function isTarget(target: Data, document: OldDocument, lang: string): boolean {
   };
   return Object.entries(facts).every(([key, values]) => {
     const glob = textOf(target[key])?.toLowerCase();
-    // Hugo's `/a/**` is what lies below `/a`, and not `/a` itself.
+    // In Hugo, `/a/**` matches what is below `/a` but not `/a` itself.
     return !glob || values.some((value) => glob !== `${value}/**` && picomatch.isMatch(value, glob, { dot: true }));
   });
 }

@@ -5,16 +5,18 @@ import { goExpression, type IgnoreRule, unlessIgnored } from '../ignored.ts';
 import type { OldFiles } from '../old-files.ts';
 import { otherFormat, type Role, type Tool } from '../tool.ts';
 
-/** Hugo's other formats, and the sources that blogdown and Quarto keep beside their Markdown. */
+/** Matches Hugo's other content formats, and the sources that blogdown and Quarto keep beside their Markdown. */
 const OTHER_FORMAT = /\.(ad|adoc|asciidoc|org|rst|pdc|pandoc|mmark|rmd|rmarkdown|qmd|gotmpl)$/i;
+/** Matches the index file of a leaf bundle (https://gohugo.io/content-management/page-bundles/). */
 const LEAF_INDEX = /(^|\/)index(\.[\w-]+)?\.\w+$/;
 
-/** What each file was to Hugo. `content` is the folder of content, with its slash. */
+/** Returns a function that tells what each file was to Hugo. `contentDir` ends in a slash. */
 export function hugoRoles(files: OldFiles, config: Data, content: string): Tool['roleOf'] {
   const statics = listOf(config.staticdir ?? 'static').map((folder) => `${folder}/`);
   const ignored = listOf(config.ignorefiles).map((pattern): IgnoreRule => {
     const expression = goExpression(pattern, 'ignoreFiles');
-    // Hugo matches the path from the disk's root. Only a pattern that starts there is meant for the folders above the site.
+    // Hugo matches a pattern against the absolute path. That is done here only for a pattern that starts with `^`, so
+    // that other patterns do not match the folders above the site by accident.
     const matches = (path: string): boolean =>
       expression.test(pattern.startsWith('^') ? files.onDisk(path) : `/${path}`);
     return { list: 'ignoreFiles', pattern, matches };
@@ -22,7 +24,7 @@ export function hugoRoles(files: OldFiles, config: Data, content: string): Tool[
   const indexes = [...files.paths].filter((path) => LEAF_INDEX.test(path) && hasFrontMatter(path));
   const leafBundles = new Set(indexes.map((path) => path.replace(LEAF_INDEX, '')));
 
-  /** HTML without it was served as it is. */
+  /** Returns whether Hugo read a file as content. An HTML file without front matter was served unchanged. */
   function hasFrontMatter(path: string): boolean {
     if (/\.html?$/i.test(path)) return /^\s*(---|\+\+\+|\{\n)/.test(files.start(path));
     return DOCUMENT.test(path) || OTHER_FORMAT.test(path);

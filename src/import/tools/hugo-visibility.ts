@@ -4,18 +4,23 @@ import { dateUnder, isAhead } from '../document.ts';
 
 const RELEASE_KEYS = ['publishdate', 'pubdate', 'published', 'date'];
 
-/** What a page's keys, with those that cascade to it, told Hugo about showing it. */
+/** Whether and how Hugo showed a page, according to its own and its cascaded front matter. */
 export interface Visibility {
-  /** A draft, or expired. */
   isWithdrawn: boolean;
-  /** Its date of release as written, if that is still to come. */
+  /** The page's publish date as written, if that date is still to come. */
   release?: unknown;
   willExpire: boolean;
+  /** False if the page is headless or its `build.render` option turned rendering off. */
   hasPage: boolean;
   isListed: boolean;
+  /** Whether Hugo published the files in the page's bundle. */
   servesFiles: boolean;
 }
 
+/**
+ * Applies Hugo's `draft`, dates and build options (https://gohugo.io/content-management/build-options/). The keys of
+ * `data` and `config` are in lower case.
+ */
 export function visibilityOf(data: Data, config: Data): Visibility {
   const build = groupOf(data.build ?? data._build);
   const expiry = config.buildexpired === true ? undefined : dateUnder({ data }, 'expirydate', 'unpublishdate');

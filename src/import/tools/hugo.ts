@@ -14,8 +14,10 @@ import { visibilityOf } from './hugo-visibility.ts';
 
 export const HUGO_CONFIG = /^(config\/_default\/)?(hugo|config)\.(toml|ya?ml|json)$/;
 
+/** The front-matter keys that Hugo takes a page's date from, in order of precedence. */
 const DATE_KEYS = ['date', 'publishdate', 'pubdate', 'published', 'lastmod', 'modified'];
 
+/** Creates the rules for importing a Hugo site. Hugo ignores the case of keys, and all are in lower case here. */
 export function hugo({ files, bare, permalink, problems }: Reading): Tool {
   const config = configOf(files);
   const content = bare ? '' : addressOf(textOf(config.contentdir) ?? 'content', '').slice(1);
@@ -25,10 +27,12 @@ export function hugo({ files, bare, permalink, problems }: Reading): Tool {
   const readsFileName = listOf(groupOf(config.frontmatter).date).includes(':filename');
   const language = textOf(config.defaultcontentlanguage) ?? 'en';
   const languages = groupOf(config.languages);
+  // The site has sections if any content is in a subfolder, other than a top-level bundle's `index.md`.
   const hasSections = files.paths
     .values()
     .some((path) => path.startsWith(content) && /\/(?!index\.)[^/]+\.md$|\/.+\//.test(path.slice(content.length)));
 
+  /** Turns text into part of a URL, as Hugo's function of the same name does. */
   function urlize(text: string): string {
     const kept = (config.removepathaccents ? withoutAccents(text) : text)
       .replace(/[^\p{L}\p{Nd}\p{M}\s./_#+~@-]/gu, '')
@@ -51,7 +55,7 @@ export function hugo({ files, bare, permalink, problems }: Reading): Tool {
       problems.warn({ file: document.file }, cause, 'On that day, set `draft: true`.');
     }
     const isOff = listOf(config.disablelanguages).includes(code) || groupOf(languages[code]).disabled === true;
-    // Only a post can wait for its date.
+    // Only posts can be scheduled in Tentpost, so a page with a future date becomes a draft.
     const isDraft = isWithdrawn || isOff || (release && kind !== 'post') || liesInHidden(above, code);
     const passedOn = inherited(document, notOverridden(document, given));
     return {
@@ -75,7 +79,10 @@ export function hugo({ files, bare, permalink, problems }: Reading): Tool {
     return cascaded(cascades, document, lang);
   }
 
-  /** Before 0.123, Hugo hid all that lay below a section that was a draft, expired or not yet due. */
+  /**
+   * Returns whether one of the sections is a draft, expired or not yet due, and warns if so. Before version 0.123, Hugo
+   * hid everything below such a section.
+   */
   function liesInHidden(above: OldDocument[], lang: string): boolean {
     const hidden = above.find((section, depth) => {
       const data = { ...cascadedTo(section, above.slice(depth + 1), lang), ...section.data };
@@ -90,6 +97,10 @@ export function hugo({ files, bare, permalink, problems }: Reading): Tool {
     return true;
   }
 
+  /**
+   * Works out a document's kind and old address, and the `date` and absolute `aliases` to write into it. `names` and
+   * `lang` come from `splitLanguage`.
+   */
   function placeOf(document: OldDocument, names: string[], lang: string | undefined): Publication {
     const { data } = document;
     const prefix = (lang ?? language) !== language || config.defaultcontentlanguageinsubdir ? (lang ?? language) : '';
@@ -118,7 +129,7 @@ export function hugo({ files, bare, permalink, problems }: Reading): Tool {
         sections: urlize(folders.filter((_, depth) => isSectionFolder(folders, depth)).join('/')),
         folders: urlize(folders.join('/')),
       });
-      // Hugo reads what a pattern gives as a query string, in which a plus is a space.
+      // Hugo unescapes the result of a pattern as a query string, in which a plus sign is a space.
       const cased = pattern
         ? filled
             .split('/')
@@ -141,6 +152,7 @@ export function hugo({ files, bare, permalink, problems }: Reading): Tool {
     return { kind: isPost ? 'post' : 'page', address, changes };
   }
 
+  /** Returns whether the folder at `depth` is a section: a top-level folder, or one with an `_index.md`. */
   function isSectionFolder(folders: string[], depth: number): boolean {
     return depth === 0 || files.paths.has(`${content}${folders.slice(0, depth + 1).join('/')}/_index.md`);
   }
@@ -167,7 +179,9 @@ export function hugo({ files, bare, permalink, problems }: Reading): Tool {
   };
 }
 
-/** In `config/_default/`, a file other than the main one holds the key that it is named for. */
+/**
+ * Merges Hugo's config files. In `config/_default/`, a file other than the main one holds the key it is named after.
+ */
 function configOf(files: OldFiles): Data {
   const config = { ...files.data(HUGO_CONFIG), ...files.data(/^hugo\.(toml|ya?ml|json)$/) };
   for (const path of files.paths) {
@@ -177,14 +191,20 @@ function configOf(files: OldFiles): Data {
   return config;
 }
 
-/** The folders and the name of a document, less the language in `post.fr.md` or `post/index.fr.md`. */
+/**
+ * Returns a document's folders and name as one list, and separately the language in a name such as `post.fr.md` or
+ * `post/index.fr.md`.
+ */
 function namesOf({ folders, stem }: OldDocument, languages: string[]): { names: string[]; lang?: string } {
   const lang = languages.find((code) => stem.endsWith(`.${code}`));
   const name = lang ? stem.slice(0, -lang.length - 1) : stem;
   return { names: name === 'index' ? folders : [...folders, name], lang };
 }
 
-/** Hugo's own names, and the parts of Go's reference date. */
+/**
+ * Returns the parts of a date under Hugo's placeholder names, and under those of Go's time layouts, which name each
+ * part by its value in the reference date 2 January 2006.
+ */
 function hugoDateParts(date: WrittenDate | undefined): Placeholders {
   if (!date) return {};
   const parts = dateParts(date);

@@ -1,13 +1,17 @@
 import { type Data, groupOf, textOf } from '../data.ts';
 import { looseGlob } from '../ignored.ts';
 
-/** The config's `defaults` that reach a file. The longer path wins, and then the scope that names a type. */
+/**
+ * Returns the front matter that the config's `defaults` give a file
+ * (https://jekyllrb.com/docs/configuration/front-matter-defaults/). A scope with a longer path wins, and then one that
+ * names a type. `paths` holds the forms of the file's path that a scope may match.
+ */
 export function defaultsFor(config: Data, paths: string[], type: string): Data {
   const fitting = [config.defaults].flat().flatMap((entry) => {
     const { scope, values } = groupOf(entry);
     const { path: start, type: only } = groupOf(scope);
     const prefix = textOf(start)?.replace(/^\//, '') ?? '';
-    // Jekyll still takes `post` and `page`.
+    // Jekyll still accepts the singular type names `post` and `page`.
     const isType = only === undefined || only === type || `${only}s` === type;
     const rank = prefix.length * 2 + (only ? 1 : 0);
     return isType && paths.some(startMatcher(prefix)) ? [{ rank, values }] : [];
@@ -16,7 +20,7 @@ export function defaultsFor(config: Data, paths: string[], type: string): Data {
   return Object.assign({}, ...fitting.map(({ values }) => groupOf(values)));
 }
 
-/** To Jekyll a pattern is a glob, or else any start of a path: `doc` also matches `docs/a.md`. */
+/** Returns a matcher for a Jekyll path pattern, which is a glob or else a plain prefix: `doc` matches `docs/a.md`. */
 export function startMatcher(pattern: string): (path: string) => boolean {
   if (!/[*?[]/.test(pattern)) return (path) => path.startsWith(pattern);
   const globs = [pattern, `${pattern.replace(/\/$/, '')}/*`].map(looseGlob);

@@ -13,6 +13,7 @@ import { defaultsFor, startMatcher } from './jekyll-defaults.ts';
 
 export const JEKYLL_CONFIG = /^_config\.(ya?ml|toml)$/;
 
+/** Jekyll's built-in permalink styles (https://jekyllrb.com/docs/permalinks/). */
 const STYLES: Record<string, string> = {
   date: '/:categories/:year/:month/:day/:title:output_ext',
   pretty: '/:categories/:year/:month/:day/:title/',
@@ -20,11 +21,13 @@ const STYLES: Record<string, string> = {
   weekdate: '/:categories/:year/W:week/:short_day/:title:output_ext',
   none: '/:categories/:title:output_ext',
 };
+/** Splits a path at `_posts/` or `_drafts/`. Jekyll treats the folders in `above` as the post's categories. */
 const POSTS = /^(?<above>(?:[^_][^/]*\/)*)_(?<kind>posts|drafts)\/(?<below>.*)/;
 const OF_THE_THEME = /^_(includes|layouts|sass|data|plugins)\//;
 const DATED_NAME = /^\d{2,4}-\d\d?-\d\d?-/;
 const NEVER_SERVED = ['Gemfile*', '*.gemspec', 'vendor', 'gemfiles', 'CNAME', 'package.json', 'package-lock.json'];
 
+/** Creates the rules for importing a Jekyll site. */
 export function jekyll({ files, bare, permalink, problems }: Reading): Tool {
   const config = files.data(JEKYLL_CONFIG);
   const collections = groupOf(config.collections);
@@ -43,6 +46,7 @@ export function jekyll({ files, bare, permalink, problems }: Reading): Tool {
   const inCollections = (path: string): string =>
     path.startsWith(collectionsFolder) ? path.slice(collectionsFolder.length) : path;
 
+  /** Returns the name of the collection that a file is in, if Jekyll made pages of that collection (`output: true`). */
   function collectionOf(path: string): string | undefined {
     const name = /^_([^/]+)\//.exec(inCollections(path))?.[1];
     return name && groupOf(collections[name]).output === true ? name : undefined;
@@ -54,6 +58,7 @@ export function jekyll({ files, bare, permalink, problems }: Reading): Tool {
   }
 
   function roleByPlace(path: string): Role | undefined {
+    // A hidden file is not in `files.paths`. Jekyll served it only if `include` names it.
     if (!files.paths.has(path)) return isIncluded(path) ? { kind: 'static', name: path } : undefined;
     const post = POSTS.exec(bare && !POSTS.test(path) ? `_posts/${path}` : inCollections(path))?.groups;
     if (post) {
@@ -67,11 +72,14 @@ export function jekyll({ files, bare, permalink, problems }: Reading): Tool {
     const name = collectionOf(path) ? inCollections(path).slice(1) : path;
     if (collectionOf(path) && /\/[_#~]/.test(name)) return unserved(name);
     if (files.startsWithFrontMatter(path)) return DOCUMENT.test(path) ? { kind: 'document', name } : template(name);
-    // GitHub Pages makes a page of Markdown that has no front matter.
+    // Markdown without front matter is a document too, because GitHub Pages makes a page of it.
     return { kind: /\.(md|markdown)$/i.test(path) ? 'document' : 'static', name };
   }
 
-  /** Sass stays behind with the theme, and Tentpost has a feed and a sitemap of its own. */
+  /**
+   * Withholds a file that has front matter but is not a document, which Jekyll rendered as a template. Sass, the feed
+   * and the sitemap get no warning: Sass belongs to the old theme, and Tentpost writes the other two itself.
+   */
   function template(name: string): Role | undefined {
     if (/\.s[ac]ss$/.test(name) || [feed, '/sitemap.xml'].includes(`/${name}`)) return undefined;
     const cause = 'Jekyll made a file from this template, which is left out.';
@@ -84,7 +92,10 @@ export function jekyll({ files, bare, permalink, problems }: Reading): Tool {
     };
   }
 
-  /** Among the posts, Jekyll reads only what has a date before its name and lies in no folder such as `_old`. */
+  /**
+   * Returns whether Jekyll skipped a file in `_posts/`, and warns if so. Jekyll reads only files whose names start with
+   * a date and that are not in a folder such as `_old`. `below` is the path within `_posts/`.
+   */
   function wasPassedOver({ path, file }: OldDocument, below: string): boolean {
     if (DATED_NAME.test(posix.basename(path)) && !/^[_#~]/.test(below)) return false;
     const cause = 'Jekyll passed over this for its name, so it comes as a draft.';
@@ -99,7 +110,7 @@ export function jekyll({ files, bare, permalink, problems }: Reading): Tool {
     const defaults = defaultsFor(config, [document.path, inCollections(document.path)], type);
     const data = { ...defaults, ...document.data };
     const slug = textOf(data.slug) ?? slugOfName(document.stem);
-    // A post's own `category` and `tags` replace the defaults, but its `categories` join them.
+    // A post's own `category` and `tags` replace the defaults, but its `categories` are added to them.
     const folders = post?.above?.split('/') ?? [];
     const byDefault = wordsOf(defaults.categories);
     const categories = [...folders, ...listOf(data.category), ...byDefault, ...wordsOf(document.data.categories)];
@@ -139,8 +150,9 @@ export function jekyll({ files, bare, permalink, problems }: Reading): Tool {
     }
     const given = textOf(document.data.permalink) ?? permalink?.replace(':slug', ':title');
     const pattern = given ?? textOf(data.permalink) ?? configured ?? sitePattern;
-    // Without a date it was never published, and has no address to keep.
+    // A post without a date was never published, so it has no address to keep.
     const address = date ? fill(STYLES[pattern] ?? pattern, values) : '';
+    // Jekyll gives an untitled post a title made from its slug.
     const title = textOf(data.title)
       ? passedOn.title
       : slug.replaceAll('-', ' ').replace(/(?<!\S)./g, (first) => first.toUpperCase());
@@ -167,7 +179,10 @@ export function jekyll({ files, bare, permalink, problems }: Reading): Tool {
   };
 }
 
-/** A document that had no page, as in a collection without `output`. One warning stands for its folder. */
+/**
+ * Withholds a document that Jekyll made no page of, such as one in a collection without `output`. The warning names the
+ * folder, so one warning covers all of its files.
+ */
 function unserved(name: string): Role | undefined {
   if (!DOCUMENT.test(name) || OF_THE_THEME.test(name)) return undefined;
   const cause = `Jekyll made no page of ${/^(.*?\/)??[_#~][^/]*\/?/.exec(name)?.[0] ?? name}, so it is left out.`;
@@ -188,7 +203,7 @@ function wordsOf(value: unknown): string[] {
   return typeof value === 'string' ? value.split(/\s+/) : listOf(value);
 }
 
-/** Jekyll's addresses show the day in the site's time zone, not the day as written. */
+/** Returns a document's date in the site's time zone, which is the date that Jekyll puts in its address. */
 function localDate(document: OldDocument, timezone: string): WrittenDate | undefined {
   const date = dateUnder(document, 'date') ?? dateInName(document);
   return date?.offset === undefined ? date : dateAt(date.wall - date.offset, timezone);

@@ -1,10 +1,14 @@
 import { hyphenate, inLatinLetters } from '../placeholders.ts';
 
-/** Zola also spells out other scripts and emoji, from a table that we do not have. Those stay in this slug. */
+/**
+ * Makes a slug as Zola does. Zola also transliterates other scripts and emoji, with a table that Tentpost lacks, so
+ * those characters stay in the result.
+ */
 export function zolaSlug(text: string): string {
   return hyphenate(inLatinLetters(text.toLowerCase()), /[^\p{L}\d\p{Extended_Pictographic}]+/gu);
 }
 
+/** Returns whether a slug from `toZolaSlug` is plain ASCII, and therefore exactly what Zola produced. */
 export function isExact(slug: string): boolean {
   return /^[a-z\d-]*$/.test(slug);
 }

@@ -9,8 +9,10 @@ import { isExact, zolaSlug } from './zola-slug.ts';
 
 export const ZOLA_CONFIG = /^(zola|config)\.toml$/;
 
+/** Matches the date or timestamp at the start of a file name, which Zola leaves out of the slug. */
 const DATE_PREFIX = /^\d{4}-\d\d-\d\d(T[\d:.]+(Z|[+-]\d\d:\d\d))?\s?[_-](?=.)/;
 
+/** Creates the rules for importing a Zola site. */
 export function zola({ files, bare, permalink, problems }: Reading): Tool {
   const config = files.data(ZOLA_CONFIG);
   const { paths: strategy = 'on', paths_keep_dates: keepsDates } = groupOf(config.slugify);
@@ -49,7 +51,7 @@ export function zola({ files, bare, permalink, problems }: Reading): Tool {
     if (names.at(-1) === 'index') names.pop();
     const stem = names.pop() ?? '';
     const folder = addressOf(lang ?? '', ...names, '');
-    // A section that is a draft takes all below it along. One that is not rendered does not.
+    // A draft section hides everything below it. A section with `render = false` hides only its own page.
     const inDraft = sections.above(document, lang ?? '').some((section) => section.data.draft === true);
     const changes = { lang, draft: inDraft || data.render === false || undefined };
     if (isSection(document))
@@ -79,7 +81,10 @@ export function zola({ files, bare, permalink, problems }: Reading): Tool {
   };
 }
 
-/** Zola matches the path from the disk's root. A pattern that could never match so is taken as it was meant. */
+/**
+ * Builds the rules for the config key `list`. Zola matches these globs against the absolute path, so one that does not
+ * start with `*` could never match there. Such a glob is applied as its author meant it, in any folder.
+ */
 function ignoreRules(config: Data, list: string): IgnoreRule[] {
   return listOf(config[list]).map((pattern) => {
     const matches = looseGlob(pattern.startsWith('*') ? pattern : `**/${pattern}`);
