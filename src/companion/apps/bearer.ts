@@ -2,9 +2,12 @@ import { HTTPException } from 'hono/http-exception';
 import type { Apps } from './apps.ts';
 import type { Grant, Grants } from './grants.ts';
 
+// Checks OAuth 2 bearer tokens (RFC 6750) for the Micropub and MediaGoblin APIs. `../oauth2/` issues them.
+
+/** The credential kind under which `Grants` stores OAuth 2 access tokens. */
 export const ACCESS_TOKEN = 'oauth2.access';
 
-/** What an OAuth 2 app can be allowed, in the consent page's words. */
+/** The scopes that an OAuth 2 app can be granted, each with the description that the consent page shows. */
 export const SCOPES = {
   create: 'Publish posts, with their pictures and other files',
   draft: 'Write drafts',
@@ -16,7 +19,11 @@ export const SCOPES = {
 
 export type Scope = keyof typeof SCOPES;
 
-/** The grant behind a request's token. It must have the scope, or one of several; with none named, any grant will do. */
+/**
+ * Returns the grant for the request's bearer token, or throws an OAuth error response. The grant must have `scope`, or
+ * any one scope of a list; an empty list accepts every grant. The token comes from the Authorization header or from an
+ * `access_token` parameter, which the caller passes as `tokenFromBody` (RFC 6750, section 2).
+ */
 export async function requireBearer(
   { grants }: Apps,
   request: Request,
@@ -37,12 +44,13 @@ export async function requireBearer(
   return grant;
 }
 
-/** A token may have been given fewer scopes than its grant has. */
+/** Returns an access token's grant, narrowed to the token's scopes, since a refresh may have asked for fewer. */
 export async function grantBehind(grants: Grants, token: string): Promise<(Grant & { expires?: number }) | undefined> {
   const { grant, details, expires } = (await grants.find<{ scopes: string[] } | null>(ACCESS_TOKEN, token)) ?? {};
   return grant && { ...grant, scopes: details?.scopes ?? grant.scopes, expires };
 }
 
+/** Throws a 403 unless the grant has the scope, or any one scope of a list. An empty list accepts every grant. */
 export function requireScope(grant: Grant, scope: Scope | Scope[]): void {
   const enough = [scope].flat();
   if (enough.length === 0 || enough.some((one) => grant.scopes.includes(one))) return;
@@ -50,7 +58,10 @@ export function requireScope(grant: Grant, scope: Scope | Scope[]): void {
   throw oauthError(403, 'insufficient_scope', `That takes the scope ${enough.join(' or ')}.`, challenge);
 }
 
-/** An error in the form that OAuth 2 and Micropub share. */
+/**
+ * Builds the JSON error that OAuth 2 (RFC 6749, section 5.2) and Micropub share. `challenge` is the value of the
+ * WWW-Authenticate header (RFC 6750, section 3).
+ */
 export function oauthError(
   status: HTTPException['status'],
   error: string,

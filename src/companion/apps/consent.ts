@@ -7,31 +7,36 @@ import { ownerPage } from '../owner/layout.ts';
 import type { Apps } from './apps.ts';
 import type { App } from './grants.ts';
 
-/** Something that an app asks for, and that the owner can leave out. */
+/** A checkbox on the consent page: a permission that the app asks for and the owner can withhold. */
 export interface Offer {
   name: string;
   meaning: string;
-  /** The heading that it stands under. */
+  /** The heading that the checkbox is listed under. */
   group?: string;
 }
 
+/** What the consent page shows about an app's request for access. */
 export interface ConsentRequest {
   app: App;
-  /** Where the answer will send the owner. */
+  /** Where the browser is sent after the owner decides. Absent if the app has no callback URL. */
   redirectsTo?: string;
   offers: Offer[];
 }
 
+/** The steps of an authorization that differ from one app API to another. */
 export interface ConsentFlow<Asked extends ConsentRequest> {
   path: string;
-  /** Called for the page and again for its answer. The message of an `HTTPException` is shown to the owner. */
+  /**
+   * Parses and validates the app's request. It is called to show the page, and again when the form is submitted. If it
+   * throws an `HTTPException` that has no response of its own, the owner is shown the message.
+   */
   read(c: OwnerContext): Promise<Asked>;
-  /** `chosen` has the names of the offers that were left ticked. */
+  /** Grants access. `chosenNames` holds the names of the options that the owner left ticked. */
   allow(c: OwnerContext, request: Asked, chosen: string[]): Response | Promise<Response>;
   deny(c: OwnerContext, request: Asked): Response | Promise<Response>;
 }
 
-/** The one page on which the owner lets an app in, whichever API it speaks. */
+/** Creates the consent page at `flow.path`, where the signed-in owner allows or denies an app. All app APIs use it. */
 export function consentRoutes<Asked extends ConsentRequest>({ owner }: Apps, flow: ConsentFlow<Asked>): Hono {
   const routes = new Hono();
   const pages = new Hono<OwnerEnv>();
@@ -75,7 +80,9 @@ function consentPage(c: OwnerContext, { app, redirectsTo, offers }: ConsentReque
   return ownerPage(c, { title: 'Let this app in?', body });
 }
 
-/** An app can take any name, so the host that gets the answer stands out. */
+/**
+ * Renders the redirect URI with its host in bold. An app can claim any name, so the host is what the owner can trust.
+ */
 function destinationOf(address: string): Html {
   const url = URL.parse(address);
   if (!url?.protocol.startsWith('http')) return html`<b>${address}</b>`;

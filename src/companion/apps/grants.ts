@@ -3,52 +3,55 @@ import { HTTPException } from 'hono/http-exception';
 import { Overloaded } from '../core/jobs.ts';
 import { type Database, type Sql, sql } from '../store/database.ts';
 
+/** A client of one of the app APIs. It is stored as JSON, so its keys must not be renamed. */
 export interface App<Details = unknown> {
   id: string;
-  /** The API that it registered with. */
+  /** The name of the API that the app registered with. */
   protocol: string;
   name: string;
   url?: string;
   description?: string;
   redirectUris: string[];
-  /** Its protocol's own, such as a signing secret. */
+  /** Data that only the app's protocol understands, such as a signing secret. */
   details: Details;
   created: number;
 }
 
-/** What the owner has allowed an app. */
+/** The access that the owner has given to an app. */
 export interface Grant<Details = unknown> {
   id: string;
   app: App;
-  /** In its protocol's words. */
+  /** The granted scopes, under the names that the app's protocol uses. */
   scopes: string[];
   details: Details;
   created: number;
   lastUsed?: number;
 }
 
-/** A code, a token or a key id. Only its digest is stored. */
+/** What is known about an authorization code, token or key id. Only the SHA-256 digest of its value is stored. */
 export interface Credential<Details = unknown> {
   app: App;
-  /** Absent before the owner has been asked. */
+  /** Absent if the credential was issued before a grant exists, as an OAuth request token is. */
   grant?: Grant;
   expires?: number;
   details: Details;
 }
 
 interface NewCredential {
-  /** Such as `oauth2.access`. A value is found only under its own kind. */
+  /** The kind of credential, such as `oauth2.access`. A value is found only under the kind that it was issued as. */
   kind: string;
   appId: string;
   grantId?: string;
+  /** If absent, the credential never expires. */
   lifetimeMs?: number;
   details?: unknown;
+  /** Text to put before the random value, such as the `u:` of a Tent key id. */
   prefix?: string;
 }
 
 /**
- * Anybody can register an app or begin a flow, so those that the owner never allowed are few and do not last.
- * Each API has its own allowance, so that a flood of one does not close the others.
+ * The limit on apps, and on credentials, that have no grant. Anybody can register an app or start an authorization, so
+ * these rows are capped and expire. Each API and credential kind is counted apart, so a flood of one blocks no other.
  */
 const MOST_UNGRANTED = 5000;
 const UNGRANTED_MS = 7 * 86_400_000;
@@ -58,7 +61,7 @@ export function randomToken(): string {
   return randomBytes(24).toString('hex');
 }
 
-/** The one store of apps, what they were allowed, and what they prove it with. */
+/** Stores the apps, grants and credentials of all app APIs. */
 export class Grants {
   readonly #database: Database;
 
@@ -66,7 +69,7 @@ export class Grants {
     this.#database = database;
   }
 
-  /** Adds or replaces. */
+  /** Registers an app, or replaces the registration that has the same `id`. */
   async saveApp<Details>(fields: Omit<App<Details>, 'id' | 'created'> & { id?: string }): Promise<App<Details>> {
     const id = fields.id ?? randomToken();
     const known = await this.app(fields.protocol, id);
@@ -86,6 +89,7 @@ export class Grants {
     return app?.protocol === protocol ? app : undefined;
   }
 
+  /** Deletes an app with all its grants and credentials. */
   removeApp(id: string): Promise<void> {
     return this.#database.transaction(async () => {
       for (const table of [sql`credentials`, sql`grants`])
@@ -107,7 +111,7 @@ export class Grants {
     );
   }
 
-  /** Newest first. */
+  /** Lists the grants of one app, or of all apps, newest first. */
   list<Details>(appId?: string): Promise<Grant<Details>[]> {
     return this.#grantsWhere(appId ? sql`app_id = ${appId}` : sql`1 = 1`);
   }
@@ -116,7 +120,7 @@ export class Grants {
     return (await this.#grantsWhere<Details>(sql`grants.id = ${id}`))[0];
   }
 
-  /** Every code and token of the grant stops working. */
+  /** Deletes a grant and its credentials, so that all its codes and tokens stop working. */
   revoke(id: string): Promise<void> {
     return this.#database.transaction(async () => {
       await this.#database.query(sql`DELETE FROM credentials WHERE grant_id = ${id}`);
@@ -124,7 +128,7 @@ export class Grants {
     });
   }
 
-  /** Gives the value, which cannot be had again. */
+  /** Creates a random credential and returns its value. Only a digest is stored, so the value cannot be read again. */
   async issue({ kind, appId, grantId, lifetimeMs, details = null, prefix = '' }: NewCredential): Promise<string> {
     if (!grantId) await this.#requireRoom(sql`credentials WHERE kind = ${kind} AND grant_id IS NULL`);
     const value = prefix + randomToken();
@@ -134,16 +138,17 @@ export class Grants {
     return value;
   }
 
-  /** Undefined if it is unknown, expired or revoked. */
+  /** Looks up a credential by its value. Returns undefined if it is unknown, expired or revoked. */
   find<Details>(kind: string, value: string): Promise<Credential<Details> | undefined> {
     return this.#credentialFrom(sql`SELECT * FROM credentials WHERE ${matching(kind, value)}`);
   }
 
-  /** Finds it and uses it up: of two callers, one gets it. */
+  /** Looks up and deletes a credential in one statement, so only one of two concurrent callers gets it. */
   redeem<Details>(kind: string, value: string): Promise<Credential<Details> | undefined> {
     return this.#credentialFrom(sql`DELETE FROM credentials WHERE ${matching(kind, value)} RETURNING *`);
   }
 
+  /** Deletes expired credentials, week-old apps that have no grant, and the credentials of deleted apps. */
   async tidy(): Promise<void> {
     await this.#database.query(sql`DELETE FROM credentials WHERE expires < ${Date.now()}`);
     await this.#database.query(
@@ -152,13 +157,14 @@ export class Grants {
     await this.#database.query(sql`DELETE FROM credentials WHERE app_id NOT IN (SELECT id FROM apps)`);
   }
 
+  /** Runs a statement that returns a credential's row, loads its app and grant, and records the grant as used. */
   async #credentialFrom<Details>(statement: Sql): Promise<Credential<Details> | undefined> {
     type Row = { app_id: string; grant_id: string | null; expires: number | null; details: string };
     const [row] = await this.#database.query<Row>(statement);
     const app = row && (await this.#appWithId(row.app_id));
     const grant = row?.grant_id ? await this.byId(row.grant_id) : undefined;
     if (!row || !app || (row.grant_id && !grant)) return undefined;
-    // To the minute, so that a busy app does not cause a write with every read.
+    // The time of last use is updated at most once a minute, so a busy app does not cause a write on every read.
     if (grant && (grant.lastUsed ?? 0) < Date.now() - 60_000) {
       await this.#database.query(sql`UPDATE grants SET last_used = ${Date.now()} WHERE id = ${grant.id}`);
     }
@@ -184,6 +190,7 @@ export class Grants {
     }));
   }
 
+  /** Throws an `OverloadedError` if the table and condition in `fromClause` already select too many rows. */
   async #requireRoom(rows: Sql): Promise<void> {
     const [row] = await this.#database.query<{ count: number }>(sql`SELECT COUNT(*) AS count FROM ${rows}`);
     if ((row?.count ?? 0) >= MOST_UNGRANTED) throw new Overloaded();

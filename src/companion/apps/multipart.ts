@@ -4,15 +4,17 @@ import busboy from 'busboy';
 import { Refusal } from '../../authoring/input.ts';
 import { drain } from './drain.ts';
 
+/** A file in a `multipart/form-data` body, whose bytes are still arriving. */
 export interface FilePart {
-  /** The field's name. */
+  /** The name of the form field. */
   name: string;
   fileName: string;
-  /** As the app declared it, which proves nothing. */
+  /** The media type that the app declared. It has not been checked against the bytes. */
   type: string;
   bytes: Readable;
 }
 
+/** The limit on one text field, and also on all text fields together. */
 const MOST_TEXT = 1_048_576;
 const LIMITS = { fieldSize: MOST_TEXT, fields: 200, files: 30 };
 
@@ -20,7 +22,7 @@ export function isMultipart({ headers }: Request): boolean {
   return /^multipart\/form-data/i.test(headers.get('content-type') ?? '');
 }
 
-/** The text of a body or a part. Undefined if it has more than `mostBytes`. */
+/** Reads a body or a part as UTF-8 text. Returns undefined if it is longer than `maxBytes`. */
 export async function textWithin(bytes: AsyncIterable<Uint8Array>, mostBytes: number): Promise<string | undefined> {
   const chunks = [];
   let size = 0;
@@ -33,8 +35,9 @@ export async function textWithin(bytes: AsyncIterable<Uint8Array>, mostBytes: nu
 }
 
 /**
- * Reads a `multipart/form-data` body as a stream. Text fields join `fields` as they come, and each file is handed to
- * `onFile`, which must read it or throw. So a file can be refused, or limited in size, before it is all there.
+ * Streams a `multipart/form-data` body and returns its text fields. Each file is passed, in order, to `onFile`, which
+ * must read the file or throw, and which can see the text fields parsed so far. Streaming lets the caller reject a
+ * file, or limit its size, before the whole file has arrived.
  */
 export async function readMultipart(
   request: Request,
@@ -68,7 +71,7 @@ export async function readMultipart(
   } catch (caught) {
     body.unpipe(parser);
     parser.destroy();
-    // The caller must know of every file that it has taken, to let go of them.
+    // Wait for `onFile` to finish, so that the caller knows of every file it accepted and can discard them all.
     await Promise.allSettled([files, drain(body)]);
     throw caught;
   }

@@ -1,6 +1,6 @@
 import { type Database, sql } from '../store/database.ts';
 
-/** Which app wrote which post, and from which upload. */
+/** Records which app created each post, and from which upload. Some APIs give that app more rights over the post. */
 export class Origins {
   readonly #database: Database;
 
@@ -13,12 +13,13 @@ export class Origins {
       INSERT INTO app_posts (post_id, app_id, upload_id) VALUES (${postId}, ${appId}, ${uploadId}) ON CONFLICT (post_id) DO NOTHING`);
   }
 
+  /** Returns the id of the app that created the post, or undefined if no app did. */
   async appOf(postId: string): Promise<string | undefined> {
     const query = sql`SELECT app_id FROM app_posts WHERE post_id = ${postId}`;
     return (await this.#database.query<{ app_id: string }>(query))[0]?.app_id;
   }
 
-  /** An app may go on calling a post by the id that its upload was given. */
+  /** Returns the id of the post made from an upload, since an app may keep referring to the post by the upload's id. */
   async postOf(uploadId: string): Promise<string | undefined> {
     const query = sql`SELECT post_id FROM app_posts WHERE upload_id = ${uploadId}`;
     return (await this.#database.query<{ post_id: string }>(query))[0]?.post_id;

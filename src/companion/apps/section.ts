@@ -11,6 +11,7 @@ import type { Grant } from './grants.ts';
 
 const PATH = '/admin/apps';
 
+/** Creates the Apps section of the admin pages, where the owner sees each grant and can revoke it. */
 export function grantsSection({ grants }: Apps): Section {
   const routes = new Hono<OwnerEnv>();
 

@@ -11,7 +11,7 @@ import { type Database, sql } from '../store/database.ts';
 import { drain } from './drain.ts';
 import { randomToken } from './grants.ts';
 
-/** A file that waits in the queue store to be posted. Its id cannot be guessed. */
+/** A validated file that waits in the queue store until an app posts it. Its id is random and cannot be guessed. */
 export interface Upload extends Checked, IncomingFile {
   id: string;
   appId: string;
@@ -20,10 +20,11 @@ export interface Upload extends Checked, IncomingFile {
 
 const LIFETIME_MS = 86_400_000;
 
+/** Keeps the files that apps upload, for a day. The bytes are in the queue store, and the metadata in the database. */
 export class Uploads {
   readonly #database: Database;
   readonly #queue: Storage;
-  /** Only within `tentatively`. */
+  /** The uploads that this instance has accepted. It is set only on the instance that `withRollback` creates. */
   #accepted: Upload[] | undefined;
 
   constructor(database: Database, queue: Storage) {
@@ -31,7 +32,10 @@ export class Uploads {
     this.#queue = queue;
   }
 
-  /** Throws a `Refusal` for a file that is too large, is not what it may be, or has a location that would stay. */
+  /**
+   * Validates a file, removes its location metadata and stores it. Throws an `AuthoringError` if the file is too large,
+   * is of a type that is not allowed, or holds a location that cannot be removed.
+   */
   accept(appId: string, bytes: AsyncIterable<Uint8Array>, fileName = ''): Promise<Upload> {
     return withWorkbench(async (workbench) => {
       const [raw, clean] = [workbench.file('raw'), workbench.file('clean')];
@@ -48,7 +52,7 @@ export class Uploads {
     });
   }
 
-  /** If `work` throws, none of the files that it has accepted are kept. */
+  /** Runs `work` with an `Uploads` of its own. If `work` throws, every file that it accepted is discarded. */
   async tentatively<Result>(work: (uploads: Uploads) => Promise<Result>): Promise<Result> {
     const uploads = new Uploads(this.#database, this.#queue);
     uploads.#accepted = [];
@@ -69,19 +73,20 @@ export class Uploads {
     return this.#queue.read([id]);
   }
 
-  /** For one whose request was refused after all. */
+  /** Deletes an upload whose request was rejected after the file had been accepted. */
   async discard({ id }: Pick<Upload, 'id'>): Promise<void> {
     await this.#database.query(sql`DELETE FROM uploads WHERE id = ${id}`);
     await this.#queue.delete([id]);
   }
 
-  /** Uploads go after a day, posted or not: until then their URLs keep working for the app. */
+  /** Deletes uploads that are over a day old. Posted ones are kept that long too, so their URLs keep working. */
   async tidy(): Promise<void> {
     const before = Date.now() - LIFETIME_MS;
     await this.#database.query(sql`DELETE FROM uploads WHERE created < ${before}`);
     await expireUploads(this.#queue, new Date(before));
   }
 
+  /** Adds the `writeTo` method, which the JSON in the database cannot hold. */
   #withFile(upload: Omit<Upload, 'writeTo'>): Upload {
     return {
       ...upload,
@@ -94,6 +99,7 @@ export class Uploads {
   }
 }
 
+/** Passes the bytes through, and throws a 413 once they exceed the upload limit or a 400 if the stream breaks. */
 async function* limited(bytes: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
   const source = Readable.from(bytes, { objectMode: false });
   let size = 0;

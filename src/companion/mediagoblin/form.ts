@@ -5,12 +5,13 @@ import { isMultipart, readMultipart } from '../apps/multipart.ts';
 import type { Upload } from '../apps/uploads.ts';
 import { licenseIn } from './credit.ts';
 
+/** The body of a MediaGoblin write request: text fields and at most one file. */
 export interface Form {
   fields: URLSearchParams;
   upload?: Upload;
 }
 
-/** Reads a form with at most one file. If the form is broken, or `use` throws, the file is not kept. */
+/** Reads the request's form and passes it to `use`. If the form is invalid or `use` throws, the file is discarded. */
 export async function withForm<Result>(
   { uploads }: Apps,
   request: Request,
@@ -38,7 +39,7 @@ export function requireFile({ upload }: Form): Upload {
   throw new Refusal(400, 'The form has no file.', 'Send it as multipart/form-data, in the part `file`.');
 }
 
-/** What a form says of a media item. An empty field removes its value. */
+/** Converts a form's text fields to post input. A missing field is left as it is, and an empty one is cleared. */
 export function detailsOf(fields: URLSearchParams): PostInput {
   const description = fields.get('description');
   const tags = fields.getAll('tags').flatMap((list) => list.split(',').map((tag) => tag.trim()));
@@ -51,7 +52,7 @@ export function detailsOf(fields: URLSearchParams): PostInput {
   };
 }
 
-/** A picture makes a photo post. Sound and video are attached as they are. */
+/** Converts an upload to post input. An image makes a photo post, and audio or video becomes an attachment. */
 export function mediaOf(file: Upload, alt?: string): PostInput {
   return file.kind === 'image' ? { photos: [{ file, alt }] } : { attachments: [{ file }] };
 }

@@ -4,13 +4,13 @@ import { assetUrlOf, encodePath, objectKey, urlOf } from '../../model/paths.ts';
 import type { Post } from '../../model/post.ts';
 import type { Publisher, Site } from '../../model/site.ts';
 
-/** A file in the public store, in the words of the submission API. */
+/** A published file's media type and URL, under the keys that MediaGoblin's submission callback uses. */
 export interface StoredMedia {
   mimetype: string;
   location: string;
 }
 
-/** A post's pictures at their largest, then its attachments. */
+/** Lists a post's files: first its photos at full size, then its attachments. */
 export function filesOf(site: Publisher, post: Post): StoredMedia[] {
   const pictured = post.type === 'album' ? post.photos : [post];
   const files: (MediaFile | RemoteFile)[] = [
@@ -23,19 +23,21 @@ export function filesOf(site: Publisher, post: Post): StoredMedia[] {
   }));
 }
 
-/** Such as `image`, `audio` or `video`. */
+/** Returns the top-level media type of the first file, such as `image`, `audio` or `video`. */
 export function mediaTypeOf([first]: StoredMedia[]): string | undefined {
   return first?.mimetype.split('/')[0];
 }
 
-/** The site as the REST API shows it: one user, whose media are the posts that have a picture or an attachment. */
+/**
+ * The site as MediaGoblin's REST API shows it: one user, whose media items are the posts with a photo or attachment.
+ */
 export class Gallery {
   readonly site: Site;
   readonly userUrl: string;
   readonly url: string;
-  /** Newest first. */
+  /** The listed media posts, newest first. */
   readonly listed: Post[];
-  /** With the unlisted ones. */
+  /** The listed media posts, followed by the unlisted ones. */
   readonly all: Post[];
   readonly #bySlug: Map<string, Post[]>;
 
@@ -48,12 +50,16 @@ export class Gallery {
     this.#bySlug = Map.groupBy(this.listed, slugOf);
   }
 
-  /** By its id, or by a slug that no other has. Not so an unlisted one, whose slug is easier to guess than its address. */
+  /**
+   * Finds a media post by its id, or by a slug that no other listed media post has. An unlisted post is found only by
+   * id, because its slug is easier to guess than its full URL.
+   */
   find(name: string): Post | undefined {
     const [only, other] = this.#bySlug.get(name) ?? [];
     return this.all.find(({ id }) => objectKey(id) === name) ?? (other ? undefined : only);
   }
 
+  /** Returns the post's URL in the API. The URL ends in the slug if that finds the post, and otherwise in the id. */
   locationOf(post: Post): string {
     const slug = slugOf(post);
     return `${this.userUrl}/m/${encodePath(this.find(slug)?.id === post.id ? slug : objectKey(post.id))}`;
@@ -68,7 +74,7 @@ export class Gallery {
       permalink: urlOf(this.site, post.path),
       title: post.title ?? '',
       created: post.published.utc,
-      // The draft has one word for it in a gallery, and another in a media item.
+      // The REST API draft calls this date `edited` in a gallery and `updated` in a media item, so both are sent.
       edited,
       updated: edited,
       description: post.body.text,

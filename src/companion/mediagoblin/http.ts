@@ -10,7 +10,7 @@ const FORMATS = new Map([
   ['text/*', 'html'],
 ]);
 
-/** `json`, `html` or `none`. */
+/** Returns the format that the Accept header prefers: `json`, `html`, or `none` if the client accepts neither. */
 function formatFor(c: Context): string {
   return accepts(c, {
     header: 'Accept',
@@ -18,24 +18,26 @@ function formatFor(c: Context): string {
     default: 'json',
     match(ranges) {
       const usable = ranges.filter(({ type, q }) => q > 0 && FORMATS.has(type.toLowerCase()));
+      // The highest quality wins. In a tie, any specific range beats the full wildcard.
       const [best] = usable.toSorted((a, b) => b.q - a.q || Number(a.type === '*/*') - Number(b.type === '*/*'));
       return FORMATS.get(best?.type.toLowerCase() ?? '') ?? 'none';
     },
   });
 }
 
-/** Comes before a write, so that none is done whose answer the app could not read. */
+/** Responds 406 before the handler runs, so that no write is made whose response the app could not read. */
 export const negotiate: MiddlewareHandler = async (c, next) => {
   c.header('vary', 'Accept');
   if (formatFor(c) === 'none') throw new HTTPException(406, { message: 'Ask for application/json.' });
   await next();
 };
 
-/** A browser is sent to the site's own page. */
+/** Sends the document as JSON, or redirects a client that prefers HTML, such as a browser, to the page on the site. */
 export function jsonOrPage(c: Context, document: object, page: string): Response {
   return formatFor(c) === 'html' ? c.redirect(page, 303) : c.json(document);
 }
 
+/** Creates a handler that responds 405. `allow` lists the methods that the route supports. */
 export function allowOnly(allow: string): Handler {
   return (c) => c.json({ error: `This address takes only ${allow}.` }, 405, { allow });
 }

@@ -17,16 +17,23 @@ const entry = z.strictObject({
     licence: z.string().optional(),
   }),
 });
-/** The specification's example is not JSON, and can be mended into a list or an object. */
+/**
+ * The request body. The draft's example of `metadata` is not valid JSON, and an app may have corrected it to either an
+ * array or an object, so both are accepted.
+ */
 const metadataSchema = z.object({
   file: z.string(),
   metadata: z.union([z.tuple([entry]), entry.transform((one) => [one] as const)]),
 });
 
+/**
+ * Creates `POST /api/metadata`, with which the app that uploaded a file sets its author and license
+ * (https://wiki.mediagoblin.org/index.php?title=API, "Metadata API").
+ */
 export function metadataRoutes(apps: Apps): Hono {
   const { author, core, origins } = apps;
 
-  /** Equal files have one URL, so it may belong to several posts. This is the app's newest. */
+  /** Returns the app's newest post that has the URL. Identical files share a URL, so several posts may match. */
   async function uploadedBy(appId: string, url: string): Promise<Post> {
     const gallery = new Gallery(await author.site(), core.url);
     const posts = gallery.all.filter((post) => urlsOf(gallery, post).map(decodePath).includes(decodePath(url)));
@@ -53,6 +60,7 @@ export function metadataRoutes(apps: Apps): Hono {
     .all('/api/metadata', allowOnly('POST'));
 }
 
+/** Lists the URLs by which an app may identify a media item: its files, its page and its URL in the API. */
 function urlsOf(gallery: Gallery, post: Post): string[] {
   const files = filesOf(gallery.site, post).map(({ location }) => location);
   return [...files, urlOf(gallery.site, post.path), `${gallery.userUrl}/m/${post.id}`];

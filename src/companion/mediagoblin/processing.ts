@@ -7,23 +7,27 @@ import type { JobHandler } from '../core/worker.ts';
 import { mediaOf } from './form.ts';
 import { filesOf, mediaTypeOf, type StoredMedia } from './gallery.ts';
 
-// A submission is three jobs, each adding the next: commit the post, wait until it is live, and tell the app.
+// A MediaGoblin submission is processed by three jobs, each of which enqueues the next: commit the post, poll until it
+// is published, and send the app's callback (https://wiki.mediagoblin.org/index.php?title=API, "Submission"). The
+// payloads are stored in the database, so their keys must not be renamed.
 
 interface Submission {
-  /** The post's id, chosen beforehand so that a job which runs again finds its own work. */
+  /** The id of the new post. It is chosen in advance, so that a retried job finds the post it already created. */
   id: string;
   grantId: string;
   uploadId: string;
   details: PostInput;
   alt?: string;
+  /** The URL to notify when the post is published or has failed. */
   callback?: string;
 }
 
 interface Watch extends Pick<Submission, 'id' | 'callback'> {
+  /** When polling began, in milliseconds since the epoch. */
   since: number;
 }
 
-/** The specification's fields, with the `id` and `state` that MediaGoblin itself sends. */
+/** The callback's JSON: the fields of the draft's schema, plus the `id` and `state` that MediaGoblin itself sends. */
 interface Outcome {
   id: string;
   state: 'processed' | 'failed';
@@ -60,9 +64,10 @@ export function processingJobs(apps: Apps): Record<string, JobHandler> {
 
   async function process(submission: Submission): Promise<void> {
     const { id, uploadId, callback } = submission;
-    // A post that was made and has been deleted since is not made again.
+    // Each upload is committed once, so a retry does not recreate a post that has been deleted since.
     if (!(await origins.postOf(uploadId))) {
       await commit(submission).catch((error) => {
+        // An error in the input will not go away on a retry. A 503, or an unexpected error, may.
         if (!(error instanceof Refusal) || error.status === 503) throw error;
         throw new JobFailure(`${error.message} ${error.fix}`, { isFinal: true });
       });
@@ -70,12 +75,13 @@ export function processingJobs(apps: Apps): Record<string, JobHandler> {
     if (callback) await lookLater({ id, callback, since: Date.now() });
   }
 
+  /** Schedules the next check. The delay grows with the time already waited, from one second to five minutes. */
   function lookLater(watch: Watch): Promise<void> {
     const delayMs = Math.round(Math.min(SHORTEST_PAUSE_MS + (Date.now() - watch.since) / 4, LONGEST_PAUSE_MS));
     return core.jobs.add({ kind: WATCH, payload: watch, lane: WATCH, mergeKey: `${WATCH} ${watch.id}`, delayMs });
   }
 
-  /** The callback promises that the file can be fetched, which is so only once the site has been published. */
+  /** Enqueues the callback once the post is on the live site, since the callback says its files can be fetched. */
   async function look(watch: Watch): Promise<void> {
     const { id, since } = watch;
     const live = await core.posts.byId(id);
@@ -93,7 +99,7 @@ export function processingJobs(apps: Apps): Record<string, JobHandler> {
   async function tell({ callback }: Pick<Submission, 'callback'>, outcome: Outcome): Promise<void> {
     if (!callback) return;
     const lane = laneOf(callback);
-    // The rest of a callback's URL is often its app's secret.
+    // The label names only the host, because the rest of a callback URL is often the app's secret.
     const label = `Tell ${lane} of the upload ${outcome.id}`;
     await core.jobs.add({ kind: CALL_BACK, payload: { callback, outcome }, lane, label, mergeKey: label });
   }
@@ -107,7 +113,7 @@ export function processingJobs(apps: Apps): Record<string, JobHandler> {
     await requireSuccess(await core.fetch(callback, { method: 'POST', headers, body: JSON.stringify(outcome) }));
   }
 
-  // Any other error may name this machine's paths, and is for the owner alone.
+  // The app is sent only a `JobFailure`'s message. Other errors may contain local paths, which only the owner may see.
   const gaveUp = (submission: Submission, error: unknown): Promise<void> =>
     tellOfFailure(submission, error instanceof JobFailure ? error.message : 'The blog could not save the post.');
 

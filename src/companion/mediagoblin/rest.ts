@@ -14,9 +14,14 @@ import { profileChanges, userOf } from './user.ts';
 
 const PAGE_SIZE = 20;
 
+/**
+ * Creates the routes of MediaGoblin's REST API for the user, the gallery and each media item
+ * (https://wiki.mediagoblin.org/index.php?title=REST_API). Reads are public, and writes need a bearer token.
+ */
 export function restRoutes(apps: Apps): Hono {
   const { author, core, origins } = apps;
 
+  /** Returns the gallery of the user in the path, or throws a 404 if that is not the site's user. */
   async function galleryFor(c: Context): Promise<Gallery> {
     const site = await author.site();
     if (c.req.param('user') === site.profile.username) return new Gallery(site, core.url);
@@ -36,7 +41,7 @@ export function restRoutes(apps: Apps): Hono {
   }
 
   async function editUser(c: Context): Promise<Response> {
-    // To IndieAuth, `profile` alone is leave to read it.
+    // Editing needs both scopes, because in IndieAuth `profile` alone only permits reading the profile.
     await requireBearer(apps, c.req.raw, 'update');
     const { app } = await requireBearer(apps, c.req.raw, 'profile');
     const gallery = await galleryFor(c);
@@ -98,6 +103,7 @@ export function restRoutes(apps: Apps): Hono {
   }
 
   const routes = new Hono().use('/u/*', negotiate);
+  // Each path works with and without a trailing slash. A chained Hono method without a path reuses the last one.
   for (const slash of ['', '/']) {
     routes.get(`/u/:user${slash}`, showUser).put(editUser).all(allowOnly('GET, HEAD, PUT'));
     routes.get(`/u/:user/gallery${slash}`, listMedia).post(addMedia).all(allowOnly('GET, HEAD, POST'));

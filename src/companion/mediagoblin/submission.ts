@@ -10,6 +10,10 @@ import { Gallery } from './gallery.ts';
 import { allowOnly } from './http.ts';
 import { enqueue } from './processing.ts';
 
+/**
+ * Creates `POST /api/submit`, which accepts a file, responds 202 and leaves it to a job to create the post
+ * (https://wiki.mediagoblin.org/index.php?title=API, "Submission").
+ */
 export function submissionRoutes(apps: Apps): Hono {
   const { author, core } = apps;
   return new Hono()
@@ -32,7 +36,7 @@ export function submissionRoutes(apps: Apps): Hono {
     .all('/api/submit', allowOnly('POST'));
 }
 
-/** The specification calls it `callback`, and MediaGoblin itself `callback_url`. */
+/** Returns the form's callback URL, if any. The draft calls it `callback`, and MediaGoblin itself `callback_url`. */
 function callbackIn(core: Core, fields: URLSearchParams): string | undefined {
   const written = fields.get('callback_url') || fields.get('callback');
   if (!written) return undefined;

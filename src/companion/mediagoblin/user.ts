@@ -3,6 +3,7 @@ import { isWebUrl } from '../../config/values.ts';
 import type { Profile } from '../../model/site.ts';
 import type { Gallery } from './gallery.ts';
 
+/** The user resource of MediaGoblin's REST API (https://wiki.mediagoblin.org/index.php?title=REST_API, "User"). */
 interface User {
   username: string;
   name: string;
@@ -12,7 +13,7 @@ interface User {
   gallery: string;
 }
 
-/** The website and the address are the first of their kind among the profile's links. */
+/** Converts the site's profile to a user. `website` is the first web link, and `email` the first `mailto:` link. */
 export function userOf({ site: { profile }, url }: Gallery): User {
   const urls = profile.links.map((link) => link.url);
   return {
@@ -25,7 +26,10 @@ export function userOf({ site: { profile }, url }: Gallery): User {
   };
 }
 
-/** Only what differs, so that an app which sends back all that it read does not flatten the owner's Markdown. */
+/**
+ * Turns the form of a PUT on the user into changes to the profile. Unchanged fields are left out, because an app may
+ * send back everything that it read, and that plain text would overwrite the owner's Markdown.
+ */
 export function profileChanges(gallery: Gallery, fields: URLSearchParams): ProfileInput {
   const user = userOf(gallery);
   const changed = (key: keyof User): string | undefined => {
@@ -45,6 +49,7 @@ export function profileChanges(gallery: Gallery, fields: URLSearchParams): Profi
   };
 }
 
+/** Returns the links without the first web link, and with `website` in front unless it is empty. */
 function withWebsite({ links }: Profile, website: string): ProfileInput['links'] {
   if (website && !isWebUrl(website))
     throw new Refusal(400, 'The website is not a full URL.', 'Start it with https://.');

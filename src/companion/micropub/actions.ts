@@ -10,6 +10,7 @@ import type { Command, Properties, Update } from './request.ts';
 import { postAt, sourceOf } from './source.ts';
 import { plainInputOf } from './values.ts';
 
+/** Checks the grant's scope and carries out a Micropub create, update or delete. Undelete is not supported. */
 export async function perform(apps: Apps, grant: Grant, command: Command): Promise<Response> {
   if (command.action === 'create') return create(apps, grant, command.properties);
   if (command.action === 'update') return update(apps, grant, command);
@@ -32,18 +33,19 @@ async function create(apps: Apps, grant: Grant, sent: Properties): Promise<Respo
   if (!grant.scopes.includes('create')) input.draft = true;
   const post = await apps.author.create(input, grant.app.name);
   await apps.origins.note(post.id, grant.app.id);
-  // The commit is made, but the page may still be on its way.
+  // The status is 202 because the post is committed but may not be published yet
+  // (https://www.w3.org/TR/micropub/#create).
   return answerWith(apps, post, 202);
 }
 
 async function update(apps: Apps, grant: Grant, command: Update): Promise<Response> {
   requireScope(grant, 'update');
   const { id } = await postAt(apps, command.url);
-  // An update builds on what it has read, so two that add to one list must not overlap.
+  // An update reads the post and then writes it. Without the lock, two additions to one list could lose a value.
   return apps.inTurn(async () => {
     const source = await sourceOf(apps, await postAt(apps, command.url));
     const wanted = await withUploadsFromText(apps, updated(source.properties, command));
-    // What has not changed is not written, and so stays as the owner spelled it.
+    // Only changed properties are written, so the others stay exactly as the owner wrote them.
     const changed = Object.fromEntries(
       Object.entries(wanted).filter(([name, values]) => !isDeepStrictEqual(values, source.properties[name] ?? [])),
     );
@@ -52,10 +54,12 @@ async function update(apps: Apps, grant: Grant, command: Update): Promise<Respon
       ...(await fileInputOf(apps, grant.app.id, changed, source)),
     };
     const post = await apps.author.update(id, input, grant.app.name);
+    // An update that changes the post's URL must respond 201 with the new one (https://www.w3.org/TR/micropub/#update).
     return post.path === source.post.path ? new Response(null, { status: 204 }) : answerWith(apps, post, 201);
   });
 }
 
+/** Applies an update's `replace`, `add` and `delete`, in that order. A deleted property becomes an empty list. */
 function updated(current: Properties, { replace, add, delete: unwanted }: Update): Properties {
   const properties = new Map(Object.entries({ ...current, ...replace }));
   for (const [name, values] of Object.entries(add)) properties.set(name, [...(properties.get(name) ?? []), ...values]);
@@ -70,7 +74,7 @@ function updated(current: Properties, { replace, add, delete: unwanted }: Update
   return Object.fromEntries(properties);
 }
 
-/** A photo is the same one with or without its alt text. */
+/** Unwraps `{ value, alt }` to its value, so that a photo compares equal with or without its alt text. */
 function bare(value: unknown): unknown {
   return value instanceof Object && 'value' in value ? value.value : value;
 }

@@ -8,10 +8,16 @@ import type { Properties } from './request.ts';
 import { keep, type Source } from './source.ts';
 import { filesOf, textOf } from './values.ts';
 
+// Resolves the file URLs in a Micropub request to the files that the post will have: uploads to the media endpoint,
+// files that the post has already, and files on other hosts.
+
 const PROPERTY_FOR = { image: 'photo', audio: 'audio', video: 'video' } as const;
 const MOST_NEW_PHOTOS = 30;
 
-/** An upload's URL lasts a day. So one that the text names, other than as a picture, leaves it and joins the post's files. */
+/**
+ * Removes media endpoint URLs from the content and adds them to `photo`, `audio` or `video`, because such a URL expires
+ * after a day. The `src` of an image in HTML stays, and `findInlineUploads` handles it.
+ */
 export async function withUploadsFromText(apps: Apps, properties: Properties): Promise<Properties> {
   const text = textOf(properties);
   if (!text) return properties;
@@ -32,7 +38,10 @@ export async function withUploadsFromText(apps: Apps, properties: Properties): P
   return moved;
 }
 
-/** The files of those properties that are there. `source` is the post as it was, in an update. */
+/**
+ * Builds the post input for photos, attachments and inline images, from whichever of those properties are present. In
+ * an update, `source` is the post before the change.
+ */
 export async function fileInputOf(
   apps: Apps,
   appId: string,
@@ -47,7 +56,7 @@ export async function fileInputOf(
   };
 }
 
-/** A photo is always copied into the site, wherever it is. */
+/** Builds the list of photos. Every new photo is copied into the site, so one on another host is downloaded. */
 async function photosOf(apps: Apps, appId: string, properties: Properties, source?: Source): Promise<PostInput> {
   const named = filesOf(properties, 'photo');
   if (named.length > (source?.photos.length ?? 0) + MOST_NEW_PHOTOS) {
@@ -62,11 +71,11 @@ async function photosOf(apps: Apps, appId: string, properties: Properties, sourc
   return { photos };
 }
 
-/** Audio and video that are hosted elsewhere stay there. */
+/** Builds the list of attachments. Audio and video on other hosts are linked, not downloaded. */
 async function attachmentsOf(apps: Apps, properties: Properties, source?: Source): Promise<PostInput['attachments']> {
   const known = source?.attachments ?? [];
   const urls = [...filesOf(properties, 'audio'), ...filesOf(properties, 'video')].map(({ value }) => value);
-  // Those of a kind that was not sent keep their places, since the first is the enclosure in RSS.
+  // Attachments of a kind that the request omits keep their positions, since the first is the enclosure in RSS.
   for (const [index, { kind, url }] of known.entries()) {
     if (!(['audio', 'video'].includes(kind) && properties[kind])) urls.splice(index, 0, url);
   }
@@ -79,6 +88,7 @@ async function attachmentsOf(apps: Apps, properties: Properties, source?: Source
   return attachments;
 }
 
+/** Maps the `src` of each uploaded image in the HTML to its upload. Any other image must have an absolute URL. */
 async function inlineOf(apps: Apps, html: string): Promise<PostInput['inline']> {
   const inline: PostInput['inline'] = new Map();
   for (const src of pictureUrlsIn(html)) {

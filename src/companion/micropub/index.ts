@@ -10,6 +10,10 @@ import { formWithUploads, receiveUpload, serveUpload } from './media.ts';
 import { answerQuery } from './queries.ts';
 import { commandFromForm, commandFromJson } from './request.ts';
 
+// Micropub is the W3C API with which apps create, update and delete posts on a website, sending microformats2
+// properties as a form or as JSON: https://www.w3.org/TR/micropub/
+
+/** Creates the Micropub endpoint and its media endpoint. Apps authenticate with OAuth 2 bearer tokens. */
 export function micropub(apps: Apps): Protocol {
   const routes = new Hono();
   routes.use('/micropub/*', cors({ origin: '*', exposeHeaders: ['location'] }));
@@ -26,6 +30,7 @@ export function micropub(apps: Apps): Protocol {
   routes.post('/micropub/media', (c) => apps.uploads.tentatively((uploads) => receiveUpload({ ...apps, uploads }, c)));
   routes.get('/micropub/media/:name', (c) => serveUpload(apps, c));
 
+  // Input errors are sent in Micropub's error format (https://www.w3.org/TR/micropub/#error-response).
   routes.onError((error) => {
     if (!(error instanceof Refusal)) throw error;
     const code = error.status === 503 ? 'temporarily_unavailable' : 'invalid_request';
@@ -34,6 +39,7 @@ export function micropub(apps: Apps): Protocol {
   return { name: 'micropub', routes };
 }
 
+/** Parses a JSON, multipart or URL-encoded request, authenticates it and performs its command. */
 async function receiveCommand(apps: Apps, request: Request): Promise<Response> {
   if (/^application\/([\w.-]+\+)?json/i.test(request.headers.get('content-type') ?? '')) {
     return perform(apps, await requireBearer(apps, request, []), commandFromJson(await request.text()));

@@ -8,11 +8,17 @@ import { isMultipart, readMultipart } from '../apps/multipart.ts';
 import type { Upload } from '../apps/uploads.ts';
 import { reasonOf, requireSuccess } from '../core/failure.ts';
 
+// Micropub's media endpoint, where an app uploads a file and gets a temporary URL to use in a post:
+// https://www.w3.org/TR/micropub/#media-endpoint
+
 export function mediaEndpoint({ core }: Apps): string {
   return `${core.url}micropub/media`;
 }
 
-/** Reads a form, with each file as the URL of its upload. No file is read before a token has been shown. */
+/**
+ * Reads a multipart form, storing each file as an upload and setting its field to the upload's URL. No file is read
+ * until a token with one of `scopes` has been seen, in the header or in an earlier field.
+ */
 export function formWithUploads(
   apps: Apps,
   request: Request,
@@ -21,7 +27,7 @@ export function formWithUploads(
 ): Promise<URLSearchParams> {
   return readMultipart(request, async ({ name, fileName, type, bytes }, fields) => {
     const { app } = await requireBearer(apps, request, scopes, fields.get('access_token'));
-    // A browser sends a file input that was left empty.
+    // A browser sends a file input that was left empty as a part with no file name and this media type.
     if (!fileName && type === 'application/octet-stream') return skipEmpty(bytes, name);
     if (!names.includes(name.replace(/\[\d*\]$/, ''))) {
       throw new Refusal(400, `A file cannot be sent as \`${name}\`.`, `Send it as ${names.join(' or ')}.`);
@@ -32,7 +38,7 @@ export function formWithUploads(
 }
 
 export async function receiveUpload(apps: Apps, c: Context): Promise<Response> {
-  // Most apps do not ask for `media`, and a post could bring the file along anyway.
+  // `create` is enough too: most apps do not ask for `media`, and a new post could carry the file anyway.
   const scopes: Scope[] = ['media', 'create'];
   const request = c.req.raw;
   const form = isMultipart(request) ? await formWithUploads(apps, request, scopes, ['file']) : undefined;
@@ -42,6 +48,7 @@ export async function receiveUpload(apps: Apps, c: Context): Promise<Response> {
   throw new Refusal(400, 'There is no file.', 'Send a multipart form with a part named `file`.');
 }
 
+/** Serves an upload at its temporary URL. No token is needed, because the id in the URL cannot be guessed. */
 export async function serveUpload({ uploads }: Apps, c: Context): Promise<Response> {
   const upload = await uploads.get(idIn(c.req.path));
   const bytes = upload && (await uploads.read(upload));
@@ -58,7 +65,7 @@ export async function serveUpload({ uploads }: Apps, c: Context): Promise<Respon
   return c.body(null, 200, headers);
 }
 
-/** Undefined if the URL is not the media endpoint's. */
+/** Returns the upload at a media endpoint URL, or undefined for other URLs. Throws if it is unknown or has expired. */
 export async function uploadAt(apps: Apps, url: string): Promise<Upload | undefined> {
   if (!url.startsWith(`${mediaEndpoint(apps)}/`)) return undefined;
   const upload = await apps.uploads.get(idIn(url));

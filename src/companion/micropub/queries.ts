@@ -10,6 +10,7 @@ const QUERIES = ['config', 'source', 'syndicate-to', 'category'];
 const POST_TYPES = ['Note', 'Article', 'Reply', 'Like', 'Repost', 'Bookmark', 'Photo', 'Audio', 'Video'];
 const MOST_ITEMS = 100;
 
+/** Returns the JSON for a Micropub GET request, chosen by `q` (https://www.w3.org/TR/micropub/#querying). */
 export async function answerQuery(apps: Apps, grant: Grant, query: URLSearchParams): Promise<object> {
   switch (query.get('q')) {
     case 'config':
@@ -38,8 +39,10 @@ async function categoriesOf({ author }: Apps, filter: string): Promise<string[]>
   return [...names.values()].filter((name) => name.toLowerCase().includes(filter.toLowerCase())).sort();
 }
 
+/** Returns the properties of the post at `url`: all of them, or only those that the query lists. */
 async function oneSource(apps: Apps, grant: Grant, query: URLSearchParams): Promise<object> {
   const post = await postAt(apps, query.get('url') ?? '');
+  // An app that may only create posts can read its own drafts, but nobody else's.
   if (post.draft && (await apps.origins.appOf(post.id)) !== grant.app.id) requireScope(grant, 'update');
   const wanted = [...query.getAll('properties'), ...query.getAll('properties[]')];
   if (wanted.length === 0) return entryOf(apps, post);

@@ -1,7 +1,9 @@
 import { z } from 'zod';
 import { Refusal } from '../../authoring/input.ts';
 
-/** Microformats properties. Each has a list of values. */
+// Parses the body of a Micropub POST, whether JSON or a form, into one validated command.
+
+/** A post's microformats2 properties, by name. Every property is a list of values. */
 export type Properties = Record<string, unknown[]>;
 
 const propertiesSchema = z.record(z.string(), z.array(z.unknown(), 'must be an array'));
@@ -39,6 +41,10 @@ export function commandFromJson(text: string): Command {
   }
 }
 
+/**
+ * Converts a form to a command. Fields named `name[]` or `name[0]` are collected as the values of `name`. An update
+ * must be JSON (https://www.w3.org/TR/micropub/#update).
+ */
 export function commandFromForm(form: URLSearchParams): Command {
   const action = form.get('action') ?? 'create';
   if (action === 'update') throw new Refusal(400, 'An update cannot be a form.', 'Send it as JSON.');

@@ -7,13 +7,16 @@ import type { Site } from '../../model/site.ts';
 import type { Apps } from '../apps/apps.ts';
 import type { Properties } from './request.ts';
 
-/** A file that a post has, by its published URL. `kept` is its name in the post's source, where that can be told. */
+// Converts a post to Micropub properties, for `q=source` (https://www.w3.org/TR/micropub/#source-content) and as the
+// starting point of an update.
+
+/** A file that a post already has. `url` is its published URL, and `kept` its name in the front matter, if known. */
 export interface OwnFile {
   url: string;
   kept?: string;
 }
 
-/** A post as Micropub sees it, and what an update needs in order to keep its files. */
+/** A post with its Micropub properties, and the lists of files that an update needs in order to keep them. */
 export interface Source {
   post: Post;
   properties: Properties;
@@ -41,6 +44,7 @@ export async function sourceOf({ author }: Apps, post: Post): Promise<Source> {
     title: written[index]?.title,
   }));
 
+  // The content is sent as plain text only if writing that text back would give the same Markdown.
   const isPlain = markdownOf({ plain: post.body.text }) === body.trim();
   const [lon, lat] = post.location?.coordinates ?? [];
   const urlsOf = (wanted: string): string[] => attachments.filter(({ kind }) => kind === wanted).map(({ url }) => url);
@@ -48,7 +52,7 @@ export async function sourceOf({ author }: Apps, post: Post): Promise<Source> {
     name: post.title,
     summary: post.summary,
     content: post.body.html && (isPlain ? post.body.text : { html: post.body.portableHtml }),
-    // Not the hashtags, which an update would then copy into the front matter.
+    // Hashtags in the text are left out, because an update would copy them into the front matter.
     category: [data.tags ?? []].flat().map(String),
     published: post.published.utc,
     updated: post.updated?.utc,
@@ -64,11 +68,13 @@ export async function sourceOf({ author }: Apps, post: Post): Promise<Source> {
     audio: urlsOf('audio'),
     video: urlsOf('video'),
   };
+  // Every property becomes a list, and those without a value are dropped.
   const lists = Object.entries(values).map(([name, value]) => [name, [value || []].flat()] as const);
   const properties = Object.fromEntries(lists.filter(([, list]) => list.length > 0));
   return { post, properties, photos, attachments };
 }
 
+/** Returns the input that keeps an existing file. Throws a 409 if its name in the front matter is unknown. */
 export function keep({ url, kept }: OwnFile): { kept: string } {
   if (kept) return { kept };
   throw new Refusal(409, `It is not clear which of the post's files ${url} is.`, 'Make this change in git.');
@@ -83,7 +89,10 @@ function photosOf(site: Site, post: Post, data: Record<string, unknown>): Source
   });
 }
 
-/** Empty unless they pair off with the files that the post shows, which a glob or a missing file prevents. */
+/**
+ * Returns the entries of a front matter list of files, to be matched by position with the post's `count` files. Returns
+ * none if the numbers differ, as they can with a glob or a missing file.
+ */
 function writtenFiles(value: unknown, count: number): Written[] {
   const items = [value ?? []].flat() as (string | Written)[];
   return items.length === count ? items.map((item) => (typeof item === 'string' ? { file: item } : item)) : [];

@@ -5,7 +5,8 @@ import { momentOf, parseDate } from '../../content/dates.ts';
 import { refuseRestrictedAudience } from '../apps/apps.ts';
 import type { Properties } from './request.ts';
 
-// How each property's values are read. A schema's description is what the refusal says that it must be.
+// Validates Micropub properties and converts them to post input. Each schema's description completes the error message
+// "`name` must be ...".
 
 const words = z.string().describe('text');
 const webUrl = z.string().refine(isWebUrl);
@@ -15,6 +16,7 @@ const content = z
   .union([z.object({ html: z.string() }), z.union([words, valueOnly]).transform((plain) => ({ plain }))])
   .describe('text, or an object with `html`');
 
+/** An embedded h-cite or h-entry, of which only the URL is used. */
 const citation = z.object({ properties: z.object({ url: z.array(webUrl).min(1) }) });
 const target = z.union([webUrl, citation.transform(({ properties }) => properties.url[0])]).describe('a full URL');
 
@@ -29,6 +31,7 @@ const geoUri = z.string().transform((uri) => /^geo:([^,]+),([^,;?]+)/i.exec(uri)
 const geoObject = z
   .object({ properties: z.object({ latitude: z.array(z.unknown()), longitude: z.array(z.unknown()) }) })
   .transform(({ properties }) => [...properties.latitude, ...properties.longitude]);
+/** A location as a `geo:` URI (RFC 5870), or as a microformats object with a latitude and a longitude. */
 const location = z
   .union([geoUri, geoObject])
   .transform((pair): unknown => pair)
@@ -44,7 +47,10 @@ const postStatus = z.enum(['published', 'draft']).describe('published or draft')
 
 export type NamedFile = z.output<typeof file>;
 
-/** Of the properties that are there, all but the files. One without a value is null, which removes it. */
+/**
+ * Converts every property but the files to post input. An absent property stays undefined, and one without a value
+ * becomes null, which removes it from the post.
+ */
 export function plainInputOf(properties: Properties, timezone: string): PostInput {
   const one = <Value>(name: string, schema: z.ZodType<Value>): Value | null | undefined =>
     onlyValue(properties, name, schema);
@@ -75,7 +81,9 @@ export function textOf(properties: Properties): Text | null | undefined {
   return onlyValue(properties, 'content', content);
 }
 
-/** A form cannot nest, so it gives the photos' alt texts in a list of their own. */
+/**
+ * Parses `photo`, `audio` or `video`. A form cannot nest values, so it lists the photos' alt texts in `mp-photo-alt`.
+ */
 export function filesOf(properties: Properties, name: string): NamedFile[] {
   const alts = name === 'photo' ? properties['mp-photo-alt'] : undefined;
   return (allValues(properties, name, file) ?? []).map(({ value, alt }, index) => {
@@ -84,7 +92,7 @@ export function filesOf(properties: Properties, name: string): NamedFile[] {
   });
 }
 
-/** Forms send the fields that were left empty too. */
+/** Validates a property's values. Empty strings are dropped, because a form also sends the fields left blank. */
 function allValues<Value>(properties: Properties, name: string, schema: z.ZodType<Value>): Value[] | undefined {
   return properties[name]
     ?.filter((value) => value !== '')
@@ -95,6 +103,7 @@ function allValues<Value>(properties: Properties, name: string, schema: z.ZodTyp
     });
 }
 
+/** Returns a property's only value, null if it has none, or undefined if the property is absent. */
 function onlyValue<Value>(properties: Properties, name: string, schema: z.ZodType<Value>): Value | null | undefined {
   const values = allValues(properties, name, schema);
   if (values && values.length > 1) throw new Refusal(400, `A post here has at most one \`${name}\`.`, 'Send one.');

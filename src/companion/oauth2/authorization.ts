@@ -9,16 +9,22 @@ import { issueCode } from './codes.ts';
 interface Authorization extends ConsentRequest {
   redirectsTo: string;
   state: string | null;
+  /** The PKCE `code_challenge` (RFC 7636), or null if the app sent none. */
   challenge: string | null;
 }
 
 export const AUTHORIZATION_PATH = '/oauth/auth';
 
+/**
+ * Creates the steps of the authorization endpoint (RFC 6749, section 4.1): validate the app's request for the consent
+ * page, then redirect back to the app with a code or an error.
+ */
 export function authorizationFlow({ core, grants }: Apps): ConsentFlow<Authorization> {
+  /** Adds `fields`, the app's `state` and the issuer (RFC 9207) to the redirect URI. */
   function answerUrl({ redirectsTo, state }: Authorization, fields: Record<string, string>): string {
     const url = new URL(redirectsTo);
     const answer = new URLSearchParams({ ...fields, ...(state !== null && { state }), iss: core.url });
-    // Appended, so that the app's own query stays as it wrote it.
+    // The parameters are appended as text, so that the app's own query is not re-encoded (RFC 6749, section 3.1.2).
     url.search += `${url.search && '&'}${answer}`;
     return url.href;
   }
@@ -32,7 +38,14 @@ export function authorizationFlow({ core, grants }: Apps): ConsentFlow<Authoriza
       const redirectsTo = query.get('redirect_uri') ?? '';
       requireOwnRedirect(app, redirectsTo);
       const offers = offersFor(query.get('scope') ?? '');
-      const request = { app, redirectsTo, offers, state: query.get('state'), challenge: query.get('code_challenge') };
+      const request: Authorization = {
+        app,
+        redirectsTo,
+        offers,
+        state: query.get('state'),
+        challenge: query.get('code_challenge'),
+      };
+      // Now that the redirect URI is trusted, other errors go back to the app (RFC 6749, section 4.1.2.1).
       const fault = faultIn(query);
       if (fault) throw new HTTPException(303, { res: c.redirect(answerUrl(request, fault), 303) });
       return request;
@@ -50,13 +63,18 @@ export function authorizationFlow({ core, grants }: Apps): ConsentFlow<Authoriza
   };
 }
 
-/** A scope that is not known is left out. `post` is what `create` was once called. */
+/** Lists the requested scopes as consent options, ignoring unknown ones. `post` is an old name for `create`. */
 function offersFor(scope: string): Offer[] {
   const asked = scope.split(/\s+/).map((name) => (name === 'post' ? 'create' : name));
-  return Object.entries(SCOPES).flatMap(([name, meaning]) => (asked.includes(name) ? { name, meaning } : []));
+  return Object.entries(SCOPES)
+    .filter(([name]) => asked.includes(name))
+    .map(([name, meaning]): Offer => ({ name, meaning }));
 }
 
-/** Apps from before 2020 send no challenge, and sign in with the response type `id` or none. */
+/**
+ * Returns the OAuth error parameters for an invalid request, or undefined for a valid one. PKCE is optional, because
+ * IndieAuth apps from before 2020 send no challenge. They also sign in with the response type `id`, or with none.
+ */
 function faultIn(query: URLSearchParams): Record<string, string> | undefined {
   const invalid = (error_description: string): Record<string, string> => ({
     error: 'invalid_request',
@@ -71,6 +89,10 @@ function faultIn(query: URLSearchParams): Record<string, string> | undefined {
   return isS256 ? undefined : invalid('The code_challenge must be made with the method S256.');
 }
 
+/**
+ * Throws unless the site's URL is a valid IndieAuth identity (https://indieauth.spec.indieweb.org/#user-profile-url)
+ * and the companion is on https. A local trial is exempt.
+ */
 function requireUsableAddresses({ url, liveSite, allowPrivateNetwork }: Core): void {
   const me = new URL(liveSite.url);
   if (allowPrivateNetwork || (url.startsWith('https:') && !me.port && !isHostAnAddress(me))) return;

@@ -12,6 +12,7 @@ export const PROTOCOL = 'oauth2';
 type Published = Partial<Pick<App, 'name' | 'redirectUris'>>;
 
 const LOOPBACK = /^(127\.0\.0\.1|\[::1\]|(.+\.)?localhost\.?)$/;
+/** The schemes that a browser would run as code or read locally, so that redirecting to them is unsafe. */
 const RUNS_IN_THE_BROWSER = /^(javascript|data|vbscript|blob|file|about):/;
 const MOST_REDIRECT_URIS = 20;
 
@@ -21,10 +22,13 @@ const metadataSchema = z.object({
   redirect_uris: z.array(z.string()).optional(),
 });
 
-/** An app does not register: its id is a URL, at which it may say more of itself. */
+/**
+ * Fetches an app's name and redirect URIs from its `client_id`. IndieAuth apps do not register: the id is a URL where
+ * the app may publish its metadata (https://indieauth.spec.indieweb.org/#client-information-discovery).
+ */
 export async function discoverClient(fetch: GuardedFetch, clientId: string): Promise<App> {
   const url = clientUrlOf(clientId);
-  // An app that publishes nothing can still be answered on its own origin.
+  // Missing metadata is not an error, because the app can still use a redirect URI on its own origin.
   const published: Published = LOOPBACK.test(url.hostname) ? {} : await publishedAt(fetch, url.href).catch(() => ({}));
   return {
     id: url.href,
@@ -37,6 +41,7 @@ export async function discoverClient(fetch: GuardedFetch, clientId: string): Pro
   };
 }
 
+/** Throws unless the redirect URI is on the origin of the app's `client_id`, or is one that the app publishes. */
 export function requireOwnRedirect(app: App, redirectUri: string): void {
   const url = URL.parse(redirectUri);
   if (!url || redirectUri.includes('#') || RUNS_IN_THE_BROWSER.test(url.protocol)) {
@@ -50,6 +55,7 @@ export function isHostAnAddress({ hostname }: URL): boolean {
   return hostname.startsWith('[') || isIP(hostname) !== 0;
 }
 
+/** Parses a `client_id` by IndieAuth's rules (https://indieauth.spec.indieweb.org/#client-identifier). */
 function clientUrlOf(clientId: string): URL {
   const url = /^https?:\/\//i.test(clientId) && !/#|\/\.\.?(\/|\?|$)/.test(clientId) && URL.parse(clientId);
   if (url && !isShortUrl(url.href)) throw new HTTPException(400, { message: 'Its client_id is over 2,000 bytes.' });
@@ -60,18 +66,18 @@ function clientUrlOf(clientId: string): URL {
 
 async function publishedAt(fetch: GuardedFetch, clientId: string): Promise<Published> {
   const response = await fetch(clientId, { headers: { accept: 'application/json, text/html;q=0.9' } });
-  // Otherwise an open redirect on the app's host would let anybody speak for it.
+  // Metadata from another origin is ignored, or an open redirect on the app's host would let anybody supply it.
   if (!response.ok || new URL(response.url).origin !== new URL(clientId).origin) return {};
   if (!response.headers.get('content-type')?.includes('json')) return publishedInPage(response);
   const { client_id, client_name, redirect_uris } = metadataSchema.parse(await response.json());
   return URL.parse(client_id)?.href === clientId ? { name: client_name, redirectUris: redirect_uris } : {};
 }
 
-/** The older way: an `h-app`, and `redirect_uri` links. */
+/** Reads metadata as older versions of IndieAuth publish it: an `h-app` microformat and `rel=redirect_uri` links. */
 async function publishedInPage(response: Response): Promise<Published> {
   const page = await response.text();
   const links = declaredLinks(response, page, 'redirect_uri');
-  // An absolute one is compared as it was written.
+  // An absolute URI is kept exactly as written, because the request's `redirect_uri` is compared with it as text.
   const redirectUris = links.map(({ written, url }) => (URL.canParse(written) ? written : url));
   return { name: nameIn(page, response.url), redirectUris };
 }

@@ -4,7 +4,9 @@ import type { Apps } from '../apps/apps.ts';
 import { oauthError } from '../apps/bearer.ts';
 import type { App, Credential, Grant, Grants } from '../apps/grants.ts';
 
-/** What a code is bound to, and what the owner allowed. */
+// Issues and redeems OAuth 2 authorization codes (RFC 6749, sections 4.1.2 and 4.1.3).
+
+/** The data stored with a code: the redirect URI and PKCE challenge that it is bound to, and the allowed scopes. */
 export interface CodeDetails {
   redirectUri: string;
   challenge: string | null;
@@ -18,14 +20,14 @@ export function issueCode(grants: Grants, appId: string, details: CodeDetails): 
   return grants.issue({ kind: CODE, appId, lifetimeMs: CODE_MS, details });
 }
 
-/** Uses a code up for a sign-in alone. Gives the scopes that were allowed. */
+/** Redeems a code for an app that only signs the owner in and gets no token. Returns the scopes that were allowed. */
 export async function redeemForProfile(apps: Apps, form: URLSearchParams): Promise<string[]> {
   const { app, details } = await provenCode(apps, form);
   await spend(apps, app, form);
   return details.scopes;
 }
 
-/** The grant begins here, so that a flow which was abandoned leaves none behind. */
+/** Redeems a code and creates its grant. No grant exists before this step, so an abandoned flow leaves none behind. */
 export async function redeemForGrant(apps: Apps, form: URLSearchParams): Promise<Grant> {
   const { app, details } = await provenCode(apps, form);
   if (details.scopes.length === 0) {
@@ -42,6 +44,7 @@ export function invalidGrant(reason: string): HTTPException {
   return oauthError(400, 'invalid_grant', reason);
 }
 
+/** Returns the form's code, after checking its app, its redirect URI and its PKCE verifier (RFC 7636, section 4.6). */
 async function provenCode({ grants }: Apps, form: URLSearchParams): Promise<Credential<CodeDetails>> {
   const missing = ['code', 'client_id', 'redirect_uri'].find((name) => !form.get(name));
   if (missing) throw oauthError(400, 'invalid_request', `There is no ${missing}.`);
@@ -50,7 +53,8 @@ async function provenCode({ grants }: Apps, form: URLSearchParams): Promise<Cred
   if (!isSentBy(code.app, form) || form.get('redirect_uri') !== code.details.redirectUri) {
     throw invalidGrant('The code was issued for another client_id or redirect_uri.');
   }
-  // A verifier without a challenge means that somebody took the challenge out of the request.
+  // A verifier for a code that has no challenge fails too: somebody removed the challenge from the authorization
+  // request (a PKCE downgrade, RFC 9700, section 4.8).
   const verifier = form.get('code_verifier') || null;
   if ((verifier && hash('sha256', verifier, 'base64url')) !== code.details.challenge) {
     throw invalidGrant('The code_verifier does not fit the code_challenge.');
@@ -58,7 +62,10 @@ async function provenCode({ grants }: Apps, form: URLSearchParams): Promise<Cred
   return code;
 }
 
-/** Gives the code's digest. A code that comes twice has leaked, so what it was exchanged for is revoked. */
+/**
+ * Marks the code as used and returns its digest. A code that is used twice has leaked, so the grant that it was first
+ * exchanged for is revoked (RFC 6749, section 4.1.2).
+ */
 async function spend({ core, grants }: Apps, app: App, form: URLSearchParams): Promise<string> {
   const digest = hash('sha256', form.get('code') ?? '');
   if (await core.nonces.spend(`${CODE} ${digest}`, CODE_MS, { isGranted: true })) return digest;

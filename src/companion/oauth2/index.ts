@@ -13,19 +13,24 @@ import { PROTOCOL } from './client.ts';
 import { redeemForGrant, redeemForProfile } from './codes.ts';
 import { issueTokens, refreshTokens, revokeToken, type Tokens } from './tokens.ts';
 
+// IndieAuth is OAuth 2 (RFC 6749) in which URLs identify both the user and the app, so apps need not register:
+// https://indieauth.spec.indieweb.org/
+// The user is the owner, identified by the site's URL. The tokens are for the Micropub and MediaGoblin APIs.
+
 const METADATA_PATHS = ['/oauth/metadata', '/.well-known/oauth-authorization-server'];
 const TOKEN_PATHS = ['/oauth/token', '/oauth/revoke', '/oauth/introspect', '/oauth/userinfo'];
 
-/** OAuth 2 as IndieAuth has it: the owner is the site's URL, and an app is its own. */
+/** Creates the metadata, authorization, token, revocation, introspection and userinfo endpoints. */
 export function oauth2(apps: Apps): Protocol {
   const { core } = apps;
   const routes = new Hono();
-  // No cookie counts here, so an app that runs in a browser may call from anywhere.
+  // These endpoints ignore cookies, so it is safe to let browser apps call them from any origin.
   for (const path of [...METADATA_PATHS, ...TOKEN_PATHS]) routes.use(path, cors());
 
   routes.on('GET', METADATA_PATHS, (c) => c.json(metadataOf(core.url)));
 
-  // An app that only signs the owner in redeems its code where the consent form is sent too.
+  // Two kinds of POST reach this path. The consent form has `client_id` in its query, and is passed on. Any other comes
+  // from an app that only signs the owner in, and is redeeming its code.
   routes.post(AUTHORIZATION_PATH, async (c, next) => {
     if (c.req.query('client_id')) return next();
     c.header('access-control-allow-origin', '*');
@@ -38,10 +43,11 @@ export function oauth2(apps: Apps): Protocol {
     const tokens = await tokensFor(apps, form);
     return uncached(c, { ...tokens, ...(await identityOf(core, tokens.scope.split(' '))) });
   });
-  // With `action=revoke` above, this is how older apps check and give up a token.
+  // Older IndieAuth apps verify a token with this GET, and revoke it with `action=revoke` above.
   routes.get('/oauth/token', async (c) => uncached(c, claimsOf(core, await requireBearer(apps, c.req.raw, []))));
 
   routes.post('/oauth/revoke', async (c) => revoke(c, await formOf(c)));
+  // Token introspection (RFC 7662). The caller needs a valid token of its own.
   routes.post('/oauth/introspect', async (c) => {
     await requireBearer(apps, c.req.raw, []);
     const grant = await grantBehind(apps.grants, tokenIn(await formOf(c)));
@@ -61,7 +67,10 @@ export function oauth2(apps: Apps): Protocol {
   return { name: PROTOCOL, routes: routes.route('/', consentRoutes(apps, authorizationFlow(apps))) };
 }
 
-/** A failure of the store spends nothing, so that the client can try again. A refusal keeps what it has revoked. */
+/**
+ * Runs the exchange in a transaction, so that a database failure uses up no code or token and the app can retry. An
+ * OAuth error is thrown only after the commit, so that the revocation for a reused code or token is not rolled back.
+ */
 async function tokensFor(apps: Apps, form: URLSearchParams): Promise<Tokens> {
   const outcome = await apps.core.database.transaction(() =>
     exchange(apps, form).catch((caught) => (caught instanceof HTTPException ? caught : Promise.reject(caught))),
@@ -77,6 +86,7 @@ async function exchange(apps: Apps, form: URLSearchParams): Promise<Tokens> {
   throw oauthError(400, 'unsupported_grant_type', 'The grant_type must be authorization_code or refresh_token.');
 }
 
+/** Builds the authorization server's metadata document (RFC 8414). */
 function metadataOf(issuer: string): object {
   const { authorization_endpoint, token_endpoint } = appLinks(issuer);
   return {
@@ -97,6 +107,7 @@ function metadataOf(issuer: string): object {
   };
 }
 
+/** Builds the fields that IndieAuth adds to a response: `me`, and `profile` if that scope was granted. */
 async function identityOf(core: Core, scopes: string[]): Promise<object> {
   return { me: core.liveSite.url, profile: scopes.includes('profile') ? await profileOf(core) : undefined };
 }

@@ -3,6 +3,7 @@ import { ACCESS_TOKEN, oauthError } from '../apps/bearer.ts';
 import type { Grant } from '../apps/grants.ts';
 import { invalidGrant, isSentBy } from './codes.ts';
 
+/** The token endpoint's response (RFC 6749, section 5.1). */
 export interface Tokens {
   token_type: 'Bearer';
   access_token: string;
@@ -12,7 +13,7 @@ export interface Tokens {
 }
 
 const REFRESH_TOKEN = 'oauth2.refresh';
-/** Long, since many writing apps never refresh. */
+/** Access tokens last long, because many writing apps never refresh them. */
 const ACCESS_MS = 90 * 86_400_000;
 const REFRESH_MS = 365 * 86_400_000;
 
@@ -27,7 +28,10 @@ export async function issueTokens({ grants }: Apps, grant: Grant, scopes = grant
   };
 }
 
-/** A refresh token works once. If it comes again, two parties have it, and the grant ends for both. */
+/**
+ * Exchanges a refresh token for new tokens. Each refresh token works once. A second use means that two parties hold it,
+ * so the whole grant is revoked (RFC 9700, section 4.14.2).
+ */
 export async function refreshTokens(apps: Apps, form: URLSearchParams): Promise<Tokens> {
   const token = form.get('refresh_token') ?? '';
   const grant = (await apps.grants.find(REFRESH_TOKEN, token))?.grant;
@@ -44,7 +48,7 @@ export async function refreshTokens(apps: Apps, form: URLSearchParams): Promise<
   throw invalidGrant('The refresh token has been used already, so the grant is revoked.');
 }
 
-/** Either kind of token ends the whole grant. One that is unknown is no error. */
+/** Revokes the whole grant of an access or refresh token. An unknown token is not an error (RFC 7009, section 2.2). */
 export async function revokeToken({ grants }: Apps, token: string): Promise<void> {
   const found = (await grants.find(ACCESS_TOKEN, token)) ?? (await grants.find(REFRESH_TOKEN, token));
   if (found?.grant) await grants.revoke(found.grant.id);

@@ -3,10 +3,15 @@ import type { Apps } from '../apps/apps.ts';
 import type { App, Credential, Grant } from '../apps/grants.ts';
 import { isSignedWith, readSigned, type Signed, unauthorized } from './signature.ts';
 
+// Authenticates pump.io requests, which are signed with OAuth 1.0a (RFC 5849), and checks their scopes.
+
 export const PUMP = 'pump';
+/** The credential kind under which `Grants` stores pump.io access tokens. */
 export const ACCESS_TOKEN = 'pump.access';
 
-/** OAuth 1.0a has no scopes, so every app is offered these, and the owner chooses. */
+/**
+ * The scopes and their descriptions. OAuth 1.0a has no scopes, so the consent page offers all of these to every app.
+ */
 export const SCOPES = {
   read: 'Read your inbox, private messages included, and see your followers and whom you follow',
   write: 'Publish and edit posts, comments and shares, and upload files',
@@ -15,14 +20,17 @@ export const SCOPES = {
 };
 export type Scope = keyof typeof SCOPES;
 
-/** What a client or a token signs with. Checking a signature takes the secret itself. */
+/** The shared secret of a client or token. It is stored unhashed, because verifying an HMAC needs the secret itself. */
 export interface Keyed {
   secret: string;
 }
 
 const CLOCK_WINDOW_MS = 300_000;
 
-/** Gives the app that made the signature. With a token, that must be the app's own. */
+/**
+ * Verifies a request's signature, timestamp and nonce (RFC 5849, section 3.2), and returns the app that signed it. If
+ * `token` is given, it must belong to that app, and its secret is part of the signing key.
+ */
 export async function requireSigner(apps: Apps, signed: Signed, token?: Credential<Keyed>): Promise<App> {
   const { parameters } = signed;
   const app = await apps.grants.app<Keyed>(PUMP, parameters.get('oauth_consumer_key') ?? '');
@@ -39,7 +47,10 @@ export async function requireSigner(apps: Apps, signed: Signed, token?: Credenti
   return app;
 }
 
-/** Undefined for a client that signs with no token, which may read what is public. */
+/**
+ * Verifies a request and returns its grant. Returns undefined if a registered client signed without a token
+ * ("two-legged" OAuth), which is enough to read what is public.
+ */
 export async function grantOf(apps: Apps, request: Request): Promise<Grant | undefined> {
   const signed = await readSigned(request);
   const value = signed.parameters.get('oauth_token');
@@ -49,6 +60,7 @@ export async function grantOf(apps: Apps, request: Request): Promise<Grant | und
   return token?.grant;
 }
 
+/** Returns the grant. Throws a 401 if there is none, or a 403 if it lacks `scope`. */
 export function requireGrant(grant: Grant | undefined, scope?: Scope): Grant {
   if (!grant) throw unauthorized("That needs the owner's token. Authorize the app.");
   if (!scope || grant.scopes.includes(scope)) return grant;

@@ -1,7 +1,10 @@
 import type { Context } from 'hono';
 import { badRequest } from './wire.ts';
 
-/** One item of a collection, which is put together only if it is on the page. */
+// Pages through a pump.io collection, such as a feed or a list of followers
+// (https://github.com/pump-io/pump.io/blob/master/API.md).
+
+/** An item of a collection. `render` is called only if the item is on the requested page. */
 export interface Entry {
   id: string;
   show(): Promise<object | undefined> | object;
@@ -11,14 +14,14 @@ export interface Collection {
   displayName: string;
   objectTypes: string[];
   author?: object;
-  /** Newest first. */
+  /** All items, newest first. */
   entries: Entry[];
 }
 
 const USUAL_COUNT = 20;
 const MOST_COUNT = 200;
 
-/** The page that the query asks for. `next` is older, and `prev` is where newer items will come. */
+/** Sends the page that the query asks for. The `next` link leads to older items, and `prev` to newer ones. */
 export async function pageOf(c: Context, { entries, ...about }: Collection): Promise<Response> {
   const count = Math.min(numberIn(c, 'count') ?? USUAL_COUNT, MOST_COUNT);
   const [start, end] = rangeOf(c, entries, count);
@@ -41,6 +44,7 @@ export async function pageOf(c: Context, { entries, ...about }: Collection): Pro
   });
 }
 
+/** Returns the slice of `entries` that the `offset`, `before` or `since` parameter selects. */
 function rangeOf(c: Context, entries: Entry[], count: number): [start: number, end: number] {
   const { before, since } = c.req.query();
   const offset = numberIn(c, 'offset');
@@ -48,9 +52,10 @@ function rangeOf(c: Context, entries: Entry[], count: number): [start: number, e
     throw badRequest('Give only one of offset, before and since.');
 
   const index = entries.findIndex(({ id }) => id === (before ?? since));
-  // An app polls with the newest id that it saw. If that item has been deleted since, the app starts afresh.
+  // An app polls with the newest id that it has seen. If that item has been deleted, the app gets the first page.
   if (since !== undefined && index >= 0) return [Math.max(index - count, 0), index];
   if (before !== undefined && index < 0) throw badRequest('before: there is no such item in this collection.');
+  // Without a matching id, `index` is -1, so the page starts at the newest item.
   const start = offset ?? index + 1;
   return [start, start + count];
 }

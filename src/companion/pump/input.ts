@@ -7,6 +7,8 @@ import { refuseRestrictedAudience } from '../apps/apps.ts';
 import { textOf } from '../core/sanitize.ts';
 import { badRequest } from './wire.ts';
 
+// Validates the Activity Streams 1.0 objects that pump.io apps send, and converts them to post input.
+
 const text = z.string().nullish();
 const reference = z.object({ id: z.string(), objectType: text });
 const recipients = z.array(reference).nullish();
@@ -32,7 +34,10 @@ export const sentActivity = z.object({ verb: z.string().default('post'), object:
 export type SentObject = z.infer<typeof sentObject>;
 export type SentActivity = z.infer<typeof sentActivity>;
 
-/** Refuses an audience that leaves out the public. Gives whether there was one, and the people whom it names. */
+/**
+ * Returns whether the activity names an audience, and the people in it as mentions. Throws if the audience leaves out
+ * the public, or names a person in `bto` or `bcc`, because a public post cannot hide a recipient.
+ */
 export function audienceOf(activity: SentActivity): { isStated: boolean; mentions: Mention[] } {
   const open = [activity, activity.object].flatMap(({ to, cc }) => [...(to ?? []), ...(cc ?? [])]);
   const blind = [activity, activity.object].flatMap(({ bto, bcc }) => [...(bto ?? []), ...(bcc ?? [])]);
@@ -43,8 +48,12 @@ export function audienceOf(activity: SentActivity): { isStated: boolean; mention
   return { isStated: all.length > 0, mentions: [...people].map((entity) => ({ entity })) };
 }
 
-/** Apps send back whole objects. What they left as it was shown is not rewritten, so the owner's Markdown stays. */
+/**
+ * Returns the fields of `sent` that differ from `current`, the object as the API shows it. Apps send back whole
+ * objects, and writing the unchanged fields would replace the owner's Markdown.
+ */
 export function changesIn(sent: SentObject, shown: object): SentObject {
+  // The round trip through JSON drops undefined values, which the app never saw.
   const before = JSON.parse(JSON.stringify(shown));
   return Object.fromEntries(Object.entries(sent).filter(([key, value]) => !isDeepStrictEqual(value, before[key])));
 }
@@ -57,12 +66,13 @@ export function postInputOf(sent: SentObject): PostInput {
     text: htmlOf(content),
     summary: summary && textOf(summary),
     license,
+    // A tag is a string or an object. Objects that are people, or that have no name, are dropped.
     tags: tags?.flatMap((tag) => (typeof tag === 'string' ? tag : (!isPerson(tag) && tag.displayName) || [])),
     location: location && pointOf(location),
   };
 }
 
-/** Absent stays absent, and empty removes. */
+/** Converts HTML to text input. Undefined leaves the text as it is, and null or an empty string removes it. */
 export function htmlOf(html: string | null | undefined): PostInput['text'] {
   if (html === undefined) return undefined;
   return html ? { html } : null;

@@ -7,19 +7,25 @@ import type { Upload } from '../apps/uploads.ts';
 import type { SiteResponse } from '../core/response.ts';
 import type { View } from './view.ts';
 
-/** What an id names. An upload that has been posted is its post. */
+/**
+ * The object that an id refers to. At most one field is set, and an upload that has been posted resolves to its post.
+ */
 export interface Found {
   post?: Post;
+  /** A post or reaction that was received from somebody else. */
   response?: SiteResponse;
   upload?: Upload;
 }
 
-/** The last part of an object's address in the API. Its type is no part of its name, since an edit can change that. */
+/**
+ * Returns the key in an object's API URL, `/api/<type>/<key>`, or undefined for a URL outside the API. The type is
+ * ignored, because an edit can change an object's type.
+ */
 export function keyIn({ core }: Apps, id: string): string | undefined {
   return id.startsWith(`${core.url}api/`) ? new URL(id).pathname.split('/')[3] : undefined;
 }
 
-/** By an object's `id`, its address in the API, or its page. Throws 410 for a post that was deleted. */
+/** Finds an object by its Activity Streams `id`, its API URL or its page's URL. Throws a 410 for a deleted post. */
 export async function lookUp(apps: Apps, view: View, id: string): Promise<Found> {
   const key = keyIn(apps, id);
   const postedAs = key && (await apps.origins.postOf(key));

@@ -1,7 +1,7 @@
 import { type Context, Hono } from 'hono';
 import { html } from 'hono/html';
 import type { Apps } from '../apps/apps.ts';
-import { consentRoutes } from '../apps/consent.ts';
+import { consentRoutes, type Offer } from '../apps/consent.ts';
 import { type App, randomToken } from '../apps/grants.ts';
 import type { OwnerContext } from '../owner/context.ts';
 import { ownerPage } from '../owner/layout.ts';
@@ -13,20 +13,24 @@ import { badRequest, spellings } from './wire.ts';
 const REQUEST_TOKEN = 'pump.request';
 const VERIFIER = 'pump.verifier';
 const LIFETIME_MS = 30 * 60_000;
-/** "Out of band": the app has no address, and the owner copies the verifier into it. */
+/** The "out of band" callback: the app has no URL, so the owner copies the verifier into it (RFC 5849, section 2.1). */
 const OOB = 'oob';
 
 type Requested = Keyed & { callback: string };
+/** Stored with a verifier: the request token that it belongs to, that token's secret, and the allowed scopes. */
 type Allowed = Keyed & { token: string; scopes: string[] };
 
 interface Asking {
   app: App;
   redirectsTo?: string;
-  offers: { name: string; meaning: string }[];
+  offers: Offer[];
   token: string;
 }
 
-/** The three steps of OAuth 1.0a. A grant is made only in the last, so an app that never comes back leaves none. */
+/**
+ * Creates the three steps of OAuth 1.0a (RFC 5849, section 2): the app gets a request token, the owner authorizes it,
+ * and the app exchanges it for an access token. Only the last step creates a grant, so an abandoned flow leaves none.
+ */
 export function oauthRoutes(apps: Apps): Hono {
   const { grants } = apps;
   const routes = new Hono();
@@ -42,7 +46,7 @@ export function oauthRoutes(apps: Apps): Hono {
   async function read(c: Context): Promise<Asking> {
     const token = c.req.query('oauth_token') ?? '';
     const { app, details } = (await grants.find<Requested>(REQUEST_TOKEN, token)) ?? refuseStale();
-    const offers = Object.entries(SCOPES).map(([name, meaning]) => ({ name, meaning }));
+    const offers = Object.entries(SCOPES).map(([name, meaning]): Offer => ({ name, meaning }));
     return { app, token, offers, redirectsTo: details.callback === OOB ? undefined : details.callback };
   }
 
@@ -82,7 +86,10 @@ export function oauthRoutes(apps: Apps): Hono {
   return routes;
 }
 
-/** An app that registered addresses is held to them. It may add a query, which is how OAuth 1.0a carries state. */
+/**
+ * Returns the validated `oauth_callback`. If the app registered redirect URIs, the callback must be one of them. Its
+ * query may differ, because that is how an OAuth 1.0a app carries state.
+ */
 function callbackOf({ redirectUris }: App, parameters: URLSearchParams): string {
   const callback = parameters.get('oauth_callback') ?? '';
   if (callback === OOB) return OOB;

@@ -17,16 +17,20 @@ const TYPES = ['note', 'article', 'comment', 'image', 'audio', 'video', 'collect
 
 type Reaction = (typeof REACTIONS)[keyof typeof REACTIONS];
 
+/** Returns the route `/api/<type>/:key` plus `suffix` for every object type. */
 function pathsOf(ending = ''): string[] {
   return spellings(...TYPES.map((type) => `/api/${type}/:key${ending}`));
 }
 
-/** Each post, response and upload at its own address. */
+/** Creates the pump.io routes for a single post, response or upload, and for its replies, likes and shares. */
 export function objectRoutes(apps: Apps): Hono {
   const routes = new Hono();
   const idIn = (c: Context): string => c.req.url.replace(/\?.*/, '');
 
-  /** Any client may see what is on the site. The inbox takes `read`, and an upload is its app's alone. */
+  /**
+   * Looks up the object at the request's URL. Any client may see what the site shows. A response that is not approved
+   * needs the `read` scope, and an upload is visible only to the app that sent it.
+   */
   async function visible(c: Context): Promise<Found & { view: View }> {
     const grant = await grantOf(apps, c.req.raw);
     const view = await viewOf(apps);
@@ -75,7 +79,10 @@ export function objectRoutes(apps: Apps): Hono {
   return routes;
 }
 
-/** What the public may see of them, and the owner's own. Likes and shares are lists of people. */
+/**
+ * Lists an object's approved reactions of one kind, with the owner's own replies or shares. As on pump.io, replies are
+ * listed as comments, and likes and shares as the people who made them.
+ */
 async function reactionsTo({ core }: Apps, view: View, { post, response }: Found, kind: Reaction): Promise<Entry[]> {
   const id = post ? urlOf(view.site, post.path) : response && targetIdOf(targetOf(response));
   if (!id) return [];

@@ -8,7 +8,10 @@ import { type Keyed, PUMP } from './access.ts';
 import { areSame, isForm } from './signature.ts';
 import { badRequest, bodyOf, checked, spellings } from './wire.ts';
 
-/** An app on a phone has a scheme of its own, so only those that a browser would run or read from disk are refused. */
+/**
+ * Returns whether the browser may be redirected to the URL. Native apps use schemes of their own, so only the schemes
+ * that a browser would run as code or read from disk are rejected.
+ */
 export function isCallback(url: string): boolean {
   const scheme = URL.parse(url)?.protocol;
   return scheme !== undefined && !/^(javascript|vbscript|data|blob|file):$/.test(scheme);
@@ -27,6 +30,7 @@ const webUrl = z
   .refine((url) => url === '' || isWebUrl(url), 'must be a full URL')
   .optional();
 
+/** The request's fields. Clients differ in their spellings: PyPump sends `redirect_uri`, and Pumpa `logo_uri`. */
 const registration = z.object({
   type: z.enum(['client_associate', 'client_update']),
   client_id: z.string().optional(),
@@ -41,7 +45,12 @@ const registration = z.object({
   client_uri: webUrl,
 });
 
+/**
+ * Creates the unsigned route where a pump.io client registers itself (`client_associate`) or changes its registration
+ * (`client_update`). It follows routes/clientreg.js in pump.io.
+ */
 export function registrationRoutes({ grants }: Apps): Hono {
+  /** Returns the app that a `client_update` names, after checking its secret, or undefined for a new client. */
   async function clientIn(sent: z.infer<typeof registration>): Promise<App<Keyed> | undefined> {
     const { type, client_id, client_secret } = sent;
     if (type === 'client_associate') {

@@ -1,12 +1,12 @@
 import { createHmac, hash, timingSafeEqual } from 'node:crypto';
 import { HTTPException } from 'hono/http-exception';
 
-// OAuth 1.0a signatures (RFC 5849, section 3), with HMAC-SHA1.
+// Parses and verifies OAuth 1.0a signatures (RFC 5849, section 3). Only HMAC-SHA1 is supported.
 
 export interface Signed {
-  /** Everything that the request says in its header, its query and its form. */
+  /** All parameters from the Authorization header, the query and a URL-encoded body. */
   parameters: URLSearchParams;
-  /** What the signature covers. */
+  /** The text that the signature covers (RFC 5849, section 3.4.1). */
   base: string;
 }
 
@@ -16,14 +16,18 @@ export function isForm(request: Request): boolean {
   return /^application\/x-www-form-urlencoded/i.test(request.headers.get('content-type') ?? '');
 }
 
-/** Reads a form, since that is signed, and leaves any other body unread. */
+/**
+ * Collects a request's parameters and builds its signature base string, without verifying the signature. A URL-encoded
+ * body is consumed, because it is signed (RFC 5849, section 3.4.1.3.1). Any other body is left unread.
+ */
 export async function readSigned(request: Request): Promise<Signed> {
   const { origin, pathname, searchParams } = new URL(request.url);
   const form = new URLSearchParams(isForm(request) ? await request.text() : '');
   const parameters = new URLSearchParams([...inHeader(request.headers), ...searchParams, ...form]);
   requireWellFormed(parameters);
 
-  // A space sorts before anything that can be in an encoded name, so this orders by name and then by value.
+  // Parameters must be sorted by name and then by value (RFC 5849, section 3.4.1.3.2). Joining each pair with a space
+  // achieves that, because a space sorts before every character that an encoded name can contain.
   const pairs = [...parameters]
     .filter(([name]) => name !== 'oauth_signature')
     .map((pair) => pair.map(encoded).join(' '))
@@ -37,7 +41,7 @@ export function isSignedWith({ parameters, base }: Signed, clientSecret: string,
   return areSame(createHmac('sha1', key).update(base).digest('base64'), parameters.get('oauth_signature') ?? '');
 }
 
-/** Takes as long wherever they differ. */
+/** Compares in constant time, so timing reveals nothing of the secret. Hashing first makes the lengths equal. */
 export function areSame(secret: string, claimed: string): boolean {
   return timingSafeEqual(hash('sha256', secret, 'buffer'), hash('sha256', claimed, 'buffer'));
 }
@@ -67,6 +71,9 @@ function requireWellFormed(parameters: URLSearchParams): void {
     throw new HTTPException(400, { message: 'Sign the request with HMAC-SHA1, as OAuth version 1.0.' });
 }
 
+/**
+ * Percent-encodes as RFC 5849, section 3.6 requires, which includes five characters that `encodeURIComponent` skips.
+ */
 function encoded(text: string): string {
   return encodeURIComponent(text).replace(/[!'()*]/g, (mark) => `%${mark.charCodeAt(0).toString(16).toUpperCase()}`);
 }

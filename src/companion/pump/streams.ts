@@ -5,9 +5,13 @@ import { sql } from '../store/database.ts';
 import type { Entry } from './collection.ts';
 import type { View } from './view.ts';
 
-/** As on pump.io, new posts and shares are major. Comments, likes, edits and deletions are minor. */
+/**
+ * One half of a pump.io feed. New posts and shares are major; comments, likes, edits and deletions are minor. This
+ * follows lib/model/activity.js in pump.io.
+ */
 export type Weight = 'major' | 'minor';
 
+/** Lists the owner's activities, newest first: all of them, or those of one subset. */
 export function outboxOf(view: View, weight?: Weight): Entry[] {
   return activitiesOf(view.site)
     .filter((activity) => !weight || weightOf(activity) === weight)
@@ -20,9 +24,10 @@ function weightOf(activity: Activity): Weight {
 }
 
 const KINDS = { major: sql`AND kind NOT IN ('reply', 'like')`, minor: sql`AND kind IN ('reply', 'like')` };
-/** What is meant for the owner, unlike the posts of those whom the owner follows. */
+/** Selects the direct inbox: responses aimed at the owner, as opposed to posts by accounts that the owner follows. */
 const DIRECT = sql`AND (post_id IS NOT NULL OR kind IN ('reply', 'mention'))`;
 
+/** Lists what the site has received over any protocol, newest first, except what the owner has rejected. */
 export async function inboxOf(core: Core, view: View, isDirect: boolean, weight?: Weight): Promise<Entry[]> {
   const rows = await core.database.query<{ id: string }>(sql`
     SELECT id FROM responses WHERE state != 'rejected' ${weight ? KINDS[weight] : sql``} ${isDirect ? DIRECT : sql``}

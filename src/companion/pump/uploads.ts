@@ -9,13 +9,16 @@ import { grantOf, requireGrant } from './access.ts';
 import { isForm } from './signature.ts';
 import { badRequest, checked, jsonIn } from './wire.ts';
 
-/** Base64 takes a third more room, and some break it into lines. */
+/** The limit on a JSON upload. Base64 makes a file a third larger, and some encoders add line breaks. */
 const MOST_JSON_BYTES = MOST_UPLOAD_BYTES * 1.4;
 
-/** The body is the file itself or, as pump.io also allows, JSON with the file in `data`. */
+/**
+ * Authenticates a pump.io upload request and stores its file, which the app posts in a later request. The body is
+ * either the file's bytes, or JSON with the file as base64 in `data`.
+ */
 export async function receiveUpload(apps: Apps, request: Request): Promise<Upload> {
   const { headers, body } = request;
-  // A form would have to be read before its signature could be checked.
+  // Forms are rejected, because a URL-encoded body would have to be read before its signature could be checked.
   if (isForm(request) || /^multipart\//i.test(headers.get('content-type') ?? ''))
     throw new HTTPException(415, { message: "Send the file's own bytes as the body, with its Content-Type." });
   const { app } = requireGrant(await grantOf(apps, request), 'write');

@@ -16,23 +16,26 @@ import { badRequest, bodyOf, spellings } from './wire.ts';
 
 const USER = '/api/user/:nickname';
 
-/** The account, its feeds and its collections. */
+/** Creates the pump.io routes for the site's one account: discovery, profile, uploads, feeds and collections. */
 export function userRoutes(apps: Apps): Hono {
   const { core } = apps;
   const routes = new Hono();
 
+  /** Loads the site, or throws a 404 if the nickname in the path is not the site's username. */
   async function namedView(c: Context): Promise<View> {
     const view = await viewOf(apps);
     if (c.req.param('nickname') === view.site.profile.username) return view;
     throw noSuchAccount();
   }
 
+  /** Checks the signature and loads the site. Without `scope`, any registered client may read, with no token. */
   async function reading(c: Context, scope?: Scope): Promise<View> {
     const grant = await grantOf(apps, c.req.raw);
     if (scope) requireGrant(grant, scope);
     return namedView(c);
   }
 
+  /** Requires a request that is signed with the owner's token. The handler of each verb checks its own scope. */
   async function acting(c: Context): Promise<Acting> {
     const grant = requireGrant(await grantOf(apps, c.req.raw));
     return { apps, grant, view: await namedView(c) };
@@ -50,6 +53,7 @@ export function userRoutes(apps: Apps): Hono {
     });
   }
 
+  // The account's links as XRD, which the `lrdd` template in host-meta points to (RFC 6415).
   routes.on('GET', spellings('/api/lrdd'), async (c) => {
     const resource = c.req.query('resource')?.replace(/^acct:/, '');
     if (!resource) throw badRequest('Say whom you are looking for, in `resource`.');
@@ -113,7 +117,7 @@ export function userRoutes(apps: Apps): Hono {
       return liked ? { id: liked.id, show: () => liked } : [];
     }),
   );
-  // A list is a restricted audience, so there are none.
+  // A pump.io list is a restricted audience, which this site does not have. Clients still load the collection.
   collection('lists/person', { title: 'Lists', type: 'collection' }, () => []);
   return routes;
 }

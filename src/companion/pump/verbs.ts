@@ -23,7 +23,10 @@ import { keyIn, lookUp, notFound } from './lookup.ts';
 import type { View } from './view.ts';
 import { badRequest } from './wire.ts';
 
-/** Who is acting, on the site as it was just before. */
+// Carries out the activities that a pump.io app posts to the owner's feed. Each verb's handler checks its scope,
+// commits the change to git and returns the resulting activity.
+
+/** The grant of the app that is writing, and a view of the site from just before the write. */
 export interface Acting {
   apps: Apps;
   view: View;
@@ -33,7 +36,7 @@ export interface Acting {
 const VERBS = new Map(Object.entries({ post, create: post, update, delete: remove, share, unshare }));
 const WRITTEN_TYPES = ['note', 'article', 'comment'];
 
-/** Gives the activity, once it is a commit. */
+/** Performs an activity and returns it once it is committed. Throws a 501 for a verb that is not supported. */
 export function perform(acting: Acting, sent: SentActivity): Promise<Activity> {
   const verb = VERBS.get(sent.verb);
   if (verb) return verb(acting, sent);
@@ -42,6 +45,7 @@ export function perform(acting: Acting, sent: SentActivity): Promise<Activity> {
   });
 }
 
+/** Creates a note, article or comment, or publishes an upload if the object has that upload's id. */
 async function post(acting: Acting, sent: SentActivity): Promise<Activity> {
   const { apps, view } = acting;
   const { app } = requireGrant(acting.grant, 'write');
@@ -56,7 +60,7 @@ async function post(acting: Acting, sent: SentActivity): Promise<Activity> {
     if (sent.object.image) throw badRequest('image cannot be set. Upload the picture, and post it.');
   }
   const answered = inReplyTo && (await subjectOf(acting, inReplyTo.id));
-  // On pump.io an answer with no audience has that of its parent.
+  // On pump.io a reply without an audience inherits its parent's, so this reply was meant to be private.
   if (answered?.isPrivate && !isStated) refuseRestrictedAudience();
 
   const input: PostInput = {
@@ -68,8 +72,10 @@ async function post(acting: Acting, sent: SentActivity): Promise<Activity> {
   return create(apps, app, input, upload);
 }
 
+/** Creates a repost, or returns the existing one if the owner has shared the object already. */
 async function share(acting: Acting, sent: SentActivity): Promise<Activity> {
   const { app } = requireGrant(acting.grant, 'write');
+  // The result is not needed: the call rejects an audience that is not public.
   audienceOf(sent);
   const { target, isPrivate } = await subjectOf(acting, idOf(sent.object));
   if (isPrivate) throw badRequest('That was sent to you in private, so it cannot be shared.');
@@ -88,6 +94,7 @@ async function unshare(acting: Acting, { object }: SentActivity): Promise<Activi
 async function update(acting: Acting, sent: SentActivity): Promise<Activity> {
   if (sent.object.objectType === 'person') return updatePerson(acting, sent.object);
   const { app } = requireGrant(acting.grant, 'write');
+  // The result is not needed: the call rejects an audience that is not public.
   audienceOf(sent);
   const before = await ownPost(acting, idOf(sent.object));
   const input = postInputOf(changesIn(sent.object, await acting.view.post(before)));
@@ -117,7 +124,7 @@ async function remove(acting: Acting, { object }: SentActivity): Promise<Activit
 }
 
 async function create({ author, origins }: Apps, app: App, input: PostInput, upload?: Upload): Promise<Activity> {
-  // One upload always makes the same id, so of two posts that race only one is written.
+  // The post's id is derived from the upload's, so if two requests race to post one upload, only one is written.
   const id = upload && hash('sha256', upload.id).slice(0, 16);
   const created = await author.create(input, app.name, id);
   await origins.note(created.id, app.id, upload?.id);
@@ -129,7 +136,10 @@ async function erase({ author }: Apps, app: App, post: Post): Promise<Activity> 
   return deletionActivity({ ...post, ...justNow(post.id) });
 }
 
-/** The title may come only with the next request, and an address must not change, so none is made from it. */
+/**
+ * Converts an upload to post input. The slug is not made from the title, because some apps send the title only in a
+ * later update, and a post's URL must not change.
+ */
 function filesOf(file: Upload): PostInput {
   const slug = `${file.kind}-${file.id.slice(0, 6)}`;
   return file.kind === 'image' ? { slug, photos: [{ file }] } : { slug, attachments: [{ file }] };
@@ -150,7 +160,7 @@ async function ownPost({ apps, view }: Acting, id: string): Promise<Post> {
   return post;
 }
 
-/** What is answered or shared: a post of ours, something in the inbox, or any page elsewhere. */
+/** Resolves the id of what is replied to or shared: one of this site's posts, an item in the inbox, or any web URL. */
 async function subjectOf({ apps, view }: Acting, id: string): Promise<{ target: Target; isPrivate?: boolean }> {
   const { post, response } = await lookUp(apps, view, id);
   if (post) return { target: { url: urlOf(view.site, post.path) } };
@@ -159,7 +169,10 @@ async function subjectOf({ apps, view }: Acting, id: string): Promise<{ target: 
   return { target: { url: id } };
 }
 
-/** A Tent post has no URL of its own, and its source ends in its id. */
+/**
+ * Converts a response to a target to reply to or repost. A Tent post is identified by its author's entity and its id
+ * instead of a URL, and that id is stored as the fragment of `source`.
+ */
 export function targetOf({ protocol, author, source, url }: SiteResponse): Target {
   if (protocol !== 'tent') return { url };
   return { url: author.id, tent: { entity: author.id, post: decodeURIComponent(new URL(source).hash.slice(1)) } };
@@ -178,6 +191,7 @@ function idOf({ id }: SentObject): string {
   return id;
 }
 
+/** Creates a change dated now, for an activity that has no entry in the site's history to take one from. */
 function justNow(key: string): Change {
   const at = utcOf(Date.now());
   return { key, at, arrived: at };

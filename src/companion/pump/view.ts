@@ -13,7 +13,7 @@ import type { Core } from '../core/core.ts';
 import type { ResponseKind, SiteResponse } from '../core/response.ts';
 import { sql } from '../store/database.ts';
 
-/** An object's collections, and what each holds. */
+/** Maps each of an object's pump.io collections to the kind of response that it lists. */
 export const REACTIONS = { replies: 'reply', likes: 'like', shares: 'repost' } as const;
 
 const VERBS: Partial<Record<ResponseKind, string>> = { like: 'favorite', repost: 'share' };
@@ -22,10 +22,10 @@ export async function viewOf({ core, author }: Apps): Promise<View> {
   return new View(core, await author.site());
 }
 
-/** The site as pump.io clients see it: the feeds' Activity Streams, with the addresses of the API added. */
+/** Renders the site for pump.io clients: the feeds' Activity Streams 1.0 objects, with the API's links added. */
 export class View {
   readonly site: Site;
-  /** Without drafts. */
+  /** All posts except drafts. */
   readonly posts: Post[];
   readonly userUrl: string;
   readonly #core: Core;
@@ -37,7 +37,7 @@ export class View {
     this.userUrl = pumpUserUrl(core.url, site.profile.username);
   }
 
-  /** On the companion's host, since clients take the account's host for the API's. */
+  /** Renders the owner. The `acct:` id names the companion's host, since clients expect the API on that host. */
   person(): As1Object {
     const { site, userUrl } = this;
     return {
@@ -62,6 +62,7 @@ export class View {
     if (activity.verb === 'delete') return plain;
     if (activity.verb === 'update-profile') return { ...plain, object: this.person() };
     const object = await this.post(activity.post);
+    // A repost is rendered as a `share` activity already, so it is merged in instead of being nested as the object.
     return { ...plain, ...(activity.verb === 'post' && activity.post.repost ? object : { object }) };
   }
 
@@ -72,7 +73,7 @@ export class View {
       ...plain,
       ...addressesOf(this.#urlOf(plain.objectType, objectKey(post.id)), await this.#tallyOf(post)),
       ...(!post.author && { author: this.person() }),
-      // Only the author's words, since an app sends them back when it edits.
+      // The content is only what the author wrote, because an app sends it back when it edits the post.
       ...(!likeOf && !bookmarkOf && { content: post.body.portableHtml }),
       ...(replyTo && { inReplyTo: await this.#reference(replyTo) }),
       ...(repost && { actor: this.person(), object: await this.#shared(repost) }),
@@ -80,11 +81,12 @@ export class View {
     };
   }
 
-  /** The owner's own replies to, or shares of, what has that URL. */
+  /** Lists the owner's own replies to, or reposts of, the object with that URL. */
   reactionsTo(id: string, key: 'replyTo' | 'repost'): Post[] {
     return this.site.posts.filter((post) => post[key] && targetIdOf(post[key]) === id);
   }
 
+  /** Renders an upload that has not been posted yet. */
   upload({ id, kind, width, height, created }: Upload): As1Object {
     const url = this.#urlOf(kind, id);
     const file = { url: `${url}/file`, width, height };
@@ -100,6 +102,7 @@ export class View {
     };
   }
 
+  /** Renders a response as an activity. The object of a like or share is the post that it reacts to. */
   received(response: SiteResponse): object {
     const { id, kind, author, published, isPrivate } = response;
     const verb = VERBS[kind];
@@ -119,6 +122,7 @@ export class View {
     return this.#urlOf('activity', responseId);
   }
 
+  /** Renders a response as a comment or a note. */
   response(response: SiteResponse): As1Object {
     const { kind, url, author, published, title, contentWarning, html, parentId } = response;
     const objectType = kind === 'reply' ? 'comment' : 'note';
@@ -143,6 +147,7 @@ export class View {
     return this.posts.find(({ path }) => urlOf(this.site, path) === url);
   }
 
+  /** Renders a summary of the site's post that a response refers to, if there is one. */
   #subjectOf({ postId }: SiteResponse): As1Object | undefined {
     const post = this.posts.find(({ id }) => id === postId);
     return post && this.#briefly(post);
@@ -155,6 +160,7 @@ export class View {
     return { id: feedIdOf(post), objectType, url, displayName: post.title, author: this.person(), ...addresses };
   }
 
+  /** Renders just enough to identify what a post replies to or shares. */
   async #reference(target: Target): Promise<As1Object> {
     const own = this.postAt(target.url);
     if (own) return this.#briefly(own);
@@ -163,6 +169,7 @@ export class View {
     return { id, objectType, url: target.url };
   }
 
+  /** Renders what a repost shares: in full if it is known here and public, and otherwise as a reference. */
   async #shared(target: Target): Promise<As1Object> {
     const own = this.postAt(target.url);
     if (own && !own.repost) return this.post(own);
@@ -170,6 +177,7 @@ export class View {
     return response && !response.isPrivate ? this.response(response) : this.#reference(target);
   }
 
+  /** Counts a post's approved responses together with the owner's own replies and reposts. */
   async #tallyOf(post: Post): Promise<Record<string, number>> {
     const rows = await this.#core.database.query<{ kind: string; count: number }>(sql`
       SELECT kind, COUNT(*) AS count FROM responses WHERE post_id = ${post.id} AND state = 'approved' GROUP BY kind`);
@@ -187,6 +195,7 @@ export class View {
   }
 }
 
+/** Renders somebody other than the owner, such as a follower or the author of a reply. */
 export function strangerOf({ id, name, url, handle }: Person): As1Object {
   return {
     id: handle ? `acct:${handle}` : id,
@@ -197,6 +206,7 @@ export function strangerOf({ id, name, url, handle }: Person): As1Object {
   };
 }
 
+/** Builds an object's `self` link and the links to its replies, likes and shares, with their totals if given. */
 function addressesOf(url: string, totals: Record<string, number> = {}): object {
   const collections = Object.keys(REACTIONS).map((name) => [name, { url: `${url}/${name}`, totalItems: totals[name] }]);
   return { links: { self: { href: url } }, ...Object.fromEntries(collections) };

@@ -2,7 +2,9 @@ import type { Context } from 'hono';
 import { HTTPException } from 'hono/http-exception';
 import type { z } from 'zod';
 
-/** Clients differ on whether a path ends in a slash. */
+// Routing and request-parsing helpers for the pump.io API.
+
+/** Returns each path with and without a trailing slash, because clients differ in which they use. */
 export function spellings(...paths: string[]): string[] {
   return paths.flatMap((path) => [path, `${path}/`]);
 }
@@ -25,6 +27,7 @@ export async function bodyOf<Shape>(c: Context, schema: z.ZodType<Shape>): Promi
   return checked(schema, jsonIn(await c.req.text()));
 }
 
+/** Returns the parsed value, or throws a 400 that names up to five invalid fields. */
 export function checked<Shape>(schema: z.ZodType<Shape>, value: unknown): Shape {
   const result = schema.safeParse(value);
   if (result.success) return result.data;

@@ -2,16 +2,18 @@ import { MEDIA_TYPES } from '../../feeds/media-types.ts';
 import type { Core } from '../core/core.ts';
 import { authorizationOf, type MacKey, newSecret } from './mac.ts';
 
+/** A request to another Tent server. It is stored in job payloads, so its keys must not be renamed. */
 export interface Call {
   method?: string;
-  /** From the API root, without a first slash. */
+  /** The path relative to the server's API root, without a leading slash. */
   path: string;
   body?: unknown;
+  /** The key to sign the request with. Without one, the request is unsigned. */
   key?: MacKey;
   accept?: string;
 }
 
-/** Asks an entity's servers in order, until one gives an answer that is not its own failure. */
+/** Sends a request to the first of an entity's API roots, and falls back to the next on a network error or a 5xx. */
 export async function callServers(core: Core, [server, ...others]: string[], call: Call): Promise<Response> {
   const { method = 'GET', path, body, key, accept = MEDIA_TYPES.tent } = call;
   const url = new URL(`${server}/${path}`);
@@ -27,7 +29,10 @@ export async function callServers(core: Core, [server, ...others]: string[], cal
   return callServers(core, others, call);
 }
 
-/** Asks a notification path to repeat a random value. */
+/**
+ * Asks a follower's notification path to echo a random value, which proves that the follower wants notifications
+ * (https://github.com/tent/tent.io/blob/0.2/content/docs/server-protocol.md, "Follow an entity").
+ */
 export async function challenge(
   core: Core,
   { servers, notificationPath }: { servers: string[]; notificationPath: string },

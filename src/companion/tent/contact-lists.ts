@@ -4,9 +4,11 @@ import { answerList } from './paging.ts';
 import { type FollowerDetails, TENT } from './peers.ts';
 import { entityFrom, notFound } from './wire.ts';
 
+// Builds the public responses for Tent's lists of followers and followings.
+
 type Listable = Contact<Partial<Pick<FollowerDetails, 'isPublic'>>>;
 
-/** What anybody may know of a follower, or of an entity that we follow. */
+/** Returns the fields of a follower or a following that anybody may see. */
 export function publicFormOf(contact: Listable): object {
   const { localId, id, since } = contact;
   return { id: localId, entity: id, created_at: Math.floor(since / 1000), permissions: { public: isPublic(contact) } };
@@ -18,7 +20,7 @@ export async function answerContacts(c: Context, contacts: Contacts): Promise<Re
   return answerList(c, items, (page) => page.map(({ contact }) => publicFormOf(contact)));
 }
 
-/** `name` is an id or an entity. */
+/** Returns one contact, found by local id or by entity URL. Throws a 404 if it is unknown or not public. */
 export async function publicContact(contacts: Contacts, name: string): Promise<object> {
   const entity = entityFrom(name);
   const contact: Listable | undefined = await (entity ? contacts.get(TENT, entity) : contacts.byLocalId(name));

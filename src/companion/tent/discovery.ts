@@ -7,23 +7,29 @@ import { requireSuccess } from '../core/failure.ts';
 import { declaredLinks, type Link } from '../core/links.ts';
 import { entityFrom, entitySchema, jsonIn } from './wire.ts';
 
+// Tent discovery: an entity's URL links to its profile, and the profile names the entity's API servers
+// (https://github.com/tent/tent.io/blob/0.2/content/docs/server-protocol.md).
+
 export interface Discovered {
-  /** Its `id` is the canonical entity. */
+  /** The entity's name and URL. Its `id` is the canonical entity URL. */
   person: Person;
+  /** The entity's API roots, in the order in which to try them. */
   servers: string[];
 }
 
-/** A stranger chooses these lists, and each item may cost a request. */
+/** The limit on profile links and on servers. A remote server controls both lists, and each item may cost a request. */
 const MOST_FALLBACKS = 3;
 
 const coreSchema = z.object({ entity: entitySchema, servers: z.array(z.string()) });
 const basicSchema = z.object({ name: z.string() }).catch({ name: '' });
 
-/** Undefined if the address is no Tent entity. Throws if that cannot be told just now. */
+/**
+ * Discovers the entity at a URL. Returns undefined if the URL is not a Tent entity, and throws on a temporary failure.
+ */
 export async function discover(core: Core, entity: string): Promise<Discovered | undefined> {
   const found = await profileOf(core, entity);
   if (!found || found.person.id === entity) return found;
-  // Any profile can claim any entity, so only what that entity's own address leads to counts.
+  // Any profile can claim to be any entity, so the claim counts only if that entity's own URL confirms it.
   const canonical = await profileOf(core, found.person.id);
   return canonical?.person.id === found.person.id ? canonical : undefined;
 }
@@ -42,6 +48,7 @@ async function profileOf(core: Core, entity: string): Promise<Discovered | undef
   return undefined;
 }
 
+/** Finds the profile links in the Link header of a HEAD response, or failing that, in the page itself. */
 async function profileLinksOf(core: Core, entity: string): Promise<Link[]> {
   const inHead = declaredLinks(await core.fetch(entity, { method: 'HEAD' }), '', TENT_PROFILE_REL);
   if (inHead.length > 0) return inHead;
@@ -49,7 +56,7 @@ async function profileLinksOf(core: Core, entity: string): Promise<Link[]> {
   return declaredLinks(page, await read(page), TENT_PROFILE_REL);
 }
 
-/** Empty for a refusal. Throws for a failure that may pass. */
+/** Returns the body, or an empty string for a permanent error. Throws for a 5xx or 429, which may be temporary. */
 async function read(response: Response): Promise<string> {
   if (response.status >= 500 || response.status === 429) await requireSuccess(response);
   return response.ok ? response.text() : '';

@@ -23,7 +23,10 @@ import { answer, bodyOf, entitySchema, notFound } from './wire.ts';
 const uris = z.array(z.string().max(200)).max(30).nullish();
 const subscriptionSchema = z.object({ types: uris, licenses: uris });
 
-/** Anything more could lead off the API root, to a page that repeats its query and so would pass the challenge. */
+/**
+ * A notification path must be a plain relative path. Anything else could lead outside the API root, to some page that
+ * echoes its query and so would pass the challenge.
+ */
 const notificationPath = z
   .string()
   .max(300)
@@ -35,6 +38,10 @@ const requestSchema = subscriptionSchema.extend({
   permissions: z.object({ public: z.boolean().optional() }).nullish(),
 });
 
+/**
+ * Creates the routes with which another Tent server follows this site, changes its subscription and unfollows
+ * (https://github.com/tent/tent.io/blob/0.2/content/docs/server-protocol.md, "Follow an entity").
+ */
 export function followerRoutes(core: Core): Hono {
   const routes = new Hono();
 
@@ -43,7 +50,7 @@ export function followerRoutes(core: Core): Hono {
     await refuseIfBlocked(core, entity);
   }
 
-  /** Runs `change` on the follower in the path, for that follower alone. */
+  /** Runs `change` in a transaction on the follower in the path. Throws unless that follower signed the request. */
   function asItself<Result>(
     c: Context,
     signer: Signer | undefined,
@@ -58,11 +65,13 @@ export function followerRoutes(core: Core): Hono {
     });
   }
 
+  // A follow request is unsigned. Discovery and the challenge prove that it comes from the entity's own server.
   routes.post('/followers', async (c) => {
     const request = await bodyOf(c, requestSchema);
     await admit(request.entity);
     const found = await discover(core, request.entity).catch(unreachable);
     if (!found) throw notFound('Tent entity: discovery found no profile');
+    // The canonical entity may differ from the one in the request, so it is checked too.
     await admit(found.person.id);
 
     const details: FollowerDetails = {
@@ -109,12 +118,16 @@ export function followerRoutes(core: Core): Hono {
   return routes;
 }
 
+/** Returns the public fields plus the subscription, which only the follower itself may see. */
 function ownFormOf(follower: Follower): object {
   const { types, licenses, notificationPath } = follower.details;
   return { ...publicFormOf(follower), types, licenses, notification_path: notificationPath };
 }
 
-/** Says nothing of what the other host answered, since a stranger chose it. */
+/**
+ * Throws the error for a failed discovery or challenge. It reveals nothing of the remote host's response, because an
+ * untrusted caller chose that host.
+ */
 function unreachable(error: unknown): never {
   if (error instanceof JobFailure && error.status === undefined)
     throw new HTTPException(422, { message: error.message });

@@ -13,9 +13,13 @@ import { addFarewell } from './outgoing.ts';
 import { activeFollowing, type Following, type FollowingDetails, ownEntity, signerIn, TENT } from './peers.ts';
 import { answer, bodyOf, checked, entityFrom, idSchema, jsonIn, notFound, postSchema } from './wire.ts';
 
+// This site's side of following a Tent entity: sending the follow and the unfollow, and receiving the entity's
+// notifications (https://github.com/tent/tent.io/blob/0.2/content/docs/server-protocol.md, "Follow an entity").
+
+/** The remote server's response to a follow request: this site's follower id there, and the key that both sign with. */
 const grantSchema = z.object({
   id: idSchema,
-  // It goes between quotes in a header.
+  // The key id goes between quotes in the Authorization header, so it may hold only visible ASCII other than `"`.
   mac_key_id: z.string().regex(/^[!#-~]{1,200}$/),
   mac_key: z.string().min(1).max(500),
   mac_algorithm: z.enum(MAC_ALGORITHMS),
@@ -23,6 +27,10 @@ const grantSchema = z.object({
 
 const challengeSchema = z.object({ challenge: z.string().min(1).max(500) });
 
+/**
+ * Follows the entity at `address`. Returns undefined if discovery finds no Tent entity there, and throws a `UserError`
+ * if the entity cannot be followed.
+ */
 export async function follow(core: Core, address: string): Promise<Following | undefined> {
   const entity = entityFrom(address.trim());
   if (!entity) return undefined;
@@ -44,7 +52,7 @@ export async function follow(core: Core, address: string): Promise<Following | u
 }
 
 async function askToFollow(core: Core, { person, servers }: Discovered): Promise<Following> {
-  // Their challenge arrives while the request is still open, so the record comes first.
+  // The remote server sends its challenge before it responds, so the pending record must be saved first.
   const details: FollowingDetails = { servers, token: newSecret() };
   const { localId } = await core.followings.save(TENT, person, details, 'pending');
   const notification_path = `notifications/${localId}/${details.token}`;
@@ -58,6 +66,7 @@ async function askToFollow(core: Core, { person, servers }: Discovered): Promise
   return core.followings.save(TENT, person, { ...details, grant: { remoteId: data.id, key } });
 }
 
+/** Removes the following, and enqueues a request that tells the entity's server. */
 export function unfollow(core: Core, { id, details: { servers, grant } }: Following): Promise<void> {
   return core.database.transaction(async () => {
     await core.followings.remove(TENT, id);
@@ -67,9 +76,11 @@ export function unfollow(core: Core, { id, details: { servers, grant } }: Follow
   });
 }
 
+/** Creates the public list of followings, and the notification path to which followed servers send their posts. */
 export function followingRoutes(core: Core): Hono {
   const routes = new Hono();
 
+  /** Returns the following whose id and secret token are in the path, or throws a 404. */
   async function followingAt(c: Context): Promise<Following> {
     const following = await core.followings.byLocalId<FollowingDetails>(c.req.param('id') ?? '');
     const isRight = following?.protocol === TENT && isSameSecret(following.details.token, c.req.param('token') ?? '');
@@ -87,7 +98,8 @@ export function followingRoutes(core: Core): Hono {
 
   routes.get('/notifications/:id/:token', async (c) => {
     const following = await followingAt(c);
-    // To repeat an unsigned challenge later would let a third party redo the follow, and be given the key.
+    // An unsigned challenge is echoed only while the follow is pending. Otherwise a third party could repeat the follow
+    // in this site's name, and be given the key.
     if (following.state !== 'pending') await requireSignature(c, following);
     const { challenge } = checked(c.req.query(), challengeSchema);
     return c.text(challenge, 200, { 'x-content-type-options': 'nosniff', 'cache-control': 'no-store' });

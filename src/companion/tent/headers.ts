@@ -2,7 +2,7 @@ import type { MiddlewareHandler } from 'hono';
 import { cors } from 'hono/cors';
 import { etag, RETAINED_304_HEADERS } from 'hono/etag';
 
-/** Every route allows any origin, and has ETags. */
+/** Middleware that allows any origin and adds ETags on the Tent API. A 304 keeps its CORS and paging headers. */
 export const TENT_HEADERS: [MiddlewareHandler, MiddlewareHandler] = [
   cors({
     allowHeaders: ['Content-Type', 'Authorization', 'If-None-Match'],

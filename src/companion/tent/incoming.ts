@@ -12,21 +12,27 @@ import { activeFollowing, ownEntity, refuseIfBlocked, TENT } from './peers.ts';
 import { ownPost } from './timeline.ts';
 import { checked, entityFrom, type ForeignPost, postSchema } from './wire.ts';
 
-/** What is kept of a post beside its response. */
+// Handles posts from other Tent servers, storing them as responses: replies, reposts, mentions, and posts by the
+// entities that this site follows.
+
+/** The Tent fields that are stored as JSON in a response's `details`. Their keys must not be renamed. */
 export interface ResponseDetails extends Pick<ForeignPost, 'id' | 'type' | 'version'> {
-  /** For the owner's apps. Absent if they are off, or if it is long. */
+  /** The content and mentions as received, for the owner's apps. Absent if apps are off or the post is too long. */
   original?: Pick<TentPost, 'content' | 'mentions'>;
 }
 
-/** The job that tells the owner's apps of a response, by its id. */
+/** The kind of job that forwards a received post to the owner's apps. Its payload is the response's id. */
 export const RECEIVED_JOB = 'tent.received';
 
+/**
+ * How a post relates to this site: the kind of response, the site's post it is under, and the response it replies to.
+ */
 type Bearing = Pick<Incoming, 'kind' | 'postId' | 'inReplyTo'>;
 
 const MOST_MENTIONS = 100;
 const LONGEST_ORIGINAL = 16_000;
 
-/** Takes a post from whoever signed it. */
+/** Handles a post from a signed request, according to its type. The post's entity must be the signer. */
 export async function receiveSigned(core: Core, signer: Person, post: ForeignPost): Promise<void> {
   if (post.entity !== signer.id) throw forbidden("The post's entity is not the one that signed it.");
   await refuseIfBlocked(core, signer.id);
@@ -43,6 +49,7 @@ export async function receiveSigned(core: Core, signer: Person, post: ForeignPos
         sequence: `tent.refresh ${entity}`,
       });
     case 'follower': {
+      // A followed server sends this post when it has removed this site from its followers.
       const grant = (await activeFollowing(core, entity))?.details.grant;
       if (content.action === 'delete' && grant && content.id === grant.remoteId)
         await core.followings.remove(TENT, entity);
@@ -55,7 +62,10 @@ export async function receiveSigned(core: Core, signer: Person, post: ForeignPos
   }
 }
 
-/** Files a post that is known to be its author's. One that no longer concerns us is withdrawn. */
+/**
+ * Stores a post whose author has been verified, unless a newer version is stored already. If the post no longer
+ * concerns this site, the stored copy is withdrawn.
+ */
 export function receive(core: Core, author: Person, post: ForeignPost): Promise<void> {
   const { id, entity, type, version, published_at } = post;
   return core.database.transaction(async () => {
@@ -96,11 +106,12 @@ export async function responseTo(core: Core, entity: string, id: string): Promis
   return (await core.responses.where(sql`source = ${sourceOf(entity, id)} AND protocol = ${TENT}`))[0];
 }
 
+/** Returns the id of the post that a `delete` post removes. */
 export function deletedIdOf({ content }: ForeignPost): string {
   return checked(content, postSchema.pick({ id: true })).id;
 }
 
-/** Whom the post names, first of all the author of what it reposts. */
+/** Lists a post's valid mentions, with normalized entities. For a repost, the original post comes first. */
 export function mentionsIn(post: ForeignPost): { entity: string; post?: string; isRepost: boolean }[] {
   const { entity, id } = nameOfTentType(post.type) === 'repost' ? post.content : {};
   const original = typeof entity === 'string' && typeof id === 'string' ? { entity, post: id } : undefined;
@@ -110,7 +121,10 @@ export function mentionsIn(post: ForeignPost): { entity: string; post?: string; 
   });
 }
 
-/** What the post is to us. Undefined if it is nothing. */
+/**
+ * Works out how a post relates to this site. In order of precedence, it is a reply to or repost of one of the site's
+ * posts, a reply to a response, a mention, or a post by a followed entity. Returns undefined if it is none of those.
+ */
 async function bearingOf(core: Core, post: ForeignPost): Promise<Bearing | undefined> {
   const mentions = mentionsIn(post);
   const ofUs = mentions.filter(({ entity }) => entity === ownEntity(core));
@@ -125,7 +139,7 @@ async function bearingOf(core: Core, post: ForeignPost): Promise<Bearing | undef
   return (await activeFollowing(core, post.entity)) && { kind: 'post' };
 }
 
-/** The source of a public response under one of our posts, if one is mentioned. */
+/** Returns the `source` of the first mentioned post that is stored as a public response to one of this site's posts. */
 async function parentAmong(core: Core, mentions: { entity: string; post?: string }[]): Promise<string | undefined> {
   for (const { entity, post } of mentions) {
     const parent = post ? await responseTo(core, entity, post) : undefined;
@@ -134,6 +148,7 @@ async function parentAmong(core: Core, mentions: { entity: string; post?: string
   return undefined;
 }
 
+/** Extracts the HTML, title and tags from a post of any type. A post without text gets a placeholder sentence. */
 function wordsOf({ type, content }: ForeignPost): Pick<Incoming, 'html' | 'title' | 'hashtags'> {
   const field = (name: string): string | undefined => (typeof content[name] === 'string' && content[name]) || undefined;
   const name = nameOfTentType(type);
@@ -147,6 +162,7 @@ function wordsOf({ type, content }: ForeignPost): Pick<Incoming, 'html' | 'title
   };
 }
 
+/** Builds the `source` that identifies a Tent post among the responses, from its entity and its id. */
 function sourceOf(entity: string, post: string): string {
   return targetIdOf({ url: entity, tent: { entity, post } });
 }

@@ -11,7 +11,11 @@ import { readingRoutes } from './reading.ts';
 import { refreshJob } from './refresh.ts';
 import { Timeline } from './timeline.ts';
 
-/** Tent 0.2, between servers. */
+// Tent is a decentralized social protocol, in which each user is a URL (an "entity") whose server sends typed JSON
+// posts to the servers of its followers. This folder implements the server-to-server part of version 0.2:
+// https://github.com/tent/tent.io/blob/0.2/content/docs/server-protocol.md
+
+/** Creates the routes under `/tent`, the delivery jobs, and the hooks through which the core announces and follows. */
 export async function tent(core: Core): Promise<Protocol> {
   const timeline = new Timeline(core);
   const routes = new Hono();

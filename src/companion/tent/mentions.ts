@@ -12,13 +12,20 @@ import { forbidden } from './mac.ts';
 import { activeFollowing, ownEntity, refuseIfBlocked, signerOf } from './peers.ts';
 import { answer, bodyOf, type ForeignPost, jsonIn, postSchema } from './wire.ts';
 
-/** All that is believed of an unsigned post: that this one is worth a look. */
+/**
+ * Identifies a post that arrived unsigned. Anybody could have sent it, so its content is discarded and a job fetches
+ * the post from its author. This is that job's payload, so its keys must not be renamed.
+ */
 interface Claim {
   entity: string;
   id: string;
   isDeletion: boolean;
 }
 
+/**
+ * Creates `POST /posts`, where other Tent servers deliver posts that mention this site. A server that shares a key with
+ * this site signs the request, and any other sends it unsigned.
+ */
 export function mentionRoutes(core: Core): Hono {
   return new Hono().post('/posts', async (c) => {
     const signer = await signerOf(core, c.req.raw);
@@ -49,7 +56,7 @@ async function receiveUnsigned(core: Core, post: ForeignPost): Promise<void> {
   });
 }
 
-/** Makes our copy agree with what the author's own server says. */
+/** Creates the job that fetches an unverified post from its author's server, and stores or withdraws it to match. */
 export function confirmJob(core: Core): JobHandler<Claim> {
   return {
     async run({ entity, id, isDeletion }) {
@@ -58,7 +65,7 @@ export function confirmJob(core: Core): JobHandler<Claim> {
       if (found?.person.id !== entity) return;
       const response = await callServers(core, found.servers, { path: `posts/${encodeURIComponent(id)}` });
       if (isGone(response.status)) {
-        // A private post is hidden from this request too, so its absence proves nothing.
+        // A private post is also hidden from this unsigned request, so a 404 does not prove that it was deleted.
         if (!(await responseTo(core, entity, id))?.isPrivate) await withdraw(core, entity, id);
         return;
       }

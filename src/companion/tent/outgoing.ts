@@ -21,16 +21,23 @@ import { asSubscribed, coversType } from './subscription.ts';
 import type { Timeline } from './timeline.ts';
 import { entityFrom } from './wire.ts';
 
-/** One announcement, as Tent tells it. */
+// Delivers this site's posts, edits, deletions and profile changes to Tent followers and mentioned entities.
+
+/** A change to the site, converted to a Tent post. */
 interface News {
   post: TentPost;
-  /** For the owner. */
+  /** The start of the delivery jobs' labels, which the owner sees. */
   title: string;
-  /** Those who are told whatever they have subscribed to: they are named in the post, or were before. */
+  /** The current and previous versions of the post. The entities that they mention are notified, subscribed or not. */
   named: Post[];
+  /** Returns the post in the view that a follower subscribed to, or undefined if that follower should not get it. */
   formFor(follower: Follower): TentPost | undefined;
 }
 
+/**
+ * Enqueues a delivery to each subscribed follower and each mentioned entity. A deletion or profile change is also added
+ * to the timeline, for servers that poll.
+ */
 export async function announce(core: Core, timeline: Timeline, announcement: Announcement): Promise<void> {
   const { post, title, named, formFor } = newsOf(announcement);
   if (announcement.verb === 'profile') await timeline.addNotice(post);
@@ -42,7 +49,8 @@ export async function announce(core: Core, timeline: Timeline, announcement: Ann
   mentioned.delete(ownEntity(core));
   const jobs: NewJob[] = [];
   for (const follower of await core.followers.list<FollowerDetails>({ protocol: TENT })) {
-    // A server refuses an unsigned post from an entity that it follows, so a follower's mention is a notification.
+    // A mentioned follower gets the full post as a signed notification, and is taken off the list of mentions, because
+    // a Tent server rejects an unsigned post from an entity that it follows.
     const form = mentioned.delete(follower.id) ? post : formFor(follower);
     const payload = { localId: follower.localId, post: form };
     if (form) jobs.push(deliveryOf('tent.notify', follower.id, `${title} to ${follower.id}`, payload));
@@ -77,12 +85,13 @@ export function newsOf(announcement: Announcement): News {
     post,
     title: `${isEdit ? 'Edit of' : 'Post'} ${record.url}`,
     named: isEdit ? [current, announcement.previous] : [current],
-    // Whoever came after a post that is now unlisted does not learn of it from an edit.
+    // An edit must not reveal a post that is now unlisted to somebody who followed after it was published.
     formFor: ({ details, since }) =>
       current.unlisted && since > record.firstSeen ? undefined : asSubscribed(details, post),
   };
 }
 
+/** Removes a follower, and enqueues a `follower` post that tells its server so. */
 export function dismiss(core: Core, follower: Follower): Promise<void> {
   return core.database.transaction(async () => {
     const { id, localId, details } = follower;
@@ -93,7 +102,9 @@ export function dismiss(core: Core, follower: Follower): Promise<void> {
   });
 }
 
-/** The last request to a contact that has been removed, so it carries its own key. */
+/**
+ * The last request to a removed contact. The payload holds the servers and the key, since the contact's row is gone.
+ */
 interface Farewell {
   servers: string[];
   call: Call;
@@ -103,6 +114,7 @@ export function addFarewell(core: Core, entity: string, label: string, farewell:
   return core.jobs.add(deliveryOf('tent.farewell', entity, label, farewell));
 }
 
+/** Builds a delivery job. Jobs for one entity share a sequence, so a deletion cannot overtake its post. */
 function deliveryOf(kind: string, entity: string, label: string, payload: unknown): NewJob {
   return { kind, payload, label, lane: laneOf(entity), sequence: `tent ${entity}` };
 }
@@ -118,6 +130,7 @@ export function deliveryJobs(core: Core): Record<string, JobHandler> {
       body: post,
       key: keyOfFollower(follower),
     });
+    // A 404 or 410 may mean that the follower has left. A challenge finds out, and removes the follower if so.
     if (isGone(response.status)) await addChallenge(core, follower);
     await requireSuccess(response);
   }

@@ -3,29 +3,37 @@ import { z } from 'zod';
 import { compareText } from '../../model/post.ts';
 import { answer, checked } from './wire.ts';
 
-/** A place in a list, which is sorted by time and then by id. */
+/** A position in a Tent list, which is sorted by time and then by id. */
 export interface Place {
   id: string;
   time: number;
 }
 
-/** Where an id stands that is not, or no longer, among the items. */
+/** Finds the position of a cursor's id that is not among the items, such as that of a deleted post. */
 type Locate = (id: string) => Promise<Place | undefined>;
 
 const USUAL_LIMIT = 50;
 const MOST = 200;
+/**
+ * The parameters that name an item to page from. `before_id` selects older items. `since_id` and `until_id` both select
+ * newer ones: `since_id` gives the page next to that item, and `until_id` the newest page.
+ */
 export const CURSORS = ['before_id', 'since_id', 'until_id'] as const;
 
 export const wholeNumber = z.string().regex(/^\d+$/, 'must be a whole number').transform(Number);
 
 const pagingSchema = z.object({ limit: wholeNumber.default(USUAL_LIMIT), order: z.enum(['asc', 'desc']).optional() });
 
-/** The parameters that have a value. */
+/** Returns the query parameters, leaving out those with an empty value. */
 export function queryOf(c: Context): Record<string, string | undefined> {
   return Object.fromEntries(Object.entries(c.req.query()).filter(([, value]) => value !== ''));
 }
 
-/** Answers with one page of the items and links to its neighbours, or at `…/count` with how many there are. */
+/**
+ * Sends one page of `items`, with the total in a Count header and the neighbouring pages in Link headers. On a path
+ * that ends in `/count`, sends only the total. `render` converts the page's items to JSON values. The parameters are
+ * Tent's (https://github.com/tent/tent.io/blob/0.2/content/docs/app-server.md).
+ */
 export async function answerList<Item extends Place>(
   c: Context,
   items: Item[],
@@ -51,6 +59,9 @@ export async function answerList<Item extends Place>(
   return answer(c, await show(page));
 }
 
+/**
+ * Returns the items that lie between the query's cursors. An unknown cursor gives an empty list, as it does in tentd.
+ */
 async function betweenCursors<Item extends Place>(
   items: Item[],
   query: Record<string, string | undefined>,

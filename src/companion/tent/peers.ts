@@ -3,25 +3,35 @@ import type { Contact } from '../core/contacts.ts';
 import type { Core } from '../core/core.ts';
 import { forbidden, type MacKey, verifyMac } from './mac.ts';
 
+// Looks up and authenticates the Tent servers that this site has a relationship with: its followers, and the entities
+// that it follows ("followings"). The `details` of both are stored as JSON, so their keys must not be renamed.
+
 export const TENT = 'tent';
 
 export interface FollowerDetails {
-  /** Its API roots, in the order to try them. */
+  /** The follower's API roots, in the order in which to try them. */
   servers: string[];
+  /** Where posts are delivered, relative to an API root. */
   notificationPath: string;
+  /** The post type URIs that the follower subscribed to, or `all`. */
   types: string[];
+  /** The licenses that the follower accepts. An empty list accepts any. */
   licenses: string[];
+  /** Whether the follower appears in the public list. */
   isPublic: boolean;
+  /** The secret of the MAC key that signs requests in both directions. */
   secret: string;
-  /** When it began to fail its challenges. */
+  /** When the follower began to fail its challenges. Absent while it passes them. */
   silentSince?: number;
 }
 
 export interface FollowingDetails {
   servers: string[];
-  /** The part of our notification path that only they know. */
+  /** The secret part of this site's notification path, which only the followed server knows. */
   token: string;
-  /** What they gave us. Absent while the follow is pending. */
+  /**
+   * This site's follower id on the followed server, and the key that server issued. Absent while the follow is pending.
+   */
   grant?: { remoteId: string; key: MacKey };
 }
 
@@ -35,6 +45,7 @@ export interface Signer {
 
 const KEY_PREFIX = 's:';
 
+/** Returns this site's own Tent entity URL. */
 export function ownEntity(core: Core): string {
   return entityOf(core.liveSite.url);
 }
@@ -57,12 +68,15 @@ export async function activeFollowing(core: Core, entity: string): Promise<Follo
   return following?.state === 'active' ? following : undefined;
 }
 
+/** Returns the following as a signer if `keyId` is the id of its key. */
 export function signerIn(following: Following, keyId: string): Signer | undefined {
   const key = following.details.grant?.key;
   return key?.id === keyId ? { key, contact: following } : undefined;
 }
 
-/** The follower, or the entity that we follow, that signed the request. Undefined if nobody did. */
+/**
+ * Returns the follower or following that signed the request, or undefined if it is unsigned. A bad signature throws.
+ */
 export function signerOf(core: Core, request: Request): Promise<Signer | undefined> {
   return verifyMac(request, core.nonces, async (keyId) => {
     const follower = keyId.startsWith(KEY_PREFIX) && (await followerById(core, keyId.slice(KEY_PREFIX.length)));

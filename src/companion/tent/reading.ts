@@ -10,6 +10,7 @@ import { coversType, inView } from './subscription.ts';
 import type { Entry, Timeline } from './timeline.ts';
 import { answer, checked, entityFrom, notFound } from './wire.ts';
 
+/** The filters of `GET /posts` (https://github.com/tent/tent.io/blob/0.2/content/docs/app-server.md). */
 export const filterSchema = z.object({
   sort_by: z.enum(['received_at', 'published_at', 'updated_at']).default('received_at'),
   since_time: wholeNumber.default(Number.NEGATIVE_INFINITY),
@@ -19,12 +20,12 @@ export const filterSchema = z.object({
   mentioned_post: z.string().optional(),
 });
 
-/** The profile and the posts, which are the same for everybody. */
+/** Creates the public Tent routes for the profile and the posts. Every reader gets the same responses. */
 export function readingRoutes(core: Core, timeline: Timeline): Hono {
   const routes = new Hono();
   const isOurs = (entity: string | undefined): boolean => !entity || entityFrom(entity) === ownEntity(core);
 
-  /** No signature is needed, and a bad one is refused all the same. */
+  /** These routes need no signature, but a request that has an invalid one is still rejected. */
   const signedIfAtAll: MiddlewareHandler = async (c, next) => {
     await signerOf(core, c.req.raw);
     await next();
@@ -54,6 +55,7 @@ export function readingRoutes(core: Core, timeline: Timeline): Hono {
   routes.on('GET', ['/posts', '/posts/count'], signedIfAtAll, async (c) => {
     const query = queryOf(c);
     const filter = checked(query, filterSchema);
+    // Only this site's posts are public here, so a query that names another entity matches nothing.
     const entities = [query.entity, ...CURSORS.map((cursor) => query[`${cursor}_entity`])];
     const entries = entities.every(isOurs) ? await timeline.entries() : [];
     const placeOf = ({ id, times }: Pick<Entry, 'id' | 'times'>): Place => ({ id, time: times[filter.sort_by] });
@@ -76,19 +78,23 @@ export function readingRoutes(core: Core, timeline: Timeline): Hono {
   routes.on('GET', onPost('/mentions', '/mentions/count'), signedIfAtAll, async (c) => {
     return answerMentions(c, core, (await postOf(c)).id);
   });
-  // The site's host has the bytes, and serves them with ranges and caching.
+  // Attachments are redirected to the site's host, which has the files and supports ranges and caching.
   routes.on('GET', onPost('/attachments/:name'), signedIfAtAll, async (c) => {
     return c.redirect(attachmentAsked(c, (await postOf(c)).attachments).url);
   });
   return routes;
 }
 
-/** The routes of one post, which may be named with its entity. */
+/**
+ * Returns a route for each suffix under both paths of a post: `/posts/:id` and `/posts/:entity/:id`. The pattern for
+ * `:entity` matches only a URL, so that `/posts/:id/versions` is not taken for the second form.
+ */
 export function onPost(...rests: string[]): string[] {
   const starts = ['/posts/:id', '/posts/:entity{https?(?::|%3[Aa])[^/]+}/:id'];
   return starts.flatMap((start) => rests.map((rest) => start + rest));
 }
 
+/** Sends a page of the approved Tent responses to one of this site's posts. */
 export async function answerMentions(c: Context, core: Core, postId: string): Promise<Response> {
   const responses = await core.responses.approvedFor(postId);
   const mentions = responses
@@ -97,6 +103,7 @@ export async function answerMentions(c: Context, core: Core, postId: string): Pr
   return answerList(c, mentions, (page) => page.map(({ entity, id, type }) => ({ entity, post: id, type })));
 }
 
+/** Returns the attachment that has the name in the path and a type that the Accept header allows, or throws a 404. */
 export function attachmentAsked(c: Context, attachments: TentAttachment[]): TentAttachment {
   const found = attachments.find(({ name, type }) => name === c.req.param('name') && accepts(c, type));
   if (!found) throw notFound('attachment of a type that you accept');

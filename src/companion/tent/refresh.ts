@@ -3,7 +3,7 @@ import type { JobHandler } from '../core/worker.ts';
 import { discover } from './discovery.ts';
 import { TENT } from './peers.ts';
 
-/** Reads a contact's name and servers again, once it has said that its profile changed. */
+/** Creates the job that fetches a Tent contact's name and servers again, after it has announced a profile change. */
 export function refreshJob(core: Core): JobHandler<string> {
   return {
     async run(entity) {

@@ -2,13 +2,18 @@ import type { TentPost } from '../../feeds/tent.ts';
 import { baseOfType } from '../../model/tent.ts';
 import type { FollowerDetails } from './peers.ts';
 
-/** Whether a type that somebody asked for, in whatever version and view, is this one. */
+// Matches Tent posts against what a reader asked for. A type URI has the form `base/vX.Y.Z#view`, where the optional
+// view says how much of the post to send.
+
+/** Returns whether a requested type URI matches `type`, ignoring versions and views. `all` matches every type. */
 export function coversType(asked: string, type: string): boolean {
   const base = baseOfType(asked.replace(/#.*/, ''));
   return base === 'all' || base === baseOfType(type);
 }
 
-/** The site's posts define no views of their own, so every view but `meta` is the full one. */
+/**
+ * Returns the post in a view: `meta` omits content and attachments. The site defines no other, so the rest are full.
+ */
 export function inView<Post extends Pick<TentPost, 'content' | 'attachments'>>(
   post: Post,
   view: string | undefined,
@@ -16,7 +21,9 @@ export function inView<Post extends Pick<TentPost, 'content' | 'attachments'>>(
   return view === 'meta' ? { ...post, content: {}, attachments: [] } : post;
 }
 
-/** The post as the follower asked for it, or undefined if it did not. */
+/**
+ * Returns the post in the view that a follower subscribed to, or undefined if its type or license is not subscribed.
+ */
 export function asSubscribed({ types, licenses }: FollowerDetails, post: TentPost): TentPost | undefined {
   const isLicensed =
     licenses.length === 0 || post.licenses.length === 0 || post.licenses.some((ours) => isAmong(licenses, ours));
@@ -25,7 +32,7 @@ export function asSubscribed({ types, licenses }: FollowerDetails, post: TentPos
   return inView(post, views.every((view) => view === 'meta') ? 'meta' : 'full');
 }
 
-/** Licences are written with either scheme, and with or without their last slash. */
+/** Compares license URLs, ignoring the scheme and a trailing slash, because they are written in all of those forms. */
 function isAmong(licenses: string[], license: string): boolean {
   const bare = (url: string): string => url.replace(/^https?:|\/$/g, '');
   return licenses.some((one) => bare(one) === bare(license));

@@ -4,25 +4,28 @@ import { type Core, requireSite } from '../core/core.ts';
 import { isLiving, type PostRecord } from '../core/posts.ts';
 import { listOf, type Sql, sql } from '../store/database.ts';
 
-/** In milliseconds, under the names that `sort_by` takes. */
+/** A post's times in milliseconds, under the names that Tent's `sort_by` parameter takes. */
 export type Times = Record<'received_at' | 'published_at' | 'updated_at', number>;
 
-/** What a list is filtered and sorted by. */
+/** The fields of a post that a list is filtered and sorted by. */
 export type Entry = Pick<TentPost, 'id' | 'type' | 'mentions' | 'licenses' | 'version'> & { times: Times };
 
 const READ_AT_ONCE = 200;
 
-/** The site's posts as Tent has them, with the delete and profile posts that were announced. */
+/**
+ * The site's published posts in Tent's format, together with its notices. A notice is a `delete` or `profile` post,
+ * which announces a change and exists only in the companion's database.
+ */
 export class Timeline {
   readonly #core: Core;
-  /** By id. Only a saving: a post's Tent type cannot be told without reading it whole. */
+  /** A cache of entries by post id, because a post's Tent type cannot be known without loading the whole post. */
   readonly #entries = new Map<string, Entry>();
 
   constructor(core: Core) {
     this.#core = core;
   }
 
-  /** Everything that is listed, in no order. */
+  /** Returns an entry for each listed post and each notice, in no particular order. */
   async entries(): Promise<Entry[]> {
     const listed = await this.#core.database.query<{ id: string; version: number }>(
       sql`SELECT id, version FROM posts WHERE state = 'listed'`,
@@ -41,26 +44,27 @@ export class Timeline {
     return this.#notices(sql`1 = 1`);
   }
 
-  /** In the order given, less those that are gone. */
+  /** Returns the posts and notices with these ids, in the same order, skipping those that no longer exist. */
   async read(ids: string[]): Promise<TentPost[]> {
     const found = [...(await this.#posts(ids)), ...(await this.#notices(sql`id IN (${listOf(ids)})`))];
     const byId = new Map(found.map(([post]) => [post.id, post]));
     return ids.flatMap((id) => byId.get(id) ?? []);
   }
 
-  /** Unlisted posts and album photos too. */
+  /** Finds a post or notice by id. Unlisted posts and the photos in albums are found too. */
   async find(id: string): Promise<TentPost | undefined> {
     const post = await ownPost(this.#core, id);
     return post ? tentPost(await requireSite(this.#core), post) : (await this.read([id]))[0];
   }
 
-  /** Where a post stood that has left the list, so that a reader who stopped at it can go on. */
+  /** Returns the times of a post that has left the list, so that a reader whose cursor names it can go on paging. */
   async formerTimes(id: string): Promise<Times | undefined> {
     const record = await this.#core.posts.byId(id);
     if (!record) return undefined;
     return { received_at: receivedOf(record), published_at: record.published, updated_at: record.published };
   }
 
+  /** Stores a notice. For a `delete` post, `deletedId` is the id of the post that was deleted. */
   async addNotice(post: TentPost, deletedId?: string): Promise<void> {
     await this.#core.database.query(sql`
       INSERT INTO tent_notices (id, deleted_id, received, post)
@@ -73,7 +77,7 @@ export class Timeline {
     return records.filter(isLiving).map((record) => [tentPost(site, record.post), receivedOf(record)]);
   }
 
-  /** The deletion of a post that has come back is left out, or a reader would delete it again. */
+  /** Loads notices. The deletion of a post that was restored is left out, or a reader would delete the post again. */
   async #notices(condition: Sql): Promise<[TentPost, received: number][]> {
     const rows = await this.#core.database.query<{ post: string; received: number }>(sql`
       SELECT post, received FROM tent_notices WHERE ${condition}
@@ -82,17 +86,21 @@ export class Timeline {
   }
 }
 
-/** A living post of the site's, or a photo in one of its albums. */
+/** Finds one of the site's posts that has not been deleted, or a photo in one of its albums. */
 export async function ownPost(core: Core, id: string): Promise<Post | undefined> {
   const record = await core.posts.byId(id);
   if (isLiving(record)) return record.post;
-  // A photo has no row of its own. Its id is a short digest, and so is safe in a pattern: SQLite refuses a long one.
+  // An album's photo has no row of its own, so the albums' JSON is searched. A photo's id is a short hex digest, and
+  // checking for that keeps wildcards out of the LIKE pattern, as well as a length that SQLite would reject.
   if (!/^[\da-f]{1,64}$/.test(id)) return undefined;
   const albums = await core.posts.where(sql`type = 'album' AND post LIKE ${`%"id":"${id}"%`}`);
   return albums.flatMap(({ post }) => post?.photos ?? []).find((photo) => photo.id === id);
 }
 
-/** An archive came in all at once, so its posts stand at their own dates. */
+/**
+ * Returns the time for a post's `received_at`. Posts that were never announced, such as an imported archive, were all
+ * first seen at once, so their publication dates are used instead.
+ */
 export function receivedOf({ announced, firstSeen, published }: PostRecord): number {
   return announced ? firstSeen : published;
 }

@@ -3,13 +3,19 @@ import { HTTPException } from 'hono/http-exception';
 import { z } from 'zod';
 import { MEDIA_TYPES } from '../../feeds/media-types.ts';
 
-// A response is filed under its entity and its percent-encoded id together, which must fit an index.
+// Tent's wire format: validates entities, ids and other servers' posts, reads JSON requests and sends JSON responses.
+
+// A received post is stored under a key made of its entity and its percent-encoded id. These two limits keep that key
+// small enough for a database index.
 const LONGEST_URL = 500;
 const LONGEST_ID_BYTES = 500;
-/** JSON can be read to any depth, but not written again. */
+/** `JSON.parse` accepts any depth, but `JSON.stringify` overflows the stack on a deeply nested value. */
 const DEEPEST = 100;
 
-/** The one spelling of an entity. Undefined for what cannot be one. */
+/**
+ * Returns the canonical form of an entity URL, without a trailing slash. Returns undefined if the text is too long, is
+ * not an http or https URL, or has credentials, a query or a fragment.
+ */
 export function entityFrom(written: string): string | undefined {
   const url = written.length <= LONGEST_URL ? URL.parse(written) : null;
   if (!url || !/^https?:$/.test(url.protocol) || url.username || url.password) return undefined;
@@ -22,14 +28,14 @@ export const entitySchema = z
   .transform(entityFrom)
   .pipe(z.string('must be an http or https URL of at most 500 bytes'));
 
-/** An id goes into a URL's path, where dots alone would name a folder. */
+/** A post's or a follower's id. Ids are put in URL paths, where `.` and `..` would be resolved as folders. */
 export const idSchema = z
   .string()
   .min(1)
   .refine((id) => Buffer.byteLength(id) <= LONGEST_ID_BYTES, 'must have at most 500 bytes')
   .refine((id) => id.isWellFormed() && !/^\.\.?$/.test(id), 'cannot be an id');
 
-/** Somebody else's post. What is only for show may be missing or wrong. */
+/** A post from another server. Fields that only affect its display fall back to a default when missing or invalid. */
 export const postSchema = z.object({
   id: idSchema,
   entity: entitySchema,
@@ -52,7 +58,7 @@ function isWithinDepth(value: unknown, depth: number): boolean {
   return depth > 0 && Object.values(value).every((inner) => isWithinDepth(inner, depth - 1));
 }
 
-/** Every success is a 200. */
+/** Sends JSON with Tent's media type. The status is always 200, which Tent uses even for a creation. */
 export function answer(c: Context, body: unknown): Response {
   return c.body(JSON.stringify(body), 200, { 'content-type': MEDIA_TYPES.tent });
 }
@@ -67,7 +73,7 @@ export async function bodyOf<Schema extends z.ZodType>(c: Context, schema: Schem
   return checked(body, schema);
 }
 
-/** Throws a 422 that names the field. */
+/** Returns the parsed value, or throws a 422 that names up to five invalid fields. */
 export function checked<Schema extends z.ZodType>(value: unknown, schema: Schema): z.infer<Schema> {
   const result = schema.safeParse(value);
   if (result.success) return result.data;

@@ -3,16 +3,21 @@ import type { Apps } from '../../apps/apps.ts';
 import { claimedKeyId, forbidden, type MacKey, unauthorized, verifyMac } from '../mac.ts';
 import { type Authorization, hasScope, type Registration, type Scope, TENT_APPS, type TentApp } from './scopes.ts';
 
+// Authenticates Tent apps, which hold two MAC keys. The registration key (id `a:...`) manages the app's registration
+// and obtains tokens. An authorization's key (id `u:...`) exists once the owner consents, and reads and writes data.
+
+/** The credential kind and prefix under which `Grants` issues the id of an authorization's key. */
 export const ACCESS_KEY = { kind: 'tent.key', prefix: 'u:' };
 const APP_PREFIX = 'a:';
-/** Other servers choose the ids of their own keys, so the prefix alone does not tell. */
+/** Matches the ids of apps' keys in full. The prefix is not enough, since other servers choose their own key ids. */
 const APP_KEY_ID = /^[au]:[\da-f]{48}$/;
 
 interface Signer {
   key: MacKey;
   app: TentApp;
-  /** Absent if the key is the one that the app registered with. */
+  /** Absent if the request was signed with the registration key. */
   authorization?: Authorization;
+  /** True for an authorization's key. Such a request is accepted even when the table of nonces is full. */
   isGranted?: boolean;
 }
 
@@ -38,7 +43,7 @@ export function unsigned(): Error {
   return unauthorized("Sign this request with an app's key.");
 }
 
-/** The app in the path, if the request is signed with the key that it registered with. */
+/** Returns the app whose id is in the path. Throws unless the request is signed with that app's registration key. */
 export async function requireApp(apps: Apps, c: Context): Promise<TentApp> {
   const { app, authorization } = await requireSigner(apps, c.req.raw);
   if (authorization || app.id !== c.req.param('id'))
@@ -46,7 +51,10 @@ export async function requireApp(apps: Apps, c: Context): Promise<TentApp> {
   return app;
 }
 
-/** A route for an authorized app. What is not signed with an app's key is passed on, to the routes for servers. */
+/**
+ * Wraps a handler so that it requires an authorization with `scope`. A request that does not claim an app's key goes on
+ * to the next route, because apps and other Tent servers use the same paths.
+ */
 export function asApp(
   apps: Apps,
   scope: Scope | undefined,

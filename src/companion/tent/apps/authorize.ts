@@ -26,8 +26,14 @@ interface Asking extends Terms {
 }
 
 const CODE_MS = 10 * 60_000;
+/** The name of the checkbox that lets the app receive posts at its notification URL. */
 const NOTIFICATIONS = 'notifications';
 
+/**
+ * Creates the consent step of Tent's OAuth flow, where the owner picks the app's scopes, post types and profile
+ * sections (https://github.com/tent/tent.io/blob/0.2/content/docs/app-auth.md). Allowing creates the grant, and sends
+ * the app a code to exchange for a MAC key.
+ */
 export function authorizeRoutes(apps: Apps): Hono {
   const { grants } = apps;
 
@@ -46,7 +52,7 @@ export function authorizeRoutes(apps: Apps): Hono {
     const concerns = (subject: string): boolean => scopes.some(({ name }) => name.endsWith(subject));
     const postTypes = concerns('posts') ? postTypesIn(query.tent_post_types) : [];
     const profileTypes = concerns('profile') ? profileTypesIn(query.tent_profile_info_types) : [];
-    const offers = [
+    const offers: Offer[] = [
       ...scopes,
       ...(notificationUrl
         ? [{ name: NOTIFICATIONS, meaning: `Send each post that it may read to ${notificationUrl}` }]
@@ -79,6 +85,7 @@ function sendBack(c: Context, { redirectsTo, state }: Asking, outcome: Record<st
   return c.redirect(url.href);
 }
 
+/** Lists the known scopes that the app requested, each with the reason that the app gave when it registered. */
 function scopeOffers({ details }: TentApp, asked: string[]): Offer[] {
   return Object.entries(SCOPES)
     .filter(([name]) => asked.includes(name))
@@ -88,7 +95,7 @@ function scopeOffers({ details }: TentApp, asked: string[]): Offer[] {
     });
 }
 
-/** Only URLs count, so that a type's checkbox can never stand for a scope. */
+/** Parses the requested post types. Only URLs are kept, so a type's checkbox can never have the name of a scope. */
 function postTypesIn(list = 'all'): string[] {
   const asked = listIn(list);
   return asked.includes('all') ? ALL_POST_TYPES : asked.filter(isWebUrl);

@@ -1,11 +1,13 @@
 import { isDeepStrictEqual } from 'node:util';
 import { HTTPException } from 'hono/http-exception';
 
+// Helpers for edits by Tent apps: finding the fields that changed, and reporting those that cannot be saved.
+
 type Fields = Record<string, unknown>;
 
 /**
- * The fields that differ, with null for those that are gone or empty. Apps send back all that they read, and Tent's
- * form of a text is poorer than the owner's Markdown, so what they did not change must not be written again.
+ * Returns the fields that differ, with null for those that were removed or emptied. Apps send back everything that they
+ * read, and Tent's version of a text loses the owner's Markdown, so unchanged fields must not be written again.
  */
 export function changesBetween(before: Fields, after: Fields): Fields {
   const names = new Set([...Object.keys(before), ...Object.keys(after)]);
@@ -22,7 +24,7 @@ export function invalid(message: string): HTTPException {
   return new HTTPException(422, { message });
 }
 
-/** For a strict schema, whose other keys have no place in a post's file. */
+/** Options for a strict Zod object, which report unknown keys as fields that the site's files have no place for. */
 export const CANNOT_KEEP = {
   error: (issue: { code?: string; keys?: unknown }): string | undefined =>
     issue.code === 'unrecognized_keys' ? `this site cannot keep ${issue.keys}` : undefined,

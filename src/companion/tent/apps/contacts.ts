@@ -14,6 +14,7 @@ import { answer, bodyOf, entityFrom, entitySchema, notFound } from '../wire.ts';
 import { asApp } from './access.ts';
 import { invalid } from './changes.ts';
 
+/** A contact from either list. It is an intersection so that one handler can read the details of both. */
 type Either = Follower & Following;
 
 const followSchema = z.object({
@@ -21,7 +22,10 @@ const followSchema = z.object({
   permissions: z.object({ public: z.literal(true, 'whom this site follows is public').optional() }).nullish(),
 });
 
-/** Followers and followings, the hidden ones too. Their keys are never shown. */
+/**
+ * Creates the routes with which a Tent app lists and removes followers and followings, and follows an entity. Unlike
+ * the public routes, these include hidden contacts. MAC keys are never shown.
+ */
 export function contactRoutes(apps: Apps): Hono {
   const { core } = apps;
   const routes = new Hono();
@@ -56,7 +60,7 @@ export function contactRoutes(apps: Apps): Hono {
   return routes.post('/followings', asApp(apps, 'write_followings', begin));
 }
 
-/** By its id or its entity. */
+/** Returns the contact that the path names, by local id or by entity URL, or throws a 404. */
 async function contactAt(c: Context, contacts: Contacts): Promise<Either> {
   const name = c.req.param('id') ?? '';
   const entity = entityFrom(name);

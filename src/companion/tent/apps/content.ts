@@ -4,7 +4,9 @@ import { textOf } from '../../core/sanitize.ts';
 import { checked, entitySchema, idSchema } from '../wire.ts';
 import { CANNOT_KEEP } from './changes.ts';
 
-// The fields of Tent's own types. Each is absent if it has not changed, and null if it is gone.
+// Converts the `content` of Tent's standard post types to post input
+// (https://github.com/tent/tent.io/blob/0.2/content/docs/post-types.md). The schemas parse a diff, in which an
+// unchanged field is absent and a removed field is null.
 
 const text = z.string().nullish();
 const plain = z
@@ -12,6 +14,7 @@ const plain = z
   .transform((words) => ({ plain: words }))
   .nullish();
 const tags = z.array(z.string()).nullish();
+/** A GeoJSON point, which has the longitude first (RFC 7946, section 3.1.1). */
 const location = z
   .object({ coordinates: z.tuple([z.number().min(-180).max(180), z.number().min(-90).max(90)], z.number()) })
   .transform(({ coordinates: [lon, lat] }) => ({ lat, lon }))
@@ -26,7 +29,7 @@ function fields<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Shape, z
   return z.strictObject(shape, CANNOT_KEEP);
 }
 
-/** What `PostInput` cannot say without the post's other fields or its files. */
+/** Post input, plus the fields that can be converted only together with the post's files or its other fields. */
 export interface Content extends PostInput {
   alt?: string | null;
   photoIds?: string[] | null;
@@ -49,7 +52,7 @@ const SCHEMAS: Record<string, z.ZodType<Content>> = {
     tags,
     location,
     albums: z.null('name the photo in the album instead').optional(),
-    // Apps send it along, but the picture's own is what counts.
+    // Apps send `exif`, but it is ignored in favour of the metadata in the image file.
     exif: z.unknown().optional(),
   }).transform(({ caption, albums: _albums, exif: _exif, ...rest }) => ({ ...rest, text: caption })),
   album: fields({
@@ -72,7 +75,10 @@ const SCHEMAS: Record<string, z.ZodType<Content>> = {
 
 const originalSchema = z.object({ entity: entitySchema, id: idSchema });
 
-/** `name` is one of the five types of a blog. */
+/**
+ * Validates the changed fields of a status, essay, photo, album or repost, and converts them to post input.
+ * `fullContent` is needed for a repost, whose `entity` and `id` are read together if either has changed.
+ */
 export function contentOf(name: string, changes: Record<string, unknown>, whole: object): Content {
   const { content } = checked({ content: changes }, z.object({ content: SCHEMAS[name] ?? z.never() }));
   if (name !== 'repost' || !('entity' in changes || 'id' in changes)) return content;

@@ -16,11 +16,14 @@ import { tokenRoutes } from './tokens.ts';
 import { AppView } from './view.ts';
 import { writingRoutes } from './writing.ts';
 
-/** Tent 0.2, for the owner's apps. */
+// Tent's app API lets the owner's apps register, get a MAC key through OAuth, and then read and write posts, the
+// profile and follows as JSON. This is version 0.2: https://github.com/tent/tent.io/blob/0.2/content/docs/app-server.md
+
+/** Creates the app API. It shares its paths with Tent's server-to-server API, to which other requests fall through. */
 export function tentApps(apps: Apps): Protocol {
   const timeline = new Timeline(apps.core);
   const view = new AppView(apps, timeline);
-  // The consent page comes first, since no other origin may read it.
+  // The consent page is mounted before the CORS middleware, because no other origin may read it.
   const routes = new Hono().route('/', authorizeRoutes(apps));
   routes.use('/tent/*', ...TENT_HEADERS);
   for (const part of [
@@ -37,7 +40,7 @@ export function tentApps(apps: Apps): Protocol {
   return { name: TENT_APPS, routes, ...notifications(apps) };
 }
 
-/** Refuses what no app signed and no server may do. */
+/** Responds 401 to the requests that only an app may make, when they were not signed with an app's key. */
 function appsOnly(): Hono {
   const refuse = (): never => {
     throw unsigned();
@@ -45,7 +48,7 @@ function appsOnly(): Hono {
   const routes = new Hono();
   routes.on(['PUT', 'DELETE'], ['/posts/:id', '/profile/:type', '/followings/:id'], refuse);
   routes.post('/followings', refuse);
-  // A form is spared the usual limit on a body, so it must not reach the route that takes mentions.
+  // A multipart body is exempt from the usual size limit, so it must not reach the public route for mentions.
   routes.post('/posts', (c, next) => (isMultipart(c.req.raw) ? refuse() : next()));
   return routes;
 }

@@ -16,7 +16,10 @@ interface Notification {
 
 const NOTIFY_JOB = 'tent.notify-app';
 
-/** An app that asked for it is sent each post that it may read: the site's own, and those that arrive. */
+/**
+ * Creates the jobs that send new posts to the notification URLs of Tent apps. An app gets each post that it may read,
+ * whether this site published it or received it.
+ */
 export function notifications({ core, grants }: Apps): Pick<Protocol, 'announce' | 'jobs'> {
   async function jobsFor(post: Notification['post'], title: string): Promise<NewJob[]> {
     return (await grants.list<Terms>()).flatMap((grant) => {

@@ -6,9 +6,10 @@ import { type Content, contentOf } from './content.ts';
 import type { Submission } from './submission.ts';
 import type { SeenPost } from './view.ts';
 
-/** The post that is being edited. */
+/** The post that a Tent app is editing, before the edit. */
 export interface Present {
   post: Post;
+  /** The post as the app API shows it, against which the submission is compared. */
   seen: SeenPost;
   front: Record<string, unknown>;
 }
@@ -16,13 +17,16 @@ export interface Present {
 type Photos = NonNullable<PostInput['photos']>;
 
 const NOTICES = ['delete', 'profile', 'follower', 'following'];
+/** For each post type, the content fields of which at least one must be present. */
 const NEEDS: Record<string, string[]> = { status: ['text', 'location'], essay: ['body'], repost: ['id'] };
 
+/** Converts a post from a Tent app to post input. In an edit, only what differs from `existing` is included. */
 export function postInputOf(type: string, sent: Submission, present?: Present): PostInput {
   const name = nameOfTentType(type) ?? '';
   if (NOTICES.includes(name)) throw invalid(`type: only the server writes ${name} posts`);
   const envelope = envelopeInput(name, sent, present);
   const attachments = sent.files.length > 0 ? sent.files.map((file) => ({ file })) : undefined;
+  // A custom type's content is stored as it was sent.
   if (!POST_TYPES.some((own) => own === name)) return { ...envelope, type, content: sent.content, attachments };
 
   const before = present?.seen.content ?? {};
@@ -34,12 +38,13 @@ export function postInputOf(type: string, sent: Submission, present?: Present): 
   const input = { ...envelope, ...words };
   if (name === 'photo') return { ...input, photos: photoOf(content, sent, present) };
   if (name === 'album') return { ...input, type: 'album', ...albumOf(content, whole, sent, present) };
-  // Without a title an essay would be taken for a status, and with one a status for an essay.
+  // The build infers an essay from a title and a status from its absence, so any other case must state its type.
   const isMistakable = name === 'essay' ? !whole.title : name === 'status' && whole.title;
   const isRetyped = present && present.post.type !== name;
   return { ...input, attachments, type: isMistakable && !isRetyped ? name : undefined };
 }
 
+/** Converts the fields that all Tent post types have: the date, license, content warning and mentions. */
 function envelopeInput(name: string, sent: Submission, present?: Present): PostInput {
   const { published_at, licenses, content_warning } = sent;
   const input: PostInput = {
@@ -50,8 +55,9 @@ function envelopeInput(name: string, sent: Submission, present?: Present): PostI
   const mentions = sent.mentions?.map(({ entity, post }) => ({ entity, post: post ?? undefined }));
   if (!mentions || JSON.stringify(mentions) === JSON.stringify(present?.seen.mentions ?? [])) return input;
 
-  // The first mention of a post is what this one answers. A repost's is its original.
+  // The first mention of a post is the post being replied to, except in a repost, where it is the original.
   const answered = name === 'repost' ? undefined : mentions.find(({ post }) => post);
+  // Without such a mention, a reply to a Tent post stops being a reply. A reply to a web page is left as it is.
   const noReply = present?.post.replyTo?.tent ? null : undefined;
   return {
     ...input,
@@ -60,12 +66,13 @@ function envelopeInput(name: string, sent: Submission, present?: Present): PostI
   };
 }
 
-/** A clock that is a little fast must not schedule a post. */
+/** Converts seconds to a date. Up to five minutes ahead counts as now, so a fast clock does not schedule the post. */
 function dateOf(seconds: number): Date {
   const ahead = seconds * 1000 - Date.now();
   return ahead > 0 && ahead < 5 * 60_000 ? new Date() : new Date(seconds * 1000);
 }
 
+/** Builds a photo post's one photo, from the upload or the existing file. Returns undefined if nothing changed. */
 function photoOf({ alt }: Content, { files }: Submission, present?: Present): Photos | undefined {
   const [file, ...more] = files;
   if (present && !file && alt === undefined) return undefined;
@@ -75,6 +82,7 @@ function photoOf({ alt }: Content, { files }: Submission, present?: Present): Ph
   return [{ ...source, alt: alt === undefined ? present?.post.photo?.alt : (alt ?? undefined) }];
 }
 
+/** Builds an album's photos and cover: first the photos that `content.photos` lists by id, then the uploads. */
 function albumOf(
   content: Content,
   whole: Record<string, unknown>,
@@ -84,6 +92,7 @@ function albumOf(
   if (present && files.length === 0 && content.photoIds === undefined && content.coverId === undefined) return {};
   if (files.some(({ kind }) => kind !== 'image')) throw invalid('attachments: an album has only pictures');
   const ids = (whole.photos ?? []) as string[];
+  // An id names either a photo that is in the album already, or a photo post whose image is to be used.
   const named = ids.map((id) => (present && keptPhoto(id, present)) ?? { photoOf: id });
   const photos: Photos = [...named, ...files.map((file) => ({ file }))];
   if (photos.length === 0) throw invalid('content.photos: an album needs a photo');
@@ -92,6 +101,7 @@ function albumOf(
   return { photos, cover: keepsCover ? undefined : ids.indexOf(String(whole.cover)) };
 }
 
+/** Returns the input that keeps one of the album's photos, or undefined if the id is not in the album. */
 function keptPhoto(id: string, { post, front }: Present): Photos[number] | undefined {
   const listed = [front.photos].flat() as (string | { file: string; alt?: string; caption?: string } | undefined)[];
   const item = listed[post.photos.findIndex((photo) => photo.id === id)];

@@ -27,10 +27,14 @@ const changesSchema = z.strictObject(
   CANNOT_KEEP,
 );
 
+/**
+ * Creates the routes with which a Tent app reads and edits the profile. A Tent profile has one section for each info
+ * type URI. This site has `core` (the entity and its servers) and `basic` (name, bio and avatar).
+ */
 export function profileRoutes(apps: Apps): Hono {
   const { author, core, uploads } = apps;
 
-  /** Every app gets the core section, which discovery needs. */
+  /** Returns the sections that the app may read. Every app gets `core`, because discovery needs it. */
   async function profileFor(authorization: Authorization): Promise<Record<string, object>> {
     const site = await author.site();
     const licenses = new Set(site.posts.flatMap(({ license }) => license?.url ?? []));
@@ -56,7 +60,7 @@ export function profileRoutes(apps: Apps): Hono {
     return upload;
   }
 
-  /** A field that the app leaves out stays as it is. */
+  /** Updates the `basic` section. A field that the app leaves out stays as it is. */
   async function writeSection(c: Context, authorization: Authorization): Promise<Response> {
     if (!coversType(BASIC, c.req.param('type') ?? '')) throw invalid(`Only ${BASIC} can be changed on this site.`);
     if (!hasProfileType(authorization, BASIC)) throw typeRefused(BASIC);

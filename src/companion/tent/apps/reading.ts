@@ -12,6 +12,7 @@ import { asApp } from './access.ts';
 import { type Authorization, mayRead, typeRefused } from './scopes.ts';
 import type { AppView, SeenPost } from './view.ts';
 
+/** Creates the routes with which a Tent app reads posts, both this site's and received ones, of its granted types. */
 export function readingRoutes(apps: Apps, view: AppView, timeline: Timeline): Hono {
   const { core } = apps;
   const routes = new Hono();
@@ -28,6 +29,7 @@ export function readingRoutes(apps: Apps, view: AppView, timeline: Timeline): Ho
       c,
       readable.filter(({ post, entry }) => isAsked(post) && passes(entry, filter)),
       (page) => Promise.all(page.map(({ post }) => view.withApp(inView(post, query.view)))),
+      // The cursor may name a post that is filtered out, or that has been deleted or unlisted since.
       async (id) => {
         const times = readable.find((item) => item.id === id)?.entry.times ?? (await timeline.formerTimes(id));
         return times && { id, time: times[filter.sort_by] };
@@ -35,6 +37,7 @@ export function readingRoutes(apps: Apps, view: AppView, timeline: Timeline): Ho
     );
   }
 
+  /** Adds GET routes under a single post's path, which find the post and check access before calling `handle`. */
   function onePost(rests: string[], handle: (c: Context, post: SeenPost) => Promise<Response>): void {
     const handler = asApp(apps, 'read_posts', async (c, authorization) => {
       const query = queryOf(c);
@@ -56,7 +59,7 @@ export function readingRoutes(apps: Apps, view: AppView, timeline: Timeline): Ho
   onePost(['/mentions', '/mentions/count'], async (c, { entity, id }) =>
     entity === ownEntity(core) ? answerMentions(c, core, id) : answerList(c, [], (page) => page),
   );
-  // Tent's clients follow no redirect, so the bytes are passed through where the site can be reached.
+  // Tent clients do not follow redirects, so the site's own files are proxied whenever the site can be reached.
   onePost(['/attachments/:name'], async (c, { attachments }) => {
     const { url, type } = attachmentAsked(c, attachments);
     if (!url.startsWith(core.liveSite.url)) return c.redirect(url);

@@ -9,7 +9,7 @@ import { type Registration, TENT_APPS, type TentApp, type Terms } from './scopes
 
 export const webUrl = z.string().max(2000).refine(isWebUrl, 'must be an http or https URL');
 
-/** An app on a phone has a scheme of its own. */
+/** A redirect URI may have any safe scheme, because native apps use schemes of their own. */
 const redirectUri = z
   .string()
   .refine((uri) => URL.canParse(uri) && !uri.includes('#'), {
@@ -30,6 +30,11 @@ const appSchema = z.object({
   scopes: z.record(z.string(), z.string().max(300)).optional(),
 });
 
+/**
+ * Creates the routes with which a Tent app registers itself and manages its registration
+ * (https://github.com/tent/tent.io/blob/0.2/content/docs/app-auth.md). Registering needs no signature, and returns the
+ * key that signs the other requests.
+ */
 export function registrationRoutes(apps: Apps): Hono {
   const { grants } = apps;
   const routes = new Hono();

@@ -4,28 +4,35 @@ import type { App, Grant } from '../../apps/grants.ts';
 import { forbidden, type MacKey } from '../mac.ts';
 import { coversType } from '../subscription.ts';
 
+// What a Tent app may be granted. Access is limited both by scope and by the type of post or profile section.
+
 export const TENT_APPS = 'tent-apps';
 
-/** What an app registers with, beside what every API's apps have. */
+/** The part of a registration that is specific to Tent. It is stored as JSON, so its keys must not be renamed. */
 export interface Registration {
+  /** The secret of the app's registration key. */
   secret: string;
   icon?: string;
-  /** Why it wants each scope, in its own words. */
+  /** The app's own explanation of why it wants each scope, by scope name. */
   reasons: Record<string, string>;
 }
 
+/** What the owner allowed a Tent app besides its scopes. It is stored as JSON, so its keys must not be renamed. */
 export interface Terms {
   postTypes: string[];
   profileTypes: string[];
   notificationUrl?: string;
-  /** Absent until the app has traded its code. */
+  /** The key that the app signs its requests with. Absent until the app has exchanged its code. */
   key?: MacKey;
 }
 
 export type TentApp = App<Registration>;
 export type Authorization = Grant<Terms>;
 
-/** Tent has more, for things that a blog lacks. An app that asks for those is given these. */
+/**
+ * The supported scopes and their descriptions. Tent defines more, for features that a blog lacks. An app that also asks
+ * for those is not rejected, and is offered only the ones listed here.
+ */
 export const SCOPES = {
   read_posts: 'Read your posts and those you received, private ones too',
   write_posts: 'Read, write, edit and delete posts',
@@ -39,12 +46,15 @@ export const SCOPES = {
 
 export type Scope = keyof typeof SCOPES;
 
-/** Every post type but the five of a blog. `all` is offered in parts, so that the owner can leave some out. */
+/**
+ * Stands for every post type except the blog's five. The consent page splits a request for `all` into the five types
+ * and this one, so that the owner can leave some out.
+ */
 export const OTHER_TYPES = 'other';
 export const ALL_POST_TYPES = [...POST_TYPES.map(tentType), OTHER_TYPES];
 export const ALL_PROFILE_TYPES = [tentInfoType('basic')];
 
-/** To write includes to read. */
+/** Returns whether the authorization has the scope. A `write_` scope includes the matching `read_` scope. */
 export function hasScope({ scopes }: Authorization, scope: Scope): boolean {
   return scopes.includes(scope) || scopes.includes(scope.replace('read_', 'write_'));
 }
@@ -54,7 +64,9 @@ export function hasPostType({ details }: Authorization, type: string): boolean {
   return details.postTypes.some((granted) => (granted === OTHER_TYPES ? isOther : coversType(granted, type)));
 }
 
-/** Whoever may read a post must be able to learn that it is gone. */
+/**
+ * Returns whether the app may read posts of a type. Any reader may see `delete` posts, to learn that a post is gone.
+ */
 export function mayRead(authorization: Authorization, type: string): boolean {
   const isCovered = nameOfTentType(type) === 'delete' || hasPostType(authorization, type);
   return isCovered && hasScope(authorization, 'read_posts');

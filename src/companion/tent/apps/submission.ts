@@ -30,13 +30,18 @@ const envelopeSchema = z.object({
   permissions: z.record(z.string(), z.unknown()).nullish(),
 });
 
+/** The fields that every Tent post has, around the `content` that depends on its type. */
 export type Envelope = z.infer<typeof envelopeSchema>;
 
-/** A post as an app sends it. */
+/** A post as a Tent app sends it, with the files that were uploaded in the same request. */
 export interface Submission extends Envelope {
   files: Upload[];
 }
 
+/**
+ * Reads a post from a JSON body, or from a multipart form. In a form, the post is the first part that is named `post`
+ * or has a JSON media type, and every other file is stored as an upload.
+ */
 export async function submissionOf(c: Context, uploads: Uploads, appId: string): Promise<Submission> {
   const files: Upload[] = [];
   if (!isMultipart(c.req.raw)) return { ...publicOnly(await bodyOf(c, envelopeSchema)), files };
@@ -55,6 +60,7 @@ function envelopeIn(text: string): Envelope {
   return publicOnly(checked(json, envelopeSchema));
 }
 
+/** Returns `sent`, or throws if it has permissions that do not make it public. No permissions at all means public. */
 export function publicOnly<Sent extends Pick<Envelope, 'permissions'>>(sent: Sent): Sent {
   const permissions = sent.permissions ?? {};
   if (Object.keys(permissions).length > 0 && permissions.public !== true) refuseRestrictedAudience();

@@ -6,7 +6,7 @@ import { answer, bodyOf } from '../wire.ts';
 import { ACCESS_KEY, requireApp } from './access.ts';
 import type { Authorization } from './scopes.ts';
 
-/** A refresh token is a code that does not expire. */
+/** The credential kind of authorization codes. A Tent refresh token is simply a code that does not expire. */
 export const CODE = 'tent.code';
 
 const requestSchema = z.object({
@@ -19,7 +19,10 @@ const requestSchema = z.object({
     .nullish(),
 });
 
-/** Trades a code for a key, which replaces any that the authorization had. */
+/**
+ * Creates the route where a Tent app exchanges a code for a MAC key, which replaces the authorization's previous key
+ * (https://github.com/tent/tent.io/blob/0.2/content/docs/app-auth.md). The response's `access_token` is the key's id.
+ */
 export function tokenRoutes(apps: Apps): Hono {
   const { core, grants } = apps;
   return new Hono().post('/apps/:id/authorizations', async (c) => {
@@ -27,7 +30,7 @@ export function tokenRoutes(apps: Apps): Hono {
     const { code, tent_expires_at } = await bodyOf(c, requestSchema);
     const credentials = await core.database.transaction(async () => {
       const grant = (await grants.redeem(CODE, code))?.grant as Authorization | undefined;
-      // This undoes the transaction, so another app cannot use a code up.
+      // Throwing rolls the transaction back, so an app cannot use up another app's code.
       if (grant?.app.id !== app.id) throw forbidden("The code is unknown, used, expired or not this app's.");
       if (grant.details.key) await grants.redeem(ACCESS_KEY.kind, grant.details.key.id);
 

@@ -10,17 +10,20 @@ import { ownEntity, TENT } from '../peers.ts';
 import { receivedOf, type Timeline } from '../timeline.ts';
 import { type Authorization, TENT_APPS } from './scopes.ts';
 
-/** A post as the owner's apps see it. It may be somebody else's, and private. */
+/** A Tent post as the owner's apps see it. Unlike a public `TentPost`, it may be somebody else's, and private. */
 export type SeenPost = Omit<TentPost, 'permissions' | 'app'> & {
   app?: TentPost['app'];
   permissions: { public: boolean };
   received_at: number;
 };
 
-/** With the time that it was received, in milliseconds. */
+/** A post with the time at which it was received, in milliseconds. Its own `received_at` has only seconds. */
 type Arrival = [SeenPost, received: number];
 
-/** The site's posts as they are in git, which is ahead of the live site, and those that were received. */
+/**
+ * Reads posts for Tent apps: this site's, and those received from other servers. The site's posts come from git, which
+ * is ahead of the live site, so an app sees its own writes at once.
+ */
 export class AppView {
   readonly #apps: Apps;
   readonly #timeline: Timeline;
@@ -30,7 +33,7 @@ export class AppView {
     this.#timeline = timeline;
   }
 
-  /** The site's own come first. */
+  /** Lists the site's posts, then its `delete` and `profile` posts, then the received posts. */
   async all(): Promise<Arrival[]> {
     const { author, core } = this.#apps;
     const site = await author.site();
@@ -53,7 +56,7 @@ export class AppView {
     return notice && arrival(...notice)[0];
   }
 
-  /** A draft or a scheduled post exists only for the app that wrote it. */
+  /** Finds one of the site's posts by id. A draft or scheduled post is found only by the app that created it. */
   async source({ app }: Authorization, id: string): Promise<Post | undefined> {
     const post = await this.#apps.author.post(id);
     return post?.draft && (await this.#apps.origins.appOf(id)) !== app.id ? undefined : post;
@@ -65,7 +68,7 @@ export class AppView {
     return this.withApp(seen);
   }
 
-  /** Names the Tent app that wrote the post, if one did. */
+  /** Sets the post's `app` field to the Tent app that created it, if one did. */
   async withApp(post: SeenPost): Promise<SeenPost> {
     const { core, grants, origins } = this.#apps;
     const appId = post.entity === ownEntity(core) && (await origins.appOf(post.id));
@@ -74,7 +77,10 @@ export class AppView {
   }
 }
 
-/** The companion may have counted versions that git has not. */
+/**
+ * Adds the received time and the version to one of the site's posts. `record` is the companion's row for the published
+ * post. It may have counted more versions than git has, and an edit that is not yet published adds one to that count.
+ */
 function ownArrival(form: TentPost, post: Post, record: PostRecord | undefined): Arrival {
   if (!record) return arrival(form, Date.parse(post.arrived));
   const version = Math.max(post.version, record.version + Number(record.digest !== post.digest));
@@ -85,6 +91,7 @@ function arrival(post: TentPost, received: number): Arrival {
   return [{ ...post, received_at: Math.floor(received / 1000) }, received];
 }
 
+/** Rebuilds a Tent post from the response that was stored when the post was received. */
 export function receivedPost(response: SiteResponse): SeenPost {
   const { author, html, text, title, mentionIds = [], published, received, isPrivate, url, contentWarning } = response;
   const { id, type, version, original } = response.details as ResponseDetails;
@@ -96,7 +103,7 @@ export function receivedPost(response: SiteResponse): SeenPost {
     version,
     published_at: Math.floor(published / 1000),
     received_at: Math.floor(received / 1000),
-    // An app shows an essay's HTML, so it gets the sanitized body and no excerpt.
+    // Apps display an essay's HTML, so they get the sanitized body, and no excerpt, which is not sanitized.
     content: nameOfTentType(type) === 'essay' ? { title, body: html, tags: response.hashtags } : content,
     mentions: original?.mentions ?? mentionIds.map((entity) => ({ entity })),
     licenses: [],

@@ -12,9 +12,11 @@ import { type Authorization, hasPostType, typeRefused } from './scopes.ts';
 import { submissionOf } from './submission.ts';
 import type { AppView } from './view.ts';
 
+/** Creates the routes with which a Tent app creates, edits and deletes posts of its granted types. */
 export function writingRoutes(apps: Apps, view: AppView): Hono {
   const { author, core, origins } = apps;
 
+  /** Loads the post in the path. Throws a 404 if the app cannot see it, or a 403 if its type was not granted. */
   async function presentOf(c: Context, authorization: Authorization): Promise<Present> {
     const post = await view.source(authorization, c.req.param('id') ?? '');
     if (!post) throw notFound('post');
@@ -50,6 +52,7 @@ export function writingRoutes(apps: Apps, view: AppView): Hono {
     return c.body(null, 200);
   }
 
+  /** Wraps a handler so that the files it accepted are discarded if it throws. */
   function takingFiles(write: typeof create): typeof remove {
     return (c, authorization) => apps.uploads.tentatively((uploads) => write(c, authorization, uploads));
   }
