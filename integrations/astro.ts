@@ -14,24 +14,36 @@ import { describeProblem, Problems } from '../src/model/problem.ts';
 import type { Site } from '../src/model/site.ts';
 import { Preview } from '../src/preview/preview.ts';
 
-// Astro reads its config, and so this file, before it sends anything.
+// Astro loads its config, and therefore this file, before it sends any telemetry.
 process.env.ASTRO_TELEMETRY_DISABLED = '1';
 
-/** Makes `astro build` and `astro dev` give the Tentpost site, beside whatever is in `src/pages/`. */
+/**
+ * The Astro integration. With it, `astro build` and `astro dev` produce the Tentpost site together with the pages in
+ * `src/pages/`. It sets Astro's `site` and `base` from the `url` in Tentpost's config.
+ *
+ * @example
+ * // astro.config.mjs
+ * import { defineConfig } from 'astro/config';
+ * import tentpost from 'tentpost/astro';
+ *
+ * export default defineConfig({ integrations: [tentpost()] });
+ */
 export default function tentpost(): AstroIntegration {
   return {
     name: 'tentpost',
     hooks: {
       'astro:config:setup': async ({ command, config, updateConfig, logger }) => {
         const root = fileURLToPath(config.root);
+        // When `tentpost build` runs Astro for the site's own pages, it passes the site's URL in this variable.
         const forTentpost = process.env[INSIDE_TENTPOST];
-        // The config's faults are reported by the build or the preview, which read it again.
+        // Problems in the config are ignored here. The build or the preview loads the config again and reports them.
         const url = new URL(forTentpost ?? (await loadConfig(root, new Problems())).url ?? LOCAL_URL);
         updateConfig({ site: url.origin, base: url.pathname });
 
         if (command === 'dev') updateConfig({ integrations: [previewing(root, url.pathname, logger)] });
         if (command === 'build' && !forTentpost) {
-          // Astro empties the folder it builds into, so it gets one of its own. `public/` is Tentpost's to copy.
+          // Astro empties its output folder, so it builds into the cache instead. It also gets an unused public folder,
+          // because Tentpost copies `public/` itself.
           const inCache = (name: string): URL => pathToFileURL(join(openCache(root), name, '/'));
           updateConfig({
             outDir: inCache(ASTRO_FOLDER),
@@ -44,13 +56,17 @@ export default function tentpost(): AstroIntegration {
   };
 }
 
-/** Added last, so that what other integrations write reaches the output too. */
+/**
+ * Returns the integration that runs Tentpost's build after Astro's, and merges Astro's pages into the output. It is
+ * added after all other integrations, so that the files they write reach the output too.
+ */
 function finishing(root: string, outDir: string, logger: AstroIntegrationLogger): AstroIntegration {
-  // One moment for both readings, so that they agree on which posts are due.
+  // The site is loaded twice, for Astro's pages and for the build. Both use this time, so that they agree on which
+  // scheduled posts are due.
   const now = new Date();
   let site: Promise<Site> | undefined;
 
-  /** Only for a page that asks. What is wrong with the site is reported by the build, which reads it again. */
+  /** Loads the site, only if a page calls `getSite()`. The build loads it again later and reports any problems. */
   async function readSite(): Promise<Site> {
     const { content } = await betweenBuilds(root, () => prepare({ root, now, astroPages: new Map() }, new Problems()));
     return content.site;
@@ -79,11 +95,15 @@ function finishing(root: string, outDir: string, logger: AstroIntegrationLogger)
   };
 }
 
+/** Returns the integration that serves Tentpost's live preview from Astro's dev server. */
 function previewing(root: string, base: string, logger: AstroIntegrationLogger): AstroIntegration {
   let astroRoutes: IntegrationResolvedRoute[] = [];
   let preview: Preview | undefined;
 
-  /** Astro keeps the site's own pages and their modules. A route with parameters gets what Tentpost does not have. */
+  /**
+   * Returns true if Astro should answer a request: it is for one of Astro's or Vite's modules, or for a page in
+   * `src/pages/`. An Astro route with parameters gets only the URLs that Tentpost has nothing for.
+   */
   async function isAstros(url: string): Promise<boolean> {
     const pathname = url.replace(/\?.*/s, '');
     const path = decodePath(pathname.startsWith(base) ? pathname.slice(base.length - 1) : pathname);
@@ -102,7 +122,7 @@ function previewing(root: string, base: string, logger: AstroIntegrationLogger):
         const { httpServer, middlewares } = server;
         const onBuilt = (problems: Problems): void => {
           report(problems, logger);
-          // Astro keeps what `getStaticPaths` gave until it hears of new content.
+          // Astro caches the results of `getStaticPaths` until it is told that content has changed.
           for (const { hot } of Object.values(server.environments)) hot.send('astro:content-changed', {});
           server.ws.send({ type: 'full-reload' });
         };

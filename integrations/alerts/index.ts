@@ -3,6 +3,9 @@ import { visit } from 'unist-util-visit';
 import type { VFile } from 'vfile';
 import { definePlugin, inLanguage } from '../../src/index.ts';
 
+// The bundled `alerts` plugin. It styles a block quote that starts with `[!NOTE]`, `[!TIP]` and so on as a callout, as
+// GitHub does.
+
 const KINDS = ['note', 'tip', 'important', 'warning', 'caution'] as const;
 type Titles = Record<(typeof KINDS)[number], string>;
 
@@ -23,16 +26,20 @@ const TITLES = {
 
 const MARKER = /^\[!(\w+)\][ \t]*(?:\n|$)/;
 
-/** An alert stays a quotation with a bold first line, which is all that a feed reader needs. */
+/**
+ * Turns a block quote that starts with an alert marker into an alert, in place. The result is still a block quote, with
+ * a bold title as its first line, so it reads well in a feed reader without the stylesheet.
+ */
 function makeAlert(quote: Blockquote, source: string, titles: Titles): void {
   const [opening] = quote.children;
   if (opening?.type !== 'paragraph') return;
-  // By the source, so that an escaped marker, or one with more on its line, is left alone.
+  // The marker is matched in the source, so that one that is escaped, or has more text on its line, is left alone.
   const name = MARKER.exec(source.slice(opening.position?.start.offset))?.[1]?.toLowerCase();
   const kind = KINDS.find((known) => known === name);
   const [first] = opening.children;
   if (!kind || first?.type !== 'text') return;
 
+  // Removes the marker, along with any node that is left empty and a line break that followed it.
   first.value = first.value.replace(MARKER, '');
   if (first.value === '') opening.children.shift();
   if (opening.children[0]?.type === 'break') opening.children.shift();

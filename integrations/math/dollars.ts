@@ -6,14 +6,20 @@ import type { Processor } from 'unified';
 import { visit } from 'unist-util-visit';
 import type { VFile } from 'vfile';
 
+/** The character code of `$`. micromark, remark's tokenizer, looks up syntax by the code of its first character. */
 const DOLLAR = 36;
 
-/** Single dollars must hug their formula, with no digit after them. Nor may they reach into code or a link's target. */
+/**
+ * Returns true if text between dollar signs is a formula rather than, say, two prices. Single dollars must have no
+ * space just inside them and no digit after the closing one, as in Pandoc. They also must not reach into a code span or
+ * a link's URL. `next` is the code of the character after the closing dollar.
+ */
 function isFormula(written: string, next: Code): boolean {
   if (written.startsWith('$$')) return true;
   return !/^\$\s|\s\$$|`|\]\((\w+:|\/)/.test(written) && !/\d/.test(String.fromCharCode(next ?? 0));
 }
 
+/** Wraps micromark's inline math syntax so that it matches only what `isFormula` accepts. */
 function sparingPrices(construct: Construct): Construct {
   return {
     ...construct,
@@ -26,7 +32,7 @@ function sparingPrices(construct: Construct): Construct {
   };
 }
 
-/** Reads `$…$` and `$$…$$` into code of the language `math`. */
+/** A remark plugin that parses `$…$` and `$$…$$`. Formulas reach the HTML tree as code in the language `math`. */
 export function remarkDollars(this: Processor): (tree: Root, file: VFile) => void {
   const { flow, text } = math();
   const data = this.data();
@@ -34,7 +40,8 @@ export function remarkDollars(this: Processor): (tree: Root, file: VFile) => voi
   data.micromarkExtensions = [...(data.micromarkExtensions ?? []), { flow, text: inline }];
   data.fromMarkdownExtensions = [...(data.fromMarkdownExtensions ?? []), mathFromMarkdown()];
 
-  // `$$…$$` on one line is parsed as inline. As a paragraph of its own it is meant to be displayed.
+  // `$$…$$` on one line is parsed as inline math. Alone in a paragraph, it is meant as display math, so it becomes a
+  // block.
   return (tree, file) =>
     visit(tree, 'paragraph', ({ children: [only, ...others], position }, index, parent) => {
       if (only?.type !== 'inlineMath' || others.length > 0 || !parent || index === undefined) return;

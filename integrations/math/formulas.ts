@@ -3,6 +3,7 @@ import { SKIP, visit } from 'unist-util-visit';
 import type { VFile } from 'vfile';
 import { escapeHtml } from '../../src/index.ts';
 
+/** Returns the TeX in a `<code class="language-math">` or in the `<pre>` around one, and otherwise undefined. */
 function texOf(element: Element): string | undefined {
   const code = element.tagName === 'pre' ? element.children[0] : element;
   if (code?.type !== 'element' || code.tagName !== 'code') return undefined;
@@ -10,7 +11,10 @@ function texOf(element: Element): string | undefined {
   return code.children[0]?.type === 'text' ? code.children[0].value.trim() : undefined;
 }
 
-/** Turns code of the language `math` into MathML. A formula that cannot be read stays code, with a warning. */
+/**
+ * A rehype plugin that renders code in the language `math` as MathML, using Temml. A formula that cannot be parsed
+ * stays code, and gets a warning.
+ */
 export function rehypeFormulas(options: {
   macros: Record<string, string>;
 }): (tree: Root, file: VFile) => Promise<void> {
@@ -25,14 +29,15 @@ export function rehypeFormulas(options: {
     if (found.length === 0) return;
 
     const { default: temml } = await import('temml');
-    // Temml adds what `\gdef` defines, which must last for this text and no other.
+    // Temml adds `\gdef` definitions to this object. It is a copy, so that they apply to this text and no other.
     const macros = { ...options.macros };
     for (const { element, tex, siblings } of found) {
       const displayMode = element.tagName === 'pre';
       try {
         const rendered = temml.renderToString(tex, { displayMode, macros, throwOnError: true });
+        // `alttext` keeps the TeX, which replaces the MathML in feeds.
         const mathml = `<math alttext="${escapeHtml(tex)}"${rendered.slice('<math'.length)}`;
-        // A wide formula scrolls, so the keyboard must be able to reach it.
+        // A wide formula scrolls, so it must be able to take keyboard focus.
         const value = displayMode ? `<div class="math-display" tabindex="0">${mathml}</div>` : mathml;
         siblings[siblings.indexOf(element)] = { type: 'raw', value };
       } catch (caught) {

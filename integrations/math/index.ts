@@ -2,9 +2,15 @@ import { definePlugin, type Post } from '../../src/index.ts';
 import { remarkDollars } from './dollars.ts';
 import { rehypeFormulas } from './formulas.ts';
 
+// The bundled `math` plugin. It renders TeX between dollar signs as MathML during the build.
+
+/** Matches a rendered formula, and captures the display wrapper's start tag, the TeX, and a following `</div>`. */
 const FORMULA = /(<div class="math-display"[^>]*>)?<math alttext="([^"]*)".*?<\/math>(<\/div>)?/gs;
 
-/** Most feed readers drop MathML's tags, which would make 12 of one half. TeX keeps its meaning everywhere. */
+/**
+ * Replaces each formula with its TeX in the HTML that goes to feeds and other servers (`portableHtml`). Most feed
+ * readers strip MathML tags, which would turn the fraction 1/2 into "12". TeX keeps its meaning everywhere.
+ */
 function withTexInFeeds(post: Post): Post {
   const portableHtml = post.body.portableHtml.replace(FORMULA, (_formula, opening, tex: string, closing = '') => {
     const code = `<code>${tex.replaceAll('<', '&lt;')}</code>`;

@@ -3,10 +3,15 @@ import { indexFilesOf } from './pagefind.ts';
 import { recordsOf } from './records.ts';
 import { WORD_NAMES, WORDS } from './words.ts';
 
+// The bundled `search` plugin. It builds a Pagefind index of the site, and adds a page that searches the index in the
+// browser.
+
 type Words = typeof WORDS.en;
 
 interface Options {
+  /** The site path of the search page. The index is published in `index/` below it. */
   path: string;
+  /** The site's replacements for the search page's strings. */
   words: Partial<Words>;
 }
 
@@ -17,6 +22,7 @@ function wordsOf({ lang, options }: Tools<Options>): Words {
 function searchPage(tools: Tools<Options>): { title: string; html: string } {
   const words = wordsOf(tools);
   const title = escapeHtml(words.title);
+  // search.js reads these settings from the `data-settings` attribute.
   const settings = { words, home: tools.href('/'), index: tools.href(`${tools.options.path}index/`) };
   const html = `<div class="search" data-settings="${escapeHtml(JSON.stringify(settings))}">
 <form role="search"><input type="search" name="q" dir="auto" aria-label="${title}" placeholder="${title}…" autocomplete="off"></form>

@@ -5,12 +5,13 @@ import { digestOf } from '../../src/index.ts';
 
 type IndexFiles = [name: string, base64: string][];
 
-/** Pagefind's own interfaces, which the search page does not use. */
+/** Matches the files of Pagefind's own user interface and highlighter, which the search page does not use. */
 const UNUSED = /^pagefind-.*(ui|highlight)\./;
 
-/** Pagefind is started only if the records differ from the last build's. */
+/** Returns the files of the search index. They are cached, so Pagefind runs only if the records have changed. */
 export async function indexFilesOf(records: CustomRecord[], cacheDir: string): Promise<IndexFiles> {
   const wanted = digestOf(JSON.stringify(records));
+  // The checksum covers the records and the files, so it detects both a stale cache and a damaged one.
   const sealOf = (files: unknown): string => digestOf(wanted + JSON.stringify(files));
   const cacheFile = join(cacheDir, 'index.json');
   const kept = await readFile(cacheFile, 'utf8')
@@ -44,6 +45,7 @@ async function runPagefind(records: CustomRecord[]): Promise<IndexFiles> {
   }
 }
 
+/** Returns a Pagefind response, or throws its errors, which Pagefind's API returns instead of throwing. */
 function succeeded<Answer extends { errors: string[] }>(answer: Answer): Answer {
   if (answer.errors.length > 0) throw new Error(answer.errors.join(' '));
   return answer;

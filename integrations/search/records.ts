@@ -1,12 +1,17 @@
 import type { CustomRecord } from 'pagefind';
 import type { Page, Post, Site } from '../../src/index.ts';
 
-// Pagefind keeps one index a language and searches only the page's. So everything goes into one, and in scripts that
-// have no spaces each character is a word, which search.js looks for as a phrase.
+// Pagefind keeps one index for each language, and searches only the index of the current page's language. So all
+// records are given the same language. In scripts without spaces, each character is then indexed as a word, and
+// search.js searches for a run of such characters as a phrase.
 const UNSPACED = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}ー]/gu;
+/** Pagefind would split these languages into words by its own rules, so such a site is indexed as English. */
 const SEGMENTED_BY_PAGEFIND = ['zh', 'ja', 'ko', 'th'];
 
-/** What readers may find. Of a post behind a content warning, that is the warning and the title. */
+/**
+ * Returns a Pagefind record for each listed post and page. Of a post with a content warning, only the title and the
+ * warning are searchable.
+ */
 export function recordsOf(site: Site): CustomRecord[] {
   const own = new Intl.Locale(site.lang).language;
   const language = SEGMENTED_BY_PAGEFIND.includes(own) ? 'en' : own;

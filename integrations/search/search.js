@@ -1,9 +1,11 @@
-// The search page. A block keeps its names out of the page's scope.
+// The browser script of the search page, which queries the site's Pagefind index as the reader types. The enclosing
+// block keeps its names out of the global scope.
 {
   const PAGE_SIZE = 10;
-  /** As in records.ts, which makes a word of each of these characters. */
+  /** A character of a script without spaces. records.ts indexes each such character as a separate word. */
   const UNSPACED = '[\\p{sc=Han}\\p{sc=Hiragana}\\p{sc=Katakana}ー]';
   const RUN = new RegExp(`${UNSPACED}+`, 'gu');
+  /** Matches the spaces that records.ts added around those characters, so that they can be removed from excerpts. */
   const ADDED_SPACE = new RegExp(`(?<=${UNSPACED}(?:</mark>)?) +| +(?=(?:<mark>)?${UNSPACED})`, 'gu');
 
   const root = document.querySelector('.search');
@@ -12,9 +14,10 @@
     root.querySelector(selector),
   );
   let unshown = [];
-  /** Counts the queries, so that a slow answer to an earlier one is dropped. */
+  /** Counts the queries, so that a late response to an earlier query can be ignored. */
   let turn = 0;
 
+  /** Searches for each run of unspaced characters as a phrase and for the rest as words. A result must match all. */
   async function find(query) {
     const pagefind = await import(new URL(`${index}pagefind.js`, location.href));
     const phrases = (query.match(RUN) ?? []).map((run) => `"${[...run].join(' ')}"`);
@@ -33,11 +36,12 @@
     const item = element('li');
     item.append(element('a', { href, textContent: meta.title || meta.date, dir: 'auto' }));
     if (meta.title && meta.date) item.append(element('small', { textContent: meta.date }));
-    // Pagefind escapes the text, and adds only <mark>.
+    // The excerpt is safe as HTML, because Pagefind escapes the text and adds only <mark>.
     item.append(element('p', { innerHTML: excerpt.replace(ADDED_SPACE, ''), lang: meta.lang, dir: 'auto' }));
     return item;
   }
 
+  /** Removes the first page of results from the array, loads their data, and returns their list items. */
   async function nextItems(results) {
     const found = await Promise.all(results.splice(0, PAGE_SIZE).map((result) => result.data()));
     return found.map(itemOf);

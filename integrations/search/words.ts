@@ -9,6 +9,7 @@ const english = {
 
 export const WORD_NAMES = Object.keys(english) as (keyof typeof english)[];
 
+/** The strings of the search page, by language. A site overrides them with the plugin's `words` option. */
 export const WORDS = {
   en: english,
   ar: {

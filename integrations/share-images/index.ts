@@ -4,16 +4,20 @@ import { join } from 'node:path';
 import { definePlugin, digestOf, type Post, type Site } from '../../src/index.ts';
 import { type Card, drawCard, HEIGHT, type Look, WIDTH } from './card.ts';
 
-/** Hosts keep a card for good, so raise this whenever the drawing changes. */
+// The bundled `share-images` plugin. It draws a card, an image with the post's title, for the link preview (`og:image`)
+// of each post that has no image to show.
+
+/** Part of every card's URL. Hosts and browsers cache a card for good, so increase this when the drawing changes. */
 const DESIGN = 1;
 
 const fontDigests = new WeakMap<Look, string>();
 
+/** Returns true for a post without images, and for one whose images are hidden behind a content warning. */
 function needsCard(post: Post): boolean {
   return Boolean(post.contentWarning) || !(post.photo || post.body.images.length > 0);
 }
 
-/** Of a post behind a content warning, only the title and the warning are shown. */
+/** Returns the texts for a post's card. Of a post with a content warning, only the title and the warning are shown. */
 function cardOf(site: Site, post: Post): Card {
   const dates = new Intl.DateTimeFormat([site.lang, 'en'], { dateStyle: 'long', timeZone: 'UTC', calendar: 'gregory' });
   return {
@@ -24,6 +28,7 @@ function cardOf(site: Site, post: Post): Card {
   };
 }
 
+/** Returns a digest of everything that affects the card's pixels. The digest names the card's URL and cache file. */
 function digestOfCard(card: Card, look: Look): string {
   if (look.font && !fontDigests.has(look)) fontDigests.set(look, digestOf(readFileSync(look.font.file)));
   return digestOf(JSON.stringify([DESIGN, card, look.colors, look.font?.family, fontDigests.get(look)]));
@@ -33,7 +38,10 @@ function pathOf(digest: string): string {
   return `/media/${digest}/card.png`;
 }
 
-/** A card is kept behind its digest, so that a damaged one is drawn again. */
+/**
+ * Returns the card cached in `file`, or draws and caches it. The file starts with a line that holds the PNG's digest,
+ * so that a damaged card is detected and drawn again.
+ */
 async function cached(file: string, draw: () => Promise<Buffer>): Promise<Buffer> {
   const kept = await readFile(file).catch(() => Buffer.alloc(0));
   const start = kept.indexOf('\n') + 1;
@@ -65,6 +73,7 @@ export default definePlugin<Look>({
     const posts = [...site.posts, ...site.unlisted].flatMap((post) => [post, ...post.photos]);
     const cards = posts.filter(needsCard).map((post) => cardOf(site, post));
     const byDigest = new Map(cards.map((card) => [digestOfCard(card, options), card]));
+    // Cached cards that no post uses any more are deleted.
     for (const name of await readdir(cacheDir)) {
       if (!byDigest.has(name)) await rm(join(cacheDir, name), { force: true });
     }

@@ -3,7 +3,7 @@ import { create, type Font } from 'fontkit';
 import sharp from 'sharp';
 import { escapeHtml } from '../../src/index.ts';
 
-/** For scripts that the theme's typeface lacks. */
+/** A font that the site supplies for scripts that the theme's typeface lacks. */
 export interface OwnFont {
   file: string;
   family: string;
@@ -14,7 +14,10 @@ interface Box {
   y: number;
   width: number;
   height: number;
-  /** The first at which the text fits is used. At the last, it is cut short. */
+  /**
+   * The font sizes to try, largest first. The first at which the text fits is used. If none fits, the text is
+   * truncated.
+   */
   sizes: number[];
   color: string;
   font?: OwnFont;
@@ -26,16 +29,20 @@ interface Lettering {
 }
 
 const LEADING = 1.2;
-/** More characters than any box holds. */
+/** Text is cut to this length before layout. No box has room for so many characters. */
 const LONGEST = 200;
 const EMOJI = /\p{RGI_Emoji}/gv;
 
+/** The theme's typeface, Literata, which is packaged as one file for each range of characters. */
 const FACES = ['latin', 'latin-ext', 'vietnamese', 'cyrillic', 'cyrillic-ext', 'greek'].map((subset) => {
   const file = import.meta.resolve(`@fontsource-variable/literata/files/literata-${subset}-opsz-normal.woff2`);
   return (create(readFileSync(new URL(file))) as Font).getVariation({ wght: 480, opsz: 36 });
 });
 
-/** Text as SVG, fitted into a box. What the theme's typeface covers is drawn as outlines, the same on every machine. */
+/**
+ * Lays out text as SVG that fits in a box, leaving out emoji. If the theme's typeface has every character, the text is
+ * drawn as outlines, which look the same on every machine. Otherwise the system's fonts are used.
+ */
 export async function lettering(written: string, box: Box): Promise<Lettering> {
   const text = written
     .normalize()
@@ -50,6 +57,7 @@ export async function lettering(written: string, box: Box): Promise<Lettering> {
     result = await set(kept.join(''), size, box);
     if (result.height <= box.height) return result;
   }
+  // The text is too long even at the smallest size, so a tenth is dropped at a time, preferably at a word boundary.
   while (result.height > box.height && kept.length > 1) {
     kept = kept.slice(0, Math.floor(kept.length * 0.9));
     result = await set(`${kept.join('').replace(/[.,;:]* \S{0,12}$/, '')}…`, Math.min(...box.sizes), box);
@@ -61,7 +69,7 @@ function faceOf(character: string): Font | undefined {
   return FACES.find((face) => face.hasGlyphForCodePoint(character.codePointAt(0) ?? 0));
 }
 
-/** Gives the line's outlines, and its width, at a size of 1. */
+/** Lays out one line at a font size of 1. Returns its width, and a function that draws its glyphs as SVG paths. */
 function shape(line: string): { width: number; draw(): string } {
   const runs: { face: Font | undefined; text: string }[] = [];
   for (const character of line) {
@@ -86,6 +94,7 @@ function shape(line: string): { width: number; draw(): string } {
 
 function inOutlines(text: string, size: number, { x, y, width, color }: Box): Lettering {
   const fits = (line: string): boolean => shape(line.trimEnd()).width * size <= width;
+  // Lines break at spaces. A word that is wider than the box may break at any character.
   const pieces = text.split(/(?<= )/).flatMap((word) => (fits(word) ? [word] : [...word]));
   const lines: string[] = [];
   for (const piece of pieces) {
@@ -99,7 +108,10 @@ function inOutlines(text: string, size: number, { x, y, width, color }: Box): Le
   return { svg: drawn.join(''), height: lines.length * size * LEADING };
 }
 
-/** Pango finds fonts, breaks lines and orders right-to-left text. */
+/**
+ * Renders text as an embedded PNG with sharp, whose Pango library finds fonts, breaks lines and orders right-to-left
+ * text.
+ */
 async function inMachineFonts(text: string, size: number, { x, y, width, color, font }: Box): Promise<Lettering> {
   const { data, info } = await sharp({
     text: {

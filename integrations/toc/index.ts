@@ -1,14 +1,19 @@
 import { definePlugin, escapeHtml, inLanguage, type Page, type Post, type Tools } from '../../src/index.ts';
 
+// The bundled `toc` plugin. It puts a table of contents above a post or page that has enough headings, or whose front
+// matter has `toc: true`.
+
 interface Options {
+  /** The number of heading levels to list. */
   depth: number;
+  /** The fewest headings for which a table is added automatically. With `false`, only front matter adds one. */
   from: number | false;
   title?: string;
 }
 
 interface Heading {
   rank: number;
-  /** A link to it. */
+  /** The HTML of a link to the heading. */
   html: string;
 }
 
@@ -27,9 +32,10 @@ const TITLES = {
   'zh-Hant': '目錄',
 };
 
-/** A heading's anchor link has its address and its plain text, both escaped for an attribute. */
+/** Captures a heading's level, and from its anchor link the URL and the plain text, which are both escaped already. */
 const HEADING = /<h([1-6])\b(?:(?!<\/h\1>).)*?<a class="anchor" href="([^"]*)" aria-label="([^"]*)">/gs;
 
+/** Returns the headings of the top `depth` levels that occur in the HTML. */
 function headingsOf(html: string, depth: number): Heading[] {
   const headings = [...html.matchAll(HEADING)].map(([, rank, href, title]) => ({
     rank: Number(rank),
@@ -39,6 +45,7 @@ function headingsOf(html: string, depth: number): Heading[] {
   return headings.filter(({ rank }) => ranks.includes(rank));
 }
 
+/** Renders headings as nested ordered lists. */
 function listOf(headings: Heading[]): string {
   const sections: { heading: Heading; below: Heading[] }[] = [];
   for (const heading of headings) {
@@ -50,6 +57,7 @@ function listOf(headings: Heading[]): string {
   return items.length > 0 ? `<ol>${items.join('')}</ol>` : '';
 }
 
+/** Renders the table of contents of a post or page, or returns an empty string if it should have none. */
 function contentsOf({ post, page }: { post?: Post; page?: Page }, { options, lang }: Tools<Options>): string {
   const text = post ?? page;
   if (!text) return '';

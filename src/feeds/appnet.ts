@@ -5,7 +5,10 @@ import { type Post, typeNameOf } from '../model/post.ts';
 import type { Publisher, Site } from '../model/site.ts';
 import { portablePost, portableSite } from './portable.ts';
 
-/** App.net's Post object, plus `type`, `url` and the rest of the model. */
+/**
+ * Converts a post to App.net's Post object, with Tentpost's additions: `type`, `url`, and under `tentpost` the data
+ * that the companion needs.
+ */
 export function appNetPost(site: Publisher, post: Post): object {
   const { replyTo, location } = post;
   return {
@@ -16,14 +19,17 @@ export function appNetPost(site: Publisher, post: Post): object {
     created_at: post.published.utc,
     ...richText(post.body),
     source: { name: 'Tentpost', link: site.url },
-    // Outside Tent, a post's URL is the only id that we know it by.
+    // A post that is not on a Tent server has no known id other than its URL.
     reply_to: replyTo?.tent?.post ?? replyTo?.url ?? null,
     annotations: { ...post.annotations, ...(location && { 'wellknown:geo': location }) },
     tentpost: portablePost(post).tentpost,
   };
 }
 
-/** App.net's User object. A static site cannot know whom it follows or who follows it. */
+/**
+ * Converts the site's profile to App.net's User object. The follow counts are 0, because a static site cannot know whom
+ * it follows or who follows it.
+ */
 export function appNetUser(site: Site): object {
   return {
     ...embeddedUser(site),
@@ -32,11 +38,14 @@ export function appNetUser(site: Site): object {
   };
 }
 
-/** Holds nothing that comes from the posts, such as counts, so that one new post does not rewrite every object. */
+/**
+ * Returns the User object that each post embeds. It has nothing derived from the posts, such as counts, so that one new
+ * post does not change every post's object.
+ */
 function embeddedUser(site: Publisher): object {
   const { profile } = site;
   return {
-    // As in a mention, a user's id is their entity URL.
+    // A user's id is their entity URL (the URL that identifies them), as it is in a mention.
     id: site.url,
     username: profile.username,
     name: profile.name,
@@ -56,7 +65,10 @@ function richText({ text, portableHtml, entities }: Body): object {
   return { text, html: portableHtml, entities };
 }
 
-/** App.net resizes by query, which a static host cannot. `sizes` lists what there is instead. */
+/**
+ * Returns App.net's image object. App.net resizes an image by query parameters, which a static host cannot do, so the
+ * added `sizes` lists the available files instead.
+ */
 function imageObject(site: Publisher, { full, renditions }: Image): object {
   const describe = ({ path, width, height }: Rendition): object => ({ url: assetUrlOf(site, path), width, height });
   return { ...describe(full), sizes: renditions.map((one) => ({ ...describe(one), type: one.type })) };

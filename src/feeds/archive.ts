@@ -4,15 +4,20 @@ import type { Site } from '../model/site.ts';
 import type { AtomPage } from './atom.ts';
 import { pagesOf } from './paging.ts';
 
-// Readers fetch an archive page once and never again (RFC 5005). So the archive is a log: a page is written only when
-// full and links only backwards, and an edit or a deletion is a new item in it.
+// Splits the main Atom feed into an archived feed (RFC 5005, section 4). Readers fetch an archive page only once, so
+// the archive is a log: a page is written only when it is full, it links only to older pages, and an edit or a deletion
+// is a new item.
 
-/** The feed that readers poll, which has the newest posts and all that is in no page yet, and the pages. */
+/**
+ * Returns the archive pages and the subscription document, which is the feed that readers poll. The subscription
+ * document has the newest posts and every activity that is not yet on an archive page.
+ */
 export function atomPagesOf(site: Site, activities: Activity[]): { subscription: AtomPage; archive: AtomPage[] } {
   const pages = pagesOf(
     activities.filter(({ verb }) => verb !== 'update-profile'),
     site.tallies,
   );
+  // The last page is never full, so its items go into the subscription document instead of the archive.
   const open = contentsOf(pages.pop()?.items ?? []);
   return {
     subscription: {

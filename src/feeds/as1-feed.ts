@@ -5,18 +5,22 @@ import { as1Activity, as1Person } from './as1.ts';
 import { type Document, jsonDocument } from './document.ts';
 import { pagesOf } from './paging.ts';
 
+/** The Activity Streams 1.0 (AS1) feeds. `name` is the folder of a feed's pages, and `kinds` selects its activities. */
 const FEEDS: { name: string; path: string; title: string; kinds: (keyof Tally)[] }[] = [
   { name: 'all', path: '/activity.json', title: 'Activities', kinds: ['major', 'minor'] },
   { name: 'major', path: '/activity/major.json', title: 'New posts', kinds: ['major'] },
   { name: 'minor', path: '/activity/minor.json', title: 'Edits and deletions', kinds: ['minor'] },
 ];
 
-/** As on MediaGoblin, where a comment is major too. */
+/** Classes a new post as major and every other activity as minor. A reply is major too, as on MediaGoblin. */
 function kindOf({ verb }: Activity): keyof Tally {
   return verb === 'post' ? 'major' : 'minor';
 }
 
-/** Each feed's head, which holds its last two pages, and its numbered pages. `next` is older, as on pump.io. */
+/**
+ * Lists the files of each feed: the head document, which holds the items of the two newest pages, and the numbered
+ * pages. As on pump.io, the `next` link leads to older items.
+ */
 export function as1Documents(site: Site, activities: Activity[]): Document[] {
   return FEEDS.flatMap(({ name, path: head, title, kinds }) => {
     const taken = activities.filter((activity) => kinds.includes(kindOf(activity)));
@@ -28,7 +32,7 @@ export function as1Documents(site: Site, activities: Activity[]): Document[] {
       displayName: `${title} of ${site.title}`,
       url: urlOf(site, path),
       objectTypes: ['activity'],
-      // Only in the head, or every page would change with every post.
+      // Only the head has the total. Otherwise every page would change with every new post.
       totalItems: path === head ? taken.length : undefined,
       author: as1Person(site),
       links: { self: { href: urlOf(site, path) }, first: { href: urlOf(site, head) }, ...links },

@@ -9,7 +9,8 @@ import { profileUrlOf } from '../tfm/mention-url.ts';
 import { enclosuresOf, feedIdOf, lastChangeOf, summaryOf, targetIdOf } from './entry.ts';
 import { entryHtml, textHtml } from './entry-html.ts';
 
-// Activity Streams 1.0 in JSON, as pump.io and MediaGoblin write it.
+// Serializes posts, activities and the profile as JSON Activity Streams 1.0 (AS1), in the dialect of pump.io and
+// MediaGoblin (https://activitystrea.ms/specs/json/1.0/).
 
 export interface As1Object {
   id: string;
@@ -17,6 +18,7 @@ export interface As1Object {
   [key: string]: unknown;
 }
 
+/** The audience that addresses an activity to everyone. */
 export const PUBLIC = { objectType: 'collection', id: 'http://activityschema.org/collection/public' };
 
 const OBJECT_TYPES: Record<Post['type'], string> = {
@@ -44,7 +46,10 @@ export function as1Activity(site: Publisher, activity: Activity): object {
   };
 }
 
-/** A share is itself the thing that can be edited and deleted, so it takes its post's id. */
+/**
+ * Returns an activity's id. A repost is itself a `share` activity, which can be edited and deleted, so that activity
+ * takes the post's id.
+ */
 export function as1ActivityId(site: Publisher, activity: Activity): string {
   if (activity.verb === 'post' && activity.post.repost) return feedIdOf(activity.post);
   return urnFor(site.id, `activity/${activity.key}`);
@@ -78,6 +83,7 @@ export function as1Person(site: Publisher): As1Object {
   };
 }
 
+/** Converts a post to an AS1 object. A repost becomes a `share` activity instead. */
 export function as1Object(site: Publisher, post: Post): As1Object {
   const { photo, photos, location, repost, replyTo } = post;
   const summary = summaryOf(site, post);
@@ -133,7 +139,7 @@ function tombstoneOf(deletion: Deletion): As1Object {
   return { id: feedIdOf(deletion), objectType, deleted: deletion.at };
 }
 
-/** We never fetch it, so its type is a guess. Clients need one. */
+/** Describes somebody else's post. The post is never fetched, so `note` is a guess, but clients require a type. */
 function theirs(target: Target): As1Object {
   return { id: targetIdOf(target), objectType: 'note', url: target.url };
 }

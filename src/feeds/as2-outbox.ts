@@ -10,7 +10,11 @@ import { pagesOf } from './paging.ts';
 
 const OUTBOX = '/outbox.json';
 
-/** A post is named as the companion names it, or else by its object's URL. Neither changes with its slug. */
+/**
+ * Returns the ids for the static outbox. A post has the id that the companion gives it or, without a companion, the URL
+ * of its JSON object. Neither changes with the post's slug. `post.returns` counts how often the post was restored after
+ * a deletion, and gives each restored post a new id.
+ */
 function staticNaming(site: Publisher): Naming {
   const { companionUrl } = site;
   return {
@@ -23,9 +27,12 @@ function staticNaming(site: Publisher): Naming {
   };
 }
 
-/** The collection and its pages. `first` is the newest, and `next` leads to older ones. */
+/**
+ * Lists the files of the static Activity Streams 2.0 outbox: the collection and its pages. `first` is the newest page,
+ * and `next` leads to older ones (https://www.w3.org/TR/activitypub/#outbox).
+ */
 export function outboxDocuments(site: Site): Document[] {
-  // A post that came back has a new id here, so its former one stays deleted.
+  // Deletions that were undone are included. A restored post has a new id here, so its former id stays deleted.
   const activities = activitiesOf(site, [...site.deleted, ...site.undone]);
   const naming = staticNaming(site);
   const pages = pagesOf(activities, site.tallies);

@@ -10,7 +10,8 @@ import { linkHtml, reactionsHtml } from './entry-html.ts';
 import { encodedUrl } from './iri.ts';
 import { unlessEmpty } from './json.ts';
 
-// Activity Streams 2.0, shaped for what Mastodon, Misskey and GoToSocial show.
+// Serializes posts, activities and the profile as Activity Streams 2.0 (AS2), shaped for what Mastodon, Misskey and
+// GoToSocial display (https://www.w3.org/TR/activitystreams-vocabulary/).
 
 export type As2 = Record<string, unknown>;
 
@@ -20,16 +21,25 @@ export const AS2_CONTEXT = [
 ];
 export const AS2_PUBLIC = 'https://www.w3.org/ns/activitystreams#Public';
 
-/** Where ids live: on the site for the static outbox, on the companion for ActivityPub. */
+/**
+ * Supplies the ids in AS2 documents. They are URLs on the site for the static outbox, and on the companion for
+ * ActivityPub.
+ */
 export interface Naming {
+  /** The id of the site's actor. */
   actor: string;
+  /** The id of the actor's followers collection, if there is one. */
   followers?: string;
-  /** Mastodon never takes a deleted id back, so a post that has returned needs another. */
+  /**
+   * Returns a post's id. Mastodon never accepts a deleted id again, so the id depends on `returns`, the number of times
+   * that the post was restored after a deletion.
+   */
   post(post: Pick<Post, 'id' | 'returns'>): string;
+  /** Returns the id of the activity with this key. */
   activity(key: string): string;
-  /** The actor behind a mention, where that has been looked up. */
+  /** Returns the actor id of a mentioned person, if it has been resolved. */
   mentioned?(mention: Mention): string | undefined;
-  /** Likewise, the id of a post that is answered or shared. */
+  /** Returns the id of a post that is replied to or reposted, if it has been resolved. */
   target?(target: Target): string | undefined;
 }
 
@@ -76,7 +86,10 @@ export function as2Person(site: Publisher, naming: Naming): As2 {
   };
 }
 
-/** A repost is an Announce, which takes the post's id: it is the thing that can be edited and deleted. */
+/**
+ * Converts a post to an Article if it is an essay with a title, and otherwise to a Note. A repost becomes an Announce
+ * activity, which takes the post's id because it is the thing that can be edited and deleted.
+ */
 export function as2Object(site: Publisher, naming: Naming, post: Post): As2 {
   const { repost, replyTo, location, contentWarning } = post;
   const common = {
@@ -109,7 +122,10 @@ export function as2Object(site: Publisher, naming: Naming, post: Post): As2 {
   };
 }
 
-/** Mastodon shows an Article as its title, summary and link. The preview is for servers that show only Notes. */
+/**
+ * Returns the fields that turn a Note into an Article. Mastodon shows an Article as its title, summary and link.
+ * `preview` is for servers that show only Notes.
+ */
 function articleOf(site: Publisher, naming: Naming, post: Post): As2 {
   const { title = '', contentWarning, excerpt } = post;
   const summary = escapeHtml(contentWarning ?? excerpt);
@@ -128,7 +144,10 @@ function articleOf(site: Publisher, naming: Naming, post: Post): As2 {
   };
 }
 
-/** A Note has no title, and Mastodon shows only four of its pictures: a link to the page makes up for both. */
+/**
+ * Renders a Note's content. A Note has no title and Mastodon shows only four of its images, so a titled post, an album
+ * or a custom post starts with a link to its page.
+ */
 function noteHtml(site: Publisher, post: Post): string {
   const needsLink = post.title || post.type === 'album' || post.custom;
   return [
@@ -143,7 +162,10 @@ function titleHtml(site: Publisher, { title, path }: Post): string {
   return title ? `<p><strong>${linkHtml(url, title)}</strong></p>` : `<p>${linkHtml(url, url)}</p>`;
 }
 
-/** A mention counts only if its actor is addressed too. */
+/**
+ * Returns `to` and `cc`. An unlisted post has the public audience only in `cc`. Mentioned actors are added to `cc`,
+ * because a mention takes effect only if its actor is also addressed.
+ */
 function audienceOf(naming: Naming, post?: Post): As2 {
   const mentioned = post?.mentions.map((mention) => actorOf(naming, mention)) ?? [];
   const followers = naming.followers ? [naming.followers] : [];
@@ -175,7 +197,10 @@ function handleOf({ entity, name }: Mention): string {
   return name ? `@${name}` : entity;
 }
 
-/** Servers strip <img> from a Note, so the pictures in its text are attached as well. */
+/**
+ * Returns the post's photos and files as attachments. Servers strip `<img>` from a Note, so the images in a Note's text
+ * are attached as well.
+ */
 function attachmentsOf(site: Publisher, post: Post): As2[] {
   const own = (post.type === 'album' ? post.photos : [post]).flatMap(({ photo }) => photo ?? []);
   const inText = post.type === 'essay' && post.title ? [] : post.body.images;

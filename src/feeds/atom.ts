@@ -20,10 +20,10 @@ const NAMESPACES = {
 const ACTIVITY_SCHEMA = 'http://activitystrea.ms/schema/1.0/';
 const FEED_HISTORY = 'http://purl.org/syndication/history/1.0';
 
-/** One document of a channel's feed: the one that readers poll, or an archive page (RFC 5005). */
+/** One document of an Atom feed: the one that readers poll, or an archive page (RFC 5005, section 4). */
 export interface AtomPage {
   path: string;
-  /** Newest first. */
+  /** The posts, newest first. */
   posts: Post[];
   deleted?: Deletion[];
   isArchive?: boolean;
@@ -31,10 +31,12 @@ export interface AtomPage {
   previous?: string;
 }
 
+/** Renders one page of a channel (the site, a tag, a filter or a post type) as an Atom document (RFC 4287). */
 export function atomFeed(site: Site, channel: Channel, page: AtomPage): string {
   const { name, avatar } = site.profile;
   const { posts, deleted = [] } = page;
   return xmlText(
+    // `x` is xastscript's function for creating an XML element.
     block('feed', { ...NAMESPACES, 'xml:lang': site.lang }, [
       x('id', urnFor(site.id, `feed${channel.path}`)),
       x('title', channel.title),
@@ -76,7 +78,10 @@ function atomEntry(site: Site, post: Post): XmlElement {
   ]);
 }
 
-/** Atom Activity Streams 1.0. An entry is its own object, but for a share, whose object is somebody else's. */
+/**
+ * Returns an entry's elements for Atom Activity Streams 1.0, replies (RFC 4685) and mentions. An entry is its own
+ * activity object, except for a repost, whose object is somebody else's post.
+ */
 function activityMarks(post: Post): XmlElement[] {
   const { repost, replyTo } = post;
   const typeMark = (type: string): XmlElement => x('activity:object-type', ACTIVITY_SCHEMA + type);
@@ -91,11 +96,12 @@ function activityMarks(post: Post): XmlElement[] {
   ];
 }
 
-/** RFC 6721 */
+/** Returns the element that tells readers that an entry was deleted (RFC 6721). */
 function tombstone(deletion: Deletion): XmlElement {
   return x('at:deleted-entry', { ref: feedIdOf(deletion), when: deletion.at });
 }
 
+/** Returns the elements that mark an archive page and link it to the current feed (RFC 5005, section 4). */
 function archiveMarks(site: Site, channel: Channel): XmlElement[] {
   return [feedLink(site, 'current', feedPaths(site, channel.path).atom), x('fh:archive', { 'xmlns:fh': FEED_HISTORY })];
 }

@@ -4,20 +4,23 @@ import { POST_TYPES, type Post } from '../model/post.ts';
 import type { Site } from '../model/site.ts';
 import { lastChangeOf } from './entry.ts';
 
-/** Something to subscribe to, whatever the format: the site, a tag, a filter or a type. */
+/** A list of posts that readers can subscribe to in any feed format: the whole site, a tag, a filter or a post type. */
 export interface Channel {
-  /** The site path of the list that it follows. */
+  /** The site path of the HTML page that lists the same posts. */
   path: string;
   title: string;
-  /** Plain text. May be empty. */
+  /** The description as plain text, which may be empty. */
   description: string;
-  /** The newest posts, up to the site's limit. */
+  /** The newest posts, up to the site's feed limit. */
   posts: Post[];
-  /** The WebSub hub that hears of its changes. */
+  /** The URL of the WebSub hub that is notified when the feed changes. */
   hub?: string;
 }
 
-/** Atom wants a date even for an empty feed. Any real one would change the file with no news in it. */
+/**
+ * The date of a feed without posts, since Atom requires one (RFC 4287, section 4.1.1). A real date would change the
+ * file although nothing is new.
+ */
 const NEVER = '1970-01-01T00:00:00Z';
 
 export function mainChannel(site: Site): Channel {
@@ -34,7 +37,7 @@ export function channelsByFilter(site: Site): Channel[] {
   );
 }
 
-/** All five, so that a reader can subscribe before the first post of a type. */
+/** Returns a channel for every post type, even an unused one, so that a reader can subscribe before its first post. */
 export function channelsByType(site: Site): Channel[] {
   return POST_TYPES.map((type) => {
     const posts = site.posts.filter((post) => post.type === type);
@@ -42,7 +45,7 @@ export function channelsByType(site: Site): Channel[] {
   });
 }
 
-/** The date of a feed that holds these posts, in the form of `Moment.utc`. */
+/** Returns the time of the latest change to any of the posts, as a UTC timestamp such as `2024-01-31T12:00:00Z`. */
 export function feedDateOf(posts: Post[]): string {
   return posts.map(lastChangeOf).sort().at(-1) ?? NEVER;
 }

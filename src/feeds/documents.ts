@@ -16,7 +16,10 @@ import { sitemapIndex, sitemapsOf, urlSet } from './sitemap.ts';
 import { newestTentPosts, tentProfile } from './tent.ts';
 import { webFingerOf } from './webfinger.ts';
 
-/** Cheap to call: nothing is serialized until a document is rendered. */
+/**
+ * Lists every machine-readable file of the site: feeds, activity streams, sitemaps, JSON objects and the manifest. The
+ * call is cheap, because nothing is serialized until a document is rendered.
+ */
 export function documentsOf(site: Site): Document[] {
   const main = mainChannel(site);
   const others = [...channelsByTag(site), ...channelsByFilter(site), ...channelsByType(site)];
@@ -39,6 +42,7 @@ export function documentsOf(site: Site): Document[] {
   ];
 }
 
+/** Returns a channel's Atom, RSS and JSON feeds. */
 function feedDocuments(site: Site, channel: Channel, atomPage?: AtomPage): Document[] {
   const paths = feedPaths(site, channel.path);
   return [
@@ -57,13 +61,15 @@ function atomDocument(site: Site, channel: Channel, page: AtomPage): Document {
   };
 }
 
+/** Returns one sitemap or, for a site with too many URLs, a sitemap index and its parts. */
 function sitemapDocuments(site: Site): Document[] {
   const sitemaps = sitemapsOf(site);
   const path = '/sitemap.xml';
   const type = MEDIA_TYPES.xml;
   if (sitemaps.length === 1) return [{ path, type, render: () => urlSet(site, sitemaps.flat()) }];
 
-  // A sitemap may only list URLs below its own folder, so the parts stay at the root.
+  // A sitemap may list only URLs below its own folder (https://www.sitemaps.org/protocol.html#location), so the parts
+  // stay at the root.
   const parts = sitemaps.map((entries, index) => ({
     path: `/sitemap-${index + 1}.xml`,
     type,
@@ -72,6 +78,7 @@ function sitemapDocuments(site: Site): Document[] {
   return [{ path, type, render: () => sitemapIndex(site, parts) }, ...parts];
 }
 
+/** Returns the read-only Tent API of a site that has no companion to serve one. */
 function tentDocuments(site: Site, activities: Activity[]): Document[] {
   return [
     jsonDocument('/tent/profile', () => tentProfile(site, urlOf(site, '/tent'), licensesOf(site)), MEDIA_TYPES.tent),
@@ -79,7 +86,10 @@ function tentDocuments(site: Site, activities: Activity[]): Document[] {
   ];
 }
 
-/** A static host ignores the query, which does for a site with one author. A companion on the same origin answers itself. */
+/**
+ * Returns a static WebFinger document, unless the companion shares the site's origin and answers WebFinger itself. A
+ * static host ignores the query, which is acceptable because a site has only one author.
+ */
 function webFingerDocuments(site: Site, companion: string): Document[] {
   if (site.url.startsWith(companion)) return [];
   return [jsonDocument('/.well-known/webfinger', () => webFingerOf(site, companion), MEDIA_TYPES.webFinger)];

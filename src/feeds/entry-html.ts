@@ -4,7 +4,9 @@ import type { Photo, Post } from '../model/post.ts';
 import type { Publisher } from '../model/site.ts';
 import { enclosuresOf, reactionsOf, warningOf } from './entry.ts';
 
-/** The whole post for a reader that shows only HTML and knows nothing of post types. Every URL is absolute. */
+/**
+ * Renders a whole post for a feed reader, which shows only HTML and knows nothing of post types. Every URL is absolute.
+ */
 export function entryHtml(site: Publisher, post: Post): string {
   return underWarning(site, post, [
     ...reactionsHtml(site, post),
@@ -15,23 +17,27 @@ export function entryHtml(site: Publisher, post: Post): string {
   ]);
 }
 
-/** Without the post's own pictures, for a format that has a place for them. */
+/** Renders a post without its photo or album photos, for formats that have separate fields for them. */
 export function textHtml(site: Publisher, post: Post): string {
   return underWarning(site, post, [...reactionsHtml(site, post), post.body.portableHtml, attachmentsHtml(site, post)]);
 }
 
+/**
+ * Renders a paragraph such as "In reply to URL" for each page that the post replies to, reposts, likes or bookmarks.
+ */
 export function reactionsHtml(site: Publisher, post: Post): string[] {
   return reactionsOf(site, post).map(({ label, url }) => `<p>${escapeHtml(label)} ${linkHtml(url, url)}</p>`);
 }
 
+/** Joins the parts, and collapses them behind the post's content warning if it has one. */
 function underWarning(site: Publisher, post: Post, parts: string[]): string {
   const html = parts.filter(Boolean).join('\n');
   const warning = warningOf(site, post);
-  // A reader that strips <details> still shows the warning first.
+  // A feed reader that strips <details> still shows the warning first.
   return warning ? `<details><summary>${escapeHtml(warning)}</summary>\n${html}\n</details>` : html;
 }
 
-/** An album's cover is usually one of its photos, and is not shown twice. */
+/** Renders the post's main photo. An album's cover is skipped if it is one of the album's photos, as it usually is. */
 function leadPhotoHtml(site: Publisher, { photo, photos }: Post): string {
   if (!photo || photos.some((member) => member.photo?.image.digest === photo.image.digest)) return '';
   return `<p>${imageHtml(site, photo)}</p>`;
@@ -43,7 +49,7 @@ function figureHtml(site: Publisher, { photo, body }: Post): string {
   return `<figure>${imageHtml(site, photo)}${caption}</figure>`;
 }
 
-/** In the fallback format alone, since many readers drop <picture> and <source>. */
+/** Renders an `<img>` in the fallback format only, since many feed readers drop `<picture>` and `<source>`. */
 function imageHtml(site: Publisher, { image: { full, renditions }, alt }: Photo): string {
   const src = escapeHtml(assetUrlOf(site, full.path));
   const srcset = renditions

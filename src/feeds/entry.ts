@@ -7,54 +7,68 @@ import type { Publisher } from '../model/site.ts';
 import { targetsOf } from '../model/targets.ts';
 import { encodedUrl, isIri } from './iri.ts';
 
-// What every format says of a post in the same way.
+// The values that all feed formats derive from a post in the same way: ids, dates, titles, summaries and enclosures.
 
+/** A file attached to a post, such as a podcast episode. */
 export interface Enclosure {
   url: string;
   type: string;
   title: string;
-  /** In bytes. */
+  /** The size in bytes, if known. */
   size?: number;
 }
 
-/** What a post does to somebody else's. */
+/** A link to a page that a post replies to, reposts, likes or bookmarks. */
 export interface Reaction {
-  /** Reads on into the URL, as in "In reply to". */
+  /** The translated text that goes before the URL, such as "In reply to". */
   label: string;
   url: string;
 }
 
-/** In graphemes. */
+/** The longest generated headline, in graphemes. */
 const LONGEST_HEADLINE = 80;
 const graphemes = new Intl.Segmenter('en', { granularity: 'grapheme' });
 
-/** The `guid`, for formats that take only an IRI. The site's id stays out of the stand-in: it may be a host. */
+/**
+ * Returns the post's `guid` as an IRI, which Atom (RFC 4287, section 4.2.6) and other formats require of an id. A
+ * `guid` that is not an IRI is hashed into a URN. The site's id is left out of the hash, because it may be a host name,
+ * which changes when the site moves.
+ */
 export function feedIdOf({ guid }: Pick<Post, 'guid'>): string {
   return isIri(guid) ? guid : urnFor('', `guid/${guid}`);
 }
 
-/** An IRI for somebody else's post. A Tent post has none of its own, so its id is put behind its entity. */
+/**
+ * Returns an IRI for somebody else's post. A Tent post has no URL of its own, so its id is appended to its author's URL
+ * as a fragment.
+ */
 export function targetIdOf({ url, tent }: Target): string {
   return encodedUrl(tent ? `${url.replace(/#.*/, '')}#${encodeURIComponent(tent.post.toWellFormed())}` : url);
 }
 
-/** In the form of `Moment.utc`. A scheduled post may have been edited before its date. */
+/**
+ * Returns the UTC timestamp of a post's last change. The result is never before the publication date, although a
+ * scheduled post may have been edited earlier.
+ */
 export function lastChangeOf({ published, updated }: Post): string {
   return updated && updated.utc > published.utc ? updated.utc : published.utc;
 }
 
+/** Returns "Content warning: …" in the post's language, or undefined if the post has no content warning. */
 export function warningOf(site: Speaker, post: Post): string | undefined {
   if (!post.contentWarning) return undefined;
   const strings = stringsWithin(site, post);
   return strings.labelled({ label: strings.contentWarning, text: post.contentWarning });
 }
 
-/** Readers show a summary unasked, so a content warning takes its place. */
+/**
+ * Returns the post's summary. A content warning replaces it, because feed readers show a summary without being asked.
+ */
 export function summaryOf(site: Speaker, post: Post): string | undefined {
   return warningOf(site, post) ?? (post.summary || undefined);
 }
 
-/** The title, or a stand-in for formats that cannot do without one. */
+/** Returns the post's title or, for formats that require one, a substitute made from its content. */
 export function headlineOf(site: Speaker, post: Post): string {
   if (post.title) return post.title;
   const [reaction] = reactionsOf(site, post);
@@ -86,7 +100,7 @@ function fileUrlOf(site: Publisher, file: Attachment['file']): string {
 function shorten(text: string): string {
   const letters = Array.from(graphemes.segment(text), ({ segment }) => segment);
   if (letters.length <= LONGEST_HEADLINE) return text;
-  // Ends at a word where one ends nearby. Not every script has spaces.
+  // Cuts at a space if there is one in the second half, and otherwise mid-text, since not every script has spaces.
   const space = letters.lastIndexOf(' ', LONGEST_HEADLINE - 1);
   const end = space > LONGEST_HEADLINE / 2 ? space : LONGEST_HEADLINE - 1;
   return `${letters.slice(0, end).join('')}…`;

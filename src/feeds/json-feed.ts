@@ -8,6 +8,7 @@ import { encodedUrl } from './iri.ts';
 import { jsonText, unlessEmpty } from './json.ts';
 import { withoutNonCharacters } from './xml.ts';
 
+/** Renders a channel (the site, a tag, a filter or a post type) as JSON Feed 1.1 (https://jsonfeed.org/version/1.1). */
 export function jsonFeed(site: Site, channel: Channel): string {
   const { name, avatar } = site.profile;
   const icon = avatar && assetUrlOf(site, avatar.thumbnail.path);
@@ -23,7 +24,7 @@ export function jsonFeed(site: Site, channel: Channel): string {
     hubs: channel.hub && [{ type: 'WebSub', url: channel.hub }],
     items: channel.posts.map((post) => jsonFeedItem(site, post)),
   };
-  // JSON could hold a control character, but a post should read the same in all three feeds.
+  // JSON could hold control characters, but they are removed so that a post reads the same as in Atom and RSS.
   return jsonText(feed, withoutNonCharacters);
 }
 
@@ -43,7 +44,7 @@ function jsonFeedItem(site: Site, post: Post): object {
     title: post.title || undefined,
     summary: summaryOf(site, post),
     content_html: entryHtml(site, post),
-    // Readers show this one as a preview, outside the warning.
+    // Feed readers show `image` as a preview, where a content warning would not hide it.
     image: photo && !post.contentWarning ? assetUrlOf(site, photo.image.full.path) : undefined,
     date_published: post.published.utc,
     date_modified: post.updated && lastChangeOf(post),
@@ -51,7 +52,7 @@ function jsonFeedItem(site: Site, post: Post): object {
     tags: unlessEmpty(post.tags.map((tag) => tag.name)),
     language: post.lang,
     attachments: unlessEmpty(attachments),
-    // The format has no key for a licence. An underscore marks an extension.
+    // JSON Feed has no key for a licence. A leading underscore marks an extension.
     _license: license && { name: license.name, url: encodedUrl(license.url) },
   };
 }

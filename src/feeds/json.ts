@@ -1,13 +1,18 @@
-/** By default only lone surrogates change, which strict parsers refuse. Each stays one code point, so spans hold. */
+/**
+ * Serializes a value as JSON with a final newline, passing each string value through `sanitize`. By default, only lone
+ * surrogates are replaced, because strict parsers reject them (RFC 8259, section 8.2). Each becomes one U+FFFD, so the
+ * code point positions of a post's mentions, hashtags and links stay valid.
+ */
 export function jsonText(value: object, clean?: (text: string) => string): string {
-  // A replacer is several times slower, and JSON spells out a lone surrogate, so its absence is easy to tell.
+  // A replacer makes JSON.stringify several times slower. JSON.stringify writes a lone surrogate as a `\ud…` escape, so
+  // output without one can be used as it is.
   const plain = clean ? undefined : JSON.stringify(value);
   if (plain && !plain.includes('\\ud')) return `${plain}\n`;
   const mend = clean ?? ((text: string): string => text.toWellFormed());
   return `${JSON.stringify(value, (_key, member) => (typeof member === 'string' ? mend(member) : member))}\n`;
 }
 
-/** JSON leaves out a key whose value is undefined. */
+/** Returns undefined for an empty list, so that JSON.stringify leaves out the key that holds it. */
 export function unlessEmpty<Member>(list: Member[]): Member[] | undefined {
   return list.length > 0 ? list : undefined;
 }

@@ -1,3 +1,4 @@
+/** The media types (`Content-Type` values) of the formats that Tentpost writes. */
 export const MEDIA_TYPES = {
   atom: 'application/atom+xml',
   rss: 'application/rss+xml',
@@ -9,9 +10,13 @@ export const MEDIA_TYPES = {
   xml: 'application/xml',
 } as const;
 
-/** The `Cache-Control` of a file whose name holds a digest of its content. */
+/** The `Cache-Control` value for a file whose path has a digest of its content, and so never changes (RFC 8246). */
 export const IMMUTABLE = 'public, max-age=31536000, immutable';
 
+/**
+ * Returns true for either media type of an ActivityPub document
+ * (https://www.w3.org/TR/activitypub/#retrieving-objects).
+ */
 export function isActivityType(type: unknown): boolean {
   return (
     typeof type === 'string' && /^application\/(activity\+json|ld\+json.*www\.w3\.org\/ns\/activitystreams)/i.test(type)

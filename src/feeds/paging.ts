@@ -1,24 +1,31 @@
 import type { Activity } from '../model/activity.ts';
 import type { Tally } from '../model/site.ts';
 
-/** Not the feed's limit: a change to that would move items onto pages that readers have already fetched. */
+/**
+ * The page size is fixed, unlike the feed limit, because changing it would move items onto pages that readers have
+ * already fetched.
+ */
 const PAGE_SIZE = 20;
 
 export interface StreamPage {
-  /** From 1, the oldest. */
+  /** The page number. The oldest page is number 1. */
   number: number;
-  /** Newest first. */
+  /** The activities, newest first. */
   items: Activity[];
+  /** The number of the next older page, if there is one. */
   older?: number;
+  /** The number of the next newer page, if there is one. */
   newer?: number;
 }
 
 /**
- * Pages that are numbered from the oldest, so that a new activity changes only the last. That one is never full, and
- * may be empty: a page gets its link to the next in the same build as its last place is taken, and is then left alone.
+ * Splits activities into pages that are numbered from the oldest, so that a new activity changes only the last page.
+ * The last page is never full and may be empty. A page thus gets its link to the next page in the build that fills it,
+ * and does not change afterwards.
  *
- * Each moment keeps as many places as its tally says, so activities that go with a deleted post leave gaps, and nothing
- * new slides back onto a page that a peer has finished with.
+ * `tallies` records how many activities originally arrived at each time, and `countPositions` says how many of those
+ * count in this feed. Each arrival time keeps that many positions for good. So the activities that disappear with a
+ * deleted post leave gaps, and no new activity slides back onto a page that a reader has finished with.
  */
 export function pagesOf(
   oldestFirst: Activity[],
@@ -33,6 +40,7 @@ export function pagesOf(
     const tally = tallies.get(moment);
     const places = tally ? placesIn(tally) : activities.length;
     activities.forEach((activity, index) => {
+      // Activities beyond the tally share the last position of their arrival time, so that later ones do not shift.
       const page = Math.floor((taken + Math.min(index, Math.max(places - 1, 0))) / PAGE_SIZE);
       byPage[page] ??= [];
       byPage[page].push(activity);

@@ -10,13 +10,17 @@ import { encodedUrl } from './iri.ts';
 import { MEDIA_TYPES } from './media-types.ts';
 import { wellFormed } from './xml.ts';
 
-// `feed` declares these only beside content that it has put in CDATA, so each element declares its own.
+// The `feed` package declares these namespaces only when it writes content as CDATA, which is avoided here. So each
+// element declares its own namespace.
 const CONTENT = { 'xmlns:content': 'http://purl.org/rss/1.0/modules/content/' };
 const DUBLIN_CORE = { 'xmlns:dc': 'http://purl.org/dc/elements/1.1/' };
 
-/** RSS allows no other format for a channel's image. */
+/** The only formats that RSS 2.0 allows for a channel's image. */
 const IMAGE_TYPES = ['image/gif', 'image/jpeg', 'image/png'];
 
+/**
+ * Renders a channel (the site, a tag, a filter or a post type) as RSS 2.0 (https://www.rssboard.org/rss-specification).
+ */
 export function rssFeed(site: Site, channel: Channel): string {
   const icon = site.profile.avatar?.thumbnail;
   const self = urlOf(site, feedPaths(site, channel.path).rss);
@@ -35,13 +39,16 @@ export function rssFeed(site: Site, channel: Channel): string {
   return `${wellFormed(feed.rss2())}\n`;
 }
 
-/** `feed` keeps only one `atom:link`, and WebSub needs two. */
+/**
+ * Returns the `self` and `hub` links that WebSub needs (https://www.w3.org/TR/websub/#discovery). They are added as an
+ * extension, because the `feed` package keeps only one `atom:link`.
+ */
 function webSubLinks(self: string, hub: string): Extension {
   const links = [
     { rel: 'self', type: MEDIA_TYPES.rss, href: escapeHtml(self) },
     { rel: 'hub', href: escapeHtml(hub) },
   ];
-  // Its writer makes an element of each item of a list, though its types do not say so.
+  // The package's XML writer makes one element of each item of an array, although its types do not say so.
   const objects: object = links.map((_attributes) => ({ _attributes }));
   return { name: 'atom:link', objects: objects as Extension['objects'] };
 }
@@ -50,12 +57,13 @@ function rssItem(site: Site, post: Post): Item {
   const link = urlOf(site, post.path);
   const [enclosure] = enclosuresOf(site, post);
   return {
-    // `feed` would put a title or a text in CDATA, which a second `]]>` breaks. As extensions they are escaped.
+    // The `feed` package would put a title or text in CDATA, which breaks if the text has `]]>` twice. Both are
+    // therefore written as extensions, which the package escapes.
     title: '',
     link,
     date: new Date(post.published.utc),
     category: post.tags.map((tag) => ({ name: literal(tag.name) })),
-    // The length is required, and by convention 0 when it is not known.
+    // RSS requires the length, which by convention is 0 when it is not known.
     enclosure: enclosure && { url: enclosure.url, type: escapeHtml(enclosure.type), length: enclosure.size ?? 0 },
     extensions: [
       element('guid', post.guid, { isPermaLink: String(post.guid === link) }),
@@ -66,7 +74,10 @@ function rssItem(site: Site, post: Post): Item {
   };
 }
 
-/** RSS's own `author` must be an e-mail address, and it has no element for an item's language or licence. */
+/**
+ * Returns an item's author, language and licence, mostly as Dublin Core elements. RSS's own `author` must be an e-mail
+ * address, and RSS has no element for an item's language or licence.
+ */
 function creditElements(site: Site, { author, lang, license }: Post): Extension[] {
   const elements = [element('dc:creator', author || site.profile.name, DUBLIN_CORE)];
   if (lang !== site.lang) elements.push(element('dc:language', lang, DUBLIN_CORE));
@@ -77,7 +88,10 @@ function creditElements(site: Site, { author, lang, license }: Post): Extension[
   return elements;
 }
 
-/** Both elements hold HTML. An item must have a title or a description, so the latter is never empty. */
+/**
+ * Returns an item's `description` and, if that holds a summary, the full text as `content:encoded`. Both hold HTML. RSS
+ * requires a title or a description, so the description is never empty.
+ */
 function textElements(site: Site, post: Post): Extension[] {
   const html = entryHtml(site, post) || escapeHtml(headlineOf(site, post));
   const summary = summaryOf(site, post);
@@ -85,12 +99,17 @@ function textElements(site: Site, post: Post): Extension[] {
   return [element('description', escapeHtml(summary)), element('content:encoded', html, CONTENT)];
 }
 
-/** Attributes are written as they are given. */
+/**
+ * Creates an element for the `feed` package. The caller must escape the attribute values, which are written as given.
+ */
 function element(name: string, text: string, attributes: Record<string, string> = {}): Extension {
   return { name, objects: { _attributes: attributes, _text: literal(text) } };
 }
 
-/** The writer below `feed` turns `&amp;` into `&` before it escapes, which would take a level off escaped HTML. */
+/**
+ * Escapes `&` in advance. xml-js, the writer that the `feed` package uses, turns `&amp;` into `&` before it escapes
+ * text (`writeText` in its lib/js2xml.js), which would strip one level from escaped HTML.
+ */
 function literal(text: string): string {
   return text.replaceAll('&', '&amp;');
 }

@@ -5,17 +5,17 @@ import { lastChangeOf } from './entry.ts';
 import { XML_DECLARATION } from './xml.ts';
 
 const SITEMAP = 'http://www.sitemaps.org/schemas/sitemap/0.9';
-/** The protocol's limit for one file. */
+/** The most URLs that one sitemap may have (https://www.sitemaps.org/protocol.html). */
 const MOST_URLS = 50_000;
 const MAIN_LISTS = ['/', '/archive/', '/photos/', '/tags/'];
 
 export interface SitemapEntry {
   path: string;
-  /** In the form of `Moment.utc`. */
+  /** A UTC timestamp, such as `2024-01-31T12:00:00Z`. */
   changed?: string;
 }
 
-/** The pages that search engines should know, in as many groups as the protocol's limit demands. */
+/** Lists the pages that search engines should index, in groups that each fit in one sitemap file. */
 export function sitemapsOf(site: Site): SitemapEntry[][] {
   const pages = site.pages.filter((page) => !page.unlisted).map((page) => page.path);
   const undated = new Set([...MAIN_LISTS, ...pages, ...site.tags.map(tagPath), ...site.filters.map(filterPath)]);
@@ -36,7 +36,9 @@ export function sitemapIndex(site: Site, sitemaps: SitemapEntry[]): string {
   return listOf(site, 'sitemapindex', 'sitemap', sitemaps);
 }
 
-/** Written as text, since every build writes it anew and a tree of the whole site is slow to serialize. */
+/**
+ * Builds the XML as a string, since every build writes the sitemap again and a tree of all URLs is slow to serialize.
+ */
 function listOf(site: Site, rootName: string, entryName: string, entries: SitemapEntry[]): string {
   const lines = entries.map(({ path, changed }) => {
     const lastmod = changed ? `<lastmod>${changed}</lastmod>` : '';

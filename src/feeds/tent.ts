@@ -10,7 +10,8 @@ import { profileUrlOf } from '../tfm/mention-url.ts';
 import { enclosuresOf, lastChangeOf, reactionsOf, summaryOf } from './entry.ts';
 import { entryHtml } from './entry-html.ts';
 
-// Tent 0.2. Keys that Tent does not define are additions, which its clients ignore.
+// Serializes posts and the profile for version 0.2 of the Tent protocol, in which an "entity" is the URL that
+// identifies a person. Keys that Tent does not define are Tentpost's additions, which Tent clients ignore.
 
 export interface TentPost {
   id: string;
@@ -38,14 +39,17 @@ export interface TentAttachment {
 }
 
 type Payload = Pick<TentPost, 'type' | 'content'>;
+/** The unique key and the time of an event, from which its notification's id and date are derived. */
 type Occasion = Pick<Activity, 'key' | 'at'>;
 
-/** In code points. */
+/** The longest text of a Tent status, in code points. A longer status is sent as an essay. */
 const LONGEST_STATUS = 256;
-/** How many posts a static site lists. */
+/** The number of posts in a static site's `/tent/posts`. */
 const LISTED = 50;
 
-/** `apiRoot` is where `/profile` and `/posts` are found. */
+/**
+ * Returns the Tent profile, keyed by info type. `apiRoot` is the URL under which `/profile` and `/posts` are served.
+ */
 export function tentProfile(site: Publisher, apiRoot: string, licenses: string[]): Record<string, object> {
   const { name, avatar, bio, edits } = site.profile;
   const section = { permissions: { public: true }, version: edits.length + 1 };
@@ -67,7 +71,10 @@ export function tentProfile(site: Publisher, apiRoot: string, licenses: string[]
   };
 }
 
-/** Tent has no update: an edit is a new version, which takes its post back to the top. */
+/**
+ * Lists the newest posts and notifications, newest first. Tent has no update activity: an edit is a new version of its
+ * post, which moves the post back to the top.
+ */
 export function newestTentPosts(site: Publisher, activities: Activity[]): TentPost[] {
   const newest = new Map<Post | string, Activity>();
   for (const activity of activities.toReversed()) {
@@ -84,6 +91,7 @@ function tentPostOf(site: Publisher, activity: Activity): TentPost {
     : tentProfileChange(site, activity);
 }
 
+/** Returns the notification that the post with this `id` was deleted. */
 export function tentDeletion(site: Publisher, occasion: Occasion, id: string): TentPost {
   return notice(site, occasion, 'delete', { id });
 }
@@ -92,11 +100,12 @@ export function tentProfileChange(site: Publisher, occasion: Occasion): TentPost
   return notice(site, occasion, 'profile', { types: [tentInfoType('basic')], action: 'update' });
 }
 
-/** Tells a follower that it is one no longer. */
+/** Returns the notification that tells a follower that they have been removed. */
 export function tentDismissal(site: Publisher, at: string, follower: { id: string; entity: string }): TentPost {
   return notice(site, { key: `dismiss/${follower.id}`, at }, 'follower', { ...follower, action: 'delete' });
 }
 
+/** Creates a Tent post that reports an event. `name` is the name of its post type, such as `delete`. */
 function notice(site: Publisher, { key, at }: Occasion, name: string, content: Payload['content']): TentPost {
   return envelope(site, digestOf(key), at, { type: tentType(name), content });
 }
@@ -114,6 +123,7 @@ export function tentPost(site: Publisher, post: Post): TentPost {
   };
 }
 
+/** Creates a public Tent post, with defaults for all but its id, date, type and content. */
 function envelope(site: Publisher, id: string, published: string, payload: Payload): TentPost {
   return {
     id,
@@ -129,6 +139,7 @@ function envelope(site: Publisher, id: string, published: string, payload: Paylo
   };
 }
 
+/** Chooses the Tent post type for a post, and builds the `content` that this type has. */
 function payloadOf(site: Publisher, post: Post): Payload {
   const { type, title, location, repost, custom, photos } = post;
   const tags = post.tags.map(({ name }) => name);
@@ -140,7 +151,7 @@ function payloadOf(site: Publisher, post: Post): Payload {
 
   if (custom) return custom;
   if (repost) {
-    // Outside Tent, all that we know of a post is its URL.
+    // A post that is not on a Tent server is known only by its URL, so its origin and URL serve as entity and id.
     const { entity = new URL(repost.url).origin, post: id = repost.url } = repost.tent ?? {};
     return payload('repost', {
       entity,
@@ -169,7 +180,10 @@ function payloadOf(site: Publisher, post: Post): Payload {
   return payload('essay', { title, excerpt: summary && escapeHtml(summary), body: entryHtml(site, post), tags });
 }
 
-/** Tent's text has no links, so each URL is spelled out after its words. */
+/**
+ * Returns a post as plain text. Tent's text has no links, so each URL is written in parentheses after its link text.
+ * Lines such as "In reply to URL" come first, except for a reply to a Tent post, which `mentions` expresses.
+ */
 function plainTextOf(site: Publisher, post: Post): string {
   const letters = [...post.body.text];
   for (const { pos, len, text, url } of post.body.entities.links.toReversed()) {
@@ -179,7 +193,9 @@ function plainTextOf(site: Publisher, post: Post): string {
   return [...reactions.map(({ label, url }) => `${label} ${url}`), letters.join('')].filter(Boolean).join('\n');
 }
 
-/** An album carries its photos too, since a static site cannot serve each as a post. */
+/**
+ * Lists a post's images and files. An album includes its photos, since a static site cannot serve each as a Tent post.
+ */
 function attachmentsOf(site: Publisher, post: Post): TentAttachment[] {
   const own = (post.type === 'album' ? post.photos : [post]).flatMap(({ id, photo }) =>
     photo ? [{ id, ...photo }] : [],

@@ -3,12 +3,15 @@ import type { Publisher } from '../model/site.ts';
 import { userLinksOf } from './host-meta.ts';
 import { MEDIA_TYPES } from './media-types.ts';
 
-/** `me@example.org`: on the site's host, wherever the companion is. */
+/** Returns the fediverse handle, such as `me@example.org`. It has the site's host, wherever the companion runs. */
 export function handleOf(site: Publisher): string {
   return `${site.profile.username}@${new URL(site.url).host}`;
 }
 
-/** Both the site's host and the companion's must give this subject and this actor, or Mastodon refuses the account. */
+/**
+ * Builds the account's WebFinger document (RFC 7033, section 4.4). The site's host and the companion's must both return
+ * the same subject and actor, or Mastodon rejects the account. `hasApps` adds the pump.io API's links.
+ */
 export function webFingerOf(site: Publisher, companion: string, hasApps = false): object {
   return {
     subject: `acct:${handleOf(site)}`,

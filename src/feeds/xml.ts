@@ -5,17 +5,18 @@ export type XmlElement = Extract<Result, { type: 'element' }>;
 
 export const XML_DECLARATION = '<?xml version="1.0" encoding="utf-8"?>\n';
 
-/** What XML 1.0 cannot hold, not even as a character reference. */
+/** The characters that XML 1.0 (section 2.2) does not allow, even as character references. */
 // biome-ignore lint/suspicious/noControlCharactersInRegex: these are the characters to remove
 const NOT_XML = /[\0-\x08\v\f\x0e-\x1f\ufffe\uffff]/g;
 
+/** Removes the characters that XML forbids, and replaces lone surrogates with U+FFFD. */
 export function withoutNonCharacters(text: string): string {
   return text.replace(NOT_XML, '').toWellFormed();
 }
 
 /**
- * Mends what the serializers let through, in XML that has no CDATA section: characters that XML forbids, a `]]>` in
- * text, and a carriage return, which a parser would turn into a line feed.
+ * Fixes what the XML serializers let through: characters that XML forbids, a `]]>` in text (XML 1.0, section 2.4), and
+ * a carriage return, which a parser would turn into a line feed (section 2.11). The XML must have no CDATA section.
  */
 export function wellFormed(xml: string): string {
   return withoutNonCharacters(xml).replaceAll(']]>', ']]&gt;').replaceAll('\r', '&#13;');
@@ -26,7 +27,7 @@ export function xmlText(root: XmlElement): string {
   return `${XML_DECLARATION}${wellFormed(xml)}\n`;
 }
 
-/** An element with one child a line. Absent children are left out. */
+/** Creates an element with each child on its own line. Empty and undefined children are left out. */
 export function block(
   name: string,
   attributes: Record<string, string>,

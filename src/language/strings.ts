@@ -12,29 +12,38 @@ import { pt } from './words/pt.ts';
 import { ru } from './words/ru.ts';
 import { zh } from './words/zh.ts';
 
+/** The bundled translations of the strings that readers see, by language code. */
 export const LANGUAGES: Record<string, Words> = { ar, de, en, es, fr, he, it, ja, pt, ru, zh };
 
-/** Words that are ready to show. One with placeholders is a function of their values. */
+/** The strings of one language, ready to show. A string with placeholders is a function that takes their values. */
 export type Strings = { [K in Key]: Ready<(typeof en)[K]> };
 
+/**
+ * The type of one entry of `UiStrings`, derived from its English text: a function if it is a plural or has `{name}`.
+ */
 type Ready<Wording> = Wording extends Plural
   ? (values: { count: number }) => string
   : Wording extends `${string}{${string}`
     ? (values: Record<NamesIn<Wording>, string | number>) => string
     : string;
 
+/** The union of the placeholder names in a string literal type: `'{a} of {b}'` gives `'a' | 'b'`. */
 type NamesIn<Text> = Text extends `${string}{${infer Name}}${infer Rest}` ? Name | NamesIn<Rest> : never;
 
-/** A site or its config. */
+/** The settings that select the strings. Both a site and its config have this shape. */
 export interface Speaker {
   lang: string;
   theme?: { strings?: SiteWords };
 }
 
 const NO_WORDS: SiteWords = {};
+/** Caches compiled strings by the site's overrides object, and then by language tag. */
 const made = new WeakMap<SiteWords, Map<string, Strings>>();
 
-/** The site's own words, then those of its language whatever the region, then English. */
+/**
+ * Returns a site's strings. Each comes from the site's `theme.strings` if set there, or else from the bundled
+ * translation for the site's language (ignoring the region), or else from English.
+ */
 export function stringsOf({ lang, theme }: Speaker): Strings {
   const own = theme?.strings ?? NO_WORDS;
   const byLang = made.get(own) ?? new Map<string, Strings>();
@@ -43,19 +52,23 @@ export function stringsOf({ lang, theme }: Speaker): Strings {
   return strings;
 }
 
-/** For words that become part of a text: in the text's language if we have it, or else in the site's. */
+/**
+ * Returns the strings for labels that become part of a post or page, such as "In reply to". They are in that content's
+ * language if a translation is bundled, and otherwise in the site's.
+ */
 export function stringsWithin(site: Speaker, { lang = site.lang }: { lang?: string }): Strings {
   const language = languageOf(lang);
   return stringsOf(language !== languageOf(site.lang) && language in LANGUAGES ? { lang } : site);
 }
 
+/** Returns the language subtag of a BCP 47 tag: `pt-BR` gives `pt`. */
 function languageOf(lang: string): string {
   return lang.replace(/-.*/, '').toLowerCase();
 }
 
 function createStrings(lang: string, own: SiteWords): Strings {
   const shipped = LANGUAGES[languageOf(lang)];
-  // Made when first needed, since each takes milliseconds.
+  // Intl formatters are created on first use, since creating one takes milliseconds.
   let numbers: Intl.NumberFormat | undefined;
 
   function fill(text: string, values: Record<string, string | number>): string {
@@ -73,7 +86,7 @@ function createStrings(lang: string, own: SiteWords): Strings {
       if (placeholdersOf(en[key]).length === 0) return wording;
       return (values: Record<string, string | number>) => fill(wording, values);
     }
-    // English words keep English plurals, even on a site whose language says "21 post".
+    // English fallback strings use English plural rules. The rules of the site's language could give "21 post".
     let rules: Intl.PluralRules | undefined;
     const forms: Plural = wording;
     return (values: { count: number }) => {

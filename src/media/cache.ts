@@ -12,14 +12,17 @@ export interface CachedFile {
   digest: string;
 }
 
-/** Describes an entry's files. */
+/** The record of a cache entry, which lists the entry's files. Callers may extend it with fields of their own. */
 export interface Entry {
   files: CachedFile[];
 }
 
 const RECORD = 'entry';
 
-/** A folder for each key, with its files and a record. The record is written last, and vouches for the files. */
+/**
+ * Stores processed media on disk, in one folder for each key. A folder holds the files and a record of their digests.
+ * The record is written last, so an interrupted write leaves no valid entry.
+ */
 export class MediaCache {
   readonly #root: string;
   readonly #digests: FileNotes<string>;
@@ -33,7 +36,7 @@ export class MediaCache {
     return join(this.#root, key, name);
   }
 
-  /** Nothing for an entry that is absent or not whole. */
+  /** Returns an entry's record, or undefined if the record or any of its files is missing or damaged. */
   async read<Found extends Entry>(key: string): Promise<Found | undefined> {
     const record = await readFile(this.pathOf(key, RECORD), 'utf8').catch(() => '');
     const [seal, json = ''] = record.split('\n');
@@ -45,12 +48,16 @@ export class MediaCache {
     return entry;
   }
 
+  /** Writes the record that makes an entry valid, after a line with its checksum. Call it once all files are added. */
   async commit(key: string, entry: Entry): Promise<void> {
     const json = JSON.stringify(entry);
     await this.add(key, RECORD, (file) => writeFile(file, `${digestOf(key + json)}\n${json}`));
   }
 
-  /** The file appears whole or not at all, also when two builds share the cache. */
+  /**
+   * Adds a file to an entry. `write` fills a temporary file that is then renamed, so the file appears whole or not at
+   * all, even when two builds share the cache.
+   */
   async add(key: string, name: string, write: (file: string) => Promise<void>): Promise<CachedFile> {
     const draft = this.pathOf(key, `${randomUUID()}.tmp`);
     try {
@@ -69,6 +76,7 @@ export class MediaCache {
     }
   }
 
+  /** Saves the digests of the cached files, so that the next build need not read the unchanged ones again. */
   save(): void {
     this.#digests.save();
   }

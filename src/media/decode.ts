@@ -2,20 +2,25 @@ import sharp, { type Metadata, type Sharp } from 'sharp';
 import { refuseTooManyBytes, refuseTooManyPixels } from './limits.ts';
 import { withProfile } from './png.ts';
 
-/** Upright sRGB pixels, eight bits a channel. There is a fourth channel only where some are transparent. */
+/** Upright sRGB pixels with eight bits a channel. There is an alpha channel only if some pixel is transparent. */
 export interface Pixels {
   data: Buffer;
+  /** The layout of `data`, in the form of sharp's `raw` input option. */
   raw: { width: number; height: number; channels: 1 | 2 | 3 | 4 };
 }
 
-// No picture is opened twice, so libvips's cache would only hold on to memory.
+// No image is opened twice, so the cache of libvips (the library behind sharp) would only waste memory.
 sharp.cache(false);
 
-/** As lenient as a browser, but for a file that is cut short. `readHeader` sees to the limits. */
+/**
+ * Opens an image with sharp, as leniently as a browser would, except that a truncated file is an error. sharp's pixel
+ * limit is off, because `readImageHeader` enforces Tentpost's own limits.
+ */
 export function open(bytes: Buffer, { animated = false } = {}): Sharp {
   return sharp(bytes, { animated, autoOrient: !animated, failOn: 'truncated', limitInputPixels: false });
 }
 
+/** Reads an image's metadata without decoding its pixels, and throws if the image exceeds the size limits. */
 export async function readHeader(bytes: Buffer): Promise<Metadata> {
   refuseTooManyBytes(bytes.length);
   const header = await open(bytes).metadata();
@@ -27,24 +32,25 @@ export function isAnimation({ format, pages = 1 }: Metadata): boolean {
   return (format === 'gif' || format === 'webp') && pages > 1;
 }
 
-/** Decodes straight to the size wanted, which for a JPEG skips most of the work. */
+/** Decodes an image directly to the given size, which for a JPEG skips most of the work. */
 export async function decode(bytes: Buffer, header: Metadata, width: number, height: number): Promise<Pixels> {
   const isHeic = header.compression === 'hevc';
   let picture = (isHeic ? await openHeic(bytes) : open(bytes)).resize(width, height, { fit: 'fill' });
 
+  // sharp does not see the colour profile of a HEIC that heic-decode has decoded, nor a colour space given as a code.
   const unapplied = header.icc ? isHeic && header.icc : header.format === 'heif' && (await codedProfile(bytes));
   if (unapplied) {
-    // sharp converts from a profile only when the input file carries it.
+    // sharp converts from a profile only if the input file carries it, so the pixels pass through a PNG that does.
     picture = sharp(withProfile(await picture.png({ compressionLevel: 0 }).toBuffer(), unapplied));
   } else if (header.icc) {
-    // Left to itself, sharp takes a 16-bit picture to P3 and then drops the profile.
+    // Without this call, sharp converts a 16-bit image to Display P3 and then drops the profile.
     picture = picture.withIccProfile('srgb', { attach: false });
   }
   const { data, info } = await picture.raw().toBuffer({ resolveWithObject: true });
   return withoutIdleAlpha({ data, raw: { width: info.width, height: info.height, channels: info.channels } });
 }
 
-/** Many pictures have an alpha channel and no transparency. */
+/** Removes the alpha channel if every pixel is opaque, as is the case in many images that have one. */
 async function withoutIdleAlpha({ data, raw }: Pixels): Promise<Pixels> {
   if (raw.channels !== 4) return { data, raw };
   for (let alpha = 3; alpha < data.length; alpha += 4) {
@@ -53,12 +59,15 @@ async function withoutIdleAlpha({ data, raw }: Pixels): Promise<Pixels> {
   return { data: await sharp(data, { raw }).removeAlpha().raw().toBuffer(), raw: { ...raw, channels: 3 } };
 }
 
-/** sharp's libvips lacks the codec. heic-decode turns the picture upright, and leaves its colours as they are. */
+/**
+ * Decodes a HEIC with heic-decode, because the libvips bundled with sharp lacks the HEVC codec. heic-decode rotates the
+ * image upright, but does not convert its colours.
+ */
 async function openHeic(bytes: Buffer): Promise<Sharp> {
   const { default: decodeHeic } = await import('heic-decode');
   const images = await decodeHeic.all({ buffer: bytes });
   try {
-    // The first image need not be the one whose header sharp has read.
+    // The limit is checked again, because the first image may not be the one whose header sharp has read.
     refuseTooManyPixels(images[0]);
     const { data, width, height } = await images[0].decode();
     return sharp(data, { raw: { width, height, channels: 4 }, limitInputPixels: false });
@@ -67,12 +76,16 @@ async function openHeic(bytes: Buffer): Promise<Sharp> {
   }
 }
 
-/** A whole `colr` box up to its colour primaries, of which H.273's number 12 is Display P3. */
+/** The start of a `colr` box of type `nclx`, up to its colour primaries. Code 12 is Display P3 (ITU-T H.273). */
 const CODED_P3 = Buffer.from('\0\0\0\x13colrnclx\0\x0c', 'latin1');
 
-/** HEIC and AVIF may name their colour space by a code instead of a profile, and libvips does not read the code. */
+/**
+ * Returns an ICC profile for a file that declares Display P3 by a code, and otherwise undefined. HEIC and AVIF may give
+ * such a code instead of a profile, and libvips does not read it.
+ */
 async function codedProfile(bytes: Buffer): Promise<Buffer | undefined> {
   if (!bytes.includes(CODED_P3)) return undefined;
+  // sharp's built-in P3 profile is obtained by writing it into a one-pixel image and reading it back.
   const dot = sharp({ create: { width: 1, height: 1, channels: 3, background: 'black' } });
   const { icc } = await sharp(await dot.withIccProfile('p3').png().toBuffer()).metadata();
   return icc;

@@ -16,31 +16,36 @@ import { type Size, svgSize } from './svg.ts';
 interface MediaLibraryOptions {
   cacheDir: string;
   settings: ImageSettings;
-  /** Called after each encode. The total grows while pictures are still being looked up in the cache. */
+  /** Called after each encode. `total` can still grow, because other images may yet turn out not to be cached. */
   onProgress?: (done: number, total: number) => void;
 }
 
 interface PictureEntry extends Entry {
-  /** Format by format, narrowest first, with the fallback format last. */
+  /** The files, grouped by format and narrowest first. The fallback format, which every browser shows, comes last. */
   files: (CachedFile & Size)[];
+  /** The camera and its settings, from the Exif data. */
   shot?: Shot;
 }
 
 type Encoder = typeof import('./encode.ts');
 
-/** Part of every key, and so of every URL: raise it when the same input is to give other bytes. */
+/** Part of every cache key, and so of every media URL. Increase it when the same input should produce other bytes. */
 const RECIPE = 1;
 const FILES_READ_AT_ONCE = 8;
 const COPY = 'copy';
 
-/** Turns an author's files into published ones. */
+/**
+ * Turns an author's media files into the files that the site publishes: images in several sizes and formats, and other
+ * files without their GPS location. Results are cached on disk by content, and published under `/media/KEY/`.
+ */
 export class MediaLibrary {
-  /** How many pictures this instance has encoded. */
+  /** The number of images that this instance has encoded rather than found in the cache. */
   encoded = 0;
 
   readonly #options: MediaLibraryOptions;
   readonly #cache: MediaCache;
   readonly #identities: FileNotes<Source>;
+  /** Maps each site path that has been handed out to the file on disk that holds its content. */
   readonly #sources = new Map<string, string>();
   readonly #identifying = new Map<string, Promise<Source>>();
   readonly #pictures = new Map<string, Promise<PictureEntry>>();
@@ -55,6 +60,7 @@ export class MediaLibrary {
     this.#identities = new FileNotes(options.cacheDir, 'media-digests');
   }
 
+  /** Returns an image's renditions (its files in each size and format), encoding them unless they are cached. */
   async image(file: string): Promise<Image> {
     const source = await this.#identify(file);
     const { widths, avif, quality } = this.#options.settings;
@@ -70,7 +76,10 @@ export class MediaLibrary {
     return { digest: source.digest, renditions, full, thumbnail, ...(shot && { shot }) };
   }
 
-  /** A linked or attached file, as it is but for its location. The digest is that of the author's file. */
+  /**
+   * Returns the published form of a linked or attached file. The file is unchanged, except that its location is erased
+   * and a HEIC becomes a JPEG. The returned digest is that of the author's original.
+   */
   async file(file: string): Promise<MediaFile & { digest: string }> {
     const source = await this.#identify(file);
     const key = keyOf(source);
@@ -81,12 +90,12 @@ export class MediaLibrary {
     return { ...published, digest: source.digest };
   }
 
-  /** The file to copy to a site path that this library has handed out. */
+  /** Returns the file on disk to copy to a site path that `processImage` or `processFile` has returned. */
   sourceOf(path: string): string | undefined {
     return this.#sources.get(path);
   }
 
-  /** Leaves the files' digests for the next build, which then need not read a photo that has not been touched. */
+  /** Saves the files' digests, so that the next build need not read a file that has not changed. */
   save(): void {
     this.#identities.save();
     this.#cache.save();
@@ -96,6 +105,7 @@ export class MediaLibrary {
     return shared(this.#identifying, file, () => this.#identities.of(file, () => this.#reading(identify, file)));
   }
 
+  /** Assigns a file its site path, and records it for `getDiskPath`. */
   #publish(key: string, name: string, size: number, fileOnDisk: string): MediaFile {
     const path = `/media/${key}/${name}`;
     this.#sources.set(path, fileOnDisk);
@@ -128,7 +138,7 @@ export class MediaLibrary {
     });
   }
 
-  /** The entry has no file when the original can be published. */
+  /** Creates the cache entry for `processFile`. The entry has no file if the original can be published as it is. */
   async #makeCopy(source: Source, key: string): Promise<Entry> {
     if (source.format === 'heic') {
       return this.#encode(source, async (bytes, { convertToJpeg }) => {
@@ -150,7 +160,10 @@ export class MediaLibrary {
     );
   }
 
-  /** A picture that waits its turn holds no bytes, which keeps memory flat however long the queue is. */
+  /**
+   * Queues an encode and reports progress. The file is read only when its turn comes, which keeps memory use flat
+   * however long the queue is. The encoder is imported on demand, so a fully cached build does not load sharp.
+   */
   #encode<Made>(source: Source, work: (bytes: Buffer, encoder: Encoder) => Promise<Made>): Promise<Made> {
     const progress = this.#progress;
     progress.total += 1;
@@ -175,13 +188,16 @@ function jpegName(file: string): string {
   return /\.jpe?g$/i.test(file) ? basename(file) : `${parse(file).name}.jpg`;
 }
 
-/** Encoding would turn an SVG into pixels, and an animated PNG into its first frame. */
+/**
+ * Returns the size of an image that is published without re-encoding, and undefined for any other. Encoding would
+ * rasterize an SVG, and would reduce an animated PNG to its first frame.
+ */
 async function sizeIfKeptWhole(source: Source): Promise<Size | undefined> {
   if (source.format === 'svg') return svgSize(await bytesOf(source));
   return source.format === 'png' ? animatedPngSize(await bytesOf(source)) : undefined;
 }
 
-/** Calls with one key share the work for as long as it lasts. */
+/** Runs `work`, unless a call with the same key is still pending, in which case both calls share one promise. */
 function shared<Result>(busy: Map<string, Promise<Result>>, key: string, work: () => Promise<Result>): Promise<Result> {
   const result = busy.get(key) ?? work().finally(() => busy.delete(key));
   busy.set(key, result);

@@ -1,9 +1,11 @@
 import { Fault } from '../model/problem.ts';
 
+// Limits on the images that are processed, so that one huge file cannot exhaust the build's memory.
+
 const MOST_MEGABYTES = 250;
-/** The largest phone sensors have 200. */
+/** The limit for one image or frame. The largest phone sensors have 200 megapixels. */
 const MOST_MEGAPIXELS = 268;
-/** Frames are decoded one after another, so together they may hold more. */
+/** The limit for all frames of an animation together. It is higher because frames are decoded one at a time. */
 const MOST_ANIMATED_MEGAPIXELS = 2000;
 
 export function refuseTooManyBytes(length: number): void {

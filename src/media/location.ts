@@ -9,25 +9,34 @@ import { eraseFromBoxes } from './erase/movie.ts';
 import { eraseFromPicture } from './erase/picture.ts';
 import { formatOf, SNIFF_LENGTH } from './sniff.ts';
 
-/** A part of a file that may hold a location. */
+// Finds and removes the GPS location in photos and videos, so that publishing a file does not reveal where it was
+// taken. The code for each file format is in erase/.
+
+/** A byte range of a file that may hold a location, and the function that erases it. */
 interface Stretch {
   start: number;
   end: number;
   erase: Eraser;
 }
 
-/** Bytes to write over a file's own. */
+/** Bytes to write over the file's content at offset `start`. */
 interface Patch {
   start: number;
   bytes: Buffer;
 }
 
-/** A stretch is read whole. */
+/** The largest region that is searched. There is a limit because a region is read into memory whole. */
 const MOST_MEGABYTES = 500;
-/** The boxes of a movie that hold metadata. Its frames and sound, in `mdat`, are never read. */
+/**
+ * The top-level boxes (records) of an MP4 or MOV file that hold metadata. The frames and sound, in `mdat`, are never
+ * read.
+ */
 const METADATA_BOXES = ['moov', 'meta', 'udta', 'uuid', 'free', 'skip'];
 
-/** Judges by the bytes. True also where `copyWithoutLocation` would refuse, and false for a file it cannot open. */
+/**
+ * Returns true if a file's content holds a location, or if `copyWithoutLocation` would reject the file. Returns false
+ * for a file that cannot be read.
+ */
 export async function holdsLocation(file: string): Promise<boolean> {
   try {
     return await needsErasing(file);
@@ -38,15 +47,21 @@ export async function holdsLocation(file: string): Promise<boolean> {
   }
 }
 
-/** Like `holdsLocation`, but throws where that guesses: for deciding whether a file may be published as it is. */
+/**
+ * Returns true if a file holds a location. Unlike `mayContainLocation`, it throws when it cannot tell, so use it to
+ * decide whether a file may be published as it is.
+ */
 export async function needsErasing(file: string): Promise<boolean> {
   return (await patchesFor(file)).length > 0;
 }
 
-/** The copy has the same length, format and pixels. Throws a `Fault`, and writes nothing, if a location would stay. */
+/**
+ * Copies a file with its location erased. The copy has the same length, format and pixels. Throws a `UserError`, and
+ * writes nothing, if the location cannot be removed.
+ */
 export async function copyWithoutLocation(file: string, destination: string): Promise<void> {
   const patches = await patchesFor(file);
-  // Unlike `copyFile`, this gives a writable copy of a read-only original.
+  // Unlike `copyFile`, streaming gives a writable copy of a read-only original.
   await pipeline(createReadStream(file), createWriteStream(destination));
   const copy = await open(destination, 'r+');
   try {
@@ -56,6 +71,7 @@ export async function copyWithoutLocation(file: string, destination: string): Pr
   }
 }
 
+/** Returns the patches that erase the file's location. The list is empty if the file holds none. */
 async function patchesFor(file: string): Promise<Patch[]> {
   const handle = await open(file);
   try {
@@ -71,6 +87,7 @@ async function patchesFor(file: string): Promise<Patch[]> {
   }
 }
 
+/** Yields the whole of an image, or each metadata box of a movie. A file of an unknown format has no regions. */
 async function* stretchesOf(handle: FileHandle): AsyncGenerator<Stretch> {
   const { size } = await handle.stat();
   const format = formatOf(await read(handle, 0, Math.min(size, SNIFF_LENGTH)));
@@ -87,7 +104,7 @@ async function* stretchesOf(handle: FileHandle): AsyncGenerator<Stretch> {
 
 function eraseFromMovieBox(bytes: Buffer): void {
   eraseFromBoxes(boxesIn(bytes));
-  // XMP, and the EXIF of a cover or a thumbnail.
+  // A box may also contain XMP, or the Exif data of a cover image or thumbnail.
   eraseFromBlocks(bytes);
 }
 

@@ -2,23 +2,25 @@ import { escapeHtml } from '../model/escape.ts';
 import type { Image, Rendition } from '../model/media.ts';
 
 export interface PictureOptions {
-  /** Turns a site path into the link to write, which must be percent-encoded. */
+  /** Converts a site path to the URL to write in the HTML. The result must be percent-encoded. */
   locate: (path: string) => string;
   alt: string;
-  /** By default, that of a picture in a column of text. */
+  /** The `sizes` attribute. The default suits an image in the theme's text column. */
   sizes?: string;
+  /** Loads the image at once instead of lazily. */
   eager?: boolean;
-  /** The author's own, from a raw `<img>`. All but `src` and `srcset` win over ours. */
+  /** The attributes of the author's raw `<img>`. All but `src` and `srcset` override the generated ones. */
   attributes?: Record<string, string>;
 }
 
 type Attributes = Record<string, string | number | undefined>;
 
-/** A browser takes the first that it knows. */
+/** The formats offered as `<source>` elements, best first, because a browser takes the first one that it supports. */
 const SOURCE_TYPES = ['image/avif', 'image/webp'];
 const COLUMN = { rem: 42, pixels: 672 };
 const ATTRIBUTE_NAME = /^[^\s"'<>/=&\p{Cc}]+$/u;
 
+/** Renders a responsive `<picture>` element that offers every size and format of an image. */
 export function pictureHtml(image: Image, options: PictureOptions): string {
   const { locate, alt, eager } = options;
   const own = ownAttributes(options.attributes ?? {});
@@ -46,12 +48,16 @@ export function pictureHtml(image: Image, options: PictureOptions): string {
   return `<picture>${sources.join('')}${img}</picture>`;
 }
 
+/** Lowercases the attribute names, and drops `src`, `srcset` and any name that is not safe to write in a tag. */
 function ownAttributes(attributes: Record<string, string>): Record<string, string> {
   const entries = Object.entries(attributes).map(([name, value]) => [name.toLowerCase(), value] as const);
   return Object.fromEntries(entries.filter(([name]) => ATTRIBUTE_NAME.test(name) && !/^src(set)?$/.test(name)));
 }
 
-/** A lone width or height gets its partner from the aspect ratio, unless it is a percentage. */
+/**
+ * Returns the `width` and `height` attributes: the author's if given, or else the image's own. If the author gave only
+ * one, the other follows from the aspect ratio, unless the given one is a percentage.
+ */
 function shownSize(full: Rendition, own: Record<string, string>): { width?: string; height?: string } {
   const [width, height] = [own.width, own.height].map((length) => (/^\s*\d/.test(length ?? '') ? length : undefined));
   if (!width && !height) return { width: String(full.width), height: String(full.height) };
@@ -70,6 +76,7 @@ function pixelsIn(length: string | undefined): number | undefined {
   return length && !length.includes('%') ? Number.parseFloat(length) : undefined;
 }
 
+/** Returns a `sizes` value: the image's width, capped at the text column's, or the viewport's if that is narrower. */
 function columnSizes(shownWidth: number): string {
   const widest = shownWidth < COLUMN.pixels ? `${shownWidth}px` : `${COLUMN.rem}rem`;
   return `(min-width: ${widest}) ${widest}, 100vw`;

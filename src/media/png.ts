@@ -1,19 +1,22 @@
 import { crc32, deflateSync } from 'node:zlib';
 import { refuseTooManyPixels } from './limits.ts';
 
+// Reads and writes the chunks of a PNG file (PNG specification, section 5.3).
+
 interface PngChunk {
   type: string;
   data: Buffer;
-  /** With its length, type and checksum. */
+  /** The entire chunk, including its length, type and checksum. */
   whole: Buffer;
 }
 
 const SIGNATURE_LENGTH = 8;
-/** Where the first chunk, `IHDR`, ends. */
+/** The offset at which the first chunk, `IHDR`, ends. */
 const HEADER_END = 33;
+/** The bytes that a chunk has besides its data: four each for the length, the type and the checksum. */
 export const CHUNK_OVERHEAD = 12;
 
-/** The chunks are views of the bytes, and the last may be cut short. */
+/** Yields the chunks of a PNG as views of its bytes. The last chunk may be truncated. */
 export function* pngChunks(png: Buffer): Generator<PngChunk> {
   for (let at = SIGNATURE_LENGTH; at + CHUNK_OVERHEAD <= png.length; ) {
     const whole = png.subarray(at, at + CHUNK_OVERHEAD + png.readUInt32BE(at));
@@ -33,14 +36,15 @@ export function pngChunk(type: string, data: Buffer): Buffer {
   return whole;
 }
 
-/** Says which colours the pixels mean, without changing them. */
+/** Returns a copy of a PNG with an ICC colour profile added. The pixel values do not change. */
 export function withProfile(png: Buffer, profile: Buffer): Buffer {
   const chunk = pngChunk('iCCP', Buffer.concat([Buffer.from('icc\0\0'), deflateSync(profile)]));
   return Buffer.concat([png.subarray(0, HEADER_END), chunk, png.subarray(HEADER_END)]);
 }
 
-/** The size of an animated PNG, and nothing for a still one. Refuses one that passes the limits. */
+/** Returns the size of an animated PNG, or undefined for a still one. Throws if the animation has too many pixels. */
 export function animatedPngSize(png: Buffer): { width: number; height: number } | undefined {
+  // Only an animated PNG has an `acTL` chunk, whose data starts with the number of frames.
   const control = pngChunks(png).find(({ type }) => type === 'acTL');
   if (png.length < HEADER_END || !control) return undefined;
   const size = { width: png.readUInt32BE(16), height: png.readUInt32BE(20) };

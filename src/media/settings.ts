@@ -1,9 +1,10 @@
+/** How images are encoded for publishing. */
 export interface ImageSettings {
-  /** The widths to offer. None is made wider than the picture itself. */
+  /** The widths to generate, in pixels. An image is never enlarged beyond its own width. */
   widths: number[];
-  /** Offer AVIF beside WebP: smaller, and far slower to encode. */
+  /** Whether to generate AVIF as well as WebP. AVIF files are smaller, but far slower to encode. */
   avif: boolean;
-  /** 1 to 100. */
+  /** The encoding quality, from 1 to 100. */
   quality: number;
 }
 

@@ -6,16 +6,18 @@ import { Fault } from '../model/problem.ts';
 import { refuseTooManyBytes } from './limits.ts';
 import { type Format, formatOf, SNIFF_LENGTH } from './sniff.ts';
 
-/** An author's file, known by its content. */
+/** One of the author's media files, with the digest, size and format that its content had when it was inspected. */
 export interface Source {
   file: string;
-  /** Equal to `digestOf` its bytes. */
+  /** The same value that `digestOf` returns for the file's bytes. */
   digest: string;
   size: number;
   format?: Format;
 }
 
-/** Streams the file, so that a long video takes no more memory than an icon. */
+/**
+ * Computes a file's digest, size and format. The file is streamed, so a long video needs no more memory than an icon.
+ */
 export async function identify(file: string): Promise<Source> {
   const hash = createHash('sha256');
   let format: Format | undefined;
@@ -32,7 +34,10 @@ export async function identify(file: string): Promise<Source> {
   return { file, digest: hash.digest('hex').slice(0, 16), size, format };
 }
 
-/** For a picture, the only kind of file that is held in memory. */
+/**
+ * Reads a whole image into memory, which is done for no other kind of file. Throws if the image is too large, or has
+ * changed since it was inspected.
+ */
 export async function bytesOf(source: Source): Promise<Buffer> {
   refuseTooManyBytes(source.size);
   const bytes = await readFile(source.file).catch((error: unknown) => Promise.reject(unreadable(error)));
@@ -40,7 +45,10 @@ export async function bytesOf(source: Source): Promise<Buffer> {
   return bytes;
 }
 
-/** Without this check, what was made of a file saved in the meantime would be cached under its old content. */
+/**
+ * Throws if the file has changed since it was inspected. Without this check, output made from the new content would be
+ * cached under the digest of the old content.
+ */
 export async function confirmUnchanged(source: Source): Promise<void> {
   const { digest } = await identify(source.file);
   if (digest !== source.digest) throw changed();

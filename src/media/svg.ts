@@ -6,13 +6,16 @@ export interface Size {
   height: number;
 }
 
-/** What browsers give a picture that states no size. */
+/** The size that browsers give an image that states none (CSS 2.1, sections 10.3.2 and 10.6.2). */
 const DEFAULT_SIZE: Size = { width: 300, height: 150 };
 const PIXELS_PER_UNIT = new Map(
   Object.entries({ '': 1, px: 1, pt: 96 / 72, pc: 16, in: 96, cm: 96 / 2.54, mm: 96 / 25.4, em: 16, rem: 16, ex: 8 }),
 );
 
-/** Reads the root element only, so a drawing that a strict renderer would refuse still gets its size. */
+/**
+ * Returns an SVG's size in pixels, from its `width`, `height` and `viewBox`. Only the root element is read, so a
+ * drawing that a strict renderer would reject still gets a size.
+ */
 export function svgSize(bytes: Buffer): Size {
   const root = rootAttributes(xmlText(bytes));
   const box = viewBoxSize(root.get('viewBox'));
@@ -25,6 +28,9 @@ export function svgSize(bytes: Buffer): Size {
   };
 }
 
+/**
+ * Returns the attributes of the first element, skipping comments and entity declarations. Throws if it is not `<svg>`.
+ */
 function rootAttributes(text: string): Map<string, string> {
   const markup = text.replace(/<!--.*?(-->|$)|<!ENTITY\s("[^"]*"|'[^']*'|[^"'>])*>/gs, '');
   const [, name = '', attributes = ''] = /<([a-z_][\w.:-]*)((?:"[^"]*"|'[^']*'|[^"'>])*)/i.exec(markup) ?? [];
@@ -43,7 +49,7 @@ function viewBoxSize(viewBox = ''): Size | undefined {
   return isLength(width) && isLength(height) ? { width, height } : undefined;
 }
 
-/** A percentage says nothing of the drawing's own size. */
+/** Converts a length to pixels. Returns undefined for a percentage, which says nothing about the drawing's own size. */
 function pixelsIn(length = ''): number | undefined {
   const unit = /[a-z%]*$/i.exec(length)?.[0].toLowerCase() ?? '';
   const pixels = Number.parseFloat(length) * (PIXELS_PER_UNIT.get(unit) ?? 0);

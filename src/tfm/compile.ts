@@ -20,24 +20,33 @@ import { remarkToHast } from './to-hast.ts';
 import { eachElement } from './tree.ts';
 import { markUrls } from './url-slots.ts';
 
-/** Somebody else's unified plugins. */
+// The pipeline that compiles Tent Flavored Markdown (TFM): parse the source (parse/), apply the TFM syntax (markdown/,
+// entities/), convert to HTML (html/), and leave slots for whatever depends on the site (slots/).
+
+/** The unified plugins that one Tentpost plugin adds to one stage of the pipeline. */
 export interface Extension {
-  /** remark's see the tree once TFM has; rehype's once the text and entities are known, and before links are slots. */
+  /**
+   * `remark` plugins see the Markdown tree after the TFM syntax has been applied. `rehype` plugins see the HTML tree
+   * after the plain text and entities have been extracted, and before URLs are replaced by slots.
+   */
   stage: 'remark' | 'rehype';
   plugins: PluggableList;
-  /** Gives the error to throw for one of theirs. */
+  /** Wraps an error that these plugins threw in an error that names the Tentpost plugin responsible. */
   blame(caught: unknown): Error;
 }
 
 declare module 'vfile' {
   interface DataMap {
+    /** The start of the text as one line, for excerpts. Set by `rehypeOpening`. */
     opening: string;
-    /** Whose plugins are running, if not ours. */
+    /** The extension whose plugins are running, or undefined while Tentpost's own are. */
     extension: Extension | undefined;
   }
 }
 
+/** Builds the unified processor. It has a parser of its own only if an extension adds remark plugins. */
 function processorWith(extensions: Extension[]): Processor<MdastRoot, MdastRoot, Root, Root, string> {
+  // This plugin records whose plugins run next, so that an error can be attributed to the right extension.
   const running =
     (extension?: Extension): Plugin =>
     () =>
@@ -51,8 +60,11 @@ function processorWith(extensions: Extension[]): Processor<MdastRoot, MdastRoot,
   };
   const rehype = added('rehype');
   const remark = added('remark');
+  // A remark plugin may add syntax, which only remark-parse can read. Otherwise `parseMarkdown` picks the parser.
   const addsSyntax = remark.length > 0;
   const start = addsSyntax ? commonMarkParser() : unified();
+  // An extension's rehype plugins may insert raw HTML, so `rehypeRawIfAny` runs again after them. It is wrapped in a new
+  // function there, because unified runs the same plugin only once.
   return (start as Processor<MdastRoot>)
     .use(addsSyntax ? remarkTfm : () => tfmTransformer(referenceParser))
     .use(remark)
@@ -67,7 +79,7 @@ function processorWith(extensions: Extension[]): Processor<MdastRoot, MdastRoot,
 
 const plain = processorWith([]);
 
-/** Throws a `Fault` for a text that passes a limit, with its line in the text. */
+/** Compiles a text without plugins. Throws a `UserError`, with the line number, if the text exceeds a limit. */
 export function compileMarkup(source: string, options: MarkupOptions = {}): Markup {
   const file = fileOf(source, options);
   try {
@@ -77,9 +89,9 @@ export function compileMarkup(source: string, options: MarkupOptions = {}): Mark
   }
 }
 
-/** Like `compileMarkup`, with plugins that may be asynchronous. */
+/** Returns a function like `compileMarkup` that also runs the extensions' plugins, which may be asynchronous. */
 export function compilerWith(extensions: Extension[]): (source: string, options: MarkupOptions) => Promise<Markup> {
-  // Each is set up alone first, so that one that fails in being set up is the one blamed.
+  // Each extension is first set up alone, so that an error during set-up is attributed to the right one.
   for (const extension of extensions) {
     try {
       processorWith([extension]);
@@ -99,11 +111,16 @@ export function compilerWith(extensions: Extension[]): (source: string, options:
   };
 }
 
+/** Wraps the source in a VFile, with lone surrogates replaced and line endings normalized to `\n`. */
 function fileOf(source: string, options: MarkupOptions): VFile {
   return new VFile({ value: source.toWellFormed().replace(/\r\n?/g, '\n'), data: { tfm: options } });
 }
 
-/** But for a limit, without plugins what goes wrong is a bug of ours. With them, it is their syntax or their tree. */
+/**
+ * Returns the error to throw for a failed compilation. A limit error is kept, and a stack overflow is reported as too
+ * much nesting. Any other error is attributed to the suspected extension, whose syntax or tree is the likely cause.
+ * Without extensions it is a bug in Tentpost, and is returned unchanged.
+ */
 function explained(caught: unknown, suspect?: Extension): unknown {
   if (caught instanceof Fault) return caught;
   if (!(caught instanceof RangeError && caught.message.includes('call stack'))) return suspect?.blame(caught) ?? caught;
@@ -119,6 +136,7 @@ function rehypeOpening(): (tree: Root, file: VFile) => undefined {
   };
 }
 
+/** Runs the last passes over the HTML tree, serializes it, and collects what earlier steps put on `file.data`. */
 function markupOf(tree: Root, file: VFile): Markup {
   const { form, text, entities, hashtags, opening } = file.data as Omit<Markup, 'parts' | 'anchors' | 'warnings'>;
   const slots = new Slots();
@@ -137,7 +155,11 @@ function markupOf(tree: Root, file: VFile): Markup {
   return { form, parts, text, entities, hashtags, opening, anchors, warnings };
 }
 
-/** A browser drops the newline that starts these elements, and rehype-stringify does not write one for it to drop. */
+/**
+ * Doubles a newline at the start of a `<pre>` or `<textarea>`. Browsers drop the first newline there, and
+ * rehype-stringify does not add one to make up for that
+ * (https://html.spec.whatwg.org/multipage/syntax.html#element-restrictions).
+ */
 function keepLeadingNewlines(tree: Root): void {
   eachElement(tree, ({ tagName, children: [first] }) => {
     if (tagName !== 'pre' && tagName !== 'textarea') return undefined;

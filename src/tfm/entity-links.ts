@@ -11,7 +11,7 @@ import { profileUrlOf } from './mention-url.ts';
 import { wordsOf } from './tree.ts';
 import { warn } from './warn.ts';
 
-/** The `h-card` around a mention's link. */
+/** A custom Markdown node for the `<span class="h-card">` that wraps a mention's link. */
 interface Card extends Parent {
   type: 'tfmCard';
   children: PhrasingContent[];
@@ -28,20 +28,24 @@ declare module 'mdast' {
 
 type Named = { kind: 'hashtag'; name: string } | { kind: 'mention'; name: string; id: string };
 
-/** Per file, the hashtags (with their `#`) and the mentioned entities that were written as TFM. */
+/** For each file, the hashtags (with their `#`) and the mentions' entities that `EntityLinkBuilder` has linked. */
 const written = new WeakMap<VFile, Set<string>>();
 
 const MOST_LINKS = 10_000;
 
+/** Scripts in which a sentence may continue right after a name, without a space. */
 const UNSPACED_SCRIPT = /[\p{Script=Han}\p{Script=Hiragana}\p{Script=Katakana}\p{Script=Hangul}\p{Script=Thai}]/u;
 
-/** Makes the links of one file's hashtags and mentions, with App.net's attributes and Mastodon's classes. */
+/**
+ * Builds the link nodes for one file's hashtags and mentions, with App.net's attributes and Mastodon's classes. A
+ * mention's "entity" is Tent's word for a person's identity: here a URL or an `acct:` URI.
+ */
 export class EntityLinks {
   readonly #file: VFile;
   readonly #options: TfmOptions;
   readonly #written = new Set<string>();
   #count = 0;
-  /** Where the text that is being linked starts, for a refusal. */
+  /** The source line at which the text being linked starts. The caller sets it, and a limit error reports it. */
   line: number | undefined;
   #entitiesByName?: Map<string, string>;
 
@@ -51,7 +55,7 @@ export class EntityLinks {
     written.set(file, this.#written);
   }
 
-  /** Nothing for an unknown `@name`. The link may cover only the start of the token. */
+  /** Returns the link for a token, or undefined for an unknown `@name`. The link may cover only the token's start. */
   byToken(token: Token): PhrasingContent | undefined {
     if (token.kind === 'hashtag') return this.#hashtag(token.text);
     if (token.kind === 'address') {
@@ -60,7 +64,7 @@ export class EntityLinks {
     }
     this.#entitiesByName ??= entitiesByName(this.#options);
     const word = token.text.slice(1);
-    // In `@ana你好`, the sentence goes on without a space.
+    // In `@ana你好` the sentence continues without a space, so the part before such a script is tried as well.
     for (const name of [word, ...word.split(UNSPACED_SCRIPT, 1)]) {
       const entity = name && this.#entitiesByName.get(folded(name));
       if (entity) return this.#mention(name, entity, [{ type: 'text', value: `@${name}` }]);
@@ -68,7 +72,10 @@ export class EntityLinks {
     return undefined;
   }
 
-  /** For `^[name](0)`, given the link without its caret. */
+  /**
+   * Links a Tent mention, `^[name](0)`, whose "URL" is an index into the `mentions` option. `link` is the Markdown link
+   * that follows the caret. An index with no entry yields the plain label and a warning.
+   */
   byIndex(link: Link): PhrasingContent[] {
     const { mentions = [] } = this.#options;
     const label = wordsOf(link).replace(/\s+/g, ' ').trim();
@@ -84,6 +91,7 @@ export class EntityLinks {
     return link.children;
   }
 
+  /** Remembers a link for `findLinkedEntity`, and throws once the file has too many. */
   #record(name: string): void {
     this.#written.add(name);
     this.#count += 1;
@@ -121,8 +129,9 @@ export class EntityLinks {
 }
 
 /**
- * What a link made by `EntityLinks` names. HTML that only looks like one, as when pasted from another blog, has a place
- * in the source, and must not tag the post or notify anybody.
+ * Returns the hashtag or mention behind an `<a>` that `EntityLinkBuilder` made, and undefined for any other. Raw HTML
+ * that only looks like such a link, as when it is pasted from another blog, must not tag the post or notify anybody.
+ * Raw HTML is recognized by having a source position, which generated links lack.
  */
 export function namedBy({ properties, position, children }: Element, file: VFile): Named | undefined {
   if (position?.start) return undefined;
@@ -138,12 +147,16 @@ export function defaultHashtagUrl(name: string): string {
   return encodeURI(tagPath(tagNamed(name)));
 }
 
-/** Later entries win, so `mentions` comes before `people`, and its first entry before its second. */
+/**
+ * Maps each normalized name to its entity. Later map entries overwrite earlier ones, so `mentions` takes precedence
+ * over `people`, and an earlier mention over a later one.
+ */
 function entitiesByName({ mentions = [], people = {} }: TfmOptions): Map<string, string> {
   const mentioned = mentions.toReversed().map((mention) => [nameOf(mention), mention.entity] as const);
   return new Map([...Object.entries(people), ...mentioned].map(([name, entity]) => [folded(name), entity]));
 }
 
+/** Returns the mention's name or, if it has none, the user part of its `acct:` URI. */
 function nameOf({ name, entity }: Mention): string {
   return name ?? /^acct:([^@]+)@/i.exec(entity)?.[1] ?? '';
 }

@@ -1,7 +1,10 @@
 import type { Root } from 'mdast';
 import { lazily } from './lazy.ts';
 
-/** Its own declarations would add MDX's nodes to every tree. */
+/**
+ * The part of satteri, a native Markdown parser, that is used here. The package's own type declarations are not
+ * imported, because they would add MDX node types to every syntax tree.
+ */
 interface Satteri {
   markdownToMdast(source: string, options: { features: { gfm: boolean; frontmatter: boolean } }): Root;
 }
@@ -9,7 +12,7 @@ interface Satteri {
 const loadSatteri = lazily<Satteri>('satteri');
 let satteri: Satteri | 'missing' | undefined;
 
-/** satteri's reading of a text. Nothing, on a platform where its binary does not load. */
+/** Parses a text as GitHub Flavored Markdown. Returns undefined on a platform where satteri's binary does not load. */
 export function fastTreeOf(source: string): Root | undefined {
   satteri ??= satteriIfAny();
   if (satteri === 'missing') return undefined;

@@ -4,7 +4,10 @@ import type { FootnoteWords } from './markup.ts';
 import { isFootnoteMark, isFootnoteSection } from './plain-text.ts';
 import { eachElement } from './tree.ts';
 
-/** remark-rehype percent-encodes the id of `[^注]` like its link, so that it would not equal the decoded fragment. */
+/**
+ * Percent-decodes the ids of footnotes and of their references. remark-rehype percent-encodes the id of `[^注]` as well
+ * as the link to it, so the id would not equal the link's decoded fragment.
+ */
 export function decodeFootnoteIds(tree: Root): void {
   eachElement(tree, (element) => {
     if (isFootnoteMark(element)) decodeId(element.properties);
@@ -17,7 +20,10 @@ export function decodeFootnoteIds(tree: Root): void {
   });
 }
 
-/** remark-rehype takes its words for a whole processor, and ours serves texts in every language. */
+/**
+ * Replaces the English heading and back-link labels of the footnote section. remark-rehype has options for them, but
+ * those apply to a whole processor, and Tentpost's one processor compiles texts in every language.
+ */
 export function translateFootnotes(tree: Root, { heading, backLink }: FootnoteWords): void {
   eachElement(tree, (element, parent) => {
     const { properties } = element;

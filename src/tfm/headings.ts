@@ -5,10 +5,10 @@ import { isFootnoteMark, isFootnoteSection, plainTextOf } from './plain-text.ts'
 import type { Slots } from './slots.ts';
 import { eachElement, isHeading } from './tree.ts';
 
-/** A link may not stand inside these. */
+/** Elements inside which a heading gets no anchor link, because a link must not be nested in another control. */
 const INTERACTIVE = new Set(['a', 'button', 'summary']);
 
-/** What a fragment can point at. */
+/** Lists the targets that a URL fragment can point at: every `id`, and the `name` of every `<a>`. */
 export function anchorsOf(tree: Root): string[] {
   const anchors = new Set<string>();
   eachElement(tree, ({ tagName, properties: { id, name } }) => {
@@ -18,9 +18,10 @@ export function anchorsOf(tree: Root): string[] {
   return [...anchors];
 }
 
-/** Gives each heading an id, as GitHub would, and a link to itself. */
+/** Gives each heading an id, as GitHub would, and appends a slot for the heading's link to itself. */
 export function anchorHeadings(tree: Root, slots: Slots): void {
   const slugger = new GithubSlugger();
+  // Ids that the text already uses are reserved, so that a generated id gets a numeric suffix instead of clashing.
   for (const taken of anchorsOf(tree)) slugger.occurrences[taken] = 0;
 
   function anchor(heading: Element, parent: Root | Element, mayLink: boolean): void {

@@ -2,14 +2,20 @@ import type { Element, Root } from 'hast';
 import { highlighterFor } from './languages.ts';
 import { classesOf, eachElement } from './tree.ts';
 
-/** The name ends where other tools' options start: `rust,ignore`, `js{1,3}`, `js/2`, `js:file.js`. */
+/**
+ * Captures the language name from a class. The name ends where other tools' options start, as in `rust,ignore`,
+ * `js{1,3}`, `js/2` or `js:file.js`.
+ */
 const LANGUAGE_CLASS = /^language-\{?\.?([^,{}/:[]+)/;
 
-/** In characters. Prism's grammars are quadratic on some code, so what passes one of these is left plain. */
+/**
+ * The most characters that are highlighted in one code block, and in a whole text. Prism's grammars take quadratic time
+ * on some code, so a block that exceeds either limit is left plain.
+ */
 const LONGEST_BLOCK = 20_000;
 const MOST_IN_A_TEXT = 200_000;
 
-/** Colours each code block that names its language, with Prism's `token` classes. */
+/** Highlights each code block that names its language, using Prism's `token` classes. */
 export function highlightCode(tree: Root): void {
   const budget = { left: MOST_IN_A_TEXT };
   eachElement(tree, (pre) => {
@@ -20,6 +26,7 @@ export function highlightCode(tree: Root): void {
   });
 }
 
+/** Normalizes the block's language class, and highlights its code if the text's budget of characters allows. */
 function highlightBlock(pre: Element, code: Element, budget: { left: number }): void {
   const written = classesOf(code).find((name) => LANGUAGE_CLASS.test(name));
   const language = written?.match(LANGUAGE_CLASS)?.[1]?.toLowerCase();

@@ -4,7 +4,10 @@ import type { refractor as Refractor, Syntax } from 'refractor/core';
 
 const require = createRequire(import.meta.url);
 
-/** Other names for refractor's languages, from Prism itself, GitHub, Chroma and Rouge. */
+/**
+ * Space-separated aliases for the languages of refractor (Prism for syntax trees). The aliases come from Prism itself,
+ * GitHub, Chroma and Rouge.
+ */
 const ALIASES: Record<string, string> = {
   asciidoc: 'adoc',
   aspnet: 'aspx aspx-cs aspx-vb',
@@ -63,7 +66,7 @@ const BY_ALIAS = new Map(
   Object.entries(ALIASES).flatMap(([language, aliases]) => aliases.split(' ').map((alias) => [alias, language])),
 );
 
-/** What Prism keeps globally, and what loading a language changes. */
+/** Prism's global state, which loading a language modifies. */
 interface Registry {
   languages: Record<string, unknown>;
   hooks: { all: Record<string, unknown> };
@@ -73,7 +76,7 @@ type Highlighter = (code: string) => ElementContent[];
 
 const highlighters = new Map<string, Highlighter | undefined>();
 
-/** Loads a language when it is first asked for. Nothing, for a name that refractor does not know. */
+/** Returns the highlighter for a language or alias, loading it on first use, or undefined if refractor has none. */
 export function highlighterFor(name: string): Highlighter | undefined {
   const language = BY_ALIAS.get(name) ?? name;
   if (!highlighters.has(language)) highlighters.set(language, loadHighlighter(language));
@@ -81,8 +84,9 @@ export function highlighterFor(name: string): Highlighter | undefined {
 }
 
 /**
- * Prism's grammars change one another as they load: HTML gains colours inside `<style>` once CSS is there. So that a
- * post's HTML never depends on the posts before it, each language gets a registry of its own.
+ * Loads a language into a registry of its own. Prism's grammars modify one another as they load: for example, HTML
+ * gains highlighting inside `<style>` once CSS is loaded. With a shared registry, a post's HTML would depend on which
+ * posts were compiled before it.
  */
 function loadHighlighter(language: string): Highlighter | undefined {
   const syntax = loadSyntax(language);
@@ -90,9 +94,11 @@ function loadHighlighter(language: string): Highlighter | undefined {
   const embedded = language === 'markup' ? ['css', 'javascript'].flatMap((name) => loadSyntax(name) ?? []) : [];
   const { refractor } = require('refractor/core') as { refractor: typeof Refractor };
   const prism: Registry = Object.getPrototypeOf(refractor);
+  // Prism keeps these three helper functions in the same object as its grammars.
   const { extend, insertBefore, DFS } = prism.languages;
   const own: Registry = { languages: { extend, insertBefore, DFS }, hooks: { ...prism.hooks, all: {} } };
 
+  /** Swaps the private registry into Prism's global state while `work` runs. */
   function withOwnRegistry<Result>(work: () => Result): Result {
     const { languages, hooks } = prism;
     Object.assign(prism, own);
@@ -106,11 +112,12 @@ function loadHighlighter(language: string): Highlighter | undefined {
   withOwnRegistry(() => {
     for (const each of [syntax, ...embedded]) refractor.register(each);
   });
-  // Some files, such as `js-extras`, only add to another language.
+  // Some of refractor's modules, such as `js-extras`, only extend another language and define none.
   if (!Object.hasOwn(own.languages, language)) return undefined;
   return (code) => withOwnRegistry(() => refractor.highlight(code, language).children as ElementContent[]);
 }
 
+/** Loads a grammar module. The name comes from a post, so it is validated before it is used in a module path. */
 function loadSyntax(language: string): Syntax | undefined {
   if (!/^[a-z][a-z\d-]{0,40}$/.test(language) || language === 'all' || language === 'core') return undefined;
   try {

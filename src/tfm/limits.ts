@@ -2,6 +2,9 @@ import type { ImageReference, LinkReference, Nodes, Root } from 'mdast';
 import { Fault } from '../model/problem.ts';
 import { eachNode } from './tree.ts';
 
+// Limits that apply to every Markdown text, whichever parser reads it. They stop a pathological text from hanging or
+// crashing the build. docs/markup.md lists them under "Limits".
+
 const DEEPEST = 100;
 const MOST_TABLE_CELLS = 250_000;
 const MOST_FOOTNOTE_MARKS = 10_000;
@@ -14,22 +17,33 @@ const NESTING = new Set<string>(
   'blockquote list footnoteDefinition emphasis strong delete link linkReference'.split(' '),
 );
 
-/** Parsers are quadratic in these marks. So many in a row are refused unread, as not even a code block has them. */
+/**
+ * Matches a line that opens 1000 nested quotes, list items or footnotes, on which parsers take quadratic time. Such a
+ * line is rejected before parsing, wherever it is, because not even a code block has a real use for it.
+ */
 const RUNAWAY_LINE = /^(?:[ \t]*(?:>|(?:[-+*]|\d{1,9}[.)])[ \t]|\[\^[^\s\]]{1,999}\]:)){1000}/m;
 const URL_TO_ITS_END = /(?:www\.|:\/\/)[^ \t\n<]*/gi;
 const HOST_TO_ITS_END = /www\.[^ \t\n!-,/:-@[-^`{-~]*/gi;
-/** What GFM leaves out of a bare URL if nothing else follows, and so reads again from each character. */
+/**
+ * Matches punctuation that is left out of a bare URL if it ends the URL (GitHub Flavored Markdown spec, section 6.9).
+ * To find out whether it does, a parser scans the rest of the run again from each character.
+ */
 const TRAIL = /(?:[!"')*,.:;?_~\]]|&[a-z]+;)+/gi;
 
+/** Creates the error for an exceeded limit. `what` names the things counted, and `fix` tells the author what to do. */
 export function pastLimit(what: string, limit: number, fix: string, line: number | undefined): Fault {
   return new Fault(`The text passes the limit of ${limit.toLocaleString('en')} ${what}.`, fix, { line });
 }
 
+/** Returns the number, counted from 1, of the line that contains `offset`. */
 export function lineAt(source: string, offset: number): number {
   return source.slice(0, offset).split('\n').length;
 }
 
-/** Refuses, before any parser runs, what would make satteri quadratic, or overflow its stack and end the process. */
+/**
+ * Throws for a source on which satteri, the native parser, would take quadratic time, or would overflow its stack and
+ * end the process. Call it before any parser runs.
+ */
 export function refuseRunawayMarks(source: string): void {
   const runaway = RUNAWAY_LINE.exec(source);
   if (runaway) throw nestedTooDeeply(lineAt(source, runaway.index));
@@ -59,7 +73,7 @@ export function refuseRunawayMarks(source: string): void {
   }
 }
 
-/** The fewer of the marks that could open an emphasis and of those that could close one. */
+/** Counts the `*`, `_` and `~` that could open an emphasis and those that could close one, and returns the smaller. */
 function pairableMarks(paragraph: string): number {
   let openers = 0;
   let closers = 0;
@@ -74,7 +88,7 @@ function hasMore(text: string, mark: string, most: number): boolean {
   return text.length > most && text.split(mark, most + 2).length > most + 1;
 }
 
-/** Refuses a tree that is too deep to walk, or whose HTML would be out of all proportion to its source. */
+/** Throws for a tree that is too deep to walk recursively, or whose HTML would be far larger than its source. */
 export function refuseOutsizeTree(tree: Root): void {
   let cells = 0;
   let footnoteMarks = 0;
@@ -85,7 +99,7 @@ export function refuseOutsizeTree(tree: Root): void {
     if (depth > DEEPEST) throw nestedTooDeeply(line);
 
     if (node.type === 'table') {
-      // A short row is filled up to the width of the first.
+      // Every row counts as wide as the header row, because shorter rows are padded with empty cells.
       cells += node.children.length * (node.align?.length ?? 0);
       if (cells > MOST_TABLE_CELLS) throw pastLimit('table cells', MOST_TABLE_CELLS, 'Link to the data instead.', line);
     } else if (node.type === 'footnoteReference' && ++footnoteMarks > MOST_FOOTNOTE_MARKS) {
@@ -100,7 +114,10 @@ export function refuseOutsizeTree(tree: Root): void {
   throw pastLimit('bytes repeated from link definitions', MOST_REPEATED, 'Shorten the URL or its title.', line);
 }
 
-/** Each use of a link's definition repeats its URL and title. */
+/**
+ * Returns the line at which reference links have expanded to more than `maxBytes`, or undefined if they never do. Each
+ * reference copies the URL and title of its definition, so a short source can produce huge HTML.
+ */
 export function lineWhereRepeatsPass(tree: Root, mostBytes: number): number | undefined {
   const sizes = new Map<string, number>();
   const uses: (LinkReference | ImageReference)[] = [];

@@ -1,75 +1,94 @@
 import type { Entities } from '../model/body.ts';
 import type { Mention } from '../model/post.ts';
 
+/** `tfm` is Tent Flavored Markdown. `gfm` is GitHub's: `*x*` is italic, and hashtags and mentions are not linked. */
 type Flavor = 'tfm' | 'gfm';
 
+/** The options of a compilation. They are plain JSON, so they can be part of a cache key. */
 export interface MarkupOptions {
-  /** Default: `tfm`. */
+  /** The Markdown dialect. Default: `tfm`. */
   flavor?: Flavor;
-  /** A status has inline markup only, and its newlines break lines. Default: a status if the text has no blocks. */
+  /**
+   * A `status` has inline markup only, and each newline in it is a line break. An `essay` may have blocks such as
+   * headings and lists. Default: `status` if the text has no such blocks.
+   */
   form?: 'status' | 'essay';
-  /** What `^[name](0)` counts in, and where `@name` is looked up first. */
+  /** The list that the number in `^[name](0)` indexes. An `@name` is looked up here before it is in `people`. */
   mentions?: Mention[];
-  /** Entity URLs by `@name`. */
+  /** Maps a name, as written in `@name`, to that person's entity URL (the URL that identifies them). */
   people?: Record<string, string>;
-  /** Default: English. */
+  /** The labels of the footnote section. Default: English. */
   footnotes?: FootnoteWords;
 }
 
+/**
+ * The options of `renderTfm` and `remarkTfm`.
+ *
+ * @example
+ * import { renderTfm, type TfmOptions } from 'tentpost/tfm';
+ *
+ * const options: TfmOptions = {
+ *   people: { ana: 'https://ana.example/' },
+ *   hashtagUrl: (name) => `/topics/${encodeURIComponent(name)}/`,
+ * };
+ * renderTfm('@ana likes #tents', options);
+ */
 export interface TfmOptions extends MarkupOptions {
-  /** Where a hashtag links to, given its name as spelled. Default: `/tags/NAME/`. */
+  /** Returns the URL that a hashtag links to, given its name as written and without `#`. Default: `/tags/NAME/`. */
   hashtagUrl?: (name: string) => string;
 }
 
 export interface FootnoteWords {
   heading: string;
-  /** `{number}` stands for the reference's. */
+  /** The label of the link from a footnote back to the text. `{number}` is replaced by the reference's number. */
   backLink: string;
 }
 
 /**
- * Rendered text that knows nothing of the site yet. It depends on its source and options alone and is plain JSON,
- * so it can be cached while the posts and pictures that it refers to change.
+ * A text compiled to HTML without any knowledge of the site. It depends only on its source and options and is plain
+ * JSON, so it stays cached while the posts and images that it refers to change.
  */
 export interface Markup {
   form: 'status' | 'essay';
-  /** The HTML, with a slot wherever the site has a say. */
+  /** The HTML, split into strings and slots. */
   parts: (string | Slot)[];
+  /** The content as plain text. The positions in `entities` refer to this text. */
   text: string;
-  /** A link's `url` is as written, so it may still be relative. */
+  /** The mentions, hashtags and links in `text`. A link's `url` is as written, so it may still be relative. */
   entities: Entities;
-  /** Hashtags as they were spelled, without the `#`. */
+  /** The hashtags as they were written, without the `#`. */
   hashtags: string[];
-  /** The text of the first paragraphs on one line, without headings or code: at most about 280 characters. */
+  /** The text of the first paragraphs on one line, without headings or code, cut to about 280 characters. */
   opening: string;
-  /** Every `id`, and every `name` of an `<a>`: what a link's fragment can point at. */
+  /** The targets that a link's fragment can point at: every `id`, and the `name` of every `<a>`. */
   anchors: string[];
   warnings: { line: number; cause: string; fix: string }[];
 }
 
+/** A gap in the compiled HTML whose content depends on the site. `fillSlots` fills the gaps. */
 export type Slot = UrlSlot | ImageSlot | HashtagSlot | AnchorSlot;
 
-/** Inside a double-quoted attribute: one URL that has no scheme, such as `a.md`, `/about/`, `#top` or `//host/a`. */
+/** A URL without a scheme, such as `a.md`, `/about/`, `#top` or `//host/a`, inside a double-quoted attribute. */
 export interface UrlSlot {
   slot: 'url';
-  /** Not escaped for HTML; percent-encoded or not, as written. */
+  /** The URL as written: not escaped for HTML, and percent-encoded only if the author encoded it. */
   url: string;
   /** A `link` is followed by the reader (`href`); a `resource` is loaded with the page (`src`, `srcset`, `poster`). */
   use: 'link' | 'resource';
-  /** In the source, from 1. */
+  /** The URL's line in the source, counted from 1. */
   line: number;
 }
 
-/** In place of a whole `<img>`, from Markdown or raw HTML, unless it brings its own `srcset` or `<picture>`. */
+/** A whole `<img>`, from Markdown or raw HTML. An image with its own `srcset` or `<picture>` gets URL slots instead. */
 export interface ImageSlot {
   slot: 'image';
   src: string;
-  /** The others, by their HTML names and not escaped. */
+  /** The attributes other than `src`, by their HTML names. The values are not escaped. */
   attributes: Record<string, string>;
   line: number;
 }
 
-/** Inside a hashtag link's double-quoted `href`. */
+/** The URL of a hashtag's link, inside its double-quoted `href`. */
 interface HashtagSlot {
   slot: 'hashtag';
   name: string;

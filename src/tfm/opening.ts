@@ -2,21 +2,24 @@ import type { Element, Parents, Root } from 'hast';
 import { isFootnoteMark, isFootnoteSection, plainTextOf } from './plain-text.ts';
 import { eachElement, isHeading } from './tree.ts';
 
-/** In code points, the ellipsis included. */
+/** The longest opening, in code points, including the ellipsis. */
 const LONGEST = 280;
-/** A longer last "word" is a URL or a script without spaces, and is cut rather than dropped. */
+/** A final "word" longer than this is a URL or a script without spaces, so it is cut rather than dropped. */
 const LONGEST_WORD = 40;
 const ASIDES = new Set(['aside', 'details', 'figure', 'nav', 'pre', 'table']);
 
 let graphemes: Intl.Segmenter | undefined;
 
-/** The start of a text's paragraphs on one line; without paragraphs, the start of its lists or loose text. */
+/**
+ * Returns the start of a text's paragraphs as one line, for use as an excerpt. The opening stops at a `<!--more-->`
+ * comment that has text before it. A text without paragraphs yields the start of its lists or loose text.
+ */
 export function openingOf(tree: Root): string {
   const teaser = beforeMore(tree);
   return (teaser && startOf(teaser)) || startOf(tree);
 }
 
-/** A copy that ends at `<!--more-->`, if there is one. */
+/** Returns a copy of the tree that ends at `<!--more-->`, or undefined if there is no such comment. */
 function beforeMore<Parent extends Parents>(parent: Parent): Parent | undefined {
   for (const [index, child] of parent.children.entries()) {
     const isMark = child.type === 'comment' && child.value.trim().toLowerCase() === 'more';
@@ -29,6 +32,7 @@ function beforeMore<Parent extends Parents>(parent: Parent): Parent | undefined 
 function startOf(tree: Root): string {
   let opening = '';
   eachElement(tree, (element) => {
+    // A code point takes at most two UTF-16 units, so twice the limit is certainly enough text.
     if (opening.length > 2 * LONGEST || isAside(element)) return 'skip';
     if (element.tagName === 'p') opening = `${opening} ${lineOf(element)}`.trim();
     return undefined;
@@ -45,6 +49,7 @@ function lineOf(node: Root | Element): string {
   return plainTextOf(node, { leaveOut: isAside }).replace(/[\t\n]+/g, ' ');
 }
 
+/** Cuts a line that is too long at a word boundary, or failing that at a grapheme boundary, and adds an ellipsis. */
 function shorten(line: string): string {
   const letters = [...line.slice(0, 2 * LONGEST + 2)];
   if (letters.length <= LONGEST) return line;

@@ -7,10 +7,15 @@ import { refuseOutsizeTree, refuseRunawayMarks } from './limits.ts';
 import { refuseSlowReading } from './reference-limits.ts';
 import { referenceParser } from './reference-parser.ts';
 
-/** Reads a text within the limits: with `pluginParser` if there is one, and else with the quickest that is right. */
+/**
+ * Parses Markdown into a syntax tree, and throws if the text exceeds a limit. `pluginParser` is used if given, because
+ * it knows the syntax that plugins add. Otherwise the tree of satteri, the fast native parser, is used where it is
+ * known to be right, and the slower reference parser (remark-parse) handles the rest.
+ */
 export function parse(file: VFile, pluginParser?: Pick<Processor<Root>, 'parse'>): Root {
   const source = String(file);
   refuseRunawayMarks(source);
+  // satteri runs even if its tree will not be used, because that tree lets the limits be checked cheaply.
   const fastTree = fastTreeOf(source);
   if (fastTree) refuseOutsizeTree(fastTree);
   if (fastTree && !pluginParser && isBeyondDoubt(fastTree, source)) return fastTree;

@@ -4,17 +4,23 @@ function tags(names: string): Set<string> {
   return new Set(names.split(/\s+/));
 }
 
+/** Elements whose content is not part of the text. */
 const UNREAD = tags('audio canvas iframe noembed noframes object rp script select style svg template title video');
+/** Elements that are set off by blank lines. */
 const PARAGRAPHS = tags('blockquote details dl figure h1 h2 h3 h4 h5 h6 hr p pre table');
 const LISTS = tags('menu ol ul');
+/** Elements that take a line of their own. */
 const LINES = tags(`address article aside caption center dd div dt fieldset figcaption footer form header legend li main
   nav section summary tr`);
 
-/** What may stand between two words, from weakest to strongest. Where several meet, the strongest is written. */
+/**
+ * The separators that may stand between two words, from weakest to strongest. Where several meet, only the strongest is
+ * written.
+ */
 const GAPS = ['', ' ', '\t', '\n', '\n\n'] as const;
 type Gap = (typeof GAPS)[number];
 
-/** In code points. */
+/** A part of the plain text. `pos` and `len` count code points. */
 interface Stretch {
   pos: number;
   len: number;
@@ -22,12 +28,13 @@ interface Stretch {
 }
 
 export interface ReadingOptions {
+  /** Returns true for an element that is to be left out, along with its content. */
   leaveOut?: (element: Element) => boolean;
-  /** Told where each link's text is. A link without text, or inside another, is not reported. */
+  /** Called with the position of each link's text. A link that has no text, or is inside another, is not reported. */
   onLink?: (link: Element, stretch: Stretch) => void;
 }
 
-/** The text of HTML as a reader sees it: white space collapsed, and blocks on lines of their own. */
+/** Returns the text of an HTML tree as a reader sees it, with white space collapsed and blocks on their own lines. */
 export function plainTextOf(node: Nodes, options: ReadingOptions = {}): string {
   const reader = new Reader(options);
   reader.read(node);
@@ -42,14 +49,17 @@ export function isFootnoteSection({ properties }: Element): boolean {
   return 'dataFootnotes' in properties;
 }
 
+/** Walks an HTML tree and collects its text in `pieces`. */
 class Reader {
   readonly pieces: string[] = [];
   readonly #options: ReadingOptions;
+  /** The length of the text so far, in code points. */
   #length = 0;
+  /** The separator to write before the next word. Writing it late keeps it off the start and end of the text. */
   #gap: Gap = '';
   #preDepth = 0;
   #listDepth = 0;
-  /** The open link. It starts at its first word, so that its span takes in no gap. */
+  /** The link being read. Its `start` is set at its first word, so that its span does not include a separator. */
   #link?: { start?: { pos: number; piece: number } };
 
   constructor(options: ReadingOptions) {
@@ -99,6 +109,7 @@ class Reader {
     this.#widenGap(gap);
   }
 
+  /** Returns the separator that goes before and after an element. */
   #gapAround(tagName: string): Gap {
     if (tagName === 'br') return this.#gap.includes('\n') ? '\n\n' : '\n';
     if (LISTS.has(tagName)) return this.#listDepth > 0 ? '\n' : '\n\n';
@@ -117,7 +128,7 @@ class Reader {
     this.#options.onLink?.(element, { pos: start.pos, len: this.#length - start.pos, text });
   }
 
-  /** Each note gets the number that its mark has in the text. */
+  /** Writes each footnote after its number, as `[1] …`, which matches the `[1]` of its reference in the text. */
   #readFootnotes(section: Element): void {
     const lists = section.children.filter((child) => child.type === 'element');
     const notes = lists.flatMap((list) => list.children).filter((child) => child.type === 'element');
@@ -134,6 +145,7 @@ class Reader {
     }
   }
 
+  /** Makes `separator` the pending one, unless a stronger one is pending already. */
   #widenGap(gap: Gap): void {
     if (GAPS.indexOf(gap) > GAPS.indexOf(this.#gap)) this.#gap = gap;
   }
@@ -148,6 +160,7 @@ class Reader {
 
   #append(piece: string): void {
     this.pieces.push(piece);
+    // A surrogate pair counts as one code point.
     this.#length += piece.length - (piece.match(/[\ud800-\udbff]/g)?.length ?? 0);
   }
 }

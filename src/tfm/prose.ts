@@ -1,21 +1,31 @@
 import type { Link, Parents, PhrasingContent, Root, RootContent } from 'mdast';
 
 /**
- * Neighbouring text and bare links, which are read as one because GFM takes most of `@user@host` for an e-mail address.
+ * Adjacent text nodes and bare links of a Markdown tree. They are handled together, because GitHub Flavored Markdown
+ * (GFM) parses the `user@host` in the mention `@user@host` as an e-mail link.
  */
 export interface Run {
   nodes: PhrasingContent[];
-  /** What the nodes were parsed from, escapes included. */
+  /** The Markdown source of the nodes, with its escapes intact. */
   source: string;
-  /** A `[label](target)` right after the text. It is the last of `nodes`, and not part of `source`. */
+  /**
+   * A link that directly follows the text, as in the mention `^[name](0)`. It is the last of `nodes`, but is not part
+   * of `source`.
+   */
   link?: Link;
 }
 
-/** Comments and an `<a>` without `href`, which old posts often leave open, are matched only to be passed over. */
+/**
+ * Matches the start and end tags of elements whose text must be left as it is. Comments, and an `<a>` without `href`
+ * (which old posts often leave unclosed), are matched only to be skipped.
+ */
 const VERBATIM_TAGS =
   /<!--[\s\S]*?(?:-->|$)|<a\s(?![^<>]*href)|<(\/?)(a|code|kbd|pre|samp|script|style|textarea)(?=[\s/>])/gi;
 
-/** Follows the author's HTML, whose tags are siblings of the text between them and not its parents. */
+/**
+ * Tracks whether the author's raw HTML has opened a verbatim element, such as `<code>`. In a Markdown tree, raw tags
+ * are siblings of the text between them rather than its parents, so the tree alone does not tell.
+ */
 class VerbatimHtml {
   readonly #open = new Set<string>();
 
@@ -31,12 +41,16 @@ class VerbatimHtml {
     }
   }
 
+  /** Returns true inside an element whose content is raw text, where a start tag opens nothing. */
   #holdsNoTags(): boolean {
     return this.#open.has('script') || this.#open.has('style') || this.#open.has('textarea');
   }
 }
 
-/** Replaces each run of ordinary text: not code, and not the text of a link. In those, bare URLs are unlinked. */
+/**
+ * Replaces each run of ordinary text with the result of `rewrite`. Code and the text of links are skipped. Inside a raw
+ * HTML element such as `<code>` or `<a>`, the bare URLs that the parser linked are turned back into text.
+ */
 export function eachProse(tree: Root, source: string, rewrite: (run: Run) => PhrasingContent[]): void {
   const verbatim = new VerbatimHtml();
 
@@ -72,6 +86,7 @@ export function eachProse(tree: Root, source: string, rewrite: (run: Run) => Phr
   rewriteChildren(tree);
 }
 
+/** Returns true for a link made from a bare URL or e-mail address, rather than from `[label](url)` or `<url>`. */
 export function isBareLink(link: Link, source: string): boolean {
   const start = link.position?.start.offset;
   return start === undefined || (source[start] !== '[' && source[start] !== '<');
@@ -81,12 +96,15 @@ function withoutBareLink(node: PhrasingContent, source: string): PhrasingContent
   return node.type === 'link' && isBareLink(node, source) ? node.children : [node];
 }
 
-/** GFM finds some links only after parsing, and leaves them and the text around them without a position. */
+/**
+ * Returns true for a bare e-mail link, and for a link without a source position. remark-gfm finds some links only after
+ * parsing and leaves them, and the text around them, without a position at which a run could end.
+ */
 function joinsRun(link: Link, source: string): boolean {
   return !link.position || (link.url.startsWith('mailto:') && isBareLink(link, source));
 }
 
-/** Past a heading's own `#` marks. */
+/** Returns the source offset at which a node's content starts. For a heading, that is after its `#` markers. */
 function contentStart(parent: Parents, source: string): number {
   const start = parent.position?.start.offset ?? 0;
   if (parent.type !== 'heading') return start;

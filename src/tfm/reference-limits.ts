@@ -8,14 +8,18 @@ const MOST_MARKS_IN_PARAGRAPH = 2000;
 const MOST_BARS = 10_000;
 const LONGEST_RUN = 2000;
 
+/** Matches a character that can start or end inline syntax. The error messages call these "marks". */
 const MARK = /[*_~[\]<>`@&\\]/g;
-/** What GFM reads again from each of its characters, in search of an address or of its end. */
+/**
+ * Matches a run of characters that remark-gfm scans again from each of its characters, in search of an e-mail address
+ * or of the end of a URL.
+ */
 const RUN = /[-.\w+]+|[!-/:-?]+|[ \t]+/g;
 const STARTS_PARAGRAPH = /^[ \t]*$|^ {0,3}(?:[-+*] +\S|#{1,6} )/;
 
 /**
- * Refuses a text on which remark-parse would take quadratic time.
- * If there is a reading of it already, its blocks of code and HTML count only as lines.
+ * Throws for a text on which the reference parser, remark-parse, could take quadratic time. If the fast parser's tree
+ * is given, the code and HTML blocks that it found count only towards the limit on lines.
  */
 export function refuseSlowReading(source: string, reading?: Root): void {
   const verbatim = verbatimLines(reading);
@@ -28,6 +32,7 @@ export function refuseSlowReading(source: string, reading?: Root): void {
     const check = (count: number, limit: number, what: string, fix: string): void => {
       if (count > limit) throw pastLimit(`${what}, which holds where the reference parser is needed`, limit, fix, line);
     };
+    // An empty line is not counted yet, so that the text's final newline does not add a line.
     check(text === '' ? index : line, MOST_LINES, 'lines', 'Split it into several posts.');
     if (verbatim.has(line)) continue;
 
@@ -45,6 +50,7 @@ export function refuseSlowReading(source: string, reading?: Root): void {
   }
 }
 
+/** Returns the numbers of the lines that belong to code blocks and HTML blocks. */
 function verbatimLines(reading: Root | undefined): Set<number> {
   const lines = new Set<number>();
   if (!reading) return lines;

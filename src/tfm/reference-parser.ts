@@ -9,7 +9,10 @@ const SYNTAX = ['remark-gfm', 'remark-cjk-friendly/parseOnly', 'remark-cjk-frien
 
 let reference: Processor<Root> | undefined;
 
-/** The plugins that make remark-parse read what TFM builds on. */
+/**
+ * Returns the remark plugins for the syntax that Tent Flavored Markdown builds on: GitHub Flavored Markdown, with
+ * emphasis that also works beside Chinese, Japanese and Korean punctuation.
+ */
 export function gfmSyntax(): Plugin[] {
   return SYNTAX.map((load) => load().default);
 }
@@ -18,7 +21,10 @@ export function commonMarkParser(): Processor<Root> {
   return unified().use(remarkParse().default);
 }
 
-/** The parser that says what a text means. Any other must agree with it. */
+/**
+ * Returns the shared parser that defines what a text means. The faster parser, satteri, is used only for texts on which
+ * it agrees with this one.
+ */
 export function referenceParser(): Processor<Root> {
   reference ??= commonMarkParser().use(gfmSyntax()).freeze();
   return reference;

@@ -7,15 +7,32 @@ import { schemeOf } from './scheme.ts';
 
 declare module 'vfile' {
   interface DataMap {
-    /** Set by `rehypeEntities`, as are the next two. */
+    /** The content as plain text. Set by `rehypeEntities`. */
     text: string;
+    /** The mentions, hashtags and links, with their positions in `text`. Set by `rehypeEntities`. */
     entities: Entities;
-    /** As spelled, without the `#`, each once. */
+    /** The distinct hashtags as they were written, without the `#`. Set by `rehypeEntities`. */
     hashtags: string[];
   }
 }
 
-/** Puts App.net's `text` and `entities` on `file.data`. It goes after `rehype-raw`, if that is used. */
+/**
+ * A rehype plugin that sets `text`, `entities` and `hashtags` on `file.data`. Entities are the mentions, hashtags and
+ * links with their positions in the plain text, as App.net defines them. Put it after `rehype-raw`, if you use that.
+ *
+ * @example
+ * import { rehypeEntities, remarkTfm } from 'tentpost/tfm';
+ *
+ * const file = await unified()
+ *   .use(remarkParse)
+ *   .use(remarkTfm)
+ *   .use(remarkRehype)
+ *   .use(rehypeEntities)
+ *   .use(rehypeStringify)
+ *   .process('Hello #World');
+ * file.data.text; // 'Hello #World'
+ * file.data.entities?.hashtags; // [{ name: 'world', pos: 6, len: 6, indices: [6, 11] }]
+ */
 export function rehypeEntities(): (tree: Root, file: VFile) => undefined {
   return (tree, file) => {
     const entities: Entities = { mentions: [], hashtags: [], links: [] };
@@ -41,6 +58,7 @@ export function rehypeEntities(): (tree: Root, file: VFile) => undefined {
   };
 }
 
+/** Returns true for an HTTP(S) or relative URL, but not for a fragment alone. */
 function leadsToWebPage(url: string): boolean {
   const scheme = schemeOf(url);
   return scheme ? scheme === 'http' || scheme === 'https' : url !== '' && !url.startsWith('#');

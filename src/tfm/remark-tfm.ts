@@ -13,25 +13,42 @@ import { breakLines, flattenBlocks, formOf, type Syntax } from './status.ts';
 
 declare module 'vfile' {
   interface DataMap {
-    /** This file's own options for `remarkTfm`, which win over the plugin's. */
+    /** Options for this file alone, which override those given to `remarkTfm`. */
     tfm: TfmOptions;
-    /** Set by `remarkTfm`. */
+    /** Whether the text was treated as a status or as an essay. Set by `remarkTfm`. */
     form: Markup['form'];
   }
 }
 
-/** Reads Tent Flavored Markdown, GFM included. It needs the source, so it goes before plugins that change the tree. */
+/**
+ * A remark plugin for Tent Flavored Markdown: GitHub Flavored Markdown (it adds remark-gfm itself) with `*bold*`,
+ * hashtags and mentions. It compares the tree with the source, so put it before plugins that change the tree.
+ *
+ * @example
+ * import { remarkTfm } from 'tentpost/tfm';
+ *
+ * const file = await unified()
+ *   .use(remarkParse)
+ *   .use(remarkTfm, { people: { ana: 'https://ana.example/' } })
+ *   .use(remarkRehype)
+ *   .use(rehypeStringify)
+ *   .process('@ana likes #tents');
+ * String(file); // HTML in which the mention and the hashtag are links
+ */
 export function remarkTfm(this: Processor, defaults: TfmOptions = {}): (tree: Root, file: VFile) => undefined {
   this.use(gfmSyntax());
   return tfmTransformer(() => this, defaults);
 }
 
-/** Makes TFM of a tree that was read as GFM. */
+/**
+ * Returns the transformer that applies the Tent Flavored Markdown rules to a tree parsed as GitHub Flavored Markdown.
+ * `getProcessor` supplies the syntax extensions in case a status has to be parsed again.
+ */
 export function tfmTransformer(syntax: Syntax, defaults: TfmOptions = {}): (tree: Root, file: VFile) => undefined {
   return (tree, file) => {
     const options = { ...defaults, ...file.data.tfm };
     const isTfm = options.flavor !== 'gfm';
-    // The parser's offsets start after a byte order mark.
+    // The parser's offsets do not count a byte order mark, so it is removed here too.
     const source = String(file).replace(/^\uFEFF/, '');
     const form = options.form ?? formOf(tree);
     const links = new EntityLinks(file, options);

@@ -5,13 +5,35 @@ import { defaultHashtagUrl } from './entity-links.ts';
 import { fillSlots } from './fill.ts';
 import type { ImageSlot, TfmOptions } from './markup.ts';
 
+/**
+ * The result of `renderTfm`.
+ *
+ * @example
+ * import { type RenderedTfm, renderTfm } from 'tentpost/tfm';
+ *
+ * const rendered: RenderedTfm = renderTfm('Hello #world');
+ * rendered.text; // 'Hello #world'
+ * rendered.entities.hashtags; // [{ name: 'world', pos: 6, len: 6, indices: [6, 11] }]
+ */
 export interface RenderedTfm {
   html: string;
+  /** The content as plain text, without markup. */
   text: string;
+  /** The mentions, hashtags and links, with their positions in `text`. */
   entities: Entities;
 }
 
-/** Renders a text apart from any site: URLs and pictures stay as written, and headings have ids but no links. */
+/**
+ * Renders Tent Flavored Markdown to HTML, plain text and entities, independently of any site. URLs and images stay as
+ * written, and headings get ids but no anchor links. Raw HTML is not sanitized. Throws if the text exceeds a limit.
+ *
+ * @example
+ * import { renderTfm } from 'tentpost/tfm';
+ *
+ * const { html, text } = renderTfm('A *bold* _idea_');
+ * // html: '<p>A <strong>bold</strong> <em>idea</em></p>'
+ * // text: 'A bold idea'
+ */
 export function renderTfm(source: string, options: TfmOptions = {}): RenderedTfm {
   const { hashtagUrl = defaultHashtagUrl, ...markupOptions } = options;
   const { parts, text, entities } = compileMarkup(source, markupOptions);

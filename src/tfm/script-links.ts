@@ -4,8 +4,9 @@ import { runsScript, schemeOf } from './scheme.ts';
 import { eachNode } from './tree.ts';
 import { warn } from './warn.ts';
 
-/** Leaves only the text of a Markdown link or image whose URL would run a script. */
+/** Replaces each Markdown link or image whose URL could run a script with its text, and adds a warning. */
 export function unlinkScripts(tree: Root, file: VFile): void {
+  // The first definition of a label wins (CommonMark 0.31.2, section 4.7).
   const definitions = new Map<string, string>();
   eachNode(tree, (node) => {
     if (node.type === 'definition' && !definitions.has(node.identifier)) definitions.set(node.identifier, node.url);

@@ -7,10 +7,15 @@ import { wordsOf } from './tree.ts';
 
 const decoder = lazily<typeof import('micromark-util-decode-string')>('micromark-util-decode-string');
 
+/** Matches a sigil: a character that starts a hashtag (`#`, `＃`) or a mention (`@name`, `^[name](0)`). */
 const SIGIL = /[#＃@^]/g;
+/** Matches a backslash escape, a character reference such as `&#35;`, or a literal sigil. */
 const ESCAPE_OR_SIGIL = /\\[!-/:-@[-`{-~]|&#?\w{1,32};|[#＃@^]/g;
 
-/** Turns the hashtags and mentions of a run into links. */
+/**
+ * Returns the nodes of a run of text, with its hashtags and mentions turned into links. Only a literal sigil starts
+ * one, so an author can write `\#` or `\@` to prevent a link.
+ */
 export function linkSigils({ nodes, source, link }: Run, links: EntityLinks): PhrasingContent[] {
   const liveness = livenessOfSigils(source);
   if (!liveness.includes(true) && !source.includes('@')) return nodes;
@@ -18,6 +23,7 @@ export function linkSigils({ nodes, source, link }: Run, links: EntityLinks): Ph
   links.line = nodes[0]?.position?.start.line ?? links.line;
   const remaining = liveness.values();
   const result: PhrasingContent[] = [];
+  // The text node that ends in a literal `^`, if the run so far ends with one.
   let caret: Text | undefined;
 
   for (const node of rejoinAddresses(link ? nodes.slice(0, -1) : nodes)) {
@@ -32,14 +38,16 @@ export function linkSigils({ nodes, source, link }: Run, links: EntityLinks): Ph
   }
 
   if (!link) return result;
+  // A caret followed by a link to a number is a Tent mention, `^[name](0)`.
   if (!caret || !/^\d+$/.test(link.url)) return [...result, link];
   caret.value = caret.value.slice(0, -1);
   return [...result, ...links.byIndex(link)];
 }
 
 /**
- * For each sigil that the source gives, in order: was it written as itself? Counting them needs no map from the text
- * back to the source, which indentation and the `>` of a quote would upset.
+ * Returns a flag for each sigil in the decoded text, in order: true if the source has it literally, and false if it was
+ * escaped. Matching sigils by their order avoids mapping text offsets back to source offsets, which indentation and the
+ * `>` of a quote would shift.
  */
 function livenessOfSigils(source: string): boolean[] {
   return (source.match(ESCAPE_OR_SIGIL) ?? []).flatMap((written) => {
@@ -48,7 +56,7 @@ function livenessOfSigils(source: string): boolean[] {
   });
 }
 
-/** Takes back the e-mail link that GFM finds in `@user@host`, and makes one node of neighbouring texts. */
+/** Turns the e-mail link that the parser finds in `@user@host` back into text, and merges adjacent text nodes. */
 function rejoinAddresses(nodes: PhrasingContent[]): PhrasingContent[] {
   const joined: PhrasingContent[] = [];
   let followsAt = false;
@@ -64,6 +72,7 @@ function rejoinAddresses(nodes: PhrasingContent[]): PhrasingContent[] {
   return joined;
 }
 
+/** Splits a text into text nodes and links. Only a token that starts at one of `literalOffsets` is linked. */
 function* splitText(text: string, live: Set<number>, links: EntityLinks): Generator<PhrasingContent> {
   let done = 0;
   for (const token of tokensIn(text)) {

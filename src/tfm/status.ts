@@ -6,7 +6,9 @@ import { refuseSlowReading } from './reference-limits.ts';
 import { commonMarkParser } from './reference-parser.ts';
 import { eachNode } from './tree.ts';
 
-/** By micromark's names. */
+// The rules for a status: a short post that has inline markup only, and in which each newline is a line break.
+
+/** The block syntax that is disabled in a status, by the construct names of micromark (remark's tokenizer). */
 const BLOCK_SYNTAX = [
   'blockQuote',
   'codeFenced',
@@ -24,15 +26,19 @@ const INLINE_TAGS = new Set(
   u var wbr`.split(/\s+/),
 );
 
-/** The last two are remark-frontmatter's. */
+/** The top-level nodes that a status may have. `yaml` and `toml` are front matter, from remark-frontmatter. */
 const FINE_IN_A_STATUS = new Set<string>(['paragraph', 'definition', 'yaml', 'toml']);
 
+/** Returns `status` for a text of only paragraphs, inline HTML and comments, and `essay` for one with other blocks. */
 export function formOf(tree: Root): Markup['form'] {
   const isInline = (node: RootContent) => FINE_IN_A_STATUS.has(node.type) || isInlineHtml(node) || isComment(node);
   return tree.children.every(isInline) ? 'status' : 'essay';
 }
 
-/** CommonMark makes a block of any tag that has a line to itself, even an `<img>`. */
+/**
+ * Returns true for an HTML block that has only inline tags. CommonMark makes a block of any tag on a line of its own,
+ * even an `<img>` (version 0.31.2, section 4.6).
+ */
 function isInlineHtml(node: RootContent): boolean {
   if (node.type !== 'html' || !/^\s*<\/?[a-z]/i.test(node.value)) return false;
   return node.value.matchAll(/<\/?([a-z][a-z\d-]*)/gi).every(([, name = '']) => INLINE_TAGS.has(name.toLowerCase()));
@@ -44,13 +50,17 @@ function isComment(node: RootContent): boolean {
   return html.startsWith('<!--') && html.indexOf('-->') === html.length - '-->'.length;
 }
 
-/** Gives the processor whose syntax a status is read with. */
+/** Returns the unified processor whose syntax extensions are used when a status is parsed again. */
 export type Syntax = () => { data(): Data };
 
-/** Turns the blocks of a tree back into the text that made them. Most statuses have none, and are not read again. */
+/**
+ * Parses the source again with block syntax disabled and replaces the tree's content, so that `# a` or `- a` stays
+ * literal text. Most statuses have no blocks, and are not parsed again.
+ */
 export function flattenBlocks(tree: Root, source: string, syntax: Syntax): void {
   if (tree.children.every((node) => FINE_IN_A_STATUS.has(node.type))) return;
-  // As inline HTML, a comment or script with a blank line in it would come apart and show.
+  // HTML blocks stay enabled if the text has one. Parsed as inline HTML, a comment or script that contains a blank line
+  // would be split, and would show as text.
   const hasHtmlBlock = tree.children.some((node) => node.type === 'html' && !isInlineHtml(node));
   const disabled = hasHtmlBlock ? BLOCK_SYNTAX : [...BLOCK_SYNTAX, 'htmlFlow'];
   const { micromarkExtensions = [], fromMarkdownExtensions = [] } = syntax().data();
@@ -64,7 +74,10 @@ export function flattenBlocks(tree: Root, source: string, syntax: Syntax): void 
   spellOutFootnotes(tree, source);
 }
 
-/** With footnotes off, `[^1]: Word` reads as a link's definition, and would vanish. */
+/**
+ * Turns footnote syntax back into literal text. With footnotes disabled, `[^1]: Word` is parsed as a link definition,
+ * which would disappear from the output.
+ */
 function spellOutFootnotes(tree: Root, source: string): void {
   eachNode(tree, (node) => {
     if (!('identifier' in node) || !node.identifier.startsWith('^')) return;

@@ -6,12 +6,16 @@ import { eachNode } from './tree.ts';
 
 type Handlers = NonNullable<Options['handlers']>;
 
-/** The declarations allow no handler to give a root, though the default one does. */
+/** The default root handler. The cast is needed because the types do not allow a handler to return a root. */
 const rootAsContent = defaultHandlers.root as NonNullable<Handlers['root']>;
 
 const EMPTY: MdastRoot = { type: 'root', children: [] };
 
-/** remark-rehype, kept from the three places where it looks at all of a node's siblings for each of them. */
+/**
+ * A unified plugin that converts a Markdown tree (mdast) to an HTML tree (hast), like remark-rehype but in linear time.
+ * remark-rehype scans all of a node's siblings for each node in three places: in its search for definitions, for list
+ * items and for table rows. The three handlers below avoid those scans.
+ */
 export function remarkToHast(): (tree: MdastRoot, file: VFile) => Root {
   return (tree, file) => {
     const handlers = { root: rootHandler(tree), listItem: listItemHandler(), tableRow };
@@ -19,7 +23,10 @@ export function remarkToHast(): (tree: MdastRoot, file: VFile) => Root {
   };
 }
 
-/** The search for definitions is one such place, so it is given an empty tree, and they are gathered here. */
+/**
+ * Returns a handler that collects the definitions of `tree` and then converts it. remark-rehype itself is given an
+ * empty tree, so that its own quadratic search for definitions has nothing to walk.
+ */
 function rootHandler(tree: MdastRoot): Handlers['root'] {
   return (state, root: MdastRoot) => {
     if (root !== EMPTY) return rootAsContent(state, root, undefined);
@@ -33,6 +40,10 @@ function rootHandler(tree: MdastRoot): Handlers['root'] {
   };
 }
 
+/**
+ * Returns a handler that works out once per list whether the list is loose. The default handler would scan the list for
+ * every item, so it is given a childless stub that carries the answer.
+ */
 function listItemHandler(): Handlers['listItem'] {
   const summaries = new Map<List, List>();
   return (state, item: ListItem, list) => {
@@ -43,10 +54,12 @@ function listItemHandler(): Handlers['listItem'] {
   };
 }
 
+/** Returns true if a list's items are wrapped in paragraphs (a "loose" list: CommonMark 0.31.2, section 5.3). */
 function isLoose(list: List): boolean {
   return list.spread || list.children.some((item) => item.spread ?? item.children.length > 1);
 }
 
+/** The default handler searches the table to see if a row is the header, so it is given only the header row. */
 const tableRow: Handlers['tableRow'] = (state, row: TableRow, table) => {
   const head: Table | undefined =
     table?.type === 'table' ? { ...table, children: table.children.slice(0, 1) } : undefined;

@@ -1,16 +1,17 @@
 import type { Element, Parents as HastParent } from 'hast';
 import type { Nodes as MdastNode } from 'mdast';
 
-// unist-util-visit looks each node up among its siblings, which is quadratic in a long post.
+// Helpers for Markdown trees (mdast) and HTML trees (hast). The visitors replace unist-util-visit, which looks each
+// node up among its siblings and so takes quadratic time on a long post.
 
-/** Calls `visit` on a node and all below it, in source order. It may replace the children of the node it is given. */
+/** Calls `visit` on a Markdown node and its descendants, in source order. `visit` may replace the node's children. */
 export function eachNode(node: MdastNode, visit: (node: MdastNode) => void): void {
   visit(node);
   if (!('children' in node)) return;
   for (const child of node.children) eachNode(child, visit);
 }
 
-/** Like `eachNode`, for HTML. Returning `'skip'` leaves out an element's content. */
+/** Calls `visit` on each HTML element below `parent`. If `visit` returns `'skip'`, the element's content is skipped. */
 export function eachElement(parent: HastParent, visit: (element: Element, parent: HastParent) => unknown): void {
   for (const child of parent.children) {
     if (child.type === 'element' && visit(child, parent) !== 'skip') eachElement(child, visit);
@@ -26,7 +27,7 @@ export function isHeading(element: Element): boolean {
   return /^h[1-6]$/.test(element.tagName);
 }
 
-/** The words of a stretch of Markdown, without its markup. */
+/** Returns the text of a Markdown node, without its markup. */
 export function wordsOf(node: MdastNode): string {
   if ('children' in node) return node.children.map(wordsOf).join('');
   if (node.type === 'break') return ' ';

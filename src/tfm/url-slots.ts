@@ -6,7 +6,10 @@ import type { UrlSlot } from './markup.ts';
 import { schemeOf } from './scheme.ts';
 import type { Slots } from './slots.ts';
 
-/** By hast's names. */
+/**
+ * The properties that hold a URL, by their hast names, and whether a reader follows the URL or the page loads it. On
+ * `<a>` and `<area>`, every URL counts as a link.
+ */
 const URL_PROPERTIES = new Map<string, UrlSlot['use']>([
   ['action', 'link'],
   ['background', 'resource'],
@@ -22,32 +25,34 @@ const URL_PROPERTIES = new Map<string, UrlSlot['use']>([
   ['xLinkHref', 'resource'],
 ]);
 
-/** A URL, which may hold commas but not end in one, and then its width or density. */
+/**
+ * Matches one `srcset` candidate: a URL, which may contain commas but not end in one, then its width or density
+ * (https://html.spec.whatwg.org/multipage/images.html#srcset-attributes).
+ */
 const SRCSET_CANDIDATE = /([^\s,](?:\S*[^\s,])?)([^,]*)/g;
-/** How many lines a start tag is taken to run over. */
+/** How many lines of a start tag are searched for a URL. */
 const LONGEST_TAG = 20;
 
-/** Leaves a slot for each picture, each hashtag's link, and each URL that depends on where the page is. */
+/**
+ * Replaces each image, each hashtag link's URL and each URL without a scheme by a slot: a placeholder that is filled in
+ * later, once the site and the page's address are known.
+ */
 export function markUrls(tree: Root, file: VFile, slots: Slots): void {
   let lines: string[] | undefined;
 
-  /** The tree knows where an element starts, but a long tag may have the URL on a later line. */
+  /** Returns the URL's source line. The tree records where an element starts, but a long tag may span lines. */
   function lineOf(url: string, { position }: Element, line: number): number {
     if (!position?.end || position.end.line === line) return line;
     lines ??= String(file).split('\n');
     const tagLines = lines.slice(line - 1, Math.min(position.end.line, line + LONGEST_TAG));
-    return (
-      line +
-      Math.max(
-        0,
-        tagLines.findIndex((text) => text.includes(url)),
-      )
-    );
+    const linesBelow = tagLines.findIndex((text) => text.includes(url));
+    return line + Math.max(0, linesBelow);
   }
 
+  /** Returns the placeholder for a URL, or the URL unchanged if it does not depend on the site. */
   function markUrl(written: string, use: UrlSlot['use'], element: Element, line: number): string {
     const url = written.trim();
-    // A resource's lone fragment, as in SVG's `<use href="#a">`, must stay within whatever document holds it.
+    // A resource that is only a fragment, as in SVG's `<use href="#a">`, must refer to whichever document contains it.
     if (url === '' || schemeOf(url) || (use === 'resource' && url.startsWith('#'))) return written;
     return slots.mark({ slot: 'url', url, use, line: lineOf(url, element, line) });
   }
@@ -72,6 +77,7 @@ export function markUrls(tree: Root, file: VFile, slots: Slots): void {
     for (const [index, child] of parent.children.entries()) {
       if (child.type !== 'element') continue;
       const line = child.position?.start?.line ?? parentLine;
+      // An image with its own `<picture>` or `srcset` keeps its markup, and only its URLs become slots.
       const src = child.tagName === 'img' && !inPicture && !child.properties.srcSet && srcOf(child);
       if (src) {
         const attributes = attributesOf(child.properties);
@@ -91,7 +97,7 @@ function srcOf(image: Element): string {
   return String(image.properties.src ?? '').trim();
 }
 
-/** All but `src`. */
+/** Converts hast properties, except `src`, to HTML attribute names and string values. */
 function attributesOf(properties: Properties): Record<string, string> {
   const present = Object.entries(properties).filter(([name, value]) => name !== 'src' && (value ?? false) !== false);
   return Object.fromEntries(

@@ -5,31 +5,39 @@ import { eraseFromBoxes } from './movie.ts';
 import { eraseFromXmp } from './xmp.ts';
 
 const EXTENDED_XMP = 'http://ns.adobe.com/xmp/extension/\0';
-/** After the signature: a digest, the whole length and this piece's offset. */
+/**
+ * The signature is followed by a 32-byte digest, the total length and this piece's offset (XMP Specification, part 3).
+ */
 const EXTENDED_XMP_HEADER = EXTENDED_XMP.length + 40;
 
 /**
- * Finds metadata by its signature, wherever it lies. Each maker has its own way to tuck a preview, a depth map or a
- * video into a photo, and each of those may repeat the location.
+ * Erases the GPS location, in place, from every Exif block, XMP packet and embedded video in `bytes`. These are found
+ * by their signatures, wherever they lie, because each camera maker has its own way to embed a preview, a depth map or
+ * a video in a photo, and each of those may repeat the location.
  */
 export function eraseFromBlocks(bytes: Buffer): void {
   for (const at of offsetsOf(bytes, 'Exif\0')) eraseFromTiff(exifAt(bytes, at));
-  // Photoshop's resource 1058, which has no name and then a length.
+  // Photoshop's image resource 1058 (0x0422) holds Exif data, after an empty name and a 4-byte length.
   for (const at of offsetsOf(bytes, '8BIM\x04\x22\0\0')) eraseFromTiff(bytes.subarray(at + 12));
   for (const packet of xmpPackets(bytes)) eraseFromXmp(packet);
   eraseJoined(extendedXmp(bytes), eraseFromXmp);
   for (const at of offsetsOf(bytes, 'ftyp')) {
+    // An MP4 starts with a small `ftyp` box, whose size is in the four bytes before the box's type.
     const startsMovie = at >= 4 && bytes.readUInt32BE(at - 4) < 256;
     if (startsMovie) eraseFromBoxes(boxesIn(bytes.subarray(at - 4)));
   }
 }
 
-/** Ends with its JPEG segment, so that a wrong offset cannot lead into the picture. */
+/**
+ * Returns the TIFF structure after an Exif signature. In a JPEG, the result ends with its APP1 segment (marker 0xFFE1),
+ * so that a wrong offset in the Exif data cannot lead into the image data.
+ */
 function exifAt(bytes: Buffer, at: number): Buffer {
   const inSegment = at >= 4 && bytes.readUInt16BE(at - 4) === 0xffe1;
   return bytes.subarray(at + 6, inSegment ? at - 2 + bytes.readUInt16BE(at - 2) : undefined);
 }
 
+/** Yields the RDF part of each XMP packet, except for extended XMP, which has to be joined first. */
 function* xmpPackets(bytes: Buffer): Generator<Buffer> {
   const pieces = extendedXmp(bytes);
   let end = 0;
@@ -45,7 +53,10 @@ function contains(view: Buffer, byteOffset: number): boolean {
   return byteOffset >= view.byteOffset && byteOffset < view.byteOffset + view.length;
 }
 
-/** XMP that outgrows a JPEG segment goes on in further ones, and may be cut in the middle of a property. */
+/**
+ * Returns the pieces of a JPEG's extended XMP. XMP that is too large for one segment continues in further segments, and
+ * may be split in the middle of a property.
+ */
 function extendedXmp(bytes: Buffer): Buffer[] {
   const starts = offsetsOf(bytes, EXTENDED_XMP).filter((at) => at >= 4 && bytes.readUInt16BE(at - 4) === 0xffe1);
   return [...starts].map((at) => bytes.subarray(at + EXTENDED_XMP_HEADER, at - 2 + bytes.readUInt16BE(at - 2)));

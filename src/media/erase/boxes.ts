@@ -1,13 +1,16 @@
-/** A box of an ISO media file (MP4, MOV, AVIF, HEIC), by its offsets. */
+// Reads and edits boxes, the nested records that make up MP4, MOV, AVIF and HEIC files. A box starts with its size and
+// a four-character type (ISO/IEC 14496-12, section 4.2).
+
+/** The type and byte offsets of a box. */
 export interface Box {
   type: string;
   start: number;
-  /** Where the header ends. */
+  /** The offset at which the header ends and the body starts. */
   body: number;
   end: number;
 }
 
-/** A box within a buffer, as views of it. */
+/** A box in memory. `whole` and `body` are views of the original buffer, so writing to them edits that buffer. */
 export interface LoadedBox {
   type: string;
   whole: Buffer;
@@ -15,13 +18,17 @@ export interface LoadedBox {
 }
 
 const HEADER = 8;
-/** With a size of 64 bits. */
+/** The length of a header that has a 64-bit size. */
 export const LONGEST_BOX_HEADER = 16;
 
-/** The box with this header, in a container that ends at `limit`. One that is cut short ends there too. */
+/**
+ * Parses the header of the box at offset `start`, in a container that ends at offset `limit`. A truncated box ends at
+ * `limit` too. Returns undefined if the header is incomplete or invalid.
+ */
 export function boxAt(header: Buffer, start: number, limit: number): Box | undefined {
   if (header.length < HEADER) return undefined;
   const stated = header.readUInt32BE(0);
+  // A size of 1 means that a 64-bit size follows the type. A size of 0 means that the box runs to the end.
   const headerLength = stated === 1 ? LONGEST_BOX_HEADER : HEADER;
   if (header.length < headerLength) return undefined;
   const size = stated === 1 ? Number(header.readBigUInt64BE(8)) : stated || limit - start;
@@ -30,6 +37,7 @@ export function boxAt(header: Buffer, start: number, limit: number): Box | undef
   return { type, start, body: start + headerLength, end: Math.min(start + size, limit) };
 }
 
+/** Returns the consecutive boxes in `bytes`, without descending into them. */
 export function boxesIn(bytes: Buffer): LoadedBox[] {
   const boxes: LoadedBox[] = [];
   for (let box = boxAt(bytes, 0, bytes.length); box; box = boxAt(bytes.subarray(box.end), box.end, bytes.length)) {
@@ -38,18 +46,21 @@ export function boxesIn(bytes: Buffer): LoadedBox[] {
   return boxes;
 }
 
-/** ISO's `meta` starts with a version and flags, and QuickTime's does not. */
+/** Returns the children of a `meta` box. In ISO files they follow a version and flags, but not in QuickTime files. */
 export function boxesInMeta(body: Buffer): LoadedBox[] {
   return boxesIn(body.toString('hex', 0, 4) === '00000000' ? body.subarray(4) : body);
 }
 
-/** Turns a box into padding. */
+/** Turns a box into a `free` box (padding) of the same size, and zeroes its body. */
 export function freeBox({ whole, body }: LoadedBox): void {
   whole.write('free', 4, 'latin1');
   body.fill(0);
 }
 
-/** For a box that allows no padding inside: it shrinks, and the padding follows it. */
+/**
+ * Removes children from a box that allows no padding inside it. The box shrinks, and a `free` box after it fills the
+ * gap, so that nothing else in the file moves.
+ */
 export function dropChildren(box: LoadedBox, isUnwanted: (child: LoadedBox) => boolean): void {
   const children = boxesIn(box.body);
   if (!children.some(isUnwanted)) return;
@@ -60,6 +71,7 @@ export function dropChildren(box: LoadedBox, isUnwanted: (child: LoadedBox) => b
 }
 
 function newBox(type: string, body: Buffer): Buffer {
+  // The letters "size" only reserve the four bytes that the next line overwrites.
   const header = Buffer.from(`size${type}`, 'latin1');
   header.writeUInt32BE(HEADER + body.length);
   return Buffer.concat([header, body]);

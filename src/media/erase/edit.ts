@@ -1,14 +1,14 @@
-/** Overwrites a location in place. No byte moves, so every length and offset in the file stays true. */
+/** Overwrites the GPS location in a file's bytes, in place. No byte moves, so every length and offset stays valid. */
 export type Eraser = (bytes: Buffer) => void;
 
-/** A copy without the location, or nothing when there is none. */
+/** Returns a copy of `bytes` with the location erased, or undefined if there was nothing to erase. */
 export function erasedCopy(bytes: Buffer, erase: Eraser): Buffer | undefined {
   const copy = Buffer.from(bytes);
   erase(copy);
   return copy.equals(bytes) ? undefined : copy;
 }
 
-/** For a block that the file keeps in several pieces. */
+/** Erases from metadata that the file stores in several pieces: joins them, erases, and writes each piece back. */
 export function eraseJoined(pieces: Buffer[], erase: Eraser): void {
   const joined = Buffer.concat(pieces);
   erase(joined);
@@ -16,6 +16,7 @@ export function eraseJoined(pieces: Buffer[], erase: Eraser): void {
   for (const piece of pieces) at += joined.copy(piece, 0, at);
 }
 
+/** Yields every offset at which the Latin-1 string `text` occurs in `bytes`. */
 export function* offsetsOf(bytes: Buffer, text: string): Generator<number> {
   for (let at = bytes.indexOf(text, 0, 'latin1'); at >= 0; at = bytes.indexOf(text, at + 1, 'latin1')) yield at;
 }

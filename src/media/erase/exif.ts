@@ -1,9 +1,16 @@
+// Erases the GPS location from Exif data, in place. Exif uses the TIFF structure: a header, then linked directories
+// (IFDs) of tagged fields (TIFF 6.0, section 2).
+
+/** The tag that points to the GPS directory. */
 const GPS_DIRECTORY = 0x8825;
 /** The tags that point to further directories: SubIFDs and the Exif IFD. */
 const SUBDIRECTORIES = [0x014a, 0x8769];
-/** Latitude, longitude, altitude, the subject's latitude and longitude, and the name of the area. */
+/**
+ * The GPS tags that reveal a place: latitude, longitude, altitude, the destination's latitude and longitude, and the
+ * name of the area.
+ */
 const POSITION_TAGS = [2, 4, 6, 20, 22, 28];
-/** In bytes, by type number. */
+/** The size in bytes of one value, indexed by the field's type number. */
 const VALUE_SIZES = [0, 1, 1, 2, 4, 8, 1, 1, 2, 4, 8, 4, 8, 4, 0, 0, 8, 8, 8];
 const RATIONAL = 5;
 const BIG_TIFF = 43;
@@ -12,22 +19,25 @@ interface Field {
   tag: number;
   type: number;
   valueSize: number;
-  /** A view of the bytes. */
+  /** A view of the value's bytes in the file. */
   value: Buffer;
 }
 
 interface Directory {
   fields: Field[];
+  /** The offset of the next directory, or 0 if there is none. */
   next: number;
-  /** A view of the directory itself. */
+  /** A view of the directory's own bytes: its count and its fields. */
   table: Buffer;
 }
 
-/** Empties every GPS directory of a TIFF structure: an EXIF block, a TIFF file or a raw file. */
+/** Empties every GPS directory of a TIFF structure, which may be an Exif block, a TIFF file or a raw camera file. */
 export function eraseFromTiff(bytes: Buffer): void {
+  // A TIFF structure starts with its byte order: II for little-endian, or MM for big-endian.
   if (!/^(II|MM)/.test(bytes.toString('latin1', 0, 2))) return;
   const tiff = new Tiff(bytes);
-  // A set visits what is added on the way, and each only once, so a damaged file cannot send us in circles.
+  // Iterating a Set also visits the offsets added on the way, but each only once, so a damaged file whose directories
+  // form a cycle cannot cause an endless loop.
   const offsets = new Set([tiff.firstOffset]);
   for (const offset of offsets) {
     const { fields, next } = tiff.directoryAt(offset);
@@ -39,34 +49,41 @@ export function eraseFromTiff(bytes: Buffer): void {
   }
 }
 
-/** PNG and WebP want a bare TIFF structure, but many writers keep the prefix that it has in a JPEG. */
+/**
+ * Erases from the Exif chunk of a PNG or WebP file. Both formats specify a bare TIFF structure, but many writers keep
+ * the `Exif\0\0` prefix that the data has in a JPEG.
+ */
 export function eraseFromExif(bytes: Buffer): void {
   eraseFromTiff(bytes.toString('latin1', 0, 4) === 'Exif' ? bytes.subarray(6) : bytes);
 }
 
-/** For a TIFF structure whose first directory is the GPS one, as in Canon's CR3. */
+/** Erases from a TIFF structure whose first directory is the GPS directory, as in Canon's CR3 files. */
 export function eraseFromGpsTiff(bytes: Buffer): void {
   const tiff = new Tiff(bytes);
   eraseGps(tiff.directoryAt(tiff.firstOffset));
 }
 
-/** Cameras without a fix still write the directory, with only a version or with zeros. That is left as it is. */
+/**
+ * Zeroes a GPS directory and its values if it holds a position. Cameras without a GPS fix still write the directory,
+ * with only a version or with zeros, and such a directory is left unchanged.
+ */
 function eraseGps({ fields, table }: Directory): void {
   if (!fields.some((field) => POSITION_TAGS.includes(field.tag) && !isZero(field))) return;
   for (const { value } of fields) value.fill(0);
   table.fill(0);
 }
 
+/** Returns true if all of a field's values are zero. A rational such as 0/1 is zero whatever its denominator. */
 function isZero({ type, value }: Field): boolean {
   const isDenominator = (at: number): boolean => type === RATIONAL && at % 8 >= 4;
   return value.every((byte, at) => byte === 0 || isDenominator(at));
 }
 
-/** Whatever lies outside the bytes reads as empty. */
+/** Reads a TIFF or BigTIFF structure. Anything outside the buffer reads as zero or empty, instead of throwing. */
 class Tiff {
   readonly #bytes: Buffer;
   readonly #littleEndian: boolean;
-  /** The size of an offset. */
+  /** The size of an offset in bytes: 4 in TIFF, and 8 in BigTIFF. */
   readonly #word: number;
 
   constructor(bytes: Buffer) {
@@ -75,6 +92,7 @@ class Tiff {
     this.#word = this.#numberAt(2, 2) === BIG_TIFF ? 8 : 4;
   }
 
+  /** The offset of the first directory. */
   get firstOffset(): number {
     return this.#numberAt(this.#word, this.#word);
   }
@@ -99,6 +117,7 @@ class Tiff {
     for (let at = 0; at < value.length; at += valueSize) yield this.number(value.subarray(at, at + valueSize));
   }
 
+  /** Reads a field: a 2-byte tag, a 2-byte type, a count, and then the value if it fits, or else its offset. */
   #fieldAt(at: number): Field {
     const type = this.#numberAt(at + 2, 2);
     const valueSize = VALUE_SIZES[type] ?? 0;

@@ -2,17 +2,23 @@ import { Fault } from '../../model/problem.ts';
 import { boxesIn, boxesInMeta, dropChildren, freeBox, type LoadedBox } from './boxes.ts';
 import { eraseFromGpsTiff } from './exif.ts';
 
+/** The boxes that may have a location somewhere below them. */
 const CONTAINERS = ['moov', 'trak', 'mdia', 'minf', 'stbl', 'udta'];
-/** QuickTime's and Android's, the form that some cameras write, and 3GPP's. */
+/** The boxes that hold a location: QuickTime's and Android's, a variant that some cameras write, and 3GPP's. */
 const LOCATION_BOXES = ['©xyz', '@xyz', 'loci'];
 const LOCATION_KEY = /location|gps|latitude|longitude/i;
 /** The sample formats of GoPro's, Google's and DJI's telemetry. */
 const TELEMETRY = ['gpmd', 'camm', 'djmd'];
+/** Identifies the `uuid` box in which Canon's CR3 files keep their metadata. Its `CMT4` child holds the GPS data. */
 const CANON_UUID = '85c0b687820f11e08111f4ce462b6a48';
-/** Real files nest about six deep. */
+/** Bounds the recursion. Real files nest about six boxes deep. */
 const DEEPEST = 16;
 
-/** Turns the location's boxes into padding of the same size, so that every offset into the media stays true. */
+/**
+ * Erases the GPS location from the boxes (nested records) of an MP4 or QuickTime file, in place. A location box becomes
+ * padding of the same size, so that every offset into the media data stays valid. Throws a `UserError` for a video that
+ * records a GPS track, which cannot be erased this way.
+ */
 export function eraseFromBoxes(boxes: LoadedBox[], depth = 0): void {
   if (depth > DEEPEST) return;
   for (const box of boxes) {
@@ -28,10 +34,11 @@ export function eraseFromBoxes(boxes: LoadedBox[], depth = 0): void {
   }
 }
 
+/** Removes the location items from the item lists (`ilst`) among the children of a `meta` box. */
 function eraseFromMeta(boxes: LoadedBox[]): void {
   const keys = boxes.filter(({ type }) => type === 'keys').flatMap(({ body }) => boxesIn(body.subarray(8)));
   const isLocation = ({ type, whole, body }: LoadedBox): boolean => {
-    // In QuickTime's lists, an item's type is the number of its name in `keys`, from 1.
+    // In QuickTime's item lists, an item's type is the index of its name in the `keys` box, counted from 1.
     const key = keys[whole.readUInt32BE(4) - 1];
     if (key) return LOCATION_KEY.test(key.body.toString('latin1'));
     return LOCATION_BOXES.includes(type) || (type === '----' && namesLocation(body));
@@ -39,12 +46,15 @@ function eraseFromMeta(boxes: LoadedBox[]): void {
   for (const list of boxes.filter(({ type }) => type === 'ilst')) dropChildren(list, isLocation);
 }
 
-/** An iTunes item with a free-form name. */
+/** Returns true if an iTunes item with a free-form name (type `----`) is named after a location. */
 function namesLocation(item: Buffer): boolean {
   return boxesIn(item).some(({ type, body }) => type === 'name' && LOCATION_KEY.test(body.toString('latin1')));
 }
 
-/** Positions that lie among the frames: a track of them, or a dashboard camera's index of them. */
+/**
+ * Returns true if the box shows that positions are stored among the frames: it is a dashboard camera's index of
+ * positions (`gps `), or the sample description (`stsd`) of a telemetry track.
+ */
 function recordsRoute({ type, body }: LoadedBox): boolean {
   if (type === 'gps ') return body.length > 8;
   if (type !== 'stsd') return false;
