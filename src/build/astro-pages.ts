@@ -5,15 +5,23 @@ import { Fault, type Problems } from '../model/problem.ts';
 import type { Site } from '../model/site.ts';
 import { shareSite } from './shared-site.ts';
 
+// Builds the pages that a site writes itself in `src/pages/`, by running Astro as one step of Tentpost's build.
+
 export const ASTRO_CONFIGS = ['mjs', 'js', 'ts', 'mts'].map((extension) => `astro.config.${extension}`);
 
-/** Where Astro builds the site's own pages, inside the cache. They reach the output as Tentpost's other files do. */
+/** The folder inside the cache that Astro builds into. Its files are then copied to the output like any others. */
 export const ASTRO_FOLDER = 'astro';
 
-/** Set to the site's URL while Tentpost runs Astro, which tells the integration not to run Tentpost in turn. */
+/**
+ * The environment variable that holds the site's URL while Tentpost runs Astro. The Astro integration checks it, so
+ * that the integration does not start a second Tentpost build.
+ */
 export const INSIDE_TENTPOST = 'TENTPOST_ASTRO_URL';
 
-/** Runs Astro if the site has pages of its own. */
+/**
+ * Runs Astro if the site has an Astro config and `src/pages/`, and returns the files that Astro wrote. A failure is
+ * recorded in `problems`, and the result is then empty.
+ */
 export async function buildAstroPages(root: string, cacheDir: string, site: Site, problems: Problems): Promise<Folder> {
   const config = ASTRO_CONFIGS.find((name) => existsSync(join(root, name)));
   if (!config || !existsSync(join(root, 'src/pages'))) return new Map();
@@ -25,6 +33,7 @@ export async function buildAstroPages(root: string, cacheDir: string, site: Site
   shareSite(async () => site);
   try {
     const { build } = await import('astro');
+    // `publicDir` names a folder that does not exist, because Tentpost copies `public/` itself.
     await build({ root, outDir, publicDir: join(outDir, '../no-public'), logLevel: 'error' });
     return readAstroPages(cacheDir, problems);
   } catch (caught) {
@@ -37,6 +46,7 @@ export async function buildAstroPages(root: string, cacheDir: string, site: Site
   }
 }
 
+/** Lists the files that Astro last built into the cache. */
 export function readAstroPages(cacheDir: string, problems: Problems): Folder {
   return scanFolder(cacheDir, ASTRO_FOLDER, () => false, problems);
 }

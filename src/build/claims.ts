@@ -2,25 +2,34 @@ import { foldersOf } from '../model/paths.ts';
 import type { Problems } from '../model/problem.ts';
 import { fileOf, type Output, type Outputs } from './output.ts';
 
-/** Hands out the output's files, each once. Case does not tell two apart, since on macOS and Windows it would not. */
+/**
+ * Collects the files of the built site, and reports an error when two of them need the same path. Paths are compared
+ * without regard to case, because file systems on macOS and Windows ignore case.
+ */
 export class Claims {
   readonly outputs: Outputs = new Map();
+  /** The registered outputs, by lower-case file path. */
   readonly #files = new Map<string, Output>();
+  /** The first output registered inside each folder, by the folder's lower-case path. */
   readonly #folders = new Map<string, Output>();
   readonly #problems: Problems;
+  /** The pairs of source files whose conflict has been reported, so that each pair is reported once. */
   readonly #reported = new Set<string>();
 
   constructor(problems: Problems) {
     this.#problems = problems;
   }
 
-  /** The output that is in the way: at the same file, at a folder above it, or below it. */
+  /**
+   * Returns the registered output that conflicts with this one, if any: an output at the same path, a file where this
+   * one needs a folder, or a folder where this one needs a file.
+   */
   rivalOf(output: Output): Output | undefined {
     const file = fileOf(output).toLowerCase();
     return this.#rivalAt(file, foldersOf(file));
   }
 
-  /** Takes the output's file, or reports who else wants it. */
+  /** Adds the output, or reports an error if it conflicts with an output that is already registered. */
   claim(output: Output): void {
     const file = fileOf(output);
     const name = file.toLowerCase();
@@ -41,6 +50,7 @@ export class Claims {
   }
 
   #report(output: Output, rival: Output): void {
+    // The error points at an output that has a source file, since that is the one that the author can move.
     const [blamed, other] = output.origin ? [output, rival] : [rival, output];
     const pair = `${blamed.origin?.file} ${other.origin?.file}`;
     if (this.#reported.has(pair)) return;

@@ -4,17 +4,24 @@ import { isSettled, stampOf } from '../cache/file-notes.ts';
 import type { Output, Outputs } from './output.ts';
 import { kindOf, type Provenance } from './provenance.ts';
 
-/** A file of the output that may not be what it should. */
+/** A file of the built site that may be missing or out of date, and so must be rendered or compared again. */
 export interface Due {
+  /** The path relative to the output folder. */
   file: string;
   output: Output;
-  /** Its place on disk, and what is there now. */
+  /** The full path on disk. */
   target: string;
+  /** The stats of whatever is at `targetPath` now, if anything is. */
   present?: Stats;
+  /** The fingerprint of the output's current inputs, if the output has one. */
   fingerprint?: string;
 }
 
-/** `untouched` spares looking at each file, where another thread has done so. */
+/**
+ * Lists the outputs that cannot be skipped. An output is skipped only if `provenance` shows that its file was written
+ * from the same inputs, and that nobody has modified the file since.
+ * `untouched` lists the unmodified files if a worker thread has already checked them, which saves a stat of each.
+ */
 export async function dueFiles(
   outDir: string,
   outputs: Outputs,
@@ -26,9 +33,10 @@ export async function dueFiles(
     let fingerprint: string | undefined;
     try {
       const coming = provenance && fingerprintOf(output);
+      // Most fingerprints are plain strings, so only a promise is awaited.
       fingerprint = typeof coming === 'string' ? coming : await coming;
     } catch {
-      // Rendering it meets the same fault, and reports it.
+      // The output is left without a fingerprint. Rendering it will hit the same error and report it.
     }
     const wasRight = fingerprint && provenance?.wasMadeFrom(file, fingerprint);
     if (wasRight && (untouched ? untouched.has(file) : provenance?.isUntouched(file))) continue;
@@ -38,10 +46,13 @@ export async function dueFiles(
   return due;
 }
 
+/** Returns a string that changes whenever the output's content may have changed, or undefined if there is none. */
 function fingerprintOf(output: Output): string | Promise<string> | undefined {
   if (!('copyOf' in output)) return output.fingerprint?.();
-  // A name that holds a digest says what is in the file, which spares reading every photo and video again.
+  // An immutable file's name holds a digest of its content, so a constant fingerprint is enough. This avoids reading
+  // every photo and video again.
   if (output.immutable) return 'name';
   const stats = statSync(output.copyOf);
+  // A file that was modified very recently could change again without its timestamps changing.
   return isSettled(stats) ? stampOf(stats) : undefined;
 }

@@ -4,32 +4,40 @@ import type { Post } from '../model/post.ts';
 import { everyPost, type Site } from '../model/site.ts';
 import { codeStamp } from '../package.ts';
 
-/** Digests what outputs are made from. An output is a pure function of that, so the same digest means the same bytes. */
+/**
+ * Computes fingerprints, which are digests of the inputs of an output. An output is a pure function of its inputs, so
+ * an unchanged fingerprint means that the output need not be rendered again.
+ */
 export class Fingerprints {
   readonly #posts = new Map<unknown, string>();
-  /** What any output may read without saying so: the code, and the site's settings and profile. */
+  /**
+   * The digest of the inputs that every output may read implicitly: Tentpost's code, and the site's settings and
+   * profile.
+   */
   readonly #common: string;
 
   constructor(site: Site) {
     const { posts, unlisted, pages, tags, filters, deleted, undone, tallies, revision, ...settings } = site;
-    // Dates and sorting come from Node's own data.
+    // Node's version is an input, because date formats and sort order come from Node's built-in locale data.
     this.#common = digestOf(JSON.stringify([codeStamp(), process.version, settings]));
+    // The reversed order puts an album's photos before the album, whose digest includes theirs.
     for (const post of everyPost(site).toReversed()) this.#posts.set(post, this.#ofPost(post));
   }
 
+  /** Returns the fingerprint of an output that is rendered from `inputs`. */
   of(inputs: unknown): string {
     const words = [this.#common];
     this.#spell(inputs, words);
     return digestOf(words.join());
   }
 
-  /** An album's photos have their digests already. */
+  /** Digests one post without loading its text. If the post is an album, its photos must have been digested already. */
   #ofPost(post: Post): string {
     const body = post.body instanceof LazyBody ? post.body.makings : post.body;
     return digestOf(JSON.stringify({ ...post, body, photos: post.photos.map((photo) => this.#posts.get(photo)) }));
   }
 
-  /** Like JSON, with each post's digest in its place. */
+  /** Appends a JSON-like form of `value` to `tokens`, with each post replaced by its digest. */
   #spell(value: unknown, words: string[]): void {
     if (typeof value !== 'object' || value === null) {
       words.push(JSON.stringify(value) ?? '');

@@ -5,9 +5,13 @@ import { twinAliasesOf, withoutIndex } from '../model/aliases.ts';
 import type { Problems } from '../model/problem.ts';
 import { type Outputs, outputAt } from './output.ts';
 
-/** For `check`, where every broken link is an error. Gives how many there are. */
+/**
+ * Reports an error for each internal link whose page or fragment does not exist, for `tentpost check`. Returns the
+ * number of links that were checked.
+ */
 export function checkLinks(content: Content, outputs: Outputs, problems: Problems): number {
   const links = [...content.links, ...content.linksByFullUrl()];
+  // An alias that differs from its page only in case has no file of its own, so its page is looked up instead.
   const twins = new Map(twinAliasesOf(content.site).map(({ from, to }) => [withoutIndex(from), to]));
   for (const link of links) {
     const target = outputAt(outputs, twins.get(withoutIndex(link.path)) ?? link.path);
@@ -15,6 +19,7 @@ export function checkLinks(content: Content, outputs: Outputs, problems: Problem
       problems.error(link.place, ...whyBroken(link));
     } else if (
       link.fragment &&
+      // Browsers scroll to the top of the page for `#top`, even if no element has that id.
       link.fragment !== 'top' &&
       content.anchorsAt(target.path)?.includes(link.fragment) === false
     ) {
@@ -25,7 +30,10 @@ export function checkLinks(content: Content, outputs: Outputs, problems: Problem
   return links.length;
 }
 
-/** A build speaks only of links to Markdown files: any other path may be served by something else on the host. */
+/**
+ * Warns about links to Markdown files that are not published. A build checks only these links, because any other path
+ * may be served by something else on the same host.
+ */
 export function warnOfMarkdownLinks({ links }: Content, outputs: Outputs, problems: Problems): void {
   for (const link of links) {
     if (isMarkdown(link.path) && !outputAt(outputs, link.path)) problems.warn(link.place, ...whyBroken(link));

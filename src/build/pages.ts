@@ -16,14 +16,16 @@ interface Makings {
 
 type Page = Pick<Output, 'path' | 'fingerprint'> & { type: string; render(): Promise<Buffer> };
 
-/** Gives a function from a view to its page. */
+/** Returns a function that turns a view (the data of one HTML page) into an output that the theme renders on demand. */
 export function pageMaker({ site, assets, plugins, fingerprints, theme }: Makings): (view: View) => Page {
   const additionsTo = additionsOf(plugins, site);
   const navigation = site.pages.map(({ path, title, unlisted }) => [path, title, unlisted]);
+  // This digest covers what every page shows around its content.
   const frame = fingerprints.of([assets, theme.digest, navigation]);
 
   return (view) => {
-    // What plugins add is asked for in every build, since nothing says what it is made from.
+    // Plugins are asked for their additions to a page in every build, because the inputs of a plugin are unknown. The
+    // result is shared between the fingerprint and the rendering.
     let additions: ReturnType<typeof additionsTo> | undefined;
     const added = (): ReturnType<typeof additionsTo> => {
       additions ??= additionsTo(view);
@@ -36,7 +38,7 @@ export function pageMaker({ site, assets, plugins, fingerprints, theme }: Making
     return {
       path: view.path,
       type: HTML,
-      // The site's own components may read anything, even the clock.
+      // A site's own components may read anything, even the clock, so pages that use them are always rendered.
       fingerprint: theme.hasOverrides ? undefined : fingerprint,
       render: async () => theme.renderPage({ site, view, ...assets, ...(await added()) }),
     };

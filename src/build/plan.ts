@@ -22,10 +22,12 @@ import { pageMaker } from './pages.ts';
 import { outputsOfPlugin } from './plugin-outputs.ts';
 import type { Theme } from './theme/theme.ts';
 
-/** A file of this name in `public/` stands in for ours. */
+/** The generated files that the user can replace, by putting a file of the same name in `public/`. */
 const REPLACEABLE = new Set(['404.html', 'sitemap.xml']);
 
-/** These are merged with the user's own in `public/`. */
+/**
+ * The static host's config files and their renderers. Each is merged with the user's file of that name in `public/`.
+ */
 const HOST_FILES = new Map([
   ['_headers', headersFile],
   ['_redirects', redirectsFile],
@@ -34,14 +36,14 @@ const HOST_FILES = new Map([
 interface Makings {
   content: Content;
   media: MediaLibrary;
-  /** The site's own, already built. */
+  /** The files that Astro has already built from the site's own `src/pages/`. */
   astroPages: Folder;
   plugins: Plugins;
   theme: Theme;
   cacheDir: string;
 }
 
-/** Lists every file of the built site. Nothing is rendered yet. */
+/** Lists every file of the built site without rendering any, and reports files whose paths conflict. */
 export async function planOutputs(
   { content, media, astroPages, plugins, theme, cacheDir }: Makings,
   problems: Problems,
@@ -64,6 +66,7 @@ export async function planOutputs(
       fingerprint: inputs ? () => fingerprints.of(inputs) : undefined,
     }),
   );
+  // A generated file that has no source file gives way to the user's Astro page or public file at the same path.
   const isReplaced = (output: Output): boolean => {
     const file = fileOf(output);
     return !output.origin && (astroPages.has(file) || (REPLACEABLE.has(file) && files.public.has(file)));
@@ -71,7 +74,7 @@ export async function planOutputs(
   for (const output of [...documents, ...pages]) {
     if (!isReplaced(output)) claims.claim(output);
   }
-  // Two stylesheets may point at one file.
+  // The Map removes duplicates, since two stylesheets may refer to the same file.
   for (const [path, asset] of new Map([...themeFiles, ...theme.files].map((file) => [file.path, file]))) {
     claims.claim(
       'file' in asset
@@ -107,7 +110,10 @@ export async function planOutputs(
   return claims.outputs;
 }
 
-/** Also where the companion has an origin of its own, so that it can move to the site's without hiding a page. */
+/**
+ * Reports an error for each of the author's pages whose address is also a route of the companion server. This applies
+ * even if the companion has its own origin, so that it can later move to the site's origin without hiding a page.
+ */
 function reportCompanionRoutes(outputs: Outputs, site: Site, problems: Problems): void {
   for (const { path, origin, type } of outputs.values()) {
     const isPage = type === HTML || path.endsWith('.html');
@@ -120,12 +126,16 @@ function reportCompanionRoutes(outputs: Outputs, site: Site, problems: Problems)
   }
 }
 
+/** Returns the source location of a post's or page's view. Generated pages, such as lists, have none. */
 function originOf(view: View, content: Content): Place | undefined {
   const file = 'post' in view ? view.post.file : view.kind === 'page' ? view.page.file : undefined;
   return file ? new AddressPlace(file, content) : undefined;
 }
 
-/** Where a file sets its address. Only a clash is shown, and finding the line means reading the file. */
+/**
+ * The location of the front-matter key that sets a file's address. The line is looked up lazily, because that means
+ * reading the file, and the line is needed only to report a conflict.
+ */
 class AddressPlace implements Place {
   readonly file: string;
   readonly #content: Content;
@@ -137,11 +147,16 @@ class AddressPlace implements Place {
 
   get line(): number {
     const lines = ['permalink', 'path', 'slug'].map((key) => this.#content.placeOfKey(this.file, key).line);
+    // A key that the file does not have is located at line 1.
     return lines.find((line) => line !== 1) ?? 1;
   }
 }
 
-/** Aliases come last, and give way. Among themselves the oldest post wins, so that a new one takes nothing away. */
+/**
+ * Registers a redirect page for each alias. Aliases are registered last, so they give way to every other file.
+ * Between two aliases the oldest post's wins, so that a new post cannot take over an existing redirect. An alias that
+ * differs from another address of its page only in case gets no file.
+ */
 function claimAliases(claims: Claims, { site, placeOfKey }: Content, problems: Problems): void {
   for (const { from, to, file } of aliasesOf(site).filter(({ isTwin }) => !isTwin)) {
     const origin = placeOfKey(file, 'aliases');

@@ -7,7 +7,10 @@ import type { Instance } from '../plugins/instance.ts';
 import { isRoutePath } from '../plugins/schema.ts';
 import { HTML, type Output } from './output.ts';
 
-/** A plugin's assets and routes. `inTheme` renders a page that a route gives. */
+/**
+ * Returns the outputs for a plugin's assets and routes. When a route returns `{ title, html }`, `renderInTheme` renders
+ * that content as a page of the site's theme.
+ */
 export async function outputsOfPlugin(
   instance: Instance,
   site: Site,
@@ -20,6 +23,7 @@ export async function outputsOfPlugin(
       (typeof plugin.routes === 'function' ? await plugin.routes(site, tools) : plugin.routes) ?? {},
     );
     const [stray] = table.find(([path]) => !isRoutePath(path)) ?? [];
+    // `attempt` turns a thrown string into an error that names the plugin.
     if (stray !== undefined) throw `${stray} is not a path inside the site, such as /count.txt.`;
     return table;
   });
@@ -45,12 +49,14 @@ export async function outputsOfPlugin(
   ];
 }
 
+/** Checks at run time what a route returned, since a plugin may be untyped JavaScript. */
 function checked(content: RouteContent): RouteContent {
   if (typeof content === 'string' || content instanceof Uint8Array) return content;
   if (typeof content?.title === 'string' && typeof content.html === 'string') return content;
   throw `It gave ${typeof content}. It must give a string, bytes, or { title, html }.`;
 }
 
+/** Wraps a route's title and HTML as an undated page, which is the form that the theme renders. */
 function pageOf({ lang }: Site, path: string, { title, html }: { title: string; html: string }): Page {
   const body = { ...plainBody(''), html };
   return { file: '', path, aliases: [], title, excerpt: '', body, lang, draft: false, unlisted: false, extra: {} };

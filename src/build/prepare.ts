@@ -14,17 +14,20 @@ import { vetPublicFiles } from './public-files.ts';
 import { openTheme, type Theme } from './theme/theme.ts';
 
 export interface PrepareOptions extends Pick<ReadOptions, 'holdTexts'> {
+  /** The site's folder. */
   root: string;
-  /** Stands in for the config's `url`. A function is given that one. */
+  /** Overrides the config's `url`. The preview passes a function, which maps the configured URL to its own. */
   url?: string | ((configured: string) => string);
-  /** Include drafts and scheduled posts. */
+  /** Whether to include drafts and scheduled posts. */
   drafts?: boolean;
+  /** The time that decides which scheduled posts are due. Defaults to the current time. */
   now?: Date;
-  /** The site's own Astro pages, where Astro is already running. */
+  /** The site's own Astro pages, if the caller is Astro and provides them. Otherwise Astro is run to build them. */
   astroPages?: Folder;
   onProgress?: (task: string, done: number, total: number) => void;
 }
 
+/** A site that has been read and whose output files have been listed, but not rendered. */
 export interface Prepared {
   cacheDir: string;
   config: Config;
@@ -32,11 +35,14 @@ export interface Prepared {
   theme: Theme;
   content: Content;
   outputs: Outputs;
-  /** How many pictures the cache did not have. */
+  /** The number of images that had to be encoded because they were not in the cache. */
   encoded: number;
 }
 
-/** All of a build but the writing. What it gives is fit to publish only if `problems` has no errors. */
+/**
+ * Runs every step of a build except rendering and writing: loads the config, plugins, content and theme, and lists the
+ * outputs. The result is safe to publish only if `problems` has no errors.
+ */
 export async function prepare(options: PrepareOptions, problems: Problems): Promise<Prepared> {
   const { root, drafts = false, now = new Date(), onProgress } = options;
   requireContent(root);
@@ -49,7 +55,7 @@ export async function prepare(options: PrepareOptions, problems: Problems): Prom
     onProgress: (done, total) => onProgress?.('Pictures', done, total),
   });
 
-  // A preview serves its own assets, and asks nothing of the companion.
+  // A preview serves its own assets and never contacts the companion, so it ignores both of those URLs.
   const isPreview = typeof options.url === 'function';
   const others = isPreview ? {} : { assetsUrl: config.assetsUrl, companionUrl: companionUrlOf(config, url) };
   const plugins = await loadPlugins(config, { root, url, ...others }, problems);

@@ -8,12 +8,17 @@ import { holdsLocation } from '../media/location.ts';
 import { Fault, type Problems } from '../model/problem.ts';
 import { BACKUP_KIND, SQLITE_FILE } from '../model/stored-data.ts';
 
+/** The bytes that every backup of the companion starts with. */
 const BACKUP_START = Buffer.from(`{"kind":"${BACKUP_KIND}"`);
 
-/** `public/` is published as it is, so this looks for files that should not be. */
+/**
+ * Checks the files in `public/`, which are published unchanged. A Git LFS pointer, or the companion's database or
+ * backup, is an error. A file whose metadata holds a GPS location gets a warning.
+ */
 export async function vetPublicFiles(folder: Folder, cacheDir: string, problems: Problems): Promise<void> {
   const notes = new FileNotes<boolean>(cacheDir, 'public-locations');
 
+  /** Throws if the file must not be published, and otherwise returns whether the file holds a location. */
   function isLocated(onDisk: string): Promise<boolean> {
     return notes.of(onDisk, async () => {
       await refuseLfsPointerAt(onDisk);
@@ -31,6 +36,7 @@ export async function vetPublicFiles(folder: Folder, cacheDir: string, problems:
   notes.save();
 }
 
+/** Throws if the file is the companion's SQLite database or a backup, since both hold its private keys. */
 async function refuseKeys(onDisk: string): Promise<void> {
   const handle = await open(onDisk);
   const { buffer } = await handle.read(Buffer.alloc(BACKUP_START.length)).finally(() => handle.close());

@@ -6,7 +6,7 @@ export function holdsBytes(file: string, bytes: Buffer): boolean {
   return statSync(file).size === bytes.length && readFileSync(file).equals(bytes);
 }
 
-/** Compares piece by piece, since an attachment may be a long video. */
+/** Compares two files in chunks, because an attachment such as a long video may not fit in memory. */
 export function holdsCopy(file: string, original: string): boolean {
   const { size } = statSync(original);
   if (statSync(file).size !== size) return false;

@@ -2,11 +2,13 @@ import type { Site } from '../model/site.ts';
 
 type ReadSite = () => Promise<Site>;
 
-// Vite gives a site's pages their own copy of this module. A global reaches them, and keeps the posts out of the bundle.
+// Passes the site from Tentpost's build to `getSite()`, which the site's own Astro pages call.
+// Vite gives those pages their own copy of this module, so the reader function is stored in a global. That also keeps
+// the posts out of Vite's bundle.
 const SITE = Symbol.for('tentpost.site');
 const shared: { [SITE]?: ReadSite } = globalThis as object;
 
-/** Sets what `getSite()` answers with. */
+/** Sets the function that `getSite()` calls to get the site. Undefined clears it. */
 export function shareSite(read: ReadSite | undefined): void {
   shared[SITE] = read;
 }

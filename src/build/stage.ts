@@ -6,20 +6,28 @@ import type { Due } from './due.ts';
 import { kindOf } from './provenance.ts';
 import { holdsBytes, holdsCopy } from './sameness.ts';
 
+// The first half of writing a site: changed files are rendered into a staging folder. `writeOutputs` moves them into
+// the output folder only if all of them succeed.
+
 export interface StageOptions {
-  /** The folder to write drafts into, each at its path. Without one, nothing is written. */
+  /** The staging folder, where each changed file is written at its relative path. Without one, nothing is written. */
   stage?: string;
-  /** Another build of the site on the same disk, whose media are shared rather than copied. */
+  /**
+   * Another build of the site on the same disk. Identical immutable files are hard-linked from it instead of copied.
+   */
   twin?: string;
   onProgress?: (task: string, done: number, total: number) => void;
 }
 
 type Job = Due & { draft: string };
 
-/** The bytes to write, or the file to copy. */
+/** A file's content: either the bytes to write, or the path of the file to copy. */
 type Content = Buffer | string;
 
-/** Gives the files that have changed. If any cannot be rendered, all such faults are thrown together. */
+/**
+ * Renders the outdated files, stages those that differ from the file on disk, and returns them. If any fail to render,
+ * their errors are thrown together as an `AggregateError`.
+ */
 export async function stageChanges(due: Due[], { stage, twin, onProgress }: StageOptions): Promise<Due[]> {
   const jobs = due.map((one): Job => ({ draft: `${stage}${sep}${one.file}`, ...one }));
   if (stage)
@@ -37,12 +45,14 @@ export async function stageChanges(due: Due[], { stage, twin, onProgress }: Stag
     onProgress?.('Files', ++done, jobs.length);
   }
 
+  // Each bulk writer is started now, with all of its files. The files that have no bulk writer form one more group.
   const groups = [...Map.groupBy(jobs, ({ output }) => (stage ? output.bulk : undefined))].map(([bulk, members]) => ({
     members,
     writing: bulk?.(new Map(members.map(({ output, draft }) => [output.path, draft]))),
   }));
   try {
-    // This thread's own work first, while the others do theirs.
+    // The group without a bulk writer goes first, so this thread renders while the worker threads do. Any file that a
+    // bulk writer did not write is then rendered here too.
     for (const { members, writing } of groups.toSorted((a, b) => Number(!!a.writing) - Number(!!b.writing))) {
       const written = await writing;
       for (const job of members) {
@@ -51,7 +61,7 @@ export async function stageChanges(due: Due[], { stage, twin, onProgress }: Stag
       }
     }
   } finally {
-    // Nobody may still be writing into the stage when it is cleared.
+    // Waits for the bulk writers even after an error, because the caller deletes the staging folder next.
     await Promise.all(groups.map(({ writing }) => writing));
   }
   if (faults.length > 0) throw new AggregateError(faults);
@@ -59,6 +69,7 @@ export async function stageChanges(due: Due[], { stage, twin, onProgress }: Stag
   return jobs.filter((job) => changed.has(job));
 }
 
+/** Returns the output's content, or undefined if the file on disk already has exactly that content. */
 async function contentIfChanged({ output, target, present }: Due): Promise<Content | undefined> {
   const content = 'render' in output ? bytesOf(await output.render()) : output.copyOf;
   return present?.isFile() && holds(target, content) ? undefined : content;
@@ -77,7 +88,7 @@ function place(content: Content, draft: string, shared: string | undefined): voi
     linkSync(shared, draft);
   } else if (typeof content === 'string') {
     copyFileSync(content, draft, constants.COPYFILE_FICLONE);
-    // A copy takes its original's mode, and a web server must be able to read it.
+    // A copy inherits the permissions of its original, which might not let a web server read it.
     chmodSync(draft, 0o644);
   } else {
     writeFileSync(draft, content);

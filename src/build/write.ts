@@ -10,26 +10,34 @@ import { type StageOptions, stageChanges } from './stage.ts';
 
 const STAGE = '.tentpost-stage';
 
+/** The files that a write or a deploy changed and removed, by their path relative to the top of the built site. */
 export interface Written {
   changed: string[];
   removed: string[];
 }
 
 export interface Rendered extends Written {
-  /** How many files had to be rendered to tell. */
+  /** The number of files that had to be rendered to find out what changed. */
   rendered: number;
 }
 
 export interface WriteOptions extends Omit<StageOptions, 'stage'> {
-  /** Only tell what would change. */
+  /** Reports what would change, without writing anything. */
   dryRun?: boolean;
-  /** With the site's cache, a file is rendered only if its fingerprint is not the one it was written with. */
+  /** The site's cache. With it, a file is rendered only if its fingerprint differs from the one it was written with. */
   cacheDir?: string;
-  /** What `inspect` found in the folder, since the site's lock was taken. */
+  /**
+   * The unmodified files that `findUntouchedInWorker` found in the folder. It must have run under the current build
+   * lock.
+   */
   untouched?: Set<string>;
 }
 
-/** Brings a folder up to date. All that changed is rendered aside first, so a failure leaves the folder as it was. */
+/**
+ * Updates `outDir` to hold the outputs, and deletes the files that an earlier build wrote and this one does not.
+ * All changed files are rendered into a staging folder first, so a failure leaves `outDir` as it was. A file that
+ * Tentpost did not write is never overwritten or deleted.
+ */
 export async function writeOutputs(outDir: string, outputs: Outputs, options: WriteOptions = {}): Promise<Rendered> {
   const { dryRun, cacheDir } = options;
   const stage = join(outDir, STAGE);
@@ -54,7 +62,8 @@ export async function writeOutputs(outDir: string, outputs: Outputs, options: Wr
     const rendered = due.filter(({ output }) => 'render' in output).length;
     if (dryRun) return { changed, removed, rendered };
 
-    // Should the process die below, the next build knows both the old files and the new ones for its own.
+    // The owned-files list first gets both the old and the new files. If the process dies during the steps below, the
+    // next build still recognizes all of them as Tentpost's.
     if (!after.isSubsetOf(before)) writeLedger(outDir, before.union(after), stage);
     for (const file of removed) removeWithEmptyFolders(outDir, file);
     moveIn(changed, stage, outDir);
@@ -67,7 +76,7 @@ export async function writeOutputs(outDir: string, outputs: Outputs, options: Wr
   }
 }
 
-/** A new folder moves in whole. */
+/** Moves staged files into the output folder. A folder that does not exist there yet is moved whole, in one rename. */
 function moveIn(files: string[], stage: string, outDir: string): void {
   const wasThere = new Map<string, boolean>();
   const isNew = (folder: string): boolean => {
@@ -75,12 +84,15 @@ function moveIn(files: string[], stage: string, outDir: string): void {
     return !wasThere.get(folder);
   };
   for (const path of new Set(files.map((file) => foldersOf(file).find(isNew) ?? file))) {
-    // Where case does not matter, a folder may have moved already under another spelling.
+    // On a file system that ignores case, a folder may already have been moved under another spelling.
     if (!wasThere.has(path) || kindOf(join(stage, path))) renameSync(join(stage, path), join(outDir, path));
   }
 }
 
-/** A symbolic link in place of one of our folders would lead the build out of the output. */
+/**
+ * Returns a function that throws if one of a file's parent folders exists as something other than a folder, unless this
+ * build removes it. A symbolic link there would make the build write outside the output folder.
+ */
 function obstacleCheck(outDir: string, removed: Set<string>): (file: string) => void {
   const seen = new Set<string>();
   return (file) => {
@@ -92,13 +104,17 @@ function obstacleCheck(outDir: string, removed: Set<string>): (file: string) => 
   };
 }
 
+/** Throws unless the folder that stands where `file` must go holds only files that this build removes. */
 function refuseFolderAt(target: string, file: string, removed: string[]): void {
   const inside = readdirSync(target, { recursive: true, withFileTypes: true }).filter((entry) => !entry.isDirectory());
   const going = removed.filter((other) => other.startsWith(`${file}/`));
   if (going.length === 0 || inside.length > going.length) throw inTheWay(target, 'file');
 }
 
-/** Where case does not matter, a stale file of ours may answer to the new name. */
+/**
+ * Returns whether an existing file that is not on the owned-files list really belongs to someone else. On a file system
+ * that ignores case, it may be a file that this build removes, under another spelling.
+ */
 function isStranger(present: Stats, removed: string[], outDir: string): boolean {
   return !present.isDirectory() && !removed.some((file) => kindOf(join(outDir, file))?.ino === present.ino);
 }
@@ -108,6 +124,7 @@ function inTheWay(path: string, needed: string): Fault {
   return new Fault(cause, 'Move it away, or build into another folder with --out.');
 }
 
+/** Deletes a file, and then each of its parent folders that is left empty. */
 function removeWithEmptyFolders(outDir: string, file: string): void {
   rmSync(join(outDir, file));
   for (const folder of foldersOf(file).reverse()) {

@@ -4,6 +4,9 @@ import { type Command, DATA_OPTION, fileOperandOf, namedDataDir, storeOf } from 
 import { privateFile } from './private-places.ts';
 import { count, shown } from './terminal.ts';
 
+/**
+ * `tentpost backup` writes the companion's data to one file. It refuses a path that could be published or committed.
+ */
 export const command: Command = {
   operands: 'FILE',
   details: 'The companion may be running. Set TENTPOST_DATABASE_URL if its data is in PostgreSQL.',

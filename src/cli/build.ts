@@ -4,6 +4,7 @@ import { configSchema } from '../config/schema.ts';
 import { type Command, UsageError } from './command.ts';
 import { count, progressPrinter, shown } from './terminal.ts';
 
+/** `tentpost build` writes the static site to a folder. */
 export const command: Command = {
   options: {
     out: { value: 'DIR', help: "Where to write (default: dist in the site's folder)" },

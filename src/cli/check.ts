@@ -3,6 +3,7 @@ import { prepare } from '../build/prepare.ts';
 import type { Command } from './command.ts';
 import { count, progressPrinter } from './terminal.ts';
 
+/** `tentpost check` reports the problems of a build and every broken internal link, without writing the site. */
 export const command: Command = {
   details: 'It writes no site. A broken link is an error here, though it does not stop a build.',
   options: {},
@@ -11,12 +12,13 @@ export const command: Command = {
     const options = { root, onProgress: progressPrinter() };
     const { content, outputs, plugins } = await prepare(options, problems);
     const links = checkLinks(content, outputs, problems);
-    // Only a plugin can fail in rendering.
+    // The outputs are rendered only if the site has plugins, because only a plugin can fail at that step.
     for (const output of plugins.instances.length > 0 ? outputs.values() : []) {
       if ('render' in output) await Promise.resolve(output.render()).catch((caught) => problems.record(caught));
     }
 
-    // A fault in a scheduled post would otherwise come to light on its day, when nobody is looking.
+    // The site is checked again as it will be when the last scheduled post is due. Otherwise an error in a scheduled
+    // post would surface only on its publication day, when nobody is watching.
     const lastDue = content.scheduled
       .map(({ published }) => published.utc)
       .sort()

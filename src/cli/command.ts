@@ -5,33 +5,39 @@ import { Fault, type Problems } from '../model/problem.ts';
 import { QUEUE_FOLDER, SQLITE_FILES } from '../model/stored-data.ts';
 import { guardDataDir } from './private-places.ts';
 
+// The interface that every command implements, and the options and arguments that several commands share.
+
 export interface Option {
-  /** What its value is called in the help. Without one the option is a switch. */
+  /** The placeholder for the option's value in the help, such as `DIR`. An option without one is a boolean switch. */
   value?: string;
   help: string;
 }
 
+/** The parsed command line that a command receives. */
 interface Invocation {
-  /** Absolute. */
+  /** The absolute path of the site's folder. */
   root: string;
+  /** The positional arguments after the command's name. */
   operands: string[];
-  /** The options that take a value. */
+  /** The values of the options that take a value, by option name. */
   values: Record<string, string | undefined>;
+  /** The names of the boolean options that were given. */
   switches: Set<string>;
-  /** Printed when the command ends. An error among them makes the exit status 1. */
+  /** Collects the errors and warnings that are printed when the command ends. Any error makes the exit status 1. */
   problems: Problems;
 }
 
 export interface Command {
-  /** What follows the command's name in the help. Without it the command takes no operands. */
+  /** The positional arguments as the help shows them, such as `FILE`. A command without this field accepts none. */
   operands?: string;
+  /** An extra paragraph for the command's help. */
   details?: string;
   options: Record<string, Option>;
-  /** May give the lines to print after the problems. */
+  /** Runs the command. The text that it returns, if any, is printed after the problems. */
   run(invocation: Invocation): Promise<string | undefined>;
 }
 
-/** The command line is wrong, which makes the exit status 2. */
+/** An error in the command line, which makes the exit status 2. */
 export class UsageError extends Error {}
 
 export function portOf(text: string): number {
@@ -39,6 +45,7 @@ export function portOf(text: string): number {
   throw new UsageError(`--port must be a number from 0 to 65535; it is "${text}".`);
 }
 
+/** Returns `http://HOST:PORT`. An IPv6 address is put in brackets (RFC 3986, section 3.2.2). */
 export function originOf(host: string, port: number): string {
   return `http://${host.includes(':') ? `[${host}]` : host}:${port}`;
 }
@@ -48,11 +55,15 @@ export const DATA_OPTION: Option = {
   help: "The companion's data (default: .tentpost-data in the site's folder)",
 };
 
+/** Returns the absolute path of the companion's data folder: the value of `--data`, or else the default. */
 export function namedDataDir(root: string, given: string | undefined): string {
   return given ? resolve(given) : join(root, '.tentpost-data');
 }
 
-/** The data folder, made ready for keys. One from which they would reach the site or git is refused. */
+/**
+ * Returns the companion's data folder, after preparing it to hold private keys and uploads. Throws if those files would
+ * be published with the site or committed to git.
+ */
 export async function dataDirOf(
   root: string,
   given: string | undefined,
@@ -62,18 +73,22 @@ export async function dataDirOf(
   const dataDir = namedDataDir(root, given);
   const isOnSqlite = storeOf(dataDir) === dataDir;
   const names = [...(isOnSqlite ? SQLITE_FILES : []), ...(config.companion?.apps ? [`${QUEUE_FOLDER}/upload`] : [])];
-  // With nothing to keep there, the disk may well be read-only.
+  // If nothing will be stored in the folder, it is left alone, because the disk may be read-only.
   if (names.length > 0) await guardDataDir(dataDir, names, { root, config, siteDir });
   return dataDir;
 }
 
+/** Returns the absolute path of the single FILE operand that `backup` and `restore` take. */
 export function fileOperandOf(operands: string[]): string {
   const [file, ...more] = operands;
   if (!file || file === '-' || more.length > 0) throw new UsageError("Give one FILE: the backup's path.");
   return resolve(file);
 }
 
-/** Where the companion's database is, for `openDatabase`. */
+/**
+ * Returns the location to pass to `openDatabase`: the PostgreSQL URL in TENTPOST_DATABASE_URL if that is set, or else
+ * the data folder, for SQLite.
+ */
 export function storeOf(dataDir: string): string {
   const url = process.env.TENTPOST_DATABASE_URL?.trim();
   if (!url || isPostgresUrl(url)) return url || dataDir;

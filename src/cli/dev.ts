@@ -6,6 +6,7 @@ import { Preview } from '../preview/preview.ts';
 import { type Command, originOf, portOf } from './command.ts';
 import { printProblems, progressPrinter, untilStopped } from './terminal.ts';
 
+/** `tentpost dev` serves a live-reloading preview of the site, drafts included, until it is interrupted. */
 export const command: Command = {
   options: {
     port: { value: 'N', help: 'The port to listen on (default: 4321)' },

@@ -2,6 +2,7 @@ import { loadConfig } from '../config/load.ts';
 import { examine } from '../doctor/index.ts';
 import type { Command } from './command.ts';
 
+/** `tentpost doctor` checks over the network that other servers can follow the live site. */
 export const command: Command = {
   details: 'It asks as another server would, and changes nothing. An error is something that breaks following.',
   options: {},

@@ -5,6 +5,7 @@ import { importSite } from '../import/import.ts';
 import { type Command, UsageError } from './command.ts';
 import { count } from './terminal.ts';
 
+/** `tentpost import` converts the content of a Jekyll, Hugo, Eleventy or Zola site into this site's files. */
 export const command: Command = {
   operands: 'SOURCE',
   details: "SOURCE is the old site's root, or a folder of posts. It is never changed, and nothing is overwritten.",

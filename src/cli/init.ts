@@ -7,6 +7,7 @@ import type { Problems } from '../model/problem.ts';
 import { type Command, UsageError } from './command.ts';
 import { shown } from './terminal.ts';
 
+/** `tentpost init` writes the starter files of a new site, and keeps every file that already exists. */
 export const command: Command = {
   operands: '[DIR]',
   details: 'It overwrites nothing, and adds no sample posts to a content/ that already has files.',
@@ -38,6 +39,10 @@ export const command: Command = {
   },
 };
 
+/**
+ * Returns the new site's package.json as a map from path to text. If Tentpost cannot be made installable for the site,
+ * it records a warning and returns an empty map.
+ */
 function packageJson(root: string, problems: Problems): Record<string, string> {
   try {
     const manifest = {

@@ -6,19 +6,23 @@ import type { Handler } from '../companion/app.ts';
 
 export interface Listener {
   port: number;
-  /** Takes no more connections, and answers the requests under way. A client that is too slow for that is cut off. */
+  /** Stops accepting connections and waits for the requests in flight. After a timeout, it closes those that remain. */
   drain(): Promise<void>;
 }
 
 const HEADERS_MS = 10_000;
-/** Time enough for an app to send a film, and for its post to be built. */
+/** The timeout is long enough for an app to upload a video, and for its post to be built. */
 const LONGEST_REQUEST_MS = 5 * 60_000;
 const MOST_CONNECTIONS = 10_000;
-/** A burst beyond Node's 511 would wait for the system to ask again, seconds later, rather than be answered. */
+/**
+ * The length of the queue of pending connections. With Node's default of 511, a larger burst of connections would have
+ * to wait for TCP to retry, seconds later.
+ */
 const BACKLOG = 4096;
-/** A request may have to fetch its sender's key, which can take ten seconds. */
+/** The timeout allows for a request that has to fetch its sender's public key, which can take ten seconds. */
 const GRACE_MS = 12_000;
 
+/** Starts the companion's HTTP server, with limits on slow clients and support for a graceful shutdown. */
 export async function listen(handler: Handler, port: number, host: string): Promise<Listener> {
   const answer = getRequestListener(handler, { overrideGlobalObjects: false });
   const underWay = new Set<ServerResponse>();
@@ -34,7 +38,7 @@ export async function listen(handler: Handler, port: number, host: string): Prom
     void answer(request, response);
   });
   server.maxConnections = MOST_CONNECTIONS;
-  // For a client that has stopped reading.
+  // This socket timeout disconnects a client that has stopped reading the response.
   server.timeout = LONGEST_REQUEST_MS;
   await once(server.listen(port, host, BACKLOG), 'listening');
 
@@ -49,7 +53,10 @@ export async function listen(handler: Handler, port: number, host: string): Prom
   };
 }
 
-/** A busy connection, such as a proxy's, would otherwise bring requests for ever. */
+/**
+ * Closes the connection after this response. A busy keep-alive connection, such as a proxy's, would otherwise keep
+ * delivering requests during shutdown.
+ */
 function makeLast(response: ServerResponse): void {
   if (!response.headersSent) response.setHeader('connection', 'close');
 }

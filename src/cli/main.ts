@@ -5,6 +5,7 @@ import { VERSION } from '../package.ts';
 import { type Command, type Option, UsageError } from './command.ts';
 import { printProblems } from './terminal.ts';
 
+/** The commands, by name. Each is imported on demand, so that one command does not load the libraries of the others. */
 const COMMANDS = new Map<string, { summary: string; load(): Promise<{ command: Command }> }>([
   ['init', { summary: 'Start a site that builds at once', load: () => import('./init.ts') }],
   ['import', { summary: 'Take over a Jekyll, Hugo, Eleventy or Zola blog', load: () => import('./import.ts') }],
@@ -25,7 +26,10 @@ const SHARED_OPTIONS: Record<string, Option> = {
   help: { help: 'Show this help' },
 };
 
-/** Gives the exit status: 0 done, 1 the content, the config or a service is at fault, 2 wrong usage. */
+/**
+ * Runs the `tentpost` command line and returns the exit status: 0 for success, 1 for an error in the content, the
+ * config or a service, and 2 for wrong usage.
+ */
 export async function main([name = '', ...args]: string[]): Promise<number> {
   const problems = new Problems();
   try {
@@ -34,7 +38,8 @@ export async function main([name = '', ...args]: string[]): Promise<number> {
     if (closing) console.log(closing);
     return problems.hasErrors ? 1 : 0;
   } catch (caught) {
-    // For JSON that does not parse, Node would print all of it, and a damaged row may hold a key.
+    // For an uncaught JSON syntax error, Node would print the whole JSON text, and a damaged database row may hold a
+    // private key. Rethrowing only the stack avoids that.
     if (caught instanceof SyntaxError) throw new Error(caught.stack);
     if (!(caught instanceof UsageError)) throw caught;
     console.error(`tentpost: ${caught.message}\nSee \`tentpost ${COMMANDS.has(name) ? `${name} ` : ''}--help\`.`);
@@ -42,6 +47,7 @@ export async function main([name = '', ...args]: string[]): Promise<number> {
   }
 }
 
+/** Parses the arguments and runs the named command. Returns the text to print at the end, if there is any. */
 async function dispatch(name: string, args: string[], problems: Problems): Promise<string | undefined> {
   if (['--help', '-h', 'help'].includes(name)) return overview();
   if (name === '--version') return VERSION;

@@ -7,6 +7,7 @@ import { POST_TYPES } from '../model/post.ts';
 import { type Command, UsageError } from './command.ts';
 import { shown } from './terminal.ts';
 
+/** `tentpost new` writes the file of a new post, and prints its path. */
 export const command: Command = {
   operands: 'TYPE …',
   details: `  new status TEXT

@@ -8,16 +8,20 @@ import { Fault } from '../model/problem.ts';
 import { isWithin, realPlace } from '../storage/places.ts';
 import { shown } from './terminal.ts';
 
-// The data folder and a backup hold the keys, so neither may lie where the site or git would take it.
+// The companion's data folder and its backups hold private keys. These checks refuse any path where such a file would
+// be published with the site or committed to git.
 
 interface Site {
   root: string;
   config: Config;
-  /** The folder that is served, which may be any. */
+  /** The folder that `tentpost serve` serves, which can be anywhere. */
   siteDir?: string;
 }
 
-/** Readies the data folder to hold the files named. */
+/**
+ * Creates the data folder and restricts access to it. Throws if the folder would be published, or if git does not
+ * ignore one of the files in `names`.
+ */
 export async function guardDataDir(dataDir: string, names: string[], site: Site): Promise<void> {
   const fix = 'Give --data a folder of its own outside the site, and move there what the companion has kept so far.';
   refusePublished(dataDir, site, fix);
@@ -29,7 +33,7 @@ export async function guardDataDir(dataDir: string, names: string[], site: Site)
   }
 }
 
-/** The real place of a file that may hold keys. */
+/** Returns the real path of a file that will hold keys. Throws if the file would be published or committed. */
 export async function privateFile(file: string, site: Site): Promise<string> {
   const fix = 'Put it outside the site and any git repository, as in `tentpost backup ~/blog-backup.jsonl`.';
   refusePublished(file, site, fix);
@@ -47,20 +51,21 @@ function publishedFolders({ root, config: { deploy }, siteDir }: Site): string[]
 
 function refusePublished(path: string, site: Site, fix: string): void {
   const real = realPlace(path);
-  // A build follows a link that lies in its folders, so the path counts both as written and as it is.
+  // A build follows symbolic links inside its source folders, so the path is checked both as written and resolved.
   const named = publishedFolders(site).find((folder) => isWithin(path, folder) || isWithin(real, realPlace(folder)));
+  // A folder that has an owned-files list is the output of some earlier build.
   const published = named ?? nearestWith(LEDGER_FILE, real);
   if (!published) return;
   throw new Fault(`${shown(path)} would be published with the site, since it is in ${shown(published)}.`, fix);
 }
 
-/** The path, or the nearest folder above it, that holds the name. */
+/** Returns the nearest folder, from `path` upwards, that contains an entry with this name. */
 function nearestWith(name: string, path: string): string | undefined {
   if (existsSync(join(path, name))) return path;
   return dirname(path) === path ? undefined : nearestWith(name, dirname(path));
 }
 
-/** True of a file that git tracks, too. */
+/** Returns whether git could commit the file: it is in a repository, and is either not ignored or already tracked. */
 async function wouldGitTake(folder: string, name: string): Promise<boolean> {
   if (!nearestWith('.git', folder)) return false;
   try {
@@ -68,7 +73,8 @@ async function wouldGitTake(folder: string, name: string): Promise<boolean> {
     return false;
   } catch (caught) {
     if (!(caught instanceof GitFault)) throw caught;
-    // Silence is git's "not ignored". Where git is missing or will not answer, only an ignore file can vouch.
+    // `git check-ignore --quiet` fails without output when the file is not ignored. If there is output, git is missing
+    // or refused to answer, and only a .gitignore of `*` in the folder proves that the file is ignored.
     return caught.output === '' || !ignoresAll(folder);
   }
 }

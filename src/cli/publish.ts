@@ -3,6 +3,7 @@ import { publish } from '../publish/publish.ts';
 import type { Command } from './command.ts';
 import { count, progressPrinter } from './terminal.ts';
 
+/** `tentpost publish` builds and deploys the site, then lists the posts that were added, updated and removed. */
 export const command: Command = {
   details: "It deploys to the config's `deploy`, or without one to dist/. The config needs a `url`.",
   options: { 'dry-run': { help: 'Say what would change, and change nothing' } },

@@ -8,6 +8,10 @@ import { answerGit } from '../publish/remote/proc-receive.ts';
 import { Remote } from '../publish/remote/remote.ts';
 import { type Command, UsageError } from './command.ts';
 
+/**
+ * `tentpost remote init` sets up a bare git repository that publishes the site on each push. The hook scripts that it
+ * installs call this command again, in the internal form `tentpost remote hook NAME`.
+ */
 export const command: Command = {
   operands: 'init BARE_DIR --deploy DIR',
   details: 'Run it on the server. DIR becomes a symbolic link to the live release: point the web server at it.',
@@ -36,10 +40,16 @@ To publish scheduled posts on time, add this line with \`crontab -e\`:
   * * * * * ${quoted(join(bareDir, 'hooks/publish-due')).replaceAll('%', '\\%')}`;
 }
 
+/**
+ * Runs one of the repository's hooks, and returns the text to show to the pusher. `pre-receive` builds the pushed
+ * commit, and `proc-receive` moves the branch and deploys. `post-receive` and `publish-due` deploy the branch's tip if
+ * the live site is behind.
+ */
 async function runHook(hook: (typeof HOOKS)[number], remote: Remote, problems: Problems): Promise<string | undefined> {
   if (hook === 'proc-receive') return report(await advance(remote));
   if (hook !== 'publish-due') {
     const main = await remote.mainBranch();
+    // Git gives these two hooks one line for each updated ref: `OLD-COMMIT NEW-COMMIT REF`. See githooks(5).
     const updates = (await text(process.stdin)).split('\n').map((line) => line.split(' '));
     const [previous, commit] = updates.find(([, , ref]) => ref === main) ?? [];
     if (!previous || !commit) {

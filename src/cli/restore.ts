@@ -4,6 +4,7 @@ import { loadConfig } from '../config/load.ts';
 import { type Command, DATA_OPTION, dataDirOf, fileOperandOf, storeOf } from './command.ts';
 import { count } from './terminal.ts';
 
+/** `tentpost restore` fills the companion's empty database from a backup file. */
 export const command: Command = {
   operands: 'FILE',
   details: 'Do this before `tentpost serve` first starts. Set TENTPOST_DATABASE_URL to restore into PostgreSQL.',

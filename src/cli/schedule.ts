@@ -9,8 +9,9 @@ const LOOK_MS = 1000;
 const RETRY_MS = 5 * 60_000;
 
 /**
- * Runs a Tentpost command whenever one of the site's scheduled posts falls due. It runs in a process of its own, so that
- * the server never holds the build's libraries. Gives a function that stops the watch.
+ * Runs the Tentpost command in `args` whenever one of the site's scheduled posts becomes due, and then calls
+ * `afterRun`. Returns a function that stops the scheduler.
+ * The command runs in a child process, so that the server never loads the build's libraries.
  */
 export function keepSchedule(root: string, args: string[], afterwards: () => void): () => void {
   let isRunning = false;
@@ -18,7 +19,7 @@ export function keepSchedule(root: string, args: string[], afterwards: () => voi
   const timer = setInterval(async () => {
     const due = nextDue(root);
     if (isRunning || due === undefined || Date.now() < due) return;
-    // The same post is still due, so the last run did not publish it.
+    // If the same post is still due, the last run failed to publish it, so the next attempt is delayed.
     if (due === last?.due && Date.now() < last.ended + RETRY_MS) return;
     isRunning = true;
     const hook = remoteHookOf(root);
@@ -33,7 +34,10 @@ export function keepSchedule(root: string, args: string[], afterwards: () => voi
   return () => clearInterval(timer);
 }
 
-/** Only its remote may build a remote's checkout: a push may be using it, and it may hold one that was rejected. */
+/**
+ * Returns the `publish-due` hook if `root` is the checkout inside a `tentpost remote` repository. Only the hook may
+ * build that checkout, because a push may be using it, or it may hold a commit that was rejected.
+ */
 function remoteHookOf(root: string): string | undefined {
   const bareDir = resolve(root, '../..');
   const hook = join(bareDir, 'hooks/publish-due');

@@ -10,9 +10,13 @@ import { listen } from './listen.ts';
 import { keepSchedule } from './schedule.ts';
 import { shown, untilStopped } from './terminal.ts';
 
-/** Longer than the waits for requests and for jobs together, and shorter than most supervisors' patience. */
+/**
+ * The time that a shutdown may take. It is longer than the waits for requests and for jobs together, and shorter than
+ * the time after which most process supervisors kill a service.
+ */
 const LONGEST_STOP_MS = 28_000;
 
+/** `tentpost serve` runs the companion server until SIGINT or SIGTERM, and rebuilds the site for scheduled posts. */
 export const command: Command = {
   details:
     "Set TENTPOST_PASSWORD to sign in to the owner's pages at /admin,\nand TENTPOST_DATABASE_URL to keep the data in PostgreSQL.",
@@ -69,12 +73,13 @@ export const command: Command = {
   },
 };
 
-/** For a store that has gone silent, or a plugin's hook that never returns. */
+/** Exits when a shutdown hangs, as it does if the database stops responding or a plugin's hook never returns. */
 function stopAnyway(): never {
   console.error('Some work did not end in time. It is still in the queue, and is taken up again at the next start.');
   process.exit(1);
 }
 
+/** Returns the folder that holds the live site: the config's deploy folder, or else `dist`. */
 function liveFolderOf(root: string, { deploy }: Config): string {
   return deploy && 'path' in deploy ? resolve(root, deploy.path) : join(root, 'dist');
 }

@@ -11,18 +11,21 @@ export function printProblems(problems: Problems): void {
   }
 }
 
-/** `count(1, 'post')` is "1 post". */
+/** Formats a number with an English noun, in the singular or plural: "1 post", "1,200 posts". */
 export function count(number: number, noun: string): string {
   return `${number.toLocaleString('en')} ${noun}${number === 1 ? '' : 's'}`;
 }
 
-/** A path as the user would type it from here. */
+/** Returns a path relative to the working directory, or the path unchanged if it lies outside that directory. */
 export function shown(path: string): string {
   const way = relative('.', path) || '.';
   return way.startsWith('..') ? path : way;
 }
 
-/** Says nothing of short work. On a terminal it redraws one line; in a log it adds one now and then. */
+/**
+ * Returns a progress callback that stays silent for the first second, so that short work prints nothing. On a terminal
+ * it then redraws one line, and in a log it adds a line every five seconds.
+ */
 export function progressPrinter(): (task: string, done: number, total: number) => void {
   const { isTTY } = process.stderr;
   let due = performance.now() + 1000;
@@ -35,6 +38,7 @@ export function progressPrinter(): (task: string, done: number, total: number) =
 }
 
 function clearProgress(): void {
+  // The escape sequence returns to the start of the line and erases the line.
   if (process.stderr.isTTY) process.stderr.write('\r\x1b[K');
 }
 

@@ -18,23 +18,28 @@ import { type SiteWatcher, watchSite } from './watch.ts';
 export interface PreviewOptions extends Pick<PrepareOptions, 'root' | 'astroPages' | 'onProgress'> {
   /** Where the server listens, such as `http://localhost:4321`. The config's base path is kept. */
   origin: string;
+  /** Called after each build, with its errors and warnings. */
   onBuilt(problems: Problems): void;
 }
 
 interface Edition {
   problems: Problems;
-  /** Absent when there were errors. */
+  /** The prepared site, which is absent if the build had errors. */
   prepared?: Prepared;
 }
 
-/** Changes that come this close together, as those of a `git checkout` do, make one rebuild. */
+/** Changes that come this close together, like those of a `git checkout`, cause a single rebuild. */
 const SETTLE_MS = 30;
 
-/** The site with its drafts, rendered page by page as it is asked for, and read again whenever a file changes. */
+/**
+ * The live preview behind `tentpost dev` and `astro dev`. It renders each page on request, drafts included, and reads
+ * the site again whenever a file changes.
+ */
 export class Preview {
   readonly #options: PreviewOptions;
   readonly #reloader = new Reloader();
   readonly #watcher: Promise<SiteWatcher>;
+  /** The most recent build, which may still be queued or running. Requests await it, so they never get a stale page. */
   #edition: Promise<Edition>;
   #queued = false;
 
@@ -44,25 +49,26 @@ export class Preview {
     this.#edition = this.#watcher.then(() => this.#rebuild());
   }
 
-  /** The home page's URL, once the first build has ended. */
+  /** Waits for the first build to end, and returns the URL of the home page. */
   async ready(): Promise<string> {
     return (await this.#edition).prepared?.content.site.url ?? `${this.#options.origin}/`;
   }
 
-  /** The site as it is now, drafts included. */
+  /** Returns the current site, drafts included. Throws if the site has errors. */
   async site(): Promise<Site> {
     const { prepared, problems } = await this.#edition;
     if (!prepared) throw new Error(problems.list().map(describeProblem).join('\n'));
     return prepared.content.site;
   }
 
-  /** Whether the site has a file at this URL. While it has errors, it answers for all. */
+  /** Returns whether the preview serves this URL. While the site has errors, the error page is served at every URL. */
   async has(url: string): Promise<boolean> {
     const { prepared } = await this.#edition;
     const pathname = url.replace(/\?.*/s, '');
     return !prepared || pathname === EVENTS_PATH || outputFor(prepared, pathname) !== undefined;
   }
 
+  /** Answers a request with a file of the site, the 404 page, the error page or the stream of reload events. */
   async respond(request: IncomingMessage, response: ServerResponse, url = request.url ?? '/'): Promise<void> {
     const pathname = url.replace(/\?.*/s, '');
     if (pathname === EVENTS_PATH) return this.#reloader.listen(response);
@@ -103,6 +109,7 @@ export class Preview {
     send(request, encodeURIComponent(output.copyOf), { dotfiles: 'allow' }).pipe(response);
   }
 
+  /** Sends rendered content, and appends the live-reload script if the content is HTML. */
   #sendText(response: ServerResponse, status: number, type: string, text: string | Uint8Array): void {
     response.writeHead(status, { 'content-type': typeof text === 'string' ? `${type}; charset=utf-8` : type });
     response.end(type === HTML ? Buffer.from(text) + this.#reloader.script : text);
@@ -138,6 +145,7 @@ export class Preview {
   }
 }
 
+/** Returns the output for a request's URL path, which is percent-encoded and includes the site's base path. */
 function outputFor({ content, outputs }: Prepared, pathname: string): Output | undefined {
   const home = hrefOf(content.site, '/');
   if (!pathname.startsWith(home)) return undefined;

@@ -1,7 +1,7 @@
 import { escapeHtml } from '../model/escape.ts';
 import { describeProblem, type Problems } from '../model/problem.ts';
 
-/** Stands in for every page while the site has errors. */
+/** Renders the list of errors that the preview shows in place of every page, until the errors are fixed. */
 export function problemsPage(problems: Problems): string {
   const errors = problems.list().filter(({ severity }) => severity === 'error');
   return `<!doctype html>

@@ -3,12 +3,18 @@ import type { ServerResponse } from 'node:http';
 
 export const EVENTS_PATH = '/.tentpost-reload';
 
-/** Reloads open pages. Each page knows its edition, so one that connects just after a change still learns of it. */
+/**
+ * Reloads the preview's open pages after each build, using server-sent events. Each page embeds the id of the build
+ * that rendered it, so a page that connects just after a rebuild still notices that it is out of date.
+ */
 export class Reloader {
   #edition = randomUUID();
   readonly #listeners = new Set<ServerResponse>();
 
-  /** A hidden tab hangs up, since a browser allows only six connections to a host. */
+  /**
+   * The script to append to each page. A hidden tab disconnects, because a browser allows only six connections to one
+   * host.
+   */
   get script(): string {
     return `<script type="module">
 let events;
@@ -23,6 +29,7 @@ listen();
 </script>`;
   }
 
+  /** Keeps a response open as an event stream, and sends the current build id at once. */
   listen(response: ServerResponse): void {
     response.writeHead(200, { 'content-type': 'text/event-stream', 'cache-control': 'no-store' });
     response.write(`data: ${this.#edition}\n\n`);

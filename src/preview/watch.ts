@@ -5,17 +5,24 @@ import { ASTRO_CONFIGS } from '../build/astro-pages.ts';
 import { CONFIG_FILE } from '../config/load.ts';
 import { foldersOf } from '../model/paths.ts';
 
+/** The names in the site's folder that are always watched. The empty name is the folder itself. */
 const WATCHED = new Set(['', 'content', 'public', 'src', CONFIG_FILE, ...ASTRO_CONFIGS]);
-/** A file's times come from a clock that may lag by this much. */
+/** File timestamps come from a coarse clock, which may lag behind `Date.now()` by this much. */
 const TICK_MS = 20;
 
 export interface SiteWatcher {
-  /** Also watches these files, such as a plugin's, if they are the site's own. A change after `since` counts. */
+  /**
+   * Also watches these files, such as a plugin's source, if they are inside the site and not in `node_modules`. A newly
+   * added file that changed after the time `since` triggers `onChange` at once.
+   */
   follow(files: string[], since: number): Promise<void>;
   close(): Promise<void>;
 }
 
-/** Watches the root rather than its parts, so that a config or a `public/` that is made later counts too. */
+/**
+ * Calls `onChange` whenever one of the site's source files changes. It watches the root with a filter, rather than each
+ * folder, so that it also notices a config or a `public/` that is created later.
+ */
 export async function watchSite(siteRoot: string, onChange: () => void): Promise<SiteWatcher> {
   const root = realpathSync(siteRoot);
   const followed = new Set<string>();
@@ -24,7 +31,7 @@ export async function watchSite(siteRoot: string, onChange: () => void): Promise
   const watchers: FSWatcher[] = [];
   let isClosed = false;
 
-  // Only a new watcher tells when it is ready. One that is given more paths does not.
+  // Each batch of paths gets a new watcher, because chokidar emits `ready` only once, and not for paths added later.
   async function start(paths: string[]): Promise<void> {
     const watcher = watch(paths, {
       ignoreInitial: true,
@@ -44,7 +51,7 @@ export async function watchSite(siteRoot: string, onChange: () => void): Promise
       const own = files
         .flatMap((file) => [relative(root, file), relative(siteRoot, file)])
         .filter((file) => !/^(\.\.|node_modules)/.test(file));
-      // With their folders, where a file that is missing yet will appear.
+      // The parent folders are watched too, so that a file that does not exist yet is noticed when it appears.
       const paths = own
         .flatMap((file) => [...foldersOf(file.replaceAll(sep, '/')), file])
         .map((path) => join(root, path));

@@ -18,8 +18,9 @@ import { type Upload, uploadSite } from './upload.ts';
 
 type Progress = (task: string, done: number, total: number) => void;
 
-/** Where a site goes live. */
+/** The place that a site is deployed to: a local folder, a set of release folders, or a storage back end. */
 export interface Destination {
+  /** Returns the manifest (the list of posts) of the site that is live now, or undefined before the first deploy. */
   liveManifest(): Promise<Manifest | undefined>;
   deploy(outputs: Outputs): Promise<Written>;
 }
@@ -30,7 +31,10 @@ export interface DestinationOptions {
   onProgress?: Progress;
 }
 
-/** Without a target the site is published where `build` writes it, which is what `tentpost serve` serves. */
+/**
+ * Opens the destination for the config's deploy target. A plugin's `storage:open` hook has the first choice. Without a
+ * target the site goes to `dist/`, where `tentpost build` writes it and `tentpost serve` serves it.
+ */
 export async function destinationOf(
   target: Target | undefined,
   plugins: Plugins,
@@ -43,9 +47,11 @@ export async function destinationOf(
   if (target && 'path' in target) {
     const releases = new Releases(resolve(root, target.path));
     refuseSources(root, releases.link);
+    // A folder that already holds other files cannot become a symbolic link, so it is updated file by file.
     if (!releases.isUsable) return inStorage(await openStorage(target, root), options);
     const deploy = (outputs: Outputs): Promise<Written> =>
       releases.exclusively(async () => {
+        // The changes to report are those against the live release, not against the old one that gets overwritten.
         const written = await writeOutputs(releases.link, outputs, { dryRun: true, cacheDir });
         if (dryRun) return written;
         await writeRelease(releases, outputs, { cacheDir, onProgress });
@@ -62,16 +68,18 @@ export async function destinationOf(
   };
 }
 
-/** Writes the next release, without switching to it. */
+/** Writes the site into the next release folder, without making that release live. */
 export async function writeRelease({ next, link }: Releases, outputs: Outputs, options: WriteOptions): Promise<void> {
   await writeOutputs(next, outputs, { ...options, twin: link }).catch((caught) => {
     if (!(caught instanceof Fault)) throw caught;
-    // Somebody wrote into this release while it was live. It is three deploys old, and ours to clear.
+    // Someone may have put a conflicting file into this folder while it was live. The folder is three deploys old and
+    // belongs to Tentpost, so it is cleared and written again.
     rmSync(next, { recursive: true });
     return writeOutputs(next, outputs, { ...options, twin: link, untouched: undefined });
   });
 }
 
+/** Returns a destination that builds the site into a folder in the cache, and uploads the changes from there. */
 function inStorage(storage: Storage, { root, dryRun, onProgress }: DestinationOptions): Destination {
   return {
     async liveManifest() {
@@ -101,7 +109,10 @@ function uploadOf(path: string, output: Output, folder: string): Upload {
   };
 }
 
-/** Nothing goes live before what it points at. A post's object is pointed at as its page is. */
+/**
+ * Chooses when a file is uploaded, so that no file goes live before the files that it links to. A post's JSON object
+ * goes with the pages, because feeds link to both.
+ */
 function stageOf(path: string, output: Output, type: string): Upload['stage'] {
   if (path === MANIFEST_FILE) return 'manifest';
   if (type === HTML || path.startsWith('objects/')) return 'page';

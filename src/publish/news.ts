@@ -3,13 +3,16 @@ import { join } from 'node:path';
 import type { Manifest } from '../feeds/manifest.ts';
 import type { News } from '../plugins/api.ts';
 
+// Works out which posts a deploy adds, updates and removes, by comparing the live site's manifest with the new one. The
+// manifest is the file in which a built site lists its posts.
+
 export const MANIFEST_FILE = 'tentpost.json';
 
 export type { News };
 
 const MOST_LINES = 20;
 
-/** Undefined for anything but a manifest, as on a site's first deploy. */
+/** Parses a manifest. Returns undefined if the text is anything else, as it may be before a site's first deploy. */
 export function parseManifest(text: string): Manifest | undefined {
   try {
     const manifest = JSON.parse(text);
@@ -24,6 +27,7 @@ export function manifestIn(folder: string): Manifest | undefined {
   return existsSync(file) ? parseManifest(readFileSync(file, 'utf8')) : undefined;
 }
 
+/** Returns the URLs of the posts that differ between two manifests. Without a live manifest, every post is new. */
 export function newsBetween(live: Manifest | undefined, next: Manifest): News {
   const before = new Map(live?.posts.map((post) => [post.id, post]));
   const news: News = { url: next.profile.url, added: [], updated: [], removed: [] };
@@ -37,6 +41,7 @@ export function newsBetween(live: Manifest | undefined, next: Manifest): News {
   return news;
 }
 
+/** Returns one line for each changed post. A long list is cut short and ends with the totals. */
 export function describeNews({ added, updated, removed }: News): string[] {
   const lines = Object.entries({ new: added, updated, removed }).flatMap(([label, urls]) =>
     urls.map((url) => `  ${label.padEnd(7)}  ${url}`),

@@ -6,7 +6,10 @@ import type { News } from './news.ts';
 
 const PATIENCE_MS = 10_000;
 
-/** Tells the companion and the WebSub hub of a deploy. The site is live whatever they answer, so a failure only warns. */
+/**
+ * Notifies the companion and the WebSub hub of a deploy. The site is live whatever they answer, so a failure is only a
+ * warning.
+ */
 async function ping(config: Config, problems: Problems): Promise<void> {
   const { url, feeds } = config;
   const companion = url && companionUrlOf(config, url);
@@ -26,13 +29,14 @@ async function ping(config: Config, problems: Problems): Promise<void> {
   await Promise.all([
     companion && post('the companion', `${companion}sync`, 'Check that it runs. It also looks for news by itself.'),
     ...topics.map((topic) => {
+      // WebSub does not specify how a publisher notifies its hub, so both customary parameter names are sent.
       const body = new URLSearchParams({ 'hub.mode': 'publish', 'hub.url': topic, 'hub.topic': topic });
       return hub && post('the hub', hub, 'Check `feeds.hub`. Feed readers still find the posts when they poll.', body);
     }),
   ]);
 }
 
-/** All that follows a deploy. */
+/** Runs the steps that follow every deploy: pings the companion and the hub, then calls the `publish:done` hooks. */
 export async function afterDeploy(config: Config, plugins: Plugins, news: News, problems: Problems): Promise<void> {
   await ping(config, problems);
   for (const { place, message, fix } of await plugins.all('publish:done', news)) problems.warn(place, message, fix);

@@ -7,14 +7,21 @@ import type { News } from './news.ts';
 import { afterDeploy } from './ping.ts';
 import { vet } from './vet.ts';
 
+/** The files that a publish changed, the posts that it changed (`news`), and when the next scheduled post is due. */
 export type Published = Written & { news: News; nextDue?: string };
 
 export interface PublishOptions extends DestinationOptions {
-  /** The owner's checkout, if `root` is only a work tree of it. `dist/` and the deploy folder are found from there. */
+  /**
+   * The owner's own checkout, if `root` is only a git worktree of it, as it is when an app posts. `dist/` and the
+   * deploy folder are resolved from the owner's checkout.
+   */
   home?: string;
 }
 
-/** Builds, deploys, then tells the companion and the hub. Undefined, with nothing deployed, if there were errors. */
+/**
+ * Builds and deploys the site, then notifies the companion, the WebSub hub and the plugins. If there are errors, it
+ * deploys nothing and returns undefined.
+ */
 export async function publish(options: PublishOptions, problems: Problems): Promise<Published | undefined> {
   const { root, home } = options;
   const deploy = (): Promise<(Pick<Prepared, 'config' | 'plugins'> & { published: Published }) | undefined> =>
@@ -30,6 +37,7 @@ export async function publish(options: PublishOptions, problems: Problems): Prom
         }
       );
     });
+  // The owner's build lock is taken too, since the owner's own builds write to the same destination.
   const result = await (home ? betweenBuilds(home, deploy) : deploy());
   if (result && !options.dryRun) await afterDeploy(result.config, result.plugins, result.published.news, problems);
   return result?.published;

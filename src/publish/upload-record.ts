@@ -10,12 +10,15 @@ export const RECORD_FILE = '.tentpost-uploads';
 
 const recordSchema = z.object({
   format: z.literal(1),
+  /** The uploaded files, by path hash. `serving` is a digest of the headers, and `version` is the store's own tag. */
   written: z.record(z.string(), z.object({ md5: z.string(), serving: z.string(), version: z.string() })),
+  /** The MD5 of each file whose upload was planned but is not confirmed, by path hash. */
   intended: z.record(z.string(), z.string()),
 });
 
 type Saved = z.output<typeof recordSchema>;
 
+/** A file as it should be in the store: its path, the MD5 of its content, and the HTTP headers to serve it with. */
 export interface Wanted {
   path: StoragePath;
   md5: string;
@@ -23,16 +26,16 @@ export interface Wanted {
 }
 
 /**
- * Says which files of a store are ours, and what they hold. It lives in the store, so any machine can publish next.
- * Anybody may be able to read it there, so it holds digests of the names: the names would give unlisted posts away.
- *
- * An upload is saved as intended before it starts. That alone does not make a file ours, since the upload may never
- * have happened: the file must also hold the intended bytes.
+ * Records which files in a store Tentpost uploaded, and their content. The record is kept in the store, so that any
+ * machine can publish next. It may be publicly readable there, so it holds hashes of the paths: the paths themselves
+ * would reveal unlisted posts.
+ * An upload is saved as "intended" before it starts. That alone does not make a file Tentpost's, because the upload may
+ * never have happened. The stored file must also hold the intended bytes.
  */
 export class UploadRecord {
   readonly #storage: Storage;
   readonly #written: Map<string, Saved['written'][string]>;
-  /** The MD5 of each. */
+  /** The MD5 of each intended upload, by path hash. */
   readonly #intended: Map<string, string>;
   #savedJson: string;
 
@@ -57,18 +60,24 @@ export class UploadRecord {
     }
   }
 
-  /** Learns whether an upload that was intended for this file took place. */
+  /**
+   * Finds out whether an interrupted run completed its intended upload of this file, and if so marks the file written.
+   */
   async settle({ path, version }: StoredFile): Promise<void> {
     const md5 = this.#intended.get(markOf(path));
     if (!md5) return;
     this.#intended.delete(markOf(path));
+    // Most stores use the MD5 as the version, which saves downloading the file to hash it.
     const stream = version === md5 ? undefined : await this.#storage.read(path);
     if ((stream ? (await measure(stream)).md5 : version) !== md5) return;
     const found = await this.#storage.stat(path);
     if (found) this.wrote({ path, md5, serving: found }, found.version);
   }
 
-  /** A listing can lag, as Swift's do. So a file that it lacks is ours again if it turns up with the same bytes. */
+  /**
+   * Moves each written file that the store's listing lacks back to "intended". A listing can lag, as OpenStack Swift's
+   * does, so such a file counts as Tentpost's again if it turns up later with the same bytes.
+   */
   doubtAllBut(listed: StoredFile[]): void {
     const marks = new Set(listed.map(({ path }) => markOf(path)));
     for (const [mark, { md5 }] of this.#written) {
@@ -78,10 +87,12 @@ export class UploadRecord {
     }
   }
 
+  /** Returns whether Tentpost uploaded the file, and so may delete it. */
   owns(path: StoragePath): boolean {
     return this.#written.has(markOf(path));
   }
 
+  /** Returns whether the file was uploaded with this content and these headers, and is still at that `version`. */
   isCurrent({ path, md5, serving }: Wanted, version: string | undefined): boolean {
     const entry = this.#written.get(markOf(path));
     return entry?.md5 === md5 && entry.serving === digestOfServing(serving) && entry.version === version;
@@ -107,7 +118,9 @@ export class UploadRecord {
     this.#savedJson = json;
   }
 
-  /** Sorted by mark, since the order of the names would be a hint to them. */
+  /**
+   * Returns the record as JSON. Entries are sorted by hash, because the order of the paths would hint at their names.
+   */
   #json(): string {
     const sorted = (entries: Map<string, unknown>): object =>
       Object.fromEntries([...entries].sort(([a], [b]) => (a < b ? -1 : 1)));
@@ -115,7 +128,9 @@ export class UploadRecord {
   }
 }
 
-/** Not the ledger's mark, which normalizes: to a bucket, two spellings of "é" are two files. */
+/**
+ * Hashes a path without normalizing Unicode, unlike `hashOutputPath`. To a bucket, two encodings of "é" are two files.
+ */
 function markOf(path: StoragePath): string {
   return digestOf(path.join('/'));
 }

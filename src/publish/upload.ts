@@ -6,31 +6,35 @@ import { measure } from '../storage/content.ts';
 import type { Storage } from '../storage/storage.ts';
 import { RECORD_FILE, UploadRecord, type Wanted } from './upload-record.ts';
 
-/** What is linked to goes up before what links to it. */
+/** The order of uploads. A file goes up before the files that link to it, so readers never meet a broken link. */
 const STAGES = ['media', 'page', 'feed', 'manifest'] as const;
 const REVALIDATE = 'public, max-age=0, must-revalidate';
 const AT_ONCE = 8;
 
 export interface Upload {
-  /** In the store: 'a/b.html'. */
+  /** The path in the store, such as `a/b.html`. */
   path: string;
-  /** On this machine. */
+  /** The path of the local file to upload. */
   file: string;
   type: string;
+  /** Whether the path holds a digest of the content, so that browsers may cache the file forever. */
   immutable: boolean;
   stage: (typeof STAGES)[number];
 }
 
 export interface UploadOptions {
-  /** Gives the same result, but writes nothing and reports no progress. */
+  /** Returns the same result, but writes nothing and reports no progress. */
   dryRun?: boolean;
-  /** Counts uploads and deletions. */
+  /** Called after each upload and each deletion. */
   onProgress?: (done: number, total: number) => void;
 }
 
 type Measured = Wanted & { upload: Upload };
 
-/** Makes the store hold the site. It can be stopped at any point: the next run, with any site, puts all right. */
+/**
+ * Uploads the files that have changed, and deletes those of earlier deploys that the site no longer has. It can be
+ * interrupted at any point: the next run brings the store up to date, even if the site has changed by then.
+ */
 export async function uploadSite(
   storage: Storage,
   uploads: Upload[],
@@ -55,6 +59,7 @@ export async function uploadSite(
   let done = 0;
   const advance = (): void => onProgress?.(++done, changed.length + removed.length);
 
+  // The planned uploads are saved first, so that the next run can recognize them if this one is interrupted.
   for (const file of changed) record.intend(file);
   await record.save();
   for (const stage of STAGES) {
@@ -82,7 +87,10 @@ async function measured(upload: Upload): Promise<Measured> {
   return { upload, path, md5, serving: { type: upload.type, cacheControl: upload.immutable ? IMMUTABLE : REVALIDATE } };
 }
 
-/** After a failure it starts nothing more, and waits for what is under way, so that no write outlives the call. */
+/**
+ * Maps items with limited concurrency. After a failure it starts no more work, and waits for the running work before it
+ * throws, so that no write outlives the call.
+ */
 async function inParallel<Item, Result>(items: Item[], work: (item: Item) => Promise<Result>): Promise<Result[]> {
   const results: Result[] = [];
   const failures: unknown[] = [];

@@ -11,7 +11,10 @@ import type { Problems } from '../model/problem.ts';
 import type { Site } from '../model/site.ts';
 import { type News, newsBetween } from './news.ts';
 
-/** Checks what only matters in going live. Gives the news, or undefined with errors reported. */
+/**
+ * Runs the checks that matter only when a site goes live: it must have a URL, and no live post may lose its id through
+ * a rename. Returns the posts that the deploy will change, or undefined if `problems` has errors.
+ */
 export function vet(
   root: string,
   { config, content }: Prepared,
@@ -31,8 +34,10 @@ export function vet(
 }
 
 /**
- * After an amended commit, or with no git at all, history does not know that a live post ever was. Then a new post that
- * has no id of its own, and has the missing one's address or its type and date, is taken for it.
+ * Reports a live post that seems to have been renamed without git's history showing it, as happens after an amended
+ * commit or without git. Such a post would get a new id, so followers would see it deleted and published again.
+ * A new post is taken for a missing live one if its id comes from its file name, and it has either the same URL or the
+ * same type and date.
  */
 function refuseUnrecordedRenames(root: string, site: Site, live: Manifest, problems: Problems): void {
   const known = new Set([...site.posts, ...site.unlisted, ...site.deleted].map(({ id }) => id));

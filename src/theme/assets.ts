@@ -5,29 +5,32 @@ import { digestOf } from '../model/digest.ts';
 import type { Site } from '../model/site.ts';
 import { compact, stylesOf } from './styles.ts';
 
+/**
+ * A file that is published at a site path under `/theme/`. It is either generated text, or a copy of a file on disk.
+ */
 export type ThemeFile = { path: string } & ({ content: string; type: string } | { file: string });
 
 export interface ThemeAssets {
-  /** The site path of the one stylesheet, which is among `files`. */
+  /** The site path of the site's single stylesheet, which is one of `files`. */
   stylesheet: string;
-  /** Likewise of the script that loads responses. Only a site with a companion has it. */
+  /** The site path of the script that loads a post's responses. Only a site with a companion has this script. */
   script?: string;
   files: ThemeFile[];
 }
 
-/** What a site adds to the stylesheet, and the files that it points at. */
+/** The CSS that a site appends to the theme's stylesheet, and the files that the CSS refers to. */
 export interface OwnStyles {
   css: string;
   files: ThemeFile[];
 }
 
 interface Typeface {
-  /** Its `@font-face` rules, one for each style and script. */
+  /** The typeface's `@font-face` rules, one for each style and writing system. */
   css: string;
   files: ThemeFile[];
 }
 
-/** In the order of the cascade. */
+/** The files of `styles/` that every site uses, in cascade order. */
 const STYLES = [
   'variables',
   'base',
@@ -44,15 +47,17 @@ const STYLES = [
 
 const IMPORT_RULE = /^@import .*\n/gm;
 
+/** Matches the relative path inside each `url()` of a Fontsource stylesheet. */
 const FONT_URL = /(?<=url\()\.\/files\/[^)]+/g;
 
+/** Builds the stylesheet, fonts and script that a site publishes under `/theme/`. */
 export async function themeAssets({ companionUrl }: Pick<Site, 'companionUrl'>, own: OwnStyles): Promise<ThemeAssets> {
   const typefaces = await Promise.all([
     typeface('literata', ['opsz.css', 'opsz-italic.css']),
     typeface('instrument-sans', ['wght.css']),
   ]);
   const styles = await stylesOf(companionUrl ? [...STYLES, 'responses'] : STYLES);
-  // A browser heeds `@import` only at the top.
+  // The user's `@import` rules move to the top, because browsers ignore an `@import` that follows other rules.
   const imports = own.css.match(IMPORT_RULE) ?? [];
   const faces = typefaces.map(({ css }) => compact(css));
   const content = [...imports, ...faces, styles + own.css.replace(IMPORT_RULE, '')].join('\n');
@@ -65,7 +70,10 @@ export async function themeAssets({ companionUrl }: Pick<Site, 'companionUrl'>, 
   return { stylesheet, script, files: [...files, { path: script, content: code, type: 'text/javascript' }] };
 }
 
-/** The Open Font License asks that its text travel with the fonts. */
+/**
+ * Loads a typeface from its Fontsource package. The licence is published too, because the SIL Open Font License
+ * requires its text to be distributed with the fonts.
+ */
 async function typeface(name: string, sheets: string[]): Promise<Typeface> {
   const licenseFile = createRequire(import.meta.url).resolve(`@fontsource-variable/${name}/LICENSE`);
   const folder = dirname(licenseFile);
@@ -80,10 +88,12 @@ async function typeface(name: string, sheets: string[]): Promise<Typeface> {
   return { css, files };
 }
 
+/** Returns the theme file that publishes a copy of `file`, under `name` with a digest of the content added. */
 export async function published(file: string, name: string): Promise<ThemeFile> {
   return { path: themePath(name, await readFile(file)), file };
 }
 
+/** Returns `/theme/NAME.DIGEST.EXT`. The path changes with the content, so browsers can cache the file forever. */
 function themePath(name: string, content: string | Uint8Array): string {
   const ending = extname(name);
   return `/theme/${basename(name, ending)}.${digestOf(content)}${ending}`;

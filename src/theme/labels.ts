@@ -3,12 +3,12 @@ import { type Speaker, stringsWithin } from '../language/strings.ts';
 import type { Post, Target } from '../model/post.ts';
 import { type Relation, targetsOf } from '../model/targets.ts';
 
-/** What a post is to a reader: a status that likes something is a like. */
+/** The kind of post that readers are shown. For example, a status that likes another page is shown as a like. */
 export type Kind = Post['type'] | Relation;
 
 export const FEED_FORMATS = { atom: 'Atom', rss: 'RSS', json: 'JSON Feed' };
 
-/** In characters. */
+/** The limit is in user-perceived characters (grapheme clusters). */
 const LONGEST_LABEL = 72;
 const characters = new Intl.Segmenter('en', { granularity: 'grapheme' });
 
@@ -17,7 +17,10 @@ export function kindOf(post: Post): Kind {
   return targetsOf(post)[0]?.relation ?? post.type;
 }
 
-/** A line of text that names a post, titled or not. It never gives away what a content warning hides. */
+/**
+ * Returns one line of text that names a post: its title, or else a shortened description, its target or its type. The
+ * label never reveals what a content warning hides.
+ */
 export function labelOf(site: Speaker, post: Post): string {
   if (post.title) return post.title;
   const strings = stringsWithin(site, post);
@@ -26,12 +29,12 @@ export function labelOf(site: Speaker, post: Post): string {
   return shortened(descriptionOf(site, post) || targetLabel || strings[post.type]);
 }
 
-/** May be empty. */
+/** Returns the post's content warning, or else its excerpt or its photo's alt text. The result may be empty. */
 export function descriptionOf(site: Speaker, post: Post): string {
   return warningOf(site, post) ?? (post.excerpt || post.photo?.alt || '');
 }
 
-/** A URL as people say it: `example.org` and `/notes/1`. */
+/** Splits a target's URL into short parts for display, such as `example.org` and `/notes/1`. */
 export function addressOf(target: Target): { host: string; rest: string } {
   const url = URL.parse(target.url);
   if (!url?.host) return { host: target.url, rest: '' };
@@ -53,6 +56,6 @@ function shortened(text: string): string {
     .map(({ segment }) => segment)
     .join('');
   if (start === text) return text;
-  // Chinese and Japanese have no spaces to cut at, so only a short last word is dropped.
+  // The cut moves back to a space only if the last word is short, because Chinese and Japanese text has no spaces.
   return `${start.replace(/[\s,;:.]*\s\S{0,15}$/u, '')}…`;
 }

@@ -7,12 +7,14 @@ import type { View } from './views.ts';
 
 /** What a page tells browsers, search engines and link previews about itself. */
 export interface Metadata {
-  /** Without the site's name. */
+  /** The page's title, without the site's name appended. */
   title: string;
   description: string;
-  /** The page's own picture, or else the site's cover. */
+  /** The image for link previews: the page's own, or else the site's cover. */
   banner?: Photo;
+  /** Whether search engines may index the page. */
   indexed: boolean;
+  /** The feeds that the page advertises. A list's own feeds come before the site's. */
   feeds: { title: string; paths: FeedPaths }[];
 }
 
@@ -81,6 +83,7 @@ function titleOf(site: Site, view: View): string {
   }
 }
 
+/** Returns the post's photo or first image. A post with a content warning has none, since a preview would expose it. */
 function pictureOf(post: Post): Photo | undefined {
   return post.contentWarning ? undefined : (post.photo ?? post.body.images[0]);
 }

@@ -1,12 +1,12 @@
 import { readFile } from 'node:fs/promises';
 
-/** Files of `styles/`, joined in the order given. */
+/** Reads the named files of `styles/`, and returns them joined in the given order and minified. */
 export async function stylesOf(names: string[]): Promise<string> {
   const sheets = names.map((name) => readFile(new URL(`styles/${name}.css`, import.meta.url), 'utf8'));
   return compact((await Promise.all(sheets)).join('\n'));
 }
 
-/** Drops comments, indentation and empty lines. Compression does the rest. */
+/** Removes comments, indentation and empty lines. HTTP compression makes further minifying unnecessary. */
 export function compact(css: string): string {
   return css.replace(/\/\*.*?\*\//gs, '').replace(/^\s+/gm, '');
 }

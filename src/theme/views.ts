@@ -4,26 +4,30 @@ import { POST_TYPES, type Post, type PostType } from '../model/post.ts';
 import type { Page, Site, TagListing } from '../model/site.ts';
 import type { Tag } from '../model/tag.ts';
 
-/** What every component finds in `Astro.locals.tentpost`. */
+// Lists the HTML pages of a site as views. A view is the plain data that the theme needs to render one page.
+// Sites' own components and plugins read these types, so their field names are public.
+
+/** The value of `Astro.locals.tentpost`, which every component can read. */
 export interface PageContext {
   site: Site;
   view: View;
-  /** Site paths. */
+  /** The site path of the theme's stylesheet. */
   stylesheet: string;
+  /** The site path of the script that loads responses, if the site has a companion. */
   script?: string;
-  /** What the plugins' context hooks gave. */
+  /** The data that plugins have added for this page. */
   data: Data;
-  /** The plugins' HTML. */
+  /** The HTML that plugins have added to each slot of this page. */
   slots: { [Name in SlotName]?: string };
 }
 
 export interface Data {
-  /** The picture for link previews, by its site path, in place of the page's own. */
+  /** An image, by site path, that replaces the page's own in link previews. */
   image?: { path: string; width: number; height: number; alt?: string };
   [key: string]: unknown;
 }
 
-/** Where plugins can add to a page. */
+/** The places in a page where plugins can insert HTML. */
 export const SLOTS = [
   'head',
   'nav',
@@ -36,9 +40,12 @@ export const SLOTS = [
 ] as const;
 export type SlotName = (typeof SLOTS)[number];
 
-/** One HTML page. It carries all that the page shows, but for the site's settings, profile and pages. */
+/**
+ * The data of one HTML page. It holds all that the page shows, except the site's settings, profile and list of pages,
+ * so a build can tell from the view whether the page must be rendered again.
+ */
 export type View = Subject & {
-  /** The indexes that have something in them, and so a place in the navigation. */
+  /** The index pages that are not empty, and so appear in the navigation. */
   sections: Section[];
 };
 
@@ -53,15 +60,17 @@ type Subject =
   | ({ kind: 'photos' } & ListPage)
   | { kind: 'tags'; path: string; tags: TagListing[] }
   | { kind: 'archive'; path: string; posts: Post[] }
+  // `twins` lists the aliases that differ from their page only in case. The 404 page redirects them by script.
   | { kind: 'not-found'; path: string; twins: Alias[] }
   | { kind: 'page'; path: string; page: Page }
   | PostSubject;
 
+/** One page of a paginated list of posts. */
 export interface ListPage {
   path: string;
-  /** The path of the list's first page, which its feeds go by. */
+  /** The path of the list's first page, from which the paths of its feeds are derived. */
   listPath: string;
-  /** From 1. */
+  /** The page's number, starting at 1. */
   pageNumber: number;
   posts: Post[];
   newerPath?: string;
@@ -72,11 +81,12 @@ interface PostSubject {
   kind: 'post';
   path: string;
   post: Post;
-  /** The older post or, in an album, the photo before. */
+  /** The next older post or, in an album, the previous photo. */
   previous?: Post;
   next?: Post;
+  /** The album that contains the post, if the post is one of an album's photos. */
   album?: Post;
-  /** The slugs of the post's tags that have a page. Only a listed post gives a tag one. */
+  /** The slugs of the post's tags that have a page. A tag has a page only if a listed post uses it. */
   linkedTags: string[];
 }
 
@@ -120,11 +130,13 @@ function timelines(site: Site): Subject[] {
 }
 
 /**
- * An empty list still has its first page. The second takes what is left over, so that a new post changes two pages,
- * and moves all the others along only when it fills one.
+ * Splits a list into pages. An empty list still gets a first page.
+ * The remainder goes on the second page instead of the last. A new post therefore changes only the first two pages, and
+ * the later pages shift only when there are enough posts for one more.
  */
 function paged(listPath: string, posts: Post[], size = POSTS_PER_PAGE): ListPage[] {
   const count = posts.length > size ? Math.max(2, Math.floor(posts.length / size)) : 1;
+  // The first two pages are counted from the start of the list, and the others from its end.
   const startOf = (index: number): number => (index < 2 ? index * size : posts.length - (count - index) * size);
   const paths = Array.from({ length: count }, (_, index) => (index ? `${listPath}page/${index + 1}/` : listPath));
   return paths.map((path, index) => ({
@@ -137,6 +149,7 @@ function paged(listPath: string, posts: Post[], size = POSTS_PER_PAGE): ListPage
   }));
 }
 
+/** Returns a page for each listed post, each unlisted post and each photo of an album. */
 function postSubjects(site: Site): PostSubject[] {
   const tagsWithPage = new Set(site.tags.map((tag) => tag.slug));
   const subjectOf = (post: Post, around: Pick<PostSubject, 'previous' | 'next' | 'album'> = {}): PostSubject => {
@@ -156,7 +169,10 @@ function postSubjects(site: Site): PostSubject[] {
   ];
 }
 
-/** The page's post, if a companion would know of it. It knows what the manifest lists, and so no photo of an album. */
+/**
+ * Returns the view's post if readers can respond to it. The companion knows only the posts in the site's manifest,
+ * which leaves out drafts, unlisted posts and the photos of albums.
+ */
 export function answerablePost(view: View): Post | undefined {
   return view.kind === 'post' && !view.album && !view.post.unlisted && !view.post.draft ? view.post : undefined;
 }

@@ -4,17 +4,23 @@ import type { Post } from '../../model/post.ts';
 import type { Site } from '../../model/site.ts';
 import type { Markup } from '../../tfm/markup.ts';
 
-/** A site on its way to another thread, without the texts, which that thread can read from the cache. */
+/**
+ * A copy of the site that is cheap to send to a worker thread. The posts' bodies are left out, and the worker reads
+ * them from the cache on demand.
+ */
 export interface Parcel {
   site: Site;
+  /** The cache reference and resolved links of each body that was left out, by the post's copy in `site`. */
   bodies: Map<Post, PackedBody>;
 }
 
+/** Copies the site for a worker thread, replacing each lazily loaded body with a reference to the cache. */
 export function pack(site: Site): Parcel {
   const bodies = new Map<Post, PackedBody>();
   const standIns = new Map<Post, Post>();
   for (const post of [...site.posts, ...site.unlisted]) {
     if (!(post.body instanceof LazyBody)) continue;
+    // The bio is only a placeholder of the right type. `unpackSite` replaces it with the real body.
     const standIn = { ...post, body: site.profile.bio };
     standIns.set(post, standIn);
     bodies.set(standIn, post.body.packed);
@@ -26,6 +32,7 @@ export function pack(site: Site): Parcel {
   return { site: { ...site, posts: swapped(site.posts), unlisted: swapped(site.unlisted), tags, filters }, bodies };
 }
 
+/** Restores the bodies of a packed site in place, as lazy bodies that read their text from `packsFolder`. */
 export function unpack({ site, bodies }: Parcel, packsFolder: string): Site {
   for (const [post, { key, slice, references, fillings, images }] of bodies) {
     const whole = (): Markup => {

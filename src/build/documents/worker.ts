@@ -4,11 +4,14 @@ import { documentsOf } from '../../feeds/documents.ts';
 import { unpack } from './parcel.ts';
 import type { Order } from './thread.ts';
 
+// The worker thread that `createDocumentWriter` starts. It writes the requested documents (feeds and JSON objects) to
+// disk, and posts back the set of site paths that it wrote.
+
 const { parcel, packsFolder, files } = workerData as Order;
 const site = unpack(parcel, packsFolder);
 const places = new Map<unknown, number>(site.posts.map((post, index) => [post, index]));
 
-/** Where the first post that the inputs hold stands among all. */
+/** Searches a document's inputs for the first post that they contain, and returns its index in `site.posts`. */
 function placeOf(inputs: unknown): number | undefined {
   if (typeof inputs !== 'object' || inputs === null || places.has(inputs)) return places.get(inputs);
   for (const member of Object.values(inputs)) {
@@ -18,7 +21,8 @@ function placeOf(inputs: unknown): number | undefined {
   return undefined;
 }
 
-// Five documents or more hold each post. In this order its text is read once.
+// Each post appears in five or more documents. Sorting by post renders those documents one after another, so the post's
+// text is read from the cache only once.
 const documents = documentsOf(site)
   .map((document) => ({ ...document, place: placeOf(document.inputs) ?? 0 }))
   .sort((a, b) => a.place - b.place);
@@ -30,7 +34,7 @@ for (const { path, render } of documents) {
     if (file) writeFileSync(file, render());
     if (file) written.add(path);
   } catch {
-    // The main thread renders what is left out, and reports the fault.
+    // The main thread renders every document that is missing from `written`, and reports the error then.
   }
 }
 parentPort?.postMessage(written);

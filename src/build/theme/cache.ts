@@ -8,17 +8,24 @@ import { compileTheme } from './compile.ts';
 import { THEME_FOLDER } from './components.ts';
 import type { Job, Outcome } from './job.ts';
 
+/** The outcome of compiling the theme, and the folder that holds the compiled files. */
 export type Compiled = Outcome & { folder: string };
 
-/** Its paths are relative, so that a copy of the site does not go by the original's files. */
+/**
+ * Describes the last successful compilation. Its paths are relative, so that a copy of the site checks its own files
+ * and not those of the original.
+ */
 interface Receipt {
+  /** Identifies the Tentpost version and the set of overrides. */
   key: string;
   folder: string;
+  /** The digest of each file that the compiler read, by its path from the site's folder. */
   inputs: Record<string, string>;
+  /** The digest of the compiled files, which shows whether any was damaged or deleted. */
   made: string;
 }
 
-/** The theme with the site's components in it, compiled anew only if a file that went into it has changed. */
+/** Compiles the theme with the site's component overrides, or reuses the last compilation if no input has changed. */
 export async function compiledTheme(root: string, overrides: Job['overrides'], cacheDir: string): Promise<Compiled> {
   const themes = join(cacheDir, 'theme');
   const receiptFile = join(themes, 'receipt');
@@ -37,7 +44,7 @@ export async function compiledTheme(root: string, overrides: Job['overrides'], c
     if (isFresh && digestOfFolder(folder) === last.made) return { folder, inputs };
   }
 
-  // Node imports a path once, so each compiled theme gets a new one.
+  // Node caches an imported module by its path, so each compilation gets a new folder.
   const folder = mkdtempSync(join(themes, 'compiled-'));
   const outcome = await compileTheme({ root, overrides, outDir: folder });
   if (outcome.failure) {

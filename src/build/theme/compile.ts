@@ -6,9 +6,13 @@ import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import type { Job, Outcome } from './job.ts';
 
+/** The path of the compiler script, which is `.ts` in a checkout and `.js` in the published package. */
 const COMPILER = fileURLToPath(new URL(`compiler${extname(import.meta.url)}`, import.meta.url));
 
-/** In a process of its own: Astro keeps global state, and the caller may itself be running in `astro dev`. */
+/**
+ * Compiles the theme with Astro in a child process, passing the job and its outcome as JSON files. A separate process
+ * is needed because Astro keeps global state, and the caller may itself be running inside `astro dev`.
+ */
 export async function compileTheme(job: Job): Promise<Outcome> {
   const stage = realpathSync(mkdtempSync(join(tmpdir(), 'tentpost-theme-')));
   try {

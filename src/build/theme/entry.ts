@@ -1,14 +1,15 @@
 import { createApp } from 'astro/app/entrypoint';
 import type { PageContext } from '../../theme/views.ts';
 
-// Astro bundles this file with the theme. It cannot be run as it stands.
+// The entry point of the compiled theme, which exports `renderPage`. Astro bundles this file with the theme's
+// components. It cannot be run unbundled.
 
 const app = createApp({ streaming: false });
 
-// Astro would answer with an error page, and keep the cause to itself.
+// By default Astro responds with an error page and hides the cause, so this rethrows the error instead.
 app.renderError = (_request, { error, status }) => Promise.reject(error ?? new Error(`It answered with ${status}.`));
 
-// Astro would ask Node for the route's module again for every page.
+// By default Astro imports the route's module again for every page, so this memoizes the import.
 for (const [route, load] of app.manifest.pageMap ?? []) {
   let loading: ReturnType<typeof load> | undefined;
   app.manifest.pageMap?.set(route, () => {
@@ -17,6 +18,7 @@ for (const [route, load] of app.manifest.pageMap ?? []) {
   });
 }
 
+/** A dummy request. The theme has a single route, which reads everything that it shows from `Astro.locals`. */
 const request = new Request('http://theme/');
 
 export async function renderPage(context: PageContext): Promise<Buffer> {

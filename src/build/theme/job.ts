@@ -1,22 +1,26 @@
-// What a build and the compiler's process agree on.
+// The types and constants that a build shares with the child process that compiles the theme.
 
 export interface Job {
-  /** The site's folder, without symbolic links. */
+  /** The site's folder, with symbolic links resolved. */
   root: string;
-  /** By component name, the file that replaces it. */
+  /** The site's file that replaces each overridden component, by component name. */
   overrides: Record<string, string>;
-  /** Gets `server/`, and `client/` if there is anything for browsers. */
+  /** The folder that receives `server/` and, if the components have files for browsers, `client/`. */
   outDir: string;
 }
 
 export interface Outcome {
-  /** The digest of each file that was read, by its path. One that was looked for in vain has an empty digest. */
+  /** The digest of each file that was read, by path. A file that was looked for but not found has an empty digest. */
   inputs: Record<string, string>;
+  /** The first error, if the compilation failed. */
   failure?: { message: string; file?: string; line?: number };
 }
 
-/** Stands where the base path or `assetsUrl` belongs in a page, so that one compiled theme serves any address. */
+/**
+ * The placeholder for the base path or `assetsUrl` in the compiled theme. It is replaced in each rendered page, so that
+ * one compiled theme works at any address.
+ */
 export const ASSETS_MARK = '/tentpost-assets-5f0c7e1b';
 
-/** The name under which Astro sees the site's folder. */
+/** The name of the symbolic link through which Astro sees the site's folder. */
 export const SITE_LINK = 'tentpost-site';

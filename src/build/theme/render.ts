@@ -15,21 +15,26 @@ import { compiledTheme } from './cache.ts';
 import { themeComponents } from './components.ts';
 import { ASSETS_MARK } from './job.ts';
 
+/** A compiled theme, ready to render pages. */
 export interface Renderer {
-  /** Changes when the compiled theme does, whether that is the package's or the site's. */
+  /** A digest that changes whenever the compiled theme does, whether that is the packaged theme or the site's own. */
   digest: string;
-  /** The site's own components may read anything of the site, on any page. */
+  /** Whether the site overrides any component. An override may read any part of the site, on any page. */
   hasOverrides: boolean;
-  /** The styles, scripts and pictures of those components. */
+  /** The styles, scripts and images that the overriding components need in the browser. */
   files: ThemeFile[];
-  /** What was read to compile them, or looked for. */
+  /** The files that were read or looked for to compile the overrides. The preview watches them. */
   sources: string[];
   renderPage(context: PageContext): Promise<Buffer>;
 }
 
 type Components = ThemeConfig['components'];
 
-/** Without overrides it is the theme that was compiled with the package, and neither Astro nor Vite is started. */
+/**
+ * Returns a renderer for the theme with the site's component overrides.
+ * Without overrides, it uses the theme that was compiled with the package, and starts neither Astro nor Vite. It also
+ * falls back on that theme after reporting an error in the overrides.
+ */
 export async function openRenderer(
   siteRoot: string,
   components: Components,
@@ -71,11 +76,13 @@ export async function openRenderer(
   };
 }
 
+/** Returns the renderer for the precompiled theme that ships in the package. */
 function packaged(sources: string[]): Renderer {
   const digest = readFileSync(packageFile('lib/theme/digest'), 'utf8');
   return { digest, hasOverrides: false, files: [], sources, renderPage: pageRenderer(packageFile('lib/theme/server')) };
 }
 
+/** Returns a function that renders pages with the compiled theme in `folder`, which it imports on first use. */
 function pageRenderer(folder: string): Renderer['renderPage'] {
   let compiled: Promise<Pick<Renderer, 'renderPage'>> | undefined;
   return async (context) => {
@@ -84,6 +91,7 @@ function pageRenderer(folder: string): Renderer['renderPage'] {
   };
 }
 
+/** Reports each override that has an unknown component name or a missing file. Returns true if there are none. */
 function areSound(root: string, components: Components, problems: Problems): boolean {
   const names = [...themeComponents().keys()].sort();
   const unknown = Object.keys(components).filter((name) => !names.includes(name));
@@ -99,7 +107,7 @@ function areSound(root: string, components: Components, problems: Problems): boo
   return unknown.length + missing.length === 0;
 }
 
-/** For a failure that does not tell where it came from. */
+/** Picks a location for an error that has none: the override's file if there is only one, or else the config file. */
 function suspectAmong([first = '', ...others]: string[]): Place {
   return { file: others.length > 0 ? CONFIG_FILE : join(first) };
 }

@@ -9,14 +9,20 @@ import type { Place, Problems } from '../../model/problem.ts';
 import { type OwnStyles, published } from '../../theme/assets.ts';
 
 export interface SiteStyles extends OwnStyles {
-  /** What was read, or looked for. */
+  /** The files that were read or looked for. The preview watches them. */
   sources: string[];
 }
 
-/** Full URLs, `data:`, paths from the host's root and fragments are left as they are. */
+/**
+ * Matches the URLs that are left unchanged: those with a scheme (including `data:`), root-relative paths, fragments and
+ * the empty URL.
+ */
 const NOT_A_FILE = /^([a-z][a-z\d+.-]*:|[/#]|$)/i;
 
-/** The site's variables and then its stylesheets, with the fonts and pictures that those point at. */
+/**
+ * Bundles the user's styles: the config's theme variables, followed by the stylesheets in `theme.css`. The result also
+ * lists the fonts and images that those stylesheets refer to.
+ */
 export async function siteStyles(root: string, theme: ThemeConfig, problems: Problems): Promise<SiteStyles> {
   const styles: SiteStyles = { css: variablesCss(theme.variables), files: [], sources: [] };
   for (const sheet of theme.css) {
@@ -39,12 +45,16 @@ function variablesCss({ light, dark, fonts }: ThemeConfig['variables']): string 
   ].join('');
 }
 
+/** Returns a media rule that sets `--KIND-NAME` for each given value, or an empty string if no value is given. */
 function rule(media: string, kind: string, values: Record<string, string | undefined>): string {
   const declarations = Object.entries(values).flatMap(([name, value]) => (value ? `--${kind}-${name}: ${value};` : []));
   return declarations.length > 0 ? `@media ${media} { :root { ${declarations.join(' ')} } }\n` : '';
 }
 
-/** Adds what the stylesheet uses to `files` and `sources`. */
+/**
+ * Returns a stylesheet's CSS with its local imports inlined and its URLs rewritten. Appends the assets that it uses to
+ * `files`, and every path that it reads to `sources`.
+ */
 async function bundled(
   root: string,
   sheet: string,
@@ -66,6 +76,9 @@ async function bundled(
     },
   });
 
+  /**
+   * Adds the file that a `url()` names to `files`, and returns the URL of its copy, relative to the site's stylesheet.
+   */
   async function publish(url: string, from: string, place: Place): Promise<string> {
     const [, path = '', suffix] = /^([^?#]*)(.*)$/s.exec(url) ?? [];
     const file = resolve(dirname(from), decodePath(path));
@@ -84,6 +97,7 @@ async function bundled(
   }
 
   let css = Buffer.from(code).toString();
+  // Lightning CSS has replaced each URL with a placeholder, which this loop replaces with the final URL.
   for (const dependency of dependencies ?? []) {
     if (dependency.type !== 'url' && dependency.type !== 'import') continue;
     const { url, placeholder, loc } = dependency;

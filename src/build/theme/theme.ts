@@ -4,11 +4,12 @@ import type { OwnStyles } from '../../theme/assets.ts';
 import { openRenderer, type Renderer } from './render.ts';
 import { siteStyles } from './stylesheets.ts';
 
-/** The theme as one site has made it its own. */
+/** The theme with one site's customizations: its component overrides and its own styles. */
 export interface Theme extends Renderer {
   styles: OwnStyles;
 }
 
+/** Loads the theme for a site, compiling its component overrides and bundling its stylesheets if it has any. */
 export async function openTheme(
   root: string,
   config: ThemeConfig,

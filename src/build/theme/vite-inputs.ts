@@ -1,7 +1,10 @@
 import { isAbsolute, resolve } from 'node:path';
 import type { VitePlugin } from './vite-overrides.ts';
 
-/** Tells of every file that Vite reads: modules, and what stylesheets import or point at. */
+/**
+ * Returns a Vite plugin that calls `onRead` for every file that Vite reads: modules, and the files that stylesheets
+ * import or refer to. The theme's cache uses that list to decide when to compile again.
+ */
 export function recording(viteRoot: string, onRead: (file: string) => void): VitePlugin {
   return {
     name: 'tentpost:inputs',
@@ -29,6 +32,7 @@ export function recording(viteRoot: string, onRead: (file: string) => void): Vit
     generateBundle(_options, bundle) {
       const assets = Object.values(bundle).filter((output) => output.type === 'asset');
       for (const file of assets.flatMap((asset) => asset.originalFileNames)) {
+        // By Rollup's convention, a NUL character marks a virtual module, which has no file.
         if (!file.includes('\0')) onRead(resolve(viteRoot, file.replace(/\?.*/s, '')));
       }
     },

@@ -7,9 +7,10 @@ import { type Job, SITE_LINK } from './job.ts';
 export type VitePlugin = NonNullable<NonNullable<AstroUserConfig['vite']>['plugins']>[number];
 
 /**
- * Gives the theme the site's components in place of its own, and gives those `tentpost` without an install.
- * Astro names a scoped style after its file's path. So it sees the site's components through `link`, in its own root,
- * which makes that name the same wherever the site lies.
+ * Returns a Vite plugin that swaps the site's components in for the theme's. It also resolves their `tentpost/…`
+ * imports, so that the site needs no install. `onMissing` receives each relative import that cannot be resolved.
+ * Astro derives a scoped style's name from the component's path. The site's components are therefore resolved through
+ * `siteLink`, a symbolic link inside Astro's root, which makes the name the same wherever the site is on disk.
  */
 export function overriding({ root, overrides }: Job, link: string, onMissing: (file: string) => void): VitePlugin {
   const originals = themeComponents();
@@ -26,13 +27,15 @@ export function overriding({ root, overrides }: Job, link: string, onMissing: (f
         const name = /^tentpost\/components\/(\w+)\.astro$/.exec(id)?.[1];
         if (name) return originals.get(name) ?? this.error(`The theme has no component named ${name}.`);
         if (id === 'tentpost/site') return fileURLToPath(import.meta.resolve(id));
-        // A component's style or script. Vite would follow the link, and Astro would not know whose it is.
+        // These ids are a component's `<style>` or `<script>`. They must keep the linked path: Vite would resolve the
+        // link, and Astro could then not match them to their component.
         if (id.startsWith(link)) return id;
         if (id.startsWith(`/${SITE_LINK}/`)) return join(dirname(link), id);
         if (!importer || id.includes('?astro')) return undefined;
 
         const from = importer.replace(link, () => root);
         const path = id.startsWith('.') ? resolve(dirname(from), id) : undefined;
+        // Only the theme's own imports are redirected, so an override can still import the original and wrap it.
         if (from.startsWith(THEME_FOLDER)) {
           const replacement = path && replacements.get(path);
           return replacement && throughLink(replacement);

@@ -9,7 +9,11 @@ import { vet } from '../vet.ts';
 import { unusableFolder } from './install.ts';
 import { installPackages } from './packages.ts';
 
-/** Builds a checkout into the next release, without switching to it. Undefined if there were errors. */
+/**
+ * Installs a checkout's packages and builds it into the next release folder, without making that release live.
+ * Returns the posts that changed (`news`) and the time of the next scheduled post in epoch milliseconds (`due`), or
+ * undefined if there were errors.
+ */
 export async function buildRelease(
   root: string,
   releases: Releases,

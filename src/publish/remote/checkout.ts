@@ -6,8 +6,10 @@ import { git } from '../../git/run.ts';
 import { Fault } from '../../model/problem.ts';
 
 /**
- * Brings the server's own clone to a commit, leaving the cache and the installed packages in place.
- * The caller holds the lock, so any lock file of git's was left by a process that was killed.
+ * Checks out a commit of the bare repository in the server's working copy, keeping the cache and the installed
+ * packages. If the working copy already has `baseCommit`, only the newer objects are copied.
+ * The caller holds the deploy lock, so any git lock file in the working copy was left by a killed process, and is
+ * removed.
  */
 export async function checkOut(
   bareDir: string,
@@ -19,7 +21,7 @@ export async function checkOut(
   if (!existsSync(join(workDir, '.git/index'))) {
     mkdirSync(workDir, { recursive: true });
     await git(workDir, ['init', '--quiet']);
-    // A companion that runs here pushes what apps write back through the hook.
+    // A companion that runs in this working copy pushes the posts of apps to `origin`, whose hooks publish them.
     await git(workDir, ['config', 'remote.origin.url', bareDir]);
   }
   const has = (id: string): Promise<boolean> =>
@@ -33,8 +35,9 @@ export async function checkOut(
 }
 
 /**
- * Until a push is accepted its objects are in quarantine: `git fetch` cannot see them, but a git that inherits the
- * hook's environment can. They arrive as one pack, which is either all there or not at all.
+ * Copies the objects of `revisions` into the working copy as one pack, which arrives either whole or not at all.
+ * `git fetch` cannot do this, because the objects of a push are quarantined until it is accepted. Only a git process
+ * that inherits the hook's environment can see them (git-receive-pack(1), "Quarantine Environment").
  */
 async function copyObjects(bareDir: string, workDir: string, revisions: string): Promise<void> {
   const packer = spawn('git', ['--git-dir', bareDir, 'pack-objects', '--revs', '--stdout', '--quiet'], {
@@ -45,7 +48,10 @@ async function copyObjects(bareDir: string, workDir: string, revisions: string):
   if (status !== 0) throw new Fault('git could not read the pushed commit.', `Run \`git fsck\` in ${bareDir}.`);
 }
 
-/** Each push adds a pack. Git joins them once there are many, and is waited for so that it never runs beside a build. */
+/**
+ * Lets git merge the working copy's packs once there are many, since each push adds one. It runs in the foreground, so
+ * that it never overlaps with a build.
+ */
 export async function tidy(workDir: string): Promise<void> {
   await git(workDir, ['-c', 'gc.autoDetach=false', 'gc', '--auto', '--quiet']);
 }

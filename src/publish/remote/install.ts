@@ -15,12 +15,16 @@ import { packageFile } from '../../package.ts';
 import { Releases } from '../releases.ts';
 import { ANSWER_FD } from './proc-receive.ts';
 
-/** Git runs the first three, and cron the last. */
+/** The scripts that are installed in `hooks/`. Git runs the first three, and cron runs `publish-due`. */
 export const HOOKS = ['pre-receive', 'proc-receive', 'post-receive', 'publish-due'] as const;
 
+/** The line that marks a hook as Tentpost's, and so as safe to overwrite. */
 const SIGNATURE = '# Written by `tentpost remote init`. Run that again after moving Node or Tentpost.';
 
-/** Makes the repository if there is none, and writes its hooks. Running it again only renews those. */
+/**
+ * Sets up a bare repository that publishes each push to `deployDir`: creates the repository if needed, and writes its
+ * hooks. Running it again only rewrites the hooks and their settings.
+ */
 export async function installRemote(bareDir: string, deployDir: string): Promise<void> {
   if (`${bareDir}${sep}`.startsWith(deployDir + sep)) {
     throw new Fault('The repository would lie inside the published folder.', 'Choose two folders that are apart.');
@@ -40,9 +44,10 @@ export async function installRemote(bareDir: string, deployDir: string): Promise
     writeFileSync(join(hooksDir, name), hookScript(name, bareDir, deployDir));
     chmodSync(join(hooksDir, name), 0o755);
   }
-  // A user's own git config may send all hooks elsewhere.
+  // The user's global git config may point `core.hooksPath` somewhere else, so the repository sets its own.
   await git(bareDir, ['--git-dir=.', 'config', 'core.hooksPath', 'hooks']);
-  // A git older than 2.29 ignores this, and leaves the deploy to post-receive.
+  // This setting hands pushes to the main branch to the proc-receive hook. Git before 2.29 ignores it, and the
+  // post-receive hook then deploys instead.
   const main = (await git(bareDir, ['--git-dir=.', 'symbolic-ref', 'HEAD'])).toString().trim();
   await git(bareDir, ['--git-dir=.', 'config', 'receive.procReceiveRefs', main]);
 }
@@ -60,14 +65,17 @@ async function openRepository(bareDir: string): Promise<void> {
   }
 }
 
-/** Over SSH and from cron there is no login shell to set PATH, so the script says where its programs are. */
+/**
+ * Returns the shell script of one hook. The script sets PATH itself, because SSH commands and cron jobs have no login
+ * shell to set it.
+ */
 function hookScript(name: string, bareDir: string, deployDir: string): string {
   const searched = (process.env.PATH ?? '').split(delimiter).filter((folder) => folder.startsWith(sep));
   const homes = ['npm', 'git'].flatMap((program) => searched.find((folder) => existsSync(join(folder, program))) ?? []);
   const path = [...new Set([dirname(process.execPath), ...homes, '/usr/bin', '/bin'])].join(delimiter);
   const command = [
     'node',
-    // A larger nursery is mostly memory that a short run touches once.
+    // This caps V8's young generation. A larger one is mostly memory that a short run touches only once.
     '--max-semi-space-size=16',
     packageFile('bin/tentpost.js'),
     'remote',
@@ -78,11 +86,12 @@ function hookScript(name: string, bareDir: string, deployDir: string): string {
     '--deploy',
     deployDir,
   ];
+  // For proc-receive, git's protocol moves to its own descriptor, and ordinary output goes to the pusher on stderr.
   const streams = name === 'proc-receive' ? ` ${ANSWER_FD}>&1 >&2` : '';
   return `#!/bin/sh\n${SIGNATURE}\nexport PATH=${quoted(path)}\nexec ${command.map(quoted).join(' ')}${streams}\n`;
 }
 
-/** One word for a POSIX shell. */
+/** Quotes a string as one word for a POSIX shell, unless it needs no quoting. */
 export function quoted(word: string): string {
   return /^[\w@:./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
 }

@@ -10,8 +10,9 @@ import { packageFile } from '../../package.ts';
 const PLACE = { file: 'package.json' };
 
 /**
- * Installs what the site's package.json names, when that has changed. Tentpost itself is linked to the server's copy:
- * the site may name a tarball on its author's machine, and the name on npm is not ours.
+ * Installs the site's packages in the server's checkout, unless nothing has changed since the last install.
+ * Tentpost itself is linked to the server's copy instead, because the site may depend on a tarball on its author's
+ * machine, and the name `tentpost` on npm does not belong to this project.
  */
 export async function installPackages(workDir: string): Promise<void> {
   const modules = join(workDir, 'node_modules');
@@ -20,7 +21,7 @@ export async function installPackages(workDir: string): Promise<void> {
   const stamp = digestOf([manifest, lock, packageFile('.'), process.versions.modules].join('\0'));
   if (textOf(stampFile) === stamp) return;
 
-  // From nothing, since an install that was killed leaves a folder that npm may not get over.
+  // The install starts from scratch, because an interrupted one can leave a folder that npm cannot repair.
   rmSync(modules, { recursive: true, force: true });
   const wanted = withoutTentpost(manifest);
   if (wanted) await npmInstall(workDir, wanted);
@@ -32,7 +33,10 @@ export async function installPackages(workDir: string): Promise<void> {
   writeFileSync(stampFile, stamp);
 }
 
-/** Undefined if nothing else is left to install. */
+/**
+ * Returns the package.json to install from: without scripts or `tentpost`, and with dev dependencies merged in. Returns
+ * undefined if no dependency is left.
+ */
 function withoutTentpost(manifest: string): object | undefined {
   try {
     const { dependencies, devDependencies, scripts: _, ...rest } = JSON.parse(manifest.replace(/^\ufeff/, ''));
@@ -43,11 +47,15 @@ function withoutTentpost(manifest: string): object | undefined {
   }
 }
 
-/** The next checkout restores package.json. Peers are left out, or a plugin's would fetch "tentpost" from npm. */
+/**
+ * Overwrites package.json with `manifest` and runs `npm install`. The next checkout restores the file. Peer
+ * dependencies are skipped, or else a plugin's peer dependency would fetch `tentpost` from npm.
+ */
 async function npmInstall(workDir: string, manifest: object): Promise<void> {
   console.log("Installing the site's packages…");
   writeFileSync(join(workDir, 'package.json'), JSON.stringify(manifest));
-  // npm runs git for some packages, which must not take the hook's repository for its own.
+  // npm runs git for some packages. The hook's GIT_* variables are removed, so that git does not use the hook's
+  // repository.
   const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^GIT_(?!SSH)/.test(name)));
   const args = ['install', '--legacy-peer-deps', '--no-audit', '--no-fund', '--loglevel=error'];
   await promisify(execFile)('npm', args, { cwd: workDir, env }).catch((error) => {

@@ -1,22 +1,29 @@
 import { readSync, writeSync } from 'node:fs';
 
-/** The hook's script moves git's end of the talk here, which leaves standard output to what the pusher reads. */
+/**
+ * The file descriptor for replies to git. The hook's script moves git's end of stdout here, so that ordinary output can
+ * go to the pusher without corrupting the protocol.
+ */
 export const ANSWER_FD = 3;
 
-/** `declined` leaves the update to git, as if there were no hook. */
+/** The outcome of one ref update. `declined` leaves the update to git, as if there were no hook. */
 export type Verdict = 'done' | 'rejected' | 'declined';
 
 const LENGTH_DIGITS = 4;
 
-/** Holds the talk of git's proc-receive hook, which updates a branch in git's place. See githooks(5). */
+/**
+ * Speaks the protocol of git's proc-receive hook, which updates refs in place of git, and calls `update` for each
+ * pushed ref. See the "proc-receive" section of githooks(5).
+ */
 export async function answerGit(update: (ref: string, commit: string) => Promise<Verdict>): Promise<void> {
   const [greeting = ''] = readPackets();
   writePackets(['version=1']);
-  // Only git can update several branches as one.
+  // An atomic push is declined, because only git itself can update several refs in one transaction.
   const isAtomic = /\batomic\b/.test(greeting);
 
   const answers: string[] = [];
   for (const command of readPackets()) {
+    // Each command is `OLD-COMMIT NEW-COMMIT REF`.
     const [, commit = '', ref = ''] = command.trim().split(' ');
     const verdict = isAtomic ? 'declined' : await update(ref, commit);
     answers.push(verdict === 'rejected' ? `ng ${ref} the site does not build` : `ok ${ref}`);
@@ -25,7 +32,10 @@ export async function answerGit(update: (ref: string, commit: string) => Promise
   writePackets(answers);
 }
 
-/** Each packet starts with its own length in hexadecimal, and a length of zero ends the list. */
+/**
+ * Reads a list of packets from stdin, in git's pkt-line format (gitprotocol-common(5)). Each packet starts with its
+ * total length as four hexadecimal digits, and a length of zero ends the list.
+ */
 function readPackets(): string[] {
   const packets: string[] = [];
   for (;;) {

@@ -9,25 +9,29 @@ import { Releases } from '../releases.ts';
 import { checkOut, tidy } from './checkout.ts';
 import type { Verdict } from './proc-receive.ts';
 
-/** A commit that has been built into a release. */
+/** A commit that has been built into a release folder. It is saved in the state files, so its keys must not change. */
 interface Release {
   commit: string;
   folder: string;
+  /** The posts that this release adds, updates and removes. */
   news: News;
-  /** When its next scheduled post is due, in milliseconds. */
+  /** When to build again, in epoch milliseconds: the time of the next scheduled post, or of a retry after a failure. */
   due?: number;
 }
 
 const STATE_VERSION = 'remote-1';
-/** How long the timer leaves a build that failed, rather than fail again every minute. */
+/** How long the cron job waits after a failed build, so that it does not fail again every minute. */
 const RETRY_MS = 3_600_000;
-/** Git holds a branch's lock for an instant, so one of this age has lost its holder. */
+/** Git holds a ref's lock only for an instant, so a lock file of this age was left by a process that died. */
 const DEAD_LOCK_MS = 5000;
+/** Git passes an all-zero object id as the old value of a new ref, and as the new value of a deleted one. */
 const NO_COMMIT = /^0+$/;
 
 /**
- * A bare repository that publishes its main branch. A push is built before it is accepted, so that a fault can reject
- * it, and goes live only after, since git may still refuse it in favour of another.
+ * A bare git repository that publishes its main branch. Its hooks call the methods of this class.
+ * A push is built before it is accepted, so that an error can reject it. It goes live only after it is accepted,
+ * because git may still refuse it in favour of another push. Two state files connect the hooks' processes: `built`
+ * describes the release that is waiting to go live, and `live` the one being served.
  */
 export class Remote {
   readonly #bareDir: string;
@@ -43,12 +47,13 @@ export class Remote {
     this.#problems = problems;
   }
 
+  /** Returns the full ref name of the branch that HEAD points at, such as `refs/heads/main`. */
   mainBranch(): Promise<string> {
     this.#mainBranch ??= this.#git('symbolic-ref', 'HEAD').then((ref) => ref.trim());
     return this.#mainBranch;
   }
 
-  /** Builds a pushed commit. An error in `problems` rejects the push. */
+  /** Builds a pushed commit, for the pre-receive hook. An error in `problems` rejects the push. */
   async receive(commit: string, previous: string): Promise<void> {
     if (NO_COMMIT.test(commit)) {
       throw new Fault('The main branch cannot be deleted: it is the live site.', 'Push a commit to it instead.');
@@ -60,13 +65,15 @@ export class Remote {
   }
 
   /**
-   * Moves the main branch forward to a commit, and makes that live. Git would refuse it if another push had landed
-   * during the build, even one that it contains, and would run no further hook if the pusher had hung up.
+   * Fast-forwards the main branch to a commit and makes that commit live, for the proc-receive hook.
+   * Tentpost moves the branch itself for two reasons. Git would refuse the push if another had landed during the build,
+   * even one that this commit contains. Git would also run no further hook if the pusher had disconnected.
    */
   advance(ref: string, commit: string): Promise<{ verdict: Verdict; news?: News }> {
     return this.#releases.exclusively(async () => {
       const tip = await this.#tip();
-      // Git has rules for a forced push, and only git runs the owner's update hook.
+      // Two cases are left to git: a forced push, for which git has its own rules, and a repository with an `update`
+      // hook, which only git runs.
       const isOurs = ref === (await this.mainBranch()) && !existsSync(join(this.#bareDir, 'hooks/update'));
       const isForced = tip !== '' && (await this.#git('rev-list', '-1', tip, `^${commit}`)) !== '';
       if (!isOurs || isForced) return { verdict: 'declined' };
@@ -78,7 +85,10 @@ export class Remote {
     });
   }
 
-  /** Makes the main branch live, as it is now rather than as any one push left it. Undefined if it already was. */
+  /**
+   * Makes the current tip of the main branch live, whichever push left it there, for post-receive and the cron job.
+   * Returns undefined if the live site is already up to date, or if the build fails.
+   */
   catchUp(): Promise<News | undefined> {
     return this.#releases.exclusively(async () => {
       const commit = await this.#tip();
@@ -92,13 +102,15 @@ export class Remote {
     });
   }
 
+  /** Returns the release that an earlier hook built for this commit if it is still valid, or else builds a new one. */
   async #releaseOf(commit: string, known: string | undefined): Promise<Release | undefined> {
     const built = this.#recall('built');
     return isCurrent(built, commit) && built?.folder === this.#releases.next ? built : this.#build(commit, known);
   }
 
   async #goLive(release: Release): Promise<News> {
-    // Should the process die between these, nothing is taken for live, and the next run builds again.
+    // Both state files are deleted before the switch. If the process dies before `live` is written again, no release
+    // counts as live, and the next run rebuilds.
     for (const name of ['live', 'built'] as const) rmSync(this.#stateFile(name), { force: true });
     this.#releases.switchOver();
     this.#remember('live', release);
@@ -107,7 +119,9 @@ export class Remote {
     return release.news;
   }
 
-  /** A git that is killed while it moves the branch leaves these files, and they would stop every later push. */
+  /**
+   * Removes the lock files that git leaves if it is killed while moving the branch. They would block every later push.
+   */
   async #liftDeadLocks(): Promise<void> {
     for (const name of ['HEAD', await this.mainBranch()]) {
       const file = join(this.#bareDir, `${name}.lock`);
@@ -119,14 +133,14 @@ export class Remote {
     }
   }
 
-  /** Empty before the first push. */
+  /** Returns the commit at the tip of the main branch, or an empty string before the first push. */
   async #tip(): Promise<string> {
     return (await this.#git('for-each-ref', '--format=%(objectname)', await this.mainBranch())).trim();
   }
 
   async #build(commit: string, known: string | undefined): Promise<Release | undefined> {
     rmSync(this.#stateFile('built'), { force: true });
-    // Loaded only here, so that the timer's usual run, which finds nothing to do, costs little.
+    // The build code is imported only here, so that the cron job's usual run, which finds nothing to do, stays cheap.
     const [{ buildRelease }] = await Promise.all([
       import('./build-release.ts'),
       checkOut(this.#bareDir, this.#workDir, commit, known),
@@ -165,6 +179,7 @@ export class Remote {
   }
 }
 
+/** Returns whether the release was built from this commit, and no scheduled post has become due since. */
 function isCurrent(release: Release | undefined, commit: string): boolean {
   return release?.commit === commit && (release.due ?? Infinity) > Date.now();
 }
