@@ -20,16 +20,18 @@ import { openOwner } from './owner/index.ts';
 import { pump } from './pump/index.ts';
 import { tentApps } from './tent/apps/index.ts';
 
-// Loaded only when apps are on, since writing posts takes the whole build.
+// Sets up the APIs through which apps write posts. This module is imported only when `companion.apps` is on, because
+// writing posts loads the whole build.
 
 export interface AppsSetup {
   /** The site's git checkout. */
   root?: string;
-  /** Where uploads wait. */
+  /** The private folder that holds queued uploads. */
   dataDir?: string;
   password?: string;
 }
 
+/** Returns the services that the app APIs share, each API as a protocol, and the sections that they add to /admin. */
 export async function openAppApis(
   core: Core,
   sync: Sync,
@@ -51,6 +53,7 @@ export async function openAppApis(
     inTurn: (work) => withLock(join(openCache(root), 'updates-lock'), work),
   };
 
+  /** Publishes the site, requests a sync, and queues another publish for when the next scheduled post is due. */
   async function publish(): Promise<void> {
     const due = await apps.author.publish();
     await sync.request({ atOnce: true });

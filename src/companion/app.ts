@@ -14,7 +14,10 @@ export type Handler = (request: Request) => Promise<Response>;
 
 type Body = ReadableStream<Uint8Array> | Uint8Array | null;
 
-/** Joins the routes into the one function that the companion is. What none of them answers goes to `fallback`. */
+/**
+ * Combines the routes into the companion's single request handler, and adds the health and sync routes, request limits
+ * and error handling. A request that no route matches goes to `fallback`.
+ */
 export function appOf(core: Core, sync: Sync, routes: Hono[], fallback?: Handler): Handler {
   const app = new Hono();
   const intake = new Intake();
@@ -39,7 +42,7 @@ export function appOf(core: Core, sync: Sync, routes: Hono[], fallback?: Handler
 
   app.onError((error, c) => {
     const response = answerTo(error, c.req.raw);
-    // Through the context, which adds the headers that a middleware has set.
+    // Building the response through the context keeps the headers that middleware has set.
     return c.newResponse(response.body, response);
   });
 
@@ -49,7 +52,7 @@ export function appOf(core: Core, sync: Sync, routes: Hono[], fallback?: Handler
     if (error instanceof Overloaded) return errorResponse(503, 'Too much is waiting already.');
     const trace = error instanceof Error ? (error.stack ?? '') : reasonOf(error);
     logFault(error, `${method} ${new URL(url).pathname} failed: ${trace}`);
-    // Other servers give up on most errors, and try again after a 503. Nothing was acknowledged, so nothing is lost.
+    // Other servers give up on most errors but retry after a 503. Nothing was acknowledged, so nothing is lost.
     return errorResponse(503, 'The companion could not do that just now.');
   }
 
@@ -66,7 +69,10 @@ function errorResponse(status: number, error: string): Response {
   return Response.json({ error }, { status, headers: status === 503 ? { 'retry-after': '60' } : {} });
 }
 
-/** These routes read their bodies as streams, once they know who is asking, and have limits of their own. */
+/**
+ * Returns whether a request uploads files to an app API. Those routes authenticate first, then stream the body under
+ * their own limits, so the body must not be buffered.
+ */
 function carriesFiles({ url, headers }: Request): boolean {
   const { pathname } = new URL(url);
   if (/^\/api\/user\/[^/]+\/uploads\/?$/.test(pathname)) return true;
@@ -74,7 +80,10 @@ function carriesFiles({ url, headers }: Request): boolean {
   return isMultipart && /^\/(micropub|api\/submit|u\/|tent\/posts)/.test(pathname);
 }
 
-/** Behind a proxy a request seems to be for a local port. Ids and signatures go by the public address. */
+/**
+ * Copies a request with its URL and Host header set to the public origin. Behind a proxy a request appears to be for a
+ * local port, but ids and signatures use the public address.
+ */
 function atOrigin(request: Request, origin: string, body: Body): Request {
   const { pathname, search } = new URL(request.url);
   const { method, signal } = request;

@@ -22,28 +22,47 @@ import { webSub } from './websub/index.ts';
 export interface Setup extends Partial<GuardOptions>, AppsSetup {
   config: Config & { url: string };
   database: Database;
-  /** The built site, to serve and to read if the companion is on the site's own origin. */
+  /** The folder of the built site. The companion serves and reads it only if both have the same origin. */
   siteDir?: string;
-  /** Nobody named `siteDir`, so if there is none, a proxy in front may be serving the site. */
+  /**
+   * True if `siteDir` is only a default. If that folder is missing, a proxy may be serving the site, so it is read over
+   * HTTP.
+   */
   mayBeElsewhere?: boolean;
   log?: (line: string) => void;
 }
 
+/**
+ * A companion server, as `createCompanion` returns it: a request handler, and the methods that run its job queue.
+ *
+ * @example
+ * ```ts
+ * const companion: Companion = await createCompanion({ config, store });
+ * companion.start();
+ * const response = await companion.fetch(new Request('https://blog.example/healthz'));
+ * await companion.close();
+ * ```
+ */
 export interface Companion {
+  /** Answers a request to any of the companion's routes. */
   fetch: Handler;
-  /** Syncs, works the queue until nothing is due, and returns: for a host with no long-running process. */
+  /** Syncs with the site and runs jobs until none is due. Call it on a schedule if no process stays running. */
   work(): Promise<void>;
-  /** Does that for ever, until `close`. */
+  /** Keeps running jobs in the background, and syncs every five minutes, until `close` is called. */
   start(): void;
-  /** Finishes the jobs that have begun. The store is the caller's to close. */
+  /** Stops the background work and waits for running jobs. The caller must close the store afterwards. */
   close(): Promise<void>;
 }
 
-/** How often the site is read when nobody asks. */
+/** How often the site is synced and expired data is pruned, apart from syncs that are requested. */
 const ROUND_MS = 5 * 60_000;
-/** How long a job may go on fetching after `close`. One fetch from a stranger takes ten seconds at most. */
+/** How long running jobs may keep fetching after `close`. It exceeds the guarded fetch's timeout of ten seconds. */
 const GRACE_MS = 12_000;
 
+/**
+ * Migrates the database and wires together the core, protocols, routes and job worker. The result also exposes those
+ * parts, which the public `createCompanion` hides.
+ */
 export async function assemble(
   setup: Setup,
 ): Promise<Companion & { core: Core; sync: Sync; protocols: Protocol[]; worker: Worker; apps?: Apps }> {
@@ -62,7 +81,7 @@ export async function assemble(
   const apis = config.companion?.apps
     ? await (await import('./app-apis.ts')).openAppApis(core, sync, setup)
     : undefined;
-  // First, since Tent's apps share routes with its servers.
+  // The app APIs go first, because Tent's app API shares routes with its server-to-server API.
   protocols.unshift(...(apis?.protocols ?? []));
   const routes = [
     ...protocols.map((protocol) => protocol.routes),

@@ -7,32 +7,75 @@ import { openDatabase } from './store/open.ts';
 
 export type { Companion };
 
-/** Where a companion keeps its data. */
+/**
+ * The database in which a companion keeps its data. Get one from `openStore`, and close it after the companion.
+ *
+ * @example
+ * ```ts
+ * const store: Store = await openStore('./companion-data');
+ * await store.close();
+ * ```
+ */
 export type Store = Pick<Database, 'close'>;
 
+/**
+ * The options of `createCompanion`.
+ *
+ * @example
+ * ```ts
+ * const options: CompanionOptions = {
+ *   config: { title: 'My blog', url: 'https://blog.example/' },
+ *   store: await openStore('./companion-data'),
+ *   password: process.env.TENTPOST_PASSWORD,
+ * };
+ * ```
+ */
 export interface CompanionOptions {
-  /** The site's config, which must have its `url`. */
+  /** The site's config, which must include `url`. */
   config: WrittenConfig;
-  /** From `openStore`. */
+  /** The database, from `openStore`. */
   store: Store;
-  /** For the owner's pages. Without one, nobody can sign in. */
+  /** The password for the owner's pages. Without one, nobody can sign in. */
   password?: string;
-  /** The built site, to serve from the same origin. */
+  /** The folder of the built site, which the companion serves if both have the same origin. */
   siteDir?: string;
-  /** With `companion.apps`: the site's git checkout, and a private folder in which uploads wait. */
+  /** The site's git checkout. It is required if `companion.apps` is on. */
   root?: string;
+  /** A private folder for queued uploads. It is required if `companion.apps` is on. */
   dataDir?: string;
-  /** Let it reach private addresses and plain http, for local trials. */
+  /** Lets the companion reach private addresses and use plain http, for local trials. Default: false. */
   allowPrivateNetwork?: boolean;
+  /** Receives each line of the companion's log. Default: `console.error`. */
   log?: (line: string) => void;
 }
 
-/** PostgreSQL for its URL. For a folder, SQLite in it: the folder is made if need be. */
+/**
+ * Opens a companion's database. `location` is either a PostgreSQL URL or a folder for a SQLite database, which is
+ * created if needed.
+ *
+ * @example
+ * ```ts
+ * const store = await openStore(process.env.TENTPOST_DATABASE_URL ?? './companion-data');
+ * ```
+ */
 export function openStore(location: string): Promise<Store> {
   return openDatabase(location);
 }
 
-/** The companion as one function from a Request to a Response, and the means to work its queue. */
+/**
+ * Creates a companion for any host that speaks standard `Request` and `Response`. It opens no port, and runs no jobs
+ * until `start` or `work` is called. Throws if the config is invalid or has no `url`.
+ *
+ * @example
+ * ```ts
+ * import { createCompanion, openStore } from 'tentpost/companion';
+ * import config from './tentpost.config.mjs';
+ *
+ * const companion = await createCompanion({ config, store: await openStore('./companion-data') });
+ * companion.start();
+ * export default { fetch: companion.fetch };
+ * ```
+ */
 export async function createCompanion({ config: written, store, ...options }: CompanionOptions): Promise<Companion> {
   const result = validate(configSchema, written);
   if ('complaints' in result)

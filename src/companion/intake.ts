@@ -1,18 +1,21 @@
 import { HTTPException } from 'hono/http-exception';
 import { Overloaded } from './core/jobs.ts';
 
-/** Each kind has room of its own, so that a flood of the inbox leaves the site readable. */
+/** Each kind of request has its own concurrency limit, so that a flooded inbox leaves the site readable. */
 export type RequestKind = 'read' | 'write' | 'upload';
 
 const MOST_AT_ONCE: Record<RequestKind, number> = { read: 1024, write: 256, upload: 256 };
 const MOST_BYTES = 1_048_576;
-/** Of all the bodies that are arriving or being worked on. Parsing and verifying make about ten copies of each. */
+/** The limit on all bodies that are arriving or being handled. Parsing and verifying make about ten copies of each. */
 const MOST_BYTES_AT_ONCE = 16 * MOST_BYTES;
-/** An ordinary message is no larger, and is let in however many bytes the others hold. */
+/** Bodies up to this size, which covers ordinary messages, are accepted even when the total limit is reached. */
 const SMALL_BYTES = 16_384;
 const BODY_MS = 20_000;
 
-/** Lets in only as much as the process can hold. The rest meets `Overloaded`, rather than an ever longer line. */
+/**
+ * Limits concurrent requests and buffered bytes to what the process can hold. A request over a limit throws
+ * `OverloadedError` instead of waiting in a queue.
+ */
 export class Intake {
   readonly #busy: Record<RequestKind, number> = { read: 0, write: 0, upload: 0 };
   #bytes = 0;
@@ -23,9 +26,12 @@ export class Intake {
     return answer().finally(() => this.#busy[kind]--);
   }
 
-  /** A request is admitted once its body is whole, so that a client that drips takes nobody's place. */
+  /**
+   * Buffers a request's body, then runs `respond` as a write. The request takes a slot only once its body is complete,
+   * so that a slow client cannot keep others out.
+   */
   async admitWhole(request: Request, answer: (whole: Uint8Array | null) => Promise<Response>): Promise<Response> {
-    // Before the body is touched, which makes a stream that reads ahead.
+    // The declared length is checked before `request.body` is accessed, because that creates a stream that reads ahead.
     const declared = Number(request.headers.get('content-length'));
     this.#requireRoom(declared, this.#bytes + declared);
     const { body } = request;
@@ -38,7 +44,8 @@ export class Intake {
         size += chunk.length;
         this.#bytes += chunk.length;
         this.#requireRoom(size, this.#bytes);
-        // In a list, chunks of one byte would weigh a hundred times what is counted.
+        // Chunks are copied into one buffer, because a list of one-byte chunks would use a hundred times the counted
+        // size.
         if (size > buffer.length) buffer = Buffer.concat([buffer], Math.min(2 * size, MOST_BYTES));
         buffer.set(chunk, size - chunk.length);
       }
@@ -54,13 +61,16 @@ export class Intake {
   }
 }
 
-/** It never cancels the stream, which would cut the connection before the client has heard the reason. */
+/**
+ * Yields a body's chunks, and throws a 408 if the whole body takes too long. It never cancels the stream, because that
+ * would close the connection before the client has received the error.
+ */
 async function* chunksInTime(body: ReadableStream<Uint8Array>): AsyncGenerator<Uint8Array> {
   const reader = body.getReader();
   let isLate = false;
   const timer = setTimeout(() => {
     isLate = true;
-    // This fails the read that is waiting.
+    // Releasing the lock rejects the pending read.
     reader.releaseLock();
   }, BODY_MS);
   try {

@@ -8,6 +8,7 @@ import { type Core, type Protocol, requireSite } from './core/core.ts';
 
 const TELL = 'plugins.response';
 
+/** Loads the plugins that the config lists. Throws a `UserError` for the first problem. */
 export async function pluginsOf({
   config,
   root = '.',
@@ -22,7 +23,7 @@ export async function pluginsOf({
   return plugins;
 }
 
-/** The routes that plugins add, and their hook on what comes in. */
+/** Wraps the plugins as a protocol, which serves their `companionRoutes` and runs their `response:received` hook. */
 export function pluginProtocol(core: Core, plugins: Plugins): Protocol {
   const routes = new Hono();
   for (const instance of plugins.instances) {
@@ -41,7 +42,7 @@ export function pluginProtocol(core: Core, plugins: Plugins): Protocol {
     }
   }
 
-  // In a job, so that a slow plugin holds up no sender, and a response that was stored is never missed.
+  // The hook runs in a job, so that a slow plugin does not delay the sender and no stored response is missed.
   if (plugins.has('response:received')) {
     core.responses.onReceived = ({ id }) => core.jobs.addForStranger({ kind: TELL, payload: id, lane: 'plugins' });
   }

@@ -14,12 +14,14 @@ import { isFirstWordOf, noteEarlyUndo, takeEarlyUndo } from './overtaken.ts';
 import { answerQuoteRequest } from './quotes.ts';
 import { fetchObject, notFound } from './remote.ts';
 
-/** An activity whose actor has been proved. */
+// Applies each type of activity that arrives in the inbox (https://www.w3.org/TR/activitypub/, section 7).
+
+/** An incoming activity whose signature has been verified as its actor's. */
 interface Received {
   activity: As2;
   actor: Actor;
   objectId: string;
-  /** Empty if the activity gives only the id. */
+  /** The activity's embedded object. It is empty if the activity gives only the object's id. */
   object: As2;
 }
 
@@ -43,7 +45,10 @@ const EFFECTS = new Map<string, Effect>(
   }),
 );
 
-/** Runs inside a transaction: what needs the network becomes a job. Activities of other types are ignored. */
+/**
+ * Applies a verified activity, ignoring types that have no handler. It runs inside a transaction, so any work that
+ * needs the network becomes a job.
+ */
 export async function applyActivity(federation: Federation, actor: Actor, activity: As2): Promise<void> {
   const effect = EFFECTS.get(stringOf(valuesOf(activity.type)[0]) ?? '');
   if (!effect) return;
@@ -57,7 +62,10 @@ async function onFollow(federation: Federation, received: Received): Promise<voi
   await admit(federation, received.actor, ownIdOf(received));
 }
 
-/** Some servers answer with a Follow that they have rebuilt, under an id of their own. */
+/**
+ * Handles the answer to a follow request from the owner. Some servers answer with a Follow that they have rebuilt under
+ * a new id, so a Follow also matches by its actor and object.
+ */
 async function onVerdict({ core, ids }: Federation, { activity, actor, object, objectId }: Received): Promise<void> {
   const following = await core.followings.get<Relation>(PROTOCOL, actor.person.id);
   const isRebuilt =
@@ -80,6 +88,7 @@ async function onUndo(federation: Federation, received: Received): Promise<void>
   if (!(await withdraw(federation, received))) await noteEarlyUndo(core, id, objectId);
 }
 
+/** Handles the Create or Update of a post. If the post is not embedded in the activity, a job fetches it. */
 async function onPost(federation: Federation, { activity, actor, object, objectId }: Received): Promise<void> {
   const isEdit = hasType(activity, 'Update');
   if (!haveSameOrigin(objectId, actor.person.id)) throw notTheirs();
@@ -89,7 +98,7 @@ async function onPost(federation: Federation, { activity, actor, object, objectI
   await federation.core.jobs.addForStranger(job);
 }
 
-/** A post that came as its id alone. */
+/** The payload of the job that fetches a post of which only the id was delivered. */
 export interface NamedNote {
   author: Person;
   id: string;
@@ -118,10 +127,14 @@ async function onDelete(federation: Federation, received: Received): Promise<voi
   if (objectId === actor.person.id) return forgetActor(core, objectId);
   if (isActor(object) || (await core.followers.get(PROTOCOL, objectId))) throw notTheirs();
   await withdraw(federation, received);
+  // Marking the id as seen makes a Create that arrives after this Delete be ignored.
   await isFirstWordOf(core, actor.person.id, objectId);
 }
 
-/** False if the actor has sent no such thing. */
+/**
+ * Removes the response that an Undo or Delete retracts. Returns false if none is stored, and throws a 403 if the object
+ * belongs to somebody else.
+ */
 async function withdraw({ core }: Federation, { actor, objectId }: Received): Promise<boolean> {
   const { id } = actor.person;
   if (await sentBy(core, id, objectId)) {
@@ -132,17 +145,20 @@ async function withdraw({ core }: Federation, { actor, objectId }: Received): Pr
   return false;
 }
 
-/** Misskey sends a reaction as a Like with content. */
+/** Handles a Like or an EmojiReact. Misskey sends an emoji reaction as a Like with content. */
 function onReaction(federation: Federation, received: Received): Promise<void> {
   const { content, _misskey_reaction } = received.activity;
   return react(federation, received, 'like', stringOf(content) ?? stringOf(_misskey_reaction));
 }
 
+/**
+ * Handles a repost. A repost of a local post is a response. Any other goes to the inbox if the owner follows the actor.
+ */
 async function onAnnounce(federation: Federation, received: Received): Promise<void> {
   const { core } = federation;
   const { activity, actor, object, objectId } = received;
   if (await ownPost(core, objectId)) return react(federation, received, 'repost');
-  // A group passes on every activity of its members. Only its new posts are worth a line.
+  // A group announces every activity of its members, but only their new posts belong in the inbox.
   const shared = hasType(object, 'Create') ? idOf(object.object) : !object.actor && objectId;
   if (!shared || !(await isFollowed(core, actor.person.id))) return;
   await core.responses.receive({
@@ -156,7 +172,7 @@ async function onAnnounce(federation: Federation, received: Received): Promise<v
   });
 }
 
-/** One person counts once on a post, with their latest reaction. */
+/** Stores a like or repost of a local post. It replaces the actor's earlier one, so each person counts once. */
 async function react({ core }: Federation, received: Received, kind: 'like' | 'repost', emoji?: string): Promise<void> {
   const { activity, actor, objectId } = received;
   const post = await ownPost(core, objectId);
@@ -188,7 +204,10 @@ async function onQuoteRequest(federation: Federation, received: Received): Promi
   await answerQuoteRequest(federation, actor, { id: ownIdOf(received), object: objectId, instrument });
 }
 
-/** A follower that moves follows again from its new account, if it wants to. */
+/**
+ * Handles an account's move, if the owner follows that account. A follower who moves needs no handling, because they
+ * can follow again from the new account.
+ */
 async function onMove({ core }: Federation, { activity, actor, objectId }: Received): Promise<void> {
   if (objectId !== actor.person.id) throw notTheirs();
   const to = required(idOf(activity.target), 'target');
@@ -203,7 +222,10 @@ async function onBlock({ core, ids }: Federation, { actor, objectId }: Received)
   await core.followings.remove(PROTOCOL, actor.person.id);
 }
 
-/** Asked only where the id is kept: snac undoes a pending follow under an id on the other party's host. */
+/**
+ * Returns the activity's id, which must be on its actor's origin. This is checked only where the id is stored, because
+ * the snac server undoes a pending follow under an id on the other party's host.
+ */
 function ownIdOf({ activity, actor }: Received): string {
   const id = required(idOf(activity.id), 'id');
   if (haveSameOrigin(id, actor.person.id)) return id;

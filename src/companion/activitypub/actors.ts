@@ -13,13 +13,13 @@ export interface Inboxes {
   sharedInbox?: string;
 }
 
-/** What is kept with a contact. */
+/** The `details` that are stored with an ActivityPub follower or following. */
 export interface Relation extends Inboxes {
-  /** The id of the Follow. */
+  /** The id of the Follow activity, which a later Accept, Reject or Undo refers to. */
   follow: string;
 }
 
-/** An account on another server. */
+/** The parts of a remote actor's document that the companion uses. It is cached as JSON. */
 export interface Actor {
   person: Person;
   inboxes: Inboxes;
@@ -36,6 +36,7 @@ export function isActor(value: As2): boolean {
   return hasType(value, 'Person', 'Service', 'Application', 'Group', 'Organization');
 }
 
+/** Extracts a `RemoteActor` from an actor document. Throws a final `JobFailure` if it is not an actor with an inbox. */
 export function actorIn(document: As2): Actor {
   const id = idOf(document.id);
   const inbox = idOf(document.inbox);
@@ -59,11 +60,14 @@ export function actorIn(document: As2): Actor {
   };
 }
 
-/** A document without the security context spells its terms out. */
+/**
+ * Reads a property of the security vocabulary. A document without that JSON-LD context uses the full IRI as the key.
+ */
 function securityTerm(document: As2, term: string): unknown {
   return document[term] ?? document[`https://w3id.org/security#${term}`];
 }
 
+/** Fetches an actor, together with any public key that its document gives only as a URL. */
 export async function fetchActor(federation: Federation, id: string): Promise<Actor> {
   const document = await fetchObject(federation, id);
   const keys = valuesOf(securityTerm(document, 'publicKey')).slice(0, MOST_KEYS);
@@ -79,7 +83,7 @@ export async function recallActor(core: Core, id: string): Promise<{ actor: Acto
   return row && { actor: JSON.parse(row.content), ageMs: Date.now() - row.fetched };
 }
 
-/** Keeps what an actor says of itself now, in its contacts too. */
+/** Caches an actor's current details, and updates the matching follower and following. */
 export function rememberActor(core: Core, actor: Actor): Promise<void> {
   const { person, inboxes } = actor;
   return core.database.transaction(async () => {
@@ -94,7 +98,7 @@ export function rememberActor(core: Core, actor: Actor): Promise<void> {
   });
 }
 
-/** The account has been deleted, and all that it sent goes with it. */
+/** Removes a deleted account from the cache and the contacts, and deletes all of its responses. */
 export function forgetActor(core: Core, id: string): Promise<void> {
   return core.database.transaction(async () => {
     await core.database.query(sql`DELETE FROM activitypub_actors WHERE id = ${id}`);

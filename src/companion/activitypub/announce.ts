@@ -14,16 +14,21 @@ import { learn, meaningsOf, namesIn } from './names.ts';
 
 export type PostAnnouncement = Exclude<Announcement, { verb: 'profile' }>;
 
-/** Somebody whom a post names, and who has yet to get it. */
+/** The job payload for a person whom a post mentions, and who has not been sent the post yet. */
 interface Addressee {
   postId: string;
   generation: number;
+  /** The handle or URL as the post writes it. */
   name: string;
 }
 
-/** How long followers wait for the server of somebody who is named. */
+/** How long delivery to followers waits for the mentioned people to be resolved. */
 const PATIENCE_MS = 3000;
 
+/**
+ * Queues the activities for a new, edited or deleted post, to followers and to the people whom it mentions. A person
+ * who is not resolved in time, or is first mentioned in an edit, gets the post from a separate job.
+ */
 export async function announcePost(federation: Federation, announcement: PostAnnouncement): Promise<void> {
   const { core } = federation;
   const { key, record, verb } = announcement;
@@ -52,7 +57,7 @@ export async function announcePost(federation: Federation, announcement: PostAnn
   });
 }
 
-/** For somebody whose server was down, or who is first named in an edit. */
+/** Sends a post to a person whose server was down when it was announced, or who is first mentioned in an edit. */
 export async function reach(federation: Federation, { postId, generation, name }: Addressee): Promise<void> {
   const { core } = federation;
   await learn(federation, name);
@@ -68,6 +73,7 @@ export async function reach(federation: Federation, { postId, generation, name }
   });
 }
 
+/** Builds the activities that tell other servers of a change to a post, in the order in which to send them. */
 async function activitiesFor(federation: Federation, announcement: PostAnnouncement): Promise<As2[]> {
   const { key, at, site, record } = announcement;
   const documentOf = (post: Post): Promise<As2> => postDocument(federation, site, { ...record, post });
@@ -83,7 +89,8 @@ async function activitiesFor(federation: Federation, announcement: PostAnnouncem
   if (announcement.verb === 'delete') return [retraction];
 
   const object = await documentOf(announcement.record.post);
-  // An Announce cannot be edited, only taken back.
+  // Only an Announce (a repost) has an `object`. It cannot be edited, so if the reposted object has changed, the old
+  // version is retracted and the new one is sent.
   if (before.object !== object.object) return [retraction, creationOf(object)];
   return object.type === 'Announce' ? [] : [{ ...envelope, type: 'Update', to: object.to, cc: object.cc, object }];
 }
@@ -92,7 +99,7 @@ function messageOf(activity: As2, id: string, url: string): Message {
   return { activity, about: id, what: `${activity.type} ${url}` };
 }
 
-/** Those who got a post without following get its edits and its deletion too. */
+/** Lists the inboxes that were sent a post because it mentions their owners. They also get its edits and deletion. */
 async function toldOf({ core }: Federation, id: string): Promise<string[]> {
   const rows = await core.database.query<{ inbox: string }>(
     sql`SELECT inbox FROM activitypub_told WHERE object = ${id}`,

@@ -9,7 +9,10 @@ import type { Federation } from './federation.ts';
 
 const NODEINFO_SCHEMA = 'http://nodeinfo.diaspora.software/ns/schema/2.1';
 
-/** WebFinger, host-meta and NodeInfo. */
+/**
+ * Creates the routes by which other servers discover the site's account: WebFinger (RFC 7033), host-meta (RFC 6415) and
+ * NodeInfo (https://nodeinfo.diaspora.software/).
+ */
 export function discoveryRoutes({ core, ids }: Federation): Hono {
   const routes = new Hono();
   const open = cors();
@@ -52,6 +55,7 @@ export function discoveryRoutes({ core, ids }: Federation): Hono {
   return routes;
 }
 
+/** Normalizes a handle or URL for comparison, ignoring case, a leading `acct:` or `@`, and a trailing slash. */
 function spellingOf(name: string): string {
   return name.toLowerCase().replace(/^(acct:)?@?|\/$/g, '');
 }

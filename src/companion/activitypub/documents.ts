@@ -10,10 +10,15 @@ import type { Federation } from './federation.ts';
 import { ownPost } from './ids.ts';
 import { type Meanings, meaningsOf, namesIn } from './names.ts';
 
+/** An announced post that was first seen this long after its date is federated with the time when it was first seen. */
+// Builds the ActivityStreams documents for the site's actor and posts, by adding what federation needs to the build's
+// serializers.
+
 const BACKDATED_MS = 3_600_000;
-/** Mastodon drops an activity of over 1 MB. */
+/** Mastodon drops an activity of over 1 MB, so a longer post is sent as a link to its page. */
 const MOST_BYTES = 900_000;
 
+/** Returns the ActivityPub ids that the serializers give to the actor, its posts and its activities. */
 export function namingOf({ core, ids }: Federation): Naming {
   return {
     actor: ids.actor,
@@ -23,7 +28,7 @@ export function namingOf({ core, ids }: Federation): Naming {
   };
 }
 
-/** The owner's other accounts, as the profile writes them. */
+/** Lists the owner's other accounts (`alsoKnownAs` and `movedTo`) as the profile writes them, as handles or URLs. */
 export function aliasesOf({ profile }: Publisher): string[] {
   return [...profile.alsoKnownAs, ...(profile.movedTo ? [profile.movedTo] : [])];
 }
@@ -56,7 +61,7 @@ export async function actorDocument(federation: Federation, site: Publisher): Pr
   };
 }
 
-/** The one form of a post, whether it is delivered or fetched. */
+/** Builds a post's object, or an Announce for a repost. Deliveries and fetches both use it, so they always agree. */
 export async function postDocument(federation: Federation, site: Publisher, record: LivingRecord): Promise<As2> {
   const { core } = federation;
   const { post } = record;
@@ -81,7 +86,10 @@ export async function postDocument(federation: Federation, site: Publisher, reco
   };
 }
 
-/** Servers drop an Announce of anything that is not on the fediverse, so such a repost goes as a Note with a link. */
+/**
+ * Turns a repost of something outside the fediverse into a post with a link, because servers drop an Announce of such
+ * an object. Any other post is returned unchanged.
+ */
 function shareable(post: Post, meanings: Meanings): Post {
   const { repost, body } = post;
   if (!repost || !(repost.tent || meanings.get(repost.url) === null)) return post;
@@ -89,14 +97,17 @@ function shareable(post: Post, meanings: Meanings): Post {
   return { ...post, repost: undefined, body: { ...body, portableHtml } };
 }
 
-/** A repost is an activity already. */
+/** Wraps an object in a Create activity. An Announce (a repost) is already an activity, and is returned unchanged. */
 export function creationOf(object: As2): As2 {
   if (object.type === 'Announce') return object;
   const { id, attributedTo, published, to, cc } = object;
   return { id: `${id}/activity`, type: 'Create', actor: attributedTo, published, to, cc, object };
 }
 
-/** Mastodon keeps a post with an old date out of timelines, and ignores an edit that is not later than the last. */
+/**
+ * Returns the dates to federate, which follow when the companion saw the post and its edits. Mastodon keeps a post with
+ * an old date out of timelines, and ignores an edit that is not dated later than the previous one.
+ */
 function datesOf({
   post,
   announced,
@@ -112,7 +123,10 @@ function datesOf({
   };
 }
 
-/** The author of a post that is answered or shared hears of it only if mentioned. Each actor is named once. */
+/**
+ * Returns a post's mentions, one for each actor. It adds the author of the post that is replied to or reposted, because
+ * servers notify that author only if they are mentioned.
+ */
 function mentionsOf({ mentions, replyTo, repost }: Post, meanings: Meanings): Mention[] {
   const targets = [replyTo, repost].flatMap((target) =>
     target && meanings.get(target.url) ? { entity: target.url } : [],

@@ -2,7 +2,7 @@ import type { Core } from '../core/core.ts';
 import type { OwnIds } from './ids.ts';
 import type { Keys } from './keys.ts';
 
-/** The core, and who the blog is on the fediverse. */
+/** What the ActivityPub code passes around: the companion's core, and the ids and signing keys of the site's actor. */
 export interface Federation {
   core: Core;
   ids: OwnIds;

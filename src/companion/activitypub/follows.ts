@@ -9,12 +9,16 @@ import type { Federation } from './federation.ts';
 import { PROTOCOL } from './ids.ts';
 import { isHandle, lookUp, notFound } from './remote.ts';
 
+/**
+ * Sends a follow request to the account at a handle or URL. Returns undefined if a URL is not an ActivityPub actor, and
+ * throws a `UserError` if a handle cannot be resolved or the account is blocked.
+ */
 export async function follow(federation: Federation, address: string): Promise<Contact | undefined> {
   let actor: Actor;
   try {
     actor = actorIn(await lookUp(federation, address.trim()));
   } catch (error) {
-    // A URL may be another protocol's.
+    // A URL may belong to another protocol, such as Tent.
     if (!isHandle(address.trim())) return undefined;
     throw new Fault(`${address} could not be looked up: ${reasonOf(error)}`, 'Check the handle, or try again later.');
   }
@@ -40,7 +44,10 @@ export function unfollow(federation: Federation, { id, details }: Contact<Relati
   });
 }
 
-/** A repeated Follow is accepted again: its sender has missed the first Accept. */
+/**
+ * Saves a follower and queues the Accept. A repeated Follow is accepted again, since its sender missed the first
+ * Accept.
+ */
 export async function admit(federation: Federation, { person, inboxes }: Actor, followId: string): Promise<void> {
   const { core, ids } = federation;
   await core.followers.save(PROTOCOL, person, { ...inboxes, follow: followId });
@@ -51,6 +58,7 @@ export async function admit(federation: Federation, { person, inboxes }: Actor, 
   );
 }
 
+/** Removes a follower, and tells their server by rejecting the original Follow. */
 export function dismiss(federation: Federation, { id, details }: Contact<Relation>): Promise<void> {
   const { core, ids } = federation;
   return core.database.transaction(async () => {
@@ -59,7 +67,10 @@ export function dismiss(federation: Federation, { id, details }: Contact<Relatio
   });
 }
 
-/** Somebody the owner follows has moved. The new account must own up to the old one. */
+/**
+ * Follows the new account of a person who has moved, and unfollows the old one. The new account must list the old one
+ * in `alsoKnownAs`, which proves that one person controls both.
+ */
 export async function followMove(federation: Federation, { from, to }: { from: string; to: string }): Promise<void> {
   const { core } = federation;
   const target = await fetchActor(federation, to);
@@ -72,6 +83,7 @@ export async function followMove(federation: Federation, { from, to }: { from: s
   });
 }
 
+/** Builds an activity with a new random id, addressed to a single actor. */
 export function messageTo({ ids }: Federation, recipient: string, type: string, object: As2 | string): Message {
   const id = `${ids.actor}#${type.toLowerCase()}/${randomUUID()}`;
   return { activity: { id, type, actor: ids.actor, to: [recipient], object }, what: type, about: recipient };

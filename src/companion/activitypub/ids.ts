@@ -7,7 +7,7 @@ export const PROTOCOL = 'activitypub';
 
 export type OwnIds = Record<'actor' | 'key' | 'inbox' | 'outbox' | 'followers' | 'following', string>;
 
-/** Other servers keep these for good, so they can never change. */
+/** Returns the URLs of the site's actor, key and collections. Other servers store them, so they must never change. */
 export function ownIds({ url }: Core): OwnIds {
   return {
     actor: actorUrl(url),
@@ -19,7 +19,10 @@ export function ownIds({ url }: Core): OwnIds {
   };
 }
 
-/** The living post that an ActivityPub id or a page's URL names. */
+/**
+ * Finds the site's undeleted post that an ActivityPub id or a page URL refers to. An id has the form
+ * `ap/posts/KEY/GENERATION`, and one from before the post was deleted and republished does not match.
+ */
 export async function ownPost(core: Core, id: string | undefined): Promise<LivingRecord | undefined> {
   const prefix = `${core.url}ap/posts/`;
   if (!id?.startsWith(prefix)) return core.posts.byUrl(id ?? '');
@@ -28,8 +31,10 @@ export async function ownPost(core: Core, id: string | undefined): Promise<Livin
   return isLiving(record) && Number(number) >= record.generation ? record : undefined;
 }
 
+/** Defines a JSON-LD term whose values are IRIs. */
 const reference = (id: string): object => ({ '@id': id, '@type': '@id' });
 
+/** The inline JSON-LD context for the extension properties that the companion's documents use. */
 const TERMS = {
   toot: 'http://joinmastodon.org/ns#',
   gts: 'https://gotosocial.org/ns#',
@@ -51,7 +56,10 @@ const TERMS = {
   interactionTarget: reference('gts:interactionTarget'),
 };
 
-/** Names only the contexts that every server has built in. */
+/**
+ * Serializes a document with its JSON-LD `@context`. It refers only to contexts that every server has built in, so
+ * receivers need not fetch any.
+ */
 export function serialized(document: As2): string {
   return JSON.stringify({ '@context': [...AS2_CONTEXT, 'https://w3id.org/security/v1', TERMS], ...document });
 }

@@ -7,7 +7,10 @@ import type { Federation } from './federation.ts';
 import { hasType, idOf, parseObject } from './json.ts';
 import { ActorGone, authenticate, SIGNATURE_LIFE_MS } from './signature.ts';
 
-/** When this resolves, the activity's effect is on disk. When it throws, there was none. */
+/**
+ * Authenticates a POST to the inbox and applies its activity. When this resolves, the effect is on disk. When it
+ * throws, the activity has had no effect.
+ */
 export async function receive(federation: Federation, request: Request): Promise<void> {
   const { core } = federation;
   const body = Buffer.from(await request.arrayBuffer());
@@ -16,11 +19,11 @@ export async function receive(federation: Federation, request: Request): Promise
   if (!activity?.type || !actorId) {
     throw new HTTPException(400, { message: 'The body is not a JSON activity with a type and an actor.' });
   }
-  // By its id first, so that a blocked server is never asked for a key.
+  // The actor's id is checked before the signature, so that a blocked server is never asked for a key.
   await refuseBlocked(core, { id: actorId });
 
   const proof = await authenticate(federation, request, body, actorId).catch((error) => {
-    // A deleted account has no key any more, and its server's word is proof enough.
+    // A deleted account no longer has a key, so a 410 from its server is accepted as proof of the deletion.
     const isOwnDeletion = hasType(activity, 'Delete') && idOf(activity.object) === actorId;
     if (!(error instanceof ActorGone && isOwnDeletion)) throw error;
   });

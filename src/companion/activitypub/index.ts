@@ -14,6 +14,10 @@ import { learn } from './names.ts';
 import { announceProfile, learnNewAliases, move } from './profile.ts';
 import { routesOf } from './routes.ts';
 
+/**
+ * Creates the ActivityPub protocol (https://www.w3.org/TR/activitypub/), which makes the site one fediverse account.
+ * The job kinds are stored in the database, so they cannot be renamed.
+ */
 export async function activityPub(core: Core): Promise<Protocol> {
   const federation: Federation = { core, ids: ownIds(core), keys: await openKeys(core) };
   const job = <Payload>(run: (federation: Federation, payload: Payload) => Promise<void>): JobHandler<Payload> => ({
@@ -28,7 +32,7 @@ export async function activityPub(core: Core): Promise<Protocol> {
       'activitypub.reach': job(reach),
       'activitypub.profile': job(announceProfile),
       'activitypub.move': job(move),
-      // Each round of tidying asks again, so a failure needs no retry.
+      // Each periodic `prune` queues the unresolved aliases again, so a failure needs no retry.
       'activitypub.alias': { run: (name: string) => learn(federation, name).catch(() => {}) },
       'activitypub.deliver': deliveries(federation),
       [ANSWER]: deliveries(federation),

@@ -1,9 +1,10 @@
 import { AS2_PUBLIC, type As2 } from '../../feeds/as2.ts';
 import { isShortUrl } from '../core/bounds.ts';
 
-// Other servers' documents are read as plain JSON, as Mastodon reads them. Expanding them as JSON-LD would mean
-// fetching contexts of a stranger's choice, and losing a reply whenever one of those is down.
+// Reads values from other servers' ActivityStreams documents, treating them as plain JSON, as Mastodon does. Expanding
+// them as JSON-LD would mean fetching contexts that the sender chose, and losing a reply whenever one of those is down.
 
+/** The three spellings of the public collection (ActivityPub, section 5.6). */
 const PUBLIC = new Set([AS2_PUBLIC, 'as:Public', 'Public']);
 
 export function isObject(value: unknown): value is As2 {
@@ -19,7 +20,7 @@ export function parseObject(text: string): As2 | undefined {
   }
 }
 
-/** Any property may hold one value or a list. */
+/** Returns a property's values as an array, since any ActivityStreams property may hold one value or a list. */
 export function valuesOf(value: unknown): unknown[] {
   return Array.isArray(value) ? value : [value ?? []].flat();
 }
@@ -28,7 +29,9 @@ export function stringOf(value: unknown): string | undefined {
   return typeof value === 'string' && value !== '' ? value : undefined;
 }
 
-/** The web addresses in a property, whether they stand alone, as links or as the ids of objects. */
+/**
+ * Returns the http(s) URLs in a property, whose values may be strings, Links with an `href`, or objects with an `id`.
+ */
 export function idsOf(value: unknown): string[] {
   return valuesOf(value)
     .flatMap((one) => stringOf(isObject(one) ? (one.href ?? one.id) : one) ?? [])
@@ -47,6 +50,7 @@ export function isPublic({ to, cc }: As2): boolean {
   return [...valuesOf(to), ...valuesOf(cc)].some((one) => PUBLIC.has(stringOf(isObject(one) ? one.id : one) ?? ''));
 }
 
+/** Parses a date to milliseconds. Returns undefined if it is missing or invalid. */
 export function timeOf(value: unknown): number | undefined {
   return Date.parse(stringOf(value) ?? '') || undefined;
 }

@@ -8,33 +8,43 @@ import type { Federation } from './federation.ts';
 import { idOf } from './json.ts';
 import { lookUp, notFound } from './remote.ts';
 
-/** What a handle or a URL that the owner wrote stands for. */
+// Resolves "names", the handles and URLs that the owner writes in posts and in the profile, to fediverse actors and
+// posts. The results are stored, so that documents can be built without the network.
+
+/** The actor or post that a name refers to. It is stored as JSON. */
 interface Meaning {
-  /** Of the actor or the post. */
+  /** The id of the actor or the post. */
   id: string;
-  /** The actor itself, or the post's author. */
+  /** The id of the actor, or of the post's author. */
   actor: string;
   handle?: string;
   inbox: string;
 }
 
-/** Null for a name that is not on the fediverse. One that has not been looked up is absent. */
+/**
+ * Maps names to what they resolved to. A name that is not on the fediverse is null, and one not yet looked up is
+ * absent.
+ */
 export type Meanings = Map<string, Meaning | null>;
 
-/** The people and posts that a post names, apart from those named the Tent way and the blog's own. */
+/** Lists the people and posts that a post refers to, except for Tent references and the site's own URLs. */
 export function namesIn({ liveSite }: Core, { mentions, replyTo, repost }: Post): string[] {
   const targets = [replyTo, repost].flatMap((target) => (target && !target.tent ? target.url : []));
   const people = mentions.flatMap(({ entity, post }) => (post ? [] : entity));
   return [...new Set([...targets, ...people])].filter((name) => !name.startsWith(liveSite.url));
 }
 
+/** Returns the stored results for these names, without using the network. */
 export async function meaningsOf(core: Core, names: string[]): Promise<Meanings> {
   const query = sql`SELECT name, content FROM activitypub_names WHERE name IN (${listOf(names)})`;
   const rows = await core.database.query<{ name: string; content: string }>(query);
   return new Map(rows.map(({ name, content }) => [name, JSON.parse(content)]));
 }
 
-/** Looks a name up afresh. Throws only if it may work later. What a name once meant is kept when it is gone. */
+/**
+ * Resolves a name over the network and stores the result. Throws only for a failure that is worth retrying. If a name
+ * no longer resolves, its earlier result is kept.
+ */
 export async function learn(federation: Federation, name: string): Promise<void> {
   const meaning = await meaningOf(federation, name).catch((error) =>
     error instanceof JobFailure && error.isFinal ? null : Promise.reject(error),

@@ -22,11 +22,12 @@ export async function sentBy(core: Core, author: string, source: string): Promis
   return (await core.responses.where(sql`protocol = ${PROTOCOL} AND author_id = ${author} AND source = ${source}`))[0];
 }
 
+/** Returns whether the owner follows this actor, and the actor has accepted. */
 export async function isFollowed(core: Core, id: string): Promise<boolean> {
   return (await core.followings.get(PROTOCOL, id))?.state === 'active';
 }
 
-/** Takes in somebody's post, new or edited, if it concerns the blog. Call it inside a transaction. */
+/** Stores a remote post, or an edit of one, as a response if it concerns the site. Call this inside a transaction. */
 export async function receiveNote(federation: Federation, author: Person, note: As2, isEdit: boolean): Promise<void> {
   const { core } = federation;
   if (!hasType(note, ...NOTE_TYPES)) return;
@@ -35,13 +36,15 @@ export async function receiveNote(federation: Federation, author: Person, note: 
 
   const before = await sentBy(core, author.id, source);
   const edited = timeOf(note.updated) ?? 0;
+  // A repeated Create is ignored, and so is an edit of an unknown post or one older than the stored version. The
+  // response's `details` holds the time of its last edit.
   if (isEdit ? !before || edited < Number(before.details) : before) return;
   const html = htmlOf(note);
   const place = await placeOf(federation, author, note, sanitized(html, source));
   if (!place) return before && core.responses.remove(before.id);
   if (!isEdit && !(await isFirstWordOf(core, author.id, source))) return;
 
-  // Only a Note's summary is sure to be a warning. Elsewhere it is an excerpt.
+  // Only the summary of a Note, a Question or a sensitive post is a content warning. Otherwise it is an excerpt.
   const warning = hasType(note, 'Note', 'Question') || note.sensitive === true ? stringOf(note.summary) : undefined;
   await core.responses.receive({
     ...place,
@@ -60,6 +63,10 @@ export async function receiveNote(federation: Federation, author: Person, note: 
   });
 }
 
+/**
+ * Decides how a remote post relates to the site: as a reply, a mention (by quote, link or address), or a post by
+ * somebody whom the owner follows. Returns undefined if it is none of these.
+ */
 async function placeOf(
   { core, ids }: Federation,
   author: Person,
@@ -81,7 +88,7 @@ async function placeOf(
   return (await isFollowed(core, author.id)) ? { kind: 'post' } : undefined;
 }
 
-/** Nothing of a stranger's is loaded on the site, so their pictures become links. */
+/** Returns a remote post's unsanitized HTML. Attachments become links, because the site never loads remote media. */
 function htmlOf(note: As2): string {
   const [translated] = isObject(note.contentMap) ? Object.values(note.contentMap) : [];
   const content = stringOf(note.content) ?? stringOf(translated) ?? '';

@@ -10,6 +10,7 @@ import { lookUp } from './remote.ts';
 
 export type ProfileAnnouncement = Extract<Announcement, { verb: 'profile' }>;
 
+/** Sends followers an Update of the actor. If the profile has a new `movedTo`, it also queues the Move. */
 export async function announceProfile(federation: Federation, announcement: ProfileAnnouncement): Promise<void> {
   const { core } = federation;
   const { key, at, site, previous } = announcement;
@@ -27,7 +28,10 @@ export async function announceProfile(federation: Federation, announcement: Prof
   });
 }
 
-/** Servers drop a Move whose target does not own up to us, so it waits until that is so. */
+/**
+ * Sends followers a Move to the owner's new account. Servers drop a Move unless the new account lists this one in
+ * `alsoKnownAs`, so until it does, this throws and the job is retried.
+ */
 export async function move(federation: Federation, { key, to }: { key: string; to: string }): Promise<void> {
   const { core, ids } = federation;
   if ((await core.site())?.profile.movedTo !== to) return;
@@ -36,7 +40,7 @@ export async function move(federation: Federation, { key, to }: { key: string; t
   await tellFollowers(federation, key, { type: 'Move', object: ids.actor, target: person.id });
 }
 
-/** For aliases that no announcement brought, such as those of the first sync. */
+/** Queues a lookup of each profile alias that no announcement has resolved, such as those found by the first sync. */
 export async function learnNewAliases({ core }: Federation): Promise<void> {
   const site = await core.site();
   const aliases = site ? aliasesOf(site) : [];

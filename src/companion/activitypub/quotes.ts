@@ -6,16 +6,18 @@ import type { Federation } from './federation.ts';
 import { messageTo } from './follows.ts';
 import { ownPost } from './ids.ts';
 
-// FEP-044f. An authorization's URL holds what it permits, under our seal, so that strangers fill no table.
+// Authorizes quotes of the site's posts (FEP-044f, https://w3id.org/fep/044f). An authorization is not stored, so other
+// servers cannot fill a table. Its URL holds a "grant", which encodes who may quote what, and an HMAC of that grant.
 
 export interface QuoteRequest {
   id: string;
-  /** The post that is quoted. */
+  /** The id of the post that is quoted. */
   object: string;
-  /** The post that quotes it. */
+  /** The id of the post that quotes it. */
   instrument: string;
 }
 
+/** Queues an Accept with the authorization's URL if the quoted post is one of the site's, and a Reject otherwise. */
 export async function answerQuoteRequest(federation: Federation, actor: Actor, request: QuoteRequest): Promise<void> {
   const { core } = federation;
   const { id, handle } = actor.person;
@@ -32,7 +34,10 @@ export async function answerQuoteRequest(federation: Federation, actor: Actor, r
   await answer(core, actor.inboxes.inbox, message);
 }
 
-/** It lapses when the post is deleted or the quoter is blocked. */
+/**
+ * Builds the QuoteAuthorization for a grant. Returns undefined if the signature is wrong, the post has been deleted, or
+ * the quoting actor is blocked.
+ */
 export async function quoteAuthorization(
   federation: Federation,
   grant: string,

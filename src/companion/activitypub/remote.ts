@@ -6,6 +6,8 @@ import { outlineOf } from '../core/links.ts';
 import type { Federation } from './federation.ts';
 import { idOf, isObject, parseObject, valuesOf } from './json.ts';
 
+// Fetches ActivityPub documents from other servers, and checks that each comes from the server that its id names.
+
 const ACCEPT = `${MEDIA_TYPES.activity}, application/ld+json; profile="https://www.w3.org/ns/activitystreams"`;
 const MOST_REDIRECTS = 3;
 const HANDLE = /^(?:acct:)?@?([^\s@/:]+)@([^\s@/?#]+)$/i;
@@ -14,11 +16,12 @@ export function isHandle(address: string): boolean {
   return HANDLE.test(address);
 }
 
+/** Creates the error for a lookup that retrying would not fix. */
 export function notFound(message: string): JobFailure {
   return new JobFailure(message, { isFinal: true });
 }
 
-/** The document with this very id, from the server that the id names. */
+/** Fetches an object by its id. Throws unless the document has exactly that id and was served from the id's origin. */
 export async function fetchObject(federation: Federation, id: string): Promise<As2> {
   const response = await signedGet(federation, id, ACCEPT);
   const document = await documentIn(response);
@@ -28,7 +31,10 @@ export async function fetchObject(federation: Federation, id: string): Promise<A
   return document;
 }
 
-/** What a handle or a URL stands for. With `throughPage`, a web page may point to it. */
+/**
+ * Fetches the object that a handle or URL refers to. With `throughPage`, the URL may be a web page that points
+ * to the object with `<link rel="alternate">`.
+ */
 export async function lookUp(federation: Federation, address: string, { throughPage = false } = {}): Promise<As2> {
   if (isHandle(address)) return fetchObject(federation, await finger(federation, address));
   const response = await signedGet(federation, address, `${ACCEPT}, text/html; q=0.1`);
@@ -39,7 +45,10 @@ export async function lookUp(federation: Federation, address: string, { throughP
   return id === response.url && !isPage ? document : fetchObject(federation, id);
 }
 
-/** GoToSocial, and Mastodon in secure mode, answer only signed requests. A signature holds for one URL. */
+/**
+ * Makes a signed GET, because GoToSocial, and Mastodon in secure mode, answer only signed requests. A signature covers
+ * one URL, so redirects are followed here and each is signed again.
+ */
 async function signedGet({ core, keys }: Federation, start: string, accept: string): Promise<Response> {
   let url = start;
   for (let hops = 0; hops <= MOST_REDIRECTS; hops++) {
@@ -56,7 +65,10 @@ async function signedGet({ core, keys }: Federation, start: string, accept: stri
   throw notFound(`${start} redirects more than ${MOST_REDIRECTS} times.`);
 }
 
-/** Plain JSON is refused: it may be a file that one of the server's users uploaded. */
+/**
+ * Parses a response that has an ActivityPub media type. Plain JSON is rejected, because it may be a file that one of
+ * the server's users uploaded.
+ */
 async function documentIn(response: Response): Promise<As2> {
   const document = isActivityType(response.headers.get('content-type')) && parseObject(await response.text());
   if (!document) throw notFound(`${response.url} is not an ActivityPub document.`);
@@ -68,6 +80,7 @@ async function alternateIn(page: Response): Promise<string | undefined> {
   return links.find(({ tag, rels, type }) => tag === 'link' && rels.includes('alternate') && isActivityType(type))?.url;
 }
 
+/** Returns the actor id for a `name@host` handle, by asking its host's WebFinger endpoint (RFC 7033). */
 async function finger({ core }: Federation, handle: string): Promise<string> {
   const [, user, host] = HANDLE.exec(handle) ?? [];
   const hostname = URL.parse(`https://${host}`)?.hostname ?? '';

@@ -17,7 +17,10 @@ const PAGE_SIZE = 20;
 
 type Items = (limit: number, offset: number) => Promise<unknown[]>;
 
-/** Everything can be read without a signature, or a server that wants signed requests could never get our key. */
+/**
+ * Creates the ActivityPub routes. No GET needs a signature: if the actor did, a server that also requires signed
+ * requests could never fetch this site's key.
+ */
 export function routesOf(federation: Federation): Hono {
   const { core, ids } = federation;
   const routes = new Hono().route('/', discoveryRoutes(federation));
@@ -61,6 +64,10 @@ export function routesOf(federation: Federation): Hono {
   return routes;
 }
 
+/**
+ * Serves one generation of a post, passed through `wrap`. A deleted generation gets a Tombstone with status 410, and a
+ * browser is redirected to the post's page.
+ */
 async function servePost(federation: Federation, c: Context, wrap: (object: As2) => As2): Promise<Response> {
   const { core } = federation;
   const site = await requireSite(core);
@@ -74,11 +81,13 @@ async function servePost(federation: Federation, c: Context, wrap: (object: As2)
     const at = utcOf(isLiving(record) ? record.firstSeen : record.changed);
     return reply(c, as2Tombstone(namingOf(federation), { id: record.id, returns, at }), 410);
   }
-  // The page counts a deletion that the companion never saw, and so never told anybody of.
+  // The site's page counts a deletion that the companion never saw or announced, so the older id is still the valid
+  // one.
   if (returns > record.generation) return c.redirect(activityPubUrl(core.url, record.post));
   return reply(c, wrap(await postDocument(federation, site, record)));
 }
 
+/** Serves an OrderedCollection's summary or, given `?page=`, one of its pages. */
 async function collection(c: Context, id: string, totalItems: number, items: Items): Promise<Response> {
   const pageId = (number: number): string => `${id}?page=${number}`;
   const written = c.req.query('page');
@@ -100,7 +109,7 @@ async function activeIds(contacts: Contacts, page = {}): Promise<string[]> {
   return listed.filter(({ state }) => state === 'active').map(({ id }) => id);
 }
 
-/** Marks the answer as depending on it, too. */
+/** Returns whether the client wants HTML rather than ActivityPub JSON, and sets `Vary: Accept` on the response. */
 function isBrowser(c: Context): boolean {
   const accept = c.req.header('accept') ?? '';
   c.header('vary', 'Accept');

@@ -15,7 +15,10 @@ import { tablesAfter } from '../store/schema.ts';
 import { type Entry, type Header, headerOf, linesOf, type Row } from './file.ts';
 import { type Places, Tally } from './tally.ts';
 
-/** Writes the store as it is at one moment, in its own format, with the uploads that wait. */
+/**
+ * Writes a backup file with a consistent snapshot of the database and the queued uploads. The database is not migrated,
+ * so the backup has whichever format the database has.
+ */
 export async function backUp({ file, store, dataDir }: Places): Promise<Tally> {
   const tally = await readStore(store, async (snapshot) => {
     const format = await formatOf(snapshot);
@@ -35,11 +38,12 @@ export async function backUp({ file, store, dataDir }: Places): Promise<Tally> {
   throw new Fault(`There is nothing to back up: no companion has kept data in ${nameOfStore(store)}.`, fix);
 }
 
-/** So that a full disk is not taken for a fault of the store. */
+/** Converts a file system error to a `UserError` at once, so that a full disk is not reported as a database error. */
 function blameFile(caught: unknown): never {
   throw asFault(caught);
 }
 
+/** Returns a hash of the ActivityPub public key, which identifies the companion, or null if there is no key yet. */
 async function actorOf(snapshot: Snapshot): Promise<string | null> {
   const query = sql`SELECT value FROM settings WHERE name = 'activitypub.keys'`;
   const [keys] = await Array.fromAsync(snapshot.rows<{ value: string }>(query));
@@ -65,6 +69,7 @@ async function* uploadsOf(snapshot: Snapshot, dataDir: string, tally: Tally): As
   }
 }
 
+/** Throws unless the file is missing, empty, or an earlier backup of the same companion. */
 async function refuseToReplace(file: string, { actor }: Header): Promise<void> {
   if (!existsSync(dirname(file))) {
     throw new Fault(`There is no folder ${dirname(file)}.`, 'Make it, or choose another place.');
@@ -73,22 +78,25 @@ async function refuseToReplace(file: string, { actor }: Header): Promise<void> {
   if (!stats || (stats.isFile() && stats.size === 0)) return;
   const earlier = await headerOf(file);
   if (!earlier) throw new Fault(`${file} is there already, and is not a backup.`, 'Name another file.');
-  // As when `backup` is typed for `restore` on a new machine.
+  // This happens when somebody on a new machine types `backup` instead of `restore`.
   if (earlier.actor && earlier.actor !== actor) {
     const fix = 'Name another file. To bring that backup here, use `tentpost restore`.';
     throw new Fault(`${file} is the backup of a companion with another key, which would be lost.`, fix);
   }
 }
 
-/** The file is the old backup or the whole new one, even after a power cut. */
+/**
+ * Writes the file through a temporary one, so that even after a power cut it is the old backup or the whole new one.
+ */
 async function writeWhole(file: string, lines: AsyncIterable<string>): Promise<void> {
   await withWorkbench(async (workbench) => {
-    // If this process is killed the draft stays, under a name that no ignore rule of the user's covers.
+    // If the process is killed, the temporary file stays behind under a name that the user's ignore rules do not cover.
     await writeFile(workbench.file('.gitignore'), '*\n');
     const draft = workbench.file('draft');
     await pipeline(lines, createWriteStream(draft, { mode: 0o600, flush: true }));
     await rename(draft, file);
   }, dirname(file));
+  // Syncing the folder makes the rename durable. Windows cannot sync a folder.
   if (process.platform === 'win32') return;
   const folder = await open(dirname(file));
   await folder.sync().finally(() => folder.close());

@@ -5,16 +5,17 @@ import { z } from 'zod';
 import { Fault } from '../../model/problem.ts';
 import { BACKUP_KIND } from '../../model/stored-data.ts';
 
-// A backup is JSON Lines: a header, its entries, and a digest of all the lines before it. docs/backup.md has the rest.
+// Reads and writes the backup file format, which is JSON Lines: a header, the entries, and a SHA-256 digest of all the
+// preceding lines. docs/backup.md describes it.
 
 const LONGEST_HEADER = 4096;
 
 const headerSchema = z.object({
   kind: z.literal(BACKUP_KIND),
-  /** Of the store. A change to this file's layout takes a new format too. */
+  /** The database's format (its schema version). A change to the backup's layout also needs a new format. */
   format: z.int().positive(),
   created: z.string(),
-  /** Tells one companion from another: a digest of its public key. */
+  /** A hash of the companion's public key, which tells one companion's backups from another's. */
   actor: z.string().nullable(),
 });
 const rowSchema = z.record(z.string(), z.union([z.string(), z.number(), z.null()]));
@@ -25,12 +26,14 @@ const entrySchema = z.union([
 
 export type Header = Omit<z.infer<typeof headerSchema>, 'kind'>;
 export type Row = z.infer<typeof rowSchema>;
+/** One line of a backup: a table's row, or one base64 chunk of an upload. */
 export type Entry = z.infer<typeof entrySchema>;
 
+/** Yields the lines of a backup file, ending with the digest. */
 export async function* linesOf(header: Header, entries: AsyncIterable<Entry>): AsyncGenerator<string> {
   const digest = createHash('sha256');
   function lineOf(value: object): string {
-    // Readers of lines may take Unicode's separators for breaks, and JSON leaves them bare.
+    // JSON leaves U+2028 and U+2029 unescaped, and some line readers treat them as line breaks.
     const json = JSON.stringify(value).replaceAll('\u2028', '\\u2028').replaceAll('\u2029', '\\u2029');
     digest.update(`${json}\n`);
     return `${json}\n`;
@@ -40,7 +43,7 @@ export async function* linesOf(header: Header, entries: AsyncIterable<Entry>): A
   yield `${JSON.stringify({ sha256: digest.digest('hex') })}\n`;
 }
 
-/** Undefined for anything but a backup. */
+/** Reads a backup's header. Returns undefined if the file is not a backup. */
 export async function headerOf(file: string): Promise<Header | undefined> {
   if (!statSync(file).isFile()) return undefined;
   const handle = await open(file);
@@ -49,7 +52,10 @@ export async function headerOf(file: string): Promise<Header | undefined> {
   return headerSchema.safeParse(parsed(first)).data;
 }
 
-/** Whether the file is whole is known only when this ends without a `Fault`. */
+/**
+ * Yields a backup's entries with their line numbers. The digest comes last, so the file is known to be intact only when
+ * iteration ends without a `UserError`.
+ */
 export async function* entriesOf(file: string): AsyncGenerator<Entry & { line: number }> {
   const input = createReadStream(file);
   const digest = createHash('sha256');
@@ -77,13 +83,16 @@ export async function* entriesOf(file: string): AsyncGenerator<Entry & { line: n
   if (!hasEnded) throw damage(file, 'it is cut short');
 }
 
-/** Never quotes the file, which holds keys. */
+/** Creates the error for a damaged backup. `reason` must never quote the file, which contains private keys. */
 export function damage(file: string, what: string, line?: number): Fault {
   const fix = 'Copy it again, or use another backup. Nothing has been restored.';
   return new Fault(`The backup is damaged: ${what}.`, fix, { file, line });
 }
 
-/** Node's readline reads a thousand lines ahead, which for the lines of an upload is much memory. */
+/**
+ * Splits a stream into lines. Node's readline buffers about a thousand lines ahead, which uses too much memory for the
+ * long lines of an upload.
+ */
 async function* boundedLines(input: ReadStream): AsyncGenerator<string> {
   let begun = '';
   for await (const chunk of input.setEncoding('utf8')) {

@@ -13,11 +13,14 @@ import { type Tables, tablesAfter } from '../store/schema.ts';
 import { damage, entriesOf, headerOf, type Row } from './file.ts';
 import { type Places, Tally } from './tally.ts';
 
-/** Rows go in together, since PostgreSQL may be a network away. */
+/** Rows are inserted in batches, because each PostgreSQL statement costs a network round trip. */
 const MOST_ROWS_AT_ONCE = 200;
 const MOST_CHARACTERS_AT_ONCE = 1_000_000;
 
-/** Fills an empty store from a backup, and brings it up to date. If anything fails, the store stays empty. */
+/**
+ * Restores a backup into an empty database, then migrates it to the current format. If anything fails, the database
+ * stays empty.
+ */
 export async function restore({ file, store, dataDir }: Places, migrations = MIGRATIONS): Promise<Tally> {
   const itsMigrations = migrations.slice(0, await formatOfBackup(file, migrations));
   const tables = tablesAfter(itsMigrations);
@@ -35,7 +38,7 @@ export async function restore({ file, store, dataDir }: Places, migrations = MIG
       });
     } catch (caught) {
       if (caught instanceof Fault || (caught instanceof Error && 'path' in caught)) throw asFault(caught);
-      // A database quotes the value that it refuses after a colon.
+      // A database error may quote the rejected value after a colon. That value may be secret, so it is cut off.
       const reason = reasonOf(caught).replace(/: ".*/s, '');
       const fix = 'Mend that, then try again. Nothing has been restored.';
       throw new Fault(`The backup cannot be put into ${nameOfStore(store)}: ${reason}.`, fix);
@@ -57,7 +60,7 @@ async function formatOfBackup(file: string, migrations: Migrations): Promise<num
   throw new Fault(cause, 'Upgrade Tentpost. Nothing has been restored.');
 }
 
-/** Reads the whole file before the store is opened, and leaves its uploads on the workbench. */
+/** Validates the whole backup before the database is opened, and extracts its uploads to the temporary folder. */
 async function examine(
   file: string,
   tables: Tables,
@@ -80,8 +83,9 @@ function fits(row: Row, columns: string[] | undefined): boolean {
 }
 
 /**
- * Refuses a store with any row. One start leaves a key, so this also refuses the store of a companion that is running,
- * which would go on signing with the key in its memory.
+ * Drops the database's tables, so that they can be recreated in the backup's format. Throws if any table has a row. A
+ * companion stores a key when it first starts, so this also rejects the database of a running companion, which would
+ * otherwise go on signing with the key in its memory.
  */
 async function dropEmptyTables(database: Database, store: string, migrations: Migrations): Promise<void> {
   const format = await beginMigrating(database, migrations);
@@ -122,7 +126,10 @@ async function* insertsOf(file: string, tables: Tables): AsyncGenerator<Sql> {
   if (batch.rows.length > 0) yield insert(batch);
 }
 
-/** Should the transaction fail after this, the files have no rows: nothing serves them, and they go after a day. */
+/**
+ * Copies the extracted uploads into the upload queue. If the transaction fails afterwards, the files have no rows, so
+ * nothing serves them and they are deleted after a day.
+ */
 async function placeUploads(
   ids: Set<string>,
   workbench: Workbench,
@@ -134,7 +141,7 @@ async function placeUploads(
   const queue = await queueStore(dataDir);
   for (const id of ids) {
     await queue.write([id], { file: workbench.file(id) });
-    // PostgreSQL ends a transaction that has been silent for long.
+    // PostgreSQL ends a transaction that has been idle for too long.
     await keepAlive();
   }
 }

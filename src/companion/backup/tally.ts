@@ -1,20 +1,20 @@
 import type { Row } from './file.ts';
 
 export interface Places {
-  /** The backup. */
+  /** The path of the backup file. */
   file: string;
-  /** As for `openDatabase`. */
+  /** A PostgreSQL URL, or the folder of the SQLite database. */
   store: string;
-  /** Where uploads wait, whichever the database. */
+  /** The data folder, which holds queued uploads with either kind of database. */
   dataDir: string;
 }
 
-/** What was carried, in the terms by which an owner knows that it is the right data. */
+/** Counts what a backup or restore copied, so that the owner can check that it is the right data. */
 export class Tally {
   rows = 0;
   followers = 0;
   responses = 0;
-  /** Those that have a row and no file. */
+  /** The number of uploads that have a database row but no file. */
   missingUploads = 0;
 
   add(table: string, row: Row): void {

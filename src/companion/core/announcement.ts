@@ -2,11 +2,14 @@ import type { PortableSite } from '../../feeds/portable.ts';
 import type { Post } from '../../model/post.ts';
 import type { LivingRecord, PostRecord } from './posts.ts';
 
-/** Something that followers are to be told, once. */
+/**
+ * A change to the site that followers must hear about exactly once. A sync creates announcements, and each protocol
+ * turns them into its own messages. They are stored in job payloads, so the field names cannot change.
+ */
 export type Announcement = {
-  /** The same for a repeat of this announcement, and for no other: activity ids are made from it. */
+  /** Identifies the change: a repeat of this announcement has the same key, and no other has. Activity ids use it. */
   key: string;
-  /** In the form of `Moment.utc`. */
+  /** When the change was seen, as a UTC timestamp. */
   at: string;
   site: PortableSite;
 } & (
@@ -17,11 +20,15 @@ export type Announcement = {
 );
 
 const DAY_MS = 86_400_000;
-/** A few old dates at once are drafts that took a while. More are an archive. */
+/** Up to this many new posts with old dates count as drafts that took a while. More count as an imported archive. */
 const MOST_BACKDATED = 3;
 const MOST_AT_ONCE = 20;
 
-/** Which of the posts that one sync finds new are news. `lastSync` is absent the first time, when none is. */
+/**
+ * Chooses which of the posts that a sync sees for the first time are announced to followers, so that importing an
+ * archive does not flood them. A post is backdated if it is dated over two days before the last sync.
+ * `lastSync` is the time of the last successful sync. It is undefined on the first sync, which announces nothing.
+ */
 export function newsAmong<Item extends { published: string }>(
   newestFirst: Item[],
   lastSync: number | undefined,

@@ -3,7 +3,7 @@ import type { Person } from './contacts.ts';
 
 type Identity = Pick<Person, 'id'> & Partial<Person>;
 
-/** Accounts and domains that the owner wants nothing from. */
+/** The accounts and domains that the owner has blocked. Each entry is a "subject": a domain, a handle or a URL. */
 export class Blocks {
   readonly #database: Database;
 
@@ -11,7 +11,7 @@ export class Blocks {
     this.#database = database;
   }
 
-  /** `subject` is what `blockSubject` gave. */
+  /** Blocks a subject, which must have been normalized by `parseBlockSubject`. */
   async add(subject: string): Promise<void> {
     await this.#database.query(
       sql`INSERT INTO blocks (subject, since) VALUES (${subject}, ${Date.now()}) ON CONFLICT (subject) DO NOTHING`,
@@ -26,13 +26,17 @@ export class Blocks {
     return this.#database.query(sql`SELECT subject, since FROM blocks ORDER BY subject`);
   }
 
+  /** Returns whether the person's id, profile URL, handle or domain is blocked. */
   async covers(person: Identity): Promise<boolean> {
     const query = sql`SELECT subject FROM blocks WHERE subject IN (${listOf(subjectsCovering(person))}) LIMIT 1`;
     return (await this.#database.query(query)).length > 0;
   }
 }
 
-/** The one spelling of a domain, a `name@host` or an account's URL. Undefined for anything else. */
+/**
+ * Normalizes a domain, a `name@host` handle or an account's URL to the spelling that the blocklist stores. Returns
+ * undefined for any other text.
+ */
 export function blockSubject(written: string): string | undefined {
   const text = written.trim().replace(/^(acct:|@)/, '');
   if (/^https?:\/\//i.test(text)) return URL.parse(text)?.href.replace(/\/$/, '');
@@ -42,7 +46,10 @@ export function blockSubject(written: string): string | undefined {
   return name ? `${name.toLowerCase()}@${url.host}` : url.hostname.replace(/\.$/, '');
 }
 
-/** A domain covers its subdomains. */
+/**
+ * Lists every subject that would block this person: their id, URL and handle, and each of their hosts with its parent
+ * domains, because blocking a domain also blocks its subdomains.
+ */
 export function subjectsCovering({ id, url, handle }: Identity): string[] {
   const hosts = [id, url, handle && `https://${handle}`].flatMap((address) => URL.parse(address ?? '')?.hostname ?? []);
   const domains = hosts.flatMap((host) => {

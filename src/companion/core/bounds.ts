@@ -1,14 +1,19 @@
 import { type Sql, sql } from '../store/database.ts';
 
-/** PostgreSQL refuses an index entry of over about 2,700 bytes. This leaves room for the columns beside it. */
+// Limits on how much other servers can make the companion store.
+
+/** PostgreSQL refuses an index entry of over about 2,700 bytes. This limit leaves room for the other columns. */
 const LONGEST_URL_BYTES = 2000;
 
-/** Whether a stranger's id or URL is short enough to be kept. */
+/** Returns whether an id or URL from another server is short enough to store in an indexed column. */
 export function isShortUrl(url: string): boolean {
   return Buffer.byteLength(url) <= LONGEST_URL_BYTES;
 }
 
-/** A statement that deletes the oldest of a table's rows, by the column `time`, until at most `most` are left. */
+/**
+ * Builds a statement that deletes a table's oldest rows, by `timeColumn`, until at most `maxRows` are left. Only rows
+ * that match `condition` are counted and deleted.
+ */
 export function keepingNewest(most: number, table: Sql, time: Sql, among = sql`1 = 1`): Sql {
   return sql`
     DELETE FROM ${table} WHERE ${among} AND ${time} <= (

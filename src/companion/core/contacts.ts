@@ -5,25 +5,27 @@ import { isShortUrl } from './bounds.ts';
 import { hostOf } from './host.ts';
 import { Overloaded } from './jobs.ts';
 
-/** Somebody on another server, as their protocol has proved them to be. */
+/** A person on another server, whose `id` their protocol has verified. */
 export interface Person {
-  /** An actor id, a Tent entity, or the origin of a page that sent a Webmention. */
+  /** An ActivityPub actor id, a Tent entity URL, or the origin of a page that sent a Webmention. */
   id: string;
   name: string;
-  /** Their page. */
+  /** The URL of the person's profile page. */
   url: string;
-  /** `name@host`, where they have one. */
+  /** The person's `name@host`, if their protocol has handles. */
   handle?: string;
 }
 
+/** A follower of the site, or a person whom the owner follows. */
 export interface Contact<Details = unknown> extends Person {
   protocol: string;
-  /** Ours for them: random, and kept for as long as the contact lasts. */
+  /** A random id that the companion assigns, and keeps for as long as the contact exists. */
   localId: string;
-  /** Only somebody we asked to follow can be `pending`. */
+  /** `pending` means that the owner's follow request has not been accepted yet. A follower is always `active`. */
   state: 'active' | 'pending';
+  /** When the contact was first saved, in milliseconds. */
   since: number;
-  /** Their protocol's own, such as an inbox or a key. */
+  /** Data that only the contact's protocol understands, such as an inbox URL or a key. It is stored as JSON. */
   details: Details;
 }
 
@@ -35,7 +37,7 @@ type Row = Omit<Contact, 'localId' | 'details' | 'handle'> & {
 
 const MOST_CONTACTS = 200_000;
 
-/** The site's followers, or those whom its owner follows. */
+/** Stores either the site's followers or the people whom the owner follows, depending on `role`. */
 export class Contacts {
   readonly #database: Database;
   readonly #role: string;
@@ -45,7 +47,10 @@ export class Contacts {
     this.#role = role;
   }
 
-  /** Adds or replaces. `localId` and `since` stay as they were. */
+  /**
+   * Adds or updates a contact. An update keeps `localId` and `since`. Throws `OverloadedError` if the contact is new
+   * and the store is full.
+   */
   async save<Details>(
     protocol: string,
     person: Person,
@@ -72,7 +77,7 @@ export class Contacts {
     return (await this.#where<Details>(sql`local_id = ${localId}`))[0];
   }
 
-  /** Newest first. */
+  /** Lists contacts, newest first. */
   list<Details>({
     protocol,
     limit = MOST_CONTACTS,
@@ -85,13 +90,15 @@ export class Contacts {
     return this.#where(sql`${ofProtocol(protocol)} ORDER BY since DESC, id LIMIT ${limit} OFFSET ${offset}`);
   }
 
-  /** Those with this very text as one of their details. */
+  /** Finds the contacts whose `details` contain exactly this string, such as an inbox URL. */
   withDetail<Details>(protocol: string, text: string): Promise<Contact<Details>[]> {
-    // Unlike LIKE, this needs no escaping and minds case in both databases.
+    // REPLACE serves as a substring test. Unlike LIKE, it needs no escaping and is case-sensitive in both databases.
     return this.#where(sql`protocol = ${protocol} AND REPLACE(details, ${JSON.stringify(text)}, '') != details`);
   }
 
-  /** In no order. For many contacts it is much cheaper than `list`. */
+  /**
+   * Lists only the `details` of a protocol's contacts, unordered. With many contacts this is much cheaper than `list`.
+   */
   async details<Details>(protocol: string): Promise<Details[]> {
     const query = sql`SELECT details FROM contacts WHERE role = ${this.#role} AND protocol = ${protocol}`;
     return (await this.#database.query<Pick<Row, 'details'>>(query)).map(({ details }) => JSON.parse(details));
@@ -116,7 +123,7 @@ export class Contacts {
   }
 }
 
-/** Bounds what a stranger says of themselves, and makes sure that `url` is safe as a link. */
+/** Truncates the name and handle that a remote person supplied, and ensures that `url` is safe to use as a link. */
 export function tidyPerson({ id, name, url, handle }: Person): Person {
   const page = [url, id].find((candidate) => isWebUrl(candidate) && isShortUrl(candidate)) ?? '';
   const shown = name.trim() || handle || hostOf(id);

@@ -15,51 +15,69 @@ import type { Responses } from './responses.ts';
 import type { Settings } from './settings.ts';
 import type { JobHandler } from './worker.ts';
 
-/** What every protocol is built on. All state is in the database, so that several instances can share it. */
+/**
+ * The services that every protocol is built on. All state is in the database, so that several instances of the
+ * companion can share it.
+ */
 export interface Core {
-  /** The companion's public origin, ending in a slash. Every request's URL and Host have been set to it. */
+  /**
+   * The companion's public origin, ending in a slash. Each request's URL and Host header are rewritten to this origin.
+   */
   url: string;
   config: Config;
+  /** Whether requests may go to private addresses and use plain http, as in local trials. */
   allowPrivateNetwork: boolean;
   database: Database;
   settings: Settings;
   nonces: Nonces;
   jobs: Jobs;
+  /** The fetch to use for any URL that another server may have chosen. */
   fetch: GuardedFetch;
   liveSite: LiveSite;
   posts: Posts;
   followers: Contacts;
+  /** The people whom the owner follows. */
   followings: Contacts;
   responses: Responses;
   blocks: Blocks;
-  /** The site as of the last sync. Undefined before the first. */
+  /** Returns the site's details as of the last sync, or undefined before the first sync. */
   site(): Promise<PortableSite | undefined>;
-  /** For the owner's eyes. Never a secret. */
+  /** Writes a line to the owner's log. The line must never contain a secret. */
   log(line: string): void;
 }
 
-/** One way of talking to other servers. No protocol knows of another. */
+/**
+ * What a protocol (ActivityPub, Tent, Webmention, WebSub or an app API) contributes to the companion: routes, job
+ * handlers and hooks. Protocols are independent of each other.
+ */
 export interface Protocol {
-  /** What its contacts and responses are filed under. */
+  /** The value of the `protocol` column for this protocol's contacts and responses. */
   name: string;
-  /** With paths from the root. */
+  /** The protocol's HTTP routes, with paths from the root of the origin. */
   routes: Hono;
-  /** By kind. */
+  /** The protocol's job handlers, by job kind. */
   jobs?: Record<string, JobHandler>;
-  /** Runs inside the transaction that records the change, so it only adds jobs. */
+  /** Tells followers of a change. It runs inside the transaction that records the change, so it must only add jobs. */
   announce?(announcement: Announcement): Promise<void>;
-  /** Likewise, whenever the site's manifest has changed, announced or not. */
+  /**
+   * Called whenever the site's manifest has changed, even if nothing is announced. It runs inside a transaction, so it
+   * must only add jobs.
+   */
   siteChanged?(site: PortableSite): Promise<void>;
-  /** Undefined if the address is none of this protocol's. Throws a `Fault` if it is, and cannot be followed. */
+  /**
+   * Follows the account at an address. Returns undefined if the address does not belong to this protocol. Throws a
+   * `UserError` if it does, but cannot be followed.
+   */
   follow?(address: string): Promise<Contact | undefined>;
-  /** These two remove the contact, and add a job that tells the other side. */
+  /** Stops following a contact, and adds a job that notifies their server. */
   unfollow?(following: Contact): Promise<void>;
+  /** Removes a follower, and adds a job that notifies their server. */
   dismiss?(follower: Contact): Promise<void>;
-  /** Called now and then, to delete what has expired. */
+  /** Deletes expired data. The companion calls it periodically. */
   tidy?(): Promise<void>;
 }
 
-/** The site, for a route that cannot answer without it. Before the first sync that answer is 503. */
+/** Returns the site's details for a route that needs them. Throws a 503 if the site has never been synced. */
 export async function requireSite(core: Core): Promise<PortableSite> {
   const site = await core.site();
   if (site) return site;

@@ -3,10 +3,13 @@ import { reasonOf } from './failure.ts';
 const QUIET_MS = 60_000;
 const MOST_REASONS = 100;
 
-/** `line` says what failed, and why. */
+/** Logs `line`, which says what failed and why, unless an error with the same reason was logged recently. */
 export type FaultLog = (error: unknown, line: string) => void;
 
-/** While the store is away everything fails alike, so a reason is logged once a minute, with how often it was not. */
+/**
+ * Creates a logger that reports each distinct reason at most once a minute, with a count of the suppressed repeats.
+ * During a database outage every request and job fails in the same way, which would flood the log.
+ */
 export function faultLog(log: (line: string) => void): FaultLog {
   const recent = new Map<string, { logged: number; since: number }>();
   return (error, line) => {

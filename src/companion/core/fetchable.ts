@@ -2,7 +2,10 @@ import { isWebUrl } from '../../config/values.ts';
 import { isShortUrl } from './bounds.ts';
 import type { Core } from './core.ts';
 
-/** A URL from a stranger's form, if it is of a kind that the guarded fetch takes. Its address is checked only then. */
+/**
+ * Parses a URL from an untrusted form. Returns undefined unless the guarded fetch accepts its scheme, it has no
+ * credentials, and it is short enough to store. The host's IP address is checked later, when the URL is fetched.
+ */
 export function fetchableUrl({ allowPrivateNetwork }: Core, written = ''): URL | undefined {
   if (!isWebUrl(written)) return undefined;
   const url = new URL(written);

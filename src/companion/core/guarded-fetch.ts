@@ -9,34 +9,42 @@ export interface FetchOptions {
   method?: string;
   headers?: Headers | Record<string, string>;
   body?: string | Uint8Array;
-  /** Default: 1 MB, counted after decompression. */
+  /** The largest response body to accept, counted after decompression. Default: 1 MB. */
   mostBytes?: number;
-  /** Give a redirect back as it is, as for a signed request, which must be signed again. Only GET and HEAD follow any. */
+  /**
+   * Returns a redirect instead of following it, as a signed request needs, since each URL must be signed separately.
+   * Without this option, only GET and HEAD follow redirects.
+   */
   redirect?: 'manual';
 }
 
-/** The body has been read whole, and `url` is where the redirects ended. */
+/** A restricted `fetch`. The response's body is already buffered, and its `url` is the URL after any redirects. */
 export type GuardedFetch = (url: string | URL, options?: FetchOptions) => Promise<Response>;
 
 export interface GuardOptions {
-  /** Lifts the rule on addresses, and allows plain http. */
+  /** Allows private IP addresses and plain http. */
   allowPrivateNetwork: boolean;
+  /** Replaces the system's DNS lookup. */
   resolve?: (hostname: string) => Promise<{ address: string; family: number }[]>;
-  /** For a request and all its redirects. */
+  /** The time limit for a request together with all its redirects. Default: 10 seconds. */
   timeoutMs?: number;
 }
 
 const MOST_BYTES = 1_048_576;
 const MOST_REDIRECTS = 5;
-/** Else a server's Keep-Alive header could hold its connection, and the pool around it, for ten minutes. */
+/** Without this limit, a server's Keep-Alive header could hold a connection and its pool open for ten minutes. */
 const LONGEST_IDLE_MS = 4000;
 const REDIRECTS = new Set([301, 302, 303, 307, 308]);
 
-/** The way to every URL that a stranger may have chosen. A refusal is a final `JobFailure`. */
+/**
+ * Creates the fetch for every URL that another server may have chosen. It guards against server-side request forgery
+ * (SSRF) by allowing only https to public addresses, and it limits time, size and redirects. A refused request throws a
+ * final `JobFailure`.
+ */
 export function guardedFetch(guard: GuardOptions): { fetch: GuardedFetch; close(): Promise<void> } {
   const { allowPrivateNetwork, timeoutMs = 10_000, resolve = (name) => systemLookup(name, { all: true }) } = guard;
 
-  // The socket connects to just the addresses that are checked here, so a name cannot answer differently later.
+  // The socket connects only to the addresses that are checked here, which prevents DNS rebinding.
   const lookup: LookupFunction = (hostname, { all }, callback) => {
     resolve(hostname).then(
       (found) => {
@@ -59,7 +67,7 @@ export function guardedFetch(guard: GuardOptions): { fetch: GuardedFetch; close(
       throw refusal(`${url?.href.slice(0, 200) ?? 'That'} is not an https URL.`);
     }
     if (url.username || url.password) throw refusal('A URL with a password in it is not fetched.');
-    // No name is looked up for a URL that holds an address.
+    // An IP literal never goes through `lookup`, so it has to be checked here.
     const literal = url.hostname.replace(/^\[|\]$/g, '');
     if (isIP(literal) && !isAllowed(literal)) throw privateAddress(literal);
     return url;
@@ -98,9 +106,10 @@ export function guardedFetch(guard: GuardOptions): { fetch: GuardedFetch; close(
   return { fetch, close: () => dispatcher.destroy() };
 }
 
+/** Returns whether an IP address is globally routable, as opposed to loopback, private, link-local or reserved. */
 export function isPublicAddress(address: string): boolean {
   const parsed = ipaddr.process(address);
-  // All of IPv6 that is handed out lies in 2000::/3. The rest has ways to wrap an IPv4 address.
+  // All global IPv6 addresses are allocated from 2000::/3. Some ranges outside it can embed a private IPv4 address.
   const isAssigned = parsed.kind() === 'ipv4' || parsed.match(ipaddr.parseCIDR('2000::/3'));
   return isAssigned && parsed.range() === 'unicast';
 }

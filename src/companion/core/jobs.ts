@@ -3,57 +3,71 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { type Database, listOf, type Sql, sql } from '../store/database.ts';
 import { hostOf } from './host.ts';
 
+/** A job to add to the queue. */
 export interface NewJob {
-  /** Names its handler, as `protocol.verb`. */
+  /** Selects the job's handler. It usually has the form `protocol.verb`. */
   kind: string;
+  /** The handler's argument. It is stored as JSON. */
   payload: unknown;
-  /** Only a few jobs of one lane run at once. For a job that talks to another server it is `laneOf(url)`. */
+  /**
+   * The job's concurrency group: only a few jobs of one lane run at once. A job that contacts another server uses
+   * `getHostLane(url)`.
+   */
   lane: string;
-  /** What the owner is shown, such as "Post to https://…". A job without one is forgotten once it has ended. */
+  /**
+   * The text that the owner sees, such as "Post to https://…". A job without a label is deleted once it has finished.
+   */
   label?: string;
-  /** Jobs of one sequence run one by one and in order, so that a deletion cannot overtake its post. */
+  /** Jobs with the same sequence run one at a time and in order, so that a deletion cannot overtake its post. */
   sequence?: string;
-  /** While a job with this key is waiting for its first run, adding another does nothing. */
+  /** A deduplication key: while a job with this key is waiting for its first run, adding another does nothing. */
   mergeKey?: string;
   delayMs?: number;
 }
 
+/** A row of the `jobs` table. Times are in milliseconds. */
 export interface Job {
   id: string;
   kind: string;
-  /** JSON. */
+  /** The handler's argument, as JSON text. */
   payload: string;
   label: string | null;
   lane: string;
   state: 'pending' | 'done' | 'failed';
-  /** Those begun, the present one included. */
+  /** The number of attempts that have started, including the current one. */
   attempts: number;
   created: number;
-  /** When it may next be taken. For a job that has ended, when it did. */
+  /** When a worker may next lease the job. For a finished job, the time when it finished. */
   due: number;
   last_error: string | null;
 }
 
-/** More is waiting than the companion will hold. A request that meets this is answered with 503. */
+/** Thrown when a queue, table or request limit is full. A request that causes it is answered with 503. */
 export class Overloaded extends Error {}
 
-/** A job whose worker has been silent for this long is taken up by another. */
+/** How long a lease lasts. If a worker does not extend its lease in this time, another worker may take the job. */
 export const LEASE_MS = 30_000;
 
 const MOST_FOR_STRANGERS = 20_000;
 const ROWS_AT_ONCE = 100;
-/** Decimal, since some of PostgreSQL's languages sort hex out of order: in Danish, `aa` follows `z`. */
+/**
+ * A job id starts with a zero-padded counter, so that ids sort in order. The counter is decimal because some PostgreSQL
+ * collations sort hex digits out of order: in Danish, `aa` follows `z`.
+ */
 const STAMP_DIGITS = 16;
 const LONGEST_KEY = 300;
 const HISTORY_MS = 7 * 86_400_000;
 const MOST_IN_HISTORY = 50_000;
 
-/** Marked, so that no host that a stranger names can be one of our own lanes, such as `sync`. */
+/**
+ * Returns the lane for jobs that contact a URL's host. The `//` prefix keeps a host name from colliding with an
+ * internal lane such as `sync`.
+ */
 export function laneOf(url: string): string {
   return `//${hostOf(url)}`;
 }
 
-/** Keys are made of strangers' URLs, and PostgreSQL indexes no long text. */
+/** Replaces a long key with its hash. Keys contain remote URLs, and PostgreSQL cannot index long text. */
 function shortened(key: string | undefined): string | undefined {
   return key && key.length > LONGEST_KEY ? hash('sha256', key) : key;
 }
@@ -68,11 +82,15 @@ function rowOf(
     ${shortened(mergeKey)}, 'pending', 0, ${now}, ${now + delayMs})`;
 }
 
-/** The one durable queue. A job that is added inside a transaction exists only if that commits. */
+/**
+ * The companion's durable job queue, kept in the database. A job that is added inside a transaction exists only if the
+ * transaction commits.
+ */
 export class Jobs {
-  /** Set by this process's worker, if it has one. */
+  /** Called when jobs have been added. This process's worker, if there is one, sets it in order to wake up. */
   onAdded = (): void => {};
   readonly #database: Database;
+  /** The statements that `#writeBatched` has collected in this turn of the event loop. */
   #outcomes: { statements: Sql[]; written: Promise<void> } | undefined;
 
   constructor(database: Database) {
@@ -83,7 +101,10 @@ export class Jobs {
     return this.addAll([job]);
   }
 
-  /** Many rows a statement, since every other writer waits, and PostgreSQL may be a network away. */
+  /**
+   * Adds jobs in one transaction. Rows are inserted in batches, because all other writers wait meanwhile and each
+   * PostgreSQL statement costs a network round trip.
+   */
   async addAll(jobs: NewJob[]): Promise<void> {
     if (jobs.length === 0) return;
     await this.#database.transaction(async () => {
@@ -99,7 +120,10 @@ export class Jobs {
     this.onAdded();
   }
 
-  /** Ends the delays of a sequence's jobs, since no later one can overtake them. One that may be running keeps a lease. */
+  /**
+   * Makes a sequence's waiting jobs due now, because a delayed job holds up all later jobs of its sequence. A job that
+   * has been attempted may still be running, so it is brought forward only to the end of a full lease.
+   */
   async hurry(sequence: string): Promise<void> {
     const [now, leaseEnd] = [Date.now(), Date.now() + LEASE_MS];
     await this.#database.query(sql`
@@ -107,13 +131,13 @@ export class Jobs {
       WHERE sequence = ${shortened(sequence)} AND state = 'pending' AND (attempts = 0 OR due > ${leaseEnd})`);
   }
 
-  /** For a job that anybody can cause. Throws `Overloaded` if too many of its kind are waiting. */
+  /** Adds a job that anybody on the network can cause. Throws `OverloadedError` if too many of its kind are waiting. */
   async addForStranger(job: NewJob): Promise<void> {
     if ((await this.count('pending', job.kind)) >= MOST_FOR_STRANGERS) throw new Overloaded();
     await this.add(job);
   }
 
-  /** Without a kind, of the jobs that the owner is shown. */
+  /** Counts the jobs of a kind that are in a state. Without a kind, counts the labelled jobs, which the owner sees. */
   async count(state: Job['state'], kind?: string): Promise<number> {
     const which = kind ? sql`kind = ${kind}` : sql`label IS NOT NULL`;
     const query = sql`SELECT COUNT(*) AS count FROM jobs WHERE state = ${state} AND ${which}`;
@@ -125,7 +149,7 @@ export class Jobs {
     return new Set((await this.#database.query<Pick<Job, 'lane'>>(query)).map(({ lane }) => lane));
   }
 
-  /** The jobs that the owner is shown, newest first. */
+  /** Lists the labelled jobs, which the owner sees, newest first. */
   list(state: Job['state'] | undefined, limit: number, offset = 0): Promise<Job[]> {
     return this.#database.query<Job>(sql`
       SELECT * FROM jobs WHERE label IS NOT NULL ${state ? sql`AND state = ${state}` : sql``}
@@ -133,8 +157,9 @@ export class Jobs {
   }
 
   /**
-   * Runs a waiting or failed job again at once, with its days of retries anew, and those of its sequence that failed
-   * after it. False if it has failed and a later one has gone ahead, such as its post's deletion.
+   * Makes a postponed or failed job due now and restarts its retry period. Later failed jobs of its sequence are
+   * retried too. Returns false, and changes nothing, if the job has failed and a later job of its sequence has gone
+   * ahead, such as the deletion of the post that this job would deliver.
    */
   async retry(id: string): Promise<boolean> {
     const later = sql`id > ${id} AND sequence = (SELECT sequence FROM jobs WHERE id = ${id} AND state = 'failed')`;
@@ -153,9 +178,13 @@ export class Jobs {
     return isRetried;
   }
 
-  /** Jobs that could run now, in none of the lanes given. First tries go first, so that dead hosts hold up no news. */
+  /**
+   * Lists the jobs that could run now, skipping `fullLanes` and any job that is not first in its sequence. First
+   * attempts come before retries, so that dead hosts do not delay new posts.
+   */
   ready(fullLanes: string[], limit: number): Promise<Pick<Job, 'id' | 'lane'>[]> {
-    // The subquery runs once. One that named the outer row can time out on PostgreSQL, under some statistics.
+    // The subquery is uncorrelated, so it runs once. A correlated one can time out on PostgreSQL, depending on the
+    // planner's statistics.
     return this.#database.query(sql`
       SELECT id, lane FROM jobs WHERE state = 'pending' AND due <= ${Date.now()}
         ${fullLanes.length > 0 ? sql`AND lane NOT IN (${listOf(fullLanes)})` : sql``}
@@ -163,9 +192,12 @@ export class Jobs {
       ORDER BY attempts, due LIMIT ${limit}`);
   }
 
-  /** Takes jobs by putting them off. If the taker dies they come due again; of two takers, one gets each. */
+  /**
+   * Leases jobs by moving their due time ahead, so a dead worker's jobs come due again. Returns the jobs that were
+   * leased: if two workers ask for the same job, only one gets it.
+   */
   take(ids: string[], leaseMs: number): Promise<Job[]> {
-    // The lease counts from the turn to write, however long that took to come.
+    // The time is read inside the transaction, so that waiting for the write lock does not shorten the lease.
     return this.#database.transaction(() => {
       const now = Date.now();
       return this.#database.query<Job>(sql`
@@ -174,7 +206,9 @@ export class Jobs {
     });
   }
 
-  /** Never brings a job forward: it may just have been postponed for longer. */
+  /**
+   * Extends the leases of running jobs. It never moves a due time earlier, since the job may just have been postponed.
+   */
   async extend(ids: string[], leaseMs: number): Promise<void> {
     await this.#database.transaction(() => {
       const due = Date.now() + leaseMs;
@@ -183,20 +217,23 @@ export class Jobs {
     });
   }
 
-  /** Does nothing if another worker has taken the job over meanwhile. */
+  /** Schedules a retry after a failed attempt. Does nothing if another worker has leased the job meanwhile. */
   async postpone({ id, attempts }: Job, delayMs: number, error: string): Promise<void> {
     await this.#record(sql`
       UPDATE jobs SET due = ${Date.now() + delayMs}, last_error = ${error} WHERE id = ${id} AND attempts = ${attempts}`);
   }
 
-  /** Holds back the other jobs of its kind for the same host, which has asked for a rest. */
+  /** Delays all pending jobs of the same kind and lane, because their host has asked the companion to slow down. */
   async restLane({ lane, kind }: Job, delayMs: number): Promise<void> {
     const due = Date.now() + delayMs;
     await this.#record(sql`
       UPDATE jobs SET due = ${due} WHERE state = 'pending' AND kind = ${kind} AND lane = ${lane} AND due < ${due}`);
   }
 
-  /** With an error the job has failed for good. One that is done keeps no payload, which may hold a deleted post. */
+  /**
+   * Marks a job as done or, given an error, as permanently failed. A job that is done loses its payload, which may
+   * contain a post that is later deleted. A job without a label is deleted instead.
+   */
   async end({ id, label, payload }: Job, error?: string): Promise<void> {
     const [state, kept] = error === undefined ? ['done', 'null'] : ['failed', payload];
     await this.#record(
@@ -208,19 +245,26 @@ export class Jobs {
     );
   }
 
+  /** Deletes finished jobs that are older than a week or beyond the history's size limit. */
   async tidy(): Promise<void> {
     await this.#database.query(sql`
       DELETE FROM jobs WHERE state != 'pending' AND (due < ${Date.now() - HISTORY_MS} OR id <= (
         SELECT id FROM jobs WHERE state != 'pending' ORDER BY id DESC LIMIT 1 OFFSET ${MOST_IN_HISTORY}))`);
   }
 
-  /** Ids sort in the order in which their jobs were committed, whichever instance's clock is ahead. */
+  /**
+   * Returns the counter for the next job id: the time in microseconds, or the last id's counter plus one if that is
+   * greater. Ids therefore sort in commit order even if another instance's clock is ahead.
+   */
   async #nextStamp(now: number): Promise<number> {
     const [last] = await this.#database.query<{ id: string | null }>(sql`SELECT MAX(id) AS id FROM jobs`);
     return Math.max(now * 1000, Number.parseInt(last?.id?.slice(0, STAMP_DIGITS) ?? '', 10) + 1 || 0);
   }
 
-  /** Attempts that end in one turn share a transaction, since a wait for the disk costs more than a delivery. */
+  /**
+   * Writes a job's outcome. Outcomes from the same turn of the event loop share one transaction, because waiting for
+   * the disk costs more than a delivery does.
+   */
   #record(outcome: Sql): Promise<void> {
     if (!this.#outcomes) {
       const statements: Sql[] = [];

@@ -1,33 +1,35 @@
 import { Parser } from 'htmlparser2';
 import { isShortUrl } from './bounds.ts';
 
-// Strangers write what is read here, so the time that it takes must grow no faster than its length.
+// Extracts links from `Link` headers and HTML. The input is untrusted, so parsing must take time linear in its length.
 
 export interface Link {
-  /** Absolute. */
+  /** The link resolved to an absolute URL. */
   url: string;
+  /** The link as the header or attribute spells it, which may be relative. */
   written: string;
-  /** In lower case. */
+  /** The link's relations, in lower case. */
   rels: string[];
 }
 
 export interface Outline {
   title: string;
-  /** In the order of the document. */
+  /** The `href` or `src` of each element that has one, in document order. */
   links: (Link & { tag: string; type?: string })[];
-  /** Reading stopped where the nesting went too deep. */
+  /** True if scanning stopped early because elements were nested too deeply. */
   isTooDeep: boolean;
 }
 
-// A quotation that is never closed runs to the end, so that no match fails late and is tried again further on.
+// These patterns match one `<url>; parameters` value and one parameter. An unclosed quoted string matches to the end of
+// the header, so that a match never fails late and restarts, which would take quadratic time.
 const LINK = /<([^<>]*)>((?:"(?:[^"\\]|\\.)*"?|[^",<])*)/g;
 const PARAMETER = /;\s*([^\s;=]*)\s*(?:=\s*(?:"((?:[^"\\]|\\.)*)"?|([^;\s]*)))?/g;
 
-/** The time that parsers take grows steeply with nesting. */
+/** The time that HTML parsers take grows steeply with the depth of nesting. */
 const DEEPEST = 200;
 const MOST_LINKS = 20_000;
 
-/** Those of an answer's `Link` header (RFC 8288). */
+/** Parses a response's `Link` header (RFC 8288, section 3). */
 export function headerLinks({ headers, url }: Response): Link[] {
   const found = [...(headers.get('link') ?? '').matchAll(LINK)].map(([, written = '', parameters = '']) => {
     const [, , quoted, bare] = parameters.matchAll(PARAMETER).find(([, name]) => name?.toLowerCase() === 'rel') ?? [];
@@ -36,6 +38,7 @@ export function headerLinks({ headers, url }: Response): Link[] {
   return resolved(found, url);
 }
 
+/** Extracts a page's title and links. Relative links are resolved against the page's `<base>`, or else `url`. */
 export function outlineOf(html: string, url: string): Outline {
   const found: Omit<Outline['links'][number], 'url'>[] = [];
   const open: string[] = [];
@@ -60,7 +63,10 @@ export function outlineOf(html: string, url: string): Outline {
   return { title: title.trim(), links: resolved(found, base || url), isTooDeep };
 }
 
-/** The header's links of one relation, and then the page's. An `<a>` does not count, since a visitor may have written it. */
+/**
+ * Finds the links with a relation: first those in the `Link` header, then the page's `<link>` elements. An `<a>` does
+ * not count, because a visitor may have written it in a comment.
+ */
 export function declaredLinks(response: Response, html: string, rel: string): Link[] {
   const inPage = outlineOf(html, response.url).links.filter(({ tag }) => tag === 'link');
   return [...headerLinks(response), ...inPage].filter(({ rels }) => rels.includes(rel));
@@ -70,7 +76,10 @@ function relsIn(rel = ''): string[] {
   return rel.toLowerCase().match(/\S+/g) ?? [];
 }
 
-/** Every relative link repeats the base, so with an overlong one only the absolute links count. */
+/**
+ * Makes links absolute, and drops those that are invalid. If the base is overlong, relative links are dropped too,
+ * because each of them would hold a copy of it.
+ */
 function resolved<Found extends { written: string }>(found: Found[], base: string): (Found & { url: string })[] {
   const usable = isShortUrl(base) ? base : undefined;
   return found.flatMap((link) => {

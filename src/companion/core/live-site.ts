@@ -5,24 +5,24 @@ import { decodePath } from '../../model/paths.ts';
 import { requireSuccess } from './failure.ts';
 import { guardedFetch } from './guarded-fetch.ts';
 
-/** The configured site, and nothing else. */
+/** Reads files of the published site. It refuses any URL outside the site. */
 export interface LiveSite {
-  /** Ends in a slash. */
+  /** The site's URL, ending in a slash. */
   url: string;
-  /** Undefined only if the site says that there is no such file. Anything else that goes wrong is thrown. */
+  /** Returns a file's text, or undefined if the site says that the file does not exist. Any other failure throws. */
   read(url: string): Promise<string | undefined>;
   close(): Promise<void>;
 }
 
-/** The manifest of a very large site. */
+/** This limit is enough for the manifest of a very large site. */
 const MOST_BYTES = 64 * 1_048_576;
 
 /**
- * With a folder, the companion serves the site itself, and reads it there. A site that `mayBeElsewhere` is read at its
- * address for as long as that folder does not exist.
+ * Creates a reader for the published site. Given a `folder`, which the companion itself serves, it reads from disk, and
+ * otherwise over HTTP. With `isFolderOptional`, it uses HTTP for as long as the folder does not exist.
  */
 export function liveSite(siteUrl: string, folder?: string, mayBeElsewhere = false): LiveSite {
-  // The owner chose this address, so it may well be a private one.
+  // The owner configured this address, so it is trusted even if it is private.
   const { fetch, close } = guardedFetch({ allowPrivateNetwork: true, timeoutMs: 30_000 });
 
   async function read(written: string): Promise<string | undefined> {

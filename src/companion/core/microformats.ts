@@ -5,12 +5,13 @@ import { JobFailure } from './failure.ts';
 export type Microformats = Pick<ReturnType<typeof mf2>, 'items' | 'rels'>;
 
 const PATIENCE_MS = 1000;
-/** A script's time limit is the one way to interrupt code that never yields. */
+/** Running code through a `vm` script with a timeout is the only way to interrupt it if it never yields. */
 const CALL = new Script('work()');
 
 /**
- * Hands a stranger's microformats to `read`, and gives up on both after a second. The parser's time, and the size of
- * what it gives, can double with each nested item, so a page of 2 KB could otherwise stop the process for good.
+ * Parses the microformats of an untrusted page and passes them to `read`. Throws a final `JobFailure` if the two
+ * together take over a second. The parser's time and output can double with each nested item, so a 2 KB page could
+ * otherwise hang the process.
  */
 export function readMicroformats<Result>(html: string, url: string, read: (found: Microformats) => Result): Result {
   try {
@@ -26,7 +27,7 @@ function parsed(html: string, baseUrl: string): Microformats {
   try {
     return mf2(html, { baseUrl });
   } catch {
-    // The parser refuses some pages that a browser shows, such as one with an empty body.
+    // The parser rejects some pages that a browser displays, such as one with an empty body.
     return { items: [], rels: {} };
   }
 }

@@ -3,10 +3,10 @@ import { type Database, sql } from '../store/database.ts';
 import { Overloaded } from './jobs.ts';
 
 const MOST_NONCES = 200_000;
-/** Counting takes longer than all the rest of a request, so one count serves for this long. */
+/** How long a row count is reused. Counting the table takes longer than all the rest of a request. */
 const COUNT_LIFE_MS = 1000;
 
-/** Remembers what may be used only once, such as a signature, for as long as it would otherwise be accepted. */
+/** Prevents replays by remembering single-use values, such as signatures, for as long as they would be accepted. */
 export class Nonces {
   readonly #database: Database;
   #counted = { count: 0, at: Number.NEGATIVE_INFINITY };
@@ -16,8 +16,9 @@ export class Nonces {
   }
 
   /**
-   * False for a replay. Call it only for a request that has proved itself. Anybody can make a key, and no nonce may be
-   * forgotten early, so a full table throws `Overloaded`, except for an app that the owner has let in.
+   * Records a value as used. Returns false if it was already used. Call this only for an authenticated request.
+   * Anybody can create a signing key, and a nonce must never be dropped early, so a full table throws
+   * `OverloadedError`. `isGranted` exempts an app that the owner has authorized from that limit.
    */
   async spend(value: string, lifetimeMs: number, { isGranted = false } = {}): Promise<boolean> {
     if (!isGranted && (await this.#count()) >= MOST_NONCES) throw new Overloaded();
@@ -27,14 +28,17 @@ export class Nonces {
     return rows.length > 0;
   }
 
-  /** For what is good to remember for days, and harmless to miss. It leaves half of the table to signatures. */
+  /**
+   * Works like `consume`, but records the value only while the table is under half full, leaving the other half to
+   * signatures. Use it for values that are useful to remember for days and harmless to miss.
+   */
   async spendIfRoom(value: string, lifetimeMs: number): Promise<boolean> {
     if ((await this.#count()) < MOST_NONCES / 2) return this.spend(value, lifetimeMs);
     const rows = await this.#database.query(sql`SELECT value FROM nonces WHERE value = ${hash('sha256', value)}`);
     return rows.length === 0;
   }
 
-  /** Makes it usable again. False if it was not spent. */
+  /** Makes a value usable again. Returns false if it had not been consumed. */
   async release(value: string): Promise<boolean> {
     const query = sql`DELETE FROM nonces WHERE value = ${hash('sha256', value)} RETURNING value`;
     return (await this.#database.query(query)).length > 0;

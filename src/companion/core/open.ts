@@ -14,6 +14,7 @@ type Given = Pick<Core, 'url' | 'allowPrivateNetwork' | 'fetch' | 'liveSite' | '
   database: Database;
 };
 
+/** Builds the `Core` that all protocols share, by adding the database-backed stores to the given dependencies. */
 export function openCore(given: Given): Core {
   const { config, database } = given;
   const settings = new Settings(database);

@@ -2,31 +2,42 @@ import { decodePath, objectKey, urlOf } from '../../model/paths.ts';
 import type { Post } from '../../model/post.ts';
 import { type Database, type Sql, sql } from '../store/database.ts';
 
-/** `held` has left the site, and its deletion waits for the owner. Until then it counts as `unlisted` does. */
+/**
+ * A `listed` post is in the site's manifest, and an `unlisted` one is reachable only by its URL. A `held` post has
+ * disappeared from the site, and its deletion awaits the owner's confirmation. Until then it is treated as unlisted.
+ */
 export type PostState = 'listed' | 'unlisted' | 'held' | 'deleted';
 
-/** What the companion knows of one of the site's posts. Times are in milliseconds. */
+/** The companion's record of one of the site's posts. Times are in milliseconds. */
 export interface PostRecord {
   id: string;
   url: string;
+  /** The URL of the post's JSON object on the site, which a sync reads. */
   objectUrl: string;
   digest: string;
   type: Post['type'];
   state: PostState;
-  /** Followers were told of it, and so are told of its edits and its deletion. */
+  /** Whether the post was announced to followers. If so, its edits and its deletion are announced too. */
   announced: boolean;
-  /** The number in its ActivityPub id. */
+  /**
+   * Increases each time that the post is published again after a deletion. It is part of the post's ActivityPub id,
+   * because servers refuse an id that was once deleted.
+   */
   generation: number;
-  /** From 1, and greater with every change that the companion has seen. */
+  /** Starts at 1, and increases with every change that the companion sees. */
   version: number;
   published: number;
   firstSeen: number;
-  /** When the companion saw its last edit or its deletion. Until then, `firstSeen`. */
+  /** When the companion saw the post's last edit or its deletion. It equals `firstSeen` if there was neither. */
   changed: number;
-  /** Absent once deleted. Its `returns` and `version` are the record's. */
+  /**
+   * The post itself, or undefined once it is deleted. Its `returns` and `version` equal the record's `generation` and
+   * `version`.
+   */
   post?: Post;
 }
 
+/** The record of a post that has not been deleted. */
 export type LivingRecord = PostRecord & { post: Post };
 
 interface Row
@@ -40,7 +51,7 @@ interface Row
   post: string | null;
 }
 
-/** The companion's copy of the live posts. Only a sync writes to it. */
+/** The companion's copy of the published site's posts. Only a sync writes to it. */
 export class Posts {
   readonly #database: Database;
 
@@ -52,12 +63,15 @@ export class Posts {
     return (await this.where(sql`id = ${id}`))[0];
   }
 
-  /** By `objectKey(id)`, which is how URLs name a post. */
+  /** Finds a post by `objectKey(id)`, the form of its id that appears in URLs. */
   async byKey(key: string): Promise<PostRecord | undefined> {
     return (await this.where(sql`object_key = ${key}`))[0];
   }
 
-  /** The living post whose page, or whose album photo's page, is at the URL, with or without its last slash. */
+  /**
+   * Finds the undeleted post whose page is at a URL, with or without a trailing slash or `index.html`. The page of a
+   * photo in an album finds the album.
+   */
   async byUrl(written: string): Promise<LivingRecord | undefined> {
     const url = URL.parse(written);
     if (!url) return undefined;
@@ -73,7 +87,7 @@ export class Posts {
     return living.find((record) => isPage(record.url)) ?? living.find(hasPhoto);
   }
 
-  /** Newest first. */
+  /** Returns one page of the listed posts, newest first. */
   async listed(limit: number, offset = 0): Promise<LivingRecord[]> {
     const page = sql`ORDER BY published DESC, id DESC LIMIT ${limit} OFFSET ${offset}`;
     return (await this.where(sql`state = 'listed' ${page}`)).filter(isLiving);
@@ -84,12 +98,12 @@ export class Posts {
     return (await this.#database.query<{ count: number }>(query))[0]?.count ?? 0;
   }
 
-  /** `condition` may end in an order and a limit. */
+  /** Returns the records that match an SQL condition, which may end in ORDER BY and LIMIT clauses. */
   async where(condition: Sql): Promise<PostRecord[]> {
     return (await this.#database.query<Row>(sql`SELECT * FROM posts WHERE ${condition}`)).map(recordOf);
   }
 
-  /** Every record, without its post. */
+  /** Lists every record without its `post` field, which is much cheaper than loading the posts. */
   async index(): Promise<PostRecord[]> {
     const rows = await this.#database.query<Row>(sql`
       SELECT id, url, object_url, digest, type, state, announced, generation, version, published, first_seen, changed
@@ -124,7 +138,10 @@ export class Posts {
   }
 }
 
-/** The record of a post that has just been read from the site. */
+/**
+ * Builds the new record of a post that has just been read from the site, given its previous record if there is one.
+ * `isNews` says whether a new or republished post is to be announced.
+ */
 export function recordAfter(
   before: PostRecord | undefined,
   post: Post,
@@ -136,14 +153,14 @@ export function recordAfter(
   const facts = { id, url, objectUrl, digest, type, state, published: Date.parse(post.published.utc) };
   let history: Pick<PostRecord, 'announced' | 'generation' | 'version' | 'firstSeen' | 'changed'>;
   if (!isLiving(before)) {
-    // Git may know of deletions that the companion did not see, and the other way round.
+    // Git may know of deletions that the companion never saw, and the reverse, so the higher count wins.
     const generation = Math.max(post.returns, before ? before.generation + 1 : 0);
     const version = Math.max(post.version, (before?.version ?? 0) + 1);
     history = { announced: isNews, generation, version, firstSeen: now, changed: now };
   } else if (before.digest === digest) {
     history = before;
   } else {
-    // Mastodon ignores an edit that is not a whole second later than the last.
+    // Mastodon ignores an edit unless it is at least a whole second later than the previous one.
     history = {
       ...before,
       version: Math.max(post.version, before.version + 1),

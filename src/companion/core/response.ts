@@ -5,60 +5,73 @@ import { isShortUrl } from './bounds.ts';
 import { type Person, tidyPerson } from './contacts.ts';
 import { linksIn, sanitized, textOf } from './sanitize.ts';
 
-/** A `post` answers nothing of ours: it is by somebody the owner follows, and shows only in the inbox. */
+// A "response" is something that a person on another server sent, such as a reply or a like. This file has its types
+// and its normalization. Responses are stored as JSON, so their field names cannot change.
+
+/** A `post` is not a response to this site: it is by somebody whom the owner follows, and appears only in the inbox. */
 export type ResponseKind = 'reply' | 'like' | 'repost' | 'mention' | 'post';
 
-/** What a protocol hands in, once it is sure of the author. */
+/** A response as a protocol submits it, after verifying its author. */
 export interface Incoming {
   protocol: string;
-  /** Its id in its protocol. Handing in the same one again, by the same author, is an edit. */
+  /** The response's id in its protocol. Submitting the same source again, by the same author, edits the response. */
   source: string;
   author: Person;
   kind: ResponseKind;
-  /** The post of ours that it is about. A reply to a response takes that one's. */
+  /**
+   * The id of the site's post that the response is about. A reply to another response inherits that response's post.
+   */
   postId?: string;
-  /** The `source` or URL of the response that it answers. */
+  /** The `source` or URL of the response that this one replies to. */
   inReplyTo?: string;
-  /** Where a reader can open it. */
+  /** The page where a reader can open the response. */
   url?: string;
   published?: number;
-  /** Not for the public, so only the owner sees it. */
+  /** True if the response was not addressed to the public, so that only the owner may see it. */
   isPrivate?: boolean;
-  /** As it came. It is sanitized here. */
+  /** The HTML as it was received. `normalizeResponse` sanitizes it. */
   html?: string;
   title?: string;
   contentWarning?: string;
-  /** For a like that is a reaction. */
+  /** The emoji, if a like is an emoji reaction. */
   emoji?: string;
   hashtags?: string[];
   mentionIds?: string[];
-  /** The protocol's own, kept as it is. */
+  /** Data that only the response's protocol understands. It is stored unchanged. */
   details?: unknown;
 }
 
-/** Only `approved` ever shows in public. `inbox` is for what has no place there: posts, and private messages. */
+/**
+ * A response's moderation state. Only `approved` responses are shown publicly, and `held` ones await the owner. `inbox`
+ * is for what has no public place: followed people's posts, private messages and mentions of no particular post.
+ */
 export type ResponseState = 'held' | 'approved' | 'rejected' | 'inbox';
 
 export interface SiteResponse extends Omit<Incoming, 'inReplyTo'> {
   id: string;
+  /** The id of the response that this one replies to. */
   parentId?: string;
   state: ResponseState;
   url: string;
   published: number;
   received: number;
-  /** Sanitized. */
+  /** The sanitized HTML. */
   html: string;
   text: string;
 }
 
+/** A response that has been normalized, but not yet given a moderation state. */
 export type Unjudged = Omit<SiteResponse, 'state' | 'received'>;
 
-/** The id covers the author, so nobody can replace what somebody else sent. */
+/**
+ * Sanitizes an incoming response, limits its size and assigns its id. The id is a hash that includes the author, so
+ * nobody can replace a response that somebody else sent.
+ */
 export function tidied({ inReplyTo: _, ...incoming }: Incoming, parent: SiteResponse | undefined): Unjudged {
   const { protocol, source, kind, published = Date.now() } = incoming;
   const author = tidyPerson(incoming.author);
   const url = [incoming.url ?? '', source].find((one) => isWebUrl(one) && isShortUrl(one)) ?? author.url;
-  // A like or a repost shows without approval, so it may carry no words.
+  // Likes and reposts are shown without moderation, so they must not carry any text.
   const hasWords = kind !== 'like' && kind !== 'repost';
   const html = hasWords ? sanitized(incoming.html ?? '', url) : '';
   return {
@@ -79,9 +92,10 @@ export function tidied({ inReplyTo: _, ...incoming }: Incoming, parent: SiteResp
   };
 }
 
-/** One emoji, or the name of a server's own. */
+/** Matches a single emoji, or the `:shortcode:` of a server's custom emoji. */
 const EMOJI = /^(\p{RGI_Emoji}|\p{Extended_Pictographic}|:[\w@.\-]{1,40}:)$/v;
 
+/** Extracts the authors, hashtags, links and mentions that the config's `filters` are matched against. */
 export function filterableResponse({ author, hashtags = [], mentionIds = [], html, text }: Unjudged): Filterable {
   const inText = [...text.matchAll(/(?<![\p{L}\p{N}])#([\p{L}\p{M}\p{N}_]+)/gu)].map(([, name = '']) => name);
   const links = [...linksIn(html), ...(text.match(/https?:\/\/\S+/g) ?? [])];

@@ -14,13 +14,16 @@ import {
   type Unjudged,
 } from './response.ts';
 
-/** How many of each are kept. Beyond it, held ones are refused and the oldest of the others go. */
+/**
+ * How many responses are kept in each state. At the limit, new held responses are refused, while the oldest inbox and
+ * rejected ones are deleted.
+ */
 const MOST_KEPT = { held: 10_000, inbox: 20_000, rejected: 10_000 };
 const MOST_ON_A_POST = 20_000;
 
-/** Replies, likes, reposts and mentions from every protocol, and the owner's inbox. */
+/** Stores and moderates replies, likes, reposts and mentions from every protocol, and the owner's inbox. */
 export class Responses {
-  /** Runs inside the transaction that stores a response. */
+  /** A hook that runs inside the transaction that stores a response. */
   onReceived: ((response: SiteResponse) => Promise<void>) | undefined;
   readonly #database: Database;
   readonly #config: Config;
@@ -34,7 +37,10 @@ export class Responses {
     this.#followings = followings;
   }
 
-  /** Gives what was stored, or undefined if a block or a filter turned it away. */
+  /**
+   * Stores a new or edited response and returns it. Returns undefined if a block or a filter rejects it, in which case
+   * any earlier version is removed too.
+   */
   receive(incoming: Incoming): Promise<SiteResponse | undefined> {
     return this.#database.transaction(async () => {
       const parent = incoming.inReplyTo ? await this.find(incoming.inReplyTo) : undefined;
@@ -57,7 +63,10 @@ export class Responses {
     });
   }
 
-  /** Its author took it back. Without `source`, the author's account is gone, and all that they sent goes. */
+  /**
+   * Deletes a response that its author has retracted. Without `source`, deletes all of the author's responses, as when
+   * their account has been deleted.
+   */
   async withdraw(protocol: string, authorId: string, source?: string): Promise<void> {
     const which = source === undefined ? sql`` : sql`AND source = ${source}`;
     await this.#database.query(
@@ -73,7 +82,7 @@ export class Responses {
     await this.#database.query(sql`DELETE FROM responses WHERE id = ${id}`);
   }
 
-  /** Removes all that a new block covers. */
+  /** Deletes all responses by the authors whom a newly blocked subject covers. */
   async purge(subject: string): Promise<void> {
     const authors = await this.where(sql`id IN (SELECT MAX(id) FROM responses GROUP BY protocol, author_id)`);
     for (const { protocol, author } of authors) {
@@ -85,17 +94,20 @@ export class Responses {
     return (await this.where(sql`id = ${id}`))[0];
   }
 
-  /** By its `source` or its URL. */
+  /**
+   * Finds the earliest response with this `source` or URL. Likes do not match by URL, since a like's URL may be just
+   * its author's profile.
+   */
   async find(name: string): Promise<SiteResponse | undefined> {
     return (await this.where(sql`source = ${name} OR (url = ${name} AND kind != 'like') ORDER BY received LIMIT 1`))[0];
   }
 
-  /** Oldest first. */
+  /** Lists a post's approved responses, oldest first. */
   approvedFor(postId: string): Promise<SiteResponse[]> {
     return this.where(sql`post_id = ${postId} AND state = 'approved' ORDER BY published, id`);
   }
 
-  /** Newest first. */
+  /** Lists the responses in a state, most recently received first. */
   list(state: ResponseState, limit: number, offset = 0): Promise<SiteResponse[]> {
     return this.where(sql`state = ${state} ORDER BY received DESC, id LIMIT ${limit} OFFSET ${offset}`);
   }
@@ -104,7 +116,7 @@ export class Responses {
     return this.#count(sql`state = ${state}`);
   }
 
-  /** `condition` may end in an order and a limit. */
+  /** Returns the responses that match an SQL condition, which may end in ORDER BY and LIMIT clauses. */
   async where(condition: Sql): Promise<SiteResponse[]> {
     type Row = Pick<SiteResponse, 'state'> & { content: string };
     const rows = await this.#database.query<Row>(sql`SELECT state, content FROM responses WHERE ${condition}`);
@@ -119,7 +131,11 @@ export class Responses {
     await this.#database.query(keepingNewest(MOST_KEPT[state], sql`responses`, sql`received`, sql`state = ${state}`));
   }
 
-  /** An approval covers the words that the owner read, so a stranger's edit waits again. */
+  /**
+   * Decides a response's moderation state. Replies and mentions are held, unless the owner follows their author or
+   * moderation is `open`. An approval covers only the content that the owner read, so an edit is moderated again.
+   * Throws `OverloadedError` if there is no room for the response.
+   */
   async #stateOf(response: Unjudged, before: SiteResponse | undefined): Promise<ResponseState> {
     if (response.isPrivate || !response.postId) return 'inbox';
     const wordsOf = ({ kind, author, html, title, contentWarning, postId }: Unjudged): string =>

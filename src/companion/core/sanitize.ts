@@ -1,13 +1,18 @@
 import sanitizeHtml from 'sanitize-html';
 import { escapeHtml } from '../../model/escape.ts';
 
-/** In UTF-16 units, before sanitizing. */
+/** Input is truncated to this many UTF-16 code units before it is sanitized. */
 const LONGEST_HTML = 50_000;
-/** After it. Each relative link grows by the length of its base, which could make megabytes of that. */
+/**
+ * Output needs its own limit, because each relative link grows by the length of the base URL, which can add megabytes.
+ */
 const LONGEST_SANITIZED = 2 * LONGEST_HTML;
 const HEADINGS = ['h1', 'h2', 'h3', 'h4', 'h5', 'h6'];
 
-/** A stranger's HTML, fit to show on the site: text and links, with nothing that loads or runs. */
+/**
+ * Sanitizes HTML from another server for display on the site. Only text formatting and links remain, so nothing loads
+ * or runs. If the result is too long, the input is halved until it fits.
+ */
 export function sanitized(html: string, baseUrl: string): string {
   const start = html.slice(0, LONGEST_HTML);
   const clean = sanitizeHtml(start, {
@@ -26,18 +31,18 @@ export function sanitized(html: string, baseUrl: string): string {
   return clean.length > LONGEST_SANITIZED ? sanitized(start.slice(0, start.length / 2), baseUrl) : clean;
 }
 
-/** Of HTML that `sanitized` gave, which has no other character references than these. */
+/** Converts the output of `sanitizeRemoteHtml` to plain text. That output has only these four character references. */
 export function textOf(html: string): string {
   const text = html.replace(/<(br|\/p|\/li)\b[^>]*>/g, '\n').replace(/<[^>]*>/g, '');
   return text.replaceAll('&lt;', '<').replaceAll('&gt;', '>').replaceAll('&quot;', '"').replaceAll('&amp;', '&').trim();
 }
 
-/** Of HTML that `sanitized` gave. */
+/** Returns the link targets in the output of `sanitizeRemoteHtml`. It is not reliable on other HTML. */
 export function linksIn(html: string): string[] {
   return [...html.matchAll(/<a href="([^"]*)"/g)].map(([, href = '']) => href.replaceAll('&amp;', '&'));
 }
 
-/** Plain text as HTML, with its line breaks. */
+/** Converts plain text to an HTML paragraph, keeping its line breaks. */
 export function htmlOfText(text: string): string {
   return text && `<p>${escapeHtml(text).replaceAll('\n', '<br>')}</p>`;
 }

@@ -1,6 +1,6 @@
 import { type Database, sql } from '../store/database.ts';
 
-/** Single values by name, such as keys, kept as JSON. */
+/** A key-value store in the database, for single values such as signing keys. Values are stored as JSON. */
 export class Settings {
   readonly #database: Database;
 
@@ -19,7 +19,10 @@ export class Settings {
       ON CONFLICT (name) DO UPDATE SET value = excluded.value`);
   }
 
-  /** Makes the value on first use. Of two instances that start together, both end up with the same one. */
+  /**
+   * Returns a setting, creating it on first use. If two instances create it at once, both get the value that was stored
+   * first.
+   */
   async once<Value>(name: string, make: () => Value | Promise<Value>): Promise<Value> {
     const known = await this.get<Value>(name);
     if (known !== undefined) return known;

@@ -3,10 +3,13 @@ import { reasonOf, restAskedFor, retryDelay } from './failure.ts';
 import { type FaultLog, faultLog } from './fault-log.ts';
 import { type Job, type Jobs, LEASE_MS } from './jobs.ts';
 
-/** A job may run twice, as when its worker dies at the very end, so doing it again must do no harm. */
+/**
+ * Runs the jobs of one kind. Handlers must be idempotent, because a job runs twice if its worker dies before recording
+ * the outcome.
+ */
 export interface JobHandler<Payload = never> {
   run(payload: Payload): Promise<void>;
-  /** Called once the job has failed for good, with its last error. */
+  /** Called with the last error when the job has failed permanently. */
   gaveUp?(payload: Payload, error: unknown): Promise<void>;
 }
 
@@ -14,15 +17,16 @@ const MOST_AT_ONCE = 200;
 const MOST_IN_A_LANE = 4;
 const POLL_MS = 1000;
 
+/** Leases due jobs from the queue, runs their handlers concurrently, and records each success, retry or failure. */
 export class Worker {
   readonly #jobs: Jobs;
   readonly #handlers: Map<string, JobHandler>;
   readonly #logFault: FaultLog;
   readonly #running = new Map<Job, Promise<void>>();
-  /** One for each loop that is waiting for something to change. */
+  /** Holds one callback for each `work` loop that is waiting for a job to be added or to finish. */
   readonly #sleepers = new Set<() => void>();
   #isStopping = false;
-  /** It works until `stop`, and so can wait for a store that is away. */
+  /** True if the worker runs until `stop`, and so can wait out a database outage. */
   #isResident = false;
 
   constructor(jobs: Jobs, handlers: Map<string, JobHandler>, log: (line: string) => void) {
@@ -32,7 +36,10 @@ export class Worker {
     jobs.onAdded = () => this.#wake();
   }
 
-  /** Works until `stop`, or with `untilIdle` until nothing is running or due. Jobs that have begun are finished. */
+  /**
+   * Runs jobs until `stop` is called or, with `untilIdle`, until no job is running or due. In both cases it waits for
+   * the jobs that have started.
+   */
   async work({ untilIdle = false } = {}): Promise<void> {
     this.#isResident ||= !untilIdle;
     const heartbeat = setInterval(() => this.#extendLeases(), LEASE_MS / 3);
@@ -47,7 +54,7 @@ export class Worker {
       clearTimeout(timer);
       this.#sleepers.delete(resolve);
       if (isDone) break;
-      // Jobs that end together are replaced together, with one read and one write.
+      // Yielding lets jobs that finish together be replaced together, with one read and one write.
       await nextTurn();
     }
     await Promise.all(this.#running.values());
@@ -63,6 +70,7 @@ export class Worker {
     for (const wake of this.#sleepers) wake();
   }
 
+  /** Leases and starts as many due jobs as the concurrency limits allow. Returns whether it found any to start. */
   async #startReadyJobs(): Promise<boolean> {
     const room = MOST_AT_ONCE - this.#running.size;
     if (room <= 0) return false;
@@ -71,7 +79,7 @@ export class Worker {
     const isFull = (lane: string): boolean => (busy.get(lane) ?? 0) >= MOST_IN_A_LANE;
     for (const { lane } of this.#running.keys()) occupy(lane);
 
-    // After a long outage of the store, the leases of our own jobs have run out too.
+    // After a long database outage the leases of this worker's running jobs have expired, so they look ready too.
     const ours = new Set(this.#runningIds());
     const chosen: string[] = [];
     for (const { id, lane } of await this.#jobs.ready([...busy.keys()].filter(isFull), room)) {
@@ -112,7 +120,10 @@ export class Worker {
     return Promise.all([postponed, restMs > 0 && this.#jobs.restLane(job, restMs)]);
   }
 
-  /** An outcome that was dropped while the store is away would have the job done twice, or retried too soon. */
+  /**
+   * Writes a job's outcome, retrying through a database outage if the worker is long-running. A lost outcome would make
+   * the job run twice, or be retried too soon.
+   */
   async #record(write: () => Promise<unknown>): Promise<void> {
     for (;;) {
       try {
@@ -140,7 +151,7 @@ export class Worker {
     if (ids.length > 0) this.#jobs.extend(ids, LEASE_MS).catch((error) => this.#report(error));
   }
 
-  /** The store is at fault. Whatever was not recorded comes due again. */
+  /** Logs a database error. No recovery is needed, because a job whose outcome was not recorded comes due again. */
   #report(error: unknown): false {
     this.#logFault(error, `The queue cannot use its store: ${reasonOf(error)}`);
     return false;

@@ -5,17 +5,18 @@ export interface Branch {
   answers: Branch[];
 }
 
-/** Deeper answers stand beside their parent, since a phone has no room to indent them. */
+/** Replies below this depth are listed beside their parent, because a phone has no room for more indentation. */
 const DEEPEST = 3;
 
-/** Each response under the one that it answers. One whose parent is not among them stands at the top. */
+/** Nests each response under the one that it replies to. A response whose parent is not in the list becomes a root. */
 export function branchesOf(responses: PublicResponse[]): Branch[] {
   const ids = new Set(responses.map(({ id }) => id));
   const answersTo = Map.groupBy(responses, ({ parentId = '' }) => (ids.has(parentId) ? parentId : undefined));
   const placed = new Set<PublicResponse>();
   const top: Branch[] = [];
 
-  // Edits can make two responses answer each other, and then neither is reached from the top.
+  // Edits can make two responses reply to each other, so that no root leads to either. Every response is therefore
+  // tried as a root after the real roots.
   for (const start of [...(answersTo.get(undefined) ?? []), ...responses]) {
     const waiting = [{ response: start, siblings: top, depth: 0 }];
     for (const { response, siblings, depth } of waiting) {

@@ -10,7 +10,10 @@ import { noticePage, readerPage } from './page.ts';
 import { publicResponses } from './public.ts';
 import { threadOf } from './thread.ts';
 
-/** What a site's readers ask of the companion. */
+/**
+ * Creates the routes that the site's readers use: a post's responses, as a page or as JSON, and the form that sends a
+ * reader to their own fediverse server to follow or reply.
+ */
 export function responseRoutes(core: Core): Hono {
   const routes = new Hono();
   const ownServers = new OwnServers(core);
@@ -18,7 +21,7 @@ export function responseRoutes(core: Core): Hono {
   routes.use('/responses/:name', async (c, next) => {
     await next();
     c.header('access-control-allow-origin', '*');
-    // What its author has taken back must not linger in a cache.
+    // A response that its author has retracted must not linger in a cache.
     c.header('cache-control', 'no-cache');
   });
 
@@ -39,7 +42,7 @@ export function responseRoutes(core: Core): Hono {
     return readerPage(site, { title, content: threadOf(site, responses), postUrl: record.url });
   });
 
-  // Only by POST, so that no link to the companion can lead to a stranger's page.
+  // This route takes only POST, so that a link to the companion cannot be used as an open redirect.
   routes.post(ownServerUrl('/'), async (c) => {
     const site = await requireSite(core);
     const strings = stringsOf(site);

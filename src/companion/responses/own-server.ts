@@ -2,16 +2,19 @@ import { isWebUrl } from '../../config/values.ts';
 import type { Core } from '../core/core.ts';
 
 export interface Account {
-  /** Absent if the reader named only a server. */
+  /** The user name, which is absent if the reader entered only a server. */
   name?: string;
   server: URL;
 }
 
+/**
+ * The WebFinger link relation, from OStatus, whose template gives a server's page for interacting with a remote object.
+ */
 const SUBSCRIBE_REL = 'http://ostatus.org/schema/1.0/subscribe';
-/** Anybody can cause a look-up. Beyond this many at once, readers get the usual path without one. */
+/** Anybody can trigger a WebFinger lookup. Beyond this many at once, readers get the default URL without a lookup. */
 const MOST_LOOKUPS = 16;
 
-/** Finds the page on a reader's own server where they can follow an account or answer a post. */
+/** Finds the page on a reader's own fediverse server where they can follow the site or reply to a post. */
 export class OwnServers {
   readonly #core: Core;
   #lookups = 0;
@@ -20,7 +23,7 @@ export class OwnServers {
     this.#core = core;
   }
 
-  /** From `@name@host`, `name@host`, a host, or a profile's URL. */
+  /** Parses `@name@host`, `name@host`, a bare host or a profile URL. Returns undefined for anything else. */
   accountOf(written: string): Account | undefined {
     const text = written.trim();
     const parts =
@@ -32,6 +35,10 @@ export class OwnServers {
     return server && /[.:]/.test(server.host) && text.length <= 300 ? { name, server } : undefined;
   }
 
+  /**
+   * Returns the URL at which the reader's server opens `uri`. It uses the account's WebFinger template, and falls back
+   * to Mastodon's `/authorize_interaction`.
+   */
   async pageFor(account: Account, uri: string): Promise<string> {
     const template = (await this.#templateOf(account)) ?? `${account.server.origin}/authorize_interaction?uri={uri}`;
     return new URL(template.replace('{uri}', encodeURIComponent(uri))).href;
@@ -46,10 +53,10 @@ export class OwnServers {
       const answer = await this.#core.fetch(`${server.origin}/.well-known/webfinger?${query}`, { headers });
       const { links }: { links: { rel: string; template: string }[] } = await answer.json();
       const template = links.find(({ rel }) => rel === SUBSCRIBE_REL)?.template;
-      // Text that is still a URL with the placeholder filled in has it after the host.
+      // `%2F` is invalid in a host, so the test passes only if the placeholder comes after the host.
       return template?.includes('{uri}') && isWebUrl(template.replace('{uri}', '%2F')) ? template : undefined;
     } catch {
-      // The reader's browser may well reach a server that the companion cannot.
+      // The reader's browser may be able to reach a server that the companion cannot, so the default URL is used.
       return undefined;
     } finally {
       this.#lookups--;

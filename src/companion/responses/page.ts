@@ -9,7 +9,7 @@ export type Markup = ReturnType<typeof html>;
 interface Page {
   title: string;
   content: Markup;
-  /** The post that the reader came from. */
+  /** The URL of the post that the reader came from, for the link back. */
   postUrl?: string;
   status?: number;
 }
@@ -22,7 +22,7 @@ const HEADERS = {
 
 let styles: Promise<string> | undefined;
 
-/** A page for the site's readers, in the theme's colours. It loads nothing. */
+/** Renders a companion page for the site's readers, in the theme's colours. The page loads no other resource. */
 export async function readerPage(site: PortableSite, { title, content, postUrl, status }: Page): Promise<Response> {
   styles ??= stylesOf(['variables', 'base', 'responses', 'companion']);
   const strings = stringsOf(site);
@@ -52,7 +52,7 @@ ${content}
   return new Response(page.toString(), { status, headers: HEADERS });
 }
 
-/** What became of a form that a reader sent. */
+/** Renders a page with a short message, such as the outcome of a form that a reader sent. */
 export function noticePage(
   site: PortableSite,
   { text, ...page }: Omit<Page, 'content'> & { text: string },

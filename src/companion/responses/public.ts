@@ -2,20 +2,20 @@ import { utcOf } from '../../model/post.ts';
 import type { Person } from '../core/contacts.ts';
 import type { SiteResponse } from '../core/response.ts';
 
-/** All that the public is told of a response. */
+/** The fields of a response that are shown publicly. They make up the JSON at `/responses/KEY.json`. */
 export interface PublicResponse
   extends Pick<
     SiteResponse,
     'id' | 'parentId' | 'protocol' | 'url' | 'html' | 'text' | 'title' | 'contentWarning' | 'emoji'
   > {
   author: Person;
-  /** In the form of `Moment.utc`. */
+  /** A UTC timestamp. */
   published: string;
 }
 
 export type PublicResponses = Record<'replies' | 'likes' | 'reposts' | 'mentions', PublicResponse[]>;
 
-/** From a post's approved responses, in their order. */
+/** Groups a post's approved responses by kind, keeping their order, and removes duplicates and private fields. */
 export function publicResponses(approved: SiteResponse[]): PublicResponses {
   const shownAs = firstCopies(approved);
   const shown = approved.filter(({ id }) => shownAs.get(id) === id);
@@ -35,7 +35,10 @@ export function publicResponses(approved: SiteResponse[]): PublicResponses {
   };
 }
 
-/** A site may send one post by several protocols. Maps each id to that of the copy that came first. */
+/**
+ * Maps each response's id to the id under which it is shown. A site may send the same post by several protocols, and
+ * only the copy that was received first is shown.
+ */
 function firstCopies(responses: SiteResponse[]): Map<string, string> {
   const firsts = new Map<string, SiteResponse>();
   const shownAs = new Map<string, string>();
@@ -48,7 +51,7 @@ function firstCopies(responses: SiteResponse[]): Map<string, string> {
   return shownAs;
 }
 
-/** Likes and reposts of a reply are not the post's, and are left out. */
+/** Keeps one like or repost for each author and emoji. Those of a reply do not count for the post, and are left out. */
 function oncePerPerson(responses: SiteResponse[]): SiteResponse[] {
   const ofPost = responses.filter(({ parentId }) => !parentId);
   const keyOf = ({ author, emoji }: SiteResponse): string => JSON.stringify([author.id, author.url, emoji]);

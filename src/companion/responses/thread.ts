@@ -12,7 +12,10 @@ const STRANGERS_LINK = 'nofollow ugc noopener';
 const MOST_NAMES = 50;
 const characters = new Intl.Segmenter('en', { granularity: 'grapheme' });
 
-/** The only markup of a thread: the theme's script lifts it out of the companion's page. */
+/**
+ * Renders a post's responses: a summary of likes and reposts, then the nested replies and mentions. The theme's script
+ * copies this markup from the companion's page into the post's page, so there is no second template.
+ */
 export function threadOf(site: PortableSite, responses: PublicResponses): Markup {
   const { lang, timezone } = site;
   const strings = stringsOf(site);
@@ -49,6 +52,7 @@ export function threadOf(site: PortableSite, responses: PublicResponses): Markup
   return html`<div class="response-thread">${parts.length > 0 ? parts : html`<p>${strings.noResponses}</p>`}</div>`;
 }
 
+/** Renders a response's title and body, folded away behind its content warning if it has one. */
 function wordsOf(strings: Strings, { title, url, html: sanitized, contentWarning }: PublicResponse): Markup {
   const heading = title && html`<p><a href="${url}" rel="${STRANGERS_LINK}"><b>${title}</b></a></p>`;
   const words = html`<div class="response-words" dir="auto">${heading}${raw(sanitized)}</div>`;
@@ -58,6 +62,10 @@ function wordsOf(strings: Strings, { title, url, html: sanitized, contentWarning
   </details>`;
 }
 
+/**
+ * Renders the counts of likes, emoji reactions and reposts, which expand to show their authors. Returns false if there
+ * are none.
+ */
 function tallyOf(strings: Strings, { likes, reposts }: PublicResponses): Markup | false {
   const plain = likes.filter(({ emoji }) => !emoji);
   const reactions = [...Map.groupBy(likes, ({ emoji }) => emoji)].filter(([emoji]) => emoji);
@@ -82,7 +90,7 @@ function namesOf(strings: Strings, members: PublicResponse[]): Markup {
   return html`${names} ${members.length > MOST_NAMES && strings.andMore({ count: members.length - MOST_NAMES })}`;
 }
 
-/** Anybody can take any name, so what their protocol has proved stands beside it. */
+/** Returns the verified handle or host that is shown beside a name, because anybody can choose any display name. */
 function addressOf({ handle, id }: Person): string {
   return handle ? `@${handle}` : hostOf(id);
 }

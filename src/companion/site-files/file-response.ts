@@ -2,7 +2,10 @@ import type { FileHandle } from 'node:fs/promises';
 import { Readable } from 'node:stream';
 import parseRange from 'range-parser';
 
-/** Answers with an open file, honouring `If-None-Match` and one `Range`, and sees that it is closed. */
+/**
+ * Creates a response from an open file, and makes sure that the file gets closed. With status 200 it honours
+ * `If-None-Match`, `If-Range` and a single `Range` (RFC 9110, sections 13.1.2, 13.1.5 and 14.2).
+ */
 export async function fileResponse(
   request: Request,
   file: FileHandle,
@@ -26,6 +29,7 @@ export async function fileResponse(
 
     const asked = (request.headers.get('if-range') ?? tag) === tag && request.headers.get('range');
     const ranges = asked ? parseRange(size, asked, { combine: true }) : undefined;
+    // range-parser returns -1 for a range that cannot be satisfied.
     if (ranges === -1) {
       headers.set('content-range', `bytes */${size}`);
       return empty(416);

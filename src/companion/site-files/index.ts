@@ -8,10 +8,13 @@ import { fileResponse } from './file-response.ts';
 import { mediaTypeOf } from './media-type.ts';
 import { nearestSize } from './nearest-size.ts';
 
-/** What only a static host is meant to read. */
+/** Matches files that are not for readers: a static host's configuration, Tentpost's bookkeeping, and git's folder. */
 const NOT_SERVED = /^\/(_headers|_redirects|\.tentpost|\.git\/)/;
 
-/** Serves the built site. The folder is looked up anew each time, since it may be a link that a deploy switches. */
+/**
+ * Creates the handler that serves the built site. The folder is resolved on each request, because it may be a symbolic
+ * link that a deploy switches.
+ */
 export function siteFiles(core: Core, folder: string): (request: Request) => Promise<Response> {
   const home = hrefOf(core.liveSite, '/');
   const discovery = `<${core.url}tent/profile>; rel="${TENT_PROFILE_REL}"`;
@@ -21,6 +24,7 @@ export function siteFiles(core: Core, folder: string): (request: Request) => Pro
     if (!file) return undefined;
     const type = mediaTypeOf(path, core.config.feeds);
     const headers = new Headers({ 'content-type': type, 'x-content-type-options': 'nosniff' });
+    // Media and theme files have a content hash in their paths, so they can be cached for ever.
     headers.set(
       'cache-control',
       /^\/(media\/[0-9a-f]{16}\/|theme\/.*\.[0-9a-f]{16}\.)/.test(path) ? IMMUTABLE : 'no-cache',
@@ -41,7 +45,8 @@ export function siteFiles(core: Core, folder: string): (request: Request) => Pro
     const path = decodePath(url.pathname.slice(home.length - 1)).normalize('NFC');
     if (url.pathname.startsWith(home) && !NOT_SERVED.test(path)) {
       const file = path.endsWith('/') ? `${path}index.html` : await nearestSize(folder, path, url.searchParams);
-      // A page whose address has no last slash is served there, since that is its canonical URL.
+      // A folder's index page is also served without a trailing slash, not redirected, because that may be its
+      // canonical URL.
       const found = (await send(request, file)) ?? (await send(request, `${path}/index.html`));
       if (found) return found;
     }
@@ -51,7 +56,10 @@ export function siteFiles(core: Core, folder: string): (request: Request) => Pro
   };
 }
 
-/** Undefined for anything but a file that lies in the folder. */
+/**
+ * Opens a file in the folder. Returns undefined if it is missing, is not a regular file, or resolves to outside the
+ * folder.
+ */
 async function openInside(folder: string, path: string): Promise<FileHandle | undefined> {
   try {
     const top = await realpath(folder);

@@ -9,6 +9,10 @@ const BY_PATH: [RegExp, string][] = [
   [/^\/outbox(\/\d+)?\.json$/, MEDIA_TYPES.activity],
 ];
 
+/**
+ * Returns the Content-Type for a file of the site. Feeds and the outbox are recognized by path, because their
+ * extensions say only XML or JSON. `feeds` holds the configured paths of the main feeds.
+ */
 export function mediaTypeOf(path: string, feeds: FeedPaths): string {
   const moved = { [feeds.atom]: MEDIA_TYPES.atom, [feeds.rss]: MEDIA_TYPES.rss, [feeds.json]: MEDIA_TYPES.jsonFeed };
   const type =

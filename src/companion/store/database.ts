@@ -1,8 +1,11 @@
 export type Value = string | number | null;
 
-/** A piece of SQL with its values, which can stand inside another. Write only what SQLite and PostgreSQL both accept. */
+/**
+ * A fragment of SQL with its bound values. Fragments can be nested. Use only SQL that both SQLite and PostgreSQL
+ * accept.
+ */
 export class Sql {
-  /** One more than there are values. */
+  /** The text around the placeholders, so there is always one more text than there are values. */
   readonly texts: string[] = [''];
   readonly values: Value[] = [];
 
@@ -21,41 +24,45 @@ export class Sql {
   }
 }
 
-/** PostgreSQL cannot hold U+0000 in text, and strangers send it. */
+/** Makes a value safe to bind. PostgreSQL cannot store U+0000 in text, and other servers do send it. */
 function storable(value: Value | undefined): Value {
   return typeof value === 'string' ? value.replaceAll('\0', '').toWellFormed() : (value ?? null);
 }
 
-/** Values are bound, never pasted. `undefined` is NULL. */
+/** The template tag for queries. Values become bound parameters, nested `Sql` is inlined, and `undefined` is NULL. */
 export function sql(strings: TemplateStringsArray, ...parts: (Value | undefined | Sql)[]): Sql {
   return new Sql(strings, parts);
 }
 
-/** For `IN (…)`. An empty list matches nothing, and so does `NOT IN` of it: test for that case first. */
+/**
+ * Joins values with commas, for `IN (…)` or `VALUES`. An empty list becomes NULL, so both `IN` and `NOT IN` match
+ * nothing: check for an empty list before using `NOT IN`.
+ */
 export function listOf(values: (Value | Sql)[]): Sql {
   if (values.length === 0) return sql`NULL`;
   return new Sql(['', ...values.slice(1).map(() => ', '), ''], values);
 }
 
-/** SQL that is part of the program, such as a table's definition. */
+/** Wraps text as SQL without escaping it. Use it only for text from the program, such as a table's definition. */
 export function verbatim(text: string): Sql {
   return new Sql([text], []);
 }
 
+/** The interface that the SQLite and PostgreSQL back ends share. */
 export interface Database {
-  /** Gives the rows. A write is on disk when this resolves, or when its transaction does. */
+  /** Runs a statement and returns its rows. A write is on disk when this resolves, or when its transaction does. */
   query<Row = never>(statement: Sql): Promise<Row[]>;
   /**
-   * Every query made while `work` runs, in whatever module, is part of the transaction, and so is a transaction inside it.
-   * Transactions take turns, so never wait for the network in one.
+   * Runs `work` in a transaction. Every query that `work` makes, in any module, joins the transaction, and so does a
+   * nested transaction. Only one transaction runs at a time, so never wait for the network inside one.
    */
   transaction<Result>(work: () => Promise<Result>): Promise<Result>;
   close(): Promise<void>;
 }
 
-/** A store as it was at one moment. Reading it changes nothing, and holds up no writer. */
+/** A read-only view of the database at one moment. Reading it does not block writers. */
 export interface Snapshot {
   hasTable(name: string): Promise<boolean>;
-  /** Holds only a few rows at a time. */
+  /** Runs a query and streams its rows, holding only a few in memory at a time. */
   rows<Row>(statement: Sql): AsyncIterable<Row>;
 }

@@ -5,8 +5,8 @@ import { QUEUE_FOLDER, SQLITE_FILES } from '../../model/stored-data.ts';
 const USUAL_NAMES = new Set([...SQLITE_FILES, QUEUE_FOLDER, '.gitignore', 'lost+found', '.DS_Store']);
 
 /**
- * Makes the data folder if need be. It holds the keys, so only its owner may read it and git must not see it. A folder
- * that holds other things too, as /tmp does, is not ours to lock or hide: there only the database is guarded.
+ * Creates the companion's data folder if needed, makes it readable only by its owner, and hides it from git, because it
+ * holds private keys. If the folder also holds unrelated files, as /tmp does, only the database files are restricted.
  */
 export function guardFolder(folder: string): void {
   mkdirSync(folder, { recursive: true, mode: 0o700 });

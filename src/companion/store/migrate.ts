@@ -7,20 +7,22 @@ import { CORE_TABLES } from './tables/core.ts';
 import { TENT_TABLES } from './tables/tent.ts';
 import { WEBSUB_TABLES } from './tables/websub.ts';
 
-/** Entry N holds the scripts that take a database from format N to N + 1. */
+/** Element N holds the SQL scripts that take a database from format N to N + 1. A "format" is a schema version. */
 export type Migrations = string[][];
 
-/** Once released, an entry never changes. */
+/** A migration must never change once it has been released. Append a new one instead. */
 export const MIGRATIONS: Migrations = [
   [CORE_TABLES, ACTIVITYPUB_TABLES, TENT_TABLES, WEBSUB_TABLES, ADMIN_TABLES, APPS_TABLES],
 ];
 
 const FORMAT = sql`SELECT COALESCE(MAX(version), 0) AS format FROM migrations`;
 
+/** Brings a database up to the current format. */
 export function migrate(database: Database): Promise<void> {
   return migrateThrough(database, MIGRATIONS);
 }
 
+/** Applies the migrations that the database has not had yet, in one transaction. */
 export function migrateThrough(database: Database, migrations: Migrations): Promise<void> {
   const migrating = database.transaction(async () => {
     const format = await beginMigrating(database, migrations);
@@ -40,14 +42,17 @@ function blameDatabase(caught: Error): never {
   throw new Fault(`The companion's tables cannot be made: ${caught.message}.`, fix);
 }
 
-/** Gives the database's format, which is 0 for a new one. Call it in a transaction. */
+/**
+ * Creates the `migrations` table if needed, and returns the database's format, which is 0 for a new database. Throws if
+ * the format is newer than `migrations`. Call this inside a transaction.
+ */
 export async function beginMigrating(database: Database, migrations: Migrations): Promise<number> {
   await database.query(sql`CREATE TABLE IF NOT EXISTS migrations (version INTEGER PRIMARY KEY)`);
   const [row] = await database.query<{ format: number }>(FORMAT);
   return known(row?.format ?? 0, migrations);
 }
 
-/** 0 for a store that no companion has used. */
+/** Returns a database's format, or 0 if no companion has used it. Throws if the format is newer than this release. */
 export async function formatOf(snapshot: Snapshot): Promise<number> {
   if (!(await snapshot.hasTable('migrations'))) return 0;
   const [row] = await Array.fromAsync(snapshot.rows<{ format: number }>(FORMAT));

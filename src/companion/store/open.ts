@@ -8,16 +8,22 @@ import { guardFolder } from './folder.ts';
 import { formatOf } from './migrate.ts';
 import { openSqlite, readSqlite } from './sqlite.ts';
 
-/** PostgreSQL for its URL. For a folder, SQLite in it: the folder is made if need be. */
+/**
+ * Opens the companion's database. `location` is either a PostgreSQL URL or a folder for the SQLite file, which is
+ * created if needed.
+ */
 export async function openDatabase(location: string): Promise<Database> {
-  // Merely to open SQLite for writing may change its file, so a newer format is refused first.
+  // Merely opening SQLite for writing can change its file, so a newer format is rejected first, read-only.
   await readStore(location, formatOf);
   if (isPostgresUrl(location)) return (await import('./postgres.ts')).openPostgres(location);
   guardFolder(location);
   return openSqlite(join(location, SQLITE_FILE));
 }
 
-/** Makes nothing and changes nothing. Undefined, with no work done, for a folder that has no database. */
+/**
+ * Runs `work` on a read-only snapshot of the database, without creating or changing anything. Returns undefined,
+ * without calling `work`, if `location` is a folder that has no database.
+ */
 export async function readStore<Result>(
   location: string,
   work: (snapshot: Snapshot) => Promise<Result>,
@@ -35,7 +41,7 @@ export async function readStore<Result>(
   });
 }
 
-/** For messages, none of which may hold the URL, since that holds a password. */
+/** Names a store for use in messages. A PostgreSQL URL is never shown, because it may contain a password. */
 export function nameOfStore(location: string): string {
   return isPostgresUrl(location) ? 'the PostgreSQL database' : location;
 }

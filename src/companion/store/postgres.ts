@@ -7,18 +7,19 @@ import { MIGRATIONS } from './migrate.ts';
 
 const MOST_CONNECTIONS = 8;
 const CONNECT_MS = 5000;
-/** Longer than any statement takes, so that a server that has gone silent is given up. */
+/** This is longer than any statement takes, so it only ends queries to a server that has stopped responding. */
 const PATIENCE_MS = 30_000;
 const ROWS_AT_ONCE = 100;
 
-// Writers take turns on one lock, across all instances, so every query means just what it means on SQLite. The server
-// frees the lock of an instance that has frozen, and the commit is waited for whatever the server's default.
+// Starts a transaction that holds one advisory lock, shared by all instances. Writers therefore run one at a time, and
+// every query behaves as it does on SQLite. The idle timeout frees the lock of a frozen instance, and
+// `synchronous_commit` makes commits durable whatever the server's default.
 const BEGIN = `BEGIN ISOLATION LEVEL READ COMMITTED;
   SET LOCAL idle_in_transaction_session_timeout = ${PATIENCE_MS / 2};
   SET LOCAL synchronous_commit = on;
   SELECT pg_advisory_xact_lock(hashtext('tentpost ' || current_schema()))`;
 
-/** Another instance may have migrated the store since this one started. */
+/** Fails the transaction if a newer instance has migrated the database since this instance started. */
 const REFUSE_NEWER = `DO $$ DECLARE newest INTEGER; BEGIN
   IF to_regclass('migrations') IS NOT NULL THEN SELECT MAX(version) INTO newest FROM migrations; END IF;
   IF newest > ${MIGRATIONS.length} THEN
@@ -26,11 +27,11 @@ const REFUSE_NEWER = `DO $$ DECLARE newest INTEGER; BEGIN
   END IF;
 END $$`;
 
-/** A lost connection fails the query that meets it, and the next query opens another. */
+/** Connection error events can be ignored: the affected query fails, and the next query opens a new connection. */
 const ignore = (): void => {};
 
 function settingsOf(url: string): ClientConfig {
-  // Counts and times are BIGINT, which pg would give as text. Ours all fit a number.
+  // Counts and times are BIGINT, which pg returns as strings by default. All of the companion's values fit in a number.
   const numbers = new TypeOverrides();
   numbers.setTypeParser(types.builtins.INT8, Number);
   return {
@@ -48,12 +49,15 @@ async function run<Row>(client: Pool | PoolClient | Client, { texts, values }: S
   try {
     return (await client.query(text, values)).rows;
   } catch (caught) {
-    // These quote the row, which may hold a key, and a logged error shows them.
+    // These fields quote the row, which may contain a private key, and would appear in the log.
     if (caught instanceof DatabaseError) Object.assign(caught, { detail: undefined, where: undefined });
     throw caught;
   }
 }
 
+/**
+ * Opens a PostgreSQL database. A statement other than SELECT always runs in a transaction, to hold the writers' lock.
+ */
 export function openPostgres(url: string): Database {
   const pool = new Pool({ ...settingsOf(url), max: MOST_CONNECTIONS });
   pool.on('error', ignore).on('connect', (client) => client.on('error', ignore));
@@ -67,7 +71,7 @@ export function openPostgres(url: string): Database {
     try {
       await client.query(`${BEGIN}; ${REFUSE_NEWER}`);
       const result = await current.run(open, work).finally(() => delete open.client);
-      // After a failed statement whose error was caught, PostgreSQL answers COMMIT by rolling back.
+      // If a statement failed and `work` caught the error, PostgreSQL answers COMMIT by rolling back.
       if ((await client.query('COMMIT')).command !== 'COMMIT') throw new Error('The transaction was rolled back.');
       return result;
     } catch (caught) {
@@ -91,11 +95,13 @@ export function openPostgres(url: string): Database {
   return { query, transaction, close: () => inTurn(() => pool.end()) };
 }
 
+/** Runs `work` on a consistent, read-only snapshot of a PostgreSQL database. */
 export async function readPostgres<Result>(
   url: string,
   work: (snapshot: Snapshot) => Promise<Result>,
 ): Promise<Result> {
-  // Not from a pool, which leaves the socket open if signing in fails on this side, as for want of a password.
+  // This uses a single client because a pool leaves the socket open if authentication fails on the client side, as it
+  // does when the password is missing.
   const client = new Client(settingsOf(url)).on('error', ignore);
   let cursors = 0;
   try {
@@ -124,7 +130,7 @@ async function refuseNarrowEncoding(client: Client): Promise<void> {
     client,
     sql`SELECT current_setting('server_encoding') AS name`,
   );
-  // SQL_ASCII keeps whatever bytes it is given.
+  // SQL_ASCII is acceptable because it stores whatever bytes it is given.
   if (['UTF8', 'SQL_ASCII'].includes(name)) return;
   const fix = 'Make another with `createdb --encoding UTF8 --template template0`.';
   throw new Fault(`The PostgreSQL database is in ${name}, which cannot hold every name and reply.`, fix);

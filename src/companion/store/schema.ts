@@ -1,10 +1,13 @@
 import { DatabaseSync } from 'node:sqlite';
 import type { Migrations } from './migrate.ts';
 
-/** The columns of each table, by its name. */
+/** Maps each table's name to the names of its columns. */
 export type Tables = Map<string, string[]>;
 
-/** Asks SQLite what the migrations make, so that no list of tables has to be kept beside them. */
+/**
+ * Returns the tables and columns that the migrations create. It runs them on an in-memory SQLite database, so that no
+ * separate list of tables has to be maintained.
+ */
 export function tablesAfter(migrations: Migrations): Tables {
   const scratch = new DatabaseSync(':memory:');
   try {

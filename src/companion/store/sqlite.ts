@@ -5,11 +5,15 @@ import pLimit from 'p-limit';
 import type { Database, Snapshot, Sql } from './database.ts';
 
 const MOST_STATEMENTS = 500;
-/** Each length of a list makes another statement, so the long ones would fill the cache with megabytes seldom used again. */
+/**
+ * Statements with more values than this are not cached. Each length of an `IN` or `VALUES` list is a different
+ * statement, so long lists would fill the cache with megabytes that are seldom reused.
+ */
 const MOST_VALUES_IN_A_KEPT_STATEMENT = 32;
 
+/** Opens or creates a SQLite database, with one connection and a cache of prepared statements. */
 export function openSqlite(file: string): Database {
-  // SQLite gives its other files the mode of this one.
+  // The file is created private first, because SQLite gives its WAL and shared-memory files the same mode.
   if (!existsSync(file)) closeSync(openSync(file, 'a', 0o600));
   const connection = new DatabaseSync(file);
   connection.exec('PRAGMA busy_timeout = 5000; PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL');
@@ -34,7 +38,7 @@ export function openSqlite(file: string): Database {
       connection.exec('COMMIT');
       return result;
     } catch (caught) {
-      // After some faults, such as a full disk, SQLite has rolled back already.
+      // After some errors, such as a full disk, SQLite has already rolled back.
       if (connection.isTransaction) connection.exec('ROLLBACK');
       throw caught;
     } finally {
@@ -42,7 +46,7 @@ export function openSqlite(file: string): Database {
     }
   }
 
-  // There is one connection, so a query from outside a transaction waits for it to end.
+  // There is only one connection, so a query from outside a transaction must wait for the transaction to end.
   return {
     query: async (statement) => (current.getStore()?.isOpen ? run(statement) : inTurn(() => run(statement))),
     transaction: (work) => (current.getStore()?.isOpen ? work() : inTurn(() => transact(work))),
@@ -50,7 +54,10 @@ export function openSqlite(file: string): Database {
   };
 }
 
-/** The connection cannot write, so it neither changes the file's journal mode nor folds a log into it. */
+/**
+ * Runs `work` on a consistent snapshot of a SQLite file. The connection is read-only, so it neither changes the journal
+ * mode nor checkpoints the write-ahead log.
+ */
 export async function readSqlite<Result>(file: string, work: (snapshot: Snapshot) => Promise<Result>): Promise<Result> {
   const connection = new DatabaseSync(file, { readOnly: true });
   try {

@@ -3,10 +3,13 @@ import type { GuardedFetch } from '../core/guarded-fetch.ts';
 import { headerLinks } from '../core/links.ts';
 import { pageOf } from './page.ts';
 
-/** The owner chose the link, and many pages are longer than a stranger's may be. */
+/** This exceeds the default limit, because the owner chose the link and many ordinary pages are over 1 MB. */
 const MOST_BYTES = 5 * 1_048_576;
 
-/** Where a page takes Webmentions, if it does. */
+/**
+ * Returns the target page's Webmention endpoint, or undefined if it has none. The `Link` header takes precedence over
+ * the HTML (https://www.w3.org/TR/webmention/#sender-discovers-receiver-webmention-endpoint).
+ */
 export async function discoverEndpoint(fetch: GuardedFetch, target: string): Promise<string | undefined> {
   const response = await fetch(target, { headers: { accept: 'text/html, */*;q=0.1' }, mostBytes: MOST_BYTES });
   await requireSuccess(response);

@@ -7,11 +7,12 @@ import type { Page } from './page.ts';
 type Item = Microformats['items'][number];
 type Property = Item['properties'][string][number];
 
+/** The fields of a response that are read from a Webmention's source page. */
 export type Entry = Pick<
   Incoming,
   'author' | 'kind' | 'html' | 'title' | 'contentWarning' | 'published' | 'hashtags'
 > & {
-  /** What it answers besides the target. */
+  /** The URLs that the entry replies to, other than the Webmention's target. */
   alsoAnswers: string[];
 };
 
@@ -20,9 +21,13 @@ const KINDS = [
   ['repost-of', 'repost'],
   ['like-of', 'like'],
 ] as const;
+/** Matches the first 280 characters of a text that is longer than that. */
 const EXCERPT = /^.{280}(?=.)/su;
 
-/** What a page's microformats say of its link to the target. A page without any is a mention, by its title. */
+/**
+ * Reads the author, kind and content of a Webmention from the source page's h-entry
+ * (https://microformats.org/wiki/h-entry). A page without an h-entry becomes a mention with the page's title.
+ */
 export function entryOf(page: Page, target: string): Entry {
   return readMicroformats(page.isHtml ? page.text : '', page.url, (parsed) => entryIn(parsed, page, target));
 }
@@ -39,7 +44,7 @@ function entryIn(parsed: Microformats, page: Page, target: string): Entry {
   const kind = kindOf(entry, target) ?? 'mention';
   const [content] = entry.properties.content ?? [];
   const [name, summary, text] = [textOf(entry, 'name'), textOf(entry, 'summary'), textOf(entry, 'content')];
-  // A note's name is its own text over again.
+  // A note has no title: its name only repeats the start of its text, perhaps with an ellipsis.
   const title = text && squeezed(text).startsWith(squeezed(name).replace(/(\.{3}|…)$/, '')) ? undefined : name;
   const whole = typeof content === 'object' && 'html' in content ? content.html : htmlOfText(text || summary);
   return {
@@ -59,7 +64,10 @@ function kindOf(entry: Item, target: string): Incoming['kind'] | undefined {
   return KINDS.find(([property]) => urlsOf(entry, property).map(pageOf).includes(pageOf(target)))?.[1];
 }
 
-/** The entry's author, its feed's, the page's `rel=author` or its one h-card. Only the origin is proved. */
+/**
+ * Finds the author: the entry's, else its feed's, else the page's `rel=author`, else the page's only h-card. A page can
+ * claim any author, so the person's `id` is the page's origin, which is all that has been verified.
+ */
 function authorOf(page: Page, { items, rels }: Microformats, entry: Item | undefined): Person {
   const { origin, host } = new URL(page.url);
   const feed = itemsOfType(items, 'h-feed').find(({ children }) => entry && children?.includes(entry));
@@ -80,7 +88,7 @@ function itemsOfType(items: Item[], type: string): Item[] {
   ]);
 }
 
-/** A property gives a URL itself, or an h-cite that has one. */
+/** Returns the URLs in a property, whose values may be URLs or nested items, such as an h-cite, with a `url`. */
 function urlsOf(item: Item, name: string): string[] {
   return (item.properties[name] ?? []).flatMap((value) => [
     plain(value),

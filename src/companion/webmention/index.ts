@@ -7,6 +7,7 @@ import { type Mention, queueMentions, SEND, sendMention } from './send.ts';
 
 const ACCEPTED = 'Your page will be read shortly. If it links to the post it will show there, perhaps after approval.';
 
+/** Creates the Webmention protocol (https://www.w3.org/TR/webmention/), which both receives and sends mentions. */
 export async function webmention(core: Core): Promise<Protocol> {
   const routes = new Hono();
   routes.post('/webmention', async (c) => {
@@ -16,7 +17,7 @@ export async function webmention(core: Core): Promise<Protocol> {
     const [status, text] = refusal ? ([400, refusal] as const) : ([202, ACCEPTED] as const);
     if (!c.req.header('accept')?.includes('text/html')) return c.text(`${text}\n`, status);
 
-    // A reader has sent the form under a post.
+    // A request that accepts HTML comes from a reader who used the form under a post.
     const postUrl = (await core.posts.byUrl(form.target ?? ''))?.url;
     return noticePage(site, { title: refusal ? 'The Webmention was refused' : 'Thank you', text, postUrl, status });
   });

@@ -12,13 +12,16 @@ import { keyOf, type Mention } from './send.ts';
 export const PROTOCOL = 'webmention';
 export const VERIFY = 'webmention.verify';
 
-/** Without a post, the target is the front page. */
+/** The payload of a verification job. `postId` is absent if the target is the home page. */
 export type Claim = Mention & { postId?: string };
 
-/** A static host cannot answer 410. */
+/** The specification uses 410 for a deleted source. 404 counts too, because a static host cannot answer 410. */
 const GONE = [404, 410];
 
-/** Queues the check of a Webmention, or gives the reason to refuse it. */
+/**
+ * Validates a Webmention request (Webmention, section 3.2.1) and queues its verification. Returns the reason if the
+ * request is refused, and undefined if it is accepted.
+ */
 export async function acceptMention(core: Core, form: Partial<Mention>): Promise<string | undefined> {
   const source = fetchableUrl(core, form.source?.trim())?.href;
   const target = URL.parse(form.target ?? '')?.href;
@@ -31,27 +34,32 @@ export async function acceptMention(core: Core, form: Partial<Mention>): Promise
   if (source.startsWith(core.liveSite.url) || source.startsWith(`${core.url}responses/`))
     return 'The source is on this very site.';
 
-  // Whoever is blocked is not told so.
+  // A blocked sender gets the usual answer, so that it cannot tell that it is blocked.
   if (await core.blocks.covers({ id: source })) return undefined;
   const claim: Claim = { source, target, postId: record?.id };
-  // In sequence, or a slow reading of the page could outlast that of its deletion.
+  // Verifications of one mention share a sequence. Otherwise a slow fetch of the page could finish after a later fetch
+  // that found it deleted, and bring the response back.
   const key = keyOf(VERIFY, claim);
   await core.jobs.addForStranger({ kind: VERIFY, payload: claim, lane: laneOf(source), mergeKey: key, sequence: key });
   await core.jobs.hurry(key);
   return undefined;
 }
 
-/** Makes what is stored agree with what the source says now. */
+/**
+ * Fetches the source, then stores, updates or removes its response to match what the page says now (Webmention,
+ * sections 3.2.2 and 3.2.4).
+ */
 export async function verifyMention(core: Core, { source, target, postId }: Claim): Promise<void> {
   const page = await fetchSource(core, source);
   const entry = page && linksTo(page, target) ? entryOf(page, target) : undefined;
-  // One page may answer several posts, and is a response to each.
+  // One page may respond to several posts, so the key includes the post's id.
   const name = `${source} ${postId ?? ''}`;
 
   await core.database.transaction(async () => {
     const [before] = await core.responses.where(sql`protocol = ${PROTOCOL} AND source = ${name}`);
     if (!page || !entry) {
-      // Anybody can name another spelling of the post's URL, and that must not remove a mention.
+      // Anybody can send a different spelling of the post's URL as the target. The response is therefore kept for as
+      // long as the page links to the spelling that it was stored with.
       if (before && !(page && linksTo(page, targetOf(before)))) await core.responses.remove(before.id);
       return;
     }
@@ -83,7 +91,10 @@ function targetOf({ details }: SiteResponse): string {
   return String(details);
 }
 
-/** A reply that names both the post and a response to it is threaded under that response. */
+/**
+ * Finds the first of `urls` that is a stored response to the same post. A reply to both a post and one of its responses
+ * is threaded under that response.
+ */
 async function parentAmong(core: Core, urls: string[], postId: string | undefined): Promise<string | undefined> {
   for (const url of urls.slice(0, 10)) {
     if (postId && (await core.responses.find(url))?.postId === postId) return url;

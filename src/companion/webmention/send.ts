@@ -9,6 +9,7 @@ import { laneOf } from '../core/jobs.ts';
 import { outlineOf } from '../core/links.ts';
 import { discoverEndpoint } from './discovery.ts';
 
+/** Says that the page at `source` links, or used to link, to `target`. */
 export interface Mention {
   source: string;
   target: string;
@@ -16,7 +17,10 @@ export interface Mention {
 
 export const SEND = 'webmention.send';
 
-/** A Webmention only says "look again", so what the post used to link to gets the same one as what it links to now. */
+/**
+ * Queues a Webmention for each external link of a new, edited or deleted post. A Webmention only asks its receiver to
+ * fetch the source again, so links that were removed get one too (Webmention, sections 3.1.4 and 3.1.5).
+ */
 export async function queueMentions(core: Core, announcement: Announcement): Promise<void> {
   if (announcement.verb === 'profile') return;
   const versions = ['previous' in announcement ? announcement.previous : undefined, announcement.record.post];
@@ -35,6 +39,7 @@ export async function queueMentions(core: Core, announcement: Announcement): Pro
   }
 }
 
+/** Sends a Webmention to the target's endpoint. Does nothing if the target has no endpoint. */
 export async function sendMention(core: Core, { source, target }: Mention): Promise<void> {
   const endpoint = await discoverEndpoint(core.fetch, target);
   if (!endpoint) return;
@@ -47,7 +52,9 @@ export function keyOf(kind: string, { source, target }: Mention): string {
   return `${kind} ${hash('sha256', `${source} ${target}`)}`;
 }
 
-/** A post that is named the Tent way has no page that we know of. */
+/**
+ * Lists the URLs that a post responds or links to. Tent references are left out, because they have no known web page.
+ */
 function targetsOf({ body, replyTo, likeOf, repost, bookmarkOf }: Post, source: string): Set<string> {
   const named = [replyTo, likeOf, repost, bookmarkOf].flatMap((target) => (target && !target.tent ? [target.url] : []));
   const linked = outlineOf(body.html, source).links.flatMap(({ tag, url }) => (tag === 'a' ? [url] : []));

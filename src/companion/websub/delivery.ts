@@ -8,14 +8,14 @@ import { topicAt } from './topics.ts';
 
 export const DELIVER = 'websub.deliver';
 
-/** Reads a feed, and queues it for each subscriber who has other content. */
+/** Reads a feed from the site, and queues a delivery for each subscriber who does not have its current content. */
 export async function lookAt(core: Core, subscriptions: Subscriptions, topic: string): Promise<void> {
   const content = await core.liveSite.read(topic);
   if (content === undefined) return;
   await core.database.transaction(async () => {
     const jobs = (await subscriptions.update(topic, content)).map(({ id, callback }) => {
       const key = `${DELIVER} ${id}`;
-      // The rest of a callback's URL is often its subscriber's secret.
+      // The label shows only the host, because the rest of a callback URL is often the subscriber's secret.
       const label = `WebSub delivery of ${topic} to ${hostOf(callback)}`;
       return { kind: DELIVER, payload: id, lane: laneOf(callback), label, sequence: key, mergeKey: key };
     });
@@ -23,7 +23,10 @@ export async function lookAt(core: Core, subscriptions: Subscriptions, topic: st
   });
 }
 
-/** Sends the newest content, so a retry never brings back a post that has been deleted since. */
+/**
+ * Posts a feed to a subscriber (WebSub, section 7). It always sends the latest content, so that a retry never brings
+ * back a post that has since been deleted.
+ */
 export async function deliver(core: Core, subscriptions: Subscriptions, id: string): Promise<void> {
   const owed = await subscriptions.owedTo(id);
   if (!owed) return;

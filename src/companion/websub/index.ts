@@ -9,16 +9,16 @@ import { topicAt } from './topics.ts';
 
 const VERIFY = 'websub.verify';
 const LOOK = 'websub.look';
-/** Pings that come this close together make one look. */
+/** Publish pings that arrive within this time cause a single check of the feeds. */
 const BURST_MS = 300;
-/** A host's cache may give an old feed for a while after it gives the new manifest. */
+/** The feeds are checked again after this delay, because a host's cache may serve an old feed with the new manifest. */
 const SECOND_LOOK_MS = 10 * 60_000;
 
-/** A hub for the site's own feeds, and no others. */
+/** Creates a WebSub hub (https://www.w3.org/TR/websub/) that serves only the site's own feeds. */
 export async function webSub(core: Core): Promise<Protocol> {
   const subscriptions = new Subscriptions(core.database);
 
-  /** Looks of one batch that are still waiting merge. */
+  /** Queues a check of each feed that has subscribers. Waiting checks with the same `batch` name are merged. */
   async function lookAtFeeds(delayMs: number, batch: string): Promise<void> {
     for (const topic of await subscriptions.topics()) {
       await core.jobs.add({ kind: LOOK, payload: topic, lane: LOOK, mergeKey: `${LOOK} ${batch} ${topic}`, delayMs });
@@ -36,7 +36,7 @@ export async function webSub(core: Core): Promise<Protocol> {
     }
     const intent = intentOf(core, site, form);
     const sequence = `${VERIFY} ${intent.id}`;
-    // The delay lets the answer reach the subscriber before the challenge does.
+    // The delay lets the 202 response reach the subscriber before the verification request does.
     await core.jobs.addForStranger({
       kind: VERIFY,
       payload: intent,
@@ -60,7 +60,8 @@ export async function webSub(core: Core): Promise<Protocol> {
     },
     async siteChanged() {
       await lookAtFeeds(0, 'change');
-      // A later change needs a second look of its own.
+      // The batch is named by the minute, so that a later change gets its own delayed check instead of merging with
+      // this one.
       await lookAtFeeds(SECOND_LOOK_MS, `minute ${Math.floor(Date.now() / 60_000)}`);
     },
     tidy: () => subscriptions.tidy(),

@@ -6,12 +6,12 @@ import { fetchableUrl } from '../core/fetchable.ts';
 import { type Subscriptions, subscriptionId } from './subscriptions.ts';
 import { topicAt } from './topics.ts';
 
-/** What somebody has asked for in a subscriber's name. */
+/** A subscription request that its subscriber has not confirmed yet. It is stored as a job's payload. */
 export interface Intent {
   id: string;
   mode: 'subscribe' | 'unsubscribe';
   topic: string;
-  /** The subscriber knows the topic by its own spelling. */
+  /** The topic URL as the request spelled it. The hub sends this spelling back, since the subscriber knows no other. */
   writtenTopic: string;
   callback: string;
   secret: string | null;
@@ -22,6 +22,7 @@ const DAY_SECONDS = 86_400;
 const USUAL_LEASE = 10 * DAY_SECONDS;
 const LONGEST_LEASE = 30 * DAY_SECONDS;
 
+/** Validates the form of a subscription request (WebSub, section 5.1). Throws a 400 that names the invalid field. */
 export function intentOf(core: Core, site: PortableSite, form: Record<string, string | undefined>): Intent {
   const { 'hub.mode': mode, 'hub.topic': writtenTopic = '', 'hub.secret': secret } = form;
   const topic = topicAt(site, writtenTopic)?.url;
@@ -48,7 +49,10 @@ export function refuse(reason: string): never {
   throw new HTTPException(400, { res: new Response(`${reason}\n`, { status: 400 }) });
 }
 
-/** Asks the subscriber once whether it meant it. Unless it says so, nothing changes. */
+/**
+ * Asks the subscriber to confirm a request, and applies the request only if it does (WebSub, section 5.3). The
+ * subscriber is asked once, without retries. A subscription that the hub cannot accept is denied (section 5.2).
+ */
 export async function verifyIntent(core: Core, subscriptions: Subscriptions, intent: Intent): Promise<void> {
   const { id, mode, topic, callback, secret, leaseSeconds } = intent;
   if (mode === 'unsubscribe') {
@@ -68,13 +72,16 @@ export async function verifyIntent(core: Core, subscriptions: Subscriptions, int
   }
 }
 
+/** Sends the subscriber a random challenge, and returns whether the subscriber echoed it. */
 async function confirms(core: Core, intent: Intent, parameters: Record<string, string>): Promise<boolean> {
   const challenge = randomBytes(24).toString('hex');
   const answer = await ask(core, intent, { 'hub.mode': intent.mode, 'hub.challenge': challenge, ...parameters });
   return Boolean(answer?.ok) && (await answer?.text()) === challenge;
 }
 
-/** Undefined if the callback cannot be reached. Its own query stays as it was written. */
+/**
+ * Sends a GET to the callback, appending the parameters to its unchanged query. Returns undefined if it is unreachable.
+ */
 function ask(core: Core, intent: Intent, parameters: Record<string, string>): Promise<Response | undefined> {
   const url = new URL(intent.callback);
   const added = new URLSearchParams({ ...parameters, 'hub.topic': intent.writtenTopic });

@@ -10,7 +10,7 @@ export interface Subscription {
   expires: number;
 }
 
-/** A subscription, with the content that its subscriber has not had yet. */
+/** A subscription, together with the feed content that its subscriber has not received yet. */
 type Owed = Subscription & { content: string; digest: string };
 
 const MOST_SUBSCRIPTIONS = 10_000;
@@ -19,7 +19,7 @@ export function subscriptionId(topic: string, callback: string): string {
   return hash('sha256', `${topic} ${callback}`);
 }
 
-/** Who is subscribed to which feed, and each such feed as it was last read. */
+/** Stores the hub's subscriptions, and the last content that was read of each subscribed feed (a "topic"). */
 export class Subscriptions {
   readonly #database: Database;
 
@@ -27,7 +27,10 @@ export class Subscriptions {
     this.#database = database;
   }
 
-  /** A new subscriber is taken to have `content`. A renewal changes only the lease and the secret. */
+  /**
+   * Adds or renews a subscription. A new subscriber is assumed to have `content` already. A renewal changes only the
+   * expiry and the secret.
+   */
   save({ id, topic, callback, secret, expires }: Subscription, content: string): Promise<void> {
     const digest = digestOf(content);
     return this.#database.transaction(async () => {
@@ -45,7 +48,7 @@ export class Subscriptions {
     await this.#database.query(sql`DELETE FROM websub_subscriptions WHERE id = ${id}`);
   }
 
-  /** There is always room for a renewal. */
+  /** Returns whether the subscription fits within the limit. The count leaves it out, so that a renewal always fits. */
   async hasRoomFor(id: string): Promise<boolean> {
     const query = sql`SELECT COUNT(*) AS count FROM websub_subscriptions WHERE id != ${id}`;
     return ((await this.#database.query<{ count: number }>(query))[0]?.count ?? 0) < MOST_SUBSCRIPTIONS;
@@ -56,7 +59,7 @@ export class Subscriptions {
     return (await this.#database.query<{ topic: string }>(query)).map(({ topic }) => topic);
   }
 
-  /** Records a feed's content, and gives the subscriptions that lack it. */
+  /** Stores a feed's current content, and returns the subscriptions that have not received it. */
   async update(topic: string, content: string): Promise<Subscription[]> {
     const digest = digestOf(content);
     await this.#database.query(sql`

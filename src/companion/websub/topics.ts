@@ -4,15 +4,20 @@ import { decodePath, feedPaths, urlOf } from '../../model/paths.ts';
 import { isShortUrl } from '../core/bounds.ts';
 
 export interface Topic {
-  /** In the one spelling that the feed gives as its own. */
+  /** The feed's canonical URL, which the feed gives as its `self` link. */
   url: string;
+  /** The feed's media type. */
   type: string;
 }
 
 const TYPES = { atom: MEDIA_TYPES.atom, rss: MEDIA_TYPES.rss, json: MEDIA_TYPES.jsonFeed };
+/** Matches the folder of a list of posts that has its own feeds, such as `/tags/travel/`. */
 const LIST = /^\/(tags|types|filters)\/[^/\\.][^/\\]*\//;
 
-/** Undefined unless the URL is where the site, or one of its lists, would have a feed. */
+/**
+ * Returns the topic for a URL at which the site, or one of its lists, would have a feed, and undefined for any other
+ * URL. It does not check that the feed exists.
+ */
 export function topicAt(site: PortableSite, written = ''): Topic | undefined {
   const href = URL.parse(written)?.href;
   if (!href?.startsWith(site.url) || !isShortUrl(written)) return undefined;

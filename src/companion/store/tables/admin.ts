@@ -1,3 +1,6 @@
+// The owner's sign-in sessions, and the counts that limit password attempts. These tables are part of the first
+// migration, so the SQL must not change.
+
 export const ADMIN_TABLES = `
 CREATE TABLE owner_sessions (digest TEXT PRIMARY KEY, expires BIGINT NOT NULL, notice TEXT);
 

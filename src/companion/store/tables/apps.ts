@@ -1,3 +1,6 @@
+// The app APIs' tables: registered apps, the access that the owner granted them, their credentials, their queued
+// uploads, and which app wrote each post. These are part of the first migration, so the SQL must not change.
+
 export const APPS_TABLES = `
 CREATE TABLE apps (id TEXT PRIMARY KEY, protocol TEXT NOT NULL, created BIGINT NOT NULL, content TEXT NOT NULL);
 

@@ -1,4 +1,5 @@
-// Times are milliseconds. Columns that hold JSON are TEXT, and those that hold yes or no are 1 or 0.
+// The tables that all protocols share. They are part of the first migration, so the SQL must not change. Times are in
+// milliseconds, JSON is stored as TEXT, and booleans are 1 or 0.
 
 export const CORE_TABLES = `
 CREATE TABLE settings (name TEXT PRIMARY KEY, value TEXT NOT NULL);

@@ -1,4 +1,5 @@
-// A subscription's `digest` is that of the content which its subscriber has.
+// The WebSub hub's feeds (topics) and subscriptions. A subscription's `digest` identifies the content that its
+// subscriber already has. These tables are part of the first migration, so the SQL must not change.
 
 export const WEBSUB_TABLES = `
 CREATE TABLE websub_topics (url TEXT PRIMARY KEY, digest TEXT NOT NULL, content TEXT NOT NULL);
