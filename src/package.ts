@@ -4,7 +4,10 @@ import { dirname, join } from 'node:path';
 
 const require = createRequire(import.meta.url);
 
-/** A file of this package, whether the code runs from `src/` or compiled from `lib/`. */
+/**
+ * Returns the absolute path of a file of the Tentpost package, whether this code runs from `src/` or compiled from
+ * `lib/`.
+ */
 export function packageFile(path: string): string {
   return join(dirname(require.resolve('tentpost/package.json')), path);
 }
@@ -13,7 +16,10 @@ export const VERSION: string = require('tentpost/package.json').version;
 
 let stamp: string | undefined;
 
-/** A digest of this package's source. Whatever another one cached is not used. */
+/**
+ * Returns the digest of Tentpost's source code, which `scripts/compile.ts` writes. Caches use it as their version, so
+ * that they ignore what other code wrote.
+ */
 export function codeStamp(): string {
   stamp ??= readFileSync(packageFile('lib/stamp'), 'utf8');
   return stamp;

@@ -1,19 +1,26 @@
 import { type Stats, statSync } from 'node:fs';
 import { Shelf } from './shelf.ts';
 
-/** A file system's clock may be this coarse, so a younger file could change again without its times showing it. */
+/** The coarsest resolution of file timestamps that is allowed for. FAT file systems keep times to two seconds. */
 const SETTLED_MS = 2000;
 
+/**
+ * Returns whether a file is old enough for its timestamps to be trusted. A younger file could change again within the
+ * same tick of the file system's clock. Git calls this the "racy git" problem.
+ */
 export function isSettled({ ctimeMs }: Stats): boolean {
   return Date.now() - ctimeMs > SETTLED_MS;
 }
 
-/** Changes whenever a file is written or replaced. The change time is in it because no program can set that back. */
+/**
+ * Returns a string that changes whenever the file is written or replaced. It includes the change time (ctime), which no
+ * program can set back.
+ */
 export function stampOf({ ino, size, mtimeMs, ctimeMs }: Stats): string {
   return `${ino} ${size} ${mtimeMs} ${ctimeMs}`;
 }
 
-/** What was learned by reading files, such as their digests, for as long as they are not touched. */
+/** Caches information that was computed from files, such as their digests, for as long as each file is unchanged. */
 export class FileNotes<Note> {
   readonly #shelf: Shelf<[stamp: string, note: Note]>;
 
@@ -21,7 +28,10 @@ export class FileNotes<Note> {
     this.#shelf = new Shelf(cacheDir, name);
   }
 
-  /** Call it before reading the file. `keep` takes what the reading then finds. */
+  /**
+   * Returns the cached information about a file, if it is still valid, and a function that stores new information. Call
+   * this before reading the file, so that a change during the read invalidates what is stored.
+   */
   look(file: string): { note?: Note; keep(note: Note): void } {
     const stats = statSync(file, { throwIfNoEntry: false });
     if (!stats) return { keep() {} };
@@ -34,7 +44,7 @@ export class FileNotes<Note> {
     };
   }
 
-  /** The file's note, which `learn` is asked for only if there is none. */
+  /** Returns the cached information about a file, and calls `compute` only if there is none. */
   async of(file: string, learn: () => Promise<Note>): Promise<Note> {
     const { note, keep } = this.look(file);
     if (note !== undefined) return note;

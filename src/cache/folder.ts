@@ -3,7 +3,9 @@ import { join } from 'node:path';
 
 export const CACHE_FOLDER = '.tentpost-cache';
 
-/** Makes the site's cache folder, which hides itself from git, and gives its path. */
+/**
+ * Creates the site's cache folder if it is missing, with a `.gitignore` that hides it from git, and returns its path.
+ */
 export function openCache(root: string): string {
   const folder = join(root, CACHE_FOLDER);
   mkdirSync(folder, { recursive: true });

@@ -1,4 +1,4 @@
-/** The last few values that were made. */
+/** An in-memory cache of at most `maxSize` values. When it is full, the value that was added first is evicted. */
 export class Recent<Key, Value> {
   readonly #values = new Map<Key, Value>();
   readonly #most: number;

@@ -1,23 +1,30 @@
 import { existsSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { digestOf } from '../model/digest.ts';
 
-/** Undefined if the file is missing, damaged or of another version: a cache is rebuilt, never trusted. */
+// The format of cache files: a header line with a version and a checksum, followed by JSON.
+
+/**
+ * Reads a cache file. Returns undefined if it is missing, damaged or of another version, so that the caller rebuilds
+ * it.
+ */
 export function readCached<Value>(file: string, version: string): Value | undefined {
   return existsSync(file) ? unsealed(readFileSync(file), version) : undefined;
 }
 
+/** Writes a cache file atomically, by renaming a temporary file, so that another process never reads half of it. */
 export function writeCached(file: string, version: string, value: unknown): void {
   const draft = `${file}.${process.pid}`;
   writeFileSync(draft, sealed(value, version));
   renameSync(draft, file);
 }
 
-/** JSON, below a line with the version and its digest. */
+/** Encodes a value as JSON, below a header line that holds the version and the digest of the JSON. */
 export function sealed(value: unknown, version: string): Buffer {
   const json = Buffer.from(JSON.stringify(value));
   return Buffer.concat([Buffer.from(sealOf(json, version)), json]);
 }
 
+/** Decodes the output of `encodeCacheData`. Returns undefined if the version or the digest does not match. */
 export function unsealed<Value>(bytes: Buffer, version: string): Value | undefined {
   const start = bytes.indexOf('\n') + 1;
   const json = bytes.subarray(start);

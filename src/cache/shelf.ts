@@ -3,26 +3,35 @@ import { join } from 'node:path';
 import { codeStamp } from '../package.ts';
 import { readCached, writeCached } from './sealed.ts';
 
+/** The whole cache as it was last written in full. `keys` and `values` are parallel arrays. */
 interface Edition<Value> {
+  /** A random id. The file of deltas is tied to it, so deltas are never applied to another snapshot. */
   name: string;
   keys: string[];
   values: Value[];
 }
 
-/** A key alone has been dropped. */
+/** A change to the snapshot: a key with its new value, or a key alone if it was removed. */
 type Amendment<Value> = [key: string, value?: Value];
 
-/** Amendments are kept in a file beside the edition until there is one for this many of its items. */
+/** The snapshot is rewritten once it has fewer than this many items for each delta. */
 const ITEMS_PER_AMENDMENT = 8;
 
-/** What one build leaves for the next, by key. What a build neither reads nor sets is dropped when it saves. */
+/**
+ * A key-value cache that one build leaves on disk for the next. Saving drops every key that this build neither read nor
+ * set.
+ * The cache is a snapshot file and a small file of deltas, so that a build that changes little writes little. Both are
+ * ignored if another version of Tentpost wrote them.
+ */
 export class Shelf<Value> {
   readonly #file: string;
   readonly #edition: Edition<Value>;
   readonly #places = new Map<string, number>();
+  /** Holds 1 at the index of each item of the snapshot that this build has read and not replaced. */
   readonly #wasRead: Uint8Array;
-  /** What differs from the edition: as the last build left it, and as this one has used or set it. */
+  /** Every difference from the snapshot, whether loaded or set by this build. A removed key has the value undefined. */
   readonly #amended: Map<string, Value | undefined>;
+  /** The deltas that this build has read or set, which are the only ones that `save` keeps. */
   readonly #used = new Map<string, Value>();
   #hasNew = false;
 
@@ -55,10 +64,12 @@ export class Shelf<Value> {
     this.#hasNew = true;
   }
 
+  /** Lists the keys of the snapshot and of the deltas, including removed keys, for which `get` returns undefined. */
   keys(): string[] {
     return [...new Set([...this.#edition.keys, ...this.#amended.keys()])];
   }
 
+  /** Writes the deltas, or a new snapshot if there are too many. Writes nothing if the files are up to date. */
   save(): void {
     const { name, keys, values } = this.#edition;
     const dropped = keys.filter((key, place) => !this.#wasRead[place] && !this.#used.has(key));

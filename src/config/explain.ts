@@ -1,13 +1,17 @@
 import type { z } from 'zod';
 
+/** One reason why a value failed validation. */
+// Validates the config, front matter and plugin options against Zod schemas, and rewords Zod's errors for authors.
+
 export interface Complaint {
   /** The keys and indexes that lead to the value. */
   path: PropertyKey[];
-  /** Leads with the key: "`feeds.limit` must be a number, but is "many"." */
+  /** A sentence that starts with the key, such as: `feeds.limit` must be a number; it is "many". */
   cause: string;
   unknownKey: boolean;
 }
 
+/** How messages describe Zod's type names. */
 const KINDS: Record<string, string> = {
   string: 'text',
   array: 'a list',
@@ -17,7 +21,7 @@ const KINDS: Record<string, string> = {
   int: 'a whole number',
 };
 
-/** Validates, and words each failure for an author. */
+/** Returns the parsed value, or else every issue, each worded for an author. */
 export function validate<Schema extends z.ZodType>(
   schema: Schema,
   input: unknown,
@@ -37,7 +41,8 @@ function complaintsAbout(issue: z.core.$ZodIssue, parent: PropertyKey[], input: 
     }));
   }
   if (issue.code === 'invalid_union') {
-    // The alternative that got past the value's outer shape is the one that the author meant.
+    // Zod reports the failure of every alternative of a union. The author meant the alternative whose outer type
+    // matched, so only its issues are shown.
     const meant = issue.errors.find((issues) => !issues.every(isWrongShape));
     if (meant) return meant.flatMap((inner) => complaintsAbout(inner, path, input));
   }
@@ -46,6 +51,7 @@ function complaintsAbout(issue: z.core.$ZodIssue, parent: PropertyKey[], input: 
   return [{ path, cause: `${nameOf(path)} ${cause}.`, unknownKey: false }];
 }
 
+/** Returns whether the issue is that the value as a whole has the wrong type, rather than something inside it. */
 function isWrongShape(issue: z.core.$ZodIssue): boolean {
   if (issue.path.length > 0) return false;
   return issue.code === 'invalid_union' ? issue.errors.flat().every(isWrongShape) : issue.code === 'invalid_type';
@@ -71,6 +77,7 @@ function demandOf(issue: z.core.$ZodIssue): string {
   }
 }
 
+/** Formats a path for a message, in backticks: `filters[0].name`. */
 export function nameOf(path: PropertyKey[]): string {
   const name = path.map((key) => (typeof key === 'number' ? `[${key}]` : `.${String(key)}`)).join('');
   return path.length > 0 ? `\`${name.slice(1)}\`` : 'The value';

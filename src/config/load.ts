@@ -8,10 +8,15 @@ import { type Config, configSchema } from './schema.ts';
 
 export const CONFIG_FILE = 'tentpost.config.mjs';
 
-/** `codeDigest` changes when the config's code, or any that it imports, may have. */
+/**
+ * The config with `codeDigest`, which changes whenever the config's code or any code that it imports may have changed.
+ */
 export type LoadedConfig = Config & { codeDigest?: string };
 
-/** A faulty key is reported and takes its default, so that the same run can go on to find the content's faults. */
+/**
+ * Loads and validates the site's config. An invalid top-level key is reported and takes its default, so that the same
+ * run can also report the errors in the content.
+ */
 export async function loadConfig(root: string, problems: Problems): Promise<LoadedConfig> {
   const file = join(root, CONFIG_FILE);
   if (!existsSync(file)) return configSchema.parse({});
@@ -35,6 +40,7 @@ export async function loadConfig(root: string, problems: Problems): Promise<Load
   return configSchema.parse(Object.fromEntries(Object.entries(written).filter(([key]) => !faulty.has(key))));
 }
 
+/** Imports the config file, and returns its default export and the digest of its code. */
 async function exportedBy(file: string): Promise<[Record<string, unknown>, string]> {
   let imported: Imported;
   try {
@@ -55,7 +61,7 @@ async function exportedBy(file: string): Promise<[Record<string, unknown>, strin
 function lineOfError(error: Error, file: string): number | undefined {
   let trace = error.stack ?? '';
   if (error instanceof SyntaxError) {
-    // A failed import does not say where the syntax is wrong. `node --check` does.
+    // The error of a failed import does not give the line of a syntax error, but `node --check` does.
     try {
       execFileSync(process.execPath, ['--check', file], { stdio: 'pipe' });
     } catch (failure) {
@@ -66,7 +72,10 @@ function lineOfError(error: Error, file: string): number | undefined {
   return line ? Number(line) : undefined;
 }
 
-/** Finds each key of the path in turn. The config is a program, so a computed key has no line. */
+/**
+ * Finds the line of a nested key by searching the source for each key of the path in turn. The config is a program, so
+ * a computed key has no line to find.
+ */
 function lineOf(path: PropertyKey[], source: string): number | undefined {
   const lines = source.split('\n').map((line) => (line.trimStart().startsWith('//') ? '' : line));
   let found = -1;

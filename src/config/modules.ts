@@ -5,29 +5,36 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 import { digestOfFile } from '../cache/file-digest.ts';
 import { digestOfAll } from '../model/digest.ts';
 
+// Imports the config file so that a running preview sees edits to it. Node caches modules by URL, so the config and the
+// site's modules that it imports get a query string that changes with their content.
+
 export interface Imported {
   exports: { default?: unknown };
-  /** Of the code that is running: the config, what it imports, and the lock file for what lies behind a package. */
+  /**
+   * The digest of the running code: the config, its imports, and the lock file, which stands for the code inside
+   * packages.
+   */
   digest: string;
 }
 
 const LOCK_FILES = ['package-lock.json', 'pnpm-lock.yaml', 'yarn.lock', 'bun.lock'];
 
-/** By config file: what it imported the last time, and whether Node reads each anew when it has changed. */
+/** For each config file, the files that it has imported, and whether each is reloaded when it changes. */
 const known = new Map<string, Map<string, boolean>>();
-/** The digests of what Node loads once, as they were then. */
+/** The digests of the files that Node loads only once, taken when each was first loaded. */
 const loaded = new Map<string, string>();
 const { cache: required } = createRequire(import.meta.url);
 
-/** Imports the config anew if it, or one of the site's own modules that it imports, has changed. */
+/** Imports the config. Runs it again if it, or one of the site's modules that it imports, has changed. */
 export async function importConfig(file: string): Promise<Imported> {
   const root = dirname(file);
   const files = known.get(file) ?? new Map([[file, true]]);
   known.set(file, files);
   for (const name of LOCK_FILES) files.set(join(root, name), false);
-  // Node imports a URL once. The digest makes an edited file a new one.
+  // Node evaluates each URL only once, so a digest in the query makes an edited file a new module.
   const stamp = `?${digestOfAll([...files.keys()].map(digestOfFile))}`;
   const isInstalled = (path: string): boolean => relative(root, path).split(sep).includes('node_modules');
+  /** Records an imported file, and returns whether it is one of the site's modules, which are reloaded. */
   function note(path: string, isRelative: boolean): boolean {
     const isOwn = isRelative && !isInstalled(path);
     files.set(path, isOwn || files.get(path) === true);
@@ -39,11 +46,12 @@ export async function importConfig(file: string): Promise<Imported> {
         resolve(specifier, context, next) {
           const { parentURL = '' } = context;
           const parent = parentURL.startsWith('file:') ? fileURLToPath(parentURL) : '';
-          // Through a symbolic link, Node knows the config by another path.
+          // The parent is recognized by its query rather than its path, because Node resolves symbolic links and so may
+          // know the config by another path.
           const isStamped = parentURL.endsWith(stamp);
           if (!isStamped && (!files.has(parent) || isInstalled(parent))) return next(specifier, context);
           const isRelative = isStamped && /^\.{1,2}\//.test(specifier);
-          // Noted first, so that a preview waits on a file that is missing yet.
+          // The import is tracked before it is resolved, so that a preview also watches a file that does not exist yet.
           if (isRelative) note(fileURLToPath(new URL(specifier, parentURL)), true);
           const resolved = next(specifier, context);
           if (!resolved.url.startsWith('file:')) return resolved;
@@ -60,12 +68,18 @@ export async function importConfig(file: string): Promise<Imported> {
   }
 }
 
-/** Also after an import that failed, so that a preview knows which files to wait on. */
+/**
+ * Lists the files that the config has imported, even if the import failed, so that a preview knows which files to
+ * watch.
+ */
 export function filesImportedBy(file: string): string[] {
   return [...(known.get(file)?.keys() ?? [])];
 }
 
-/** Old code that a preview still runs must not fill the cache under the digest of the new. */
+/**
+ * Returns the digest of the version of a file that is running. Node never reloads packages or CommonJS modules, and
+ * their old code must not fill the cache under the digest of the new code.
+ */
 function digestAsRun(file: string, isReloaded: boolean): string {
   if (isReloaded && !required[file]) return digestOfFile(file);
   const digest = loaded.get(file) ?? digestOfFile(file);

@@ -1,13 +1,16 @@
 import { z } from 'zod';
 import { DEFAULT_IMAGE_SETTINGS } from '../media/settings.ts';
 import { tagNamed } from '../model/tag.ts';
+import { documentedObject } from './documented-object.ts';
 import { targetSchema } from './target.ts';
 import { themeSchema } from './theme.ts';
 import { entity, languageTag, sitePath, webUrl } from './values.ts';
 
-/** Stands in for a `url` that is not set. */
+/** The site's URL when the config has no `url`. */
 export const LOCAL_URL = 'http://localhost:4321/';
 
+// The doc comments on the keys in this folder are the help that an editor shows to users of `defineConfig`. An error
+// message continues a sentence that starts with the key.
 const siteUrl = webUrl
   .refine((url) => !/[?#]/.test(url), 'must not have a query or a fragment')
   .transform((url) => {
@@ -40,12 +43,24 @@ const domain = z
 
 const filters = z
   .array(
-    z.strictObject({
+    documentedObject({
+      /** The filter's title, from which its address `/filters/NAME/` is made. Required. */
       name: z.string().trim().min(1),
+      /** `'show'` keeps only the posts that match, and `'block'` keeps all the others. Required. */
       type: z.enum(['show', 'block']),
+      /**
+       * Matches posts with one of these authors. A post without an `author` goes by the site's URL and the profile's
+       * name and username. Default: `[]`.
+       */
       user_ids: values,
+      /** Matches posts with one of these tags. Default: `[]`. */
       hashtags: values,
+      /**
+       * Matches posts that link to, answer or share something on one of these domains or their subdomains. Default:
+       * `[]`.
+       */
       link_domains: z.array(domain).default([]),
+      /** Matches posts that mention one of these entity URLs, `@name@host` addresses or names. Default: `[]`. */
       mention_user_ids: values,
     }),
   )
@@ -54,64 +69,117 @@ const filters = z
     'must each have a name of their own',
   );
 
+/** The plugins that ship with Tentpost, which a config lists by name. */
 export const BUNDLED_PLUGINS = ['search', 'math', 'toc', 'alerts', 'share-images'] as const;
 
-export const configSchema = z.strictObject({
-  /** Where the site is served. It may have a path. */
+/**
+ * The schema of `tentpost.config.mjs`. The casts on `theme` and `deploy` make the compiled declarations refer to those
+ * schemas by name, since TypeScript drops doc comments when it inlines a type from another file.
+ */
+export const configSchema = documentedObject({
+  /**
+   * The URL of the site, such as `'https://example.org/'`. It may have a base path, such as `/blog/`. Default:
+   * `'http://localhost:4321/'`, with a warning.
+   */
   url: siteUrl.optional(),
-  /** Feed ids are derived from it, so that they survive a new domain. `tentpost init` writes one. */
+  /**
+   * The value that feed ids are derived from, so that they survive a move to another domain. `tentpost init` writes a
+   * UUID. Default: the host of `url`.
+   */
   id: z.string().min(1).optional(),
-  /** Default: the profile's name. */
+  /** The title of the site. Default: the profile's name. */
   title: z.string().min(1).optional(),
+  /**
+   * The site's language tag, such as `'pt-BR'`, which sets the theme's strings, dates and direction. Default: `'en'`.
+   */
   lang: languageTag.default('en'),
-  /** For dates that are written without an offset. */
+  /** The IANA time zone of dates that are written without an offset, such as `'Europe/Lisbon'`. Default: `'UTC'`. */
   timezone: timezone.default('UTC'),
+  /**
+   * The Markdown dialect: `'tfm'` (Tent Flavored Markdown) or `'gfm'` (GitHub Flavored Markdown). A post can set its
+   * own. Default: `'tfm'`.
+   */
   flavor: z.enum(['tfm', 'gfm']).default('tfm'),
+  /**
+   * The pattern of a post's address. It must have `:slug`, and may have `:year`, `:month` and `:day`. Default:
+   * `'/posts/:slug/'`.
+   */
   permalink: permalink.default('/posts/:slug/'),
-  /** Who `@name` is. */
+  /**
+   * The people whom posts can mention by name: `{ ana: 'https://ana.example' }` makes `@ana` a mention. Each value is a
+   * URL or an `@name@host` address. Default: `{}`.
+   */
   people: z.record(z.string(), entity).default({}),
-  /** App.net filters. Each gets a page and feeds. */
+  /**
+   * Filters over the posts, in App.net's format. Each gets a page and three feeds at `/filters/NAME/`. A post matches
+   * if any one value applies to it. Default: `[]`.
+   */
   filters: filters.default([]),
-  feeds: z
-    .strictObject({
-      limit: z.int().min(1).max(1000).default(20),
-      atom: feedPath.default('/feed.xml'),
-      rss: feedPath.default('/rss.xml'),
-      json: feedPath.default('/feed.json'),
-      /** A WebSub hub, which the three main feeds name and a deploy pings. */
-      hub: webUrl.transform((url) => new URL(url).href).optional(),
-    })
-    .prefault({}),
-  images: z
-    .strictObject({
-      widths: z.array(z.int().min(16).max(8192)).min(1).default(DEFAULT_IMAGE_SETTINGS.widths),
-      avif: z.boolean().default(DEFAULT_IMAGE_SETTINGS.avif),
-      quality: z.int().min(1).max(100).default(DEFAULT_IMAGE_SETTINGS.quality),
-    })
-    .prefault({}),
-  /** Another origin that serves the site's `/media/` and `/theme/`. */
+  /** The length and addresses of the feeds. Default: 20 posts, at `/feed.xml`, `/rss.xml` and `/feed.json`. */
+  feeds: documentedObject({
+    /** How many posts a feed holds, from 1 to 1000. Default: `20`. */
+    limit: z.int().min(1).max(1000).default(20),
+    /** The path of the site's Atom feed. Default: `'/feed.xml'`. */
+    atom: feedPath.default('/feed.xml'),
+    /** The path of the site's RSS feed. Default: `'/rss.xml'`. */
+    rss: feedPath.default('/rss.xml'),
+    /** The path of the site's JSON Feed. Default: `'/feed.json'`. */
+    json: feedPath.default('/feed.json'),
+    /**
+     * The URL of a WebSub hub, which the three main feeds advertise and a deploy pings. Default: the companion's hub,
+     * or none without a companion.
+     */
+    hub: webUrl.transform((url) => new URL(url).href).optional(),
+  }).prefault({}),
+  /**
+   * The sizes and formats in which images are published. Default: `{ widths: [480, 960, 1600], avif: false, quality: 80
+   * }`.
+   */
+  images: documentedObject({
+    /** The widths to offer, in pixels from 16 to 8192. An image is never enlarged. Default: `[480, 960, 1600]`. */
+    widths: z.array(z.int().min(16).max(8192)).min(1).default(DEFAULT_IMAGE_SETTINGS.widths),
+    /** Whether to offer AVIF too, which is smaller but far slower to encode. Default: `false`. */
+    avif: z.boolean().default(DEFAULT_IMAGE_SETTINGS.avif),
+    /** The quality of JPEG and WebP, from 1 to 100. AVIF gets the equivalent on its own scale. Default: `80`. */
+    quality: z.int().min(1).max(100).default(DEFAULT_IMAGE_SETTINGS.quality),
+  }).prefault({}),
+  /**
+   * The URL of another origin, such as a CDN, that serves the site's `/media/` and `/theme/`. Default: none, so the
+   * site serves them.
+   */
   assetsUrl: siteUrl.optional(),
-  theme: themeSchema.prefault({}),
-  /** Each a plugin, the name of a bundled one, or either in a pair with its options. */
+  /** Changes to the theme: colours, fonts, stylesheets, navigation, components and strings. Default: `{}`. */
+  theme: themeSchema.prefault({}) as z.ZodPrefault<typeof themeSchema>,
+  /** The plugins, which `loadPlugins` validates. `UserConfig` gives this key its type and its help. */
   plugins: z.array(z.unknown()).default([]),
-  /** Where `tentpost publish` deploys. Default: `dist/`. */
-  deploy: targetSchema.optional(),
-  companion: z
-    .strictObject({
-      /** Its origin. Default: the site's. */
-      url: siteUrl.refine((url) => new URL(url).pathname === '/', 'must be an origin, without a path').optional(),
-      /** With `hold`, a stranger's text waits for the owner's approval. */
-      moderation: z.enum(['hold', 'open']).default('hold'),
-      /** Lets authorized apps write posts, as commits. */
-      apps: z.boolean().default(false),
-    })
-    .optional(),
+  /**
+   * Where `tentpost publish` deploys: a folder, an S3 bucket, a Swift container or a plugin's storage. Default: the
+   * folder `dist/`.
+   */
+  deploy: targetSchema.optional() as z.ZodOptional<typeof targetSchema>,
+  /**
+   * Turns on the companion, the server that handles followers, responses and apps. `{}` is for one on the site's own
+   * origin. Default: none.
+   */
+  companion: documentedObject({
+    /** The companion's origin, without a path. Default: the site's origin. */
+    url: siteUrl.refine((url) => new URL(url).pathname === '/', 'must be an origin, without a path').optional(),
+    /**
+     * With `'hold'`, a stranger's text waits for the owner's approval. With `'open'`, it is shown at once. Default:
+     * `'hold'`.
+     */
+    moderation: z.enum(['hold', 'open']).default('hold'),
+    /** Whether authorized apps may write posts, which the companion commits to git. Default: `false`. */
+    apps: z.boolean().default(false),
+  }).optional(),
 });
 
+/** The config as an author writes it. */
 export type WrittenConfig = z.input<typeof configSchema>;
+/** The config after validation, with the defaults filled in. */
 export type Config = z.output<typeof configSchema>;
 
-/** The companion's origin, ending in a slash, if the site has one. */
+/** Returns the companion's origin, ending in a slash, or undefined if the site has no companion. */
 export function companionUrlOf({ companion }: Config, siteUrl: string): string | undefined {
   return companion && (companion.url ?? new URL('/', siteUrl).href);
 }

@@ -3,6 +3,7 @@ import { type OwnWords, placeholdersOf } from '../language/wording.ts';
 import { en } from '../language/words/en.ts';
 import type { Plural } from '../model/words.ts';
 
+/** Creates the schema of one key from its English string. Only a key whose English has plural forms accepts them. */
 function schemaFor(english: string | Plural): z.ZodType {
   const known = placeholdersOf(english);
   const allowed = known.map((name) => `{${name}}`).join(' and ');
@@ -18,7 +19,13 @@ function schemaFor(english: string | Plural): z.ZodType {
   return z.union([text, z.strictObject({ zero: form, one: form, two: form, few: form, many: form, other: text })]);
 }
 
-/** `theme.strings`: any of the English keys, with no placeholder that the English lacks. */
+/**
+ * The type of `theme.strings` in an editor. TypeScript keeps the doc comments of `en` only if a type maps over `keyof
+ * typeof en` directly, and only if that type is exported, since it is otherwise inlined in declaration files.
+ */
+export type StringsInput = { -readonly [K in keyof typeof en]?: OwnWords[K] };
+
+/** The schema of `theme.strings`: any key of the English strings, with no placeholder that the English one lacks. */
 export const stringsSchema = z.strictObject(
   Object.fromEntries(Object.entries(en).map(([key, english]) => [key, schemaFor(english).optional()])),
-) as z.ZodType<OwnWords, OwnWords>;
+) as z.ZodType<OwnWords, StringsInput>;

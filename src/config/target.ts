@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { isClean } from '../model/storage-path.ts';
+import { documentedObject } from './documented-object.ts';
 import { webUrl } from './values.ts';
 
 const prefix = z
@@ -7,35 +8,47 @@ const prefix = z
   .transform((text) => text.replace(/^\/+|\/+$/g, ''))
   .refine((text) => text === '' || isClean(text.split('/')), 'must be a path such as "blog", without "." or ".."');
 
-const folder = z.strictObject({
+const folder = documentedObject({
+  /** The kind of target. Default: `'folder'`. */
   type: z.literal('folder').optional(),
-  /** From the site's root. */
+  /** The folder to deploy to, either absolute or relative to the site's root. Required. */
   path: z.string().min(1),
 });
 
-const s3 = z.strictObject({
+const s3 = documentedObject({
+  /** `'s3'` deploys to a bucket of Amazon S3 or of a compatible service. Required for such a target. */
   type: z.literal('s3'),
+  /** The name of the bucket, such as `'my-blog'`. Required. */
   bucket: z.string().regex(/^[a-z\d][\w.-]*$/i, 'must be a bucket\'s name alone, such as "my-blog"'),
-  /** Default: `AWS_ENDPOINT_URL`, then Amazon's own. */
+  /** The service's URL, without the bucket. Default: `AWS_ENDPOINT_URL_S3`, `AWS_ENDPOINT_URL`, or else Amazon's. */
   endpoint: webUrl.optional(),
-  /** Default: `AWS_REGION`, then us-east-1. */
+  /** The region of the bucket. Default: `AWS_REGION`, `AWS_DEFAULT_REGION`, or else `'us-east-1'`. */
   region: z
     .string()
     .regex(/^[\w-]+$/, 'must be a region such as "eu-west-1"')
     .optional(),
+  /** The folder within the bucket that holds the site, such as `'blog'`. Default: the top of the bucket. */
   prefix: prefix.optional(),
 });
 
-const swift = z.strictObject({
+const swift = documentedObject({
+  /** `'swift'` deploys to an OpenStack Swift container. Required for such a target. */
   type: z.literal('swift'),
+  /** The name of the container, such as `'my-blog'`. Required. */
   container: z.string().refine((name) => isClean([name]), 'must be a container\'s name alone, such as "my-blog"'),
+  /** The folder within the container that holds the site, such as `'blog'`. Default: the top of the container. */
   prefix: prefix.optional(),
 });
 
-/** For a back end that a plugin's `storage:open` gives. */
-const ofPlugin = z.strictObject({ type: z.literal('plugin'), options: z.record(z.string(), z.unknown()).optional() });
+/** A target whose storage back end comes from a plugin's `storage:open` hook. */
+const ofPlugin = documentedObject({
+  /** `'plugin'` deploys to the storage that a plugin's `storage:open` hook returns. Required for such a target. */
+  type: z.literal('plugin'),
+  /** Settings for the plugin, which its hook receives as `target.options`. Default: none. */
+  options: z.record(z.string(), z.unknown()).optional(),
+});
 
-/** The config's `deploy`. It has no key for a secret: those come from the environment. */
+/** The schema of the config's `deploy`. It has no key for a secret, since secrets come from the environment. */
 export const targetSchema = z.discriminatedUnion('type', [folder, s3, swift, ofPlugin]);
 
 export type Target = z.output<typeof targetSchema>;

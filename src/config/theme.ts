@@ -1,8 +1,12 @@
 import { z } from 'zod';
+import { documentedObject } from './documented-object.ts';
 import { stringsSchema } from './strings.ts';
 import { isWebUrl } from './values.ts';
 
-/** One value, which can neither end its declaration nor swallow those after it. */
+/**
+ * Returns whether a text is a single CSS value that is safe to put in a stylesheet: it can neither end its declaration
+ * nor, with an open quote, bracket or comment, swallow the declarations after it.
+ */
 function isCssValue(value: string): boolean {
   let rest = value.replace(/"[^"\\\n]*"|'[^'\\\n]*'/g, 'text');
   if (/[;{}"'\\!]|\/\*/.test(rest)) return false;
@@ -24,10 +28,47 @@ const font = z
   .refine((value) => value !== '' && isCssValue(value), 'must be a list of fonts, such as "Charter, Georgia"')
   .optional();
 
-const colors = z.strictObject({ paper: color, ink: color, muted: color, accent: color, highlight: color });
+// The defaults that these comments give are set in src/theme/styles/variables.css.
 
-const link = z.strictObject({
+const lightColorsSchema = documentedObject({
+  /** The page's background. Any CSS colour. Default: `'#faf9f5'`. */
+  paper: color,
+  /** The text. Any CSS colour. Default: `'#1b2a2b'`. */
+  ink: color,
+  /** Secondary text, such as dates. Any CSS colour. Default: `'#586768'`. */
+  muted: color,
+  /** Links, buttons and focus outlines. Any CSS colour. Default: `'#0d6a5d'`. */
+  accent: color,
+  /** Highlights, such as marked text. Any CSS colour. Default: `'#a8431b'`. */
+  highlight: color,
+});
+
+const darkColorsSchema = documentedObject({
+  /** The page's background. Any CSS colour. Default: `'#11191c'`. */
+  paper: color,
+  /** The text. Any CSS colour. Default: `'#e6e4db'`. */
+  ink: color,
+  /** Secondary text, such as dates. Any CSS colour. Default: `'#9aa9a9'`. */
+  muted: color,
+  /** Links, buttons and focus outlines. Any CSS colour. Default: `'#7fcfbd'`. */
+  accent: color,
+  /** Highlights, such as marked text. Any CSS colour. Default: `'#f0b072'`. */
+  highlight: color,
+});
+
+const fontsSchema = documentedObject({
+  /** The CSS font list for the text of posts. Default: Literata. */
+  text: font,
+  /** The CSS font list for navigation, labels and buttons. Default: Instrument Sans. */
+  interface: font,
+  /** The CSS font list for code. Default: the system's monospace font. */
+  code: font,
+});
+
+const link = documentedObject({
+  /** The text of the link. Required. */
   label: z.string().trim().min(1),
+  /** A path such as `'/now/'`, which gets the site's base path, or a full or `mailto:` URL. Required. */
   href: z
     .string()
     .refine(
@@ -36,21 +77,29 @@ const link = z.strictObject({
     ),
 });
 
-export const themeSchema = z.strictObject({
-  variables: z
-    .strictObject({
-      light: colors.default({}),
-      dark: colors.default({}),
-      fonts: z.strictObject({ text: font, interface: font, code: font }).default({}),
-    })
-    .prefault({}),
-  /** Stylesheets that follow the theme's, from the site's folder. */
+export const themeSchema = documentedObject({
+  /** The theme's colours and fonts, which become CSS variables. Default: the theme's own. */
+  variables: documentedObject({
+    /** The colours for readers who prefer a light page. Default: the theme's own. */
+    light: lightColorsSchema.default({}),
+    /** The colours for readers who prefer a dark page. Default: the theme's own. */
+    dark: darkColorsSchema.default({}),
+    /** The fonts of the text, the interface and code. Default: the theme's own. */
+    fonts: fontsSchema.default({}),
+  }).prefault({}),
+  /** Stylesheets that are added after the theme's, as paths relative to the site's root. Default: `[]`. */
   css: z.array(z.string().min(1)).default([]),
-  /** Links at the end of the navigation. */
+  /** Links that are added at the end of the navigation. Default: `[]`. */
   nav: z.array(link).default([]),
-  /** By the name of one of the theme's components or pages, the file that replaces it. */
+  /**
+   * Astro files that replace components or pages of the theme, by name: `{ SiteFooter: './look/Footer.astro' }`.
+   * Default: `{}`.
+   */
   components: z.record(z.string(), z.string().refine(isComponent, 'must name an .astro file')).default({}),
-  /** The theme's words, by key, in place of those of the site's language. */
+  /**
+   * Replacements for the strings that readers see, by key: `{ archive: 'All posts' }`. Default: the strings of the
+   * site's `lang`.
+   */
   strings: stringsSchema.default({}),
 });
 

@@ -1,7 +1,8 @@
 import { z } from 'zod';
 import { decodePath } from '../model/paths.ts';
 
-// Kinds of value that both the config and front matter hold. A message continues the sentence "`key` …".
+// Schemas for values that both the config and front matter hold. An error message continues a sentence that starts with
+// the key.
 
 export function isWebUrl(text: string): boolean {
   return /^https?:\/\/\S+$/i.test(text) && URL.canParse(text);
@@ -11,7 +12,7 @@ export const webUrl = z.string().refine(isWebUrl, 'must be a full URL, such as "
 
 const ADDRESS = /^(?:acct:|@)?([^\s@/:]+@[^\s@/]+)$/;
 
-/** Somebody who can be mentioned: a URL, or a fediverse address, which becomes an `acct:` URI. */
+/** Somebody who can be mentioned: a URL, or a fediverse address, which is converted to an `acct:` URI (RFC 7565). */
 export const entity = z
   .string()
   .refine(
@@ -20,6 +21,7 @@ export const entity = z
   )
   .transform((text) => text.replace(ADDRESS, 'acct:$1'));
 
+/** A BCP 47 language tag. A locale name such as `pt_BR` is converted to `pt-BR`. */
 export const languageTag = z
   .string()
   .transform((tag) => tag.replaceAll('_', '-'))
@@ -36,7 +38,7 @@ function isLanguageTag(tag: string): boolean {
 
 const LONGEST_FILE_NAME = 255;
 
-/** Why a decoded path cannot be a file of the output, if it cannot. */
+/** Returns why a percent-decoded path cannot name a file of the built site, or undefined if it can. */
 export function pathFault(path: string): string | undefined {
   if (/^[\w/-]{1,255}$/.test(path)) return undefined;
   const names = path.split('/');
@@ -49,7 +51,10 @@ export function pathFault(path: string): string | undefined {
   return undefined;
 }
 
-/** A path on the site, as an author writes one. */
+/**
+ * A path on the site as an author writes it. It is converted to a site path: decoded, in Unicode NFC and with a leading
+ * slash.
+ */
 export const sitePath = z
   .string()
   .refine((path) => !/^\w+:\/\/|[?#]/.test(path), 'must be a path such as "/about/", without a host, "?" or "#"')

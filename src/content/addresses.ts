@@ -2,24 +2,27 @@ import { posix } from 'node:path';
 import { decodePath, encodePath, hrefOf } from '../model/paths.ts';
 import { type Folder, looseName } from './folder.ts';
 
+/** Returns whether a URL starts with a scheme such as `https:` (RFC 3986, section 3.1). */
 export function hasScheme(url: string): boolean {
   return /^[a-z][a-z\d+.-]*:/i.test(url);
 }
 
-/** `a.md?x#y` is `a.md` and `?x#y`. */
+/** Splits a URL before its query or fragment: `a.md?x#y` becomes `a.md` and `?x#y`. */
 export function splitUrl(url: string): [name: string, suffix: string] {
   const end = url.search(/[?#]|$/);
   return [url.slice(0, end), url.slice(end)];
 }
 
-/** Tells which site path a link means, whether it names a Markdown file or a page. */
+/** Resolves a link in the content to a site path, whether the link names a Markdown file or a page's address. */
 export class Addresses {
+  /** The site's base path, such as `/blog/`. */
   readonly #base: string;
   readonly #pages: Map<string, string>;
+  /** The site paths of all pages and of the files in `public/`, without a trailing slash. */
   readonly #known: Set<string>;
   readonly #byLooseName: Map<string, string[]>;
 
-  /** `pages` holds each published file's site path by its path under `content/`. */
+  /** `pages` maps the path of each published Markdown file under `content/` to its site path. */
   constructor(siteUrl: string, pages: Map<string, string>, publicFolder: Folder) {
     this.#base = decodePath(hrefOf({ url: siteUrl }, '/'));
     this.#pages = pages;
@@ -27,9 +30,12 @@ export class Addresses {
     this.#known = new Set([...pages.values(), ...publicFolder.keys().map((path) => `/${path}`)].map(withoutEndSlash));
   }
 
-  /** The page of the Markdown file or bundle that `name` is, as seen from the file `from`. */
+  /**
+   * Returns the site path of the Markdown file, or folder with an `index.md`, that the link `name` in the file `from`
+   * refers to. A name with the wrong case also matches, unless it could mean more than one file.
+   */
   pageOf(from: string, name: string): string | undefined {
-    // Zola starts a path at content/ with `@/`.
+    // In Zola's internal links, `@/` stands for the content folder.
     const decoded = decodePath(name).normalize('NFC').replace(/^@\//, '/');
     const starts = decoded.startsWith('/') ? ['content', '.'] : [posix.dirname(`content/${from}`)];
     const files = starts
@@ -42,14 +48,20 @@ export class Addresses {
     return only && !rival ? this.#pages.get(only) : undefined;
   }
 
-  /** An author may start a link at the site's root or at the host's. Either way the base must appear once. */
+  /**
+   * Removes the site's base path from a link, since an author may write links with or without it and it is added again
+   * later. A link that is already a known site path is left unchanged.
+   */
   withoutBase(name: string): string {
     const decoded = decodePath(name);
     if (this.#base === '/' || !`${decoded}/`.startsWith(this.#base)) return name;
     return this.#known.has(withoutEndSlash(decoded)) ? name : encodePath(decoded.slice(this.#base.length - 1) || '/');
   }
 
-  /** Where a browser on the page would take the link, still percent-encoded, but never above the site's root. */
+  /**
+   * Resolves a relative link as a browser on the page would, but never to a path above the site's root. The result is
+   * percent-encoded.
+   */
   resolve(pagePath: string, name: string): string {
     const page = `http://site${encodePath(pagePath)}`;
     return URL.parse(name, page)?.pathname ?? encodePath(`/${name}`);

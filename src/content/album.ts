@@ -13,14 +13,18 @@ import type { Reading } from './reading.ts';
 import type { Uses } from './uses.ts';
 
 export interface AlbumPhoto extends Photo {
-  /** The file, as seen from the album's. */
+  /** The path of the photo's file, relative to the album's file. */
   name: string;
   caption: string;
 }
 
 type Item = PostFields['photos'][number];
 
-/** In the order written. A file that is also named on its own stands only there, and `!glob` takes files out again. */
+/**
+ * Publishes the photos of an album's `photos` list, and returns them in the order written. An item is a file, a glob,
+ * or `!glob` to remove earlier matches. A file that has an item of its own appears only there, even if a glob matches
+ * it.
+ */
 export async function albumPhotos(items: Item[], uses: Uses, { files }: Reading): Promise<AlbumPhoto[]> {
   const place = uses.source.placeOfKey('photos');
   const folder = posix.dirname(`content/${uses.source.path}`);
@@ -48,6 +52,7 @@ export async function albumPhotos(items: Item[], uses: Uses, { files }: Reading)
   return (await Promise.all(photos)).flat();
 }
 
+/** Returns the album's cover: the image that `cover` names, or else the first photo. */
 export async function albumCover(fields: PostFields, photos: AlbumPhoto[], uses: Uses): Promise<Photo | undefined> {
   const image =
     typeof fields.cover === 'string' && (await uses.imageNamed(fields.cover, uses.source.placeOfKey('cover')));
@@ -55,7 +60,7 @@ export async function albumCover(fields: PostFields, photos: AlbumPhoto[], uses:
   return cover && { image: cover.image, alt: cover.alt || (fields.alt ?? '') };
 }
 
-/** Each photo as a post of its own, which shares the album's date, credit and content warning. */
+/** Builds a post for each photo of an album. The posts share the album's dates, author, licence and content warning. */
 export function photoPosts(album: Post, photos: AlbumPhoto[], siteId: string): Post[] {
   const stemOf = ({ name }: AlbumPhoto): string => posix.parse(name).name;
   const paths = Map.groupBy(photos, (photo) => albumPhotoPath(album.path, stemOf(photo)).toLowerCase());
@@ -64,6 +69,7 @@ export function photoPosts(album: Post, photos: AlbumPhoto[], siteId: string): P
     const { name, image, alt, caption } = photo;
     const id = albumPhotoId(album.id, name);
     const path = albumPhotoPath(album.path, stemOf(photo));
+    // Photos such as a.jpg and A.png would have the same address, so each gets a part of its id added.
     const shared = paths.get(path.toLowerCase())?.length !== 1;
     return {
       id,
@@ -100,6 +106,7 @@ export function photoPosts(album: Post, photos: AlbumPhoto[], siteId: string): P
   });
 }
 
+/** Creates a body from plain text that has no markup. */
 export function plainBody(text: string): Body {
   const html = text && `<p>${escapeHtml(text)}</p>`;
   return { html, portableHtml: html, text, entities: { mentions: [], hashtags: [], links: [] }, images: [] };

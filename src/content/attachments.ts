@@ -8,6 +8,10 @@ import { splitUrl } from './addresses.ts';
 import type { PostFields } from './fields.ts';
 import type { Uses } from './uses.ts';
 
+/**
+ * Resolves a post's `attachments`. A file of the site is published, a URL is kept without being fetched, and a missing
+ * file is reported.
+ */
 export async function attachmentsOf(fields: PostFields, uses: Uses, problems: Problems): Promise<Attachment[]> {
   const place = uses.source.placeOfKey('attachments');
 

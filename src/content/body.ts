@@ -1,31 +1,47 @@
 import { Recent } from '../cache/recent.ts';
 import type { Body } from '../model/body.ts';
 import { fillSlots } from '../tfm/fill.ts';
+import type { Markup } from '../tfm/markup.ts';
 import type { Text } from './texts/texts.ts';
 
-/** One thing said twice: for the site's own pages, and for feeds and peers. */
+// A compiled text is HTML with slots where links and images go. A `LazyBody` joins the text with the values that the
+// linker found for those slots.
+
+/**
+ * The HTML that fills one slot: `page` for the site's own pages, and `portable`, with absolute URLs, for feeds and
+ * other servers.
+ */
 export interface Filling {
   page: string;
   portable: string;
-  /** Where a link leads, not escaped. */
+  /** The absolute URL that a link leads to, without HTML escaping. */
   url?: string;
 }
 
-type Wording = Pick<Text, 'key' | 'slice' | 'references' | 'whole'>;
+/** The part of a compiled text that a body needs. */
+interface Wording extends Pick<Text, 'key' | 'slice' | 'references'> {
+  whole(): Markup;
+}
 
-/** A lazy body as plain data, for another thread. */
-export interface PackedBody extends Omit<Wording, 'whole'>, Pick<Body, 'images'> {
+/** A `LazyBody` as plain data, which can be sent to a worker thread. */
+export interface PackedBody extends Pick<Text, 'key' | 'slice' | 'references'>, Pick<Body, 'images'> {
   fillings: Filling[];
 }
 
 type Words = Omit<Body, 'images'>;
 
-/** Few will do, since files that show the same posts are mostly rendered one after another. */
+/**
+ * The most recently rendered bodies. A small cache is enough, since outputs that show the same posts are mostly
+ * rendered one after another.
+ */
 const recent = new Recent<LazyBody, Words>(500);
 
-/** Reads its text from the cache when it is first asked, since most builds render few of the posts. */
+/** A body that loads its text from the disk cache only when it is read, since most builds render few of the posts. */
 export class LazyBody implements Body {
-  /** Each body's own and enumerable, so that it can be spread, compared and serialized like plain data. */
+  /**
+   * Getters that the constructor defines on each instance. They are own, enumerable properties, so that a body can be
+   * spread, compared and serialized like plain data.
+   */
   static readonly #getters: PropertyDescriptorMap = Object.fromEntries(
     (['html', 'portableHtml', 'text', 'entities'] as const).map((key) => [
       key,
@@ -46,7 +62,7 @@ export class LazyBody implements Body {
   readonly #text: Wording;
   readonly #fillings: Filling[];
 
-  /** `fillings` has one for each of the text's references. */
+  /** `slotValues` has one value for each of `text.references`, in the same order. */
   constructor(text: Wording, fillings: Filling[], images: Body['images']) {
     this.#text = text;
     this.#fillings = fillings;
@@ -59,7 +75,7 @@ export class LazyBody implements Body {
     return { key, slice, references, fillings: this.#fillings, images: this.images };
   }
 
-  /** Tells two bodies apart without reading either. */
+  /** Everything that the body is rendered from, so that a build can detect a change without loading the text. */
   get makings(): unknown {
     return [this.#text.key, this.#fillings, this.images];
   }

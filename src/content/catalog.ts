@@ -17,16 +17,20 @@ import { roleOf } from './roles.ts';
 import type { Source } from './source.ts';
 import type { Sources } from './sources.ts';
 
-/** The Markdown files that a build is to publish, read but not yet rendered. */
+/**
+ * The Markdown files that a build will publish, with their ids, dates and addresses resolved but their text not yet
+ * rendered.
+ */
 export interface Catalog {
+  /** The posts to publish. */
   entries: Entry[];
   pages: { source: Source<PageFields>; path: string }[];
   profile?: Source<ProfileFields>;
-  /** Held back until their day. */
+  /** The posts that are dated in the future, and so are not published yet. */
   scheduled: Entry[];
 }
 
-/** The Markdown files whose front matter is sound, less the drafts that are not wanted. */
+/** The Markdown files whose front matter is valid. Drafts are included only if they were asked for. */
 export interface Manuscripts {
   posts: Source<PostFields>[];
   pages: Source<PageFields>[];
@@ -35,6 +39,10 @@ export interface Manuscripts {
 
 const FILES_A_TURN = 500;
 
+/**
+ * Reads every Markdown file of `content/`, and reports those that cannot be used. `onPost` is called as each post is
+ * read, so that compiling its text can start early.
+ */
 export async function readManuscripts(
   content: Folder,
   sources: Sources,
@@ -45,7 +53,7 @@ export async function readManuscripts(
   const wanted = <Fields extends PageFields>(source: Source<Fields> | undefined): Source<Fields> | undefined =>
     drafts || !source?.fields.draft ? source : undefined;
   for (const [index, [path, onDisk]] of [...content].entries()) {
-    // The parser's native memory is freed only between turns of the event loop.
+    // The Markdown parser's native memory is freed only between turns of the event loop.
     if ((index + 1) % FILES_A_TURN === 0) await nextTurn();
     try {
       const role = roleOf(path);
@@ -64,7 +72,9 @@ export async function readManuscripts(
   return manuscripts;
 }
 
-/** Settles each one's id, date and address. */
+/**
+ * Resolves each post's id, date and address, and each page's address. With `drafts`, scheduled posts are published too.
+ */
 export function catalogOf(
   { posts, pages, profile }: Manuscripts,
   calendar: Calendar,
@@ -91,7 +101,10 @@ export function catalogOf(
   return catalog;
 }
 
-/** Ids name files, so two that differ only in case are one on macOS and Windows. */
+/**
+ * Reports posts that share an `id` or a `guid`. Ids are compared without case, because they are used as file names and
+ * macOS and Windows ignore case.
+ */
 function reportShared(key: 'id' | 'guid', entries: Entry[], problems: Problems): void {
   const owners = new Map<string, Entry>();
   for (const entry of entries) {
@@ -101,7 +114,7 @@ function reportShared(key: 'id' | 'guid', entries: Entry[], problems: Problems):
     if (owner) {
       const cause = `This post and ${owner.source.file} have the same ${key}, "${value}".`;
       problems.error(entry.source.placeOfKey(key), cause, `Give the newer of the two another \`${key}\`.`);
-      // The run goes on to look for other faults, and should not trip over this one again.
+      // The build goes on to look for other errors, so the post gets a unique id that causes no further ones.
       entry.id = defaultId(`${entry.source.path}/`);
     } else {
       owners.set(value, entry);

@@ -3,7 +3,11 @@ import { compareText } from '../model/post.ts';
 import type { Deletion } from '../model/site.ts';
 import type { Loss } from './history/history.ts';
 
-/** Newest first. A `guid` that a living post has taken over gets no tombstone in feeds, which would bury that post. */
+/**
+ * Converts the deletions found in git to the model's, newest first. If a current post has taken over a deleted post's
+ * `guid`, the deletion gets the default guid instead, since its tombstone in a feed would make readers remove the
+ * current post.
+ */
 export function deletionsOf(losses: Loss[], siteId: string, livingGuids: Set<string>): Deletion[] {
   return losses
     .map(({ id, last: { snapshot }, at, arrived, returns }) => {

@@ -1,24 +1,28 @@
 import type { Place, Problems } from '../model/problem.ts';
 import { flagOf } from './keys.ts';
 
-/** What is looked through in a file. */
+/** The parts of a source file that are searched for typos. */
 interface Written {
-  /** The front matter's unknown keys. */
+  /** The front-matter keys that Tentpost does not know. */
   extra: Record<string, unknown>;
   body: string;
   placeOfKey(key: string): Place;
   placeOfLine(line: number): Place;
 }
 
-/** The keys that hide a post, and how many slips of the hand still look like each. */
+/** The keys that hide a post, each with the largest edit distance at which another key counts as a typo of it. */
 const HIDING_KEYS = { draft: 1, unlisted: 2, published: 2 };
+/** Matches a line such as `draft: true` or `published = false`. */
 const HIDING_LINE =
   /^ {0,3}(?:(?:draft|unlisted) *[:=] *["']?(?:true|yes)|published *[:=] *["']?(?:false|no))["']?\s*$/i;
 const MOST_WARNINGS = 5;
 
-/** Warns where the author may believe that a post is hidden, and it is not. */
+/**
+ * Warns if the author seems to have meant to hide a post that will be published: a key such as `draft` is misspelled,
+ * or is outside the front matter.
+ */
 export function warnOfFailedHiding(source: Written, problems: Problems): void {
-  const misses = Object.entries(source.extra).flatMap(([key, value]) => {
+  const misses = Object.entries(source.extra).flatMap(([key, value]): { key: string; meant: string }[] => {
     const meant = flagOf(value) === undefined ? undefined : hidingKeyLike(key);
     return meant ? [{ key, meant }] : [];
   });
@@ -39,7 +43,10 @@ function hidingKeyLike(key: string): string | undefined {
   return Object.entries(HIDING_KEYS).find(([name, slips]) => isWithin(slips, key.toLowerCase(), name))?.[0];
 }
 
-/** A slip adds, drops or changes a letter, or swaps two. */
+/**
+ * Returns whether at most `maxEdits` edits turn `a` into `b`. An edit adds, removes or changes a letter, or swaps two
+ * adjacent ones (Damerau-Levenshtein distance).
+ */
 function isWithin(slips: number, a: string, b: string): boolean {
   if (a === b) return true;
   if (Math.abs(a.length - b.length) > slips) return false;
@@ -49,7 +56,10 @@ function isWithin(slips: number, a: string, b: string): boolean {
   return skips(1, 0) || skips(0, 1) || skips(1, 1) || (a[0] === b[1] && a[1] === b[0] && skips(2, 2));
 }
 
-/** The first line outside a code block that would have hidden the post. */
+/**
+ * Returns the number of the first line of the body, outside fenced code, that would hide the post if it were in the
+ * front matter.
+ */
 function strayLine(body: string): number | undefined {
   if (!/draft|unlisted|published/i.test(body)) return undefined;
   let open: string | undefined;

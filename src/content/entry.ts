@@ -10,22 +10,31 @@ import type { History } from './history/history.ts';
 import { impliedDate, ownPermalink, postPath } from './permalink.ts';
 import type { Source } from './source.ts';
 
-/** A post's file with its id, date and address settled: all that other posts need in order to link to it. */
+/**
+ * A post's source file with its id, date and address resolved. This is all that other posts need in order to link to
+ * it.
+ */
 export interface Entry {
   source: Source<PostFields>;
   id: string;
   published: Moment;
+  /** The site path of the post's page. */
   path: string;
-  /** Dated after `now`. */
+  /** Whether the post is dated in the future. */
   scheduled: boolean;
 }
 
+/** What is needed, besides a post's file, to resolve its date and address. */
 export interface Calendar {
   config: Config;
   history: History;
   now: Date;
 }
 
+/**
+ * Resolves a post's id, date and address. The date comes from the front matter, else from the file's name or permalink,
+ * else from git.
+ */
 export function entryOf(source: Source<PostFields>, calendar: Calendar, problems: Problems): Entry {
   const { config, now } = calendar;
   const id = source.fields.id ?? defaultId(source.path);
@@ -36,11 +45,16 @@ export function entryOf(source: Source<PostFields>, calendar: Calendar, problems
     id,
     published,
     path: postPath(source, config.permalink, published.day),
-    // A commit made on a machine whose clock runs fast must not hold its post back.
+    // Only a written date can schedule a post, so a commit from a machine whose clock runs fast does not hold its post
+    // back.
     scheduled: written !== undefined && published.utc > utcOf(now.getTime()),
   };
 }
 
+/**
+ * Dates a post that has no written date by the commit that first published it. A draft or an uncommitted post takes its
+ * file's modification time.
+ */
 function fallbackDate(
   source: Source<PostFields>,
   id: string,

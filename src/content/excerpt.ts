@@ -1,6 +1,9 @@
 const EXCERPT_LENGTH = 280;
 
-/** The author's summary, or else how the text opens. */
+/**
+ * Returns the author's summary on one line, cut at a word boundary if it is too long. Without a summary, returns
+ * `opening`, the start of the text.
+ */
 export function excerptOf(summary: string | undefined, opening: string): string {
   const letters = [...(summary?.replace(/\s+/g, ' ') ?? '')];
   if (letters.length === 0) return opening;

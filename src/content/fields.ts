@@ -7,30 +7,37 @@ import { isBlank, isGroup } from './keys.ts';
 import { parseLicense } from './license.ts';
 import { readDate } from './written-date.ts';
 
-// The front matter that Tentpost knows, once habits.ts has put it in our words.
-// A message continues the sentence "`key` …".
+// The schemas of the front matter of posts, pages and the profile. They apply after key-aliases.ts has converted other
+// tools' keys to Tentpost's. An error message continues a sentence that starts with the key.
 
 const text = z.union([z.string(), z.number().transform(String)]).pipe(z.string().trim());
 const word = text.pipe(z.string().min(1));
 export const json = z.record(z.string(), z.json());
 
-/** Templates leave keys such as `tags:` and `summary: ""` to be filled in. Those count as absent. */
+/**
+ * Removes keys with a blank value. Templates leave keys such as `tags:` and `summary: ""` to be filled in, and those
+ * count as absent.
+ */
 export function withoutBlanks(data: unknown): unknown {
   if (!isGroup(data)) return data;
   return Object.fromEntries(Object.entries(data).filter(([, value]) => !isBlank(value)));
 }
 
-/** A list, or its only item. */
+/** Returns a schema for a list that also accepts a single item, and defaults to an empty list. */
 function many<Item extends z.ZodType>(item: Item): z.ZodType<z.output<Item>[]> {
   return z.union([z.array(item), item.transform((one) => [one])]).default([]);
 }
 
-/** A group of keys, or just the value of its main one. */
+/**
+ * Returns a schema for an object that also accepts the value of `key` alone, so `a.jpg` can stand for `{ file: a.jpg
+ * }`.
+ */
 function shortFor<Group extends z.ZodObject>(key: string, group: Group): z.ZodType<z.output<Group>> {
   const main = (group.shape[key] as z.ZodType).transform((value) => ({ [key]: value }) as z.output<Group>);
   return z.union([main, z.preprocess(withoutBlanks, group)]);
 }
 
+/** Returns a schema that converts text with `parse`, and fails with `message` if that returns undefined. */
 function parsedWith<Value>(parse: (text: string) => Value | undefined, message: string): z.ZodType<Value> {
   return text.transform((written, context) => {
     const value = parse(written);
@@ -48,7 +55,10 @@ const date = text.transform((written, context) => {
 
 const license = parsedWith(parseLicense, 'must be a URL, or a Creative Commons name such as "CC BY-SA 4.0" or "CC0"');
 
-/** Without a slash in front it names a folder, as in Zola: `2024/hello` is `/2024/hello/`. */
+/**
+ * A post's or page's own address. Without a leading slash or an `.html` ending it names a folder, as in Zola:
+ * `2024/hello` is `/2024/hello/`.
+ */
 const permalink = word
   .refine(
     (path) => !/(^|\/):(?!slug|year|month|day)/.test(path),
@@ -59,6 +69,7 @@ const permalink = word
 
 const mention = shortFor('entity', z.strictObject({ entity, post: word.optional(), name: word.optional() }));
 
+/** The post that is replied to, reposted, liked or bookmarked: a URL, or a Tent entity and post id. */
 const target = z.union([
   webUrl.transform((url): Target => ({ url })),
   z.strictObject({ entity, post: word }).transform((tent): Target => ({ url: profileUrlOf(tent.entity), tent })),
@@ -76,7 +87,10 @@ const attachment = shortFor(
   }),
 );
 
-/** One of Tent's own types by its URI is the same as by its name. Any other word is another tool's. */
+/**
+ * A post's `type`: a built-in type by its name or Tent URI, a custom type by its versioned URI, or any other word. Such
+ * a word is taken for another tool's type, and is kept as `foreign`.
+ */
 const postType = parsedWith(
   (written): PostType | { uri: string } | { foreign: string } | undefined => {
     const name = nameOfTentType(written) ?? written.toLowerCase();
@@ -91,10 +105,11 @@ const postType = parsedWith(
 const person = z.union([
   text,
   z.object({ name: text }).transform(({ name }) => name),
-  // As a blog that came from WordPress has it.
+  // Blogs that were exported from WordPress have this form.
   z.object({ display_name: text }).transform(({ display_name }) => display_name),
 ]);
 
+/** The keys that posts and pages share. */
 const documentShape = {
   title: text.optional(),
   summary: text.optional(),
@@ -119,7 +134,7 @@ export const pageFields = z.object(documentShape);
 export const postFields = z.object({
   ...documentShape,
   type: postType.optional(),
-  /** Other tools use this key in other ways, so only a custom type's is looked at. */
+  /** The fields of a custom type. Other tools use this key in other ways, so it is validated only for such a post. */
   content: z.unknown().optional(),
   id: word.optional(),
   guid: word.optional(),
@@ -135,11 +150,11 @@ export const postFields = z.object({
   photo: word.optional(),
   alt: text.optional(),
   photos: many(albumItem),
-  /** Other tools use this key in other ways, so only an album's is looked at. */
+  /** The cover of an album. Other tools use this key in other ways, so it is used only for an album. */
   cover: z.unknown().optional(),
   author: many(person),
   license: license.optional(),
-  /** A place's name is kept for themes, as an unknown key is. */
+  /** Coordinates, or the name of a place. A name is only passed on to themes, in `post.extra`. */
   location: z
     .union([z.object({ lat: z.number().min(-90).max(90), lon: z.number().min(-180).max(180) }), z.string()])
     .optional(),

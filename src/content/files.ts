@@ -7,15 +7,19 @@ import { asFault, type Place, type Problems } from '../model/problem.ts';
 import { type Folder, looseName } from './folder.ts';
 import { isMarkdown } from './roles.ts';
 
-/** A file that a post names. */
+/** A file in `content/` or `public/` that a post, a page or the profile refers to. */
 export interface Found {
   folder: 'content' | 'public';
-  /** Within its folder. */
+  /** The path relative to `folder`. */
   path: string;
+  /** The path by which the file can be opened. */
   onDisk: string;
 }
 
-/** Finds the files that posts name, and remembers which were asked for: those alone are published. */
+/**
+ * Finds the files that the content refers to, and collects the media to publish. A file under `content/` is published
+ * only if something refers to it.
+ */
 export class SiteFiles {
   readonly content: Folder;
   readonly public: Folder;
@@ -32,7 +36,11 @@ export class SiteFiles {
     this.#problems = problems;
   }
 
-  /** `from` is the path under `content/` of the file that does the naming. A leading slash starts at either folder. */
+  /**
+   * Finds the file that `name` refers to in the Markdown file `from`, a path under `content/`. A name with a leading
+   * slash is looked up in `public/`, `content/` and the site's root. Without an exact match, case and encoding are
+   * ignored, and an ambiguous name is reported.
+   */
   find(from: string, name: string): Found | undefined {
     const paths = [...new Set([name, decodePath(name)])].flatMap((spelling) => {
       const starts = spelling.startsWith('/') ? ['public', 'content', '.'] : [posix.dirname(`content/${from}`)];
@@ -48,14 +56,20 @@ export class SiteFiles {
     return undefined;
   }
 
-  /** Undefined, with an error reported, if the file is no picture that can be read. */
+  /**
+   * Marks every rendition of an image for publishing. Reports an error and returns undefined if the file is not a
+   * readable image.
+   */
   async image(found: Found, place: Place): Promise<Image | undefined> {
     const image = await this.#attempt(found, place, () => this.#library.image(found.onDisk));
     for (const file of image?.renditions ?? []) this.published.set(file.path, file);
     return image;
   }
 
-  /** Publishes a file as it is, but for its location. */
+  /**
+   * Marks a file for publishing, unchanged except that location metadata is removed. Reports an error and returns
+   * undefined if that fails.
+   */
   async file(found: Found, place: Place): Promise<{ file: MediaFile; digest: string } | undefined> {
     const result = await this.#attempt(found, place, () => this.#library.file(found.onDisk));
     if (!result) return undefined;
@@ -69,10 +83,11 @@ export class SiteFiles {
     if (folder !== 'content' && folder !== 'public') return undefined;
     const path = rest.join('/');
     const onDisk = this[folder].get(path);
-    // Markdown under content/ is published as a page or not at all: it may be a draft.
+    // A Markdown file under content/ is never published as a raw file, because it may be a draft.
     return onDisk && !(folder === 'content' && isMarkdown(path)) ? { folder, path, onDisk } : undefined;
   }
 
+  /** Lists the files whose paths differ from `fromRoot` at most in case and encoding. */
   #near(fromRoot: string): Found[] {
     this.#byLooseName ??= Map.groupBy(
       (['content', 'public'] as const).flatMap((folder) => [...this[folder].keys()].map((path) => `${folder}/${path}`)),
@@ -81,6 +96,10 @@ export class SiteFiles {
     return (this.#byLooseName.get(looseName(fromRoot)) ?? []).flatMap((path) => this.#at(path) ?? []);
   }
 
+  /**
+   * Runs `work` on a file unless it is a Git LFS pointer, and reports a failure at the location that refers to the
+   * file.
+   */
   async #attempt<Result>(found: Found, place: Place, work: () => Promise<Result>): Promise<Result | undefined> {
     try {
       await refuseLfsPointerAt(found.onDisk);

@@ -5,26 +5,30 @@ import { compareText } from '../model/post.ts';
 import type { Problems } from '../model/problem.ts';
 
 /**
- * The files of a folder: their places on disk by their paths within it, in Unicode's composed form.
- * Whatever a post names is looked up here and never on disk, so no path can lead out of the site.
+ * The files of a folder, as a map from each relative path (in Unicode NFC) to the path on disk.
+ * Files that posts refer to are looked up here and never on disk, so no path can lead out of the site.
  */
 export type Folder = Map<string, string>;
 
 const DROPPINGS = [
   /^(\.git|\.DS_Store|\.obsidian|\.idea|\.vscode|\.trash|__MACOSX|Thumbs\.db|ehthumbs\.db|desktop\.ini|Icon\r)$/i,
-  // Backups, Emacs's autosaves, Vim's swap files, the locks of Emacs and office programs, and macOS's forks.
+  // Editors' backups, Emacs's autosaves, Vim's swap files, the lock files of Emacs and office programs, and macOS's
+  // resource forks.
   /~$|^#.*#$|^\..+\.sw[a-p]$|^(\.#|\.~lock\.|~\$|\._)/,
 ];
 
-/** Quick to tell, and true of every path with such a name. */
+/** A fast pre-check that matches every path with a hidden or junk name, and some others. */
 const MAYBE_HIDDEN = /(^|\/)(\.|_)|[~#\r]|\.(db|ini)(\/|$)|node_modules/i;
 
-/** What editors and file managers leave behind. It is not published from `public/` either, as `.well-known` is. */
+/**
+ * Returns whether a name is one that editors and file managers leave behind. Such files are skipped even in `public/`,
+ * where other dotfiles such as `.well-known` are published.
+ */
 export function isDropping(name: string): boolean {
   return MAYBE_HIDDEN.test(name) && DROPPINGS.some((pattern) => pattern.test(name));
 }
 
-/** What is no part of `content/`. */
+/** Returns whether a file or folder of this name is ignored in `content/`. */
 export function isHiddenName(name: string): boolean {
   return name.startsWith('.') || name === 'node_modules' || isDropping(name);
 }
@@ -33,12 +37,15 @@ export function isHiddenPath(path: string): boolean {
   return MAYBE_HIDDEN.test(path) && path.split('/').some(isHiddenName);
 }
 
-/** The same for paths that differ only in case, in percent-encoding or in how accents are encoded. */
+/** Returns a key that is the same for paths that differ only in case, percent-encoding or Unicode normalization. */
 export function looseName(path: string): string {
   return decodePath(path).normalize('NFC').toLowerCase();
 }
 
-/** Lists `root/name`, following only the symbolic links that stay in the site. */
+/**
+ * Lists the files under `root/name` recursively, except names that `skip` accepts. Follows only symbolic links that
+ * stay inside the site, and reports the others.
+ */
 export function scanFolder(root: string, name: string, skip: (name: string) => boolean, problems: Problems): Folder {
   const files: Folder = new Map();
   const realRoot = realpathSync(root);
@@ -61,6 +68,7 @@ export function scanFolder(root: string, name: string, skip: (name: string) => b
     return target;
   }
 
+  /** `ancestors` holds the real paths of the enclosing directories, to detect a loop of symbolic links. */
   function enter(directory: string, prefix: string, above: string[]): void {
     const real = realpathSync(directory);
     if (above.includes(real) || real === realRoot) {

@@ -7,21 +7,31 @@ import { readPlainYaml } from './plain-yaml.ts';
 import { readToml } from './toml.ts';
 import { readYaml, yamlLines } from './yaml.ts';
 
+/** A Markdown file, split into its parsed front matter and its body. */
 export interface FrontMatter extends Translation {
-  /** The keys as the file has them, where `data` has them as Tentpost names them. */
+  /** The front matter with the keys as the file spells them. `data` has the same under Tentpost's names. */
   written: Data;
   body: string;
   /** How many lines of the file come before the body. */
   bodyOffset: number;
-  /** The line of the file on which a value stands, by the keys and indexes that lead to it in `data`. */
+  /** Returns the line of the file that holds a value, given the keys and indexes that lead to it in `data`. */
   lineOf(keys: PropertyKey[]): number | undefined;
 }
 
 type Language = 'yaml' | 'toml';
 
+/**
+ * Matches `---` or `+++` with an optional language, as in `---toml`. Captures the leading space, the fence and the
+ * language.
+ */
 const OPENING_FENCE = /^(\s*)(---|\+\+\+)[^\S\n]*(?:([a-z]+)[^\S\n]*)?(?:\n|$)/i;
+/** Matches a YAML key, a TOML key or a TOML table header. Captures the indentation and the key. */
 const KEY_LINE = /^(\s*)\[*["']?([\w-]+)["']?\s*[:=\]]/;
 
+/**
+ * Splits a file into its YAML or TOML front matter, which is optional, and its body. Throws a `UserError` if the front
+ * matter is invalid.
+ */
 export function splitFrontMatter(text: string): FrontMatter {
   const opening = OPENING_FENCE.exec(text);
   if (!opening) {
@@ -52,7 +62,10 @@ export function splitFrontMatter(text: string): FrontMatter {
   };
 }
 
-/** An indented fence may be a line of a long value. It is, if the front matter goes on below it. */
+/**
+ * Returns the index of the line that closes the front matter, or -1. An indented fence counts as a line of a multi-line
+ * value if more front matter follows it.
+ */
 function closingIndex(lines: string[], fence: string): number {
   const closes = (line: string): boolean => line.trimEnd() === fence || (fence === '---' && line.trimEnd() === '...');
   const first = lines.findIndex((line) => closes(line) || line.trim() === fence);
@@ -62,6 +75,10 @@ function closingIndex(lines: string[], fence: string): number {
   return goesOn ? lines.findIndex(closes) : first;
 }
 
+/**
+ * Creates a function that finds the line of a key as written. A nested YAML key is found exactly, and any other by its
+ * top-level key.
+ */
 function locator(head: string[], language: Language, fenceLine: number): FrontMatter['lineOf'] {
   let nestedLine: FrontMatter['lineOf'] | undefined;
   return (keys) => {
@@ -85,9 +102,11 @@ function languageOf(fence: string, named: string, line: number): Language {
   throw new Fault(`Front matter in "${named.slice(0, 80)}" is not accepted.`, fix, { line });
 }
 
+/** Parses `head`, the lines between the fences. Tries the fast parser for simple YAML first. */
 function readHead(head: string[], language: Language, fenceLine: number): Data {
   const source = head.join('\n');
-  // Not `head` itself, whose lines are pieces of the whole text and would keep it alive.
+  // The lines are split again because those of `head` are slices of the whole file, which V8 would keep in memory for
+  // as long as any parsed value.
   const plain = language === 'yaml' && readPlainYaml(source.split('\n'));
   if (plain) return plain;
   refuseLongGaps(source, fenceLine);
@@ -95,12 +114,12 @@ function readHead(head: string[], language: Language, fenceLine: number): Data {
     yaml: (yaml: string): Data => readYaml(yaml, fenceLine),
     toml: (toml: string): Data => readToml(toml, fenceLine),
   };
-  // No line can hold the delimiter, and passing options keeps gray-matter from its cache, which answers `{}` for a
-  // text that once failed.
+  // The delimiter is NUL because no line can hold one. Passing options also bypasses gray-matter's cache, which returns
+  // `{}` for a text that once failed to parse.
   return matter(`\0\n${source}\n\n\0`, { language, engines, delimiters: '\0' }).data;
 }
 
-/** gray-matter's search for comments is quadratic in a run of blank lines. */
+/** Rejects long runs of blank lines, on which gray-matter's search for comments takes quadratic time. */
 function refuseLongGaps(source: string, line: number): void {
   for (const [gap] of source.matchAll(/\s{2,}/g)) {
     if (gap.split(/[\n\r\u2028\u2029]/).length <= MOST_BLANK_LINES + 2) continue;

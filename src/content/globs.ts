@@ -6,7 +6,10 @@ import { compareText } from '../model/post.ts';
 import type { Found, SiteFiles } from './files.ts';
 import { isInDrafts } from './roles.ts';
 
-/** The pictures that a glob matches, as seen from the file `from`. It enters no other post's bundle, nor `_drafts/`. */
+/**
+ * Finds the images that match a glob in the Markdown file `from`, in natural order. Skips `_drafts/` and other posts'
+ * bundles (folders with an `index.md`), unless `from` is inside them.
+ */
 export function picturesMatching(glob: string, from: string, files: SiteFiles): Found[] {
   const home = posix.dirname(`/content/${from}`);
   const matches = matcherOf(glob, from);
@@ -25,7 +28,10 @@ export function picturesMatching(glob: string, from: string, files: SiteFiles): 
   return found.sort((a, b) => compareText(withPaddedNumbers(a.path), withPaddedNumbers(b.path)));
 }
 
-/** Tells whether a file of `content/` or `public/` fits the glob, as seen from the file `from`. */
+/**
+ * Creates a function that tests a file of `content/` or `public/` against a glob in the Markdown file `from`. The glob
+ * is relative to `from`, unless it starts with a slash.
+ */
 export function matcherOf(glob: string, from: string): (folder: Found['folder'], path: string) => boolean {
   const home = posix.dirname(`/content/${from}`);
   const pattern = posix.normalize(glob.normalize('NFC')).replace(/[()]/g, '\\$&');
@@ -33,7 +39,7 @@ export function matcherOf(glob: string, from: string): (folder: Found['folder'],
   return (folder, path) => matches(glob.startsWith('/') ? `/${path}` : posix.relative(home, `/${folder}/${path}`));
 }
 
-/** So that `2.jpg` sorts before `10.jpg`. */
+/** Pads the numbers in a name with zeros, so that `2.jpg` sorts before `10.jpg`. */
 function withPaddedNumbers(name: string): string {
   return name.toLowerCase().replace(/\d+/g, (digits) => digits.padStart(20, '0'));
 }

@@ -1,21 +1,27 @@
 import { type Data, flagOf, isBlank, isGroup, JOINED, SYNONYMS, spellingsOf } from './keys.ts';
 
-/** Front matter as Tentpost would have written it. Other tools' keys stay beside ours, for themes and plugins. */
+// Converts the front-matter conventions of Jekyll, Hugo, Zola and Micropub to Tentpost's, so that posts written for
+// those tools work unchanged.
+
+/** Front matter under Tentpost's key names. Other tools' keys are kept too, for themes and plugins. */
 export interface Translation {
   data: Data;
-  /** The keys and indexes that lead to a value in the file, given those that lead to it in `data`. */
+  /** Converts the path of a value in `data` (its keys and indexes) to its path in the file, for error messages. */
   writtenAt(keys: PropertyKey[]): PropertyKey[];
 }
 
+/** An item of a merged list, with its path in the file. */
 interface Item {
   value: unknown;
   origin: PropertyKey[];
 }
 
+/** The keys that name one other post. A list of one item, as Micropub gives them, is unwrapped. */
 const TARGETS = ['reply_to', 'repost', 'like_of', 'bookmark_of'];
-/** Zola keeps these under `taxonomies`. */
+/** The lists that become tags. Zola keeps them under `taxonomies`. */
 export const TAXONOMIES = ['tags', 'categories'];
 
+/** Normalizes key spellings and aliases, booleans, `published`, and the lists of tags and redirects. */
 export function translate(written: Data, lineOf: (key: string) => number | undefined): Translation {
   const spellings = spellingsOf(written, lineOf);
   const data: Data = Object.fromEntries([...spellings].map(([usual, key]) => [usual, written[key]]));
@@ -27,7 +33,7 @@ export function translate(written: Data, lineOf: (key: string) => number | undef
   }
 
   for (const [key, others] of Object.entries(SYNONYMS)) {
-    // Some themes switch their excerpts with `excerpt: false`.
+    // A boolean is skipped because some themes use `excerpt: false` as a switch, not as a summary.
     const from = [key, ...others].find((name) => !isBlank(data[name]) && typeof data[name] !== 'boolean');
     if (from) take(key, from);
   }
@@ -39,7 +45,8 @@ export function translate(written: Data, lineOf: (key: string) => number | undef
   if (isDateLike(published)) {
     if (isBlank(data.date)) take('date', 'published');
   } else if (!isBlank(published) && flagOf(published) !== true && !data.draft) {
-    // What is neither yes nor no goes on as it is, to be refused.
+    // `published: false` becomes `draft: true`. A value that is not a boolean is passed on, so that validation rejects
+    // it.
     take('draft', 'published', flagOf(published) === false || published);
   }
 
@@ -65,7 +72,7 @@ export function translate(written: Data, lineOf: (key: string) => number | undef
   };
 }
 
-/** To Jekyll `published` is yes or no, and to Micropub a date. */
+/** Returns whether `published` holds a date, as in Micropub, rather than a boolean, as in Jekyll. */
 export function isDateLike(published: unknown): boolean {
   return typeof published === 'string' && /\d\d/.test(published);
 }
@@ -75,6 +82,7 @@ function taxonomyItems(taxonomies: unknown): Item[] {
   return TAXONOMIES.flatMap((name) => itemsOf(name, taxonomies[name], ['taxonomies', name]));
 }
 
+/** Converts a value to list items. A string of tags is split at commas or, if it has none, at spaces. */
 function itemsOf(key: string, list: unknown, origin: PropertyKey[]): Item[] {
   if (isBlank(list)) return [];
   if (Array.isArray(list)) return list.map((value, index) => ({ value, origin: [...origin, index] }));

@@ -2,11 +2,15 @@ import { isWebUrl } from '../config/values.ts';
 import type { License } from '../model/post.ts';
 
 const COMMONS = 'https://creativecommons.org';
+/** The pattern of a Creative Commons licence's terms, such as `by-nc-sa`. */
 const TERMS = 'by(?:-nc)?(?:-sa|-nd)?';
 const SHORT_NAME = new RegExp(`^(?:cc-)?(${TERMS})(?:-([1-4]\\.[05]))?$`);
 const DEED = new RegExp(`^https?://creativecommons\\.org/licenses/(${TERMS})/(\\d\\.\\d)`);
 
-/** Reads a URL, or a Creative Commons short name such as `CC BY-SA 4.0`, `by-nc` or `CC0`. */
+/**
+ * Parses a licence from a URL, or from a Creative Commons short name such as `CC BY-SA 4.0`, `by-nc` or `CC0`. A name
+ * without a version means 4.0.
+ */
 export function parseLicense(text: string): License | undefined {
   if (isWebUrl(text)) {
     const [, terms, version] = DEED.exec(text) ?? [];

@@ -1,12 +1,15 @@
 import { Fault } from '../model/problem.ts';
 
-// docs/content.md states these.
+// Limits on a Markdown file and its front matter, so that one file cannot use up a build's time or memory.
+// docs/content.md states them for users.
 
 const LONGEST_POST = 2 * 1024 * 1024;
 export const DEEPEST_NESTING = 32;
+/** The most YAML anchors (`&a`) and aliases (`*a`) in one file, counted together. */
 export const MOST_ALIASES = 100;
-/** In characters. */
+/** The most characters that expanding YAML aliases may add. */
 export const MOST_ADDED_BY_ALIASES = 100_000;
+/** The most consecutive blank lines in front matter. */
 export const MOST_BLANK_LINES = 100;
 
 export function refuseLongPost(bytes: number): void {

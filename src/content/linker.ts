@@ -14,22 +14,31 @@ import type { Source } from './source.ts';
 import type { Text } from './texts/texts.ts';
 import type { Uses } from './uses.ts';
 
-/** A link from the content to somewhere on this site, which may or may not exist. */
+/**
+ * A link from the content to somewhere on this site. The target may not exist: the build checks that once it knows all
+ * its outputs.
+ */
 export interface InternalLink {
   place: Place;
+  /** The URL as the author wrote it. */
   written: string;
+  /** The site path that the link resolves to. */
   path: string;
   fragment: string;
 }
 
-/** The text being linked, and the page that it stands on. */
+/** Where a text comes from: its source file (in `usedFiles`) and the site path of the page that shows it. */
 interface Origin {
   uses: Uses;
   path: string;
 }
 
-/** Fills a text's slots with the site's own addresses and pictures. */
+/**
+ * Resolves the links, hashtags and images of compiled texts. A text is compiled without knowing the site, so it has a
+ * slot for each of them, which the linker fills with the site's URLs and image markup.
+ */
 export class Linker {
+  /** Every internal link seen so far, for the check for broken links. */
   readonly links: InternalLink[] = [];
   readonly #site: Pick<Site, 'url' | 'assetsUrl'>;
   readonly #addresses: Addresses;
@@ -41,7 +50,10 @@ export class Linker {
     this.#tagSlugs = tagSlugs;
   }
 
-  /** `belowPicture` says that the page shows another picture first, so that even this text's first one can be lazy. */
+  /**
+   * Resolves a text's slots and returns its body. The first image is loaded eagerly, unless `isBelowImage` says that
+   * the page shows another image above the text.
+   */
   async body(text: Text, origin: Origin, belowPicture = false): Promise<Body> {
     const { references } = text;
     if (references.length === 0) return new LazyBody(text, [], []);
@@ -58,7 +70,7 @@ export class Linker {
   async #fill(slot: Text['references'][number], origin: Origin, first: boolean): Promise<Filling & { photo?: Photo }> {
     switch (slot.slot) {
       case 'hashtag': {
-        // A tag that only unlisted posts use has no page.
+        // A tag that only unlisted posts use has no page, so it links to the list of all tags.
         const tag = tagNamed(slot.name);
         return this.#toPage(this.#tagSlugs.has(tag.slug) ? tagPath(tag) : '/tags/');
       }
@@ -75,6 +87,7 @@ export class Linker {
     }
   }
 
+  /** Renders an image of this site with all its renditions, and any other image as a plain `<img>`. */
   async #image(
     { src, attributes, line }: ImageSlot,
     origin: Origin,
@@ -102,7 +115,10 @@ export class Linker {
     return { page: tag(url.page), portable: tag(url.portable) };
   }
 
-  /** `unknown` hears of a URL on this site that is no file of the author's. Whether it is a page is told later. */
+  /**
+   * Resolves a URL to a page, a file of `public/`, or a file of `content/`, which is then published. If a URL on this
+   * site is none of these, `onUnresolved` is called: it may still be a generated page, which is only known later.
+   */
   async #locate(
     written: string,
     origin: Origin,
@@ -141,7 +157,10 @@ export class Linker {
     return { page: hrefOf(this.#site, path) + suffix, portable: urlOf(this.#site, path) + suffix };
   }
 
-  /** A link to this site by its full URL is left as it is, but can be broken like any other. */
+  /**
+   * Lists a text's links to this site that are written as absolute URLs. The linker leaves them unchanged, but they can
+   * be broken like any other.
+   */
   linksByFullUrl(source: Source, text: Text): InternalLink[] {
     const ours = text.whole().entities.links.filter(({ url }) => url.startsWith(this.#site.url));
     return ours.map(({ url }) => {

@@ -7,6 +7,7 @@ import type { Source } from './source.ts';
 import type { Text } from './texts/texts.ts';
 import { Uses } from './uses.ts';
 
+/** Builds the model of an undated page from its source file, its site path and its compiled text. */
 export async function makePage(
   source: Source<PageFields>,
   path: string,
@@ -28,7 +29,7 @@ export async function makePage(
   };
 }
 
-/** `/reading-list/` is "Reading list". */
+/** Derives a title from a site path: "Reading list" from `/reading-list/`. */
 function titleFrom(path: string): string {
   return posix
     .basename(path)

@@ -1,17 +1,23 @@
 import { type Data, holdsText } from './keys.ts';
 
-// Most front matter is a few lines of words, and a full YAML parser takes a third as long over it as the post's Markdown.
+// A fast parser for the simple YAML that most front matter is: keys with strings or lists of strings. The full YAML
+// parser would add about a third to the time that a post's Markdown takes.
 
 const ENTRY = /^([A-Za-z][\w-]{0,63}):(?: +(.*))?$/;
 const ITEM = /^( *)- +(.*)$/;
+/** Matches whitespace other than a space or a newline, and control or other invisible characters. */
 const UNUSUAL = /[^\S \n]|[^\n\P{C}]/u;
 const QUOTED = /^"([^"\\]*)"$|^'([^']*)'$/;
+/** Matches an unquoted value that starts with a letter, a digit or a slash, and has no key or comment in it. */
 const PLAIN = /^[\p{L}\p{N}/](?!.*(?:: |:$| #))/u;
 const NULL = /^(null|Null|NULL)$/;
-/** More than all that YAML reads as a number or a boolean, of what `PLAIN` lets pass. */
+/** Matches every `PLAIN_SCALAR` that YAML reads as a number or a boolean (YAML 1.2, section 10.3.2), and a few more. */
 const NO_WORD = /^(true|false|[\d.]+(e[+-]?\d+)?|0[xo][\da-f]+)$/i;
 
-/** Reads keys with words or lists of words, just as YAML does. Undefined for any other text. */
+/**
+ * Parses simple YAML with the same result as `parseYaml`. Returns undefined for anything else, so that the caller uses
+ * the full parser.
+ */
 export function readPlainYaml(lines: string[]): Data | undefined {
   const entries = new Map<string, unknown>();
   let list: { key: string; indent?: string; items: unknown[] } | undefined;
@@ -43,6 +49,7 @@ function scalarOrListOf(written: string, key: string): unknown {
   return items.includes(undefined) ? undefined : items;
 }
 
+/** Returns undefined for a value that needs the full parser. */
 function scalarOf(written: string, key: string): string | boolean | undefined {
   const [, double, single] = QUOTED.exec(written) ?? [];
   if ((double ?? single) !== undefined) return double ?? single;

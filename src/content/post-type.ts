@@ -5,38 +5,42 @@ import { json, type PostFields } from './fields.ts';
 import type { Source } from './source.ts';
 import type { Text } from './texts/texts.ts';
 
-/** The types that a key of their own implies, the strongest first. */
+/** The post types that a front-matter key implies, in order of precedence. */
 const KEYED_TYPES = [
   { type: 'repost', key: 'repost', example: 'repost: https://example.org/a-post' },
   { type: 'album', key: 'photos', example: 'photos: ["*.jpg"]' },
   { type: 'photo', key: 'photo', example: 'photo: sunset.jpg' },
 ] as const;
 
-/** What other tools call a post that is nothing special. */
+/** Other tools' values of `type` for an ordinary post, which need no warning. */
 const PLAIN_TYPE = /^(h-)?(posts?|articles?|blog|pages?|notes?|entry|text|links?|likes?|reply|replies|bookmarks?)$/i;
 
 function has(fields: PostFields, key: (typeof KEYED_TYPES)[number]['key']): boolean {
   return key === 'photos' ? fields.photos.length > 0 : fields[key] !== undefined;
 }
 
-/** Undefined leaves it to the text: with inline markup only, it is read as a status is. */
+/**
+ * Chooses whether a post's text is compiled as a status or as an essay. Undefined leaves that to the compiler, which
+ * takes a text with only inline markup for a status.
+ */
 export function formOf({ type, title }: PostFields): MarkupOptions['form'] {
   if (type === 'status' || type === 'essay') return type;
   return title ? 'essay' : undefined;
 }
 
-/** Undefined where only the text can tell. */
+/** Returns the type that the front matter states or implies, or undefined if the type depends on the text. */
 export function declaredType(fields: PostFields): Post['type'] | undefined {
   if (typeof fields.type === 'string') return fields.type;
   if (fields.type && 'uri' in fields.type) return 'custom';
   return KEYED_TYPES.find(({ key }) => has(fields, key))?.type;
 }
 
-/** Another tool's word for the post, which is kept for themes. */
+/** Returns the `type` if it is another tool's word rather than one of Tentpost's types. It is kept for themes. */
 export function foreignType({ type }: PostFields): string | undefined {
   return typeof type === 'object' && 'foreign' in type ? type.foreign : undefined;
 }
 
+/** Returns the URI and `content` of a post of a custom Tent type, or undefined for any other post. */
 export function customOf({ fields, placeOfKey }: Source<PostFields>, problems: Problems): Post['custom'] {
   if (typeof fields.type !== 'object' || !('uri' in fields.type)) return undefined;
   const { data: content } = json.safeParse(fields.content ?? {});
@@ -47,6 +51,7 @@ export function customOf({ fields, placeOfKey }: Source<PostFields>, problems: P
   return { type: fields.type.uri, content: content ?? {} };
 }
 
+/** Decides a post's type, and reports an unknown `type` and keys that are missing or unused for the chosen one. */
 export function typeOf({ fields, placeOfKey }: Source<PostFields>, markup: Text, problems: Problems): Post['type'] {
   const chosen = declaredType(fields) ?? markup.form;
   const foreign = foreignType(fields);

@@ -19,11 +19,16 @@ import { Uses } from './uses.ts';
 
 const NO_PICTURES: Pictures = { photos: [] };
 
+/** The main image of a photo post or the cover of an album, and an album's photos. */
 interface Pictures {
   photo?: Photo;
   photos: AlbumPhoto[];
 }
 
+/**
+ * Builds the model of a post from its catalog entry, its compiled text and its git history. Marks the images and files
+ * that it uses for publishing.
+ */
 export async function makePost(entry: Entry, markup: Text, tags: Tag[], reading: Reading): Promise<Post> {
   const { config, siteId, history, linker, problems } = reading;
   const { source, id, path, published } = entry;
@@ -33,6 +38,7 @@ export async function makePost(entry: Entry, markup: Text, tags: Tag[], reading:
 
   const isPictured = type === 'photo' || type === 'album';
   const linking = linker.body(markup, { uses, path }, isPictured);
+  // Most posts have no photo or attachment, and so skip the work of loading them.
   const [body, attachments, { photo, photos }] =
     isPictured || fields.attachments.length > 0
       ? await Promise.all([linking, attachmentsOf(fields, uses, problems), picturesOf(type, fields, uses, reading)])
@@ -102,7 +108,10 @@ async function picturesOf(type: Post['type'], fields: PostFields, uses: Uses, re
   return { photo: image && { image, alt: fields.alt ?? '' }, photos: [] };
 }
 
-/** An edit counts only between the post's date and now: a feed that is dated ahead would seem never to change. */
+/**
+ * Returns the front matter's `updated` or, if that is absent or in the future, the date of the last edit in git. A feed
+ * that is dated in the future would seem never to change. Returns undefined unless the date is after the post's own.
+ */
 function updatedOf({ source, published }: Entry, past: Past, { config, now }: Reading): Moment | undefined {
   const { updated } = source.fields;
   const declared = updated && momentOf(updated, config.timezone);
@@ -110,12 +119,18 @@ function updatedOf({ source, published }: Entry, past: Past, { config, now }: Re
   return moment && moment.utc > published.utc ? moment : undefined;
 }
 
-/** Where git knows of no edit, `updated` is all that peers can be told. */
+/**
+ * Turns the `updated` date into an edit, for a post with no edit in git, so that other servers still hear of the
+ * change.
+ */
 function declaredEdits(updated: Moment | undefined, arrived: string): Change[] {
   return updated && updated.utc > arrived ? [{ key: updated.utc, at: updated.utc, arrived: updated.utc }] : [];
 }
 
-/** Those of the front matter keep their order, which `^[name](0)` counts by. */
+/**
+ * Collects the mentions of the front matter, of the posts that this one refers to, and of the text. Those of the front
+ * matter come first and keep their order, since Tent's `^[name](0)` syntax refers to them by index.
+ */
 function mentionsOf(fields: PostFields, markup: Text): Mention[] {
   const mentions: Mention[] = [...fields.mentions];
   const targets = [fields.reply_to, fields.repost, fields.like_of, fields.bookmark_of];
@@ -131,18 +146,24 @@ function mentionsOf(fields: PostFields, markup: Text): Mention[] {
   return mentions;
 }
 
-/** Tent has a repost mention its original too, and that mention is no reply. */
+/**
+ * Finds the post that this one replies to in Tent's way, by mentioning it. A Tent repost also mentions its original,
+ * and that mention is not a reply.
+ */
 function impliedReply({ mentions, repost }: PostFields): Target | undefined {
   const { entity, post } = mentions.find((mention) => mention.post && mention.post !== repost?.tent?.post) ?? {};
   return entity && post ? { url: profileUrlOf(entity), tent: { entity, post } } : undefined;
 }
 
-/** Credit is plain text, so of a Markdown link only the words stay. */
+/** Joins the authors' names as plain text. A Markdown link is reduced to its label. */
 function creditOf(authors: string[]): string | undefined {
   return authors.join(', ').replace(/\[([^[\]]*)\]\([^()\s]*\)/g, '$1') || undefined;
 }
 
-/** A photo that a glob matched and that is gone was taken out by an edit. */
+/**
+ * Lists every image in the git history that an album's `photos` match, including deleted ones, since removing a photo
+ * is an edit of the album.
+ */
 function formerPhotos(type: Post['type'], { path, fields }: Entry['source'], history: History): string[] {
   if (type !== 'album') return [];
   const matchers = fields.photos.map(({ file }) => matcherOf(file, path));

@@ -7,7 +7,7 @@ import type { Source } from './source.ts';
 import type { Text } from './texts/texts.ts';
 import { Uses } from './uses.ts';
 
-/** For a site without `content/profile.md`. */
+/** Creates the profile of a site that has no `content/profile.md`. */
 export function blankProfile(title = 'A Tentpost blog'): Omit<Profile, 'created'> {
   const bio = plainBody('');
   return {
@@ -23,6 +23,10 @@ export function blankProfile(title = 'A Tentpost blog'): Omit<Profile, 'created'
   };
 }
 
+/**
+ * Builds the profile from `content/profile.md`, whose text is the bio. The caller adds `created`, which may depend on
+ * the posts.
+ */
 export async function makeProfile(
   source: Source<ProfileFields>,
   markup: Text,

@@ -4,7 +4,7 @@ import type { SiteFiles } from './files.ts';
 import type { History } from './history/history.ts';
 import type { Linker } from './linker.ts';
 
-/** What the makers of posts, pages and the profile share while a site is read. */
+/** What `buildPost`, `buildPage` and `buildProfile` share while one site is read. */
 export interface Reading {
   config: Config;
   siteId: string;

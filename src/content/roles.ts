@@ -1,5 +1,6 @@
 import { isHiddenPath } from './folder.ts';
 
+/** The path of the profile under `content/`. */
 export const PROFILE_PATH = 'profile.md';
 
 export type Role = 'profile' | 'page' | 'post';
@@ -8,12 +9,15 @@ export function isMarkdown(path: string): boolean {
   return /\.(md|markdown)$/i.test(path);
 }
 
-/** As in Jekyll, all that lies in a folder of this name is a draft. */
+/** Returns whether a path is inside a `_drafts/` folder, where every post is a draft, as in Jekyll. */
 export function isInDrafts(path: string): boolean {
   return /(^|\/)_drafts\//i.test(path);
 }
 
-/** What a file under `content/` is, if it is anything more than something to link to. */
+/**
+ * Returns what a file under `content/` is published as, or undefined if it is not a page of the site: a media file, a
+ * hidden file, or an `_index.md`, which Hugo and Zola use for a section.
+ */
 export function roleOf(path: string): Role | undefined {
   if (!isMarkdown(path) || /(^|\/)_index\.\w+$/i.test(path) || isHiddenPath(path)) return undefined;
   if (/^profile\.md$/i.test(path)) return 'profile';

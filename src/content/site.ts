@@ -29,6 +29,10 @@ import { Sources } from './sources.ts';
 import { listFilters, listTags, tagsOf } from './tags.ts';
 import { Texts } from './texts/texts.ts';
 
+// The entry point of this folder. `readSite` lists the site's files (files/), parses each Markdown file (sources/,
+// front-matter/), reads the git history (history/), resolves ids, dates and addresses (catalog.ts), compiles the texts
+// (texts/), resolves their links (links/) and builds the model (assemble/).
+
 export interface ReadOptions {
   root: string;
   cacheDir: string;
@@ -36,31 +40,40 @@ export interface ReadOptions {
   url: string;
   assetsUrl?: string;
   companionUrl?: string;
-  /** Include drafts and scheduled posts. */
+  /** Whether to include drafts and scheduled posts. */
   drafts: boolean;
-  /** For a site that is kept while its files change. Otherwise a text is read only when it is needed. */
+  /**
+   * Whether to load every text into memory at once, for a site that stays in use while its files change. Otherwise a
+   * text is loaded only when it is needed.
+   */
   holdTexts?: boolean;
   now: Date;
   media: MediaLibrary;
   plugins: Plugins;
 }
 
-/** The site, and what a build needs beside it. */
+/** The site's model, and what else a build needs to know about the content. */
 export interface Content {
   site: Site;
   files: SiteFiles;
+  /** The links from the content to this site, for the check for broken links. */
   links: InternalLink[];
-  /** This reads every text, so it is for `check`. */
+  /**
+   * Lists the links to this site that are written as absolute URLs. This loads every text, so only `tentpost check`
+   * does it.
+   */
   linksByFullUrl(): InternalLink[];
-  /** What a fragment can name on the post or page at a site path. */
+  /** Lists the ids that a URL fragment can refer to in the text of the post or page at a site path. */
   anchorsAt(path: string): string[] | undefined;
-  /** How many files the cache did not have. */
+  /** How many files had to be parsed because they were not cached. */
   parsed: number;
+  /** The posts that are left out because they are dated in the future. */
   scheduled: Entry[];
-  /** When the first of those is due, in the form of `Moment.utc`. */
+  /** When the first scheduled post is due, as a UTC timestamp. */
   nextDue?: string;
+  /** The published files that seem to have been moved without an `id`. */
   renames: Rename[];
-  /** Where a front-matter key stands in one of the site's files. */
+  /** Returns the location of a front-matter key in a file, whose path is relative to the site's root. */
   placeOfKey(file: string, key: string): Place;
 }
 
@@ -70,7 +83,10 @@ export function requireContent(root: string): void {
   throw new Fault(`There is no content/ folder in ${root}.`, fix);
 }
 
-/** Reads all that can be read, and reports the rest. */
+/**
+ * Reads the site's files and git history into the model. A file that cannot be used is reported to `problems` and left
+ * out.
+ */
 export async function readSite(options: ReadOptions, problems: Problems): Promise<Content> {
   const { root, config, url, assetsUrl, companionUrl, now, drafts, cacheDir, plugins } = options;
   const content = scanFolder(root, 'content', isHiddenName, problems);
@@ -80,14 +96,15 @@ export async function readSite(options: ReadOptions, problems: Problems): Promis
   const compiler = await Texts.open(cacheDir, config, plugins);
   compiler.holds = options.holdTexts ?? false;
 
-  // Git and the threads that compile work while this one does.
+  // Git is started without waiting for it, so that it and the compiler's threads run while the files are read.
   const log = readLog(root);
-  // Its failure is met below, where it is awaited.
+  // A failure is handled where the promise is awaited. This handler only prevents an unhandled rejection until then.
   log.catch(() => {});
   const amend = amenderOf(plugins);
   const onPost = (source: Source<PostFields>): void => compiler.foresee({ source, form: formOf(source.fields) });
   const manuscripts = await readManuscripts(content, reader, { drafts, amend, onPost }, problems);
-  // A plugin, or a place in `_drafts/`, gives a post fields that its text does not have.
+  // The history can reuse a parsed post only if its fields come from its text alone. A plugin, or a `_drafts/` folder,
+  // may have added others.
   const asWritten = amend ? [] : manuscripts.posts.filter(({ fields }) => !fields.draft);
   const known = new Map(asWritten.map((source) => [reader.blobIds.get(source), source]));
   const [history] = await Promise.all([
@@ -113,6 +130,7 @@ export async function readSite(options: ReadOptions, problems: Problems): Promis
   const siteId = config.id ?? new URL(url).host;
   const reading: Reading = { config, siteId, now, files, history, linker, problems };
 
+  // A hook gets a plain copy of the lazy body, so that it can assign to the body's fields.
   const transformed = (post: Post): Post | Promise<Post> =>
     plugins.has('post:transform')
       ? plugins.chain('post:transform', { file: post.file }, { ...post, body: { ...post.body } })
@@ -190,6 +208,7 @@ function warnOfShallowClone(problems: Problems): void {
   );
 }
 
+/** Maps the path of each post and page under `content/` to its site path. */
 function pathsOf({ entries, pages }: Catalog): Map<string, string> {
   return new Map([...entries, ...pages].map(({ source, path }) => [source.path, path]));
 }

@@ -11,40 +11,49 @@ import { refuseLongPost } from './limits.ts';
 import { isInDrafts } from './roles.ts';
 import { decodeText } from './text.ts';
 
-/** A Markdown file, read and checked. */
+/** A Markdown file that has been read, with its front matter parsed and validated. */
 export interface Source<Fields = unknown> {
-  /** Under `content/`. */
+  /** The path relative to `content/`. */
   path: string;
-  /** From the site's root, for messages. */
+  /** The path relative to the site's root, for messages. */
   file: string;
+  /** The path by which the file can be opened. */
   onDisk: string;
-  /** All of it, front matter included. */
+  /** The whole text, including the front matter. */
   text: string;
   textDigest: string;
+  /** The validated values of the front-matter keys that Tentpost knows. */
   fields: Fields;
+  /** The other front-matter keys. */
   extra: Record<string, unknown>;
+  /** The Markdown below the front matter. */
   body: string;
-  /** Where a front-matter key stands. */
+  /** Returns the location of a front-matter key, or the first line if the file does not have the key. */
   placeOfKey(key: string): Place;
-  /** Where a line of the body stands. */
+  /** Converts a line number within the body to a location in the file. */
   placeOfLine(line: number): Place;
 }
 
 const MOST_COMPLAINTS = 20;
 
+/** A Markdown file before it is decoded and parsed. */
 export interface SourceFile {
-  /** Under `content/`. */
+  /** The path relative to `content/`. */
   path: string;
   onDisk: string;
   bytes: Buffer;
 }
 
+/** Reads a Markdown file, or throws a `UserError` if it is over the size limit. */
 export function bytesOfPost(onDisk: string): Buffer {
   refuseLongPost(statSync(onDisk).size);
   return readFileSync(onDisk);
 }
 
-/** Undefined, with the reasons reported, for a file that cannot be used. */
+/**
+ * Decodes a file and validates its front matter, first with the plugins' `validateFields` and then with `schema`.
+ * Reports the reasons and returns undefined if the file cannot be used.
+ */
 export function readSource<Schema extends z.ZodObject>(
   { path, onDisk, bytes }: SourceFile,
   schema: Schema,
@@ -66,7 +75,7 @@ export function readSource<Schema extends z.ZodObject>(
     const amended = amend(withoutBlanks(written) as typeof written);
     const data: typeof front.data = 'value' in amended ? { ...written, ...amended.value } : written;
     const result = 'value' in amended ? validate(schema, amended.value) : amended;
-    if ('complaints' in result) {
+    if (!('value' in result)) {
       for (const complaint of result.complaints.slice(0, MOST_COMPLAINTS)) {
         const fix = complaint.unknownKey
           ? 'Correct its spelling or remove it.'
@@ -95,7 +104,10 @@ export function readSource<Schema extends z.ZodObject>(
   }
 }
 
-/** Names the key that the author wrote, such as `lastmod`, rather than ours. */
+/**
+ * Rewrites an issue's message to name the key that the author wrote, such as `lastmod`, rather than Tentpost's name for
+ * it.
+ */
 function causeAsWritten({ path, cause }: Complaint, { writtenAt }: FrontMatter): string {
   if (path.length === 0) return cause;
   return cause.replace(nameOf(path), () => nameOf(writtenAt(path)));

@@ -8,14 +8,16 @@ import { Fault, type Place, Problems } from '../model/problem.ts';
 import type { Amender } from '../plugins/front-matter.ts';
 import { bytesOfPost, readSource, type Source } from './source.ts';
 
-/** What a build needs of a file that has not changed. */
+/** What is cached about a parsed file: all that a build needs of it, other than its text. */
 type Summary<Fields = unknown> = Pick<Source<Fields>, 'textDigest' | 'fields' | 'extra'> & { bodyOffset: number };
 
-/** Reads Markdown files, and parses only those that the last build did not see. */
+/** Reads Markdown files through a cache, so that only new and changed files are parsed. */
 export class Sources {
-  /** How many were not in the cache. */
+  /** How many files had to be parsed because they were not cached. */
   parsed = 0;
-  /** What git calls the bytes of each source. */
+  /**
+   * The git blob id of each source's bytes, with which the history recognizes a committed version as already parsed.
+   */
   readonly blobIds = new Map<Source, string>();
   readonly #digests: FileNotes<string>;
   readonly #summaries: Shelf<Summary>;
@@ -27,13 +29,18 @@ export class Sources {
     this.#problems = problems;
   }
 
-  /** What a plugin's `amend` gives need not be JSON, so with one nothing is kept. */
+  /**
+   * Returns a file's validated source, or reports why it cannot be used and returns undefined. With `validateFields`,
+   * the result is not cached, since a plugin may return values that are not JSON.
+   */
   read<Schema extends z.ZodObject>(
     path: string,
     onDisk: string,
     schema: Schema,
     amend?: Amender,
   ): Source<z.output<Schema>> | undefined {
+    // A cached source uses this to load its text later. Its problems are discarded, since only a file without any is
+    // cached.
     const parseQuietly = (): Source | undefined =>
       readSource({ path, onDisk, bytes: bytesOfPost(onDisk) }, schema, new Problems());
     const { note, keep } = this.#digests.look(onDisk);
@@ -51,10 +58,11 @@ export class Sources {
     const { blob, bytes } = seen.bytes ? seen : read();
     const before = this.#problems.count;
     const source = readSource({ path, onDisk, bytes }, schema, this.#problems, amend);
-    // A file with a warning is read each time, so that the warning is given each time.
+    // A file with a warning is not cached, so that every build gives the warning.
     if (!source || amend || this.#problems.count > before) return source;
     const { textDigest, fields, extra } = source;
     const summary = { textDigest, fields, extra, bodyOffset: source.placeOfLine(0).line ?? 0 };
+    // The cache is JSON, so a summary is stored only if it survives the round trip.
     if (isDeepStrictEqual(extra, JSON.parse(JSON.stringify(extra)))) this.#summaries.set(blob + path, summary);
     return this.#named(blob, new CachedSource(path, onDisk, summary, parseQuietly, source));
   }
@@ -70,10 +78,10 @@ export class Sources {
   }
 }
 
-/** The files that were last read, so that a large site is never in memory as a whole. */
+/** The most recently parsed files. The limit keeps a large site from being in memory all at once. */
 const recent = new Recent<CachedSource<unknown>, Source>(200);
 
-/** Goes back to its file only if it is asked for the text. */
+/** A source made from a cached summary. It reads its file again only when its text or the line of a key is needed. */
 class CachedSource<Fields> implements Source<Fields> {
   readonly path: string;
   readonly file: string;
@@ -104,7 +112,9 @@ class CachedSource<Fields> implements Source<Fields> {
     return this.#read().body;
   }
 
-  /** Places are asked for far more often than they are shown, so the line is found only then. */
+  /**
+   * Returns a location whose line is found lazily, since locations are requested far more often than they are shown.
+   */
   readonly placeOfKey = (key: string): Place => {
     const lineOf = (): number | undefined => this.#read().placeOfKey(key).line;
     return {

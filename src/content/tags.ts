@@ -6,7 +6,7 @@ import { type Tag, tagNamed } from '../model/tag.ts';
 import type { PostFields } from './fields.ts';
 import type { Text } from './texts/texts.ts';
 
-/** Those of the front matter, then the text's hashtags, each once. */
+/** Collects a post's tags: those of the front matter, then the hashtags of the text, without duplicates. */
 export function tagsOf(fields: PostFields, markup: Text): Tag[] {
   const tags = new Map<string, Tag>();
   for (const name of [...fields.tags, ...markup.hashtags]) {
@@ -16,7 +16,10 @@ export function tagsOf(fields: PostFields, markup: Text): Tag[] {
   return [...tags.values()];
 }
 
-/** A tag is labelled as its oldest post spells it, so that a new post does not rename it. `posts` are newest first. */
+/**
+ * Groups posts, which must be newest first, by tag. A tag is named as its oldest post spells it, so that a new post
+ * does not rename it.
+ */
 export function listTags(posts: Post[]): TagListing[] {
   const listings = new Map<string, TagListing>();
   for (const post of posts) {
@@ -30,7 +33,10 @@ export function listTags(posts: Post[]): TagListing[] {
   return [...listings.values()].sort((a, b) => compareText(a.slug, b.slug));
 }
 
-/** `owner` is what the site's owner goes by. A name from `people` stands for its entity too. */
+/**
+ * Applies each filter of the config to the posts. `ownerIds` are the names and URL of the site's owner. A name from the
+ * config's `people` also matches mentions of that person's entity.
+ */
 export function listFilters({ filters, people }: Config, posts: Post[], owner: string[]): TagListing[] {
   return filters.map((filter) => {
     const entities = filter.mention_user_ids.flatMap((name) => (Object.hasOwn(people, name) && people[name]) || []);

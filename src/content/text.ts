@@ -3,7 +3,10 @@ import { refuseLfsPointer } from '../media/lfs.ts';
 import { Fault } from '../model/problem.ts';
 import { asWindows1252 } from './windows-1252.ts';
 
-/** A source file's text, without a byte-order mark and with `\n` for every line ending. */
+/**
+ * Decodes a source file from UTF-8, UTF-16 or Windows-1252. Removes the byte-order mark and converts line endings to
+ * `\n`. Throws a `UserError` for any other encoding, and for a Git LFS pointer.
+ */
 export function decodeText(bytes: Buffer): string {
   refuseLfsPointer(bytes);
   const text = decode(bytes);
@@ -13,6 +16,9 @@ export function decodeText(bytes: Buffer): string {
   throw new Fault('The file is not UTF-8 text, and its encoding cannot be told.', 'Save it as UTF-8.', { line });
 }
 
+/**
+ * Detects the encoding from the byte-order mark (BOM), or else from the content. Returns undefined if it is unknown.
+ */
 function decode(bytes: Buffer): string | undefined {
   const start = bytes.toString('hex', 0, 3);
   if (start.startsWith('fffe')) return asUtf16(bytes, 'le');
@@ -28,7 +34,10 @@ function asUtf16(bytes: Buffer, order: 'le' | 'be'): string | undefined {
   return text.isWellFormed() ? text : undefined;
 }
 
-/** In the right byte order it opens with a fence or has a fair share of ASCII, and in the wrong one next to none. */
+/**
+ * Guesses the byte order of UTF-16. In the right order the text starts with a front-matter fence or is at least a tenth
+ * ASCII, and in the wrong order it has almost no ASCII.
+ */
 function asUnmarkedUtf16(bytes: Buffer): string | undefined {
   const readings = [asUtf16(bytes, 'le'), asUtf16(bytes, 'be')].filter((text) => text !== undefined);
   const fenced = readings.find((text) => /^\s*(---|\+\+\+)/.test(text));

@@ -4,15 +4,17 @@ import { type Data, holdsText } from './keys.ts';
 import { DEEPEST_NESTING, nestedTooDeeply } from './limits.ts';
 import { plainData } from './plain-data.ts';
 
-/** A string or a comment, inside which nothing else counts. */
+/** Matches a TOML string of any kind or a comment, so that a scan can skip what is inside them. */
 export const TOML_TEXT = /"""(?:\\[\s\S]|[^\\])*?"{3,5}|'''[\s\S]*?'{3,5}|"(?:\\[\s\S]|[^"\\])*"|'[^']*'|#[^\n]*/;
+/** Matches an unquoted key or value. The second group is set if `=` or `.` follows, which makes the word a key. */
 const BARE_WORD = /([\w+.:-]+(?: \d\d:[\w+.:-]+)?)([ \t]*[=.])?/;
 const TOKEN = new RegExp(`${TOML_TEXT.source}|${BARE_WORD.source}`, 'g');
 
-/** `firstLine` is the line of the file on which `source` starts. */
+/** Parses TOML front matter into JSON values. `firstLine` is the line of the file on which `source` starts. */
 export function readToml(source: string, firstLine: number): Data {
   const data = parsed(source, firstLine);
-  // The parser keeps no spellings, so it reads the text again with its numbers and dates in quotes.
+  // Text keys such as `title` must keep the spelling of a value like 1.10, which the parser discards. So the source is
+  // parsed a second time, with its numbers, dates and booleans in quotes.
   const quoted = source.replace(TOKEN, (token, word = '', endOfKey) =>
     !endOfKey && /^([\d+-]|true$|false$)/.test(word) ? `"${word}"` : token,
   );

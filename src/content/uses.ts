@@ -5,7 +5,10 @@ import type { Place, Problems } from '../model/problem.ts';
 import type { Found, SiteFiles } from './files.ts';
 import type { Source } from './source.ts';
 
-/** The files that one source shows, links to or attaches. They are part of what its author wrote. */
+/**
+ * Publishes and tracks the files that one source shows, links to or attaches. A change to any of them counts as a
+ * change to the post, page or profile.
+ */
 export class Uses {
   readonly source: Source;
   readonly #files: SiteFiles;
@@ -18,16 +21,20 @@ export class Uses {
     this.#problems = problems;
   }
 
-  /** Paths under `content/`. */
+  /** The paths, relative to `content/`, of the files of that folder that were used so far. */
   get paths(): string[] {
     return [...this.#digests.keys()].filter(({ folder }) => folder === 'content').map(({ path }) => path);
   }
 
-  /** Of the source and all the files used so far, in whatever order they were ready. */
+  /**
+   * The digest of the source and of all the files used so far. It does not depend on the order in which they finished
+   * loading.
+   */
   get digest(): string {
     return digestOf([this.source.path, this.source.textDigest, ...[...this.#digests.values()].sort()].join());
   }
 
+  /** Finds the file that a name in this source refers to. */
   find(name: string): Found | undefined {
     return this.#files.find(this.source.path, name);
   }
@@ -38,7 +45,7 @@ export class Uses {
     return image;
   }
 
-  /** A picture that front matter names. A missing one is only a warning. */
+  /** Finds and publishes an image that the front matter names. A missing image is only a warning. */
   async imageNamed(name: string, place: Place): Promise<Image | undefined> {
     const found = this.find(name);
     if (found) return this.image(found, place);

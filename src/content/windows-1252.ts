@@ -1,25 +1,33 @@
-/** Bytes 0x80 to 0x9f, which some versions of Node's decoder read as Latin-1. Five stand for nothing. */
+// Windows-1252 has no marker, and almost any bytes decode as it. To avoid publishing garbled text, this file uses
+// heuristics to accept only what looks like a Western European language.
+
+/**
+ * The characters of the bytes 0x80 to 0x9f, which some versions of Node's decoder wrongly read as Latin-1. The five
+ * unassigned bytes map to NUL.
+ */
 const UPPER = '€\0‚ƒ„…†‡ˆ‰Š‹Œ\0Ž\0\0‘’“”•–—˜™š›œ\0žŸ';
 
+/** Matches a common UTF-8 sequence, which shows that the file is damaged UTF-8 or mixes encodings. */
 const PIECE_OF_UTF8 = /[\xc2-\xc5][\x80-\xbf]|[\xe2-\xef][\x80-\xbf]{2}(?<!\xa0.)|\xf0\x9f/;
 
-/** What text in another code page looks like when it is read as this one. */
+/** Patterns that appear when text in another code page is decoded as Windows-1252. */
 const FOREIGN = [
-  // Not text at all.
+  // Control characters mean that the file is not text at all.
   /[^\P{Cc}\t\n\f\r]/u,
-  // Cyrillic, Greek, Hebrew, Arabic and East Asian scripts: words without an ASCII letter.
+  // Cyrillic, Greek, Hebrew, Arabic and East Asian scripts become words without an ASCII letter.
   /[À-ÿ]{4}|(?<![a-zÀ-ÿ])[À-ÿ]{2,}(?![a-zÀ-ÿ])|[^\p{ASCII}\s…–—•·]{5}/iu,
-  // Turkish, Baltic and Central European letters, and those of DOS and the old Mac OS.
+  // Turkish, Baltic and Central European text, and that of DOS and the old Mac OS, gives rare letters, symbols inside
+  // words, or accented letters in unlikely positions.
   /[ðþýšžÿƒˆ˜¤¦¨¬¯¸]/iu,
   /[a-z][¡-¬®-³µ¶¸-¿×÷‚„†‡‰][a-z]|[³¹¾¥£][a-z]{2}|[a-z]{3}[³¹±]|[a-z][À-Þ]/,
   /ì[a-z]|õ(?!e)|œ(?![uildsc])|œc[^u]|(?<![a-z])è[a-z]{3}|ù[a-z]|[a-z]{2}[^\Wtd]ê(?![a-z])|iæ|[a-z]ñ(?![aeiouáéíóú])/,
 ];
 
-/** Letters that no Western language has together, but Czech and Croatian seem to. */
+/** No Western European language has letters of both these sets, but wrongly decoded Czech and Croatian do. */
 const NORDIC = /[øæ]/i;
 const ROMANCE = /[èìù]/i;
 
-/** Undefined unless the bytes read as a Western European language. */
+/** Decodes Windows-1252. Returns undefined unless the result looks like a Western European language. */
 export function asWindows1252(bytes: Buffer): string | undefined {
   const latin1 = bytes.toString('latin1');
   if (PIECE_OF_UTF8.test(latin1)) return undefined;

@@ -1,15 +1,19 @@
 import { utcOf } from '../model/post.ts';
 
-/** A date as written, before the site's time zone is known. */
+// Parses the many ways in which people and other blog tools write dates. `Date.parse` is not enough, because it guesses
+// at ambiguous dates and uses the machine's time zone.
+
+/** A date as the author wrote it, before the site's time zone is applied. */
 export interface WrittenDate {
-  /** The clock on the author's wall, in milliseconds as if it showed UTC. */
+  /** The wall-clock time: the written date and time, in milliseconds since the epoch as if they were in UTC. */
   wall: number;
-  /** Milliseconds ahead of UTC, if the author said. */
+  /** How many milliseconds the written time is ahead of UTC, if the author gave an offset. */
   offset?: number;
 }
 
-/** Continues the sentence "`date` …". */
+/** Why a text is not a valid date, worded to continue a sentence that starts with the key. */
 type Objection = string;
+/** The named groups of the patterns below, and `weekday`. */
 type Parts = Record<string, string | undefined>;
 
 const NO_DATE = 'must be a day that exists, written as 2024-03-01 or 2024-03-01 18:30 +01:00';
@@ -19,6 +23,10 @@ const WIDEST_OFFSET = 14 * 60;
 const MONTHS = 'january february march april may june july august september october november december'.split(' ');
 const WEEKDAYS = 'sunday monday tuesday wednesday thursday friday saturday'.split(' ');
 
+/**
+ * The formats of the day, matched in lower case. In order: 2024-03-01, 20240301, 2024年3月1日, march 1, 2024, 1 march
+ * 2024, and 13/03/2024 with the day and the month in either order.
+ */
 const DAYS = [
   /^(?<year>\d{4})(?<mark>[-/. ])(?<month>\d\d?|[a-z]{3,})\k<mark>(?<day>\d\d?)(?!\d)/,
   /^(?<year>\d{4})(?<month>\d\d)(?<day>\d\d)(?!\d)/,
@@ -31,12 +39,15 @@ const TIME = /(?:t|,? (?:at )?)(?<hour>\d\d?)(?::(?<minute>\d\d)(?::(?<second>\d
 const HALF = / ?(?<half>[ap])\.?m\.?/;
 const OFFSET = /(?:utc|gmt)?(?<sign>[+-])(?<hours>\d\d?)(?::?(?<minutes>[0-5]\d))?(?: [a-z]{3,5}| \([a-z ]+\))?/;
 const ZONE = new RegExp(` ?(?:(?<utc>z|utc?|gmt)|${OFFSET.source}|(?<zone>[a-z]{2,5}|[a-z]+/[a-z_/]+))`);
+/** Matches all that may follow the day: an optional time and an optional zone. */
 const CLOCK = new RegExp(`^(?!-)(?:${TIME.source}(?:${HALF.source})?)?(?:${ZONE.source})?$`);
 
-/** The date, or why the text does not name exactly one. */
+/** Parses a date, or returns the reason why the text does not name exactly one. */
 export function readDate(written: string): WrittenDate | Objection {
   const parts = written.length <= LONGEST && partsOf(written);
   if (!parts) return NO_DATE;
+  // The day and the month are numbers in an unknown order. That is unambiguous only if they are equal or one is over
+  // 12.
   if (parts.first) {
     const [lower = 0, higher = 0] = [Number(parts.first), Number(parts.other)].sort((a, b) => a - b);
     if (lower > 0 && lower < higher && higher <= 12) {
@@ -61,7 +72,8 @@ function partsOf(written: string): Parts | undefined {
   const [, word = '', afterWord = ''] = /^([a-z]{3,})\.?,? (.*)/.exec(plain) ?? [];
   const weekday = word && WEEKDAYS.some((name) => name.startsWith(word)) ? word : undefined;
   const text = (weekday ? afterWord : plain)
-    // `date` and git put the year after the time, and ISO 8601's short form has no colons.
+    // The `date` command and git put the year after the time, and ISO 8601's basic format has no colons. Both are
+    // rewritten to a form that the patterns match.
     .replace(/^([a-z]+ \d\d?) (\d\d:\d\d:\d\d(?: [a-z]+)?) (\d{4})/, '$1 $3 $2')
     .replace(/^(\d{8}t\d\d)(\d\d)(\d\d)?/, (_, hour, minute, second = '00') => `${hour}:${minute}:${second}`);
   const day = DAYS.map((form) => form.exec(text)).find(Boolean);
@@ -69,18 +81,22 @@ function partsOf(written: string): Parts | undefined {
   return clock ? { weekday, ...day.groups, ...clock.groups } : undefined;
 }
 
-/** Undefined for a day or an hour that does not exist. */
+/** Returns the wall-clock time in milliseconds, or undefined for a day or time that does not exist. */
 function wallOf(parts: Parts): number | undefined {
   const { year, month: named = '', day, minute, second } = parts;
   const month = /\d/.test(named) ? named : MONTHS.findIndex((name) => name.startsWith(named)) + 1;
   const two = (value: string | number = 0): string => String(value).padStart(2, '0');
   const iso = `${year}-${two(month)}-${two(day)}T${two(hourOf(parts))}:${two(minute)}:${two(second)}Z`;
   const wall = Date.parse(iso);
-  // JavaScript reads 30 February as 1 March. The years at either end are other tools' stand-ins for "no date".
+  // The round trip catches days such as 30 February, which JavaScript rolls over into March. Years before 1000 and the
+  // year 9999 are rejected, since other tools use them to mean "no date".
   return Number.isNaN(wall) || utcOf(wall) !== iso || /^(0|9999)/.test(iso) ? undefined : wall;
 }
 
-/** Not a number for `13pm`, or for a lone number that may be no hour at all. */
+/**
+ * Returns the hour on the 24-hour clock. Returns NaN for an hour such as `13pm`, and for a lone number, which may not
+ * be an hour at all. `half` is `a` for a.m. or `p` for p.m.
+ */
 function hourOf({ hour, minute, half }: Parts): number {
   if (hour === undefined) return 0;
   if (!half) return minute ? Number(hour) : Number.NaN;

@@ -18,7 +18,10 @@ import { type Data, holdsText } from './keys.ts';
 import { DEEPEST_NESTING, MOST_ALIASES, nestedTooDeeply, pastAliasLimit } from './limits.ts';
 import { plainData } from './plain-data.ts';
 
-/** The package's check for duplicate keys compares each with all before it, and tags such as `!!set` give no JSON. */
+/**
+ * Options for the `yaml` package. Its check for duplicate keys takes quadratic time, so `assertUniqueKeys` replaces it.
+ * Tags such as `!!set` are not resolved, since their values are not JSON.
+ */
 export const YAML_OPTIONS = { uniqueKeys: false, resolveKnownTags: false, logLevel: 'silent' } as const;
 
 const GENERAL_FIX =
@@ -26,10 +29,14 @@ const GENERAL_FIX =
 
 interface Parsed {
   document: Document.Parsed;
+  /** Converts an offset in the YAML to a line of the file. */
   lineAt(offset: number): number;
 }
 
-/** `firstLine` is the line of the file on which `source` starts. */
+/**
+ * Parses YAML front matter into JSON values, or throws a `UserError`. `firstLine` is the line of the file on which
+ * `source` starts.
+ */
 export function readYaml(source: string, firstLine: number): Data {
   const parsed = parse(source, firstLine);
   const { document } = parsed;
@@ -43,7 +50,8 @@ export function readYaml(source: string, firstLine: number): Data {
     if (isScalar(key) && holdsText(String(key.value))) keepSpelling(value);
   }
   try {
-    // Aliases share what they name until `plainData` copies it, and that is where their size is bounded.
+    // The package's limit on aliases is off because they only share references here. `toJsonData` expands them, and
+    // limits their size.
     return plainData(document.toJS({ maxAliasCount: -1 }), source.length, line);
   } catch (caught) {
     if (caught instanceof Fault) throw caught;
@@ -52,7 +60,10 @@ export function readYaml(source: string, firstLine: number): Data {
   }
 }
 
-/** Tells on which line a nested value stands. Only a fault needs this, so the text is parsed again. */
+/**
+ * Creates a function that finds the line of a nested value, or else of its nearest ancestor. Only error messages need
+ * this, so the text is parsed again rather than kept.
+ */
 export function yamlLines(source: string, firstLine: number): (keys: PropertyKey[]) => number | undefined {
   const { document, lineAt } = parse(source, firstLine);
   return (keys) => {
@@ -61,6 +72,10 @@ export function yamlLines(source: string, firstLine: number): (keys: PropertyKey
   };
 }
 
+/**
+ * Drives the package's lexer, parser and composer directly, so that deep nesting is rejected before it can overflow the
+ * stack.
+ */
 function parse(source: string, firstLine: number): Parsed {
   const counter = new LineCounter();
   const lineAt = (offset: number): number => firstLine + counter.linePos(offset).line - 1;
@@ -70,7 +85,7 @@ function parse(source: string, firstLine: number): Parsed {
   function* tokens(): Generator<CST.Token> {
     for (const lexeme of new Lexer().lex(source)) {
       yield* parser.next(lexeme);
-      // The stack also holds the document, the top level and a scalar.
+      // The 3 allows for the document, the top-level mapping and a scalar, which are also on the parser's stack.
       if (parser.stack.length > DEEPEST_NESTING + 3) throw nestedTooDeeply(lineAt(parser.offset));
     }
     yield* parser.end();
@@ -84,6 +99,7 @@ function parse(source: string, firstLine: number): Parsed {
   return { document, lineAt };
 }
 
+/** Enforces the limit on anchors and aliases, and rejects duplicate keys. */
 function checkNodes({ document, lineAt }: Parsed): void {
   let marks = 0;
   visit(document, {
@@ -109,6 +125,9 @@ function refuseDuplicates(map: YAMLMap, lineAt: Parsed['lineAt']): void {
   }
 }
 
+/**
+ * Turns the numbers and booleans under a node back into the text that was written, so that `1.10` does not become 1.1.
+ */
 function keepSpelling(node: Document['contents']): void {
   visit(node, {
     Scalar(_, scalar) {

@@ -1,30 +1,38 @@
 import { createHash } from 'node:crypto';
 import { GitFault, git } from './run.ts';
 
-// Only plumbing commands are used, since a user's git config changes what the others print.
+// Reads commits, changes and file contents from git. Only git's plumbing commands are used, because a user's git config
+// changes the output of the others.
 
 export interface Commit {
   id: string;
-  /** The commit before it on the main line. */
+  /** The id of the previous commit on the main line. */
   parent?: string;
-  /** ISO 8601 with the author's offset. A rebase keeps it. */
+  /** The author date, in ISO 8601 with the author's offset. A rebase preserves this date. */
   authored: string;
-  /** In milliseconds. */
+  /** The committer date, in milliseconds since the epoch. */
   committed: number;
 }
 
-/** A file's new content, or its removal. */
+/** A changed file, with the blob id of its new content, or null if the file was removed. */
 export type Change = [path: string, blob: string | null];
 
 export interface Log {
-  /** The main line, oldest first. What was done on a branch counts as done by its merge, which is when it went live. */
+  /**
+   * The commits of the main line, oldest first. Work on a branch counts as done by its merge commit, which is when it
+   * was published.
+   */
   commits: Commit[];
+  /** Whether the repository is a shallow clone, which lacks its older commits. */
   shallow: boolean;
-  /** Where the folder stands in its repository. */
+  /** The path of the site's folder within the repository, or an empty string at the top. */
   prefix: string;
 }
 
-/** The log is empty outside a repository, before the first commit, and where there is no git. */
+/**
+ * Reads the log of the repository that holds `root`. The log is empty outside a repository, before the first commit,
+ * and if git is not installed.
+ */
 export async function readLog(root: string): Promise<Log> {
   try {
     const format = ['--no-commit-header', '--format=%aI %ct %H %P%x00%s'];
@@ -42,7 +50,10 @@ export async function readLog(root: string): Promise<Log> {
   }
 }
 
-/** How git words a merge of the published branch into one's own work, as `git pull` makes. */
+/**
+ * Matches the subject that git gives a merge of the published branch into local work, as `git pull` makes. In such a
+ * merge the published history is the second parent, so the main line follows that one.
+ */
 const CATCHING_UP = /^Merge (branch '[^']+' of |(remote-tracking )?branch '([^']+\/)?(main|master)')/;
 
 function parseCommit(line: string): Commit {
@@ -52,7 +63,10 @@ function parseCommit(line: string): Commit {
   return { id, parent, authored, committed: Number(seconds) * 1000 };
 }
 
-/** `commits` start with the newest, and no parent comes before its child. */
+/**
+ * Follows `parent` from the newest commit and returns that chain, oldest first. In `commits`, the newest must be first
+ * and every commit must precede its parents.
+ */
 function mainLine(commits: Commit[]): Commit[] {
   const line: Commit[] = [];
   for (const commit of commits) {
@@ -61,13 +75,15 @@ function mainLine(commits: Commit[]): Commit[] {
   return line.reverse();
 }
 
-/** What each commit did below a folder, by commit id. */
+/** Reads the changes that each commit made under a folder, keyed by commit id. Paths are relative to that folder. */
 export async function readChanges(root: string, folder: string, commits: Commit[]): Promise<Map<string, Change[]>> {
   const changes = new Map<string, Change[]>(commits.map(({ id }) => [id, []]));
   const pairs = commits.map(({ id, parent }) => (parent ? `${id} ${parent}\n` : `${id}\n`));
   const args = ['diff-tree', '--stdin', '-r', '-z', '--root', '--no-renames', '--relative', '--', folder];
   const fields = (await git(root, args, pairs.join(''))).toString().split('\0').values();
 
+  // The output is a commit id, then two fields for each file: ":oldMode newMode oldBlob newBlob status" and the path.
+  // See "Raw output format" in https://git-scm.com/docs/git-diff-tree
   let current: Change[] | undefined;
   for (const field of fields) {
     if (!field.startsWith(':')) {
@@ -81,13 +97,16 @@ export async function readChanges(root: string, folder: string, commits: Commit[
   return changes;
 }
 
-/** Few enough to hold in memory together, and enough that starting git costs little. */
+/** How many blobs one git process reads: few enough to hold in memory, and enough that starting git costs little. */
 const BLOBS_AT_ONCE = 1000;
 
+/** Yields the content of each blob, and skips those that the repository does not have. */
 export async function* readBlobs(root: string, ids: string[]): AsyncGenerator<[id: string, content: Buffer]> {
   for (let first = 0; first < ids.length; first += BLOBS_AT_ONCE) {
     const batch = ids.slice(first, first + BLOBS_AT_ONCE);
     const output = await git(root, ['cat-file', '--batch'], `${batch.join('\n')}\n`);
+    // Each blob is printed as the line "id type size", its content and a newline. See "Batch output" in
+    // https://git-scm.com/docs/git-cat-file
     let offset = 0;
     for (const id of batch) {
       const start = output.indexOf('\n', offset) + 1;
@@ -102,7 +121,7 @@ export async function* readBlobs(root: string, ids: string[]): AsyncGenerator<[i
   }
 }
 
-/** The id that a SHA-1 repository has for these bytes. */
+/** Computes the id that a SHA-1 repository gives a file with these bytes, as `git hash-object` does. */
 export function blobIdOf(bytes: Buffer): string {
   return createHash('sha1').update(`blob ${bytes.length}\0`).update(bytes).digest('hex');
 }

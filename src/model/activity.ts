@@ -1,14 +1,17 @@
 import { type Change, compareText, inOrderOfArrival, laterOf, type Post } from './post.ts';
 import type { Deletion, Site } from './site.ts';
 
-/** Something that the author did, in no format yet. A post is always given as it is now, never as it was. */
+/**
+ * Something that the author did, independent of any wire format. An activity holds its post as the post is now, never
+ * as it was at the time.
+ */
 export type Activity = Change &
   ({ verb: 'post' | 'update'; post: Post } | { verb: 'delete'; deletion: Deletion } | { verb: 'update-profile' });
 
-/** In the order in which readers could learn of them, so a new one always comes last. */
+/** Lists the site's activities in the order in which readers could first see them, so a new one always comes last. */
 export function activitiesOf(site: Site, deletions = site.deleted): Activity[] {
   const posts = site.posts.toSorted(inOrderOfArrival);
-  // The sort is stable, which keeps a post ahead of its edits.
+  // The sort is stable, so a post stays ahead of an edit that arrived in the same second.
   return [
     ...deletions.map(deletionActivity),
     ...posts.map(postActivity),
@@ -17,6 +20,7 @@ export function activitiesOf(site: Site, deletions = site.deleted): Activity[] {
   ].sort((a, b) => compareText(a.arrived, b.arrived));
 }
 
+/** Returns the activity for a post's entry into the lists. A post that is listed again gets a new key. */
 export function postActivity(post: Post): Activity {
   return {
     verb: 'post',
@@ -27,6 +31,7 @@ export function postActivity(post: Post): Activity {
   };
 }
 
+/** Returns the activity for one edit of a post. The edit never arrives before the post does. */
 export function updateActivity(post: Post, { key, at, arrived }: Change): Activity {
   return { verb: 'update', key: `update/${post.id}/${key}`, at, arrived: laterOf(arrived, post.arrived), post };
 }

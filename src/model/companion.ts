@@ -1,28 +1,39 @@
 import { objectKey } from './paths.ts';
 import type { Post } from './post.ts';
 
-// The companion's addresses that the built site must know too. `companion` is its origin, ending in a slash.
+// URLs of the companion (Tentpost's server) that the static site links to, so both sides must agree on them. In each
+// function, `companion` is the companion's origin, ending in a slash.
 
+/** Returns the id of the site's ActivityPub actor. */
 export function actorUrl(companion: string): string {
   return `${companion}ap/actor`;
 }
 
-/** A post's ActivityPub id. The number changes when a deleted post comes back. */
+/**
+ * Returns a post's ActivityPub id. The id ends in `returns`, so a deleted post that is published again is a new object
+ * to other servers.
+ */
 export function activityPubUrl(companion: string, { id, returns }: Pick<Post, 'id' | 'returns'>): string {
   return `${companion}ap/posts/${objectKey(id)}/${returns}`;
 }
 
-/** The thread under a post: as JSON with `.json` added, and as a page as it is. */
+/** Returns the URL of the page of responses to a post. With `.json` added, the URL gives the same thread as JSON. */
 export function responsesUrl(companion: string, id: string): string {
   return `${companion}responses/${objectKey(id)}`;
 }
 
-/** Takes a form with a reader's account, and sends them on to their own server to follow or to reply. */
+/**
+ * Returns the URL of the form handler that takes a reader's fediverse account and redirects the reader to their own
+ * server, to follow or to reply.
+ */
 export function ownServerUrl(companion: string): string {
   return `${companion}responses/via/own-server`;
 }
 
-/** What the home page tells a writing app, by `rel`. Older apps know only the two endpoint links. */
+/**
+ * Returns the links, by `rel`, through which a writing app discovers the IndieAuth and Micropub endpoints from the home
+ * page. The two `_endpoint` links are for older apps, which do not read `indieauth-metadata`.
+ */
 export function appLinks(
   companion: string,
 ): Record<'indieauth-metadata' | 'authorization_endpoint' | 'token_endpoint' | 'micropub', string> {
@@ -37,7 +48,7 @@ export function appLinks(
 const ROUTES =
   /^\/(\.well-known\/(webfinger|host-meta|nodeinfo|oauth-authorization-server)|(ap|tent|responses|admin|api|oauth|micropub|u)(\/|$)|(webmention|hub|sync|healthz)\/?$)/;
 
-/** `pathname` starts at the host's root. */
+/** Returns whether the companion, not the static site, serves a path. `pathname` starts at the host's root. */
 export function isCompanionRoute(pathname: string): boolean {
   return ROUTES.test(pathname);
 }

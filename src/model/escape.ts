@@ -1,6 +1,15 @@
 const ESCAPES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;' };
 
-/** Makes text safe between HTML tags and inside a double-quoted attribute. */
+/**
+ * Escapes text for use between HTML tags or inside a double-quoted attribute.
+ *
+ * @example
+ * ```js
+ * import { escapeHtml } from 'tentpost';
+ *
+ * escapeHtml('Fish & <chips>'); // 'Fish &amp; &lt;chips&gt;'
+ * ```
+ */
 export function escapeHtml(text: string): string {
   return text.replace(/[&<>"]/g, (mark) => ESCAPES[mark] ?? mark);
 }

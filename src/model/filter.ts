@@ -1,9 +1,13 @@
 import type { Post } from './post.ts';
 import { tagNamed } from './tag.ts';
 
-/** App.net's filter. A post matches if any one value of any list fits it. */
+/**
+ * A filter over posts, in the shape of App.net's Filter object. A post matches if any one value of any list applies to
+ * it.
+ */
 export interface Filter {
   name: string;
+  /** `show` keeps only the posts that match, and `block` keeps all the others. */
   type: 'show' | 'block';
   user_ids: string[];
   hashtags: string[];
@@ -11,15 +15,16 @@ export interface Filter {
   mention_user_ids: string[];
 }
 
-/** What a filter looks at, in a post of ours or in anybody else's. */
+/** The parts of a post that a filter examines. The post may be this site's or anybody else's. */
 export interface Filterable {
-  /** All that its author goes by. */
+  /** Every name and URL that identifies the post's author. */
   userIds: string[];
   hashtags: string[];
   links: string[];
   mentionIds: string[];
 }
 
+/** Returns whether the filter keeps the post. */
 export function passes(filter: Filter, subject: Filterable): boolean {
   const hosts = filter.link_domains.length > 0 ? subject.links.map((url) => URL.parse(url)?.hostname ?? '') : [];
   const matches =
@@ -30,13 +35,16 @@ export function passes(filter: Filter, subject: Filterable): boolean {
   return matches === (filter.type === 'show');
 }
 
-/** `owner` is what the site's owner goes by. A post with a credit is that author's instead. */
+/**
+ * Extracts what a filter examines from one of this site's posts. `ownerIds` are the names and URL of the site's owner,
+ * who counts as the author unless the post credits somebody else.
+ */
 export function filterableOf(post: Post, owner: string[]): Filterable {
   const targets = [post.replyTo, post.repost, post.likeOf, post.bookmarkOf];
   return {
     userIds: post.author ? [post.author, ...post.author.split(', ')] : owner,
     hashtags: post.tags.map(({ name }) => name),
-    // Asked for only by a filter on domains, since it reads the text.
+    // This is a getter because it loads the post's text, which only a filter on domains needs.
     get links() {
       return [...post.body.entities.links, ...targets].flatMap((link) => link?.url ?? []);
     },
@@ -52,7 +60,10 @@ function overlap(wanted: string[], present: string[], keyOf: (text: string) => s
   return wanted.some((value) => present.some((other) => keyOf(other) === keyOf(value)));
 }
 
-/** `@ana@host` is `acct:ana@host`, and an entity is the same with or without its last slash. */
+/**
+ * Normalizes a user id for comparison, so that `@ana@host` equals `acct:ana@host` and a URL's trailing slash is
+ * ignored.
+ */
 function userKey(id: string): string {
   return id.toLowerCase().replace(/^(acct:|@)|\/$/g, '');
 }

@@ -1,21 +1,22 @@
-/** A published file. Its path holds a digest of its content, so it can be cached for ever. */
+/** A published media file. Its path holds a digest of its content, so it can be cached for ever. */
 export interface MediaFile {
   /** A site path, such as `/media/3f9a1c0b7e5d2a41/talk.mp3`. */
   path: string;
-  /** The media type. */
+  /** The media type, such as `audio/mpeg`. */
   type: string;
-  /** In bytes. */
+  /** The size in bytes. */
   size: number;
 }
 
+/** One published copy of an image, in one size and format. The dimensions are in pixels. */
 export interface Rendition extends MediaFile {
   width: number;
   height: number;
 }
 
-/** A picture in all its published sizes: upright, in sRGB and without a location. */
+/** An image in all its published sizes. Each is rotated upright, converted to sRGB and stripped of its location. */
 export interface Image {
-  /** Of the author's file, so it stays the same when the image settings change. */
+  /** The digest of the author's original file, so it stays the same when the image settings change. */
   digest: string;
   /** Every width in every format, narrowest first within a format. */
   renditions: Rendition[];
@@ -23,28 +24,30 @@ export interface Image {
   full: Rendition;
   /** A small, uncropped rendition in the fallback format. */
   thumbnail: Rendition;
+  /** The camera settings, if the original has any. */
   shot?: Shot;
 }
 
-/** How a photo was taken, from its EXIF data. */
+/** The camera and settings with which a photo was taken, from its Exif data. */
 export interface Shot {
   camera?: string;
   lens?: string;
-  /** In seconds. */
+  /** The exposure time in seconds. */
   exposureTime?: number;
   fNumber?: number;
   iso?: number;
-  /** In millimetres. */
+  /** The focal length in millimetres. */
   focalLength?: number;
 }
 
-/** A file that goes with a post: a player on its page, an enclosure in its feeds. */
+/** A file that is attached to a post. The post's page shows a player or a download link, and its feeds an enclosure. */
 export interface Attachment {
   /** A file of this site, or one hosted elsewhere. */
   file: MediaFile | RemoteFile;
   title: string;
 }
 
+/** An attached file that is hosted elsewhere. `type` is its media type, and `size` is in bytes. */
 export interface RemoteFile {
   url: string;
   type: string;

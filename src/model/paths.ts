@@ -3,31 +3,62 @@ import type { PostType } from './post.ts';
 import type { Site } from './site.ts';
 import type { Tag } from './tag.ts';
 
-// A site path starts with a slash, is not percent-encoded and leaves out the base: `/tags/旅行/`.
-// Only the functions below turn one into a link, so the base is added exactly once.
+// A "site path" starts with a slash, is not percent-encoded and leaves out the site's base path: `/tags/旅行/`. Only the
+// functions below turn a site path into a link, so the base path is added exactly once.
 
 type Location = Pick<Site, 'url' | 'assetsUrl'>;
 
-/** The link to a site path from one of the site's own pages. */
+/**
+ * Returns the link to a site path for use on the site's own pages: percent-encoded, with the base path and without the
+ * origin.
+ *
+ * @example
+ * ```js
+ * import { hrefOf } from 'tentpost/site';
+ *
+ * hrefOf({ url: 'https://example.org/blog/' }, '/tags/café/'); // '/blog/tags/caf%C3%A9/'
+ * ```
+ */
 export function hrefOf(site: Location, path: string): string {
   return site.url.slice(site.url.indexOf('/', 'https://'.length), -1) + encodePath(path);
 }
 
+/**
+ * Returns the absolute URL of a site path.
+ *
+ * @example
+ * ```js
+ * import { urlOf } from 'tentpost/site';
+ *
+ * urlOf({ url: 'https://example.org/blog/' }, '/about/'); // 'https://example.org/blog/about/'
+ * ```
+ */
 export function urlOf(site: Location, path: string): string {
   return site.url.slice(0, -1) + encodePath(path);
 }
 
-/** Like `hrefOf`, for media and the theme's files. */
+/**
+ * Returns the link to a media file or a file of the theme: on `assetsUrl` if the site has one, and otherwise as
+ * `hrefOf` does.
+ *
+ * @example
+ * ```js
+ * import { assetHrefOf } from 'tentpost/site';
+ *
+ * const site = { url: 'https://example.org/', assetsUrl: 'https://cdn.example/' };
+ * assetHrefOf(site, '/media/3f9a1c0b7e5d2a41/talk.mp3'); // 'https://cdn.example/media/3f9a1c0b7e5d2a41/talk.mp3'
+ * ```
+ */
 export function assetHrefOf(site: Location, path: string): string {
   return site.assetsUrl ? assetUrlOf(site, path) : hrefOf(site, path);
 }
 
-/** Like `urlOf`, for media and the theme's files. */
+/** Returns the absolute URL of a media file or a file of the theme, on `assetsUrl` if the site has one. */
 export function assetUrlOf(site: Location, path: string): string {
   return urlOf({ url: site.assetsUrl ?? site.url }, path);
 }
 
-/** The result needs no escaping in an HTML attribute, in CSS or in a `srcset`. */
+/** Percent-encodes a path. The result needs no further escaping in an HTML attribute, in CSS or in a `srcset`. */
 export function encodePath(path: string): string {
   if (/^[\w/.-]*$/.test(path)) return path;
   return encodeURIComponent(path.toWellFormed())
@@ -39,7 +70,7 @@ export function tagPath(tag: Tag): string {
   return `/tags/${tag.slug}/`;
 }
 
-/** Undoes percent-encoding, and leaves text such as `100%` as it is. */
+/** Decodes percent-encoding. A path that is not validly encoded, such as `100%`, is returned unchanged. */
 export function decodePath(path: string): string {
   try {
     return decodeURIComponent(path);
@@ -48,7 +79,7 @@ export function decodePath(path: string): string {
   }
 }
 
-/** `a/b/c` lies in `a` and `a/b`. */
+/** Lists the folders that contain a file, outermost first: `a` and `a/b` for `a/b/c`. */
 export function foldersOf(file: string): string[] {
   const folders = [];
   for (let end = file.indexOf('/'); end >= 0; end = file.indexOf('/', end + 1)) folders.push(file.slice(0, end));
@@ -63,16 +94,20 @@ export function typePath(type: PostType): string {
   return `/types/${type}/`;
 }
 
-/** A post's name in a URL. An id is any string, so one that would not do as a file name is replaced by its digest. */
+/**
+ * Returns the name that stands for a post's id in URLs. An id can be any string, so one that is unsafe as a file name
+ * is replaced by its digest.
+ */
 export function objectKey(id: string): string {
   return /^\w[\w.-]{0,127}$/.test(id) && !id.endsWith('.json') ? id : `~${digestOf(id)}`;
 }
 
+/** Returns the site path of the JSON document that describes a post to the companion and other programs. */
 export function objectPath(id: string): string {
   return `/objects/${objectKey(id)}.json`;
 }
 
-/** The site's own until it has a companion. */
+/** Returns the URL of the Tent profile. The companion serves it if there is one, and otherwise the static site does. */
 export function tentProfileUrl(site: Pick<Site, 'url' | 'companionUrl'>): string {
   return `${site.companionUrl ?? site.url}tent/profile`;
 }
@@ -83,7 +118,10 @@ export interface FeedPaths {
   json: string;
 }
 
-/** The feeds of the list at a path, such as a tag's. Those of the whole site, at `/`, are where the config says. */
+/**
+ * Returns the site paths of the feeds of a list, such as a tag's. The feeds of the whole site (`listPath` is `/`) are
+ * where the config puts them.
+ */
 export function feedPaths(site: Pick<Site, 'feeds'>, listPath: string): FeedPaths {
   const { atom, rss, json } = site.feeds;
   if (listPath === '/') return { atom, rss, json };

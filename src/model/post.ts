@@ -7,32 +7,37 @@ export type PostType = (typeof POST_TYPES)[number];
 
 export type Json = string | number | boolean | null | Json[] | { [key: string]: Json };
 
+/** A date of a post, both as an instant and as the author's calendar day. */
 export interface Moment {
-  /** The instant, always as `2012-12-31T13:22:55Z`, so that these strings sort by time. */
+  /** The instant as a UTC timestamp, always in the form `2012-12-31T13:22:55Z`, so that timestamps sort as strings. */
   utc: string;
-  /** The day as its author wrote it, `2012-12-31`. URLs and pages show this one. */
+  /**
+   * The day as the author wrote it, such as `2012-12-31`. URLs and pages show this day, which may differ from that of
+   * `utc`.
+   */
   day: string;
 }
 
+/** Somebody whom a post mentions. */
 export interface Mention {
-  /** An entity URL or an `acct:` URI. */
+  /** Who is mentioned: a Tent entity URL or an `acct:` URI. */
   entity: string;
-  /** One of that entity's Tent posts. */
+  /** The id of a Tent post by that entity, if the mention refers to one. */
   post?: string;
   name?: string;
 }
 
-/** Somebody's post that one of ours answers, shares, likes or bookmarks. */
+/** Somebody else's post that a post of this site replies to, reposts, likes or bookmarks. */
 export interface Target {
-  /** Where a reader can open it: the post's URL, or for a Tent post its author's. */
+  /** The URL that a reader can open: the post's or, for a Tent post, its author's. */
   url: string;
-  /** Set when the post was named the Tent way. */
+  /** Set when the front matter names the post as Tent does, by entity and post id. */
   tent?: { entity: string; post: string };
 }
 
 export interface License {
   url: string;
-  /** Such as `CC BY-SA 4.0`; the URL itself for a licence that has no known name. */
+  /** A name such as `CC BY-SA 4.0`, or the URL itself for a licence that has no known name. */
   name: string;
 }
 
@@ -41,59 +46,77 @@ export interface Photo {
   alt: string;
 }
 
-/** An edit. Times are in the form of `Moment.utc`. */
+/** An edit of a post or of the profile. Both times are UTC timestamps. */
 export interface Change {
-  /** Tells it from the other changes to the same thing. */
+  /** Distinguishes this change from the other changes to the same post or profile. */
   key: string;
-  /** When the author made it. */
+  /** When the author made the change. */
   at: string;
-  /** When readers could first see it. */
+  /** When readers could first see the change. */
   arrived: string;
 }
 
+/**
+ * A post, as plugins, components and feeds receive it.
+ *
+ * @example
+ * ```ts
+ * import type { Post } from 'tentpost';
+ *
+ * const label = (post: Post): string => `${post.published.day}: ${post.title ?? post.excerpt}`;
+ * ```
+ */
 export interface Post {
+  /** The `id` of the front matter, or else a digest of the file's path. */
   id: string;
-  /** The id for feed readers, exactly as the author pinned it. Only the default is sure to be an IRI. */
+  /**
+   * The id in feeds. A `guid` from the front matter is kept exactly as written, so only the default is sure to be an
+   * IRI.
+   */
   guid: string;
-  /** Covers what the author wrote, files included, and nothing else. */
+  /** A hash that changes when the author changes the post's file or a file that it uses, and at no other time. */
   digest: string;
   type: PostType | 'custom';
-  /** A Tent type of somebody else's making, by its URI. */
+  /** For a post of type `custom`: the URI of its Tent post type, and that type's fields. */
   custom?: { type: string; content: Record<string, Json> };
-  /** The source file, from the site's root. */
+  /** The path of the source file, relative to the site's root. */
   file: string;
-  /** The page's site path. */
+  /** The site path of the post's page, such as `/posts/hello/`. */
   path: string;
+  /** Former site paths, which redirect to `path`. */
   aliases: string[];
 
   published: Moment;
-  /** Absent until the post is edited. */
+  /** The date of the last edit. Absent until the post is edited. */
   updated?: Moment;
   /**
-   * When readers could first see the post, in the form of `Moment.utc`: later than `published` for a backdated one.
-   * Pages that must not change when a post is added are filled in this order.
+   * When readers could first see the post, as a UTC timestamp. This is later than `published` for a backdated post.
+   * Paged documents that must not change when a post is added are filled in this order.
    */
   arrived: string;
-  /** How often the post had entered the lists before that. */
+  /** How many times the post had entered the lists before `arrived`, and was then unlisted or deleted. */
   relistings: number;
-  /** The edits since then, oldest first. */
+  /** The edits since `arrived`, oldest first. */
   edits: Change[];
-  /** From 1, and one more with each edit. */
+  /** The version number, which starts at 1 and grows by one with each edit. */
   version: number;
-  /** How often the post has been deleted and has come back. */
+  /** The post's generation: how many times it has been deleted and then published again. */
   returns: number;
-  /** Only in a preview: the post is a draft, or dated in the future. */
+  /**
+   * Whether the post is a draft or is dated in the future. Only a preview, or a build with `--drafts`, has such posts.
+   */
   draft: boolean;
+  /** Whether the post is left out of lists and feeds. It still has a page. */
   unlisted: boolean;
 
-  /** Plain text, as are the next three. */
+  /** The title. Like `summary`, `excerpt` and `contentWarning`, it is plain text. */
   title?: string;
-  /** The author's own summary. */
+  /** The summary that the author wrote. */
   summary?: string;
   /** The summary, or else the start of the text: at most about 280 characters on one line. May be empty. */
   excerpt: string;
   contentWarning?: string;
-  /** For a photo the caption, for a repost the comment. May be empty. */
+  /** The post's text: for a photo the caption, and for a repost the comment. May be empty. */
   body: Body;
   tags: Tag[];
   lang: string;
@@ -105,49 +128,51 @@ export interface Post {
   likeOf?: Target;
   bookmarkOf?: Target;
 
-  /** A photo post's picture or an album's cover. Absent when its file is missing. */
+  /** The image of a photo post, or the cover of an album. Absent when its file is missing. */
   photo?: Photo;
-  /** An album's photos: posts of their own, with ids and pages, that are listed nowhere else. */
+  /** The photos of an album. Each is a post with an id and a page, but is listed nowhere else. */
   photos: Post[];
-  /** Set on a photo that is part of an album. */
+  /** The id of the album, on a photo that is part of one. */
   albumId?: string;
   attachments: Attachment[];
 
-  /** Credit, as plain text, when somebody other than the site's owner wrote the post. */
+  /** The author's name as plain text, when somebody other than the site's owner wrote the post. */
   author?: string;
   license?: License;
-  /** GeoJSON: longitude first. */
+  /** A GeoJSON point, so the longitude comes first (RFC 7946, section 3.1.1). */
   location?: { type: 'Point'; coordinates: [number, number] };
+  /** Arbitrary JSON from the front matter's `annotations`, as App.net posts have. */
   annotations: Record<string, Json>;
-  /** The front matter that Tentpost does not know, kept for plugins and themes. */
+  /** The front-matter keys that Tentpost does not know, kept for plugins and themes. */
   extra: Record<string, unknown>;
 }
 
-/** Equal dates go by id, so that every build agrees on the order. */
+/** Orders posts by date, newest first. Posts with equal dates are ordered by id, so that every build agrees. */
 export function newestFirst(a: Post, b: Post): number {
   return compareText(b.published.utc, a.published.utc) || compareText(b.id, a.id);
 }
 
+/** Orders posts by when readers could first see them, oldest first. */
 export function inOrderOfArrival(a: Post, b: Post): number {
   return compareText(a.arrived, b.arrived) || newestFirst(b, a);
 }
 
-/** Of two instants in the form of `Moment.utc`. */
+/** Returns the later of two UTC timestamps. */
 export function laterOf(a: string, b: string): string {
   return compareText(a, b) > 0 ? a : b;
 }
 
-/** Unlike `localeCompare`, the same on every machine. */
+/** Compares strings by UTF-16 code unit. Unlike `localeCompare`, this gives the same order on every machine. */
 export function compareText(a: string, b: string): number {
   return a < b ? -1 : a > b ? 1 : 0;
 }
 
-/** The type as peers are told it: a custom one by its URI. */
+/** Returns the post's type as other servers are told it: the name of a built-in type, or the URI of a custom one. */
 export function typeNameOf(post: Post): string {
   return post.custom?.type ?? post.type;
 }
 
-/** In the form of `Moment.utc`. */
+/** Formats a time as a UTC timestamp in whole seconds, such as `2012-12-31T13:22:55Z`. */
 export function utcOf(instant: number): string {
   return `${new Date(instant).toISOString().slice(0, 19)}Z`;
 }

@@ -1,16 +1,21 @@
-/** Something wrong with a site, told so that its author can mend it. */
+/** An error or warning about a site, worded so that its author can fix it. */
 export interface Problem {
   severity: 'error' | 'warning';
-  /** From the site's root. */
+  /** The path of the file, relative to the site's root. */
   file?: string;
   line?: number;
+  /** A sentence that says what is wrong. */
   cause: string;
+  /** A sentence that says what to do about it. */
   fix: string;
 }
 
 export type Place = Pick<Problem, 'file' | 'line'>;
 
-/** Thrown for what the user can mend, by code that may not know which file it was given. Shown without a stack. */
+/**
+ * An error that the user can fix, which is shown without a stack trace. Code that does not know which file it was given
+ * leaves `location` empty, for a caller to fill in.
+ */
 export class Fault extends Error {
   readonly fix: string;
   readonly place: Place;
@@ -31,7 +36,9 @@ const SYSTEM_FIXES: Record<string, string> = {
   EADDRINUSE: 'Stop what is listening there, or choose another --port.',
 };
 
-/** A `Fault` as it is, and a refusal by the operating system as one. Throws anything else on. */
+/**
+ * Converts an error from a system call to a `UserError`, and returns a `UserError` unchanged. Rethrows any other error.
+ */
 export function asFault(caught: unknown): Fault {
   if (caught instanceof Fault) return caught;
   if (!(caught instanceof Error && 'syscall' in caught && 'code' in caught)) throw caught;
@@ -50,7 +57,10 @@ export class Problems {
     this.#add({ severity: 'warning', file: place.file, line: place.line, cause, fix });
   }
 
-  /** Records what was caught as an error, if the user can mend it. Anything else is a bug of ours, and is thrown on. */
+  /**
+   * Records a caught error, or each error of an `AggregateError`, if the user can fix it. Any other error is a bug in
+   * Tentpost, and is rethrown. The error's own location takes precedence over `location`.
+   */
   record(caught: unknown, place: Place = {}): void {
     const faults = (caught instanceof AggregateError ? caught.errors : [caught]).map(asFault);
     for (const fault of faults) this.error({ ...place, ...fault.place }, fault.message, fault.fix);
@@ -64,7 +74,7 @@ export class Problems {
     return this.#byText.values().some((problem) => problem.severity === 'error');
   }
 
-  /** Warnings first, so that errors end up nearest the prompt; then by file and line. */
+  /** Lists warnings first, so that errors are printed nearest the prompt. Each group is sorted by file and line. */
   list(): Problem[] {
     const key = ({ severity, file = '', line = 0, cause }: Problem) =>
       `${severity === 'error' ? 1 : 0} ${file} ${String(line).padStart(9)} ${cause}`;
@@ -72,12 +82,13 @@ export class Problems {
   }
 
   #add(problem: Problem): void {
-    // The same words count once, and as an error if they ever were one.
+    // Problems with the same location and text are kept once, as an error if any of them is one.
     const text = describeProblem({ ...problem, severity: 'error' });
     if (this.#byText.get(text)?.severity !== 'error') this.#byText.set(text, problem);
   }
 }
 
+/** Formats a problem for a terminal, as `file:line: severity: cause` with the fix on a second line. */
 export function describeProblem({ severity, file, line, cause, fix }: Problem): string {
   const place = file ? `${file}${line ? `:${line}` : ''}: ` : '';
   return `${place}${severity}: ${cause}\n  ${fix}`;

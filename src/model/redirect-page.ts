@@ -1,6 +1,9 @@
 import { escapeHtml } from './escape.ts';
 
-/** What stands at a former address: a redirect that needs nothing of the host. `url` is `href` in full. */
+/**
+ * Renders the page that is served at a former address. It redirects with a `meta` refresh, which works on any static
+ * host. `href` is the link to the new address, and `url` is its absolute form.
+ */
 export function redirectPage({ lang, href, url = href }: { lang: string; href: string; url?: string }): string {
   return `<!doctype html>
 <html lang="${escapeHtml(lang)}">

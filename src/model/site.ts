@@ -4,60 +4,73 @@ import type { Change, Json, Post } from './post.ts';
 import type { Tag } from './tag.ts';
 import type { SiteWords } from './words.ts';
 
-/** Whose posts they are and where they live: all that one post needs in order to be serialized. */
+/** The site's owner and URLs: the part of `Site` that is needed to serialize a single post. */
 export interface Publisher {
-  /** The home page, ending in a slash. It may have a path: the site's base. */
+  /** The URL of the home page, ending in a slash. Its path, if it has one, is the site's base path. */
   url: string;
-  /** Where media and the theme's files are served instead, ending in a slash. */
+  /** Another URL from which media and the theme's files are served, ending in a slash. */
   assetsUrl?: string;
   /** The companion's origin, ending in a slash, if the site has one. */
   companionUrl?: string;
-  /** What ids are derived from: the config's `id`, or else the host. */
+  /** The value that feed ids are derived from: the config's `id`, or else the host. */
   id: string;
   title: string;
   lang: string;
-  /** An IANA name. */
+  /** An IANA time zone name, such as `Europe/Lisbon`. */
   timezone: string;
   profile: Profile;
-  /** A companion can meet a site that was built without it. */
+  /** Optional because the companion may read a site whose build did not publish these strings. */
   theme?: Pick<ThemeSettings, 'strings'>;
 }
 
+/**
+ * The whole site as plain data: its settings, profile, posts and pages.
+ *
+ * @example
+ * ```ts
+ * import type { Site } from 'tentpost';
+ *
+ * const countEssays = (site: Site): number => site.posts.filter((post) => post.type === 'essay').length;
+ * ```
+ */
 export interface Site extends Publisher {
   feeds: FeedSettings;
   theme: ThemeSettings;
-  /** The companion lets authorized apps write. */
+  /** Whether the companion lets authorized apps write posts (the config's `companion.apps`). */
   takesApps: boolean;
-  /** The last commit's time or, without git, the newest post's; in the form of `Moment.utc`. */
+  /** The time of the last commit or, without git, of the latest post or update, as a UTC timestamp. */
   revision: string;
-  /** What lists and feeds show, newest first. */
+  /** The posts that lists and feeds show, newest first. */
   posts: Post[];
-  /** Posts that have a page and an object, and appear nowhere else. */
+  /** The posts that have a page and a JSON object, but appear in no list or feed. */
   unlisted: Post[];
   pages: Page[];
-  /** The tags of `posts`, by slug. */
+  /** The tags of `posts`, sorted by slug. */
   tags: TagListing[];
-  /** What each of the config's filters lets through. */
+  /** Each filter of the config, with the posts that it keeps. */
   filters: TagListing[];
-  /** Newest first. */
+  /** The posts that were public and are now deleted, newest first. */
   deleted: Deletion[];
-  /** Deletions after which the post came back. */
+  /** The deletions after which the post was published again. */
   undone: Deletion[];
-  /** How many activities each moment that git knows of had when it happened, by `Change.arrived`. */
+  /**
+   * How many activities happened at each time in the git history, keyed by their `arrived` timestamp. The counts
+   * include activities of posts that have since been deleted.
+   */
   tallies: Map<string, Tally>;
 }
 
-/** New posts are major. Edits and deletions are minor. */
+/** Counts of activities. As in MediaGoblin's feeds, new posts are major, and edits and deletions are minor. */
 export interface Tally {
   major: number;
   minor: number;
 }
 
-/** All that is left of a post that was public. */
+/** The record of a post that was public and has been deleted. `returns` counts its earlier deletions. */
 export type Deletion = Pick<Post, 'id' | 'guid' | 'type' | 'returns'> & Pick<Change, 'at' | 'arrived'>;
 
 interface ThemeSettings {
-  /** Each `href` is a path without the base, or a full URL. */
+  /** Extra navigation links. Each `href` is a site path or a full URL. */
   nav: { label: string; href: string }[];
   strings: SiteWords;
 }
@@ -69,12 +82,13 @@ interface FeedSettings {
   atom: string;
   rss: string;
   json: string;
-  /** The WebSub hub that those three name. */
+  /** The URL of the WebSub hub that the three main feeds advertise. */
   hub?: string;
 }
 
+/** The site's owner, from `content/profile.md`. */
 export interface Profile {
-  /** Covers what the author wrote, files included, and nothing else. */
+  /** A hash that changes when the author changes the profile's file or a file that it uses, and at no other time. */
   digest: string;
   name: string;
   username: string;
@@ -82,19 +96,34 @@ export interface Profile {
   avatar?: Image;
   cover?: Image;
   links: { name: string; url: string }[];
+  /** The kind of account, as in App.net's User object. */
   type: 'human' | 'bot' | 'corporate' | 'feed';
+  /** Arbitrary JSON for apps, as in App.net's User object. */
   appData: Record<string, Json>;
+  /** The URLs of the owner's other accounts, which a move between fediverse servers requires. */
   alsoKnownAs: string[];
+  /** The URL of the account that the owner has moved to. */
   movedTo?: string;
-  /** The first commit of any content or, without git, the oldest post; in the form of `Moment.utc`. */
+  /** The time of the first commit of any content or, without git, of the oldest post, as a UTC timestamp. */
   created: string;
-  /** Oldest first. */
+  /** The edits of the profile, oldest first. */
   edits: Change[];
 }
 
-/** An undated page, such as "About". */
+/**
+ * An undated page, such as "About".
+ *
+ * @example
+ * ```ts
+ * import type { Page, Site } from 'tentpost';
+ *
+ * const findAboutPage = (site: Site): Page | undefined => site.pages.find((page) => page.path === '/about/');
+ * ```
+ */
 export interface Page {
+  /** The path of the source file, relative to the site's root. */
   file: string;
+  /** The site path of the page, such as `/about/`. */
   path: string;
   aliases: string[];
   title: string;
@@ -102,17 +131,19 @@ export interface Page {
   body: Body;
   lang: string;
   draft: boolean;
-  /** Left out of the navigation and the sitemap. */
+  /** Whether the page is left out of the navigation and the sitemap. */
   unlisted: boolean;
+  /** The front-matter keys that Tentpost does not know, kept for plugins and themes. */
   extra: Record<string, unknown>;
 }
 
+/** A tag or a filter, with its posts. */
 export interface TagListing extends Tag {
-  /** Newest first. */
+  /** The posts, newest first. */
   posts: Post[];
 }
 
-/** Every post that has a page: listed, unlisted, and the photos of albums. */
+/** Lists every post that has a page: listed posts, unlisted posts and the photos of albums. */
 export function everyPost(site: Site): Post[] {
   return [...site.posts, ...site.unlisted].flatMap((post) => [post, ...post.photos]);
 }

@@ -1,19 +1,29 @@
 import { digestOf } from './digest.ts';
 
 export interface Tag {
-  /** As the author spelled it. */
+  /** The tag as the author spelled it. */
   name: string;
-  /** Two spellings with one slug are one tag. */
+  /** The tag's name in URLs. Two spellings with the same slug are the same tag. */
   slug: string;
 }
 
 const SPELLED_OUT: Record<string, string> = { '+': '-plus', '#': '-sharp', '.': 'dot-', '&': '-and-' };
+/**
+ * Matches what a slug cannot hold: most symbols, and a dot that would make the folder hidden, invalid on Windows or
+ * look like an HTML file.
+ */
 const NEEDS_SPELLING = /^\.|\.$|\.(?=html?$)|[^\p{L}\p{M}\p{N}\p{Extended_Pictographic}_.-]/gu;
 const PLAIN = /^[a-z\d_-]{1,56}$/;
-/** In code points, of up to four bytes each: a file name has room for 255 bytes. */
+/**
+ * The longest slug in code points. Each takes up to four bytes, and with a digest added the slug must fit in a file
+ * name of 255 bytes.
+ */
 const LONGEST_SLUG = 56;
 
-/** Case and spacing do not tell tags apart, but symbols do: `C`, `C++` and `C#` are three. */
+/**
+ * Creates a tag from its name. The slug ignores case and spacing but spells out symbols, so `C`, `C++` and `C#` are
+ * three tags. A long slug is cut short and ends in a digest.
+ */
 export function tagNamed(name: string): Tag {
   if (PLAIN.test(name)) return { name, slug: name };
   const slug = name

@@ -1,5 +1,8 @@
-/** A text for each of a language's plural categories. `other` stands in for any that is left out. */
+/**
+ * A string for each of a language's plural categories, as `Intl.PluralRules` names them. `other` is used for any that
+ * is left out.
+ */
 export type Plural = { [Category in Intl.LDMLPluralRule]?: string } & { other: string };
 
-/** A site's own words for the theme, by key. */
+/** The strings with which a site overrides the theme's (the config's `theme.strings`), by key. */
 export type SiteWords = Partial<Record<string, string | Plural>>;

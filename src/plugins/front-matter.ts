@@ -5,10 +5,13 @@ import type { Plugins } from './plugins.ts';
 
 type Data = Record<string, unknown>;
 
-/** Checks the keys that plugins add to a post's front matter, and gives it with their defaults and types filled in. */
+/**
+ * Validates the keys that plugins add to a post's front matter. The returned front matter has their defaults filled in
+ * and, for a plugin's post type, that type's URI as `type` and its fields as `content`.
+ */
 export type Amender = (data: Data) => { value: Data } | { complaints: Complaint[] };
 
-/** Undefined if they add none. */
+/** Creates the validator for all plugins' `fields` and `postTypes`. Returns undefined if no plugin has any. */
 export function amenderOf({ instances }: Plugins): Amender | undefined {
   const added: z.ZodObject[] = [];
   const types = new Map<unknown, { uri: string; schema: z.ZodObject }>();
@@ -27,7 +30,7 @@ export function amenderOf({ instances }: Plugins): Amender | undefined {
   return (data) => {
     const type = types.get(data.type);
     const results = [...added, ...(type ? [type.schema] : [])].map((schema) => validate(schema, data));
-    const complaints = results.flatMap((result) => ('complaints' in result ? result.complaints : []));
+    const complaints = results.flatMap((result) => ('value' in result ? [] : result.complaints));
     if (complaints.length > 0) return { complaints };
     const values = results.flatMap((result) => ('value' in result ? [result.value] : []));
     return { value: Object.assign({}, data, ...values, type && { type: type.uri, content: values.at(-1) }) };

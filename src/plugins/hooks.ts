@@ -1,8 +1,10 @@
 import type { Hooks } from './api.ts';
 
 /**
- * In a `chain` each plugin gets what the one before it gave. Of a `first` hook the first answer wins and no more are
- * asked. With `all`, each is run and nothing comes back.
+ * How each hook is run when several plugins have it.
+ * - `chain`: each plugin receives the value that the previous one returned.
+ * - `first`: the first result other than undefined is used, and later plugins are not called.
+ * - `all`: every plugin is called, and the results are ignored.
  */
 export const HOOK_KINDS = {
   'post:transform': 'chain',
@@ -23,10 +25,11 @@ export const HOOK_KINDS = {
   'response:received': 'all',
 } as const satisfies Record<keyof Hooks, 'chain' | 'first' | 'all'>;
 
+/** The names of the hooks of one kind, such as `'chain'`. */
 export type HookOf<Kind> = {
   [Name in keyof Hooks]: (typeof HOOK_KINDS)[Name] extends Kind ? Name : never;
 }[keyof Hooks];
 
-/** What a hook is called with, but for the tools. */
+/** The arguments of a hook, without the `tools` that come last. */
 export type ArgumentsOf<Name extends keyof Hooks> =
   Parameters<Hooks[Name]> extends [...infer Given, unknown] ? Given : never;

@@ -9,15 +9,15 @@ import { assetHrefOf, hrefOf } from '../model/paths.ts';
 import { Fault, type Place } from '../model/problem.ts';
 import type { Plugin, SchemaTools, Tools } from './api.ts';
 
-/** The site that plugins are loaded for. */
+/** What plugins need to know about the site that they are loaded for. */
 export interface Host {
   root: string;
   lang: string;
   url: string;
   assetsUrl?: string;
-  /** Makes the site's cache folder if need be, and gives it. */
+  /** Creates the site's cache folder if it is missing, and returns its path. */
   openCache(): string;
-  /** Changes when the code of any plugin may have. */
+  /** A digest that changes whenever the code of any plugin may have changed. */
   codeDigest: string;
 }
 
@@ -25,12 +25,12 @@ export function schemaToolsOf({ root }: Host): SchemaTools {
   return { z, path: z.string().transform((path) => resolve(root, path)) };
 }
 
-/** One plugin with its options, in one site. */
+/** A plugin together with its options and the tools that its functions receive, for one site. */
 export class Instance {
   readonly plugin: Plugin;
   readonly tools: Tools;
   readonly schemaTools: SchemaTools;
-  /** Of its code and its options. */
+  /** The digest of the plugin's code and options. */
   readonly digest: string;
   readonly #host: Host;
   #assets: Map<string, { path: string; file: string }> | undefined;
@@ -57,7 +57,10 @@ export class Instance {
     };
   }
 
-  /** By name. They share a folder, whose name changes with any of them. */
+  /**
+   * The plugin's assets by name, each with its site path and its file on disk. They are published in one folder, whose
+   * name changes when any of them does.
+   */
   get assets(): Map<string, { path: string; file: string }> {
     if (this.#assets) return this.#assets;
     const files = Object.entries(this.plugin.assets ?? {}).map(([name, file]) => ({
@@ -69,7 +72,10 @@ export class Instance {
     return this.#assets;
   }
 
-  /** Runs some of the plugin's code. Whatever goes wrong becomes a `Fault` that names it, the part and the place. */
+  /**
+   * Runs some of the plugin's code. Anything that it throws becomes a `UserError` that names the plugin, the `part` of
+   * it (such as a hook) and the location.
+   */
   async attempt<Result>(part: string, place: Place | undefined, work: () => Result | Promise<Result>): Promise<Result> {
     try {
       return await work();
@@ -78,6 +84,7 @@ export class Instance {
     }
   }
 
+  /** Creates the plugin's cache folder for its current digest, and removes the folders of earlier digests. */
   #openCache(): string {
     const home = join(this.#host.openCache(), 'plugins', digestOf(this.plugin.name));
     mkdirSync(join(home, this.digest), { recursive: true });
@@ -88,9 +95,11 @@ export class Instance {
   }
 }
 
+/** Wraps an error that a plugin threw in a `UserError` that names the plugin and the `part` that failed. */
 export function pluginFault(name: string, part: string, caught: unknown, place: Place = { file: CONFIG_FILE }): Fault {
   const said = caught instanceof Error ? caught.message : String(caught);
-  // The first line of the trace is where a plugin's author would look. The rest is ours.
+  // Only the file and line of the top stack frame are shown, since that is where the plugin's author would look. The
+  // frames below are mostly Tentpost's.
   const spot =
     caught instanceof Error
       ? /^\s+at (?:.*?[ (])?(?:file:\/\/)?(\/[^\s?)]+)(?:\?\w+)?(:\d+):\d+/m.exec(caught.stack ?? '')
@@ -99,12 +108,15 @@ export function pluginFault(name: string, part: string, caught: unknown, place: 
   return new Fault(`The plugin "${name}" failed in ${part}: ${said}`, fix, place);
 }
 
-/** JSON, and also what JSON leaves out or refuses: options may hold code, or a client that refers to itself. */
+/**
+ * Serializes a value for hashing. Unlike plain JSON, this covers functions, regular expressions, maps, sets and
+ * circular references, since options may hold code or an API client.
+ */
 function spelledOut(whole: unknown, root: string): string {
   const seen = new Map<unknown, number>();
   return JSON.stringify(whole, (_key, value: unknown) => {
     if (typeof value === 'function' || typeof value === 'bigint' || value instanceof RegExp) return String(value);
-    // A file that an option names is as much an input as the option.
+    // The content of a file that an option names affects the output as much as the option does, so it is hashed too.
     if (typeof value === 'string' && value.startsWith(root + sep)) return [relative(root, value), digestOfFile(value)];
     if (typeof value !== 'object' || value === null) return value;
     if (seen.has(value)) return { sameAs: seen.get(value) };

@@ -10,7 +10,10 @@ import { pluginSchema } from './schema.ts';
 
 const PLACE = { file: CONFIG_FILE };
 
-/** A plugin that cannot be used is reported and left out. `site` is where the links that plugins make lead. */
+/**
+ * Loads the plugins that the config lists. A plugin that cannot be used is reported and left out. `site` gives the
+ * folder and the URLs that the plugins' paths and links are based on.
+ */
 export async function loadPlugins(
   config: Config & { codeDigest?: string },
   site: Pick<Host, 'root' | 'url' | 'assetsUrl'>,
@@ -37,7 +40,7 @@ export async function loadPlugins(
   return new Plugins(instances);
 }
 
-/** Found through `imports` in package.json, and loaded only if the site lists it. */
+/** Imports a bundled plugin on demand, through the `#plugins/*` entry of `imports` in package.json. */
 async function bundled(name: string, problems: Problems): Promise<Plugin | undefined> {
   if (BUNDLED_PLUGINS.some((known) => known === name)) return (await import(`#plugins/${name}`)).default;
   const fix = `Tentpost's own are ${BUNDLED_PLUGINS.join(', ')}. Import any other in the config, and list what it exports.`;
@@ -58,6 +61,7 @@ function checked(candidate: unknown, index: number, problems: Problems): Plugin 
   return undefined;
 }
 
+/** Parses a plugin's options with its `schema`. Reports the errors and returns undefined if they are invalid. */
 function optionsOf(plugin: Plugin, given: unknown, host: Host, problems: Problems): { value: unknown } | undefined {
   try {
     const result = plugin.schema ? validate(plugin.schema(schemaToolsOf(host)), given ?? {}) : { value: given };

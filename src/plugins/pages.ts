@@ -5,7 +5,10 @@ import { type PageContext, SLOTS, type View } from '../theme/views.ts';
 import type { Data, Subject } from './api.ts';
 import type { Plugins } from './plugins.ts';
 
-/** Gives a function that asks the plugins what they add to a page. The global context is asked for once. */
+/**
+ * Creates a function that collects what plugins add to a page: data from the `context:` hooks, and HTML for the theme's
+ * slots. The `context:global` hook runs only once, for the first page.
+ */
 export function additionsOf(
   plugins: Plugins,
   site: Site,
@@ -43,11 +46,15 @@ export function additionsOf(
   };
 }
 
+/**
+ * Throws a plain message if a slot returned something other than a string. `PluginInstance.run` adds the plugin's name.
+ */
 function checked(html: string | undefined): string | undefined {
   if (!html || typeof html === 'string') return html;
   throw `It gave ${typeof html}. It must give a string of HTML, or nothing.`;
 }
 
+/** Lists the texts that a page shows in full. */
 function bodiesOf({ profile }: Site, view: View): Body[] {
   if (view.kind === 'post') return [view.post.body];
   if (view.kind === 'page') return [view.page.body];

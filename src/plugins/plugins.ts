@@ -8,10 +8,13 @@ type AnyHook = (...given: [...unknown[], Tools]) => unknown;
 
 const GIVE_BACK = 'It must give back what it got, changed or not.';
 
-/** A hook that forgets `...post` would otherwise fail far from the plugin. */
+/**
+ * The keys that the result of `post:transform` must have. Without this check, a hook that forgets `...post` would cause
+ * an error far from the plugin.
+ */
 const ESSENTIALS: (keyof Post)[] = ['id', 'type', 'path', 'published', 'body', 'tags', 'photos'];
 
-/** A site's plugins, in the order of its config. `place` names the post or page that a failure is reported at. */
+/** Holds a site's plugins and runs their hooks, in the order of the config. */
 export class Plugins {
   readonly instances: Instance[];
 
@@ -19,7 +22,7 @@ export class Plugins {
     this.instances = instances;
   }
 
-  /** Changes with any plugin's code or options. Empty without plugins. */
+  /** A string that changes with any plugin's code or options. It is empty if there are no plugins. */
   get digest(): string {
     return this.instances.map(({ digest }) => digest).join();
   }
@@ -28,6 +31,10 @@ export class Plugins {
     return this.#withHook(name).length > 0;
   }
 
+  /**
+   * Passes the first of `args` through each plugin's hook in turn, and returns the result. A failure is reported at
+   * `location`, the file of the post or page concerned.
+   */
   async chain<Name extends HookOf<'chain'>>(
     name: Name,
     place: Place | undefined,
@@ -46,6 +53,7 @@ export class Plugins {
     return value as Awaited<ReturnType<Hooks[Name]>>;
   }
 
+  /** Calls each plugin's hook until one returns something other than undefined, and returns that. */
   async first<Name extends HookOf<'first'>>(
     name: Name,
     ...given: ArgumentsOf<Name>
@@ -57,7 +65,7 @@ export class Plugins {
     return undefined;
   }
 
-  /** One that fails keeps no other from running. Gives the failures. */
+  /** Calls every plugin's hook, even if an earlier one fails, and returns the errors. */
   async all<Name extends HookOf<'all'>>(name: Name, ...given: ArgumentsOf<Name>): Promise<Fault[]> {
     const faults: Fault[] = [];
     for (const [instance, hook] of this.#withHook(name)) {

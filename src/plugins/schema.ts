@@ -13,11 +13,15 @@ function functionsWhere(isKey: (key: string) => boolean, message: string): z.Zod
   return z.record(z.string(), callable).refine((table) => Object.keys(table).every(isKey), message);
 }
 
+/** Returns whether a path is already a valid site path, with nothing to normalize. */
 export function isRoutePath(path: string): boolean {
   return sitePath.safeParse(path).data === path;
 }
 
-/** Only checks: a misspelled hook would otherwise never be called, and nobody would know why. */
+/**
+ * The schema of a plugin object. It is strict because a misspelled hook would otherwise silently never be called. It
+ * only validates: the original object is used, not the parsed copy.
+ */
 export const pluginSchema = z
   .strictObject({
     schema: callable,

@@ -2,7 +2,10 @@ import type { Extension } from '../tfm/compile.ts';
 import { pluginFault } from './instance.ts';
 import type { Plugins } from './plugins.ts';
 
-/** The remark and rehype plugins of all plugins, each with a way to blame its owner. */
+/**
+ * Collects the remark and rehype plugins of all the site's plugins. Each comes with a `blame` function that turns an
+ * error into one that names the plugin that supplied it.
+ */
 export async function extensionsOf({ instances }: Plugins): Promise<Extension[]> {
   const extensions: Extension[] = [];
   for (const instance of instances) {

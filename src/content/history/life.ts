@@ -4,21 +4,26 @@ import { momentOf } from '../dates.ts';
 import { impliedDate, ownPermalink } from '../permalink.ts';
 import type { PastSource, Step, Version } from './replay.ts';
 
-/** What a post's versions meant to its followers. Times are in the form of `Moment.utc`. */
+/** What followers saw of one post over its commits. Times are UTC timestamps. */
 export interface Life {
   /** The last version that followers could see. Absent if they never saw any. */
   lastSeen?: PastSource;
-  /** When it entered the lists, each time that it did. */
+  /** Each time that the post entered the lists. */
   arrivals: string[];
-  /** When its file changed while it was listed. */
+  /** Each time that the post's file changed while it was listed. */
   updates: string[];
-  /** The commits that took the post away from them: by removing it, or making it a draft or a future post. */
+  /** The commits that took the post away from followers, by removing it or making it a draft or a future post. */
   withdrawals: Step[];
-  /** As of the last commit: whether they have it, and whether it is in the lists too. */
+  /** Whether followers have the post, as of the last commit. */
   isOut: boolean;
+  /** Whether the post is also in lists and feeds, as of the last commit. */
   isListed: boolean;
 }
 
+/**
+ * Works out a post's arrivals, updates and withdrawals from its versions, which are oldest first. A version was seen
+ * only if it came due before the next one replaced it.
+ */
 export function lifeOf(versions: Version[], timezone: string, now: string): Life {
   const life: Life = { arrivals: [], updates: [], withdrawals: [], isOut: false, isListed: false };
   for (const [index, { step, source }] of versions.entries()) {
@@ -27,7 +32,7 @@ export function lifeOf(versions: Version[], timezone: string, now: string): Life
       life.withdrawals.push(step);
       life.isOut = life.isListed = false;
     }
-    // Unlisting a post takes nothing away: those who have it can still open it.
+    // Unlisting a post is not a withdrawal, because followers who have the post can still open it.
     if (source?.snapshot.unlisted) life.isListed = false;
     else if (source && due !== undefined && due <= (versions[index + 1]?.step.landed ?? now)) {
       (life.isListed ? life.updates : life.arrivals).push(laterOf(step.landed, due));
@@ -38,7 +43,10 @@ export function lifeOf(versions: Version[], timezone: string, now: string): Life
   return life;
 }
 
-/** When the version is to appear. Empty, which sorts first, if at once. */
+/**
+ * Returns when a version is due to appear, as a UTC timestamp. Returns an empty string, which sorts first, if it has no
+ * date, and undefined if its file name has an invalid one.
+ */
 function dueOf({ path, snapshot }: PastSource, timezone: string): string | undefined {
   try {
     const date = snapshot.date ?? impliedDate(path, ownPermalink(snapshot));

@@ -5,22 +5,25 @@ import { isInDrafts, roleOf } from '../roles.ts';
 import type { Source } from '../source.ts';
 import { type Snapshot, snapshotOf, snapshotOfSource } from './snapshot.ts';
 
-/** The posts that have been read already, by their blobs' ids. */
+/** The posts that this build has already parsed, by git blob id, so that they need not be read from git. */
 export type KnownSources = Map<string | undefined, Source<PostFields>>;
 
+/** The changes to `content/` in each commit, and a summary of each committed version of a post. */
 export interface ContentRecord {
   changesIn(commit: Commit): Change[];
+  /** Returns undefined for a version that could not be built. */
   snapshotOf(blob: string): Snapshot | undefined;
 }
 
-/** What the commits did to `content/`. Git is asked only about those that the cache does not know. */
+/** Reads what the commits changed in `content/`. Git is asked only about commits and blobs that are not cached. */
 export async function readRecord(
   root: string,
   cacheDir: string,
   { commits, prefix }: Pick<Log, 'commits' | 'prefix'>,
   known: KnownSources,
 ): Promise<ContentRecord> {
-  // At the edge of a shallow clone a commit has no parent, and seems to add every file.
+  // The cache key includes the parent because the oldest commit of a shallow clone has none, and seems to add every
+  // file until more history is fetched.
   const keyOf = ({ id, parent }: Commit): string => `${id} ${parent ?? ''} ${prefix}`;
   const changes = new Shelf<Change[]>(cacheDir, 'commits');
   const unknown = commits.filter((commit) => !changes.get(keyOf(commit)));
@@ -49,7 +52,10 @@ export async function readRecord(
   };
 }
 
-/** To readers, a post that moves into `_drafts/` is removed, and one that moves out of it is new. */
+/**
+ * Ignores posts in `_drafts/`. To readers, a post that moves into that folder is removed, and one that moves out of it
+ * is new.
+ */
 function counts([path]: Change): boolean {
   return !(isInDrafts(path) && roleOf(path) === 'post');
 }

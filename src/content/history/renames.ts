@@ -6,16 +6,26 @@ import { splitFrontMatter } from '../front-matter.ts';
 import { decodeText } from '../text.ts';
 import type { History, Loss } from './history.ts';
 
-/** A published file that was moved without an `id`, so that followers see one post go and another come. */
+/**
+ * A warning about a published file that was moved without an `id`. The default id comes from the path, so followers see
+ * one post deleted and another published.
+ */
 export interface Rename extends Omit<Problem, 'severity'> {
+  /** The id that the post had before the move. */
   formerId: string;
 }
 
-/** As in git, a file is a renamed one if half of it is the same. */
+/**
+ * The share of two texts that must be the same for one to count as a rename of the other. Git's default is also 50%.
+ */
 const ALIKE = 0.5;
-/** A line that many posts have, such as a sign-off, says nothing about which is which. */
+/**
+ * How many posts are indexed under one line. A line that many posts share, such as a sign-off, does not help to
+ * identify any.
+ */
 const MOST_SHARERS = 20;
 
+/** Finds the deleted posts whose text reappears in a file without an `id` that the same commit added. */
 export async function findRenames(root: string, history: History, losses: Loss[], entries: Entry[]): Promise<Rename[]> {
   if (losses.length === 0) return [];
   const nameless = entries.filter(({ source }) => !source.fields.id);
@@ -38,7 +48,10 @@ export async function findRenames(root: string, history: History, losses: Loss[]
   return renames;
 }
 
-/** Gives a function that finds the entry most like some lines. Lines are looked up, since thousands may move at once. */
+/**
+ * Creates a function that finds the entry whose text is most similar to some lines, if any is similar enough. Entries
+ * are indexed by line rather than compared in pairs, since thousands of files may move at once.
+ */
 function comparer(entries: Entry[]): (lines: Set<string>) => Entry | undefined {
   const sizes = new Map<Entry, number>();
   const holders = new Map<string, Entry[]>();
@@ -63,7 +76,10 @@ function comparer(entries: Entry[]): (lines: Set<string>) => Entry | undefined {
   };
 }
 
-/** Front matter is much the same in all short posts, so it counts only where there is nothing else. */
+/**
+ * Splits a post into its distinct lines and sentences. Front matter is much the same in all short posts, so it is used
+ * only if the body is empty.
+ */
 function linesOf(body: string, wholeText: string): Set<string> {
   const text = body.trim() || wholeText.replace(/^(---|\+\+\+|date\b.*)$/gm, '');
   return new Set(text.split(/\n|(?<=[.!?]) /).map((line) => line.trim()));
@@ -84,7 +100,7 @@ function renameOf({ id, last }: Loss, { source, id: newId }: Entry): Rename {
   };
 }
 
-/** The line that gives a file an id, in the language of its front matter. */
+/** Formats the front-matter line that sets an id, in TOML or YAML to match the file's `text`. */
 export function idLine(text: string, id: string): string {
   return /^\s*\+\+\+/.test(text) ? `id = ${JSON.stringify(id)}` : stringify({ id }).trim();
 }

@@ -7,21 +7,25 @@ import { roleOf } from '../roles.ts';
 import type { ContentRecord } from './record.ts';
 import type { Snapshot } from './snapshot.ts';
 
-/** A commit, as a point in the site's life. */
+/** A commit that changed the content, with its place in the site's timeline. */
 export interface Step {
   commit: string;
-  /** When the author made it: what readers are shown. */
+  /** The author date, which is the one that readers are shown. */
   written: Moment;
-  /** When it was committed, but always later than the step before: what orders events. In the form of `Moment.utc`. */
+  /**
+   * The commit date as a UTC timestamp, moved forward if necessary to be later than the previous step's. Events are
+   * ordered by this time.
+   */
   landed: string;
 }
 
-/** A post as one commit left it. Without `source`, that commit removed it. */
+/** A post as one commit left it. `source` is absent if that commit removed the post. */
 export interface Version {
   step: Step;
   source?: PastSource;
 }
 
+/** A post's file in one commit: its path under `content/`, its git blob id and a summary of its front matter. */
 export interface PastSource {
   path: string;
   blob: string;
@@ -29,17 +33,22 @@ export interface PastSource {
 }
 
 export interface Replay {
-  /** By post id, oldest first. */
+  /** The versions of each post by its id, oldest first. */
   versions: Map<string, Version[]>;
-  /** The steps that changed each file that is not a post, oldest first. */
+  /** The steps that changed each file that is not a post, by its path under `content/`, oldest first. */
   fileSteps: Map<string, Step[]>;
   /** The commits that changed any content. */
   steps: Step[];
-  /** When a change that is not yet committed would land, if anything has been committed. */
+  /**
+   * The `landed` time that uncommitted changes get: a second after the last step. Absent if no content is committed.
+   */
   next?: string;
 }
 
-/** Follows posts by id rather than by file, so that one that is renamed with its `id` stays the same post. */
+/**
+ * Walks through the commits, oldest first, and collects the versions of each post. Posts are tracked by id rather than
+ * by path, so a file that is renamed and keeps its `id` stays the same post.
+ */
 export function replay(commits: Commit[], record: ContentRecord): Replay {
   const versions = new Map<string, Version[]>();
   const fileSteps = new Map<string, Step[]>();
@@ -49,7 +58,7 @@ export function replay(commits: Commit[], record: ContentRecord): Replay {
   const steps: Step[] = [];
 
   for (const commit of commits) {
-    // A change of mode alone is no edit.
+    // A change that leaves the blob the same, such as a change of file mode, is not an edit.
     const changes = new Map(record.changesIn(commit).filter(([path, blob]) => (blobs.get(path) ?? null) !== blob));
     if (changes.size === 0) continue;
     clock = Math.max(clock + 1000, commit.committed);
@@ -65,6 +74,7 @@ export function replay(commits: Commit[], record: ContentRecord): Replay {
         continue;
       }
       const snapshot = blob ? record.snapshotOf(blob) : undefined;
+      // A version that could not be built was never published, so the previous version stays current.
       if (blob && !snapshot) continue;
       const formerId = idByPath.get(path);
       if (formerId) left.set(formerId, path);
@@ -77,7 +87,7 @@ export function replay(commits: Commit[], record: ContentRecord): Replay {
 
     for (const [id, version] of entered) append(versions, id, version);
     for (const [id, path] of left) {
-      // Another file may have taken the id over, in this commit or an earlier one.
+      // The post is not removed if another file has taken over its id, in this commit or an earlier one.
       if (!entered.has(id) && versions.get(id)?.at(-1)?.source?.path === path) append(versions, id, { step });
     }
   }

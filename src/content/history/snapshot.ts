@@ -9,6 +9,7 @@ import { declaredType } from '../post-type.ts';
 import type { Source } from '../source.ts';
 import { decodeText } from '../text.ts';
 
+/** The front-matter keys that decide which post a file is, and whether and when it is visible. */
 const identityFields = postFields.pick({
   id: true,
   guid: true,
@@ -21,14 +22,20 @@ const identityFields = postFields.pick({
 
 type Identity = z.output<typeof identityFields>;
 
-/** What says which post a past version of a file was, and whether anyone could see it. It holds none of the text. */
+/**
+ * A summary of one version of a post's file: which post it was, and whether readers could see it. It holds none of the
+ * text.
+ */
 export interface Snapshot extends Identity {
   textDigest: string;
-  /** The text is not parsed for this, so an untitled essay passes for a status. */
+  /** The type according to the front matter alone. The body is not parsed, so an untitled essay counts as a status. */
   type: Post['type'];
 }
 
-/** Null for a version that could not be built, and so changed nothing that readers saw. */
+/**
+ * Summarizes a committed version of a post. Returns null for a version that could not be built, and so changed nothing
+ * that readers saw.
+ */
 export function snapshotOf(bytes: Buffer): Snapshot | null {
   try {
     refuseLongPost(bytes.length);
@@ -44,6 +51,7 @@ export function snapshotOf(bytes: Buffer): Snapshot | null {
   }
 }
 
+/** Summarizes a file that has already been parsed. */
 export function snapshotOfSource({ fields, textDigest }: Source<PostFields>): Snapshot {
   return summaryOf(fields, textDigest, fields);
 }

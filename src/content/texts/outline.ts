@@ -1,12 +1,14 @@
 import type { AnchorSlot, Markup, Slot } from '../../tfm/markup.ts';
 import type { Slice } from './packs.ts';
 
-/** The little that every build needs of every text. The rest is read only for a page that has to be rendered. */
+/**
+ * The small part of a compiled text that every build needs. The rest is loaded only for a page that has to be rendered.
+ */
 export interface Outline extends Pick<Markup, 'form' | 'hashtags' | 'opening' | 'warnings'> {
-  /** The slots that the site has a say in, in order. */
+  /** The slots for links, images and hashtags, in order. The linker fills them, since they depend on the site. */
   references: Exclude<Slot, AnchorSlot>[];
   mentions: { id: string; name: string }[];
-  /** Where the rest is. */
+  /** Where the whole compiled text is in the cache's pack files. */
   slice: Slice;
 }
 

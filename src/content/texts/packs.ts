@@ -5,26 +5,29 @@ import { digestOf } from '../../model/digest.ts';
 import { codeStamp } from '../../package.ts';
 import type { Markup } from '../../tfm/markup.ts';
 
-// Whole texts are cached in packs, one for those that were compiled together, since making a file costs a third as
-// much as compiling a text.
+// Compiled texts are cached in pack files, each holding the texts that were compiled together. A file for each text
+// would be slow, since creating a file takes about a third as long as compiling a text.
 
+/** The position of one text: the name of its pack file, and its range in bytes. */
 export type Slice = [pack: string, offset: number, length: number];
 
 export function packsFolder(cacheDir: string): string {
   return join(cacheDir, 'texts');
 }
 
+/** Lists the names of the pack files, and creates their folder if it is missing. */
 export function listPacks(folder: string): string[] {
   mkdirSync(folder, { recursive: true });
   return readdirSync(folder);
 }
 
+/** Collects compiled texts in memory, to write them as one pack file. */
 export class Pack {
   readonly #name: string;
   readonly #texts: Buffer[] = [];
   #length = 0;
 
-  /** `keys` are those of the texts that it is meant for. */
+  /** `keys` are the cache keys of the texts that will be added. They determine the file's name. */
   constructor(keys: string[]) {
     this.#name = digestOf(keys.join());
   }
@@ -36,12 +39,16 @@ export class Pack {
     return [this.#name, this.#length - bytes.length, bytes.length];
   }
 
-  /** In place, since half a text has a broken seal and is compiled again. */
+  /**
+   * Writes the pack file. The write need not be atomic, since a partly written text fails its checksum and is compiled
+   * again.
+   */
   writeInto(folder: string): void {
     writeFileSync(join(folder, this.#name), Buffer.concat(this.#texts));
   }
 }
 
+/** Reads one compiled text from its pack file. Returns undefined if the file is missing or damaged. */
 export function packedMarkup(folder: string, key: string, [pack, offset, length]: Slice): Markup | undefined {
   const bytes = Buffer.allocUnsafe(length);
   let descriptor: number | undefined;

@@ -4,19 +4,26 @@ import type { Worker } from 'node:worker_threads';
 import { startThread } from '../../threads.ts';
 import { type Batch, compileBatch, type Outlines, type TextJob } from './batch.ts';
 
-/** In characters: about as much as a thread compiles in the time that it takes to start one. */
+/** The size of a batch in characters: about as much as a thread compiles in the time that it takes to start one. */
 const WORTH_A_THREAD = 400_000;
 const MOST_THREADS = 8;
-/** For each thread. With more batches waiting, this thread does the next itself, which bounds the memory that they hold. */
+/**
+ * How many batches may wait for each thread. Beyond that the main thread compiles the next batch itself, which bounds
+ * the memory that waiting batches hold.
+ */
 const MOST_WAITING = 3;
 
-/** Compiles and stores texts on other threads as they come in, once there are enough of them. */
+/**
+ * Compiles texts into pack files on worker threads. Threads start only once there is enough text to fill a batch, so a
+ * small build uses none.
+ */
 export class Pool {
   readonly #folder: string;
   readonly #threads: Worker[] = [];
   readonly #answers: Promise<Outlines>[] = [];
   readonly #most = Math.min(availableParallelism() - 1, MOST_THREADS);
   readonly #done: Outlines = [];
+  /** The batches that were sent to a thread, which may not have started on them yet. */
   #waiting: Batch[] = [];
   readonly #jobs: TextJob[] = [];
   #length = 0;
@@ -35,10 +42,11 @@ export class Pool {
     else this.#compileHere(this.#cut());
   }
 
-  /** Gives the outlines of all the texts that could be compiled. */
+  /** Compiles the remaining texts, waits for the threads, and returns the outlines of all the texts that compiled. */
   async finish(): Promise<Outlines> {
     for (const thread of this.#threads) thread.postMessage('finish');
     if (this.#jobs.length > 0) this.#waiting.push(this.#cut());
+    // The main thread helps from the end of the queue, while the workers continue from the start.
     for (const batch of this.#waiting.splice(0).reverse()) this.#compileHere(batch);
     return this.#done.splice(0).concat((await Promise.all(this.#answers)).flat());
   }
@@ -60,9 +68,11 @@ export class Pool {
   }
 
   #start(): Worker {
-    // Nothing outlives its text, so a large nursery would only hold garbage.
+    // A worker's objects do not outlive the text that they are for, so a larger young generation in V8's heap would
+    // only hold garbage.
     const thread = startThread('texts', { workerData: this.#folder, resourceLimits: { maxYoungGenerationSizeMb: 24 } });
-    // The texts of a thread that fails are compiled again, by a caller who can report the fault.
+    // A thread that fails gives no outlines. `TextCompiler.load` then compiles its texts again, and can report the
+    // error.
     this.#answers.push(
       once(thread, 'message').then(
         ([outlines]) => outlines,

@@ -13,18 +13,21 @@ import { type Outline, outlineOf } from './outline.ts';
 import { listPacks, Pack, packedMarkup, packsFolder, removePack } from './packs.ts';
 import { Pool } from './pool.ts';
 
+/** A compiled Markdown text: its outline, and a way to load the rest. */
 export interface Text extends Outline {
-  /** Of all that the text was compiled from. */
+  /** The cache key, which covers the source text and the options that it was compiled with. */
   key: string;
+  /** Returns the whole compiled text, which may mean reading it from the cache. */
   whole(): Markup;
 }
 
+/** A source file whose body is to be compiled, and whether as a status or an essay. */
 export interface Wanted {
   source: Source<Pick<PageFields, 'flavor' | 'mentions'> & { lang?: string }>;
   form: MarkupOptions['form'];
 }
 
-/** Most texts share theirs. */
+/** Compiler options with their digest. They are memoized, since most texts share the same ones. */
 interface Settings {
   options: MarkupOptions;
   digest: string;
@@ -32,20 +35,22 @@ interface Settings {
 
 type Compile = (source: string, options: MarkupOptions) => Markup | Promise<Markup>;
 
-/** Compiles each text once, and keeps it in the cache for as long as the site has it. */
+/** Compiles Markdown bodies through a disk cache, so that each text is compiled once for as long as the site has it. */
 export class Texts {
-  /** How many were not in the cache. */
+  /** How many texts had to be compiled because they were not cached. */
   parsed = 0;
-  /** Whether each text is read at once and held, rather than read from the cache when it is needed. */
+  /** Whether each text is loaded at once and kept in memory, rather than read from the cache when it is needed. */
   holds = false;
   readonly #folder: string;
   readonly #outlines: Shelf<Outline>;
-  /** Whether each is in use. */
+  /** The names of the pack files, each with whether this build uses it. `save` removes the unused ones. */
   readonly #packs: Map<string, boolean>;
   readonly #settings = new Map<string, Settings>();
   readonly #pool: Pool;
   readonly #config: Config;
+  /** The compiler with the site's remark and rehype plugins, if it has any. */
   readonly #extended: Compile | undefined;
+  /** The digest of the site's plugins if any extends the syntax, and otherwise empty. */
   readonly #syntaxDigest: string;
 
   private constructor(cacheDir: string, config: Config, extended: Compile | undefined, syntaxDigest: string) {
@@ -64,19 +69,25 @@ export class Texts {
     return new Texts(cacheDir, config, compilerWith(extensions), plugins.digest);
   }
 
-  /** Gets ahead with a text that will be asked for. A plugin's functions cannot be handed to a thread. */
+  /**
+   * Queues a text that will be needed for compiling in the background. Does nothing if plugins extend the syntax, since
+   * their functions cannot be sent to a thread.
+   */
   foresee(wanted: Wanted): void {
     if (this.#extended) return;
     const { key, options } = this.#jobOf(wanted);
     if (!this.#known(key)) this.#pool.add({ key, options, source: wanted.source.body });
   }
 
-  /** Waits for what was foreseen. */
+  /** Waits until the prefetched texts are compiled, and adds them to the cache. */
   async catchUp(): Promise<void> {
     for (const [key, outline] of await this.#pool.finish()) this.#keep(key, outline);
   }
 
-  /** A text that cannot be compiled is reported, and stands as an empty one. */
+  /**
+   * Returns a compiled text, from the cache if possible, and reports its warnings. A text that cannot be compiled is
+   * reported, and an empty one is returned in its place.
+   */
   async of(wanted: Wanted, problems: Problems): Promise<Text> {
     const { source } = wanted;
     const { key, options } = this.#jobOf(wanted);
@@ -88,7 +99,7 @@ export class Texts {
       for (const { line, cause, fix } of text.warnings) problems.warn(source.placeOfLine(line), cause, fix);
       return text;
     } catch (caught) {
-      // A limit names its line in the text, which starts below the front matter.
+      // The compiler counts lines from the start of the body, so its line is converted to a line of the file.
       if (caught instanceof Fault && caught.place.line && !caught.place.file) {
         Object.assign(caught.place, source.placeOfLine(caught.place.line));
       }
@@ -108,7 +119,7 @@ export class Texts {
     const whole = (): Markup => {
       const markup = packedMarkup(this.#folder, key, outline.slice);
       if (markup) return markup;
-      // The next build then makes the damaged pack again.
+      // The pack is damaged. Removing it makes the next build compile and store its texts again.
       removePack(this.#folder, outline.slice[0]);
       this.parsed++;
       return compileMarkup(source.body, options);
@@ -116,7 +127,10 @@ export class Texts {
     return { key, whole, ...outline };
   }
 
-  /** Plugins may be asynchronous, so their texts could not be made again later if the cache turned out damaged. */
+  /**
+   * Loads the whole text now. This is required with plugins, which may be asynchronous: if the cache turned out to be
+   * damaged, the synchronous `readMarkup` could not compile the text again.
+   */
   async #inFull(key: string, source: Source, options: MarkupOptions, compile: Compile): Promise<Text> {
     const known = this.#known(key);
     const stored = known && packedMarkup(this.#folder, key, known.slice);
@@ -124,6 +138,7 @@ export class Texts {
     return { key, whole: () => markup, ...(known && stored ? known : this.#store(key, markup)) };
   }
 
+  /** Returns a text's cached outline if its pack file still exists, and marks that pack as used. */
   #known(key: string): Outline | undefined {
     const outline = this.#outlines.get(key);
     if (!outline || !this.#packs.has(outline.slice[0])) return undefined;
