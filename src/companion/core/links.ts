@@ -31,7 +31,8 @@ const MOST_LINKS = 20_000;
 
 /** Parses a response's `Link` header (RFC 8288, section 3). */
 export function headerLinks({ headers, url }: Response): Link[] {
-  const found = [...(headers.get('link') ?? '').matchAll(LINK)].map(([, written = '', parameters = '']) => {
+  const matches = [...(headers.get('link') ?? '').matchAll(LINK)];
+  const found = matches.map(([, written = '', parameters = '']): Omit<Link, 'url'> => {
     const [, , quoted, bare] = parameters.matchAll(PARAMETER).find(([, name]) => name?.toLowerCase() === 'rel') ?? [];
     return { written, rels: relsIn(quoted ?? bare) };
   });
