@@ -55,7 +55,10 @@ export function holdsText(key: string): boolean {
   return TEXT_KEYS.has(usualSpelling(key));
 }
 
-/** The key that the author wrote, by its usual spelling. */
+/**
+ * Maps the canonical spelling of each key to the spelling that the author used. Throws if two spellings of one key have
+ * different values.
+ */
 export function spellingsOf(written: Data, lineOf: (key: string) => number | undefined): Map<string, string> {
   const spellings = new Map<string, string>();
   for (const [key, value] of Object.entries(written)) {
