@@ -47,10 +47,10 @@ export async function sourceOf({ author }: Apps, post: Post): Promise<Source> {
 
   // The content is sent as plain text only if writing that text back would give the same Markdown.
   const isPlain = markdownOf({ plain: post.body.text }) === body.trim();
-  const declared = FIELD_LIST.flatMap(({ name, micropub }) => (micropub ? [[micropub, formatField(post[name])]] : []));
+  const fieldProperties = FIELD_LIST.flatMap(({ name, micropub }) => (micropub ? [[micropub, formatField(post[name])]] : []));
   const urlsOf = (wanted: string): string[] => attachments.filter(({ kind }) => kind === wanted).map(({ url }) => url);
   const values = {
-    ...Object.fromEntries(declared),
+    ...Object.fromEntries(fieldProperties),
     content: post.body.html && (isPlain ? post.body.text : { html: post.body.portableHtml }),
     // Hashtags in the text are left out, because an update would copy them into the front matter.
     category: [data.tags ?? []].flat().map(String),
