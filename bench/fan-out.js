@@ -5,7 +5,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import pLimit from 'p-limit';
-import { Contacts } from '../src/companion/core/contacts.ts';
+import { ContactStore } from '../src/companion/core/contacts.ts';
 import { migrate } from '../src/companion/store/migrate.ts';
 import { openDatabase } from '../src/companion/store/open.ts';
 import { race, ratioRow, row, TENTPOST, timed } from './measure.js';
@@ -16,7 +16,7 @@ const [FOLLOWERS, INBOXES] = [10_000, 1000];
 async function addFollowers(dataDir, inboxes) {
   const database = await openDatabase(dataDir);
   await migrate(database);
-  const followers = new Contacts(database, 'follower');
+  const followers = new ContactStore(database, 'follower');
   await database.transaction(async () => {
     for (let number = 0; number < FOLLOWERS; number++) {
       const sharedInbox = inboxes[number % INBOXES];

@@ -1,7 +1,7 @@
 // Prints the CPU time of each large text, and what it becomes at four times the size: 4 is linear and 16 quadratic.
 // Usage: node bench/growth.js [the larger size in KB] [one text's name]
 import { execFileSync } from 'node:child_process';
-import { Fault } from '../src/model/problem.ts';
+import { UserError } from '../src/model/problem.ts';
 import { compileMarkup } from '../src/tfm/compile.ts';
 import { LARGE, OUTSIZE } from '../test/tfm/large-inputs.js';
 
@@ -15,7 +15,7 @@ function measure(source) {
   try {
     compileMarkup(source, { form: 'essay' });
   } catch (error) {
-    if (!(error instanceof Fault)) throw error;
+    if (!(error instanceof UserError)) throw error;
     outcome = 'refused';
   }
   const { user, system } = process.cpuUsage(start);

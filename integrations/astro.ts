@@ -2,15 +2,15 @@ import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import type { AstroIntegration, AstroIntegrationLogger, IntegrationResolvedRoute } from 'astro';
-import { ASTRO_FOLDER, INSIDE_TENTPOST, readAstroPages } from '../src/build/astro-pages.ts';
-import { betweenBuilds, build } from '../src/build/build.ts';
-import { prepare } from '../src/build/prepare.ts';
-import { shareSite } from '../src/build/shared-site.ts';
-import { openCache } from '../src/cache/folder.ts';
+import { ASTRO_FOLDER, ASTRO_URL_ENV, readAstroPages } from '../src/build/astro-pages.ts';
+import { build, withBuildLock } from '../src/build/build.ts';
+import { prepareSite } from '../src/build/prepare.ts';
+import { setSiteReader } from '../src/build/shared-site.ts';
+import { ensureCacheDir } from '../src/cache/folder.ts';
 import { loadConfig } from '../src/config/load.ts';
 import { LOCAL_URL } from '../src/config/schema.ts';
 import { decodePath } from '../src/model/paths.ts';
-import { describeProblem, Problems } from '../src/model/problem.ts';
+import { formatProblem, Problems } from '../src/model/problem.ts';
 import type { Site } from '../src/model/site.ts';
 import { Preview } from '../src/preview/preview.ts';
 
@@ -35,20 +35,20 @@ export default function tentpost(): AstroIntegration {
       'astro:config:setup': async ({ command, config, updateConfig, logger }) => {
         const root = fileURLToPath(config.root);
         // When `tentpost build` runs Astro for the site's own pages, it passes the site's URL in this variable.
-        const forTentpost = process.env[INSIDE_TENTPOST];
+        const urlFromTentpost = process.env[ASTRO_URL_ENV];
         // Problems in the config are ignored here. The build or the preview loads the config again and reports them.
-        const url = new URL(forTentpost ?? (await loadConfig(root, new Problems())).url ?? LOCAL_URL);
+        const url = new URL(urlFromTentpost ?? (await loadConfig(root, new Problems())).url ?? LOCAL_URL);
         updateConfig({ site: url.origin, base: url.pathname });
 
-        if (command === 'dev') updateConfig({ integrations: [previewing(root, url.pathname, logger)] });
-        if (command === 'build' && !forTentpost) {
+        if (command === 'dev') updateConfig({ integrations: [createDevIntegration(root, url.pathname, logger)] });
+        if (command === 'build' && !urlFromTentpost) {
           // Astro empties its output folder, so it builds into the cache instead. It also gets an unused public folder,
           // because Tentpost copies `public/` itself.
-          const inCache = (name: string): URL => pathToFileURL(join(openCache(root), name, '/'));
+          const toCacheUrl = (name: string): URL => pathToFileURL(join(ensureCacheDir(root), name, '/'));
           updateConfig({
-            outDir: inCache(ASTRO_FOLDER),
-            publicDir: inCache('no-public'),
-            integrations: [finishing(root, fileURLToPath(config.outDir), logger)],
+            outDir: toCacheUrl(ASTRO_FOLDER),
+            publicDir: toCacheUrl('no-public'),
+            integrations: [createBuildIntegration(root, fileURLToPath(config.outDir), logger)],
           });
         }
       },
@@ -60,7 +60,7 @@ export default function tentpost(): AstroIntegration {
  * Returns the integration that runs Tentpost's build after Astro's, and merges Astro's pages into the output. It is
  * added after all other integrations, so that the files they write reach the output too.
  */
-function finishing(root: string, outDir: string, logger: AstroIntegrationLogger): AstroIntegration {
+function createBuildIntegration(root: string, outDir: string, logger: AstroIntegrationLogger): AstroIntegration {
   // The site is loaded twice, for Astro's pages and for the build. Both use this time, so that they agree on which
   // scheduled posts are due.
   const now = new Date();
@@ -68,7 +68,9 @@ function finishing(root: string, outDir: string, logger: AstroIntegrationLogger)
 
   /** Loads the site, only if a page calls `getSite()`. The build loads it again later and reports any problems. */
   async function readSite(): Promise<Site> {
-    const { content } = await betweenBuilds(root, () => prepare({ root, now, astroPages: new Map() }, new Problems()));
+    const { content } = await withBuildLock(root, () =>
+      prepareSite({ root, now, astroPages: new Map() }, new Problems()),
+    );
     return content.site;
   }
 
@@ -76,18 +78,16 @@ function finishing(root: string, outDir: string, logger: AstroIntegrationLogger)
     name: 'tentpost:build',
     hooks: {
       'astro:build:start': () => {
-        shareSite(() => {
+        setSiteReader(() => {
           site ??= readSite();
           return site;
         });
       },
       'astro:build:done': async () => {
         const problems = new Problems();
-        const astroPages = readAstroPages(openCache(root), problems);
-        const built = await build({ root, outDir, now, astroPages }, problems).catch((caught) =>
-          problems.record(caught),
-        );
-        report(problems, logger);
+        const astroPages = readAstroPages(ensureCacheDir(root), problems);
+        const built = await build({ root, outDir, now, astroPages }, problems).catch((error) => problems.record(error));
+        logProblems(problems, logger);
         if (!built) throw Object.assign(new Error(`The site has errors, so ${outDir} is as it was.`), { stack: '' });
         logger.info(`The site is in ${outDir}`);
       },
@@ -96,7 +96,7 @@ function finishing(root: string, outDir: string, logger: AstroIntegrationLogger)
 }
 
 /** Returns the integration that serves Tentpost's live preview from Astro's dev server. */
-function previewing(root: string, base: string, logger: AstroIntegrationLogger): AstroIntegration {
+function createDevIntegration(root: string, base: string, logger: AstroIntegrationLogger): AstroIntegration {
   let astroRoutes: IntegrationResolvedRoute[] = [];
   let preview: Preview | undefined;
 
@@ -104,7 +104,7 @@ function previewing(root: string, base: string, logger: AstroIntegrationLogger):
    * Returns true if Astro should answer a request: it is for one of Astro's or Vite's modules, or for a page in
    * `src/pages/`. An Astro route with parameters gets only the URLs that Tentpost has nothing for.
    */
-  async function isAstros(url: string): Promise<boolean> {
+  async function isHandledByAstro(url: string): Promise<boolean> {
     const pathname = url.replace(/\?.*/s, '');
     const path = decodePath(pathname.startsWith(base) ? pathname.slice(base.length - 1) : pathname);
     if (/^\/(@|_astro\/|__|src\/|node_modules\/)/.test(path)) return true;
@@ -121,7 +121,7 @@ function previewing(root: string, base: string, logger: AstroIntegrationLogger):
       'astro:server:setup': ({ server }) => {
         const { httpServer, middlewares } = server;
         const onBuilt = (problems: Problems): void => {
-          report(problems, logger);
+          logProblems(problems, logger);
           // Astro caches the results of `getStaticPaths` until it is told that content has changed.
           for (const { hot } of Object.values(server.environments)) hot.send('astro:content-changed', {});
           server.ws.send({ type: 'full-reload' });
@@ -129,13 +129,13 @@ function previewing(root: string, base: string, logger: AstroIntegrationLogger):
         httpServer?.once('listening', () => {
           const origin = `http://localhost:${(httpServer.address() as AddressInfo).port}`;
           const started = new Preview({ root, origin, astroPages: new Map(), onBuilt });
-          shareSite(() => started.site());
+          setSiteReader(() => started.site());
           preview = started;
         });
         httpServer?.once('close', () => preview?.close());
         middlewares.use(async (request, response, next) => {
           const url = request.originalUrl ?? '/';
-          if (!preview || (await isAstros(url))) next();
+          if (!preview || (await isHandledByAstro(url))) next();
           else preview.respond(request, response, url).catch(next);
         });
       },
@@ -143,8 +143,8 @@ function previewing(root: string, base: string, logger: AstroIntegrationLogger):
   };
 }
 
-function report(problems: Problems, logger: AstroIntegrationLogger): void {
+function logProblems(problems: Problems, logger: AstroIntegrationLogger): void {
   for (const problem of problems.list()) {
-    logger[problem.severity === 'error' ? 'error' : 'warn'](describeProblem(problem));
+    logger[problem.severity === 'error' ? 'error' : 'warn'](formatProblem(problem));
   }
 }

@@ -1,7 +1,7 @@
 import { globSync, readFileSync, writeFileSync } from 'node:fs';
 import { isAbsolute, join, relative, sep } from 'node:path';
 import { build, type Plugin } from 'rolldown';
-import { THREADS } from '../src/threads.ts';
+import { WORKER_MODULES } from '../src/runtime/threads.ts';
 
 // Node takes a quarter of a small build's time to find and link some 800 modules, so the command loads a few joined ones.
 
@@ -14,7 +14,7 @@ const JOINED = new Set(
 /** Makes `cli/` in a folder of compiled JavaScript. */
 export async function bundleCli(lib: string): Promise<void> {
   const source = join(lib, 'src');
-  const entries = Object.entries({ main: 'cli/main', ...THREADS });
+  const entries = Object.entries({ main: 'cli/main', ...WORKER_MODULES });
   const { output } = await build({
     input: Object.fromEntries(entries.map(([name, path]) => [name, join(source, `${path}.js`)])),
     platform: 'node',

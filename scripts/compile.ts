@@ -2,8 +2,8 @@ import { execFileSync } from 'node:child_process';
 import { cpSync, existsSync, globSync, mkdtempSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { compileTheme } from '../src/build/theme/compile.ts';
-import { digestOf, digestOfAll } from '../src/model/digest.ts';
-import { packageFile } from '../src/package.ts';
+import { combineDigests, digestOf } from '../src/model/digest.ts';
+import { packageFile } from '../src/runtime/package.ts';
 import { bundleCli } from './bundle-cli.ts';
 
 // Makes lib/: the JavaScript with its declarations, the theme's and plugins' other files, the bundled theme and command.
@@ -32,7 +32,7 @@ try {
     bundleCli(next),
   ]);
   if (failure) throw new Error(`${failure.file ?? 'The theme'}:${failure.line ?? ''} ${failure.message}`);
-  writeFileSync(join(next, 'theme/digest'), digestOfAll(Object.values(inputs)));
+  writeFileSync(join(next, 'theme/digest'), combineDigests(Object.values(inputs)));
   writeFileSync(join(next, 'stamp'), stampOfSource());
 
   if (existsSync(packageFile('lib'))) renameSync(packageFile('lib'), join(stage, 'previous'));

@@ -1,4 +1,4 @@
-import type { BUNDLED_PLUGINS, WrittenConfig } from './config/schema.ts';
+import type { BUNDLED_PLUGINS, ConfigInput } from './config/schema.ts';
 import type { Plugin } from './plugins/api.ts';
 
 // The entry point `tentpost`: what a site's config and its plugins import.
@@ -15,7 +15,7 @@ export type { Storage } from './storage/storage.ts';
  * An item of `plugins`: a plugin, or the name of a bundled one. The first member types the hooks of a plugin that is
  * written inline, and the second accepts a plugin with any type of options.
  */
-type Listed = Plugin | Pick<Plugin<never>, 'name'> | (typeof BUNDLED_PLUGINS)[number];
+type PluginEntry = Plugin | Pick<Plugin<never>, 'name'> | (typeof BUNDLED_PLUGINS)[number];
 
 /**
  * The default export of `tentpost.config.mjs`. Every key is optional.
@@ -27,12 +27,12 @@ type Listed = Plugin | Pick<Plugin<never>, 'name'> | (typeof BUNDLED_PLUGINS)[nu
  * const shared: UserConfig = { lang: 'pt', timezone: 'Europe/Lisbon' };
  * ```
  */
-export interface UserConfig extends WrittenConfig {
+export interface UserConfig extends ConfigInput {
   /**
    * The plugins, which run in this order. Each item is a plugin, the name of a bundled one such as `'search'`, or
    * either in a pair with its options: `['toc', { depth: 2 }]`. Default: `[]`.
    */
-  plugins?: (Listed | [Listed, options: unknown])[];
+  plugins?: (PluginEntry | [PluginEntry, options: unknown])[];
 }
 
 /**

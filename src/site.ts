@@ -1,4 +1,4 @@
-import { sharedSite } from './build/shared-site.ts';
+import { getSiteReader } from './build/shared-site.ts';
 import type { Site } from './model/site.ts';
 
 // The entry point `tentpost/site`: what a site's own Astro pages and components import.
@@ -17,7 +17,7 @@ export { assetHrefOf, hrefOf, urlOf } from './model/paths.ts';
  * ```
  */
 export async function getSite(): Promise<Site> {
-  const read = sharedSite();
+  const read = getSiteReader();
   if (read) return read();
   throw new Error(
     'getSite() is for pages in src/pages/, with the integration from tentpost/astro. ' +

@@ -3,8 +3,8 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { Contacts } from '../../src/companion/core/contacts.ts';
-import { verbatim } from '../../src/companion/store/database.ts';
+import { ContactStore } from '../../src/companion/core/contacts.ts';
+import { rawSql } from '../../src/companion/store/database.ts';
 import { openDatabase } from '../../src/companion/store/open.ts';
 import { TENTPOST } from '../measure.js';
 import { commitAll, tentpostSite, writeFiles } from '../workload.js';
@@ -34,7 +34,7 @@ export async function startBlog(trial, { count = 1, databaseUrl = '', dataDir = 
 
   return {
     instances,
-    rows: (text) => withStore((database) => database.query(verbatim(text))),
+    rows: (text) => withStore((database) => database.query(rawSql(text))),
 
     async replace(index) {
       await instances[index].stop('SIGKILL');
@@ -57,7 +57,7 @@ export async function startBlog(trial, { count = 1, databaseUrl = '', dataDir = 
 }
 
 function addFollowers(database, inboxes) {
-  const followers = new Contacts(database, 'follower');
+  const followers = new ContactStore(database, 'follower');
   return database.transaction(async () => {
     for (const { url } of inboxes) {
       await followers.save('activitypub', { id: `${url}/owner`, url, name: 'Follower' }, { inbox: url });

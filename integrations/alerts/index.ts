@@ -30,20 +30,20 @@ const MARKER = /^\[!(\w+)\][ \t]*(?:\n|$)/;
  * Turns a block quote that starts with an alert marker into an alert, in place. The result is still a block quote, with
  * a bold title as its first line, so it reads well in a feed reader without the stylesheet.
  */
-function makeAlert(quote: Blockquote, source: string, titles: Titles): void {
-  const [opening] = quote.children;
-  if (opening?.type !== 'paragraph') return;
+function convertToAlert(quote: Blockquote, source: string, titles: Titles): void {
+  const [firstParagraph] = quote.children;
+  if (firstParagraph?.type !== 'paragraph') return;
   // The marker is matched in the source, so that one that is escaped, or has more text on its line, is left alone.
-  const name = MARKER.exec(source.slice(opening.position?.start.offset))?.[1]?.toLowerCase();
-  const kind = KINDS.find((known) => known === name);
-  const [first] = opening.children;
+  const name = MARKER.exec(source.slice(firstParagraph.position?.start.offset))?.[1]?.toLowerCase();
+  const kind = KINDS.find((candidate) => candidate === name);
+  const [first] = firstParagraph.children;
   if (!kind || first?.type !== 'text') return;
 
   // Removes the marker, along with any node that is left empty and a line break that followed it.
   first.value = first.value.replace(MARKER, '');
-  if (first.value === '') opening.children.shift();
-  if (opening.children[0]?.type === 'break') opening.children.shift();
-  if (opening.children.length === 0) quote.children.shift();
+  if (first.value === '') firstParagraph.children.shift();
+  if (firstParagraph.children[0]?.type === 'break') firstParagraph.children.shift();
+  if (firstParagraph.children.length === 0) quote.children.shift();
   quote.data = { hProperties: { className: ['alert', `alert-${kind}`] } };
   quote.children.unshift({
     type: 'paragraph',
@@ -53,7 +53,7 @@ function makeAlert(quote: Blockquote, source: string, titles: Titles): void {
 }
 
 function remarkAlerts(titles: Titles): (tree: Root, file: VFile) => void {
-  return (tree, file) => visit(tree, 'blockquote', (quote) => makeAlert(quote, String(file), titles));
+  return (tree, file) => visit(tree, 'blockquote', (quote) => convertToAlert(quote, String(file), titles));
 }
 
 export default definePlugin({

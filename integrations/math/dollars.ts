@@ -14,29 +14,29 @@ const DOLLAR = 36;
  * space just inside them and no digit after the closing one, as in Pandoc. They also must not reach into a code span or
  * a link's URL. `next` is the code of the character after the closing dollar.
  */
-function isFormula(written: string, next: Code): boolean {
-  if (written.startsWith('$$')) return true;
-  return !/^\$\s|\s\$$|`|\]\((\w+:|\/)/.test(written) && !/\d/.test(String.fromCharCode(next ?? 0));
+function isFormula(source: string, next: Code): boolean {
+  if (source.startsWith('$$')) return true;
+  return !/^\$\s|\s\$$|`|\]\((\w+:|\/)/.test(source) && !/\d/.test(String.fromCharCode(next ?? 0));
 }
 
 /** Wraps micromark's inline math syntax so that it matches only what `isFormula` accepts. */
-function sparingPrices(construct: Construct): Construct {
+function excludePrices(construct: Construct): Construct {
   return {
     ...construct,
     tokenize(effects, ok, nok) {
       const start = this.now();
-      const judge: State = (next) =>
+      const acceptIfFormula: State = (next) =>
         isFormula(this.sliceSerialize({ start, end: this.now() }), next) ? ok(next) : nok(next);
-      return construct.tokenize.call(this, effects, judge, nok);
+      return construct.tokenize.call(this, effects, acceptIfFormula, nok);
     },
   };
 }
 
 /** A remark plugin that parses `$…$` and `$$…$$`. Formulas reach the HTML tree as code in the language `math`. */
-export function remarkDollars(this: Processor): (tree: Root, file: VFile) => void {
+export function remarkDollarMath(this: Processor): (tree: Root, file: VFile) => void {
   const { flow, text } = math();
   const data = this.data();
-  const inline = { [DOLLAR]: [text?.[DOLLAR] ?? []].flat().map(sparingPrices) };
+  const inline = { [DOLLAR]: [text?.[DOLLAR] ?? []].flat().map(excludePrices) };
   data.micromarkExtensions = [...(data.micromarkExtensions ?? []), { flow, text: inline }];
   data.fromMarkdownExtensions = [...(data.fromMarkdownExtensions ?? []), mathFromMarkdown()];
 

@@ -4,7 +4,7 @@ import type { VFile } from 'vfile';
 import { escapeHtml } from '../../src/index.ts';
 
 /** Returns the TeX in a `<code class="language-math">` or in the `<pre>` around one, and otherwise undefined. */
-function texOf(element: Element): string | undefined {
+function extractTex(element: Element): string | undefined {
   const code = element.tagName === 'pre' ? element.children[0] : element;
   if (code?.type !== 'element' || code.tagName !== 'code') return undefined;
   if (![code.properties.className].flat().includes('language-math')) return undefined;
@@ -19,19 +19,19 @@ export function rehypeFormulas(options: {
   macros: Record<string, string>;
 }): (tree: Root, file: VFile) => Promise<void> {
   return async (tree, file) => {
-    const found: { element: Element; tex: string; siblings: Root['children'] }[] = [];
+    const formulas: { element: Element; tex: string; siblings: Root['children'] }[] = [];
     visit(tree, 'element', (element, _index, parent) => {
-      const tex = texOf(element);
+      const tex = extractTex(element);
       if (!tex || !parent) return undefined;
-      found.push({ element, tex, siblings: parent.children });
+      formulas.push({ element, tex, siblings: parent.children });
       return SKIP;
     });
-    if (found.length === 0) return;
+    if (formulas.length === 0) return;
 
     const { default: temml } = await import('temml');
     // Temml adds `\gdef` definitions to this object. It is a copy, so that they apply to this text and no other.
     const macros = { ...options.macros };
-    for (const { element, tex, siblings } of found) {
+    for (const { element, tex, siblings } of formulas) {
       const displayMode = element.tagName === 'pre';
       try {
         const rendered = temml.renderToString(tex, { displayMode, macros, throwOnError: true });
@@ -40,8 +40,8 @@ export function rehypeFormulas(options: {
         // A wide formula scrolls, so it must be able to take keyboard focus.
         const value = displayMode ? `<div class="math-display" tabindex="0">${mathml}</div>` : mathml;
         siblings[siblings.indexOf(element)] = { type: 'raw', value };
-      } catch (caught) {
-        const reason = (caught as Error).message.replace(/\s+/g, ' ').trim();
+      } catch (error) {
+        const reason = (error as Error).message.replace(/\s+/g, ' ').trim();
         const warning = file.message(`The formula cannot be read: ${reason}`, { place: element.position });
         warning.note = 'Correct its TeX, or write \\$ for a dollar sign.';
       }

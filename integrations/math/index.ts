@@ -1,5 +1,5 @@
 import { definePlugin, type Post } from '../../src/index.ts';
-import { remarkDollars } from './dollars.ts';
+import { remarkDollarMath } from './dollars.ts';
 import { rehypeFormulas } from './formulas.ts';
 
 // The bundled `math` plugin. It renders TeX between dollar signs as MathML during the build.
@@ -11,12 +11,12 @@ const FORMULA = /(<div class="math-display"[^>]*>)?<math alttext="([^"]*)".*?<\/
  * Replaces each formula with its TeX in the HTML that goes to feeds and other servers (`portableHtml`). Most feed
  * readers strip MathML tags, which would turn the fraction 1/2 into "12". TeX keeps its meaning everywhere.
  */
-function withTexInFeeds(post: Post): Post {
+function replaceMathmlInFeeds(post: Post): Post {
   const portableHtml = post.body.portableHtml.replace(FORMULA, (_formula, opening, tex: string, closing = '') => {
     const code = `<code>${tex.replaceAll('<', '&lt;')}</code>`;
     return opening ? `<pre>${code}</pre>` : code + closing;
   });
-  return { ...post, body: { ...post.body, portableHtml }, photos: post.photos.map(withTexInFeeds) };
+  return { ...post, body: { ...post.body, portableHtml }, photos: post.photos.map(replaceMathmlInFeeds) };
 }
 
 export default definePlugin({
@@ -28,9 +28,9 @@ export default definePlugin({
     'temml.css': new URL(import.meta.resolve('temml/dist/Temml-Local.css')),
     'Temml.woff2': new URL(import.meta.resolve('temml/dist/Temml.woff2')),
   },
-  remarkPlugins: [remarkDollars],
+  remarkPlugins: [remarkDollarMath],
   rehypePlugins: ({ options }) => [[rehypeFormulas, options]],
-  hooks: { 'post:transform': withTexInFeeds },
+  hooks: { 'post:transform': replaceMathmlInFeeds },
   slots: {
     head: ({ bodies }, { asset }) =>
       bodies.some(({ html }) => html.includes('<math'))

@@ -1,26 +1,26 @@
 import { definePlugin, escapeHtml, inLanguage, type Tools } from '../../src/index.ts';
-import { indexFilesOf } from './pagefind.ts';
-import { recordsOf } from './records.ts';
-import { WORD_NAMES, WORDS } from './words.ts';
+import { buildIndexFiles } from './pagefind.ts';
+import { buildSearchRecords } from './records.ts';
+import { SEARCH_STRING_KEYS, SEARCH_STRINGS } from './strings.ts';
 
 // The bundled `search` plugin. It builds a Pagefind index of the site, and adds a page that searches the index in the
 // browser.
 
-type Words = typeof WORDS.en;
+type SearchStrings = typeof SEARCH_STRINGS.en;
 
 interface Options {
   /** The site path of the search page. The index is published in `index/` below it. */
   path: string;
   /** The site's replacements for the search page's strings. */
-  words: Partial<Words>;
+  words: Partial<SearchStrings>;
 }
 
-function wordsOf({ lang, options }: Tools<Options>): Words {
-  return { ...inLanguage(lang, WORDS), ...options.words };
+function getSearchStrings({ lang, options }: Tools<Options>): SearchStrings {
+  return { ...inLanguage(lang, SEARCH_STRINGS), ...options.words };
 }
 
-function searchPage(tools: Tools<Options>): { title: string; html: string } {
-  const words = wordsOf(tools);
+function renderSearchPage(tools: Tools<Options>): { title: string; html: string } {
+  const words = getSearchStrings(tools);
   const title = escapeHtml(words.title);
   // search.js reads these settings from the `data-settings` attribute.
   const settings = { words, home: tools.href('/'), index: tools.href(`${tools.options.path}index/`) };
@@ -40,7 +40,7 @@ export default definePlugin<Options>({
         .string()
         .regex(/^\/.+\/$/, 'must start and end with a slash, such as /find/')
         .default('/search/'),
-      words: z.partialRecord(z.enum(WORD_NAMES), z.string()).default({}),
+      words: z.partialRecord(z.enum(SEARCH_STRING_KEYS), z.string()).default({}),
     }),
   assets: {
     'search.css': new URL('search.css', import.meta.url),
@@ -48,15 +48,15 @@ export default definePlugin<Options>({
   },
   async routes(site, tools) {
     const { path } = tools.options;
-    const files = await indexFilesOf(recordsOf(site), tools.cacheDir);
+    const files = await buildIndexFiles(buildSearchRecords(site), tools.cacheDir);
     const index = files.map(([name, base64]) => [`${path}index/${name}`, () => Buffer.from(base64, 'base64')]);
-    return { ...Object.fromEntries(index), [path]: () => searchPage(tools) };
+    return { ...Object.fromEntries(index), [path]: () => renderSearchPage(tools) };
   },
   slots: {
     nav({ view }, tools) {
       const { path } = tools.options;
       const current = view.path === path ? ' aria-current="page"' : '';
-      return `<a href="${tools.href(path)}"${current}>${escapeHtml(wordsOf(tools).title)}</a>`;
+      return `<a href="${tools.href(path)}"${current}>${escapeHtml(getSearchStrings(tools).title)}</a>`;
     },
     head: ({ view }, { options, asset }) =>
       view.path === options.path

@@ -12,7 +12,7 @@ interface Options {
 }
 
 interface Heading {
-  rank: number;
+  level: number;
   /** The HTML of a link to the heading. */
   html: string;
 }
@@ -36,37 +36,37 @@ const TITLES = {
 const HEADING = /<h([1-6])\b(?:(?!<\/h\1>).)*?<a class="anchor" href="([^"]*)" aria-label="([^"]*)">/gs;
 
 /** Returns the headings of the top `depth` levels that occur in the HTML. */
-function headingsOf(html: string, depth: number): Heading[] {
-  const headings = [...html.matchAll(HEADING)].map(([, rank, href, title]) => ({
-    rank: Number(rank),
+function extractHeadings(html: string, depth: number): Heading[] {
+  const headings = [...html.matchAll(HEADING)].map(([, level, href, title]) => ({
+    level: Number(level),
     html: `<a href="${href}">${title}</a>`,
   }));
-  const ranks = [...new Set(headings.map(({ rank }) => rank))].sort().slice(0, depth);
-  return headings.filter(({ rank }) => ranks.includes(rank));
+  const levels = [...new Set(headings.map(({ level }) => level))].sort().slice(0, depth);
+  return headings.filter(({ level }) => levels.includes(level));
 }
 
 /** Renders headings as nested ordered lists. */
-function listOf(headings: Heading[]): string {
-  const sections: { heading: Heading; below: Heading[] }[] = [];
+function renderList(headings: Heading[]): string {
+  const sections: { heading: Heading; subheadings: Heading[] }[] = [];
   for (const heading of headings) {
-    const open = sections.at(-1);
-    if (open && heading.rank > open.heading.rank) open.below.push(heading);
-    else sections.push({ heading, below: [] });
+    const current = sections.at(-1);
+    if (current && heading.level > current.heading.level) current.subheadings.push(heading);
+    else sections.push({ heading, subheadings: [] });
   }
-  const items = sections.map(({ heading, below }) => `<li>${heading.html}${listOf(below)}</li>`);
+  const items = sections.map(({ heading, subheadings }) => `<li>${heading.html}${renderList(subheadings)}</li>`);
   return items.length > 0 ? `<ol>${items.join('')}</ol>` : '';
 }
 
 /** Renders the table of contents of a post or page, or returns an empty string if it should have none. */
-function contentsOf({ post, page }: { post?: Post; page?: Page }, { options, lang }: Tools<Options>): string {
-  const text = post ?? page;
-  if (!text) return '';
-  const headings = headingsOf(text.body.html, options.depth);
-  const isWanted = text.extra.toc ?? (options.from !== false && headings.length >= options.from);
-  if (!isWanted || headings.length === 0) return '';
+function renderToc({ post, page }: { post?: Post; page?: Page }, { options, lang }: Tools<Options>): string {
+  const entry = post ?? page;
+  if (!entry) return '';
+  const headings = extractHeadings(entry.body.html, options.depth);
+  const isEnabled = entry.extra.toc ?? (options.from !== false && headings.length >= options.from);
+  if (!isEnabled || headings.length === 0) return '';
   const title = escapeHtml(options.title ?? inLanguage(lang, TITLES));
   const summary = `<summary lang="${lang}">${title}</summary>`;
-  return `<nav class="toc" aria-label="${title}"><details open>${summary}${listOf(headings)}</details></nav>`;
+  return `<nav class="toc" aria-label="${title}"><details open>${summary}${renderList(headings)}</details></nav>`;
 }
 
 export default definePlugin<Options>({
@@ -80,8 +80,8 @@ export default definePlugin<Options>({
   fields: ({ z }) => ({ toc: z.boolean().optional() }),
   assets: { 'toc.css': new URL('toc.css', import.meta.url) },
   slots: {
-    head: (subject, tools) => contentsOf(subject, tools) && `<link rel="stylesheet" href="${tools.asset('toc.css')}">`,
-    'post:header': contentsOf,
-    'page:header': contentsOf,
+    head: (subject, tools) => renderToc(subject, tools) && `<link rel="stylesheet" href="${tools.asset('toc.css')}">`,
+    'post:header': renderToc,
+    'page:header': renderToc,
   },
 });

@@ -1,11 +1,11 @@
 import type { EachField } from '../model/fields.ts';
-import type { Json, Mention } from '../model/post.ts';
-import { Fault } from '../model/problem.ts';
+import type { Json, PostMention } from '../model/post.ts';
+import { UserError } from '../model/problem.ts';
 
 // The protocol-neutral input that every app API translates its requests into for the `AuthoringService`.
 
 /** Text that an app sent, as plain text or as HTML. Neither kind is ever interpreted as Markdown. */
-export type Text = { plain: string } | { html: string };
+export type TextInput = { plain: string } | { html: string };
 
 /** An uploaded file that has been validated and holds no location metadata. */
 export interface IncomingFile {
@@ -40,7 +40,7 @@ interface PostValues extends EachField<FieldInputByKind> {
   type: string;
   /** The content of a post of a custom Tent type. */
   content: Record<string, Json>;
-  text: Text;
+  text: TextInput;
   /** The uploads for the images in `text.html`, by their `src`. Any other image must have a full URL. */
   inline: Map<string, IncomingFile>;
   tags: string[];
@@ -49,7 +49,7 @@ interface PostValues extends EachField<FieldInputByKind> {
   lang: string;
   draft: boolean;
   unlisted: boolean;
-  mentions: Mention[];
+  mentions: PostMention[];
   /** One photo makes a photo post, and several make an album. */
   photos: (FileSource & { alt?: string; caption?: string })[];
   /** The album's cover, as an index into `photos`. If absent, the cover stays unless its photo is removed. */
@@ -64,16 +64,16 @@ export type PostInput = { [Key in keyof PostValues]?: PostValues[Key] | null };
 /** An edit of the profile. An absent field stays as it is, and a null field is removed. */
 export interface ProfileInput {
   name?: string | null;
-  bio?: Text | null;
+  bio?: TextInput | null;
   avatar?: IncomingFile | null;
   links?: (string | { name?: string; url: string })[] | null;
 }
 
 /** The error for a write or upload that was refused and changed nothing. `status` is the HTTP status to answer with. */
-export class Refusal extends Fault {
+export class AuthoringError extends UserError {
   readonly status: 400 | 404 | 409 | 413 | 415 | 503;
 
-  constructor(status: Refusal['status'], cause: string, fix: string) {
+  constructor(status: AuthoringError['status'], cause: string, fix: string) {
     super(cause, fix);
     this.status = status;
   }

@@ -8,7 +8,7 @@ import remarkParse from 'remark-parse';
 import sanitizeHtml from 'sanitize-html';
 import { unified } from 'unified';
 import { isWebUrl } from '../config/values.ts';
-import { Refusal, type Text } from './input.ts';
+import { AuthoringError, type TextInput } from './input.ts';
 
 const parser = unified().use(remarkParse).use(remarkGfm);
 /** Matches control characters other than tabs and line breaks. */
@@ -18,19 +18,19 @@ const UNPRINTABLE = /[^\P{Cc}\t\n\r]/gu;
  * Converts an app's plain text or HTML to Markdown that shows the same thing in both Markdown flavors and contains no
  * raw HTML. `files` maps a `src` or `href` in the HTML to the name of the site's file that replaces it.
  */
-export function markdownOf(text: Text, files = new Map<string, string>()): string {
-  const written = ('plain' in text ? text.plain : text.html).replace(UNPRINTABLE, '');
-  const markdown = 'plain' in text ? fromPlain(written) : fromMarkup(written, files);
+export function convertToMarkdown(text: TextInput, files = new Map<string, string>()): string {
+  const input = ('plain' in text ? text.plain : text.html).replace(UNPRINTABLE, '');
+  const markdown = 'plain' in text ? plainTextToMarkdown(input) : htmlToMarkdown(input, files);
   // Whether an escape works depends on its context, so the result is parsed to verify that it is safe.
-  if (isHarmless(parseMarkdown(markdown), new Set(files.values()))) return markdown;
-  throw new Refusal(400, 'The text cannot be written as Markdown that means the same.', 'Simplify its markup.');
+  if (isSafeMarkdown(parseMarkdown(markdown), new Set(files.values()))) return markdown;
+  throw new AuthoringError(400, 'The text cannot be written as Markdown that means the same.', 'Simplify its markup.');
 }
 
 /** Returns whether a tree has no raw HTML and refers to no file of the site other than `files`. */
-function isHarmless(node: Nodes, files: Set<string>): boolean {
+function isSafeMarkdown(node: Nodes, files: Set<string>): boolean {
   if (node.type === 'html') return false;
   if ('url' in node && !/^(https?|mailto):/i.test(node.url) && !files.has(node.url)) return false;
-  return !('children' in node) || node.children.every((child) => isHarmless(child, files));
+  return !('children' in node) || node.children.every((child) => isSafeMarkdown(child, files));
 }
 
 export function parseMarkdown(markdown: string): Nodes {
@@ -40,13 +40,16 @@ export function parseMarkdown(markdown: string): Nodes {
 /** Matches a URL, without the punctuation that may follow it in a sentence. */
 const WEB_URL = /https?:\/\/[^\s<>]*[^\s<>.,:;!?)'"*_~]/u;
 /** Matches one character that Markdown could read as markup. An underscore inside a word is safe. */
-const MARK = /[\\`*~[\]<^|]|&(?=#?\w+;)|(?<![\p{L}\p{N}])_|_(?![\p{L}\p{N}])/u;
+const MARKDOWN_PUNCTUATION = /[\\`*~[\]<^|]|&(?=#?\w+;)|(?<![\p{L}\p{N}])_|_(?![\p{L}\p{N}])/u;
 /**
  * Matches the dot of `www.` or the colon of `http://`, which is escaped to prevent an autolink. An autolink runs to the
  * next space, so it would include the backslash of any escaped character on its way.
  */
-const RUNAWAY_ADDRESS = /(?<=www)\.(?=\S*[\\`*~[\]<^|&_:])|(?<=https?):(?=\/\/)/u;
-const URL_OR_MARK = new RegExp([WEB_URL, MARK, RUNAWAY_ADDRESS].map(({ source }) => source).join('|'), 'giu');
+const AUTOLINK_TRIGGER = /(?<=www)\.(?=\S*[\\`*~[\]<^|&_:])|(?<=https?):(?=\/\/)/u;
+const URL_OR_PUNCTUATION = new RegExp(
+  [WEB_URL, MARKDOWN_PUNCTUATION, AUTOLINK_TRIGGER].map(({ source }) => source).join('|'),
+  'giu',
+);
 /** Matches a character that would start a block at the start of a line. A hashtag's `#` is not matched. */
 const BLOCK_START = /^(?:[>+=:-]|#(?=#|\s|$))|(?<=^\d+)[.)]/;
 
@@ -54,12 +57,12 @@ const BLOCK_START = /^(?:[>+=:-]|#(?=#|\s|$))|(?<=^\d+)[.)]/;
  * Converts plain text to Markdown. URLs, hashtags and addresses still become links, as on any social server, and all
  * other punctuation is escaped so that it shows as typed.
  */
-function fromPlain(plain: string): string {
-  const escaped = (line: string): string =>
+function plainTextToMarkdown(plain: string): string {
+  const escapeLine = (line: string): string =>
     line
       .trim()
-      .replace(URL_OR_MARK, (found, at, whole) =>
-        found.length === 1 ? `\\${found}` : urlMarkup(found, whole.slice(at + found.length)),
+      .replace(URL_OR_PUNCTUATION, (match, offset, trimmedLine) =>
+        match.length === 1 ? `\\${match}` : formatUrl(match, trimmedLine.slice(offset + match.length)),
       )
       .replace(BLOCK_START, '\\$&');
   const paragraphs = plain
@@ -67,24 +70,26 @@ function fromPlain(plain: string): string {
     .trim()
     .split(/\n\s*\n/);
   // Two trailing spaces make a hard line break, which an essay needs: there a plain newline does not break the line.
-  return paragraphs.map((paragraph) => paragraph.split('\n').map(escaped).join('  \n')).join('\n\n');
+  return paragraphs.map((paragraph) => paragraph.split('\n').map(escapeLine).join('  \n')).join('\n\n');
 }
 
 /**
  * Writes a URL bare if that is safe, and otherwise in angle brackets. A bare URL that has punctuation in or after it
  * might be cut short or read as emphasis.
  */
-function urlMarkup(url: string, after: string): string {
-  const isPlain = /^https?:\/\/[a-z\d-]+(\.[a-z\d-]+)+(\/[\w/.%=?#-]*[a-z\d/])?$/i.test(url) && !/\W_|_\W/.test(url);
-  return isPlain && /^[.,:;!?)'"]*(\s|$)/.test(after) ? url : `<${url}>`;
+function formatUrl(url: string, followingText: string): string {
+  const isSimpleUrl =
+    /^https?:\/\/[a-z\d-]+(\.[a-z\d-]+)+(\/[\w/.%=?#-]*[a-z\d/])?$/i.test(url) && !/\W_|_\W/.test(url);
+  return isSimpleUrl && /^[.,:;!?)'"]*(\s|$)/.test(followingText) ? url : `<${url}>`;
 }
 
-const TAGS = `p br hr a img b strong i em s del code pre blockquote ul ol li h1 h2 h3 h4 h5 h6 div figure figcaption
+const ALLOWED_TAGS =
+  `p br hr a img b strong i em s del code pre blockquote ul ol li h1 h2 h3 h4 h5 h6 div figure figcaption
   table thead tbody tr th td section article aside header footer dl dt dd`.split(/\s+/);
 
-function fromMarkup(html: string, files: Map<string, string>): string {
-  const clean = sanitizeHtml(html, {
-    allowedTags: TAGS,
+function htmlToMarkdown(html: string, files: Map<string, string>): string {
+  const sanitized = sanitizeHtml(html, {
+    allowedTags: ALLOWED_TAGS,
     allowedAttributes: { a: ['href', 'title'], img: ['src', 'alt', 'title'], ol: ['start'], code: ['class'] },
     allowedClasses: { code: [/^language-[\w+#-]+$/] },
     nestingLimit: 30,
@@ -92,8 +97,10 @@ function fromMarkup(html: string, files: Map<string, string>): string {
     // draft's, and so publish it.
     transformTags: {
       a: (tagName, attribs) => {
-        const sent = attribs.href ?? '';
-        const href = files.get(sent) ?? (/^mailto:/i.test(sent) || isWebUrl(sent) ? sent : undefined);
+        const originalHref = attribs.href ?? '';
+        const href =
+          files.get(originalHref) ??
+          (/^mailto:/i.test(originalHref) || isWebUrl(originalHref) ? originalHref : undefined);
         return { tagName: href ? tagName : 'span', attribs: { ...attribs, href: href ?? '' } };
       },
       img: (tagName, attribs) => {
@@ -102,17 +109,17 @@ function fromMarkup(html: string, files: Map<string, string>): string {
       },
     },
   });
-  const tree = toMdast(fromHtml(clean, { fragment: true }));
-  inlineCodeInCells(tree);
+  const tree = toMdast(fromHtml(sanitized, { fragment: true }));
+  convertCellCodeToInline(tree);
   // A `{` in a heading is escaped, because `{#name}` would be read as the heading's id.
   const unsafe = [{ character: '{', inConstruct: 'headingAtx' as const }];
   return toMarkdown(tree, { extensions: [gfmToMarkdown()], unsafe, emphasis: '_', bullet: '-', rule: '_' }).trim();
 }
 
 /** Turns code blocks in table cells into inline code, because a cell is one line and cannot hold a code fence. */
-function inlineCodeInCells(node: Nodes, isInCell = false): void {
+function convertCellCodeToInline(node: Nodes, isInCell = false): void {
   if (node.type === 'code' && isInCell)
     Object.assign(node, { type: 'inlineCode', value: node.value.replace(/\s+/g, ' ') });
   if ('children' in node)
-    for (const child of node.children) inlineCodeInCells(child, isInCell || node.type === 'tableCell');
+    for (const child of node.children) convertCellCodeToInline(child, isInCell || node.type === 'tableCell');
 }

@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { CONFIG_FILE } from '../config/load.ts';
-import { newIdentity, postFile } from './post-file.ts';
+import { createIdAndDate, formatPostFile } from './post-file.ts';
 
 /** Returns the content of the files that every new site needs, keyed by their paths from the site's root. */
-export function setUpFiles(timezone: string): Record<string, string> {
+export function buildSetupFiles(timezone: string): Record<string, string> {
   return {
     [CONFIG_FILE]: `/** @type {import('tentpost').UserConfig} */
 export default {
@@ -25,12 +25,12 @@ export default {
 }
 
 /** Returns a sample profile, page and post for the author to replace, keyed by their paths from the site's root. */
-export function sampleContent(timezone: string, now: Date): Record<string, string> {
-  const identity = newIdentity(now, timezone);
+export function buildSampleContent(timezone: string, now: Date): Record<string, string> {
+  const identity = createIdAndDate(now, timezone);
   return {
-    'content/profile.md': postFile({ name: 'Your name', username: 'me', links: [] }, 'A line or two about you.'),
-    'content/pages/about.md': postFile({ title: 'About' }, 'This page is `content/pages/about.md`.'),
-    [`content/posts/${identity.date.slice(0, 10)}-hello.md`]: postFile(
+    'content/profile.md': formatPostFile({ name: 'Your name', username: 'me', links: [] }, 'A line or two about you.'),
+    'content/pages/about.md': formatPostFile({ title: 'About' }, 'This page is `content/pages/about.md`.'),
+    [`content/posts/${identity.date.slice(0, 10)}-hello.md`]: formatPostFile(
       { ...identity, title: 'Hello' },
       `This is your first post. Change it or delete it: it is a file in \`content/posts/\`.
 

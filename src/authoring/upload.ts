@@ -1,17 +1,17 @@
 import { readFile, stat, writeFile } from 'node:fs/promises';
 import { fileTypeFromFile } from 'file-type';
-import { readHeader } from '../media/decode.ts';
+import { readImageHeader } from '../media/decode.ts';
 import { convertToJpeg } from '../media/encode.ts';
-import { eraseFromBlocks } from '../media/erase/blocks.ts';
-import { erasedCopy } from '../media/erase/edit.ts';
+import { eraseFromEmbeddedMetadata } from '../media/erase/embedded-metadata.ts';
+import { eraseInCopy } from '../media/erase/eraser.ts';
 import { copyWithoutLocation } from '../media/location.ts';
-import { Fault } from '../model/problem.ts';
-import { Refusal } from './input.ts';
+import { UserError } from '../model/problem.ts';
+import { AuthoringError } from './input.ts';
 
-export const MOST_UPLOAD_BYTES = 50 * 1_048_576;
+export const MAX_UPLOAD_BYTES = 50 * 1_048_576;
 
 /** What `checkUpload` found out about the cleaned copy of an upload. */
-export interface Checked {
+export interface CheckedUpload {
   kind: 'image' | 'audio' | 'video';
   /** The media type, detected from the file's content. */
   type: string;
@@ -23,14 +23,14 @@ export interface Checked {
 }
 
 /** The accepted formats. SVG is not accepted, because it can hold scripts, which would run on the site's origin. */
-const KINDS: Record<Checked['kind'], string[]> = {
+const EXTENSIONS_BY_KIND: Record<CheckedUpload['kind'], string[]> = {
   image: ['jpg', 'png', 'apng', 'webp', 'avif', 'gif', 'heic'],
   audio: ['mp3', 'm4a', 'aac', 'ogg', 'oga', 'opus', 'wav', 'flac'],
   video: ['mp4', 'm4v', 'mov', 'webm'],
 };
 
 /** The audio and video formats from which location metadata can be removed. */
-const REWRITTEN = ['mp4', 'm4v', 'mov', 'm4a'];
+const LOCATION_STRIPPABLE_EXTENSIONS = ['mp4', 'm4v', 'mov', 'm4a'];
 
 /** Patterns that find location tags in the other audio and video formats, in bytes decoded as Latin-1. */
 const LOCATION_TAGS = [
@@ -45,35 +45,42 @@ const LOCATION_TAGS = [
  * Detects a file's type from its content, and writes a copy without location metadata to `cleanFile`, which is safe to
  * commit. HEIC is converted to JPEG. Throws an `AuthoringError` (415) for a file that cannot be published.
  */
-export async function checkUpload(file: string, clean: string): Promise<Checked> {
-  const found = await fileTypeFromFile(file);
-  const kind = (['image', 'audio', 'video'] as const).find((name) => KINDS[name].includes(found?.ext ?? ''));
-  if (!found || !kind) {
-    const fix = `Send one of: ${Object.values(KINDS).flat().join(', ')}.`;
-    throw new Refusal(415, 'By its bytes, the file is not a picture, a sound or a video that can be published.', fix);
+export async function checkUpload(file: string, cleanFile: string): Promise<CheckedUpload> {
+  const detected = await fileTypeFromFile(file);
+  const kind = (['image', 'audio', 'video'] as const).find((name) =>
+    EXTENSIONS_BY_KIND[name].includes(detected?.ext ?? ''),
+  );
+  if (!detected || !kind) {
+    const fix = `Send one of: ${Object.values(EXTENSIONS_BY_KIND).flat().join(', ')}.`;
+    throw new AuthoringError(
+      415,
+      'By its bytes, the file is not a picture, a sound or a video that can be published.',
+      fix,
+    );
   }
   try {
-    const isHeic = found.ext === 'heic';
-    if (isHeic) await writeFile(clean, await convertToJpeg(await readFile(file)));
-    else await copyWithoutLocation(file, clean);
-    if (kind !== 'image' && !REWRITTEN.includes(found.ext)) refuseLocation(await readFile(clean));
-    const { width, height } = kind === 'image' ? (await readHeader(await readFile(clean))).autoOrient : {};
-    const [type, extension] = isHeic ? ['image/jpeg', 'jpg'] : [found.mime, found.ext.replace('apng', 'png')];
-    return { kind, type, extension, size: (await stat(clean)).size, width, height };
-  } catch (caught) {
-    if (caught instanceof Fault) throw new Refusal(415, caught.message, caught.fix);
+    const isHeic = detected.ext === 'heic';
+    if (isHeic) await writeFile(cleanFile, await convertToJpeg(await readFile(file)));
+    else await copyWithoutLocation(file, cleanFile);
+    if (kind !== 'image' && !LOCATION_STRIPPABLE_EXTENSIONS.includes(detected.ext))
+      assertNoLocation(await readFile(cleanFile));
+    const { width, height } = kind === 'image' ? (await readImageHeader(await readFile(cleanFile))).autoOrient : {};
+    const [type, extension] = isHeic ? ['image/jpeg', 'jpg'] : [detected.mime, detected.ext.replace('apng', 'png')];
+    return { kind, type, extension, size: (await stat(cleanFile)).size, width, height };
+  } catch (error) {
+    if (error instanceof UserError) throw new AuthoringError(415, error.message, error.fix);
     // An error with `syscall` comes from the file system, and says nothing about the upload.
-    if (caught instanceof Error && !('syscall' in caught))
-      throw new Refusal(415, `The ${kind} file is damaged.`, 'Export it again.');
-    throw caught;
+    if (error instanceof Error && !('syscall' in error))
+      throw new AuthoringError(415, `The ${kind} file is damaged.`, 'Export it again.');
+    throw error;
   }
 }
 
 /** Throws if an audio or video file has a location in its tags, or in an embedded cover image or XMP packet. */
-function refuseLocation(bytes: Buffer): void {
+function assertNoLocation(bytes: Buffer): void {
   const text = bytes.toString('latin1');
-  if (!LOCATION_TAGS.some((tag) => tag.test(text)) && !erasedCopy(bytes, eraseFromBlocks)) return;
-  throw new Fault(
+  if (!LOCATION_TAGS.some((tag) => tag.test(text)) && !eraseInCopy(bytes, eraseFromEmbeddedMetadata)) return;
+  throw new UserError(
     'The file says where it was recorded, and that cannot be removed from its format.',
     'Export it without its location, or as MP4 or M4A.',
   );

@@ -1,9 +1,9 @@
 import { existsSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { type Folder, scanFolder } from '../content/folder.ts';
-import { Fault, type Problems } from '../model/problem.ts';
+import { type FolderIndex, scanFolder } from '../content/files/scan-folder.ts';
+import { type Problems, UserError } from '../model/problem.ts';
 import type { Site } from '../model/site.ts';
-import { shareSite } from './shared-site.ts';
+import { setSiteReader } from './shared-site.ts';
 
 // Builds the pages that a site writes itself in `src/pages/`, by running Astro as one step of Tentpost's build.
 
@@ -16,37 +16,42 @@ export const ASTRO_FOLDER = 'astro';
  * The environment variable that holds the site's URL while Tentpost runs Astro. The Astro integration checks it, so
  * that the integration does not start a second Tentpost build.
  */
-export const INSIDE_TENTPOST = 'TENTPOST_ASTRO_URL';
+export const ASTRO_URL_ENV = 'TENTPOST_ASTRO_URL';
 
 /**
  * Runs Astro if the site has an Astro config and `src/pages/`, and returns the files that Astro wrote. A failure is
  * recorded in `problems`, and the result is then empty.
  */
-export async function buildAstroPages(root: string, cacheDir: string, site: Site, problems: Problems): Promise<Folder> {
+export async function buildAstroPages(
+  root: string,
+  cacheDir: string,
+  site: Site,
+  problems: Problems,
+): Promise<FolderIndex> {
   const config = ASTRO_CONFIGS.find((name) => existsSync(join(root, name)));
   if (!config || !existsSync(join(root, 'src/pages'))) return new Map();
 
   const outDir = join(cacheDir, ASTRO_FOLDER);
   rmSync(outDir, { recursive: true, force: true });
   process.env.ASTRO_TELEMETRY_DISABLED = '1';
-  process.env[INSIDE_TENTPOST] = site.url;
-  shareSite(async () => site);
+  process.env[ASTRO_URL_ENV] = site.url;
+  setSiteReader(async () => site);
   try {
     const { build } = await import('astro');
     // `publicDir` names a folder that does not exist, because Tentpost copies `public/` itself.
     await build({ root, outDir, publicDir: join(outDir, '../no-public'), logLevel: 'error' });
     return readAstroPages(cacheDir, problems);
-  } catch (caught) {
-    const cause = `Astro could not build the site's own pages: ${caught instanceof Error ? caught.message : caught}`;
-    problems.record(new Fault(cause, 'Run `npx astro build` for the details.'), { file: config });
+  } catch (error) {
+    const cause = `Astro could not build the site's own pages: ${error instanceof Error ? error.message : error}`;
+    problems.record(new UserError(cause, 'Run `npx astro build` for the details.'), { file: config });
     return new Map();
   } finally {
-    delete process.env[INSIDE_TENTPOST];
-    shareSite(undefined);
+    delete process.env[ASTRO_URL_ENV];
+    setSiteReader(undefined);
   }
 }
 
 /** Lists the files that Astro last built into the cache. */
-export function readAstroPages(cacheDir: string, problems: Problems): Folder {
+export function readAstroPages(cacheDir: string, problems: Problems): FolderIndex {
   return scanFolder(cacheDir, ASTRO_FOLDER, () => false, problems);
 }

@@ -1,16 +1,16 @@
 import { join } from 'node:path';
-import { CACHE_FOLDER, openCache } from '../cache/folder.ts';
-import { noteNextDue } from '../content/next-due.ts';
-import { requireContent } from '../content/site.ts';
-import { withLock } from '../lock.ts';
-import { Fault, type Problems } from '../model/problem.ts';
-import { isWithin, realPlace } from '../storage/places.ts';
-import { warnOfMarkdownLinks } from './links.ts';
-import { type Prepared, type PrepareOptions, prepare } from './prepare.ts';
-import { inspect } from './provenance.ts';
-import { type Rendered, writeOutputs } from './write.ts';
+import { CACHE_FOLDER, ensureCacheDir } from '../cache/folder.ts';
+import { writeNextDue } from '../content/dates/next-due.ts';
+import { assertContentFolder } from '../content/read-site.ts';
+import { type Problems, UserError } from '../model/problem.ts';
+import { withLock } from '../runtime/lock.ts';
+import { isWithin, resolveRealPath } from '../storage/local-paths.ts';
+import { warnAboutBrokenMarkdownLinks } from './links.ts';
+import { type PreparedSite, type PrepareOptions, prepareSite } from './prepare.ts';
+import { findUntouchedInWorker } from './provenance.ts';
+import { type WriteOutputsResult, writeOutputs } from './write.ts';
 
-export type Built = Prepared & Rendered;
+export type BuildResult = PreparedSite & WriteOutputsResult;
 
 /**
  * Builds the site into `outDir`. If `problems` receives an error, returns undefined and leaves the folder unchanged.
@@ -18,10 +18,10 @@ export type Built = Prepared & Rendered;
 export async function build(
   options: PrepareOptions & { outDir: string },
   problems: Problems,
-): Promise<Built | undefined> {
+): Promise<BuildResult | undefined> {
   const { root, outDir, onProgress } = options;
-  refuseSources(root, outDir);
-  return whenPrepared(options, problems, async (prepared, untouched) => ({
+  assertOutsideSources(root, outDir);
+  return withPreparedSite(options, problems, async (prepared, untouched) => ({
     ...prepared,
     ...(await writeOutputs(outDir, prepared.outputs, { cacheDir: prepared.cacheDir, untouched, onProgress })),
   }));
@@ -32,37 +32,37 @@ export async function build(
  * The `untouched` argument of `use` lists the files in `outDir` that nobody has modified since the last build. It is
  * undefined if they were not checked in advance.
  */
-export function whenPrepared<Result>(
+export function withPreparedSite<Result>(
   options: PrepareOptions & { dryRun?: boolean; outDir?: string },
   problems: Problems,
-  use: (prepared: Prepared, untouched?: Set<string>) => Promise<Result>,
+  use: (prepared: PreparedSite, untouched?: Set<string>) => Promise<Result>,
 ): Promise<Result | undefined> {
-  requireContent(options.root);
-  return betweenBuilds(options.root, async () => {
+  assertContentFolder(options.root);
+  return withBuildLock(options.root, async () => {
     const { root, outDir } = options;
     // The output folder is checked on a worker thread while this thread reads the site.
-    const untouched = outDir ? inspect({ cacheDir: openCache(root), outDir }) : undefined;
-    const prepared = await prepare(options, problems);
-    warnOfMarkdownLinks(prepared.content, prepared.outputs, problems);
+    const untouched = outDir ? findUntouchedInWorker({ cacheDir: ensureCacheDir(root), outDir }) : undefined;
+    const prepared = await prepareSite(options, problems);
+    warnAboutBrokenMarkdownLinks(prepared.content, prepared.outputs, problems);
     if (problems.hasErrors) return undefined;
     const result = await use(prepared, await untouched);
     // Saves the time of the next scheduled post, so that `tentpost serve` knows when to build again.
-    if (!options.drafts && !options.dryRun && !problems.hasErrors) noteNextDue(root, prepared.content.nextDue);
+    if (!options.drafts && !options.dryRun && !problems.hasErrors) writeNextDue(root, prepared.content.nextDue);
     return result;
   });
 }
 
 /** Runs `work` while holding the site's build lock, so that other builds of the same site wait. */
-export function betweenBuilds<Result>(root: string, work: () => Promise<Result>): Promise<Result> {
-  return withLock(join(openCache(root), 'lock'), work);
+export function withBuildLock<Result>(root: string, work: () => Promise<Result>): Promise<Result> {
+  return withLock(join(ensureCacheDir(root), 'lock'), work);
 }
 
 /** Throws if the output folder contains the site's root, or lies inside one of its source folders. */
-export function refuseSources(root: string, outDir: string): void {
-  const [site, out] = [realPlace(root), realPlace(outDir)];
-  const sources = ['content', 'public', 'src', '.git', CACHE_FOLDER].map((name) => realPlace(join(site, name)));
+export function assertOutsideSources(root: string, outDir: string): void {
+  const [site, out] = [resolveRealPath(root), resolveRealPath(outDir)];
+  const sources = ['content', 'public', 'src', '.git', CACHE_FOLDER].map((name) => resolveRealPath(join(site, name)));
   if (isWithin(site, out) || sources.some((source) => isWithin(out, source))) {
     const cause = `The output folder ${outDir} would mix the built site with its sources.`;
-    throw new Fault(cause, 'Choose a folder of its own, such as dist.');
+    throw new UserError(cause, 'Choose a folder of its own, such as dist.');
   }
 }

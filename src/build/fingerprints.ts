@@ -1,62 +1,64 @@
-import { LazyBody } from '../content/body.ts';
+import { LazyBody } from '../content/links/lazy-body.ts';
 import { digestOf } from '../model/digest.ts';
 import type { Post } from '../model/post.ts';
-import { everyPost, type Site } from '../model/site.ts';
-import { codeStamp } from '../package.ts';
+import { listAllPosts, type Site } from '../model/site.ts';
+import { packageDigest } from '../runtime/package.ts';
 
 /**
  * Computes fingerprints, which are digests of the inputs of an output. An output is a pure function of its inputs, so
  * an unchanged fingerprint means that the output need not be rendered again.
  */
-export class Fingerprints {
-  readonly #posts = new Map<unknown, string>();
+export class Fingerprinter {
+  readonly #postDigests = new Map<unknown, string>();
   /**
    * The digest of the inputs that every output may read implicitly: Tentpost's code, and the site's settings and
    * profile.
    */
-  readonly #common: string;
+  readonly #commonDigest: string;
 
   constructor(site: Site) {
     const { posts, unlisted, pages, tags, filters, deleted, undone, tallies, revision, ...settings } = site;
     // Node's version is an input, because date formats and sort order come from Node's built-in locale data.
-    this.#common = digestOf(JSON.stringify([codeStamp(), process.version, settings]));
+    this.#commonDigest = digestOf(JSON.stringify([packageDigest(), process.version, settings]));
     // The reversed order puts an album's photos before the album, whose digest includes theirs.
-    for (const post of everyPost(site).toReversed()) this.#posts.set(post, this.#ofPost(post));
+    for (const post of listAllPosts(site).toReversed()) this.#postDigests.set(post, this.#digestPost(post));
   }
 
   /** Returns the fingerprint of an output that is rendered from `inputs`. */
-  of(inputs: unknown): string {
-    const words = [this.#common];
-    this.#spell(inputs, words);
-    return digestOf(words.join());
+  digest(inputs: unknown): string {
+    const tokens = [this.#commonDigest];
+    this.#serialize(inputs, tokens);
+    return digestOf(tokens.join());
   }
 
   /** Digests one post without loading its text. If the post is an album, its photos must have been digested already. */
-  #ofPost(post: Post): string {
-    const body = post.body instanceof LazyBody ? post.body.makings : post.body;
-    return digestOf(JSON.stringify({ ...post, body, photos: post.photos.map((photo) => this.#posts.get(photo)) }));
+  #digestPost(post: Post): string {
+    const body = post.body instanceof LazyBody ? post.body.inputs : post.body;
+    return digestOf(
+      JSON.stringify({ ...post, body, photos: post.photos.map((photo) => this.#postDigests.get(photo)) }),
+    );
   }
 
   /** Appends a JSON-like form of `value` to `tokens`, with each post replaced by its digest. */
-  #spell(value: unknown, words: string[]): void {
+  #serialize(value: unknown, tokens: string[]): void {
     if (typeof value !== 'object' || value === null) {
-      words.push(JSON.stringify(value) ?? '');
+      tokens.push(JSON.stringify(value) ?? '');
       return;
     }
-    const known = this.#posts.get(value) ?? (value instanceof LazyBody && JSON.stringify(value.makings));
-    if (known) {
-      words.push(known);
+    const shortForm = this.#postDigests.get(value) ?? (value instanceof LazyBody && JSON.stringify(value.inputs));
+    if (shortForm) {
+      tokens.push(shortForm);
       return;
     }
-    words.push('{');
+    tokens.push('{');
     if (Array.isArray(value)) {
-      for (const member of value) this.#spell(member, words);
+      for (const member of value) this.#serialize(member, tokens);
     } else {
       for (const key in value) {
-        words.push(key);
-        this.#spell(value[key as keyof object], words);
+        tokens.push(key);
+        this.#serialize(value[key as keyof object], tokens);
       }
     }
-    words.push('}');
+    tokens.push('}');
   }
 }

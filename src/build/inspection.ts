@@ -4,4 +4,4 @@ import { Provenance } from './provenance.ts';
 // The worker thread that `findUntouchedInWorker` starts. It posts back the files of the output folder that nobody has
 // modified since the last build, so that the main thread can read the site in the meantime.
 
-parentPort?.postMessage(new Provenance(workerData).untouched());
+parentPort?.postMessage(new Provenance(workerData).listUntouched());

@@ -1,46 +1,52 @@
 import type { Site } from '../model/site.ts';
-import { additionsOf } from '../plugins/pages.ts';
-import type { Plugins } from '../plugins/plugins.ts';
-import type { PageContext, View } from '../theme/views.ts';
-import type { Fingerprints } from './fingerprints.ts';
-import { HTML, type Output } from './output.ts';
+import { createPageExtender } from '../plugins/pages.ts';
+import type { PluginRunner } from '../plugins/runner.ts';
+import type { PageContext, PageView } from '../theme/views.ts';
+import type { Fingerprinter } from './fingerprints.ts';
+import { HTML_TYPE, type OutputFile } from './output.ts';
 import type { Theme } from './theme/theme.ts';
 
-interface Makings {
+interface PageInputs {
   site: Site;
   assets: Pick<PageContext, 'stylesheet' | 'script'>;
-  plugins: Plugins;
-  fingerprints: Fingerprints;
+  plugins: PluginRunner;
+  fingerprints: Fingerprinter;
   theme: Theme;
 }
 
-type Page = Pick<Output, 'path' | 'fingerprint'> & { type: string; render(): Promise<Buffer> };
+type PageOutput = Pick<OutputFile, 'path' | 'fingerprint'> & { type: string; render(): Promise<Buffer> };
 
 /** Returns a function that turns a view (the data of one HTML page) into an output that the theme renders on demand. */
-export function pageMaker({ site, assets, plugins, fingerprints, theme }: Makings): (view: View) => Page {
-  const additionsTo = additionsOf(plugins, site);
+export function createPageOutputFactory({
+  site,
+  assets,
+  plugins,
+  fingerprints,
+  theme,
+}: PageInputs): (view: PageView) => PageOutput {
+  const collectAdditions = createPageExtender(plugins, site);
   const navigation = site.pages.map(({ path, title, unlisted }) => [path, title, unlisted]);
   // This digest covers what every page shows around its content.
-  const frame = fingerprints.of([assets, theme.digest, navigation]);
+  const layoutDigest = fingerprints.digest([assets, theme.digest, navigation]);
 
   return (view) => {
     // Plugins are asked for their additions to a page in every build, because the inputs of a plugin are unknown. The
     // result is shared between the fingerprint and the rendering.
-    let additions: ReturnType<typeof additionsTo> | undefined;
-    const added = (): ReturnType<typeof additionsTo> => {
-      additions ??= additionsTo(view);
+    let additions: ReturnType<typeof collectAdditions> | undefined;
+    const getAdditions = (): ReturnType<typeof collectAdditions> => {
+      additions ??= collectAdditions(view);
       return additions;
     };
-    const fingerprint: Page['fingerprint'] =
+    const fingerprint: PageOutput['fingerprint'] =
       plugins.instances.length > 0
-        ? async () => fingerprints.of([frame, view, await added()])
-        : () => fingerprints.of([frame, view]);
+        ? async () => fingerprints.digest([layoutDigest, view, await getAdditions()])
+        : () => fingerprints.digest([layoutDigest, view]);
     return {
       path: view.path,
-      type: HTML,
+      type: HTML_TYPE,
       // A site's own components may read anything, even the clock, so pages that use them are always rendered.
       fingerprint: theme.hasOverrides ? undefined : fingerprint,
-      render: async () => theme.renderPage({ site, view, ...assets, ...(await added()) }),
+      render: async () => theme.renderPage({ site, view, ...assets, ...(await getAdditions()) }),
     };
   };
 }

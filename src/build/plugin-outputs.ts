@@ -1,48 +1,48 @@
 import mime from 'mime';
 import { CONFIG_FILE } from '../config/load.ts';
-import { plainBody } from '../content/album.ts';
+import { createPlainBody } from '../content/assemble/album.ts';
 import type { Page, Site } from '../model/site.ts';
 import type { RouteContent } from '../plugins/api.ts';
-import type { Instance } from '../plugins/instance.ts';
+import type { PluginInstance } from '../plugins/instance.ts';
 import { isRoutePath } from '../plugins/schema.ts';
-import { HTML, type Output } from './output.ts';
+import { HTML_TYPE, type OutputFile } from './output.ts';
 
 /**
  * Returns the outputs for a plugin's assets and routes. When a route returns `{ title, html }`, `renderInTheme` renders
  * that content as a page of the site's theme.
  */
-export async function outputsOfPlugin(
-  instance: Instance,
+export async function listPluginOutputs(
+  instance: PluginInstance,
   site: Site,
-  inTheme: (page: Page) => Promise<string>,
-): Promise<Output[]> {
+  renderInTheme: (page: Page) => Promise<string>,
+): Promise<OutputFile[]> {
   const { plugin, tools } = instance;
-  const assets = await instance.attempt('assets', undefined, () => [...instance.assets.values()]);
-  const routes = await instance.attempt('routes', undefined, async () => {
-    const table = Object.entries(
+  const assets = await instance.run('assets', undefined, () => [...instance.assets.values()]);
+  const routes = await instance.run('routes', undefined, async () => {
+    const entries = Object.entries(
       (typeof plugin.routes === 'function' ? await plugin.routes(site, tools) : plugin.routes) ?? {},
     );
-    const [stray] = table.find(([path]) => !isRoutePath(path)) ?? [];
+    const [invalidPath] = entries.find(([path]) => !isRoutePath(path)) ?? [];
     // `attempt` turns a thrown string into an error that names the plugin.
-    if (stray !== undefined) throw `${stray} is not a path inside the site, such as /count.txt.`;
-    return table;
+    if (invalidPath !== undefined) throw `${invalidPath} is not a path inside the site, such as /count.txt.`;
+    return entries;
   });
 
   return [
-    ...assets.map(({ path, file }): Output => ({ path, immutable: true, copyOf: file })),
+    ...assets.map(({ path, file }): OutputFile => ({ path, immutable: true, copyOf: file })),
     ...routes.map(
-      ([path, make]): Output => ({
+      ([path, renderRoute]): OutputFile => ({
         path,
-        type: path.endsWith('/') ? HTML : (mime.getType(path) ?? 'application/octet-stream'),
+        type: path.endsWith('/') ? HTML_TYPE : (mime.getType(path) ?? 'application/octet-stream'),
         immutable: path.startsWith('/media/'),
         origin: { file: `${CONFIG_FILE} (the plugin "${plugin.name}")` },
         async render() {
-          const content = await instance.attempt(`the route ${path}`, undefined, async () =>
-            checked(await make(site, tools)),
+          const content = await instance.run(`the route ${path}`, undefined, async () =>
+            validateRouteContent(await renderRoute(site, tools)),
           );
           return typeof content === 'string' || content instanceof Uint8Array
             ? content
-            : inTheme(pageOf(site, path, content));
+            : renderInTheme(toPage(site, path, content));
         },
       }),
     ),
@@ -50,14 +50,14 @@ export async function outputsOfPlugin(
 }
 
 /** Checks at run time what a route returned, since a plugin may be untyped JavaScript. */
-function checked(content: RouteContent): RouteContent {
+function validateRouteContent(content: RouteContent): RouteContent {
   if (typeof content === 'string' || content instanceof Uint8Array) return content;
   if (typeof content?.title === 'string' && typeof content.html === 'string') return content;
   throw `It gave ${typeof content}. It must give a string, bytes, or { title, html }.`;
 }
 
 /** Wraps a route's title and HTML as an undated page, which is the form that the theme renders. */
-function pageOf({ lang }: Site, path: string, { title, html }: { title: string; html: string }): Page {
-  const body = { ...plainBody(''), html };
+function toPage({ lang }: Site, path: string, { title, html }: { title: string; html: string }): Page {
+  const body = { ...createPlainBody(''), html };
   return { file: '', path, aliases: [], title, excerpt: '', body, lang, draft: false, unlisted: false, extra: {} };
 }

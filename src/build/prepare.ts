@@ -1,19 +1,19 @@
-import { openCache } from '../cache/folder.ts';
+import { ensureCacheDir } from '../cache/folder.ts';
 import { CONFIG_FILE, loadConfig } from '../config/load.ts';
-import { type Config, companionUrlOf, LOCAL_URL } from '../config/schema.ts';
-import type { Folder } from '../content/folder.ts';
-import { type Content, type ReadOptions, readSite, requireContent } from '../content/site.ts';
+import { type Config, LOCAL_URL, resolveCompanionUrl } from '../config/schema.ts';
+import type { FolderIndex } from '../content/files/scan-folder.ts';
+import { assertContentFolder, type ReadSiteOptions, readSite, type SiteContent } from '../content/read-site.ts';
 import { MediaLibrary } from '../media/library.ts';
 import type { Problems } from '../model/problem.ts';
 import { loadPlugins } from '../plugins/load.ts';
-import type { Plugins } from '../plugins/plugins.ts';
+import type { PluginRunner } from '../plugins/runner.ts';
 import { buildAstroPages } from './astro-pages.ts';
-import type { Outputs } from './output.ts';
+import type { OutputFiles } from './output.ts';
 import { planOutputs } from './plan.ts';
-import { vetPublicFiles } from './public-files.ts';
+import { checkPublicFiles } from './public-files.ts';
 import { openTheme, type Theme } from './theme/theme.ts';
 
-export interface PrepareOptions extends Pick<ReadOptions, 'holdTexts'> {
+export interface PrepareOptions extends Pick<ReadSiteOptions, 'holdTexts'> {
   /** The site's folder. */
   root: string;
   /** Overrides the config's `url`. The preview passes a function, which maps the configured URL to its own. */
@@ -23,18 +23,18 @@ export interface PrepareOptions extends Pick<ReadOptions, 'holdTexts'> {
   /** The time that decides which scheduled posts are due. Defaults to the current time. */
   now?: Date;
   /** The site's own Astro pages, if the caller is Astro and provides them. Otherwise Astro is run to build them. */
-  astroPages?: Folder;
+  astroPages?: FolderIndex;
   onProgress?: (task: string, done: number, total: number) => void;
 }
 
 /** A site that has been read and whose output files have been listed, but not rendered. */
-export interface Prepared {
+export interface PreparedSite {
   cacheDir: string;
   config: Config;
-  plugins: Plugins;
+  plugins: PluginRunner;
   theme: Theme;
-  content: Content;
-  outputs: Outputs;
+  content: SiteContent;
+  outputs: OutputFiles;
   /** The number of images that had to be encoded because they were not in the cache. */
   encoded: number;
 }
@@ -43,12 +43,12 @@ export interface Prepared {
  * Runs every step of a build except rendering and writing: loads the config, plugins, content and theme, and lists the
  * outputs. The result is safe to publish only if `problems` has no errors.
  */
-export async function prepare(options: PrepareOptions, problems: Problems): Promise<Prepared> {
+export async function prepareSite(options: PrepareOptions, problems: Problems): Promise<PreparedSite> {
   const { root, drafts = false, now = new Date(), onProgress } = options;
-  requireContent(root);
+  assertContentFolder(root);
   const config = await loadConfig(root, problems);
-  const url = siteUrl(config, options.url, problems);
-  const cacheDir = openCache(root);
+  const url = resolveSiteUrl(config, options.url, problems);
+  const cacheDir = ensureCacheDir(root);
   const media = new MediaLibrary({
     cacheDir,
     settings: config.images,
@@ -57,22 +57,22 @@ export async function prepare(options: PrepareOptions, problems: Problems): Prom
 
   // A preview serves its own assets and never contacts the companion, so it ignores both of those URLs.
   const isPreview = typeof options.url === 'function';
-  const others = isPreview ? {} : { assetsUrl: config.assetsUrl, companionUrl: companionUrlOf(config, url) };
-  const plugins = await loadPlugins(config, { root, url, ...others }, problems);
+  const externalUrls = isPreview ? {} : { assetsUrl: config.assetsUrl, companionUrl: resolveCompanionUrl(config, url) };
+  const plugins = await loadPlugins(config, { root, url, ...externalUrls }, problems);
   const { holdTexts } = options;
   const content = await readSite(
-    { root, cacheDir, config, url, ...others, drafts, holdTexts, now, media, plugins },
+    { root, cacheDir, config, url, ...externalUrls, drafts, holdTexts, now, media, plugins },
     problems,
   );
   media.save();
-  await vetPublicFiles(content.files.public, cacheDir, problems);
+  await checkPublicFiles(content.files.public, cacheDir, problems);
   const astroPages = options.astroPages ?? (await buildAstroPages(root, cacheDir, content.site, problems));
   const theme = await openTheme(root, config.theme, cacheDir, problems);
   const outputs = await planOutputs({ content, media, astroPages, plugins, theme, cacheDir }, problems);
   return { cacheDir, config, plugins, theme, content, outputs, encoded: media.encoded };
 }
 
-function siteUrl(config: Config, override: PrepareOptions['url'], problems: Problems): string {
+function resolveSiteUrl(config: Config, override: PrepareOptions['url'], problems: Problems): string {
   if (typeof override === 'function') return override(config.url ?? LOCAL_URL);
   const url = override ?? config.url;
   if (!url && !problems.hasErrors) {

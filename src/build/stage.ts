@@ -1,10 +1,10 @@
 import { chmodSync, constants, copyFileSync, linkSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join, sep } from 'node:path';
-import { foldersOf } from '../model/paths.ts';
-import { asFault, type Fault } from '../model/problem.ts';
-import type { Due } from './due.ts';
-import { kindOf } from './provenance.ts';
-import { holdsBytes, holdsCopy } from './sameness.ts';
+import { listParentFolders } from '../model/paths.ts';
+import { toUserError, type UserError } from '../model/problem.ts';
+import { fileEqualsBytes, filesAreEqual } from './compare-files.ts';
+import type { OutdatedFile } from './outdated-files.ts';
+import { lstatIfExists } from './provenance.ts';
 
 // The first half of writing a site: changed files are rendered into a staging folder. `writeOutputs` moves them into
 // the output folder only if all of them succeed.
@@ -15,82 +15,93 @@ export interface StageOptions {
   /**
    * Another build of the site on the same disk. Identical immutable files are hard-linked from it instead of copied.
    */
-  twin?: string;
+  hardLinkDir?: string;
   onProgress?: (task: string, done: number, total: number) => void;
 }
 
-type Job = Due & { draft: string };
+type StagingJob = OutdatedFile & { stagedPath: string };
 
 /** A file's content: either the bytes to write, or the path of the file to copy. */
-type Content = Buffer | string;
+type BytesOrSourcePath = Buffer | string;
 
 /**
  * Renders the outdated files, stages those that differ from the file on disk, and returns them. If any fail to render,
  * their errors are thrown together as an `AggregateError`.
  */
-export async function stageChanges(due: Due[], { stage, twin, onProgress }: StageOptions): Promise<Due[]> {
-  const jobs = due.map((one): Job => ({ draft: `${stage}${sep}${one.file}`, ...one }));
+export async function stageChanges(
+  outdated: OutdatedFile[],
+  { stage, hardLinkDir, onProgress }: StageOptions,
+): Promise<OutdatedFile[]> {
+  const jobs = outdated.map(
+    (outdatedFile): StagingJob => ({ stagedPath: `${stage}${sep}${outdatedFile.file}`, ...outdatedFile }),
+  );
   if (stage)
-    for (const folder of new Set(due.flatMap(({ file }) => foldersOf(file))))
+    for (const folder of new Set(outdated.flatMap(({ file }) => listParentFolders(file))))
       mkdirSync(join(stage, folder), { recursive: true });
-  const changed = new Set<Job>();
-  const faults: Fault[] = [];
+  const changed = new Set<StagingJob>();
+  const errors: UserError[] = [];
   let done = 0;
 
-  async function make(job: Job): Promise<void> {
-    const content = await contentIfChanged(job).catch((caught) => void faults.push(asFault(caught)));
-    const shared = job.output.immutable && twin ? join(twin, job.file) : undefined;
+  async function stageFile(job: StagingJob): Promise<void> {
+    const content = await renderIfChanged(job).catch((error) => void errors.push(toUserError(error)));
+    const linkCandidate = job.output.immutable && hardLinkDir ? join(hardLinkDir, job.file) : undefined;
     if (content) changed.add(job);
-    if (content && stage) place(content, job.draft, shared);
+    if (content && stage) writeStagedFile(content, job.stagedPath, linkCandidate);
     onProgress?.('Files', ++done, jobs.length);
   }
 
   // Each bulk writer is started now, with all of its files. The files that have no bulk writer form one more group.
-  const groups = [...Map.groupBy(jobs, ({ output }) => (stage ? output.bulk : undefined))].map(([bulk, members]) => ({
-    members,
-    writing: bulk?.(new Map(members.map(({ output, draft }) => [output.path, draft]))),
-  }));
+  const groups = [...Map.groupBy(jobs, ({ output }) => (stage ? output.bulkWriter : undefined))].map(
+    ([bulkWriter, members]) => ({
+      members,
+      bulkWrite: bulkWriter?.(new Map(members.map(({ output, stagedPath }) => [output.path, stagedPath]))),
+    }),
+  );
   try {
     // The group without a bulk writer goes first, so this thread renders while the worker threads do. Any file that a
     // bulk writer did not write is then rendered here too.
-    for (const { members, writing } of groups.toSorted((a, b) => Number(!!a.writing) - Number(!!b.writing))) {
-      const written = await writing;
+    for (const { members, bulkWrite } of groups.toSorted((a, b) => Number(!!a.bulkWrite) - Number(!!b.bulkWrite))) {
+      const written = await bulkWrite;
       for (const job of members) {
-        if (!written?.has(job.output.path)) await make(job);
-        else if (!(job.present?.isFile() && holdsCopy(job.target, job.draft))) changed.add(job);
+        if (!written?.has(job.output.path)) await stageFile(job);
+        else if (!(job.existingStats?.isFile() && filesAreEqual(job.targetPath, job.stagedPath))) changed.add(job);
       }
     }
   } finally {
     // Waits for the bulk writers even after an error, because the caller deletes the staging folder next.
-    await Promise.all(groups.map(({ writing }) => writing));
+    await Promise.all(groups.map(({ bulkWrite }) => bulkWrite));
   }
-  if (faults.length > 0) throw new AggregateError(faults);
+  if (errors.length > 0) throw new AggregateError(errors);
   if (done < jobs.length) onProgress?.('Files', jobs.length, jobs.length);
   return jobs.filter((job) => changed.has(job));
 }
 
 /** Returns the output's content, or undefined if the file on disk already has exactly that content. */
-async function contentIfChanged({ output, target, present }: Due): Promise<Content | undefined> {
-  const content = 'render' in output ? bytesOf(await output.render()) : output.copyOf;
-  return present?.isFile() && holds(target, content) ? undefined : content;
+async function renderIfChanged({
+  output,
+  targetPath,
+  existingStats,
+}: OutdatedFile): Promise<BytesOrSourcePath | undefined> {
+  const content = 'render' in output ? toBuffer(await output.render()) : output.copyOf;
+  return existingStats?.isFile() && fileHasContent(targetPath, content) ? undefined : content;
 }
 
-function bytesOf(made: string | Uint8Array): Buffer {
-  return Buffer.isBuffer(made) ? made : Buffer.from(made);
+function toBuffer(rendered: string | Uint8Array): Buffer {
+  return Buffer.isBuffer(rendered) ? rendered : Buffer.from(rendered);
 }
 
-function holds(file: string, content: Content): boolean {
-  return typeof content === 'string' ? holdsCopy(file, content) : holdsBytes(file, content);
+function fileHasContent(file: string, content: BytesOrSourcePath): boolean {
+  return typeof content === 'string' ? filesAreEqual(file, content) : fileEqualsBytes(file, content);
 }
 
-function place(content: Content, draft: string, shared: string | undefined): void {
-  if (shared && kindOf(shared)?.isFile() && holds(shared, content)) {
-    linkSync(shared, draft);
+function writeStagedFile(content: BytesOrSourcePath, stagedPath: string, linkCandidate: string | undefined): void {
+  if (linkCandidate && lstatIfExists(linkCandidate)?.isFile() && fileHasContent(linkCandidate, content)) {
+    linkSync(linkCandidate, stagedPath);
   } else if (typeof content === 'string') {
-    copyFileSync(content, draft, constants.COPYFILE_FICLONE);
+    copyFileSync(content, stagedPath, constants.COPYFILE_FICLONE);
     // A copy inherits the permissions of its original, which might not let a web server read it.
-    chmodSync(draft, 0o644);
+    chmodSync(stagedPath, 0o644);
   } else {
-    writeFileSync(draft, content);
+    writeFileSync(stagedPath, content);
   }
 }

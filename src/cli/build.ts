@@ -1,11 +1,11 @@
 import { join, resolve } from 'node:path';
-import { type Built, build } from '../build/build.ts';
+import { type BuildResult, build } from '../build/build.ts';
 import { configSchema } from '../config/schema.ts';
-import { type Command, UsageError } from './command.ts';
-import { count, progressPrinter, shown } from './terminal.ts';
+import { type CliCommand, UsageError } from './command.ts';
+import { createProgressPrinter, formatCount, toDisplayPath } from './terminal.ts';
 
 /** `tentpost build` writes the static site to a folder. */
-export const command: Command = {
+export const command: CliCommand = {
   options: {
     out: { value: 'DIR', help: "Where to write (default: dist in the site's folder)" },
     url: { value: 'URL', help: "Build for this address instead of the config's" },
@@ -16,23 +16,32 @@ export const command: Command = {
     const url = configSchema.shape.url.safeParse(values.url);
     if (!url.success) throw new UsageError(`--url ${url.error.issues[0]?.message}.`);
     const outDir = resolve(values.out ?? join(root, 'dist'));
-    const options = { root, outDir, url: url.data, drafts: switches.has('drafts'), onProgress: progressPrinter() };
+    const options = {
+      root,
+      outDir,
+      url: url.data,
+      drafts: switches.has('drafts'),
+      onProgress: createProgressPrinter(),
+    };
     const built = await build(options, problems);
-    return built ? summaryOf(built, outDir) : `Nothing was written: ${shown(outDir)} is as it was.`;
+    return built ? formatSummary(built, outDir) : `Nothing was written: ${toDisplayPath(outDir)} is as it was.`;
   },
 };
 
-function summaryOf({ content: { site, scheduled, parsed }, changed, removed, encoded }: Built, outDir: string): string {
-  const posts = count(site.posts.length + site.unlisted.length, 'post');
+function formatSummary(
+  { content: { site, scheduled, parsed }, changed, removed, encoded }: BuildResult,
+  outDir: string,
+): string {
+  const posts = formatCount(site.posts.length + site.unlisted.length, 'post');
   const work = [
     `${parsed} parsed`,
-    `${count(changed.length, 'file')} written`,
+    `${formatCount(changed.length, 'file')} written`,
     removed.length > 0 && `${removed.length} removed`,
-    encoded > 0 && `${count(encoded, 'picture')} encoded`,
+    encoded > 0 && `${formatCount(encoded, 'picture')} encoded`,
   ];
   const seconds = (performance.now() / 1000).toFixed(1);
   return [
     ...scheduled.map(({ source, published }) => `${source.file} is scheduled for ${published.utc}.`),
-    `Built ${posts} into ${shown(outDir)} in ${seconds} s: ${work.filter(Boolean).join(', ')}.`,
+    `Built ${posts} into ${toDisplayPath(outDir)} in ${seconds} s: ${work.filter(Boolean).join(', ')}.`,
   ].join('\n');
 }

@@ -1,20 +1,21 @@
 import { checkLinks } from '../build/links.ts';
-import { prepare } from '../build/prepare.ts';
-import type { Command } from './command.ts';
-import { count, progressPrinter } from './terminal.ts';
+import { prepareSite } from '../build/prepare.ts';
+import type { CliCommand } from './command.ts';
+import { createProgressPrinter, formatCount } from './terminal.ts';
 
 /** `tentpost check` reports the problems of a build and every broken internal link, without writing the site. */
-export const command: Command = {
+export const command: CliCommand = {
   details: 'It writes no site. A broken link is an error here, though it does not stop a build.',
   options: {},
 
   async run({ root, problems }) {
-    const options = { root, onProgress: progressPrinter() };
-    const { content, outputs, plugins } = await prepare(options, problems);
-    const links = checkLinks(content, outputs, problems);
+    const options = { root, onProgress: createProgressPrinter() };
+    const { content, outputs, plugins } = await prepareSite(options, problems);
+    const linkCount = checkLinks(content, outputs, problems);
     // The outputs are rendered only if the site has plugins, because only a plugin can fail at that step.
     for (const output of plugins.instances.length > 0 ? outputs.values() : []) {
-      if ('render' in output) await Promise.resolve(output.render()).catch((caught) => problems.record(caught));
+      if ('render' in output)
+        await Promise.resolve(output.render()).catch((renderError) => problems.record(renderError));
     }
 
     // The site is checked again as it will be when the last scheduled post is due. Otherwise an error in a scheduled
@@ -24,13 +25,13 @@ export const command: Command = {
       .sort()
       .at(-1);
     if (lastDue) {
-      const later = await prepare({ ...options, now: new Date(lastDue) }, problems);
+      const later = await prepareSite({ ...options, now: new Date(lastDue) }, problems);
       checkLinks(later.content, later.outputs, problems);
     }
 
     const { error = [], warning = [] } = Object.groupBy(problems.list(), ({ severity }) => severity);
     const { posts, unlisted } = content.site;
-    const checked = `${count(posts.length + unlisted.length, 'post')} and ${count(links, 'internal link')}`;
-    return `Checked ${checked}: ${count(error.length, 'error')}, ${count(warning.length, 'warning')}.`;
+    const checked = `${formatCount(posts.length + unlisted.length, 'post')} and ${formatCount(linkCount, 'internal link')}`;
+    return `Checked ${checked}: ${formatCount(error.length, 'error')}, ${formatCount(warning.length, 'warning')}.`;
   },
 };

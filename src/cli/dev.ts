@@ -1,29 +1,29 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { requireContent } from '../content/site.ts';
+import { assertContentFolder } from '../content/read-site.ts';
 import { Preview } from '../preview/preview.ts';
-import { type Command, originOf, portOf } from './command.ts';
-import { printProblems, progressPrinter, untilStopped } from './terminal.ts';
+import { type CliCommand, formatHttpOrigin, parsePort } from './command.ts';
+import { createProgressPrinter, printProblems, waitForStopSignal } from './terminal.ts';
 
 /** `tentpost dev` serves a live-reloading preview of the site, drafts included, until it is interrupted. */
-export const command: Command = {
+export const command: CliCommand = {
   options: {
     port: { value: 'N', help: 'The port to listen on (default: 4321)' },
     host: { value: 'H', help: 'The address to listen on (default: 127.0.0.1, which only this machine can reach)' },
   },
 
   async run({ root, values }) {
-    const port = portOf(values.port ?? '4321');
+    const port = parsePort(values.port ?? '4321');
     const host = values.host ?? '127.0.0.1';
-    requireContent(root);
+    assertContentFolder(root);
     const server = createServer().listen(port, host);
     await once(server, 'listening');
 
     const preview = new Preview({
       root,
-      origin: originOf(host, (server.address() as AddressInfo).port),
-      onProgress: progressPrinter(),
+      origin: formatHttpOrigin(host, (server.address() as AddressInfo).port),
+      onProgress: createProgressPrinter(),
       onBuilt(problems) {
         printProblems(problems);
         console.log(problems.hasErrors ? 'The site does not build. Waiting for a change.' : 'The site is up to date.');
@@ -37,7 +37,7 @@ export const command: Command = {
     });
     console.log(`Previewing at ${await preview.ready()} with drafts. Press Ctrl+C to stop.`);
 
-    await untilStopped();
+    await waitForStopSignal();
     await preview.close();
     server.close().closeAllConnections();
     return undefined;

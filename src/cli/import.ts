@@ -2,11 +2,11 @@ import { resolve } from 'node:path';
 import { CONFIG_FILE } from '../config/load.ts';
 import { configSchema } from '../config/schema.ts';
 import { importSite } from '../import/import.ts';
-import { type Command, UsageError } from './command.ts';
-import { count } from './terminal.ts';
+import { type CliCommand, UsageError } from './command.ts';
+import { formatCount } from './terminal.ts';
 
 /** `tentpost import` converts the content of a Jekyll, Hugo, Eleventy or Zola site into this site's files. */
-export const command: Command = {
+export const command: CliCommand = {
   operands: 'SOURCE',
   details: "SOURCE is the old site's root, or a folder of posts. It is never changed, and nothing is overwritten.",
   options: { permalink: { value: 'PATTERN', help: "The posts' old addresses, such as /:year/:month/:day/:slug/" } },
@@ -16,12 +16,16 @@ export const command: Command = {
     const [issue] = configSchema.shape.permalink.safeParse(permalink).error?.issues ?? [];
     if (issue) throw new UsageError(`--permalink ${issue.message}.`);
 
-    const { tool, counts, toAdd } = await importSite({ source: resolve(source), root, permalink }, problems);
-    const written = `${count(counts.post, 'post')}, ${count(counts.page, 'page')} and ${count(counts.file, 'other file')}`;
+    const { tool, counts, missingConfigLines } = await importSite(
+      { source: resolve(source), root, permalink },
+      problems,
+    );
+    const written = `${formatCount(counts.post, 'post')}, ${formatCount(counts.page, 'page')} and ${formatCount(counts.file, 'other file')}`;
     return [
       `Imported ${written} by ${tool}'s rules.`,
-      counts.kept > 0 && `Kept ${count(counts.kept, 'file')} that the site already had.`,
-      toAdd.length > 0 && `${CONFIG_FILE} is unchanged. To match the old site, set:\n${toAdd.join('\n')}`,
+      counts.kept > 0 && `Kept ${formatCount(counts.kept, 'file')} that the site already had.`,
+      missingConfigLines.length > 0 &&
+        `${CONFIG_FILE} is unchanged. To match the old site, set:\n${missingConfigLines.join('\n')}`,
       'Next: npx tentpost check',
     ]
       .filter(Boolean)

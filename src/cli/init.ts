@@ -1,14 +1,14 @@
 import { existsSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { installSource } from '../authoring/install-source.ts';
+import { prepareDependencySpec } from '../authoring/dependency-spec.ts';
 import { PAGES_WORKFLOW, PAGES_WORKFLOW_FILE } from '../authoring/pages-workflow.ts';
-import { sampleContent, setUpFiles } from '../authoring/starter.ts';
+import { buildSampleContent, buildSetupFiles } from '../authoring/starter.ts';
 import type { Problems } from '../model/problem.ts';
-import { type Command, UsageError } from './command.ts';
-import { shown } from './terminal.ts';
+import { type CliCommand, UsageError } from './command.ts';
+import { toDisplayPath } from './terminal.ts';
 
 /** `tentpost init` writes the starter files of a new site, and keeps every file that already exists. */
-export const command: Command = {
+export const command: CliCommand = {
   operands: '[DIR]',
   details: 'It overwrites nothing, and adds no sample posts to a content/ that already has files.',
   options: { 'github-pages': { help: 'Also write a workflow that publishes on GitHub Pages' } },
@@ -21,10 +21,10 @@ export const command: Command = {
     const hasContent = existsSync(content) && readdirSync(content).some((name) => !name.startsWith('.'));
     const needsPackage = !existsSync(join(root, 'package.json'));
     const files = {
-      ...setUpFiles(timeZone),
-      ...(!hasContent && sampleContent(timeZone, new Date())),
+      ...buildSetupFiles(timeZone),
+      ...(!hasContent && buildSampleContent(timeZone, new Date())),
       ...(switches.has('github-pages') && { [PAGES_WORKFLOW_FILE]: PAGES_WORKFLOW }),
-      ...(needsPackage && packageJson(root, problems)),
+      ...(needsPackage && createPackageJson(root, problems)),
     };
 
     const report = Object.entries(files).map(([path, text]) => {
@@ -34,7 +34,11 @@ export const command: Command = {
       writeFileSync(file, text, { flag: 'wx' });
       return `  wrote  ${path}`;
     });
-    const steps = [shown(root) !== '.' && `cd ${shown(root)}`, needsPackage && 'npm install', 'npx tentpost dev'];
+    const steps = [
+      toDisplayPath(root) !== '.' && `cd ${toDisplayPath(root)}`,
+      needsPackage && 'npm install',
+      'npx tentpost dev',
+    ];
     return `${report.join('\n')}\n\nTo see the site: ${steps.filter(Boolean).join(' && ')}`;
   },
 };
@@ -43,17 +47,17 @@ export const command: Command = {
  * Returns the new site's package.json as a map from path to text. If Tentpost cannot be made installable for the site,
  * it records a warning and returns an empty map.
  */
-function packageJson(root: string, problems: Problems): Record<string, string> {
+function createPackageJson(root: string, problems: Problems): Record<string, string> {
   try {
     const manifest = {
       private: true,
       type: 'module',
       scripts: { dev: 'tentpost dev', build: 'tentpost build' },
-      dependencies: { tentpost: installSource(root) },
+      dependencies: { tentpost: prepareDependencySpec(root) },
     };
     return { 'package.json': `${JSON.stringify(manifest, null, 2)}\n` };
-  } catch (caught) {
-    const cause = `It was not written, as Tentpost could not be packed into the site: ${(caught as Error).message}`;
+  } catch (error) {
+    const cause = `It was not written, as Tentpost could not be packed into the site: ${(error as Error).message}`;
     problems.warn({ file: 'package.json' }, cause, "Run `npm install` with Tentpost's tarball or git URL in the site.");
     return {};
   }

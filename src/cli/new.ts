@@ -1,14 +1,14 @@
 import { type NewPost, writeNewPost } from '../authoring/new-post.ts';
 import { loadConfig } from '../config/load.ts';
 import { isWebUrl } from '../config/values.ts';
-import { requireContent } from '../content/site.ts';
-import { isPicture } from '../media/formats.ts';
+import { assertContentFolder } from '../content/read-site.ts';
+import { isImageFile } from '../media/formats.ts';
 import { POST_TYPES } from '../model/post.ts';
-import { type Command, UsageError } from './command.ts';
-import { shown } from './terminal.ts';
+import { type CliCommand, UsageError } from './command.ts';
+import { toDisplayPath } from './terminal.ts';
 
 /** `tentpost new` writes the file of a new post, and prints its path. */
-export const command: Command = {
+export const command: CliCommand = {
   operands: 'TYPE …',
   details: `  new status TEXT
   new essay TITLE
@@ -23,30 +23,31 @@ Pictures are copied beside the post, without their location.`,
   },
 
   async run({ root, operands, values, switches, problems }) {
-    const post = { ...postFrom(operands), alt: values.alt, draft: switches.has('draft') };
-    const stranger = post.pictures?.find((file) => !isPicture(file));
-    if (stranger) throw new UsageError(`${stranger} is not a JPEG, PNG, WebP, AVIF, GIF, HEIC or SVG file.`);
-    requireContent(root);
+    const post = { ...parsePostOperands(operands), alt: values.alt, draft: switches.has('draft') };
+    const unsupportedFile = post.pictures?.find((file) => !isImageFile(file));
+    if (unsupportedFile)
+      throw new UsageError(`${unsupportedFile} is not a JPEG, PNG, WebP, AVIF, GIF, HEIC or SVG file.`);
+    assertContentFolder(root);
     const config = await loadConfig(root, problems);
-    return problems.hasErrors ? undefined : shown(await writeNewPost(root, config, post));
+    return problems.hasErrors ? undefined : toDisplayPath(await writeNewPost(root, config, post));
   },
 };
 
-function postFrom([type, first, ...rest]: string[]): NewPost {
-  function required(what: string): string {
+function parsePostOperands([type, first, ...rest]: string[]): NewPost {
+  function requireFirst(what: string): string {
     if (first) return first;
     throw new UsageError(`A new ${type} needs ${what}.`);
   }
   switch (type) {
     case 'status':
-      return { type, body: [required('its text'), ...rest].join(' ') };
+      return { type, body: [requireFirst('its text'), ...rest].join(' ') };
     case 'essay':
-      return { type, title: [required('a title'), ...rest].join(' ') };
+      return { type, title: [requireFirst('a title'), ...rest].join(' ') };
     case 'photo':
-      if (rest.some(isPicture)) throw new UsageError('A photo post has one picture. For several, make an album.');
-      return { type, pictures: [required('a picture')], body: rest.join(' ') };
+      if (rest.some(isImageFile)) throw new UsageError('A photo post has one picture. For several, make an album.');
+      return { type, pictures: [requireFirst('a picture')], body: rest.join(' ') };
     case 'album':
-      if (!first || rest.length === 0 || isPicture(first))
+      if (!first || rest.length === 0 || isImageFile(first))
         throw new UsageError('A new album needs a title, then its pictures.');
       return { type, title: first, pictures: rest };
     case 'repost':

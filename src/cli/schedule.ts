@@ -2,10 +2,10 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { nextDue } from '../content/next-due.ts';
-import { packageFile } from '../package.ts';
+import { readNextDue } from '../content/dates/next-due.ts';
+import { packageFile } from '../runtime/package.ts';
 
-const LOOK_MS = 1000;
+const POLL_INTERVAL_MS = 1000;
 const RETRY_MS = 5 * 60_000;
 
 /**
@@ -13,24 +13,24 @@ const RETRY_MS = 5 * 60_000;
  * `afterRun`. Returns a function that stops the scheduler.
  * The command runs in a child process, so that the server never loads the build's libraries.
  */
-export function keepSchedule(root: string, args: string[], afterwards: () => void): () => void {
+export function startScheduler(root: string, args: string[], afterRun: () => void): () => void {
   let isRunning = false;
-  let last: { due: number; ended: number } | undefined;
+  let lastRun: { due: number; ended: number } | undefined;
   const timer = setInterval(async () => {
-    const due = nextDue(root);
+    const due = readNextDue(root);
     if (isRunning || due === undefined || Date.now() < due) return;
     // If the same post is still due, the last run failed to publish it, so the next attempt is delayed.
-    if (due === last?.due && Date.now() < last.ended + RETRY_MS) return;
+    if (due === lastRun?.due && Date.now() < lastRun.ended + RETRY_MS) return;
     isRunning = true;
-    const hook = remoteHookOf(root);
+    const hook = findPublishDueHook(root);
     const child = hook
       ? spawn(hook, { stdio: 'inherit' })
       : spawn(process.execPath, [packageFile('bin/tentpost.js'), ...args, '--root', root], { stdio: 'inherit' });
     await once(child, 'close').catch(console.error);
     isRunning = false;
-    last = { due, ended: Date.now() };
-    afterwards();
-  }, LOOK_MS);
+    lastRun = { due, ended: Date.now() };
+    afterRun();
+  }, POLL_INTERVAL_MS);
   return () => clearInterval(timer);
 }
 
@@ -38,7 +38,7 @@ export function keepSchedule(root: string, args: string[], afterwards: () => voi
  * Returns the `publish-due` hook if `root` is the checkout inside a `tentpost remote` repository. Only the hook may
  * build that checkout, because a push may be using it, or it may hold a commit that was rejected.
  */
-function remoteHookOf(root: string): string | undefined {
+function findPublishDueHook(root: string): string | undefined {
   const bareDir = resolve(root, '../..');
   const hook = join(bareDir, 'hooks/publish-due');
   return resolve(root) === join(bareDir, 'tentpost/site') && existsSync(hook) ? hook : undefined;

@@ -1,23 +1,30 @@
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { assemble } from '../companion/companion.ts';
-import { keepMemoryLow } from '../companion/memory.ts';
+import { assembleCompanion } from '../companion/server/companion.ts';
+import { keepMemoryLow } from '../companion/server/memory.ts';
 import { openDatabase } from '../companion/store/open.ts';
 import { CONFIG_FILE, loadConfig } from '../config/load.ts';
 import { type Config, LOCAL_URL } from '../config/schema.ts';
-import { type Command, DATA_OPTION, dataDirOf, originOf, portOf, storeOf } from './command.ts';
+import {
+  type CliCommand,
+  DATA_OPTION,
+  formatHttpOrigin,
+  parsePort,
+  prepareDataDir,
+  resolveStoreLocation,
+} from './command.ts';
 import { listen } from './listen.ts';
-import { keepSchedule } from './schedule.ts';
-import { shown, untilStopped } from './terminal.ts';
+import { startScheduler } from './schedule.ts';
+import { toDisplayPath, waitForStopSignal } from './terminal.ts';
 
 /**
  * The time that a shutdown may take. It is longer than the waits for requests and for jobs together, and shorter than
  * the time after which most process supervisors kill a service.
  */
-const LONGEST_STOP_MS = 28_000;
+const SHUTDOWN_TIMEOUT_MS = 28_000;
 
 /** `tentpost serve` runs the companion server until SIGINT or SIGTERM, and rebuilds the site for scheduled posts. */
-export const command: Command = {
+export const command: CliCommand = {
   details:
     "Set TENTPOST_PASSWORD to sign in to the owner's pages at /admin,\nand TENTPOST_DATABASE_URL to keep the data in PostgreSQL.",
   options: {
@@ -29,40 +36,40 @@ export const command: Command = {
   },
 
   async run({ root, values, switches, problems }) {
-    const [port, host] = [portOf(values.port ?? '4321'), values.host ?? '127.0.0.1'];
+    const [port, host] = [parsePort(values.port ?? '4321'), values.host ?? '127.0.0.1'];
     const config = await loadConfig(root, problems);
     if (problems.hasErrors) return undefined;
-    const siteDir = values.site ? resolve(values.site) : liveFolderOf(root, config);
+    const siteDir = values.site ? resolve(values.site) : resolveLiveFolder(root, config);
 
     keepMemoryLow();
-    const dataDir = await dataDirOf(root, values.data, config, siteDir);
-    const database = await openDatabase(storeOf(dataDir));
-    const companion = await assemble({
+    const dataDir = await prepareDataDir(root, values.data, config, siteDir);
+    const database = await openDatabase(resolveStoreLocation(dataDir));
+    const companion = await assembleCompanion({
       config: { ...config, url: config.url ?? LOCAL_URL },
       database,
       root,
       dataDir,
       siteDir,
-      mayBeElsewhere: Boolean(config.url) && !values.site,
+      isSiteDirOptional: Boolean(config.url) && !values.site,
       password: process.env.TENTPOST_PASSWORD || undefined,
       allowPrivateNetwork: switches.has('allow-private-network'),
     });
     try {
       const server = await listen(companion.fetch, port, host);
-      const stopped = untilStopped();
+      const stopped = waitForStopSignal();
       companion.start();
-      const rebuild = config.url && !values.site ? ['publish'] : ['build', '--out', siteDir];
-      const stopSchedule = keepSchedule(root, rebuild, () => void companion.sync.request().catch(console.error));
+      const rebuildArgs = config.url && !values.site ? ['publish'] : ['build', '--out', siteDir];
+      const stopScheduler = startScheduler(root, rebuildArgs, () => void companion.sync.request().catch(console.error));
 
-      const origin = originOf(host, server.port);
+      const origin = formatHttpOrigin(host, server.port);
       const servesSite = companion.core.liveSite.url.startsWith(companion.core.url);
-      for (const hint of hintsFor(config, servesSite ? siteDir : undefined)) console.error(hint);
+      for (const hint of listStartupHints(config, servesSite ? siteDir : undefined)) console.error(hint);
       console.log(
         `The companion of ${companion.core.liveSite.url} is listening at ${origin}/ as ${companion.core.url}`,
       );
       await stopped;
-      stopSchedule();
-      setTimeout(stopAnyway, LONGEST_STOP_MS).unref();
+      stopScheduler();
+      setTimeout(forceExit, SHUTDOWN_TIMEOUT_MS).unref();
       companion.worker.stop();
       await server.drain();
     } finally {
@@ -74,19 +81,21 @@ export const command: Command = {
 };
 
 /** Exits when a shutdown hangs, as it does if the database stops responding or a plugin's hook never returns. */
-function stopAnyway(): never {
+function forceExit(): never {
   console.error('Some work did not end in time. It is still in the queue, and is taken up again at the next start.');
   process.exit(1);
 }
 
 /** Returns the folder that holds the live site: the config's deploy folder, or else `dist`. */
-function liveFolderOf(root: string, { deploy }: Config): string {
+function resolveLiveFolder(root: string, { deploy }: Config): string {
   return deploy && 'path' in deploy ? resolve(root, deploy.path) : join(root, 'dist');
 }
 
-function hintsFor({ companion }: Config, siteDir: string | undefined): string[] {
+function listStartupHints({ companion }: Config, siteDir: string | undefined): string[] {
   return [
-    siteDir && !existsSync(siteDir) && `There is no built site in ${shown(siteDir)} yet. Run \`tentpost build\`.`,
+    siteDir &&
+      !existsSync(siteDir) &&
+      `There is no built site in ${toDisplayPath(siteDir)} yet. Run \`tentpost build\`.`,
     !companion && `Pages do not show replies until ${CONFIG_FILE} has \`companion: {}\` and the site is built again.`,
     !process.env.TENTPOST_PASSWORD && 'Nobody can sign in to /admin, since TENTPOST_PASSWORD is not set.',
   ].filter((hint) => typeof hint === 'string');

@@ -1,37 +1,37 @@
 import { relative } from 'node:path';
 import { styleText } from 'node:util';
-import { describeProblem, type Problems } from '../model/problem.ts';
+import { formatProblem, type Problems } from '../model/problem.ts';
 
 export function printProblems(problems: Problems): void {
   clearProgress();
   for (const problem of problems.list()) {
     const colour = problem.severity === 'error' ? 'red' : 'yellow';
     const label = styleText(colour, `${problem.severity}:`, { stream: process.stderr });
-    console.error(describeProblem(problem).replace(`${problem.severity}:`, label));
+    console.error(formatProblem(problem).replace(`${problem.severity}:`, label));
   }
 }
 
 /** Formats a number with an English noun, in the singular or plural: "1 post", "1,200 posts". */
-export function count(number: number, noun: string): string {
+export function formatCount(number: number, noun: string): string {
   return `${number.toLocaleString('en')} ${noun}${number === 1 ? '' : 's'}`;
 }
 
 /** Returns a path relative to the working directory, or the path unchanged if it lies outside that directory. */
-export function shown(path: string): string {
-  const way = relative('.', path) || '.';
-  return way.startsWith('..') ? path : way;
+export function toDisplayPath(path: string): string {
+  const relativePath = relative('.', path) || '.';
+  return relativePath.startsWith('..') ? path : relativePath;
 }
 
 /**
  * Returns a progress callback that stays silent for the first second, so that short work prints nothing. On a terminal
  * it then redraws one line, and in a log it adds a line every five seconds.
  */
-export function progressPrinter(): (task: string, done: number, total: number) => void {
+export function createProgressPrinter(): (task: string, done: number, total: number) => void {
   const { isTTY } = process.stderr;
-  let due = performance.now() + 1000;
+  let nextPrintAt = performance.now() + 1000;
   return (task, done, total) => {
-    if (performance.now() < due) return;
-    due = performance.now() + (isTTY ? 100 : 5000);
+    if (performance.now() < nextPrintAt) return;
+    nextPrintAt = performance.now() + (isTTY ? 100 : 5000);
     clearProgress();
     process.stderr.write(`${task}: ${done} of ${total}${isTTY ? '' : '\n'}`);
   };
@@ -42,7 +42,7 @@ function clearProgress(): void {
   if (process.stderr.isTTY) process.stderr.write('\r\x1b[K');
 }
 
-export function untilStopped(): Promise<void> {
+export function waitForStopSignal(): Promise<void> {
   return new Promise((resolve) => {
     for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => resolve());
   });

@@ -1,7 +1,7 @@
-import { validate } from '../config/explain.ts';
-import { configSchema, type WrittenConfig } from '../config/schema.ts';
-import { Fault } from '../model/problem.ts';
-import { assemble, type Companion } from './companion.ts';
+import { type ConfigInput, configSchema } from '../config/schema.ts';
+import { validate } from '../config/validate.ts';
+import { UserError } from '../model/problem.ts';
+import { assembleCompanion, type Companion } from './server/companion.ts';
 import type { Database } from './store/database.ts';
 import { openDatabase } from './store/open.ts';
 
@@ -32,7 +32,7 @@ export type Store = Pick<Database, 'close'>;
  */
 export interface CompanionOptions {
   /** The site's config, which must include `url`. */
-  config: WrittenConfig;
+  config: ConfigInput;
   /** The database, from `openStore`. */
   store: Store;
   /** The password for the owner's pages. Without one, nobody can sign in. */
@@ -76,13 +76,13 @@ export function openStore(location: string): Promise<Store> {
  * export default { fetch: companion.fetch };
  * ```
  */
-export async function createCompanion({ config: written, store, ...options }: CompanionOptions): Promise<Companion> {
-  const result = validate(configSchema, written);
+export async function createCompanion({ config: userConfig, store, ...options }: CompanionOptions): Promise<Companion> {
+  const result = validate(configSchema, userConfig);
   if ('complaints' in result)
-    throw new Fault(result.complaints.map(({ cause }) => cause).join(' '), 'Correct the config.');
+    throw new UserError(result.issues.map(({ cause }) => cause).join(' '), 'Correct the config.');
   const { url } = result.value;
-  if (!url) throw new Fault('The config has no `url`.', "Set it to the site's address.");
-  const { fetch, work, start, close } = await assemble({
+  if (!url) throw new UserError('The config has no `url`.', "Set it to the site's address.");
+  const { fetch, work, start, close } = await assembleCompanion({
     ...options,
     config: { ...result.value, url },
     database: store as Database,

@@ -1,10 +1,10 @@
 import { execFileSync } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { Fault, type Problems } from '../model/problem.ts';
-import { validate } from './explain.ts';
-import { type Imported, importConfig } from './modules.ts';
+import { type Problems, UserError } from '../model/problem.ts';
+import { type ConfigModule, importConfig } from './import-config.ts';
 import { type Config, configSchema } from './schema.ts';
+import { validate } from './validate.ts';
 
 export const CONFIG_FILE = 'tentpost.config.mjs';
 
@@ -22,43 +22,43 @@ export async function loadConfig(root: string, problems: Problems): Promise<Load
   if (!existsSync(file)) return configSchema.parse({});
   const source = readFileSync(file, 'utf8');
 
-  let written: Record<string, unknown> = {};
+  let input: Record<string, unknown> = {};
   let codeDigest: string | undefined;
   try {
-    [written, codeDigest] = await exportedBy(file);
-  } catch (caught) {
-    problems.record(caught, { file: CONFIG_FILE });
+    [input, codeDigest] = await importDefaultExport(file);
+  } catch (thrown) {
+    problems.record(thrown, { file: CONFIG_FILE });
   }
 
-  const result = validate(configSchema, written);
+  const result = validate(configSchema, input);
   if ('value' in result) return { ...result.value, codeDigest };
-  for (const { path, cause, unknownKey } of result.complaints) {
-    const fix = unknownKey ? `Correct its spelling or remove it.${knownKeys(path)}` : 'Correct the value.';
-    problems.error({ file: CONFIG_FILE, line: lineOf(path, source) }, cause, fix);
+  for (const { path, cause, unknownKey } of result.issues) {
+    const fix = unknownKey ? `Correct its spelling or remove it.${formatKnownKeysHint(path)}` : 'Correct the value.';
+    problems.error({ file: CONFIG_FILE, line: findKeyLine(path, source) }, cause, fix);
   }
-  const faulty = new Set(result.complaints.map(({ path }) => path[0]));
-  return configSchema.parse(Object.fromEntries(Object.entries(written).filter(([key]) => !faulty.has(key))));
+  const invalidKeys = new Set(result.issues.map(({ path }) => path[0]));
+  return configSchema.parse(Object.fromEntries(Object.entries(input).filter(([key]) => !invalidKeys.has(key))));
 }
 
 /** Imports the config file, and returns its default export and the digest of its code. */
-async function exportedBy(file: string): Promise<[Record<string, unknown>, string]> {
-  let imported: Imported;
+async function importDefaultExport(file: string): Promise<[Record<string, unknown>, string]> {
+  let imported: ConfigModule;
   try {
     imported = await importConfig(file);
-  } catch (caught) {
-    const error = caught instanceof Error ? caught : new Error(String(caught));
+  } catch (thrown) {
+    const error = thrown instanceof Error ? thrown : new Error(String(thrown));
     const missingPackage = 'code' in error && error.code === 'ERR_MODULE_NOT_FOUND';
     const fix = missingPackage ? 'Run `npm install` in the site, or remove the import.' : 'Correct the JavaScript.';
-    throw new Fault(`The config cannot be loaded: ${error.message}`, fix, { line: lineOfError(error, file) });
+    throw new UserError(`The config cannot be loaded: ${error.message}`, fix, { line: findErrorLine(error, file) });
   }
   const exported = imported.exports.default;
   if (typeof exported !== 'object' || exported === null || Array.isArray(exported)) {
-    throw new Fault('The config has no object as its default export.', "Write `export default { title: '…' };`.");
+    throw new UserError('The config has no object as its default export.', "Write `export default { title: '…' };`.");
   }
   return [{ ...exported }, imported.digest];
 }
 
-function lineOfError(error: Error, file: string): number | undefined {
+function findErrorLine(error: Error, file: string): number | undefined {
   let trace = error.stack ?? '';
   if (error instanceof SyntaxError) {
     // The error of a failed import does not give the line of a syntax error, but `node --check` does.
@@ -76,17 +76,17 @@ function lineOfError(error: Error, file: string): number | undefined {
  * Finds the line of a nested key by searching the source for each key of the path in turn. The config is a program, so
  * a computed key has no line to find.
  */
-function lineOf(path: PropertyKey[], source: string): number | undefined {
+function findKeyLine(path: PropertyKey[], source: string): number | undefined {
   const lines = source.split('\n').map((line) => (line.trimStart().startsWith('//') ? '' : line));
-  let found = -1;
+  let lineIndex = -1;
   for (const key of path.filter((step) => typeof step === 'string')) {
     const pattern = new RegExp(`(?<!\\w)${key.replace(/\W/g, '.')}['"]?\\s*:`);
-    const next = lines.findIndex((line, index) => index >= found && pattern.test(line));
-    if (next >= 0) found = next;
+    const next = lines.findIndex((line, index) => index >= lineIndex && pattern.test(line));
+    if (next >= 0) lineIndex = next;
   }
-  return found >= 0 ? found + 1 : undefined;
+  return lineIndex >= 0 ? lineIndex + 1 : undefined;
 }
 
-function knownKeys(path: PropertyKey[]): string {
+function formatKnownKeysHint(path: PropertyKey[]): string {
   return path.length === 1 ? ` The keys are ${Object.keys(configSchema.shape).join(', ')}.` : '';
 }

@@ -1,39 +1,39 @@
 import { z } from 'zod';
 import { DEFAULT_IMAGE_SETTINGS } from '../media/settings.ts';
-import { tagNamed } from '../model/tag.ts';
+import { toTag } from '../model/tag.ts';
+import { deployTargetSchema } from './deploy-target.ts';
 import { documentedObject } from './documented-object.ts';
-import { targetSchema } from './target.ts';
 import { themeSchema } from './theme.ts';
-import { entity, languageTag, sitePath, webUrl } from './values.ts';
+import { entitySchema, languageTagSchema, sitePathSchema, webUrlSchema } from './values.ts';
 
 /** The site's URL when the config has no `url`. */
 export const LOCAL_URL = 'http://localhost:4321/';
 
 // The doc comments on the keys in this folder are the help that an editor shows to users of `defineConfig`. An error
 // message continues a sentence that starts with the key.
-const siteUrl = webUrl
+const siteUrlSchema = webUrlSchema
   .refine((url) => !/[?#]/.test(url), 'must not have a query or a fragment')
   .transform((url) => {
     const { origin, pathname } = new URL(url);
     return origin + pathname.replace(/\/*$/, '/');
   });
 
-const timezone = z.string().refine(isTimezone, 'must be an IANA time zone, such as "Europe/Lisbon"');
+const timezoneSchema = z.string().refine(isTimezone, 'must be an IANA time zone, such as "Europe/Lisbon"');
 
-const permalink = z
+const permalinkSchema = z
   .string()
   .refine((pattern) => pattern.includes(':slug'), 'must contain :slug, as in "/:year/:month/:slug/"')
   .refine(
     (pattern) => !/:(?!slug|year|month|day)/.test(pattern),
     'can only have the placeholders :slug, :year, :month and :day',
   )
-  .refine((pattern) => sitePath.safeParse(pattern).success, 'must be a path that stays inside the site');
+  .refine((pattern) => sitePathSchema.safeParse(pattern).success, 'must be a path that stays inside the site');
 
-const feedPath = sitePath.refine((path) => !path.endsWith('/'), 'must name a file, such as "/index.xml"');
+const feedPathSchema = sitePathSchema.refine((path) => !path.endsWith('/'), 'must name a file, such as "/index.xml"');
 
-const values = z.array(z.string().min(1)).default([]);
+const filterValuesSchema = z.array(z.string().min(1)).default([]);
 
-const domain = z
+const domainSchema = z
   .string()
   .refine(
     (name) => /^[^\s/:@]+$/.test(name) && URL.canParse(`http://${name}`),
@@ -41,7 +41,7 @@ const domain = z
   )
   .transform((name) => new URL(`http://${name}`).hostname);
 
-const filters = z
+const filtersSchema = z
   .array(
     documentedObject({
       /** The filter's title, from which its address `/filters/NAME/` is made. Required. */
@@ -52,20 +52,20 @@ const filters = z
        * Matches posts with one of these authors. A post without an `author` goes by the site's URL and the profile's
        * name and username. Default: `[]`.
        */
-      user_ids: values,
+      user_ids: filterValuesSchema,
       /** Matches posts with one of these tags. Default: `[]`. */
-      hashtags: values,
+      hashtags: filterValuesSchema,
       /**
        * Matches posts that link to, answer or share something on one of these domains or their subdomains. Default:
        * `[]`.
        */
-      link_domains: z.array(domain).default([]),
+      link_domains: z.array(domainSchema).default([]),
       /** Matches posts that mention one of these entity URLs, `@name@host` addresses or names. Default: `[]`. */
-      mention_user_ids: values,
+      mention_user_ids: filterValuesSchema,
     }),
   )
   .refine(
-    (list) => new Set(list.map(({ name }) => tagNamed(name).slug)).size === list.length,
+    (list) => new Set(list.map(({ name }) => toTag(name).slug)).size === list.length,
     'must each have a name of their own',
   );
 
@@ -81,7 +81,7 @@ export const configSchema = documentedObject({
    * The URL of the site, such as `'https://example.org/'`. It may have a base path, such as `/blog/`. Default:
    * `'http://localhost:4321/'`, with a warning.
    */
-  url: siteUrl.optional(),
+  url: siteUrlSchema.optional(),
   /**
    * The value that feed ids are derived from, so that they survive a move to another domain. `tentpost init` writes a
    * UUID. Default: the host of `url`.
@@ -92,9 +92,9 @@ export const configSchema = documentedObject({
   /**
    * The site's language tag, such as `'pt-BR'`, which sets the theme's strings, dates and direction. Default: `'en'`.
    */
-  lang: languageTag.default('en'),
+  lang: languageTagSchema.default('en'),
   /** The IANA time zone of dates that are written without an offset, such as `'Europe/Lisbon'`. Default: `'UTC'`. */
-  timezone: timezone.default('UTC'),
+  timezone: timezoneSchema.default('UTC'),
   /**
    * The Markdown dialect: `'tfm'` (Tent Flavored Markdown) or `'gfm'` (GitHub Flavored Markdown). A post can set its
    * own. Default: `'tfm'`.
@@ -104,32 +104,32 @@ export const configSchema = documentedObject({
    * The pattern of a post's address. It must have `:slug`, and may have `:year`, `:month` and `:day`. Default:
    * `'/posts/:slug/'`.
    */
-  permalink: permalink.default('/posts/:slug/'),
+  permalink: permalinkSchema.default('/posts/:slug/'),
   /**
    * The people whom posts can mention by name: `{ ana: 'https://ana.example' }` makes `@ana` a mention. Each value is a
    * URL or an `@name@host` address. Default: `{}`.
    */
-  people: z.record(z.string(), entity).default({}),
+  people: z.record(z.string(), entitySchema).default({}),
   /**
    * Filters over the posts, in App.net's format. Each gets a page and three feeds at `/filters/NAME/`. A post matches
    * if any one value applies to it. Default: `[]`.
    */
-  filters: filters.default([]),
+  filters: filtersSchema.default([]),
   /** The length and addresses of the feeds. Default: 20 posts, at `/feed.xml`, `/rss.xml` and `/feed.json`. */
   feeds: documentedObject({
     /** How many posts a feed holds, from 1 to 1000. Default: `20`. */
     limit: z.int().min(1).max(1000).default(20),
     /** The path of the site's Atom feed. Default: `'/feed.xml'`. */
-    atom: feedPath.default('/feed.xml'),
+    atom: feedPathSchema.default('/feed.xml'),
     /** The path of the site's RSS feed. Default: `'/rss.xml'`. */
-    rss: feedPath.default('/rss.xml'),
+    rss: feedPathSchema.default('/rss.xml'),
     /** The path of the site's JSON Feed. Default: `'/feed.json'`. */
-    json: feedPath.default('/feed.json'),
+    json: feedPathSchema.default('/feed.json'),
     /**
      * The URL of a WebSub hub, which the three main feeds advertise and a deploy pings. Default: the companion's hub,
      * or none without a companion.
      */
-    hub: webUrl.transform((url) => new URL(url).href).optional(),
+    hub: webUrlSchema.transform((url) => new URL(url).href).optional(),
   }).prefault({}),
   /**
    * The sizes and formats in which images are published. Default: `{ widths: [480, 960, 1600], avif: false, quality: 80
@@ -147,7 +147,7 @@ export const configSchema = documentedObject({
    * The URL of another origin, such as a CDN, that serves the site's `/media/` and `/theme/`. Default: none, so the
    * site serves them.
    */
-  assetsUrl: siteUrl.optional(),
+  assetsUrl: siteUrlSchema.optional(),
   /** Changes to the theme: colours, fonts, stylesheets, navigation, components and strings. Default: `{}`. */
   theme: themeSchema.prefault({}) as z.ZodPrefault<typeof themeSchema>,
   /** The plugins, which `loadPlugins` validates. `UserConfig` gives this key its type and its help. */
@@ -156,14 +156,14 @@ export const configSchema = documentedObject({
    * Where `tentpost publish` deploys: a folder, an S3 bucket, a Swift container or a plugin's storage. Default: the
    * folder `dist/`.
    */
-  deploy: targetSchema.optional() as z.ZodOptional<typeof targetSchema>,
+  deploy: deployTargetSchema.optional() as z.ZodOptional<typeof deployTargetSchema>,
   /**
    * Turns on the companion, the server that handles followers, responses and apps. `{}` is for one on the site's own
    * origin. Default: none.
    */
   companion: documentedObject({
     /** The companion's origin, without a path. Default: the site's origin. */
-    url: siteUrl.refine((url) => new URL(url).pathname === '/', 'must be an origin, without a path').optional(),
+    url: siteUrlSchema.refine((url) => new URL(url).pathname === '/', 'must be an origin, without a path').optional(),
     /**
      * With `'hold'`, a stranger's text waits for the owner's approval. With `'open'`, it is shown at once. Default:
      * `'hold'`.
@@ -175,12 +175,12 @@ export const configSchema = documentedObject({
 });
 
 /** The config as an author writes it. */
-export type WrittenConfig = z.input<typeof configSchema>;
+export type ConfigInput = z.input<typeof configSchema>;
 /** The config after validation, with the defaults filled in. */
 export type Config = z.output<typeof configSchema>;
 
 /** Returns the companion's origin, ending in a slash, or undefined if the site has no companion. */
-export function companionUrlOf({ companion }: Config, siteUrl: string): string | undefined {
+export function resolveCompanionUrl({ companion }: Config, siteUrl: string): string | undefined {
   return companion && (companion.url ?? new URL('/', siteUrl).href);
 }
 

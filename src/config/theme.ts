@@ -16,13 +16,13 @@ function isCssValue(value: string): boolean {
 
 const COLOR = /^(#([\da-f]{3,4}|[\da-f]{6}|[\da-f]{8})|[a-z]+|[a-z-]+\(.+\))$/i;
 
-const color = z
+const colorSchema = z
   .string()
   .trim()
   .refine((value) => COLOR.test(value) && isCssValue(value), 'must be a CSS colour, such as "#0d6a5d" or "teal"')
   .optional();
 
-const font = z
+const fontSchema = z
   .string()
   .trim()
   .refine((value) => value !== '' && isCssValue(value), 'must be a list of fonts, such as "Charter, Georgia"')
@@ -32,40 +32,40 @@ const font = z
 
 const lightColorsSchema = documentedObject({
   /** The page's background. Any CSS colour. Default: `'#faf9f5'`. */
-  paper: color,
+  paper: colorSchema,
   /** The text. Any CSS colour. Default: `'#1b2a2b'`. */
-  ink: color,
+  ink: colorSchema,
   /** Secondary text, such as dates. Any CSS colour. Default: `'#586768'`. */
-  muted: color,
+  muted: colorSchema,
   /** Links, buttons and focus outlines. Any CSS colour. Default: `'#0d6a5d'`. */
-  accent: color,
+  accent: colorSchema,
   /** Highlights, such as marked text. Any CSS colour. Default: `'#a8431b'`. */
-  highlight: color,
+  highlight: colorSchema,
 });
 
 const darkColorsSchema = documentedObject({
   /** The page's background. Any CSS colour. Default: `'#11191c'`. */
-  paper: color,
+  paper: colorSchema,
   /** The text. Any CSS colour. Default: `'#e6e4db'`. */
-  ink: color,
+  ink: colorSchema,
   /** Secondary text, such as dates. Any CSS colour. Default: `'#9aa9a9'`. */
-  muted: color,
+  muted: colorSchema,
   /** Links, buttons and focus outlines. Any CSS colour. Default: `'#7fcfbd'`. */
-  accent: color,
+  accent: colorSchema,
   /** Highlights, such as marked text. Any CSS colour. Default: `'#f0b072'`. */
-  highlight: color,
+  highlight: colorSchema,
 });
 
 const fontsSchema = documentedObject({
   /** The CSS font list for the text of posts. Default: Literata. */
-  text: font,
+  text: fontSchema,
   /** The CSS font list for navigation, labels and buttons. Default: Instrument Sans. */
-  interface: font,
+  interface: fontSchema,
   /** The CSS font list for code. Default: the system's monospace font. */
-  code: font,
+  code: fontSchema,
 });
 
-const link = documentedObject({
+const navLinkSchema = documentedObject({
   /** The text of the link. Required. */
   label: z.string().trim().min(1),
   /** A path such as `'/now/'`, which gets the site's base path, or a full or `mailto:` URL. Required. */
@@ -90,12 +90,12 @@ export const themeSchema = documentedObject({
   /** Stylesheets that are added after the theme's, as paths relative to the site's root. Default: `[]`. */
   css: z.array(z.string().min(1)).default([]),
   /** Links that are added at the end of the navigation. Default: `[]`. */
-  nav: z.array(link).default([]),
+  nav: z.array(navLinkSchema).default([]),
   /**
    * Astro files that replace components or pages of the theme, by name: `{ SiteFooter: './look/Footer.astro' }`.
    * Default: `{}`.
    */
-  components: z.record(z.string(), z.string().refine(isComponent, 'must name an .astro file')).default({}),
+  components: z.record(z.string(), z.string().refine(isAstroFile, 'must name an .astro file')).default({}),
   /**
    * Replacements for the strings that readers see, by key: `{ archive: 'All posts' }`. Default: the strings of the
    * site's `lang`.
@@ -105,6 +105,6 @@ export const themeSchema = documentedObject({
 
 export type ThemeConfig = z.output<typeof themeSchema>;
 
-function isComponent(file: string): boolean {
+function isAstroFile(file: string): boolean {
   return file.endsWith('.astro');
 }

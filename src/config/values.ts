@@ -8,21 +8,21 @@ export function isWebUrl(text: string): boolean {
   return /^https?:\/\/\S+$/i.test(text) && URL.canParse(text);
 }
 
-export const webUrl = z.string().refine(isWebUrl, 'must be a full URL, such as "https://example.org/"');
+export const webUrlSchema = z.string().refine(isWebUrl, 'must be a full URL, such as "https://example.org/"');
 
-const ADDRESS = /^(?:acct:|@)?([^\s@/:]+@[^\s@/]+)$/;
+const FEDIVERSE_ADDRESS = /^(?:acct:|@)?([^\s@/:]+@[^\s@/]+)$/;
 
 /** Somebody who can be mentioned: a URL, or a fediverse address, which is converted to an `acct:` URI (RFC 7565). */
-export const entity = z
+export const entitySchema = z
   .string()
   .refine(
-    (text) => isWebUrl(text) || ADDRESS.test(text),
+    (text) => isWebUrl(text) || FEDIVERSE_ADDRESS.test(text),
     'must be a URL such as "https://example.org", or an address such as "@name@example.org"',
   )
-  .transform((text) => text.replace(ADDRESS, 'acct:$1'));
+  .transform((text) => text.replace(FEDIVERSE_ADDRESS, 'acct:$1'));
 
 /** A BCP 47 language tag. A locale name such as `pt_BR` is converted to `pt-BR`. */
-export const languageTag = z
+export const languageTagSchema = z
   .string()
   .transform((tag) => tag.replaceAll('_', '-'))
   .refine(isLanguageTag, 'must be a language tag, such as "en" or "pt-BR"');
@@ -36,16 +36,16 @@ function isLanguageTag(tag: string): boolean {
   }
 }
 
-const LONGEST_FILE_NAME = 255;
+const MAX_FILE_NAME_BYTES = 255;
 
 /** Returns why a percent-decoded path cannot name a file of the built site, or undefined if it can. */
-export function pathFault(path: string): string | undefined {
+export function findPathError(path: string): string | undefined {
   if (/^[\w/-]{1,255}$/.test(path)) return undefined;
   const names = path.split('/');
   if (names.some((name) => name === '..' || name === '.')) return 'must stay inside the site: take out "." and ".."';
   if (names.some((name) => /^\.(git|tentpost.*)$/i.test(name))) return 'must not name a ".git" or ".tentpost" folder';
   if (/[\p{Cc}\p{Cs}\\]/u.test(path)) return 'must not hold a backslash or a control character';
-  if (names.some((name) => Buffer.byteLength(name) > LONGEST_FILE_NAME) || Buffer.byteLength(path) > 1000) {
+  if (names.some((name) => Buffer.byteLength(name) > MAX_FILE_NAME_BYTES) || Buffer.byteLength(path) > 1000) {
     return 'is too long for a file name';
   }
   return undefined;
@@ -55,12 +55,12 @@ export function pathFault(path: string): string | undefined {
  * A path on the site as an author writes it. It is converted to a site path: decoded, in Unicode NFC and with a leading
  * slash.
  */
-export const sitePath = z
+export const sitePathSchema = z
   .string()
   .refine((path) => !/^\w+:\/\/|[?#]/.test(path), 'must be a path such as "/about/", without a host, "?" or "#"')
-  .transform((written, context) => {
-    const path = `/${decodePath(written)}`.normalize('NFC').replace(/\/+/g, '/');
-    const message = pathFault(path);
-    if (message) context.addIssue({ code: 'custom', message, input: written });
+  .transform((rawPath, context) => {
+    const path = `/${decodePath(rawPath)}`.normalize('NFC').replace(/\/+/g, '/');
+    const message = findPathError(path);
+    if (message) context.addIssue({ code: 'custom', message, input: rawPath });
     return path;
   });

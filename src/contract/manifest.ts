@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { objectPath, urlOf } from '../model/paths.ts';
-import { type Post, typeNameOf } from '../model/post.ts';
+import { type Post, postTypeName } from '../model/post.ts';
 import type { Site } from '../model/site.ts';
 import { ContractError, parseWithSchema } from './parse.ts';
 import { absoluteUrlSchema, identifierSchema, optional, timestampSchema } from './values.ts';
@@ -53,7 +53,7 @@ export function buildManifest(site: Site): Manifest {
 function toManifestPost(site: Site, post: Post): ManifestPost {
   return {
     id: post.id,
-    type: typeNameOf(post),
+    type: postTypeName(post),
     url: urlOf(site, post.path),
     object: urlOf(site, objectPath(post.id)),
     digest: post.digest,

@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import { validate } from '../config/explain.ts';
+import { validate } from '../config/validate.ts';
 
 /** A published document breaks the contract. The message names the first wrong key and says what it must be. */
 export class ContractError extends Error {}
@@ -8,5 +8,5 @@ export class ContractError extends Error {}
 export function parseWithSchema<Schema extends z.ZodType>(schema: Schema, document: unknown): z.output<Schema> {
   const result = validate(schema, document);
   if ('value' in result) return result.value;
-  throw new ContractError(result.complaints[0]?.cause);
+  throw new ContractError(result.issues[0]?.cause);
 }

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { languageTag } from '../config/values.ts';
+import { languageTagSchema } from '../config/values.ts';
 import { type EachField, FIELD_LIST } from '../model/fields.ts';
 import { POST_TYPES, type Post } from '../model/post.ts';
 import { pickAllowedKeys } from './allowed-keys.ts';
@@ -63,7 +63,7 @@ const postDataSchema = z.object({
   ...(declaredFields as EachField<typeof SCHEMA_BY_KIND>),
   excerpt: z.string(),
   tags: z.array(z.object({ name: z.string(), slug: z.string() })),
-  lang: languageTag,
+  lang: languageTagSchema,
   mentions: z.array(z.object({ entity: absoluteUrlSchema, post: optional(z.string()), name: optional(z.string()) })),
   photo: optional(photoSchema),
   albumId: optional(z.string()),

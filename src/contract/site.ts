@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { languageTag } from '../config/values.ts';
-import type { Publisher, Site } from '../model/site.ts';
+import { languageTagSchema } from '../config/values.ts';
+import type { Site, SiteIdentity } from '../model/site.ts';
 import { pickAllowedKeys } from './allowed-keys.ts';
 import { parseWithSchema } from './parse.ts';
 import {
@@ -20,7 +20,7 @@ import { SCHEMA_VERSION } from './version.ts';
 // The site's settings and profile, as the build publishes them at /profile.json and the companion reads them back.
 
 /** What the companion knows of the site apart from its posts. */
-export type SiteInfo = Publisher & Pick<Site, 'feeds'>;
+export type SiteInfo = SiteIdentity & Pick<Site, 'feeds'>;
 
 const profileSchema = z.object({
   digest: z.string(),
@@ -55,7 +55,7 @@ export const siteDataSchema = z.object({
   companionUrl: optional(absoluteUrlSchema),
   id: z.string(),
   title: z.string(),
-  lang: languageTag,
+  lang: languageTagSchema,
   timezone: z.string(),
   profile: profileSchema,
   feeds: z.object({

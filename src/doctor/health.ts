@@ -1,8 +1,15 @@
-import { Fault } from '../model/problem.ts';
-import { ask, described, jsonOf, PASS_THROUGH, RESTART, type Visit } from './visit.ts';
+import { UserError } from '../model/problem.ts';
+import {
+  type DoctorContext,
+  describeResponse,
+  fetchText,
+  PROXY_FIX,
+  parseJsonResponse,
+  RESTART_FIX,
+} from './context.ts';
 
 /** The response of the companion's `/healthz`. */
-interface Health {
+interface HealthReport {
   ok: boolean;
   /** The URL of the site that the companion serves. */
   site: string;
@@ -17,21 +24,24 @@ interface Health {
  * Returns true if the companion is running and has read this site, and throws otherwise. The companion cannot answer
  * for a site that it has not read.
  */
-export async function checkHealth(visit: Visit): Promise<boolean> {
-  const { siteUrl, companionUrl, problems } = visit;
+export async function checkHealth(context: DoctorContext): Promise<boolean> {
+  const { siteUrl, companionUrl, problems } = context;
   const url = `${companionUrl}healthz`;
-  const answer = await ask(visit, url, { redirect: 'manual' });
-  const health = jsonOf<Health>(answer);
+  const response = await fetchText(context, url, { redirect: 'manual' });
+  const health = parseJsonResponse<HealthReport>(response);
   if (!health?.ok || !health.site) {
-    const fix = `Run \`tentpost serve\` there, or set \`companion.url\` to where it runs. ${PASS_THROUGH}`;
-    throw new Fault(`No companion is working at ${companionUrl}: ${url} answers ${described(answer)}.`, fix);
+    const fix = `Run \`tentpost serve\` there, or set \`companion.url\` to where it runs. ${PROXY_FIX}`;
+    throw new UserError(
+      `No companion is working at ${companionUrl}: ${url} answers ${describeResponse(response)}.`,
+      fix,
+    );
   }
-  if (health.site !== siteUrl) throw new Fault(`The companion serves ${health.site}, not ${siteUrl}.`, RESTART);
+  if (health.site !== siteUrl) throw new UserError(`The companion serves ${health.site}, not ${siteUrl}.`, RESTART_FIX);
 
   const fix = `Mend that, then choose "Sync now" at ${companionUrl}admin.`;
   if (!health.synced) {
     const reason = health.syncError ?? 'Its first sync has not ended.';
-    throw new Fault(`The companion has never read the site. ${reason}`, fix);
+    throw new UserError(`The companion has never read the site. ${reason}`, fix);
   }
   if (health.setAside) {
     problems.warn({}, `The companion has set aside ${health.setAside} of the site's objects: ${health.syncError}`, fix);

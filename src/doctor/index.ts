@@ -1,13 +1,13 @@
-import { guardedFetch } from '../companion/core/guarded-fetch.ts';
+import { createGuardedFetch } from '../companion/core/guarded-fetch.ts';
 import { CONFIG_FILE } from '../config/load.ts';
-import { type Config, companionUrlOf } from '../config/schema.ts';
-import { handleOf } from '../feeds/webfinger.ts';
-import { Fault, type Problems } from '../model/problem.ts';
+import { type Config, resolveCompanionUrl } from '../config/schema.ts';
+import { formatHandle } from '../feeds/webfinger.ts';
+import { type Problems, UserError } from '../model/problem.ts';
 import { checkActor, checkPost } from './activitypub.ts';
+import type { DoctorContext } from './context.ts';
 import { checkHealth } from './health.ts';
 import { checkFeeds, checkHttps, readLiveSite } from './site.ts';
 import { checkTent } from './tent.ts';
-import type { Visit } from './visit.ts';
 import { checkWebFinger } from './webfinger.ts';
 
 /**
@@ -15,17 +15,17 @@ import { checkWebFinger } from './webfinger.ts';
  * `problems`, as errors if they break following and as warnings otherwise. Returns the blog's fediverse handle, or
  * undefined if the live site could not be read.
  */
-export async function examine(config: Config, problems: Problems): Promise<string | undefined> {
-  const place = { file: CONFIG_FILE };
+export async function runDoctor(config: Config, problems: Problems): Promise<string | undefined> {
+  const location = { file: CONFIG_FILE };
   const siteUrl = config.url;
-  if (!siteUrl) throw new Fault('The config has no `url`.', "Set it to the live site's address.", place);
-  const companionUrl = companionUrlOf(config, siteUrl);
+  if (!siteUrl) throw new UserError('The config has no `url`.', "Set it to the live site's address.", location);
+  const companionUrl = resolveCompanionUrl(config, siteUrl);
   if (!companionUrl) {
     const fix = 'Add `companion: {}`, or `companion: { url }` for one on its own origin, and publish.';
-    throw new Fault('The config has no companion, and nothing else can accept a follow.', fix, place);
+    throw new UserError('The config has no companion, and nothing else can accept a follow.', fix, location);
   }
   // Private addresses are allowed, because the owner configured the site's and the companion's URLs.
-  const { fetch, close } = guardedFetch({ allowPrivateNetwork: true });
+  const { fetch, close } = createGuardedFetch({ allowPrivateNetwork: true });
   try {
     return await runChecks({ siteUrl, companionUrl, fetch, problems });
   } finally {
@@ -34,24 +34,27 @@ export async function examine(config: Config, problems: Problems): Promise<strin
 }
 
 /** Runs the checks. One that depends on a failed check is skipped, so that one cause produces one finding. */
-async function runChecks(visit: Visit): Promise<string | undefined> {
-  const { siteUrl, companionUrl, problems } = visit;
-  const attempt = <Result>(check: Promise<Result>): Promise<Result | undefined> =>
-    check.catch((caught) => void problems.record(caught));
+async function runChecks(context: DoctorContext): Promise<string | undefined> {
+  const { siteUrl, companionUrl, problems } = context;
+  const recordFailure = <Result>(check: Promise<Result>): Promise<Result | undefined> =>
+    check.catch((error) => void problems.record(error));
   const siteOrigin = new URL('/', siteUrl).href;
 
   for (const url of [siteUrl, companionUrl]) checkHttps(url, problems);
-  const [live, isWorking] = await Promise.all([attempt(readLiveSite(visit)), attempt(checkHealth(visit))]);
+  const [live, isCompanionHealthy] = await Promise.all([
+    recordFailure(readLiveSite(context)),
+    recordFailure(checkHealth(context)),
+  ]);
   if (!live) return undefined;
   const { site, manifest } = live;
   const [newest] = manifest.posts;
 
-  const checks = [checkFeeds(visit, site)];
-  if (isWorking && site.companionUrl === companionUrl) {
-    for (const origin of new Set([siteOrigin, companionUrl])) checks.push(checkWebFinger(visit, site, origin));
-    checks.push(checkActor(visit, site), checkTent(visit));
-    if (newest) checks.push(checkPost(visit, newest));
+  const checks = [checkFeeds(context, site)];
+  if (isCompanionHealthy && site.companionUrl === companionUrl) {
+    for (const origin of new Set([siteOrigin, companionUrl])) checks.push(checkWebFinger(context, site, origin));
+    checks.push(checkActor(context, site), checkTent(context));
+    if (newest) checks.push(checkPost(context, newest));
   }
-  await Promise.all(checks.map(attempt));
-  return `@${handleOf(site)}`;
+  await Promise.all(checks.map(recordFailure));
+  return `@${formatHandle(site)}`;
 }

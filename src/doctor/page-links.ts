@@ -1,5 +1,5 @@
 import { mf2 } from 'microformats-parser';
-import type { Answer } from './visit.ts';
+import type { DoctorResponse } from './context.ts';
 
 export interface PageLink {
   url: string;
@@ -8,7 +8,7 @@ export interface PageLink {
 }
 
 /** Returns the links in a page's HTML that have a `rel` attribute, with absolute URLs. */
-export function linksOf({ text, url: baseUrl }: Answer): PageLink[] {
+export function parsePageLinks({ text, url: baseUrl }: DoctorResponse): PageLink[] {
   try {
     return Object.entries(mf2(text, { baseUrl })['rel-urls']).map(([url, { rels, type }]) => ({ url, rels, type }));
   } catch {

@@ -2,8 +2,8 @@ import type { Manifest } from '../contract/manifest.ts';
 import type { SiteInfo } from '../contract/site.ts';
 import { MEDIA_TYPES } from '../feeds/media-types.ts';
 import { urlOf } from '../model/paths.ts';
-import { Fault, type Problems } from '../model/problem.ts';
-import { ask, described, jsonOf, PUBLISH, type Visit } from './visit.ts';
+import { type Problems, UserError } from '../model/problem.ts';
+import { type DoctorContext, describeResponse, fetchText, PUBLISH_FIX, parseJsonResponse } from './context.ts';
 
 /** The acceptable media types of each feed. The first is the one to recommend. */
 const FEED_TYPES = {
@@ -25,47 +25,60 @@ export function checkHttps(url: string, problems: Problems): void {
 }
 
 /** Fetches the live site's manifest and profile, and checks that they were built for the URLs in the config. */
-export async function readLiveSite(visit: Visit): Promise<{ manifest: Manifest; site: SiteInfo }> {
-  const { siteUrl, companionUrl, problems } = visit;
-  const manifest = await readDocument<Manifest>(visit, 'tentpost.json', ({ profile, posts }) => profile && posts);
+export async function readLiveSite(context: DoctorContext): Promise<{ manifest: Manifest; site: SiteInfo }> {
+  const { siteUrl, companionUrl, problems } = context;
+  const manifest = await fetchSiteDocument<Manifest>(
+    context,
+    'tentpost.json',
+    ({ profile, posts }) => profile && posts,
+  );
   if (manifest.profile.url !== siteUrl) {
-    throw new Fault(`The live site was built for ${manifest.profile.url}, and the config says ${siteUrl}.`, PUBLISH);
+    throw new UserError(
+      `The live site was built for ${manifest.profile.url}, and the config says ${siteUrl}.`,
+      PUBLISH_FIX,
+    );
   }
-  type Profile = { tentpost: SiteInfo };
-  const { tentpost: site } = await readDocument<Profile>(visit, 'profile.json', ({ tentpost }) => tentpost?.profile);
+  type ProfileDocument = { tentpost: SiteInfo };
+  const { tentpost: site } = await fetchSiteDocument<ProfileDocument>(
+    context,
+    'profile.json',
+    ({ tentpost }) => tentpost?.profile,
+  );
   if (site.companionUrl !== companionUrl) {
     const built = site.companionUrl ? `for a companion at ${site.companionUrl}` : 'without a companion';
-    problems.error({}, `The live site was built ${built}, and the config says ${companionUrl}.`, PUBLISH);
+    problems.error({}, `The live site was built ${built}, and the config says ${companionUrl}.`, PUBLISH_FIX);
   }
   return { manifest, site };
 }
 
-async function readDocument<Document>(
-  visit: Visit,
+async function fetchSiteDocument<Document>(
+  context: DoctorContext,
   name: string,
-  isOurs: (document: Partial<Document>) => unknown,
+  hasExpectedShape: (document: Partial<Document>) => unknown,
 ): Promise<Document> {
-  const url = visit.siteUrl + name;
+  const url = context.siteUrl + name;
   // Redirects are not followed, because the companion follows none when it reads the site.
-  const answer = await ask(visit, url, { redirect: 'manual' });
-  const document = jsonOf<Document>(answer);
-  if (document && isOurs(document)) return document as Document;
-  const fix = answer.headers.has('location') ? 'Set `url` in the config to the address that it ends at.' : PUBLISH;
-  throw new Fault(`${url} is not the file that Tentpost writes: it answers ${described(answer)}.`, fix);
+  const response = await fetchText(context, url, { redirect: 'manual' });
+  const document = parseJsonResponse<Document>(response);
+  if (document && hasExpectedShape(document)) return document as Document;
+  const fix = response.headers.has('location')
+    ? 'Set `url` in the config to the address that it ends at.'
+    : PUBLISH_FIX;
+  throw new UserError(`${url} is not the file that Tentpost writes: it answers ${describeResponse(response)}.`, fix);
 }
 
 /**
  * Checks that each feed is served with a suitable media type. Following does not depend on feeds, so this only warns.
  */
-export async function checkFeeds(visit: Visit, site: SiteInfo): Promise<void> {
+export async function checkFeeds(context: DoctorContext, site: SiteInfo): Promise<void> {
   for (const format of ['atom', 'rss', 'json'] as const) {
     const url = urlOf(site, site.feeds[format]);
-    const answer = await ask(visit, url);
+    const response = await fetchText(context, url);
     const types: string[] = FEED_TYPES[format];
-    if (!answer.ok) visit.problems.warn({}, `The feed ${url} answers ${described(answer)}.`, PUBLISH);
-    else if (!types.includes(answer.type)) {
-      const cause = `The feed ${url} is served as ${answer.type}, which some readers refuse.`;
-      visit.problems.warn({}, cause, `Have the host serve it as ${types[0]}.`);
+    if (!response.ok) context.problems.warn({}, `The feed ${url} answers ${describeResponse(response)}.`, PUBLISH_FIX);
+    else if (!types.includes(response.type)) {
+      const cause = `The feed ${url} is served as ${response.type}, which some readers refuse.`;
+      context.problems.warn({}, cause, `Have the host serve it as ${types[0]}.`);
     }
   }
 }

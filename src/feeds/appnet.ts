@@ -3,21 +3,21 @@ import { toSiteData } from '../contract/site.ts';
 import type { Body } from '../model/body.ts';
 import type { Image, Rendition } from '../model/media.ts';
 import { assetUrlOf, urlOf } from '../model/paths.ts';
-import { type Post, typeNameOf } from '../model/post.ts';
-import type { Publisher, Site } from '../model/site.ts';
+import { type Post, postTypeName } from '../model/post.ts';
+import type { Site, SiteIdentity } from '../model/site.ts';
 
 /**
  * Converts a post to App.net's Post object, with Tentpost's additions: `type`, `url`, and under `tentpost` the data
  * that the companion needs.
  */
-export function appNetPost(site: Publisher, post: Post): object {
+export function toAppNetPost(site: SiteIdentity, post: Post): object {
   const { text, html, entities, tentpost } = toPostObject(post);
   const { replyTo, location } = tentpost;
   return {
     id: post.id,
-    type: typeNameOf(post),
+    type: postTypeName(post),
     url: urlOf(site, post.path),
-    user: embeddedUser(site),
+    user: toEmbeddedUser(site),
     created_at: post.published.utc,
     text,
     html,
@@ -34,9 +34,9 @@ export function appNetPost(site: Publisher, post: Post): object {
  * Converts the site's profile to App.net's User object. The follow counts are 0, because a static site cannot know whom
  * it follows or who follows it.
  */
-export function appNetUser(site: Site): object {
+export function toAppNetUser(site: Site): object {
   return {
-    ...embeddedUser(site),
+    ...toEmbeddedUser(site),
     counts: { follows: 0, followed_by: 0, posts: site.posts.length },
     tentpost: toSiteData(site),
   };
@@ -46,18 +46,18 @@ export function appNetUser(site: Site): object {
  * Returns the User object that each post embeds. It has nothing derived from the posts, such as counts, so that one new
  * post does not change every post's object.
  */
-function embeddedUser(site: Publisher): object {
+function toEmbeddedUser(site: SiteIdentity): object {
   const { profile } = site;
   return {
     // A user's id is their entity URL (the URL that identifies them), as it is in a mention.
     id: site.url,
     username: profile.username,
     name: profile.name,
-    description: richText(profile.bio),
+    description: toRichText(profile.bio),
     timezone: site.timezone,
     locale: site.lang.replaceAll('-', '_'),
-    avatar_image: profile.avatar && imageObject(site, profile.avatar),
-    cover_image: profile.cover && imageObject(site, profile.cover),
+    avatar_image: profile.avatar && toImageObject(site, profile.avatar),
+    cover_image: profile.cover && toImageObject(site, profile.cover),
     type: profile.type,
     created_at: profile.created,
     url: site.url,
@@ -65,7 +65,7 @@ function embeddedUser(site: Publisher): object {
   };
 }
 
-function richText({ text, portableHtml, entities }: Body): object {
+function toRichText({ text, portableHtml, entities }: Body): object {
   return { text, html: portableHtml, entities };
 }
 
@@ -73,7 +73,10 @@ function richText({ text, portableHtml, entities }: Body): object {
  * Returns App.net's image object. App.net resizes an image by query parameters, which a static host cannot do, so the
  * added `sizes` lists the available files instead.
  */
-function imageObject(site: Publisher, { full, renditions }: Image): object {
+function toImageObject(site: SiteIdentity, { full, renditions }: Image): object {
   const describe = ({ path, width, height }: Rendition): object => ({ url: assetUrlOf(site, path), width, height });
-  return { ...describe(full), sizes: renditions.map((one) => ({ ...describe(one), type: one.type })) };
+  return {
+    ...describe(full),
+    sizes: renditions.map((rendition) => ({ ...describe(rendition), type: rendition.type })),
+  };
 }

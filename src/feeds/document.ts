@@ -1,8 +1,8 @@
-import { jsonText } from './json.ts';
+import { serializeJson } from './json.ts';
 import { MEDIA_TYPES } from './media-types.ts';
 
 /** A machine-readable file of the site, such as a feed, a sitemap or a post's JSON object. */
-export interface Document {
+export interface FeedDocument {
   /** The file's site path, such as `/profile.json`. */
   path: string;
   /** The media type. */
@@ -16,6 +16,10 @@ export interface Document {
 }
 
 /** Creates a JSON document. `buildValue` is not called until the document is rendered. */
-export function jsonDocument(path: string, value: () => object, type: string = MEDIA_TYPES.json): Document {
-  return { path, type, render: () => jsonText(value()) };
+export function createJsonDocument(
+  path: string,
+  buildValue: () => object,
+  type: string = MEDIA_TYPES.json,
+): FeedDocument {
+  return { path, type, render: () => serializeJson(buildValue()) };
 }

@@ -1,31 +1,31 @@
 import { listLabelledFields } from '../language/field-labels.ts';
-import { stringsWithin } from '../language/strings.ts';
+import { getContentStrings } from '../language/strings.ts';
 import { escapeHtml } from '../model/escape.ts';
 import { assetUrlOf } from '../model/paths.ts';
 import type { Photo, Post } from '../model/post.ts';
-import type { Publisher } from '../model/site.ts';
-import { enclosuresOf, reactionsOf, warningOf } from './entry.ts';
+import type { SiteIdentity } from '../model/site.ts';
+import { formatContentWarning, listEnclosures, listTargetLinks } from './entry.ts';
 
 /**
  * Renders a whole post for a feed reader, which shows only HTML and knows nothing of post types. Every URL is absolute.
  */
-export function entryHtml(site: Publisher, post: Post): string {
-  return underWarning(site, post, [
-    ...reactionsHtml(site, post),
-    leadPhotoHtml(site, post),
+export function renderEntryHtml(site: SiteIdentity, post: Post): string {
+  return wrapInContentWarning(site, post, [
+    ...renderTargetLinks(site, post),
+    renderLeadPhoto(site, post),
     post.body.portableHtml,
-    ...post.photos.map((member) => figureHtml(site, member)),
-    attachmentsHtml(site, post),
+    ...post.photos.map((member) => renderFigure(site, member)),
+    renderAttachments(site, post),
     ...renderTextFields(site, post),
   ]);
 }
 
 /** Renders a post without its photo or album photos, for formats that have separate fields for them. */
-export function textHtml(site: Publisher, post: Post): string {
-  return underWarning(site, post, [
-    ...reactionsHtml(site, post),
+export function renderEntryHtmlWithoutPhotos(site: SiteIdentity, post: Post): string {
+  return wrapInContentWarning(site, post, [
+    ...renderTargetLinks(site, post),
     post.body.portableHtml,
-    attachmentsHtml(site, post),
+    renderAttachments(site, post),
     ...renderTextFields(site, post),
   ]);
 }
@@ -33,32 +33,32 @@ export function textHtml(site: Publisher, post: Post): string {
 /**
  * Renders a paragraph such as "In reply to URL" for each page that the post replies to, reposts, likes or bookmarks.
  */
-export function reactionsHtml(site: Publisher, post: Post): string[] {
-  return reactionsOf(site, post).map(({ label, url }) => `<p>${escapeHtml(label)} ${linkHtml(url, url)}</p>`);
+export function renderTargetLinks(site: SiteIdentity, post: Post): string[] {
+  return listTargetLinks(site, post).map(({ label, url }) => `<p>${escapeHtml(label)} ${renderLink(url, url)}</p>`);
 }
 
 /** Joins the parts, and collapses them behind the post's content warning if it has one. */
-function underWarning(site: Publisher, post: Post, parts: string[]): string {
+function wrapInContentWarning(site: SiteIdentity, post: Post, parts: string[]): string {
   const html = parts.filter(Boolean).join('\n');
-  const warning = warningOf(site, post);
+  const warning = formatContentWarning(site, post);
   // A feed reader that strips <details> still shows the warning first.
   return warning ? `<details><summary>${escapeHtml(warning)}</summary>\n${html}\n</details>` : html;
 }
 
 /** Renders the post's main photo. An album's cover is skipped if it is one of the album's photos, as it usually is. */
-function leadPhotoHtml(site: Publisher, { photo, photos }: Post): string {
+function renderLeadPhoto(site: SiteIdentity, { photo, photos }: Post): string {
   if (!photo || photos.some((member) => member.photo?.image.digest === photo.image.digest)) return '';
-  return `<p>${imageHtml(site, photo)}</p>`;
+  return `<p>${renderImage(site, photo)}</p>`;
 }
 
-function figureHtml(site: Publisher, { photo, body }: Post): string {
+function renderFigure(site: SiteIdentity, { photo, body }: Post): string {
   if (!photo) return body.portableHtml;
   const caption = body.portableHtml && `<figcaption>${body.portableHtml}</figcaption>`;
-  return `<figure>${imageHtml(site, photo)}${caption}</figure>`;
+  return `<figure>${renderImage(site, photo)}${caption}</figure>`;
 }
 
 /** Renders an `<img>` in the fallback format only, since many feed readers drop `<picture>` and `<source>`. */
-function imageHtml(site: Publisher, { image: { full, renditions }, alt }: Photo): string {
+function renderImage(site: SiteIdentity, { image: { full, renditions }, alt }: Photo): string {
   const src = escapeHtml(assetUrlOf(site, full.path));
   const srcset = renditions
     .filter(({ type }) => type === full.type)
@@ -67,19 +67,19 @@ function imageHtml(site: Publisher, { image: { full, renditions }, alt }: Photo)
   return `<img src="${src}" srcset="${srcset}" width="${full.width}" height="${full.height}" alt="${escapeHtml(alt)}">`;
 }
 
-function attachmentsHtml(site: Publisher, post: Post): string {
-  const items = enclosuresOf(site, post).map(({ url, title }) => `<li>${linkHtml(url, title || url)}</li>`);
+function renderAttachments(site: SiteIdentity, post: Post): string {
+  const items = listEnclosures(site, post).map(({ url, title }) => `<li>${renderLink(url, title || url)}</li>`);
   return items.length > 0 ? `<ul>${items.join('')}</ul>` : '';
 }
 
 /** Renders a paragraph for each labelled text field. A location and a licence have their own keys in the formats. */
-function renderTextFields(site: Publisher, post: Post): string[] {
-  const strings = stringsWithin(site, post);
+function renderTextFields(site: SiteIdentity, post: Post): string[] {
+  const strings = getContentStrings(site, post);
   return listLabelledFields(strings, post).flatMap(({ label, value }) =>
     typeof value === 'string' ? `<p>${escapeHtml(strings.labelled({ label, text: value }))}</p>` : [],
   );
 }
 
-export function linkHtml(url: string, text: string): string {
+export function renderLink(url: string, text: string): string {
   return `<a href="${escapeHtml(url)}">${escapeHtml(text)}</a>`;
 }

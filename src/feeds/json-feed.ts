@@ -1,15 +1,15 @@
 import { assetUrlOf, feedPaths, urlOf } from '../model/paths.ts';
 import type { Post } from '../model/post.ts';
 import type { Site } from '../model/site.ts';
-import type { Channel } from './channel.ts';
-import { enclosuresOf, lastChangeOf, summaryOf } from './entry.ts';
-import { entryHtml } from './entry-html.ts';
-import { encodedUrl } from './iri.ts';
-import { jsonText, unlessEmpty } from './json.ts';
-import { withoutNonCharacters } from './xml.ts';
+import type { FeedChannel } from './channel.ts';
+import { getEntrySummary, getLastModified, listEnclosures } from './entry.ts';
+import { renderEntryHtml } from './entry-html.ts';
+import { toStrictUri } from './iri.ts';
+import { omitIfEmpty, serializeJson } from './json.ts';
+import { stripInvalidXmlCharacters } from './xml.ts';
 
 /** Renders a channel (the site, a tag, a filter or a post type) as JSON Feed 1.1 (https://jsonfeed.org/version/1.1). */
-export function jsonFeed(site: Site, channel: Channel): string {
+export function renderJsonFeed(site: Site, channel: FeedChannel): string {
   const { name, avatar } = site.profile;
   const icon = avatar && assetUrlOf(site, avatar.thumbnail.path);
   const feed = {
@@ -22,16 +22,16 @@ export function jsonFeed(site: Site, channel: Channel): string {
     icon,
     authors: [{ name, url: site.url, avatar: icon }],
     hubs: channel.hub && [{ type: 'WebSub', url: channel.hub }],
-    items: channel.posts.map((post) => jsonFeedItem(site, post)),
+    items: channel.posts.map((post) => toJsonFeedItem(site, post)),
   };
   // JSON could hold control characters, but they are removed so that a post reads the same as in Atom and RSS.
-  return jsonText(feed, withoutNonCharacters);
+  return serializeJson(feed, stripInvalidXmlCharacters);
 }
 
-function jsonFeedItem(site: Site, post: Post): object {
+function toJsonFeedItem(site: Site, post: Post): object {
   const { photo, license } = post;
-  const subject = post.repost ?? post.bookmarkOf ?? post.likeOf;
-  const attachments = enclosuresOf(site, post).map(({ url, type, title, size }) => ({
+  const externalTarget = post.repost ?? post.bookmarkOf ?? post.likeOf;
+  const attachments = listEnclosures(site, post).map(({ url, type, title, size }) => ({
     url,
     mime_type: type,
     title,
@@ -40,19 +40,19 @@ function jsonFeedItem(site: Site, post: Post): object {
   return {
     id: post.guid,
     url: urlOf(site, post.path),
-    external_url: subject && encodedUrl(subject.url),
+    external_url: externalTarget && toStrictUri(externalTarget.url),
     title: post.title || undefined,
-    summary: summaryOf(site, post),
-    content_html: entryHtml(site, post),
+    summary: getEntrySummary(site, post),
+    content_html: renderEntryHtml(site, post),
     // Feed readers show `image` as a preview, where a content warning would not hide it.
     image: photo && !post.contentWarning ? assetUrlOf(site, photo.image.full.path) : undefined,
     date_published: post.published.utc,
-    date_modified: post.updated && lastChangeOf(post),
+    date_modified: post.updated && getLastModified(post),
     authors: post.author ? [{ name: post.author }] : undefined,
-    tags: unlessEmpty(post.tags.map((tag) => tag.name)),
+    tags: omitIfEmpty(post.tags.map((tag) => tag.name)),
     language: post.lang,
-    attachments: unlessEmpty(attachments),
+    attachments: omitIfEmpty(attachments),
     // JSON Feed has no key for a licence. A leading underscore marks an extension.
-    _license: license && { name: license.name, url: encodedUrl(license.url) },
+    _license: license && { name: license.name, url: toStrictUri(license.url) },
   };
 }

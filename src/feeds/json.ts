@@ -3,16 +3,16 @@
  * surrogates are replaced, because strict parsers reject them (RFC 8259, section 8.2). Each becomes one U+FFFD, so the
  * code point positions of a post's mentions, hashtags and links stay valid.
  */
-export function jsonText(value: object, clean?: (text: string) => string): string {
+export function serializeJson(value: object, sanitize?: (text: string) => string): string {
   // A replacer makes JSON.stringify several times slower. JSON.stringify writes a lone surrogate as a `\ud…` escape, so
   // output without one can be used as it is.
-  const plain = clean ? undefined : JSON.stringify(value);
+  const plain = sanitize ? undefined : JSON.stringify(value);
   if (plain && !plain.includes('\\ud')) return `${plain}\n`;
-  const mend = clean ?? ((text: string): string => text.toWellFormed());
-  return `${JSON.stringify(value, (_key, member) => (typeof member === 'string' ? mend(member) : member))}\n`;
+  const sanitizeString = sanitize ?? ((text: string): string => text.toWellFormed());
+  return `${JSON.stringify(value, (_key, member) => (typeof member === 'string' ? sanitizeString(member) : member))}\n`;
 }
 
 /** Returns undefined for an empty list, so that JSON.stringify leaves out the key that holds it. */
-export function unlessEmpty<Member>(list: Member[]): Member[] | undefined {
+export function omitIfEmpty<Member>(list: Member[]): Member[] | undefined {
   return list.length > 0 ? list : undefined;
 }

@@ -11,13 +11,13 @@ export const MEDIA_TYPES = {
 } as const;
 
 /** The `Cache-Control` value for a file whose path has a digest of its content, and so never changes (RFC 8246). */
-export const IMMUTABLE = 'public, max-age=31536000, immutable';
+export const IMMUTABLE_CACHE_CONTROL = 'public, max-age=31536000, immutable';
 
 /**
  * Returns true for either media type of an ActivityPub document
  * (https://www.w3.org/TR/activitypub/#retrieving-objects).
  */
-export function isActivityType(type: unknown): boolean {
+export function isActivityPubMediaType(type: unknown): boolean {
   return (
     typeof type === 'string' && /^application\/(activity\+json|ld\+json.*www\.w3\.org\/ns\/activitystreams)/i.test(type)
   );

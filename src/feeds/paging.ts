@@ -1,5 +1,5 @@
 import type { Activity } from '../model/activity.ts';
-import type { Tally } from '../model/site.ts';
+import type { ActivityCounts } from '../model/site.ts';
 
 /**
  * The page size is fixed, unlike the feed limit, because changing it would move items onto pages that readers have
@@ -7,7 +7,7 @@ import type { Tally } from '../model/site.ts';
  */
 const PAGE_SIZE = 20;
 
-export interface StreamPage {
+export interface ActivityPage {
   /** The page number. The oldest page is number 1. */
   number: number;
   /** The activities, newest first. */
@@ -27,28 +27,28 @@ export interface StreamPage {
  * count in this feed. Each arrival time keeps that many positions for good. So the activities that disappear with a
  * deleted post leave gaps, and no new activity slides back onto a page that a reader has finished with.
  */
-export function pagesOf(
+export function paginateActivities(
   oldestFirst: Activity[],
-  tallies: Map<string, Tally>,
-  placesIn = ({ major, minor }: Tally): number => major + minor,
-): StreamPage[] {
-  const byMoment = Map.groupBy(oldestFirst, ({ arrived }) => arrived);
+  tallies: Map<string, ActivityCounts>,
+  countPositions = ({ major, minor }: ActivityCounts): number => major + minor,
+): ActivityPage[] {
+  const byArrival = Map.groupBy(oldestFirst, ({ arrived }) => arrived);
   const byPage: Activity[][] = [];
-  let taken = 0;
-  for (const moment of [...new Set([...byMoment.keys(), ...tallies.keys()])].sort()) {
-    const activities = byMoment.get(moment) ?? [];
-    const tally = tallies.get(moment);
-    const places = tally ? placesIn(tally) : activities.length;
+  let usedPositions = 0;
+  for (const arrival of [...new Set([...byArrival.keys(), ...tallies.keys()])].sort()) {
+    const activities = byArrival.get(arrival) ?? [];
+    const tally = tallies.get(arrival);
+    const positions = tally ? countPositions(tally) : activities.length;
     activities.forEach((activity, index) => {
       // Activities beyond the tally share the last position of their arrival time, so that later ones do not shift.
-      const page = Math.floor((taken + Math.min(index, Math.max(places - 1, 0))) / PAGE_SIZE);
+      const page = Math.floor((usedPositions + Math.min(index, Math.max(positions - 1, 0))) / PAGE_SIZE);
       byPage[page] ??= [];
       byPage[page].push(activity);
     });
-    taken += places;
+    usedPositions += positions;
   }
 
-  const length = Math.floor(taken / PAGE_SIZE) + 1;
+  const length = Math.floor(usedPositions / PAGE_SIZE) + 1;
   return Array.from({ length }, (_, index) => ({
     number: index + 1,
     items: byPage[index]?.reverse() ?? [],

@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import type { Readable } from 'node:stream';
-import { Fault } from '../model/problem.ts';
+import { UserError } from '../model/problem.ts';
 
 /**
  * The environment variables that are not passed on to git. Inside a git hook they point at the repository that was
@@ -10,10 +10,10 @@ const REPOSITORY_VARIABLES =
   /^GIT_(DIR|WORK_TREE|INDEX_FILE|COMMON_DIR|PREFIX|NAMESPACE|OBJECT_DIRECTORY|ALTERNATE_OBJECT_DIRECTORIES|QUARANTINE_PATH)$/;
 
 /** The timeout is long because a push may wait for the server to build the site. */
-const PATIENCE_MS = 30 * 60_000;
+const TIMEOUT_MS = 30 * 60_000;
 
 /** The error for a git command that failed or could not be started. */
-export class GitFault extends Fault {
+export class GitError extends UserError {
   /** What git printed to standard error. It is always in English, so callers can match it. */
   readonly output: string;
 
@@ -24,7 +24,7 @@ export class GitFault extends Fault {
 }
 
 /** Runs git in a folder and returns its standard output. Rejects with a `GitError` if git fails or is not installed. */
-export function git(
+export function runGit(
   cwd: string,
   args: string[],
   input: string | Readable = '',
@@ -34,12 +34,12 @@ export function git(
   const child = spawn('git', args, {
     cwd,
     env: { ...Object.fromEntries(inherited), LC_ALL: 'C', ...env },
-    timeout: PATIENCE_MS,
+    timeout: TIMEOUT_MS,
   });
-  const output: Buffer[] = [];
-  const complaints: Buffer[] = [];
-  child.stdout.on('data', (chunk: Buffer) => output.push(chunk));
-  child.stderr.on('data', (chunk: Buffer) => complaints.push(chunk));
+  const stdout: Buffer[] = [];
+  const stderr: Buffer[] = [];
+  child.stdout.on('data', (chunk: Buffer) => stdout.push(chunk));
+  child.stderr.on('data', (chunk: Buffer) => stderr.push(chunk));
   // Git may exit without reading its input, which breaks the pipe. The exit status shows whether git failed.
   child.stdin.on('error', () => {});
   if (typeof input === 'string') child.stdin.end(input);
@@ -48,10 +48,10 @@ export function git(
   // The subcommand, such as "push", names the command in error messages.
   const command = args.find((arg) => /^[a-z-]+$/.test(arg) && !arg.startsWith('-')) ?? '';
   return new Promise((resolve, reject) => {
-    child.on('error', (error) => reject(new GitFault(command, `git cannot be started (${error.message})`)));
+    child.on('error', (error) => reject(new GitError(command, `git cannot be started (${error.message})`)));
     child.on('close', (status) => {
-      if (status === 0) resolve(Buffer.concat(output));
-      else reject(new GitFault(command, Buffer.concat(complaints).toString()));
+      if (status === 0) resolve(Buffer.concat(stdout));
+      else reject(new GitError(command, Buffer.concat(stderr).toString()));
     });
   });
 }

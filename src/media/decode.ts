@@ -1,9 +1,9 @@
 import sharp, { type Metadata, type Sharp } from 'sharp';
-import { refuseTooManyBytes, refuseTooManyPixels } from './limits.ts';
-import { withProfile } from './png.ts';
+import { checkImageByteLimit, checkPixelLimit } from './limits.ts';
+import { addIccProfile } from './png.ts';
 
 /** Upright sRGB pixels with eight bits a channel. There is an alpha channel only if some pixel is transparent. */
-export interface Pixels {
+export interface DecodedImage {
   data: Buffer;
   /** The layout of `data`, in the form of sharp's `raw` input option. */
   raw: { width: number; height: number; channels: 1 | 2 | 3 | 4 };
@@ -16,15 +16,15 @@ sharp.cache(false);
  * Opens an image with sharp, as leniently as a browser would, except that a truncated file is an error. sharp's pixel
  * limit is off, because `readImageHeader` enforces Tentpost's own limits.
  */
-export function open(bytes: Buffer, { animated = false } = {}): Sharp {
+export function openImage(bytes: Buffer, { animated = false } = {}): Sharp {
   return sharp(bytes, { animated, autoOrient: !animated, failOn: 'truncated', limitInputPixels: false });
 }
 
 /** Reads an image's metadata without decoding its pixels, and throws if the image exceeds the size limits. */
-export async function readHeader(bytes: Buffer): Promise<Metadata> {
-  refuseTooManyBytes(bytes.length);
-  const header = await open(bytes).metadata();
-  refuseTooManyPixels(header, isAnimation(header) ? header.pages : 1);
+export async function readImageHeader(bytes: Buffer): Promise<Metadata> {
+  checkImageByteLimit(bytes.length);
+  const header = await openImage(bytes).metadata();
+  checkPixelLimit(header, isAnimation(header) ? header.pages : 1);
   return header;
 }
 
@@ -33,25 +33,32 @@ export function isAnimation({ format, pages = 1 }: Metadata): boolean {
 }
 
 /** Decodes an image directly to the given size, which for a JPEG skips most of the work. */
-export async function decode(bytes: Buffer, header: Metadata, width: number, height: number): Promise<Pixels> {
+export async function decodeImage(
+  bytes: Buffer,
+  header: Metadata,
+  width: number,
+  height: number,
+): Promise<DecodedImage> {
   const isHeic = header.compression === 'hevc';
-  let picture = (isHeic ? await openHeic(bytes) : open(bytes)).resize(width, height, { fit: 'fill' });
+  let image = (isHeic ? await openHeic(bytes) : openImage(bytes)).resize(width, height, { fit: 'fill' });
 
   // sharp does not see the colour profile of a HEIC that heic-decode has decoded, nor a colour space given as a code.
-  const unapplied = header.icc ? isHeic && header.icc : header.format === 'heif' && (await codedProfile(bytes));
-  if (unapplied) {
+  const unappliedProfile = header.icc
+    ? isHeic && header.icc
+    : header.format === 'heif' && (await findNclxProfile(bytes));
+  if (unappliedProfile) {
     // sharp converts from a profile only if the input file carries it, so the pixels pass through a PNG that does.
-    picture = sharp(withProfile(await picture.png({ compressionLevel: 0 }).toBuffer(), unapplied));
+    image = sharp(addIccProfile(await image.png({ compressionLevel: 0 }).toBuffer(), unappliedProfile));
   } else if (header.icc) {
     // Without this call, sharp converts a 16-bit image to Display P3 and then drops the profile.
-    picture = picture.withIccProfile('srgb', { attach: false });
+    image = image.withIccProfile('srgb', { attach: false });
   }
-  const { data, info } = await picture.raw().toBuffer({ resolveWithObject: true });
-  return withoutIdleAlpha({ data, raw: { width: info.width, height: info.height, channels: info.channels } });
+  const { data, info } = await image.raw().toBuffer({ resolveWithObject: true });
+  return dropUnusedAlpha({ data, raw: { width: info.width, height: info.height, channels: info.channels } });
 }
 
 /** Removes the alpha channel if every pixel is opaque, as is the case in many images that have one. */
-async function withoutIdleAlpha({ data, raw }: Pixels): Promise<Pixels> {
+async function dropUnusedAlpha({ data, raw }: DecodedImage): Promise<DecodedImage> {
   if (raw.channels !== 4) return { data, raw };
   for (let alpha = 3; alpha < data.length; alpha += 4) {
     if (data[alpha] !== 255) return { data, raw };
@@ -68,7 +75,7 @@ async function openHeic(bytes: Buffer): Promise<Sharp> {
   const images = await decodeHeic.all({ buffer: bytes });
   try {
     // The limit is checked again, because the first image may not be the one whose header sharp has read.
-    refuseTooManyPixels(images[0]);
+    checkPixelLimit(images[0]);
     const { data, width, height } = await images[0].decode();
     return sharp(data, { raw: { width, height, channels: 4 }, limitInputPixels: false });
   } finally {
@@ -77,16 +84,16 @@ async function openHeic(bytes: Buffer): Promise<Sharp> {
 }
 
 /** The start of a `colr` box of type `nclx`, up to its colour primaries. Code 12 is Display P3 (ITU-T H.273). */
-const CODED_P3 = Buffer.from('\0\0\0\x13colrnclx\0\x0c', 'latin1');
+const NCLX_DISPLAY_P3 = Buffer.from('\0\0\0\x13colrnclx\0\x0c', 'latin1');
 
 /**
  * Returns an ICC profile for a file that declares Display P3 by a code, and otherwise undefined. HEIC and AVIF may give
  * such a code instead of a profile, and libvips does not read it.
  */
-async function codedProfile(bytes: Buffer): Promise<Buffer | undefined> {
-  if (!bytes.includes(CODED_P3)) return undefined;
+async function findNclxProfile(bytes: Buffer): Promise<Buffer | undefined> {
+  if (!bytes.includes(NCLX_DISPLAY_P3)) return undefined;
   // sharp's built-in P3 profile is obtained by writing it into a one-pixel image and reading it back.
-  const dot = sharp({ create: { width: 1, height: 1, channels: 3, background: 'black' } });
-  const { icc } = await sharp(await dot.withIccProfile('p3').png().toBuffer()).metadata();
+  const onePixel = sharp({ create: { width: 1, height: 1, channels: 3, background: 'black' } });
+  const { icc } = await sharp(await onePixel.withIccProfile('p3').png().toBuffer()).metadata();
   return icc;
 }

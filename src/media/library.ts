@@ -3,15 +3,15 @@ import { availableParallelism } from 'node:os';
 import { basename, parse } from 'node:path';
 import mime from 'mime';
 import pLimit from 'p-limit';
-import { FileNotes } from '../cache/file-notes.ts';
+import { FileInfoCache } from '../cache/file-info-cache.ts';
 import { digestOf } from '../model/digest.ts';
-import type { Image, MediaFile, Rendition, Shot } from '../model/media.ts';
-import { type CachedFile, type Entry, MediaCache } from './cache.ts';
-import { copyWithoutLocation, needsErasing } from './location.ts';
-import { animatedPngSize } from './png.ts';
+import type { ExifSummary, Image, MediaFile, Rendition } from '../model/media.ts';
+import { type CachedMediaFile, MediaCache, type MediaCacheEntry } from './cache.ts';
+import { containsLocation, copyWithoutLocation } from './location.ts';
+import { readAnimatedPngSize } from './png.ts';
 import type { ImageSettings } from './settings.ts';
-import { bytesOf, confirmUnchanged, identify, type Source } from './source.ts';
-import { type Size, svgSize } from './svg.ts';
+import { assertUnchanged, inspectMediaFile, type MediaSourceFile, readSourceBytes } from './source.ts';
+import { type ImageSize, readSvgSize } from './svg.ts';
 
 interface MediaLibraryOptions {
   cacheDir: string;
@@ -20,19 +20,19 @@ interface MediaLibraryOptions {
   onProgress?: (done: number, total: number) => void;
 }
 
-interface PictureEntry extends Entry {
+interface ImageEntry extends MediaCacheEntry {
   /** The files, grouped by format and narrowest first. The fallback format, which every browser shows, comes last. */
-  files: (CachedFile & Size)[];
+  files: (CachedMediaFile & ImageSize)[];
   /** The camera and its settings, from the Exif data. */
-  shot?: Shot;
+  shot?: ExifSummary;
 }
 
-type Encoder = typeof import('./encode.ts');
+type EncoderModule = typeof import('./encode.ts');
 
 /** Part of every cache key, and so of every media URL. Increase it when the same input should produce other bytes. */
-const RECIPE = 1;
-const FILES_READ_AT_ONCE = 8;
-const COPY = 'copy';
+const PIPELINE_VERSION = 1;
+const MAX_CONCURRENT_READS = 8;
+const COPY_FILE_NAME = 'copy';
 
 /**
  * Turns an author's media files into the files that the site publishes: images in several sizes and formats, and other
@@ -44,31 +44,33 @@ export class MediaLibrary {
 
   readonly #options: MediaLibraryOptions;
   readonly #cache: MediaCache;
-  readonly #identities: FileNotes<Source>;
+  readonly #sourceInfoCache: FileInfoCache<MediaSourceFile>;
   /** Maps each site path that has been handed out to the file on disk that holds its content. */
-  readonly #sources = new Map<string, string>();
-  readonly #identifying = new Map<string, Promise<Source>>();
-  readonly #pictures = new Map<string, Promise<PictureEntry>>();
-  readonly #copies = new Map<string, Promise<Entry>>();
-  readonly #reading = pLimit(FILES_READ_AT_ONCE);
-  readonly #encoding = pLimit(availableParallelism());
+  readonly #diskPaths = new Map<string, string>();
+  readonly #pendingInspections = new Map<string, Promise<MediaSourceFile>>();
+  readonly #pendingImages = new Map<string, Promise<ImageEntry>>();
+  readonly #pendingCopies = new Map<string, Promise<MediaCacheEntry>>();
+  readonly #limitReads = pLimit(MAX_CONCURRENT_READS);
+  readonly #limitEncodes = pLimit(availableParallelism());
   readonly #progress = { done: 0, total: 0 };
 
   constructor(options: MediaLibraryOptions) {
     this.#options = options;
     this.#cache = new MediaCache(options.cacheDir);
-    this.#identities = new FileNotes(options.cacheDir, 'media-digests');
+    this.#sourceInfoCache = new FileInfoCache(options.cacheDir, 'media-digests');
   }
 
   /** Returns an image's renditions (its files in each size and format), encoding them unless they are cached. */
-  async image(file: string): Promise<Image> {
-    const source = await this.#identify(file);
+  async processImage(file: string): Promise<Image> {
+    const source = await this.#inspect(file);
     const { widths, avif, quality } = this.#options.settings;
-    const key = keyOf(source, [...new Set(widths)].sort(), avif, quality);
-    const { files, shot } = await this.#cached(this.#pictures, key, () => this.#makePicture(source, key));
+    const key = computeCacheKey(source, [...new Set(widths)].sort(), avif, quality);
+    const { files, shot } = await this.#getOrCreateEntry(this.#pendingImages, key, () =>
+      this.#createImageEntry(source, key),
+    );
 
     const renditions = files.map(({ name, size, width, height }): Rendition => {
-      return { ...this.#publish(key, name, size, this.#cache.pathOf(key, name)), width, height };
+      return { ...this.#register(key, name, size, this.#cache.getPath(key, name)), width, height };
     });
     const full = renditions.at(-1);
     const thumbnail = renditions.find(({ type }) => type === full?.type);
@@ -80,82 +82,94 @@ export class MediaLibrary {
    * Returns the published form of a linked or attached file. The file is unchanged, except that its location is erased
    * and a HEIC becomes a JPEG. The returned digest is that of the author's original.
    */
-  async file(file: string): Promise<MediaFile & { digest: string }> {
-    const source = await this.#identify(file);
-    const key = keyOf(source);
-    const name = source.format === 'heic' ? jpegName(file) : basename(file);
-    const { files } = await this.#cached(this.#copies, key, () => this.#makeCopy(source, key));
+  async processFile(file: string): Promise<MediaFile & { digest: string }> {
+    const source = await this.#inspect(file);
+    const key = computeCacheKey(source);
+    const name = source.format === 'heic' ? toJpegName(file) : basename(file);
+    const { files } = await this.#getOrCreateEntry(this.#pendingCopies, key, () => this.#createCopyEntry(source, key));
     const [copy] = files;
-    const published = this.#publish(key, name, (copy ?? source).size, copy ? this.#cache.pathOf(key, COPY) : file);
+    const published = this.#register(
+      key,
+      name,
+      (copy ?? source).size,
+      copy ? this.#cache.getPath(key, COPY_FILE_NAME) : file,
+    );
     return { ...published, digest: source.digest };
   }
 
   /** Returns the file on disk to copy to a site path that `processImage` or `processFile` has returned. */
-  sourceOf(path: string): string | undefined {
-    return this.#sources.get(path);
+  getDiskPath(path: string): string | undefined {
+    return this.#diskPaths.get(path);
   }
 
   /** Saves the files' digests, so that the next build need not read a file that has not changed. */
   save(): void {
-    this.#identities.save();
+    this.#sourceInfoCache.save();
     this.#cache.save();
   }
 
-  #identify(file: string): Promise<Source> {
-    return shared(this.#identifying, file, () => this.#identities.of(file, () => this.#reading(identify, file)));
+  #inspect(file: string): Promise<MediaSourceFile> {
+    return singleFlight(this.#pendingInspections, file, () =>
+      this.#sourceInfoCache.getOrCompute(file, () => this.#limitReads(inspectMediaFile, file)),
+    );
   }
 
   /** Assigns a file its site path, and records it for `getDiskPath`. */
-  #publish(key: string, name: string, size: number, fileOnDisk: string): MediaFile {
+  #register(key: string, name: string, size: number, fileOnDisk: string): MediaFile {
     const path = `/media/${key}/${name}`;
-    this.#sources.set(path, fileOnDisk);
+    this.#diskPaths.set(path, fileOnDisk);
     return { path, type: mime.getType(parse(name).ext) ?? 'application/octet-stream', size };
   }
 
-  #cached<Made extends Entry>(busy: Map<string, Promise<Made>>, key: string, make: () => Promise<Made>): Promise<Made> {
-    return shared(busy, key, async () => {
-      const found = await this.#reading(() => this.#cache.read<Made>(key));
-      if (found) return found;
-      const made = await make();
-      await this.#reading(() => this.#cache.commit(key, made));
-      return made;
+  #getOrCreateEntry<Created extends MediaCacheEntry>(
+    pending: Map<string, Promise<Created>>,
+    key: string,
+    create: () => Promise<Created>,
+  ): Promise<Created> {
+    return singleFlight(pending, key, async () => {
+      const cached = await this.#limitReads(() => this.#cache.read<Created>(key));
+      if (cached) return cached;
+      const created = await create();
+      await this.#limitReads(() => this.#cache.commit(key, created));
+      return created;
     });
   }
 
-  async #makePicture(source: Source, key: string): Promise<PictureEntry> {
-    const size = await this.#reading(sizeIfKeptWhole, source);
+  async #createImageEntry(source: MediaSourceFile, key: string): Promise<ImageEntry> {
+    const size = await this.#limitReads(readPassthroughSize, source);
     if (size) {
-      const copy = await this.#addCopy(source, key, `${size.width}.${source.format}`);
+      const copy = await this.#cacheErasedCopy(source, key, `${size.width}.${source.format}`);
       return { files: [{ ...copy, ...size }] };
     }
-    return this.#encode(source, async (bytes, { encodePicture }) => {
-      const picture = await encodePicture(bytes, this.#options.settings);
-      const files = picture.files.map(async ({ width, height, extension, bytes }) => {
+    return this.#encode(source, async (bytes, { encodeImage }) => {
+      const encodedImage = await encodeImage(bytes, this.#options.settings);
+      const files = encodedImage.files.map(async ({ width, height, extension, bytes }) => {
         const added = await this.#cache.add(key, `${width}.${extension}`, (file) => writeFile(file, bytes));
         return { ...added, width, height };
       });
-      return { files: await Promise.all(files), shot: picture.shot };
+      return { files: await Promise.all(files), shot: encodedImage.shot };
     });
   }
 
   /** Creates the cache entry for `processFile`. The entry has no file if the original can be published as it is. */
-  async #makeCopy(source: Source, key: string): Promise<Entry> {
+  async #createCopyEntry(source: MediaSourceFile, key: string): Promise<MediaCacheEntry> {
     if (source.format === 'heic') {
       return this.#encode(source, async (bytes, { convertToJpeg }) => {
         const jpeg = await convertToJpeg(bytes);
-        return { files: [await this.#cache.add(key, COPY, (file) => writeFile(file, jpeg))] };
+        return { files: [await this.#cache.add(key, COPY_FILE_NAME, (file) => writeFile(file, jpeg))] };
       });
     }
-    if (await this.#reading(needsErasing, source.file)) return { files: [await this.#addCopy(source, key, COPY)] };
-    await this.#reading(confirmUnchanged, source);
+    if (await this.#limitReads(containsLocation, source.file))
+      return { files: [await this.#cacheErasedCopy(source, key, COPY_FILE_NAME)] };
+    await this.#limitReads(assertUnchanged, source);
     return { files: [] };
   }
 
-  #addCopy(source: Source, key: string, name: string): Promise<CachedFile> {
-    return this.#reading(() =>
+  #cacheErasedCopy(source: MediaSourceFile, key: string, name: string): Promise<CachedMediaFile> {
+    return this.#limitReads(() =>
       this.#cache.add(key, name, async (file) => {
         await copyWithoutLocation(source.file, file);
-        await confirmUnchanged(source);
+        await assertUnchanged(source);
       }),
     );
   }
@@ -164,14 +178,17 @@ export class MediaLibrary {
    * Queues an encode and reports progress. The file is read only when its turn comes, which keeps memory use flat
    * however long the queue is. The encoder is imported on demand, so a fully cached build does not load sharp.
    */
-  #encode<Made>(source: Source, work: (bytes: Buffer, encoder: Encoder) => Promise<Made>): Promise<Made> {
+  #encode<Created>(
+    source: MediaSourceFile,
+    work: (bytes: Buffer, encoder: EncoderModule) => Promise<Created>,
+  ): Promise<Created> {
     const progress = this.#progress;
     progress.total += 1;
-    return this.#encoding(async () => {
+    return this.#limitEncodes(async () => {
       try {
-        const made = await work(await bytesOf(source), await import('./encode.ts'));
+        const created = await work(await readSourceBytes(source), await import('./encode.ts'));
         this.encoded += 1;
-        return made;
+        return created;
       } finally {
         progress.done += 1;
         this.#options.onProgress?.(progress.done, progress.total);
@@ -180,11 +197,11 @@ export class MediaLibrary {
   }
 }
 
-function keyOf(source: Source, ...settings: unknown[]): string {
-  return digestOf(JSON.stringify([RECIPE, source.digest, ...settings]));
+function computeCacheKey(source: MediaSourceFile, ...settings: unknown[]): string {
+  return digestOf(JSON.stringify([PIPELINE_VERSION, source.digest, ...settings]));
 }
 
-function jpegName(file: string): string {
+function toJpegName(file: string): string {
   return /\.jpe?g$/i.test(file) ? basename(file) : `${parse(file).name}.jpg`;
 }
 
@@ -192,14 +209,18 @@ function jpegName(file: string): string {
  * Returns the size of an image that is published without re-encoding, and undefined for any other. Encoding would
  * rasterize an SVG, and would reduce an animated PNG to its first frame.
  */
-async function sizeIfKeptWhole(source: Source): Promise<Size | undefined> {
-  if (source.format === 'svg') return svgSize(await bytesOf(source));
-  return source.format === 'png' ? animatedPngSize(await bytesOf(source)) : undefined;
+async function readPassthroughSize(source: MediaSourceFile): Promise<ImageSize | undefined> {
+  if (source.format === 'svg') return readSvgSize(await readSourceBytes(source));
+  return source.format === 'png' ? readAnimatedPngSize(await readSourceBytes(source)) : undefined;
 }
 
 /** Runs `work`, unless a call with the same key is still pending, in which case both calls share one promise. */
-function shared<Result>(busy: Map<string, Promise<Result>>, key: string, work: () => Promise<Result>): Promise<Result> {
-  const result = busy.get(key) ?? work().finally(() => busy.delete(key));
-  busy.set(key, result);
+function singleFlight<Result>(
+  pending: Map<string, Promise<Result>>,
+  key: string,
+  work: () => Promise<Result>,
+): Promise<Result> {
+  const result = pending.get(key) ?? work().finally(() => pending.delete(key));
+  pending.set(key, result);
   return result;
 }

@@ -1,5 +1,5 @@
 import { crc32, deflateSync } from 'node:zlib';
-import { refuseTooManyPixels } from './limits.ts';
+import { checkPixelLimit } from './limits.ts';
 
 // Reads and writes the chunks of a PNG file (PNG specification, section 5.3).
 
@@ -17,17 +17,17 @@ const HEADER_END = 33;
 export const CHUNK_OVERHEAD = 12;
 
 /** Yields the chunks of a PNG as views of its bytes. The last chunk may be truncated. */
-export function* pngChunks(png: Buffer): Generator<PngChunk> {
-  for (let at = SIGNATURE_LENGTH; at + CHUNK_OVERHEAD <= png.length; ) {
-    const whole = png.subarray(at, at + CHUNK_OVERHEAD + png.readUInt32BE(at));
+export function* parsePngChunks(png: Buffer): Generator<PngChunk> {
+  for (let offset = SIGNATURE_LENGTH; offset + CHUNK_OVERHEAD <= png.length; ) {
+    const whole = png.subarray(offset, offset + CHUNK_OVERHEAD + png.readUInt32BE(offset));
     const type = whole.toString('latin1', 4, 8);
     yield { type, data: whole.subarray(8, -4), whole };
     if (type === 'IEND') return;
-    at += whole.length;
+    offset += whole.length;
   }
 }
 
-export function pngChunk(type: string, data: Buffer): Buffer {
+export function createPngChunk(type: string, data: Buffer): Buffer {
   const whole = Buffer.alloc(data.length + CHUNK_OVERHEAD);
   whole.writeUInt32BE(data.length);
   whole.write(type, 4, 'latin1');
@@ -37,17 +37,17 @@ export function pngChunk(type: string, data: Buffer): Buffer {
 }
 
 /** Returns a copy of a PNG with an ICC colour profile added. The pixel values do not change. */
-export function withProfile(png: Buffer, profile: Buffer): Buffer {
-  const chunk = pngChunk('iCCP', Buffer.concat([Buffer.from('icc\0\0'), deflateSync(profile)]));
+export function addIccProfile(png: Buffer, profile: Buffer): Buffer {
+  const chunk = createPngChunk('iCCP', Buffer.concat([Buffer.from('icc\0\0'), deflateSync(profile)]));
   return Buffer.concat([png.subarray(0, HEADER_END), chunk, png.subarray(HEADER_END)]);
 }
 
 /** Returns the size of an animated PNG, or undefined for a still one. Throws if the animation has too many pixels. */
-export function animatedPngSize(png: Buffer): { width: number; height: number } | undefined {
+export function readAnimatedPngSize(png: Buffer): { width: number; height: number } | undefined {
   // Only an animated PNG has an `acTL` chunk, whose data starts with the number of frames.
-  const control = pngChunks(png).find(({ type }) => type === 'acTL');
-  if (png.length < HEADER_END || !control) return undefined;
+  const animationControl = parsePngChunks(png).find(({ type }) => type === 'acTL');
+  if (png.length < HEADER_END || !animationControl) return undefined;
   const size = { width: png.readUInt32BE(16), height: png.readUInt32BE(20) };
-  refuseTooManyPixels(size, control.data.length >= 4 ? control.data.readUInt32BE(0) : 1);
+  checkPixelLimit(size, animationControl.data.length >= 4 ? animationControl.data.readUInt32BE(0) : 1);
   return size;
 }

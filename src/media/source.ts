@@ -2,34 +2,34 @@ import { createHash } from 'node:crypto';
 import { createReadStream } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { digestOf } from '../model/digest.ts';
-import { Fault } from '../model/problem.ts';
-import { refuseTooManyBytes } from './limits.ts';
-import { type Format, formatOf, SNIFF_LENGTH } from './sniff.ts';
+import { UserError } from '../model/problem.ts';
+import { checkImageByteLimit } from './limits.ts';
+import { type MediaFormat, SNIFF_LENGTH, sniffFormat } from './sniff.ts';
 
 /** One of the author's media files, with the digest, size and format that its content had when it was inspected. */
-export interface Source {
+export interface MediaSourceFile {
   file: string;
   /** The same value that `digestOf` returns for the file's bytes. */
   digest: string;
   size: number;
-  format?: Format;
+  format?: MediaFormat;
 }
 
 /**
  * Computes a file's digest, size and format. The file is streamed, so a long video needs no more memory than an icon.
  */
-export async function identify(file: string): Promise<Source> {
+export async function inspectMediaFile(file: string): Promise<MediaSourceFile> {
   const hash = createHash('sha256');
-  let format: Format | undefined;
+  let format: MediaFormat | undefined;
   let size = 0;
   try {
     for await (const chunk of createReadStream(file, { highWaterMark: 4 * SNIFF_LENGTH })) {
-      if (size === 0) format = formatOf(chunk);
+      if (size === 0) format = sniffFormat(chunk);
       hash.update(chunk);
       size += chunk.length;
     }
   } catch (error) {
-    throw unreadable(error);
+    throw toReadError(error);
   }
   return { file, digest: hash.digest('hex').slice(0, 16), size, format };
 }
@@ -38,10 +38,10 @@ export async function identify(file: string): Promise<Source> {
  * Reads a whole image into memory, which is done for no other kind of file. Throws if the image is too large, or has
  * changed since it was inspected.
  */
-export async function bytesOf(source: Source): Promise<Buffer> {
-  refuseTooManyBytes(source.size);
-  const bytes = await readFile(source.file).catch((error: unknown) => Promise.reject(unreadable(error)));
-  if (digestOf(bytes) !== source.digest) throw changed();
+export async function readSourceBytes(source: MediaSourceFile): Promise<Buffer> {
+  checkImageByteLimit(source.size);
+  const bytes = await readFile(source.file).catch((error: unknown) => Promise.reject(toReadError(error)));
+  if (digestOf(bytes) !== source.digest) throw createChangedError();
   return bytes;
 }
 
@@ -49,16 +49,19 @@ export async function bytesOf(source: Source): Promise<Buffer> {
  * Throws if the file has changed since it was inspected. Without this check, output made from the new content would be
  * cached under the digest of the old content.
  */
-export async function confirmUnchanged(source: Source): Promise<void> {
-  const { digest } = await identify(source.file);
-  if (digest !== source.digest) throw changed();
+export async function assertUnchanged(source: MediaSourceFile): Promise<void> {
+  const { digest } = await inspectMediaFile(source.file);
+  if (digest !== source.digest) throw createChangedError();
 }
 
-function changed(): Fault {
-  return new Fault('The file changed while it was being read.', 'Build again.');
+function createChangedError(): UserError {
+  return new UserError('The file changed while it was being read.', 'Build again.');
 }
 
-function unreadable(error: unknown): unknown {
+function toReadError(error: unknown): unknown {
   if (!(error instanceof Error && 'code' in error)) return error;
-  return new Fault(`The file cannot be read (${error.code}).`, 'Check that it is a file, and that you may read it.');
+  return new UserError(
+    `The file cannot be read (${error.code}).`,
+    'Check that it is a file, and that you may read it.',
+  );
 }

@@ -34,7 +34,7 @@ export interface Entities {
 }
 
 /** A range of the plain text, counted in Unicode code points. `pos` is its start and `len` its length. */
-export interface Span {
+export interface EntitySpan {
   pos: number;
   len: number;
   /** The positions of the first and the last character: `[pos, pos + len - 1]`. */
@@ -52,7 +52,7 @@ export interface Span {
  * // { name: 'ana', id: 'acct:ana@example.org', pos: 3, len: 16, indices: [3, 18] }
  * ```
  */
-export interface MentionEntity extends Span {
+export interface MentionEntity extends EntitySpan {
   /** The name without its `@` or host. */
   name: string;
   /** Who is mentioned: a Tent entity URL or an `acct:` URI. */
@@ -70,7 +70,7 @@ export interface MentionEntity extends Span {
  * // { name: 'lisbon', pos: 7, len: 7, indices: [7, 13] }
  * ```
  */
-export interface HashtagEntity extends Span {
+export interface HashtagEntity extends EntitySpan {
   /** The tag in lower case, without the `#`. */
   name: string;
 }
@@ -86,7 +86,7 @@ export interface HashtagEntity extends Span {
  * // { text: 'this', url: 'https://example.org/', pos: 4, len: 4, indices: [4, 7] }
  * ```
  */
-export interface LinkEntity extends Span {
+export interface LinkEntity extends EntitySpan {
   text: string;
   url: string;
 }

@@ -26,7 +26,7 @@ export function responsesUrl(companion: string, id: string): string {
  * Returns the URL of the form handler that takes a reader's fediverse account and redirects the reader to their own
  * server, to follow or to reply.
  */
-export function ownServerUrl(companion: string): string {
+export function remoteInteractionUrl(companion: string): string {
   return `${companion}responses/via/own-server`;
 }
 
@@ -34,7 +34,7 @@ export function ownServerUrl(companion: string): string {
  * Returns the links, by `rel`, through which a writing app discovers the IndieAuth and Micropub endpoints from the home
  * page. The two `_endpoint` links are for older apps, which do not read `indieauth-metadata`.
  */
-export function appLinks(
+export function appDiscoveryLinks(
   companion: string,
 ): Record<'indieauth-metadata' | 'authorization_endpoint' | 'token_endpoint' | 'micropub', string> {
   return {
@@ -45,12 +45,12 @@ export function appLinks(
   };
 }
 
-const ROUTES =
+const COMPANION_ROUTES =
   /^\/(\.well-known\/(webfinger|host-meta|nodeinfo|oauth-authorization-server)|(ap|tent|responses|admin|api|oauth|micropub|u)(\/|$)|(webmention|hub|sync|healthz)\/?$)/;
 
 /** Returns whether the companion, not the static site, serves a path. `pathname` starts at the host's root. */
 export function isCompanionRoute(pathname: string): boolean {
-  return ROUTES.test(pathname);
+  return COMPANION_ROUTES.test(pathname);
 }
 
 export function isPostgresUrl(location: string): boolean {

@@ -18,6 +18,6 @@ export function digestOf(content: string | Uint8Array): string {
  * Combines digests into one that does not depend on their order. They are often listed by file path, and paths differ
  * from one machine to the next.
  */
-export function digestOfAll(digests: string[]): string {
+export function combineDigests(digests: string[]): string {
   return digestOf(digests.toSorted().join());
 }

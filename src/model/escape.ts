@@ -11,5 +11,5 @@ const ESCAPES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;'
  * ```
  */
 export function escapeHtml(text: string): string {
-  return text.replace(/[&<>"]/g, (mark) => ESCAPES[mark] ?? mark);
+  return text.replace(/[&<>"]/g, (character) => ESCAPES[character] ?? character);
 }

@@ -1,6 +1,6 @@
 // The front-matter fields that hold one value of a post. An entry here is all that a new one needs: the front-matter
 // schema, the `Post` type, the companion's contract, the page, the feeds and Micropub are derived from this table.
-// Keys that need logic of their own, such as `date`, `tags` and `photos`, are declared in src/content/fields.ts.
+// Keys that need logic of their own, such as `date`, `tags` and `photos`, are declared in src/content/front-matter/fields.ts.
 
 /** What a field holds. Each part of Tentpost that reads or shows fields has one rule for each kind. */
 export type FieldKind = 'text' | 'target' | 'credit' | 'license' | 'location';

@@ -5,7 +5,7 @@ import { digestOf } from './digest.ts';
 // would appear to be new.
 
 /** Derives the id of a post that declares none from the path of its file under `content/`. */
-export function defaultId(contentPath: string): string {
+export function defaultPostId(contentPath: string): string {
   return digestOf(contentPath.normalize('NFC'));
 }
 
@@ -21,7 +21,7 @@ const URL_NAMESPACE = Buffer.from('6ba7b8119dad11d180b400c04fd430c8', 'hex');
  * Builds a `urn:uuid:` for something that the site names, as a version 5 UUID (RFC 9562, section 5.5). The URN holds no
  * domain, so it survives a move to another one.
  */
-export function urnFor(siteId: string, name: string): string {
+export function buildSiteUrn(siteId: string, name: string): string {
   const hex = hash('sha1', Buffer.concat([URL_NAMESPACE, Buffer.from(`tentpost:${siteId}/${name}`)]));
   const variant = '89ab'[Number.parseInt(hex.charAt(16), 16) % 4];
   return `urn:uuid:${hex.slice(0, 8)}-${hex.slice(8, 12)}-5${hex.slice(13, 16)}-${variant}${hex.slice(17, 20)}-${hex.slice(20, 32)}`;
@@ -29,5 +29,5 @@ export function urnFor(siteId: string, name: string): string {
 
 /** Derives the id that feeds give a post whose front matter has no `guid`. */
 export function defaultGuid(siteId: string, postId: string): string {
-  return urnFor(siteId, `post/${postId}`);
+  return buildSiteUrn(siteId, `post/${postId}`);
 }

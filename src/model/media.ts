@@ -25,11 +25,11 @@ export interface Image {
   /** A small, uncropped rendition in the fallback format. */
   thumbnail: Rendition;
   /** The camera settings, if the original has any. */
-  shot?: Shot;
+  shot?: ExifSummary;
 }
 
 /** The camera and settings with which a photo was taken, from its Exif data. */
-export interface Shot {
+export interface ExifSummary {
   camera?: string;
   lens?: string;
   /** The exposure time in seconds. */

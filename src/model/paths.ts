@@ -6,7 +6,7 @@ import type { Tag } from './tag.ts';
 // A "site path" starts with a slash, is not percent-encoded and leaves out the site's base path: `/tags/旅行/`. Only the
 // functions below turn a site path into a link, so the base path is added exactly once.
 
-type Location = Pick<Site, 'url' | 'assetsUrl'>;
+type SiteUrls = Pick<Site, 'url' | 'assetsUrl'>;
 
 /**
  * Returns the link to a site path for use on the site's own pages: percent-encoded, with the base path and without the
@@ -19,7 +19,7 @@ type Location = Pick<Site, 'url' | 'assetsUrl'>;
  * hrefOf({ url: 'https://example.org/blog/' }, '/tags/café/'); // '/blog/tags/caf%C3%A9/'
  * ```
  */
-export function hrefOf(site: Location, path: string): string {
+export function hrefOf(site: SiteUrls, path: string): string {
   return site.url.slice(site.url.indexOf('/', 'https://'.length), -1) + encodePath(path);
 }
 
@@ -33,7 +33,7 @@ export function hrefOf(site: Location, path: string): string {
  * urlOf({ url: 'https://example.org/blog/' }, '/about/'); // 'https://example.org/blog/about/'
  * ```
  */
-export function urlOf(site: Location, path: string): string {
+export function urlOf(site: SiteUrls, path: string): string {
   return site.url.slice(0, -1) + encodePath(path);
 }
 
@@ -49,12 +49,12 @@ export function urlOf(site: Location, path: string): string {
  * assetHrefOf(site, '/media/3f9a1c0b7e5d2a41/talk.mp3'); // 'https://cdn.example/media/3f9a1c0b7e5d2a41/talk.mp3'
  * ```
  */
-export function assetHrefOf(site: Location, path: string): string {
+export function assetHrefOf(site: SiteUrls, path: string): string {
   return site.assetsUrl ? assetUrlOf(site, path) : hrefOf(site, path);
 }
 
 /** Returns the absolute URL of a media file or a file of the theme, on `assetsUrl` if the site has one. */
-export function assetUrlOf(site: Location, path: string): string {
+export function assetUrlOf(site: SiteUrls, path: string): string {
   return urlOf({ url: site.assetsUrl ?? site.url }, path);
 }
 
@@ -63,7 +63,7 @@ export function encodePath(path: string): string {
   if (/^[\w/.-]*$/.test(path)) return path;
   return encodeURIComponent(path.toWellFormed())
     .replaceAll('%2F', '/')
-    .replace(/['()]/g, (mark) => `%${mark.charCodeAt(0).toString(16)}`);
+    .replace(/['()]/g, (character) => `%${character.charCodeAt(0).toString(16)}`);
 }
 
 export function tagPath(tag: Tag): string {
@@ -80,7 +80,7 @@ export function decodePath(path: string): string {
 }
 
 /** Lists the folders that contain a file, outermost first: `a` and `a/b` for `a/b/c`. */
-export function foldersOf(file: string): string[] {
+export function listParentFolders(file: string): string[] {
   const folders = [];
   for (let end = file.indexOf('/'); end >= 0; end = file.indexOf('/', end + 1)) folders.push(file.slice(0, end));
   return folders;

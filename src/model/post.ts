@@ -9,7 +9,7 @@ export type PostType = (typeof POST_TYPES)[number];
 export type Json = string | number | boolean | null | Json[] | { [key: string]: Json };
 
 /** A date of a post, both as an instant and as the author's calendar day. */
-export interface Moment {
+export interface PostDate {
   /** The instant as a UTC timestamp, always in the form `2012-12-31T13:22:55Z`, so that timestamps sort as strings. */
   utc: string;
   /**
@@ -20,7 +20,7 @@ export interface Moment {
 }
 
 /** Somebody whom a post mentions. */
-export interface Mention {
+export interface PostMention {
   /** Who is mentioned: a Tent entity URL or an `acct:` URI. */
   entity: string;
   /** The id of a Tent post by that entity, if the mention refers to one. */
@@ -29,7 +29,7 @@ export interface Mention {
 }
 
 /** Somebody else's post that a post of this site replies to, reposts, likes or bookmarks. */
-export interface Target {
+export interface PostTarget {
   /** The URL that a reader can open: the post's or, for a Tent post, its author's. */
   url: string;
   /** Set when the front matter names the post as Tent does, by entity and post id. */
@@ -51,7 +51,7 @@ export interface Photo {
 export interface FieldValueByKind {
   text: string;
   credit: string;
-  target: Target;
+  target: PostTarget;
   license: License;
   location: { type: 'Point'; coordinates: [longitude: number, latitude: number] };
 }
@@ -60,7 +60,7 @@ export interface FieldValueByKind {
 export type FieldValues = Partial<EachField<FieldValueByKind>>;
 
 /** An edit of a post or of the profile. Both times are UTC timestamps. */
-export interface Change {
+export interface ContentChange {
   /** Distinguishes this change from the other changes to the same post or profile. */
   key: string;
   /** When the author made the change. */
@@ -99,9 +99,9 @@ export interface Post extends FieldValues {
   /** Former site paths, which redirect to `path`. */
   aliases: string[];
 
-  published: Moment;
+  published: PostDate;
   /** The date of the last edit. Absent until the post is edited. */
-  updated?: Moment;
+  updated?: PostDate;
   /**
    * When readers could first see the post, as a UTC timestamp. This is later than `published` for a backdated post.
    * Paged documents that must not change when a post is added are filled in this order.
@@ -110,7 +110,7 @@ export interface Post extends FieldValues {
   /** How many times the post had entered the lists before `arrived`, and was then unlisted or deleted. */
   relistings: number;
   /** The edits since `arrived`, oldest first. */
-  edits: Change[];
+  edits: ContentChange[];
   /** The version number, which starts at 1 and grows by one with each edit. */
   version: number;
   /** The post's generation: how many times it has been deleted and then published again. */
@@ -130,7 +130,7 @@ export interface Post extends FieldValues {
   lang: string;
 
   /** Everyone the post names, in front matter or in its text. */
-  mentions: Mention[];
+  mentions: PostMention[];
 
   /** The image of a photo post, or the cover of an album. Absent when its file is missing. */
   photo?: Photo;
@@ -147,17 +147,17 @@ export interface Post extends FieldValues {
 }
 
 /** Orders posts by date, newest first. Posts with equal dates are ordered by id, so that every build agrees. */
-export function newestFirst(a: Post, b: Post): number {
+export function compareNewestFirst(a: Post, b: Post): number {
   return compareText(b.published.utc, a.published.utc) || compareText(b.id, a.id);
 }
 
 /** Orders posts by when readers could first see them, oldest first. */
-export function inOrderOfArrival(a: Post, b: Post): number {
-  return compareText(a.arrived, b.arrived) || newestFirst(b, a);
+export function compareByArrival(a: Post, b: Post): number {
+  return compareText(a.arrived, b.arrived) || compareNewestFirst(b, a);
 }
 
 /** Returns the later of two UTC timestamps. */
-export function laterOf(a: string, b: string): string {
+export function laterTimestamp(a: string, b: string): string {
   return compareText(a, b) > 0 ? a : b;
 }
 
@@ -167,11 +167,11 @@ export function compareText(a: string, b: string): number {
 }
 
 /** Returns the post's type as other servers are told it: the name of a built-in type, or the URI of a custom one. */
-export function typeNameOf(post: Post): string {
+export function postTypeName(post: Post): string {
   return post.custom?.type ?? post.type;
 }
 
 /** Formats a time as a UTC timestamp in whole seconds, such as `2012-12-31T13:22:55Z`. */
-export function utcOf(instant: number): string {
-  return `${new Date(instant).toISOString().slice(0, 19)}Z`;
+export function toUtcTimestamp(epochMs: number): string {
+  return `${new Date(epochMs).toISOString().slice(0, 19)}Z`;
 }

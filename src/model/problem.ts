@@ -10,25 +10,25 @@ export interface Problem {
   fix: string;
 }
 
-export type Place = Pick<Problem, 'file' | 'line'>;
+export type SourceLocation = Pick<Problem, 'file' | 'line'>;
 
 /**
  * An error that the user can fix, which is shown without a stack trace. Code that does not know which file it was given
  * leaves `location` empty, for a caller to fill in.
  */
-export class Fault extends Error {
+export class UserError extends Error {
   readonly fix: string;
-  readonly place: Place;
+  readonly location: SourceLocation;
 
-  constructor(cause: string, fix: string, place: Place = {}) {
+  constructor(cause: string, fix: string, location: SourceLocation = {}) {
     super(cause);
     this.name = 'Fault';
     this.fix = fix;
-    this.place = place;
+    this.location = location;
   }
 }
 
-const SYSTEM_FIXES: Record<string, string> = {
+const FIXES_BY_ERROR_CODE: Record<string, string> = {
   EACCES: 'Give this user permission, or choose another place.',
   EPERM: 'Give this user permission, or choose another place.',
   EROFS: 'Choose a place that can be written to.',
@@ -39,31 +39,35 @@ const SYSTEM_FIXES: Record<string, string> = {
 /**
  * Converts an error from a system call to a `UserError`, and returns a `UserError` unchanged. Rethrows any other error.
  */
-export function asFault(caught: unknown): Fault {
-  if (caught instanceof Fault) return caught;
-  if (!(caught instanceof Error && 'syscall' in caught && 'code' in caught)) throw caught;
-  return new Fault(`${caught.message}.`, SYSTEM_FIXES[String(caught.code)] ?? 'Check what it names, then try again.');
+export function toUserError(error: unknown): UserError {
+  if (error instanceof UserError) return error;
+  if (!(error instanceof Error && 'syscall' in error && 'code' in error)) throw error;
+  return new UserError(
+    `${error.message}.`,
+    FIXES_BY_ERROR_CODE[String(error.code)] ?? 'Check what it names, then try again.',
+  );
 }
 
 /** Collects problems, so that one run reports them all. */
 export class Problems {
   readonly #byText = new Map<string, Problem>();
 
-  error(place: Place, cause: string, fix: string): void {
-    this.#add({ severity: 'error', file: place.file, line: place.line, cause, fix });
+  error(location: SourceLocation, cause: string, fix: string): void {
+    this.#add({ severity: 'error', file: location.file, line: location.line, cause, fix });
   }
 
-  warn(place: Place, cause: string, fix: string): void {
-    this.#add({ severity: 'warning', file: place.file, line: place.line, cause, fix });
+  warn(location: SourceLocation, cause: string, fix: string): void {
+    this.#add({ severity: 'warning', file: location.file, line: location.line, cause, fix });
   }
 
   /**
    * Records a caught error, or each error of an `AggregateError`, if the user can fix it. Any other error is a bug in
    * Tentpost, and is rethrown. The error's own location takes precedence over `location`.
    */
-  record(caught: unknown, place: Place = {}): void {
-    const faults = (caught instanceof AggregateError ? caught.errors : [caught]).map(asFault);
-    for (const fault of faults) this.error({ ...place, ...fault.place }, fault.message, fault.fix);
+  record(error: unknown, location: SourceLocation = {}): void {
+    const userErrors = (error instanceof AggregateError ? error.errors : [error]).map(toUserError);
+    for (const userError of userErrors)
+      this.error({ ...location, ...userError.location }, userError.message, userError.fix);
   }
 
   get count(): number {
@@ -76,20 +80,20 @@ export class Problems {
 
   /** Lists warnings first, so that errors are printed nearest the prompt. Each group is sorted by file and line. */
   list(): Problem[] {
-    const key = ({ severity, file = '', line = 0, cause }: Problem) =>
+    const sortKey = ({ severity, file = '', line = 0, cause }: Problem) =>
       `${severity === 'error' ? 1 : 0} ${file} ${String(line).padStart(9)} ${cause}`;
-    return [...this.#byText.values()].sort((a, b) => (key(a) < key(b) ? -1 : 1));
+    return [...this.#byText.values()].sort((a, b) => (sortKey(a) < sortKey(b) ? -1 : 1));
   }
 
   #add(problem: Problem): void {
     // Problems with the same location and text are kept once, as an error if any of them is one.
-    const text = describeProblem({ ...problem, severity: 'error' });
+    const text = formatProblem({ ...problem, severity: 'error' });
     if (this.#byText.get(text)?.severity !== 'error') this.#byText.set(text, problem);
   }
 }
 
 /** Formats a problem for a terminal, as `file:line: severity: cause` with the fix on a second line. */
-export function describeProblem({ severity, file, line, cause, fix }: Problem): string {
-  const place = file ? `${file}${line ? `:${line}` : ''}: ` : '';
-  return `${place}${severity}: ${cause}\n  ${fix}`;
+export function formatProblem({ severity, file, line, cause, fix }: Problem): string {
+  const location = file ? `${file}${line ? `:${line}` : ''}: ` : '';
+  return `${location}${severity}: ${cause}\n  ${fix}`;
 }

@@ -4,7 +4,7 @@ import { escapeHtml } from './escape.ts';
  * Renders the page that is served at a former address. It redirects with a `meta` refresh, which works on any static
  * host. `href` is the link to the new address, and `url` is its absolute form.
  */
-export function redirectPage({ lang, href, url = href }: { lang: string; href: string; url?: string }): string {
+export function renderRedirectPage({ lang, href, url = href }: { lang: string; href: string; url?: string }): string {
   return `<!doctype html>
 <html lang="${escapeHtml(lang)}">
 <meta charset="utf-8">

@@ -1,11 +1,11 @@
 import type { Body } from './body.ts';
 import type { Image } from './media.ts';
-import type { Change, Json, Post } from './post.ts';
+import type { ContentChange, Json, Post } from './post.ts';
+import type { SiteStrings } from './strings.ts';
 import type { Tag } from './tag.ts';
-import type { SiteWords } from './words.ts';
 
 /** The site's owner and URLs: the part of `Site` that is needed to serialize a single post. */
-export interface Publisher {
+export interface SiteIdentity {
   /** The URL of the home page, ending in a slash. Its path, if it has one, is the site's base path. */
   url: string;
   /** Another URL from which media and the theme's files are served, ending in a slash. */
@@ -33,7 +33,7 @@ export interface Publisher {
  * const countEssays = (site: Site): number => site.posts.filter((post) => post.type === 'essay').length;
  * ```
  */
-export interface Site extends Publisher {
+export interface Site extends SiteIdentity {
   feeds: FeedSettings;
   theme: ThemeSettings;
   /** Whether the companion lets authorized apps write posts (the config's `companion.apps`). */
@@ -57,22 +57,22 @@ export interface Site extends Publisher {
    * How many activities happened at each time in the git history, keyed by their `arrived` timestamp. The counts
    * include activities of posts that have since been deleted.
    */
-  tallies: Map<string, Tally>;
+  tallies: Map<string, ActivityCounts>;
 }
 
 /** Counts of activities. As in MediaGoblin's feeds, new posts are major, and edits and deletions are minor. */
-export interface Tally {
+export interface ActivityCounts {
   major: number;
   minor: number;
 }
 
 /** The record of a post that was public and has been deleted. `returns` counts its earlier deletions. */
-export type Deletion = Pick<Post, 'id' | 'guid' | 'type' | 'returns'> & Pick<Change, 'at' | 'arrived'>;
+export type Deletion = Pick<Post, 'id' | 'guid' | 'type' | 'returns'> & Pick<ContentChange, 'at' | 'arrived'>;
 
 interface ThemeSettings {
   /** Extra navigation links. Each `href` is a site path or a full URL. */
   nav: { label: string; href: string }[];
-  strings: SiteWords;
+  strings: SiteStrings;
 }
 
 interface FeedSettings {
@@ -107,7 +107,7 @@ export interface Profile {
   /** The time of the first commit of any content or, without git, of the oldest post, as a UTC timestamp. */
   created: string;
   /** The edits of the profile, oldest first. */
-  edits: Change[];
+  edits: ContentChange[];
 }
 
 /**
@@ -144,6 +144,6 @@ export interface TagListing extends Tag {
 }
 
 /** Lists every post that has a page: listed posts, unlisted posts and the photos of albums. */
-export function everyPost(site: Site): Post[] {
+export function listAllPosts(site: Site): Post[] {
   return [...site.posts, ...site.unlisted].flatMap((post) => [post, ...post.photos]);
 }

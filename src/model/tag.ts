@@ -7,32 +7,32 @@ export interface Tag {
   slug: string;
 }
 
-const SPELLED_OUT: Record<string, string> = { '+': '-plus', '#': '-sharp', '.': 'dot-', '&': '-and-' };
+const SYMBOL_NAMES: Record<string, string> = { '+': '-plus', '#': '-sharp', '.': 'dot-', '&': '-and-' };
 /**
  * Matches what a slug cannot hold: most symbols, and a dot that would make the folder hidden, invalid on Windows or
  * look like an HTML file.
  */
-const NEEDS_SPELLING = /^\.|\.$|\.(?=html?$)|[^\p{L}\p{M}\p{N}\p{Extended_Pictographic}_.-]/gu;
-const PLAIN = /^[a-z\d_-]{1,56}$/;
+const UNSAFE_IN_SLUG = /^\.|\.$|\.(?=html?$)|[^\p{L}\p{M}\p{N}\p{Extended_Pictographic}_.-]/gu;
+const VALID_SLUG = /^[a-z\d_-]{1,56}$/;
 /**
  * The longest slug in code points. Each takes up to four bytes, and with a digest added the slug must fit in a file
  * name of 255 bytes.
  */
-const LONGEST_SLUG = 56;
+const MAX_SLUG_LENGTH = 56;
 
 /**
  * Creates a tag from its name. The slug ignores case and spacing but spells out symbols, so `C`, `C++` and `C#` are
  * three tags. A long slug is cut short and ends in a digest.
  */
-export function tagNamed(name: string): Tag {
-  if (PLAIN.test(name)) return { name, slug: name };
+export function toTag(name: string): Tag {
+  if (VALID_SLUG.test(name)) return { name, slug: name };
   const slug = name
     .trim()
     .normalize('NFC')
     .toLowerCase()
     .replace(/\s+/g, '-')
-    .replace(NEEDS_SPELLING, (symbol) => SPELLED_OUT[symbol] ?? `~${symbol.codePointAt(0)?.toString(16)}`);
-  const letters = slug.length > LONGEST_SLUG ? [...slug] : [];
-  if (letters.length <= LONGEST_SLUG) return { name, slug };
-  return { name, slug: `${letters.slice(0, LONGEST_SLUG).join('')}-${digestOf(slug)}` };
+    .replace(UNSAFE_IN_SLUG, (symbol) => SYMBOL_NAMES[symbol] ?? `~${symbol.codePointAt(0)?.toString(16)}`);
+  const codePoints = slug.length > MAX_SLUG_LENGTH ? [...slug] : [];
+  if (codePoints.length <= MAX_SLUG_LENGTH) return { name, slug };
+  return { name, slug: `${codePoints.slice(0, MAX_SLUG_LENGTH).join('')}-${digestOf(slug)}` };
 }

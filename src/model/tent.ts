@@ -5,35 +5,35 @@
 export const TENT_PROFILE_REL = 'https://tent.io/rels/profile';
 
 /** Returns the URI of one of Tent's standard post types, such as `status`. */
-export function tentType(name: string): string {
+export function tentPostTypeUri(name: string): string {
   return `https://tent.io/types/post/${name}/v0.1.0`;
 }
 
 /** Returns the URI that names a section of a Tent profile. */
-export function tentInfoType(name: 'core' | 'basic'): string {
+export function tentInfoTypeUri(name: 'core' | 'basic'): string {
   return `https://tent.io/types/info/${name}/v0.1.0`;
 }
 
-const VERSION = /\/v\d+\.\d+\.\d+(#.*)?$/;
+const VERSION_SUFFIX = /\/v\d+\.\d+\.\d+(#.*)?$/;
 
-export function hasVersion(typeUri: string): boolean {
-  return VERSION.test(typeUri);
+export function hasTypeVersion(typeUri: string): boolean {
+  return VERSION_SUFFIX.test(typeUri);
 }
 
 /**
  * Removes the version and the view (`#…`) from a type's URI. Types are compared without them, since a later version
  * only adds fields.
  */
-export function baseOfType(typeUri: string): string {
-  return typeUri.replace(VERSION, '');
+export function stripTypeVersion(typeUri: string): string {
+  return typeUri.replace(VERSION_SUFFIX, '');
 }
 
 /** Returns the name of a standard Tent post type of any version, such as `status`, or undefined for any other type. */
-export function nameOfTentType(typeUri: string): string | undefined {
-  return /^https:\/\/tent\.io\/types\/post\/(\w+)$/.exec(baseOfType(typeUri))?.[1];
+export function parseTentTypeName(typeUri: string): string | undefined {
+  return /^https:\/\/tent\.io\/types\/post\/(\w+)$/.exec(stripTypeVersion(typeUri))?.[1];
 }
 
 /** Converts a site's URL to its Tent entity, which is written without the trailing slash. */
-export function entityOf(url: string): string {
+export function toTentEntity(url: string): string {
   return url.replace(/\/$/, '');
 }

@@ -1,15 +1,15 @@
 import type { PluggableList } from 'unified';
 import type { z } from 'zod';
-import type { Target } from '../config/target.ts';
+import type { DeployTarget } from '../config/deploy-target.ts';
 import type { Body } from '../model/body.ts';
 import type { Post } from '../model/post.ts';
-import type { Page, Publisher, Site } from '../model/site.ts';
+import type { Page, Site, SiteIdentity } from '../model/site.ts';
 import type { Storage } from '../storage/storage.ts';
-import type { Data, SlotName, View } from '../theme/views.ts';
+import type { PageView, PluginPageData, SlotName } from '../theme/views.ts';
 
 // The types that plugin authors write against. docs/plugins.md describes them for users.
 
-type Eventually<Value> = Value | Promise<Value>;
+type MaybePromise<Value> = Value | Promise<Value>;
 
 /**
  * The helpers that a plugin's hooks, routes and slots receive as their last argument.
@@ -40,21 +40,21 @@ export interface Tools<Options = unknown> {
 }
 
 /** Describes the page that is being rendered. `post` or `page` is set if the page shows a single one. */
-export interface Subject {
+export interface PageSubject {
   site: Site;
-  view: View;
+  view: PageView;
   post?: Post;
   page?: Page;
   /** The texts that the page shows in full. A plugin can check them to decide whether the page needs its stylesheet. */
   bodies: Body[];
 }
 
-export type { Data };
+export type { PluginPageData };
 
 /**
  * What a deploy changed for readers: the site's `url`, and the URLs of the posts that were added, updated and removed.
  */
-export interface News {
+export interface PublishSummary {
   url: string;
   added: string[];
   updated: string[];
@@ -77,24 +77,24 @@ interface ReceivedResponse {
 
 /** One hook for each kind of page, such as `context:post`, which adds to the data of pages of that kind. */
 type ViewHooks<Options> = {
-  [Kind in View['kind'] as `context:${Kind}`]: (
-    data: Data,
-    subject: Subject,
+  [Kind in PageView['kind'] as `context:${Kind}`]: (
+    data: PluginPageData,
+    subject: PageSubject,
     tools: Tools<Options>,
-  ) => Eventually<Data>;
+  ) => MaybePromise<PluginPageData>;
 };
 
-export interface Hooks<Options = unknown> extends ViewHooks<Options> {
+export interface PluginHooks<Options = unknown> extends ViewHooks<Options> {
   /** Changes a post after it is read. Must return the post. */
-  'post:transform': (post: Post, tools: Tools<Options>) => Eventually<Post>;
+  'post:transform': (post: Post, tools: Tools<Options>) => MaybePromise<Post>;
   /** Adds to the data of every page. Runs once for the site, before the other `context:` hooks. */
-  'context:global': (data: Data, site: Site, tools: Tools<Options>) => Eventually<Data>;
+  'context:global': (data: PluginPageData, site: Site, tools: Tools<Options>) => MaybePromise<PluginPageData>;
   /** Adds to the data of each page, after the hook for the page's kind. */
-  'context:render': (data: Data, subject: Subject, tools: Tools<Options>) => Eventually<Data>;
+  'context:render': (data: PluginPageData, subject: PageSubject, tools: Tools<Options>) => MaybePromise<PluginPageData>;
   /** Returns a storage back end for the config's `deploy`, or undefined to leave the target to others. */
-  'storage:open': (target: Target, tools: Tools<Options>) => Eventually<Storage | undefined>;
+  'storage:open': (target: DeployTarget, tools: Tools<Options>) => MaybePromise<Storage | undefined>;
   /** Runs after a deploy. */
-  'publish:done': (news: News, tools: Tools<Options>) => unknown;
+  'publish:done': (summary: PublishSummary, tools: Tools<Options>) => unknown;
   /** Runs in the companion when it receives a response. */
   'response:received': (response: ReceivedResponse, tools: Tools<Options>) => unknown;
 }
@@ -102,7 +102,7 @@ export interface Hooks<Options = unknown> extends ViewHooks<Options> {
 /** What a plugin's route returns: the content of a file, or a title and HTML to show as a page of the theme. */
 export type RouteContent = string | Uint8Array | { title: string; html: string };
 
-type Routes<Options> = Record<string, (site: Site, tools: Tools<Options>) => Eventually<RouteContent>>;
+type Routes<Options> = Record<string, (site: Site, tools: Tools<Options>) => MaybePromise<RouteContent>>;
 
 /** What a plugin builds its schemas from: Zod, and a schema that resolves a path against the site's folder. */
 export interface SchemaTools {
@@ -111,8 +111,8 @@ export interface SchemaTools {
 }
 
 /** Returns the Zod schemas of front-matter keys. */
-type Shape = (tools: SchemaTools) => z.ZodRawShape;
-type Extensions<Options> = PluggableList | ((tools: Tools<Options>) => Eventually<PluggableList>);
+type FieldsFactory = (tools: SchemaTools) => z.ZodRawShape;
+type UnifiedPlugins<Options> = PluggableList | ((tools: Tools<Options>) => MaybePromise<PluggableList>);
 
 /**
  * A plugin: a name, and any of the ways to extend a site.
@@ -132,26 +132,32 @@ export interface Plugin<Options = unknown> {
   name: string;
   /** Returns the Zod schema that validates the plugin's options and fills in their defaults. */
   schema?: (tools: SchemaTools) => z.ZodType<Options>;
-  hooks?: Partial<Hooks<Options>>;
+  hooks?: Partial<PluginHooks<Options>>;
   /** Extra files and pages of the site, by site path. Use a function if the paths depend on the site. */
-  routes?: Routes<Options> | ((site: Site, tools: Tools<Options>) => Eventually<Routes<Options>>);
+  routes?: Routes<Options> | ((site: Site, tools: Tools<Options>) => MaybePromise<Routes<Options>>);
   /** Request handlers for the companion, by method and path, such as `'GET /visits'`. */
-  companionRoutes?: Record<string, (request: Request, site: Publisher, tools: Tools<Options>) => Eventually<Response>>;
+  companionRoutes?: Record<
+    string,
+    (request: Request, site: SiteIdentity, tools: Tools<Options>) => MaybePromise<Response>
+  >;
   /** Functions that return HTML for named places in the theme's pages. The HTML is not escaped. */
   slots?: {
-    [Name in SlotName]?: (subject: Subject & { data: Data }, tools: Tools<Options>) => Eventually<string | undefined>;
+    [Name in SlotName]?: (
+      subject: PageSubject & { data: PluginPageData },
+      tools: Tools<Options>,
+    ) => MaybePromise<string | undefined>;
   };
   /** Files to publish, by name. They are published in one folder, so one can refer to another by a relative URL. */
   assets?: Record<string, string | URL>;
   /** More keys for every post's front matter. Their values are validated and put in `post.extra`. */
-  fields?: Shape;
+  fields?: FieldsFactory;
   /**
    * Custom Tent post types, by the name that a post gives as its `type`. The values of `fields` become
    * `post.custom.content`.
    */
-  postTypes?: Record<string, { uri: string; fields?: Shape }>;
+  postTypes?: Record<string, { uri: string; fields?: FieldsFactory }>;
   /** Remark plugins, which extend the Markdown syntax or transform its tree. */
-  remarkPlugins?: Extensions<Options>;
+  remarkPlugins?: UnifiedPlugins<Options>;
   /** Rehype plugins, which transform the HTML tree of each text. */
-  rehypePlugins?: Extensions<Options>;
+  rehypePlugins?: UnifiedPlugins<Options>;
 }

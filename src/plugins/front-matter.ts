@@ -1,37 +1,37 @@
 import { z } from 'zod';
-import { type Complaint, validate } from '../config/explain.ts';
-import { pluginFault } from './instance.ts';
-import type { Plugins } from './plugins.ts';
+import { type ValidationIssue, validate } from '../config/validate.ts';
+import { toPluginError } from './instance.ts';
+import type { PluginRunner } from './runner.ts';
 
-type Data = Record<string, unknown>;
+type FrontMatterValues = Record<string, unknown>;
 
 /**
  * Validates the keys that plugins add to a post's front matter. The returned front matter has their defaults filled in
  * and, for a plugin's post type, that type's URI as `type` and its fields as `content`.
  */
-export type Amender = (data: Data) => { value: Data } | { complaints: Complaint[] };
+export type FieldValidator = (data: FrontMatterValues) => { value: FrontMatterValues } | { issues: ValidationIssue[] };
 
 /** Creates the validator for all plugins' `fields` and `postTypes`. Returns undefined if no plugin has any. */
-export function amenderOf({ instances }: Plugins): Amender | undefined {
-  const added: z.ZodObject[] = [];
+export function createFieldValidator({ instances }: PluginRunner): FieldValidator | undefined {
+  const fieldSchemas: z.ZodObject[] = [];
   const types = new Map<unknown, { uri: string; schema: z.ZodObject }>();
   for (const { plugin, schemaTools } of instances) {
     try {
-      if (plugin.fields) added.push(z.object(plugin.fields(schemaTools)));
+      if (plugin.fields) fieldSchemas.push(z.object(plugin.fields(schemaTools)));
       for (const [name, { uri, fields }] of Object.entries(plugin.postTypes ?? {})) {
         types.set(name, { uri, schema: z.object(fields?.(schemaTools) ?? {}) });
       }
-    } catch (caught) {
-      throw pluginFault(plugin.name, 'fields', caught);
+    } catch (error) {
+      throw toPluginError(plugin.name, 'fields', error);
     }
   }
-  if (added.length === 0 && types.size === 0) return undefined;
+  if (fieldSchemas.length === 0 && types.size === 0) return undefined;
 
   return (data) => {
     const type = types.get(data.type);
-    const results = [...added, ...(type ? [type.schema] : [])].map((schema) => validate(schema, data));
-    const complaints = results.flatMap((result) => ('value' in result ? [] : result.complaints));
-    if (complaints.length > 0) return { complaints };
+    const results = [...fieldSchemas, ...(type ? [type.schema] : [])].map((schema) => validate(schema, data));
+    const issues = results.flatMap((result) => ('value' in result ? [] : result.issues));
+    if (issues.length > 0) return { issues };
     const values = results.flatMap((result) => ('value' in result ? [result.value] : []));
     return { value: Object.assign({}, data, ...values, type && { type: type.uri, content: values.at(-1) }) };
   };

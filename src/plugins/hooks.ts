@@ -1,4 +1,4 @@
-import type { Hooks } from './api.ts';
+import type { PluginHooks } from './api.ts';
 
 /**
  * How each hook is run when several plugins have it.
@@ -23,13 +23,13 @@ export const HOOK_KINDS = {
   'storage:open': 'first',
   'publish:done': 'all',
   'response:received': 'all',
-} as const satisfies Record<keyof Hooks, 'chain' | 'first' | 'all'>;
+} as const satisfies Record<keyof PluginHooks, 'chain' | 'first' | 'all'>;
 
 /** The names of the hooks of one kind, such as `'chain'`. */
-export type HookOf<Kind> = {
-  [Name in keyof Hooks]: (typeof HOOK_KINDS)[Name] extends Kind ? Name : never;
-}[keyof Hooks];
+export type HookNameOfKind<Kind> = {
+  [Name in keyof PluginHooks]: (typeof HOOK_KINDS)[Name] extends Kind ? Name : never;
+}[keyof PluginHooks];
 
 /** The arguments of a hook, without the `tools` that come last. */
-export type ArgumentsOf<Name extends keyof Hooks> =
-  Parameters<Hooks[Name]> extends [...infer Given, unknown] ? Given : never;
+export type HookArguments<Name extends keyof PluginHooks> =
+  Parameters<PluginHooks[Name]> extends [...infer Leading, unknown] ? Leading : never;

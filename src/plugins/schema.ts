@@ -1,21 +1,21 @@
 import { z } from 'zod';
-import { sitePath } from '../config/values.ts';
-import { hasVersion } from '../model/tent.ts';
-import { SLOTS } from '../theme/views.ts';
+import { sitePathSchema } from '../config/values.ts';
+import { hasTypeVersion } from '../model/tent.ts';
+import { SLOT_NAMES } from '../theme/views.ts';
 import { HOOK_KINDS } from './hooks.ts';
 
-const callable = z.custom((value) => typeof value === 'function', 'must be a function');
-const extensions = z.union([z.array(z.unknown()), callable]);
-const functionsNamed = (names: readonly string[]): z.ZodType =>
-  z.strictObject(Object.fromEntries(names.map((name) => [name, callable.optional()])));
+const functionSchema = z.custom((value) => typeof value === 'function', 'must be a function');
+const unifiedPluginsSchema = z.union([z.array(z.unknown()), functionSchema]);
+const createNamedFunctionsSchema = (names: readonly string[]): z.ZodType =>
+  z.strictObject(Object.fromEntries(names.map((name) => [name, functionSchema.optional()])));
 
-function functionsWhere(isKey: (key: string) => boolean, message: string): z.ZodType {
-  return z.record(z.string(), callable).refine((table) => Object.keys(table).every(isKey), message);
+function createFunctionMapSchema(isKey: (key: string) => boolean, message: string): z.ZodType {
+  return z.record(z.string(), functionSchema).refine((table) => Object.keys(table).every(isKey), message);
 }
 
 /** Returns whether a path is already a valid site path, with nothing to normalize. */
 export function isRoutePath(path: string): boolean {
-  return sitePath.safeParse(path).data === path;
+  return sitePathSchema.safeParse(path).data === path;
 }
 
 /**
@@ -24,30 +24,33 @@ export function isRoutePath(path: string): boolean {
  */
 export const pluginSchema = z
   .strictObject({
-    schema: callable,
-    hooks: functionsNamed(Object.keys(HOOK_KINDS)),
-    routes: z.union([functionsWhere(isRoutePath, 'must have site paths as its keys, such as "/count.txt"'), callable]),
-    companionRoutes: functionsWhere(
+    schema: functionSchema,
+    hooks: createNamedFunctionsSchema(Object.keys(HOOK_KINDS)),
+    routes: z.union([
+      createFunctionMapSchema(isRoutePath, 'must have site paths as its keys, such as "/count.txt"'),
+      functionSchema,
+    ]),
+    companionRoutes: createFunctionMapSchema(
       (key) => /^(GET|POST|PUT|PATCH|DELETE) \/\S*$/.test(key),
       'must have a method and a path in each key, such as "GET /visits"',
     ),
-    slots: functionsNamed(SLOTS),
+    slots: createNamedFunctionsSchema(SLOT_NAMES),
     assets: z
       .record(z.string(), z.union([z.string(), z.instanceof(URL)]))
       .refine(
         (files) => Object.keys(files).every((name) => /^\w[\w.-]*$/.test(name)),
         'must have plain file names as its keys',
       ),
-    fields: callable,
+    fields: functionSchema,
     postTypes: z.record(
       z.string(),
       z.strictObject({
-        uri: z.string().refine(hasVersion, 'must end in a version, such as /v0.1.0'),
-        fields: callable.optional(),
+        uri: z.string().refine(hasTypeVersion, 'must end in a version, such as /v0.1.0'),
+        fields: functionSchema.optional(),
       }),
     ),
-    remarkPlugins: extensions,
-    rehypePlugins: extensions,
+    remarkPlugins: unifiedPluginsSchema,
+    rehypePlugins: unifiedPluginsSchema,
   })
   .partial()
   .extend({ name: z.string().min(1) });

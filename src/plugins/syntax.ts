@@ -1,22 +1,22 @@
-import type { Extension } from '../tfm/compile.ts';
-import { pluginFault } from './instance.ts';
-import type { Plugins } from './plugins.ts';
+import type { MarkupExtension } from '../tfm/compile.ts';
+import { toPluginError } from './instance.ts';
+import type { PluginRunner } from './runner.ts';
 
 /**
  * Collects the remark and rehype plugins of all the site's plugins. Each comes with a `blame` function that turns an
  * error into one that names the plugin that supplied it.
  */
-export async function extensionsOf({ instances }: Plugins): Promise<Extension[]> {
-  const extensions: Extension[] = [];
+export async function loadSyntaxExtensions({ instances }: PluginRunner): Promise<MarkupExtension[]> {
+  const extensions: MarkupExtension[] = [];
   for (const instance of instances) {
     for (const stage of ['remark', 'rehype'] as const) {
       const part = `${stage}Plugins` as const;
-      const given = instance.plugin[part];
-      if (!given) continue;
-      const plugins = await instance.attempt(part, undefined, () =>
-        Array.isArray(given) ? given : given(instance.tools),
+      const declared = instance.plugin[part];
+      if (!declared) continue;
+      const plugins = await instance.run(part, undefined, () =>
+        Array.isArray(declared) ? declared : declared(instance.tools),
       );
-      extensions.push({ stage, plugins, blame: (caught) => pluginFault(instance.plugin.name, part, caught, {}) });
+      extensions.push({ stage, plugins, wrapError: (error) => toPluginError(instance.plugin.name, part, error, {}) });
     }
   }
   return extensions;

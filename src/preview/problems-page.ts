@@ -1,8 +1,8 @@
 import { escapeHtml } from '../model/escape.ts';
-import { describeProblem, type Problems } from '../model/problem.ts';
+import { formatProblem, type Problems } from '../model/problem.ts';
 
 /** Renders the list of errors that the preview shows in place of every page, until the errors are fixed. */
-export function problemsPage(problems: Problems): string {
+export function renderProblemsPage(problems: Problems): string {
   const errors = problems.list().filter(({ severity }) => severity === 'error');
   return `<!doctype html>
 <html lang="en">
@@ -16,7 +16,7 @@ export function problemsPage(problems: Problems): string {
 </style>
 <body>
 <h1>The site does not build</h1>
-${errors.map((error) => `<pre>${escapeHtml(describeProblem(error))}</pre>`).join('\n')}
+${errors.map((error) => `<pre>${escapeHtml(formatProblem(error))}</pre>`).join('\n')}
 <p>This page reloads when you save.</p>
 </body>
 </html>

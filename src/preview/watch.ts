@@ -3,19 +3,19 @@ import { join, relative, sep } from 'node:path';
 import { type FSWatcher, watch } from 'chokidar';
 import { ASTRO_CONFIGS } from '../build/astro-pages.ts';
 import { CONFIG_FILE } from '../config/load.ts';
-import { foldersOf } from '../model/paths.ts';
+import { listParentFolders } from '../model/paths.ts';
 
 /** The names in the site's folder that are always watched. The empty name is the folder itself. */
-const WATCHED = new Set(['', 'content', 'public', 'src', CONFIG_FILE, ...ASTRO_CONFIGS]);
+const WATCHED_NAMES = new Set(['', 'content', 'public', 'src', CONFIG_FILE, ...ASTRO_CONFIGS]);
 /** File timestamps come from a coarse clock, which may lag behind `Date.now()` by this much. */
-const TICK_MS = 20;
+const CLOCK_TOLERANCE_MS = 20;
 
 export interface SiteWatcher {
   /**
    * Also watches these files, such as a plugin's source, if they are inside the site and not in `node_modules`. A newly
    * added file that changed after the time `since` triggers `onChange` at once.
    */
-  follow(files: string[], since: number): Promise<void>;
+  addFiles(files: string[], since: number): Promise<void>;
   close(): Promise<void>;
 }
 
@@ -25,14 +25,14 @@ export interface SiteWatcher {
  */
 export async function watchSite(siteRoot: string, onChange: () => void): Promise<SiteWatcher> {
   const root = realpathSync(siteRoot);
-  const followed = new Set<string>();
+  const extraPaths = new Set<string>();
   const isWatched = (path: string): boolean =>
-    WATCHED.has(relative(root, path).split(sep)[0] ?? '') || followed.has(path);
+    WATCHED_NAMES.has(relative(root, path).split(sep)[0] ?? '') || extraPaths.has(path);
   const watchers: FSWatcher[] = [];
   let isClosed = false;
 
   // Each batch of paths gets a new watcher, because chokidar emits `ready` only once, and not for paths added later.
-  async function start(paths: string[]): Promise<void> {
+  async function startWatcher(paths: string[]): Promise<void> {
     const watcher = watch(paths, {
       ignoreInitial: true,
       ignored: (path) => !isWatched(path) || /[\\/]\.git$/.test(path),
@@ -45,21 +45,21 @@ export async function watchSite(siteRoot: string, onChange: () => void): Promise
     else watchers.push(watcher);
   }
 
-  await start([root]);
+  await startWatcher([root]);
   return {
-    async follow(files, since) {
-      const own = files
+    async addFiles(files, since) {
+      const siteFiles = files
         .flatMap((file) => [relative(root, file), relative(siteRoot, file)])
         .filter((file) => !/^(\.\.|node_modules)/.test(file));
       // The parent folders are watched too, so that a file that does not exist yet is noticed when it appears.
-      const paths = own
-        .flatMap((file) => [...foldersOf(file.replaceAll(sep, '/')), file])
+      const paths = siteFiles
+        .flatMap((file) => [...listParentFolders(file.replaceAll(sep, '/')), file])
         .map((path) => join(root, path));
-      const fresh = [...new Set(paths)].filter((path) => !isWatched(path));
-      for (const path of fresh) followed.add(path);
-      const present = fresh.filter((path) => existsSync(path));
-      if (present.length > 0) await start(present);
-      if (fresh.some((path) => changedAt(path) > since - TICK_MS)) onChange();
+      const newPaths = [...new Set(paths)].filter((path) => !isWatched(path));
+      for (const path of newPaths) extraPaths.add(path);
+      const existingPaths = newPaths.filter((path) => existsSync(path));
+      if (existingPaths.length > 0) await startWatcher(existingPaths);
+      if (newPaths.some((path) => readChangeTime(path) > since - CLOCK_TOLERANCE_MS)) onChange();
     },
     async close() {
       isClosed = true;
@@ -68,6 +68,6 @@ export async function watchSite(siteRoot: string, onChange: () => void): Promise
   };
 }
 
-function changedAt(path: string): number {
+function readChangeTime(path: string): number {
   return existsSync(path) ? statSync(path).ctimeMs : 0;
 }

@@ -2,94 +2,101 @@ import { rmSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { text } from 'node:stream/consumers';
 import mime from 'mime';
-import { refuseSources } from '../build/build.ts';
-import { HTML, type Output, type Outputs } from '../build/output.ts';
-import { type WriteOptions, type Written, writeOutputs } from '../build/write.ts';
-import { openCache } from '../cache/folder.ts';
-import type { Target } from '../config/target.ts';
+import { assertOutsideSources } from '../build/build.ts';
+import { HTML_TYPE, type OutputFile, type OutputFiles } from '../build/output.ts';
+import { type FileChanges, type WriteOutputsOptions, writeOutputs } from '../build/write.ts';
+import { ensureCacheDir } from '../cache/folder.ts';
+import type { DeployTarget } from '../config/deploy-target.ts';
 import type { Manifest } from '../contract/manifest.ts';
-import { Fault } from '../model/problem.ts';
-import type { Plugins } from '../plugins/plugins.ts';
+import { UserError } from '../model/problem.ts';
+import type { PluginRunner } from '../plugins/runner.ts';
 import { openStorage } from '../storage/open.ts';
 import type { Storage } from '../storage/storage.ts';
-import { MANIFEST_FILE, manifestIn, parseManifest } from './news.ts';
-import { Releases } from './releases.ts';
-import { type Upload, uploadSite } from './upload.ts';
+import { MANIFEST_FILE, parseManifest, readManifestFile } from './publish-summary.ts';
+import { ReleaseFolders } from './releases.ts';
+import { type SiteUpload, uploadSite } from './upload.ts';
 
-type Progress = (task: string, done: number, total: number) => void;
+type ProgressCallback = (task: string, done: number, total: number) => void;
 
 /** The place that a site is deployed to: a local folder, a set of release folders, or a storage back end. */
-export interface Destination {
+export interface DeployDestination {
   /** Returns the manifest (the list of posts) of the site that is live now, or undefined before the first deploy. */
-  liveManifest(): Promise<Manifest | undefined>;
-  deploy(outputs: Outputs): Promise<Written>;
+  readLiveManifest(): Promise<Manifest | undefined>;
+  deploy(outputs: OutputFiles): Promise<FileChanges>;
 }
 
 export interface DestinationOptions {
   root: string;
   dryRun?: boolean;
-  onProgress?: Progress;
+  onProgress?: ProgressCallback;
 }
 
 /**
  * Opens the destination for the config's deploy target. A plugin's `storage:open` hook has the first choice. Without a
  * target the site goes to `dist/`, where `tentpost build` writes it and `tentpost serve` serves it.
  */
-export async function destinationOf(
-  target: Target | undefined,
-  plugins: Plugins,
+export async function openDestination(
+  target: DeployTarget | undefined,
+  plugins: PluginRunner,
   options: DestinationOptions,
-): Promise<Destination> {
+): Promise<DeployDestination> {
   const { root, dryRun, onProgress } = options;
-  const cacheDir = openCache(root);
-  const replacement = target && (await plugins.first('storage:open', target));
-  if (replacement) return inStorage(replacement, options);
+  const cacheDir = ensureCacheDir(root);
+  const pluginStorage = target && (await plugins.runFirst('storage:open', target));
+  if (pluginStorage) return createStorageDestination(pluginStorage, options);
   if (target && 'path' in target) {
-    const releases = new Releases(resolve(root, target.path));
-    refuseSources(root, releases.link);
+    const releases = new ReleaseFolders(resolve(root, target.path));
+    assertOutsideSources(root, releases.link);
     // A folder that already holds other files cannot become a symbolic link, so it is updated file by file.
-    if (!releases.isUsable) return inStorage(await openStorage(target, root), options);
-    const deploy = (outputs: Outputs): Promise<Written> =>
-      releases.exclusively(async () => {
+    if (!releases.isUsable) return createStorageDestination(await openStorage(target, root), options);
+    const deploy = (outputs: OutputFiles): Promise<FileChanges> =>
+      releases.runLocked(async () => {
         // The changes to report are those against the live release, not against the old one that gets overwritten.
         const written = await writeOutputs(releases.link, outputs, { dryRun: true, cacheDir });
         if (dryRun) return written;
         await writeRelease(releases, outputs, { cacheDir, onProgress });
-        releases.switchOver();
+        releases.activateNext();
         return written;
       });
-    return { liveManifest: async () => manifestIn(releases.link), deploy };
+    return { readLiveManifest: async () => readManifestFile(releases.link), deploy };
   }
-  if (target) return inStorage(await openStorage(target, root), options);
+  if (target) return createStorageDestination(await openStorage(target, root), options);
   const dist = join(root, 'dist');
   return {
-    liveManifest: async () => manifestIn(dist),
+    readLiveManifest: async () => readManifestFile(dist),
     deploy: (outputs) => writeOutputs(dist, outputs, { dryRun, cacheDir, onProgress }),
   };
 }
 
 /** Writes the site into the next release folder, without making that release live. */
-export async function writeRelease({ next, link }: Releases, outputs: Outputs, options: WriteOptions): Promise<void> {
-  await writeOutputs(next, outputs, { ...options, twin: link }).catch((caught) => {
-    if (!(caught instanceof Fault)) throw caught;
+export async function writeRelease(
+  { nextFolder, link }: ReleaseFolders,
+  outputs: OutputFiles,
+  options: WriteOutputsOptions,
+): Promise<void> {
+  await writeOutputs(nextFolder, outputs, { ...options, hardLinkDir: link }).catch((error) => {
+    if (!(error instanceof UserError)) throw error;
     // Someone may have put a conflicting file into this folder while it was live. The folder is three deploys old and
     // belongs to Tentpost, so it is cleared and written again.
-    rmSync(next, { recursive: true });
-    return writeOutputs(next, outputs, { ...options, twin: link, untouched: undefined });
+    rmSync(nextFolder, { recursive: true });
+    return writeOutputs(nextFolder, outputs, { ...options, hardLinkDir: link, untouched: undefined });
   });
 }
 
 /** Returns a destination that builds the site into a folder in the cache, and uploads the changes from there. */
-function inStorage(storage: Storage, { root, dryRun, onProgress }: DestinationOptions): Destination {
+function createStorageDestination(
+  storage: Storage,
+  { root, dryRun, onProgress }: DestinationOptions,
+): DeployDestination {
   return {
-    async liveManifest() {
+    async readLiveManifest() {
       const stream = await storage.read([MANIFEST_FILE]);
       return stream && parseManifest(await text(stream));
     },
     async deploy(outputs) {
-      const folder = join(openCache(root), 'publish');
-      await writeOutputs(folder, outputs, { cacheDir: openCache(root), onProgress });
-      const uploads = [...outputs].map(([path, output]) => uploadOf(path, output, folder));
+      const folder = join(ensureCacheDir(root), 'publish');
+      await writeOutputs(folder, outputs, { cacheDir: ensureCacheDir(root), onProgress });
+      const uploads = [...outputs].map(([path, output]) => toUpload(path, output, folder));
       return uploadSite(storage, uploads, {
         dryRun,
         onProgress: (done, total) => onProgress?.('Uploads', done, total),
@@ -98,14 +105,14 @@ function inStorage(storage: Storage, { root, dryRun, onProgress }: DestinationOp
   };
 }
 
-function uploadOf(path: string, output: Output, folder: string): Upload {
+function toUpload(path: string, output: OutputFile, folder: string): SiteUpload {
   const type = output.type ?? mime.getType(path) ?? 'application/octet-stream';
   return {
     path,
     file: join(folder, path),
     type: type.startsWith('text/') ? `${type}; charset=utf-8` : type,
     immutable: output.immutable ?? false,
-    stage: stageOf(path, output, type),
+    stage: chooseUploadStage(path, output, type),
   };
 }
 
@@ -113,8 +120,8 @@ function uploadOf(path: string, output: Output, folder: string): Upload {
  * Chooses when a file is uploaded, so that no file goes live before the files that it links to. A post's JSON object
  * goes with the pages, because feeds link to both.
  */
-function stageOf(path: string, output: Output, type: string): Upload['stage'] {
+function chooseUploadStage(path: string, output: OutputFile, type: string): SiteUpload['stage'] {
   if (path === MANIFEST_FILE) return 'manifest';
-  if (type === HTML || path.startsWith('objects/')) return 'page';
+  if (type === HTML_TYPE || path.startsWith('objects/')) return 'page';
   return output.immutable || 'copyOf' in output ? 'media' : 'feed';
 }

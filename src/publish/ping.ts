@@ -1,27 +1,27 @@
-import { type Config, companionUrlOf } from '../config/schema.ts';
+import { type Config, resolveCompanionUrl } from '../config/schema.ts';
 import { urlOf } from '../model/paths.ts';
 import type { Problems } from '../model/problem.ts';
-import type { Plugins } from '../plugins/plugins.ts';
-import type { News } from './news.ts';
+import type { PluginRunner } from '../plugins/runner.ts';
+import type { PublishSummary } from './publish-summary.ts';
 
-const PATIENCE_MS = 10_000;
+const TIMEOUT_MS = 10_000;
 
 /**
  * Notifies the companion and the WebSub hub of a deploy. The site is live whatever they answer, so a failure is only a
  * warning.
  */
-async function ping(config: Config, problems: Problems): Promise<void> {
+async function pingCompanionAndHub(config: Config, problems: Problems): Promise<void> {
   const { url, feeds } = config;
-  const companion = url && companionUrlOf(config, url);
-  async function post(who: string, address: string, fix: string, body?: URLSearchParams): Promise<void> {
-    const failure = await fetch(address, { method: 'POST', body, signal: AbortSignal.timeout(PATIENCE_MS) }).then(
+  const companion = url && resolveCompanionUrl(config, url);
+  async function post(recipient: string, address: string, fix: string, body?: URLSearchParams): Promise<void> {
+    const failure = await fetch(address, { method: 'POST', body, signal: AbortSignal.timeout(TIMEOUT_MS) }).then(
       async (response) => {
         await response.body?.cancel();
         return response.ok ? undefined : `it answered ${response.status}`;
       },
       (error: Error) => (error.cause instanceof Error ? error.cause : error).message,
     );
-    if (failure) problems.warn({}, `The site is live, but ${who} at ${address} was not told: ${failure}.`, fix);
+    if (failure) problems.warn({}, `The site is live, but ${recipient} at ${address} was not told: ${failure}.`, fix);
   }
 
   const { hub } = feeds;
@@ -37,7 +37,13 @@ async function ping(config: Config, problems: Problems): Promise<void> {
 }
 
 /** Runs the steps that follow every deploy: pings the companion and the hub, then calls the `publish:done` hooks. */
-export async function afterDeploy(config: Config, plugins: Plugins, news: News, problems: Problems): Promise<void> {
-  await ping(config, problems);
-  for (const { place, message, fix } of await plugins.all('publish:done', news)) problems.warn(place, message, fix);
+export async function notifyAfterDeploy(
+  config: Config,
+  plugins: PluginRunner,
+  summary: PublishSummary,
+  problems: Problems,
+): Promise<void> {
+  await pingCompanionAndHub(config, problems);
+  for (const { location, message, fix } of await plugins.runAll('publish:done', summary))
+    problems.warn(location, message, fix);
 }

@@ -1,34 +1,34 @@
-import { betweenBuilds, whenPrepared } from '../build/build.ts';
-import type { Prepared } from '../build/prepare.ts';
-import type { Written } from '../build/write.ts';
+import { withBuildLock, withPreparedSite } from '../build/build.ts';
+import type { PreparedSite } from '../build/prepare.ts';
+import type { FileChanges } from '../build/write.ts';
 import type { Problems } from '../model/problem.ts';
-import { type DestinationOptions, destinationOf } from './destination.ts';
-import type { News } from './news.ts';
-import { afterDeploy } from './ping.ts';
-import { vet } from './vet.ts';
+import { type DestinationOptions, openDestination } from './destination.ts';
+import { notifyAfterDeploy } from './ping.ts';
+import { runPreflightChecks } from './preflight.ts';
+import type { PublishSummary } from './publish-summary.ts';
 
 /** The files that a publish changed, the posts that it changed (`news`), and when the next scheduled post is due. */
-export type Published = Written & { news: News; nextDue?: string };
+export type PublishResult = FileChanges & { news: PublishSummary; nextDue?: string };
 
 export interface PublishOptions extends DestinationOptions {
   /**
    * The owner's own checkout, if `root` is only a git worktree of it, as it is when an app posts. `dist/` and the
    * deploy folder are resolved from the owner's checkout.
    */
-  home?: string;
+  ownerRoot?: string;
 }
 
 /**
  * Builds and deploys the site, then notifies the companion, the WebSub hub and the plugins. If there are errors, it
  * deploys nothing and returns undefined.
  */
-export async function publish(options: PublishOptions, problems: Problems): Promise<Published | undefined> {
-  const { root, home } = options;
-  const deploy = (): Promise<(Pick<Prepared, 'config' | 'plugins'> & { published: Published }) | undefined> =>
-    whenPrepared(options, problems, async (prepared) => {
+export async function publish(options: PublishOptions, problems: Problems): Promise<PublishResult | undefined> {
+  const { root, ownerRoot } = options;
+  const deploy = (): Promise<(Pick<PreparedSite, 'config' | 'plugins'> & { published: PublishResult }) | undefined> =>
+    withPreparedSite(options, problems, async (prepared) => {
       const { config, plugins, content, outputs } = prepared;
-      const destination = await destinationOf(config.deploy, plugins, { ...options, root: home ?? root });
-      const news = vet(root, prepared, await destination.liveManifest(), problems);
+      const destination = await openDestination(config.deploy, plugins, { ...options, root: ownerRoot ?? root });
+      const news = runPreflightChecks(root, prepared, await destination.readLiveManifest(), problems);
       return (
         news && {
           config,
@@ -38,7 +38,8 @@ export async function publish(options: PublishOptions, problems: Problems): Prom
       );
     });
   // The owner's build lock is taken too, since the owner's own builds write to the same destination.
-  const result = await (home ? betweenBuilds(home, deploy) : deploy());
-  if (result && !options.dryRun) await afterDeploy(result.config, result.plugins, result.published.news, problems);
+  const result = await (ownerRoot ? withBuildLock(ownerRoot, deploy) : deploy());
+  if (result && !options.dryRun)
+    await notifyAfterDeploy(result.config, result.plugins, result.published.news, problems);
   return result?.published;
 }

@@ -10,7 +10,7 @@ import {
   symlinkSync,
 } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { withLock } from '../lock.ts';
+import { withLock } from '../runtime/lock.ts';
 
 /** The three release folders: the live one, the previous one that a slow reader may still use, and the next one. */
 const SLOTS = ['a', 'b', 'c'];
@@ -20,7 +20,7 @@ const SLOTS = ['a', 'b', 'c'];
  * which are kept beside it. A new release overwrites the oldest, so no clean-up is needed, and only the files that have
  * changed since that release are written.
  */
-export class Releases {
+export class ReleaseFolders {
   /** The deploy folder's path, which is the symbolic link that the web server serves. */
   readonly link: string;
   readonly #folder: string;
@@ -35,39 +35,39 @@ export class Releases {
    * else.
    */
   get isUsable(): boolean {
-    const kind = lstatSync(this.link, { throwIfNoEntry: false });
-    if (!kind || this.#liveSlot() !== -1) return true;
-    return kind.isDirectory() && readdirSync(this.link).length === 0;
+    const stats = lstatSync(this.link, { throwIfNoEntry: false });
+    if (!stats || this.#findLiveSlot() !== -1) return true;
+    return stats.isDirectory() && readdirSync(this.link).length === 0;
   }
 
   /** The folder to write the next release into. Readers do not see it until `activateNext` is called. */
-  get next(): string {
-    return join(this.#folder, SLOTS[(this.#liveSlot() + 1) % SLOTS.length] ?? '');
+  get nextFolder(): string {
+    return join(this.#folder, SLOTS[(this.#findLiveSlot() + 1) % SLOTS.length] ?? '');
   }
 
   /** Runs `work` while holding the deploy lock, so that only one process writes or switches releases at a time. */
-  exclusively<Result>(work: () => Promise<Result>): Promise<Result> {
+  runLocked<Result>(work: () => Promise<Result>): Promise<Result> {
     mkdirSync(this.#folder, { recursive: true });
     return withLock(join(this.#folder, 'lock'), work);
   }
 
   /** Makes the next release live, by renaming a new symbolic link over the old one. */
-  switchOver(): void {
-    const { next } = this;
-    const [fresh, retired] = [join(this.#folder, 'link'), `${next}.retired-link`];
-    for (const leftover of [fresh, retired]) rmSync(leftover, { force: true });
-    symlinkSync(join(basename(this.#folder), basename(next)), fresh);
+  activateNext(): void {
+    const { nextFolder } = this;
+    const [newLink, retiredLink] = [join(this.#folder, 'link'), `${nextFolder}.retired-link`];
+    for (const leftover of [newLink, retiredLink]) rmSync(leftover, { force: true });
+    symlinkSync(join(basename(this.#folder), basename(nextFolder)), newLink);
 
-    const kind = lstatSync(this.link, { throwIfNoEntry: false });
-    if (kind?.isDirectory()) rmdirSync(this.link);
+    const stats = lstatSync(this.link, { throwIfNoEntry: false });
+    if (stats?.isDirectory()) rmdirSync(this.link);
     // On Linux, a reader that is following a link at the instant when the link is freed can get an error. A hard link
     // to the old symbolic link keeps it from being freed.
-    if (kind?.isSymbolicLink() && process.platform === 'linux') linkSync(this.link, retired);
-    renameSync(fresh, this.link);
+    if (stats?.isSymbolicLink() && process.platform === 'linux') linkSync(this.link, retiredLink);
+    renameSync(newLink, this.link);
   }
 
   /** Returns the index in `SLOTS` of the release that the link points at, or -1 if it points at none. */
-  #liveSlot(): number {
+  #findLiveSlot(): number {
     if (!lstatSync(this.link, { throwIfNoEntry: false })?.isSymbolicLink()) return -1;
     const target = readlinkSync(this.link);
     return SLOTS.findIndex((slot) => target === join(basename(this.#folder), slot));

@@ -1,8 +1,8 @@
 import { isWebUrl } from '../config/values.ts';
-import { Fault } from '../model/problem.ts';
+import { UserError } from '../model/problem.ts';
 
 /** Reads and validates a storage service's environment variables. No error repeats a value, which may be a secret. */
-export class Environment {
+export class ServiceEnvironment {
   readonly #service: string;
   readonly #variables: NodeJS.ProcessEnv;
 
@@ -15,7 +15,7 @@ export class Environment {
   optional(name: string): string | undefined {
     const value = this.#variables[name]?.trim() || undefined;
     if (value && /\p{Cc}/u.test(value)) {
-      throw new Fault(`${name} holds a line break or another control character.`, 'Set it again, on one line.');
+      throw new UserError(`${name} holds a line break or another control character.`, 'Set it again, on one line.');
     }
     return value;
   }
@@ -23,7 +23,7 @@ export class Environment {
   required(name: string): string {
     const value = this.optional(name);
     if (value) return value;
-    throw new Fault(
+    throw new UserError(
       `${this.#service} needs ${name}, which is not set.`,
       'Set it in the environment, not in the config.',
     );
@@ -33,6 +33,6 @@ export class Environment {
   url(name: string): string | undefined {
     const value = this.optional(name);
     if (value === undefined || isWebUrl(value)) return value;
-    throw new Fault(`${name} is not a full URL.`, 'Give it in the form "https://example.org/".');
+    throw new UserError(`${name} is not a full URL.`, 'Give it in the form "https://example.org/".');
   }
 }

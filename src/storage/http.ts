@@ -2,22 +2,22 @@ import { request as httpRequest, type IncomingMessage } from 'node:http';
 import { request as httpsRequest } from 'node:https';
 import { PassThrough, type Readable } from 'node:stream';
 import { setTimeout as delay } from 'node:timers/promises';
-import { Fault } from '../model/problem.ts';
-import type { Payload } from './content.ts';
+import { UserError } from '../model/problem.ts';
+import type { UploadPayload } from './payload.ts';
 
 // The HTTP client of the S3 and Swift back ends, with retries. It uses node:http because `fetch` cannot time out on
 // inactivity alone, wait for "100 Continue", or leave a compressed body undecoded.
 
-export interface Call {
+export interface StorageRequest {
   method: 'GET' | 'HEAD' | 'PUT' | 'POST' | 'DELETE';
   url: string;
   headers?: Record<string, string>;
-  body?: Payload;
+  body?: UploadPayload;
   /** If true, the body of a successful response is returned unread as `stream`, instead of as `text`. */
   download?: boolean;
 }
 
-export interface Answer {
+export interface StorageResponse {
   status: number;
   ok: boolean;
   header(name: string): string | undefined;
@@ -25,78 +25,90 @@ export interface Answer {
   stream?: Readable;
 }
 
-export interface Patience {
+export interface StorageRetryPolicy {
   /** How many times a request is tried in all. */
   attempts: number;
   /** The delay before the first retry. It doubles with each further attempt. */
-  firstWaitMs: number;
+  initialDelayMs: number;
   /** How long a connection may send and receive nothing. There is no limit on the total time of a transfer. */
-  silenceMs: number;
+  idleTimeoutMs: number;
 }
 
-export const PATIENCE: Patience = { attempts: 5, firstWaitMs: 400, silenceMs: 30_000 };
+export const DEFAULT_RETRY_POLICY: StorageRetryPolicy = { attempts: 5, initialDelayMs: 400, idleTimeoutMs: 30_000 };
 
-const LONGEST_WAIT_MS = 60_000;
-const LARGE_BODY = 1 << 20;
+const MAX_RETRY_AFTER_MS = 60_000;
+const LARGE_BODY_BYTES = 1 << 20;
 const CONTINUE_WAIT_MS = 1000;
 /** The statuses after which a retry may succeed. Swift's rate limiter answers 498. */
-const PASSING_STATUSES = new Set([408, 429, 498, 500, 502, 503, 504]);
+const TRANSIENT_STATUSES = new Set([408, 429, 498, 500, 502, 503, 504]);
 /** The S3 error codes after which a retry may succeed, although their status (400 or 409) says otherwise. */
-const PASSING_CODES = /<Code>(RequestTimeout|OperationAborted)<\/Code>/;
+const TRANSIENT_S3_CODES = /<Code>(RequestTimeout|OperationAborted)<\/Code>/;
 const OUTAGE_FIX = "Check the address, the network and the service's status, then try again.";
 
 /**
  * Sends a request, and retries with exponential backoff after a network error or a transient failure. Returns any other
  * response, even an error status. `buildRequest` runs for each attempt, so that its signature is fresh.
  */
-export async function send(service: string, patience: Patience, prepare: () => Call | Promise<Call>): Promise<Answer> {
+export async function sendWithRetries(
+  service: string,
+  retryPolicy: StorageRetryPolicy,
+  buildRequest: () => StorageRequest | Promise<StorageRequest>,
+): Promise<StorageResponse> {
   for (let attempt = 1; ; attempt++) {
-    const call = await prepare();
-    const where = `${service} at ${new URL(call.url).origin}`;
-    const outcome = await exchange(call, where, patience.silenceMs).catch((caught: Error) => caught);
+    const request = await buildRequest();
+    const serviceLabel = `${service} at ${new URL(request.url).origin}`;
+    const outcome = await sendOnce(request, serviceLabel, retryPolicy.idleTimeoutMs).catch((error: Error) => error);
     const failed = outcome instanceof Error;
-    if (!failed && !isPassing(outcome)) return outcome;
+    if (!failed && !isTransientFailure(outcome)) return outcome;
 
-    const askedMs = failed ? 0 : retryAfterMs(outcome);
-    if (attempt >= patience.attempts || askedMs > LONGEST_WAIT_MS) {
-      const cause = failed ? reasonOf(outcome) : `it answered ${outcome.status}`;
-      const fix = askedMs > 0 ? `Try again in ${Math.ceil(askedMs / 1000)} s, as it asks.` : OUTAGE_FIX;
-      throw new Fault(`${where} is not available: ${cause}.`, fix);
+    const requestedDelayMs = failed ? 0 : parseRetryAfterMs(outcome);
+    if (attempt >= retryPolicy.attempts || requestedDelayMs > MAX_RETRY_AFTER_MS) {
+      const cause = failed ? describeNetworkError(outcome) : `it answered ${outcome.status}`;
+      const fix =
+        requestedDelayMs > 0 ? `Try again in ${Math.ceil(requestedDelayMs / 1000)} s, as it asks.` : OUTAGE_FIX;
+      throw new UserError(`${serviceLabel} is not available: ${cause}.`, fix);
     }
     // Random jitter keeps parallel requests from all retrying at the same moment.
-    await delay(Math.max(askedMs, patience.firstWaitMs * 2 ** (attempt - 1) * (0.75 + Math.random() / 2)));
+    await delay(
+      Math.max(requestedDelayMs, retryPolicy.initialDelayMs * 2 ** (attempt - 1) * (0.75 + Math.random() / 2)),
+    );
   }
 }
 
-function isPassing({ status, ok, text }: Answer): boolean {
-  return PASSING_STATUSES.has(status) || (!ok && PASSING_CODES.test(text));
+function isTransientFailure({ status, ok, text }: StorageResponse): boolean {
+  return TRANSIENT_STATUSES.has(status) || (!ok && TRANSIENT_S3_CODES.test(text));
 }
 
 /** Returns the delay that `Retry-After` asks for, as seconds or as a date (RFC 9110, section 10.2.3), or 0. */
-function retryAfterMs(answer: Answer): number {
-  const value = answer.header('retry-after') ?? '';
+function parseRetryAfterMs(response: StorageResponse): number {
+  const value = response.header('retry-after') ?? '';
   return /^\d+$/.test(value) ? Number(value) * 1000 : Date.parse(value) - Date.now() || 0;
 }
 
-function reasonOf(error: NodeJS.ErrnoException): string {
+function describeNetworkError(error: NodeJS.ErrnoException): string {
   return error.message.trim() || String(error.code);
 }
 
-async function exchange(call: Call, where: string, silenceMs: number): Promise<Answer> {
-  const response = await respond(call, silenceMs);
+async function sendOnce(
+  request: StorageRequest,
+  serviceLabel: string,
+  idleTimeoutMs: number,
+): Promise<StorageResponse> {
+  const response = await startRequest(request, idleTimeoutMs);
   const status = response.statusCode ?? 0;
   const ok = status >= 200 && status < 300;
   const header = (name: string): string | undefined => response.headers[name]?.toString();
-  if (ok && call.download) return { status, ok, header, text: '', stream: downloadOf(response, where) };
+  if (ok && request.download)
+    return { status, ok, header, text: '', stream: createDownloadStream(response, serviceLabel) };
   return { status, ok, header, text: Buffer.concat(await response.toArray()).toString() };
 }
 
 /** Sends a request and its body, and resolves as soon as the response's headers arrive. */
-function respond({ method, url, headers, body }: Call, silenceMs: number): Promise<IncomingMessage> {
-  const isLarge = body !== undefined && body.size > LARGE_BODY;
+function startRequest({ method, url, headers, body }: StorageRequest, idleTimeoutMs: number): Promise<IncomingMessage> {
+  const isLarge = body !== undefined && body.size > LARGE_BODY_BYTES;
   const request = (/^https:/i.test(url) ? httpsRequest : httpRequest)(url, {
     method,
-    timeout: silenceMs,
+    timeout: idleTimeoutMs,
     headers: {
       'user-agent': 'Tentpost',
       ...headers,
@@ -121,7 +133,7 @@ function respond({ method, url, headers, body }: Call, silenceMs: number): Promi
   return new Promise((resolve, reject) => {
     request.on('continue', () => isLarge && sendBody());
     request.on('error', reject);
-    request.on('timeout', () => request.destroy(new Error(`it was silent for ${silenceMs / 1000} s`)));
+    request.on('timeout', () => request.destroy(new Error(`it was silent for ${idleTimeoutMs / 1000} s`)));
     request.on('close', () => {
       clearTimeout(timer);
       source?.destroy();
@@ -136,9 +148,9 @@ function respond({ method, url, headers, body }: Call, silenceMs: number): Promi
 }
 
 /** Returns the response's body as a stream that fails if the download is cut off, so it never looks complete. */
-function downloadOf(response: IncomingMessage, where: string): Readable {
+function createDownloadStream(response: IncomingMessage, serviceLabel: string): Readable {
   const stream = new PassThrough();
-  response.on('error', () => stream.destroy(new Fault(`${where} broke off a download.`, OUTAGE_FIX)));
+  response.on('error', () => stream.destroy(new UserError(`${serviceLabel} broke off a download.`, OUTAGE_FIX)));
   stream.on('close', () => response.destroy());
   // This listener keeps an early error from crashing the process. The reader gets the error when it starts.
   stream.on('error', () => {});

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
-import type { Target } from '../config/target.ts';
-import { Fault } from '../model/problem.ts';
+import type { DeployTarget } from '../config/deploy-target.ts';
+import { UserError } from '../model/problem.ts';
 import type { Storage } from './storage.ts';
 
 /**
@@ -8,14 +8,14 @@ import type { Storage } from './storage.ts';
  * but throws if an environment variable is missing. A folder's path is relative to `root`.
  */
 export async function openStorage(
-  target: Target,
+  target: DeployTarget,
   root: string,
   env: NodeJS.ProcessEnv = process.env,
 ): Promise<Storage> {
-  if (target.type === 's3') return (await import('./s3.ts')).s3Storage(target, env);
-  if (target.type === 'swift') return (await import('./swift.ts')).swiftStorage(target, env);
+  if (target.type === 's3') return (await import('./s3.ts')).createS3Storage(target, env);
+  if (target.type === 'swift') return (await import('./swift.ts')).createSwiftStorage(target, env);
   if (target.type === 'plugin') {
-    throw new Fault(
+    throw new UserError(
       '`deploy` is of type plugin, and no plugin answered `storage:open`.',
       'Add that plugin to `plugins`.',
     );

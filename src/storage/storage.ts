@@ -2,10 +2,10 @@ import type { Readable } from 'node:stream';
 import type { StoragePath } from '../model/storage-path.ts';
 
 /** What can be written to a store: bytes, a stream that can be read once, or the path of a local file. */
-export type Content = Uint8Array | AsyncIterable<Uint8Array> | { file: string };
+export type StorageContent = Uint8Array | AsyncIterable<Uint8Array> | { file: string };
 
 /** The `Content-Type` and `Cache-Control` headers to serve a file with. A store in a folder keeps neither. */
-export interface Serving {
+export interface ServingHeaders {
   type?: string;
   cacheControl?: string;
 }
@@ -42,9 +42,9 @@ export interface Storage {
   /** Returns a file's content as a stream, or undefined if there is no such file. */
   read(path: StoragePath): Promise<Readable | undefined>;
   /** Returns a file's metadata, or undefined if there is no such file. */
-  stat(path: StoragePath): Promise<(StoredFile & Serving) | undefined>;
+  stat(path: StoragePath): Promise<(StoredFile & ServingHeaders) | undefined>;
   /** Writes a file and returns its new version. Readers see the old file or the new one, never a partial one. */
-  write(path: StoragePath, content: Content, serving?: Serving): Promise<string>;
+  write(path: StoragePath, content: StorageContent, serving?: ServingHeaders): Promise<string>;
   /** Deletes a file. Deleting a file that does not exist is not an error. */
   delete(path: StoragePath): Promise<void>;
   /** Lists every file in a folder and its subfolders, in no particular order, except those with invalid names. */

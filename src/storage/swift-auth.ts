@@ -1,21 +1,21 @@
 import { z } from 'zod';
 import { isWebUrl } from '../config/values.ts';
-import { Fault } from '../model/problem.ts';
-import { measure, streamOf } from './content.ts';
-import type { Environment } from './environment.ts';
-import { type Answer, type Patience, send } from './http.ts';
-import { baseOf, parseJson, strangeAnswer } from './wire.ts';
+import { UserError } from '../model/problem.ts';
+import type { ServiceEnvironment } from './environment.ts';
+import { type StorageResponse, type StorageRetryPolicy, sendWithRetries } from './http.ts';
+import { measureContent, toReadable } from './payload.ts';
+import { createUnexpectedResponseError, parseJson, toBaseUrl } from './wire-format.ts';
 
 // Signs in to OpenStack Swift, with Swift's own TempAuth or with Keystone (Identity API v3). The credentials come from
 // the same environment variables that OpenStack's command-line clients read.
 
-export interface Session {
+export interface SwiftSession {
   /** The URL of the Swift account, which holds the containers. */
   url: string;
   token: string;
 }
 
-export type SignIn = () => Promise<Session>;
+export type SwiftSignIn = () => Promise<SwiftSession>;
 
 /** The part of Keystone's token response that is used: the catalog of services and their endpoints. */
 const tokenSchema = z.object({
@@ -39,59 +39,61 @@ const tokenSchema = z.object({
 });
 
 /** Returns a function that signs in. The credentials are read now, so a missing one fails before any request. */
-export function signInWith(env: Environment, patience: Patience): SignIn {
+export function createSwiftSignIn(env: ServiceEnvironment, retryPolicy: StorageRetryPolicy): SwiftSignIn {
   const tempAuthUrl = env.url('ST_AUTH');
-  if (tempAuthUrl) return tempAuth(tempAuthUrl, env, patience);
+  if (tempAuthUrl) return createTempAuthSignIn(tempAuthUrl, env, retryPolicy);
   const keystoneUrl = env.url('OS_AUTH_URL');
-  if (keystoneUrl) return keystone(keystoneUrl, env, patience);
-  throw new Fault(
+  if (keystoneUrl) return createKeystoneSignIn(keystoneUrl, env, retryPolicy);
+  throw new UserError(
     'Swift needs OS_AUTH_URL or ST_AUTH, and neither is set.',
     "For Keystone, load your provider's openrc file. For TempAuth, set ST_AUTH, ST_USER and ST_KEY.",
   );
 }
 
-function tempAuth(url: string, env: Environment, patience: Patience): SignIn {
+function createTempAuthSignIn(url: string, env: ServiceEnvironment, retryPolicy: StorageRetryPolicy): SwiftSignIn {
   // Node writes each character of a header as one byte and Swift expects UTF-8, so the bytes are passed as Latin-1.
-  const bytesOf = (name: string): string => Buffer.from(env.required(name)).toString('latin1');
-  const headers = { 'x-auth-user': bytesOf('ST_USER'), 'x-auth-key': bytesOf('ST_KEY') };
+  const readAsHeaderValue = (name: string): string => Buffer.from(env.required(name)).toString('latin1');
+  const headers = { 'x-auth-user': readAsHeaderValue('ST_USER'), 'x-auth-key': readAsHeaderValue('ST_KEY') };
   return async () => {
-    const answer = await send('Swift', patience, () => ({ method: 'GET', url, headers }));
-    if (!answer.ok) throw refusal('Swift', url, answer, 'Check ST_AUTH, ST_USER and ST_KEY.');
-    const account = answer.header('x-storage-url') ?? '';
-    const token = answer.header('x-auth-token');
-    if (!token || !isWebUrl(account)) throw strangeAnswer('TempAuth', url);
-    return { url: baseOf(account), token };
+    const response = await sendWithRetries('Swift', retryPolicy, () => ({ method: 'GET', url, headers }));
+    if (!response.ok) throw createSignInError('Swift', url, response, 'Check ST_AUTH, ST_USER and ST_KEY.');
+    const accountUrl = response.header('x-storage-url') ?? '';
+    const token = response.header('x-auth-token');
+    if (!token || !isWebUrl(accountUrl)) throw createUnexpectedResponseError('TempAuth', url);
+    return { url: toBaseUrl(accountUrl), token };
   };
 }
 
-function keystone(authUrl: string, env: Environment, patience: Patience): SignIn {
-  const url = `${baseOf(authUrl).replace(/\/v3$/, '')}/v3/auth/tokens`;
-  const { auth, fix } = env.optional('OS_APPLICATION_CREDENTIAL_SECRET') ? byCredential(env) : byPassword(env);
+function createKeystoneSignIn(authUrl: string, env: ServiceEnvironment, retryPolicy: StorageRetryPolicy): SwiftSignIn {
+  const url = `${toBaseUrl(authUrl).replace(/\/v3$/, '')}/v3/auth/tokens`;
+  const { auth, fix } = env.optional('OS_APPLICATION_CREDENTIAL_SECRET')
+    ? buildCredentialAuth(env)
+    : buildPasswordAuth(env);
   const json = Buffer.from(JSON.stringify({ auth }));
   const headers = { 'content-type': 'application/json' };
   return async () => {
-    const body = { ...(await measure(json)), open: () => streamOf(json) };
-    const answer = await send('Keystone', patience, () => ({ method: 'POST', url, headers, body }));
-    if (!answer.ok) throw refusal('Keystone', url, answer, fix);
-    const token = answer.header('x-subject-token');
-    const issued = parseJson(tokenSchema, answer.text);
-    if (!token || !issued) throw strangeAnswer('Keystone v3', url);
-    return { url: baseOf(env.url('OS_STORAGE_URL') ?? accountIn(issued, env)), token };
+    const body = { ...(await measureContent(json)), open: () => toReadable(json) };
+    const response = await sendWithRetries('Keystone', retryPolicy, () => ({ method: 'POST', url, headers, body }));
+    if (!response.ok) throw createSignInError('Keystone', url, response, fix);
+    const token = response.header('x-subject-token');
+    const tokenDocument = parseJson(tokenSchema, response.text);
+    if (!token || !tokenDocument) throw createUnexpectedResponseError('Keystone v3', url);
+    return { url: toBaseUrl(env.url('OS_STORAGE_URL') ?? findAccountUrl(tokenDocument, env)), token };
   };
 }
 
 /** The `auth` object of a token request, and the advice to give if Keystone refuses it. */
-interface Method {
+interface KeystoneAuthMethod {
   auth: object;
   fix: string;
 }
 
 /** Sends no `scope`, because an application credential is bound to a project and Keystone refuses one with it. */
-function byCredential(env: Environment): Method {
+function buildCredentialAuth(env: ServiceEnvironment): KeystoneAuthMethod {
   const name = env.optional('OS_APPLICATION_CREDENTIAL_NAME');
   const isNamed = name && !env.optional('OS_APPLICATION_CREDENTIAL_ID');
   const credential = {
-    ...(isNamed ? { name, user: userOf(env) } : { id: env.required('OS_APPLICATION_CREDENTIAL_ID') }),
+    ...(isNamed ? { name, user: readUser(env) } : { id: env.required('OS_APPLICATION_CREDENTIAL_ID') }),
     secret: env.required('OS_APPLICATION_CREDENTIAL_SECRET'),
   };
   return {
@@ -100,54 +102,62 @@ function byCredential(env: Environment): Method {
   };
 }
 
-function byPassword(env: Environment): Method {
-  const user = { ...userOf(env), password: env.required('OS_PASSWORD') };
+function buildPasswordAuth(env: ServiceEnvironment): KeystoneAuthMethod {
+  const user = { ...readUser(env), password: env.required('OS_PASSWORD') };
   return {
-    auth: { identity: { methods: ['password'], password: { user } }, scope: { project: projectOf(env) } },
+    auth: { identity: { methods: ['password'], password: { user } }, scope: { project: readProject(env) } },
     fix: 'Check OS_AUTH_URL, OS_USERNAME, OS_PASSWORD, the project and their domains.',
   };
 }
 
-function userOf(env: Environment): object {
+function readUser(env: ServiceEnvironment): object {
   const id = env.optional('OS_USER_ID');
-  return id ? { id } : { name: env.required('OS_USERNAME'), domain: domainOf('OS_USER', env) };
+  return id ? { id } : { name: env.required('OS_USERNAME'), domain: readDomain('OS_USER', env) };
 }
 
-function projectOf(env: Environment): object {
+function readProject(env: ServiceEnvironment): object {
   const id = env.optional('OS_PROJECT_ID') ?? env.optional('OS_TENANT_ID');
   if (id) return { id };
   const name = env.optional('OS_PROJECT_NAME') ?? env.optional('OS_TENANT_NAME') ?? env.required('OS_PROJECT_NAME');
-  return { name, domain: domainOf('OS_PROJECT', env) };
+  return { name, domain: readDomain('OS_PROJECT', env) };
 }
 
-function domainOf(owner: string, env: Environment): object {
-  const id = env.optional(`${owner}_DOMAIN_ID`);
-  const name = env.optional(`${owner}_DOMAIN_NAME`);
+function readDomain(variablePrefix: string, env: ServiceEnvironment): object {
+  const id = env.optional(`${variablePrefix}_DOMAIN_ID`);
+  const name = env.optional(`${variablePrefix}_DOMAIN_NAME`);
   return name && !id ? { name } : { id: id ?? 'default' };
 }
 
 /** Picks the object store's URL from Keystone's catalog by region and interface. Throws unless the choice is clear. */
-function accountIn({ token }: z.output<typeof tokenSchema>, env: Environment): string {
+function findAccountUrl({ token }: z.output<typeof tokenSchema>, env: ServiceEnvironment): string {
   const region = env.optional('OS_REGION_NAME');
-  const face = (env.optional('OS_INTERFACE') ?? env.optional('OS_ENDPOINT_TYPE') ?? 'public').replace(/URL$/, '');
-  const offered = token.catalog
+  const interfaceName = (env.optional('OS_INTERFACE') ?? env.optional('OS_ENDPOINT_TYPE') ?? 'public').replace(
+    /URL$/,
+    '',
+  );
+  const objectStores = token.catalog
     .filter(({ type }) => type === 'object-store')
     .flatMap(({ endpoints }) => endpoints)
     .filter(({ url }) => isWebUrl(url))
     .map((endpoint) => ({ ...endpoint, region: endpoint.region_id ?? endpoint.region }));
-  const fitting = offered.filter((endpoint) => endpoint.interface === face && (!region || endpoint.region === region));
-  const regions = new Set(fitting.map((endpoint) => endpoint.region));
-  if (fitting[0] && regions.size === 1) return fitting[0].url;
+  const matching = objectStores.filter(
+    (endpoint) => endpoint.interface === interfaceName && (!region || endpoint.region === region),
+  );
+  const regions = new Set(matching.map((endpoint) => endpoint.region));
+  if (matching[0] && regions.size === 1) return matching[0].url;
 
-  if (offered.length === 0) {
-    throw new Fault("Keystone's catalog has no object store.", 'Choose a project that has one, or set OS_STORAGE_URL.');
+  if (objectStores.length === 0) {
+    throw new UserError(
+      "Keystone's catalog has no object store.",
+      'Choose a project that has one, or set OS_STORAGE_URL.',
+    );
   }
-  const choices = offered.map((endpoint) => `${endpoint.region} (${endpoint.interface})`).join(', ');
+  const choices = objectStores.map((endpoint) => `${endpoint.region} (${endpoint.interface})`).join(', ');
   const cause =
     regions.size > 1 ? 'an object store in several regions' : 'no object store for this region and interface';
-  throw new Fault(`Keystone's catalog has ${cause}.`, `Set OS_REGION_NAME and OS_INTERFACE to one of: ${choices}.`);
+  throw new UserError(`Keystone's catalog has ${cause}.`, `Set OS_REGION_NAME and OS_INTERFACE to one of: ${choices}.`);
 }
 
-function refusal(service: string, url: string, { status }: Answer, fix: string): Fault {
-  return new Fault(`${service} at ${new URL(url).origin} refused the sign-in (${status}).`, fix);
+function createSignInError(service: string, url: string, { status }: StorageResponse, fix: string): UserError {
+  return new UserError(`${service} at ${new URL(url).origin} refused the sign-in (${status}).`, fix);
 }

@@ -3,28 +3,28 @@ import type { Root as MdastRoot } from 'mdast';
 import rehypeStringify from 'rehype-stringify';
 import { type PluggableList, type Plugin, type Processor, unified } from 'unified';
 import { VFile } from 'vfile';
-import { Fault } from '../model/problem.ts';
-import { makeAccessible } from './accessibility.ts';
-import { decodeFootnoteIds, translateFootnotes } from './footnotes.ts';
-import { anchorHeadings, anchorsOf } from './headings.ts';
-import { highlightCode } from './highlight.ts';
-import type { Markup, MarkupOptions } from './markup.ts';
-import { openingOf } from './opening.ts';
-import { parse } from './parse.ts';
-import { rehypeRawIfAny } from './raw-html.ts';
-import { commonMarkParser, referenceParser } from './reference-parser.ts';
-import { rehypeEntities } from './rehype-entities.ts';
-import { remarkTfm, tfmTransformer } from './remark-tfm.ts';
-import { Slots } from './slots.ts';
-import { remarkToHast } from './to-hast.ts';
-import { eachElement } from './tree.ts';
-import { markUrls } from './url-slots.ts';
+import { UserError } from '../model/problem.ts';
+import { rehypeEntities } from './entities/rehype-entities.ts';
+import { makeAccessible } from './html/accessibility.ts';
+import { decodeFootnoteIds, translateFootnotes } from './html/footnotes.ts';
+import { addHeadingAnchors, listAnchors } from './html/heading-anchors.ts';
+import { highlightCode } from './html/highlight.ts';
+import { extractOpening } from './html/opening.ts';
+import { rehypeRawIfAny } from './html/raw-html.ts';
+import { remarkToHast } from './html/to-hast.ts';
+import { createTfmTransformer, remarkTfm } from './markdown/remark-tfm.ts';
+import type { CompiledMarkup, MarkupOptions } from './markup.ts';
+import { parseMarkdown } from './parse/parse.ts';
+import { createCommonMarkParser, getReferenceParser } from './parse/reference-parser.ts';
+import { SlotPlaceholders } from './slots/placeholders.ts';
+import { insertUrlSlots } from './slots/url-slots.ts';
+import { visitElements } from './tree.ts';
 
 // The pipeline that compiles Tent Flavored Markdown (TFM): parse the source (parse/), apply the TFM syntax (markdown/,
 // entities/), convert to HTML (html/), and leave slots for whatever depends on the site (slots/).
 
 /** The unified plugins that one Tentpost plugin adds to one stage of the pipeline. */
-export interface Extension {
+export interface MarkupExtension {
   /**
    * `remark` plugins see the Markdown tree after the TFM syntax has been applied. `rehype` plugins see the HTML tree
    * after the plain text and entities have been extracted, and before URLs are replaced by slots.
@@ -32,7 +32,7 @@ export interface Extension {
   stage: 'remark' | 'rehype';
   plugins: PluggableList;
   /** Wraps an error that these plugins threw in an error that names the Tentpost plugin responsible. */
-  blame(caught: unknown): Error;
+  wrapError(error: unknown): Error;
 }
 
 declare module 'vfile' {
@@ -40,79 +40,84 @@ declare module 'vfile' {
     /** The start of the text as one line, for excerpts. Set by `rehypeOpening`. */
     opening: string;
     /** The extension whose plugins are running, or undefined while Tentpost's own are. */
-    extension: Extension | undefined;
+    extension: MarkupExtension | undefined;
   }
 }
 
 /** Builds the unified processor. It has a parser of its own only if an extension adds remark plugins. */
-function processorWith(extensions: Extension[]): Processor<MdastRoot, MdastRoot, Root, Root, string> {
+function createProcessor(extensions: MarkupExtension[]): Processor<MdastRoot, MdastRoot, Root, Root, string> {
   // This plugin records whose plugins run next, so that an error can be attributed to the right extension.
-  const running =
-    (extension?: Extension): Plugin =>
+  const markActiveExtension =
+    (extension?: MarkupExtension): Plugin =>
     () =>
     (_tree, file) => {
       file.data.extension = extension;
     };
-  const added = (stage: Extension['stage']): PluggableList => {
-    const own = extensions.filter((extension) => extension.stage === stage);
-    if (own.length === 0) return [];
-    return [...own.flatMap((extension) => [running(extension), ...extension.plugins]), running()];
+  const listStagePlugins = (stage: MarkupExtension['stage']): PluggableList => {
+    const stageExtensions = extensions.filter((extension) => extension.stage === stage);
+    if (stageExtensions.length === 0) return [];
+    return [
+      ...stageExtensions.flatMap((extension) => [markActiveExtension(extension), ...extension.plugins]),
+      markActiveExtension(),
+    ];
   };
-  const rehype = added('rehype');
-  const remark = added('remark');
+  const rehypePlugins = listStagePlugins('rehype');
+  const remarkPlugins = listStagePlugins('remark');
   // A remark plugin may add syntax, which only remark-parse can read. Otherwise `parseMarkdown` picks the parser.
-  const addsSyntax = remark.length > 0;
-  const start = addsSyntax ? commonMarkParser() : unified();
+  const addsSyntax = remarkPlugins.length > 0;
+  const baseProcessor = addsSyntax ? createCommonMarkParser() : unified();
   // An extension's rehype plugins may insert raw HTML, so `rehypeRawIfAny` runs again after them. It is wrapped in a new
   // function there, because unified runs the same plugin only once.
-  return (start as Processor<MdastRoot>)
-    .use(addsSyntax ? remarkTfm : () => tfmTransformer(referenceParser))
-    .use(remark)
+  return (baseProcessor as Processor<MdastRoot>)
+    .use(addsSyntax ? remarkTfm : () => createTfmTransformer(getReferenceParser))
+    .use(remarkPlugins)
     .use(remarkToHast)
     .use(rehypeRawIfAny)
     .use(rehypeEntities)
     .use(rehypeOpening)
-    .use(rehype.length > 0 ? [...rehype, () => rehypeRawIfAny()] : [])
+    .use(rehypePlugins.length > 0 ? [...rehypePlugins, () => rehypeRawIfAny()] : [])
     .use(rehypeStringify, { characterReferences: { useNamedReferences: true } })
     .freeze();
 }
 
-const plain = processorWith([]);
+const defaultProcessor = createProcessor([]);
 
 /** Compiles a text without plugins. Throws a `UserError`, with the line number, if the text exceeds a limit. */
-export function compileMarkup(source: string, options: MarkupOptions = {}): Markup {
-  const file = fileOf(source, options);
+export function compileMarkup(source: string, options: MarkupOptions = {}): CompiledMarkup {
+  const file = createSourceFile(source, options);
   try {
-    return markupOf(plain.runSync(parse(file), file), file);
-  } catch (caught) {
-    throw explained(caught);
+    return finishMarkup(defaultProcessor.runSync(parseMarkdown(file), file), file);
+  } catch (error) {
+    throw toCompileError(error);
   }
 }
 
 /** Returns a function like `compileMarkup` that also runs the extensions' plugins, which may be asynchronous. */
-export function compilerWith(extensions: Extension[]): (source: string, options: MarkupOptions) => Promise<Markup> {
+export function createCompiler(
+  extensions: MarkupExtension[],
+): (source: string, options: MarkupOptions) => Promise<CompiledMarkup> {
   // Each extension is first set up alone, so that an error during set-up is attributed to the right one.
   for (const extension of extensions) {
     try {
-      processorWith([extension]);
-    } catch (caught) {
-      throw extension.blame(caught);
+      createProcessor([extension]);
+    } catch (error) {
+      throw extension.wrapError(error);
     }
   }
-  const processor = processorWith(extensions);
+  const processor = createProcessor(extensions);
   const pluginParser = processor.parser ? processor : undefined;
   return async (source, options) => {
-    const file = fileOf(source, options);
+    const file = createSourceFile(source, options);
     try {
-      return markupOf(await processor.run(parse(file, pluginParser), file), file);
-    } catch (caught) {
-      throw file.data.extension?.blame(caught) ?? explained(caught, extensions[0]);
+      return finishMarkup(await processor.run(parseMarkdown(file, pluginParser), file), file);
+    } catch (error) {
+      throw file.data.extension?.wrapError(error) ?? toCompileError(error, extensions[0]);
     }
   };
 }
 
 /** Wraps the source in a VFile, with lone surrogates replaced and line endings normalized to `\n`. */
-function fileOf(source: string, options: MarkupOptions): VFile {
+function createSourceFile(source: string, options: MarkupOptions): VFile {
   return new VFile({ value: source.toWellFormed().replace(/\r\n?/g, '\n'), data: { tfm: options } });
 }
 
@@ -121,10 +126,11 @@ function fileOf(source: string, options: MarkupOptions): VFile {
  * much nesting. Any other error is attributed to the suspected extension, whose syntax or tree is the likely cause.
  * Without extensions it is a bug in Tentpost, and is returned unchanged.
  */
-function explained(caught: unknown, suspect?: Extension): unknown {
-  if (caught instanceof Fault) return caught;
-  if (!(caught instanceof RangeError && caught.message.includes('call stack'))) return suspect?.blame(caught) ?? caught;
-  return new Fault(
+function toCompileError(error: unknown, suspectedExtension?: MarkupExtension): unknown {
+  if (error instanceof UserError) return error;
+  if (!(error instanceof RangeError && error.message.includes('call stack')))
+    return suspectedExtension?.wrapError(error) ?? error;
+  return new UserError(
     'The text nests quotes, lists or HTML too deeply to be read.',
     'Look for a long run of `>` or `*`, or for tags that are never closed.',
   );
@@ -132,25 +138,28 @@ function explained(caught: unknown, suspect?: Extension): unknown {
 
 function rehypeOpening(): (tree: Root, file: VFile) => undefined {
   return (tree, file) => {
-    file.data.opening = openingOf(tree);
+    file.data.opening = extractOpening(tree);
   };
 }
 
 /** Runs the last passes over the HTML tree, serializes it, and collects what earlier steps put on `file.data`. */
-function markupOf(tree: Root, file: VFile): Markup {
-  const { form, text, entities, hashtags, opening } = file.data as Omit<Markup, 'parts' | 'anchors' | 'warnings'>;
-  const slots = new Slots();
+function finishMarkup(tree: Root, file: VFile): CompiledMarkup {
+  const { form, text, entities, hashtags, opening } = file.data as Omit<
+    CompiledMarkup,
+    'parts' | 'anchors' | 'warnings'
+  >;
+  const slots = new SlotPlaceholders();
 
   decodeFootnoteIds(tree);
   if (file.data.tfm?.footnotes) translateFootnotes(tree, file.data.tfm.footnotes);
   makeAccessible(tree);
-  anchorHeadings(tree, slots);
-  const anchors = anchorsOf(tree);
-  markUrls(tree, file, slots);
+  addHeadingAnchors(tree, slots);
+  const anchors = listAnchors(tree);
+  insertUrlSlots(tree, file, slots);
   highlightCode(tree);
   keepLeadingNewlines(tree);
 
-  const parts = slots.split(plain.stringify(tree));
+  const parts = slots.split(defaultProcessor.stringify(tree));
   const warnings = file.messages.map(({ line = 1, reason, note = '' }) => ({ line, cause: reason, fix: note }));
   return { form, parts, text, entities, hashtags, opening, anchors, warnings };
 }
@@ -161,7 +170,7 @@ function markupOf(tree: Root, file: VFile): Markup {
  * (https://html.spec.whatwg.org/multipage/syntax.html#element-restrictions).
  */
 function keepLeadingNewlines(tree: Root): void {
-  eachElement(tree, ({ tagName, children: [first] }) => {
+  visitElements(tree, ({ tagName, children: [first] }) => {
     if (tagName !== 'pre' && tagName !== 'textarea') return undefined;
     if (first?.type === 'text' && first.value.startsWith('\n')) first.value = `\n${first.value}`;
     return 'skip';

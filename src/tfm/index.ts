@@ -1,5 +1,5 @@
 export type { Entities, HashtagEntity, LinkEntity, MentionEntity } from '../model/body.ts';
+export { rehypeEntities } from './entities/rehype-entities.ts';
+export { remarkTfm } from './markdown/remark-tfm.ts';
 export type { TfmOptions } from './markup.ts';
-export { rehypeEntities } from './rehype-entities.ts';
-export { remarkTfm } from './remark-tfm.ts';
 export { type RenderedTfm, renderTfm } from './render.ts';

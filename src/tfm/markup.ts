@@ -1,5 +1,5 @@
 import type { Entities } from '../model/body.ts';
-import type { Mention } from '../model/post.ts';
+import type { PostMention } from '../model/post.ts';
 
 /** `tfm` is Tent Flavored Markdown. `gfm` is GitHub's: `*x*` is italic, and hashtags and mentions are not linked. */
 type Flavor = 'tfm' | 'gfm';
@@ -14,11 +14,11 @@ export interface MarkupOptions {
    */
   form?: 'status' | 'essay';
   /** The list that the number in `^[name](0)` indexes. An `@name` is looked up here before it is in `people`. */
-  mentions?: Mention[];
+  mentions?: PostMention[];
   /** Maps a name, as written in `@name`, to that person's entity URL (the URL that identifies them). */
   people?: Record<string, string>;
   /** The labels of the footnote section. Default: English. */
-  footnotes?: FootnoteWords;
+  footnotes?: FootnoteStrings;
 }
 
 /**
@@ -38,7 +38,7 @@ export interface TfmOptions extends MarkupOptions {
   hashtagUrl?: (name: string) => string;
 }
 
-export interface FootnoteWords {
+export interface FootnoteStrings {
   heading: string;
   /** The label of the link from a footnote back to the text. `{number}` is replaced by the reference's number. */
   backLink: string;
@@ -48,10 +48,10 @@ export interface FootnoteWords {
  * A text compiled to HTML without any knowledge of the site. It depends only on its source and options and is plain
  * JSON, so it stays cached while the posts and images that it refers to change.
  */
-export interface Markup {
+export interface CompiledMarkup {
   form: 'status' | 'essay';
   /** The HTML, split into strings and slots. */
-  parts: (string | Slot)[];
+  parts: (string | MarkupSlot)[];
   /** The content as plain text. The positions in `entities` refer to this text. */
   text: string;
   /** The mentions, hashtags and links in `text`. A link's `url` is as written, so it may still be relative. */
@@ -66,7 +66,7 @@ export interface Markup {
 }
 
 /** A gap in the compiled HTML whose content depends on the site. `fillSlots` fills the gaps. */
-export type Slot = UrlSlot | ImageSlot | HashtagSlot | AnchorSlot;
+export type MarkupSlot = UrlSlot | ImageSlot | HashtagSlot | AnchorSlot;
 
 /** A URL without a scheme, such as `a.md`, `/about/`, `#top` or `//host/a`, inside a double-quoted attribute. */
 export interface UrlSlot {

@@ -1,9 +1,9 @@
 import type { Entities } from '../model/body.ts';
 import { escapeHtml } from '../model/escape.ts';
 import { compileMarkup } from './compile.ts';
-import { defaultHashtagUrl } from './entity-links.ts';
-import { fillSlots } from './fill.ts';
+import { defaultHashtagUrl } from './entities/entity-links.ts';
 import type { ImageSlot, TfmOptions } from './markup.ts';
+import { fillSlots } from './slots/fill.ts';
 
 /**
  * The result of `renderTfm`.
@@ -40,12 +40,12 @@ export function renderTfm(source: string, options: TfmOptions = {}): RenderedTfm
   const html = fillSlots(parts, (slot) => {
     if (slot.slot === 'url') return escapeHtml(slot.url);
     if (slot.slot === 'hashtag') return escapeHtml(hashtagUrl(slot.name));
-    return slot.slot === 'image' ? imageTag(slot) : '';
+    return slot.slot === 'image' ? renderImageTag(slot) : '';
   });
   return { html, text, entities };
 }
 
-function imageTag({ src, attributes }: ImageSlot): string {
+function renderImageTag({ src, attributes }: ImageSlot): string {
   const pairs = Object.entries({ src, ...attributes });
   return `<img ${pairs.map(([name, value]) => `${escapeHtml(name)}="${escapeHtml(value)}"`).join(' ')}>`;
 }

@@ -3,7 +3,7 @@ import { createRequire } from 'node:module';
 import { basename, dirname, extname, join } from 'node:path';
 import { digestOf } from '../model/digest.ts';
 import type { Site } from '../model/site.ts';
-import { compact, stylesOf } from './styles.ts';
+import { minifyCss, readStylesheets } from './styles.ts';
 
 /**
  * A file that is published at a site path under `/theme/`. It is either generated text, or a copy of a file on disk.
@@ -19,7 +19,7 @@ export interface ThemeAssets {
 }
 
 /** The CSS that a site appends to the theme's stylesheet, and the files that the CSS refers to. */
-export interface OwnStyles {
+export interface UserStyles {
   css: string;
   files: ThemeFile[];
 }
@@ -31,7 +31,7 @@ interface Typeface {
 }
 
 /** The files of `styles/` that every site uses, in cascade order. */
-const STYLES = [
+const STYLESHEET_NAMES = [
   'variables',
   'base',
   'frame',
@@ -51,22 +51,28 @@ const IMPORT_RULE = /^@import .*\n/gm;
 const FONT_URL = /(?<=url\()\.\/files\/[^)]+/g;
 
 /** Builds the stylesheet, fonts and script that a site publishes under `/theme/`. */
-export async function themeAssets({ companionUrl }: Pick<Site, 'companionUrl'>, own: OwnStyles): Promise<ThemeAssets> {
+export async function buildThemeAssets(
+  { companionUrl }: Pick<Site, 'companionUrl'>,
+  userStyles: UserStyles,
+): Promise<ThemeAssets> {
   const typefaces = await Promise.all([
-    typeface('literata', ['opsz.css', 'opsz-italic.css']),
-    typeface('instrument-sans', ['wght.css']),
+    loadTypeface('literata', ['opsz.css', 'opsz-italic.css']),
+    loadTypeface('instrument-sans', ['wght.css']),
   ]);
-  const styles = await stylesOf(companionUrl ? [...STYLES, 'responses'] : STYLES);
+  const styles = await readStylesheets(companionUrl ? [...STYLESHEET_NAMES, 'responses'] : STYLESHEET_NAMES);
   // The user's `@import` rules move to the top, because browsers ignore an `@import` that follows other rules.
-  const imports = own.css.match(IMPORT_RULE) ?? [];
-  const faces = typefaces.map(({ css }) => compact(css));
-  const content = [...imports, ...faces, styles + own.css.replace(IMPORT_RULE, '')].join('\n');
-  const stylesheet = themePath('style.css', content);
-  const files = [{ path: stylesheet, content, type: 'text/css' }, ...[...typefaces, own].flatMap(({ files }) => files)];
+  const imports = userStyles.css.match(IMPORT_RULE) ?? [];
+  const faces = typefaces.map(({ css }) => minifyCss(css));
+  const content = [...imports, ...faces, styles + userStyles.css.replace(IMPORT_RULE, '')].join('\n');
+  const stylesheet = toHashedPath('style.css', content);
+  const files = [
+    { path: stylesheet, content, type: 'text/css' },
+    ...[...typefaces, userStyles].flatMap(({ files }) => files),
+  ];
   if (!companionUrl) return { stylesheet, files };
 
   const code = await readFile(new URL('scripts/responses.js', import.meta.url), 'utf8');
-  const script = themePath('responses.js', code);
+  const script = toHashedPath('responses.js', code);
   return { stylesheet, script, files: [...files, { path: script, content: code, type: 'text/javascript' }] };
 }
 
@@ -74,14 +80,14 @@ export async function themeAssets({ companionUrl }: Pick<Site, 'companionUrl'>, 
  * Loads a typeface from its Fontsource package. The licence is published too, because the SIL Open Font License
  * requires its text to be distributed with the fonts.
  */
-async function typeface(name: string, sheets: string[]): Promise<Typeface> {
+async function loadTypeface(name: string, sheets: string[]): Promise<Typeface> {
   const licenseFile = createRequire(import.meta.url).resolve(`@fontsource-variable/${name}/LICENSE`);
   const folder = dirname(licenseFile);
-  const files = [await published(licenseFile, `${name}-license.txt`)];
+  const files = [await createThemeFile(licenseFile, `${name}-license.txt`)];
 
   let css = (await Promise.all(sheets.map((sheet) => readFile(join(folder, sheet), 'utf8')))).join('\n');
   for (const url of css.match(FONT_URL) ?? []) {
-    const font = await published(join(folder, url), basename(url));
+    const font = await createThemeFile(join(folder, url), basename(url));
     files.push(font);
     css = css.replace(url, basename(font.path));
   }
@@ -89,12 +95,12 @@ async function typeface(name: string, sheets: string[]): Promise<Typeface> {
 }
 
 /** Returns the theme file that publishes a copy of `file`, under `name` with a digest of the content added. */
-export async function published(file: string, name: string): Promise<ThemeFile> {
-  return { path: themePath(name, await readFile(file)), file };
+export async function createThemeFile(file: string, name: string): Promise<ThemeFile> {
+  return { path: toHashedPath(name, await readFile(file)), file };
 }
 
 /** Returns `/theme/NAME.DIGEST.EXT`. The path changes with the content, so browsers can cache the file forever. */
-function themePath(name: string, content: string | Uint8Array): string {
-  const ending = extname(name);
-  return `/theme/${basename(name, ending)}.${digestOf(content)}${ending}`;
+function toHashedPath(name: string, content: string | Uint8Array): string {
+  const extension = extname(name);
+  return `/theme/${basename(name, extension)}.${digestOf(content)}${extension}`;
 }

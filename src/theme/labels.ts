@@ -1,48 +1,48 @@
-import { warningOf } from '../feeds/entry.ts';
-import { type Speaker, stringsWithin } from '../language/strings.ts';
-import type { Post, Target } from '../model/post.ts';
-import { type Relation, targetsOf } from '../model/targets.ts';
+import { formatContentWarning } from '../feeds/entry.ts';
+import { getContentStrings, type LanguageSettings } from '../language/strings.ts';
+import type { Post, PostTarget } from '../model/post.ts';
+import { listPostTargets, type TargetRelation } from '../model/targets.ts';
 
 /** The kind of post that readers are shown. For example, a status that likes another page is shown as a like. */
-export type Kind = Post['type'] | Relation;
+export type PostDisplayKind = Post['type'] | TargetRelation;
 
-export const FEED_FORMATS = { atom: 'Atom', rss: 'RSS', json: 'JSON Feed' };
+export const FEED_FORMAT_NAMES = { atom: 'Atom', rss: 'RSS', json: 'JSON Feed' };
 
 /** The limit is in user-perceived characters (grapheme clusters). */
-const LONGEST_LABEL = 72;
-const characters = new Intl.Segmenter('en', { granularity: 'grapheme' });
+const MAX_LABEL_LENGTH = 72;
+const graphemeSegmenter = new Intl.Segmenter('en', { granularity: 'grapheme' });
 
-export function kindOf(post: Post): Kind {
+export function getDisplayKind(post: Post): PostDisplayKind {
   if (post.type !== 'status' && post.type !== 'essay') return post.type;
-  return targetsOf(post)[0]?.relation ?? post.type;
+  return listPostTargets(post)[0]?.relation ?? post.type;
 }
 
 /**
  * Returns one line of text that names a post: its title, or else a shortened description, its target or its type. The
  * label never reveals what a content warning hides.
  */
-export function labelOf(site: Speaker, post: Post): string {
+export function formatPostLabel(site: LanguageSettings, post: Post): string {
   if (post.title) return post.title;
-  const strings = stringsWithin(site, post);
-  const [first] = targetsOf(post);
-  const targetLabel = first && `${strings[`${first.relation}Target`]} ${addressOf(first.target).host}`;
-  return shortened(descriptionOf(site, post) || targetLabel || strings[post.type]);
+  const strings = getContentStrings(site, post);
+  const [first] = listPostTargets(post);
+  const targetLabel = first && `${strings[`${first.relation}Target`]} ${splitDisplayUrl(first.target).host}`;
+  return truncateLabel(formatPostDescription(site, post) || targetLabel || strings[post.type]);
 }
 
 /** Returns the post's content warning, or else its excerpt or its photo's alt text. The result may be empty. */
-export function descriptionOf(site: Speaker, post: Post): string {
-  return warningOf(site, post) ?? (post.excerpt || post.photo?.alt || '');
+export function formatPostDescription(site: LanguageSettings, post: Post): string {
+  return formatContentWarning(site, post) ?? (post.excerpt || post.photo?.alt || '');
 }
 
 /** Splits a target's URL into short parts for display, such as `example.org` and `/notes/1`. */
-export function addressOf(target: Target): { host: string; rest: string } {
+export function splitDisplayUrl(target: PostTarget): { host: string; rest: string } {
   const url = URL.parse(target.url);
   if (!url?.host) return { host: target.url, rest: '' };
   const rest = `${url.pathname.replace(/\/$/, '')}${url.search}`;
-  return { host: url.host.replace(/^www\./, ''), rest: decoded(rest) };
+  return { host: url.host.replace(/^www\./, ''), rest: tryDecodeUri(rest) };
 }
 
-function decoded(text: string): string {
+function tryDecodeUri(text: string): string {
   try {
     return decodeURI(text);
   } catch {
@@ -50,9 +50,9 @@ function decoded(text: string): string {
   }
 }
 
-function shortened(text: string): string {
-  if (text.length <= LONGEST_LABEL) return text;
-  const start = [...characters.segment(text)[Symbol.iterator]().take(LONGEST_LABEL)]
+function truncateLabel(text: string): string {
+  if (text.length <= MAX_LABEL_LENGTH) return text;
+  const start = [...graphemeSegmenter.segment(text)[Symbol.iterator]().take(MAX_LABEL_LENGTH)]
     .map(({ segment }) => segment)
     .join('');
   if (start === text) return text;

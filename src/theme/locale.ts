@@ -1,14 +1,14 @@
-import type { Moment } from '../model/post.ts';
+import type { PostDate } from '../model/post.ts';
 
 /** The text direction of one language, and its formats for dates and numbers. */
-export interface Locale {
+export interface LocaleFormats {
   direction: 'ltr' | 'rtl';
   /** Formats a date like `December 31, 2012`. */
-  longDay(moment: Moment): string;
+  longDay(moment: PostDate): string;
   /** Formats a date like `Dec 31, 2012`. */
-  shortDay(moment: Moment): string;
+  shortDay(moment: PostDate): string;
   /** Formats a date like `Dec 31`. */
-  dayOfYear(moment: Moment): string;
+  dayOfYear(moment: PostDate): string;
   /** Formats a year like `2012`, in the language's own digits. */
   year(year: string): string;
   fileSize(bytes: number): string;
@@ -18,10 +18,10 @@ export interface Locale {
 const RIGHT_TO_LEFT_SCRIPTS = new Set(['Adlm', 'Arab', 'Hebr', 'Nkoo', 'Rohg', 'Syrc', 'Thaa']);
 
 // The formats are cached by language, because creating an Intl formatter takes longer than rendering a page.
-const locales = new Map<string, Locale>();
+const locales = new Map<string, LocaleFormats>();
 
-export function localeOf(lang: string): Locale {
-  const locale = locales.get(lang) ?? createLocale(lang);
+export function getLocaleFormats(lang: string): LocaleFormats {
+  const locale = locales.get(lang) ?? createLocaleFormats(lang);
   locales.set(lang, locale);
   return locale;
 }
@@ -29,45 +29,45 @@ export function localeOf(lang: string): Locale {
 /**
  * Returns the `lang` and `dir` attributes for a post's or page's text, or none if the text is in the site's language.
  */
-export function languageAttributes(site: { lang: string }, { lang }: { lang: string }): Record<string, string> {
-  return lang === site.lang ? {} : { lang, dir: localeOf(lang).direction };
+export function getLanguageAttributes(site: { lang: string }, { lang }: { lang: string }): Record<string, string> {
+  return lang === site.lang ? {} : { lang, dir: getLocaleFormats(lang).direction };
 }
 
 /**
  * Returns the attributes that switch back to the site's language, for the theme's own strings inside a text in another
  * language.
  */
-export function interfaceAttributes(site: { lang: string }, text: { lang: string }): Record<string, string> {
-  return languageAttributes(text, site);
+export function getUiLanguageAttributes(site: { lang: string }, text: { lang: string }): Record<string, string> {
+  return getLanguageAttributes(text, site);
 }
 
-function createLocale(lang: string): Locale {
+function createLocaleFormats(lang: string): LocaleFormats {
   // English is the fallback. Without it, a language that Intl lacks would use the build machine's locale.
-  const choices = [lang, 'en'];
+  const languages = [lang, 'en'];
 
-  function dayFormat(options: Intl.DateTimeFormatOptions): (moment: Moment) => string {
-    const format = new Intl.DateTimeFormat(choices, { ...options, timeZone: 'UTC', calendar: 'gregory' });
-    const known = new Map<string, string>();
+  function createDayFormatter(options: Intl.DateTimeFormatOptions): (moment: PostDate) => string {
+    const format = new Intl.DateTimeFormat(languages, { ...options, timeZone: 'UTC', calendar: 'gregory' });
+    const cache = new Map<string, string>();
     return ({ day }) => {
       // A format without a year is cached by `MM-DD`, since its text is the same in every year.
       const key = options.dateStyle || options.year ? day : day.slice(5);
-      const text = known.get(key) ?? format.format(new Date(`${day}T00:00:00Z`));
-      known.set(key, text);
+      const text = cache.get(key) ?? format.format(new Date(`${day}T00:00:00Z`));
+      cache.set(key, text);
       return text;
     };
   }
 
-  const digits = new Intl.NumberFormat(choices, { useGrouping: false });
-  const inUnit = (unit: string, maximumFractionDigits: number, amount: number): string =>
-    amount.toLocaleString(choices, { style: 'unit', unit, maximumFractionDigits });
+  const digits = new Intl.NumberFormat(languages, { useGrouping: false });
+  const formatInUnit = (unit: string, maximumFractionDigits: number, amount: number): string =>
+    amount.toLocaleString(languages, { style: 'unit', unit, maximumFractionDigits });
 
   return {
     direction: RIGHT_TO_LEFT_SCRIPTS.has(new Intl.Locale(lang).maximize().script ?? '') ? 'rtl' : 'ltr',
-    longDay: dayFormat({ dateStyle: 'long' }),
-    shortDay: dayFormat({ year: 'numeric', month: 'short', day: 'numeric' }),
-    dayOfYear: dayFormat({ month: 'short', day: 'numeric' }),
+    longDay: createDayFormatter({ dateStyle: 'long' }),
+    shortDay: createDayFormatter({ year: 'numeric', month: 'short', day: 'numeric' }),
+    dayOfYear: createDayFormatter({ month: 'short', day: 'numeric' }),
     year: (year) => digits.format(Number(year)),
     fileSize: (bytes) =>
-      bytes < 1e6 ? inUnit('kilobyte', 0, Math.ceil(bytes / 1e3)) : inUnit('megabyte', 1, bytes / 1e6),
+      bytes < 1e6 ? formatInUnit('kilobyte', 0, Math.ceil(bytes / 1e3)) : formatInUnit('megabyte', 1, bytes / 1e6),
   };
 }

@@ -1,12 +1,12 @@
-import { stringsOf } from '../language/strings.ts';
+import { getStrings } from '../language/strings.ts';
 import { type FeedPaths, feedPaths } from '../model/paths.ts';
 import type { Photo, Post } from '../model/post.ts';
 import type { Site } from '../model/site.ts';
-import { descriptionOf, labelOf } from './labels.ts';
-import type { View } from './views.ts';
+import { formatPostDescription, formatPostLabel } from './labels.ts';
+import type { PageView } from './views.ts';
 
 /** What a page tells browsers, search engines and link previews about itself. */
-export interface Metadata {
+export interface PageMetadata {
   /** The page's title, without the site's name appended. */
   title: string;
   description: string;
@@ -18,12 +18,12 @@ export interface Metadata {
   feeds: { title: string; paths: FeedPaths }[];
 }
 
-export function metadataOf(site: Site, view: View): Metadata {
-  const strings = stringsOf(site);
+export function buildPageMetadata(site: Site, view: PageView): PageMetadata {
+  const strings = getStrings(site);
   const { bio, cover } = site.profile;
-  const title = titleOf(site, view);
+  const title = formatPageTitle(site, view);
   const siteFeeds = { title: site.title, paths: feedPaths(site, '/') };
-  const common: Metadata = {
+  const common: PageMetadata = {
     title:
       'pageNumber' in view && view.pageNumber > 1
         ? `${title} · ${strings.pageNumber({ number: view.pageNumber })}`
@@ -38,8 +38,8 @@ export function metadataOf(site: Site, view: View): Metadata {
     case 'post':
       return {
         ...common,
-        description: descriptionOf(site, view.post),
-        banner: pictureOf(view.post) ?? common.banner,
+        description: formatPostDescription(site, view.post),
+        banner: findPreviewImage(view.post) ?? common.banner,
         indexed: isPublic(view.post),
       };
     case 'page':
@@ -61,13 +61,13 @@ export function metadataOf(site: Site, view: View): Metadata {
   }
 }
 
-function titleOf(site: Site, view: View): string {
-  const strings = stringsOf(site);
+function formatPageTitle(site: Site, view: PageView): string {
+  const strings = getStrings(site);
   switch (view.kind) {
     case 'home':
       return site.title;
     case 'post':
-      return labelOf(site, view.post);
+      return formatPostLabel(site, view.post);
     case 'page':
       return view.page.title;
     case 'tag':
@@ -84,7 +84,7 @@ function titleOf(site: Site, view: View): string {
 }
 
 /** Returns the post's photo or first image. A post with a content warning has none, since a preview would expose it. */
-function pictureOf(post: Post): Photo | undefined {
+function findPreviewImage(post: Post): Photo | undefined {
   return post.contentWarning ? undefined : (post.photo ?? post.body.images[0]);
 }
 

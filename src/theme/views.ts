@@ -1,4 +1,4 @@
-import { type Alias, twinAliasesOf } from '../model/aliases.ts';
+import { type Alias, listCaseOnlyAliases } from '../model/aliases.ts';
 import { filterPath, tagPath, typePath } from '../model/paths.ts';
 import { POST_TYPES, type Post, type PostType } from '../model/post.ts';
 import type { Page, Site, TagListing } from '../model/site.ts';
@@ -10,25 +10,25 @@ import type { Tag } from '../model/tag.ts';
 /** The value of `Astro.locals.tentpost`, which every component can read. */
 export interface PageContext {
   site: Site;
-  view: View;
+  view: PageView;
   /** The site path of the theme's stylesheet. */
   stylesheet: string;
   /** The site path of the script that loads responses, if the site has a companion. */
   script?: string;
   /** The data that plugins have added for this page. */
-  data: Data;
+  data: PluginPageData;
   /** The HTML that plugins have added to each slot of this page. */
   slots: { [Name in SlotName]?: string };
 }
 
-export interface Data {
+export interface PluginPageData {
   /** An image, by site path, that replaces the page's own in link previews. */
   image?: { path: string; width: number; height: number; alt?: string };
   [key: string]: unknown;
 }
 
 /** The places in a page where plugins can insert HTML. */
-export const SLOTS = [
+export const SLOT_NAMES = [
   'head',
   'nav',
   'post:header',
@@ -38,21 +38,21 @@ export const SLOTS = [
   'site:footer',
   'body:end',
 ] as const;
-export type SlotName = (typeof SLOTS)[number];
+export type SlotName = (typeof SLOT_NAMES)[number];
 
 /**
  * The data of one HTML page. It holds all that the page shows, except the site's settings, profile and list of pages,
  * so a build can tell from the view whether the page must be rendered again.
  */
-export type View = Subject & {
+export type PageView = ViewContent & {
   /** The index pages that are not empty, and so appear in the navigation. */
-  sections: Section[];
+  sections: NavSection[];
 };
 
-export type ViewOf<Kind extends View['kind']> = Extract<View, { kind: Kind }>;
-export type Section = 'archive' | 'photos' | 'tags';
+export type PageViewByKind<Kind extends PageView['kind']> = Extract<PageView, { kind: Kind }>;
+export type NavSection = 'archive' | 'photos' | 'tags';
 
-type Subject =
+type ViewContent =
   | ({ kind: 'home' } & ListPage)
   | ({ kind: 'tag'; tag: Tag } & ListPage)
   | ({ kind: 'filter'; name: string } & ListPage)
@@ -63,7 +63,7 @@ type Subject =
   // `twins` lists the aliases that differ from their page only in case. The 404 page redirects them by script.
   | { kind: 'not-found'; path: string; twins: Alias[] }
   | { kind: 'page'; path: string; page: Page }
-  | PostSubject;
+  | PostViewContent;
 
 /** One page of a paginated list of posts. */
 export interface ListPage {
@@ -77,7 +77,7 @@ export interface ListPage {
   olderPath?: string;
 }
 
-interface PostSubject {
+interface PostViewContent {
   kind: 'post';
   path: string;
   post: Post;
@@ -90,41 +90,45 @@ interface PostSubject {
   linkedTags: string[];
 }
 
-export const SECTION_PATHS: Record<Section, string> = { archive: '/archive/', photos: '/photos/', tags: '/tags/' };
+export const SECTION_PATHS: Record<NavSection, string> = { archive: '/archive/', photos: '/photos/', tags: '/tags/' };
 
 const POSTS_PER_PAGE = 20;
 const PHOTOS_PER_PAGE = 60;
 
-export function viewsOf(site: Site): View[] {
-  const pictured = site.posts.filter((post) => post.photo);
-  const subjects: Subject[] = [
-    ...timelines(site),
-    ...paged(SECTION_PATHS.photos, pictured, PHOTOS_PER_PAGE).map((list): Subject => ({ kind: 'photos', ...list })),
+export function listPageViews(site: Site): PageView[] {
+  const postsWithPhoto = site.posts.filter((post) => post.photo);
+  const contents: ViewContent[] = [
+    ...listTimelinePages(site),
+    ...paginate(SECTION_PATHS.photos, postsWithPhoto, PHOTOS_PER_PAGE).map(
+      (list): ViewContent => ({ kind: 'photos', ...list }),
+    ),
     { kind: 'tags', path: SECTION_PATHS.tags, tags: site.tags },
     { kind: 'archive', path: SECTION_PATHS.archive, posts: site.posts },
-    { kind: 'not-found', path: '/404.html', twins: twinAliasesOf(site).filter(({ unlisted }) => !unlisted) },
-    ...postSubjects(site),
-    ...site.pages.map((page): Subject => ({ kind: 'page', path: page.path, page })),
+    { kind: 'not-found', path: '/404.html', twins: listCaseOnlyAliases(site).filter(({ unlisted }) => !unlisted) },
+    ...listPostPages(site),
+    ...site.pages.map((page): ViewContent => ({ kind: 'page', path: page.path, page })),
   ];
 
-  const sections: Section[] = [];
+  const sections: NavSection[] = [];
   if (site.posts.length > 0) sections.push('archive');
-  if (pictured.length > 0) sections.push('photos');
+  if (postsWithPhoto.length > 0) sections.push('photos');
   if (site.tags.length > 0) sections.push('tags');
-  return subjects.map((subject) => ({ sections, ...subject }));
+  return contents.map((content) => ({ sections, ...content }));
 }
 
-function timelines(site: Site): Subject[] {
-  const home = paged('/', site.posts).map((list): Subject => ({ kind: 'home', ...list }));
+function listTimelinePages(site: Site): ViewContent[] {
+  const home = paginate('/', site.posts).map((list): ViewContent => ({ kind: 'home', ...list }));
   const byTag = site.tags.flatMap(({ posts, ...tag }) =>
-    paged(tagPath(tag), posts).map((list): Subject => ({ kind: 'tag', tag, ...list })),
+    paginate(tagPath(tag), posts).map((list): ViewContent => ({ kind: 'tag', tag, ...list })),
   );
   const byType = POST_TYPES.flatMap((type) => {
     const posts = site.posts.filter((post) => post.type === type);
-    return paged(typePath(type), posts).map((list): Subject => ({ kind: 'type', type, ...list }));
+    return paginate(typePath(type), posts).map((list): ViewContent => ({ kind: 'type', type, ...list }));
   });
   const byFilter = site.filters.flatMap((filter) =>
-    paged(filterPath(filter), filter.posts).map((list): Subject => ({ kind: 'filter', name: filter.name, ...list })),
+    paginate(filterPath(filter), filter.posts).map(
+      (list): ViewContent => ({ kind: 'filter', name: filter.name, ...list }),
+    ),
   );
   return [...home, ...byTag, ...byFilter, ...byType];
 }
@@ -134,36 +138,39 @@ function timelines(site: Site): Subject[] {
  * The remainder goes on the second page instead of the last. A new post therefore changes only the first two pages, and
  * the later pages shift only when there are enough posts for one more.
  */
-function paged(listPath: string, posts: Post[], size = POSTS_PER_PAGE): ListPage[] {
+function paginate(listPath: string, posts: Post[], size = POSTS_PER_PAGE): ListPage[] {
   const count = posts.length > size ? Math.max(2, Math.floor(posts.length / size)) : 1;
   // The first two pages are counted from the start of the list, and the others from its end.
-  const startOf = (index: number): number => (index < 2 ? index * size : posts.length - (count - index) * size);
+  const findStartIndex = (index: number): number => (index < 2 ? index * size : posts.length - (count - index) * size);
   const paths = Array.from({ length: count }, (_, index) => (index ? `${listPath}page/${index + 1}/` : listPath));
   return paths.map((path, index) => ({
     path,
     listPath,
     pageNumber: index + 1,
-    posts: posts.slice(startOf(index), startOf(index + 1)),
+    posts: posts.slice(findStartIndex(index), findStartIndex(index + 1)),
     newerPath: paths[index - 1],
     olderPath: paths[index + 1],
   }));
 }
 
 /** Returns a page for each listed post, each unlisted post and each photo of an album. */
-function postSubjects(site: Site): PostSubject[] {
+function listPostPages(site: Site): PostViewContent[] {
   const tagsWithPage = new Set(site.tags.map((tag) => tag.slug));
-  const subjectOf = (post: Post, around: Pick<PostSubject, 'previous' | 'next' | 'album'> = {}): PostSubject => {
+  const toPostPage = (
+    post: Post,
+    neighbours: Pick<PostViewContent, 'previous' | 'next' | 'album'> = {},
+  ): PostViewContent => {
     const linkedTags = post.tags.map((tag) => tag.slug).filter((slug) => tagsWithPage.has(slug));
-    return { kind: 'post', path: post.path, post, linkedTags, ...around };
+    return { kind: 'post', path: post.path, post, linkedTags, ...neighbours };
   };
 
   const { posts, unlisted } = site;
   return [
-    ...posts.map((post, index) => subjectOf(post, { previous: posts[index + 1], next: posts[index - 1] })),
-    ...unlisted.map((post) => subjectOf(post)),
+    ...posts.map((post, index) => toPostPage(post, { previous: posts[index + 1], next: posts[index - 1] })),
+    ...unlisted.map((post) => toPostPage(post)),
     ...[...posts, ...unlisted].flatMap((album) =>
       album.photos.map((photo, index, photos) =>
-        subjectOf(photo, { album, previous: photos[index - 1], next: photos[index + 1] }),
+        toPostPage(photo, { album, previous: photos[index - 1], next: photos[index + 1] }),
       ),
     ),
   ];
@@ -173,6 +180,6 @@ function postSubjects(site: Site): PostSubject[] {
  * Returns the view's post if readers can respond to it. The companion knows only the posts in the site's manifest,
  * which leaves out drafts, unlisted posts and the photos of albums.
  */
-export function answerablePost(view: View): Post | undefined {
+export function findRespondablePost(view: PageView): Post | undefined {
   return view.kind === 'post' && !view.album && !view.post.unlisted && !view.post.draft ? view.post : undefined;
 }

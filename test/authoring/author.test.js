@@ -1,7 +1,7 @@
 import { renameSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { Author } from '../../src/authoring/author.ts';
+import { AuthoringService } from '../../src/authoring/authoring-service.ts';
 import { folderWith, listFiles } from '../support/folders.js';
 import { jpeg } from '../support/pictures.js';
 import { git, post } from '../support/sites.js';
@@ -19,9 +19,9 @@ describe('without a remote', () => {
       tags: [],
     });
     await author.updateProfile({ name: 'New', bio: { html: '<i>Me</i>' } }, '--upload-pack=x\n<evil>');
-    expect((await author.site()).profile).toMatchObject({ name: 'New', bio: { text: 'Me' } });
+    expect((await author.getSite()).profile).toMatchObject({ name: 'New', bio: { text: 'Me' } });
     await author.remove(made.id, 'Quill');
-    expect(await author.post(made.id)).toBeUndefined();
+    expect(await author.findPost(made.id)).toBeUndefined();
 
     expect(site.git('log', '--format=%an: %s', '-4').replaceAll(made.id, 'ID').trim().split('\n')).toEqual([
       'Quill (app): Delete post ID',
@@ -98,7 +98,7 @@ describe('without a remote', () => {
     site.git('commit', '-qm', 'Add a submodule');
     await expect(author.create(plain('One'), 'App')).rejects.toThrow('content/archive is a submodule');
     await expect(author.publish()).rejects.toThrow('content/archive is a submodule');
-    expect([asked, (await author.post('mine')).id]).toEqual([[], 'mine']);
+    expect([asked, (await author.findPost('mine')).id]).toEqual([[], 'mine']);
   });
 
   test("a write waits out the owner's merge or rebase", async () => {
@@ -118,14 +118,17 @@ describe('without a remote', () => {
 
   test('no commit lands unless its publishing has been asked for', async () => {
     const { site } = authorOf();
-    const author = new Author({ root: site.root, requestPublish: () => Promise.reject(new Error('No store')) });
+    const author = new AuthoringService({
+      root: site.root,
+      requestPublish: () => Promise.reject(new Error('No store')),
+    });
     await expect(author.create(plain('One'), 'App')).rejects.toThrow('No store');
     expect(site.git('rev-list', '--count', 'main').trim()).toBe('1');
   });
 
   test('a post with no id keeps its identity and its line endings, and an app its name', async () => {
     const { site, author, read } = authorOf({ 'content/old.md': '---\r\ndescription: Old\r\n---\r\nHi\r\n' });
-    const { id } = (await author.site()).posts.find(({ file }) => file === 'content/old.md');
+    const { id } = (await author.getSite()).posts.find(({ file }) => file === 'content/old.md');
     expect((await author.update(id, { slug: 'new', summary: null }, '写真')).path).toBe('/posts/new/');
     expect(read('content/old.md')).toBe('---\r\nslug: new\r\n---\r\nHi\r\n');
     expect(site.git('log', '-1', '--format=%an').trim()).toBe('写真 (app)');
@@ -163,7 +166,7 @@ describe('without a remote', () => {
     await expect(author.remove(album.photos[0].id, 'App')).rejects.toMatchObject({ status: 409 });
 
     await author.remove(photo.id, 'App');
-    expect((await author.post(album.id)).photos).toHaveLength(2);
+    expect((await author.findPost(album.id)).photos).toHaveLength(2);
     await author.remove(album.id, 'App');
     expect(listFiles(join(site.root, 'content/posts'))).toEqual([expect.stringMatching(/-one\/my-photo.jpg$/)]);
   });
@@ -171,7 +174,7 @@ describe('without a remote', () => {
   test('a draft can be read back, and is not on the site', async () => {
     const { author } = authorOf();
     const { id } = await author.create({ ...plain('Later'), draft: true }, 'App');
-    expect([(await author.source(id)).data.draft, (await author.site()).posts.length]).toEqual([true, 1]);
+    expect([(await author.readSource(id)).data.draft, (await author.getSite()).posts.length]).toEqual([true, 1]);
   });
 
   test('nothing is written through a link that leaves content/', async () => {

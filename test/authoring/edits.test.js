@@ -18,10 +18,10 @@ test("HTML that is sent back names the post's files as its Markdown did", async 
     { url: 'https://blog.example/blog/', assetsUrl: 'https://cdn.example/' },
   );
   const mended = ({ portableHtml }) => ({ html: portableHtml.replace('Teh', 'The') });
-  const text = mended((await author.post('t')).body);
+  const text = mended((await author.findPost('t')).body);
   await author.update('t', { text }, 'App');
   expect(read('content/t/index.md')).toContain(`The ${shared} [again](n%201.pdf) ![raw](p.jpg)`);
-  await author.updateProfile({ bio: mended((await author.site()).profile.bio) }, 'App');
+  await author.updateProfile({ bio: mended((await author.getSite()).profile.bio) }, 'App');
   expect(read('content/profile.md')).toContain('The ![me](t/p.jpg)');
 
   const stale = text.html.replace(/media\/\w+/g, 'media/0123456789abcdef');
@@ -62,7 +62,7 @@ test('an edit of a list keeps the keys that it does not speak of', async () => {
   });
   const frontAfter = async (id, input) => {
     await author.update(id, input, 'App');
-    return (await author.source(id)).data;
+    return (await author.readSource(id)).data;
   };
   const [a, b] = [{ kept: 'a.jpg' }, { kept: 'b.jpg' }];
   expect(await frontAfter('photo', { photos: [{ ...a, alt: 'Red' }] })).toMatchObject({ type: 'photo', cover: theme });
@@ -91,7 +91,7 @@ test("no write puts a picture into another post's album", async () => {
   });
   const photos = [fileOf('new.jpg', BLUE)];
   expect((await author.update('draft', { photos }, 'App')).photo).toBeDefined();
-  expect((await author.post('album')).photos).toHaveLength(1);
+  expect((await author.findPost('album')).photos).toHaveLength(1);
 
   const results = await Promise.allSettled([
     author.update('all', { title: 'All' }, 'App'),

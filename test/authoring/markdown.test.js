@@ -1,14 +1,14 @@
 import * as fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { markdownOf } from '../../src/authoring/markdown.ts';
-import { rewrite } from '../../src/authoring/rewrite.ts';
-import { splitFrontMatter } from '../../src/content/front-matter.ts';
+import { editPostText } from '../../src/authoring/edit-post-text.ts';
+import { convertToMarkdown } from '../../src/authoring/markdown.ts';
+import { splitFrontMatter } from '../../src/content/front-matter/split.ts';
 import { renderTfm } from '../../src/tfm/index.ts';
 
 describe('plain text', () => {
   test('stays readable in its file, and keeps its URLs, hashtags and addresses live', () => {
     const plain = "It's 5 - 3 = 2, snake_case & more: https://a.example/x_y?z=1 #tents @ana@social.example.";
-    expect(markdownOf({ plain })).toBe(plain);
+    expect(convertToMarkdown({ plain })).toBe(plain);
     expect(renderTfm(plain).entities).toMatchObject({ links: [{}], hashtags: [{}], mentions: [{}] });
   });
 
@@ -36,7 +36,7 @@ describe('plain text', () => {
       fc.constantFrom('essay', undefined),
       (pieces, flavor, form) => {
         const plain = pieces.join('');
-        const { text, html } = renderTfm(markdownOf({ plain }), { flavor, form });
+        const { text, html } = renderTfm(convertToMarkdown({ plain }), { flavor, form });
         expect(text.split(/\s+/).join(' ')).toBe(plain.trim().split(/\s+/).join(' '));
         expect(html.replace(/<\/?(p|br|a|span)\b[^>]*>/g, '')).not.toContain('<');
       },
@@ -56,7 +56,7 @@ test.each([
   ['<dl><dt>a</dt><dd>b</dd></dl><section>c</section><section>d</section>', '- a\n\n  b\n\nc\n\nd'],
   ['&lt;script&gt;', '\\<script>'],
 ])('the HTML %s becomes %j', (html, markdown) => {
-  expect(markdownOf({ html }, new Map([['upload', 'mine.jpg']]))).toBe(markdown);
+  expect(convertToMarkdown({ html }, new Map([['upload', 'mine.jpg']]))).toBe(markdown);
 });
 
 test.each([
@@ -65,16 +65,16 @@ test.each([
   [{ html: '<h2>One {#two}</h2>' }, 'One {#two}'],
   [{ html: '<table><tr><td><pre>x\n&lt;b&gt;</pre></td></tr></table>' }, 'x <b>'],
 ])('%j reads as %j', (sent, shown) => {
-  expect(renderTfm(markdownOf(sent), { form: 'essay' }).text.trim()).toBe(shown);
+  expect(renderTfm(convertToMarkdown(sent), { form: 'essay' }).text.trim()).toBe(shown);
 });
 
 test('a text that is given front matter keeps the indent of its first line', () => {
-  expect(rewrite('\n    one\n    two\n', { title: 'Code' })).toBe('---\ntitle: Code\n---\n\n    one\n    two\n');
+  expect(editPostText('\n    one\n    two\n', { title: 'Code' })).toBe('---\ntitle: Code\n---\n\n    one\n    two\n');
 });
 
 test('HTML whose text would come out as HTML is refused', () => {
   const html = '<h3><pre>x\n\n&lt;b&gt;</pre></h3>';
-  expect(() => markdownOf({ html })).toThrow('cannot be written as Markdown');
+  expect(() => convertToMarkdown({ html })).toThrow('cannot be written as Markdown');
 });
 
 describe('a rewrite', () => {
@@ -92,16 +92,16 @@ describe('a rewrite', () => {
       '  Long',
     ];
     const text = `---\n${head.join('\n')}\n---\nBody\n`;
-    expect(rewrite(text, { title: 'New: one', tags: null, rank: undefined, summary: 'Short', lang: 'de' })).toBe(
+    expect(editPostText(text, { title: 'New: one', tags: null, rank: undefined, summary: 'Short', lang: 'de' })).toBe(
       '---\n# Kept\ntitle: "New: one"  # remark\n\n# Also kept\nrank: 1.10\nsummary: Short\nlang: de\n---\nBody\n',
     );
-    expect(rewrite(text, { title: 'Old', gone: null })).toBe(text);
+    expect(editPostText(text, { title: 'Old', gone: null })).toBe(text);
   });
 
   test('and in TOML', () => {
     const text =
       '+++\n# Kept\ntitle = "Old #1" # remark\ntags = [\n  "a",\n]\n\n[location]\nlat = 1\nlon = 2\n\n[extra]\ntitle = "Other"\n+++\nBody\n';
-    expect(rewrite(text, { title: 'New', tags: null, location: { lat: 3, lon: 4 }, lang: 'de' }, 'Fresh')).toBe(
+    expect(editPostText(text, { title: 'New', tags: null, location: { lat: 3, lon: 4 }, lang: 'de' }, 'Fresh')).toBe(
       '+++\n# Kept\ntitle = "New" # remark\n\nlocation = { lat = 3, lon = 4 }\n\nlang = "de"\n[extra]\ntitle = "Other"\n+++\n\nFresh\n',
     );
   });
@@ -120,7 +120,7 @@ describe('a rewrite', () => {
     );
     const property = fc.property(files, hostile, (file, pieces) => {
       const title = pieces.join('');
-      const { id: _, ...data } = splitFrontMatter(rewrite(file, { title }, title).replace(/\r\n?/g, '\n')).data;
+      const { id: _, ...data } = splitFrontMatter(editPostText(file, { title }, title).replace(/\r\n?/g, '\n')).data;
       expect(data).toEqual({ title });
     });
     await fc.assert(property, { seed: 6, numRuns: 600 });

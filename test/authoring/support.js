@@ -1,6 +1,6 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { Author } from '../../src/authoring/author.ts';
+import { AuthoringService } from '../../src/authoring/authoring-service.ts';
 import { post, siteWith } from '../support/sites.js';
 
 export const plain = (words) => ({ text: { plain: words } });
@@ -10,6 +10,6 @@ export function authorOf(files = {}, config = {}) {
   const site = siteWith({ 'content/mine.md': post({ id: 'mine' }), ...files }, config);
   site.commit();
   const asked = [];
-  const author = new Author({ root: site.root, requestPublish: async () => asked.push('publish') });
+  const author = new AuthoringService({ root: site.root, requestPublish: async () => asked.push('publish') });
   return { site, author, asked, read: (file) => readFileSync(join(site.root, file), 'utf8') };
 }

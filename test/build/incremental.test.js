@@ -14,8 +14,8 @@ import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import * as fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { prepare } from '../../src/build/prepare.ts';
-import { inspect } from '../../src/build/provenance.ts';
+import { prepareSite } from '../../src/build/prepare.ts';
+import { findUntouchedInWorker } from '../../src/build/provenance.ts';
 import { Problems } from '../../src/model/problem.ts';
 import { folderWith, listFiles, readFiles } from '../support/folders.js';
 import { jpeg } from '../support/pictures.js';
@@ -225,14 +225,14 @@ test('a large site, built with other threads, is the same as one built bit by bi
   const inHalves = await buildSite(Object.fromEntries(posts.slice(0, 450)));
   inHalves.write(files);
   const { outputs } = await inHalves.build();
-  expect([...outputs.values()].filter(({ bulk }) => bulk).length).toBeGreaterThan(1000);
+  expect([...outputs.values()].filter(({ bulkWriter }) => bulkWriter).length).toBeGreaterThan(1000);
   const right = readFiles(together.outDir);
   expect(readFiles(inHalves.outDir)).toEqual(right);
 
   // A site of this size also has its output inspected on a thread.
   writeFileSync(join(together.outDir, 'posts/p5/index.html'), 'Touched');
   rmSync(join(together.outDir, 'posts/p6'), { recursive: true });
-  const untouched = await inspect({ cacheDir: join(together.root, CACHE), outDir: together.outDir });
+  const untouched = await findUntouchedInWorker({ cacheDir: join(together.root, CACHE), outDir: together.outDir });
   expect([4, 5, 6].map((number) => untouched.has(`posts/p${number}/index.html`))).toEqual([true, false, false]);
   await together.build();
   expect(readFiles(together.outDir)).toEqual(right);
@@ -244,7 +244,7 @@ test('the thread for documents writes what it is asked for, and leaves out what 
     post({ id: `p${number}` }, `${number}`),
   ]);
   const site = siteWith(Object.fromEntries(posts));
-  const { outputs, content } = await prepare({ root: site.root }, new Problems());
+  const { outputs, content } = await prepareSite({ root: site.root }, new Problems());
   const lost = content.site.posts.find(({ id }) => id === 'p7');
   const [pack, offset] = lost.body.packed.slice;
   const packFile = join(site.root, CACHE, 'texts', pack);
@@ -252,7 +252,7 @@ test('the thread for documents writes what it is asked for, and leaves out what 
   const folder = folderWith();
   const files = new Map(content.site.posts.map(({ id }) => [`/objects/${id}.json`, join(folder, id)]));
 
-  const written = await outputs.get('feed.xml').bulk(files);
+  const written = await outputs.get('feed.xml').bulkWriter(files);
   const expected = availableParallelism() > 1 ? ['/objects/p7.json'] : [...files.keys()];
   expect([...files.keys()].filter((path) => !written.has(path))).toEqual(expected);
   for (const path of written) expect(readFileSync(files.get(path), 'utf8')).toBe(outputs.get(path.slice(1)).render());

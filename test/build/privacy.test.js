@@ -1,7 +1,7 @@
 import { mkdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { holdsLocation } from '../../src/media/location.ts';
+import { mayContainLocation } from '../../src/media/location.ts';
 import { folderWith, listFiles, readFiles } from '../support/folders.js';
 import { jpeg, png } from '../support/pictures.js';
 import { buildSite, post, run, siteWith } from '../support/sites.js';
@@ -69,9 +69,9 @@ describe('a location', () => {
 
   test('is in no file that comes from content/', async () => {
     const site = await bundle();
-    expect(await holdsLocation(join(site.root, 'content/a/linked.jpg'))).toBe(true);
+    expect(await mayContainLocation(join(site.root, 'content/a/linked.jpg'))).toBe(true);
     expect(site.files().filter((file) => /(linked|unused)\.jpg/.test(file))).toHaveLength(1);
-    for (const file of site.files()) expect(await holdsLocation(join(site.outDir, file)), file).toBe(false);
+    for (const file of site.files()) expect(await mayContainLocation(join(site.outDir, file)), file).toBe(false);
   });
 
   describeWithData('judged by exiftool', () => {

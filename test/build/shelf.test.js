@@ -2,14 +2,14 @@ import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Shelf } from '../../src/cache/shelf.ts';
+import { DiskCache } from '../../src/cache/disk-cache.ts';
 import { folderWith } from '../support/folders.js';
 
 const KEYS = Array.from({ length: 40 }, (_, number) => `k${number}`);
 const some = fc.subarray(KEYS, { maxLength: 4 });
 
 function contentsOf(folder) {
-  const shelf = new Shelf(folder, 's');
+  const shelf = new DiskCache(folder, 's');
   return new Map(KEYS.map((key) => [key, shelf.get(key)]).filter(([, value]) => value !== undefined));
 }
 
@@ -17,7 +17,7 @@ test('a shelf holds just what the last build read or set, through amendments and
   const property = fc.property(fc.array(fc.tuple(some, some), { maxLength: 10 }), (builds) => {
     const [folder, expected] = [folderWith(), new Map()];
     for (const [build, [set, unread]] of [[KEYS, []], ...builds].entries()) {
-      const shelf = new Shelf(folder, 's');
+      const shelf = new DiskCache(folder, 's');
       for (const key of KEYS) unread.includes(key) ? expected.delete(key) : shelf.get(key);
       for (const key of set) for (const holder of [shelf, expected]) holder.set(key, build % 3 ? build : null);
       shelf.save();
@@ -30,7 +30,7 @@ test('a shelf holds just what the last build read or set, through amendments and
 test('amendments count only for the edition that they were made to', () => {
   const folder = folderWith();
   const build = (keys, value) => {
-    const shelf = new Shelf(folder, 's');
+    const shelf = new DiskCache(folder, 's');
     for (const key of KEYS) keys.includes(key) ? shelf.set(key, value) : shelf.get(key);
     shelf.save();
   };

@@ -1,7 +1,7 @@
 import { mkdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { packageFile } from '../../src/package.ts';
+import { packageFile } from '../../src/runtime/package.ts';
 import { folderWith, listFiles, readFiles } from '../support/folders.js';
 import { startNode } from '../support/processes.js';
 import { post, run, siteWith, tentpost } from '../support/sites.js';

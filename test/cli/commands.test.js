@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { holdsLocation } from '../../src/media/location.ts';
+import { mayContainLocation } from '../../src/media/location.ts';
 import { folderWith, listFiles, readFiles } from '../support/folders.js';
 import { jpeg } from '../support/pictures.js';
 import { post, siteWith, tentpost } from '../support/sites.js';
@@ -111,7 +111,7 @@ test('new writes each type with its id and date, and keeps locations out of the 
     '/posts/repost/': expect.objectContaining({ repost: { url: 'https://a.example/1' } }),
   });
   const content = join(site.root, 'content');
-  for (const file of listFiles(content)) expect(await holdsLocation(join(content, file)), file).toBe(false);
+  for (const file of listFiles(content)) expect(await mayContainLocation(join(content, file)), file).toBe(false);
 });
 
 test('a build that a plugin never lets finish does not count as done', async () => {

@@ -2,7 +2,7 @@ import { rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import sharp from 'sharp';
 import { expect, onTestFinished, test } from 'vitest';
-import { packageFile } from '../../src/package.ts';
+import { packageFile } from '../../src/runtime/package.ts';
 import { launchBrowser } from '../support/browser.js';
 import { jpeg } from '../support/pictures.js';
 import { startNode } from '../support/processes.js';

@@ -2,8 +2,8 @@ import { chmodSync, cpSync, existsSync, readFileSync, statSync, symlinkSync } fr
 import { join } from 'node:path';
 import { DatabaseSync } from 'node:sqlite';
 import { describe, expect, test } from 'vitest';
-import { dataDirOf } from '../../src/cli/command.ts';
-import { privateFile } from '../../src/cli/private-places.ts';
+import { prepareDataDir } from '../../src/cli/command.ts';
+import { resolvePrivateFile } from '../../src/cli/private-paths.ts';
 import { migrate } from '../../src/companion/store/migrate.ts';
 import { SQLITE_FILES } from '../../src/model/stored-data.ts';
 import { BACKUP, copyOfData, newFile } from '../companion/backup/support.js';
@@ -40,14 +40,14 @@ describe('the data folder', () => {
   test('hides itself from git, also if it was copied without its ignore file', async () => {
     const site = committedSite();
     cpSync(copyOfData().dataDir, join(site.root, 'data'), { recursive: true });
-    await dataDirOf(site.root, join(site.root, 'data'), {});
+    await prepareDataDir(site.root, join(site.root, 'data'), {});
     expect(site.git('status', '--porcelain')).toBe('');
   });
 
   test('is refused where git would take it, or has', async () => {
     const site = committedSite({ 'notes/a.txt': '', 'tracked/companion.sqlite': '' });
     for (const name of ['.', 'notes', 'tracked'])
-      await expect(dataDirOf(site.root, join(site.root, name), {}), name).rejects.toThrow('Git does not ignore');
+      await expect(prepareDataDir(site.root, join(site.root, name), {}), name).rejects.toThrow('Git does not ignore');
   });
 
   test.each([
@@ -65,7 +65,8 @@ describe('a backup', () => {
     const site = committedSite({ 'public/a.txt': '' });
     const outside = folderWith({ 'built/.tentpost-files': '' });
     symlinkSync(join(site.root, 'public'), join(outside, 'link'));
-    const place = (...path) => privateFile(join(...path), { root: site.root, config: { deploy: { path: 'www' } } });
+    const place = (...path) =>
+      resolvePrivateFile(join(...path), { root: site.root, config: { deploy: { path: 'www' } } });
 
     for (const folder of ['content', 'public', 'dist', 'www'])
       await expect(place(site.root, folder, 'b'), folder).rejects.toThrow('would be published');

@@ -8,7 +8,7 @@ async function watchedSite() {
   const onChange = vi.fn();
   const watcher = await watchSite(site.root, onChange);
   onTestFinished(watcher.close);
-  return { site, onChange, follow: (since) => watcher.follow([join(site.root, 'look/word.js')], since) };
+  return { site, onChange, follow: (since) => watcher.addFiles([join(site.root, 'look/word.js')], since) };
 }
 
 test('a file that is saved during the build that first reads it counts as changed, once', async () => {

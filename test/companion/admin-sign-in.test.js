@@ -1,10 +1,10 @@
 import { Hono } from 'hono';
 import { html } from 'hono/html';
 import { expect, test } from 'vitest';
-import { adminRoutes } from '../../src/companion/admin/index.ts';
-import { form } from '../../src/companion/owner/forms.ts';
-import { openOwner } from '../../src/companion/owner/index.ts';
-import { ownerPage } from '../../src/companion/owner/layout.ts';
+import { createAdminRoutes } from '../../src/companion/owner/admin/index.ts';
+import { createOwnerAuth } from '../../src/companion/owner/shared/auth.ts';
+import { renderForm } from '../../src/companion/owner/shared/forms.ts';
+import { renderOwnerPage } from '../../src/companion/owner/shared/layout.ts';
 import { sql } from '../../src/companion/store/database.ts';
 import { PASSWORD, startBlog } from '../support/companion.js';
 import { blogWithPost, ownerOf, person, receive, visitorOf } from './admin-support.js';
@@ -13,7 +13,7 @@ const statusOf = async (visitor) => (await visitor.request('/admin')).status;
 
 /** Serves the owner's pages anew on the same database, as a restart does. */
 async function restart(blog, options) {
-  blog.server.handler = (await adminRoutes({ ...blog, ...options })).fetch;
+  blog.server.handler = (await createAdminRoutes({ ...blog, ...options })).fetch;
 }
 
 test('a visitor signs in and comes back, but never to another origin', async () => {
@@ -88,7 +88,7 @@ test('every route needs a session, and every action its token and our origin', a
   await receive(blog, person('ana'), 'Hi');
   const [owner, other] = [await ownerOf(blog), await ownerOf(blog)];
   const { fields } = await owner.form('/admin/responses', 'Approve');
-  const { routes } = await adminRoutes({ ...blog, password: PASSWORD });
+  const { routes } = await createAdminRoutes({ ...blog, password: PASSWORD });
   const guarded = routes.filter(({ method, path }) => method !== 'ALL' && path !== '/admin/sign-in');
   expect(guarded.length).toBeGreaterThan(20);
 
@@ -117,7 +117,7 @@ test('every route needs a session, and every action its token and our origin', a
 });
 
 test('on https the cookies are bound to the host', async () => {
-  const { routes } = await openOwner((await startBlog()).core, PASSWORD);
+  const { routes } = await createOwnerAuth((await startBlog()).core, PASSWORD);
   const body = new URLSearchParams({ password: PASSWORD });
   const response = await routes.request('https://blog.example/admin/sign-in', { method: 'POST', body });
   expect(response.headers.getSetCookie()).toEqual(Array(2).fill(expect.stringMatching(/^__Host-.*Secure/)));
@@ -126,14 +126,16 @@ test('on https the cookies are bound to the host', async () => {
 test('a further section joins the menu, and a page outside /admin can share the sign-in', async () => {
   const blog = await startBlog();
   const routes = new Hono()
-    .get('/', (c) => ownerPage(c, { title: '<Apps>', body: form(c, c.req.path, {}, html`<button>Allow</button>`) }))
+    .get('/', (c) =>
+      renderOwnerPage(c, { title: '<Apps>', body: renderForm(c, c.req.path, {}, html`<button>Allow</button>`) }),
+    )
     .post('/', (c) => c.text('Allowed'));
-  const admin = await adminRoutes({
+  const admin = await createAdminRoutes({
     ...blog,
     password: PASSWORD,
     sections: [{ title: 'Apps', path: '/admin/apps', routes }],
   });
-  const { requireOwner } = await openOwner(blog.core, PASSWORD);
+  const { requireOwner } = await createOwnerAuth(blog.core, PASSWORD);
   blog.server.handler = admin.use('/oauth/*', requireOwner).route('/oauth/consent', routes).fetch;
 
   const visitor = visitorOf(blog);

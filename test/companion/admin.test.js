@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { Fault } from '../../src/model/problem.ts';
+import { UserError } from '../../src/model/problem.ts';
 import { freshPost, startBlog } from '../support/companion.js';
 import { blogWithPost, ownerOf, person, receive } from './admin-support.js';
 
@@ -24,7 +24,7 @@ test('a reply is approved as it was read, and can be taken down', async () => {
   const owner = await ownerOf(blog);
   const author = { ...person('ana'), name: '<i>Ana</i>' };
   const source = `${author.id}/1`;
-  const shown = async () => (await blog.core.responses.approvedFor('hello')).map(({ text }) => text);
+  const shown = async () => (await blog.core.responses.listApproved('hello')).map(({ text }) => text);
   await receive(blog, author, '<p>Nice<script>x()</script></p>', { source });
   const queue = await owner.read('/admin/responses');
   expect(queue).toMatch(/&lt;i&gt;Ana.*Pitching a tent.*<p>Nice<\/p>/s);
@@ -72,7 +72,7 @@ test('a block says what it covers, then removes just that', async () => {
 
   const link = /href="(\/admin\/blocks\/new.*?)"/.exec(await owner.read('/admin/responses'))[1];
   expect(await owner.press(link.replaceAll('&amp;', '&'), 'Block')).toContain('Nothing is waiting');
-  expect(await blocks.covers(cy)).toBe(true);
+  expect(await blocks.isBlocked(cy)).toBe(true);
 });
 
 test('followers are paged, and can be removed', async () => {
@@ -95,7 +95,7 @@ test('the follow form asks each protocol, Tent first for a URL, and shows what w
     activitypub: (address) =>
       address.includes('ana') && blog.core.followings.save('activitypub', person('ana'), {}, 'pending'),
     tent(address) {
-      if (address.includes('closed')) throw new Fault('It takes no followers.', 'Use its feed.');
+      if (address.includes('closed')) throw new UserError('It takes no followers.', 'Use its feed.');
     },
   });
   const owner = await ownerOf(blog);

@@ -1,6 +1,6 @@
 import { hash } from 'node:crypto';
 import { describe, expect, test } from 'vitest';
-import { sql, verbatim } from '../../src/companion/store/database.ts';
+import { rawSql, sql } from '../../src/companion/store/database.ts';
 import { PASSWORD, serveHandler, startBlog } from '../support/companion.js';
 import { PUBLIC, startWorld } from './activitypub/mock.js';
 import { authorizationPath, blogWithApps, tokensFrom } from './apps/oauth2-client.js';
@@ -14,7 +14,7 @@ const ROW = "'row ' || n";
 /** `columns` holds SQL, in which `n` counts from 1. */
 function fill({ database }, table, count, columns) {
   return database.query(
-    verbatim(`INSERT INTO ${table} (${Object.keys(columns)})
+    rawSql(`INSERT INTO ${table} (${Object.keys(columns)})
       WITH RECURSIVE numbers (n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM numbers WHERE n < ${count})
       SELECT ${Object.values(columns)} FROM numbers`),
   );
@@ -41,7 +41,7 @@ async function fillNonces(core, count) {
 }
 
 async function countOf({ database }, rows) {
-  return (await database.query(verbatim(`SELECT COUNT(*) AS count FROM ${rows}`)))[0].count;
+  return (await database.query(rawSql(`SELECT COUNT(*) AS count FROM ${rows}`)))[0].count;
 }
 
 async function tidy(blog) {

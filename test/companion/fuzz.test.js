@@ -2,18 +2,18 @@ import { createHmac } from 'node:crypto';
 import * as fc from 'fast-check';
 import { HTTPException } from 'hono/http-exception';
 import { describe, expect, test } from 'vitest';
-import { authenticate } from '../../src/companion/activitypub/signature.ts';
-import { requireBearer } from '../../src/companion/apps/bearer.ts';
-import { JobFailure } from '../../src/companion/core/failure.ts';
-import { declaredLinks, headerLinks, outlineOf } from '../../src/companion/core/links.ts';
-import { discoverClient } from '../../src/companion/oauth2/client.ts';
-import { isSignedWith, readSigned } from '../../src/companion/pump/signature.ts';
-import { discover } from '../../src/companion/tent/discovery.ts';
-import { claimedKeyId, verifyMac } from '../../src/companion/tent/mac.ts';
-import { entityFrom } from '../../src/companion/tent/wire.ts';
-import { discoverEndpoint } from '../../src/companion/webmention/discovery.ts';
-import { entryOf } from '../../src/companion/webmention/entry.ts';
-import { pageOf } from '../../src/companion/webmention/page.ts';
+import { discoverClient } from '../../src/companion/app-apis/oauth2/client.ts';
+import { isSignedWith, readSignedRequest } from '../../src/companion/app-apis/pump/signature.ts';
+import { requireBearer } from '../../src/companion/app-apis/shared/bearer.ts';
+import { JobFailure } from '../../src/companion/core/job-failure.ts';
+import { findLinksByRel, parseLinkHeader, scanHtml } from '../../src/companion/core/links.ts';
+import { authenticate } from '../../src/companion/federation/activitypub/signature.ts';
+import { discoverEntity } from '../../src/companion/federation/tent/discovery.ts';
+import { readUnverifiedKeyId, verifyMac } from '../../src/companion/federation/tent/mac.ts';
+import { normalizeEntity } from '../../src/companion/federation/tent/wire.ts';
+import { discoverWebmentionEndpoint } from '../../src/companion/federation/webmention/discovery.ts';
+import { parseWebmentionEntry } from '../../src/companion/federation/webmention/entry.ts';
+import { readFetchedPage } from '../../src/companion/federation/webmention/fetched-page.ts';
 import { PASSWORD } from '../support/companion.js';
 import { cavage, rfc9421, startWorld } from './activitypub/mock.js';
 import * as pump from './apps/pump-client.js';
@@ -70,7 +70,7 @@ describe('MAC headers', PATIENTLY, () => {
   const fields = fc.record({ id: word, nonce: word, ext: word, path: fc.webPath() });
   const holder = { key: { secret: 'secret', algorithm: 'hmac-sha-256' } };
   const verify = (request, id) =>
-    outcomeOf(verifyMac(request, { spend: async () => true }, async (keyId) => (keyId === id ? holder : undefined)));
+    outcomeOf(verifyMac(request, { consume: async () => true }, async (keyId) => (keyId === id ? holder : undefined)));
 
   function signed({ id, nonce, ext, path }) {
     const { href, pathname } = new URL(`https://blog.example${path}`);
@@ -119,7 +119,7 @@ describe('OAuth headers', PATIENTLY, () => {
 
   test("another library's OAuth 1.0a signature is read back and verifies, with only its own secrets", () =>
     holds(RUNS, parties, parties, word, async (consumer, token, query) => {
-      const signed = await readSigned(sign(consumer, token, query));
+      const signed = await readSignedRequest(sign(consumer, token, query));
       const read = ['oauth_consumer_key', 'oauth_token', 'q'].map((name) => signed.parameters.get(name));
       expect(read).toEqual([consumer.key, token.key, query]);
       expect(isSignedWith(signed, consumer.secret, token.secret)).toBe(true);
@@ -129,15 +129,17 @@ describe('OAuth headers', PATIENTLY, () => {
   test('a damaged one verifies only if it still says the same', () =>
     holds(RUNS, parties, parties, damage, async (consumer, token, change) => {
       const request = sign(consumer, token, 'a');
-      const signed = await outcomeOf(readSigned(asking(change(request.headers.get('authorization')), request.url)));
+      const signed = await outcomeOf(
+        readSignedRequest(asking(change(request.headers.get('authorization')), request.url)),
+      );
       if (typeof signed === 'number') return;
-      const isSame = String(signed.parameters) === String((await readSigned(request)).parameters);
+      const isSame = String(signed.parameters) === String((await readSignedRequest(request)).parameters);
       expect(isSignedWith(signed, consumer.secret, token.secret)).toBe(isSame);
     }));
 
   test('nonsense is refused', () =>
     holds(RUNS, soupOf('oauth_nonce="n"', ',oauth_token="%', '%E0', '%ED%A0%80', 'realm="', '",'), async (soup) => {
-      expect([400, 401]).toContain(await outcomeOf(readSigned(asking(`OAuth ${soup}`))));
+      expect([400, 401]).toContain(await outcomeOf(readSignedRequest(asking(`OAuth ${soup}`))));
     }));
 
   test('a bearer token counts exactly as it was given', () =>
@@ -181,15 +183,15 @@ describe('discovery links', PATIENTLY, () => {
       if (headers?.accept.includes('tent')) profiles.push(url);
       return answer();
     }
-    await discover({ fetch: tentFetch }, PAGE);
+    await discoverEntity({ fetch: tentFetch }, PAGE);
     const { redirectUris } = await discoverClient(answer, PAGE);
-    return { endpoint: await outcomeOf(discoverEndpoint(answer, PAGE)), profiles, redirectUris };
+    return { endpoint: await outcomeOf(discoverWebmentionEndpoint(answer, PAGE)), profiles, redirectUris };
   }
 
   test('are read back from a header and from HTML, whatever their titles say', () =>
     holds(RUNS, links, async (given) => {
-      expect(headerLinks(answerOf('', asHeader(given)))).toMatchObject(expected(given));
-      expect(outlineOf(asHtml(given), PAGE).links).toMatchObject(expected(given));
+      expect(parseLinkHeader(answerOf('', asHeader(given)))).toMatchObject(expected(given));
+      expect(scanHtml(asHtml(given), PAGE).links).toMatchObject(expected(given));
     }));
 
   test('give Tent, Webmention and IndieAuth each their own', () =>
@@ -228,18 +230,18 @@ describe('discovery links', PATIENTLY, () => {
     return holds(RUNS, html, header, async (page, link) => {
       const { endpoint = PAGE, profiles, redirectUris } = await discovered(page, link);
       expect([endpoint, ...profiles, ...redirectUris].filter((url) => !URL.canParse(url))).toEqual([]);
-      expect(entryOf(await pageOf(answerOf(page)), PAGE).author.id).toBe('https://peer.example');
+      expect(parseWebmentionEntry(await readFetchedPage(answerOf(page)), PAGE).author.id).toBe('https://peer.example');
     });
   });
 
   test('a Tent entity loses all of its last slashes', () => {
-    expect(entityFrom('https://peer.example//')).toBe('https://peer.example');
+    expect(normalizeEntity('https://peer.example//')).toBe('https://peer.example');
   });
 
   test('a Tent entity has one spelling', () =>
     holds(RUNS, soupOf('/', '//', '..', '%2e', 'é', ':443', '@', 'a'), async (soup) => {
-      const entity = entityFrom(`https://peer.example/${soup}`);
-      if (entity) expect(entityFrom(entity)).toBe(entity);
+      const entity = normalizeEntity(`https://peer.example/${soup}`);
+      if (entity) expect(normalizeEntity(entity)).toBe(entity);
     }));
 
   test.each([
@@ -265,19 +267,19 @@ describe('discovery links', PATIENTLY, () => {
     ].map(([start, unit]) => [unit, start]),
   )('the link before a megabyte of %j is found', (unit, start) => {
     const html = filled(PAGE_BYTES, `<link rel=me href="${PAGE}">${start}`, unit);
-    expect(declaredLinks(answerOf(''), html, 'me')).toMatchObject([{ url: PAGE }]);
+    expect(findLinksByRel(answerOf(''), html, 'me')).toMatchObject([{ url: PAGE }]);
   });
 
   test('microformats that double with each level are given up', async () => {
-    const page = await pageOf(answerOf(`${'<div class="h-entry p-a p-b">'.repeat(60)}x`));
-    expect(() => entryOf(page, PAGE)).toThrow('take too long');
+    const page = await readFetchedPage(answerOf(`${'<div class="h-entry p-a p-b">'.repeat(60)}x`));
+    expect(() => parseWebmentionEntry(page, PAGE)).toThrow('take too long');
   });
 });
 
 test.each(['a', ', ', 'a="', '=(', ';keyid="', 'keyId="'])('16 KB of %j is no signature of any kind', async (unit) => {
   const run = `${filled(HEADER_BYTES, '', unit)}x`;
-  expect(claimedKeyId(asking(`MAC ${run}`))).toBeUndefined();
-  expect(await outcomeOf(readSigned(asking(`OAuth ${run}`)))).toBe(401);
+  expect(readUnverifiedKeyId(asking(`MAC ${run}`))).toBeUndefined();
+  expect(await outcomeOf(readSignedRequest(asking(`OAuth ${run}`)))).toBe(401);
   for (const name of ['signature', 'signature-input']) {
     const request = new Request(PAGE, { headers: { [name]: run } });
     expect(await outcomeOf(authenticate({}, request, Buffer.from(''), PAGE))).toBe(401);

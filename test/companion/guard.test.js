@@ -1,13 +1,13 @@
 import { gzipSync } from 'node:zlib';
 import { expect, onTestFinished, test } from 'vitest';
-import { guardedFetch, isPublicAddress } from '../../src/companion/core/guarded-fetch.ts';
+import { createGuardedFetch, isPublicAddress } from '../../src/companion/core/guarded-fetch.ts';
 import { serveHandler } from '../support/companion.js';
 
 // Every URL here is a loopback mock's, and every name resolves through a stub to loopback.
 
 function guard(options) {
   const resolve = async () => [{ address: '127.0.0.1', family: 4 }];
-  const { fetch, close } = guardedFetch({ allowPrivateNetwork: true, resolve, ...options });
+  const { fetch, close } = createGuardedFetch({ allowPrivateNetwork: true, resolve, ...options });
   onTestFinished(close);
   return fetch;
 }

@@ -2,7 +2,7 @@ import { mkdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { sql } from '../../src/companion/store/database.ts';
-import { packageFile } from '../../src/package.ts';
+import { packageFile } from '../../src/runtime/package.ts';
 import { freshPost, serveHandler } from '../support/companion.js';
 import { databaseAt, describeWithPostgres, emptyPostgres } from '../support/databases.js';
 import { startPostgres } from '../support/postgres.js';

@@ -4,7 +4,7 @@ import { text } from 'node:stream/consumers';
 import { Hono } from 'hono';
 import { afterEach, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { listen } from '../../src/cli/listen.ts';
-import { appOf } from '../../src/companion/app.ts';
+import { createRequestHandler } from '../../src/companion/server/request-handler.ts';
 
 afterEach(() => vi.useRealTimers());
 
@@ -19,7 +19,7 @@ function startApp() {
     })
     .get('/fail/:reason', (c) => Promise.reject(new Error(c.req.param('reason'))));
   const core = { url: 'https://blog.example/', config: {}, log: (line) => log.push(line) };
-  const app = appOf(core, undefined, [routes], async () => new Response('A page'));
+  const app = createRequestHandler(core, undefined, [routes], async () => new Response('A page'));
   return {
     begun,
     log,

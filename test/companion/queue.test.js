@@ -1,7 +1,7 @@
 import { expect, onTestFinished, test } from 'vitest';
-import { JobFailure, requireSuccess, retryDelay } from '../../src/companion/core/failure.ts';
-import { Jobs, laneOf } from '../../src/companion/core/jobs.ts';
-import { Worker } from '../../src/companion/core/worker.ts';
+import { computeRetryDelay, JobFailure, requireSuccess } from '../../src/companion/core/job-failure.ts';
+import { getHostLane, JobQueue } from '../../src/companion/core/job-queue.ts';
+import { JobWorker } from '../../src/companion/core/worker.ts';
 import { sql } from '../../src/companion/store/database.ts';
 import { migrate } from '../../src/companion/store/migrate.ts';
 import { emptyDatabase } from '../support/databases.js';
@@ -9,8 +9,8 @@ import { emptyDatabase } from '../support/databases.js';
 async function queueWith(handler) {
   const database = await emptyDatabase();
   await migrate(database);
-  const jobs = new Jobs(database);
-  const newWorker = (log = expect.unreachable) => new Worker(jobs, new Map([['test', handler]]), log);
+  const jobs = new JobQueue(database);
+  const newWorker = (log = expect.unreachable) => new JobWorker(jobs, new Map([['test', handler]]), log);
   return {
     database,
     jobs,
@@ -23,11 +23,11 @@ async function queueWith(handler) {
 
 test('the first retry comes within a minute, and they go on for over two days', () => {
   const error = new Error('Down');
-  expect(retryDelay(error, 1, 0)).toBeLessThan(60_000);
+  expect(computeRetryDelay(error, 1, 0)).toBeLessThan(60_000);
   let age = 0;
   for (let attempts = 1, delay = 0; delay !== undefined; attempts++) {
     age += delay;
-    delay = retryDelay(error, attempts, age);
+    delay = computeRetryDelay(error, attempts, age);
   }
   expect(age).toBeGreaterThan(2 * 86_400_000);
 });
@@ -39,7 +39,11 @@ test.each([
   [404, {}, undefined],
   [501, {}, undefined],
 ])('an answer of %i with %j is retried after at least %s ms', async (status, headers, least) => {
-  const delay = retryDelay(await requireSuccess(new Response('No', { status, headers })).catch((error) => error), 1, 0);
+  const delay = computeRetryDelay(
+    await requireSuccess(new Response('No', { status, headers })).catch((error) => error),
+    1,
+    0,
+  );
   expect(least ? delay >= least : delay === undefined).toBe(true);
 });
 
@@ -88,15 +92,15 @@ test('hurrying a sequence ends a long wait for a retry, but no lease', async () 
   });
   await add('a', { sequence: 'a' });
   await work();
-  await jobs.hurry('a');
-  expect(await jobs.ready([], 1)).toEqual([]);
+  await jobs.expedite('a');
+  expect(await jobs.listReady([], 1)).toEqual([]);
   await passTime(30_000);
-  expect(await jobs.ready([], 1)).toHaveLength(1);
+  expect(await jobs.listReady([], 1)).toHaveLength(1);
 });
 
 test("no host has one of the companion's own lanes", () => {
-  expect(laneOf('https://sync/inbox')).not.toBe('sync');
-  expect(laneOf('https://a.example/one')).toBe(laneOf('https://a.example/two'));
+  expect(getHostLane('https://sync/inbox')).not.toBe('sync');
+  expect(getHostLane('https://a.example/one')).toBe(getHostLane('https://a.example/two'));
 });
 
 test("a dead worker's job is taken up again within a minute, and not before its lease ends", async () => {
@@ -209,17 +213,17 @@ test('a 429 with Retry-After holds back the other jobs for that host, and no oth
 test('neither a late heartbeat nor a worker that lost its lease undoes what was recorded', async () => {
   const { jobs, add, passTime } = await queueWith({});
   await add('a');
-  const [{ id }] = await jobs.ready([], 1);
-  const [stale] = await jobs.take([id], 0);
-  const [current] = await jobs.take([id], 30_000);
+  const [{ id }] = await jobs.listReady([], 1);
+  const [stale] = await jobs.lease([id], 0);
+  const [current] = await jobs.lease([id], 30_000);
   await jobs.postpone(current, 600_000, 'Later');
-  await jobs.extend([id], 30_000);
+  await jobs.extendLeases([id], 30_000);
   await jobs.postpone(stale, 20_000, 'Stale');
   await passTime(60_000);
-  expect(await jobs.ready([], 1)).toEqual([]);
+  expect(await jobs.listReady([], 1)).toEqual([]);
 
-  await jobs.end(current);
-  await jobs.end(stale, 'Stale');
+  await jobs.finish(current);
+  await jobs.finish(stale, 'Stale');
   expect(await jobs.list(undefined, 9)).toMatchObject([{ state: 'done', last_error: null }]);
 });
 

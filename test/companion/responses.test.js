@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { branchesOf } from '../../src/companion/responses/branches.ts';
+import { buildResponseTree } from '../../src/companion/public/responses/tree.ts';
 import { objectKey } from '../../src/model/paths.ts';
 import { serveHandler } from '../support/companion.js';
 import { post } from '../support/sites.js';
@@ -66,7 +66,7 @@ test('blocks and filters turn responses away', async () => {
   expect(await textsOf(blog)).toEqual(['From Di']);
 
   await blog.core.blocks.add('social.example');
-  await blog.core.responses.purge('social.example');
+  await blog.core.responses.removeBlocked('social.example');
   await blog.respond('Ed', { kind: 'like' });
   expect(await blog.responses()).toEqual(NONE);
 });
@@ -99,8 +99,8 @@ test('a loop and an endless chain of answers lose nothing', () => {
     { id: 'a', parentId: 'b' },
     { id: 'b', parentId: 'a' },
   ];
-  const [first, second] = branchesOf([...chain, ...loop]);
-  expect(first.answers[0].answers[0].answers).toHaveLength(19_997);
+  const [first, second] = buildResponseTree([...chain, ...loop]);
+  expect(first.children[0].children[0].children).toHaveLength(19_997);
   expect(second).toEqual({ response: loop[0], answers: [{ response: loop[1], answers: [] }] });
 });
 

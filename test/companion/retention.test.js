@@ -4,8 +4,8 @@ import { DatabaseSync } from 'node:sqlite';
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import { expect, onTestFinished, test } from 'vitest';
-import { guardedFetch } from '../../src/companion/core/guarded-fetch.ts';
-import { listOf, sql } from '../../src/companion/store/database.ts';
+import { createGuardedFetch } from '../../src/companion/core/guarded-fetch.ts';
+import { sql, sqlList } from '../../src/companion/store/database.ts';
 import { databaseAt } from '../support/databases.js';
 import { folderWith } from '../support/folders.js';
 
@@ -17,7 +17,7 @@ const PATIENTLY = { timeout: 30_000 };
 test('an idle connection is closed, however long its server offers to keep it', async () => {
   const server = createServer({ keepAliveTimeout: 3_600_000 }, (_, response) => response.end());
   await once(server.listen(0, '127.0.0.1'), 'listening');
-  const { fetch, close } = guardedFetch({ allowPrivateNetwork: true });
+  const { fetch, close } = createGuardedFetch({ allowPrivateNetwork: true });
   onTestFinished(() => Promise.all([close(), server.close()]));
 
   const [[socket]] = await Promise.all([
@@ -45,7 +45,7 @@ test('the store keeps no statement for each length of a long list', async () => 
 
   for (let length = 100; length < 200; length++) {
     const numbers = Array.from({ length }, (_, index) => index);
-    expect(await database.query(sql`SELECT 1 WHERE 99 IN (${listOf(numbers)})`)).toHaveLength(1);
+    expect(await database.query(sql`SELECT 1 WHERE 99 IN (${sqlList(numbers)})`)).toHaveLength(1);
   }
   expect(prepared).toHaveLength(100);
   await expect.poll(countHeld, PATIENTLY).toBe(0);

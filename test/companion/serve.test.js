@@ -2,9 +2,9 @@ import { readlinkSync, rmSync, statSync, symlinkSync, writeFileSync } from 'node
 import { join } from 'node:path';
 import sharp from 'sharp';
 import { describe, expect, test } from 'vitest';
-import { noteNextDue } from '../../src/content/next-due.ts';
-import { packageFile } from '../../src/package.ts';
+import { writeNextDue } from '../../src/content/dates/next-due.ts';
 import { installRemote } from '../../src/publish/remote/install.ts';
+import { packageFile } from '../../src/runtime/package.ts';
 import { serveHandler, startBlog } from '../support/companion.js';
 import { emptyDatabase, emptyStore } from '../support/databases.js';
 import { folderWith } from '../support/folders.js';
@@ -173,7 +173,7 @@ describe('tentpost serve', () => {
     // As a rejected push leaves it: the checkout holds a post that is due, and that the branch does not have.
     const root = join(bare, 'tentpost/site');
     writeFileSync(join(root, 'content/rejected.md'), post());
-    noteNextDue(root, '2020-01-01T00:00:00Z');
+    writeNextDue(root, '2020-01-01T00:00:00Z');
     rmSync(join(bare, 'tentpost/live'));
     const server = await serve({ root }, ['--site', live]);
     await expect.poll(() => server.output, PATIENT).toMatch(/Live at|Built/);

@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { assemble } from '../../src/companion/companion.ts';
+import { assembleCompanion } from '../../src/companion/server/companion.ts';
 import { configSchema } from '../../src/config/schema.ts';
 import { serveHandler } from '../support/companion.js';
 import { emptyDatabase } from '../support/databases.js';
@@ -8,7 +8,7 @@ test('a companion that is closed while a host hangs gives the fetch up, and lets
   const asked = Promise.withResolvers();
   const site = await serveHandler(() => new Promise(asked.resolve));
   const config = configSchema.parse({ url: site.url });
-  const companion = await assemble({ config, database: await emptyDatabase(), log() {} });
+  const companion = await assembleCompanion({ config, database: await emptyDatabase(), log() {} });
   companion.start();
   await asked.promise;
 

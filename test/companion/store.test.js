@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { setTimeout as delay } from 'node:timers/promises';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { Jobs } from '../../src/companion/core/jobs.ts';
+import { JobQueue } from '../../src/companion/core/job-queue.ts';
 import { sql } from '../../src/companion/store/database.ts';
 import { migrate } from '../../src/companion/store/migrate.ts';
 import { databaseAt, describeWithPostgres, emptyDatabase, emptyPostgres } from '../support/databases.js';
@@ -57,9 +57,9 @@ test("jobs keep their order when an instance's clock is behind, and when many ar
   await migrate(database);
   const jobOf = (payload) => ({ kind: 'a', payload, lane: 'a', sequence: 'a' });
   const numbers = Array.from({ length: 251 }, (_, number) => number);
-  await new Jobs(database).add(jobOf(0));
+  await new JobQueue(database).add(jobOf(0));
   const clock = vi.spyOn(Date, 'now').mockReturnValue(Date.now() - 5000);
-  await new Jobs(database).addAll(numbers.slice(1).map(jobOf)).finally(() => clock.mockRestore());
+  await new JobQueue(database).addAll(numbers.slice(1).map(jobOf)).finally(() => clock.mockRestore());
   const rows = await database.query(sql`SELECT payload FROM jobs ORDER BY id`);
   expect(rows.map(({ payload }) => Number(payload))).toEqual(numbers);
 });
@@ -75,10 +75,10 @@ describeWithPostgres('instances on one PostgreSQL', () => {
   test('migrate together, and each job goes to one of them', async () => {
     const databases = await three();
     await Promise.all(databases.map(migrate));
-    const queues = databases.map((database) => new Jobs(database));
+    const queues = databases.map((database) => new JobQueue(database));
     for (let number = 0; number < 50; number++) await queues[0].add({ kind: 'a', payload: number, lane: `${number}` });
-    const ids = (await queues[0].ready([], 50)).map(({ id }) => id);
-    const taken = await Promise.all(queues.map((jobs, index) => jobs.take(ids.slice(20 - 10 * index), 30_000)));
+    const ids = (await queues[0].listReady([], 50)).map(({ id }) => id);
+    const taken = await Promise.all(queues.map((jobs, index) => jobs.lease(ids.slice(20 - 10 * index), 30_000)));
     expect(
       taken
         .flat()
@@ -91,7 +91,7 @@ describeWithPostgres('instances on one PostgreSQL', () => {
     const [old, later] = await three();
     await migrate(old);
     await later.query(sql`INSERT INTO migrations (version) VALUES (999)`);
-    await expect(new Jobs(old).add({ kind: 'a', payload: 1, lane: 'a' })).rejects.toThrow('of format 999');
+    await expect(new JobQueue(old).add({ kind: 'a', payload: 1, lane: 'a' })).rejects.toThrow('of format 999');
   });
 
   test('never take a transaction for committed after one of its statements failed', async () => {
@@ -114,7 +114,7 @@ describeWithPostgres('a PostgreSQL database', () => {
   test('in Danish keeps a sequence in order', async () => {
     const database = await databaseAt(await emptyPostgres("TEMPLATE template0 LOCALE_PROVIDER icu ICU_LOCALE 'da-DK'"));
     await migrate(database);
-    const jobs = new Jobs(database);
+    const jobs = new JobQueue(database);
     const numbers = Array.from({ length: 600 }, (_, number) => number);
     await jobs.addAll(numbers.map((payload) => ({ kind: 'a', payload, lane: 'a', label: 'A' })));
     expect((await jobs.list('pending', 600)).map(({ payload }) => Number(payload))).toEqual(numbers.toReversed());

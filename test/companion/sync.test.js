@@ -1,8 +1,8 @@
 import { cpSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { appNetPost } from '../../src/feeds/appnet.ts';
-import { tentPost } from '../../src/feeds/tent.ts';
+import { toAppNetPost } from '../../src/feeds/appnet.ts';
+import { toTentPost } from '../../src/feeds/tent.ts';
 import { freshPost, startBlog } from '../support/companion.js';
 import { folderWith } from '../support/folders.js';
 import { jpeg } from '../support/pictures.js';
@@ -35,18 +35,18 @@ test('each new, edited and deleted post and profile change is announced once', a
     await sync.run();
     expect(heard()).toEqual(expected);
   }
-  expect(await core.posts.byId('a')).toMatchObject({ state: 'deleted', post: undefined });
+  expect(await core.posts.findById('a')).toMatchObject({ state: 'deleted', post: undefined });
   expect(log).toEqual([]);
 });
 
 test('the first sync, an imported archive, and changes to what was never announced flood nobody', async () => {
   const { publish, heard, core } = await listening({ files: { 'content/first.md': freshPost({ id: 'first' }) } });
-  expect(await core.posts.byId('first')).toMatchObject({ state: 'listed', announced: false });
+  expect(await core.posts.findById('first')).toMatchObject({ state: 'listed', announced: false });
   await publish({ ...several(30, (id) => post({ id })), 'content/new.md': freshPost({ id: 'new' }) });
   expect(heard()).toEqual(['post new']);
   await publish({ 'content/p1.md': post({ id: 'p1' }, 'Typo'), 'content/p2.md': null });
   expect(heard()).toEqual([]);
-  expect((await core.posts.byId('p1')).post.body.text).toBe('Typo');
+  expect((await core.posts.findById('p1')).post.body.text).toBe('Typo');
 
   await publish({ 'content/late.md': post({ id: 'late', date: '2020-01-01' }) });
   expect(heard()).toEqual(['post late']);
@@ -58,7 +58,7 @@ test('a new title or theme is no edit', async () => {
   heard();
   site.configure({ url: siteUrl, companion: { url }, title: 'Another', permalink: '/:slug/' });
   await publish();
-  expect([heard(), (await core.posts.byId('a')).url]).toEqual([[], `${siteUrl}a/`]);
+  expect([heard(), (await core.posts.findById('a')).url]).toEqual([[], `${siteUrl}a/`]);
 });
 
 test('an unreachable, empty or older manifest deletes nothing', async () => {
@@ -82,12 +82,16 @@ test('an unreachable, empty or older manifest deletes nothing', async () => {
   expect((await sync.status()).error).toMatch(/older than/);
   site.write({ 'dist/tentpost.json': JSON.stringify({ ...manifest, posts: [] }) });
   await sync.run();
-  expect([heard(), (await core.posts.byId('a')).state]).toEqual([[], 'held']);
+  expect([heard(), (await core.posts.findById('a')).state]).toEqual([[], 'held']);
 
   rmSync(site.outDir, { recursive: true });
   await site.build();
   await sync.run();
-  expect([heard(), (await core.posts.byId('a')).state, (await sync.status()).error]).toEqual([[], 'listed', undefined]);
+  expect([heard(), (await core.posts.findById('a')).state, (await sync.status()).error]).toEqual([
+    [],
+    'listed',
+    undefined,
+  ]);
 });
 
 test('a post that is only unlisted is deleted once its object goes too', async () => {
@@ -135,7 +139,7 @@ test('an object that cannot be read is not deleted, and holds up nothing else', 
   await publish(several(2, (id) => freshPost({ id }, id)));
   heard();
   let changes = 0;
-  protocols.push({ siteChanged: async () => void changes++ });
+  protocols.push({ onSiteChanged: async () => void changes++ });
   for (const id of ['p0', 'p1']) rmSync(join(site.root, `content/${id}.md`));
   site.commit();
   await site.build();
@@ -165,7 +169,7 @@ test('a post that returns is a new generation, also where git has forgotten that
   site.git('reset', '-q', '--hard', 'HEAD~1');
   await publish();
   expect(heard()).toEqual(['post a', 'delete a', 'post a']);
-  expect((await core.posts.byId('a')).post.returns).toBe(1);
+  expect((await core.posts.findById('a')).post.returns).toBe(1);
 });
 
 test('a post waits until its object is the one that the manifest names', async () => {
@@ -191,7 +195,7 @@ test('POST /sync needs no secret, merges a burst, and reads nothing but the site
   const elsewhere = { ...manifest.posts[0], id: 'x', object: `${core.url}healthz` };
   site.write({ 'dist/tentpost.json': JSON.stringify({ ...manifest, posts: [elsewhere, ...manifest.posts] }) });
   await retry();
-  expect([await core.posts.byId('x'), (await sync.status()).error]).toEqual([
+  expect([await core.posts.findById('x'), (await sync.status()).error]).toEqual([
     undefined,
     expect.stringContaining('healthz'),
   ]);
@@ -204,16 +208,16 @@ test("the companion's copy of a post serializes as the build's does, and holds n
     'content/a/é 1.jpg': await jpeg(),
   };
   const { site, siteUrl, core } = await listening({ files });
-  const [copy, publisher] = [(await core.posts.byId('a')).post, await core.site()];
+  const [copy, publisher] = [(await core.posts.findById('a')).post, await core.site()];
   const original = site.model.posts.find(({ id }) => id === 'a');
-  for (const serialize of [tentPost, appNetPost])
+  for (const serialize of [toTentPost, toAppNetPost])
     expect(serialize(publisher, copy)).toEqual(serialize(site.model, original));
   expect(site.read('objects/a.json')).not.toMatch(/zebra|index\.md/);
 
   for (const path of ['posts/a', 'posts/a/#x', 'posts/a/index.html', 'posts/a/é-1/']) {
-    expect((await core.posts.byUrl(siteUrl + path))?.id, path).toBe('a');
+    expect((await core.posts.findByUrl(siteUrl + path))?.id, path).toBe('a');
   }
-  expect(await core.posts.byUrl(`${siteUrl}posts/a/other/`)).toBeUndefined();
+  expect(await core.posts.findByUrl(`${siteUrl}posts/a/other/`)).toBeUndefined();
 });
 
 test('a post is announced before an answer to it, whatever their dates and ids', async () => {

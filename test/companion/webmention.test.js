@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
+import { discoverWebmentionEndpoint } from '../../src/companion/federation/webmention/discovery.ts';
 import { sql } from '../../src/companion/store/database.ts';
-import { discoverEndpoint } from '../../src/companion/webmention/discovery.ts';
 import { freshPost, serveHandler, startBlog } from '../support/companion.js';
 import { post } from '../support/sites.js';
 import { blogWithPost } from './responses.js';
@@ -59,7 +59,7 @@ test('discovery takes the header, then the first link or anchor, from where redi
     [htmlPage(wrong, { 'content-type': 'text/plain' }), undefined],
   ]) {
     other.pages['/deep/page'] = page;
-    expect(await discoverEndpoint(core.fetch, `${other.url}start`)).toBe(endpoint && other.url + endpoint);
+    expect(await discoverWebmentionEndpoint(core.fetch, `${other.url}start`)).toBe(endpoint && other.url + endpoint);
   }
 });
 
@@ -164,7 +164,7 @@ test('only an exact link counts, and only its loss removes a mention', async () 
 
   const two = `${blog.siteUrl}posts/two/`;
   expect(countOf(await mention(`${linking}<a href="${two}">y</a>`, { target: two }))).toBe(1);
-  expect(await blog.core.responses.approvedFor('two')).toHaveLength(1);
+  expect(await blog.core.responses.listApproved('two')).toHaveLength(1);
   await mention(`<a href="${blog.siteUrl}">Home</a>`, { target: blog.siteUrl });
   expect(await blog.core.responses.list('inbox', 10)).toMatchObject([{ url: `${other.url}note` }]);
 });
@@ -186,7 +186,7 @@ test('two Tentpost sites exchange a reply, an edit and a deletion', async () => 
   async function publish(text) {
     await theirs.publish({ 'content/re.md': text && freshPost(front, text) });
     await ours.work();
-    return ours.core.responses.where(sql`protocol = 'webmention'`);
+    return ours.core.responses.select(sql`protocol = 'webmention'`);
   }
   const [held] = await publish('Well *said*.');
   expect(held).toMatchObject({ state: 'held', kind: 'reply', author: { name: 'The Blog' }, contentWarning: 'rain' });

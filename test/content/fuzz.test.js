@@ -1,13 +1,13 @@
 import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { rewrite } from '../../src/authoring/rewrite.ts';
-import { validate } from '../../src/config/explain.ts';
-import { dateAt, formatDate, momentOf, parseDate } from '../../src/content/dates.ts';
-import { postFields, withoutBlanks } from '../../src/content/fields.ts';
-import { splitFrontMatter } from '../../src/content/front-matter.ts';
-import { snapshotOf } from '../../src/content/history/snapshot.ts';
-import { decodeText } from '../../src/content/text.ts';
-import { Fault } from '../../src/model/problem.ts';
+import { editPostText } from '../../src/authoring/edit-post-text.ts';
+import { validate } from '../../src/config/validate.ts';
+import { formatDate, parseDate, toPostDate, toZonedDate } from '../../src/content/dates/convert.ts';
+import { postFieldsSchema, withoutBlanks } from '../../src/content/front-matter/fields.ts';
+import { splitFrontMatter } from '../../src/content/front-matter/split.ts';
+import { parseSnapshot } from '../../src/content/history/snapshot.ts';
+import { decodeText } from '../../src/content/sources/decode-text.ts';
+import { UserError } from '../../src/model/problem.ts';
 
 const numRuns = Number(process.env.TENTPOST_FUZZ_RUNS ?? 300);
 const options = { timeout: 30_000 + numRuns * 10 };
@@ -42,7 +42,7 @@ function unlessRefused(work) {
   try {
     return work();
   } catch (caught) {
-    if (caught instanceof Fault) return undefined;
+    if (caught instanceof UserError) return undefined;
     throw caught;
   }
 }
@@ -52,20 +52,20 @@ test('front matter gives plain JSON or a refusal, and history agrees on what is 
     const front = unlessRefused(() => splitFrontMatter(text));
     if (!front) return;
     expect(JSON.stringify(front.data)).toBe(JSON.stringify(structuredClone(front.data)));
-    const { value: fields, complaints = [] } = validate(postFields, withoutBlanks(front.data));
+    const { value: fields, complaints = [] } = validate(postFieldsSchema, withoutBlanks(front.data));
     for (const { path } of complaints) expect(front.lineOf(path) ?? 1).toBeLessThan(front.bodyOffset);
     if (!fields) return;
     expect(JSON.parse(JSON.stringify(fields))).toEqual(fields);
-    const snapshot = snapshotOf(Buffer.from(text), new Map());
+    const snapshot = parseSnapshot(Buffer.from(text), new Map());
     expect(snapshot.draft).toBe(fields.draft);
-    expect(snapshotOf(Buffer.from(text), new Map([[snapshot.textDigest, fields]]))).toEqual(snapshot);
+    expect(parseSnapshot(Buffer.from(text), new Map([[snapshot.textDigest, fields]]))).toEqual(snapshot);
   });
 });
 
 test("an app's edit is read back as it was made, or refused", options, () => {
   const changes = { title: 'New', tags: ['a b'], draft: true, updated: '2024-04-01' };
   return holds(file, (text) => {
-    const edited = unlessRefused(() => rewrite(text, changes));
+    const edited = unlessRefused(() => editPostText(text, changes));
     if (edited) expect(splitFrontMatter(edited).data).toMatchObject(changes);
   });
 });
@@ -74,10 +74,10 @@ test('a date that is read can be written and read again', options, () => {
   return holds(date, (text) => {
     const written = parseDate(text);
     if (!written) return;
-    const { utc } = momentOf(written, 'Australia/Lord_Howe');
-    const again = parseDate(formatDate(dateAt(Date.parse(utc), 'UTC')));
+    const { utc } = toPostDate(written, 'Australia/Lord_Howe');
+    const again = parseDate(formatDate(toZonedDate(Date.parse(utc), 'UTC')));
     // An offset can carry the first and last days out of the years that are accepted.
-    if (!/^(0|9999)/.test(utc)) expect(momentOf(again, 'UTC').utc).toBe(utc);
+    if (!/^(0|9999)/.test(utc)) expect(toPostDate(again, 'UTC').utc).toBe(utc);
   });
 });
 
@@ -90,11 +90,11 @@ test('any bytes give clean text or a refusal', options, () => {
 });
 
 test.each(['---\n\u2028\n---\n', '+++\n\u00a0\n+++\n'])('%j can be edited', (text) => {
-  expect(splitFrontMatter(rewrite(text, { title: 'New' })).data).toEqual({ title: 'New' });
+  expect(splitFrontMatter(editPostText(text, { title: 'New' })).data).toEqual({ title: 'New' });
 });
 
 test('an edit that the YAML would swallow is refused', () => {
-  expect(() => rewrite("---\n? a: \n title: '\n---\n", { draft: true })).toThrow('cannot be edited');
+  expect(() => editPostText("---\n? a: \n title: '\n---\n", { draft: true })).toThrow('cannot be edited');
 });
 
 test('minus zero, which JSON does not keep, is zero', () => {

@@ -1,7 +1,7 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { rewrite } from '../../src/authoring/rewrite.ts';
+import { editPostText } from '../../src/authoring/edit-post-text.ts';
 import { readFiles } from '../support/folders.js';
 import { buildSite, post, siteWith } from '../support/sites.js';
 import { read } from '../support/sources.js';
@@ -160,12 +160,12 @@ describe("an app's edit", () => {
     ['Tags: a b\ncategories: [c]', { tags: ['a', 'b', 'c'] }, 'Tags: a b\ncategories: [c]'],
     [`in-reply-to: [${URL}]`, { reply_to: `${URL}2` }, `in-reply-to: ${URL}2`],
   ])('of %j with %j gives %j', (before, changes, after) => {
-    expect(rewrite(yaml(before), changes)).toBe(yaml(after));
+    expect(editPostText(yaml(before), changes)).toBe(yaml(after));
   });
 
   test('does the same in TOML, whose fence may be indented', () => {
     const before = ` ${toml('Title = 1.10\n[taxonomies]\ntags = [\n"a"]\nseries = ["s"]')}`;
     const after = ` ${toml('Title = "New"\ntags = ["b"]\ntaxonomies = { series = ["s"] }')}`;
-    expect(rewrite(before, { title: 'New', tags: ['b'] })).toBe(after);
+    expect(editPostText(before, { title: 'New', tags: ['b'] })).toBe(after);
   });
 });

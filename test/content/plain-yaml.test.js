@@ -1,7 +1,7 @@
 import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { readPlainYaml } from '../../src/content/plain-yaml.ts';
-import { readYaml } from '../../src/content/yaml.ts';
+import { parseSimpleYaml } from '../../src/content/front-matter/simple-yaml.ts';
+import { parseYaml } from '../../src/content/front-matter/yaml.ts';
 
 const PIECES = [
   ...['a', 'Word', 'é', '語', '1', '1.10', '0x1F', '0o7', '1e3', '1_0', '.5', '2024-03-01', '12:30', 'http://x/y#z'],
@@ -28,10 +28,10 @@ test('what the shortcut reads, the YAML parser reads the same', async () => {
   const numRuns = Number(process.env.TENTPOST_FUZZ_RUNS ?? 20_000);
   let taken = 0;
   const property = fc.property(fc.array(entry, { minLength: 1, maxLength: 2 }), (entries) => {
-    const plain = readPlainYaml(entries.flat());
+    const plain = parseSimpleYaml(entries.flat());
     if (!plain) return;
     taken++;
-    expect(plain).toEqual(readYaml(`${entries.flat().join('\n')}\n`, 1));
+    expect(plain).toEqual(parseYaml(`${entries.flat().join('\n')}\n`, 1));
   });
   await fc.assert(property, { seed: 9, numRuns });
   expect(taken).toBeGreaterThan(numRuns / 10);

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { momentOf } from '../../src/content/dates.ts';
-import { isDropping } from '../../src/content/folder.ts';
+import { toPostDate } from '../../src/content/dates/convert.ts';
+import { isJunkFile } from '../../src/content/files/scan-folder.ts';
 import { readFiles } from '../support/folders.js';
 import { jpeg } from '../support/pictures.js';
 import { buildSite, post, siteWith } from '../support/sites.js';
@@ -103,7 +103,7 @@ describe('dates', () => {
   };
   test.each(Object.entries(spellings).flatMap(([utc, list]) => list.split('|').map((one) => [one.trim(), utc])))(
     '%s',
-    (written, utc) => expect(momentOf(read(yaml(`date: ${written}`)).fields.date, 'UTC').utc).toBe(utc),
+    (written, utc) => expect(toPostDate(read(yaml(`date: ${written}`)).fields.date, 'UTC').utc).toBe(utc),
   );
 
   test.each([
@@ -160,7 +160,7 @@ describe('file names', () => {
 
   test("editors' droppings are ignored", async () => {
     const names = ['.DS_Store', 'a.md~', '#a.md#', '.#a.md', '._a.md', '~$a.md', 'Thumbs.db', '.obsidian', '__MACOSX'];
-    expect([...names, '.well-known', '.htaccess', 'C#', 'a.md'].filter(isDropping)).toEqual(names);
+    expect([...names, '.well-known', '.htaccess', 'C#', 'a.md'].filter(isJunkFile)).toEqual(names);
     const site = await buildSite(Object.fromEntries(names.map((name) => [`content/${name}/a.md`, post()])));
     expect([site.model.posts, site.messages]).toEqual([[], '']);
   });

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { packageFile } from '../../src/package.ts';
+import { packageFile } from '../../src/runtime/package.ts';
 import { bearer, tokensFrom } from '../companion/apps/oauth2-client.js';
 import { PASSWORD } from '../support/companion.js';
 import { folderWith } from '../support/folders.js';

@@ -3,9 +3,9 @@ import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { main } from '../../src/cli/main.ts';
 import { configSchema } from '../../src/config/schema.ts';
-import { examine } from '../../src/doctor/index.ts';
+import { runDoctor } from '../../src/doctor/index.ts';
 import { checkHttps } from '../../src/doctor/site.ts';
-import { describeProblem, Problems } from '../../src/model/problem.ts';
+import { formatProblem, Problems } from '../../src/model/problem.ts';
 import { freshPost, serveHandler, startBlog } from '../support/companion.js';
 
 const files = { 'content/hello.md': freshPost({ title: 'Hello' }, 'Hello.') };
@@ -15,8 +15,10 @@ const ELSEWHERE = 'http://127.0.0.1:1/';
 /** Without the warning that every blog on loopback gets. */
 async function findingsOf({ core }, changes = {}) {
   const problems = new Problems();
-  await examine(configSchema.parse({ ...core.config, ...changes }), problems).catch((fault) => problems.record(fault));
-  const findings = problems.list().map(describeProblem);
+  await runDoctor(configSchema.parse({ ...core.config, ...changes }), problems).catch((fault) =>
+    problems.record(fault),
+  );
+  const findings = problems.list().map(formatProblem);
   return findings.filter((finding) => !finding.includes('only from this machine'));
 }
 
@@ -131,7 +133,7 @@ test("a base path keeps the WebFinger file off the domain's root, and the advise
 test('plain http is an error, except on this machine', () => {
   const problems = new Problems();
   for (const url of ['https://a.example/', 'http://b.example/', 'http://localhost:4321/']) checkHttps(url, problems);
-  expect(problems.list().map(describeProblem)).toEqual([
+  expect(problems.list().map(formatProblem)).toEqual([
     ...only('^warning: http://localhost'),
     ...only('^error: http://b.example is not https.*certificate'),
   ]);

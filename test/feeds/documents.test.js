@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { documentsOf } from '../../src/feeds/documents.ts';
+import { listFeedDocuments } from '../../src/feeds/documents.ts';
 import { parseXml } from '../support/xml.js';
 import { albumOf, at, dailyPosts, feedsIn, fullSite, postOf, renderAll, siteOf } from './models.js';
 
@@ -7,7 +7,7 @@ const locationsIn = (xml) => parseXml(xml).children.map((entry) => entry.textOf(
 
 describe('feeds', () => {
   test('the site, each tag and all five types have three, with their media types', () => {
-    const documents = documentsOf(siteOf([postOf('a', { tags: ['旅行'] })]));
+    const documents = listFeedDocuments(siteOf([postOf('a', { tags: ['旅行'] })]));
     const types = ['status', 'essay', 'photo', 'album', 'repost'].map((type) => `/types/${type}/`);
     expect(documents.map(({ path, type }) => `${path} ${type}`)).toEqual([
       ...['/', '/tags/旅行/', ...types].flatMap((list) => [
@@ -113,7 +113,7 @@ describe('the sitemap', () => {
   test('becomes an index past 50,000 URLs', () => {
     const sitemapsFor = (count) => {
       const pages = Array.from({ length: count - 4 }, (_, index) => ({ path: `/${index}/` }));
-      return documentsOf(siteOf([], { pages })).filter(({ path }) => path.startsWith('/sitemap'));
+      return listFeedDocuments(siteOf([], { pages })).filter(({ path }) => path.startsWith('/sitemap'));
     };
     expect(sitemapsFor(50_000)).toHaveLength(1);
 

@@ -1,7 +1,7 @@
-import { documentsOf } from '../../src/feeds/documents.ts';
+import { listFeedDocuments } from '../../src/feeds/documents.ts';
 import { defaultGuid } from '../../src/model/ids.ts';
-import { newestFirst } from '../../src/model/post.ts';
-import { tagNamed } from '../../src/model/tag.ts';
+import { compareNewestFirst } from '../../src/model/post.ts';
+import { toTag } from '../../src/model/tag.ts';
 import { parseXml } from '../support/xml.js';
 
 // Models made directly, so that a test can hold what no loader would let through.
@@ -43,7 +43,7 @@ export function postOf(id, { text = `Text of ${id}`, date = '2024-03-01T10:00:00
     unlisted: false,
     excerpt: text,
     body: bodyOf(text),
-    tags: tags.map(tagNamed),
+    tags: tags.map(toTag),
     lang: 'en',
     mentions: [],
     photos: [],
@@ -64,7 +64,7 @@ export function dayOf(number) {
 }
 
 export function siteOf(all, { limit = 20, profile, ...fields } = {}) {
-  const posts = all.filter((post) => !post.unlisted).sort(newestFirst);
+  const posts = all.filter((post) => !post.unlisted).sort(compareNewestFirst);
   const tags = new Map(posts.flatMap((post) => post.tags).map((tag) => [tag.slug, tag]));
   const tagged = ({ slug }) => posts.filter((post) => post.tags.some((tag) => tag.slug === slug));
   return {
@@ -102,7 +102,7 @@ export function siteOf(all, { limit = 20, profile, ...fields } = {}) {
 
 /** `{ '/feed.xml': text }` */
 export function renderAll(site) {
-  return Object.fromEntries(documentsOf(site).map((document) => [document.path, document.render()]));
+  return Object.fromEntries(listFeedDocuments(site).map((document) => [document.path, document.render()]));
 }
 
 /** The three feeds of a list, parsed. */

@@ -2,7 +2,7 @@ import { symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { command } from '../../src/cli/import.ts';
-import { holdsLocation } from '../../src/media/location.ts';
+import { mayContainLocation } from '../../src/media/location.ts';
 import { Problems } from '../../src/model/problem.ts';
 import { folderWith, readFiles, writeFiles } from '../support/folders.js';
 import { jpeg } from '../support/pictures.js';
@@ -52,9 +52,9 @@ test('photos lose their location, in bundles and among static files', async () =
     'content/posts/a/p.jpg': photo,
     'static/q.JPG': photo,
   });
-  expect(await holdsLocation(join(source, 'static/q.JPG'))).toBe(true);
+  expect(await mayContainLocation(join(source, 'static/q.JPG'))).toBe(true);
   for (const path of ['content/posts/a/p.jpg', 'public/posts/a/p.jpg', 'public/q.JPG']) {
-    expect(await holdsLocation(join(root, path)), path).toBe(false);
+    expect(await mayContainLocation(join(root, path)), path).toBe(false);
   }
 });
 

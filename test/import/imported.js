@@ -1,6 +1,6 @@
-import { prepare } from '../../src/build/prepare.ts';
+import { prepareSite } from '../../src/build/prepare.ts';
 import { importSite } from '../../src/import/import.ts';
-import { describeProblem, Problems } from '../../src/model/problem.ts';
+import { formatProblem, Problems } from '../../src/model/problem.ts';
 import { folderWith, readFiles } from '../support/folders.js';
 
 /** Imports a folder, or a site made of `{ path: content }`, by default into an empty folder. */
@@ -8,15 +8,15 @@ export async function imported(old, { root = folderWith(), permalink } = {}) {
   const source = typeof old === 'string' ? old : folderWith(old);
   const problems = new Problems();
   const result = await importSite({ source, root, permalink }, problems);
-  const messages = problems.list().map(describeProblem).join('\n').replaceAll(`${source}/`, '');
+  const messages = problems.list().map(formatProblem).join('\n').replaceAll(`${source}/`, '');
   return { ...result, source, root, messages, files: readFiles(root) };
 }
 
 /** What a build of the new site would publish. */
 export async function published({ root }) {
   const problems = new Problems();
-  const { config, content, outputs } = await prepare({ root }, problems);
-  if (problems.hasErrors) throw new Error(problems.list().map(describeProblem).join('\n'));
+  const { config, content, outputs } = await prepareSite({ root }, problems);
+  if (problems.hasErrors) throw new Error(problems.list().map(formatProblem).join('\n'));
   const { posts, unlisted, pages } = content.site;
   const guids = Object.fromEntries(posts.map(({ path, guid }) => [path, guid]));
   return { config, posts, unlisted, pages, guids, paths: [...outputs.values()].map(({ path }) => path) };

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import sharp from 'sharp';
 import { describe, expect, test } from 'vitest';
-import { Fault } from '../../src/model/problem.ts';
+import { UserError } from '../../src/model/problem.ts';
 import { animation, canvas, GPS_EXIF, jpeg, png } from '../support/pictures.js';
 import { u32, withChunk, xmp } from './containers.js';
 import { distance, imageOf, namesOf, pixelsOf } from './helpers.js';
@@ -250,7 +250,7 @@ describe('what is no picture gives a Fault', async () => {
     ['too many pixels', huge, /30000 × 30000 pixels, and the limit is 268 megapixels/],
   ])('%s', async (_, bytes, cause) => {
     const fault = await imageOf(bytes).catch((error) => error);
-    expect(fault).toBeInstanceOf(Fault);
+    expect(fault).toBeInstanceOf(UserError);
     expect(fault.message).toMatch(cause);
   });
 });

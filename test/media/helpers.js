@@ -17,16 +17,16 @@ export function fileWith(bytes, name = 'picture') {
 /** The image of some bytes, where each rendition also has its `file` on disk. */
 export async function imageOf(bytes, settings) {
   const library = libraryWith(settings);
-  const image = await library.image(fileWith(bytes));
-  for (const rendition of image.renditions) rendition.file = library.sourceOf(rendition.path);
+  const image = await library.processImage(fileWith(bytes));
+  for (const rendition of image.renditions) rendition.file = library.getDiskPath(rendition.path);
   return image;
 }
 
 /** What is published for a linked file. */
 export async function published(bytes, name) {
   const library = libraryWith();
-  const file = await library.file(fileWith(bytes, name));
-  return { ...file, bytes: readFileSync(library.sourceOf(file.path)) };
+  const file = await library.processFile(fileWith(bytes, name));
+  return { ...file, bytes: readFileSync(library.getDiskPath(file.path)) };
 }
 
 export function namesOf(image) {

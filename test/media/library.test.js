@@ -4,9 +4,9 @@ import { availableParallelism } from 'node:os';
 import { dirname, join } from 'node:path';
 import sharp from 'sharp';
 import { describe, expect, test } from 'vitest';
-import { isPicture } from '../../src/media/formats.ts';
+import { isImageFile } from '../../src/media/formats.ts';
 import { digestOf } from '../../src/model/digest.ts';
-import { Fault } from '../../src/model/problem.ts';
+import { UserError } from '../../src/model/problem.ts';
 import { folderWith, listFiles, readFiles } from '../support/folders.js';
 import { jpeg } from '../support/pictures.js';
 import { fileWith, libraryWith, pixelsOf, published } from './helpers.js';
@@ -17,32 +17,34 @@ describe('the cache', () => {
   test('nothing is encoded on a second build, or after a rename', async () => {
     const [cacheDir, file] = [folderWith(), fileWith(photo)];
     const [first, second] = [libraryWith({ cacheDir }), libraryWith({ cacheDir })];
-    const image = await first.image(file);
+    const image = await first.processImage(file);
     renameSync(file, `${file}.moved`);
-    expect(await second.image(`${file}.moved`)).toEqual(image);
+    expect(await second.processImage(`${file}.moved`)).toEqual(image);
     expect([first.encoded, second.encoded]).toEqual([1, 0]);
-    expect(second.sourceOf(image.full.path)).toBe(first.sourceOf(image.full.path));
+    expect(second.getDiskPath(image.full.path)).toBe(first.getDiskPath(image.full.path));
   });
 
   test('two cold builds give the same bytes, also when they share the cache', async () => {
     const [alone, shared, file] = [folderWith(), folderWith(), fileWith(photo)];
-    await Promise.all([alone, shared, shared].map((cacheDir) => libraryWith({ cacheDir }).image(file)));
+    await Promise.all([alone, shared, shared].map((cacheDir) => libraryWith({ cacheDir }).processImage(file)));
     expect(readFiles(shared)).toEqual(readFiles(alone));
   });
 
   test('overwriting a picture while serving gives new pixels and a new URL', async () => {
     const [library, file] = [libraryWith(), fileWith(await jpeg({ color: 'black' }))];
-    const before = await library.image(file);
+    const before = await library.processImage(file);
     writeFileSync(file, await jpeg({ color: 'white' }));
-    const after = await library.image(file);
+    const after = await library.processImage(file);
     expect(after.full.path).not.toBe(before.full.path);
-    expect((await pixelsOf(library.sourceOf(after.full.path)))[0]).toBe(255);
+    expect((await pixelsOf(library.getDiskPath(after.full.path)))[0]).toBe(255);
   });
 
   test('other settings give other URLs, and the same digest', async () => {
     const [cacheDir, file] = [folderWith(), fileWith(photo)];
     const settings = [{}, { quality: 50 }, { widths: [600] }];
-    const images = await Promise.all(settings.map((changes) => libraryWith({ cacheDir, ...changes }).image(file)));
+    const images = await Promise.all(
+      settings.map((changes) => libraryWith({ cacheDir, ...changes }).processImage(file)),
+    );
     expect(new Set(images.map(({ full }) => full.path)).size).toBe(3);
     expect(new Set(images.map(({ digest }) => digest))).toEqual(new Set([digestOf(photo)]));
   });
@@ -54,7 +56,8 @@ describe('the cache', () => {
     ['replaced', (file) => writeFileSync(file, '0123456789abcdef\n{"files":[]}')],
   ])('an entry with any one file %s is rebuilt', async (_, damage) => {
     const [cacheDir, file] = [folderWith(), fileWith(photo)];
-    const build = () => Promise.all([libraryWith({ cacheDir }).image(file), libraryWith({ cacheDir }).file(file)]);
+    const build = () =>
+      Promise.all([libraryWith({ cacheDir }).processImage(file), libraryWith({ cacheDir }).processFile(file)]);
     const [result, whole] = [await build(), readFiles(cacheDir)];
     expect(listFiles(cacheDir)).toHaveLength(7);
     for (const path of listFiles(cacheDir)) {
@@ -80,7 +83,7 @@ describe('the cache', () => {
 
   test('a cache that cannot be written gives a Fault', async () => {
     const library = libraryWith({ cacheDir: fileWith('not a folder') });
-    await expect(library.image(fileWith(photo))).rejects.toThrow(/media cache cannot be written/);
+    await expect(library.processImage(fileWith(photo))).rejects.toThrow(/media cache cannot be written/);
   });
 });
 
@@ -89,8 +92,8 @@ describe('many pictures at once', () => {
     const folder = folderWith({ a: photo, b: photo, c: await jpeg(), d: '<svg/>' });
     const reports = [];
     const library = libraryWith({ onProgress: (done, total) => reports.push([done, total]) });
-    await Promise.all([...'aabcd'].map((name) => library.image(join(folder, name))));
-    await library.image(join(folder, 'a'));
+    await Promise.all([...'aabcd'].map((name) => library.processImage(join(folder, name))));
+    await library.processImage(join(folder, 'a'));
     expect(library.encoded).toBe(2);
     expect(reports).toHaveLength(2);
     expect(reports.at(-1)).toEqual([2, 2]);
@@ -108,7 +111,7 @@ describe('many pictures at once', () => {
     };
     sharp.queue.on('change', sample);
     const library = libraryWith();
-    await Promise.all(listFiles(folder).map((name) => library.image(join(folder, name))));
+    await Promise.all(listFiles(folder).map((name) => library.processImage(join(folder, name))));
     sharp.queue.off('change', sample);
     expect(library.encoded).toBe(count);
     expect(most).toBeGreaterThan(0);
@@ -117,10 +120,10 @@ describe('many pictures at once', () => {
 
   test('a bad picture spoils no other, and works once it is mended', async () => {
     const [library, bad] = [libraryWith(), fileWith('broken')];
-    const results = await Promise.allSettled([library.image(bad), library.image(fileWith(photo))]);
+    const results = await Promise.allSettled([library.processImage(bad), library.processImage(fileWith(photo))]);
     expect(results.map(({ status }) => status)).toEqual(['rejected', 'fulfilled']);
     writeFileSync(bad, photo);
-    expect((await library.image(bad)).full.width).toBe(600);
+    expect((await library.processImage(bad)).full.width).toBe(600);
   });
 });
 
@@ -138,25 +141,25 @@ describe('linked files', () => {
 
   test('the source of a clean file is the original, and an unknown path has none', async () => {
     const [library, file] = [libraryWith(), fileWith('content')];
-    const { path } = await library.file(file);
-    expect([library.sourceOf(path), library.sourceOf(`${dirname(path)}/entry`)]).toEqual([file, undefined]);
+    const { path } = await library.processFile(file);
+    expect([library.getDiskPath(path), library.getDiskPath(`${dirname(path)}/entry`)]).toEqual([file, undefined]);
   });
 
   test('a photo with a location is published from a copy, on every build', async () => {
     const [cacheDir, file] = [folderWith(), fileWith(photo)];
     for (const library of [libraryWith({ cacheDir }), libraryWith({ cacheDir })]) {
-      const { path } = await library.file(file);
-      expect(readFileSync(library.sourceOf(path)).equals(photo)).toBe(false);
+      const { path } = await library.processFile(file);
+      expect(readFileSync(library.getDiskPath(path)).equals(photo)).toBe(false);
     }
   });
 
   test('a missing file or a folder gives a Fault', async () => {
-    await expect(libraryWith().file(folderWith())).rejects.toThrow(Fault);
-    await expect(libraryWith().image(join(folderWith(), 'gone.jpg'))).rejects.toThrow(Fault);
+    await expect(libraryWith().processFile(folderWith())).rejects.toThrow(UserError);
+    await expect(libraryWith().processImage(join(folderWith(), 'gone.jpg'))).rejects.toThrow(UserError);
   });
 });
 
 test('a picture is known by its extension, in any case', () => {
   const pictures = ['a.jpg', 'a.JPEG', 'a.Png', 'a.webp', 'a.avif', 'a.gif', 'IMG_1.HEIC', 'a.b.svg'];
-  expect([...pictures, 'a.mp4', 'a.jpg.zip', 'png'].filter(isPicture)).toEqual(pictures);
+  expect([...pictures, 'a.mp4', 'a.jpg.zip', 'png'].filter(isImageFile)).toEqual(pictures);
 });

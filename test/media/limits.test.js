@@ -2,7 +2,7 @@ import { readFileSync, truncateSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { convertToJpeg } from '../../src/media/encode.ts';
-import { pngChunk } from '../../src/media/png.ts';
+import { createPngChunk } from '../../src/media/png.ts';
 import { animation, png } from '../support/pictures.js';
 import { dataDir, describeWithData } from '../support/switches.js';
 import { fileWith, imageOf, libraryWith, published } from './helpers.js';
@@ -17,19 +17,19 @@ function numbers(...values) {
 
 async function pngClaiming(side, ...chunks) {
   const small = await png({ width: 8, height: 8 });
-  const header = pngChunk('IHDR', Buffer.concat([numbers(side, side), small.subarray(24, 29)]));
+  const header = createPngChunk('IHDR', Buffer.concat([numbers(side, side), small.subarray(24, 29)]));
   return Buffer.concat([small.subarray(0, 8), header, ...chunks, small.subarray(33)]);
 }
 
 test('a file of too many bytes is refused, in the library and as an upload', async () => {
   const file = fileWith(await png({ width: 8, height: 8 }));
   truncateSync(file, 250_000_001);
-  await expect(libraryWith().image(file)).rejects.toThrow('a file of 251 MB, and the limit is 250 MB');
+  await expect(libraryWith().processImage(file)).rejects.toThrow('a file of 251 MB, and the limit is 250 MB');
   await expect(convertToJpeg(Buffer.alloc(250_000_001))).rejects.toThrow('the limit is 250 MB');
 });
 
 test('a still or animated PNG of too many pixels is refused', async () => {
-  const frames = (count) => pngChunk('acTL', numbers(count, 0));
+  const frames = (count) => createPngChunk('acTL', numbers(count, 0));
   await expect(imageOf(await pngClaiming(17_000))).rejects.toThrow('the limit is 268 megapixels');
   await expect(imageOf(await pngClaiming(17_000, frames(2)))).rejects.toThrow('the limit is 268 megapixels');
   await expect(imageOf(await pngClaiming(1000, frames(2001)))).rejects.toThrow(/2001 frames .* 2000 megapixels/);

@@ -4,9 +4,9 @@ import { deflateSync } from 'node:zlib';
 import * as fc from 'fast-check';
 import sharp from 'sharp';
 import { describe, expect, test } from 'vitest';
-import { eraseFromPicture } from '../../src/media/erase/picture.ts';
-import { copyWithoutLocation, holdsLocation } from '../../src/media/location.ts';
-import { Fault } from '../../src/model/problem.ts';
+import { eraseFromImage } from '../../src/media/erase/image.ts';
+import { copyWithoutLocation, mayContainLocation } from '../../src/media/location.ts';
+import { UserError } from '../../src/model/problem.ts';
 import { folderWith } from '../support/folders.js';
 import { animation, canvas, jpeg, png } from '../support/pictures.js';
 import { describeWithData } from '../support/switches.js';
@@ -118,10 +118,10 @@ describe('a linked file loses its location', () => {
 
   test.each(Object.keys(all))('%s', async (name) => {
     const original = all[name];
-    expect(await holdsLocation(fileWith(original))).toBe(true);
+    expect(await mayContainLocation(fileWith(original))).toBe(true);
     const { bytes: copy, size } = await published(original, 'named-wrongly.txt');
     expect(TRACES.filter((trace) => copy.includes(trace))).toEqual([]);
-    expect(await holdsLocation(fileWith(copy))).toBe(false);
+    expect(await mayContainLocation(fileWith(copy))).toBe(false);
     expect([size, copy.length]).toEqual([original.length, original.length]);
     if (!(name in OTHERS)) expect((await pixelsOf(copy)).equals(await pixelsOf(original))).toBe(true);
   });
@@ -155,7 +155,7 @@ describe('a linked file loses its location', () => {
     const file = fileWith(bytes(box('ftyp', 'qt  ', u32(0)), u32(1), 'mdat', u32(0), u32(frames)));
     truncateSync(file, 16 + frames);
     appendFileSync(file, box('moov', appleKeys({ 'location.ISO6709': ISO_6709 })));
-    expect(await holdsLocation(file)).toBe(true);
+    expect(await mayContainLocation(file)).toBe(true);
   });
 
   test('the original is left alone, and may be read-only', async () => {
@@ -174,8 +174,8 @@ describe('a route among the frames is refused', () => {
     ['a dashboard camera', box('gps ', Buffer.alloc(24))],
   ])('%s', async (_, part) => {
     const file = fileWith(movie(part));
-    expect(await holdsLocation(file)).toBe(true);
-    await expect(published(movie(part))).rejects.toThrow(Fault);
+    expect(await mayContainLocation(file)).toBe(true);
+    await expect(published(movie(part))).rejects.toThrow(UserError);
     await expect(copyWithoutLocation(file, `${file}.copy`)).rejects.toThrow(/telemetry track/);
     expect(existsSync(`${file}.copy`)).toBe(false);
   });
@@ -195,14 +195,17 @@ describe('a file without a location is published byte for byte', async () => {
   };
 
   test.each(Object.keys(files))('%s', async (name) => {
-    expect(await holdsLocation(fileWith(files[name]))).toBe(false);
+    expect(await mayContainLocation(fileWith(files[name]))).toBe(false);
     expect((await published(files[name])).bytes.equals(files[name])).toBe(true);
   });
 });
 
 test('a folder or a missing file holds no location', async () => {
   const folder = folderWith();
-  expect([await holdsLocation(folder), await holdsLocation(join(folder, 'gone.jpg'))]).toEqual([false, false]);
+  expect([await mayContainLocation(folder), await mayContainLocation(join(folder, 'gone.jpg'))]).toEqual([
+    false,
+    false,
+  ]);
 });
 
 test('a damaged file gives a result or a Fault, never a crash', async () => {
@@ -212,9 +215,9 @@ test('a damaged file gives a result or a Fault, never a crash', async () => {
     const damaged = Buffer.from(original.subarray(0, length));
     for (const [at, value] of damage) damaged[at % damaged.length] = value;
     try {
-      eraseFromPicture(damaged);
+      eraseFromImage(damaged);
     } catch (error) {
-      expect(error).toBeInstanceOf(Fault);
+      expect(error).toBeInstanceOf(UserError);
     }
   });
   await fc.assert(property, { seed: 1, numRuns: 3000 });

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { pictureHtml } from '../../src/media/picture.ts';
+import { renderPicture } from '../../src/media/picture-element.ts';
 
 function imageWith(widths, types = ['webp', 'jpeg']) {
   const renditions = types.flatMap((type) =>
@@ -9,7 +9,7 @@ function imageWith(widths, types = ['webp', 'jpeg']) {
 }
 
 function html(options, image = imageWith([480, 960])) {
-  return pictureHtml(image, { locate: (path) => `/blog${path}`, alt: 'A tent', ...options });
+  return renderPicture(image, { locate: (path) => `/blog${path}`, alt: 'A tent', ...options });
 }
 
 test('offers AVIF, then WebP, then the fallback', () => {

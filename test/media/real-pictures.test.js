@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import decodeHeic from 'heic-decode';
 import sharp from 'sharp';
 import { expect, test } from 'vitest';
-import { holdsLocation } from '../../src/media/location.ts';
+import { mayContainLocation } from '../../src/media/location.ts';
 import { listFiles } from '../support/folders.js';
 import { dataDir, describeWithData } from '../support/switches.js';
 import { distance, exiftool, fileWith, imageOf, namesOf, pixelsOf, published } from './helpers.js';
@@ -87,7 +87,7 @@ describeWithData('real pictures', () => {
   test('a linked HEIC photo becomes a JPEG without a location, whatever its name', async () => {
     const file = fileWith(read('images/heic/iphone-p3.heic'), 'a.heic');
     exiftool('-overwrite_original', '-GPSLatitude=51.4778', file);
-    expect(await holdsLocation(file)).toBe(true);
+    expect(await mayContainLocation(file)).toBe(true);
     const copy = await published(readFileSync(file), 'IMG_1.dat');
     expect(copy).toMatchObject({ path: expect.stringMatching(/\/IMG_1\.jpg$/), type: 'image/jpeg' });
     expect(await sharp(copy.bytes).metadata()).toMatchObject({ format: 'jpeg', width: 3024, height: 4032 });
@@ -113,7 +113,7 @@ describeWithData('real pictures', () => {
   test('so do camera photos once they are given one', async () => {
     for (const name of listFiles(join(dataDir, 'photos'))) {
       const file = fileWith(read(`photos/${name}`), name);
-      expect(await holdsLocation(file), name).toBe(false);
+      expect(await mayContainLocation(file), name).toBe(false);
       exiftool('-overwrite_original', '-GPSLatitude=51.4778', '-GPSLongitude=0.0015', file);
       await expectOnlyLocationLost(file);
     }

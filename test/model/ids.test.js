@@ -1,17 +1,17 @@
 import { expect, test } from 'vitest';
-import { albumPhotoId, defaultGuid, defaultId } from '../../src/model/ids.ts';
+import { albumPhotoId, defaultGuid, defaultPostId } from '../../src/model/ids.ts';
 import { objectPath } from '../../src/model/paths.ts';
-import { tagNamed } from '../../src/model/tag.ts';
+import { toTag } from '../../src/model/tag.ts';
 
 // The expected values come from Python's hashlib and uuid. If one changes, every follower sees every post anew.
 test('derived ids never change', () => {
-  expect(defaultId('a.md')).toBe('fecccc97532467ad');
+  expect(defaultPostId('a.md')).toBe('fecccc97532467ad');
   expect(albumPhotoId('a', 'b.jpg')).toBe('98e67617010da7ef');
   expect(defaultGuid('x.example', 'a')).toBe('urn:uuid:62cef9c5-4b2b-5512-b52f-dcb07df64878');
 });
 
 test('an accent gives the same id composed or not', () => {
-  expect(defaultId('cafe\u0301.md')).toBe(defaultId('caf\u00e9.md'));
+  expect(defaultPostId('cafe\u0301.md')).toBe(defaultPostId('caf\u00e9.md'));
 });
 
 test.each(['../../x', 'a/b', '.git', 'x'.repeat(300)])('the id %s names a file inside /objects/', (id) => {
@@ -29,11 +29,11 @@ test.each([
   ['..', 'dot-dot-'],
   ['../x', 'dot-.~2fx'],
 ])('the tag %s has the slug %s', (name, slug) => {
-  expect(tagNamed(name).slug).toBe(slug);
+  expect(toTag(name).slug).toBe(slug);
 });
 
 test('a long tag fits a file name and stays apart from its neighbour', () => {
-  const [one, other] = ['a', 'b'].map((end) => tagNamed('𠮷'.repeat(200) + end).slug);
+  const [one, other] = ['a', 'b'].map((end) => toTag('𠮷'.repeat(200) + end).slug);
   expect(Buffer.byteLength(one)).toBeLessThanOrEqual(255);
   expect(one).not.toBe(other);
 });

@@ -3,7 +3,7 @@ import manifest from 'tentpost/package.json' with { type: 'json' };
 import ts from 'typescript';
 import { expect, test } from 'vitest';
 import { en } from '../../src/language/words/en.ts';
-import { packageFile } from '../../src/package.ts';
+import { packageFile } from '../../src/runtime/package.ts';
 
 // Checks the help that an editor shows to users of the package, by asking TypeScript about the declarations in lib/.
 

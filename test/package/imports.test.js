@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { packageFile } from '../../src/package.ts';
+import { packageFile } from '../../src/runtime/package.ts';
 import { folderWith } from '../support/folders.js';
 import { run } from '../support/sites.js';
 
@@ -30,7 +30,7 @@ test('each import that runs up, across or in a circle fails the check', async ()
   expect(stderr.match(/^.*?(?=, but|\. Add|$)/gm).filter(Boolean)).toEqual([
     'src/companion/core/a.ts imports src/companion/tent/a.ts',
     'src/companion/tent/a.ts imports src/companion/websub/a.ts',
-    'src/companion/websub/a.ts imports src/companion/app.ts',
+    'src/companion/websub/a.ts imports src/companion/server/request-handler.ts',
     'src/model/a.ts imports src/language/a.ts',
     'src/theme/A.astro imports src/build/a.ts',
     'src/utils/a.ts: utils has no place in the order',

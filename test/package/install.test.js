@@ -1,7 +1,7 @@
 import { cpSync, existsSync, readFileSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
-import { packageFile } from '../../src/package.ts';
+import { packageFile } from '../../src/runtime/package.ts';
 import { folderWith, writeFiles } from '../support/folders.js';
 import { git, post, run } from '../support/sites.js';
 import { describeWith } from '../support/switches.js';

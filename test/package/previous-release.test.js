@@ -1,7 +1,7 @@
 import { cpSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { packageFile } from '../../src/package.ts';
+import { packageFile } from '../../src/runtime/package.ts';
 import { startServer } from '../companion/activitypub/mock.js';
 import { freshPost } from '../support/companion.js';
 import { readFiles } from '../support/folders.js';

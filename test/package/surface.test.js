@@ -4,9 +4,9 @@ import manifest from 'tentpost/package.json' with { type: 'json' };
 import ts from 'typescript';
 import { expect, test } from 'vitest';
 import { z } from 'zod';
-import { themeComponents } from '../../src/build/theme/components.ts';
+import { listThemeComponents } from '../../src/build/theme/components.ts';
 import { BUNDLED_PLUGINS, configSchema } from '../../src/config/schema.ts';
-import { packageFile } from '../../src/package.ts';
+import { packageFile } from '../../src/runtime/package.ts';
 import { tentpost } from '../support/sites.js';
 
 // All that is listed here stays supported: a name may be added, but none taken away or changed.
@@ -128,7 +128,7 @@ test('the manual names every export', () => {
 });
 
 test('the components that a site can replace and import', () => {
-  expect([...themeComponents().keys()].sort()).toEqual(namesIn(COMPONENTS));
+  expect([...listThemeComponents().keys()].sort()).toEqual(namesIn(COMPONENTS));
   const fileOf = (name) => fileURLToPath(import.meta.resolve(`tentpost/components/${name}.astro`));
   expect(namesIn(COMPONENTS).filter((name) => !existsSync(fileOf(name)))).toEqual([]);
 });

@@ -1,11 +1,11 @@
 import { readFileSync, realpathSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { filesImportedBy } from '../../src/config/modules.ts';
-import { packageFile } from '../../src/package.ts';
+import { listConfigImports } from '../../src/config/import-config.ts';
 import { HOOK_KINDS } from '../../src/plugins/hooks.ts';
 import { pluginSchema } from '../../src/plugins/schema.ts';
-import { SLOTS } from '../../src/theme/views.ts';
+import { packageFile } from '../../src/runtime/package.ts';
+import { SLOT_NAMES } from '../../src/theme/views.ts';
 import { startBlog } from '../support/companion.js';
 import { folderWith, listFiles, readFiles } from '../support/folders.js';
 import { startNode } from '../support/processes.js';
@@ -30,7 +30,7 @@ describe('the manual', () => {
   test('lists every hook with its kind, every slot and every key', () => {
     const rows = (text) => [...text.matchAll(/^\| `([\w:-]+)` \| (\w+)/gm)];
     expect(Object.fromEntries(rows(section('Hooks')).map(([, name, kind]) => [name, kind]))).toEqual(HOOK_KINDS);
-    expect(rows(section('Slots')).map(([, name]) => name)).toEqual(SLOTS);
+    expect(rows(section('Slots')).map(([, name]) => name)).toEqual(SLOT_NAMES);
     for (const key of Object.keys(pluginSchema.shape)) expect(MANUAL.split('\n## ')[0]).toContain(`\`${key}\``);
   });
 
@@ -48,7 +48,7 @@ describe('the manual', () => {
 test('every context hook is called for its pages, in order, and every slot is on a page', async () => {
   const names = Object.keys(HOOK_KINDS).filter((name) => name.startsWith('context:'));
   const hooks = names.map((name) => `'${name}': async (data) => ({ trail: [...(data.trail ?? []), '${name}'] })`);
-  const slots = SLOTS.map(
+  const slots = SLOT_NAMES.map(
     (name) => `'${name}': ({ data, view }) => '<!--${name} ' + view.kind + ' ' + data.trail + '-->'`,
   );
   const plugin = `{ name: 'p', hooks: { ${hooks} }, slots: { ${slots} } }`;
@@ -59,7 +59,7 @@ test('every context hook is called for its pages, in order, and every slot is on
       .matchAll(/<!--(\S+) (\S+) (context\S+)-->/g),
   ];
   for (const [, , kind, trail] of marks) expect(trail).toBe(`context:global,context:${kind},context:render`);
-  expect(new Set(marks.map(([, slot]) => slot))).toEqual(new Set(SLOTS));
+  expect(new Set(marks.map(([, slot]) => slot))).toEqual(new Set(SLOT_NAMES));
   expect(new Set(marks.flatMap(([, , , trail]) => trail.split(',')))).toEqual(new Set(names));
 });
 
@@ -161,7 +161,7 @@ test('a helper that is made late, or edited, is seen through a linked root', asy
   symlinkSync(site.root, root);
   await site.tryBuild({ root });
   expect(site.messages).toContain('word.mjs');
-  expect(filesImportedBy(join(root, 'tentpost.config.mjs'))).toContain(join(realpathSync(root), 'word.mjs'));
+  expect(listConfigImports(join(root, 'tentpost.config.mjs'))).toContain(join(realpathSync(root), 'word.mjs'));
   for (const word of ['first', 'second']) {
     site.write({ 'word.mjs': `export default '${word}';` });
     await site.build({ root });

@@ -3,11 +3,11 @@ import { dirname, join, resolve } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import sharp from 'sharp';
 import { describe, expect, test } from 'vitest';
-import { recordsOf } from '../../integrations/search/records.ts';
-import { WORDS } from '../../integrations/search/words.ts';
+import { buildSearchRecords } from '../../integrations/search/records.ts';
+import { SEARCH_STRINGS } from '../../integrations/search/strings.ts';
 import { BUNDLED_PLUGINS } from '../../src/config/schema.ts';
 import { LANGUAGES } from '../../src/language/strings.ts';
-import { packageFile } from '../../src/package.ts';
+import { packageFile } from '../../src/runtime/package.ts';
 import { folderWith, listFiles, readFiles } from '../support/folders.js';
 import { buildSite, post, siteWith, tentpost } from '../support/sites.js';
 
@@ -54,7 +54,7 @@ test.each(Object.keys(LANGUAGES).filter((lang) => lang !== 'en'))('they speak %s
   const site = await withText('toc', '## B\n> [!TIP]\n> C', { toc: true }, { lang, plugins: ['toc', 'alerts'] });
   expect(site.read(PAGE)).toMatch(/class="toc".*class="alert-title"/s);
   expect(site.read(PAGE)).not.toMatch(/>(Contents|Tip)</);
-  expect(WORDS).toHaveProperty(lang);
+  expect(SEARCH_STRINGS).toHaveProperty(lang);
 });
 
 describe('search', () => {
@@ -79,7 +79,7 @@ describe('search', () => {
 
   test("dates a result in the page's calendar", async () => {
     const site = await buildSite({ 'content/a.md': post({ date: '2024-05-01' }) }, { lang: 'th' });
-    const [{ meta }] = recordsOf(site.model);
+    const [{ meta }] = buildSearchRecords(site.model);
     expect(meta.date).toContain('2024');
     expect(site.read(PAGE)).toContain(meta.date);
   });

@@ -5,7 +5,7 @@ import { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { beforeEach, expect, test } from 'vitest';
 import { uploadSite } from '../../src/publish/upload.ts';
-import { withWorkbench } from '../../src/storage/workbench.ts';
+import { withTempDir } from '../../src/storage/temp-dir.ts';
 import { folderWith } from '../support/folders.js';
 import { PAGE_SIZE } from '../support/swift.js';
 import { contentsOf, faultOf, get, intercepted, keysOf, put, uploadsOf } from './helpers.js';
@@ -110,11 +110,11 @@ export function storageContract(open) {
 
   test('gives a workbench a local copy', async () => {
     await put(storage, 'a/b.jpg', 'photo');
-    await withWorkbench(async (workbench) => {
-      const copy = await workbench.localCopy(storage, ['a', 'b.jpg']);
+    await withTempDir(async (workbench) => {
+      const copy = await workbench.copyFromStorage(storage, ['a', 'b.jpg']);
       expect(copy).toMatch(/\/b\.jpg$/);
       expect(readFileSync(copy, 'utf8')).toBe('photo');
-      expect(await faultOf(workbench.localCopy(storage, ['c']))).toContain('There is no "c"');
+      expect(await faultOf(workbench.copyFromStorage(storage, ['c']))).toContain('There is no "c"');
     });
   });
 

@@ -2,10 +2,10 @@ import { chmodSync, existsSync, readdirSync, renameSync, statSync, symlinkSync, 
 import { dirname, join } from 'node:path';
 import { PassThrough } from 'node:stream';
 import { describe, expect, test } from 'vitest';
-import { packageFile } from '../../src/package.ts';
+import { packageFile } from '../../src/runtime/package.ts';
 import { openStorage } from '../../src/storage/open.ts';
-import { expireUploads, queueStore } from '../../src/storage/queue.ts';
-import { withWorkbench } from '../../src/storage/workbench.ts';
+import { withTempDir } from '../../src/storage/temp-dir.ts';
+import { expireUploads, openUploadQueue } from '../../src/storage/upload-queue.ts';
 import { folderWith, listFiles, readFiles } from '../support/folders.js';
 import { run } from '../support/sites.js';
 import { storageContract } from './contract.js';
@@ -66,14 +66,14 @@ describe('the queue store', () => {
   test('is for its owner alone', async () => {
     const dataDir = folderWith({ 'queue/.keep': '' });
     chmodSync(join(dataDir, 'queue'), 0o755);
-    await put(await queueStore(dataDir), 'a/b', 'photo');
+    await put(await openUploadQueue(dataDir), 'a/b', 'photo');
     const modes = ['queue', 'queue/a', 'queue/a/b'].map((path) => statSync(join(dataDir, path)).mode & 0o777);
     expect(modes).toEqual([0o700, 0o700, 0o600]);
   });
 
   test('expires only old uploads', async () => {
     const dataDir = folderWith();
-    const queue = await queueStore(dataDir);
+    const queue = await openUploadQueue(dataDir);
     await Promise.all([put(queue, 'old/a', ''), put(queue, 'new/a', '')]);
     utimesSync(join(dataDir, 'queue/old/a'), new Date('2020-01-01'), new Date('2020-01-01'));
     expect(await expireUploads(queue, new Date('2021-01-01'))).toEqual([['old', 'a']]);
@@ -85,18 +85,18 @@ describe('a workbench', () => {
   const inAnotherProcess = (parent, ending) => {
     const script = `
       import { writeFileSync } from 'node:fs';
-      import { withWorkbench } from ${JSON.stringify(packageFile('src/storage/workbench.ts'))};
+      import { withWorkbench } from ${JSON.stringify(packageFile('src/storage/temp-dir.ts'))};
       await withWorkbench(async (workbench) => { writeFileSync(workbench.file('a'), ''); ${ending} }, process.argv[1]);`;
     return run(process.execPath, ['--input-type=module', '-e', script, parent]);
   };
 
   test('is private, and gone after work that ends well or badly', async () => {
-    const folder = await withWorkbench(async (workbench) => {
+    const folder = await withTempDir(async (workbench) => {
       expect(statSync(dirname(workbench.file('a'))).mode & 0o777).toBe(0o700);
       expect(() => workbench.file('../a')).toThrow('cannot be stored');
       return dirname(workbench.file('a'));
     });
-    const failed = await withWorkbench((workbench) => Promise.reject(dirname(workbench.file('a')))).catch(String);
+    const failed = await withTempDir((workbench) => Promise.reject(dirname(workbench.file('a')))).catch(String);
     expect([folder, failed].map(existsSync)).toEqual([false, false]);
   });
 
@@ -108,7 +108,7 @@ describe('a workbench', () => {
 
   test('of a killed process is removed by the next, which spares one in use', async () => {
     const parent = folderWith({ other: '' });
-    await withWorkbench(async (workbench) => {
+    await withTempDir(async (workbench) => {
       await inAnotherProcess(parent, "process.kill(process.pid, 'SIGKILL')");
       expect(readdirSync(parent)).toHaveLength(3);
       await inAnotherProcess(parent, '');

@@ -3,7 +3,7 @@ import { createServer, request as httpRequest } from 'node:http';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { expect, onTestFinished } from 'vitest';
-import { Fault } from '../../src/model/problem.ts';
+import { UserError } from '../../src/model/problem.ts';
 import { folderWith } from '../support/folders.js';
 
 export const IMPATIENT = { attempts: 3, firstWaitMs: 5, silenceMs: 30_000 };
@@ -31,7 +31,7 @@ export async function faultOf(work) {
     () => 'no error',
     (error) => error,
   );
-  expect(caught).toBeInstanceOf(Fault);
+  expect(caught).toBeInstanceOf(UserError);
   return `${caught.message} ${caught.fix}`;
 }
 

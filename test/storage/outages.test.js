@@ -1,8 +1,8 @@
 import { buffer } from 'node:stream/consumers';
 import { setTimeout as delay } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
-import { s3Storage } from '../../src/storage/s3.ts';
-import { swiftStorage } from '../../src/storage/swift.ts';
+import { createS3Storage } from '../../src/storage/s3.ts';
+import { createSwiftStorage } from '../../src/storage/swift.ts';
 import { faultOf, faultsOfAll, get, IMPATIENT, keysOf, put, serve } from './helpers.js';
 
 // What a healthy server cannot be made to do, from a scripted one.
@@ -10,7 +10,7 @@ import { faultOf, faultsOfAll, get, IMPATIENT, keysOf, put, serve } from './help
 async function s3With(handle, patience) {
   const { url, server } = await serve(handle);
   const env = { AWS_ACCESS_KEY_ID: 'id', AWS_SECRET_ACCESS_KEY: 'hush', AWS_SESSION_TOKEN: 'hush-token' };
-  return { server, storage: s3Storage({ bucket: 'a', endpoint: url }, env, { ...IMPATIENT, ...patience }) };
+  return { server, storage: createS3Storage({ bucket: 'a', endpoint: url }, env, { ...IMPATIENT, ...patience }) };
 }
 
 async function swiftWith(handle, patience) {
@@ -19,7 +19,7 @@ async function swiftWith(handle, patience) {
     response.writeHead(200, { 'X-Storage-Url': `${url}/v1/account`, 'X-Auth-Token': 'hush-token' }).end();
   });
   const env = { ST_AUTH: `${url}/auth`, ST_USER: 'user', ST_KEY: 'hush' };
-  return { server, storage: swiftStorage({ container: 'a' }, env, { ...IMPATIENT, ...patience }) };
+  return { server, storage: createSwiftStorage({ container: 'a' }, env, { ...IMPATIENT, ...patience }) };
 }
 
 describe.each([

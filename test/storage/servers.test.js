@@ -4,11 +4,11 @@ import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { json } from 'node:stream/consumers';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { packageFile } from '../../src/package.ts';
 import { uploadSite } from '../../src/publish/upload.ts';
+import { packageFile } from '../../src/runtime/package.ts';
 import { openStorage } from '../../src/storage/open.ts';
-import { s3Storage } from '../../src/storage/s3.ts';
-import { swiftStorage } from '../../src/storage/swift.ts';
+import { createS3Storage } from '../../src/storage/s3.ts';
+import { createSwiftStorage } from '../../src/storage/swift.ts';
 import { post, siteWith, tentpost } from '../support/sites.js';
 import { describeWithSwift, PAGE_SIZE, startSwift } from '../support/swift.js';
 import { storageContract } from './contract.js';
@@ -31,7 +31,7 @@ describeWithSwift('a real Swift server', () => {
   const s3 = {
     service: 'S3',
     secret: 'AWS_SECRET_ACCESS_KEY',
-    back: s3Storage,
+    back: createS3Storage,
     target: (bucket, prefix) => ({ type: 's3', bucket, prefix }),
     env: (url = swift.url) => ({
       ...swift.s3Env,
@@ -43,7 +43,7 @@ describeWithSwift('a real Swift server', () => {
   const tempAuth = {
     service: 'Swift',
     secret: 'ST_KEY',
-    back: swiftStorage,
+    back: createSwiftStorage,
     target: (container, prefix) => ({ type: 'swift', container, prefix }),
     env: (url = swift.url) => ({ ...swift.swiftEnv, ST_AUTH: `${url}/auth/v1.0` }),
   };

@@ -1,13 +1,13 @@
 import { expect, test } from 'vitest';
-import { validate } from '../../src/config/explain.ts';
-import { targetSchema } from '../../src/config/target.ts';
+import { deployTargetSchema } from '../../src/config/deploy-target.ts';
+import { validate } from '../../src/config/validate.ts';
 import { openStorage } from '../../src/storage/open.ts';
-import { bucketUrl } from '../../src/storage/s3.ts';
+import { buildBucketUrl } from '../../src/storage/s3.ts';
 import { faultOf } from './helpers.js';
 
 test('a target is a folder unless it says otherwise, and a prefix loses its outer slashes', () => {
-  expect(validate(targetSchema, { path: 'out' })).toEqual({ value: { path: 'out' } });
-  expect(validate(targetSchema, { type: 'swift', container: 'a', prefix: '/b/c/' }).value.prefix).toBe('b/c');
+  expect(validate(deployTargetSchema, { path: 'out' })).toEqual({ value: { path: 'out' } });
+  expect(validate(deployTargetSchema, { type: 'swift', container: 'a', prefix: '/b/c/' }).value.prefix).toBe('b/c');
 });
 
 test.each([
@@ -19,7 +19,7 @@ test.each([
   [{ type: 'swift', container: 'a/b' }, "`container` must be a container's name alone"],
   [{ type: 'swift', container: 'a', prefix: 'b/../c' }, '`prefix` must be a path such as "blog"'],
 ])('refuses the target %j', (target, cause) => {
-  expect(validate(targetSchema, target).complaints).toMatchObject([{ cause: expect.stringContaining(cause) }]);
+  expect(validate(deployTargetSchema, target).complaints).toMatchObject([{ cause: expect.stringContaining(cause) }]);
 });
 
 const S3 = { type: 's3', bucket: 'a' };
@@ -43,7 +43,7 @@ test.each([
 });
 
 test("a bucket is in the host's name only at Amazon, and only without a dot", () => {
-  expect(bucketUrl('blog', 'eu-west-1')).toBe('https://blog.s3.eu-west-1.amazonaws.com');
-  expect(bucketUrl('blog.example', 'eu-west-1')).toBe('https://s3.eu-west-1.amazonaws.com/blog.example');
-  expect(bucketUrl('blog', 'auto', 'https://s3.example/base/')).toBe('https://s3.example/base/blog');
+  expect(buildBucketUrl('blog', 'eu-west-1')).toBe('https://blog.s3.eu-west-1.amazonaws.com');
+  expect(buildBucketUrl('blog.example', 'eu-west-1')).toBe('https://s3.eu-west-1.amazonaws.com/blog.example');
+  expect(buildBucketUrl('blog', 'auto', 'https://s3.example/base/')).toBe('https://s3.example/base/blog');
 });

@@ -4,7 +4,7 @@ import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { getRequestListener } from '@hono/node-server';
 import { onTestFinished } from 'vitest';
-import { assemble } from '../../src/companion/companion.ts';
+import { assembleCompanion } from '../../src/companion/server/companion.ts';
 import { sql } from '../../src/companion/store/database.ts';
 import { configSchema } from '../../src/config/schema.ts';
 import { emptyDatabase } from './databases.js';
@@ -51,7 +51,7 @@ export async function startBlog({ files = {}, config = {}, split = false, plugin
   await site.build();
 
   const log = [];
-  const companion = await assemble({
+  const companion = await assembleCompanion({
     config: configSchema.parse({ ...keys, plugins }),
     database: await emptyDatabase(),
     siteDir: site.outDir,

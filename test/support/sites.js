@@ -2,8 +2,8 @@ import { execFile, execFileSync } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from '../../src/build/build.ts';
-import { describeProblem, Problems } from '../../src/model/problem.ts';
-import { packageFile } from '../../src/package.ts';
+import { formatProblem, Problems } from '../../src/model/problem.ts';
+import { packageFile } from '../../src/runtime/package.ts';
 import { folderWith, listFiles, writeFiles } from './folders.js';
 
 /** A site in a temporary folder. Its `url` is https://blog.example/ unless the config says otherwise. */
@@ -25,7 +25,7 @@ export function siteWith(files = {}, config = {}) {
       const built = await build({ root, outDir, ...options }, problems).catch((caught) => problems.record(caught));
       site.model = built?.content.site;
       site.problems = problems.list();
-      site.messages = site.problems.map(describeProblem).join('\n');
+      site.messages = site.problems.map(formatProblem).join('\n');
       return built;
     },
     async build(options) {

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
-import { postFields } from '../../src/content/fields.ts';
-import { bytesOfPost, readSource } from '../../src/content/source.ts';
-import { describeProblem, Problems } from '../../src/model/problem.ts';
+import { postFieldsSchema } from '../../src/content/front-matter/fields.ts';
+import { parseSourceFile, readSourceBytes } from '../../src/content/sources/source-file.ts';
+import { formatProblem, Problems } from '../../src/model/problem.ts';
 import { folderWith } from './folders.js';
 
 /** Reads text or bytes as the post `content/a.md`, without a build. Gives its source, if any, and `messages`. */
@@ -10,9 +10,9 @@ export function read(contents) {
   const onDisk = join(folderWith({ 'a.md': contents }), 'a.md');
   let source;
   try {
-    source = readSource({ path: 'a.md', onDisk, bytes: bytesOfPost(onDisk) }, postFields, problems);
+    source = parseSourceFile({ path: 'a.md', onDisk, bytes: readSourceBytes(onDisk) }, postFieldsSchema, problems);
   } catch (caught) {
     problems.record(caught, { file: 'content/a.md' });
   }
-  return { ...source, messages: problems.list().map(describeProblem).join('\n') };
+  return { ...source, messages: problems.list().map(formatProblem).join('\n') };
 }

@@ -1,7 +1,7 @@
 import axe from 'axe-core';
 import { expect, test } from 'vitest';
 import { compileMarkup } from '../../src/tfm/compile.ts';
-import { fillSlots } from '../../src/tfm/fill.ts';
+import { fillSlots } from '../../src/tfm/slots/fill.ts';
 import { launchBrowser } from '../support/browser.js';
 import { describeWithBrowser } from '../support/switches.js';
 

@@ -3,19 +3,19 @@ import { join } from 'node:path';
 import { tests } from 'commonmark-spec';
 import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { compileMarkup, compilerWith } from '../../src/tfm/compile.ts';
-import { isBeyondDoubt } from '../../src/tfm/doubts.ts';
-import { fastTreeOf } from '../../src/tfm/fast-parser.ts';
+import { compileMarkup, createCompiler } from '../../src/tfm/compile.ts';
+import { parseWithSatteri } from '../../src/tfm/parse/fast-parser.ts';
+import { isFastTreeReliable } from '../../src/tfm/parse/parser-fallback.ts';
 import { dataDir, describeWithData } from '../support/switches.js';
 import examples from './cases.json' with { type: 'json' };
 import { options, RUNS, sources } from './generated.js';
 
 /** Any remark extension brings in the reference parser. */
-const compileByReference = compilerWith([{ stage: 'remark', plugins: [], blame: (caught) => caught }]);
+const compileByReference = createCompiler([{ stage: 'remark', plugins: [], wrapError: (caught) => caught }]);
 
 function takesFastPath(source) {
   const text = source.toWellFormed().replace(/\r\n?/g, '\n');
-  return isBeyondDoubt(fastTreeOf(text), text);
+  return isFastTreeReliable(parseWithSatteri(text), text);
 }
 
 async function expectSame(source, chosen, name = JSON.stringify(source)) {

@@ -1,8 +1,8 @@
 import { mf2 } from 'microformats-parser';
 import { describe, expect, test } from 'vitest';
 import { compileMarkup } from '../../src/tfm/compile.ts';
+import { toProfileUrl } from '../../src/tfm/entities/mention-url.ts';
 import { renderTfm } from '../../src/tfm/index.ts';
-import { profileUrlOf } from '../../src/tfm/mention-url.ts';
 
 const options = {
   people: { Ana: 'https://ana.example/', jo: 'https://other-jo.example/' },
@@ -88,8 +88,8 @@ describe('hashtags and mentions', () => {
   });
 
   test('profile URLs', () => {
-    expect(profileUrlOf('acct:ana@social.example')).toBe('https://social.example/@ana');
-    expect(profileUrlOf('https://a.example/@ana')).toBe('https://a.example/@ana');
+    expect(toProfileUrl('acct:ana@social.example')).toBe('https://social.example/@ana');
+    expect(toProfileUrl('https://a.example/@ana')).toBe('https://a.example/@ana');
   });
 });
 

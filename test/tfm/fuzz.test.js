@@ -1,6 +1,6 @@
 import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Fault } from '../../src/model/problem.ts';
+import { UserError } from '../../src/model/problem.ts';
 import { compileMarkup } from '../../src/tfm/compile.ts';
 import { options, RUNS, repetitions, sources } from './generated.js';
 
@@ -13,7 +13,7 @@ test('any text compiles or is refused by a limit', { timeout: 30_000 + 20 * RUNS
       expect(text.isWellFormed()).toBe(true);
       expect(JSON.stringify(parts)).not.toMatch(/[\da-f]{8}-[\da-f]{4}-4/);
     } catch (caught) {
-      if (!(caught instanceof Fault)) throw caught;
+      if (!(caught instanceof UserError)) throw caught;
       expect(caught.message).toMatch(/passes the limit/);
     }
   });

@@ -1,8 +1,8 @@
 import { execFileSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { getHighlighter } from '../../src/tfm/html/highlight-languages.ts';
 import { renderTfm } from '../../src/tfm/index.ts';
-import { highlighterFor } from '../../src/tfm/languages.ts';
 
 const fence = (language, code) => `\`\`\`${language}\n${code}\n\`\`\``;
 const htmlOf = (language, code) => renderTfm(fence(language, code)).html;
@@ -39,7 +39,7 @@ test('code that the author marked up keeps its markup', () => {
 test("all of refractor's languages load, but for those that only add to others", () => {
   const files = readdirSync(new URL('.', import.meta.resolve('refractor/c')));
   const names = files.filter((name) => name.endsWith('.js')).map((name) => name.slice(0, -3));
-  const missing = names.filter((name) => !highlighterFor(name)?.('a = "b" <c> {{ 1 }}'));
+  const missing = names.filter((name) => !getHighlighter(name)?.('a = "b" <c> {{ 1 }}'));
   expect(names.length).toBeGreaterThan(290);
   expect(missing).toEqual(['css-extras', 'js-extras', 'js-templates', 'php-extras', 'xml-doc']);
 });

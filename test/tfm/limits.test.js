@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { expect, test } from 'vitest';
-import { Fault } from '../../src/model/problem.ts';
-import { compileMarkup, compilerWith } from '../../src/tfm/compile.ts';
+import { UserError } from '../../src/model/problem.ts';
+import { compileMarkup, createCompiler } from '../../src/tfm/compile.ts';
 import { renderTfm } from '../../src/tfm/index.ts';
 import { LARGE, OUTSIZE } from './large-inputs.js';
 
@@ -12,7 +12,7 @@ function refusalOf(source, options = ESSAY) {
   try {
     compileMarkup(source, options);
   } catch (caught) {
-    expect(caught).toBeInstanceOf(Fault);
+    expect(caught).toBeInstanceOf(UserError);
     return `${caught.place.line}: ${caught.message}`;
   }
   return 'compiled';
@@ -50,7 +50,9 @@ test.for([
 });
 
 test("the reference parser's limits hold for a plugin's syntax and for a status with blocks, but not in code", async () => {
-  const compile = compilerWith([{ stage: 'remark', plugins: [], blame: () => new Error('The plugin is blamed.') }]);
+  const compile = createCompiler([
+    { stage: 'remark', plugins: [], wrapError: () => new Error('The plugin is blamed.') },
+  ]);
   await expect(compile('['.repeat(2001), ESSAY)).rejects.toThrow(/limit of 2,000 marks/);
   expect(refusalOf(`# a\n${'['.repeat(2001)}`, { form: 'status' })).toMatch(/^2: .*limit of 2,000 marks/);
   expect((await compile(`~~~\n${'['.repeat(2001)}\n~~~`, ESSAY)).text).toBe('['.repeat(2001));

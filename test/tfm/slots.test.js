@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { compileMarkup } from '../../src/tfm/compile.ts';
-import { fillSlots } from '../../src/tfm/fill.ts';
+import { fillSlots } from '../../src/tfm/slots/fill.ts';
 
 const slotsOf = (source) => compileMarkup(source).parts.filter((part) => typeof part !== 'string');
 const urlsOf = (source) => slotsOf(source).map(({ url, use, line }) => `${line} ${use} ${url}`);

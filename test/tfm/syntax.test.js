@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { Fault } from '../../src/model/problem.ts';
+import { UserError } from '../../src/model/problem.ts';
 import { compileMarkup } from '../../src/tfm/compile.ts';
 import { renderTfm } from '../../src/tfm/index.ts';
 
@@ -75,7 +75,7 @@ describe('headings', () => {
 });
 
 test('nesting past what the parser can read is a fault, not a crash', () => {
-  expect(() => compileMarkup('>'.repeat(10_000))).toThrow(Fault);
+  expect(() => compileMarkup('>'.repeat(10_000))).toThrow(UserError);
 });
 
 test('every footnote link leads to an anchor', () => {

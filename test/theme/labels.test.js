@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { stringsOf } from '../../src/language/strings.ts';
-import { addressOf, labelOf } from '../../src/theme/labels.ts';
-import { coordinatesOf, exposureOf } from '../../src/theme/measures.ts';
+import { getStrings } from '../../src/language/strings.ts';
+import { formatPostLabel, splitDisplayUrl } from '../../src/theme/labels.ts';
+import { formatCoordinates, formatExposure } from '../../src/theme/measurements.ts';
 
 test.each([
   [{ excerpt: 'word '.repeat(40) }, `${'word '.repeat(14).trim()}…`],
@@ -11,7 +11,7 @@ test.each([
   [{ excerpt: '', photo: { alt: 'A lake' } }, 'A lake'],
   [{ excerpt: '' }, 'Status'],
 ])('an untitled post gets a label (%#)', (post, label) => {
-  expect(labelOf({ lang: 'en' }, { type: 'status', ...post })).toBe(label);
+  expect(formatPostLabel({ lang: 'en' }, { type: 'status', ...post })).toBe(label);
 });
 
 test.each([
@@ -19,7 +19,7 @@ test.each([
   ['https://example.org/%E6%97%85/?p=1', '/旅?p=1'],
   ['https://example.org/100%', '/100%'],
 ])('%s is shown as people say it', (url, rest) => {
-  expect(addressOf({ url })).toEqual({ host: 'example.org', rest });
+  expect(splitDisplayUrl({ url })).toEqual({ host: 'example.org', rest });
 });
 
 test.each([
@@ -28,11 +28,11 @@ test.each([
   [{ exposureTime: 30, iso: 3200 }, '30 s · ISO 3200'],
   [{}, ''],
 ])('%o reads as on a camera', (shot, text) => {
-  expect(exposureOf(shot)).toBe(text);
+  expect(formatExposure(shot)).toBe(text);
 });
 
 test('coordinates name their hemispheres', () => {
-  const english = stringsOf({ lang: 'en' });
-  expect(coordinatesOf(english, -33.856784, 151.215297)).toBe('33.8568° S, 151.2153° E');
-  expect(coordinatesOf(english, 51.4779, -0.0015)).toBe('51.4779° N, 0.0015° W');
+  const english = getStrings({ lang: 'en' });
+  expect(formatCoordinates(english, -33.856784, 151.215297)).toBe('33.8568° S, 151.2153° E');
+  expect(formatCoordinates(english, 51.4779, -0.0015)).toBe('51.4779° N, 0.0015° W');
 });

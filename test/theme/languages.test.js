@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { LANGUAGES, stringsOf, stringsWithin } from '../../src/language/strings.ts';
-import { placeholdersOf } from '../../src/language/wording.ts';
+import { getContentStrings, getStrings, LANGUAGES } from '../../src/language/strings.ts';
+import { listPlaceholders } from '../../src/language/translation.ts';
 import { startBlog } from '../support/companion.js';
 import { buildSite, post, siteWith } from '../support/sites.js';
 import { pageAt } from './pages.js';
@@ -10,7 +10,7 @@ const { en, ...translations } = LANGUAGES;
 describe.each(Object.entries(translations))('%s', (lang, words) => {
   test('has every key, with the same placeholders', () => {
     const shapeOf = (all) =>
-      Object.entries(all).map(([key, wording]) => [key, typeof wording, placeholdersOf(wording).sort()]);
+      Object.entries(all).map(([key, wording]) => [key, typeof wording, listPlaceholders(wording).sort()]);
     expect(shapeOf(words)).toEqual(shapeOf(en));
   });
 
@@ -34,16 +34,16 @@ test.each([
   ['ar-EG', 3, '٣ منشورات'],
   ['uk', 21, '21 posts'],
 ])('%s counts %i', (lang, count, text) => {
-  expect(stringsOf({ lang }).postCount({ count })).toBe(text);
+  expect(getStrings({ lang }).postCount({ count })).toBe(text);
 });
 
 test('a value is never read as a placeholder or a pattern', () => {
-  expect(stringsOf({ lang: 'en' }).labelled({ label: '{text}', text: '$&' })).toBe('{text}: $&');
+  expect(getStrings({ lang: 'en' }).labelled({ label: '{text}', text: '$&' })).toBe('{text}: $&');
 });
 
 test('words inside a text follow its language if it is shipped, or else the site', () => {
   const site = { lang: 'de', theme: { strings: { footnotes: 'Anmerkungen' } } };
-  const headings = ['de-CH', 'es', 'fi'].map((lang) => stringsWithin(site, { lang }).footnotes);
+  const headings = ['de-CH', 'es', 'fi'].map((lang) => getContentStrings(site, { lang }).footnotes);
   expect(headings).toEqual(['Anmerkungen', 'Notas al pie', 'Anmerkungen']);
 });
 

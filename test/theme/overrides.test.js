@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { packageFile } from '../../src/package.ts';
+import { packageFile } from '../../src/runtime/package.ts';
 import { readFiles } from '../support/folders.js';
 import { startNode } from '../support/processes.js';
 import { buildSite, post, siteWith } from '../support/sites.js';

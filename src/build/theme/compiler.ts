@@ -3,32 +3,32 @@ import { basename, dirname, extname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { stripVTControlCharacters } from 'node:util';
 import { type AstroInlineConfig, type AstroIntegration, build } from 'astro';
-import { digestOfFile } from '../../cache/file-digest.ts';
+import { hashFile } from '../../cache/file-digest.ts';
 import { THEME_FOLDER } from './components.ts';
-import { ASSETS_MARK, type Job, type Outcome, SITE_LINK } from './job.ts';
-import { recording } from './vite-inputs.ts';
-import { overriding } from './vite-overrides.ts';
+import { ASSETS_PLACEHOLDER, SITE_LINK_NAME, type ThemeCompileJob, type ThemeCompileOutcome } from './job.ts';
+import { createInputTrackingPlugin } from './vite-inputs.ts';
+import { createOverridesPlugin } from './vite-overrides.ts';
 
 // The script that `compileTheme` runs in a temporary folder. It reads `job.json` and writes `outcome.json`.
 // It has Astro bundle the theme for server rendering, which yields one module that can render any page of any site.
 
-const stage = process.cwd();
+const tempDir = process.cwd();
 /** A symbolic link to the site's folder. Astro sees the site's components through it, at a path that never varies. */
-const link = join(stage, SITE_LINK);
-const job: Job = JSON.parse(readFileSync('job.json', 'utf8'));
-const outcome: Outcome = { inputs: {} };
+const siteLink = join(tempDir, SITE_LINK_NAME);
+const job: ThemeCompileJob = JSON.parse(readFileSync('job.json', 'utf8'));
+const outcome: ThemeCompileOutcome = { inputs: {} };
 
 /**
  * Records the digest of a file that the compilation depends on, under the file's real path. Temporary files are
  * skipped.
  */
-function noteInput(seen: string): void {
-  const file = seen.replace(link, () => job.root);
-  if (!file.startsWith(stage)) outcome.inputs[file] ??= digestOfFile(file);
+function recordInput(pathInVite: string): void {
+  const file = pathInVite.replace(siteLink, () => job.root);
+  if (!file.startsWith(tempDir)) outcome.inputs[file] ??= hashFile(file);
 }
 
 /** A minimal Astro adapter, which makes `Route.astro` the only route and `entry.ts` the bundle's entry point. */
-const renderer: AstroIntegration = {
+const adapter: AstroIntegration = {
   name: 'tentpost-theme',
   hooks: {
     'astro:config:setup': ({ injectRoute }) => {
@@ -46,17 +46,17 @@ const renderer: AstroIntegration = {
 };
 
 const config: AstroInlineConfig = {
-  root: stage,
+  root: tempDir,
   configFile: false,
   logLevel: 'silent',
   output: 'server',
-  adapter: renderer,
+  adapter: adapter,
   cacheDir: 'cache',
   image: { service: { entrypoint: 'astro/assets/services/noop' } },
-  build: { assets: 'theme', assetsPrefix: ASSETS_MARK, inlineStylesheets: 'never' },
+  build: { assets: 'theme', assetsPrefix: ASSETS_PLACEHOLDER, inlineStylesheets: 'never' },
   vite: {
-    cacheDir: join(stage, 'cache'),
-    plugins: [recording(stage, noteInput), overriding(job, link, noteInput)],
+    cacheDir: join(tempDir, 'cache'),
+    plugins: [createInputTrackingPlugin(tempDir, recordInput), createOverridesPlugin(job, siteLink, recordInput)],
     resolve: { noExternal: true, dedupe: ['astro'] },
     // Source maps are needed only with overrides, to trace a rendering error back to one of the site's files.
     build: { assetsInlineLimit: 0, sourcemap: Object.keys(job.overrides).length > 0 && 'hidden' },
@@ -65,7 +65,7 @@ const config: AstroInlineConfig = {
       // The site's address is unknown here, so pages get a placeholder, and stylesheets and scripts get relative URLs.
       renderBuiltUrl(file, { ssr, hostType }) {
         if (hostType === 'css') return `./${basename(file)}`;
-        return ssr ? `${ASSETS_MARK}/${file}` : { relative: true };
+        return ssr ? `${ASSETS_PLACEHOLDER}/${file}` : { relative: true };
       },
     },
   },
@@ -79,12 +79,12 @@ interface BuildError extends Error {
 }
 
 /** Reduces a build error to one line and a file, with the temporary and absolute paths taken out of the message. */
-function failureOf(error: BuildError): Outcome['failure'] {
+function toFailure(error: BuildError): ThemeCompileOutcome['failure'] {
   const { message, id, loc } = error.errors?.[0] ?? error;
-  const [file, query] = (id ?? loc?.file)?.replace(link, () => job.root).split('?') ?? [];
+  const [file, query] = (id ?? loc?.file)?.replace(siteLink, () => job.root).split('?') ?? [];
   const [summary = ''] = stripVTControlCharacters(message).trim().split('\n');
   return {
-    message: summary.replaceAll(`${link}/`, '').replaceAll(`${SITE_LINK}/`, '').replaceAll(`${job.root}/`, ''),
+    message: summary.replaceAll(`${siteLink}/`, '').replaceAll(`${SITE_LINK_NAME}/`, '').replaceAll(`${job.root}/`, ''),
     file,
     // An id with a query is a component's `<script>` or `<style>`. Its lines are counted from the tag, so the number
     // would mislead.
@@ -95,12 +95,12 @@ function failureOf(error: BuildError): Outcome['failure'] {
 const astroFolder = dirname(fileURLToPath(import.meta.resolve('astro/package.json')));
 // The link to the folder that holds Astro lets the temporary project resolve packages without an install.
 symlinkSync(dirname(astroFolder), 'node_modules', 'junction');
-symlinkSync(job.root, link, 'junction');
-noteInput(import.meta.filename);
+symlinkSync(job.root, siteLink, 'junction');
+recordInput(import.meta.filename);
 try {
   await build(config);
   cpSync('dist', job.outDir, { recursive: true });
-} catch (caught) {
-  outcome.failure = failureOf(caught instanceof Error ? caught : new Error(String(caught)));
+} catch (error) {
+  outcome.failure = toFailure(error instanceof Error ? error : new Error(String(error)));
 }
 writeFileSync('outcome.json', JSON.stringify(outcome));

@@ -6,7 +6,7 @@ import { fileURLToPath } from 'node:url';
 export const THEME_FOLDER = fileURLToPath(new URL('../../theme/', import.meta.url));
 
 /** Returns the file of each theme component that a site can override, by component name. */
-export function themeComponents(): Map<string, string> {
+export function listThemeComponents(): Map<string, string> {
   const files = ['components', 'pages'].flatMap((folder) =>
     readdirSync(join(THEME_FOLDER, folder)).map((name) => join(THEME_FOLDER, folder, name)),
   );

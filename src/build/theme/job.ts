@@ -1,6 +1,6 @@
 // The types and constants that a build shares with the child process that compiles the theme.
 
-export interface Job {
+export interface ThemeCompileJob {
   /** The site's folder, with symbolic links resolved. */
   root: string;
   /** The site's file that replaces each overridden component, by component name. */
@@ -9,7 +9,7 @@ export interface Job {
   outDir: string;
 }
 
-export interface Outcome {
+export interface ThemeCompileOutcome {
   /** The digest of each file that was read, by path. A file that was looked for but not found has an empty digest. */
   inputs: Record<string, string>;
   /** The first error, if the compilation failed. */
@@ -20,7 +20,7 @@ export interface Outcome {
  * The placeholder for the base path or `assetsUrl` in the compiled theme. It is replaced in each rendered page, so that
  * one compiled theme works at any address.
  */
-export const ASSETS_MARK = '/tentpost-assets-5f0c7e1b';
+export const ASSETS_PLACEHOLDER = '/tentpost-assets-5f0c7e1b';
 
 /** The name of the symbolic link through which Astro sees the site's folder. */
-export const SITE_LINK = 'tentpost-site';
+export const SITE_LINK_NAME = 'tentpost-site';

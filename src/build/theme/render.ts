@@ -1,22 +1,22 @@
 import { existsSync, readdirSync, readFileSync, realpathSync } from 'node:fs';
 import { isAbsolute, join, relative, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { digestOfFile } from '../../cache/file-digest.ts';
+import { hashFile } from '../../cache/file-digest.ts';
 import { CONFIG_FILE } from '../../config/load.ts';
 import type { ThemeConfig } from '../../config/theme.ts';
-import { digestOf, digestOfAll } from '../../model/digest.ts';
+import { combineDigests, digestOf } from '../../model/digest.ts';
 import { assetHrefOf } from '../../model/paths.ts';
-import { Fault, type Place, type Problems } from '../../model/problem.ts';
-import { packageFile } from '../../package.ts';
+import { type Problems, type SourceLocation, UserError } from '../../model/problem.ts';
+import { packageFile } from '../../runtime/package.ts';
 import type { ThemeFile } from '../../theme/assets.ts';
 import type { PageContext } from '../../theme/views.ts';
-import { componentBehind } from './blame.ts';
-import { compiledTheme } from './cache.ts';
-import { themeComponents } from './components.ts';
-import { ASSETS_MARK } from './job.ts';
+import { compileThemeCached } from './cache.ts';
+import { listThemeComponents } from './components.ts';
+import { ASSETS_PLACEHOLDER } from './job.ts';
+import { findFailingComponent } from './stack-trace.ts';
 
 /** A compiled theme, ready to render pages. */
-export interface Renderer {
+export interface ThemeRenderer {
   /** A digest that changes whenever the compiled theme does, whether that is the packaged theme or the site's own. */
   digest: string;
   /** Whether the site overrides any component. An override may read any part of the site, on any page. */
@@ -35,56 +35,70 @@ type Components = ThemeConfig['components'];
  * Without overrides, it uses the theme that was compiled with the package, and starts neither Astro nor Vite. It also
  * falls back on that theme after reporting an error in the overrides.
  */
-export async function openRenderer(
+export async function openThemeRenderer(
   siteRoot: string,
   components: Components,
   cacheDir: string,
   problems: Problems,
-): Promise<Renderer> {
-  const named = Object.values(components);
-  if (named.length === 0) return packaged([]);
+): Promise<ThemeRenderer> {
+  const overrideFiles = Object.values(components);
+  if (overrideFiles.length === 0) return openPackagedRenderer([]);
   const root = realpathSync(siteRoot);
   const overrides = Object.fromEntries(Object.entries(components).map(([name, file]) => [name, resolve(root, file)]));
-  if (!areSound(root, components, problems)) return packaged(Object.values(overrides));
+  if (!validateOverrides(root, components, problems)) return openPackagedRenderer(Object.values(overrides));
 
-  const { folder, inputs, failure } = await compiledTheme(root, overrides, cacheDir);
+  const { folder, inputs, failure } = await compileThemeCached(root, overrides, cacheDir);
   const sources = [...Object.values(overrides), ...Object.keys(inputs)];
   if (failure) {
     const { file, line, message } = failure;
-    const place = file && isAbsolute(file) ? { file: relative(root, file), line } : suspectAmong(named);
-    problems.error(place, `The theme cannot be compiled with the site's components: ${message}`, fixFor(place, named));
-    return packaged(sources);
+    const place = file && isAbsolute(file) ? { file: relative(root, file), line } : guessErrorLocation(overrideFiles);
+    problems.error(
+      place,
+      `The theme cannot be compiled with the site's components: ${message}`,
+      suggestFix(place, overrideFiles),
+    );
+    return openPackagedRenderer(sources);
   }
 
-  const render = pageRenderer(join(folder, 'server'));
-  const choices = Object.entries(overrides).map(([name, file]) => name + inputs[file]);
+  const render = createPageRenderer(join(folder, 'server'));
+  const overrideDigests = Object.entries(overrides).map(([name, file]) => name + inputs[file]);
   return {
-    digest: digestOf(digestOfAll(Object.values(inputs)) + choices.sort().join()),
+    digest: digestOf(combineDigests(Object.values(inputs)) + overrideDigests.sort().join()),
     hasOverrides: true,
-    files: browserFiles(join(folder, 'client/theme')),
+    files: listClientFiles(join(folder, 'client/theme')),
     sources,
     async renderPage(context) {
       try {
         const html = String(await render(context));
-        return Buffer.from(html.replaceAll(`${ASSETS_MARK}/`, () => assetHrefOf(context.site, '/')));
-      } catch (caught) {
-        const place = componentBehind(caught) ?? suspectAmong(named);
-        const message = caught instanceof Error ? caught.message : caught;
-        throw new Fault(`A component failed on the page ${context.view.path}: ${message}`, fixFor(place, named), place);
+        return Buffer.from(html.replaceAll(`${ASSETS_PLACEHOLDER}/`, () => assetHrefOf(context.site, '/')));
+      } catch (error) {
+        const place = findFailingComponent(error) ?? guessErrorLocation(overrideFiles);
+        const message = error instanceof Error ? error.message : error;
+        throw new UserError(
+          `A component failed on the page ${context.view.path}: ${message}`,
+          suggestFix(place, overrideFiles),
+          place,
+        );
       }
     },
   };
 }
 
 /** Returns the renderer for the precompiled theme that ships in the package. */
-function packaged(sources: string[]): Renderer {
+function openPackagedRenderer(sources: string[]): ThemeRenderer {
   const digest = readFileSync(packageFile('lib/theme/digest'), 'utf8');
-  return { digest, hasOverrides: false, files: [], sources, renderPage: pageRenderer(packageFile('lib/theme/server')) };
+  return {
+    digest,
+    hasOverrides: false,
+    files: [],
+    sources,
+    renderPage: createPageRenderer(packageFile('lib/theme/server')),
+  };
 }
 
 /** Returns a function that renders pages with the compiled theme in `folder`, which it imports on first use. */
-function pageRenderer(folder: string): Renderer['renderPage'] {
-  let compiled: Promise<Pick<Renderer, 'renderPage'>> | undefined;
+function createPageRenderer(folder: string): ThemeRenderer['renderPage'] {
+  let compiled: Promise<Pick<ThemeRenderer, 'renderPage'>> | undefined;
   return async (context) => {
     compiled ??= import(pathToFileURL(join(folder, 'entry.mjs')).href);
     return (await compiled).renderPage(context);
@@ -92,10 +106,10 @@ function pageRenderer(folder: string): Renderer['renderPage'] {
 }
 
 /** Reports each override that has an unknown component name or a missing file. Returns true if there are none. */
-function areSound(root: string, components: Components, problems: Problems): boolean {
-  const names = [...themeComponents().keys()].sort();
+function validateOverrides(root: string, components: Components, problems: Problems): boolean {
+  const names = [...listThemeComponents().keys()].sort();
   const unknown = Object.keys(components).filter((name) => !names.includes(name));
-  const missing = Object.entries(components).filter(([, file]) => !digestOfFile(resolve(root, file)));
+  const missing = Object.entries(components).filter(([, file]) => !hashFile(resolve(root, file)));
   for (const name of unknown) {
     const cause = `\`theme.components.${name}\` is not a component of the theme.`;
     problems.error({ file: CONFIG_FILE }, cause, `The names are ${names.join(', ')}.`);
@@ -108,15 +122,15 @@ function areSound(root: string, components: Components, problems: Problems): boo
 }
 
 /** Picks a location for an error that has none: the override's file if there is only one, or else the config file. */
-function suspectAmong([first = '', ...others]: string[]): Place {
+function guessErrorLocation([first = '', ...others]: string[]): SourceLocation {
   return { file: others.length > 0 ? CONFIG_FILE : join(first) };
 }
 
-function fixFor({ file }: Place, named: string[]): string {
-  return file === CONFIG_FILE ? `Look for the cause in ${named.join(', ')}.` : 'Correct the file.';
+function suggestFix({ file }: SourceLocation, overrideFiles: string[]): string {
+  return file === CONFIG_FILE ? `Look for the cause in ${overrideFiles.join(', ')}.` : 'Correct the file.';
 }
 
-function browserFiles(folder: string): ThemeFile[] {
+function listClientFiles(folder: string): ThemeFile[] {
   const names = existsSync(folder) ? readdirSync(folder).sort() : [];
   return names.map((name) => ({ path: `/theme/${name}`, file: join(folder, name) }));
 }

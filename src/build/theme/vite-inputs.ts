@@ -5,7 +5,7 @@ import type { VitePlugin } from './vite-overrides.ts';
  * Returns a Vite plugin that calls `onRead` for every file that Vite reads: modules, and the files that stylesheets
  * import or refer to. The theme's cache uses that list to decide when to compile again.
  */
-export function recording(viteRoot: string, onRead: (file: string) => void): VitePlugin {
+export function createInputTrackingPlugin(viteRoot: string, onRead: (file: string) => void): VitePlugin {
   return {
     name: 'tentpost:inputs',
     enforce: 'pre',

@@ -1,6 +1,6 @@
 import type { SiteInfo } from '../../contract/site.ts';
 import type { Post } from '../../model/post.ts';
-import type { LivingRecord, PostRecord } from './posts.ts';
+import type { ExistingPostRecord, PostRecord } from './posts.ts';
 
 /**
  * A change to the site that followers must hear about exactly once. A sync creates announcements, and each protocol
@@ -13,28 +13,33 @@ export type Announcement = {
   at: string;
   site: SiteInfo;
 } & (
-  | { verb: 'post'; record: LivingRecord }
-  | { verb: 'update'; record: LivingRecord; previous: Post }
+  | { verb: 'post'; record: ExistingPostRecord }
+  | { verb: 'update'; record: ExistingPostRecord; previous: Post }
   | { verb: 'delete'; record: PostRecord; previous: Post }
   | { verb: 'profile'; previous: SiteInfo }
 );
 
 const DAY_MS = 86_400_000;
 /** Up to this many new posts with old dates count as drafts that took a while. More count as an imported archive. */
-const MOST_BACKDATED = 3;
-const MOST_AT_ONCE = 20;
+const MAX_BACKDATED_POSTS = 3;
+const MAX_ANNOUNCEMENTS_PER_SYNC = 20;
 
 /**
  * Chooses which of the posts that a sync sees for the first time are announced to followers, so that importing an
  * archive does not flood them. A post is backdated if it is dated over two days before the last sync.
  * `lastSync` is the time of the last successful sync. It is undefined on the first sync, which announces nothing.
  */
-export function newsAmong<Item extends { published: string }>(
+export function selectPostsToAnnounce<Item extends { published: string }>(
   newestFirst: Item[],
   lastSync: number | undefined,
 ): Set<Item> {
   if (lastSync === undefined) return new Set();
   const isRecent = ({ published }: Item): boolean => Date.parse(published) > lastSync - 2 * DAY_MS;
   const recent = newestFirst.filter(isRecent);
-  return new Set((newestFirst.length - recent.length > MOST_BACKDATED ? recent : newestFirst).slice(0, MOST_AT_ONCE));
+  return new Set(
+    (newestFirst.length - recent.length > MAX_BACKDATED_POSTS ? recent : newestFirst).slice(
+      0,
+      MAX_ANNOUNCEMENTS_PER_SYNC,
+    ),
+  );
 }

@@ -1,12 +1,12 @@
 import { randomBytes } from 'node:crypto';
 import { isWebUrl } from '../../config/values.ts';
 import { type Database, type Sql, sql } from '../store/database.ts';
-import { isShortUrl } from './bounds.ts';
-import { hostOf } from './host.ts';
-import { Overloaded } from './jobs.ts';
+import { getHost } from './host.ts';
+import { OverloadedError } from './job-queue.ts';
+import { isUrlWithinLimit } from './storage-limits.ts';
 
 /** A person on another server, whose `id` their protocol has verified. */
-export interface Person {
+export interface RemotePerson {
   /** An ActivityPub actor id, a Tent entity URL, or the origin of a page that sent a Webmention. */
   id: string;
   name: string;
@@ -17,7 +17,7 @@ export interface Person {
 }
 
 /** A follower of the site, or a person whom the owner follows. */
-export interface Contact<Details = unknown> extends Person {
+export interface Contact<Details = unknown> extends RemotePerson {
   protocol: string;
   /** A random id that the companion assigns, and keeps for as long as the contact exists. */
   localId: string;
@@ -29,16 +29,16 @@ export interface Contact<Details = unknown> extends Person {
   details: Details;
 }
 
-type Row = Omit<Contact, 'localId' | 'details' | 'handle'> & {
+type ContactRow = Omit<Contact, 'localId' | 'details' | 'handle'> & {
   local_id: string;
   details: string;
   handle: string | null;
 };
 
-const MOST_CONTACTS = 200_000;
+const MAX_CONTACTS = 200_000;
 
 /** Stores either the site's followers or the people whom the owner follows, depending on `role`. */
-export class Contacts {
+export class ContactStore {
   readonly #database: Database;
   readonly #role: string;
 
@@ -53,59 +53,61 @@ export class Contacts {
    */
   async save<Details>(
     protocol: string,
-    person: Person,
+    person: RemotePerson,
     details: Details,
     state: Contact['state'] = 'active',
   ): Promise<Contact<Details>> {
-    if ((await this.count()) >= MOST_CONTACTS && !(await this.get(protocol, person.id))) throw new Overloaded();
-    const { id, name, url, handle } = tidyPerson(person);
-    const rows = await this.#database.query<Row>(sql`
+    if ((await this.count()) >= MAX_CONTACTS && !(await this.get(protocol, person.id))) throw new OverloadedError();
+    const { id, name, url, handle } = normalizePerson(person);
+    const rows = await this.#database.query<ContactRow>(sql`
       INSERT INTO contacts (role, protocol, id, local_id, name, handle, url, state, since, details)
       VALUES (${this.#role}, ${protocol}, ${id}, ${randomBytes(12).toString('hex')}, ${name}, ${handle}, ${url}, ${state},
         ${Date.now()}, ${JSON.stringify(details)})
       ON CONFLICT (role, protocol, id) DO UPDATE SET name = excluded.name, handle = excluded.handle, url = excluded.url,
         state = excluded.state, details = excluded.details
       RETURNING *`);
-    return contactOf(rows[0] as Row);
+    return toContact(rows[0] as ContactRow);
   }
 
   async get<Details>(protocol: string, id: string): Promise<Contact<Details> | undefined> {
-    return (await this.#where<Details>(sql`protocol = ${protocol} AND id = ${id}`))[0];
+    return (await this.#select<Details>(sql`protocol = ${protocol} AND id = ${id}`))[0];
   }
 
-  async byLocalId<Details>(localId: string): Promise<Contact<Details> | undefined> {
-    return (await this.#where<Details>(sql`local_id = ${localId}`))[0];
+  async findByLocalId<Details>(localId: string): Promise<Contact<Details> | undefined> {
+    return (await this.#select<Details>(sql`local_id = ${localId}`))[0];
   }
 
   /** Lists contacts, newest first. */
   list<Details>({
     protocol,
-    limit = MOST_CONTACTS,
+    limit = MAX_CONTACTS,
     offset = 0,
   }: {
     protocol?: string;
     limit?: number;
     offset?: number;
   } = {}): Promise<Contact<Details>[]> {
-    return this.#where(sql`${ofProtocol(protocol)} ORDER BY since DESC, id LIMIT ${limit} OFFSET ${offset}`);
+    return this.#select(
+      sql`${buildProtocolCondition(protocol)} ORDER BY since DESC, id LIMIT ${limit} OFFSET ${offset}`,
+    );
   }
 
   /** Finds the contacts whose `details` contain exactly this string, such as an inbox URL. */
-  withDetail<Details>(protocol: string, text: string): Promise<Contact<Details>[]> {
+  findByDetail<Details>(protocol: string, text: string): Promise<Contact<Details>[]> {
     // REPLACE serves as a substring test. Unlike LIKE, it needs no escaping and is case-sensitive in both databases.
-    return this.#where(sql`protocol = ${protocol} AND REPLACE(details, ${JSON.stringify(text)}, '') != details`);
+    return this.#select(sql`protocol = ${protocol} AND REPLACE(details, ${JSON.stringify(text)}, '') != details`);
   }
 
   /**
    * Lists only the `details` of a protocol's contacts, unordered. With many contacts this is much cheaper than `list`.
    */
-  async details<Details>(protocol: string): Promise<Details[]> {
+  async listDetails<Details>(protocol: string): Promise<Details[]> {
     const query = sql`SELECT details FROM contacts WHERE role = ${this.#role} AND protocol = ${protocol}`;
-    return (await this.#database.query<Pick<Row, 'details'>>(query)).map(({ details }) => JSON.parse(details));
+    return (await this.#database.query<Pick<ContactRow, 'details'>>(query)).map(({ details }) => JSON.parse(details));
   }
 
   async count(protocol?: string): Promise<number> {
-    const query = sql`SELECT COUNT(*) AS count FROM contacts WHERE role = ${this.#role} AND ${ofProtocol(protocol)}`;
+    const query = sql`SELECT COUNT(*) AS count FROM contacts WHERE role = ${this.#role} AND ${buildProtocolCondition(protocol)}`;
     return (await this.#database.query<{ count: number }>(query))[0]?.count ?? 0;
   }
 
@@ -115,26 +117,26 @@ export class Contacts {
     );
   }
 
-  async #where<Details>(condition: Sql): Promise<Contact<Details>[]> {
-    const rows = await this.#database.query<Row>(
+  async #select<Details>(condition: Sql): Promise<Contact<Details>[]> {
+    const rows = await this.#database.query<ContactRow>(
       sql`SELECT * FROM contacts WHERE role = ${this.#role} AND ${condition}`,
     );
-    return rows.map((row) => contactOf(row));
+    return rows.map((row) => toContact(row));
   }
 }
 
 /** Truncates the name and handle that a remote person supplied, and ensures that `url` is safe to use as a link. */
-export function tidyPerson({ id, name, url, handle }: Person): Person {
-  const page = [url, id].find((candidate) => isWebUrl(candidate) && isShortUrl(candidate)) ?? '';
-  const shown = name.trim() || handle || hostOf(id);
-  return { id, url: page, name: shown.slice(0, 200), handle: handle?.slice(0, 300) };
+export function normalizePerson({ id, name, url, handle }: RemotePerson): RemotePerson {
+  const pageUrl = [url, id].find((candidate) => isWebUrl(candidate) && isUrlWithinLimit(candidate)) ?? '';
+  const displayName = name.trim() || handle || getHost(id);
+  return { id, url: pageUrl, name: displayName.slice(0, 200), handle: handle?.slice(0, 300) };
 }
 
-function ofProtocol(protocol: string | undefined): Sql {
+function buildProtocolCondition(protocol: string | undefined): Sql {
   return protocol ? sql`protocol = ${protocol}` : sql`1 = 1`;
 }
 
-function contactOf<Details>({
+function toContact<Details>({
   protocol,
   id,
   local_id,
@@ -144,7 +146,7 @@ function contactOf<Details>({
   state,
   since,
   details,
-}: Row): Contact<Details> {
+}: ContactRow): Contact<Details> {
   return {
     protocol,
     id,

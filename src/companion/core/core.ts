@@ -4,15 +4,15 @@ import type { Config } from '../../config/schema.ts';
 import type { SiteInfo } from '../../contract/site.ts';
 import type { Database } from '../store/database.ts';
 import type { Announcement } from './announcement.ts';
-import type { Blocks } from './blocks.ts';
-import type { Contact, Contacts } from './contacts.ts';
+import type { Blocklist } from './blocklist.ts';
+import type { Contact, ContactStore } from './contacts.ts';
 import type { GuardedFetch } from './guarded-fetch.ts';
-import type { Jobs } from './jobs.ts';
+import type { JobQueue } from './job-queue.ts';
 import type { LiveSite } from './live-site.ts';
-import type { Nonces } from './nonces.ts';
-import type { Posts } from './posts.ts';
-import type { Responses } from './responses.ts';
-import type { Settings } from './settings.ts';
+import type { NonceStore } from './nonces.ts';
+import type { PostStore } from './posts.ts';
+import type { ResponseStore } from './response-store.ts';
+import type { SettingsStore } from './settings.ts';
 import type { JobHandler } from './worker.ts';
 
 /**
@@ -28,18 +28,18 @@ export interface Core {
   /** Whether requests may go to private addresses and use plain http, as in local trials. */
   allowPrivateNetwork: boolean;
   database: Database;
-  settings: Settings;
-  nonces: Nonces;
-  jobs: Jobs;
+  settings: SettingsStore;
+  nonces: NonceStore;
+  jobs: JobQueue;
   /** The fetch to use for any URL that another server may have chosen. */
   fetch: GuardedFetch;
   liveSite: LiveSite;
-  posts: Posts;
-  followers: Contacts;
+  posts: PostStore;
+  followers: ContactStore;
   /** The people whom the owner follows. */
-  followings: Contacts;
-  responses: Responses;
-  blocks: Blocks;
+  followings: ContactStore;
+  responses: ResponseStore;
+  blocks: Blocklist;
   /** Returns the site's details as of the last sync, or undefined before the first sync. */
   site(): Promise<SiteInfo | undefined>;
   /** Writes a line to the owner's log. The line must never contain a secret. */
@@ -63,7 +63,7 @@ export interface Protocol {
    * Called whenever the site's manifest has changed, even if nothing is announced. It runs inside a transaction, so it
    * must only add jobs.
    */
-  siteChanged?(site: SiteInfo): Promise<void>;
+  onSiteChanged?(site: SiteInfo): Promise<void>;
   /**
    * Follows the account at an address. Returns undefined if the address does not belong to this protocol. Throws a
    * `UserError` if it does, but cannot be followed.
@@ -72,9 +72,9 @@ export interface Protocol {
   /** Stops following a contact, and adds a job that notifies their server. */
   unfollow?(following: Contact): Promise<void>;
   /** Removes a follower, and adds a job that notifies their server. */
-  dismiss?(follower: Contact): Promise<void>;
+  removeFollower?(follower: Contact): Promise<void>;
   /** Deletes expired data. The companion calls it periodically. */
-  tidy?(): Promise<void>;
+  prune?(): Promise<void>;
 }
 
 /** Returns the site's details for a route that needs them. Throws a 503 if the site has never been synced. */

@@ -1,15 +1,15 @@
 import { hash } from 'node:crypto';
 import { type Database, sql } from '../store/database.ts';
-import { Overloaded } from './jobs.ts';
+import { OverloadedError } from './job-queue.ts';
 
-const MOST_NONCES = 200_000;
+const MAX_NONCES = 200_000;
 /** How long a row count is reused. Counting the table takes longer than all the rest of a request. */
-const COUNT_LIFE_MS = 1000;
+const COUNT_CACHE_MS = 1000;
 
 /** Prevents replays by remembering single-use values, such as signatures, for as long as they would be accepted. */
-export class Nonces {
+export class NonceStore {
   readonly #database: Database;
-  #counted = { count: 0, at: Number.NEGATIVE_INFINITY };
+  #cachedCount = { count: 0, at: Number.NEGATIVE_INFINITY };
 
   constructor(database: Database) {
     this.#database = database;
@@ -20,8 +20,8 @@ export class Nonces {
    * Anybody can create a signing key, and a nonce must never be dropped early, so a full table throws
    * `OverloadedError`. `isGranted` exempts an app that the owner has authorized from that limit.
    */
-  async spend(value: string, lifetimeMs: number, { isGranted = false } = {}): Promise<boolean> {
-    if (!isGranted && (await this.#count()) >= MOST_NONCES) throw new Overloaded();
+  async consume(value: string, lifetimeMs: number, { isGranted = false } = {}): Promise<boolean> {
+    if (!isGranted && (await this.#count()) >= MAX_NONCES) throw new OverloadedError();
     const rows = await this.#database.query(sql`
       INSERT INTO nonces (value, expires) VALUES (${hash('sha256', value)}, ${Date.now() + lifetimeMs})
       ON CONFLICT (value) DO NOTHING RETURNING value`);
@@ -32,8 +32,8 @@ export class Nonces {
    * Works like `consume`, but records the value only while the table is under half full, leaving the other half to
    * signatures. Use it for values that are useful to remember for days and harmless to miss.
    */
-  async spendIfRoom(value: string, lifetimeMs: number): Promise<boolean> {
-    if ((await this.#count()) < MOST_NONCES / 2) return this.spend(value, lifetimeMs);
+  async consumeIfRoom(value: string, lifetimeMs: number): Promise<boolean> {
+    if ((await this.#count()) < MAX_NONCES / 2) return this.consume(value, lifetimeMs);
     const rows = await this.#database.query(sql`SELECT value FROM nonces WHERE value = ${hash('sha256', value)}`);
     return rows.length === 0;
   }
@@ -44,16 +44,16 @@ export class Nonces {
     return (await this.#database.query(query)).length > 0;
   }
 
-  async tidy(): Promise<void> {
+  async prune(): Promise<void> {
     await this.#database.query(sql`DELETE FROM nonces WHERE expires < ${Date.now()}`);
-    this.#counted.at = Number.NEGATIVE_INFINITY;
+    this.#cachedCount.at = Number.NEGATIVE_INFINITY;
   }
 
   async #count(): Promise<number> {
-    if (performance.now() - this.#counted.at > COUNT_LIFE_MS) {
+    if (performance.now() - this.#cachedCount.at > COUNT_CACHE_MS) {
       const [row] = await this.#database.query<{ count: number }>(sql`SELECT COUNT(*) AS count FROM nonces`);
-      this.#counted = { count: row?.count ?? 0, at: performance.now() };
+      this.#cachedCount = { count: row?.count ?? 0, at: performance.now() };
     }
-    return this.#counted.count;
+    return this.#cachedCount.count;
   }
 }

@@ -38,9 +38,9 @@ export interface PostRecord {
 }
 
 /** The record of a post that has not been deleted. */
-export type LivingRecord = PostRecord & { post: Post };
+export type ExistingPostRecord = PostRecord & { post: Post };
 
-interface Row
+interface PostRow
   extends Pick<
     PostRecord,
     'id' | 'url' | 'digest' | 'type' | 'state' | 'generation' | 'version' | 'published' | 'changed'
@@ -52,45 +52,45 @@ interface Row
 }
 
 /** The companion's copy of the published site's posts. Only a sync writes to it. */
-export class Posts {
+export class PostStore {
   readonly #database: Database;
 
   constructor(database: Database) {
     this.#database = database;
   }
 
-  async byId(id: string): Promise<PostRecord | undefined> {
-    return (await this.where(sql`id = ${id}`))[0];
+  async findById(id: string): Promise<PostRecord | undefined> {
+    return (await this.select(sql`id = ${id}`))[0];
   }
 
   /** Finds a post by `objectKey(id)`, the form of its id that appears in URLs. */
-  async byKey(key: string): Promise<PostRecord | undefined> {
-    return (await this.where(sql`object_key = ${key}`))[0];
+  async findByKey(key: string): Promise<PostRecord | undefined> {
+    return (await this.select(sql`object_key = ${key}`))[0];
   }
 
   /**
    * Finds the undeleted post whose page is at a URL, with or without a trailing slash or `index.html`. The page of a
    * photo in an album finds the album.
    */
-  async byUrl(written: string): Promise<LivingRecord | undefined> {
-    const url = URL.parse(written);
+  async findByUrl(input: string): Promise<ExistingPostRecord | undefined> {
+    const url = URL.parse(input);
     if (!url) return undefined;
-    const page = urlOf({ url: `${url.origin}/` }, decodePath(url.pathname)).replace(/\/(index\.html)?$/, '');
-    const album = page.slice(0, page.lastIndexOf('/'));
-    const found = await this.where(sql`url IN (${page}, ${`${page}/`}, ${album}, ${`${album}/`})`);
-    const living = found.filter(isLiving);
-    const isPage = (candidate: string): boolean => candidate.replace(/\/$/, '') === page;
-    const hasPhoto = ({ url, post }: LivingRecord): boolean =>
+    const pageUrl = urlOf({ url: `${url.origin}/` }, decodePath(url.pathname)).replace(/\/(index\.html)?$/, '');
+    const albumUrl = pageUrl.slice(0, pageUrl.lastIndexOf('/'));
+    const candidates = await this.select(sql`url IN (${pageUrl}, ${`${pageUrl}/`}, ${albumUrl}, ${`${albumUrl}/`})`);
+    const existing = candidates.filter(isExistingPost);
+    const isPage = (candidate: string): boolean => candidate.replace(/\/$/, '') === pageUrl;
+    const hasPhoto = ({ url, post }: ExistingPostRecord): boolean =>
       post.photos.some(({ path }) =>
         isPage(urlOf({ url: url.replace(/\/?$/, '/') }, path.slice(post.path.replace(/\/$/, '').length))),
       );
-    return living.find((record) => isPage(record.url)) ?? living.find(hasPhoto);
+    return existing.find((record) => isPage(record.url)) ?? existing.find(hasPhoto);
   }
 
   /** Returns one page of the listed posts, newest first. */
-  async listed(limit: number, offset = 0): Promise<LivingRecord[]> {
-    const page = sql`ORDER BY published DESC, id DESC LIMIT ${limit} OFFSET ${offset}`;
-    return (await this.where(sql`state = 'listed' ${page}`)).filter(isLiving);
+  async listPublic(limit: number, offset = 0): Promise<ExistingPostRecord[]> {
+    const pagination = sql`ORDER BY published DESC, id DESC LIMIT ${limit} OFFSET ${offset}`;
+    return (await this.select(sql`state = 'listed' ${pagination}`)).filter(isExistingPost);
   }
 
   async count(state: PostState): Promise<number> {
@@ -99,16 +99,16 @@ export class Posts {
   }
 
   /** Returns the records that match an SQL condition, which may end in ORDER BY and LIMIT clauses. */
-  async where(condition: Sql): Promise<PostRecord[]> {
-    return (await this.#database.query<Row>(sql`SELECT * FROM posts WHERE ${condition}`)).map(recordOf);
+  async select(condition: Sql): Promise<PostRecord[]> {
+    return (await this.#database.query<PostRow>(sql`SELECT * FROM posts WHERE ${condition}`)).map(toPostRecord);
   }
 
   /** Lists every record without its `post` field, which is much cheaper than loading the posts. */
-  async index(): Promise<PostRecord[]> {
-    const rows = await this.#database.query<Row>(sql`
+  async listWithoutContent(): Promise<PostRecord[]> {
+    const rows = await this.#database.query<PostRow>(sql`
       SELECT id, url, object_url, digest, type, state, announced, generation, version, published, first_seen, changed
       FROM posts`);
-    return rows.map(recordOf);
+    return rows.map(toPostRecord);
   }
 
   async save(record: PostRecord): Promise<void> {
@@ -142,41 +142,41 @@ export class Posts {
  * Builds the new record of a post that has just been read from the site, given its previous record if there is one.
  * `isNews` says whether a new or republished post is to be announced.
  */
-export function recordAfter(
-  before: PostRecord | undefined,
+export function buildPostRecord(
+  previous: PostRecord | undefined,
   post: Post,
   { url, objectUrl, isNews }: { url: string; objectUrl: string; isNews: boolean },
-): LivingRecord {
+): ExistingPostRecord {
   const now = Date.now();
   const { id, digest, type } = post;
   const state: PostState = post.unlisted ? 'unlisted' : 'listed';
-  const facts = { id, url, objectUrl, digest, type, state, published: Date.parse(post.published.utc) };
+  const current = { id, url, objectUrl, digest, type, state, published: Date.parse(post.published.utc) };
   let history: Pick<PostRecord, 'announced' | 'generation' | 'version' | 'firstSeen' | 'changed'>;
-  if (!isLiving(before)) {
+  if (!isExistingPost(previous)) {
     // Git may know of deletions that the companion never saw, and the reverse, so the higher count wins.
-    const generation = Math.max(post.returns, before ? before.generation + 1 : 0);
-    const version = Math.max(post.version, (before?.version ?? 0) + 1);
+    const generation = Math.max(post.returns, previous ? previous.generation + 1 : 0);
+    const version = Math.max(post.version, (previous?.version ?? 0) + 1);
     history = { announced: isNews, generation, version, firstSeen: now, changed: now };
-  } else if (before.digest === digest) {
-    history = before;
+  } else if (previous.digest === digest) {
+    history = previous;
   } else {
     // Mastodon ignores an edit unless it is at least a whole second later than the previous one.
     history = {
-      ...before,
-      version: Math.max(post.version, before.version + 1),
-      changed: Math.max(now, before.changed + 1000),
+      ...previous,
+      version: Math.max(post.version, previous.version + 1),
+      changed: Math.max(now, previous.changed + 1000),
     };
   }
-  return { ...history, ...facts, post: { ...post, returns: history.generation, version: history.version } };
+  return { ...history, ...current, post: { ...post, returns: history.generation, version: history.version } };
 }
 
-export function isLiving(record: PostRecord | undefined): record is LivingRecord {
+export function isExistingPost(record: PostRecord | undefined): record is ExistingPostRecord {
   return record?.post !== undefined;
 }
 
-function recordOf(row: Row): PostRecord {
+function toPostRecord(row: PostRow): PostRecord {
   const { id, url, digest, type, state, generation, version, published, changed } = row;
   const post = row.post ? { ...JSON.parse(row.post), returns: generation, version } : undefined;
-  const own = { objectUrl: row.object_url, announced: row.announced === 1, firstSeen: row.first_seen, post };
-  return { id, url, digest, type, state, generation, version, published, changed, ...own };
+  const converted = { objectUrl: row.object_url, announced: row.announced === 1, firstSeen: row.first_seen, post };
+  return { id, url, digest, type, state, generation, version, published, changed, ...converted };
 }

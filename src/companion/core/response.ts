@@ -1,9 +1,9 @@
 import { hash } from 'node:crypto';
 import { isWebUrl } from '../../config/values.ts';
-import type { Filterable } from '../../model/filter.ts';
-import { isShortUrl } from './bounds.ts';
-import { type Person, tidyPerson } from './contacts.ts';
-import { linksIn, sanitized, textOf } from './sanitize.ts';
+import type { FilterSubject } from '../../model/filter.ts';
+import { normalizePerson, type RemotePerson } from './contacts.ts';
+import { extractSanitizedLinks, sanitizedHtmlToText, sanitizeRemoteHtml } from './sanitize.ts';
+import { isUrlWithinLimit } from './storage-limits.ts';
 
 // A "response" is something that a person on another server sent, such as a reply or a like. This file has its types
 // and its normalization. Responses are stored as JSON, so their field names cannot change.
@@ -12,11 +12,11 @@ import { linksIn, sanitized, textOf } from './sanitize.ts';
 export type ResponseKind = 'reply' | 'like' | 'repost' | 'mention' | 'post';
 
 /** A response as a protocol submits it, after verifying its author. */
-export interface Incoming {
+export interface IncomingResponse {
   protocol: string;
   /** The response's id in its protocol. Submitting the same source again, by the same author, edits the response. */
   source: string;
-  author: Person;
+  author: RemotePerson;
   kind: ResponseKind;
   /**
    * The id of the site's post that the response is about. A reply to another response inherits that response's post.
@@ -47,7 +47,7 @@ export interface Incoming {
  */
 export type ResponseState = 'held' | 'approved' | 'rejected' | 'inbox';
 
-export interface SiteResponse extends Omit<Incoming, 'inReplyTo'> {
+export interface StoredResponse extends Omit<IncomingResponse, 'inReplyTo'> {
   id: string;
   /** The id of the response that this one replies to. */
   parentId?: string;
@@ -61,19 +61,23 @@ export interface SiteResponse extends Omit<Incoming, 'inReplyTo'> {
 }
 
 /** A response that has been normalized, but not yet given a moderation state. */
-export type Unjudged = Omit<SiteResponse, 'state' | 'received'>;
+export type NormalizedResponse = Omit<StoredResponse, 'state' | 'received'>;
 
 /**
  * Sanitizes an incoming response, limits its size and assigns its id. The id is a hash that includes the author, so
  * nobody can replace a response that somebody else sent.
  */
-export function tidied({ inReplyTo: _, ...incoming }: Incoming, parent: SiteResponse | undefined): Unjudged {
+export function normalizeResponse(
+  { inReplyTo: _, ...incoming }: IncomingResponse,
+  parent: StoredResponse | undefined,
+): NormalizedResponse {
   const { protocol, source, kind, published = Date.now() } = incoming;
-  const author = tidyPerson(incoming.author);
-  const url = [incoming.url ?? '', source].find((one) => isWebUrl(one) && isShortUrl(one)) ?? author.url;
+  const author = normalizePerson(incoming.author);
+  const url =
+    [incoming.url ?? '', source].find((candidate) => isWebUrl(candidate) && isUrlWithinLimit(candidate)) ?? author.url;
   // Likes and reposts are shown without moderation, so they must not carry any text.
-  const hasWords = kind !== 'like' && kind !== 'repost';
-  const html = hasWords ? sanitized(incoming.html ?? '', url) : '';
+  const allowsText = kind !== 'like' && kind !== 'repost';
+  const html = allowsText ? sanitizeRemoteHtml(incoming.html ?? '', url) : '';
   return {
     ...incoming,
     id: hash('sha256', JSON.stringify([protocol, author.id, source])).slice(0, 32),
@@ -83,9 +87,9 @@ export function tidied({ inReplyTo: _, ...incoming }: Incoming, parent: SiteResp
     parentId: parent?.id,
     published: Number.isFinite(published) ? Math.round(Math.min(Math.max(published, 0), Date.now())) : Date.now(),
     html,
-    text: textOf(html),
-    title: hasWords ? incoming.title?.slice(0, 300) : undefined,
-    contentWarning: hasWords ? incoming.contentWarning?.slice(0, 500) : undefined,
+    text: sanitizedHtmlToText(html),
+    title: allowsText ? incoming.title?.slice(0, 300) : undefined,
+    contentWarning: allowsText ? incoming.contentWarning?.slice(0, 500) : undefined,
     emoji: EMOJI.exec(incoming.emoji ?? '')?.[0],
     hashtags: incoming.hashtags?.slice(0, 100).map((tag) => tag.slice(0, 100)),
     mentionIds: incoming.mentionIds?.slice(0, 100),
@@ -96,12 +100,18 @@ export function tidied({ inReplyTo: _, ...incoming }: Incoming, parent: SiteResp
 const EMOJI = /^(\p{RGI_Emoji}|\p{Extended_Pictographic}|:[\w@.\-]{1,40}:)$/v;
 
 /** Extracts the authors, hashtags, links and mentions that the config's `filters` are matched against. */
-export function filterableResponse({ author, hashtags = [], mentionIds = [], html, text }: Unjudged): Filterable {
-  const inText = [...text.matchAll(/(?<![\p{L}\p{N}])#([\p{L}\p{M}\p{N}_]+)/gu)].map(([, name = '']) => name);
-  const links = [...linksIn(html), ...(text.match(/https?:\/\/\S+/g) ?? [])];
+export function toFilterableResponse({
+  author,
+  hashtags = [],
+  mentionIds = [],
+  html,
+  text,
+}: NormalizedResponse): FilterSubject {
+  const hashtagsInText = [...text.matchAll(/(?<![\p{L}\p{N}])#([\p{L}\p{M}\p{N}_]+)/gu)].map(([, name = '']) => name);
+  const links = [...extractSanitizedLinks(html), ...(text.match(/https?:\/\/\S+/g) ?? [])];
   return {
     userIds: [author.id, author.url, author.handle ?? author.id],
-    hashtags: [...hashtags, ...inText],
+    hashtags: [...hashtags, ...hashtagsInText],
     links,
     mentionIds,
   };

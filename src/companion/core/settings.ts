@@ -1,7 +1,7 @@
 import { type Database, sql } from '../store/database.ts';
 
 /** A key-value store in the database, for single values such as signing keys. Values are stored as JSON. */
-export class Settings {
+export class SettingsStore {
   readonly #database: Database;
 
   constructor(database: Database) {
@@ -23,12 +23,12 @@ export class Settings {
    * Returns a setting, creating it on first use. If two instances create it at once, both get the value that was stored
    * first.
    */
-  async once<Value>(name: string, make: () => Value | Promise<Value>): Promise<Value> {
-    const known = await this.get<Value>(name);
-    if (known !== undefined) return known;
-    const made = await make();
+  async getOrCreate<Value>(name: string, create: () => Value | Promise<Value>): Promise<Value> {
+    const existing = await this.get<Value>(name);
+    if (existing !== undefined) return existing;
+    const created = await create();
     await this.#database.query(sql`
-      INSERT INTO settings (name, value) VALUES (${name}, ${JSON.stringify(made)}) ON CONFLICT (name) DO NOTHING`);
-    return (await this.get<Value>(name)) ?? made;
+      INSERT INTO settings (name, value) VALUES (${name}, ${JSON.stringify(created)}) ON CONFLICT (name) DO NOTHING`);
+    return (await this.get<Value>(name)) ?? created;
   }
 }

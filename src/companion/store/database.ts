@@ -1,4 +1,4 @@
-export type Value = string | number | null;
+export type SqlValue = string | number | null;
 
 /**
  * A fragment of SQL with its bound values. Fragments can be nested. Use only SQL that both SQLite and PostgreSQL
@@ -7,30 +7,30 @@ export type Value = string | number | null;
 export class Sql {
   /** The text around the placeholders, so there is always one more text than there are values. */
   readonly texts: string[] = [''];
-  readonly values: Value[] = [];
+  readonly values: SqlValue[] = [];
 
-  constructor(strings: readonly string[], parts: (Value | undefined | Sql)[]) {
+  constructor(strings: readonly string[], parts: (SqlValue | undefined | Sql)[]) {
     for (const [index, text] of strings.entries()) {
       this.#append([text], []);
       const part = parts[index];
       if (part instanceof Sql) this.#append(part.texts, part.values);
-      else if (index < parts.length) this.#append(['', ''], [storable(part)]);
+      else if (index < parts.length) this.#append(['', ''], [toStorableValue(part)]);
     }
   }
 
-  #append([first = '', ...rest]: string[], values: Value[]): void {
+  #append([first = '', ...rest]: string[], values: SqlValue[]): void {
     this.texts.push(`${this.texts.pop()}${first}`, ...rest);
     this.values.push(...values);
   }
 }
 
 /** Makes a value safe to bind. PostgreSQL cannot store U+0000 in text, and other servers do send it. */
-function storable(value: Value | undefined): Value {
+function toStorableValue(value: SqlValue | undefined): SqlValue {
   return typeof value === 'string' ? value.replaceAll('\0', '').toWellFormed() : (value ?? null);
 }
 
 /** The template tag for queries. Values become bound parameters, nested `Sql` is inlined, and `undefined` is NULL. */
-export function sql(strings: TemplateStringsArray, ...parts: (Value | undefined | Sql)[]): Sql {
+export function sql(strings: TemplateStringsArray, ...parts: (SqlValue | undefined | Sql)[]): Sql {
   return new Sql(strings, parts);
 }
 
@@ -38,13 +38,13 @@ export function sql(strings: TemplateStringsArray, ...parts: (Value | undefined 
  * Joins values with commas, for `IN (…)` or `VALUES`. An empty list becomes NULL, so both `IN` and `NOT IN` match
  * nothing: check for an empty list before using `NOT IN`.
  */
-export function listOf(values: (Value | Sql)[]): Sql {
+export function sqlList(values: (SqlValue | Sql)[]): Sql {
   if (values.length === 0) return sql`NULL`;
   return new Sql(['', ...values.slice(1).map(() => ', '), ''], values);
 }
 
 /** Wraps text as SQL without escaping it. Use it only for text from the program, such as a table's definition. */
-export function verbatim(text: string): Sql {
+export function rawSql(text: string): Sql {
   return new Sql([text], []);
 }
 
@@ -61,8 +61,8 @@ export interface Database {
 }
 
 /** A read-only view of the database at one moment. Reading it does not block writers. */
-export interface Snapshot {
+export interface DatabaseSnapshot {
   hasTable(name: string): Promise<boolean>;
   /** Runs a query and streams its rows, holding only a few in memory at a time. */
-  rows<Row>(statement: Sql): AsyncIterable<Row>;
+  streamRows<Row>(statement: Sql): AsyncIterable<Row>;
 }

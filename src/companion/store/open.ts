@@ -1,12 +1,12 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { isPostgresUrl } from '../../model/companion.ts';
-import { Fault } from '../../model/problem.ts';
+import { UserError } from '../../model/problem.ts';
 import { SQLITE_FILE } from '../../model/stored-data.ts';
-import type { Database, Snapshot } from './database.ts';
-import { guardFolder } from './folder.ts';
-import { formatOf } from './migrate.ts';
-import { openSqlite, readSqlite } from './sqlite.ts';
+import { secureDataFolder } from './data-folder.ts';
+import type { Database, DatabaseSnapshot } from './database.ts';
+import { readStoreFormat } from './migrate.ts';
+import { openSqlite, withSqliteSnapshot } from './sqlite.ts';
 
 /**
  * Opens the companion's database. `location` is either a PostgreSQL URL or a folder for the SQLite file, which is
@@ -14,9 +14,9 @@ import { openSqlite, readSqlite } from './sqlite.ts';
  */
 export async function openDatabase(location: string): Promise<Database> {
   // Merely opening SQLite for writing can change its file, so a newer format is rejected first, read-only.
-  await readStore(location, formatOf);
+  await withStoreSnapshot(location, readStoreFormat);
   if (isPostgresUrl(location)) return (await import('./postgres.ts')).openPostgres(location);
-  guardFolder(location);
+  secureDataFolder(location);
   return openSqlite(join(location, SQLITE_FILE));
 }
 
@@ -24,31 +24,32 @@ export async function openDatabase(location: string): Promise<Database> {
  * Runs `work` on a read-only snapshot of the database, without creating or changing anything. Returns undefined,
  * without calling `work`, if `location` is a folder that has no database.
  */
-export async function readStore<Result>(
+export async function withStoreSnapshot<Result>(
   location: string,
-  work: (snapshot: Snapshot) => Promise<Result>,
+  work: (snapshot: DatabaseSnapshot) => Promise<Result>,
 ): Promise<Result | undefined> {
-  if (isPostgresUrl(location)) return (await import('./postgres.ts')).readPostgres(location, work).catch(blamePostgres);
+  if (isPostgresUrl(location))
+    return (await import('./postgres.ts')).withPostgresSnapshot(location, work).catch(throwPostgresError);
   if (/^[a-z][a-z\d+]+:\/\//i.test(location)) {
-    throw new Fault('The store is neither a folder nor a PostgreSQL URL.', 'Start a URL with postgres://.');
+    throw new UserError('The store is neither a folder nor a PostgreSQL URL.', 'Start a URL with postgres://.');
   }
   const file = join(location, SQLITE_FILE);
   if (!existsSync(file)) return undefined;
-  return readSqlite(file, work).catch((caught) => {
-    if (caught.code !== 'ERR_SQLITE_ERROR') throw caught;
+  return withSqliteSnapshot(file, work).catch((error) => {
+    if (error.code !== 'ERR_SQLITE_ERROR') throw error;
     const fix = 'Run this as the user who owns it. If it is damaged, move its folder aside and restore a backup.';
-    throw new Fault(`${file} cannot be read: ${caught.message}.`, fix);
+    throw new UserError(`${file} cannot be read: ${error.message}.`, fix);
   });
 }
 
 /** Names a store for use in messages. A PostgreSQL URL is never shown, because it may contain a password. */
-export function nameOfStore(location: string): string {
+export function describeStore(location: string): string {
   return isPostgresUrl(location) ? 'the PostgreSQL database' : location;
 }
 
-function blamePostgres(caught: NodeJS.ErrnoException): never {
-  if (caught instanceof Fault) throw caught;
+function throwPostgresError(error: NodeJS.ErrnoException): never {
+  if (error instanceof UserError) throw error;
   const fix =
     'Check that the server runs, and the host, user, password and database in its URL. Percent-encode the password.';
-  throw new Fault(`PostgreSQL cannot be used: ${caught.message || caught.code}.`, fix);
+  throw new UserError(`PostgreSQL cannot be used: ${error.message || error.code}.`, fix);
 }

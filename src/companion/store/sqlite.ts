@@ -2,14 +2,14 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import { closeSync, existsSync, openSync } from 'node:fs';
 import { DatabaseSync, type StatementSync } from 'node:sqlite';
 import pLimit from 'p-limit';
-import type { Database, Snapshot, Sql } from './database.ts';
+import type { Database, DatabaseSnapshot, Sql } from './database.ts';
 
-const MOST_STATEMENTS = 500;
+const MAX_CACHED_STATEMENTS = 500;
 /**
  * Statements with more values than this are not cached. Each length of an `IN` or `VALUES` list is a different
  * statement, so long lists would fill the cache with megabytes that are seldom reused.
  */
-const MOST_VALUES_IN_A_KEPT_STATEMENT = 32;
+const MAX_VALUES_IN_CACHED_STATEMENT = 32;
 
 /** Opens or creates a SQLite database, with one connection and a cache of prepared statements. */
 export function openSqlite(file: string): Database {
@@ -19,28 +19,28 @@ export function openSqlite(file: string): Database {
   connection.exec('PRAGMA busy_timeout = 5000; PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL');
 
   const statements = new Map<string, StatementSync>();
-  const inTurn = pLimit(1);
-  const current = new AsyncLocalStorage<{ isOpen: boolean }>();
+  const runExclusive = pLimit(1);
+  const transactionContext = new AsyncLocalStorage<{ isOpen: boolean }>();
 
   function run<Row>({ texts, values }: Sql): Row[] {
     const text = texts.join('?');
     const statement = statements.get(text) ?? connection.prepare(text);
-    const isWorthKeeping = values.length <= MOST_VALUES_IN_A_KEPT_STATEMENT;
-    if (isWorthKeeping && statements.size < MOST_STATEMENTS) statements.set(text, statement);
+    const isCacheable = values.length <= MAX_VALUES_IN_CACHED_STATEMENT;
+    if (isCacheable && statements.size < MAX_CACHED_STATEMENTS) statements.set(text, statement);
     return statement.all(...values) as Row[];
   }
 
-  async function transact<Result>(work: () => Promise<Result>): Promise<Result> {
+  async function runTransaction<Result>(work: () => Promise<Result>): Promise<Result> {
     const transaction = { isOpen: true };
     connection.exec('BEGIN IMMEDIATE');
     try {
-      const result = await current.run(transaction, work);
+      const result = await transactionContext.run(transaction, work);
       connection.exec('COMMIT');
       return result;
-    } catch (caught) {
+    } catch (error) {
       // After some errors, such as a full disk, SQLite has already rolled back.
       if (connection.isTransaction) connection.exec('ROLLBACK');
-      throw caught;
+      throw error;
     } finally {
       transaction.isOpen = false;
     }
@@ -48,9 +48,10 @@ export function openSqlite(file: string): Database {
 
   // There is only one connection, so a query from outside a transaction must wait for the transaction to end.
   return {
-    query: async (statement) => (current.getStore()?.isOpen ? run(statement) : inTurn(() => run(statement))),
-    transaction: (work) => (current.getStore()?.isOpen ? work() : inTurn(() => transact(work))),
-    close: () => inTurn(() => connection.close()),
+    query: async (statement) =>
+      transactionContext.getStore()?.isOpen ? run(statement) : runExclusive(() => run(statement)),
+    transaction: (work) => (transactionContext.getStore()?.isOpen ? work() : runExclusive(() => runTransaction(work))),
+    close: () => runExclusive(() => connection.close()),
   };
 }
 
@@ -58,13 +59,16 @@ export function openSqlite(file: string): Database {
  * Runs `work` on a consistent snapshot of a SQLite file. The connection is read-only, so it neither changes the journal
  * mode nor checkpoints the write-ahead log.
  */
-export async function readSqlite<Result>(file: string, work: (snapshot: Snapshot) => Promise<Result>): Promise<Result> {
+export async function withSqliteSnapshot<Result>(
+  file: string,
+  work: (snapshot: DatabaseSnapshot) => Promise<Result>,
+): Promise<Result> {
   const connection = new DatabaseSync(file, { readOnly: true });
   try {
     connection.exec('PRAGMA busy_timeout = 5000; BEGIN');
     return await work({
       hasTable: async (name) => Boolean(connection.prepare('SELECT 1 FROM sqlite_schema WHERE name = ?').get(name)),
-      async *rows<Row>({ texts, values }: Sql) {
+      async *streamRows<Row>({ texts, values }: Sql) {
         const statement = connection.prepare(texts.join('?'));
         yield* statement.iterate(...values) as Iterable<Row>;
       },

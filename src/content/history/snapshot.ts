@@ -1,17 +1,17 @@
 import type { z } from 'zod';
 import { digestOf } from '../../model/digest.ts';
 import type { Post } from '../../model/post.ts';
-import { Fault } from '../../model/problem.ts';
-import { type PostFields, postFields } from '../fields.ts';
-import { splitFrontMatter } from '../front-matter.ts';
-import { refuseLongPost } from '../limits.ts';
-import { declaredType } from '../post-type.ts';
-import type { Source } from '../source.ts';
-import { decodeText } from '../text.ts';
-import { omitBlankValues } from '../value-schemas.ts';
+import { UserError } from '../../model/problem.ts';
+import { findDeclaredType } from '../assemble/post-type.ts';
+import { type PostFields, postFieldsSchema } from '../front-matter/fields.ts';
+import { assertPostSizeLimit } from '../front-matter/limits.ts';
+import { splitFrontMatter } from '../front-matter/split.ts';
+import { omitBlankValues } from '../front-matter/value-schemas.ts';
+import { decodeText } from '../sources/decode-text.ts';
+import type { SourceFile } from '../sources/source-file.ts';
 
 /** The front-matter keys that decide which post a file is, and whether and when it is visible. */
-const identityFields = postFields.pick({
+const identitySchema = postFieldsSchema.pick({
   id: true,
   guid: true,
   draft: true,
@@ -21,13 +21,13 @@ const identityFields = postFields.pick({
   path: true,
 });
 
-type Identity = z.output<typeof identityFields>;
+type Identity = z.output<typeof identitySchema>;
 
 /**
  * A summary of one version of a post's file: which post it was, and whether readers could see it. It holds none of the
  * text.
  */
-export interface Snapshot extends Identity {
+export interface PostSnapshot extends Identity {
   textDigest: string;
   /** The type according to the front matter alone. The body is not parsed, so an untitled essay counts as a status. */
   type: Post['type'];
@@ -37,28 +37,28 @@ export interface Snapshot extends Identity {
  * Summarizes a committed version of a post. Returns null for a version that could not be built, and so changed nothing
  * that readers saw.
  */
-export function snapshotOf(bytes: Buffer): Snapshot | null {
+export function parseSnapshot(bytes: Buffer): PostSnapshot | null {
   try {
-    refuseLongPost(bytes.length);
+    assertPostSizeLimit(bytes.length);
     const text = decodeText(bytes);
     if (text.trim() === '') return null;
     const textDigest = digestOf(text);
     const data = omitBlankValues(splitFrontMatter(text).data);
-    const identity = identityFields.safeParse(data).data;
-    return identity ? summaryOf(identity, textDigest, postFields.safeParse(data).data) : null;
-  } catch (caught) {
-    if (caught instanceof Fault) return null;
-    throw caught;
+    const identity = identitySchema.safeParse(data).data;
+    return identity ? buildSnapshot(identity, textDigest, postFieldsSchema.safeParse(data).data) : null;
+  } catch (error) {
+    if (error instanceof UserError) return null;
+    throw error;
   }
 }
 
 /** Summarizes a file that has already been parsed. */
-export function snapshotOfSource({ fields, textDigest }: Source<PostFields>): Snapshot {
-  return summaryOf(fields, textDigest, fields);
+export function toSnapshot({ fields, textDigest }: SourceFile<PostFields>): PostSnapshot {
+  return buildSnapshot(fields, textDigest, fields);
 }
 
-function summaryOf(identity: Identity, textDigest: string, fields: PostFields | undefined): Snapshot {
+function buildSnapshot(identity: Identity, textDigest: string, fields: PostFields | undefined): PostSnapshot {
   const { id, guid, draft, unlisted, date, permalink, path } = identity;
-  const type = (fields && declaredType(fields)) ?? (fields?.title ? 'essay' : 'status');
+  const type = (fields && findDeclaredType(fields)) ?? (fields?.title ? 'essay' : 'status');
   return { id, guid, draft, unlisted, date, permalink, path, textDigest, type };
 }

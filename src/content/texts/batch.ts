@@ -1,7 +1,7 @@
 import { compileMarkup } from '../../tfm/compile.ts';
 import type { MarkupOptions } from '../../tfm/markup.ts';
-import { type Outline, outlineOf } from './outline.ts';
-import { Pack } from './packs.ts';
+import { type TextOutline, toTextOutline } from './outline.ts';
+import { TextPack } from './packs.ts';
 
 /** A Markdown text to compile, with its cache key. */
 export interface TextJob {
@@ -11,26 +11,26 @@ export interface TextJob {
 }
 
 /** Texts that are compiled together, by a worker thread or by the main thread. */
-export interface Batch {
+export interface TextBatch {
   jobs: TextJob[];
   /** A flag in shared memory. The first thread to set it compiles the batch, so no batch is compiled twice. */
-  taken: Int32Array;
+  claimed: Int32Array;
 }
 
-export type Outlines = [key: string, Outline][];
+export type OutlineEntries = [key: string, TextOutline][];
 
 /**
  * Compiles a batch into one pack file in `folder`, and returns the outlines. Does nothing if another thread has claimed
  * the batch.
  */
-export function compileBatch(folder: string, { jobs, taken }: Batch): Outlines {
-  const outlines: Outlines = [];
-  if (Atomics.exchange(taken, 0, 1) === 1) return outlines;
-  const pack = new Pack(jobs.map(({ key }) => key));
+export function compileBatch(folder: string, { jobs, claimed }: TextBatch): OutlineEntries {
+  const outlines: OutlineEntries = [];
+  if (Atomics.exchange(claimed, 0, 1) === 1) return outlines;
+  const pack = new TextPack(jobs.map(({ key }) => key));
   for (const { key, source, options } of jobs) {
     try {
       const markup = compileMarkup(source, options);
-      outlines.push([key, outlineOf(markup, pack.add(key, markup))]);
+      outlines.push([key, toTextOutline(markup, pack.add(key, markup))]);
     } catch {
       // The error is ignored here. `TextCompiler.load` compiles a text that has no outline again, and can report the
       // error with its file and line.

@@ -1,15 +1,15 @@
 import { closeSync, mkdirSync, openSync, readdirSync, readSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { sealed, unsealed } from '../../cache/sealed.ts';
+import { decodeCacheData, encodeCacheData } from '../../cache/cache-file.ts';
 import { digestOf } from '../../model/digest.ts';
-import { codeStamp } from '../../package.ts';
-import type { Markup } from '../../tfm/markup.ts';
+import { packageDigest } from '../../runtime/package.ts';
+import type { CompiledMarkup } from '../../tfm/markup.ts';
 
 // Compiled texts are cached in pack files, each holding the texts that were compiled together. A file for each text
 // would be slow, since creating a file takes about a third as long as compiling a text.
 
 /** The position of one text: the name of its pack file, and its range in bytes. */
-export type Slice = [pack: string, offset: number, length: number];
+export type PackSlice = [pack: string, offset: number, length: number];
 
 export function packsFolder(cacheDir: string): string {
   return join(cacheDir, 'texts');
@@ -22,7 +22,7 @@ export function listPacks(folder: string): string[] {
 }
 
 /** Collects compiled texts in memory, to write them as one pack file. */
-export class Pack {
+export class TextPack {
   readonly #name: string;
   readonly #texts: Buffer[] = [];
   #length = 0;
@@ -32,8 +32,8 @@ export class Pack {
     this.#name = digestOf(keys.join());
   }
 
-  add(key: string, markup: Markup): Slice {
-    const bytes = sealed(markup, codeStamp() + key);
+  add(key: string, markup: CompiledMarkup): PackSlice {
+    const bytes = encodeCacheData(markup, packageDigest() + key);
     this.#texts.push(bytes);
     this.#length += bytes.length;
     return [this.#name, this.#length - bytes.length, bytes.length];
@@ -49,12 +49,16 @@ export class Pack {
 }
 
 /** Reads one compiled text from its pack file. Returns undefined if the file is missing or damaged. */
-export function packedMarkup(folder: string, key: string, [pack, offset, length]: Slice): Markup | undefined {
+export function readPackedMarkup(
+  folder: string,
+  key: string,
+  [pack, offset, length]: PackSlice,
+): CompiledMarkup | undefined {
   const bytes = Buffer.allocUnsafe(length);
   let descriptor: number | undefined;
   try {
     descriptor = openSync(join(folder, pack), 'r');
-    return unsealed(bytes.subarray(0, readSync(descriptor, bytes, 0, length, offset)), codeStamp() + key);
+    return decodeCacheData(bytes.subarray(0, readSync(descriptor, bytes, 0, length, offset)), packageDigest() + key);
   } catch {
     return undefined;
   } finally {

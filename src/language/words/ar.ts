@@ -1,6 +1,6 @@
-import type { Words } from '../wording.ts';
+import type { UiTranslation } from '../translation.ts';
 
-export const ar: Words = {
+export const ar: UiTranslation = {
   skipToContent: 'انتقل إلى المحتوى',
   siteNavigation: 'الموقع',
   archive: 'الأرشيف',

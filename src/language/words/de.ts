@@ -1,6 +1,6 @@
-import type { Words } from '../wording.ts';
+import type { UiTranslation } from '../translation.ts';
 
-export const de: Words = {
+export const de: UiTranslation = {
   skipToContent: 'Zum Inhalt springen',
   siteNavigation: 'Website',
   archive: 'Archiv',

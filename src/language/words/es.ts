@@ -1,6 +1,6 @@
-import type { Words } from '../wording.ts';
+import type { UiTranslation } from '../translation.ts';
 
-export const es: Words = {
+export const es: UiTranslation = {
   skipToContent: 'Saltar al contenido',
   siteNavigation: 'Sitio',
   archive: 'Archivo',

@@ -1,6 +1,6 @@
-import type { Words } from '../wording.ts';
+import type { UiTranslation } from '../translation.ts';
 
-export const fr: Words = {
+export const fr: UiTranslation = {
   skipToContent: 'Aller au contenu',
   siteNavigation: 'Site',
   archive: 'Archives',

@@ -1,6 +1,6 @@
-import type { Words } from '../wording.ts';
+import type { UiTranslation } from '../translation.ts';
 
-export const he: Words = {
+export const he: UiTranslation = {
   skipToContent: 'דילוג לתוכן',
   siteNavigation: 'האתר',
   archive: 'ארכיון',

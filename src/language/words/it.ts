@@ -1,6 +1,6 @@
-import type { Words } from '../wording.ts';
+import type { UiTranslation } from '../translation.ts';
 
-export const it: Words = {
+export const it: UiTranslation = {
   skipToContent: 'Vai al contenuto',
   siteNavigation: 'Sito',
   archive: 'Archivio',

@@ -1,6 +1,6 @@
-import type { Words } from '../wording.ts';
+import type { UiTranslation } from '../translation.ts';
 
-export const ja: Words = {
+export const ja: UiTranslation = {
   skipToContent: '本文へ移動',
   siteNavigation: 'サイト',
   archive: 'アーカイブ',

@@ -1,6 +1,6 @@
-import type { Words } from '../wording.ts';
+import type { UiTranslation } from '../translation.ts';
 
-export const pt: Words = {
+export const pt: UiTranslation = {
   skipToContent: 'Ir para o conteúdo',
   siteNavigation: 'Site',
   archive: 'Arquivo',

@@ -1,6 +1,6 @@
-import type { Words } from '../wording.ts';
+import type { UiTranslation } from '../translation.ts';
 
-export const ru: Words = {
+export const ru: UiTranslation = {
   skipToContent: 'Перейти к содержанию',
   siteNavigation: 'Сайт',
   archive: 'Архив',

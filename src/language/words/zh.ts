@@ -1,6 +1,6 @@
-import type { Words } from '../wording.ts';
+import type { UiTranslation } from '../translation.ts';
 
-export const zh: Words = {
+export const zh: UiTranslation = {
   skipToContent: '跳到正文',
   siteNavigation: '网站',
   archive: '归档',

@@ -1,6 +1,6 @@
-import { Fault } from '../../model/problem.ts';
-import { boxesIn, boxesInMeta, type LoadedBox } from './boxes.ts';
-import { eraseJoined } from './edit.ts';
+import { UserError } from '../../model/problem.ts';
+import { type IsoBox, parseBoxes, parseMetaBoxes } from './boxes.ts';
+import { eraseAcrossPieces } from './eraser.ts';
 import { eraseFromTiff } from './exif.ts';
 
 /**
@@ -9,61 +9,65 @@ import { eraseFromTiff } from './exif.ts';
  * 8.11).
  */
 export function eraseFromExifItems(file: Buffer): void {
-  const meta = boxesIn(file).find(({ type }) => type === 'meta');
-  const boxes = meta ? boxesInMeta(meta.body) : [];
-  const [iinf, iloc, idat] = ['iinf', 'iloc', 'idat'].map((wanted) => boxes.find(({ type }) => type === wanted));
+  const meta = parseBoxes(file).find(({ type }) => type === 'meta');
+  const boxes = meta ? parseMetaBoxes(meta.body) : [];
+  const [iinf, iloc, idat] = ['iinf', 'iloc', 'idat'].map((boxType) => boxes.find(({ type }) => type === boxType));
   if (!iinf || !iloc) return;
 
   // The entries follow a version, flags and a count, which has 2 bytes in version 0 and 4 bytes in later versions.
-  const entries = boxesIn(iinf.body.subarray(iinf.body[0] === 0 ? 6 : 8));
-  const exifIds = entries.map(exifIdOf).filter((id) => id !== undefined);
+  const entries = parseBoxes(iinf.body.subarray(iinf.body[0] === 0 ? 6 : 8));
+  const exifIds = entries.map(readExifItemId).filter((id) => id !== undefined);
   if (exifIds.length === 0) return;
-  for (const { id, extents } of itemsIn(iloc.body, file, idat?.body)) {
+  for (const { id, extents } of parseItemLocations(iloc.body, file, idat?.body)) {
     if (!exifIds.includes(id)) continue;
     // An Exif item starts with four bytes that give the offset of its TIFF header.
-    eraseJoined(extents, (exif) => exif.length > 4 && eraseFromTiff(exif.subarray(4 + exif.readUInt32BE(0))));
+    eraseAcrossPieces(extents, (exif) => exif.length > 4 && eraseFromTiff(exif.subarray(4 + exif.readUInt32BE(0))));
   }
 }
 
 /** Returns the item id of an `infe` (item info entry) box if the item's type is Exif, and otherwise undefined. */
-function exifIdOf({ body }: LoadedBox): number | undefined {
+function readExifItemId({ body }: IsoBox): number | undefined {
   const idSize = body[0] === 3 ? 4 : 2;
   return body.toString('latin1', 6 + idSize, 10 + idSize) === 'Exif' ? body.readUIntBE(4, idSize) : undefined;
 }
 
 /** Parses the body of an `iloc` box, and yields each item's id with views of the byte ranges (extents) that hold it. */
-function* itemsIn(iloc: Buffer, file: Buffer, idat: Buffer | undefined): Generator<{ id: number; extents: Buffer[] }> {
-  let at = 0;
-  const next = (size: number): number => {
-    if (at + size > iloc.length) throw damaged();
-    at += size;
-    return iloc.subarray(at - size, at).reduce((sum, byte) => sum * 256 + byte, 0);
+function* parseItemLocations(
+  iloc: Buffer,
+  file: Buffer,
+  idat: Buffer | undefined,
+): Generator<{ id: number; extents: Buffer[] }> {
+  let offset = 0;
+  const readUint = (size: number): number => {
+    if (offset + size > iloc.length) throw createDamagedIndexError();
+    offset += size;
+    return iloc.subarray(offset - size, offset).reduce((sum, byte) => sum * 256 + byte, 0);
   };
-  const version = next(4) >>> 24;
+  const version = readUint(4) >>> 24;
   // Four 4-bit numbers give the sizes, in bytes, of the fields that follow.
-  const sizes = next(2);
+  const sizes = readUint(2);
   const [offsetSize, lengthSize, baseSize] = [sizes >> 12, (sizes >> 8) & 15, (sizes >> 4) & 15];
   const indexSize = version === 0 ? 0 : sizes & 15;
   const idSize = version < 2 ? 2 : 4;
 
-  for (let items = next(idSize); items > 0; items -= 1) {
-    const id = next(idSize);
+  for (let items = readUint(idSize); items > 0; items -= 1) {
+    const id = readUint(idSize);
     // Construction method 1 means that the offsets refer to the `idat` box instead of the file.
-    const inIdat = version > 0 && (next(2) & 15) === 1;
-    next(2); // Skips the data reference index. In an image that browsers show, the item is always in this file.
-    const base = next(baseSize);
-    const store = (inIdat && idat) || file;
-    const extents = Array.from({ length: next(2) }, () => {
-      next(indexSize);
-      const start = base + next(offsetSize);
-      return store.subarray(start, start + (next(lengthSize) || store.length));
+    const inIdat = version > 0 && (readUint(2) & 15) === 1;
+    readUint(2); // Skips the data reference index. In an image that browsers show, the item is always in this file.
+    const base = readUint(baseSize);
+    const container = (inIdat && idat) || file;
+    const extents = Array.from({ length: readUint(2) }, () => {
+      readUint(indexSize);
+      const start = base + readUint(offsetSize);
+      return container.subarray(start, start + (readUint(lengthSize) || container.length));
     });
     yield { id, extents };
   }
 }
 
-function damaged(): Fault {
-  return new Fault(
+function createDamagedIndexError(): UserError {
+  return new UserError(
     'The index of this picture is damaged, so the location that it may hold cannot be removed.',
     'Copy or export the picture again.',
   );

@@ -1,7 +1,7 @@
 import { deflateSync, inflateSync } from 'node:zlib';
-import { CHUNK_OVERHEAD, pngChunk, pngChunks } from '../png.ts';
-import { eraseFromBlocks } from './blocks.ts';
-import { erasedCopy } from './edit.ts';
+import { CHUNK_OVERHEAD, createPngChunk, parsePngChunks } from '../png.ts';
+import { eraseFromEmbeddedMetadata } from './embedded-metadata.ts';
+import { eraseInCopy } from './eraser.ts';
 import { eraseFromExif } from './exif.ts';
 import { eraseFromXmp } from './xmp.ts';
 
@@ -14,17 +14,17 @@ const PADDING_CHUNK = 'voId';
 /** As a replacement, this turns the whole of the old chunk into padding. */
 const NO_CHUNK = Buffer.alloc(0);
 const LOCATION_KEYWORD = /gps|latitude|longitude/i;
-const LONGEST_TEXT = 64 * 2 ** 20;
+const MAX_INFLATED_BYTES = 64 * 2 ** 20;
 
 /** Erases the GPS location, in place, from a PNG's Exif and text chunks and from any data after its last chunk. */
 export function eraseFromPng(png: Buffer): void {
   let end = 0;
-  for (const { type, data, whole } of pngChunks(png)) {
-    const erased = TEXT_CHUNKS.includes(type) ? erasedText(type, data) : erasedExif(type, data);
+  for (const { type, data, whole } of parsePngChunks(png)) {
+    const erased = TEXT_CHUNKS.includes(type) ? rewriteTextChunk(type, data) : rewriteExifChunk(type, data);
     if (erased) replaceChunk(whole, erased);
     end = whole.byteOffset - png.byteOffset + whole.length;
   }
-  eraseFromBlocks(png.subarray(end));
+  eraseFromEmbeddedMetadata(png.subarray(end));
 }
 
 /**
@@ -34,33 +34,35 @@ export function eraseFromPng(png: Buffer): void {
 function replaceChunk(old: Buffer, chunk: Buffer): void {
   const fits = chunk.length === old.length || chunk.length + CHUNK_OVERHEAD <= old.length;
   const slack = old.subarray(fits ? chunk.copy(old) : 0);
-  if (slack.length > 0) pngChunk(PADDING_CHUNK, Buffer.alloc(slack.length - CHUNK_OVERHEAD)).copy(slack);
+  if (slack.length > 0) createPngChunk(PADDING_CHUNK, Buffer.alloc(slack.length - CHUNK_OVERHEAD)).copy(slack);
 }
 
 /** Returns the replacement for an Exif chunk that holds a location, and undefined for any other chunk. */
-function erasedExif(type: string, data: Buffer): Buffer | undefined {
-  const erased = type.toLowerCase() === 'exif' ? erasedCopy(data, eraseFromExif) : undefined;
-  return erased && pngChunk(type, erased);
+function rewriteExifChunk(type: string, data: Buffer): Buffer | undefined {
+  const erased = type.toLowerCase() === 'exif' ? eraseInCopy(data, eraseFromExif) : undefined;
+  return erased && createPngChunk(type, erased);
 }
 
 /** Returns the replacement for a text chunk that holds a location, or undefined if it holds none. */
-function erasedText(type: string, data: Buffer): Buffer | undefined {
+function rewriteTextChunk(type: string, data: Buffer): Buffer | undefined {
   const keyword = data.toString('latin1', 0, data.indexOf(0));
   if (LOCATION_KEYWORD.test(keyword)) return NO_CHUNK;
 
-  const { start, compressed } = textLayout(type, data);
-  const text = compressed ? inflated(data.subarray(start)) : data.subarray(start);
+  const { start, compressed } = parseTextLayout(type, data);
+  const text = compressed ? inflateOrEmpty(data.subarray(start)) : data.subarray(start);
   if (keyword.startsWith('Raw profile type')) {
     // ImageMagick and GIMP store a metadata block as text: its name, its length, and then its bytes in hex.
     const block = Buffer.from(text.toString('latin1').replace(/^\s*\S+\s+\d+|\s/g, ''), 'hex');
-    return erasedCopy(block, eraseFromExif) || erasedCopy(block, eraseFromBlocks) ? NO_CHUNK : undefined;
+    return eraseInCopy(block, eraseFromExif) || eraseInCopy(block, eraseFromEmbeddedMetadata) ? NO_CHUNK : undefined;
   }
-  const erased = erasedCopy(text, eraseFromXmp);
-  return erased && pngChunk(type, Buffer.concat([data.subarray(0, start), compressed ? deflateSync(erased) : erased]));
+  const erased = eraseInCopy(text, eraseFromXmp);
+  return (
+    erased && createPngChunk(type, Buffer.concat([data.subarray(0, start), compressed ? deflateSync(erased) : erased]))
+  );
 }
 
 /** Returns the offset at which a text chunk's text starts, and whether the text is compressed. */
-function textLayout(type: string, data: Buffer): { start: number; compressed: boolean } {
+function parseTextLayout(type: string, data: Buffer): { start: number; compressed: boolean } {
   const afterKeyword = data.indexOf(0) + 1;
   if (type === 'tEXt') return { start: afterKeyword, compressed: false };
   if (type === 'zTXt') return { start: afterKeyword + 1, compressed: true };
@@ -70,9 +72,9 @@ function textLayout(type: string, data: Buffer): { start: number; compressed: bo
 }
 
 /** Decompresses a chunk's text. Text that fails to decompress is treated as empty, since PNG readers skip it too. */
-function inflated(compressed: Buffer): Buffer {
+function inflateOrEmpty(compressed: Buffer): Buffer {
   try {
-    return inflateSync(compressed, { maxOutputLength: LONGEST_TEXT });
+    return inflateSync(compressed, { maxOutputLength: MAX_INFLATED_BYTES });
   } catch {
     return Buffer.alloc(0);
   }

@@ -1,12 +1,12 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { whenPrepared } from '../../build/build.ts';
-import { Fault, type Problems } from '../../model/problem.ts';
+import { withPreparedSite } from '../../build/build.ts';
+import { type Problems, UserError } from '../../model/problem.ts';
 import { writeRelease } from '../destination.ts';
-import { manifestIn, type News } from '../news.ts';
-import type { Releases } from '../releases.ts';
-import { vet } from '../vet.ts';
-import { unusableFolder } from './install.ts';
+import { runPreflightChecks } from '../preflight.ts';
+import { type PublishSummary, readManifestFile } from '../publish-summary.ts';
+import type { ReleaseFolders } from '../releases.ts';
+import { createUnusableFolderError } from './install.ts';
 import { installPackages } from './packages.ts';
 
 /**
@@ -16,16 +16,16 @@ import { installPackages } from './packages.ts';
  */
 export async function buildRelease(
   root: string,
-  releases: Releases,
+  releases: ReleaseFolders,
   problems: Problems,
-): Promise<{ news: News; due?: number } | undefined> {
-  if (!releases.isUsable) throw unusableFolder(releases.link);
+): Promise<{ news: PublishSummary; due?: number } | undefined> {
+  if (!releases.isUsable) throw createUnusableFolderError(releases.link);
   if (!existsSync(join(root, 'content'))) {
-    throw new Fault('The commit has no content/ folder.', 'The site must be at the top of the repository.');
+    throw new UserError('The commit has no content/ folder.', 'The site must be at the top of the repository.');
   }
   await installPackages(root);
-  return whenPrepared({ root, outDir: releases.next }, problems, async (prepared, untouched) => {
-    const news = vet(root, prepared, manifestIn(releases.link), problems);
+  return withPreparedSite({ root, outDir: releases.nextFolder }, problems, async (prepared, untouched) => {
+    const news = runPreflightChecks(root, prepared, readManifestFile(releases.link), problems);
     if (!news) return undefined;
     await writeRelease(releases, prepared.outputs, { cacheDir: prepared.cacheDir, untouched });
     const { nextDue } = prepared.content;

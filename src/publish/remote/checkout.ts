@@ -2,8 +2,8 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, mkdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { git } from '../../git/run.ts';
-import { Fault } from '../../model/problem.ts';
+import { runGit } from '../../git/run.ts';
+import { UserError } from '../../model/problem.ts';
 
 /**
  * Checks out a commit of the bare repository in the server's working copy, keeping the cache and the installed
@@ -11,27 +11,31 @@ import { Fault } from '../../model/problem.ts';
  * The caller holds the deploy lock, so any git lock file in the working copy was left by a killed process, and is
  * removed.
  */
-export async function checkOut(
+export async function checkOutCommit(
   bareDir: string,
   workDir: string,
   commit: string,
-  known: string | undefined,
+  baseCommit: string | undefined,
 ): Promise<void> {
   for (const lock of ['index', 'HEAD', 'config']) rmSync(join(workDir, `.git/${lock}.lock`), { force: true });
   if (!existsSync(join(workDir, '.git/index'))) {
     mkdirSync(workDir, { recursive: true });
-    await git(workDir, ['init', '--quiet']);
+    await runGit(workDir, ['init', '--quiet']);
     // A companion that runs in this working copy pushes the posts of apps to `origin`, whose hooks publish them.
-    await git(workDir, ['config', 'remote.origin.url', bareDir]);
+    await runGit(workDir, ['config', 'remote.origin.url', bareDir]);
   }
-  const has = (id: string): Promise<boolean> =>
-    git(workDir, ['cat-file', '-e', id]).then(
+  const hasObject = (id: string): Promise<boolean> =>
+    runGit(workDir, ['cat-file', '-e', id]).then(
       () => true,
       () => false,
     );
-  await copyObjects(bareDir, workDir, known && (await has(known)) ? `${commit}\n^${known}\n` : `${commit}\n`);
-  await git(workDir, ['checkout', '--quiet', '--force', '--detach', commit]);
-  await git(workDir, ['clean', '-ffdq', '--exclude=/node_modules']);
+  await copyObjects(
+    bareDir,
+    workDir,
+    baseCommit && (await hasObject(baseCommit)) ? `${commit}\n^${baseCommit}\n` : `${commit}\n`,
+  );
+  await runGit(workDir, ['checkout', '--quiet', '--force', '--detach', commit]);
+  await runGit(workDir, ['clean', '-ffdq', '--exclude=/node_modules']);
 }
 
 /**
@@ -44,14 +48,17 @@ async function copyObjects(bareDir: string, workDir: string, revisions: string):
     stdio: ['pipe', 'pipe', 'inherit'],
   });
   packer.stdin.end(revisions);
-  const [[status]] = await Promise.all([once(packer, 'close'), git(workDir, ['index-pack', '--stdin'], packer.stdout)]);
-  if (status !== 0) throw new Fault('git could not read the pushed commit.', `Run \`git fsck\` in ${bareDir}.`);
+  const [[status]] = await Promise.all([
+    once(packer, 'close'),
+    runGit(workDir, ['index-pack', '--stdin'], packer.stdout),
+  ]);
+  if (status !== 0) throw new UserError('git could not read the pushed commit.', `Run \`git fsck\` in ${bareDir}.`);
 }
 
 /**
  * Lets git merge the working copy's packs once there are many, since each push adds one. It runs in the foreground, so
  * that it never overlaps with a build.
  */
-export async function tidy(workDir: string): Promise<void> {
-  await git(workDir, ['-c', 'gc.autoDetach=false', 'gc', '--auto', '--quiet']);
+export async function runGitGc(workDir: string): Promise<void> {
+  await runGit(workDir, ['-c', 'gc.autoDetach=false', 'gc', '--auto', '--quiet']);
 }

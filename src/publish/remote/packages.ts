@@ -4,10 +4,10 @@ import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { digestOf } from '../../model/digest.ts';
-import { Fault } from '../../model/problem.ts';
-import { packageFile } from '../../package.ts';
+import { UserError } from '../../model/problem.ts';
+import { packageFile } from '../../runtime/package.ts';
 
-const PLACE = { file: 'package.json' };
+const ERROR_LOCATION = { file: 'package.json' };
 
 /**
  * Installs the site's packages in the server's checkout, unless nothing has changed since the last install.
@@ -16,15 +16,17 @@ const PLACE = { file: 'package.json' };
  */
 export async function installPackages(workDir: string): Promise<void> {
   const modules = join(workDir, 'node_modules');
-  const [manifest = '{}', lock] = ['package.json', 'package-lock.json'].map((name) => textOf(join(workDir, name)));
+  const [manifest = '{}', lock] = ['package.json', 'package-lock.json'].map((name) =>
+    readTextIfExists(join(workDir, name)),
+  );
   const stampFile = join(modules, '.tentpost-installed');
   const stamp = digestOf([manifest, lock, packageFile('.'), process.versions.modules].join('\0'));
-  if (textOf(stampFile) === stamp) return;
+  if (readTextIfExists(stampFile) === stamp) return;
 
   // The install starts from scratch, because an interrupted one can leave a folder that npm cannot repair.
   rmSync(modules, { recursive: true, force: true });
-  const wanted = withoutTentpost(manifest);
-  if (wanted) await npmInstall(workDir, wanted);
+  const manifestToInstall = buildInstallManifest(manifest);
+  if (manifestToInstall) await npmInstall(workDir, manifestToInstall);
   mkdirSync(modules, { recursive: true });
   const astro = dirname(createRequire(import.meta.url).resolve('astro/package.json'));
   for (const [name, folder] of Object.entries({ tentpost: packageFile('.'), astro })) {
@@ -37,13 +39,17 @@ export async function installPackages(workDir: string): Promise<void> {
  * Returns the package.json to install from: without scripts or `tentpost`, and with dev dependencies merged in. Returns
  * undefined if no dependency is left.
  */
-function withoutTentpost(manifest: string): object | undefined {
+function buildInstallManifest(manifest: string): object | undefined {
   try {
     const { dependencies, devDependencies, scripts: _, ...rest } = JSON.parse(manifest.replace(/^\ufeff/, ''));
     const { tentpost: __, ...others } = { ...devDependencies, ...dependencies };
     return Object.keys(others).length > 0 ? { ...rest, dependencies: others } : undefined;
-  } catch (caught) {
-    throw new Fault(`The file is not valid JSON: ${(caught as Error).message}.`, 'Correct it, and push again.', PLACE);
+  } catch (error) {
+    throw new UserError(
+      `The file is not valid JSON: ${(error as Error).message}.`,
+      'Correct it, and push again.',
+      ERROR_LOCATION,
+    );
   }
 }
 
@@ -60,10 +66,10 @@ async function npmInstall(workDir: string, manifest: object): Promise<void> {
   const args = ['install', '--legacy-peer-deps', '--no-audit', '--no-fund', '--loglevel=error'];
   await promisify(execFile)('npm', args, { cwd: workDir, env }).catch((error) => {
     const cause = `The site's packages could not be installed:\n${(error.stderr || error.message).trim()}`;
-    throw new Fault(cause, 'Check that `npm install` works in a fresh clone, and push again.', PLACE);
+    throw new UserError(cause, 'Check that `npm install` works in a fresh clone, and push again.', ERROR_LOCATION);
   });
 }
 
-function textOf(file: string): string | undefined {
+function readTextIfExists(file: string): string | undefined {
   return existsSync(file) ? readFileSync(file, 'utf8') : undefined;
 }

@@ -4,10 +4,10 @@ import { readSync, writeSync } from 'node:fs';
  * The file descriptor for replies to git. The hook's script moves git's end of stdout here, so that ordinary output can
  * go to the pusher without corrupting the protocol.
  */
-export const ANSWER_FD = 3;
+export const PROTOCOL_FD = 3;
 
 /** The outcome of one ref update. `declined` leaves the update to git, as if there were no hook. */
-export type Verdict = 'done' | 'rejected' | 'declined';
+export type RefUpdateResult = 'done' | 'rejected' | 'declined';
 
 const LENGTH_DIGITS = 4;
 
@@ -15,21 +15,23 @@ const LENGTH_DIGITS = 4;
  * Speaks the protocol of git's proc-receive hook, which updates refs in place of git, and calls `update` for each
  * pushed ref. See the "proc-receive" section of githooks(5).
  */
-export async function answerGit(update: (ref: string, commit: string) => Promise<Verdict>): Promise<void> {
-  const [greeting = ''] = readPackets();
+export async function runProcReceiveProtocol(
+  update: (ref: string, commit: string) => Promise<RefUpdateResult>,
+): Promise<void> {
+  const [versionPacket = ''] = readPackets();
   writePackets(['version=1']);
   // An atomic push is declined, because only git itself can update several refs in one transaction.
-  const isAtomic = /\batomic\b/.test(greeting);
+  const isAtomic = /\batomic\b/.test(versionPacket);
 
-  const answers: string[] = [];
+  const statusLines: string[] = [];
   for (const command of readPackets()) {
     // Each command is `OLD-COMMIT NEW-COMMIT REF`.
     const [, commit = '', ref = ''] = command.trim().split(' ');
-    const verdict = isAtomic ? 'declined' : await update(ref, commit);
-    answers.push(verdict === 'rejected' ? `ng ${ref} the site does not build` : `ok ${ref}`);
-    if (verdict === 'declined') answers.push('option fall-through');
+    const result = isAtomic ? 'declined' : await update(ref, commit);
+    statusLines.push(result === 'rejected' ? `ng ${ref} the site does not build` : `ok ${ref}`);
+    if (result === 'declined') statusLines.push('option fall-through');
   }
-  writePackets(answers);
+  writePackets(statusLines);
 }
 
 /**
@@ -57,7 +59,7 @@ function readText(length: number): string {
 }
 
 function writePackets(packets: string[]): void {
-  const lengthOf = (packet: string): string =>
+  const formatLength = (packet: string): string =>
     (Buffer.byteLength(packet) + LENGTH_DIGITS).toString(16).padStart(LENGTH_DIGITS, '0');
-  writeSync(ANSWER_FD, `${packets.map((packet) => lengthOf(packet) + packet).join('')}0000`);
+  writeSync(PROTOCOL_FD, `${packets.map((packet) => formatLength(packet) + packet).join('')}0000`);
 }

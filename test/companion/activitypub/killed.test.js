@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { sql } from '../../../src/companion/store/database.ts';
-import { packageFile } from '../../../src/package.ts';
+import { packageFile } from '../../../src/runtime/package.ts';
 import { freshPost } from '../../support/companion.js';
 import { databaseAt, storeEnvironment } from '../../support/databases.js';
 import { freePort } from '../../support/ports.js';

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { packageFile } from '../../../src/package.ts';
+import { packageFile } from '../../../src/runtime/package.ts';
 import { serverAndSite } from '../../publish/server.js';
 import { PASSWORD } from '../../support/companion.js';
 import { storeEnvironment } from '../../support/databases.js';

@@ -1,4 +1,4 @@
-import { ACCESS_TOKEN } from '../../../src/companion/apps/bearer.ts';
+import { ACCESS_TOKEN_KIND } from '../../../src/companion/app-apis/shared/bearer.ts';
 import { startBlog } from '../../support/companion.js';
 
 export function startGoblinBlog(files) {
@@ -10,7 +10,7 @@ export async function authorize(blog, scopes = ['create', 'update', 'delete', 'p
   const { grants } = blog.apps;
   const app = await grants.saveApp({ protocol: 'oauth2', name: 'Goblin', redirectUris: [], details: null });
   const grant = await grants.grant(app, scopes, null);
-  const authorization = `Bearer ${await grants.issue({ kind: ACCESS_TOKEN, appId: app.id, grantId: grant.id })}`;
+  const authorization = `Bearer ${await grants.issue({ kind: ACCESS_TOKEN_KIND, appId: app.id, grantId: grant.id })}`;
   return {
     url: blog.url,
     appId: app.id,

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import * as oauth from 'oauth4webapi';
 import { expect, test, vi } from 'vitest';
 import { sql } from '../../../src/companion/store/database.ts';
-import { packageFile } from '../../../src/package.ts';
+import { packageFile } from '../../../src/runtime/package.ts';
 import { serveHandler, startBlog } from '../../support/companion.js';
 import { consentByFetch, consentInBrowser } from '../../support/consent.js';
 import { folderWith } from '../../support/folders.js';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { isSignedWith, readSigned } from '../../../src/companion/pump/signature.ts';
+import { isSignedWith, readSignedRequest } from '../../../src/companion/app-apis/pump/signature.ts';
 import { startBlog } from '../../support/companion.js';
 import { consentByFetch } from '../../support/consent.js';
 import { APPS, authorize, clientOf, jsonRequest, register, tokenFrom } from './pump-client.js';
@@ -27,7 +27,7 @@ test('a client registers by form or JSON, and only its secret updates it', async
   expect(await statusOf({ type: 'client_update', ...keys, client_secret: 'no', application_name: 'X' })).toBe(403);
   for (const bad of [keys, { application_type: 'toy' }, { redirect_uris: 'javascript:x' }, { contacts: ['a@b'] }])
     expect(await statusOf({ type: 'client_associate', ...bad })).toBe(400);
-  const app = await blog.apps.grants.app('pump', keys.client_id);
+  const app = await blog.apps.grants.findApp('pump', keys.client_id);
   expect(app).toMatchObject({ name: 'New', redirectUris: ['a://b', 'c://d'] });
 });
 
@@ -90,7 +90,7 @@ test("the signature of RFC 5849's own example is accepted", async () => {
 oauth_signature_method="HMAC-SHA1", oauth_timestamp="137131202", oauth_nonce="chapoH", \
 oauth_signature="MdpQcU8iPSUjWoN%2FUDMsK2sui9I%3D"`;
   const url = 'http://photos.example.net/photos?file=vacation.jpg&size=original';
-  const signed = await readSigned(new Request(url, { headers: { authorization } }));
+  const signed = await readSignedRequest(new Request(url, { headers: { authorization } }));
   expect(isSignedWith(signed, 'kd94hf93k423kf44', 'pfkkdhi9sl3r4s00')).toBe(true);
   expect(isSignedWith(signed, 'kd94hf93k423kf44', '')).toBe(false);
 });

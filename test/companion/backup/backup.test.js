@@ -5,10 +5,10 @@ import { inspect } from 'node:util';
 import { describe, expect, test } from 'vitest';
 import { backUp } from '../../../src/companion/backup/back-up.ts';
 import { restore } from '../../../src/companion/backup/restore.ts';
-import { sql, verbatim } from '../../../src/companion/store/database.ts';
-import { MIGRATIONS, migrate, migrateThrough } from '../../../src/companion/store/migrate.ts';
-import { readStore } from '../../../src/companion/store/open.ts';
-import { tablesAfter } from '../../../src/companion/store/schema.ts';
+import { rawSql, sql } from '../../../src/companion/store/database.ts';
+import { applyMigrations, MIGRATIONS, migrate } from '../../../src/companion/store/migrate.ts';
+import { withStoreSnapshot } from '../../../src/companion/store/open.ts';
+import { listTableColumns } from '../../../src/companion/store/schema.ts';
 import { startBlog } from '../../support/companion.js';
 import { databaseAt } from '../../support/databases.js';
 import { readFiles } from '../../support/folders.js';
@@ -55,8 +55,8 @@ describe('a backup', () => {
   });
 
   test('takes its tables and columns from the migrations', () => {
-    expect(tablesAfter(LATER).get('later')).toEqual(['note']);
-    expect(tablesAfter(LATER).get('blocks')).toEqual(['subject', 'since', 'why']);
+    expect(listTableColumns(LATER).get('later')).toEqual(['note']);
+    expect(listTableColumns(LATER).get('blocks')).toEqual(['subject', 'since', 'why']);
   });
 
   test('carries many rows, awkward text and an upload of many lines', async () => {
@@ -80,13 +80,13 @@ describe('a backup', () => {
     const { store } = await restoredPlaces();
     const database = await databaseAt(store);
     const before = await contentsOf(store);
-    const seen = await readStore(store, async ({ rows }) => {
+    const seen = await withStoreSnapshot(store, async ({ streamRows }) => {
       const contacts = [];
-      for await (const contact of rows(sql`SELECT id FROM contacts`)) {
+      for await (const contact of streamRows(sql`SELECT id FROM contacts`)) {
         contacts.push(contact);
-        for (const table of ['contacts', 'responses']) await database.query(verbatim(`DELETE FROM ${table}`));
+        for (const table of ['contacts', 'responses']) await database.query(rawSql(`DELETE FROM ${table}`));
       }
-      return [contacts.length, (await Array.fromAsync(rows(sql`SELECT id FROM responses`))).length];
+      return [contacts.length, (await Array.fromAsync(streamRows(sql`SELECT id FROM responses`))).length];
     });
     expect(seen).toEqual([before.contacts.length, before.responses.length]);
     expect(await contentsOf(store)).toMatchObject({ contacts: [], responses: [] });
@@ -177,7 +177,7 @@ describe('a restore', () => {
 
 test('a store of a newer format is neither backed up nor restored into', async () => {
   const [places, file] = [await restoredPlaces(), newFile()];
-  await migrateThrough(await databaseAt(places.store), LATER);
+  await applyMigrations(await databaseAt(places.store), LATER);
   const before = await contentsOf(places.store);
   await expect(backUp({ ...places, file })).rejects.toThrow(`of format ${LATER.length}`);
   await expect(restore({ ...places, file: BACKUP })).rejects.toThrow(`of format ${LATER.length}`);

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { packageFile } from '../../../src/package.ts';
+import { packageFile } from '../../../src/runtime/package.ts';
 import { databaseAt, storeEnvironment } from '../../support/databases.js';
 import { folderWith } from '../../support/folders.js';
 import { startNode } from '../../support/processes.js';

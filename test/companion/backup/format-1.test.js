@@ -2,7 +2,7 @@ import { hash, verify } from 'node:crypto';
 import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest';
-import { assemble } from '../../../src/companion/companion.ts';
+import { assembleCompanion } from '../../../src/companion/server/companion.ts';
 import { loadConfig } from '../../../src/config/load.ts';
 import { Problems } from '../../../src/model/problem.ts';
 import { PASSWORD } from '../../support/companion.js';
@@ -32,7 +32,7 @@ async function companionOn({ store, dataDir }) {
   const config = await loadConfig(root, new Problems());
   const database = await databaseAt(store);
   const setup = { config, database, root, dataDir, siteDir: outDir, password: PASSWORD, allowPrivateNetwork: true };
-  const companion = await assemble({ ...setup, ...offline });
+  const companion = await assembleCompanion({ ...setup, ...offline });
   onTestFinished(() => companion.close());
   const sent = [];
   companion.core.fetch = async (url, { method, headers, body } = {}) => {
@@ -66,8 +66,8 @@ describe.each([
     expect((await core.followers.list()).map(({ id }) => id).sort()).toEqual(EXPECTED.followers);
     expect(await core.followings.list()).toMatchObject([{ id: EXPECTED.following }]);
     expect(await (await ask('responses/essay')).text()).toContain('Ça tient bien ⛺');
-    expect(await core.blocks.covers({ id: EXPECTED.blocked })).toBe(true);
-    expect(await core.blocks.covers({ id: EXPECTED.following })).toBe(false);
+    expect(await core.blocks.isBlocked({ id: EXPECTED.blocked })).toBe(true);
+    expect(await core.blocks.isBlocked({ id: EXPECTED.following })).toBe(false);
 
     const authorization = `Bearer ${EXPECTED.token}`;
     expect((await ask('micropub?q=config', { authorization })).status).toBe(200);

@@ -1,8 +1,8 @@
 import { cpSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { restore } from '../../../src/companion/backup/restore.ts';
-import { verbatim } from '../../../src/companion/store/database.ts';
-import { readStore } from '../../../src/companion/store/open.ts';
+import { rawSql } from '../../../src/companion/store/database.ts';
+import { withStoreSnapshot } from '../../../src/companion/store/open.ts';
 import { emptyPostgres, isOnPostgres } from '../../support/databases.js';
 import { folderWith } from '../../support/folders.js';
 
@@ -36,10 +36,10 @@ export async function contentsOf(store) {
     ? "SELECT tablename AS name FROM pg_tables WHERE schemaname = 'public'"
     : "SELECT name FROM sqlite_schema WHERE type = 'table'";
   const contents = {};
-  await readStore(store, async ({ rows }) => {
-    for await (const { name } of rows(verbatim(list)))
+  await withStoreSnapshot(store, async ({ streamRows }) => {
+    for await (const { name } of streamRows(rawSql(list)))
       contents[name] = (
-        await Array.fromAsync(rows(verbatim(`SELECT * FROM ${name}`)), (row) => JSON.stringify(row))
+        await Array.fromAsync(streamRows(rawSql(`SELECT * FROM ${name}`)), (row) => JSON.stringify(row))
       ).sort();
   });
   return contents;

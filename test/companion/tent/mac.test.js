@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { macOf, verifyMac } from '../../../src/companion/tent/mac.ts';
+import { computeMac, verifyMac } from '../../../src/companion/federation/tent/mac.ts';
 import { sign } from './peer.js';
 
 test.each([
@@ -9,9 +9,9 @@ test.each([
   ['POST', 'hmac-sha-1', 'asdf\nasdf', 'hqpo01mLJLSYDbxmfRgNMEw38Wg='],
 ])("the MAC of tentd's example: %s with %s and ext %j", (method, algorithm, ext, mac) => {
   const url = new URL('http://example.com/resource/1?b=1&a=2');
-  expect(macOf({ secret: '489dks293j39', algorithm }, { ts: '1336363200', nonce: 'dj83hs9s', method, url, ext })).toBe(
-    mac,
-  );
+  expect(
+    computeMac({ secret: '489dks293j39', algorithm }, { ts: '1336363200', nonce: 'dj83hs9s', method, url, ext }),
+  ).toBe(mac);
 });
 
 test('a header without commas that signs the usual port is accepted, as python-tent-client sends it', async () => {
@@ -19,5 +19,5 @@ test('a header without commas that signs the usual port is accepted, as python-t
   const header = sign({ mac_key_id: 'u:1', mac_key: 'secret' }, 'GET', 'ftp://blog.example:443/tent/posts?limit=1');
   const headers = { authorization: header.replaceAll(',', '') };
   const request = new Request('https://blog.example:8443/tent/posts?limit=1', { headers });
-  expect(await verifyMac(request, { spend: async () => true }, async () => holder)).toBe(holder);
+  expect(await verifyMac(request, { consume: async () => true }, async () => holder)).toBe(holder);
 });

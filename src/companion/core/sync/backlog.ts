@@ -1,4 +1,4 @@
-import type { Settings } from '../settings.ts';
+import type { SettingsStore } from '../settings.ts';
 
 /** A document of the site that the last sync could not use. Every sync reads it again until one can. */
 export interface SetAsideObject {
@@ -25,10 +25,10 @@ export interface SyncBacklog {
 
 const SETTING = 'sync.backlog';
 
-export async function loadBacklog(settings: Settings): Promise<SyncBacklog> {
+export async function loadBacklog(settings: SettingsStore): Promise<SyncBacklog> {
   return (await settings.get<SyncBacklog>(SETTING)) ?? { setAside: [], outdatedIds: [] };
 }
 
-export function saveBacklog(settings: Settings, backlog: SyncBacklog): Promise<void> {
+export function saveBacklog(settings: SettingsStore, backlog: SyncBacklog): Promise<void> {
   return settings.set(SETTING, backlog);
 }

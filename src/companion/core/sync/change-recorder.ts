@@ -1,9 +1,9 @@
 import type { SiteInfo } from '../../../contract/site.ts';
 import { urlOf } from '../../../model/paths.ts';
-import { type Post, utcOf } from '../../../model/post.ts';
+import { type Post, toUtcTimestamp } from '../../../model/post.ts';
 import type { Announcement } from '../announcement.ts';
 import type { Core, Protocol } from '../core.ts';
-import { isLiving, type PostRecord, recordAfter } from '../posts.ts';
+import { buildPostRecord, isExistingPost, type PostRecord } from '../posts.ts';
 
 /**
  * Stores what a sync has found, and has the protocols announce it. Each change and its delivery jobs are written in one
@@ -27,7 +27,7 @@ export class ChangeRecorder {
       await settings.set('site', site);
       if (!previous || previous.profile.digest === site.profile.digest) return;
       const now = Date.now();
-      await this.#announce({ verb: 'profile', key: `profile/${now}`, at: utcOf(now), site, previous });
+      await this.#announce({ verb: 'profile', key: `profile/${now}`, at: toUtcTimestamp(now), site, previous });
     });
   }
 
@@ -38,13 +38,13 @@ export class ChangeRecorder {
   savePost(site: SiteInfo, post: Post, objectUrl: string, isNews: boolean): Promise<void> {
     const { database, posts } = this.#core;
     return database.transaction(async () => {
-      const before = await posts.byId(post.id);
-      const record = recordAfter(before, post, { url: urlOf(site, post.path), objectUrl, isNews });
+      const before = await posts.findById(post.id);
+      const record = buildPostRecord(before, post, { url: urlOf(site, post.path), objectUrl, isNews });
       await posts.save(record);
       if (!record.announced) return;
       const key = `${post.id}/${record.generation}/${record.version}`;
-      const common = { at: utcOf(record.changed), site, record };
-      if (!isLiving(before)) await this.#announce({ verb: 'post', key: `post/${key}`, ...common });
+      const common = { at: toUtcTimestamp(record.changed), site, record };
+      if (!isExistingPost(before)) await this.#announce({ verb: 'post', key: `post/${key}`, ...common });
       else if (record.version > before.version) {
         await this.#announce({ verb: 'update', key: `update/${key}`, previous: before.post, ...common });
       }
@@ -55,20 +55,27 @@ export class ChangeRecorder {
   deletePost(site: SiteInfo, id: string): Promise<void> {
     const { database, posts } = this.#core;
     return database.transaction(async () => {
-      const before = await posts.byId(id);
-      if (!isLiving(before)) return;
+      const before = await posts.findById(id);
+      if (!isExistingPost(before)) return;
       const record: PostRecord = { ...before, state: 'deleted', changed: Date.now(), post: undefined };
       await posts.save(record);
       if (!record.announced) return;
       const key = `delete/${id}/${record.generation}`;
-      await this.#announce({ verb: 'delete', key, at: utcOf(record.changed), site, record, previous: before.post });
+      await this.#announce({
+        verb: 'delete',
+        key,
+        at: toUtcTimestamp(record.changed),
+        site,
+        record,
+        previous: before.post,
+      });
     });
   }
 
   /** Tells the protocols that the manifest has changed, whether or not anything was announced. */
   notifySiteChanged(site: SiteInfo): Promise<void> {
     return this.#core.database.transaction(async () => {
-      for (const protocol of this.#protocols) await protocol.siteChanged?.(site);
+      for (const protocol of this.#protocols) await protocol.onSiteChanged?.(site);
     });
   }
 

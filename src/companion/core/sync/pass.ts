@@ -4,7 +4,7 @@ import type { SiteInfo } from '../../../contract/site.ts';
 import type { Post } from '../../../model/post.ts';
 import { sql } from '../../store/database.ts';
 import type { Core } from '../core.ts';
-import { reasonOf } from '../failure.ts';
+import { describeError } from '../job-failure.ts';
 import type { PostRecord } from '../posts.ts';
 import type { SetAsideObject } from './backlog.ts';
 import type { ChangeRecorder } from './change-recorder.ts';
@@ -38,7 +38,7 @@ export class SyncPass {
   async storeListed(entries: ManifestPost[], news: Set<ManifestPost>): Promise<void> {
     const limit = pLimit(READ_CONCURRENCY);
     // A failed read resolves to its reason, because it may fail long before its turn to be awaited.
-    const pending = new Map(entries.map((entry) => [entry, limit(() => this.#readListed(entry)).catch(reasonOf)]));
+    const pending = new Map(entries.map((entry) => [entry, limit(() => this.#readListed(entry)).catch(describeError)]));
     const entriesByUrl = new Map(entries.map((entry) => [entry.url, entry]));
 
     const store = async (entry: ManifestPost): Promise<void> => {
@@ -55,7 +55,7 @@ export class SyncPass {
       if (target) await store(target);
       await this.#recorder
         .savePost(this.#site, postOrReason, entry.object, isNews)
-        .catch((error) => this.#setAside(entry.id, entry.object, reasonOf(error), isNews));
+        .catch((error) => this.#setAside(entry.id, entry.object, describeError(error), isNews));
     };
     for (const entry of entries) await store(entry);
   }
@@ -79,7 +79,7 @@ export class SyncPass {
         } else if (state !== 'held') leaving.push({ id, isGone: !post });
       } catch (error) {
         unreadable++;
-        this.#setAside(id, objectUrl, reasonOf(error));
+        this.#setAside(id, objectUrl, describeError(error));
       }
     });
 

@@ -1,17 +1,17 @@
 import { findContractViolation } from '../../../contract/post.ts';
 import { decodePath } from '../../../model/paths.ts';
-import { type Post, utcOf } from '../../../model/post.ts';
+import { type Post, toUtcTimestamp } from '../../../model/post.ts';
 import type { Core } from '../core.ts';
-import { isLiving, type LivingRecord } from '../posts.ts';
+import { type ExistingPostRecord, isExistingPost } from '../posts.ts';
 
 /**
  * Makes every stored post valid under the contract. A companion of version 1 stored objects unchecked, and one invalid
  * copy makes every list that includes it fail. The repaired copy serves until the post's object can be read again.
  */
 export async function repairStoredPosts({ posts, liveSite }: Core): Promise<void> {
-  for (const { id } of await posts.index()) {
-    const record = await posts.byId(id);
-    if (!isLiving(record) || !findContractViolation(record.post)) continue;
+  for (const { id } of await posts.listWithoutContent()) {
+    const record = await posts.findById(id);
+    if (!isExistingPost(record) || !findContractViolation(record.post)) continue;
     const post = keepValidProperties(record.post, createEmptyPost(record, liveSite.url));
     await posts.save({ ...record, post });
   }
@@ -28,9 +28,9 @@ function keepValidProperties(stored: Post, empty: Post): Post {
 }
 
 /** Creates a post with no content, from the columns of its record. */
-function createEmptyPost(record: LivingRecord, siteUrl: string): Post {
+function createEmptyPost(record: ExistingPostRecord, siteUrl: string): Post {
   const { id, digest, version, generation, url, state } = record;
-  const utc = utcOf(record.published);
+  const utc = toUtcTimestamp(record.published);
   const entities = { mentions: [], hashtags: [], links: [] };
   return {
     id,

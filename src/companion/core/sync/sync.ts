@@ -2,9 +2,9 @@ import type { Manifest, ManifestPost } from '../../../contract/manifest.ts';
 import type { SiteInfo } from '../../../contract/site.ts';
 import { SCHEMA_VERSION } from '../../../contract/version.ts';
 import { compareText } from '../../../model/post.ts';
-import { newsAmong } from '../announcement.ts';
+import { selectPostsToAnnounce } from '../announcement.ts';
 import type { Core, Protocol } from '../core.ts';
-import { reasonOf } from '../failure.ts';
+import { describeError } from '../job-failure.ts';
 import type { PostRecord } from '../posts.ts';
 import { loadBacklog, type SetAsideObject, type SyncBacklog, saveBacklog } from './backlog.ts';
 import { ChangeRecorder } from './change-recorder.ts';
@@ -45,7 +45,7 @@ export class Sync {
 
   /** Queues a sync. With `acceptOlder`, the owner vouches for a manifest that is older than one seen before. */
   async request({ acceptOlder = false, immediately = false } = {}): Promise<void> {
-    if (immediately) await this.#core.jobs.hurry('sync');
+    if (immediately) await this.#core.jobs.expedite('sync');
     return this.#core.jobs.add({
       kind: 'sync',
       payload: acceptOlder,
@@ -70,7 +70,7 @@ export class Sync {
     try {
       await this.#compare(before, acceptOlder);
     } catch (error) {
-      const failure = { error: reasonOf(error), isOlder: error instanceof OlderManifestError, isPartial: false };
+      const failure = { error: describeError(error), isOlder: error instanceof OlderManifestError, isPartial: false };
       await this.#core.settings.set('sync', { ...(await this.status()), ...failure });
     }
     const { error, isPartial } = await this.status();
@@ -84,7 +84,7 @@ export class Sync {
     const site = await this.#core.site();
     if (!site) return;
     for (const id of ids) {
-      const record = await posts.byId(id);
+      const record = await posts.findById(id);
       if (record?.state !== 'held' || (await readPost(liveSite, record.objectUrl))) continue;
       await this.#recorder.deletePost(site, id);
     }
@@ -101,7 +101,7 @@ export class Sync {
     }
     const { site, siteVersion = backlog.siteVersion ?? 1, setAside: profileSetAside } = await this.#syncSite(manifest);
 
-    const records = new Map((await posts.index()).map((record) => [record.id, record]));
+    const records = new Map((await posts.listWithoutContent()).map((record) => [record.id, record]));
     const backlogIds = new Set([...backlog.setAside.map(({ id }) => id), ...backlog.outdatedIds]);
     const mustReread = (id: string): boolean => siteVersion !== backlog.siteVersion || backlogIds.has(id);
     const pass = new SyncPass(this.#core, this.#recorder, site, siteVersion);
@@ -153,7 +153,7 @@ export class Sync {
     } catch (error) {
       const site = await this.#core.site();
       if (!site) throw error;
-      return { site, setAside: [{ reason: reasonOf(error) }] };
+      return { site, setAside: [{ reason: describeError(error) }] };
     }
     const { site, schemaVersion } = fetched;
     // A cache may still hold an old profile, which must not be announced as a change.
@@ -178,5 +178,5 @@ function selectNews(entries: ManifestPost[], backlog: SyncBacklog, lastSync: num
   const decisions = new Map(backlog.setAside.map(({ id, isNews }) => [id, isNews]));
   const undecided = entries.filter(({ id }) => decisions.get(id) === undefined);
   const delayed = entries.filter(({ id }) => decisions.get(id));
-  return newsAmong(undecided, lastSync).union(new Set(delayed));
+  return selectPostsToAnnounce(undecided, lastSync).union(new Set(delayed));
 }

@@ -1,0 +1,103 @@
+const english = {
+  title: 'Search',
+  results: 'Results: {count}',
+  nothing: 'Nothing was found.',
+  more: 'Show more',
+  failed: 'The search could not be loaded.',
+  noScript: 'Search needs JavaScript.',
+};
+
+export const SEARCH_STRING_KEYS = Object.keys(english) as (keyof typeof english)[];
+
+/** The strings of the search page, by language. A site overrides them with the plugin's `words` option. */
+export const SEARCH_STRINGS = {
+  en: english,
+  ar: {
+    title: 'بحث',
+    results: 'النتائج: {count}',
+    nothing: 'لا توجد نتائج.',
+    more: 'عرض المزيد',
+    failed: 'تعذّر تحميل البحث.',
+    noScript: 'يتطلب البحث JavaScript.',
+  },
+  de: {
+    title: 'Suche',
+    results: 'Treffer: {count}',
+    nothing: 'Nichts gefunden.',
+    more: 'Mehr anzeigen',
+    failed: 'Die Suche konnte nicht geladen werden.',
+    noScript: 'Die Suche braucht JavaScript.',
+  },
+  es: {
+    title: 'Buscar',
+    results: 'Resultados: {count}',
+    nothing: 'No se encontró nada.',
+    more: 'Mostrar más',
+    failed: 'No se pudo cargar la búsqueda.',
+    noScript: 'La búsqueda necesita JavaScript.',
+  },
+  fr: {
+    title: 'Recherche',
+    results: 'Résultats : {count}',
+    nothing: 'Aucun résultat.',
+    more: 'Afficher plus',
+    failed: 'La recherche n’a pas pu être chargée.',
+    noScript: 'La recherche nécessite JavaScript.',
+  },
+  he: {
+    title: 'חיפוש',
+    results: 'תוצאות: {count}',
+    nothing: 'לא נמצאו תוצאות.',
+    more: 'הצגת עוד',
+    failed: 'לא ניתן לטעון את החיפוש.',
+    noScript: 'החיפוש דורש JavaScript.',
+  },
+  it: {
+    title: 'Cerca',
+    results: 'Risultati: {count}',
+    nothing: 'Nessun risultato.',
+    more: 'Mostra altri',
+    failed: 'Impossibile caricare la ricerca.',
+    noScript: 'La ricerca richiede JavaScript.',
+  },
+  ja: {
+    title: '検索',
+    results: '{count} 件',
+    nothing: '見つかりませんでした。',
+    more: 'さらに表示',
+    failed: '検索を読み込めませんでした。',
+    noScript: '検索には JavaScript が必要です。',
+  },
+  pt: {
+    title: 'Buscar',
+    results: 'Resultados: {count}',
+    nothing: 'Nada foi encontrado.',
+    more: 'Mostrar mais',
+    failed: 'Não foi possível carregar a busca.',
+    noScript: 'A busca precisa de JavaScript.',
+  },
+  ru: {
+    title: 'Поиск',
+    results: 'Найдено: {count}',
+    nothing: 'Ничего не найдено.',
+    more: 'Показать ещё',
+    failed: 'Не удалось загрузить поиск.',
+    noScript: 'Для поиска нужен JavaScript.',
+  },
+  zh: {
+    title: '搜索',
+    results: '{count} 条结果',
+    nothing: '没有找到结果。',
+    more: '显示更多',
+    failed: '无法加载搜索。',
+    noScript: '搜索需要 JavaScript。',
+  },
+  'zh-Hant': {
+    title: '搜尋',
+    results: '{count} 筆結果',
+    nothing: '找不到結果。',
+    more: '顯示更多',
+    failed: '無法載入搜尋。',
+    noScript: '搜尋需要 JavaScript。',
+  },
+};

@@ -1,0 +1,46 @@
+import { LazyBody, type PackedBody } from '../../content/links/lazy-body.ts';
+import { readPackedMarkup } from '../../content/texts/packs.ts';
+import type { Post } from '../../model/post.ts';
+import type { Site } from '../../model/site.ts';
+import type { CompiledMarkup } from '../../tfm/markup.ts';
+
+/**
+ * A copy of the site that is cheap to send to a worker thread. The posts' bodies are left out, and the worker reads
+ * them from the cache on demand.
+ */
+export interface PackedSite {
+  site: Site;
+  /** The cache reference and resolved links of each body that was left out, by the post's copy in `site`. */
+  bodies: Map<Post, PackedBody>;
+}
+
+/** Copies the site for a worker thread, replacing each lazily loaded body with a reference to the cache. */
+export function packSite(site: Site): PackedSite {
+  const bodies = new Map<Post, PackedBody>();
+  const copies = new Map<Post, Post>();
+  for (const post of [...site.posts, ...site.unlisted]) {
+    if (!(post.body instanceof LazyBody)) continue;
+    // The bio is only a placeholder of the right type. `unpackSite` replaces it with the real body.
+    const copy = { ...post, body: site.profile.bio };
+    copies.set(post, copy);
+    bodies.set(copy, post.body.packed);
+  }
+  const toCopies = (posts: Post[]): Post[] => posts.map((post) => copies.get(post) ?? post);
+  const [tags = [], filters = []] = [site.tags, site.filters].map((lists) =>
+    lists.map((list) => ({ ...list, posts: toCopies(list.posts) })),
+  );
+  return { site: { ...site, posts: toCopies(site.posts), unlisted: toCopies(site.unlisted), tags, filters }, bodies };
+}
+
+/** Restores the bodies of a packed site in place, as lazy bodies that read their text from `packsFolder`. */
+export function unpackSite({ site, bodies }: PackedSite, packsFolder: string): Site {
+  for (const [post, { key, slice, references, slotValues, images }] of bodies) {
+    const readMarkup = (): CompiledMarkup => {
+      const markup = readPackedMarkup(packsFolder, key, slice);
+      if (!markup) throw new Error(`The cache has lost the text of ${post.file}.`);
+      return markup;
+    };
+    post.body = new LazyBody({ key, slice, references, readMarkup }, slotValues, images);
+  }
+  return site;
+}

@@ -1,0 +1,40 @@
+import { AuthoringError, type PostInput } from '../../../authoring/input.ts';
+import type { Post } from '../../../model/post.ts';
+import type { AppServices } from '../shared/services.ts';
+import type { QueuedUpload } from '../shared/uploads.ts';
+import { type MediaForm, parseMediaDetails, toMediaInput } from './form.ts';
+
+/**
+ * Turns the form of a PUT on a media item into changes to its post. Unchanged fields are left out, because an app may
+ * send back everything that it read, and that plain text would overwrite the owner's Markdown.
+ */
+export async function buildMediaChanges(
+  { author }: AppServices,
+  post: Post,
+  { fields, upload }: MediaForm,
+): Promise<PostInput> {
+  const changes = parseMediaDetails(fields);
+  if (fields.get('description')?.replaceAll('\r\n', '\n') === post.body.text) changes.text = undefined;
+  if (changes.tags?.join() === post.tags.map(({ name }) => name).join()) changes.tags = undefined;
+  if (changes.author === (post.author ?? '')) changes.author = undefined;
+  if (changes.license === (post.license?.url ?? '')) changes.license = undefined;
+
+  const alt = fields.get('alt') ?? post.photo?.alt;
+  if (upload) return { ...changes, ...buildFileReplacement(post, upload, alt) };
+  if ((alt ?? '') === (post.photo?.alt ?? '')) return changes;
+  // A photo's alt text is set by listing the photo again. `kept` is its file name in the front matter.
+  const kept = (await author.readSource(post.id))?.data.photo;
+  if (typeof kept !== 'string') throw new AuthoringError(400, 'Only a single photo has `alt`.', 'Leave it out.');
+  return { ...changes, photos: [{ kept, alt }] };
+}
+
+/** Builds the changes that replace a post's only photo or attachment with an upload. */
+function buildFileReplacement({ type, photo, attachments }: Post, upload: QueuedUpload, alt?: string): PostInput {
+  if (type === 'album' || attachments.length + (photo ? 1 : 0) > 1)
+    throw new AuthoringError(
+      409,
+      'That post has several files, so it is not clear which to replace.',
+      'Edit it in git.',
+    );
+  return { ...(photo ? { photos: null } : { attachments: null }), ...toMediaInput(upload, alt) };
+}

@@ -1,0 +1,59 @@
+import { HTTPException } from 'hono/http-exception';
+import { AuthoringError, type PostInput } from '../../../authoring/input.ts';
+import { isMultipart, readMultipart } from '../shared/multipart.ts';
+import type { AppServices } from '../shared/services.ts';
+import type { QueuedUpload } from '../shared/uploads.ts';
+import { parseLicenseField } from './license.ts';
+
+/** The body of a MediaGoblin write request: text fields and at most one file. */
+export interface MediaForm {
+  fields: URLSearchParams;
+  upload?: QueuedUpload;
+}
+
+/** Reads the request's form and passes it to `use`. If the form is invalid or `use` throws, the file is discarded. */
+export async function withMediaForm<Result>(
+  { uploads }: AppServices,
+  request: Request,
+  appId: string,
+  use: (form: MediaForm) => Promise<Result>,
+): Promise<Result> {
+  const type = request.headers.get('content-type') ?? '';
+  if (/^application\/x-www-form-urlencoded/i.test(type))
+    return use({ fields: new URLSearchParams(await request.text()) });
+  if (!isMultipart(request))
+    throw new HTTPException(415, { message: 'Send a form: URL-encoded, or multipart if it has a file.' });
+
+  return uploads.withRollback(async (scopedUploads) => {
+    let upload: QueuedUpload | undefined;
+    const fields = await readMultipart(request, async ({ fileName, bytes }) => {
+      if (upload)
+        throw new AuthoringError(400, 'The form has more than one file.', 'Send each in a request of its own.');
+      upload = await scopedUploads.accept(appId, bytes, fileName);
+    });
+    return use({ fields, upload });
+  });
+}
+
+export function requireFile({ upload }: MediaForm): QueuedUpload {
+  if (upload) return upload;
+  throw new AuthoringError(400, 'The form has no file.', 'Send it as multipart/form-data, in the part `file`.');
+}
+
+/** Converts a form's text fields to post input. A missing field is left as it is, and an empty one is cleared. */
+export function parseMediaDetails(fields: URLSearchParams): PostInput {
+  const description = fields.get('description');
+  const tags = fields.getAll('tags').flatMap((list) => list.split(',').map((tag) => tag.trim()));
+  return {
+    title: fields.get('title')?.trim(),
+    text: description === null ? undefined : { plain: description },
+    tags: fields.has('tags') ? tags.filter(Boolean) : undefined,
+    author: fields.get('author')?.trim(),
+    license: parseLicenseField(Object.fromEntries(fields)),
+  };
+}
+
+/** Converts an upload to post input. An image makes a photo post, and audio or video becomes an attachment. */
+export function toMediaInput(file: QueuedUpload, alt?: string): PostInput {
+  return file.kind === 'image' ? { photos: [{ file, alt }] } : { attachments: [{ file }] };
+}

@@ -1,0 +1,57 @@
+import { Hono } from 'hono';
+import { cors } from 'hono/cors';
+import { AuthoringError } from '../../../authoring/input.ts';
+import type { Protocol } from '../../core/core.ts';
+import { oauthError, requireBearer } from '../shared/bearer.ts';
+import { isMultipart } from '../shared/multipart.ts';
+import type { AppServices } from '../shared/services.ts';
+import { performCommand } from './actions.ts';
+import { handleMediaUpload, readFormWithUploads, serveUpload } from './media.ts';
+import { runQuery } from './queries.ts';
+import { parseFormCommand, parseJsonCommand } from './request.ts';
+
+// Micropub is the W3C API with which apps create, update and delete posts on a website, sending microformats2
+// properties as a form or as JSON: https://www.w3.org/TR/micropub/
+
+/** Creates the Micropub endpoint and its media endpoint. Apps authenticate with OAuth 2 bearer tokens. */
+export function createMicropubProtocol(services: AppServices): Protocol {
+  const routes = new Hono();
+  routes.use('/micropub/*', cors({ origin: '*', exposeHeaders: ['location'] }));
+
+  routes.get('/micropub', async (c) => {
+    const query = new URL(c.req.url).searchParams;
+    const grant = await requireBearer(services, c.req.raw, [], query.get('access_token'));
+    return c.json(await runQuery(services, grant, query), 200, { 'cache-control': 'no-store' });
+  });
+
+  routes.post('/micropub', (c) =>
+    services.uploads.withRollback((uploads) => handlePost({ ...services, uploads }, c.req.raw)),
+  );
+  routes.post('/micropub/media', (c) =>
+    services.uploads.withRollback((uploads) => handleMediaUpload({ ...services, uploads }, c)),
+  );
+  routes.get('/micropub/media/:name', (c) => serveUpload(services, c));
+
+  // Input errors are sent in Micropub's error format (https://www.w3.org/TR/micropub/#error-response).
+  routes.onError((error) => {
+    if (!(error instanceof AuthoringError)) throw error;
+    const code = error.status === 503 ? 'temporarily_unavailable' : 'invalid_request';
+    return oauthError(error.status, code, `${error.message} ${error.fix}`).getResponse();
+  });
+  return { name: 'micropub', routes };
+}
+
+/** Parses a JSON, multipart or URL-encoded request, authenticates it and performs its command. */
+async function handlePost(services: AppServices, request: Request): Promise<Response> {
+  if (/^application\/([\w.-]+\+)?json/i.test(request.headers.get('content-type') ?? '')) {
+    return performCommand(services, await requireBearer(services, request, []), parseJsonCommand(await request.text()));
+  }
+  const form = isMultipart(request)
+    ? await readFormWithUploads(services, request, ['create', 'draft'], ['photo', 'audio', 'video'])
+    : new URLSearchParams(await request.text());
+  return performCommand(
+    services,
+    await requireBearer(services, request, [], form.get('access_token')),
+    parseFormCommand(form),
+  );
+}

@@ -1,0 +1,21 @@
+import { type Sql, sql } from '../store/database.ts';
+
+// Limits on how much other servers can make the companion store.
+
+/** PostgreSQL refuses an index entry of over about 2,700 bytes. This limit leaves room for the other columns. */
+const MAX_URL_BYTES = 2000;
+
+/** Returns whether an id or URL from another server is short enough to store in an indexed column. */
+export function isUrlWithinLimit(url: string): boolean {
+  return Buffer.byteLength(url) <= MAX_URL_BYTES;
+}
+
+/**
+ * Builds a statement that deletes a table's oldest rows, by `timeColumn`, until at most `maxRows` are left. Only rows
+ * that match `condition` are counted and deleted.
+ */
+export function buildPruneQuery(maxRows: number, table: Sql, timeColumn: Sql, condition = sql`1 = 1`): Sql {
+  return sql`
+    DELETE FROM ${table} WHERE ${condition} AND ${timeColumn} <= (
+      SELECT ${timeColumn} FROM ${table} WHERE ${condition} ORDER BY ${timeColumn} DESC LIMIT 1 OFFSET ${maxRows})`;
+}

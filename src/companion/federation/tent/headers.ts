@@ -1,0 +1,20 @@
+import type { MiddlewareHandler } from 'hono';
+import { cors } from 'hono/cors';
+import { etag, RETAINED_304_HEADERS } from 'hono/etag';
+
+/** Middleware that allows any origin and adds ETags on the Tent API. A 304 keeps its CORS and paging headers. */
+export const TENT_HEADER_MIDDLEWARE: [MiddlewareHandler, MiddlewareHandler] = [
+  cors({
+    allowHeaders: ['Content-Type', 'Authorization', 'If-None-Match'],
+    exposeHeaders: ['Count', 'Link', 'ETag'],
+  }),
+  etag({
+    retainedHeaders: [
+      ...RETAINED_304_HEADERS,
+      'access-control-allow-origin',
+      'access-control-expose-headers',
+      'count',
+      'link',
+    ],
+  }),
+];

@@ -1,0 +1,57 @@
+import { digestOf } from '../../model/digest.ts';
+import type { Profile } from '../../model/site.ts';
+import { UsedFiles } from '../files/used-files.ts';
+import type { ProfileFields } from '../front-matter/fields.ts';
+import type { SourceFile } from '../sources/source-file.ts';
+import type { CompiledText } from '../texts/text-compiler.ts';
+import { createPlainBody } from './album.ts';
+import type { AssemblyContext } from './context.ts';
+
+/** Creates the profile of a site that has no `content/profile.md`. */
+export function createDefaultProfile(title = 'A Tentpost blog'): Omit<Profile, 'created'> {
+  const bio = createPlainBody('');
+  return {
+    digest: digestOf(title),
+    name: title,
+    username: 'blog',
+    bio,
+    links: [],
+    type: 'human',
+    appData: {},
+    alsoKnownAs: [],
+    edits: [],
+  };
+}
+
+/**
+ * Builds the profile from `content/profile.md`, whose text is the bio. The caller adds `created`, which may depend on
+ * the posts.
+ */
+export async function buildProfile(
+  source: SourceFile<ProfileFields>,
+  markup: CompiledText,
+  context: AssemblyContext,
+): Promise<Omit<Profile, 'created'>> {
+  const { fields } = source;
+  const defaults = createDefaultProfile(context.config.title);
+  const usedFiles = new UsedFiles(source, context.files, context.problems);
+  const [bio, avatar, cover] = await Promise.all([
+    context.linker.buildBody(markup, { usedFiles, path: '/' }),
+    fields.avatar ? usedFiles.publishImageByName(fields.avatar, source.locateKey('avatar')) : undefined,
+    fields.cover ? usedFiles.publishImageByName(fields.cover, source.locateKey('cover')) : undefined,
+  ]);
+  return {
+    digest: usedFiles.digest,
+    name: fields.name ?? defaults.name,
+    username: fields.username ?? defaults.username,
+    bio: { ...bio },
+    avatar,
+    cover,
+    links: fields.links.map(({ name, url }) => ({ name: name ?? url.replace(/^\w+:(\/\/)?(www\.)?|\/$/g, ''), url })),
+    type: fields.type,
+    appData: fields.app_data,
+    alsoKnownAs: fields.also_known_as,
+    movedTo: fields.moved_to,
+    edits: context.history.listProfileEdits([source.path, ...usedFiles.paths]),
+  };
+}

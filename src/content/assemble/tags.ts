@@ -1,0 +1,49 @@
+import type { Config } from '../../config/schema.ts';
+import { passesFilter, toFilterSubject } from '../../model/filter.ts';
+import { compareText, type Post } from '../../model/post.ts';
+import type { TagListing } from '../../model/site.ts';
+import { type Tag, toTag } from '../../model/tag.ts';
+import type { PostFields } from '../front-matter/fields.ts';
+import type { CompiledText } from '../texts/text-compiler.ts';
+
+/** Collects a post's tags: those of the front matter, then the hashtags of the text, without duplicates. */
+export function collectPostTags(fields: PostFields, markup: CompiledText): Tag[] {
+  const tags = new Map<string, Tag>();
+  for (const name of [...fields.tags, ...markup.hashtags]) {
+    const tag = toTag(name?.replace(/^#(?=\S)/, '') ?? '');
+    if (tag.slug && !tags.has(tag.slug)) tags.set(tag.slug, tag);
+  }
+  return [...tags.values()];
+}
+
+/**
+ * Groups posts, which must be newest first, by tag. A tag is named as its oldest post spells it, so that a new post
+ * does not rename it.
+ */
+export function listTags(posts: Post[]): TagListing[] {
+  const listings = new Map<string, TagListing>();
+  for (const post of posts) {
+    for (const tag of post.tags) {
+      const listing = listings.get(tag.slug) ?? { ...tag, posts: [] };
+      listing.name = tag.name;
+      listing.posts.push(post);
+      listings.set(tag.slug, listing);
+    }
+  }
+  return [...listings.values()].sort((a, b) => compareText(a.slug, b.slug));
+}
+
+/**
+ * Applies each filter of the config to the posts. `ownerIds` are the names and URL of the site's owner. A name from the
+ * config's `people` also matches mentions of that person's entity.
+ */
+export function listFilters({ filters, people }: Config, posts: Post[], ownerIds: string[]): TagListing[] {
+  return filters.map((filter) => {
+    const entities = filter.mention_user_ids.flatMap((name) => (Object.hasOwn(people, name) && people[name]) || []);
+    const expandedFilter = { ...filter, mention_user_ids: [...filter.mention_user_ids, ...entities] };
+    return {
+      ...toTag(filter.name),
+      posts: posts.filter((post) => passesFilter(expandedFilter, toFilterSubject(post, ownerIds))),
+    };
+  });
+}

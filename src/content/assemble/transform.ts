@@ -1,0 +1,24 @@
+import { findContractViolation } from '../../contract/post.ts';
+import type { Post } from '../../model/post.ts';
+import type { PluginRunner } from '../../plugins/runner.ts';
+import type { AssemblyContext } from './context.ts';
+
+/**
+ * Passes a post through the plugins' `post:transform` hooks. On a site with a companion it warns if the result is one
+ * that the companion would refuse, since the author would otherwise learn of that only after publishing.
+ */
+export async function transformPost(
+  post: Post,
+  plugins: PluginRunner,
+  { config, problems }: AssemblyContext,
+): Promise<Post> {
+  const { file } = post;
+  // The body is copied because its properties are getters, and a hook may assign to them.
+  const result = await plugins.runChain('post:transform', { file }, { ...post, body: { ...post.body } });
+  const violation = config.companion && findContractViolation(result);
+  if (violation) {
+    const cause = `A plugin changed this post so that the companion will set it aside: ${violation}`;
+    problems.warn({ file }, cause, "Correct the plugin's `post:transform` hook.");
+  }
+  return result;
+}

@@ -1,0 +1,24 @@
+import { isWebUrl } from '../../config/values.ts';
+import type { License } from '../../model/post.ts';
+
+const CREATIVE_COMMONS_URL = 'https://creativecommons.org';
+/** The pattern of a Creative Commons licence's terms, such as `by-nc-sa`. */
+const TERMS = 'by(?:-nc)?(?:-sa|-nd)?';
+const SHORT_NAME = new RegExp(`^(?:cc-)?(${TERMS})(?:-([1-4]\\.[05]))?$`);
+const LICENSE_URL = new RegExp(`^https?://creativecommons\\.org/licenses/(${TERMS})/(\\d\\.\\d)`);
+
+/**
+ * Parses a licence from a URL, or from a Creative Commons short name such as `CC BY-SA 4.0`, `by-nc` or `CC0`. A name
+ * without a version means 4.0.
+ */
+export function parseLicense(text: string): License | undefined {
+  if (isWebUrl(text)) {
+    const [, terms, version] = LICENSE_URL.exec(text) ?? [];
+    if (terms) return { url: text, name: `CC ${terms.toUpperCase()} ${version}` };
+    return { url: text, name: text.includes('creativecommons.org/publicdomain/zero/') ? 'CC0 1.0' : text };
+  }
+  const name = text.toLowerCase().replace(/[\s_]+/g, '-');
+  if (/^cc-?0(-1\.0)?$/.test(name)) return parseLicense(`${CREATIVE_COMMONS_URL}/publicdomain/zero/1.0/`);
+  const [, terms, version = '4.0'] = SHORT_NAME.exec(name) ?? [];
+  return terms ? parseLicense(`${CREATIVE_COMMONS_URL}/licenses/${terms}/${version}/`) : undefined;
+}

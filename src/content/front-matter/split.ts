@@ -1,0 +1,137 @@
+import matter from 'gray-matter';
+import { UserError } from '../../model/problem.ts';
+import { type NormalizedFrontMatter, normalizeFrontMatter } from './key-aliases.ts';
+import { MAX_BLANK_LINES } from './limits.ts';
+import type { FrontMatterData } from './plain-values.ts';
+import { parseSimpleYaml } from './simple-yaml.ts';
+import { parseToml } from './toml.ts';
+import { createYamlLineFinder, parseYaml } from './yaml.ts';
+
+/** A Markdown file, split into its parsed front matter and its body. */
+export interface FrontMatter extends NormalizedFrontMatter {
+  /** The front matter with the keys as the file spells them. `data` has the same under Tentpost's names. */
+  written: FrontMatterData;
+  body: string;
+  /** How many lines of the file come before the body. */
+  bodyOffset: number;
+  /** Returns the line of the file that holds a value, given the keys and indexes that lead to it in `data`. */
+  findLine(keys: PropertyKey[]): number | undefined;
+}
+
+type FrontMatterLanguage = 'yaml' | 'toml';
+
+/**
+ * Matches `---` or `+++` with an optional language, as in `---toml`. Captures the leading space, the fence and the
+ * language.
+ */
+const OPENING_FENCE = /^(\s*)(---|\+\+\+)[^\S\n]*(?:([a-z]+)[^\S\n]*)?(?:\n|$)/i;
+/** Matches a YAML key, a TOML key or a TOML table header. Captures the indentation and the key. */
+const KEY_LINE = /^(\s*)\[*["']?([\w-]+)["']?\s*[:=\]]/;
+
+/**
+ * Splits a file into its YAML or TOML front matter, which is optional, and its body. Throws a `UserError` if the front
+ * matter is invalid.
+ */
+export function splitFrontMatter(text: string): FrontMatter {
+  const opening = OPENING_FENCE.exec(text);
+  if (!opening) {
+    return {
+      data: {},
+      written: {},
+      body: text,
+      bodyOffset: 0,
+      findLine: () => undefined,
+      toWrittenPath: (keys) => keys,
+    };
+  }
+  const [openingText, leadingSpace = '', fence = '', languageName = ''] = opening;
+  const fenceLine = leadingSpace.split('\n').length;
+  const language = detectLanguage(fence, languageName, fenceLine);
+
+  const lines = text.slice(openingText.length).split('\n');
+  const length = findClosingFence(lines, fence);
+  if (length < 0) {
+    const fix = `End it with a line that holds only ${fence}.`;
+    throw new UserError('The front matter is never closed.', fix, { line: fenceLine });
+  }
+  const head = lines.slice(0, length);
+  const written = parseHead(head, language, fenceLine);
+  const findWrittenLine = createLineFinder(head, language, fenceLine);
+  const { data, toWrittenPath } = normalizeFrontMatter(written, (key) => findWrittenLine([key]));
+
+  return {
+    data,
+    written,
+    toWrittenPath,
+    body: lines.slice(length + 1).join('\n'),
+    bodyOffset: fenceLine + length + 1,
+    findLine: (keys) => findWrittenLine(toWrittenPath(keys)),
+  };
+}
+
+/**
+ * Returns the index of the line that closes the front matter, or -1. An indented fence counts as a line of a multi-line
+ * value if more front matter follows it.
+ */
+function findClosingFence(lines: string[], fence: string): number {
+  const isClosingFence = (line: string): boolean =>
+    line.trimEnd() === fence || (fence === '---' && line.trimEnd() === '...');
+  const first = lines.findIndex((line) => isClosingFence(line) || line.trim() === fence);
+  if (first < 0 || isClosingFence(lines[first] ?? '')) return first;
+  const next = lines.slice(first + 1).find((line) => /^[^\s#]/.test(line)) ?? '';
+  const continuesBelow = isClosingFence(next) || /^(- |\[|["'][^"']*["']\s*[:=]|[^\s:=]+\s*[:=])/.test(next);
+  return continuesBelow ? lines.findIndex(isClosingFence) : first;
+}
+
+/**
+ * Creates a function that finds the line of a key as written. A nested YAML key is found exactly, and any other by its
+ * top-level key.
+ */
+function createLineFinder(head: string[], language: FrontMatterLanguage, fenceLine: number): FrontMatter['findLine'] {
+  let findNestedLine: FrontMatter['findLine'] | undefined;
+  return (keys) => {
+    if (keys.length > 1 && language === 'yaml') {
+      findNestedLine ??= createYamlLineFinder(head.join('\n'), fenceLine + 1);
+      const line = findNestedLine(keys);
+      if (line) return line;
+    }
+    const matches = head.flatMap((line, index) => {
+      const [, indent = '', key] = KEY_LINE.exec(line) ?? [];
+      return key === keys[0] ? [{ depth: indent.length, line: fenceLine + index + 1 }] : [];
+    });
+    return matches.sort((a, b) => a.depth - b.depth)[0]?.line;
+  };
+}
+
+function detectLanguage(fence: string, languageName: string, line: number): FrontMatterLanguage {
+  if (/^toml$/i.test(languageName) || (fence === '+++' && !languageName)) return 'toml';
+  if (/^(ya?ml|json|)$/i.test(languageName)) return 'yaml';
+  const fix = 'Write it as YAML between --- lines, or as TOML between +++ lines. It is never run as code.';
+  throw new UserError(`Front matter in "${languageName.slice(0, 80)}" is not accepted.`, fix, { line });
+}
+
+/** Parses `head`, the lines between the fences. Tries the fast parser for simple YAML first. */
+function parseHead(head: string[], language: FrontMatterLanguage, fenceLine: number): FrontMatterData {
+  const source = head.join('\n');
+  // The lines are split again because those of `head` are slices of the whole file, which V8 would keep in memory for
+  // as long as any parsed value.
+  const simple = language === 'yaml' && parseSimpleYaml(source.split('\n'));
+  if (simple) return simple;
+  assertBlankLineLimit(source, fenceLine);
+  const engines = {
+    yaml: (yaml: string): FrontMatterData => parseYaml(yaml, fenceLine),
+    toml: (toml: string): FrontMatterData => parseToml(toml, fenceLine),
+  };
+  // The delimiter is NUL because no line can hold one. Passing options also bypasses gray-matter's cache, which returns
+  // `{}` for a text that once failed to parse.
+  return matter(`\0\n${source}\n\n\0`, { language, engines, delimiters: '\0' }).data;
+}
+
+/** Rejects long runs of blank lines, on which gray-matter's search for comments takes quadratic time. */
+function assertBlankLineLimit(source: string, line: number): void {
+  for (const [gap] of source.matchAll(/\s{2,}/g)) {
+    if (gap.split(/[\n\r\u2028\u2029]/).length <= MAX_BLANK_LINES + 2) continue;
+    const cause = `The front matter is past the limit of ${MAX_BLANK_LINES} blank lines in a row.`;
+    throw new UserError(cause, 'Take them out.', { line });
+  }
+}

@@ -1,0 +1,117 @@
+import { posix } from 'node:path';
+import { editPostText } from '../../authoring/edit-post-text.ts';
+import { encodePath } from '../../model/paths.ts';
+import type { Problems } from '../../model/problem.ts';
+import type { SiteGenerator } from '../generators/generator.ts';
+import { type ImportEntry, isHidden, isListed, isUnlisted } from '../plan/entry.ts';
+import { collapseSlashes, LINK_ADDRESS, type OldSiteLinks } from '../plan/internal-links.ts';
+import { createAddressFinder, followsPattern } from '../plan/permalinks.ts';
+import { type LooseRecord, toText } from '../source/loose-values.ts';
+import { parseBody } from '../source/parse-body.ts';
+import { addHeadingIds, createLinkedIdFinder, createZolaIdFinder } from './heading-ids.ts';
+import { toMarkdownHtmlBlock } from './html-block.ts';
+import { liquid, liquidInKramdown } from './liquid.ts';
+import { hugoShortcodes, zolaShortcodes } from './shortcodes.ts';
+import type { TemplateTagContext } from './template-syntax.ts';
+import { convertTemplateTags, createCodeDetector } from './template-tags.ts';
+
+const SYNTAXES = { Jekyll: liquidInKramdown, Eleventy: liquid, Hugo: hugoShortcodes, Zola: zolaShortcodes };
+/** How to find the old ids of headings, by generator. Jekyll and Hugo generate the same ids as Tentpost. */
+const HEADING_ID_FINDERS = {
+  Eleventy: createLinkedIdFinder,
+  Zola: createZolaIdFinder,
+  Jekyll: undefined,
+  Hugo: undefined,
+};
+/** Matches the target of a Markdown link to a Markdown file, including Zola's `@/path.md` form. */
+const LINK_TO_DOCUMENT = /(?<=\]\(|\]: )(?:@(?=\/))?([^\s():#]+\.(?:md|markdown))(?=[\s)#]|$)/g;
+
+export interface EntryConverterOptions {
+  generator: SiteGenerator;
+  entries: ImportEntry[];
+  links: OldSiteLinks;
+  /** The `permalink` pattern in the new site's config. */
+  pattern: string;
+  /** The old site's URL. */
+  siteUrl?: string;
+  problems: Problems;
+}
+
+/**
+ * Returns a function that converts an entry to the text of its new Markdown file. The conversion replaces template
+ * tags, and keeps the entry's old address, feed id and heading ids.
+ */
+export function createEntryConverter(options: EntryConverterOptions): (entry: ImportEntry) => string {
+  const { generator, entries, links, pattern, siteUrl, problems } = options;
+  const findInAll = createAddressFinder(entries);
+  const unmovedEntries = entries.filter(({ target, document }) => target === document.name);
+  const findInUnmoved = createAddressFinder(unmovedEntries);
+
+  function convertBody(entry: ImportEntry): string {
+    const { document, address } = entry;
+    const findAddress = (reference: string): string | undefined => findInAll(entry, reference);
+    // Parsing throws if the body exceeds the build's limits, which applies even if it needs no conversion.
+    if (!document.isHtml) parseBody(document);
+    const context: TemplateTagContext = { document, address, siteUrl, host: generator.host, findAddress };
+    const converted = convertTemplateTags(SYNTAXES[generator.name], context, problems);
+    const isCodeInConverted = createCodeDetector({ ...document, body: converted });
+    const normalized = converted.replace(LINK_ADDRESS, (link, offset: number) =>
+      isCodeInConverted(offset) ? link : collapseSlashes(link, siteUrl),
+    );
+    if (document.isHtml) return toMarkdownHtmlBlock(normalized, document.file, problems);
+    const findOldId = HEADING_ID_FINDERS[generator.name]?.(links.listFragments(address));
+    const body = findOldId ? addHeadingIds({ ...document, body: normalized }, findOldId) : normalized;
+
+    // A link to a Markdown file keeps working if neither file moves. Otherwise it is replaced by the target's address.
+    const isCode = createCodeDetector({ ...document, body });
+    const relinked = body.replace(LINK_TO_DOCUMENT, (link, reference: string, offset: number) => {
+      if (entry.target === document.name && findInUnmoved(entry, reference)) return link;
+      const linkedAddress = findAddress(reference);
+      return linkedAddress && !isCode(offset) ? linkedAddress : link;
+    });
+    return entry.kind === 'section' ? relinked + renderSectionList(entry, entries) : relinked;
+  }
+
+  function buildFrontMatterChanges(entry: ImportEntry): LooseRecord {
+    const { kind, address, feedId = address, document } = entry;
+    const { data } = document;
+    const hasAddressKey = data.permalink !== undefined || data.path !== undefined;
+    // The build reads Zola's `path` as the address if it is relative or ends in a slash, so no `permalink` is needed.
+    const isZolaPathEnough =
+      data.permalink === undefined && generator.name === 'Zola' && /^[^/]|\/$/.test(toText(data.path) ?? '');
+    const needsPermalink = !isZolaPathEnough && (hasAddressKey || !followsPattern(entry, pattern));
+    const wasInFeed = isListed(entry) && address && siteUrl;
+    return {
+      ...entry.changes,
+      flavor: data.flavor ? undefined : 'gfm',
+      permalink: address ? (needsPermalink ? address.replaceAll('%', '%25') : undefined) : null,
+      // An existing `guid` is overwritten, because it comes from WordPress and the old generator's feed did not use it.
+      guid: wasInFeed
+        ? new URL(siteUrl.replace(/\/$/, '') + feedId.replace(/[%?#]/g, encodeURIComponent)).href
+        : undefined,
+      // Other generators use `type` to choose a layout, but in Tentpost it is the post type, so the key is renamed.
+      ...(data.type !== undefined && { type: null, old_type: data.type }),
+      ...(kind === 'section' && { unlisted: true, title: data.title ?? posix.basename(address) }),
+    };
+  }
+
+  return (entry) => {
+    const { head, keys } = entry.document;
+    const findSpelling = (key: string): string => keys.find((written) => written.toLowerCase() === key) ?? key;
+    const changes = Object.entries(buildFrontMatterChanges(entry)).map(([key, value]) => [findSpelling(key), value]);
+    return editPostText(`${head}\n${convertBody(entry)}`, Object.fromEntries(changes));
+  };
+}
+
+/** Renders a Markdown list of a section's posts. The old section page listed them, so its replacement does too. */
+function renderSectionList(section: ImportEntry, entries: ImportEntry[]): string {
+  const folder = `${posix.dirname(section.document.name)}/`;
+  const lines = entries
+    .filter((entry) => entry.kind !== 'section' && entry.document.name.startsWith(folder))
+    .filter((entry) => !isHidden(entry) && !isUnlisted(entry))
+    .map(({ document, address }) => {
+      const title = toText(document.data.title) ?? document.stem;
+      return `- [${title.replace(/[[\]\\<*_`]/g, '\\$&')}](<${encodePath(address)}>)\n`;
+    });
+  return `\n${lines.join('')}`;
+}

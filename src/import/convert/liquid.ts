@@ -1,0 +1,82 @@
+import { encodePath } from '../../model/paths.ts';
+import { toText } from '../source/loose-values.ts';
+import { hasVariable, parseTagArguments, renderEmbed } from './embeds.ts';
+import type { TemplateSyntax, TemplateTagContext } from './template-syntax.ts';
+
+const RAW = /\{%-?\s*raw\s*-?%\}(?<literal>[\s\S]*?)\{%-?\s*endraw\s*-?%\}/;
+const HIGHLIGHT = /\{%-?\s*highlight\s+(?<language>[\w#+.-]+)[^%]*%\}(?<code>[\s\S]*?)\{%-?\s*endhighlight\s*-?%\}/;
+const COMMENT = /(?<comment>\{%-?\s*comment\s*-?%\}[\s\S]*?\{%-?\s*endcomment\s*-?%\})/;
+const TAG = /\{%-?\s*(?<name>\w+)(?<args>[\s\S]{0,2000}?)-?%\}/;
+/** Matches `{{ expression }}`. The group `nextTag` is set if another tag follows it directly. */
+const OUTPUT = /\{\{-?(?<output>[^{}]{1,500}?)-?\}\}(?=(?<nextTag>\/?\{[{%])?)/;
+const KRAMDOWN_ATTRIBUTES = /(?<attributes>\{:[^{}\n]{1,500}\})/;
+
+/** The Liquid tags of Jekyll and Eleventy. Nunjucks writes these tags in the same way. */
+export const liquid: TemplateSyntax = {
+  pattern: new RegExp([RAW, HIGHLIGHT, COMMENT, TAG, OUTPUT].map(({ source }) => source).join('|'), 'g'),
+  unescape: (text) => text.replace(new RegExp(RAW, 'g'), '$<literal>'),
+
+  convert({ comment, output, nextTag, name = '', args = '' }, context) {
+    if (comment) return '';
+    // `site.url` normally becomes the host alone. In `{{ site.url }}{{ site.baseurl }}` and the like, the second tag
+    // supplied the base path but is converted without it, so here `site.url` becomes the site's whole URL.
+    if (output) return evaluateOutput(output, nextTag ? { ...context, host: undefined } : context);
+    if (name === 'post_url' || name === 'link') {
+      const target = args.trim();
+      const isStatic = name === 'link' && !/^_|\.(md|markdown)$/.test(target);
+      return context.findAddress(target) ?? (isStatic ? encodePath(target.replace(/^\/?/, '/')) : undefined);
+    }
+    const { isHtml } = context.document;
+    if (name === 'include') {
+      const [, partial = '', rest = ''] = /^\s*(\S+)([\s\S]*)/.exec(args) ?? [];
+      return hasVariable(rest) ? undefined : renderEmbed(partial, parseTagArguments(rest), isHtml);
+    }
+    const parsedArgs = parseTagArguments(args);
+    // Eleventy's shortcodes take positional arguments: {% image "a.jpg", "What it shows" %}
+    const positional = /^(image|img|figure|picture)$/.test(name) && /^\s*["']/.test(args);
+    if ((positional || args.includes('=')) && hasVariable(args)) return undefined;
+    return renderEmbed(
+      name,
+      positional ? { src: parsedArgs[0], alt: parsedArgs[1], ...parsedArgs } : parsedArgs,
+      isHtml,
+    );
+  },
+};
+
+/**
+ * Liquid plus the attribute lists of kramdown, Jekyll's Markdown, such as `{:target="_blank"}`. Tentpost does not
+ * support those, so they are reported as not converted.
+ */
+export const liquidInKramdown: TemplateSyntax = {
+  ...liquid,
+  pattern: new RegExp(`${liquid.pattern.source}|${KRAMDOWN_ATTRIBUTES.source}`, 'g'),
+
+  convert(groups, context) {
+    if (!groups.attributes) return liquid.convert(groups, context);
+    return context.document.isHtml ? groups.attributes : undefined;
+  },
+};
+
+/**
+ * Evaluates the expression in `{{ ... }}`, or returns undefined if it uses an unknown variable or filter. The base path
+ * is left off a path from the site's root, because the build adds it.
+ */
+function evaluateOutput(output: string, { document, address, siteUrl, host }: TemplateTagContext): string | undefined {
+  const [operand = '', ...filters] = output.split('|').map((part) => part.trim());
+  const root = siteUrl?.replace(/\/$/, '') ?? '';
+  const hostUrl = host?.replace(/\/$/, '') ?? root;
+  const variables = new Map([
+    ['site.url', hostUrl],
+    ['site.baseurl', ''],
+    ['page.url', encodePath(address)],
+    ['page.title', toText(document.data.title)],
+  ]);
+  const value = /^(["'])(.*)\1$/.exec(operand)?.[2] ?? variables.get(operand);
+  if (value === undefined || filters.length === 0) return value;
+  const path = value.replace(/^\/?/, '/');
+  if (filters.every((filter) => /^(relative_url|url|prepend:\s*site\.baseurl)$/.test(filter))) return path;
+  if (filters.every((filter) => /^prepend:\s*site\.url$/.test(filter))) return hostUrl + path;
+  return filters.every((filter) => /^(absolute_url|prepend:\s*site\.(base)?url)$/.test(filter))
+    ? root + path
+    : undefined;
+}

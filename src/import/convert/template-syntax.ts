@@ -1,0 +1,29 @@
+import type { OldDocument } from '../source/document.ts';
+
+/** What converting a template tag may need to know about the document and the old site. */
+export interface TemplateTagContext {
+  document: OldDocument;
+  /** The document's URL path on the old site. */
+  address: string;
+  siteUrl?: string;
+  /** The value of Jekyll's `site.url`, which lacks the base path that `siteUrl` has. */
+  host?: string;
+  /** Returns the old address of the document that a path or file name refers to. */
+  findAddress(reference: string): string | undefined;
+}
+
+/**
+ * The named groups of a match of `TemplateSyntax.pattern`. `convertTemplateTags` handles some itself: it shows a match
+ * with `literal` or `escaped` as text, and turns `code` and `language` into a code block.
+ */
+export type TemplateTagGroups = Record<string, string | undefined>;
+
+/** How to find and convert the tags of one template language. */
+export interface TemplateSyntax {
+  /** Matches any one tag. It must be global and have named groups. */
+  pattern: RegExp;
+  /** Removes the escapes around tags that were meant to be shown instead of run. */
+  unescape(text: string): string;
+  /** Returns the Markdown or HTML that replaces a tag, or undefined if the tag is not supported. */
+  convert(groups: TemplateTagGroups, context: TemplateTagContext): string | undefined;
+}

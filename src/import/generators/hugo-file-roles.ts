@@ -1,0 +1,53 @@
+import { listParentFolders } from '../../model/paths.ts';
+import { DOCUMENT_EXTENSION } from '../source/document.ts';
+import { type LooseRecord, toTextList } from '../source/loose-values.ts';
+import type { OldSiteFiles } from '../source/old-site-files.ts';
+import { type OldFileRole, type SiteGenerator, withholdUnsupportedFormat } from './generator.ts';
+import { applyIgnoreRules, convertGoRegExp, type IgnoreRule } from './ignore-rules.ts';
+
+/** Matches Hugo's other content formats, and the sources that blogdown and Quarto keep beside their Markdown. */
+const OTHER_FORMAT = /\.(ad|adoc|asciidoc|org|rst|pdc|pandoc|mmark|rmd|rmarkdown|qmd|gotmpl)$/i;
+/** Matches the index file of a leaf bundle (https://gohugo.io/content-management/page-bundles/). */
+const LEAF_INDEX = /(^|\/)index(\.[\w-]+)?\.\w+$/;
+
+/** Returns a function that tells what each file was to Hugo. `contentDir` ends in a slash. */
+export function createHugoFileClassifier(
+  files: OldSiteFiles,
+  config: LooseRecord,
+  contentDir: string,
+): SiteGenerator['roleOf'] {
+  const staticDirs = toTextList(config.staticdir ?? 'static').map((folder) => `${folder}/`);
+  const ignoreRules = toTextList(config.ignorefiles).map((pattern): IgnoreRule => {
+    const expression = convertGoRegExp(pattern, 'ignoreFiles');
+    // Hugo matches a pattern against the absolute path. That is done here only for a pattern that starts with `^`, so
+    // that other patterns do not match the folders above the site by accident.
+    const matches = (path: string): boolean =>
+      expression.test(pattern.startsWith('^') ? files.toAbsolutePath(path) : `/${path}`);
+    return { list: 'ignoreFiles', pattern, matches };
+  });
+  const indexes = [...files.paths].filter((path) => LEAF_INDEX.test(path) && hasFrontMatter(path));
+  const leafBundles = new Set(indexes.map((path) => path.replace(LEAF_INDEX, '')));
+
+  /** Returns whether Hugo read a file as content. An HTML file without front matter was served unchanged. */
+  function hasFrontMatter(path: string): boolean {
+    if (/\.html?$/i.test(path)) return /^\s*(---|\+\+\+|\{\n)/.test(files.readStart(path));
+    return DOCUMENT_EXTENSION.test(path) || OTHER_FORMAT.test(path);
+  }
+
+  function classifyContentFile(path: string, name: string): OldFileRole {
+    if (OTHER_FORMAT.test(path)) return withholdUnsupportedFormat(name);
+    if (!DOCUMENT_EXTENSION.test(path)) return { kind: 'resource', name };
+    const parentFolders = listParentFolders(name).slice(0, /(^|\/)_?index\.[^/]+$/.test(name) ? -1 : undefined);
+    if (!parentFolders.some((folder) => leafBundles.has(contentDir + folder))) return { kind: 'document', name };
+    if (files.paths.has(path) && !hasFrontMatter(path)) return { kind: 'resource', name };
+    const cause = "This is a part of another page's bundle, and had no page of its own, so it is left out.";
+    return { kind: 'withheld', name, warnPerFile: true, cause, fix: 'If that page showed it, paste it there.' };
+  }
+
+  return (path) => {
+    const folder = staticDirs.find((name) => path.startsWith(name));
+    if (folder) return { kind: 'static', name: path.slice(folder.length) };
+    if (!path.startsWith(contentDir)) return undefined;
+    return applyIgnoreRules(classifyContentFile(path, path.slice(contentDir.length)), path, ignoreRules);
+  };
+}

@@ -1,0 +1,254 @@
+import { posix } from 'node:path';
+import type { WrittenDate } from '../../content/dates/convert.ts';
+import { stripDatePrefix } from '../../content/links/permalink.ts';
+import { findDate, isSection, type OldDocument, parseDateFromName } from '../source/document.ts';
+import { type LooseRecord, toRecord, toText, toTextList } from '../source/loose-values.ts';
+import type { OldSiteFiles } from '../source/old-site-files.ts';
+import { OldSiteSections } from '../source/sections.ts';
+import type { GeneratorOptions, PublishInfo, SiteGenerator } from './generator.ts';
+import { resolveCascade } from './hugo-cascade.ts';
+import { createHugoFileClassifier } from './hugo-file-roles.ts';
+import { resolveVisibility } from './hugo-visibility.ts';
+import { omitOverriddenKeys, pickInheritedKeys } from './inherited-keys.ts';
+import {
+  expandPattern,
+  joinAddress,
+  type PlaceholderValues,
+  removeAccents,
+  toDatePlaceholders,
+} from './url-patterns.ts';
+
+export const HUGO_CONFIG = /^(config\/_default\/)?(hugo|config)\.(toml|ya?ml|json)$/;
+
+/** The front-matter keys that Hugo takes a page's date from, in order of precedence. */
+const DATE_KEYS = ['date', 'publishdate', 'pubdate', 'published', 'lastmod', 'modified'];
+
+/** Creates the rules for importing a Hugo site. Hugo ignores the case of keys, and all are in lower case here. */
+export function createHugoGenerator({ files, isBareFolder, permalink, problems }: GeneratorOptions): SiteGenerator {
+  const config = readHugoConfig(files);
+  const contentDir = isBareFolder ? '' : joinAddress(toText(config.contentdir) ?? 'content', '').slice(1);
+  const sections = new OldSiteSections(files, contentDir);
+  const permalinks = toRecord(config.permalinks);
+  const patterns = { ...permalinks, ...(typeof permalinks.page === 'object' && toRecord(permalinks.page)) };
+  const readsFileName = toTextList(toRecord(config.frontmatter).date).includes(':filename');
+  const defaultLanguage = toText(config.defaultcontentlanguage) ?? 'en';
+  const languages = toRecord(config.languages);
+  // The site has sections if any content is in a subfolder, other than a top-level bundle's `index.md`.
+  const hasSections = files.paths
+    .values()
+    .some(
+      (path) => path.startsWith(contentDir) && /\/(?!index\.)[^/]+\.md$|\/.+\//.test(path.slice(contentDir.length)),
+    );
+
+  /** Turns text into part of a URL, as Hugo's function of the same name does. */
+  function urlize(text: string): string {
+    const sanitized = (config.removepathaccents ? removeAccents(text) : text)
+      .replace(/[^\p{L}\p{Nd}\p{M}\s./_#+~@-]/gu, '')
+      .trim()
+      .replace(/\s*-\s*|\s+/g, '-');
+    return config.disablepathtolower ? sanitized : sanitized.toLowerCase();
+  }
+
+  function resolvePublishInfo(document: OldDocument): PublishInfo {
+    const { names, lang } = splitLanguage(document, [...Object.keys(languages), defaultLanguage]);
+    const code = lang ?? defaultLanguage;
+    const ancestors = sections.listAncestors(document, code);
+    const cascadedKeys = collectCascadedKeys(document, ancestors, code);
+    const data = { ...cascadedKeys, ...document.data };
+    const { kind, address, changes } = resolveAddress({ ...document, data }, names, lang);
+
+    const { isDraftOrExpired, futurePublishDate, willExpire, hasPage, isListed, servesFiles } = resolveVisibility(
+      data,
+      config,
+    );
+    if (willExpire) {
+      const cause = 'This has an `expiryDate`, and Tentpost takes nothing down by itself.';
+      problems.warn({ file: document.file }, cause, 'On that day, set `draft: true`.');
+    }
+    const isLanguageDisabled =
+      toTextList(config.disablelanguages).includes(code) || toRecord(languages[code]).disabled === true;
+    // Only posts can be scheduled in Tentpost, so a page with a future date becomes a draft.
+    const isDraft =
+      isDraftOrExpired ||
+      isLanguageDisabled ||
+      (futurePublishDate && kind !== 'post') ||
+      checkForHiddenAncestor(ancestors, code);
+    const inheritedKeys = pickInheritedKeys(document, omitOverriddenKeys(document, cascadedKeys));
+    return {
+      kind,
+      address,
+      servesFiles: servesFiles && (kind === 'section' ? !isDraft : undefined),
+      changes: {
+        ...inheritedKeys,
+        ...changes,
+        lang: lang ?? inheritedKeys.lang,
+        date: futurePublishDate ?? (document.data.date ? undefined : changes.date),
+        draft: isDraft || !hasPage ? true : undefined,
+        unlisted: isListed ? undefined : true,
+      },
+    };
+  }
+
+  function collectCascadedKeys(document: OldDocument, ancestors: OldDocument[], lang: string): LooseRecord {
+    const cascadeSources = isSection(document) ? [document, ...ancestors] : ancestors;
+    const cascades = [
+      ...cascadeSources.map(({ data }) => data.cascade),
+      toRecord(languages[lang]).cascade,
+      config.cascade,
+    ];
+    return resolveCascade(cascades, document, lang);
+  }
+
+  /**
+   * Returns whether one of the sections is a draft, expired or not yet due, and warns if so. Before version 0.123, Hugo
+   * hid everything below such a section.
+   */
+  function checkForHiddenAncestor(ancestors: OldDocument[], lang: string): boolean {
+    const hidden = ancestors.find((section, depth) => {
+      const data = { ...collectCascadedKeys(section, ancestors.slice(depth + 1), lang), ...section.data };
+      const { isDraftOrExpired, futurePublishDate } = resolveVisibility(data, config);
+      return section.folders.length > 0 && (isDraftOrExpired || futurePublishDate);
+    });
+    if (!hidden) return false;
+    const cause = 'This section is a draft, expired or not yet due, so all that lies below it comes as a draft.';
+    const fix =
+      'Hugo 0.123 and later publish those. If yours did, show the section, delete the drafts, and import again.';
+    problems.warn({ file: hidden.file }, cause, fix);
+    return true;
+  }
+
+  /**
+   * Works out a document's kind and old address, and the `date` and absolute `aliases` to write into it. `names` and
+   * `lang` come from `splitLanguage`.
+   */
+  function resolveAddress(document: OldDocument, names: string[], lang: string | undefined): PublishInfo {
+    const { data } = document;
+    const prefix =
+      (lang ?? defaultLanguage) !== defaultLanguage || config.defaultcontentlanguageinsubdir
+        ? (lang ?? defaultLanguage)
+        : '';
+    const [folders, stem] = [names.slice(0, -1), names.at(-1) ?? ''];
+    if (isSection(document))
+      return { kind: 'section', address: joinAddress(prefix, ...folders.map(urlize), ''), changes: {} };
+
+    const fileNameDate = readsFileName ? parseDateFromName(document) : undefined;
+    const date = fileNameDate ?? findDate(document, ...DATE_KEYS);
+    const slug = toText(data.slug) ?? (fileNameDate && stripDatePrefix(stem));
+    const isPost = isBareFolder || (Boolean(date ?? data.date) && (folders.length > 0 || !hasSections));
+    const title = urlize(toText(data.title) ?? '');
+    const explicitSlug = slug && urlize(slug);
+    const userPattern = isPost ? permalink?.replace(':slug', ':slugorfilename') : undefined;
+    const pattern = userPattern ?? toText(patterns[folders[0]?.toLowerCase() ?? '/']);
+    const buildAddressFromPattern = (): string => {
+      const filled = expandPattern(joinAddress(prefix, pattern ?? '/:folders/:slugorfilename/'), {
+        ...toHugoDatePlaceholders(date),
+        title,
+        slug: explicitSlug ?? title,
+        filename: urlize(stem),
+        contentbasename: urlize(stem),
+        slugorfilename: explicitSlug ?? urlize(stem),
+        slugorcontentbasename: explicitSlug ?? urlize(stem),
+        section: urlize(folders[0] ?? ''),
+        sections: urlize(folders.filter((_, depth) => isSectionFolder(folders, depth)).join('/')),
+        folders: urlize(folders.join('/')),
+      });
+      // Hugo unescapes the result of a pattern as a query string, in which a plus sign is a space.
+      const normalized = pattern
+        ? filled
+            .split('/')
+            .map((name) => urlize(name.replaceAll('+', ' ')))
+            .join('/')
+        : filled;
+      if (userPattern || normalized.endsWith('.html')) return normalized;
+      return normalized.replace(/\/?$/, config.uglyurls === true ? '.html' : '/');
+    };
+    const url = toText(data.url);
+    const address = url
+      ? joinAddress(url, /\.\w+$/.test(url) ? '' : '/').replace(/(\.\w+)\/$/, '$1')
+      : buildAddressFromPattern();
+    const aliases = toTextList(data.aliases);
+    const dateKey = DATE_KEYS.find((key) => findDate(document, key));
+    const changes = {
+      date: dateKey && data[dateKey],
+      aliases: aliases.some((alias) => !alias.startsWith('/'))
+        ? aliases.map((alias) => posix.resolve(address, '..', alias) + (alias.endsWith('/') ? '/' : ''))
+        : undefined,
+    };
+    return { kind: isPost ? 'post' : 'page', address, changes };
+  }
+
+  /** Returns whether the folder at `depth` is a section: a top-level folder, or one with an `_index.md`. */
+  function isSectionFolder(folders: string[], depth: number): boolean {
+    return depth === 0 || files.paths.has(`${contentDir}${folders.slice(0, depth + 1).join('/')}/_index.md`);
+  }
+
+  function findImpliedSection({ folders: [top] }: OldDocument): string | undefined {
+    const makesSections = !isBareFolder && !toTextList(config.disablekinds).includes('section');
+    return makesSections && top ? `${top}/_index.md` : undefined;
+  }
+
+  const feedName = toText(toRecord(toRecord(config.outputformats).rss).basename) ?? 'index';
+  return {
+    name: 'Hugo',
+    settings: {
+      url: toText(config.baseurl),
+      title: toText(config.title),
+      lang: toText(config.locale ?? config.languagecode ?? config.defaultcontentlanguage),
+      timezone: toText(config.timezone),
+      feeds: { rss: `/${feedName}.xml` },
+    },
+    classifyFile: createHugoFileClassifier(files, config, contentDir),
+    slugifyTerm: urlize,
+    resolvePublishInfo,
+    findImpliedSection,
+  };
+}
+
+/**
+ * Merges Hugo's config files. In `config/_default/`, a file other than the main one holds the key it is named after.
+ */
+function readHugoConfig(files: OldSiteFiles): LooseRecord {
+  const config = { ...files.readFirstDataFile(HUGO_CONFIG), ...files.readFirstDataFile(/^hugo\.(toml|ya?ml|json)$/) };
+  for (const path of files.paths) {
+    const key = /^config\/_default\/(\w+)\.(toml|ya?ml|json)$/.exec(path)?.[1]?.toLowerCase();
+    if (key)
+      Object.assign(config, HUGO_CONFIG.test(path) ? files.readDataFile(path) : { [key]: files.readDataFile(path) });
+  }
+  return config;
+}
+
+/**
+ * Returns a document's folders and name as one list, and separately the language in a name such as `post.fr.md` or
+ * `post/index.fr.md`.
+ */
+function splitLanguage({ folders, stem }: OldDocument, languages: string[]): { names: string[]; lang?: string } {
+  const lang = languages.find((code) => stem.endsWith(`.${code}`));
+  const name = lang ? stem.slice(0, -lang.length - 1) : stem;
+  return { names: name === 'index' ? folders : [...folders, name], lang };
+}
+
+/**
+ * Returns the parts of a date under Hugo's placeholder names, and under those of Go's time layouts, which name each
+ * part by its value in the reference date 2 January 2006.
+ */
+function toHugoDatePlaceholders(date: WrittenDate | undefined): PlaceholderValues {
+  if (!date) return {};
+  const parts = toDatePlaceholders(date);
+  return {
+    year: parts.year,
+    month: parts.month,
+    day: parts.day,
+    monthname: parts.long_month,
+    weekday: String(Number(parts.w_day) % 7),
+    weekdayname: parts.long_day,
+    yearday: String(Number(parts.y_day)),
+    2006: parts.year,
+    '06': parts.short_year,
+    '01': parts.month,
+    1: parts.i_month,
+    Jan: parts.short_month,
+    January: parts.long_month,
+    '02': parts.day,
+    2: parts.i_day,
+  };
+}

@@ -1,0 +1,31 @@
+import { postFieldsSchema } from '../../content/front-matter/fields.ts';
+import { normalizeFrontMatter } from '../../content/front-matter/key-aliases.ts';
+import type { OldDocument } from '../source/document.ts';
+import { type LooseRecord, toTextList } from '../source/loose-values.ts';
+
+// Other generators let a config or a folder supply default front matter. Tentpost does not, so the import writes those
+// defaults into each document.
+
+const INHERITABLE_KEYS = ['title', 'author', 'lang'] as const;
+
+/** Returns the `defaults` without the keys that the document sets itself. */
+export function omitOverriddenKeys({ written }: OldDocument, defaults: LooseRecord): LooseRecord {
+  return Object.fromEntries(Object.entries(defaults).filter(([key]) => !Object.hasOwn(written, key)));
+}
+
+/**
+ * Returns the `defaults` to write into a document: a valid title, author or language where it has none, and the default
+ * tags merged with its own.
+ */
+export function pickInheritedKeys({ data }: OldDocument, defaults: LooseRecord): LooseRecord {
+  const normalized = normalizeFrontMatter(defaults, () => undefined).data;
+  const missingKeys = INHERITABLE_KEYS.filter(
+    (key) => !data[key] && normalized[key] && postFieldsSchema.shape[key].safeParse(normalized[key]).success,
+  );
+  const ownTags = toTextList(data.tags);
+  const addedTags = toTextList(normalized.tags).filter((tag) => !ownTags.includes(tag));
+  return {
+    ...Object.fromEntries(missingKeys.map((key) => [key, normalized[key]])),
+    tags: addedTags.length > 0 ? [...new Set([...addedTags, ...ownTags])] : undefined,
+  };
+}

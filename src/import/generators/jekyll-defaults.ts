@@ -1,0 +1,28 @@
+import { type LooseRecord, toRecord, toText } from '../source/loose-values.ts';
+import { createLooseGlobMatcher } from './ignore-rules.ts';
+
+/**
+ * Returns the front matter that the config's `defaults` give a file
+ * (https://jekyllrb.com/docs/configuration/front-matter-defaults/). A scope with a longer path wins, and then one that
+ * names a type. `paths` holds the forms of the file's path that a scope may match.
+ */
+export function resolveJekyllDefaults(config: LooseRecord, paths: string[], type: string): LooseRecord {
+  const matching = [config.defaults].flat().flatMap((entry) => {
+    const { scope, values } = toRecord(entry);
+    const { path: scopePath, type: scopeType } = toRecord(scope);
+    const prefix = toText(scopePath)?.replace(/^\//, '') ?? '';
+    // Jekyll still accepts the singular type names `post` and `page`.
+    const isType = scopeType === undefined || scopeType === type || `${scopeType}s` === type;
+    const rank = prefix.length * 2 + (scopeType ? 1 : 0);
+    return isType && paths.some(createPrefixMatcher(prefix)) ? [{ rank, values }] : [];
+  });
+  matching.sort((a, b) => a.rank - b.rank);
+  return Object.assign({}, ...matching.map(({ values }) => toRecord(values)));
+}
+
+/** Returns a matcher for a Jekyll path pattern, which is a glob or else a plain prefix: `doc` matches `docs/a.md`. */
+export function createPrefixMatcher(pattern: string): (path: string) => boolean {
+  if (!/[*?[]/.test(pattern)) return (path) => path.startsWith(pattern);
+  const globs = [pattern, `${pattern.replace(/\/$/, '')}/*`].map(createLooseGlobMatcher);
+  return (path) => globs.some((matches) => matches(path));
+}

@@ -1,0 +1,226 @@
+import { posix } from 'node:path';
+import picomatch from 'picomatch';
+import { configSchema } from '../../config/schema.ts';
+import { toZonedDate, type WrittenDate } from '../../content/dates/convert.ts';
+import { stripDatePrefix } from '../../content/links/permalink.ts';
+import { DOCUMENT_EXTENSION, findDate, isInFuture, type OldDocument, parseDateFromName } from '../source/document.ts';
+import { toRecord, toText, toTextList } from '../source/loose-values.ts';
+import {
+  type GeneratorOptions,
+  type OldFileRole,
+  type PublishInfo,
+  type SiteGenerator,
+  withholdUnsupportedFormat,
+} from './generator.ts';
+import { applyIgnoreRules } from './ignore-rules.ts';
+import { omitOverriddenKeys, pickInheritedKeys } from './inherited-keys.ts';
+import { createPrefixMatcher, resolveJekyllDefaults } from './jekyll-defaults.ts';
+import { expandPattern, hyphenate, joinAddress, toDatePlaceholders } from './url-patterns.ts';
+
+export const JEKYLL_CONFIG = /^_config\.(ya?ml|toml)$/;
+
+/** Jekyll's built-in permalink styles (https://jekyllrb.com/docs/permalinks/). */
+const PERMALINK_STYLES: Record<string, string> = {
+  date: '/:categories/:year/:month/:day/:title:output_ext',
+  pretty: '/:categories/:year/:month/:day/:title/',
+  ordinal: '/:categories/:year/:y_day/:title:output_ext',
+  weekdate: '/:categories/:year/W:week/:short_day/:title:output_ext',
+  none: '/:categories/:title:output_ext',
+};
+/** Splits a path at `_posts/` or `_drafts/`. Jekyll treats the folders in `above` as the post's categories. */
+const POST_PATH = /^(?<above>(?:[^_][^/]*\/)*)_(?<kind>posts|drafts)\/(?<below>.*)/;
+const THEME_FOLDER = /^_(includes|layouts|sass|data|plugins)\//;
+const DATED_NAME = /^\d{2,4}-\d\d?-\d\d?-/;
+const NEVER_SERVED = ['Gemfile*', '*.gemspec', 'vendor', 'gemfiles', 'CNAME', 'package.json', 'package-lock.json'];
+
+/** Creates the rules for importing a Jekyll site. */
+export function createJekyllGenerator({ files, isBareFolder, permalink, problems }: GeneratorOptions): SiteGenerator {
+  const config = files.readFirstDataFile(JEKYLL_CONFIG);
+  const collections = toRecord(config.collections);
+  const style = toText(config.permalink) ?? 'date';
+  const sitePattern = PERMALINK_STYLES[style] ?? style;
+  const pageSuffix = sitePattern.endsWith('/') ? '/' : /(:output_ext|\.html)$/.test(sitePattern) ? '.html' : '';
+  const timezone = configSchema.shape.timezone.safeParse(config.timezone).data ?? 'UTC';
+  const host =
+    toText(config.url) ?? (files.paths.has('CNAME') ? `https://${files.readText('CNAME').trim()}` : undefined);
+  const feed = joinAddress(toText(toRecord(config.feed).path) ?? files.find(/^atom\.xml$/) ?? 'feed.xml');
+  const isNeverServed = createGlobMatcher(NEVER_SERVED);
+  const excludeRules = toTextList(config.exclude).map((pattern) => {
+    return { list: 'exclude', pattern, matches: createPrefixMatcher(pattern.replace(/^\.?\//, '')) };
+  });
+  const isIncluded = createGlobMatcher(toTextList(config.include ?? '**/.htaccess'));
+  const collectionsFolder = joinAddress(toText(config.collections_dir) ?? '', '').slice(1);
+  const stripCollectionsFolder = (path: string): string =>
+    path.startsWith(collectionsFolder) ? path.slice(collectionsFolder.length) : path;
+
+  /** Returns the name of the collection that a file is in, if Jekyll made pages of that collection (`output: true`). */
+  function findOutputCollection(path: string): string | undefined {
+    const name = /^_([^/]+)\//.exec(stripCollectionsFolder(path))?.[1];
+    return name && toRecord(collections[name]).output === true ? name : undefined;
+  }
+
+  function classifyFile(path: string): OldFileRole | undefined {
+    if (isIncluded(path)) return classifyByPath(path);
+    return isNeverServed(path) ? undefined : applyIgnoreRules(classifyByPath(path), path, excludeRules);
+  }
+
+  function classifyByPath(path: string): OldFileRole | undefined {
+    // A hidden file is not in `files.paths`. Jekyll served it only if `include` names it.
+    if (!files.paths.has(path)) return isIncluded(path) ? { kind: 'static', name: path } : undefined;
+    const post = POST_PATH.exec(
+      isBareFolder && !POST_PATH.test(path) ? `_posts/${path}` : stripCollectionsFolder(path),
+    )?.groups;
+    if (post) {
+      const name = `${post.kind}/${post.above}${post.below}`;
+      if (DOCUMENT_EXTENSION.test(path)) return { kind: 'document', name };
+      return /\.(textile|adoc|asciidoc|org|rst)$/i.test(path) || files.startsWithFrontMatter(path)
+        ? withholdUnsupportedFormat(name)
+        : { kind: 'resource', name };
+    }
+    if (/(^|\/)[_#~]/.test(path) && !isIncluded(path) && !findOutputCollection(path))
+      return withholdUnpublished(stripCollectionsFolder(path));
+    const name = findOutputCollection(path) ? stripCollectionsFolder(path).slice(1) : path;
+    if (findOutputCollection(path) && /\/[_#~]/.test(name)) return withholdUnpublished(name);
+    if (files.startsWithFrontMatter(path))
+      return DOCUMENT_EXTENSION.test(path) ? { kind: 'document', name } : classifyTemplate(name);
+    // Markdown without front matter is a document too, because GitHub Pages makes a page of it.
+    return { kind: /\.(md|markdown)$/i.test(path) ? 'document' : 'static', name };
+  }
+
+  /**
+   * Withholds a file that has front matter but is not a document, which Jekyll rendered as a template. Sass, the feed
+   * and the sitemap get no warning: Sass belongs to the old theme, and Tentpost writes the other two itself.
+   */
+  function classifyTemplate(name: string): OldFileRole | undefined {
+    if (/\.s[ac]ss$/.test(name) || [feed, '/sitemap.xml'].includes(`/${name}`)) return undefined;
+    const cause = 'Jekyll made a file from this template, which is left out.';
+    return {
+      kind: 'withheld',
+      name,
+      warnPerFile: true,
+      cause,
+      fix: 'If the site needs it, copy it from _site/ to public/.',
+    };
+  }
+
+  /**
+   * Returns whether Jekyll skipped a file in `_posts/`, and warns if so. Jekyll reads only files whose names start with
+   * a date and that are not in a folder such as `_old`. `below` is the path within `_posts/`.
+   */
+  function checkForSkippedPost({ path, file }: OldDocument, below: string): boolean {
+    if (DATED_NAME.test(posix.basename(path)) && !/^[_#~]/.test(below)) return false;
+    const cause = 'Jekyll passed over this for its name, so it comes as a draft.';
+    problems.warn({ file }, cause, 'To publish it, remove `draft` from the imported file.');
+    return true;
+  }
+
+  function resolvePublishInfo(document: OldDocument): PublishInfo {
+    const post = POST_PATH.exec(stripCollectionsFolder(document.path))?.groups;
+    const collection = findOutputCollection(document.path);
+    const type = post || isBareFolder ? 'posts' : (collection ?? 'pages');
+    const defaults = resolveJekyllDefaults(config, [document.path, stripCollectionsFolder(document.path)], type);
+    const data = { ...defaults, ...document.data };
+    const slug = toText(data.slug) ?? stripDatePrefix(document.stem);
+    // A post's own `category` and `tags` replace the defaults, but its `categories` are added to them.
+    const folders = post?.above?.split('/') ?? [];
+    const defaultCategories = splitWords(defaults.categories);
+    const categories = [
+      ...folders,
+      ...toTextList(data.category),
+      ...defaultCategories,
+      ...splitWords(document.data.categories),
+    ];
+    const date = findLocalDate(document, timezone);
+    const values = {
+      ...toDatePlaceholders(date),
+      title: hyphenate(slug, /[^\p{M}\p{L}\p{Nd}._~!$&'()+,;=@]+/gu),
+      slug: slugify(slug),
+      name: slugify(document.stem),
+      basename: document.stem,
+      categories: [...new Set(categories.map((name) => name.toLowerCase()))].join('/'),
+      slugified_categories: [...new Set(categories.map(slugify))].join('/'),
+      collection: type,
+      path: [...document.folders.slice(type === 'pages' ? 0 : 1), document.stem].join('/'),
+      output_ext: '.html',
+    };
+    const collectionPattern = toText(toRecord(collections[type]).permalink);
+    const hidden =
+      post?.kind === 'drafts' ||
+      data.published === false ||
+      (post !== undefined && checkForSkippedPost(document, post.below ?? '')) ||
+      (type !== 'posts' && collection !== undefined && isInFuture(date));
+    const inheritedKeys = pickInheritedKeys(document, {
+      ...omitOverriddenKeys(document, defaults),
+      categories: [...folders, ...defaultCategories],
+    });
+    const changes = { ...inheritedKeys, draft: hidden || undefined };
+
+    if (type !== 'posts') {
+      const defaultPattern = `${collection ? '/:collection' : ''}/:path${document.isBundle ? '/' : pageSuffix}`;
+      const isHome = document.name.startsWith('index.');
+      return {
+        kind: 'page',
+        address: expandPattern(toText(data.permalink) ?? collectionPattern ?? (isHome ? '/' : defaultPattern), values),
+        changes,
+      };
+    }
+    const explicitPattern = toText(document.data.permalink) ?? permalink?.replace(':slug', ':title');
+    const pattern = explicitPattern ?? toText(data.permalink) ?? collectionPattern ?? sitePattern;
+    // A post without a date was never published, so it has no address to keep.
+    const address = date ? expandPattern(PERMALINK_STYLES[pattern] ?? pattern, values) : '';
+    // Jekyll gives an untitled post a title made from its slug.
+    const title = toText(data.title)
+      ? inheritedKeys.title
+      : slug.replaceAll('-', ' ').replace(/(?<!\S)./g, (first) => first.toUpperCase());
+    return {
+      kind: 'post',
+      address,
+      feedId: posix.join(posix.dirname(address), slug),
+      changes: { ...changes, title, ...(!date && !data.date && { draft: true }) },
+    };
+  }
+
+  return {
+    name: 'Jekyll',
+    host,
+    settings: {
+      url: host && host.replace(/\/$/, '') + joinAddress(toText(config.baseurl) ?? '', ''),
+      title: toText(config.title ?? config.name),
+      lang: toText(config.lang ?? config.locale),
+      timezone: toText(config.timezone),
+      feeds: { atom: feed },
+    },
+    classifyFile,
+    resolvePublishInfo,
+  };
+}
+
+/**
+ * Withholds a document that Jekyll made no page of, such as one in a collection without `output`. The warning names the
+ * folder, so one warning covers all of its files.
+ */
+function withholdUnpublished(name: string): OldFileRole | undefined {
+  if (!DOCUMENT_EXTENSION.test(name) || THEME_FOLDER.test(name)) return undefined;
+  const cause = `Jekyll made no page of ${/^(.*?\/)??[_#~][^/]*\/?/.exec(name)?.[0] ?? name}, so it is left out.`;
+  return { kind: 'withheld', name, cause, fix: 'To publish any of it, copy that to content/.' };
+}
+
+function createGlobMatcher(globs: string[]): (path: string) => boolean {
+  return picomatch(
+    globs.map((glob) => glob.replace(/^\/|\/$/g, '')).flatMap((glob) => (glob ? [glob, `${glob}/**`] : [])),
+  );
+}
+
+function slugify(text: string): string {
+  return hyphenate(text, /[^\p{M}\p{L}\p{Nd}]+/gu).toLowerCase();
+}
+
+function splitWords(value: unknown): string[] {
+  return typeof value === 'string' ? value.split(/\s+/) : toTextList(value);
+}
+
+/** Returns a document's date in the site's time zone, which is the date that Jekyll puts in its address. */
+function findLocalDate(document: OldDocument, timezone: string): WrittenDate | undefined {
+  const date = findDate(document, 'date') ?? parseDateFromName(document);
+  return date?.offset === undefined ? date : toZonedDate(date.wall - date.offset, timezone);
+}

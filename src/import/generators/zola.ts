@@ -1,0 +1,101 @@
+import { findImpliedDate } from '../../content/links/permalink.ts';
+import { findDate, isSection, type OldDocument } from '../source/document.ts';
+import { type LooseRecord, toRecord, toText, toTextList } from '../source/loose-values.ts';
+import { OldSiteSections } from '../source/sections.ts';
+import type { GeneratorOptions, OldFileRole, PublishInfo, SiteGenerator } from './generator.ts';
+import { applyIgnoreRules, createLooseGlobMatcher, type IgnoreRule } from './ignore-rules.ts';
+import { expandPattern, joinAddress, toDatePlaceholders } from './url-patterns.ts';
+import { isAsciiSlug, toZolaSlug } from './zola-slug.ts';
+
+export const ZOLA_CONFIG = /^(zola|config)\.toml$/;
+
+/** Matches the date or timestamp at the start of a file name, which Zola leaves out of the slug. */
+const DATE_PREFIX = /^\d{4}-\d\d-\d\d(T[\d:.]+(Z|[+-]\d\d:\d\d))?\s?[_-](?=.)/;
+
+/** Creates the rules for importing a Zola site. */
+export function createZolaGenerator({ files, isBareFolder, permalink, problems }: GeneratorOptions): SiteGenerator {
+  const config = files.readFirstDataFile(ZOLA_CONFIG);
+  const { paths: strategy = 'on', paths_keep_dates: keepsDates } = toRecord(config.slugify);
+  const contentDir = isBareFolder ? '' : 'content/';
+  const feed = toTextList(config.feed_filenames ?? config.feed_filename)[0] ?? 'atom.xml';
+  const sections = new OldSiteSections(files, contentDir);
+  const [ignoredContent, ignoredStatic] = [
+    buildIgnoreRules(config, 'ignored_content'),
+    buildIgnoreRules(config, 'ignored_static'),
+  ];
+
+  function slugify(text: string, { file }: OldDocument): string {
+    if (strategy === 'off') return text;
+    if (strategy === 'safe') return text.replace(/[<>:"/\\|?*]|[ .]+$/g, '');
+    const slug = toZolaSlug(text);
+    if (!isAsciiSlug(slug)) {
+      const cause = 'Zola spelt this name in Latin letters, so its old address cannot be told.';
+      problems.warn({ file }, cause, 'Copy the old address into `permalink`, and the old URL into `guid`.');
+    }
+    return slug;
+  }
+
+  function classifyFile(path: string): OldFileRole | undefined {
+    if (path.startsWith('static/')) {
+      return applyIgnoreRules({ kind: 'static', name: path.slice('static/'.length) }, path, ignoredStatic);
+    }
+    if (!path.startsWith(contentDir)) return undefined;
+    const kind = path.endsWith('.md') ? 'document' : 'resource';
+    return applyIgnoreRules({ kind, name: path.slice(contentDir.length) }, path, ignoredContent);
+  }
+
+  function resolvePublishInfo(document: OldDocument): PublishInfo {
+    const { data } = document;
+    const lang = Object.keys(toRecord(config.languages)).find((code) => document.stem.endsWith(`.${code}`));
+    const names = [...document.folders, lang ? document.stem.slice(0, -lang.length - 1) : document.stem];
+    if (names.at(-1) === 'index') names.pop();
+    const stem = names.pop() ?? '';
+    const folder = joinAddress(lang ?? '', ...names, '');
+    // A draft section hides everything below it. A section with `render = false` hides only its own page.
+    const isInDraftSection = sections
+      .listAncestors(document, lang ?? '')
+      .some((section) => section.data.draft === true);
+    const changes = { lang, draft: isInDraftSection || data.render === false || undefined };
+    if (isSection(document))
+      return { kind: 'section', address: folder, changes, servesFiles: !isInDraftSection && data.draft !== true };
+
+    const explicitPath = toText(data.path);
+    const date = findDate(document, 'date') ?? findImpliedDate(document.name, explicitPath);
+    const isPost = Boolean(date ?? data.date);
+    const buildDefaultAddress = (): string => {
+      const slug = slugify(toText(data.slug) ?? (keepsDates ? stem : stem.replace(DATE_PREFIX, '')), document);
+      return permalink && isPost
+        ? expandPattern(permalink, { ...toDatePlaceholders(date), slug })
+        : joinAddress(folder, slug, '');
+    };
+    return {
+      kind: isPost ? 'post' : 'page',
+      address: explicitPath ? joinAddress(explicitPath, '') : buildDefaultAddress(),
+      changes,
+    };
+  }
+
+  return {
+    name: 'Zola',
+    settings: {
+      url: toText(config.base_url),
+      title: toText(config.title),
+      lang: toText(config.default_language),
+      feeds: { [feed.includes('rss') ? 'rss' : 'atom']: joinAddress(feed) },
+    },
+    classifyFile,
+    slugifyTerm: toZolaSlug,
+    resolvePublishInfo,
+  };
+}
+
+/**
+ * Builds the rules for the config key `list`. Zola matches these globs against the absolute path, so one that does not
+ * start with `*` could never match there. Such a glob is applied as its author meant it, in any folder.
+ */
+function buildIgnoreRules(config: LooseRecord, list: string): IgnoreRule[] {
+  return toTextList(config[list]).map((pattern) => {
+    const matches = createLooseGlobMatcher(pattern.startsWith('*') ? pattern : `**/${pattern}`);
+    return { list, pattern, matches };
+  });
+}

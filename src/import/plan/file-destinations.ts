@@ -1,0 +1,48 @@
+import { posix } from 'node:path';
+import { listParentFolders } from '../../model/paths.ts';
+import type { OldFileRole, SiteGenerator } from '../generators/generator.ts';
+import { type ImportEntry, isHidden } from './entry.ts';
+
+const INDEX_FILE = /\/_?index(\.[\w-]+)?\.\w+$/;
+
+/**
+ * Returns a function that lists the paths in the new site to which an old file other than a document is copied.
+ * A static file goes to `public/`. A file that lay among the posts goes beside them in `content/`. Unless the site was
+ * Jekyll's, it is also copied to `public/` to keep its old URL, but not if the nearest index page above it is hidden or
+ * is in `skippedNames`, the files that were withheld or could not be read.
+ */
+export function createDestinationFinder(
+  entries: ImportEntry[],
+  skippedNames: string[],
+  generator: SiteGenerator,
+): (role: OldFileRole) => string[] {
+  const indexes = entries.filter(({ document }) => INDEX_FILE.test(document.name));
+  // A folder can have several index pages, one for each language.
+  const byFolder = Map.groupBy(indexes, ({ document }) => posix.dirname(document.name));
+  const skippedFolders = new Set(skippedNames.filter((name) => INDEX_FILE.test(name)).map(posix.dirname));
+
+  return ({ kind, name }) => {
+    if (kind === 'static') return [`public/${name}`];
+    if (generator.name === 'Jekyll') return [`content/${name}`];
+    const folder = listParentFolders(name).findLast((parent) => byFolder.has(parent) || skippedFolders.has(parent));
+    const folderIndexes = byFolder.get(folder ?? '') ?? [];
+    const servesItsFiles = (index: ImportEntry): boolean => index.servesFiles ?? !isHidden(index);
+
+    const bundles = folderIndexes.filter(isBundle);
+    if (bundles.length === 0) {
+      const wasServed = (!folder || folderIndexes.some(servesItsFiles)) && !/(^|\/)_?drafts\//.test(name);
+      return wasServed ? [`content/${name}`, `public/${name}`] : [`content/${name}`];
+    }
+    const pathInBundle = name.slice(`${folder}/`.length);
+    const contentPaths = bundles.map(({ target }) => posix.join('content', target, '..', pathInBundle));
+    const publicPaths = bundles
+      .filter(servesItsFiles)
+      .map(({ address }) => posix.join('public', address.replace(/\.html$/, ''), pathInBundle));
+    return [...new Set([...contentPaths, ...publicPaths])];
+  };
+}
+
+/** Returns whether an entry is a `DIR/index.md` or its translation, such as `DIR/index.fr.md`. */
+function isBundle({ document, changes }: ImportEntry): boolean {
+  return document.isBundle || document.stem === `index.${changes.lang}`;
+}

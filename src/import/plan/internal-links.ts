@@ -1,0 +1,55 @@
+import { stripIndexSuffix } from '../../model/aliases.ts';
+import { decodePath, encodePath } from '../../model/paths.ts';
+import type { ImportEntry } from './entry.ts';
+
+/** Matches the URL of a Markdown link, a link definition or an `href` attribute. */
+export const LINK_ADDRESS = /(?<=\]\(|\]: |href=["'])[^\s()"'<>]+/g;
+
+/**
+ * An index of the old site's links to its own pages. The links reveal addresses and heading ids that only the old
+ * templates and code generated, such as those of tag pages.
+ */
+export class OldSiteLinks {
+  /** The fragments that links have, by the path that they link to. */
+  readonly #fragments = new Map<string, string[]>();
+
+  constructor(entries: ImportEntry[], siteUrl = 'http://site/') {
+    const root = siteUrl.replace(/\/?$/, '/');
+    for (const { document, address } of entries) {
+      for (const [href] of document.body.matchAll(LINK_ADDRESS)) {
+        const url = URL.parse(href, root + encodePath(address).slice(1));
+        if (!url?.href.startsWith(root)) continue;
+        const path = stripIndexSuffix(decodePath(url.pathname.slice(new URL(root).pathname.length - 1)));
+        const fragments = this.#fragments.get(path) ?? [];
+        if (url.hash) fragments.push(decodePath(url.hash.slice(1)));
+        this.#fragments.set(path, fragments);
+      }
+    }
+  }
+
+  /** Every path that is linked to, without a trailing slash. */
+  get paths(): string[] {
+    return [...this.#fragments.keys()];
+  }
+
+  listFragments(address: string): string[] {
+    return this.#fragments.get(stripIndexSuffix(address)) ?? [];
+  }
+}
+
+/** Reduces a name to its lower-case letters and digits, which are the same however it was turned into a slug. */
+export function toAlphanumeric(name: string): string {
+  return name.toLowerCase().replace(/[^\p{L}\p{N}]/gu, '');
+}
+
+/**
+ * Collapses repeated slashes in the path of a link to the site itself. Web servers treat `/a//b` as `/a/b`, but object
+ * stores do not.
+ */
+export function collapseSlashes(link: string, siteUrl: string | undefined): string {
+  const origin = URL.parse(siteUrl ?? '')?.origin ?? '';
+  const prefix = link.startsWith(`${origin}/`) ? origin : '';
+  const path = /^\/[^/?#][^?#]*/.exec(link.slice(prefix.length))?.[0];
+  if (!path || path.includes('://')) return link;
+  return prefix + path.replace(/\/+/g, '/') + link.slice(prefix.length + path.length);
+}

@@ -1,0 +1,22 @@
+import type { Root } from 'mdast';
+import { VFile } from 'vfile';
+import { BoundedCache } from '../../cache/bounded-cache.ts';
+import { UserError } from '../../model/problem.ts';
+import { parseMarkdown } from '../../tfm/parse/parse.ts';
+import type { OldDocument } from './document.ts';
+
+/** Caches the latest tree, because several steps parse the same body and most leave it unchanged. */
+const lastTree = new BoundedCache<string, Root>(1);
+
+/**
+ * Parses a document's Markdown as the build does. A body that exceeds the build's limits therefore throws here too,
+ * with the line number in the old file.
+ */
+export function parseBody({ body, bodyOffset }: Pick<OldDocument, 'body' | 'bodyOffset'>): Root {
+  try {
+    return lastTree.getOrCreate(body, () => parseMarkdown(new VFile(body)));
+  } catch (error) {
+    if (!(error instanceof UserError)) throw error;
+    throw new UserError(error.message, error.fix, { line: bodyOffset + (error.location.line ?? 1) });
+  }
+}

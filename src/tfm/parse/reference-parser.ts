@@ -1,0 +1,33 @@
+import type { Root } from 'mdast';
+import { type Plugin, type Processor, unified } from 'unified';
+import { lazyRequire } from '../lazy-require.ts';
+
+const loadRemarkParse = lazyRequire<typeof import('remark-parse')>('remark-parse');
+const GFM_PLUGIN_LOADERS = [
+  'remark-gfm',
+  'remark-cjk-friendly/parseOnly',
+  'remark-cjk-friendly-gfm-strikethrough/parseOnly',
+].map((name) => lazyRequire<{ default: Plugin }>(name));
+
+let cachedParser: Processor<Root> | undefined;
+
+/**
+ * Returns the remark plugins for the syntax that Tent Flavored Markdown builds on: GitHub Flavored Markdown, with
+ * emphasis that also works beside Chinese, Japanese and Korean punctuation.
+ */
+export function loadGfmPlugins(): Plugin[] {
+  return GFM_PLUGIN_LOADERS.map((load) => load().default);
+}
+
+export function createCommonMarkParser(): Processor<Root> {
+  return unified().use(loadRemarkParse().default);
+}
+
+/**
+ * Returns the shared parser that defines what a text means. The faster parser, satteri, is used only for texts on which
+ * it agrees with this one.
+ */
+export function getReferenceParser(): Processor<Root> {
+  cachedParser ??= createCommonMarkParser().use(loadGfmPlugins()).freeze();
+  return cachedParser;
+}

@@ -1,0 +1,9 @@
+import type { CompiledMarkup, MarkupSlot } from '../markup.ts';
+
+/**
+ * Joins compiled parts into HTML, calling `fill` for each slot (a gap left for a URL, image, hashtag link or heading
+ * anchor). The result of `fill` is inserted as it is, so `fill` must do its own escaping.
+ */
+export function fillSlots(parts: CompiledMarkup['parts'], fill: (slot: MarkupSlot) => string): string {
+  return parts.map((part) => (typeof part === 'string' ? part : fill(part))).join('');
+}
