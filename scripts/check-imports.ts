@@ -4,17 +4,21 @@ import ts from 'typescript';
 
 // Checks that imports run one way, types and Astro components included: node scripts/check-imports.ts [CHECKOUT]
 
-const PROTOCOLS = ['activitypub', 'tent', 'webmention', 'websub', 'oauth2', 'micropub', 'pump', 'mediagoblin'];
+const FEDERATION = ['activitypub', 'tent', 'webmention', 'websub'].map((name) => `companion/federation/${name}`);
+const APP_APIS = ['oauth2', 'micropub', 'pump', 'mediagoblin', 'tent'].map((name) => `companion/app-apis/${name}`);
+
+/** Tent's API for apps shares its wire formats and signatures with Tent's federation, as they are one protocol. */
+const EXCEPTIONS = new Set(['companion/app-apis/tent > companion/federation/tent']);
 
 /** From the top down. A part may import only from the rows below its own, so never from a part beside it. */
 const LAYERS = [
   ['integrations'],
-  ['cli', 'index.ts', 'site.ts'],
-  ['companion', 'doctor'],
-  [...PROTOCOLS.map((name) => `companion/${name}`), 'companion/site-files', 'companion/backup'],
-  ['companion/apps'],
-  ['companion/admin'],
-  ['companion/owner', 'companion/responses'],
+  ['cli', 'index.ts', 'site.ts', 'companion/index.ts'],
+  ['companion/server', 'doctor'],
+  [...FEDERATION, ...APP_APIS, 'companion/public/site-files', 'companion/backup'],
+  ['companion/app-apis/shared'],
+  ['companion/owner/admin'],
+  ['companion/owner/shared', 'companion/public/responses'],
   ['companion/core'],
   ['companion/store', 'import'],
   ['authoring'],
@@ -27,8 +31,8 @@ const LAYERS = [
   ['contract'],
   ['config'],
   ['tfm', 'media'],
-  ['language', 'git', 'cache', 'lock.ts', 'threads.ts'],
-  ['model', 'package.ts'],
+  ['language', 'git', 'cache'],
+  ['model', 'runtime'],
 ];
 
 /** Each file, with the files that it imports. */
@@ -73,9 +77,10 @@ function specifierOf(node: ts.Node): ts.Node | undefined {
   return undefined;
 }
 
-/** A folder or file of `src/`, or a folder of the companion. */
+/** Returns the part that a file belongs to: a folder or file of `src/`, of the companion, or of one of its groups. */
 function partOf(file: string): string {
-  const [part = ''] = file.replace(/^src\//, '').match(/^(companion\/[^/]+(?=\/)|[^/]+)/) ?? [];
+  const [part = ''] =
+    file.replace(/^src\//, '').match(/^(companion\/((federation|app-apis|owner|public)\/)?)?[^/]+/) ?? [];
   return part;
 }
 
@@ -94,6 +99,7 @@ function* breachesOfOrder(graph: Graph): Generator<string> {
       const other = partOf(target);
       // A part that has no place is reported at its own files.
       if (other === part || depthOf(other) < 0 || depthOf(other) > depthOf(part)) continue;
+      if (EXCEPTIONS.has(`${part} > ${other}`)) continue;
       yield `${file} imports ${target}, but ${other} is not below ${part}. Move what both need further down.`;
     }
   }

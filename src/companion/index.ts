@@ -78,8 +78,7 @@ export function openStore(location: string): Promise<Store> {
  */
 export async function createCompanion({ config: userConfig, store, ...options }: CompanionOptions): Promise<Companion> {
   const result = validate(configSchema, userConfig);
-  if ('complaints' in result)
-    throw new UserError(result.issues.map(({ cause }) => cause).join(' '), 'Correct the config.');
+  if ('issues' in result) throw new UserError(result.issues.map(({ cause }) => cause).join(' '), 'Correct the config.');
   const { url } = result.value;
   if (!url) throw new UserError('The config has no `url`.', "Set it to the site's address.");
   const { fetch, work, start, close } = await assembleCompanion({

@@ -22,7 +22,7 @@ export class UserError extends Error {
 
   constructor(cause: string, fix: string, location: SourceLocation = {}) {
     super(cause);
-    this.name = 'Fault';
+    this.name = 'UserError';
     this.fix = fix;
     this.location = location;
   }

@@ -12,7 +12,7 @@ function recordingProtocols(blog, follows = {}) {
       calls.push(`${name} follow`);
       return follows[name]?.(address);
     },
-    dismiss: async (contact) => void calls.push(`${name} dismiss ${contact.name}`),
+    removeFollower: async (contact) => void calls.push(`${name} dismiss ${contact.name}`),
     unfollow: async (contact) => void calls.push(`${name} unfollow ${contact.name}`),
   });
   blog.protocols.splice(0, Infinity, protocolOf('activitypub'), protocolOf('tent'));
@@ -61,7 +61,7 @@ test('a block says what it covers, then removes just that', async () => {
   expect(await owner.read(question)).toMatch(/1 follower<.*1 account that you follow/s);
   expect(await blocks.list()).toEqual([]);
   expect(await owner.press(question, 'Block')).toContain('spam.example is blocked');
-  expect(calls).toEqual(['activitypub dismiss ana', 'tent unfollow bo']);
+  expect(calls).toEqual(['activitypub removeFollower ana', 'tent unfollow bo']);
   expect([await followers.count(), await followings.count()]).toEqual([1, 0]);
   expect((await responses.list('held', 9)).map(({ author }) => author.name)).toEqual(['cy']);
   expect(await owner.press('/admin/following', 'Follow', { address: '@bo@spam.example' })).toContain('Lift the block');

@@ -37,7 +37,7 @@ function fillJobs(core, kind, state, count) {
 async function fillNonces(core, count) {
   await fill(core, 'nonces', count, { value: ROW, expires: LATER });
   // It forgets its last count.
-  await core.nonces.tidy();
+  await core.nonces.prune();
 }
 
 async function countOf({ database }, rows) {

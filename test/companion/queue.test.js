@@ -48,10 +48,10 @@ test.each([
 });
 
 test('a job keeps its last error, fails for good in the end, and can be tried again by the owner', async () => {
-  const state = { isUp: false, gaveUp: [] };
+  const state = { isUp: false, onGiveUp: [] };
   const { jobs, add, work, passTime } = await queueWith({
     run: async () => state.isUp || Promise.reject(new TypeError('fetch failed', { cause: new Error('Refused') })),
-    gaveUp: async (payload) => state.gaveUp.push(payload),
+    onGiveUp: async (payload) => state.onGiveUp.push(payload),
   });
   await add('a');
   await work();
@@ -60,7 +60,7 @@ test('a job keeps its last error, fails for good in the end, and can be tried ag
   await passTime(4 * 86_400_000);
   await work();
   const [failed] = await jobs.list('failed', 9);
-  expect([failed.attempts, state.gaveUp]).toEqual([2, ['a']]);
+  expect([failed.attempts, state.onGiveUp]).toEqual([2, ['a']]);
 
   state.isUp = true;
   await jobs.retry(failed.id);

@@ -101,7 +101,7 @@ test('a loop and an endless chain of answers lose nothing', () => {
   ];
   const [first, second] = buildResponseTree([...chain, ...loop]);
   expect(first.children[0].children[0].children).toHaveLength(19_997);
-  expect(second).toEqual({ response: loop[0], answers: [{ response: loop[1], answers: [] }] });
+  expect(second).toEqual({ response: loop[0], children: [{ response: loop[1], children: [] }] });
 });
 
 test('any origin may read a thread, and an unknown or deleted post has none', async () => {

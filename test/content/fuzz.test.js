@@ -52,8 +52,8 @@ test('front matter gives plain JSON or a refusal, and history agrees on what is 
     const front = unlessRefused(() => splitFrontMatter(text));
     if (!front) return;
     expect(JSON.stringify(front.data)).toBe(JSON.stringify(structuredClone(front.data)));
-    const { value: fields, complaints = [] } = validate(postFieldsSchema, withoutBlanks(front.data));
-    for (const { path } of complaints) expect(front.lineOf(path) ?? 1).toBeLessThan(front.bodyOffset);
+    const { value: fields, issues = [] } = validate(postFieldsSchema, withoutBlanks(front.data));
+    for (const { path } of issues) expect(front.findLine(path) ?? 1).toBeLessThan(front.bodyOffset);
     if (!fields) return;
     expect(JSON.parse(JSON.stringify(fields))).toEqual(fields);
     const snapshot = parseSnapshot(Buffer.from(text), new Map());

@@ -17,7 +17,7 @@ test('a second run changes nothing, an edit is kept, and the source is untouched
   expect(await imported(source, { root })).toMatchObject({
     files,
     messages: '',
-    toAdd: [],
+    missingConfigLines: [],
     counts: { post: 0, file: 0 },
   });
 

@@ -19,18 +19,18 @@ test('imports that run down the order pass', async () => {
 test('each import that runs up, across or in a circle fails the check', async () => {
   const { status, stderr } = await check({
     'src/model/a.ts': "import type { Words } from '../language/a.ts';",
-    'src/companion/core/a.ts': "await import('../tent/a.ts');",
-    'src/companion/tent/a.ts': "export * from '../websub/a.ts';",
-    'src/companion/websub/a.ts': "type Handler = import('../app.ts').Handler;",
+    'src/companion/core/a.ts': "await import('../federation/tent/a.ts');",
+    'src/companion/federation/tent/a.ts': "export * from '../websub/a.ts';",
+    'src/companion/federation/websub/a.ts': "type Handler = import('../../server/a.ts').Handler;",
     'src/theme/A.astro': "---\nimport B from './B.astro';\n---\n<B>It's</B><script>import '../build/a.ts';</script>",
     'src/theme/B.astro': "---\nimport type { Props } from './A.astro';\n---\n",
     'src/utils/a.ts': '',
   });
   expect(status).toBe(1);
   expect(stderr.match(/^.*?(?=, but|\. Add|$)/gm).filter(Boolean)).toEqual([
-    'src/companion/core/a.ts imports src/companion/tent/a.ts',
-    'src/companion/tent/a.ts imports src/companion/websub/a.ts',
-    'src/companion/websub/a.ts imports src/companion/server/request-handler.ts',
+    'src/companion/core/a.ts imports src/companion/federation/tent/a.ts',
+    'src/companion/federation/tent/a.ts imports src/companion/federation/websub/a.ts',
+    'src/companion/federation/websub/a.ts imports src/companion/server/a.ts',
     'src/model/a.ts imports src/language/a.ts',
     'src/theme/A.astro imports src/build/a.ts',
     'src/utils/a.ts: utils has no place in the order',

@@ -85,8 +85,8 @@ describe('a workbench', () => {
   const inAnotherProcess = (parent, ending) => {
     const script = `
       import { writeFileSync } from 'node:fs';
-      import { withWorkbench } from ${JSON.stringify(packageFile('src/storage/temp-dir.ts'))};
-      await withWorkbench(async (workbench) => { writeFileSync(workbench.file('a'), ''); ${ending} }, process.argv[1]);`;
+      import { withTempDir } from ${JSON.stringify(packageFile('src/storage/temp-dir.ts'))};
+      await withTempDir(async (workbench) => { writeFileSync(workbench.file('a'), ''); ${ending} }, process.argv[1]);`;
     return run(process.execPath, ['--input-type=module', '-e', script, parent]);
   };
 

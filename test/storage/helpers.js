@@ -6,7 +6,7 @@ import { expect, onTestFinished } from 'vitest';
 import { UserError } from '../../src/model/problem.ts';
 import { folderWith } from '../support/folders.js';
 
-export const IMPATIENT = { attempts: 3, firstWaitMs: 5, silenceMs: 30_000 };
+export const IMPATIENT = { attempts: 3, initialDelayMs: 5, idleTimeoutMs: 30_000 };
 
 export const put = (storage, key, content, serving) => storage.write(key.split('/'), Buffer.from(content), serving);
 

@@ -42,13 +42,13 @@ describe.each([
   });
 
   test('gives up on silence, but not on a slow download', async () => {
-    const silent = await open(() => {}, { silenceMs: 200, attempts: 1 });
+    const silent = await open(() => {}, { idleTimeoutMs: 200, attempts: 1 });
     expect(await faultOf(get(silent.storage, 'a'))).toContain('silent for 0.2 s');
     const trickle = async (_, response) => {
       for (let count = 0; count < 70; count++) await delay(50, response.write('a'));
       response.end();
     };
-    expect(await get((await open(trickle, { silenceMs: 3000 })).storage, 'a')).toHaveLength(70);
+    expect(await get((await open(trickle, { idleTimeoutMs: 3000 })).storage, 'a')).toHaveLength(70);
   });
 
   test('a page that is no listing is not an empty one', async () => {
@@ -70,7 +70,7 @@ describe.each([
       arrivals.push({ at: performance.now(), body: String(await buffer(request)) });
       response.writeHead(...answers.shift()).end();
     };
-    const { storage } = await open(handle, { attempts: 4, firstWaitMs: 50 });
+    const { storage } = await open(handle, { attempts: 4, initialDelayMs: 50 });
     await storage.write(['a'], new Blob(['once']).stream());
     expect(arrivals.map(({ body }) => body)).toEqual(Array(4).fill('once'));
     for (const [index, leastMs] of [35, 70, 990].entries()) {

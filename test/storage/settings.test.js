@@ -19,7 +19,7 @@ test.each([
   [{ type: 'swift', container: 'a/b' }, "`container` must be a container's name alone"],
   [{ type: 'swift', container: 'a', prefix: 'b/../c' }, '`prefix` must be a path such as "blog"'],
 ])('refuses the target %j', (target, cause) => {
-  expect(validate(deployTargetSchema, target).complaints).toMatchObject([{ cause: expect.stringContaining(cause) }]);
+  expect(validate(deployTargetSchema, target).issues).toMatchObject([{ cause: expect.stringContaining(cause) }]);
 });
 
 const S3 = { type: 's3', bucket: 'a' };

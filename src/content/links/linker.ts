@@ -107,9 +107,9 @@ export class Linker {
     if (isSiteUrl && !siteFile) usedFiles.warnAboutMissingImage(name, location);
     const image = siteFile && isImageFile(siteFile.path) ? await usedFiles.publishImage(siteFile, location) : undefined;
     if (image) {
-      const renderPicture = (locate: typeof assetUrlOf): string =>
+      const render = (locate: typeof assetUrlOf): string =>
         renderPicture(image, { locate: (path) => locate(this.#site, path), alt, eager, attributes: others });
-      return { page: renderPicture(assetHrefOf), portable: renderPicture(assetUrlOf), photo: { image, alt } };
+      return { page: render(assetHrefOf), portable: render(assetUrlOf), photo: { image, alt } };
     }
 
     const url = await this.#resolveUrl(src, origin, location, () => usedFiles.warnAboutMissingImage(src, location));
@@ -172,7 +172,7 @@ export class Linker {
       const [name, suffix] = splitUrl(url.slice(this.#site.url.length - 1));
       const line = source.body.slice(0, Math.max(source.body.indexOf(url), 0)).split('\n').length;
       const fragment = decodePath(suffix.replace(/^[^#]*#?/, ''));
-      return { place: source.locateLine(line), written: url, path: decodePath(name).normalize('NFC'), fragment };
+      return { location: source.locateLine(line), written: url, path: decodePath(name).normalize('NFC'), fragment };
     });
   }
 }

@@ -15,7 +15,7 @@ const SAMPLE_SIZE = 50;
  * Detects which generator built the old site: by its config file or folder layout, or else, for a bare folder of posts,
  * by the conventions that the posts follow.
  */
-export function detectGenerator(options: Omit<GeneratorOptions, 'bare'>): SiteGenerator {
+export function detectGenerator(options: Omit<GeneratorOptions, 'isBareFolder'>): SiteGenerator {
   const configured = detectByConfig(options.files);
   return (configured ?? detectByContent(options.files))({ ...options, isBareFolder: !configured });
 }

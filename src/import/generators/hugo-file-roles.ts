@@ -15,7 +15,7 @@ export function createHugoFileClassifier(
   files: OldSiteFiles,
   config: LooseRecord,
   contentDir: string,
-): SiteGenerator['roleOf'] {
+): SiteGenerator['classifyFile'] {
   const staticDirs = toTextList(config.staticdir ?? 'static').map((folder) => `${folder}/`);
   const ignoreRules = toTextList(config.ignorefiles).map((pattern): IgnoreRule => {
     const expression = convertGoRegExp(pattern, 'ignoreFiles');

@@ -76,12 +76,12 @@ export class DeployRemote {
       // hook, which only git runs.
       const canUpdateRef = ref === (await this.readMainBranch()) && !existsSync(join(this.#bareDir, 'hooks/update'));
       const isForced = tip !== '' && (await this.#git('rev-list', '-1', tip, `^${commit}`)) !== '';
-      if (!canUpdateRef || isForced) return { verdict: 'declined' };
+      if (!canUpdateRef || isForced) return { result: 'declined' };
 
       const release = await this.#findOrBuildRelease(commit, tip);
-      if (!release) return { verdict: 'rejected' };
+      if (!release) return { result: 'rejected' };
       await this.#git('update-ref', '-m', 'push', ref, commit, tip);
-      return { verdict: 'done', news: await this.#deploy(release) };
+      return { result: 'done', news: await this.#deploy(release) };
     });
   }
 

@@ -51,7 +51,7 @@ const undoes = (target) => async (file, world) => {
 
 const reacts = (kind, emoji) => async (file, world) => {
   await load(file, world, ({ object }) => [[object, world.postId]]).send();
-  const [response, ...rest] = await world.core.responses.approvedFor('a');
+  const [response, ...rest] = await world.core.responses.listApproved('a');
   expect([response.kind, response.emoji, rest]).toEqual([kind, emoji, []]);
 };
 

@@ -69,11 +69,11 @@ test('a job that dies right after its commit does not post twice', async () => {
   origins.note = () => Promise.reject(new Error('The power failed.'));
   const { id } = await (await app.submit(await jpeg())).json();
   await blog.work();
-  expect([commitsOf(blog), await origins.appOf(id)]).toEqual([before + 1, undefined]);
+  expect([commitsOf(blog), await origins.findAppId(id)]).toEqual([before + 1, undefined]);
 
   origins.note = note;
   await settle(blog);
-  expect([commitsOf(blog), await origins.appOf(id)]).toEqual([before + 1, app.appId]);
+  expect([commitsOf(blog), await origins.findAppId(id)]).toEqual([before + 1, app.appId]);
   expect(app.calls).toMatchObject([{ id, success: true }]);
 });
 

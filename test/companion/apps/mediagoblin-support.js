@@ -9,8 +9,8 @@ export function startGoblinBlog(files) {
 export async function authorize(blog, scopes = ['create', 'update', 'delete', 'profile']) {
   const { grants } = blog.apps;
   const app = await grants.saveApp({ protocol: 'oauth2', name: 'Goblin', redirectUris: [], details: null });
-  const grant = await grants.grant(app, scopes, null);
-  const authorization = `Bearer ${await grants.issue({ kind: ACCESS_TOKEN_KIND, appId: app.id, grantId: grant.id })}`;
+  const grant = await grants.createGrant(app, scopes, null);
+  const authorization = `Bearer ${await grants.issueCredential({ kind: ACCESS_TOKEN_KIND, appId: app.id, grantId: grant.id })}`;
   return {
     url: blog.url,
     appId: app.id,

@@ -44,7 +44,7 @@ async function appOn(blog, scope) {
     query: async (query) =>
       (await blog.fetch(`micropub?${new URLSearchParams(query)}`, { headers: bearer(token) })).json(),
     source: async (url) => (await app.query({ q: 'source', url })).properties,
-    file: async (url) => readFileSync(join(blog.site.root, (await blog.apps.author.postAt(url)).file), 'utf8'),
+    file: async (url) => readFileSync(join(blog.site.root, (await blog.apps.author.findPostByUrl(url)).file), 'utf8'),
   };
   return app;
 }

@@ -140,7 +140,7 @@ describe('a restore', () => {
   ])('refuses a file %s, quotes no key, and leaves the store empty', async (_, text, cause) => {
     const places = await emptyPlaces();
     const fault = await restore({ ...places, file: fileWith(text) }).catch((caught) => caught);
-    expect(fault).toMatchObject({ name: 'Fault', message: expect.stringMatching(cause) });
+    expect(fault).toMatchObject({ name: 'UserError', message: expect.stringMatching(cause) });
     expect(inspect(fault)).not.toMatch(/KEY|MII/);
     expect(await contentsOf(places.store)).toEqual({});
     expect(existsSync(join(places.dataDir, 'queue'))).toBe(false);

@@ -134,7 +134,7 @@ test('signed challenges prune a follower that is gone at once, and a silent one 
   gone.override = () => new Response(null, { status: 404 });
   silent.override = () => new Response(null, { status: 503 });
   const round = async () => {
-    await tentOf(blog).tidy();
+    await tentOf(blog).prune();
     await blog.work();
     return (await blog.core.followers.list()).map(({ id }) => id).sort();
   };

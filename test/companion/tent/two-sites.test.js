@@ -40,7 +40,7 @@ test.each([
   expect(await bob.core.followings.list()).toMatchObject([{ name: 'Ann' }]);
 
   await tentOf(ann).unfollow(annFollowsBob);
-  await tentOf(ann).dismiss((await ann.core.followers.list())[0]);
+  await tentOf(ann).removeFollower((await ann.core.followers.list())[0]);
   await ann.work();
   for (const { core, log } of [ann, bob]) {
     expect([await core.followers.count(), await core.followings.count(), log]).toEqual([0, 0, []]);

@@ -69,6 +69,10 @@ async function sendToFollowers(federation: ActivityPubContext, key: string, fiel
     to: [AS2_PUBLIC],
     cc: [ids.followers],
   };
-  const message = { activity: { ...envelope, ...fields }, about: ids.actor, what: `${fields.type} of the profile` };
+  const message = {
+    activity: { ...envelope, ...fields },
+    orderingKey: ids.actor,
+    description: `${fields.type} of the profile`,
+  };
   await fanOut(core, key, await listFollowerInboxes(core), message);
 }

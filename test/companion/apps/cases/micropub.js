@@ -20,7 +20,7 @@ export default {
     const { access_token } = await tokensFrom(blog, scopes?.join(' '));
     return {
       url: blog.url,
-      grantId: (await blog.apps.grants.find('oauth2.access', access_token)).grant.id,
+      grantId: (await blog.apps.grants.findCredential('oauth2.access', access_token)).grant.id,
       sign(request) {
         request.headers.set('authorization', `Bearer ${access_token}`);
         return request;
