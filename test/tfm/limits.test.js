@@ -13,7 +13,7 @@ function refusalOf(source, options = ESSAY) {
     compileMarkup(source, options);
   } catch (caught) {
     expect(caught).toBeInstanceOf(UserError);
-    return `${caught.place.line}: ${caught.message}`;
+    return `${caught.location.line}: ${caught.message}`;
   }
   return 'compiled';
 }

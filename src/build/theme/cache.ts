@@ -55,7 +55,7 @@ export async function compileThemeCached(
     rmSync(folder, { recursive: true });
   } else {
     const inputs = mapInputPaths(result.inputs, (file) => relative(root, file));
-    writeCacheFile(recordFile, '1', { key, folder: basename(folder), inputs, made: digestFolder(folder) });
+    writeCacheFile(recordFile, '1', { key, folder: basename(folder), inputs, outputDigest: digestFolder(folder) });
     if (last) rmSync(join(themesDir, last.folder), { recursive: true, force: true });
   }
   return { ...result, folder };

@@ -65,13 +65,13 @@ test('a job that dies right after its commit does not post twice', async () => {
   const app = await submitter(blog);
   const before = commitsOf(blog);
   const { origins } = blog.apps;
-  const { note } = origins;
-  origins.note = () => Promise.reject(new Error('The power failed.'));
+  const { record } = origins;
+  origins.record = () => Promise.reject(new Error('The power failed.'));
   const { id } = await (await app.submit(await jpeg())).json();
   await blog.work();
   expect([commitsOf(blog), await origins.findAppId(id)]).toEqual([before + 1, undefined]);
 
-  origins.note = note;
+  origins.record = record;
   await settle(blog);
   expect([commitsOf(blog), await origins.findAppId(id)]).toEqual([before + 1, app.appId]);
   expect(app.calls).toMatchObject([{ id, success: true }]);
