@@ -2,7 +2,6 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import mime from 'mime';
-import send from 'send';
 import { warnOfMarkdownLinks } from '../build/links.ts';
 import { HTML, type Output, outputAt } from '../build/output.ts';
 import { type Prepared, type PrepareOptions, prepare } from '../build/prepare.ts';
@@ -13,6 +12,7 @@ import { describeProblem, Problems } from '../model/problem.ts';
 import type { Site } from '../model/site.ts';
 import { problemsPage } from './problems-page.ts';
 import { EVENTS_PATH, Reloader } from './reload.ts';
+import { sendFile } from './send-file.ts';
 import { type SiteWatcher, watchSite } from './watch.ts';
 
 export interface PreviewOptions extends Pick<PrepareOptions, 'root' | 'astroPages' | 'onProgress'> {
@@ -100,7 +100,7 @@ export class Preview {
     }
     response.statusCode = status;
     response.setHeader('content-type', mime.getType(output.path) ?? 'application/octet-stream');
-    send(request, encodeURIComponent(output.copyOf), { dotfiles: 'allow' }).pipe(response);
+    await sendFile(request, response, output.copyOf);
   }
 
   #sendText(response: ServerResponse, status: number, type: string, text: string | Uint8Array): void {

@@ -8,6 +8,9 @@ import { describeWith } from '../support/switches.js';
 
 const oldNode = process.env.TENTPOST_TEST_NODE_20;
 
+/** The most that a blog's node_modules may take on disk. */
+const MAX_INSTALL_MEGABYTES = 250;
+
 /** As in a user's shell: with that Node first, and nothing of this checkout or of the npm that runs the tests. */
 async function shell(cwd, line) {
   const path = process.env.PATH.split(delimiter).filter((folder) => !folder.includes('node_modules'));
@@ -87,6 +90,8 @@ describeWith('TENTPOST_TEST_NODE_20', 'the npm registry and the path of a Node 2
     const site = folderWith({ 'package.json': '{}', 'uses-exports.mjs': USES_EXPORTS });
     expect((await shell(site, 'node --version')).stdout).toMatch(/^v20\./);
     await shell(site, `npm install --prefer-offline ${await source()} remark-deflist@^1.0.0`);
+    const megabytes = Number.parseInt((await shell(site, 'du -sm node_modules')).stdout, 10);
+    expect(megabytes).toBeLessThan(MAX_INSTALL_MEGABYTES);
 
     const { stderr } = await shell(site, 'npx tentpost init && npx tentpost build');
     expect(stderr).toMatch(/^tentpost: Node 20\S+ is too old/);

@@ -1,40 +1,53 @@
-import { createPrivateKey, generateKeyPair, hash, randomBytes, subtle } from 'node:crypto';
+import { createPrivateKey, generateKeyPair, hash, randomBytes, sign } from 'node:crypto';
 import { promisify } from 'node:util';
+import { cavage, type SigningKey } from 'http-message-signatures';
 import type { Core } from '../core/core.ts';
 import { ownIds } from './ids.ts';
 
+/** The keys of the blog's ActivityPub actor. */
 export interface Keys {
   publicKeyPem: string;
-  /** For what only this companion must be able to vouch for. */
+  /** A random key for HMACs, with which the companion recognizes values that it issued itself. */
   secret: string;
-  /** The headers of a request that is signed now. */
+  /** Returns the headers with `Host`, `Date` and `Signature` added: for a GET, or with a body for a POST and its `Digest`. */
   sign(url: string, headers: Record<string, string>, body?: string): Promise<Headers>;
 }
 
+/** Loads the actor's keys from the store. The first call generates them. */
 export async function openKeys(core: Core): Promise<Keys> {
-  const { publicKey, privateKey, secret } = await core.settings.once('activitypub.keys', makeKeys);
-  const der = createPrivateKey(privateKey).export({ type: 'pkcs8', format: 'der' });
-  const key = await subtle.importKey('pkcs8', der, { name: 'RSASSA-PKCS1-v1_5', hash: 'SHA-256' }, true, ['sign']);
-  const keyId = new URL(ownIds(core).key);
-
-  // Fedify is loaded on first use, as it takes longer than all the rest of a start.
-  let fedify: Promise<typeof import('@fedify/fedify/sig')> | undefined;
-  return {
-    publicKeyPem: publicKey,
-    secret,
-    async sign(url, headers, body) {
-      fedify ??= import('@fedify/fedify/sig');
-      const request = new Request(url, { method: body ? 'POST' : 'GET', headers });
-      // Given the body in place of its digest, Fedify would make three streams of it for each inbox.
-      if (body) request.headers.set('digest', `SHA-256=${hash('sha256', body, 'base64')}`);
-      // Every server knows the draft. Some answer 202 to an RFC 9421 signature and then drop the activity.
-      const spec = 'draft-cavage-http-signatures-12';
-      return (await (await fedify).signRequest(request, key as CryptoKey, keyId, { spec, body: null })).headers;
-    },
+  const { publicKey, privateKey, secret } = await core.settings.once('activitypub.keys', generateKeys);
+  const keyObject = createPrivateKey(privateKey);
+  const key: SigningKey = {
+    id: new URL(ownIds(core).key).href,
+    alg: 'rsa-v1_5-sha256',
+    // The library's own signer blocks the event loop. This one uses the thread pool, as a post goes to many inboxes.
+    sign: (data) => promisify(sign)('sha256', data, keyObject),
   };
+  return { publicKeyPem: publicKey, secret, sign: (url, headers, body) => signRequest(key, url, headers, body) };
 }
 
-async function makeKeys(): Promise<Record<'publicKey' | 'privateKey' | 'secret', string>> {
+/**
+ * Signs every header by draft-cavage-http-signatures-12, section 2.3, which all fediverse servers accept. RFC 9421 is
+ * not used, because some servers answer 202 to such a signature and then drop the activity.
+ */
+async function signRequest(
+  key: SigningKey,
+  url: string,
+  unsigned: Record<string, string>,
+  body?: string,
+): Promise<Headers> {
+  const { origin, host, pathname } = new URL(url);
+  const headers = new Headers({ host, date: new Date().toUTCString(), ...unsigned });
+  if (body) headers.set('digest', `SHA-256=${hash('sha256', body, 'base64')}`);
+  const signed = await cavage.signMessage(
+    { key, params: ['keyid', 'alg'], fields: ['@request-target', ...headers.keys()] },
+    // The draft counts the query as part of `(request-target)`, but servers built on Fedify verify the path alone.
+    { method: body ? 'POST' : 'GET', url: origin + pathname, headers: Object.fromEntries(headers) },
+  );
+  return new Headers(signed.headers);
+}
+
+async function generateKeys(): Promise<Record<'publicKey' | 'privateKey' | 'secret', string>> {
   const pair = await promisify(generateKeyPair)('rsa', {
     modulusLength: 2048,
     publicKeyEncoding: { type: 'spki', format: 'pem' },

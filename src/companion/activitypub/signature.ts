@@ -1,97 +1,93 @@
-import { hash } from 'node:crypto';
+import { createPublicKey, hash, type KeyObject } from 'node:crypto';
 import { HTTPException } from 'hono/http-exception';
+import { createVerifier } from 'http-message-signatures';
 import { JobFailure } from '../core/failure.ts';
 import { type Actor, fetchActor, recallActor, rememberActor } from './actors.ts';
 import type { Federation } from './federation.ts';
 import { haveSameOrigin } from './json.ts';
+import { MAX_CLOCK_SKEW_MS, type RequestSignature, readSignature, SignatureError } from './signed-request.ts';
 
-/** Fedify accepts a signature from an hour before its time until an hour after. */
-export const SIGNATURE_LIFE_MS = 2 * 3_600_000;
-const KEY_LIFE_MS = 86_400_000;
+/** How long one signature can be accepted, and so how long it must be remembered to stop a replay. */
+export const SIGNATURE_LIFE_MS = 2 * MAX_CLOCK_SKEW_MS;
+/** A cached key is fetched again after this long, so a key that its owner has revoked stops working. */
+const KEY_CACHE_TTL_MS = 86_400_000;
+
+/** The one algorithm that is accepted for each type of key (RFC 9421, sections 3.3.2 and 3.3.6). */
+const ALGORITHM_BY_KEY_TYPE: Record<string, string> = { rsa: 'rsa-v1_5-sha256', ed25519: 'ed25519' };
 
 /** The actor's own server says that the account no longer exists. */
 export class ActorGone extends HTTPException {}
 
-/** Proves that a request is the actor's own. `nonce` is the same for a replay, however its headers are rewritten. */
+/**
+ * Verifies that a request is signed with one of the actor's keys, and throws an `HTTPException` if it is not.
+ * The `nonce` in the result is the same for a replay of the request, however its headers are rewritten.
+ */
 export async function authenticate(
   federation: Federation,
   request: Request,
-  body: Uint8Array<ArrayBuffer>,
+  body: Uint8Array,
   actorId: string,
 ): Promise<{ actor: Actor; nonce: string }> {
-  const { keyId, time } = signatureOf(request.headers);
-  if (!haveSameOrigin(keyId, actorId)) throw new HTTPException(403, { message: "The key is not the actor's." });
-  const nonce = `activitypub signature ${hash('sha256', body)} ${time}`;
-  const copy = (): Request => new Request(request.url, { method: 'POST', headers: request.headers, body });
-
-  const known = await recallActor(federation.core, actorId);
-  if (known && known.ageMs < KEY_LIFE_MS && (await isSignedBy(copy(), known.actor))) {
-    return { actor: known.actor, nonce };
+  const signature = requireSignature(request, body);
+  if (!haveSameOrigin(signature.keyId, actorId)) {
+    throw new HTTPException(403, { message: "The key is not the actor's." });
   }
-  // The actor may be new to us, or have a new key.
-  const actor = await fetchActor(federation, actorId).catch((error) => Promise.reject(withoutKey(error)));
-  if (!(await isSignedBy(copy(), actor))) {
-    throw unsigned("The signature does not match the actor's key and this request, or is over an hour old.");
+  const nonce = `activitypub signature ${hash('sha256', body)} ${signature.time}`;
+
+  const cached = await recallActor(federation.core, actorId);
+  if (cached && cached.ageMs < KEY_CACHE_TTL_MS && (await verifySignature(signature, cached.actor.keys))) {
+    return { actor: cached.actor, nonce };
+  }
+  // The actor is not in the cache, or may have changed its key.
+  const actor = await fetchActor(federation, actorId).catch((error) => Promise.reject(toKeyFetchError(error)));
+  if (!(await verifySignature(signature, actor.keys))) {
+    throw unauthorized("The signature does not match the actor's key and this request.");
   }
   await rememberActor(federation.core, actor);
   return { actor, nonce };
 }
 
-/** Fedify does not insist that a signature covers the host or, under RFC 9421, anything at all. */
-function signatureOf(headers: Headers): { keyId: string; time: string } {
-  const input = headers.get('signature-input');
-  if (input === null) {
-    const signature = headers.get('signature') ?? '';
-    const keyId = soleMatch(signature, /keyId="([^"]*)"/g);
-    const covered = soleMatch(signature, /headers="([^"]*)"/g)?.split(' ');
-    if (keyId && covered?.includes('host')) return { keyId, time: headers.get('date') ?? '' };
-    throw unsigned('The request needs a signature that covers (request-target), host, date and digest.');
+function requireSignature(request: Request, body: Uint8Array): RequestSignature {
+  try {
+    return readSignature(request, body);
+  } catch (error) {
+    throw error instanceof SignatureError ? unauthorized(error.message) : error;
   }
-  const covered = soleMatch(input, /=\(([^()]*)\)/g)?.split(' ') ?? [];
-  const covers = (...names: string[]): boolean => names.every((name) => covered.includes(`"${name}"`));
-  const [keyId, time] = [soleMatch(input, /;keyid="([^"]*)"/g), soleMatch(input, /;created=(\d+)/g)];
-  const coversTarget = covers('@target-uri') || covers('@authority', '@path');
-  if (keyId && time && coversTarget && covers('@method', 'content-digest')) return { keyId, time: `${Number(time)}` };
-  throw unsigned('The request needs one signature, which covers @method, @target-uri and content-digest.');
 }
 
-function soleMatch(text: string, pattern: RegExp): string | undefined {
-  const matches = [...text.matchAll(pattern)];
-  return matches.length === 1 ? matches[0]?.[1] : undefined;
+/** True if the signature names one of these keys and was made with it. A key that cannot be parsed verifies nothing. */
+export async function verifySignature(signature: RequestSignature, keys: Actor['keys']): Promise<boolean> {
+  const keyId = URL.parse(signature.keyId)?.href;
+  const named = keys.find(({ id }) => new URL(id).href === keyId);
+  const key = named && parsePublicKey(named.pem);
+  const algorithm = ALGORITHM_BY_KEY_TYPE[key?.asymmetricKeyType ?? ''];
+  // The key decides the algorithm, so a sender cannot choose a weaker one (RFC 9421, section 7.3.6).
+  if (!key || !algorithm || (signature.algorithm ?? algorithm) !== algorithm) return false;
+  return (await createVerifier(key, algorithm)(signature.base, signature.value).catch(() => false)) === true;
 }
 
-/** Fedify is handed the actor's keys and no means to fetch, so no other key can pass. */
-async function isSignedBy(request: Request, { keys }: Actor): Promise<boolean> {
-  const [{ verifyRequest }, { CryptographicKey }, { importPem }] = await Promise.all([
-    import('@fedify/fedify/sig'),
-    import('@fedify/vocab'),
-    import('@fedify/vocab-runtime'),
-  ]);
-  const fetchNothing = (url: string): Promise<never> => Promise.reject(new Error(`${url} is not the actor's key.`));
-  const verified = await verifyRequest(request, {
-    documentLoader: fetchNothing,
-    contextLoader: fetchNothing,
-    timeWindow: { hours: 1 },
-    keyCache: {
-      async get(id) {
-        const key = keys.find((one) => new URL(one.id).href === id.href);
-        return key ? new CryptographicKey({ id, publicKey: await importPem(key.pem) }) : null;
-      },
-      set: async () => {},
-    },
-    // It throws on a date, a key or a signature that cannot be parsed.
-  }).catch(() => null);
-  return keys.some(({ id }) => new URL(id).href === verified?.id?.href);
+/**
+ * Reads a PEM key in the SPKI form (RFC 7468, section 13) or the PKCS #1 form (RFC 8017, appendix A.1.1).
+ * It is decoded here because OpenSSL refuses a PEM whose line breaks have been lost or turned into spaces.
+ */
+function parsePublicKey(pem: string): KeyObject | undefined {
+  const der = Buffer.from(pem.replace(/-----[A-Z\s]+-----/g, ''), 'base64');
+  try {
+    return createPublicKey({ key: der, format: 'der', type: /BEGIN\s+RSA\s/.test(pem) ? 'pkcs1' : 'spki' });
+  } catch {
+    return undefined;
+  }
 }
 
-/** Says nothing of the answer, which would let a stranger read through us. */
-function withoutKey(error: unknown): HTTPException {
+/** The error leaves out what the remote server answered, or a sender could use the inbox to read other URLs. */
+function toKeyFetchError(error: unknown): HTTPException {
   const { status, isFinal } = error instanceof JobFailure ? error : new JobFailure('');
   if (status === 410) return new ActorGone(401, { message: 'The actor is gone.' });
   return new HTTPException(isFinal ? 401 : 503, { message: "The actor's key could not be fetched." });
 }
 
-function unsigned(message: string): HTTPException {
+/** A 401 whose challenge lists the headers to sign (draft-cavage-http-signatures-12, section 3.1.1). */
+function unauthorized(message: string): HTTPException {
   const headers = { 'www-authenticate': 'Signature headers="(request-target) host date digest"' };
   return new HTTPException(401, { message, res: Response.json({ error: message }, { status: 401, headers }) });
 }

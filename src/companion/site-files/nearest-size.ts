@@ -1,6 +1,5 @@
 import { readdir, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { imageSize } from 'image-size';
 
 const RENDITION = /^(\/media\/[0-9a-f]{16})\/\d+(\.\w+)$/;
 
@@ -17,8 +16,14 @@ export async function nearestSize(folder: string, path: string, query: URLSearch
     .filter(Number.isFinite);
   if (widths.length < 2) return path;
 
-  const smallest = height ? imageSize(await readFile(join(folder, home, Math.min(...widths) + ending))) : undefined;
+  const smallest = height ? await readSize(join(folder, home, Math.min(...widths) + ending)) : undefined;
   const wanted = Math.max(width ?? 0, smallest && height ? (height * smallest.width) / smallest.height : 0);
   const [nearest] = widths.sort((a, b) => Math.abs(a - wanted) - Math.abs(b - wanted) || b - a);
   return `${home}/${nearest}${ending}`;
+}
+
+/** The decoder is loaded on first use, so that a companion that is never asked for a height does not hold sharp in memory. */
+async function readSize(file: string): Promise<{ width: number; height: number }> {
+  const { readHeader } = await import('../../media/decode.ts');
+  return readHeader(await readFile(file));
 }
