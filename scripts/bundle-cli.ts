@@ -17,6 +17,8 @@ export async function bundleCli(lib: string): Promise<void> {
   const entries = Object.entries({ main: 'cli/main', ...THREADS });
   const { output } = await build({
     input: Object.fromEntries(entries.map(([name, path]) => [name, join(source, `${path}.js`)])),
+    // Comments in the bundle name each module by its path from here, so they never hold the staging folder's name.
+    cwd: lib,
     platform: 'node',
     // gray-matter has an engine that runs JavaScript, which is never chosen.
     checks: { eval: false },

@@ -5,6 +5,7 @@ import { compileTheme } from '../src/build/theme/compile.ts';
 import { digestOf, digestOfAll } from '../src/model/digest.ts';
 import { packageFile } from '../src/package.ts';
 import { bundleCli } from './bundle-cli.ts';
+import { stripBuildPaths } from './strip-build-paths.ts';
 
 // Makes lib/: the JavaScript with its declarations, the theme's and plugins' other files, the bundled theme and command.
 // It is made aside and swapped in, so that a preview or a test that is running never meets half of it.
@@ -32,6 +33,7 @@ try {
     bundleCli(next),
   ]);
   if (failure) throw new Error(`${failure.file ?? 'The theme'}:${failure.line ?? ''} ${failure.message}`);
+  stripBuildPaths(join(next, 'theme'), packageFile('.'));
   writeFileSync(join(next, 'theme/digest'), digestOfAll(Object.values(inputs)));
   writeFileSync(join(next, 'stamp'), stampOfSource());
 
