@@ -1,0 +1,15 @@
+import { expect, test } from 'vitest';
+import { jpeg } from '../support/pictures.js';
+import { buildSite, post } from '../support/sites.js';
+
+test("an unlisted album's photos are unlisted too, and its tags have no page to link to", async () => {
+  const site = await buildSite({
+    'content/trip/index.md': post({ type: 'album', title: 'Trip', unlisted: true, photos: ['a.jpg'] }, 'At #hideout'),
+    'content/trip/a.jpg': await jpeg(),
+  });
+  const [album] = site.model.unlisted;
+  const pages = [album, ...album.photos].map(({ path }) => site.read(`${path}index.html`));
+  expect(pages.map((page) => /name="robots" content="noindex/.test(page))).toEqual([true, true]);
+  expect(pages[0]).toMatch(/href="[^"]*\/tags\/"[^>]*>#(<[^>]*>)?hideout/);
+  expect(pages[0]).not.toContain('/tags/hideout');
+});

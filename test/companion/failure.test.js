@@ -1,0 +1,17 @@
+import { expect, test } from 'vitest';
+import { requireSuccess, restAskedFor, retryDelay } from '../../src/companion/core/failure.ts';
+
+const failureFor = (status, headers) => requireSuccess(new Response(null, { status, headers })).catch((error) => error);
+
+test('of the client errors, only 401, 408 and 429 are retried', async () => {
+  const retried = [];
+  for (let status = 400; status < 500; status++) {
+    if (retryDelay(await failureFor(status), 1, 0) !== undefined) retried.push(status);
+  }
+  expect(retried).toEqual([401, 408, 429]);
+});
+
+test("one Retry-After holds back a job, and its host's other jobs, for six hours at most", async () => {
+  const failure = await failureFor(429, { 'retry-after': String(365 * 86_400) });
+  expect([retryDelay(failure, 1, 0), restAskedFor(failure)]).toEqual([6 * 3_600_000, 6 * 3_600_000]);
+});

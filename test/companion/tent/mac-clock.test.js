@@ -1,0 +1,28 @@
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { Nonces } from '../../../src/companion/core/nonces.ts';
+import { migrate } from '../../../src/companion/store/migrate.ts';
+import { authorizationOf, verifyMac } from '../../../src/companion/tent/mac.ts';
+import { emptyDatabase } from '../../support/databases.js';
+
+const NOW = Date.parse('2024-03-01T12:00:00Z');
+
+test('a MAC holds from five minutes before its time, and cannot be replayed for as long as it holds', async () => {
+  const database = await emptyDatabase();
+  await migrate(database);
+  const nonces = new Nonces(database);
+  vi.useFakeTimers({ toFake: ['Date'], now: NOW });
+  onTestFinished(() => vi.useRealTimers());
+  const holder = { key: { id: 'u:1', secret: 'secret', algorithm: 'hmac-sha-256' } };
+  const url = new URL('https://blog.example/tent/posts');
+  const request = new Request(url, { headers: { authorization: authorizationOf(holder.key, 'GET', url) } });
+  async function verifyAt(seconds) {
+    vi.setSystemTime(NOW + seconds * 1000);
+    await nonces.tidy();
+    return verifyMac(request, nonces, async () => holder);
+  }
+
+  await expect(verifyAt(-301)).rejects.toThrow('more than five minutes');
+  expect(await verifyAt(-300)).toBe(holder);
+  await expect(verifyAt(300)).rejects.toThrow('used already');
+  await expect(verifyAt(301)).rejects.toThrow('more than five minutes');
+});
