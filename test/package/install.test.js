@@ -90,13 +90,19 @@ describeWith('TENTPOST_TEST_NODE_20', 'the npm registry and the path of a Node 2
     const site = folderWith({ 'package.json': '{}', 'uses-exports.mjs': USES_EXPORTS });
     expect((await shell(site, 'node --version')).stdout).toMatch(/^v20\./);
     await shell(site, `npm install --prefer-offline ${await source()} remark-deflist@^1.0.0`);
-    const megabytes = Number.parseInt((await shell(site, 'du -sm node_modules')).stdout, 10);
-    expect(megabytes).toBeLessThan(MAX_INSTALL_MEGABYTES);
 
     const { stderr } = await shell(site, 'npx tentpost init && npx tentpost build');
     expect(stderr).toMatch(/^tentpost: Node 20\S+ is too old/);
     expect(readFileSync(join(site, 'dist/posts/hello/index.html'), 'utf8')).toContain('class="token');
     expect((await shell(site, 'npx --yes node@24 uses-exports.mjs')).stdout).toContain('<strong>bold</strong>');
     if (source === tarball) await expectExtensible(site);
+  });
+
+  // This install is apart from those above, whose plugin brings old versions of the Markdown packages with it.
+  test(`a blog's node_modules is under ${MAX_INSTALL_MEGABYTES} MB`, { timeout: 600_000 }, async () => {
+    const site = folderWith({ 'package.json': '{}' });
+    await shell(site, `npm install --prefer-offline ${await tarball()}`);
+    const megabytes = Number.parseInt((await shell(site, 'du -sm node_modules')).stdout, 10);
+    expect(megabytes).toBeLessThan(MAX_INSTALL_MEGABYTES);
   });
 });
