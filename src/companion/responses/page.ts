@@ -1,5 +1,5 @@
 import { html, raw } from 'hono/html';
-import type { PortableSite } from '../../feeds/portable.ts';
+import type { SiteInfo } from '../../contract/site.ts';
 import { stringsOf } from '../../language/strings.ts';
 import { localeOf } from '../../theme/locale.ts';
 import { stylesOf } from '../../theme/styles.ts';
@@ -9,7 +9,7 @@ export type Markup = ReturnType<typeof html>;
 interface Page {
   title: string;
   content: Markup;
-  /** The post that the reader came from. */
+  /** The URL of the post that the reader came from, for the link back. */
   postUrl?: string;
   status?: number;
 }
@@ -22,8 +22,8 @@ const HEADERS = {
 
 let styles: Promise<string> | undefined;
 
-/** A page for the site's readers, in the theme's colours. It loads nothing. */
-export async function readerPage(site: PortableSite, { title, content, postUrl, status }: Page): Promise<Response> {
+/** Renders a companion page for the site's readers, in the theme's colours. The page loads no other resource. */
+export async function readerPage(site: SiteInfo, { title, content, postUrl, status }: Page): Promise<Response> {
   styles ??= stylesOf(['variables', 'base', 'responses', 'companion']);
   const strings = stringsOf(site);
   const page = await html`<!doctype html>
@@ -52,9 +52,9 @@ ${content}
   return new Response(page.toString(), { status, headers: HEADERS });
 }
 
-/** What became of a form that a reader sent. */
+/** Renders a page with a short message, such as the outcome of a form that a reader sent. */
 export function noticePage(
-  site: PortableSite,
+  site: SiteInfo,
   { text, ...page }: Omit<Page, 'content'> & { text: string },
 ): Promise<Response> {
   return readerPage(site, { ...page, content: html`<p>${text}</p>` });

@@ -1,19 +1,24 @@
+import type { SiteInfo } from '../../contract/site.ts';
 import { MEDIA_TYPES } from '../../feeds/media-types.ts';
-import type { PortableSite } from '../../feeds/portable.ts';
 import { decodePath, feedPaths, urlOf } from '../../model/paths.ts';
 import { isShortUrl } from '../core/bounds.ts';
 
 export interface Topic {
-  /** In the one spelling that the feed gives as its own. */
+  /** The feed's canonical URL, which the feed gives as its `self` link. */
   url: string;
+  /** The feed's media type. */
   type: string;
 }
 
 const TYPES = { atom: MEDIA_TYPES.atom, rss: MEDIA_TYPES.rss, json: MEDIA_TYPES.jsonFeed };
+/** Matches the folder of a list of posts that has its own feeds, such as `/tags/travel/`. */
 const LIST = /^\/(tags|types|filters)\/[^/\\.][^/\\]*\//;
 
-/** Undefined unless the URL is where the site, or one of its lists, would have a feed. */
-export function topicAt(site: PortableSite, written = ''): Topic | undefined {
+/**
+ * Returns the topic for a URL at which the site, or one of its lists, would have a feed, and undefined for any other
+ * URL. It does not check that the feed exists.
+ */
+export function topicAt(site: SiteInfo, written = ''): Topic | undefined {
   const href = URL.parse(written)?.href;
   if (!href?.startsWith(site.url) || !isShortUrl(written)) return undefined;
   const path = decodePath(href.slice(site.url.length - 1));
