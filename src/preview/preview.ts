@@ -2,7 +2,6 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import mime from 'mime';
-import send from 'send';
 import { warnAboutBrokenMarkdownLinks } from '../build/links.ts';
 import { findOutput, HTML_TYPE, type OutputFile } from '../build/output.ts';
 import { type PreparedSite, type PrepareOptions, prepareSite } from '../build/prepare.ts';
@@ -13,6 +12,7 @@ import { formatProblem, Problems } from '../model/problem.ts';
 import type { Site } from '../model/site.ts';
 import { renderProblemsPage } from './problems-page.ts';
 import { LiveReloader, RELOAD_EVENTS_PATH } from './reload.ts';
+import { sendFile } from './send-file.ts';
 import { type SiteWatcher, watchSite } from './watch.ts';
 
 export interface PreviewOptions extends Pick<PrepareOptions, 'root' | 'astroPages' | 'onProgress'> {
@@ -106,7 +106,7 @@ export class Preview {
     }
     response.statusCode = status;
     response.setHeader('content-type', mime.getType(output.path) ?? 'application/octet-stream');
-    send(request, encodeURIComponent(output.copyOf), { dotfiles: 'allow' }).pipe(response);
+    await sendFile(request, response, output.copyOf);
   }
 
   /** Sends rendered content, and appends the live-reload script if the content is HTML. */

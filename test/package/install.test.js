@@ -8,6 +8,9 @@ import { describeWith } from '../support/switches.js';
 
 const oldNode = process.env.TENTPOST_TEST_NODE_20;
 
+/** The most that a blog's node_modules may take on disk. */
+const MAX_INSTALL_MEGABYTES = 250;
+
 /** As in a user's shell: with that Node first, and nothing of this checkout or of the npm that runs the tests. */
 async function shell(cwd, line) {
   const path = process.env.PATH.split(delimiter).filter((folder) => !folder.includes('node_modules'));
@@ -93,5 +96,13 @@ describeWith('TENTPOST_TEST_NODE_20', 'the npm registry and the path of a Node 2
     expect(readFileSync(join(site, 'dist/posts/hello/index.html'), 'utf8')).toContain('class="token');
     expect((await shell(site, 'npx --yes node@24 uses-exports.mjs')).stdout).toContain('<strong>bold</strong>');
     if (source === tarball) await expectExtensible(site);
+  });
+
+  // This install is apart from those above, whose plugin brings old versions of the Markdown packages with it.
+  test(`a blog's node_modules is under ${MAX_INSTALL_MEGABYTES} MB`, { timeout: 600_000 }, async () => {
+    const site = folderWith({ 'package.json': '{}' });
+    await shell(site, `npm install --prefer-offline ${await tarball()}`);
+    const megabytes = Number.parseInt((await shell(site, 'du -sm node_modules')).stdout, 10);
+    expect(megabytes).toBeLessThan(MAX_INSTALL_MEGABYTES);
   });
 });

@@ -1,6 +1,5 @@
 import { readdir, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { imageSize } from 'image-size';
 
 /** Matches `/media/HASH/WIDTH.ext`, the path of one size of an image. */
 const RENDITION_PATH = /^(\/media\/[0-9a-f]{16})\/\d+(\.\w+)$/;
@@ -22,10 +21,14 @@ export async function findNearestRendition(folder: string, path: string, query: 
   if (widths.length < 2) return path;
 
   // File names give only widths, so the smallest file is read for the aspect ratio that converts a height to a width.
-  const smallest = height
-    ? imageSize(await readFile(join(folder, imageFolder, Math.min(...widths) + extension)))
-    : undefined;
+  const smallest = height ? await readSize(join(folder, imageFolder, Math.min(...widths) + extension)) : undefined;
   const targetWidth = Math.max(width ?? 0, smallest && height ? (height * smallest.width) / smallest.height : 0);
   const [nearest] = widths.sort((a, b) => Math.abs(a - targetWidth) - Math.abs(b - targetWidth) || b - a);
   return `${imageFolder}/${nearest}${extension}`;
+}
+
+/** The decoder is loaded on first use, so that a companion that is never asked for a height does not hold sharp in memory. */
+async function readSize(file: string): Promise<{ width: number; height: number }> {
+  const { readImageHeader } = await import('../../../media/decode.ts');
+  return readImageHeader(await readFile(file));
 }
