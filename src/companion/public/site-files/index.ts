@@ -3,8 +3,8 @@ import { join, sep } from 'node:path';
 import { IMMUTABLE_CACHE_CONTROL } from '../../../feeds/media-types.ts';
 import { decodePath, hrefOf } from '../../../model/paths.ts';
 import { TENT_PROFILE_REL } from '../../../model/tent.ts';
+import { createFileResponse } from '../../../runtime/file-response.ts';
 import type { Core } from '../../core/core.ts';
-import { createFileResponse } from './file-response.ts';
 import { getMediaType } from './media-type.ts';
 import { findNearestRendition } from './nearest-size.ts';
 
