@@ -9,7 +9,8 @@ export const browserPath = process.env.TENTPOST_TEST_BROWSER;
 export function describeWith(variable, needs) {
   return (name, suite) => {
     if (process.env[variable]) return describe(name, suite);
-    if (process.env.TENTPOST_TEST_ALL) throw new Error(`${variable} is not set, and no test may be skipped.`);
+    const isRequired = process.env.TENTPOST_TEST_ALL && process.env.TENTPOST_TEST_EXCEPT !== variable;
+    if (isRequired) throw new Error(`${variable} is not set, and no test may be skipped.`);
     return describe.skip(`${name} (skipped: needs ${needs}; set ${variable})`, suite);
   };
 }
