@@ -2,7 +2,7 @@ import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { defineConfig } from 'vitest/config';
 
-// Each test file is a process, and would otherwise strip the source's types and compile it anew.
+// Each process that the tests start would otherwise strip the source's types and compile it anew.
 process.env.NODE_COMPILE_CACHE ??= join(import.meta.dirname, 'node_modules/.cache/compiled');
 // No test may find the database of whoever runs it.
 delete process.env.TENTPOST_DATABASE_URL;
@@ -15,8 +15,11 @@ function project(name, database, include) {
       name,
       include,
       provide: { database },
+      // A process runs many test files, so that it loads and optimizes the product once.
+      isolate: false,
+      setupFiles: ['test/support/setup.js'],
       // Node runs the TypeScript source as it is, so tests load the very modules that the product does.
-      experimental: { viteModuleRunner: false },
+      experimental: { viteModuleRunner: false, nodeLoader: false },
       testTimeout: 120_000,
       hookTimeout: 300_000,
       expect: { poll: { timeout: 60_000 } },

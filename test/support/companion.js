@@ -9,10 +9,12 @@ import { sql } from '../../src/companion/store/database.ts';
 import { configSchema } from '../../src/config/schema.ts';
 import { emptyDatabase } from './databases.js';
 import { folderWith } from './folders.js';
+import { cacheHashesOf, startWithReusedSecrets } from './secrets.js';
 import { post, siteWith } from './sites.js';
 import { serveFolder } from './static-host.js';
 
 export const PASSWORD = 'correct horse battery';
+cacheHashesOf(PASSWORD);
 
 /** A server on loopback for the length of one test, from a `(Request) => Response` that can be given later. */
 export async function serveHandler(handler) {
@@ -51,9 +53,9 @@ export async function startBlog({ files = {}, config = {}, split = false, plugin
   await site.build();
 
   const log = [];
-  const companion = await assemble({
+  const options = {
     config: configSchema.parse({ ...keys, plugins }),
-    database: await emptyDatabase(),
+    database: setup.database ?? (await emptyDatabase()),
     siteDir: site.outDir,
     root: site.root,
     dataDir: folderWith(),
@@ -62,7 +64,10 @@ export async function startBlog({ files = {}, config = {}, split = false, plugin
     resolve: resolveLoopbackOnly,
     log: (line) => log.push(line),
     ...setup,
-  });
+  };
+  // A database that the test brings is left as it is, so its companion makes keys of its own.
+  const open = () => assemble(options);
+  const companion = await (setup.database ? open() : startWithReusedSecrets(options.database, open));
   onTestFinished(() => companion.close());
   server.handler = companion.fetch;
   await companion.work();

@@ -1,12 +1,13 @@
 import { mkdirSync, mkdtempSync, readdirSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join, relative } from 'node:path';
-import { afterAll } from 'vitest';
 
 const made = [];
-afterAll(() => {
+
+/** Removes all that `folderWith` has made. setup.js calls it after each test file. */
+export function removeFolders() {
   for (const folder of made.splice(0)) rmSync(folder, { recursive: true, force: true });
-});
+}
 
 /** A new folder holding `{ 'a/b.md': content }`, removed after the test file. */
 export function folderWith(files = {}) {
