@@ -82,7 +82,9 @@ test('the companion and the hub are pinged after the deploy, and a failed ping i
   const site = siteWith({ 'content/a.md': post() }, { companion: { url: companion.url }, feeds: { hub: hub.url } });
   const { status, stderr } = await publishing(site);
   expect(status).toBe(0);
-  expect(stderr).toMatch(/^warning: The site is live, but the hub at .* was not told: it answered 500/);
+  // On a slow machine, lines of progress come first.
+  const messages = stderr.replace(/^\w+: \d+ of \d+\n/gm, '');
+  expect(messages).toMatch(/^warning: The site is live, but the hub at .* was not told: it answered 500/);
   expect(companion.requests).toMatchObject([{ method: 'POST', url: '/sync' }]);
   expect(hub.requests.map(({ body }) => new URLSearchParams(body).get('hub.url')).sort()).toEqual(
     ['feed.json', 'feed.xml', 'rss.xml'].map((file) => `https://blog.example/${file}`),

@@ -5,7 +5,8 @@ import { onTestFinished } from 'vitest';
 
 /** A static host on loopback, for the length of one test. It reads no `_headers`. Gives its URL. */
 export async function serveFolder(folder) {
-  const server = createServer((request, response) => {
+  // Idle connections stay open, since on a slow machine `fetch` may reuse one just as the server closes it.
+  const server = createServer({ keepAliveTimeout: 0 }, (request, response) => {
     send(request, request.url.split('?')[0], {
       root: folder,
       dotfiles: 'allow',
