@@ -1,6 +1,7 @@
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { defineConfig } from 'vitest/config';
+import { SlowestFirst } from './test/support/sequencer.js';
 
 // Each process that the tests start would otherwise strip the source's types and compile it anew.
 process.env.NODE_COMPILE_CACHE ??= join(import.meta.dirname, 'node_modules/.cache/compiled');
@@ -32,6 +33,7 @@ export default defineConfig({
     // One more than the cores, since many tests wait for a server or a timer.
     maxWorkers: availableParallelism() + 1,
     experimental: { viteModuleRunner: false },
+    sequence: { sequencer: SlowestFirst },
     globalSetup: hasPostgres ? ['test/support/postgres-setup.js'] : [],
     projects: [
       project('all', 'sqlite', ['test/**/*.test.js']),
