@@ -1,10 +1,11 @@
-import type { Manifest } from '../feeds/manifest.ts';
+import type { Manifest } from '../contract/manifest.ts';
+import type { SiteInfo } from '../contract/site.ts';
 import { MEDIA_TYPES } from '../feeds/media-types.ts';
-import type { PortableSite } from '../feeds/portable.ts';
 import { urlOf } from '../model/paths.ts';
 import { Fault, type Problems } from '../model/problem.ts';
 import { ask, described, jsonOf, PUBLISH, type Visit } from './visit.ts';
 
+/** The acceptable media types of each feed. The first is the one to recommend. */
 const FEED_TYPES = {
   atom: [MEDIA_TYPES.atom, MEDIA_TYPES.xml, 'text/xml'],
   rss: [MEDIA_TYPES.rss, MEDIA_TYPES.xml, 'text/xml'],
@@ -23,13 +24,14 @@ export function checkHttps(url: string, problems: Problems): void {
   }
 }
 
-export async function readLiveSite(visit: Visit): Promise<{ manifest: Manifest; site: PortableSite }> {
+/** Fetches the live site's manifest and profile, and checks that they were built for the URLs in the config. */
+export async function readLiveSite(visit: Visit): Promise<{ manifest: Manifest; site: SiteInfo }> {
   const { siteUrl, companionUrl, problems } = visit;
   const manifest = await readDocument<Manifest>(visit, 'tentpost.json', ({ profile, posts }) => profile && posts);
   if (manifest.profile.url !== siteUrl) {
     throw new Fault(`The live site was built for ${manifest.profile.url}, and the config says ${siteUrl}.`, PUBLISH);
   }
-  type Profile = { tentpost: PortableSite };
+  type Profile = { tentpost: SiteInfo };
   const { tentpost: site } = await readDocument<Profile>(visit, 'profile.json', ({ tentpost }) => tentpost?.profile);
   if (site.companionUrl !== companionUrl) {
     const built = site.companionUrl ? `for a companion at ${site.companionUrl}` : 'without a companion';
@@ -44,7 +46,7 @@ async function readDocument<Document>(
   isOurs: (document: Partial<Document>) => unknown,
 ): Promise<Document> {
   const url = visit.siteUrl + name;
-  // The companion follows no redirect when it reads the site.
+  // Redirects are not followed, because the companion follows none when it reads the site.
   const answer = await ask(visit, url, { redirect: 'manual' });
   const document = jsonOf<Document>(answer);
   if (document && isOurs(document)) return document as Document;
@@ -52,8 +54,10 @@ async function readDocument<Document>(
   throw new Fault(`${url} is not the file that Tentpost writes: it answers ${described(answer)}.`, fix);
 }
 
-/** Feeds have no part in a follow from another server, so these are warnings. */
-export async function checkFeeds(visit: Visit, site: PortableSite): Promise<void> {
+/**
+ * Checks that each feed is served with a suitable media type. Following does not depend on feeds, so this only warns.
+ */
+export async function checkFeeds(visit: Visit, site: SiteInfo): Promise<void> {
   for (const format of ['atom', 'rss', 'json'] as const) {
     const url = urlOf(site, site.feeds[format]);
     const answer = await ask(visit, url);
