@@ -29,13 +29,13 @@ export function rehypeFormulas(options: {
     if (formulas.length === 0) return;
 
     const { default: temml } = await import('temml');
-    // Temml adds `\gdef` definitions to this object. It is a copy, so that they apply to this text and no other.
+    // Temml adds `\gdef` definitions to this object. It is a copy, so that they apply to this document only.
     const macros = { ...options.macros };
     for (const { element, tex, siblings } of formulas) {
       const displayMode = element.tagName === 'pre';
       try {
         const rendered = temml.renderToString(tex, { displayMode, macros, throwOnError: true });
-        // `alttext` keeps the TeX, which replaces the MathML in feeds.
+        // `alttext` keeps the TeX source, which feeds show in place of the MathML.
         const mathml = `<math alttext="${escapeHtml(tex)}"${rendered.slice('<math'.length)}`;
         // A wide formula scrolls, so it must be able to take keyboard focus.
         const value = displayMode ? `<div class="math-display" tabindex="0">${mathml}</div>` : mathml;

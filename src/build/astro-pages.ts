@@ -7,7 +7,7 @@ import { setSiteReader } from './shared-site.ts';
 
 // Builds the pages that a site writes itself in `src/pages/`, by running Astro as one step of Tentpost's build.
 
-export const ASTRO_CONFIGS = ['mjs', 'js', 'ts', 'mts'].map((extension) => `astro.config.${extension}`);
+export const ASTRO_CONFIG_FILES = ['mjs', 'js', 'ts', 'mts'].map((extension) => `astro.config.${extension}`);
 
 /** The folder inside the cache that Astro builds into. Its files are then copied to the output like any others. */
 export const ASTRO_FOLDER = 'astro';
@@ -28,13 +28,14 @@ export async function buildAstroPages(
   site: Site,
   problems: Problems,
 ): Promise<FolderIndex> {
-  const config = ASTRO_CONFIGS.find((name) => existsSync(join(root, name)));
+  const config = ASTRO_CONFIG_FILES.find((name) => existsSync(join(root, name)));
   if (!config || !existsSync(join(root, 'src/pages'))) return new Map();
 
   const outDir = join(cacheDir, ASTRO_FOLDER);
   rmSync(outDir, { recursive: true, force: true });
   process.env.ASTRO_TELEMETRY_DISABLED = '1';
   process.env[ASTRO_URL_ENV] = site.url;
+  // The site's Astro pages receive this from `getSite()`.
   setSiteReader(async () => site);
   try {
     const { build } = await import('astro');
@@ -53,5 +54,6 @@ export async function buildAstroPages(
 
 /** Lists the files that Astro last built into the cache. */
 export function readAstroPages(cacheDir: string, problems: Problems): FolderIndex {
-  return scanFolder(cacheDir, ASTRO_FOLDER, () => false, problems);
+  const skipNothing = (): boolean => false;
+  return scanFolder(cacheDir, ASTRO_FOLDER, skipNothing, problems);
 }

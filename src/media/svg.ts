@@ -8,9 +8,13 @@ export interface ImageSize {
 
 /** The size that browsers give an image that states none (CSS 2.1, sections 10.3.2 and 10.6.2). */
 const DEFAULT_SIZE: ImageSize = { width: 300, height: 150 };
+/** CSS units, at 96 pixels to the inch. The font-relative units assume the default font size of 16 pixels. */
 const PIXELS_PER_UNIT = new Map(
   Object.entries({ '': 1, px: 1, pt: 96 / 72, pc: 16, in: 96, cm: 96 / 2.54, mm: 96 / 25.4, em: 16, rem: 16, ex: 8 }),
 );
+const COMMENT_OR_ENTITY_DECLARATION = /<!--.*?(-->|$)|<!ENTITY\s("[^"]*"|'[^']*'|[^"'>])*>/gs;
+/** Captures a start tag's name and the text of its attributes, in which a quoted value may contain `>`. */
+const START_TAG = /<([a-z_][\w.:-]*)((?:"[^"]*"|'[^']*'|[^"'>])*)/i;
 
 /**
  * Returns an SVG's size in pixels, from its `width`, `height` and `viewBox`. Only the root element is read, so a
@@ -21,10 +25,13 @@ export function readSvgSize(bytes: Buffer): ImageSize {
   const viewBox = parseViewBoxSize(root.get('viewBox'));
   const width = parsePixels(root.get('width'));
   const height = parsePixels(root.get('height'));
-  const natural = viewBox ?? DEFAULT_SIZE;
+  // A missing dimension follows from the other one and the aspect ratio of the `viewBox`.
+  const scaledWidth = viewBox && height ? (height * viewBox.width) / viewBox.height : undefined;
+  const scaledHeight = viewBox && width ? (width * viewBox.height) / viewBox.width : undefined;
+  const fallback = viewBox ?? DEFAULT_SIZE;
   return {
-    width: roundPixels(width ?? (viewBox && height ? (height * viewBox.width) / viewBox.height : natural.width)),
-    height: roundPixels(height ?? (viewBox && width ? (width * viewBox.height) / viewBox.width : natural.height)),
+    width: roundPixels(width ?? scaledWidth ?? fallback.width),
+    height: roundPixels(height ?? scaledHeight ?? fallback.height),
   };
 }
 
@@ -32,8 +39,8 @@ export function readSvgSize(bytes: Buffer): ImageSize {
  * Returns the attributes of the first element, skipping comments and entity declarations. Throws if it is not `<svg>`.
  */
 function parseRootAttributes(text: string): Map<string, string> {
-  const markup = text.replace(/<!--.*?(-->|$)|<!ENTITY\s("[^"]*"|'[^']*'|[^"'>])*>/gs, '');
-  const [, name = '', attributes = ''] = /<([a-z_][\w.:-]*)((?:"[^"]*"|'[^']*'|[^"'>])*)/i.exec(markup) ?? [];
+  const markup = text.replace(COMMENT_OR_ENTITY_DECLARATION, '');
+  const [, name = '', attributes = ''] = START_TAG.exec(markup) ?? [];
   if (!/(^|:)svg$/.test(name)) {
     throw new UserError(
       `This is not a picture but a document that starts with <${name}>.`,

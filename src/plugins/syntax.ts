@@ -3,8 +3,8 @@ import { toPluginError } from './instance.ts';
 import type { PluginRunner } from './runner.ts';
 
 /**
- * Collects the remark and rehype plugins of all the site's plugins. Each comes with a `blame` function that turns an
- * error into one that names the plugin that supplied it.
+ * Collects the remark and rehype plugins of all the site's plugins. Each comes with a `wrapError` function that turns
+ * an error into one that names the plugin that supplied it.
  */
 export async function loadSyntaxExtensions({ instances }: PluginRunner): Promise<MarkupExtension[]> {
   const extensions: MarkupExtension[] = [];

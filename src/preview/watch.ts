@@ -1,12 +1,12 @@
 import { existsSync, realpathSync, statSync } from 'node:fs';
 import { join, relative, sep } from 'node:path';
 import { type FSWatcher, watch } from 'chokidar';
-import { ASTRO_CONFIGS } from '../build/astro-pages.ts';
+import { ASTRO_CONFIG_FILES } from '../build/astro-pages.ts';
 import { CONFIG_FILE } from '../config/load.ts';
 import { listParentFolders } from '../model/paths.ts';
 
 /** The names in the site's folder that are always watched. The empty name is the folder itself. */
-const WATCHED_NAMES = new Set(['', 'content', 'public', 'src', CONFIG_FILE, ...ASTRO_CONFIGS]);
+const WATCHED_NAMES = new Set(['', 'content', 'public', 'src', CONFIG_FILE, ...ASTRO_CONFIG_FILES]);
 /** File timestamps come from a coarse clock, which may lag behind `Date.now()` by this much. */
 const CLOCK_TOLERANCE_MS = 20;
 

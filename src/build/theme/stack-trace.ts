@@ -4,6 +4,7 @@ import { fileURLToPath } from 'node:url';
 import type { SourceLocation } from '../../model/problem.ts';
 import { SITE_LINK_NAME } from './job.ts';
 
+/** Captures the file URL, line and column of a stack frame in a compiled module. */
 const STACK_FRAME = /(file:\/\/\S+\.mjs):(\d+):(\d+)/g;
 
 /**
@@ -17,7 +18,8 @@ export function findFailingComponent(error: unknown): SourceLocation | undefined
     if (!existsSync(mapFile)) continue;
     const origin = new SourceMap(JSON.parse(readFileSync(mapFile, 'utf8'))).findOrigin(Number(line), Number(column));
     if (!('fileName' in origin)) continue;
-    // The compiler saw the site's folder under this name, so only the site's files have the name in their path.
+    // The theme is compiled through a symbolic link to the site's folder. Only the site's own files have the link's
+    // name in their path, and what follows it is their path within the site.
     const [, file] = origin.fileName.split(`${SITE_LINK_NAME}/`);
     if (file) return { file, line: origin.lineNumber };
   }

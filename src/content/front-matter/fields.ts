@@ -14,9 +14,9 @@ export interface KeyOptions {
   /** Other tools' names for the key. If a file has several, Tentpost's own wins, and then these in order. */
   aliases?: readonly string[];
   /** Other tools' lists whose items are added to this list. */
-  merges?: readonly string[];
-  /** Lets YAML decide the value's type. Under any other key `1.10`, `007` and `true` are text, exactly as written. */
-  isTyped?: boolean;
+  mergedKeys?: readonly string[];
+  /** Lets YAML decide the value's type. Under other known keys `1.10`, `007` and `true` are text, as written. */
+  keepsYamlType?: boolean;
 }
 
 export const KEY_OPTIONS = z.registry<KeyOptions>();
@@ -26,8 +26,8 @@ function withOptions<Schema extends z.ZodType>(schema: Schema, options: KeyOptio
   return schema;
 }
 
-function typed<Schema extends z.ZodType>(schema: Schema): Schema {
-  return withOptions(schema, { isTyped: true });
+function keepYamlType<Schema extends z.ZodType>(schema: Schema): Schema {
+  return withOptions(schema, { keepsYamlType: true });
 }
 
 export const jsonObjectSchema = z.record(z.string(), z.json());
@@ -94,11 +94,11 @@ export const pageFieldsSchema = z.object({
   slug: slugSchema.optional(),
   permalink: permalinkSchema.optional(),
   path: permalinkSchema.optional(),
-  aliases: withOptions(oneOrMany(nonEmptyTextSchema.pipe(sitePathSchema)), { merges: ['redirect_from'] }),
-  lang: typed(languageTagSchema.optional()),
-  draft: typed(z.boolean().default(false)),
-  unlisted: typed(z.boolean().default(false)),
-  flavor: typed(z.enum(['tfm', 'gfm']).optional()),
+  aliases: withOptions(oneOrMany(nonEmptyTextSchema.pipe(sitePathSchema)), { mergedKeys: ['redirect_from'] }),
+  lang: keepYamlType(languageTagSchema.optional()),
+  draft: keepYamlType(z.boolean().default(false)),
+  unlisted: keepYamlType(z.boolean().default(false)),
+  flavor: keepYamlType(z.enum(['tfm', 'gfm']).optional()),
   mentions: oneOrMany(mentionSchema),
 });
 
@@ -107,19 +107,19 @@ export const postFieldsSchema = z.object({
   ...declaredShape,
   type: postTypeSchema.optional(),
   /** Other tools use `content` in other ways, so it is validated only for a custom type. */
-  content: typed(z.unknown().optional()),
+  content: keepYamlType(z.unknown().optional()),
   id: nonEmptyTextSchema.optional(),
   guid: nonEmptyTextSchema.optional(),
   date: dateSchema.optional(),
   updated: withOptions(dateSchema.optional(), { aliases: ['lastmod', 'last_modified_at'] }),
-  tags: withOptions(oneOrMany(textSchema.nullable()), { merges: ['tag', 'categories', 'category'] }),
+  tags: withOptions(oneOrMany(textSchema.nullable()), { mergedKeys: ['tag', 'categories', 'category'] }),
   attachments: oneOrMany(attachmentSchema),
   photo: nonEmptyTextSchema.optional(),
   alt: textSchema.optional(),
   photos: oneOrMany(albumItemSchema),
   /** Other tools use `cover` in other ways, so it is read only for an album. */
   cover: z.unknown().optional(),
-  annotations: typed(jsonObjectSchema.default({})),
+  annotations: keepYamlType(jsonObjectSchema.default({})),
 });
 
 const linkUrlSchema = z
@@ -133,13 +133,13 @@ export const profileFieldsSchema = z.object({
   username: nonEmptyTextSchema
     .refine((name) => /^\w{1,20}$/.test(name), 'must be at most 20 of a-z, 0-9 and _')
     .optional(),
-  avatar: typed(nonEmptyTextSchema.optional()),
+  avatar: keepYamlType(nonEmptyTextSchema.optional()),
   cover: nonEmptyTextSchema.optional(),
-  links: typed(oneOrMany(linkSchema)),
+  links: keepYamlType(oneOrMany(linkSchema)),
   type: z.enum(['human', 'bot', 'corporate', 'feed']).default('human'),
-  app_data: typed(jsonObjectSchema.default({})),
-  also_known_as: typed(oneOrMany(webUrlSchema)),
-  moved_to: typed(webUrlSchema.optional()),
+  app_data: keepYamlType(jsonObjectSchema.default({})),
+  also_known_as: keepYamlType(oneOrMany(webUrlSchema)),
+  moved_to: keepYamlType(webUrlSchema.optional()),
   flavor: pageFieldsSchema.shape.flavor,
   mentions: pageFieldsSchema.shape.mentions,
 });

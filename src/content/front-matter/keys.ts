@@ -3,28 +3,34 @@ import { UserError } from '../../model/problem.ts';
 import { KEY_OPTIONS, type KeyOptions, postFieldsSchema, profileFieldsSchema } from './fields.ts';
 import { type FrontMatterData, isBlank } from './plain-values.ts';
 
-// The names of the front-matter keys that Tentpost knows, in all their spellings, derived from their declarations.
+// The names of the front-matter keys that Tentpost knows, in all their spellings, derived from the Zod schemas in
+// `fields.ts` and from the model's `FIELD_LIST`.
 
 const OPTIONS_BY_KEY = new Map<string, KeyOptions>([
   ...Object.entries({ ...profileFieldsSchema.shape, ...postFieldsSchema.shape }).map(
     ([key, schema]) => [key, KEY_OPTIONS.get(schema) ?? {}] as const,
   ),
+  // Of the model's fields, only a license and a location keep the type that YAML gives them. The rest are text.
   ...FIELD_LIST.map(
-    ({ key, kind, aliases }) => [key, { aliases, isTyped: kind === 'license' || kind === 'location' }] as const,
+    ({ key, kind, aliases }) => [key, { aliases, keepsYamlType: kind === 'license' || kind === 'location' }] as const,
   ),
 ]);
 
-function listOtherNames(option: 'aliases' | 'merges'): Record<string, readonly string[]> {
-  return Object.fromEntries(
-    OPTIONS_BY_KEY.entries().flatMap(([key, { [option]: names }]) => (names ? [[key, names]] : [])),
-  );
+/** Maps each key that has the given option to the names which that option lists. */
+function collectAliases(option: 'aliases' | 'mergedKeys'): Record<string, readonly string[]> {
+  const namesByKey: Record<string, readonly string[]> = {};
+  for (const [key, options] of OPTIONS_BY_KEY) {
+    const names = options[option];
+    if (names) namesByKey[key] = names;
+  }
+  return namesByKey;
 }
 
 /** For each key, other tools' names for it, such as `lastmod` for `updated`. */
-export const KEY_ALIASES = listOtherNames('aliases');
+export const KEY_ALIASES = collectAliases('aliases');
 
-/** For each list, other tools' lists whose items are added to it, such as `categories` for `tags`. */
-export const LIST_KEY_ALIASES = listOtherNames('merges');
+/** For each key that holds a list, other tools' keys whose items are added to it, such as `categories` for `tags`. */
+export const LIST_KEY_ALIASES = collectAliases('mergedKeys');
 
 /** Other tools' keys that have translation rules of their own: Jekyll's `published` and Zola's `taxonomies`. */
 const SPECIAL_KEYS = ['published', 'taxonomies'];
@@ -36,8 +42,8 @@ const KNOWN_KEYS = [
   ...SPECIAL_KEYS,
 ];
 
-/** The keys whose values are text as written. `excerpt` is not one, since some themes use it as a switch. */
-const TEXT_KEYS = new Set(KNOWN_KEYS.filter((key) => key !== 'excerpt' && !OPTIONS_BY_KEY.get(key)?.isTyped));
+/** The keys whose values are text as written. `excerpt` is not one, since some themes read `excerpt: false`. */
+const TEXT_KEYS = new Set(KNOWN_KEYS.filter((key) => key !== 'excerpt' && !OPTIONS_BY_KEY.get(key)?.keepsYamlType));
 
 const KEYS_BY_FOLDED_NAME = new Map(KNOWN_KEYS.map((key) => [foldKey(key), key]));
 

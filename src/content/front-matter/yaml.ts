@@ -41,6 +41,7 @@ interface ParsedYaml {
 export function parseYaml(source: string, firstLine: number): FrontMatterData {
   const parsed = parseDocument(source, firstLine);
   const { document } = parsed;
+  // Errors with no position of their own point to the line after the opening `---`, on which `source` starts.
   const line = firstLine + 1;
   if (document.contents === null) return {};
   if (!isMap(document.contents)) {
@@ -51,8 +52,8 @@ export function parseYaml(source: string, firstLine: number): FrontMatterData {
     if (isScalar(key) && isTextKey(String(key.value))) restoreSourceText(value);
   }
   try {
-    // The package's limit on aliases is off because they only share references here. `toJsonData` expands them, and
-    // limits their size.
+    // -1 turns off the package's limit on aliases, since `toJS` copies nothing for an alias. `toJsonData` makes the
+    // copies, and limits their size.
     return toJsonData(document.toJS({ maxAliasCount: -1 }), source.length, line);
   } catch (error) {
     if (error instanceof UserError) throw error;
@@ -68,7 +69,8 @@ export function parseYaml(source: string, firstLine: number): FrontMatterData {
 export function createYamlLineFinder(source: string, firstLine: number): (keys: PropertyKey[]) => number | undefined {
   const { document, lineAt } = parseDocument(source, firstLine);
   return (keys) => {
-    const node = keys.map((_, dropped) => document.getIn(keys.slice(0, keys.length - dropped), true)).find(isNode);
+    const pathsLongestFirst = keys.map((_, index) => keys.slice(0, keys.length - index));
+    const node = pathsLongestFirst.map((path) => document.getIn(path, true)).find(isNode);
     return node?.range ? lineAt(node.range[0]) : undefined;
   };
 }
@@ -92,12 +94,17 @@ function parseDocument(source: string, firstLine: number): ParsedYaml {
     yield* parser.end();
   }
 
-  const [document, second] = new Composer(YAML_OPTIONS).compose(tokens(), true, source.length);
+  // `true` makes the composer yield a document even if the source is empty.
+  const [document, secondDocument] = new Composer(YAML_OPTIONS).compose(tokens(), true, source.length);
   if (!document) throw new Error('The YAML composer was told to give a document.');
   const [error] = document.errors;
   if (error) throw createYamlError(error.message, suggestFix(error, source), lineAt(error.pos[0]));
-  if (second)
-    throw createYamlError('It holds a second document', 'Leave --- alone on its line.', lineAt(second.range[0]));
+  if (secondDocument)
+    throw createYamlError(
+      'It holds a second document',
+      'Leave --- alone on its line.',
+      lineAt(secondDocument.range[0]),
+    );
   return { document, lineAt };
 }
 

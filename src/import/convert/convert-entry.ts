@@ -52,7 +52,7 @@ export function createEntryConverter(options: EntryConverterOptions): (entry: Im
     const findAddress = (reference: string): string | undefined => findInAll(entry, reference);
     // Parsing throws if the body exceeds the build's limits, which applies even if it needs no conversion.
     if (!document.isHtml) parseBody(document);
-    const context: TemplateTagContext = { document, address, siteUrl, host: generator.host, findAddress };
+    const context: TemplateTagContext = { document, address, siteUrl, siteOrigin: generator.siteOrigin, findAddress };
     const converted = convertTemplateTags(SYNTAXES[generator.name], context, problems);
     const isCodeInConverted = createCodeDetector({ ...document, body: converted });
     const normalized = converted.replace(LINK_ADDRESS, (link, offset: number) =>
@@ -73,7 +73,7 @@ export function createEntryConverter(options: EntryConverterOptions): (entry: Im
   }
 
   function buildFrontMatterChanges(entry: ImportEntry): LooseRecord {
-    const { kind, address, feedId = address, document } = entry;
+    const { kind, address, guidPath = address, document } = entry;
     const { data } = document;
     const hasAddressKey = data.permalink !== undefined || data.path !== undefined;
     // The build reads Zola's `path` as the address if it is relative or ends in a slash, so no `permalink` is needed.
@@ -87,7 +87,7 @@ export function createEntryConverter(options: EntryConverterOptions): (entry: Im
       permalink: address ? (needsPermalink ? address.replaceAll('%', '%25') : undefined) : null,
       // An existing `guid` is overwritten, because it comes from WordPress and the old generator's feed did not use it.
       guid: wasInFeed
-        ? new URL(siteUrl.replace(/\/$/, '') + feedId.replace(/[%?#]/g, encodeURIComponent)).href
+        ? new URL(siteUrl.replace(/\/$/, '') + guidPath.replace(/[%?#]/g, encodeURIComponent)).href
         : undefined,
       // Other generators use `type` to choose a layout, but in Tentpost it is the post type, so the key is renamed.
       ...(data.type !== undefined && { type: null, old_type: data.type }),

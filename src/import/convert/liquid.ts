@@ -20,7 +20,7 @@ export const liquid: TemplateSyntax = {
     if (comment) return '';
     // `site.url` normally becomes the host alone. In `{{ site.url }}{{ site.baseurl }}` and the like, the second tag
     // supplied the base path but is converted without it, so here `site.url` becomes the site's whole URL.
-    if (output) return evaluateOutput(output, nextTag ? { ...context, host: undefined } : context);
+    if (output) return evaluateOutput(output, nextTag ? { ...context, siteOrigin: undefined } : context);
     if (name === 'post_url' || name === 'link') {
       const target = args.trim();
       const isStatic = name === 'link' && !/^_|\.(md|markdown)$/.test(target);
@@ -61,10 +61,13 @@ export const liquidInKramdown: TemplateSyntax = {
  * Evaluates the expression in `{{ ... }}`, or returns undefined if it uses an unknown variable or filter. The base path
  * is left off a path from the site's root, because the build adds it.
  */
-function evaluateOutput(output: string, { document, address, siteUrl, host }: TemplateTagContext): string | undefined {
+function evaluateOutput(
+  output: string,
+  { document, address, siteUrl, siteOrigin }: TemplateTagContext,
+): string | undefined {
   const [operand = '', ...filters] = output.split('|').map((part) => part.trim());
   const root = siteUrl?.replace(/\/$/, '') ?? '';
-  const hostUrl = host?.replace(/\/$/, '') ?? root;
+  const hostUrl = siteOrigin?.replace(/\/$/, '') ?? root;
   const variables = new Map([
     ['site.url', hostUrl],
     ['site.baseurl', ''],

@@ -7,7 +7,7 @@ export interface TemplateTagContext {
   address: string;
   siteUrl?: string;
   /** The value of Jekyll's `site.url`, which lacks the base path that `siteUrl` has. */
-  host?: string;
+  siteOrigin?: string;
   /** Returns the old address of the document that a path or file name refers to. */
   findAddress(reference: string): string | undefined;
 }

@@ -2,6 +2,8 @@ import type { Problems } from '../../model/problem.ts';
 import type { OldDocument } from '../source/document.ts';
 import type { OldSiteFiles } from '../source/old-site-files.ts';
 
+// What `tentpost import` needs to know about the generator that built the "old site", the one being imported.
+
 /** The old site's settings, under the keys of Tentpost's config. */
 export interface OldSiteSettings {
   url?: string;
@@ -20,7 +22,8 @@ export type OldFileRole = ImportedFile | WithheldFile;
 interface ImportedFile {
   /**
    * A `document` is a post or page. A `static` file was served as it is. A `resource` is any other file among the
-   * posts, and was served under its bundle's address or else at its own path.
+   * posts. In a page bundle (a folder with an index document) it was served under that document's address, and
+   * otherwise at its own path.
    */
   kind: 'document' | 'resource' | 'static';
   name: string;
@@ -43,14 +46,18 @@ export function withholdUnsupportedFormat(name: string): OldFileRole {
 
 /** How the old site published a document. */
 export interface PublishInfo {
+  /** A `section` is the page of a content folder, which Hugo and Zola make from its `_index.md`. */
   kind: 'post' | 'page' | 'section';
   /** The document's URL path from the old site's root, not percent-encoded. Empty if it had no page. */
   address: string;
-  /** The path in the document's id in the old feed, if that differs from `address`. */
-  feedId?: string;
+  /** The path of the URL that was the document's GUID in the old feed, if that differs from `address`. */
+  guidPath?: string;
   /** Whether the files in the document's folder were served. By default they were, unless the document was hidden. */
   servesFiles?: boolean;
-  /** The front-matter keys to set so that Tentpost knows what the old generator knew. Null removes a key. */
+  /**
+   * The front-matter keys to set, for what the old generator derived from elsewhere, such as a title from the file's
+   * name. Null removes a key.
+   */
   changes: Record<string, unknown>;
 }
 
@@ -59,14 +66,17 @@ export interface SiteGenerator {
   name: 'Jekyll' | 'Hugo' | 'Eleventy' | 'Zola';
   settings: OldSiteSettings;
   /** The value of Jekyll's `site.url`, which lacks any base path that the site's URL has. */
-  host?: string;
+  siteOrigin?: string;
   /** Returns the role of a file by its path from the old site's root, or undefined to skip it without a warning. */
   classifyFile(path: string): OldFileRole | undefined;
   resolvePublishInfo(document: OldDocument): PublishInfo | Promise<PublishInfo>;
   /** Returns the slug of a tag or category in the address of its page. Only for generators that make such pages. */
   slugifyTerm?(name: string): string;
-  /** Returns the name of the `_index.md` of a document's section, if the generator made its page even without one. */
-  findImpliedSection?(document: OldDocument): string | undefined;
+  /**
+   * Returns the path that the `_index.md` of a document's section has or would have. Only for a generator that makes a
+   * section's page even if that file is missing, as Hugo does.
+   */
+  findImpliedSectionIndex?(document: OldDocument): string | undefined;
 }
 
 /** What a `SiteGenerator` is created from. */

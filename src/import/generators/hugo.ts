@@ -182,7 +182,7 @@ export function createHugoGenerator({ files, isBareFolder, permalink, problems }
     return depth === 0 || files.paths.has(`${contentDir}${folders.slice(0, depth + 1).join('/')}/_index.md`);
   }
 
-  function findImpliedSection({ folders: [top] }: OldDocument): string | undefined {
+  function findImpliedSectionIndex({ folders: [top] }: OldDocument): string | undefined {
     const makesSections = !isBareFolder && !toTextList(config.disablekinds).includes('section');
     return makesSections && top ? `${top}/_index.md` : undefined;
   }
@@ -200,7 +200,7 @@ export function createHugoGenerator({ files, isBareFolder, permalink, problems }
     classifyFile: createHugoFileClassifier(files, config, contentDir),
     slugifyTerm: urlize,
     resolvePublishInfo,
-    findImpliedSection,
+    findImpliedSectionIndex,
   };
 }
 

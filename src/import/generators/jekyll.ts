@@ -41,7 +41,7 @@ export function createJekyllGenerator({ files, isBareFolder, permalink, problems
   const sitePattern = PERMALINK_STYLES[style] ?? style;
   const pageSuffix = sitePattern.endsWith('/') ? '/' : /(:output_ext|\.html)$/.test(sitePattern) ? '.html' : '';
   const timezone = configSchema.shape.timezone.safeParse(config.timezone).data ?? 'UTC';
-  const host =
+  const siteOrigin =
     toText(config.url) ?? (files.paths.has('CNAME') ? `https://${files.readText('CNAME').trim()}` : undefined);
   const feed = joinAddress(toText(toRecord(config.feed).path) ?? files.find(/^atom\.xml$/) ?? 'feed.xml');
   const isNeverServed = createGlobMatcher(NEVER_SERVED);
@@ -175,16 +175,16 @@ export function createJekyllGenerator({ files, isBareFolder, permalink, problems
     return {
       kind: 'post',
       address,
-      feedId: posix.join(posix.dirname(address), slug),
+      guidPath: posix.join(posix.dirname(address), slug),
       changes: { ...changes, title, ...(!date && !data.date && { draft: true }) },
     };
   }
 
   return {
     name: 'Jekyll',
-    host,
+    siteOrigin,
     settings: {
-      url: host && host.replace(/\/$/, '') + joinAddress(toText(config.baseurl) ?? '', ''),
+      url: siteOrigin && siteOrigin.replace(/\/$/, '') + joinAddress(toText(config.baseurl) ?? '', ''),
       title: toText(config.title ?? config.name),
       lang: toText(config.lang ?? config.locale),
       timezone: toText(config.timezone),

@@ -120,7 +120,7 @@ async function createImpliedSections(
   ]);
   const sections: ImportEntry[] = [];
   for (const { document: post } of entries.filter((entry) => entry.kind === 'post' && !isHidden(entry))) {
-    const name = generator.findImpliedSection?.(post);
+    const name = generator.findImpliedSectionIndex?.(post);
     if (!name) continue;
     const section = await createEntry(
       readDocument(files, post.path.slice(0, -post.name.length) + name, name, ''),

@@ -4,7 +4,10 @@
  */
 const GPS_PROPERTY_NAME = String.raw`(?!xmlns:)[\w.-]{1,64}:(?:gps\w{0,64}|\w{0,64}(?:latitude|longt?itude)|absolutealtitude)`;
 const GPS_ATTRIBUTE = new RegExp(String.raw`(?<=\s)${GPS_PROPERTY_NAME}\s*=\s*(?:"[^"]*"|'[^']*')`, 'gi');
-/** Matches a GPS property written as an element. The end tag is optional, because a packet may be truncated. */
+/**
+ * Matches a GPS property written as an element. The XMP may be truncated, so if no end tag follows within 4096
+ * characters, this matches the start tag and the value directly after it.
+ */
 const GPS_ELEMENT = new RegExp(
   String.raw`<(${GPS_PROPERTY_NAME})(?:\s[^<>]*)?(?<!/)>(?:.{0,4096}?</\1\s*>|[\w.,+-]*)`,
   'gis',
@@ -12,9 +15,11 @@ const GPS_ELEMENT = new RegExp(
 
 /**
  * Erases the GPS location from XMP, the XML metadata of images and videos. Each location property is overwritten with
- * spaces, which XML allows in place of an attribute or an element.
+ * spaces, which XML allows in place of an attribute or an element. `bytes` is changed in place and keeps its length, so
+ * the offsets in the file around it stay valid.
  */
 export function eraseFromXmp(bytes: Buffer): void {
+  // Latin-1 has one character per byte, so an index in the text is also an offset in `bytes`.
   const text = bytes.toString('latin1');
   for (const { 0: match, index } of [...text.matchAll(GPS_ATTRIBUTE), ...text.matchAll(GPS_ELEMENT)]) {
     bytes.fill(' ', index, index + match.length);

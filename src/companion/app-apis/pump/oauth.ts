@@ -12,9 +12,11 @@ import { readSignedRequest, unauthorized } from './signature.ts';
 
 const REQUEST_TOKEN_KIND = 'pump.request';
 const VERIFIER_KIND = 'pump.verifier';
-const LIFETIME_MS = 30 * 60_000;
+/** How long a request token or a verifier stays valid. Access tokens do not expire. */
+const TEMPORARY_CREDENTIAL_LIFETIME_MS = 30 * 60_000;
+const MAX_CALLBACK_LENGTH = 2000;
 /** The "out of band" callback: the app has no URL, so the owner copies the verifier into it (RFC 5849, section 2.1). */
-const OOB = 'oob';
+const OUT_OF_BAND = 'oob';
 
 type RequestTokenDetails = OAuth1Secret & { callback: string };
 /** Stored with a verifier: the request token that it belongs to, that token's secret, and the allowed scopes. */
@@ -42,7 +44,7 @@ export function createOAuth1Routes(services: AppServices): Hono {
     const token = await grants.issueCredential({
       kind: REQUEST_TOKEN_KIND,
       appId: app.id,
-      lifetimeMs: LIFETIME_MS,
+      lifetimeMs: TEMPORARY_CREDENTIAL_LIFETIME_MS,
       details,
     });
     return sendForm(c, { oauth_token: token, oauth_token_secret: details.secret, oauth_callback_confirmed: 'true' });
@@ -53,7 +55,7 @@ export function createOAuth1Routes(services: AppServices): Hono {
     const { app, details } =
       (await grants.findCredential<RequestTokenDetails>(REQUEST_TOKEN_KIND, token)) ?? rejectStaleRequest();
     const options = Object.entries(PUMP_SCOPES).map(([name, description]): ConsentOption => ({ name, description }));
-    return { app, token, options, redirectUri: details.callback === OOB ? undefined : details.callback };
+    return { app, token, options, redirectUri: details.callback === OUT_OF_BAND ? undefined : details.callback };
   }
 
   async function allow(
@@ -67,7 +69,7 @@ export function createOAuth1Routes(services: AppServices): Hono {
     const verifier = await grants.issueCredential({
       kind: VERIFIER_KIND,
       appId: app.id,
-      lifetimeMs: LIFETIME_MS,
+      lifetimeMs: TEMPORARY_CREDENTIAL_LIFETIME_MS,
       details,
     });
     if (redirectUri) return redirectToCallback(c, redirectUri, { oauth_token: token, oauth_verifier: verifier });
@@ -90,12 +92,13 @@ export function createOAuth1Routes(services: AppServices): Hono {
     const signed = await readSignedRequest(c.req.raw);
     const verifier = signed.parameters.get('oauth_verifier')?.trim() ?? '';
     const verifierCredential = await grants.findCredential<VerifierDetails>(VERIFIER_KIND, verifier);
-    const invalidVerifier = unauthorized(
+    const invalidVerifierError = unauthorized(
       'The verifier is wrong, has expired or has been used. Authorize the app again.',
     );
-    if (verifierCredential?.details.token !== signed.parameters.get('oauth_token')) throw invalidVerifier;
+    if (verifierCredential?.details.token !== signed.parameters.get('oauth_token')) throw invalidVerifierError;
     const app = await verifySignedRequest(services, signed, verifierCredential);
-    if (!(await grants.redeemCredential(VERIFIER_KIND, verifier))) throw invalidVerifier;
+    // The verifier is used up only after the signature is checked, so that a forged request cannot spend it.
+    if (!(await grants.redeemCredential(VERIFIER_KIND, verifier))) throw invalidVerifierError;
 
     const grant = await grants.createGrant(app, verifierCredential.details.scopes, null);
     const details: OAuth1Secret = { secret: randomToken() };
@@ -116,8 +119,8 @@ export function createOAuth1Routes(services: AppServices): Hono {
  */
 function parseCallback({ redirectUris }: RegisteredApp, parameters: URLSearchParams): string {
   const callback = parameters.get('oauth_callback') ?? '';
-  if (callback === OOB) return OOB;
-  if (!isSafeCallbackUrl(callback) || callback.length > 2000)
+  if (callback === OUT_OF_BAND) return OUT_OF_BAND;
+  if (!isSafeCallbackUrl(callback) || callback.length > MAX_CALLBACK_LENGTH)
     throw badRequest('oauth_callback must be a URL, or "oob".');
   const isRegistered = redirectUris.some((uri) => uri.split('?')[0] === callback.split('?')[0]);
   if (isRegistered || redirectUris.length === 0) return callback;
