@@ -14,7 +14,7 @@ const PAGES = [
   ...SECTIONS.map((name) => `admin/${name}`),
 ];
 
-/** Something on every page. */
+/** Starts a blog that has something to show on every admin page. */
 async function busyBlog() {
   const blog = await blogWithPost({ files: { 'content/old.md': freshPost({ id: 'old', title: 'Old news' }, 'Old.') } });
   const { followers, followings, blocks, jobs, database, settings } = blog.core;
@@ -32,7 +32,7 @@ async function busyBlog() {
   return blog;
 }
 
-describeWithBrowser("the owner's pages in Chromium", () => {
+describeWithBrowser('the admin pages in Chromium', () => {
   let browser;
   beforeAll(async () => {
     browser = await launchBrowser();
@@ -59,7 +59,7 @@ describeWithBrowser("the owner's pages in Chromium", () => {
     expect(await blog.core.responses.approvedFor('hello')).toHaveLength(1);
   });
 
-  test('a script on the blog cannot read them, though it shares their origin', async () => {
+  test('a script on the blog cannot read the admin pages, though it shares their origin', async () => {
     const blog = await blogWithPost();
     const page = await signedIn(blog);
     await page.goto(blog.url);

@@ -11,12 +11,12 @@ import { blogWithPost, ownerOf, person, receive, visitorOf } from './admin-suppo
 
 const statusOf = async (visitor) => (await visitor.request('/admin')).status;
 
-/** Serves the owner's pages anew on the same database, as a restart does. */
+/** Recreates the admin routes on the same database, as a restart does. */
 async function restart(blog, options) {
   blog.server.handler = (await createAdminRoutes({ ...blog, ...options })).fetch;
 }
 
-test('a visitor signs in and comes back, but never to another origin', async () => {
+test('signing in redirects back to the requested page, but never to another origin', async () => {
   const visitor = visitorOf(await startBlog());
   const location = (await visitor.request('/admin/inbox?show=private')).headers.get('location');
   expect(await visitor.read(location)).toContain('name="next" value="/admin/inbox?show=private"');
@@ -39,7 +39,7 @@ test('without a password nobody signs in, and the page says how to set one', asy
   expect(await statusOf(visitor)).toBe(303);
 });
 
-test('guesses are limited, also in parallel and across a restart, without locking out a known browser', async () => {
+test('password guesses are rate-limited, in parallel and across a restart, without locking out a known browser', async () => {
   const blog = await startBlog();
   const [owner, guesser] = [await ownerOf(blog), visitorOf(blog)];
   const guesses = await Promise.all(Array.from({ length: 13 }, (_, n) => guesser.signIn(`guess ${n}`)));
@@ -55,7 +55,7 @@ test('guesses are limited, also in parallel and across a restart, without lockin
   expect((await guesser.signIn()).status).toBe(303);
 });
 
-test('a session is stored hashed, and ends with signing out, with time and with a new password', async () => {
+test('a session is stored hashed, and ends on sign-out, on expiry and when the password changes', async () => {
   const blog = await startBlog();
   const { database } = blog.core;
   const owner = await ownerOf(blog);
@@ -83,7 +83,7 @@ test('a session is stored hashed, and ends with signing out, with time and with 
   expect(statuses).toEqual([200, 303, 303]);
 });
 
-test('every route needs a session, and every action its token and our origin', async () => {
+test("every route needs a session, and every action a CSRF token and the companion's origin", async () => {
   const blog = await blogWithPost();
   await receive(blog, person('ana'), 'Hi');
   const [owner, other] = [await ownerOf(blog), await ownerOf(blog)];
@@ -123,7 +123,7 @@ test('on https the cookies are bound to the host', async () => {
   expect(response.headers.getSetCookie()).toEqual(Array(2).fill(expect.stringMatching(/^__Host-.*Secure/)));
 });
 
-test('a further section joins the menu, and a page outside /admin can share the sign-in', async () => {
+test('an added section appears in the menu, and a page outside /admin can share the sign-in', async () => {
   const blog = await startBlog();
   const routes = new Hono()
     .get('/', (c) =>

@@ -1,5 +1,6 @@
 import { freshPost, PASSWORD, startBlog } from '../support/companion.js';
 
+/** Starts a blog with the post `hello`. */
 export function blogWithPost(options = {}) {
   const files = { 'content/hello.md': freshPost({ id: 'hello', title: 'Pitching a tent' }, 'Hello.') };
   return startBlog({ ...options, files: { ...files, ...options.files } });
@@ -10,7 +11,7 @@ export function person(name, host = 'social.example') {
   return { id, name, url: id, handle: `${name}@${host}` };
 }
 
-/** A reply to the post of `blogWithPost`, unless `more` says otherwise. */
+/** Stores an incoming response. It is a reply to the post `hello`, unless `more` overrides that. */
 export function receive({ core }, author, html, more = {}) {
   const source = `${author.id}/${encodeURIComponent(html.slice(0, 30))}`;
   return core.responses.receive({
@@ -24,7 +25,7 @@ export function receive({ core }, author, html, more = {}) {
   });
 }
 
-/** As much of a browser as these pages need: cookies, and forms with their hidden fields. */
+/** Creates a minimal stand-in for a browser: it keeps cookies, and submits forms with their hidden fields. */
 export function visitorOf(blog) {
   const cookies = new Map();
   const visitor = {
@@ -42,7 +43,7 @@ export function visitorOf(blog) {
     },
     signIn: (password = PASSWORD, next = '') => visitor.post('/admin/sign-in', { password, next }),
 
-    /** The first form on the page whose button says `label`. */
+    /** Returns the action and hidden fields of the first form on the page whose button says `label`. */
     async form(path, label) {
       const forms = (await visitor.read(path)).match(/<form method="post".*?<\/form>/gs);
       const form = forms.find((one) => one.includes(`>${label}</button>`));
@@ -50,16 +51,18 @@ export function visitorOf(blog) {
       const fields = Object.fromEntries(hidden.map(([, name, value]) => [name, value.replaceAll('&amp;', '&')]));
       return { action: /action="(.*?)"/.exec(form)[1], fields };
     },
-    /** Gives the page that the form leads to. */
+    /** Submits a form, follows its redirect, and returns the HTML of the resulting page. */
     async submit({ action, fields }, typed = {}) {
       const response = await visitor.post(action, { ...fields, ...typed });
       return response.status === 303 ? visitor.read(response.headers.get('location')) : response.text();
     },
+    /** Opens a page and submits the form whose button says `label`. */
     press: async (path, label, typed) => visitor.submit(await visitor.form(path, label), typed),
   };
   return visitor;
 }
 
+/** Returns a visitor who is signed in as the blog's owner. */
 export async function ownerOf(blog) {
   const owner = visitorOf(blog);
   await owner.signIn();

@@ -3,7 +3,7 @@ import { UserError } from '../../src/model/problem.ts';
 import { freshPost, startBlog } from '../support/companion.js';
 import { blogWithPost, ownerOf, person, receive } from './admin-support.js';
 
-/** Puts protocols that only record what they are asked in place of the real ones. */
+/** Replaces the blog's protocols with stubs, and returns the list in which they record their calls. */
 function recordingProtocols(blog, follows = {}) {
   const calls = [];
   const protocolOf = (name) => ({
@@ -19,7 +19,7 @@ function recordingProtocols(blog, follows = {}) {
   return calls;
 }
 
-test('a reply is approved as it was read, and can be taken down', async () => {
+test('a reply is approved only in the version that the owner read, and can be taken down', async () => {
   const blog = await blogWithPost();
   const owner = await ownerOf(blog);
   const author = { ...person('ana'), name: '<i>Ana</i>' };
@@ -43,7 +43,7 @@ test('a reply is approved as it was read, and can be taken down', async () => {
   expect(await owner.read('/admin/responses?show=rejected')).toContain('Edited');
 });
 
-test('a block says what it covers, then removes just that', async () => {
+test('a block lists the contacts that it affects, then removes only those', async () => {
   const blog = await blogWithPost();
   const { followers, followings, responses, blocks } = blog.core;
   const calls = recordingProtocols(blog);
@@ -139,7 +139,7 @@ test('held deletions wait for the owner, who confirms only the list that was sho
   expect(await blog.core.posts.count('deleted')).toBe(7);
 });
 
-test('a delivery shows its error and next try, and can be retried', async () => {
+test('a delivery shows its error and next attempt, and can be retried', async () => {
   const blog = await startBlog();
   const owner = await ownerOf(blog);
   await blog.core.jobs.add({ kind: 'unknown', payload: null, lane: 'x', label: 'Post to social.example' });
@@ -152,7 +152,7 @@ test('a delivery shows its error and next try, and can be retried', async () => 
   expect(await owner.read('/admin/deliveries')).toContain('2 attempts');
 });
 
-test('the overview has the handle and the last sync, and accepts an older manifest when told to', async () => {
+test('the overview shows the handle and the last sync, and the owner can accept an older manifest', async () => {
   const blog = await blogWithPost();
   const owner = await ownerOf(blog);
   const healthy = await owner.read('/admin');

@@ -11,7 +11,7 @@ import { call, entityOf, startPeer } from './tent/peer.js';
 const LATER = Date.now() + 86_400_000;
 const ROW = "'row ' || n";
 
-/** `columns` holds SQL, in which `n` counts from 1. */
+/** Inserts `count` rows. `columns` maps each column to an SQL expression, in which `n` is the row's number from 1. */
 function fill({ database }, table, count, columns) {
   return database.query(
     rawSql(`INSERT INTO ${table} (${Object.keys(columns)})
@@ -36,7 +36,7 @@ function fillJobs(core, kind, state, count) {
 
 async function fillNonces(core, count) {
   await fill(core, 'nonces', count, { value: ROW, expires: LATER });
-  // It forgets its last count.
+  // Pruning clears the store's cached row count.
   await core.nonces.prune();
 }
 
@@ -56,16 +56,19 @@ const subscription = (blog, callback) => ({
   'hub.callback': callback,
 });
 
-/** PostgreSQL compresses what it indexes, so a long text of one letter would prove nothing. */
+/**
+ * Returns repeatable pseudo-random text of `range` code points from `first`, by default a to z. PostgreSQL compresses
+ * what it indexes, so a long run of one letter would prove nothing.
+ */
 function noise(length, first = 0x61, range = 26) {
   const letter = (index) => first + (hash('sha256', `${first} ${length} ${index}`, 'buffer').readUInt16BE() % range);
   return Array.from({ length }, (_, index) => String.fromCodePoint(letter(index))).join('');
 }
-/** Three bytes to a character. */
+/** Returns pseudo-random CJK text, which takes three bytes per character in UTF-8. */
 const wideNoise = (length) => noise(length, 0x4e00, 20_000);
 
 describe('the number of rows', () => {
-  test("with 200,000 nonces strangers' signatures must wait, and the owner's apps go on", async () => {
+  test('with 200,000 nonces, untrusted signed requests get 503 while authorized apps still work', async () => {
     const { blog, core, ann } = await startWorld(pump.APPS);
     const peer = await startPeer();
     const key = await peer.follow(blog);
@@ -85,7 +88,7 @@ describe('the number of rows', () => {
     expect(await ann.follow()).toBe(202);
   });
 
-  test('deletions are remembered in only half of the nonces, and those from before still count', async () => {
+  test('new deletions are not recorded once the nonce table is half full, but earlier ones still apply', async () => {
     const { core, ann, postId, responses } = await startWorld();
     const [early, late] = [ann.note({ inReplyTo: postId }), ann.note({ inReplyTo: postId })];
     await ann.send({ type: 'Delete', object: early.id });
@@ -96,7 +99,7 @@ describe('the number of rows', () => {
     expect(await countOf(core, 'nonces')).toBe(before + 2);
   });
 
-  test('with 200,000 followers a new one must wait, and an old one can follow again', async () => {
+  test('with 200,000 followers a new one gets 503, and an existing one can follow again', async () => {
     const { blog, core, ann, server } = await startWorld();
     await ann.follow();
     const columns = { role: "'follower'", id: ROW, local_id: ROW, since: 0 };
@@ -107,7 +110,7 @@ describe('the number of rows', () => {
     expect(await core.followers.count()).toBe(200_000);
   });
 
-  test('10,000 held responses refuse one more reply, and 20,000 on a post one more like', async () => {
+  test('a reply gets 503 at 10,000 held responses, and a like at 20,000 responses to its post', async () => {
     const { core, ann, postId } = await startWorld();
     await fillResponses(core, 'held', 10_000);
     expect(await ann.create(ann.note({ inReplyTo: postId }))).toBe(503);
@@ -117,7 +120,7 @@ describe('the number of rows', () => {
     expect(await countOf(core, 'responses')).toBe(20_000);
   });
 
-  test('the inbox keeps its newest 20,000, and the rejected their newest 10,000', async () => {
+  test('only the newest 20,000 inbox items and 10,000 rejected responses are kept', async () => {
     const { blog, core, ann, me } = await startWorld();
     await fillResponses(core, 'inbox', 20_000);
     expect(await ann.create(ann.note({ to: [me] }))).toBe(202);
@@ -147,7 +150,7 @@ describe('the number of rows', () => {
     }
   });
 
-  test('20,000 waiting jobs of a kind refuse one more, and 50,000 that have ended are kept', async () => {
+  test('a request gets 503 at 20,000 pending jobs of its kind, and 50,000 finished jobs are kept', async () => {
     const { blog, core, ann, server } = await startWorld();
     const peer = await startPeer();
     const mention = peer.post('1', { mentions: [{ entity: entityOf(blog) }] });
@@ -188,7 +191,7 @@ describe('the number of rows', () => {
     ]);
   });
 
-  test('5,000 apps or request tokens that were never allowed close that API to new ones, and no other', async () => {
+  test('with 5,000 unauthorized apps or request tokens, that API refuses new ones and other APIs still work', async () => {
     const blog = await blogWithApps();
     const consumer = await pump.register(blog);
     await fill(blog.core, 'apps', 4999, { id: ROW, protocol: "'pump'", created: 0, content: BLANK });
@@ -213,7 +216,7 @@ describe('the number of rows', () => {
 });
 
 describe('the size of a row', () => {
-  test('an actor and its reply are cut to size, however their fields and links would grow', async () => {
+  test('an actor and its reply are truncated, even if resolving their links makes them longer', async () => {
     const { core, server, postId, responses } = await startWorld();
     const bob = server.actor('bob', { name: ' ', preferredUsername: 'b'.repeat(500_000) });
     const note = bob.note({
@@ -230,7 +233,7 @@ describe('the size of a row', () => {
     expect(await countOf(core, 'activitypub_actors WHERE LENGTH(content) < 2000')).toBe(1);
   });
 
-  test("a topic that is padded out, an app's long description of itself and a long client_id are refused", async () => {
+  test('a padded WebSub topic, an oversized app registration and a long client_id are refused', async () => {
     const blog = await blogWithApps();
     const padded = { ...subscription(blog, blog.url), 'hub.topic': `${blog.siteUrl}${'./'.repeat(2000)}feed.xml` };
     expect((await postForm(blog, 'hub', padded)).status).toBe(400);
@@ -251,6 +254,7 @@ describe('the size of a row', () => {
 describe('values that one of the databases would refuse', () => {
   test('ActivityPub ids of nearly 2,000 bytes work, also two in one job, and longer ones get 400', async () => {
     const { blog, core, server, postId, responses } = await startWorld();
+    // `first` is the code point of the lowest letter (0x61 is a, 0x41 is A, 0x6b is k), which makes the URLs differ.
     const longest = (first) => server.url + noise(1990 - server.url.length, first, 9);
     const bob = server.actor('bob', { id: longest(0x61), inbox: longest(0x41) });
     expect(await bob.follow()).toBe(202);
@@ -285,7 +289,7 @@ describe('values that one of the databases would refuse', () => {
     expect((await blog.fetch('tent/posts', { method: 'POST', body })).status).toBe(422);
   });
 
-  test('dates that are fractions, out of range or no dates become whole times up to now', async () => {
+  test('fractional, out-of-range and invalid dates become integer timestamps no later than now', async () => {
     const { blog, ann, postId, responses } = await startWorld();
     const peer = await startPeer();
     const key = await peer.follow(blog);

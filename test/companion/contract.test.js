@@ -6,9 +6,10 @@ import { jpeg } from '../support/pictures.js';
 import { post } from '../support/sites.js';
 import { ownerOf } from './admin-support.js';
 
-// What the companion does with objects that break the contract, and with a site of another version.
+// Tests how the companion handles a site that breaks the contract (the versioned schemas in src/contract/ for the JSON
+// that a build writes and the companion reads), or that was built with another version of it.
 
-/** A blog on two origins with the announced post `a` and the old post `stay`. */
+/** Starts a blog on two origins, with the announced post `a` and the old post `stay`. */
 async function startContractBlog(files = { 'content/a.md': freshPost({ id: 'a' }, 'First words') }) {
   const blog = await startBlog({ split: true, files: { 'content/stay.md': post({ id: 'stay' }) } });
   const announcements = [];
@@ -33,7 +34,7 @@ async function startContractBlog(files = { 'content/a.md': freshPost({ id: 'a' }
   };
 }
 
-test('an invalid object is set aside and named, harms no other, and is announced once it is rebuilt', async () => {
+test('an invalid object is set aside and reported, affects no other, and is announced once it is rebuilt', async () => {
   const blog = await startContractBlog();
   await blog.addPost('bad');
   await blog.addPost('good');
@@ -64,7 +65,7 @@ test('an invalid edit leaves the last valid copy, and is announced once it is re
   expect([blog.takeAnnouncements(), (await blog.readStored('a')).title]).toEqual([['update a'], 'Edited']);
 });
 
-test('an object that is invalid from the first sync on holds up no news, and is no news itself', async () => {
+test('an object that is invalid at the first sync delays no announcement, and is not announced when fixed', async () => {
   const blog = await startContractBlog();
   await blog.core.database.query(sql`DELETE FROM posts`);
   await blog.core.settings.set('sync', {});
@@ -75,7 +76,7 @@ test('an object that is invalid from the first sync on holds up no news, and is 
   expect([blog.takeAnnouncements(), await blog.listTentIds()]).toEqual([['post b'], ['a', 'b', 'stay']]);
 });
 
-test('an invalid profile or manifest entry holds up no post, and deletes none', async () => {
+test('an invalid profile or manifest entry delays no post, and deletes none', async () => {
   const blog = await startContractBlog();
   await blog.addPost('b');
   blog.editDocument('profile.json', (data) => delete data.profile.bio);
@@ -93,7 +94,7 @@ test('an invalid profile or manifest entry holds up no post, and deletes none', 
   ]);
 });
 
-test('a new version is read again in silence, also an unlisted post and one that a cache serves late', async () => {
+test('objects of a new schema version are reread without announcements, even if unlisted or served late by a cache', async () => {
   const blog = await startContractBlog({
     'content/a.md': freshPost({ id: 'a' }),
     'content/quiet.md': freshPost({ id: 'quiet' }),
@@ -116,7 +117,7 @@ test('a new version is read again in silence, also an unlisted post and one that
   expect([blog.takeAnnouncements(), await readRecords(), blog.log]).toEqual([[], before, []]);
 });
 
-test('an object of a later version that cannot be understood says to upgrade the companion', async () => {
+test('an unreadable object of a later version gives an error that says to upgrade the companion', async () => {
   const blog = await startContractBlog();
   await blog.addPost('b');
   blog.editDocument('objects/b.json', (data) => Object.assign(data, { schemaVersion: 99, type: 'hologram' }));
@@ -124,7 +125,7 @@ test('an object of a later version that cannot be understood says to upgrade the
   expect((await blog.sync.status()).error).toMatch(/`tentpost.type` must be one of.*upgrade the companion/);
 });
 
-test('an invalid copy that a companion of version 1 stored is repaired, then replaced, in silence', async () => {
+test('an invalid copy stored by a version 1 companion is repaired, then replaced, without announcements', async () => {
   const blog = await startContractBlog();
   const record = await blog.core.posts.byId('a');
   await blog.core.posts.save({ ...record, post: { ...record.post, mentions: null, privateNote: 'zebra' } });
@@ -139,7 +140,7 @@ test('an invalid copy that a companion of version 1 stored is repaired, then rep
   expect([await blog.readStored('a'), blog.takeAnnouncements()]).toEqual([record.post, []]);
 });
 
-/** Lists the path to every value in a document. Of a list it takes the first item only. */
+/** Lists the path to every value in a document. Only the first item of each array is visited. */
 function listPaths(value, path = []) {
   if (typeof value !== 'object' || value === null) return [];
   const entries = Object.entries(value).slice(0, Array.isArray(value) ? 1 : undefined);
@@ -161,6 +162,7 @@ test('whichever value of an object is wrong, every list and document is still se
       const object = JSON.parse(original);
       path.slice(0, -1).reduce((outer, key) => outer[key], object)[path.at(-1)] = wrong;
       blog.site.write({ 'dist/objects/a.json': JSON.stringify(object) });
+      // Clearing the stored URL makes the sync read the object again.
       await blog.core.database.query(sql`UPDATE posts SET url = '' WHERE id = 'a'`);
       await blog.sync.run();
       const { isPartial = false } = await blog.sync.status();

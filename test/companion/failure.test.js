@@ -11,7 +11,7 @@ test('of the client errors, only 401, 408 and 429 are retried', async () => {
   expect(retried).toEqual([401, 408, 429]);
 });
 
-test("one Retry-After holds back a job, and its host's other jobs, for six hours at most", async () => {
+test("a Retry-After delays a job, and its host's other jobs, by six hours at most", async () => {
   const failure = await failureFor(429, { 'retry-after': String(365 * 86_400) });
   expect([computeRetryDelay(failure, 1, 0), getRateLimitDelay(failure)]).toEqual([6 * 3_600_000, 6 * 3_600_000]);
 });

@@ -21,11 +21,11 @@ import { REL } from './tent/peer.js';
 
 const COUNT = Number(process.env.TENTPOST_FUZZ_RUNS ?? 100);
 const RUNS = { seed: 10, numRuns: COUNT };
-/** For properties that take a whole request to a companion. */
+/** The options for properties that send a whole request through a companion, which is slower. */
 const FEWER_RUNS = { ...RUNS, numRuns: Math.ceil(COUNT / 4) };
 const PATIENTLY = { timeout: 120_000 + COUNT * 20 };
 
-/** Nothing is ever sent here: the answers are made in place. */
+/** Nothing is ever sent to this URL: the tests construct its responses themselves. */
 const PAGE = 'https://peer.example/dir/page';
 const HEADER_BYTES = 16_000;
 const PAGE_BYTES = 1_048_576;
@@ -33,23 +33,27 @@ const PAGE_BYTES = 1_048_576;
 const holds = (runs, ...parts) => fc.assert(fc.asyncProperty(...parts), runs);
 const textOf = (characters, limits) => fc.string({ unit: fc.constantFrom(...characters), ...limits });
 const byte = fc.integer({ min: 32, max: 255 }).map((code) => String.fromCharCode(code));
-/** A syntax's own pieces in any order reach much further into its parser than random bytes do. */
+/** Generates strings of a syntax's own tokens in any order, which reach further into its parser than random bytes. */
 const soupOf = (...pieces) =>
   fc.string({
     unit: fc.oneof({ arbitrary: fc.constantFrom(...pieces, ...' \t,;="\\'), weight: 6 }, byte),
     maxLength: 40,
     size: 'max',
   });
-/** Gives a function that replaces one character of a text with another, or takes it out. */
+/** Generates a function that replaces or removes one character of a text. Its result always differs from the text. */
 const damage = fc
   .tuple(fc.nat(), fc.oneof(byte, fc.constantFrom('', '"', ',', ' ', '0')))
   .map(([place, put]) => (text) => {
     const at = place % text.length;
     return text.slice(0, at) + (put === text[at] ? '~~' : put) + text.slice(at + 1);
   });
+/** Returns `start`, followed by as many repeats of `unit` as fit in `bytes`. */
 const filled = (bytes, start, unit) => start + unit.repeat((bytes - start.length) / unit.length);
 
-/** Gives the result, or the status of a refusal. Any other error fails the test. */
+/**
+ * Returns the promise's result, or else the status of a 4xx error, or `refused` for a final job failure. Any other
+ * error fails the test.
+ */
 function outcomeOf(promise) {
   return promise.catch((error) => {
     if (error instanceof HTTPException && error.status < 500) return error.status;
@@ -97,7 +101,7 @@ describe('MAC headers', PATIENTLY, () => {
       },
     ));
 
-  test('never verify with a field or the address changed', () =>
+  test('never verify with a field or the URL changed', () =>
     holds(RUNS, fields, fc.constantFrom(...NAMES), damage, async (given, name, change) => {
       const { url, values } = signed(given);
       const changed = { ...values, [name]: change(values[name]).replaceAll('"', "'") };
@@ -105,7 +109,7 @@ describe('MAC headers', PATIENTLY, () => {
       expect(await verify(asking(headerOf(values), `${url}x`), given.id)).toBe(403);
     }));
 
-  test('are refused if they are nonsense', () =>
+  test('are refused if they are malformed', () =>
     holds(RUNS, soupOf('id="a"', 'ts="1"', 'nonce="n"', 'mac="m"', '__proto__="x"', 'ext=', 'ts="'), async (soup) => {
       expect([401, 403]).toContain(await verify(asking(`MAC ${soup}`), 'a'));
     }));
@@ -126,7 +130,7 @@ describe('OAuth headers', PATIENTLY, () => {
       expect(isSignedWith(signed, consumer.secret, `${token.secret}&`)).toBe(false);
     }));
 
-  test('a damaged one verifies only if it still says the same', () =>
+  test('a mutated signature verifies only if its parameters are unchanged', () =>
     holds(RUNS, parties, parties, damage, async (consumer, token, change) => {
       const request = sign(consumer, token, 'a');
       const signed = await outcomeOf(
@@ -137,12 +141,12 @@ describe('OAuth headers', PATIENTLY, () => {
       expect(isSignedWith(signed, consumer.secret, token.secret)).toBe(isSame);
     }));
 
-  test('nonsense is refused', () =>
+  test('a malformed header is refused', () =>
     holds(RUNS, soupOf('oauth_nonce="n"', ',oauth_token="%', '%E0', '%ED%A0%80', 'realm="', '",'), async (soup) => {
       expect([400, 401]).toContain(await outcomeOf(readSignedRequest(asking(`OAuth ${soup}`))));
     }));
 
-  test('a bearer token counts exactly as it was given', () =>
+  test('a bearer token is accepted only exactly as it was issued', () =>
     holds(
       RUNS,
       textOf('abcXYZ019-._~+/', { minLength: 1 }),
@@ -164,18 +168,19 @@ describe('discovery links', PATIENTLY, () => {
     written: fc.oneof(fc.webUrl({ withQueryParameters: true }), fc.constantFrom('', '/a,b;c', '../up', '?rel=me&x')),
     rels: fc.subarray(RELS, { minLength: 1 }),
     title: soupOf('; rel=webmention', ', </x>', '<link rel=webmention href=/x>', '&amp;'),
-    isLoud: fc.boolean(),
+    isUpperCase: fc.boolean(),
   });
   const links = fc.array(link, { maxLength: 4 });
   const expected = (given) => given.map(({ written, rels }) => ({ url: new URL(written, PAGE).href, rels }));
-  const relOf = ({ rels, isLoud }) => (isLoud ? `REL = "${rels.join('  ').toUpperCase()}"` : `rel="${rels.join(' ')}"`);
+  const relOf = ({ rels, isUpperCase }) =>
+    isUpperCase ? `REL = "${rels.join('  ').toUpperCase()}"` : `rel="${rels.join(' ')}"`;
   const escaped = (text) => text.replaceAll('&', '&amp;').replaceAll('"', '&quot;');
   const asHeader = (given) =>
     given.map((one) => `<${one.written}>; title="${one.title.replace(/["\\]/g, '\\$&')}" ;${relOf(one)}`).join(', ');
   const asHtml = (given) =>
     given.map((one) => `<link title="${escaped(one.title)}" ${relOf(one)} href="${escaped(one.written)}">`).join('');
 
-  /** What each protocol makes of one answer. */
+  /** Runs the discovery of Tent, IndieAuth and Webmention on the same response. */
   async function discovered(html, header) {
     const answer = async () => answerOf(html, header);
     const profiles = [];
@@ -194,7 +199,7 @@ describe('discovery links', PATIENTLY, () => {
       expect(scanHtml(asHtml(given), PAGE).links).toMatchObject(expected(given));
     }));
 
-  test('give Tent, Webmention and IndieAuth each their own', () =>
+  test('are selected by rel for Tent, Webmention and IndieAuth', () =>
     holds(RUNS, links, fc.boolean(), async (given, isInHeader) => {
       const found = await (isInHeader ? discovered('', asHeader(given)) : discovered(asHtml(given)));
       const urlsOf = (rel) => expected(given).flatMap(({ url, rels }) => (rels.includes(rel) ? [url] : []));
@@ -203,7 +208,7 @@ describe('discovery links', PATIENTLY, () => {
       expect(found.redirectUris.map((uri) => new URL(uri).href)).toEqual(urlsOf('redirect_uri'));
     }));
 
-  test('in nonsense are URLs, if there are any', () => {
+  test('found in malformed input are always valid URLs', () => {
     const header = soupOf('<', '>', '</a>', '<//[>', '; rel=', ...RELS);
     const tags = ['<link rel="', '<a href=', '<base href=', '<svg>', '<title>', '<!--', '<template>', '<img src=//[>'];
     const classes = [
@@ -234,11 +239,11 @@ describe('discovery links', PATIENTLY, () => {
     });
   });
 
-  test('a Tent entity loses all of its last slashes', () => {
+  test('a Tent entity loses all of its trailing slashes', () => {
     expect(normalizeEntity('https://peer.example//')).toBe('https://peer.example');
   });
 
-  test('a Tent entity has one spelling', () =>
+  test('normalizing a Tent entity is idempotent', () =>
     holds(RUNS, soupOf('/', '//', '..', '%2e', 'é', ':443', '@', 'a'), async (soup) => {
       const entity = normalizeEntity(`https://peer.example/${soup}`);
       if (entity) expect(normalizeEntity(entity)).toBe(entity);
@@ -251,7 +256,7 @@ describe('discovery links', PATIENTLY, () => {
     ['<a>', 'rel='],
     ['<a>', ';a="'],
     ['<a>;', ' \t'],
-  ])('a header of %j and then %j over and over has none', async (start, unit) => {
+  ])('a header of %j followed by repeats of %j has no links', async (start, unit) => {
     const found = await discovered('', `${filled(HEADER_BYTES, start, unit)}x`);
     expect(found).toEqual({ endpoint: undefined, profiles: [], redirectUris: [] });
   });
@@ -270,7 +275,7 @@ describe('discovery links', PATIENTLY, () => {
     expect(findLinksByRel(answerOf(''), html, 'me')).toMatchObject([{ url: PAGE }]);
   });
 
-  test('microformats that double with each level are given up', async () => {
+  test('parsing is abandoned for microformats whose cost doubles with each level', async () => {
     const page = await readFetchedPage(answerOf(`${'<div class="h-entry p-a p-b">'.repeat(60)}x`));
     expect(() => parseWebmentionEntry(page, PAGE)).toThrow('take too long');
   });
@@ -287,7 +292,7 @@ test.each(['a', ', ', 'a="', '=(', ';keyid="', 'keyId="'])('16 KB of %j is no si
 });
 
 describe('a running companion', PATIENTLY, () => {
-  test('takes a signed activity neither again with a damaged header, nor with another body', async () => {
+  test('refuses a replayed activity with a mutated header or body', async () => {
     const { blog, ann, me } = await startWorld();
     const statusOf = async (init) => (await blog.server.handler(new Request(`${blog.url}ap/inbox`, init))).status;
     for (const signer of [cavage, rfc9421]) {
@@ -308,7 +313,7 @@ describe('a running companion', PATIENTLY, () => {
     }
   });
 
-  test('answers any paging parameter, Accept or cookie without a failure, and lets no cookie in', async () => {
+  test('handles any paging parameter, Accept header or cookie without a 5xx, and accepts no forged cookie', async () => {
     const { blog } = await startWorld(pump.APPS);
     const ask = async (path, init) => blog.server.handler(new Request(blog.url + path, init));
     const signIn = await ask('admin/sign-in', { method: 'POST', body: new URLSearchParams({ password: PASSWORD }) });

@@ -13,15 +13,15 @@ function guard(options) {
 }
 
 async function mock(handler = () => new Response('Hello')) {
-  const asked = [];
+  const requests = [];
   const { url } = await serveHandler((request) => {
-    asked.push(request);
+    requests.push(request);
     return handler(new URL(request.url));
   });
-  return { url, port: new URL(url).port, asked };
+  return { url, port: new URL(url).port, requests };
 }
 
-test('addresses are judged by their range, also when wrapped in IPv6', () => {
+test('addresses are classified by their range, also when embedded in IPv6', () => {
   const kept = '127.0.0.1 0.0.0.0 10.1.2.3 172.16.0.1 192.168.0.1 169.254.0.1 100.64.0.1 224.0.0.1 255.255.255.255';
   const keptV6 = '::1 :: fc00::1 fe80::1 ::ffff:10.0.0.1 ::10.0.0.1 64:ff9b::a00:1 2002:a00:1::';
   expect(`${kept} ${keptV6}`.split(' ').filter(isPublicAddress)).toEqual([]);
@@ -31,10 +31,10 @@ test('addresses are judged by their range, also when wrapped in IPv6', () => {
 test.each(['127.0.0.1', '127.1', '0x7f000001', '2130706433', '[::ffff:127.0.0.1]', 'innocent.example'])(
   'https://%s is refused as private',
   async (host) => {
-    const { port, asked } = await mock();
+    const { port, requests } = await mock();
     const refused = guard({ allowPrivateNetwork: false })(`https://${host}:${port}/`);
     await expect(refused).rejects.toMatchObject({ isFinal: true, message: expect.stringContaining('private network') });
-    expect(asked).toEqual([]);
+    expect(requests).toEqual([]);
   },
 );
 
@@ -45,10 +45,10 @@ test('a name is looked up once, for the connection itself', async () => {
   expect(names).toEqual(['peer.example']);
 });
 
-test('plain http needs the switch, and other schemes are never fetched, even by a redirect', async () => {
-  const { url, asked } = await mock(() => new Response(null, { status: 302, headers: { location: 'data:,x' } }));
+test('plain http needs allowPrivateNetwork, and other schemes are never fetched, even by a redirect', async () => {
+  const { url, requests } = await mock(() => new Response(null, { status: 302, headers: { location: 'data:,x' } }));
   await expect(guard({ allowPrivateNetwork: false })(url)).rejects.toThrow('not an https URL');
-  expect(asked).toEqual([]);
+  expect(requests).toEqual([]);
   await expect(guard()(url)).rejects.toThrow('not an https URL');
 });
 
@@ -61,11 +61,11 @@ test('redirects are limited, carry no credentials to another origin, and never r
   const fetch = guard();
   await expect(fetch(`${url}loop`)).rejects.toThrow('redirects more than');
   expect((await fetch(url, { headers: { authorization: 'secret' } })).url).toBe(other.url);
-  expect(other.asked[0].headers.get('authorization')).toBeNull();
+  expect(other.requests[0].headers.get('authorization')).toBeNull();
   expect((await fetch(url, { method: 'POST', body: 'x' })).status).toBe(307);
 });
 
-test('an answer is limited in size after decompression, and in time however slowly it drips', async () => {
+test('a response is limited in size after decompression, and in time even if its body stalls', async () => {
   const { url } = await mock(({ pathname }) =>
     pathname === '/big'
       ? new Response(gzipSync(Buffer.alloc(2_000_000)), { headers: { 'content-encoding': 'gzip' } })

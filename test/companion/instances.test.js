@@ -14,19 +14,19 @@ import { startServer } from './activitypub/mock.js';
 const PATIENT = { timeout: 60_000, interval: 100 };
 const FOLLOWERS = 30;
 
-/** A site on a static host, whose companion is whatever `front.handler` is set to. */
+/** Starts a site on a static host. Its companion URL is a proxy, which passes requests to `proxy.handler`. */
 async function siteBehindFront() {
-  const [site, front] = [siteWith({ 'content/a.md': post() }), await serveHandler()];
-  site.configure({ url: await serveFolder(site.outDir), companion: { url: front.url } });
+  const [site, proxy] = [siteWith({ 'content/a.md': post() }), await serveHandler()];
+  site.configure({ url: await serveFolder(site.outDir), companion: { url: proxy.url } });
   await site.build();
   async function publish() {
     site.write({ 'content/b.md': freshPost({ id: 'b' }) });
     await site.build();
   }
-  return { site, front, publish, get: async (path) => (await fetch(front.url + path)).json() };
+  return { site, proxy, publish, get: async (path) => (await fetch(proxy.url + path)).json() };
 }
 
-/** Instances that start together, and get the front's requests in turn. */
+/** Starts several companion processes at once on one database. The proxy passes requests to them round-robin. */
 async function startInstances(count, databaseUrl) {
   const blog = await siteBehindFront();
   const args = [packageFile('bin/tentpost.js'), 'serve', '--port', '0', '--root', blog.site.root];
@@ -35,13 +35,16 @@ async function startInstances(count, databaseUrl) {
     Array.from({ length: count }, () => startNode([...args, '--allow-private-network'], /listening at (\S+)/, { env })),
   );
   let turn = 0;
-  blog.front.handler = (request) =>
-    fetch(request.url.replace(blog.front.url, instances[turn++ % instances.length].url), request);
+  blog.proxy.handler = (request) =>
+    fetch(request.url.replace(blog.proxy.url, instances[turn++ % instances.length].url), request);
   await expect.poll(async () => (await blog.get('healthz')).synced, PATIENT).toBeTruthy();
-  return { ...blog, instances, server: await startServer(blog.front) };
+  return { ...blog, instances, server: await startServer(blog.proxy) };
 }
 
-/** What a host of functions does with one call, at its meanest: a new process, ended as soon as it has answered. */
+/**
+ * A script that imitates the worst case of a serverless host: each call gets a new process, which exits as soon as it
+ * has responded. Without an argument, it makes the scheduled call.
+ */
 const ONE_CALL = `
   import * as exported from './companion.mjs';
   if (!process.argv[1]) await exported.scheduled();
@@ -53,15 +56,16 @@ const ONE_CALL = `
   process.exit();`;
 
 describeWithPostgres('on PostgreSQL', () => {
-  test('of three instances one is killed in a fan-out: every follower gets the post, announced once', async () => {
+  test('if one of three instances is killed during a fan-out, every follower still gets the post, under one id', async () => {
     const databaseUrl = await emptyPostgres();
-    const { site, front, instances, server, publish, get } = await startInstances(3, databaseUrl);
+    const { site, proxy, instances, server, publish, get } = await startInstances(3, databaseUrl);
     const keys = await Promise.all(instances.map(async () => (await get('ap/actor')).publicKey.publicKeyPem));
     expect(new Set(keys).size).toBe(1);
     for (let n = 0; n < FOLLOWERS; n++) expect(await server.actor(`u${n}`).follow()).toBe(202);
     await expect.poll(() => server.received.length, PATIENT).toBe(FOLLOWERS);
 
-    // An instance sends four at a time to one host, so with twelve unanswered, each is in the middle of four.
+    // An instance sends four deliveries at a time to one host, so twelve unanswered ones mean that each of the three
+    // instances has four in flight.
     const [seen, answered] = [[], Promise.withResolvers()];
     server.answer = (inbox, { id }) => seen.push({ inbox, id }) && answered.promise;
     await publish();
@@ -75,30 +79,30 @@ describeWithPostgres('on PostgreSQL', () => {
     await expect.poll(pending, PATIENT).toEqual([]);
     const times = [...Map.groupBy(seen, ({ inbox }) => inbox).values()].map(({ length }) => length);
     expect(times.sort()).toEqual([...Array(FOLLOWERS - 4).fill(1), 2, 2, 2, 2]);
-    expect(new Set(seen.map(({ id }) => id))).toEqual(new Set([`${front.url}ap/posts/b/0/activity`]));
+    expect(new Set(seen.map(({ id }) => id))).toEqual(new Set([`${proxy.url}ap/posts/b/0/activity`]));
     expect(site.has('../.tentpost-data/companion.sqlite')).toBe(false);
   });
 
-  test('while the database is away a request gets 503, and afterwards all goes on', async () => {
+  test('requests get 503 while the database is down, and work again afterwards', async () => {
     const postgres = await startPostgres();
     onTestFinished(postgres.stop);
-    const { front, server, publish, get } = await startInstances(1, postgres.url);
+    const { proxy, server, publish, get } = await startInstances(1, postgres.url);
     expect(await server.actor('ann').follow()).toBe(202);
 
     await postgres.crash();
-    const away = await fetch(`${front.url}healthz`);
+    const away = await fetch(`${proxy.url}healthz`);
     expect([away.status, away.headers.has('retry-after')]).toEqual([503, true]);
     expect(await server.actor('bob').follow()).toBe(503);
 
     await postgres.start();
     await publish();
-    await expect.poll(async () => (await fetch(`${front.url}sync`, { method: 'POST' })).status, PATIENT).toBe(202);
+    await expect.poll(async () => (await fetch(`${proxy.url}sync`, { method: 'POST' })).status, PATIENT).toBe(202);
     await expect.poll(() => server.received.map(({ type }) => type), PATIENT).toContain('Create');
     expect((await get('ap/followers')).totalItems).toBe(1);
   });
 
   test("the manual's example federates with a new process for every call", async () => {
-    const { site, front, publish } = await siteBehindFront();
+    const { site, proxy, publish } = await siteBehindFront();
     const [, example] = /```js\n(.*?)```/s.exec(readFileSync(packageFile('docs/instances.md'), 'utf8'));
     site.write({ 'companion.mjs': example.replace('{ config, store,', '$& allowPrivateNetwork: true,') });
     mkdirSync(join(site.root, 'node_modules'));
@@ -113,13 +117,13 @@ describeWithPostgres('on PostgreSQL', () => {
       expect(status, stderr).toBe(0);
       return stdout;
     }
-    front.handler = async (request) => {
+    proxy.handler = async (request) => {
       const init = { method: request.method, headers: [...request.headers], body: (await request.text()) || undefined };
       return new Response(...JSON.parse(await call(JSON.stringify([request.url, init]))));
     };
 
     await call();
-    const server = await startServer(front);
+    const server = await startServer(proxy);
     expect(await server.actor('ann').follow()).toBe(202);
     expect(server.takeTypes()).toEqual([]);
     await call();

@@ -8,12 +8,15 @@ import { createRequestHandler } from '../../src/companion/server/request-handler
 
 afterEach(() => vi.useRealTimers());
 
-/** The companion's front, with one route that waits until it is let go and one that fails. */
+/**
+ * Creates the companion's request handler with two routes: /wait blocks until `release` is called, and /fail throws.
+ * `started` collects the body size of each request that has reached /wait.
+ */
 function startApp() {
-  const [gate, begun, log] = [Promise.withResolvers(), [], []];
+  const [gate, started, log] = [Promise.withResolvers(), [], []];
   const routes = new Hono()
     .post('/wait', async (c) => {
-      begun.push((await c.req.text()).length);
+      started.push((await c.req.text()).length);
       await gate.promise;
       return c.body(null, 202);
     })
@@ -21,9 +24,9 @@ function startApp() {
   const core = { url: 'https://blog.example/', config: {}, log: (line) => log.push(line) };
   const app = createRequestHandler(core, undefined, [routes], async () => new Response('A page'));
   return {
-    begun,
+    started,
     log,
-    letGo: gate.resolve,
+    release: gate.resolve,
     get: (path) => app(new Request(core.url + path)),
     post: (body) => app(new Request(`${core.url}wait`, { method: 'POST', body, duplex: 'half' })),
   };
@@ -34,46 +37,46 @@ const times = (length, make) => Array.from({ length }, make);
 test.each([
   ['requests', 256, 'x'],
   ['bytes', 16, 'x'.repeat(1_048_576)],
-])('with too many %s under way the next gets 503, and the site is still served', async (_, most, body) => {
-  const { begun, letGo, get, post } = startApp();
+])('with too many %s in flight the next request gets 503, and the site is still served', async (_, most, body) => {
+  const { started, release, get, post } = startApp();
   const waiting = times(most, () => post(body));
-  await expect.poll(() => begun).toEqual(Array(most).fill(body.length));
+  await expect.poll(() => started).toEqual(Array(most).fill(body.length));
   const refused = await post(body);
   expect([refused.status, refused.headers.get('retry-after')]).toEqual([503, '60']);
   expect((await get('')).status).toBe(200);
 
-  letGo();
+  release();
   expect(new Set((await Promise.all(waiting)).map(({ status }) => status))).toEqual(new Set([202]));
   expect((await post(body)).status).toBe(202);
 });
 
 test('large bodies leave room for small ones', async () => {
-  const { begun, letGo, post } = startApp();
+  const { started, release, post } = startApp();
   times(16, () => post('x'.repeat(1_048_576)));
-  await expect.poll(() => begun.length).toBe(16);
+  await expect.poll(() => started.length).toBe(16);
   const small = post('x');
-  await expect.poll(() => begun.at(-1)).toBe(1);
-  letGo();
+  await expect.poll(() => started.at(-1)).toBe(1);
+  release();
   expect((await small).status).toBe(202);
 });
 
-test("bodies that drip take nobody's place, and get 408 in the end", async () => {
+test('stalled request bodies block no other request, and time out with 408', async () => {
   vi.useFakeTimers({ toFake: ['setTimeout'] });
-  const { letGo, post } = startApp();
-  letGo();
+  const { release, post } = startApp();
+  release();
   const dripping = times(300, () => post(new ReadableStream({ start: (body) => body.enqueue(Buffer.from('{')) })));
   expect((await post('x')).status).toBe(202);
   vi.advanceTimersByTime(20_000);
   expect(new Set((await Promise.all(dripping)).map(({ status }) => status))).toEqual(new Set([408]));
 });
 
-test("a body that breaks off is the client's fault, and is not logged", async () => {
+test('an aborted request body is a client error, and is not logged', async () => {
   const { log, post } = startApp();
   const { status } = await post(new ReadableStream({ start: (body) => body.error(new Error('Aborted')) }));
   expect([status, log]).toEqual([400, []]);
 });
 
-test('a fault that repeats is logged once a minute, with its count', async () => {
+test('a repeated error is logged once a minute, with its count', async () => {
   vi.useFakeTimers({ toFake: ['Date'] });
   const { log, get } = startApp();
   for (const reason of ['away', 'away', 'other', 'away']) expect((await get(`fail/${reason}`)).status).toBe(503);
@@ -82,22 +85,22 @@ test('a fault that repeats is logged once a minute, with its count', async () =>
   expect(log).toEqual([/away/, /other/, /away.*and 2 more/s].map((pattern) => expect.stringMatching(pattern)));
 });
 
-describe('a server that drains', () => {
+describe('a draining server', () => {
   async function requestUnderWay() {
-    const begun = Promise.withResolvers();
+    const started = Promise.withResolvers();
     const echo = async (request) => {
-      begun.resolve();
+      started.resolve();
       return new Response(await request.text().catch(() => ''));
     };
     const server = await listen(echo, 0, '127.0.0.1');
     const socket = connect(server.port, '127.0.0.1');
     onTestFinished(() => socket.destroy());
     socket.write('POST / HTTP/1.1\r\nHost: blog.example\r\nContent-Length: 4\r\n\r\nte');
-    await begun.promise;
+    await started.promise;
     return { server, socket };
   }
 
-  test('answers a request under way as the last of its connection, and takes no new one', async () => {
+  test('finishes a request in flight, closes its connection, and accepts no new one', async () => {
     const { server, socket } = await requestUnderWay();
     const drained = server.drain();
     await expect(once(connect(server.port, '127.0.0.1'), 'connect')).rejects.toThrow('ECONNREFUSED');

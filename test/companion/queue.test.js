@@ -6,22 +6,25 @@ import { sql } from '../../src/companion/store/database.ts';
 import { migrate } from '../../src/companion/store/migrate.ts';
 import { emptyDatabase } from '../support/databases.js';
 
+/** Creates a queue whose jobs all go to `handler`. `passTime` simulates waiting, by moving every job into the past. */
+// A job's `lane` is its concurrency group, usually one host. Jobs with the same `sequence` run one at a time, in order.
+
 async function queueWith(handler) {
   const database = await emptyDatabase();
   await migrate(database);
   const jobs = new JobQueue(database);
-  const newWorker = (log = expect.unreachable) => new JobWorker(jobs, new Map([['test', handler]]), log);
+  const createWorker = (log = expect.unreachable) => new JobWorker(jobs, new Map([['test', handler]]), log);
   return {
     database,
     jobs,
-    newWorker,
+    createWorker,
     add: (payload, more) => jobs.add({ kind: 'test', payload, lane: 'one', label: String(payload), ...more }),
-    work: () => newWorker().work({ untilIdle: true }),
+    work: () => createWorker().work({ untilIdle: true }),
     passTime: (ms) => database.query(sql`UPDATE jobs SET due = due - ${ms}, created = created - ${ms}`),
   };
 }
 
-test('the first retry comes within a minute, and they go on for over two days', () => {
+test('the first retry comes within a minute, and retries continue for over two days', () => {
   const error = new Error('Down');
   expect(computeRetryDelay(error, 1, 0)).toBeLessThan(60_000);
   let age = 0;
@@ -38,7 +41,7 @@ test.each([
   [429, { 'retry-after': '600' }, 600_000],
   [404, {}, undefined],
   [501, {}, undefined],
-])('an answer of %i with %j is retried after at least %s ms', async (status, headers, least) => {
+])('a response of %i with %j is retried after at least %s ms', async (status, headers, least) => {
   const delay = computeRetryDelay(
     await requireSuccess(new Response('No', { status, headers })).catch((error) => error),
     1,
@@ -47,7 +50,7 @@ test.each([
   expect(least ? delay >= least : delay === undefined).toBe(true);
 });
 
-test('a job keeps its last error, fails for good in the end, and can be tried again by the owner', async () => {
+test('a job keeps its last error, eventually fails permanently, and can be retried by the owner', async () => {
   const state = { isUp: false, onGiveUp: [] };
   const { jobs, add, work, passTime } = await queueWith({
     run: async () => state.isUp || Promise.reject(new TypeError('fetch failed', { cause: new Error('Refused') })),
@@ -68,7 +71,7 @@ test('a job keeps its last error, fails for good in the end, and can be tried ag
   expect(await jobs.list(undefined, 9)).toMatchObject([{ state: 'done', last_error: null, payload: 'null' }]);
 });
 
-test('a failed job is tried again with those that failed after it, but never after one that got through', async () => {
+test('retrying a failed job also retries later failures in its sequence, and is refused if a later job succeeded', async () => {
   const state = { refused: ['post', 'edit', 'other post'], ran: [] };
   const { jobs, add, work } = await queueWith({
     async run(payload) {
@@ -86,7 +89,7 @@ test('a failed job is tried again with those that failed after it, but never aft
   expect(state.ran).toEqual(['its deletion', 'post', 'edit']);
 });
 
-test('hurrying a sequence ends a long wait for a retry, but no lease', async () => {
+test('expediting a sequence shortens a long retry delay, but never to less than a lease', async () => {
   const { jobs, add, work, passTime } = await queueWith({
     run: () => Promise.reject(new JobFailure('Later', { retryAfterMs: 3_600_000 })),
   });
@@ -98,19 +101,19 @@ test('hurrying a sequence ends a long wait for a retry, but no lease', async () 
   expect(await jobs.listReady([], 1)).toHaveLength(1);
 });
 
-test("no host has one of the companion's own lanes", () => {
+test("a host's lane never collides with an internal lane", () => {
   expect(getHostLane('https://sync/inbox')).not.toBe('sync');
   expect(getHostLane('https://a.example/one')).toBe(getHostLane('https://a.example/two'));
 });
 
-test("a dead worker's job is taken up again within a minute, and not before its lease ends", async () => {
+test("a dead worker's job runs again within a minute, but not before its lease ends", async () => {
   const ran = [];
-  const { jobs, add, newWorker, work, passTime } = await queueWith({
+  const { jobs, add, createWorker, work, passTime } = await queueWith({
     run: (payload) => (ran.push(payload) === 1 ? hang.promise : Promise.resolve()),
   });
   const hang = Promise.withResolvers();
   await add('a');
-  const stuck = newWorker();
+  const stuck = createWorker();
   const stopped = stuck.work();
   onTestFinished(() => Promise.all([hang.resolve(), stuck.stop(), stopped]));
   await expect.poll(() => ran).toEqual(['a']);
@@ -136,7 +139,7 @@ test('a host that hangs delays no other', async () => {
   await working;
 });
 
-test('jobs of a sequence keep their order through a retry, and a final failure lets the next go', async () => {
+test('jobs of a sequence keep their order through a retry, and a final failure unblocks the next', async () => {
   const [ran, faults] = [[], [new Error('Down'), new JobFailure('No', { isFinal: true })]];
   const { add, work, passTime } = await queueWith({
     async run(name) {
@@ -152,7 +155,7 @@ test('jobs of a sequence keep their order through a retry, and a final failure l
   expect(ran).toEqual(['create', 'create', 'update', 'delete']);
 });
 
-test('of several workers, one takes each job', async () => {
+test('with several workers, each job runs once', async () => {
   const ran = [];
   const { add, work } = await queueWith({ run: async (number) => ran.push(number) });
   const numbers = Array.from({ length: 60 }, (_, number) => number);
@@ -161,7 +164,7 @@ test('of several workers, one takes each job', async () => {
   expect(ran.sort((a, b) => a - b)).toEqual(numbers);
 });
 
-test('a job of a transaction that fails does not exist, and one from outside it is not undone', async () => {
+test('a rollback removes the jobs added in the transaction, but not one added concurrently outside it', async () => {
   const { database, jobs, add } = await queueWith({});
   const begun = Promise.withResolvers();
   const outside = begun.promise.then(() => add('outside'));
@@ -186,7 +189,7 @@ test('jobs that end together are recorded in one transaction', async () => {
     return transaction(writes);
   };
   await work();
-  // The other one took them.
+  // One transaction leased the jobs, and the other recorded their results.
   expect([await jobs.count('done'), transactions]).toEqual([50, 2]);
 });
 
@@ -227,22 +230,22 @@ test('neither a late heartbeat nor a worker that lost its lease undoes what was 
   expect(await jobs.list(undefined, 9)).toMatchObject([{ state: 'done', last_error: null }]);
 });
 
-test('a job that ends while the store is away is recorded when it is back, and not run again', async () => {
-  const [ran, log, state] = [[], [], { isAway: false }];
-  const { database, jobs, add, newWorker, passTime } = await queueWith({
+test('a job that ends while the store is down is recorded when it is back, and not run again', async () => {
+  const [ran, log, state] = [[], [], { isDown: false }];
+  const { database, jobs, add, createWorker, passTime } = await queueWith({
     async run(name) {
       await passTime(60_000);
-      state.isAway = ran.push(name) === 1;
+      state.isDown = ran.push(name) === 1;
     },
   });
   const { transaction } = database;
-  database.transaction = (writes) => (state.isAway ? Promise.reject(new Error('Away')) : transaction(writes));
+  database.transaction = (writes) => (state.isDown ? Promise.reject(new Error('Away')) : transaction(writes));
   await add('a');
-  const worker = newWorker((line) => log.push(line));
+  const worker = createWorker((line) => log.push(line));
   const stopped = worker.work();
   onTestFinished(() => Promise.all([worker.stop(), stopped]));
   await expect.poll(() => log).toEqual([expect.stringContaining('Away')]);
-  state.isAway = false;
+  state.isDown = false;
   await add('b');
   await expect.poll(() => jobs.count('done')).toBe(2);
   expect(ran).toEqual(['a', 'b']);

@@ -90,7 +90,7 @@ describeWithBrowser('responses in Chromium', () => {
     expect(await page.locator('.thread-link').isVisible()).toBe(true);
   });
 
-  test.each(['light', 'dark'])('axe finds no fault on a %s phone', async (colorScheme) => {
+  test.each(['light', 'dark'])('axe finds no violation at phone width in %s mode', async (colorScheme) => {
     const blog = await blogWithPost({ companion: { moderation: 'open' } });
     await fillThread(blog);
     const { page } = await openPost(blog, { colorScheme, viewport: { width: 320, height: 640 } });

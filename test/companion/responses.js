@@ -6,7 +6,10 @@ export function person(name) {
   return { id, url: id, name, handle: `${name.toLowerCase()}@social.example` };
 }
 
-/** A blog with the post `hello`, and `respond`, which hands in a response to it by somebody's name. */
+/**
+ * Starts a blog with the post `hello`, and adds three helpers: `respond(name)` stores that person's response to the
+ * post, `responses()` fetches the public JSON, and `thread()` fetches the public HTML.
+ */
 export async function blogWithPost({ companion, filters, files, split } = {}) {
   const blog = await startBlog({
     files: { 'content/hello.md': post({ id: 'hello', title: 'Pitching in the rain' }), ...files },
@@ -28,7 +31,7 @@ export const HOSTILE_HTML = `<script>window.ran = true</script><img src="https:/
 </div></article><form action="/admin"><input name="x"></form><a href="javascript:window.ran = true">click</a>
 <p style="position: fixed" class="site-header" id="tentpost-content" onclick="window.ran = true">harmless</p>`;
 
-/** One of everything that a thread can show. Moderation must be open. */
+/** Adds one of every kind of response that a thread can show. The blog must have `moderation: 'open'`. */
 export async function fillThread({ respond }) {
   const day = (number) => Date.UTC(2024, 2, number);
   const html = '<p>Fly first, then the inner. I learnt that <a href="/story">the wet way</a>.</p><p>Good post!</p>';

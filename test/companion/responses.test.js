@@ -9,7 +9,7 @@ const NONE = { replies: [], likes: [], reposts: [], mentions: [] };
 const OPEN = { companion: { moderation: 'open' } };
 const textsOf = async (blog) => (await blog.responses()).replies.map(({ text }) => text);
 
-test('words wait for approval, and again after an edit, while likes show at once', async () => {
+test('a reply waits for approval, and again after an edit, while likes appear at once', async () => {
   const blog = await blogWithPost();
   const { id } = await blog.respond('Ada', { details: { inbox: 'secret' }, mentionIds: ['secret'] });
   await blog.respond('Bo', { kind: 'like' });
@@ -40,7 +40,7 @@ test('words wait for approval, and again after an edit, while likes show at once
   expect((await blog.respond('Ada', { html: 'Sorry' })).state).toBe('rejected');
 });
 
-test('what is private never shows, not even as a parent, and what is withdrawn goes', async () => {
+test('a private reply never appears, not even as a parent, and only its author can withdraw a reply', async () => {
   const blog = await blogWithPost(OPEN);
   const whisper = await blog.respond('Ada', { isPrivate: true });
   await blog.core.responses.moderate(whisper.id, 'approved');
@@ -55,7 +55,7 @@ test('what is private never shows, not even as a parent, and what is withdrawn g
   expect(await blog.thread()).toContain('No responses yet.');
 });
 
-test('blocks and filters turn responses away', async () => {
+test('blocks and filters reject responses', async () => {
   const filters = [{ name: 'Spam', type: 'block', hashtags: ['coins'], link_domains: ['spam.example'] }];
   const blog = await blogWithPost({ ...OPEN, filters });
   await blog.core.blocks.add('ada@social.example');
@@ -93,7 +93,7 @@ test('a person likes once, a like of a reply is not the post’s, and a reply se
   expect(await blog.responses()).toMatchObject({ likes: [{ author: person('Ada') }], replies: [{ text: 'From Bo' }] });
 });
 
-test('a loop and an endless chain of answers lose nothing', () => {
+test('the reply tree loses no reply in a cycle or a very long chain', () => {
   const chain = Array.from({ length: 20_000 }, (_, index) => ({ id: `${index}`, parentId: `${index - 1}` }));
   const loop = [
     { id: 'a', parentId: 'b' },
@@ -117,7 +117,7 @@ test('any origin may read a thread, and an unknown or deleted post has none', as
   }
 });
 
-test('a reader is sent to their own server, by its template or else the usual path', async () => {
+test('a reader is redirected to their own server, by its WebFinger template or else the default path', async () => {
   const blog = await blogWithPost();
   const home = await serveHandler((request) => {
     const name = /acct:(\w+)@/.exec(new URL(request.url).searchParams.get('resource'))[1];

@@ -27,7 +27,7 @@ test('an idle connection is closed, however long its server offers to keep it', 
   await expect.poll(() => socket.closed, PATIENTLY).toBe(true);
 });
 
-test('the store keeps no statement for each length of a long list', async () => {
+test('the store does not cache a prepared statement for each length of a long list', async () => {
   const database = await databaseAt(folderWith());
   const [{ prepare }, prepared] = [DatabaseSync.prototype, []];
   DatabaseSync.prototype.prepare = function (text) {

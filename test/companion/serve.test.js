@@ -57,7 +57,7 @@ describe('the built site', () => {
     expect(await ask({ range: 'bytes=20-' })).toEqual([416, '']);
   });
 
-  test("gives a picture's nearest size for ?w= and ?h=", async () => {
+  test("serves an image's nearest size for ?w= and ?h=", async () => {
     const { site, fetch } = await withPicture();
     const path = site.model.posts[0].photo.image.full.path.slice(1);
     for (const [query, width] of Object.entries({
@@ -74,7 +74,7 @@ describe('the built site', () => {
     }
   });
 
-  test('is all that is served', async () => {
+  test('exposes no file outside it, and none of its internal files', async () => {
     const { site, fetch } = await withPicture();
     symlinkSync('../tentpost.config.mjs', join(site.outDir, 'link.txt'));
     for (const path of [
@@ -102,7 +102,7 @@ test('a body over 1 MB is refused, whether or not it says how long it is', async
 });
 
 describe('a build with a companion', () => {
-  test('on another origin writes the WebFinger file, and leaves Tent to it', async () => {
+  test('on another origin writes the WebFinger file, and leaves Tent to the companion', async () => {
     const site = await buildSite({ 'content/a.md': post({ id: 'a' }) }, { companion: { url: 'https://ap.example' } });
     expect(site.json('.well-known/webfinger')).toMatchObject({
       subject: 'acct:blog@blog.example',
@@ -120,7 +120,7 @@ describe('a build with a companion', () => {
   });
 
   test.each(['content/pages/admin.md', 'content/pages/hub.md', 'content/pages/api/guide.md', 'public/u/index.html'])(
-    'refuses %s, which would stand at one of its routes',
+    'refuses %s, which would collide with a companion route',
     async (file) => {
       const site = siteWith({ [file]: 'Mine' });
       await site.build();
@@ -132,7 +132,7 @@ describe('a build with a companion', () => {
 });
 
 describe('tentpost serve', () => {
-  test('needs no set-up, keeps its data to itself, loads neither Astro nor sharp, and stops cleanly', async () => {
+  test('needs no set-up, keeps its data private, loads neither Astro nor sharp, and stops cleanly', async () => {
     const site = await buildSite({ 'content/a.md': post() }, { url: 'https://x.example/blog/' });
     site.commit();
     const spy = `import { registerHooks } from 'node:module';
@@ -161,7 +161,7 @@ describe('tentpost serve', () => {
     expect((await fetch(`${server.url}posts/a/`)).status).toBe(200);
   });
 
-  test("on a remote's checkout, leaves what is due to the remote, which makes a new release", async () => {
+  test("on a remote's checkout, lets the remote publish due posts as a new release", async () => {
     const home = folderWith();
     const [bare, live] = [join(home, 'blog.git'), join(home, 'live')];
     await installRemote(bare, live);
@@ -170,7 +170,8 @@ describe('tentpost serve', () => {
     site.git('push', '-q', bare, 'HEAD:refs/heads/main');
     const first = readlinkSync(live);
 
-    // As a rejected push leaves it: the checkout holds a post that is due, and that the branch does not have.
+    // This is the state after a rejected push: the checkout holds a post that is due, but that the branch does not
+    // have.
     const root = join(bare, 'tentpost/site');
     writeFileSync(join(root, 'content/rejected.md'), post());
     writeNextDue(root, '2020-01-01T00:00:00Z');
@@ -191,7 +192,7 @@ describe('tentpost serve', () => {
   });
 });
 
-test('tentpost/companion is one function, with its store handed in', async () => {
+test('tentpost/companion creates a working companion from a config and a store', async () => {
   const exported = await import('tentpost/companion');
   const site = await buildSite();
   const store = await exported.openStore(await emptyStore());
@@ -208,7 +209,7 @@ test('tentpost/companion is one function, with its store handed in', async () =>
   await store.close();
 });
 
-test('closing waits for a call that is working the queue', async () => {
+test('close() waits for a running work() call', async () => {
   const [asked, released] = [Promise.withResolvers(), Promise.withResolvers()];
   const host = await serveHandler(() => {
     asked.resolve();

@@ -4,7 +4,7 @@ import { configSchema } from '../../src/config/schema.ts';
 import { serveHandler } from '../support/companion.js';
 import { emptyDatabase } from '../support/databases.js';
 
-test('a companion that is closed while a host hangs gives the fetch up, and lets the job end', async () => {
+test('closing a companion while a host hangs aborts the fetch, and lets the job end', async () => {
   const asked = Promise.withResolvers();
   const site = await serveHandler(() => new Promise(asked.resolve));
   const config = configSchema.parse({ url: site.url });

@@ -7,13 +7,14 @@ import { sql } from '../../src/companion/store/database.ts';
 import { migrate } from '../../src/companion/store/migrate.ts';
 import { databaseAt, describeWithPostgres, emptyDatabase, emptyPostgres } from '../support/databases.js';
 
+/** Creates a counter near the largest safe integer, and returns a function that reads how much it has grown. */
 async function counterIn(database) {
   await database.query(sql`CREATE TABLE counter (value BIGINT PRIMARY KEY)`);
   await database.query(sql`INSERT INTO counter (value) VALUES (${Number.MAX_SAFE_INTEGER - 100})`);
   return async () => (await database.query(sql`SELECT value FROM counter`))[0].value - (Number.MAX_SAFE_INTEGER - 100);
 }
 
-/** Would lose a write that came between its two statements. */
+/** Increments the counter by a read and a later write, which would lose any write that came between the two. */
 function addSlowly(database) {
   return database.transaction(async () => {
     const [{ value }] = await database.query(sql`SELECT value FROM counter`);
@@ -29,7 +30,7 @@ async function expectTurns(databases) {
   expect(await count()).toBe(20 * databases.length);
 }
 
-test('transactions and lone writes take turns', async () => expectTurns([await emptyDatabase()]));
+test('transactions and single writes are serialized', async () => expectTurns([await emptyDatabase()]));
 
 test('a transaction that fails leaves nothing, and the next one works', async () => {
   const database = await emptyDatabase();
@@ -70,7 +71,7 @@ describeWithPostgres('instances on one PostgreSQL', () => {
     return Promise.all([url, url, url].map(databaseAt));
   };
 
-  test('take turns too', async () => expectTurns(await three()));
+  test('have their writes serialized', async () => expectTurns(await three()));
 
   test('migrate together, and each job goes to one of them', async () => {
     const databases = await three();
@@ -94,14 +95,14 @@ describeWithPostgres('instances on one PostgreSQL', () => {
     await expect(new JobQueue(old).add({ kind: 'a', payload: 1, lane: 'a' })).rejects.toThrow('of format 999');
   });
 
-  test('never take a transaction for committed after one of its statements failed', async () => {
+  test('never report a transaction as committed after one of its statements failed', async () => {
     const [database] = await three();
     const heedless = () => database.query(sql`SELECT nothing`).catch(() => {});
     await expect(database.transaction(heedless)).rejects.toThrow('rolled back');
   });
 });
 
-test("a database that holds somebody else's tables is refused with the way out", async () => {
+test("a database that holds another application's tables is refused with a fix", async () => {
   const database = await emptyDatabase();
   await database.query(sql`CREATE TABLE posts (title TEXT)`);
   await expect(migrate(database)).rejects.toMatchObject({
@@ -111,7 +112,7 @@ test("a database that holds somebody else's tables is refused with the way out",
 });
 
 describeWithPostgres('a PostgreSQL database', () => {
-  test('in Danish keeps a sequence in order', async () => {
+  test('with Danish collation keeps jobs in order', async () => {
     const database = await databaseAt(await emptyPostgres("TEMPLATE template0 LOCALE_PROVIDER icu ICU_LOCALE 'da-DK'"));
     await migrate(database);
     const jobs = new JobQueue(database);
@@ -126,9 +127,10 @@ describeWithPostgres('a PostgreSQL database', () => {
   });
 });
 
-test('a server that wants a password which the URL lacks is hung up on', async () => {
+test('the connection is closed if the server requires a password that the URL lacks', async () => {
   const closed = Promise.withResolvers();
-  // AuthenticationSASL, then AuthenticationSASLContinue.
+  // These are PostgreSQL's AuthenticationSASL (10) and AuthenticationSASLContinue (11) messages. Each is the letter R
+  // (82), a 32-bit length, a 32-bit code and the text.
   const asks = [
     [10, 'SCRAM-SHA-256\0\0'],
     [11, 'r=a,s=YQ==,i=1'],

@@ -8,10 +8,11 @@ import { folderWith } from '../support/folders.js';
 import { jpeg } from '../support/pictures.js';
 import { post } from '../support/sites.js';
 
+/** Returns the files of `count` posts, with the ids p0, p1 and so on. */
 const several = (count, text) =>
   Object.fromEntries(Array.from({ length: count }, (_, n) => [`content/p${n}.md`, text(`p${n}`)]));
 
-/** `heard()` gives what has been announced since it was last called. */
+/** Starts a blog whose `takeAnnouncements()` returns what has been announced since its last call. */
 async function listening(options) {
   const blog = await startBlog({
     split: true,
@@ -20,11 +21,14 @@ async function listening(options) {
   });
   const all = [];
   blog.protocols.push({ announce: async (one) => void all.push(one) });
-  return { ...blog, heard: () => all.splice(0).map(({ verb, record }) => (record ? `${verb} ${record.id}` : verb)) };
+  return {
+    ...blog,
+    takeAnnouncements: () => all.splice(0).map(({ verb, record }) => (record ? `${verb} ${record.id}` : verb)),
+  };
 }
 
 test('each new, edited and deleted post and profile change is announced once', async () => {
-  const { publish, heard, sync, core, log } = await listening();
+  const { publish, takeAnnouncements, sync, core, log } = await listening();
   for (const [changes, expected] of [
     [{ 'content/a.md': freshPost({ id: 'a' }) }, ['post a']],
     [{ 'content/a.md': freshPost({ id: 'a' }, 'Edited') }, ['update a']],
@@ -33,36 +37,38 @@ test('each new, edited and deleted post and profile change is announced once', a
   ]) {
     await publish(changes);
     await sync.run();
-    expect(heard()).toEqual(expected);
+    expect(takeAnnouncements()).toEqual(expected);
   }
   expect(await core.posts.byId('a')).toMatchObject({ state: 'deleted', post: undefined });
   expect(log).toEqual([]);
 });
 
-test('the first sync, an imported archive, and changes to what was never announced flood nobody', async () => {
-  const { publish, heard, core } = await listening({ files: { 'content/first.md': freshPost({ id: 'first' }) } });
+test('the first sync, an imported archive, and changes to unannounced posts are not announced', async () => {
+  const { publish, takeAnnouncements, core } = await listening({
+    files: { 'content/first.md': freshPost({ id: 'first' }) },
+  });
   expect(await core.posts.byId('first')).toMatchObject({ state: 'listed', announced: false });
   await publish({ ...several(30, (id) => post({ id })), 'content/new.md': freshPost({ id: 'new' }) });
-  expect(heard()).toEqual(['post new']);
+  expect(takeAnnouncements()).toEqual(['post new']);
   await publish({ 'content/p1.md': post({ id: 'p1' }, 'Typo'), 'content/p2.md': null });
-  expect(heard()).toEqual([]);
+  expect(takeAnnouncements()).toEqual([]);
   expect((await core.posts.byId('p1')).post.body.text).toBe('Typo');
 
   await publish({ 'content/late.md': post({ id: 'late', date: '2020-01-01' }) });
-  expect(heard()).toEqual(['post late']);
+  expect(takeAnnouncements()).toEqual(['post late']);
 });
 
-test('a new title or theme is no edit', async () => {
-  const { site, siteUrl, url, publish, heard, core } = await listening();
+test('a new site title or permalink pattern is not announced as an edit', async () => {
+  const { site, siteUrl, url, publish, takeAnnouncements, core } = await listening();
   await publish({ 'content/a.md': freshPost({ id: 'a' }) });
-  heard();
+  takeAnnouncements();
   site.configure({ url: siteUrl, companion: { url }, title: 'Another', permalink: '/:slug/' });
   await publish();
-  expect([heard(), (await core.posts.byId('a')).url]).toEqual([[], `${siteUrl}a/`]);
+  expect([takeAnnouncements(), (await core.posts.byId('a')).url]).toEqual([[], `${siteUrl}a/`]);
 });
 
 test('an unreachable, empty or older manifest deletes nothing', async () => {
-  const { site, heard, sync, core } = await listening();
+  const { site, takeAnnouncements, sync, core } = await listening();
   const older = folderWith();
   cpSync(site.outDir, older, { recursive: true });
   site.write({ 'content/a.md': freshPost({ id: 'a' }) });
@@ -70,7 +76,7 @@ test('an unreachable, empty or older manifest deletes nothing', async () => {
   await site.build();
   await sync.run();
   const manifest = site.json('tentpost.json');
-  expect(heard()).toEqual(['post a']);
+  expect(takeAnnouncements()).toEqual(['post a']);
 
   rmSync(site.outDir, { recursive: true });
   await sync.run();
@@ -82,41 +88,45 @@ test('an unreachable, empty or older manifest deletes nothing', async () => {
   expect((await sync.status()).error).toMatch(/older than/);
   site.write({ 'dist/tentpost.json': JSON.stringify({ ...manifest, posts: [] }) });
   await sync.run();
-  expect([heard(), (await core.posts.byId('a')).state]).toEqual([[], 'held']);
+  expect([takeAnnouncements(), (await core.posts.byId('a')).state]).toEqual([[], 'held']);
 
   rmSync(site.outDir, { recursive: true });
   await site.build();
   await sync.run();
-  expect([heard(), (await core.posts.byId('a')).state, (await sync.status()).error]).toEqual([[], 'listed', undefined]);
+  expect([takeAnnouncements(), (await core.posts.byId('a')).state, (await sync.status()).error]).toEqual([
+    [],
+    'listed',
+    undefined,
+  ]);
 });
 
-test('a post that is only unlisted is deleted once its object goes too', async () => {
-  const { publish, heard } = await listening();
+test('an unlisted post is announced as deleted only when its object is removed too', async () => {
+  const { publish, takeAnnouncements } = await listening();
   await publish({ 'content/a.md': freshPost({ id: 'a' }) });
   await publish({ 'content/a.md': freshPost({ id: 'a', unlisted: true }) });
-  expect(heard()).toEqual(['post a', 'update a']);
+  expect(takeAnnouncements()).toEqual(['post a', 'update a']);
   await publish({ 'content/a.md': null });
-  expect(heard()).toEqual(['delete a']);
+  expect(takeAnnouncements()).toEqual(['delete a']);
 });
 
 test.each([
   [5, 5],
   [6, 0],
-])('when %i go at once, %i are deleted without asking the owner', async (count, deleted) => {
-  const { publish, heard, sync, core } = await listening();
+])('when %i posts disappear at once, %i are deleted without asking the owner', async (count, deleted) => {
+  const { publish, takeAnnouncements, sync, core } = await listening();
   await publish(several(count, (id) => freshPost({ id }, id)));
-  heard();
+  takeAnnouncements();
   await publish(several(count, () => null));
   await sync.run();
-  expect([heard().length, await core.posts.count('held')]).toEqual([deleted, count - deleted]);
+  expect([takeAnnouncements().length, await core.posts.count('held')]).toEqual([deleted, count - deleted]);
   await sync.confirmDeletions(['p0', 'p1']);
-  expect(heard()).toEqual(deleted ? [] : ['delete p0', 'delete p1']);
+  expect(takeAnnouncements()).toEqual(deleted ? [] : ['delete p0', 'delete p1']);
 });
 
-test('many that go at once wait for the owner, also where a cache lets go of them a few at a time', async () => {
-  const { site, publish, heard, sync, core } = await listening();
+test('a mass deletion waits for the owner, even if a cache reveals it a few posts at a time', async () => {
+  const { site, publish, takeAnnouncements, sync, core } = await listening();
   await publish(several(6, (id) => freshPost({ id }, id)));
-  heard();
+  takeAnnouncements();
   const cached = Object.fromEntries(
     ['p0', 'p1', 'p2'].map((id) => [`dist/objects/${id}.json`, site.read(`objects/${id}.json`)]),
   );
@@ -127,13 +137,13 @@ test('many that go at once wait for the owner, also where a cache lets go of the
   await sync.run();
   for (const file of Object.keys(cached)) rmSync(join(site.root, file));
   await sync.run();
-  expect([heard(), await core.posts.count('held')]).toEqual([[], 6]);
+  expect([takeAnnouncements(), await core.posts.count('held')]).toEqual([[], 6]);
 });
 
-test('an object that cannot be read is not deleted, and holds up nothing else', async () => {
-  const { site, publish, heard, sync, protocols } = await listening();
+test('an object that cannot be read is not deleted, and delays nothing else', async () => {
+  const { site, publish, takeAnnouncements, sync, protocols } = await listening();
   await publish(several(2, (id) => freshPost({ id }, id)));
-  heard();
+  takeAnnouncements();
   let changes = 0;
   protocols.push({ siteChanged: async () => void changes++ });
   for (const id of ['p0', 'p1']) rmSync(join(site.root, `content/${id}.md`));
@@ -141,7 +151,7 @@ test('an object that cannot be read is not deleted, and holds up nothing else', 
   await site.build();
   site.write({ 'dist/objects/p0.json': '<html>Not found' });
   await sync.run();
-  expect([heard(), changes, (await sync.status()).error]).toEqual([
+  expect([takeAnnouncements(), changes, (await sync.status()).error]).toEqual([
     ['delete p1'],
     1,
     expect.stringContaining('p0.json'),
@@ -149,35 +159,35 @@ test('an object that cannot be read is not deleted, and holds up nothing else', 
 });
 
 test("a cache's old profile is not announced as a change", async () => {
-  const { site, publish, heard, sync, core } = await listening();
+  const { site, publish, takeAnnouncements, sync, core } = await listening();
   const old = site.read('profile.json');
   await publish({ 'content/profile.md': '---\nname: New\n---\n' });
   site.write({ 'dist/profile.json': old });
   await sync.run();
-  expect([heard(), (await core.site()).profile.name]).toEqual([['profile'], 'New']);
+  expect([takeAnnouncements(), (await core.site()).profile.name]).toEqual([['profile'], 'New']);
 });
 
-test('a post that returns is a new generation, also where git has forgotten that it went', async () => {
-  const { site, publish, heard, core } = await listening();
+test('a republished post is a new generation, even if git has no record of its deletion', async () => {
+  const { site, publish, takeAnnouncements, core } = await listening();
   const text = freshPost({ id: 'a' });
   await publish({ 'content/a.md': text });
   await publish({ 'content/a.md': null });
   site.git('reset', '-q', '--hard', 'HEAD~1');
   await publish();
-  expect(heard()).toEqual(['post a', 'delete a', 'post a']);
+  expect(takeAnnouncements()).toEqual(['post a', 'delete a', 'post a']);
   expect((await core.posts.byId('a')).post.returns).toBe(1);
 });
 
 test('a post waits until its object is the one that the manifest names', async () => {
-  const { site, heard, sync } = await listening();
+  const { site, takeAnnouncements, sync } = await listening();
   site.write({ 'content/a.md': freshPost({ id: 'a' }) });
   await site.build();
   rmSync(join(site.outDir, 'objects/a.json'));
   await sync.run();
-  expect(heard()).toEqual([]);
+  expect(takeAnnouncements()).toEqual([]);
   await site.build();
   await sync.run();
-  expect(heard()).toEqual(['post a']);
+  expect(takeAnnouncements()).toEqual(['post a']);
 });
 
 test('POST /sync needs no secret, merges a burst, and reads nothing but the site', async () => {
@@ -216,8 +226,8 @@ test("the companion's copy of a post serializes as the build's does, and holds n
   expect(await core.posts.byUrl(`${siteUrl}posts/a/other/`)).toBeUndefined();
 });
 
-test('a post is announced before an answer to it, whatever their dates and ids', async () => {
-  const { publish, heard, siteUrl } = await listening();
+test('a post is announced before a reply to it, whatever their dates and ids', async () => {
+  const { publish, takeAnnouncements, siteUrl } = await listening();
   const date = new Date().toISOString();
   const answer = (id, to) => post({ id, date, reply_to: `${siteUrl}posts/${to}/` });
   await publish({
@@ -225,5 +235,5 @@ test('a post is announced before an answer to it, whatever their dates and ids',
     'content/b.md': answer('b', 'c'),
     'content/c.md': answer('c', 'c'),
   });
-  expect(heard()).toEqual(['post c', 'post b', 'post a']);
+  expect(takeAnnouncements()).toEqual(['post c', 'post b', 'post a']);
 });

@@ -9,7 +9,9 @@ import { blogWithPost } from './responses.js';
 const htmlPage = (html, headers) => () => new Response(html, { headers: { 'content-type': 'text/html', ...headers } });
 const answering = (status, headers) => () => new Response(null, { status, headers });
 
-/** Somebody's site. `pages` maps a path to what answers there, and `posted` collects the forms that it is sent. */
+/**
+ * Starts a third-party site. `pages` maps each path to its handler, and `posted` collects the forms sent to the site.
+ */
 async function otherSite(pages = {}) {
   const posted = [];
   const { url } = await serveHandler(async (request) => {
@@ -28,7 +30,7 @@ async function receiver(options) {
   const target = `${blog.siteUrl}posts/hello/`;
   const send = (form, headers) =>
     blog.fetch('webmention', { method: 'POST', body: new URLSearchParams(form), headers });
-  /** Puts a page at /note, and tells the blog. Gives the post's responses. */
+  /** Serves a page at /note, sends the blog a Webmention from it, and returns the post's responses. */
   async function mention(page, form) {
     other.pages['/note'] = typeof page === 'string' ? htmlPage(page) : page;
     expect((await send({ source: `${other.url}note`, target, ...form })).status).toBe(202);
@@ -40,7 +42,7 @@ async function receiver(options) {
 
 const countOf = (responses) => Object.values(responses).flat().length;
 
-test('discovery takes the header, then the first link or anchor, from where redirects end', async () => {
+test('discovery prefers the header, then the first link or anchor, and resolves it against the final URL', async () => {
   const { core } = await startBlog();
   const wrong = '<link rel="webmention" href="/wrong">';
   const other = await otherSite({ '/start': answering(302, { location: '/deep/page' }) });
@@ -63,7 +65,7 @@ test('discovery takes the header, then the first link or anchor, from where redi
   }
 });
 
-test('announced posts tell their links and targets of each change, and an archive tells nobody', async () => {
+test('an announced post sends Webmentions to its links and targets on each change, and an old post sends none', async () => {
   const page = htmlPage('<link rel="webmention" href="/in?key=1">');
   const pages = Object.fromEntries(['old', 'a', 'b', 'liked', 'kept', 'shared'].map((name) => [`/${name}`, page]));
   const other = await otherSite({ ...pages, '/deaf': htmlPage('Hello'), '/in': answering(503) });
@@ -97,7 +99,7 @@ test('announced posts tell their links and targets of each change, and an archiv
   expect(told()).toEqual(['b', 'kept', 'liked']);
 });
 
-test('a bad request gets 400 and queues nothing, and a reader gets a page', async () => {
+test('a bad request gets 400 and queues nothing, and a browser gets an HTML page', async () => {
   const { blog, other, target, send } = await receiver();
   const source = `${other.url}note`;
   for (const form of [
@@ -118,7 +120,7 @@ test('a bad request gets 400 and queues nothing, and a reader gets a page', asyn
   expect(await (await send({ source, target }, { accept: 'text/html' })).text()).toContain(`href="${target}">Back to`);
 });
 
-test('microformats give the kind, the words and the name, but never the identity', async () => {
+test("microformats supply the kind, the content and the author's name, but never the author's id", async () => {
   const { other, target, mention } = await receiver();
   const id = new URL(other.url).origin;
   const card = '<a class="p-author h-card" href="https://famous.example/">Ada</a>';
@@ -147,7 +149,7 @@ test('microformats give the kind, the words and the name, but never the identity
   expect((await mention(() => Response.json({ about: target }))).mentions).toHaveLength(1);
 });
 
-test('only an exact link counts, and only its loss removes a mention', async () => {
+test('only an exact link counts, and a mention is removed only when the link or its page is gone', async () => {
   const { blog, other, target, mention } = await receiver({ files: { 'content/two.md': post({ id: 'two' }) } });
   const linking = `<a href="${target}">x</a>`;
   const tooMuch = [linking + ' '.repeat(1_048_576), '<div>'.repeat(100_000) + linking];
@@ -169,7 +171,7 @@ test('only an exact link counts, and only its loss removes a mention', async () 
   expect(await blog.core.responses.list('inbox', 10)).toMatchObject([{ url: `${other.url}note` }]);
 });
 
-test('a redirect lends no identity, and gets past no block', async () => {
+test('a redirected source is attributed to its final origin, and cannot bypass a block', async () => {
   const { blog, target, mention } = await receiver();
   const real = await otherSite({ '/real': htmlPage(`<a href="${target}">x</a>`) });
   const redirect = answering(302, { location: `${real.url}real` });
@@ -198,7 +200,7 @@ test('two Tentpost sites exchange a reply, an edit and a deletion', async () => 
   expect(await publish(null)).toEqual([]);
 });
 
-test('a slow reading of a page does not outlast that of its deletion', async () => {
+test('a slow fetch of a source does not restore a mention that was deleted meanwhile', async () => {
   const { blog, other, target, send } = await receiver();
   const [asked, answered] = [Promise.withResolvers(), Promise.withResolvers()];
   other.pages['/note'] = () => asked.resolve() ?? answered.promise;

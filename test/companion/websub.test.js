@@ -4,20 +4,23 @@ import { sql } from '../../src/companion/store/database.ts';
 import { freshPost, serveHandler, startBlog } from '../support/companion.js';
 import { post } from '../support/sites.js';
 
-/** A blog, and a subscriber that confirms with `confirm` and answers deliveries with `status`. */
+/**
+ * Starts a blog and a subscriber. The subscriber responds to verification requests with its `confirm` function, and to
+ * deliveries with its `status`.
+ */
 async function hubWithSubscriber(options) {
   const blog = await startBlog({ files: { 'content/a.md': post({ tags: ['tents'] }) }, ...options });
-  const reader = { asked: [], delivered: [], status: 204, confirm: (challenge) => new Response(challenge) };
+  const subscriber = { verifications: [], delivered: [], status: 204, confirm: (challenge) => new Response(challenge) };
   const { url } = await serveHandler(async (request) => {
     const { search, searchParams } = new URL(request.url);
     if (request.method === 'GET') {
-      reader.asked.push({ search, ...Object.fromEntries(searchParams) });
-      return reader.confirm(searchParams.get('hub.challenge'));
+      subscriber.verifications.push({ search, ...Object.fromEntries(searchParams) });
+      return subscriber.confirm(searchParams.get('hub.challenge'));
     }
-    reader.delivered.push({ search, headers: Object.fromEntries(request.headers), body: await request.text() });
-    return new Response(null, { status: reader.status });
+    subscriber.delivered.push({ search, headers: Object.fromEntries(request.headers), body: await request.text() });
+    return new Response(null, { status: subscriber.status });
   });
-  async function ask(more) {
+  async function postToHub(more) {
     const fields = { mode: 'subscribe', topic: `${blog.siteUrl}feed.xml`, callback: `${url}in?k=a%20b`, ...more };
     const body = new URLSearchParams(Object.entries(fields).map(([name, value]) => [`hub.${name}`, value]));
     const { status } = await blog.fetch('hub', { method: 'POST', body });
@@ -25,30 +28,30 @@ async function hubWithSubscriber(options) {
     return status;
   }
   let changes = 0;
-  /** Changes the feed and pings the hub. Gives what was delivered. */
-  async function change() {
+  /** Changes the feed, pings the hub, and returns what was delivered. */
+  async function changeFeed() {
     blog.site.write({ 'dist/feed.xml': `<feed>${++changes}</feed>` });
-    expect(await ask({ mode: 'publish', url: `${blog.siteUrl}feed.xml` })).toBe(202);
-    return reader.delivered.splice(0);
+    expect(await postToHub({ mode: 'publish', url: `${blog.siteUrl}feed.xml` })).toBe(202);
+    return subscriber.delivered.splice(0);
   }
-  return { blog, reader, ask, change };
+  return { blog, subscriber, postToHub, changeFeed };
 }
 
 const signatureOf = (secret, body) => `sha256=${createHmac('sha256', secret).update(body).digest('hex')}`;
 
 test.each([false, true])('a subscriber gets each changed feed once, whole and signed (split: %s)', async (split) => {
-  const { blog, reader, ask } = await hubWithSubscriber({ split });
+  const { blog, subscriber, postToHub } = await hubWithSubscriber({ split });
   const topic = `${blog.siteUrl}feed.xml`;
-  expect(await ask({ secret: 'hush', lease_seconds: '999999999' })).toBe(202);
-  await ask({ topic: `${blog.siteUrl}tags/tents/feed.json` });
-  expect(reader.asked[0]).toMatchObject({
+  expect(await postToHub({ secret: 'hush', lease_seconds: '999999999' })).toBe(202);
+  await postToHub({ topic: `${blog.siteUrl}tags/tents/feed.json` });
+  expect(subscriber.verifications[0]).toMatchObject({
     'hub.mode': 'subscribe',
     'hub.topic': topic,
     'hub.lease_seconds': '2592000',
   });
-  expect(reader.asked[0].search).toMatch(/^\?k=a%20b&hub\./);
-  await ask({ mode: 'publish' });
-  expect(reader.delivered).toEqual([]);
+  expect(subscriber.verifications[0].search).toMatch(/^\?k=a%20b&hub\./);
+  await postToHub({ mode: 'publish' });
+  expect(subscriber.delivered).toEqual([]);
 
   await blog.publish({ 'content/b.md': freshPost({}, 'Ça va ⛺') });
   await blog.retry();
@@ -58,56 +61,56 @@ test.each([false, true])('a subscriber gets each changed feed once, whole and si
     link: `<${blog.url}hub>; rel="hub", <${topic}>; rel="self"`,
     'x-hub-signature': signatureOf('hush', body),
   };
-  expect(reader.delivered.splice(0)).toMatchObject([{ search: '?k=a%20b', body, headers }]);
+  expect(subscriber.delivered.splice(0)).toMatchObject([{ search: '?k=a%20b', body, headers }]);
 
   await blog.publish({ 'content/c.md': freshPost({ tags: ['tents'] }) });
-  const json = reader.delivered.find((delivery) => delivery.headers['content-type'].includes('feed+json'));
+  const json = subscriber.delivered.find((delivery) => delivery.headers['content-type'].includes('feed+json'));
   expect([json.body, json.headers['x-hub-signature']]).toEqual([blog.site.read('tags/tents/feed.json'), undefined]);
 });
 
 test('a failed verification changes nothing, and renewing and unsubscribing work', async () => {
-  const { reader, ask, change } = await hubWithSubscriber();
-  const { confirm } = reader;
-  await ask({ secret: 'first' });
+  const { subscriber, postToHub, changeFeed } = await hubWithSubscriber();
+  const { confirm } = subscriber;
+  await postToHub({ secret: 'first' });
   for (const refusal of [(text) => new Response(`${text}!`), (text) => new Response(text, { status: 404 })]) {
-    reader.confirm = refusal;
-    await ask({ secret: 'forged' });
-    await ask({ mode: 'unsubscribe' });
+    subscriber.confirm = refusal;
+    await postToHub({ secret: 'forged' });
+    await postToHub({ mode: 'unsubscribe' });
   }
-  const signatures = async () => (await change()).map(({ headers }) => headers['x-hub-signature']);
+  const signatures = async () => (await changeFeed()).map(({ headers }) => headers['x-hub-signature']);
   expect(await signatures()).toEqual([signatureOf('first', '<feed>1</feed>')]);
-  reader.confirm = confirm;
-  await ask({ secret: 'second' });
+  subscriber.confirm = confirm;
+  await postToHub({ secret: 'second' });
   expect(await signatures()).toEqual([signatureOf('second', '<feed>2</feed>')]);
-  await ask({ mode: 'unsubscribe' });
-  expect(await change()).toEqual([]);
+  await postToHub({ mode: 'unsubscribe' });
+  expect(await changeFeed()).toEqual([]);
 });
 
 test('a retry carries the newest content, and 410, a block or the lease’s end stops deliveries', async () => {
-  const { blog, reader, ask, change } = await hubWithSubscriber();
-  await ask();
-  reader.status = 503;
-  await change();
-  await change();
-  reader.status = 200;
+  const { blog, subscriber, postToHub, changeFeed } = await hubWithSubscriber();
+  await postToHub();
+  subscriber.status = 503;
+  await changeFeed();
+  await changeFeed();
+  subscriber.status = 200;
   await blog.retry();
-  expect(reader.delivered.splice(0)).toMatchObject([{ body: '<feed>2</feed>' }]);
-  reader.status = 410;
-  expect([(await change()).length, (await change()).length]).toEqual([1, 0]);
+  expect(subscriber.delivered.splice(0)).toMatchObject([{ body: '<feed>2</feed>' }]);
+  subscriber.status = 410;
+  expect([(await changeFeed()).length, (await changeFeed()).length]).toEqual([1, 0]);
 
-  await ask({ lease_seconds: '60' });
+  await postToHub({ lease_seconds: '60' });
   await blog.core.database.query(sql`UPDATE websub_subscriptions SET expires = expires - 60000`);
-  expect(await change()).toEqual([]);
+  expect(await changeFeed()).toEqual([]);
   await blog.protocols.find(({ name }) => name === 'websub').tidy();
   expect(await blog.core.database.query(sql`SELECT url FROM websub_topics`)).toEqual([]);
 
-  await ask();
+  await postToHub();
   await blog.core.blocks.add('127.0.0.1');
-  expect(await change()).toEqual([]);
+  expect(await changeFeed()).toEqual([]);
 });
 
 test('bad requests get 400, and a feed that does not exist is denied', async () => {
-  const { blog, reader, ask } = await hubWithSubscriber();
+  const { blog, subscriber, postToHub } = await hubWithSubscriber();
   for (const bad of [
     { mode: 'listen' },
     { topic: 'https://other.example/feed.xml' },
@@ -117,16 +120,16 @@ test('bad requests get 400, and a feed that does not exist is denied', async () 
     { lease_seconds: 'long' },
     { mode: 'publish', url: 'https://other.example/feed.xml' },
   ]) {
-    expect(await ask(bad), JSON.stringify(bad)).toBe(400);
+    expect(await postToHub(bad), JSON.stringify(bad)).toBe(400);
   }
-  expect(reader.asked).toEqual([]);
-  await ask({ topic: `${blog.siteUrl}tags/nothing/feed.xml` });
-  expect(reader.asked).toMatchObject([{ 'hub.mode': 'denied' }]);
+  expect(subscriber.verifications).toEqual([]);
+  await postToHub({ topic: `${blog.siteUrl}tags/nothing/feed.xml` });
+  expect(subscriber.verifications).toMatchObject([{ 'hub.mode': 'denied' }]);
 });
 
-test('a change that comes minutes after another gets a second look of its own', async () => {
-  const { blog, reader, ask } = await hubWithSubscriber();
-  await ask();
+test('a change that comes minutes after another gets its own recheck, in case a cache served the old feed', async () => {
+  const { blog, subscriber, postToHub } = await hubWithSubscriber();
+  await postToHub();
   const clock = vi.useFakeTimers({ toFake: ['Date'], now: Date.now(), shouldAdvanceTime: true });
   onTestFinished(() => void clock.useRealTimers());
   const wait = async (minutes) => clock.setSystemTime(Date.now() + minutes * 60_000) && blog.work();
@@ -136,5 +139,5 @@ test('a change that comes minutes after another gets a second look of its own', 
   await wait(2);
   blog.site.write({ 'dist/feed.xml': '<feed>Out of the cache at last</feed>' });
   await wait(9);
-  expect(reader.delivered.at(-1).body).toContain('at last');
+  expect(subscriber.delivered.at(-1).body).toContain('at last');
 });

@@ -6,6 +6,7 @@ import { offline, startServer, startWorld } from './mock.js';
 
 const profile = (front) => `---\nname: The Blog\nusername: me\n${front}\n---\nAbout tents.`;
 
+/** Starts a blog that `ann` follows, with her Accept already delivered and cleared from `server.received`. */
 async function worldWithFollower() {
   const world = await startWorld();
   await world.ann.follow();
@@ -14,7 +15,7 @@ async function worldWithFollower() {
   return world;
 }
 
-test('a post, its edits, its deletion and its return reach each inbox once', async () => {
+test('a post, its edits, its deletion and its republication reach each inbox once', async () => {
   const { blog, server, get } = await startWorld();
   for (const name of ['bob', 'cy'])
     await server.actor(name, { endpoints: { sharedInbox: `${server.url}inbox` } }).follow();
@@ -44,7 +45,7 @@ test('a post, its edits, its deletion and its return reach each inbox once', asy
   expect(new Set(server.received.map((activity) => activity.id)).size).toBe(5);
 });
 
-test('a Delete waits for its Create, whose repeat has the same id', async () => {
+test('a Delete waits for its Create, which is retried with the same id', async () => {
   const { blog, core, server } = await worldWithFollower();
   const refused = [];
   server.answer = (_, { id }) => refused.push(id) && 503;
@@ -60,7 +61,7 @@ test('a Delete waits for its Create, whose repeat has the same id', async () => 
   expect(server.takeTypes()).toEqual(['Create', 'Delete']);
 });
 
-test('a post gives an Accept that is still owed a head start, and waits nowhere else', async () => {
+test('a Create is delayed only for a server whose Accept is still pending', async () => {
   const { blog, core, server } = await worldWithFollower();
   const other = await startServer(blog);
   await other.actor('bob', { endpoints: { sharedInbox: `${other.url}inbox` } }).follow();
@@ -102,6 +103,7 @@ test('a reply reaches its author and those it mentions, and so does its deletion
   const named = [`@bob@${server.host}`, `${server.url}@cy`];
   await blog.publish({ 'content/b.md': reply(...named) });
 
+  // Returns and clears the deliveries so far, each as its type and the NAME in /users/NAME/inbox.
   const inboxes = () =>
     server.received
       .splice(0)
@@ -126,7 +128,7 @@ test('a reply reaches its author and those it mentions, and so does its deletion
   expect(inboxes()).toEqual(['Delete ann', 'Delete bob', 'Delete cy', 'Delete dee']);
 });
 
-test('somebody whose server is down holds up no follower, and is reached later', async () => {
+test('a mentioned actor whose server is down delays no follower, and is reached by a retry', async () => {
   const { blog, server } = await worldWithFollower();
   const other = await startServer(blog);
   const bob = other.actor('bob');
@@ -138,7 +140,7 @@ test('somebody whose server is down holds up no follower, and is reached later',
   expect(other.received).toMatchObject([{ type: 'Create', object: { tag: [{ href: bob.id }] } }]);
 });
 
-test('a repost is an Announce that is undone, and an answer to oneself threads', async () => {
+test('a repost is sent as an Announce, its deletion as an Undo, and a self-reply has inReplyTo', async () => {
   const { blog, server, ann, postId } = await startWorld();
   const note = ann.note();
   server.serve(note);
@@ -157,7 +159,7 @@ test('a repost is an Announce that is undone, and an answer to oneself threads',
   expect(server.received.find(({ type }) => type === 'Create').object.inReplyTo).toBe(postId);
 });
 
-test('a repost of a page that is not on the fediverse goes as a link', async () => {
+test('a repost of a page that is not on the fediverse is sent as a link', async () => {
   const { blog, server } = await worldWithFollower();
   await blog.publish({ 'content/b.md': freshPost({ repost: `${server.url}page` }, 'Look.') });
   await blog.publish({ 'content/b.md': null });
@@ -165,7 +167,7 @@ test('a repost of a page that is not on the fediverse goes as a link', async () 
   expect(server.takeTypes()).toEqual(['Create', 'Delete']);
 });
 
-test("an answer to another Tentpost's page finds the post behind it", async () => {
+test("a reply to the page of another Tentpost site is resolved to that page's post", async () => {
   const { blog, core } = await startWorld({ split: true });
   const other = await startBlog(offline);
   await other.publish({ 'content/b.md': freshPost({ reply_to: `${blog.siteUrl}posts/a/` }) });
@@ -174,7 +176,7 @@ test("an answer to another Tentpost's page finds the post behind it", async () =
   );
 });
 
-test('aliases become actor ids, and a Move waits until the new account owns up', async () => {
+test('aliases become actor ids, and a Move waits until the new account lists the old one as an alias', async () => {
   const { blog, core, server, me, get } = await worldWithFollower();
   const home = server.actor('home');
   server.serve(home.document, `${server.url}@home`);

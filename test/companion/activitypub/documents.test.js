@@ -5,9 +5,10 @@ import { freshPost } from '../../support/companion.js';
 import { post } from '../../support/sites.js';
 import { AS2, PUBLIC, startWorld } from './mock.js';
 
+/** Loads JSON-LD contexts from Fedify's bundled copies, so that parsing fetches nothing. */
 const contextLoader = async (url) => ({ document: preloadedContexts[url], documentUrl: url, contextUrl: null });
 
-test('WebFinger gives the static answer under the names of both hosts', async () => {
+test("WebFinger returns the static site's document for the site's host and the companion's", async () => {
   const { blog, me, get } = await startWorld({ split: true });
   const [siteHost, ownHost] = [blog.siteUrl, blog.url].map((url) => new URL(url).host);
   for (const name of [`acct:me@${siteHost}`, `acct:ME@${ownHost}`, me, blog.siteUrl]) {
@@ -28,7 +29,7 @@ test('WebFinger gives the static answer under the names of both hosts', async ()
   expect(nodeInfo).toMatchObject({ software: { name: 'tentpost' }, usage: { localPosts: 1 } });
 });
 
-test('the actor and its posts are sound JSON-LD, and browsers go to the site', async () => {
+test('the actor and its posts are valid JSON-LD, and browsers are redirected to the site', async () => {
   const files = {
     'content/a.md': post({ id: 'a', title: 'Tents' }),
     'content/b.md': post({ id: 'b', unlisted: true }),
@@ -71,12 +72,13 @@ test('collections are paged', async () => {
   for (const id of [followers, following]) expect((await get(`${id}?page=1`)).orderedItems).toEqual([ann.id]);
 });
 
-test('an unlisted post has Public in cc, a deleted id answers 410 for good, and an unused one redirects', async () => {
+test('an unlisted post has Public in cc, a deleted id returns 410 permanently, and an unused one redirects', async () => {
   const { blog, postId, get } = await startWorld({ files: { 'content/b.md': post() } });
   expect((await blog.fetch('ap/posts/a/3')).headers.get('location')).toBe(postId);
   await blog.publish({ 'content/a.md': post({ id: 'a', unlisted: true }) });
   expect(await get(postId)).toMatchObject({ to: [`${blog.url}ap/followers`], cc: [PUBLIC] });
 
+  // The last segment of a post's id is its generation, which grows when a deleted post is published again.
   const statuses = () => Promise.all([0, 1].map(async (n) => (await blog.fetch(`ap/posts/a/${n}`)).status));
   await blog.publish({ 'content/a.md': null });
   expect(await statuses()).toEqual([410, 404]);
@@ -84,7 +86,7 @@ test('an unlisted post has Public in cc, a deleted id answers 410 for good, and 
   expect(await statuses()).toEqual([410, 200]);
 });
 
-test('a post too long for Mastodon goes as a link', async () => {
+test('a post too long for Mastodon is sent as a link', async () => {
   const files = { 'content/a.md': post({ id: 'a', title: 'Long' }, `\`\`\`\n${'word '.repeat(120_000)}\n\`\`\``) };
   const { postId, get } = await startWorld({ files });
   expect((await get(postId)).content).toMatch(/^<p><a href="[^"]+\/posts\/a\/">[^<]+<\/a><\/p>$/);

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { KEYS, newKeys, PUBLIC, rfc9421, startServer, startWorld } from './mock.js';
 
-describe('a request that does not prove itself', () => {
+describe('a request that fails authentication', () => {
   test('is refused and changes nothing', async () => {
     const { blog, core, server, ann, me } = await startWorld();
     const eve = server.actor('eve');
@@ -30,7 +30,8 @@ describe('a request that does not prove itself', () => {
     expect(await ann.send({ ...follow, object: eve.id })).toBe(422);
     expect(await ann.send({ ...follow, object: 7 })).toBe(400);
 
-    // An uploaded file, and a document that claims to be somebody else.
+    // Neither of these is an actor: `upload` is served as plain JSON, like a file that a user uploaded, and the
+    // document of `impostor` claims another server's id.
     const [upload, liar] = [server.actor('upload'), server.actor('liar')];
     server.serve(Response.json(upload.document), upload.id);
     server.serve({ ...liar.document, id: elsewhere.id }, liar.id);
@@ -52,14 +53,14 @@ describe('a request that does not prove itself', () => {
     expect(await core.followers.count()).toBe(0);
   });
 
-  test('makes the companion fetch no key from a private address', async () => {
+  test('does not make the companion fetch a key from a private address', async () => {
     const { server, ann } = await startWorld({ allowPrivateNetwork: false });
     expect(await ann.follow()).toBe(401);
     expect(server.asked).toEqual([]);
   });
 });
 
-test("nobody can act on another's object", async () => {
+test("an actor cannot act on another actor's object", async () => {
   const { core, server, ann, postId, me, responses } = await startWorld();
   const eve = server.actor('eve');
   const note = ann.note({ inReplyTo: postId });
@@ -85,7 +86,7 @@ test("nobody can act on another's object", async () => {
   expect(await core.followers.list()).toMatchObject([{ id: ann.id, name: 'ann' }]);
 });
 
-test('a key that is out of reach asks for a retry, a new key is picked up, and a gone account is forgotten', async () => {
+test('an unreachable key gets 503, a rotated key is fetched again, and a deleted account is removed', async () => {
   const { core, server, ann, postId, responses } = await startWorld();
   server.isDown = true;
   expect(await ann.follow()).toBe(503);
@@ -113,7 +114,7 @@ test('blocked accounts and domains can neither follow nor respond', async () => 
   expect([await core.followers.count(), await responses()]).toEqual([0, []]);
 });
 
-test('replies thread, are edited in order, and stay deleted', async () => {
+test('replies are threaded, an older edit is ignored, and a deleted reply stays deleted', async () => {
   const { blog, core, server, ann, postId } = await startWorld();
   const bob = server.actor('bob');
   const first = ann.note({ inReplyTo: postId, content: '<p>One<script>x</script></p>' });
@@ -139,7 +140,7 @@ test('replies thread, are edited in order, and stay deleted', async () => {
   }
 });
 
-test('what is not public stays in the inbox, and a person likes a post once', async () => {
+test('non-public responses stay in the inbox, and a second like replaces the first', async () => {
   const { core, ann, me, postId } = await startWorld({ config: { companion: { moderation: 'open' } } });
   await ann.create(ann.note({ inReplyTo: postId, to: [`${ann.id}/followers`], cc: [me] }));
   await ann.send({ type: 'Announce', object: postId, to: [`${ann.id}/followers`] });
@@ -149,7 +150,7 @@ test('what is not public stays in the inbox, and a person likes a post once', as
   expect(await core.responses.count('inbox')).toBe(2);
 });
 
-test('the owner follows by handle, reads, and parts', async () => {
+test('the owner follows by handle, receives posts, unfollows and removes a follower', async () => {
   const { blog, core, server, ann, responses } = await startWorld();
   const [{ follow, unfollow, dismiss }] = blog.protocols;
   expect(await follow(blog.siteUrl)).toBeUndefined();
@@ -175,7 +176,7 @@ test('the owner follows by handle, reads, and parts', async () => {
   expect([await core.followers.count(), await core.followings.count()]).toEqual([0, 0]);
 });
 
-test('a Move to an account that does not own up to it is not followed', async () => {
+test('a Move is not followed if the new account does not list the old one as an alias', async () => {
   const { blog, core, server, ann } = await startWorld();
   await ann.beFollowed();
   await ann.send({ type: 'Move', object: ann.id, target: server.actor('bob').id });
@@ -184,7 +185,7 @@ test('a Move to an account that does not own up to it is not followed', async ()
   expect((await core.jobs.list('failed', 9))[0].last_error).toContain('as an alias');
 });
 
-test('a quote request gets an authorization that cannot be forged, and lapses with a block', async () => {
+test('a quote request gets an authorization that cannot be forged, and that a block revokes', async () => {
   const { blog, core, server, ann, me, postId, get } = await startWorld();
   const instrument = ann.note({ quote: postId });
   await ann.send({ id: `${ann.id}/ask`, type: 'QuoteRequest', object: postId, instrument });
@@ -204,7 +205,7 @@ test('a quote request gets an authorization that cannot be forged, and lapses wi
   expect((await fetch(result)).status).toBe(404);
 });
 
-test('an Undo that overtakes its Like cancels it, and leaves the id free for another', async () => {
+test('an Undo that arrives before its Like cancels it, and the id can then be used again', async () => {
   const { ann, postId, responses } = await startWorld();
   const like = { id: `${ann.id}/like`, type: 'Like', object: postId };
   const undo = { type: 'Undo', object: like };

@@ -36,7 +36,8 @@ test('kill -9 in the middle of a fan-out loses no follower and no delivery', asy
   await expect.poll(() => server.received.length, PATIENT).toBe(FOLLOWERS);
   server.received.length = 0;
 
-  // Ten are answered. The next are read, and the companion dies waiting for their answers.
+  // The server accepts the first ten deliveries and leaves the rest hanging, so the companion is killed while it waits
+  // for them.
   const seen = [];
   server.answer = (inbox, { id }) => (seen.push({ inbox, id }) <= 10 ? 202 : new Promise(() => {}));
   site.write({ 'content/b.md': freshPost({ id: 'b' }) });

@@ -2,7 +2,8 @@ import { generateKeyPairSync, hash, randomUUID, sign, verify } from 'node:crypto
 import { serveHandler, startBlog } from '../../support/companion.js';
 import { post } from '../../support/sites.js';
 
-// A fediverse server that signs and verifies with node:crypto alone, so that Fedify is not checked against itself.
+// A mock fediverse server. It signs and verifies with node:crypto alone, so that the companion's signature code is not
+// checked against itself.
 
 export const PUBLIC = 'https://www.w3.org/ns/activitystreams#Public';
 export const AS2 = 'application/activity+json';
@@ -10,11 +11,13 @@ export const AS2 = 'application/activity+json';
 export function newKeys() {
   return generateKeyPairSync('rsa', { modulusLength: 2048, publicKeyEncoding: { type: 'spki', format: 'pem' } });
 }
+/** The key pair that all mock actors share, because generating RSA keys is slow. */
 export const KEYS = newKeys();
 
-/** No name resolves, so that nothing can leave this machine. */
+/** Companion options under which every DNS lookup fails, so that no request can leave this machine. */
 export const offline = { resolve: (name) => Promise.reject(new Error(`${name} is not looked up in tests.`)) };
 
+/** Returns the headers that sign a POST under draft-cavage-http-signatures. `covered` lists the signed headers. */
 export function cavage(
   url,
   body,
@@ -28,6 +31,7 @@ export function cavage(
   return { date: fields.date, digest: fields.digest, signature };
 }
 
+/** Returns the headers that sign a POST under RFC 9421. `covered` lists the signed components. */
 export function rfc9421(url, body, { keyId, covered = ['@method', '@target-uri', 'content-digest'] }) {
   const digest = `sha-256=:${hash('sha256', body, 'base64')}:`;
   const fields = { '@method': 'POST', '@target-uri': url, 'content-digest': digest };
@@ -38,6 +42,7 @@ export function rfc9421(url, body, { keyId, covered = ['@method', '@target-uri',
   return { 'content-digest': digest, 'signature-input': `sig1=${input}`, signature: `sig1=:${value}:` };
 }
 
+/** Checks that a request has a valid draft-cavage signature, made with a key that the blog publishes. */
 async function isSignedBy(blogUrl, request, body) {
   const [, keyId, names, value] =
     /keyId="(.*?)".*headers="(.*?)".*signature="(.*?)"/.exec(request.headers.get('signature')) ?? [];
@@ -51,7 +56,10 @@ async function isSignedBy(blogUrl, request, body) {
   return verify('sha256', Buffer.from(lines.join('\n')), publicKey.publicKeyPem, Buffer.from(value, 'base64'));
 }
 
-/** Like GoToSocial, it answers only signed requests. `answer(path, activity)` may give a POST's status. */
+/**
+ * Starts the mock server. Like GoToSocial, it requires a signature on every request except WebFinger.
+ * A test can set `isDown` to make it return 503, or `answer(path, activity)` to choose the status of a POST.
+ */
 export async function startServer(blog) {
   const documents = new Map();
   const { url } = await serveHandler(async (request) => {
@@ -78,11 +86,15 @@ export async function startServer(blog) {
   const server = {
     url,
     host: new URL(url).host,
+    /** The path of every request so far. */
     asked: [],
+    /** The activities that were accepted, each with the path of its `inbox`. */
     received: [],
-    /** The types of what has come since the last call. */
+    /** Returns the types of the received activities, and clears the list. */
     takeTypes: () => server.received.splice(0).map(({ type }) => type),
+    /** Serves a JSON document, or a prepared Response, at a URL. */
     serve: (document, at = document.id) => documents.set(at, document),
+    /** Creates an account and serves its actor document, which `fields` can extend or override. */
     actor(name, fields = {}) {
       const id = fields.id ?? `${url}users/${name}`;
       const publicKey = { id: `${id}#main-key`, owner: id, publicKeyPem: KEYS.publicKey };
@@ -91,7 +103,10 @@ export async function startServer(blog) {
       const actor = {
         id,
         document,
-        /** Gives the status. No two requests have the same date, or a repeat would be a replay. */
+        /**
+         * Posts an activity to the blog's inbox, keeps the request in `last`, and returns the status. Each request is
+         * dated a second before the previous one, so that a repeated activity is not refused as a replay.
+         */
         async send(fields, { signer = cavage, tamper = (request) => request, ...options } = {}) {
           const inbox = `${blog.url}ap/inbox`;
           const body = JSON.stringify({ id: `${url}activities/${randomUUID()}`, actor: id, ...fields });
@@ -113,7 +128,7 @@ export async function startServer(blog) {
           ...more,
         }),
         create: (object) => actor.send({ type: 'Create', object }),
-        /** The owner follows this actor, which accepts. */
+        /** Makes the blog's owner follow this actor, and accepts the Follow. */
         async beFollowed() {
           await blog.protocols[0].follow(id);
           await blog.work();
@@ -126,7 +141,10 @@ export async function startServer(blog) {
   return server;
 }
 
-/** A blog with the post `a`, and a server with the account `ann`. */
+/**
+ * Starts a blog with the post `a`, and a mock server with the account `ann`. In the result, `me` is the id of the
+ * blog's actor and `postId` is the ActivityPub id of the post.
+ */
 export async function startWorld({ files, ...options } = {}) {
   const blog = await startBlog({ files: { 'content/a.md': post({ id: 'a' }), ...files }, ...offline, ...options });
   const server = await startServer(blog);
@@ -138,6 +156,7 @@ export async function startWorld({ files, ...options } = {}) {
     me: `${blog.url}ap/actor`,
     postId: `${blog.url}ap/posts/a/0`,
     get: async (url) => (await fetch(new URL(url, blog.url), { headers: { accept: AS2 } })).json(),
+    /** Lists the stored responses, except rejected ones. */
     async responses() {
       const lists = ['held', 'approved', 'inbox'].map((state) => blog.core.responses.list(state, 100));
       return (await Promise.all(lists)).flat();

@@ -4,11 +4,17 @@ import { expect, test } from 'vitest';
 import { dataDir, describeWithData } from '../../support/switches.js';
 import { KEYS, PUBLIC, startWorld } from './mock.js';
 
-/** Names of vocabularies, which look like addresses and are never fetched. */
+// Replays payloads that were captured from real servers. Each expectation is a function of a payload's file name and of
+// the fixture from `startFederatedBlog`.
+
+/** Matches the URLs of the ActivityStreams vocabulary, which are only names and are never fetched. */
 const VOCABULARY = /https?:\/\/www\.w3\.org\/ns\/activitystreams(#Public)?(?=")/g;
 const idOf = (value) => value.id ?? value;
 
-/** Moves every host to a folder on the mock. Those that `aims` names become the blog's own ids. */
+/**
+ * Reads a captured payload and turns each host in it into a folder on the mock server, so that no real host is
+ * contacted. `listReplacements` returns pairs of a string in the payload and the blog's id that replaces it.
+ */
 function repointed(file, { server }, aims) {
   const original = JSON.parse(readFileSync(join(dataDir, 'activitypub', file), 'utf8'), (key, value) =>
     key === '@context' ? 'https://www.w3.org/ns/activitystreams' : value,
@@ -25,6 +31,7 @@ function repointed(file, { server }, aims) {
   return JSON.parse(text);
 }
 
+/** Reads a payload and creates its sender on the mock server. `send` posts the payload and expects 202. */
 function load(file, world, aims = () => []) {
   const payload = repointed(file, world, aims);
   const actor = world.server.actor('sender', { id: idOf(payload.actor ?? payload.attributedTo) });
@@ -40,6 +47,7 @@ const follows = async (file, world) => {
   expect(world.server.received).toMatchObject([{ type: 'Accept', object: { id: payload.id, actor: actor.id } }]);
 };
 
+/** `target` names the fixture's property that holds the id which the undone activity was aimed at. */
 const undoes = (target) => async (file, world) => {
   const { payload, send } = load(file, world, ({ object }) => [[object.object, world[target]]]);
   const count = async () => (await world.core.followers.count()) + (await world.responses()).length;
@@ -55,6 +63,7 @@ const reacts = (kind, emoji) => async (file, world) => {
   expect([response.kind, response.emoji, rest]).toEqual([kind, emoji, []]);
 };
 
+/** `key` is the payload's property that refers to the blog's post. */
 const says =
   (words, { key = 'inReplyTo', kind = 'reply', state = 'held' } = {}) =>
   async (file, world) => {
@@ -126,7 +135,7 @@ const EXPECTATIONS = {
   'wordpress-actor': isAccount('Matthias Pfefferle'),
   'mitra-actor': isAccount('Hong Minhee'),
   'nodebb-actor': isAccount('julian'),
-  // Its key's id is a bare domain, which cannot be shown to be the actor's.
+  // This actor's key id is a bare domain, so the key cannot be proved to belong to the actor.
   'bridgyfed-actor': isAccount('J K', { canSign: false }),
 
   async 'friendica-update-note'(file, world) {
@@ -161,7 +170,7 @@ const EXPECTATIONS = {
   },
 };
 
-describeWithData('what real servers send', () => {
+describeWithData('payloads captured from real servers', () => {
   test('every payload has an expectation', () => {
     const files = readdirSync(join(dataDir, 'activitypub')).filter((file) => file !== 'SOURCES.md');
     expect(files.sort()).toEqual(

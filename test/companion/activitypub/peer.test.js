@@ -15,6 +15,9 @@ const describeWithPeer = describeWith('TENTPOST_TEST_PEER', 'PostgreSQL and the 
 const ANSWER = 'What a fine place for a tent.';
 const PATIENT = { timeout: 40_000, interval: 200 };
 
+/**
+ * Starts a blog with this repository's demo content. With `split`, the site and the companion have separate origins.
+ */
 function startDemo(split) {
   const paths = ['content', 'public'].flatMap((folder) =>
     listFiles(packageFile(folder)).map((file) => `${folder}/${file}`),
@@ -37,7 +40,7 @@ describeWithPeer('@evanp/activitypub-bot', () => {
     test.each([
       ['one origin', false],
       ['two origins', true],
-    ])('follows, gets a post, and its answer shows once approved, with %s', async (_, split) => {
+    ])('follows, receives a post, and its reply appears once approved, with %s', async (_, split) => {
       const blog = await startDemo(split);
       blog.start();
       const env = {

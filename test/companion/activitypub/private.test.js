@@ -12,7 +12,7 @@ const POST = `${BLOG}ap/posts/a/0`;
 const ANN = 'https://social.example/ann';
 const PUBLIC = 'https://www.w3.org/ns/activitystreams#Public';
 
-/** A store with one post, whose responses are shown without moderation. It can fetch nothing. */
+/** Opens a store with one post, whose responses are shown without moderation. The core has no `fetch`. */
 async function openInbox() {
   const database = await emptyDatabase();
   await migrate(database);
@@ -44,7 +44,7 @@ function createNote(name, inReplyTo, to) {
   };
 }
 
-test('a public answer to a private reply does not appear under the post', async () => {
+test('a public reply to a private reply does not appear under the post', async () => {
   const { receive, listSources } = await openInbox();
   await receive(createNote('private', POST, `${BLOG}ap/actor`));
   await receive(createNote('answer', `${ANN}/private`, PUBLIC));

@@ -26,11 +26,13 @@ const DRAFT = 'draft-cavage-http-signatures-12';
 const RSA = generateKeyPairSync('rsa', { modulusLength: 2048 });
 const ED25519 = generateKeyPairSync('ed25519');
 const toPem = (key, type = 'spki') => key.export({ type, format: 'pem' });
+/** Returns the Unix time, in seconds, that lies the given number of minutes from now. */
 const secondsFromNow = (minutes) => Math.floor(Date.now() / 1000) + minutes * 60;
 const digest = (algorithm, body = BODY) => hash(algorithm, body, 'base64');
 const signBase = (base, key) =>
   sign(key.asymmetricKeyType === 'rsa' ? 'sha256' : null, Buffer.from(base), key).toString('base64');
 
+/** Returns the headers of a draft-cavage signature. `more` is appended to the Signature header as it is. */
 function signByDraft({
   covered = '(request-target) host date digest',
   more = '',
@@ -80,7 +82,7 @@ async function isAccepted(headers, { url = INBOX, body = BODY, id = KEY_ID, pem 
   }
 }
 
-/** The keys are stored in the form that the first release used. */
+/** Opens a core whose keys are stored in the format of the first release. */
 async function openFederation(fetch) {
   const database = await emptyDatabase();
   await migrate(database);
@@ -90,6 +92,7 @@ async function openFederation(fetch) {
   return { core, keys: await openKeys(core) };
 }
 
+/** Stops the clock on a whole second, and returns a function that advances it. */
 function freezeClock() {
   vi.useFakeTimers({ toFake: ['Date'], now: secondsFromNow(0) * 1000 });
   onTestFinished(() => vi.useRealTimers());
@@ -116,7 +119,7 @@ describe('Fedify, as an independent implementation', () => {
     expect(headers.get('signature')).toContain(`headers="(request-target) accept date ${body ? 'digest ' : ''}host"`);
   });
 
-  test.for([DRAFT, 'rfc9421'])('signs by %s what we verify', async (spec) => {
+  test.for([DRAFT, 'rfc9421'])('signs a request under %s that the companion verifies', async (spec) => {
     const der = RSA.privateKey.export({ type: 'pkcs8', format: 'der' });
     const key = await subtle.importKey('pkcs8', der, { name: 'RSASSA-PKCS1-v1_5', hash: 'SHA-256' }, true, ['sign']);
     const request = new Request(INBOX, { method: 'POST', body: BODY });
@@ -190,7 +193,7 @@ describe('an RFC 9421 signature', () => {
     ['bad syntax', { parameters: `${now};;` }],
   ])('is refused with %s', async ([, options]) => expect(await isAccepted(signByRfc9421(options))).toBe(false));
 
-  test('is refused beside a second one', async () => {
+  test('is refused if the request has a second signature', async () => {
     const headers = signByRfc9421();
     expect(await isAccepted({ ...headers, 'signature-input': `${headers['signature-input']}, t=()` })).toBe(false);
   });
@@ -241,7 +244,7 @@ describe("an actor's key", () => {
   });
 });
 
-test('a signature that is dated ahead is no longer accepted by the time that its nonce is forgotten', async () => {
+test('a future-dated signature expires before its nonce does', async () => {
   const advanceClock = freezeClock();
   const headers = signByRfc9421({ parameters: `;created=${secondsFromNow(60)}` });
   expect(await isAccepted(headers)).toBe(true);

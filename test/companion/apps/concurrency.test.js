@@ -9,7 +9,7 @@ import { startNode } from '../../support/processes.js';
 import { git, gitEnv, post, run } from '../../support/sites.js';
 import { bearer, tokensFrom } from './oauth2-client.js';
 
-/** A real remote with its hooks, and a real `tentpost serve` on the checkout that `rootOf` gives. */
+/** Starts a real git remote with its hooks, and a real `tentpost serve` on the checkout that `getRoot` returns. */
 async function blogOnRemote(rootOf) {
   const port = String(await freePort());
   const url = `http://127.0.0.1:${port}/`;
@@ -24,6 +24,7 @@ async function blogOnRemote(rootOf) {
   return {
     ...remote,
     url,
+    /** Creates a note through Micropub, and returns its URL. */
     async write(content) {
       const response = await blog.fetch('micropub', {
         method: 'POST',
@@ -33,7 +34,7 @@ async function blogOnRemote(rootOf) {
       expect(response.status, await response.text()).toBe(202);
       return response.headers.get('location');
     },
-    /** As the owner would: pulls and tries again when an app got there first. */
+    /** Pushes a post as the owner would: if an app has pushed first, it pulls and tries again. */
     async pushOwnPost(name) {
       remote.site.write({ [`content/${name}.md`]: post({}, `By hand: ${name}`) });
       remote.site.commit();
@@ -53,7 +54,7 @@ async function blogOnRemote(rootOf) {
 const pageAt = async (url) => (await fetch(url)).text();
 const PATIENT = { timeout: 30_000, interval: 200 };
 
-test('50 writes at once, beside a push from a clone, are all in git and on the site', async () => {
+test('50 concurrent writes and a push from a clone all end up in git and on the site', async () => {
   const blog = await blogOnRemote(({ home, bare }) => {
     git(home, ['clone', '-q', bare, 'checkout']);
     return join(home, 'checkout');
@@ -68,7 +69,7 @@ test('50 writes at once, beside a push from a clone, are all in git and on the s
   for (const [index, url] of urls.entries()) await expect.poll(() => pageAt(url), PATIENT).toContain(notes[index]);
 });
 
-test("a companion on the remote's own checkout takes writes, before and after the owner's push", async () => {
+test("a companion on the remote's own checkout accepts writes before, during and after the owner's push", async () => {
   const blog = await blogOnRemote(({ bare }) => join(bare, 'tentpost/site'));
   const first = await blog.write('Before the push');
   await expect.poll(() => pageAt(first), PATIENT).toContain('Before the push');

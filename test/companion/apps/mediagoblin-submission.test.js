@@ -6,7 +6,10 @@ import { jpeg } from '../../support/pictures.js';
 import { startWorld } from '../activitypub/mock.js';
 import { authorize, commitsOf, formWith, startGoblinBlog } from './mediagoblin-support.js';
 
-/** An app with a server that notes each callback, and whether the file could be fetched at that moment. */
+/**
+ * Starts an app whose server records each callback in `calls`, and whether the file could be fetched at that moment.
+ * The server responds with `app.status`.
+ */
 async function submitter(blog) {
   const app = { ...(await authorize(blog)), calls: [], status: 204 };
   const { url } = await serveHandler(async (request) => {
@@ -18,12 +21,14 @@ async function submitter(blog) {
   return app;
 }
 
-/** The commit, the sync and the look at the live site may each wait for the one before. */
+/**
+ * Runs the queue three times, because the commit, the sync and the check of the live site each wait for the one before.
+ */
 async function settle(blog) {
   for (let round = 0; round < 3; round++) await blog.retry();
 }
 
-test('a submission is queued, posted and published, a follower is told, and the callback is retried', async () => {
+test('a submission is queued, committed, published and delivered to a follower, and the callback is retried', async () => {
   const { blog, server, ann } = await startWorld({ config: { companion: { apps: true } } });
   await ann.follow();
   const app = await submitter(blog);
@@ -81,7 +86,7 @@ test.each([
   ['a picture that is cut short', 30, () => {}, /would not build/],
   ['a grant that is revoked meanwhile', 0, (blog, app) => blog.apps.grants.revoke(app.grantId), /revoked/],
   ['an upload that has expired', 0, (blog) => blog.core.database.query(sql`DELETE FROM uploads`), /expired/],
-])('%s gives a callback of failure, and no commit', async (_name, missing, meanwhile, reason) => {
+])('%s leads to a failure callback, and no commit', async (_name, missing, meanwhile, reason) => {
   const blog = await startGoblinBlog();
   const app = await submitter(blog);
   const before = commitsOf(blog);

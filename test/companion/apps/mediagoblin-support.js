@@ -5,7 +5,7 @@ export function startGoblinBlog(files) {
   return startBlog({ files, config: { companion: { apps: true } } });
 }
 
-/** A new app that the owner has allowed the scopes. */
+/** Registers an app, grants it the scopes directly in the store, and returns a client that sends its token. */
 export async function authorize(blog, scopes = ['create', 'update', 'delete', 'profile']) {
   const { grants } = blog.apps;
   const app = await grants.saveApp({ protocol: 'oauth2', name: 'Goblin', redirectUris: [], details: null });
@@ -25,7 +25,7 @@ export async function authorize(blog, scopes = ['create', 'update', 'delete', 'p
   };
 }
 
-/** The file comes first, so that the fields are known only after it has been taken. */
+/** Builds a multipart form. The file comes first, so the server learns the fields only after it has stored the file. */
 export function formWith(bytes, fields = {}, name = 'file.jpg') {
   const form = new FormData();
   form.append('file', new Blob([bytes], { type: 'image/jpeg' }), name);

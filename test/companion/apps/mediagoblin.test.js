@@ -45,7 +45,7 @@ test('an app uploads, reads, edits, replaces and deletes a media item', async ()
   expect((await fetch(location)).status).toBe(404);
 });
 
-test("what an app sends back unchanged stays as the owner wrote it, and credit is not that app's to set", async () => {
+test("fields that an app sends back unchanged keep the owner's Markdown, and the app cannot set the license", async () => {
   const blog = await blogWithLake();
   const app = await authorize(blog);
   const sentBack = { title: 'Pond', description: 'So blue.', alt: 'Water', author: '', license: '' };
@@ -111,7 +111,7 @@ test('the gallery is paged by Link, and has no draft, unlisted post or plain not
     expect((await blog.fetch(`u/me/${path}`)).status, path).toBe(status);
 });
 
-test('browsers go to the site, and other formats, verbs and users are refused', async () => {
+test('browsers are redirected to the site, and other formats, methods and users are refused', async () => {
   const blog = await blogWithLake();
   const app = await authorize(blog);
   const { permalink } = await (await blog.fetch('u/me/m/lake')).json();

@@ -13,12 +13,13 @@ import { describeWithBrowser } from '../../support/switches.js';
 import { startWorld } from '../activitypub/mock.js';
 import { bearer, blogWithApps, multipart, postForm, tokensFrom } from './oauth2-client.js';
 
-/** 8 kHz, mono, silent. */
+/** A WAV file of four silent samples, 8 kHz mono. */
 const WAV = Buffer.from(
   '524946462800000057415645666d74201000000001000100401f0000401f0000010008006461746104000000' + '80808080',
   'hex',
 );
 
+/** Returns a Micropub client with a token for `scope`. It sends a plain object as JSON, and any other body as it is. */
 async function appOn(blog, scope) {
   const { access_token: token } = await tokensFrom(blog, scope);
   const app = {
@@ -50,7 +51,7 @@ async function appOn(blog, scope) {
 }
 
 describeWithBrowser('micropub-helper', () => {
-  test('finds the endpoints, is let in, and posts a note and a photo that loses its location', async () => {
+  test('discovers the endpoints, is authorized, and posts a note and a photo whose location is stripped', async () => {
     const { blog, server, ann } = await startWorld({ config: { companion: { apps: true } } });
     await ann.follow();
     const { url: clientId } = await serveHandler(() => new Response('Welcome back'));
@@ -61,7 +62,7 @@ describeWithBrowser('micropub-helper', () => {
 
     const note = await client.create({ h: 'entry', content: 'Pitched at dusk', category: ['a', 'b'] }, 'form');
     const shot = await jpeg({ gps: true });
-    // It predates Node's own FormData, which its HTTP library cannot send.
+    // micropub-helper predates Node's own FormData, which its HTTP library cannot send.
     vi.stubGlobal('FormData', createRequire(import.meta.resolve('micropub-helper'))('form-data'));
     const file = createReadStream(join(folderWith({ 'camp.jpg': shot }), 'camp.jpg'));
     const value = await client.postMedia(file).finally(vi.unstubAllGlobals);
@@ -73,7 +74,7 @@ describeWithBrowser('micropub-helper', () => {
     const told = server.received.filter(({ type }) => type === 'Create').map(({ object }) => object.url);
     expect(told.sort()).toEqual([note, photo].sort());
 
-    // The latitude's seconds, 4012/100, in either byte order.
+    // The pattern is the Exif fraction for the latitude's seconds, 4012/100, in either byte order.
     const hasPlace = async (bytes) =>
       /ac0f000064000000|00000fac00000064/.test((await sharp(bytes).metadata()).exif?.toString('hex'));
     const committed = blog.site.git('ls-files', '*.jpg').trim();
@@ -116,7 +117,7 @@ test('every kind of post reads back as it was sent, and is on the site', async (
   expect((await app.query({ q: 'source', limit: 2 })).items).toHaveLength(2);
 });
 
-test('files come in a form, from the media endpoint or by URL, and outlive an update', async () => {
+test('files are accepted in a form, from the media endpoint or by URL, and survive an update', async () => {
   const blog = await blogWithApps();
   const app = await appOn(blog);
   const [red, green, blue] = await Promise.all(['red', 'green', 'blue'].map((color) => jpeg({ color })));
@@ -201,7 +202,7 @@ test('the draft scope writes only drafts, and reads only its own', async () => {
   expect(refused).toMatchObject({ status: 409, text: expect.stringContaining('_drafts/') });
 });
 
-test('what cannot be kept is refused with the reason, and nothing is written', async () => {
+test('a request that cannot be stored is refused with the reason, and nothing is written', async () => {
   const blog = await blogWithApps({ files: { 'content/a.md': post() } });
   const [app, url, head] = [await appOn(blog), `${blog.siteUrl}posts/a/`, blog.site.git('rev-parse', 'HEAD')];
   const noted = (more) => ({ properties: { content: ['Hi'], ...more } });

@@ -2,7 +2,7 @@ import { hash } from 'node:crypto';
 import { startBlog } from '../../support/companion.js';
 import { consentByFetch } from '../../support/consent.js';
 
-/** On loopback, so it is never fetched. Nothing follows the redirect to it either. */
+/** The test app. Its id is on loopback, so the companion never fetches it, and no test follows the redirect to it. */
 export const CLIENT = { client_id: 'http://localhost/app', redirect_uri: 'http://localhost/back?keep=a%20b' };
 const VERIFIER = 'v'.repeat(43);
 
@@ -10,7 +10,7 @@ export function blogWithApps(options = {}) {
   return startBlog({ ...options, config: { ...options.config, companion: { apps: true } } });
 }
 
-/** Leaves out what is undefined. */
+/** Encodes the fields, leaving out those that are undefined. */
 function formOf(fields) {
   return new URLSearchParams(Object.entries(fields).filter(([, value]) => value !== undefined));
 }
@@ -20,12 +20,13 @@ export function authorizationPath(fields = {}) {
   return `/oauth/auth?${formOf({ response_type: 'code', ...CLIENT, ...pkce, state: 's', scope: 'create', ...fields })}`;
 }
 
+/** Consents as the owner, and returns the authorization code. `fields` override the usual query parameters. */
 export async function codeFrom(blog, fields, answer) {
   const { location } = await consentByFetch(blog, authorizationPath(fields), answer);
   return new URL(location).searchParams.get('code');
 }
 
-/** Gives the status and the JSON in one object. */
+/** Posts a form, and returns the response's status and JSON fields in one object. */
 export async function postForm(blog, path, fields, headers) {
   const response = await blog.fetch(path, { method: 'POST', body: formOf(fields), headers });
   return { status: response.status, ...JSON.parse((await response.text()) || '{}') };

@@ -29,7 +29,7 @@ const refresh = (blog, refresh_token, more) =>
   postForm(blog, 'oauth/token', { grant_type: 'refresh_token', refresh_token, client_id: CLIENT.client_id, ...more });
 
 describeWithBrowser('oauth4webapi', () => {
-  test('is let in, posts, refreshes, introspects and revokes', async () => {
+  test('is authorized, posts, refreshes, introspects and revokes', async () => {
     const { blog, server, ann } = await startWorld({ config: { companion: { apps: true } } });
     await ann.follow();
     const app = await serveHandler(() => new Response('Welcome back'));
@@ -80,7 +80,7 @@ describeWithBrowser('oauth4webapi', () => {
   });
 });
 
-test('a code is bound to its client, address and challenge, works once, and is stored hashed like the tokens', async () => {
+test('a code is bound to its client, redirect URI and challenge, works once, and is stored hashed like the tokens', async () => {
   const blog = await blogWithApps();
   const code = await codeFrom(blog);
   for (const wrong of [
@@ -119,7 +119,7 @@ test('a code is bound to its client, address and challenge, works once, and is s
   expect(await redeem(blog, late)).toMatchObject(INVALID_GRANT);
 });
 
-test('no scope gives a sign-in and no token', async () => {
+test('a code without a scope identifies the owner, but yields no token', async () => {
   const blog = await blogWithApps({ split: true });
   const code = await codeFrom(blog, { scope: 'create unknown' }, { untick: ['create'] });
   expect(await redeem(blog, code)).toMatchObject(INVALID_GRANT);
@@ -128,7 +128,7 @@ test('no scope gives a sign-in and no token', async () => {
   expect(await blog.apps.grants.list()).toEqual([]);
 });
 
-test('a refresh token rotates, can only narrow, and ends the grant if it comes twice', async () => {
+test('a refresh token rotates, can only narrow the scope, and revokes the grant if it is reused', async () => {
   const blog = await blogWithApps();
   const first = await tokensFrom(blog, 'create profile');
   expect(await refresh(blog, first.refresh_token, { scope: 'delete' })).toMatchObject({ error: 'invalid_scope' });
@@ -143,7 +143,7 @@ test('a refresh token rotates, can only narrow, and ends the grant if it comes t
   expect(await works(blog, third.access_token)).toBe(false);
 });
 
-test('a refresh that the store fails can be tried again', async () => {
+test('a refresh that fails in the store can be retried', async () => {
   const blog = await blogWithApps();
   const { refresh_token } = await tokensFrom(blog);
   vi.spyOn(blog.apps.grants, 'issue').mockRejectedValueOnce(new Error('The disk is full.'));
@@ -168,7 +168,7 @@ test('introspection needs a token of its own, and the owner can revoke', async (
   expect(await works(blog, token)).toBe(false);
 });
 
-test('only the owner, on the page itself, can allow; a refusal goes back with the state and the issuer', async () => {
+test('only the owner can consent, on the consent page, and a denial redirects with the state and the issuer', async () => {
   const blog = await blogWithApps();
   const path = authorizationPath();
   const stranger = await blog.fetch(path.slice(1), {
@@ -224,7 +224,7 @@ test('a redirect to another origin must be one that the app publishes', async ()
   }
 });
 
-test('outside a local trial, a site on a port cannot be a profile', async () => {
+test('without --allow-private-network, a site URL with a port cannot be a profile URL', async () => {
   const blog = await blogWithApps({ allowPrivateNetwork: false });
   expect(await consentByFetch(blog, authorizationPath())).toMatchObject({
     status: 400,
@@ -232,7 +232,7 @@ test('outside a local trial, a site on a port cannot be a profile', async () => 
   });
 });
 
-test('with apps off there are no links, no routes and none of their code', async () => {
+test('with apps off there are no links and no routes, and the code of the app APIs is not loaded', async () => {
   const blog = await startBlog();
   expect(blog.site.read('index.html')).not.toMatch(/oauth|micropub/);
   for (const path of ['oauth/metadata', 'oauth/auth', 'oauth/token', 'micropub', 'micropub/media']) {

@@ -42,6 +42,7 @@ test('a verifier works once, with its own token, and a denial ends the request',
   expect((await answer(denied, { deny: true })).location).toMatch(/^app:\/\/back\?state=1.*user_refused/);
   expect((await answer(denied)).status).toBe(400);
 
+  // The callback `oob` (out of band) makes the page show the verifier instead of redirecting (RFC 5849, section 2.1).
   const asked = await ask('oob');
   const { text } = await answer(asked);
   expect(text).toContain(asked.key);

@@ -2,13 +2,14 @@ import { createHmac } from 'node:crypto';
 import OAuth from 'oauth-1.0a';
 import { consentByFetch } from '../../support/consent.js';
 
-// Signs with the oauth-1.0a package, so that the companion's signatures are not checked against themselves.
+// A pump.io client. It signs with the oauth-1.0a package, so that the companion's signature code is not checked against
+// itself.
 
 export const APPS = { config: { companion: { apps: true } } };
 export const PUBLIC = { objectType: 'collection', id: 'http://activityschema.org/collection/public' };
 const SCOPES = ['read', 'write', 'delete', 'profile'];
 
-/** `data` holds further OAuth parameters, or replaces the usual ones. */
+/** Adds an OAuth 1.0a signature to the request. `data` adds OAuth parameters, or replaces the usual ones. */
 export function signed(request, consumer, token, data = {}) {
   const hash_function = (base, key) => createHmac('sha1', key).update(base).digest('base64');
   const oauth = new OAuth({ consumer, signature_method: 'HMAC-SHA1', hash_function });
@@ -21,13 +22,14 @@ export function jsonRequest(url, body, method = 'POST') {
   return new Request(url, { method, headers: { 'content-type': 'application/json' }, body: JSON.stringify(body) });
 }
 
+/** Registers an app, and returns its OAuth consumer credentials. */
 export async function register(blog, fields = {}) {
   const body = { type: 'client_associate', application_name: 'Pumper', ...fields };
   const answer = await (await fetch(jsonRequest(`${blog.url}api/client/register`, body))).json();
   return { key: answer.client_id, secret: answer.client_secret };
 }
 
-/** `step` is `request` or `access`. */
+/** Fetches a request token or an access token, as `step` is `request` or `access`. */
 export async function tokenFrom(blog, step, consumer, token, data) {
   const request = new Request(`${blog.url}oauth/${step}_token`, { method: 'POST' });
   const response = await fetch(signed(request, consumer, token, data));
@@ -35,6 +37,7 @@ export async function tokenFrom(blog, step, consumer, token, data) {
   return { status: response.status, key: fields.get('oauth_token'), secret: fields.get('oauth_token_secret') };
 }
 
+/** Runs the whole OAuth 1.0a flow for a new app, and returns a client that has the scopes. */
 export async function authorize(blog, scopes = SCOPES) {
   const consumer = await register(blog);
   const asked = await tokenFrom(blog, 'request', consumer, undefined, { oauth_callback: 'pumper://back' });
@@ -46,7 +49,7 @@ export async function authorize(blog, scopes = SCOPES) {
   return { ...clientOf(blog, consumer, token), grantId: grant.id };
 }
 
-/** Paths start from the user's own. Each answer is its JSON, with its `status`. */
+/** Creates a signing client. Paths are relative to /api/user/me/, and each call returns the JSON plus its `status`. */
 export function clientOf(blog, consumer, token) {
   const urlOf = (path) => new URL(path, `${blog.url}api/user/me/`).href;
   const sign = (request, data) => signed(request, consumer, token, data);

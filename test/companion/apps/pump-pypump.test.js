@@ -9,7 +9,7 @@ import { APPS } from './pump-client.js';
 
 const describeWithPyPump = describeWith('TENTPOST_TEST_PYPUMP', "Debian's python3-pypump and Chromium");
 
-/** Gives a function that lets the script go on, and gives what it says next. */
+/** Starts the Python script. Returns a function that sends it a line of input, if given, and reads its next report. */
 function startPyPump(account) {
   const script = join(import.meta.dirname, 'pump-pypump.py');
   const child = spawn('/usr/bin/python3', [script, account], { env: {}, stdio: ['pipe', 'pipe', 'inherit'] });

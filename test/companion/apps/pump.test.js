@@ -7,10 +7,11 @@ import { APPS, authorize, clientOf, PUBLIC, register } from './pump-client.js';
 async function start(files = { 'content/a.md': post({ id: 'a' }, 'Some _words_.') }, options) {
   const blog = await startBlog({ ...APPS, files, ...options });
   const client = await authorize(blog);
-  const sourceOf = async ({ url }) => blog.apps.author.source((await blog.apps.author.postAt(url)).id);
-  return { blog, client, sourceOf };
+  const readSource = async ({ url }) => blog.apps.author.source((await blog.apps.author.postAt(url)).id);
+  return { blog, client, readSource };
 }
 
+/** Stores a response from Ann. `name` is both its text and the end of its URL. */
 function receive(blog, name, fields) {
   const author = { id: `${blog.url}people/ann`, name: 'Ann', url: `${blog.url}people/ann` };
   const source = `${blog.url}theirs/${name}`;
@@ -18,7 +19,7 @@ function receive(blog, name, fields) {
 }
 
 test('an upload is posted, and then given its title under the same id', async () => {
-  const { blog, client, sourceOf } = await start();
+  const { blog, client, readSource } = await start();
   const upload = await client.upload(await jpeg({ gps: true }));
   expect(upload).toMatchObject({ status: 200, objectType: 'image', fullImage: { width: 64, height: 48 } });
   const file = await fetch(client.sign(new Request(upload.fullImage.url)));
@@ -34,7 +35,7 @@ test('an upload is posted, and then given its title under the same id', async ()
   const words = { displayName: 'Dawn', content: '<p>Cold.</p>', license: 'CC0' };
   const { object, verb } = await client.act('update', { ...upload, ...words });
   expect([verb, object.id, object.url]).toEqual(['update', posted.object.id, posted.object.url]);
-  expect(await sourceOf(object)).toMatchObject({ data: { title: 'Dawn', license: 'CC0', photo: 'image.jpg' } });
+  expect(await readSource(object)).toMatchObject({ data: { title: 'Dawn', license: 'CC0', photo: 'image.jpg' } });
   expect(await client.get(upload.id)).toMatchObject({ objectType: 'image', content: '<p>Cold.</p>' });
   expect((await client.act('post', upload)).status).toBe(409);
 
@@ -42,7 +43,7 @@ test('an upload is posted, and then given its title under the same id', async ()
   for (const url of [upload.id, object.links.self.href]) expect((await client.get(url)).status).toBe(410);
 });
 
-test('an upload is judged by its bytes, and expires if it is never posted', async () => {
+test("an upload's type is detected from its bytes, and it expires if it is never posted", async () => {
   const { blog, client } = await start();
   expect((await client.upload('<svg/>')).status).toBe(415);
   const data = (await jpeg()).toString('base64');
@@ -60,7 +61,7 @@ test('an upload is judged by its bytes, and expires if it is never posted', asyn
   expect((await client.act('post', upload)).status).toBe(404);
 });
 
-test('what cannot be kept is refused with the reason, and nothing is written', async () => {
+test('an activity that cannot be stored is refused with the reason, and nothing is written', async () => {
   const { blog, client } = await start();
   const note = { objectType: 'note', content: 'Secret' };
   const followers = { objectType: 'collection', id: client.urlOf('followers') };
@@ -87,10 +88,13 @@ test('what cannot be kept is refused with the reason, and nothing is written', a
 });
 
 test('an edit rewrites only what the app changed', async () => {
-  const { blog, client, sourceOf } = await start(undefined, { split: true });
+  const { blog, client, readSource } = await start(undefined, { split: true });
   const [{ object }] = (await client.get('feed')).items;
   await client.act('update', { ...object, tags: ['tents'] });
-  expect(await sourceOf(object)).toMatchObject({ data: { tags: ['tents'] }, body: expect.stringContaining('_words_') });
+  expect(await readSource(object)).toMatchObject({
+    data: { tags: ['tents'] },
+    body: expect.stringContaining('_words_'),
+  });
 
   const person = await client.get('profile');
   expect(person.id).toBe(`acct:me@${new URL(blog.url).host}`);
@@ -99,8 +103,8 @@ test('an edit rewrites only what the app changed', async () => {
   expect(changed.object).toMatchObject({ displayName: 'Camper', summary: person.summary, image: { width: 64 } });
 });
 
-test('the inbox has its subsets, and what is in it can be answered and shared', async () => {
-  const { blog, client, sourceOf } = await start();
+test('the inbox has major, minor and direct subsets, and its items can be replied to and shared', async () => {
+  const { blog, client, readSource } = await start();
   await receive(blog, 'news', { kind: 'post' });
   await receive(blog, 'hello', { kind: 'mention' });
   await receive(blog, 'like', { kind: 'like', postId: 'a' });
@@ -119,7 +123,7 @@ test('the inbox has its subsets, and what is in it can be answered and shared', 
   const comment = await client.act('post', { objectType: 'comment', content: 'Good.', inReplyTo: { id: news.id } });
   expect(comment).not.toHaveProperty('target');
   expect(comment.object).toMatchObject({ objectType: 'comment', content: '<p>Good.</p>', inReplyTo: { id: news.id } });
-  expect((await sourceOf(comment.object)).data.reply_to).toBe(news.url);
+  expect((await readSource(comment.object)).data.reply_to).toBe(news.url);
   expect((await client.get(news.replies.url)).items).toMatchObject([{ id: comment.object.id }]);
   expect(await client.act('share', news)).toMatchObject({ verb: 'share', object: { id: news.id, content: 'news' } });
   expect((await client.get('feed/minor')).items).toMatchObject([{ id: comment.id }]);

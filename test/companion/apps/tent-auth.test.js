@@ -20,7 +20,7 @@ import {
 
 const openBlog = () => startBlog({ config: { companion: { apps: true } } });
 
-test('an app reads, changes and deletes its registration, and nobody else does', async () => {
+test('an app reads, changes and deletes its registration, and nobody else can', async () => {
   const blog = await openBlog();
   const [client, other] = [await authorized(blog), await register(blog)];
   const { app } = client;
@@ -47,7 +47,7 @@ test('an app reads, changes and deletes its registration, and nobody else does',
   expect((await register(blog, { redirect_uris: ['javascript:alert(1)'] })).error).toMatch(/redirect_uris/);
 });
 
-test('the answer goes only to a redirect URI that matches exactly', async () => {
+test('the consent page redirects only to a URI that matches a registered one exactly', async () => {
   const blog = await openBlog();
   const app = await register(blog);
   for (const redirect_uri of [`${CALLBACK}&more`, CALLBACK.split('?')[0], '']) {
@@ -105,7 +105,7 @@ test('what the owner unticks can be neither read nor written', async () => {
 });
 
 describeWithBrowser('in a browser', () => {
-  test('the owner lets an app in, its photo goes live, and a follower is told', async () => {
+  test('the owner authorizes an app, and its photo is published and delivered to a follower', async () => {
     const blog = await openBlog();
     const peer = await startPeer();
     await peer.follow(blog);

@@ -8,6 +8,7 @@ export const CALLBACK = 'http://127.0.0.1/callback?from=tent';
 
 export const status = (text, more) => ({ type: type('status'), content: { text }, ...more });
 
+/** Registers an app. The result includes the app's own MAC key. */
 export async function register(blog, more) {
   const scopes = { write_posts: 'To post' };
   const body = {
@@ -27,17 +28,19 @@ export function consentUrl(blog, app, query) {
 
 export const codeIn = ({ location }) => new URL(location).searchParams.get('code');
 
+/** Exchanges an authorization code or a refresh token for a MAC key. */
 export function trade(blog, app, code, more) {
   return call(blog, 'POST', `apps/${app.id}/authorizations`, { key: app, body: { code, token_type: 'mac', ...more } });
 }
 
-/** `body` is JSON, or a form. */
+/** Builds an unsigned request to the Tent API. A `body` that is not a FormData is sent as JSON. */
 export function requestTo(blog, method, path, body) {
   const isForm = body instanceof FormData;
   const headers = isForm ? {} : { 'content-type': 'application/vnd.tent.v0+json' };
   return new Request(`${blog.url}tent/${path}`, { method, headers, body: isForm ? body : JSON.stringify(body) });
 }
 
+/** Builds the multipart form of a post with attached photos. */
 export function withFiles(post, ...files) {
   const form = new FormData();
   form.append('post', new Blob([JSON.stringify(post)], { type: 'application/vnd.tent.v0+json' }), 'post.json');
@@ -45,6 +48,7 @@ export function withFiles(post, ...files) {
   return form;
 }
 
+/** Exchanges the code, and returns a client that signs with the resulting key. */
 export async function clientFrom(blog, app, code, more) {
   const token = await (await trade(blog, app, code, more)).json();
   const key = { mac_key_id: token.access_token, mac_key: token.mac_key };
@@ -59,7 +63,7 @@ export async function clientFrom(blog, app, code, more) {
       return request;
     },
     send: (method, path, body) => fetch(client.sign(requestTo(blog, method, path, body)), { redirect: 'manual' }),
-    /** Throws unless it succeeds. */
+    /** Sends a request and returns its JSON. Throws unless the status is 200. */
     async json(method, path, body) {
       const response = await client.send(method, path, body);
       if (response.status !== 200) throw new Error(`${response.status} ${await response.text()}`);
@@ -69,6 +73,7 @@ export async function clientFrom(blog, app, code, more) {
   return client;
 }
 
+/** Registers an app, consents as the owner, and returns the app's client. */
 export async function authorized(blog, query, answer) {
   const app = await register(blog);
   return clientFrom(blog, app, codeIn(await consentByFetch(blog, consentUrl(blog, app, query), answer)));

@@ -71,7 +71,7 @@ test('an edit is a new version that keeps what it does not change', async () => 
   expect((await client.send('GET', 'posts/a')).status).toBe(404);
 });
 
-test('what cannot be kept is refused with the reason, and drafts are hidden', async () => {
+test('a post that cannot be stored is refused with the reason, and drafts are hidden', async () => {
   const { blog, client } = await open({ 'content/posts/a.md': freshPost({ id: 'a', draft: true }) });
   const head = () => git(blog.site.root, ['rev-list', '--all']);
   const before = head();
@@ -111,7 +111,7 @@ test('an app changes the profile', async () => {
   expect(await (await client.send('PUT', BASIC_PATH, { location: 'Bern' })).text()).toContain('cannot keep location');
 });
 
-test('an app follows, reads and is told of what arrives, and unfollows', async () => {
+test('an app follows, reads and is notified of incoming posts, and unfollows', async () => {
   const { blog, client } = await open();
   const told = [];
   const hook = await serveHandler(async (request) => {

@@ -14,6 +14,7 @@ import { dataDir, describeWithData } from '../../support/switches.js';
 import { authorize, commitsOf, formWith } from './mediagoblin-support.js';
 import { authorized, withFiles } from './tent-client.js';
 
+/** A position in ISO 6709 notation, as video files store it. */
 const PLACE = '+51.4778-000.0015/';
 const LIMIT = 50 * 1_048_576;
 const MULTIPART = { 'content-type': 'multipart/form-data; boundary=b' };
@@ -28,14 +29,15 @@ async function uploader() {
   vi.stubEnv('TMPDIR', scratch);
   onTestFinished(() => vi.unstubAllEnvs());
   const before = commitsOf(blog);
+  // Lists the files in the upload queue and the temporary folder.
   const files = () => [...readdirSync(join(data, 'queue')), ...readdirSync(scratch)];
   return {
     blog,
     app,
     files,
     post: (content, name) => app.send('POST', 'u/me/gallery/', formWith(content, { title: 'It' }, name)),
-    /** The blob in git. */
-    committed(name) {
+    /** Returns the bytes that git holds for the file of this name. */
+    readCommitted(name) {
       const path = blog.site
         .git('ls-tree', '-r', '--name-only', 'main')
         .split('\n')
@@ -49,7 +51,7 @@ async function uploader() {
   };
 }
 
-test('what is no media by its bytes, or has a location that would stay, is refused with the reason', async () => {
+test('a file that is not media, or whose location cannot be stripped, is refused with the reason', async () => {
   const { post, expectNothingKept } = await uploader();
   const refused = [
     ['#!/bin/sh\necho hello\n', /By its bytes/],
@@ -80,31 +82,34 @@ test('a file is not kept if its post is refused', async () => {
   await expectNothingKept();
 });
 
-test('the name in git is plain, and its ending follows the bytes', async () => {
-  const { post, committed } = await uploader();
+test('the file name in git is sanitized, and its extension matches the content', async () => {
+  const { post, readCommitted } = await uploader();
   const picture = await png();
   await post(picture, '../--My Page.html');
-  expect(committed('my-page.png')).toEqual(picture);
-  // Among frames, these bytes are chance and no tag.
+  expect(readCommitted('my-page.png')).toEqual(picture);
+  // The bytes `gPs` can occur by chance in video frames, and must not be taken for a location tag.
   const video = bytes(WEBM, '\x45\xa3\x01gPs\x99');
   await post(video, 'clip');
-  expect(committed('clip.webm')).toEqual(video);
+  expect(readCommitted('clip.webm')).toEqual(video);
 });
 
 test('no location enters git, in a photo or in a video', async () => {
-  const { post, committed } = await uploader();
+  const { post, readCommitted } = await uploader();
   const photo = await jpeg({ gps: true });
   await post(photo, 'a.jpg');
-  // 40.12 seconds of latitude, as EXIF has them.
+  // These bytes are the numerator of the latitude's 40.12 seconds, little-endian as in the Exif data.
   const seconds = u32(4012).reverse();
-  expect([photo.includes(seconds), committed('a.jpg').includes(seconds)]).toEqual([true, false]);
-  expect(await sharp(committed('a.jpg')).raw().toBuffer()).toEqual(await sharp(photo).raw().toBuffer());
+  expect([photo.includes(seconds), readCommitted('a.jpg').includes(seconds)]).toEqual([true, false]);
+  expect(await sharp(readCommitted('a.jpg')).raw().toBuffer()).toEqual(await sharp(photo).raw().toBuffer());
 
   await post(movie(box('udta', box('©xyz', u16(18), u16(0x15c7), PLACE))), 'b.mp4');
-  expect([committed('b.mp4').includes(PLACE), committed('b.mp4').includes('the frames')]).toEqual([false, true]);
+  expect([readCommitted('b.mp4').includes(PLACE), readCommitted('b.mp4').includes('the frames')]).toEqual([
+    false,
+    true,
+  ]);
 });
 
-test('50 MB are taken, and an app that sends more hears why not', async () => {
+test('an upload of 50 MB is accepted, and a larger one is refused with the reason', async () => {
   const { app, blog, expectNothingKept } = await uploader();
   const ofSize = (size) => formWith(bytes(movie(), box('mdat', Buffer.alloc(size - movie().length - 8))));
   for (const size of [LIMIT + 1, LIMIT * 1.2]) {
@@ -134,7 +139,7 @@ test('a broken form is refused, and leaves nothing behind', async () => {
   await expectNothingKept();
 });
 
-test('an upload that is broken off leaves nothing behind', async () => {
+test('an aborted multipart upload leaves nothing behind', async () => {
   const { app, files, expectNothingKept } = await uploader();
   const headers = { ...MULTIPART, authorization: app.authorization };
   const sending = request(`${app.url}api/submit`, { method: 'POST', headers }).on('error', () => {});
@@ -144,7 +149,7 @@ test('an upload that is broken off leaves nothing behind', async () => {
   await vi.waitFor(expectNothingKept, 60_000);
 });
 
-test('so does a bare file that is broken off', async () => {
+test('an aborted raw upload leaves nothing behind', async () => {
   const { app, blog, expectNothingKept } = await uploader();
   const broken = new ReadableStream({ pull: (stream) => stream.error(new Error('aborted')) });
   await expect(blog.apps.uploads.accept(app.appId, broken)).rejects.toMatchObject({ status: 400 });
@@ -164,12 +169,12 @@ test('an upload expires after a day', async () => {
 
 describeWithData('real files', () => {
   test('a HEIC photo enters git as a JPEG without its location', async () => {
-    const { post, committed } = await uploader();
+    const { post, readCommitted } = await uploader();
     const file = fileWith(readFileSync(join(dataDir, 'images/heic/iphone-p3.heic')), 'a.heic');
     exiftool('-overwrite_original', '-GPSLatitude=51.4778', file);
     expect(exiftool('-gps*', file)).toContain('51 deg');
     expect((await post(readFileSync(file), 'IMG_1.HEIC')).status).toBe(201);
-    const clean = fileWith(committed('img-1.jpg'));
+    const clean = fileWith(readCommitted('img-1.jpg'));
     expect(exiftool('-s3', '-FileType', '-gps*', clean)).toBe('JPEG\n');
   });
 });

@@ -3,12 +3,17 @@ import { globSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { startBlog } from '../../support/companion.js';
 
-// Each file in cases/ lists the routes of one API that change anything. A route may have `wrongScopes` of its own.
+// Each file in cases/ describes one API:
+// - `authorize(blog, scopes)` returns a client with `sign(request)` and a `grantId`.
+// - `routes` lists the routes that change anything. `request(client, prepared)` builds an unsigned request, where
+// `prepared` is the result of the optional `prepare(blog, client)`.
+// - `wrongScopes` are scopes that must not suffice. A route may override them.
+// - `signed` says that each request has a one-time signature, so a replay must be refused.
 
 const files = globSync('cases/*.js', { cwd: import.meta.dirname }).sort();
 const apis = await Promise.all(files.map(async (file) => (await import(new URL(file, import.meta.url))).default));
 
-test.each(apis)('each write route of $name takes a live grant with the right scope, and nothing less', async (api) => {
+test.each(apis)('each write route of $name requires an unrevoked grant with the right scope', async (api) => {
   const blog = await startBlog({ config: { companion: { apps: true } } });
   for (const route of api.routes) await tryRoute(blog, api, route);
 });
@@ -19,7 +24,7 @@ async function tryRoute(blog, api, route) {
   const signedBy = async (who) => who.sign(await route.request(who, prepared));
   const commits = () => execFileSync('git', ['rev-list', '--all'], { cwd: blog.site.root, encoding: 'utf8' });
 
-  // A 404 or a 409 would show only that the request got past the guard.
+  // A 404 or a 409 does not count as a refusal, because it means that the request passed the authorization check.
   async function expectRefused(why, request) {
     const before = commits();
     const response = await fetch(request, { redirect: 'manual' });

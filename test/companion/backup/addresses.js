@@ -1,4 +1,7 @@
-/** What readers and peers know a built site's posts by. If one of these changes, they see a new post or an edit. */
+/**
+ * Returns the ids, URLs and digests by which feed readers and other servers know a built site's posts. If one of them
+ * changes, they see a new post or an edit.
+ */
 export function addressesIn(site) {
   const { profile, posts } = site.json('tentpost.json');
   const found = (file, pattern) => [...site.read(file).matchAll(pattern)].map(([, text]) => text);

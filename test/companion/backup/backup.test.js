@@ -16,6 +16,7 @@ import { BACKUP, contentsOf, copyOfData, emptyPlaces, newFile, restoredPlaces } 
 
 const LINES = readFileSync(BACKUP, 'utf8').trimEnd().split('\n');
 const KEY_LINE = LINES.findIndex((line) => line.includes('PRIVATE KEY'));
+/** Today's migrations, plus one that a future release might add. */
 const LATER = [...MIGRATIONS, ["CREATE TABLE later (note TEXT); ALTER TABLE blocks ADD COLUMN why TEXT DEFAULT 'old'"]];
 
 const textOf = (lines) => lines.map((line) => `${line}\n`).join('');
@@ -26,7 +27,7 @@ function fileWith(text) {
   return file;
 }
 
-/** The fixture's text after a change, with the digest that the manual describes. */
+/** Returns the fixture's text with `change` applied to its lines, and a new checksum line as the manual describes. */
 function resealed(change) {
   const text = textOf(change(LINES.slice(0, -1)));
   return `${text}${JSON.stringify({ sha256: hash('sha256', text) })}\n`;
@@ -37,7 +38,8 @@ describe('a backup', () => {
     const first = copyOfData();
     await migrate(await databaseAt(first.store));
     const original = await contentsOf(first.store);
-    // A table that a later migration makes needs a row here, or it would prove nothing.
+    // Every table needs a row in the fixture, including one that a later migration adds, or the round trip would prove
+    // nothing about it.
     expect(Object.keys(original).filter((table) => original[table].length === 0)).toEqual([]);
 
     const { dataDir } = await emptyPlaces();
@@ -76,7 +78,7 @@ describe('a backup', () => {
     expect(readFileSync(join(to.dataDir, 'queue/large')).equals(bytes)).toBe(true);
   });
 
-  test('sees one moment, and holds up no writer', async () => {
+  test('is a consistent snapshot, and blocks no writer', async () => {
     const { store } = await restoredPlaces();
     const database = await databaseAt(store);
     const before = await contentsOf(store);
@@ -92,7 +94,7 @@ describe('a backup', () => {
     expect(await contentsOf(store)).toMatchObject({ contacts: [], responses: [] });
   });
 
-  test('of a store that does not exist is an error, and makes nothing', async () => {
+  test('of a store that does not exist is an error, and creates nothing', async () => {
     const [places, file] = [await emptyPlaces(), newFile()];
     await expect(backUp({ ...places, file })).rejects.toThrow('nothing to back up');
     expect([existsSync(file), existsSync(places.dataDir)]).toEqual([false, false]);
@@ -146,7 +148,7 @@ describe('a restore', () => {
     expect(existsSync(join(places.dataDir, 'queue'))).toBe(false);
   });
 
-  test('keeps no row if an upload cannot be placed, and works once that is mended', async () => {
+  test('keeps no row if an upload cannot be written, and works once that is fixed', async () => {
     const { store } = await emptyPlaces();
     const dataDir = fileWith('In the way');
     await expect(restore({ store, dataDir, file: BACKUP })).rejects.toThrow(dataDir);
@@ -166,7 +168,7 @@ describe('a restore', () => {
     expect(await contentsOf(places.store)).toEqual(before);
   });
 
-  test('takes an older backup through the migrations, also into tables that are there and empty', async () => {
+  test('migrates an older backup, also into tables that already exist and are empty', async () => {
     const places = await emptyPlaces();
     await migrate(await databaseAt(places.store));
     await restore({ ...places, file: BACKUP }, LATER);

@@ -8,8 +8,8 @@ import { tentpost } from '../../support/sites.js';
 import { startWorld } from '../activitypub/mock.js';
 import { newFile } from './support.js';
 
-// In PostgreSQL's round, this is the move from one database to the other.
-test('a blog that is backed up as it runs on SQLite has the same key, followers and responses where it is restored', async () => {
+// When the suite runs on PostgreSQL, this test covers the move from SQLite to PostgreSQL.
+test('a blog that is backed up while running on SQLite is restored with the same key, followers and responses', async () => {
   const [oldData, newData, file] = [folderWith(), folderWith(), newFile()];
   const { blog, ann, postId, responses } = await startWorld({ database: await databaseAt(oldData) });
   await ann.follow();

@@ -12,9 +12,9 @@ import { AS2, offline } from '../activitypub/mock.js';
 import { addressesIn } from './addresses.js';
 import { copyOfData, EXPECTED, FIXTURES, restoredPlaces } from './support.js';
 
-// Every version must pass these with the fixtures as they are.
+// These tests open data that was stored in format 1. Every version must pass them without a change to the fixtures.
 
-// By then every retry is due, and no token or upload has expired.
+// An hour after the fixtures were made, every retry is due and no token or upload has expired.
 beforeEach(() => vi.setSystemTime(Date.parse(EXPECTED.made) + 3_600_000));
 afterEach(() => vi.useRealTimers());
 
@@ -26,7 +26,10 @@ async function builtSite() {
   return site;
 }
 
-/** The peers that the data names are gone, so what is sent to them is kept in `sent` and opens no connection. */
+/**
+ * Starts a companion on the store. The servers that the data names no longer exist, so its POSTs are recorded in `sent`
+ * and no connection is opened.
+ */
 async function companionOn({ store, dataDir }) {
   const { root, outDir } = await builtSite();
   const config = await loadConfig(root, new Problems());
@@ -39,8 +42,8 @@ async function companionOn({ store, dataDir }) {
     if (method === 'POST') sent.push({ url: String(url), headers: new Headers(headers), body });
     return new Response(null, { status: method === 'POST' ? 202 : 404 });
   };
-  const ask = (path, headers) => companion.fetch(new Request(new URL(path, EXPECTED.url), { headers }));
-  return { ...companion, sent, ask };
+  const request = (path, headers) => companion.fetch(new Request(new URL(path, EXPECTED.url), { headers }));
+  return { ...companion, sent, request };
 }
 
 function isSignedBy(publicKeyPem, { url, headers }) {
@@ -58,21 +61,21 @@ describe.each([
   ['the database', copyOfData],
   ['the backup', restoredPlaces],
 ])('%s', (_, open) => {
-  test('is the same blog, which pays what it owes and announces nothing again', async () => {
-    const { core, sync, work, sent, ask } = await companionOn(await open());
+  test('opens as the same blog, which sends its pending delivery and announces nothing again', async () => {
+    const { core, sync, work, sent, request } = await companionOn(await open());
 
-    const actor = await (await ask('ap/actor', { accept: AS2 })).json();
+    const actor = await (await request('ap/actor', { accept: AS2 })).json();
     expect(actor.publicKey.publicKeyPem).toBe(EXPECTED.publicKeyPem);
     expect((await core.followers.list()).map(({ id }) => id).sort()).toEqual(EXPECTED.followers);
     expect(await core.followings.list()).toMatchObject([{ id: EXPECTED.following }]);
-    expect(await (await ask('responses/essay')).text()).toContain('Ça tient bien ⛺');
+    expect(await (await request('responses/essay')).text()).toContain('Ça tient bien ⛺');
     expect(await core.blocks.isBlocked({ id: EXPECTED.blocked })).toBe(true);
     expect(await core.blocks.isBlocked({ id: EXPECTED.following })).toBe(false);
 
     const authorization = `Bearer ${EXPECTED.token}`;
-    expect((await ask('micropub?q=config', { authorization })).status).toBe(200);
-    expect((await ask('micropub?q=config', { authorization: `${authorization}0` })).status).toBe(401);
-    const upload = await (await ask(EXPECTED.upload.url, { authorization })).arrayBuffer();
+    expect((await request('micropub?q=config', { authorization })).status).toBe(200);
+    expect((await request('micropub?q=config', { authorization: `${authorization}0` })).status).toBe(401);
+    const upload = await (await request(EXPECTED.upload.url, { authorization })).arrayBuffer();
     expect(hash('sha256', Buffer.from(upload))).toBe(EXPECTED.upload.sha256);
 
     await work();

@@ -10,13 +10,14 @@ export const FIXTURES = join(import.meta.dirname, '../../fixtures/format-1');
 export const BACKUP = join(FIXTURES, 'backup.jsonl');
 export const EXPECTED = JSON.parse(readFileSync(join(FIXTURES, 'expected.json'), 'utf8'));
 
-/** To open a database is to migrate it, so the fixture itself is never opened. */
+/** Copies the fixture's data folder. Opening a database migrates it, so the fixture itself is never opened. */
 export function copyOfData() {
   const dataDir = folderWith();
   cpSync(join(FIXTURES, 'data'), dataDir, { recursive: true });
   return { store: dataDir, dataDir };
 }
 
+/** Returns the location of an empty `store` (a PostgreSQL URL or a folder), and a `dataDir` that does not exist yet. */
 export async function emptyPlaces() {
   const dataDir = join(folderWith(), 'data');
   return { store: isOnPostgres ? await emptyPostgres() : dataDir, dataDir };
@@ -30,7 +31,7 @@ export async function restoredPlaces() {
 
 export const newFile = () => join(folderWith(), 'backup.jsonl');
 
-/** Every row of every table that the database itself lists, in an order that does not depend on it. */
+/** Returns the rows of every table in the store as JSON strings, sorted so that two databases can be compared. */
 export async function contentsOf(store) {
   const list = store.startsWith('postgres')
     ? "SELECT tablename AS name FROM pg_tables WHERE schemaname = 'public'"

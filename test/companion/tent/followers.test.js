@@ -2,6 +2,7 @@ import { expect, test } from 'vitest';
 import { freshPost, startBlog } from '../../support/companion.js';
 import { call, entityOf, getJson, isSignedBy, REL, startPeer, tentOf, type } from './peer.js';
 
+/** Returns an `override` for a peer that intercepts only challenges, by which the blog verifies a notification path. */
 const onChallenge = (respond) => (request) => (request.url.includes('challenge=') ? respond() : undefined);
 
 test('a follower is discovered and challenged, and then reads, changes and ends its follow', async () => {
@@ -37,7 +38,7 @@ test('a follower is discovered and challenged, and then reads, changes and ends 
   expect(await getJson(blog, 'followers')).toEqual([]);
 });
 
-test('a follow that cannot be proved is refused with the reason', async () => {
+test('a follow that cannot be verified is refused with a status for each cause', async () => {
   const [blog, pat, dead] = [await startBlog(), await startPeer(), await startPeer()];
   const statusOf = async (more) => (await pat.askToFollow(blog, more)).status;
   expect((await call(blog, 'POST', 'followers')).status).toBe(400);
@@ -66,7 +67,7 @@ test('without --allow-private-network, an entity on loopback is not fetched', as
   expect([(await pat.askToFollow(blog)).status, seen]).toEqual([422, []]);
 });
 
-test("discovery falls back on HTML, later links and later servers, and believes no claim to another's entity", async () => {
+test("discovery falls back on HTML, later links and later servers, and rejects a claim to another's entity", async () => {
   const [blog, pat, liar] = [await startBlog(), await startPeer(), await startPeer()];
   const page = `<a rel="${REL}" href="${liar.entity}/api/profile"></a><link rel="${REL}" href="gone"><link href='api/profile' rel='me ${REL}'>`;
   pat.override = ({ url }) => {
@@ -82,7 +83,7 @@ test("discovery falls back on HTML, later links and later servers, and believes 
   expect([(await liar.askToFollow(blog)).status, liar.requests]).toEqual([403, []]);
 });
 
-test('notifications are signed, and go by type, view and licence', async () => {
+test('notifications are signed, and filtered by type, view and licence', async () => {
   const blog = await startBlog({ files: { 'content/stay.md': freshPost() } });
   const subscribe = async (subscription) => {
     const peer = await startPeer();

@@ -6,7 +6,7 @@ import { emptyDatabase } from '../../support/databases.js';
 
 const NOW = Date.parse('2024-03-01T12:00:00Z');
 
-test('a MAC holds from five minutes before its time, and cannot be replayed for as long as it holds', async () => {
+test('a MAC is valid for five minutes either side of its timestamp, and cannot be replayed in that time', async () => {
   const database = await emptyDatabase();
   await migrate(database);
   const nonces = new NonceStore(database);

@@ -14,8 +14,9 @@ test.each([
   ).toBe(mac);
 });
 
-test('a header without commas that signs the usual port is accepted, as python-tent-client sends it', async () => {
+test('a header without commas that signs the default port is accepted, as python-tent-client sends it', async () => {
   const holder = { key: { id: 'u:1', secret: 'secret', algorithm: 'hmac-sha-256' } };
+  // With ftp:, the URL parser keeps the port 443, which it would drop as the default of https:.
   const header = sign({ mac_key_id: 'u:1', mac_key: 'secret' }, 'GET', 'ftp://blog.example:443/tent/posts?limit=1');
   const headers = { authorization: header.replaceAll(',', '') };
   const request = new Request('https://blog.example:8443/tent/posts?limit=1', { headers });

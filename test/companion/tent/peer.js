@@ -3,12 +3,13 @@ import { serveHandler } from '../../support/companion.js';
 
 export const REL = 'https://tent.io/rels/profile';
 export const type = (name, version = '0.1.0') => `https://tent.io/types/post/${name}/v${version}`;
+/** Returns a blog's Tent entity, which is its site URL without the trailing slash. */
 export const entityOf = (blog) => blog.siteUrl.slice(0, -1);
 export const tentOf = (blog) => blog.protocols.find(({ name }) => name === 'tent');
 export const getJson = async (blog, path) => (await blog.fetch(`tent/${path}`)).json();
 export const responsesOf = (blog, state) => blog.core.responses.list(state, 100);
 
-/** Written from the protocol, apart from the companion's own signing. */
+/** Returns a MAC Authorization header. It is written from the protocol, independently of the companion's signing. */
 export function sign(key, method, address, { ts = Math.floor(Date.now() / 1000), nonce = randomUUID() } = {}) {
   const { pathname, search, hostname, port } = new URL(address);
   const text = `${ts}\n${nonce}\n${method}\n${pathname}${search}\n${hostname}\n${port}\n\n`;
@@ -21,14 +22,14 @@ export function isSignedBy(key, { method, url, authorization }) {
   return authorization === sign(key, method, url, { ts, nonce });
 }
 
-/** `path` is from the API root. */
+/** Sends a request to the blog's Tent API, signed with `key` if there is one. `path` is relative to the API root. */
 export function call(blog, method, path, { body, key, authorization } = {}) {
   const header = authorization ?? (key && sign(key, method, `${blog.url}tent/${path}`));
   const headers = { 'content-type': 'application/vnd.tent.v0+json', ...(header && { authorization: header }) };
   return blog.fetch(`tent/${path}`, { method, headers, body: JSON.stringify(body) });
 }
 
-/** Another Tent server on loopback. `override(request)` may answer in its place. */
+/** Starts a mock Tent server on loopback. A test can set `override(request)` to respond in its place. */
 export async function startPeer() {
   const server = await serveHandler(async (request) => (await peer.override?.(request)) ?? respond(request));
   const entity = server.url.slice(0, -1);
@@ -37,12 +38,13 @@ export async function startPeer() {
     server,
     profile: { entity, servers: [`${entity}/api`] },
     name: 'Pat',
-    /** What it serves, by id. */
+    /** The posts that the peer serves, by id. */
     posts: {},
-    /** Requests to its API, but for those of its profile. */
+    /** The requests to the peer's API, except those for its profile. */
     requests: [],
-    /** What it gives a follower. */
+    /** The credentials that the peer issues to a follower. */
     grant: { id: 'f1', mac_key_id: `s:${randomUUID()}`, mac_key: randomUUID(), mac_algorithm: 'hmac-sha-256' },
+    /** Lists the requests that delivered a post to the peer. */
     received: () => peer.requests.filter(({ method, path }) => method === 'POST' && path !== 'followers'),
     post: (id, more) => ({
       id,
@@ -55,7 +57,7 @@ export async function startPeer() {
     askToFollow: (blog, more) =>
       call(blog, 'POST', 'followers', { body: { entity, notification_path: 'notify/1', ...more } }),
     follow: async (blog, more) => (await peer.askToFollow(blog, more)).json(),
-    /** Has the blog follow it, and gives the blog's notification path. */
+    /** Makes the blog follow the peer, and returns the blog's notification path. */
     async followedBy(blog) {
       await tentOf(blog).follow(entity);
       return peer.requests.findLast(({ path }) => path === 'followers').body.notification_path;

@@ -8,6 +8,7 @@ const PAT = 'https://pat.example';
 const day = (n) => `2024-03-0${n}T00:00:00Z`;
 const seconds = (n) => Date.parse(day(n)) / 1000;
 const idsOf = (posts) => posts.map(({ id }) => id).join(' ');
+/** Returns the URL that the response's Link header gives for `rel`. */
 const linkOf = (response, rel) => new RegExp(`<([^>]*)>; rel="${rel}"`).exec(response.headers.get('link'))?.[1];
 
 const files = {
@@ -19,7 +20,7 @@ const files = {
   'content/hidden.md': post({ id: 'hidden', unlisted: true }),
 };
 
-test('every parameter of GET /posts, its counts and its paging links', async () => {
+test('GET /posts supports every parameter, counts and paging links', async () => {
   const blog = await startBlog({ files });
   const us = entityOf(blog);
   for (const [query, expected, count = expected.split(' ').filter(Boolean).length] of [
@@ -86,7 +87,7 @@ test('every parameter of GET /posts, its counts and its paging links', async () 
   expect(idsOf(await getJson(blog, 'posts?sort_by=published_at'))).toBe('e d c b a late');
 });
 
-test('a page has 50 posts, and at most 200', async () => {
+test('a page has 50 posts by default, and at most 200', async () => {
   const blog = await startBlog({ files: { 'content/a.md': post({ id: 'a' }) } });
   const record = await blog.core.posts.byId('a');
   await blog.core.database.transaction(async () => {
@@ -97,7 +98,7 @@ test('a page has 50 posts, and at most 200', async () => {
   expect(await getJson(blog, 'posts?limit=999')).toHaveLength(200);
 });
 
-test('the list has what was announced of deletions and the profile, and no unlisted post', async () => {
+test('the list includes announced deletions and profile changes, and no unlisted post', async () => {
   const blog = await startBlog({ files: { 'content/a.md': post({ id: 'a' }), 'content/b.md': post({ id: 'b' }) } });
   await blog.publish({ 'content/new.md': freshPost({ id: 'new' }) });
   expect(idsOf(await getJson(blog, 'posts'))).toBe('new b a');
@@ -119,7 +120,7 @@ test('the list has what was announced of deletions and the profile, and no unlis
   expect(await getJson(blog, `posts?post_types=${type('delete')}`)).toEqual([]);
 });
 
-test('the profile, single posts, album photos and attachments, with CORS and ETags', async () => {
+test('the profile, single posts, album photos and attachments are served, with CORS and ETags', async () => {
   const album = {
     'content/trip/index.md': post({ id: 'trip', photos: ['one.jpg'] }),
     'content/trip/one.jpg': await jpeg(),

@@ -4,16 +4,16 @@ import { freshPost, startBlog } from '../../support/companion.js';
 import { post } from '../../support/sites.js';
 import { call, entityOf, getJson, isSignedBy, responsesOf, sign, startPeer, tentOf, type } from './peer.js';
 
-/** A blog that follows Pat. */
+/** Starts a blog that follows the peer Pat. `notify` sends the blog a notification signed with Pat's key. */
 async function following() {
   const [blog, pat] = [await startBlog({ files: { 'content/a.md': post({ id: 'a' }) } }), await startPeer()];
   const path = await pat.followedBy(blog);
   const notify = (body, options) => call(blog, 'POST', path, { body, key: pat.grant, ...options });
-  const everything = () => blog.core.responses.where(sql`1 = 1 ORDER BY source`);
-  return { blog, pat, path, notify, everything, mentions: [{ entity: entityOf(blog), post: 'a' }] };
+  const listAllResponses = () => blog.core.responses.where(sql`1 = 1 ORDER BY source`);
+  return { blog, pat, path, notify, listAllResponses, mentions: [{ entity: entityOf(blog), post: 'a' }] };
 }
 
-test('follow leaves other addresses alone, and says why a Tent entity cannot be followed', async () => {
+test('follow ignores addresses that are not Tent entities, and says why an entity cannot be followed', async () => {
   const [blog, pat] = [await startBlog(), await startPeer()];
   const { follow } = tentOf(blog);
   for (const address of ['@pat@pat.example', 'nonsense', `${pat.entity}/page`])
@@ -24,7 +24,7 @@ test('follow leaves other addresses alone, and says why a Tent entity cannot be 
   expect(await blog.core.followings.count()).toBe(0);
 });
 
-test('the notification path is secret, and repeats only signed challenges once the follow stands', async () => {
+test('the notification path is secret, and echoes only signed challenges once the follow is established', async () => {
   const { blog, pat, path } = await following();
   const [listed] = await getJson(blog, 'followings');
   expect(Object.keys(listed)).toEqual(['id', 'entity', 'created_at', 'permissions']);
@@ -36,13 +36,13 @@ test('the notification path is secret, and repeats only signed challenges once t
 });
 
 test('forged, stale and replayed signatures, and acting for another, are refused and change nothing', async () => {
-  const { blog, pat, path, notify, everything, mentions } = await following();
+  const { blog, pat, path, notify, listAllResponses, mentions } = await following();
   const eve = await startPeer();
   const eveKey = await eve.follow(blog);
   const url = `${blog.url}tent/${path}`;
   const used = sign(pat.grant, 'POST', url);
   expect((await notify(pat.post('r', { mentions }), { authorization: used })).status).toBe(200);
-  const before = await everything();
+  const before = await listAllResponses();
   expect(before).toHaveLength(1);
 
   const deletion = pat.post('d', { type: type('delete'), content: { id: 'r' } });
@@ -68,14 +68,14 @@ test('forged, stale and replayed signatures, and acting for another, are refused
   }
   expect((await call(blog, 'GET', 'posts', { key: { ...eveKey, mac_key: 'guess' } })).status).toBe(403);
   for (const body of [[], { ...deletion, content: {} }, pat.post('..')]) expect((await notify(body)).status).toBe(422);
-  // Ids are each entity's own, so this deletes a post that Eve never sent.
+  // Post ids are scoped to their entity, so this deletes Eve's post `r`, which does not exist, and not Pat's.
   await call(blog, 'POST', 'posts', { body: { ...deletion, entity: eve.entity }, key: eveKey });
   await blog.work();
-  expect(await everything()).toEqual(before);
+  expect(await listAllResponses()).toEqual(before);
 });
 
 test('notifications become posts, replies and reposts; private ones stay in the inbox; old versions are ignored', async () => {
-  const { blog, pat, notify, everything, mentions } = await following();
+  const { blog, pat, notify, listAllResponses, mentions } = await following();
   await notify(
     pat.post('1', { type: type('essay', '0.2.0'), content: { title: 'T', body: '<p>Hi<script>x</script></p>' } }),
   );
@@ -86,7 +86,7 @@ test('notifications become posts, replies and reposts; private ones stay in the 
   await notify(pat.post('5', { mentions, permissions: { public: false } }));
   await notify(pat.post('6', { mentions, permissions: undefined }));
   await notify(pat.post('7', { mentions: [{ entity: entityOf(blog) }] }));
-  const all = await everything();
+  const all = await listAllResponses();
   expect(all).toMatchObject([
     { kind: 'post', state: 'inbox', title: 'T', html: '<p>Hi</p>' },
     { kind: 'reply', state: 'approved', postId: 'a', html: '<p>&lt;b&gt;Second</p>' },
@@ -103,7 +103,7 @@ test('notifications become posts, replies and reposts; private ones stay in the 
   expect((await notify(pat.post('8', { mentions }))).status).toBe(403);
 });
 
-test("of a stranger's mention or deletion, only what its own server confirms counts", async () => {
+test("an unsigned mention or deletion counts only if its entity's own server confirms it", async () => {
   const { blog, mentions } = await following();
   const sam = await startPeer();
   const send = async (body) => {
@@ -126,7 +126,7 @@ test("of a stranger's mention or deletion, only what its own server confirms cou
   expect(await send(sam.post('r', { mentions }))).toEqual([403]);
 });
 
-test('a mention reaches those it names, once each, and is signed for all but a stranger', async () => {
+test('a post reaches each mentioned entity once, and is signed if the blog shares a key with it', async () => {
   const { blog, pat } = await following();
   const [sam, fan] = [await startPeer(), await startPeer()];
   const fanKey = await fan.follow(blog, { types: [type('photo')] });

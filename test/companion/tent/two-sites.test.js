@@ -48,7 +48,7 @@ test.each([
   }
 });
 
-test("a stranger's reply and repost are fetched from it, and go when it deletes them", async () => {
+test("an unrelated site's reply and repost are fetched from it, and removed when it deletes them", async () => {
   const [ann, bob] = [await start(true), await start(false)];
   const target = { entity: ann.siteUrl, post: 'old' };
   await bob.publish({

@@ -1,6 +1,8 @@
 import { jpeg } from '../../../support/pictures.js';
 import { authorize, formWith } from '../mediagoblin-support.js';
 
+// The write routes of the MediaGoblin API. write-routes.test.js describes the format and runs them.
+
 async function prepare(_blog, client) {
   return (await client.send('POST', 'u/me/gallery/', formWith(await jpeg(), { title: 'Lake' }))).json();
 }
@@ -20,7 +22,7 @@ export default {
   signed: false,
   routes: [
     { name: 'PUT /u/USER', request: editUser },
-    { name: 'PUT /u/USER, with leave to edit posts', wrongScopes: ['create', 'update'], request: editUser },
+    { name: 'PUT /u/USER, with only the scopes for posts', wrongScopes: ['create', 'update'], request: editUser },
     { name: 'POST /u/USER/gallery/', request: upload('u/me/gallery/') },
     { name: 'POST /api/submit', request: upload('api/submit') },
     {

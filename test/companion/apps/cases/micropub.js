@@ -1,6 +1,8 @@
 import { jpeg } from '../../../support/pictures.js';
 import { multipart, tokensFrom } from '../oauth2-client.js';
 
+// The write routes of Micropub. write-routes.test.js describes the format and runs them.
+
 const photo = await jpeg();
 
 const send = ({ url }, body, path = 'micropub', headers = {}) =>

@@ -1,6 +1,8 @@
 import { jpeg } from '../../../support/pictures.js';
 import { authorize, jsonRequest } from '../pump-client.js';
 
+// The write routes of the pump.io API. write-routes.test.js describes the format and runs them.
+
 const NOTE = { objectType: 'note', content: 'Pitched.' };
 const PERSON = { objectType: 'person', displayName: 'Camper' };
 const ALL = ['read', 'write', 'delete', 'profile'];
@@ -8,6 +10,7 @@ const ALL = ['read', 'write', 'delete', 'profile'];
 const allBut = (scope) => ALL.filter((one) => one !== scope);
 const posted = async (_, client) => (await client.act('post', NOTE)).object;
 
+/** Returns the case for posting an activity with `verb` to the user's feed, which requires `scope`. */
 function onFeed(name, scope, verb, objectOf, prepare) {
   const request = (client, prepared) => jsonRequest(client.urlOf('feed'), { verb, object: objectOf(prepared) });
   return { name, wrongScopes: allBut(scope), prepare, request };

@@ -2,7 +2,8 @@ import { jpeg } from '../../../support/pictures.js';
 import { startPeer, tentOf, type } from '../../tent/peer.js';
 import { authorized, BASIC_PATH, requestTo, status, WRITE_SCOPES, withFiles } from '../tent-client.js';
 
-// The routes under /tent/apps take an app's own key and no grant, and are tested in tent-auth.test.js.
+// The write routes of the Tent API. write-routes.test.js describes the format and runs them. The routes under
+// /tent/apps take an app's own key and no grant, so tent-auth.test.js tests them instead.
 
 const aPost = (blog) => blog.apps.author.create({ text: { plain: 'Before' } }, 'A test');
 const photo = { type: type('photo'), content: {} };
