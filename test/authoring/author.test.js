@@ -32,7 +32,7 @@ describe('without a remote', () => {
     expect([asked.length, site.git('status', '--porcelain')]).toEqual([4, '']);
   });
 
-  test('a profile is edited under the name that it has, and a post in _drafts/ is not said to be published', async () => {
+  test('a profile is edited under its existing file name, and publishing a post in _drafts/ is refused', async () => {
     const { author, read } = authorOf({ 'content/Profile.MD': 'Me', 'content/_drafts/a.md': post({ id: 'a' }) });
     await author.updateProfile({ name: 'New' }, 'Quill');
     expect(read('content/Profile.MD')).toContain('name: New');
@@ -68,7 +68,7 @@ describe('without a remote', () => {
     await expect(author.remove('mine', 'App')).rejects.toMatchObject({ status: 409 });
   });
 
-  test('a write goes to main while the owner is on another branch, and outlives the cache', async () => {
+  test('a write goes to main while the owner is on another branch, and survives deletion of the cache', async () => {
     const { site, author } = authorOf();
     site.git('switch', '-qc', 'idea');
     await author.create(plain('One'), 'App');
@@ -101,7 +101,7 @@ describe('without a remote', () => {
     expect([asked, (await author.findPost('mine')).id]).toEqual([[], 'mine']);
   });
 
-  test("a write waits out the owner's merge or rebase", async () => {
+  test("a write is refused until the owner's merge or rebase is over", async () => {
     const { site, author } = authorOf();
     for (const step of [['-c', 'idea'], ['main']]) {
       site.git('switch', '-q', ...step);
@@ -116,7 +116,7 @@ describe('without a remote', () => {
     expect((await author.create(plain('One'), 'App')).path).toBe('/posts/one/');
   });
 
-  test('no commit lands unless its publishing has been asked for', async () => {
+  test('nothing is committed if the request to publish fails', async () => {
     const { site } = authorOf();
     const author = new AuthoringService({
       root: site.root,
@@ -126,7 +126,7 @@ describe('without a remote', () => {
     expect(site.git('rev-list', '--count', 'main').trim()).toBe('1');
   });
 
-  test('a post with no id keeps its identity and its line endings, and an app its name', async () => {
+  test('an edit keeps the identity and line endings of a post with no id, and a non-ASCII app name', async () => {
     const { site, author, read } = authorOf({ 'content/old.md': '---\r\ndescription: Old\r\n---\r\nHi\r\n' });
     const { id } = (await author.getSite()).posts.find(({ file }) => file === 'content/old.md');
     expect((await author.update(id, { slug: 'new', summary: null }, '写真')).path).toBe('/posts/new/');
@@ -134,7 +134,7 @@ describe('without a remote', () => {
     expect(site.git('log', '-1', '--format=%an').trim()).toBe('写真 (app)');
   });
 
-  test('a write that would break the build is refused, and spoils none that came with it', async () => {
+  test('a write that would break the build is refused, and concurrent writes still succeed', async () => {
     const { site, author } = authorOf();
     const inputs = [
       plain('One'),
@@ -153,7 +153,7 @@ describe('without a remote', () => {
     expect(listFiles(join(site.root, 'content/posts'))).toHaveLength(2);
   });
 
-  test('photos, albums and their files', async () => {
+  test('photos and albums are created and removed together with their files', async () => {
     const { site, author } = authorOf();
     const picture = fileOf('../../My Photo.jpg', await jpeg());
     const photo = await author.create({ slug: '../../one', photos: [{ ...picture, alt: 'A wall' }] }, 'App');
@@ -196,7 +196,7 @@ describe('with a remote', () => {
     return { ...parts, bare };
   }
 
-  test("a write is pushed there, without the owner's unpushed commits", async () => {
+  test("a write is pushed to the remote, without the owner's unpushed commits", async () => {
     const { site, author, asked, bare } = withRemote();
     site.write({ 'content/unpushed.md': post() });
     site.commit();
@@ -222,7 +222,7 @@ describe('with a remote', () => {
     expect(git(bare, ['log', '--format=%an', 'main']).trim().split('\n')).toEqual(['App (app)', 'Test', 'Test']);
   });
 
-  test('a remote that is gone is a refusal, not a success', async () => {
+  test('a write fails with 503 if the remote is gone', async () => {
     const { author, bare } = withRemote();
     rmSync(join(bare, 'HEAD'));
     await expect(author.create(plain('Hello'), 'App')).rejects.toMatchObject({ status: 503 });

@@ -5,7 +5,7 @@ import { authorOf, fileOf } from './support.js';
 
 const [RED, BLUE] = await Promise.all(['red', 'blue'].map((color) => jpeg({ color })));
 
-test("HTML that is sent back names the post's files as its Markdown did", async () => {
+test("edited HTML from an app is saved with the post's original file references", async () => {
   const shared = '![lake](p.jpg) [notes](<n 1.pdf#page=2>) [large](p.jpg) ![logo](/blog/logo.jpg)';
   const { author, read } = authorOf(
     {
@@ -28,7 +28,7 @@ test("HTML that is sent back names the post's files as its Markdown did", async 
   await expect(author.update('t', { text: { html: stale } }, 'App')).rejects.toMatchObject({ status: 409 });
 });
 
-test("a draft's faults are excused only while it stays a draft", async () => {
+test('errors in a draft are tolerated only while it stays a draft', async () => {
   const broken = { attachments: ['missing.mp3'] };
   const { author } = authorOf({
     'content/draft.md': post({ id: 'draft', draft: true, ...broken }),
@@ -48,7 +48,7 @@ test("a draft's faults are excused only while it stays a draft", async () => {
   expect(await author.update('sound', { draft: false }, 'App')).toMatchObject({ draft: false });
 });
 
-test('an edit of a list keeps the keys that it does not speak of', async () => {
+test('editing a list keeps the keys that the edit does not mention', async () => {
   const episode = { file: 'http://127.0.0.1:9/ep1', type: 'audio/mpeg', size: 123456 };
   const [theme, friend] = [{ image: 'hero.jpg' }, { entity: 'http://127.0.0.1:9/', name: 'Ana' }];
   const album = { photos: ['a.jpg', 'b.jpg'], alt: 'Both' };

@@ -12,7 +12,7 @@ describe('plain text', () => {
     expect(renderTfm(plain).entities).toMatchObject({ links: [{}], hashtags: [{}], mentions: [{}] });
   });
 
-  test('is shown as it was typed, whatever marks it holds', async () => {
+  test('is shown as it was typed, whatever Markdown syntax it contains', async () => {
     const marks = String.raw`* ** _ __ ~ \ \\ [a](b) ![ ] ^[a](0) <b> </b> <!-- &amp; &#42; # ## > - + = --- === 1. 2) | |-| : [^1] [a]:`;
     const piece = fc.constantFrom(
       ...marks.split(' '),
@@ -68,7 +68,7 @@ test.each([
   expect(renderTfm(convertToMarkdown(sent), { form: 'essay' }).text.trim()).toBe(shown);
 });
 
-test('a text that is given front matter keeps the indent of its first line', () => {
+test("adding front matter keeps the indent of the body's first line", () => {
   expect(editPostText('\n    one\n    two\n', { title: 'Code' })).toBe('---\ntitle: Code\n---\n\n    one\n    two\n');
 });
 
@@ -77,7 +77,7 @@ test('HTML whose text would come out as HTML is refused', () => {
   expect(() => convertToMarkdown({ html })).toThrow('cannot be written as Markdown');
 });
 
-describe('a rewrite', () => {
+describe('editPostText', () => {
   test('changes only the lines of its keys in YAML', () => {
     const head = [
       '# Kept',
@@ -98,7 +98,7 @@ describe('a rewrite', () => {
     expect(editPostText(text, { title: 'Old', gone: null })).toBe(text);
   });
 
-  test('and in TOML', () => {
+  test('changes only the lines of its keys in TOML', () => {
     const text =
       '+++\n# Kept\ntitle = "Old #1" # remark\ntags = [\n  "a",\n]\n\n[location]\nlat = 1\nlon = 2\n\n[extra]\ntitle = "Other"\n+++\nBody\n';
     expect(editPostText(text, { title: 'New', tags: null, location: { lat: 3, lon: 4 }, lang: 'de' }, 'Fresh')).toBe(
@@ -106,7 +106,7 @@ describe('a rewrite', () => {
     );
   });
 
-  test('lets no value or body add a key', async () => {
+  test('does not let a value or the body inject a key', async () => {
     const hostile = fc.array(
       fc.constantFrom('\n', '---', '+++', 'draft: true', 'draft = true', '"', "'", ' #', ': ', 'x', '\r', '\\'),
       { minLength: 1 },

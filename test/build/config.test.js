@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { buildSite, post, siteWith } from '../support/sites.js';
 
-test('a folder with only content/ builds, and is told to set its url', async () => {
+test('a folder with only content/ builds, with a warning to set `url`', async () => {
   const site = siteWith({ 'content/a.md': post() });
   rmSync(join(site.root, 'tentpost.config.mjs'));
   await site.build();

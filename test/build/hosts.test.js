@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 import { jpeg } from '../support/pictures.js';
 import { buildSite, post } from '../support/sites.js';
 
-/** What Netlify's own parser makes of `_headers`. Gives a function from a path to the headers of all rules that fit. */
+/** Parses `_headers` with Netlify's own parser. Returns a function that lists the headers that apply to a path. */
 async function headersIn(site) {
   const { headers, errors } = await parseAllHeaders({ headersFiles: [join(site.outDir, '_headers')], minimal: false });
   expect(errors).toEqual([]);
@@ -44,7 +44,7 @@ test('media types, CORS and caching are right for every file, with few rules', a
   ]);
 });
 
-test("the user's own headers are kept and win, and their files get none of ours", async () => {
+test("the user's own headers are kept and take precedence, and their files get no generated headers", async () => {
   const site = await buildSite({
     'public/_headers': '# Mine\r\n/*\r\n  X-Frame-Options: DENY\r\n\r\n/feed.xml\r\n  content-type: text/xml\r\n',
     'public/media/2024/logo.txt': 'Changes now and then',
@@ -57,7 +57,7 @@ test("the user's own headers are kept and win, and their files get none of ours"
   expect(headersAt('/outbox/1.json')).toContainEqual(['Content-Type', 'application/activity+json']);
 });
 
-test("aliases redirect, ahead of the user's patterns but not of the paths that the user names", async () => {
+test("alias redirects take precedence over the user's patterns, but not over the user's exact paths", async () => {
   const site = await buildSite({
     'content/é.md': post({ aliases: ['/old one/', '/:a*', '/mine/', '/tags/'] }),
     'public/_redirects': '/mine https://elsewhere.example/ 302\n/* /404.html 404\n',

@@ -24,7 +24,7 @@ import { buildSite, git, post, siteWith } from '../support/sites.js';
 const CACHE = '.tentpost-cache';
 const PICTURES = await Promise.all(['red', 'green', 'blue'].map((color) => jpeg({ color })));
 
-/** The same files and history in another folder, built with no cache and no output. */
+/** Builds a copy of the site and its git history with no cache and no earlier output, and returns the output. */
 async function cleanBuildOf(site) {
   const root = folderWith();
   cpSync(site.root, root, {
@@ -89,7 +89,7 @@ function configure(site, settings) {
 const fileAt = (site, number) => join(site.root, `content/n${number}.md`);
 const anyOf = (list, number) => list[number % list.length];
 
-/** Each takes three numbers, and makes of them what it can. */
+/** The changes that the property test makes to a site. Each takes up to three random numbers to choose with. */
 const CHANGES = {
   write: (site, a, b, c) => site.write({ [`content/n${a % 5}.md`]: post(anyOf(FRONTS, b), anyOf(BODIES, c)) }),
   editOld: (site, a, b) =>
@@ -117,7 +117,7 @@ test('after any sequence of changes, the incremental output equals a clean build
   );
   const property = fc.asyncProperty(fc.array(step, { minLength: 8, maxLength: 8 }), async (steps) => {
     const site = siteWith();
-    // More than a page of every list and feed.
+    // 21 posts fill more than one page of every list and feed.
     for (let number = 0; number < 21; number++) CHANGES.editOld(site, number, 0);
     for (const number of [0, 1, 2])
       for (const name of ['picture', 'write']) CHANGES[name](site, number, number, number + 1);
@@ -182,7 +182,7 @@ test('a fresh clone with a restored cache parses and encodes nothing', async () 
   expect(readFiles(join(root, 'dist'))).toEqual(readFiles(site.outDir));
 });
 
-test('a cache that moves with its site to another folder of the repository keeps no old history', async () => {
+test('a cache that moves with its site to another folder of the repository drops its stale history', async () => {
   const site = siteWith({ 'content/a.md': post() });
   site.commit('2025-01-01T00:00:00Z');
   site.write({ 'content/a.md': post({}, 'Edited') });
@@ -197,11 +197,11 @@ test('a cache that moves with its site to another folder of the repository keeps
   expect((await site.build({ root, outDir: join(root, 'dist') })).changed).toEqual([]);
 });
 
-test('a file that is changed with its size and time kept is still seen to have changed', async () => {
+test('a change is detected even if the file keeps its size and modification time', async () => {
   const site = siteWith({ 'content/a.md': post({}, 'Before') });
   const file = join(site.root, 'content/a.md');
   utimesSync(file, 1000, 1000);
-  // Only then are a file's times trusted at all.
+  // The cache trusts a file's timestamps only once they are two seconds old.
   await delay(2100);
   await site.build();
   writeFileSync(file, post({}, 'Behind'));
@@ -210,7 +210,7 @@ test('a file that is changed with its size and time kept is still seen to have c
   expect(site.read('posts/a/index.html')).toContain('Behind');
 });
 
-test('a large site, built with other threads, is the same as one built bit by bit on one', async () => {
+test('a large site built on worker threads equals one built in two steps on the main thread', async () => {
   const text = (number) => `${anyOf(BODIES.slice(0, 2), number)} [up](p0.md)\n\n${'Some words. '.repeat(50)}`;
   const posts = Array.from({ length: 900 }, (_, number) => [
     `content/p${number}.md`,
@@ -229,7 +229,7 @@ test('a large site, built with other threads, is the same as one built bit by bi
   const right = readFiles(together.outDir);
   expect(readFiles(inHalves.outDir)).toEqual(right);
 
-  // A site of this size also has its output inspected on a thread.
+  // For a site of this size, the existing output is also checked on a worker thread.
   writeFileSync(join(together.outDir, 'posts/p5/index.html'), 'Touched');
   rmSync(join(together.outDir, 'posts/p6'), { recursive: true });
   const untouched = await findUntouchedInWorker({ cacheDir: join(together.root, CACHE), outDir: together.outDir });
@@ -238,7 +238,7 @@ test('a large site, built with other threads, is the same as one built bit by bi
   expect(readFiles(together.outDir)).toEqual(right);
 });
 
-test('the thread for documents writes what it is asked for, and leaves out what it cannot', async () => {
+test('the document worker writes the requested files, and skips any that it cannot render', async () => {
   const posts = Array.from({ length: 1000 }, (_, number) => [
     `content/p${number}.md`,
     post({ id: `p${number}` }, `${number}`),
@@ -290,7 +290,7 @@ describe('a cache is rebuilt, not trusted, when it is', () => {
   });
 });
 
-test("a text's refusal names its line in the file, at every build", async () => {
+test('a markup error names its line in the file, in cold and cached builds', async () => {
   const site = siteWith({ 'content/a.md': `---\ndate: 2024-03-01\n---\nFine\n\n${'>'.repeat(200)} Deep\n` });
   for (const _ of ['cold', 'cached']) {
     await site.tryBuild();
@@ -298,7 +298,7 @@ test("a text's refusal names its line in the file, at every build", async () => 
   }
 });
 
-test("a file that a plugin's option names is an input of the texts", async () => {
+test("posts are recompiled when a file named in a plugin's options changes", async () => {
   const plugin = `{
     name: 'signed',
     schema: ({ z, path }) => z.object({ file: path }),
@@ -316,7 +316,7 @@ test("a file that a plugin's option names is an input of the texts", async () =>
   }
 });
 
-test("a component of the site's own reaches pages that were already built, and leaves them again", async () => {
+test('adding or removing a component override updates pages that were already built', async () => {
   const site = await sample();
   site.write({ 'own.mjs': "export default { name: 'own' };", 'Footer.astro': '<p>Own footer</p>' });
   configure(site, { theme: { components: { SiteFooter: './Footer.astro' } } });

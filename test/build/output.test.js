@@ -60,7 +60,7 @@ test('a file that Tentpost did not write is not overwritten', async () => {
   expect(readFiles(site.outDir)).toEqual({ 'index.html': 'Mine' });
 });
 
-test('builds that start together take turns', async () => {
+test('concurrent builds run one at a time', async () => {
   const site = siteWith({ 'content/a.md': post() });
   const runs = await Promise.all([1, 2, 3].map(() => tentpost(['build', '--root', site.root])));
   expect(runs.map(({ status }) => status)).toEqual([0, 0, 0]);
@@ -76,7 +76,7 @@ test('nothing is written or encoded twice, even into a new output folder', async
   expect(site.has('media')).toBe(true);
 });
 
-test('all faults are reported in one run, and the previous output stays whole', async () => {
+test('all errors are reported in one run, and the previous output is unchanged', async () => {
   const site = await sample();
   const before = readFiles(site.outDir);
   site.configure({ timezone: 'Mars/Olympus' });

@@ -7,6 +7,8 @@ import { jpeg, png } from '../support/pictures.js';
 import { buildSite, post, run, siteWith } from '../support/sites.js';
 import { describeWithData } from '../support/switches.js';
 
+// Private content in these tests contains the marker word "zebra", which must not reach the output.
+
 const mentioning = (site, word) =>
   Object.entries(readFiles(site.outDir))
     .filter(([path, text]) => (path + text).includes(word))
@@ -57,7 +59,7 @@ test('an unlisted post has its page and object, and is named nowhere else', asyn
   expect(mentioning(site, 'zebra')).toEqual(['objects/zebra.json', 'posts/zebra/index.html']);
 });
 
-describe('a location', () => {
+describe('a GPS location', () => {
   async function bundle() {
     return buildSite({
       'content/a/index.md': post({}, '![](shown.jpg) [original](linked.jpg)'),
@@ -74,8 +76,8 @@ describe('a location', () => {
     for (const file of site.files()) expect(await mayContainLocation(join(site.outDir, file)), file).toBe(false);
   });
 
-  describeWithData('judged by exiftool', () => {
-    test('is in none either', async () => {
+  describeWithData('checked by exiftool', () => {
+    test('is in no output file', async () => {
       const site = await bundle();
       const found = async (folder) => (await run('exiftool', ['-r', '-q', '-q', '-gps*', folder])).stdout;
       expect(await found(join(site.root, 'content'))).toContain('GPS Latitude');

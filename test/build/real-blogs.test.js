@@ -11,18 +11,18 @@ import { listFiles } from '../support/folders.js';
 import { run, siteWith, tentpost } from '../support/sites.js';
 import { dataDir, describeWithData } from '../support/switches.js';
 
-/** Where each blog's own tool put a post, worked out without the importer. */
+/** For each blog, computes the address that its original generator gave a post, independently of the importer. */
 const OLD_ADDRESS = {
   haacked(file) {
     const [, year, month, day, name] = /^(\d+)-(\d+)-(\d+)-(.*)\.\w+$/.exec(basename(file));
-    // Jekyll makes one hyphen of several.
+    // Jekyll collapses a run of spaces and hyphens into one hyphen.
     return `/archive/${year}/${month}/${day}/${name.split(/[ -]+/).filter(Boolean).join('-')}/`;
   },
   v8: (file) => `/blog/${basename(file, '.md')}`,
   rust: (file, { path = file.replace('.md', '') }) => join('/', path, '/'),
 };
 
-/** Links to pages, files and headings that these folders do not hold. */
+/** For each blog, the number of links to pages, files and headings that its folder does not contain. */
 const BROKEN_LINKS = { haacked: 33, v8: 133, rust: 30 };
 
 function oldPosts(name, source) {
@@ -39,10 +39,10 @@ function fileAt(address) {
   return join(decodeURIComponent(address), /\.html?$/.test(address) ? '' : 'index.html');
 }
 
-/** Aliases that differ only in case from another address of their post. */
+/** For each blog, the number of aliases that differ only in case from another address of their post. */
 const CASE_TWINS = { haacked: 9, v8: 0, rust: 0 };
 
-/** Every picture is still decoded, but encoding them all at three widths would take most of the time. */
+/** Uses one width, since encoding every image at three would take most of the time. Every image is still decoded. */
 const images = { widths: [320] };
 const caches = new Map();
 
@@ -57,7 +57,7 @@ describeWithData('real blogs, unedited', () => {
     cpSync(source, join(site.root, 'content'), { recursive: true });
     await run('chmod', ['-R', 'u+w', site.root]);
 
-    // A process of its own, so that it has Node's default heap to itself.
+    // The build runs in its own process, so that it has Node's default heap to itself.
     const { status, stderr } = await tentpost(['build', '--root', site.root], { env: { NODE_OPTIONS: '' } });
     expect(status, stderr).toBe(0);
     caches.set(name, join(site.root, '.tentpost-cache'));
@@ -80,7 +80,7 @@ describeWithData('real blogs, imported', () => {
   ])('%s keeps every address, alias and link', { timeout: 600_000 }, async ([name, permalink, aliasCount]) => {
     const site = siteWith({}, { images });
     const source = join(dataDir, 'blogs', name);
-    // So that no picture is encoded a second time.
+    // Reuses the cache of the suite above, so that no image is encoded twice.
     if (caches.has(name)) cpSync(caches.get(name), join(site.root, '.tentpost-cache'), { recursive: true });
     const problems = new Problems();
     await importSite({ source, root: site.root, permalink }, problems);

@@ -13,7 +13,7 @@ function contentsOf(folder) {
   return new Map(KEYS.map((key) => [key, shelf.get(key)]).filter(([, value]) => value !== undefined));
 }
 
-test('a shelf holds just what the last build read or set, through amendments and new editions', async () => {
+test('a disk cache holds exactly what the last build read or set, across deltas and new snapshots', async () => {
   const property = fc.property(fc.array(fc.tuple(some, some), { maxLength: 10 }), (builds) => {
     const [folder, expected] = [folderWith(), new Map()];
     for (const [build, [set, unread]] of [[KEYS, []], ...builds].entries()) {
@@ -27,7 +27,7 @@ test('a shelf holds just what the last build read or set, through amendments and
   await fc.assert(property, { seed: 9, numRuns: 100 });
 });
 
-test('amendments count only for the edition that they were made to', () => {
+test('a delta applies only to the snapshot that it was written for', () => {
   const folder = folderWith();
   const build = (keys, value) => {
     const shelf = new DiskCache(folder, 's');

@@ -20,8 +20,8 @@ test('an alias that differs only in case has no file, and a rule that is not for
   expect(site.read('404.html')).not.toMatch(/posts\/hidden/i);
 });
 
-describeWithBrowser('on a host that reads no rules', () => {
-  test('the 404 page leads on from it, and from nowhere else', async () => {
+describeWithBrowser('on a host that ignores _redirects', () => {
+  test('the 404 page redirects case-only aliases, and no other path', async () => {
     const server = createServer((request, response) => {
       const file = `${decodeURIComponent(request.url)}/index.html`;
       const isThere = site.has(file);

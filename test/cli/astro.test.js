@@ -44,7 +44,10 @@ function astroSite() {
   return site;
 }
 
-/** Nothing is sent: `fetch` only prints where it was aimed. Astro keeps quiet in CI, so that is hidden from it. */
+/**
+ * Runs `astro build` with a `fetch` that only prints its URL, so nothing is sent. `CI` is set to false because Astro
+ * sends no telemetry in CI.
+ */
 function astroBuild({ root }) {
   const spy = 'data:text/javascript,globalThis.fetch = async (url) => console.log("FETCH", url)';
   const env = { XDG_CONFIG_HOME: folderWith(), CI: 'false', ASTRO_TELEMETRY_DISABLED: undefined };

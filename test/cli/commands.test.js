@@ -55,7 +55,7 @@ describe('build', () => {
     ['bad content', { 'content/a.md': post({ date: 'soon' }) }, /^content\/a.md:2: error: `date` /],
     ['no content', {}, /^error: There is no content\/ folder.*\n.*tentpost init/],
     ['a file where the output should go', { 'content/a.md': post(), dist: '' }, /error: E[A-Z]+: .*dist/],
-  ])('ends with 1 and no stack trace for %s', async (_, files, message) => {
+  ])('exits with 1 and no stack trace for %s', async (_, files, message) => {
     const { status, stderr } = await tentpost(['build', '--url', 'https://b.example/'], { cwd: folderWith(files) });
     expect(status).toBe(1);
     expect(stderr).toMatch(message);
@@ -64,7 +64,7 @@ describe('build', () => {
 });
 
 describe('init', () => {
-  test('starts a site that builds, and whose package.json does not look to the registry for Tentpost', async () => {
+  test('creates a site that builds, whose package.json installs Tentpost from a local file', async () => {
     const cwd = folderWith();
     expect((await tentpost(['init', 'my blog'], { cwd })).status).toBe(0);
     const root = join(cwd, 'my blog');
@@ -114,7 +114,7 @@ test('new writes each type with its id and date, and keeps locations out of the 
   for (const file of listFiles(content)) expect(await mayContainLocation(join(content, file)), file).toBe(false);
 });
 
-test('a build that a plugin never lets finish does not count as done', async () => {
+test('a build fails if a plugin hook never settles', async () => {
   const site = siteWith({ 'content/a.md': post() });
   const plugin = "{ name: 'stuck', hooks: { 'post:transform': () => new Promise(() => {}) } }";
   site.write({ 'tentpost.config.mjs': `export default { plugins: [${plugin}] };` });

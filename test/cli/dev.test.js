@@ -61,7 +61,7 @@ test('a picture that is overwritten while serving gets new pixels and a new URL'
 });
 
 describeWithBrowser('dev in a browser', () => {
-  test('an open page follows its text, its picture, the config, a fault and its repair', async () => {
+  test('an open page reloads after a change to its text, image or config, an error, and its fix', async () => {
     const text = (words) => ({ 'content/a.md': post({}, `${words} ![x](a.jpg)`) });
     const site = siteWith({ ...text('First words'), 'content/a.jpg': await jpeg({ width: 300, height: 100 }) });
     const [dev, browser] = [await startDev(site), await launchBrowser()];

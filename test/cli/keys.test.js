@@ -21,7 +21,7 @@ function committedSite(files) {
 }
 
 describe('the data folder', () => {
-  test('is closed to others, also if it came with wider modes', async () => {
+  test('is made private to its owner, even if it had wider permissions', async () => {
     const { dataDir } = copyOfData();
     await migrate(await databaseAt(dataDir));
     for (const name of ['.', ...SQLITE_FILES]) chmodSync(join(dataDir, name), 0o755);
@@ -29,7 +29,7 @@ describe('the data folder', () => {
     expect(['.', ...SQLITE_FILES].map((name) => modeOf(dataDir, name) & 0o077)).toEqual([0, 0, 0, 0]);
   });
 
-  test('keeps its mode if it holds other things, while the database in it is closed', async () => {
+  test('keeps its permissions if it holds other files, while the database in it is made private', async () => {
     const folder = folderWith({ 'notes.txt': '' });
     chmodSync(folder, 0o755);
     await migrate(await databaseAt(folder));
@@ -44,7 +44,7 @@ describe('the data folder', () => {
     expect(site.git('status', '--porcelain')).toBe('');
   });
 
-  test('is refused where git would take it, or has', async () => {
+  test('is refused where git would track it, or already does', async () => {
     const site = committedSite({ 'notes/a.txt': '', 'tracked/companion.sqlite': '' });
     for (const name of ['.', 'notes', 'tracked'])
       await expect(prepareDataDir(site.root, join(site.root, name), {}), name).rejects.toThrow('Git does not ignore');
@@ -61,7 +61,7 @@ describe('the data folder', () => {
 });
 
 describe('a backup', () => {
-  test('is refused in the site, in its output, and where git would take it', async () => {
+  test('is refused in the site, in its output, and where git would track it', async () => {
     const site = committedSite({ 'public/a.txt': '' });
     const outside = folderWith({ 'built/.tentpost-files': '' });
     symlinkSync(join(site.root, 'public'), join(outside, 'link'));
@@ -94,7 +94,7 @@ test('a build refuses a database or a backup that has got into public/', async (
   expect(site.problems.map(({ file }) => file)).toEqual(['public/files/companion.sqlite', 'public/old.txt']);
 });
 
-test('a damaged row of keys is not printed', async () => {
+test('a damaged row of private keys is not printed in the error', async () => {
   const { dataDir } = copyOfData();
   const database = new DatabaseSync(join(dataDir, 'companion.sqlite'));
   database.exec("UPDATE settings SET value = rtrim(value, '}') WHERE name = 'activitypub.keys'");
@@ -108,7 +108,7 @@ test.each(['WAL', 'DELETE'])('no command changes a byte of a newer database (jou
   const [site, { dataDir: live }, dataDir] = [siteWith(), copyOfData(), folderWith()];
   const database = new DatabaseSync(join(live, 'companion.sqlite'));
   database.exec(`PRAGMA journal_mode = ${mode}; INSERT INTO migrations VALUES (999)`);
-  // Copied while it is open, as a crash leaves it: with WAL, the new format is only in the log.
+  // The database is copied while open, to look as it does after a crash. With WAL, the new format is only in the log.
   const names = SQLITE_FILES.slice(0, mode === 'WAL' ? 2 : 1);
   const bytesIn = (folder) => Object.fromEntries(names.map((name) => [name, readFileSync(join(folder, name), 'hex')]));
   for (const name of names) cpSync(join(live, name), join(dataDir, name));

@@ -20,7 +20,7 @@ test('a file that is saved during the build that first reads it counts as change
   expect(onChange).toHaveBeenCalledOnce();
 });
 
-test('a file is watched from the moment that it is followed', async () => {
+test('a file is watched from the moment that it is added', async () => {
   const { site, onChange, follow } = await watchedSite();
   await follow(Date.now() + 1000);
   expect(onChange).not.toHaveBeenCalled();

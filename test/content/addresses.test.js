@@ -34,7 +34,7 @@ describe('a post', () => {
   });
 });
 
-test('pages, the profile and _index.md are no posts', async () => {
+test('pages, the profile and _index.md are not posts', async () => {
   const site = await buildSite({
     'content/pages/reading-list.md': 'Books',
     'content/pages/work/talks/index.md': '---\ntitle: Talks\n---\n',
@@ -64,7 +64,7 @@ describe('tags', () => {
     expect(site.read('posts/a/index.html')).toContain('href="/tags/%E6%97%85%E8%A1%8C/"');
   });
 
-  test('that differ in symbols are apart, and in case are one', async () => {
+  test('are separate if they differ in symbols, and merged if they differ only in case', async () => {
     const tags = ['C', 'C++', 'C#', 'Travel', 'travel'];
     const files = tags.map((tag, day) => [`content/${day}.md`, post({ tags: [tag], date: `2024-03-0${day + 1}` })]);
     const site = await buildSite(Object.fromEntries(files));
@@ -113,7 +113,7 @@ describe('clashes', () => {
     expect(site.messages).toMatch(message);
   });
 
-  test('a 404 page in public/ stands in for ours', async () => {
+  test('a 404 page in public/ replaces the default one', async () => {
     expect((await buildSite({ 'public/404.html': 'Mine' })).read('404.html')).toBe('Mine');
   });
 });

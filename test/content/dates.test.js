@@ -7,7 +7,7 @@ import { buildSite, git, post, siteWith, tentpost } from '../support/sites.js';
 
 const undated = (front, body) => post({ ...front, date: undefined }, body);
 
-describe('as written', () => {
+describe('a date written in the post', () => {
   test.each([
     ['date: 2024-03-01', 'UTC', '2024-03-01T00:00:00Z', '2024-03-01'],
     ['date: "2024-03-01"', 'UTC', '2024-03-01T00:00:00Z', '2024-03-01'],
@@ -31,7 +31,7 @@ describe('as written', () => {
     expect(site.read('feed.xml')).toContain(`<published>${utc}</published>`);
   });
 
-  test("the machine's zone changes no byte", async () => {
+  test("the machine's time zone does not affect the output", async () => {
     const files = {
       'content/a.md': '---\ndate: 2020-02-19\n---\nHi',
       'content/b.md': '+++\ndate = 2020-02-19T23:30:00\n+++\nHo',
@@ -50,7 +50,7 @@ describe('as written', () => {
     expect(builds[2]).toEqual(builds[0]);
   });
 
-  test("front matter comes before the file's name, and that before the permalink", async () => {
+  test('the date comes from the front matter, else the file name, else the permalink', async () => {
     const { model } = await buildSite({
       'content/2020-01-01-a.md': post({ date: '2023-03-03' }),
       'content/2022-02-02-b/index.md': undated({ permalink: '/2020/01/01/b/' }),
@@ -66,7 +66,7 @@ describe('as written', () => {
   });
 });
 
-describe('from git', () => {
+describe('a date taken from git', () => {
   test('the date is the first commit in which the post was public, and `updated` the last edit', async () => {
     const site = siteWith({ 'content/a.md': undated({ draft: true }) });
     site.commit('2024-01-01T10:00:00Z');

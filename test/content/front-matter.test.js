@@ -11,7 +11,7 @@ async function errorsOf(text) {
   return site.messages;
 }
 
-describe('forms', () => {
+describe('front matter formats', () => {
   const yaml = '---\ntitle: Café\ndate: 2024-03-01\ntags: [x]\n---\nBody\n';
   const toml = '+++\ntitle = "Café"\ndate = 2024-03-01\ntags = ["x"]\n+++\nBody\n';
   const windows = (text) => `\ufeff${text.replaceAll('\n', '\r\n')}`;
@@ -33,12 +33,12 @@ describe('forms', () => {
     });
   });
 
-  test('none at all', async () => {
+  test('a post may have no front matter', async () => {
     const { model } = await buildSite({ 'content/2024-03-01-a.md': 'Just words.' });
     expect(model.posts[0]).toMatchObject({ type: 'status', path: '/posts/a/', body: { text: 'Just words.' } });
   });
 
-  test('a line of dashes inside a value does not end it', async () => {
+  test('a line of dashes inside a value does not end the front matter', async () => {
     const { summary } = await postFrom('---\ndate: 2024-03-01\nsummary: |\n  a\n  ---\n  b\n---\nBody');
     expect(summary).toBe('a\n---\nb');
   });
@@ -54,7 +54,7 @@ describe('forms', () => {
     expect([site.model.posts, site.messages]).toEqual([[], expect.stringContaining('The file is empty')]);
   });
 
-  test('an `updated` in the future waits for its day', async () => {
+  test('an `updated` date in the future is ignored', async () => {
     expect((await postFrom(post({ updated: '2999-01-01' }))).updated).toBeUndefined();
   });
 
@@ -66,7 +66,7 @@ describe('forms', () => {
 });
 
 describe('keys', () => {
-  test('each reaches the model', async () => {
+  test('every key reaches the model', async () => {
     const front = {
       id: 'one',
       guid: 'tag:old.example,2004:1',
@@ -116,7 +116,7 @@ describe('keys', () => {
     expect((await postFrom(post({ mentions: [theirs], repost: theirs }))).replyTo).toBeUndefined();
   });
 
-  test('`people` says who a name is, and a post can choose its flavor', async () => {
+  test('`people` resolves an @name, and a post can choose its flavor', async () => {
     const config = { people: { ana: 'https://ana.example' }, flavor: 'gfm' };
     const { body } = await postFrom(post({ flavor: 'tfm' }, '*hi* @ana'), config);
     expect(body.html).toContain('<strong>hi</strong>');
@@ -137,7 +137,7 @@ describe('keys', () => {
   });
 });
 
-describe('faults', () => {
+describe('errors', () => {
   test('JavaScript is refused and never run', async () => {
     expect(await errorsOf('---js\n{ title: (globalThis.wasRun = true) }\n---\n')).toMatchInlineSnapshot(`
       "content/a.md:1: error: Front matter in "js" is not accepted.

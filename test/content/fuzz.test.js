@@ -13,7 +13,9 @@ const numRuns = Number(process.env.TENTPOST_FUZZ_RUNS ?? 300);
 const options = { timeout: 30_000 + numRuns * 10 };
 const holds = (arbitrary, check) => fc.assert(fc.property(arbitrary, check), { seed: 20240301, numRuns });
 
+/** Generates one of the choices in a list that is separated by `|`. */
 const oneOf = (list) => fc.constantFrom(...list.split('|'));
+/** Generates up to `maxLength` pieces and joins them with `separator`. */
 const runOf = (piece, maxLength, glue = '') => fc.array(piece, { maxLength }).map((pieces) => pieces.join(glue));
 
 const day = oneOf('2024-03-01|1000-1-1|9998/12/31|Feb 29, 2024|31 Dec 1969|13.1.1900|20240301|Fri Mar 1|2024|0');
@@ -37,7 +39,7 @@ function fileWith(fence, equals) {
 }
 const file = fc.oneof(fileWith('---', ': '), fileWith('+++', ' = '));
 
-/** Undefined for a refusal. Any other error is a crash, and fails the test. */
+/** Returns the result of `work`, or undefined if it throws a `UserError`. Any other error fails the test. */
 function unlessRefused(work) {
   try {
     return work();
@@ -47,20 +49,24 @@ function unlessRefused(work) {
   }
 }
 
-test('front matter gives plain JSON or a refusal, and history agrees on what is a draft', options, () => {
-  return holds(file, (text) => {
-    const front = unlessRefused(() => splitFrontMatter(text));
-    if (!front) return;
-    expect(JSON.stringify(front.data)).toBe(JSON.stringify(structuredClone(front.data)));
-    const { value: fields, issues = [] } = validate(postFieldsSchema, withoutBlanks(front.data));
-    for (const { path } of issues) expect(front.findLine(path) ?? 1).toBeLessThan(front.bodyOffset);
-    if (!fields) return;
-    expect(JSON.parse(JSON.stringify(fields))).toEqual(fields);
-    const snapshot = parseSnapshot(Buffer.from(text), new Map());
-    expect(snapshot.draft).toBe(fields.draft);
-    expect(parseSnapshot(Buffer.from(text), new Map([[snapshot.textDigest, fields]]))).toEqual(snapshot);
-  });
-});
+test(
+  'front matter parses to plain JSON or is refused, and the history parser agrees on what is a draft',
+  options,
+  () => {
+    return holds(file, (text) => {
+      const front = unlessRefused(() => splitFrontMatter(text));
+      if (!front) return;
+      expect(JSON.stringify(front.data)).toBe(JSON.stringify(structuredClone(front.data)));
+      const { value: fields, issues = [] } = validate(postFieldsSchema, withoutBlanks(front.data));
+      for (const { path } of issues) expect(front.findLine(path) ?? 1).toBeLessThan(front.bodyOffset);
+      if (!fields) return;
+      expect(JSON.parse(JSON.stringify(fields))).toEqual(fields);
+      const snapshot = parseSnapshot(Buffer.from(text), new Map());
+      expect(snapshot.draft).toBe(fields.draft);
+      expect(parseSnapshot(Buffer.from(text), new Map([[snapshot.textDigest, fields]]))).toEqual(snapshot);
+    });
+  },
+);
 
 test("an app's edit is read back as it was made, or refused", options, () => {
   const changes = { title: 'New', tags: ['a b'], draft: true, updated: '2024-04-01' };
@@ -81,7 +87,7 @@ test('a date that is read can be written and read again', options, () => {
   });
 });
 
-test('any bytes give clean text or a refusal', options, () => {
+test('any bytes decode to well-formed text or are refused', options, () => {
   const bytes = fc.tuple(oneOf('|fffe|feff|efbbbf|2d002d002d000a00'), fc.uint8Array({ maxLength: 24 }));
   return holds(bytes, ([start, rest]) => {
     const text = unlessRefused(() => decodeText(Buffer.concat([Buffer.from(start, 'hex'), rest]))) ?? '';
@@ -93,10 +99,10 @@ test.each(['---\n\u2028\n---\n', '+++\n\u00a0\n+++\n'])('%j can be edited', (tex
   expect(splitFrontMatter(editPostText(text, { title: 'New' })).data).toEqual({ title: 'New' });
 });
 
-test('an edit that the YAML would swallow is refused', () => {
+test('an edit that would end up inside another YAML value is refused', () => {
   expect(() => editPostText("---\n? a: \n title: '\n---\n", { draft: true })).toThrow('cannot be edited');
 });
 
-test('minus zero, which JSON does not keep, is zero', () => {
+test('minus zero is read as zero, as JSON would store it', () => {
   expect(splitFrontMatter('---\na: -0\n---\n').data).toEqual({ a: 0 });
 });

@@ -10,7 +10,7 @@ const yaml = (head, body = 'Words') => `---\n${head}\n---\n${body}`;
 const toml = (head) => `+++\n${head}\n+++\nWords`;
 const URL = 'https://a.example/1';
 
-describe('keys', () => {
+describe("other tools' front matter keys", () => {
   test.each([
     ['description: S', 'summary: S'],
     ['excerpt: S', 'summary: S'],
@@ -69,7 +69,7 @@ describe('keys', () => {
   });
 });
 
-describe('a post that is not hidden after all', () => {
+describe('a post with a misspelled or misplaced key for hiding it', () => {
   test.each([
     [yaml('darft: true'), /:2: warning: `darft`.*\n.*`draft`/],
     [yaml('Drafts: yes'), /:2: warning: `Drafts`.*\n.*`draft`/],
@@ -85,13 +85,13 @@ describe('a post that is not hidden after all', () => {
   test.each([
     yaml('publisher: Penguin\ncraft: knitting\ncomments: true'),
     yaml('title: T', `\`\`\`yaml\n${yaml('draft: true')}\n\`\`\``),
-  ])('%j gets none', (text) => {
+  ])('%j gets no warning', (text) => {
     expect(read(text).messages).toBe('');
   });
 });
 
 describe('a built site', () => {
-  test('has pasted posts as their authors meant them', async () => {
+  test('understands posts copied from other tools', async () => {
     const site = await buildSite({
       'content/more.md': post({ title: 'T', type: 'post' }, 'One.\n\nTwo.\n<!--more-->\nThree.\n\n## Part {#own}'),
       'content/inline.md': post({ title: 'T', redirect_from: '/old/' }, 'One. <!-- more --> Two.'),
@@ -112,7 +112,7 @@ describe('a built site', () => {
     expect(at('repost')).toMatchObject({ type: 'repost', repost: { url: URL } });
   });
 
-  test('warns of a type that may be a slip', async () => {
+  test('warns of a type that may be a typo', async () => {
     const site = await buildSite({ 'content/a.md': post({ type: 'esay' }) });
     expect(site.messages).toContain('content/a.md:3: warning: "esay" is not a known `type`');
   });
@@ -163,7 +163,7 @@ describe("an app's edit", () => {
     expect(editPostText(yaml(before), changes)).toBe(yaml(after));
   });
 
-  test('does the same in TOML, whose fence may be indented', () => {
+  test('works in TOML too, even with an indented fence', () => {
     const before = ` ${toml('Title = 1.10\n[taxonomies]\ntags = [\n"a"]\nseries = ["s"]')}`;
     const after = ` ${toml('Title = "New"\ntags = ["b"]\ntaxonomies = { series = ["s"] }')}`;
     expect(editPostText(before, { title: 'New', tags: ['b'] })).toBe(after);

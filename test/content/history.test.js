@@ -9,7 +9,7 @@ import { parseXml } from '../support/xml.js';
 const verbs = (site, file = 'activity.json') => site.json(file).items.map(({ verb }) => verb);
 const remove = (site, file) => rmSync(join(site.root, 'content', file));
 
-/** Commits each set of files a month after the one before. `null` removes a file. */
+/** Commits each set of files a month after the one before, then builds the site. `null` removes a file. */
 async function afterCommits(...commits) {
   const site = siteWith();
   for (const [index, files] of commits.entries()) {
@@ -76,7 +76,7 @@ test.each([
   expect(readFiles(site.outDir)).toEqual(readFiles((await afterCommits(open, {}, {}, {})).outDir));
 });
 
-test('edits before a post was public are no updates, and a version that never built is no deletion', async () => {
+test('edits before a post was public are not updates, and a version that never built is not a deletion', async () => {
   const site = await afterCommits(
     { 'a.md': post({ draft: true }), 'b.md': post({ date: '2025-04-15' }), 'c.md': post() },
     { 'a.md': post({ draft: true }, 'More'), 'b.md': post({ date: '2025-04-15' }, 'More'), 'c.md': '---\n: [' },
@@ -86,7 +86,7 @@ test('edits before a post was public are no updates, and a version that never bu
   expect(site.model.posts.map(({ returns }) => returns)).toEqual([0, 0, 0]);
 });
 
-test('a post that returns has no tombstone, and a new Activity Streams 2 id', async () => {
+test('a restored post has no tombstone, and gets a new Activity Streams 2 id', async () => {
   const site = await afterCommits({ 'a.md': post({ id: 'a' }) }, { 'a.md': null }, { 'a.md': post({ id: 'a' }) });
   expect([verbs(site), site.json('tentpost.json').deleted]).toEqual([['post'], []]);
   expect(site.json('outbox/1.json').orderedItems[0].object.id).toBe('https://blog.example/objects/a.json#1');
@@ -146,7 +146,7 @@ describe('a rename without an id', () => {
     ['not committed', false, post({}, words), 'id: fecccc97532467ad'],
     ['with an edit', true, post({}, words.replace('new', 'changed')), 'id: fecccc97532467ad'],
     ['in TOML', true, `+++\ndate = 2024-03-01\n+++\n${words}`, 'id = "fecccc97532467ad"'],
-  ])('%s gets a warning with the line to add, which mends it', async (_, committed, text, line) => {
+  ])('%s gets a warning with the line to add, and adding it clears the warning', async (_, committed, text, line) => {
     const site = await afterCommits({ 'a.md': post({}, words) });
     remove(site, 'a.md');
     site.write({ 'content/b.md': text, 'content/c.md': post({}, 'Another post.') });
@@ -162,13 +162,13 @@ describe('a rename without an id', () => {
     expect(site.json('tentpost.json').posts.map(({ id }) => id)).toContain('fecccc97532467ad');
   });
 
-  test('is not suspected when one post goes and another comes', async () => {
+  test('is not suspected when one post is deleted and an unrelated one is added', async () => {
     const site = await afterCommits({ 'a.md': post({}, 'Hi') }, { 'a.md': null, 'b.md': post({}, 'Ho') });
     expect(site.messages).toBe('');
   });
 });
 
-test('a shallow clone builds, and says what is lost and how to mend it', async () => {
+test('a shallow clone builds, with a warning that says what is missing and how to fix it', async () => {
   const site = await afterCommits({ 'a.md': post(), 'b.md': post({}, 'B') }, { 'b.md': null });
   const root = folderWith();
   git(root, ['clone', '-q', '--depth=1', `file://${site.root}`, '.']);

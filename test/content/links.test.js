@@ -38,7 +38,7 @@ describe('links', () => {
     expect(entities.links[0].url).toBe(`https://x.example${href.replace('&amp;', '&')}`);
   });
 
-  test('a fragment stays on its page, and is whole in a feed', async () => {
+  test('a fragment link stays relative on its page, and is absolute in a feed', async () => {
     const { html, portableHtml } = bodyOf(await buildSite({ 'content/a.md': post({}, '[up](#top)') }), 'a.md');
     expect([...hrefsIn(html), ...hrefsIn(portableHtml)]).toEqual(['#top', 'https://blog.example/posts/a/#top']);
   });

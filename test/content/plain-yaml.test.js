@@ -24,7 +24,7 @@ const entry = fc.oneof(
     .map(([name, items]) => [`${name}:`, ...items.map(([indent, item]) => `${indent}- ${item}`)]),
 );
 
-test('what the shortcut reads, the YAML parser reads the same', async () => {
+test('whatever the simple YAML parser accepts, the full parser reads the same way', async () => {
   const numRuns = Number(process.env.TENTPOST_FUZZ_RUNS ?? 20_000);
   let taken = 0;
   const property = fc.property(fc.array(entry, { minLength: 1, maxLength: 2 }), (entries) => {

@@ -13,7 +13,7 @@ const utf16 = (text) => Buffer.from(text, 'utf16le');
 const windows1252 = (text) => Buffer.from(text.replace('“€5”', '\x93\x805\x94'), 'latin1');
 const yaml = (head) => `---\n${head}\n---\n`;
 
-/** The bytes of a text in a code page of one byte a letter. */
+/** Encodes a text in a single-byte code page. */
 function encode(text, codePage) {
   const letters = new TextDecoder(codePage).decode(Uint8Array.from({ length: 256 }, (_, byte) => byte));
   return Buffer.from([...text].map((letter) => letters.indexOf(letter)));
@@ -46,7 +46,7 @@ describe('encodings and line endings', () => {
   });
 
   test.each(['ação e coração', '¿Qué pasó, señor?', 'blåbær på øya', 'où est-il allé', 'così è più', 'größer, 5 m²'])(
-    '%s is told to be Windows-1252',
+    '%s is detected as Windows-1252',
     (words) => expect(read(Buffer.from(words, 'latin1')).body).toBe(words),
   );
 
@@ -68,7 +68,7 @@ describe('encodings and line endings', () => {
   });
 });
 
-describe('fences', () => {
+describe('front matter fences', () => {
   test.each([
     ['blank lines before', `\n \n${CLEAN}`],
     ['blank lines inside', CLEAN.replace('title', '\ntitle').replace('01\n', '01\n\n')],
@@ -86,7 +86,7 @@ describe('fences', () => {
     expect(read(yaml('title:\u00a0a\ndraft: true')).messages).toContain('Replace the no-break spaces');
   });
 
-  test('one inside a value hides no key below it', () => {
+  test('a fence inside a value does not hide the keys below it', () => {
     expect(read(yaml('summary: |\n  a\n  ---\n# remark\ndraft: true')).fields.draft).toBe(true);
   });
 });
@@ -158,21 +158,21 @@ describe('file names', () => {
     },
   );
 
-  test("editors' droppings are ignored", async () => {
+  test('editor and system junk files are ignored in content/', async () => {
     const names = ['.DS_Store', 'a.md~', '#a.md#', '.#a.md', '._a.md', '~$a.md', 'Thumbs.db', '.obsidian', '__MACOSX'];
     expect([...names, '.well-known', '.htaccess', 'C#', 'a.md'].filter(isJunkFile)).toEqual(names);
     const site = await buildSite(Object.fromEntries(names.map((name) => [`content/${name}/a.md`, post()])));
     expect([site.model.posts, site.messages]).toEqual([[], '']);
   });
 
-  test('nor are they published from public/', async () => {
+  test('junk files are not published from public/', async () => {
     const names = ['.DS_Store', '.git/config', 'a.css~', '.obsidian/app.json', 'Thumbs.db', '.well-known/me'];
     const files = Object.fromEntries(names.map((name) => [`public/${name}`, 'x']));
     const built = readFiles((await buildSite({ 'content/a.md': post(), ...files })).outDir);
     expect(names.filter((name) => name in built)).toEqual(['.well-known/me']);
   });
 
-  test("an album's glob takes no picture of a draft's", async () => {
+  test("an album's glob excludes the images of drafts", async () => {
     const picture = await jpeg();
     const site = await buildSite({
       'content/album.md': post({ photos: '**/*.jpg' }),
@@ -182,7 +182,7 @@ describe('file names', () => {
     expect(site.model.posts[0].photos.map(({ path }) => path)).toEqual(['/posts/album/a/']);
   });
 
-  test('a Git LFS pointer is named as such', async () => {
+  test('a Git LFS pointer in content/ is reported', async () => {
     const messages = await errorsOf({
       'content/a.md': post({ attachments: 'c.mp3' }, '![a](b.jpg)'),
       ...Object.fromEntries(['b.jpg', 'c.mp3', 'd.md'].map((name) => [`content/${name}`, POINTER])),
@@ -190,7 +190,7 @@ describe('file names', () => {
     for (const name of ['b.jpg', 'c.mp3', 'd.md']) expect(messages).toMatch(new RegExp(`${name}:.* Git LFS pointer`));
   });
 
-  test('so is one in public/, whether a post shows it or not', async () => {
+  test('a Git LFS pointer in public/ is reported, whether or not a post uses it', async () => {
     const messages = await errorsOf({
       'content/a.md': post({}, '![a](/b.jpg)'),
       'public/b.jpg': POINTER,
@@ -203,6 +203,7 @@ describe('file names', () => {
 describe('limits', () => {
   const nested = (depth) => `${'['.repeat(depth)}1${']'.repeat(depth)}`;
   const lines = (count, lineOf) => Array.from({ length: count }, (_, index) => lineOf(index)).join('\n');
+  // The "billion laughs" pattern: each YAML alias expands to three copies of the one before.
   const laughs = lines(20, (index) => `k${index + 1}: &k${index + 1} [*k${index}, *k${index}, *k${index}]`);
 
   test.each([

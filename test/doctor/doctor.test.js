@@ -12,7 +12,7 @@ const files = { 'content/hello.md': freshPost({ title: 'Hello' }, 'Hello.') };
 const FINGER = '/.well-known/webfinger';
 const ELSEWHERE = 'http://127.0.0.1:1/';
 
-/** Without the warning that every blog on loopback gets. */
+/** Runs the doctor and returns its messages, without the warning that every blog on loopback gets. */
 async function findingsOf({ core }, changes = {}) {
   const problems = new Problems();
   await runDoctor(configSchema.parse({ ...core.config, ...changes }), problems).catch((fault) =>
@@ -22,9 +22,10 @@ async function findingsOf({ core }, changes = {}) {
   return findings.filter((finding) => !finding.includes('only from this machine'));
 }
 
+/** Returns the expected value for a list with exactly one message, which matches the pattern. */
 const only = (pattern) => [expect.stringMatching(new RegExp(pattern, 's'))];
 
-// Ways for a proxy to spoil an answer.
+// Each of these four returns a function that replaces or alters a response, as a misconfigured proxy might.
 const answering =
   (status, headers, body = '<h1>No</h1>') =>
   () =>
@@ -40,6 +41,7 @@ const merged = (fields) => async (response) =>
     { headers: { 'content-type': response.headers.get('content-type') } },
   );
 
+/** Each row is a path, a function that breaks its response, and a pattern for the message that the doctor must give. */
 const BREAKAGES = [
   ['/tentpost.json', answering(404), '^error: .*tentpost.json.*404.*tentpost publish'],
   ['/tentpost.json', answering(301, { location: ELSEWHERE }), '^error: .*a redirect to.*Set `url`'],
@@ -99,7 +101,7 @@ test('a healthy blog on one origin passes, and each breakage gets one finding wi
   expect([await blog.core.followers.count(), await blog.core.jobs.count('pending')]).toEqual([0, 0]);
 });
 
-test("two origins pass, but for the static file's media type, until the file or the companion goes", async () => {
+test('a blog on two origins gets only a media type warning, then errors once its WebFinger file or companion is gone', async () => {
   const blog = await startBlog({ files, split: true });
   expect(await findingsOf(blog)).toEqual(only('^warning: .*GoToSocial.*redirect it, with its query'));
   const other = await serveHandler(answering(404));
@@ -113,7 +115,7 @@ test("two origins pass, but for the static file's media type, until the file or 
   expect(await findingsOf(blog)).toEqual(only('^error: .*healthz cannot be reached.*is running'));
 });
 
-test("a base path keeps the WebFinger file off the domain's root, and the advised redirect mends it", async () => {
+test("a base path keeps the WebFinger file off the domain's root, and the advised redirect fixes that", async () => {
   const host = await serveHandler(answering(404));
   const blog = await startBlog({ files, split: true, config: { url: `${host.url}blog/` } });
   async function serveBase({ url }) {
@@ -139,7 +141,7 @@ test('plain http is an error, except on this machine', () => {
   ]);
 });
 
-test('the command exits with 1 only for what breaks following', async () => {
+test('the command exits with 1 only for problems that break following', async () => {
   const blog = await startBlog({ files });
   const said = [];
   for (const stream of ['log', 'error']) vi.spyOn(console, stream).mockImplementation((line) => said.push(line));

@@ -16,12 +16,12 @@ const anyText = fc.string({ unit, minLength: 1 });
 const FIELDS = 'site name bio title summary html tag author guid file type license alt warning url'.split(' ');
 const anyFields = fc.record(Object.fromEntries(FIELDS.map((field) => [field, anyText])));
 
-/** The `Char` production of XML 1.0. A lone surrogate is kept, as the replacement character. */
+/** Keeps only what the `Char` production of XML 1.0 allows. A lone surrogate becomes the replacement character. */
 function kept(text) {
   return text.replace(/[^\t\n\r\x20-\ufffd\u{10000}-\u{10ffff}]/gu, '').toWellFormed();
 }
 
-/** A parser turns a tab or line feed in an attribute into a space. */
+/** Returns the text as it is read from an attribute, where an XML parser turns a tab or line feed into a space. */
 function keptInAttribute(text) {
   return kept(text).replace(/[\t\n]/g, ' ');
 }
@@ -66,7 +66,7 @@ function assertWhole(text) {
   if (!text.isWellFormed()) throw new Error(`A lone surrogate in ${JSON.stringify(text)}`);
 }
 
-test('any text comes back as the same text, less what XML cannot hold', async () => {
+test('any text survives a round trip, except for characters that XML forbids', async () => {
   const property = fc.property(anyFields, (text) => {
     const files = renderAll(siteWith(text, [essayWith(text)]));
     const feeds = feedsIn(files);

@@ -6,14 +6,14 @@ import { dailyPosts, dayOf, feedsIn, postOf, renderAll, siteOf } from './models.
 const idsIn = (feed) => feed.all('entry').map((entry) => entry.textOf('id'));
 const archiveIn = (files) => Object.fromEntries(Object.entries(files).filter(([path]) => path.includes('/archive/')));
 
-/** What a reader gets by following `prev-archive` from the feed. */
+/** Returns the ids of all entries that a reader finds by following `prev-archive` links from the feed. */
 function history(files, path = '/feed.xml') {
   const feed = parseXml(files[path]);
   const [previous] = feed.links('prev-archive');
   return [...idsIn(feed), ...(previous ? history(files, new URL(previous.href).pathname) : [])];
 }
 
-test('only a full page is written', () => {
+test('only full archive pages are written', () => {
   const paths = (count) => Object.keys(archiveIn(renderAll(siteOf(dailyPosts(count)))));
   expect(paths(19)).toEqual([]);
   expect(paths(20)).toEqual(['/feed/archive/1.xml']);

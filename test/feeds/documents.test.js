@@ -6,7 +6,7 @@ import { albumOf, at, dailyPosts, feedsIn, fullSite, postOf, renderAll, siteOf }
 const locationsIn = (xml) => parseXml(xml).children.map((entry) => entry.textOf('loc'));
 
 describe('feeds', () => {
-  test('the site, each tag and all five types have three, with their media types', () => {
+  test('the site, each tag and each post type have three feeds, with their media types', () => {
     const documents = listFeedDocuments(siteOf([postOf('a', { tags: ['旅行'] })]));
     const types = ['status', 'essay', 'photo', 'album', 'repost'].map((type) => `/types/${type}/`);
     expect(documents.map(({ path, type }) => `${path} ${type}`)).toEqual([
@@ -29,7 +29,7 @@ describe('feeds', () => {
     ]);
   });
 
-  test('each holds the newest posts of its own list, up to the limit', () => {
+  test('each feed holds the newest posts of its own list, up to the limit', () => {
     const posts = [...dailyPosts(4, { tags: ['Walks'] }), postOf('essay', { type: 'essay' })];
     const files = renderAll(siteOf(posts, { limit: 2 }));
     const namesIn = ({ json }) => json.items.map(({ url }) => url.split('/').at(-2));
@@ -43,7 +43,7 @@ describe('feeds', () => {
     expect(walks.atom.textOf('id')).not.toBe(feedsIn(files).atom.textOf('id'));
   });
 
-  test('each names itself, its page, its language and its icon', () => {
+  test('each feed names itself, its page, its language and its icon', () => {
     const { atom, rss, json } = feedsIn(renderAll(fullSite({ lang: 'en-GB' })), '/tags/旅行/');
     const page = 'https://blog.example/tags/%E6%97%85%E8%A1%8C/';
     const icon = 'https://blog.example/media/me/480.jpeg';
@@ -62,7 +62,7 @@ describe('feeds', () => {
     expect(rss.textOf('lastBuildDate')).toBe('Sat, 01 Jun 2024 00:00:00 GMT');
   });
 
-  test('an empty one has a fixed date', () => {
+  test('an empty feed has a fixed date', () => {
     const { atom, rss, json } = feedsIn(renderAll(siteOf([postOf('a')])), '/types/album/');
     expect(atom.textOf('updated')).toBe('1970-01-01T00:00:00Z');
     expect(rss.textOf('lastBuildDate')).toBe('Thu, 01 Jan 1970 00:00:00 GMT');
@@ -197,7 +197,7 @@ describe("a post's object", () => {
     });
   });
 
-  test('names what it answers by its Tent id, or else its URL', () => {
+  test('names the post that it replies to by its Tent id, or else its URL', () => {
     const url = 'https://x.example/1';
     expect(objectOf(postOf('a', { replyTo: { url } })).reply_to).toBe(url);
     expect(objectOf(postOf('a', { replyTo: { url, tent: { entity: url, post: '7' } } })).reply_to).toBe('7');

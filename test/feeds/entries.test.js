@@ -120,7 +120,7 @@ describe('the HTML', () => {
   });
 });
 
-test('a content warning comes first, and nothing outside the HTML gives the post away', () => {
+test('a content warning comes first, and no field outside the HTML reveals the content', () => {
   const secret = { image: imageOf('butler'), alt: 'The butler' };
   const fields = { text: 'The butler did it', summary: 'The butler', photo: secret, contentWarning: '<spoilers>' };
   const post = postOf('a', { type: 'photo', ...fields });
@@ -188,7 +188,7 @@ describe('a guid', () => {
     'https://old.example/#a#b',
     'https://old.example:port/',
     'https://old.example/?a[]=1',
-  ])('%s is no IRI, so Atom has one that outlives a move', (guid) => {
+  ])('%s is not an IRI, so Atom gets a substitute that survives a change of domain', (guid) => {
     const { atom, rss, json } = entriesOf(postOf('a', { guid }));
     const moved = entriesOf(postOf('b', { guid }), { url: 'http://new.example/blog/', id: 'new.example' });
     expect([rss.textOf('guid'), json.id]).toEqual([guid, guid]);
@@ -196,7 +196,7 @@ describe('a guid', () => {
     expect(moved.atom.textOf('id')).toBe(atom.textOf('id'));
   });
 
-  test('keeps its stand-in from release to release', () => {
+  test('gets the same substitute IRI in every release', () => {
     // Python: uuid.uuid5(uuid.NAMESPACE_URL, 'tentpost:/guid/1234')
     expect(entriesOf(postOf('a', { guid: '1234' })).atom.textOf('id')).toBe(
       'urn:uuid:e4958676-44ed-544c-9c4a-2494d6da4525',

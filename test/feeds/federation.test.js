@@ -105,14 +105,14 @@ describe('Atom', () => {
     expect(found).toEqual(marks.map((mark) => `http://activitystrea.ms/schema/1.0/${mark}`));
   });
 
-  test('names what is answered, shared and mentioned', () => {
+  test('names what a post replies to, shares and mentions', () => {
     expect(entryOf('reply').one('thr:in-reply-to').attributes.ref).toBe('https://b.example/#p1');
     expect(entryOf('repost').one('activity:object').textOf('id')).toBe('https://c.example/1');
     expect(entryOf('status').links('mentioned')).toMatchObject([{ href: 'acct:ana@social.example' }]);
   });
 
   describeWithData('by its schema', () => {
-    test('is valid with all of that and a tombstone', async () => {
+    test('is valid with every post type and a tombstone', async () => {
       expect(site.read('feed.xml')).toContain('<at:deleted-entry');
       expect((await checkFeeds(site.outDir)).atom.length).toBeGreaterThan(5);
     });
@@ -174,9 +174,8 @@ describe('Activity Streams 2.0', () => {
     const plain = (value) => {
       if (Array.isArray(value)) return value.length === 1 ? plain(value[0]) : value.map(plain);
       if (value?.['@value'] !== undefined) return Number(value['@value']);
-      return value === 'as:Public'
-        ? 'https://www.w3.org/ns/activitystreams#Public'
-        : (value?.id ?? value?.type ?? value);
+      if (value === 'as:Public') return 'https://www.w3.org/ns/activitystreams#Public';
+      return value?.id ?? value?.type ?? value;
     };
     let checked = 0;
     async function compare(json) {
@@ -220,7 +219,7 @@ describe('Tent', () => {
     expect(postOf('tentrepost').mentions).toEqual([{ entity: 'https://b.example', post: 'p2' }]);
   });
 
-  test("an album's photos have objects, and its attachments are where they say", () => {
+  test("an album's photos have objects, and its attachments exist with the stated sizes", () => {
     const { content, attachments } = postOf('album');
     expect(content.cover).toBe(content.photos[1]);
     for (const id of content.photos) expect(site.json(`objects/${id}.json`).type).toBe('photo');

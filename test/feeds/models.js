@@ -4,7 +4,7 @@ import { compareNewestFirst } from '../../src/model/post.ts';
 import { toTag } from '../../src/model/tag.ts';
 import { parseXml } from '../support/xml.js';
 
-// Models made directly, so that a test can hold what no loader would let through.
+// Builders for the site model. They bypass the content loader, so a test can use values that it would reject.
 
 export function bodyOf(text, portableHtml = text && `<p>${text}</p>`) {
   const entities = { mentions: [], hashtags: [], links: [] };
@@ -54,11 +54,12 @@ export function postOf(id, { text = `Text of ${id}`, date = '2024-03-01T10:00:00
   };
 }
 
-/** Posts `p1`, `p2` and so on, a day apart. */
+/** Creates the posts `p1`, `p2` and so on, a day apart. */
 export function dailyPosts(count, fields) {
   return Array.from({ length: count }, (_, index) => postOf(`p${index + 1}`, { date: dayOf(index + 1), ...fields }));
 }
 
+/** Returns the UTC timestamp of a day, counting 1 January 2020 as day 1. */
 export function dayOf(number) {
   return new Date(Date.UTC(2020, 0, number)).toISOString().replace('.000', '');
 }
@@ -100,12 +101,12 @@ export function siteOf(all, { limit = 20, profile, ...fields } = {}) {
   };
 }
 
-/** `{ '/feed.xml': text }` */
+/** Renders every feed document of a site, as `{ '/feed.xml': text }`. */
 export function renderAll(site) {
   return Object.fromEntries(listFeedDocuments(site).map((document) => [document.path, document.render()]));
 }
 
-/** The three feeds of a list, parsed. */
+/** Parses the Atom, RSS and JSON feeds of one list of posts. */
 export function feedsIn(files, listPath = '/') {
   return {
     atom: parseXml(files[`${listPath}feed.xml`]),
@@ -114,7 +115,7 @@ export function feedsIn(files, listPath = '/') {
   };
 }
 
-/** The entry for a page in each of the site's feeds, and its HTML in each. */
+/** Finds the entry for a page's URL in each of the site's three feeds. `htmls` has the HTML of each entry. */
 export function entriesAt(files, url) {
   const feeds = feedsIn(files);
   const atom = feeds.atom.all('entry').find((entry) => entry.links('alternate')[0].href === url);
@@ -124,6 +125,7 @@ export function entriesAt(files, url) {
   return { atom, rss, json, htmls: [atom.textOf('content'), rssHtml, json.content_html] };
 }
 
+/** Renders a site with only this post, and returns the post's entries as `findEntries` does. */
 export function entriesOf(post, siteFields) {
   const site = siteOf([post], siteFields);
   return entriesAt(renderAll(site), site.url + post.path.slice(1));
@@ -142,7 +144,7 @@ export const ATTACHMENTS = [
   { title: 'Slides', file: { url: 'https://x.example/a.png?w=1&h=2', type: 'image/png' } },
 ];
 
-/** Every type and every optional field, and enough posts for two archive pages. */
+/** Creates a site with every post type and optional field, and enough posts for two archive pages. */
 export function fullSite(fields) {
   const photo = { image: imageOf('heron'), alt: 'A heron' };
   const posts = [

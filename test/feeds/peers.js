@@ -1,8 +1,8 @@
 import { mf2 } from 'microformats-parser';
 import { parseXml } from '../support/xml.js';
 
-// Peers that have nothing but GET, and share no code with Tentpost. Each remembers what it has read, stops at the
-// first thing that it knows, and keeps a mirror of `{ url, text }` by object id.
+// Simulated followers, one for each format, that only send GET requests and share no code with Tentpost. Each remembers
+// what it has read, stops at the first item that it knows, and keeps a mirror of `{ url, text }` by object id.
 
 async function get(url) {
   const response = await fetch(url);
@@ -41,6 +41,7 @@ class Peer {
   }
 }
 
+/** Follows the Activity Streams 1.0 feed. */
 export class As1Peer extends Peer {
   async poll() {
     const read = ({ items, links }) => ({ items, older: links.next?.href });
@@ -52,6 +53,7 @@ export class As1Peer extends Peer {
   }
 }
 
+/** Follows the Activity Streams 2.0 outbox. */
 export class As2Peer extends Peer {
   async poll() {
     const read = ({ orderedItems, next }) => ({ items: orderedItems, older: next });
@@ -63,7 +65,7 @@ export class As2Peer extends Peer {
   }
 }
 
-/** As RFC 5005 allows, it never fetches an archive page twice. */
+/** Follows the Atom feed. As RFC 5005 allows, this peer never fetches an archive page twice. */
 export class AtomPeer extends Peer {
   async poll() {
     const feeds = [];

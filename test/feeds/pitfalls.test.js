@@ -6,7 +6,7 @@ import { describeWithData } from '../support/switches.js';
 import { parseXml } from '../support/xml.js';
 import { entriesAt, feedsIn } from './models.js';
 
-// Faults that users of other blog tools have reported, each tried on a real build.
+// Feed bugs that users of other blog tools have reported, each tested on a real build.
 
 const FEEDS = ['feed.xml', 'rss.xml', 'feed.json'];
 const textsOf = (site) => Object.fromEntries(FEEDS.map((file) => [`/${file}`, site.read(file)]));
@@ -98,7 +98,7 @@ describe('a site of awkward posts, under a base path', () => {
     ['word', 'abc-123'],
     ['number', '1234'],
     ['path', '/a'],
-  ])('an id that is a %s is no permalink, and Atom gets an IRI', (slug, guid) => {
+  ])('an id that is a %s is not a permalink, and Atom gets an IRI', (slug, guid) => {
     expect(idsOf(entries(slug))).toEqual([expect.stringMatching(/^urn:uuid:/), guid, guid]);
     expect(entries(slug).rss.one('guid').attributes.isPermaLink).toBe('false');
   });
@@ -113,7 +113,7 @@ describe('a site of awkward posts, under a base path', () => {
 test.each([
   ['scheme', {}, 'http://blog.example/'],
   ['domain, given an id for the site', { id: 'b0c5e1f2' }, 'https://new.example/notes/'],
-])('ids outlive a new %s', async (_change, config, url) => {
+])('ids survive a new %s', async (_change, config, url) => {
   const site = await buildSite({ 'content/a.md': post() }, config);
   const idsAt = (base) => {
     const texts = textsOf(site);

@@ -6,7 +6,10 @@ import { git, post, siteWith } from '../support/sites.js';
 import { serveFolder } from '../support/static-host.js';
 import { As1Peer, As2Peer, AtomPeer, TentPeer } from './peers.js';
 
-/** A blog of so many posts that all formats have several pages, with one peer a format. */
+/**
+ * Publishes a blog with one peer for each format, and returns functions to change it. The default size gives every
+ * format several pages. A post's words are wrapped in `w-` and `-w`, so that they can be found in any format.
+ */
 async function blog(size = 43) {
   const site = siteWith({ 'content/profile.md': '---\nname: First\n---\n' });
   const url = await serveFolder(site.outDir);
@@ -29,7 +32,7 @@ async function blog(size = 43) {
     },
     commit: () => site.commit(tomorrow()),
     merge: (branch, message) => git(site.root, ['merge', '-q', '--no-ff', '-m', message, branch], tomorrow()),
-    /** Each peer, and one of its kind that is new, must then hold exactly the live posts. */
+    /** Builds the site, then expects each existing peer and some new ones to hold exactly the live posts. */
     async publishAndCompare() {
       await site.build();
       const expected = [...live].map(([name, words]) => `${url}posts/${name}/ ${words}`).sort();
@@ -83,7 +86,7 @@ test('a deletion moves nothing onto a page that a peer has finished with', async
   await publishAndCompare();
 });
 
-test('they follow a post that goes and comes back, or is edited while unlisted, between two polls', async () => {
+test('peers follow a post that is deleted and restored, or edited while unlisted, between two polls', async () => {
   const { write, remove, commit, publishAndCompare } = await blog(3);
   for (const step of [
     () => remove('p0'),
@@ -97,7 +100,7 @@ test('they follow a post that goes and comes back, or is edited while unlisted, 
   await publishAndCompare();
 });
 
-test('they follow a branch that is merged later, and never hear of what came and went on it', async () => {
+test('peers follow a branch that is merged later, and never see a post that was added and deleted on it', async () => {
   const { site, write, remove, commit, merge, publishAndCompare } = await blog(3);
   site.git('switch', '-qc', 'side');
   site.write({ 'content/secret.md': post({ id: 'secret' }) });
@@ -117,7 +120,7 @@ test('they follow a branch that is merged later, and never hear of what came and
   expect(site.read('tentpost.json')).not.toContain('secret');
 });
 
-test('they also follow what is published before it is committed', async () => {
+test('peers follow changes that are published before they are committed', async () => {
   const { write, remove, commit, publishAndCompare } = await blog();
   for (const step of [() => write('p0', 'second'), () => write('p0', 'third'), commit, () => remove('p1'), commit]) {
     step();
@@ -125,7 +128,7 @@ test('they also follow what is published before it is committed', async () => {
   }
 });
 
-test('and any history, however much happens between two polls', async () => {
+test('peers follow a random history with many changes between polls', async () => {
   const step = fc.tuple(fc.constantFrom('write', 'write', 'draft', 'remove'), fc.nat(50), fc.nat(3));
   const rounds = fc.array(fc.array(step, { minLength: 1, maxLength: 8, size: 'max' }), { minLength: 6, maxLength: 6 });
   const [history] = await fc.sample(rounds, { seed: 7, numRuns: 1 });

@@ -4,7 +4,7 @@ import { folderWith } from '../support/folders.js';
 import { describeWithData } from '../support/switches.js';
 import { fullSite, renderAll, siteOf } from './models.js';
 
-/** Each is a feed, a change that breaks it, and what the checks must then say. */
+/** Each row is a feed's path, a text to find, a replacement that breaks the feed, and the error that is expected. */
 const BREAKAGES = [
   ['/feed.xml', '<generator>', '<bogus/><generator>', /jing: .*0\/feed\.xml.*"bogus"/],
   ['/feed.xml', '<title>', '<title>\x10', /1\/feed\.xml: feedparser: bozo/],

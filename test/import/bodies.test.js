@@ -3,6 +3,7 @@ import { post } from '../support/sites.js';
 import { imported, rendered } from './imported.js';
 
 const it = (body) => post({ title: 'It' }, body);
+// Each of the next five functions imports a post with this body from one kind of site, and renders it.
 const jekyll = (body, ending = 'md') =>
   rendered({
     '_config.yml': 'url: https://old.example\npermalink: /:title/',
@@ -90,7 +91,7 @@ test.for([
   ['quotes', `{{ site.url }}\n\n${'>'.repeat(60_000)}`],
   ['emphasis', `{{ site.url }}\n\n${'*a '.repeat(20_000)}x${' a*'.repeat(20_000)}`],
   ['quotes below a heading', `# A\n\n${'>'.repeat(10_000)}`],
-])('a post past the limit on %s is named, and the others come along', async ([, body]) => {
+])('a post past the limit on %s is reported, and the others are imported', async ([, body]) => {
   const { counts, messages } = await imported({ '.eleventy.js': '', 'a.md': it(body), 'b.md': post() });
   expect(messages).toContain('a.md:7: error: The text passes the limit');
   expect(counts.post).toBe(1);

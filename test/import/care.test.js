@@ -28,7 +28,7 @@ test('a second run changes nothing, an edit is kept, and the source is untouched
   expect(readFiles(source)).toEqual(before);
 });
 
-test('a config that is there stays, the addresses hold all the same, and the command says what to add', async () => {
+test('an existing config is kept, addresses are still preserved, and the command says what to add', async () => {
   const { root } = siteWith();
   const config = readFiles(root)['tentpost.config.mjs'];
   const said = await command.run({ root, operands: [folderWith(HUGO_SITE)], values: {}, problems: new Problems() });
@@ -38,7 +38,7 @@ test('a config that is there stays, the addresses hold all the same, and the com
   expect(Object.keys((await published({ root })).guids).sort()).toEqual(HUGO_POSTS);
 });
 
-test('front matter that needs no change stays to the letter', async () => {
+test('front matter that needs no change is kept exactly', async () => {
   const head = "---\n# Mine\ntitle:   'A'  # short\nlayout: post\n";
   const { files } = await imported({ '_posts/2024-03-01-a.md': `${head}---\n    code\n` });
   expect(files['content/posts/2024-03-01-a.md']).toBe(`${head}flavor: gfm\n---\n    code\n`);
@@ -68,7 +68,7 @@ test('a symbolic link is followed only within the source', async () => {
   expect(messages).toContain('static/out: warning: This symbolic link');
 });
 
-test('a broken post is named, and the others come along', async () => {
+test('a broken post is reported, and the others are imported', async () => {
   const { counts, messages } = await imported({ 'a.md': '---\ntitle: A\n', 'b.md': post() });
   expect(counts.post).toBe(1);
   expect(messages).toContain('a.md:1: error: The front matter is never closed.');

@@ -5,7 +5,7 @@ import { imported, published } from './imported.js';
 const toml = (keys) => `+++\n${keys}\n+++\nWords.`;
 const dated = (keys = '') => toml(`date = 2024-03-01\n${keys}`);
 
-/** What a reader of the new site can find, and the imported files that nobody is shown. */
+/** Imports a site and adds the paths that it publishes: `posts`, `unlisted`, `pages`, and `served` for public/. */
 async function shown(files) {
   const site = await imported(files);
   const { posts, unlisted, pages } = await published(site);
@@ -126,7 +126,7 @@ test('what Eleventy hid stays hidden, with its files', async () => {
   expect(site.messages).toContain("What matches /src/private/ in the old site's .gitignore");
 });
 
-test('what Jekyll hid stays hidden, and what cannot come along is reported', async () => {
+test('what Jekyll hid stays hidden, and what cannot be imported is reported', async () => {
   const site = await shown({
     '_config.yml': `permalink: /:title/
 exclude: ["*.wip.md", secret]
@@ -187,7 +187,7 @@ test("with Hugo's buildFuture, a page that is dated ahead is shown", async () =>
   expect((await shown(files)).pages).toContain('/conf/');
 });
 
-test('a plain post past a limit is refused by its name, and the rest comes', async () => {
+test('a post past a markup limit is reported by name, and the others are imported', async () => {
   const site = await shown({
     'hugo.toml': '',
     'content/p/a.md': post(),

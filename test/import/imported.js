@@ -12,7 +12,7 @@ export async function imported(old, { root = folderWith(), permalink } = {}) {
   return { ...result, source, root, messages, files: readFiles(root) };
 }
 
-/** What a build of the new site would publish. */
+/** Returns what a build of the imported site would publish, without writing it. */
 export async function published({ root }) {
   const problems = new Problems();
   const { config, content, outputs } = await prepareSite({ root }, problems);
@@ -22,7 +22,7 @@ export async function published({ root }) {
   return { config, posts, unlisted, pages, guids, paths: [...outputs.values()].map(({ path }) => path) };
 }
 
-/** The HTML of one imported Jekyll, Hugo or Zola post, and what was said of it. */
+/** Imports a site, and returns the HTML of its post titled "It" and the importer's messages. */
 export async function rendered(files) {
   const site = await imported(files);
   const { posts } = await published(site);

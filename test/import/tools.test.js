@@ -207,7 +207,7 @@ test.for([
   expect(tags.map(({ name }) => name).sort()).toEqual(['Given', 'Own']);
 });
 
-test('a page or file at any address that a build fills itself is reported and left out', async () => {
+test('a page or file at an address that Tentpost generates is reported and left out', async () => {
   const posts = Array.from({ length: 41 }, (_, index) => [`content/p/${index}.md`, post({ tags: ['Go Lang'] })]);
   const old = { 'hugo.toml': 'baseURL = "https://old.example/"', ...Object.fromEntries(posts) };
   const { paths } = await published(await imported(old));
@@ -225,6 +225,7 @@ test('a page or file at any address that a build fills itself is reported and le
   expect((await published(site)).pages.map(({ path }) => path).sort()).toEqual(['/p/', '/tags/unused/']);
 });
 
+/** Returns a post whose permalink passes its title through an Eleventy filter. */
 const filtered = (filter, title) => ({ 'posts/a.md': post({ title, permalink: `/{{ title | ${filter} }}/` }) });
 
 // The addresses are those that Eleventy 3.1 gives.
@@ -240,7 +241,7 @@ test.for([
   expect(Object.keys((await published(site)).guids)).toEqual([address]);
 });
 
-test('an Eleventy address in a script that cannot be spelt is not guessed', async () => {
+test('an Eleventy address in a script that cannot be transliterated is an error, not a guess', async () => {
   const site = await imported({ '.eleventy.js': '', 'posts/b.md': post(), ...filtered('slugify', 'Привет 2') });
   expect(site.messages).toContain('posts/a.md: error: Its old address cannot be told');
 });
@@ -250,7 +251,7 @@ test.for([
   ['Hugo', { 'a.md': '+++\ndate = 2024-03-01\n+++\nWords.' }],
   ['Zola', { 'a.md': '+++\ndate = 2024-03-01\n[extra]\n+++\nWords.' }],
   ['Eleventy', { 'a.md': post() }],
-])('a bare folder with the habits of %s takes --permalink', async ([tool, files]) => {
+])('a folder with no config is recognized as %s by its conventions, and takes --permalink', async ([tool, files]) => {
   const site = await imported(files, { permalink: '/b/:year/:slug' });
   expect(site.tool).toBe(tool);
   expect(site.messages).toContain('no `guid` is pinned');

@@ -14,7 +14,7 @@ async function expectColor(image, rgb, tolerance = 4) {
 }
 
 describe('sizes', () => {
-  test('every width comes in WebP and the fallback, and is described truly', async () => {
+  test('every width comes in WebP and the fallback format, with accurate metadata', async () => {
     const image = await imageOf(await jpeg({ width: 2000, height: 1000 }));
     expect(namesOf(image)).toEqual(['480.webp', '960.webp', '1600.webp', '480.jpg', '960.jpg', '1600.jpg']);
     expect([image.thumbnail, image.full]).toEqual([image.renditions[3], image.renditions[5]]);
@@ -40,14 +40,14 @@ describe('sizes', () => {
     expect((await sharp(image.renditions[0].file).metadata()).compression).toBe('av1');
   });
 
-  test('a picture too tall for WebP or JPEG does without them', async () => {
+  test('an image too tall for WebP or JPEG is not encoded in that format', async () => {
     expect(namesOf(await imageOf(await jpeg({ width: 8, height: 17_000 }), { avif: true }))).toEqual(['8.jpg']);
     expect(
       namesOf(await imageOf(await canvas({ width: 2, height: 66_000 }).tiff({ compression: 'lzw' }).toBuffer())),
     ).toEqual(['2.png']);
   });
 
-  test('a hairline keeps one row', async () => {
+  test('a very thin image keeps a height of one pixel', async () => {
     const image = await imageOf(await png({ width: 3000, height: 1 }));
     expect(new Set(image.renditions.map(({ height }) => height))).toEqual(new Set([1]));
   });
@@ -75,7 +75,10 @@ describe('the fallback', () => {
 describe('orientation', async () => {
   const corner = { input: await png({ width: 30, height: 20, color: 'white' }), gravity: 'northwest' };
   const upright = await canvas({ width: 60, height: 40, color: 'black' }).composite([corner]).png().toBuffer();
-  /** By EXIF's number: the turn, and then the mirroring, that takes the upright picture to the stored one. */
+  /**
+   * For each Exif orientation: the rotation, and then whether to mirror, that turn the upright image into the stored
+   * one.
+   */
   const stored = { 1: [0], 2: [0, true], 3: [180], 4: [180, true], 5: [90, true], 6: [270], 7: [270, true], 8: [90] };
 
   test.each(Object.keys(stored))('%s comes out upright', async (number) => {
@@ -117,6 +120,7 @@ describe('colour', () => {
 
   test('an AVIF that names P3 by its code becomes sRGB', async () => {
     const bytes = await canvas({ color: 'rgb(185, 71, 50)' }).avif({ lossless: true }).toBuffer();
+    // The `nclx` colour box starts with the code of the colour primaries, and 12 is Display P3.
     bytes.writeUInt16BE(12, bytes.indexOf('colrnclx') + 8);
     await expectColor(await imageOf(bytes), [200, 60, 40]);
   });
@@ -178,7 +182,7 @@ describe('metadata', () => {
 
   const shotOf = async (exif) => (await imageOf(await canvas().withExif(exif).jpeg().toBuffer())).shot;
 
-  test('the shot comes from EXIF', async () => {
+  test('the camera settings come from Exif', async () => {
     const IFD2 = {
       LensModel: 'XF23mmF2',
       ExposureTime: '1/250',
@@ -206,7 +210,7 @@ describe('metadata', () => {
     expect(await shotOf({ IFD0: { Make, Model } })).toEqual({ camera });
   });
 
-  test('placeholders are no shot', async () => {
+  test('placeholder values do not count as camera settings', async () => {
     expect(await shotOf({ ...GPS_EXIF, IFD2: { LensModel: '----', FNumber: '0/1' } })).toBeUndefined();
   });
 });
@@ -233,8 +237,9 @@ describe('SVG', () => {
   });
 });
 
-describe('what is no picture gives a Fault', async () => {
+describe('a file that is not a usable image gives a UserError', async () => {
   const huge = await jpeg();
+  // Sets the height and width in the JPEG's frame header (marker FF C0) to 30,000 each.
   huge.writeUInt32BE(0x7530_7530, huge.indexOf(Buffer.from([0xff, 0xc0])) + 5);
   const noise = await sharp({ create: { width: 300, height: 300, channels: 3, noise: { type: 'gaussian' } } })
     .jpeg()

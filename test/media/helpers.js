@@ -14,7 +14,7 @@ export function fileWith(bytes, name = 'picture') {
   return join(folderWith({ [name]: bytes }), name);
 }
 
-/** The image of some bytes, where each rendition also has its `file` on disk. */
+/** Processes bytes as an image. Each rendition of the result also has `file`, its path on disk. */
 export async function imageOf(bytes, settings) {
   const library = libraryWith(settings);
   const image = await library.processImage(fileWith(bytes));
@@ -22,7 +22,7 @@ export async function imageOf(bytes, settings) {
   return image;
 }
 
-/** What is published for a linked file. */
+/** Processes bytes as a linked file, and returns its description with the `bytes` that would be published. */
 export async function published(bytes, name) {
   const library = libraryWith();
   const file = await library.processFile(fileWith(bytes, name));
@@ -33,12 +33,12 @@ export function namesOf(image) {
   return image.renditions.map(({ path }) => path.split('/').at(-1));
 }
 
-/** The stored values, whatever profile the file has. */
+/** Decodes an image to its stored RGBA values, ignoring any colour profile. */
 export function pixelsOf(input) {
   return sharp(input, { ignoreIcc: true, animated: true }).ensureAlpha().raw().toBuffer();
 }
 
-/** The mean difference between two pictures' values, out of 255. */
+/** Returns the mean difference between two images' channel values, from 0 to 255. */
 export function distance(a, b) {
   return a.reduce((sum, value, at) => sum + Math.abs(value - b[at]), 0) / a.length;
 }

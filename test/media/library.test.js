@@ -81,7 +81,7 @@ describe('the cache', () => {
     expect([build(), build()]).toEqual(['sharp', '']);
   });
 
-  test('a cache that cannot be written gives a Fault', async () => {
+  test('a cache that cannot be written gives a clear error', async () => {
     const library = libraryWith({ cacheDir: fileWith('not a folder') });
     await expect(library.processImage(fileWith(photo))).rejects.toThrow(/media cache cannot be written/);
   });
@@ -99,14 +99,14 @@ describe('many pictures at once', () => {
     expect(reports.at(-1)).toEqual([2, 2]);
   });
 
-  test('no more are in flight than there are cores', async () => {
+  test('no more encodes run at once than there are cores', async () => {
     const count = 3 * availableParallelism() + 10;
     const pictures = await Promise.all(Array.from({ length: count }, (_, index) => jpeg({ width: 500 + index })));
     const folder = folderWith({ ...pictures });
     let most = 0;
     const sample = () => {
       const { queue, process } = sharp.counters();
-      // Not their sum: a job that is just starting is counted in both.
+      // The counters are not added up, because a job that is just starting is counted in both.
       most = Math.max(most, queue, process);
     };
     sharp.queue.on('change', sample);
@@ -118,7 +118,7 @@ describe('many pictures at once', () => {
     expect(most).toBeLessThanOrEqual(availableParallelism());
   });
 
-  test('a bad picture spoils no other, and works once it is mended', async () => {
+  test('a broken image does not affect others, and works once it is fixed', async () => {
     const [library, bad] = [libraryWith(), fileWith('broken')];
     const results = await Promise.allSettled([library.processImage(bad), library.processImage(fileWith(photo))]);
     expect(results.map(({ status }) => status)).toEqual(['rejected', 'fulfilled']);
@@ -153,7 +153,7 @@ describe('linked files', () => {
     }
   });
 
-  test('a missing file or a folder gives a Fault', async () => {
+  test('a missing file or a folder gives a UserError', async () => {
     await expect(libraryWith().processFile(folderWith())).rejects.toThrow(UserError);
     await expect(libraryWith().processImage(join(folderWith(), 'gone.jpg'))).rejects.toThrow(UserError);
   });

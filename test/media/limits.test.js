@@ -7,7 +7,7 @@ import { animation, png } from '../support/pictures.js';
 import { dataDir, describeWithData } from '../support/switches.js';
 import { fileWith, imageOf, libraryWith, published } from './helpers.js';
 
-// Each picture only claims its size. Were it decoded, the message would be another.
+// Each image here only claims a huge size in its header. If it were decoded, the error message would be different.
 
 function numbers(...values) {
   const bytes = Buffer.alloc(4 * values.length);
@@ -15,6 +15,7 @@ function numbers(...values) {
   return bytes;
 }
 
+/** Returns a small PNG whose header claims `side` by `side` pixels, with these chunks after the header. */
 async function pngClaiming(side, ...chunks) {
   const small = await png({ width: 8, height: 8 });
   const header = createPngChunk('IHDR', Buffer.concat([numbers(side, side), small.subarray(24, 29)]));
@@ -38,6 +39,7 @@ test('a still or animated PNG of too many pixels is refused', async () => {
 test('a GIF whose frames together have too many pixels is refused', async () => {
   const gif = await animation({ delay: Array(10).fill(50) });
   const firstFrame = gif.indexOf(Buffer.from([0x2c, 0, 0, 0, 0, 64, 0, 48, 0]));
+  // The width and height are stored twice: in the GIF's header, and in the first frame's descriptor.
   for (const at of [6, 8, firstFrame + 5, firstFrame + 7]) gif.writeUInt16LE(15_000, at);
   await expect(imageOf(gif)).rejects.toThrow(/10 frames .* 2000 megapixels/);
 });

@@ -29,7 +29,7 @@ import { exiftool, fileWith, pixelsOf, published } from './helpers.js';
 const ISO_6709 = '+51.4778-000.0015/';
 const XMP = xmp('exif:GPSLatitude="51,28.6687N" exif:GPSLongitude="0,0.0885W"');
 const XMP_ELEMENTS = xmp('', '<exif:GPSLatitude>51,28.6687N</exif:GPSLatitude>');
-/** The latitude as each format spells it: as text, as EXIF's seconds in both byte orders, and as 3GPP's fixed point. */
+/** The latitude as each format stores it: as text, as Exif's seconds in both byte orders, and as 3GPP's fixed point. */
 const TRACES = ['51.4778', '28.6687', bytes(u32(4012), u32(100)), bytes(u32(100), u32(4012)).reverse(), u32(0x337a51)];
 
 const plain = { jpeg: await jpeg(), png: await png(), gif: await animation() };
@@ -89,7 +89,7 @@ const PICTURES = {
   'TIFF, XMP': await canvas().withXmp(XMP).tiff().toBuffer(),
 };
 
-/** exiftool does not look this far by itself. */
+/** Files with a location after the end of the image, where exiftool does not look by default. */
 const TRAILERS = {
   'JPEG, a second picture': bytes(plain.jpeg, located),
   'JPEG, a motion photo': bytes(plain.jpeg, 'MotionPhoto_Data', android),
@@ -167,7 +167,7 @@ describe('a linked file loses its location', () => {
   });
 });
 
-describe('a route among the frames is refused', () => {
+describe('a video with a GPS track among its frames is refused', () => {
   test.each([
     ['GoPro', trackOf(box('gpmd', Buffer.alloc(12)))],
     ['Apple', trackOf(box('mebx', Buffer.alloc(8), 'mdtacom.apple.quicktime.location.ISO6709'))],
@@ -208,7 +208,7 @@ test('a folder or a missing file holds no location', async () => {
   ]);
 });
 
-test('a damaged file gives a result or a Fault, never a crash', async () => {
+test('a damaged file gives a result or a UserError, never a crash', async () => {
   const sample = fc.constantFrom(...Object.values({ ...PICTURES, ...TRAILERS, ...OTHERS }));
   const changes = fc.array(fc.tuple(fc.nat(1200), fc.oneof(fc.constantFrom(0, 1, 255), fc.nat(255))));
   const property = fc.property(sample, changes, fc.nat(2000), (original, damage, length) => {
@@ -224,7 +224,7 @@ test('a damaged file gives a result or a Fault, never a crash', async () => {
 });
 
 describeWithData('exiftool', () => {
-  /** Gives the title that the copy still has. */
+  /** Expects exiftool to find a location in the file and none in its published copy. Returns the copy's title. */
   async function expectErased(file) {
     const copy = fileWith((await published(readFileSync(file))).bytes);
     const tags = ['*Latitude*', '*Coordinates*', 'LocationInformation', 'Title', 'Warning', 'Error'];
@@ -243,7 +243,7 @@ describeWithData('exiftool', () => {
   });
 
   test.each(['jpg', 'png', 'webp', 'avif', 'gif', 'tiff', 'mp4'])(
-    'what it writes itself goes too: %s',
+    'finds no location left of those that it wrote itself: %s',
     async (type) => {
       const file = fileWith(type === 'mp4' ? movie() : await canvas().toFormat(type).toBuffer(), `a.${type}`);
       const groups = ['Keys', 'ItemList', 'UserData'].map((group) => `-${group}:GPSCoordinates=51.4778, -0.0015`);

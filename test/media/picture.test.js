@@ -49,7 +49,7 @@ test.each([
   expect(found.sort().reverse().join('')).toBe(size);
 });
 
-test("the author's attributes win, but for the source", () => {
+test("the author's attributes take precedence, except for src and srcset", () => {
   const attributes = { class: 'wide', loading: 'lazy', sizes: '50vw', src: 'original.jpg', srcset: 'original.jpg 2x' };
   const result = html({ attributes, eager: true, sizes: '10vw' });
   expect(result.match(/(class|loading|sizes)="[^"]*"/g)).toEqual([
@@ -65,7 +65,7 @@ test("sizes follow the author's width", () => {
   expect(html({ attributes: { width: '200' } })).toContain('sizes="(min-width: 200px) 200px, 100vw"');
 });
 
-test('text stays text', () => {
+test('attribute values are escaped', () => {
   const text = '"><b>&';
   const result = html({ alt: text, sizes: text, locate: () => text, attributes: { title: text, [text]: 'x' } });
   expect(result).toContain('alt="&quot;&gt;&lt;b&gt;&amp;"');

@@ -11,7 +11,7 @@ import { distance, exiftool, fileWith, imageOf, namesOf, pixelsOf, published } f
 const read = (path) => readFileSync(join(dataDir, path));
 const positionIn = (...files) => exiftool('-a', '-ee', '-s3', '-*Latitude', '-*Longitude', ...files).trim();
 
-/** Linear Display P3 to linear sRGB. The two share their transfer curve. */
+/** The matrix from linear Display P3 to linear sRGB. The two colour spaces have the same transfer curve. */
 const P3_TO_SRGB = [
   [1.2249, -0.2249, 0],
   [-0.0421, 1.0421, 0],
@@ -37,7 +37,7 @@ describeWithData('real pictures', () => {
     const imageNumber = (number) => imageOf(read(`images/orientation/Landscape_${number}.jpg`), { widths: [120] });
     const images = await Promise.all([1, 2, 3, 4, 5, 6, 7, 8].map(imageNumber));
     const upright = await pixelsOf(images[0].full.file);
-    // Each shows its own number, so they are close and not equal.
+    // Each image shows its own number, so the images are similar but not equal.
     const mirrored = await pixelsOf(await sharp(images[0].full.file).flop().toBuffer());
     for (const { file, width, height } of images.flatMap((image) => image.renditions)) {
       expect([width, height]).toEqual([120, 90]);
@@ -110,7 +110,7 @@ describeWithData('real pictures', () => {
     );
   });
 
-  test('so do camera photos once they are given one', async () => {
+  test('camera photos that are given a location lose that and nothing else', async () => {
     for (const name of listFiles(join(dataDir, 'photos'))) {
       const file = fileWith(read(`photos/${name}`), name);
       expect(await mayContainLocation(file), name).toBe(false);

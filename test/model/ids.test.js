@@ -3,7 +3,7 @@ import { albumPhotoId, defaultGuid, defaultPostId } from '../../src/model/ids.ts
 import { objectPath } from '../../src/model/paths.ts';
 import { toTag } from '../../src/model/tag.ts';
 
-// The expected values come from Python's hashlib and uuid. If one changes, every follower sees every post anew.
+// The expected values come from Python's hashlib and uuid. If one changes, followers see every post as new.
 test('derived ids never change', () => {
   expect(defaultPostId('a.md')).toBe('fecccc97532467ad');
   expect(albumPhotoId('a', 'b.jpg')).toBe('98e67617010da7ef');
@@ -32,7 +32,7 @@ test.each([
   expect(toTag(name).slug).toBe(slug);
 });
 
-test('a long tag fits a file name and stays apart from its neighbour', () => {
+test("a long tag's slug fits a file name and differs from that of a similar tag", () => {
   const [one, other] = ['a', 'b'].map((end) => toTag('𠮷'.repeat(200) + end).slug);
   expect(Buffer.byteLength(one)).toBeLessThanOrEqual(255);
   expect(one).not.toBe(other);

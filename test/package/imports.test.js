@@ -7,7 +7,7 @@ function check(files) {
   return run(process.execPath, [packageFile('scripts/check-imports.ts'), folderWith(files)]);
 }
 
-test('imports that run down the order pass', async () => {
+test('imports of lower layers pass the check', async () => {
   const result = await check({
     'src/cli/a.ts': "import '../model/b.ts';\nimport '../model/c.ts';",
     'src/model/b.ts': "import './c.ts';",
@@ -16,7 +16,7 @@ test('imports that run down the order pass', async () => {
   expect(result).toMatchObject({ status: 0, stdout: 'Imports run one way in 3 files.\n' });
 });
 
-test('each import that runs up, across or in a circle fails the check', async () => {
+test('an import of a higher layer, of a sibling or in a cycle fails the check', async () => {
   const { status, stderr } = await check({
     'src/model/a.ts': "import type { Words } from '../language/a.ts';",
     'src/companion/core/a.ts': "await import('../federation/tent/a.ts');",

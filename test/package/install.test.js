@@ -11,7 +11,10 @@ const oldNode = process.env.TENTPOST_TEST_NODE_20;
 /** The most that a blog's node_modules may take on disk. */
 const MAX_INSTALL_MEGABYTES = 250;
 
-/** As in a user's shell: with that Node first, and nothing of this checkout or of the npm that runs the tests. */
+/**
+ * Runs a command as in a user's shell, and expects it to succeed. Node 20 is first on the PATH, and nothing is
+ * inherited from this checkout or from the npm that runs the tests.
+ */
 async function shell(cwd, line) {
   const path = process.env.PATH.split(delimiter).filter((folder) => !folder.includes('node_modules'));
   const ofNpm = Object.keys(process.env).filter((name) => /^npm_|^NODE$/.test(name));
@@ -30,7 +33,9 @@ async function tarball() {
   return join(folder, stdout.trim());
 }
 
-/** The working tree rather than the last commit, so that this tests what is being changed. */
+/**
+ * Commits a copy of the working tree to a new repository and returns its URL, so uncommitted changes are tested too.
+ */
 function repository() {
   const folder = folderWith();
   const files = git(packageFile('.'), ['ls-files', '-z', '--cached', '--others', '--exclude-standard']).split('\0');
@@ -98,7 +103,7 @@ describeWith('TENTPOST_TEST_NODE_20', 'the npm registry and the path of a Node 2
     if (source === tarball) await expectExtensible(site);
   });
 
-  // This install is apart from those above, whose plugin brings old versions of the Markdown packages with it.
+  // This install is separate from those above, whose plugin brings old versions of the Markdown packages with it.
   test(`a blog's node_modules is under ${MAX_INSTALL_MEGABYTES} MB`, { timeout: 600_000 }, async () => {
     const site = folderWith({ 'package.json': '{}' });
     await shell(site, `npm install --prefer-offline ${await tarball()}`);

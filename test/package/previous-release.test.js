@@ -11,11 +11,12 @@ import { post, run, siteWith } from '../support/sites.js';
 import { serveFolder } from '../support/static-host.js';
 import { describeWith } from '../support/switches.js';
 
-// With two origins the site and the companion are upgraded apart, so each must work with the other's previous release.
+// When the site and the companion are on separate origins, they are upgraded separately. Each must therefore work with
+// the other's previous release.
 
 const EXECUTABLES = { previous: process.env.TENTPOST_TEST_RELEASE, current: packageFile('bin/tentpost.js') };
 
-/** A site with a post of each type on a static host, with commands to build it and serve it by either release. */
+/** Puts a site with a post of each type on a static host. Returns functions to build and serve it by either release. */
 async function createDeployment() {
   const site = siteWith();
   cpSync(packageFile('test/fixtures/format-1/site/content'), join(site.root, 'content'), { recursive: true });

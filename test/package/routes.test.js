@@ -2,7 +2,7 @@ import { Hono } from 'hono';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { startBlog } from '../support/companion.js';
 
-// All that is listed here stays supported. Braces stand for each of their choices, as in a shell.
+// Every route listed here must stay supported. Braces expand to each of their choices, as in a shell.
 
 const KIND = '{activity,article,audio,collection,comment,image,note,video}';
 
@@ -55,11 +55,11 @@ function expanded(pattern) {
   return braces ? choices.split(',').flatMap((choice) => expanded(pattern.replace(braces, choice))) : [pattern];
 }
 
-test("the companion's routes, but for the forms of the owner's pages", async () => {
+test('the companion has exactly the listed routes, apart from those below /admin/', async () => {
   const mounting = vi.spyOn(Hono.prototype, 'route');
   onTestFinished(() => mounting.mockRestore());
   await startBlog({ config: { companion: { apps: true } } });
-  // The last to take in another's routes is the whole companion.
+  // The last Hono app on which `route` was called is the whole companion.
   const found = mounting.mock.contexts
     .at(-1)
     .routes.filter(({ method, path }) => method !== 'ALL' && !/^\/admin\/./.test(path))

@@ -9,7 +9,7 @@ import { BUNDLED_PLUGINS, configSchema } from '../../src/config/schema.ts';
 import { packageFile } from '../../src/runtime/package.ts';
 import { tentpost } from '../support/sites.js';
 
-// All that is listed here stays supported: a name may be added, but none taken away or changed.
+// Everything listed here is public and must stay supported: a name may be added, but never removed or changed.
 
 const MODULES = {
   tentpost: {
@@ -33,7 +33,7 @@ const COMPONENTS = `
   NotFoundPage OwnServerForm Pager PhotoGrid PhotoLink PhotosPage Picture PluginSlot PostFacts PostHeader PostPage
   Profile Prose Responses ShotFacts SiteFooter SiteHeader Tags TagsPage Targets Timeline TopicPage UndatedPage`;
 
-/** Each also takes --root and --help. */
+/** The flags of each command, besides --root and --help, which every command takes. */
 const COMMANDS = {
   init: '--github-pages',
   import: '--permalink',
@@ -82,11 +82,11 @@ function namesIn(list) {
   return (list.match(/\S+/g) ?? []).sort();
 }
 
-/** What a TypeScript user can import from a module: its values and its types. */
+/** Lists the values and types that a TypeScript user can import from a module. */
 function declaredBy(specifier) {
   const options = { module: ts.ModuleKind.NodeNext, noLib: true, types: [] };
   const { resolvedFileName } = ts.resolveModuleName(specifier, import.meta.filename, options, ts.sys).resolvedModule;
-  // Other packages' declarations take seconds to read.
+  // Other packages' declarations are hidden, because they take seconds to read.
   const host = ts.createCompilerHost(options);
   host.fileExists = (file) => !file.includes('/node_modules/') && existsSync(file);
   const program = ts.createProgram([resolvedFileName], options, host);
@@ -95,10 +95,10 @@ function declaredBy(specifier) {
   return checker.getExportsOfModule(module).map(({ name }) => name);
 }
 
-/** Each key's path, through lists and choices. */
+/** Lists the path of every key in a JSON Schema, looking through arrays and unions. */
 function keysOf({ properties = {}, items = [], oneOf = [], anyOf = [] }, path) {
   const own = Object.entries(properties).flatMap(([key, inner]) => {
-    // Below a word are the plural categories, which are Unicode's.
+    // The keys below a UI string are Unicode's plural categories, not keys of the config.
     const below = path === 'theme.strings' ? [] : keysOf(inner, path === 'config' ? key : `${path}.${key}`);
     return [`${path}.${key}`, ...below];
   });

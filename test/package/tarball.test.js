@@ -17,7 +17,7 @@ test('no file of the package holds a path of the machine that built it', () => {
   ];
   expect(files).toContain('lib/theme/server/entry.mjs');
 
-  // The theme is compiled in a temporary folder, so a path may also be that folder's, or lead from there to here.
+  // The theme is compiled in a temporary folder, so a leaked path may also name that folder, or be relative to it.
   const temporary = realpathSync(tmpdir());
   const starts = ['"', "'", '`', ' ', 'file://'].map((before) => `${before}${root}/`);
   const paths = [...starts, `${relative(join(temporary, 'stage'), root)}/`, join(temporary, 'tentpost-')];

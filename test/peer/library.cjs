@@ -1,5 +1,5 @@
-// The bot is written for version 4 of activitystrea.ms, which not every registry has. This gives version 3 what the bot
-// uses of it, and keeps it from downloading JSON-LD contexts.
+// The bot is written for version 4 of activitystrea.ms, which not every registry has. This file adds to version 3 the
+// features that the bot uses, and keeps it from downloading JSON-LD contexts.
 const streams = require('activitystrea.ms');
 const ContextLoader = require('activitystrea.ms/src/contextloader');
 

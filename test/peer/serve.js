@@ -1,4 +1,5 @@
-// Run with `node -r ./library.cjs serve.js`. It follows ACTOR_URL, and likes and answers every post that it gets.
+// An ActivityPub bot that is independent of Tentpost. It follows ACTOR_URL, and likes and answers every post that it
+// receives. Run it with `node -r ./library.cjs serve.js`.
 import { once } from 'node:events';
 import { Bot, makeApp } from '@evanp/activitypub-bot';
 

@@ -14,7 +14,7 @@ import { post, siteWith, tentpost } from '../support/sites.js';
 const MANUAL = readFileSync(packageFile('docs/plugins.md'), 'utf8');
 const section = (title) => MANUAL.split(`\n## ${title}\n`)[1].split('\n## ')[0];
 
-/** `plugins` and `more` are JavaScript. */
+/** Creates a site with one post. `plugins` and `extraConfig` are JavaScript source for its config file. */
 function siteUsing(plugins, files = {}, more = '') {
   const config = `export default { url: 'https://x.example/blog/', ${more} plugins: [${plugins}] };`;
   return siteWith({ 'content/a.md': post({ title: 'Hello', tags: ['t'] }), 'tentpost.config.mjs': config, ...files });
@@ -63,7 +63,7 @@ test('every context hook is called for its pages, in order, and every slot is on
   expect(new Set(marks.flatMap(([, , , trail]) => trail.split(',')))).toEqual(new Set(names));
 });
 
-test('a chain runs in the order of the config', async () => {
+test('chained hooks run in the order of the config', async () => {
   const adding = (name) =>
     `{ name: '${name}', hooks: { 'post:transform': (post) => ({ ...post, title: post.title + '${name}' }) } }`;
   expect((await built(`${adding('1')}, ${adding('2')}`)).model.posts[0].title).toBe('Hello12');
@@ -116,7 +116,7 @@ test('fields and post types are checked, with their lines', async () => {
   expect(site.messages).toMatch(/r.md:4: error: `serves` must be a number.*r.md:5: error: `mood` must be one of/s);
 });
 
-test("a preview follows a plugin's own file, and remark and rehype plugins may wait", async () => {
+test("the preview follows edits to a plugin's file, and remark plugins may be async", async () => {
   const plugin = (word) => `export default { name: 'p',
     remarkPlugins: [() => async (tree) => { tree.children.push({ type: 'paragraph', children: [{ type: 'text', value: '${word}' }] }); }],
     rehypePlugins: ({ options }) => [() => (tree) => { tree.children.push({ type: 'raw', value: '<a href="a.md">' + options + '</a>' }); }] };`;
@@ -134,7 +134,7 @@ test("a preview follows a plugin's own file, and remark and rehype plugins may w
   await shown().toContain('>two</a>');
 });
 
-test("a helper's change reaches the next build, also after a process that still ran the old code", async () => {
+test('a change to a module that a plugin requires reaches the next process, even after a build with the old code', async () => {
   const site = siteUsing('', {
     'own/word.cjs': "module.exports = 'first';",
     'own/p.cjs': `const value = require('./word.cjs');
@@ -152,7 +152,7 @@ test("a helper's change reaches the next build, also after a process that still 
   }
 });
 
-test('a helper that is made late, or edited, is seen through a linked root', async () => {
+test('a module that the config imports is picked up when created or edited, through a symlinked root', async () => {
   const site = siteUsing('', {
     'tentpost.config.mjs': `import value from './word.mjs';
       export default { plugins: [{ name: 'p', remarkPlugins: [() => (tree) => void tree.children.push({ type: 'text', value })] }] };`,
@@ -219,7 +219,7 @@ test.each([
   expect(site.has('index.html')).toBe(false);
 });
 
-test('a back end can be replaced, the first answer wins, and every plugin hears of the deploy', async () => {
+test('a plugin can provide the storage, the first one provided wins, and every plugin is notified of the deploy', async () => {
   const [live, notes] = [folderWith(), folderWith()];
   const storage = `async ({ options }) => new (await import('${packageFile('lib/src/storage/folder.js')}')).FolderStorage(options.to)`;
   const note = `async (news) => (await import('node:fs')).writeFileSync('${notes}/news', JSON.stringify(news.added))`;
@@ -234,7 +234,7 @@ test('a back end can be replaced, the first answer wins, and every plugin hears 
   expect(readFiles(notes)).toEqual({ news: '["https://x.example/blog/posts/a/"]' });
 });
 
-test('in the companion, a plugin has routes and hears of responses', async () => {
+test('in the companion, a plugin has routes and is notified of responses', async () => {
   const heard = [];
   const plugins = [
     {

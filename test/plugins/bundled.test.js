@@ -50,12 +50,15 @@ test('a page with no use for a plugin links to nothing of it', async () => {
   for (const page of [PAGE, 'index.html']) expect(site.read(page)).not.toMatch(/media\/\w+\/\w+\.(css|js)/);
 });
 
-test.each(Object.keys(LANGUAGES).filter((lang) => lang !== 'en'))('they speak %s, as the theme does', async (lang) => {
-  const site = await withText('toc', '## B\n> [!TIP]\n> C', { toc: true }, { lang, plugins: ['toc', 'alerts'] });
-  expect(site.read(PAGE)).toMatch(/class="toc".*class="alert-title"/s);
-  expect(site.read(PAGE)).not.toMatch(/>(Contents|Tip)</);
-  expect(SEARCH_STRINGS).toHaveProperty(lang);
-});
+test.each(Object.keys(LANGUAGES).filter((lang) => lang !== 'en'))(
+  'the bundled plugins are translated into %s, as the theme is',
+  async (lang) => {
+    const site = await withText('toc', '## B\n> [!TIP]\n> C', { toc: true }, { lang, plugins: ['toc', 'alerts'] });
+    expect(site.read(PAGE)).toMatch(/class="toc".*class="alert-title"/s);
+    expect(site.read(PAGE)).not.toMatch(/>(Contents|Tip)</);
+    expect(SEARCH_STRINGS).toHaveProperty(lang);
+  },
+);
 
 describe('search', () => {
   const files = {
@@ -84,7 +87,7 @@ describe('search', () => {
     expect(site.read(PAGE)).toContain(meta.date);
   });
 
-  test('says so when Pagefind cannot start', async () => {
+  test('reports an error when Pagefind cannot start', async () => {
     const { root } = siteWith(files, { plugins: ['search'] });
     const env = { PAGEFIND_EXTENDED_BINARY_PATH: join(root, 'absent') };
     const { status, stderr } = await tentpost(['build', '--root', root], { env });
@@ -172,7 +175,7 @@ test('share-images draws a card for each post without a picture, and keeps a war
   expect(site.read('_headers')).toContain('/media/:digest/:file');
 });
 
-test('what search and share-images have cached is made again if one byte of it is wrong', async () => {
+test('the caches of search and share-images are rebuilt if one byte is wrong', async () => {
   const site = await buildSite({ 'content/a.md': post() }, { plugins: ['search', 'share-images'] });
   const [whole, cache] = [readFiles(site.outDir), join(site.root, '.tentpost-cache/plugins')];
   expect(listFiles(cache)).toHaveLength(2);

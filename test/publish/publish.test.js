@@ -13,7 +13,7 @@ import { parseXml } from '../support/xml.js';
 
 const publishing = ({ root }, ...flags) => tentpost(['publish', '--root', root, ...flags]);
 
-/** Reads without a pause on a thread of its own, until the flag is set. */
+/** A worker script that reads the live site in a tight loop until `stop` is set, and reports every bad read. */
 const READER = `
   const { readFileSync } = require('node:fs');
   const { parentPort, workerData: { live, stop } } = require('node:worker_threads');
@@ -82,7 +82,7 @@ test('the companion and the hub are pinged after the deploy, and a failed ping i
   const site = siteWith({ 'content/a.md': post() }, { companion: { url: companion.url }, feeds: { hub: hub.url } });
   const { status, stderr } = await publishing(site);
   expect(status).toBe(0);
-  // On a slow machine, lines of progress come first.
+  // On a slow machine, progress lines come before the messages.
   const messages = stderr.replace(/^\w+: \d+ of \d+\n/gm, '');
   expect(messages).toMatch(/^warning: The site is live, but the hub at .* was not told: it answered 500/);
   expect(companion.requests).toMatchObject([{ method: 'POST', url: '/sync' }]);
@@ -154,7 +154,7 @@ test('init can write a GitHub Pages workflow with the whole history, a cache and
   }
 });
 
-test('a live picture that is damaged is mended by the next deploy', async () => {
+test('a damaged live image is repaired by the next deploy', async () => {
   const live = join(folderWith(), 'live');
   const files = { 'content/a.md': post({}, '![](a.jpg)'), 'content/a.jpg': await jpeg() };
   const { root } = siteWith(files, { deploy: { path: live } });

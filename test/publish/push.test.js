@@ -77,7 +77,9 @@ test('pushes that arrive together end on the newest commit', async () => {
   expect(read('posts/a/index.html')).toContain('Words Three');
 });
 
-/** A config that holds up the server's build from when `begun` appears until `resume` is called. */
+/**
+ * Writes a config that pauses the server's build. `begun` waits until the build has paused, and `resume` releases it.
+ */
 function pauseIn(site, home) {
   const [begun, resumed] = [join(home, 'begun'), join(home, 'resumed')];
   site.write({
@@ -92,7 +94,7 @@ function pauseIn(site, home) {
   };
 }
 
-test('a push is taken although an older one landed while it waited', async () => {
+test('a push is accepted although an older one finished while it waited', async () => {
   const { site, home, push, read } = await serverAndSite();
   const pause = pauseIn(site, home);
   site.commit();
@@ -234,7 +236,8 @@ test('after kill -9 at any point the old or the new site is whole, and the next 
   const length = performance.now() - started;
 
   let killed = 0;
-  // Spread over the whole push, and thickest at the end, where the files are written and the link is switched.
+  // The kills are spread over the whole push, and are densest at the end, where files are written and the link is
+  // switched.
   for (const [index, share] of [0.1, 0.35, 0.55, 0.65, 0.72, 0.79, 0.86, 0.93].entries()) {
     site.write(edition(index + 2));
     site.commit();

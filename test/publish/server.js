@@ -6,10 +6,16 @@ import { expect } from 'vitest';
 import { folderWith } from '../support/folders.js';
 import { git, gitEnv, post, siteWith, tentpost } from '../support/sites.js';
 
-/** Stands in for ssh: runs the command as sshd would, with no login shell and a PATH that has no Node of ours. */
+/**
+ * A script that stands in for ssh. It runs the command as sshd would: with no login shell, and with only the system's
+ * PATH.
+ */
 const SSH = '#!/bin/sh\nshift\nexec env -i PATH=/usr/bin:/bin HOME="$SERVER_HOME" sh -c "$*"\n';
 
-/** A server with a remote, and a site that pushes to it. The folders' names need quoting. */
+/**
+ * Sets up a git remote with `tentpost remote init`, and a site that pushes to it. `bare` is the remote's repository and
+ * `live` the published folder. Both names contain spaces, to test quoting.
+ */
 export async function serverAndSite(files = {}, config = {}) {
   const home = folderWith({ ssh: SSH });
   chmodSync(join(home, 'ssh'), 0o755);
@@ -21,7 +27,7 @@ export async function serverAndSite(files = {}, config = {}) {
   site.commit();
   const env = { ...process.env, ...gitEnv, GIT_SSH: join(home, 'ssh'), GIT_SSH_VARIANT: 'simple', SERVER_HOME: home };
 
-  /** In a process group of its own, so that a test can kill it with the hooks that it started. */
+  /** Starts `git push` in its own process group, so that a test can kill it together with its hooks. */
   function startPush(cwd = site.root, ...args) {
     const child = spawn('git', ['push', `server:${bare}`, ...(args.length > 0 ? args : ['main'])], {
       cwd,

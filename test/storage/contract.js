@@ -25,7 +25,7 @@ const BAD_PATHS = [
   ['é'.repeat(128)],
 ];
 
-/** What every back end must do. `open` gives an empty store. */
+/** Declares the tests that every storage back end must pass. `open` must return an empty store. */
 export function storageContract(open) {
   let storage;
   beforeEach(async () => {
@@ -86,7 +86,7 @@ export function storageContract(open) {
     }
   });
 
-  test('refuses a path that is not clean', async () => {
+  test('refuses an invalid path', async () => {
     for (const path of BAD_PATHS) {
       const works = [
         storage.write(path, Buffer.from('a')),
@@ -108,7 +108,7 @@ export function storageContract(open) {
     expect(await keysOf(storage, ['none'])).toEqual([]);
   });
 
-  test('gives a workbench a local copy', async () => {
+  test('copies a file into a temporary directory', async () => {
     await put(storage, 'a/b.jpg', 'photo');
     await withTempDir(async (workbench) => {
       const copy = await workbench.copyFromStorage(storage, ['a', 'b.jpg']);
@@ -118,7 +118,7 @@ export function storageContract(open) {
     });
   });
 
-  test('an upload mends what was lost or altered, and deletes only its own files', async () => {
+  test('an upload restores lost or altered files, and deletes only its own', async () => {
     const site = { 'a.html': 'a', 'b.html': 'b', 'c.html': 'c' };
     await put(storage, 'theirs.html', 'theirs');
     await uploadSite(storage, uploadsOf({ ...site, 'old.html': 'old' }));
@@ -133,7 +133,7 @@ export function storageContract(open) {
     expect(await uploadSite(storage, uploadsOf(site))).toEqual({ changed: [], removed: [] });
   });
 
-  test('an interrupted upload converges on another site', async () => {
+  test('after an interrupted upload, uploading a different site leaves exactly that site', async () => {
     await put(storage, 'theirs.xml', 'theirs');
     const cut = intercepted(storage, (_, key, perform) => (key.endsWith('.xml') ? Promise.reject('cut') : perform()));
     const first = uploadsOf({ 'a.jpg': 'a', 'b.html': 'b', 'theirs.xml': 'ours', 'site.json': '1' });

@@ -63,7 +63,7 @@ describe('a folder', () => {
 });
 
 describe('the queue store', () => {
-  test('is for its owner alone', async () => {
+  test('is readable only by its owner', async () => {
     const dataDir = folderWith({ 'queue/.keep': '' });
     chmodSync(join(dataDir, 'queue'), 0o755);
     await put(await openUploadQueue(dataDir), 'a/b', 'photo');
@@ -81,16 +81,16 @@ describe('the queue store', () => {
   });
 });
 
-describe('a workbench', () => {
+describe('a temporary directory', () => {
   const inAnotherProcess = (parent, ending) => {
     const script = `
       import { writeFileSync } from 'node:fs';
       import { withTempDir } from ${JSON.stringify(packageFile('src/storage/temp-dir.ts'))};
-      await withTempDir(async (workbench) => { writeFileSync(workbench.file('a'), ''); ${ending} }, process.argv[1]);`;
+      await withTempDir(async (tempDir) => { writeFileSync(tempDir.file('a'), ''); ${ending} }, process.argv[1]);`;
     return run(process.execPath, ['--input-type=module', '-e', script, parent]);
   };
 
-  test('is private, and gone after work that ends well or badly', async () => {
+  test('is private, and is removed whether the work succeeds or fails', async () => {
     const folder = await withTempDir(async (workbench) => {
       expect(statSync(dirname(workbench.file('a'))).mode & 0o777).toBe(0o700);
       expect(() => workbench.file('../a')).toThrow('cannot be stored');
@@ -106,7 +106,7 @@ describe('a workbench', () => {
     expect(readdirSync(parent)).toEqual([]);
   });
 
-  test('of a killed process is removed by the next, which spares one in use', async () => {
+  test('of a killed process is removed by the next process, which keeps those in use', async () => {
     const parent = folderWith({ other: '' });
     await withTempDir(async (workbench) => {
       await inAnotherProcess(parent, "process.kill(process.pid, 'SIGKILL')");

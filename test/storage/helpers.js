@@ -6,6 +6,7 @@ import { expect, onTestFinished } from 'vitest';
 import { UserError } from '../../src/model/problem.ts';
 import { folderWith } from '../support/folders.js';
 
+/** A retry policy with short delays, so that tests of failures finish quickly. */
 export const IMPATIENT = { attempts: 3, initialDelayMs: 5, idleTimeoutMs: 30_000 };
 
 export const put = (storage, key, content, serving) => storage.write(key.split('/'), Buffer.from(content), serving);
@@ -19,13 +20,13 @@ export async function keysOf(storage, folder) {
   return (await Array.fromAsync(storage.list(folder))).map(({ path }) => path.join('/')).sort();
 }
 
-/** `{ key: text }`, without the record of uploads. */
+/** Reads a whole store as `{ key: text }`, leaving out Tentpost's record of uploads. */
 export async function contentsOf(storage) {
   const keys = (await keysOf(storage)).filter((key) => key !== '.tentpost-uploads');
   return Object.fromEntries(await Promise.all(keys.map(async (key) => [key, await get(storage, key)])));
 }
 
-/** The cause and the fix of the `Fault` that the work must end in. */
+/** Expects the promise to reject with a `UserError`, and returns that error's message and fix. */
 export async function faultOf(work) {
   const caught = await work.then(
     () => 'no error',
@@ -35,7 +36,7 @@ export async function faultOf(work) {
   return `${caught.message} ${caught.fix}`;
 }
 
-/** What each operation fails with. */
+/** Tries every storage operation, expects each to fail, and returns their messages. */
 export function faultsOfAll(storage) {
   const path = ['a.txt'];
   const works = [storage.read(path), storage.stat(path), put(storage, 'a.txt', 'a'), storage.delete(path)];
@@ -49,12 +50,13 @@ const KINDS = {
   json: { type: 'application/json', immutable: false, stage: 'manifest' },
 };
 
+/** Writes the files to a temporary folder, and describes each as `uploadSite` expects, by its extension. */
 export function uploadsOf(files) {
   const folder = folderWith(files);
   return Object.keys(files).map((path) => ({ path, file: join(folder, path), ...KINDS[path.split('.').at(-1)] }));
 }
 
-/** The same store, but each write and deletion goes through `around(verb, key, perform)`. */
+/** Wraps a store so that each write and deletion goes through `around(verb, key, perform)`. */
 export function intercepted(storage, around) {
   return {
     name: storage.name,
@@ -66,7 +68,7 @@ export function intercepted(storage, around) {
   };
 }
 
-/** Serves on loopback for the length of one test. */
+/** Serves a Node request handler on loopback until the test ends. */
 export async function serve(handle) {
   const server = createServer(handle).listen(0, '127.0.0.1');
   await once(server, 'listening');
@@ -75,7 +77,9 @@ export async function serve(handle) {
   return { url: `http://127.0.0.1:${server.address().port}`, server, close };
 }
 
-/** Stands before a real server, and passes on each request unless `meddle` gives true. */
+/**
+ * Starts a proxy to a real server. It records each request, and forwards it unless `intercept` returns a truthy value.
+ */
 export async function relayTo(url, meddle = () => false) {
   const requests = [];
   const relay = await serve((request, response) => {

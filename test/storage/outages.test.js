@@ -5,7 +5,8 @@ import { createS3Storage } from '../../src/storage/s3.ts';
 import { createSwiftStorage } from '../../src/storage/swift.ts';
 import { faultOf, faultsOfAll, get, IMPATIENT, keysOf, put, serve } from './helpers.js';
 
-// What a healthy server cannot be made to do, from a scripted one.
+// These tests use a scripted server, for failures that a healthy one cannot be made to show. Every secret contains
+// "hush", which must never appear in an error message.
 
 async function s3With(handle, patience) {
   const { url, server } = await serve(handle);
@@ -33,7 +34,7 @@ describe.each([
     ['(403', (request, response) => response.writeHead(403).end(JSON.stringify(request.headers))],
     ['(401', (_, response) => response.writeHead(401).end()],
     ['(302', (_, response) => response.writeHead(302, { Location: '/portal' }).end()],
-  ])('every operation fails, and tells no secret: %s', async (cause, handle) => {
+  ])('every operation fails without revealing a secret: %s', async (cause, handle) => {
     for (const fault of await faultsOfAll((await open(handle)).storage)) {
       expect(fault).toContain(service);
       expect(fault).toContain(cause);
@@ -41,7 +42,7 @@ describe.each([
     }
   });
 
-  test('gives up on silence, but not on a slow download', async () => {
+  test('times out on a silent server, but not on a slow download', async () => {
     const silent = await open(() => {}, { idleTimeoutMs: 200, attempts: 1 });
     expect(await faultOf(get(silent.storage, 'a'))).toContain('silent for 0.2 s');
     const trickle = async (_, response) => {
@@ -51,7 +52,7 @@ describe.each([
     expect(await get((await open(trickle, { idleTimeoutMs: 3000 })).storage, 'a')).toHaveLength(70);
   });
 
-  test('a page that is no listing is not an empty one', async () => {
+  test('a response that is not a listing is an error, not an empty listing', async () => {
     const { storage } = await open((_, response) => response.end('<html>Sign in</html>'));
     expect(await faultOf(keysOf(storage))).toContain(`is not one that ${service} gives`);
   });
@@ -78,13 +79,13 @@ describe.each([
     }
   });
 
-  test('does not wait for an hour', async () => {
+  test('fails at once if Retry-After asks for an hour', async () => {
     const later = new Date(Date.now() + 3_600_000).toUTCString();
     const { storage } = await open((_, response) => response.writeHead(503, { 'Retry-After': later }).end());
     expect(await faultOf(get(storage, 'a'))).toMatch(/Try again in 3\d{3} s/);
   });
 
-  test('a large upload hears a refusal before it starts, and starts unasked if the server says nothing', async () => {
+  test('a large upload waits for 100 Continue, and starts anyway if the server sends none', async () => {
     const { storage, server } = await open(() => {});
     const large = Buffer.alloc(2 << 20);
     server.once('checkContinue', (_, response) => response.writeHead(413).end());
@@ -115,7 +116,7 @@ test('S3 signs the session token, and reads keys that are encoded as Amazon does
   expect(headers.authorization).toContain('x-amz-security-token');
 });
 
-test("S3 tells the bucket's real region", async () => {
+test("an S3 error names the bucket's real region", async () => {
   const { storage } = await s3With((_, response) => response.writeHead(301, { 'x-amz-bucket-region': 'eu-2' }).end());
   expect(await faultOf(keysOf(storage))).toContain('Set `deploy.region` to "eu-2".');
 });

@@ -175,7 +175,10 @@ describeWithSwift('a real Swift server', () => {
   describe('behind a mock of Keystone v3', () => {
     const PASSWORD = { OS_USERNAME: 'ann', OS_PASSWORD: 'hush', OS_PROJECT_NAME: 'blog', OS_REGION_NAME: 'north' };
 
-    /** Only the public endpoint in the north, and the internal one in the south, lead to the account. */
+    /**
+     * Opens a store through a mock of Keystone, OpenStack's identity service. In its catalog, only the public endpoint
+     * in the north and the internal one in the south lead to the account.
+     */
     async function behindKeystone(variables, path = '/v3') {
       const signIns = [];
       const keystone = await serve(async (request, response) => {
@@ -240,7 +243,7 @@ describeWithSwift('a real Swift server', () => {
     });
   });
 
-  // Last, since the server does not come back.
+  // This test must be last, because the object server cannot be restarted.
   test('a cluster whose object server is down is an error, never a missing file', async () => {
     const name = await newContainer();
     const stores = [s3, tempAuth].map(({ back, target, env }) => back(target(name), env(), IMPATIENT));

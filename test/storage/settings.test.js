@@ -36,7 +36,7 @@ test.each([
   ['Swift needs ST_KEY', SWIFT, { ST_AUTH: URL, ST_USER: 'a' }],
   ['Swift needs OS_PROJECT_NAME', SWIFT, { OS_AUTH_URL: URL, OS_USERNAME: 'a', OS_PASSWORD: 'hush' }],
   ['Swift needs OS_APPLICATION_CREDENTIAL_ID', SWIFT, { OS_AUTH_URL: URL, OS_APPLICATION_CREDENTIAL_SECRET: 'hush' }],
-])('says on opening: %s', async (cause, target, env) => {
+])('opening fails with: %s', async (cause, target, env) => {
   const fault = await faultOf(openStorage(target, '.', env));
   expect(fault).toContain(cause);
   expect(fault).not.toContain('hush');

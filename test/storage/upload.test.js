@@ -12,7 +12,7 @@ const NOTHING = { changed: [], removed: [] };
 
 const storeWith = (files) => openStorage({ path: '.' }, folderWith(files));
 
-test('goes stage by stage, each in parallel, and deletes last', async () => {
+test('an upload runs stage by stage, each in parallel, and deletes last', async () => {
   const storage = await storeWith();
   await uploadSite(storage, uploadsOf({ 'old.html': '' }));
   const events = [];
@@ -51,7 +51,7 @@ test('writes nothing when nothing changed, and sends a file whose type or cachin
   expect(changed).toEqual(['a.html', 'b.html']);
 });
 
-test('a dry run tells what a real one does, and writes nothing', async () => {
+test('a dry run reports what a real one does, and writes nothing', async () => {
   const root = folderWith();
   const storage = await openStorage({ path: 'store' }, root);
   await uploadSite(storage, uploadsOf({ 'a.html': '' }), { dryRun: true });
@@ -66,7 +66,7 @@ test('a dry run tells what a real one does, and writes nothing', async () => {
   expect(await uploadSite(storage, next)).toEqual(told);
 });
 
-test('the record never names a file', async () => {
+test('the record of uploads never reveals a file name', async () => {
   const storage = await storeWith();
   const records = [];
   const watched = intercepted(storage, async (_, key, perform) => {
@@ -79,7 +79,7 @@ test('the record never names a file', async () => {
   expect(records.join()).not.toMatch(/unlisted|index/);
 });
 
-test('a name that it has deleted is no longer its own', async () => {
+test('a file that someone else puts at a previously deleted path is left alone', async () => {
   const storage = await storeWith();
   await uploadSite(storage, uploadsOf({ 'a.html': 'a' }));
   await uploadSite(storage, []);
@@ -97,7 +97,7 @@ test('deletes a file that a lagging listing left out, once it shows', async () =
 const OLD = { 'a.jpg': 'a', 'edited.html': '1', 'gone.html': 'gone', 'site.json': '1' };
 const NEW = { 'a.jpg': 'a', 'b.jpg': 'b', 'edited.html': '2', 'feed.xml': 'feed', 'site.json': '2' };
 const OTHER = { 'c.html': 'c', 'edited.html': '3' };
-/** Four files, one deletion, and the record twice. */
+/** The steps of an upload from OLD to NEW: four file writes, one deletion, and two writes of the record. */
 const STEPS = [0, 1, 2, 3, 4, 5, 6];
 
 test.each(STEPS)('converges on any site after an interruption at step %i', async (step) => {

@@ -1,7 +1,7 @@
 import { chromium } from 'playwright-core';
 import { browserPath } from './switches.js';
 
-/** A headless Chromium that can reach this machine and nothing else. Use it inside `describeWithBrowser`. */
+/** Launches a headless Chromium that can reach only this machine. Call it inside `describeWithBrowser`. */
 export function launchBrowser() {
   return chromium.launch({
     executablePath: browserPath,

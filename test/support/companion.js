@@ -13,10 +13,14 @@ import { cacheHashesOf, startWithReusedSecrets } from './secrets.js';
 import { post, siteWith } from './sites.js';
 import { serveFolder } from './static-host.js';
 
+/** The owner's password in every companion that `startBlog` starts. */
 export const PASSWORD = 'correct horse battery';
 cacheHashesOf(PASSWORD);
 
-/** A server on loopback for the length of one test, from a `(Request) => Response` that can be given later. */
+/**
+ * Serves a `(Request) => Response` handler on loopback until the test ends. Returns `{ url, handler, close }`, whose
+ * `handler` can be set or replaced later.
+ */
 export async function serveHandler(handler) {
   const served = { handler };
   const listener = getRequestListener((request) => served.handler(request), { overrideGlobalObjects: false });
@@ -28,20 +32,21 @@ export async function serveHandler(handler) {
   return served;
 }
 
-/** A post's links get Webmentions, and no test may reach a real host. */
+/** Stands in for DNS. The companion sends Webmentions to a post's links, and no test may reach a real host. */
 async function resolveLoopbackOnly(hostname) {
   if (hostname !== 'localhost') throw new Error(`A test may not look up ${hostname}.`);
   return [{ address: '127.0.0.1', family: 4 }];
 }
 
-/** The text of a post that is dated now. */
+/** Returns the text of a post file that is dated now. */
 export function freshPost(front, body) {
   return post({ date: new Date().toISOString(), ...front }, body);
 }
 
 /**
- * A built site and its companion on loopback, after the first sync, for the length of one test. The username is `me`.
- * With `split` the site is on a static host of its own. Jobs run only in `work` and `publish`, until `start` is called.
+ * Builds a site, starts its companion on loopback and runs the first sync. Everything stops when the test ends.
+ * The blog's username is `me`. With `split`, the site is served by a separate static host. Any other option overrides
+ * the companion's option of that name. Until `start` is called, jobs run only in `work`, `retry` and `publish`.
  */
 export async function startBlog({ files = {}, config = {}, split = false, plugins, ...setup } = {}) {
   const site = siteWith({ 'content/profile.md': '---\nname: The Blog\nusername: me\n---\nAbout tents.', ...files });
@@ -65,7 +70,7 @@ export async function startBlog({ files = {}, config = {}, split = false, plugin
     log: (line) => log.push(line),
     ...setup,
   };
-  // A database that the test brings is left as it is, so its companion makes keys of its own.
+  // A database that the test passes in gets no reused secrets, so its companion generates its own keys.
   const open = () => assembleCompanion(options);
   const companion = await (setup.database ? open() : startWithReusedSecrets(options.database, open));
   onTestFinished(() => companion.close());
@@ -81,18 +86,18 @@ export async function startBlog({ files = {}, config = {}, split = false, plugin
     core,
     sync,
     protocols,
-    /** With `config: { companion: { apps: true } }`. */
+    /** The services behind the app APIs. They exist only with `config: { companion: { apps: true } }`. */
     apps,
     log,
     start,
-    /** Runs the jobs that are due, and those that they add. */
+    /** Runs the jobs that are due, and any jobs that they add. */
     work: () => worker.work({ untilIdle: true }),
-    /** Makes every waiting job due, as if its time had come, and works. */
+    /** Makes every pending job due now, then runs the jobs. */
     async retry() {
       await core.database.query(sql`UPDATE jobs SET due = 0 WHERE state = 'pending'`);
       await blog.work();
     },
-    /** Writes the files (`null` removes one), commits, builds, syncs and works. */
+    /** Writes the files (`null` removes one), commits, builds, syncs the companion and runs its jobs. */
     async publish(changes = {}) {
       for (const [file, content] of Object.entries(changes)) {
         if (content === null) rmSync(join(site.root, file));
@@ -103,7 +108,7 @@ export async function startBlog({ files = {}, config = {}, split = false, plugin
       await sync.run();
       await blog.work();
     },
-    /** Asks the companion, by a path without its first slash. Follows no redirect. */
+    /** Sends a request to the companion, without following redirects. `path` has no leading slash. */
     fetch: (path, init) => fetch(server.url + path, { redirect: 'manual', ...init }),
   };
   return blog;

@@ -2,19 +2,23 @@ import { ownerOf } from '../companion/admin-support.js';
 import { launchBrowser } from './browser.js';
 import { PASSWORD } from './companion.js';
 
-// Both answer the consent page as the owner, and give where that leads (null if nowhere) and what the page there says.
+// Two ways to answer, as the owner, the page that asks whether an app may have access. Both return the redirect's
+// `location` (null if there is none) and the resulting `text`. `untick` lists the values of checkboxes to clear.
 
 function unescaped(text) {
   const characters = { amp: '&', quot: '"', lt: '<', gt: '>', '#39': "'" };
   return text.replace(/&(amp|quot|lt|gt|#39);/g, (_, name) => characters[name]);
 }
 
+/** Submits the consent form over plain HTTP. If the page does not answer 200, returns that answer instead. */
 export async function consentByFetch(blog, url, { untick = [], deny = false } = {}) {
   const owner = await ownerOf(blog);
   const { pathname, search } = new URL(url, blog.url);
   let response = await owner.request(pathname + search);
   if (response.status === 200) {
+    // The consent form is the last form on the page.
     const form = (await response.text()).match(/<form .*?<\/form>/gs).at(-1);
+    // Submits every hidden field, and every checkbox that is not to be cleared.
     const fields = [...form.matchAll(/<input type="(\w+)" name="(.*?)" value="(.*?)"/g)]
       .filter(([, type, , value]) => type === 'hidden' || !untick.includes(unescaped(value)))
       .map(([, , name, value]) => [unescaped(name), unescaped(value)]);
@@ -24,6 +28,7 @@ export async function consentByFetch(blog, url, { untick = [], deny = false } = 
   return { status: response.status, location: response.headers.get('location'), text: await response.text() };
 }
 
+/** Signs in and clicks "Allow" in Chromium. */
 export async function consentInBrowser(url, { untick = [] } = {}) {
   const browser = await launchBrowser();
   try {

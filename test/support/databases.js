@@ -4,30 +4,34 @@ import { folderWith } from './folders.js';
 import { createDatabase } from './postgres.js';
 import { describeWith } from './switches.js';
 
-// The companion's tests run once on SQLite, and where there is a PostgreSQL, once more on that.
+// The companion's tests run once on SQLite and, if PostgreSQL is available, once more on PostgreSQL.
 export const isOnPostgres = inject('database') === 'postgres';
 
-/** For tests that are about PostgreSQL, and so run only in its round. */
+/**
+ * A `describe` for tests of PostgreSQL itself. The suite runs only in the PostgreSQL pass, and is reported as skipped
+ * if there is no such pass.
+ */
 export function describeWithPostgres(name, suite) {
   if (isOnPostgres || !process.env.TENTPOST_TEST_POSTGRES)
     describeWith('TENTPOST_TEST_POSTGRES', 'PostgreSQL')(name, suite);
 }
 
+/** Creates a database on the shared server and returns its URL. `options` is SQL to append to CREATE DATABASE. */
 export function emptyPostgres(options) {
   return createDatabase(inject('postgresUrl'), options);
 }
 
-/** The folder or URL of an empty store. */
+/** Creates an empty store and returns its location: a folder for SQLite, or a URL for PostgreSQL. */
 export async function emptyStore() {
   return isOnPostgres ? emptyPostgres() : folderWith();
 }
 
-/** The environment in which a command uses an empty store, which on SQLite is the one in its site. */
+/** Returns the environment variables that give a command an empty store. On SQLite, that is the site's default one. */
 export async function storeEnvironment() {
   return { TENTPOST_DATABASE_URL: isOnPostgres ? await emptyPostgres() : '' };
 }
 
-/** A database for the length of one test. */
+/** Opens the database in a folder or at a URL, and closes it when the test ends. */
 export async function databaseAt(location) {
   const database = await openDatabase(location);
   onTestFinished(() => database.close());

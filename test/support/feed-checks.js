@@ -9,19 +9,24 @@ import { listFiles } from './folders.js';
 import { dataDir } from './switches.js';
 import { parseXml } from './xml.js';
 
-/** A feed is known by how it starts or, as it may be broken from its first byte, by its usual name. */
+/** The feed formats. A file is recognized by its first bytes or, since those may be broken, by its usual name. */
 const FORMATS = {
-  atom: { start: /^(<\?.*?\?>\s*)*<feed\b/, name: /(^|\/)feed(\/archive\/\d+)?\.xml$/, faultsOf: atomFaults },
-  rss: { start: /^(<\?.*?\?>\s*)*<rss\b/, name: /(^|\/)rss\.xml$/, faultsOf: rssFaults },
-  json: { start: /^\{\s*"version":\s*"https:\/\/jsonfeed/, name: /(^|\/)feed\.json$/, faultsOf: jsonFaults },
+  atom: { start: /^(<\?.*?\?>\s*)*<feed\b/, name: /(^|\/)feed(\/archive\/\d+)?\.xml$/, findErrors: atomFaults },
+  rss: { start: /^(<\?.*?\?>\s*)*<rss\b/, name: /(^|\/)rss\.xml$/, findErrors: rssFaults },
+  json: { start: /^\{\s*"version":\s*"https:\/\/jsonfeed/, name: /(^|\/)feed\.json$/, findErrors: jsonFaults },
 };
 
+/** Matches a URL that starts with a scheme. */
 const ABSOLUTE = /^[a-z][a-z\d+.-]*:/i;
+/** Matches a scheme followed only by characters that an IRI may contain. */
 const IRI = /^[a-z][a-z\d+.-]*:[^\s<>"{}|\\^`]*$/i;
 const RFC_3339 = /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:\d\d)$/;
 const RFC_822 = /^\w{3}, \d\d \w{3} \d{4} \d\d:\d\d:\d\d (GMT|[+-]\d{4})$/;
 
-/** It is given a stream, never a string, which it might take for a URL and fetch. */
+/**
+ * A Python script that prints what feedparser finds wrong ("bozo" is its flag for a malformed feed). The script passes
+ * feedparser a stream, since it might take a string for a URL and fetch it.
+ */
 const FEEDPARSER = `
 import io, json, sys, feedparser
 for path in json.load(sys.stdin):
@@ -34,9 +39,9 @@ for path in json.load(sys.stdin):
 `;
 
 /**
- * Checks every feed of a built site with jing, the JSON Feed schema and feedparser, and for what those let through.
- * Throws one error that lists the faults, or else returns the files it checked: `{ atom, rss, json }`.
- * For use inside `describeWithData`.
+ * Validates every feed of a built site with jing (a RELAX NG validator), the JSON Feed schema and feedparser, then
+ * checks what those tools miss. Throws one error that lists the problems, or returns the files that were checked, as `{
+ * atom, rss, json }`. Call it inside `describeWithData`.
  */
 export function checkFeeds(outDir) {
   const found = { atom: [], rss: [], json: [] };
@@ -64,7 +69,7 @@ function formatOf(file, start) {
 
 function faultsIn(format, bytes) {
   try {
-    return [...FORMATS[format].faultsOf(new TextDecoder('utf-8', { fatal: true }).decode(bytes))];
+    return [...FORMATS[format].findErrors(new TextDecoder('utf-8', { fatal: true }).decode(bytes))];
   } catch (error) {
     return [`cannot be read: ${error.message}`];
   }
@@ -156,6 +161,7 @@ function compileJsonFeedSchema() {
   return addFormats(ajv).compile(schema('feed.json'));
 }
 
+/** Returns an error message for each value that does not match the pattern. */
 function unlike(pattern, description, values) {
   return values.filter((value) => !pattern.test(value ?? '')).map((value) => `"${value}" is not ${description}`);
 }
@@ -164,7 +170,7 @@ function repeatedIds(ids) {
   return ids.filter((id, index) => ids.indexOf(id) !== index).map((id) => `the id "${id}" is used twice`);
 }
 
-/** A post is in many feeds, and parsing its HTML is the slow part. */
+/** Caches the errors in each piece of HTML, because a post is in many feeds and parsing its HTML is slow. */
 const faultsByHtml = new Map();
 
 function relativeUrls(html = '') {
@@ -172,7 +178,7 @@ function relativeUrls(html = '') {
   return faultsByHtml.get(html);
 }
 
-/** The URLs that a piece of HTML links to or loads. */
+/** Returns the URLs that a piece of HTML links to or loads. */
 export function urlsIn(html) {
   const tree = rehypeRaw()({ type: 'root', children: [{ type: 'raw', value: html }] });
   const urls = [];

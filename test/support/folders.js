@@ -4,12 +4,15 @@ import { dirname, join, relative } from 'node:path';
 
 const made = [];
 
-/** Removes all that `folderWith` has made. setup.js calls it after each test file. */
+/** Removes every folder that `createTempFolder` has made. setup.js calls this after each test file. */
 export function removeFolders() {
   for (const folder of made.splice(0)) rmSync(folder, { recursive: true, force: true });
 }
 
-/** A new folder holding `{ 'a/b.md': content }`, removed after the test file. */
+/**
+ * Creates a folder with files given as `{ 'a/b.md': content }`, and returns its path. The folder is removed when the
+ * test file ends.
+ */
 export function folderWith(files = {}) {
   const folder = realpathSync(mkdtempSync(join(tmpdir(), 'tentpost-')));
   made.push(folder);
@@ -24,7 +27,7 @@ export function writeFiles(folder, files) {
   }
 }
 
-/** The paths of all files below a folder, sorted. */
+/** Returns the relative paths of all files below a folder, sorted. */
 export function listFiles(folder) {
   return readdirSync(folder, { recursive: true, withFileTypes: true })
     .filter((entry) => entry.isFile())
@@ -32,7 +35,10 @@ export function listFiles(folder) {
     .sort();
 }
 
-/** `{ path: bytes }`, with one character a byte so that a failed comparison can be read. */
+/**
+ * Reads every file below a folder as `{ path: content }`. The content is decoded as Latin-1, which keeps every byte and
+ * gives readable diffs.
+ */
 export function readFiles(folder) {
   return Object.fromEntries(listFiles(folder).map((path) => [path, readFileSync(join(folder, path), 'latin1')]));
 }

@@ -1,6 +1,6 @@
 import sharp from 'sharp';
 
-/** Greenwich, in the form that sharp's `withExif` takes. */
+/** The coordinates of Greenwich, in the form that sharp's `withExif` takes. IFD3 is sharp's name for the GPS tags. */
 export const GPS_EXIF = {
   IFD3: {
     GPSLatitudeRef: 'N',
@@ -10,7 +10,7 @@ export const GPS_EXIF = {
   },
 };
 
-/** A sharp pipeline for a picture of one CSS colour, which may be translucent. With `gps`, its EXIF has a location. */
+/** Returns a sharp pipeline for an image of one CSS colour, which may be translucent. `gps` adds an Exif location. */
 export function canvas({ width = 64, height = 48, color = '#3a7bd5', gps = false, channels = 3 } = {}) {
   const picture = sharp({ create: { width, height, channels, background: color } });
   return gps ? picture.withExif(GPS_EXIF) : picture;
@@ -26,7 +26,9 @@ export async function png(options) {
     .toBuffer();
 }
 
-/** A GIF or WebP with one frame for each delay, in milliseconds. It plays `loop` times, or for ever with 0. */
+/**
+ * Encodes a GIF or WebP with one frame for each delay, in milliseconds. It plays `loop` times, or forever if that is 0.
+ */
 export async function animation({ format = 'gif', width = 64, height = 48, delay = [50, 120, 300], loop = 0 } = {}) {
   const colors = delay.map((_, index) => `hsl(${(360 * index) / delay.length}, 80%, 50%)`);
   const frames = await Promise.all(colors.map((color) => png({ width, height, color })));

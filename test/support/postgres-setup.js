@@ -1,6 +1,6 @@
 import { startPostgres } from './postgres.js';
 
-/** One server for the whole run. */
+/** Vitest's global setup: starts one PostgreSQL server for the whole run, and returns the function that stops it. */
 export default async function setup(project) {
   const server = await startPostgres();
   project.provide('postgresUrl', server.url);

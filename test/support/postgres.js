@@ -8,10 +8,13 @@ import { Client } from 'pg';
 import { freePort } from './ports.js';
 
 const run = promisify(execFile);
-/** Debian keeps the server's programs off the PATH. */
+/** Debian installs the server's programs here, in a folder for each version, and not on the PATH. */
 const VERSIONS = '/usr/lib/postgresql';
 
-/** A real PostgreSQL on loopback. `url` is that of its own database, and `stop()` removes it with all the others. */
+/**
+ * Starts a real PostgreSQL server on loopback. `url` names its default database, `crash()` ends it abruptly, `start()`
+ * restarts it, and `stop()` ends it and deletes its data. The default flag, -F, turns fsync off.
+ */
 export async function startPostgres({ flags = '-F' } = {}) {
   const bin = join(VERSIONS, String(Math.max(...readdirSync(VERSIONS).map(Number))), 'bin');
   const dir = mkdtempSync(join(tmpdir(), 'tentpost-postgres-'));
@@ -25,7 +28,7 @@ export async function startPostgres({ flags = '-F' } = {}) {
   const crash = () => tool('pg_ctl', '-D', 'db', '-m', 'immediate', 'stop');
 
   try {
-    // Most servers do not sort text by its bytes, as SQLite does.
+    // Most real servers do not sort text by its bytes as SQLite does, so this one uses a language's collation too.
     const locale = ['--locale=C.UTF-8', '--locale-provider=icu', '--icu-locale=en-US'];
     await tool('initdb', '-D', 'db', '-U', 'postgres', '-A', 'trust', '-E', 'UTF8', ...locale, '--no-sync');
     await start();
@@ -36,7 +39,7 @@ export async function startPostgres({ flags = '-F' } = {}) {
   return { url: `postgres://postgres@127.0.0.1:${port}/postgres`, start, crash, stop: () => crash().finally(remove) };
 }
 
-/** The URL of a new database on the server. */
+/** Creates a database with a random name on the server, and returns its URL. */
 export async function createDatabase(serverUrl, options = '') {
   const name = `test_${randomBytes(8).toString('hex')}`;
   const client = new Client(serverUrl);
@@ -45,7 +48,10 @@ export async function createDatabase(serverUrl, options = '') {
   return new URL(name, serverUrl).href;
 }
 
-/** PostgreSQL refuses to run as root. */
+/**
+ * PostgreSQL refuses to run as root. Under root, hands the folder to the user `postgres` and returns that user's `{
+ * uid, gid }`. Otherwise returns `{}`.
+ */
 async function ownerOf(dir) {
   if (process.getuid() !== 0) return {};
   const [uid, gid] = await Promise.all(

@@ -2,14 +2,17 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { onTestFinished } from 'vitest';
 
-/** Starts a server under Node for the length of one test. Gives the first group of `ready`, once that is printed. */
+/**
+ * Runs a server in a Node process until the test ends. Resolves to `{ url, child, output, stop }` once the output
+ * matches `readyPattern`, whose first group is the URL.
+ */
 export async function startNode(args, ready, { cwd, env } = {}) {
   const child = spawn(process.execPath, args, { cwd, env: { ...process.env, NO_COLOR: '1', ...env } });
   const ended = once(child, 'close');
   const server = {
     child,
     output: '',
-    /** Gives the exit status. */
+    /** Sends the signal and returns the exit code. */
     async stop(signal = 'SIGTERM') {
       child.kill(signal);
       return (await ended)[0];

@@ -3,7 +3,7 @@ import { createServer } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { onTestFinished } from 'vitest';
 
-/** A server on loopback, for the length of one test, that notes each request and answers with `status`. */
+/** Starts a server on loopback that records each request and answers with `status`. It stops when the test ends. */
 export async function startRecorder(status = 202) {
   const requests = [];
   const server = createServer(async (request, response) => {

@@ -4,14 +4,14 @@ import { onTestFinished } from 'vitest';
 import { sql } from '../../src/companion/store/database.ts';
 import { migrate } from '../../src/companion/store/migrate.ts';
 
-// An RSA key and a password hash cost more than all the rest of a companion's start, so later tests reuse them.
+// Generating an RSA key and hashing a password take most of a companion's start-up time, so later tests reuse them.
 
-/** For each companion of a finished test, the rows of `settings` that hold its keys and its password's salt. */
+/** One entry for each companion of a finished test: the rows of `settings` that hold its keys and password salt. */
 const unused = [];
 
 /**
- * Gives an empty database the keys and salt of an earlier test's companion, if there are any, and calls `start`.
- * They are lent until the test ends, so two companions in one test never have the same.
+ * Copies the keys and salt of an earlier test's companion, if there is one, into an empty database, then calls `start`.
+ * The secrets return to the pool only when the test ends, so two companions in one test never share them.
  */
 export async function startWithReusedSecrets(database, start) {
   await migrate(database);

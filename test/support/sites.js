@@ -6,7 +6,10 @@ import { formatProblem, Problems } from '../../src/model/problem.ts';
 import { packageFile } from '../../src/runtime/package.ts';
 import { folderWith, listFiles, writeFiles } from './folders.js';
 
-/** A site in a temporary folder. Its `url` is https://blog.example/ unless the config says otherwise. */
+/**
+ * Creates a site in a temporary folder, without building it, and returns helpers to edit, build and inspect it. The
+ * site's `url` is https://blog.example/ unless the config says otherwise.
+ */
 export function siteWith(files = {}, config = {}) {
   const root = folderWith({ 'content/.keep': '' });
   const outDir = join(root, 'dist');
@@ -14,12 +17,13 @@ export function siteWith(files = {}, config = {}) {
     root,
     outDir,
     write: (more) => writeFiles(root, more),
+    /** Replaces the whole config file. */
     configure(keys) {
       const source = `export default ${JSON.stringify({ url: 'https://blog.example/', ...keys }, null, 2)};\n`;
       site.write({ 'tentpost.config.mjs': source });
     },
 
-    /** Sets `model`, `problems` and `messages`. Gives undefined if there were errors. */
+    /** Builds the site and sets `model`, `problems` and `messages` on it. Returns undefined if there were errors. */
     async tryBuild(options = {}) {
       const problems = new Problems();
       const built = await build({ root, outDir, ...options }, problems).catch((caught) => problems.record(caught));
@@ -28,20 +32,21 @@ export function siteWith(files = {}, config = {}) {
       site.messages = site.problems.map(formatProblem).join('\n');
       return built;
     },
+    /** Builds the site as `tryBuild` does, but throws if there were errors. */
     async build(options) {
       const built = await site.tryBuild(options);
       if (!built) throw new Error(site.messages);
       return built;
     },
 
-    /** These four look at the output. */
+    /** `files`, `has`, `read` and `json` inspect the build's output. */
     files: () => listFiles(outDir),
     has: (file) => existsSync(join(outDir, file)),
     read: (file) => readFileSync(join(outDir, file), 'utf8'),
     json: (file) => JSON.parse(site.read(file)),
 
     git: (...args) => git(root, args),
-    /** Commits everything, at a time such as '2024-03-01T10:00:00+01:00'. */
+    /** Commits everything, optionally at a time such as '2024-03-01T10:00:00+01:00'. The first call runs `git init`. */
     commit(date) {
       if (!existsSync(join(root, '.git'))) {
         site.git('init', '-q', '-b', 'main');
@@ -56,13 +61,16 @@ export function siteWith(files = {}, config = {}) {
   return site;
 }
 
+/** Creates a site and builds it. Throws if the build has errors. */
 export async function buildSite(files, config, options) {
   const site = siteWith(files, config);
   await site.build(options);
   return site;
 }
 
-/** The text of a post. It is dated, unless `front` has `date: undefined`. */
+/**
+ * Returns the text of a post file. The post is dated 2024-03-01 unless `frontMatter` sets `date`, even to undefined.
+ */
 export function post(front = {}, body = 'Some words.') {
   const keys = Object.entries({ date: '2024-03-01', ...front }).filter(([, value]) => value !== undefined);
   return `---\n${keys.map(([key, value]) => `${key}: ${JSON.stringify(value)}\n`).join('')}---\n${body}\n`;
@@ -78,12 +86,13 @@ export const gitEnv = {
   GIT_COMMITTER_EMAIL: 'test@blog.example',
 };
 
+/** Runs git and returns its output. `date` sets the time of any commit that the command makes. */
 export function git(cwd, args, date) {
   const env = { ...process.env, ...gitEnv, ...(date && { GIT_AUTHOR_DATE: date, GIT_COMMITTER_DATE: date }) };
   return execFileSync('git', args, { cwd, env, encoding: 'utf8', stdio: 'pipe' });
 }
 
-/** Runs a program to its end. Gives `{ status, stdout, stderr }`. */
+/** Runs a program until it exits, and returns `{ status, stdout, stderr }`. A failure does not throw. */
 export function run(program, args, { cwd, env } = {}) {
   return new Promise((resolve) => {
     const options = { cwd, env: { ...process.env, NO_COLOR: '1', FORCE_COLOR: undefined, ...env }, maxBuffer: 1 << 28 };
@@ -91,7 +100,7 @@ export function run(program, args, { cwd, env } = {}) {
   });
 }
 
-/** Runs the real executable. */
+/** Runs the real `tentpost` executable in a new process, and returns `{ status, stdout, stderr }`. */
 export function tentpost(args, options) {
   return run(process.execPath, [packageFile('bin/tentpost.js'), ...args], options);
 }

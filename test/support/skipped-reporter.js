@@ -8,7 +8,7 @@ export default class SkippedReporter {
   }
 }
 
-/** A skipped suite stands for all of its tests. */
+/** Lists the skipped suites and tests below a module or suite. The tests of a skipped suite are not listed singly. */
 function findSkipped({ children = [] }) {
   return [...children].flatMap((child) => (child.options.mode === 'skip' ? [child] : findSkipped(child)));
 }

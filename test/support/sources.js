@@ -4,7 +4,10 @@ import { parseSourceFile, readSourceBytes } from '../../src/content/sources/sour
 import { formatProblem, Problems } from '../../src/model/problem.ts';
 import { folderWith } from './folders.js';
 
-/** Reads text or bytes as the post `content/a.md`, without a build. Gives its source, if any, and `messages`. */
+/**
+ * Parses text or bytes as the post `content/a.md`, without a build. Returns the parsed source's members, if parsing
+ * succeeded, and the errors and warnings as `messages`.
+ */
 export function read(contents) {
   const problems = new Problems();
   const onDisk = join(folderWith({ 'a.md': contents }), 'a.md');

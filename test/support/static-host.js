@@ -3,7 +3,7 @@ import { createServer } from 'node:http';
 import send from 'send';
 import { onTestFinished } from 'vitest';
 
-/** A static host on loopback, for the length of one test. It reads no `_headers`. Gives its URL. */
+/** Serves a folder on loopback until the test ends, as a static host that ignores `_headers`. Returns its URL. */
 export async function serveFolder(folder) {
   // Idle connections stay open, since on a slow machine `fetch` may reuse one just as the server closes it.
   const server = createServer({ keepAliveTimeout: 0 }, (request, response) => {

@@ -11,12 +11,13 @@ import { describeWith } from './switches.js';
 
 export const describeWithSwift = describeWith('TENTPOST_TEST_SWIFT', "Debian's Swift servers and memcached");
 
-/** How many objects the server puts on a page of a listing, in both APIs. */
+/** The number of objects on one page of a listing, in both the Swift and the S3 API. */
 export const PAGE_SIZE = 10;
 
 const USER = 'test:tester';
 const KEY = 'the-secret-key';
 const BACK_ENDS = ['account', 'container', 'object'];
+/** The middleware of the proxy server, in pipeline order. */
 const FILTERS = [
   'catch_errors',
   'gatekeeper',
@@ -30,7 +31,8 @@ const FILTERS = [
 ];
 const START_MS = 120_000;
 
-// Swift reads its listing limit from /etc/swift alone, which is not ours to change.
+// A Python script that starts the container server with a small listing limit. Swift reads that limit only from
+// /etc/swift, which tests must not change.
 const WITH_SMALL_PAGES = `import runpy
 from swift.common import constraints
 constraints.CONTAINER_LISTING_LIMIT = ${PAGE_SIZE + 1}
@@ -38,7 +40,7 @@ runpy.run_path('/usr/bin/swift-container-server', run_name='__main__')`;
 
 const run = promisify(execFile);
 
-/** A real OpenStack Swift on loopback, which also speaks S3. Its containers are the buckets. */
+/** Starts a real OpenStack Swift cluster on loopback. It also speaks S3, with its containers as the buckets. */
 export async function startSwift() {
   const dir = mkdtempSync(join(tmpdir(), 'tentpost-swift-'));
   const servers = new Map();
@@ -71,7 +73,7 @@ export async function startSwift() {
       const { headers } = await fetch(swift.swiftEnv.ST_AUTH, { headers: { 'X-Auth-User': USER, 'X-Auth-Key': KEY } });
       return { url: headers.get('X-Storage-Url'), token: headers.get('X-Auth-Token') };
     },
-    /** A request below the account that uses none of our own code. */
+    /** Sends a signed-in request to a path below the account, without using Tentpost's storage code. */
     async fetch(path, init = {}) {
       const session = await swift.signIn();
       return fetch(`${session.url}/${path}`, { ...init, headers: { ...init.headers, 'X-Auth-Token': session.token } });
@@ -80,14 +82,14 @@ export async function startSwift() {
       const { ok, status } = await swift.fetch(name, { method: 'PUT' });
       if (!ok) throw new Error(`Swift answered ${status} to making ${name}.`);
     },
-    /** TempAuth keeps its tokens in memcached, and one that has expired is one that is no longer there. */
+    /** Expires every token by emptying memcached, where Swift's TempAuth keeps them. */
     async expireTokens() {
       const socket = connect(ports.memcached, '127.0.0.1');
       socket.write('flush_all\r\n');
       await once(socket, 'data');
       socket.destroy();
     },
-    /** Ends one of its servers, such as 'object', for good. */
+    /** Kills one of the cluster's servers, such as 'object'. The server cannot be restarted. */
     halt,
     stop,
   };
@@ -98,6 +100,7 @@ async function freePorts(names) {
   return Object.fromEntries(await Promise.all(names.map(async (name) => [name, await freePort()])));
 }
 
+/** Writes each server's config file, and builds the rings that tell Swift where data is stored. */
 async function configure(dir, ports) {
   mkdirSync(join(dir, 'node/d1'), { recursive: true });
   const write = (name, filters, more = []) => {
@@ -120,6 +123,7 @@ async function configure(dir, ports) {
   await Promise.all(
     BACK_ENDS.map(async (name) => {
       write(name, []);
+      // The arguments of `create` ask for 2^4 partitions, one replica and no wait between moves.
       for (const step of ['create 4 1 0', `add r1z1-127.0.0.1:${ports[name]}/d1 1`, 'rebalance']) {
         await run('swift-ring-builder', [`${name}.builder`, ...step.split(' ')], { cwd: dir });
       }
@@ -127,7 +131,7 @@ async function configure(dir, ports) {
   );
 }
 
-/** Root hands the folder and the servers to the user `swift`. */
+/** Under root, hands the folder to the user `swift` and returns that user's `{ uid, gid }`. Otherwise returns `{}`. */
 async function ownerOf(dir) {
   if (userInfo().uid !== 0) return {};
   await run('chown', ['-R', 'swift', dir]);

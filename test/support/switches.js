@@ -1,11 +1,16 @@
 import { describe } from 'vitest';
 
-/** Real blogs, photos and schemas, made by other people and kept outside this repository. */
+// The TENTPOST_TEST_* environment variables that turn optional suites on. docs/development.md lists them.
+
+/** The folder of real blogs, photos and schemas, which other people made and which is not in this repository. */
 export const dataDir = process.env.TENTPOST_TEST_DATA;
-/** The path of a Chromium. */
+/** The path of the Chromium executable. */
 export const browserPath = process.env.TENTPOST_TEST_BROWSER;
 
-/** A `describe` for tests that need more than `npm install` brings. CI has it all, so there a missing switch fails. */
+/**
+ * Returns a `describe` for suites that need more than `npm install` provides. Such a suite is skipped unless the
+ * environment variable is set. CI sets TENTPOST_TEST_ALL, which makes a missing variable an error.
+ */
 export function describeWith(variable, needs) {
   return (name, suite) => {
     if (process.env[variable]) return describe(name, suite);
@@ -15,6 +20,6 @@ export function describeWith(variable, needs) {
   };
 }
 
-/** These may also run jing, exiftool and Debian's python3-feedparser. */
+/** A `describe` for suites that use the real data. They may also run jing, exiftool and Python's feedparser. */
 export const describeWithData = describeWith('TENTPOST_TEST_DATA', 'the real-data folder and its checkers');
 export const describeWithBrowser = describeWith('TENTPOST_TEST_BROWSER', 'Chromium');

@@ -1,5 +1,6 @@
 import { SaxesParser } from 'saxes';
 
+/** A parsed element. `all`, `one` and `textOf` look up its direct children by their qualified name. */
 class XmlElement {
   children = [];
   text = '';
@@ -22,14 +23,17 @@ class XmlElement {
     return this.one(name)?.text;
   }
 
-  /** The attributes of each Atom link with this relation. */
+  /** Returns the attributes of each Atom link with this relation. */
   links(rel) {
     const links = [...this.all('link'), ...this.all('atom:link')];
     return links.map((link) => link.attributes).filter((link) => link.rel === rel);
   }
 }
 
-/** The root element, by a strict parser that shares no code with our writers. Throws unless well-formed. */
+/**
+ * Parses XML with a strict parser that shares no code with Tentpost's writers, and returns the root element. Throws if
+ * the XML is not well-formed.
+ */
 export function parseXml(xml) {
   const parser = new SaxesParser({ xmlns: true });
   const open = [{ children: [], text: '' }];

@@ -5,7 +5,9 @@ import { unified } from 'unified';
 import { expect, test } from 'vitest';
 import { renderTfm } from '../../src/tfm/index.ts';
 
-/** docs/markup.md lists the same. */
+/**
+ * The numbers of the CommonMark examples that Tentpost renders differently, by reason. docs/markup.md lists them too.
+ */
 const DIFFERENCES = {
   'GFM links a bare URL': [602, 608, 611],
   'GFM links a bare e-mail address': [606, 612],
@@ -13,7 +15,7 @@ const DIFFERENCES = {
 
 const html = unified().use(rehypeRaw).use(rehypeStringify);
 
-/** Reads both sides as a browser would, and takes away only what Tentpost adds: heading ids, tab stops and colours. */
+/** Parses HTML as a browser would, and removes only what Tentpost adds: heading ids, tab stops and highlighting. */
 function normalised(markup) {
   const tree = html.runSync({ type: 'root', children: [{ type: 'raw', value: markup.trim() }] });
   return html.stringify({ ...tree, children: tree.children.flatMap(withoutAdditions) }).trim();

@@ -10,7 +10,7 @@ import { dataDir, describeWithData } from '../support/switches.js';
 import examples from './cases.json' with { type: 'json' };
 import { options, RUNS, sources } from './generated.js';
 
-/** Any remark extension brings in the reference parser. */
+/** Compiles with the reference parser (remark), which any remark extension selects, even an empty one. */
 const compileByReference = createCompiler([{ stage: 'remark', plugins: [], wrapError: (caught) => caught }]);
 
 function takesFastPath(source) {
@@ -79,6 +79,7 @@ describeWithData('real blogs', () => {
     const files = globSync(join(dataDir, 'blogs', blog, '**/*.{md,markdown}'));
     let fast = 0;
     for (const file of files) {
+      // Strips the YAML or TOML front matter.
       const body = readFileSync(file, 'utf8').replace(/^\ufeff?(---|\+\+\+)\s[\s\S]*?\n\1\s/, '');
       if (takesFastPath(body)) fast += 1;
       await expectSame(body, { form: 'essay' }, file);

@@ -11,6 +11,7 @@ test('any text compiles or is refused by a limit', { timeout: 30_000 + 20 * RUNS
     try {
       const { parts, text } = compileMarkup(source, chosen);
       expect(text.isWellFormed()).toBe(true);
+      // No random (version 4) UUID may be left in the output.
       expect(JSON.stringify(parts)).not.toMatch(/[\da-f]{8}-[\da-f]{4}-4/);
     } catch (caught) {
       if (!(caught instanceof UserError)) throw caught;

@@ -1,5 +1,7 @@
 import * as fc from 'fast-check';
 
+// fast-check generators of random markup and compiler options, for the fuzz and differential tests.
+
 const MARKS = '* ** *** _ __ ~ ~~ ` `` \\ [ ] ( ) < > ! ![ ^ # @ & | : . , - = " \' / ; +'.split(' ');
 const SPACES = [
   ' ',
@@ -74,7 +76,7 @@ const pieces = fc.oneof(
 
 export const sources = fc.array(pieces, { maxLength: 30, size: 'max' }).map((chosen) => chosen.join(''));
 
-/** A short text many times over, between two others. */
+/** Generates a short text that is repeated many times, between two other texts. */
 export const repetitions = fc
   .tuple(sources, fc.array(pieces, { minLength: 1, maxLength: 3 }), fc.integer({ min: 2, max: 120 }), sources)
   .map(([before, unit, times, after]) => before + unit.join('').repeat(times) + after);

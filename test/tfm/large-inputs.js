@@ -1,3 +1,4 @@
+// Each of these three helpers returns a function that builds a text of about `size` characters.
 const run =
   (unit, before = '', after = 'x') =>
   (size) =>
@@ -30,7 +31,7 @@ const UNITS = [
   '&amp;',
 ];
 
-/** By name, makers of a text of about so many bytes that passes no limit. */
+/** Builders, by name, of texts of about a given size that stay within every limit. */
 export const LARGE = {
   ...Object.fromEntries(UNITS.map((unit) => [`a run of ${unit}`, run(unit, 'x ')])),
   'nested brackets': around('[', ']'),
@@ -50,7 +51,7 @@ export const LARGE = {
   'hostile code blocks': run(`\`\`\`cs\n${'a.'.repeat(500)}\n\`\`\`\n`),
 };
 
-/** The same, for texts that are refused. */
+/** Builders, by name, of texts that exceed a limit and are refused. */
 export const OUTSIZE = {
   'a run of >': run('>'),
   'nested lists': run('- '),

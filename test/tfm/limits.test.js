@@ -6,8 +6,10 @@ import { renderTfm } from '../../src/tfm/index.ts';
 import { LARGE, OUTSIZE } from './large-inputs.js';
 
 const ESSAY = { form: 'essay' };
+/** Emphasis beside CJK punctuation, which sends a text to the reference parser and so under its stricter limits. */
 const CJK = '**注：**文\n\n';
 
+/** Compiles a text, and returns "LINE: message" if it is refused, or else "compiled". */
 function refusalOf(source, options = ESSAY) {
   try {
     compileMarkup(source, options);
@@ -29,7 +31,7 @@ test.for([
   ['hashtags', 10_000, (n) => '#a '.repeat(n)],
   ['hosts in a word', 100, (n) => 'www.a-'.repeat(n)],
   ['stars and underscores', 10_000, (n) => '*a_ '.repeat(n)],
-])('%s: %i may be, and one more is refused with its line', ([, limit, make]) => {
+])('%s: %i are allowed, and one more is refused with its line', ([, limit, make]) => {
   expect(refusalOf(`a\n\n${make(limit)}`)).toBe('compiled');
   expect(refusalOf(`a\n\n${make(limit + 1)}`)).toMatch(
     `3: The text passes the limit of ${limit.toLocaleString('en')} `,
@@ -74,7 +76,7 @@ test.for(Object.keys(OUTSIZE))('%s is refused when large', (name) => {
   expect(refusalOf(OUTSIZE[name](100_000))).toMatch(/^1: The text passes the limit of/);
 });
 
-test('code is left plain past the size of a block, and past that of all blocks', () => {
+test('code is not highlighted past the size limit for one block, or for all blocks together', () => {
   const block = (length) => `~~~js\n"${'a'.repeat(length - 3)}"\n~~~\n`;
   const coloured = (source) => renderTfm(source).html.split('token string').length - 1;
   expect(coloured(block(20_000))).toBe(1);
@@ -82,7 +84,7 @@ test('code is left plain past the size of a block, and past that of all blocks',
   expect(coloured(block(10_000).repeat(21))).toBe(20);
 });
 
-/** In a process of its own, the HTML of a text and which of the heavy packages it loaded. */
+/** Renders a text in a new process, and returns its HTML and the slow-loading packages that were loaded. */
 function compileAlone(source, ...flags) {
   const script = `
     import { registerHooks } from 'node:module';

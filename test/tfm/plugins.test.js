@@ -12,7 +12,7 @@ function pipeline(...plugins) {
   return unified().use(remarkParse).use(plugins).use(remarkRehype).use(rehypeEntities).use(rehypeStringify);
 }
 
-test('tentpost/tfm exports only these', () => {
+test('tentpost/tfm exports only its three public functions', () => {
   expect(Object.keys(tfm).sort()).toEqual(['rehypeEntities', 'remarkTfm', 'renderTfm']);
 });
 

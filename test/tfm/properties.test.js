@@ -75,6 +75,7 @@ test('the result is plain JSON, and the same each time', async () => {
   const property = fc.property(sources, forms, (source, form) => {
     const markup = compileMarkup(source, { form, people, mentions });
     expect(JSON.parse(JSON.stringify(markup))).toStrictEqual(compileMarkup(source, { form, people, mentions }));
+    // No random (version 4) UUID may be left in the output.
     expect(JSON.stringify(markup)).not.toMatch(/[\da-f]{8}-[\da-f]{4}-4/);
   });
   await fc.assert(property, { ...RUNS, numRuns: 100 });
@@ -82,6 +83,7 @@ test('the result is plain JSON, and the same each time', async () => {
 
 test('a text with all its punctuation escaped has no hashtag and no mention', async () => {
   const property = fc.property(sources, forms, (source, form) => {
+    // The character class is all ASCII punctuation.
     const escaped = source.replace(/[!-/:-@[-`{-~]/g, '\\$&').replaceAll('＃', '&#xff03;');
     const { entities } = compileMarkup(escaped, { form, people, mentions });
     expect([...entities.hashtags, ...entities.mentions]).toEqual([]);

@@ -23,12 +23,12 @@ describe('emphasis', () => {
 
 describe('a status', () => {
   test.for(['', 'a\n\nb', '[a]\n\n[a]: /a', '![a](a.png)', '<img src="a.png">', 'a <b>b</b>', '<!-- a -->\n\nb'])(
-    '%j is one',
+    '%j is a status',
     (source) => expect(compileMarkup(source).form).toBe('status'),
   );
 
   test.for(['# a', '> a', '- a', '```\na\n```', '---', '|a|\n|-|', '<div>a</div>', 'a[^1]\n\n[^1]: b'])(
-    '%j is not',
+    '%j is an essay',
     (source) => expect(compileMarkup(source).form).toBe('essay'),
   );
 
@@ -74,7 +74,7 @@ describe('headings', () => {
   });
 });
 
-test('nesting past what the parser can read is a fault, not a crash', () => {
+test('nesting deeper than the parser can read is a UserError, not a crash', () => {
   expect(() => compileMarkup('>'.repeat(10_000))).toThrow(UserError);
 });
 

@@ -26,7 +26,7 @@ describeWithData("twitter-text's conformance suite", () => {
     expect(all).toHaveLength(68);
   });
 
-  test('at the same places', () => {
+  test('hashtags are found at the same positions', () => {
     const all = examples('hashtags_with_indices');
     expect(all.map(({ text }) => hashtagsOf(text))).toEqual(all.map(({ expected }) => expected));
     expect(all).toHaveLength(8);

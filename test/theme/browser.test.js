@@ -9,7 +9,7 @@ import { launchBrowser } from '../support/browser.js';
 import { describeWithBrowser } from '../support/switches.js';
 import { demoSite } from './pages.js';
 
-/** One of each kind of page. */
+/** The path of one page of each kind. */
 const PATHS = [
   '',
   'about/',
@@ -53,7 +53,7 @@ describeWithBrowser('the demo in Chromium', () => {
     server.close();
   });
 
-  /** A page that notes whatever goes wrong in it, and any request outside `home`. */
+  /** Opens a page that records its errors, its failed requests and any request outside `home`. */
   async function watchedPage(home, options) {
     const page = await browser.newPage(options);
     const faults = [];
@@ -65,7 +65,7 @@ describeWithBrowser('the demo in Chromium', () => {
       (request) => /^http/.test(request.url()) && !request.url().startsWith(home) && note(request.url()),
     );
     page.on('response', (response) => !response.ok() && note(`${response.status()} ${response.url()}`));
-    // A player hangs up once it has read enough.
+    // A media player aborts its request once it has read enough, which is not a failure.
     page.on('requestfailed', (request) => request.resourceType() !== 'media' && note(`failed ${request.url()}`));
     return { page, faults, note };
   }

@@ -32,7 +32,7 @@ test('pages name the companion, and load the script from their own origin', asyn
   expect(home + aside).not.toMatch(/<script|post-responses/);
 });
 
-test('a site without a companion has none of this', async () => {
+test('a site without a companion has no scripts, forms or federation links', async () => {
   const site = await buildSite(FILES);
   expect(site.files().filter((file) => file.endsWith('.js'))).toEqual([]);
   for (const file of site.files().filter((name) => /\.(html|css)$/.test(name))) {

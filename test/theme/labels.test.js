@@ -18,7 +18,7 @@ test.each([
   ['https://example.org/', ''],
   ['https://example.org/%E6%97%85/?p=1', '/旅?p=1'],
   ['https://example.org/100%', '/100%'],
-])('%s is shown as people say it', (url, rest) => {
+])('%s is split into a host and a readable rest', (url, rest) => {
   expect(splitDisplayUrl({ url })).toEqual({ host: 'example.org', rest });
 });
 
@@ -27,7 +27,7 @@ test.each([
   [{ exposureTime: 0.4, focalLength: 4.25 }, '4.3 mm · 0.4 s'],
   [{ exposureTime: 30, iso: 3200 }, '30 s · ISO 3200'],
   [{}, ''],
-])('%o reads as on a camera', (shot, text) => {
+])('%o is formatted as on a camera', (shot, text) => {
   expect(formatExposure(shot)).toBe(text);
 });
 

@@ -19,7 +19,7 @@ describe.each(Object.entries(translations))('%s', (lang, words) => {
     expect(new Intl.PluralRules(lang).resolvedOptions().pluralCategories).toEqual(expect.arrayContaining(forms));
   });
 
-  test('is not English in disguise', () => {
+  test('differs from English in most strings', () => {
     expect(Object.keys(en).filter((key) => words[key] === en[key]).length).toBeLessThan(20);
   });
 });
@@ -41,7 +41,7 @@ test('a value is never read as a placeholder or a pattern', () => {
   expect(getStrings({ lang: 'en' }).labelled({ label: '{text}', text: '$&' })).toBe('{text}: $&');
 });
 
-test('words inside a text follow its language if it is shipped, or else the site', () => {
+test("strings inside a post use its language if that is translated, or else the site's", () => {
   const site = { lang: 'de', theme: { strings: { footnotes: 'Anmerkungen' } } };
   const headings = ['de-CH', 'es', 'fi'].map((lang) => getContentStrings(site, { lang }).footnotes);
   expect(headings).toEqual(['Anmerkungen', 'Notas al pie', 'Anmerkungen']);
@@ -70,7 +70,7 @@ test('pages, dates, footnotes and feeds follow `lang`, and a post in another lan
   expect(arabic.propertiesOf('dl')).toMatchObject([{ lang: 'de', dir: 'ltr' }]);
 });
 
-test('a site brings a language of its own, as text and never as HTML', async () => {
+test('a site can supply its own translation, which is shown as text and never as HTML', async () => {
   const strings = {
     archive: 'Archiwum',
     replyTarget: '<Do>',
@@ -94,7 +94,7 @@ test.each([
   expect(site.messages).toContain(message);
 });
 
-test("the companion's pages speak the site's language and its own words", async () => {
+test("the companion's pages use the site's language and custom strings", async () => {
   const blog = await startBlog({ files: FILES, config: { lang: 'he', theme: { strings: { noResponses: 'שקט' } } } });
   const { id } = blog.site.model.posts.at(-1);
   const html = await (await fetch(`${blog.site.model.companionUrl}responses/${id}`)).text();

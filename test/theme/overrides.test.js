@@ -113,7 +113,7 @@ test('components are compiled once, to the same bytes anywhere', COMPILES, async
   expect(stylesheetsOf(site).at(-1)).toContain('order:8');
 });
 
-test('dev names a broken component, and follows it until it is mended', COMPILES, async () => {
+test('dev reports a broken component, and reloads until it is fixed', COMPILES, async () => {
   const site = siteWith({ ...OWN, 'look/Footer.astro': '---\n\nconst = 1;\n---\n' }, { theme: { components } });
   const args = [packageFile('bin/tentpost.js'), 'dev', '--port', '0'];
   const { url } = await startNode(args, /(http:\/\/127.0.0.1:\d+)/, { cwd: site.root });

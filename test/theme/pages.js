@@ -6,7 +6,7 @@ import { visit } from 'unist-util-visit';
 import config from '../../tentpost.config.mjs';
 import { siteWith } from '../support/sites.js';
 
-/** A copy of the demo blog, not yet built. */
+/** Creates a copy of the demo blog, without building it. `configOverrides` replaces keys of its config. */
 export function demoSite(keys = {}) {
   const site = siteWith({}, { ...config, ...keys });
   for (const folder of ['content', 'public']) {
@@ -15,7 +15,7 @@ export function demoSite(keys = {}) {
   return site;
 }
 
-/** A built page, parsed as a browser would. */
+/** Parses a built page as a browser would, and returns functions to query it. */
 export function pageAt(site, path) {
   const html = site.read(path.endsWith('/') ? `${path}index.html` : path);
   const elements = [];
@@ -30,7 +30,7 @@ export function pageAt(site, path) {
     propertiesOf,
     texts: (tagName) => all(tagName).map(textOf),
     meta: (key) => propertiesOf('meta').find(({ name, property }) => (name ?? property) === key)?.content,
-    /** The `href` of each `<link>` and `<a>` with this `rel`. */
+    /** Returns the `href` of each `<link>` and `<a>` with this `rel`. */
     related: (rel) =>
       elements.filter(({ properties }) => properties.rel?.includes(rel)).map(({ properties }) => properties.href),
     microformats: () => mf2(html, { baseUrl: site.model.url + path.slice(1) }),

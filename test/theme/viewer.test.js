@@ -21,7 +21,7 @@ describeWithBrowser('the album viewer in Chromium', () => {
 
   beforeAll(async () => {
     await site.build({ url: 'https://blog.example/' });
-    // The same folder, so that the pictures are encoded once.
+    // Both builds use the same site folder, so that the images are encoded once.
     site.configure({ ...config, lang: 'ar' });
     await site.build({ url: 'https://blog.example/', outDir: folders.ar });
     browser = await launchBrowser();
@@ -40,7 +40,7 @@ describeWithBrowser('the album viewer in Chromium', () => {
       expect(errors).toEqual([]);
     });
     await page.goto(home + path);
-    /** The open photo's page, or null. */
+    /** Returns the slug of the photo that the viewer shows, or null if the viewer is closed. */
     const shown = () => page.evaluate(() => document.querySelector('dialog[open] a')?.href.split('/').at(-2) ?? null);
     const shows = (name) => expect.poll(shown).toBe(name);
     return { page, home, responses, shows, tiles: page.locator('.photo-grid a') };
@@ -99,7 +99,7 @@ describeWithBrowser('the album viewer in Chromium', () => {
     await shows(null);
   });
 
-  test("takes one step of history, and is there again after a visit to the photo's page", async () => {
+  test("adds one history entry, and reopens after a visit to the photo's page", async () => {
     const { page, home, shows, tiles } = await visit(DESKTOP);
     await tiles.first().click();
     await page.keyboard.press('ArrowRight');
