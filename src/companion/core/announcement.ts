@@ -3,8 +3,9 @@ import type { Post } from '../../model/post.ts';
 import type { ExistingPostRecord, PostRecord } from './posts.ts';
 
 /**
- * A change to the site that followers must hear about exactly once. A sync creates announcements, and each protocol
- * turns them into its own messages. They are stored in job payloads, so the field names cannot change.
+ * A change to the site that followers must hear about exactly once. A sync (the companion's reading of the published
+ * site) creates announcements, and each protocol turns them into its own messages. They are stored in job payloads, so
+ * the field names cannot change. `previous` is the post or the site as it was before the change.
  */
 export type Announcement = {
   /** Identifies the change: a repeat of this announcement has the same key, and no other has. Activity ids use it. */
@@ -36,10 +37,7 @@ export function selectPostsToAnnounce<Item extends { published: string }>(
   if (lastSync === undefined) return new Set();
   const isRecent = ({ published }: Item): boolean => Date.parse(published) > lastSync - 2 * DAY_MS;
   const recent = newestFirst.filter(isRecent);
-  return new Set(
-    (newestFirst.length - recent.length > MAX_BACKDATED_POSTS ? recent : newestFirst).slice(
-      0,
-      MAX_ANNOUNCEMENTS_PER_SYNC,
-    ),
-  );
+  const isArchiveImport = newestFirst.length - recent.length > MAX_BACKDATED_POSTS;
+  const candidates = isArchiveImport ? recent : newestFirst;
+  return new Set(candidates.slice(0, MAX_ANNOUNCEMENTS_PER_SYNC));
 }

@@ -3,6 +3,9 @@ import type { RemotePerson } from './contacts.ts';
 
 type BlockableIdentity = Pick<RemotePerson, 'id'> & Partial<RemotePerson>;
 
+/** Only this many of a host name's last labels are considered, so that a very long name cannot make a huge query. */
+const MAX_DOMAIN_LABELS = 20;
+
 /** The accounts and domains that the owner has blocked. Each entry is a "subject": a domain, a handle or a URL. */
 export class Blocklist {
   readonly #database: Database;
@@ -40,6 +43,7 @@ export class Blocklist {
 export function parseBlockSubject(input: string): string | undefined {
   const text = input.trim().replace(/^(acct:|@)/, '');
   if (/^https?:\/\//i.test(text)) return URL.parse(text)?.href.replace(/\/$/, '');
+  // The pattern matches `domain` or `name@domain`, where neither part has a space, an `@` or a slash.
   const [, name, domain = ''] = /^(?:([^\s@/]+)@)?([^\s@/]+)$/.exec(text) ?? [];
   const url = URL.parse(`https://${domain}`);
   if (!url) return undefined;
@@ -51,10 +55,15 @@ export function parseBlockSubject(input: string): string | undefined {
  * domains, because blocking a domain also blocks its subdomains.
  */
 export function listBlockSubjects({ id, url, handle }: BlockableIdentity): string[] {
-  const hosts = [id, url, handle && `https://${handle}`].flatMap((address) => URL.parse(address ?? '')?.hostname ?? []);
-  const domains = hosts.flatMap((host) => {
-    const labels = host.replace(/\.$/, '').split('.').slice(-20);
-    return labels.map((_, first) => labels.slice(first).join('.'));
-  });
-  return [...new Set([...[id, url, handle].flatMap((name) => (name && parseBlockSubject(name)) || []), ...domains])];
+  const accounts = [id, url, handle].flatMap((name) => (name && parseBlockSubject(name)) || []);
+  // A handle is parsed as the URL `https://name@host`, which yields its host.
+  const addresses = [id, url, handle && `https://${handle}`];
+  const hosts = addresses.flatMap((address) => URL.parse(address ?? '')?.hostname ?? []);
+  return [...new Set([...accounts, ...hosts.flatMap(listDomainSuffixes)])];
+}
+
+/** Lists a host and its parent domains: `a.example.org`, `example.org` and `org`. */
+function listDomainSuffixes(host: string): string[] {
+  const labels = host.replace(/\.$/, '').split('.').slice(-MAX_DOMAIN_LABELS);
+  return labels.map((_, start) => labels.slice(start).join('.'));
 }

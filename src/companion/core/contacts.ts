@@ -36,6 +36,9 @@ type ContactRow = Omit<Contact, 'localId' | 'details' | 'handle'> & {
 };
 
 const MAX_CONTACTS = 200_000;
+const MAX_NAME_LENGTH = 200;
+const MAX_HANDLE_LENGTH = 300;
+const LOCAL_ID_BYTES = 12;
 
 /** Stores either the site's followers or the people whom the owner follows, depending on `role`. */
 export class ContactStore {
@@ -59,9 +62,10 @@ export class ContactStore {
   ): Promise<Contact<Details>> {
     if ((await this.count()) >= MAX_CONTACTS && !(await this.get(protocol, person.id))) throw new OverloadedError();
     const { id, name, url, handle } = normalizePerson(person);
+    const localId = randomBytes(LOCAL_ID_BYTES).toString('hex');
     const rows = await this.#database.query<ContactRow>(sql`
       INSERT INTO contacts (role, protocol, id, local_id, name, handle, url, state, since, details)
-      VALUES (${this.#role}, ${protocol}, ${id}, ${randomBytes(12).toString('hex')}, ${name}, ${handle}, ${url}, ${state},
+      VALUES (${this.#role}, ${protocol}, ${id}, ${localId}, ${name}, ${handle}, ${url}, ${state},
         ${Date.now()}, ${JSON.stringify(details)})
       ON CONFLICT (role, protocol, id) DO UPDATE SET name = excluded.name, handle = excluded.handle, url = excluded.url,
         state = excluded.state, details = excluded.details
@@ -129,7 +133,7 @@ export class ContactStore {
 export function normalizePerson({ id, name, url, handle }: RemotePerson): RemotePerson {
   const pageUrl = [url, id].find((candidate) => isWebUrl(candidate) && isUrlWithinLimit(candidate)) ?? '';
   const displayName = name.trim() || handle || getHost(id);
-  return { id, url: pageUrl, name: displayName.slice(0, 200), handle: handle?.slice(0, 300) };
+  return { id, url: pageUrl, name: displayName.slice(0, MAX_NAME_LENGTH), handle: handle?.slice(0, MAX_HANDLE_LENGTH) };
 }
 
 function buildProtocolCondition(protocol: string | undefined): Sql {

@@ -16,8 +16,8 @@ import type { SettingsStore } from './settings.ts';
 import type { JobHandler } from './worker.ts';
 
 /**
- * The services that every protocol is built on. All state is in the database, so that several instances of the
- * companion can share it.
+ * The services that every protocol is built on. The companion is the server that runs beside the static site, and a
+ * "sync" is its reading of the published site. All state is in the database, so that several instances can share it.
  */
 export interface Core {
   /**
@@ -29,15 +29,18 @@ export interface Core {
   allowPrivateNetwork: boolean;
   database: Database;
   settings: SettingsStore;
+  /** The single-use values, such as signatures, that have been used already. */
   nonces: NonceStore;
   jobs: JobQueue;
   /** The fetch to use for any URL that another server may have chosen. */
   fetch: GuardedFetch;
+  /** Reads files of the published site. */
   liveSite: LiveSite;
   posts: PostStore;
   followers: ContactStore;
   /** The people whom the owner follows. */
   followings: ContactStore;
+  /** The replies, likes, reposts and mentions that other servers have sent. */
   responses: ResponseStore;
   blocks: Blocklist;
   /** Returns the site's details as of the last sync, or undefined before the first sync. */
@@ -60,8 +63,8 @@ export interface Protocol {
   /** Tells followers of a change. It runs inside the transaction that records the change, so it must only add jobs. */
   announce?(announcement: Announcement): Promise<void>;
   /**
-   * Called whenever the site's manifest has changed, even if nothing is announced. It runs inside a transaction, so it
-   * must only add jobs.
+   * Called whenever the site's manifest (its published index of posts) has changed, even if nothing is announced. It
+   * runs inside a transaction, so it must only add jobs.
    */
   onSiteChanged?(site: SiteInfo): Promise<void>;
   /**

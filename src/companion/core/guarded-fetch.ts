@@ -32,6 +32,7 @@ export interface FetchGuardOptions {
 
 const DEFAULT_MAX_BYTES = 1_048_576;
 const MAX_REDIRECTS = 5;
+const MAX_URL_LENGTH_IN_MESSAGE = 200;
 /** Without this limit, a server's Keep-Alive header could hold a connection and its pool open for ten minutes. */
 const MAX_IDLE_MS = 4000;
 const REDIRECT_STATUSES = new Set([301, 302, 303, 307, 308]);
@@ -39,12 +40,13 @@ const REDIRECT_STATUSES = new Set([301, 302, 303, 307, 308]);
 /**
  * Creates the fetch for every URL that another server may have chosen. It guards against server-side request forgery
  * (SSRF) by allowing only https to public addresses, and it limits time, size and redirects. A refused request throws a
- * final `JobFailure`.
+ * final `JobFailure`, which means that the job is not retried.
  */
 export function createGuardedFetch(guard: FetchGuardOptions): { fetch: GuardedFetch; close(): Promise<void> } {
   const { allowPrivateNetwork, timeoutMs = 10_000, resolve = (name) => systemLookup(name, { all: true }) } = guard;
 
   // The socket connects only to the addresses that are checked here, which prevents DNS rebinding.
+  // With an error, Node ignores the callback's address, so an empty one is passed.
   const lookup: LookupFunction = (hostname, { all }, callback) => {
     resolve(hostname).then(
       (addresses) => {
@@ -64,11 +66,12 @@ export function createGuardedFetch(guard: FetchGuardOptions): { fetch: GuardedFe
   }
 
   function requireAllowedUrl(url: URL | null): URL {
-    if (!url || !(url.protocol === 'https:' || (url.protocol === 'http:' && allowPrivateNetwork))) {
-      throw createFinalFailure(`${url?.href.slice(0, 200) ?? 'That'} is not an https URL.`);
+    const allowedSchemes = allowPrivateNetwork ? ['https:', 'http:'] : ['https:'];
+    if (!url || !allowedSchemes.includes(url.protocol)) {
+      throw createFinalFailure(`${url?.href.slice(0, MAX_URL_LENGTH_IN_MESSAGE) ?? 'That'} is not an https URL.`);
     }
     if (url.username || url.password) throw createFinalFailure('A URL with a password in it is not fetched.');
-    // An IP literal never goes through `lookup`, so it has to be checked here.
+    // An IP literal never goes through `lookup`, so it has to be checked here. An IPv6 literal loses its brackets.
     const literal = url.hostname.replace(/^\[|\]$/g, '');
     if (isIP(literal) && !isAllowed(literal)) throw createPrivateAddressFailure(literal);
     return url;
@@ -84,6 +87,7 @@ export function createGuardedFetch(guard: FetchGuardOptions): { fetch: GuardedFe
     let url = requireAllowedUrl(URL.parse(startUrl));
     for (let hops = 0; hops <= MAX_REDIRECTS; hops++) {
       const hopHeaders = url.origin === origin ? headers : stripCredentials(headers);
+      // When `lookup` refuses a host, undici wraps that failure in its own error, so the failure is unwrapped.
       const response = await undiciFetch(url, {
         method,
         headers: hopHeaders,
@@ -97,6 +101,7 @@ export function createGuardedFetch(guard: FetchGuardOptions): { fetch: GuardedFe
         const bytes = response.body && (await readAtMost(response.body, maxBytes));
         const { status } = response;
         const buffered = new Response(bytes?.length ? bytes : null, { status, headers: [...response.headers] });
+        // The Response constructor has no option for `url`.
         return Object.defineProperty(buffered, 'url', { value: url.href });
       }
       await response.body?.cancel();
@@ -126,6 +131,7 @@ async function readAtMost(body: AsyncIterable<Uint8Array>, maxBytes: number): Pr
   return Buffer.concat(chunks);
 }
 
+/** Drops the headers that must not follow a redirect to another origin, such as `Cookie` and `Signature-Input`. */
 function stripCredentials(headers: Record<string, string>): Record<string, string> {
   return Object.fromEntries(
     Object.entries(headers).filter(([name]) => !/^(authorization|cookie|signature|host)/.test(name)),

@@ -55,7 +55,10 @@ const INSERT_BATCH_SIZE = 100;
  * collations sort hex digits out of order: in Danish, `aa` follows `z`.
  */
 const ID_COUNTER_DIGITS = 16;
+/** The counter is followed by this many random bytes, in hex. */
+const ID_RANDOM_BYTES = 4;
 const MAX_KEY_LENGTH = 300;
+/** How long finished jobs are kept: a week. */
 const HISTORY_MS = 7 * 86_400_000;
 const MAX_HISTORY_JOBS = 50_000;
 
@@ -77,7 +80,7 @@ function toSqlRow(
   counter: number,
   now: number,
 ): Sql {
-  const id = String(counter).padStart(ID_COUNTER_DIGITS, '0') + randomBytes(4).toString('hex');
+  const id = String(counter).padStart(ID_COUNTER_DIGITS, '0') + randomBytes(ID_RANDOM_BYTES).toString('hex');
   return sql`(${id}, ${kind}, ${JSON.stringify(payload)}, ${label}, ${lane}, ${shortenKey(sequence)},
     ${shortenKey(mergeKey)}, 'pending', 0, ${now}, ${now + delayMs})`;
 }
@@ -125,7 +128,8 @@ export class JobQueue {
    * has been attempted may still be running, so it is brought forward only to the end of a full lease.
    */
   async expedite(sequence: string): Promise<void> {
-    const [now, leaseEnd] = [Date.now(), Date.now() + LEASE_MS];
+    const now = Date.now();
+    const leaseEnd = now + LEASE_MS;
     await this.#database.query(sql`
       UPDATE jobs SET due = CASE WHEN attempts = 0 THEN CAST(${now} AS BIGINT) ELSE ${leaseEnd} END
       WHERE sequence = ${shortenKey(sequence)} AND state = 'pending' AND (attempts = 0 OR due > ${leaseEnd})`);
@@ -237,7 +241,9 @@ export class JobQueue {
    * contain a post that is later deleted. A job without a label is deleted instead.
    */
   async finish({ id, label, payload }: JobRecord, error?: string): Promise<void> {
-    const [state, keptPayload] = error === undefined ? ['done', 'null'] : ['failed', payload];
+    const isDone = error === undefined;
+    const state = isDone ? 'done' : 'failed';
+    const keptPayload = isDone ? JSON.stringify(null) : payload;
     await this.#writeBatched(
       label === null
         ? sql`DELETE FROM jobs WHERE id = ${id}`
@@ -260,7 +266,10 @@ export class JobQueue {
    */
   async #nextIdCounter(now: number): Promise<number> {
     const [last] = await this.#database.query<{ id: string | null }>(sql`SELECT MAX(id) AS id FROM jobs`);
-    return Math.max(now * 1000, Number.parseInt(last?.id?.slice(0, ID_COUNTER_DIGITS) ?? '', 10) + 1 || 0);
+    const lastCounter = Number.parseInt(last?.id?.slice(0, ID_COUNTER_DIGITS) ?? '', 10);
+    const nowMicroseconds = now * 1000;
+    // The counter is NaN if the table is empty.
+    return Number.isNaN(lastCounter) ? nowMicroseconds : Math.max(nowMicroseconds, lastCounter + 1);
   }
 
   /**

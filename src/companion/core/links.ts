@@ -22,7 +22,9 @@ export interface ScannedHtml {
 
 // These patterns match one `<url>; parameters` value and one parameter. An unclosed quoted string matches to the end of
 // the header, so that a match never fails late and restarts, which would take quadratic time.
+/** Captures the URL, then the parameters up to the next comma outside quotes. */
 const LINK_HEADER_VALUE = /<([^<>]*)>((?:"(?:[^"\\]|\\.)*"?|[^",<])*)/g;
+/** Captures the name, then the value in one of two groups: `; name="quoted"` or `; name=bare`. */
 const LINK_HEADER_PARAMETER = /;\s*([^\s;=]*)\s*(?:=\s*(?:"((?:[^"\\]|\\.)*)"?|([^;\s]*)))?/g;
 
 /** The time that HTML parsers take grows steeply with the depth of nesting. */
@@ -33,8 +35,8 @@ const MAX_LINKS = 20_000;
 export function parseLinkHeader({ headers, url }: Response): ExtractedLink[] {
   const matches = [...(headers.get('link') ?? '').matchAll(LINK_HEADER_VALUE)];
   const links = matches.map(([, rawUrl = '', parameters = '']): Omit<ExtractedLink, 'url'> => {
-    const [, , quoted, bare] =
-      parameters.matchAll(LINK_HEADER_PARAMETER).find(([, name]) => name?.toLowerCase() === 'rel') ?? [];
+    const relParameter = parameters.matchAll(LINK_HEADER_PARAMETER).find(([, name]) => name?.toLowerCase() === 'rel');
+    const [_match, _name, quoted, bare] = relParameter ?? [];
     return { rawUrl, rels: parseRels(quoted ?? bare) };
   });
   return resolveLinks(links, url);
@@ -49,7 +51,8 @@ export function scanHtml(html: string, url: string): ScannedHtml {
   let isTooDeep = false;
   const parser = new Parser({
     onopentag(tag, { href, src, rel, type }) {
-      isTooDeep ||= openTags.push(tag) > MAX_NESTING_DEPTH;
+      openTags.push(tag);
+      if (openTags.length > MAX_NESTING_DEPTH) isTooDeep = true;
       if (isTooDeep) return parser.pause();
       const rawUrl = href ?? src;
       if (tag === 'base') base ??= href && URL.parse(href, url)?.href;
@@ -58,6 +61,7 @@ export function scanHtml(html: string, url: string): ScannedHtml {
     },
     onclosetag: () => openTags.pop(),
     ontext(text) {
+      // A `<title>` inside an SVG names the drawing, not the page.
       if (openTags.at(-1) === 'title' && !openTags.includes('svg')) title += text;
     },
   });

@@ -14,7 +14,7 @@ export interface LiveSite {
   close(): Promise<void>;
 }
 
-/** This limit is enough for the manifest of a very large site. */
+/** This limit is enough for the manifest (the index of posts) of a very large site. */
 const MAX_FILE_BYTES = 64 * 1_048_576;
 
 /**
@@ -28,8 +28,8 @@ export function createLiveSite(siteUrl: string, folder?: string, isFolderOptiona
   async function read(requestedUrl: string): Promise<string | undefined> {
     const url = URL.parse(requestedUrl)?.href ?? '';
     const path = decodePath(url.slice(siteUrl.length));
-    if (!url.startsWith(siteUrl) || path.split(/[/\\]/).includes('..'))
-      throw new Error(`${requestedUrl} is not on ${siteUrl}.`);
+    const hasParentSegment = path.split(/[/\\]/).includes('..');
+    if (!url.startsWith(siteUrl) || hasParentSegment) throw new Error(`${requestedUrl} is not on ${siteUrl}.`);
     if (folder && (!isFolderOptional || existsSync(folder))) {
       return readFile(join(folder, path), 'utf8').catch((error) =>
         error.code === 'ENOENT' ? undefined : Promise.reject(error),

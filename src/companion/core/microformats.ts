@@ -21,6 +21,7 @@ export function readMicroformats<Result>(
   try {
     return WORK_SCRIPT.runInNewContext({ work: () => read(parseMicroformats(html, url)) }, { timeout: TIMEOUT_MS });
   } catch (error) {
+    // A RangeError means that the stack overflowed, or that a string grew too long.
     const isTooComplex =
       (error as NodeJS.ErrnoException).code === 'ERR_SCRIPT_EXECUTION_TIMEOUT' || error instanceof RangeError;
     throw isTooComplex ? new JobFailure('Its microformats take too long to read.', { isFinal: true }) : error;

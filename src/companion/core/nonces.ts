@@ -9,6 +9,7 @@ const COUNT_CACHE_MS = 1000;
 /** Prevents replays by remembering single-use values, such as signatures, for as long as they would be accepted. */
 export class NonceStore {
   readonly #database: Database;
+  /** The last row count, and when it was taken. A time of minus infinity forces a new count. */
   #cachedCount = { count: 0, at: Number.NEGATIVE_INFINITY };
 
   constructor(database: Database) {

@@ -2,9 +2,13 @@ import { decodePath, objectKey, urlOf } from '../../model/paths.ts';
 import type { Post } from '../../model/post.ts';
 import { type Database, type Sql, sql } from '../store/database.ts';
 
+/** Mastodon ignores an edit unless it is at least a whole second later than the previous one. */
+const MIN_EDIT_INTERVAL_MS = 1000;
+
 /**
- * A `listed` post is in the site's manifest, and an `unlisted` one is reachable only by its URL. A `held` post has
- * disappeared from the site, and its deletion awaits the owner's confirmation. Until then it is treated as unlisted.
+ * A `listed` post is in the site's manifest (its published index of posts), and an `unlisted` one is reachable only by
+ * its URL. A `held` post has disappeared from the site, and its deletion awaits the owner's confirmation. Until then it
+ * is treated as unlisted.
  */
 export type PostState = 'listed' | 'unlisted' | 'held' | 'deleted';
 
@@ -14,6 +18,7 @@ export interface PostRecord {
   url: string;
   /** The URL of the post's JSON object on the site, which a sync reads. */
   objectUrl: string;
+  /** A hash of the post's content, which changes with every edit. */
   digest: string;
   type: Post['type'];
   state: PostState;
@@ -31,8 +36,8 @@ export interface PostRecord {
   /** When the companion saw the post's last edit or its deletion. It equals `firstSeen` if there was neither. */
   changed: number;
   /**
-   * The post itself, or undefined once it is deleted. Its `returns` and `version` equal the record's `generation` and
-   * `version`.
+   * The post itself, or undefined once it is deleted. Its `returns` (the public name for the generation) and its
+   * `version` equal the record's.
    */
   post?: Post;
 }
@@ -75,15 +80,18 @@ export class PostStore {
   async findByUrl(input: string): Promise<ExistingPostRecord | undefined> {
     const url = URL.parse(input);
     if (!url) return undefined;
+    // Decoding the path and encoding it again gives the spelling that is stored.
     const pageUrl = urlOf({ url: `${url.origin}/` }, decodePath(url.pathname)).replace(/\/(index\.html)?$/, '');
     const albumUrl = pageUrl.slice(0, pageUrl.lastIndexOf('/'));
     const candidates = await this.select(sql`url IN (${pageUrl}, ${`${pageUrl}/`}, ${albumUrl}, ${`${albumUrl}/`})`);
     const existing = candidates.filter(isExistingPost);
     const isPage = (candidate: string): boolean => candidate.replace(/\/$/, '') === pageUrl;
     const hasPhoto = ({ url, post }: ExistingPostRecord): boolean =>
-      post.photos.some(({ path }) =>
-        isPage(urlOf({ url: url.replace(/\/?$/, '/') }, path.slice(post.path.replace(/\/$/, '').length))),
-      );
+      post.photos.some(({ path }) => {
+        const albumUrlWithSlash = url.replace(/\/?$/, '/');
+        const pathInAlbum = path.slice(post.path.replace(/\/$/, '').length);
+        return isPage(urlOf({ url: albumUrlWithSlash }, pathInAlbum));
+      });
     return existing.find((record) => isPage(record.url)) ?? existing.find(hasPhoto);
   }
 
@@ -153,18 +161,18 @@ export function buildPostRecord(
   const current = { id, url, objectUrl, digest, type, state, published: Date.parse(post.published.utc) };
   let history: Pick<PostRecord, 'announced' | 'generation' | 'version' | 'firstSeen' | 'changed'>;
   if (!isExistingPost(previous)) {
-    // Git may know of deletions that the companion never saw, and the reverse, so the higher count wins.
+    // `post.returns` counts the republications in the site's git history. Git may know of deletions that the companion
+    // never saw, and the reverse, so the higher count wins.
     const generation = Math.max(post.returns, previous ? previous.generation + 1 : 0);
     const version = Math.max(post.version, (previous?.version ?? 0) + 1);
     history = { announced: isNews, generation, version, firstSeen: now, changed: now };
   } else if (previous.digest === digest) {
     history = previous;
   } else {
-    // Mastodon ignores an edit unless it is at least a whole second later than the previous one.
     history = {
       ...previous,
       version: Math.max(post.version, previous.version + 1),
-      changed: Math.max(now, previous.changed + 1000),
+      changed: Math.max(now, previous.changed + MIN_EDIT_INTERVAL_MS),
     };
   }
   return { ...history, ...current, post: { ...post, returns: history.generation, version: history.version } };

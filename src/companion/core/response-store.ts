@@ -15,8 +15,8 @@ import {
 import { buildPruneQuery } from './storage-limits.ts';
 
 /**
- * How many responses are kept in each state. At the limit, new held responses are refused, while the oldest inbox and
- * rejected ones are deleted.
+ * How many responses are kept in each state. `held` responses await moderation, and `inbox` ones are shown only to the
+ * owner. At the limit, new held responses are refused, while the oldest inbox and rejected ones are deleted.
  */
 const MAX_RESPONSES_BY_STATE = { held: 10_000, inbox: 20_000, rejected: 10_000 };
 const MAX_RESPONSES_PER_POST = 20_000;
@@ -82,10 +82,10 @@ export class ResponseStore {
     await this.#database.query(sql`DELETE FROM responses WHERE id = ${id}`);
   }
 
-  /** Deletes all responses by the authors whom a newly blocked subject covers. */
+  /** Deletes all responses by the authors whom a newly blocked subject (a domain, handle or URL) covers. */
   async removeBlocked(subject: string): Promise<void> {
-    const authors = await this.select(sql`id IN (SELECT MAX(id) FROM responses GROUP BY protocol, author_id)`);
-    for (const { protocol, author } of authors) {
+    const onePerAuthor = await this.select(sql`id IN (SELECT MAX(id) FROM responses GROUP BY protocol, author_id)`);
+    for (const { protocol, author } of onePerAuthor) {
       if (listBlockSubjects(author).includes(subject)) await this.withdraw(protocol, author.id);
     }
   }
@@ -99,11 +99,9 @@ export class ResponseStore {
    * its author's profile.
    */
   async findBySourceOrUrl(sourceOrUrl: string): Promise<StoredResponse | undefined> {
-    return (
-      await this.select(
-        sql`source = ${sourceOrUrl} OR (url = ${sourceOrUrl} AND kind != 'like') ORDER BY received LIMIT 1`,
-      )
-    )[0];
+    const matches = sql`source = ${sourceOrUrl} OR (url = ${sourceOrUrl} AND kind != 'like')`;
+    const [earliest] = await this.select(sql`${matches} ORDER BY received LIMIT 1`);
+    return earliest;
   }
 
   /** Lists a post's approved responses, oldest first. */
@@ -144,24 +142,14 @@ export class ResponseStore {
    */
   async #decideState(response: NormalizedResponse, previous: StoredResponse | undefined): Promise<ResponseState> {
     if (response.isPrivate || !response.postId) return 'inbox';
-    const serializeModeratedFields = ({
-      kind,
-      author,
-      html,
-      title,
-      contentWarning,
-      postId,
-    }: NormalizedResponse): string =>
-      JSON.stringify([kind, author.name, author.url, html, title, contentWarning, postId]);
-    if (
-      previous?.state === 'rejected' ||
-      (previous?.state === 'approved' && serializeModeratedFields(previous) === serializeModeratedFields(response))
-    )
-      return previous.state;
+    if (previous?.state === 'rejected') return 'rejected';
+    if (previous?.state === 'approved' && serializeModeratedFields(previous) === serializeModeratedFields(response))
+      return 'approved';
 
     const hasText = response.kind === 'reply' || response.kind === 'mention';
     const isFollowed = await this.#followings.get(response.protocol, response.author.id);
-    const state = hasText && !isFollowed && this.#config.companion?.moderation !== 'open' ? 'held' : 'approved';
+    const needsApproval = hasText && !isFollowed && this.#config.companion?.moderation !== 'open';
+    const state = needsApproval ? 'held' : 'approved';
     const isFull =
       state === 'held'
         ? (await this.count('held')) >= MAX_RESPONSES_BY_STATE.held
@@ -182,4 +170,9 @@ export class ResponseStore {
     const query = sql`SELECT COUNT(*) AS count FROM responses WHERE ${condition}`;
     return (await this.#database.query<{ count: number }>(query))[0]?.count ?? 0;
   }
+}
+
+/** Serializes the fields that the owner judges when approving a response, so that two versions can be compared. */
+function serializeModeratedFields({ kind, author, html, title, contentWarning, postId }: NormalizedResponse): string {
+  return JSON.stringify([kind, author.name, author.url, html, title, contentWarning, postId]);
 }

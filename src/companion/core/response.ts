@@ -8,6 +8,13 @@ import { isUrlWithinLimit } from './storage-limits.ts';
 // A "response" is something that a person on another server sent, such as a reply or a like. This file has its types
 // and its normalization. Responses are stored as JSON, so their field names cannot change.
 
+const ID_LENGTH = 32;
+const MAX_TITLE_LENGTH = 300;
+const MAX_CONTENT_WARNING_LENGTH = 500;
+const MAX_HASHTAGS = 100;
+const MAX_HASHTAG_LENGTH = 100;
+const MAX_MENTIONS = 100;
+
 /** A `post` is not a response to this site: it is by somebody whom the owner follows, and appears only in the inbox. */
 export type ResponseKind = 'reply' | 'like' | 'repost' | 'mention' | 'post';
 
@@ -80,24 +87,32 @@ export function normalizeResponse(
   const html = allowsText ? sanitizeRemoteHtml(incoming.html ?? '', url) : '';
   return {
     ...incoming,
-    id: hash('sha256', JSON.stringify([protocol, author.id, source])).slice(0, 32),
+    id: hash('sha256', JSON.stringify([protocol, author.id, source])).slice(0, ID_LENGTH),
     author,
     url,
     postId: incoming.postId ?? parent?.postId,
     parentId: parent?.id,
-    published: Number.isFinite(published) ? Math.round(Math.min(Math.max(published, 0), Date.now())) : Date.now(),
+    published: clampToPast(published),
     html,
     text: sanitizedHtmlToText(html),
-    title: allowsText ? incoming.title?.slice(0, 300) : undefined,
-    contentWarning: allowsText ? incoming.contentWarning?.slice(0, 500) : undefined,
+    title: allowsText ? incoming.title?.slice(0, MAX_TITLE_LENGTH) : undefined,
+    contentWarning: allowsText ? incoming.contentWarning?.slice(0, MAX_CONTENT_WARNING_LENGTH) : undefined,
     emoji: EMOJI.exec(incoming.emoji ?? '')?.[0],
-    hashtags: incoming.hashtags?.slice(0, 100).map((tag) => tag.slice(0, 100)),
-    mentionIds: incoming.mentionIds?.slice(0, 100),
+    hashtags: incoming.hashtags?.slice(0, MAX_HASHTAGS).map((tag) => tag.slice(0, MAX_HASHTAG_LENGTH)),
+    mentionIds: incoming.mentionIds?.slice(0, MAX_MENTIONS),
   };
+}
+
+/** Limits a time to whole milliseconds between 1970 and now. An invalid time becomes now. */
+function clampToPast(time: number): number {
+  const now = Date.now();
+  return Number.isFinite(time) ? Math.round(Math.min(Math.max(time, 0), now)) : now;
 }
 
 /** Matches a single emoji, or the `:shortcode:` of a server's custom emoji. */
 const EMOJI = /^(\p{RGI_Emoji}|\p{Extended_Pictographic}|:[\w@.\-]{1,40}:)$/v;
+/** Matches a `#` that does not follow a letter or digit, and captures the word after it. */
+const HASHTAG = /(?<![\p{L}\p{N}])#([\p{L}\p{M}\p{N}_]+)/gu;
 
 /** Extracts the authors, hashtags, links and mentions that the config's `filters` are matched against. */
 export function toFilterableResponse({
@@ -107,7 +122,7 @@ export function toFilterableResponse({
   html,
   text,
 }: NormalizedResponse): FilterSubject {
-  const hashtagsInText = [...text.matchAll(/(?<![\p{L}\p{N}])#([\p{L}\p{M}\p{N}_]+)/gu)].map(([, name = '']) => name);
+  const hashtagsInText = [...text.matchAll(HASHTAG)].map(([, name = '']) => name);
   const links = [...extractSanitizedLinks(html), ...(text.match(/https?:\/\/\S+/g) ?? [])];
   return {
     userIds: [author.id, author.url, author.handle ?? author.id],

@@ -35,6 +35,7 @@ export function sanitizeRemoteHtml(html: string, baseUrl: string): string {
 
 /** Converts the output of `sanitizeRemoteHtml` to plain text. That output has only these four character references. */
 export function sanitizedHtmlToText(html: string): string {
+  // Line breaks and the ends of paragraphs and list items become newlines, and all other tags are dropped.
   const text = html.replace(/<(br|\/p|\/li)\b[^>]*>/g, '\n').replace(/<[^>]*>/g, '');
   return text.replaceAll('&lt;', '<').replaceAll('&gt;', '>').replaceAll('&quot;', '"').replaceAll('&amp;', '&').trim();
 }

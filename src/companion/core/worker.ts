@@ -14,8 +14,13 @@ export interface JobHandler<Payload = never> {
 }
 
 const MAX_CONCURRENT_JOBS = 200;
+/** A lane is a group of jobs that share a concurrency limit, usually because they contact the same host. */
 const MAX_CONCURRENT_JOBS_PER_LANE = 4;
 const POLL_MS = 1000;
+/**
+ * A lease is a worker's temporary claim on a job. It is extended well before it ends, so a late extension is harmless.
+ */
+const HEARTBEAT_MS = LEASE_MS / 3;
 
 /** Leases due jobs from the queue, runs their handlers concurrently, and records each success, retry or failure. */
 export class JobWorker {
@@ -42,14 +47,18 @@ export class JobWorker {
    */
   async work({ untilIdle = false } = {}): Promise<void> {
     this.#isLongRunning ||= !untilIdle;
-    const heartbeat = setInterval(() => this.#extendLeases(), LEASE_MS / 3);
+    const heartbeat = setInterval(() => this.#extendLeases(), HEARTBEAT_MS);
     while (!this.#isStopping) {
       const { promise: woken, resolve } = Promise.withResolvers<void>();
       this.#wakeCallbacks.add(resolve);
       const wasIdle = this.#running.size === 0;
-      const started = await this.#startReadyJobs().catch((error) => this.#logStoreError(error));
-      const isDone = untilIdle && wasIdle && !started;
-      const timer = setTimeout(resolve, started || isDone ? 0 : POLL_MS);
+      const hasStartedJobs = await this.#startReadyJobs().catch((error) => {
+        this.#logStoreError(error);
+        return false;
+      });
+      const isDone = untilIdle && wasIdle && !hasStartedJobs;
+      // If there was nothing to start, the loop sleeps until it is woken or the next poll is due.
+      const timer = setTimeout(resolve, hasStartedJobs || isDone ? 0 : POLL_MS);
       await woken;
       clearTimeout(timer);
       this.#wakeCallbacks.delete(resolve);
@@ -90,7 +99,7 @@ export class JobWorker {
     if (chosen.length === 0) return false;
 
     for (const job of await this.#jobs.lease(chosen, LEASE_MS)) {
-      const ended = this.#attempt(job).catch((error) => void this.#logStoreError(error));
+      const ended = this.#attempt(job).catch((error) => this.#logStoreError(error));
       this.#running.set(
         job,
         ended.then(() => this.#release(job)),
@@ -101,6 +110,7 @@ export class JobWorker {
 
   async #attempt(job: JobRecord): Promise<void> {
     const handler = this.#handlers.get(job.kind);
+    // Each handler has its own payload type, and `never` is the one type that all of them accept.
     const payload = JSON.parse(job.payload) as never;
     try {
       if (!handler) throw new Error(`Nothing here can do a job of the kind ${job.kind}.`);
@@ -114,6 +124,7 @@ export class JobWorker {
     await this.#saveOutcome(() => this.#jobs.finish(job));
   }
 
+  /** Schedules the job's retry. If the host asked for a pause, its other jobs of this kind are delayed too. */
   #postpone(job: JobRecord, delayMs: number, error: unknown): Promise<unknown> {
     const pauseMs = getRateLimitDelay(error);
     const postponed = this.#jobs.postpone(job, delayMs, describeError(error));
@@ -152,8 +163,7 @@ export class JobWorker {
   }
 
   /** Logs a database error. No recovery is needed, because a job whose outcome was not recorded comes due again. */
-  #logStoreError(error: unknown): false {
+  #logStoreError(error: unknown): void {
     this.#logError(error, `The queue cannot use its store: ${describeError(error)}`);
-    return false;
   }
 }

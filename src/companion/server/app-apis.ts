@@ -53,7 +53,7 @@ export async function openAppApis(
     runExclusive: (work) => withLock(join(ensureCacheDir(root), 'updates-lock'), work),
   };
 
-  /** Publishes the site, requests a sync, and queues another publish for when the next scheduled post is due. */
+  /** Publishes the site, has the companion read it again, and queues a publish for the next scheduled post. */
   async function publish(): Promise<void> {
     const nextScheduled = await apps.author.publish();
     await sync.request({ immediately: true });
@@ -64,6 +64,7 @@ export async function openAppApis(
         delayMs: Date.parse(nextScheduled) - Date.now(),
       });
   }
+  // This is not a real protocol. It only registers the publish job and the pruning that all the app APIs share.
   const maintenance: Protocol = {
     name: 'apps',
     routes: new Hono(),

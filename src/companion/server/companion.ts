@@ -22,7 +22,7 @@ import { createRequestHandler, type RequestHandler } from './request-handler.ts'
 export interface AssembleOptions extends Partial<FetchGuardOptions>, AppApisOptions {
   config: Config & { url: string };
   database: Database;
-  /** The folder of the built site. The companion serves and reads it only if both have the same origin. */
+  /** The folder of the built site. The companion serves and reads it only if it has the same origin as the site. */
   siteDir?: string;
   /**
    * True if `siteDir` is only a default. If that folder is missing, a proxy may be serving the site, so it is read over
@@ -46,7 +46,7 @@ export interface AssembleOptions extends Partial<FetchGuardOptions>, AppApisOpti
 export interface Companion {
   /** Answers a request to any of the companion's routes. */
   fetch: RequestHandler;
-  /** Syncs with the site and runs jobs until none is due. Call it on a schedule if no process stays running. */
+  /** Syncs (reads the published site) and runs jobs until none is due. Schedule it if no process stays running. */
   work(): Promise<void>;
   /** Keeps running jobs in the background, and syncs every five minutes, until `close` is called. */
   start(): void;
@@ -71,9 +71,9 @@ export async function assembleCompanion(
   const origin = new URL('/', config.url).href;
   const url = config.companion?.url ?? origin;
   const siteDir = url === origin ? options.siteDir : undefined;
-  const guard = createGuardedFetch({ ...options, allowPrivateNetwork });
-  const site = createLiveSite(config.url, siteDir, options.isSiteDirOptional);
-  const core = createCore({ url, config, database, allowPrivateNetwork, log, fetch: guard.fetch, liveSite: site });
+  const guardedClient = createGuardedFetch({ ...options, allowPrivateNetwork });
+  const liveSite = createLiveSite(config.url, siteDir, options.isSiteDirOptional);
+  const core = createCore({ url, config, database, allowPrivateNetwork, log, fetch: guardedClient.fetch, liveSite });
 
   const protocols = await Promise.all(
     [createActivityPubProtocol, createTentProtocol, createWebmentionProtocol, createWebSubProtocol].map(
@@ -82,6 +82,7 @@ export async function assembleCompanion(
   );
   protocols.push(createPluginProtocol(core, await loadCompanionPlugins(options)));
   const sync = new Sync(core, protocols);
+  // The app APIs are imported on demand, because they load the whole build.
   const apis = config.companion?.apps
     ? await (await import('./app-apis.ts')).openAppApis(core, sync, options)
     : undefined;
@@ -97,7 +98,9 @@ export async function assembleCompanion(
     for (const part of [core.jobs, core.nonces, core.responses, ...protocols]) await part.prune?.();
   }
   const handlers = new Map<string, JobHandler>(protocols.flatMap(({ jobs = {} }) => Object.entries(jobs)));
-  handlers.set('sync', { run: (acceptOlder: boolean) => sync.run(acceptOlder) }).set('tidy', { run: prune });
+  handlers.set('sync', { run: (acceptOlder: boolean) => sync.run(acceptOlder) });
+  // Job kinds are stored in the database, so the job that prunes has to keep the name `tidy`.
+  handlers.set('tidy', { run: prune });
   const worker = new JobWorker(core.jobs, handlers, log);
 
   async function enqueuePeriodicJobs(): Promise<void> {
@@ -127,7 +130,7 @@ export async function assembleCompanion(
     async close() {
       clearInterval(running?.timer);
       worker.stop();
-      const abortFetches = (): Promise<unknown> => Promise.all([guard.close(), site.close()]);
+      const abortFetches = (): Promise<unknown> => Promise.all([guardedClient.close(), liveSite.close()]);
       const timer = setTimeout(abortFetches, SHUTDOWN_GRACE_MS);
       await Promise.allSettled([running?.stopped, ...activeWorkCalls]);
       clearTimeout(timer);

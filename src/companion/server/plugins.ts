@@ -27,6 +27,7 @@ export async function loadCompanionPlugins({
 export function createPluginProtocol(core: Core, plugins: PluginRunner): Protocol {
   const routes = new Hono();
   for (const instance of plugins.instances) {
+    // A route's key is a method and a path, such as `GET /hello`.
     for (const [key, handler] of Object.entries(instance.plugin.companionRoutes ?? {})) {
       const [method = '', path = ''] = key.split(' ');
       if (isCompanionRoute(path)) {
@@ -37,6 +38,7 @@ export function createPluginProtocol(core: Core, plugins: PluginRunner): Protoco
       }
       routes.on(method, path, async (c) => {
         const site = await requireSite(core);
+        // The second argument would be the file to name in an error, and a route concerns no file.
         return instance.run(`the route ${key}`, undefined, () => handler(c.req.raw, site, instance.tools));
       });
     }

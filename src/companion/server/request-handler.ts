@@ -14,6 +14,11 @@ export type RequestHandler = (request: Request) => Promise<Response>;
 
 type RequestBody = ReadableStream<Uint8Array> | Uint8Array | null;
 
+/** Matches the pump.io endpoint `/api/user/NAME/uploads`, whose whole body is a file. */
+const RAW_UPLOAD_PATH = /^\/api\/user\/[^/]+\/uploads\/?$/;
+/** Matches the Micropub, MediaGoblin and Tent endpoints that take files in a multipart form. */
+const MULTIPART_UPLOAD_PATH = /^\/(micropub|api\/submit|u\/|tent\/posts)/;
+
 /**
  * Combines the routes into the companion's single request handler, and adds the health and sync routes, request limits
  * and error handling. A request that no route matches goes to `fallback`.
@@ -36,6 +41,7 @@ export function createRequestHandler(
       site: core.liveSite.url,
       synced: lastSuccess ? toUtcTimestamp(lastSuccess) : null,
       syncError: error,
+      // This counts the documents that the last sync (the companion's reading of the site) had to skip.
       setAside: isPartial ? (await sync.listSetAside()).length : undefined,
     });
   });
@@ -84,9 +90,9 @@ function createErrorResponse(status: number, error: string): Response {
  */
 function isFileUpload({ url, headers }: Request): boolean {
   const { pathname } = new URL(url);
-  if (/^\/api\/user\/[^/]+\/uploads\/?$/.test(pathname)) return true;
+  if (RAW_UPLOAD_PATH.test(pathname)) return true;
   const isMultipart = /^multipart\/form-data/i.test(headers.get('content-type') ?? '');
-  return isMultipart && /^\/(micropub|api\/submit|u\/|tent\/posts)/.test(pathname);
+  return isMultipart && MULTIPART_UPLOAD_PATH.test(pathname);
 }
 
 /**
@@ -98,6 +104,7 @@ function rewriteToPublicOrigin(request: Request, origin: string, body: RequestBo
   const { method, signal } = request;
   const headers = new Headers(request.headers);
   headers.set('host', new URL(origin).host);
+  // `origin` ends in a slash, so the path's first slash is dropped. Node requires `duplex` for a streamed body.
   return new Request(origin + pathname.slice(1) + search, {
     method,
     headers,

@@ -48,7 +48,7 @@ export class RequestLimiter {
         this.#bufferedBytes += chunk.length;
         this.#requireCapacity(size, this.#bufferedBytes);
         // Chunks are copied into one buffer, because a list of one-byte chunks would use a hundred times the counted
-        // size.
+        // size. The buffer doubles when it is full: `Buffer.concat` pads its result to the given length.
         if (size > buffer.length) buffer = Buffer.concat([buffer], Math.min(2 * size, MAX_BODY_BYTES));
         buffer.set(chunk, size - chunk.length);
       }
@@ -58,9 +58,10 @@ export class RequestLimiter {
     }
   }
 
-  #requireCapacity(size: number, total: number): void {
-    if (size > MAX_BODY_BYTES) throw new HTTPException(413, { message: 'The body is over 1 MB.' });
-    if (size > SMALL_BODY_BYTES && total > MAX_BUFFERED_BYTES) throw new OverloadedError();
+  /** Throws if one body is too large, or if it is not small and all the buffered bodies together are too large. */
+  #requireCapacity(bodyBytes: number, totalBytes: number): void {
+    if (bodyBytes > MAX_BODY_BYTES) throw new HTTPException(413, { message: 'The body is over 1 MB.' });
+    if (bodyBytes > SMALL_BODY_BYTES && totalBytes > MAX_BUFFERED_BYTES) throw new OverloadedError();
   }
 }
 

@@ -24,6 +24,8 @@ import { answerQuoteRequest } from './quotes.ts';
 import { createLookupFailure, fetchObject } from './remote.ts';
 
 // Applies each type of activity that arrives in the inbox (https://www.w3.org/TR/activitypub/, section 7).
+// A "response" is the companion's record of a remote reply, like, repost or mention. `createNotOwnerError` is the 403
+// for an actor who acts on somebody else's object.
 
 /** An incoming activity whose signature has been verified as its actor's. */
 interface VerifiedActivity {
@@ -63,7 +65,8 @@ export async function applyActivity(
   actor: RemoteActor,
   activity: As2Object,
 ): Promise<void> {
-  const handler = ACTIVITY_HANDLERS.get(asNonEmptyString(toArray(activity.type)[0]) ?? '');
+  const [type] = toArray(activity.type);
+  const handler = ACTIVITY_HANDLERS.get(asNonEmptyString(type) ?? '');
   if (!handler) return;
   const [object] = toArray(activity.object);
   const objectId = requireId(extractId(object), 'object');
@@ -91,11 +94,13 @@ async function onAcceptOrReject(
   else await core.followings.save(ACTIVITYPUB_PROTOCOL, actor.person, following.details);
 }
 
+/** Handles an unfollow, or the retraction of a like or repost. An Undo that overtook its activity is remembered. */
 async function onUndo(federation: ActivityPubContext, received: VerifiedActivity): Promise<void> {
   const { core, ids } = federation;
   const { actor, object, objectId } = received;
   const { id } = actor.person;
-  if ((extractId(object.actor) ?? id) !== id) throw createNotOwnerError();
+  const undoneActorId = extractId(object.actor);
+  if (undoneActorId !== undefined && undoneActorId !== id) throw createNotOwnerError();
   const follower = await core.followers.get<FollowDetails>(ACTIVITYPUB_PROTOCOL, id);
   const isUnfollow = hasType(object, 'Follow')
     ? extractId(object.object) === ids.actor
@@ -111,7 +116,8 @@ async function onCreateOrEdit(
 ): Promise<void> {
   const isEdit = hasType(activity, 'Update');
   if (!haveSameOrigin(objectId, actor.person.id)) throw createNotOwnerError();
-  if (object.attributedTo) return receiveNote(federation, actor.person, object, isEdit);
+  const isEmbedded = Boolean(object.attributedTo);
+  if (isEmbedded) return receiveNote(federation, actor.person, object, isEdit);
   const payload: NoteReference = { author: actor.person, id: objectId, isEdit };
   const job = { kind: 'activitypub.fetch', payload, lane: getHostLane(objectId), sequence: `fetch ${objectId}` };
   await federation.core.jobs.addUntrusted(job);
@@ -124,6 +130,7 @@ export interface NoteReference {
   isEdit: boolean;
 }
 
+/** Runs the job that fetches and stores such a post. A post that the inbox would refuse fails the job for good. */
 export async function fetchNote(federation: ActivityPubContext, { author, id, isEdit }: NoteReference): Promise<void> {
   const note = await fetchObject(federation, id);
   await federation.core.database
@@ -131,6 +138,7 @@ export async function fetchNote(federation: ActivityPubContext, { author, id, is
     .catch((error) => Promise.reject(error instanceof HTTPException ? createLookupFailure(error.message) : error));
 }
 
+/** Handles the edit of a post, or of the actor's own profile. */
 async function onUpdate(federation: ActivityPubContext, received: VerifiedActivity): Promise<void> {
   const { actor, object, objectId } = received;
   if (objectId !== actor.person.id) {
@@ -140,6 +148,7 @@ async function onUpdate(federation: ActivityPubContext, received: VerifiedActivi
   if (isActor(object) && extractId(object.inbox)) await cacheActor(federation.core, parseActor(object));
 }
 
+/** Handles the deletion of a post, or of the actor's own account. */
 async function onDelete(federation: ActivityPubContext, received: VerifiedActivity): Promise<void> {
   const { core } = federation;
   const { actor, object, objectId } = received;
@@ -171,14 +180,17 @@ function onReaction(federation: ActivityPubContext, received: VerifiedActivity):
 }
 
 /**
- * Handles a repost. A repost of a local post is a response. Any other goes to the inbox if the owner follows the actor.
+ * Handles a repost. A repost of a local post is a response. Any other is listed in the owner's private inbox, if the
+ * owner follows the actor.
  */
 async function onAnnounce(federation: ActivityPubContext, received: VerifiedActivity): Promise<void> {
   const { core } = federation;
   const { activity, actor, object, objectId } = received;
   if (await findLocalPost(core, objectId)) return storeReaction(federation, received, 'repost');
-  // A group announces every activity of its members, but only their new posts belong in the inbox.
-  const sharedId = hasType(object, 'Create') ? extractId(object.object) : !object.actor && objectId;
+  // A group announces every activity of its members, but only their new posts belong in the owner's inbox.
+  const isOtherActivity = Boolean(object.actor) && !hasType(object, 'Create');
+  if (isOtherActivity) return;
+  const sharedId = hasType(object, 'Create') ? extractId(object.object) : objectId;
   if (!sharedId || !(await isFollowed(core, actor.person.id))) return;
   await core.responses.receive({
     protocol: ACTIVITYPUB_PROTOCOL,
@@ -220,6 +232,7 @@ async function storeReaction(
   });
 }
 
+/** Handles a request to quote a post (FEP-044f). Its `instrument` is the quoting post, which must be the actor's. */
 async function onQuoteRequest(federation: ActivityPubContext, received: VerifiedActivity): Promise<void> {
   const { activity, actor, objectId } = received;
   const instrument = requireId(extractId(activity.instrument), 'instrument');

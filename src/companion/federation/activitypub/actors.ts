@@ -24,6 +24,7 @@ export interface RemoteActor {
   person: RemotePerson;
   inboxes: ActorInboxes;
   keys: { id: string; pem: string }[];
+  /** The ids of the person's other accounts. */
   alsoKnownAs: string[];
 }
 
@@ -42,14 +43,17 @@ export function parseActor(document: As2Object): RemoteActor {
   const inbox = extractId(document.inbox);
   if (!id || !inbox || !isActor(document)) throw createLookupFailure(`${id} is not an account with an inbox.`);
   const username = asNonEmptyString(document.preferredUsername);
+  // A username with a space or an `@` cannot be part of a `name@host` handle.
+  const isValidUsername = username !== undefined && /^[^\s@]+$/.test(username);
   const person = normalizePerson({
     id,
     name: asNonEmptyString(document.name) ?? username ?? '',
     url: extractId(document.url) ?? id,
-    handle: username && /^[^\s@]+$/.test(username) ? `${username}@${new URL(id).host}` : undefined,
+    handle: isValidUsername ? `${username}@${new URL(id).host}` : undefined,
   });
   const keys = toArray(getSecurityProperty(document, 'publicKey')).flatMap((key) => {
-    const [keyId, pem] = [extractId(key), isObject(key) && asNonEmptyString(getSecurityProperty(key, 'publicKeyPem'))];
+    const keyId = extractId(key);
+    const pem = isObject(key) ? asNonEmptyString(getSecurityProperty(key, 'publicKeyPem')) : undefined;
     return keyId && pem && pem.length <= MAX_PEM_LENGTH ? { id: keyId, pem } : [];
   });
   return {

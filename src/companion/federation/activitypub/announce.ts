@@ -17,12 +17,13 @@ export type PostAnnouncement = Exclude<Announcement, { verb: 'profile' }>;
 /** The job payload for a person whom a post mentions, and who has not been sent the post yet. */
 interface LateRecipient {
   postId: string;
+  /** Increases when a post is published again after a deletion. It is part of the post's ActivityPub id. */
   generation: number;
   /** The handle or URL as the post writes it. */
   name: string;
 }
 
-/** How long delivery to followers waits for the mentioned people to be resolved. */
+/** How long delivery to followers waits while the mentioned people's handles and URLs are resolved to inboxes. */
 const RESOLVE_TIMEOUT_MS = 3000;
 
 /**
@@ -46,13 +47,14 @@ export async function announcePost(federation: ActivityPubContext, announcement:
         inboxes.add(resolved.inbox);
         await recordMentionedInbox(federation, id, resolved.inbox);
       } else if (resolved !== null) {
+        // Null would mean that the name is not on the fediverse. Otherwise the `reach` job delivers the post later.
         const payload: LateRecipient = { postId: record.id, generation: record.generation, name };
         const job = { kind: 'activitypub.reach', payload, lane: getHostLane(name), mergeKey: `reach ${id} ${name}` };
         await core.jobs.add({ ...job, label: `Find ${name} for ${record.url}` });
       }
     }
     for (const [index, activity] of (await buildActivities(federation, announcement)).entries()) {
-      await fanOut(core, `${key} ${index}`, inboxes, toMessage(activity, id, record.url));
+      await fanOut(core, `${key} ${index}`, inboxes, toOutgoingActivity(activity, id, record.url));
     }
   });
 }
@@ -72,7 +74,7 @@ export async function deliverToLateRecipient(
     const id = activityPubUrl(core.url, record.post);
     const activity = toCreateActivity(await buildPostDocument(federation, await requireSite(core), record));
     await recordMentionedInbox(federation, id, resolved.inbox);
-    await fanOut(core, `reach ${id} ${name}`, [resolved.inbox], toMessage(activity, id, record.url));
+    await fanOut(core, `reach ${id} ${name}`, [resolved.inbox], toOutgoingActivity(activity, id, record.url));
   });
 }
 
@@ -85,20 +87,22 @@ async function buildActivities(federation: ActivityPubContext, announcement: Pos
   const idScheme = createIdScheme(federation);
   const before = await buildDocument(announcement.previous);
   const envelope = { ...toCreateActivity(before), id: idScheme.activity(key), published: at };
+  // A repost (an Announce) is retracted by an Undo, and any other post by a Delete.
   const retraction =
     before.type === 'Announce'
       ? { id: envelope.id, type: 'Undo', actor: idScheme.actor, to: before.to, cc: before.cc, object: before }
       : { ...envelope, type: 'Delete', object: toAs2Tombstone(idScheme, { ...announcement.previous, at }) };
   if (announcement.verb === 'delete') return [retraction];
 
-  const object = await buildDocument(announcement.record.post);
+  const after = await buildDocument(announcement.record.post);
   // Only an Announce (a repost) has an `object`. It cannot be edited, so if the reposted object has changed, the old
   // version is retracted and the new one is sent.
-  if (before.object !== object.object) return [retraction, toCreateActivity(object)];
-  return object.type === 'Announce' ? [] : [{ ...envelope, type: 'Update', to: object.to, cc: object.cc, object }];
+  if (before.object !== after.object) return [retraction, toCreateActivity(after)];
+  if (after.type === 'Announce') return [];
+  return [{ ...envelope, type: 'Update', to: after.to, cc: after.cc, object: after }];
 }
 
-function toMessage(activity: As2Object, id: string, url: string): OutgoingActivity {
+function toOutgoingActivity(activity: As2Object, id: string, url: string): OutgoingActivity {
   return { activity, orderingKey: id, description: `${activity.type} ${url}` };
 }
 

@@ -38,6 +38,8 @@ const DAY_MS = 86_400_000;
 const BODY_RETENTION_MS = 14 * DAY_MS;
 /** Followers are removed once deliveries to their inbox have been failing for this long. */
 const MAX_FAILING_MS = 30 * DAY_MS;
+/** How long the record of a failing inbox is kept: about a year. */
+const FAILURE_RETENTION_MS = 12 * MAX_FAILING_MS;
 /**
  * Limits the table of failing inboxes, because one follower can keep naming new inboxes. An inbox that is dropped from
  * the table merely starts its month again.
@@ -68,13 +70,17 @@ export function enqueueAnswer(core: Core, inbox: string, message: OutgoingActivi
   return core.jobs.addUntrusted({ ...job, kind: ANSWER_JOB });
 }
 
-/** Queues an activity for many inboxes, in one transaction. A second call with the same `name` does nothing. */
+/**
+ * Queues an activity for many inboxes, in one transaction. `name` is the key under which the activity is stored, and a
+ * second call with the same one does nothing.
+ */
 export function fanOut(core: Core, name: string, inboxes: Iterable<string>, message: OutgoingActivity): Promise<void> {
   return core.database.transaction(async () => {
     const added = await core.database.query(sql`
       INSERT INTO activitypub_bodies (name, body, created) VALUES (${name}, ${serializeWithContext(message.activity)}, ${Date.now()})
       ON CONFLICT (name) DO NOTHING RETURNING name`);
     if (added.length === 0) return;
+    // Each remote host has its own lane in the job queue.
     const lanesAwaitingAnswer = await core.jobs.listPendingLanes(ANSWER_JOB);
     const jobs = Array.from(new Set(inboxes), (inbox) => buildDeliveryJob(message, { inbox, name }));
     await core.jobs.addAll(
@@ -130,8 +136,12 @@ function removeDeadFollowers(core: Core, inbox: string, status: number | undefin
       INSERT INTO activitypub_failing (inbox, since) VALUES (${inbox}, ${Date.now()})
       ON CONFLICT (inbox) DO UPDATE SET inbox = excluded.inbox RETURNING since`);
     await core.database.query(buildPruneQuery(MAX_FAILING_INBOXES, sql`activitypub_failing`, sql`since`));
-    const isDead = status === 410 || Date.now() - (failing?.since ?? Date.now()) > MAX_FAILING_MS;
-    const gone = affected.filter(({ details }) => isDead || (status === 404 && details.sharedInbox !== inbox));
+    const failingForMs = failing ? Date.now() - failing.since : 0;
+    const isDead = status === 410 || failingForMs > MAX_FAILING_MS;
+    const gone = affected.filter(({ details }) => {
+      const isPersonalInbox = details.sharedInbox !== inbox;
+      return isDead || (status === 404 && isPersonalInbox);
+    });
     for (const { id } of gone) await core.followers.remove(ACTIVITYPUB_PROTOCOL, id);
     if (gone.length > 0) await core.database.query(sql`DELETE FROM activitypub_failing WHERE inbox = ${inbox}`);
   });
@@ -139,5 +149,5 @@ function removeDeadFollowers(core: Core, inbox: string, status: number | undefin
 
 export async function pruneDeliveries({ database }: Core): Promise<void> {
   await database.query(sql`DELETE FROM activitypub_bodies WHERE created < ${Date.now() - BODY_RETENTION_MS}`);
-  await database.query(sql`DELETE FROM activitypub_failing WHERE since < ${Date.now() - 12 * MAX_FAILING_MS}`);
+  await database.query(sql`DELETE FROM activitypub_failing WHERE since < ${Date.now() - FAILURE_RETENTION_MS}`);
 }

@@ -16,6 +16,7 @@ const NODEINFO_SCHEMA = 'http://nodeinfo.diaspora.software/ns/schema/2.1';
 export function createDiscoveryRoutes({ core, ids }: ActivityPubContext): Hono {
   const routes = new Hono();
   const allowAnyOrigin = cors();
+  // When the APIs for posting from apps are on, the discovery documents link to them too.
   const hasApps = Boolean(core.config.companion?.apps);
 
   routes.get('/.well-known/webfinger', allowAnyOrigin, async (c) => {

@@ -10,10 +10,11 @@ import type { ActivityPubContext } from './context.ts';
 import { findLocalPost } from './ids.ts';
 import { listNamesToResolve, loadResolvedNames, type ResolvedNames } from './name-resolution.ts';
 
-/** An announced post that was first seen this long after its date is federated with the time when it was first seen. */
 // Builds the ActivityStreams documents for the site's actor and posts, by adding what federation needs to the build's
-// serializers.
+// serializers. A "name" is a handle or URL that the owner wrote. It resolves to an actor or a post, or to null if it is
+// not on the fediverse.
 
+/** An announced post that was first seen this long after its date is federated with the time when it was first seen. */
 const BACKDATED_THRESHOLD_MS = 3_600_000;
 /** Mastodon drops an activity of over 1 MB, so a longer post is sent as a link to its page. */
 const MAX_OBJECT_BYTES = 900_000;
@@ -96,7 +97,9 @@ export async function buildPostDocument(
  */
 function convertUnfederatedRepost(post: Post, resolvedNames: ResolvedNames): Post {
   const { repost, body } = post;
-  if (!repost || !(repost.tent || resolvedNames.get(repost.url) === null)) return post;
+  if (!repost) return post;
+  const isOutsideFediverse = Boolean(repost.tent) || resolvedNames.get(repost.url) === null;
+  if (!isOutsideFediverse) return post;
   const portableHtml = `${body.portableHtml}<p>${renderLink(repost.url, repost.url)}</p>`;
   return { ...post, repost: undefined, body: { ...body, portableHtml } };
 }
@@ -121,12 +124,15 @@ function computeFederatedDates({
 }: ExistingPostRecord): Pick<Post, 'published' | 'updated'> {
   const toPostDate = (time: number): Post['published'] => ({
     utc: toUtcTimestamp(time),
-    day: toUtcTimestamp(time).slice(0, 10),
+    day: toUtcTimestamp(time).slice(0, 'YYYY-MM-DD'.length),
   });
-  const updatedIfUnedited = announced ? undefined : post.updated;
+  const isBackdated = announced && firstSeen - published > BACKDATED_THRESHOLD_MS;
+  const hasSeenEdit = changed > firstSeen;
+  // A post that was announced to followers was new to them, so an edit from before that time is not reported.
+  const earlierEdit = announced ? undefined : post.updated;
   return {
-    published: announced && firstSeen - published > BACKDATED_THRESHOLD_MS ? toPostDate(firstSeen) : post.published,
-    updated: changed > firstSeen ? toPostDate(changed) : updatedIfUnedited,
+    published: isBackdated ? toPostDate(firstSeen) : post.published,
+    updated: hasSeenEdit ? toPostDate(changed) : earlierEdit,
   };
 }
 

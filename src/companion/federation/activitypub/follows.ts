@@ -32,6 +32,7 @@ export async function followAddress(federation: ActivityPubContext, address: str
 
 function sendFollowRequest(federation: ActivityPubContext, { person, inboxes }: RemoteActor): Promise<Contact> {
   const { core } = federation;
+  // The person is both the recipient and the object of the Follow.
   const message = buildDirectActivity(federation, person.id, 'Follow', person.id);
   return core.database.transaction(async () => {
     const state = (await core.followings.get(ACTIVITYPUB_PROTOCOL, person.id))?.state ?? 'pending';
@@ -40,6 +41,7 @@ function sendFollowRequest(federation: ActivityPubContext, { person, inboxes }: 
   });
 }
 
+/** Stops following an actor, and queues an Undo of the original Follow, whose id is `details.follow`. */
 export function unfollowActor(federation: ActivityPubContext, { id, details }: Contact<FollowDetails>): Promise<void> {
   const { core, ids } = federation;
   return core.database.transaction(async () => {

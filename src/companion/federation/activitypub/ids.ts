@@ -21,7 +21,8 @@ export function buildLocalActorIds({ url }: Core): LocalActorIds {
 
 /**
  * Finds the site's undeleted post that an ActivityPub id or a page URL refers to. An id has the form
- * `ap/posts/KEY/GENERATION`, and one from before the post was deleted and republished does not match.
+ * `ap/posts/KEY/GENERATION`. The generation increases when a post is deleted and republished, and an id with an earlier
+ * generation does not match.
  */
 export async function findLocalPost(core: Core, id: string | undefined): Promise<ExistingPostRecord | undefined> {
   const prefix = `${core.url}ap/posts/`;

@@ -27,6 +27,7 @@ export async function handleInboxRequest(federation: ActivityPubContext, request
     const isAccountDeletion = hasType(activity, 'Delete') && extractId(activity.object) === actorId;
     if (!(error instanceof ActorGone && isAccountDeletion)) throw error;
   });
+  // There is no proof only in the case that was caught above: the account has been deleted.
   if (!proof) return deleteActorData(core, actorId);
   await requireNotBlocked(core, proof.actor.person);
 

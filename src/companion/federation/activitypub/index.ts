@@ -34,7 +34,8 @@ export async function createActivityPubProtocol(core: Core): Promise<Protocol> {
       'activitypub.reach': toJobHandler(deliverToLateRecipient),
       'activitypub.profile': toJobHandler(announceProfile),
       'activitypub.move': toJobHandler(announceMove),
-      // Each periodic `prune` queues the unresolved aliases again, so a failure needs no retry.
+      // An alias is another account of the owner's, named in the profile. Each periodic `prune` queues the unresolved
+      // aliases again, so a failure needs no retry.
       'activitypub.alias': { run: (name: string) => resolveAndStoreName(federation, name).catch(() => {}) },
       'activitypub.deliver': createDeliveryHandler(federation),
       [ANSWER_JOB]: createDeliveryHandler(federation),
@@ -42,7 +43,9 @@ export async function createActivityPubProtocol(core: Core): Promise<Protocol> {
       'activitypub.follow-move': toJobHandler(followMovedActor),
     },
     announce(announcement: Announcement) {
-      const [kind, postId] = announcement.verb === 'profile' ? ['profile', ''] : ['post', announcement.record.id];
+      const kind = announcement.verb === 'profile' ? 'profile' : 'post';
+      const postId = announcement.verb === 'profile' ? '' : announcement.record.id;
+      // Jobs that share a sequence run in order, so the changes to one post, or to the profile, stay in order.
       const sequence = `${ACTIVITYPUB_PROTOCOL} ${kind} ${postId}`;
       return core.jobs.add({
         kind: `${ACTIVITYPUB_PROTOCOL}.${kind}`,

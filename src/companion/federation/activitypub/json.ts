@@ -22,7 +22,8 @@ export function parseJsonObject(text: string): As2Object | undefined {
 
 /** Returns a property's values as an array, since any ActivityStreams property may hold one value or a list. */
 export function toArray(value: unknown): unknown[] {
-  return Array.isArray(value) ? value : [value ?? []].flat();
+  if (value === undefined || value === null) return [];
+  return Array.isArray(value) ? value : [value];
 }
 
 export function asNonEmptyString(value: unknown): string | undefined {
@@ -34,7 +35,8 @@ export function asNonEmptyString(value: unknown): string | undefined {
  */
 export function extractIds(value: unknown): string[] {
   return toArray(value)
-    .flatMap((item) => asNonEmptyString(isObject(item) ? (item.href ?? item.id) : item) ?? [])
+    .map((item) => (isObject(item) ? (item.href ?? item.id) : item))
+    .filter((id) => typeof id === 'string')
     .filter((id) => isUrlWithinLimit(id) && /^https?:\/\//.test(id) && URL.canParse(id));
 }
 

@@ -9,7 +9,10 @@ export interface Keys {
   publicKeyPem: string;
   /** A random key for HMACs, with which the companion recognizes values that it issued itself. */
   secret: string;
-  /** Returns the headers with `Host`, `Date` and `Signature` added: for a GET, or with a body for a POST and its `Digest`. */
+  /**
+   * Returns the headers with `Host`, `Date` and `Signature` added. Without a body it signs a GET. With one it signs a
+   * POST, and adds `Digest` too.
+   */
   sign(url: string, headers: Record<string, string>, body?: string): Promise<Headers>;
 }
 

@@ -30,6 +30,7 @@ export type ResolvedNames = Map<string, ResolvedName | null>;
 /** Lists the people and posts that a post refers to, except for Tent references and the site's own URLs. */
 export function listNamesToResolve({ liveSite }: Core, { mentions, replyTo, repost }: Post): string[] {
   const targets = [replyTo, repost].flatMap((target) => (target && !target.tent ? target.url : []));
+  // A mention's `entity` is the person's handle or URL. A mention that has a `post` id refers to a Tent post.
   const people = mentions.flatMap(({ entity, post }) => (post ? [] : entity));
   return [...new Set([...targets, ...people])].filter((name) => !name.startsWith(liveSite.url));
 }
@@ -56,7 +57,8 @@ export async function resolveAndStoreName(federation: ActivityPubContext, name: 
 
 async function resolveName(federation: ActivityPubContext, name: string): Promise<ResolvedName> {
   const document = await lookUpObject(federation, name, { throughPage: true });
-  const [id, author] = [extractId(document.id), extractId(isActor(document) ? document.id : document.attributedTo)];
+  const id = extractId(document.id);
+  const author = isActor(document) ? id : extractId(document.attributedTo);
   if (!id || !author) throw createLookupFailure(`${name} is neither an account nor a post.`);
   const { person, inboxes } = id === author ? parseActor(document) : await fetchActor(federation, author);
   return { id, actor: person.id, handle: person.handle, inbox: getPreferredInbox(inboxes) };

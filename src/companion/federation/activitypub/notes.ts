@@ -26,9 +26,13 @@ import {
 } from './json.ts';
 import { markObjectSeen } from './out-of-order.ts';
 
+// Turns other servers' posts ("notes") into responses: the companion's records of replies, mentions, and posts by the
+// people whom the owner follows.
+
 const NOTE_TYPES = ['Note', 'Article', 'Page', 'Question', 'Image', 'Video', 'Audio', 'Event'];
 const MAX_LINKS = 8;
 
+/** Creates the 403 for an actor who acts on somebody else's object. */
 export function createNotOwnerError(): HTTPException {
   return new HTTPException(403, { message: "The object is not the actor's own." });
 }
@@ -38,11 +42,10 @@ export async function findResponseByAuthor(
   author: string,
   source: string,
 ): Promise<StoredResponse | undefined> {
-  return (
-    await core.responses.select(
-      sql`protocol = ${ACTIVITYPUB_PROTOCOL} AND author_id = ${author} AND source = ${source}`,
-    )
-  )[0];
+  const [response] = await core.responses.select(
+    sql`protocol = ${ACTIVITYPUB_PROTOCOL} AND author_id = ${author} AND source = ${source}`,
+  );
+  return response;
 }
 
 /** Returns whether the owner follows this actor, and the actor has accepted. */
@@ -67,10 +70,16 @@ export async function receiveNote(
   const editedAt = parseTimestamp(note.updated) ?? 0;
   // A repeated Create is ignored, and so is an edit of an unknown post or one older than the stored version. The
   // response's `details` holds the time of its last edit.
-  if (isEdit ? !previous || editedAt < Number(previous.details) : previous) return;
+  if (!isEdit && previous) return;
+  if (isEdit && (!previous || editedAt < Number(previous.details))) return;
   const html = buildNoteHtml(note);
   const classification = await classifyNote(federation, author, note, sanitizeRemoteHtml(html, source));
-  if (!classification) return previous && core.responses.remove(previous.id);
+  if (!classification) {
+    // An edit can make a stored post stop concerning the site.
+    if (previous) await core.responses.remove(previous.id);
+    return;
+  }
+  // An object that has been seen before is a repeat, or its Delete arrived first.
   if (!isEdit && !(await markObjectSeen(core, author.id, source))) return;
 
   // Only the summary of a Note, a Question or a sensitive post is a content warning. Otherwise it is an excerpt.
@@ -109,12 +118,14 @@ async function classifyNote(
   const parent = inReplyTo ? await core.responses.findBySourceOrUrl(inReplyTo) : undefined;
   if (parent?.postId && !parent.isPrivate) return { kind: 'reply', inReplyTo };
 
+  // Servers name a quoted post in any of these properties.
   const quotes = extractIds([note.quote, note.quoteUrl, note.quoteUri, note._misskey_quote]);
   for (const url of [...quotes, ...extractSanitizedLinks(html).slice(0, MAX_LINKS)]) {
     const linkedPost = await findLocalPost(core, url);
     if (linkedPost) return { kind: 'mention', postId: linkedPost.id };
   }
-  if ([note.to, note.cc, listTags(note, 'Mention')].flatMap(extractIds).includes(ids.actor)) return { kind: 'mention' };
+  const recipients = [note.to, note.cc, listTags(note, 'Mention')].flatMap(extractIds);
+  if (recipients.includes(ids.actor)) return { kind: 'mention' };
   return (await isFollowed(core, author.id)) ? { kind: 'post' } : undefined;
 }
 

@@ -1,9 +1,10 @@
 import type { Core } from '../../core/core.ts';
 
 // Handles activities that arrive out of order: a server that retries may deliver a Delete or an Undo before the
-// activity that it retracts.
+// activity that it retracts. What has arrived is remembered in the nonce store, a set of keys that expire. Below,
+// `author` is an actor's id and `source` is the id of an object or activity.
 
-/** This is about as long as servers keep retrying a delivery. */
+/** Three days is about as long as servers keep retrying a delivery. */
 const RETENTION_MS = 3 * 86_400_000;
 
 /**

@@ -46,7 +46,10 @@ export async function announceMove(
   await sendToFollowers(federation, key, { type: 'Move', object: ids.actor, target: person.id });
 }
 
-/** Queues a lookup of each profile alias that no announcement has resolved, such as those found by the first sync. */
+/**
+ * Queues a lookup of each alias (another account of the owner's) that has not been resolved to an actor yet. The first
+ * reading of the site announces nothing, so the aliases that it finds need this lookup.
+ */
 export async function enqueueAliasLookups({ core }: ActivityPubContext): Promise<void> {
   const site = await core.site();
   const aliases = site ? listAccountAliases(site) : [];

@@ -31,9 +31,8 @@ export async function answerQuoteRequest(
     type: 'QuoteRequest',
     actor: id,
   });
-  const grant = Buffer.from(JSON.stringify([request.object, request.instrument, id, handle ?? id])).toString(
-    'base64url',
-  );
+  const grantFields = [request.object, request.instrument, id, handle ?? id];
+  const grant = Buffer.from(JSON.stringify(grantFields)).toString('base64url');
   if (isLocalPost) message.activity.result = buildAuthorizationUrl(federation, grant);
   await enqueueAnswer(core, actor.inboxes.inbox, message);
 }
@@ -48,8 +47,10 @@ export async function buildQuoteAuthorization(
   signature: string,
 ): Promise<As2Object | undefined> {
   const { core, ids } = federation;
-  const [actual, expected] = [Buffer.from(signature), Buffer.from(signGrant(federation, grant))];
+  const actual = Buffer.from(signature);
+  const expected = Buffer.from(signGrant(federation, grant));
   if (actual.length !== expected.length || !timingSafeEqual(actual, expected)) return undefined;
+  // The fields are the quoted post, the quoting post, and the quoting actor's id and handle.
   const [interactionTarget, interactingObject, id, handle] = JSON.parse(Buffer.from(grant, 'base64url').toString());
   if (!(await findLocalPost(core, interactionTarget)) || (await core.blocks.isBlocked({ id, handle })))
     return undefined;

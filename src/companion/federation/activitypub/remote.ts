@@ -10,6 +10,8 @@ import { extractId, isObject, parseJsonObject, toArray } from './json.ts';
 
 const ACCEPT_HEADER = `${MEDIA_TYPES.activity}, application/ld+json; profile="https://www.w3.org/ns/activitystreams"`;
 const MAX_REDIRECTS = 3;
+const MAX_URL_LENGTH_IN_MESSAGE = 200;
+/** Matches `user@host`, with an optional leading `acct:` or `@`, and captures the user and the host. */
 const HANDLE = /^(?:acct:)?@?([^\s@/:]+)@([^\s@/?#]+)$/i;
 
 export function isHandle(address: string): boolean {
@@ -47,7 +49,9 @@ export async function lookUpObject(
     isPage && throughPage ? { id: await findAlternateLink(response) } : await readActivityDocument(response);
   const id = extractId(document.id);
   if (!id) throw createLookupFailure(`${address} is not on the fediverse.`);
-  return id === response.url && !isPage ? document : fetchObject(federation, id);
+  // A document is trusted only if it was served from its own id. Otherwise it is fetched again from there.
+  const isAuthoritative = id === response.url && !isPage;
+  return isAuthoritative ? document : fetchObject(federation, id);
 }
 
 /**
@@ -58,8 +62,9 @@ async function signedGet({ core, keys }: ActivityPubContext, startUrl: string, a
   let url = startUrl;
   for (let hops = 0; hops <= MAX_REDIRECTS; hops++) {
     const { username, password } = URL.parse(url) ?? {};
-    if (!extractId(url) || username || password)
-      throw createLookupFailure(`${url.slice(0, 200)} is not a web address.`);
+    const isHttpUrl = extractId(url) !== undefined;
+    if (!isHttpUrl || username || password)
+      throw createLookupFailure(`${url.slice(0, MAX_URL_LENGTH_IN_MESSAGE)} is not a web address.`);
     const response = await core.fetch(url, { headers: await keys.sign(url, { accept }), redirect: 'manual' });
     const location = response.status >= 300 && response.status < 400 && response.headers.get('location');
     if (!location) {
@@ -93,7 +98,9 @@ async function findAlternateLink(page: Response): Promise<string | undefined> {
 async function resolveWebFinger({ core }: ActivityPubContext, handle: string): Promise<string> {
   const [, user, host] = HANDLE.exec(handle) ?? [];
   const hostname = URL.parse(`https://${host}`)?.hostname ?? '';
-  const scheme = core.allowPrivateNetwork && (hostname === 'localhost' || isIP(hostname)) ? 'http' : 'https';
+  // A server in a local trial has no certificate, so it is asked over plain http.
+  const isLocalTrial = core.allowPrivateNetwork && (hostname === 'localhost' || isIP(hostname) !== 0);
+  const scheme = isLocalTrial ? 'http' : 'https';
   const url = `${scheme}://${host}/.well-known/webfinger?resource=${encodeURIComponent(`acct:${user}@${host}`)}`;
   const response = await core.fetch(url, { headers: { accept: MEDIA_TYPES.webFinger } });
   await requireSuccess(response);

@@ -14,6 +14,8 @@ import { handleInboxRequest } from './inbox.ts';
 import { buildQuoteAuthorization } from './quotes.ts';
 
 const PAGE_SIZE = 20;
+/** Matches a whole number from 1 to 9,999,999. */
+const PAGE_NUMBER = /^[1-9]\d{0,6}$/;
 
 type PageLoader = (limit: number, offset: number) => Promise<unknown[]>;
 
@@ -36,9 +38,11 @@ export function createActivityPubRoutes(federation: ActivityPubContext): Hono {
     return negotiateHtml(c) ? c.redirect(site.url) : respondWithDocument(c, await buildActorDocument(federation, site));
   });
 
+  // `:key` identifies the post, and `:number` is its generation, which increases when it is deleted and republished.
   routes.get('/ap/posts/:key/:number{[0-9]{1,9}}', (c) => servePost(federation, c, (object) => object));
   routes.get('/ap/posts/:key/:number{[0-9]{1,9}}/activity', (c) => servePost(federation, c, toCreateActivity));
 
+  // `:grant` encodes who may quote which post, and `:seal` is the companion's signature of the grant.
   routes.get('/ap/quotes/:grant/:seal', async (c) => {
     const authorization = await buildQuoteAuthorization(federation, c.req.param('grant'), c.req.param('seal'));
     return authorization
@@ -86,6 +90,7 @@ async function servePost(
   if (negotiateHtml(c) && isExistingPost(record)) return c.redirect(record.url);
 
   if (!isExistingPost(record) || generation < record.generation) {
+    // An earlier generation has no recorded deletion time, so the time when the current one appeared is used.
     const at = toUtcTimestamp(isExistingPost(record) ? record.firstSeen : record.changed);
     return respondWithDocument(
       c,
@@ -93,8 +98,8 @@ async function servePost(
       410,
     );
   }
-  // The site's page counts a deletion that the companion never saw or announced, so the older id is still the valid
-  // one.
+  // The site's page can name a later generation, because git counts deletions that the companion never saw or
+  // announced. Other servers know the post by its older id, so the request is redirected there.
   if (generation > record.generation) return c.redirect(activityPubUrl(core.url, record.post));
   return respondWithDocument(c, wrap(await buildPostDocument(federation, site, record)));
 }
@@ -105,7 +110,7 @@ async function serveCollection(c: Context, id: string, totalItems: number, loadP
   const pageParam = c.req.query('page');
   if (pageParam === undefined)
     return respondWithDocument(c, { id, type: 'OrderedCollection', totalItems, first: pageId(1) });
-  if (!/^[1-9]\d{0,6}$/.test(pageParam)) return c.json({ error: '`page` is a number from 1.' }, 400);
+  if (!PAGE_NUMBER.test(pageParam)) return c.json({ error: '`page` is a number from 1.' }, 400);
   const page = Number(pageParam);
   return respondWithDocument(c, {
     id: pageId(page),

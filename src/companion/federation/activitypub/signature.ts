@@ -62,7 +62,8 @@ export async function verifySignature(signature: RequestSignature, keys: RemoteA
   const key = named && parsePublicKey(named.pem);
   const algorithm = ALGORITHM_BY_KEY_TYPE[key?.asymmetricKeyType ?? ''];
   // The key decides the algorithm, so a sender cannot choose a weaker one (RFC 9421, section 7.3.6).
-  if (!key || !algorithm || (signature.algorithm ?? algorithm) !== algorithm) return false;
+  if (!key || !algorithm) return false;
+  if (signature.algorithm !== undefined && signature.algorithm !== algorithm) return false;
   return (await createVerifier(key, algorithm)(signature.base, signature.value).catch(() => false)) === true;
 }
 
@@ -71,6 +72,7 @@ export async function verifySignature(signature: RequestSignature, keys: RemoteA
  * It is decoded here because OpenSSL refuses a PEM whose line breaks have been lost or turned into spaces.
  */
 function parsePublicKey(pem: string): KeyObject | undefined {
+  // Without its `-----BEGIN …-----` and `-----END …-----` lines, a PEM is the key's DER bytes in base64.
   const der = Buffer.from(pem.replace(/-----[A-Z\s]+-----/g, ''), 'base64');
   try {
     return createPublicKey({ key: der, format: 'der', type: /BEGIN\s+RSA\s/.test(pem) ? 'pkcs1' : 'spki' });
@@ -79,11 +81,14 @@ function parsePublicKey(pem: string): KeyObject | undefined {
   }
 }
 
-/** The error leaves out what the remote server answered, or a sender could use the inbox to read other URLs. */
+/**
+ * Converts a failure to fetch the actor into the inbox's answer: 401 if it is permanent, and 503 if a retry may help.
+ * The answer leaves out what the remote server said, or a sender could use the inbox to read other URLs.
+ */
 function toKeyFetchError(error: unknown): HTTPException {
-  const { status, isFinal } = error instanceof JobFailure ? error : new JobFailure('');
-  if (status === 410) return new ActorGone(401, { message: 'The actor is gone.' });
-  return new HTTPException(isFinal ? 401 : 503, { message: "The actor's key could not be fetched." });
+  const failure = error instanceof JobFailure ? error : undefined;
+  if (failure?.status === 410) return new ActorGone(401, { message: 'The actor is gone.' });
+  return new HTTPException(failure?.isFinal ? 401 : 503, { message: "The actor's key could not be fetched." });
 }
 
 /** A 401 whose challenge lists the headers to sign (draft-cavage-http-signatures-12, section 3.1.1). */

@@ -38,7 +38,9 @@ const DRAFT_REQUIRED_HEADERS = ['(request-target)', 'host', 'date', 'digest'];
 export function readSignature(request: Request, body: Uint8Array): RequestSignature {
   const message = { method: request.method, url: request.url, headers: Object.fromEntries(request.headers) };
   try {
-    return request.headers.has('signature-input') ? readRfc9421(message, body) : readDraft(message, body);
+    return request.headers.has('signature-input')
+      ? readRfc9421Signature(message, body)
+      : readDraftSignature(message, body);
   } catch (error) {
     if (error instanceof SignatureError) throw error;
     // The libraries throw on bad syntax, and on a covered component that the request does not have.
@@ -46,7 +48,7 @@ export function readSignature(request: Request, body: Uint8Array): RequestSignat
   }
 }
 
-function readDraft(message: Message, body: Uint8Array): RequestSignature {
+function readDraftSignature(message: Message, body: Uint8Array): RequestSignature {
   const parameters = parseDraftParameters(getHeader(message, 'signature'));
   const { keyId, signature, headers = '', created, expires } = Object.fromEntries(parameters);
   const covered = headers.trim().split(/\s+/);
@@ -71,6 +73,7 @@ function readDraft(message: Message, body: Uint8Array): RequestSignature {
 function parseDraftParameters(header: string): Map<string, string> {
   const parameters = new Map<string, string>();
   for (const pair of header.split(',')) {
+    // The pattern matches `name="text"` or `name=123`.
     const [, name, quoted, number] = /^([A-Za-z]+)=(?:"([^"]*)"|(\d+))$/.exec(pair.trim()) ?? [];
     if (!name) continue;
     if (parameters.has(name)) throw new SignatureError('The signature gives a parameter twice.');
@@ -79,19 +82,20 @@ function parseDraftParameters(header: string): Map<string, string> {
   return parameters;
 }
 
-function readRfc9421(message: Message, body: Uint8Array): RequestSignature {
+function readRfc9421Signature(message: Message, body: Uint8Array): RequestSignature {
   const incomplete = 'The request needs one signature, which covers @method, @target-uri and content-digest.';
   const inputs = [...parseDictionary(getHeader(message, 'signature-input'))];
   const [label = '', input] = inputs[0] ?? [];
   if (inputs.length !== 1 || !input || !isInnerList(input)) throw new SignatureError(incomplete);
 
+  const [components, parameters] = input;
   // A component is compared with its parameters, since one such as `;key=` narrows what it covers (section 2.1.2).
-  const fields = input[0].map((component) => serializeItem(component));
+  const fields = components.map((component) => serializeItem(component));
   const covers = (...names: string[]): boolean => names.every((name) => fields.includes(`"${name}"`));
   const coversUrl = covers('@target-uri') || covers('@authority', '@path');
   if (!coversUrl || !covers('@method', 'content-digest')) throw new SignatureError(incomplete);
 
-  const { keyid: keyId, created, expires, alg } = Object.fromEntries(input[1]);
+  const { keyid: keyId, created, expires, alg } = Object.fromEntries(parameters);
   const [value] = parseDictionary(getHeader(message, 'signature')).get(label) ?? [];
   if (typeof keyId !== 'string' || typeof created !== 'number' || !(value instanceof ArrayBuffer)) {
     throw new SignatureError('The signature needs a value, and the parameters keyid and created.');

@@ -13,7 +13,10 @@ export interface TentApiCall {
   accept?: string;
 }
 
-/** Sends a request to the first of an entity's API roots, and falls back to the next on a network error or a 5xx. */
+/**
+ * Sends a request to a Tent user (an "entity"), who may have several servers, each given by the base URL of its API.
+ * It tries the first, and falls back to the next on a network error or a 5xx.
+ */
 export async function callServers(core: Core, [server, ...fallbacks]: string[], call: TentApiCall): Promise<Response> {
   const { method = 'GET', path, body, key, accept = MEDIA_TYPES.tent } = call;
   const url = new URL(`${server}/${path}`);

@@ -4,7 +4,8 @@ import { sendPagedList } from './paging.ts';
 import { TENT_PROTOCOL, type TentFollowerDetails } from './peers.ts';
 import { normalizeEntity, notFound } from './wire.ts';
 
-// Builds the public responses for Tent's lists of followers and followings.
+// Builds the public responses for Tent's lists of followers and followings (those whom the site follows).
+// Tent identifies each person by a URL, their "entity".
 
 type ListedContact = Contact<Partial<Pick<TentFollowerDetails, 'isPublic'>>>;
 

@@ -7,7 +7,7 @@ import { requireSuccess } from '../../core/job-failure.ts';
 import { type ExtractedLink, findLinksByRel } from '../../core/links.ts';
 import { entitySchema, normalizeEntity, tryParseJson } from './wire.ts';
 
-// Tent discovery: an entity's URL links to its profile, and the profile names the entity's API servers
+// Tent discovery. An "entity" is a user's URL. It links to their profile, which names their API servers
 // (https://github.com/tent/tent.io/blob/0.2/content/docs/server-protocol.md).
 
 export interface DiscoveredTentEntity {
@@ -20,6 +20,7 @@ export interface DiscoveredTentEntity {
 /** The limit on profile links and on servers. A remote server controls both lists, and each item may cost a request. */
 const MAX_FALLBACKS = 3;
 
+// A profile is an object of sections, keyed by type URI. These are the two sections that the companion reads.
 const coreSchema = z.object({ entity: entitySchema, servers: z.array(z.string()) });
 const basicSchema = z.object({ name: z.string() }).catch({ name: '' });
 
@@ -38,9 +39,8 @@ async function fetchProfile(core: Core, entity: string): Promise<DiscoveredTentE
   let lastError: unknown;
   for (const { url } of (await fetchProfileLinks(core, entity)).slice(0, MAX_FALLBACKS)) {
     try {
-      const discovered = parseProfile(
-        tryParseJson(await readTextIfOk(await core.fetch(url, { headers: { accept: MEDIA_TYPES.tent } }))),
-      );
+      const response = await core.fetch(url, { headers: { accept: MEDIA_TYPES.tent } });
+      const discovered = parseProfile(tryParseJson(await readTextIfOk(response)));
       if (discovered) return discovered;
     } catch (error) {
       lastError = error;
@@ -52,7 +52,9 @@ async function fetchProfile(core: Core, entity: string): Promise<DiscoveredTentE
 
 /** Finds the profile links in the Link header of a HEAD response, or failing that, in the page itself. */
 async function fetchProfileLinks(core: Core, entity: string): Promise<ExtractedLink[]> {
-  const headerLinks = findLinksByRel(await core.fetch(entity, { method: 'HEAD' }), '', TENT_PROFILE_REL);
+  const head = await core.fetch(entity, { method: 'HEAD' });
+  // A HEAD response has no HTML to search, hence the empty string.
+  const headerLinks = findLinksByRel(head, '', TENT_PROFILE_REL);
   if (headerLinks.length > 0) return headerLinks;
   const page = await core.fetch(entity, { headers: { accept: 'text/html' } });
   return findLinksByRel(page, await readTextIfOk(page), TENT_PROFILE_REL);
@@ -65,12 +67,13 @@ async function readTextIfOk(response: Response): Promise<string> {
 }
 
 function parseProfile(profile: unknown): DiscoveredTentEntity | undefined {
-  const section = (name: 'core' | 'basic'): unknown =>
-    Object.entries(profile ?? {}).find(
-      ([type]) => stripTypeVersion(type) === stripTypeVersion(tentInfoTypeUri(name)),
-    )?.[1];
-  const { data } = coreSchema.safeParse(section('core'));
+  const findSection = (name: 'core' | 'basic'): unknown => {
+    const baseType = stripTypeVersion(tentInfoTypeUri(name));
+    const [, section] = Object.entries(profile ?? {}).find(([type]) => stripTypeVersion(type) === baseType) ?? [];
+    return section;
+  };
+  const { data } = coreSchema.safeParse(findSection('core'));
   const servers = data?.servers.flatMap((server) => normalizeEntity(server) ?? []).slice(0, MAX_FALLBACKS) ?? [];
   if (!data || servers.length === 0) return undefined;
-  return { person: { id: data.entity, url: data.entity, name: basicSchema.parse(section('basic')).name }, servers };
+  return { person: { id: data.entity, url: data.entity, name: basicSchema.parse(findSection('basic')).name }, servers };
 }

@@ -20,6 +20,9 @@ import {
 } from './peers.ts';
 import { entitySchema, notFound, readJsonBody, sendTentJson } from './wire.ts';
 
+// In Tent, an "entity" is a user's URL, and "discovery" finds that user's servers from it. A follower names a
+// "notification path" on its server to receive posts at, and proves that it is real by echoing a random "challenge".
+
 const uriListSchema = z.array(z.string().max(200)).max(30).nullish();
 const subscriptionSchema = z.object({ types: uriListSchema, licenses: uriListSchema });
 
@@ -30,6 +33,7 @@ const subscriptionSchema = z.object({ types: uriListSchema, licenses: uriListSch
 const notificationPathSchema = z
   .string()
   .max(300)
+  // The pattern matches slash-separated segments of letters, digits and `_.~-`, none of which starts with a dot.
   .regex(/^[\w~-][\w.~-]*(\/[\w~-][\w.~-]*)*\/?$/, 'must be a plain path from the API root, without a first slash');
 
 const requestSchema = subscriptionSchema.extend({
@@ -139,6 +143,7 @@ function toFullFollowerJson(follower: TentFollower): object {
  * untrusted caller chose that host.
  */
 function throwUnreachable(error: unknown): never {
+  // A failure without a status is the companion's own refusal to fetch, so its message is safe to pass on.
   if (error instanceof JobFailure && error.status === undefined)
     throw new HTTPException(422, { message: error.message });
   if (error instanceof Error && error.name === 'TimeoutError') {

@@ -29,8 +29,9 @@ import {
   validate,
 } from './wire.ts';
 
-// This site's side of following a Tent entity: sending the follow and the unfollow, and receiving the entity's
-// notifications (https://github.com/tent/tent.io/blob/0.2/content/docs/server-protocol.md, "Follow an entity").
+// This site's side of following a Tent user (an "entity", identified by a URL): sending the follow and the unfollow,
+// and receiving the entity's posts. The stored relationship is called a "following"
+// (https://github.com/tent/tent.io/blob/0.2/content/docs/server-protocol.md, "Follow an entity").
 
 /** The remote server's response to a follow request: this site's follower id there, and the key that both sign with. */
 const grantSchema = z.object({

@@ -13,7 +13,7 @@ import { findLivePostOrPhoto } from './timeline.ts';
 import { normalizeEntity, type RemoteTentPost, remotePostSchema, validate } from './wire.ts';
 
 // Handles posts from other Tent servers, storing them as responses: replies, reposts, mentions, and posts by the
-// entities that this site follows.
+// entities that this site follows. An "entity" is the URL that identifies a Tent user.
 
 /** The Tent fields that are stored as JSON in a response's `details`. Their keys must not be renamed. */
 export interface TentResponseDetails extends Pick<RemoteTentPost, 'id' | 'type' | 'version'> {
@@ -41,6 +41,7 @@ export async function receiveSignedPost(core: Core, signer: RemotePerson, post: 
     case 'delete':
       return withdrawRemotePost(core, entity, parseDeletedPostId(post));
     case 'profile':
+      // The entity's profile has changed, so a job fetches its name and servers again.
       return core.jobs.addUntrusted({
         kind: 'tent.refresh',
         payload: entity,
@@ -56,6 +57,7 @@ export async function receiveSignedPost(core: Core, signer: RemotePerson, post: 
       return;
     }
     case 'following':
+      // This post says whom the entity follows, which does not concern this site.
       return;
     default:
       return storeRemotePost(core, signer, post);
@@ -92,7 +94,8 @@ export function storeRemotePost(core: Core, author: RemotePerson, post: RemoteTe
         original: hasApps ? extractOriginal(post) : undefined,
       } satisfies TentResponseDetails,
     });
-    if (!stored || !hasApps || storedDetails?.version === version) return;
+    const isRepeat = storedDetails?.version === version;
+    if (!stored || !hasApps || isRepeat) return;
     await core.jobs.addUntrusted({ kind: RECEIVED_JOB, payload: stored.id, lane: RECEIVED_JOB });
   });
 }
@@ -161,13 +164,18 @@ async function findParentSource(
 
 /** Extracts the HTML, title and tags from a post of any type. A post without text gets a placeholder sentence. */
 function extractContent({ type, content }: RemoteTentPost): Pick<IncomingResponse, 'html' | 'title' | 'hashtags'> {
-  const field = (name: string): string | undefined => (typeof content[name] === 'string' && content[name]) || undefined;
+  const field = (name: string): string | undefined => {
+    const value = content[name];
+    return typeof value === 'string' && value !== '' ? value : undefined;
+  };
   const name = parseTentTypeName(type);
   const text = field('text') ?? field('caption') ?? field('description');
   const placeholder =
     name === 'repost' ? `Reposted ${field('id')} by ${field('entity')}` : `A post of the type ${name ?? type}`;
+  // An essay is the only type whose content is HTML.
+  const essayHtml = name === 'essay' ? field('body') : undefined;
   return {
-    html: (name === 'essay' && field('body')) || plainTextToHtml(text ?? placeholder),
+    html: essayHtml ?? plainTextToHtml(text ?? placeholder),
     title: field('title'),
     hashtags: Array.isArray(content.tags) ? content.tags.filter((tag) => typeof tag === 'string') : [],
   };

@@ -25,11 +25,11 @@ function buildChallengeJob({ localId, id }: TentFollower): NewJob {
 /** Enqueues a challenge for every follower, if a week has passed since the last round. */
 export function enqueueWeeklyChallenges(core: Core): Promise<void> {
   return core.database.transaction(async () => {
-    if (Date.now() - (await core.settings.getOrCreate('tent.challenged', Date.now)) < CHALLENGE_INTERVAL_MS) return;
+    const lastRound = await core.settings.getOrCreate('tent.challenged', Date.now);
+    if (Date.now() - lastRound < CHALLENGE_INTERVAL_MS) return;
     await core.settings.set('tent.challenged', Date.now());
-    await core.jobs.addAll(
-      (await core.followers.list<TentFollowerDetails>({ protocol: TENT_PROTOCOL })).map(buildChallengeJob),
-    );
+    const followers = await core.followers.list<TentFollowerDetails>({ protocol: TENT_PROTOCOL });
+    await core.jobs.addAll(followers.map(buildChallengeJob));
   });
 }
 

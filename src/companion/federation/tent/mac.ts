@@ -3,7 +3,7 @@ import { HTTPException } from 'hono/http-exception';
 import type { NonceStore } from '../../core/nonces.ts';
 import { isSameSecret } from '../../core/same-secret.ts';
 
-// Signs and verifies Tent requests. Tent 0.2 uses MAC access authentication:
+// Signs and verifies Tent requests. Tent 0.2 signs them with a message authentication code (MAC) and a shared key:
 // https://datatracker.ietf.org/doc/html/draft-ietf-oauth-v2-http-mac-01
 
 export const MAC_ALGORITHMS = ['hmac-sha-256', 'hmac-sha-1'] as const;
@@ -21,14 +21,19 @@ export interface MacFields {
   nonce: string;
   method: string;
   url: URL;
+  /** Optional text that the signer wants the MAC to cover too. */
   ext?: string;
 }
 
 /** How far the signer's clock may be from this server's. */
 const MAX_CLOCK_SKEW_MS = 5 * 60_000;
+/** A signature is accepted on both sides of its time, so its nonce must be remembered for twice the skew. */
+const NONCE_LIFETIME_MS = 2 * MAX_CLOCK_SKEW_MS;
+const SECRET_BYTES = 24;
+const NONCE_BYTES = 12;
 
 export function generateSecret(): string {
-  return randomBytes(24).toString('hex');
+  return randomBytes(SECRET_BYTES).toString('hex');
 }
 
 export function computeMac({ secret, algorithm }: MacKey, { ts, nonce, method, url, ext = '' }: MacFields): string {
@@ -42,13 +47,14 @@ export function computeMac({ secret, algorithm }: MacKey, { ts, nonce, method, u
 /** Builds the Authorization header for one request, with the current time and a new nonce. */
 export function buildMacHeader(key: MacKey, method: string, url: URL): string {
   const ts = String(Math.floor(Date.now() / 1000));
-  const nonce = randomBytes(12).toString('hex');
+  const nonce = randomBytes(NONCE_BYTES).toString('hex');
   return `MAC id="${key.id}", ts="${ts}", nonce="${nonce}", mac="${computeMac(key, { ts, nonce, method, url })}"`;
 }
 
 /**
  * Verifies a request's MAC, time and nonce, and returns what `findKeyHolder` gave for its key id. Returns undefined for
  * an unsigned request. Throws a 401 for a malformed header or an unknown key, and a 403 for a bad signature.
+ * A holder with `isGranted` is an app that the owner has authorized, and is served even if the nonce store is full.
  */
 export async function verifyMac<Holder extends { key: MacKey; isGranted?: boolean }>(
   request: Request,
@@ -70,13 +76,9 @@ export async function verifyMac<Holder extends { key: MacKey; isGranted?: boolea
   const isFresh = Math.abs(Number(ts) * 1000 - Date.now()) <= MAX_CLOCK_SKEW_MS;
   if (!isFresh) throw forbidden('The ts is more than five minutes from the time here.');
   // Some clients' nonces are short enough to repeat by chance, so a nonce is remembered together with its timestamp.
-  if (
-    !(await nonces.consume(JSON.stringify(['tent', id, ts, nonce]), 2 * MAX_CLOCK_SKEW_MS, {
-      isGranted: holder.isGranted,
-    }))
-  ) {
-    throw forbidden('That signature has been used already.');
-  }
+  const nonceKey = JSON.stringify(['tent', id, ts, nonce]);
+  const isUnused = await nonces.consume(nonceKey, NONCE_LIFETIME_MS, { isGranted: holder.isGranted });
+  if (!isUnused) throw forbidden('That signature has been used already.');
   return holder;
 }
 

@@ -24,6 +24,7 @@ import { type RemoteTentPost, readJsonBody, remotePostSchema, sendTentJson, tryP
  * the post from its author. This is that job's payload, so its keys must not be renamed.
  */
 interface UnverifiedPost {
+  /** The URL that identifies the post's claimed author. */
   entity: string;
   id: string;
   isDeletion: boolean;
@@ -42,6 +43,7 @@ export function createMentionRoutes(core: Core): Hono {
   });
 }
 
+/** Queues the confirmation of an unsigned post, if it is a deletion, mentions this site or edits a stored post. */
 async function receiveUnsignedPost(core: Core, post: RemoteTentPost): Promise<void> {
   const { entity } = post;
   if (entity === siteEntity(core) || (await findActiveFollowing(core, entity))) {

@@ -28,6 +28,7 @@ import type { TentTimeline } from './timeline.ts';
 import { normalizeEntity } from './wire.ts';
 
 // Delivers this site's posts, edits, deletions and profile changes to Tent followers and mentioned entities.
+// An "entity" is the URL that identifies a Tent user.
 
 /** A change to the site, converted to a Tent post. */
 interface TentAnnouncement {
@@ -36,7 +37,7 @@ interface TentAnnouncement {
   title: string;
   /** The current and previous versions of the post. The entities that they mention are notified, subscribed or not. */
   mentionSources: Post[];
-  /** Returns the post in the view that a follower subscribed to, or undefined if that follower should not get it. */
+  /** Returns the post as a follower subscribed to it (in full or only its metadata), or undefined if not subscribed. */
   toFollowerPost(follower: TentFollower): TentPost | undefined;
 }
 
@@ -57,7 +58,9 @@ export async function announce(core: Core, timeline: TentTimeline, announcement:
   for (const follower of await core.followers.list<TentFollowerDetails>({ protocol: TENT_PROTOCOL })) {
     // A mentioned follower gets the full post as a signed notification, and is taken off the list of mentions, because
     // a Tent server rejects an unsigned post from an entity that it follows.
-    const followerPost = mentioned.delete(follower.id) ? post : toFollowerPost(follower);
+    const isMentioned = mentioned.has(follower.id);
+    mentioned.delete(follower.id);
+    const followerPost = isMentioned ? post : toFollowerPost(follower);
     const payload = { localId: follower.localId, post: followerPost };
     if (followerPost) jobs.push(buildDeliveryJob('tent.notify', follower.id, `${title} to ${follower.id}`, payload));
   }

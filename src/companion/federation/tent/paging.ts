@@ -46,11 +46,12 @@ export async function sendPagedList<Item extends TentPageCursor>(
   const query = readNonEmptyQuery(c);
   const { limit: requestedLimit, order } = validate(query, pagingSchema);
   const limit = Math.min(requestedLimit, MAX_LIMIT);
-  const matching = (await filterByCursors(items, query, locate)).sort((a, b) => compareOldestFirst(b, a));
+  const matching = (await filterByCursors(items, query, locate)).sort(compareNewestFirst);
   c.header('count', String(matching.length));
   if (c.req.path.endsWith('/count')) return sendTentJson(c, matching.length);
 
   const isAscending = order === 'asc';
+  // `matching` is sorted newest first, so a page that starts at the oldest item is cut from its end.
   const startsAtOldest = query.since_id !== undefined || (isAscending && query.before_id === undefined);
   const page = startsAtOldest ? matching.slice(Math.max(matching.length - limit, 0)) : matching.slice(0, limit);
   if (isAscending) page.reverse();
@@ -63,7 +64,8 @@ export async function sendPagedList<Item extends TentPageCursor>(
 }
 
 /**
- * Returns the items that lie between the query's cursors. An unknown cursor gives an empty list, as it does in tentd.
+ * Returns the items that lie between the query's cursors. An unknown cursor gives an empty list, as it does in tentd,
+ * Tent's reference server.
  */
 async function filterByCursors<Item extends TentPageCursor>(
   items: Item[],
@@ -76,9 +78,8 @@ async function filterByCursors<Item extends TentPageCursor>(
     if (id === undefined) continue;
     const position = items.find((item) => item.id === id) ?? (await locate?.(id));
     if (!position) return [];
-    matching = matching.filter(
-      (item) => (cursor === 'before_id' ? compareOldestFirst(item, position) : compareOldestFirst(position, item)) < 0,
-    );
+    const compare = cursor === 'before_id' ? compareOldestFirst : compareNewestFirst;
+    matching = matching.filter((item) => compare(item, position) < 0);
   }
   return matching;
 }
@@ -87,6 +88,11 @@ function compareOldestFirst(a: TentPageCursor, b: TentPageCursor): number {
   return a.time - b.time || compareText(a.id, b.id);
 }
 
+function compareNewestFirst(a: TentPageCursor, b: TentPageCursor): number {
+  return compareOldestFirst(b, a);
+}
+
+/** Formats a Link header value: this request's URL, with its cursor replaced by one that names the given item. */
 function formatPageLink(c: Context, rel: string, cursor: string, { id }: TentPageCursor): string {
   const url = new URL(c.req.url);
   for (const name of ['before_id', 'since_id', 'before_id_entity', 'since_id_entity']) url.searchParams.delete(name);

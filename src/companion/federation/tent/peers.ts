@@ -5,6 +5,7 @@ import { forbidden, type MacKey, verifyMac } from './mac.ts';
 
 // Looks up and authenticates the Tent servers that this site has a relationship with: its followers, and the entities
 // that it follows ("followings"). The `details` of both are stored as JSON, so their keys must not be renamed.
+// An "entity" is the URL that identifies a Tent user, and an "API root" is the base URL of one of their servers.
 
 export const TENT_PROTOCOL = 'tent';
 
@@ -21,7 +22,7 @@ export interface TentFollowerDetails {
   isPublic: boolean;
   /** The secret of the MAC key that signs requests in both directions. */
   secret: string;
-  /** When the follower began to fail its challenges. Absent while it passes them. */
+  /** When the follower began to fail its challenges (requests to echo a random value). Absent while it passes them. */
   silentSince?: number;
 }
 
@@ -43,6 +44,7 @@ export interface TentPeerSigner {
   contact: Contact;
 }
 
+/** The id of a key that this site issues to a follower is this prefix followed by the follower's `localId`. */
 const FOLLOWER_KEY_PREFIX = 's:';
 
 /** Returns this site's own Tent entity URL. */

@@ -29,6 +29,7 @@ export const postFilterSchema = z.object({
 /** Creates the public Tent routes for the profile and the posts. Every reader gets the same responses. */
 export function createPublicReadRoutes(core: Core, timeline: TentTimeline): Hono {
   const routes = new Hono();
+  // An "entity" is the URL that identifies a Tent user. The site is one entity.
   const isSiteOrAbsent = (entity: string | undefined): boolean =>
     !entity || normalizeEntity(entity) === siteEntity(core);
 
@@ -54,9 +55,10 @@ export function createPublicReadRoutes(core: Core, timeline: TentTimeline): Hono
   routes.get('/profile', verifyOptionalSignature, async (c) => sendTentJson(c, await buildProfile()));
   routes.get('/profile/:type', verifyOptionalSignature, async (c) => {
     const sections = Object.entries(await buildProfile());
-    const section = sections.find(([type]) => stripTypeVersion(type) === stripTypeVersion(c.req.param('type')));
-    if (!section) throw notFound('part of the profile');
-    return sendTentJson(c, section[1]);
+    const found = sections.find(([type]) => stripTypeVersion(type) === stripTypeVersion(c.req.param('type')));
+    if (!found) throw notFound('part of the profile');
+    const [, section] = found;
+    return sendTentJson(c, section);
   });
 
   routes.on('GET', ['/posts', '/posts/count'], verifyOptionalSignature, async (c) => {
@@ -69,20 +71,23 @@ export function createPublicReadRoutes(core: Core, timeline: TentTimeline): Hono
       id,
       time: times[filter.sort_by],
     });
-    return sendPagedList(
-      c,
-      entries.filter((entry) => matchesPostFilter(entry, filter)).map(toCursor),
-      async (page) => (await timeline.readPosts(page.map(({ id }) => id))).map((post) => applyView(post, query.view)),
-      async (id) => {
-        const times = entries.find((entry) => entry.id === id)?.times ?? (await timeline.findFormerTimes(id));
-        return times && toCursor({ id, times });
-      },
-    );
+    const renderPage = async (page: TentPageCursor[]): Promise<TentPost[]> => {
+      const posts = await timeline.readPosts(page.map(({ id }) => id));
+      return posts.map((post) => applyView(post, query.view));
+    };
+    // A cursor may name a post that the filter excludes, or one that has left the list.
+    const locateCursor = async (id: string): Promise<TentPageCursor | undefined> => {
+      const times = entries.find((entry) => entry.id === id)?.times ?? (await timeline.findFormerTimes(id));
+      return times && toCursor({ id, times });
+    };
+    const matching = entries.filter((entry) => matchesPostFilter(entry, filter));
+    return sendPagedList(c, matching.map(toCursor), renderPage, locateCursor);
   });
 
   routes.on('GET', postPaths(''), verifyOptionalSignature, async (c) => sendTentJson(c, await requirePost(c)));
   routes.on('GET', postPaths('/versions', '/versions/count'), verifyOptionalSignature, async (c) => {
     const post = await requirePost(c);
+    // Only the newest version is kept, so the list has one item, and its sort time does not matter.
     return sendPagedList(c, [{ id: post.id, time: 0 }], (page) => page.map(() => post));
   });
   routes.on('GET', postPaths('/mentions', '/mentions/count'), verifyOptionalSignature, async (c) => {
@@ -133,14 +138,15 @@ export function matchesPostFilter(
   if (seconds <= since_time || seconds >= before_time) return false;
   if (!post_types.split(',').some((requested) => coversType(requested.trim(), type))) return false;
   if (!mentioned_entity && !mentioned_post) return true;
-  return mentions.some(
-    ({ entity, post }) =>
-      (!mentioned_entity ||
-        (normalizeEntity(entity) ?? entity) === (normalizeEntity(mentioned_entity) ?? mentioned_entity)) &&
-      (!mentioned_post || post === mentioned_post),
-  );
+  const toComparable = (entity: string): string => normalizeEntity(entity) ?? entity;
+  return mentions.some(({ entity, post }) => {
+    const matchesEntity = !mentioned_entity || toComparable(entity) === toComparable(mentioned_entity);
+    const matchesPost = !mentioned_post || post === mentioned_post;
+    return matchesEntity && matchesPost;
+  });
 }
 
+/** Returns whether the Accept header lists this type, its family (such as all images) or any type. `q` is ignored. */
 function acceptsMediaType(c: Context, type: string): boolean {
   const ranges = (c.req.header('accept') ?? '*/*').split(',').map((range) => range.replace(/;.*/, '').trim());
   return ['*/*', type.replace(/\/.*/, '/*'), type].some((range) => ranges.includes(range));

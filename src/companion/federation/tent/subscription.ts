@@ -12,7 +12,7 @@ export function coversType(requested: string, type: string): boolean {
 }
 
 /**
- * Returns the post in a view: `meta` omits content and attachments. The site defines no other, so the rest are full.
+ * Returns the post in a view. The `meta` view omits content and attachments, and any other view is the full post.
  */
 export function applyView<Post extends Pick<TentPost, 'content' | 'attachments'>>(
   post: Post,
@@ -29,6 +29,7 @@ export function applySubscription({ types, licenses }: TentFollowerDetails, post
     licenses.length === 0 ||
     post.licenses.length === 0 ||
     post.licenses.some((license) => includesLicense(licenses, license));
+  // There is one view, the part after `#`, for each subscribed type URI that matches the post.
   const views = types
     .filter((requested) => coversType(requested, post.type))
     .map((requested) => requested.split('#')[1]);

@@ -41,12 +41,13 @@ export class TentTimeline {
     const notices = await this.listNotices();
     return [
       ...listed.flatMap(({ id }) => this.#entries.get(id) ?? []),
-      ...notices.map((notice) => toTimelineEntry(...notice)),
+      ...notices.map(([post, received]) => toTimelineEntry(post, received)),
     ];
   }
 
   listNotices(): Promise<[TentPost, received: number][]> {
-    return this.#queryNotices(sql`1 = 1`);
+    const everyRow = sql`1 = 1`;
+    return this.#queryNotices(everyRow);
   }
 
   /** Returns the posts and notices with these ids, in the same order, skipping those that no longer exist. */
@@ -110,6 +111,7 @@ export function receivedTime({ announced, firstSeen, published }: PostRecord): n
   return announced ? firstSeen : published;
 }
 
+/** Builds a post's entry. Tent's own times are in seconds, while `received` and the entry's are in milliseconds. */
 export function toTimelineEntry(post: Omit<TentPost, 'permissions' | 'app'>, received: number): TentTimelineEntry {
   const { id, type, mentions, licenses, version, published_at, updated_at = published_at } = post;
   const times = { received_at: received, published_at: published_at * 1000, updated_at: updated_at * 1000 };

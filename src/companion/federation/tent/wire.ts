@@ -4,6 +4,7 @@ import { z } from 'zod';
 import { MEDIA_TYPES } from '../../../feeds/media-types.ts';
 
 // Tent's wire format: validates entities, ids and other servers' posts, reads JSON requests and sends JSON responses.
+// An "entity" is the URL that identifies a Tent user.
 
 // A received post is stored under a key made of its entity and its percent-encoded id. These two limits keep that key
 // small enough for a database index.
@@ -11,6 +12,7 @@ const MAX_URL_LENGTH = 500;
 const MAX_ID_BYTES = 500;
 /** `JSON.parse` accepts any depth, but `JSON.stringify` overflows the stack on a deeply nested value. */
 const MAX_JSON_DEPTH = 100;
+const MAX_REPORTED_ISSUES = 5;
 
 /**
  * Returns the canonical form of an entity URL, without a trailing slash. Returns undefined if the text is too long, is
@@ -33,7 +35,7 @@ export const idSchema = z
   .string()
   .min(1)
   .refine((id) => Buffer.byteLength(id) <= MAX_ID_BYTES, 'must have at most 500 bytes')
-  .refine((id) => id.isWellFormed() && !/^\.\.?$/.test(id), 'cannot be an id');
+  .refine((id) => id.isWellFormed() && id !== '.' && id !== '..', 'cannot be an id');
 
 /** A post from another server. Fields that only affect its display fall back to a default when missing or invalid. */
 export const remotePostSchema = z.object({
@@ -78,7 +80,7 @@ export function validate<Schema extends z.ZodType>(value: unknown, schema: Schem
   const result = schema.safeParse(value);
   if (result.success) return result.data;
   const messages = result.error.issues
-    .slice(0, 5)
+    .slice(0, MAX_REPORTED_ISSUES)
     .map(({ path, message }) => `${path.join('.') || 'body'}: ${message}`);
   throw new HTTPException(422, { message: messages.join('; ') });
 }

@@ -3,7 +3,7 @@ import { requireSuccess } from '../../core/job-failure.ts';
 import { parseLinkHeader } from '../../core/links.ts';
 import { readFetchedPage } from './fetched-page.ts';
 
-/** The page may exceed `GuardedFetch`'s default of 1 MB, as many ordinary pages do, since the owner chose the link. */
+/** Many ordinary pages exceed `GuardedFetch`'s default of 1 MB. More is allowed because the owner chose the link. */
 const MAX_PAGE_BYTES = 5 * 1_048_576;
 
 /**

@@ -4,6 +4,9 @@ import type { IncomingResponse } from '../../core/response.ts';
 import { plainTextToHtml } from '../../core/sanitize.ts';
 import type { FetchedPage } from './fetched-page.ts';
 
+// Reads a Webmention's source page, which links to a "target" on this site. The page describes itself in microformats:
+// an h-entry is a post, an h-feed is a list of posts, and an h-card is a person.
+
 type MicroformatItem = Microformats['items'][number];
 type MicroformatProperty = MicroformatItem['properties'][string][number];
 
@@ -23,6 +26,9 @@ const KINDS_BY_PROPERTY = [
 ] as const;
 /** Matches the first 280 characters of a text that is longer than that. */
 const EXCERPT = /^.{280}(?=.)/su;
+/** Matches a short last word, which cutting the text may have left incomplete. */
+const TRAILING_WORD = / \S{0,15}$/u;
+const TRAILING_ELLIPSIS = /(\.{3}|…)$/;
 
 /**
  * Reads the author, kind and content of a Webmention from the source page's h-entry
@@ -34,6 +40,7 @@ export function parseWebmentionEntry(page: FetchedPage, target: string): Webment
 
 function extractEntry(parsed: Microformats, page: FetchedPage, target: string): WebmentionEntry {
   const entries = findItemsOfType(parsed.items, 'h-entry');
+  // The best entry responds to the target, the next best contains its URL anywhere, and the last resort is the first.
   const entry =
     entries.find((item) => detectKind(item, target)) ??
     entries.find((item) => JSON.stringify(item.properties).includes(target)) ??
@@ -43,14 +50,13 @@ function extractEntry(parsed: Microformats, page: FetchedPage, target: string): 
 
   const kind = detectKind(entry, target) ?? 'mention';
   const [content] = entry.properties.content ?? [];
-  const [name, summary, text] = [
-    getFirstText(entry, 'name'),
-    getFirstText(entry, 'summary'),
-    getFirstText(entry, 'content'),
-  ];
+  const name = getFirstText(entry, 'name');
+  const summary = getFirstText(entry, 'summary');
+  const text = getFirstText(entry, 'content');
   // A note has no title: its name only repeats the start of its text, perhaps with an ellipsis.
-  const title =
-    text && collapseWhitespace(text).startsWith(collapseWhitespace(name).replace(/(\.{3}|…)$/, '')) ? undefined : name;
+  const nameWithoutEllipsis = collapseWhitespace(name).replace(TRAILING_ELLIPSIS, '');
+  const isNote = text !== '' && collapseWhitespace(text).startsWith(nameWithoutEllipsis);
+  const title = isNote ? undefined : name;
   const fullHtml = typeof content === 'object' && 'html' in content ? content.html : plainTextToHtml(text || summary);
   return {
     author,
@@ -64,11 +70,13 @@ function extractEntry(parsed: Microformats, page: FetchedPage, target: string): 
   };
 }
 
+/** Returns whether the entry is a reply to, a repost of or a like of the target, or undefined if it is none of them. */
 function detectKind(entry: MicroformatItem, target: string): IncomingResponse['kind'] | undefined {
   const stripFragment = (url: string): string | undefined => URL.parse(url)?.href.split('#')[0];
-  return KINDS_BY_PROPERTY.find(([property]) =>
-    getUrls(entry, property).map(stripFragment).includes(stripFragment(target)),
-  )?.[1];
+  for (const [property, kind] of KINDS_BY_PROPERTY) {
+    if (getUrls(entry, property).map(stripFragment).includes(stripFragment(target))) return kind;
+  }
+  return undefined;
 }
 
 /**
@@ -86,6 +94,7 @@ function findAuthor(
   const named = entry?.properties.author?.[0] ?? feed?.properties.author?.[0] ?? rels.author?.[0];
   const claimed = named ?? (cards.length === 1 ? cards[0] : undefined) ?? '';
 
+  // The claimed author is an h-card, the URL of an h-card on the page, some other URL, or a plain name.
   const card = isItem(claimed)
     ? claimed
     : cards.find((candidate) => getTextValues(candidate, 'url').includes(toPlainText(claimed)));
@@ -127,7 +136,7 @@ function isItem(property: MicroformatProperty): property is MicroformatItem {
 
 function toExcerpt(text: string): string {
   const start = EXCERPT.exec(collapseWhitespace(text))?.[0];
-  return start ? `${start.replace(/ \S{0,15}$/u, '')}…` : collapseWhitespace(text);
+  return start ? `${start.replace(TRAILING_WORD, '')}…` : collapseWhitespace(text);
 }
 
 function collapseWhitespace(text: string): string {

@@ -1,6 +1,10 @@
 import { JobFailure } from '../../core/job-failure.ts';
 import { type ScannedHtml, scanHtml } from '../../core/links.ts';
 
+/** Captures the name in `charset=NAME`, as a Content-Type header or a `<meta>` element writes it. */
+const CHARSET = /charset=["']?([\w-]+)/i;
+const CHARSET_SCAN_BYTES = 1024;
+
 /** A document fetched from another site: the source or the target of a Webmention. */
 export interface FetchedPage extends Pick<ScannedHtml, 'title' | 'links'> {
   /** The URL after any redirects. */
@@ -28,6 +32,7 @@ export async function readFetchedPage(response: Response): Promise<FetchedPage> 
  */
 export function linksTo(page: FetchedPage, target: string): boolean {
   if (page.isHtml) return page.links.some(({ url }) => url === target);
+  // JSON may write a slash as `\/`. Words end at whitespace, quotes and brackets.
   const words = page.text.replaceAll('\\/', '/').split(/[\s"'<>()]+/);
   return words.some(
     (word) => word === target || (word.startsWith(target) && /^[.,;:!?]+$/.test(word.slice(target.length))),
@@ -36,8 +41,8 @@ export function linksTo(page: FetchedPage, target: string): boolean {
 
 /** Decodes a body in the charset that its Content-Type or its first 1024 bytes declare, and otherwise as UTF-8. */
 function decodeBody(bytes: Buffer, type: string): string {
-  const CHARSET = /charset=["']?([\w-]+)/i;
-  const [, charset = 'utf-8'] = CHARSET.exec(type) ?? CHARSET.exec(bytes.toString('latin1', 0, 1024)) ?? [];
+  const start = bytes.toString('latin1', 0, CHARSET_SCAN_BYTES);
+  const [, charset = 'utf-8'] = CHARSET.exec(type) ?? CHARSET.exec(start) ?? [];
   try {
     return new TextDecoder(charset).decode(bytes);
   } catch {

@@ -21,7 +21,8 @@ export async function createWebmentionProtocol(core: Core): Promise<Protocol> {
     const site = await requireSite(core);
     const form = await readFormFields(c.req);
     const refusal = await acceptMention(core, form);
-    const [status, text] = refusal ? ([400, refusal] as const) : ([202, ACCEPTED_MESSAGE] as const);
+    const status = refusal ? 400 : 202;
+    const text = refusal || ACCEPTED_MESSAGE;
     if (!c.req.header('accept')?.includes('text/html')) return c.text(`${text}\n`, status);
 
     // A request that accepts HTML comes from a reader who used the form under a post.

@@ -17,6 +17,7 @@ export type UnverifiedWebmention = Webmention & { postId?: string };
 
 /** The specification uses 410 for a deleted source. 404 counts too, because a static host cannot answer 410. */
 const GONE_STATUSES = [404, 410];
+const MAX_PARENT_CANDIDATES = 10;
 
 /**
  * Validates a Webmention request (Webmention, section 3.2.1) and queues its verification. Returns the reason if the
@@ -29,6 +30,7 @@ export async function acceptMention(core: Core, form: Partial<Webmention>): Prom
   if (!target || !isUrlWithinLimit(target)) return 'The target must be the URL of a post on this site.';
   if (source.split('#')[0] === target.split('#')[0]) return 'The source and the target are the same page.';
   const record = await core.posts.findByUrl(target);
+  // The target is compared without its query and fragment, and with a trailing slash.
   const isHomePage = target.replace(/\/?([?#].*)?$/, '/') === core.liveSite.url;
   if (!record && !isHomePage) return 'The target is not a post on this site.';
   if (source.startsWith(core.liveSite.url) || source.startsWith(`${core.url}responses/`))
@@ -47,6 +49,7 @@ export async function acceptMention(core: Core, form: Partial<Webmention>): Prom
     mergeKey: key,
     sequence: key,
   });
+  // An earlier verification that is waiting to be retried would hold this one up, so it is brought forward.
   await core.jobs.expedite(key);
   return undefined;
 }
@@ -66,10 +69,12 @@ export async function verifyMention(core: Core, { source, target, postId }: Unve
     if (!page || !entry) {
       // Anybody can send a different spelling of the post's URL as the target. The response is therefore kept for as
       // long as the page links to the spelling that it was stored with.
-      if (previous && !(page && linksTo(page, getStoredTarget(previous)))) await core.responses.remove(previous.id);
+      const isStillLinked = previous && page && linksTo(page, getStoredTarget(previous));
+      if (previous && !isStillLinked) await core.responses.remove(previous.id);
       return;
     }
     const { otherReplyTargets, ...fields } = entry;
+    // The author's id is the page's origin, which a redirect can change. The response would then be stored twice.
     if (previous && previous.author.id !== fields.author.id) await core.responses.remove(previous.id);
     const inReplyTo = fields.kind === 'reply' ? await findParentUrl(core, otherReplyTargets, postId) : undefined;
     await core.responses.receive({
@@ -93,6 +98,7 @@ async function fetchSource(core: Core, source: string): Promise<FetchedPage | un
   return readFetchedPage(response);
 }
 
+/** Returns the target URL that a Webmention was received with, which is kept in its response's `details`. */
 function getStoredTarget({ details }: StoredResponse): string {
   return String(details);
 }
@@ -102,7 +108,7 @@ function getStoredTarget({ details }: StoredResponse): string {
  * is threaded under that response.
  */
 async function findParentUrl(core: Core, urls: string[], postId: string | undefined): Promise<string | undefined> {
-  for (const url of urls.slice(0, 10)) {
+  for (const url of urls.slice(0, MAX_PARENT_CANDIDATES)) {
     if (postId && (await core.responses.findBySourceOrUrl(url))?.postId === postId) return url;
   }
   return undefined;

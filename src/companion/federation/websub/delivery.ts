@@ -8,7 +8,10 @@ import { resolveTopic } from './topics.ts';
 
 export const DELIVER_JOB = 'websub.deliver';
 
-/** Reads a feed from the site, and queues a delivery for each subscriber who does not have its current content. */
+/**
+ * Reads a topic (WebSub's word for a feed's URL) from the site, and queues a delivery for each subscriber who does not
+ * have its current content.
+ */
 export async function checkTopic(core: Core, subscriptions: SubscriptionStore, topic: string): Promise<void> {
   const content = await core.liveSite.read(topic);
   if (content === undefined) return;

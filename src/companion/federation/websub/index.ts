@@ -8,11 +8,15 @@ import { SubscriptionStore } from './subscriptions.ts';
 import { resolveTopic } from './topics.ts';
 
 const VERIFY_JOB = 'websub.verify';
+/** This job reads a feed (a "topic") to see if it has changed. The kind is stored in the database, so it is fixed. */
 const CHECK_TOPIC_JOB = 'websub.look';
 /** Publish pings that arrive within this time cause a single check of the feeds. */
 const DEBOUNCE_MS = 300;
-/** The feeds are checked again after this delay, because a host's cache may serve an old feed with the new manifest. */
-const RECHECK_DELAY_MS = 10 * 60_000;
+/** This delay lets the 202 response reach a subscriber before the verification request does. */
+const VERIFY_DELAY_MS = 300;
+const MINUTE_MS = 60_000;
+/** The feeds are checked again this long after the site changes, because a host's cache may still serve an old feed. */
+const RECHECK_DELAY_MS = 10 * MINUTE_MS;
 
 /** Creates a WebSub hub (https://www.w3.org/TR/websub/) that serves only the site's own feeds. */
 export async function createWebSubProtocol(core: Core): Promise<Protocol> {
@@ -43,13 +47,12 @@ export async function createWebSubProtocol(core: Core): Promise<Protocol> {
     }
     const intent = parseSubscriptionIntent(core, site, form);
     const sequence = `${VERIFY_JOB} ${intent.id}`;
-    // The delay lets the 202 response reach the subscriber before the verification request does.
     await core.jobs.addUntrusted({
       kind: VERIFY_JOB,
       payload: intent,
       lane: getHostLane(intent.callback),
       sequence,
-      delayMs: DEBOUNCE_MS,
+      delayMs: VERIFY_DELAY_MS,
     });
     return c.text('The callback will be asked to confirm.\n', 202);
   });
@@ -69,7 +72,7 @@ export async function createWebSubProtocol(core: Core): Promise<Protocol> {
       await enqueueTopicChecks(0, 'change');
       // The batch is named by the minute, so that a later change gets its own delayed check instead of merging with
       // this one.
-      await enqueueTopicChecks(RECHECK_DELAY_MS, `minute ${Math.floor(Date.now() / 60_000)}`);
+      await enqueueTopicChecks(RECHECK_DELAY_MS, `minute ${Math.floor(Date.now() / MINUTE_MS)}`);
     },
     prune: () => subscriptions.prune(),
   };

@@ -10,17 +10,23 @@ import { resolveTopic } from './topics.ts';
 export interface SubscriptionIntent {
   id: string;
   mode: 'subscribe' | 'unsubscribe';
+  /** The canonical URL of the feed. */
   topic: string;
   /** The topic URL as the request spelled it. The hub sends this spelling back, since the subscriber knows no other. */
   writtenTopic: string;
+  /** The subscriber's URL, to which the feed is posted. */
   callback: string;
   secret: string | null;
+  /** How long the subscription lasts. */
   leaseSeconds: number;
 }
 
 const DAY_SECONDS = 86_400;
 const DEFAULT_LEASE_SECONDS = 10 * DAY_SECONDS;
 const MAX_LEASE_SECONDS = 30 * DAY_SECONDS;
+/** A secret must be shorter than this (WebSub, section 5.1). */
+const SECRET_LIMIT_BYTES = 200;
+const CHALLENGE_BYTES = 24;
 
 /** Validates the form of a subscription request (WebSub, section 5.1). Throws a 400 that names the invalid field. */
 export function parseSubscriptionIntent(
@@ -31,12 +37,14 @@ export function parseSubscriptionIntent(
   const { 'hub.mode': mode, 'hub.topic': writtenTopic = '', 'hub.secret': secret } = form;
   const topic = resolveTopic(site, writtenTopic)?.url;
   const callback = parseFetchableUrl(core, form['hub.callback'])?.href;
-  const lease = (mode === 'subscribe' && form['hub.lease_seconds']) || String(DEFAULT_LEASE_SECONDS);
+  const requestedLease = mode === 'subscribe' ? form['hub.lease_seconds'] : undefined;
+  const lease = requestedLease || String(DEFAULT_LEASE_SECONDS);
   if (mode !== 'subscribe' && mode !== 'unsubscribe')
     throwBadRequest('hub.mode must be subscribe, unsubscribe or publish.');
   if (!topic) throwBadRequest(`hub.topic must be a feed of ${site.url}.`);
   if (!callback) throwBadRequest('hub.callback must be an https URL.');
-  if (secret && Buffer.byteLength(secret) >= 200) throwBadRequest('hub.secret must be shorter than 200 bytes.');
+  if (secret && Buffer.byteLength(secret) >= SECRET_LIMIT_BYTES)
+    throwBadRequest('hub.secret must be shorter than 200 bytes.');
   if (!/^\d+$/.test(lease)) throwBadRequest('hub.lease_seconds must be a whole number.');
   const leaseSeconds = Math.min(Number(lease) || DEFAULT_LEASE_SECONDS, MAX_LEASE_SECONDS);
   return {
@@ -65,7 +73,7 @@ export async function verifyIntent(
 ): Promise<void> {
   const { id, mode, topic, callback, secret, leaseSeconds } = intent;
   if (mode === 'unsubscribe') {
-    if (await sendChallenge(core, intent, {})) await subscriptions.remove(id);
+    if (await sendChallenge(core, intent)) await subscriptions.remove(id);
     return;
   }
   const content = await core.liveSite.read(topic);
@@ -85,9 +93,9 @@ export async function verifyIntent(
 async function sendChallenge(
   core: Core,
   intent: SubscriptionIntent,
-  parameters: Record<string, string>,
+  parameters: Record<string, string> = {},
 ): Promise<boolean> {
-  const challenge = randomBytes(24).toString('hex');
+  const challenge = randomBytes(CHALLENGE_BYTES).toString('hex');
   const response = await requestCallback(core, intent, {
     'hub.mode': intent.mode,
     'hub.challenge': challenge,

@@ -4,8 +4,11 @@ import { type Database, sql } from '../../store/database.ts';
 
 export interface WebSubSubscription {
   id: string;
+  /** The feed's URL. */
   topic: string;
+  /** The subscriber's URL, to which the feed is posted. */
   callback: string;
+  /** The subscriber's key for signing deliveries, if it gave one. */
   secret: string | null;
   expires: number;
 }

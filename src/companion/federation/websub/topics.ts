@@ -3,6 +3,7 @@ import { MEDIA_TYPES } from '../../../feeds/media-types.ts';
 import { decodePath, feedPaths, urlOf } from '../../../model/paths.ts';
 import { isUrlWithinLimit } from '../../core/storage-limits.ts';
 
+/** A "topic" is WebSub's word for something that can be subscribed to: here, one of the site's feeds. */
 export interface WebSubTopic {
   /** The feed's canonical URL, which the feed gives as its `self` link. */
   url: string;
@@ -21,8 +22,10 @@ const LIST_PATH_PREFIX = /^\/(tags|types|filters)\/[^/\\.][^/\\]*\//;
 export function resolveTopic(site: SiteInfo, input = ''): WebSubTopic | undefined {
   const href = URL.parse(input)?.href;
   if (!href?.startsWith(site.url) || !isUrlWithinLimit(input)) return undefined;
+  // The site's URL ends in a slash, which is kept as the first character of the path.
   const path = decodePath(href.slice(site.url.length - 1));
-  const feeds = [site.feeds, feedPaths(site, LIST_PATH_PREFIX.exec(path)?.[0] ?? '/')];
+  const listPath = LIST_PATH_PREFIX.exec(path)?.[0] ?? '/';
+  const feeds = [site.feeds, feedPaths(site, listPath)];
   const format = (['atom', 'rss', 'json'] as const).find((name) => feeds.some((paths) => paths[name] === path));
   const url = urlOf(site, path);
   return format && isUrlWithinLimit(url) ? { url, type: FEED_MEDIA_TYPES[format] } : undefined;
