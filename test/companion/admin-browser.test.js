@@ -56,7 +56,7 @@ describeWithBrowser('the admin pages in Chromium', () => {
     const page = await signedIn(blog, { javaScriptEnabled: false });
     await page.getByRole('button', { name: 'Approve' }).click();
     expect(await page.getByRole('status').textContent()).toContain('Approved');
-    expect(await blog.core.responses.approvedFor('hello')).toHaveLength(1);
+    expect(await blog.core.responses.listApproved('hello')).toHaveLength(1);
   });
 
   test('a script on the blog cannot read the admin pages, though it shares their origin', async () => {

@@ -12,7 +12,7 @@ function recordingProtocols(blog, follows = {}) {
       calls.push(`${name} follow`);
       return follows[name]?.(address);
     },
-    removeFollower: async (contact) => void calls.push(`${name} dismiss ${contact.name}`),
+    removeFollower: async (contact) => void calls.push(`${name} removeFollower ${contact.name}`),
     unfollow: async (contact) => void calls.push(`${name} unfollow ${contact.name}`),
   });
   blog.protocols.splice(0, Infinity, protocolOf('activitypub'), protocolOf('tent'));
@@ -24,7 +24,7 @@ test('a reply is approved only in the version that the owner read, and can be ta
   const owner = await ownerOf(blog);
   const author = { ...person('ana'), name: '<i>Ana</i>' };
   const source = `${author.id}/1`;
-  const shown = async () => (await blog.core.responses.approvedFor('hello')).map(({ text }) => text);
+  const shown = async () => (await blog.core.responses.listApproved('hello')).map(({ text }) => text);
   await receive(blog, author, '<p>Nice<script>x()</script></p>', { source });
   const queue = await owner.read('/admin/responses');
   expect(queue).toMatch(/&lt;i&gt;Ana.*Pitching a tent.*<p>Nice<\/p>/s);
@@ -72,7 +72,7 @@ test('a block lists the contacts that it affects, then removes only those', asyn
 
   const link = /href="(\/admin\/blocks\/new.*?)"/.exec(await owner.read('/admin/responses'))[1];
   expect(await owner.press(link.replaceAll('&amp;', '&'), 'Block')).toContain('Nothing is waiting');
-  expect(await blocks.covers(cy)).toBe(true);
+  expect(await blocks.isBlocked(cy)).toBe(true);
 });
 
 test('followers are paged, and can be removed', async () => {

@@ -30,7 +30,7 @@ async function startContractBlog(files = { 'content/a.md': freshPost({ id: 'a' }
       await blog.site.build();
     },
     listTentIds: async () => (await (await blog.fetch('tent/posts')).json()).map(({ id }) => id).sort(),
-    readStored: async (id) => (await blog.core.posts.byId(id))?.post,
+    readStored: async (id) => (await blog.core.posts.findById(id))?.post,
   };
 }
 
@@ -101,7 +101,8 @@ test('objects of a new schema version are reread without announcements, even if 
   });
   await blog.publish({ 'content/quiet.md': freshPost({ id: 'quiet', unlisted: true }) });
   blog.takeAnnouncements();
-  const readRecords = () => blog.core.posts.index().then((all) => all.sort((a, b) => a.id.localeCompare(b.id)));
+  const readRecords = () =>
+    blog.core.posts.listWithoutContent().then((all) => all.sort((a, b) => a.id.localeCompare(b.id)));
   const before = await readRecords();
   const upgrade = (data) => Object.assign(data, { schemaVersion: SCHEMA_VERSION + 1, excerpt: 'New', novelty: 1 });
   const readExcerpts = () => Promise.all(['a', 'quiet', 'stay'].map(async (id) => (await blog.readStored(id)).excerpt));
@@ -127,7 +128,7 @@ test('an unreadable object of a later version gives an error that says to upgrad
 
 test('an invalid copy stored by a version 1 companion is repaired, then replaced, without announcements', async () => {
   const blog = await startContractBlog();
-  const record = await blog.core.posts.byId('a');
+  const record = await blog.core.posts.findById('a');
   await blog.core.posts.save({ ...record, post: { ...record.post, mentions: null, privateNote: 'zebra' } });
   await blog.core.database.query(sql`DELETE FROM settings WHERE name = 'sync.backlog'`);
   expect((await blog.fetch('tent/posts')).status).toBe(503);

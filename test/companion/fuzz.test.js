@@ -153,7 +153,9 @@ describe('OAuth headers', PATIENTLY, () => {
       fc.mixedCase(fc.constant('bearer ')),
       damage,
       async (token, scheme, change) => {
-        const grants = { find: async (_, value) => (value === token ? { grant: { id: 'g', scopes: [] } } : undefined) };
+        const grants = {
+          findCredential: async (_, value) => (value === token ? { grant: { id: 'g', scopes: [] } } : undefined),
+        };
         const check = (header) => outcomeOf(requireBearer({ grants }, asking(header), []));
         expect(await check(scheme + token)).toMatchObject({ id: 'g' });
         expect(await check(scheme + change(token))).toBe(401);

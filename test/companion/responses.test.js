@@ -66,7 +66,7 @@ test('blocks and filters reject responses', async () => {
   expect(await textsOf(blog)).toEqual(['From Di']);
 
   await blog.core.blocks.add('social.example');
-  await blog.core.responses.purge('social.example');
+  await blog.core.responses.removeBlocked('social.example');
   await blog.respond('Ed', { kind: 'like' });
   expect(await blog.responses()).toEqual(NONE);
 });

@@ -39,7 +39,7 @@ test('each new, edited and deleted post and profile change is announced once', a
     await sync.run();
     expect(takeAnnouncements()).toEqual(expected);
   }
-  expect(await core.posts.byId('a')).toMatchObject({ state: 'deleted', post: undefined });
+  expect(await core.posts.findById('a')).toMatchObject({ state: 'deleted', post: undefined });
   expect(log).toEqual([]);
 });
 
@@ -47,12 +47,12 @@ test('the first sync, an imported archive, and changes to unannounced posts are 
   const { publish, takeAnnouncements, core } = await listening({
     files: { 'content/first.md': freshPost({ id: 'first' }) },
   });
-  expect(await core.posts.byId('first')).toMatchObject({ state: 'listed', announced: false });
+  expect(await core.posts.findById('first')).toMatchObject({ state: 'listed', announced: false });
   await publish({ ...several(30, (id) => post({ id })), 'content/new.md': freshPost({ id: 'new' }) });
   expect(takeAnnouncements()).toEqual(['post new']);
   await publish({ 'content/p1.md': post({ id: 'p1' }, 'Typo'), 'content/p2.md': null });
   expect(takeAnnouncements()).toEqual([]);
-  expect((await core.posts.byId('p1')).post.body.text).toBe('Typo');
+  expect((await core.posts.findById('p1')).post.body.text).toBe('Typo');
 
   await publish({ 'content/late.md': post({ id: 'late', date: '2020-01-01' }) });
   expect(takeAnnouncements()).toEqual(['post late']);
@@ -64,7 +64,7 @@ test('a new site title or permalink pattern is not announced as an edit', async 
   takeAnnouncements();
   site.configure({ url: siteUrl, companion: { url }, title: 'Another', permalink: '/:slug/' });
   await publish();
-  expect([takeAnnouncements(), (await core.posts.byId('a')).url]).toEqual([[], `${siteUrl}a/`]);
+  expect([takeAnnouncements(), (await core.posts.findById('a')).url]).toEqual([[], `${siteUrl}a/`]);
 });
 
 test('an unreachable, empty or older manifest deletes nothing', async () => {
@@ -88,12 +88,12 @@ test('an unreachable, empty or older manifest deletes nothing', async () => {
   expect((await sync.status()).error).toMatch(/older than/);
   site.write({ 'dist/tentpost.json': JSON.stringify({ ...manifest, posts: [] }) });
   await sync.run();
-  expect([takeAnnouncements(), (await core.posts.byId('a')).state]).toEqual([[], 'held']);
+  expect([takeAnnouncements(), (await core.posts.findById('a')).state]).toEqual([[], 'held']);
 
   rmSync(site.outDir, { recursive: true });
   await site.build();
   await sync.run();
-  expect([takeAnnouncements(), (await core.posts.byId('a')).state, (await sync.status()).error]).toEqual([
+  expect([takeAnnouncements(), (await core.posts.findById('a')).state, (await sync.status()).error]).toEqual([
     [],
     'listed',
     undefined,
@@ -145,7 +145,7 @@ test('an object that cannot be read is not deleted, and delays nothing else', as
   await publish(several(2, (id) => freshPost({ id }, id)));
   takeAnnouncements();
   let changes = 0;
-  protocols.push({ siteChanged: async () => void changes++ });
+  protocols.push({ onSiteChanged: async () => void changes++ });
   for (const id of ['p0', 'p1']) rmSync(join(site.root, `content/${id}.md`));
   site.commit();
   await site.build();
@@ -175,7 +175,7 @@ test('a republished post is a new generation, even if git has no record of its d
   site.git('reset', '-q', '--hard', 'HEAD~1');
   await publish();
   expect(takeAnnouncements()).toEqual(['post a', 'delete a', 'post a']);
-  expect((await core.posts.byId('a')).post.returns).toBe(1);
+  expect((await core.posts.findById('a')).post.returns).toBe(1);
 });
 
 test('a post waits until its object is the one that the manifest names', async () => {
@@ -201,7 +201,7 @@ test('POST /sync needs no secret, merges a burst, and reads nothing but the site
   const elsewhere = { ...manifest.posts[0], id: 'x', object: `${core.url}healthz` };
   site.write({ 'dist/tentpost.json': JSON.stringify({ ...manifest, posts: [elsewhere, ...manifest.posts] }) });
   await retry();
-  expect([await core.posts.byId('x'), (await sync.status()).error]).toEqual([
+  expect([await core.posts.findById('x'), (await sync.status()).error]).toEqual([
     undefined,
     expect.stringContaining('healthz'),
   ]);
@@ -214,16 +214,16 @@ test("the companion's copy of a post serializes as the build's does, and holds n
     'content/a/é 1.jpg': await jpeg(),
   };
   const { site, siteUrl, core } = await listening({ files });
-  const [copy, publisher] = [(await core.posts.byId('a')).post, await core.site()];
+  const [copy, publisher] = [(await core.posts.findById('a')).post, await core.site()];
   const original = site.model.posts.find(({ id }) => id === 'a');
   for (const serialize of [toTentPost, toAppNetPost])
     expect(serialize(publisher, copy)).toEqual(serialize(site.model, original));
   expect(site.read('objects/a.json')).not.toMatch(/zebra|index\.md/);
 
   for (const path of ['posts/a', 'posts/a/#x', 'posts/a/index.html', 'posts/a/é-1/']) {
-    expect((await core.posts.byUrl(siteUrl + path))?.id, path).toBe('a');
+    expect((await core.posts.findByUrl(siteUrl + path))?.id, path).toBe('a');
   }
-  expect(await core.posts.byUrl(`${siteUrl}posts/a/other/`)).toBeUndefined();
+  expect(await core.posts.findByUrl(`${siteUrl}posts/a/other/`)).toBeUndefined();
 });
 
 test('a post is announced before a reply to it, whatever their dates and ids', async () => {

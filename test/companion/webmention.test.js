@@ -166,7 +166,7 @@ test('only an exact link counts, and a mention is removed only when the link or 
 
   const two = `${blog.siteUrl}posts/two/`;
   expect(countOf(await mention(`${linking}<a href="${two}">y</a>`, { target: two }))).toBe(1);
-  expect(await blog.core.responses.approvedFor('two')).toHaveLength(1);
+  expect(await blog.core.responses.listApproved('two')).toHaveLength(1);
   await mention(`<a href="${blog.siteUrl}">Home</a>`, { target: blog.siteUrl });
   expect(await blog.core.responses.list('inbox', 10)).toMatchObject([{ url: `${other.url}note` }]);
 });
@@ -188,7 +188,7 @@ test('two Tentpost sites exchange a reply, an edit and a deletion', async () => 
   async function publish(text) {
     await theirs.publish({ 'content/re.md': text && freshPost(front, text) });
     await ours.work();
-    return ours.core.responses.where(sql`protocol = 'webmention'`);
+    return ours.core.responses.select(sql`protocol = 'webmention'`);
   }
   const [held] = await publish('Well *said*.');
   expect(held).toMatchObject({ state: 'held', kind: 'reply', author: { name: 'The Blog' }, contentWarning: 'rain' });

@@ -101,7 +101,7 @@ test('a retry carries the newest content, and 410, a block or the lease’s end 
   await postToHub({ lease_seconds: '60' });
   await blog.core.database.query(sql`UPDATE websub_subscriptions SET expires = expires - 60000`);
   expect(await changeFeed()).toEqual([]);
-  await blog.protocols.find(({ name }) => name === 'websub').tidy();
+  await blog.protocols.find(({ name }) => name === 'websub').prune();
   expect(await blog.core.database.query(sql`SELECT url FROM websub_topics`)).toEqual([]);
 
   await postToHub();

@@ -123,20 +123,24 @@ test('replies are threaded, an older edit is ignored, and a deleted reply stays 
   await ann.create(first);
   await bob.create(second.id);
   await blog.work();
-  const parent = await core.responses.find(first.id);
+  const parent = await core.responses.findBySourceOrUrl(first.id);
   expect(parent).toMatchObject({ html: '<p>One</p>', state: 'held', postId: 'a' });
-  expect(await core.responses.find(second.id)).toMatchObject({ kind: 'reply', postId: 'a', parentId: parent.id });
+  expect(await core.responses.findBySourceOrUrl(second.id)).toMatchObject({
+    kind: 'reply',
+    postId: 'a',
+    parentId: parent.id,
+  });
 
   await ann.send({ type: 'Update', object: { ...first, content: 'Three', updated: '2024-03-03T00:00:00Z' } });
   await ann.send({ type: 'Update', object: { ...first, content: 'Two', updated: '2024-03-02T00:00:00Z' } });
-  expect((await core.responses.find(first.id)).text).toBe('Three');
+  expect((await core.responses.findBySourceOrUrl(first.id)).text).toBe('Three');
 
   const overtaken = ann.note({ inReplyTo: postId });
   for (const note of [first, overtaken]) {
     await ann.send({ type: 'Delete', object: note.id });
     await ann.create(note);
     await ann.send({ type: 'Update', object: note });
-    expect(await core.responses.find(note.id)).toBeUndefined();
+    expect(await core.responses.findBySourceOrUrl(note.id)).toBeUndefined();
   }
 });
 
@@ -146,13 +150,13 @@ test('non-public responses stay in the inbox, and a second like replaces the fir
   await ann.send({ type: 'Announce', object: postId, to: [`${ann.id}/followers`] });
   await ann.send({ type: 'Like', object: postId });
   await ann.send({ type: 'Like', object: postId, content: '⛺' });
-  expect(await core.responses.approvedFor('a')).toMatchObject([{ kind: 'like', emoji: '⛺' }]);
+  expect(await core.responses.listApproved('a')).toMatchObject([{ kind: 'like', emoji: '⛺' }]);
   expect(await core.responses.count('inbox')).toBe(2);
 });
 
 test('the owner follows by handle, receives posts, unfollows and removes a follower', async () => {
   const { blog, core, server, ann, responses } = await startWorld();
-  const [{ follow, unfollow, dismiss }] = blog.protocols;
+  const [{ follow, unfollow, removeFollower }] = blog.protocols;
   expect(await follow(blog.siteUrl)).toBeUndefined();
   await expect(follow(`@nobody@${server.host}`)).rejects.toThrow('could not be looked up');
   expect(await follow(`@ann@${server.host}`)).toMatchObject({ id: ann.id, state: 'pending' });
@@ -169,7 +173,7 @@ test('the owner follows by handle, receives posts, unfollows and removes a follo
 
   await ann.follow();
   await unfollow(await core.followings.get('activitypub', ann.id));
-  await dismiss(await core.followers.get('activitypub', ann.id));
+  await removeFollower(await core.followers.get('activitypub', ann.id));
   await blog.work();
   expect(server.received[1].object.id).toBe(request.id);
   expect(server.takeTypes()).toEqual(['Accept', 'Undo', 'Reject']);

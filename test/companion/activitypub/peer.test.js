@@ -66,7 +66,7 @@ describeWithPeer('@evanp/activitypub-bot', () => {
       await expect.poll(() => peer.output, PATIENT).toContain(`Got Create of ${blog.url}ap/posts/news/0`);
       const { responses } = blog.core;
       await expect.poll(() => responses.list('held', 9), PATIENT).toMatchObject([{ kind: 'reply', text: ANSWER }]);
-      await expect.poll(() => responses.approvedFor('news'), PATIENT).toMatchObject([{ kind: 'like' }]);
+      await expect.poll(() => responses.listApproved('news'), PATIENT).toMatchObject([{ kind: 'like' }]);
 
       const context = await browser.newContext();
       onTestFinished(() => context.close());

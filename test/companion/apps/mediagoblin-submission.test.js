@@ -124,7 +124,7 @@ test('only the uploading app sets Creative Commons metadata, in either spelling'
   };
   for (const [spelling, license] of Object.entries(licenses)) {
     expect((await set(app, { author: 'Claude Monet', [spelling]: license })).status).toBe(200);
-    expect((await blog.apps.author.source(id)).data).toMatchObject({ author: 'Claude Monet', license });
+    expect((await blog.apps.author.readSource(id)).data).toMatchObject({ author: 'Claude Monet', license });
   }
   const before = commitsOf(blog);
   expect((await set(other, { author: 'Me', license: 'CC0' })).status).toBe(403);

@@ -146,7 +146,7 @@ test('a refresh token rotates, can only narrow the scope, and revokes the grant 
 test('a refresh that fails in the store can be retried', async () => {
   const blog = await blogWithApps();
   const { refresh_token } = await tokensFrom(blog);
-  vi.spyOn(blog.apps.grants, 'issue').mockRejectedValueOnce(new Error('The disk is full.'));
+  vi.spyOn(blog.apps.grants, 'issueCredential').mockRejectedValueOnce(new Error('The disk is full.'));
   expect(await refresh(blog, refresh_token)).toMatchObject({ error: expect.stringContaining('just now') });
   expect(await works(blog, (await refresh(blog, refresh_token)).access_token)).toBe(true);
 });

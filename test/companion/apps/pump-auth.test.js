@@ -27,7 +27,7 @@ test('a client registers by form or JSON, and only its secret updates it', async
   expect(await statusOf({ type: 'client_update', ...keys, client_secret: 'no', application_name: 'X' })).toBe(403);
   for (const bad of [keys, { application_type: 'toy' }, { redirect_uris: 'javascript:x' }, { contacts: ['a@b'] }])
     expect(await statusOf({ type: 'client_associate', ...bad })).toBe(400);
-  const app = await blog.apps.grants.app('pump', keys.client_id);
+  const app = await blog.apps.grants.findApp('pump', keys.client_id);
   expect(app).toMatchObject({ name: 'New', redirectUris: ['a://b', 'c://d'] });
 });
 

@@ -7,7 +7,7 @@ import { APPS, authorize, clientOf, PUBLIC, register } from './pump-client.js';
 async function start(files = { 'content/a.md': post({ id: 'a' }, 'Some _words_.') }, options) {
   const blog = await startBlog({ ...APPS, files, ...options });
   const client = await authorize(blog);
-  const readSource = async ({ url }) => blog.apps.author.source((await blog.apps.author.postAt(url)).id);
+  const readSource = async ({ url }) => blog.apps.author.readSource((await blog.apps.author.findPostByUrl(url)).id);
   return { blog, client, readSource };
 }
 
@@ -50,7 +50,7 @@ test("an upload's type is detected from its bytes, and it expires if it is never
   const json = JSON.stringify({ mimeType: 'image/jpeg', data });
   const upload = await client.upload(json, { 'content-type': 'application/json' });
   const queued = () => blog.apps.uploads.read({ id: upload.id.split('/').at(-1) });
-  const tidy = () => Promise.all(blog.protocols.map((protocol) => protocol.tidy?.()));
+  const tidy = () => Promise.all(blog.protocols.map((protocol) => protocol.prune?.()));
   await tidy();
   expect(Buffer.concat(await (await queued()).toArray()).length).toBeGreaterThan(100);
 

@@ -75,7 +75,7 @@ test('a code works once and for its own app, and a refresh replaces the key', as
   expect((await first.send('GET', 'followers')).status).toBe(401);
   expect((await second.send('GET', 'followers')).status).toBe(200);
   expect((await trade(blog, app, first.token.refresh_token)).status).toBe(403);
-  const { expires } = await blog.apps.grants.find('tent.key', second.key.mac_key_id);
+  const { expires } = await blog.apps.grants.findCredential('tent.key', second.key.mac_key_id);
   expect(expires / 1000).toBeCloseTo(tent_expires_at, 0);
 });
 

@@ -159,11 +159,11 @@ test('an aborted raw upload leaves nothing behind', async () => {
 test('an upload expires after a day', async () => {
   const { app, blog, files, expectNothingKept } = await uploader();
   await blog.apps.uploads.accept(app.appId, new Blob([await jpeg()]).stream());
-  await blog.apps.uploads.tidy();
+  await blog.apps.uploads.prune();
   expect(files()).toHaveLength(1);
   vi.setSystemTime(Date.now() + 86_460_000);
   onTestFinished(() => vi.useRealTimers());
-  await blog.apps.uploads.tidy();
+  await blog.apps.uploads.prune();
   await expectNothingKept();
 });
 

@@ -89,7 +89,7 @@ test('GET /posts supports every parameter, counts and paging links', async () =>
 
 test('a page has 50 posts by default, and at most 200', async () => {
   const blog = await startBlog({ files: { 'content/a.md': post({ id: 'a' }) } });
-  const record = await blog.core.posts.byId('a');
+  const record = await blog.core.posts.findById('a');
   await blog.core.database.transaction(async () => {
     for (let n = 0; n < 210; n++)
       await blog.core.posts.save({ ...record, id: `p${n}`, post: { ...record.post, id: `p${n}` } });

@@ -9,7 +9,7 @@ async function following() {
   const [blog, pat] = [await startBlog({ files: { 'content/a.md': post({ id: 'a' }) } }), await startPeer()];
   const path = await pat.followedBy(blog);
   const notify = (body, options) => call(blog, 'POST', path, { body, key: pat.grant, ...options });
-  const listAllResponses = () => blog.core.responses.where(sql`1 = 1 ORDER BY source`);
+  const listAllResponses = () => blog.core.responses.select(sql`1 = 1 ORDER BY source`);
   return { blog, pat, path, notify, listAllResponses, mentions: [{ entity: entityOf(blog), post: 'a' }] };
 }
 

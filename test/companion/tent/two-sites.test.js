@@ -23,7 +23,7 @@ test.each([
   ]);
 
   const reply = (text) => freshPost({ id: 'a/reply', reply_to: { entity: entityOf(ann), post: 'hello' } }, text);
-  const thread = async () => overTent(await ann.core.responses.approvedFor('hello'));
+  const thread = async () => overTent(await ann.core.responses.listApproved('hello'));
   await bob.publish({ 'content/reply.md': reply('Helo') });
   expect(await thread()).toMatchObject([{ kind: 'reply', text: 'Helo', author: { id: entityOf(bob) } }]);
   expect(await getJson(ann, 'posts/hello/mentions')).toEqual([
