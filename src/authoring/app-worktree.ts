@@ -18,6 +18,8 @@ const UNATTENDED_GIT_OPTIONS = ['-c', 'core.hooksPath=/dev/null', '-c', 'commit.
 /** The files and folders that exist in the git directory during an unfinished merge, cherry-pick, revert or rebase. */
 const IN_PROGRESS_MARKERS = ['MERGE_HEAD', 'CHERRY_PICK_HEAD', 'REVERT_HEAD', 'rebase-merge', 'rebase-apply'];
 
+const MAX_APP_NAME_LENGTH = 100;
+
 /**
  * A separate git worktree of the owner's checkout in which apps' writes are committed, so that they never mix with the
  * owner's uncommitted work. The worktree can live in the cache folder, because a write is acknowledged only once it is
@@ -73,7 +75,7 @@ export class AppWorktree {
    */
   async assertNoSubmodules(): Promise<void> {
     const folders = await runGit(this.siteDir, ['ls-tree', '-r', '-d', '-z', 'HEAD']);
-    // 160000 is the file mode that git gives a submodule.
+    // Each entry is `MODE TYPE HASH<tab>PATH` and ends in NUL. 160000 is the mode that git gives a submodule.
     const path = /(?:^|\0)160000 [^\t]+\t([^\0]+)/.exec(folders.toString())?.[1];
     if (!path) return;
     const fix = 'Make it a plain folder, or give the checkout a remote whose pipeline fetches submodules.';
@@ -91,10 +93,11 @@ export class AppWorktree {
    * through the environment or standard input, never as an argument.
    */
   async commit(subject: string, appName: string, files: string[]): Promise<void> {
+    // Control characters, `<`, `>` and `"` could break the author line. Git refuses a name that is only punctuation.
     const name = appName
       .replace(/[\p{Cc}<>"]/gu, ' ')
       .trim()
-      .slice(0, 100)
+      .slice(0, MAX_APP_NAME_LENGTH)
       .replace(/^[\s\p{P}]*$/u, 'An app');
     const env = {
       GIT_AUTHOR_NAME: `${name} (app)`,
@@ -139,14 +142,9 @@ export class AppWorktree {
     } catch (error) {
       const tip = await this.#fetchUpstreamTip().catch(() => this.#baseCommit);
       // The push may have succeeded although its response was lost. If so, upstream contains the commit.
-      if (
-        await this.#runInWorktree('merge-base', '--is-ancestor', head, tip).then(
-          () => true,
-          () => false,
-        )
-      )
-        return true;
-      if (tip !== this.#baseCommit || (error instanceof GitError && error.output.includes('.lock'))) return false;
+      if (await this.#isAncestor(head, tip)) return true;
+      const isLockedByOtherGit = error instanceof GitError && error.output.includes('.lock');
+      if (tip !== this.#baseCommit || isLockedByOtherGit) return false;
       if (error instanceof GitError && error.output.includes('would be overwritten'))
         throw createUncommittedChangesError();
       if (!remote && (await this.#isOwnerOperationInProgress())) {
@@ -163,10 +161,19 @@ export class AppWorktree {
     return true;
   }
 
+  #isAncestor(commit: string, descendant: string): Promise<boolean> {
+    // Git answers by its exit status, so "no" arrives as a rejection.
+    return this.#runInWorktree('merge-base', '--is-ancestor', commit, descendant).then(
+      () => true,
+      () => false,
+    );
+  }
+
   async #fastForwardOwnerBranch(commit: string): Promise<void> {
     const { ref } = this.#upstream;
     const isCheckedOut = (await this.#runInCheckout('rev-parse', '--symbolic-full-name', 'HEAD')) === ref;
     if (!isCheckedOut) {
+      // Fetching from `.`, the repository itself, fast-forwards a branch that is not checked out.
       await this.#runInCheckout('fetch', '--quiet', '--no-write-fetch-head', '.', `${commit}:${ref}`);
       return;
     }
@@ -202,6 +209,7 @@ export class AppWorktree {
       return;
     }
     rmSync(this.#worktreeDir, { recursive: true, force: true });
+    // Git may still have the deleted worktree on record. A second `--force` replaces that record even if it is locked.
     await this.#runInCheckout(
       'worktree',
       'add',
@@ -233,9 +241,9 @@ export class AppWorktree {
     const remote = [trackedRemote, 'live', 'origin'].find((name) => name && remotes.includes(name)) ?? remotes[0];
     if (!remote) return { ref: main ?? (await this.#findDefaultBranch([...remoteByBranch.keys()])) };
     if (remote === this.#upstream.remote) return this.#upstream;
-    const remoteHead = /^ref: (\S+)\tHEAD/m.exec(
-      await this.#runNetworkGit('ls-remote', '--symref', remote, 'HEAD'),
-    )?.[1];
+    const headListing = await this.#runNetworkGit('ls-remote', '--symref', remote, 'HEAD');
+    // The listing names the default branch in a line such as `ref: refs/heads/main<tab>HEAD`.
+    const remoteHead = /^ref: (\S+)\tHEAD/m.exec(headListing)?.[1];
     return { remote, ref: remoteHead ?? main ?? 'refs/heads/main' };
   }
 

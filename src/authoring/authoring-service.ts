@@ -40,19 +40,20 @@ const CACHE_TTL_MS = 2000;
 
 /**
  * Reads and changes the site in git on behalf of apps. Every app API writes through this class.
- * Each write becomes a commit, and its promise resolves once that commit is upstream. Writes that arrive together are
- * validated and pushed together. A write that cannot be done rejects with an `AuthoringError`.
+ * Each write becomes a commit, and its promise resolves once that commit is upstream: on the remote's default branch,
+ * or on the owner's own branch if there is no remote. Writes that arrive together are validated and pushed together.
+ * A write that cannot be done rejects with an `AuthoringError`.
  */
 export class AuthoringService {
   readonly #options: AuthoringOptions;
-  readonly #repository: AppWorktree;
+  readonly #worktree: AppWorktree;
   readonly #pendingWrites: PendingWrite[] = [];
   #cachedSite: SiteAtCommit | undefined;
   #cacheExpiresAt = 0;
 
   constructor(options: AuthoringOptions) {
     this.#options = options;
-    this.#repository = new AppWorktree(options.root);
+    this.#worktree = new AppWorktree(options.root);
   }
 
   /**
@@ -109,7 +110,7 @@ export class AuthoringService {
   async readSource(id: string): Promise<{ data: Record<string, unknown>; body: string } | undefined> {
     const { commit, posts } = await this.#getCurrentSite();
     const post = posts.get(id);
-    return post && splitFrontMatter(decodeText(await this.#repository.readFileAtCommit(commit, post.file)));
+    return post && splitFrontMatter(decodeText(await this.#worktree.readFileAtCommit(commit, post.file)));
   }
 
   /**
@@ -117,11 +118,11 @@ export class AuthoringService {
    * next scheduled post is due, if there is one.
    */
   publish(): Promise<string | undefined> {
-    return this.#repository.runExclusively(async () => {
-      await this.#repository.refresh();
-      await this.#repository.assertNoSubmodules();
+    return this.#worktree.runExclusively(async () => {
+      await this.#worktree.refresh();
+      await this.#worktree.assertNoSubmodules();
       const problems = new Problems();
-      const options = { root: this.#repository.siteDir, home: this.#options.root };
+      const options = { root: this.#worktree.siteDir, ownerRoot: this.#options.root };
       const published = await publish(options, problems);
       if (!published) throw new Error(problems.list().filter(isError).map(formatProblem).join('\n'));
       return published.nextDue;
@@ -135,9 +136,10 @@ export class AuthoringService {
     const write: PendingWrite = { subject, appName, apply, outcome: Promise.withResolvers() };
     // Only the first write in the queue asks for the lock. Once it has the lock, it commits every write that has been
     // queued meanwhile as one batch.
-    if (this.#pendingWrites.push(write) === 1) {
+    this.#pendingWrites.push(write);
+    if (this.#pendingWrites.length === 1) {
       let batch: PendingWrite[] | undefined;
-      this.#repository
+      this.#worktree
         .runExclusively(() => {
           batch = this.#pendingWrites.splice(0);
           return this.#commitOrBisect(batch);
@@ -162,13 +164,13 @@ export class AuthoringService {
 
   /** Applies, commits, validates and pushes the writes. Starts again if another commit reached upstream first. */
   async #commitBatch(batch: PendingWrite[]): Promise<void> {
-    const repository = this.#repository;
+    const worktree = this.#worktree;
     for (let attempt = 0; attempt < MAX_PUSH_ATTEMPTS; attempt++) {
-      const before = await this.#loadSite(await repository.refresh());
-      if (!repository.hasRemote) await repository.assertNoSubmodules();
+      const before = await this.#loadSite(await worktree.refresh());
+      if (!worktree.hasRemote) await worktree.assertNoSubmodules();
       const writers: ContentWriter[] = [];
       for (const { apply, subject, appName } of batch) {
-        const writer = new ContentWriter(repository.siteDir);
+        const writer = new ContentWriter(worktree.siteDir);
         await apply({
           writer,
           config: before.prepared.config,
@@ -176,17 +178,18 @@ export class AuthoringService {
           hasPost: (id) => before.posts.has(id),
           requirePost: async (id) => requirePost(before, id),
         });
-        await repository.commit(subject, appName, [...writer.changedFiles]);
+        await worktree.commit(subject, appName, [...writer.changedFiles]);
         writers.push(writer);
       }
-      const after = await this.#loadSite(await repository.readHeadCommit());
+      const after = await this.#loadSite(await worktree.readHeadCommit());
       validateWrites(before, after, writers);
       // The publish is requested before the commit goes upstream, so that a crash between the two cannot leave a commit
       // unpublished. The publish cannot start too early, because it waits for the lock that is held here.
-      if (!repository.hasRemote) await this.#options.requestPublish();
-      if (!(await repository.pushUpstream())) continue;
+      if (!worktree.hasRemote) await this.#options.requestPublish();
+      if (!(await worktree.pushUpstream())) continue;
 
-      [this.#cachedSite, this.#cacheExpiresAt] = [after, Date.now() + CACHE_TTL_MS];
+      this.#cachedSite = after;
+      this.#cacheExpiresAt = Date.now() + CACHE_TTL_MS;
       for (const { outcome } of batch) outcome.resolve();
       return;
     }
@@ -195,8 +198,8 @@ export class AuthoringService {
 
   async #getCurrentSite(): Promise<SiteAtCommit> {
     if (this.#cachedSite && Date.now() < this.#cacheExpiresAt) return this.#cachedSite;
-    return this.#repository.runExclusively(async () => {
-      this.#cachedSite = await this.#loadSite(await this.#repository.refresh());
+    return this.#worktree.runExclusively(async () => {
+      this.#cachedSite = await this.#loadSite(await this.#worktree.refresh());
       this.#cacheExpiresAt = Date.now() + CACHE_TTL_MS;
       return this.#cachedSite;
     });
@@ -213,7 +216,9 @@ export class AuthoringService {
       .some(({ draft, published }) => draft && hasPassedSinceCached(published.utc, this.#cacheExpiresAt));
     if (cached?.commit === commit && !hasPostComeDue) return cached;
     const problems = new Problems();
-    const options = { root: this.#repository.siteDir, drafts: true, holdTexts: true, astroPages: new Map() };
+    // `holdTexts` keeps the posts' texts in memory, because the worktree's files change with the next write. The empty
+    // `astroPages` keeps Astro from being run.
+    const options = { root: this.#worktree.siteDir, drafts: true, holdTexts: true, astroPages: new Map() };
     const prepared = await prepareSite(options, problems);
     const posts = new Map(listAllPosts(prepared.content.site).map((post) => [post.id, post]));
     return { commit, prepared, posts, errors: problems.list().filter(isError) };
@@ -232,7 +237,8 @@ function requirePost(site: SiteAtCommit | undefined, id: string): Post {
 
 /** Returns whether the time `utc` lies between the moment at which the site was cached and now. */
 function hasPassedSinceCached(utc: string, cacheExpiresAt: number): boolean {
-  return Date.parse(utc) > cacheExpiresAt - CACHE_TTL_MS && Date.parse(utc) <= Date.now();
+  const cachedAt = cacheExpiresAt - CACHE_TTL_MS;
+  return Date.parse(utc) > cachedAt && Date.parse(utc) <= Date.now();
 }
 
 function isError({ severity }: Problem): boolean {

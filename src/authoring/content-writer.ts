@@ -84,9 +84,11 @@ export class ContentWriter {
    */
   #resolveSafePath(file: string): string {
     const path = join(this.root, file);
+    // A new file has no real path yet, so the nearest folder that exists is checked in its place.
     let existing = path;
     while (!existsSync(existing)) existing = dirname(existing);
-    const hasNoSymlink = realpathSync(existing) === join(realpathSync(this.root), existing.slice(this.root.length));
+    const pathBelowRoot = existing.slice(this.root.length);
+    const hasNoSymlink = realpathSync(existing) === join(realpathSync(this.root), pathBelowRoot);
     if (hasNoSymlink && path.startsWith(join(this.root, 'content') + sep)) return path;
     throw new AuthoringError(409, `${file} is not a plain file under content/.`, 'Edit it in git.');
   }

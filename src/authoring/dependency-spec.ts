@@ -4,6 +4,8 @@ import { dirname, join, resolve } from 'node:path';
 import { packageFile, VERSION } from '../runtime/package.ts';
 
 const TARBALL = `vendor/tentpost-${VERSION}.tgz`;
+/** Matches a spec that npm fetches from a URL or a git host, such as `https://…`, `git+ssh://…` or `github:…`. */
+const REMOTE_SPEC = /^(git\+(https?|ssh)|https?|github|gitlab):/;
 
 /**
  * Returns the version spec of `tentpost` for a new site's package.json, and copies a tarball into the site if needed.
@@ -14,7 +16,7 @@ export function prepareDependencySpec(root: string): string {
   // When Tentpost is installed, two folders up from node_modules/tentpost is the project that depends on it.
   const project = packageFile('../..');
   const spec = readTentpostSpec(project);
-  if (spec && /^(git\+(https?|ssh)|https?|github|gitlab):/.test(spec)) return spec;
+  if (spec && REMOTE_SPEC.test(spec)) return spec;
 
   const target = join(root, TARBALL);
   if (!existsSync(target)) {

@@ -10,12 +10,17 @@ import { toUserError } from '../model/problem.ts';
 import { AuthoringError } from './input.ts';
 import { formatPostFile } from './post-file.ts';
 
+/** Matches the line that opens TOML front matter: `+++`, or one that names the language, such as `---toml`. */
+const TOML_OPENING_LINE = /^\s*\+\+\+\s*$|toml/i;
+
 /**
  * Returns the text of a Markdown file with the front-matter `changes` applied and, if given, a new body. A null value
  * removes its key, and an undefined value leaves it alone. Only the lines of the changed keys are rewritten, so the
  * rest of the front matter, including its comments, stays exactly as written.
  */
 export function editPostText(text: string, changes: Record<string, unknown>, newBody?: string): string {
+  // `written` has the keys as the file spells them, and `data` has them under Tentpost's names. `bodyOffset` is the
+  // number of lines before the body.
   const { data, written, body, bodyOffset } = splitFrontMatter(text);
   const effectiveChanges = Object.entries(changes).filter(
     ([key, value]) => value !== undefined && JSON.stringify(value) !== JSON.stringify(data[key] ?? null),
@@ -25,16 +30,19 @@ export function editPostText(text: string, changes: Record<string, unknown>, new
     return formatPostFile(Object.fromEntries(effectiveChanges.filter(([, value]) => value !== null)), newBody ?? body);
   }
 
+  // The "head" is the lines between the front matter's opening and closing delimiters.
   const lines = text.split('\n').slice(0, bodyOffset);
-  const headStart = lines.findIndex((line) => line.trim() !== '') + 1;
-  const setKey = /^\s*\+\+\+\s*$|toml/i.test(lines[headStart - 1] ?? '') ? setInToml : setInYaml;
+  const openingLineIndex = lines.findIndex((line) => line.trim() !== '');
+  const headStart = openingLineIndex + 1;
+  const closingLine = lines.at(-1);
+  const setKey = TOML_OPENING_LINE.test(lines[openingLineIndex] ?? '') ? setInToml : setInYaml;
   const edits = effectiveChanges.flatMap(([key, value]) => planKeyEdits(key, value, written));
   // Front matter without keys may hold unusual whitespace, such as a no-break space, which the parsers reject once a
   // key is added. So its lines are trimmed.
   const before = lines.slice(headStart, -1).map((line) => (Object.keys(written).length > 0 ? line : line.trim()));
   const head = edits.reduce((current, [key, value]) => setKey(current, key, value), before);
   const finalBody = newBody === undefined ? body : newBody && `\n${newBody}\n`;
-  const edited = [...lines.slice(0, headStart), ...head, lines.at(-1), finalBody].join('\n');
+  const edited = [...lines.slice(0, headStart), ...head, closingLine, finalBody].join('\n');
   verifyEdits(edits, edited);
   return edited;
 }
@@ -46,6 +54,7 @@ export function editPostText(text: string, changes: Record<string, unknown>, new
 function verifyEdits(edits: [key: string, value: unknown][], edited: string): void {
   try {
     const { written } = splitFrontMatter(edited);
+    // The Map keeps only the last edit of each key.
     if ([...new Map(edits)].every(([key, value]) => Object.hasOwn(written, key) === (value !== null))) return;
   } catch (error) {
     const { message, fix } = toUserError(error);
@@ -75,6 +84,7 @@ function planKeyEdits(key: string, value: unknown, written: FrontMatterData): [k
     ...findWrittenKeys(LIST_KEY_ALIASES[key] ?? []),
     ...((key === 'draft' && published.draft) || []),
   ];
+  // Zola keeps tags in a `taxonomies` table, and the build would merge those into the new `tags`.
   const taxonomyKeys = key === 'tags' ? findWrittenKeys(['taxonomies']) : [];
   return [
     [name, value],
@@ -103,7 +113,8 @@ function setInYaml(head: string[], key: string, value: unknown): string[] {
   }
 
   const lineIndexAt = (offset: number): number => source.slice(0, offset).split('\n').length - 1;
-  const indent = /^ */.exec(head[lineIndexAt(map?.range?.[0] ?? 0)] ?? '')?.[0] ?? '';
+  const firstKeyLine = head[lineIndexAt(map?.range?.[0] ?? 0)] ?? '';
+  const indent = /^ */.exec(firstKeyLine)?.[0] ?? '';
   const serialized =
     value === null
       ? []
@@ -114,10 +125,12 @@ function setInYaml(head: string[], key: string, value: unknown): string[] {
   const pair = map?.items.find((item) => isScalar(item.key) && item.key.value === key);
   if (!pair) return [...head, ...lines];
 
+  // A node's `range` starts with the offsets of its start and its end in `source`.
   const end = Math.max(pair.key.range[1], pair.value?.range[1] ?? 0);
   const [first, last] = [lineIndexAt(pair.key.range[0]), lineIndexAt(source.slice(0, end).trimEnd().length)];
   // A comment after a one-line value is kept after the new value.
-  const trailingComment = first === last && lines.length === 1 ? (/^[ \t]+#.*/.exec(source.slice(end))?.[0] ?? '') : '';
+  const isOneLine = first === last && lines.length === 1;
+  const trailingComment = isOneLine ? (/^[ \t]+#.*/.exec(source.slice(end))?.[0] ?? '') : '';
   return head.toSpliced(first, last - first + 1, ...lines.map((line) => line + trailingComment));
 }
 
@@ -143,9 +156,12 @@ function setInToml(head: string[], key: string, value: unknown): string[] {
 function splitTomlStatements(head: string[]): { lines: string[]; key?: string; isTable: boolean }[] {
   const source = `${head.join('\n')}\n`;
   const statements = [];
-  let [start, depth] = [0, 0];
+  // Strings and comments are matched whole, so that the brackets and line breaks inside them are skipped.
+  const tokenPattern = new RegExp(`${TOML_STRING_OR_COMMENT.source}|[[\\]{}\\n]`, 'g');
+  let start = 0;
+  let depth = 0;
   let table: string | undefined;
-  for (const { 0: token, index } of source.matchAll(new RegExp(`${TOML_STRING_OR_COMMENT.source}|[[\\]{}\\n]`, 'g'))) {
+  for (const { 0: token, index } of source.matchAll(tokenPattern)) {
     if (token === '[' || token === '{') depth += 1;
     if (token === ']' || token === '}') depth -= 1;
     if (token !== '\n' || depth > 0) continue;
@@ -161,15 +177,20 @@ function splitTomlStatements(head: string[]): { lines: string[]; key?: string; i
 
 /** Returns the comment at the end of a TOML line, or an empty string. A `#` inside a string starts no comment. */
 function findTomlComment(line: string): string {
+  // The pattern skips plain characters and whole "…" or '…' strings, and captures from the first `#` outside them.
   return /^(?:[^"'#]|"(?:\\.|[^"\\])*"|'[^']*')*?([ \t]*#.*)$/.exec(line)?.[1] ?? '';
 }
 
 /** Formats a value as inline TOML, so that a nested object needs no `[table]` header. */
 function formatTomlValue(value: unknown): string {
   if (Array.isArray(value)) return `[${value.filter(isSet).map(formatTomlValue).join(', ')}]`;
+  // The library formats only whole documents, so a scalar is formatted under a dummy key, which is then cut off.
   if (typeof value !== 'object' || value === null) return stringifyToml({ a: value }).slice('a = '.length).trim();
-  const pairs = Object.entries(value).filter(([, member]) => isSet(member));
-  return `{ ${pairs.map(([name, member]) => `${/^[\w-]+$/.test(name) ? name : formatTomlValue(name)} = ${formatTomlValue(member)}`).join(', ')} }`;
+  const formatKey = (name: string): string => (/^[\w-]+$/.test(name) ? name : formatTomlValue(name));
+  const pairs = Object.entries(value)
+    .filter(([, member]) => isSet(member))
+    .map(([name, member]) => `${formatKey(name)} = ${formatTomlValue(member)}`);
+  return `{ ${pairs.join(', ')} }`;
 }
 
 /** Returns whether a value can be written as TOML, which has no null. */

@@ -31,8 +31,10 @@ export function buildPhotoKeys(photos: PhotoItem[], input: PostInput, before: Fr
 
 /** Returns whether an explicit `type` in the front matter contradicts the post's new `photo` and `photos` keys. */
 export function isTypeOutdated(type: unknown, { photo, photos }: FrontMatterData): boolean {
-  const matchingTypes = photos ? ['album'] : photo ? ['photo'] : TEXT_POST_TYPES;
-  return [...TEXT_POST_TYPES, 'photo', 'album'].includes(String(type)) && !matchingTypes.includes(String(type));
+  const name = String(type);
+  if (photos) return name === 'photo' || TEXT_POST_TYPES.includes(name);
+  if (photo) return name === 'album' || TEXT_POST_TYPES.includes(name);
+  return name === 'photo' || name === 'album';
 }
 
 /**
@@ -44,7 +46,7 @@ function chooseCover(
   coverIndex: PostInput['cover'],
   before: FrontMatterData,
 ): string | null | undefined {
-  const photo = album[coverIndex ?? -1];
+  const photo = typeof coverIndex === 'number' ? album[coverIndex] : undefined;
   if (photo) return photo.file;
   const previousFiles = listFileNames([before.photos]);
   if (typeof before.cover !== 'string' || previousFiles.length === 0) return undefined;

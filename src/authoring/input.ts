@@ -23,7 +23,7 @@ export type FileSource = { file: IncomingFile } | { kept: string } | { photoOf: 
 /** The post that a reply, repost, like or bookmark refers to: a URL, or a Tent entity and post id. */
 export type TargetInput = string | { entity: string; post: string };
 
-/** What an app gives for each kind of field in the table of src/model/fields.ts: the form that front matter has. */
+/** The type of value that an app gives for each kind of post field, in the form that is written to front matter. */
 interface FieldInputByKind {
   text: string;
   credit: string;
@@ -32,6 +32,7 @@ interface FieldInputByKind {
   location: { lat: number; lon: number };
 }
 
+/** Every value that an app can set on a post. `EachField` adds the simple fields, such as `title`, by their kinds. */
 interface PostValues extends EachField<FieldInputByKind> {
   /**
    * The URI of a custom Tent type, or `album` to make an album even of a single photo. All other types are inferred

@@ -15,8 +15,9 @@ const parser = unified().use(remarkParse).use(remarkGfm);
 const UNPRINTABLE = /[^\P{Cc}\t\n\r]/gu;
 
 /**
- * Converts an app's plain text or HTML to Markdown that shows the same thing in both Markdown flavors and contains no
- * raw HTML. `files` maps a `src` or `href` in the HTML to the name of the site's file that replaces it.
+ * Converts an app's plain text or HTML to Markdown that has no raw HTML and shows the same thing in Tentpost's flavor
+ * of Markdown and in GitHub's. `files` maps a `src` or `href` in the HTML to the name of the site's file that replaces
+ * it.
  */
 export function convertToMarkdown(text: TextInput, files = new Map<string, string>()): string {
   const input = ('plain' in text ? text.plain : text.html).replace(UNPRINTABLE, '');
@@ -61,6 +62,7 @@ function plainTextToMarkdown(plain: string): string {
   const escapeLine = (line: string): string =>
     line
       .trim()
+      // A match of one character is punctuation to escape, and a longer match is a URL.
       .replace(URL_OR_PUNCTUATION, (match, offset, trimmedLine) =>
         match.length === 1 ? `\\${match}` : formatUrl(match, trimmedLine.slice(offset + match.length)),
       )
@@ -78,23 +80,28 @@ function plainTextToMarkdown(plain: string): string {
  * might be cut short or read as emphasis.
  */
 function formatUrl(url: string, followingText: string): string {
+  // A simple URL has a plain host name, ends in a letter, digit or slash, and has no underscore at the edge of a word.
   const isSimpleUrl =
     /^https?:\/\/[a-z\d-]+(\.[a-z\d-]+)+(\/[\w/.%=?#-]*[a-z\d/])?$/i.test(url) && !/\W_|_\W/.test(url);
-  return isSimpleUrl && /^[.,:;!?)'"]*(\s|$)/.test(followingText) ? url : `<${url}>`;
+  const isAtEndOfWord = /^[.,:;!?)'"]*(\s|$)/.test(followingText);
+  return isSimpleUrl && isAtEndOfWord ? url : `<${url}>`;
 }
 
 const ALLOWED_TAGS =
   `p br hr a img b strong i em s del code pre blockquote ul ol li h1 h2 h3 h4 h5 h6 div figure figcaption
   table thead tbody tr th td section article aside header footer dl dt dd`.split(/\s+/);
 
+/** Tags that are nested deeper than this are dropped, because the conversion is recursive. */
+const MAX_HTML_DEPTH = 30;
+
 function htmlToMarkdown(html: string, files: Map<string, string>): string {
   const sanitized = sanitizeHtml(html, {
     allowedTags: ALLOWED_TAGS,
     allowedAttributes: { a: ['href', 'title'], img: ['src', 'alt', 'title'], ol: ['start'], code: ['class'] },
     allowedClasses: { code: [/^language-[\w+#-]+$/] },
-    nestingLimit: 30,
+    nestingLimit: MAX_HTML_DEPTH,
     // Relative URLs that are not in `files` are dropped, because one could name any file under content/, such as a
-    // draft's, and so publish it.
+    // draft's, and so publish it. Such an element becomes a `span`, which is not allowed, so only its text remains.
     transformTags: {
       a: (tagName, attribs) => {
         const originalHref = attribs.href ?? '';

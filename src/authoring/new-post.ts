@@ -24,13 +24,14 @@ export interface NewPost {
 /** Writes a new post under `content/posts/` without overwriting anything, and returns the path of its file. */
 export async function writeNewPost(root: string, config: Config, post: NewPost, now = new Date()): Promise<string> {
   const { type, title, body = '', repost, draft } = post;
-  const identity = createIdAndDate(now, config.timezone);
+  const idAndDate = createIdAndDate(now, config.timezone);
   const sourceByName = await stripImageLocations(root, config, post.pictures ?? []);
   const names = [...sourceByName.keys()];
 
   const folder = join(root, 'content/posts');
   const slug = findFreeSlug(join(root, 'content'), toFileStem(title ?? body) || type);
-  const stem = join(folder, `${identity.date.slice(0, 10)}-${slug}`);
+  const day = idAndDate.date.slice(0, 'YYYY-MM-DD'.length);
+  const stem = join(folder, `${day}-${slug}`);
   const file = names.length > 0 ? join(stem, 'index.md') : `${stem}.md`;
 
   mkdirSync(dirname(file), { recursive: true });
@@ -38,7 +39,7 @@ export async function writeNewPost(root: string, config: Config, post: NewPost, 
   writeFileSync(
     file,
     formatPostFile(
-      { ...identity, type, title, repost, ...buildImageKeys(post, names), draft: draft || undefined },
+      { ...idAndDate, type, title, repost, ...buildImageKeys(post, names), draft: draft || undefined },
       body,
     ),
     { flag: 'wx' },
@@ -66,8 +67,10 @@ async function stripImageLocations(root: string, config: Config, files: string[]
       const { message, fix } = toUserError(error);
       throw new UserError(message, fix, { file });
     });
+    // Leading dots are removed, because they would make the copy a hidden file.
     const name = posix.basename(path).replace(/^\.+/, '');
-    sources.set(sources.has(name) ? `${sources.size + 1}-${name}` : name, library.getDiskPath(path) ?? file);
+    const uniqueName = sources.has(name) ? `${sources.size + 1}-${name}` : name;
+    sources.set(uniqueName, library.getDiskPath(path) ?? file);
   }
   return sources;
 }

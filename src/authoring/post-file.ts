@@ -5,7 +5,7 @@ import { isInDrafts } from '../content/files/roles.ts';
 
 const MAX_STEM_LENGTH = 48;
 
-/** Creates the two keys that every new post has: a random id, which survives renames, and a date with its offset. */
+/** Creates the two keys of every new post: a random id, which survives renames, and a date with its UTC offset. */
 export function createIdAndDate(now: Date, timezone: string): { id: string; date: string } {
   return { id: randomBytes(8).toString('hex'), date: formatDate(toZonedDate(now.getTime(), timezone)) };
 }
@@ -29,6 +29,7 @@ export function isMarkedAsDraft(file: string, frontMatter: Record<string, unknow
  * string if the text has no words.
  */
 export function toFileStem(text: string): string {
+  // URLs and apostrophes are dropped, and a word is then any run of letters, combining marks and digits.
   const words =
     text
       .normalize('NFC')

@@ -32,11 +32,11 @@ export async function convertEditedText(
     ...listFileNames([data.photo, data.photos]).map((url) => ({ url, isImage: true })),
     ...listFileNames([data.attachments]).map((url) => ({ url, isImage: false })),
   ];
-  const addresses = new LinkResolver(content.site.url, new Map(), content.files.public);
+  const linkResolver = new LinkResolver(content.site.url, new Map(), content.files.public);
   const namesByUrl = new Map(uploads);
   for (const reference of originalReferences) {
     const [name, suffix] = splitUrl(reference.url);
-    for (const { path } of await findPublishedFiles(reference, original.file, content, addresses)) {
+    for (const { path } of await findPublishedFiles(reference, original.file, content, linkResolver)) {
       const url = assetUrlOf(content.site, path);
       namesByUrl.set(url, name);
       namesByUrl.set(url + suffix, reference.url);
@@ -63,12 +63,13 @@ async function findPublishedFiles(
   { url, isImage }: UrlReference,
   file: string,
   { site, files }: SiteContent,
-  addresses: LinkResolver,
+  linkResolver: LinkResolver,
 ): Promise<MediaFile[]> {
   const isSiteUrl = isImage && url.startsWith(site.url);
+  // A full URL of this site becomes a path. `site.url` ends in a slash, which the `- 1` keeps as the path's first.
   const [name] = splitUrl(isSiteUrl ? url.slice(site.url.length - 1) : url);
   if (hasScheme(name)) return [];
-  const sourceFile = files.find(file.slice('content/'.length), addresses.stripBase(name));
+  const sourceFile = files.find(file.slice('content/'.length), linkResolver.stripBase(name));
   if (!sourceFile) return [];
   if (isImage && isImageFile(sourceFile.path))
     return (await files.publishImage(sourceFile, { file }))?.renditions ?? [];
@@ -78,7 +79,7 @@ async function findPublishedFiles(
 
 /**
  * Returns whether a URL points to media that the build published. The owner may have a `public/media/` folder too, so
- * the URL must also have a digest as its subfolder.
+ * the URL must also have a digest, 16 hexadecimal digits, as its subfolder.
  */
 function isMediaUrl(url: string, { site }: SiteContent): boolean {
   const folder = assetUrlOf(site, '/media/');

@@ -26,12 +26,13 @@ export default {
 
 /** Returns a sample profile, page and post for the author to replace, keyed by their paths from the site's root. */
 export function buildSampleContent(timezone: string, now: Date): Record<string, string> {
-  const identity = createIdAndDate(now, timezone);
+  const idAndDate = createIdAndDate(now, timezone);
+  const day = idAndDate.date.slice(0, 'YYYY-MM-DD'.length);
   return {
     'content/profile.md': formatPostFile({ name: 'Your name', username: 'me', links: [] }, 'A line or two about you.'),
     'content/pages/about.md': formatPostFile({ title: 'About' }, 'This page is `content/pages/about.md`.'),
-    [`content/posts/${identity.date.slice(0, 10)}-hello.md`]: formatPostFile(
-      { ...identity, title: 'Hello' },
+    [`content/posts/${day}-hello.md`]: formatPostFile(
+      { ...idAndDate, title: 'Hello' },
       `This is your first post. Change it or delete it: it is a file in \`content/posts/\`.
 
 One star makes *bold*, an underscore makes _italic_, and a hashtag such as #welcome files the post under a tag.

@@ -8,7 +8,7 @@ import { copyWithoutLocation } from '../media/location.ts';
 import { UserError } from '../model/problem.ts';
 import { AuthoringError } from './input.ts';
 
-export const MAX_UPLOAD_BYTES = 50 * 1_048_576;
+export const MAX_UPLOAD_BYTES = 50 * 1024 * 1024;
 
 /** What `checkUpload` found out about the cleaned copy of an upload. */
 export interface CheckedUpload {
@@ -64,6 +64,7 @@ export async function checkUpload(file: string, cleanFile: string): Promise<Chec
     else await copyWithoutLocation(file, cleanFile);
     if (kind !== 'image' && !LOCATION_STRIPPABLE_EXTENSIONS.includes(detected.ext))
       assertNoLocation(await readFile(cleanFile));
+    // `autoOrient` holds the size at which the image is shown, after any Exif rotation.
     const { width, height } = kind === 'image' ? (await readImageHeader(await readFile(cleanFile))).autoOrient : {};
     const [type, extension] = isHeic ? ['image/jpeg', 'jpg'] : [detected.mime, detected.ext.replace('apng', 'png')];
     return { kind, type, extension, size: (await stat(cleanFile)).size, width, height };
@@ -79,7 +80,9 @@ export async function checkUpload(file: string, cleanFile: string): Promise<Chec
 /** Throws if an audio or video file has a location in its tags, or in an embedded cover image or XMP packet. */
 function assertNoLocation(bytes: Buffer): void {
   const text = bytes.toString('latin1');
-  if (!LOCATION_TAGS.some((tag) => tag.test(text)) && !eraseInCopy(bytes, eraseFromEmbeddedMetadata)) return;
+  const hasLocationTag = LOCATION_TAGS.some((tag) => tag.test(text));
+  // `eraseInCopy` returns a copy only if it found a location to erase.
+  if (!hasLocationTag && !eraseInCopy(bytes, eraseFromEmbeddedMetadata)) return;
   throw new UserError(
     'The file says where it was recorded, and that cannot be removed from its format.',
     'Export it without its location, or as MP4 or M4A.',

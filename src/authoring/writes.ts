@@ -37,6 +37,9 @@ const FRONT_MATTER_KEYS: { name: keyof PostInput; key: string }[] = [
   ...(['tags', 'lang', 'draft', 'unlisted', 'annotations', 'content'] as const).map((name) => ({ name, key: name })),
 ];
 
+/** A post with no words to make a slug from is named by this many characters of its id. */
+const ID_SLUG_LENGTH = 8;
+
 export async function writeNewAppPost(id: string, input: PostInput, context: WriteContext): Promise<void> {
   const { writer, config } = context;
   if (context.hasPost(id)) throw new AuthoringError(409, 'That has been posted already.', 'Update it instead.');
@@ -44,14 +47,17 @@ export async function writeNewAppPost(id: string, input: PostInput, context: Wri
   const plainText =
     input.text && ('plain' in input.text ? input.text.plain : input.text.html.replace(/<[^<>]*>/g, ' '));
   // The text is not used for the slug of a post with a content warning, because the URL would reveal it.
-  const baseSlug =
-    toFileStem(input.slug || input.title || (!input.contentWarning && plainText) || '') || id.slice(0, 8);
-  const stem = `content/posts/${date.slice(0, 10)}-${findFreeSlug(posix.join(writer.root, 'content'), baseSlug)}`;
+  const slugSource = input.slug || input.title || (!input.contentWarning && plainText) || '';
+  const baseSlug = toFileStem(slugSource) || id.slice(0, ID_SLUG_LENGTH);
+  const slug = findFreeSlug(posix.join(writer.root, 'content'), baseSlug);
+  const day = date.slice(0, 'YYYY-MM-DD'.length);
+  const stem = `content/posts/${day}-${slug}`;
   const hasFiles = input.photos?.length || input.attachments?.length || input.inline?.size;
   const file = hasFiles ? `${stem}/index.md` : `${stem}.md`;
 
   const { frontMatter, body = '' } = await prepareContents(input, file, context);
   const keys = Object.entries({ ...frontMatter, id, date }).filter(([, value]) => value !== null);
+  // `id` and `date` are named again so that they come first in the file.
   writer.write(file, formatPostFile({ id, date, ...Object.fromEntries(keys) }, body));
 }
 
@@ -73,11 +79,9 @@ export async function writeEdit(id: string, input: PostInput, context: WriteCont
   );
   const { data } = splitFrontMatter(text);
   if (input.photos !== undefined && isTypeOutdated(data.type, frontMatter)) frontMatter.type ??= null;
-  const edited = editPostText(
-    text,
-    { ...frontMatter, slug: input.slug ? toFileStem(input.slug) || undefined : input.slug },
-    body,
-  );
+  // A slug without any word leaves the key alone.
+  const slug = input.slug ? toFileStem(input.slug) || undefined : input.slug;
+  const edited = editPostText(text, { ...frontMatter, slug }, body);
   // An explicit `updated` key overrides the date from git and would hide this edit, so it is moved to now.
   const now =
     data.updated && edited !== text ? formatDate(toZonedDate(Date.now(), context.config.timezone)) : undefined;
@@ -93,10 +97,14 @@ export async function writeRemoval(id: string, context: WriteContext): Promise<v
 
 export async function writeProfile({ name, bio, avatar, links }: ProfileInput, context: WriteContext): Promise<void> {
   const { writer, content } = context;
-  const file = `content/${writer.listFolder('content').find((path) => classifyContentFile(path) === 'profile') ?? PROFILE_PATH}`;
+  const existingName = writer.listFolder('content').find((path) => classifyContentFile(path) === 'profile');
+  const file = `content/${existingName ?? PROFILE_PATH}`;
   const frontMatter = { name, links, avatar: avatar && (await writer.addFile('content', avatar)) };
   const text = writer.has(file) ? writer.read(file) : '';
-  const body = bio === undefined ? undefined : bio ? await convertEditedText(bio, { file, text }, content) : '';
+  // An absent bio leaves the body alone, and a null bio empties it.
+  let body: string | undefined;
+  if (bio) body = await convertEditedText(bio, { file, text }, content);
+  else if (bio === null) body = '';
   writer.write(file, editPostText(text, frontMatter, body));
 }
 

@@ -15,7 +15,7 @@ import { buildTagRedirects } from './plan/tag-redirects.ts';
 import { OldSiteFiles } from './source/old-site-files.ts';
 
 export interface ImportOptions {
-  /** The old site's root folder, or a folder of its posts. */
+  /** The root folder of the old site, the one to import, or a folder of its posts. */
   source: string;
   /** The new site's root folder. */
   root: string;
@@ -73,9 +73,11 @@ export async function importSite(
   for (const entry of entries) {
     const { file } = entry.document;
     try {
-      const [path, text] = [`content/${entry.target}`, convertEntry(entry)];
+      const path = `content/${entry.target}`;
+      const text = convertEntry(entry);
       const isNew = await createIfAbsent(join(root, path), (to) => writeFileSync(to, text, { flag: 'wx' }));
-      counts[isNew ? (entry.kind === 'post' ? 'post' : 'page') : 'kept']++;
+      const countedAs = entry.kind === 'post' ? 'post' : 'page';
+      counts[isNew ? countedAs : 'kept']++;
       if (!isNew && readFileSync(join(root, path), 'utf8') !== text) warnAboutConflict(file, path, problems);
     } catch (error) {
       problems.record(error, { file });
@@ -88,7 +90,7 @@ export async function importSite(
       await assertFileNotLfsPointer(file);
       const isNew = await createIfAbsent(join(root, path), (to) => copyWithoutLocation(file, to));
       counts[isNew ? 'file' : 'kept']++;
-      // Only sizes are compared, because erasing a location changes a file's bytes but not its length.
+      // Only sizes are compared, because erasing a GPS location changes a file's bytes but not its length.
       if (!isNew && statSync(join(root, path)).size !== statSync(file).size) warnAboutConflict(file, path, problems);
     } catch (error) {
       problems.record(error, { file });

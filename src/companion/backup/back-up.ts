@@ -23,11 +23,12 @@ import { type BackupLocations, BackupStats } from './stats.ts';
 
 /**
  * Writes a backup file with a consistent snapshot of the database and the queued uploads. The database is not migrated,
- * so the backup has whichever format the database has.
+ * so the backup has whichever format (schema version) the database has.
  */
 export async function backUp({ file, store, dataDir }: BackupLocations): Promise<BackupStats> {
   const stats = await withStoreSnapshot(store, async (snapshot) => {
     const format = await readStoreFormat(snapshot);
+    // Format 0 means that no companion has ever used this database.
     if (format === 0) return undefined;
     const header = { format, created: toUtcTimestamp(Date.now()), actor: await readActorKeyDigest(snapshot) };
     const stats = new BackupStats();
@@ -107,6 +108,7 @@ async function writeAtomically(file: string, lines: AsyncIterable<string>): Prom
     // If the process is killed, the temporary file stays behind under a name that the user's ignore rules do not cover.
     await writeFile(tempDir.file('.gitignore'), '*\n');
     const tempFile = tempDir.file('draft');
+    // Only the file's owner may read a backup, because it holds private keys.
     await pipeline(lines, createWriteStream(tempFile, { mode: 0o600, flush: true }));
     await rename(tempFile, file);
   }, dirname(file));

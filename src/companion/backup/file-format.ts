@@ -76,6 +76,7 @@ export async function* readBackupEntries(file: string): AsyncGenerator<BackupEnt
         continue;
       }
       digest.update(`${text}\n`);
+      // The first line is the header, which `readBackupHeader` reads.
       if (line === 1) continue;
       const { data: entry } = entrySchema.safeParse(value);
       if (!entry) throw createDamagedBackupError(file, 'this line is neither a row nor part of an upload', line);

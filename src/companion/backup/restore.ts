@@ -18,13 +18,14 @@ const MAX_BATCH_ROWS = 200;
 const MAX_BATCH_CHARACTERS = 1_000_000;
 
 /**
- * Restores a backup into an empty database, then migrates it to the current format. If anything fails, the database
- * stays empty.
+ * Restores a backup into an empty database, then migrates it to the current format (schema version). If anything fails,
+ * the database stays empty.
  */
 export async function restore(
   { file, store, dataDir }: BackupLocations,
   migrations = MIGRATIONS,
 ): Promise<BackupStats> {
+  // Format N is the schema after the first N migrations.
   const backupMigrations = migrations.slice(0, await readBackupFormat(file, migrations));
   const tables = listTableColumns(backupMigrations);
 
@@ -37,10 +38,12 @@ export async function restore(
         await applyMigrations(database, backupMigrations);
         for await (const insert of buildInserts(file, tables)) await database.query(insert);
         await applyMigrations(database, migrations);
-        await restoreUploads(uploads, tempDir, dataDir, () => database.query(sql`SELECT 1`));
+        const keepAlive = (): Promise<unknown> => database.query(sql`SELECT 1`);
+        await restoreUploads(uploads, tempDir, dataDir, keepAlive);
       });
     } catch (error) {
-      if (error instanceof UserError || (error instanceof Error && 'path' in error)) throw toUserError(error);
+      const isFileSystemError = error instanceof Error && 'path' in error;
+      if (error instanceof UserError || isFileSystemError) throw toUserError(error);
       // A database error may quote the rejected value after a colon. That value may be secret, so it is cut off.
       const reason = describeError(error).replace(/: ".*/s, '');
       const fix = 'Mend that, then try again. Nothing has been restored.';

@@ -3,13 +3,15 @@ import { join } from 'node:path';
 import { QUEUE_FOLDER, SQLITE_FILES } from '../../model/stored-data.ts';
 
 const EXPECTED_FILE_NAMES = new Set([...SQLITE_FILES, QUEUE_FOLDER, '.gitignore', 'lost+found', '.DS_Store']);
+const OWNER_PERMISSIONS = 0o700;
+const GROUP_AND_OTHER_PERMISSIONS = 0o077;
 
 /**
  * Creates the companion's data folder if needed, makes it readable only by its owner, and hides it from git, because it
  * holds private keys. If the folder also holds unrelated files, as /tmp does, only the database files are restricted.
  */
 export function secureDataFolder(folder: string): void {
-  mkdirSync(folder, { recursive: true, mode: 0o700 });
+  mkdirSync(folder, { recursive: true, mode: OWNER_PERMISSIONS });
   for (const name of SQLITE_FILES) restrictToOwner(join(folder, name));
   if (!readdirSync(folder).every((name) => EXPECTED_FILE_NAMES.has(name))) return;
 
@@ -21,5 +23,5 @@ export function secureDataFolder(folder: string): void {
 
 function restrictToOwner(path: string): void {
   const mode = statSync(path, { throwIfNoEntry: false })?.mode ?? 0;
-  if (mode & 0o077) chmodSync(path, mode & 0o700);
+  if (mode & GROUP_AND_OTHER_PERMISSIONS) chmodSync(path, mode & OWNER_PERMISSIONS);
 }

@@ -14,10 +14,12 @@ export class Sql {
       this.#append([text], []);
       const part = parts[index];
       if (part instanceof Sql) this.#append(part.texts, part.values);
+      // A plain value becomes one placeholder, with an empty text on either side. The last string has no part after it.
       else if (index < parts.length) this.#append(['', ''], [toStorableValue(part)]);
     }
   }
 
+  /** Appends a fragment. Its first text continues the current last text, as no placeholder comes between them. */
   #append([first = '', ...rest]: string[], values: SqlValue[]): void {
     this.texts.push(`${this.texts.pop()}${first}`, ...rest);
     this.values.push(...values);
@@ -40,7 +42,8 @@ export function sql(strings: TemplateStringsArray, ...parts: (SqlValue | undefin
  */
 export function sqlList(values: (SqlValue | Sql)[]): Sql {
   if (values.length === 0) return sql`NULL`;
-  return new Sql(['', ...values.slice(1).map(() => ', '), ''], values);
+  const separators = values.slice(1).map(() => ', ');
+  return new Sql(['', ...separators, ''], values);
 }
 
 /** Wraps text as SQL without escaping it. Use it only for text from the program, such as a table's definition. */

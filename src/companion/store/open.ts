@@ -30,6 +30,7 @@ export async function withStoreSnapshot<Result>(
 ): Promise<Result | undefined> {
   if (isPostgresUrl(location))
     return (await import('./postgres.ts')).withPostgresSnapshot(location, work).catch(throwPostgresError);
+  // Any other URL, such as `mysql://…`, would be taken for the name of a folder.
   if (/^[a-z][a-z\d+]+:\/\//i.test(location)) {
     throw new UserError('The store is neither a folder nor a PostgreSQL URL.', 'Start a URL with postgres://.');
   }

@@ -45,6 +45,7 @@ function buildClientConfig(url: string): ClientConfig {
 }
 
 async function run<Row>(client: Pool | PoolClient | Client, { texts, values }: Sql): Promise<Row[]> {
+  // The texts are joined with PostgreSQL's numbered placeholders: $1, $2 and so on.
   const text = texts.reduce((before, after, index) => `${before}$${index}${after}`);
   try {
     return (await client.query(text, values)).rows;
@@ -62,6 +63,8 @@ export function openPostgres(url: string): Database {
   const pool = new Pool({ ...buildClientConfig(url), max: MAX_CONNECTIONS });
   pool.on('error', ignoreError).on('connect', (client) => client.on('error', ignoreError));
   const runExclusive = pLimit(1);
+  // Holds the connection of the transaction that the calling code runs in. `client` is deleted when the work ends, so
+  // that a query that the work left running cannot use a connection that is back in the pool.
   const transactionContext = new AsyncLocalStorage<{ client?: PoolClient }>();
 
   async function runTransaction<Result>(work: () => Promise<Result>): Promise<Result> {
@@ -75,16 +78,21 @@ export function openPostgres(url: string): Database {
       if ((await client.query('COMMIT')).command !== 'COMMIT') throw new Error('The transaction was rolled back.');
       return result;
     } catch (error) {
-      isConnectionUsable = await client.query('ROLLBACK').then(Boolean, () => false);
+      isConnectionUsable = await client.query('ROLLBACK').then(
+        () => true,
+        () => false,
+      );
       throw error;
     } finally {
-      client.release(!isConnectionUsable);
+      const shouldDestroy = !isConnectionUsable;
+      client.release(shouldDestroy);
     }
   }
 
   async function query<Row>(statement: Sql): Promise<Row[]> {
     const client = transactionContext.getStore()?.client;
-    if (!client && !/^\s*SELECT\b/.test(statement.texts[0] ?? '')) return transaction(() => query<Row>(statement));
+    const isSelect = /^\s*SELECT\b/.test(statement.texts[0] ?? '');
+    if (!client && !isSelect) return transaction(() => query<Row>(statement));
     return run(client ?? pool, statement);
   }
 
@@ -103,7 +111,7 @@ export async function withPostgresSnapshot<Result>(
   // This uses a single client because a pool leaves the socket open if authentication fails on the client side, as it
   // does when the password is missing.
   const client = new Client(buildClientConfig(url)).on('error', ignoreError);
-  let cursors = 0;
+  let cursorCount = 0;
   try {
     await client.connect();
     await requireUnicodeEncoding(client);
@@ -111,7 +119,7 @@ export async function withPostgresSnapshot<Result>(
     return await work({
       hasTable: async (name) => (await run(client, sql`SELECT 1 WHERE to_regclass(${name}) IS NOT NULL`)).length > 0,
       async *streamRows<Row>(statement: Sql) {
-        const cursor = `rows_${cursors++}`;
+        const cursor = `rows_${cursorCount++}`;
         await run(client, sql`DECLARE ${rawSql(cursor)} NO SCROLL CURSOR FOR ${statement}`);
         let rows: Row[];
         do {

@@ -4,6 +4,8 @@ import { DatabaseSync, type StatementSync } from 'node:sqlite';
 import pLimit from 'p-limit';
 import type { Database, DatabaseSnapshot, Sql } from './database.ts';
 
+/** How long to wait for another process's lock on the database. */
+const BUSY_TIMEOUT_MS = 5000;
 const MAX_CACHED_STATEMENTS = 500;
 /**
  * Statements with more values than this are not cached. Each length of an `IN` or `VALUES` list is a different
@@ -16,10 +18,11 @@ export function openSqlite(file: string): Database {
   // The file is created private first, because SQLite gives its WAL and shared-memory files the same mode.
   if (!existsSync(file)) closeSync(openSync(file, 'a', 0o600));
   const connection = new DatabaseSync(file);
-  connection.exec('PRAGMA busy_timeout = 5000; PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL');
+  connection.exec(`PRAGMA busy_timeout = ${BUSY_TIMEOUT_MS}; PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL`);
 
   const statements = new Map<string, StatementSync>();
   const runExclusive = pLimit(1);
+  // Tells whether the calling code runs in a transaction. A callback can outlive its transaction, hence `isOpen`.
   const transactionContext = new AsyncLocalStorage<{ isOpen: boolean }>();
 
   function run<Row>({ texts, values }: Sql): Row[] {
@@ -65,7 +68,7 @@ export async function withSqliteSnapshot<Result>(
 ): Promise<Result> {
   const connection = new DatabaseSync(file, { readOnly: true });
   try {
-    connection.exec('PRAGMA busy_timeout = 5000; BEGIN');
+    connection.exec(`PRAGMA busy_timeout = ${BUSY_TIMEOUT_MS}; BEGIN`);
     return await work({
       hasTable: async (name) => Boolean(connection.prepare('SELECT 1 FROM sqlite_schema WHERE name = ?').get(name)),
       async *streamRows<Row>({ texts, values }: Sql) {

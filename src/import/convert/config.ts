@@ -4,7 +4,7 @@ import { type Config, configSchema } from '../../config/schema.ts';
 import type { Problems } from '../../model/problem.ts';
 import type { OldSiteSettings } from '../generators/generator.ts';
 
-/** The keys of Tentpost's config that the import derives from the old site. */
+/** The keys of Tentpost's config that the import derives from the old site, the one that is being imported. */
 export type ImportedConfig = OldSiteSettings & { permalink?: string };
 
 /** Returns the settings that Tentpost's config schema accepts, normalized by it, and warns about the others. */
@@ -12,6 +12,7 @@ export function filterValidSettings(settings: ImportedConfig, problems: Problems
   const validEntries = Object.entries(settings).flatMap(([key, value]) => {
     if (value === undefined) return [];
     const parsed = configSchema.safeParse({ [key]: value }).data;
+    // `feeds` is taken as it was given, because the schema would fill in the default path of every other feed.
     if (parsed) return [[key, key === 'feeds' ? value : parsed[key as keyof ImportedConfig]]];
     problems.warn({}, `The old site's ${key}, ${inspect(value)}, cannot be used.`, `Set \`${key}\` in the config.`);
     return [];

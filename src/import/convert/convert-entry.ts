@@ -15,6 +15,9 @@ import { hugoShortcodes, zolaShortcodes } from './shortcodes.ts';
 import type { TemplateTagContext } from './template-syntax.ts';
 import { convertTemplateTags, createCodeDetector } from './template-tags.ts';
 
+// An entry is a post or page of the old site, the one that is being imported. Its `address` is its old URL path, and
+// its `target` is the path of its new file.
+
 const SYNTAXES = { Jekyll: liquidInKramdown, Eleventy: liquid, Hugo: hugoShortcodes, Zola: zolaShortcodes };
 /** How to find the old ids of headings, by generator. Jekyll and Hugo generate the same ids as Tentpost. */
 const HEADING_ID_FINDERS = {
@@ -72,6 +75,7 @@ export function createEntryConverter(options: EntryConverterOptions): (entry: Im
     return entry.kind === 'section' ? relinked + renderSectionList(entry, entries) : relinked;
   }
 
+  /** Returns the front-matter keys to set. Null removes a key, and undefined leaves it alone. */
   function buildFrontMatterChanges(entry: ImportEntry): LooseRecord {
     const { kind, address, guidPath = address, document } = entry;
     const { data } = document;
@@ -81,10 +85,13 @@ export function createEntryConverter(options: EntryConverterOptions): (entry: Im
       data.permalink === undefined && generator.name === 'Zola' && /^[^/]|\/$/.test(toText(data.path) ?? '');
     const needsPermalink = !isZolaPathEnough && (hasAddressKey || !followsPattern(entry, pattern));
     const wasInFeed = isListed(entry) && address && siteUrl;
+    // A `permalink` is percent-decoded when it is read, so a literal `%` is escaped.
+    const permalink = needsPermalink ? address.replaceAll('%', '%25') : undefined;
     return {
       ...entry.changes,
+      // All four generators read Markdown much as GitHub does, which Tentpost's default flavor does not.
       flavor: data.flavor ? undefined : 'gfm',
-      permalink: address ? (needsPermalink ? address.replaceAll('%', '%25') : undefined) : null,
+      permalink: address ? permalink : null,
       // An existing `guid` is overwritten, because it comes from WordPress and the old generator's feed did not use it.
       guid: wasInFeed
         ? new URL(siteUrl.replace(/\/$/, '') + guidPath.replace(/[%?#]/g, encodeURIComponent)).href
@@ -111,7 +118,8 @@ function renderSectionList(section: ImportEntry, entries: ImportEntry[]): string
     .filter((entry) => !isHidden(entry) && !isUnlisted(entry))
     .map(({ document, address }) => {
       const title = toText(document.data.title) ?? document.stem;
-      return `- [${title.replace(/[[\]\\<*_`]/g, '\\$&')}](<${encodePath(address)}>)\n`;
+      const escapedTitle = title.replace(/[[\]\\<*_`]/g, '\\$&');
+      return `- [${escapedTitle}](<${encodePath(address)}>)\n`;
     });
   return `\n${lines.join('')}`;
 }

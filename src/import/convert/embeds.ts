@@ -8,6 +8,11 @@ export type TemplateTagArguments = Record<string, string | undefined>;
 
 /** Matches one argument: an optional `name=`, then a value in double quotes, single quotes, backticks or none. */
 const ARGUMENT = /(?:([\w-]+)\s*=\s*)?(?:"((?:\\.|[^"\\])*)"|'([^']*)'|`([^`]*)`|([^\s,]+))/g;
+/** Matches the 11-character id of a YouTube video, alone or in a URL. */
+const YOUTUBE_ID = /(?:^|[/=])([\w-]{11})(?:$|[?&])/;
+/** Matches the name of a tag that probably shows an image, such as `figure`, `img`, `picture` or `photo`. */
+const IMAGE_TAG_NAME = /fig|im(g|age)|pic|photo/i;
+const MIN_FENCE_LENGTH = 3;
 
 /** Parses a tag's arguments. Named arguments are keyed by their names, and the others by their positions. */
 export function parseTagArguments(text: string): TemplateTagArguments {
@@ -23,7 +28,9 @@ export function parseTagArguments(text: string): TemplateTagArguments {
  * knew its value.
  */
 export function hasVariable(text: string): boolean {
+  // The last group of `ARGUMENT` is the value without quotes.
   const unquoted = [...text.matchAll(ARGUMENT)].map((match) => match.at(-1) ?? '');
+  // A variable starts with a letter or an underscore, and is not a boolean, a path or an image's name.
   const isVariable = (word: string): boolean => /^(?!true$|false$)[a-z_][^/]*$/i.test(word) && !isImageFile(word);
   return text.includes('{{') || unquoted.some(isVariable);
 }
@@ -36,11 +43,11 @@ export function renderEmbed(name: string, args: TemplateTagArguments, inHtml: bo
   if (/^youtube/i.test(name)) return renderYouTube(args);
   const { src } = args;
   if (!src || src.includes('{{')) return undefined;
-  return /fig|im(g|age)|pic|photo/i.test(name) || isImageFile(src) ? renderImage(src, args, inHtml) : undefined;
+  return IMAGE_TAG_NAME.test(name) || isImageFile(src) ? renderImage(src, args, inHtml) : undefined;
 }
 
 function renderYouTube(args: TemplateTagArguments): string | undefined {
-  const id = /(?:^|[/=])([\w-]{11})(?:$|[?&])/.exec(args.id ?? args[0] ?? '')?.[1];
+  const id = YOUTUBE_ID.exec(args.id ?? args[0] ?? '')?.[1];
   if (!id) return undefined;
   const start = /^\d+$/.test(args.start ?? '') ? `?start=${args.start}` : '';
   const title = escapeHtml(args.title ?? 'YouTube video');
@@ -50,8 +57,11 @@ function renderYouTube(args: TemplateTagArguments): string | undefined {
 function renderImage(src: string, args: TemplateTagArguments, inHtml: boolean): string {
   const { alt = '', link } = args;
   const figcaption = renderCaption(args);
-  if (!inHtml && !figcaption && !link)
-    return `![${alt.replace(/[[\]\\]/g, '\\$&')}](${/[\s()]/.test(src) ? `<${src}>` : src})`;
+  if (!inHtml && !figcaption && !link) {
+    const escapedAlt = alt.replace(/[[\]\\]/g, '\\$&');
+    const destination = /[\s()]/.test(src) ? `<${src}>` : src;
+    return `![${escapedAlt}](${destination})`;
+  }
   const img = `<img src="${escapeHtml(src)}" alt="${escapeHtml(alt)}">`;
   const linkedImage = link ? `<a href="${escapeHtml(link)}">${img}</a>` : img;
   return `<figure>${linkedImage}${figcaption && `<figcaption>${figcaption}</figcaption>`}</figure>`;
@@ -81,7 +91,9 @@ function renderInlineMarkdown(markdown: string): string {
 export function renderCodeBlock(code: string, language: string, inHtml: boolean): string {
   const lines = code.replace(/^[ \t]*\n/, '').trimEnd();
   if (inHtml) return `<pre><code class="language-${escapeHtml(language)}">${escapeHtml(lines)}</code></pre>`;
-  const longestRun = (lines.match(/`+/g) ?? []).reduce((longest, run) => Math.max(longest, run.length), 2);
-  const fence = '`'.repeat(longestRun + 1);
-  return `${fence}${language}\n${lines}\n${/\n([ \t]*)$/.exec(code)?.[1] ?? ''}${fence}`;
+  const longestRun = (lines.match(/`+/g) ?? []).reduce((longest, run) => Math.max(longest, run.length), 0);
+  const fence = '`'.repeat(Math.max(longestRun + 1, MIN_FENCE_LENGTH));
+  // The closing fence is indented as the closing tag was, so that a block inside a list item stays in it.
+  const closingIndent = /\n([ \t]*)$/.exec(code)?.[1] ?? '';
+  return `${fence}${language}\n${lines}\n${closingIndent}${fence}`;
 }

@@ -6,9 +6,12 @@ import { toAlphanumeric } from '../plan/internal-links.ts';
 import type { OldDocument } from '../source/document.ts';
 import { parseBody } from '../source/parse-body.ts';
 
+/** Matches an id that can be written in `{#id}`, as it has no space and no character that Markdown reads as markup. */
+const WRITABLE_ID = /^[^\s{}[\]<>*`\\]+$/;
+
 /**
- * Returns the id that the old site gave a heading, or undefined if that cannot be determined. `defaultId` is the id
- * that Tentpost would give it.
+ * Returns the id that a heading had on the old site, the one that is being imported, or undefined if that cannot be
+ * determined. `defaultId` is the id that Tentpost would give it.
  */
 type OldHeadingIdFinder = (text: string, defaultId: string) => string | undefined;
 
@@ -19,11 +22,13 @@ export function addHeadingIds({ body, bodyOffset }: OldDocument, findOldId: OldH
   visit(parseBody({ body, bodyOffset }), 'heading', (heading) => {
     const text = extractHeadingText(heading);
     const end = heading.children.at(-1)?.position?.end.offset;
+    // A heading that ends in `}` is taken to have an explicit `{#id}` already.
     if (end === undefined || text.endsWith('}')) return;
     const defaultId = slugger.slug(text);
     const id = findOldId(text, defaultId);
     if (id && id !== defaultId) insertions.push([end, id]);
   });
+  // The ids are inserted from the end, so that the earlier offsets stay valid.
   return insertions.reduceRight((text, [at, id]) => `${text.slice(0, at)} {#${id}}${text.slice(at)}`, body);
 }
 
@@ -37,6 +42,7 @@ export function createZolaIdFinder(linkedFragments: string[]): OldHeadingIdFinde
   return (text) => {
     const slug = toZolaSlug(text);
     if (isAsciiSlug(slug)) return slugger.slug(slug);
+    // Each run of characters that Zola transliterated becomes a wildcard.
     const pattern = new RegExp(`^${slug.replace(/-?[^a-z\d-][^a-z\d]*/g, '.+')}$`);
     return pickIfUnique(linkedFragments.filter((fragment) => /^[a-z\d-]+$/.test(fragment) && pattern.test(fragment)));
   };
@@ -48,7 +54,7 @@ export function createZolaIdFinder(linkedFragments: string[]): OldHeadingIdFinde
  * digits.
  */
 export function createLinkedIdFinder(linkedFragments: string[]): OldHeadingIdFinder {
-  const unclaimed = new Set(linkedFragments.filter((fragment) => /^[^\s{}[\]<>*`\\]+$/.test(fragment)));
+  const unclaimed = new Set(linkedFragments.filter((fragment) => WRITABLE_ID.test(fragment)));
   return (text, defaultId) => {
     const id = pickIfUnique([...unclaimed].filter((fragment) => toAlphanumeric(fragment) === toAlphanumeric(text)));
     if (id) unclaimed.delete(id);

@@ -2,6 +2,7 @@ import type { Problems } from '../../model/problem.ts';
 
 /** Matches comments and the elements in which whitespace matters. One that is never closed runs to the end. */
 const VERBATIM_ELEMENT = /<!--[\s\S]*?(?:-->|$)|<(pre|textarea|script)\b[\s\S]*?(?:<\/\1>|$)/gi;
+/** Matches HTML that starts with a common block-level tag, which makes Markdown read it as an HTML block. */
 const OPENS_BLOCK = /^<(p|div|h[1-6]|ul|ol|blockquote|figure|table|section|article)[\s>]/i;
 const BLANK_LINE = /\n(?=[ \t]*\n)/g;
 /** A tag that starts an HTML block in Markdown, and that browsers ignore as a stray end tag. */

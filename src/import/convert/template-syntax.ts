@@ -1,6 +1,6 @@
 import type { OldDocument } from '../source/document.ts';
 
-/** What converting a template tag may need to know about the document and the old site. */
+/** What converting a template tag may need to know about the document and the old site, the one being imported. */
 export interface TemplateTagContext {
   document: OldDocument;
   /** The document's URL path on the old site. */

@@ -7,6 +7,9 @@ import { renderCodeBlock } from './embeds.ts';
 import type { TemplateSyntax, TemplateTagContext, TemplateTagGroups } from './template-syntax.ts';
 
 const MAX_UNCLOSED_TAGS = 1000;
+/** How much of a tag a warning quotes. */
+const MAX_QUOTED_LENGTH = 80;
+/** Matches the start of a `raw`, `comment` or `highlight` tag. The first group is set if it is a closing tag. */
 const PAIRED_TAG = /\{(?:%-?|\{[<%])\s*(end|\/\s*)?(raw|comment|highlight)\b/g;
 
 /**
@@ -17,7 +20,8 @@ export function convertTemplateTags(syntax: TemplateSyntax, context: TemplateTag
   const { body, bodyOffset, file, isHtml } = context.document;
   assertFewUnclosedTags(body);
   const isCode = createCodeDetector(context.document);
-  const lineAt = createLineCounter(body, bodyOffset + 1);
+  const firstBodyLine = bodyOffset + 1;
+  const lineAt = createLineCounter(body, firstBodyLine);
 
   return body.replace(syntax.pattern, (tag: string, ...match: unknown[]) => {
     // With named groups, the last arguments of a `replace` callback are the offset, the whole text and the groups.
@@ -27,24 +31,28 @@ export function convertTemplateTags(syntax: TemplateSyntax, context: TemplateTag
 
     const after = body.slice(offset + tag.length);
     if (groups.code !== undefined) {
-      const before = body.slice(body.lastIndexOf('\n', offset) + 1, offset);
+      const lineStart = body.lastIndexOf('\n', offset) + 1;
+      const hasTextBefore = body.slice(lineStart, offset).trim() !== '';
+      const hasTextAfter = /^[ \t]*\S/.test(after);
       const block = renderCodeBlock(syntax.unescape(groups.code), groups.language ?? '', isHtml);
-      return `${before.trim() && '\n'}${block}${/^[ \t]*\S/.test(after) ? '\n' : ''}`;
+      // A code block needs lines of its own.
+      return `${hasTextBefore ? '\n' : ''}${block}${hasTextAfter ? '\n' : ''}`;
     }
     const converted = syntax.convert(groups, context);
     if (converted === undefined) {
-      const cause = `${tag.replace(/\s+/g, ' ').slice(0, 80)} is not converted, and will show as text.`;
+      const cause = `${tag.replace(/\s+/g, ' ').slice(0, MAX_QUOTED_LENGTH)} is not converted, and will show as text.`;
       problems.warn({ file, line: lineAt(offset) }, cause, 'In the imported file, write it as Markdown or HTML.');
       return tag;
     }
     // A blank line is added after HTML, because Markdown would read the next line as part of the HTML block.
-    return converted.startsWith('<') && /^[ \t]*\n[ \t]*\S/.test(after) ? `${converted}\n` : converted;
+    const hasTextOnNextLine = /^[ \t]*\n[ \t]*\S/.test(after);
+    return converted.startsWith('<') && hasTextOnNextLine ? `${converted}\n` : converted;
   });
 }
 
 /**
- * Throws if a body has too many unclosed paired tags. The pattern searches to the end of the text for the closing tag
- * of each, which would take quadratic time.
+ * Throws if a body has too many unclosed paired tags. A syntax's pattern searches to the end of the text for the
+ * closing tag of each, which would take quadratic time.
  */
 function assertFewUnclosedTags(body: string): void {
   const unclosedCounts = new Map<string, number>();
@@ -61,7 +69,8 @@ function assertFewUnclosedTags(body: string): void {
 
 /** Returns a function that gives the line number of an offset. It must be called with increasing offsets. */
 function createLineCounter(text: string, firstLine: number): (offset: number) => number {
-  let [line, countedUpTo] = [firstLine, 0];
+  let line = firstLine;
+  let countedUpTo = 0;
   return (offset) => {
     line += text.slice(countedUpTo, offset).split('\n').length - 1;
     countedUpTo = offset;
@@ -81,6 +90,9 @@ export function createCodeDetector(document: OldDocument): (offset: number) => b
   };
 }
 
+/** Matches a `<pre>` or `<code>` element with none of its kind inside, unless a backtick comes just before it. */
+const CODE_ELEMENT = /(?<!`)<(pre|code)\b(?:(?!<\1\b)[\s\S])*?<\/\1>/gi;
+
 /** Returns an array with a 1 for each character of the body that is inside Markdown code, `<pre>` or `<code>`. */
 function buildCodeMask(document: OldDocument): Uint8Array {
   const { body, isHtml } = document;
@@ -90,7 +102,7 @@ function buildCodeMask(document: OldDocument): Uint8Array {
       mask.fill(1, position?.start.offset ?? 0, position?.end.offset ?? 0);
     });
   }
-  for (const { 0: element, index } of body.matchAll(/(?<!`)<(pre|code)\b(?:(?!<\1\b)[\s\S])*?<\/\1>/gi)) {
+  for (const { 0: element, index } of body.matchAll(CODE_ELEMENT)) {
     mask.fill(1, index, index + element.length);
   }
   return mask;

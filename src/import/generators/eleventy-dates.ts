@@ -19,12 +19,15 @@ export interface EleventyFileDate {
 export async function readFileDate(file: string, source: string): Promise<EleventyFileDate> {
   const isCreation = /created/i.test(source);
   const committed = await readCommitDate(file, isCreation ? ['--diff-filter=A', '--follow'] : []);
-  if (committed)
-    return { date: toZonedDate(committed.wall - (committed.offset ?? 0), 'UTC'), isExact: /^git/i.test(source) };
+  if (committed) {
+    const commitTime = committed.wall - (committed.offset ?? 0);
+    return { date: toZonedDate(commitTime, 'UTC'), isExact: /^git/i.test(source) };
+  }
   const { birthtimeMs, mtimeMs } = statSync(file);
   // A copied file gets a new creation time but may keep its modification time, so the earlier one is used.
   const instant = isCreation ? Math.min(birthtimeMs || mtimeMs, mtimeMs) : mtimeMs;
-  return { date: toZonedDate(Math.floor(instant / 1000) * 1000, 'UTC'), isExact: false };
+  const roundedToSecond = Math.floor(instant / 1000) * 1000;
+  return { date: toZonedDate(roundedToSecond, 'UTC'), isExact: false };
 }
 
 /** Returns the date of the file's latest commit that passes `filters`, or undefined if there is no full history. */

@@ -3,6 +3,9 @@ import picomatch from 'picomatch';
 import type { OldSiteFiles } from '../source/old-site-files.ts';
 import type { IgnoreRule } from './ignore-rules.ts';
 
+/** Captures the pattern in an `ignores.add("…")` call. A slash earlier in the line is taken to start a comment. */
+const IGNORES_ADD_CALL = /^[^/\n]*\.ignores\.add\(\s*["'`]([^"'`]+)/gm;
+
 /**
  * Collects Eleventy's ignore patterns from `.eleventyignore`, `.gitignore` and the `ignores.add()` calls in its config
  * (https://www.11ty.dev/docs/ignores/). Unlike git, Eleventy anchors each pattern at the folder of its file, and skips
@@ -16,19 +19,20 @@ export function readEleventyIgnoreRules(files: OldSiteFiles, inputDir: string, c
     ...(usesGitIgnore ? ['.gitignore'] : []),
   ]);
   const fileRules = [...ignoreFiles]
-    .filter((list) => files.paths.has(list))
-    .flatMap((list) =>
+    .filter((ignoreFile) => files.paths.has(ignoreFile))
+    .flatMap((ignoreFile) =>
       files
-        .readText(list)
+        .readText(ignoreFile)
         .split('\n')
         .map((line) => line.trim())
         .filter((line) => /^[^#!]/.test(line))
-        .map((pattern) => createRule(list, pattern, posix.dirname(list))),
+        .map((pattern) => createRule(ignoreFile, pattern, posix.dirname(ignoreFile))),
     );
-  const configMatches = [...configCode.matchAll(/^[^/\n]*\.ignores\.add\(\s*["'`]([^"'`]+)/gm)];
+  const configMatches = [...configCode.matchAll(IGNORES_ADD_CALL)];
   return [...fileRules, ...configMatches.map(([, pattern = '']) => createRule('config', pattern, '.'))];
 }
 
+/** Creates the rule for a glob that is relative to `folder`. `list` names where the glob is written, for messages. */
 function createRule(list: string, pattern: string, folder: string): IgnoreRule {
   const matches = picomatch(posix.join(folder, pattern).replace(/\/$/, ''), { dot: true });
   return { list, pattern, matches };

@@ -15,7 +15,8 @@ const SYMBOL_WORDS: Record<string, string> = {
  */
 export function applySlugFilter(filter: string, text: string): string | undefined {
   const lower = text.normalize('NFC').toLowerCase();
-  if (/[^\P{L}a-z]/u.test(transliterateLatin(lower))) return undefined;
+  const hasNonLatinLetter = /[^\P{L}a-z]/u.test(transliterateLatin(lower));
+  if (hasNonLatinLetter) return undefined;
   if (filter === 'slugify') return slugifyFilter(lower);
   return filter === 'slug' ? legacySlugFilter(lower) : undefined;
 }
@@ -30,6 +31,7 @@ function slugifyFilter(text: string): string {
   const transliterated = transliterateLatin(
     text.replaceAll('&', ' and ').replaceAll('œ', '-').replace(/[äöü]/g, '$&e'),
   );
+  // The apostrophe of a final 's or 't is dropped, so "it's" becomes "its" rather than "it-s".
   return hyphenate(transliterated.replace(/(?<=[a-z\d])'(?=[st](\s|$))/g, ''), /[^a-z\d]+/g);
 }
 

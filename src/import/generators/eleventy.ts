@@ -10,7 +10,7 @@ import { applySlugFilter, stripEleventyDate } from './eleventy-slugs.ts';
 import type { GeneratorOptions, OldFileRole, PublishInfo, SiteGenerator } from './generator.ts';
 import { applyIgnoreRules } from './ignore-rules.ts';
 import { pickInheritedKeys } from './inherited-keys.ts';
-import { expandPattern, joinAddress, toDatePlaceholders } from './url-patterns.ts';
+import { expandPattern, joinAddress, toDatePlaceholders, toFolderPrefix } from './url-patterns.ts';
 
 export const ELEVENTY_CONFIG = /^(\.eleventy\.js|eleventy\.config\.[cm]?[jt]s)$/;
 
@@ -22,23 +22,31 @@ const ASSET_EXTENSION = /\.(pdf|mp[34]|m4a|webm|ogg|mov|vtt|zip|ico|css|woff2?)$
 const TEMPLATE_EXTENSION = /\.(njk|liquid|webc|hbs|mustache|ejs|haml|pug|mdx|11ty\.[cm]?js|11tydata\.[cm]?js)$/;
 /** Matches tags that only group posts into a collection for the templates, and are not imported as tags. */
 const COLLECTION_TAG = /^(all|nav|posts?|blog|articles?|pages?)$/i;
+/** Captures the path, up to any `*`, in an `addPassthroughCopy("…")` call, which copies files unchanged. */
 const PASSTHROUGH = /addPassthroughCopy\(\s*\{?\s*["'`](?:\.\/)?([^"'`*]+)/g;
-const STRFTIME: Record<string, string> = { '%Y': ':year', '%m': ':month', '%d': ':day' };
+/** Captures the folder in the config's `input: "…"`, without a leading `./`. */
+const INPUT_DIR_SETTING = /\binput\s*:\s*["'`]\.?\/?([^"'`]*)/;
+/** Captures the `permalink` in a feed template's front matter. */
+const FEED_PERMALINK = /permalink"?\s*:\s*["']?([\w./-]+)/;
+/** Captures the `outputPath` option of Eleventy's feed plugin. */
+const FEED_OUTPUT_PATH = /outputPath\s*:\s*["']([\w./-]+)/;
+/** Captures the format in a Liquid filter such as `| date: "%Y/%m"`. */
+const DATE_FILTER = /\|\s*date\s*:\s*["'](.*)["']/;
+const PLACEHOLDER_BY_STRFTIME_CODE: Record<string, string> = { '%Y': ':year', '%m': ':month', '%d': ':day' };
 
 /** Creates the rules for importing an Eleventy site. */
 export function createEleventyGenerator({ files, isBareFolder, permalink, problems }: GeneratorOptions): SiteGenerator {
   const configFile = files.find(ELEVENTY_CONFIG);
   // The config is JavaScript. It is only searched as text, and never run.
   const configCode = configFile ? files.readText(configFile) : '';
-  const inputDir = joinAddress(/\binput\s*:\s*["'`]\.?\/?([^"'`]*)/.exec(configCode)?.[1] ?? '', '').slice(1);
+  const inputDir = toFolderPrefix(INPUT_DIR_SETTING.exec(configCode)?.[1] ?? '');
   const metadata = files.readFirstDataFile(/(^|\/)_data\/(metadata|site|meta)\.(json|ya?ml)$/);
   const feedTemplate = files.find(/(^|\/)(feed|atom|rss)[^/]*\.(njk|liquid)$/);
   const feedText = feedTemplate ? files.readText(feedTemplate) : '';
-  const feed = (/permalink"?\s*:\s*["']?([\w./-]+)/.exec(feedText) ??
-    /outputPath\s*:\s*["']([\w./-]+)/.exec(configCode))?.[1];
+  const feedPath = FEED_PERMALINK.exec(feedText)?.[1] ?? FEED_OUTPUT_PATH.exec(configCode)?.[1];
   const ignoreRules = readEleventyIgnoreRules(files, inputDir, configCode);
   const passthroughPaths = Array.from(configCode.matchAll(PASSTHROUGH), ([, passthroughPath = '']) =>
-    joinAddress(passthroughPath, '').slice(1),
+    toFolderPrefix(passthroughPath),
   );
 
   function classifyFile(path: string): OldFileRole | undefined {
@@ -68,6 +76,7 @@ export function createEleventyGenerator({ files, isBareFolder, permalink, proble
    */
   function readDirectoryData({ name }: OldDocument): LooseRecord {
     const folders = name.split('/').slice(0, -1);
+    // For `a/b/post.md`, the data files are `a/a.json`, `a/b/b.json` and `a/b/post.json`, or their `.11tydata.json`.
     const stems = folders.map((folder, depth) => [...folders.slice(0, depth + 1), folder].join('/'));
     const dataFiles = [...stems, name.replace(/\.\w+$/, '')].flatMap((stem) =>
       ['json', '11tydata.json'].map((extension) => `${inputDir}${stem}.${extension}`),
@@ -111,7 +120,9 @@ export function createEleventyGenerator({ files, isBareFolder, permalink, proble
         ...directoryData,
         tags: toTextList(tags).filter((tag) => !COLLECTION_TAG.test(tag)),
       }),
+      // A keyword such as `Last Modified` is removed from a page, because Tentpost would not read it as a date.
       date: dating.date ?? (DATE_SOURCE.test(toText(data.date) ?? '') ? null : undefined),
+      // With `permalink: false`, Eleventy wrote no page.
       draft: String(data.permalink) === 'false' || data.draft === true || undefined,
       unlisted: excluded === true || toTextList(excluded).some((name) => COLLECTION_TAG.test(name)) || undefined,
     };
@@ -127,6 +138,7 @@ export function createEleventyGenerator({ files, isBareFolder, permalink, proble
     }
     const template = toText(data.permalink);
     if (template) return { kind, address: joinAddress(renderPermalink(template, document, data, date)), changes };
+    // Eleventy serves `a/a.md` at `/a/`, as it does `a/index.md`.
     const isIndex = !document.isBundle && (stem === 'index' || stem === folders.at(-1));
     return { kind, address: joinAddress(...folders, isIndex ? '' : stem, ''), changes };
   }
@@ -137,7 +149,7 @@ export function createEleventyGenerator({ files, isBareFolder, permalink, proble
       url: toText(metadata.url),
       title: toText(metadata.title ?? metadata.name),
       lang: toText(metadata.language ?? metadata.lang),
-      feeds: feed ? { [feedText.includes('<rss') ? 'rss' : 'atom']: joinAddress(feed) } : undefined,
+      feeds: feedPath ? { [feedText.includes('<rss') ? 'rss' : 'atom']: joinAddress(feedPath) } : undefined,
     },
     classifyFile,
     resolvePublishInfo,
@@ -161,16 +173,16 @@ function renderPermalink(
     'Pass the pattern as --permalink, or write the address out in the post.',
   );
   const rendered = template.replace(/\{\{(.*?)\}\}/g, (_, expression: string) => {
-    const [variable = '', filter, ...others] = expression.split('|').map((part) => part.trim().toLowerCase());
-    const format = /\|\s*date\s*:\s*["'](.*)["']/
-      .exec(expression)?.[1]
-      ?.replace(/%./g, (part) => STRFTIME[part] ?? part);
+    const [variable = '', filter, ...moreFilters] = expression.split('|').map((part) => part.trim().toLowerCase());
+    const strftimeFormat = DATE_FILTER.exec(expression)?.[1];
+    const format = strftimeFormat?.replace(/%./g, (code) => PLACEHOLDER_BY_STRFTIME_CODE[code] ?? code);
+    // A remaining `%` is an unsupported code. The slice removes the leading slash that `expandPattern` adds.
     if (format && date && !format.includes('%')) return expandPattern(format, toDatePlaceholders(toUtc(date))).slice(1);
     const value = toText(
       variable.startsWith('page.') ? toRecord(page)[variable.slice('page.'.length)] : data[variable],
     );
     const filtered = value && filter ? applySlugFilter(filter, value) : value;
-    if (filtered === undefined || others.length > 0) throw unsupportedError;
+    if (filtered === undefined || moreFilters.length > 0) throw unsupportedError;
     return filtered;
   });
   if (rendered.includes('{%')) throw unsupportedError;

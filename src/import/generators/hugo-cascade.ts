@@ -2,6 +2,9 @@ import picomatch from 'picomatch';
 import { isSection, type OldDocument } from '../source/document.ts';
 import { type LooseRecord, toRecord, toText } from '../source/loose-values.ts';
 
+/** Matches what a file's path has beyond its page's path: any `/index` or `/_index`, language and extension. */
+const FILE_SUFFIX = /(\/_?index)?(\.[\w-]+)?\.\w+$/;
+
 /**
  * Returns the front matter that a document inherits through Hugo's `cascade` key. `cascades` holds that key's values in
  * the document's sections and the config, nearest first, and the first one to set a key wins.
@@ -21,7 +24,7 @@ function matchesTarget(target: LooseRecord, document: OldDocument, lang: string)
   const sectionKind = document.folders.length > 0 ? 'section' : 'home';
   const valuesByKey = {
     // Older versions of Hugo match the file's path, and newer ones the page's path, so both are tried.
-    path: [file, file.replace(/(\/_?index)?(\.[\w-]+)?\.\w+$/, '') || '/'],
+    path: [file, file.replace(FILE_SUFFIX, '') || '/'],
     kind: [isSection(document) ? sectionKind : 'page'],
     lang: [lang],
     environment: ['production'],

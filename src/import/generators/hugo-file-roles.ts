@@ -7,7 +7,10 @@ import { applyIgnoreRules, convertGoRegExp, type IgnoreRule } from './ignore-rul
 
 /** Matches Hugo's other content formats, and the sources that blogdown and Quarto keep beside their Markdown. */
 const OTHER_FORMAT = /\.(ad|adoc|asciidoc|org|rst|pdc|pandoc|mmark|rmd|rmarkdown|qmd|gotmpl)$/i;
-/** Matches the index file of a leaf bundle (https://gohugo.io/content-management/page-bundles/). */
+/**
+ * Matches the index file of a leaf bundle, a folder that makes one page and whose other files all belong to that page
+ * (https://gohugo.io/content-management/page-bundles/).
+ */
 const LEAF_INDEX = /(^|\/)index(\.[\w-]+)?\.\w+$/;
 
 /** Returns a function that tells what each file was to Hugo. `contentDir` ends in a slash. */
@@ -25,11 +28,11 @@ export function createHugoFileClassifier(
       expression.test(pattern.startsWith('^') ? files.toAbsolutePath(path) : `/${path}`);
     return { list: 'ignoreFiles', pattern, matches };
   });
-  const indexes = [...files.paths].filter((path) => LEAF_INDEX.test(path) && hasFrontMatter(path));
+  const indexes = [...files.paths].filter((path) => LEAF_INDEX.test(path) && isReadAsContent(path));
   const leafBundles = new Set(indexes.map((path) => path.replace(LEAF_INDEX, '')));
 
   /** Returns whether Hugo read a file as content. An HTML file without front matter was served unchanged. */
-  function hasFrontMatter(path: string): boolean {
+  function isReadAsContent(path: string): boolean {
     if (/\.html?$/i.test(path)) return /^\s*(---|\+\+\+|\{\n)/.test(files.readStart(path));
     return DOCUMENT_EXTENSION.test(path) || OTHER_FORMAT.test(path);
   }
@@ -37,9 +40,11 @@ export function createHugoFileClassifier(
   function classifyContentFile(path: string, name: string): OldFileRole {
     if (OTHER_FORMAT.test(path)) return withholdUnsupportedFormat(name);
     if (!DOCUMENT_EXTENSION.test(path)) return { kind: 'resource', name };
-    const parentFolders = listParentFolders(name).slice(0, /(^|\/)_?index\.[^/]+$/.test(name) ? -1 : undefined);
+    // An index file's own folder is not looked at, because that file is the page of the bundle and not a part of it.
+    const isIndex = /(^|\/)_?index\.[^/]+$/.test(name);
+    const parentFolders = isIndex ? listParentFolders(name).slice(0, -1) : listParentFolders(name);
     if (!parentFolders.some((folder) => leafBundles.has(contentDir + folder))) return { kind: 'document', name };
-    if (files.paths.has(path) && !hasFrontMatter(path)) return { kind: 'resource', name };
+    if (files.paths.has(path) && !isReadAsContent(path)) return { kind: 'resource', name };
     const cause = "This is a part of another page's bundle, and had no page of its own, so it is left out.";
     return { kind: 'withheld', name, warnPerFile: true, cause, fix: 'If that page showed it, paste it there.' };
   }

@@ -16,29 +16,33 @@ import {
   type PlaceholderValues,
   removeAccents,
   toDatePlaceholders,
+  toFolderPrefix,
 } from './url-patterns.ts';
 
 export const HUGO_CONFIG = /^(config\/_default\/)?(hugo|config)\.(toml|ya?ml|json)$/;
 
 /** The front-matter keys that Hugo takes a page's date from, in order of precedence. */
 const DATE_KEYS = ['date', 'publishdate', 'pubdate', 'published', 'lastmod', 'modified'];
+/** Matches a path in the content folder that lies in a subfolder, other than a top-level folder's own `index.md`. */
+const PATH_IN_SECTION = /\/(?!index\.)[^/]+\.md$|\/.+\//;
 
-/** Creates the rules for importing a Hugo site. Hugo ignores the case of keys, and all are in lower case here. */
+/**
+ * Creates the rules for importing a Hugo site. Hugo ignores the case of keys, and all are in lower case here. A section
+ * is a content folder with a page of its own, and an address is a URL path on the Hugo site.
+ */
 export function createHugoGenerator({ files, isBareFolder, permalink, problems }: GeneratorOptions): SiteGenerator {
   const config = readHugoConfig(files);
-  const contentDir = isBareFolder ? '' : joinAddress(toText(config.contentdir) ?? 'content', '').slice(1);
+  const contentDir = isBareFolder ? '' : toFolderPrefix(toText(config.contentdir) ?? 'content');
   const sections = new OldSiteSections(files, contentDir);
   const permalinks = toRecord(config.permalinks);
+  // The patterns are keyed by section, either directly under `permalinks` or under `permalinks.page`.
   const patterns = { ...permalinks, ...(typeof permalinks.page === 'object' && toRecord(permalinks.page)) };
-  const readsFileName = toTextList(toRecord(config.frontmatter).date).includes(':filename');
+  const takesDateFromFileName = toTextList(toRecord(config.frontmatter).date).includes(':filename');
   const defaultLanguage = toText(config.defaultcontentlanguage) ?? 'en';
   const languages = toRecord(config.languages);
-  // The site has sections if any content is in a subfolder, other than a top-level bundle's `index.md`.
   const hasSections = files.paths
     .values()
-    .some(
-      (path) => path.startsWith(contentDir) && /\/(?!index\.)[^/]+\.md$|\/.+\//.test(path.slice(contentDir.length)),
-    );
+    .some((path) => path.startsWith(contentDir) && PATH_IN_SECTION.test(path.slice(contentDir.length)));
 
   /** Turns text into part of a URL, as Hugo's function of the same name does. */
   function urlize(text: string): string {
@@ -51,9 +55,9 @@ export function createHugoGenerator({ files, isBareFolder, permalink, problems }
 
   function resolvePublishInfo(document: OldDocument): PublishInfo {
     const { names, lang } = splitLanguage(document, [...Object.keys(languages), defaultLanguage]);
-    const code = lang ?? defaultLanguage;
-    const ancestors = sections.listAncestors(document, code);
-    const cascadedKeys = collectCascadedKeys(document, ancestors, code);
+    const languageCode = lang ?? defaultLanguage;
+    const ancestors = sections.listAncestors(document, languageCode);
+    const cascadedKeys = collectCascadedKeys(document, ancestors, languageCode);
     const data = { ...cascadedKeys, ...document.data };
     const { kind, address, changes } = resolveAddress({ ...document, data }, names, lang);
 
@@ -66,17 +70,18 @@ export function createHugoGenerator({ files, isBareFolder, permalink, problems }
       problems.warn({ file: document.file }, cause, 'On that day, set `draft: true`.');
     }
     const isLanguageDisabled =
-      toTextList(config.disablelanguages).includes(code) || toRecord(languages[code]).disabled === true;
+      toTextList(config.disablelanguages).includes(languageCode) || toRecord(languages[languageCode]).disabled === true;
     // Only posts can be scheduled in Tentpost, so a page with a future date becomes a draft.
     const isDraft =
       isDraftOrExpired ||
       isLanguageDisabled ||
       (futurePublishDate && kind !== 'post') ||
-      checkForHiddenAncestor(ancestors, code);
+      checkForHiddenAncestor(ancestors, languageCode);
     const inheritedKeys = pickInheritedKeys(document, omitOverriddenKeys(document, cascadedKeys));
     return {
       kind,
       address,
+      // For a post or page, undefined leaves it to whether the document is hidden.
       servesFiles: servesFiles && (kind === 'section' ? !isDraft : undefined),
       changes: {
         ...inheritedKeys,
@@ -123,20 +128,22 @@ export function createHugoGenerator({ files, isBareFolder, permalink, problems }
    */
   function resolveAddress(document: OldDocument, names: string[], lang: string | undefined): PublishInfo {
     const { data } = document;
-    const prefix =
-      (lang ?? defaultLanguage) !== defaultLanguage || config.defaultcontentlanguageinsubdir
-        ? (lang ?? defaultLanguage)
-        : '';
-    const [folders, stem] = [names.slice(0, -1), names.at(-1) ?? ''];
+    const pageLanguage = lang ?? defaultLanguage;
+    const hasLanguagePrefix = pageLanguage !== defaultLanguage || config.defaultcontentlanguageinsubdir;
+    const prefix = hasLanguagePrefix ? pageLanguage : '';
+    const folders = names.slice(0, -1);
+    const stem = names.at(-1) ?? '';
     if (isSection(document))
       return { kind: 'section', address: joinAddress(prefix, ...folders.map(urlize), ''), changes: {} };
 
-    const fileNameDate = readsFileName ? parseDateFromName(document) : undefined;
+    const fileNameDate = takesDateFromFileName ? parseDateFromName(document) : undefined;
     const date = fileNameDate ?? findDate(document, ...DATE_KEYS);
     const slug = toText(data.slug) ?? (fileNameDate && stripDatePrefix(stem));
+    // A dated document is a post, unless it lies at the top of a site that keeps its posts in sections.
     const isPost = isBareFolder || (Boolean(date ?? data.date) && (folders.length > 0 || !hasSections));
     const title = urlize(toText(data.title) ?? '');
     const explicitSlug = slug && urlize(slug);
+    // In `--permalink`, `:slug` falls back to the file's name. Hugo's own `:slug` falls back to the title.
     const userPattern = isPost ? permalink?.replace(':slug', ':slugorfilename') : undefined;
     const pattern = userPattern ?? toText(patterns[folders[0]?.toLowerCase() ?? '/']);
     const buildAddressFromPattern = (): string => {
@@ -163,6 +170,7 @@ export function createHugoGenerator({ files, isBareFolder, permalink, problems }
       return normalized.replace(/\/?$/, config.uglyurls === true ? '.html' : '/');
     };
     const url = toText(data.url);
+    // An explicit `url` gets a trailing slash, unless it ends in a file extension.
     const address = url
       ? joinAddress(url, /\.\w+$/.test(url) ? '' : '/').replace(/(\.\w+)\/$/, '$1')
       : buildAddressFromPattern();
@@ -170,6 +178,7 @@ export function createHugoGenerator({ files, isBareFolder, permalink, problems }
     const dateKey = DATE_KEYS.find((key) => findDate(document, key));
     const changes = {
       date: dateKey && data[dateKey],
+      // Hugo resolves a relative alias from the folder that holds the page.
       aliases: aliases.some((alias) => !alias.startsWith('/'))
         ? aliases.map((alias) => posix.resolve(address, '..', alias) + (alias.endsWith('/') ? '/' : ''))
         : undefined,
@@ -222,8 +231,8 @@ function readHugoConfig(files: OldSiteFiles): LooseRecord {
  * `post/index.fr.md`.
  */
 function splitLanguage({ folders, stem }: OldDocument, languages: string[]): { names: string[]; lang?: string } {
-  const lang = languages.find((code) => stem.endsWith(`.${code}`));
-  const name = lang ? stem.slice(0, -lang.length - 1) : stem;
+  const lang = languages.find((languageCode) => stem.endsWith(`.${languageCode}`));
+  const name = lang ? stem.slice(0, -`.${lang}`.length) : stem;
   return { names: name === 'index' ? folders : [...folders, name], lang };
 }
 
@@ -239,6 +248,7 @@ function toHugoDatePlaceholders(date: WrittenDate | undefined): PlaceholderValue
     month: parts.month,
     day: parts.day,
     monthname: parts.long_month,
+    // `w_day` counts Sunday as 7, and Hugo as 0.
     weekday: String(Number(parts.w_day) % 7),
     weekdayname: parts.long_day,
     yearday: String(Number(parts.y_day)),

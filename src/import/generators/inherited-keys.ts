@@ -18,7 +18,8 @@ export function omitOverriddenKeys({ written }: OldDocument, defaults: LooseReco
  * tags merged with its own.
  */
 export function pickInheritedKeys({ data }: OldDocument, defaults: LooseRecord): LooseRecord {
-  const normalized = normalizeFrontMatter(defaults, () => undefined).data;
+  const findNoLine = (): undefined => undefined;
+  const normalized = normalizeFrontMatter(defaults, findNoLine).data;
   const missingKeys = INHERITABLE_KEYS.filter(
     (key) => !data[key] && normalized[key] && postFieldsSchema.shape[key].safeParse(normalized[key]).success,
   );

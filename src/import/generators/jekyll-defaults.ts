@@ -13,16 +13,19 @@ export function resolveJekyllDefaults(config: LooseRecord, paths: string[], type
     const prefix = toText(scopePath)?.replace(/^\//, '') ?? '';
     // Jekyll still accepts the singular type names `post` and `page`.
     const isType = scopeType === undefined || scopeType === type || `${scopeType}s` === type;
-    const rank = prefix.length * 2 + (scopeType ? 1 : 0);
-    return isType && paths.some(createPrefixMatcher(prefix)) ? [{ rank, values }] : [];
+    return isType && paths.some(createPrefixMatcher(prefix))
+      ? [{ pathLength: prefix.length, hasType: Boolean(scopeType), values }]
+      : [];
   });
-  matching.sort((a, b) => a.rank - b.rank);
+  // The winning scope is sorted last, so that its values overwrite the others.
+  matching.sort((a, b) => a.pathLength - b.pathLength || Number(a.hasType) - Number(b.hasType));
   return Object.assign({}, ...matching.map(({ values }) => toRecord(values)));
 }
 
 /** Returns a matcher for a Jekyll path pattern, which is a glob or else a plain prefix: `doc` matches `docs/a.md`. */
 export function createPrefixMatcher(pattern: string): (path: string) => boolean {
-  if (!/[*?[]/.test(pattern)) return (path) => path.startsWith(pattern);
+  const isGlob = /[*?[]/.test(pattern);
+  if (!isGlob) return (path) => path.startsWith(pattern);
   const globs = [pattern, `${pattern.replace(/\/$/, '')}/*`].map(createLooseGlobMatcher);
   return (path) => globs.some((matches) => matches(path));
 }

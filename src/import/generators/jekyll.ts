@@ -15,7 +15,7 @@ import {
 import { applyIgnoreRules } from './ignore-rules.ts';
 import { omitOverriddenKeys, pickInheritedKeys } from './inherited-keys.ts';
 import { createPrefixMatcher, resolveJekyllDefaults } from './jekyll-defaults.ts';
-import { expandPattern, hyphenate, joinAddress, toDatePlaceholders } from './url-patterns.ts';
+import { expandPattern, hyphenate, joinAddress, toDatePlaceholders, toFolderPrefix } from './url-patterns.ts';
 
 export const JEKYLL_CONFIG = /^_config\.(ya?ml|toml)$/;
 
@@ -31,15 +31,24 @@ const PERMALINK_STYLES: Record<string, string> = {
 const POST_PATH = /^(?<above>(?:[^_][^/]*\/)*)_(?<kind>posts|drafts)\/(?<below>.*)/;
 const THEME_FOLDER = /^_(includes|layouts|sass|data|plugins)\//;
 const DATED_NAME = /^\d{2,4}-\d\d?-\d\d?-/;
+/** Matches a path with a file or folder whose name starts with `_`, `#` or `~`, which Jekyll skips by default. */
+const SPECIAL_NAME = /(^|\/)[_#~]/;
+/** Matches a path up to and including the first such name. */
+const UP_TO_SPECIAL_NAME = /^(.*?\/)??[_#~][^/]*\/?/;
+/** Matches what Jekyll replaces with a hyphen in `:title`, which keeps more punctuation than `:slug` does. */
+const TITLE_SEPARATORS = /[^\p{M}\p{L}\p{Nd}._~!$&'()+,;=@]+/gu;
 const NEVER_SERVED = ['Gemfile*', '*.gemspec', 'vendor', 'gemfiles', 'CNAME', 'package.json', 'package-lock.json'];
 
-/** Creates the rules for importing a Jekyll site. */
+/**
+ * Creates the rules for importing a Jekyll site. A collection is a folder of documents such as `_recipes/`, and to
+ * withhold a file is to leave it out with a warning.
+ */
 export function createJekyllGenerator({ files, isBareFolder, permalink, problems }: GeneratorOptions): SiteGenerator {
   const config = files.readFirstDataFile(JEKYLL_CONFIG);
   const collections = toRecord(config.collections);
   const style = toText(config.permalink) ?? 'date';
   const sitePattern = PERMALINK_STYLES[style] ?? style;
-  const pageSuffix = sitePattern.endsWith('/') ? '/' : /(:output_ext|\.html)$/.test(sitePattern) ? '.html' : '';
+  const pageSuffix = choosePageSuffix(sitePattern);
   const timezone = configSchema.shape.timezone.safeParse(config.timezone).data ?? 'UTC';
   const siteOrigin =
     toText(config.url) ?? (files.paths.has('CNAME') ? `https://${files.readText('CNAME').trim()}` : undefined);
@@ -49,7 +58,7 @@ export function createJekyllGenerator({ files, isBareFolder, permalink, problems
     return { list: 'exclude', pattern, matches: createPrefixMatcher(pattern.replace(/^\.?\//, '')) };
   });
   const isIncluded = createGlobMatcher(toTextList(config.include ?? '**/.htaccess'));
-  const collectionsFolder = joinAddress(toText(config.collections_dir) ?? '', '').slice(1);
+  const collectionsFolder = toFolderPrefix(toText(config.collections_dir) ?? '');
   const stripCollectionsFolder = (path: string): string =>
     path.startsWith(collectionsFolder) ? path.slice(collectionsFolder.length) : path;
 
@@ -65,11 +74,11 @@ export function createJekyllGenerator({ files, isBareFolder, permalink, problems
   }
 
   function classifyByPath(path: string): OldFileRole | undefined {
-    // A hidden file is not in `files.paths`. Jekyll served it only if `include` names it.
+    // A dot-file is not in `files.paths`. Jekyll served it only if `include` names it.
     if (!files.paths.has(path)) return isIncluded(path) ? { kind: 'static', name: path } : undefined;
-    const post = POST_PATH.exec(
-      isBareFolder && !POST_PATH.test(path) ? `_posts/${path}` : stripCollectionsFolder(path),
-    )?.groups;
+    // A bare folder of posts is treated as if it were `_posts/`.
+    const postPath = isBareFolder && !POST_PATH.test(path) ? `_posts/${path}` : stripCollectionsFolder(path);
+    const post = POST_PATH.exec(postPath)?.groups;
     if (post) {
       const name = `${post.kind}/${post.above}${post.below}`;
       if (DOCUMENT_EXTENSION.test(path)) return { kind: 'document', name };
@@ -77,10 +86,11 @@ export function createJekyllGenerator({ files, isBareFolder, permalink, problems
         ? withholdUnsupportedFormat(name)
         : { kind: 'resource', name };
     }
-    if (/(^|\/)[_#~]/.test(path) && !isIncluded(path) && !findOutputCollection(path))
+    const collection = findOutputCollection(path);
+    if (SPECIAL_NAME.test(path) && !isIncluded(path) && !collection)
       return withholdUnpublished(stripCollectionsFolder(path));
-    const name = findOutputCollection(path) ? stripCollectionsFolder(path).slice(1) : path;
-    if (findOutputCollection(path) && /\/[_#~]/.test(name)) return withholdUnpublished(name);
+    const name = collection ? stripCollectionsFolder(path).slice('_'.length) : path;
+    if (collection && /\/[_#~]/.test(name)) return withholdUnpublished(name);
     if (files.startsWithFrontMatter(path))
       return DOCUMENT_EXTENSION.test(path) ? { kind: 'document', name } : classifyTemplate(name);
     // Markdown without front matter is a document too, because GitHub Pages makes a page of it.
@@ -131,20 +141,22 @@ export function createJekyllGenerator({ files, isBareFolder, permalink, problems
       ...splitWords(document.data.categories),
     ];
     const date = findLocalDate(document, timezone);
+    // A collection's own folder is not a part of `:path`.
+    const pathFolders = type === 'pages' ? document.folders : document.folders.slice(1);
     const values = {
       ...toDatePlaceholders(date),
-      title: hyphenate(slug, /[^\p{M}\p{L}\p{Nd}._~!$&'()+,;=@]+/gu),
+      title: hyphenate(slug, TITLE_SEPARATORS),
       slug: slugify(slug),
       name: slugify(document.stem),
       basename: document.stem,
       categories: [...new Set(categories.map((name) => name.toLowerCase()))].join('/'),
       slugified_categories: [...new Set(categories.map(slugify))].join('/'),
       collection: type,
-      path: [...document.folders.slice(type === 'pages' ? 0 : 1), document.stem].join('/'),
+      path: [...pathFolders, document.stem].join('/'),
       output_ext: '.html',
     };
     const collectionPattern = toText(toRecord(collections[type]).permalink);
-    const hidden =
+    const isDraft =
       post?.kind === 'drafts' ||
       data.published === false ||
       (post !== undefined && checkForSkippedPost(document, post.below ?? '')) ||
@@ -153,7 +165,7 @@ export function createJekyllGenerator({ files, isBareFolder, permalink, problems
       ...omitOverriddenKeys(document, defaults),
       categories: [...folders, ...defaultCategories],
     });
-    const changes = { ...inheritedKeys, draft: hidden || undefined };
+    const changes = { ...inheritedKeys, draft: isDraft || undefined };
 
     if (type !== 'posts') {
       const defaultPattern = `${collection ? '/:collection' : ''}/:path${document.isBundle ? '/' : pageSuffix}`;
@@ -164,17 +176,17 @@ export function createJekyllGenerator({ files, isBareFolder, permalink, problems
         changes,
       };
     }
+    // What `--permalink` calls `:slug` is Jekyll's `:title`.
     const explicitPattern = toText(document.data.permalink) ?? permalink?.replace(':slug', ':title');
     const pattern = explicitPattern ?? toText(data.permalink) ?? collectionPattern ?? sitePattern;
     // A post without a date was never published, so it has no address to keep.
     const address = date ? expandPattern(PERMALINK_STYLES[pattern] ?? pattern, values) : '';
     // Jekyll gives an untitled post a title made from its slug.
-    const title = toText(data.title)
-      ? inheritedKeys.title
-      : slug.replaceAll('-', ' ').replace(/(?<!\S)./g, (first) => first.toUpperCase());
+    const title = toText(data.title) ? inheritedKeys.title : capitalizeWords(slug.replaceAll('-', ' '));
     return {
       kind: 'post',
       address,
+      // The jekyll-feed plugin identifies a post by the folder of its address and its slug.
       guidPath: posix.join(posix.dirname(address), slug),
       changes: { ...changes, title, ...(!date && !data.date && { draft: true }) },
     };
@@ -201,10 +213,21 @@ export function createJekyllGenerator({ files, isBareFolder, permalink, problems
  */
 function withholdUnpublished(name: string): OldFileRole | undefined {
   if (!DOCUMENT_EXTENSION.test(name) || THEME_FOLDER.test(name)) return undefined;
-  const cause = `Jekyll made no page of ${/^(.*?\/)??[_#~][^/]*\/?/.exec(name)?.[0] ?? name}, so it is left out.`;
+  const cause = `Jekyll made no page of ${UP_TO_SPECIAL_NAME.exec(name)?.[0] ?? name}, so it is left out.`;
   return { kind: 'withheld', name, cause, fix: 'To publish any of it, copy that to content/.' };
 }
 
+/** Returns the ending of a page's address, which Jekyll copies from the site's permalink pattern for posts. */
+function choosePageSuffix(sitePattern: string): string {
+  if (sitePattern.endsWith('/')) return '/';
+  return /(:output_ext|\.html)$/.test(sitePattern) ? '.html' : '';
+}
+
+function capitalizeWords(text: string): string {
+  return text.replace(/(?<!\S)./g, (first) => first.toUpperCase());
+}
+
+/** Returns a matcher for the paths that match one of the globs or lie in a folder that does. */
 function createGlobMatcher(globs: string[]): (path: string) => boolean {
   return picomatch(
     globs.map((glob) => glob.replace(/^\/|\/$/g, '')).flatMap((glob) => (glob ? [glob, `${glob}/**`] : [])),

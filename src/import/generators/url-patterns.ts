@@ -1,13 +1,16 @@
 import type { WrittenDate } from '../../content/dates/convert.ts';
 import { UserError } from '../../model/problem.ts';
 
-/** The value of each placeholder, by its name without the colon. */
-// Builds the old site's addresses (URL paths) from permalink patterns such as `/:year/:month/:title/`, and has the
-// steps that the generators' slug functions share.
+// Builds the addresses (URL paths) of the site that is being imported from permalink patterns such as
+// `/:year/:month/:title/`, and has the steps that the generators' slug functions share.
 
+/** The value of each placeholder, by its name without the colon. */
 export type PlaceholderValues = Record<string, string | undefined>;
 
 const DAY_MS = 86_400_000;
+/** ISO 8601 numbers the weekdays from Monday as 1. */
+const ISO_THURSDAY = 4;
+const ISO_SUNDAY = 7;
 const MONTH_FORMAT = new Intl.DateTimeFormat('en', { month: 'long', timeZone: 'UTC' });
 const WEEKDAY_FORMAT = new Intl.DateTimeFormat('en', { weekday: 'long', timeZone: 'UTC' });
 
@@ -19,9 +22,9 @@ export function toDatePlaceholders(date: WrittenDate | undefined): PlaceholderVa
   if (!date) return {};
   const wallClock = new Date(date.wall);
   const [year = '', month, day, hour, minute, second] = wallClock.toISOString().split(/\D/);
-  const weekday = wallClock.getUTCDay() || 7;
+  const weekday = wallClock.getUTCDay() || ISO_SUNDAY;
   // An ISO 8601 week belongs to the year of its Thursday.
-  const thursday = new Date(date.wall + (4 - weekday) * DAY_MS);
+  const thursday = new Date(date.wall + (ISO_THURSDAY - weekday) * DAY_MS);
   return {
     year,
     month,
@@ -66,6 +69,11 @@ export function expandPattern(pattern: string, values: PlaceholderValues): strin
 /** Joins parts into a path with a leading slash, and drops a final `index.html`. An empty last part adds a slash. */
 export function joinAddress(...parts: string[]): string {
   return `/${parts.join('/')}`.replace(/\/+/g, '/').replace(/\/index\.html$/, '/');
+}
+
+/** Turns a folder's name into the prefix of the paths in it, such as `src/`. The root's prefix is empty. */
+export function toFolderPrefix(folder: string): string {
+  return joinAddress(folder, '').slice('/'.length);
 }
 
 export function removeAccents(text: string): string {

@@ -15,18 +15,17 @@ const DATE_PREFIX = /^\d{4}-\d\d-\d\d(T[\d:.]+(Z|[+-]\d\d:\d\d))?\s?[_-](?=.)/;
 /** Creates the rules for importing a Zola site. */
 export function createZolaGenerator({ files, isBareFolder, permalink, problems }: GeneratorOptions): SiteGenerator {
   const config = files.readFirstDataFile(ZOLA_CONFIG);
-  const { paths: strategy = 'on', paths_keep_dates: keepsDates } = toRecord(config.slugify);
+  const { paths: slugifyMode = 'on', paths_keep_dates: keepsDates } = toRecord(config.slugify);
   const contentDir = isBareFolder ? '' : 'content/';
   const feed = toTextList(config.feed_filenames ?? config.feed_filename)[0] ?? 'atom.xml';
   const sections = new OldSiteSections(files, contentDir);
-  const [ignoredContent, ignoredStatic] = [
-    buildIgnoreRules(config, 'ignored_content'),
-    buildIgnoreRules(config, 'ignored_static'),
-  ];
+  const ignoredContent = buildIgnoreRules(config, 'ignored_content');
+  const ignoredStatic = buildIgnoreRules(config, 'ignored_static');
 
   function slugify(text: string, { file }: OldDocument): string {
-    if (strategy === 'off') return text;
-    if (strategy === 'safe') return text.replace(/[<>:"/\\|?*]|[ .]+$/g, '');
+    if (slugifyMode === 'off') return text;
+    // The `safe` mode removes only what Windows forbids in a file name.
+    if (slugifyMode === 'safe') return text.replace(/[<>:"/\\|?*]|[ .]+$/g, '');
     const slug = toZolaSlug(text);
     if (!isAsciiSlug(slug)) {
       const cause = 'Zola spelt this name in Latin letters, so its old address cannot be told.';
@@ -47,7 +46,9 @@ export function createZolaGenerator({ files, isBareFolder, permalink, problems }
   function resolvePublishInfo(document: OldDocument): PublishInfo {
     const { data } = document;
     const lang = Object.keys(toRecord(config.languages)).find((code) => document.stem.endsWith(`.${code}`));
-    const names = [...document.folders, lang ? document.stem.slice(0, -lang.length - 1) : document.stem];
+    // A translation has its language in its name, as in `post.fr.md`.
+    const nameWithoutLanguage = lang ? document.stem.slice(0, -`.${lang}`.length) : document.stem;
+    const names = [...document.folders, nameWithoutLanguage];
     if (names.at(-1) === 'index') names.pop();
     const stem = names.pop() ?? '';
     const folder = joinAddress(lang ?? '', ...names, '');

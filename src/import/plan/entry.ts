@@ -4,7 +4,7 @@ import type { PublishInfo } from '../generators/generator.ts';
 import { findDate, isInFuture, type OldDocument, parseDateFromName } from '../source/document.ts';
 import { type LooseRecord, toTextList } from '../source/loose-values.ts';
 
-/** A document of the old site, with how it was published and where the import will write it. */
+/** A post or page of the site that is being imported, with how it was published and where the import will write it. */
 export interface ImportEntry extends PublishInfo {
   document: OldDocument;
   /** The path of the new file, relative to `content/`. */
@@ -32,7 +32,8 @@ export function isUnlisted(entry: ImportEntry): boolean {
  * keys, such as `categories` and `redirect_from`.
  */
 export function resolveListKey(entry: ImportEntry, key: 'tags' | 'aliases'): string[] {
-  return toTextList(normalizeFrontMatter(mergeFrontMatter(entry), () => undefined).data[key]);
+  const findNoLine = (): undefined => undefined;
+  return toTextList(normalizeFrontMatter(mergeFrontMatter(entry), findNoLine).data[key]);
 }
 
 /** Returns the document's front matter with the import's changes applied. */

@@ -3,10 +3,11 @@ import { listParentFolders } from '../../model/paths.ts';
 import type { OldFileRole, SiteGenerator } from '../generators/generator.ts';
 import { type ImportEntry, isHidden } from './entry.ts';
 
+/** Matches a folder's index page, such as `/index.md`, `/_index.md` or `/index.fr.md`. */
 const INDEX_FILE = /\/_?index(\.[\w-]+)?\.\w+$/;
 
 /**
- * Returns a function that lists the paths in the new site to which an old file other than a document is copied.
+ * Returns a function that lists the paths in the new site to which a file other than a post or page is imported.
  * A static file goes to `public/`. A file that lay among the posts goes beside them in `content/`. Unless the site was
  * Jekyll's, it is also copied to `public/` to keep its old URL, but not if the nearest index page above it is hidden or
  * is in `skippedNames`, the files that were withheld or could not be read.
@@ -33,6 +34,7 @@ export function createDestinationFinder(
       const wasServed = (!folder || folderIndexes.some(servesItsFiles)) && !/(^|\/)_?drafts\//.test(name);
       return wasServed ? [`content/${name}`, `public/${name}`] : [`content/${name}`];
     }
+    // A bundle's file goes beside the bundle's new Markdown file, and into `public/` under the bundle's old address.
     const pathInBundle = name.slice(`${folder}/`.length);
     const contentPaths = bundles.map(({ target }) => posix.join('content', target, '..', pathInBundle));
     const publicPaths = bundles
@@ -42,7 +44,7 @@ export function createDestinationFinder(
   };
 }
 
-/** Returns whether an entry is a `DIR/index.md` or its translation, such as `DIR/index.fr.md`. */
+/** Returns whether an entry is a bundle: a `DIR/index.md` or a translation of one, which owns the files in `DIR`. */
 function isBundle({ document, changes }: ImportEntry): boolean {
   return document.isBundle || document.stem === `index.${changes.lang}`;
 }

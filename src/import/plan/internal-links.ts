@@ -6,20 +6,22 @@ import type { ImportEntry } from './entry.ts';
 export const LINK_ADDRESS = /(?<=\]\(|\]: |href=["'])[^\s()"'<>]+/g;
 
 /**
- * An index of the old site's links to its own pages. The links reveal addresses and heading ids that only the old
- * templates and code generated, such as those of tag pages.
+ * An index of the links that the old site, the one being imported, has to its own pages. The links reveal addresses and
+ * heading ids that only the old templates and code generated, such as those of tag pages.
  */
 export class OldSiteLinks {
   /** The fragments that links have, by the path that they link to. */
   readonly #fragments = new Map<string, string[]>();
 
+  /** The default `siteUrl` is a placeholder, against which relative links can still be resolved. */
   constructor(entries: ImportEntry[], siteUrl = 'http://site/') {
     const root = siteUrl.replace(/\/?$/, '/');
     for (const { document, address } of entries) {
       for (const [href] of document.body.matchAll(LINK_ADDRESS)) {
         const url = URL.parse(href, root + encodePath(address).slice(1));
         if (!url?.href.startsWith(root)) continue;
-        const path = stripIndexSuffix(decodePath(url.pathname.slice(new URL(root).pathname.length - 1)));
+        const basePath = new URL(root).pathname.replace(/\/$/, '');
+        const path = stripIndexSuffix(decodePath(url.pathname.slice(basePath.length)));
         const fragments = this.#fragments.get(path) ?? [];
         if (url.hash) fragments.push(decodePath(url.hash.slice(1)));
         this.#fragments.set(path, fragments);
@@ -49,6 +51,7 @@ export function toAlphanumeric(name: string): string {
 export function collapseSlashes(link: string, siteUrl: string | undefined): string {
   const origin = URL.parse(siteUrl ?? '')?.origin ?? '';
   const prefix = link.startsWith(`${origin}/`) ? origin : '';
+  // The path starts with exactly one slash, since `//` starts a host, and ends before any query or fragment.
   const path = /^\/[^/?#][^?#]*/.exec(link.slice(prefix.length))?.[0];
   if (!path || path.includes('://')) return link;
   return prefix + path.replace(/\/+/g, '/') + link.slice(prefix.length + path.length);

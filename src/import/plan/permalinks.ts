@@ -6,8 +6,11 @@ import { findDate } from '../source/document.ts';
 import { toText } from '../source/loose-values.ts';
 import type { ImportEntry } from './entry.ts';
 
-// Works out which `permalink` pattern reproduces the old site's addresses, and resolves references between its
-// documents. An address is a URL path from the site's root, not percent-encoded.
+// Works out which `permalink` pattern reproduces the addresses of the old site, the one that is being imported, and
+// resolves references between its documents. An address is a URL path from the site's root, not percent-encoded.
+
+/** Matches the last name in an address, without any `.html` or trailing slash. */
+const LAST_SEGMENT = /[^/]+?(?=(\.html|\/)?$)/;
 
 /** Returns the values that Tentpost's build will put in for the placeholders of the config's `permalink` pattern. */
 function buildPlaceholderValues({ document, target, address, changes }: ImportEntry): PlaceholderValues {
@@ -20,6 +23,7 @@ function buildPlaceholderValues({ document, target, address, changes }: ImportEn
 /** Returns whether the build would give the entry its old address without a `permalink` in its front matter. */
 export function followsPattern(entry: ImportEntry, pattern: string): boolean {
   if (entry.kind !== 'post') {
+    // A page's default address is its file's path, without `pages/`, a final `/index` and the extension.
     const defaultAddress = joinAddress(slugify(entry.target.replace(/^pages\/|(\/index)?\.\w+$/g, '')), '');
     return !entry.document.data.slug && defaultAddress === entry.address;
   }
@@ -37,11 +41,12 @@ export function inferPermalinkPattern(entries: ImportEntry[]): string | undefine
         .replace(`/${year}/${month}/${day}/`, '/:year/:month/:day/')
         .replace(`/${year}/${month}/`, '/:year/:month/')
         .replace(`/${year}/`, '/:year/')
-        .replace(/[^/]+?(?=(\.html|\/)?$)/, ':slug');
+        .replace(LAST_SEGMENT, ':slug');
     })
     .filter((pattern) => pattern.includes(':slug'));
   const groups = [...Map.groupBy(patterns, (pattern) => pattern)];
-  return groups.sort(([, a], [, b]) => b.length - a.length)[0]?.[0];
+  const [mostCommon] = groups.sort(([, a], [, b]) => b.length - a.length).map(([pattern]) => pattern);
+  return mostCommon;
 }
 
 /**
@@ -52,6 +57,7 @@ export function inferPermalinkPattern(entries: ImportEntry[]): string | undefine
 export function createAddressFinder(
   entries: ImportEntry[],
 ): (from: ImportEntry, reference: string) => string | undefined {
+  // A reference may differ from the file's path in case, and may leave off the extension and a final `index`.
   const toLookupKey = (path: string): string =>
     posix
       .join('/', path)

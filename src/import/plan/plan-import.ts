@@ -16,19 +16,19 @@ export interface ImportPlan {
   copies: [from: string, to: string][];
 }
 
-/** The old site's files, sorted by what the import does with them. */
+/** The files of the old site, the one that is being imported, sorted by what the import does with them. */
 interface Inventory {
   entries: ImportEntry[];
   /** The files that are not documents and are to be copied, by their paths. */
   otherFiles: Map<string, OldFileRole>;
-  /** The names of the files that are withheld or could not be read. */
+  /** The names of the files that are withheld (left out with a warning) or could not be read. */
   skippedNames: string[];
 }
 
 const REPOSITORY_FILE = /^(readme|licen[cs]e|contributing|changelog|code_of_conduct)(\.\w+)?$/i;
 const IGNORE_FILE = /(^|\/)\.(git|eleventy)ignore$/;
 /** Addresses that Tentpost generates too. A file in `public/` may replace them, but a page may not. */
-const RESERVED_FOR_PAGES = /^\/(404(\.html|\/)?|search\/?|sitemap\.xml)$/;
+const RESERVED_FROM_PAGES = /^\/(404(\.html|\/)?|search\/?|sitemap\.xml)$/;
 
 /**
  * Decides what becomes of every file of the old site, and writes nothing. A page or file at an address that Tentpost
@@ -44,9 +44,10 @@ export async function planImport(
   const tags = inventory.entries.filter(isListed).flatMap((post) => resolveListKey(post, 'tags'));
   const isReserved = createReservedAddressMatcher(config, tags);
   const isFree = ({ address }: ImportEntry): boolean =>
-    !address || !(isReserved(address) || RESERVED_FOR_PAGES.test(address));
+    !address || !(isReserved(address) || RESERVED_FROM_PAGES.test(address));
 
   for (const { kind, address, document } of inventory.entries.filter((entry) => !isFree(entry))) {
+    // A page without a body, such as a home page that only names a layout, loses nothing and needs no warning.
     if (kind !== 'post' && !document.body.trim()) continue;
     const cause = `Tentpost makes ${address} itself, so this page is left out.`;
     const fix = 'Move any words that you want to keep to content/profile.md or to a page.';
@@ -122,10 +123,9 @@ async function createImpliedSections(
   for (const { document: post } of entries.filter((entry) => entry.kind === 'post' && !isHidden(entry))) {
     const name = generator.findImpliedSectionIndex?.(post);
     if (!name) continue;
-    const section = await createEntry(
-      readDocument(files, post.path.slice(0, -post.name.length) + name, name, ''),
-      generator,
-    );
+    const contentDir = post.path.slice(0, -post.name.length);
+    const emptySource = '';
+    const section = await createEntry(readDocument(files, contentDir + name, name, emptySource), generator);
     if (taken.has(section.address) || taken.has(section.target)) continue;
     taken.add(section.target);
     sections.push(section);
@@ -137,5 +137,6 @@ async function createImpliedSections(
 function chooseTargetPath({ name }: OldDocument, { kind }: PublishInfo): string {
   const markdown = name.replace(/\.(?!md$|markdown$)\w+$/i, '.md');
   if (kind === 'post') return classifyContentFile(markdown) === 'post' ? markdown : `posts/${markdown}`;
+  // An old `pages/` or `_pages/` folder is not repeated, and a section's `_index.md` becomes `index.md`.
   return `pages/${markdown.replace(/^_?pages\//, '').replace(/(^|\/)_index\./, '$1index.')}`;
 }

@@ -6,6 +6,7 @@ import { toTag } from '../../model/tag.ts';
 
 /** The URL paths that every site generates, such as the home page, the archive and the JSON documents. */
 const FIXED_ADDRESSES = [
+  // The home page, the photos, and their pages from the second on. The home page's lookup key is empty.
   /^(\/photos)?(\/page\/([2-9]|\d\d+))?$/,
   /^\/(archive|tags|tent\/(profile|posts))$/,
   /^\/(profile|tentpost|outbox|activity|activity\/(major|minor)|(outbox|activity\/\w+)\/\d+)\.json$/,

@@ -10,11 +10,12 @@ import { toRecord, toTextList } from '../source/loose-values.ts';
 import { type ImportEntry, isListed, resolveListKey } from './entry.ts';
 import { type OldSiteLinks, toAlphanumeric } from './internal-links.ts';
 
+/** Matches the path of a tag's or category's page, such as `/tags/cats`, and captures its name. */
 const TAG_PAGE_PATH = /\/(?:tags?|category|categories|topics?)\/([^/]+)$/;
 
 /**
- * Builds a redirect page under `public/` for each of the old site's tag and category pages whose address differs in
- * Tentpost. The old addresses come from the site's own links and from the generator's rules.
+ * Builds a redirect page under `public/` for each of the imported site's tag and category pages whose address differs
+ * in Tentpost. The old addresses come from the site's own links and from the generator's rules.
  */
 export function buildTagRedirects(
   entries: ImportEntry[],
@@ -28,9 +29,10 @@ export function buildTagRedirects(
   const slugByOldPath = new Map<string, string | undefined>();
   for (const path of links.paths) {
     const { slug } = toTag(TAG_PAGE_PATH.exec(path)?.[1] ?? '');
-    const [similarSlug, secondMatch] = byLetters.get(toAlphanumeric(slug)) ?? [];
+    const similarSlugs = byLetters.get(toAlphanumeric(slug)) ?? [];
+    const onlySimilarSlug = similarSlugs.length === 1 ? similarSlugs[0] : undefined;
     // A linked page belongs to the tag with the same slug, or else to the only tag with the same letters.
-    if (slug) slugByOldPath.set(path, tags.has(slug) ? slug : secondMatch ? undefined : similarSlug);
+    if (slug) slugByOldPath.set(path, tags.has(slug) ? slug : onlySimilarSlug);
   }
   for (const { taxonomy, name } of posts.flatMap(listTaxonomyTerms)) {
     const oldSlug = generator.slugifyTerm?.(name);
@@ -52,6 +54,7 @@ export function buildTagRedirects(
   });
 }
 
+/** Lists an entry's tags and categories. Hugo and Zola call each such list a taxonomy, and each name in it a term. */
 function listTaxonomyTerms({ document: { data } }: ImportEntry): { taxonomy: string; name: string }[] {
   return TAXONOMIES.flatMap((taxonomy) =>
     toTextList(toRecord(data.taxonomies)[taxonomy] ?? data[taxonomy]).map((name) => ({ taxonomy, name })),

@@ -5,8 +5,10 @@ import { type LooseRecord, toRecord, toText } from './loose-values.ts';
 import type { OldSiteFiles } from './old-site-files.ts';
 
 export const DOCUMENT_EXTENSION = /\.(md|markdown|mk?down|mkdn?|html?)$/i;
+/** Matches a JSON object at the start of a file, up to the first `}` on a line of its own. */
+const JSON_FRONT_MATTER = /^\{\n\s*"[\s\S]*?\n\}(?=\n|$)/;
 
-/** A post or page of the old site. */
+/** A post or page of the old site, the one that is being imported. */
 export interface OldDocument {
   /** The file's path from the old site's root. */
   path: string;
@@ -34,6 +36,7 @@ export interface OldDocument {
   bodyOffset: number;
 }
 
+/** Reads and parses a document. `source` replaces the file's text, for a page that the old site had without a file. */
 export function readDocument(
   files: OldSiteFiles,
   path: string,
@@ -41,7 +44,8 @@ export function readDocument(
   source = files.readText(path),
 ): OldDocument {
   // Hugo's JSON front matter has no delimiters. JSON is valid YAML, so two `---` lines make it readable.
-  const text = source.replace(/^\{\n\s*"[\s\S]*?\n\}(?=\n|$)/, '---\n$&\n---');
+  const text = source.replace(JSON_FRONT_MATTER, '---\n$&\n---');
+  const addedLineCount = text === source ? 0 : 2;
   const { data, written, body, bodyOffset } = splitFrontMatter(text);
   const segments = name.replace(/\.\w+$/, '').split('/');
   const isBundle = segments.length > 1 && segments.at(-1) === 'index';
@@ -59,7 +63,7 @@ export function readDocument(
     data: toRecord(data),
     written: toRecord(written),
     body,
-    bodyOffset: text === source ? bodyOffset : bodyOffset - 2,
+    bodyOffset: bodyOffset - addedLineCount,
   };
 }
 

@@ -12,8 +12,12 @@ import { type LooseRecord, toRecord } from './loose-values.ts';
 const SKIPPED_NAME = /^\.(?!well-known$)|~$|^(node_modules|_site)$/;
 /** Matches the hidden files that are listed all the same, because they configure Eleventy. */
 const HIDDEN_CONFIG_NAME = /^\.(eleventy\.js|eleventyignore|gitignore)$/;
+const START_BYTES = 8 * 1024;
 
-/** Lists and reads the old site's files, and never changes them. Paths are relative to its root and use slashes. */
+/**
+ * Lists and reads the files of the old site, the one that is being imported, and never changes them. Paths are relative
+ * to its root and use slashes.
+ */
 export class OldSiteFiles {
   readonly paths = new Set<string>();
   /** The files and folders that were left out of `paths` for their names, except those of git and junk files. */
@@ -38,7 +42,7 @@ export class OldSiteFiles {
 
   /** Returns the first 8 KiB of a file as text, which is enough to detect its format. Never fails on binary data. */
   readStart(path: string): string {
-    return readFileSync(this.toAbsolutePath(path)).toString('utf8', 0, 8192);
+    return readFileSync(this.toAbsolutePath(path)).toString('utf8', 0, START_BYTES);
   }
 
   startsWithFrontMatter(path: string): boolean {

@@ -24,7 +24,9 @@ export class OldSiteSections {
    */
   listAncestors(document: OldDocument, lang: string): OldDocument[] {
     const folders = ['', ...listParentFolders(document.name).map((folder) => `${folder}/`)].reverse();
-    return folders.slice(isSection(document) ? 1 : 0).flatMap((folder) => {
+    // A section's own folder comes first, and is skipped because a section is not its own ancestor.
+    const ancestorFolders = isSection(document) ? folders.slice(1) : folders;
+    return ancestorFolders.flatMap((folder) => {
       const name = [`${lang}.md`, 'md', 'markdown', 'html']
         .map((extension) => `${folder}_index.${extension}`)
         .find((candidate) => this.#files.paths.has(this.#contentDir + candidate));

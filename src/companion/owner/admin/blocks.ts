@@ -101,6 +101,7 @@ async function listMatchingContacts(contacts: ContactStore, subject: string): Pr
   return (await contacts.list()).filter((contact) => listBlockSubjects(contact).includes(subject));
 }
 
+/** Returns whether a block's subject is a domain. An account is a handle or a URL, so it has an `@` or a slash. */
 function isDomain(subject: string): boolean {
   return !/[@/]/.test(subject);
 }

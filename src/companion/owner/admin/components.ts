@@ -9,10 +9,12 @@ import { ADMIN_PATHS } from './section.ts';
 // Small pieces of HTML and text that several admin pages share.
 
 const PROTOCOL_TITLES: Record<string, string> = { activitypub: 'Fediverse', tent: 'Tent', webmention: 'Webmention' };
+const DAY_MS = 86_400_000;
+/** The units of a relative time, largest first, each with its length in milliseconds. */
 const TIME_UNITS = [
-  ['year', 365 * 86_400_000],
-  ['month', 30 * 86_400_000],
-  ['day', 86_400_000],
+  ['year', 365 * DAY_MS],
+  ['month', 30 * DAY_MS],
+  ['day', DAY_MS],
   ['hour', 3_600_000],
   ['minute', 60_000],
   ['second', 1000],
@@ -23,9 +25,9 @@ const relativeTime = new Intl.RelativeTimeFormat('en', { numeric: 'auto' });
 /** Renders a time in milliseconds since the epoch as a `<time>` element, such as "3 hours ago" or "in 20 seconds". */
 export function renderRelativeTime(time: number): Html {
   const distance = time - Date.now();
-  const [unit, length] = TIME_UNITS.find(([, length]) => Math.abs(distance) >= length) ?? ['second', 1000];
+  const [unit, unitMs] = TIME_UNITS.find(([, ms]) => Math.abs(distance) >= ms) ?? ['second', 1000];
   const exact = new Date(time).toISOString();
-  const label = relativeTime.format(Math.trunc(distance / length), unit);
+  const label = relativeTime.format(Math.trunc(distance / unitMs), unit);
   return html`<time datetime="${exact}" title="${exact}">${label}</time>`;
 }
 

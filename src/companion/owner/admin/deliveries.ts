@@ -49,6 +49,7 @@ export function createDeliveriesSection({ core: { jobs } }: AdminDependencies): 
 
 function renderDeliveryRow(c: OwnerContext, { id, label, state, attempts, due, last_error: error }: JobRecord): Html {
   const { title, timeLabel } = STATE_LABELS[state];
+  // An overdue job is shown as due now, because its next try cannot be in the past.
   const time = state === 'pending' ? Math.max(due, Date.now()) : due;
   return html`<div class="row">
     <div>

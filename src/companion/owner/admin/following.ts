@@ -74,7 +74,8 @@ export function createFollowingSection(dependencies: AdminDependencies): AdminSe
 /** Follows an account with the first protocol that finds it. If none does, throws the first protocol's error. */
 async function follow({ core, protocols }: AdminDependencies, address: string): Promise<Contact> {
   const isUrl = /^https?:\/\//i.test(address);
-  if (await core.blocks.isBlocked({ id: address, handle: isUrl ? undefined : address.replace(/^(acct:|@)/, '') })) {
+  const handle = isUrl ? undefined : address.replace(/^(acct:|@)/, '');
+  if (await core.blocks.isBlocked({ id: address, handle })) {
     throw new UserError(`You have blocked ${address}.`, 'Lift the block first.');
   }
   // For a URL, Tent is tried first. Another Tentpost blog speaks both protocols, and Tent carries more of each post.

@@ -3,6 +3,8 @@ import { html } from 'hono/html';
 import type { Html } from '../shared/context.ts';
 
 const PAGE_SIZE = 50;
+/** Matches a page number from 1 to 999,999. Any other value selects the first page. */
+const PAGE_NUMBER = /^[1-9]\d{0,5}$/;
 
 interface PagedListOptions<Item> {
   fetchItems(limit: number, offset: number): Promise<Item[]>;
@@ -16,14 +18,13 @@ export async function renderPagedList<Item>(
   c: Context,
   { fetchItems, renderItem, empty }: PagedListOptions<Item>,
 ): Promise<Html> {
-  const page = Number(/^[1-9]\d{0,5}$/.exec(c.req.query('page') ?? '')?.[0] ?? 1);
+  const requestedPage = c.req.query('page') ?? '';
+  const page = PAGE_NUMBER.test(requestedPage) ? Number(requestedPage) : 1;
   // One extra item is fetched to find out whether there is a next page.
   const fetched = await fetchItems(PAGE_SIZE + 1, (page - 1) * PAGE_SIZE);
   const items = fetched.slice(0, PAGE_SIZE).map((item) => html`<li>${renderItem(item)}</li>`);
-  const list =
-    items.length > 0
-      ? html`<ul class="list">${items}</ul>`
-      : html`<p class="empty">${page === 1 ? empty : 'The list ends before this page.'}</p>`;
+  const emptyText = page === 1 ? empty : 'The list ends before this page.';
+  const list = items.length > 0 ? html`<ul class="list">${items}</ul>` : html`<p class="empty">${emptyText}</p>`;
   const hasMore = fetched.length > PAGE_SIZE;
   if (page === 1 && !hasMore) return list;
 

@@ -45,6 +45,7 @@ export function createModerationSection({ core }: AdminDependencies): AdminSecti
   /** Approves a response if its content still has the digest `seen`, and returns the notice to show. */
   async function approve(id: string, seen: string): Promise<Notice> {
     const response = await responses.findById(id);
+    // A response in the state `inbox` is for the owner's eyes only, and must never be published.
     if (!response || response.state === 'inbox') return { text: 'Its author has taken that response back.' };
     if (hashResponseContent(response) !== seen) {
       return { text: 'Its author has edited that response, so it was not approved.', fix: 'Read it again first.' };

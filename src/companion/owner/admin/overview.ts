@@ -49,7 +49,7 @@ function renderIdentityCard(site: SiteInfo): Html {
 }
 
 async function renderCounts({ followers, followings, responses, jobs, posts }: Core): Promise<Html> {
-  const counts: [string, string, number][] = [
+  const counts: [title: string, href: string, count: number][] = [
     ['Followers', ADMIN_PATHS.followers, await followers.count()],
     ['Following', ADMIN_PATHS.following, await followings.count()],
     ['Responses to approve', ADMIN_PATHS.responses, await responses.count('held')],
@@ -63,7 +63,10 @@ async function renderCounts({ followers, followings, responses, jobs, posts }: C
   return html`<div class="figures">${links}</div>`;
 }
 
-/** Renders the state of the sync. `isOlder` means that the live manifest is older than one that was read before. */
+/**
+ * Renders the state of the sync. `isOlder` means that the live site's manifest, its index of posts, is older than one
+ * that was read before. `isPartial` means that the sync finished but set some documents aside, which are listed.
+ */
 function renderSyncCard(c: OwnerContext, status: SyncStatus, postCount: number, setAside: SetAsideObject[]): Html {
   const { lastSuccess, error, isOlder = false, isPartial } = status;
   const fix = isOlder

@@ -56,6 +56,7 @@ function buildOwnerAuth(services: SignInServices | undefined): OwnerAuth {
 
 async function signOut(c: OwnerContext): Promise<Response> {
   await c.var.session.end();
-  writeCookie(c, 'tentpost-session', '', 0);
+  const daysToKeep = 0;
+  writeCookie(c, 'tentpost-session', '', daysToKeep);
   return c.redirect(SIGN_IN_PATH, 303);
 }

@@ -2,9 +2,9 @@ import type { Context } from 'hono';
 import type { html } from 'hono/html';
 import type { OwnerSession } from './sessions.ts';
 
-/** HTML from Hono's `html` template tag, which escapes the values that are put into it. */
 // The types and paths that all pages for the blog's owner share.
 
+/** HTML from Hono's `html` template tag, which escapes the values that are put into it. */
 export type Html = ReturnType<typeof html>;
 
 export interface MenuItem {

@@ -1,6 +1,8 @@
 import type { Context } from 'hono';
 import { getCookie, setCookie } from 'hono/cookie';
 
+const SECONDS_PER_DAY = 86_400;
+
 /** The session's cookie, and the cookie that marks a browser as having signed in before, for the sign-in limit. */
 type CookieName = 'tentpost-session' | 'tentpost-browser';
 
@@ -17,7 +19,7 @@ export function writeCookie(c: Context, name: CookieName, value: string, days: n
     path: '/',
     httpOnly: true,
     sameSite: 'Lax',
-    maxAge: days * 86_400,
+    maxAge: days * SECONDS_PER_DAY,
     prefix: chooseCookiePrefix(c),
   });
 }

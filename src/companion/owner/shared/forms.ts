@@ -21,6 +21,7 @@ export function currentPath(c: Context): string {
  */
 export function toSafeReturnPath(c: Context, requested: string | undefined): string {
   const url = requested ? URL.parse(requested, c.req.url) : null;
+  // A browser would read a path that starts with `//` as the address of another host.
   const isSameOrigin = url?.href.startsWith(`${new URL(c.req.url).origin}/`) && !url.pathname.startsWith('//');
   return url && isSameOrigin ? url.pathname + url.search : ADMIN_HOME_PATH;
 }

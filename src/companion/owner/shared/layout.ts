@@ -68,6 +68,7 @@ function renderDocument(
 }
 
 function renderMenu(items: MenuItem[], requestPath: string): Html {
+  // The first item, `/admin`, is a prefix of every path, so the last match is the current section.
   const current = items.findLast(({ path }) => `${requestPath}/`.startsWith(`${path}/`));
   const links = items.map((item) => {
     const count = item.pendingCount ? html` <span class="count">${item.pendingCount}</span>` : '';

@@ -2,7 +2,9 @@ import { createHmac, randomBytes, scrypt, timingSafeEqual } from 'node:crypto';
 import type { Core } from '../../core/core.ts';
 import { sql } from '../../store/database.ts';
 
-const SCRYPT_OPTIONS = { N: 2 ** 15, r: 8, p: 1, maxmem: 64 * 1_048_576 };
+/** scrypt's cost, block size and parallelism (RFC 7914). They need just over Node's default `maxmem` of 32 MiB. */
+const SCRYPT_OPTIONS = { N: 2 ** 15, r: 8, p: 1, maxmem: 64 * 1024 * 1024 };
+const KEY_BYTES = 32;
 
 /** Checks the owner's password, and signs tokens with a key that scrypt derives from it. Only that key is kept. */
 export class OwnerPassword {
@@ -21,6 +23,7 @@ export class OwnerPassword {
   static async initialize({ database, settings }: Core, text: string): Promise<OwnerPassword> {
     const salt = await settings.getOrCreate('owner.salt', () => randomBytes(16).toString('hex'));
     const password = new OwnerPassword(salt, await deriveKey(text, salt));
+    // The fingerprint is stored in the password's place. It changes whenever the password does.
     const fingerprint = password.sign('fingerprint', '');
     await database.transaction(async () => {
       if ((await settings.get('owner.password')) === fingerprint) return;
@@ -47,6 +50,8 @@ export class OwnerPassword {
 
 function deriveKey(text: string, salt: string): Promise<Buffer> {
   return new Promise((resolve, reject) => {
-    scrypt(text.normalize('NFKC'), salt, 32, SCRYPT_OPTIONS, (error, key) => (error ? reject(error) : resolve(key)));
+    scrypt(text.normalize('NFKC'), salt, KEY_BYTES, SCRYPT_OPTIONS, (error, key) =>
+      error ? reject(error) : resolve(key),
+    );
   });
 }

@@ -3,6 +3,7 @@ import { type Database, sql } from '../../store/database.ts';
 import type { OwnerPassword } from './password.ts';
 
 export const SESSION_DAYS = 14;
+const DAY_MS = 86_400_000;
 
 /** A message about the result of the owner's last action, stored as JSON. One with a `fix` is shown as an error. */
 export interface Notice {
@@ -36,7 +37,7 @@ export class OwnerSessionStore {
     await this.#database.query(sql`DELETE FROM owner_sessions WHERE expires <= ${Date.now()}`);
     await this.#database.query(sql`
       INSERT INTO owner_sessions (digest, expires)
-      VALUES (${this.#password.sign('session', token)}, ${Date.now() + SESSION_DAYS * 86_400_000})`);
+      VALUES (${this.#password.sign('session', token)}, ${Date.now() + SESSION_DAYS * DAY_MS})`);
     return token;
   }
 

@@ -5,6 +5,7 @@ import type { OwnerPassword } from './password.ts';
 
 const MAX_ATTEMPTS = 10;
 const WINDOW_MS = 15 * 60_000;
+/** The id under which the attempts of all browsers without a valid token are counted together. */
 const UNKNOWN_BROWSERS = 'strangers';
 
 /**

@@ -16,6 +16,7 @@ export interface SignInServices {
   sessions: OwnerSessionStore;
 }
 
+/** How long a browser remembers that it has signed in, which gives it its own allowance of password attempts. */
 const BROWSER_COOKIE_DAYS = 365;
 
 /** Creates the routes of the sign-in form. Without `services`, they show how to set a password instead. */
@@ -31,8 +32,9 @@ export function createSignInRoutes(services: SignInServices | undefined): Hono {
     const browserToken = readCookie(c, 'tentpost-browser');
     const waitMs = await limiter.recordAttempt(browserToken);
     if (waitMs > 0) {
-      c.header('retry-after', String(Math.ceil(waitMs / 1000)));
-      const fix = `Try again in ${Math.ceil(waitMs / 60_000)} min, or in a browser that has signed in before.`;
+      const waitSeconds = Math.ceil(waitMs / 1000);
+      c.header('retry-after', String(waitSeconds));
+      const fix = `Try again in ${Math.ceil(waitSeconds / 60)} min, or in a browser that has signed in before.`;
       return renderSignInPage(c, next, { status: 429, notice: { text: 'Too many wrong passwords were tried.', fix } });
     }
     if (!(await password.matches(await readField(c, 'password')))) {

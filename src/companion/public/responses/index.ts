@@ -56,6 +56,7 @@ export function createResponseRoutes(core: Core): Hono {
       const text = strings.accountHelp({ example: strings.exampleAccount });
       return renderNoticePage(site, { title: strings.notAnAccount, text, postUrl: record?.url, status: 400 });
     }
+    // With a post, the reader's server opens that post for a reply. Without one, it opens the blog's account to follow.
     const uri = isExistingPost(record) ? activityPubUrl(core.url, record.post) : actorUrl(core.url);
     return c.redirect(await remoteInteraction.resolveInteractionUrl(account, uri), 303);
   });

@@ -52,7 +52,7 @@ function mapToCanonicalIds(responses: StoredResponse[]): Map<string, string> {
   return canonicalIds;
 }
 
-/** Keeps one like or repost for each author and emoji. Those of a reply do not count for the post, and are left out. */
+/** Keeps one like or repost for each author and emoji. Likes and reposts of a reply to the post are left out. */
 function dedupeByAuthor(responses: StoredResponse[]): StoredResponse[] {
   const topLevel = responses.filter(({ parentId }) => !parentId);
   const toKey = ({ author, emoji }: StoredResponse): string => JSON.stringify([author.id, author.url, emoji]);

@@ -13,6 +13,11 @@ export interface FediverseAccount {
 const SUBSCRIBE_REL = 'http://ostatus.org/schema/1.0/subscribe';
 /** Anybody can trigger a WebFinger lookup. Beyond this many at once, readers get the default URL without a lookup. */
 const MAX_CONCURRENT_LOOKUPS = 16;
+const MAX_ACCOUNT_LENGTH = 300;
+/** Matches a server's URL, or a profile's such as `https://host/@name` or `https://host/users/name`. */
+const PROFILE_URL = /^https?:\/\/(?<host>[^\s/@]+)(?:\/(?:@|users\/)(?<name>[^\s/@]+))?(?:\/\S*)?$/i;
+/** Matches `@name@host`, `name@host`, `acct:name@host` or a bare host. */
+const HANDLE_OR_HOST = /^(?:acct:)?@?(?:(?<name>[^\s/@]+)@)?(?<host>[^\s/\\@?#]+)\/?$/;
 
 /** Finds the page on a reader's own fediverse server where they can follow the site or reply to a post. */
 export class RemoteInteraction {
@@ -26,13 +31,13 @@ export class RemoteInteraction {
   /** Parses `@name@host`, `name@host`, a bare host or a profile URL. Returns undefined for anything else. */
   parseAccount(input: string): FediverseAccount | undefined {
     const text = input.trim();
-    const parts =
-      /^https?:\/\/(?<host>[^\s/@]+)(?:\/(?:@|users\/)(?<name>[^\s/@]+))?(?:\/\S*)?$/i.exec(text) ??
-      /^(?:acct:)?@?(?:(?<name>[^\s/@]+)@)?(?<host>[^\s/\\@?#]+)\/?$/.exec(text);
+    const parts = PROFILE_URL.exec(text) ?? HANDLE_OR_HOST.exec(text);
     const { name, host = '' } = parts?.groups ?? {};
+    // A companion that is being tried out over plain http on a private network assumes http of other servers too.
     const isLocalTrial = this.#core.allowPrivateNetwork && this.#core.url.startsWith('http:');
     const server = URL.parse(`${isLocalTrial ? 'http' : 'https'}://${host}`);
-    return server && /[.:]/.test(server.host) && text.length <= 300 ? { name, server } : undefined;
+    // A host needs a dot or a port, so that a lone user name is not taken for one.
+    return server && /[.:]/.test(server.host) && text.length <= MAX_ACCOUNT_LENGTH ? { name, server } : undefined;
   }
 
   /**

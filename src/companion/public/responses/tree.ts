@@ -18,6 +18,7 @@ export function buildResponseTree(responses: PublicResponse[]): ResponseNode[] {
   // Edits can make two responses reply to each other, so that no root leads to either. Every response is therefore
   // tried as a root after the real roots.
   for (const start of [...(childrenByParent.get(undefined) ?? []), ...responses]) {
+    // This walk is breadth first: the loop also visits the items that it appends to the queue.
     const queue = [{ response: start, siblings: roots, depth: 0 }];
     for (const { response, siblings, depth } of queue) {
       if (placed.has(response)) continue;

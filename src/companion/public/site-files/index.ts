@@ -10,13 +10,17 @@ import { findNearestRendition } from './nearest-size.ts';
 
 /** Matches files that are not for readers: a static host's configuration, Tentpost's bookkeeping, and git's folder. */
 const NOT_SERVED = /^\/(_headers|_redirects|\.tentpost|\.git\/)/;
+/** Matches media and theme files with a content hash in their paths, which can therefore be cached for ever. */
+const HASHED_PATH = /^\/(media\/[0-9a-f]{16}\/|theme\/.*\.[0-9a-f]{16}\.)/;
 
 /**
  * Creates the handler that serves the built site. The folder is resolved on each request, because it may be a symbolic
  * link that a deploy switches.
  */
 export function createSiteFileHandler(core: Core, folder: string): (request: Request) => Promise<Response> {
+  // The base path is where the site lies on its host, such as `/` or `/blog/`.
   const basePath = hrefOf(core.liveSite, '/');
+  const basePathWithoutSlash = basePath.slice(0, -1);
   const tentProfileLink = `<${core.url}tent/profile>; rel="${TENT_PROFILE_REL}"`;
 
   async function serveFile(request: Request, path: string, status = 200): Promise<Response | undefined> {
@@ -24,11 +28,7 @@ export function createSiteFileHandler(core: Core, folder: string): (request: Req
     if (!file) return undefined;
     const type = getMediaType(path, core.config.feeds);
     const headers = new Headers({ 'content-type': type, 'x-content-type-options': 'nosniff' });
-    // Media and theme files have a content hash in their paths, so they can be cached for ever.
-    headers.set(
-      'cache-control',
-      /^\/(media\/[0-9a-f]{16}\/|theme\/.*\.[0-9a-f]{16}\.)/.test(path) ? IMMUTABLE_CACHE_CONTROL : 'no-cache',
-    );
+    headers.set('cache-control', HASHED_PATH.test(path) ? IMMUTABLE_CACHE_CONTROL : 'no-cache');
     if (type.startsWith('text/html')) headers.set('link', tentProfileLink);
     else headers.set('access-control-allow-origin', '*');
     return createFileResponse(request, file, headers, status);
@@ -40,10 +40,9 @@ export function createSiteFileHandler(core: Core, folder: string): (request: Req
     const url = new URL(request.url);
     const redirect = (pathname: string, status: number): Response =>
       new Response(null, { status, headers: { location: url.origin + pathname + url.search } });
-    if (url.pathname !== basePath && ['/', basePath.slice(0, -1)].includes(url.pathname))
-      return redirect(basePath, 302);
+    if (url.pathname !== basePath && ['/', basePathWithoutSlash].includes(url.pathname)) return redirect(basePath, 302);
 
-    const path = decodePath(url.pathname.slice(basePath.length - 1)).normalize('NFC');
+    const path = decodePath(url.pathname.slice(basePathWithoutSlash.length)).normalize('NFC');
     if (url.pathname.startsWith(basePath) && !NOT_SERVED.test(path)) {
       const file = path.endsWith('/')
         ? `${path}index.html`
