@@ -10,7 +10,10 @@ export class BoundedCache<Key, Value> {
   getOrCreate(key: Key, create: () => Value): Value {
     const value = this.#values.get(key) ?? create();
     this.#values.set(key, value);
-    if (this.#values.size > this.#maxSize) this.#values.delete(this.#values.keys().next().value as Key);
+    if (this.#values.size > this.#maxSize) {
+      const [oldestKey] = this.#values.keys();
+      this.#values.delete(oldestKey as Key);
+    }
     return value;
   }
 }

@@ -26,9 +26,10 @@ export function encodeCacheData(value: unknown, version: string): Buffer {
 
 /** Decodes the output of `encodeCacheData`. Returns undefined if the version or the digest does not match. */
 export function decodeCacheData<Value>(bytes: Buffer, version: string): Value | undefined {
-  const start = bytes.indexOf('\n') + 1;
-  const json = bytes.subarray(start);
-  return bytes.toString('utf8', 0, start) === formatHeader(json, version) ? JSON.parse(json.toString()) : undefined;
+  const headerLength = bytes.indexOf('\n') + 1;
+  const header = bytes.toString('utf8', 0, headerLength);
+  const json = bytes.subarray(headerLength);
+  return header === formatHeader(json, version) ? JSON.parse(json.toString()) : undefined;
 }
 
 function formatHeader(json: Buffer, version: string): string {

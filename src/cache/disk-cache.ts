@@ -6,7 +6,7 @@ import { readCacheFile, writeCacheFile } from './cache-file.ts';
 /** The whole cache as it was last written in full. `keys` and `values` are parallel arrays. */
 interface Snapshot<Value> {
   /** A random id. The file of deltas is tied to it, so deltas are never applied to another snapshot. */
-  name: string;
+  id: string;
   keys: string[];
   values: Value[];
 }
@@ -24,7 +24,8 @@ const MIN_ITEMS_PER_DELTA = 8;
  * ignored if another version of Tentpost wrote them.
  */
 export class DiskCache<Value> {
-  readonly #file: string;
+  readonly #snapshotFile: string;
+  readonly #deltasFile: string;
   readonly #snapshot: Snapshot<Value>;
   readonly #indexByKey = new Map<string, number>();
   /** Holds 1 at the index of each item of the snapshot that this build has read and not replaced. */
@@ -36,9 +37,10 @@ export class DiskCache<Value> {
   #hasWrites = false;
 
   constructor(cacheDir: string, name: string) {
-    this.#file = join(cacheDir, name);
-    this.#snapshot = readCacheFile(this.#file, packageDigest()) ?? { name: '', keys: [], values: [] };
-    const deltas = readCacheFile<Delta<Value>[]>(`${this.#file}-amendments`, packageDigest() + this.#snapshot.name);
+    this.#snapshotFile = join(cacheDir, name);
+    this.#deltasFile = `${this.#snapshotFile}-amendments`;
+    this.#snapshot = readCacheFile(this.#snapshotFile, packageDigest()) ?? { id: '', keys: [], values: [] };
+    const deltas = readCacheFile<Delta<Value>[]>(this.#deltasFile, packageDigest() + this.#snapshot.id);
     this.#deltas = new Map(deltas?.map(([key, value]) => [key, value]));
     this.#snapshot.keys.forEach((key, index) => void this.#indexByKey.set(key, index));
     this.#wasRead = new Uint8Array(this.#indexByKey.size);
@@ -71,19 +73,20 @@ export class DiskCache<Value> {
 
   /** Writes the deltas, or a new snapshot if there are too many. Writes nothing if the files are up to date. */
   save(): void {
-    const { name, keys, values } = this.#snapshot;
+    const { id, keys, values } = this.#snapshot;
     const dropped = keys.filter((key, index) => !this.#wasRead[index] && !this.#usedDeltas.has(key));
     const deltas = [...this.#usedDeltas, ...dropped.map((key) => [key])];
-    const wasDropped = (key: string): boolean => this.#deltas.has(key) && this.#deltas.get(key) === undefined;
-    if (!this.#hasWrites && deltas.length === this.#deltas.size && dropped.every(wasDropped)) return;
+    const wasAlreadyDropped = (key: string): boolean => this.#deltas.has(key) && this.#deltas.get(key) === undefined;
+    const isUpToDate = !this.#hasWrites && deltas.length === this.#deltas.size && dropped.every(wasAlreadyDropped);
+    if (isUpToDate) return;
 
     if (deltas.length * MIN_ITEMS_PER_DELTA <= keys.length) {
-      writeCacheFile(`${this.#file}-amendments`, packageDigest() + name, deltas);
+      writeCacheFile(this.#deltasFile, packageDigest() + id, deltas);
       return;
     }
     const wasRead = (_: unknown, index: number): boolean => this.#wasRead[index] === 1;
-    writeCacheFile(this.#file, packageDigest(), {
-      name: randomUUID(),
+    writeCacheFile(this.#snapshotFile, packageDigest(), {
+      id: randomUUID(),
       keys: [...keys.filter(wasRead), ...this.#usedDeltas.keys()],
       values: [...values.filter(wasRead), ...this.#usedDeltas.values()],
     });

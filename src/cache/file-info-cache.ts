@@ -22,25 +22,27 @@ export function fileStamp({ ino, size, mtimeMs, ctimeMs }: Stats): string {
 
 /** Caches information that was computed from files, such as their digests, for as long as each file is unchanged. */
 export class FileInfoCache<Info> {
-  readonly #cache: DiskCache<[stamp: string, note: Info]>;
+  readonly #cache: DiskCache<[stamp: string, info: Info]>;
 
   constructor(cacheDir: string, name: string) {
     this.#cache = new DiskCache(cacheDir, name);
   }
 
   /**
-   * Returns the cached information about a file, if it is still valid, and a function that stores new information. Call
-   * this before reading the file, so that a change during the read invalidates what is stored.
+   * Returns the cached information about a file as `info`, if it is still valid, and a function that stores new
+   * information. Call this before reading the file, so that a change during the read invalidates what is stored.
    */
-  lookup(file: string): { note?: Info; store(note: Info): void } {
+  lookup(file: string): { note?: Info; store(info: Info): void } {
     const stats = statSync(file, { throwIfNoEntry: false });
     if (!stats) return { store() {} };
     const stamp = fileStamp(stats);
-    const [cachedStamp, note] = this.#cache.get(file) ?? [];
+    const [cachedStamp, cachedInfo] = this.#cache.get(file) ?? [];
     const isCacheable = isSettled(stats);
     return {
-      note: cachedStamp === stamp ? note : undefined,
-      store: (computed) => void (isCacheable && this.#cache.set(file, [stamp, computed])),
+      note: cachedStamp === stamp ? cachedInfo : undefined,
+      store: (info) => {
+        if (isCacheable) this.#cache.set(file, [stamp, info]);
+      },
     };
   }
 

@@ -3,6 +3,7 @@ import { isValidStoragePath } from '../model/storage-path.ts';
 import { documentedObject } from './documented-object.ts';
 import { webUrlSchema } from './values.ts';
 
+/** A folder within a bucket or container. Leading and trailing slashes are removed. */
 const prefixSchema = z
   .string()
   .transform((text) => text.replace(/^\/+|\/+$/g, ''))

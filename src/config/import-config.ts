@@ -28,19 +28,20 @@ const { cache: requireCache } = createRequire(import.meta.url);
 /** Imports the config. Runs it again if it, or one of the site's modules that it imports, has changed. */
 export async function importConfig(file: string): Promise<ConfigModule> {
   const root = dirname(file);
-  const files = importsByConfig.get(file) ?? new Map([[file, true]]);
-  importsByConfig.set(file, files);
-  for (const name of LOCK_FILES) files.set(join(root, name), false);
+  const isReloadedByFile = importsByConfig.get(file) ?? new Map([[file, true]]);
+  importsByConfig.set(file, isReloadedByFile);
+  for (const name of LOCK_FILES) isReloadedByFile.set(join(root, name), false);
   // Node evaluates each URL only once, so a digest in the query makes an edited file a new module.
-  const cacheBuster = `?${combineDigests([...files.keys()].map(hashFile))}`;
+  const cacheBuster = `?${combineDigests([...isReloadedByFile.keys()].map(hashFile))}`;
   const isInstalled = (path: string): boolean => relative(root, path).split(sep).includes('node_modules');
   /** Records an imported file, and returns whether it is one of the site's modules, which are reloaded. */
   function trackImport(path: string, isRelative: boolean): boolean {
     const isSiteModule = isRelative && !isInstalled(path);
-    files.set(path, isSiteModule || files.get(path) === true);
+    isReloadedByFile.set(path, isSiteModule || isReloadedByFile.get(path) === true);
     return isSiteModule;
   }
 
+  // Node's resolve hook sees each import of the config. A config that imports nothing needs no hook.
   const hooks = /\bimport\b/.test(readFileSync(file, 'utf8'))
     ? registerHooks({
         resolve(specifier, context, next) {
@@ -49,10 +50,11 @@ export async function importConfig(file: string): Promise<ConfigModule> {
           // The parent is recognized by its query rather than its path, because Node resolves symbolic links and so may
           // know the config by another path.
           const isParentReloaded = parentURL.endsWith(cacheBuster);
-          if (!isParentReloaded && (!files.has(parent) || isInstalled(parent))) return next(specifier, context);
-          const isRelative = isParentReloaded && /^\.{1,2}\//.test(specifier);
+          const isParentTracked = isParentReloaded || (isReloadedByFile.has(parent) && !isInstalled(parent));
+          if (!isParentTracked) return next(specifier, context);
+          const isRelative = isParentReloaded && (specifier.startsWith('./') || specifier.startsWith('../'));
           // The import is tracked before it is resolved, so that a preview also watches a file that does not exist yet.
-          if (isRelative) trackImport(fileURLToPath(new URL(specifier, parentURL)), true);
+          if (isRelative) trackImport(fileURLToPath(new URL(specifier, parentURL)), isRelative);
           const resolved = next(specifier, context);
           if (!resolved.url.startsWith('file:')) return resolved;
           const isSiteModule = trackImport(fileURLToPath(resolved.url), isRelative);
@@ -64,7 +66,7 @@ export async function importConfig(file: string): Promise<ConfigModule> {
     const exports = await import(pathToFileURL(file) + cacheBuster);
     return {
       exports,
-      digest: combineDigests([...files].map(([path, isReloaded]) => hashRunningCode(path, isReloaded))),
+      digest: combineDigests([...isReloadedByFile].map(([path, isReloaded]) => hashRunningCode(path, isReloaded))),
     };
   } finally {
     hooks?.deregister();

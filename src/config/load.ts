@@ -68,6 +68,7 @@ function findErrorLine(error: Error, file: string): number | undefined {
       trace = String(failure);
     }
   }
+  // Matches `tentpost.config.mjs:12`, which may have the query that `importConfig` adds before the colon.
   const line = /tentpost\.config\.mjs(?:\?\w+)?:(\d+)/.exec(trace)?.[1];
   return line ? Number(line) : undefined;
 }
@@ -80,6 +81,7 @@ function findKeyLine(path: PropertyKey[], source: string): number | undefined {
   const lines = source.split('\n').map((line) => (line.trimStart().startsWith('//') ? '' : line));
   let lineIndex = -1;
   for (const key of path.filter((step) => typeof step === 'string')) {
+    // Matches `key:`, with or without quotes. Punctuation in the key becomes a wildcard, so it needs no escaping.
     const pattern = new RegExp(`(?<!\\w)${key.replace(/\W/g, '.')}['"]?\\s*:`);
     const next = lines.findIndex((line, index) => index >= lineIndex && pattern.test(line));
     if (next >= 0) lineIndex = next;
@@ -87,6 +89,7 @@ function findKeyLine(path: PropertyKey[], source: string): number | undefined {
   return lineIndex >= 0 ? lineIndex + 1 : undefined;
 }
 
+/** Lists the valid keys after an unknown top-level key. A nested key gets no hint. */
 function formatKnownKeysHint(path: PropertyKey[]): string {
   return path.length === 1 ? ` The keys are ${Object.keys(configSchema.shape).join(', ')}.` : '';
 }

@@ -11,6 +11,8 @@ export const LOCAL_URL = 'http://localhost:4321/';
 
 // The doc comments on the keys in this folder are the help that an editor shows to users of `defineConfig`. An error
 // message continues a sentence that starts with the key.
+
+/** A URL without a query or a fragment, normalized to end in exactly one slash. */
 const siteUrlSchema = webUrlSchema
   .refine((url) => !/[?#]/.test(url), 'must not have a query or a fragment')
   .transform((url) => {
@@ -33,6 +35,7 @@ const feedPathSchema = sitePathSchema.refine((path) => !path.endsWith('/'), 'mus
 
 const filterValuesSchema = z.array(z.string().min(1)).default([]);
 
+/** A bare domain, without a scheme, port, user or path. It is converted to lower case and Punycode. */
 const domainSchema = z
   .string()
   .refine(
@@ -132,8 +135,8 @@ export const configSchema = documentedObject({
     hub: webUrlSchema.transform((url) => new URL(url).href).optional(),
   }).prefault({}),
   /**
-   * The sizes and formats in which images are published. Default: `{ widths: [480, 960, 1600], avif: false, quality: 80
-   * }`.
+   * The sizes and formats in which images are published. Default:
+   * `{ widths: [480, 960, 1600], avif: false, quality: 80 }`.
    */
   images: documentedObject({
     /** The widths to offer, in pixels from 16 to 8192. An image is never enlarged. Default: `[480, 960, 1600]`. */

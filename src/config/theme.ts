@@ -3,17 +3,25 @@ import { documentedObject } from './documented-object.ts';
 import { stringsSchema } from './strings.ts';
 import { isWebUrl } from './values.ts';
 
+const QUOTED_STRING = /"[^"\\\n]*"|'[^'\\\n]*'/g;
+/**
+ * Matches what could end a declaration or change how the rest is read: `;`, a brace, a quote, `\`, `!` or a comment.
+ */
+const UNSAFE_CSS = /[;{}"'\\!]|\/\*/;
+const INNERMOST_PARENTHESES = /\([^()]*\)/;
+
 /**
  * Returns whether a text is a single CSS value that is safe to put in a stylesheet: it can neither end its declaration
  * nor, with an open quote, bracket or comment, swallow the declarations after it.
  */
 function isCssValue(value: string): boolean {
-  let rest = value.replace(/"[^"\\\n]*"|'[^'\\\n]*'/g, 'text');
-  if (/[;{}"'\\!]|\/\*/.test(rest)) return false;
-  while (/\([^()]*\)/.test(rest)) rest = rest.replace(/\([^()]*\)/, '');
+  let rest = value.replace(QUOTED_STRING, 'text');
+  if (UNSAFE_CSS.test(rest)) return false;
+  while (INNERMOST_PARENTHESES.test(rest)) rest = rest.replace(INNERMOST_PARENTHESES, '');
   return !/[()]/.test(rest);
 }
 
+/** Matches a hex colour, a name such as `teal`, or a function such as `rgb(…)`. */
 const COLOR = /^(#([\da-f]{3,4}|[\da-f]{6}|[\da-f]{8})|[a-z]+|[a-z-]+\(.+\))$/i;
 
 const colorSchema = z
@@ -65,16 +73,16 @@ const fontsSchema = documentedObject({
   code: fontSchema,
 });
 
+/** Matches the start of a path (one slash, since `//` starts a host) or of a `mailto:` URL. */
+const PATH_OR_MAILTO = /^(\/(?!\/)|mailto:\S)/;
+
 const navLinkSchema = documentedObject({
   /** The text of the link. Required. */
   label: z.string().trim().min(1),
   /** A path such as `'/now/'`, which gets the site's base path, or a full or `mailto:` URL. Required. */
   href: z
     .string()
-    .refine(
-      (href) => /^(\/(?!\/)|mailto:\S)/.test(href) || isWebUrl(href),
-      'must be a path such as "/now/", or a full URL',
-    ),
+    .refine((href) => PATH_OR_MAILTO.test(href) || isWebUrl(href), 'must be a path such as "/now/", or a full URL'),
 });
 
 export const themeSchema = documentedObject({

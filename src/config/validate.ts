@@ -1,8 +1,8 @@
 import type { z } from 'zod';
 
-/** One reason why a value failed validation. */
 // Validates the config, front matter and plugin options against Zod schemas, and rewords Zod's errors for authors.
 
+/** One reason why a value failed validation. */
 export interface ValidationIssue {
   /** The keys and indexes that lead to the value. */
   path: PropertyKey[];
@@ -10,6 +10,9 @@ export interface ValidationIssue {
   cause: string;
   unknownKey: boolean;
 }
+
+/** The most characters of an invalid value that a message quotes. */
+const MAX_QUOTED_LENGTH = 80;
 
 /** How messages describe Zod's type names. */
 const TYPE_DESCRIPTIONS: Record<string, string> = {
@@ -70,6 +73,7 @@ function describeRequirement(issue: z.core.$ZodIssue): string {
       if ('options' in issue && issue.options) {
         return `must be one of ${issue.options.filter((option) => option !== undefined).join(', ')}`;
       }
+      // Joins the alternatives into one requirement, such as "must be text or a list".
       return [...new Set(issue.errors.flat().map(describeRequirement))].join(' or ').replaceAll(' or must be', ' or');
     case 'too_small':
       return issue.origin === 'number' ? `must be at least ${issue.minimum}` : 'must not be empty';
@@ -83,12 +87,12 @@ function describeRequirement(issue: z.core.$ZodIssue): string {
 /** Formats a path for a message, in backticks: `filters[0].name`. */
 export function formatKeyPath(path: PropertyKey[]): string {
   const name = path.map((key) => (typeof key === 'number' ? `[${key}]` : `.${String(key)}`)).join('');
-  return path.length > 0 ? `\`${name.slice(1)}\`` : 'The value';
+  return path.length > 0 ? `\`${name.slice('.'.length)}\`` : 'The value';
 }
 
 function describeActualValue(value: unknown): string {
   if (Array.isArray(value)) return value.length > 0 ? '; it is a list' : '';
   if (typeof value === 'object' && value !== null) return '; it is a group of keys';
   if (value === undefined || value === '' || typeof value === 'function') return '';
-  return `; it is ${typeof value === 'string' ? JSON.stringify(value.slice(0, 80)) : String(value)}`;
+  return `; it is ${typeof value === 'string' ? JSON.stringify(value.slice(0, MAX_QUOTED_LENGTH)) : String(value)}`;
 }

@@ -10,6 +10,7 @@ export function isWebUrl(text: string): boolean {
 
 export const webUrlSchema = z.string().refine(isWebUrl, 'must be a full URL, such as "https://example.org/"');
 
+/** Matches `name@host`, optionally after `@` or `acct:`. Captures `name@host`. */
 const FEDIVERSE_ADDRESS = /^(?:acct:|@)?([^\s@/:]+@[^\s@/]+)$/;
 
 /** Somebody who can be mentioned: a URL, or a fediverse address, which is converted to an `acct:` URI (RFC 7565). */
@@ -37,15 +38,20 @@ function isLanguageTag(tag: string): boolean {
 }
 
 const MAX_FILE_NAME_BYTES = 255;
+const MAX_PATH_BYTES = 1000;
+/** Matches a short path of plain ASCII names, which passes every check. Most paths are of this kind. */
+const PLAIN_PATH = /^[\w/-]{1,255}$/;
+/** Matches a control character, an unpaired surrogate or a backslash. */
+const FORBIDDEN_CHARACTER = /[\p{Cc}\p{Cs}\\]/u;
 
 /** Returns why a percent-decoded path cannot name a file of the built site, or undefined if it can. */
 export function findPathError(path: string): string | undefined {
-  if (/^[\w/-]{1,255}$/.test(path)) return undefined;
+  if (PLAIN_PATH.test(path)) return undefined;
   const names = path.split('/');
   if (names.some((name) => name === '..' || name === '.')) return 'must stay inside the site: take out "." and ".."';
   if (names.some((name) => /^\.(git|tentpost.*)$/i.test(name))) return 'must not name a ".git" or ".tentpost" folder';
-  if (/[\p{Cc}\p{Cs}\\]/u.test(path)) return 'must not hold a backslash or a control character';
-  if (names.some((name) => Buffer.byteLength(name) > MAX_FILE_NAME_BYTES) || Buffer.byteLength(path) > 1000) {
+  if (FORBIDDEN_CHARACTER.test(path)) return 'must not hold a backslash or a control character';
+  if (names.some((name) => Buffer.byteLength(name) > MAX_FILE_NAME_BYTES) || Buffer.byteLength(path) > MAX_PATH_BYTES) {
     return 'is too long for a file name';
   }
   return undefined;

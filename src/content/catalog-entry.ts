@@ -76,8 +76,8 @@ function findFallbackDate(
       { line: 1 },
     );
   }
-  const committed = history.findFirstPublicStep(id, source.path)?.authored;
-  if (committed) return committed;
+  const firstCommitDate = history.findFirstPublicStep(id, source.path)?.authored;
+  if (firstCommitDate) return firstCommitDate;
   problems.warn(
     { file: source.file, line: 1 },
     "The post has no date and is not in git, so it takes the file's modification time.",

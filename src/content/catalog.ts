@@ -37,6 +37,7 @@ export interface SourceFiles {
   profile?: SourceFile<ProfileFields>;
 }
 
+/** How many files are read before the event loop gets a turn. */
 const FILES_PER_YIELD = 500;
 
 /**
@@ -97,7 +98,8 @@ export function buildCatalog(
   for (const source of posts) {
     recordErrors(source, () => {
       const entry = createCatalogEntry(source, context, problems);
-      (entry.scheduled && !drafts ? catalog.scheduled : catalog.entries).push(entry);
+      if (entry.scheduled && !drafts) catalog.scheduled.push(entry);
+      else catalog.entries.push(entry);
     });
   }
   for (const source of pages) recordErrors(source, () => catalog.pages.push({ source, path: buildPagePath(source) }));
@@ -119,7 +121,8 @@ function reportDuplicates(key: 'id' | 'guid', entries: CatalogEntry[], problems:
     if (owner) {
       const cause = `This post and ${owner.source.file} have the same ${key}, "${value}".`;
       problems.error(entry.source.locateKey(key), cause, `Give the newer of the two another \`${key}\`.`);
-      // The build goes on to look for other errors, so the post gets a unique id that causes no further ones.
+      // The build goes on to look for other errors, so the post gets a unique id that causes no further ones. No
+      // file's path ends in a slash, so no other post has this id by default.
       entry.id = defaultPostId(`${entry.source.path}/`);
     } else {
       owners.set(value, entry);

@@ -34,6 +34,9 @@ import { TextCompiler } from './texts/text-compiler.ts';
 // front-matter/), reads the git history (history/), resolves ids, dates and addresses (catalog.ts), compiles the texts
 // (texts/), resolves their links (links/) and builds the model (assemble/).
 
+/** The time that a site with neither commits nor posts gives as that of its creation and its last change. */
+const EPOCH_TIMESTAMP = toUtcTimestamp(0);
+
 export interface ReadSiteOptions {
   root: string;
   cacheDir: string;
@@ -116,28 +119,27 @@ export async function readSite(options: ReadSiteOptions, problems: Problems): Pr
   if (history.shallow) warnAboutShallowClone(problems);
   const catalog = buildCatalog(sourceFiles, { config, history, now }, drafts, problems);
 
-  const texts = [];
+  const postTexts = [];
   for (const entry of catalog.entries) {
     const markup = await compiler.load({ source: entry.source, form: chooseMarkupForm(entry.source.fields) }, problems);
-    texts.push({ markup, tags: collectPostTags(entry.source.fields, markup), ...entry });
+    postTexts.push({ markup, tags: collectPostTags(entry.source.fields, markup), ...entry });
   }
   const pageTexts = [];
   for (const page of catalog.pages) {
     pageTexts.push({ ...page, markup: await compiler.load({ source: page.source, form: 'essay' }, problems) });
   }
 
-  const listedTags = texts.flatMap(({ source, tags }) => (source.fields.unlisted ? [] : tags));
+  const listedTags = postTexts.flatMap(({ source, tags }) => (source.fields.unlisted ? [] : tags));
   const resolver = new LinkResolver(url, indexSitePaths(catalog), publicFolder);
   const linker = new Linker({ url, assetsUrl }, resolver, new Set(listedTags.map(({ slug }) => slug)));
   const siteId = config.id ?? new URL(url).host;
   const context: AssemblyContext = { config, siteId, now, files, history, linker, problems };
 
-  // A hook gets a plain copy of the lazy body, so that it can assign to the body's fields.
   const applyTransformHooks = (post: Post): Post | Promise<Post> =>
     plugins.hasHook('post:transform') ? transformPost(post, plugins, context) : post;
   const [builtPosts, pages, profile] = await Promise.all([
     Promise.all(
-      texts.map((text) =>
+      postTexts.map((text) =>
         buildPost(text, text.markup, text.tags, context)
           .then(applyTransformHooks)
           .catch(createErrorRecorder(text, problems)),
@@ -154,7 +156,7 @@ export async function readSite(options: ReadSiteOptions, problems: Problems): Pr
   ]);
   const allPosts = builtPosts.filter((post) => post !== undefined).sort(compareNewestFirst);
   const posts = allPosts.filter((post) => !post.unlisted);
-  const allTexts = [...texts, ...pageTexts];
+  const allTexts = [...postTexts, ...pageTexts];
   const sources = new Map(allTexts.map(({ source }) => [source.file, source]));
   const textsByPath = new Map(allTexts.map(({ path, markup }) => [path, markup]));
   reader.save();
@@ -165,7 +167,7 @@ export async function readSite(options: ReadSiteOptions, problems: Problems): Pr
   const guids = new Set(allPosts.map(({ guid }) => guid));
   const renames = await findRenames(root, history, permanentDeletions, catalog.entries);
   for (const { cause, fix, ...location } of renames) problems.warn(location, cause, fix);
-  const created = history.firstCommitTime ?? posts.at(-1)?.published.utc ?? toUtcTimestamp(0);
+  const created = history.firstCommitTime ?? posts.at(-1)?.published.utc ?? EPOCH_TIMESTAMP;
 
   return {
     site: {
@@ -219,10 +221,11 @@ function indexSitePaths({ entries, pages }: Catalog): Map<string, string> {
   return new Map([...entries, ...pages].map(({ source, path }) => [source.path, path]));
 }
 
+/** Creates a `catch` handler that reports a post's error, and returns undefined so that the post is left out. */
 function createErrorRecorder({ source }: CatalogEntry, problems: Problems): (error: unknown) => undefined {
   return (error) => void problems.record(error, { file: source.file });
 }
 
 function findLatestChangeTime(posts: Post[]): string {
-  return posts.map((post) => (post.updated ?? post.published).utc).reduce(laterTimestamp, toUtcTimestamp(0));
+  return posts.map((post) => (post.updated ?? post.published).utc).reduce(laterTimestamp, EPOCH_TIMESTAMP);
 }

@@ -6,7 +6,7 @@ import { GitError, runGit } from './run.ts';
 
 export interface GitCommit {
   id: string;
-  /** The id of the previous commit on the main line. */
+  /** The id of the previous commit on the main line, which is the chain of commits that were published. */
   parent?: string;
   /** The author date, in ISO 8601 with the author's offset. A rebase preserves this date. */
   authored: string;
@@ -35,6 +35,7 @@ export interface GitLog {
  */
 export async function readLog(root: string): Promise<GitLog> {
   try {
+    // Each line holds the author date, the committer date in seconds, the id, the parents' ids, a NUL and the subject.
     const format = ['--no-commit-header', '--format=%aI %ct %H %P%x00%s'];
     const [log, repositoryInfo] = await Promise.all([
       runGit(root, ['rev-list', '--topo-order', ...format, '--ignore-missing', 'HEAD', '--']),
@@ -95,8 +96,10 @@ export async function readChanges(
       continue;
     }
     const [, , , blob = '', status] = field.split(' ');
-    const path = (fields.next().value ?? '').slice(folder.length + 1).normalize('NFC');
-    current?.push([path, status === 'D' ? null : blob]);
+    const pathWithFolder = fields.next().value ?? '';
+    const path = pathWithFolder.slice(`${folder}/`.length).normalize('NFC');
+    const isDeleted = status === 'D';
+    current?.push([path, isDeleted ? null : blob]);
   }
   return changes;
 }
@@ -113,14 +116,15 @@ export async function* readBlobs(root: string, ids: string[]): AsyncGenerator<[i
     // https://git-scm.com/docs/git-cat-file
     let offset = 0;
     for (const id of batch) {
-      const start = output.indexOf('\n', offset) + 1;
-      const [, type, size] = output.toString('latin1', offset, start - 1).split(' ');
+      const headerEnd = output.indexOf('\n', offset);
+      const start = headerEnd + '\n'.length;
+      const [, type, size] = output.toString('latin1', offset, headerEnd).split(' ');
       if (type === 'missing') {
         offset = start;
         continue;
       }
       yield [id, output.subarray(start, start + Number(size))];
-      offset = start + Number(size) + 1;
+      offset = start + Number(size) + '\n'.length;
     }
   }
 }

@@ -3,7 +3,7 @@ import type { Deletion, Site } from './site.ts';
 
 /**
  * Something that the author did, independent of any wire format. An activity holds its post as the post is now, never
- * as it was at the time.
+ * as it was at the time. `at` is when the author did it, and `arrived` when readers could first see it.
  */
 export type Activity = ContentChange &
   ({ verb: 'post' | 'update'; post: Post } | { verb: 'delete'; deletion: Deletion } | { verb: 'update-profile' });
@@ -20,7 +20,9 @@ export function listActivities(site: Site, deletions = site.deleted): Activity[]
   ].sort((a, b) => compareText(a.arrived, b.arrived));
 }
 
-/** Returns the activity for a post's entry into the lists. A post that is listed again gets a new key. */
+/**
+ * Returns the activity for a post's entry into the site's lists and feeds. A post that is listed again gets a new key.
+ */
 export function toPostActivity(post: Post): Activity {
   return {
     verb: 'post',
@@ -36,6 +38,7 @@ export function toUpdateActivity(post: Post, { key, at, arrived }: ContentChange
   return { verb: 'update', key: `update/${post.id}/${key}`, at, arrived: laterTimestamp(arrived, post.arrived), post };
 }
 
+/** Returns the activity for a deletion. `returns` counts the post's earlier deletions, so each gets a new key. */
 export function toDeleteActivity(deletion: Deletion): Activity {
   const { id, returns, at, arrived } = deletion;
   return { verb: 'delete', key: `delete/${id}/${returns}`, at, arrived, deletion };

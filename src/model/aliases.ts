@@ -26,6 +26,7 @@ export function listAliases(site: Site): Alias[] {
   return documents.reverse().flatMap(({ file, path, aliases, unlisted }) => {
     const seenPaths = [stripIndexSuffix(path)];
     return aliases.flatMap((alias): Alias | Alias[] => {
+      // The base path's last slash is kept, as the start of the site path.
       const from = alias.startsWith(base) ? alias.slice(base.length - 1) : alias;
       if (seenPaths.includes(stripIndexSuffix(from))) return [];
       const differsOnlyInCase = seenPaths.some((other) => other.toLowerCase() === stripIndexSuffix(from).toLowerCase());

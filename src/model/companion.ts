@@ -10,8 +10,8 @@ export function actorUrl(companion: string): string {
 }
 
 /**
- * Returns a post's ActivityPub id. The id ends in `returns`, so a deleted post that is published again is a new object
- * to other servers.
+ * Returns a post's ActivityPub id. The id ends in `returns`, the number of times that the post was deleted, so a post
+ * that is published again is a new object to other servers.
  */
 export function activityPubUrl(companion: string, { id, returns }: Pick<Post, 'id' | 'returns'>): string {
   return `${companion}ap/posts/${objectKey(id)}/${returns}`;
@@ -45,12 +45,18 @@ export function appDiscoveryLinks(
   };
 }
 
-const COMPANION_ROUTES =
-  /^\/(\.well-known\/(webfinger|host-meta|nodeinfo|oauth-authorization-server)|(ap|tent|responses|admin|api|oauth|micropub|u)(\/|$)|(webmention|hub|sync|healthz)\/?$)/;
+const COMPANION_ROUTES = [
+  // The discovery documents.
+  /^\/\.well-known\/(webfinger|host-meta|nodeinfo|oauth-authorization-server)/,
+  // The folders that the companion serves, with everything below them.
+  /^\/(ap|tent|responses|admin|api|oauth|micropub|u)(\/|$)/,
+  // The single endpoints.
+  /^\/(webmention|hub|sync|healthz)\/?$/,
+];
 
 /** Returns whether the companion, not the static site, serves a path. `pathname` starts at the host's root. */
 export function isCompanionRoute(pathname: string): boolean {
-  return COMPANION_ROUTES.test(pathname);
+  return COMPANION_ROUTES.some((route) => route.test(pathname));
 }
 
 export function isPostgresUrl(location: string): boolean {

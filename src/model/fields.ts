@@ -1,8 +1,12 @@
 // The front-matter fields that hold one value of a post. An entry here is all that a new one needs: the front-matter
 // schema, the `Post` type, the companion's contract, the page, the feeds and Micropub are derived from this table.
-// Keys that need logic of their own, such as `date`, `tags` and `photos`, are declared in src/content/front-matter/fields.ts.
+// Keys that need logic of their own, such as `date`, `tags` and `photos`, are declared in
+// src/content/front-matter/fields.ts.
 
-/** What a field holds. Each part of Tentpost that reads or shows fields has one rule for each kind. */
+/**
+ * What a field holds. A `target` is somebody else's post or page, and a `credit` is the names of authors. Each part of
+ * Tentpost that reads or shows fields has one rule for each kind.
+ */
 export type FieldKind = 'text' | 'target' | 'credit' | 'license' | 'location';
 
 export interface FieldDeclaration {
@@ -18,7 +22,10 @@ export interface FieldDeclaration {
    * translates the label. Feeds add a labelled text field to the post's HTML.
    */
   label?: string;
-  /** For a target: what the post does to it. The page and the feeds link to it after the string `<relation>Target`. */
+  /**
+   * What the post does to its target, such as `reply`. The page and the feeds label their link to the target with the
+   * string in src/language/ whose key is this plus `Target`, such as `replyTarget`.
+   */
   relation?: string;
   /** Copies an album's value to each of its photos. */
   isInherited?: boolean;

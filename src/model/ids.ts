@@ -23,6 +23,8 @@ const URL_NAMESPACE = Buffer.from('6ba7b8119dad11d180b400c04fd430c8', 'hex');
  */
 export function buildSiteUrn(siteId: string, name: string): string {
   const hex = hash('sha1', Buffer.concat([URL_NAMESPACE, Buffer.from(`tentpost:${siteId}/${name}`)]));
+  // The hash is cut into groups of 8-4-4-4-12 digits. The third group starts with the version, 5. The fourth starts
+  // with the variant: the bits 10 and two bits of the hash, which give 8, 9, a or b.
   const variant = '89ab'[Number.parseInt(hex.charAt(16), 16) % 4];
   return `urn:uuid:${hex.slice(0, 8)}-${hex.slice(8, 12)}-5${hex.slice(13, 16)}-${variant}${hex.slice(17, 20)}-${hex.slice(20, 32)}`;
 }

@@ -20,7 +20,10 @@ type SiteUrls = Pick<Site, 'url' | 'assetsUrl'>;
  * ```
  */
 export function hrefOf(site: SiteUrls, path: string): string {
-  return site.url.slice(site.url.indexOf('/', 'https://'.length), -1) + encodePath(path);
+  // The base path starts at the first slash after the host. Its trailing slash is dropped, since `path` starts with
+  // one.
+  const basePathStart = site.url.indexOf('/', 'https://'.length);
+  return site.url.slice(basePathStart, -'/'.length) + encodePath(path);
 }
 
 /**
@@ -34,7 +37,7 @@ export function hrefOf(site: SiteUrls, path: string): string {
  * ```
  */
 export function urlOf(site: SiteUrls, path: string): string {
-  return site.url.slice(0, -1) + encodePath(path);
+  return site.url.slice(0, -'/'.length) + encodePath(path);
 }
 
 /**
@@ -94,12 +97,15 @@ export function typePath(type: PostType): string {
   return `/types/${type}/`;
 }
 
+/** Matches up to 128 ASCII letters, digits, underscores, dots and hyphens, of which the first is no dot or hyphen. */
+const SAFE_FILE_NAME = /^\w[\w.-]{0,127}$/;
+
 /**
  * Returns the name that stands for a post's id in URLs. An id can be any string, so one that is unsafe as a file name
- * is replaced by its digest.
+ * is replaced by its digest. So is one that ends in `.json`, which could be taken for another post's JSON document.
  */
 export function objectKey(id: string): string {
-  return /^\w[\w.-]{0,127}$/.test(id) && !id.endsWith('.json') ? id : `~${digestOf(id)}`;
+  return SAFE_FILE_NAME.test(id) && !id.endsWith('.json') ? id : `~${digestOf(id)}`;
 }
 
 /** Returns the site path of the JSON document that describes a post to the companion and other programs. */

@@ -104,10 +104,12 @@ export interface Post extends FieldValues {
   updated?: PostDate;
   /**
    * When readers could first see the post, as a UTC timestamp. This is later than `published` for a backdated post.
-   * Paged documents that must not change when a post is added are filled in this order.
+   * Paged feeds are filled in this order, so that adding a post does not change their older pages.
    */
   arrived: string;
-  /** How many times the post had entered the lists before `arrived`, and was then unlisted or deleted. */
+  /**
+   * How many times the post had entered the site's lists and feeds before `arrived`, and was then unlisted or deleted.
+   */
   relistings: number;
   /** The edits since `arrived`, oldest first. */
   edits: ContentChange[];
@@ -163,7 +165,8 @@ export function laterTimestamp(a: string, b: string): string {
 
 /** Compares strings by UTF-16 code unit. Unlike `localeCompare`, this gives the same order on every machine. */
 export function compareText(a: string, b: string): number {
-  return a < b ? -1 : a > b ? 1 : 0;
+  if (a < b) return -1;
+  return a > b ? 1 : 0;
 }
 
 /** Returns the post's type as other servers are told it: the name of a built-in type, or the URI of a custom one. */
@@ -173,5 +176,5 @@ export function postTypeName(post: Post): string {
 
 /** Formats a time as a UTC timestamp in whole seconds, such as `2012-12-31T13:22:55Z`. */
 export function toUtcTimestamp(epochMs: number): string {
-  return `${new Date(epochMs).toISOString().slice(0, 19)}Z`;
+  return `${new Date(epochMs).toISOString().slice(0, 'YYYY-MM-DDThh:mm:ss'.length)}Z`;
 }

@@ -48,6 +48,9 @@ export function toUserError(error: unknown): UserError {
   );
 }
 
+/** The width to which line numbers are padded, so that they sort correctly as text. */
+const LINE_NUMBER_WIDTH = 9;
+
 /** Collects problems, so that one run reports them all. */
 export class Problems {
   readonly #byText = new Map<string, Problem>();
@@ -81,7 +84,7 @@ export class Problems {
   /** Lists warnings first, so that errors are printed nearest the prompt. Each group is sorted by file and line. */
   list(): Problem[] {
     const sortKey = ({ severity, file = '', line = 0, cause }: Problem) =>
-      `${severity === 'error' ? 1 : 0} ${file} ${String(line).padStart(9)} ${cause}`;
+      `${severity === 'error' ? 1 : 0} ${file} ${String(line).padStart(LINE_NUMBER_WIDTH)} ${cause}`;
     return [...this.#byText.values()].sort((a, b) => (sortKey(a) < sortKey(b) ? -1 : 1));
   }
 
@@ -94,6 +97,7 @@ export class Problems {
 
 /** Formats a problem for a terminal, as `file:line: severity: cause` with the fix on a second line. */
 export function formatProblem({ severity, file, line, cause, fix }: Problem): string {
-  const location = file ? `${file}${line ? `:${line}` : ''}: ` : '';
+  const lineSuffix = line ? `:${line}` : '';
+  const location = file ? `${file}${lineSuffix}: ` : '';
   return `${location}${severity}: ${cause}\n  ${fix}`;
 }

@@ -7,12 +7,14 @@ export interface Tag {
   slug: string;
 }
 
+/** How a slug spells common symbols. Any other becomes `~` and its code point in hex. */
 const SYMBOL_NAMES: Record<string, string> = { '+': '-plus', '#': '-sharp', '.': 'dot-', '&': '-and-' };
 /**
  * Matches what a slug cannot hold: most symbols, and a dot that would make the folder hidden, invalid on Windows or
  * look like an HTML file.
  */
 const UNSAFE_IN_SLUG = /^\.|\.$|\.(?=html?$)|[^\p{L}\p{M}\p{N}\p{Extended_Pictographic}_.-]/gu;
+/** Matches a name that is already its own slug, as most are. The 56 is `MAX_SLUG_LENGTH`. */
 const VALID_SLUG = /^[a-z\d_-]{1,56}$/;
 /**
  * The longest slug in code points. Each takes up to four bytes, and with a digest added the slug must fit in a file
@@ -32,7 +34,7 @@ export function toTag(name: string): Tag {
     .toLowerCase()
     .replace(/\s+/g, '-')
     .replace(UNSAFE_IN_SLUG, (symbol) => SYMBOL_NAMES[symbol] ?? `~${symbol.codePointAt(0)?.toString(16)}`);
-  const codePoints = slug.length > MAX_SLUG_LENGTH ? [...slug] : [];
+  const codePoints = [...slug];
   if (codePoints.length <= MAX_SLUG_LENGTH) return { name, slug };
   return { name, slug: `${codePoints.slice(0, MAX_SLUG_LENGTH).join('')}-${digestOf(slug)}` };
 }

@@ -7,7 +7,10 @@ export type TargetRelation = Extract<(typeof POST_FIELDS)[FieldName], { relation
 /** The fields that point at somebody else's post, such as `reply_to`. */
 export const TARGET_FIELDS = FIELD_LIST.filter(({ kind }) => kind === 'target');
 
-/** Lists the other people's posts that this post answers, shares, likes or bookmarks, in that order. `property` is the link's microformats2 name. */
+/**
+ * Lists the other people's posts that this post answers, shares, likes or bookmarks, in that order. `property` is the
+ * link's microformats2 name.
+ */
 export function listPostTargets(
   post: FieldValues,
 ): { relation: TargetRelation; target: PostTarget; property?: string }[] {

@@ -1,7 +1,7 @@
-/** The link relation by which a home page points to its Tent profile. */
 // Identifiers of Tent, a protocol for decentralized social networking. Tent names each type by a versioned URI, and
 // each user (an "entity") by a URL.
 
+/** The link relation by which a home page points to its Tent profile. */
 export const TENT_PROFILE_REL = 'https://tent.io/rels/profile';
 
 /** Returns the URI of one of Tent's standard post types, such as `status`. */
@@ -14,6 +14,7 @@ export function tentInfoTypeUri(name: 'core' | 'basic'): string {
   return `https://tent.io/types/info/${name}/v0.1.0`;
 }
 
+/** Matches the end of a type's URI: a version such as `/v0.1.0`, and an optional fragment. */
 const VERSION_SUFFIX = /\/v\d+\.\d+\.\d+(#.*)?$/;
 
 export function hasTypeVersion(typeUri: string): boolean {

@@ -33,6 +33,8 @@ export function createFieldValidator({ instances }: PluginRunner): FieldValidato
     const issues = results.flatMap((result) => ('value' in result ? [] : result.issues));
     if (issues.length > 0) return { issues };
     const values = results.flatMap((result) => ('value' in result ? [result.value] : []));
-    return { value: Object.assign({}, data, ...values, type && { type: type.uri, content: values.at(-1) }) };
+    // The post type's schema was applied last, so the last value holds its fields.
+    const customType = type && { type: type.uri, content: values.at(-1) };
+    return { value: Object.assign({}, data, ...values, customType) };
   };
 }

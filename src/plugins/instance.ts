@@ -99,6 +99,9 @@ export class PluginInstance {
   }
 }
 
+/** Matches a line of a stack trace, such as `at run (file:///site/a.js?1f:12:5)`. Captures the path and the line. */
+const STACK_FRAME = /^\s+at (?:.*?[ (])?(?:file:\/\/)?(\/[^\s?)]+)(?:\?\w+)?:(\d+):\d+/m;
+
 /** Wraps an error that a plugin threw in a `UserError` that names the plugin and the `part` that failed. */
 export function toPluginError(
   name: string,
@@ -109,11 +112,10 @@ export function toPluginError(
   const message = error instanceof Error ? error.message : String(error);
   // Only the file and line of the top stack frame are shown, since that is where the plugin's author would look. The
   // frames below are mostly Tentpost's.
-  const topFrame =
-    error instanceof Error
-      ? /^\s+at (?:.*?[ (])?(?:file:\/\/)?(\/[^\s?)]+)(?:\?\w+)?(:\d+):\d+/m.exec(error.stack ?? '')
-      : null;
-  const fix = `Mend the plugin${topFrame ? ` (it stopped at ${topFrame[1]}${topFrame[2]})` : ''}, or take it out of \`plugins\`.`;
+  const stack = error instanceof Error ? error.stack : undefined;
+  const [, file, line] = STACK_FRAME.exec(stack ?? '') ?? [];
+  const stoppedAt = file ? ` (it stopped at ${file}:${line})` : '';
+  const fix = `Mend the plugin${stoppedAt}, or take it out of \`plugins\`.`;
   return new UserError(`The plugin "${name}" failed in ${part}: ${message}`, fix, location);
 }
 

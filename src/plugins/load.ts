@@ -27,6 +27,7 @@ export async function loadPlugins(
   };
   const instances: PluginInstance[] = [];
   for (const [index, entry] of config.plugins.entries()) {
+    // An entry is a plugin, the name of a bundled one, or a pair of either and its options.
     const [pluginOrName, rawOptions] = Array.isArray(entry) ? entry : [entry];
     const plugin =
       typeof pluginOrName === 'string'
@@ -58,6 +59,7 @@ async function importBundledPlugin(name: string, problems: Problems): Promise<Pl
 function validatePlugin(candidate: unknown, index: number, problems: Problems): Plugin | undefined {
   const result = validate(pluginSchema, candidate);
   if ('value' in result) return candidate as Plugin;
+  // `Object` makes it safe to read `name` even from null or undefined.
   const { name } = Object(candidate);
   const fix =
     typeof candidate === 'function'

@@ -26,6 +26,7 @@ export function createPageExtender(
     };
     const file = (subject.post ?? subject.page)?.file;
     const location = file ? { file } : undefined;
+    // The global hook concerns no single file, so it has no location, and it starts from empty data.
     globalData ??= plugins.runChain('context:global', undefined, {}, site);
     const viewData = await plugins.runChain(`context:${view.kind}`, location, { ...(await globalData) }, subject);
     const data = await plugins.runChain('context:render', location, viewData, subject);
@@ -34,8 +35,9 @@ export function createPageExtender(
     for (const instance of plugins.instances) {
       for (const name of SLOT_NAMES) {
         const renderSlot = instance.plugin.slots?.[name];
-        if (!renderSlot || (name.startsWith('post:') && !subject.post) || (name.startsWith('page:') && !subject.page))
-          continue;
+        if (!renderSlot) continue;
+        if (name.startsWith('post:') && !subject.post) continue;
+        if (name.startsWith('page:') && !subject.page) continue;
         const html = await instance.run(`the slot ${name}`, location, async () =>
           validateSlotHtml(await renderSlot({ ...subject, data }, instance.tools)),
         );
@@ -58,6 +60,7 @@ function validateSlotHtml(html: string | undefined): string | undefined {
 function listShownBodies({ profile }: Site, view: PageView): Body[] {
   if (view.kind === 'post') return [view.post.body];
   if (view.kind === 'page') return [view.page.body];
+  // Only a view that lists posts has a `listPath`, and the list of photos shows no text.
   if (!('listPath' in view) || view.kind === 'photos') return [];
   const bodies = view.posts.filter(isShownInFull).map((post) => post.body);
   return view.kind === 'home' ? [profile.bio, ...bodies] : bodies;

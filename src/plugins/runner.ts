@@ -44,6 +44,7 @@ export class PluginRunner {
     for (const [instance, hook] of this.#listHandlers(name)) {
       value = await instance.run(name, location, async () => {
         const next = await hook(value, ...rest, instance.tools);
+        // Plain strings are thrown so that no stack frame is shown. `instance.run` adds the plugin's name.
         if (typeof next !== 'object' || next === null) throw `It gave ${next}. ${RETURN_VALUE_HINT}`;
         const missingKey = name === 'post:transform' && REQUIRED_POST_KEYS.find((key) => !(key in next));
         if (missingKey) throw `It gave a post without \`${missingKey}\`. ${RETURN_VALUE_HINT}`;

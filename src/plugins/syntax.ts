@@ -16,6 +16,7 @@ export async function loadSyntaxExtensions({ instances }: PluginRunner): Promise
       const plugins = await instance.run(part, undefined, () =>
         Array.isArray(declared) ? declared : declared(instance.tools),
       );
+      // The location is left empty, to be filled in with the file that was being compiled.
       extensions.push({ stage, plugins, wrapError: (error) => toPluginError(instance.plugin.name, part, error, {}) });
     }
   }

@@ -14,6 +14,7 @@ import { toGuardedReadable } from './payload.ts';
 import type { Storage, StorageContent, StoredFile } from './storage.ts';
 import { withTempDir } from './temp-dir.ts';
 
+/** The usual permissions, which the process's umask narrows. */
 const DEFAULT_MODES = { folder: 0o777, file: 0o666 };
 const OWNER_ONLY_MODES = { folder: 0o700, file: 0o600 };
 const MAX_MOVE_ATTEMPTS = 5;
@@ -95,6 +96,7 @@ export class FolderStorage implements Storage {
   /** Returns the stats of a path, or undefined if nothing is there. Throws if any part of it is a symbolic link. */
   async #lstatWithoutLinks(path: StoragePath): Promise<Stats | undefined> {
     let current = this.#root;
+    // The trailing slash follows a link at the root itself, and fails unless the root is a folder.
     let stats = await lstat(`${current}/`).catch(ignoreMissing);
     if (!stats && this.#hasExisted) {
       throw new UserError(`${current} is gone, or is not a folder.`, 'Check the path, and that its disk is mounted.');

@@ -36,8 +36,9 @@ export interface StorageRetryPolicy {
 
 export const DEFAULT_RETRY_POLICY: StorageRetryPolicy = { attempts: 5, initialDelayMs: 400, idleTimeoutMs: 30_000 };
 
+/** If a server asks for a longer wait than this, the request fails instead. */
 const MAX_RETRY_AFTER_MS = 60_000;
-const LARGE_BODY_BYTES = 1 << 20;
+const LARGE_BODY_BYTES = 1024 * 1024;
 const CONTINUE_WAIT_MS = 1000;
 /** The statuses after which a retry may succeed. Swift's rate limiter answers 498. */
 const TRANSIENT_STATUSES = new Set([408, 429, 498, 500, 502, 503, 504]);
@@ -68,10 +69,10 @@ export async function sendWithRetries(
         requestedDelayMs > 0 ? `Try again in ${Math.ceil(requestedDelayMs / 1000)} s, as it asks.` : OUTAGE_FIX;
       throw new UserError(`${serviceLabel} is not available: ${cause}.`, fix);
     }
-    // Random jitter keeps parallel requests from all retrying at the same moment.
-    await delay(
-      Math.max(requestedDelayMs, retryPolicy.initialDelayMs * 2 ** (attempt - 1) * (0.75 + Math.random() / 2)),
-    );
+    const backoffMs = retryPolicy.initialDelayMs * 2 ** (attempt - 1);
+    // A random factor from 0.75 to 1.25 keeps parallel requests from all retrying at the same moment.
+    const jitter = 0.75 + Math.random() / 2;
+    await delay(Math.max(requestedDelayMs, backoffMs * jitter));
   }
 }
 
@@ -82,7 +83,9 @@ function isTransientFailure({ status, ok, text }: StorageResponse): boolean {
 /** Returns the delay that `Retry-After` asks for, as seconds or as a date (RFC 9110, section 10.2.3), or 0. */
 function parseRetryAfterMs(response: StorageResponse): number {
   const value = response.header('retry-after') ?? '';
-  return /^\d+$/.test(value) ? Number(value) * 1000 : Date.parse(value) - Date.now() || 0;
+  if (/^\d+$/.test(value)) return Number(value) * 1000;
+  const retryAt = Date.parse(value);
+  return Number.isNaN(retryAt) ? 0 : retryAt - Date.now();
 }
 
 function describeNetworkError(error: NodeJS.ErrnoException): string {
@@ -131,7 +134,9 @@ function startRequest({ method, url, headers, body }: StorageRequest, idleTimeou
   if (!isLarge) sendBody();
 
   return new Promise((resolve, reject) => {
-    request.on('continue', () => isLarge && sendBody());
+    request.on('continue', () => {
+      if (isLarge) sendBody();
+    });
     request.on('error', reject);
     request.on('timeout', () => request.destroy(new Error(`it was silent for ${idleTimeoutMs / 1000} s`)));
     request.on('close', () => {
@@ -141,7 +146,9 @@ function startRequest({ method, url, headers, body }: StorageRequest, idleTimeou
     request.on('response', (response) => {
       clearTimeout(timer);
       // If the server answered before the whole body was sent, the connection cannot be reused.
-      response.on('end', () => request.writableEnded || request.destroy());
+      response.on('end', () => {
+        if (!request.writableEnded) request.destroy();
+      });
       resolve(response);
     });
   });

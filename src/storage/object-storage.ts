@@ -80,6 +80,7 @@ export class ObjectStorage implements Storage {
   }
 
   async *list(folder: StoragePath = []): AsyncGenerator<StoredFile> {
+    // The empty last name ends the prefix with a slash, so that listing `a` does not include `ab`.
     const prefix = [...this.#prefix, ...validateStorageFolder(folder), ''].join('/');
     for await (const { key, size, modified, version } of this.#bucket.list(prefix)) {
       const path = key.split('/').slice(this.#prefix.length);

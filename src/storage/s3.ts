@@ -90,9 +90,8 @@ class S3Bucket implements BucketClient {
   async *list(prefix: string): AsyncGenerator<ListedObject> {
     let token: string | undefined;
     do {
-      const page = await this.#fetchListPage(
-        `prefix=${percentEncode(prefix)}${token ? `&continuation-token=${percentEncode(token)}` : ''}`,
-      );
+      const continuation = token ? `&continuation-token=${percentEncode(token)}` : '';
+      const page = await this.#fetchListPage(`prefix=${percentEncode(prefix)}${continuation}`);
       const next = page.fields.NextContinuationToken;
       const isTruncated = page.fields.IsTruncated === 'true';
       if (isTruncated && (!next || next === token)) throw createUnexpectedResponseError('S3', this.#url);
@@ -121,7 +120,8 @@ class S3Bucket implements BucketClient {
         'Create it, or check `deploy.bucket` and the endpoint.',
       );
     }
-    const cause = `${serviceLabel} refused to ${action} ${this.name} (${`${response.status} ${code}`.trim()}).`;
+    const statusAndCode = `${response.status} ${code}`.trim();
+    const cause = `${serviceLabel} refused to ${action} ${this.name} (${statusAndCode}).`;
     const region = response.header('x-amz-bucket-region');
     if (region && region !== this.#signing.region) return new UserError(cause, `Set \`deploy.region\` to "${region}".`);
     const fix =
@@ -168,6 +168,7 @@ function parseListPage(xml: string): ListPage | undefined {
     page.objects.push(object);
   });
   parser.on('text', (text) => {
+    // The first open element is the root.
     const [, outer, inner] = openElements;
     if (outer === 'Contents' && inner) object[inner] = text;
     else if (outer) page.fields[outer] = text;

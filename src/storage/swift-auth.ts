@@ -118,6 +118,7 @@ function readUser(env: ServiceEnvironment): object {
 function readProject(env: ServiceEnvironment): object {
   const id = env.optional('OS_PROJECT_ID') ?? env.optional('OS_TENANT_ID');
   if (id) return { id };
+  // "Tenant" is the older word for a project. If neither name is set, `required` throws an error for the current one.
   const name = env.optional('OS_PROJECT_NAME') ?? env.optional('OS_TENANT_NAME') ?? env.required('OS_PROJECT_NAME');
   return { name, domain: readDomain('OS_PROJECT', env) };
 }
@@ -131,10 +132,9 @@ function readDomain(variablePrefix: string, env: ServiceEnvironment): object {
 /** Picks the object store's URL from Keystone's catalog by region and interface. Throws unless the choice is clear. */
 function findAccountUrl({ token }: z.output<typeof tokenSchema>, env: ServiceEnvironment): string {
   const region = env.optional('OS_REGION_NAME');
-  const interfaceName = (env.optional('OS_INTERFACE') ?? env.optional('OS_ENDPOINT_TYPE') ?? 'public').replace(
-    /URL$/,
-    '',
-  );
+  const endpointType = env.optional('OS_INTERFACE') ?? env.optional('OS_ENDPOINT_TYPE') ?? 'public';
+  // Older settings spell the interfaces as `publicURL`, `internalURL` and `adminURL`.
+  const interfaceName = endpointType.replace(/URL$/, '');
   const objectStores = token.catalog
     .filter(({ type }) => type === 'object-store')
     .flatMap(({ endpoints }) => endpoints)

@@ -18,7 +18,9 @@ export interface TempDir {
 
 const HOUR_MS = 3_600_000;
 const MAX_IDLE_MS = 24 * HOUR_MS;
-/** A folder's name is this prefix, the id of the process that created it, and a random suffix. */
+/**
+ * Identifies this machine. A folder's name is this prefix, the id of the process that created it, and a random suffix.
+ */
 const HOST_PREFIX = `${TEMP_NAME_PREFIX}${digestOf(hostname())}-`;
 
 const inUse = new Set<string>();

@@ -5,6 +5,9 @@ import { QUEUE_FOLDER } from '../model/stored-data.ts';
 import { FolderStorage } from './folder.ts';
 import type { Storage } from './storage.ts';
 
+/** Lets only the folder's owner list, enter and change it. */
+const OWNER_ONLY_MODE = 0o700;
+
 export function uploadQueueFolder(dataDir: string): string {
   return join(dataDir, QUEUE_FOLDER);
 }
@@ -12,9 +15,9 @@ export function uploadQueueFolder(dataDir: string): string {
 /** Opens the folder in which uploads wait to be processed. It is never served, and only this OS user can read it. */
 export async function openUploadQueue(dataDir: string): Promise<Storage> {
   const root = uploadQueueFolder(dataDir);
-  await mkdir(root, { recursive: true, mode: 0o700 });
+  await mkdir(root, { recursive: true, mode: OWNER_ONLY_MODE });
   // An existing folder may have wider permissions after being copied or restored from a backup.
-  await chmod(root, 0o700);
+  await chmod(root, OWNER_ONLY_MODE);
   return new FolderStorage(root, { ownerOnly: true });
 }
 

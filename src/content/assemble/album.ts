@@ -19,6 +19,10 @@ export interface AlbumPhoto extends Photo {
   caption: string;
 }
 
+/** How many characters of a photo's id are added to an address that another photo would share. */
+const ID_SUFFIX_LENGTH = 6;
+
+/** The fields that an album passes on to each of its photos. */
 const INHERITED_FIELDS = FIELD_LIST.filter(({ isInherited }) => isInherited);
 
 type AlbumItem = PostFields['photos'][number];
@@ -43,7 +47,7 @@ export async function loadAlbumPhotos(
   for (const item of items) {
     const explicitFile = usedFiles.find(item.file);
     if (!explicitFile && item.file.startsWith('!')) {
-      for (const siteFile of findImagesByGlob(item.file.slice(1), usedFiles.source.path, files))
+      for (const siteFile of findImagesByGlob(item.file.slice('!'.length), usedFiles.source.path, files))
         chosen.delete(toRelativeName(siteFile));
       continue;
     }
@@ -93,7 +97,9 @@ export function buildPhotoPosts(album: Post, photos: AlbumPhoto[], siteId: strin
       digest: digestOf(JSON.stringify([album.digest, name])),
       type: 'photo',
       file: album.file,
-      path: isPathShared ? buildAlbumPhotoPath(album.path, `${fileStem(photo)}-${id.slice(0, 6)}`) : path,
+      path: isPathShared
+        ? buildAlbumPhotoPath(album.path, `${fileStem(photo)}-${id.slice(0, ID_SUFFIX_LENGTH)}`)
+        : path,
       aliases: [],
       published: album.published,
       updated: album.updated,

@@ -21,7 +21,8 @@ export async function loadAttachments(
 
   async function loadAttachment({ file, title, type, size }: PostFields['attachments'][number]): Promise<Attachment[]> {
     if (isWebUrl(file)) {
-      const name = decodePath(posix.basename(splitUrl(file)[0]));
+      const [urlWithoutQuery] = splitUrl(file);
+      const name = decodePath(posix.basename(urlWithoutQuery));
       const remote = { url: new URL(file).href, type: type ?? mime.getType(name) ?? 'application/octet-stream', size };
       return [{ file: remote, title: title || name }];
     }

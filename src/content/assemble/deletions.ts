@@ -5,8 +5,8 @@ import type { DeletionEvent } from '../history/history.ts';
 
 /**
  * Converts the deletions found in git to the model's, newest first. If a current post has taken over a deleted post's
- * `guid`, the deletion gets the default guid instead, since its tombstone in a feed would make readers remove the
- * current post.
+ * `guid`, the deletion gets the default guid instead, since its tombstone (the feed entry that announces a deletion)
+ * would make readers remove the current post.
  */
 export function buildDeletions(events: DeletionEvent[], siteId: string, guidsInUse: Set<string>): Deletion[] {
   return events

@@ -5,6 +5,9 @@ import { jsonObjectSchema, type PostFields } from '../front-matter/fields.ts';
 import type { SourceFile } from '../sources/source-file.ts';
 import type { CompiledText } from '../texts/text-compiler.ts';
 
+/** The most characters of an unknown `type` that a warning quotes. */
+const MAX_QUOTED_LENGTH = 80;
+
 /** The post types that a front-matter key implies, in order of precedence. */
 const KEYED_TYPES = [
   { type: 'repost', key: 'repost', example: 'repost: https://example.org/a-post' },
@@ -21,8 +24,8 @@ function hasTypeKey(fields: PostFields, key: (typeof KEYED_TYPES)[number]['key']
 }
 
 /**
- * Chooses whether a post's text is compiled as a status or as an essay. Undefined leaves that to the compiler, which
- * takes a text with only inline markup for a status.
+ * Chooses whether a post's text is compiled as a status (a short note) or as an essay (an article). Undefined leaves
+ * that to the compiler, which takes a text with only inline markup for a status.
  */
 export function chooseMarkupForm({ type, title }: PostFields): MarkupOptions['form'] {
   if (type === 'status' || type === 'essay') return type;
@@ -61,7 +64,7 @@ export function resolvePostType(
   const chosen = findDeclaredType(fields) ?? markup.form;
   const foreign = foreignType(fields);
   if (foreign && !GENERIC_FOREIGN_TYPE.test(foreign)) {
-    const cause = `"${foreign.slice(0, 80)}" is not a known \`type\`, so this post's is ${chosen}.`;
+    const cause = `"${foreign.slice(0, MAX_QUOTED_LENGTH)}" is not a known \`type\`, so this post's is ${chosen}.`;
     problems.warn(locateKey('type'), cause, `Choose one of ${POST_TYPES.join(', ')}, or remove the key.`);
   }
   for (const { type, key, example } of KEYED_TYPES) {

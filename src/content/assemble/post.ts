@@ -78,6 +78,7 @@ export async function buildPost(
     arrived: historyFields.arrived,
     relistings: historyFields.relistings,
     edits,
+    // An edit that only `updated` declares is not in git, but makes a new version too.
     version: Math.max(historyFields.version, edits.length + 1),
     returns: historyFields.returns,
     draft: fields.draft || entry.scheduled,
@@ -94,6 +95,7 @@ export async function buildPost(
     photos: [],
     attachments,
     annotations: fields.annotations,
+    // Themes get the unknown keys, and also the known keys whose values this post could not use.
     extra: {
       ...source.extra,
       ...(foreignType(fields) && { type: foreignType(fields) }),
@@ -150,8 +152,11 @@ function listDeclaredEdits(updated: PostDate | undefined, arrived: string): Cont
  */
 function collectMentions(fields: PostFields, values: FieldValues, markup: CompiledText): PostMention[] {
   const mentions: PostMention[] = [...fields.mentions];
-  for (const tent of listPostTargets(values).map(({ target }) => target.tent)) {
-    if (tent && !mentions.some(({ entity, post }) => entity === tent.entity && post === tent.post)) mentions.push(tent);
+  for (const { target } of listPostTargets(values)) {
+    const tentPost = target.tent;
+    if (!tentPost) continue;
+    const isMentioned = mentions.some(({ entity, post }) => entity === tentPost.entity && post === tentPost.post);
+    if (!isMentioned) mentions.push(tentPost);
   }
   if (markup.mentions.length === 0) return mentions;
   const mentioned = new Set(mentions.map(({ entity }) => entity));
@@ -163,8 +168,8 @@ function collectMentions(fields: PostFields, values: FieldValues, markup: Compil
 }
 
 /**
- * Finds the post that this one replies to in Tent's way, by mentioning it. A Tent repost also mentions its original,
- * and that mention is not a reply.
+ * Finds the post that this one replies to as the Tent protocol does, by mentioning it. A Tent repost also mentions its
+ * original, and that mention is not a reply.
  */
 function findImpliedReply({ mentions, repost }: PostFields): PostTarget | undefined {
   const { entity, post } = mentions.find((mention) => mention.post && mention.post !== repost?.tent?.post) ?? {};

@@ -7,6 +7,11 @@ import type { CompiledText } from '../texts/text-compiler.ts';
 import { createPlainBody } from './album.ts';
 import type { AssemblyContext } from './context.ts';
 
+/** Removes the scheme, `www.` and a trailing slash: `https://www.example.org/` becomes `example.org`. */
+function toLinkLabel(url: string): string {
+  return url.replace(/^\w+:(\/\/)?(www\.)?|\/$/g, '');
+}
+
 /** Creates the profile of a site that has no `content/profile.md`. */
 export function createDefaultProfile(title = 'A Tentpost blog'): Omit<Profile, 'created'> {
   const bio = createPlainBody('');
@@ -44,10 +49,11 @@ export async function buildProfile(
     digest: usedFiles.digest,
     name: fields.name ?? defaults.name,
     username: fields.username ?? defaults.username,
+    // Copying the body loads its text now, rather than when it is first read.
     bio: { ...bio },
     avatar,
     cover,
-    links: fields.links.map(({ name, url }) => ({ name: name ?? url.replace(/^\w+:(\/\/)?(www\.)?|\/$/g, ''), url })),
+    links: fields.links.map(({ name, url }) => ({ name: name ?? toLinkLabel(url), url })),
     type: fields.type,
     appData: fields.app_data,
     alsoKnownAs: fields.also_known_as,

@@ -10,6 +10,7 @@ import type { CompiledText } from '../texts/text-compiler.ts';
 export function collectPostTags(fields: PostFields, markup: CompiledText): Tag[] {
   const tags = new Map<string, Tag>();
   for (const name of [...fields.tags, ...markup.hashtags]) {
+    // A tag may be written as `#name`, and an empty item of a YAML list is null.
     const tag = toTag(name?.replace(/^#(?=\S)/, '') ?? '');
     if (tag.slug && !tags.has(tag.slug)) tags.set(tag.slug, tag);
   }
@@ -39,7 +40,7 @@ export function listTags(posts: Post[]): TagListing[] {
  */
 export function listFilters({ filters, people }: Config, posts: Post[], ownerIds: string[]): TagListing[] {
   return filters.map((filter) => {
-    const entities = filter.mention_user_ids.flatMap((name) => (Object.hasOwn(people, name) && people[name]) || []);
+    const entities = filter.mention_user_ids.flatMap((name) => (Object.hasOwn(people, name) ? people[name] || [] : []));
     const expandedFilter = { ...filter, mention_user_ids: [...filter.mention_user_ids, ...entities] };
     return {
       ...toTag(filter.name),

@@ -4,8 +4,8 @@ import type { PluginRunner } from '../../plugins/runner.ts';
 import type { AssemblyContext } from './context.ts';
 
 /**
- * Passes a post through the plugins' `post:transform` hooks. On a site with a companion it warns if the result is one
- * that the companion would refuse, since the author would otherwise learn of that only after publishing.
+ * Passes a post through the plugins' `post:transform` hooks. On a site with a companion (Tentpost's server), warns if
+ * the companion would refuse the result, since the author would otherwise learn of that only after publishing.
  */
 export async function transformPost(
   post: Post,

@@ -3,7 +3,8 @@ import { parseDateOrError, type WrittenDate } from './written-date.ts';
 
 export type { WrittenDate };
 
-// Converts between dates as authors write them, instants and time zones.
+// Converts between dates as authors write them, instants and time zones. A wall-clock time (`wall`) is what a
+// local clock shows, in milliseconds since the epoch as if it were UTC. The instant is `wall` minus the zone's offset.
 
 const MINUTE_MS = 60_000;
 const DAY_MS = 86_400_000;
@@ -23,7 +24,8 @@ export function parseDate(text: string): WrittenDate | undefined {
 export function toPostDate({ wall, offset }: WrittenDate, timezone: string): PostDate {
   const instant = wall - (offset ?? findOffsetAtWallTime(wall, timezone));
   const utc = toUtcTimestamp(instant);
-  return { utc, day: (instant === wall ? utc : toUtcTimestamp(wall)).slice(0, 10) };
+  const wallTimestamp = instant === wall ? utc : toUtcTimestamp(wall);
+  return { utc, day: wallTimestamp.slice(0, 'YYYY-MM-DD'.length) };
 }
 
 /** Converts an instant, in milliseconds since the epoch, to the wall-clock time and offset of a time zone. */
@@ -34,8 +36,15 @@ export function toZonedDate(instant: number, timezone: string): Required<Written
 
 /** Formats a date as RFC 3339, such as `2024-03-01T09:30:00+01:00`. */
 export function formatDate({ wall, offset }: Required<WrittenDate>): string {
-  const zone = offset === 0 ? 'Z' : `${offset < 0 ? '-' : '+'}${toUtcTimestamp(Math.abs(offset)).slice(11, 16)}`;
-  return toUtcTimestamp(wall).slice(0, -1) + zone;
+  return toUtcTimestamp(wall).slice(0, -'Z'.length) + formatOffset(offset);
+}
+
+/** Formats an offset in milliseconds as `Z`, `+01:00` or `-06:00`. */
+function formatOffset(offset: number): string {
+  if (offset === 0) return 'Z';
+  const sign = offset < 0 ? '-' : '+';
+  // The offset is formatted as a time on the first day of the epoch, of which only the hours and minutes are kept.
+  return sign + toUtcTimestamp(Math.abs(offset)).slice('YYYY-MM-DDT'.length, 'YYYY-MM-DDThh:mm'.length);
 }
 
 /**
@@ -57,6 +66,7 @@ function findOffsetAtInstant(instant: number, timeZone: string): number {
   const formatter =
     offsetFormatters.get(timeZone) ?? new Intl.DateTimeFormat('en', { timeZone, timeZoneName: 'longOffset' });
   offsetFormatters.set(timeZone, formatter);
+  // The formatted text ends in an offset such as `GMT+01:00`, or in `GMT` alone if the offset is zero.
   const [, sign, hours = 0, minutes = 0] = /GMT([+-])(\d\d):(\d\d)/.exec(formatter.format(instant)) ?? [];
   return (sign === '-' ? -1 : 1) * (Number(hours) * 60 + Number(minutes)) * MINUTE_MS;
 }

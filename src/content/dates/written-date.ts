@@ -19,6 +19,7 @@ type DateParts = Record<string, string | undefined>;
 const INVALID_DATE = 'must be a day that exists, written as 2024-03-01 or 2024-03-01 18:30 +01:00';
 const MAX_DATE_LENGTH = 100;
 const MAX_OFFSET_MINUTES = 14 * 60;
+const MINUTE_MS = 60_000;
 
 const MONTHS = 'january february march april may june july august september october november december'.split(' ');
 const WEEKDAYS = 'sunday monday tuesday wednesday thursday friday saturday'.split(' ');
@@ -35,9 +36,12 @@ const DAY_FORMATS = [
   /^(?<day>\d\d?)(?:st|nd|rd|th|\.)?(?: of)?[-/ ]?(?<month>[a-z]{3,})\.?,?[-/ ]?(?<year>\d{4})(?!\d)/,
   /^(?<first>\d\d?)(?<mark>[-/.]) ?(?<other>\d\d?)\k<mark> ?(?<year>\d{4})(?!\d)/,
 ];
+/** Matches a time with what joins it to the day: `t18:30:05.123`, ` 18:30` or `, at 6`. */
 const TIME = /(?:t|,? (?:at )?)(?<hour>\d\d?)(?::(?<minute>\d\d)(?::(?<second>\d\d)(?:[.,]\d+)?)?)?/;
 const AM_PM = / ?(?<half>[ap])\.?m\.?/;
+/** Matches `+01:00`, `-0600` or `gmt+1`, and a zone name after it, such as ` cet`, which is ignored. */
 const OFFSET = /(?:utc|gmt)?(?<sign>[+-])(?<hours>\d\d?)(?::?(?<minutes>[0-5]\d))?(?: [a-z]{3,5}| \([a-z ]+\))?/;
+/** Matches a name of UTC, an offset, or the name of another zone, such as `cst` or `europe/lisbon`. */
 const ZONE = new RegExp(` ?(?:(?<utc>z|utc?|gmt)|${OFFSET.source}|(?<zone>[a-z]{2,5}|[a-z]+/[a-z_/]+))`);
 /** Matches all that may follow the day: an optional time and an optional zone. */
 const TIME_AND_ZONE = new RegExp(`^(?!-)(?:${TIME.source}(?:${AM_PM.source})?)?(?:${ZONE.source})?$`);
@@ -64,10 +68,14 @@ export function parseDateOrError(input: string): WrittenDate | DateError {
   if (!parts.sign) return parts.utc ? { wall, offset: 0 } : { wall };
   const minutes = Number(parts.hours) * 60 + Number(parts.minutes ?? 0);
   if (minutes > MAX_OFFSET_MINUTES) return 'must have an offset of at most 14 hours';
-  return { wall, offset: (parts.sign === '-' ? 0 - minutes : minutes) * 60_000 };
+  // Subtracting from 0 keeps `-00:00` from becoming negative zero.
+  const signedMinutes = parts.sign === '-' ? 0 - minutes : minutes;
+  return { wall, offset: signedMinutes * MINUTE_MS };
 }
 
+/** Splits a date into its weekday, day, time and zone. Returns undefined if it is in none of the known formats. */
 function splitDateParts(input: string): DateParts | undefined {
+  // NFKC converts full-width digits to ASCII. Minus signs and dashes become hyphens.
   const normalized = input.normalize('NFKC').toLowerCase().replace(/\s+/g, ' ').replace(/[−–‐]/g, '-').trim();
   const [, word = '', afterWord = ''] = /^([a-z]{3,})\.?,? (.*)/.exec(normalized) ?? [];
   const weekday = word && WEEKDAYS.some((name) => name.startsWith(word)) ? word : undefined;
@@ -86,7 +94,8 @@ function toWallTime(parts: DateParts): number | undefined {
   const { year, month: monthText = '', day, minute, second } = parts;
   const month = /\d/.test(monthText) ? monthText : MONTHS.findIndex((name) => name.startsWith(monthText)) + 1;
   const padTwoDigits = (value: string | number = 0): string => String(value).padStart(2, '0');
-  const iso = `${year}-${padTwoDigits(month)}-${padTwoDigits(day)}T${padTwoDigits(toHour24(parts))}:${padTwoDigits(minute)}:${padTwoDigits(second)}Z`;
+  const time = [toHour24(parts), minute, second].map(padTwoDigits).join(':');
+  const iso = `${year}-${padTwoDigits(month)}-${padTwoDigits(day)}T${time}Z`;
   const wall = Date.parse(iso);
   // The round trip catches days such as 30 February, which JavaScript rolls over into March. Years before 1000 and the
   // year 9999 are rejected, since other tools use them to mean "no date".

@@ -6,6 +6,9 @@ import { compareText } from '../../model/post.ts';
 import { isInDrafts } from './roles.ts';
 import type { SiteFile, SiteFiles } from './site-files.ts';
 
+/** The width to which numbers are padded for sorting. */
+const SORT_KEY_DIGITS = 20;
+
 /**
  * Finds the images that match a glob in the Markdown file `from`, in natural order. Skips `_drafts/` and other posts'
  * bundles (folders with an `index.md`), unless `from` is inside them.
@@ -13,8 +16,8 @@ import type { SiteFile, SiteFiles } from './site-files.ts';
 export function findImagesByGlob(glob: string, from: string, files: SiteFiles): SiteFile[] {
   const baseFolder = posix.dirname(`/content/${from}`);
   const matches = createGlobMatcher(glob, from);
-  const indexes = files.content.keys().filter((path) => /\/index\.(md|markdown)$/i.test(path));
-  const bundles = new Set(indexes.map((path) => posix.dirname(path)));
+  const indexFiles = files.content.keys().filter((path) => /\/index\.(md|markdown)$/i.test(path));
+  const bundles = new Set(indexFiles.map((path) => posix.dirname(path)));
   const isExcludedFolder = (folder: string): boolean =>
     !`${baseFolder}/`.startsWith(`/content/${folder}/`) && (bundles.has(folder) || isInDrafts(`${folder}/`));
 
@@ -34,6 +37,7 @@ export function findImagesByGlob(glob: string, from: string, files: SiteFiles): 
  */
 export function createGlobMatcher(glob: string, from: string): (folder: SiteFile['folder'], path: string) => boolean {
   const baseFolder = posix.dirname(`/content/${from}`);
+  // Parentheses are escaped, since picomatch would read those of `photo (1).jpg` as a group.
   const pattern = posix.normalize(glob.normalize('NFC')).replace(/[()]/g, '\\$&');
   const matches = picomatch(pattern, { nocase: true, nonegate: true });
   return (folder, path) =>
@@ -42,5 +46,5 @@ export function createGlobMatcher(glob: string, from: string): (folder: SiteFile
 
 /** Pads the numbers in a name with zeros, so that `2.jpg` sorts before `10.jpg`. */
 function toNaturalSortKey(name: string): string {
-  return name.toLowerCase().replace(/\d+/g, (digits) => digits.padStart(20, '0'));
+  return name.toLowerCase().replace(/\d+/g, (digits) => digits.padStart(SORT_KEY_DIGITS, '0'));
 }

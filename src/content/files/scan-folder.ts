@@ -43,8 +43,8 @@ export function toLooseName(path: string): string {
 }
 
 /**
- * Lists the files under `root/name` recursively, except names that `skip` accepts. Follows only symbolic links that
- * stay inside the site, and reports the others.
+ * Lists the files under `root/name` recursively, except names for which `skip` returns true. Follows only symbolic
+ * links that stay inside the site, and reports the others.
  */
 export function scanFolder(
   root: string,
@@ -65,6 +65,7 @@ export function scanFolder(
       return undefined;
     }
     const relativeTarget = relative(realRoot, target);
+    // A segment that starts with a dot is either `..` or a hidden name.
     if (isAbsolute(relativeTarget) || relativeTarget.split(sep).some((segment) => segment.startsWith('.'))) {
       const cause = 'This symbolic link leads out of the site, or to a hidden file.';
       problems.error(location, cause, 'Replace the link with a copy of what it points at.');
@@ -102,7 +103,7 @@ export function scanFolder(
 
   const top = join(root, name);
   const stats = lstatSync(top, { throwIfNoEntry: false });
-  if (stats && (!stats.isSymbolicLink() || resolveSymlink(top)) && statSync(top).isDirectory())
-    scanDirectory(top, '', []);
+  if (!stats || (stats.isSymbolicLink() && !resolveSymlink(top))) return files;
+  if (statSync(top).isDirectory()) scanDirectory(top, '', []);
   return files;
 }

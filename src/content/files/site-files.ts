@@ -57,8 +57,8 @@ export class SiteFiles {
   }
 
   /**
-   * Marks every rendition of an image for publishing. Reports an error and returns undefined if the file is not a
-   * readable image.
+   * Marks every rendition (size and format) of an image for publishing. Reports an error and returns undefined if the
+   * file is not a readable image.
    */
   async publishImage(siteFile: SiteFile, location: SourceLocation): Promise<Image | undefined> {
     const image = await this.#tryProcess(siteFile, location, () => this.#library.processImage(siteFile.onDisk));
@@ -81,8 +81,8 @@ export class SiteFiles {
     return { file, digest };
   }
 
-  #findExact(fromRoot: string): SiteFile | undefined {
-    const [folder, ...rest] = fromRoot.split('/');
+  #findExact(pathFromRoot: string): SiteFile | undefined {
+    const [folder, ...rest] = pathFromRoot.split('/');
     if (folder !== 'content' && folder !== 'public') return undefined;
     const path = rest.join('/');
     const onDisk = this[folder].get(path);
@@ -90,13 +90,13 @@ export class SiteFiles {
     return onDisk && !(folder === 'content' && isMarkdown(path)) ? { folder, path, onDisk } : undefined;
   }
 
-  /** Lists the files whose paths differ from `fromRoot` at most in case and encoding. */
-  #findLoose(fromRoot: string): SiteFile[] {
+  /** Lists the files whose paths differ from `pathFromRoot` at most in case and encoding. */
+  #findLoose(pathFromRoot: string): SiteFile[] {
     this.#pathsByLooseName ??= Map.groupBy(
       (['content', 'public'] as const).flatMap((folder) => [...this[folder].keys()].map((path) => `${folder}/${path}`)),
       toLooseName,
     );
-    return (this.#pathsByLooseName.get(toLooseName(fromRoot)) ?? []).flatMap((path) => this.#findExact(path) ?? []);
+    return (this.#pathsByLooseName.get(toLooseName(pathFromRoot)) ?? []).flatMap((path) => this.#findExact(path) ?? []);
   }
 
   /**

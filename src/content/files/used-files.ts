@@ -6,8 +6,8 @@ import type { SourceFile } from '../sources/source-file.ts';
 import type { SiteFile, SiteFiles } from './site-files.ts';
 
 /**
- * Publishes and tracks the files that one source shows, links to or attaches. A change to any of them counts as a
- * change to the post, page or profile.
+ * Publishes and tracks the files that one Markdown file (`source`) shows, links to or attaches. A change to any of them
+ * counts as a change to the post, page or profile.
  */
 export class UsedFiles {
   readonly source: SourceFile;

@@ -9,6 +9,7 @@ import { nonEmptyTextSchema, oneOrMany, parseTextWith, textSchema } from './valu
 // How each kind of field in the table of src/model/fields.ts is written in front matter, and what it becomes in a post.
 // A message continues the sentence "`key` …".
 
+/** Somebody else's post: its URL or, as in the Tent protocol, its author (`entity`) and its id (`post`). */
 const targetSchema = z.union([
   webUrlSchema.transform((url): PostTarget => ({ url })),
   z
@@ -23,9 +24,12 @@ const personSchema = z.union([
   z.object({ display_name: textSchema }).transform(({ display_name }) => display_name),
 ]);
 
+/** Matches `[label](url)`, and captures the label. */
+const MARKDOWN_LINK = /\[([^[\]]*)\]\([^()\s]*\)/g;
+
 /** Joins the authors' names. Credit is plain text, so a Markdown link is reduced to its label. */
 function formatCredit(authors: string[]): string {
-  return authors.join(', ').replace(/\[([^[\]]*)\]\([^()\s]*\)/g, '$1');
+  return authors.join(', ').replace(MARKDOWN_LINK, '$1');
 }
 
 const pointSchema = z
@@ -37,7 +41,7 @@ const SCHEMA_BY_KIND = {
   target: targetSchema,
   credit: oneOrMany(personSchema).transform(formatCredit),
   license: parseTextWith(parseLicense, 'must be a URL, or a Creative Commons name such as "CC BY-SA 4.0" or "CC0"'),
-  // A place's name is accepted too. It is no point, so it is only kept for themes, as an unknown key is.
+  // A place's name is accepted too. It has no coordinates, so it only goes into `post.extra`, for themes.
   location: z.union([pointSchema, z.string()]),
 } satisfies Record<FieldKind, z.ZodType>;
 
@@ -47,7 +51,7 @@ type DeclaredShape = {
   [Name in FieldName as Declarations[Name]['key']]: z.ZodOptional<(typeof SCHEMA_BY_KIND)[Declarations[Name]['kind']]>;
 };
 
-/** The schema of each declared field, by its front-matter key. */
+/** The schema of each field that `POST_FIELDS` declares, by its front-matter key. */
 export const declaredShape = Object.fromEntries(
   FIELD_LIST.map(({ key, kind }) => [key, SCHEMA_BY_KIND[kind].optional()]),
 ) as DeclaredShape;

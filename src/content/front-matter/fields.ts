@@ -19,6 +19,7 @@ export interface KeyOptions {
   keepsYamlType?: boolean;
 }
 
+/** The options of each key, looked up by the key's schema. */
 export const KEY_OPTIONS = z.registry<KeyOptions>();
 
 function withOptions<Schema extends z.ZodType>(schema: Schema, options: KeyOptions): Schema {
@@ -39,12 +40,16 @@ const dateSchema = textSchema.transform((text, context) => {
   return z.NEVER;
 });
 
+/** A slug must be valid in a site path, and must be more than slashes. */
 const slugSchema = nonEmptyTextSchema.refine(
   (slug) => sitePathSchema.safeParse(slug).success && /[^/]/.test(slug),
   'must be a plain name such as "my-post", without "..", "?", "#" or a backslash',
 );
 
-/** A permalink without a leading slash names a folder, as in Zola: `2024/hello` is `/2024/hello/`. */
+/**
+ * A permalink without a leading slash names a folder unless it ends in `.html` or `.htm`, as in Zola: `2024/hello` is
+ * `/2024/hello/`.
+ */
 const permalinkSchema = nonEmptyTextSchema
   .refine(
     (path) => !/(^|\/):(?!slug|year|month|day)/.test(path),
@@ -79,10 +84,14 @@ const attachmentSchema = withShorthand(
  */
 const postTypeSchema = parseTextWith(
   (text): PostType | { uri: string } | { foreign: string } | undefined => {
-    const name = parseTentTypeName(text) ?? text.toLowerCase();
+    const tentName = parseTentTypeName(text);
+    const name = tentName ?? text.toLowerCase();
     const builtIn = POST_TYPES.find((type) => type === name);
-    if (builtIn || parseTentTypeName(text)) return builtIn;
-    if (!/^\w+:\S/.test(text)) return { foreign: text };
+    if (builtIn) return builtIn;
+    // Tent's other standard types, such as `follower`, cannot be written as posts.
+    if (tentName) return undefined;
+    const looksLikeUri = /^\w+:\S/.test(text);
+    if (!looksLikeUri) return { foreign: text };
     return isWebUrl(text) && hasTypeVersion(text) ? { uri: text } : undefined;
   },
   `must be one of ${POST_TYPES.join(', ')}, or a custom type's URI that ends in its version, such as /v0.1.0`,

@@ -11,6 +11,7 @@ export function toJsonData(parsed: object, sourceLength: number, line: number): 
   let remainingSize = sourceLength + MAX_ALIAS_EXPANSION;
 
   function copy(value: unknown, depth: number, key = ''): unknown {
+    // A string counts as its length and any other value as 1, so that every copy uses up some of the limit.
     remainingSize -= key.length + (typeof value === 'string' ? Math.max(value.length, 1) : 1);
     if (remainingSize < 0)
       throw createAliasLimitError(`${MAX_ALIAS_EXPANSION.toLocaleString('en')} added characters`, line);

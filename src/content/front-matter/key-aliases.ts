@@ -21,6 +21,9 @@ interface ListItem {
 /** The lists that become tags. Zola keeps them under `taxonomies`. */
 export const TAXONOMIES = ['tags', 'categories'];
 
+/** Matches a Latin, full-width or ideographic comma. */
+const COMMA = /[,，、]/;
+
 /** Normalizes key spellings and aliases, booleans, `published`, and the lists of tags and redirects. */
 export function normalizeFrontMatter(
   written: FrontMatterData,
@@ -28,6 +31,7 @@ export function normalizeFrontMatter(
 ): NormalizedFrontMatter {
   const spellings = collectKeySpellings(written, findLine);
   const data: FrontMatterData = Object.fromEntries([...spellings].map(([canonical, key]) => [canonical, written[key]]));
+  /** The items of each merged list, such as `tags`. */
   const lists = new Map<PropertyKey, ListItem[]>();
 
   function copyKey(key: string, from: string, value = data[from]): void {
@@ -50,9 +54,10 @@ export function normalizeFrontMatter(
   } else if (!isBlank(published) && parseBoolean(published) !== true && !data.draft) {
     // `published: false` becomes `draft: true`. A value that is not a boolean is passed on, so that validation rejects
     // it.
-    copyKey('draft', 'published', parseBoolean(published) === false || published);
+    copyKey('draft', 'published', parseBoolean(published) === false ? true : published);
   }
 
+  // Micropub writes every value as a list, so a list of one is unwrapped for keys such as `reply_to`.
   for (const { key } of TARGET_FIELDS) {
     const value = data[key];
     if (Array.isArray(value) && value.length <= 1) data[key] = value[0] ?? null;
@@ -68,9 +73,12 @@ export function normalizeFrontMatter(
   return {
     data,
     toWrittenPath([key = '', ...inner]) {
-      const item = lists.get(key)?.[Number(inner[0] ?? 0)];
+      const [itemIndex = 0, ...pathInItem] = inner;
+      const item = lists.get(key)?.[Number(itemIndex)];
       if (!item) return [spellings.get(String(key)) ?? key, ...inner];
-      return inner.length > 0 ? [...item.origin, ...inner.slice(1)] : item.origin.slice(0, 1);
+      // A merged list as a whole is located at the key that its first item came from.
+      if (inner.length === 0) return item.origin.slice(0, 1);
+      return [...item.origin, ...pathInItem];
     },
   };
 }
@@ -90,6 +98,6 @@ function toListItems(key: string, list: unknown, origin: PropertyKey[]): ListIte
   if (isBlank(list)) return [];
   if (Array.isArray(list)) return list.map((value, index) => ({ value, origin: [...origin, index] }));
   if (typeof list !== 'string' || !TAXONOMIES.includes(key)) return [{ value: list, origin }];
-  const names = list.split(/[,，、]/.test(list) ? /[,，、]/ : /\s/).map((name) => name.trim());
+  const names = list.split(COMMA.test(list) ? COMMA : /\s/).map((name) => name.trim());
   return names.filter(Boolean).map((value) => ({ value, origin }));
 }

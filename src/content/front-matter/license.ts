@@ -4,7 +4,9 @@ import type { License } from '../../model/post.ts';
 const CREATIVE_COMMONS_URL = 'https://creativecommons.org';
 /** The pattern of a Creative Commons licence's terms, such as `by-nc-sa`. */
 const TERMS = 'by(?:-nc)?(?:-sa|-nd)?';
+/** Matches a hyphenated name such as `cc-by-sa-4.0`. Captures the terms and the version. */
 const SHORT_NAME = new RegExp(`^(?:cc-)?(${TERMS})(?:-([1-4]\\.[05]))?$`);
+/** Matches the URL of a Creative Commons licence. Captures the terms and the version. */
 const LICENSE_URL = new RegExp(`^https?://creativecommons\\.org/licenses/(${TERMS})/(\\d\\.\\d)`);
 
 /**

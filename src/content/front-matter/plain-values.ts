@@ -1,4 +1,4 @@
-// Tests for the plain values that parsing YAML, TOML or JSON front matter yields.
+// Checks on the plain values that parsing YAML, TOML or JSON front matter yields.
 
 /** Front matter, or a group of keys in it, before it is validated. */
 export type FrontMatterData = Record<string, unknown>;
@@ -13,7 +13,9 @@ export function isMapping(value: unknown): value is FrontMatterData {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
-/** Reads a yes or no as other tools write it, such as `true`, `"yes"`, `On` or `1`. Returns undefined for anything else. */
+/**
+ * Reads a yes or no as other tools write it, such as `true`, `"yes"`, `On` or `1`. Returns undefined for anything else.
+ */
 export function parseBoolean(value: unknown): boolean | undefined {
   if (typeof value === 'object') return undefined;
   if (/^(true|yes|y|on|1)$/i.test(String(value).trim())) return true;

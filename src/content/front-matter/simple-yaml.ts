@@ -4,10 +4,17 @@ import type { FrontMatterData } from './plain-values.ts';
 // A fast parser for the simple YAML that most front matter is: keys with strings or lists of strings. The full YAML
 // parser would add about a third to the time that a post's Markdown takes.
 
+/** A longer line is left to the full parser. */
+const MAX_LINE_LENGTH = 1000;
+/** Matches `key: value` or `key:`. Captures the key and the value. */
 const KEY_LINE = /^([A-Za-z][\w-]{0,63}):(?: +(.*))?$/;
+/** Matches `- item`. Captures the indentation and the item. */
 const LIST_ITEM_LINE = /^( *)- +(.*)$/;
 /** Matches whitespace other than a space or a newline, and control or other invisible characters. */
 const UNUSUAL_CHARACTER = /[^\S \n]|[^\n\P{C}]/u;
+/** Matches a list on one line, such as `[a, b]`, with nothing nested. Captures what is inside the brackets. */
+const FLOW_LIST = /^\[([^[\]{}]*)\]$/;
+/** Matches a string without escapes. Captures its content in the first group if double-quoted, or else the second. */
 const QUOTED_SCALAR = /^"([^"\\]*)"$|^'([^']*)'$/;
 /** Matches an unquoted value that starts with a letter, a digit or a slash, and has no key or comment in it. */
 const PLAIN_SCALAR = /^[\p{L}\p{N}/](?!.*(?:: |:$| #))/u;
@@ -21,9 +28,10 @@ const NUMBER_OR_BOOLEAN = /^(true|false|[\d.]+(e[+-]?\d+)?|0[xo][\da-f]+)$/i;
  */
 export function parseSimpleYaml(lines: string[]): FrontMatterData | undefined {
   const entries = new Map<string, unknown>();
+  /** The list that the next `- item` line belongs to, after a key without a value. */
   let list: { key: string; indent?: string; items: unknown[] } | undefined;
   for (const line of lines) {
-    if (line.length > 1000 || UNUSUAL_CHARACTER.test(line)) return undefined;
+    if (line.length > MAX_LINE_LENGTH || UNUSUAL_CHARACTER.test(line)) return undefined;
     const [, indent, item] = LIST_ITEM_LINE.exec(line.trimEnd()) ?? [];
     if (list && item !== undefined) {
       list.indent ??= indent;
@@ -44,7 +52,7 @@ export function parseSimpleYaml(lines: string[]): FrontMatterData | undefined {
 }
 
 function parseScalarOrList(rawValue: string, key: string): unknown {
-  const [, inside] = /^\[([^[\]{}]*)\]$/.exec(rawValue) ?? [];
+  const [, inside] = FLOW_LIST.exec(rawValue) ?? [];
   if (inside === undefined) return parseScalar(rawValue, key);
   const items = inside.trim() === '' ? [] : inside.split(',').map((item) => parseScalar(item.trim(), key));
   return items.includes(undefined) ? undefined : items;
@@ -52,9 +60,12 @@ function parseScalarOrList(rawValue: string, key: string): unknown {
 
 /** Returns undefined for a value that needs the full parser. */
 function parseScalar(rawValue: string, key: string): string | boolean | undefined {
-  const [, double, single] = QUOTED_SCALAR.exec(rawValue) ?? [];
-  if ((double ?? single) !== undefined) return double ?? single;
+  const [, doubleQuoted, singleQuoted] = QUOTED_SCALAR.exec(rawValue) ?? [];
+  const quoted = doubleQuoted ?? singleQuoted;
+  if (quoted !== undefined) return quoted;
   if (!PLAIN_SCALAR.test(rawValue) || NULL.test(rawValue)) return undefined;
   if (isTextKey(key) || !NUMBER_OR_BOOLEAN.test(rawValue)) return rawValue;
-  return rawValue === 'true' || rawValue === 'false' ? rawValue === 'true' : undefined;
+  if (rawValue === 'true') return true;
+  if (rawValue === 'false') return false;
+  return undefined;
 }

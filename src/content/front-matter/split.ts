@@ -27,6 +27,10 @@ type FrontMatterLanguage = 'yaml' | 'toml';
 const OPENING_FENCE = /^(\s*)(---|\+\+\+)[^\S\n]*(?:([a-z]+)[^\S\n]*)?(?:\n|$)/i;
 /** Matches a YAML key, a TOML key or a TOML table header. Captures the indentation and the key. */
 const KEY_LINE = /^(\s*)\[*["']?([\w-]+)["']?\s*[:=\]]/;
+/** Matches a line that looks like front matter: a list item, a TOML table header, or a quoted or bare key. */
+const FRONT_MATTER_LINE = /^(- |\[|["'][^"']*["']\s*[:=]|[^\s:=]+\s*[:=])/;
+/** The most characters of an unknown language's name that an error quotes. */
+const MAX_QUOTED_LENGTH = 80;
 
 /**
  * Splits a file into its YAML or TOML front matter, which is optional, and its body. Throws a `UserError` if the front
@@ -49,12 +53,13 @@ export function splitFrontMatter(text: string): FrontMatter {
   const language = detectLanguage(fence, languageName, fenceLine);
 
   const lines = text.slice(openingText.length).split('\n');
-  const length = findClosingFence(lines, fence);
-  if (length < 0) {
+  const closingIndex = findClosingFence(lines, fence);
+  if (closingIndex < 0) {
     const fix = `End it with a line that holds only ${fence}.`;
     throw new UserError('The front matter is never closed.', fix, { line: fenceLine });
   }
-  const head = lines.slice(0, length);
+  const head = lines.slice(0, closingIndex);
+  const closingFenceLine = fenceLine + head.length + 1;
   const written = parseHead(head, language, fenceLine);
   const findWrittenLine = createLineFinder(head, language, fenceLine);
   const { data, toWrittenPath } = normalizeFrontMatter(written, (key) => findWrittenLine([key]));
@@ -63,8 +68,8 @@ export function splitFrontMatter(text: string): FrontMatter {
     data,
     written,
     toWrittenPath,
-    body: lines.slice(length + 1).join('\n'),
-    bodyOffset: fenceLine + length + 1,
+    body: lines.slice(closingIndex + 1).join('\n'),
+    bodyOffset: closingFenceLine,
     findLine: (keys) => findWrittenLine(toWrittenPath(keys)),
   };
 }
@@ -78,8 +83,9 @@ function findClosingFence(lines: string[], fence: string): number {
     line.trimEnd() === fence || (fence === '---' && line.trimEnd() === '...');
   const first = lines.findIndex((line) => isClosingFence(line) || line.trim() === fence);
   if (first < 0 || isClosingFence(lines[first] ?? '')) return first;
+  // The fence is indented, so the next line that is neither blank, indented nor a comment decides.
   const next = lines.slice(first + 1).find((line) => /^[^\s#]/.test(line)) ?? '';
-  const continuesBelow = isClosingFence(next) || /^(- |\[|["'][^"']*["']\s*[:=]|[^\s:=]+\s*[:=])/.test(next);
+  const continuesBelow = isClosingFence(next) || FRONT_MATTER_LINE.test(next);
   return continuesBelow ? lines.findIndex(isClosingFence) : first;
 }
 
@@ -88,16 +94,17 @@ function findClosingFence(lines: string[], fence: string): number {
  * top-level key.
  */
 function createLineFinder(head: string[], language: FrontMatterLanguage, fenceLine: number): FrontMatter['findLine'] {
+  const firstHeadLine = fenceLine + 1;
   let findNestedLine: FrontMatter['findLine'] | undefined;
   return (keys) => {
     if (keys.length > 1 && language === 'yaml') {
-      findNestedLine ??= createYamlLineFinder(head.join('\n'), fenceLine + 1);
+      findNestedLine ??= createYamlLineFinder(head.join('\n'), firstHeadLine);
       const line = findNestedLine(keys);
       if (line) return line;
     }
     const matches = head.flatMap((line, index) => {
       const [, indent = '', key] = KEY_LINE.exec(line) ?? [];
-      return key === keys[0] ? [{ depth: indent.length, line: fenceLine + index + 1 }] : [];
+      return key === keys[0] ? [{ depth: indent.length, line: firstHeadLine + index }] : [];
     });
     return matches.sort((a, b) => a.depth - b.depth)[0]?.line;
   };
@@ -107,7 +114,7 @@ function detectLanguage(fence: string, languageName: string, line: number): Fron
   if (/^toml$/i.test(languageName) || (fence === '+++' && !languageName)) return 'toml';
   if (/^(ya?ml|json|)$/i.test(languageName)) return 'yaml';
   const fix = 'Write it as YAML between --- lines, or as TOML between +++ lines. It is never run as code.';
-  throw new UserError(`Front matter in "${languageName.slice(0, 80)}" is not accepted.`, fix, { line });
+  throw new UserError(`Front matter in "${languageName.slice(0, MAX_QUOTED_LENGTH)}" is not accepted.`, fix, { line });
 }
 
 /** Parses `head`, the lines between the fences. Tries the fast parser for simple YAML first. */
@@ -130,7 +137,9 @@ function parseHead(head: string[], language: FrontMatterLanguage, fenceLine: num
 /** Rejects long runs of blank lines, on which gray-matter's search for comments takes quadratic time. */
 function assertBlankLineLimit(source: string, line: number): void {
   for (const [gap] of source.matchAll(/\s{2,}/g)) {
-    if (gap.split(/[\n\r\u2028\u2029]/).length <= MAX_BLANK_LINES + 2) continue;
+    // The first and the last piece belong to the lines of text on either side of the gap.
+    const blankLines = gap.split(/[\n\r\u2028\u2029]/).length - 2;
+    if (blankLines <= MAX_BLANK_LINES) continue;
     const cause = `The front matter is past the limit of ${MAX_BLANK_LINES} blank lines in a row.`;
     throw new UserError(cause, 'Take them out.', { line });
   }

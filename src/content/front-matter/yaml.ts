@@ -28,6 +28,10 @@ export const YAML_OPTIONS = { uniqueKeys: false, resolveKnownTags: false, logLev
 const GENERAL_FIX =
   'Check the indentation, and put quotes around a value that holds ": " or starts with a symbol: title: "a: b".';
 
+/** The most characters of a key, and of the parser's message, that an error quotes. */
+const MAX_QUOTED_KEY_LENGTH = 80;
+const MAX_CAUSE_LENGTH = 200;
+
 interface ParsedYaml {
   document: Document.Parsed;
   /** Converts an offset in the YAML to a line of the file. */
@@ -35,14 +39,14 @@ interface ParsedYaml {
 }
 
 /**
- * Parses YAML front matter into JSON values, or throws a `UserError`. `firstLine` is the line of the file on which
- * `source` starts.
+ * Parses YAML front matter into JSON values, or throws a `UserError`. `source` starts right after the opening `---`,
+ * which is on line `fenceLine` of the file.
  */
-export function parseYaml(source: string, firstLine: number): FrontMatterData {
-  const parsed = parseDocument(source, firstLine);
+export function parseYaml(source: string, fenceLine: number): FrontMatterData {
+  const parsed = parseDocument(source, fenceLine);
   const { document } = parsed;
-  // Errors with no position of their own point to the line after the opening `---`, on which `source` starts.
-  const line = firstLine + 1;
+  // Errors with no position of their own point to the line after the opening `---`.
+  const line = fenceLine + 1;
   if (document.contents === null) return {};
   if (!isMap(document.contents)) {
     throw new UserError('The front matter is not a list of keys.', 'Write each line as `key: value`.', { line });
@@ -64,12 +68,13 @@ export function parseYaml(source: string, firstLine: number): FrontMatterData {
 
 /**
  * Creates a function that finds the line of a nested value, or else of its nearest ancestor. Only error messages need
- * this, so the text is parsed again rather than kept.
+ * this, so the text is parsed again rather than kept. `firstLine` is the line of the file on which `source` starts.
  */
 export function createYamlLineFinder(source: string, firstLine: number): (keys: PropertyKey[]) => number | undefined {
   const { document, lineAt } = parseDocument(source, firstLine);
   return (keys) => {
     const pathsLongestFirst = keys.map((_, index) => keys.slice(0, keys.length - index));
+    // `true` makes `getIn` return a scalar's node, which has a position, rather than its value.
     const node = pathsLongestFirst.map((path) => document.getIn(path, true)).find(isNode);
     return node?.range ? lineAt(node.range[0]) : undefined;
   };
@@ -128,7 +133,11 @@ function assertUniqueKeys(map: YAMLMap, lineAt: ParsedYaml['lineAt']): void {
     const name = String(key.value);
     if (seen.has(name)) {
       const line = lineAt(key.range?.[0] ?? 0);
-      throw createYamlError(`The key \`${name.slice(0, 80)}\` stands twice`, 'Keep only one of the two keys.', line);
+      throw createYamlError(
+        `The key \`${name.slice(0, MAX_QUOTED_KEY_LENGTH)}\` stands twice`,
+        'Keep only one of the two keys.',
+        line,
+      );
     }
     seen.add(name);
   }
@@ -147,10 +156,15 @@ function restoreSourceText(node: Document['contents']): void {
 
 function suggestFix(error: YAMLError, source: string): string {
   if (error.code === 'TAB_AS_INDENT') return 'Indent with spaces.';
+  // Matches a no-break space where YAML needs an ordinary one: as indentation, or after `:` or `-`.
   if (/(^|[:-])\u00a0/m.test(source)) return 'Replace the no-break spaces in it with ordinary ones.';
   return GENERAL_FIX;
 }
 
 function createYamlError(cause: string, fix: string, line: number): UserError {
-  return new UserError(`The front matter is not valid YAML: ${cause.split('\n')[0]?.slice(0, 200)}.`, fix, { line });
+  return new UserError(
+    `The front matter is not valid YAML: ${cause.split('\n')[0]?.slice(0, MAX_CAUSE_LENGTH)}.`,
+    fix,
+    { line },
+  );
 }

@@ -28,12 +28,13 @@ export async function readContentChangeLog(
   const changes = new DiskCache<GitFileChange[]>(cacheDir, 'commits');
   const uncached = commits.filter((commit) => !changes.get(toCacheKey(commit)));
   if (uncached.length > 0) {
-    const found = await readChanges(root, 'content', uncached);
+    const changesByCommit = await readChanges(root, 'content', uncached);
     for (const commit of uncached)
-      changes.set(toCacheKey(commit), (found.get(commit.id) ?? []).filter(isVisibleChange));
+      changes.set(toCacheKey(commit), (changesByCommit.get(commit.id) ?? []).filter(isVisibleChange));
   }
   const getChanges = (commit: GitCommit): GitFileChange[] => changes.get(toCacheKey(commit)) ?? [];
 
+  // A blob id is git's hash of a file's content. Null is cached for a version that could not be built.
   const snapshots = new DiskCache<PostSnapshot | null>(cacheDir, 'snapshots');
   const unread = new Set<string>();
   for (const [path, blob] of commits.flatMap(getChanges)) {

@@ -19,6 +19,14 @@ import {
   replayCommits,
 } from './replay.ts';
 
+// Terms: a step is a commit that changed the content, and its `landed` time is when readers could first see it. A post
+// arrives when it enters the site's lists and feeds, and is withdrawn when it is taken away from followers.
+
+/** A post as first published is version 1, so its first edit makes version 2. */
+const FIRST_EDIT_VERSION = 2;
+/** How many hex digits a digest has. A commit id that stands in for one is cut to this length. */
+const DIGEST_LENGTH = 16;
+
 /** The deletion of a post that followers could see. Turning the post into a draft or a future post counts too. */
 export interface DeletionEvent {
   id: string;
@@ -109,11 +117,11 @@ export class ContentHistory {
   findFirstPublicStep(id: string, path: string): HistoryStep | undefined {
     const defaultIdVersions = this.#getVersions(defaultPostId(path));
     const lastDefaultIdVersion = defaultIdVersions.at(-1);
+    // The default id was this post's if its file still has it, or lost it in the commit that introduced `id`.
     const isSamePost =
       lastDefaultIdVersion?.source !== undefined || lastDefaultIdVersion?.step === this.findFirstStep(id);
-    const steps = [isSamePost ? defaultIdVersions : [], this.#getVersions(id)].flatMap(
-      (list) => list.find(isPublic)?.step ?? [],
-    );
+    const versionLists = [isSamePost ? defaultIdVersions : [], this.#getVersions(id)];
+    const steps = versionLists.flatMap((versions) => versions.find(isPublic)?.step ?? []);
     return steps.sort((a, b) => compareText(a.landed, b.landed))[0];
   }
 
@@ -135,7 +143,9 @@ export class ContentHistory {
     const { nextLanded } = this.#replay;
     const versions = this.#getVersions(id);
     const { arrivals = [], withdrawals = [], isListed = false } = this.#postHistories.get(id) ?? {};
-    const arrived = (isListed && arrivals.at(-1)) || laterTimestamp(nextLanded ?? '', published.utc);
+    const committedArrival = isListed ? arrivals.at(-1) : undefined;
+    // A post that the last commit does not list arrives with the uncommitted changes, or on its date if that is later.
+    const arrived = committedArrival || laterTimestamp(nextLanded ?? '', published.utc);
 
     const [first, ...later] = versions.filter(isPublic);
     const steps = this.#listEditsAfter(first?.step, later, files);
@@ -144,18 +154,16 @@ export class ContentHistory {
     );
     const committed = versions.at(-1)?.source;
     // A file that differs from its last commit has one more, uncommitted edit.
-    if (
-      first &&
-      nextLanded &&
-      (committed?.path !== source.path || committed.snapshot.textDigest !== source.textDigest)
-    ) {
+    const differsFromCommit = committed?.path !== source.path || committed.snapshot.textDigest !== source.textDigest;
+    if (first && nextLanded && differsFromCommit) {
       const at = laterTimestamp(nextLanded, arrived);
-      changes.push({ key: `${changes.length + 2}-${source.textDigest}`, at, arrived: at });
+      changes.push({ key: `${FIRST_EDIT_VERSION + changes.length}-${source.textDigest}`, at, arrived: at });
     }
 
     return {
       arrived,
-      relistings: arrivals.length - (isListed ? 1 : 0),
+      // The current arrival is not counted, only those before it.
+      relistings: isListed ? arrivals.length - 1 : arrivals.length,
       lastEdited: steps.at(-1)?.step.authored,
       // Only the edits since the post last entered the lists are kept. The one at `steps.length` is the uncommitted
       // edit.
@@ -199,17 +207,17 @@ export class ContentHistory {
 
   /** Counts the new posts (major) and the edits and deletions (minor) at each timestamp of the history. */
   countActivities(): Map<string, ActivityCounts> {
-    const tallies = new Map(this.#replay.steps.map(({ landed }) => [landed, { major: 0, minor: 0 }]));
+    const countsByTime = new Map(this.#replay.steps.map(({ landed }) => [landed, { major: 0, minor: 0 }]));
     const count = (timestamp: string, kind: keyof ActivityCounts): void => {
-      const tally = tallies.get(timestamp) ?? { major: 0, minor: 0 };
-      tally[kind] += 1;
-      tallies.set(timestamp, tally);
+      const counts = countsByTime.get(timestamp) ?? { major: 0, minor: 0 };
+      counts[kind] += 1;
+      countsByTime.set(timestamp, counts);
     };
     for (const { arrivals, updates, withdrawals } of this.#postHistories.values()) {
       for (const timestamp of arrivals) count(timestamp, 'major');
       for (const timestamp of [...updates, ...withdrawals.map(({ landed }) => landed)]) count(timestamp, 'minor');
     }
-    return tallies;
+    return countsByTime;
   }
 
   /**
@@ -221,7 +229,9 @@ export class ContentHistory {
     const fileEdits = files
       .flatMap((file) => this.#replay.fileSteps.get(file) ?? [])
       .map((step): PostVersion => ({ step }));
-    return [...new Map([...fileEdits, ...versions].map((version) => [version.step, version])).values()]
+    // The post's own versions come last, so they replace the file edits of the same commit.
+    const versionByStep = new Map([...fileEdits, ...versions].map((version) => [version.step, version]));
+    return [...versionByStep.values()]
       .filter(({ step }) => start && step.landed > start.landed)
       .sort((a, b) => compareText(a.step.landed, b.step.landed));
   }
@@ -235,8 +245,12 @@ export class ContentHistory {
  * Converts a commit to an edit. The key is the version number (2 for the first edit) and the text's digest if there is
  * one, so that an edit that was published before it was committed keeps its key.
  */
-function toContentChange(step: HistoryStep, index: number, textDigest = step.commit.slice(0, 16)): ContentChange {
-  return { key: `${index + 2}-${textDigest}`, at: step.authored.utc, arrived: step.landed };
+function toContentChange(
+  step: HistoryStep,
+  index: number,
+  textDigest = step.commit.slice(0, DIGEST_LENGTH),
+): ContentChange {
+  return { key: `${FIRST_EDIT_VERSION + index}-${textDigest}`, at: step.authored.utc, arrived: step.landed };
 }
 
 function isPublic({ source }: PostVersion): boolean {

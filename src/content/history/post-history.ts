@@ -4,11 +4,13 @@ import { toPostDate } from '../dates/convert.ts';
 import { declaredPermalink, findImpliedDate } from '../links/permalink.ts';
 import type { CommittedPostFile, HistoryStep, PostVersion } from './replay.ts';
 
+// A version's `step` is its commit, and `step.landed` is when readers could first see that commit.
+
 /** What followers saw of one post over its commits. Times are UTC timestamps. */
 export interface PostHistory {
   /** The last version that followers could see. Absent if they never saw any. */
   lastVisibleFile?: CommittedPostFile;
-  /** Each time that the post entered the lists. */
+  /** Each time that the post entered the site's lists and feeds. */
   arrivals: string[];
   /** Each time that the post's file changed while it was listed. */
   updates: string[];
@@ -27,15 +29,19 @@ export interface PostHistory {
 export function buildPostHistory(versions: PostVersion[], timezone: string, now: string): PostHistory {
   const history: PostHistory = { arrivals: [], updates: [], withdrawals: [], isPublished: false, isListed: false };
   for (const [index, { step, source }] of versions.entries()) {
+    // `due` is undefined if this version is never shown, because the post was removed or is a draft.
     const due = source && !source.snapshot.draft ? findDueTime(source, timezone) : undefined;
     if (history.isPublished && (due === undefined || due > step.landed)) {
       history.withdrawals.push(step);
       history.isPublished = history.isListed = false;
     }
+    const replacedAt = versions[index + 1]?.step.landed ?? now;
     // Unlisting a post is not a withdrawal, because followers who have the post can still open it.
     if (source?.snapshot.unlisted) history.isListed = false;
-    else if (source && due !== undefined && due <= (versions[index + 1]?.step.landed ?? now)) {
-      (history.isListed ? history.updates : history.arrivals).push(laterTimestamp(step.landed, due));
+    else if (source && due !== undefined && due <= replacedAt) {
+      const shownAt = laterTimestamp(step.landed, due);
+      if (history.isListed) history.updates.push(shownAt);
+      else history.arrivals.push(shownAt);
       history.lastVisibleFile = source;
       history.isPublished = history.isListed = true;
     }

@@ -24,6 +24,9 @@ const MIN_SIMILARITY = 0.5;
  * identify any.
  */
 const MAX_ENTRIES_PER_LINE = 20;
+/** Matches the lines that say nothing about which post a file is: its front-matter fences and its date. */
+const FENCE_OR_DATE_LINE = /^(---|\+\+\+|date\b.*)$/gm;
+const LINE_OR_SENTENCE_END = /\n|(?<=[.!?]) /;
 
 /** Finds the deleted posts whose text reappears in a file without an `id` that the same commit added. */
 export async function findRenames(
@@ -88,8 +91,8 @@ function createSimilarityFinder(entries: CatalogEntry[]): (lines: Set<string>) =
  * only if the body is empty.
  */
 function splitIntoLines(body: string, wholeText: string): Set<string> {
-  const text = body.trim() || wholeText.replace(/^(---|\+\+\+|date\b.*)$/gm, '');
-  return new Set(text.split(/\n|(?<=[.!?]) /).map((line) => line.trim()));
+  const text = body.trim() || wholeText.replace(FENCE_OR_DATE_LINE, '');
+  return new Set(text.split(LINE_OR_SENTENCE_END).map((line) => line.trim()));
 }
 
 function totalLength(lines: Set<string>): number {
@@ -109,5 +112,6 @@ function describeRename({ id, lastPublicFile }: DeletionEvent, { source, id: new
 
 /** Formats the front-matter line that sets an id, in TOML or YAML to match the file's `text`. */
 export function formatIdLine(text: string, id: string): string {
-  return /^\s*\+\+\+/.test(text) ? `id = ${JSON.stringify(id)}` : stringify({ id }).trim();
+  const isToml = /^\s*\+\+\+/.test(text);
+  return isToml ? `id = ${JSON.stringify(id)}` : stringify({ id }).trim();
 }

@@ -7,6 +7,9 @@ import { classifyContentFile } from '../files/roles.ts';
 import type { ContentChangeLog } from './change-log.ts';
 import type { PostSnapshot } from './snapshot.ts';
 
+/** The least time between two steps. Timestamps have whole seconds, so this gives each step its own. */
+const MIN_STEP_GAP_MS = 1000;
+
 /** A commit that changed the content, with its place in the site's timeline. */
 export interface HistoryStep {
   commit: string;
@@ -52,23 +55,26 @@ export interface ReplayResult {
 export function replayCommits(commits: GitCommit[], changeLog: ContentChangeLog): ReplayResult {
   const versions = new Map<string, PostVersion[]>();
   const fileSteps = new Map<string, HistoryStep[]>();
-  const blobs = new Map<string, string | null>();
+  /** The git blob id of each file as of the commit being replayed, or null once the file is removed. */
+  const blobByPath = new Map<string, string | null>();
   const idByPath = new Map<string, string>();
   let landedMs = 0;
   const steps: HistoryStep[] = [];
 
   for (const commit of commits) {
     // A change that leaves the blob the same, such as a change of file mode, is not an edit.
-    const changes = new Map(changeLog.getChanges(commit).filter(([path, blob]) => (blobs.get(path) ?? null) !== blob));
+    const changes = new Map(
+      changeLog.getChanges(commit).filter(([path, blob]) => (blobByPath.get(path) ?? null) !== blob),
+    );
     if (changes.size === 0) continue;
-    landedMs = Math.max(landedMs + 1000, commit.committed);
+    landedMs = Math.max(landedMs + MIN_STEP_GAP_MS, commit.committed);
     const step = toHistoryStep(commit, landedMs);
     steps.push(step);
-    const removed = new Map<string, string>();
-    const added = new Map<string, PostVersion>();
+    const removedPathById = new Map<string, string>();
+    const addedById = new Map<string, PostVersion>();
 
     for (const [path, blob] of changes) {
-      blobs.set(path, blob);
+      blobByPath.set(path, blob);
       if (classifyContentFile(path) !== 'post') {
         append(fileSteps, path, step);
         continue;
@@ -77,21 +83,21 @@ export function replayCommits(commits: GitCommit[], changeLog: ContentChangeLog)
       // A version that could not be built was never published, so the previous version stays current.
       if (blob && !snapshot) continue;
       const formerId = idByPath.get(path);
-      if (formerId) removed.set(formerId, path);
+      if (formerId) removedPathById.set(formerId, path);
       idByPath.delete(path);
       if (!blob || !snapshot) continue;
       const id = snapshot.id ?? defaultPostId(path);
       idByPath.set(path, id);
-      added.set(id, { step, source: { path, blob, snapshot } });
+      addedById.set(id, { step, source: { path, blob, snapshot } });
     }
 
-    for (const [id, version] of added) append(versions, id, version);
-    for (const [id, path] of removed) {
+    for (const [id, version] of addedById) append(versions, id, version);
+    for (const [id, path] of removedPathById) {
       // The post is not removed if another file has taken over its id, in this commit or an earlier one.
-      if (!added.has(id) && versions.get(id)?.at(-1)?.source?.path === path) append(versions, id, { step });
+      if (!addedById.has(id) && versions.get(id)?.at(-1)?.source?.path === path) append(versions, id, { step });
     }
   }
-  return { versions, fileSteps, steps, nextLanded: landedMs ? toUtcTimestamp(landedMs + 1000) : undefined };
+  return { versions, fileSteps, steps, nextLanded: landedMs ? toUtcTimestamp(landedMs + MIN_STEP_GAP_MS) : undefined };
 }
 
 function toHistoryStep(commit: GitCommit, landedMs: number): HistoryStep {

@@ -57,8 +57,10 @@ export function toSnapshot({ fields, textDigest }: SourceFile<PostFields>): Post
   return buildSnapshot(fields, textDigest, fields);
 }
 
+/** `fields` is undefined if a key outside `identity` is invalid. The post then counts as a status. */
 function buildSnapshot(identity: Identity, textDigest: string, fields: PostFields | undefined): PostSnapshot {
   const { id, guid, draft, unlisted, date, permalink, path } = identity;
-  const type = (fields && findDeclaredType(fields)) ?? (fields?.title ? 'essay' : 'status');
+  const declaredType = fields && findDeclaredType(fields);
+  const type = declaredType ?? (fields?.title ? 'essay' : 'status');
   return { id, guid, draft, unlisted, date, permalink, path, textDigest, type };
 }

@@ -18,7 +18,7 @@ export interface SlotValue {
   url?: string;
 }
 
-/** The part of a compiled text that a body needs. */
+/** The part of a compiled text that a body needs: its cache key, its place in the cache (`slice`), and its slots. */
 interface TextHandle extends Pick<CompiledText, 'key' | 'slice' | 'references'> {
   readMarkup(): CompiledMarkup;
 }
@@ -30,11 +30,13 @@ export interface PackedBody extends Pick<CompiledText, 'key' | 'slice' | 'refere
 
 type RenderedText = Omit<Body, 'images'>;
 
+const MAX_CACHED_BODIES = 500;
+
 /**
  * The most recently rendered bodies. A small cache is enough, since outputs that show the same posts are mostly
  * rendered one after another.
  */
-const renderedTexts = new BoundedCache<LazyBody, RenderedText>(500);
+const renderedTexts = new BoundedCache<LazyBody, RenderedText>(MAX_CACHED_BODIES);
 
 /** A body that loads its text from the disk cache only when it is read, since most builds render few of the posts. */
 export class LazyBody implements Body {
@@ -90,13 +92,15 @@ function renderText({ readMarkup, references }: TextHandle, slotValues: SlotValu
   const renderHtml = (variant: 'page' | 'portable'): string => {
     let index = 0;
     return fillSlots(parts, (slot) => {
+      // A heading's anchor link is shown only on the site. Every other slot takes the next value.
       if (slot.slot === 'anchor') return variant === 'page' ? slot.html : '';
       return slotValues[index++]?.[variant] ?? '';
     });
   };
-  const resolvedUrls = new Map(
-    references.map((slot, index) => [slot.slot === 'url' && slot.url, slotValues[index]?.url]),
-  );
+  const resolvedUrls = new Map<string, string | undefined>();
+  for (const [index, slot] of references.entries()) {
+    if (slot.slot === 'url') resolvedUrls.set(slot.url, slotValues[index]?.url);
+  }
   const links = entities.links.map((link) => ({ ...link, url: resolvedUrls.get(link.url) ?? link.url }));
   return { html: renderHtml('page'), portableHtml: renderHtml('portable'), text, entities: { ...entities, links } };
 }

@@ -13,7 +13,10 @@ export function splitUrl(url: string): [name: string, suffix: string] {
   return [url.slice(0, end), url.slice(end)];
 }
 
-/** Resolves a link in the content to a site path, whether the link names a Markdown file or a page's address. */
+/**
+ * Resolves a link in the content to a site path (decoded, and without the site's base path), whether the link names a
+ * Markdown file or a page's address.
+ */
 export class LinkResolver {
   /** The site's base path, such as `/blog/`. */
   readonly #base: string;
@@ -57,9 +60,8 @@ export class LinkResolver {
   stripBase(name: string): string {
     const decoded = decodePath(name);
     if (this.#base === '/' || !`${decoded}/`.startsWith(this.#base)) return name;
-    return this.#knownPaths.has(stripTrailingSlash(decoded))
-      ? name
-      : encodePath(decoded.slice(this.#base.length - 1) || '/');
+    if (this.#knownPaths.has(stripTrailingSlash(decoded))) return name;
+    return encodePath(decoded.slice(stripTrailingSlash(this.#base).length) || '/');
   }
 
   /**
@@ -67,8 +69,9 @@ export class LinkResolver {
    * percent-encoded.
    */
   resolve(pagePath: string, name: string): string {
-    const page = `http://site${encodePath(pagePath)}`;
-    return URL.parse(name, page)?.pathname ?? encodePath(`/${name}`);
+    // The host is a placeholder, since only the path of the result is used.
+    const pageUrl = `http://site${encodePath(pagePath)}`;
+    return URL.parse(name, pageUrl)?.pathname ?? encodePath(`/${name}`);
   }
 }
 

@@ -33,6 +33,11 @@ interface LinkOrigin {
   path: string;
 }
 
+/** Returns the decoded fragment of a URL's suffix: `b` for `?a#b`, or an empty string if it has none. */
+function parseFragment(suffix: string): string {
+  return decodePath(suffix.replace(/^[^#]*#?/, ''));
+}
+
 /**
  * Resolves the links, hashtags and images of compiled texts. A text is compiled without knowing the site, so it has a
  * slot for each of them, which the linker fills with the site's URLs and image markup.
@@ -102,7 +107,7 @@ export class Linker {
     const location = usedFiles.source.locateLine(line);
     const { alt = '', ...others } = attributes;
     const isSiteUrl = src.startsWith(this.#site.url);
-    const [name] = splitUrl(isSiteUrl ? src.slice(this.#site.url.length - 1) : src);
+    const [name] = splitUrl(isSiteUrl ? this.#stripSiteUrl(src) : src);
     const siteFile = hasScheme(name) ? undefined : usedFiles.find(this.#resolver.stripBase(name));
     if (isSiteUrl && !siteFile) usedFiles.warnAboutMissingImage(name, location);
     const image = siteFile && isImageFile(siteFile.path) ? await usedFiles.publishImage(siteFile, location) : undefined;
@@ -114,8 +119,8 @@ export class Linker {
 
     const url = await this.#resolveUrl(src, origin, location, () => usedFiles.warnAboutMissingImage(src, location));
     const renderImg = (address: string): string => {
-      const all = Object.entries({ src: address, alt, loading: eager ? 'eager' : 'lazy', ...others });
-      return `<img ${all.map(([name, value]) => `${name}="${escapeHtml(value)}"`).join(' ')}>`;
+      const imgAttributes = Object.entries({ src: address, alt, loading: eager ? 'eager' : 'lazy', ...others });
+      return `<img ${imgAttributes.map(([name, value]) => `${name}="${escapeHtml(value)}"`).join(' ')}>`;
     };
     return { page: renderImg(url.page), portable: renderImg(url.portable) };
   }
@@ -135,7 +140,8 @@ export class Linker {
 
     const [writtenName, suffix] = splitUrl(written);
     const name = this.#resolver.stripBase(writtenName);
-    const fragment = decodePath(suffix.replace(/^[^#]*#?/, ''));
+    const fragment = parseFragment(suffix);
+    // A link with no name, such as `#notes`, points to the page that it is on.
     const page = name === '' ? origin.path : this.#resolver.findPagePath(origin.usedFiles.source.path, name);
     if (page) {
       this.links.push({ location, written, path: page, fragment });
@@ -155,9 +161,16 @@ export class Linker {
 
     const encoded = this.#resolver.resolve(origin.path, name);
     if (!siteFile) onUnresolved({ location, written, path: decodePath(encoded).normalize('NFC'), fragment });
-    return this.#linkToPage('/', encoded.slice(1) + suffix);
+    // The path is passed as part of the suffix, so that it is not percent-encoded a second time.
+    return this.#linkToPage('/', encoded.slice('/'.length) + suffix);
   }
 
+  /** Converts an absolute URL on this site to a path. The site's URL ends in a slash, which starts that path. */
+  #stripSiteUrl(url: string): string {
+    return url.slice(this.#site.url.length - '/'.length);
+  }
+
+  /** Returns both forms of a link: for the site's own pages, and the absolute (`portable`) one for feeds. */
   #linkToPage(path: string, suffix = ''): SlotValue {
     return { page: hrefOf(this.#site, path) + suffix, portable: urlOf(this.#site, path) + suffix };
   }
@@ -169,9 +182,11 @@ export class Linker {
   listAbsoluteLinks(source: SourceFile, text: CompiledText): InternalLink[] {
     const siteLinks = text.readMarkup().entities.links.filter(({ url }) => url.startsWith(this.#site.url));
     return siteLinks.map(({ url }) => {
-      const [name, suffix] = splitUrl(url.slice(this.#site.url.length - 1));
-      const line = source.body.slice(0, Math.max(source.body.indexOf(url), 0)).split('\n').length;
-      const fragment = decodePath(suffix.replace(/^[^#]*#?/, ''));
+      const [name, suffix] = splitUrl(this.#stripSiteUrl(url));
+      // A URL that is not found as written is reported at the body's first line.
+      const offset = Math.max(source.body.indexOf(url), 0);
+      const line = source.body.slice(0, offset).split('\n').length;
+      const fragment = parseFragment(suffix);
       return { location: source.locateLine(line), written: url, path: decodePath(name).normalize('NFC'), fragment };
     });
   }

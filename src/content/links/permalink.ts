@@ -8,6 +8,10 @@ import type { SourceFile } from '../sources/source-file.ts';
 
 /** Matches a name that starts with a date, such as `2024-03-01-hello`. Captures the date and the rest. */
 const DATED_NAME = /^(\d{4}-\d\d?-\d\d?)(?:$|[-_ ]+)(.*)/s;
+/** Matches `2024/03/01` or `2024-03-01` anywhere in a permalink. */
+const DATE_IN_PERMALINK = /(?<!\d)\d{4}[/-]\d\d[/-]\d\d(?!\d)/;
+/** The most characters of an invalid address that an error quotes. */
+const MAX_QUOTED_LENGTH = 80;
 
 /** Returns the path without its extension or, for `DIR/index.md`, the folder. */
 function toStem(path: string): string {
@@ -24,7 +28,8 @@ export function slugify(name: string): string {
 
 /** Removes the leading date from the name of a post's file or folder, unless the date is the whole name. */
 export function stripDatePrefix(name: string): string {
-  return DATED_NAME.exec(name)?.[2] || name;
+  const [, , afterDate] = DATED_NAME.exec(name) ?? [];
+  return afterDate || name;
 }
 
 /**
@@ -41,7 +46,7 @@ export function findImpliedDate(path: string, permalink: string | undefined): Wr
       'Rename it, or add a `date`.',
     );
   }
-  const inPermalink = /(?<!\d)\d{4}[/-]\d\d[/-]\d\d(?!\d)/.exec(permalink ?? '')?.[0];
+  const inPermalink = DATE_IN_PERMALINK.exec(permalink ?? '')?.[0];
   return inPermalink ? parseDate(inPermalink.replaceAll('/', '-')) : undefined;
 }
 
@@ -70,7 +75,7 @@ export function buildPagePath({ path, fields }: SourceFile<PageFields>): string 
   return validateSitePath(declaredPermalink(fields) ?? `/${slugify(name)}/`);
 }
 
-/** Builds the site path of an album's photo, which is below the album's. */
+/** Builds the site path of an album's photo, which is below the album's without any `.html` or `/index.html`. */
 export function buildAlbumPhotoPath(albumPath: string, name: string): string {
   return validateSitePath(`${albumPath.replace(/(\/index)?\.html?$/i, '')}/${slugify(name)}/`);
 }
@@ -80,6 +85,9 @@ function validateSitePath(rawPath: string): string {
   const path = `/${rawPath}`.normalize('NFC').replace(/\/+/g, '/');
   const reason = findPathError(path);
   if (reason)
-    throw new UserError(`The address ${path.slice(0, 80)} ${reason}.`, 'Rename the file, or give it a `slug`.');
+    throw new UserError(
+      `The address ${path.slice(0, MAX_QUOTED_LENGTH)} ${reason}.`,
+      'Rename the file, or give it a `slug`.',
+    );
   return path;
 }

@@ -10,6 +10,7 @@ import { parseSourceFile, readSourceBytes, type SourceFile } from './source-file
 
 /** What is cached about a parsed file: all that a build needs of it, other than its text. */
 type SourceSummary<Fields = unknown> = Pick<SourceFile<Fields>, 'textDigest' | 'fields' | 'extra'> & {
+  /** How many lines of the file come before the body. */
   bodyOffset: number;
 };
 
@@ -18,7 +19,8 @@ export class SourceReader {
   /** How many files had to be parsed because they were not cached. */
   parsedCount = 0;
   /**
-   * The git blob id of each source's bytes, with which the history recognizes a committed version as already parsed.
+   * The git blob id (content hash) of each source, with which the history recognizes a committed version as already
+   * parsed.
    */
   readonly blobIds = new Map<SourceFile, string>();
   readonly #blobIdCache: FileInfoCache<string>;
@@ -45,14 +47,14 @@ export class SourceReader {
     // cached.
     const parseQuietly = (): SourceFile | undefined =>
       parseSourceFile({ path, onDisk, bytes: readSourceBytes(onDisk) }, schema, new Problems());
-    const { note, store } = this.#blobIdCache.lookup(onDisk);
+    const { note: cachedBlobId, store: cacheBlobId } = this.#blobIdCache.lookup(onDisk);
     const readBlob = (): { blob: string; bytes: Buffer } => {
       const bytes = readSourceBytes(onDisk);
       const blob = computeBlobId(bytes);
-      store(blob);
+      cacheBlobId(blob);
       return { blob, bytes };
     };
-    const current = note ? { blob: note, bytes: undefined } : readBlob();
+    const current = cachedBlobId ? { blob: cachedBlobId, bytes: undefined } : readBlob();
     const cached = validateFields
       ? undefined
       : (this.#summaries.get(current.blob + path) as SourceSummary<z.output<Schema>> | undefined);
@@ -65,7 +67,9 @@ export class SourceReader {
     // A file with a warning is not cached, so that every build gives the warning.
     if (!source || validateFields || this.#problems.count > problemCountBefore) return source;
     const { textDigest, fields, extra } = source;
-    const summary = { textDigest, fields, extra, bodyOffset: source.locateLine(0).line ?? 0 };
+    // Line 0 of the body is the last line before it.
+    const bodyOffset = source.locateLine(0).line ?? 0;
+    const summary = { textDigest, fields, extra, bodyOffset };
     // The cache is JSON, so a summary is stored only if it survives the round trip.
     if (isDeepStrictEqual(extra, JSON.parse(JSON.stringify(extra)))) this.#summaries.set(blob + path, summary);
     return this.#registerBlobId(blob, new CachedSource(path, onDisk, summary, parseQuietly, source));
@@ -82,8 +86,10 @@ export class SourceReader {
   }
 }
 
+const MAX_PARSED_FILES = 200;
+
 /** The most recently parsed files. The limit keeps a large site from being in memory all at once. */
-const parsedFiles = new BoundedCache<CachedSource<unknown>, SourceFile>(200);
+const parsedFiles = new BoundedCache<CachedSource<unknown>, SourceFile>(MAX_PARSED_FILES);
 
 /** A source made from a cached summary. It reads its file again only when its text or the line of a key is needed. */
 class CachedSource<Fields> implements SourceFile<Fields> {

@@ -56,11 +56,12 @@ function isWithinEditDistance(maxEdits: number, a: string, b: string): boolean {
   if (maxEdits === 0) return false;
   const matchesAfterEdit = (skipA: number, skipB: number): boolean =>
     isWithinEditDistance(maxEdits - 1, a.slice(skipA), b.slice(skipB));
+  const isSwapped = a[0] === b[1] && a[1] === b[0];
   return (
-    matchesAfterEdit(1, 0) ||
-    matchesAfterEdit(0, 1) ||
-    matchesAfterEdit(1, 1) ||
-    (a[0] === b[1] && a[1] === b[0] && matchesAfterEdit(2, 2))
+    matchesAfterEdit(1, 0) || // A letter is removed.
+    matchesAfterEdit(0, 1) || // A letter is added.
+    matchesAfterEdit(1, 1) || // A letter is changed.
+    (isSwapped && matchesAfterEdit(2, 2))
   );
 }
 
@@ -73,8 +74,9 @@ function findStrayHidingLine(body: string): number | undefined {
   let openFence: string | undefined;
   for (const [index, line] of body.split('\n').entries()) {
     const fence = /^\s*(`{3,}|~{3,})/.exec(line)?.[1];
-    if (openFence) openFence = fence?.startsWith(openFence) ? undefined : openFence;
-    else if (fence) openFence = fence;
+    if (openFence) {
+      if (fence?.startsWith(openFence)) openFence = undefined;
+    } else if (fence) openFence = fence;
     else if (HIDING_LINE.test(line)) return index + 1;
   }
   return undefined;

@@ -16,10 +16,12 @@ const OTHER_ENCODING_SIGNS = [
   /[^\P{Cc}\t\n\f\r]/u,
   // Cyrillic, Greek, Hebrew, Arabic and East Asian scripts become words without an ASCII letter.
   /[À-ÿ]{4}|(?<![a-zÀ-ÿ])[À-ÿ]{2,}(?![a-zÀ-ÿ])|[^\p{ASCII}\s…–—•·]{5}/iu,
-  // Turkish, Baltic and Central European text, and that of DOS and the old Mac OS, gives rare letters, symbols inside
-  // words, or accented letters in unlikely positions.
+  // Turkish, Baltic and Central European text, and that of DOS and the old Mac OS, gives the next three signs. The
+  // first is a letter or symbol that is rare in Western Europe.
   /[ðþýšžÿƒˆ˜¤¦¨¬¯¸]/iu,
+  // A symbol inside a word, or an accented capital after a small letter.
   /[a-z][¡-¬®-³µ¶¸-¿×÷‚„†‡‰][a-z]|[³¹¾¥£][a-z]{2}|[a-z]{3}[³¹±]|[a-z][À-Þ]/,
+  // An accented letter in a position where Western European languages hardly ever have it.
   /ì[a-z]|õ(?!e)|œ(?![uildsc])|œc[^u]|(?<![a-z])è[a-z]{3}|ù[a-z]|[a-z]{2}[^\Wtd]ê(?![a-z])|iæ|[a-z]ñ(?![aeiouáéíóú])/,
 ];
 

@@ -17,15 +17,18 @@ export interface TextBatch {
   claimed: Int32Array;
 }
 
+/** The outline of each compiled text (the small part that every build needs), by its cache key. */
 export type OutlineEntries = [key: string, TextOutline][];
 
 /**
- * Compiles a batch into one pack file in `folder`, and returns the outlines. Does nothing if another thread has claimed
- * the batch.
+ * Compiles a batch into one pack file (a cache file of several texts) in `folder`, and returns the outlines. Does
+ * nothing if another thread has claimed the batch.
  */
 export function compileBatch(folder: string, { jobs, claimed }: TextBatch): OutlineEntries {
   const outlines: OutlineEntries = [];
-  if (Atomics.exchange(claimed, 0, 1) === 1) return outlines;
+  // Sets the flag, the array's only element, to 1 and reads its previous value in one step.
+  const wasClaimed = Atomics.exchange(claimed, 0, 1) === 1;
+  if (wasClaimed) return outlines;
   const pack = new TextPack(jobs.map(({ key }) => key));
   for (const { key, source, options } of jobs) {
     try {

@@ -34,9 +34,10 @@ export class TextPack {
 
   add(key: string, markup: CompiledMarkup): PackSlice {
     const bytes = encodeCacheData(markup, packageDigest() + key);
+    const offset = this.#length;
     this.#texts.push(bytes);
     this.#length += bytes.length;
-    return [this.#name, this.#length - bytes.length, bytes.length];
+    return [this.#name, offset, bytes.length];
   }
 
   /**
@@ -58,7 +59,8 @@ export function readPackedMarkup(
   let descriptor: number | undefined;
   try {
     descriptor = openSync(join(folder, pack), 'r');
-    return decodeCacheData(bytes.subarray(0, readSync(descriptor, bytes, 0, length, offset)), packageDigest() + key);
+    const bytesRead = readSync(descriptor, bytes, { length, position: offset });
+    return decodeCacheData(bytes.subarray(0, bytesRead), packageDigest() + key);
   } catch {
     return undefined;
   } finally {

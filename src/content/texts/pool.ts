@@ -13,14 +13,20 @@ const MAX_THREADS = 8;
  */
 const MAX_QUEUED_BATCHES = 3;
 
+/** Returns whether no thread has started on a batch. The first to do so sets its shared `claimed` flag to 1. */
+function isUnclaimed({ claimed }: TextBatch): boolean {
+  return Atomics.load(claimed, 0) === 0;
+}
+
 /**
- * Compiles texts into pack files on worker threads. Threads start only once there is enough text to fill a batch, so a
- * small build uses none.
+ * Compiles texts into the cache's pack files on worker threads, and collects their outlines (the small part of each
+ * that every build needs). Threads start only once there is enough text to fill a batch, so a small build uses none.
  */
 export class CompilePool {
   readonly #folder: string;
   readonly #threads: Worker[] = [];
   readonly #threadResults: Promise<OutlineEntries>[] = [];
+  /** One core is left for the main thread. */
   readonly #maxThreads = Math.min(availableParallelism() - 1, MAX_THREADS);
   readonly #localResults: OutlineEntries = [];
   /** The batches that were sent to a thread, which may not have started on them yet. */
@@ -37,7 +43,7 @@ export class CompilePool {
     this.#pendingJobs.push(job);
     this.#pendingLength += job.source.length;
     if (this.#pendingLength < MIN_BATCH_LENGTH) return;
-    this.#queuedBatches = this.#queuedBatches.filter(({ claimed }) => Atomics.load(claimed, 0) === 0);
+    this.#queuedBatches = this.#queuedBatches.filter(isUnclaimed);
     if (this.#queuedBatches.length < MAX_QUEUED_BATCHES * this.#maxThreads) this.#sendToThread(this.#takeBatch());
     else this.#compileLocally(this.#takeBatch());
   }
@@ -53,7 +59,10 @@ export class CompilePool {
 
   #takeBatch(): TextBatch {
     this.#pendingLength = 0;
-    return { jobs: this.#pendingJobs.splice(0), claimed: new Int32Array(new SharedArrayBuffer(4)) };
+    return {
+      jobs: this.#pendingJobs.splice(0),
+      claimed: new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT)),
+    };
   }
 
   #compileLocally(batch: TextBatch): void {

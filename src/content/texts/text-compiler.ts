@@ -10,8 +10,14 @@ import type { CompiledMarkup, MarkupOptions } from '../../tfm/markup.ts';
 import type { PageFields } from '../front-matter/fields.ts';
 import type { SourceFile } from '../sources/source-file.ts';
 import { type TextOutline, toTextOutline } from './outline.ts';
-import { listPacks, packsFolder, readPackedMarkup, removePack, TextPack } from './packs.ts';
+import { listPacks, type PackSlice, packsFolder, readPackedMarkup, removePack, TextPack } from './packs.ts';
 import { CompilePool } from './pool.ts';
+
+// A compiled text is cached in two parts: a small outline, which every build reads, and the whole text, which is stored
+// with others in a pack file. The outline's `slice` gives the pack's name and the text's range in it.
+
+/** The slice of a text that is in no pack file. */
+const NO_SLICE: PackSlice = ['', 0, 0];
 
 /** A compiled Markdown text: its outline, and a way to load the rest. */
 export interface CompiledText extends TextOutline {
@@ -35,6 +41,10 @@ interface CompileSettings {
 
 type Compile = (source: string, options: MarkupOptions) => CompiledMarkup | Promise<CompiledMarkup>;
 
+function packName({ slice: [name] }: TextOutline): string {
+  return name;
+}
+
 /** Compiles Markdown bodies through a disk cache, so that each text is compiled once for as long as the site has it. */
 export class TextCompiler {
   /** How many texts had to be compiled because they were not cached. */
@@ -44,7 +54,7 @@ export class TextCompiler {
   readonly #folder: string;
   readonly #outlines: DiskCache<TextOutline>;
   /** The names of the pack files, each with whether this build uses it. `save` removes the unused ones. */
-  readonly #packs: Map<string, boolean>;
+  readonly #packIsUsed: Map<string, boolean>;
   readonly #settings = new Map<string, CompileSettings>();
   readonly #pool: CompilePool;
   readonly #config: Config;
@@ -60,7 +70,7 @@ export class TextCompiler {
     this.#config = config;
     this.#pluginCompiler = pluginCompiler;
     this.#syntaxDigest = syntaxDigest;
-    this.#packs = new Map(listPacks(this.#folder).map((name) => [name, false]));
+    this.#packIsUsed = new Map(listPacks(this.#folder).map((name) => [name, false]));
   }
 
   static async open(cacheDir: string, config: Config, plugins: PluginRunner): Promise<TextCompiler> {
@@ -105,13 +115,13 @@ export class TextCompiler {
       }
       problems.record(error, source.locateLine(1));
       const empty = compileMarkup('', options);
-      return { ...toTextOutline(empty, ['', 0, 0]), key: '', readMarkup: () => empty };
+      return { ...toTextOutline(empty, NO_SLICE), key: '', readMarkup: () => empty };
     }
   }
 
   save(): void {
     this.#outlines.save();
-    for (const [pack, isUsed] of this.#packs) if (!isUsed) removePack(this.#folder, pack);
+    for (const [pack, isUsed] of this.#packIsUsed) if (!isUsed) removePack(this.#folder, pack);
   }
 
   #loadLazily(key: string, source: SourceFile, options: MarkupOptions): CompiledText {
@@ -120,7 +130,7 @@ export class TextCompiler {
       const markup = readPackedMarkup(this.#folder, key, outline.slice);
       if (markup) return markup;
       // The pack is damaged. Removing it makes the next build compile and store its texts again.
-      removePack(this.#folder, outline.slice[0]);
+      removePack(this.#folder, packName(outline));
       this.parsedCount++;
       return compileMarkup(source.body, options);
     };
@@ -135,14 +145,15 @@ export class TextCompiler {
     const cachedOutline = this.#findCachedOutline(key);
     const stored = cachedOutline && readPackedMarkup(this.#folder, key, cachedOutline.slice);
     const markup = stored ?? (await compile(source.body, options));
-    return { key, readMarkup: () => markup, ...(cachedOutline && stored ? cachedOutline : this.#store(key, markup)) };
+    const outline = cachedOutline && stored ? cachedOutline : this.#store(key, markup);
+    return { key, readMarkup: () => markup, ...outline };
   }
 
   /** Returns a text's cached outline if its pack file still exists, and marks that pack as used. */
   #findCachedOutline(key: string): TextOutline | undefined {
     const outline = this.#outlines.get(key);
-    if (!outline || !this.#packs.has(outline.slice[0])) return undefined;
-    this.#packs.set(outline.slice[0], true);
+    if (!outline || !this.#packIsUsed.has(packName(outline))) return undefined;
+    this.#packIsUsed.set(packName(outline), true);
     return outline;
   }
 
@@ -157,7 +168,7 @@ export class TextCompiler {
   #registerOutline(key: string, outline: TextOutline): void {
     this.parsedCount++;
     this.#outlines.set(key, outline);
-    this.#packs.set(outline.slice[0], true);
+    this.#packIsUsed.set(packName(outline), true);
   }
 
   #resolveKeyAndOptions({ source, form }: TextRequest): { key: string; options: MarkupOptions } {
@@ -166,6 +177,7 @@ export class TextCompiler {
     let settings = this.#settings.get(settingsKey);
     if (!settings) {
       const strings = getContentStrings(this.#config, source.fields);
+      // The placeholder is kept, for the compiler to fill in with each footnote's number.
       const footnotes = { heading: strings.footnotes, backLink: strings.backToReference({ number: '{number}' }) };
       const options: MarkupOptions = { flavor, form, mentions, people: this.#config.people, footnotes };
       settings = { options, digest: digestOf(this.#syntaxDigest + JSON.stringify(options)) };
