@@ -14,6 +14,9 @@ import { formatProblem, Problems } from '../src/model/problem.ts';
 import type { Site } from '../src/model/site.ts';
 import { Preview } from '../src/preview/preview.ts';
 
+/** Matches the paths under which Astro's dev server and Vite serve their own modules and the project's sources. */
+const DEV_MODULE_PATH = /^\/(@|_astro\/|__|src\/|node_modules\/)/;
+
 // Astro loads its config, and therefore this file, before it sends any telemetry.
 process.env.ASTRO_TELEMETRY_DISABLED = '1';
 
@@ -88,6 +91,7 @@ function createBuildIntegration(root: string, outDir: string, logger: AstroInteg
         const astroPages = readAstroPages(ensureCacheDir(root), problems);
         const built = await build({ root, outDir, now, astroPages }, problems).catch((error) => problems.record(error));
         logProblems(problems, logger);
+        // The stack is emptied so that Astro prints only the message.
         if (!built) throw Object.assign(new Error(`The site has errors, so ${outDir} is as it was.`), { stack: '' });
         logger.info(`The site is in ${outDir}`);
       },
@@ -106,10 +110,13 @@ function createDevIntegration(root: string, base: string, logger: AstroIntegrati
    */
   async function isHandledByAstro(url: string): Promise<boolean> {
     const pathname = url.replace(/\?.*/s, '');
-    const path = decodePath(pathname.startsWith(base) ? pathname.slice(base.length - 1) : pathname);
-    if (/^\/(@|_astro\/|__|src\/|node_modules\/)/.test(path)) return true;
+    // The base path ends in a slash, which is kept as the start of the remaining path.
+    const path = decodePath(pathname.startsWith(base) ? pathname.slice(base.length - '/'.length) : pathname);
+    if (DEV_MODULE_PATH.test(path)) return true;
     const routes = astroRoutes.filter(({ patternRegex }) => patternRegex.test(path));
-    return routes.some(({ params }) => params.length === 0) || (routes.length > 0 && !(await preview?.has(url)));
+    if (routes.length === 0) return false;
+    const hasFixedRoute = routes.some(({ params }) => params.length === 0);
+    return hasFixedRoute || !(await preview?.has(url));
   }
 
   return {

@@ -24,6 +24,7 @@ const TITLES = {
   'zh-Hant': { note: '備註', tip: '提示', important: '重要', warning: '警告', caution: '小心' },
 };
 
+/** Matches a marker such as `[!NOTE]` that is alone on the first line, and captures its name. */
 const MARKER = /^\[!(\w+)\][ \t]*(?:\n|$)/;
 
 /**
@@ -44,6 +45,7 @@ function convertToAlert(quote: Blockquote, source: string, titles: Titles): void
   if (first.value === '') firstParagraph.children.shift();
   if (firstParagraph.children[0]?.type === 'break') firstParagraph.children.shift();
   if (firstParagraph.children.length === 0) quote.children.shift();
+  // `hProperties` become the attributes of the HTML element.
   quote.data = { hProperties: { className: ['alert', `alert-${kind}`] } };
   quote.children.unshift({
     type: 'paragraph',

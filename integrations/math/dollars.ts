@@ -8,6 +8,9 @@ import type { VFile } from 'vfile';
 
 /** The character code of `$`. micromark, remark's tokenizer, looks up syntax by the code of its first character. */
 const DOLLAR = 36;
+const SPACE_INSIDE_DOLLARS = /^\$\s|\s\$$/;
+/** Matches a backtick, or the start of a link's URL: `](` followed by a scheme or a slash. */
+const CODE_SPAN_OR_LINK_URL = /`|\]\((\w+:|\/)/;
 
 /**
  * Returns true if text between dollar signs is a formula rather than, say, two prices. Single dollars must have no
@@ -16,13 +19,15 @@ const DOLLAR = 36;
  */
 function isFormula(source: string, next: Code): boolean {
   if (source.startsWith('$$')) return true;
-  return !/^\$\s|\s\$$|`|\]\((\w+:|\/)/.test(source) && !/\d/.test(String.fromCharCode(next ?? 0));
+  const isFollowedByDigit = /\d/.test(String.fromCharCode(next ?? 0));
+  return !SPACE_INSIDE_DOLLARS.test(source) && !CODE_SPAN_OR_LINK_URL.test(source) && !isFollowedByDigit;
 }
 
 /** Wraps micromark's inline math syntax so that it matches only what `isFormula` accepts. */
 function excludePrices(construct: Construct): Construct {
   return {
     ...construct,
+    // A micromark tokenizer goes on to `ok` if its syntax matched, and to `nok` if it did not.
     tokenize(effects, ok, nok) {
       const start = this.now();
       const acceptIfFormula: State = (next) =>
@@ -34,9 +39,11 @@ function excludePrices(construct: Construct): Construct {
 
 /** A remark plugin that parses `$…$` and `$$…$$`. Formulas reach the HTML tree as code in the language `math`. */
 export function remarkDollarMath(this: Processor): (tree: Root, file: VFile) => void {
+  // In micromark's terms, `flow` is block syntax and `text` is inline syntax.
   const { flow, text } = math();
   const data = this.data();
-  const inline = { [DOLLAR]: [text?.[DOLLAR] ?? []].flat().map(excludePrices) };
+  const dollarConstructs = [text?.[DOLLAR] ?? []].flat();
+  const inline = { [DOLLAR]: dollarConstructs.map(excludePrices) };
   data.micromarkExtensions = [...(data.micromarkExtensions ?? []), { flow, text: inline }];
   data.fromMarkdownExtensions = [...(data.fromMarkdownExtensions ?? []), mathFromMarkdown()];
 

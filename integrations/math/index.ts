@@ -14,6 +14,7 @@ const FORMULA = /(<div class="math-display"[^>]*>)?<math alttext="([^"]*)".*?<\/
 function replaceMathmlInFeeds(post: Post): Post {
   const portableHtml = post.body.portableHtml.replace(FORMULA, (_formula, opening, tex: string, closing = '') => {
     const code = `<code>${tex.replaceAll('<', '&lt;')}</code>`;
+    // After an inline formula, a `</div>` belongs to the surrounding HTML and is kept.
     return opening ? `<pre>${code}</pre>` : code + closing;
   });
   return { ...post, body: { ...post.body, portableHtml }, photos: post.photos.map(replaceMathmlInFeeds) };

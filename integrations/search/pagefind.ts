@@ -17,10 +17,10 @@ export async function buildIndexFiles(records: CustomRecord[], cacheDir: string)
   const cached = await readFile(cacheFile, 'utf8')
     .then(JSON.parse)
     .catch(() => undefined);
-  if (cached && cached.seal === computeChecksum(cached.files)) return cached.files;
+  if (cached && cached.checksum === computeChecksum(cached.files)) return cached.files;
 
   const files = records.length > 0 ? await runPagefind(records) : [];
-  await writeFile(cacheFile, JSON.stringify({ seal: computeChecksum(files), files }));
+  await writeFile(cacheFile, JSON.stringify({ checksum: computeChecksum(files), files }));
   return files;
 }
 

@@ -15,6 +15,7 @@ const SEGMENTED_BY_PAGEFIND = ['zh', 'ja', 'ko', 'th'];
 export function buildSearchRecords(site: Site): CustomRecord[] {
   const siteLanguage = new Intl.Locale(site.lang).language;
   const language = SEGMENTED_BY_PAGEFIND.includes(siteLanguage) ? 'en' : siteLanguage;
+  // `published.day` is a date without a time, which `Date` reads as midnight UTC.
   const dateFormat = new Intl.DateTimeFormat([site.lang, 'en'], {
     dateStyle: 'long',
     timeZone: 'UTC',
@@ -24,6 +25,7 @@ export function buildSearchRecords(site: Site): CustomRecord[] {
   const toRecord = (entry: Post | Page, title: string, parts: (string | undefined)[], date = ''): CustomRecord => ({
     url: entry.path,
     language,
+    // `$&` is the matched character, which gets a space on each side.
     content: parts.filter(Boolean).join(' · ').replace(UNSPACED_CHARACTER, ' $& '),
     meta: { title, date, lang: entry.lang },
   });

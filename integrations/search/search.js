@@ -2,6 +2,7 @@
 // block keeps its names out of the global scope.
 {
   const PAGE_SIZE = 10;
+  const DEBOUNCE_MS = 150;
   /** A character of a script without spaces. records.ts indexes each such character as a separate word. */
   const UNSPACED_CHARACTER = '[\\p{sc=Han}\\p{sc=Hiragana}\\p{sc=Katakana}ー]';
   const UNSPACED_RUN = new RegExp(`${UNSPACED_CHARACTER}+`, 'gu');
@@ -12,6 +13,7 @@
   );
 
   const root = document.querySelector('.search');
+  // `words` are the translated strings. `home` and `index` are the URLs of the home page and of the index's folder.
   const { words, home, index } = JSON.parse(root.dataset.settings);
   const [form, input, status, list, moreButton] = ['form', 'input', '[role=status]', 'ol', 'button'].map((selector) =>
     root.querySelector(selector),
@@ -25,7 +27,8 @@
     const pagefind = await import(new URL(`${index}pagefind.js`, location.href));
     const phrases = (query.match(UNSPACED_RUN) ?? []).map((run) => `"${[...run].join(' ')}"`);
     const rest = query.replace(UNSPACED_RUN, ' ').trim();
-    const terms = /[\p{L}\p{N}]/u.test(rest) ? [...phrases, rest] : phrases;
+    const restHasWords = /[\p{L}\p{N}]/u.test(rest);
+    const terms = restHasWords ? [...phrases, rest] : phrases;
     const [first = [], ...others] = await Promise.all(terms.map(async (term) => (await pagefind.search(term)).results));
     return first.filter(({ id }) => others.every((results) => results.some((other) => other.id === id)));
   }
@@ -35,7 +38,7 @@
   }
 
   function renderResult({ raw_url: path, meta, excerpt }) {
-    const href = home + path.slice(1).split('/').map(encodeURIComponent).join('/');
+    const href = home + path.slice('/'.length).split('/').map(encodeURIComponent).join('/');
     const item = createElement('li');
     item.append(createElement('a', { href, textContent: meta.title || meta.date, dir: 'auto' }));
     if (meta.title && meta.date) item.append(createElement('small', { textContent: meta.date }));
@@ -80,7 +83,7 @@
   let debounceTimer;
   function scheduleSearch() {
     clearTimeout(debounceTimer);
-    debounceTimer = setTimeout(() => search().catch(reportFailure), 150);
+    debounceTimer = setTimeout(() => search().catch(reportFailure), DEBOUNCE_MS);
   }
 
   input.addEventListener('input', scheduleSearch);

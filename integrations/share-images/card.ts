@@ -4,6 +4,17 @@ export const WIDTH = 1200;
 export const HEIGHT = 630;
 const MARGIN = 80;
 
+// The layout of the texts, in pixels. `y` is a box's top edge, and `sizes` are the font sizes to try, largest first.
+const SITE_BOX = { y: 66, height: 52, sizes: [36] };
+const HEADLINE_BOX = { y: 150, height: 300, sizes: [88, 76, 64, 54, 46] };
+const HEADLINE_HEIGHT_WITH_NOTE = 210;
+/** The note is placed this far below the headline's last line. */
+const NOTE_GAP = 22;
+const NOTE_BOX = { height: 90, sizes: [31] };
+const DATE_BOX = { y: 526, width: 460, height: 44, sizes: [28] };
+/** Appended to a hex colour, this makes it 75% opaque. */
+const MUTED_ALPHA = 'c0';
+
 /** The texts on a card, the image that link previews show for a post. */
 export interface CardText {
   /** The site's title. */
@@ -32,13 +43,14 @@ export async function drawCard(card: CardText, { colors, font }: CardStyle): Pro
   const [{ default: sharp }, { typesetText }] = await Promise.all([import('sharp'), import('./typeset.ts')]);
   const { paper, ink, accent } = colors;
   const column = { x: MARGIN, width: WIDTH - 2 * MARGIN, font };
-  const headlineHeight = card.note ? 210 : 300;
-  const sizes = [88, 76, 64, 54, 46];
-  const headline = await typesetText(card.headline, { ...column, y: 150, height: headlineHeight, sizes, color: ink });
+  const mutedInk = `${ink}${MUTED_ALPHA}`;
+  const headlineHeight = card.note ? HEADLINE_HEIGHT_WITH_NOTE : HEADLINE_BOX.height;
+  const headline = await typesetText(card.headline, { ...column, ...HEADLINE_BOX, height: headlineHeight, color: ink });
+  const noteY = HEADLINE_BOX.y + NOTE_GAP + headline.height;
   const others = await Promise.all([
-    typesetText(card.site, { ...column, y: 66, height: 52, sizes: [36], color: accent }),
-    typesetText(card.note, { ...column, y: 172 + headline.height, height: 90, sizes: [31], color: `${ink}c0` }),
-    typesetText(card.date, { ...column, width: 460, y: 526, height: 44, sizes: [28], color: `${ink}c0` }),
+    typesetText(card.site, { ...column, ...SITE_BOX, color: accent }),
+    typesetText(card.note, { ...column, ...NOTE_BOX, y: noteY, color: mutedInk }),
+    typesetText(card.date, { ...column, ...DATE_BOX, color: mutedInk }),
   ]);
   const svg = `<svg xmlns="http://www.w3.org/2000/svg" width="${WIDTH}" height="${HEIGHT}">
 <rect width="100%" height="100%" fill="${paper}"/>

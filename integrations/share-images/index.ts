@@ -10,6 +10,7 @@ import { type CardStyle, type CardText, drawCard, HEIGHT, WIDTH } from './card.t
 /** Part of every card's URL. Hosts and browsers cache a card for good, so increase this when the drawing changes. */
 const DESIGN_VERSION = 1;
 
+/** Caches the digest of each style's font file, so that the file is read only once. */
 const fontDigests = new WeakMap<CardStyle, string>();
 
 /** Returns true for a post without images, and for one whose images are hidden behind a content warning. */
@@ -19,6 +20,7 @@ function needsCard(post: Post): boolean {
 
 /** Returns the texts for a post's card. Of a post with a content warning, only the title and the warning are shown. */
 function buildCardText(site: Site, post: Post): CardText {
+  // `published.day` is a date without a time, which `Date` reads as midnight UTC.
   const dateFormat = new Intl.DateTimeFormat([site.lang, 'en'], {
     dateStyle: 'long',
     timeZone: 'UTC',
@@ -48,8 +50,10 @@ function cardPath(digest: string): string {
  */
 async function readOrDrawCard(file: string, draw: () => Promise<Buffer>): Promise<Buffer> {
   const stored = await readFile(file).catch(() => Buffer.alloc(0));
-  const start = stored.indexOf('\n') + 1;
-  if (stored.toString('latin1', 0, start) === `${digestOf(stored.subarray(start))}\n`) return stored.subarray(start);
+  const pngStart = stored.indexOf('\n') + 1;
+  const digestLine = stored.toString('latin1', 0, pngStart);
+  const storedPng = stored.subarray(pngStart);
+  if (digestLine === `${digestOf(storedPng)}\n`) return storedPng;
   const drawn = await draw();
   await writeFile(file, [`${digestOf(drawn)}\n`, drawn]);
   return drawn;
@@ -61,6 +65,7 @@ export default definePlugin<CardStyle>({
     const color = z.string().regex(/^#[\da-f]{6}$/i, 'must be a colour such as #0d6a5d');
     const colors = { paper: color.default('#faf9f5'), ink: color.default('#1b2a2b'), accent: color.default('#0d6a5d') };
     return z.strictObject({
+      // `prefault` parses `{}` if `colors` is absent, so that each colour gets its default.
       colors: z.strictObject(colors).prefault({}),
       font: z.strictObject({ file: path, family: z.string() }).optional(),
     });

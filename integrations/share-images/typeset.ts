@@ -28,7 +28,16 @@ interface TypesetText {
   height: number;
 }
 
+// These three are multiples of the font size.
 const LINE_HEIGHT = 1.2;
+const FIRST_BASELINE = 0.9;
+/** The space added above and below text drawn with system fonts, whose image is cropped to the letters. */
+const SYSTEM_TEXT_PADDING = 1 / 8;
+
+/** The share of its characters that a text keeps at each step of truncation. */
+const TRUNCATION_SHARE = 0.9;
+/** Matches a short last word, which truncation may have cut, with the space and punctuation before it. */
+const PARTIAL_LAST_WORD = /[.,;:]* \S{0,12}$/;
 /** Text is cut to this length before layout. No box has room for so many characters. */
 const MAX_CHARACTERS = 200;
 const EMOJI = /\p{RGI_Emoji}/gv;
@@ -36,6 +45,7 @@ const EMOJI = /\p{RGI_Emoji}/gv;
 /** The theme's typeface, Literata, which is packaged as one file for each range of characters. */
 const FONT_SUBSETS = ['latin', 'latin-ext', 'vietnamese', 'cyrillic', 'cyrillic-ext', 'greek'].map((subset) => {
   const file = import.meta.resolve(`@fontsource-variable/literata/files/literata-${subset}-opsz-normal.woff2`);
+  // `wght` is the variable font's weight, and `opsz` is the optical size that its letters are shaped for.
   return (create(readFileSync(new URL(file))) as Font).getVariation({ wght: 480, opsz: 36 });
 });
 
@@ -59,8 +69,9 @@ export async function typesetText(rawText: string, box: TextBox): Promise<Typese
   }
   // The text is too long even at the smallest size, so a tenth is dropped at a time, preferably at a word boundary.
   while (result.height > box.height && characters.length > 1) {
-    characters = characters.slice(0, Math.floor(characters.length * 0.9));
-    result = await typeset(`${characters.join('').replace(/[.,;:]* \S{0,12}$/, '')}…`, Math.min(...box.sizes), box);
+    characters = characters.slice(0, Math.floor(characters.length * TRUNCATION_SHARE));
+    const truncated = characters.join('').replace(PARTIAL_LAST_WORD, '');
+    result = await typeset(`${truncated}…`, Math.min(...box.sizes), box);
   }
   return result;
 }
@@ -71,9 +82,11 @@ function findFontSubset(character: string): Font | undefined {
 
 /** Lays out one line at a font size of 1. Returns its width, and a function that draws its glyphs as SVG paths. */
 function shapeLine(line: string): { width: number; draw(): string } {
+  // A run is a stretch of characters that the same font file covers.
   const runs: { face: Font | undefined; text: string }[] = [];
   for (const character of line) {
-    const [face, run] = [findFontSubset(character), runs.at(-1)];
+    const face = findFontSubset(character);
+    const run = runs.at(-1);
     if (run && run.face === face) run.text += character;
     else runs.push({ face, text: character });
   }
@@ -84,6 +97,7 @@ function shapeLine(line: string): { width: number; draw(): string } {
     const { glyphs, positions } = face.layout(text);
     const unit = 1 / face.unitsPerEm;
     for (const [index, glyph] of glyphs.entries()) {
+      // The y axis is flipped, because it points up in a font and down in SVG.
       const transform = `translate(${width}) scale(${unit} ${-unit})`;
       outlines.push(() => `<path transform="${transform}" d="${glyph.path.toSVG()}"/>`);
       width += (positions[index]?.xAdvance ?? 0) * unit;
@@ -102,7 +116,7 @@ function typesetAsOutlines(text: string, size: number, { x, y, width, color }: T
     else lines.push(piece);
   }
   const drawn = lines.map((line, index) => {
-    const baseline = y + size * (0.9 + index * LINE_HEIGHT);
+    const baseline = y + size * (FIRST_BASELINE + index * LINE_HEIGHT);
     return `<g fill="${color}" transform="translate(${x} ${baseline}) scale(${size})">${shapeLine(line).draw()}</g>`;
   });
   return { svg: drawn.join(''), height: lines.length * size * LINE_HEIGHT };
@@ -129,9 +143,10 @@ async function typesetWithSystemFonts(
   })
     .png()
     .toBuffer({ resolveWithObject: true });
-  const geometry = `x="${x}" y="${y + Math.round(size / 8)}" width="${info.width}" height="${info.height}"`;
+  const padding = size * SYSTEM_TEXT_PADDING;
+  const geometry = `x="${x}" y="${y + Math.round(padding)}" width="${info.width}" height="${info.height}"`;
   return {
     svg: `<image ${geometry} href="data:image/png;base64,${data.toString('base64')}"/>`,
-    height: info.height + size / 4,
+    height: info.height + 2 * padding,
   };
 }

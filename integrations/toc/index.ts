@@ -62,7 +62,9 @@ function renderToc({ post, page }: { post?: Post; page?: Page }, { options, lang
   const entry = post ?? page;
   if (!entry) return '';
   const headings = extractHeadings(entry.body.html, options.depth);
-  const isEnabled = entry.extra.toc ?? (options.from !== false && headings.length >= options.from);
+  const hasEnoughHeadings = options.from !== false && headings.length >= options.from;
+  // `extra.toc` is the front matter's `toc` key.
+  const isEnabled = entry.extra.toc ?? hasEnoughHeadings;
   if (!isEnabled || headings.length === 0) return '';
   const title = escapeHtml(options.title ?? inLanguage(lang, TITLES));
   const summary = `<summary lang="${lang}">${title}</summary>`;

@@ -8,6 +8,7 @@ import {
   type DoctorContext,
   describeResponse,
   fetchText,
+  NO_LOCATION,
   PROXY_FIX,
   PUBLISH_FIX,
   parseJsonResponse,
@@ -15,6 +16,9 @@ import {
   toArray,
 } from './context.ts';
 import { parsePageLinks } from './page-links.ts';
+
+// The ActivityPub checks of `tentpost doctor`. The actor is the document that describes the blog's account, and an
+// inbox is the URL to which other servers POST. The companion, the static site's server, serves both.
 
 interface Actor {
   id: string;
@@ -39,16 +43,17 @@ export async function checkActor(context: DoctorContext, site: SiteInfo): Promis
   const actor = await fetchActivityObject<Actor>(context, 'The actor', url, PROXY_FIX);
   if (actor.preferredUsername !== site.profile.username) {
     const cause = `The actor's username is ${actor.preferredUsername}, and the site's is ${site.profile.username}.`;
-    problems.error({}, cause, formatSyncFix(context));
+    problems.error(NO_LOCATION, cause, formatSyncFix(context));
   }
   const [key] = toArray(actor.publicKey);
-  if (!isRsaKey(key?.publicKeyPem) || key?.owner !== url || !String(key.id).startsWith(companionUrl)) {
+  const hasOwnKey = isRsaKey(key?.publicKeyPem) && key?.owner === url && String(key.id).startsWith(companionUrl);
+  if (!hasOwnKey) {
     const cause = 'The actor has no RSA key of its own, so no server can verify that a follow was accepted.';
-    problems.error({}, cause, `Remove any copy of ${url} that is served in place of the companion's.`);
+    problems.error(NO_LOCATION, cause, `Remove any copy of ${url} that is served in place of the companion's.`);
   }
   for (const inbox of new Set([actor.inbox, actor.endpoints?.sharedInbox ?? actor.inbox])) {
     if (inbox && String(inbox).startsWith(companionUrl)) await checkInbox(context, inbox);
-    else problems.error({}, `The actor's inbox (${inbox ?? 'none'}) is not on ${companionUrl}.`, RESTART_FIX);
+    else problems.error(NO_LOCATION, `The actor's inbox (${inbox ?? 'none'}) is not on ${companionUrl}.`, RESTART_FIX);
   }
 }
 
@@ -67,7 +72,7 @@ async function checkInbox(context: DoctorContext, inbox: string): Promise<void> 
   });
   if (response.status === 401 && response.headers.get('www-authenticate')?.startsWith('Signature ')) return;
   context.problems.error(
-    {},
+    NO_LOCATION,
     `A follow does not reach the companion, so it stays pending: something else answers a POST to ${inbox}, ${describeResponse(response)}.`,
     `${PROXY_FIX} Exempt /ap/ from passwords, redirects and bot protection. A static host cannot take a POST.`,
   );
@@ -83,7 +88,7 @@ export async function checkPost(context: DoctorContext, post: ManifestPost): Pro
   )?.url;
   if (!id) {
     const cause = `${post.url} has no link to its ActivityPub object, so a search for its URL finds nothing.`;
-    return problems.warn({}, cause, `Keep the theme's links in any head of your own. ${PUBLISH_FIX}`);
+    return problems.warn(NO_LOCATION, cause, `Keep the theme's links in any head of your own. ${PUBLISH_FIX}`);
   }
   if (!id.startsWith(companionUrl))
     throw new UserError(`${post.url} gives its id as ${id}, not on ${companionUrl}.`, PUBLISH_FIX);
@@ -96,10 +101,18 @@ export async function checkPost(context: DoctorContext, post: ManifestPost): Pro
   );
   const author = object.attributedTo ?? object.actor;
   if (author !== actorUrl(companionUrl)) {
-    problems.error({}, `${id} is attributed to ${author}, and the actor is ${actorUrl(companionUrl)}.`, RESTART_FIX);
+    problems.error(
+      NO_LOCATION,
+      `${id} is attributed to ${author}, and the actor is ${actorUrl(companionUrl)}.`,
+      RESTART_FIX,
+    );
   }
   if (object.url !== post.url) {
-    problems.warn({}, `${id} gives its page as ${object.url}, and the page is ${post.url}.`, formatSyncFix(context));
+    problems.warn(
+      NO_LOCATION,
+      `${id} gives its page as ${object.url}, and the page is ${post.url}.`,
+      formatSyncFix(context),
+    );
   }
 }
 
@@ -120,7 +133,7 @@ async function fetchActivityObject<Document extends { id: string }>(
   }
   if (!isActivityPubMediaType(response.headers.get('content-type'))) {
     const cause = `${name} is served as ${response.type}, and servers accept only ${MEDIA_TYPES.activity}.`;
-    context.problems.error({}, cause, "Have the proxy leave the companion's Content-Type as it is.");
+    context.problems.error(NO_LOCATION, cause, "Have the proxy leave the companion's Content-Type as it is.");
   }
   if (document.id !== url)
     throw new UserError(`${name} has the id ${document.id}, which is not its URL, ${url}.`, RESTART_FIX);

@@ -9,6 +9,7 @@ import { type Problems, UserError } from '../model/problem.ts';
 export interface DoctorContext {
   /** The live site's URL. Like `companionUrl`, it ends in a slash. */
   siteUrl: string;
+  /** The URL of the companion, the server that handles follows and replies for the static site. */
   companionUrl: string;
   fetch: GuardedFetch;
   problems: Problems;
@@ -27,8 +28,12 @@ export interface DoctorResponse {
 }
 
 /** The limit on a response's size, which is enough for the manifest of a very large site. */
-const MAX_RESPONSE_BYTES = 64 * 1_048_576;
+const MAX_RESPONSE_BYTES = 64 * 1024 * 1024;
 
+/** The source location of a finding. It is empty, because a finding is about a server and not a line in a file. */
+export const NO_LOCATION = {};
+
+// The remedies that several checks suggest.
 export const PUBLISH_FIX = 'Run `tentpost publish` with this config, and clear any cache in front of the site.';
 export const PROXY_FIX = 'Have the reverse proxy pass every path and method to the companion unchanged.';
 export const RESTART_FIX = 'Give the companion the same config as the site, and restart it.';

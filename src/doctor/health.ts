@@ -3,6 +3,7 @@ import {
   type DoctorContext,
   describeResponse,
   fetchText,
+  NO_LOCATION,
   PROXY_FIX,
   parseJsonResponse,
   RESTART_FIX,
@@ -16,7 +17,10 @@ interface HealthReport {
   /** The time at which the companion last read the live site, or null if it never has. */
   synced: string | null;
   syncError: string | null;
-  /** How many objects the last sync set aside, if it finished otherwise. `syncError` is then about the first. */
+  /**
+   * How many of the site's JSON objects the last sync (a reading of the live site) skipped as unusable, if it otherwise
+   * succeeded. `syncError` then describes the first of them.
+   */
   setAside?: number;
 }
 
@@ -44,10 +48,14 @@ export async function checkHealth(context: DoctorContext): Promise<boolean> {
     throw new UserError(`The companion has never read the site. ${reason}`, fix);
   }
   if (health.setAside) {
-    problems.warn({}, `The companion has set aside ${health.setAside} of the site's objects: ${health.syncError}`, fix);
+    problems.warn(
+      NO_LOCATION,
+      `The companion has set aside ${health.setAside} of the site's objects: ${health.syncError}`,
+      fix,
+    );
   } else if (health.syncError) {
     problems.warn(
-      {},
+      NO_LOCATION,
       `Followers have heard nothing since ${health.synced}. The last sync failed: ${health.syncError}`,
       fix,
     );

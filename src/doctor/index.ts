@@ -36,6 +36,7 @@ export async function runDoctor(config: Config, problems: Problems): Promise<str
 /** Runs the checks. One that depends on a failed check is skipped, so that one cause produces one finding. */
 async function runChecks(context: DoctorContext): Promise<string | undefined> {
   const { siteUrl, companionUrl, problems } = context;
+  /** Records a check's thrown error as a problem, and then resolves to undefined. */
   const recordFailure = <Result>(check: Promise<Result>): Promise<Result | undefined> =>
     check.catch((error) => void problems.record(error));
   const siteOrigin = new URL('/', siteUrl).href;
@@ -47,13 +48,13 @@ async function runChecks(context: DoctorContext): Promise<string | undefined> {
   ]);
   if (!live) return undefined;
   const { site, manifest } = live;
-  const [newest] = manifest.posts;
+  const [newestPost] = manifest.posts;
 
   const checks = [checkFeeds(context, site)];
   if (isCompanionHealthy && site.companionUrl === companionUrl) {
     for (const origin of new Set([siteOrigin, companionUrl])) checks.push(checkWebFinger(context, site, origin));
     checks.push(checkActor(context, site), checkTent(context));
-    if (newest) checks.push(checkPost(context, newest));
+    if (newestPost) checks.push(checkPost(context, newestPost));
   }
   await Promise.all(checks.map(recordFailure));
   return `@${formatHandle(site)}`;

@@ -3,7 +3,14 @@ import type { SiteInfo } from '../contract/site.ts';
 import { MEDIA_TYPES } from '../feeds/media-types.ts';
 import { urlOf } from '../model/paths.ts';
 import { type Problems, UserError } from '../model/problem.ts';
-import { type DoctorContext, describeResponse, fetchText, PUBLISH_FIX, parseJsonResponse } from './context.ts';
+import {
+  type DoctorContext,
+  describeResponse,
+  fetchText,
+  NO_LOCATION,
+  PUBLISH_FIX,
+  parseJsonResponse,
+} from './context.ts';
 
 /** The acceptable media types of each feed. The first is the one to recommend. */
 const FEED_TYPES = {
@@ -17,14 +24,17 @@ export function checkHttps(url: string, problems: Problems): void {
   if (protocol === 'https:') return;
   if (['localhost', '127.0.0.1', '[::1]'].includes(hostname)) {
     const fix = 'That does for a trial. To be followed from elsewhere, use a public https address.';
-    problems.warn({}, `${origin} can be reached only from this machine.`, fix);
+    problems.warn(NO_LOCATION, `${origin} can be reached only from this machine.`, fix);
   } else {
     const fix = 'Get a certificate, put the https address in the config, publish, and restart the companion.';
-    problems.error({}, `${origin} is not https, and fediverse servers speak nothing else.`, fix);
+    problems.error(NO_LOCATION, `${origin} is not https, and fediverse servers speak nothing else.`, fix);
   }
 }
 
-/** Fetches the live site's manifest and profile, and checks that they were built for the URLs in the config. */
+/**
+ * Fetches the live site's manifest (the JSON index of its posts) and profile, and checks that they were built for the
+ * URLs in the config.
+ */
 export async function readLiveSite(context: DoctorContext): Promise<{ manifest: Manifest; site: SiteInfo }> {
   const { siteUrl, companionUrl, problems } = context;
   const manifest = await fetchSiteDocument<Manifest>(
@@ -46,7 +56,7 @@ export async function readLiveSite(context: DoctorContext): Promise<{ manifest: 
   );
   if (site.companionUrl !== companionUrl) {
     const built = site.companionUrl ? `for a companion at ${site.companionUrl}` : 'without a companion';
-    problems.error({}, `The live site was built ${built}, and the config says ${companionUrl}.`, PUBLISH_FIX);
+    problems.error(NO_LOCATION, `The live site was built ${built}, and the config says ${companionUrl}.`, PUBLISH_FIX);
   }
   return { manifest, site };
 }
@@ -75,10 +85,11 @@ export async function checkFeeds(context: DoctorContext, site: SiteInfo): Promis
     const url = urlOf(site, site.feeds[format]);
     const response = await fetchText(context, url);
     const types: string[] = FEED_TYPES[format];
-    if (!response.ok) context.problems.warn({}, `The feed ${url} answers ${describeResponse(response)}.`, PUBLISH_FIX);
+    if (!response.ok)
+      context.problems.warn(NO_LOCATION, `The feed ${url} answers ${describeResponse(response)}.`, PUBLISH_FIX);
     else if (!types.includes(response.type)) {
       const cause = `The feed ${url} is served as ${response.type}, which some readers refuse.`;
-      context.problems.warn({}, cause, `Have the host serve it as ${types[0]}.`);
+      context.problems.warn(NO_LOCATION, cause, `Have the host serve it as ${types[0]}.`);
     }
   }
 }

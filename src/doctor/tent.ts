@@ -7,6 +7,7 @@ import {
   type DoctorResponse,
   describeResponse,
   fetchText,
+  NO_LOCATION,
   PROXY_FIX,
   PUBLISH_FIX,
   parseJsonResponse,
@@ -15,7 +16,10 @@ import {
 } from './context.ts';
 import { parsePageLinks } from './page-links.ts';
 
-/** A Tent profile: its sections, by the URI of their info type. */
+/**
+ * A profile in the Tent protocol: its sections, by the URI of their type. In the `core` section, `entity` is the URL
+ * that identifies the person, and `servers` lists their API roots.
+ */
 type TentProfile = Record<string, { entity?: string; servers?: string[] }>;
 
 /** Checks Tent discovery as a Tent server performs it: from the home page to the profile, and on to the API root. */
@@ -32,15 +36,20 @@ export async function checkTent(context: DoctorContext): Promise<void> {
   if (!core)
     throw new UserError(`There is no Tent profile at ${url}: it answers ${describeResponse(response)}.`, PROXY_FIX);
   if (core.entity !== toTentEntity(siteUrl)) {
-    problems.error({}, `The Tent profile is of the entity ${core.entity}, not ${toTentEntity(siteUrl)}.`, RESTART_FIX);
+    problems.error(
+      NO_LOCATION,
+      `The Tent profile is of the entity ${core.entity}, not ${toTentEntity(siteUrl)}.`,
+      RESTART_FIX,
+    );
   }
   if (!toArray(core.servers).includes(`${companionUrl}tent`)) {
-    problems.error({}, `The Tent profile does not name ${companionUrl}tent as its server.`, RESTART_FIX);
+    problems.error(NO_LOCATION, `The Tent profile does not name ${companionUrl}tent as its server.`, RESTART_FIX);
   }
 }
 
 /** Returns the Tent profile URL that the home page links to. A `Link` header takes precedence over the HTML. */
 function findProfileLink(home: DoctorResponse): string | undefined {
+  // The header is a list of `<url>; parameters`, and each match captures those two parts.
   const headerLinks = [...(home.headers.get('link') ?? '').matchAll(/<([^>]*)>([^<]*)/g)];
   const [, href] = headerLinks.find(([, , parameters]) => parameters?.includes(TENT_PROFILE_REL)) ?? [];
   if (href) return URL.parse(href, home.url)?.href;

@@ -8,6 +8,7 @@ import {
   type DoctorResponse,
   describeResponse,
   fetchText,
+  NO_LOCATION,
   PROXY_FIX,
   PUBLISH_FIX,
   parseJsonResponse,
@@ -42,16 +43,16 @@ export async function checkWebFinger(context: DoctorContext, site: SiteInfo, ori
   const fix = origin === companionUrl ? RESTART_FIX : `Remove any /${WEBFINGER_PATH} of your own. ${PUBLISH_FIX}`;
   const subject = `acct:${formatHandle(site)}`;
   if (String(descriptor.subject).toLowerCase() !== subject.toLowerCase()) {
-    problems.error({}, `WebFinger on ${host} has the subject ${descriptor.subject}, not ${subject}.`, fix);
+    problems.error(NO_LOCATION, `WebFinger on ${host} has the subject ${descriptor.subject}, not ${subject}.`, fix);
   }
   const self = toArray(descriptor.links).find(({ rel, type }) => rel === 'self' && isActivityPubMediaType(type));
   if (self?.href !== actorUrl(companionUrl)) {
     const found = self ? `the self link ${self.href}` : `no self link of type ${MEDIA_TYPES.activity}`;
-    problems.error({}, `WebFinger on ${host} has ${found}, and the actor is ${actorUrl(companionUrl)}.`, fix);
+    problems.error(NO_LOCATION, `WebFinger on ${host} has ${found}, and the actor is ${actorUrl(companionUrl)}.`, fix);
   }
   if (url.startsWith('https:') && !response.url.startsWith('https:')) {
     problems.error(
-      {},
+      NO_LOCATION,
       `WebFinger on ${host} redirects to plain http: ${response.url}`,
       'Redirect to the https address.',
     );
@@ -60,7 +61,7 @@ export async function checkWebFinger(context: DoctorContext, site: SiteInfo, ori
     const cause = `WebFinger on ${host} is served as ${response.type}. Mastodon accepts that, but GoToSocial cannot follow.`;
     const redirect =
       origin === companionUrl ? '' : `, or redirect it, with its query, to ${companionUrl}${WEBFINGER_PATH}`;
-    problems.warn({}, cause, `Have the host serve /${WEBFINGER_PATH} as ${MEDIA_TYPES.webFinger}${redirect}.`);
+    problems.warn(NO_LOCATION, cause, `Have the host serve /${WEBFINGER_PATH} as ${MEDIA_TYPES.webFinger}${redirect}.`);
   }
 }
 

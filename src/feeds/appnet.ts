@@ -6,6 +6,9 @@ import { assetUrlOf, urlOf } from '../model/paths.ts';
 import { type Post, postTypeName } from '../model/post.ts';
 import type { Site, SiteIdentity } from '../model/site.ts';
 
+// Serializes posts and the profile as the JSON objects of App.net, a former social network. The site publishes them as
+// static files, which the companion (the site's optional server) reads.
+
 /**
  * Converts a post to App.net's Post object, with Tentpost's additions: `type`, `url`, and under `tentpost` the data
  * that the companion needs.

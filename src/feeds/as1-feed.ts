@@ -12,6 +12,9 @@ const FEEDS: { name: string; path: string; title: string; kinds: (keyof Activity
   { name: 'minor', path: '/activity/minor.json', title: 'Edits and deletions', kinds: ['minor'] },
 ];
 
+/** The newest page may be nearly empty, so the head document includes the one before it as well. */
+const PAGES_IN_HEAD = 2;
+
 /** Classes a new post as major and every other activity as minor. A reply is major too, as on MediaGoblin. */
 function classifyActivity({ verb }: Activity): keyof ActivityCounts {
   return verb === 'post' ? 'major' : 'minor';
@@ -24,9 +27,9 @@ function classifyActivity({ verb }: Activity): keyof ActivityCounts {
 export function listAs1Documents(site: Site, activities: Activity[]): FeedDocument[] {
   return FEEDS.flatMap(({ name, path: headPath, title, kinds }) => {
     const feedActivities = activities.filter((activity) => kinds.includes(classifyActivity(activity)));
-    const pages = paginateActivities(feedActivities, site.tallies, (tally) =>
-      kinds.reduce((sum, kind) => sum + tally[kind], 0),
-    );
+    // `site.tallies` counts the activities of each kind that were ever published, which keeps page boundaries fixed.
+    const countInFeed = (counts: ActivityCounts): number => kinds.reduce((sum, kind) => sum + counts[kind], 0);
+    const pages = paginateActivities(feedActivities, site.tallies, countInFeed);
     const pagePath = (number: number): string => `/activity/${name}/${number}.json`;
     const toPageLink = (number?: number): object | undefined =>
       number ? { href: urlOf(site, pagePath(number)) } : undefined;
@@ -42,19 +45,20 @@ export function listAs1Documents(site: Site, activities: Activity[]): FeedDocume
       items: items.map((activity) => toAs1Activity(site, activity)),
     });
 
-    const newest = pages.slice(-2).reverse();
+    const headPages = pages.slice(-PAGES_IN_HEAD).reverse();
     return [
       createJsonDocument(headPath, () =>
         buildCollection(
           headPath,
-          newest.flatMap(({ items }) => items),
-          { next: toPageLink(newest.at(-1)?.older) },
+          headPages.flatMap(({ items }) => items),
+          { next: toPageLink(headPages.at(-1)?.older) },
         ),
       ),
       ...pages.map(({ number, items, older, newer }) => ({
         ...createJsonDocument(pagePath(number), () =>
           buildCollection(pagePath(number), items, { next: toPageLink(older), prev: toPageLink(newer) }),
         ),
+        // The build renders a page again only if these values change.
         inputs: [items, newer],
       })),
     ];

@@ -104,11 +104,12 @@ export function toAs1Object(site: SiteIdentity, post: Post): As1Object {
     license: post.license?.url,
     location: location && {
       objectType: 'place',
+      // The coordinates are in GeoJSON's order: longitude, then latitude.
       position: { latitude: location.coordinates[1], longitude: location.coordinates[0] },
     },
     tags: toAs1Tags(site, post),
     attachments: listEnclosures(site, post).map(({ url, type, title }) => ({
-      objectType: /^(audio|video)(?=\/)/.exec(type)?.[0] ?? 'file',
+      objectType: toAttachmentObjectType(type),
       displayName: title,
       url,
       mimeType: type,
@@ -120,6 +121,11 @@ export function toAs1Object(site: SiteIdentity, post: Post): As1Object {
     }),
     ...(repost && { objectType: 'activity', verb: 'share', actor: toAs1Person(site), object: toRemoteObject(repost) }),
   };
+}
+
+function toAttachmentObjectType(mediaType: string): string {
+  if (mediaType.startsWith('audio/')) return 'audio';
+  return mediaType.startsWith('video/') ? 'video' : 'file';
 }
 
 function toAs1Tags(site: SiteIdentity, { tags, mentions }: Post): object[] {

@@ -9,6 +9,7 @@ import { MEDIA_TYPES } from './media-types.ts';
 import { paginateActivities } from './paging.ts';
 
 const OUTBOX_PATH = '/outbox.json';
+const OLDEST_PAGE_NUMBER = 1;
 
 /**
  * Returns the ids for the static outbox. A post has the id that the companion gives it or, without a companion, the URL
@@ -19,12 +20,15 @@ function createStaticIdScheme(site: SiteIdentity): As2IdScheme {
   const { companionUrl } = site;
   return {
     actor: companionUrl ? actorUrl(companionUrl) : site.url,
-    post: (post) =>
-      companionUrl
-        ? activityPubUrl(companionUrl, post)
-        : urlOf(site, objectPath(post.id)) + (post.returns > 0 ? `#${post.returns}` : ''),
-    activity: (key) =>
-      `${urlOf(site, OUTBOX_PATH)}#${buildSiteUrn(site.id, `activity/${key}`).slice('urn:uuid:'.length)}`,
+    post(post) {
+      if (companionUrl) return activityPubUrl(companionUrl, post);
+      const objectUrl = urlOf(site, objectPath(post.id));
+      return post.returns > 0 ? `${objectUrl}#${post.returns}` : objectUrl;
+    },
+    activity(key) {
+      const uuid = buildSiteUrn(site.id, `activity/${key}`).slice('urn:uuid:'.length);
+      return `${urlOf(site, OUTBOX_PATH)}#${uuid}`;
+    },
   };
 }
 
@@ -51,10 +55,11 @@ export function listOutboxDocuments(site: Site): FeedDocument[] {
       type: 'OrderedCollection',
       attributedTo: ids.actor,
       totalItems: activities.length,
-      first: pageUrl(pages.findLast(({ items }) => items.length > 0)?.number ?? 1),
-      last: pageUrl(1),
+      first: pageUrl(pages.findLast(({ items }) => items.length > 0)?.number ?? OLDEST_PAGE_NUMBER),
+      last: pageUrl(OLDEST_PAGE_NUMBER),
     })),
     ...pages.map(({ number, items, older, newer }) => ({
+      // The build renders a page again only if these values change.
       inputs: [items, newer],
       ...createDocument(pagePath(number), () => ({
         type: 'OrderedCollectionPage',

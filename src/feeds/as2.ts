@@ -117,6 +117,7 @@ export function toAs2Object(site: SiteIdentity, ids: As2IdScheme, post: Post): A
     inReplyTo: replyTo && resolveTargetId(ids, replyTo),
     content,
     contentMap: { [post.lang]: content },
+    // The coordinates are in GeoJSON's order: longitude, then latitude.
     location: location && { type: 'Place', longitude: location.coordinates[0], latitude: location.coordinates[1] },
     ...(isArticle && toArticleFields(site, ids, post)),
   };
@@ -152,6 +153,7 @@ function renderNoteHtml(site: SiteIdentity, post: Post): string {
   const needsLink = post.title || post.type === 'album' || post.custom;
   return [
     needsLink ? renderTitleLink(site, post) : '',
+    // A reply needs no "In reply to" line here, because `inReplyTo` expresses it.
     ...renderTargetLinks(site, { ...post, replyTo: undefined }),
     post.body.portableHtml,
   ].join('');
@@ -169,7 +171,8 @@ function renderTitleLink(site: SiteIdentity, { title, path }: Post): string {
 function buildAudience(ids: As2IdScheme, post?: Post): As2Object {
   const mentioned = post?.mentions.map((mention) => resolveMentionActor(ids, mention)) ?? [];
   const followers = ids.followers ? [ids.followers] : [];
-  const [to, cc] = post?.unlisted ? [followers, [AS2_PUBLIC]] : [[AS2_PUBLIC], followers];
+  const to = post?.unlisted ? followers : [AS2_PUBLIC];
+  const cc = post?.unlisted ? [AS2_PUBLIC] : followers;
   return { to, cc: omitIfEmpty([...new Set([...cc, ...mentioned])]) };
 }
 
@@ -196,6 +199,7 @@ function toAs2Tags(site: SiteIdentity, ids: As2IdScheme, { tags, mentions }: Pos
   ];
 }
 
+/** Returns `@user@host` for an `acct:` URI, or else `@name`, or else the URL that identifies the person (`entity`). */
 function formatMentionName({ entity, name }: PostMention): string {
   if (entity.startsWith('acct:')) return entity.replace('acct:', '@');
   return name ? `@${name}` : entity;

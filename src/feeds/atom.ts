@@ -1,7 +1,7 @@
 import { x } from 'xastscript';
 import { buildSiteUrn } from '../model/ids.ts';
 import { assetUrlOf, feedPaths, urlOf } from '../model/paths.ts';
-import { laterTimestamp, type Post } from '../model/post.ts';
+import { laterTimestamp, type Post, type PostTarget } from '../model/post.ts';
 import type { Deletion, Site } from '../model/site.ts';
 import { toAs1ObjectType } from './as1.ts';
 import { type FeedChannel, findFeedDate } from './channel.ts';
@@ -35,13 +35,14 @@ export interface AtomPage {
 export function renderAtomFeed(site: Site, channel: FeedChannel, page: AtomPage): string {
   const { name, avatar } = site.profile;
   const { posts, deleted = [] } = page;
+  const lastChange = deleted.map(({ at }) => at).reduce(laterTimestamp, findFeedDate(posts));
   return serializeXml(
     // `x` is xastscript's function for creating an XML element.
     buildBlockElement('feed', { ...NAMESPACES, 'xml:lang': site.lang }, [
       x('id', buildSiteUrn(site.id, `feed${channel.path}`)),
       x('title', channel.title),
       channel.description && x('subtitle', channel.description),
-      x('updated', deleted.map(({ at }) => at).reduce(laterTimestamp, findFeedDate(posts))),
+      x('updated', lastChange),
       x('author', {}, x('name', name), x('uri', site.url)),
       avatar && x('icon', assetUrlOf(site, avatar.thumbnail.path)),
       x('generator', 'Tentpost'),
@@ -84,24 +85,22 @@ function buildEntry(site: Site, post: Post): XmlElement {
  */
 function buildActivityElements(post: Post): XmlElement[] {
   const { repost, replyTo } = post;
-  const buildObjectType = (type: string): XmlElement => x('activity:object-type', ACTIVITY_SCHEMA + type);
   return [
     x('activity:verb', ACTIVITY_SCHEMA + (repost ? 'share' : 'post')),
     buildObjectType(repost ? 'activity' : toAs1ObjectType(post)),
-    ...(repost
-      ? [
-          x(
-            'activity:object',
-            {},
-            buildObjectType('note'),
-            x('id', toTargetId(repost)),
-            buildHtmlLink(toStrictUri(repost.url)),
-          ),
-        ]
-      : []),
+    ...(repost ? [buildRepostedObject(repost)] : []),
     ...(replyTo ? [x('thr:in-reply-to', { ref: toTargetId(replyTo), href: toStrictUri(replyTo.url) })] : []),
     ...post.mentions.map(({ entity }) => x('link', { rel: 'mentioned', href: toStrictUri(entity) })),
   ];
+}
+
+function buildObjectType(type: string): XmlElement {
+  return x('activity:object-type', ACTIVITY_SCHEMA + type);
+}
+
+function buildRepostedObject(repost: PostTarget): XmlElement {
+  const link = buildHtmlLink(toStrictUri(repost.url));
+  return x('activity:object', {}, buildObjectType('note'), x('id', toTargetId(repost)), link);
 }
 
 /** Returns the element that tells readers that an entry was deleted (RFC 6721). */

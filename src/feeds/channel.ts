@@ -31,6 +31,7 @@ export function listTagChannels(site: Site): FeedChannel[] {
   return site.tags.map((tag) => createChannel(site, tagPath(tag), `${site.title}: ${tag.name}`, tag.posts));
 }
 
+/** Returns a channel for each filter, which is a named selection of posts that the site's config defines. */
 export function listFilterChannels(site: Site): FeedChannel[] {
   return site.filters.map((filter) =>
     createChannel(site, filterPath(filter), `${site.title}: ${filter.name}`, filter.posts),

@@ -72,7 +72,7 @@ function renderAttachments(site: SiteIdentity, post: Post): string {
   return items.length > 0 ? `<ul>${items.join('')}</ul>` : '';
 }
 
-/** Renders a paragraph for each labelled text field. A location and a licence have their own keys in the formats. */
+/** Renders a paragraph for each labelled text field. A location or licence is not text, and is skipped. */
 function renderTextFields(site: SiteIdentity, post: Post): string[] {
   const strings = getContentStrings(site, post);
   return listLabelledFields(strings, post).flatMap(({ label, value }) =>

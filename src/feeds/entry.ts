@@ -30,12 +30,13 @@ const MAX_HEADLINE_LENGTH = 80;
 const graphemeSegmenter = new Intl.Segmenter('en', { granularity: 'grapheme' });
 
 /**
- * Returns the post's `guid` as an IRI, which Atom (RFC 4287, section 4.2.6) and other formats require of an id. A
- * `guid` that is not an IRI is hashed into a URN. The site's id is left out of the hash, because it may be a host name,
- * which changes when the site moves.
+ * Returns the post's `guid` as an IRI (a URI that may have non-ASCII characters), which Atom (RFC 4287, section 4.2.6)
+ * and other formats require of an id. A `guid` that is not an IRI is hashed into a URN. The site's id is left out of
+ * the hash, because it may be a host name, which changes when the site moves.
  */
 export function toFeedId({ guid }: Pick<Post, 'guid'>): string {
-  return isIri(guid) ? guid : buildSiteUrn('', `guid/${guid}`);
+  const noSiteId = '';
+  return isIri(guid) ? guid : buildSiteUrn(noSiteId, `guid/${guid}`);
 }
 
 /**
@@ -43,7 +44,9 @@ export function toFeedId({ guid }: Pick<Post, 'guid'>): string {
  * as a fragment.
  */
 export function toTargetId({ url, tent }: PostTarget): string {
-  return toStrictUri(tent ? `${url.replace(/#.*/, '')}#${encodeURIComponent(tent.post.toWellFormed())}` : url);
+  if (!tent) return toStrictUri(url);
+  const urlWithoutFragment = url.replace(/#.*/, '');
+  return toStrictUri(`${urlWithoutFragment}#${encodeURIComponent(tent.post.toWellFormed())}`);
 }
 
 /**
@@ -105,7 +108,8 @@ function truncate(text: string): string {
   const characters = Array.from(graphemeSegmenter.segment(text), ({ segment }) => segment);
   if (characters.length <= MAX_HEADLINE_LENGTH) return text;
   // Cuts at a space if there is one in the second half, and otherwise mid-text, since not every script has spaces.
-  const space = characters.lastIndexOf(' ', MAX_HEADLINE_LENGTH - 1);
-  const end = space > MAX_HEADLINE_LENGTH / 2 ? space : MAX_HEADLINE_LENGTH - 1;
+  const maxEnd = MAX_HEADLINE_LENGTH - '…'.length;
+  const lastSpace = characters.lastIndexOf(' ', maxEnd);
+  const end = lastSpace > MAX_HEADLINE_LENGTH / 2 ? lastSpace : maxEnd;
   return `${characters.slice(0, end).join('')}…`;
 }

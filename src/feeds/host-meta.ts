@@ -12,6 +12,7 @@ export type DiscoveryLink = { rel: string; type?: string } & ({ href: string } |
  * origin, ending in a slash. With `hasApps`, the endpoints that pump.io clients look for are included.
  */
 export function listHostMetaLinks(companionUrl: string, hasApps: boolean): DiscoveryLink[] {
+  // An `lrdd` (link-based resource descriptor) link is the URL template for looking up an account.
   return [
     { rel: 'lrdd', type: MEDIA_TYPES.webFinger, template: `${companionUrl}.well-known/webfinger?resource={uri}` },
     ...(hasApps ? listPumpHostLinks(companionUrl) : []),
@@ -19,11 +20,14 @@ export function listHostMetaLinks(companionUrl: string, hasApps: boolean): Disco
 }
 
 function listPumpHostLinks(companionUrl: string): DiscoveryLink[] {
-  const steps = ['request_token', 'authorize', 'access_token'];
+  const oauthSteps = ['request_token', 'authorize', 'access_token'];
   return [
     { rel: 'lrdd', type: 'application/xrd+xml', template: `${companionUrl}api/lrdd?resource={uri}` },
     { rel: 'registration_endpoint', href: `${companionUrl}api/client/register` },
-    ...steps.map((step) => ({ rel: `http://apinamespace.org/oauth/${step}`, href: `${companionUrl}oauth/${step}` })),
+    ...oauthSteps.map((step) => ({
+      rel: `http://apinamespace.org/oauth/${step}`,
+      href: `${companionUrl}oauth/${step}`,
+    })),
     { rel: 'http://apinamespace.org/activitypub/whoami', href: `${companionUrl}api/whoami` },
   ];
 }
@@ -48,8 +52,9 @@ export function listPumpUserLinks(companionUrl: string, username: string): Disco
   return Object.entries(paths).map(([rel, path]) => ({ rel, href: `${pumpUserUrl(companionUrl, username)}/${path}` }));
 }
 
-/** Renders links as an XRD document, the XML form of host-meta. */
+/** Renders links as an Extensible Resource Descriptor (XRD), the XML form of host-meta. */
 export function renderXrd(links: DiscoveryLink[]): string {
+  // `x` is xastscript's function for creating an XML element.
   const children = links.map((link) => x('Link', link));
   return serializeXml(buildBlockElement('XRD', { xmlns: 'http://docs.oasis-open.org/ns/xri/xrd-1.0' }, children));
 }

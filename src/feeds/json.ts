@@ -6,8 +6,8 @@
 export function serializeJson(value: object, sanitize?: (text: string) => string): string {
   // A replacer makes JSON.stringify several times slower. JSON.stringify writes a lone surrogate as a `\ud…` escape, so
   // output without one can be used as it is.
-  const plain = sanitize ? undefined : JSON.stringify(value);
-  if (plain && !plain.includes('\\ud')) return `${plain}\n`;
+  const unsanitized = sanitize ? undefined : JSON.stringify(value);
+  if (unsanitized && !unsanitized.includes('\\ud')) return `${unsanitized}\n`;
   const sanitizeString = sanitize ?? ((text: string): string => text.toWellFormed());
   return `${JSON.stringify(value, (_key, member) => (typeof member === 'string' ? sanitizeString(member) : member))}\n`;
 }

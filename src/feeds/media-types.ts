@@ -13,12 +13,13 @@ export const MEDIA_TYPES = {
 /** The `Cache-Control` value for a file whose path has a digest of its content, and so never changes (RFC 8246). */
 export const IMMUTABLE_CACHE_CONTROL = 'public, max-age=31536000, immutable';
 
+/** Matches `application/activity+json`, or `application/ld+json` with the Activity Streams profile. */
+const ACTIVITY_PUB_MEDIA_TYPE = /^application\/(activity\+json|ld\+json.*www\.w3\.org\/ns\/activitystreams)/i;
+
 /**
  * Returns true for either media type of an ActivityPub document
  * (https://www.w3.org/TR/activitypub/#retrieving-objects).
  */
 export function isActivityPubMediaType(type: unknown): boolean {
-  return (
-    typeof type === 'string' && /^application\/(activity\+json|ld\+json.*www\.w3\.org\/ns\/activitystreams)/i.test(type)
-  );
+  return typeof type === 'string' && ACTIVITY_PUB_MEDIA_TYPE.test(type);
 }

@@ -7,6 +7,7 @@ import type { ActivityCounts } from '../model/site.ts';
  */
 const PAGE_SIZE = 20;
 
+/** One page of a feed of activities, which are the site's events: new posts, edits, deletions and profile changes. */
 export interface ActivityPage {
   /** The page number. The oldest page is number 1. */
   number: number;
@@ -25,7 +26,8 @@ export interface ActivityPage {
  *
  * `tallies` records how many activities originally arrived at each time, and `countPositions` says how many of those
  * count in this feed. Each arrival time keeps that many positions for good. So the activities that disappear with a
- * deleted post leave gaps, and no new activity slides back onto a page that a reader has finished with.
+ * deleted post leave gaps, and no new activity slides back onto a page that a reader has finished with. By
+ * default both kinds count: `major` activities, which are new posts, and `minor` ones, which are all others.
  */
 export function paginateActivities(
   oldestFirst: Activity[],
@@ -35,24 +37,31 @@ export function paginateActivities(
   const byArrival = Map.groupBy(oldestFirst, ({ arrived }) => arrived);
   const byPage: Activity[][] = [];
   let usedPositions = 0;
-  for (const arrival of [...new Set([...byArrival.keys(), ...tallies.keys()])].sort()) {
+  const arrivalTimes = [...new Set([...byArrival.keys(), ...tallies.keys()])].sort();
+  for (const arrival of arrivalTimes) {
     const activities = byArrival.get(arrival) ?? [];
     const tally = tallies.get(arrival);
     const positions = tally ? countPositions(tally) : activities.length;
+    const lastIndex = Math.max(positions - 1, 0);
     activities.forEach((activity, index) => {
       // Activities beyond the tally share the last position of their arrival time, so that later ones do not shift.
-      const page = Math.floor((usedPositions + Math.min(index, Math.max(positions - 1, 0))) / PAGE_SIZE);
-      byPage[page] ??= [];
-      byPage[page].push(activity);
+      const position = usedPositions + Math.min(index, lastIndex);
+      const pageIndex = Math.floor(position / PAGE_SIZE);
+      byPage[pageIndex] ??= [];
+      byPage[pageIndex].push(activity);
     });
     usedPositions += positions;
   }
 
-  const length = Math.floor(usedPositions / PAGE_SIZE) + 1;
-  return Array.from({ length }, (_, index) => ({
-    number: index + 1,
-    items: byPage[index]?.reverse() ?? [],
-    older: index > 0 ? index : undefined,
-    newer: index + 1 < length ? index + 2 : undefined,
-  }));
+  const fullPageCount = Math.floor(usedPositions / PAGE_SIZE);
+  const pageCount = fullPageCount + 1;
+  return Array.from({ length: pageCount }, (_, pageIndex) => {
+    const number = pageIndex + 1;
+    return {
+      number,
+      items: byPage[pageIndex]?.reverse() ?? [],
+      older: number > 1 ? number - 1 : undefined,
+      newer: number < pageCount ? number + 1 : undefined,
+    };
+  });
 }

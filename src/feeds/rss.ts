@@ -23,18 +23,18 @@ const IMAGE_TYPES = ['image/gif', 'image/jpeg', 'image/png'];
  */
 export function renderRssFeed(site: Site, channel: FeedChannel): string {
   const icon = site.profile.avatar?.thumbnail;
-  const self = urlOf(site, feedPaths(site, channel.path).rss);
+  const feedUrl = urlOf(site, feedPaths(site, channel.path).rss);
   const feed = new Feed({
     title: protectAmpersands(channel.title),
     description: protectAmpersands(channel.description || channel.title),
     link: urlOf(site, channel.path),
-    feed: self,
+    feed: feedUrl,
     language: protectAmpersands(site.lang),
     image: icon && IMAGE_TYPES.includes(icon.type) ? protectAmpersands(assetUrlOf(site, icon.path)) : undefined,
     updated: new Date(findFeedDate(channel.posts)),
     generator: 'Tentpost',
   });
-  if (channel.hub) feed.addExtension(buildWebSubLinks(self, channel.hub));
+  if (channel.hub) feed.addExtension(buildWebSubLinks(feedUrl, channel.hub));
   for (const post of channel.posts) feed.addItem(toRssItem(site, post));
   return `${toWellFormedXml(feed.rss2())}\n`;
 }
@@ -43,10 +43,10 @@ export function renderRssFeed(site: Site, channel: FeedChannel): string {
  * Returns the `self` and `hub` links that WebSub needs (https://www.w3.org/TR/websub/#discovery). They are added as an
  * extension, because the `feed` package keeps only one `atom:link`.
  */
-function buildWebSubLinks(self: string, hub: string): Extension {
+function buildWebSubLinks(feedUrl: string, hubUrl: string): Extension {
   const links = [
-    { rel: 'self', type: MEDIA_TYPES.rss, href: escapeHtml(self) },
-    { rel: 'hub', href: escapeHtml(hub) },
+    { rel: 'self', type: MEDIA_TYPES.rss, href: escapeHtml(feedUrl) },
+    { rel: 'hub', href: escapeHtml(hubUrl) },
   ];
   // The package's XML writer makes one element of each item of an array, although its types do not say so.
   const objects: object = links.map((_attributes) => ({ _attributes }));

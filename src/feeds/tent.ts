@@ -52,6 +52,7 @@ const MAX_LISTED_POSTS = 50;
  */
 export function toTentProfile(site: SiteIdentity, apiRoot: string, licenses: string[]): Record<string, object> {
   const { name, avatar, bio, edits } = site.profile;
+  // The profile starts at version 1, and each edit makes a new version.
   const commonFields = { permissions: { public: true }, version: edits.length + 1 };
   return {
     [tentInfoTypeUri('core')]: {
@@ -79,7 +80,8 @@ export function listNewestTentPosts(site: SiteIdentity, activities: Activity[]):
   const newest = new Map<Post | string, Activity>();
   for (const activity of activities.toReversed()) {
     const subject = 'post' in activity ? activity.post : activity.key;
-    if (!newest.has(subject) && newest.set(subject, activity).size === MAX_LISTED_POSTS) break;
+    if (!newest.has(subject)) newest.set(subject, activity);
+    if (newest.size === MAX_LISTED_POSTS) break;
   }
   return [...newest.values()].map((activity) => activityToTentPost(site, activity));
 }
@@ -161,6 +163,7 @@ function buildPayload(site: SiteIdentity, post: Post): TentPayload {
     content: { ...content, location: location && { type: location.type, coordinates: location.coordinates } },
   });
 
+  // A custom post states its own Tent type and content.
   if (custom) return custom;
   if (repost) {
     // A post that is not on a Tent server is known only by its URL, so its origin and URL serve as entity and id.
@@ -186,8 +189,8 @@ function buildPayload(site: SiteIdentity, post: Post): TentPayload {
     const cover = photos.find(({ photo }) => photo?.image.digest === post.photo?.image.digest)?.id;
     return createPayload('album', { title, description: text, photos: photos.map(({ id }) => id), cover, tags });
   }
-  if (type === 'status' && (text || location) && [...text].length <= MAX_STATUS_LENGTH)
-    return createPayload('status', { text, title });
+  const hasStatusContent = type === 'status' && (text || location);
+  if (hasStatusContent && [...text].length <= MAX_STATUS_LENGTH) return createPayload('status', { text, title });
   const summary = getEntrySummary(site, post);
   return createPayload('essay', {
     title,
@@ -203,6 +206,7 @@ function buildPayload(site: SiteIdentity, post: Post): TentPayload {
  */
 function toTentText(site: SiteIdentity, post: Post): string {
   const codePoints = [...post.body.text];
+  // The links are handled from last to first, so that an insertion does not shift the positions still to be used.
   for (const { pos, len, text, url } of post.body.entities.links.toReversed()) {
     if (!url.endsWith(text)) codePoints.splice(pos + len, 0, ` (${url})`);
   }

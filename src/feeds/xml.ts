@@ -34,5 +34,6 @@ export function buildBlockElement(
   children: (XmlElement | '' | undefined)[],
 ): XmlElement {
   const lines = children.flatMap((child) => (child ? ['\n', child] : []));
+  // `x` is xastscript's function for creating an XML element.
   return x(name, attributes, lines, '\n');
 }

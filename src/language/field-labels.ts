@@ -2,7 +2,10 @@ import { FIELD_LIST, type FieldDeclaration, type FieldKind } from '../model/fiel
 import type { FieldValueByKind, Post } from '../model/post.ts';
 import type { UiStrings } from './strings.ts';
 
-/** A field's value with the label that readers see before it. `kind` tells the value's type. */
+/**
+ * The value of a post's front-matter field, such as its licence, with the label that readers see before it. This is a
+ * union with one member for each `kind`, so checking `kind` narrows the type of `value`.
+ */
 export type LabelledField = {
   [Kind in FieldKind]: Pick<FieldDeclaration, 'micropub'> & {
     kind: Kind;

@@ -60,7 +60,8 @@ export function getStrings({ lang, theme }: LanguageSettings): UiStrings {
  */
 export function getContentStrings(site: LanguageSettings, { lang = site.lang }: { lang?: string }): UiStrings {
   const language = getPrimaryLanguage(lang);
-  return getStrings(language !== getPrimaryLanguage(site.lang) && language in LANGUAGES ? { lang } : site);
+  const usesOwnLanguage = language !== getPrimaryLanguage(site.lang) && language in LANGUAGES;
+  return getStrings(usesOwnLanguage ? { lang } : site);
 }
 
 /** Returns the language subtag of a BCP 47 tag: `pt-BR` gives `pt`. */
@@ -92,7 +93,8 @@ function createStrings(lang: string, overrides: SiteStrings): UiStrings {
     let rules: Intl.PluralRules | undefined;
     const forms: PluralForms = message;
     return (values: { count: number }) => {
-      rules ??= new Intl.PluralRules(overrides[key] || bundled ? [lang, 'en'] : 'en');
+      const isInSiteLanguage = Boolean(overrides[key] || bundled);
+      rules ??= new Intl.PluralRules(isInSiteLanguage ? [lang, 'en'] : 'en');
       return interpolate(forms[rules.select(values.count)] ?? forms.other, values);
     };
   }

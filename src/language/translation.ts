@@ -11,10 +11,13 @@ export type UiTranslation = { [K in StringKey]: (typeof en)[K] extends string ? 
 /** The strings that a site replaces in its config's `theme.strings`. A plain string may replace plural forms. */
 export type StringOverrides = { [K in StringKey]?: UiTranslation[K] | string };
 
+/** Matches a placeholder such as `{count}`, and captures its name. */
 export const PLACEHOLDER = /\{(\w+)\}/g;
 
 /** Returns the distinct placeholder names in a string or in all of its plural forms. */
 export function listPlaceholders(message: string | PluralForms): string[] {
   const text = typeof message === 'string' ? message : Object.values(message).join(' ');
-  return [...new Set(Array.from(text.matchAll(PLACEHOLDER), ([placeholder]) => placeholder.slice(1, -1)))];
+  return [
+    ...new Set(Array.from(text.matchAll(PLACEHOLDER), ([placeholder]) => placeholder.slice('{'.length, -'}'.length))),
+  ];
 }

@@ -38,6 +38,7 @@ export class MediaCache {
 
   /** Returns an entry's record, or undefined if the record or any of its files is missing or damaged. */
   async read<Stored extends MediaCacheEntry>(key: string): Promise<Stored | undefined> {
+    // The record is two lines: a checksum, then the entry as JSON.
     const record = await readFile(this.getPath(key, RECORD_FILE), 'utf8').catch(() => '');
     const [checksum, json = ''] = record.split('\n');
     if (checksum !== digestOf(key + json)) return undefined;
@@ -68,6 +69,7 @@ export class MediaCache {
       return { name, size, digest };
     } catch (error) {
       await rm(tempFile, { force: true }).catch(() => {});
+      // Only an error from the file system has `syscall`.
       if (!(error instanceof Error && 'syscall' in error)) throw error;
       throw new UserError(
         `The media cache cannot be written (${error.message}).`,

@@ -9,6 +9,9 @@ export interface DecodedImage {
   raw: { width: number; height: number; channels: 1 | 2 | 3 | 4 };
 }
 
+const RGBA_CHANNELS = 4;
+const OPAQUE = 255;
+
 // No image is opened twice, so the cache of libvips (the library behind sharp) would only waste memory.
 sharp.cache(false);
 
@@ -42,10 +45,11 @@ export async function decodeImage(
   const isHeic = header.compression === 'hevc';
   let image = (isHeic ? await openHeic(bytes) : openImage(bytes)).resize(width, height, { fit: 'fill' });
 
-  // sharp does not see the colour profile of a HEIC that heic-decode has decoded, nor a colour space given as a code.
-  const unappliedProfile = header.icc
-    ? isHeic && header.icc
-    : header.format === 'heif' && (await findNclxProfile(bytes));
+  // This is a colour profile that sharp does not see, and so does not apply: that of a HEIC which heic-decode has
+  // decoded, or that of a colour space which the file names only by a code.
+  let unappliedProfile: Buffer | undefined;
+  if (header.icc && isHeic) unappliedProfile = header.icc;
+  else if (!header.icc && header.format === 'heif') unappliedProfile = await findNclxProfile(bytes);
   if (unappliedProfile) {
     // sharp converts from a profile only if the input file carries it, so the pixels pass through a PNG that does.
     image = sharp(addIccProfile(await image.png({ compressionLevel: 0 }).toBuffer(), unappliedProfile));
@@ -59,9 +63,10 @@ export async function decodeImage(
 
 /** Removes the alpha channel if every pixel is opaque, as is the case in many images that have one. */
 async function dropUnusedAlpha({ data, raw }: DecodedImage): Promise<DecodedImage> {
-  if (raw.channels !== 4) return { data, raw };
-  for (let alpha = 3; alpha < data.length; alpha += 4) {
-    if (data[alpha] !== 255) return { data, raw };
+  if (raw.channels !== RGBA_CHANNELS) return { data, raw };
+  // Alpha is the last byte of each pixel.
+  for (let alphaOffset = RGBA_CHANNELS - 1; alphaOffset < data.length; alphaOffset += RGBA_CHANNELS) {
+    if (data[alphaOffset] !== OPAQUE) return { data, raw };
   }
   return { data: await sharp(data, { raw }).removeAlpha().raw().toBuffer(), raw: { ...raw, channels: 3 } };
 }
@@ -77,7 +82,7 @@ async function openHeic(bytes: Buffer): Promise<Sharp> {
     // The limit is checked again, because the first image may not be the one whose header sharp has read.
     checkPixelLimit(images[0]);
     const { data, width, height } = await images[0].decode();
-    return sharp(data, { raw: { width, height, channels: 4 }, limitInputPixels: false });
+    return sharp(data, { raw: { width, height, channels: RGBA_CHANNELS }, limitInputPixels: false });
   } finally {
     images.dispose();
   }

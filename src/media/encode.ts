@@ -44,6 +44,7 @@ export async function encodeImage(bytes: Buffer, settings: ImageSettings): Promi
   return withDecodeErrors(bytes, async () => {
     const header = await limitCpu(readImageHeader, bytes);
     const animated = isAnimation(header);
+    // `header.autoOrient` is the size after the rotation that Exif asks for, which only still images get.
     const { sizes, widest } = chooseSizes(animated ? header : header.autoOrient, settings.widths);
     // A still image is decoded once for all its files. An animation is opened again for each file.
     const pixels = animated ? undefined : await limitCpu(decodeImage, bytes, header, widest.width, widest.height);
@@ -51,13 +52,13 @@ export async function encodeImage(bytes: Buffer, settings: ImageSettings): Promi
 
     // A format that cannot hold the widest size is left out entirely, or browsers would stretch a narrower file.
     const candidates = settings.avif && !animated ? (['avif', 'webp'] as const) : (['webp'] as const);
-    const modern = candidates.filter((extension) => fitsFormat(widest, extension));
+    const modernFormats = candidates.filter((extension) => fitsFormat(widest, extension));
     const fallback = pixels ? chooseFallbackFormat(header, pixels) : 'gif';
 
-    const plan = [...modern, fallback].flatMap((extension) =>
+    const plannedFiles = [...modernFormats, fallback].flatMap((extension) =>
       (extension === fallback ? addThumbnailSize(sizes, widest) : sizes).map((size) => ({ ...size, extension })),
     );
-    const files = await limitCpu.map(plan, async (file): Promise<EncodedFile> => {
+    const files = await limitCpu.map(plannedFiles, async (file): Promise<EncodedFile> => {
       const resized = openSource().resize(file.width, file.height, { fit: 'fill' });
       return { ...file, bytes: await setOutputFormat(resized, file.extension, settings, header).toBuffer() };
     });
@@ -76,7 +77,7 @@ export async function convertToJpeg(bytes: Buffer): Promise<Buffer> {
 
 /**
  * Drops the WebP files if any has fewer frames than the original, so that the animation is published only as GIF. The
- * WebP encoder merges frames that look alike, and has no option to prevent that.
+ * WebP encoder merges frames that look alike, and has no option to prevent that. sharp calls frames `pages`.
  */
 async function dropWebpIfFramesMerged(files: EncodedFile[], { pages }: Metadata): Promise<EncodedFile[]> {
   const webps = files.filter(({ extension }) => extension === 'webp');
@@ -111,13 +112,16 @@ function createPixelOpener({ data, raw }: DecodedImage): () => Sharp {
 /** Chooses PNG for a drawing, an image with transparency or one too large for JPEG, and JPEG for the rest. */
 function chooseFallbackFormat({ format }: Metadata, { raw }: DecodedImage): ImageExtension {
   const isDrawing = format === 'png' || format === 'gif';
-  return isDrawing || raw.channels === 4 || !fitsFormat(raw, 'jpg') ? 'png' : 'jpg';
+  const hasAlpha = raw.channels === 4;
+  return isDrawing || hasAlpha || !fitsFormat(raw, 'jpg') ? 'png' : 'jpg';
 }
 
+/** Selects the encoder. sharp's `effort` trades encoding time for file size, and is kept low for fast builds. */
 function setOutputFormat(image: Sharp, extension: ImageExtension, { quality }: ImageSettings, header: Metadata): Sharp {
   switch (extension) {
     case 'avif':
-      // AVIF's quality scale runs lower. This curve maps 80 to 50, which are sharp's defaults for JPEG and for AVIF.
+      // AVIF's quality scale runs lower. The curve quality² / 128 maps 80 to 50, which are sharp's defaults for
+      // JPEG and for AVIF.
       return image.avif({ quality: Math.max(1, Math.round((quality * quality) / 128)), effort: 2 });
     case 'webp':
       // Effort 2 takes about half the time of the default, for a few percent more bytes.

@@ -2,6 +2,7 @@ import { readFile, stat } from 'node:fs/promises';
 import { UserError } from '../model/problem.ts';
 
 const MAX_POINTER_BYTES = 1024;
+/** Matches a pointer's `version` line, any further lines, and the start of its `oid` (object id) line. */
 const POINTER = /^version https:\/\/git-lfs\S+\r?\n(?:.+\r?\n)*?oid sha256:/;
 
 /**

@@ -32,6 +32,7 @@ type EncoderModule = typeof import('./encode.ts');
 /** Part of every cache key, and so of every media URL. Increase it when the same input should produce other bytes. */
 const PIPELINE_VERSION = 1;
 const MAX_CONCURRENT_READS = 8;
+/** The name, within its cache entry, of a file's copy without the location. */
 const COPY_FILE_NAME = 'copy';
 
 /**
@@ -72,6 +73,7 @@ export class MediaLibrary {
     const renditions = files.map(({ name, size, width, height }): Rendition => {
       return { ...this.#register(key, name, size, this.#cache.getPath(key, name)), width, height };
     });
+    // The last rendition is the widest in the fallback format, and the thumbnail is the narrowest in that format.
     const full = renditions.at(-1);
     const thumbnail = renditions.find(({ type }) => type === full?.type);
     if (!full || !thumbnail) throw new Error(`No rendition was made of ${file}.`);
@@ -88,12 +90,9 @@ export class MediaLibrary {
     const name = source.format === 'heic' ? toJpegName(file) : basename(file);
     const { files } = await this.#getOrCreateEntry(this.#pendingCopies, key, () => this.#createCopyEntry(source, key));
     const [copy] = files;
-    const published = this.#register(
-      key,
-      name,
-      (copy ?? source).size,
-      copy ? this.#cache.getPath(key, COPY_FILE_NAME) : file,
-    );
+    // There is no copy if the original can be published as it is.
+    const fileOnDisk = copy ? this.#cache.getPath(key, COPY_FILE_NAME) : file;
+    const published = this.#register(key, name, (copy ?? source).size, fileOnDisk);
     return { ...published, digest: source.digest };
   }
 

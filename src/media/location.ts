@@ -27,6 +27,7 @@ interface Patch {
 
 /** The largest region that is searched. There is a limit because a region is read into memory whole. */
 const MAX_REGION_MEGABYTES = 500;
+const MAX_REGION_BYTES = MAX_REGION_MEGABYTES * 1_000_000;
 /**
  * The top-level boxes (records) of an MP4 or MOV file that hold metadata. The frames and sound, in `mdat`, are never
  * read.
@@ -42,6 +43,7 @@ export async function mayContainLocation(file: string): Promise<boolean> {
     return await containsLocation(file);
   } catch (error) {
     if (error instanceof UserError) return true;
+    // Only an error from the file system has `syscall`.
     if (error instanceof Error && 'syscall' in error) return false;
     throw error;
   }
@@ -77,7 +79,7 @@ async function computePatches(file: string): Promise<Patch[]> {
   try {
     const patches: Patch[] = [];
     for await (const { start, end, erase } of findMetadataRegions(handle)) {
-      if (end - start > MAX_REGION_MEGABYTES * 1e6) throw createTooLargeError();
+      if (end - start > MAX_REGION_BYTES) throw createTooLargeError();
       const bytes = eraseInCopy(await readRange(handle, start, end - start), erase);
       if (bytes) patches.push({ start, bytes });
     }

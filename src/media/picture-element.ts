@@ -18,6 +18,7 @@ type Attributes = Record<string, string | number | undefined>;
 /** The formats offered as `<source>` elements, best first, because a browser takes the first one that it supports. */
 const SOURCE_TYPES = ['image/avif', 'image/webp'];
 const TEXT_COLUMN_WIDTH = { rem: 42, pixels: 672 };
+/** Matches an attribute name that cannot break out of its tag: no space, quote, delimiter or control character. */
 const ATTRIBUTE_NAME = /^[^\s"'<>/=&\p{Cc}]+$/u;
 
 /** Renders a responsive `<picture>` element that offers every size and format of an image. */
@@ -31,8 +32,8 @@ export function renderPicture(image: Image, options: PictureOptions): string {
   const filterRenditions = (type: string): Rendition[] =>
     image.renditions.filter((rendition) => rendition.type === type);
   const buildSrcsetAttributes = (type: string): Attributes => {
-    const links = filterRenditions(type).map((rendition) => `${locate(rendition.path)} ${rendition.width}w`);
-    return { srcset: links.join(', '), sizes };
+    const candidates = filterRenditions(type).map((rendition) => `${locate(rendition.path)} ${rendition.width}w`);
+    return { srcset: candidates.join(', '), sizes };
   };
 
   const offeredTypes = SOURCE_TYPES.filter((type) => filterRenditions(type).length > 0);
@@ -64,6 +65,7 @@ function computeDisplaySize(
   full: Rendition,
   authorAttributes: Record<string, string>,
 ): { width?: string; height?: string } {
+  // A length that does not start with a digit, such as `auto`, counts as not given.
   const [width, height] = [authorAttributes.width, authorAttributes.height].map((length) =>
     /^\s*\d/.test(length ?? '') ? length : undefined,
   );

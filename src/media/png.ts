@@ -13,6 +13,14 @@ interface PngChunk {
 const SIGNATURE_LENGTH = 8;
 /** The offset at which the first chunk, `IHDR`, ends. */
 const HEADER_END = 33;
+/** The offsets in the file of the image's width and height, which are the first data of `IHDR`. */
+const WIDTH_OFFSET = 16;
+const HEIGHT_OFFSET = 20;
+/** The offsets within a chunk, which starts with the length of its data and ends with a checksum. */
+const TYPE_OFFSET = 4;
+const DATA_OFFSET = 8;
+const CHECKSUM_LENGTH = 4;
+const FRAME_COUNT_LENGTH = 4;
 /** The bytes that a chunk has besides its data: four each for the length, the type and the checksum. */
 export const CHUNK_OVERHEAD = 12;
 
@@ -20,8 +28,8 @@ export const CHUNK_OVERHEAD = 12;
 export function* parsePngChunks(png: Buffer): Generator<PngChunk> {
   for (let offset = SIGNATURE_LENGTH; offset + CHUNK_OVERHEAD <= png.length; ) {
     const whole = png.subarray(offset, offset + CHUNK_OVERHEAD + png.readUInt32BE(offset));
-    const type = whole.toString('latin1', 4, 8);
-    yield { type, data: whole.subarray(8, -4), whole };
+    const type = whole.toString('latin1', TYPE_OFFSET, DATA_OFFSET);
+    yield { type, data: whole.subarray(DATA_OFFSET, -CHECKSUM_LENGTH), whole };
     if (type === 'IEND') return;
     offset += whole.length;
   }
@@ -30,14 +38,16 @@ export function* parsePngChunks(png: Buffer): Generator<PngChunk> {
 export function createPngChunk(type: string, data: Buffer): Buffer {
   const whole = Buffer.alloc(data.length + CHUNK_OVERHEAD);
   whole.writeUInt32BE(data.length);
-  whole.write(type, 4, 'latin1');
-  data.copy(whole, 8);
-  whole.writeUInt32BE(crc32(whole.subarray(4, -4)), whole.length - 4);
+  whole.write(type, TYPE_OFFSET, 'latin1');
+  data.copy(whole, DATA_OFFSET);
+  const checksum = crc32(whole.subarray(TYPE_OFFSET, -CHECKSUM_LENGTH));
+  whole.writeUInt32BE(checksum, whole.length - CHECKSUM_LENGTH);
   return whole;
 }
 
 /** Returns a copy of a PNG with an ICC colour profile added. The pixel values do not change. */
 export function addIccProfile(png: Buffer, profile: Buffer): Buffer {
+  // An `iCCP` chunk holds a name that ends in NUL, the compression method 0, and the compressed profile.
   const chunk = createPngChunk('iCCP', Buffer.concat([Buffer.from('icc\0\0'), deflateSync(profile)]));
   return Buffer.concat([png.subarray(0, HEADER_END), chunk, png.subarray(HEADER_END)]);
 }
@@ -47,7 +57,9 @@ export function readAnimatedPngSize(png: Buffer): { width: number; height: numbe
   // Only an animated PNG has an `acTL` chunk, whose data starts with the number of frames.
   const animationControl = parsePngChunks(png).find(({ type }) => type === 'acTL');
   if (png.length < HEADER_END || !animationControl) return undefined;
-  const size = { width: png.readUInt32BE(16), height: png.readUInt32BE(20) };
-  checkPixelLimit(size, animationControl.data.length >= 4 ? animationControl.data.readUInt32BE(0) : 1);
+  const size = { width: png.readUInt32BE(WIDTH_OFFSET), height: png.readUInt32BE(HEIGHT_OFFSET) };
+  const { data } = animationControl;
+  const frames = data.length >= FRAME_COUNT_LENGTH ? data.readUInt32BE(0) : 1;
+  checkPixelLimit(size, frames);
   return size;
 }

@@ -27,6 +27,9 @@ function tryReadExif(exif: Buffer): ReturnType<typeof readExif> | undefined {
   }
 }
 
+/** Exif stores fractions, which are rounded to this many digits. */
+const SIGNIFICANT_DIGITS = 6;
+/** Matches the end of a maker's name from a word such as `Corporation` or `Imaging` on. */
 const COMPANY_SUFFIX = /[\s,]+(corporation|corp|company|co|inc|ltd|ag|gmbh|imaging|optical|camera|electronics)\b.*/i;
 
 /**
@@ -54,5 +57,6 @@ function parseExifText(value: unknown): string | undefined {
 /** Returns a numeric field's value if it is positive. A lens without electronic contacts reports 0 or 0/0. */
 function parseExifNumber(value: unknown): number | undefined {
   const first: unknown = Array.isArray(value) ? value[0] : value;
-  return typeof first === 'number' && Number.isFinite(first) && first > 0 ? Number(first.toPrecision(6)) : undefined;
+  const isPositive = typeof first === 'number' && Number.isFinite(first) && first > 0;
+  return isPositive ? Number(first.toPrecision(SIGNIFICANT_DIGITS)) : undefined;
 }

@@ -6,6 +6,11 @@ import { UserError } from '../model/problem.ts';
 import { checkImageByteLimit } from './limits.ts';
 import { type MediaFormat, SNIFF_LENGTH, sniffFormat } from './sniff.ts';
 
+/** The number of hex digits of a SHA-256 hash that `digestOf` keeps. */
+const DIGEST_LENGTH = 16;
+/** The format is detected from the first chunk alone, so a chunk must have at least `SNIFF_LENGTH` bytes. */
+const READ_CHUNK_BYTES = 4 * SNIFF_LENGTH;
+
 /** One of the author's media files, with the digest, size and format that its content had when it was inspected. */
 export interface MediaSourceFile {
   file: string;
@@ -23,7 +28,7 @@ export async function inspectMediaFile(file: string): Promise<MediaSourceFile> {
   let format: MediaFormat | undefined;
   let size = 0;
   try {
-    for await (const chunk of createReadStream(file, { highWaterMark: 4 * SNIFF_LENGTH })) {
+    for await (const chunk of createReadStream(file, { highWaterMark: READ_CHUNK_BYTES })) {
       if (size === 0) format = sniffFormat(chunk);
       hash.update(chunk);
       size += chunk.length;
@@ -31,7 +36,7 @@ export async function inspectMediaFile(file: string): Promise<MediaSourceFile> {
   } catch (error) {
     throw toReadError(error);
   }
-  return { file, digest: hash.digest('hex').slice(0, 16), size, format };
+  return { file, digest: hash.digest('hex').slice(0, DIGEST_LENGTH), size, format };
 }
 
 /**

@@ -12,9 +12,12 @@ const DEFAULT_SIZE: ImageSize = { width: 300, height: 150 };
 const PIXELS_PER_UNIT = new Map(
   Object.entries({ '': 1, px: 1, pt: 96 / 72, pc: 16, in: 96, cm: 96 / 2.54, mm: 96 / 25.4, em: 16, rem: 16, ex: 8 }),
 );
+/** Matches a comment, even an unclosed one, or an `<!ENTITY …>` declaration. Either may contain tags as text. */
 const COMMENT_OR_ENTITY_DECLARATION = /<!--.*?(-->|$)|<!ENTITY\s("[^"]*"|'[^']*'|[^"'>])*>/gs;
 /** Captures a start tag's name and the text of its attributes, in which a quoted value may contain `>`. */
 const START_TAG = /<([a-z_][\w.:-]*)((?:"[^"]*"|'[^']*'|[^"'>])*)/i;
+/** Captures an attribute's name, its quote character and its value. */
+const ATTRIBUTE = /\s([\w.:-]+)\s*=\s*(["'])(.*?)\2/gs;
 
 /**
  * Returns an SVG's size in pixels, from its `width`, `height` and `viewBox`. Only the root element is read, so a
@@ -47,10 +50,11 @@ function parseRootAttributes(text: string): Map<string, string> {
       'If you saved it from the web, download the picture itself instead of the page that shows it.',
     );
   }
-  const pairs = attributes.matchAll(/\s([\w.:-]+)\s*=\s*(["'])(.*?)\2/gs);
+  const pairs = attributes.matchAll(ATTRIBUTE);
   return new Map(pairs.map(([, key = '', , value = '']) => [key, value.trim()]));
 }
 
+/** Returns the size in a `viewBox`, whose value is four numbers: x, y, width and height. */
 function parseViewBoxSize(viewBox = ''): ImageSize | undefined {
   const [, , width = 0, height = 0] = viewBox.split(/[\s,]+/).map(Number);
   return isValidLength(width) && isValidLength(height) ? { width, height } : undefined;

@@ -21,7 +21,9 @@ import { insertUrlSlots } from './slots/url-slots.ts';
 import { visitElements } from './tree.ts';
 
 // The pipeline that compiles Tent Flavored Markdown (TFM): parse the source (parse/), apply the TFM syntax (markdown/,
-// entities/), convert to HTML (html/), and leave slots for whatever depends on the site (slots/).
+// entities/), convert to HTML (html/), and leave slots, which are gaps for URLs and images that depend on the site
+// (slots/). It is built on unified: remark plugins work on the Markdown tree (mdast), rehype plugins on the HTML tree
+// (hast). "Entities" are a text's mentions, hashtags and links.
 
 /** The unified plugins that one Tentpost plugin adds to one stage of the pipeline. */
 export interface MarkupExtension {
@@ -44,15 +46,18 @@ declare module 'vfile' {
   }
 }
 
+/**
+ * Returns a plugin that records whose plugins run next, so that an error can be attributed to the right extension.
+ * Without an argument, it records that Tentpost's own run next.
+ */
+function markActiveExtension(extension?: MarkupExtension): Plugin {
+  return () => (_tree, file) => {
+    file.data.extension = extension;
+  };
+}
+
 /** Builds the unified processor. It has a parser of its own only if an extension adds remark plugins. */
 function createProcessor(extensions: MarkupExtension[]): Processor<MdastRoot, MdastRoot, Root, Root, string> {
-  // This plugin records whose plugins run next, so that an error can be attributed to the right extension.
-  const markActiveExtension =
-    (extension?: MarkupExtension): Plugin =>
-    () =>
-    (_tree, file) => {
-      file.data.extension = extension;
-    };
   const listStagePlugins = (stage: MarkupExtension['stage']): PluggableList => {
     const stageExtensions = extensions.filter((extension) => extension.stage === stage);
     if (stageExtensions.length === 0) return [];
@@ -128,8 +133,8 @@ function createSourceFile(source: string, options: MarkupOptions): VFile {
  */
 function toCompileError(error: unknown, suspectedExtension?: MarkupExtension): unknown {
   if (error instanceof UserError) return error;
-  if (!(error instanceof RangeError && error.message.includes('call stack')))
-    return suspectedExtension?.wrapError(error) ?? error;
+  const isStackOverflow = error instanceof RangeError && error.message.includes('call stack');
+  if (!isStackOverflow) return suspectedExtension?.wrapError(error) ?? error;
   return new UserError(
     'The text nests quotes, lists or HTML too deeply to be read.',
     'Look for a long run of `>` or `*`, or for tags that are never closed.',

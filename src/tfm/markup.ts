@@ -13,7 +13,7 @@ export interface MarkupOptions {
    * headings and lists. Default: `status` if the text has no such blocks.
    */
   form?: 'status' | 'essay';
-  /** The list that the number in `^[name](0)` indexes. An `@name` is looked up here before it is in `people`. */
+  /** The list that the number in `^[name](0)` indexes. An `@name` is looked up here first, and then in `people`. */
   mentions?: PostMention[];
   /** Maps a name, as written in `@name`, to that person's entity URL (the URL that identifies them). */
   people?: Record<string, string>;

@@ -37,6 +37,7 @@ export interface RenderedTfm {
 export function renderTfm(source: string, options: TfmOptions = {}): RenderedTfm {
   const { hashtagUrl = defaultHashtagUrl, ...markupOptions } = options;
   const { parts, text, entities } = compileMarkup(source, markupOptions);
+  // Compiling leaves slots, which are gaps for what a site would supply. They are filled here with what was written.
   const html = fillSlots(parts, (slot) => {
     if (slot.slot === 'url') return escapeHtml(slot.url);
     if (slot.slot === 'hashtag') return escapeHtml(hashtagUrl(slot.name));

@@ -17,7 +17,12 @@ export interface IsoBox {
   body: Buffer;
 }
 
+/** A header is a 4-byte size followed by the 4-byte type. */
 const BOX_HEADER_LENGTH = 8;
+/** The offset of the type within a box. */
+export const BOX_TYPE_OFFSET = 4;
+/** The length of the version and flags with which the body of some boxes starts. */
+export const VERSION_AND_FLAGS_LENGTH = 4;
 /** The length of a header that has a 64-bit size. */
 export const MAX_BOX_HEADER_LENGTH = 16;
 
@@ -29,39 +34,41 @@ export function parseBoxHeader(header: Buffer, start: number, limit: number): Bo
   if (header.length < BOX_HEADER_LENGTH) return undefined;
   const sizeField = header.readUInt32BE(0);
   // A size of 1 means that a 64-bit size follows the type. A size of 0 means that the box runs to the end.
-  const headerLength = sizeField === 1 ? MAX_BOX_HEADER_LENGTH : BOX_HEADER_LENGTH;
+  const has64BitSize = sizeField === 1;
+  const headerLength = has64BitSize ? MAX_BOX_HEADER_LENGTH : BOX_HEADER_LENGTH;
   if (header.length < headerLength) return undefined;
-  const size = sizeField === 1 ? Number(header.readBigUInt64BE(8)) : sizeField || limit - start;
+  let size = sizeField;
+  if (has64BitSize) size = Number(header.readBigUInt64BE(BOX_HEADER_LENGTH));
+  else if (sizeField === 0) size = limit - start;
   if (size < headerLength) return undefined;
-  const type = header.toString('latin1', 4, 8);
+  const type = header.toString('latin1', BOX_TYPE_OFFSET, BOX_HEADER_LENGTH);
   return { type, start, bodyStart: start + headerLength, end: Math.min(start + size, limit) };
 }
 
 /** Returns the consecutive boxes in `bytes`, without descending into them. */
 export function parseBoxes(bytes: Buffer): IsoBox[] {
   const boxes: IsoBox[] = [];
-  for (
-    let box = parseBoxHeader(bytes, 0, bytes.length);
-    box;
-    box = parseBoxHeader(bytes.subarray(box.end), box.end, bytes.length)
-  ) {
+  let box = parseBoxHeader(bytes, 0, bytes.length);
+  while (box) {
     boxes.push({
       type: box.type,
       whole: bytes.subarray(box.start, box.end),
       body: bytes.subarray(box.bodyStart, box.end),
     });
+    box = parseBoxHeader(bytes.subarray(box.end), box.end, bytes.length);
   }
   return boxes;
 }
 
 /** Returns the children of a `meta` box. In ISO files they follow a version and flags, but not in QuickTime files. */
 export function parseMetaBoxes(body: Buffer): IsoBox[] {
-  return parseBoxes(body.toString('hex', 0, 4) === '00000000' ? body.subarray(4) : body);
+  const hasVersionAndFlags = body.toString('hex', 0, VERSION_AND_FLAGS_LENGTH) === '00000000';
+  return parseBoxes(hasVersionAndFlags ? body.subarray(VERSION_AND_FLAGS_LENGTH) : body);
 }
 
 /** Turns a box into a `free` box (padding) of the same size, and zeroes its body. */
 export function convertToFreeBox({ whole, body }: IsoBox): void {
-  whole.write('free', 4, 'latin1');
+  whole.write('free', BOX_TYPE_OFFSET, 'latin1');
   body.fill(0);
 }
 

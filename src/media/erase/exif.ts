@@ -13,7 +13,14 @@ const POSITION_TAGS = [2, 4, 6, 20, 22, 28];
 /** The size in bytes of one value, indexed by the field's type number. */
 const VALUE_SIZES = [0, 1, 1, 2, 4, 8, 1, 1, 2, 4, 8, 4, 8, 4, 0, 0, 8, 8, 8];
 const RATIONAL_TYPE = 5;
+/** A rational is a 4-byte numerator followed by a 4-byte denominator. */
+const RATIONAL_SIZE = 8;
+/** BigTIFF is the variant of TIFF that has 64-bit offsets. */
 const BIG_TIFF_VERSION = 43;
+/** The size in bytes of TIFF's 16-bit numbers: the byte order mark, the version, and a field's tag and type. */
+const SHORT_SIZE = 2;
+const TAG_AND_TYPE_SIZE = 2 * SHORT_SIZE;
+const JPEG_EXIF_PREFIX = 'Exif\0\0';
 
 interface TiffField {
   tag: number;
@@ -34,7 +41,7 @@ interface TiffDirectory {
 /** Empties every GPS directory of a TIFF structure, which may be an Exif block, a TIFF file or a raw camera file. */
 export function eraseFromTiff(bytes: Buffer): void {
   // A TIFF structure starts with its byte order: II for little-endian, or MM for big-endian.
-  if (!/^(II|MM)/.test(bytes.toString('latin1', 0, 2))) return;
+  if (!/^(II|MM)/.test(bytes.toString('latin1', 0, SHORT_SIZE))) return;
   const tiff = new TiffReader(bytes);
   // Iterating a Set also visits the offsets added on the way, but each only once, so a damaged file whose directories
   // form a cycle cannot cause an endless loop.
@@ -54,7 +61,8 @@ export function eraseFromTiff(bytes: Buffer): void {
  * the `Exif\0\0` prefix that the data has in a JPEG.
  */
 export function eraseFromExif(bytes: Buffer): void {
-  eraseFromTiff(bytes.toString('latin1', 0, 4) === 'Exif' ? bytes.subarray(6) : bytes);
+  const hasPrefix = bytes.toString('latin1', 0, 'Exif'.length) === 'Exif';
+  eraseFromTiff(hasPrefix ? bytes.subarray(JPEG_EXIF_PREFIX.length) : bytes);
 }
 
 /** Erases from a TIFF structure whose first directory is the GPS directory, as in Canon's CR3 files. */
@@ -75,7 +83,8 @@ function eraseGps({ fields, table }: TiffDirectory): void {
 
 /** Returns true if all of a field's values are zero. A rational such as 0/1 is zero whatever its denominator. */
 function isZero({ type, value }: TiffField): boolean {
-  const isDenominator = (position: number): boolean => type === RATIONAL_TYPE && position % 8 >= 4;
+  const isDenominator = (position: number): boolean =>
+    type === RATIONAL_TYPE && position % RATIONAL_SIZE >= RATIONAL_SIZE / 2;
   return value.every((byte, position) => byte === 0 || isDenominator(position));
 }
 
@@ -83,23 +92,28 @@ function isZero({ type, value }: TiffField): boolean {
 class TiffReader {
   readonly #bytes: Buffer;
   readonly #littleEndian: boolean;
+  readonly #isBigTiff: boolean;
   /** The size of an offset in bytes: 4 in TIFF, and 8 in BigTIFF. */
   readonly #offsetSize: number;
 
   constructor(bytes: Buffer) {
     this.#bytes = bytes;
-    this.#littleEndian = bytes.toString('latin1', 0, 2) === 'II';
-    this.#offsetSize = this.#readNumber(2, 2) === BIG_TIFF_VERSION ? 8 : 4;
+    this.#littleEndian = bytes.toString('latin1', 0, SHORT_SIZE) === 'II';
+    // The version follows the byte order mark.
+    this.#isBigTiff = this.#readNumber(SHORT_SIZE, SHORT_SIZE) === BIG_TIFF_VERSION;
+    this.#offsetSize = this.#isBigTiff ? 8 : 4;
   }
 
-  /** The offset of the first directory. */
+  /** The offset of the first directory. The header gives it at byte 4 in TIFF and at byte 8 in BigTIFF. */
   get firstOffset(): number {
     return this.#readNumber(this.#offsetSize, this.#offsetSize);
   }
 
+  /** Reads a directory: the number of fields, the fields, and the next directory's offset. Offset 0 means none. */
   readDirectory(offset: number): TiffDirectory {
-    const countSize = this.#offsetSize === 8 ? 8 : 2;
-    const fieldSize = 4 + 2 * this.#offsetSize;
+    const countSize = this.#isBigTiff ? 8 : SHORT_SIZE;
+    // After its tag and type, a field has a count and a value, each as large as an offset.
+    const fieldSize = TAG_AND_TYPE_SIZE + 2 * this.#offsetSize;
     const count = offset === 0 ? 0 : this.#readNumber(offset, countSize);
     const end = Math.min(offset + countSize + count * fieldSize, this.#bytes.length);
     const fields: TiffField[] = [];
@@ -109,6 +123,7 @@ class TiffReader {
     return { fields, nextOffset, table: this.#bytes.subarray(offset, end) };
   }
 
+  /** Decodes an unsigned integer of any length, in the file's byte order. */
   decodeNumber(bytes: Buffer): number {
     const append = (sum: number, byte: number): number => sum * 256 + byte;
     return this.#littleEndian ? bytes.reduceRight(append, 0) : bytes.reduce(append, 0);
@@ -121,13 +136,15 @@ class TiffReader {
 
   /** Reads a field: a 2-byte tag, a 2-byte type, a count, and then the value if it fits, or else its offset. */
   #readField(position: number): TiffField {
-    const type = this.#readNumber(position + 2, 2);
+    const type = this.#readNumber(position + SHORT_SIZE, SHORT_SIZE);
     const valueSize = VALUE_SIZES[type] ?? 0;
-    const length = valueSize * this.#readNumber(position + 4, this.#offsetSize);
-    const valuePosition = position + 4 + this.#offsetSize;
+    const countPosition = position + TAG_AND_TYPE_SIZE;
+    const length = valueSize * this.#readNumber(countPosition, this.#offsetSize);
+    const valuePosition = countPosition + this.#offsetSize;
     const start = length <= this.#offsetSize ? valuePosition : this.#readNumber(valuePosition, this.#offsetSize);
+    // A value that would run past the end of the buffer is treated as empty.
     const end = start + length <= this.#bytes.length ? start + length : start;
-    return { tag: this.#readNumber(position, 2), type, valueSize, value: this.#bytes.subarray(start, end) };
+    return { tag: this.#readNumber(position, SHORT_SIZE), type, valueSize, value: this.#bytes.subarray(start, end) };
   }
 
   #readNumber(position: number, size: number): number {

@@ -1,7 +1,17 @@
 import { UserError } from '../../model/problem.ts';
-import { type IsoBox, parseBoxes, parseMetaBoxes } from './boxes.ts';
+import { type IsoBox, parseBoxes, parseMetaBoxes, VERSION_AND_FLAGS_LENGTH } from './boxes.ts';
 import { eraseAcrossPieces } from './eraser.ts';
 import { eraseFromTiff } from './exif.ts';
+
+// AVIF and HEIC files are made of boxes, which are nested records with a four-character type. The pieces of content,
+// such as an image or its Exif data, are called items.
+
+/** An Exif item starts with a number of this size, which says how many bytes after it the TIFF header starts. */
+const TIFF_OFFSET_SIZE = 4;
+const ITEM_PROTECTION_INDEX_SIZE = 2;
+/** The construction method of an item whose offsets refer to the `idat` box instead of the file. */
+const IDAT_CONSTRUCTION_METHOD = 1;
+const LOW_FOUR_BITS = 0xf;
 
 /**
  * Erases the GPS location from the Exif items of an AVIF or HEIC file, in place. Within the `meta` box, `iinf` gives
@@ -15,20 +25,28 @@ export function eraseFromExifItems(file: Buffer): void {
   if (!iinf || !iloc) return;
 
   // The entries follow a version, flags and a count, which has 2 bytes in version 0 and 4 bytes in later versions.
-  const entries = parseBoxes(iinf.body.subarray(iinf.body[0] === 0 ? 6 : 8));
+  const [version] = iinf.body;
+  const countSize = version === 0 ? 2 : 4;
+  const entries = parseBoxes(iinf.body.subarray(VERSION_AND_FLAGS_LENGTH + countSize));
   const exifIds = entries.map(readExifItemId).filter((id) => id !== undefined);
   if (exifIds.length === 0) return;
   for (const { id, extents } of parseItemLocations(iloc.body, file, idat?.body)) {
-    if (!exifIds.includes(id)) continue;
-    // An Exif item starts with four bytes that give the offset of its TIFF header.
-    eraseAcrossPieces(extents, (exif) => exif.length > 4 && eraseFromTiff(exif.subarray(4 + exif.readUInt32BE(0))));
+    if (exifIds.includes(id)) eraseAcrossPieces(extents, eraseFromExifItem);
   }
+}
+
+function eraseFromExifItem(item: Buffer): void {
+  if (item.length > TIFF_OFFSET_SIZE) eraseFromTiff(item.subarray(TIFF_OFFSET_SIZE + item.readUInt32BE(0)));
 }
 
 /** Returns the item id of an `infe` (item info entry) box if the item's type is Exif, and otherwise undefined. */
 function readExifItemId({ body }: IsoBox): number | undefined {
-  const idSize = body[0] === 3 ? 4 : 2;
-  return body.toString('latin1', 6 + idSize, 10 + idSize) === 'Exif' ? body.readUIntBE(4, idSize) : undefined;
+  // The body holds a version and flags, the id (4 bytes in version 3, else 2), a protection index, and the type.
+  const [version] = body;
+  const idSize = version === 3 ? 4 : 2;
+  const typeOffset = VERSION_AND_FLAGS_LENGTH + idSize + ITEM_PROTECTION_INDEX_SIZE;
+  const isExif = body.toString('latin1', typeOffset, typeOffset + 'Exif'.length) === 'Exif';
+  return isExif ? body.readUIntBE(VERSION_AND_FLAGS_LENGTH, idSize) : undefined;
 }
 
 /** Parses the body of an `iloc` box, and yields each item's id with views of the byte ranges (extents) that hold it. */
@@ -38,29 +56,36 @@ function* parseItemLocations(
   idat: Buffer | undefined,
 ): Generator<{ id: number; extents: Buffer[] }> {
   let offset = 0;
+  /** Reads the next `size` bytes as a big-endian unsigned integer. */
   const readUint = (size: number): number => {
     if (offset + size > iloc.length) throw createDamagedIndexError();
     offset += size;
     return iloc.subarray(offset - size, offset).reduce((sum, byte) => sum * 256 + byte, 0);
   };
-  const version = readUint(4) >>> 24;
+  const version = readUint(1);
+  readUint(3); // Skips the flags.
   // Four 4-bit numbers give the sizes, in bytes, of the fields that follow.
   const sizes = readUint(2);
-  const [offsetSize, lengthSize, baseSize] = [sizes >> 12, (sizes >> 8) & 15, (sizes >> 4) & 15];
-  const indexSize = version === 0 ? 0 : sizes & 15;
+  const offsetSize = sizes >> 12;
+  const lengthSize = (sizes >> 8) & LOW_FOUR_BITS;
+  const baseOffsetSize = (sizes >> 4) & LOW_FOUR_BITS;
+  const indexSize = version === 0 ? 0 : sizes & LOW_FOUR_BITS;
   const idSize = version < 2 ? 2 : 4;
 
-  for (let items = readUint(idSize); items > 0; items -= 1) {
+  // The number of items is a field of the same size as an id.
+  for (let remaining = readUint(idSize); remaining > 0; remaining -= 1) {
     const id = readUint(idSize);
-    // Construction method 1 means that the offsets refer to the `idat` box instead of the file.
-    const inIdat = version > 0 && (readUint(2) & 15) === 1;
+    const inIdat = version > 0 && (readUint(2) & LOW_FOUR_BITS) === IDAT_CONSTRUCTION_METHOD;
     readUint(2); // Skips the data reference index. In an image that browsers show, the item is always in this file.
-    const base = readUint(baseSize);
+    const baseOffset = readUint(baseOffsetSize);
     const container = (inIdat && idat) || file;
-    const extents = Array.from({ length: readUint(2) }, () => {
-      readUint(indexSize);
-      const start = base + readUint(offsetSize);
-      return container.subarray(start, start + (readUint(lengthSize) || container.length));
+    const extentCount = readUint(2);
+    const extents = Array.from({ length: extentCount }, () => {
+      readUint(indexSize); // Skips the extent's index.
+      const start = baseOffset + readUint(offsetSize);
+      // A length of 0 means the rest of the container.
+      const length = readUint(lengthSize) || container.length;
+      return container.subarray(start, start + length);
     });
     yield { id, extents };
   }

@@ -25,16 +25,24 @@ export function eraseFromImage(bytes: Buffer): void {
   for (const erase of format ? ERASERS[format] : []) erase(bytes);
 }
 
+const WEBP_HEADER_LENGTH = 12;
+/** The size in bytes of a WebP chunk's type, and also of its size field. */
+const CHUNK_FIELD_SIZE = 4;
+const CHUNK_HEADER_LENGTH = 2 * CHUNK_FIELD_SIZE;
+
 /**
- * Walks the RIFF chunks of a WebP file, which follow a 12-byte header. Each has a 4-byte type, a 4-byte size, and data
- * padded to an even length (RFC 9649).
+ * Erases from the `EXIF` chunk of a WebP file. The chunks follow the file's header, and each has a type, a size, and
+ * data padded to an even length (RFC 9649).
  */
 function eraseFromWebpExif(webp: Buffer): void {
-  for (let offset = 12; offset + 8 <= webp.length; ) {
-    const size = webp.readUInt32LE(offset + 4);
-    if (webp.toString('latin1', offset, offset + 4) === 'EXIF')
-      eraseFromExif(webp.subarray(offset + 8, offset + 8 + size));
-    offset += 8 + size + (size % 2);
+  let offset = WEBP_HEADER_LENGTH;
+  while (offset + CHUNK_HEADER_LENGTH <= webp.length) {
+    const type = webp.toString('latin1', offset, offset + CHUNK_FIELD_SIZE);
+    const size = webp.readUInt32LE(offset + CHUNK_FIELD_SIZE);
+    const dataStart = offset + CHUNK_HEADER_LENGTH;
+    if (type === 'EXIF') eraseFromExif(webp.subarray(dataStart, dataStart + size));
+    const padding = size % 2;
+    offset = dataStart + size + padding;
   }
 }
 
@@ -43,22 +51,27 @@ function eraseFromWebpExif(webp: Buffer): void {
  * character reference or a percent escape.
  */
 const DATA_URI = /;base64,([\w+/\s&#;%]+)/gi;
+/** Matches a character reference such as `&#10;`, a percent escape such as `%0A`, or white space. */
 const ESCAPE_OR_SPACE = /&#?\w+;|%[\da-f]{2}|\s+/gi;
 
 /** Erases the location from the images that an SVG file embeds as `data:` URIs. */
 function eraseFromDataUris(svg: Buffer): void {
   const byteOrderMark = svg.toString('hex', 0, 2);
-  const encoding = byteOrderMark === 'fffe' || byteOrderMark === 'feff' ? 'utf16le' : 'latin1';
+  const isBigEndianUtf16 = byteOrderMark === 'feff';
+  const isUtf16 = isBigEndianUtf16 || byteOrderMark === 'fffe';
+  const encoding = isUtf16 ? 'utf16le' : 'latin1';
+  const bytesPerCharacter = isUtf16 ? 2 : 1;
   // ASCII text in big-endian UTF-16 reads as little-endian if the first byte is skipped.
-  const bytes = byteOrderMark === 'feff' ? svg.subarray(1) : svg;
+  const bytes = isBigEndianUtf16 ? svg.subarray(1) : svg;
 
   for (const { 0: whole, 1: payload = '', index } of bytes.toString(encoding).matchAll(DATA_URI)) {
-    const erased = eraseInCopy(Buffer.from(payload.replace(ESCAPE_OR_SPACE, toBase64Digit), 'base64'), eraseFromImage);
+    const embeddedImage = Buffer.from(payload.replace(ESCAPE_OR_SPACE, toBase64Digit), 'base64');
+    const erased = eraseInCopy(embeddedImage, eraseFromImage);
     if (!erased) continue;
     // Spaces fill the rest of the old data's length. Browsers skip white space in base64, even before the `=` padding.
     const digits = erased.toString('base64').replace(/=+$/, '').padEnd(payload.length);
     const start = index + whole.length - payload.length;
-    bytes.write(digits, start * Buffer.byteLength(' ', encoding), encoding);
+    bytes.write(digits, start * bytesPerCharacter, encoding);
   }
 }
 

@@ -1,5 +1,12 @@
 import { UserError } from '../../model/problem.ts';
-import { convertToFreeBox, type IsoBox, parseBoxes, parseMetaBoxes, removeChildBoxes } from './boxes.ts';
+import {
+  BOX_TYPE_OFFSET,
+  convertToFreeBox,
+  type IsoBox,
+  parseBoxes,
+  parseMetaBoxes,
+  removeChildBoxes,
+} from './boxes.ts';
 import { eraseFromGpsTiff } from './exif.ts';
 
 /** The boxes that may have a location somewhere below them. */
@@ -11,6 +18,9 @@ const LOCATION_KEY = /location|gps|latitude|longitude/i;
 const TELEMETRY_FORMATS = ['gpmd', 'camm', 'djmd'];
 /** Identifies the `uuid` box in which Canon's CR3 files keep their metadata. Its `CMT4` child holds the GPS data. */
 const CANON_UUID = '85c0b687820f11e08111f4ce462b6a48';
+const UUID_LENGTH = 16;
+/** A `keys`, `stsd` or `gps ` box has this many bytes of fixed fields, such as a version, before its entries. */
+const ENTRIES_OFFSET = 8;
 /** Bounds the recursion. Real files nest about six boxes deep. */
 const MAX_BOX_DEPTH = 16;
 
@@ -28,18 +38,20 @@ export function eraseFromBoxes(boxes: IsoBox[], depth = 0): void {
     else if (CONTAINER_BOXES.includes(type)) eraseFromBoxes(parseBoxes(body), depth + 1);
     else if (type === 'meta') eraseFromMeta(parseMetaBoxes(body));
     else if (type === 'CMT4') eraseFromGpsTiff(body);
-    else if (type === 'uuid' && body.toString('hex', 0, 16) === CANON_UUID) {
-      eraseFromBoxes(parseBoxes(body.subarray(16)), depth + 1);
+    else if (type === 'uuid' && body.toString('hex', 0, UUID_LENGTH) === CANON_UUID) {
+      eraseFromBoxes(parseBoxes(body.subarray(UUID_LENGTH)), depth + 1);
     }
   }
 }
 
 /** Removes the location items from the item lists (`ilst`) among the children of a `meta` box. */
 function eraseFromMeta(boxes: IsoBox[]): void {
-  const keys = boxes.filter(({ type }) => type === 'keys').flatMap(({ body }) => parseBoxes(body.subarray(8)));
+  const keys = boxes
+    .filter(({ type }) => type === 'keys')
+    .flatMap(({ body }) => parseBoxes(body.subarray(ENTRIES_OFFSET)));
   const isLocation = ({ type, whole, body }: IsoBox): boolean => {
     // In QuickTime's item lists, an item's type is the index of its name in the `keys` box, counted from 1.
-    const key = keys[whole.readUInt32BE(4) - 1];
+    const key = keys[whole.readUInt32BE(BOX_TYPE_OFFSET) - 1];
     if (key) return LOCATION_KEY.test(key.body.toString('latin1'));
     return LOCATION_BOXES.includes(type) || (type === '----' && hasLocationName(body));
   };
@@ -56,9 +68,10 @@ function hasLocationName(item: Buffer): boolean {
  * positions (`gps `), or the sample description (`stsd`) of a telemetry track.
  */
 function isGpsTrack({ type, body }: IsoBox): boolean {
-  if (type === 'gps ') return body.length > 8;
+  if (type === 'gps ') return body.length > ENTRIES_OFFSET;
   if (type !== 'stsd') return false;
-  return parseBoxes(body.subarray(8)).some(
+  // `mebx` is Apple's format for timed metadata of any kind, so its description is searched for a location key.
+  return parseBoxes(body.subarray(ENTRIES_OFFSET)).some(
     (format) =>
       TELEMETRY_FORMATS.includes(format.type) || (format.type === 'mebx' && format.body.includes('.location.')),
   );

@@ -3,6 +3,7 @@
  * write, such as `drone-dji:GpsLongtitude` (sic).
  */
 const GPS_PROPERTY_NAME = String.raw`(?!xmlns:)[\w.-]{1,64}:(?:gps\w{0,64}|\w{0,64}(?:latitude|longt?itude)|absolutealtitude)`;
+/** Matches a GPS property written as an attribute, with its quoted value. */
 const GPS_ATTRIBUTE = new RegExp(String.raw`(?<=\s)${GPS_PROPERTY_NAME}\s*=\s*(?:"[^"]*"|'[^']*')`, 'gi');
 /**
  * Matches a GPS property written as an element. The XMP may be truncated, so if no end tag follows within 4096

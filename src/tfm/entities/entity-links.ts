@@ -63,9 +63,10 @@ export class EntityLinkBuilder {
       return this.#createMentionCard(token.user, entity, [{ type: 'text', value: token.text }]);
     }
     this.#entitiesByName ??= indexEntitiesByName(this.#options);
-    const word = token.text.slice(1);
+    const word = token.text.slice('@'.length);
     // In `@ana你好` the sentence continues without a space, so the part before such a script is tried as well.
-    for (const name of [word, ...word.split(UNSPACED_SCRIPT, 1)]) {
+    const [beforeUnspacedScript = ''] = word.split(UNSPACED_SCRIPT);
+    for (const name of [word, beforeUnspacedScript]) {
       const entity = name && this.#entitiesByName.get(normalizeName(name));
       if (entity) return this.#createMentionCard(name, entity, [{ type: 'text', value: `@${name}` }]);
     }
@@ -100,8 +101,9 @@ export class EntityLinkBuilder {
   }
 
   #createHashtagLink(text: string): Link {
-    const name = text.slice(1);
+    const name = text.slice('#'.length);
     const { hashtagUrl = defaultHashtagUrl } = this.#options;
+    // `hProperties` become the attributes of the HTML element.
     const hProperties = {
       className: ['mention', 'hashtag'],
       rel: ['tag'],
@@ -141,7 +143,7 @@ export function findLinkedEntity({ properties, position, children }: Element, fi
     return { kind: 'mention', name, id };
   const [text] = children;
   if (!dataHashtagName || text?.type !== 'text' || !linkedEntities?.has(text.value)) return undefined;
-  return { kind: 'hashtag', name: text.value.slice(1) };
+  return { kind: 'hashtag', name: text.value.slice('#'.length) };
 }
 
 export function defaultHashtagUrl(name: string): string {

@@ -26,21 +26,26 @@ export function linkifyEntities({ nodes, source, link }: TextRun, links: EntityL
   // The text node that ends in a literal `^`, if the run so far ends with one.
   let caretNode: Text | undefined;
 
-  for (const node of rejoinAddresses(link ? nodes.slice(0, -1) : nodes)) {
+  // `link`, a Markdown link that directly follows the text, is also the last of `nodes`.
+  const nodesBeforeLink = link ? nodes.slice(0, -1) : nodes;
+  for (const node of rejoinAddresses(nodesBeforeLink)) {
     const text = getNodeText(node);
     const literalOffsets = new Set<number>();
     for (const { index } of text.matchAll(SIGIL)) {
-      if (remainingFlags.next().value) literalOffsets.add(index);
+      const isLiteral = remainingFlags.next().value;
+      if (isLiteral) literalOffsets.add(index);
     }
-    for (const piece of node.type === 'text' ? linkifyText(text, literalOffsets, links) : [node]) result.push(piece);
+    const pieces = node.type === 'text' ? linkifyText(text, literalOffsets, links) : [node];
+    for (const piece of pieces) result.push(piece);
     const last = result.at(-1);
-    caretNode = last?.type === 'text' && text.endsWith('^') && literalOffsets.has(text.length - 1) ? last : undefined;
+    const endsInLiteralCaret = text.endsWith('^') && literalOffsets.has(text.length - 1);
+    caretNode = last?.type === 'text' && endsInLiteralCaret ? last : undefined;
   }
 
   if (!link) return result;
   // A caret followed by a link to a number is a Tent mention, `^[name](0)`.
   if (!caretNode || !/^\d+$/.test(link.url)) return [...result, link];
-  caretNode.value = caretNode.value.slice(0, -1);
+  caretNode.value = caretNode.value.slice(0, -'^'.length);
   return [...result, ...links.linkIndexedMention(link)];
 }
 
@@ -51,8 +56,11 @@ export function linkifyEntities({ nodes, source, link }: TextRun, links: EntityL
  */
 function classifySigils(source: string): boolean[] {
   return (source.match(ESCAPE_OR_SIGIL) ?? []).flatMap((match) => {
-    if (match.length === 1) return [true];
-    return (loadDecoder().decodeString(match).match(SIGIL) ?? []).map(() => false);
+    const isLiteralSigil = match.length === 1;
+    if (isLiteralSigil) return [true];
+    // An escape gets a flag only if it stands for a sigil.
+    const escapedSigils = loadDecoder().decodeString(match).match(SIGIL) ?? [];
+    return escapedSigils.map(() => false);
   });
 }
 

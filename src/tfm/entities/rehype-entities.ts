@@ -40,6 +40,7 @@ export function rehypeEntities(): (tree: Root, file: VFile) => undefined {
 
     file.data.text = toPlainText(tree, {
       onLink(link, { pos, len, text }) {
+        // `indices` are the positions of the first and the last code point.
         const span: EntitySpan = { pos, len, indices: [pos, pos + len - 1] };
         const entity = findLinkedEntity(link, file);
         const url = String(link.properties.href ?? '').trim();

@@ -17,7 +17,8 @@ export interface TextRun {
 
 /**
  * Matches the start and end tags of elements whose text must be left as it is. Comments, and an `<a>` without `href`
- * (which old posts often leave unclosed), are matched only to be skipped.
+ * (which old posts often leave unclosed), are matched only to be skipped. The groups are an end tag's slash and the
+ * element's name.
  */
 const VERBATIM_TAGS =
   /<!--[\s\S]*?(?:-->|$)|<a\s(?![^<>]*href)|<(\/?)(a|code|kbd|pre|samp|script|style|textarea)(?=[\s/>])/gi;
@@ -59,6 +60,7 @@ export function rewriteTextRuns(tree: Root, source: string, rewrite: (run: TextR
     let nodes: PhrasingContent[] = [];
     let start = findContentStart(parent, source);
 
+    /** Ends the current run at the source offset `end`, and adds its replacement to `pieces`. */
     function endRun(end: number | undefined, link?: Link): void {
       if (link) nodes.push(link);
       if (verbatim.isOpen) pieces.push(nodes.flatMap((node) => unwrapBareLink(node, source)));
@@ -104,9 +106,14 @@ function belongsToRun(link: Link, source: string): boolean {
   return !link.position || (link.url.startsWith('mailto:') && isBareLink(link, source));
 }
 
+/** Matches the one to six `#` and the space that start a heading. */
+const HEADING_MARKER = /^#{1,6}[ \t]/;
+const MAX_HEADING_MARKER_LENGTH = '###### '.length;
+
 /** Returns the source offset at which a node's content starts. For a heading, that is after its `#` markers. */
 function findContentStart(parent: Parents, source: string): number {
   const start = parent.position?.start.offset ?? 0;
   if (parent.type !== 'heading') return start;
-  return start + (/^#{1,6}[ \t]/.exec(source.slice(start, start + 7))?.[0].length ?? 0);
+  const [marker = ''] = HEADING_MARKER.exec(source.slice(start, start + MAX_HEADING_MARKER_LENGTH)) ?? [];
+  return start + marker.length;
 }

@@ -22,8 +22,11 @@ const HASHTAG = String.raw`(?:(?<!${TAG_LETTER}|&)|(?<=[\ufe0e\ufe0f]))[#＃](?!
  * Latin, Cyrillic and Greek ones make the `@` part of the preceding word.
  */
 const AT = String.raw`(?<![\w@\p{Script=Latin}\p{Script=Cyrillic}\p{Script=Greek}])@`;
+/** Matches a domain name of two or more labels and an optional port, unless more of a word follows. */
 const HOST = String.raw`(?:[a-z\d-]+\.)+[a-z][a-z\d-]*[a-z\d](?::\d{1,5})?(?![\w@\p{Script=Latin}])`;
+/** Matches `@user@host`. The user may have dots and hyphens inside, but not at either end. */
 const ADDRESS = String.raw`${AT}(?<user>\w+(?:[.-]+\w+)*)@(?<host>${HOST})`;
+/** Matches `@name` in any script. The name may have single dots and hyphens inside. */
 const NAME = String.raw`${AT}[\p{L}\p{M}\p{N}_]+(?:[.-][\p{L}\p{M}\p{N}_]+)*`;
 
 /**
@@ -38,7 +41,8 @@ const TOKEN = new RegExp(`(?<hashtag>${HASHTAG})|${ADDRESS}|(?<name>${NAME})|${S
 export function* findEntityTokens(plainText: string): Generator<EntityToken> {
   for (const { 0: text, index: start, groups = {} } of plainText.matchAll(TOKEN)) {
     const { hashtag, name, user, host } = groups;
-    const after = plainText.slice(start + text.length, start + text.length + 3);
+    const end = start + text.length;
+    const after = plainText.slice(end, end + '://'.length);
     // As in twitter-text, a hashtag needs a letter, and must not be followed by another `#` or by `://`.
     if (hashtag && /\p{L}/u.test(hashtag) && !/^(?:[#＃]|:\/\/)/.test(after)) yield { kind: 'hashtag', start, text };
     else if (user && host) yield { kind: 'address', start, text, user, host };

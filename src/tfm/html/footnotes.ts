@@ -30,6 +30,7 @@ export function translateFootnotes(tree: Root, { heading, backLink }: FootnoteSt
     if (properties.id === 'footnote-label' && parent.type === 'element' && isFootnoteSection(parent)) {
       element.children = [{ type: 'text', value: heading }];
     }
+    // The number is `2` for a footnote's first reference, and `2-2`, `2-3` and so on for further ones.
     const number = /^Back to reference ([\d-]+)$/.exec(String(properties.ariaLabel))?.[1];
     if (number && 'dataFootnoteBackref' in properties) properties.ariaLabel = backLink.replaceAll('{number}', number);
   });

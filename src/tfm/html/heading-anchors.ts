@@ -18,16 +18,20 @@ export function listAnchors(tree: Root): string[] {
   return [...anchors];
 }
 
-/** Gives each heading an id, as GitHub would, and appends a slot for the heading's link to itself. */
+/**
+ * Gives each heading an id, as GitHub would, and appends the heading's link to itself as a slot: a gap in the HTML that
+ * pages fill and feeds leave empty.
+ */
 export function addHeadingAnchors(tree: Root, slots: SlotPlaceholders): void {
   const slugger = new GithubSlugger();
   // Ids that the text already uses are reserved, so that a generated id gets a numeric suffix instead of clashing.
   for (const usedId of listAnchors(tree)) slugger.occurrences[usedId] = 0;
 
-  function addAnchor(heading: Element, parent: Root | Element, mayLink: boolean): void {
+  function addAnchor(heading: Element, parent: Root | Element, { mayLink }: { mayLink: boolean }): void {
     const title = toPlainText(heading, { exclude: isFootnoteReference }).replace(/[\t\n]+/g, ' ');
     const isFootnoteLabel = parent.type === 'element' && isFootnoteSection(parent);
     if (title.trim() === '' || isFootnoteLabel) return;
+    // A title of only punctuation or emoji has an empty slug.
     heading.properties.id ||= slugger.slug(slug(title) ? title : 'section');
     if (!mayLink) return;
     const href = `#${encodeURIComponent(String(heading.properties.id).toWellFormed())}`;
@@ -35,14 +39,14 @@ export function addHeadingAnchors(tree: Root, slots: SlotPlaceholders): void {
     heading.children.push({ type: 'text', value: slots.createPlaceholder({ slot: 'anchor', html }) });
   }
 
-  function addAnchorsBelow(node: Root | Element, mayLink: boolean): void {
+  function addAnchorsBelow(node: Root | Element, options: { mayLink: boolean }): void {
     visitElements(node, (element, parent) => {
-      if (isHeading(element)) addAnchor(element, parent, mayLink);
-      else if (INTERACTIVE_TAGS.has(element.tagName)) addAnchorsBelow(element, false);
+      if (isHeading(element)) addAnchor(element, parent, options);
+      else if (INTERACTIVE_TAGS.has(element.tagName)) addAnchorsBelow(element, { mayLink: false });
       else return undefined;
       return 'skip';
     });
   }
 
-  addAnchorsBelow(tree, true);
+  addAnchorsBelow(tree, { mayLink: true });
 }

@@ -91,6 +91,7 @@ export function getHighlighter(name: string): Highlighter | undefined {
 function loadHighlighter(language: string): Highlighter | undefined {
   const syntax = loadSyntax(language);
   if (!syntax) return undefined;
+  // `markup` is Prism's name for HTML and XML, in which styles and scripts are highlighted too.
   const embedded = language === 'markup' ? ['css', 'javascript'].flatMap((name) => loadSyntax(name) ?? []) : [];
   const { refractor } = require('refractor/core') as { refractor: typeof Refractor };
   const prism: PrismRegistry = Object.getPrototypeOf(refractor);
@@ -122,7 +123,9 @@ function loadHighlighter(language: string): Highlighter | undefined {
 
 /** Loads a grammar module. The name comes from a post, so it is validated before it is used in a module path. */
 function loadSyntax(language: string): Syntax | undefined {
-  if (!/^[a-z][a-z\d-]{0,40}$/.test(language) || language === 'all' || language === 'core') return undefined;
+  const isPlainName = /^[a-z][a-z\d-]{0,40}$/.test(language);
+  // `all` and `core` are modules of refractor, but not grammars.
+  if (!isPlainName || language === 'all' || language === 'core') return undefined;
   try {
     return require(`refractor/${language}`).default;
   } catch (error) {

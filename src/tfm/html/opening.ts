@@ -4,6 +4,8 @@ import { isFootnoteReference, isFootnoteSection, toPlainText } from './plain-tex
 
 /** The longest opening, in code points, including the ellipsis. */
 const MAX_OPENING_LENGTH = 280;
+/** A code point takes at most two UTF-16 units, so a longer string is certainly over the limit. */
+const MAX_OPENING_UTF16_LENGTH = 2 * MAX_OPENING_LENGTH;
 /** A final "word" longer than this is a URL or a script without spaces, so it is cut rather than dropped. */
 const MAX_WORD_LENGTH = 40;
 const NON_PROSE_TAGS = new Set(['aside', 'details', 'figure', 'nav', 'pre', 'table']);
@@ -23,9 +25,9 @@ export function extractOpening(tree: Root): string {
 function cutAtMoreComment<Parent extends Parents>(parent: Parent): Parent | undefined {
   for (const [index, child] of parent.children.entries()) {
     const isMoreComment = child.type === 'comment' && child.value.trim().toLowerCase() === 'more';
+    if (isMoreComment) return { ...parent, children: parent.children.slice(0, index) };
     const cutChild = child.type === 'element' ? cutAtMoreComment(child) : undefined;
-    if (isMoreComment || cutChild)
-      return { ...parent, children: [...parent.children.slice(0, index), ...(cutChild ? [cutChild] : [])] };
+    if (cutChild) return { ...parent, children: [...parent.children.slice(0, index), cutChild] };
   }
   return undefined;
 }
@@ -33,8 +35,7 @@ function cutAtMoreComment<Parent extends Parents>(parent: Parent): Parent | unde
 function extractLeadingText(tree: Root): string {
   let opening = '';
   visitElements(tree, (element) => {
-    // A code point takes at most two UTF-16 units, so twice the limit is certainly enough text.
-    if (opening.length > 2 * MAX_OPENING_LENGTH || isNonProse(element)) return 'skip';
+    if (opening.length > MAX_OPENING_UTF16_LENGTH || isNonProse(element)) return 'skip';
     if (element.tagName === 'p') opening = `${opening} ${toSingleLine(element)}`.trim();
     return undefined;
   });
@@ -52,7 +53,8 @@ function toSingleLine(node: Root | Element): string {
 
 /** Cuts a line that is too long at a word boundary, or failing that at a grapheme boundary, and adds an ellipsis. */
 function truncate(line: string): string {
-  const codePoints = [...line.slice(0, 2 * MAX_OPENING_LENGTH + 2)];
+  // Two more units hold one more code point, which is enough to tell whether the line is too long.
+  const codePoints = [...line.slice(0, MAX_OPENING_UTF16_LENGTH + 2)];
   if (codePoints.length <= MAX_OPENING_LENGTH) return line;
   const head = codePoints.slice(0, MAX_OPENING_LENGTH).join('');
   const lastSpace = head.lastIndexOf(' ');

@@ -23,6 +23,11 @@ const LINE_TAGS =
 const SEPARATORS = ['', ' ', '\t', '\n', '\n\n'] as const;
 type Separator = (typeof SEPARATORS)[number];
 
+/** Matches any run of white space other than a single space, which needs no replacing. */
+const COLLAPSIBLE_SPACE = /[\t\n\f\r][ \t\n\f\r]*| [ \t\n\f\r]+/g;
+/** Matches the first half of a surrogate pair, the two UTF-16 units that make one code point. */
+const HIGH_SURROGATE = /[\ud800-\udbff]/g;
+
 /** A part of the plain text. `pos` and `len` count code points. */
 interface TextSpan {
   pos: number;
@@ -81,13 +86,14 @@ class TextExtractor {
 
   #readText(text: string): void {
     if (this.#preDepth > 0) {
+      // Inside `<pre>`, white space is kept. Only a final newline becomes a separator, and two make a blank line.
       const lines = text.endsWith('\n') ? text.slice(0, -1) : text;
       if (this.#pendingSeparator === '\n' && lines === '') this.#pendingSeparator = '\n\n';
       this.#write(lines);
       if (lines !== text) this.#requestSeparator('\n');
       return;
     }
-    const collapsed = text.replace(/[\t\n\f\r][ \t\n\f\r]*| [ \t\n\f\r]+/g, ' ');
+    const collapsed = text.replace(COLLAPSIBLE_SPACE, ' ');
     if (collapsed.startsWith(' ')) this.#requestSeparator(' ');
     this.#write(collapsed.replace(/^ | $/g, ''));
     if (collapsed.endsWith(' ')) this.#requestSeparator(' ');
@@ -139,6 +145,7 @@ class TextExtractor {
       this.#requestSeparator('\n\n');
       this.#write(`[${index + 1}]`);
       this.#requestSeparator(' ');
+      // A note's first paragraph stays on the line of its number.
       const first = note.children.find((child) => child.type === 'element');
       for (const child of note.children) {
         if (child === first && first.tagName === 'p') this.#readChildren(first);
@@ -163,8 +170,8 @@ class TextExtractor {
 
   #append(piece: string): void {
     this.pieces.push(piece);
-    // A surrogate pair counts as one code point.
-    this.#length += piece.length - (piece.match(/[\ud800-\udbff]/g)?.length ?? 0);
+    const surrogatePairs = piece.match(HIGH_SURROGATE)?.length ?? 0;
+    this.#length += piece.length - surrogatePairs;
   }
 }
 

@@ -7,7 +7,10 @@ const MAX_HTML_DEPTH = 500;
 
 const loadRehypeRaw = lazyRequire<typeof import('rehype-raw')>('rehype-raw');
 
-/** Matches a start or end tag. Comments, scripts and styles are matched only to be skipped. */
+/**
+ * Matches a start or end tag. Group 2 is an end tag's slash, group 3 the name, and group 4 the rest of the tag.
+ * Comments, scripts and styles (group 1) are matched only to be skipped.
+ */
 const TAG = /<!--[\s\S]*?(?:-->|$)|<(script|style)\b[\s\S]*?(?:<\/\1|$)|<(\/?)([a-z][^\s/<>]*)([^<>]*)/gi;
 /** Elements that add no depth when left unclosed: they are void, or end where the next of their kind starts. */
 const NON_NESTING_TAGS = new Set(
@@ -31,7 +34,7 @@ export function rehypeRawIfAny(): (tree: Root, file: VFile) => Root {
     if (rawNodes.length === 0) return tree;
     checkOpenTagDepth(rawNodes);
     const parsed = loadRehypeRaw().default()(tree, file);
-    checkElementDepth(parsed, 0);
+    checkElementDepth(parsed);
     return parsed;
   };
 }
@@ -56,17 +59,21 @@ function checkOpenTagDepth(rawNodes: RawNode[]): void {
         // An end tag counts only if it closes the innermost element or a block.
         const openIndex = open.lastIndexOf(name);
         if (openIndex >= 0 && (openIndex === open.length - 1 || BLOCK_TAGS.has(name))) open.length = openIndex;
-      } else if (!(rest?.endsWith('/') && (open.includes('svg') || open.includes('math')))) {
+      } else {
         // A start tag opens an element, unless it is self-closing (`<x/>`), which only SVG and MathML allow.
-        open.push(name);
+        const isSelfClosing = rest?.endsWith('/') && (open.includes('svg') || open.includes('math'));
+        if (!isSelfClosing) open.push(name);
       }
-      if (open.length > MAX_HTML_DEPTH)
-        throw createDepthError((position?.start.line ?? 1) + findLineNumber(value, index) - 1);
+      if (open.length > MAX_HTML_DEPTH) {
+        const nodeStartLine = position?.start.line ?? 1;
+        const linesIntoNode = findLineNumber(value, index) - 1;
+        throw createDepthError(nodeStartLine + linesIntoNode);
+      }
     }
   }
 }
 
-function checkElementDepth(node: Nodes, depth: number): void {
+function checkElementDepth(node: Nodes, depth = 0): void {
   if (node.type !== 'root' && node.type !== 'element') return;
   if (depth > MAX_HTML_DEPTH) throw createDepthError(node.position?.start?.line);
   // A `<template>` keeps its children in `content`.

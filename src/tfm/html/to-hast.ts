@@ -19,6 +19,7 @@ const EMPTY_TREE: MdastRoot = { type: 'root', children: [] };
 export function remarkToHast(): (tree: MdastRoot, file: VFile) => Root {
   return (tree, file) => {
     const handlers = { root: createRootHandler(tree), listItem: createListItemHandler(), tableRow };
+    // The empty `clobberPrefix` keeps `user-content-` off the ids of footnotes.
     return remarkRehype({ allowDangerousHtml: true, clobberPrefix: '', handlers })(EMPTY_TREE, file) as Root;
   };
 }

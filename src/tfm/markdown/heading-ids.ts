@@ -1,6 +1,7 @@
 import type { Root } from 'mdast';
 import { visitNodes } from '../tree.ts';
 
+/** Matches `{#id}`, `{ #id }` or `{: #id}` at the end of a text, and captures the id. */
 const TRAILING_ID = /\{:? *#([^\s{}]+) *\}$/;
 
 /**

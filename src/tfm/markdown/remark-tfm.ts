@@ -42,7 +42,8 @@ export function remarkTfm(this: Processor, defaults: TfmOptions = {}): (tree: Ro
 
 /**
  * Returns the transformer that applies the Tent Flavored Markdown rules to a tree parsed as GitHub Flavored Markdown.
- * `getProcessor` supplies the syntax extensions in case a status has to be parsed again.
+ * `getProcessor` supplies the syntax extensions in case a status (a short post with inline markup only) has to be
+ * parsed again.
  */
 export function createTfmTransformer(
   getProcessor: ProcessorGetter,
@@ -60,6 +61,7 @@ export function createTfmTransformer(
     if (form === 'status') reparseAsInline(tree, source, getProcessor);
     applyHeadingIds(tree, source);
     if (isTfm) convertStarEmphasisToStrong(tree, source);
+    // This runs for either flavour, because it also unlinks bare URLs inside raw `<code>` and `<a>` elements.
     rewriteTextRuns(tree, source, (run) => (isTfm ? linkifyEntities(run, links) : run.nodes));
     removeScriptLinks(tree, file);
     if (form === 'status') convertNewlinesToBreaks(tree);

@@ -26,6 +26,10 @@ const INLINE_TAGS = new Set(
   u var wbr`.split(/\s+/),
 );
 
+const STARTS_WITH_TAG = /^\s*<\/?[a-z]/i;
+/** Captures the name of each start or end tag. */
+const TAG_NAME = /<\/?([a-z][a-z\d-]*)/gi;
+
 /** The top-level nodes that a status may have. `yaml` and `toml` are front matter, from remark-frontmatter. */
 const STATUS_NODE_TYPES = new Set<string>(['paragraph', 'definition', 'yaml', 'toml']);
 
@@ -40,10 +44,11 @@ export function detectForm(tree: Root): CompiledMarkup['form'] {
  * even an `<img>` (version 0.31.2, section 4.6).
  */
 function isInlineHtml(node: RootContent): boolean {
-  if (node.type !== 'html' || !/^\s*<\/?[a-z]/i.test(node.value)) return false;
-  return node.value.matchAll(/<\/?([a-z][a-z\d-]*)/gi).every(([, name = '']) => INLINE_TAGS.has(name.toLowerCase()));
+  if (node.type !== 'html' || !STARTS_WITH_TAG.test(node.value)) return false;
+  return node.value.matchAll(TAG_NAME).every(([, name = '']) => INLINE_TAGS.has(name.toLowerCase()));
 }
 
+/** Returns true for an HTML block that is exactly one comment. */
 function isComment(node: RootContent): boolean {
   if (node.type !== 'html') return false;
   const html = node.value.trim();
@@ -66,6 +71,7 @@ export function reparseAsInline(tree: Root, source: string, getProcessor: Proces
   const { micromarkExtensions = [], fromMarkdownExtensions = [] } = getProcessor().data();
 
   checkReferenceParserLimits(source);
+  // micromark takes the names of the constructs to disable under the key `null`.
   tree.children = createCommonMarkParser()
     .data('micromarkExtensions', [...micromarkExtensions, { disable: { null: disabled } }])
     .data('fromMarkdownExtensions', fromMarkdownExtensions)
@@ -98,5 +104,6 @@ export function convertNewlinesToBreaks(tree: Root): void {
 function splitAtNewlines(node: PhrasingContent): PhrasingContent[] {
   if (node.type !== 'text' || !/[\r\n]/.test(node.value)) return [node];
   const lines = node.value.split(/\r\n?|\n/);
+  // Each line gets a break before it, and the break before the first line is then dropped.
   return lines.flatMap((value): PhrasingContent[] => [{ type: 'break' }, { type: 'text', value }]).slice(1);
 }

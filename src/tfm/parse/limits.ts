@@ -22,7 +22,9 @@ const NESTING_NODE_TYPES = new Set<string>(
  * line is rejected before parsing, wherever it is, because not even a code block has a real use for it.
  */
 const DEEPLY_NESTED_LINE = /^(?:[ \t]*(?:>|(?:[-+*]|\d{1,9}[.)])[ \t]|\[\^[^\s\]]{1,999}\]:)){1000}/m;
+/** Matches a URL in running text, from its `www.` or `://` to the next space or `<`. */
 const BARE_URL = /(?:www\.|:\/\/)[^ \t\n<]*/gi;
+/** Matches `www.` and what follows, up to a space or any ASCII punctuation other than `-`, `.` and `_`. */
 const WWW_HOST = /www\.[^ \t\n!-,/:-@[-^`{-~]*/gi;
 /**
  * Matches punctuation that is left out of a bare URL if it ends the URL (GitHub Flavored Markdown spec, section 6.9).
@@ -49,11 +51,9 @@ export function checkSourceLimits(source: string): void {
   if (deeplyNested) throw createNestingError(findLineNumber(source, deeplyNested.index));
 
   for (const { 0: url, index } of source.matchAll(BARE_URL)) {
-    if (
-      url.length <= MAX_URL_PUNCTUATION_RUN ||
-      !url.match(TRAILING_PUNCTUATION)?.some((run) => run.length > MAX_URL_PUNCTUATION_RUN)
-    )
-      continue;
+    if (url.length <= MAX_URL_PUNCTUATION_RUN) continue;
+    const punctuationRuns = url.match(TRAILING_PUNCTUATION) ?? [];
+    if (punctuationRuns.every((run) => run.length <= MAX_URL_PUNCTUATION_RUN)) continue;
     throw createLimitError(
       'punctuation marks in a row in a URL',
       MAX_URL_PUNCTUATION_RUN,
@@ -78,7 +78,7 @@ export function checkSourceLimits(source: string): void {
       const what = 'pairs of `*`, `_` or `~` without a blank line';
       throw createLimitError(what, MAX_EMPHASIS_PAIRS, 'Add blank lines.', findLineNumber(source, offset));
     }
-    offset += paragraph.length + 2;
+    offset += paragraph.length + '\n\n'.length;
   }
 }
 
@@ -87,6 +87,7 @@ function countEmphasisPairs(paragraph: string): number {
   let openers = 0;
   let closers = 0;
   for (const { 0: run, index } of paragraph.matchAll(/\*+|_+|~+/g)) {
+    // A run can open an emphasis if no space follows it, and close one if no space precedes it.
     if (/[^ \t\n]/.test(paragraph.charAt(index + run.length))) openers += run.length;
     if (/[^ \t\n]/.test(paragraph.charAt(index - 1))) closers += run.length;
   }
@@ -94,7 +95,10 @@ function countEmphasisPairs(paragraph: string): number {
 }
 
 function occursMoreThan(text: string, substring: string, max: number): boolean {
-  return text.length > max && text.split(substring, max + 2).length > max + 1;
+  if (text.length <= max) return false;
+  // Splitting gives one more piece than there are occurrences, and stops at the first occurrence too many.
+  const occurrences = text.split(substring, max + 2).length - 1;
+  return occurrences > max;
 }
 
 /** Throws for a tree that is too deep to walk recursively, or whose HTML would be far larger than its source. */
@@ -102,7 +106,7 @@ export function checkTreeLimits(tree: Root): void {
   let cells = 0;
   let footnoteReferences = 0;
 
-  function check(node: Nodes, parentDepth: number): void {
+  function check(node: Nodes, parentDepth = 0): void {
     const line = node.position?.start.line;
     const depth = parentDepth + (NESTING_NODE_TYPES.has(node.type) ? 1 : 0);
     if (depth > MAX_NESTING_DEPTH) throw createNestingError(line);
@@ -118,7 +122,7 @@ export function checkTreeLimits(tree: Root): void {
     if ('children' in node) for (const child of node.children) check(child, depth);
   }
 
-  check(tree, 0);
+  check(tree);
   const line = findExpansionOverflowLine(tree, MAX_EXPANSION_BYTES);
   if (!line) return;
   throw createLimitError(

@@ -19,7 +19,8 @@ const FALLBACK_PATTERNS = [
   /\[(?:[ \txX]\](?<=[-+*.)\n][ \t]{0,9}...)[ \t]*$|\n[ \t>]*\])/m,
   // A task list item that is also the first line of a table or of an underlined heading.
   /^[-+*>\d.) \t]*\[[ xX]\].*\n[ \t>]*[-=|:][-=|: \t]*$/m,
-  // A link definition near the limit on label length, which satteri counts in bytes, or on parentheses in its URL.
+  // A link definition near the limit on label length, which satteri counts in bytes (333 characters may take 999),
+  // or near the limit of 32 parentheses in its URL.
   /\[[^[\]]{333,}\]:|\]:\s*(?:[^\s(\]]*\(){32}/,
   // A list item that could also be the delimiter row of a table.
   /^[ \t>]*-[ \t]+\|/m,
@@ -30,10 +31,16 @@ const FALLBACK_PATTERNS = [
  * bytes as the source has if that is more. It leaves the remaining references as text.
  */
 const SATTERI_MAX_EXPANSION_BYTES = 100_000;
+/** The share of that limit up to which satteri's tree is trusted, which leaves a safety margin. */
+const TRUSTED_EXPANSION_SHARE = 0.9;
+const MAX_URL_PARENTHESES = 32;
+const MAX_LABEL_LENGTH = 999;
 
 /** Text that satteri left unlinked, but in which remark-gfm might find a bare URL or an e-mail address. */
 const POSSIBLE_AUTOLINK = /www\.|https?:\/\/|[-.\w+]@[-\w]+\./i;
+/** Matches a bare URL or address whose host or user starts with an ASCII letter or digit, and that has no `|`. */
 const SIMPLE_AUTOLINK = /^(?:www\.[a-z\d]|https?:\/\/[a-z\d]|[a-z\d][-.\w+]*@)[^|]*$/i;
+/** Matches the characters after which both parsers recognize a bare link. */
 const BEFORE_SIMPLE_AUTOLINK = /[ \n(*_]/;
 const INLINE_CONTAINERS = new Set(['paragraph', 'heading', 'tableCell']);
 const BLOCK_CONTAINERS = new Set(['root', 'blockquote', 'listItem', 'footnoteDefinition']);
@@ -45,6 +52,7 @@ const LAZY_CONTINUATION_BLOCKS = new Set(['blockquote', 'list', 'footnoteDefinit
  * section 5.2).
  */
 const NON_INTERRUPTING_ITEM = /^[-+*> \t]*(?:\d+[.)]|[-+*][ \t]*(?:\n|$))/;
+/** These two patterns capture the name in a tag of an element whose HTML block runs to its end tag. */
 const RAW_TEXT_START = /^\s*<(pre|script|style|textarea)(?![^\s>])/i;
 const RAW_TEXT_END = /<\/(pre|script|style|textarea)>/i;
 
@@ -63,6 +71,7 @@ export function isFastTreeReliable(tree: Root, source: string): boolean {
     if (node.type === 'link' && isBareLink(node, source)) return openBrackets === 0 && isSimpleAutolink(node, source);
     if (isNearSpecLimit(node, source)) return false;
     if (node.type === 'link' || node.type === 'linkReference') return true;
+    // A table row that starts with `<` could also be the start of an HTML block.
     if (node.type === 'tableRow' && getNodeSource(node, source).trimStart().startsWith('<')) return false;
     if (BLOCK_CONTAINERS.has(parent.type)) {
       if (isUnreliableBlock(node, parent) || (previous && isUnreliableAfter(previous, node, parent, source)))
@@ -76,10 +85,8 @@ export function isFastTreeReliable(tree: Root, source: string): boolean {
   }
 
   if (FALLBACK_PATTERNS.some((pattern) => pattern.test(source))) return false;
-  // The factor 0.9 keeps a safety margin below satteri's limit.
-  return (
-    checkChildren(tree) && !findExpansionOverflowLine(tree, 0.9 * Math.max(SATTERI_MAX_EXPANSION_BYTES, source.length))
-  );
+  const trustedExpansionBytes = TRUSTED_EXPANSION_SHARE * Math.max(SATTERI_MAX_EXPANSION_BYTES, source.length);
+  return checkChildren(tree) && !findExpansionOverflowLine(tree, trustedExpansionBytes);
 }
 
 /**
@@ -88,8 +95,8 @@ export function isFastTreeReliable(tree: Root, source: string): boolean {
  * differently.
  */
 function isNearSpecLimit(node: Nodes, source: string): boolean {
-  if ('url' in node) return node.url.split('(', 32).length === 32;
-  return node.type.endsWith('Reference') && getNodeSource(node, source).length > 999;
+  if ('url' in node) return node.url.split('(', MAX_URL_PARENTHESES).length === MAX_URL_PARENTHESES;
+  return node.type.endsWith('Reference') && getNodeSource(node, source).length > MAX_LABEL_LENGTH;
 }
 
 /** Returns true for a nested footnote definition, and for an HTML block that the parsers may end at different lines. */
@@ -105,7 +112,10 @@ function isUnreliableBlock(node: Nodes, parent: Parents): boolean {
 function hasUnambiguousEnd({ value }: Html): boolean {
   const rawTextTag = RAW_TEXT_START.exec(value)?.[1];
   if (rawTextTag) return RAW_TEXT_END.exec(value)?.[1] === rawTextTag;
-  return !/^\s*<[!?]/.test(value) || (/^\s*<!--/.test(value) && value.includes('-->'));
+  // `<!` and `<?` start a comment, a declaration, a CDATA section or a processing instruction.
+  const runsToMarker = /^\s*<[!?]/.test(value);
+  const isClosedComment = /^\s*<!--/.test(value) && value.includes('-->');
+  return !runsToMarker || isClosedComment;
 }
 
 /** Returns true if the parsers may disagree on where the block `previous` ends and its next sibling `node` starts. */
@@ -113,7 +123,8 @@ function isUnreliableAfter(previous: Nodes, node: Nodes, parent: Parents, source
   const isIndentedCode = previous.type === 'code' && !/^(?:```|~~~)/.test(getNodeSource(previous, source));
   if (isIndentedCode) return NON_INTERRUPTING_ITEM.test(getNodeSource(node, source));
   // The remaining cases arise only when no blank line separates the two blocks.
-  if ((node.position?.start.line ?? 0) > (previous.position?.end.line ?? 0) + 1) return false;
+  const lineAfterPrevious = (previous.position?.end.line ?? 0) + 1;
+  if ((node.position?.start.line ?? 0) > lineAfterPrevious) return false;
   if (node.type === 'footnoteDefinition' && node.position?.start.column !== 1) return true;
   // The last line of a link definition can also be parsed as the first line of a table.
   if (previous.type === 'definition') return node.type !== 'definition';

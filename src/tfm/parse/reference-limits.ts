@@ -2,6 +2,8 @@ import type { Root } from 'mdast';
 import { visitNodes } from '../tree.ts';
 import { createLimitError } from './limits.ts';
 
+// Limits for the texts that go to the reference parser, remark-parse, because the fast parser cannot be used for them.
+
 const MAX_LINES = 10_000;
 const MAX_MARKS = 50_000;
 const MAX_MARKS_PER_PARAGRAPH = 2000;
@@ -15,6 +17,7 @@ const INLINE_MARK = /[*_~[\]<>`@&\\]/g;
  * or of the end of a URL.
  */
 const RESCANNED_RUN = /[-.\w+]+|[!-/:-?]+|[ \t]+/g;
+/** Matches a line at which a new paragraph begins: a blank line, a bullet list item or a `#` heading. */
 const STARTS_PARAGRAPH = /^[ \t]*$|^ {0,3}(?:[-+*] +\S|#{1,6} )/;
 
 /**
@@ -27,14 +30,17 @@ export function checkReferenceParserLimits(source: string, fastTree?: Root): voi
   let marksInParagraph = 0;
   let pipes = 0;
 
-  for (const [index, text] of source.split('\n', MAX_LINES + 2).entries()) {
+  // Two lines past the limit are enough to exceed it, even if the first of them is empty.
+  const lines = source.split('\n', MAX_LINES + 2);
+  for (const [index, text] of lines.entries()) {
     const line = index + 1;
     const check = (count: number, limit: number, what: string, fix: string): void => {
       if (count > limit)
         throw createLimitError(`${what}, which holds where the reference parser is needed`, limit, fix, line);
     };
     // An empty line is not counted yet, so that the text's final newline does not add a line.
-    check(text === '' ? index : line, MAX_LINES, 'lines', 'Split it into several posts.');
+    const linesSoFar = text === '' ? line - 1 : line;
+    check(linesSoFar, MAX_LINES, 'lines', 'Split it into several posts.');
     if (verbatim.has(line)) continue;
 
     const marksInLine = text.match(INLINE_MARK)?.length ?? 0;

@@ -16,11 +16,14 @@ export class SlotPlaceholders {
 
   /** Registers a slot, and returns the text to put in the tree in its place. */
   createPlaceholder(slot: MarkupSlot): string {
-    return `${DELIMITER}${this.#slots.push(slot) - 1}${DELIMITER}`;
+    const slotIndex = this.#slots.length;
+    this.#slots.push(slot);
+    return `${DELIMITER}${slotIndex}${DELIMITER}`;
   }
 
   /** Splits serialized HTML into strings and the slots whose placeholders stood between them. */
   split(html: string): CompiledMarkup['parts'] {
+    // The pieces alternate between HTML and the index of a slot. Empty strings are dropped.
     const pieces = html.split(DELIMITER).map((piece, index) => (index % 2 === 0 ? piece : this.#slots[Number(piece)]));
     return pieces.filter((part): part is string | MarkupSlot => Boolean(part));
   }

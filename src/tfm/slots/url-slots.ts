@@ -7,8 +7,8 @@ import { parseScheme } from '../url-scheme.ts';
 import type { SlotPlaceholders } from './placeholders.ts';
 
 /**
- * The properties that hold a URL, by their hast names, and whether a reader follows the URL or the page loads it. On
- * `<a>` and `<area>`, every URL counts as a link.
+ * The properties that hold a URL, by their names in the HTML tree (hast), and whether a reader follows the URL or the
+ * page loads it. On `<a>` and `<area>`, every URL counts as a link.
  */
 const URL_PROPERTIES = new Map<string, UrlSlot['use']>([
   ['action', 'link'],
@@ -44,9 +44,11 @@ export function insertUrlSlots(tree: Root, file: VFile, slots: SlotPlaceholders)
   function findUrlLine(url: string, { position }: Element, line: number): number {
     if (!position?.end || position.end.line === line) return line;
     lines ??= String(file).split('\n');
-    const tagLines = lines.slice(line - 1, Math.min(position.end.line, line + MAX_TAG_LINES));
+    // Line numbers count from 1.
+    const firstLineIndex = line - 1;
+    const tagLines = lines.slice(firstLineIndex, Math.min(position.end.line, line + MAX_TAG_LINES));
     const linesBelow = tagLines.findIndex((text) => text.includes(url));
-    return line + Math.max(0, linesBelow);
+    return linesBelow === -1 ? line : line + linesBelow;
   }
 
   /** Returns the placeholder for a URL, or the URL unchanged if it does not depend on the site. */
@@ -72,25 +74,27 @@ export function insertUrlSlots(tree: Root, file: VFile, slots: SlotPlaceholders)
     if (entity?.kind === 'hashtag') properties.href = slots.createPlaceholder({ slot: 'hashtag', name: entity.name });
   }
 
-  function replaceUrlsBelow(parent: Root | Element, parentLine: number): void {
+  function replaceUrlsBelow(parent: Root | Element, parentLine = 1): void {
     const inPicture = parent.type === 'element' && parent.tagName === 'picture';
     for (const [index, child] of parent.children.entries()) {
       if (child.type !== 'element') continue;
       const line = child.position?.start?.line ?? parentLine;
       // An image with its own `<picture>` or `srcset` keeps its markup, and only its URLs become slots.
-      const src = child.tagName === 'img' && !inPicture && !child.properties.srcSet && getImageSrc(child);
+      const isPlainImage = child.tagName === 'img' && !inPicture && !child.properties.srcSet;
+      const src = isPlainImage ? getImageSrc(child) : '';
       if (src) {
         const attributes = toHtmlAttributes(child.properties);
         const value = slots.createPlaceholder({ slot: 'image', src, attributes, line: findUrlLine(src, child, line) });
         parent.children[index] = { type: 'text', value };
       } else {
         replaceUrlProperties(child, line);
+        // A `<template>` keeps its children in `content`.
         replaceUrlsBelow(child.content ?? child, line);
       }
     }
   }
 
-  replaceUrlsBelow(tree, 1);
+  replaceUrlsBelow(tree);
 }
 
 function getImageSrc(image: Element): string {
@@ -99,6 +103,7 @@ function getImageSrc(image: Element): string {
 
 /** Converts hast properties, except `src`, to HTML attribute names and string values. */
 function toHtmlAttributes(properties: Properties): Record<string, string> {
+  // A property that is null, undefined or false has no attribute. One that is true has an empty attribute.
   const present = Object.entries(properties).filter(([name, value]) => name !== 'src' && (value ?? false) !== false);
   return Object.fromEntries(
     present.map(([name, value]) => {
