@@ -1,12 +1,14 @@
-// Prints the CPU time of each large text, and what it becomes at four times the size: 4 is linear and 16 quadratic.
-// Usage: node bench/growth.js [the larger size in KB] [one text's name]
+// Compiles each of the tests' large Markdown inputs at two sizes, one four times the other, and prints the CPU times
+// and their ratio. A ratio of 4 means linear growth, and 16 quadratic.
+// Usage: node bench/growth.js [the larger size in KB] [one input's name]
 import { execFileSync } from 'node:child_process';
 import { UserError } from '../src/model/problem.ts';
 import { compileMarkup } from '../src/tfm/compile.ts';
 import { LARGE, OUTSIZE } from '../test/tfm/large-inputs.js';
 
+/** Functions, by name, that each generate a text of about a given size. The compiler refuses those of `OUTSIZE`. */
 const INPUTS = { ...LARGE, ...OUTSIZE };
-const [kilobytes = '2000', only] = process.argv.slice(2);
+const [kilobytes = '2000', inputName] = process.argv.slice(2);
 const size = Number(kilobytes) * 1000;
 
 function measure(source) {
@@ -23,18 +25,19 @@ function measure(source) {
 }
 
 function report(name) {
-  const make = INPUTS[name];
-  measure(make(size / 64));
-  const [small, large] = [measure(make(size / 4)), measure(make(size))];
+  const generateText = INPUTS[name];
+  // A small run warms up the JIT compiler.
+  measure(generateText(size / 64));
+  const [small, large] = [measure(generateText(size / 4)), measure(generateText(size))];
   const times = [small, large].map(({ ms }) => `${ms.toFixed(0).padStart(6)} ms`).join('');
   const ratio = (large.ms / small.ms).toFixed(1).padEnd(5);
   const peak = (process.resourceUsage().maxRSS / 1000).toFixed(0).padStart(5);
   console.log(`${name.padEnd(24)}${times}  ×${ratio}${peak} MB  ${large.outcome}`);
 }
 
-if (only) report(only);
+if (inputName) report(inputName);
 else {
-  // A process each, so that none pays for another's garbage.
+  // Each input gets its own process, so that none is charged for collecting another's garbage.
   for (const name of Object.keys(INPUTS)) {
     execFileSync(process.execPath, [import.meta.filename, kilobytes, name], { stdio: 'inherit' });
   }

@@ -1,4 +1,5 @@
-// Many servers on loopback, in a process of their own. It sends their inboxes' URLs, then a word each time that all have had a POST.
+// The child process of fan-out.js, which runs many inbox servers on loopback. It sends the parent their URLs, and then
+// a message each time that every inbox has received a request.
 
 import { once } from 'node:events';
 import { createServer } from 'node:http';

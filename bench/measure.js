@@ -4,24 +4,33 @@ import { readdirSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
-export const TENTPOST = [process.execPath, fileURLToPath(new URL('../bin/tentpost.js', import.meta.url))];
+// Helpers that the benchmarks share, to time commands, compare them and build the rows of the results table.
 
-/** Runs a whole process under GNU time. Gives its wall time, its peak memory and what it printed. */
-export async function timed(cwd, [program, ...args]) {
+export const TENTPOST_COMMAND = [process.execPath, fileURLToPath(new URL('../bin/tentpost.js', import.meta.url))];
+/** How much of the end of a failed command's output the error shows. */
+const ERROR_OUTPUT_LENGTH = 3000;
+
+/** Runs a command under GNU time. Returns its wall time, its peak memory and its output. Throws if it fails. */
+export async function runTimed(cwd, [program, ...args]) {
   const env = { ...process.env, ASTRO_TELEMETRY_DISABLED: '1', NO_COLOR: '1' };
   const started = performance.now();
+  // `%M` is the peak resident memory in kilobytes.
   const child = spawn('time', ['--format=\npeak %M', program, ...args], { cwd, env });
   const chunks = [];
   for (const stream of [child.stdout, child.stderr]) stream.on('data', (chunk) => chunks.push(chunk));
   const [status] = await once(child, 'close');
   const seconds = (performance.now() - started) / 1000;
   const output = Buffer.concat(chunks).toString();
-  if (status !== 0) throw new Error(`${program} ${args.join(' ')} failed in ${cwd}:\n${output.slice(-3000)}`);
+  if (status !== 0)
+    throw new Error(`${program} ${args.join(' ')} failed in ${cwd}:\n${output.slice(-ERROR_OUTPUT_LENGTH)}`);
   return { seconds, megabytes: Number(/^peak (\d+)$/m.exec(output)[1]) / 1024, output };
 }
 
-/** Runs each contender once a round, in turn, so that a busy moment falls on all alike. Gives medians by name. */
-export async function race(rounds, contenders) {
+/**
+ * Runs each contender once per round, and returns its median time and memory under its name. The runs are interleaved
+ * so that a busy moment on the machine affects all contenders alike.
+ */
+export async function runInterleaved(rounds, contenders) {
   const runs = Object.fromEntries(Object.keys(contenders).map((name) => [name, []]));
   for (let round = 0; round < rounds; round++) {
     for (const [name, run] of Object.entries(contenders)) runs[name].push(await run(round));
@@ -39,45 +48,51 @@ function median(numbers) {
   return (sorted[Math.floor((sorted.length - 1) / 2)] + sorted[Math.floor(sorted.length / 2)]) / 2;
 }
 
-/** A row of the table. A target is the most that the value may be. */
-export function row(work, value, target, { unit = '', of } = {}) {
-  const spell = (number) => `${unit === '' ? number.toFixed(2) : Math.round(number)}${unit}`;
+/**
+ * Builds a row of the results table. The target is met if `value` is at most `target`. A value with no unit is a ratio
+ * and is shown with two decimals. Any other is rounded, so a plain count passes a space as its unit.
+ */
+export function buildRow(label, value, { target, unit = '', detail }) {
+  const format = (number) => `${unit === '' ? number.toFixed(2) : Math.round(number)}${unit}`;
   return {
-    work,
-    measured: spell(value) + (of ? ` (${of})` : ''),
+    label,
+    measured: format(value) + (detail ? ` (${detail})` : ''),
     target: `at most ${target}${unit}`,
     isMet: value <= target,
   };
 }
 
-export function ratioRow(work, ours, theirs, target) {
-  return row(work, ours.seconds / theirs.seconds, target, {
-    of: `${ours.seconds.toFixed(2)} s / ${theirs.seconds.toFixed(2)} s`,
+/** Builds a row for the ratio of two times. */
+export function buildRatioRow(label, run, baseline, { target }) {
+  return buildRow(label, run.seconds / baseline.seconds, {
+    target,
+    detail: `${run.seconds.toFixed(2)} s / ${baseline.seconds.toFixed(2)} s`,
   });
 }
 
-export function remove(folder, ...names) {
+export function removePaths(folder, ...names) {
   for (const name of names) rmSync(join(folder, name), { recursive: true, force: true });
 }
 
-export function filesIn(folder, pattern) {
+export function listFiles(folder, pattern) {
   return readdirSync(folder, { recursive: true })
     .filter((name) => pattern.test(name))
     .map((name) => join(folder, name));
 }
 
-export function bytesIn(folder, pattern) {
-  return filesIn(folder, pattern).reduce((sum, file) => sum + statSync(file).size, 0);
+export function sumFileSizes(folder, pattern) {
+  return listFiles(folder, pattern).reduce((sum, file) => sum + statSync(file).size, 0);
 }
 
-/** A contender that did less work than it was given would win for no reason. */
-export function requireFiles(folder, pattern, least) {
-  const { length } = filesIn(folder, pattern);
-  if (length < least)
-    throw new Error(`${folder} has ${length} files like ${pattern}, and should have at least ${least}.`);
+/** Throws if too few files match, because a contender that skipped some of its work would win unfairly. */
+export function requireFiles(folder, pattern, minCount) {
+  const { length } = listFiles(folder, pattern);
+  if (length < minCount)
+    throw new Error(`${folder} has ${length} files like ${pattern}, and should have at least ${minCount}.`);
 }
 
-export function coldBuild(root) {
-  remove(root, 'dist', '.tentpost-cache');
-  return timed(root, [...TENTPOST, 'build']);
+/** Times a build of a Tentpost site with no earlier output and no cache. */
+export function runColdBuild(root) {
+  removePaths(root, 'dist', '.tentpost-cache');
+  return runTimed(root, [...TENTPOST_COMMAND, 'build']);
 }

@@ -2,40 +2,42 @@ import { execFileSync } from 'node:child_process';
 import { existsSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { remove, requireFiles, timed } from './measure.js';
+import { removePaths, requireFiles, runTimed } from './measure.js';
 import { writeFiles } from './workload.js';
 
-// Each gets plain templates: a page for each post, and a list of them. `fill` writes the posts into the folder it is given.
-// Each gives a function that runs a build from nothing.
+// Sets up the other tools that Tentpost is compared with. Each site generator gets minimal templates: a page for each
+// post, and a list of the posts. `writeContent` writes the posts into the folder that it is given. Each `setUp`
+// function returns a function that times a build from scratch.
 
-const HOME = fileURLToPath(new URL('peers', import.meta.url));
-const MODULES = join(HOME, 'node_modules');
+const PEERS_DIR = fileURLToPath(new URL('peers', import.meta.url));
+const MODULES = join(PEERS_DIR, 'node_modules');
 
 export function installPeers() {
-  if (!existsSync(MODULES)) execFileSync('npm', ['ci'], { cwd: HOME, stdio: 'inherit' });
+  if (!existsSync(MODULES)) execFileSync('npm', ['ci'], { cwd: PEERS_DIR, stdio: 'inherit' });
 }
 
-function builder(root, command, leftovers, count) {
+/** Returns a function that deletes the output and caches, times the command, and checks that it wrote enough pages. */
+function createBuildTimer(root, command, cacheDirs, minPages) {
   return async () => {
-    remove(root, 'out', ...leftovers);
-    const run = await timed(root, command);
-    requireFiles(join(root, 'out'), /\.html$/, count);
+    removePaths(root, 'out', ...cacheDirs);
+    const run = await runTimed(root, command);
+    requireFiles(join(root, 'out'), /\.html$/, minPages);
     return run;
   };
 }
 
-export function hugo(root, fill, count) {
+export function setUpHugo(root, writeContent, minPages) {
   writeFiles(root, {
     'hugo.toml': 'baseURL = "https://blog.example/"\npublishDir = "out"\n',
     'layouts/_default/single.html': '<!doctype html><title>{{ .Title }}</title><h1>{{ .Title }}</h1>{{ .Content }}',
     'layouts/_default/list.html':
       '<!doctype html>{{ range .Pages }}<a href="{{ .RelPermalink }}">{{ .Title }}</a>{{ end }}',
   });
-  fill(join(root, 'content/posts'));
-  return builder(root, ['hugo', '--quiet'], ['resources'], count);
+  writeContent(join(root, 'content/posts'));
+  return createBuildTimer(root, ['hugo', '--quiet'], ['resources'], minPages);
 }
 
-export function eleventy(root, fill, count) {
+export function setUpEleventy(root, writeContent, minPages) {
   writeFiles(root, {
     'eleventy.config.mjs': "export default () => ({ dir: { output: 'out' }, markdownTemplateEngine: false });",
     '_includes/post.njk': '<!doctype html><title>{{ title }}</title><h1>{{ title }}</h1>{{ content | safe }}',
@@ -43,11 +45,11 @@ export function eleventy(root, fill, count) {
       '<!doctype html>{% for post in collections.all %}<a href="{{ post.url }}">{{ post.data.title }}</a>{% endfor %}',
     'posts/posts.json': '{ "layout": "post.njk" }',
   });
-  fill(join(root, 'posts'));
-  return builder(root, [process.execPath, join(MODULES, '@11ty/eleventy/cmd.cjs'), '--quiet'], [], count);
+  writeContent(join(root, 'posts'));
+  return createBuildTimer(root, [process.execPath, join(MODULES, '@11ty/eleventy/cmd.cjs'), '--quiet'], [], minPages);
 }
 
-export function astro(root, fill, count) {
+export function setUpAstro(root, writeContent, minPages) {
   writeFiles(root, {
     'package.json': '{ "type": "module" }',
     'astro.config.mjs': "export default { outDir: 'out', cacheDir: 'cache', vite: { cacheDir: 'cache/vite' } };",
@@ -66,23 +68,23 @@ export function astro(root, fill, count) {
       import { getCollection } from 'astro:content';
       const posts = await getCollection('posts');\n---\n{posts.map((post) => <a href={\`/\${post.id}/\`}>{post.data.title}</a>)}`,
   });
-  fill(join(root, 'posts'));
+  writeContent(join(root, 'posts'));
   symlinkSync(MODULES, join(root, 'node_modules'));
-  return builder(
+  return createBuildTimer(
     root,
     [process.execPath, join(MODULES, 'astro/bin/astro.mjs'), 'build', '--silent'],
     ['cache', '.astro'],
-    count,
+    minPages,
   );
 }
 
-/** eleventy-img alone, with its own encoder settings, and without the rest of Eleventy. */
-export function eleventyImg(root, photos, widths) {
+/** Sets up eleventy-img with its default encoder settings, and without the rest of Eleventy. It writes no pages. */
+export function setUpEleventyImg(root, photos, widths) {
   writeFiles(root, {
     'images.mjs': `import Image from '@11ty/eleventy-img';
       const options = { widths: ${JSON.stringify(widths)}, formats: ['webp', 'jpeg'], outputDir: 'out' };
       await Promise.all(${JSON.stringify(photos)}.map((photo) => Image(photo, options)));`,
   });
   symlinkSync(MODULES, join(root, 'node_modules'));
-  return builder(root, [process.execPath, 'images.mjs'], ['.cache'], 0);
+  return createBuildTimer(root, [process.execPath, 'images.mjs'], ['.cache'], 0);
 }

@@ -1,60 +1,82 @@
 import { cpSync, mkdirSync, readFileSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
-import { bytesIn, coldBuild, filesIn, race, ratioRow, requireFiles, row, TENTPOST, timed } from './measure.js';
-import { eleventyImg } from './peers.js';
-import { commitAll, git, tentpostSite, writeFiles } from './workload.js';
+import {
+  buildRatioRow,
+  buildRow,
+  listFiles,
+  requireFiles,
+  runColdBuild,
+  runInterleaved,
+  runTimed,
+  sumFileSizes,
+  TENTPOST_COMMAND,
+} from './measure.js';
+import { setUpEleventyImg } from './peers.js';
+import { commitAll, createTentpostSite, runGit, writeFiles } from './workload.js';
 
 const WIDTHS = [480, 960, 1600];
-const PICTURE = /\.(jpe?g|webp)$/;
+/** Each width is encoded as WebP and as JPEG. */
+const FORMAT_COUNT = 2;
+const IMAGE_FILE = /\.(jpe?g|webp)$/;
 
-const encodedIn = ({ output }) => Number(/(\d+) pictures? encoded/.exec(output)?.[1] ?? 0);
+/** Reads from a build's output how many images it encoded. */
+const countEncoded = ({ output }) => Number(/(\d+) pictures? encoded/.exec(output)?.[1] ?? 0);
 
-/** One album. Decoders ignore what follows a JPEG, and the cache takes each copy for a new photo. */
-function album(root, photos, copies) {
+/**
+ * Creates a site with one album, which holds `copies` copies of each photo. Each copy has its number appended. Decoders
+ * ignore bytes after the end of a JPEG, but the cache sees a new photo.
+ */
+function createAlbumSite(root, photos, { copies }) {
   const files = photos.flatMap((photo, index) =>
     Array.from({ length: copies }, (_, copy) => [
       `${index}-${copy}.jpg`,
       Buffer.concat([readFileSync(photo), Buffer.from(`${copy}`)]),
     ]),
   );
-  const fill = (folder) =>
+  const writeContent = (folder) =>
     writeFiles(folder, { ...Object.fromEntries(files), 'album.md': '---\ndate: 2024-03-01\nphotos: "*.jpg"\n---\n' });
-  return tentpostSite(root, fill, { images: { widths: WIDTHS } });
+  return createTentpostSite(root, writeContent, { images: { widths: WIDTHS } });
 }
 
-export async function photos({ scratch, rounds, dataDir }) {
-  const originals = filesIn(join(dataDir, 'photos'), PICTURE);
-  const [root, peer] = [album(join(scratch, 'site'), originals, 1), join(scratch, 'peer')];
-  mkdirSync(peer);
-  const { Tentpost, peerRun } = await race(rounds, {
-    Tentpost: () => coldBuild(root),
-    peerRun: eleventyImg(peer, originals, WIDTHS),
+/** Compares image encoding with eleventy-img. Also checks that no image is encoded twice, and how memory use grows. */
+export async function benchmarkPhotos({ scratch, rounds, dataDir }) {
+  const originals = listFiles(join(dataDir, 'photos'), IMAGE_FILE);
+  const root = createAlbumSite(join(scratch, 'site'), originals, { copies: 1 });
+  const peerDir = join(scratch, 'peer');
+  mkdirSync(peerDir);
+  const { Tentpost, peerRun } = await runInterleaved(rounds, {
+    Tentpost: () => runColdBuild(root),
+    peerRun: setUpEleventyImg(peerDir, originals, WIDTHS),
   });
-  const folders = [join(root, 'dist/media'), join(peer, 'out')];
-  for (const folder of folders) requireFiles(folder, PICTURE, originals.length * WIDTHS.length * 2);
-  const [ours, theirs] = folders.map((folder) => bytesIn(folder, PICTURE));
+  const folders = [join(root, 'dist/media'), join(peerDir, 'out')];
+  for (const folder of folders) requireFiles(folder, IMAGE_FILE, originals.length * WIDTHS.length * FORMAT_COUNT);
+  const [tentpostBytes, peerBytes] = folders.map((folder) => sumFileSizes(folder, IMAGE_FILE));
 
-  const build = (folder) => timed(folder, [...TENTPOST, 'build']);
-  const second = await build(root);
+  const build = (folder) => runTimed(folder, [...TENTPOST_COMMAND, 'build']);
+  const secondBuild = await build(root);
   renameSync(join(root, 'content/posts/0-0.jpg'), join(root, 'content/posts/renamed.jpg'));
   commitAll(root);
-  const renamed = await build(root);
+  const buildAfterRename = await build(root);
   const clone = join(scratch, 'clone');
-  git(scratch, 'clone', '-q', root, clone);
+  runGit(scratch, 'clone', '-q', root, clone);
   cpSync(join(root, '.tentpost-cache'), join(clone, '.tentpost-cache'), { recursive: true });
-  const again = encodedIn(second) + encodedIn(renamed) + encodedIn(await build(clone));
+  const reencodedCount = countEncoded(secondBuild) + countEncoded(buildAfterRename) + countEncoded(await build(clone));
 
-  const many = await coldBuild(album(join(scratch, 'many'), originals, 10));
-  const memory = `${many.megabytes.toFixed(0)} MB / ${Tentpost.megabytes.toFixed(0)} MB`;
+  const largeAlbumBuild = await runColdBuild(createAlbumSite(join(scratch, 'many'), originals, { copies: 10 }));
+  const memory = `${largeAlbumBuild.megabytes.toFixed(0)} MB / ${Tentpost.megabytes.toFixed(0)} MB`;
   return [
-    ratioRow(`${originals.length} photos at 3 widths in WebP and JPEG, to eleventy-img`, Tentpost, peerRun, 0.5),
-    row('Their bytes, to eleventy-img', ours / theirs, 1.05),
-    row('Encodes on a second build, after a rename, and in a clone with the cache', again, 0, { unit: ' ' }),
-    row(
-      `Peak memory for ${encodedIn(many)} photos, to that for ${encodedIn(Tentpost)}`,
-      many.megabytes / Tentpost.megabytes,
-      1.5,
-      { of: memory },
+    buildRatioRow(`${originals.length} photos at 3 widths in WebP and JPEG, to eleventy-img`, Tentpost, peerRun, {
+      target: 0.5,
+    }),
+    buildRow('Their bytes, to eleventy-img', tentpostBytes / peerBytes, { target: 1.05 }),
+    buildRow('Encodes on a second build, after a rename, and in a clone with the cache', reencodedCount, {
+      target: 0,
+      unit: ' ',
+    }),
+    buildRow(
+      `Peak memory for ${countEncoded(largeAlbumBuild)} photos, to that for ${countEncoded(Tentpost)}`,
+      largeAlbumBuild.megabytes / Tentpost.megabytes,
+      { target: 1.5, detail: memory },
     ),
   ];
 }

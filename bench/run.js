@@ -1,16 +1,25 @@
-// npm run bench [-- NAME… --rounds N]. See docs/performance.md.
+// Runs the benchmarks, and prints their results and targets as a Markdown table.
+// Usage: npm run bench [-- NAME… --rounds N]. See docs/performance.md.
 
 import { mkdtempSync, rmSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
-import { fanOut } from './fan-out.js';
+import { benchmarkFanOut } from './fan-out.js';
 import { installPeers } from './peers.js';
-import { photos } from './photos.js';
-import { change, cold, haacked, scale } from './text.js';
+import { benchmarkPhotos } from './photos.js';
+import { benchmarkChange, benchmarkColdBuild, benchmarkHaacked, benchmarkScale } from './text.js';
 
-const BENCHMARKS = { change, cold, haacked, photos, scale, 'fan-out': fanOut };
-const NEED_DATA = ['haacked', 'photos'];
+const BENCHMARKS = {
+  change: benchmarkChange,
+  cold: benchmarkColdBuild,
+  haacked: benchmarkHaacked,
+  photos: benchmarkPhotos,
+  scale: benchmarkScale,
+  'fan-out': benchmarkFanOut,
+};
+/** These benchmarks need real posts or photos, from the folder that TENTPOST_TEST_DATA names. */
+const BENCHMARKS_NEEDING_DATA = ['haacked', 'photos'];
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
@@ -24,7 +33,7 @@ if (unknown) throw new Error(`There is no benchmark named ${unknown}. They are $
 installPeers();
 const rows = [];
 for (const name of names) {
-  if (NEED_DATA.includes(name) && !dataDir) {
+  if (BENCHMARKS_NEEDING_DATA.includes(name) && !dataDir) {
     console.error(`${name} is left out: it needs TENTPOST_TEST_DATA.`);
     continue;
   }
@@ -41,6 +50,6 @@ console.log(
   `\nMedians of ${values.rounds}, on ${cpus().length} cores of ${cpus()[0].model}, with Node ${process.versions.node}.\n`,
 );
 console.log('| Work | Measured | Target | |\n| --- | --- | --- | --- |');
-for (const { work, measured, target, isMet } of rows) {
-  console.log(`| ${work} | ${measured.trim()} | ${target.trim()} | ${isMet ? 'Met' : '**Missed**'} |`);
+for (const { label, measured, target, isMet } of rows) {
+  console.log(`| ${label} | ${measured.trim()} | ${target.trim()} | ${isMet ? 'Met' : '**Missed**'} |`);
 }

@@ -3,7 +3,8 @@ import { dirname, join } from 'node:path';
 import { digestOf } from '../src/model/digest.ts';
 import { packageFile } from '../src/runtime/package.ts';
 
-// Runs compile.ts, unless lib/ is exactly what it last made from these very inputs. Contents are compared, never times.
+// Runs compile.ts, unless neither its inputs nor lib/ have changed since it last ran. Files are compared by their
+// content, and never by their modification times.
 
 const INPUTS = [
   'src',
@@ -15,21 +16,22 @@ const INPUTS = [
   // npm's record of what is installed, which can differ from the lock file.
   'node_modules/.package-lock.json',
 ];
-const RECORD = packageFile('node_modules/.cache/tentpost-lib');
+/** The file that holds the digests of the inputs and of lib/ after the last compilation. */
+const STATE_FILE = packageFile('node_modules/.cache/tentpost-lib');
 
 // The inputs are read before compiling, so that a file saved meanwhile causes another compilation next time.
-const inputs = digestOf([process.version, packageFile('.'), ...INPUTS.map(packageFile).map(hashPath)].join('\0'));
-const describeState = (): string => `${inputs} ${hashPath(packageFile('lib'))}`;
+const inputsDigest = digestOf([process.version, packageFile('.'), ...INPUTS.map(packageFile).map(hashPath)].join('\0'));
+const describeState = (): string => `${inputsDigest} ${hashPath(packageFile('lib'))}`;
 
-if (hashPath(RECORD) === digestOf(describeState())) {
+if (hashPath(STATE_FILE) === digestOf(describeState())) {
   console.log('lib/ is up to date.');
 } else {
   await import('./compile.ts');
-  mkdirSync(dirname(RECORD), { recursive: true });
-  writeFileSync(RECORD, describeState());
+  mkdirSync(dirname(STATE_FILE), { recursive: true });
+  writeFileSync(STATE_FILE, describeState());
 }
 
-/** A digest of a file's content, or of all the names and contents below a folder. It is empty for a missing path. */
+/** Returns a digest of a file's content, or of all names and contents under a folder, or '' for a missing path. */
 function hashPath(path: string): string {
   const stats = statSync(path, { throwIfNoEntry: false });
   if (!stats) return '';

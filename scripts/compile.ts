@@ -7,43 +7,47 @@ import { packageFile } from '../src/runtime/package.ts';
 import { bundleCli } from './bundle-cli.ts';
 import { stripBuildPaths } from './strip-build-paths.ts';
 
-// Makes lib/: the JavaScript with its declarations, the theme's and plugins' other files, the bundled theme and command.
-// It is made aside and swapped in, so that a preview or a test that is running never meets half of it.
+// Builds lib/: the JavaScript with its declarations, the other files of the theme and plugins, the compiled theme and
+// the bundled CLI. It is built in a staging folder and then renamed, so a running preview or test never sees half of
+// it.
 
-const stage = mkdtempSync(packageFile('node_modules/.lib-'));
-const next = join(stage, 'next');
+const stagingDir = mkdtempSync(packageFile('node_modules/.lib-'));
+const newLib = join(stagingDir, 'next');
 try {
-  // Types are `npm run typecheck`'s job.
-  const tsc = [packageFile('node_modules/typescript/bin/tsc'), '--noCheck', '--outDir', next];
+  // Type checking is skipped, because `npm run typecheck` does it.
+  const tsc = [packageFile('node_modules/typescript/bin/tsc'), '--noCheck', '--outDir', newLib];
   execFileSync(process.execPath, tsc, { cwd: packageFile('.'), stdio: 'inherit' });
   for (const folder of ['src/theme', 'integrations']) {
-    cpSync(packageFile(folder), join(next, folder), {
+    cpSync(packageFile(folder), join(newLib, folder), {
       recursive: true,
+      // Everything is copied except tsconfig.json and the `.ts` files that tsc has compiled. `.d.ts` files are kept.
       filter: (file) => !/(?<!\.d)\.ts$|tsconfig\.json$/.test(file),
     });
   }
-  // A site with overrides compiles these again, beside the JavaScript.
-  for (const name of globSync('src/theme/**/*.astro', { cwd: next })) {
-    const file = join(next, name);
+  // A site that overrides a component compiles the theme again from these copies, so their relative imports must name
+  // the `.js` files instead of the `.ts` ones.
+  for (const name of globSync('src/theme/**/*.astro', { cwd: newLib })) {
+    const file = join(newLib, name);
     writeFileSync(file, readFileSync(file, 'utf8').replace(/(from '\.[^']+)\.ts'/g, "$1.js'"));
   }
 
   const [{ inputs, failure }] = await Promise.all([
-    compileTheme({ root: stage, overrides: {}, outDir: join(next, 'theme') }),
-    bundleCli(next),
+    compileTheme({ root: stagingDir, overrides: {}, outDir: join(newLib, 'theme') }),
+    bundleCli(newLib),
   ]);
   if (failure) throw new Error(`${failure.file ?? 'The theme'}:${failure.line ?? ''} ${failure.message}`);
-  stripBuildPaths(join(next, 'theme'), packageFile('.'));
-  writeFileSync(join(next, 'theme/digest'), combineDigests(Object.values(inputs)));
-  writeFileSync(join(next, 'stamp'), stampOfSource());
+  stripBuildPaths(join(newLib, 'theme'), packageFile('.'));
+  writeFileSync(join(newLib, 'theme/digest'), combineDigests(Object.values(inputs)));
+  writeFileSync(join(newLib, 'stamp'), hashSource());
 
-  if (existsSync(packageFile('lib'))) renameSync(packageFile('lib'), join(stage, 'previous'));
-  renameSync(next, packageFile('lib'));
+  if (existsSync(packageFile('lib'))) renameSync(packageFile('lib'), join(stagingDir, 'previous'));
+  renameSync(newLib, packageFile('lib'));
 } finally {
-  rmSync(stage, { recursive: true, force: true });
+  rmSync(stagingDir, { recursive: true, force: true });
 }
 
-function stampOfSource(): string {
+/** Returns a digest of Tentpost's source code. It is saved as lib/stamp, and the build's caches use it as a version. */
+function hashSource(): string {
   const inFolders = ['src', 'integrations'].flatMap((folder) =>
     globSync(`${folder}/**/*.*`, { cwd: packageFile('.') }),
   );

@@ -10,18 +10,22 @@ import { join, relative, resolve, sep } from 'node:path';
 export function stripBuildPaths(themeDir: string, packageDir: string): void {
   const temporary = realpathSync(tmpdir());
   const absolute = resolve(packageDir);
+  // `stage` stands for Astro's temporary folder. Only its depth matters to the relative path.
   const prefixes = [relative(join(temporary, 'stage'), absolute), absolute];
-  const inPackage = new RegExp(`(?<![\\w./-])(?:${prefixes.map(toPattern).join('|')})/`, 'g');
+  // Matches either prefix, but only at the start of a path.
+  const packagePath = new RegExp(`(?<![\\w./-])(?:${prefixes.map(toPattern).join('|')})/`, 'g');
+  // Matches the file URL of Astro's temporary folder.
   const stageUrl = /file:\/\/[^"]*\/tentpost-theme-\w+\//g;
   for (const name of globSync('**/*.mjs', { cwd: themeDir })) {
     const file = join(themeDir, name);
     writeFileSync(
       file,
-      readFileSync(file, 'utf8').replace(stageUrl, 'file:///tentpost/').replace(inPackage, 'tentpost/'),
+      readFileSync(file, 'utf8').replace(stageUrl, 'file:///tentpost/').replace(packagePath, 'tentpost/'),
     );
   }
 }
 
+/** Converts a path to a regular expression that matches it literally, with forward slashes. */
 function toPattern(path: string): string {
   return path.replaceAll(sep, '/').replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
 }

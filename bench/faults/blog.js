@@ -6,52 +6,58 @@ import { promisify } from 'node:util';
 import { ContactStore } from '../../src/companion/core/contacts.ts';
 import { rawSql } from '../../src/companion/store/database.ts';
 import { openDatabase } from '../../src/companion/store/open.ts';
-import { TENTPOST } from '../measure.js';
-import { commitAll, tentpostSite, writeFiles } from '../workload.js';
+import { TENTPOST_COMMAND } from '../measure.js';
+import { commitAll, createTentpostSite, writeFiles } from '../workload.js';
 
-/** Never looked up: the instances read the site from its folder, and senders only sign for this name. */
+/** The blog's public URL. It is never fetched: the instances read the site from disk, and senders only sign for it. */
 export const ORIGIN = 'https://blog.example/';
 
-const [NODE, BIN] = TENTPOST;
+const [NODE, BIN] = TENTPOST_COMMAND;
 
-/** A built site with the post `first`, and instances of `tentpost serve` that have synced it. */
+/**
+ * Builds a site with one post, whose id is `first`, and starts `count` instances of `tentpost serve` for it. Returns
+ * once the site is synced. The instances use PostgreSQL if `databaseUrl` is set, and otherwise SQLite in `dataDir`.
+ */
 export async function startBlog(trial, { count = 1, databaseUrl = '', dataDir = join(trial.scratch, 'data') } = {}) {
-  const first = (folder) => writeFiles(folder, { '2024-03-01-first.md': '---\nid: first\n---\nFirst' });
-  const root = tentpostSite(join(trial.scratch, 'site'), first, { url: ORIGIN, companion: {} });
+  const writeFirstPost = (folder) => writeFiles(folder, { '2024-03-01-first.md': '---\nid: first\n---\nFirst' });
+  const root = createTentpostSite(join(trial.scratch, 'site'), writeFirstPost, { url: ORIGIN, companion: {} });
   const build = () => promisify(execFile)(NODE, [BIN, 'build'], { cwd: root });
   await build();
 
   const start = () => startInstance(trial, root, dataDir, databaseUrl);
   const instances = await Promise.all(Array.from({ length: count }, start));
   const isSynced = async () => (await (await fetch(`${instances[0].url}healthz`)).json()).synced;
-  await trial.until('the first sync', isSynced);
+  await trial.waitFor('the first sync', isSynced);
 
-  /** A connection that stayed open would spare SQLite its recovery after a kill. */
-  async function withStore(use) {
+  /** Opens the database only for one use. A connection left open would spare SQLite its crash recovery after a kill. */
+  async function withDatabase(use) {
     const database = await openDatabase(databaseUrl || dataDir);
     return use(database).finally(() => database.close());
   }
 
   return {
     instances,
-    rows: (text) => withStore((database) => database.query(rawSql(text))),
+    query: (text) => withDatabase((database) => database.query(rawSql(text))),
 
-    async replace(index) {
+    async killAndRestart(index) {
       await instances[index].stop('SIGKILL');
       instances[index] = await start();
     },
 
+    /** Starts an instance in place of one that has stopped. */
     restart: async (index) => instances.splice(index, 1, await start()),
 
-    addFollowers: (inboxes) => withStore((database) => addFollowers(database, inboxes)),
+    addFollowers: (inboxes) => withDatabase((database) => addFollowers(database, inboxes)),
 
-    /** Builds the site with one more post. Gives the function that tells the companion. */
-    async writeNews() {
+    /**
+     * Builds the site with one more post. Returns a function that makes the companion sync, and so deliver the post.
+     */
+    async buildNewPost() {
       writeFiles(root, { 'content/posts/news.md': `---\ndate: ${new Date().toISOString()}\n---\nNews` });
       commitAll(root);
       await build();
       const isAccepted = async () => (await fetch(`${instances[0].url}sync`, { method: 'POST' })).ok;
-      return () => trial.until('a sync to be accepted', isAccepted);
+      return () => trial.waitFor('a sync to be accepted', isAccepted);
     },
   };
 }
@@ -75,19 +81,20 @@ async function startInstance(trial, root, dataDir, databaseUrl) {
     pid: child.pid,
     log: '',
     isRunning: () => child.exitCode === null && child.signalCode === null,
+    // Linux reports peak resident memory in kilobytes, as `VmHWM`.
     peakMegabytes: () => Number(/VmHWM:\s+(\d+)/.exec(readFileSync(`/proc/${child.pid}/status`, 'utf8'))[1]) / 1024,
-    /** Gives the exit status. */
+    /** Sends the signal, and returns the exit status. */
     async stop(signal) {
       child.kill(signal);
       return (await ended)[0];
     },
   };
-  trial.afterwards(() => instance.stop('SIGKILL'));
+  trial.addCleanup(() => instance.stop('SIGKILL'));
   child.stderr.on('data', (chunk) => {
     instance.log += chunk;
   });
-  const [said] = await Promise.race([once(child.stdout, 'data'), ended]);
-  instance.url = /listening at (\S+)/.exec(said)?.[1];
+  const [firstOutput] = await Promise.race([once(child.stdout, 'data'), ended]);
+  instance.url = /listening at (\S+)/.exec(firstOutput)?.[1];
   if (!instance.url) throw new Error(`An instance did not start: ${instance.log}`);
   return instance;
 }

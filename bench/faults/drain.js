@@ -3,53 +3,65 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { startBlog } from './blog.js';
 import { acceptSlowly } from './kills.js';
 import { ENDLESS_BODY, ENDLESS_HEADERS, startSlowClient } from './overload.js';
-import { checkReached, reached, startInboxes } from './peers.js';
+import { checkReached, countReached, startInboxes } from './peers.js';
 import { Senders } from './senders.js';
-import { outOf, spelled } from './trial.js';
+import { formatNumber, formatOutOf } from './trial.js';
 
-const MOST_SECONDS = 30;
-const HALF_SENT = 20;
+const MAX_SHUTDOWN_SECONDS = 30;
+/** How many requests are in the middle of their body when the signal is sent. */
+const HALF_SENT_COUNT = 20;
 
-export async function drain(trial) {
+/** Sends SIGTERM to a busy companion. Checks that it finishes the work in progress, exits in time and loses nothing. */
+export async function runDrain(trial) {
   const blog = await startBlog(trial);
   const [instance] = blog.instances;
-  const hanging = await startInboxes(trial, 20, { answer() {} });
-  const inboxes = await startInboxes(trial, 600, { answer: acceptSlowly });
+  // These inboxes never respond, so their deliveries are still in progress at the signal.
+  const hanging = await startInboxes(trial, 20, { respond() {} });
+  const inboxes = await startInboxes(trial, 600, { respond: acceptSlowly });
   await blog.addFollowers([...hanging, ...inboxes]);
   const senders = await Senders.start(trial, blog);
-  await (await blog.writeNews())();
+  const announce = await blog.buildNewPost();
+  await announce();
 
-  let isLoaded = true;
-  const sending = senders.keepSending(() => isLoaded);
+  let shouldSend = true;
+  const sending = senders.keepSending(() => shouldSend);
   const signalled = Promise.withResolvers();
-  async function* inHalves({ body }) {
+  /** Sends the start of a reply's body at once, and the rest only after the signal. */
+  async function* streamAroundSignal({ body }) {
     yield body.slice(0, 100);
     await signalled.promise;
     yield body.slice(100);
   }
-  const halfSent = Array.from({ length: HALF_SENT }, () => senders.newReply());
-  const answers = Promise.all(halfSent.map((reply) => senders.send(reply, Readable.from(inHalves(reply)))));
+  const halfSent = Array.from({ length: HALF_SENT_COUNT }, () => senders.createReply());
+  const answers = Promise.all(halfSent.map((reply) => senders.send(reply, Readable.from(streamAroundSignal(reply)))));
   for (const opening of [ENDLESS_HEADERS, ENDLESS_BODY]) await startSlowClient(trial, instance.url, opening);
-  const isUnderWay = () => reached(inboxes) > 0 && hanging.some(({ asked }) => asked.length > 0);
-  await trial.until('the fan-out to begin', isUnderWay);
+  const isUnderWay = () => countReached(inboxes) > 0 && hanging.some(({ requestTimes }) => requestTimes.length > 0);
+  await trial.waitFor('the fan-out to begin', isUnderWay);
 
-  const started = trial.seconds;
+  const started = trial.elapsedSeconds;
   const stopped = instance.stop('SIGTERM');
+  // The companion gets time to begin its shutdown before the rest of the bodies arrive.
   await delay(500);
   signalled.resolve();
-  const hasEnded = await trial.eventually(() => !instance.isRunning(), MOST_SECONDS);
+  const hasEnded = await trial.pollUntil(() => !instance.isRunning(), MAX_SHUTDOWN_SECONDS);
   const status = await (hasEnded ? stopped : instance.stop('SIGKILL'));
-  const counted = hasEnded ? `${status}, after ${spelled(trial.seconds - started)} s` : 'It had to be killed';
-  trial.check(`Exit status, within ${MOST_SECONDS} s of SIGTERM`, counted, status === 0);
+  const measured = hasEnded
+    ? `${status}, after ${formatNumber(trial.elapsedSeconds - started)} s`
+    : 'It had to be killed';
+  trial.check(`Exit status, within ${MAX_SHUTDOWN_SECONDS} s of SIGTERM`, measured, status === 0);
 
-  const { length: answered } = (await answers).filter(Boolean);
-  trial.check('Requests half sent at the signal that got 202', outOf(answered, HALF_SENT), answered === HALF_SENT);
-  const [{ open }] = await blog.rows(
-    "SELECT COUNT(*) AS open FROM jobs WHERE state = 'pending' AND attempts > 0 AND last_error IS NULL",
+  const answered = (await answers).filter(Boolean).length;
+  trial.check(
+    'Requests half sent at the signal that got 202',
+    formatOutOf(answered, HALF_SENT_COUNT),
+    answered === HALF_SENT_COUNT,
   );
-  trial.check('Jobs begun and left without an outcome', open, open === 0);
+  const [{ unfinished }] = await blog.query(
+    "SELECT COUNT(*) AS unfinished FROM jobs WHERE state = 'pending' AND attempts > 0 AND last_error IS NULL",
+  );
+  trial.check('Jobs begun and left without an outcome', unfinished, unfinished === 0);
 
-  isLoaded = false;
+  shouldSend = false;
   await blog.restart(0);
   await sending;
   await senders.checkNothingLost();

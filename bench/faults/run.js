@@ -1,23 +1,24 @@
-// npm run faults [-- NAME…]. See docs/reliability.md.
+// Runs the fault-injection scenarios against a real companion, and prints their results as a Markdown table.
+// Usage: npm run faults [-- NAME…]. See docs/reliability.md.
 
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
-import { badPeers } from './bad-peers.js';
-import { drain } from './drain.js';
-import { kills } from './kills.js';
-import { databaseAway, fullDisk } from './outages.js';
-import { overload, slowClients } from './overload.js';
+import { runBadPeers } from './bad-peers.js';
+import { runDrain } from './drain.js';
+import { runKills } from './kills.js';
+import { runDatabaseOutage, runFullDisk } from './outages.js';
+import { runOverload, runSlowClients } from './overload.js';
 import { Trial } from './trial.js';
 
 const SCENARIOS = {
-  'kills-postgres': (trial) => kills(trial, { onPostgres: true, instances: 3 }),
-  'kills-sqlite': (trial) => kills(trial, { onPostgres: false, instances: 1 }),
-  'database-away': databaseAway,
-  'full-disk': fullDisk,
-  'bad-peers': badPeers,
-  overload,
-  'slow-clients': slowClients,
-  drain,
+  'kills-postgres': (trial) => runKills(trial, { onPostgres: true, instances: 3 }),
+  'kills-sqlite': (trial) => runKills(trial, { onPostgres: false, instances: 1 }),
+  'database-away': runDatabaseOutage,
+  'full-disk': runFullDisk,
+  'bad-peers': runBadPeers,
+  overload: runOverload,
+  'slow-clients': runSlowClients,
+  drain: runDrain,
 };
 
 const { positionals } = parseArgs({ allowPositionals: true });
@@ -29,11 +30,12 @@ const lines = [];
 for (const name of names) {
   const trial = new Trial();
   await trial.run(SCENARIOS[name]);
-  console.error(`${name}: ${trial.isKept ? 'kept' : 'BROKEN'}, in ${trial.seconds.toFixed(0)} s`);
-  if (!trial.isKept) process.exitCode = 1;
-  for (const [index, { what, counted, isKept }] of trial.rows.entries()) {
-    const verdict = { true: 'Kept', false: '**Broken**', undefined: '' }[isKept];
-    lines.push(`| ${index === 0 ? `\`${name}\`` : ''} | ${what} | ${counted} | ${verdict} |`);
+  console.error(`${name}: ${trial.passed ? 'kept' : 'BROKEN'}, in ${trial.elapsedSeconds.toFixed(0)} s`);
+  if (!trial.passed) process.exitCode = 1;
+  for (const [index, { label, measured, passed }] of trial.rows.entries()) {
+    // `passed` is undefined for a row that is only a measurement.
+    const verdict = { true: 'Kept', false: '**Broken**', undefined: '' }[passed];
+    lines.push(`| ${index === 0 ? `\`${name}\`` : ''} | ${label} | ${measured} | ${verdict} |`);
   }
 }
 

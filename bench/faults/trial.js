@@ -3,80 +3,83 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 
-const LONGEST_MS = 420_000;
+const TIMEOUT_MS = 7 * 60_000;
+const POLL_MS = 50;
 
-/** One run of one scenario: what it counted, its deadline, and what must be cleared away after it. */
+/** One run of one fault scenario. It holds the scenario's results, its deadline and the cleanups to run after it. */
 export class Trial {
   rows = [];
   scratch = mkdtempSync(join(tmpdir(), 'tentpost-faults-'));
   #started = performance.now();
   #cleanups = [() => rmSync(this.scratch, { recursive: true, force: true })];
-  #ending = new AbortController();
-  /** Aborted at the deadline, on Ctrl-C, and once the scenario has ended. */
-  signal = this.#ending.signal;
+  #controller = new AbortController();
+  /** This signal is aborted at the deadline, on Ctrl-C, and when the scenario has ended. */
+  signal = this.#controller.signal;
 
-  get seconds() {
+  get elapsedSeconds() {
     return (performance.now() - this.#started) / 1000;
   }
 
-  get isKept() {
-    return this.rows.every(({ isKept }) => isKept !== false);
+  get passed() {
+    return this.rows.every(({ passed }) => passed !== false);
   }
 
+  /** Runs the scenario and then its cleanups, last added first. An error in the scenario counts as a failed check. */
   async run(scenario) {
-    const { promise: cutShort, reject } = Promise.withResolvers();
-    const deadline = setTimeout(() => reject(new Error('It ran out of time.')), LONGEST_MS);
+    const { promise: aborted, reject } = Promise.withResolvers();
+    const deadline = setTimeout(() => reject(new Error('It ran out of time.')), TIMEOUT_MS);
     const interruption = new Error('It was interrupted.');
     const interrupt = () => reject(interruption);
     process.once('SIGINT', interrupt);
     try {
-      await Promise.race([scenario(this), cutShort]);
+      await Promise.race([scenario(this), aborted]);
     } catch (error) {
       if (error === interruption) throw error;
       console.error(error);
       this.check('The scenario ran to its end', error.message.split('\n')[0], false);
     } finally {
       clearTimeout(deadline);
-      this.#ending.abort();
+      this.#controller.abort();
       for (const cleanup of this.#cleanups.reverse()) await Promise.try(cleanup).catch(console.error);
       process.off('SIGINT', interrupt);
     }
   }
 
-  afterwards(cleanup) {
+  addCleanup(cleanup) {
     this.#cleanups.push(cleanup);
   }
 
-  /** A figure that no promise hangs on. */
-  note(what, counted) {
-    this.rows.push({ what, counted });
+  /** Records a measurement that neither passes nor fails. */
+  note(label, measured) {
+    this.rows.push({ label, measured });
   }
 
-  check(what, counted, isKept) {
-    this.rows.push({ what, counted, isKept: Boolean(isKept) });
+  /** Records a measurement, and whether it passes. A failed check does not stop the scenario. */
+  check(label, measured, passed) {
+    this.rows.push({ label, measured, passed: Boolean(passed) });
   }
 
-  /** False if it never came true. */
-  async eventually(condition, mostSeconds = 60) {
-    const end = this.seconds + mostSeconds;
+  /** Polls until the condition is true. Returns false if the time runs out first. */
+  async pollUntil(condition, timeoutSeconds = 60) {
+    const end = this.elapsedSeconds + timeoutSeconds;
     while (!(await condition())) {
-      if (this.seconds > end) return false;
-      await delay(50);
+      if (this.elapsedSeconds > end) return false;
+      await delay(POLL_MS);
       this.signal.throwIfAborted();
     }
     return true;
   }
 
-  /** For what the scenario cannot go on without. */
-  async until(what, condition, mostSeconds) {
-    if (!(await this.eventually(condition, mostSeconds))) throw new Error(`It waited in vain for ${what}.`);
+  /** Polls until the condition is true. Throws if the time runs out first, which ends the scenario. */
+  async waitFor(label, condition, timeoutSeconds) {
+    if (!(await this.pollUntil(condition, timeoutSeconds))) throw new Error(`It waited in vain for ${label}.`);
   }
 }
 
-export function spelled(number) {
+export function formatNumber(number) {
   return Math.round(number).toLocaleString('en');
 }
 
-export function outOf(part, whole) {
-  return `${spelled(part)} of ${spelled(whole)}`;
+export function formatOutOf(part, whole) {
+  return `${formatNumber(part)} of ${formatNumber(whole)}`;
 }

@@ -30,11 +30,13 @@ export async function buildMediaChanges(
 
 /** Builds the changes that replace a post's only photo or attachment with an upload. */
 function buildFileReplacement({ type, photo, attachments }: Post, upload: QueuedUpload, alt?: string): PostInput {
-  if (type === 'album' || attachments.length + (photo ? 1 : 0) > 1)
+  const fileCount = attachments.length + (photo ? 1 : 0);
+  if (type === 'album' || fileCount > 1)
     throw new AuthoringError(
       409,
       'That post has several files, so it is not clear which to replace.',
       'Edit it in git.',
     );
-  return { ...(photo ? { photos: null } : { attachments: null }), ...toMediaInput(upload, alt) };
+  const removeOldFile = photo ? { photos: null } : { attachments: null };
+  return { ...removeOldFile, ...toMediaInput(upload, alt) };
 }

@@ -62,7 +62,8 @@ export class Gallery {
   /** Returns the post's URL in the API. The URL ends in the slug if that finds the post, and otherwise in the id. */
   buildMediaUrl(post: Post): string {
     const slug = postSlug(post);
-    return `${this.userUrl}/m/${encodePath(this.find(slug)?.id === post.id ? slug : objectKey(post.id))}`;
+    const key = this.find(slug)?.id === post.id ? slug : objectKey(post.id);
+    return `${this.userUrl}/m/${encodePath(key)}`;
   }
 
   toMediaJson(post: Post): object {

@@ -1,6 +1,9 @@
 import { AuthoringError } from '../../../authoring/input.ts';
 import { parseLicense } from '../../../content/front-matter/license.ts';
 
+/** How much of an invalid value the error message repeats. */
+const MAX_QUOTED_LENGTH = 200;
+
 export const NOT_UPLOADER_MESSAGE = 'Only the app that uploaded a file may set its author and license.';
 
 /**
@@ -15,7 +18,7 @@ export function parseLicenseField({ license, licence }: { license?: string; lice
   if (!value || parseLicense(value)) return value;
   throw new AuthoringError(
     400,
-    `"${value.slice(0, 200)}" is not a license.`,
+    `"${value.slice(0, MAX_QUOTED_LENGTH)}" is not a license.`,
     'Give its URL, or a name such as CC BY-SA 4.0.',
   );
 }

@@ -18,8 +18,8 @@ const entrySchema = z.strictObject({
   }),
 });
 /**
- * The request body. The draft's example of `metadata` is not valid JSON, and an app may have corrected it to either an
- * array or an object, so both are accepted.
+ * The request body. In the API's draft on MediaGoblin's wiki, the example of `metadata` is not valid JSON. An app
+ * may have corrected it to either an array or an object, so both are accepted.
  */
 const metadataSchema = z.object({
   file: z.string(),

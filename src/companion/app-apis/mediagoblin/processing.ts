@@ -16,6 +16,7 @@ interface SubmissionPayload {
   id: string;
   grantId: string;
   uploadId: string;
+  /** The title, description, tags, author and license from the form. */
   details: PostInput;
   alt?: string;
   /** The URL to notify when the post is published or has failed. */
@@ -27,7 +28,7 @@ interface WatchPayload extends Pick<SubmissionPayload, 'id' | 'callback'> {
   since: number;
 }
 
-/** The callback's JSON: the fields of the draft's schema, plus the `id` and `state` that MediaGoblin itself sends. */
+/** The callback's JSON: the fields that the wiki lists, plus the `id` and `state` that MediaGoblin itself sends. */
 interface CallbackBody {
   id: string;
   state: 'processed' | 'failed';
@@ -41,9 +42,13 @@ interface CallbackBody {
 const PROCESS_JOB = 'mediagoblin.process';
 const WATCH_JOB = 'mediagoblin.watch';
 const CALLBACK_JOB = 'mediagoblin.callback';
-const MAX_WATCH_MS = 3 * 86_400_000;
+const DAY_MS = 86_400_000;
+/** How long to poll for the post to be published before telling the app that it was not. */
+const MAX_WATCH_MS = 3 * DAY_MS;
 const MIN_POLL_DELAY_MS = 1000;
-const MAX_POLL_DELAY_MS = 300_000;
+const MAX_POLL_DELAY_MS = 5 * 60_000;
+/** The share of the time already waited that is added to the next delay. */
+const POLL_BACKOFF_FACTOR = 0.25;
 
 export function enqueueSubmission({ jobs }: Core, submission: SubmissionPayload): Promise<void> {
   return jobs.add({
@@ -82,7 +87,8 @@ export function createProcessingJobs(services: AppServices): Record<string, JobH
 
   /** Schedules the next check. The delay grows with the time already waited, from one second to five minutes. */
   function schedulePublishCheck(watch: WatchPayload): Promise<void> {
-    const delayMs = Math.round(Math.min(MIN_POLL_DELAY_MS + (Date.now() - watch.since) / 4, MAX_POLL_DELAY_MS));
+    const waitedMs = Date.now() - watch.since;
+    const delayMs = Math.round(Math.min(MIN_POLL_DELAY_MS + waitedMs * POLL_BACKOFF_FACTOR, MAX_POLL_DELAY_MS));
     return core.jobs.add({
       kind: WATCH_JOB,
       payload: watch,
@@ -112,6 +118,7 @@ export function createProcessingJobs(services: AppServices): Record<string, JobH
     outcome: CallbackBody,
   ): Promise<void> {
     if (!callback) return;
+    // A lane is a group of jobs that the queue throttles together. This one is named after the callback's host.
     const lane = getHostLane(callback);
     // The label names only the host, because the rest of a callback URL is often the app's secret.
     const label = `Tell ${lane} of the upload ${outcome.id}`;

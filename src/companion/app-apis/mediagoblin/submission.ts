@@ -36,7 +36,7 @@ export function createSubmissionRoutes(services: AppServices): Hono {
     .all('/api/submit', methodNotAllowed('POST'));
 }
 
-/** Returns the form's callback URL, if any. The draft calls it `callback`, and MediaGoblin itself `callback_url`. */
+/** Returns the form's callback URL, if any. The wiki calls it `callback`, and MediaGoblin itself `callback_url`. */
 function parseCallbackUrl(core: Core, fields: URLSearchParams): string | undefined {
   const value = fields.get('callback_url') || fields.get('callback');
   if (!value) return undefined;

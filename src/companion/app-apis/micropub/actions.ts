@@ -31,6 +31,7 @@ async function createPost(services: AppServices, grant: Grant, sentProperties: M
     ...(await buildFileInput(services, grant.app.id, properties)),
   };
   if (!hasContent(input)) throw new AuthoringError(400, 'The post is empty.', 'Give it content, a file or a target.');
+  // An app that has only the `draft` scope may not publish.
   if (!grant.scopes.includes('create')) input.draft = true;
   const post = await services.author.create(input, grant.app.name);
   await services.origins.record(post.id, grant.app.id);

@@ -24,11 +24,13 @@ export async function moveUploadUrlsOutOfContent(
 ): Promise<MicropubProperties> {
   const text = parseContentProperty(properties);
   if (!text) return properties;
+  // Matches `<media endpoint>/<id>.<extension>`.
   const uploadUrlPattern = `${RegExp.escape(mediaEndpointUrl(services))}/\\w+\\.\\w+`;
   const [body, imageUrls] = 'html' in text ? [text.html, listImageUrls(text.html)] : [text.plain, []];
   const uploadUrls = new Set(body.match(new RegExp(uploadUrlPattern, 'g')));
   if (uploadUrls.size === 0) return properties;
 
+  // In HTML, the lookbehind spares a URL that is the value of a `src` attribute.
   const content =
     'html' in text
       ? { html: body.replace(new RegExp(`(?<!src=["']?)${uploadUrlPattern}`, 'g'), '') }
@@ -36,7 +38,8 @@ export async function moveUploadUrlsOutOfContent(
   const moved: MicropubProperties = { ...properties, content: [content] };
   for (const url of uploadUrls.difference(new Set(imageUrls))) {
     const name = PROPERTY_BY_KIND[(await findUploadByUrl(services, url))?.kind ?? 'image'];
-    if (!parseFileProperty(moved, name).some(({ value }) => value === url)) moved[name] = [...(moved[name] ?? []), url];
+    const isListed = parseFileProperty(moved, name).some(({ value }) => value === url);
+    if (!isListed) moved[name] = [...(moved[name] ?? []), url];
   }
   return moved;
 }
@@ -74,14 +77,12 @@ async function buildPhotosInput(
   const photos: PostInput['photos'] = [];
   for (const { value, alt } of references) {
     const existing = source?.photos.find(({ url }) => url === value);
-    if (existing) photos.push({ ...toKeptFile(existing), alt, caption: existing.caption });
-    else
-      photos.push({
-        file: requireImage(
-          (await findUploadByUrl(services, value)) ?? (await downloadAsUpload(services, appId, value)),
-        ),
-        alt,
-      });
+    if (existing) {
+      photos.push({ ...toKeptFile(existing), alt, caption: existing.caption });
+    } else {
+      const upload = (await findUploadByUrl(services, value)) ?? (await downloadAsUpload(services, appId, value));
+      photos.push({ file: requireImage(upload), alt });
+    }
   }
   return { photos };
 }
@@ -98,13 +99,15 @@ async function buildAttachmentsInput(
   );
   // Attachments of a kind that the request omits keep their positions, since the first is the enclosure in RSS.
   for (const [index, { kind, url }] of existingAttachments.entries()) {
-    if (!(['audio', 'video'].includes(kind) && properties[kind])) urls.splice(index, 0, url);
+    const isKindInRequest = ['audio', 'video'].includes(kind) && properties[kind];
+    if (!isKindInRequest) urls.splice(index, 0, url);
   }
   const attachments: PostInput['attachments'] = [];
   for (const url of urls) {
     const existing = existingAttachments.find((attachment) => attachment.url === url);
     const file = await findUploadByUrl(services, url);
-    attachments.push(existing ? { ...toKeptFile(existing), title: existing.title } : file ? { file } : { url });
+    if (existing) attachments.push({ ...toKeptFile(existing), title: existing.title });
+    else attachments.push(file ? { file } : { url });
   }
   return attachments;
 }

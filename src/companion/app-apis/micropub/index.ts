@@ -2,7 +2,7 @@ import { Hono } from 'hono';
 import { cors } from 'hono/cors';
 import { AuthoringError } from '../../../authoring/input.ts';
 import type { Protocol } from '../../core/core.ts';
-import { oauthError, requireBearer } from '../shared/bearer.ts';
+import { ANY_SCOPE, oauthError, requireBearer } from '../shared/bearer.ts';
 import { isMultipart } from '../shared/multipart.ts';
 import type { AppServices } from '../shared/services.ts';
 import { performCommand } from './actions.ts';
@@ -13,6 +13,9 @@ import { parseFormCommand, parseJsonCommand } from './request.ts';
 // Micropub is the W3C API with which apps create, update and delete posts on a website, sending microformats2
 // properties as a form or as JSON: https://www.w3.org/TR/micropub/
 
+/** Matches `application/json`, and types such as `application/mf2+json`. */
+const JSON_MEDIA_TYPE = /^application\/([\w.-]+\+)?json/i;
+
 /** Creates the Micropub endpoint and its media endpoint. Apps authenticate with OAuth 2 bearer tokens. */
 export function createMicropubProtocol(services: AppServices): Protocol {
   const routes = new Hono();
@@ -20,7 +23,7 @@ export function createMicropubProtocol(services: AppServices): Protocol {
 
   routes.get('/micropub', async (c) => {
     const query = new URL(c.req.url).searchParams;
-    const grant = await requireBearer(services, c.req.raw, [], query.get('access_token'));
+    const grant = await requireBearer(services, c.req.raw, ANY_SCOPE, query.get('access_token'));
     return c.json(await runQuery(services, grant, query), 200, { 'cache-control': 'no-store' });
   });
 
@@ -41,17 +44,15 @@ export function createMicropubProtocol(services: AppServices): Protocol {
   return { name: 'micropub', routes };
 }
 
-/** Parses a JSON, multipart or URL-encoded request, authenticates it and performs its command. */
+/** Parses a JSON or form request, authenticates it and performs its command, which checks the scope. */
 async function handlePost(services: AppServices, request: Request): Promise<Response> {
-  if (/^application\/([\w.-]+\+)?json/i.test(request.headers.get('content-type') ?? '')) {
-    return performCommand(services, await requireBearer(services, request, []), parseJsonCommand(await request.text()));
+  if (JSON_MEDIA_TYPE.test(request.headers.get('content-type') ?? '')) {
+    const grant = await requireBearer(services, request, ANY_SCOPE);
+    return performCommand(services, grant, parseJsonCommand(await request.text()));
   }
   const form = isMultipart(request)
     ? await readFormWithUploads(services, request, ['create', 'draft'], ['photo', 'audio', 'video'])
     : new URLSearchParams(await request.text());
-  return performCommand(
-    services,
-    await requireBearer(services, request, [], form.get('access_token')),
-    parseFormCommand(form),
-  );
+  const grant = await requireBearer(services, request, ANY_SCOPE, form.get('access_token'));
+  return performCommand(services, grant, parseFormCommand(form));
 }

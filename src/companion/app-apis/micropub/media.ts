@@ -7,6 +7,7 @@ import { type OAuth2Scope, requireBearer } from '../shared/bearer.ts';
 import { isMultipart, readMultipart } from '../shared/multipart.ts';
 import type { AppServices } from '../shared/services.ts';
 import type { QueuedUpload } from '../shared/uploads.ts';
+import { toPropertyName } from './request.ts';
 
 // Micropub's media endpoint, where an app uploads a file and gets a temporary URL to use in a post:
 // https://www.w3.org/TR/micropub/#media-endpoint
@@ -29,7 +30,7 @@ export function readFormWithUploads(
     const { app } = await requireBearer(services, request, scopes, fields.get('access_token'));
     // A browser sends a file input that was left empty as a part with no file name and this media type.
     if (!fileName && type === 'application/octet-stream') return requireEmptyPart(bytes, name);
-    if (!fileFieldNames.includes(name.replace(/\[\d*\]$/, ''))) {
+    if (!fileFieldNames.includes(toPropertyName(name))) {
       throw new AuthoringError(
         400,
         `A file cannot be sent as \`${name}\`.`,
@@ -77,6 +78,7 @@ export async function findUploadByUrl(services: AppServices, url: string): Promi
   throw new AuthoringError(400, `The upload ${url} is unknown, or over a day old.`, 'Upload the file again.');
 }
 
+/** Fetches a file from another host and stores it as if the app had uploaded it. */
 export async function downloadAsUpload(
   { core, uploads }: AppServices,
   appId: string,
@@ -92,6 +94,7 @@ export async function downloadAsUpload(
   }
 }
 
+/** Returns the id in a URL or path that ends in `/media/<id>.<extension>`. */
 function parseUploadId(url: string): string {
   return /\/media\/(\w+)/.exec(url)?.[1] ?? '';
 }

@@ -23,6 +23,7 @@ const targetSchema = z
   .union([webUrlSchema, citationSchema.transform(({ properties }) => properties.url[0])])
   .describe('a full URL');
 
+/** A coordinate, as a number or as a decimal in a string. */
 const degreesSchema = z.union([
   z.number(),
   z
@@ -30,6 +31,7 @@ const degreesSchema = z.union([
     .regex(/^[+-]?\d+(\.\d+)?$/)
     .transform(Number),
 ]);
+/** Takes the latitude and the longitude out of a URI such as `geo:48.2,16.4;u=35`. */
 const geoUriSchema = z.string().transform((uri) => /^geo:([^,]+),([^,;?]+)/i.exec(uri)?.slice(1));
 const geoObjectSchema = z
   .object({ properties: z.object({ latitude: z.array(z.unknown()), longitude: z.array(z.unknown()) }) })
@@ -67,23 +69,24 @@ export type MicropubFileReference = z.output<typeof fileSchema>;
  * becomes null, which removes it from the post.
  */
 export function parseNonFileProperties(properties: MicropubProperties, timezone: string): PostInput {
-  const single = <Value>(name: string, schema: z.ZodType<Value>): Value | null | undefined =>
+  const parseSingle = <Value>(name: string, schema: z.ZodType<Value>): Value | null | undefined =>
     parseSingleValue(properties, name, schema);
-  const [status, visibility] = [single('post-status', postStatusSchema), single('visibility', textSchema)];
+  const [status, visibility] = [parseSingle('post-status', postStatusSchema), parseSingle('visibility', textSchema)];
   if (visibility && !['public', 'unlisted'].includes(visibility)) rejectRestrictedAudience();
   if (parseValues(properties, 'mp-syndicate-to', textSchema)?.length) {
     throw new AuthoringError(400, 'This blog has no syndication targets.', 'Leave out `mp-syndicate-to`.');
   }
-  const published = single('published', textSchema);
-  const declared = FIELD_LIST.flatMap(({ name, kind, micropub }) =>
-    micropub ? [[name, single(micropub, SCHEMA_BY_KIND[kind])]] : [],
+  const published = parseSingle('published', textSchema);
+  // `FIELD_LIST` declares the simple fields of a post. `micropub` is a field's property name, if it has one.
+  const simpleFields = FIELD_LIST.flatMap(({ name, kind, micropub }) =>
+    micropub ? [[name, parseSingle(micropub, SCHEMA_BY_KIND[kind])]] : [],
   );
   return {
-    ...Object.fromEntries(declared),
+    ...Object.fromEntries(simpleFields),
     text: parseContentProperty(properties),
     tags: parseValues(properties, 'category', textSchema),
     date: published ? parsePublished(published, timezone) : undefined,
-    slug: single('mp-slug', textSchema) ?? single('slug', textSchema),
+    slug: parseSingle('mp-slug', textSchema) ?? parseSingle('slug', textSchema),
     draft: status === undefined ? undefined : status === 'draft',
     unlisted: visibility === undefined ? undefined : visibility === 'unlisted',
   };

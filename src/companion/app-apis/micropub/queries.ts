@@ -8,6 +8,8 @@ import { readMicropubSource, requirePostByUrl } from './source.ts';
 
 const QUERIES = ['config', 'source', 'syndicate-to', 'category'];
 const POST_TYPES = ['Note', 'Article', 'Reply', 'Like', 'Repost', 'Bookmark', 'Photo', 'Audio', 'Video'];
+/** How many posts `q=source` lists if the app gives no `limit`, and at most. */
+const DEFAULT_ITEMS = 20;
 const MAX_ITEMS = 100;
 
 /** Returns the JSON for a Micropub GET request, chosen by `q` (https://www.w3.org/TR/micropub/#querying). */
@@ -54,12 +56,13 @@ async function queryRecentPosts(services: AppServices, query: URLSearchParams): 
   const readNumber = (name: string, fallback: number): number =>
     Number(/^\d+$/.exec(query.get(name) ?? '')?.[0] ?? fallback);
   const posts = (await services.author.getSite()).posts.slice(readNumber('offset', 0));
+  const limit = Math.min(readNumber('limit', DEFAULT_ITEMS), MAX_ITEMS);
   const items = [];
-  for (const post of posts.slice(0, Math.min(readNumber('limit', 20), MAX_ITEMS)))
-    items.push(await buildHEntry(services, post));
+  for (const post of posts.slice(0, limit)) items.push(await buildHEntry(services, post));
   return { items };
 }
 
+/** Converts a post to an `h-entry`, the microformats2 type for a post. */
 async function buildHEntry(services: AppServices, post: Post): Promise<object> {
   return { type: ['h-entry'], properties: (await readMicropubSource(services, post)).properties };
 }

@@ -6,6 +6,8 @@ import { AuthoringError } from '../../../authoring/input.ts';
 /** A post's microformats2 properties, by name. Every property is a list of values. */
 export type MicropubProperties = Record<string, unknown[]>;
 
+const MAX_REPORTED_ISSUES = 5;
+
 const propertiesSchema = z.record(z.string(), z.array(z.unknown(), 'must be an array'));
 
 const updateSchema = z.object({
@@ -33,6 +35,7 @@ const commandSchema = z.discriminatedUnion(
 export type MicropubCommand = z.output<typeof commandSchema>;
 export type MicropubUpdate = z.output<typeof updateSchema>;
 
+/** Parses a JSON body. A body without an `action` creates a post. */
 export function parseJsonCommand(text: string): MicropubCommand {
   try {
     return validateCommand({ action: 'create', ...JSON.parse(text) });
@@ -50,8 +53,7 @@ export function parseFormCommand(form: URLSearchParams): MicropubCommand {
   if (action === 'update') throw new AuthoringError(400, 'An update cannot be a form.', 'Send it as JSON.');
   const properties = new Map<string, unknown[]>();
   for (const [key, rawValue] of form) {
-    const [name, value] =
-      key === 'content[html]' ? ['content', { html: rawValue }] : [key.replace(/\[\d*\]$/, ''), rawValue];
+    const [name, value] = key === 'content[html]' ? ['content', { html: rawValue }] : [toPropertyName(key), rawValue];
     const values = properties.get(name) ?? [];
     values.push(value);
     properties.set(name, values);
@@ -60,9 +62,16 @@ export function parseFormCommand(form: URLSearchParams): MicropubCommand {
   return validateCommand({ action, type, url: form.get('url'), properties: Object.fromEntries(properties) });
 }
 
+/** Returns a form field's name without a trailing `[]` or `[0]`, which marks the field as an item of a list. */
+export function toPropertyName(fieldName: string): string {
+  return fieldName.replace(/\[\d*\]$/, '');
+}
+
 function validateCommand(input: unknown): MicropubCommand {
   const { data, error } = commandSchema.safeParse(input);
   if (data) return data;
-  const messages = error.issues.slice(0, 5).map(({ path, message }) => `\`${path.join('.')}\`: ${message}.`);
+  const messages = error.issues
+    .slice(0, MAX_REPORTED_ISSUES)
+    .map(({ path, message }) => `\`${path.join('.')}\`: ${message}.`);
   throw new AuthoringError(400, messages.join(' '), 'Correct the request.');
 }

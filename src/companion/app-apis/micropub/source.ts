@@ -22,6 +22,7 @@ export interface MicropubSource {
   post: Post;
   properties: MicropubProperties;
   photos: (ExistingPostFile & { alt: string; caption?: string })[];
+  /** `kind` is the top-level media type, such as `audio` or `video`. */
   attachments: (ExistingPostFile & { kind: string; title?: string })[];
 }
 
@@ -35,9 +36,9 @@ export async function requirePostByUrl({ author }: AppServices, url: string): Pr
 
 export async function readMicropubSource({ author }: AppServices, post: Post): Promise<MicropubSource> {
   const site = await author.getSite();
-  const { data = {}, body = '' } = (await author.readSource(post.id)) ?? {};
-  const photos = listPhotos(site, post, data);
-  const declared = parseFrontMatterFiles(data.attachments, post.attachments.length);
+  const { data: frontMatter = {}, body = '' } = (await author.readSource(post.id)) ?? {};
+  const photos = listPhotos(site, post, frontMatter);
+  const declared = parseFrontMatterFiles(frontMatter.attachments, post.attachments.length);
   const attachments = post.attachments.map(({ file }, index) => ({
     url: 'url' in file ? file.url : assetUrlOf(site, file.path),
     kind: file.type.replace(/\/.*/, ''),
@@ -56,11 +57,11 @@ export async function readMicropubSource({ author }: AppServices, post: Post): P
     ...Object.fromEntries(fieldProperties),
     content: post.body.html && (isPlain ? post.body.text : { html: post.body.portableHtml }),
     // Hashtags in the text are left out, because an update would copy them into the front matter.
-    category: [data.tags ?? []].flat().map(String),
+    category: [frontMatter.tags ?? []].flat().map(String),
     published: post.published.utc,
     updated: post.updated?.utc,
     url: urlOf(site, post.path),
-    'post-status': isMarkedAsDraft(post.file, data) ? 'draft' : 'published',
+    'post-status': isMarkedAsDraft(post.file, frontMatter) ? 'draft' : 'published',
     visibility: post.unlisted ? 'unlisted' : 'public',
     photo: photos.map(({ url, alt }) => (alt ? { value: url, alt } : url)),
     audio: listAttachmentUrls('audio'),
@@ -86,9 +87,9 @@ export function toKeptFile({ url, kept }: ExistingPostFile): { kept: string } {
   throw new AuthoringError(409, `It is not clear which of the post's files ${url} is.`, 'Make this change in git.');
 }
 
-function listPhotos(site: Site, post: Post, data: Record<string, unknown>): MicropubSource['photos'] {
+function listPhotos(site: Site, post: Post, frontMatter: Record<string, unknown>): MicropubSource['photos'] {
   const photos = (post.type === 'album' ? post.photos : [post]).flatMap(({ photo }) => photo ?? []);
-  const declared = parseFrontMatterFiles(data.photos ?? data.photo, photos.length);
+  const declared = parseFrontMatterFiles(frontMatter.photos ?? frontMatter.photo, photos.length);
   return photos.map(({ image, alt }, index) => {
     const { file, caption } = declared[index] ?? {};
     return { url: assetUrlOf(site, image.full.path), alt, kept: file, caption };

@@ -14,6 +14,8 @@ interface AuthorizationRequest extends ConsentRequest {
 }
 
 export const AUTHORIZATION_PATH = '/oauth/auth';
+/** A PKCE challenge made with the method S256: a SHA-256 digest in base64url (RFC 7636, section 4.2). */
+const S256_CHALLENGE = /^[\w-]{43}$/;
 
 /**
  * Creates the steps of the authorization endpoint (RFC 6749, section 4.1): validate the app's request for the consent
@@ -25,7 +27,7 @@ export function createAuthorizationFlow({ core, grants }: AppServices): ConsentF
     const url = new URL(redirectUri);
     const parameters = new URLSearchParams({ ...fields, ...(state !== null && { state }), iss: core.url });
     // The parameters are appended as text, so that the app's own query is not re-encoded (RFC 6749, section 3.1.2).
-    url.search += `${url.search && '&'}${parameters}`;
+    url.search += url.search ? `&${parameters}` : String(parameters);
     return url.href;
   }
 
@@ -85,7 +87,8 @@ function findRequestError(query: URLSearchParams): Record<string, string> | unde
   if (!query.has('code_challenge') && !query.has('code_challenge_method')) {
     return query.get('state') ? undefined : invalid('Send a state and a code_challenge.');
   }
-  const isS256 = query.get('code_challenge_method') === 'S256' && /^[\w-]{43}$/.test(query.get('code_challenge') ?? '');
+  const isS256 =
+    query.get('code_challenge_method') === 'S256' && S256_CHALLENGE.test(query.get('code_challenge') ?? '');
   return isS256 ? undefined : invalid('The code_challenge must be made with the method S256.');
 }
 
@@ -93,9 +96,10 @@ function findRequestError(query: URLSearchParams): Record<string, string> | unde
  * Throws unless the site's URL is a valid IndieAuth identity (https://indieauth.spec.indieweb.org/#user-profile-url)
  * and the companion is on https. A local trial is exempt.
  */
-function requireIndieAuthUrls({ url, liveSite, allowPrivateNetwork }: Core): void {
-  const me = new URL(liveSite.url);
-  if (allowPrivateNetwork || (url.startsWith('https:') && !me.port && !hasIpHost(me))) return;
+function requireIndieAuthUrls({ url: companionUrl, liveSite, allowPrivateNetwork }: Core): void {
+  const siteUrl = new URL(liveSite.url);
+  const isValidIdentity = !siteUrl.port && !hasIpHost(siteUrl);
+  if (allowPrivateNetwork || (companionUrl.startsWith('https:') && isValidIdentity)) return;
   throw new HTTPException(400, {
     message:
       "IndieAuth needs a companion on https, and a site's `url` with a domain name and no port. " +

@@ -11,10 +11,14 @@ export const OAUTH2_PROTOCOL = 'oauth2';
 
 type ClientMetadata = Partial<Pick<RegisteredApp, 'name' | 'redirectUris'>>;
 
+/** Matches the host names of the user's own machine: 127.0.0.1, [::1], localhost and its subdomains. */
 const LOOPBACK = /^(127\.0\.0\.1|\[::1\]|(.+\.)?localhost\.?)$/;
 /** The schemes that a browser would run as code or read locally, so that redirecting to them is unsafe. */
 const UNSAFE_SCHEME = /^(javascript|data|vbscript|blob|file|about):/;
+/** Matches a `#`, or a path segment that is `.` or `..`. It is tested on the text, because parsing removes the dots. */
+const FRAGMENT_OR_DOT_SEGMENT = /#|\/\.\.?(\/|\?|$)/;
 const MAX_REDIRECT_URIS = 20;
+const MAX_NAME_LENGTH = 100;
 
 const metadataSchema = z.object({
   client_id: z.string(),
@@ -35,7 +39,7 @@ export async function discoverClient(fetch: GuardedFetch, clientId: string): Pro
   return {
     id: url.href,
     protocol: OAUTH2_PROTOCOL,
-    name: metadata.name?.trim().slice(0, 100) || url.host,
+    name: metadata.name?.trim().slice(0, MAX_NAME_LENGTH) || url.host,
     url: url.href,
     redirectUris: metadata.redirectUris?.slice(0, MAX_REDIRECT_URIS) ?? [],
     details: null,
@@ -59,7 +63,7 @@ export function hasIpHost({ hostname }: URL): boolean {
 
 /** Parses a `client_id` by IndieAuth's rules (https://indieauth.spec.indieweb.org/#client-identifier). */
 function parseClientId(clientId: string): URL {
-  const url = /^https?:\/\//i.test(clientId) && !/#|\/\.\.?(\/|\?|$)/.test(clientId) && URL.parse(clientId);
+  const url = /^https?:\/\//i.test(clientId) && !FRAGMENT_OR_DOT_SEGMENT.test(clientId) && URL.parse(clientId);
   if (url && !isUrlWithinLimit(url.href))
     throw new HTTPException(400, { message: 'Its client_id is over 2,000 bytes.' });
   if (url && !url.username && !url.password && (!hasIpHost(url) || LOOPBACK.test(url.hostname))) return url;
@@ -85,11 +89,12 @@ async function readHtmlClientMetadata(response: Response): Promise<ClientMetadat
   return { name: parseHAppName(page, response.url), redirectUris };
 }
 
+/** Returns the name in the page's `h-app` or `h-x-app` microformat. A page that mentions neither is not parsed. */
 function parseHAppName(page: string, baseUrl: string): string | undefined {
   if (!/\bh-(x-)?app\b/.test(page)) return undefined;
   return readMicroformats(page, baseUrl, ({ items }) => {
-    const name = items.find(({ type }) => type?.some((className) => /^h-(x-)?app$/.test(className)))?.properties
-      .name?.[0];
+    const app = items.find(({ type }) => type?.some((className) => /^h-(x-)?app$/.test(className)));
+    const name = app?.properties.name?.[0];
     return typeof name === 'string' ? name : undefined;
   });
 }

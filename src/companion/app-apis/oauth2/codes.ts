@@ -4,7 +4,8 @@ import { oauthError } from '../shared/bearer.ts';
 import type { AppCredential, Grant, Grants, RegisteredApp } from '../shared/grants.ts';
 import type { AppServices } from '../shared/services.ts';
 
-// Issues and redeems OAuth 2 authorization codes (RFC 6749, sections 4.1.2 and 4.1.3).
+// Issues and redeems OAuth 2 authorization codes (RFC 6749, sections 4.1.2 and 4.1.3). A code is exchanged for a grant,
+// which is the stored record of the access that the owner has given to the app.
 
 /** The data stored with a code: the redirect URI and PKCE challenge that it is bound to, and the allowed scopes. */
 export interface AuthorizationCodeDetails {
@@ -61,7 +62,8 @@ async function verifyCode(
   // A verifier for a code that has no challenge fails too: somebody removed the challenge from the authorization
   // request (a PKCE downgrade, RFC 9700, section 4.8).
   const verifier = form.get('code_verifier') || null;
-  if ((verifier && hash('sha256', verifier, 'base64url')) !== code.details.challenge) {
+  const expectedChallenge = verifier && hash('sha256', verifier, 'base64url');
+  if (expectedChallenge !== code.details.challenge) {
     throw invalidGrantError('The code_verifier does not fit the code_challenge.');
   }
   return code;
@@ -73,7 +75,9 @@ async function verifyCode(
  */
 async function markCodeUsed({ core, grants }: AppServices, app: RegisteredApp, form: URLSearchParams): Promise<string> {
   const digest = hash('sha256', form.get('code') ?? '');
-  if (await core.nonces.consume(`${CODE_KIND} ${digest}`, CODE_LIFETIME_MS, { isGranted: true })) return digest;
+  // `isGranted` records the use even when untrusted requests have filled the table of nonces.
+  const isFirstUse = await core.nonces.consume(`${CODE_KIND} ${digest}`, CODE_LIFETIME_MS, { isGranted: true });
+  if (isFirstUse) return digest;
   for (const { id, details } of await grants.list<{ code: string }>(app.id)) {
     if (details?.code === digest) await grants.revoke(id);
   }

@@ -4,7 +4,7 @@ import { HTTPException } from 'hono/http-exception';
 import { appDiscoveryLinks } from '../../../model/companion.ts';
 import { assetUrlOf } from '../../../model/paths.ts';
 import { type Core, type Protocol, requireSite } from '../../core/core.ts';
-import { findGrantByAccessToken, OAUTH2_SCOPES, oauthError, requireBearer } from '../shared/bearer.ts';
+import { ANY_SCOPE, findGrantByAccessToken, OAUTH2_SCOPES, oauthError, requireBearer } from '../shared/bearer.ts';
 import { createConsentRoutes } from '../shared/consent.ts';
 import type { Grant } from '../shared/grants.ts';
 import type { AppServices } from '../shared/services.ts';
@@ -45,13 +45,13 @@ export function createOAuth2Protocol(services: AppServices): Protocol {
   });
   // Older IndieAuth apps verify a token with this GET, and revoke it with `action=revoke` above.
   routes.get('/oauth/token', async (c) =>
-    sendUncachedJson(c, buildTokenClaims(core, await requireBearer(services, c.req.raw, []))),
+    sendUncachedJson(c, buildTokenClaims(core, await requireBearer(services, c.req.raw, ANY_SCOPE))),
   );
 
   routes.post('/oauth/revoke', async (c) => revoke(c, await readForm(c)));
   // Token introspection (RFC 7662). The caller needs a valid token of its own.
   routes.post('/oauth/introspect', async (c) => {
-    await requireBearer(services, c.req.raw, []);
+    await requireBearer(services, c.req.raw, ANY_SCOPE);
     const grant = await findGrantByAccessToken(services.grants, requireTokenField(await readForm(c)));
     const exp = grant?.expires && Math.floor(grant.expires / 1000);
     return sendUncachedJson(c, grant ? { active: true, ...buildTokenClaims(core, grant), exp } : { active: false });

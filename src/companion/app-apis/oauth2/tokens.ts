@@ -13,9 +13,10 @@ export interface OAuth2TokenResponse {
 }
 
 const REFRESH_TOKEN_KIND = 'oauth2.refresh';
+const DAY_MS = 86_400_000;
 /** Access tokens last long, because many writing apps never refresh them. */
-const ACCESS_TOKEN_LIFETIME_MS = 90 * 86_400_000;
-const REFRESH_TOKEN_LIFETIME_MS = 365 * 86_400_000;
+const ACCESS_TOKEN_LIFETIME_MS = 90 * DAY_MS;
+const REFRESH_TOKEN_LIFETIME_MS = 365 * DAY_MS;
 
 export async function issueTokens(
   { grants }: AppServices,
@@ -55,10 +56,10 @@ export async function refreshTokens(services: AppServices, form: URLSearchParams
   if (!scopes.every((scope) => grant.scopes.includes(scope))) {
     throw oauthError(400, 'invalid_scope', `The owner allowed only: ${grant.scopes.join(' ')}.`);
   }
-  if (
-    await services.core.nonces.consume(`${REFRESH_TOKEN_KIND} ${token}`, REFRESH_TOKEN_LIFETIME_MS, { isGranted: true })
-  )
-    return issueTokens(services, grant, scopes);
+  // `isGranted` records the use even when untrusted requests have filled the table of nonces.
+  const nonce = `${REFRESH_TOKEN_KIND} ${token}`;
+  const isFirstUse = await services.core.nonces.consume(nonce, REFRESH_TOKEN_LIFETIME_MS, { isGranted: true });
+  if (isFirstUse) return issueTokens(services, grant, scopes);
   await services.grants.revoke(grant.id);
   throw invalidGrantError('The refresh token has been used already, so the grant is revoked.');
 }

@@ -25,7 +25,9 @@ export interface OAuth1Secret {
   secret: string;
 }
 
-const MAX_CLOCK_SKEW_MS = 300_000;
+const MAX_CLOCK_SKEW_MS = 5 * 60_000;
+/** A nonce is remembered for as long as its timestamp can be accepted, from too early to too late. */
+const NONCE_LIFETIME_MS = 2 * MAX_CLOCK_SKEW_MS;
 
 /**
  * Verifies a request's signature, timestamp and nonce (RFC 5849, section 3.2), and returns the app that signed it. If
@@ -43,10 +45,12 @@ export async function verifySignedRequest(
     throw unauthorized('The signature is wrong.');
 
   const timestamp = Number(parameters.get('oauth_timestamp')) * 1000;
-  if (!(Math.abs(Date.now() - timestamp) <= MAX_CLOCK_SKEW_MS))
-    throw unauthorized("The request's time is more than five minutes off. Set the device's clock.");
+  const isTimely = Math.abs(Date.now() - timestamp) <= MAX_CLOCK_SKEW_MS;
+  if (!isTimely) throw unauthorized("The request's time is more than five minutes off. Set the device's clock.");
   const nonce = [PUMP_PROTOCOL, app.id, timestamp, parameters.get('oauth_nonce')].join(' ');
-  if (!(await services.core.nonces.consume(nonce, 2 * MAX_CLOCK_SKEW_MS, { isGranted: Boolean(token?.grant) })))
+  // A request that the owner has authorized is accepted even when the table of nonces is full.
+  const isGranted = Boolean(token?.grant);
+  if (!(await services.core.nonces.consume(nonce, NONCE_LIFETIME_MS, { isGranted })))
     throw unauthorized('That nonce has been used.');
   return app;
 }

@@ -4,6 +4,8 @@ import type { z } from 'zod';
 
 // Routing and request-parsing helpers for the pump.io API.
 
+const MAX_REPORTED_ISSUES = 5;
+
 /** Returns each path with and without a trailing slash, because clients differ in which they use. */
 export function withOptionalSlash(...paths: string[]): string[] {
   return paths.flatMap((path) => [path, `${path}/`]);
@@ -27,10 +29,10 @@ export async function readJsonBody<Shape>(c: Context, schema: z.ZodType<Shape>):
   return validate(schema, parseJson(await c.req.text()));
 }
 
-/** Returns the parsed value, or throws a 400 that names up to five invalid fields. */
+/** Returns the parsed value, or throws a 400 that names the first few invalid fields. */
 export function validate<Shape>(schema: z.ZodType<Shape>, value: unknown): Shape {
   const result = schema.safeParse(value);
   if (result.success) return result.data;
   const messages = result.error.issues.map(({ path, message }) => `${path.join('.') || 'The body'}: ${message}.`);
-  throw badRequest(messages.slice(0, 5).join(' '));
+  throw badRequest(messages.slice(0, MAX_REPORTED_ISSUES).join(' '));
 }

@@ -12,6 +12,7 @@ import { badRequest } from './http.ts';
 const optionalText = z.string().nullish();
 const referenceSchema = z.object({ id: z.string(), objectType: optionalText });
 const recipientsSchema = z.array(referenceSchema).nullish();
+/** The lists of recipients. As in email, those in `bto` and `bcc` are hidden from the others. */
 const audienceFields = { to: recipientsSchema, cc: recipientsSchema, bto: recipientsSchema, bcc: recipientsSchema };
 const positionSchema = z.object({ latitude: z.coerce.number(), longitude: z.coerce.number() });
 
@@ -72,10 +73,15 @@ export function toPostInput(sent: PumpObjectInput): PostInput {
     text: toHtmlTextInput(content),
     summary: summary && sanitizedHtmlToText(summary),
     license,
-    // A tag is a string or an object. Objects that are people, or that have no name, are dropped.
-    tags: tags?.flatMap((tag) => (typeof tag === 'string' ? tag : (!isPerson(tag) && tag.displayName) || [])),
+    tags: tags?.flatMap(toTagNames),
     location: location && toLocationInput(location),
   };
+}
+
+/** Returns a tag's name as a list of one, or an empty list for an object that is a person or has no name. */
+function toTagNames(tag: NonNullable<PumpObjectInput['tags']>[number]): string[] {
+  if (typeof tag === 'string') return [tag];
+  return tag.displayName && !isPerson(tag) ? [tag.displayName] : [];
 }
 
 /** Converts HTML to text input. Undefined leaves the text as it is, and null or an empty string removes it. */

@@ -22,7 +22,9 @@ export interface PumpLookupResult {
  * ignored, because an edit can change an object's type.
  */
 export function parseObjectKey({ core }: AppServices, id: string): string | undefined {
-  return id.startsWith(`${core.url}api/`) ? new URL(id).pathname.split('/')[3] : undefined;
+  if (!id.startsWith(`${core.url}api/`)) return undefined;
+  const [_api, _type, key] = new URL(id).pathname.slice(1).split('/');
+  return key;
 }
 
 /** Finds an object by its Activity Streams `id`, its API URL or its page's URL. Throws a 410 for a deleted post. */

@@ -100,6 +100,7 @@ export function createOAuth1Routes(services: AppServices): Hono {
     // The verifier is used up only after the signature is checked, so that a forged request cannot spend it.
     if (!(await grants.redeemCredential(VERIFIER_KIND, verifier))) throw invalidVerifierError;
 
+    // The null is the grant's `details`, since pump.io stores nothing besides the scopes.
     const grant = await grants.createGrant(app, verifierCredential.details.scopes, null);
     const details: OAuth1Secret = { secret: randomToken() };
     const token = await grants.issueCredential({
@@ -122,7 +123,8 @@ function parseCallback({ redirectUris }: RegisteredApp, parameters: URLSearchPar
   if (callback === OUT_OF_BAND) return OUT_OF_BAND;
   if (!isSafeCallbackUrl(callback) || callback.length > MAX_CALLBACK_LENGTH)
     throw badRequest('oauth_callback must be a URL, or "oob".');
-  const isRegistered = redirectUris.some((uri) => uri.split('?')[0] === callback.split('?')[0]);
+  const stripQuery = (uri: string): string | undefined => uri.split('?')[0];
+  const isRegistered = redirectUris.some((uri) => stripQuery(uri) === stripQuery(callback));
   if (isRegistered || redirectUris.length === 0) return callback;
   throw badRequest('oauth_callback is not among the redirect_uris that the client registered.');
 }

@@ -25,6 +25,7 @@ function objectPaths(suffix = ''): string[] {
 /** Creates the pump.io routes for a single post, response or upload, and for its replies, likes and shares. */
 export function createObjectRoutes(services: AppServices): Hono {
   const routes = new Hono();
+  // An object's id is its API URL, without the query.
   const requestedId = (c: Context): string => c.req.url.replace(/\?.*/, '');
 
   /**
@@ -56,9 +57,12 @@ export function createObjectRoutes(services: AppServices): Hono {
     const [verb, sent] = c.req.method === 'PUT' ? ['update', await readJsonBody(c, objectInputSchema)] : ['delete', {}];
     const object = { ...sent, id: requestedId(c), objectType: undefined };
     const activity = await performActivity({ services, grant, view: await loadPumpView(services) }, { verb, object });
-    return c.json('post' in activity ? await (await loadPumpView(services)).renderPost(activity.post) : 'Deleted');
+    if (!('post' in activity)) return c.json('Deleted');
+    const viewAfterWrite = await loadPumpView(services);
+    return c.json(await viewAfterWrite.renderPost(activity.post));
   });
 
+  // Serves an upload's bytes, only to the app that sent them.
   routes.on('GET', objectPaths('/file'), async (c) => {
     const { app } = requireGrant(await authenticateRequest(services, c.req.raw));
     const upload = await services.uploads.get(c.req.param('key') ?? '');

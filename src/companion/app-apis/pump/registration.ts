@@ -2,11 +2,12 @@ import { Hono } from 'hono';
 import { HTTPException } from 'hono/http-exception';
 import { z } from 'zod';
 import { isWebUrl } from '../../../config/values.ts';
+import { isSameSecret } from '../../core/same-secret.ts';
 import { type RegisteredApp, randomToken } from '../shared/grants.ts';
 import type { AppServices } from '../shared/services.ts';
 import { type OAuth1Secret, PUMP_PROTOCOL } from './access.ts';
 import { badRequest, readJsonBody, validate, withOptionalSlash } from './http.ts';
-import { constantTimeEqual, isUrlEncodedForm } from './signature.ts';
+import { isUrlEncodedForm } from './signature.ts';
 
 /**
  * Returns whether the browser may be redirected to the URL. Native apps use schemes of their own, so only the schemes
@@ -64,7 +65,7 @@ export function createRegistrationRoutes({ grants }: AppServices): Hono {
     }
     if (!client_id || !client_secret) throw badRequest('client_update needs client_id and client_secret.');
     const app = await grants.findApp<OAuth1Secret>(PUMP_PROTOCOL, client_id);
-    if (app && constantTimeEqual(app.details.secret, client_secret)) return app;
+    if (app && isSameSecret(app.details.secret, client_secret)) return app;
     throw new HTTPException(403, { message: 'The client_id or the client_secret is wrong.' });
   }
 
@@ -81,6 +82,7 @@ export function createRegistrationRoutes({ grants }: AppServices): Hono {
       redirectUris: sent.redirect_uris ?? sent.redirect_uri ?? existing?.redirectUris ?? [],
       details: existing?.details ?? { secret: randomToken() },
     });
+    // An `expires_at` of 0 means that the secret never expires.
     const credentials = { client_id: app.id, client_secret: app.details.secret, expires_at: 0 };
     return c.json(credentials, 200, { 'cache-control': 'no-store' });
   });

@@ -1,5 +1,6 @@
-import { createHmac, hash, timingSafeEqual } from 'node:crypto';
+import { createHmac } from 'node:crypto';
 import { HTTPException } from 'hono/http-exception';
+import { isSameSecret } from '../../core/same-secret.ts';
 
 // Parses and verifies OAuth 1.0a signatures (RFC 5849, section 3). Only HMAC-SHA1 is supported.
 
@@ -48,15 +49,8 @@ export function isSignedWith(
   tokenSecret: string,
 ): boolean {
   const key = [clientSecret, tokenSecret].map(percentEncode).join('&');
-  return constantTimeEqual(
-    createHmac('sha1', key).update(baseString).digest('base64'),
-    parameters.get('oauth_signature') ?? '',
-  );
-}
-
-/** Compares in constant time, so timing reveals nothing of the secret. Hashing first makes the lengths equal. */
-export function constantTimeEqual(secret: string, claimed: string): boolean {
-  return timingSafeEqual(hash('sha256', secret, 'buffer'), hash('sha256', claimed, 'buffer'));
+  const expected = createHmac('sha1', key).update(baseString).digest('base64');
+  return isSameSecret(expected, parameters.get('oauth_signature') ?? '');
 }
 
 export function unauthorized(error: string): HTTPException {
@@ -64,6 +58,7 @@ export function unauthorized(error: string): HTTPException {
   return new HTTPException(401, { res });
 }
 
+/** Returns the pairs in a header of the form `OAuth name="value", ...`, without `realm` (RFC 5849, section 3.5.1). */
 function parseAuthorizationHeader(headers: Headers): [string, string][] {
   const [, list = ''] = /^OAuth\s(.*)/i.exec(headers.get('authorization') ?? '') ?? [];
   const pairs = [...list.matchAll(/(?:^|,)\s*(\w+)="([^"]*)"/g)].filter(([, name]) => name !== 'realm');

@@ -31,11 +31,12 @@ const DIRECT_CONDITION = sql`AND (post_id IS NOT NULL OR kind IN ('reply', 'ment
 export async function listInbox(
   core: Core,
   view: PumpView,
-  isDirect: boolean,
-  subset?: PumpFeedSubset,
+  { isDirect = false, subset }: { isDirect?: boolean; subset?: PumpFeedSubset },
 ): Promise<PumpCollectionEntry[]> {
+  const subsetCondition = subset ? SUBSET_CONDITIONS[subset] : sql``;
+  const directCondition = isDirect ? DIRECT_CONDITION : sql``;
   const rows = await core.database.query<{ id: string }>(sql`
-    SELECT id FROM responses WHERE state != 'rejected' ${subset ? SUBSET_CONDITIONS[subset] : sql``} ${isDirect ? DIRECT_CONDITION : sql``}
+    SELECT id FROM responses WHERE state != 'rejected' ${subsetCondition} ${directCondition}
     ORDER BY received DESC, id`);
   return rows.map(({ id }) => ({
     id: view.inboxActivityId(id),

@@ -41,6 +41,7 @@ export function createUserRoutes(services: AppServices): Hono {
     return { services, grant, view: await loadUserView(c) };
   }
 
+  /** Adds a paged list under the user's path. `type` is the Activity Streams type of its items. */
   function addCollectionRoute(
     path: string,
     { title, type, scope }: { title: string; type: string; scope?: PumpScope },
@@ -58,7 +59,8 @@ export function createUserRoutes(services: AppServices): Hono {
     });
   }
 
-  // The account's links as XRD, which the `lrdd` template in host-meta points to (RFC 6415).
+  // Account discovery: `/.well-known/host-meta` sends clients here for the account's links, in the XML format XRD
+  // (RFC 6415). LRDD stands for "link-based resource descriptor document".
   routes.on('GET', withOptionalSlash('/api/lrdd'), async (c) => {
     const resource = c.req.query('resource')?.replace(/^acct:/, '');
     if (!resource) throw badRequest('Say whom you are looking for, in `resource`.');
@@ -100,6 +102,7 @@ export function createUserRoutes(services: AppServices): Hono {
     return c.json((await loadPumpView(services)).renderUpload(upload));
   });
 
+  // Each feed is served whole, and as its `major` half (posts and shares) and `minor` half (everything else).
   for (const subset of [undefined, 'major', 'minor'] as const) {
     const suffix = subset ? `/${subset}` : '';
     routes.on('POST', withOptionalSlash(`${USER_PATH}/feed${suffix}`), async (c) => {
@@ -108,8 +111,8 @@ export function createUserRoutes(services: AppServices): Hono {
     });
     addCollectionRoute(`feed${suffix}`, { title: 'Activities', type: 'activity' }, (view) => listOutbox(view, subset));
     const inbox = { title: 'Inbox', type: 'activity', scope: 'read' } as const;
-    addCollectionRoute(`inbox${suffix}`, inbox, (view) => listInbox(core, view, false, subset));
-    addCollectionRoute(`inbox/direct${suffix}`, inbox, (view) => listInbox(core, view, true, subset));
+    addCollectionRoute(`inbox${suffix}`, inbox, (view) => listInbox(core, view, { subset }));
+    addCollectionRoute(`inbox/direct${suffix}`, inbox, (view) => listInbox(core, view, { isDirect: true, subset }));
   }
 
   for (const [path, title, contacts] of [

@@ -51,6 +51,9 @@ const VERB_HANDLERS = new Map(
   }),
 );
 const TEXT_OBJECT_TYPES = ['note', 'article', 'comment'];
+/** How many hex digits of an upload's id, or of its digest, go into the slug and the id of its post. */
+const SLUG_SUFFIX_LENGTH = 6;
+const POST_ID_LENGTH = 16;
 
 /** Performs an activity and returns it once it is committed. Throws a 501 for a verb that is not supported. */
 export function performActivity(context: PumpWriteContext, sent: PumpActivityInput): Promise<Activity> {
@@ -66,7 +69,7 @@ async function handlePost(context: PumpWriteContext, sent: PumpActivityInput): P
   const { services, view } = context;
   const { app } = requireGrant(context.grant, 'write');
   const { id, objectType, inReplyTo, content, displayName } = sent.object;
-  const { isExplicit, mentions } = parsePublicAudience(sent);
+  const { isExplicit: hasAudience, mentions } = parsePublicAudience(sent);
   const upload = id ? await requireUnpostedUpload(context, id) : undefined;
   if (!upload) {
     if (!TEXT_OBJECT_TYPES.includes(objectType ?? 'note'))
@@ -77,7 +80,7 @@ async function handlePost(context: PumpWriteContext, sent: PumpActivityInput): P
   }
   const parent = inReplyTo && (await resolveTarget(context, inReplyTo.id));
   // On pump.io a reply without an audience inherits its parent's, so this reply was meant to be private.
-  if (parent?.isPrivate && !isExplicit) rejectRestrictedAudience();
+  if (parent?.isPrivate && !hasAudience) rejectRestrictedAudience();
 
   const input: PostInput = {
     ...toPostInput(sent.object),
@@ -148,7 +151,7 @@ async function createPost(
   upload?: QueuedUpload,
 ): Promise<Activity> {
   // The post's id is derived from the upload's, so if two requests race to post one upload, only one is written.
-  const id = upload && hash('sha256', upload.id).slice(0, 16);
+  const id = upload && hash('sha256', upload.id).slice(0, POST_ID_LENGTH);
   const created = await author.create(input, app.name, id);
   await origins.record(created.id, app.id, upload?.id);
   return toPostActivity(created);
@@ -164,7 +167,7 @@ async function deletePost({ author }: AppServices, app: RegisteredApp, post: Pos
  * later update, and a post's URL must not change.
  */
 function toUploadInput(file: QueuedUpload): PostInput {
-  const slug = `${file.kind}-${file.id.slice(0, 6)}`;
+  const slug = `${file.kind}-${file.id.slice(0, SLUG_SUFFIX_LENGTH)}`;
   return file.kind === 'image' ? { slug, photos: [{ file }] } : { slug, attachments: [{ file }] };
 }
 

@@ -70,7 +70,8 @@ export class PumpView {
     if (activity.verb === 'update-profile') return { ...base, object: this.renderOwner() };
     const object = await this.renderPost(activity.post);
     // A repost is rendered as a `share` activity already, so it is merged in instead of being nested as the object.
-    return { ...base, ...(activity.verb === 'post' && activity.post.repost ? object : { object }) };
+    if (activity.verb === 'post' && activity.post.repost) return { ...base, ...object };
+    return { ...base, object };
   }
 
   async renderPost(post: Post): Promise<As1Object> {
@@ -89,8 +90,8 @@ export class PumpView {
   }
 
   /** Lists the owner's own replies to, or reposts of, the object with that URL. */
-  listOwnerReactions(id: string, key: 'replyTo' | 'repost'): Post[] {
-    return this.site.posts.filter((post) => post[key] && toTargetId(post[key]) === id);
+  listOwnerReactions(targetId: string, field: 'replyTo' | 'repost'): Post[] {
+    return this.site.posts.filter((post) => post[field] && toTargetId(post[field]) === targetId);
   }
 
   /** Renders an upload that has not been posted yet. */
@@ -109,7 +110,10 @@ export class PumpView {
     };
   }
 
-  /** Renders a response as an activity. The object of a like or share is the post that it reacts to. */
+  /**
+   * Renders a response (a post or reaction received from somebody else) as an activity. The object of a like or share
+   * is the post that it reacts to.
+   */
   renderInboxActivity(response: StoredResponse): object {
     const { id, kind, author, published, isPrivate } = response;
     const verb = VERB_BY_RESPONSE_KIND[kind];

@@ -2,7 +2,8 @@ import { HTTPException } from 'hono/http-exception';
 import type { Grant, Grants } from './grants.ts';
 import type { AppServices } from './services.ts';
 
-// Checks OAuth 2 bearer tokens (RFC 6750) for the Micropub and MediaGoblin APIs. `../oauth2/` issues them.
+// Checks OAuth 2 bearer tokens (RFC 6750) for the Micropub and MediaGoblin APIs. `../oauth2/` issues them. Each token
+// belongs to a grant, which is the access that the owner has given to one app.
 
 /** The credential kind under which `Grants` stores OAuth 2 access tokens. */
 export const ACCESS_TOKEN_KIND = 'oauth2.access';
@@ -19,9 +20,12 @@ export const OAUTH2_SCOPES = {
 
 export type OAuth2Scope = keyof typeof OAUTH2_SCOPES;
 
+/** Passed as the required scope where any valid token will do. */
+export const ANY_SCOPE: OAuth2Scope[] = [];
+
 /**
  * Returns the grant for the request's bearer token, or throws an OAuth error response. The grant must have `scope`, or
- * any one scope of a list; an empty list accepts every grant. The token comes from the Authorization header or from an
+ * any one scope of a list; `ANY_SCOPE` accepts every grant. The token comes from the Authorization header or from an
  * `access_token` parameter, which the caller passes as `tokenFromBody` (RFC 6750, section 2).
  */
 export async function requireBearer(

@@ -37,9 +37,9 @@ export interface ConsentFlow<FlowRequest extends ConsentRequest> {
 }
 
 /** Creates the consent page at `flow.path`, where the signed-in owner allows or denies an app. All app APIs use it. */
-export function createConsentRoutes<Asked extends ConsentRequest>(
+export function createConsentRoutes<FlowRequest extends ConsentRequest>(
   { owner }: AppServices,
-  flow: ConsentFlow<Asked>,
+  flow: ConsentFlow<FlowRequest>,
 ): Hono {
   const routes = new Hono();
   const pages = new Hono<OwnerEnv>();

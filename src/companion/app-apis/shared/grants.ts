@@ -54,11 +54,16 @@ interface NewCredential {
  * these rows are capped and expire. Each API and credential kind is counted apart, so a flood of one blocks no other.
  */
 const MAX_UNGRANTED = 5000;
-const UNGRANTED_APP_LIFETIME_MS = 7 * 86_400_000;
+const DAY_MS = 86_400_000;
+const UNGRANTED_APP_LIFETIME_MS = 7 * DAY_MS;
 const MAX_APP_JSON_LENGTH = 20_000;
+const MAX_APP_NAME_LENGTH = 100;
+const LAST_USED_PRECISION_MS = 60_000;
+const TOKEN_BYTES = 24;
 
+/** Returns 48 random hex digits, for use as an id or a secret. */
 export function randomToken(): string {
-  return randomBytes(24).toString('hex');
+  return randomBytes(TOKEN_BYTES).toString('hex');
 }
 
 /** Stores the apps, grants and credentials of all app APIs. */
@@ -79,7 +84,12 @@ export class Grants {
       await this.#requireCapacity(
         sql`apps WHERE protocol = ${fields.protocol} AND id NOT IN (SELECT app_id FROM grants)`,
       );
-    const app = { ...fields, id, name: fields.name.slice(0, 100), created: existing?.created ?? Date.now() };
+    const app = {
+      ...fields,
+      id,
+      name: fields.name.slice(0, MAX_APP_NAME_LENGTH),
+      created: existing?.created ?? Date.now(),
+    };
     const content = JSON.stringify(app);
     if (content.length > MAX_APP_JSON_LENGTH)
       throw new HTTPException(413, { message: 'The app says too much of itself.' });
@@ -177,7 +187,7 @@ export class Grants {
     const grant = row?.grant_id ? await this.findById(row.grant_id) : undefined;
     if (!row || !app || (row.grant_id && !grant)) return undefined;
     // The time of last use is updated at most once a minute, so a busy app does not cause a write on every read.
-    if (grant && (grant.lastUsed ?? 0) < Date.now() - 60_000) {
+    if (grant && (grant.lastUsed ?? 0) < Date.now() - LAST_USED_PRECISION_MS) {
       await this.#database.query(sql`UPDATE grants SET last_used = ${Date.now()} WHERE id = ${grant.id}`);
     }
     return { app, grant, expires: row.expires ?? undefined, details: JSON.parse(row.details) };

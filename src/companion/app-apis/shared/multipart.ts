@@ -15,7 +15,7 @@ export interface FilePart {
 }
 
 /** The limit on one text field, and also on all text fields together. */
-const MAX_TEXT_LENGTH = 1_048_576;
+const MAX_TEXT_LENGTH = 1024 * 1024;
 const LIMITS = { fieldSize: MAX_TEXT_LENGTH, fields: 200, files: 30 };
 
 export function isMultipart({ headers }: Request): boolean {

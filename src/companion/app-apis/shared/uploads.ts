@@ -11,14 +11,19 @@ import { type Database, sql } from '../../store/database.ts';
 import { drain } from './drain.ts';
 import { randomToken } from './grants.ts';
 
-/** A validated file that waits in the queue store until an app posts it. Its id is random and cannot be guessed. */
+/**
+ * A validated file that waits until an app posts it. Its bytes are in the queue store, the `Storage` that is set aside
+ * for such files. Its id is random and cannot be guessed.
+ */
 export interface QueuedUpload extends CheckedUpload, IncomingFile {
   id: string;
   appId: string;
   created: number;
 }
 
-const LIFETIME_MS = 86_400_000;
+const LIFETIME_MS = 24 * 60 * 60_000;
+/** A longer file name loses its start, so that its extension is still recognized and removed. */
+const MAX_FILE_NAME_LENGTH = 200;
 
 /** Keeps the files that apps upload, for a day. The bytes are in the queue store, and the metadata in the database. */
 export class Uploads {
@@ -41,7 +46,8 @@ export class Uploads {
       const [rawFile, cleanFile] = [tempDir.file('raw'), tempDir.file('clean')];
       await pipeline(limitUploadSize(bytes), createWriteStream(rawFile));
       const checked = await checkUpload(rawFile, cleanFile);
-      const name = `${parse(fileName.slice(-200)).name || checked.kind}.${checked.extension}`;
+      const stem = parse(fileName.slice(-MAX_FILE_NAME_LENGTH)).name || checked.kind;
+      const name = `${stem}.${checked.extension}`;
       const upload = { ...checked, id: randomToken(), appId, name, created: Date.now() };
       await this.#queue.write([upload.id], { file: cleanFile });
       await this.#database.query(sql`

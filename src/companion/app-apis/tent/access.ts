@@ -15,9 +15,15 @@ import {
 
 /** The credential kind and prefix under which `Grants` issues the id of an authorization's key. */
 export const ACCESS_KEY_CREDENTIAL = { kind: 'tent.key', prefix: 'u:' };
-const APP_KEY_PREFIX = 'a:';
-/** Matches the ids of apps' keys in full. The prefix is not enough, since other servers choose their own key ids. */
+const REGISTRATION_KEY_PREFIX = 'a:';
+/**
+ * Matches the id of either key: its prefix and the 48 hex digits of `randomToken`. The prefix alone is not enough,
+ * since other servers choose their own key ids.
+ */
 const APP_KEY_ID = /^[au]:[\da-f]{48}$/;
+
+/** Passed as the required scope where any authorization will do. */
+export const NO_SCOPE = undefined;
 
 interface AppSigner {
   key: MacKey;
@@ -29,13 +35,13 @@ interface AppSigner {
 }
 
 export function toRegistrationKey({ id, details }: TentApp): MacKey {
-  return { id: APP_KEY_PREFIX + id, secret: details.secret, algorithm: 'hmac-sha-256' };
+  return { id: REGISTRATION_KEY_PREFIX + id, secret: details.secret, algorithm: 'hmac-sha-256' };
 }
 
 async function requireSigner({ core, grants }: AppServices, request: Request): Promise<AppSigner> {
   const signer = await verifyMac<AppSigner>(request, core.nonces, async (keyId) => {
-    if (keyId.startsWith(APP_KEY_PREFIX)) {
-      const app = await grants.findApp<TentAppDetails>(TENT_APPS_PROTOCOL, keyId.slice(APP_KEY_PREFIX.length));
+    if (keyId.startsWith(REGISTRATION_KEY_PREFIX)) {
+      const app = await grants.findApp<TentAppDetails>(TENT_APPS_PROTOCOL, keyId.slice(REGISTRATION_KEY_PREFIX.length));
       return app && { key: toRegistrationKey(app), app };
     }
     const authorization = (await grants.findCredential(ACCESS_KEY_CREDENTIAL.kind, keyId))?.grant as

@@ -49,6 +49,7 @@ export function createAuthorizeRoutes(services: AppServices): Hono {
       throw new HTTPException(400, { message: 'The tent_notification_url is not an http or https URL.' });
 
     const scopes = listScopeOptions(app, splitList(query.scope));
+    // A scope is named `read_<subject>` or `write_<subject>`. Types are offered only for a subject that was asked for.
     const hasScopeFor = (subject: string): boolean => scopes.some(({ name }) => name.endsWith(subject));
     const postTypes = hasScopeFor('posts') ? parsePostTypes(query.tent_post_types) : [];
     const profileTypes = hasScopeFor('profile') ? parseProfileTypes(query.tent_profile_info_types) : [];
@@ -119,6 +120,7 @@ function describePostType(type: string): string {
   return type === OTHER_TYPES ? 'Posts of every other type' : `Posts of the type ${parseTentTypeName(type) ?? type}`;
 }
 
+/** Splits a list that is separated by commas or spaces, and drops duplicates. */
 function splitList(list = ''): string[] {
   return [...new Set(list.split(/[\s,]+/))];
 }

@@ -15,6 +15,7 @@ export function diffFields(before: Fields, after: Fields): Fields {
   return Object.fromEntries(changed.map((name) => [name, emptyToNull(after[name])]));
 }
 
+/** Returns null for a missing value or an empty string, list or object, and otherwise the value as JSON keeps it. */
 function emptyToNull(value: unknown): unknown {
   const json = JSON.stringify(value ?? null);
   return ['""', '[]', '{}'].includes(json) ? null : JSON.parse(json);

@@ -28,8 +28,8 @@ const followSchema = z.object({
 });
 
 /**
- * Creates the routes with which a Tent app lists and removes followers and followings, and follows an entity. Unlike
- * the public routes, these include hidden contacts. MAC keys are never shown.
+ * Creates the routes with which a Tent app lists and removes followers and followings, and follows an entity (a Tent
+ * user, identified by a URL). Unlike the public routes, these include hidden contacts. MAC keys are never shown.
  */
 export function createContactRoutes(services: AppServices): Hono {
   const { core } = services;
@@ -76,6 +76,7 @@ async function requireContact(c: Context, contacts: ContactStore): Promise<Follo
   return contact as FollowerOrFollowing;
 }
 
+/** Adds to a contact's public JSON what only apps may see. `remote_id` is this site's id on a followed server. */
 function toAppContactJson(contact: FollowerOrFollowing): object {
   const { id, name, details } = contact;
   const { types = ['all'], licenses = [], servers, grant } = details;

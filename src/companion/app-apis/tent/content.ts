@@ -8,6 +8,8 @@ import { UNKNOWN_KEYS_ERROR } from './changes.ts';
 // (https://github.com/tent/tent.io/blob/0.2/content/docs/post-types.md). The schemas parse a diff, in which an
 // unchanged field is absent and a removed field is null.
 
+const MAX_STATUS_CHARACTERS = 256;
+
 const optionalText = z.string().nullish();
 const plainTextSchema = z
   .string()
@@ -21,7 +23,10 @@ const locationSchema = z
   .nullish();
 const statusTextSchema = z
   .string()
-  .refine((value) => [...value].length <= 256, 'a status has at most 256 characters')
+  .refine(
+    (value) => [...value].length <= MAX_STATUS_CHARACTERS,
+    `a status has at most ${MAX_STATUS_CHARACTERS} characters`,
+  )
   .transform((value) => ({ plain: value }))
   .nullish();
 
@@ -91,6 +96,7 @@ export function parseContentChanges(
   changes: Record<string, unknown>,
   fullContent: object,
 ): TentContentInput {
+  // The value is wrapped in `content` so that an error names the field by its full path, as in `content.text`.
   const { content } = validate({ content: changes }, z.object({ content: SCHEMA_BY_TYPE_NAME[typeName] ?? z.never() }));
   if (typeName !== 'repost' || !('entity' in changes || 'id' in changes)) return content;
   const { entity, id } = validate({ content: fullContent }, z.object({ content: repostTargetSchema })).content;

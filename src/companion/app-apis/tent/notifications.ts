@@ -23,10 +23,13 @@ const NOTIFY_JOB = 'tent.notify-app';
 export function createAppNotifications({ core, grants }: AppServices): Pick<Protocol, 'announce' | 'jobs'> {
   async function buildNotifyJobs(post: NotificationPayload['post'], title: string): Promise<NewJob[]> {
     return (await grants.list<TentGrantDetails>()).flatMap((grant) => {
-      const url = grant.app.protocol === TENT_APPS_PROTOCOL && grant.details.key && grant.details.notificationUrl;
+      // An app has a key once it has finished its authorization.
+      const isActiveTentApp = grant.app.protocol === TENT_APPS_PROTOCOL && grant.details.key;
+      const url = isActiveTentApp && grant.details.notificationUrl;
       if (!url || !mayReadPostType(grant, post.type)) return [];
       const payload: NotificationPayload = { grantId: grant.id, post };
       const label = `${title} to the app ${grant.app.name}`;
+      // `lane` throttles the requests to one host, and `sequence` delivers one app's posts in order.
       return [{ kind: NOTIFY_JOB, payload, label, lane: getHostLane(url), sequence: `tent app ${grant.id}` }];
     });
   }

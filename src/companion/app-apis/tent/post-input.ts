@@ -17,6 +17,8 @@ export interface ExistingTentPost {
 type Photos = NonNullable<PostInput['photos']>;
 
 const SERVER_ONLY_TYPES = ['delete', 'profile', 'follower', 'following'];
+/** How far an app's clock may run fast before a post's date is taken as a wish to schedule it. */
+const MAX_CLOCK_SKEW_MS = 5 * 60_000;
 /** For each post type, the content fields of which at least one must be present. */
 const REQUIRED_CONTENT: Record<string, string[]> = { status: ['text', 'location'], essay: ['body'], repost: ['id'] };
 
@@ -41,7 +43,8 @@ export function toPostInput(type: string, sent: TentPostSubmission, existing?: E
   if (typeName === 'photo') return { ...input, photos: toPhotoInput(content, sent, existing) };
   if (typeName === 'album') return { ...input, type: 'album', ...toAlbumInput(content, fullContent, sent, existing) };
   // The build infers an essay from a title and a status from its absence, so any other case must state its type.
-  const needsExplicitType = typeName === 'essay' ? !fullContent.title : typeName === 'status' && fullContent.title;
+  const needsExplicitType =
+    (typeName === 'essay' && !fullContent.title) || (typeName === 'status' && fullContent.title);
   const hasOtherStoredType = existing && existing.post.type !== typeName;
   return { ...input, attachments, type: needsExplicitType && !hasOtherStoredType ? typeName : undefined };
 }
@@ -49,9 +52,12 @@ export function toPostInput(type: string, sent: TentPostSubmission, existing?: E
 /** Converts the fields that all Tent post types have: the date, license, content warning and mentions. */
 function toEnvelopeInput(typeName: string, sent: TentPostSubmission, existing?: ExistingTentPost): PostInput {
   const { published_at, licenses, content_warning } = sent;
+  const isDateChanged = published_at && published_at !== existing?.appPost.published_at;
+  const isLicenseChanged = licenses && licenses[0] !== existing?.appPost.licenses[0];
+  // In post input, undefined leaves a field as it is, and null removes it.
   const input: PostInput = {
-    date: published_at && published_at !== existing?.appPost.published_at ? toPublishDate(published_at) : undefined,
-    license: licenses && licenses[0] !== existing?.appPost.licenses[0] ? (licenses[0] ?? null) : undefined,
+    date: isDateChanged ? toPublishDate(published_at) : undefined,
+    license: isLicenseChanged ? (licenses[0] ?? null) : undefined,
     contentWarning: content_warning,
   };
   const mentions = sent.mentions?.map(({ entity, post }) => ({ entity, post: post ?? undefined }));
@@ -71,7 +77,7 @@ function toEnvelopeInput(typeName: string, sent: TentPostSubmission, existing?: 
 /** Converts seconds to a date. Up to five minutes ahead counts as now, so a fast clock does not schedule the post. */
 function toPublishDate(seconds: number): Date {
   const aheadMs = seconds * 1000 - Date.now();
-  return aheadMs > 0 && aheadMs < 5 * 60_000 ? new Date() : new Date(seconds * 1000);
+  return aheadMs > 0 && aheadMs < MAX_CLOCK_SKEW_MS ? new Date() : new Date(seconds * 1000);
 }
 
 /** Builds a photo post's one photo, from the upload or the existing file. Returns undefined if nothing changed. */
@@ -82,8 +88,8 @@ function toPhotoInput(
 ): Photos | undefined {
   const [file, ...extraFiles] = files;
   if (existing && !file && alt === undefined) return undefined;
-  if (extraFiles.length > 0 || (file ? file.kind !== 'image' : !existing))
-    throw invalidFieldError('attachments: a photo post has exactly one picture');
+  const hasImage = file ? file.kind === 'image' : existing !== undefined;
+  if (!hasImage || extraFiles.length > 0) throw invalidFieldError('attachments: a photo post has exactly one picture');
   const source: FileSource = file ? { file } : { kept: String(existing?.frontMatter.photo) };
   return [{ ...source, alt: alt === undefined ? existing?.post.photo?.alt : (alt ?? undefined) }];
 }
@@ -105,6 +111,7 @@ function toAlbumInput(
   if (content.coverId && !ids.includes(content.coverId))
     throw invalidFieldError('content.cover: must be one of the photos');
   const keepsCover = content.coverId === undefined && existing?.frontMatter.cover !== undefined;
+  // `cover` is an index into `photos`. It is -1 if the app names no cover.
   return { photos, cover: keepsCover ? undefined : ids.indexOf(String(fullContent.cover)) };
 }
 

@@ -8,7 +8,7 @@ import { tentApiRoot } from '../../federation/tent/peers.ts';
 import { coversType } from '../../federation/tent/subscription.ts';
 import { notFound, readJsonBody, sendTentJson, validate } from '../../federation/tent/wire.ts';
 import type { AppServices } from '../shared/services.ts';
-import { withAppAuthorization } from './access.ts';
+import { NO_SCOPE, withAppAuthorization } from './access.ts';
 import { diffFields, invalidFieldError, UNKNOWN_KEYS_ERROR } from './changes.ts';
 import { shortWebUrlSchema } from './registration.ts';
 import { hasProfileType, hasScope, type TentAuthorization, typeNotAllowedError } from './scopes.ts';
@@ -29,7 +29,8 @@ const changesSchema = z.strictObject(
 
 /**
  * Creates the routes with which a Tent app reads and edits the profile. A Tent profile has one section for each info
- * type URI. This site has `core` (the entity and its servers) and `basic` (name, bio and avatar).
+ * type URI. This site has `core` (the entity, which is the URL that identifies the user, and its servers) and
+ * `basic` (name, bio and avatar).
  */
 export function createProfileRoutes(services: AppServices): Hono {
   const { author, core, uploads } = services;
@@ -85,11 +86,11 @@ export function createProfileRoutes(services: AppServices): Hono {
   return new Hono()
     .get(
       '/profile',
-      withAppAuthorization(services, undefined, async (c, authorization) =>
+      withAppAuthorization(services, NO_SCOPE, async (c, authorization) =>
         sendTentJson(c, await buildVisibleProfile(authorization)),
       ),
     )
-    .get('/profile/:type', withAppAuthorization(services, undefined, readSection))
+    .get('/profile/:type', withAppAuthorization(services, NO_SCOPE, readSection))
     .put('/profile/:type', withAppAuthorization(services, 'write_profile', writeSection))
     .delete('/profile/:type', withAppAuthorization(services, 'write_profile', rejectSectionDeletion));
 }

@@ -18,7 +18,11 @@ import { withAppAuthorization } from './access.ts';
 import { mayReadPostType, type TentAuthorization, typeNotAllowedError } from './scopes.ts';
 import type { TentAppPost, TentAppView } from './view.ts';
 
-/** Creates the routes with which a Tent app reads posts, both this site's and received ones, of its granted types. */
+/**
+ * Creates the routes with which a Tent app reads posts, both this site's and received ones, of its granted types. An
+ * entity is the URL that identifies a Tent user. The `view` query parameter, which `applyView` handles, selects how
+ * much of a post is sent, and is unrelated to `TentAppView`.
+ */
 export function createAppReadRoutes(services: AppServices, view: TentAppView, timeline: TentTimeline): Hono {
   const { core } = services;
   const routes = new Hono();
@@ -60,9 +64,11 @@ export function createAppReadRoutes(services: AppServices, view: TentAppView, ti
 
   routes.on('GET', ['/posts', '/posts/count'], withAppAuthorization(services, 'read_posts', listPosts));
   addPostRoute([''], async (c, post) => sendTentJson(c, post));
+  // Only the newest version is kept, so the list has one item, and its `time` for sorting does not matter.
   addPostRoute(['/versions', '/versions/count'], (c, post) =>
     sendPagedList(c, [{ id: post.id, time: 0 }], (page) => page.map(() => post)),
   );
+  // Mentions are known only for this site's posts, so the list is empty for a received post.
   addPostRoute(['/mentions', '/mentions/count'], async (c, { entity, id }) =>
     entity === siteEntity(core) ? sendMentionList(c, core, id) : sendPagedList(c, [], (page) => page),
   );

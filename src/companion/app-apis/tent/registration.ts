@@ -9,6 +9,9 @@ import { TENT_APPS_PROTOCOL, type TentApp, type TentAppDetails, type TentGrantDe
 
 export const shortWebUrlSchema = z.string().max(2000).refine(isWebUrl, 'must be an http or https URL');
 
+/** The schemes that a browser would run as code or read locally, so that redirecting to them is unsafe. */
+const UNSAFE_SCHEME = /^(javascript|data|vbscript|blob|file):$/;
+
 /** A redirect URI may have any safe scheme, because native apps use schemes of their own. */
 const redirectUriSchema = z
   .string()
@@ -16,10 +19,7 @@ const redirectUriSchema = z
     error: 'must be a full URL without a fragment',
     abort: true,
   })
-  .refine(
-    (uri) => !/^(javascript|data|vbscript|blob|file):$/.test(new URL(uri).protocol),
-    'has a scheme that is not allowed',
-  );
+  .refine((uri) => !UNSAFE_SCHEME.test(new URL(uri).protocol), 'has a scheme that is not allowed');
 
 const appSchema = z.object({
   name: z.string().trim().min(1).max(100),
@@ -27,6 +27,7 @@ const appSchema = z.object({
   url: shortWebUrlSchema,
   icon: shortWebUrlSchema.nullish(),
   redirect_uris: z.array(redirectUriSchema).max(20).optional(),
+  /** Maps each scope that the app may ask for to its reason for wanting that scope. */
   scopes: z.record(z.string(), z.string().max(300)).optional(),
 });
 
@@ -66,10 +67,8 @@ export function createRegistrationRoutes(services: AppServices): Hono {
   routes.put('/apps/:id', async (c) => {
     const app = await requireApp(services, c);
     const changes = await readJsonBody(c, appSchema.partial());
-    return sendTentJson(
-      c,
-      await buildAppJson(await saveApp({ ...toRegistrationFields(app), ...changes }, app.details.secret, app.id)),
-    );
+    const updated = await saveApp({ ...toRegistrationFields(app), ...changes }, app.details.secret, app.id);
+    return sendTentJson(c, await buildAppJson(updated));
   });
   routes.delete('/apps/:id', async (c) => {
     await grants.removeApp((await requireApp(services, c)).id);

@@ -47,8 +47,8 @@ export const TENT_SCOPES = {
 export type TentScope = keyof typeof TENT_SCOPES;
 
 /**
- * Stands for every post type except the blog's five. The consent page splits a request for `all` into the five types
- * and this one, so that the owner can leave some out.
+ * Stands for every post type except status, essay, photo, album and repost. The consent page splits a request for `all`
+ * into those five and this one, so that the owner can leave some out.
  */
 export const OTHER_TYPES = 'other';
 export const ALL_POST_TYPES = [...POST_TYPES.map(tentPostTypeUri), OTHER_TYPES];

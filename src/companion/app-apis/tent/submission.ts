@@ -9,7 +9,8 @@ import { rejectRestrictedAudience } from '../shared/services.ts';
 import type { QueuedUpload, Uploads } from '../shared/uploads.ts';
 import { shortWebUrlSchema } from './registration.ts';
 
-const MAX_POST_BYTES = 1_048_576;
+const MAX_POST_BYTES = 1024 * 1024;
+/** The start of the year 9999. A larger timestamp is most likely in milliseconds by mistake. */
 const MAX_TIMESTAMP_SECONDS = Date.UTC(9999, 0) / 1000;
 
 const mentionSchema = z.object({ entity: z.string().max(500), post: idSchema.nullish() });

@@ -9,12 +9,15 @@ import type { TentAuthorization } from './scopes.ts';
 /** The credential kind of authorization codes. A Tent refresh token is simply a code that does not expire. */
 export const TENT_CODE_KIND = 'tent.code';
 
+/** A bound far in the future, which keeps the expiry a safe integer once it is converted to milliseconds. */
+const MAX_EXPIRY_SECONDS = 2 ** 40;
+
 const requestSchema = z.object({
   code: z.string(),
   token_type: z.literal('mac').optional(),
   tent_expires_at: z
     .int()
-    .max(2 ** 40)
+    .max(MAX_EXPIRY_SECONDS)
     .refine((seconds) => seconds * 1000 > Date.now(), 'must be in the future')
     .nullish(),
 });
@@ -32,6 +35,7 @@ export function createTokenRoutes(services: AppServices): Hono {
       const grant = (await grants.redeemCredential(TENT_CODE_KIND, code))?.grant as TentAuthorization | undefined;
       // Throwing rolls the transaction back, so an app cannot use up another app's code.
       if (grant?.app.id !== app.id) throw forbidden("The code is unknown, used, expired or not this app's.");
+      // Redeeming the previous key's id deletes it, so that key stops working.
       if (grant.details.key) await grants.redeemCredential(ACCESS_KEY_CREDENTIAL.kind, grant.details.key.id);
 
       const grantIds = { appId: app.id, grantId: grant.id };

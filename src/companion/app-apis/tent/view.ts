@@ -33,7 +33,7 @@ export class TentAppView {
     this.#timeline = timeline;
   }
 
-  /** Lists the site's posts, then its `delete` and `profile` posts, then the received posts. */
+  /** Lists the site's posts, then its notices (the `delete` and `profile` posts), then the received posts. */
   async listPosts(): Promise<ReceivedAppPost[]> {
     const { author, core } = this.#services;
     const site = await author.getSite();
@@ -57,13 +57,16 @@ export class TentAppView {
     const post = await this.findSitePost(authorization, id);
     if (post) return this.renderPost(post);
     const notice = (await this.#timeline.listNotices()).find(([candidate]) => candidate.id === id);
-    return notice && withReceivedTime(...notice)[0];
+    if (!notice) return undefined;
+    const [appPost] = withReceivedTime(...notice);
+    return appPost;
   }
 
   /** Finds one of the site's posts by id. A draft or scheduled post is found only by the app that created it. */
   async findSitePost({ app }: TentAuthorization, id: string): Promise<Post | undefined> {
     const post = await this.#services.author.findPost(id);
-    return post?.draft && (await this.#services.origins.findAppId(id)) !== app.id ? undefined : post;
+    const isHidden = post?.draft && (await this.#services.origins.findAppId(id)) !== app.id;
+    return isHidden ? undefined : post;
   }
 
   async renderPost(post: Post): Promise<TentAppPost> {
@@ -91,7 +94,8 @@ export class TentAppView {
  */
 function toReceivedSitePost(rendered: TentPost, post: Post, record: PostRecord | undefined): ReceivedAppPost {
   if (!record) return withReceivedTime(rendered, Date.parse(post.arrived));
-  const version = Math.max(post.version, record.version + Number(record.digest !== post.digest));
+  const unpublishedEdits = record.digest === post.digest ? 0 : 1;
+  const version = Math.max(post.version, record.version + unpublishedEdits);
   return withReceivedTime({ ...rendered, version }, receivedTime(record));
 }
 

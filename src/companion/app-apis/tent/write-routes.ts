@@ -44,10 +44,8 @@ export function createAppWriteRoutes(services: AppServices, view: TentAppView): 
     const { type = existing.appPost.type } = sent;
     if (stripTypeVersion(type) !== stripTypeVersion(existing.appPost.type))
       throw invalidFieldError('type: a post keeps its type');
-    return sendTentJson(
-      c,
-      await view.renderPost(await author.update(existing.post.id, toPostInput(type, sent, existing), app.name)),
-    );
+    const post = await author.update(existing.post.id, toPostInput(type, sent, existing), app.name);
+    return sendTentJson(c, await view.renderPost(post));
   }
 
   async function remove(c: Context, authorization: TentAuthorization): Promise<Response> {
