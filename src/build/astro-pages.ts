@@ -28,8 +28,8 @@ export async function buildAstroPages(
   site: Site,
   problems: Problems,
 ): Promise<FolderIndex> {
-  const config = ASTRO_CONFIG_FILES.find((name) => existsSync(join(root, name)));
-  if (!config || !existsSync(join(root, 'src/pages'))) return new Map();
+  const configFile = ASTRO_CONFIG_FILES.find((name) => existsSync(join(root, name)));
+  if (!configFile || !existsSync(join(root, 'src/pages'))) return new Map();
 
   const outDir = join(cacheDir, ASTRO_FOLDER);
   rmSync(outDir, { recursive: true, force: true });
@@ -44,7 +44,7 @@ export async function buildAstroPages(
     return readAstroPages(cacheDir, problems);
   } catch (error) {
     const cause = `Astro could not build the site's own pages: ${error instanceof Error ? error.message : error}`;
-    problems.record(new UserError(cause, 'Run `npx astro build` for the details.'), { file: config });
+    problems.record(new UserError(cause, 'Run `npx astro build` for the details.'), { file: configFile });
     return new Map();
   } finally {
     delete process.env[ASTRO_URL_ENV];

@@ -10,6 +10,8 @@ import { type PreparedSite, type PrepareOptions, prepareSite } from './prepare.t
 import { findUntouchedInWorker } from './provenance.ts';
 import { type WriteOutputsResult, writeOutputs } from './write.ts';
 
+const SOURCE_FOLDERS = ['content', 'public', 'src', '.git', CACHE_FOLDER];
+
 export type BuildResult = PreparedSite & WriteOutputsResult;
 
 /**
@@ -28,7 +30,8 @@ export async function build(
 }
 
 /**
- * Takes the build lock, prepares the site and, if the site has no errors, returns the result of `use`.
+ * Takes the build lock and prepares the site, which reads it and lists its output files without rendering them. If the
+ * site has no errors, returns the result of `use`.
  * The `untouched` argument of `use` lists the files in `outDir` that nobody has modified since the last build. It is
  * undefined if they were not checked in advance.
  */
@@ -59,9 +62,10 @@ export function withBuildLock<Result>(root: string, work: () => Promise<Result>)
 
 /** Throws if the output folder contains the site's root, or lies inside one of its source folders. */
 export function assertOutsideSources(root: string, outDir: string): void {
-  const [site, out] = [resolveRealPath(root), resolveRealPath(outDir)];
-  const sources = ['content', 'public', 'src', '.git', CACHE_FOLDER].map((name) => resolveRealPath(join(site, name)));
-  if (isWithin(site, out) || sources.some((source) => isWithin(out, source))) {
+  const realRoot = resolveRealPath(root);
+  const realOutDir = resolveRealPath(outDir);
+  const sourceFolders = SOURCE_FOLDERS.map((name) => resolveRealPath(join(realRoot, name)));
+  if (isWithin(realRoot, realOutDir) || sourceFolders.some((folder) => isWithin(realOutDir, folder))) {
     const cause = `The output folder ${outDir} would mix the built site with its sources.`;
     throw new UserError(cause, 'Choose a folder of its own, such as dist.');
   }

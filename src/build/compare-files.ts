@@ -1,6 +1,6 @@
 import { closeSync, openSync, readFileSync, readSync, statSync } from 'node:fs';
 
-const CHUNK_BYTES = 1 << 20;
+const CHUNK_BYTES = 1024 * 1024;
 
 export function fileEqualsBytes(file: string, bytes: Buffer): boolean {
   return statSync(file).size === bytes.length && readFileSync(file).equals(bytes);
@@ -10,7 +10,8 @@ export function fileEqualsBytes(file: string, bytes: Buffer): boolean {
 export function filesAreEqual(file: string, original: string): boolean {
   const { size } = statSync(original);
   if (statSync(file).size !== size) return false;
-  const [fileDescriptor, originalDescriptor] = [openSync(file, 'r'), openSync(original, 'r')];
+  const fileDescriptor = openSync(file, 'r');
+  const originalDescriptor = openSync(original, 'r');
   try {
     for (let offset = 0; offset < size; offset += CHUNK_BYTES) {
       const length = Math.min(CHUNK_BYTES, size - offset);
@@ -25,5 +26,6 @@ export function filesAreEqual(file: string, original: string): boolean {
 
 function readAt(descriptor: number, offset: number, length: number): Buffer {
   const buffer = Buffer.allocUnsafe(length);
-  return buffer.subarray(0, readSync(descriptor, buffer, 0, length, offset));
+  const bytesRead = readSync(descriptor, buffer, { position: offset });
+  return buffer.subarray(0, bytesRead);
 }

@@ -17,6 +17,7 @@ export class Fingerprinter {
   readonly #commonDigest: string;
 
   constructor(site: Site) {
+    // The fields that change with the content are named here only to leave them out of `settings`.
     const { posts, unlisted, pages, tags, filters, deleted, undone, tallies, revision, ...settings } = site;
     // Node's version is an input, because date formats and sort order come from Node's built-in locale data.
     this.#commonDigest = digestOf(JSON.stringify([packageDigest(), process.version, settings]));
@@ -33,13 +34,13 @@ export class Fingerprinter {
 
   /** Digests one post without loading its text. If the post is an album, its photos must have been digested already. */
   #digestPost(post: Post): string {
+    // A `LazyBody` loads its text on first use. Its `inputs` identify that text without loading it.
     const body = post.body instanceof LazyBody ? post.body.inputs : post.body;
-    return digestOf(
-      JSON.stringify({ ...post, body, photos: post.photos.map((photo) => this.#postDigests.get(photo)) }),
-    );
+    const photos = post.photos.map((photo) => this.#postDigests.get(photo));
+    return digestOf(JSON.stringify({ ...post, body, photos }));
   }
 
-  /** Appends a JSON-like form of `value` to `tokens`, with each post replaced by its digest. */
+  /** Appends a JSON-like form of `value` to `tokens`, with a digest for each post and `inputs` for each lazy body. */
   #serialize(value: unknown, tokens: string[]): void {
     if (typeof value !== 'object' || value === null) {
       tokens.push(JSON.stringify(value) ?? '');

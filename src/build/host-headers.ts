@@ -10,7 +10,10 @@ import { HTML_TYPE, type OutputFile } from './output.ts';
 /** Header values, by path pattern and then by header name. */
 type HeaderRules = Map<string, Map<string, string>>;
 
-/** Cloudflare reads at most 100 rules, so every group of files that grows with the site is covered by a pattern. */
+/**
+ * Cloudflare reads at most 100 rules, so every group of files that grows with the site is covered by a pattern. In a
+ * pattern, `:name` matches one path segment.
+ */
 const PATTERNS = [
   '/media/:digest/:file',
   '/theme/:file',
@@ -25,33 +28,37 @@ const PATTERNS = [
 /** When a pattern cannot be used, its files get one rule each, unless there are more of them than this. */
 const MAX_EXACT_RULES = 20;
 
+/** Matches the start of each line that holds a path or a URL, which is where a block of `_headers` begins. */
+const BLOCK_START = /^(?=[ \t]*(?:\/|https?:\/\/))/m;
+/** Matches the header name at the start of each line, including the `! Name` form that removes a header. */
+const HEADER_NAME = /(?<=^[ \t]*(?:! )?)[\w-]+/gm;
+
 /**
  * Returns the text of `_headers`, merged with the user's own `public/_headers`. Where both set the same header for the
  * same path, the user's value wins.
  */
 export function renderHeadersFile(site: Site, outputs: OutputFile[], userFileText: string): string {
   const rules: HeaderRules = new Map();
+  const basePath = hrefOf(site, '/').replace(/\/$/, '');
   const addRule = (pattern: string, headers: Map<string, string>): void => {
-    if (headers.size > 0) rules.set(hrefOf(site, '/').slice(0, -1) + pattern, headers);
+    if (headers.size > 0) rules.set(basePath + pattern, headers);
   };
   const addExactRules = (members: OutputFile[]): void => {
     for (const output of members.filter(findRequiredHeaderValue))
       addRule(escapeRulePath(output.path), buildHeaders(output));
   };
 
+  // Clients of the Tent protocol find the site's profile through this header of the home page.
   addRule('/', new Map([['Link', `<${tentProfileUrl(site)}>; rel="${TENT_PROFILE_REL}"`]]));
-  const matchers = PATTERNS.map((pattern) => ({ pattern, test: patternToRegExp(pattern) }));
-  const groups = Map.groupBy(outputs, ({ path }) => matchers.find(({ test }) => test.test(path))?.pattern);
+  const matchers = PATTERNS.map((pattern) => ({ pattern, regExp: patternToRegExp(pattern) }));
+  const groups = Map.groupBy(outputs, ({ path }) => matchers.find(({ regExp }) => regExp.test(path))?.pattern);
   for (const [pattern, members] of groups) {
     const [sample] = members;
     // A pattern is used only if all of its files need the same headers. Otherwise it would give the wrong headers to a
     // user's file that happens to match.
-    if (
-      pattern &&
-      sample &&
-      members.every((other) => findRequiredHeaderValue(other) === findRequiredHeaderValue(sample))
-    )
-      addRule(pattern, buildHeaders(sample));
+    const needSameHeaders =
+      sample && members.every((other) => findRequiredHeaderValue(other) === findRequiredHeaderValue(sample));
+    if (pattern && needSameHeaders) addRule(pattern, buildHeaders(sample));
     else if (!pattern || members.length <= MAX_EXACT_RULES) addExactRules(members);
   }
   return mergeWithUserRules(rules, userFileText);
@@ -63,7 +70,9 @@ export function renderHeadersFile(site: Site, outputs: OutputFile[], userFileTex
  */
 function findRequiredHeaderValue(output: OutputFile): string | undefined {
   if (output.immutable) return IMMUTABLE_CACHE_CONTROL;
-  return 'render' in output && output.type !== HTML_TYPE && !output.origin ? output.type : undefined;
+  // An output with an `origin` comes from one of the author's files or from a plugin.
+  const isGenerated = 'render' in output && !output.origin;
+  return isGenerated && output.type !== HTML_TYPE ? output.type : undefined;
 }
 
 function buildHeaders(output: OutputFile): Map<string, string> {
@@ -81,7 +90,9 @@ function escapeRulePath(path: string): string {
 }
 
 function patternToRegExp(pattern: string): RegExp {
-  return new RegExp(`^${pattern.replaceAll('.', '\\.').replace(/:\w+/g, '[^/]+')}/?$`);
+  const withLiteralDots = pattern.replaceAll('.', '\\.');
+  const withAnySegments = withLiteralDots.replace(/:\w+/g, '[^/]+');
+  return new RegExp(`^${withAnySegments}/?$`);
 }
 
 /**
@@ -89,17 +100,16 @@ function patternToRegExp(pattern: string): RegExp {
  * into the user's block, because Cloudflare keeps only the last of two blocks for one path.
  */
 function mergeWithUserRules(rules: HeaderRules, userFileText: string): string {
-  // Each block starts with a line that holds a path or a URL.
-  const blocks = userFileText.split(/^(?=[ \t]*(?:\/|https?:\/\/))/m).map((block) => block.trimEnd());
+  const blocks = userFileText.split(BLOCK_START).map((block) => block.trimEnd());
   const userBlocks = blocks.filter(Boolean).map((block) => {
     const path = block.trimStart().split('\n')[0]?.trim() ?? '';
-    // Matches the name at the start of each line, including the `! Name` form that removes a header.
-    const userHeaderNames = new Set(block.toLowerCase().match(/(?<=^[ \t]*(?:! )?)[\w-]+/gm));
+    const userHeaderNames = new Set(block.toLowerCase().match(HEADER_NAME));
     const generatedHeaders = [...(rules.get(path) ?? [])].filter(([name]) => !userHeaderNames.has(name.toLowerCase()));
     rules.delete(path);
     return block + formatHeaderLines(generatedHeaders);
   });
-  return `${[...[...rules].map(([path, headers]) => path + formatHeaderLines([...headers])), ...userBlocks].join('\n')}\n`;
+  const generatedBlocks = [...rules].map(([path, headers]) => path + formatHeaderLines([...headers]));
+  return `${[...generatedBlocks, ...userBlocks].join('\n')}\n`;
 }
 
 function formatHeaderLines(headers: [string, string][]): string {

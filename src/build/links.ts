@@ -19,12 +19,7 @@ export function checkLinks(content: SiteContent, outputs: OutputFiles, problems:
     const target = findOutput(outputs, caseOnlyAliases.get(stripIndexSuffix(link.path)) ?? link.path);
     if (!target) {
       problems.error(link.location, ...describeBrokenLink(link));
-    } else if (
-      link.fragment &&
-      // Browsers scroll to the top of the page for `#top`, even if no element has that id.
-      link.fragment !== 'top' &&
-      content.listAnchors(target.path)?.includes(link.fragment) === false
-    ) {
+    } else if (isMissingFragment(content, target.path, link.fragment)) {
       const cause = `The link ${link.written} is broken: ${target.path} has nothing named #${link.fragment}.`;
       problems.error(link.location, cause, 'Open that page and copy the link beside the heading.');
     }
@@ -41,6 +36,14 @@ export function warnAboutBrokenMarkdownLinks({ links }: SiteContent, outputs: Ou
     if (isMarkdown(link.path) && !findOutput(outputs, link.path))
       problems.warn(link.location, ...describeBrokenLink(link));
   }
+}
+
+/** Returns whether the page is known to have no anchor of this name. A page whose anchors are unknown passes. */
+function isMissingFragment(content: SiteContent, pagePath: string, fragment: InternalLink['fragment']): boolean {
+  // Browsers scroll to the top of the page for `#top`, even if no element has that id.
+  if (!fragment || fragment === 'top') return false;
+  const anchors = content.listAnchors(pagePath);
+  return anchors !== undefined && !anchors.includes(fragment);
 }
 
 function describeBrokenLink({ written, path }: InternalLink): [cause: string, fix: string] {

@@ -32,25 +32,25 @@ export class OutputRegistry {
   /** Adds the output, or reports an error if it conflicts with an output that is already registered. */
   register(output: OutputFile): void {
     const file = toOutputFilePath(output);
-    const name = file.toLowerCase();
-    const folders = listParentFolders(name);
-    const conflicting = this.#findConflictAt(name, folders);
+    const lowerCaseFile = file.toLowerCase();
+    const folders = listParentFolders(lowerCaseFile);
+    const conflicting = this.#findConflictAt(lowerCaseFile, folders);
     if (conflicting) {
       this.#reportConflict(output, conflicting);
       return;
     }
     this.outputs.set(file, output);
-    this.#files.set(name, output);
+    this.#files.set(lowerCaseFile, output);
     for (const folder of folders) if (!this.#folders.has(folder)) this.#folders.set(folder, output);
   }
 
-  #findConflictAt(name: string, folders: string[]): OutputFile | undefined {
+  #findConflictAt(lowerCaseFile: string, folders: string[]): OutputFile | undefined {
     const fileAtParentPath = folders.find((folder) => this.#files.has(folder));
-    return this.#files.get(fileAtParentPath ?? name) ?? this.#folders.get(name);
+    return this.#files.get(fileAtParentPath ?? lowerCaseFile) ?? this.#folders.get(lowerCaseFile);
   }
 
   #reportConflict(output: OutputFile, conflicting: OutputFile): void {
-    // The error points at an output that has a source file, since that is the one that the author can move.
+    // The error points at an output that has a source file (`origin`), since the author can move only that one.
     const [blamed, other] = output.origin ? [output, conflicting] : [conflicting, output];
     const pair = `${blamed.origin?.file} ${other.origin?.file}`;
     if (this.#reportedPairs.has(pair)) return;
@@ -61,7 +61,12 @@ export class OutputRegistry {
       blamed.path === other.path
         ? `The address ${blamed.path} is also used by ${owner}.`
         : `The address ${blamed.path} cannot exist beside ${other.path}, which is used by ${owner}.`;
-    const fix = 'render' in blamed ? 'Give it another `slug` or `permalink`.' : 'Rename or remove the file.';
-    this.#problems.error(blamed.origin ?? {}, cause, blamed.origin ? fix : 'Choose other paths under `feeds`.');
+    this.#problems.error(blamed.origin ?? {}, cause, suggestFix(blamed));
   }
+}
+
+function suggestFix(output: OutputFile): string {
+  // Of the files that have no source file, the user can configure only the paths of the feeds.
+  if (!output.origin) return 'Choose other paths under `feeds`.';
+  return 'render' in output ? 'Give it another `slug` or `permalink`.' : 'Rename or remove the file.';
 }

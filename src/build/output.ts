@@ -2,7 +2,7 @@ import type { SourceLocation } from '../model/problem.ts';
 
 /** One file of the built site. It is either rendered on demand (`render`) or copied from a file on disk (`copyOf`). */
 export type OutputFile = {
-  /** The site path. A page's path may end in a slash, and `toOutputFilePath` converts it to a file path. */
+  /** The site path, which is the address below the site's URL, such as `/feed.xml` or `/about/`. */
   path: string;
   /** The author's source file that this output comes from, if there is one. Error messages point at it. */
   origin?: SourceLocation;
@@ -14,7 +14,12 @@ export type OutputFile = {
   immutable?: boolean;
   /** The site path that this output redirects to, if the output is the redirect page of an alias. */
   redirectsTo?: string;
-} & ({ type: string; render(): string | Promise<string | Uint8Array> } | { type?: string; copyOf: string });
+} & (RenderedContent | CopiedContent);
+
+/** `type` is the media type, such as `text/html`. */
+type RenderedContent = { type: string; render(): string | Promise<string | Uint8Array> };
+/** `copyOf` is the path on disk of the file to copy. */
+type CopiedContent = { type?: string; copyOf: string };
 
 /** Takes a map from site path to the file on disk to write, and returns the site paths that it did write. */
 export type BulkWriter = (files: Map<string, string>) => Promise<Set<string>>;
@@ -29,11 +34,20 @@ export const HTML_TYPE = 'text/html';
  * every static host can serve, unless the page's path already names an HTML file.
  */
 export function toOutputFilePath({ path, type }: Pick<OutputFile, 'path' | 'type'>): string {
-  if (type !== HTML_TYPE || /\.html?$/i.test(path)) return path.slice(1);
-  return `${path.replace(/\/$/, '')}/index.html`.slice(1);
+  const needsIndexFile = type === HTML_TYPE && !/\.html?$/i.test(path);
+  return needsIndexFile ? toIndexFilePath(path) : toRelativePath(path);
 }
 
 /** Returns the output that a static host would serve for a site path: the file itself, or the folder's `index.html`. */
 export function findOutput(outputs: OutputFiles, path: string): OutputFile | undefined {
-  return outputs.get(path.slice(1)) ?? outputs.get(`${path.replace(/\/$/, '')}/index.html`.slice(1));
+  return outputs.get(toRelativePath(path)) ?? outputs.get(toIndexFilePath(path));
+}
+
+/** Converts `/about/` or `/about` to `about/index.html`. */
+function toIndexFilePath(sitePath: string): string {
+  return toRelativePath(`${sitePath.replace(/\/$/, '')}/index.html`);
+}
+
+function toRelativePath(sitePath: string): string {
+  return sitePath.slice('/'.length);
 }

@@ -10,6 +10,7 @@ interface PageInputs {
   site: Site;
   assets: Pick<PageContext, 'stylesheet' | 'script'>;
   plugins: PluginRunner;
+  /** Digests the data that a page is made from, so that a build can skip a page whose data has not changed. */
   fingerprints: Fingerprinter;
   theme: Theme;
 }
@@ -30,8 +31,8 @@ export function createPageOutputFactory({
   const layoutDigest = fingerprints.digest([assets, theme.digest, navigation]);
 
   return (view) => {
-    // Plugins are asked for their additions to a page in every build, because the inputs of a plugin are unknown. The
-    // result is shared between the fingerprint and the rendering.
+    // Plugins are asked for the HTML and data that they add to a page in every build, because their inputs are unknown.
+    // The result is shared between the fingerprint and the rendering.
     let additions: ReturnType<typeof collectAdditions> | undefined;
     const getAdditions = (): ReturnType<typeof collectAdditions> => {
       additions ??= collectAdditions(view);

@@ -33,6 +33,9 @@ const HOST_FILES = new Map([
   ['_redirects', renderRedirectsFile],
 ]);
 
+/** Matches a leading byte order mark and every carriage return, which editors on Windows may write. */
+const BOM_OR_CARRIAGE_RETURN = /^\ufeff|\r/g;
+
 interface PlanInputs {
   content: SiteContent;
   media: MediaLibrary;
@@ -54,10 +57,11 @@ export async function planOutputs(
 
   const fingerprints = new Fingerprinter(site);
   const toPageOutput = createPageOutputFactory({ site, assets: { stylesheet, script }, plugins, fingerprints, theme });
+  // A view is the data of one HTML page.
   const views = listPageViews(site);
   const pages = views.map((view): OutputFile => ({ origin: findOrigin(view, content), ...toPageOutput(view) }));
   const bulkWriter = createDocumentWriter(site, cacheDir);
-  const documents = listFeedDocuments(site).map(
+  const feedDocuments = listFeedDocuments(site).map(
     ({ path, type, render, inputs }): OutputFile => ({
       path,
       type,
@@ -71,17 +75,20 @@ export async function planOutputs(
     const file = toOutputFilePath(output);
     return !output.origin && (astroPages.has(file) || (REPLACEABLE_FILES.has(file) && files.public.has(file)));
   };
-  for (const output of [...documents, ...pages]) {
+  for (const output of [...feedDocuments, ...pages]) {
     if (!isReplaced(output)) registry.register(output);
   }
+
   // The Map removes duplicates, since two stylesheets may refer to the same file.
-  for (const [path, asset] of new Map([...themeFiles, ...theme.files].map((file) => [file.path, file]))) {
+  const themeFilesByPath = new Map([...themeFiles, ...theme.files].map((file) => [file.path, file]));
+  for (const [path, asset] of themeFilesByPath) {
     registry.register(
       'file' in asset
         ? { path, immutable: true, copyOf: asset.file }
         : { path, immutable: true, type: asset.type, render: () => asset.content },
     );
   }
+  // These are the images and attachments that the content uses.
   for (const { path } of files.published.values()) {
     const copyOf = media.getDiskPath(path);
     if (copyOf) registry.register({ path, immutable: true, copyOf });
@@ -91,10 +98,11 @@ export async function planOutputs(
   }
   for (const [path, copyOf] of astroPages)
     registry.register({ path: `/${path}`, copyOf, origin: { file: 'src/pages' } });
+
+  // Every view has the same navigation sections, so a plugin's page takes those of the first.
+  const sections = views[0]?.sections ?? [];
   const renderInTheme = (page: Page): Promise<string> =>
-    toPageOutput({ kind: 'page', path: page.path, page, sections: views[0]?.sections ?? [] })
-      .render()
-      .then(String);
+    toPageOutput({ kind: 'page', path: page.path, page, sections }).render().then(String);
   for (const instance of plugins.instances) {
     const outputs = await listPluginOutputs(instance, site, renderInTheme).catch(
       (error) => void problems.record(error),
@@ -104,14 +112,15 @@ export async function planOutputs(
   registerAliases(registry, content, problems);
   if (site.companionUrl) reportCompanionRouteConflicts(registry.outputs, site, problems);
 
-  const served = [...registry.outputs.values()];
+  const siteOutputs = [...registry.outputs.values()];
   for (const [name, renderHostFile] of HOST_FILES) {
     const userFile = files.public.get(name);
-    const readUserFile = (): string => (userFile ? readFileSync(userFile, 'utf8').replace(/^\ufeff|\r/g, '') : '');
+    const readUserFile = (): string =>
+      userFile ? readFileSync(userFile, 'utf8').replace(BOM_OR_CARRIAGE_RETURN, '') : '';
     registry.register({
       path: `/${name}`,
       type: 'text/plain',
-      render: () => renderHostFile(site, served, readUserFile()),
+      render: () => renderHostFile(site, siteOutputs, readUserFile()),
     });
   }
   return registry.outputs;
@@ -124,7 +133,9 @@ export async function planOutputs(
 function reportCompanionRouteConflicts(outputs: OutputFiles, site: Site, problems: Problems): void {
   for (const { path, origin, type } of outputs.values()) {
     const isPage = type === HTML_TYPE || path.endsWith('.html');
-    if (!origin || !isPage || !isCompanionRoute(hrefOf(site, path.replace(/\/index\.html$/, '/')))) continue;
+    if (!origin || !isPage) continue;
+    const pathWithoutIndex = path.replace(/\/index\.html$/, '/');
+    if (!isCompanionRoute(hrefOf(site, pathWithoutIndex))) continue;
     problems.error(
       origin,
       `The address ${path} is one of the companion's routes.`,
@@ -135,7 +146,8 @@ function reportCompanionRouteConflicts(outputs: OutputFiles, site: Site, problem
 
 /** Returns the source location of a post's or page's view. Generated pages, such as lists, have none. */
 function findOrigin(view: PageView, content: SiteContent): SourceLocation | undefined {
-  const file = 'post' in view ? view.post.file : view.kind === 'page' ? view.page.file : undefined;
+  if (view.kind !== 'post' && view.kind !== 'page') return undefined;
+  const { file } = view.kind === 'post' ? view.post : view.page;
   return file ? new PermalinkLocation(file, content) : undefined;
 }
 
@@ -160,7 +172,8 @@ class PermalinkLocation implements SourceLocation {
 }
 
 /**
- * Registers a redirect page for each alias. Aliases are registered last, so they give way to every other file.
+ * Registers a redirect page for each alias, which is another address of a page. Aliases are registered after the pages
+ * and files, so they give way to all of those.
  * Between two aliases the oldest post's wins, so that a new post cannot take over an existing redirect. An alias that
  * differs from another address of its page only in case gets no file.
  */

@@ -17,13 +17,14 @@ export async function listPluginOutputs(
   renderInTheme: (page: Page) => Promise<string>,
 ): Promise<OutputFile[]> {
   const { plugin, tools } = instance;
-  const assets = await instance.run('assets', undefined, () => [...instance.assets.values()]);
-  const routes = await instance.run('routes', undefined, async () => {
-    const entries = Object.entries(
-      (typeof plugin.routes === 'function' ? await plugin.routes(site, tools) : plugin.routes) ?? {},
-    );
+  // `instance.run` turns whatever is thrown, even a string, into an error that names the plugin. No source file is
+  // involved here, so the error gets no location.
+  const noLocation = undefined;
+  const assets = await instance.run('assets', noLocation, () => [...instance.assets.values()]);
+  const routes = await instance.run('routes', noLocation, async () => {
+    const routesByPath = typeof plugin.routes === 'function' ? await plugin.routes(site, tools) : plugin.routes;
+    const entries = Object.entries(routesByPath ?? {});
     const [invalidPath] = entries.find(([path]) => !isRoutePath(path)) ?? [];
-    // `attempt` turns a thrown string into an error that names the plugin.
     if (invalidPath !== undefined) throw `${invalidPath} is not a path inside the site, such as /count.txt.`;
     return entries;
   });
@@ -34,10 +35,11 @@ export async function listPluginOutputs(
       ([path, renderRoute]): OutputFile => ({
         path,
         type: path.endsWith('/') ? HTML_TYPE : (mime.getType(path) ?? 'application/octet-stream'),
+        // Paths under `/media/` hold a digest of the content, so browsers may cache them forever.
         immutable: path.startsWith('/media/'),
         origin: { file: `${CONFIG_FILE} (the plugin "${plugin.name}")` },
         async render() {
-          const content = await instance.run(`the route ${path}`, undefined, async () =>
+          const content = await instance.run(`the route ${path}`, noLocation, async () =>
             validateRouteContent(await renderRoute(site, tools)),
           );
           return typeof content === 'string' || content instanceof Uint8Array

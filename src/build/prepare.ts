@@ -55,7 +55,7 @@ export async function prepareSite(options: PrepareOptions, problems: Problems): 
     onProgress: (done, total) => onProgress?.('Pictures', done, total),
   });
 
-  // A preview serves its own assets and never contacts the companion, so it ignores both of those URLs.
+  // A preview serves its own assets and never contacts the companion server, so it ignores the URLs of both.
   const isPreview = typeof options.url === 'function';
   const externalUrls = isPreview ? {} : { assetsUrl: config.assetsUrl, companionUrl: resolveCompanionUrl(config, url) };
   const plugins = await loadPlugins(config, { root, url, ...externalUrls }, problems);

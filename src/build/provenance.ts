@@ -11,14 +11,14 @@ export interface ProvenanceFolders {
 }
 
 /**
- * The size of the saved records at about 2,000 files. From there on, checking the files takes longer than starting a
- * thread.
+ * The cache file of records reaches this size at about 2,000 output files. With more files than that, checking them
+ * takes longer than starting a thread.
  */
 const MIN_CACHE_BYTES_FOR_THREAD = 150_000;
 
 /**
  * Remembers between builds which inputs each file of one output folder was written from, and detects whether the file
- * has been modified since. Each record is the inputs' fingerprint followed by `|inode size mtime`.
+ * has been modified since. Each record is the fingerprint (a digest of the inputs) followed by `|inode size mtime`.
  */
 export class Provenance {
   readonly #records: DiskCache<string>;
@@ -59,9 +59,12 @@ export class Provenance {
  * file itself.
  */
 export async function findUntouchedInWorker(folders: ProvenanceFolders): Promise<Set<string> | undefined> {
-  const { size = 0 } = statSync(join(folders.cacheDir, toCacheName(folders)), { throwIfNoEntry: false }) ?? {};
-  if (size < MIN_CACHE_BYTES_FOR_THREAD) return undefined;
-  return once(startThread('inspection', { workerData: folders }), 'message').then(
+  const cacheFile = join(folders.cacheDir, toCacheName(folders));
+  const cacheBytes = statSync(cacheFile, { throwIfNoEntry: false })?.size ?? 0;
+  if (cacheBytes < MIN_CACHE_BYTES_FOR_THREAD) return undefined;
+  // The worker's script, inspection.ts, posts back the result of `listUntouched`.
+  const worker = startThread('inspection', { workerData: folders });
+  return once(worker, 'message').then(
     ([untouched]) => new Set(untouched),
     // The caller will hit the same error when it checks the files, and will report it.
     () => undefined,

@@ -8,7 +8,9 @@ import { mayContainLocation } from '../media/location.ts';
 import { type Problems, UserError } from '../model/problem.ts';
 import { BACKUP_KIND, SQLITE_FILE } from '../model/stored-data.ts';
 
-/** The bytes that every backup of the companion starts with. */
+const CONCURRENCY = 4;
+
+/** The bytes that every backup of the companion server starts with. */
 const BACKUP_PREFIX = Buffer.from(`{"kind":"${BACKUP_KIND}"`);
 
 /**
@@ -18,28 +20,32 @@ const BACKUP_PREFIX = Buffer.from(`{"kind":"${BACKUP_KIND}"`);
 export async function checkPublicFiles(folder: FolderIndex, cacheDir: string, problems: Problems): Promise<void> {
   const resultCache = new FileInfoCache<boolean>(cacheDir, 'public-locations');
 
-  /** Throws if the file must not be published, and otherwise returns whether the file holds a location. */
-  function checkFile(onDisk: string): Promise<boolean> {
-    return resultCache.getOrCompute(onDisk, async () => {
-      await assertFileNotLfsPointer(onDisk);
-      await assertNoCompanionKeys(onDisk);
-      return mayContainLocation(onDisk);
+  /** Throws if the file must not be published, and otherwise returns whether the file holds a GPS location. */
+  function checkFile(diskPath: string): Promise<boolean> {
+    return resultCache.getOrCompute(diskPath, async () => {
+      await assertFileNotLfsPointer(diskPath);
+      await assertNoCompanionKeys(diskPath);
+      return mayContainLocation(diskPath);
     });
   }
 
-  await pLimit(4).map(folder, async ([path, onDisk]) => {
-    const place = { file: `public/${path}` };
-    if (!(await checkFile(onDisk).catch((error) => void problems.record(error, place)))) return;
+  await pLimit(CONCURRENCY).map(folder, async ([path, diskPath]) => {
+    const source = { file: `public/${path}` };
+    const hasGpsLocation = await checkFile(diskPath).catch((error) => void problems.record(error, source));
+    if (!hasGpsLocation) return;
     const cause = 'This file says where it was taken, and public/ is published as it is.';
-    problems.warn(place, cause, 'Move it to content/, where the location is removed.');
+    problems.warn(source, cause, 'Move it to content/, where the location is removed.');
   });
   resultCache.save();
 }
 
 /** Throws if the file is the companion's SQLite database or a backup, since both hold its private keys. */
-async function assertNoCompanionKeys(onDisk: string): Promise<void> {
-  const handle = await open(onDisk);
+async function assertNoCompanionKeys(diskPath: string): Promise<void> {
+  const handle = await open(diskPath);
   const { buffer } = await handle.read(Buffer.alloc(BACKUP_PREFIX.length)).finally(() => handle.close());
-  if (!buffer.equals(BACKUP_PREFIX) && !basename(onDisk).startsWith(SQLITE_FILE)) return;
+  const isBackup = buffer.equals(BACKUP_PREFIX);
+  // The prefix also matches SQLite's `-wal` and `-shm` files.
+  const isDatabase = basename(diskPath).startsWith(SQLITE_FILE);
+  if (!isBackup && !isDatabase) return;
   throw new UserError("This file holds the companion's keys, and public/ is published.", 'Move it out of the site.');
 }

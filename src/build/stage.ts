@@ -9,11 +9,15 @@ import { lstatIfExists } from './provenance.ts';
 // The first half of writing a site: changed files are rendered into a staging folder. `writeOutputs` moves them into
 // the output folder only if all of them succeed.
 
+/** The owner may read and write the file, and everybody else may read it. */
+const WORLD_READABLE_MODE = 0o644;
+
 export interface StageOptions {
   /** The staging folder, where each changed file is written at its relative path. Without one, nothing is written. */
   stage?: string;
   /**
-   * Another build of the site on the same disk. Identical immutable files are hard-linked from it instead of copied.
+   * Another build of the site on the same disk. An immutable file (one with a digest in its name) is hard-linked from
+   * there if it is identical, instead of being copied.
    */
   hardLinkDir?: string;
   onProgress?: (task: string, done: number, total: number) => void;
@@ -35,9 +39,10 @@ export async function stageChanges(
   const jobs = outdated.map(
     (outdatedFile): StagingJob => ({ stagedPath: `${stage}${sep}${outdatedFile.file}`, ...outdatedFile }),
   );
-  if (stage)
-    for (const folder of new Set(outdated.flatMap(({ file }) => listParentFolders(file))))
-      mkdirSync(join(stage, folder), { recursive: true });
+  if (stage) {
+    const folders = new Set(outdated.flatMap(({ file }) => listParentFolders(file)));
+    for (const folder of folders) mkdirSync(join(stage, folder), { recursive: true });
+  }
   const changed = new Set<StagingJob>();
   const errors: UserError[] = [];
   let done = 0;
@@ -50,21 +55,23 @@ export async function stageChanges(
     onProgress?.('Files', ++done, jobs.length);
   }
 
-  // Each bulk writer is started now, with all of its files. The files that have no bulk writer form one more group.
-  const groups = [...Map.groupBy(jobs, ({ output }) => (stage ? output.bulkWriter : undefined))].map(
-    ([bulkWriter, members]) => ({
-      members,
-      bulkWrite: bulkWriter?.(new Map(members.map(({ output, stagedPath }) => [output.path, stagedPath]))),
-    }),
-  );
+  // A bulk writer writes many files at once on a worker thread. Each one is started now, with all of its files. The
+  // files that have no bulk writer form one more group.
+  const jobsByWriter = Map.groupBy(jobs, ({ output }) => (stage ? output.bulkWriter : undefined));
+  const groups = [...jobsByWriter].map(([bulkWriter, members]) => ({
+    members,
+    bulkWrite: bulkWriter?.(new Map(members.map(({ output, stagedPath }) => [output.path, stagedPath]))),
+  }));
+  const mainThreadGroups = groups.filter(({ bulkWrite }) => !bulkWrite);
+  const workerGroups = groups.filter(({ bulkWrite }) => bulkWrite);
   try {
-    // The group without a bulk writer goes first, so this thread renders while the worker threads do. Any file that a
-    // bulk writer did not write is then rendered here too.
-    for (const { members, bulkWrite } of groups.toSorted((a, b) => Number(!!a.bulkWrite) - Number(!!b.bulkWrite))) {
-      const written = await bulkWrite;
+    // The main thread's own files go first, so that it renders while the worker threads do. Any file that a bulk writer
+    // did not write is then rendered here too.
+    for (const { members, bulkWrite } of [...mainThreadGroups, ...workerGroups]) {
+      const writtenPaths = await bulkWrite;
       for (const job of members) {
-        if (!written?.has(job.output.path)) await stageFile(job);
-        else if (!(job.existingStats?.isFile() && filesAreEqual(job.targetPath, job.stagedPath))) changed.add(job);
+        if (!writtenPaths?.has(job.output.path)) await stageFile(job);
+        else if (!stagedFileEqualsTarget(job)) changed.add(job);
       }
     }
   } finally {
@@ -74,6 +81,10 @@ export async function stageChanges(
   if (errors.length > 0) throw new AggregateError(errors);
   if (done < jobs.length) onProgress?.('Files', jobs.length, jobs.length);
   return jobs.filter((job) => changed.has(job));
+}
+
+function stagedFileEqualsTarget({ stagedPath, targetPath, existingStats }: StagingJob): boolean {
+  return existingStats?.isFile() === true && filesAreEqual(targetPath, stagedPath);
 }
 
 /** Returns the output's content, or undefined if the file on disk already has exactly that content. */
@@ -98,9 +109,10 @@ function writeStagedFile(content: BytesOrSourcePath, stagedPath: string, linkCan
   if (linkCandidate && lstatIfExists(linkCandidate)?.isFile() && fileHasContent(linkCandidate, content)) {
     linkSync(linkCandidate, stagedPath);
   } else if (typeof content === 'string') {
+    // The flag makes a copy-on-write clone where the file system can, and an ordinary copy elsewhere.
     copyFileSync(content, stagedPath, constants.COPYFILE_FICLONE);
     // A copy inherits the permissions of its original, which might not let a web server read it.
-    chmodSync(stagedPath, 0o644);
+    chmodSync(stagedPath, WORLD_READABLE_MODE);
   } else {
     writeFileSync(stagedPath, content);
   }

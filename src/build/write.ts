@@ -24,7 +24,7 @@ export interface WriteOutputsResult extends FileChanges {
 export interface WriteOutputsOptions extends Omit<StageOptions, 'stage'> {
   /** Reports what would change, without writing anything. */
   dryRun?: boolean;
-  /** The site's cache. With it, a file is rendered only if its fingerprint differs from the one it was written with. */
+  /** The site's cache. With it, a file is rendered only if its inputs have changed since it was written. */
   cacheDir?: string;
   /**
    * The unmodified files that `findUntouchedInWorker` found in the folder. It must have run under the current build
@@ -45,11 +45,15 @@ export async function writeOutputs(
 ): Promise<WriteOutputsResult> {
   const { dryRun, cacheDir } = options;
   const stage = join(outDir, STAGING_FOLDER);
-  const clearStage = (): void => (dryRun ? undefined : rmSync(stage, { recursive: true, force: true }));
+  const clearStage = (): void => {
+    if (!dryRun) rmSync(stage, { recursive: true, force: true });
+  };
   clearStage();
   if (!dryRun) mkdirSync(stage, { recursive: true });
+  // This is the record of which inputs each file was last written from.
   const provenance = cacheDir ? new Provenance({ cacheDir, outDir }) : undefined;
   try {
+    // The owned-files list, which is kept in `outDir`, holds a hash of the path of each file that Tentpost wrote there.
     const ownedBefore = readOwnedFileHashes(outDir);
     const ownedAfter = new Set(outputs.keys().map(hashOutputPath));
     const removed = findFilesByPathHash(outDir, ownedBefore.difference(ownedAfter));
@@ -89,9 +93,12 @@ function moveStagedFiles(files: string[], stage: string, outDir: string): void {
     if (!folderExisted.has(folder)) folderExisted.set(folder, lstatIfExists(join(outDir, folder)) !== undefined);
     return !folderExisted.get(folder);
   };
-  for (const path of new Set(files.map((file) => listParentFolders(file).find(isNew) ?? file))) {
+  const pathsToMove = new Set(files.map((file) => listParentFolders(file).find(isNew) ?? file));
+  for (const path of pathsToMove) {
+    const isFolder = folderExisted.has(path);
     // On a file system that ignores case, a folder may already have been moved under another spelling.
-    if (!folderExisted.has(path) || lstatIfExists(join(stage, path))) renameSync(join(stage, path), join(outDir, path));
+    const isAlreadyMoved = isFolder && !lstatIfExists(join(stage, path));
+    if (!isAlreadyMoved) renameSync(join(stage, path), join(outDir, path));
   }
 }
 
@@ -113,11 +120,11 @@ function createParentFolderCheck(outDir: string, removed: Set<string>): (file: s
 
 /** Throws unless the folder that stands where `file` must go holds only files that this build removes. */
 function assertFolderWillBeRemoved(targetPath: string, file: string, removed: string[]): void {
-  const inside = readdirSync(targetPath, { recursive: true, withFileTypes: true }).filter(
+  const filesInside = readdirSync(targetPath, { recursive: true, withFileTypes: true }).filter(
     (entry) => !entry.isDirectory(),
   );
   const removedInside = removed.filter((other) => other.startsWith(`${file}/`));
-  if (removedInside.length === 0 || inside.length > removedInside.length)
+  if (removedInside.length === 0 || filesInside.length > removedInside.length)
     throw createObstructionError(targetPath, 'file');
 }
 
@@ -132,7 +139,7 @@ function isForeignFile(existingStats: Stats, removed: string[], outDir: string):
   );
 }
 
-function createObstructionError(path: string, needed: string): UserError {
+function createObstructionError(path: string, needed: 'file' | 'folder'): UserError {
   const cause = `The site needs a ${needed} at ${path}, where something stands that Tentpost did not write.`;
   return new UserError(cause, 'Move it away, or build into another folder with --out.');
 }

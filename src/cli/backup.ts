@@ -5,7 +5,8 @@ import { resolvePrivateFile } from './private-paths.ts';
 import { formatCount, toDisplayPath } from './terminal.ts';
 
 /**
- * `tentpost backup` writes the companion's data to one file. It refuses a path that could be published or committed.
+ * `tentpost backup` writes the companion server's data to one file. The file holds private keys, so the command refuses
+ * a path that could be published or committed.
  */
 export const command: CliCommand = {
   operands: 'FILE',

@@ -13,13 +13,13 @@ export const command: CliCommand = {
   },
 
   async run({ root, values, switches, problems }) {
-    const url = configSchema.shape.url.safeParse(values.url);
-    if (!url.success) throw new UsageError(`--url ${url.error.issues[0]?.message}.`);
+    const parsedUrl = configSchema.shape.url.safeParse(values.url);
+    if (!parsedUrl.success) throw new UsageError(`--url ${parsedUrl.error.issues[0]?.message}.`);
     const outDir = resolve(values.out ?? join(root, 'dist'));
     const options = {
       root,
       outDir,
-      url: url.data,
+      url: parsedUrl.data,
       drafts: switches.has('drafts'),
       onProgress: createProgressPrinter(),
     };
@@ -33,15 +33,16 @@ function formatSummary(
   outDir: string,
 ): string {
   const posts = formatCount(site.posts.length + site.unlisted.length, 'post');
-  const work = [
+  const counts = [
     `${parsed} parsed`,
     `${formatCount(changed.length, 'file')} written`,
     removed.length > 0 && `${removed.length} removed`,
     encoded > 0 && `${formatCount(encoded, 'picture')} encoded`,
   ];
+  // `performance.now()` counts milliseconds from the start of the process.
   const seconds = (performance.now() / 1000).toFixed(1);
   return [
     ...scheduled.map(({ source, published }) => `${source.file} is scheduled for ${published.utc}.`),
-    `Built ${posts} into ${toDisplayPath(outDir)} in ${seconds} s: ${work.filter(Boolean).join(', ')}.`,
+    `Built ${posts} into ${toDisplayPath(outDir)} in ${seconds} s: ${counts.filter(Boolean).join(', ')}.`,
   ].join('\n');
 }

@@ -13,9 +13,10 @@ export const command: CliCommand = {
     const { content, outputs, plugins } = await prepareSite(options, problems);
     const linkCount = checkLinks(content, outputs, problems);
     // The outputs are rendered only if the site has plugins, because only a plugin can fail at that step.
-    for (const output of plugins.instances.length > 0 ? outputs.values() : []) {
-      if ('render' in output)
-        await Promise.resolve(output.render()).catch((renderError) => problems.record(renderError));
+    if (plugins.instances.length > 0) {
+      for (const output of outputs.values()) {
+        if ('render' in output) await Promise.resolve(output.render()).catch((error) => problems.record(error));
+      }
     }
 
     // The site is checked again as it will be when the last scheduled post is due. Otherwise an error in a scheduled
@@ -29,9 +30,9 @@ export const command: CliCommand = {
       checkLinks(later.content, later.outputs, problems);
     }
 
-    const { error = [], warning = [] } = Object.groupBy(problems.list(), ({ severity }) => severity);
+    const { error: errors = [], warning: warnings = [] } = Object.groupBy(problems.list(), ({ severity }) => severity);
     const { posts, unlisted } = content.site;
     const checked = `${formatCount(posts.length + unlisted.length, 'post')} and ${formatCount(linkCount, 'internal link')}`;
-    return `Checked ${checked}: ${formatCount(error.length, 'error')}, ${formatCount(warning.length, 'warning')}.`;
+    return `Checked ${checked}: ${formatCount(errors.length, 'error')}, ${formatCount(warnings.length, 'warning')}.`;
   },
 };

@@ -40,14 +40,17 @@ export interface CliCommand {
 /** An error in the command line, which makes the exit status 2. */
 export class UsageError extends Error {}
 
+const MAX_PORT = 65535;
+
 export function parsePort(text: string): number {
-  if (/^\d+$/.test(text) && Number(text) < 65536) return Number(text);
-  throw new UsageError(`--port must be a number from 0 to 65535; it is "${text}".`);
+  if (/^\d+$/.test(text) && Number(text) <= MAX_PORT) return Number(text);
+  throw new UsageError(`--port must be a number from 0 to ${MAX_PORT}; it is "${text}".`);
 }
 
 /** Returns `http://HOST:PORT`. An IPv6 address is put in brackets (RFC 3986, section 3.2.2). */
 export function formatHttpOrigin(host: string, port: number): string {
-  return `http://${host.includes(':') ? `[${host}]` : host}:${port}`;
+  const isIpv6 = host.includes(':');
+  return isIpv6 ? `http://[${host}]:${port}` : `http://${host}:${port}`;
 }
 
 export const DATA_OPTION: CliOption = {
@@ -55,14 +58,14 @@ export const DATA_OPTION: CliOption = {
   help: "The companion's data (default: .tentpost-data in the site's folder)",
 };
 
-/** Returns the absolute path of the companion's data folder: the value of `--data`, or else the default. */
+/** Returns the absolute path of the companion server's data folder: the value of `--data`, or else the default. */
 export function resolveDataDir(root: string, dataOption: string | undefined): string {
   return dataOption ? resolve(dataOption) : join(root, '.tentpost-data');
 }
 
 /**
  * Returns the companion's data folder, after preparing it to hold private keys and uploads. Throws if those files would
- * be published with the site or committed to git.
+ * be published with the site or committed to git. `siteDir` is the built site that the companion serves, if any.
  */
 export async function prepareDataDir(
   root: string,
@@ -72,6 +75,7 @@ export async function prepareDataDir(
 ): Promise<string> {
   const dataDir = resolveDataDir(root, dataOption);
   const isOnSqlite = resolveStoreLocation(dataDir) === dataDir;
+  // `upload` is a sample name that stands for every file in the folder where apps' uploads wait.
   const privateFiles = [
     ...(isOnSqlite ? SQLITE_FILES : []),
     ...(config.companion?.apps ? [`${QUEUE_FOLDER}/upload`] : []),
@@ -84,6 +88,7 @@ export async function prepareDataDir(
 /** Returns the absolute path of the single FILE operand that `backup` and `restore` take. */
 export function parseFileOperand(operands: string[]): string {
   const [file, ...more] = operands;
+  // By convention `-` means standard input or output, which these commands do not support.
   if (!file || file === '-' || more.length > 0) throw new UsageError("Give one FILE: the backup's path.");
   return resolve(file);
 }
@@ -94,7 +99,8 @@ export function parseFileOperand(operands: string[]): string {
  */
 export function resolveStoreLocation(dataDir: string): string {
   const url = process.env.TENTPOST_DATABASE_URL?.trim();
-  if (!url || isPostgresUrl(url)) return url || dataDir;
+  if (!url) return dataDir;
+  if (isPostgresUrl(url)) return url;
   const fix = 'Write it as postgres://USER:PASSWORD@HOST/DATABASE, or unset it to use SQLite.';
   throw new UserError('TENTPOST_DATABASE_URL is not a PostgreSQL URL.', fix);
 }

@@ -10,6 +10,7 @@ export const command: CliCommand = {
   async run({ root, problems }) {
     const config = await loadConfig(root, problems);
     if (problems.hasErrors) return undefined;
+    // The handle is the site's fediverse address.
     const handle = await runDoctor(config, problems);
     return problems.hasErrors
       ? 'Mend the errors above, then run this again: one can hide another.'

@@ -5,7 +5,10 @@ import { importSite } from '../import/import.ts';
 import { type CliCommand, UsageError } from './command.ts';
 import { formatCount } from './terminal.ts';
 
-/** `tentpost import` converts the content of a Jekyll, Hugo, Eleventy or Zola site into this site's files. */
+/**
+ * `tentpost import` converts the content of a Jekyll, Hugo, Eleventy or Zola site (the "old site" of the messages) into
+ * files of the Tentpost site at `root`.
+ */
 export const command: CliCommand = {
   operands: 'SOURCE',
   details: "SOURCE is the old site's root, or a folder of posts. It is never changed, and nothing is overwritten.",
@@ -13,16 +16,18 @@ export const command: CliCommand = {
 
   async run({ root, operands: [source, ...others], values: { permalink }, problems }) {
     if (!source || others.length > 0) throw new UsageError('import takes one folder: the old site.');
+    // The option must pass the same validation as the config's `permalink`.
     const [issue] = configSchema.shape.permalink.safeParse(permalink).error?.issues ?? [];
     if (issue) throw new UsageError(`--permalink ${issue.message}.`);
 
-    const { tool, counts, missingConfigLines } = await importSite(
-      { source: resolve(source), root, permalink },
-      problems,
-    );
+    const {
+      tool: generatorName,
+      counts,
+      missingConfigLines,
+    } = await importSite({ source: resolve(source), root, permalink }, problems);
     const written = `${formatCount(counts.post, 'post')}, ${formatCount(counts.page, 'page')} and ${formatCount(counts.file, 'other file')}`;
     return [
-      `Imported ${written} by ${tool}'s rules.`,
+      `Imported ${written} by ${generatorName}'s rules.`,
       counts.kept > 0 && `Kept ${formatCount(counts.kept, 'file')} that the site already had.`,
       missingConfigLines.length > 0 &&
         `${CONFIG_FILE} is unchanged. To match the old site, set:\n${missingConfigLines.join('\n')}`,

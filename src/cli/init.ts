@@ -13,12 +13,12 @@ export const command: CliCommand = {
   details: 'It overwrites nothing, and adds no sample posts to a content/ that already has files.',
   options: { 'github-pages': { help: 'Also write a workflow that publishes on GitHub Pages' } },
 
-  async run({ root: parent, operands, switches, problems }) {
+  async run({ root: baseDir, operands, switches, problems }) {
     if (operands.length > 1) throw new UsageError('init takes one folder. Put a name that has spaces in quotes.');
-    const root = resolve(parent, operands[0] ?? '.');
+    const root = resolve(baseDir, operands[0] ?? '.');
     const { timeZone = 'UTC' } = Intl.DateTimeFormat().resolvedOptions();
-    const content = join(root, 'content');
-    const hasContent = existsSync(content) && readdirSync(content).some((name) => !name.startsWith('.'));
+    const contentDir = join(root, 'content');
+    const hasContent = existsSync(contentDir) && readdirSync(contentDir).some((name) => !name.startsWith('.'));
     const needsPackage = !existsSync(join(root, 'package.json'));
     const files = {
       ...buildSetupFiles(timeZone),
@@ -31,6 +31,7 @@ export const command: CliCommand = {
       const file = join(root, path);
       if (existsSync(file)) return `  kept   ${path}`;
       mkdirSync(dirname(file), { recursive: true });
+      // With `wx`, the write fails rather than overwrite anything.
       writeFileSync(file, text, { flag: 'wx' });
       return `  wrote  ${path}`;
     });

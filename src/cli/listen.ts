@@ -11,15 +11,17 @@ export interface HttpListener {
 }
 
 const HEADERS_TIMEOUT_MS = 10_000;
-/** The timeout is long enough for an app to upload a video, and for its post to be built. */
+/** The time that one request may take. It is long enough for an app to upload a video, and for its post to be built. */
 const REQUEST_TIMEOUT_MS = 5 * 60_000;
+/** How often Node looks for connections that have passed one of the two timeouts above. */
+const TIMEOUT_CHECK_INTERVAL_MS = 2000;
 const MAX_CONNECTIONS = 10_000;
 /**
  * The length of the queue of pending connections. With Node's default of 511, a larger burst of connections would have
  * to wait for TCP to retry, seconds later.
  */
 const BACKLOG = 4096;
-/** The timeout allows for a request that has to fetch its sender's public key, which can take ten seconds. */
+/** How long a shutdown waits for requests. One that has to fetch its sender's public key can take ten seconds. */
 const DRAIN_TIMEOUT_MS = 12_000;
 
 /** Starts the companion's HTTP server, with limits on slow clients and support for a graceful shutdown. */
@@ -29,9 +31,10 @@ export async function listen(handler: RequestHandler, port: number, host: string
   const limits = {
     headersTimeout: HEADERS_TIMEOUT_MS,
     requestTimeout: REQUEST_TIMEOUT_MS,
-    connectionsCheckingInterval: 2000,
+    connectionsCheckingInterval: TIMEOUT_CHECK_INTERVAL_MS,
   };
 
+  // `server.listening` is false once a shutdown has begun.
   const server = createServer(limits, (request, response) => {
     inFlight.add(response);
     response.on('close', () => {

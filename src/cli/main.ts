@@ -26,24 +26,28 @@ const SHARED_OPTIONS: Record<string, CliOption> = {
   help: { help: 'Show this help' },
 };
 
-/**
- * Runs the `tentpost` command line and returns the exit status: 0 for success, 1 for an error in the content, the
- * config or a service, and 2 for wrong usage.
- */
+const EXIT_SUCCESS = 0;
+/** The exit status for an error in the content, the config or a service. */
+const EXIT_ERROR = 1;
+const EXIT_WRONG_USAGE = 2;
+
+/** Runs the `tentpost` command line and returns the exit status. */
 export async function main([name = '', ...args]: string[]): Promise<number> {
   const problems = new Problems();
   try {
+    // `problems.record` keeps an error that the user can fix, and rethrows any other.
     const finalMessage = await dispatch(name, args, problems).catch((error) => void problems.record(error));
     printProblems(problems);
     if (finalMessage) console.log(finalMessage);
-    return problems.hasErrors ? 1 : 0;
+    return problems.hasErrors ? EXIT_ERROR : EXIT_SUCCESS;
   } catch (error) {
     // For an uncaught JSON syntax error, Node would print the whole JSON text, and a damaged database row may hold a
     // private key. Rethrowing only the stack avoids that.
     if (error instanceof SyntaxError) throw new Error(error.stack);
     if (!(error instanceof UsageError)) throw error;
-    console.error(`tentpost: ${error.message}\nSee \`tentpost ${COMMANDS.has(name) ? `${name} ` : ''}--help\`.`);
-    return 2;
+    const helpCommand = COMMANDS.has(name) ? `tentpost ${name} --help` : 'tentpost --help';
+    console.error(`tentpost: ${error.message}\nSee \`${helpCommand}\`.`);
+    return EXIT_WRONG_USAGE;
   }
 }
 
@@ -60,12 +64,14 @@ async function dispatch(name: string, args: string[], problems: Problems): Promi
   const { command } = await entry.load();
   const { values, positionals } = parseCommandArgs(args, command);
   if (values.help) return formatCommandHelp(name, entry.summary, command);
-  const given = Object.entries(values);
+  const givenOptions = Object.entries(values);
+  const stringOptions = givenOptions.filter((option): option is [string, string] => typeof option[1] === 'string');
+  const switchNames = givenOptions.filter(([, value]) => value === true).map(([key]) => key);
   return command.run({
     root: resolve(String(values.root ?? '.')),
     operands: positionals,
-    values: Object.fromEntries(given.filter((entry): entry is [string, string] => typeof entry[1] === 'string')),
-    switches: new Set(given.filter(([, value]) => value === true).map(([key]) => key)),
+    values: Object.fromEntries(stringOptions),
+    switches: new Set(switchNames),
     problems,
   });
 }

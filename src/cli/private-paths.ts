@@ -8,8 +8,8 @@ import { UserError } from '../model/problem.ts';
 import { isWithin, resolveRealPath } from '../storage/local-paths.ts';
 import { toDisplayPath } from './terminal.ts';
 
-// The companion's data folder and its backups hold private keys. These checks refuse any path where such a file would
-// be published with the site or committed to git.
+// The companion server's data folder and its backups hold private keys. These checks refuse any path where such a file
+// would be published with the site or committed to git.
 
 interface SitePaths {
   root: string;
@@ -37,26 +37,27 @@ export async function guardDataDir(dataDir: string, names: string[], site: SiteP
 export async function resolvePrivateFile(file: string, site: SitePaths): Promise<string> {
   const fix = 'Put it outside the site and any git repository, as in `tentpost backup ~/blog-backup.jsonl`.';
   assertNotPublished(file, site, fix);
-  const real = resolveRealPath(file);
-  if (existsSync(dirname(real)) && (await isVisibleToGit(dirname(real), basename(real)))) {
+  const realPath = resolveRealPath(file);
+  if (existsSync(dirname(realPath)) && (await isVisibleToGit(dirname(realPath), basename(realPath)))) {
     throw new UserError(`Git does not ignore ${toDisplayPath(file)}, which would hold the blog's keys.`, fix);
   }
-  return real;
+  return realPath;
 }
 
 function listPublishedFolders({ root, config: { deploy }, siteDir }: SitePaths): string[] {
-  const folders = ['content', 'public', 'dist', deploy && 'path' in deploy && deploy.path, siteDir];
+  const deployFolder = deploy && 'path' in deploy ? deploy.path : undefined;
+  const folders = ['content', 'public', 'dist', deployFolder, siteDir];
   return folders.flatMap((folder) => (folder ? resolve(root, folder) : []));
 }
 
 function assertNotPublished(path: string, site: SitePaths, fix: string): void {
-  const real = resolveRealPath(path);
+  const realPath = resolveRealPath(path);
   // A build follows symbolic links inside its source folders, so the path is checked both as written and resolved.
   const knownFolder = listPublishedFolders(site).find(
-    (folder) => isWithin(path, folder) || isWithin(real, resolveRealPath(folder)),
+    (folder) => isWithin(path, folder) || isWithin(realPath, resolveRealPath(folder)),
   );
-  // A folder that has an owned-files list is the output of some earlier build.
-  const published = knownFolder ?? findFolderContaining(OWNED_FILES_LIST, real);
+  // Every build leaves the file `OWNED_FILES_LIST` in its output folder, so that file reveals any other built site.
+  const published = knownFolder ?? findFolderContaining(OWNED_FILES_LIST, realPath);
   if (!published) return;
   throw new UserError(
     `${toDisplayPath(path)} would be published with the site, since it is in ${toDisplayPath(published)}.`,

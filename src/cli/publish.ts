@@ -12,14 +12,14 @@ export const command: CliCommand = {
     const dryRun = switches.has('dry-run');
     const published = await publish({ root, dryRun, onProgress: createProgressPrinter() }, problems);
     if (!published) return 'Nothing was published.';
-    const { news, changed, removed } = published;
-    const files = `${formatCount(changed.length, 'file')} written, ${removed.length} deleted`;
-    if (!dryRun) return [`Live at ${news.url} (${files})`, ...formatPublishSummary(news)].join('\n');
+    const { news: summary, changed, removed } = published;
+    const fileCounts = `${formatCount(changed.length, 'file')} written, ${removed.length} deleted`;
+    if (!dryRun) return [`Live at ${summary.url} (${fileCounts})`, ...formatPublishSummary(summary)].join('\n');
     return [
       ...changed.map((file) => `write   ${file}`),
       ...removed.map((file) => `delete  ${file}`),
-      `A dry run: publishing ${news.url} would leave ${files}.`,
-      ...formatPublishSummary(news),
+      `A dry run: publishing ${summary.url} would leave ${fileCounts}.`,
+      ...formatPublishSummary(summary),
     ].join('\n');
   },
 };

@@ -30,20 +30,23 @@ export const command: CliCommand = {
 async function initRemote(bareDir: string, deployDir: string, problems: Problems): Promise<string> {
   await installRemote(bareDir, deployDir);
   const branch = toBranchName(await new DeployRemote(bareDir, deployDir, problems).readMainBranch());
+  const sshUrl = `${userInfo().username}@${hostname()}:${bareDir}`;
+  // In a crontab, an unescaped `%` stands for a line break.
+  const cronCommand = shellQuote(join(bareDir, 'hooks/publish-due')).replaceAll('%', '\\%');
   return `A push to ${branch} now publishes to ${deployDir}. In your site, run:
 
-  git remote add live ${shellQuote(`${userInfo().username}@${hostname()}:${bareDir}`)}
+  git remote add live ${shellQuote(sshUrl)}
   git push live ${branch}
 
 To publish scheduled posts on time, add this line with \`crontab -e\`:
 
-  * * * * * ${shellQuote(join(bareDir, 'hooks/publish-due')).replaceAll('%', '\\%')}`;
+  * * * * * ${cronCommand}`;
 }
 
 /**
  * Runs one of the repository's hooks, and returns the text to show to the pusher. `pre-receive` builds the pushed
- * commit, and `proc-receive` moves the branch and deploys. `post-receive` and `publish-due` deploy the branch's tip if
- * the live site is behind.
+ * commit, and `proc-receive` moves the branch and deploys. `post-receive` and `publish-due` (which cron runs) deploy
+ * the branch's tip if the live site is behind.
  */
 async function runHook(
   hook: (typeof HOOK_NAMES)[number],
@@ -51,13 +54,13 @@ async function runHook(
   problems: Problems,
 ): Promise<string | undefined> {
   if (hook === 'proc-receive') return formatReport(await runProcReceiveHook(remote));
-  if (hook !== 'publish-due') {
-    const main = await remote.readMainBranch();
+  if (hook === 'pre-receive' || hook === 'post-receive') {
+    const mainRef = await remote.readMainBranch();
     // Git gives these two hooks one line for each updated ref: `OLD-COMMIT NEW-COMMIT REF`. See githooks(5).
     const updates = (await text(process.stdin)).split('\n').map((line) => line.split(' '));
-    const [previous, commit] = updates.find(([, , ref]) => ref === main) ?? [];
+    const [previous, commit] = updates.find(([, , ref]) => ref === mainRef) ?? [];
     if (!previous || !commit) {
-      return hook === 'post-receive' ? `Nothing was published: only ${toBranchName(main)} is.` : undefined;
+      return hook === 'post-receive' ? `Nothing was published: only ${toBranchName(mainRef)} is.` : undefined;
     }
     if (hook === 'pre-receive') {
       await remote.buildPushedCommit(commit, previous).catch((error) => problems.record(error));
@@ -70,15 +73,15 @@ async function runHook(
 async function runProcReceiveHook(remote: DeployRemote): Promise<PublishSummary | undefined> {
   let published: PublishSummary | undefined;
   await runProcReceiveProtocol(async (ref, commit) => {
-    const { result, news } = await remote.fastForwardAndDeploy(ref, commit);
-    published ??= news;
+    const { result, news: summary } = await remote.fastForwardAndDeploy(ref, commit);
+    published ??= summary;
     return result;
   });
   return published;
 }
 
-function formatReport(news: PublishSummary | undefined): string | undefined {
-  return news && [`Live at ${news.url}`, ...formatPublishSummary(news)].join('\n');
+function formatReport(summary: PublishSummary | undefined): string | undefined {
+  return summary && [`Live at ${summary.url}`, ...formatPublishSummary(summary)].join('\n');
 }
 
 function toBranchName(ref: string): string {

@@ -4,7 +4,7 @@ import { loadConfig } from '../config/load.ts';
 import { type CliCommand, DATA_OPTION, parseFileOperand, prepareDataDir, resolveStoreLocation } from './command.ts';
 import { formatCount } from './terminal.ts';
 
-/** `tentpost restore` fills the companion's empty database from a backup file. */
+/** `tentpost restore` fills the companion server's empty database from a backup file. */
 export const command: CliCommand = {
   operands: 'FILE',
   details: 'Do this before `tentpost serve` first starts. Set TENTPOST_DATABASE_URL to restore into PostgreSQL.',

@@ -17,6 +17,7 @@ export function startScheduler(root: string, args: string[], afterRun: () => voi
   let isRunning = false;
   let lastRun: { due: number; ended: number } | undefined;
   const timer = setInterval(async () => {
+    // Each build saves the time of the next scheduled post. The value is in epoch milliseconds.
     const due = readNextDue(root);
     if (isRunning || due === undefined || Date.now() < due) return;
     // If the same post is still due, the last run failed to publish it, so the next attempt is delayed.
@@ -35,8 +36,9 @@ export function startScheduler(root: string, args: string[], afterRun: () => voi
 }
 
 /**
- * Returns the `publish-due` hook if `root` is the checkout inside a `tentpost remote` repository. Only the hook may
- * build that checkout, because a push may be using it, or it may hold a commit that was rejected.
+ * Returns the path of the `publish-due` script if `root` is `BARE_DIR/tentpost/site`, the checkout inside a bare git
+ * repository that `tentpost remote init` set up. Only that script may build the checkout, because a push may be using
+ * it, or it may hold a commit that was rejected.
  */
 function findPublishDueHook(root: string): string | undefined {
   const bareDir = resolve(root, '../..');

@@ -36,10 +36,13 @@ export const command: CliCommand = {
   },
 
   async run({ root, values, switches, problems }) {
-    const [port, host] = [parsePort(values.port ?? '4321'), values.host ?? '127.0.0.1'];
+    const port = parsePort(values.port ?? '4321');
+    const host = values.host ?? '127.0.0.1';
     const config = await loadConfig(root, problems);
     if (problems.hasErrors) return undefined;
     const siteDir = values.site ? resolve(values.site) : resolveLiveFolder(root, config);
+    // A site with a `url` and no `--site` is deployed with `tentpost publish`, perhaps to another machine.
+    const usesPublish = Boolean(config.url) && !values.site;
 
     keepMemoryLow();
     const dataDir = await prepareDataDir(root, values.data, config, siteDir);
@@ -50,7 +53,7 @@ export const command: CliCommand = {
       root,
       dataDir,
       siteDir,
-      isSiteDirOptional: Boolean(config.url) && !values.site,
+      isSiteDirOptional: usesPublish,
       password: process.env.TENTPOST_PASSWORD || undefined,
       allowPrivateNetwork: switches.has('allow-private-network'),
     });
@@ -58,15 +61,16 @@ export const command: CliCommand = {
       const server = await listen(companion.fetch, port, host);
       const stopped = waitForStopSignal();
       companion.start();
-      const rebuildArgs = config.url && !values.site ? ['publish'] : ['build', '--out', siteDir];
-      const stopScheduler = startScheduler(root, rebuildArgs, () => void companion.sync.request().catch(console.error));
+      const rebuildArgs = usesPublish ? ['publish'] : ['build', '--out', siteDir];
+      const syncWithLiveSite = (): void => void companion.sync.request().catch(console.error);
+      const stopScheduler = startScheduler(root, rebuildArgs, syncWithLiveSite);
 
       const origin = formatHttpOrigin(host, server.port);
-      const servesSite = companion.core.liveSite.url.startsWith(companion.core.url);
+      const siteUrl = companion.core.liveSite.url;
+      const companionUrl = companion.core.url;
+      const servesSite = siteUrl.startsWith(companionUrl);
       for (const hint of listStartupHints(config, servesSite ? siteDir : undefined)) console.error(hint);
-      console.log(
-        `The companion of ${companion.core.liveSite.url} is listening at ${origin}/ as ${companion.core.url}`,
-      );
+      console.log(`The companion of ${siteUrl} is listening at ${origin}/ as ${companionUrl}`);
       await stopped;
       stopScheduler();
       setTimeout(forceExit, SHUTDOWN_TIMEOUT_MS).unref();
@@ -91,6 +95,7 @@ function resolveLiveFolder(root: string, { deploy }: Config): string {
   return deploy && 'path' in deploy ? resolve(root, deploy.path) : join(root, 'dist');
 }
 
+/** Lists what the owner has still to set up. `siteDir` is undefined if this server does not serve the site. */
 function listStartupHints({ companion }: Config, siteDir: string | undefined): string[] {
   return [
     siteDir &&

@@ -2,6 +2,10 @@ import { relative } from 'node:path';
 import { styleText } from 'node:util';
 import { formatProblem, type Problems } from '../model/problem.ts';
 
+const PROGRESS_DELAY_MS = 1000;
+const TERMINAL_PROGRESS_INTERVAL_MS = 100;
+const LOG_PROGRESS_INTERVAL_MS = 5000;
+
 export function printProblems(problems: Problems): void {
   clearProgress();
   for (const problem of problems.list()) {
@@ -28,10 +32,10 @@ export function toDisplayPath(path: string): string {
  */
 export function createProgressPrinter(): (task: string, done: number, total: number) => void {
   const { isTTY } = process.stderr;
-  let nextPrintAt = performance.now() + 1000;
+  let nextPrintAt = performance.now() + PROGRESS_DELAY_MS;
   return (task, done, total) => {
     if (performance.now() < nextPrintAt) return;
-    nextPrintAt = performance.now() + (isTTY ? 100 : 5000);
+    nextPrintAt = performance.now() + (isTTY ? TERMINAL_PROGRESS_INTERVAL_MS : LOG_PROGRESS_INTERVAL_MS);
     clearProgress();
     process.stderr.write(`${task}: ${done} of ${total}${isTTY ? '' : '\n'}`);
   };

@@ -24,7 +24,7 @@ export interface PreviewOptions extends Pick<PrepareOptions, 'root' | 'astroPage
 
 interface PreviewBuild {
   problems: Problems;
-  /** The prepared site, which is absent if the build had errors. */
+  /** The site and its list of output files, not yet rendered. It is absent if the build had errors. */
   prepared?: PreparedSite;
 }
 
@@ -64,18 +64,19 @@ export class Preview {
   /** Returns whether the preview serves this URL. While the site has errors, the error page is served at every URL. */
   async has(url: string): Promise<boolean> {
     const { prepared } = await this.#latestBuild;
-    const pathname = url.replace(/\?.*/s, '');
+    const pathname = stripQuery(url);
     return !prepared || pathname === RELOAD_EVENTS_PATH || findOutputByPathname(prepared, pathname) !== undefined;
   }
 
   /** Answers a request with a file of the site, the 404 page, the error page or the stream of reload events. */
   async respond(request: IncomingMessage, response: ServerResponse, url = request.url ?? '/'): Promise<void> {
-    const pathname = url.replace(/\?.*/s, '');
+    const pathname = stripQuery(url);
     if (pathname === RELOAD_EVENTS_PATH) return this.#reloader.addClient(response);
     response.setHeader('cache-control', 'no-store');
 
     const { prepared, problems } = await this.#latestBuild;
     if (!prepared) return this.#sendText(response, 500, HTML_TYPE, renderProblemsPage(problems));
+    // A site that lives under a base path, such as `/blog/`, is also reached from `/` and from `/blog`.
     const home = hrefOf(prepared.content.site, '/');
     if (home !== '/' && (pathname === '/' || `${pathname}/` === home)) {
       response.writeHead(302, { location: home }).end();
@@ -129,10 +130,10 @@ export class Preview {
     const { origin, onBuilt, ...options } = this.#options;
     const started = Date.now();
     const problems = new Problems();
-    const url = (configured: string): string => origin + new URL(configured).pathname;
+    const toPreviewUrl = (configuredUrl: string): string => origin + new URL(configuredUrl).pathname;
     let prepared: PreparedSite | undefined;
     try {
-      prepared = await prepareSite({ ...options, url, drafts: true }, problems);
+      prepared = await prepareSite({ ...options, url: toPreviewUrl, drafts: true }, problems);
       warnAboutBrokenMarkdownLinks(prepared.content, prepared.outputs, problems);
     } catch (error) {
       problems.record(error);
@@ -149,5 +150,10 @@ export class Preview {
 function findOutputByPathname({ content, outputs }: PreparedSite, pathname: string): OutputFile | undefined {
   const home = hrefOf(content.site, '/');
   if (!pathname.startsWith(home)) return undefined;
-  return findOutput(outputs, decodePath(pathname.slice(home.length - 1)).normalize('NFC'));
+  const sitePath = `/${pathname.slice(home.length)}`;
+  return findOutput(outputs, decodePath(sitePath).normalize('NFC'));
+}
+
+function stripQuery(url: string): string {
+  return url.replace(/\?.*/s, '');
 }

@@ -9,6 +9,11 @@ import { listParentFolders } from '../model/paths.ts';
 const WATCHED_NAMES = new Set(['', 'content', 'public', 'src', CONFIG_FILE, ...ASTRO_CONFIG_FILES]);
 /** File timestamps come from a coarse clock, which may lag behind `Date.now()` by this much. */
 const CLOCK_TOLERANCE_MS = 20;
+/** A change is reported once the file's size, which is polled at the interval below, has been stable this long. */
+const WRITE_SETTLE_MS = 60;
+const WRITE_POLL_INTERVAL_MS = 20;
+/** Matches a relative path that leaves the site's folder or leads into `node_modules`. */
+const OUTSIDE_SITE_SOURCES = /^(\.\.|node_modules)/;
 
 export interface SiteWatcher {
   /**
@@ -26,8 +31,10 @@ export interface SiteWatcher {
 export async function watchSite(siteRoot: string, onChange: () => void): Promise<SiteWatcher> {
   const root = realpathSync(siteRoot);
   const extraPaths = new Set<string>();
-  const isWatched = (path: string): boolean =>
-    WATCHED_NAMES.has(relative(root, path).split(sep)[0] ?? '') || extraPaths.has(path);
+  const isWatched = (path: string): boolean => {
+    const [topLevelName = ''] = relative(root, path).split(sep);
+    return WATCHED_NAMES.has(topLevelName) || extraPaths.has(path);
+  };
   const watchers: FSWatcher[] = [];
   let isClosed = false;
 
@@ -35,9 +42,9 @@ export async function watchSite(siteRoot: string, onChange: () => void): Promise
   async function startWatcher(paths: string[]): Promise<void> {
     const watcher = watch(paths, {
       ignoreInitial: true,
-      ignored: (path) => !isWatched(path) || /[\\/]\.git$/.test(path),
+      ignored: (path) => !isWatched(path) || isGitFolder(path),
       // Without this, the second of two quick writes to a file raises no event.
-      awaitWriteFinish: { stabilityThreshold: 60, pollInterval: 20 },
+      awaitWriteFinish: { stabilityThreshold: WRITE_SETTLE_MS, pollInterval: WRITE_POLL_INTERVAL_MS },
     });
     watcher.on('all', onChange).on('error', (error) => console.error(`Some changes may go unnoticed: ${error}`));
     await new Promise<void>((resolve) => watcher.once('ready', resolve));
@@ -48,9 +55,10 @@ export async function watchSite(siteRoot: string, onChange: () => void): Promise
   await startWatcher([root]);
   return {
     async addFiles(files, since) {
+      // The site's folder may be a symbolic link, so a file can be named through either of its two paths.
       const siteFiles = files
         .flatMap((file) => [relative(root, file), relative(siteRoot, file)])
-        .filter((file) => !/^(\.\.|node_modules)/.test(file));
+        .filter((file) => !OUTSIDE_SITE_SOURCES.test(file));
       // The parent folders are watched too, so that a file that does not exist yet is noticed when it appears.
       const paths = siteFiles
         .flatMap((file) => [...listParentFolders(file.replaceAll(sep, '/')), file])
@@ -66,6 +74,10 @@ export async function watchSite(siteRoot: string, onChange: () => void): Promise
       await Promise.all(watchers.map((watcher) => watcher.close()));
     },
   };
+}
+
+function isGitFolder(path: string): boolean {
+  return /[\\/]\.git$/.test(path);
 }
 
 function readChangeTime(path: string): number {

@@ -18,7 +18,10 @@ import { type SiteUpload, uploadSite } from './upload.ts';
 
 type ProgressCallback = (task: string, done: number, total: number) => void;
 
-/** The place that a site is deployed to: a local folder, a set of release folders, or a storage back end. */
+/**
+ * The place that a site is deployed to: `dist/`, a storage back end such as S3, or release folders. Release folders are
+ * three complete copies of the site that take turns, behind a symbolic link that points at the live one.
+ */
 export interface DeployDestination {
   /** Returns the manifest (the list of posts) of the site that is live now, or undefined before the first deploy. */
   readLiveManifest(): Promise<Manifest | undefined>;
@@ -52,11 +55,11 @@ export async function openDestination(
     const deploy = (outputs: OutputFiles): Promise<FileChanges> =>
       releases.runLocked(async () => {
         // The changes to report are those against the live release, not against the old one that gets overwritten.
-        const written = await writeOutputs(releases.link, outputs, { dryRun: true, cacheDir });
-        if (dryRun) return written;
+        const changes = await writeOutputs(releases.link, outputs, { dryRun: true, cacheDir });
+        if (dryRun) return changes;
         await writeRelease(releases, outputs, { cacheDir, onProgress });
         releases.activateNext();
-        return written;
+        return changes;
       });
     return { readLiveManifest: async () => readManifestFile(releases.link), deploy };
   }
@@ -117,8 +120,8 @@ function toUpload(path: string, output: OutputFile, folder: string): SiteUpload 
 }
 
 /**
- * Chooses when a file is uploaded, so that no file goes live before the files that it links to. A post's JSON object
- * goes with the pages, because feeds link to both.
+ * Chooses when a file is uploaded, so that no file goes live before the files that it links to. A post's JSON form,
+ * which is in `objects/`, goes with the pages, because feeds link to both.
  */
 function chooseUploadStage(path: string, output: OutputFile, type: string): SiteUpload['stage'] {
   if (path === MANIFEST_FILE) return 'manifest';

@@ -6,7 +6,7 @@ import { formatIdLine } from '../content/history/renames.ts';
 import { buildManifest, type Manifest } from '../contract/manifest.ts';
 import { defaultPostId } from '../model/ids.ts';
 import { urlOf } from '../model/paths.ts';
-import { postTypeName } from '../model/post.ts';
+import { type Post, postTypeName } from '../model/post.ts';
 import type { Problems } from '../model/problem.ts';
 import type { Site } from '../model/site.ts';
 import { diffManifests, type PublishSummary } from './publish-summary.ts';
@@ -14,6 +14,7 @@ import { diffManifests, type PublishSummary } from './publish-summary.ts';
 /**
  * Runs the checks that matter only when a site goes live: it must have a URL, and no live post may lose its id through
  * a rename. Returns the posts that the deploy will change, or undefined if `problems` has errors.
+ * `live` is the manifest (the list of posts) of the site that is live now, or undefined before the first deploy.
  */
 export function runPreflightChecks(
   root: string,
@@ -26,8 +27,9 @@ export function runPreflightChecks(
     problems.error({ file: CONFIG_FILE }, 'The site cannot be published without a `url`.', fix);
   }
   const liveIds = new Set(live?.posts.map(({ id }) => id));
-  for (const { formerId, cause, fix, ...place } of content.renames) {
-    if (liveIds.has(formerId)) problems.error(place, cause, fix);
+  // A post without an `id` gets one from its file name. `content.renames` lists such files that git saw renamed.
+  for (const { formerId, cause, fix, ...location } of content.renames) {
+    if (liveIds.has(formerId)) problems.error(location, cause, fix);
   }
   if (live) reportUnrecordedRenames(root, content.site, live, problems);
   return problems.hasErrors ? undefined : diffManifests(live, buildManifest(content.site));
@@ -42,9 +44,8 @@ export function runPreflightChecks(
 function reportUnrecordedRenames(root: string, site: Site, live: Manifest, problems: Problems): void {
   const knownIds = new Set([...site.posts, ...site.unlisted, ...site.deleted].map(({ id }) => id));
   const liveIds = new Set(live.posts.map(({ id }) => id));
-  const newPosts = new Set(
-    site.posts.filter(({ id, file }) => !liveIds.has(id) && id === defaultPostId(file.replace(/^content\//, ''))),
-  );
+  const hasIdFromFileName = ({ id, file }: Post): boolean => id === defaultPostId(file.replace(/^content\//, ''));
+  const newPosts = new Set(site.posts.filter((post) => !liveIds.has(post.id) && hasIdFromFileName(post)));
   for (const missing of live.posts.filter(({ id }) => !knownIds.has(id))) {
     const postAtSameUrl = newPosts.values().find((post) => urlOf(site, post.path) === missing.url);
     const renamedPost =
@@ -52,11 +53,11 @@ function reportUnrecordedRenames(root: string, site: Site, live: Manifest, probl
       newPosts.values().find((post) => post.published.utc === missing.published && postTypeName(post) === missing.type);
     if (!renamedPost) continue;
     newPosts.delete(renamedPost);
-    const line = formatIdLine(readFileSync(join(root, renamedPost.file), 'utf8'), missing.id);
+    const idLine = formatIdLine(readFileSync(join(root, renamedPost.file), 'utf8'), missing.id);
     problems.error(
       { file: renamedPost.file, line: 1 },
       `This seems to be the post at ${missing.url}. Without its id, followers see that deleted and a new one published.`,
-      `Add the line \`${line}\` to its front matter. If it is meant as a new post, make up an \`id\` for it.`,
+      `Add the line \`${idLine}\` to its front matter. If it is meant as a new post, make up an \`id\` for it.`,
     );
   }
 }

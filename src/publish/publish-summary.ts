@@ -11,6 +11,7 @@ export const MANIFEST_FILE = 'tentpost.json';
 export type { PublishSummary };
 
 const MAX_LINES = 20;
+const LABEL_WIDTH = 'updated'.length;
 
 /** Parses a manifest. Returns undefined if the text is anything else, as it may be before a site's first deploy. */
 export function parseManifest(text: string): Manifest | undefined {
@@ -29,22 +30,22 @@ export function readManifestFile(folder: string): Manifest | undefined {
 
 /** Returns the URLs of the posts that differ between two manifests. Without a live manifest, every post is new. */
 export function diffManifests(live: Manifest | undefined, next: Manifest): PublishSummary {
-  const before = new Map(live?.posts.map((post) => [post.id, post]));
+  const unmatchedLivePosts = new Map(live?.posts.map((post) => [post.id, post]));
   const summary: PublishSummary = { url: next.profile.url, added: [], updated: [], removed: [] };
   for (const { id, url, digest } of next.posts) {
-    const livePost = before.get(id);
+    const livePost = unmatchedLivePosts.get(id);
     if (!livePost) summary.added.push(url);
     else if (livePost.digest !== digest || livePost.url !== url) summary.updated.push(url);
-    before.delete(id);
+    unmatchedLivePosts.delete(id);
   }
-  summary.removed = [...before.values()].map(({ url }) => url);
+  summary.removed = [...unmatchedLivePosts.values()].map(({ url }) => url);
   return summary;
 }
 
 /** Returns one line for each changed post. A long list is cut short and ends with the totals. */
 export function formatPublishSummary({ added, updated, removed }: PublishSummary): string[] {
   const lines = Object.entries({ new: added, updated, removed }).flatMap(([label, urls]) =>
-    urls.map((url) => `  ${label.padEnd(7)}  ${url}`),
+    urls.map((url) => `  ${label.padEnd(LABEL_WIDTH)}  ${url}`),
   );
   if (lines.length <= MAX_LINES) return lines;
   return [

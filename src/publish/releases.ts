@@ -12,8 +12,12 @@ import {
 import { basename, dirname, join } from 'node:path';
 import { withLock } from '../runtime/lock.ts';
 
-/** The three release folders: the live one, the previous one that a slow reader may still use, and the next one. */
+/**
+ * The names of the three release folders. They take turns as the live one, the previous one that a slow reader may
+ * still use, and the next one.
+ */
 const SLOTS = ['a', 'b', 'c'];
+const NO_SLOT = -1;
 
 /**
  * Makes deploys to a folder atomic. The deploy folder is a symbolic link to one of three complete copies of the site,
@@ -23,6 +27,7 @@ const SLOTS = ['a', 'b', 'c'];
 export class ReleaseFolders {
   /** The deploy folder's path, which is the symbolic link that the web server serves. */
   readonly link: string;
+  /** The hidden folder beside the link that holds the release folders. */
   readonly #folder: string;
 
   constructor(link: string) {
@@ -36,13 +41,15 @@ export class ReleaseFolders {
    */
   get isUsable(): boolean {
     const stats = lstatSync(this.link, { throwIfNoEntry: false });
-    if (!stats || this.#findLiveSlot() !== -1) return true;
+    if (!stats || this.#findLiveSlot() !== NO_SLOT) return true;
     return stats.isDirectory() && readdirSync(this.link).length === 0;
   }
 
   /** The folder to write the next release into. Readers do not see it until `activateNext` is called. */
   get nextFolder(): string {
-    return join(this.#folder, SLOTS[(this.#findLiveSlot() + 1) % SLOTS.length] ?? '');
+    const liveSlot = this.#findLiveSlot();
+    const nextSlot = liveSlot === NO_SLOT ? 0 : (liveSlot + 1) % SLOTS.length;
+    return join(this.#folder, SLOTS[nextSlot] ?? '');
   }
 
   /** Runs `work` while holding the deploy lock, so that only one process writes or switches releases at a time. */
@@ -54,7 +61,8 @@ export class ReleaseFolders {
   /** Makes the next release live, by renaming a new symbolic link over the old one. */
   activateNext(): void {
     const { nextFolder } = this;
-    const [newLink, retiredLink] = [join(this.#folder, 'link'), `${nextFolder}.retired-link`];
+    const newLink = join(this.#folder, 'link');
+    const retiredLink = `${nextFolder}.retired-link`;
     for (const leftover of [newLink, retiredLink]) rmSync(leftover, { force: true });
     symlinkSync(join(basename(this.#folder), basename(nextFolder)), newLink);
 
@@ -66,9 +74,9 @@ export class ReleaseFolders {
     renameSync(newLink, this.link);
   }
 
-  /** Returns the index in `SLOTS` of the release that the link points at, or -1 if it points at none. */
+  /** Returns the index in `SLOTS` of the release that the link points at, or `NO_SLOT` if it points at none. */
   #findLiveSlot(): number {
-    if (!lstatSync(this.link, { throwIfNoEntry: false })?.isSymbolicLink()) return -1;
+    if (!lstatSync(this.link, { throwIfNoEntry: false })?.isSymbolicLink()) return NO_SLOT;
     const target = readlinkSync(this.link);
     return SLOTS.findIndex((slot) => target === join(basename(this.#folder), slot));
   }

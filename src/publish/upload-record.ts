@@ -10,7 +10,7 @@ export const UPLOAD_RECORD_FILE = '.tentpost-uploads';
 
 const recordSchema = z.object({
   format: z.literal(1),
-  /** The uploaded files, by path hash. `serving` is a digest of the headers, and `version` is the store's own tag. */
+  /** The uploaded files, by path hash. `serving` is a digest of the headers, and `version` is like an HTTP ETag. */
   written: z.record(z.string(), z.object({ md5: z.string(), serving: z.string(), version: z.string() })),
   /** The MD5 of each file whose upload was planned but is not confirmed, by path hash. */
   intended: z.record(z.string(), z.string()),
@@ -26,9 +26,9 @@ export interface DesiredFile {
 }
 
 /**
- * Records which files in a store Tentpost uploaded, and their content. The record is kept in the store, so that any
- * machine can publish next. It may be publicly readable there, so it holds hashes of the paths: the paths themselves
- * would reveal unlisted posts.
+ * Records which files Tentpost uploaded to a store, such as an S3 bucket, and their content. The record is kept in the
+ * store, so that any machine can publish next. It may be publicly readable there, so it holds hashes of the paths: the
+ * paths themselves would reveal unlisted posts.
  * An upload is saved as "intended" before it starts. That alone does not make a file Tentpost's, because the upload may
  * never have happened. The stored file must also hold the intended bytes.
  */
@@ -68,10 +68,12 @@ export class UploadRecord {
     if (!md5) return;
     this.#intended.delete(hashStoragePath(path));
     // Most stores use the MD5 as the version, which saves downloading the file to hash it.
-    const stream = version === md5 ? undefined : await this.#storage.read(path);
-    if ((stream ? (await measureContent(stream)).md5 : version) !== md5) return;
-    const found = await this.#storage.stat(path);
-    if (found) this.markWritten({ path, md5, serving: found }, found.version);
+    if (version !== md5) {
+      const stream = await this.#storage.read(path);
+      if (!stream || (await measureContent(stream)).md5 !== md5) return;
+    }
+    const stats = await this.#storage.stat(path);
+    if (stats) this.markWritten({ path, md5, serving: stats }, stats.version);
   }
 
   /**

@@ -8,7 +8,7 @@ import { type DesiredFile, UPLOAD_RECORD_FILE, UploadRecord } from './upload-rec
 
 /** The order of uploads. A file goes up before the files that link to it, so readers never meet a broken link. */
 const STAGES = ['media', 'page', 'feed', 'manifest'] as const;
-const REVALIDATE = 'public, max-age=0, must-revalidate';
+const REVALIDATE_CACHE_CONTROL = 'public, max-age=0, must-revalidate';
 const CONCURRENCY = 8;
 
 export interface SiteUpload {
@@ -91,7 +91,7 @@ async function hashUpload(upload: SiteUpload): Promise<HashedUpload> {
     upload,
     path,
     md5,
-    serving: { type: upload.type, cacheControl: upload.immutable ? IMMUTABLE_CACHE_CONTROL : REVALIDATE },
+    serving: { type: upload.type, cacheControl: upload.immutable ? IMMUTABLE_CACHE_CONTROL : REVALIDATE_CACHE_CONTROL },
   };
 }
 

@@ -13,7 +13,7 @@ export type ThemeFile = { path: string } & ({ content: string; type: string } | 
 export interface ThemeAssets {
   /** The site path of the site's single stylesheet, which is one of `files`. */
   stylesheet: string;
-  /** The site path of the script that loads a post's responses. Only a site with a companion has this script. */
+  /** The site path of the script that loads a post's responses. Only a site with a companion server has it. */
   script?: string;
   files: ThemeFile[];
 }
@@ -45,6 +45,7 @@ const STYLESHEET_NAMES = [
   'print',
 ];
 
+/** Matches a whole line that holds a CSS `@import`. */
 const IMPORT_RULE = /^@import .*\n/gm;
 
 /** Matches the relative path inside each `url()` of a Fontsource stylesheet. */
@@ -55,6 +56,7 @@ export async function buildThemeAssets(
   { companionUrl }: Pick<Site, 'companionUrl'>,
   userStyles: UserStyles,
 ): Promise<ThemeAssets> {
+  // Fontsource names each stylesheet after the axis that varies: `opsz` is optical size and `wght` is weight.
   const typefaces = await Promise.all([
     loadTypeface('literata', ['opsz.css', 'opsz-italic.css']),
     loadTypeface('instrument-sans', ['wght.css']),
@@ -62,8 +64,8 @@ export async function buildThemeAssets(
   const styles = await readStylesheets(companionUrl ? [...STYLESHEET_NAMES, 'responses'] : STYLESHEET_NAMES);
   // The user's `@import` rules move to the top, because browsers ignore an `@import` that follows other rules.
   const imports = userStyles.css.match(IMPORT_RULE) ?? [];
-  const faces = typefaces.map(({ css }) => minifyCss(css));
-  const content = [...imports, ...faces, styles + userStyles.css.replace(IMPORT_RULE, '')].join('\n');
+  const fontFaceRules = typefaces.map(({ css }) => minifyCss(css));
+  const content = [...imports, ...fontFaceRules, styles + userStyles.css.replace(IMPORT_RULE, '')].join('\n');
   const stylesheet = toHashedPath('style.css', content);
   const files = [
     { path: stylesheet, content, type: 'text/css' },

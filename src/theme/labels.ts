@@ -10,6 +10,8 @@ export const FEED_FORMAT_NAMES = { atom: 'Atom', rss: 'RSS', json: 'JSON Feed' }
 
 /** The limit is in user-perceived characters (grapheme clusters). */
 const MAX_LABEL_LENGTH = 72;
+/** Matches a last word of up to 15 characters, with the spaces and punctuation before it. */
+const SHORT_LAST_WORD = /[\s,;:.]*\s\S{0,15}$/u;
 const graphemeSegmenter = new Intl.Segmenter('en', { granularity: 'grapheme' });
 
 export function getDisplayKind(post: Post): PostDisplayKind {
@@ -18,14 +20,16 @@ export function getDisplayKind(post: Post): PostDisplayKind {
 }
 
 /**
- * Returns one line of text that names a post: its title, or else a shortened description, its target or its type. The
- * label never reveals what a content warning hides.
+ * Returns one line of text that names a post: its title, or else a shortened description, its target or its type. A
+ * target is a page that the post replies to, reposts, likes or bookmarks. The label never reveals what a content
+ * warning hides.
  */
 export function formatPostLabel(site: LanguageSettings, post: Post): string {
   if (post.title) return post.title;
   const strings = getContentStrings(site, post);
   const [first] = listPostTargets(post);
-  const targetLabel = first && `${strings[`${first.relation}Target`]} ${splitDisplayUrl(first.target).host}`;
+  const relationLabel = first && strings[`${first.relation}Target`];
+  const targetLabel = first && `${relationLabel} ${splitDisplayUrl(first.target).host}`;
   return truncateLabel(formatPostDescription(site, post) || targetLabel || strings[post.type]);
 }
 
@@ -52,10 +56,9 @@ function tryDecodeUri(text: string): string {
 
 function truncateLabel(text: string): string {
   if (text.length <= MAX_LABEL_LENGTH) return text;
-  const start = [...graphemeSegmenter.segment(text)[Symbol.iterator]().take(MAX_LABEL_LENGTH)]
-    .map(({ segment }) => segment)
-    .join('');
+  const graphemes = Iterator.from(graphemeSegmenter.segment(text)).map(({ segment }) => segment);
+  const start = graphemes.take(MAX_LABEL_LENGTH).toArray().join('');
   if (start === text) return text;
   // The cut moves back to a space only if the last word is short, because Chinese and Japanese text has no spaces.
-  return `${start.replace(/[\s,;:.]*\s\S{0,15}$/u, '')}…`;
+  return `${start.replace(SHORT_LAST_WORD, '')}…`;
 }

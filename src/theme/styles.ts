@@ -8,5 +8,6 @@ export async function readStylesheets(names: string[]): Promise<string> {
 
 /** Removes comments, indentation and empty lines. HTTP compression makes further minifying unnecessary. */
 export function minifyCss(css: string): string {
-  return css.replace(/\/\*.*?\*\//gs, '').replace(/^\s+/gm, '');
+  const withoutComments = css.replace(/\/\*.*?\*\//gs, '');
+  return withoutComments.replace(/^\s+/gm, '');
 }

@@ -6,6 +6,7 @@ import type { Tag } from '../model/tag.ts';
 
 // Lists the HTML pages of a site as views. A view is the plain data that the theme needs to render one page.
 // Sites' own components and plugins read these types, so their field names are public.
+// A site path is an address below the site's URL, such as `/tags/`.
 
 /** The value of `Astro.locals.tentpost`, which every component can read. */
 export interface PageContext {
@@ -139,10 +140,16 @@ function listTimelinePages(site: Site): ViewContent[] {
  * the later pages shift only when there are enough posts for one more.
  */
 function paginate(listPath: string, posts: Post[], size = POSTS_PER_PAGE): ListPage[] {
-  const count = posts.length > size ? Math.max(2, Math.floor(posts.length / size)) : 1;
-  // The first two pages are counted from the start of the list, and the others from its end.
-  const findStartIndex = (index: number): number => (index < 2 ? index * size : posts.length - (count - index) * size);
-  const paths = Array.from({ length: count }, (_, index) => (index ? `${listPath}page/${index + 1}/` : listPath));
+  // For example, 75 posts in pages of 20 are split into 20, 35 and 20.
+  const fullPageCount = Math.floor(posts.length / size);
+  const pageCount = posts.length > size ? Math.max(2, fullPageCount) : 1;
+  const findStartIndex = (pageIndex: number): number => {
+    // The first two pages are counted from the start of the list, and the others from its end.
+    if (pageIndex < 2) return pageIndex * size;
+    return posts.length - (pageCount - pageIndex) * size;
+  };
+  const toPath = (pageNumber: number): string => (pageNumber === 1 ? listPath : `${listPath}page/${pageNumber}/`);
+  const paths = Array.from({ length: pageCount }, (_, index) => toPath(index + 1));
   return paths.map((path, index) => ({
     path,
     listPath,
@@ -164,6 +171,7 @@ function listPostPages(site: Site): PostViewContent[] {
     return { kind: 'post', path: post.path, post, linkedTags, ...neighbours };
   };
 
+  // `posts` is sorted newest first, so the previous post is the one after it in the list.
   const { posts, unlisted } = site;
   return [
     ...posts.map((post, index) => toPostPage(post, { previous: posts[index + 1], next: posts[index - 1] })),
@@ -177,8 +185,8 @@ function listPostPages(site: Site): PostViewContent[] {
 }
 
 /**
- * Returns the view's post if readers can respond to it. The companion knows only the posts in the site's manifest,
- * which leaves out drafts, unlisted posts and the photos of albums.
+ * Returns the view's post if readers can respond to it. The companion server knows only the posts in the site's
+ * manifest, which leaves out drafts, unlisted posts and the photos of albums.
  */
 export function findRespondablePost(view: PageView): Post | undefined {
   return view.kind === 'post' && !view.album && !view.post.unlisted && !view.post.draft ? view.post : undefined;

@@ -26,13 +26,15 @@ export function packSite(site: Site): PackedSite {
     bodies.set(copy, post.body.packed);
   }
   const toCopies = (posts: Post[]): Post[] => posts.map((post) => copies.get(post) ?? post);
-  const [tags = [], filters = []] = [site.tags, site.filters].map((lists) =>
-    lists.map((list) => ({ ...list, posts: toCopies(list.posts) })),
-  );
+  const tags = site.tags.map((tag) => ({ ...tag, posts: toCopies(tag.posts) }));
+  const filters = site.filters.map((filter) => ({ ...filter, posts: toCopies(filter.posts) }));
   return { site: { ...site, posts: toCopies(site.posts), unlisted: toCopies(site.unlisted), tags, filters }, bodies };
 }
 
-/** Restores the bodies of a packed site in place, as lazy bodies that read their text from `packsFolder`. */
+/**
+ * Restores the bodies of a packed site in place. Each reads its text on first use from `packsFolder`, the cache folder
+ * that holds the posts' compiled text.
+ */
 export function unpackSite({ site, bodies }: PackedSite, packsFolder: string): Site {
   for (const [post, { key, slice, references, slotValues, images }] of bodies) {
     const readMarkup = (): CompiledMarkup => {

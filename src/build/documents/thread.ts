@@ -25,13 +25,12 @@ const MIN_FILES_FOR_THREAD = 1000;
  */
 export function createDocumentWriter(site: Site, cacheDir: string): BulkWriter {
   return async (files) => {
-    if (files.size < MIN_FILES_FOR_THREAD || availableParallelism() < 2) return new Set();
+    const hasSpareCore = availableParallelism() > 1;
+    if (files.size < MIN_FILES_FOR_THREAD || !hasSpareCore) return new Set();
     try {
-      const [written] = await once(
-        startWorker({ packedSite: packSite(site), packsFolder: packsFolder(cacheDir), files }),
-        'message',
-      );
-      return written;
+      const worker = startWorker({ packedSite: packSite(site), packsFolder: packsFolder(cacheDir), files });
+      const [writtenPaths] = await once(worker, 'message');
+      return writtenPaths;
     } catch {
       // A plugin may have added a value to a post that cannot be cloned for the worker. The caller then renders every
       // document itself.

@@ -11,9 +11,13 @@ const { packedSite, packsFolder, files } = workerData as DocumentWorkerData;
 const site = unpackSite(packedSite, packsFolder);
 const postIndexes = new Map<unknown, number>(site.posts.map((post, index) => [post, index]));
 
-/** Searches a document's inputs for the first post that they contain, and returns its index in `site.posts`. */
+/**
+ * Searches a document's inputs (the nested data that it is rendered from) for the first post, and returns that post's
+ * index in `site.posts`.
+ */
 function findFirstPostIndex(inputs: unknown): number | undefined {
-  if (typeof inputs !== 'object' || inputs === null || postIndexes.has(inputs)) return postIndexes.get(inputs);
+  if (typeof inputs !== 'object' || inputs === null) return undefined;
+  if (postIndexes.has(inputs)) return postIndexes.get(inputs);
   for (const member of Object.values(inputs)) {
     const index = findFirstPostIndex(member);
     if (index !== undefined) return index;
@@ -30,9 +34,10 @@ const documents = listFeedDocuments(site)
 const written = new Set<string>();
 for (const { path, render } of documents) {
   const file = files.get(path);
+  if (!file) continue;
   try {
-    if (file) writeFileSync(file, render());
-    if (file) written.add(path);
+    writeFileSync(file, render());
+    written.add(path);
   } catch {
     // The main thread renders every document that is missing from `written`, and reports the error then.
   }

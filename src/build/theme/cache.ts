@@ -8,6 +8,8 @@ import { compileTheme } from './compile.ts';
 import { THEME_FOLDER } from './components.ts';
 import type { ThemeCompileJob, ThemeCompileOutcome } from './job.ts';
 
+const RECORD_VERSION = '1';
+
 /** The outcome of compiling the theme, and the folder that holds the compiled files. */
 export type CompiledTheme = ThemeCompileOutcome & { folder: string };
 
@@ -16,8 +18,9 @@ export type CompiledTheme = ThemeCompileOutcome & { folder: string };
  * and not those of the original.
  */
 interface CacheRecord {
-  /** Identifies the Tentpost version and the set of overrides. */
+  /** Identifies the Tentpost version and the set of overrides, which are the site's replacements for components. */
   key: string;
+  /** The name of the folder that holds the compiled files. */
   folder: string;
   /** The digest of each file that the compiler read, by its path from the site's folder. */
   inputs: Record<string, string>;
@@ -33,14 +36,13 @@ export async function compileThemeCached(
 ): Promise<CompiledTheme> {
   const themesDir = join(cacheDir, 'theme');
   const recordFile = join(themesDir, 'receipt');
-  const relativeOverrides = Object.entries({ ...overrides, '': THEME_FOLDER }).map(([name, file]) => [
-    name,
-    relative(root, file),
-  ]);
-  const key = JSON.stringify([VERSION, relativeOverrides.sort()]);
+  // The location of the theme itself is part of the key too, under a name that no component has.
+  const pathsByName = { ...overrides, '': THEME_FOLDER };
+  const relativePaths = Object.entries(pathsByName).map(([name, file]) => [name, relative(root, file)]);
+  const key = JSON.stringify([VERSION, relativePaths.sort()]);
   mkdirSync(themesDir, { recursive: true });
 
-  const last = readCacheFile<CacheRecord>(recordFile, '1');
+  const last = readCacheFile<CacheRecord>(recordFile, RECORD_VERSION);
   if (last?.key === key) {
     const folder = join(themesDir, last.folder);
     const inputs = mapInputPaths(last.inputs, (file) => resolve(root, file));
@@ -55,7 +57,8 @@ export async function compileThemeCached(
     rmSync(folder, { recursive: true });
   } else {
     const inputs = mapInputPaths(result.inputs, (file) => relative(root, file));
-    writeCacheFile(recordFile, '1', { key, folder: basename(folder), inputs, outputDigest: digestFolder(folder) });
+    const record: CacheRecord = { key, folder: basename(folder), inputs, outputDigest: digestFolder(folder) };
+    writeCacheFile(recordFile, RECORD_VERSION, record);
     if (last) rmSync(join(themesDir, last.folder), { recursive: true, force: true });
   }
   return { ...result, folder };

@@ -17,13 +17,21 @@ const tempDir = process.cwd();
 const siteLink = join(tempDir, SITE_LINK_NAME);
 const job: ThemeCompileJob = JSON.parse(readFileSync('job.json', 'utf8'));
 const outcome: ThemeCompileOutcome = { inputs: {} };
+/** Whether the site replaces any of the theme's components with its own. */
+const hasOverrides = Object.keys(job.overrides).length > 0;
+
+/** Converts a path that leads through `siteLink` to the path of the same file in the site's folder. */
+function toRealPath(pathInVite: string): string {
+  // A function is passed so that a `$` in the folder's name is not read as a replacement pattern.
+  return pathInVite.replace(siteLink, () => job.root);
+}
 
 /**
  * Records the digest of a file that the compilation depends on, under the file's real path. Temporary files are
  * skipped.
  */
 function recordInput(pathInVite: string): void {
-  const file = pathInVite.replace(siteLink, () => job.root);
+  const file = toRealPath(pathInVite);
   if (!file.startsWith(tempDir)) outcome.inputs[file] ??= hashFile(file);
 }
 
@@ -50,16 +58,17 @@ const config: AstroInlineConfig = {
   configFile: false,
   logLevel: 'silent',
   output: 'server',
-  adapter: adapter,
+  adapter,
   cacheDir: 'cache',
   image: { service: { entrypoint: 'astro/assets/services/noop' } },
   build: { assets: 'theme', assetsPrefix: ASSETS_PLACEHOLDER, inlineStylesheets: 'never' },
   vite: {
     cacheDir: join(tempDir, 'cache'),
     plugins: [createInputTrackingPlugin(tempDir, recordInput), createOverridesPlugin(job, siteLink, recordInput)],
+    // All dependencies are bundled, so that the compiled theme needs no `node_modules`.
     resolve: { noExternal: true, dedupe: ['astro'] },
     // Source maps are needed only with overrides, to trace a rendering error back to one of the site's files.
-    build: { assetsInlineLimit: 0, sourcemap: Object.keys(job.overrides).length > 0 && 'hidden' },
+    build: { assetsInlineLimit: 0, sourcemap: hasOverrides ? 'hidden' : false },
     environments: { client: { build: { sourcemap: false } } },
     experimental: {
       // The site's address is unknown here, so pages get a placeholder, and stylesheets and scripts get relative URLs.
@@ -81,7 +90,8 @@ interface BuildError extends Error {
 /** Reduces a build error to one line and a file, with the temporary and absolute paths taken out of the message. */
 function toFailure(error: BuildError): ThemeCompileOutcome['failure'] {
   const { message, id, loc } = error.errors?.[0] ?? error;
-  const [file, query] = (id ?? loc?.file)?.replace(siteLink, () => job.root).split('?') ?? [];
+  const moduleId = id ?? loc?.file;
+  const [file, query] = typeof moduleId === 'string' ? toRealPath(moduleId).split('?') : [];
   const [summary = ''] = stripVTControlCharacters(message).trim().split('\n');
   return {
     message: summary.replaceAll(`${siteLink}/`, '').replaceAll(`${SITE_LINK_NAME}/`, '').replaceAll(`${job.root}/`, ''),
@@ -96,6 +106,7 @@ const astroFolder = dirname(fileURLToPath(import.meta.resolve('astro/package.jso
 // The link to the folder that holds Astro lets the temporary project resolve packages without an install.
 symlinkSync(dirname(astroFolder), 'node_modules', 'junction');
 symlinkSync(job.root, siteLink, 'junction');
+// This script is an input too, because it holds the settings of the compilation.
 recordInput(import.meta.filename);
 try {
   await build(config);

@@ -1,5 +1,5 @@
 import { existsSync, readdirSync, readFileSync, realpathSync } from 'node:fs';
-import { isAbsolute, join, relative, resolve } from 'node:path';
+import { isAbsolute, join, normalize, relative, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { hashFile } from '../../cache/file-digest.ts';
 import { CONFIG_FILE } from '../../config/load.ts';
@@ -28,6 +28,7 @@ export interface ThemeRenderer {
   renderPage(context: PageContext): Promise<Buffer>;
 }
 
+/** The overrides: for each component name, the site's own file that replaces the theme's. */
 type Components = ThemeConfig['components'];
 
 /**
@@ -42,7 +43,7 @@ export async function openThemeRenderer(
   problems: Problems,
 ): Promise<ThemeRenderer> {
   const overrideFiles = Object.values(components);
-  if (overrideFiles.length === 0) return openPackagedRenderer([]);
+  if (overrideFiles.length === 0) return openPackagedRenderer();
   const root = realpathSync(siteRoot);
   const overrides = Object.fromEntries(Object.entries(components).map(([name, file]) => [name, resolve(root, file)]));
   if (!validateOverrides(root, components, problems)) return openPackagedRenderer(Object.values(overrides));
@@ -51,11 +52,12 @@ export async function openThemeRenderer(
   const sources = [...Object.values(overrides), ...Object.keys(inputs)];
   if (failure) {
     const { file, line, message } = failure;
-    const place = file && isAbsolute(file) ? { file: relative(root, file), line } : guessErrorLocation(overrideFiles);
+    const location =
+      file && isAbsolute(file) ? { file: relative(root, file), line } : guessErrorLocation(overrideFiles);
     problems.error(
-      place,
+      location,
       `The theme cannot be compiled with the site's components: ${message}`,
-      suggestFix(place, overrideFiles),
+      suggestFix(location, overrideFiles),
     );
     return openPackagedRenderer(sources);
   }
@@ -70,22 +72,23 @@ export async function openThemeRenderer(
     async renderPage(context) {
       try {
         const html = String(await render(context));
+        // The theme was compiled with a placeholder where the address of the site's assets belongs.
         return Buffer.from(html.replaceAll(`${ASSETS_PLACEHOLDER}/`, () => assetHrefOf(context.site, '/')));
       } catch (error) {
-        const place = findFailingComponent(error) ?? guessErrorLocation(overrideFiles);
+        const location = findFailingComponent(error) ?? guessErrorLocation(overrideFiles);
         const message = error instanceof Error ? error.message : error;
         throw new UserError(
           `A component failed on the page ${context.view.path}: ${message}`,
-          suggestFix(place, overrideFiles),
-          place,
+          suggestFix(location, overrideFiles),
+          location,
         );
       }
     },
   };
 }
 
-/** Returns the renderer for the precompiled theme that ships in the package. */
-function openPackagedRenderer(sources: string[]): ThemeRenderer {
+/** Returns the renderer for the precompiled theme that ships in the package. `sources` are the files to watch. */
+function openPackagedRenderer(sources: string[] = []): ThemeRenderer {
   const digest = readFileSync(packageFile('lib/theme/digest'), 'utf8');
   return {
     digest,
@@ -109,6 +112,7 @@ function createPageRenderer(folder: string): ThemeRenderer['renderPage'] {
 function validateOverrides(root: string, components: Components, problems: Problems): boolean {
   const names = [...listThemeComponents().keys()].sort();
   const unknown = Object.keys(components).filter((name) => !names.includes(name));
+  // `hashFile` returns an empty string for anything that is not a file.
   const missing = Object.entries(components).filter(([, file]) => !hashFile(resolve(root, file)));
   for (const name of unknown) {
     const cause = `\`theme.components.${name}\` is not a component of the theme.`;
@@ -123,7 +127,7 @@ function validateOverrides(root: string, components: Components, problems: Probl
 
 /** Picks a location for an error that has none: the override's file if there is only one, or else the config file. */
 function guessErrorLocation([first = '', ...others]: string[]): SourceLocation {
-  return { file: others.length > 0 ? CONFIG_FILE : join(first) };
+  return { file: others.length > 0 ? CONFIG_FILE : normalize(first) };
 }
 
 function suggestFix({ file }: SourceLocation, overrideFiles: string[]): string {

@@ -18,10 +18,13 @@ export interface BundledUserStyles extends UserStyles {
  * the empty URL.
  */
 const NON_FILE_URL = /^([a-z][a-z\d+.-]*:|[/#]|$)/i;
+/** Splits a URL into its path and the query or fragment that follows. */
+const PATH_AND_SUFFIX = /^([^?#]*)(.*)$/s;
+const BYTE_ORDER_MARK = /^\ufeff/;
 
 /**
- * Bundles the user's styles: the config's theme variables, followed by the stylesheets in `theme.css`. The result also
- * lists the fonts and images that those stylesheets refer to.
+ * Joins the user's styles into one text: the config's theme variables, followed by the stylesheets that its `theme.css`
+ * key names. The result also lists the fonts and images that those stylesheets refer to.
  */
 export async function bundleUserStyles(
   root: string,
@@ -34,11 +37,15 @@ export async function bundleUserStyles(
       styles.css += await bundleStylesheet(root, resolve(root, sheet), styles, problems);
     } catch (error) {
       const { message, fileName, loc } = error as Error & { fileName?: string; loc?: { line: number } };
-      const place = fileName ? { file: relative(root, fileName), line: loc?.line } : { file: CONFIG_FILE };
-      problems.error(place, `The stylesheet ${sheet} cannot be read: ${message}`, 'Correct the CSS or the path.');
+      const location = fileName ? { file: relative(root, fileName), line: loc?.line } : { file: CONFIG_FILE };
+      problems.error(location, `The stylesheet ${sheet} cannot be read: ${message}`, 'Correct the CSS or the path.');
     }
   }
   return styles;
+}
+
+function isFile(path: string): boolean {
+  return hashFile(path) !== '';
 }
 
 function renderVariablesCss({ light, dark, fonts }: ThemeConfig['variables']): string {
@@ -71,11 +78,12 @@ async function bundleStylesheet(
     projectRoot: root,
     analyzeDependencies: { preserveImports: true },
     resolver: {
-      resolve: (url, from) => (NON_FILE_URL.test(url) ? { external: url } : resolve(dirname(from), decodePath(url))),
+      resolve: (url, importer) =>
+        NON_FILE_URL.test(url) ? { external: url } : resolve(dirname(importer), decodePath(url)),
       read(file) {
         sources.push(file);
-        if (!hashFile(file)) throw new Error(`${relative(root, file)} is not a file.`);
-        return readFileSync(file, 'utf8').replace(/^\ufeff/, '');
+        if (!isFile(file)) throw new Error(`${relative(root, file)} is not a file.`);
+        return readFileSync(file, 'utf8').replace(BYTE_ORDER_MARK, '');
       },
     },
   });
@@ -83,17 +91,17 @@ async function bundleStylesheet(
   /**
    * Adds the file that a `url()` names to `files`, and returns the URL of its copy, relative to the site's stylesheet.
    */
-  async function addAsset(url: string, from: string, place: SourceLocation): Promise<string> {
-    const [, path = '', suffix] = /^([^?#]*)(.*)$/s.exec(url) ?? [];
-    const file = resolve(dirname(from), decodePath(path));
+  async function addAsset(url: string, importer: string, location: SourceLocation): Promise<string> {
+    const [, path = '', suffix] = PATH_AND_SUFFIX.exec(url) ?? [];
+    const file = resolve(dirname(importer), decodePath(path));
     sources.push(file);
-    if (!hashFile(file)) {
-      problems.error(place, `url(${url}) is not a file.`, "Give its path from the stylesheet's folder.");
+    if (!isFile(file)) {
+      problems.error(location, `url(${url}) is not a file.`, "Give its path from the stylesheet's folder.");
       return url;
     }
     if (await mayContainLocation(file)) {
       const cause = `${url} says where it was taken, and is published as it is.`;
-      problems.warn(place, cause, 'Remove the location from the file.');
+      problems.warn(location, cause, 'Remove the location from the file.');
     }
     const asset = await createThemeFile(file, basename(file));
     files.push(asset);
@@ -105,8 +113,8 @@ async function bundleStylesheet(
   for (const dependency of dependencies ?? []) {
     if (dependency.type !== 'url' && dependency.type !== 'import') continue;
     const { url, placeholder, loc } = dependency;
-    const place = { file: relative(root, loc.filePath), line: loc.start.line };
-    const target = NON_FILE_URL.test(url) ? url : await addAsset(url, loc.filePath, place);
+    const location = { file: relative(root, loc.filePath), line: loc.start.line };
+    const target = NON_FILE_URL.test(url) ? url : await addAsset(url, loc.filePath, location);
     css = css.replaceAll(`"${placeholder}"`, () => JSON.stringify(target));
   }
   return css;

@@ -6,6 +6,9 @@ import { SITE_LINK_NAME, type ThemeCompileJob } from './job.ts';
 
 export type VitePlugin = NonNullable<NonNullable<AstroUserConfig['vite']>['plugins']>[number];
 
+/** Matches an import such as `tentpost/components/Entry.astro`, and captures the component's name. */
+const COMPONENT_IMPORT = /^tentpost\/components\/(\w+)\.astro$/;
+
 /**
  * Returns a Vite plugin that swaps the site's components in for the theme's. It also resolves their `tentpost/…`
  * imports, so that the site needs no install. `onMissing` receives each relative import that cannot be resolved.
@@ -19,8 +22,9 @@ export function createOverridesPlugin(
 ): VitePlugin {
   const originals = listThemeComponents();
   const replacements = new Map(Object.entries(overrides).map(([name, file]) => [originals.get(name), file]));
-  const toLinkedPath = (file: string): string =>
-    file.startsWith(root + sep) && !file.startsWith(THEME_FOLDER) ? join(siteLink, relative(root, file)) : file;
+  // The theme's folder is inside the site's when Tentpost is installed in the site's `node_modules`.
+  const isSiteFile = (file: string): boolean => file.startsWith(root + sep) && !file.startsWith(THEME_FOLDER);
+  const toLinkedPath = (file: string): string => (isSiteFile(file) ? join(siteLink, relative(root, file)) : file);
 
   return {
     name: 'tentpost:overrides',
@@ -28,7 +32,7 @@ export function createOverridesPlugin(
     resolveId: {
       order: 'pre',
       async handler(id, importer, options) {
-        const name = /^tentpost\/components\/(\w+)\.astro$/.exec(id)?.[1];
+        const name = COMPONENT_IMPORT.exec(id)?.[1];
         if (name) return originals.get(name) ?? this.error(`The theme has no component named ${name}.`);
         if (id === 'tentpost/site') return fileURLToPath(import.meta.resolve(id));
         // These ids are a component's `<style>` or `<script>`. They must keep the linked path: Vite would resolve the
@@ -37,17 +41,17 @@ export function createOverridesPlugin(
         if (id.startsWith(`/${SITE_LINK_NAME}/`)) return join(dirname(siteLink), id);
         if (!importer || id.includes('?astro')) return undefined;
 
-        const from = importer.replace(siteLink, () => root);
-        const path = id.startsWith('.') ? resolve(dirname(from), id) : undefined;
+        const importerFile = importer.replace(siteLink, () => root);
+        const importedFile = id.startsWith('.') ? resolve(dirname(importerFile), id) : undefined;
         // Only the theme's own imports are redirected, so an override can still import the original and wrap it.
-        if (from.startsWith(THEME_FOLDER)) {
-          const replacement = path && replacements.get(path);
+        if (importerFile.startsWith(THEME_FOLDER)) {
+          const replacement = importedFile && replacements.get(importedFile);
           return replacement && toLinkedPath(replacement);
         }
-        if (!from.startsWith(root + sep)) return undefined;
+        if (!importerFile.startsWith(root + sep)) return undefined;
 
-        const resolved = await this.resolve(id, from, options);
-        if (!resolved && path) onMissing(path);
+        const resolved = await this.resolve(id, importerFile, options);
+        if (!resolved && importedFile) onMissing(importedFile);
         return resolved?.id.endsWith('.astro') ? toLinkedPath(resolved.id) : resolved;
       },
     },

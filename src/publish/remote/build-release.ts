@@ -10,7 +10,8 @@ import { createUnusableFolderError } from './install.ts';
 import { installPackages } from './packages.ts';
 
 /**
- * Installs a checkout's packages and builds it into the next release folder, without making that release live.
+ * Installs a checkout's packages and builds it into the next release folder: a complete copy of the site that readers
+ * do not see until the caller makes it live.
  * Returns the posts that changed (`news`) and the time of the next scheduled post in epoch milliseconds (`due`), or
  * undefined if there were errors.
  */
@@ -25,10 +26,10 @@ export async function buildRelease(
   }
   await installPackages(root);
   return withPreparedSite({ root, outDir: releases.nextFolder }, problems, async (prepared, untouched) => {
-    const news = runPreflightChecks(root, prepared, readManifestFile(releases.link), problems);
-    if (!news) return undefined;
+    const summary = runPreflightChecks(root, prepared, readManifestFile(releases.link), problems);
+    if (!summary) return undefined;
     await writeRelease(releases, prepared.outputs, { cacheDir: prepared.cacheDir, untouched });
     const { nextDue } = prepared.content;
-    return { news, due: nextDue ? Date.parse(nextDue) : undefined };
+    return { news: summary, due: nextDue ? Date.parse(nextDue) : undefined };
   });
 }

@@ -21,7 +21,7 @@ export async function checkOutCommit(
   if (!existsSync(join(workDir, '.git/index'))) {
     mkdirSync(workDir, { recursive: true });
     await runGit(workDir, ['init', '--quiet']);
-    // A companion that runs in this working copy pushes the posts of apps to `origin`, whose hooks publish them.
+    // A companion server that runs here pushes the posts of client apps to `origin`, whose hooks publish them.
     await runGit(workDir, ['config', 'remote.origin.url', bareDir]);
   }
   const hasObject = (id: string): Promise<boolean> =>
@@ -29,12 +29,12 @@ export async function checkOutCommit(
       () => true,
       () => false,
     );
-  await copyObjects(
-    bareDir,
-    workDir,
-    baseCommit && (await hasObject(baseCommit)) ? `${commit}\n^${baseCommit}\n` : `${commit}\n`,
-  );
+  const hasBaseCommit = baseCommit && (await hasObject(baseCommit));
+  // In a list of revisions, `^` excludes everything that a commit already contains.
+  const revisions = hasBaseCommit ? `${commit}\n^${baseCommit}\n` : `${commit}\n`;
+  await copyObjects(bareDir, workDir, revisions);
   await runGit(workDir, ['checkout', '--quiet', '--force', '--detach', commit]);
+  // This quietly removes untracked files and folders. The second `f` includes nested git repositories.
   await runGit(workDir, ['clean', '-ffdq', '--exclude=/node_modules']);
 }
 
@@ -48,11 +48,9 @@ async function copyObjects(bareDir: string, workDir: string, revisions: string):
     stdio: ['pipe', 'pipe', 'inherit'],
   });
   packer.stdin.end(revisions);
-  const [[status]] = await Promise.all([
-    once(packer, 'close'),
-    runGit(workDir, ['index-pack', '--stdin'], packer.stdout),
-  ]);
-  if (status !== 0) throw new UserError('git could not read the pushed commit.', `Run \`git fsck\` in ${bareDir}.`);
+  const exited = once(packer, 'close').then(([exitCode]) => exitCode);
+  const [exitCode] = await Promise.all([exited, runGit(workDir, ['index-pack', '--stdin'], packer.stdout)]);
+  if (exitCode !== 0) throw new UserError('git could not read the pushed commit.', `Run \`git fsck\` in ${bareDir}.`);
 }
 
 /**

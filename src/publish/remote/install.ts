@@ -20,6 +20,7 @@ export const HOOK_NAMES = ['pre-receive', 'proc-receive', 'post-receive', 'publi
 
 /** The line that marks a hook as Tentpost's, and so as safe to overwrite. */
 const HOOK_MARKER = '# Written by `tentpost remote init`. Run that again after moving Node or Tentpost.';
+const EXECUTABLE_MODE = 0o755;
 
 /**
  * Sets up a bare repository that publishes each push to `deployDir`: creates the repository if needed, and writes its
@@ -43,14 +44,14 @@ export async function installRemote(bareDir: string, deployDir: string): Promise
   mkdirSync(hooksDir, { recursive: true });
   for (const name of HOOK_NAMES) {
     writeFileSync(join(hooksDir, name), renderHookScript(name, bareDir, deployDir));
-    chmodSync(join(hooksDir, name), 0o755);
+    chmodSync(join(hooksDir, name), EXECUTABLE_MODE);
   }
   // The user's global git config may point `core.hooksPath` somewhere else, so the repository sets its own.
   await runGit(bareDir, ['--git-dir=.', 'config', 'core.hooksPath', 'hooks']);
   // This setting hands pushes to the main branch to the proc-receive hook. Git before 2.29 ignores it, and the
   // post-receive hook then deploys instead.
-  const main = (await runGit(bareDir, ['--git-dir=.', 'symbolic-ref', 'HEAD'])).toString().trim();
-  await runGit(bareDir, ['--git-dir=.', 'config', 'receive.procReceiveRefs', main]);
+  const mainRef = (await runGit(bareDir, ['--git-dir=.', 'symbolic-ref', 'HEAD'])).toString().trim();
+  await runGit(bareDir, ['--git-dir=.', 'config', 'receive.procReceiveRefs', mainRef]);
 }
 
 export function createUnusableFolderError(deployDir: string): UserError {
@@ -78,10 +79,10 @@ function renderHookScript(name: string, bareDir: string, deployDir: string): str
   const programFolders = ['npm', 'git'].flatMap(
     (program) => pathFolders.find((folder) => existsSync(join(folder, program))) ?? [],
   );
-  const path = [...new Set([dirname(process.execPath), ...programFolders, '/usr/bin', '/bin'])].join(delimiter);
+  const searchPath = [...new Set([dirname(process.execPath), ...programFolders, '/usr/bin', '/bin'])].join(delimiter);
   const command = [
     'node',
-    // This caps V8's young generation. A larger one is mostly memory that a short run touches only once.
+    // This limits V8's heap space for new objects, in MB. A short run would gain little from more memory.
     '--max-semi-space-size=16',
     packageFile('bin/tentpost.js'),
     'remote',
@@ -94,10 +95,17 @@ function renderHookScript(name: string, bareDir: string, deployDir: string): str
   ];
   // For proc-receive, git's protocol moves to its own descriptor, and ordinary output goes to the pusher on stderr.
   const redirections = name === 'proc-receive' ? ` ${PROTOCOL_FD}>&1 >&2` : '';
-  return `#!/bin/sh\n${HOOK_MARKER}\nexport PATH=${shellQuote(path)}\nexec ${command.map(shellQuote).join(' ')}${redirections}\n`;
+  return `#!/bin/sh
+${HOOK_MARKER}
+export PATH=${shellQuote(searchPath)}
+exec ${command.map(shellQuote).join(' ')}${redirections}
+`;
 }
 
 /** Quotes a string as one word for a POSIX shell, unless it needs no quoting. */
 export function shellQuote(word: string): string {
-  return /^[\w@:./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+  const hasOnlySafeCharacters = /^[\w@:./-]+$/.test(word);
+  if (hasOnlySafeCharacters) return word;
+  // A single quote cannot be escaped inside single quotes, so each one closes them, is escaped, and reopens them.
+  return `'${word.replaceAll("'", "'\\''")}'`;
 }

@@ -8,6 +8,9 @@ import { UserError } from '../../model/problem.ts';
 import { packageFile } from '../../runtime/package.ts';
 
 const ERROR_LOCATION = { file: 'package.json' };
+const BYTE_ORDER_MARK = /^\ufeff/;
+/** Matches the names of git's environment variables, except those for SSH, which npm may need to fetch a package. */
+const GIT_VARIABLE = /^GIT_(?!SSH)/;
 
 /**
  * Installs the site's packages in the server's checkout, unless nothing has changed since the last install.
@@ -15,22 +18,23 @@ const ERROR_LOCATION = { file: 'package.json' };
  * machine, and the name `tentpost` on npm does not belong to this project.
  */
 export async function installPackages(workDir: string): Promise<void> {
-  const modules = join(workDir, 'node_modules');
-  const [manifest = '{}', lock] = ['package.json', 'package-lock.json'].map((name) =>
-    readTextIfExists(join(workDir, name)),
-  );
-  const stampFile = join(modules, '.tentpost-installed');
-  const stamp = digestOf([manifest, lock, packageFile('.'), process.versions.modules].join('\0'));
+  const modulesDir = join(workDir, 'node_modules');
+  const manifest = readTextIfExists(join(workDir, 'package.json')) ?? '{}';
+  const lockFile = readTextIfExists(join(workDir, 'package-lock.json'));
+  const tentpostDir = packageFile('.');
+  // The stamp is a digest of all that an install depends on, including Node's ABI version for native modules.
+  const stampFile = join(modulesDir, '.tentpost-installed');
+  const stamp = digestOf([manifest, lockFile, tentpostDir, process.versions.modules].join('\0'));
   if (readTextIfExists(stampFile) === stamp) return;
 
   // The install starts from scratch, because an interrupted one can leave a folder that npm cannot repair.
-  rmSync(modules, { recursive: true, force: true });
+  rmSync(modulesDir, { recursive: true, force: true });
   const manifestToInstall = buildInstallManifest(manifest);
   if (manifestToInstall) await npmInstall(workDir, manifestToInstall);
-  mkdirSync(modules, { recursive: true });
-  const astro = dirname(createRequire(import.meta.url).resolve('astro/package.json'));
-  for (const [name, folder] of Object.entries({ tentpost: packageFile('.'), astro })) {
-    if (!existsSync(join(modules, name))) symlinkSync(folder, join(modules, name));
+  mkdirSync(modulesDir, { recursive: true });
+  const astroDir = dirname(createRequire(import.meta.url).resolve('astro/package.json'));
+  for (const [name, folder] of Object.entries({ tentpost: tentpostDir, astro: astroDir })) {
+    if (!existsSync(join(modulesDir, name))) symlinkSync(folder, join(modulesDir, name));
   }
   writeFileSync(stampFile, stamp);
 }
@@ -41,8 +45,13 @@ export async function installPackages(workDir: string): Promise<void> {
  */
 function buildInstallManifest(manifest: string): object | undefined {
   try {
-    const { dependencies, devDependencies, scripts: _, ...rest } = JSON.parse(manifest.replace(/^\ufeff/, ''));
-    const { tentpost: __, ...others } = { ...devDependencies, ...dependencies };
+    const {
+      dependencies,
+      devDependencies,
+      scripts: _scripts,
+      ...rest
+    } = JSON.parse(manifest.replace(BYTE_ORDER_MARK, ''));
+    const { tentpost: _tentpost, ...others } = { ...devDependencies, ...dependencies };
     return Object.keys(others).length > 0 ? { ...rest, dependencies: others } : undefined;
   } catch (error) {
     throw new UserError(
@@ -62,7 +71,7 @@ async function npmInstall(workDir: string, manifest: object): Promise<void> {
   writeFileSync(join(workDir, 'package.json'), JSON.stringify(manifest));
   // npm runs git for some packages. The hook's GIT_* variables are removed, so that git does not use the hook's
   // repository.
-  const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^GIT_(?!SSH)/.test(name)));
+  const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !GIT_VARIABLE.test(name)));
   const args = ['install', '--legacy-peer-deps', '--no-audit', '--no-fund', '--loglevel=error'];
   await promisify(execFile)('npm', args, { cwd: workDir, env }).catch((error) => {
     const cause = `The site's packages could not be installed:\n${(error.stderr || error.message).trim()}`;

@@ -9,7 +9,11 @@ export const PROTOCOL_FD = 3;
 /** The outcome of one ref update. `declined` leaves the update to git, as if there were no hook. */
 export type RefUpdateResult = 'done' | 'rejected' | 'declined';
 
+const STDIN_FD = 0;
+/** The number of hexadecimal digits in the length that starts each packet. */
 const LENGTH_DIGITS = 4;
+/** The packet of length zero, which ends a list of packets. */
+const FLUSH_PACKET = '0000';
 
 /**
  * Speaks the protocol of git's proc-receive hook, which updates refs in place of git, and calls `update` for each
@@ -28,6 +32,7 @@ export async function runProcReceiveProtocol(
     // Each command is `OLD-COMMIT NEW-COMMIT REF`.
     const [, commit = '', ref = ''] = command.trim().split(' ');
     const result = isAtomic ? 'declined' : await update(ref, commit);
+    // `ng` ("no good") refuses the update, and `fall-through` asks git to carry it out itself.
     statusLines.push(result === 'rejected' ? `ng ${ref} the site does not build` : `ok ${ref}`);
     if (result === 'declined') statusLines.push('option fall-through');
   }
@@ -51,7 +56,7 @@ function readText(length: number): string {
   const bytes = Buffer.alloc(length);
   let filled = 0;
   while (filled < length) {
-    const count = readSync(0, bytes, filled, length - filled, null);
+    const count = readSync(STDIN_FD, bytes, { offset: filled, length: length - filled });
     if (count === 0) break;
     filled += count;
   }
@@ -61,5 +66,5 @@ function readText(length: number): string {
 function writePackets(packets: string[]): void {
   const formatLength = (packet: string): string =>
     (Buffer.byteLength(packet) + LENGTH_DIGITS).toString(16).padStart(LENGTH_DIGITS, '0');
-  writeSync(PROTOCOL_FD, `${packets.map((packet) => formatLength(packet) + packet).join('')}0000`);
+  writeSync(PROTOCOL_FD, packets.map((packet) => formatLength(packet) + packet).join('') + FLUSH_PACKET);
 }

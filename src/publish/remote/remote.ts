@@ -9,7 +9,10 @@ import { ReleaseFolders } from '../releases.ts';
 import { checkOutCommit, runGitGc } from './checkout.ts';
 import type { RefUpdateResult } from './proc-receive.ts';
 
-/** A commit that has been built into a release folder. It is saved in the state files, so its keys must not change. */
+/**
+ * A commit that has been built into a release folder, which is one of the complete copies of the site that take turns
+ * being live. This record is saved in the state files, so its keys must not change.
+ */
 interface Release {
   commit: string;
   folder: string;
@@ -21,7 +24,7 @@ interface Release {
 
 const STATE_VERSION = 'remote-1';
 /** How long the cron job waits after a failed build, so that it does not fail again every minute. */
-const RETRY_MS = 3_600_000;
+const RETRY_MS = 60 * 60_000;
 /** Git holds a ref's lock only for an instant, so a lock file of this age was left by a process that died. */
 const STALE_LOCK_MS = 5000;
 /** Git passes an all-zero object id as the old value of a new ref, and as the new value of a deleted one. */
@@ -54,13 +57,13 @@ export class DeployRemote {
   }
 
   /** Builds a pushed commit, for the pre-receive hook. An error in `problems` rejects the push. */
-  async buildPushedCommit(commit: string, previous: string): Promise<void> {
+  async buildPushedCommit(commit: string, previousTip: string): Promise<void> {
     if (NULL_OBJECT_ID.test(commit)) {
       throw new UserError('The main branch cannot be deleted: it is the live site.', 'Push a commit to it instead.');
     }
     await this.#releases.runLocked(async () => {
       await this.#removeStaleLocks();
-      await this.#build(commit, NULL_OBJECT_ID.test(previous) ? undefined : previous);
+      await this.#build(commit, NULL_OBJECT_ID.test(previousTip) ? undefined : previousTip);
     });
   }
 
@@ -75,6 +78,7 @@ export class DeployRemote {
       // Two cases are left to git: a forced push, for which git has its own rules, and a repository with an `update`
       // hook, which only git runs.
       const canUpdateRef = ref === (await this.readMainBranch()) && !existsSync(join(this.#bareDir, 'hooks/update'));
+      // This `rev-list` prints a commit if the branch has one that the pushed commit does not contain.
       const isForced = tip !== '' && (await this.#git('rev-list', '-1', tip, `^${commit}`)) !== '';
       if (!canUpdateRef || isForced) return { result: 'declined' };
 
@@ -97,6 +101,7 @@ export class DeployRemote {
 
       const release = await this.#findOrBuildRelease(commit, live?.commit);
       if (release) return this.#deploy(release);
+      // The build failed. Recording the commit with a later `due` makes the cron job wait before it tries again.
       if (live) this.#writeState('live', { ...live, commit, due: Date.now() + RETRY_MS });
       return undefined;
     });
@@ -140,6 +145,7 @@ export class DeployRemote {
     return (await this.#git('for-each-ref', '--format=%(objectname)', await this.readMainBranch())).trim();
   }
 
+  /** Builds a commit into the next release folder. Knowing `baseCommit`, an earlier one, saves copying git objects. */
   async #build(commit: string, baseCommit: string | undefined): Promise<Release | undefined> {
     rmSync(this.#stateFile('built'), { force: true });
     // The build code is imported only here, so that the cron job's usual run, which finds nothing to do, stays cheap.
@@ -153,15 +159,15 @@ export class DeployRemote {
     return release;
   }
 
-  async #notifyAfterDeploy(news: PublishSummary): Promise<void> {
+  async #notifyAfterDeploy(summary: PublishSummary): Promise<void> {
     const [{ loadConfig }, { loadPlugins }, { notifyAfterDeploy }] = await Promise.all([
       import('../../config/load.ts'),
       import('../../plugins/load.ts'),
       import('../ping.ts'),
     ]);
     const config = await loadConfig(this.#workDir, this.#problems);
-    const plugins = await loadPlugins(config, { ...config, root: this.#workDir, url: news.url }, this.#problems);
-    await notifyAfterDeploy(config, plugins, news, this.#problems);
+    const plugins = await loadPlugins(config, { ...config, root: this.#workDir, url: summary.url }, this.#problems);
+    await notifyAfterDeploy(config, plugins, summary, this.#problems);
   }
 
   async #git(...args: string[]): Promise<string> {

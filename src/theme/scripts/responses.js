@@ -1,8 +1,8 @@
-// Swaps the link to a post's responses for the thread on the page that it leads to. If anything fails, the link stays.
+// Fetches the page of a post's responses and shows its thread in place of the link. On failure, the link stays.
 const link = document.querySelector('.post-responses > .thread-link');
 try {
-  const answer = await fetch(link.href, { credentials: 'omit' });
-  const page = new DOMParser().parseFromString(await answer.text(), 'text/html');
+  const response = await fetch(link.href, { credentials: 'omit' });
+  const page = new DOMParser().parseFromString(await response.text(), 'text/html');
   const thread = page.querySelector('.response-thread');
   if (thread) link.replaceWith(thread);
 } catch {}

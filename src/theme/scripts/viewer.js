@@ -1,23 +1,23 @@
-// Opens an album's photos in the dialog of AlbumViewer.astro. The history entry says which one is open, if any.
+// Shows an album's photos in a dialog. `history.state.photo` is the open photo's index, so Back closes the dialog.
 
-/** In CSS pixels. */
-const SHORTEST_SWIPE = 48;
+const MIN_SWIPE_PX = 48;
+const MAX_UNZOOMED_SCALE = 1.05;
+const PHOTO_HEIGHT_VH = 85;
 
 const dialog = document.querySelector('.album-viewer');
 const links = [...document.querySelectorAll('.photo-grid [data-place] > a')];
-const part = (name) => dialog.querySelector(`.viewer-${name}`);
-/** The step that leads to the photo on the right. */
-const rightwards = getComputedStyle(dialog).direction === 'rtl' ? -1 : 1;
+const findPart = (name) => dialog.querySelector(`.viewer-${name}`);
+const stepRight = getComputedStyle(dialog).direction === 'rtl' ? -1 : 1;
 
 let current = 0;
 let opener;
 let swipeStart;
 
-/** The grid's picture, asking for the size that fills the window. */
-function enlarged(link) {
+/** Copies a link's `<picture>`, with `sizes` that fill the window. */
+function cloneLarge(link) {
   const picture = link.querySelector('picture').cloneNode(true);
   const ratio = link.parentElement.style.getPropertyValue('--ratio');
-  for (const candidate of picture.children) candidate.sizes = `min(100vw, ${Math.ceil(ratio * 85)}vh)`;
+  for (const child of picture.children) child.sizes = `min(100vw, ${Math.ceil(ratio * PHOTO_HEIGHT_VH)}vh)`;
   const image = picture.querySelector('img');
   picture.style.cssText = `--ratio:${ratio};--width:${image.getAttribute('width')}px`;
   image.className = '';
@@ -28,26 +28,26 @@ function enlarged(link) {
 function show(index) {
   current = index;
   const link = links[index];
-  const { place, caption = '' } = link.parentElement.dataset;
-  const tile = link.querySelector('img');
-  const picture = enlarged(link);
-  // The small one stands in until the large one has come.
-  if (tile.currentSrc) picture.style.backgroundImage = `url("${tile.currentSrc}")`;
+  const { place: position, caption = '' } = link.parentElement.dataset;
+  const thumbnail = link.querySelector('img');
+  const picture = cloneLarge(link);
+  // The thumbnail is shown until the large image loads.
+  if (thumbnail.currentSrc) picture.style.backgroundImage = `url("${thumbnail.currentSrc}")`;
   picture.querySelector('img').onload = () => picture.style.removeProperty('background-image');
 
-  part('stage').replaceChildren(picture);
-  part('place').textContent = place;
-  part('caption').textContent = caption;
-  part('alt').textContent = tile.alt === caption ? '' : tile.alt;
-  part('page').href = link.href;
-  part('previous').ariaDisabled = index === 0;
-  part('next').ariaDisabled = index === links.length - 1;
+  findPart('stage').replaceChildren(picture);
+  findPart('place').textContent = position;
+  findPart('caption').textContent = caption;
+  findPart('alt').textContent = thumbnail.alt === caption ? '' : thumbnail.alt;
+  findPart('page').href = link.href;
+  findPart('previous').ariaDisabled = index === 0;
+  findPart('next').ariaDisabled = index === links.length - 1;
   if (!dialog.open) {
     opener = link;
     dialog.showModal();
   }
-  // Making the next picture is enough to fetch it.
-  if (links[index + 1]) enlarged(links[index + 1]);
+  // Creating the next picture preloads it.
+  if (links[index + 1]) cloneLarge(links[index + 1]);
 }
 
 function moveTo(index) {
@@ -56,7 +56,7 @@ function moveTo(index) {
   show(index);
 }
 
-function followHistory() {
+function syncWithHistory() {
   if (links[history.state?.photo]) show(history.state.photo);
   else dialog.close();
 }
@@ -75,20 +75,20 @@ for (const [index, link] of links.entries()) {
   });
 }
 
-part('previous').addEventListener('click', () => moveTo(current - 1));
-part('next').addEventListener('click', () => moveTo(current + 1));
-part('close').addEventListener('click', () => dialog.close());
+findPart('previous').addEventListener('click', () => moveTo(current - 1));
+findPart('next').addEventListener('click', () => moveTo(current + 1));
+findPart('close').addEventListener('click', () => dialog.close());
 
 dialog.addEventListener('close', () => {
   if (dialog.open) return;
   if (links[history.state?.photo]) history.back();
-  // Safari does not focus a link that is clicked, so the dialog has nothing of its own to return to.
+  // Safari does not focus a clicked link, so it would not restore the focus.
   opener.focus();
 });
 
-// On the window, since focus can rest outside the dialog's controls.
+// Keys are handled on the window, since the focus may be outside the dialog.
 addEventListener('keydown', (event) => {
-  const targets = { ArrowLeft: current - rightwards, ArrowRight: current + rightwards, Home: 0, End: links.length - 1 };
+  const targets = { ArrowLeft: current - stepRight, ArrowRight: current + stepRight, Home: 0, End: links.length - 1 };
   if (!dialog.open || hasModifier(event) || !(event.key in targets)) return;
   event.preventDefault();
   moveTo(targets[event.key]);
@@ -97,18 +97,18 @@ addEventListener('keydown', (event) => {
 dialog.addEventListener(
   'touchstart',
   ({ touches }) => {
-    // Two fingers zoom, and one then pans.
-    swipeStart = touches.length === 1 && visualViewport.scale < 1.05 ? touches[0] : undefined;
+    // A pinch, or a drag while zoomed in, is not a swipe.
+    swipeStart = touches.length === 1 && visualViewport.scale < MAX_UNZOOMED_SCALE ? touches[0] : undefined;
   },
   { passive: true },
 );
 
 dialog.addEventListener('touchend', ({ changedTouches: [end] }) => {
   if (!swipeStart) return;
-  const across = end.clientX - swipeStart.clientX;
-  const down = end.clientY - swipeStart.clientY;
-  if (Math.abs(across) > Math.max(SHORTEST_SWIPE, Math.abs(down))) moveTo(current - Math.sign(across) * rightwards);
+  const deltaX = end.clientX - swipeStart.clientX;
+  const deltaY = end.clientY - swipeStart.clientY;
+  if (Math.abs(deltaX) > Math.max(MIN_SWIPE_PX, Math.abs(deltaY))) moveTo(current - Math.sign(deltaX) * stepRight);
 });
 
-addEventListener('popstate', followHistory);
-followHistory();
+addEventListener('popstate', syncWithHistory);
+syncWithHistory();
