@@ -178,7 +178,7 @@ class PermalinkLocation implements SourceLocation {
  * differs from another address of its page only in case gets no file.
  */
 function registerAliases(registry: OutputRegistry, { site, locateKey }: SiteContent, problems: Problems): void {
-  for (const { from, to, file } of listAliases(site).filter(({ differsOnlyInCase }) => !differsOnlyInCase)) {
+  for (const { from, to, file } of listAliases(site).filter(({ isTwin }) => !isTwin)) {
     const origin = locateKey(file, 'aliases');
     const render = (): string => renderRedirectPage({ lang: site.lang, href: hrefOf(site, to), url: urlOf(site, to) });
     const output: OutputFile = { path: from, type: HTML_TYPE, origin, redirectsTo: to, render };

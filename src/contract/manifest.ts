@@ -7,16 +7,17 @@ import { absoluteUrlSchema, identifierSchema, optional, timestampSchema } from '
 
 // The manifest, /tentpost.json, lists what is live. A peer compares it with its last copy to learn what is new, changed
 // or gone. It does not carry the contract's version, so that an upgrade leaves its bytes unchanged and is not news.
+// The keys with `catch` are for other peers. The companion does not use them, so they cannot make a manifest invalid.
 
 const manifestPostSchema = z.object({
   id: identifierSchema,
-  type: z.string(),
+  type: z.string().catch(''),
   url: absoluteUrlSchema,
   /** The URL of the post's App.net object. */
   object: absoluteUrlSchema,
   digest: identifierSchema,
   published: timestampSchema,
-  updated: optional(timestampSchema),
+  updated: optional(timestampSchema).catch(undefined),
 });
 
 const manifestSchema = z.object({
@@ -26,7 +27,7 @@ const manifestSchema = z.object({
   profile: z.object({ digest: z.string(), name: z.string(), username: z.string(), url: z.string() }),
   /** The listed posts, newest first. Each is validated on its own, so that one bad entry does not hide the others. */
   posts: z.array(z.unknown()),
-  deleted: z.array(z.object({ id: z.string(), deleted: z.string() })),
+  deleted: z.array(z.object({ id: z.string(), deleted: z.string() })).catch([]),
 });
 
 export type ManifestPost = z.output<typeof manifestPostSchema>;

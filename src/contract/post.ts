@@ -38,7 +38,7 @@ const declaredFields = Object.fromEntries(FIELD_LIST.map(({ name, kind }) => [na
 const attachmentSchema = z.object({
   file: z.union([
     z.object({ path: rootedPathSchema, type: z.string(), size: z.number() }),
-    z.object({ url: absoluteUrlSchema, type: z.string(), size: optional(z.number()) }),
+    z.object({ url: absoluteUrlSchema, type: z.string(), size: optional(z.coerce.number()) }),
   ]),
   title: z.string(),
 });

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { toUtcTimestamp } from '../model/post.ts';
 
 // The schemas of values that several documents of the contract hold. A message continues the sentence "`key` …".
 
@@ -23,7 +24,10 @@ export const absoluteUrlSchema = z.string().refine(URL.canParse, 'must be a full
 
 export const rootedPathSchema = z.string().startsWith('/', 'must be a path that starts with a slash');
 
-export const timestampSchema = z.iso.datetime({ precision: 0, error: 'must be a time such as "2024-03-01T10:00:00Z"' });
+/** An instant, in the model's form `2024-03-01T10:00:00Z`. A plugin may have written it with a fraction or an offset. */
+export const timestampSchema = z.iso
+  .datetime({ offset: true, error: 'must be a time such as "2024-03-01T10:00:00Z"' })
+  .transform((text) => toUtcTimestamp(Date.parse(text)));
 
 export const jsonObjectSchema = z.record(z.string(), z.json());
 

@@ -10,9 +10,9 @@ export interface Alias {
   unlisted: boolean;
   /**
    * Whether the alias differs only in case from another address of the same page. On macOS and Windows the two would be
-   * one file.
+   * one file. The name is public, through the 404 page's `view.twins`.
    */
-  differsOnlyInCase: boolean;
+  isTwin: boolean;
 }
 
 /**
@@ -29,15 +29,15 @@ export function listAliases(site: Site): Alias[] {
       // The base path's last slash is kept, as the start of the site path.
       const from = alias.startsWith(base) ? alias.slice(base.length - 1) : alias;
       if (seenPaths.includes(stripIndexSuffix(from))) return [];
-      const differsOnlyInCase = seenPaths.some((other) => other.toLowerCase() === stripIndexSuffix(from).toLowerCase());
+      const isTwin = seenPaths.some((other) => other.toLowerCase() === stripIndexSuffix(from).toLowerCase());
       seenPaths.push(stripIndexSuffix(from));
-      return { from, to: path, file, unlisted, differsOnlyInCase };
+      return { from, to: path, file, unlisted, isTwin };
     });
   });
 }
 
 export function listCaseOnlyAliases(site: Site): Alias[] {
-  return listAliases(site).filter(({ differsOnlyInCase }) => differsOnlyInCase);
+  return listAliases(site).filter(({ isTwin }) => isTwin);
 }
 
 /** Removes a trailing `/` or `/index.html`, since a static host serves the same page with or without one. */

@@ -169,7 +169,7 @@ test('an edit parses one post, and renders few files', async () => {
   site.write({ 'content/p3.md': post({ title: 'T3', date: '1973-01-01' }, 'Edited') });
   site.commit('2025-02-01T00:00:00Z');
   const { content, outputs, rendered } = await site.build();
-  expect(content.parsedCount).toBe(1);
+  expect(content.parsed).toBe(1);
   expect(rendered).toBeLessThan(outputs.size / 4);
 });
 

@@ -129,13 +129,14 @@ test('an unreadable object of a later version gives an error that says to upgrad
 test('an invalid copy stored by a version 1 companion is repaired, then replaced, without announcements', async () => {
   const blog = await startContractBlog();
   const record = await blog.core.posts.findById('a');
-  await blog.core.posts.save({ ...record, post: { ...record.post, mentions: null, privateNote: 'zebra' } });
+  await blog.core.posts.save({ ...record, post: { ...record.post, mentions: null, contentWarning: 18 } });
   await blog.core.database.query(sql`DELETE FROM settings WHERE name = 'sync.backlog'`);
   expect((await blog.fetch('tent/posts')).status).toBe(503);
 
   blog.editDocument('objects/a.json', (data) => Object.assign(data, { mentions: null }));
   await blog.sync.run();
   expect([await blog.listTentIds(), (await blog.readStored('a')).body.text]).toEqual([['a', 'stay'], 'First words']);
+  expect((await blog.readStored('a')).contentWarning).toBe('18');
   await blog.site.build();
   await blog.sync.run();
   expect([await blog.readStored('a'), blog.takeAnnouncements()]).toEqual([record.post, []]);

@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { editPostText } from '../../src/authoring/edit-post-text.ts';
 import { validate } from '../../src/config/validate.ts';
 import { formatDate, parseDate, toPostDate, toZonedDate } from '../../src/content/dates/convert.ts';
-import { postFieldsSchema, withoutBlanks } from '../../src/content/front-matter/fields.ts';
+import { postFieldsSchema, omitBlankValues } from '../../src/content/front-matter/fields.ts';
 import { splitFrontMatter } from '../../src/content/front-matter/split.ts';
 import { parseSnapshot } from '../../src/content/history/snapshot.ts';
 import { decodeText } from '../../src/content/sources/decode-text.ts';
@@ -57,7 +57,7 @@ test(
       const front = unlessRefused(() => splitFrontMatter(text));
       if (!front) return;
       expect(JSON.stringify(front.data)).toBe(JSON.stringify(structuredClone(front.data)));
-      const { value: fields, issues = [] } = validate(postFieldsSchema, withoutBlanks(front.data));
+      const { value: fields, issues = [] } = validate(postFieldsSchema, omitBlankValues(front.data));
       for (const { path } of issues) expect(front.findLine(path) ?? 1).toBeLessThan(front.bodyOffset);
       if (!fields) return;
       expect(JSON.parse(JSON.stringify(fields))).toEqual(fields);

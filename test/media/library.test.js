@@ -73,7 +73,7 @@ describe('the cache', () => {
       import { MediaLibrary } from '${new URL('../../src/media/library.ts', import.meta.url)}';
       const [cacheDir, file] = process.argv.slice(1);
       const library = new MediaLibrary({ cacheDir, settings: { widths: [480], avif: false, quality: 80 } });
-      await Promise.all([library.image(file), library.file(file)]);
+      await Promise.all([library.processImage(file), library.processFile(file)]);
       const loaded = Object.keys(createRequire(file).cache);
       console.log(['sharp', 'heic-decode'].filter((name) => loaded.some((path) => path.includes(name))).join());`;
     const args = ['--input-type=module', '-e', script, folderWith(), fileWith(photo)];

@@ -6,8 +6,13 @@ export interface SetAsideObject {
   id?: string;
   /** A full sentence for the owner, which names the document's URL. */
   reason: string;
-  /** Whether to announce the post once it can be read, as decided when it first appeared. Absent if undecided. */
+  /** Whether to announce the post once it can be read, as decided when it first appeared. */
   isNews?: boolean;
+  /**
+   * For an invalid manifest entry, which has no date to decide by: the time of the last sync before it appeared, against
+   * which its date is judged once it can be read.
+   */
+  appearedAfter?: number;
 }
 
 /** What one sync leaves for the next to read again, even though the manifest lists no change to it. */

@@ -1,5 +1,6 @@
 import pLimit from 'p-limit';
 import type { ManifestPost } from '../../../contract/manifest.ts';
+import { ContractError } from '../../../contract/parse.ts';
 import type { SiteInfo } from '../../../contract/site.ts';
 import type { Post } from '../../../model/post.ts';
 import { sql } from '../../store/database.ts';
@@ -62,11 +63,11 @@ export class SyncPass {
 
   /**
    * Finds out what became of the stored posts that the manifest does not list. Such a post may only be unlisted, so it
-   * is deleted only once its object is gone too.
+   * is deleted only once its object is gone too. If the manifest is suspect, no post is deleted without the owner's word.
    */
   async reconcileMissing(
     records: PostRecord[],
-    { isManifestEmpty, mustReread }: { isManifestEmpty: boolean; mustReread: (id: string) => boolean },
+    { isManifestSuspect, mustReread }: { isManifestSuspect: boolean; mustReread: (id: string) => boolean },
   ): Promise<void> {
     const leaving: { id: string; isGone: boolean }[] = [];
     let unreadable = 0;
@@ -78,17 +79,23 @@ export class SyncPass {
           if (!isCurrent) await this.#recorder.savePost(this.#site, post, objectUrl, false);
         } else if (state !== 'held') leaving.push({ id, isGone: !post });
       } catch (error) {
-        unreadable++;
         this.#setAside(id, objectUrl, describeError(error));
+        // An invalid object is not gone, and the manifest is enough to tell that its post is no longer listed.
+        if (!(error instanceof ContractError)) unreadable++;
+        else if (state === 'listed') await this.#setState(id, 'unlisted');
       }
     });
 
     // Posts whose objects linger count too, or a cache that expires a few at a time would get them all deleted.
-    const needsConfirmation = isManifestEmpty || leaving.length + unreadable > MAX_UNCONFIRMED_DELETIONS;
+    const needsConfirmation = isManifestSuspect || leaving.length + unreadable > MAX_UNCONFIRMED_DELETIONS;
     for (const { id, isGone } of leaving) {
-      if (needsConfirmation) await this.#core.database.query(sql`UPDATE posts SET state = 'held' WHERE id = ${id}`);
+      if (needsConfirmation) await this.#setState(id, 'held');
       else if (isGone) await this.#recorder.deletePost(this.#site, id);
     }
+  }
+
+  async #setState(id: string, state: PostRecord['state']): Promise<void> {
+    await this.#core.database.query(sql`UPDATE posts SET state = ${state} WHERE id = ${id}`);
   }
 
   async #readListed({ id, object, digest }: ManifestPost): Promise<Post> {

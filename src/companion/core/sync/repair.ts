@@ -12,7 +12,9 @@ export async function repairStoredPosts({ posts, liveSite }: Core): Promise<void
   for (const { id } of await posts.listWithoutContent()) {
     const record = await posts.findById(id);
     if (!isExistingPost(record) || !findContractViolation(record.post)) continue;
-    const post = keepValidProperties(record.post, createEmptyPost(record, liveSite.url));
+    // An invalid content warning is converted rather than dropped, since the post would be shown without it.
+    const contentWarning = record.post.contentWarning ? String(record.post.contentWarning) : undefined;
+    const post = keepValidProperties({ ...record.post, contentWarning }, createEmptyPost(record, liveSite.url));
     await posts.save({ ...record, post });
   }
 }

@@ -32,7 +32,7 @@ export async function readSiteInfo(site: LiveSite): Promise<{ site: SiteInfo; sc
   return parseDocument(url, await readRequired(site, url), parseUserObject);
 }
 
-/** Reads a post's object. Returns undefined only if the site says that it is gone, and throws if it is invalid. */
+/** Reads a post's object. Returns undefined only if the site says that it is gone. Throws a `ContractError` if it is JSON and invalid. */
 export async function readPost(
   site: LiveSite,
   url: string,
@@ -61,6 +61,6 @@ function parseDocument<Result>(url: string, text: string, parse: (document: unkn
     if (!(error instanceof ContractError)) throw error;
     const isNewer = Number(document?.tentpost?.schemaVersion) > SCHEMA_VERSION;
     const hint = isNewer ? ' A newer Tentpost built the site, so upgrade the companion.' : '';
-    throw new Error(`${url} is not what Tentpost writes there: ${error.message}${hint}`);
+    throw new ContractError(`${url} is not what Tentpost writes there: ${error.message}${hint}`);
   }
 }

@@ -1,13 +1,14 @@
 import type { Manifest, ManifestPost } from '../../../contract/manifest.ts';
+import { ContractError } from '../../../contract/parse.ts';
 import type { SiteInfo } from '../../../contract/site.ts';
 import { SCHEMA_VERSION } from '../../../contract/version.ts';
 import { compareText } from '../../../model/post.ts';
-import { selectPostsToAnnounce } from '../announcement.ts';
 import type { Core, Protocol } from '../core.ts';
 import { describeError } from '../job-failure.ts';
 import type { PostRecord } from '../posts.ts';
 import { loadBacklog, type SetAsideObject, type SyncBacklog, saveBacklog } from './backlog.ts';
 import { ChangeRecorder } from './change-recorder.ts';
+import { recallNewsDecision, selectNews } from './news.ts';
 import { SyncPass } from './pass.ts';
 import { repairStoredPosts } from './repair.ts';
 import { readManifest, readPost, readSiteInfo } from './site-documents.ts';
@@ -85,8 +86,11 @@ export class Sync {
     if (!site) return;
     for (const id of ids) {
       const record = await posts.findById(id);
-      if (record?.state !== 'held' || (await readPost(liveSite, record.objectUrl))) continue;
-      await this.#recorder.deletePost(site, id);
+      if (record?.state !== 'held') continue;
+      const isBack = await readPost(liveSite, record.objectUrl).then(Boolean, (error) =>
+        error instanceof ContractError ? true : Promise.reject(error),
+      );
+      if (!isBack) await this.#recorder.deletePost(site, id);
     }
   }
 
@@ -113,7 +117,9 @@ export class Sync {
 
     const listedIds = new Set([...manifest.posts, ...invalidPosts].map(({ id }) => id));
     const missing = [...records.values()].filter(({ id, state }) => state !== 'deleted' && !listedIds.has(id));
-    await pass.reconcileMissing(missing, { isManifestEmpty: listedIds.size === 0, mustReread });
+    // An entry without an id could be that of any missing post.
+    const isManifestSuspect = listedIds.size === 0 || listedIds.has(undefined);
+    await pass.reconcileMissing(missing, { isManifestSuspect, mustReread });
 
     if (status.digest && digest !== status.digest) await this.#recorder.notifySiteChanged(site);
 
@@ -122,8 +128,7 @@ export class Sync {
       ...invalidPosts.map(({ id, reason }) => ({
         id,
         reason: `${liveSite.url}tentpost.json: ${reason}`,
-        // An invalid entry has no date to decide by, so it keeps an earlier decision or waits for one.
-        isNews: backlog.setAside.find((earlier) => earlier.id === id)?.isNews,
+        ...recallNewsDecision(id, backlog, status.lastSuccess),
       })),
       ...pass.setAside.sort((a, b) => compareText(a.reason, b.reason)),
     ];
@@ -168,15 +173,4 @@ export class Sync {
 /** Whether the stored post is the one that the manifest lists, at the same address. */
 function isCurrent(record: PostRecord | undefined, { digest, url }: ManifestPost): boolean {
   return record?.state === 'listed' && record.digest === digest && record.url === url;
-}
-
-/**
- * Chooses which of the posts that are not stored yet to announce. One that an earlier sync set aside keeps that sync's
- * decision, so that the delay makes neither an archive into news nor news into an archive.
- */
-function selectNews(entries: ManifestPost[], backlog: SyncBacklog, lastSync: number | undefined): Set<ManifestPost> {
-  const decisions = new Map(backlog.setAside.map(({ id, isNews }) => [id, isNews]));
-  const undecided = entries.filter(({ id }) => decisions.get(id) === undefined);
-  const delayed = entries.filter(({ id }) => decisions.get(id));
-  return selectPostsToAnnounce(undecided, lastSync).union(new Set(delayed));
 }
