@@ -4,10 +4,10 @@
 import { execFileSync } from 'node:child_process';
 import { UserError } from '../src/model/problem.ts';
 import { compileMarkup } from '../src/tfm/compile.ts';
-import { LARGE, OUTSIZE } from '../test/tfm/large-inputs.js';
+import { LARGE, OVER_LIMIT } from '../test/tfm/large-inputs.js';
 
 /** Functions, by name, that each generate a text of about a given size. The compiler refuses those of `OUTSIZE`. */
-const INPUTS = { ...LARGE, ...OUTSIZE };
+const INPUTS = { ...LARGE, ...OVER_LIMIT };
 const [kilobytes = '2000', inputName] = process.argv.slice(2);
 const size = Number(kilobytes) * 1000;
 

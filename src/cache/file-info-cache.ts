@@ -32,14 +32,14 @@ export class FileInfoCache<Info> {
    * Returns the cached information about a file as `info`, if it is still valid, and a function that stores new
    * information. Call this before reading the file, so that a change during the read invalidates what is stored.
    */
-  lookup(file: string): { note?: Info; store(info: Info): void } {
+  lookup(file: string): { info?: Info; store(info: Info): void } {
     const stats = statSync(file, { throwIfNoEntry: false });
     if (!stats) return { store() {} };
     const stamp = fileStamp(stats);
     const [cachedStamp, cachedInfo] = this.#cache.get(file) ?? [];
     const isCacheable = isSettled(stats);
     return {
-      note: cachedStamp === stamp ? cachedInfo : undefined,
+      info: cachedStamp === stamp ? cachedInfo : undefined,
       store: (info) => {
         if (isCacheable) this.#cache.set(file, [stamp, info]);
       },
@@ -48,8 +48,8 @@ export class FileInfoCache<Info> {
 
   /** Returns the cached information about a file, and calls `compute` only if there is none. */
   async getOrCompute(file: string, compute: () => Promise<Info>): Promise<Info> {
-    const { note, store } = this.lookup(file);
-    if (note !== undefined) return note;
+    const { info, store } = this.lookup(file);
+    if (info !== undefined) return info;
     const computed = await compute();
     store(computed);
     return computed;

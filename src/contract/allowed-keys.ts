@@ -12,7 +12,9 @@ export function pickAllowedKeys(schema: z.core.$ZodType, value: unknown): unknow
   if (schema instanceof z.ZodPipe) return pickAllowedKeys(schema.in, value);
   if (schema instanceof z.ZodUnion) {
     // The alternatives are objects that differ in their first key. It is that key which tells, even in an invalid value.
-    const match = schema.options.find((option) => option instanceof z.ZodObject && (Object.keys(option.shape)[0] ?? '') in value);
+    const match = schema.options.find(
+      (option) => option instanceof z.ZodObject && (Object.keys(option.shape)[0] ?? '') in value,
+    );
     return match && pickAllowedKeys(match, value);
   }
   if (schema instanceof z.ZodObject) {

@@ -1,15 +1,18 @@
 import { expect, test } from 'vitest';
-import { jpeg } from '../support/pictures.js';
-import { post } from '../support/sites.js';
-import { authorOf, fileOf } from './support.js';
+import { createJpeg } from '../support/pictures.js';
+import { formatPost } from '../support/sites.js';
+import { createAuthoringSite, createUpload } from './support.js';
 
-const [RED, BLUE] = await Promise.all(['red', 'blue'].map((color) => jpeg({ color })));
+const [RED, BLUE] = await Promise.all(['red', 'blue'].map((color) => createJpeg({ color })));
 
 test("edited HTML from an app is saved with the post's original file references", async () => {
   const shared = '![lake](p.jpg) [notes](<n 1.pdf#page=2>) [large](p.jpg) ![logo](/blog/logo.jpg)';
-  const { author, read } = authorOf(
+  const { author, read } = createAuthoringSite(
     {
-      'content/t/index.md': post({ id: 't' }, `Teh ${shared} [again][n] <img src="p.jpg" alt="raw">\n\n[n]: n%201.pdf`),
+      'content/t/index.md': formatPost(
+        { id: 't' },
+        `Teh ${shared} [again][n] <img src="p.jpg" alt="raw">\n\n[n]: n%201.pdf`,
+      ),
       'content/t/p.jpg': RED,
       'content/t/n 1.pdf': '%PDF-1.4',
       'content/profile.md': 'Teh ![me](t/p.jpg)',
@@ -17,11 +20,11 @@ test("edited HTML from an app is saved with the post's original file references"
     },
     { url: 'https://blog.example/blog/', assetsUrl: 'https://cdn.example/' },
   );
-  const mended = ({ portableHtml }) => ({ html: portableHtml.replace('Teh', 'The') });
-  const text = mended((await author.findPost('t')).body);
+  const fixTypo = ({ portableHtml }) => ({ html: portableHtml.replace('Teh', 'The') });
+  const text = fixTypo((await author.findPost('t')).body);
   await author.update('t', { text }, 'App');
   expect(read('content/t/index.md')).toContain(`The ${shared} [again](n%201.pdf) ![raw](p.jpg)`);
-  await author.updateProfile({ bio: mended((await author.getSite()).profile.bio) }, 'App');
+  await author.updateProfile({ bio: fixTypo((await author.getSite()).profile.bio) }, 'App');
   expect(read('content/profile.md')).toContain('The ![me](t/p.jpg)');
 
   const stale = text.html.replace(/media\/\w+/g, 'media/0123456789abcdef');
@@ -30,11 +33,11 @@ test("edited HTML from an app is saved with the post's original file references"
 
 test('errors in a draft are tolerated only while it stays a draft', async () => {
   const broken = { attachments: ['missing.mp3'] };
-  const { author } = authorOf({
-    'content/draft.md': post({ id: 'draft', draft: true, ...broken }),
-    'content/later.md': post({ id: 'later', date: '2999-01-01', ...broken }),
-    'content/a-rival.md': post({ id: 'rival', draft: true, slug: 'mine' }),
-    'content/sound.md': post({ id: 'sound', draft: true }),
+  const { author } = createAuthoringSite({
+    'content/draft.md': formatPost({ id: 'draft', draft: true, ...broken }),
+    'content/later.md': formatPost({ id: 'later', date: '2999-01-01', ...broken }),
+    'content/a-rival.md': formatPost({ id: 'rival', draft: true, slug: 'mine' }),
+    'content/sound.md': formatPost({ id: 'sound', draft: true }),
   });
   for (const [id, input] of [
     ['draft', { draft: false }],
@@ -52,44 +55,47 @@ test('editing a list keeps the keys that the edit does not mention', async () =>
   const episode = { file: 'http://127.0.0.1:9/ep1', type: 'audio/mpeg', size: 123456 };
   const [theme, friend] = [{ image: 'hero.jpg' }, { entity: 'http://127.0.0.1:9/', name: 'Ana' }];
   const album = { photos: ['a.jpg', 'b.jpg'], alt: 'Both' };
-  const { author } = authorOf({
+  const { author } = createAuthoringSite({
     'content/a.jpg': RED,
     'content/b.jpg': BLUE,
-    'content/photo.md': post({ id: 'photo', type: 'photo', photo: 'a.jpg', cover: theme }),
-    'content/apart.md': post({ id: 'apart', ...album, cover: 'hero.jpg' }),
-    'content/among.md': post({ id: 'among', ...album, cover: 'b.jpg' }),
-    'content/episode.md': post({ id: 'episode', attachments: [episode], mentions: [friend] }),
+    'content/photo.md': formatPost({ id: 'photo', type: 'photo', photo: 'a.jpg', cover: theme }),
+    'content/apart.md': formatPost({ id: 'apart', ...album, cover: 'hero.jpg' }),
+    'content/among.md': formatPost({ id: 'among', ...album, cover: 'b.jpg' }),
+    'content/episode.md': formatPost({ id: 'episode', attachments: [episode], mentions: [friend] }),
   });
-  const frontAfter = async (id, input) => {
+  const updateAndReadFrontMatter = async (id, input) => {
     await author.update(id, input, 'App');
     return (await author.readSource(id)).data;
   };
   const [a, b] = [{ kept: 'a.jpg' }, { kept: 'b.jpg' }];
-  expect(await frontAfter('photo', { photos: [{ ...a, alt: 'Red' }] })).toMatchObject({ type: 'photo', cover: theme });
-  expect(await frontAfter('apart', { photos: [b, a] })).toMatchObject({ cover: 'hero.jpg', alt: 'Both' });
-  expect(await frontAfter('among', { photos: [b, a] })).toMatchObject({ cover: 'b.jpg' });
-  expect(await frontAfter('among', { photos: [a] })).not.toHaveProperty('cover');
+  expect(await updateAndReadFrontMatter('photo', { photos: [{ ...a, alt: 'Red' }] })).toMatchObject({
+    type: 'photo',
+    cover: theme,
+  });
+  expect(await updateAndReadFrontMatter('apart', { photos: [b, a] })).toMatchObject({ cover: 'hero.jpg', alt: 'Both' });
+  expect(await updateAndReadFrontMatter('among', { photos: [b, a] })).toMatchObject({ cover: 'b.jpg' });
+  expect(await updateAndReadFrontMatter('among', { photos: [a] })).not.toHaveProperty('cover');
 
   const [video, other] = ['http://127.0.0.1:9/ep1.mp4', { entity: 'http://127.0.0.1:9/bo' }];
   const input = { attachments: [{ kept: episode.file }, { url: video }], mentions: [{ entity: friend.entity }, other] };
-  expect(await frontAfter('episode', input)).toMatchObject({
+  expect(await updateAndReadFrontMatter('episode', input)).toMatchObject({
     attachments: [{ ...episode, size: '123456' }, { file: video }],
     mentions: [friend, other],
   });
 });
 
 test("no write puts a picture into another post's album", async () => {
-  const { author } = authorOf({
-    'content/posts/album.md': post({ id: 'album', photos: ['*.jpg'] }),
+  const { author } = createAuthoringSite({
+    'content/posts/album.md': formatPost({ id: 'album', photos: ['*.jpg'] }),
     'content/posts/one.jpg': RED,
-    'content/posts/draft.md': post({ id: 'draft', draft: true }),
-    'content/trip/all.md': post({ id: 'all', photos: ['**/*.jpg'] }),
+    'content/posts/draft.md': formatPost({ id: 'draft', draft: true }),
+    'content/trip/all.md': formatPost({ id: 'all', photos: ['**/*.jpg'] }),
     'content/trip/one.jpg': RED,
-    'content/trip/secret.md': post({ id: 'secret', draft: true }),
-    'content/trip/day/index.md': post({ id: 'day', draft: true }, '![](p.jpg)'),
+    'content/trip/secret.md': formatPost({ id: 'secret', draft: true }),
+    'content/trip/day/index.md': formatPost({ id: 'day', draft: true }, '![](p.jpg)'),
     'content/trip/day/p.jpg': BLUE,
   });
-  const photos = [fileOf('new.jpg', BLUE)];
+  const photos = [createUpload('new.jpg', BLUE)];
   expect((await author.update('draft', { photos }, 'App')).photo).toBeDefined();
   expect((await author.findPost('album')).photos).toHaveLength(1);
 
@@ -103,15 +109,18 @@ test("no write puts a picture into another post's album", async () => {
 });
 
 test("a deleted post's file stays while another post may show it", async () => {
-  const bundle = (id, photo) => ({ [`content/${id}/index.md`]: post({ id, photo }), [`content/${id}/${photo}`]: RED });
-  const { site, author } = authorOf({
-    ...bundle('beside', 'p.jpg'),
-    'content/beside/more.md': post({}, '![x](p.jpg)'),
-    ...bundle('below', 'p.jpg'),
-    'content/below/sub/album.md': post({ photos: ['../*.jpg'] }),
-    ...bundle('afar', 'my p.jpg'),
-    'content/far.md': post({}, '![x](Afar/my%20p.jpg)'),
-    ...bundle('alone', 'p.jpg'),
+  const createBundle = (id, photo) => ({
+    [`content/${id}/index.md`]: formatPost({ id, photo }),
+    [`content/${id}/${photo}`]: RED,
+  });
+  const { site, author } = createAuthoringSite({
+    ...createBundle('beside', 'p.jpg'),
+    'content/beside/more.md': formatPost({}, '![x](p.jpg)'),
+    ...createBundle('below', 'p.jpg'),
+    'content/below/sub/album.md': formatPost({ photos: ['../*.jpg'] }),
+    ...createBundle('afar', 'my p.jpg'),
+    'content/far.md': formatPost({}, '![x](Afar/my%20p.jpg)'),
+    ...createBundle('alone', 'p.jpg'),
   });
   await Promise.all(['beside', 'below', 'afar', 'alone'].map((id) => author.remove(id, 'App')));
   expect(site.git('ls-files', '*.jpg')).toBe('content/afar/my p.jpg\ncontent/below/p.jpg\ncontent/beside/p.jpg\n');

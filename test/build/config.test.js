@@ -1,10 +1,10 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { buildSite, post, siteWith } from '../support/sites.js';
+import { buildSite, createTestSite, formatPost } from '../support/sites.js';
 
 test('a folder with only content/ builds, with a warning to set `url`', async () => {
-  const site = siteWith({ 'content/a.md': post() });
+  const site = createTestSite({ 'content/a.md': formatPost() });
   rmSync(join(site.root, 'tentpost.config.mjs'));
   await site.build();
   expect(site.json('feed.json').home_page_url).toBe('http://localhost:4321/');
@@ -16,7 +16,7 @@ test('a url needs no slash at its end', async () => {
 });
 
 test('every wrong key is named with its line', async () => {
-  const site = siteWith();
+  const site = createTestSite();
   site.configure({
     url: 'blog.example',
     titel: 'Mine',
@@ -52,7 +52,7 @@ test.each([
   ["import 'not-installed';", /^tentpost.config.mjs: error: .*not-installed.*\n.*npm install/],
   ['export const title = 1;', /^tentpost.config.mjs: error: The config has no object as its default export/],
 ])('%j is reported', async (source, message) => {
-  const site = siteWith({ 'tentpost.config.mjs': source });
+  const site = createTestSite({ 'tentpost.config.mjs': source });
   expect(await site.tryBuild()).toBeUndefined();
   expect(site.messages).toMatch(message);
 });

@@ -2,11 +2,11 @@ import { join } from 'node:path';
 import { parseAllHeaders } from '@netlify/headers-parser';
 import { parseAllRedirects } from '@netlify/redirect-parser';
 import { expect, test } from 'vitest';
-import { jpeg } from '../support/pictures.js';
-import { buildSite, post } from '../support/sites.js';
+import { createJpeg } from '../support/pictures.js';
+import { buildSite, formatPost } from '../support/sites.js';
 
 /** Parses `_headers` with Netlify's own parser. Returns a function that lists the headers that apply to a path. */
-async function headersIn(site) {
+async function parseHeadersFile(site) {
   const { headers, errors } = await parseAllHeaders({ headersFiles: [join(site.outDir, '_headers')], minimal: false });
   expect(errors).toEqual([]);
   expect(new Set(headers.map((rule) => rule.for)).size).toBe(headers.length);
@@ -18,10 +18,10 @@ async function headersIn(site) {
 test('media types, CORS and caching are right for every file, with few rules', async () => {
   const tags = Array.from({ length: 40 }, (_, number) => `t${number}`);
   const site = await buildSite(
-    { 'content/a.md': post({ tags, photo: 'a.jpg' }), 'content/a.jpg': await jpeg() },
+    { 'content/a.md': formatPost({ tags, photo: 'a.jpg' }), 'content/a.jpg': await createJpeg() },
     { url: 'https://x.example/blog/' },
   );
-  const headersAt = await headersIn(site);
+  const findHeaders = await parseHeadersFile(site);
   const types = [
     [/feed\.xml$/, 'application/atom+xml'],
     [/rss\.xml$/, 'application/rss+xml'],
@@ -34,12 +34,12 @@ test('media types, CORS and caching are right for every file, with few rules', a
   const cors = ['Access-Control-Allow-Origin', '*'];
   for (const file of site.files()) {
     const type = types.find(([pattern]) => pattern.test(file))?.[1];
-    const own = /^(media|theme)\//.test(file)
+    const expectedHeader = /^(media|theme)\//.test(file)
       ? ['Cache-Control', 'public, max-age=31536000, immutable']
       : type && ['Content-Type', type];
-    expect(headersAt(`/blog/${file}`), file).toEqual(own ? [own, cors] : []);
+    expect(findHeaders(`/blog/${file}`), file).toEqual(expectedHeader ? [expectedHeader, cors] : []);
   }
-  expect(headersAt('/blog/')).toEqual([
+  expect(findHeaders('/blog/')).toEqual([
     ['Link', '<https://x.example/blog/tent/profile>; rel="https://tent.io/rels/profile"'],
   ]);
 });
@@ -48,18 +48,18 @@ test("the user's own headers are kept and take precedence, and their files get n
   const site = await buildSite({
     'public/_headers': '# Mine\r\n/*\r\n  X-Frame-Options: DENY\r\n\r\n/feed.xml\r\n  content-type: text/xml\r\n',
     'public/media/2024/logo.txt': 'Changes now and then',
-    'content/a.md': post({ permalink: '/outbox/mine/' }),
+    'content/a.md': formatPost({ permalink: '/outbox/mine/' }),
   });
-  const headersAt = await headersIn(site);
+  const findHeaders = await parseHeadersFile(site);
   const frame = ['X-Frame-Options', 'DENY'];
-  expect(headersAt('/feed.xml')).toEqual([frame, ['content-type', 'text/xml'], ['Access-Control-Allow-Origin', '*']]);
-  expect([headersAt('/media/2024/logo.txt'), headersAt('/outbox/mine/')]).toEqual([[frame], [frame]]);
-  expect(headersAt('/outbox/1.json')).toContainEqual(['Content-Type', 'application/activity+json']);
+  expect(findHeaders('/feed.xml')).toEqual([frame, ['content-type', 'text/xml'], ['Access-Control-Allow-Origin', '*']]);
+  expect([findHeaders('/media/2024/logo.txt'), findHeaders('/outbox/mine/')]).toEqual([[frame], [frame]]);
+  expect(findHeaders('/outbox/1.json')).toContainEqual(['Content-Type', 'application/activity+json']);
 });
 
 test("alias redirects take precedence over the user's patterns, but not over the user's exact paths", async () => {
   const site = await buildSite({
-    'content/é.md': post({ aliases: ['/old one/', '/:a*', '/mine/', '/tags/'] }),
+    'content/é.md': formatPost({ aliases: ['/old one/', '/:a*', '/mine/', '/tags/'] }),
     'public/_redirects': '/mine https://elsewhere.example/ 302\n/* /404.html 404\n',
   });
   const { redirects, errors } = await parseAllRedirects({
@@ -67,7 +67,12 @@ test("alias redirects take precedence over the user's patterns, but not over the
     minimal: true,
   });
   expect(errors).toEqual([]);
-  const ours = (force) =>
+  const aliasRedirects = (force) =>
     ['/old%20one/', '/%3Aa%2A'].map((from) => ({ from, to: '/posts/%C3%A9/', status: 301, force }));
-  expect(redirects).toMatchObject([...ours(true), ...ours(false), { from: '/mine', status: 302 }, { from: '/*' }]);
+  expect(redirects).toMatchObject([
+    ...aliasRedirects(true),
+    ...aliasRedirects(false),
+    { from: '/mine', status: 302 },
+    { from: '/*' },
+  ]);
 });

@@ -17,16 +17,16 @@ import { describe, expect, test } from 'vitest';
 import { prepareSite } from '../../src/build/prepare.ts';
 import { findUntouchedInWorker } from '../../src/build/provenance.ts';
 import { Problems } from '../../src/model/problem.ts';
-import { folderWith, listFiles, readFiles } from '../support/folders.js';
-import { jpeg } from '../support/pictures.js';
-import { buildSite, git, post, siteWith } from '../support/sites.js';
+import { createTempFolder, listFiles, readFiles } from '../support/folders.js';
+import { createJpeg } from '../support/pictures.js';
+import { buildSite, createTestSite, formatPost, runTestGit } from '../support/sites.js';
 
 const CACHE = '.tentpost-cache';
-const PICTURES = await Promise.all(['red', 'green', 'blue'].map((color) => jpeg({ color })));
+const IMAGES = await Promise.all(['red', 'green', 'blue'].map((color) => createJpeg({ color })));
 
 /** Builds a copy of the site and its git history with no cache and no earlier output, and returns the output. */
-async function cleanBuildOf(site) {
-  const root = folderWith();
+async function buildCleanCopy(site) {
+  const root = createTempFolder();
   cpSync(site.root, root, {
     recursive: true,
     filter: (path) => ![CACHE, 'dist'].some((name) => path === join(site.root, name)),
@@ -35,15 +35,15 @@ async function cleanBuildOf(site) {
   return readFiles(join(root, 'dist'));
 }
 
-async function expectClean(site) {
+async function expectSameAsCleanBuild(site) {
   await site.build();
   const [incremental, warnings] = [readFiles(site.outDir), site.messages];
-  const clean = await cleanBuildOf(site);
+  const clean = await buildCleanCopy(site);
   expect(Object.keys({ ...incremental, ...clean }).filter((file) => incremental[file] !== clean[file])).toEqual([]);
   expect(warnings).toBe(site.messages);
 }
 
-const FRONTS = [
+const FRONT_MATTERS = [
   {},
   { title: 'One', tags: ['a'] },
   { title: 'Two', tags: ['A', 'b'], aliases: ['/old/'] },
@@ -86,26 +86,28 @@ function configure(site, settings) {
   site.write({ 'tentpost.config.mjs': `import own from './own.mjs';\nexport default { ...${keys}, plugins: [own] };` });
 }
 
-const fileAt = (site, number) => join(site.root, `content/n${number}.md`);
-const anyOf = (list, number) => list[number % list.length];
+const postFilePath = (site, number) => join(site.root, `content/n${number}.md`);
+const pick = (list, number) => list[number % list.length];
 
 /** The changes that the property test makes to a site. Each takes up to three random numbers to choose with. */
 const CHANGES = {
-  write: (site, a, b, c) => site.write({ [`content/n${a % 5}.md`]: post(anyOf(FRONTS, b), anyOf(BODIES, c)) }),
+  write: (site, a, b, c) =>
+    site.write({ [`content/n${a % 5}.md`]: formatPost(pick(FRONT_MATTERS, b), pick(BODIES, c)) }),
   editOld: (site, a, b) =>
-    site.write({ [`content/old${a % 21}.md`]: post({ date: `${2000 + (a % 21)}-01-01` }, anyOf(BODIES, b)) }),
-  rename: (site, a, b) => existsSync(fileAt(site, a % 5)) && renameSync(fileAt(site, a % 5), fileAt(site, b % 5)),
+    site.write({ [`content/old${a % 21}.md`]: formatPost({ date: `${2000 + (a % 21)}-01-01` }, pick(BODIES, b)) }),
+  rename: (site, a, b) =>
+    existsSync(postFilePath(site, a % 5)) && renameSync(postFilePath(site, a % 5), postFilePath(site, b % 5)),
   remove: (site, a, b) =>
-    rmSync(b % 2 ? fileAt(site, a % 5) : join(site.root, `content/old${a % 21}.md`), { force: true }),
-  picture: (site, a, b) => site.write({ [`content/p${a % 3}.jpg`]: anyOf(PICTURES, b) }),
+    rmSync(b % 2 ? postFilePath(site, a % 5) : join(site.root, `content/old${a % 21}.md`), { force: true }),
+  picture: (site, a, b) => site.write({ [`content/p${a % 3}.jpg`]: pick(IMAGES, b) }),
   dropPicture: (site, a) => rmSync(join(site.root, `content/p${a % 3}.jpg`), { force: true }),
   page: (site, a, b) =>
-    site.write({ [`content/pages/g${a % 2}.md`]: `---\ntitle: Page ${b % 3}\n---\n${anyOf(BODIES, b)}` }),
+    site.write({ [`content/pages/g${a % 2}.md`]: `---\ntitle: Page ${b % 3}\n---\n${pick(BODIES, b)}` }),
   profile: (site, a) =>
-    site.write({ 'content/profile.md': `---\nname: Name ${a % 3}\navatar: p0.jpg\n---\n${anyOf(BODIES, a)}` }),
-  config: (site, a) => configure(site, anyOf(SETTINGS, a)),
+    site.write({ 'content/profile.md': `---\nname: Name ${a % 3}\navatar: p0.jpg\n---\n${pick(BODIES, a)}` }),
+  config: (site, a) => configure(site, pick(SETTINGS, a)),
   style: (site, a) => site.write({ 'own.css': `p { order: ${a % 3} }` }),
-  plugin: (site, a) => site.write({ 'own.mjs': `export default { name: 'own', ...${anyOf(PLUGINS, a)} };` }),
+  plugin: (site, a) => site.write({ 'own.mjs': `export default { name: 'own', ...${pick(PLUGINS, a)} };` }),
   public: (site, a) => site.write({ 'public/x.txt': String(a % 3) }),
 };
 
@@ -116,7 +118,7 @@ test('after any sequence of changes, the incremental output equals a clean build
     fc.boolean(),
   );
   const property = fc.asyncProperty(fc.array(step, { minLength: 8, maxLength: 8 }), async (steps) => {
-    const site = siteWith();
+    const site = createTestSite();
     // 21 posts fill more than one page of every list and feed.
     for (let number = 0; number < 21; number++) CHANGES.editOld(site, number, 0);
     for (const number of [0, 1, 2])
@@ -129,21 +131,21 @@ test('after any sequence of changes, the incremental output equals a clean build
     for (const [day, [changes, isCommitted]] of steps.entries()) {
       for (const [name, ...numbers] of changes) CHANGES[name](site, ...numbers);
       if (isCommitted) site.commit(`2025-02-0${day + 1}T00:00:00Z`);
-      await expectClean(site);
+      await expectSameAsCleanBuild(site);
     }
   });
   await fc.assert(property, { seed: 9, numRuns: Number(process.env.TENTPOST_FUZZ_RUNS ?? 4), endOnFailure: true });
 });
 
-async function sample() {
+async function buildSampleSite() {
   const posts = Array.from({ length: 45 }, (_, number) => [
     `content/p${number}.md`,
-    post({ title: `T${number}`, date: `${1970 + number}-01-01` }),
+    formatPost({ title: `T${number}`, date: `${1970 + number}-01-01` }),
   ]);
-  const site = siteWith({
+  const site = createTestSite({
     ...Object.fromEntries(posts),
-    'content/a.md': post({}, '![](a.jpg)'),
-    'content/a.jpg': PICTURES[0],
+    'content/a.md': formatPost({}, '![](a.jpg)'),
+    'content/a.jpg': IMAGES[0],
   });
   site.commit('2025-01-01T00:00:00Z');
   await site.build();
@@ -151,8 +153,8 @@ async function sample() {
 }
 
 test('a new post changes the first two pages of a list, and no other', async () => {
-  const site = siteWith();
-  const add = (number) => site.write({ [`content/p${number}.md`]: post({ date: `${1900 + number}-01-01` }) });
+  const site = createTestSite();
+  const add = (number) => site.write({ [`content/p${number}.md`]: formatPost({ date: `${1900 + number}-01-01` }) });
   for (let number = 0; number < 85; number++) add(number);
   await site.build();
   add(85);
@@ -165,8 +167,8 @@ test('a new post changes the first two pages of a list, and no other', async () 
 });
 
 test('an edit parses one post, and renders few files', async () => {
-  const site = await sample();
-  site.write({ 'content/p3.md': post({ title: 'T3', date: '1973-01-01' }, 'Edited') });
+  const site = await buildSampleSite();
+  site.write({ 'content/p3.md': formatPost({ title: 'T3', date: '1973-01-01' }, 'Edited') });
   site.commit('2025-02-01T00:00:00Z');
   const { content, outputs, rendered } = await site.build();
   expect(content.parsed).toBe(1);
@@ -174,18 +176,18 @@ test('an edit parses one post, and renders few files', async () => {
 });
 
 test('a fresh clone with a restored cache parses and encodes nothing', async () => {
-  const site = await sample();
-  const root = folderWith();
-  git(root, ['clone', '-q', site.root, '.']);
+  const site = await buildSampleSite();
+  const root = createTempFolder();
+  runTestGit(root, ['clone', '-q', site.root, '.']);
   cpSync(join(site.root, CACHE), join(root, CACHE), { recursive: true });
   expect(await site.build({ root, outDir: join(root, 'dist') })).toMatchObject({ encoded: 0, content: { parsed: 0 } });
   expect(readFiles(join(root, 'dist'))).toEqual(readFiles(site.outDir));
 });
 
 test('a cache that moves with its site to another folder of the repository drops its stale history', async () => {
-  const site = siteWith({ 'content/a.md': post() });
+  const site = createTestSite({ 'content/a.md': formatPost() });
   site.commit('2025-01-01T00:00:00Z');
-  site.write({ 'content/a.md': post({}, 'Edited') });
+  site.write({ 'content/a.md': formatPost({}, 'Edited') });
   site.commit('2025-02-01T00:00:00Z');
   await site.build();
   const root = join(site.root, 'blog');
@@ -198,36 +200,36 @@ test('a cache that moves with its site to another folder of the repository drops
 });
 
 test('a change is detected even if the file keeps its size and modification time', async () => {
-  const site = siteWith({ 'content/a.md': post({}, 'Before') });
+  const site = createTestSite({ 'content/a.md': formatPost({}, 'Before') });
   const file = join(site.root, 'content/a.md');
   utimesSync(file, 1000, 1000);
   // The cache trusts a file's timestamps only once they are two seconds old.
   await delay(2100);
   await site.build();
-  writeFileSync(file, post({}, 'Behind'));
+  writeFileSync(file, formatPost({}, 'Behind'));
   utimesSync(file, 1000, 1000);
   await site.build();
   expect(site.read('posts/a/index.html')).toContain('Behind');
 });
 
 test('a large site built on worker threads equals one built in two steps on the main thread', async () => {
-  const text = (number) => `${anyOf(BODIES.slice(0, 2), number)} [up](p0.md)\n\n${'Some words. '.repeat(50)}`;
+  const text = (number) => `${pick(BODIES.slice(0, 2), number)} [up](p0.md)\n\n${'Some words. '.repeat(50)}`;
   const posts = Array.from({ length: 900 }, (_, number) => [
     `content/p${number}.md`,
-    post(FRONTS[number % 2], text(number)),
+    formatPost(FRONT_MATTERS[number % 2], text(number)),
   ]);
   const files = {
     ...Object.fromEntries(posts),
-    'content/p0.jpg': PICTURES[0],
-    'content/album.md': post({ photos: '*.jpg' }),
+    'content/p0.jpg': IMAGES[0],
+    'content/album.md': formatPost({ photos: '*.jpg' }),
   };
   const together = await buildSite(files);
   const inHalves = await buildSite(Object.fromEntries(posts.slice(0, 450)));
   inHalves.write(files);
   const { outputs } = await inHalves.build();
   expect([...outputs.values()].filter(({ bulkWriter }) => bulkWriter).length).toBeGreaterThan(1000);
-  const right = readFiles(together.outDir);
-  expect(readFiles(inHalves.outDir)).toEqual(right);
+  const expectedFiles = readFiles(together.outDir);
+  expect(readFiles(inHalves.outDir)).toEqual(expectedFiles);
 
   // For a site of this size, the existing output is also checked on a worker thread.
   writeFileSync(join(together.outDir, 'posts/p5/index.html'), 'Touched');
@@ -235,21 +237,21 @@ test('a large site built on worker threads equals one built in two steps on the 
   const untouched = await findUntouchedInWorker({ cacheDir: join(together.root, CACHE), outDir: together.outDir });
   expect([4, 5, 6].map((number) => untouched.has(`posts/p${number}/index.html`))).toEqual([true, false, false]);
   await together.build();
-  expect(readFiles(together.outDir)).toEqual(right);
+  expect(readFiles(together.outDir)).toEqual(expectedFiles);
 });
 
 test('the document worker writes the requested files, and skips any that it cannot render', async () => {
   const posts = Array.from({ length: 1000 }, (_, number) => [
     `content/p${number}.md`,
-    post({ id: `p${number}` }, `${number}`),
+    formatPost({ id: `p${number}` }, `${number}`),
   ]);
-  const site = siteWith(Object.fromEntries(posts));
+  const site = createTestSite(Object.fromEntries(posts));
   const { outputs, content } = await prepareSite({ root: site.root }, new Problems());
   const lost = content.site.posts.find(({ id }) => id === 'p7');
   const [pack, offset] = lost.body.packed.slice;
   const packFile = join(site.root, CACHE, 'texts', pack);
   writeFileSync(packFile, readFileSync(packFile).fill(0, offset, offset + 1));
-  const folder = folderWith();
+  const folder = createTempFolder();
   const files = new Map(content.site.posts.map(({ id }) => [`/objects/${id}.json`, join(folder, id)]));
 
   const written = await outputs.get('feed.xml').bulkWriter(files);
@@ -259,31 +261,33 @@ test('the document worker writes the requested files, and skips any that it cann
 });
 
 describe('a cache is rebuilt, not trusted, when it is', () => {
-  const each = (site, change) => {
+  const forEachCacheFile = (site, change) => {
     for (const file of listFiles(join(site.root, CACHE))) change(join(site.root, CACHE, file));
   };
 
   test.each([
-    ['truncated', (site) => each(site, (file) => truncateSync(file, readFileSync(file).length >> 1))],
+    ['truncated', (site) => forEachCacheFile(site, (file) => truncateSync(file, readFileSync(file).length >> 1))],
     [
       'altered',
       (site) =>
-        each(site, (file) => writeFileSync(file, readFileSync(file, 'latin1').replaceAll('words', 'wrong'), 'latin1')),
+        forEachCacheFile(site, (file) =>
+          writeFileSync(file, readFileSync(file, 'latin1').replaceAll('words', 'wrong'), 'latin1'),
+        ),
     ],
-    ['garbage', (site) => each(site, (file) => writeFileSync(file, 'Not ours. '.repeat(100)))],
+    ['garbage', (site) => forEachCacheFile(site, (file) => writeFileSync(file, 'Not ours. '.repeat(100)))],
     ['without its texts', (site) => rmSync(join(site.root, CACHE, 'texts'), { recursive: true })],
     [
       "another site's",
       async (site) => {
-        const other = await buildSite({ 'content/p1.md': post({}, 'Foreign'), 'content/a.jpg': PICTURES[1] });
+        const other = await buildSite({ 'content/p1.md': formatPost({}, 'Foreign'), 'content/a.jpg': IMAGES[1] });
         rmSync(join(site.root, CACHE), { recursive: true });
         cpSync(join(other.root, CACHE), join(site.root, CACHE), { recursive: true });
       },
     ],
-  ])('%s', async (_, spoil) => {
-    const site = await sample();
+  ])('%s', async (_, corrupt) => {
+    const site = await buildSampleSite();
     const before = readFiles(site.outDir);
-    await spoil(site);
+    await corrupt(site);
     rmSync(join(site.outDir, 'posts'), { recursive: true });
     await site.build();
     expect(readFiles(site.outDir)).toEqual(before);
@@ -291,7 +295,7 @@ describe('a cache is rebuilt, not trusted, when it is', () => {
 });
 
 test('a markup error names its line in the file, in cold and cached builds', async () => {
-  const site = siteWith({ 'content/a.md': `---\ndate: 2024-03-01\n---\nFine\n\n${'>'.repeat(200)} Deep\n` });
+  const site = createTestSite({ 'content/a.md': `---\ndate: 2024-03-01\n---\nFine\n\n${'>'.repeat(200)} Deep\n` });
   for (const _ of ['cold', 'cached']) {
     await site.tryBuild();
     expect(site.messages).toContain('content/a.md:6');
@@ -304,7 +308,7 @@ test("posts are recompiled when a file named in a plugin's options changes", asy
     schema: ({ z, path }) => z.object({ file: path }),
     remarkPlugins: ({ options }) => [() => (tree) => void tree.children.push({ type: 'text', value: readFileSync(options.file, 'utf8') })],
   }`;
-  const site = siteWith({ 'content/a.md': post({ title: 'A' }) });
+  const site = createTestSite({ 'content/a.md': formatPost({ title: 'A' }) });
   site.write({
     'tentpost.config.mjs': `import { readFileSync } from 'node:fs';
       export default { url: 'https://blog.example/', plugins: [[${plugin}, { file: 'name.txt' }]] };`,
@@ -317,11 +321,11 @@ test("posts are recompiled when a file named in a plugin's options changes", asy
 });
 
 test('adding or removing a component override updates pages that were already built', async () => {
-  const site = await sample();
+  const site = await buildSampleSite();
   site.write({ 'own.mjs': "export default { name: 'own' };", 'Footer.astro': '<p>Own footer</p>' });
   configure(site, { theme: { components: { SiteFooter: './Footer.astro' } } });
   await site.build();
   expect(site.read('posts/p3/index.html')).toContain('Own footer');
   configure(site, {});
-  await expectClean(site);
+  await expectSameAsCleanBuild(site);
 });

@@ -2,15 +2,15 @@ import { readdirSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { writeOutputs } from '../../src/build/write.ts';
-import { folderWith, readFiles, writeFiles } from '../support/folders.js';
-import { jpeg } from '../support/pictures.js';
-import { buildSite, post, siteWith, tentpost } from '../support/sites.js';
+import { createTempFolder, readFiles, writeFiles } from '../support/folders.js';
+import { createJpeg } from '../support/pictures.js';
+import { buildSite, createTestSite, formatPost, runTentpost } from '../support/sites.js';
 
-async function sample() {
+async function buildSampleSite() {
   return buildSite({
-    'content/a.md': post({ tags: ['one'], aliases: ['/old/'] }, '![](a.jpg)'),
-    'content/b.md': post({ permalink: '/b.html' }),
-    'content/a.jpg': await jpeg(),
+    'content/a.md': formatPost({ tags: ['one'], aliases: ['/old/'] }, '![](a.jpg)'),
+    'content/b.md': formatPost({ permalink: '/b.html' }),
+    'content/a.jpg': await createJpeg(),
     'public/files/x.txt': 'x',
   });
 }
@@ -19,8 +19,8 @@ describe('a second build equals a clean one', () => {
   test.each([
     ['a rename', ({ root }) => renameSync(join(root, 'content/a.md'), join(root, 'content/z.md'))],
     ['a deletion', ({ root }) => rmSync(join(root, 'content/a.md'))],
-    ['a return to draft', (site) => site.write({ 'content/a.md': post({ draft: true }) })],
-    ['a file becoming a folder', (site) => site.write({ 'content/b.md': post({ permalink: '/b.html/c/' }) })],
+    ['a return to draft', (site) => site.write({ 'content/a.md': formatPost({ draft: true }) })],
+    ['a file becoming a folder', (site) => site.write({ 'content/b.md': formatPost({ permalink: '/b.html/c/' }) })],
     ['a folder becoming a file', (site) => site.configure({ feeds: { atom: '/old' } })],
     ['an edit of the same length in public/', (site) => site.write({ 'public/files/x.txt': 'y' })],
     ['a change made in the output', (site) => site.write({ 'dist/index.html': 'Defaced' })],
@@ -31,10 +31,10 @@ describe('a second build equals a clean one', () => {
       },
     ],
   ])('after %s', async (_, change) => {
-    const site = await sample();
+    const site = await buildSampleSite();
     change(site);
     await site.build();
-    const clean = folderWith();
+    const clean = createTempFolder();
     await site.build({ outDir: clean });
     expect(readFiles(site.outDir)).toEqual(readFiles(clean));
     expect(readdirSync(site.outDir, { recursive: true }).sort()).toEqual(
@@ -45,7 +45,7 @@ describe('a second build equals a clean one', () => {
 
 test('only files that Tentpost wrote are deleted', async () => {
   const foreign = { '.git/HEAD': 'ref', CNAME: 'blog.example', 'posts/a/mine.txt': 'mine' };
-  const site = await sample();
+  const site = await buildSampleSite();
   writeFiles(site.outDir, foreign);
   rmSync(join(site.root, 'content/a.md'));
   await site.build();
@@ -54,21 +54,21 @@ test('only files that Tentpost wrote are deleted', async () => {
 });
 
 test('a file that Tentpost did not write is not overwritten', async () => {
-  const site = siteWith({ 'dist/index.html': 'Mine' });
+  const site = createTestSite({ 'dist/index.html': 'Mine' });
   expect(await site.tryBuild()).toBeUndefined();
   expect(site.messages).toMatch(/dist\/index.html, where something stands that Tentpost did not write/);
   expect(readFiles(site.outDir)).toEqual({ 'index.html': 'Mine' });
 });
 
 test('concurrent builds run one at a time', async () => {
-  const site = siteWith({ 'content/a.md': post() });
-  const runs = await Promise.all([1, 2, 3].map(() => tentpost(['build', '--root', site.root])));
+  const site = createTestSite({ 'content/a.md': formatPost() });
+  const runs = await Promise.all([1, 2, 3].map(() => runTentpost(['build', '--root', site.root])));
   expect(runs.map(({ status }) => status)).toEqual([0, 0, 0]);
   expect(runs.filter(({ stdout }) => stdout.includes(' 0 files written'))).toHaveLength(2);
 });
 
 test('nothing is written or encoded twice, even into a new output folder', async () => {
-  const site = siteWith({ 'content/a.md': post({ photo: 'a.jpg' }), 'content/a.jpg': await jpeg() });
+  const site = createTestSite({ 'content/a.md': formatPost({ photo: 'a.jpg' }), 'content/a.jpg': await createJpeg() });
   expect((await site.build()).encoded).toBe(1);
   expect(await site.build()).toMatchObject({ encoded: 0, changed: [], removed: [] });
   rmSync(site.outDir, { recursive: true });
@@ -77,27 +77,27 @@ test('nothing is written or encoded twice, even into a new output folder', async
 });
 
 test('all errors are reported in one run, and the previous output is unchanged', async () => {
-  const site = await sample();
+  const site = await buildSampleSite();
   const before = readFiles(site.outDir);
   site.configure({ timezone: 'Mars/Olympus' });
   site.write({
-    'content/a.md': post({}, 'A good edit'),
+    'content/a.md': formatPost({}, 'A good edit'),
     'content/c.md': '---\ntitle: a: b\n---\n',
-    'content/d.md': post({ date: 'soon' }),
-    'content/e.md': post({ slug: 'a' }),
-    'content/f.md': post({ photo: 'f.jpg' }),
+    'content/d.md': formatPost({ date: 'soon' }),
+    'content/e.md': formatPost({ slug: 'a' }),
+    'content/f.md': formatPost({ photo: 'f.jpg' }),
     'content/f.jpg': 'not a picture',
-    'content/g.md': post({}, '>'.repeat(20_000)),
+    'content/g.md': formatPost({}, '>'.repeat(20_000)),
     'content/profile.md': '---\nusername: no spaces\n---\n',
   });
   expect(await site.tryBuild()).toBeUndefined();
-  const blamed = site.problems.map(({ file }) => file.replace(/^content\/|\.md$/g, '').replace('a', 'e'));
-  expect(blamed.sort()).toEqual(['c', 'd', 'e', 'f', 'g', 'profile', 'tentpost.config.mjs']);
+  const filesWithErrors = site.problems.map(({ file }) => file.replace(/^content\/|\.md$/g, '').replace('a', 'e'));
+  expect(filesWithErrors.sort()).toEqual(['c', 'd', 'e', 'f', 'g', 'profile', 'tentpost.config.mjs']);
   expect(readFiles(site.outDir)).toEqual(before);
 });
 
 test('a page that fails to render leaves the output as it was', async () => {
-  const outDir = folderWith();
+  const outDir = createTempFolder();
   const text = (path, render) => [path, { path: `/${path}`, type: 'text/plain', render }];
   await writeOutputs(outDir, new Map([text('a', () => 'old'), text('b', () => 'old')]));
   const before = readFiles(outDir);
@@ -107,7 +107,7 @@ test('a page that fails to render leaves the output as it was', async () => {
 });
 
 test.each(['.', '..', 'content', 'content/out', 'public/out'])('%s is refused as the output folder', async (out) => {
-  const site = siteWith();
+  const site = createTestSite();
   expect(await site.tryBuild({ outDir: join(site.root, out) })).toBeUndefined();
   expect(site.messages).toContain('would mix the built site with its sources');
 });

@@ -2,14 +2,14 @@ import { mkdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { mayContainLocation } from '../../src/media/location.ts';
-import { folderWith, listFiles, readFiles } from '../support/folders.js';
-import { jpeg, png } from '../support/pictures.js';
-import { buildSite, post, run, siteWith } from '../support/sites.js';
+import { createTempFolder, listFiles, readFiles } from '../support/folders.js';
+import { createJpeg, createPng } from '../support/pictures.js';
+import { buildSite, createTestSite, formatPost, runProgram } from '../support/sites.js';
 import { describeWithData } from '../support/switches.js';
 
 // Private content in these tests contains the marker word "zebra", which must not reach the output.
 
-const mentioning = (site, word) =>
+const findFilesContaining = (site, word) =>
   Object.entries(readFiles(site.outDir))
     .filter(([path, text]) => (path + text).includes(word))
     .map(([path]) => path);
@@ -18,32 +18,38 @@ describe.each([
   ['a draft', { draft: true }],
   ['a future post', { date: '2999-01-01' }],
 ])('%s', (_, front) => {
-  const secret = async () => ({
-    'content/secret.md': post({ ...front, tags: ['zebratag'], aliases: ['/zebra/'] }, 'zebraword ![](secret.png)'),
-    'content/secret.png': await png(),
+  const createSecretFiles = async () => ({
+    'content/secret.md': formatPost(
+      { ...front, tags: ['zebratag'], aliases: ['/zebra/'] },
+      'zebraword ![](secret.png)',
+    ),
+    'content/secret.png': await createPng(),
   });
 
   test('leaves no trace', async () => {
-    const open = { 'content/a.md': post() };
-    const [site, without] = [await buildSite({ ...open, ...(await secret()) }), await buildSite(open)];
+    const open = { 'content/a.md': formatPost() };
+    const [site, without] = [await buildSite({ ...open, ...(await createSecretFiles()) }), await buildSite(open)];
     expect(readFiles(site.outDir)).toEqual(readFiles(without.outDir));
   });
 
   test('is not published by a link to it, or as an attachment', async () => {
-    const site = await buildSite({ ...(await secret()), 'content/a.md': post({}, '[x](secret.md) ![](secret.md)') });
-    expect(mentioning(site, 'zebra')).toEqual([]);
-    site.write({ 'content/a.md': post({ attachments: ['secret.md'] }) });
+    const site = await buildSite({
+      ...(await createSecretFiles()),
+      'content/a.md': formatPost({}, '[x](secret.md) ![](secret.md)'),
+    });
+    expect(findFilesContaining(site, 'zebra')).toEqual([]);
+    site.write({ 'content/a.md': formatPost({ attachments: ['secret.md'] }) });
     expect(await site.tryBuild()).toBeUndefined();
   });
 
   test('shows with --drafts', async () => {
-    const site = await buildSite(await secret(), {}, { drafts: true });
-    expect(mentioning(site, 'zebraword')).toContain('posts/secret/index.html');
+    const site = await buildSite(await createSecretFiles(), {}, { drafts: true });
+    expect(findFilesContaining(site, 'zebraword')).toContain('posts/secret/index.html');
   });
 });
 
 test('a scheduled post appears once its time has come', async () => {
-  const site = siteWith({ 'content/a.md': post({ date: '2030-01-01 09:00' }) }, { timezone: 'Asia/Tokyo' });
+  const site = createTestSite({ 'content/a.md': formatPost({ date: '2030-01-01 09:00' }) }, { timezone: 'Asia/Tokyo' });
   await site.build({ now: new Date('2029-12-31T23:59:59Z') });
   expect(site.has('posts/a')).toBe(false);
   await site.build({ now: new Date('2030-01-01T00:00:00Z') });
@@ -52,25 +58,25 @@ test('a scheduled post appears once its time has come', async () => {
 
 test('an unlisted post has its page and object, and is named nowhere else', async () => {
   const site = await buildSite({
-    'content/a.md': post({ date: '2024-01-01' }),
-    'content/zebra.md': post({ id: 'zebra', unlisted: true, tags: ['zebra'] }, '#zebra'),
-    'content/c.md': post({ date: '2024-05-01' }),
+    'content/a.md': formatPost({ date: '2024-01-01' }),
+    'content/zebra.md': formatPost({ id: 'zebra', unlisted: true, tags: ['zebra'] }, '#zebra'),
+    'content/c.md': formatPost({ date: '2024-05-01' }),
   });
-  expect(mentioning(site, 'zebra')).toEqual(['objects/zebra.json', 'posts/zebra/index.html']);
+  expect(findFilesContaining(site, 'zebra')).toEqual(['objects/zebra.json', 'posts/zebra/index.html']);
 });
 
 describe('a GPS location', () => {
-  async function bundle() {
+  async function buildSiteWithGpsPhotos() {
     return buildSite({
-      'content/a/index.md': post({}, '![](shown.jpg) [original](linked.jpg)'),
-      'content/a/shown.jpg': await jpeg({ gps: true, color: 'red' }),
-      'content/a/linked.jpg': await jpeg({ gps: true, color: 'green' }),
-      'content/a/unused.jpg': await jpeg({ gps: true, color: 'blue' }),
+      'content/a/index.md': formatPost({}, '![](shown.jpg) [original](linked.jpg)'),
+      'content/a/shown.jpg': await createJpeg({ gps: true, color: 'red' }),
+      'content/a/linked.jpg': await createJpeg({ gps: true, color: 'green' }),
+      'content/a/unused.jpg': await createJpeg({ gps: true, color: 'blue' }),
     });
   }
 
   test('is in no file that comes from content/', async () => {
-    const site = await bundle();
+    const site = await buildSiteWithGpsPhotos();
     expect(await mayContainLocation(join(site.root, 'content/a/linked.jpg'))).toBe(true);
     expect(site.files().filter((file) => /(linked|unused)\.jpg/.test(file))).toHaveLength(1);
     for (const file of site.files()) expect(await mayContainLocation(join(site.outDir, file)), file).toBe(false);
@@ -78,15 +84,18 @@ describe('a GPS location', () => {
 
   describeWithData('checked by exiftool', () => {
     test('is in no output file', async () => {
-      const site = await bundle();
-      const found = async (folder) => (await run('exiftool', ['-r', '-q', '-q', '-gps*', folder])).stdout;
-      expect(await found(join(site.root, 'content'))).toContain('GPS Latitude');
-      expect(await found(site.outDir)).toBe('');
+      const site = await buildSiteWithGpsPhotos();
+      const readGpsTags = async (folder) => (await runProgram('exiftool', ['-r', '-q', '-q', '-gps*', folder])).stdout;
+      expect(await readGpsTags(join(site.root, 'content'))).toContain('GPS Latitude');
+      expect(await readGpsTags(site.outDir)).toBe('');
     });
   });
 
   test('in public/ gets a warning', async () => {
-    const site = await buildSite({ 'public/a.jpg': await jpeg({ gps: true }), 'public/b.jpg': await jpeg() });
+    const site = await buildSite({
+      'public/a.jpg': await createJpeg({ gps: true }),
+      'public/b.jpg': await createJpeg(),
+    });
     expect(site.problems).toMatchObject([{ severity: 'warning', file: 'public/a.jpg' }]);
   });
 });
@@ -104,21 +113,23 @@ describe('nothing outside the site', () => {
     { aliases: ['/a\u0000b'] },
     { slug: 'x'.repeat(300) },
   ])('is written through %j', async (front) => {
-    const site = siteWith({ 'content/a.md': post(front) });
+    const site = createTestSite({ 'content/a.md': formatPost(front) });
     expect(await site.tryBuild()).toBeUndefined();
     expect(site.messages).toMatch(/^content\/a.md:\d: error: /);
     expect(site.has('.')).toBe(false);
   });
 
   test('is written through an id or a tag', async () => {
-    const site = await buildSite({ 'content/a.md': post({ id: '../../escaped', tags: ['../../escaped', '..'] }) });
+    const site = await buildSite({
+      'content/a.md': formatPost({ id: '../../escaped', tags: ['../../escaped', '..'] }),
+    });
     expect(listFiles(site.root).filter((file) => file.includes('escaped') && !file.startsWith('dist/tags/'))).toEqual(
       [],
     );
   });
 
   test('is written through a symbolic link in the output', async () => {
-    const [site, outside] = [siteWith({ 'content/a.md': post() }), folderWith()];
+    const [site, outside] = [createTestSite({ 'content/a.md': formatPost() }), createTempFolder()];
     mkdirSync(site.outDir);
     symlinkSync(outside, join(site.outDir, 'posts'));
     expect(await site.tryBuild()).toBeUndefined();
@@ -127,15 +138,15 @@ describe('nothing outside the site', () => {
   });
 
   test('is read through a path', async () => {
-    const outside = folderWith({ 'x.jpg': await jpeg(), 'x.txt': 'zebra' });
+    const outside = createTempFolder({ 'x.jpg': await createJpeg(), 'x.txt': 'zebra' });
     const names = [`../../../../../../..${outside}/x`, `${outside}/x`, '../x', '/../x', '%2e%2e/x'];
     const site = await buildSite({
-      'content/a.md': post(
+      'content/a.md': formatPost(
         { photos: [...names.map((name) => `${name}.jpg`), '../**/*.jpg'] },
         names.map((name) => `![](${name}.jpg) [x](${name}.txt) [e](.env)`).join('\n'),
       ),
       'content/.env': 'zebra',
-      'x.jpg': await jpeg(),
+      'x.jpg': await createJpeg(),
       'x.txt': 'zebra',
     });
     expect(site.has('media')).toBe(false);
@@ -144,7 +155,7 @@ describe('nothing outside the site', () => {
   test.each(['content/b.md', 'content/folder', 'public/a.txt', 'public'])(
     'is read through a link at %s',
     async (link) => {
-      const [site, outside] = [siteWith(), folderWith({ 'b.md': post({}, 'zebra') })];
+      const [site, outside] = [createTestSite(), createTempFolder({ 'b.md': formatPost({}, 'zebra') })];
       mkdirSync(join(site.root, link, '..'), { recursive: true });
       symlinkSync(link.includes('.') ? join(outside, 'b.md') : outside, join(site.root, link));
       expect(await site.tryBuild()).toBeUndefined();
@@ -153,7 +164,7 @@ describe('nothing outside the site', () => {
   );
 
   test('but a link that stays inside is followed, unless it loops or leads to a hidden file', async () => {
-    const site = siteWith({ 'shared/b.md': post(), '.env': 'zebra' });
+    const site = createTestSite({ 'shared/b.md': formatPost(), '.env': 'zebra' });
     symlinkSync('../shared', join(site.root, 'content/shared'));
     await site.build();
     expect(site.has('posts/b')).toBe(true);

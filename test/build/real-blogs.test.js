@@ -8,11 +8,11 @@ import { importSite } from '../../src/import/import.ts';
 import { Problems } from '../../src/model/problem.ts';
 import { checkFeeds } from '../support/feed-checks.js';
 import { listFiles } from '../support/folders.js';
-import { run, siteWith, tentpost } from '../support/sites.js';
+import { createTestSite, runProgram, runTentpost } from '../support/sites.js';
 import { dataDir, describeWithData } from '../support/switches.js';
 
 /** For each blog, computes the address that its original generator gave a post, independently of the importer. */
-const OLD_ADDRESS = {
+const ORIGINAL_ADDRESS = {
   haacked(file) {
     const [, year, month, day, name] = /^(\d+)-(\d+)-(\d+)-(.*)\.\w+$/.exec(basename(file));
     // Jekyll collapses a run of spaces and hyphens into one hyphen.
@@ -25,22 +25,22 @@ const OLD_ADDRESS = {
 /** For each blog, the number of links to pages, files and headings that its folder does not contain. */
 const BROKEN_LINKS = { haacked: 33, v8: 133, rust: 30 };
 
-function oldPosts(name, source) {
+function readOriginalPosts(name, source) {
   const files = listFiles(source).filter((file) => /\.(md|markdown)$/.test(file) && !file.endsWith('_index.md'));
   return files.map((file) => {
     const [, head] = readFileSync(join(source, file), 'utf8').split(/^(?:---|\+\+\+)\s*$/m);
     const data = name === 'rust' ? parseToml(head) : parseYaml(head);
     const aliases = [data.aliases ?? data.redirect_from ?? []].flat();
-    return { file, address: OLD_ADDRESS[name](file, data), aliases: aliases.map((alias) => join('/', alias)) };
+    return { file, address: ORIGINAL_ADDRESS[name](file, data), aliases: aliases.map((alias) => join('/', alias)) };
   });
 }
 
-function fileAt(address) {
+function toOutputFile(address) {
   return join(decodeURIComponent(address), /\.html?$/.test(address) ? '' : 'index.html');
 }
 
 /** For each blog, the number of aliases that differ only in case from another address of their post. */
-const CASE_TWINS = { haacked: 9, v8: 0, rust: 0 };
+const CASE_ONLY_ALIASES = { haacked: 9, v8: 0, rust: 0 };
 
 /** Uses one width, since encoding every image at three would take most of the time. Every image is still decoded. */
 const images = { widths: [320] };
@@ -52,13 +52,13 @@ describeWithData('real blogs, unedited', () => {
     ['v8', '/blog/:slug', '/blog/trash-talk'],
     ['rust', undefined, '/2025/06/26/Rust-1.88.0/'],
   ])('%s builds with every post, and its feeds are valid', { timeout: 600_000 }, async ([name, permalink, known]) => {
-    const site = siteWith({}, { flavor: 'gfm', permalink, images });
+    const site = createTestSite({}, { flavor: 'gfm', permalink, images });
     const source = join(dataDir, 'blogs', name);
     cpSync(source, join(site.root, 'content'), { recursive: true });
-    await run('chmod', ['-R', 'u+w', site.root]);
+    await runProgram('chmod', ['-R', 'u+w', site.root]);
 
     // The build runs in its own process, so that it has Node's default heap to itself.
-    const { status, stderr } = await tentpost(['build', '--root', site.root], { env: { NODE_OPTIONS: '' } });
+    const { status, stderr } = await runTentpost(['build', '--root', site.root], { env: { NODE_OPTIONS: '' } });
     expect(status, stderr).toBe(0);
     caches.set(name, join(site.root, '.tentpost-cache'));
 
@@ -78,7 +78,7 @@ describeWithData('real blogs, imported', () => {
     ['v8', '/blog/:slug', 0],
     ['rust', undefined, 726],
   ])('%s keeps every address, alias and link', { timeout: 600_000 }, async ([name, permalink, aliasCount]) => {
-    const site = siteWith({}, { images });
+    const site = createTestSite({}, { images });
     const source = join(dataDir, 'blogs', name);
     // Reuses the cache of the suite above, so that no image is encoded twice.
     if (caches.has(name)) cpSync(caches.get(name), join(site.root, '.tentpost-cache'), { recursive: true });
@@ -87,23 +87,27 @@ describeWithData('real blogs, imported', () => {
     expect(problems.hasErrors).toBe(false);
     const { content, outputs } = await site.build();
 
-    const old = oldPosts(name, source);
+    const old = readOriginalPosts(name, source);
     const { posts, pages } = content.site;
     const sections = listFiles(source)
       .filter((file) => file.endsWith('/_index.md'))
       .map((file) => `/${dirname(file)}/`);
     const addresses = [...old.map(({ address }) => address), ...sections];
     expect([...posts, ...pages].map(({ path }) => path).sort()).toEqual(addresses.toSorted());
-    for (const address of addresses) expect(site.read(fileAt(address)), address).not.toContain('http-equiv="refresh"');
+    for (const address of addresses)
+      expect(site.read(toOutputFile(address)), address).not.toContain('http-equiv="refresh"');
 
     const moved = old.flatMap(({ address, aliases }) => aliases.map((alias) => [alias, address]));
     const redirects = moved.filter(([alias, address]) => join(alias, '/') !== join(address, '/'));
     expect(redirects.length).toBe(aliasCount);
-    expect(redirects.filter(([alias]) => !site.has(fileAt(alias))).length).toBe(CASE_TWINS[name]);
+    expect(redirects.filter(([alias]) => !site.has(toOutputFile(alias))).length).toBe(CASE_ONLY_ALIASES[name]);
     const rules = decodeURIComponent(site.read('_redirects'));
     for (const [alias, address] of redirects) {
-      if (!site.has(fileAt(alias))) expect(rules).toContain(`\n${alias} ${address} 301\n`);
-      else expect(decodeURIComponent(/content="0; url=(.*?)"/.exec(site.read(fileAt(alias)))[1]), alias).toBe(address);
+      if (!site.has(toOutputFile(alias))) expect(rules).toContain(`\n${alias} ${address} 301\n`);
+      else
+        expect(decodeURIComponent(/content="0; url=(.*?)"/.exec(site.read(toOutputFile(alias)))[1]), alias).toBe(
+          address,
+        );
     }
 
     const checked = new Problems();

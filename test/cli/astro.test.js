@@ -2,37 +2,37 @@ import { mkdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { packageFile } from '../../src/runtime/package.ts';
-import { folderWith, listFiles, readFiles } from '../support/folders.js';
+import { createTempFolder, listFiles, readFiles } from '../support/folders.js';
 import { startNode } from '../support/processes.js';
-import { post, run, siteWith, tentpost } from '../support/sites.js';
+import { createTestSite, formatPost, runProgram, runTentpost } from '../support/sites.js';
 
 const ASTRO = packageFile('node_modules/astro/bin/astro.mjs');
 
 // Vitest sets this, and Astro would take it for the site's base.
 delete process.env.BASE_URL;
 
-const LIST = `---
+const LIST_PAGE = `---
 import { getSite, hrefOf } from 'tentpost/site';
 const site = await getSite();
 ---
 {site.posts.map((post) => <a href={hrefOf(site, post.path)}>{post.id}</a>)}`;
 
-const CARD = `---
+const CARD_PAGE = `---
 import { getSite } from 'tentpost/site';
 export const getStaticPaths = async () => (await getSite()).posts.map((post) => ({ params: { id: post.path.split('/').at(-2) }, props: post }));
 ---
 {Astro.props.excerpt}`;
 
-function astroSite() {
-  const site = siteWith(
+function createAstroSite() {
+  const site = createTestSite(
     {
       'astro.config.mjs': "import tentpost from 'tentpost/astro';\nexport default { integrations: [tentpost()] };\n",
       'src/pages/now.astro': '<h1>Now, at {import.meta.env.BASE_URL}</h1>',
       'src/pages/[...all].astro': "---\nexport const getStaticPaths = () => [{ params: { all: 'any' } }];\n---\nAny",
-      'content/a.md': post({}, 'First words'),
-      'content/b.md': post({ draft: true }),
-      'src/pages/list.astro': LIST,
-      'src/pages/cards/[id].astro': CARD,
+      'content/a.md': formatPost({}, 'First words'),
+      'content/b.md': formatPost({ draft: true }),
+      'src/pages/list.astro': LIST_PAGE,
+      'src/pages/cards/[id].astro': CARD_PAGE,
       'public/x.txt': 'x',
       'dist/CNAME': 'x.example',
     },
@@ -48,22 +48,22 @@ function astroSite() {
  * Runs `astro build` with a `fetch` that only prints its URL, so nothing is sent. `CI` is set to false because Astro
  * sends no telemetry in CI.
  */
-function astroBuild({ root }) {
+function runAstroBuild({ root }) {
   const spy = 'data:text/javascript,globalThis.fetch = async (url) => console.log("FETCH", url)';
-  const env = { XDG_CONFIG_HOME: folderWith(), CI: 'false', ASTRO_TELEMETRY_DISABLED: undefined };
-  return run(process.execPath, ['--import', spy, ASTRO, 'build'], { cwd: root, env });
+  const env = { XDG_CONFIG_HOME: createTempFolder(), CI: 'false', ASTRO_TELEMETRY_DISABLED: undefined };
+  return runProgram(process.execPath, ['--import', spy, ASTRO, 'build'], { cwd: root, env });
 }
 
 test("the integration turns Astro's telemetry off", async () => {
-  const site = astroSite();
-  expect((await astroBuild(site)).stdout).not.toContain('FETCH');
+  const site = createAstroSite();
+  expect((await runAstroBuild(site)).stdout).not.toContain('FETCH');
   site.write({ 'astro.config.mjs': 'export default {};' });
-  expect((await astroBuild(site)).stdout).toContain('FETCH');
+  expect((await runAstroBuild(site)).stdout).toContain('FETCH');
 });
 
 test("astro build and tentpost build give the same site, with the user's own pages", async () => {
-  const site = astroSite();
-  const built = await astroBuild(site);
+  const site = createAstroSite();
+  const built = await runAstroBuild(site);
   expect(built.status, built.stderr).toBe(0);
   expect(site.read('now/index.html')).toContain('Now, at /blog/');
   expect(site.read('posts/a/index.html')).toContain('First words');
@@ -71,12 +71,12 @@ test("astro build and tentpost build give the same site, with the user's own pag
   expect(site.read('cards/a/index.html')).toContain('First words');
   const viaAstro = readFiles(site.outDir);
 
-  const out = folderWith({ CNAME: 'x.example' });
-  expect(await tentpost(['build', '--out', out], { cwd: site.root })).toMatchObject({ status: 0 });
+  const out = createTempFolder({ CNAME: 'x.example' });
+  expect(await runTentpost(['build', '--out', out], { cwd: site.root })).toMatchObject({ status: 0 });
   expect(readFiles(out)).toEqual(viaAstro);
 
-  site.write({ 'content/a.md': post({ date: 'soon' }) });
-  const failed = await astroBuild(site);
+  site.write({ 'content/a.md': formatPost({ date: 'soon' }) });
+  const failed = await runAstroBuild(site);
   expect(failed.status).toBe(1);
   expect(failed.stdout + failed.stderr).toContain('content/a.md:2: error');
   expect(failed.stdout + failed.stderr).not.toMatch(/^\s+at /m);
@@ -84,19 +84,19 @@ test("astro build and tentpost build give the same site, with the user's own pag
 });
 
 test("astro dev serves the posts beside the user's own pages, and follows an edit", async () => {
-  const site = astroSite();
+  const site = createAstroSite();
   const env = { NODE_ENV: 'development', VITEST: undefined };
   const { url } = await startNode([ASTRO, 'dev', '--port', '0'], /(http:\/\/localhost:\d+)/, { cwd: site.root, env });
-  const textAt = async (path) => (await fetch(url + path, { headers: { accept: 'text/html' } })).text();
-  expect(await textAt('/blog/now/')).toContain('Now, at /blog/');
-  expect(await textAt('/blog/posts/a/')).toContain('First words');
-  expect(await textAt('/blog/list/')).toContain('href="/blog/posts/b/"');
-  expect(await textAt('/blog/cards/a/')).toContain('First words');
-  expect(await textAt('/blog/any/')).toContain('Any');
-  expect(await textAt('/blog/x.txt')).toBe('x');
+  const fetchText = async (path) => (await fetch(url + path, { headers: { accept: 'text/html' } })).text();
+  expect(await fetchText('/blog/now/')).toContain('Now, at /blog/');
+  expect(await fetchText('/blog/posts/a/')).toContain('First words');
+  expect(await fetchText('/blog/list/')).toContain('href="/blog/posts/b/"');
+  expect(await fetchText('/blog/cards/a/')).toContain('First words');
+  expect(await fetchText('/blog/any/')).toContain('Any');
+  expect(await fetchText('/blog/x.txt')).toBe('x');
   expect((await fetch(`${url}/.tentpost-reload`)).headers.get('content-type')).toBe('text/event-stream');
-  site.write({ 'content/a.md': post({}, 'Second words') });
-  await expect.poll(() => textAt('/blog/')).toContain('Second words');
-  await expect.poll(() => textAt('/blog/cards/a/')).toContain('Second words');
+  site.write({ 'content/a.md': formatPost({}, 'Second words') });
+  await expect.poll(() => fetchText('/blog/')).toContain('Second words');
+  await expect.poll(() => fetchText('/blog/cards/a/')).toContain('Second words');
   expect(listFiles(site.outDir)).toEqual(['CNAME']);
 });

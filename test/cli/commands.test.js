@@ -2,16 +2,16 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { mayContainLocation } from '../../src/media/location.ts';
-import { folderWith, listFiles, readFiles } from '../support/folders.js';
-import { jpeg } from '../support/pictures.js';
-import { post, siteWith, tentpost } from '../support/sites.js';
+import { createTempFolder, listFiles, readFiles } from '../support/folders.js';
+import { createJpeg } from '../support/pictures.js';
+import { createTestSite, formatPost, runTentpost } from '../support/sites.js';
 
 describe('usage', () => {
   test('every command has help that names --root', async () => {
-    const names = [...(await tentpost(['--help'])).stdout.matchAll(/^ {2}(\w+)/gm)].map(([, name]) => name);
+    const names = [...(await runTentpost(['--help'])).stdout.matchAll(/^ {2}(\w+)/gm)].map(([, name]) => name);
     expect(names).toEqual(expect.arrayContaining(['init', 'new', 'dev', 'build', 'check']));
     for (const name of names) {
-      expect(await tentpost([name, '--help'])).toMatchObject({
+      expect(await runTentpost([name, '--help'])).toMatchObject({
         status: 0,
         stdout: expect.stringContaining('--root DIR'),
       });
@@ -31,7 +31,7 @@ describe('usage', () => {
     'new repost words',
     'new photo a.txt',
   ])('"%s" is wrong usage', async (line) => {
-    const result = await tentpost(line.split(' ').filter(Boolean), { cwd: folderWith() });
+    const result = await runTentpost(line.split(' ').filter(Boolean), { cwd: createTempFolder() });
     expect(result).toMatchObject({
       status: 2,
       stdout: '',
@@ -42,9 +42,9 @@ describe('usage', () => {
 
 describe('build', () => {
   test('takes --out, --url and --drafts', async () => {
-    const [site, cwd] = [siteWith({ 'content/a.md': post({ draft: true }) }), folderWith()];
+    const [site, cwd] = [createTestSite({ 'content/a.md': formatPost({ draft: true }) }), createTempFolder()];
     const args = ['build', '--root', site.root, '--out', 'site', '--url', 'https://b.example/x', '--drafts'];
-    expect(await tentpost(args, { cwd })).toMatchObject({
+    expect(await runTentpost(args, { cwd })).toMatchObject({
       status: 0,
       stdout: expect.stringMatching(/^Built 1 post into site/),
     });
@@ -52,11 +52,13 @@ describe('build', () => {
   });
 
   test.each([
-    ['bad content', { 'content/a.md': post({ date: 'soon' }) }, /^content\/a.md:2: error: `date` /],
+    ['bad content', { 'content/a.md': formatPost({ date: 'soon' }) }, /^content\/a.md:2: error: `date` /],
     ['no content', {}, /^error: There is no content\/ folder.*\n.*tentpost init/],
-    ['a file where the output should go', { 'content/a.md': post(), dist: '' }, /error: E[A-Z]+: .*dist/],
+    ['a file where the output should go', { 'content/a.md': formatPost(), dist: '' }, /error: E[A-Z]+: .*dist/],
   ])('exits with 1 and no stack trace for %s', async (_, files, message) => {
-    const { status, stderr } = await tentpost(['build', '--url', 'https://b.example/'], { cwd: folderWith(files) });
+    const { status, stderr } = await runTentpost(['build', '--url', 'https://b.example/'], {
+      cwd: createTempFolder(files),
+    });
     expect(status).toBe(1);
     expect(stderr).toMatch(message);
     expect(stderr).not.toMatch(/^\s+at /m);
@@ -65,26 +67,29 @@ describe('build', () => {
 
 describe('init', () => {
   test('creates a site that builds, whose package.json installs Tentpost from a local file', async () => {
-    const cwd = folderWith();
-    expect((await tentpost(['init', 'my blog'], { cwd })).status).toBe(0);
+    const cwd = createTempFolder();
+    expect((await runTentpost(['init', 'my blog'], { cwd })).status).toBe(0);
     const root = join(cwd, 'my blog');
-    expect(await tentpost(['check'], { cwd: root })).toMatchObject({ status: 0 });
-    expect((await tentpost(['build'], { cwd: root })).stdout).toMatch(/^Built 1 post/);
+    expect(await runTentpost(['check'], { cwd: root })).toMatchObject({ status: 0 });
+    expect((await runTentpost(['build'], { cwd: root })).stdout).toMatch(/^Built 1 post/);
     const { dependencies } = JSON.parse(readFileSync(join(root, 'package.json')));
     expect(listFiles(root)).toContain(dependencies.tentpost.replace('file:', ''));
   });
 
   test('overwrites nothing, and adds no samples to what is there', async () => {
     const mine = { 'content/a.md': 'Mine', 'package.json': '{}', 'tentpost.config.mjs': 'Mine' };
-    const cwd = folderWith(mine);
-    expect((await tentpost(['init'], { cwd })).status).toBe(0);
+    const cwd = createTempFolder(mine);
+    expect((await runTentpost(['init'], { cwd })).status).toBe(0);
     expect(readFiles(cwd)).toEqual({ ...mine, '.gitignore': expect.stringContaining('dist') });
   });
 });
 
 test('new writes each type with its id and date, and keeps locations out of the site', async () => {
-  const site = siteWith({}, { timezone: 'Asia/Kolkata' });
-  const cwd = folderWith({ 'a.jpg': await jpeg({ gps: true }), 'more/a.jpg': await jpeg({ color: 'red' }) });
+  const site = createTestSite({}, { timezone: 'Asia/Kolkata' });
+  const cwd = createTempFolder({
+    'a.jpg': await createJpeg({ gps: true }),
+    'more/a.jpg': await createJpeg({ color: 'red' }),
+  });
   const lines = [
     ['status', 'Hello, #world'],
     ['status', 'Hello, #world'],
@@ -95,7 +100,7 @@ test('new writes each type with its id and date, and keeps locations out of the 
     ['essay', 'Not yet', '--draft'],
   ];
   for (const line of lines) {
-    const { status, stdout } = await tentpost(['new', ...line, '--root', site.root], { cwd });
+    const { status, stdout } = await runTentpost(['new', ...line, '--root', site.root], { cwd });
     expect(status).toBe(0);
     expect(readFileSync(stdout.trim(), 'utf8')).toMatch(/^---\nid: "?[0-9a-f]{16}"?\ndate: \S+\+05:30\n/);
   }
@@ -115,8 +120,8 @@ test('new writes each type with its id and date, and keeps locations out of the 
 });
 
 test('a build fails if a plugin hook never settles', async () => {
-  const site = siteWith({ 'content/a.md': post() });
+  const site = createTestSite({ 'content/a.md': formatPost() });
   const plugin = "{ name: 'stuck', hooks: { 'post:transform': () => new Promise(() => {}) } }";
   site.write({ 'tentpost.config.mjs': `export default { plugins: [${plugin}] };` });
-  expect((await tentpost(['build', '--root', site.root])).status).not.toBe(0);
+  expect((await runTentpost(['build', '--root', site.root])).status).not.toBe(0);
 });

@@ -1,10 +1,10 @@
 import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { watchSite } from '../../src/preview/watch.ts';
-import { siteWith } from '../support/sites.js';
+import { createTestSite } from '../support/sites.js';
 
-async function watchedSite() {
-  const site = siteWith({ 'look/word.js': 'one' });
+async function createWatchedSite() {
+  const site = createTestSite({ 'look/word.js': 'one' });
   const onChange = vi.fn();
   const watcher = await watchSite(site.root, onChange);
   onTestFinished(watcher.close);
@@ -12,7 +12,7 @@ async function watchedSite() {
 }
 
 test('a file that is saved during the build that first reads it counts as changed, once', async () => {
-  const { site, onChange, follow } = await watchedSite();
+  const { site, onChange, follow } = await createWatchedSite();
   const started = Date.now();
   site.write({ 'look/word.js': 'two' });
   await follow(started);
@@ -21,7 +21,7 @@ test('a file that is saved during the build that first reads it counts as change
 });
 
 test('a file is watched from the moment that it is added', async () => {
-  const { site, onChange, follow } = await watchedSite();
+  const { site, onChange, follow } = await createWatchedSite();
   await follow(Date.now() + 1000);
   expect(onChange).not.toHaveBeenCalled();
   site.write({ 'look/word.js': 'two' });

@@ -2,9 +2,9 @@ import axe from 'axe-core';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { sql } from '../../src/companion/store/database.ts';
 import { launchBrowser } from '../support/browser.js';
-import { freshPost, PASSWORD } from '../support/companion.js';
+import { formatFreshPost, PASSWORD } from '../support/companion.js';
 import { describeWithBrowser } from '../support/switches.js';
-import { blogWithPost, person, receive } from './admin-support.js';
+import { createPerson, receiveResponse, startBlogWithPost } from './admin-support.js';
 
 const SECTIONS = ['responses', 'inbox', 'followers', 'following', 'blocks', 'deletions', 'deliveries'];
 const PAGES = [
@@ -15,15 +15,20 @@ const PAGES = [
 ];
 
 /** Starts a blog that has something to show on every admin page. */
-async function busyBlog() {
-  const blog = await blogWithPost({ files: { 'content/old.md': freshPost({ id: 'old', title: 'Old news' }, 'Old.') } });
+async function startPopulatedBlog() {
+  const blog = await startBlogWithPost({
+    files: { 'content/old.md': formatFreshPost({ id: 'old', title: 'Old news' }, 'Old.') },
+  });
   const { followers, followings, blocks, jobs, database, settings } = blog.core;
-  const [ana, bo] = [{ ...person('ana'), name: 'Ana Ribeiro' }, person('bo', `${'long'.repeat(12)}.example`)];
-  await receive(blog, bo, '<p>It ends badly.</p>', { contentWarning: 'Spoiler' });
-  await receive(blog, ana, '<p>Pegs at an angle changed my life. More in <a href="/notes">my notes</a>.</p>');
-  await receive(blog, ana, '<p>Are you coming on Friday?</p>', { isPrivate: true });
-  for (const one of [ana, bo]) await followers.save('activitypub', one, {});
-  await followings.save('tent', person('cy'), {}, 'pending');
+  const [ana, bo] = [
+    { ...createPerson('ana'), name: 'Ana Ribeiro' },
+    createPerson('bo', `${'long'.repeat(12)}.example`),
+  ];
+  await receiveResponse(blog, bo, '<p>It ends badly.</p>', { contentWarning: 'Spoiler' });
+  await receiveResponse(blog, ana, '<p>Pegs at an angle changed my life. More in <a href="/notes">my notes</a>.</p>');
+  await receiveResponse(blog, ana, '<p>Are you coming on Friday?</p>', { isPrivate: true });
+  for (const follower of [ana, bo]) await followers.save('activitypub', follower, {});
+  await followings.save('tent', createPerson('cy'), {}, 'pending');
   await blocks.add('spam.example');
   await jobs.add({ kind: 'unknown', payload: null, lane: 'x', label: 'Post to https://social.example/inbox' });
   await blog.work();
@@ -39,7 +44,7 @@ describeWithBrowser('the admin pages in Chromium', () => {
   });
   afterAll(() => browser?.close());
 
-  async function signedIn(blog, options) {
+  async function openSignedInPage(blog, options) {
     const context = await browser.newContext(options);
     onTestFinished(() => context.close());
     const page = await context.newPage();
@@ -51,24 +56,24 @@ describeWithBrowser('the admin pages in Chromium', () => {
   }
 
   test('the owner signs in and approves a reply, without JavaScript', async () => {
-    const blog = await blogWithPost();
-    await receive(blog, person('ana'), '<p>Well pitched.</p>');
-    const page = await signedIn(blog, { javaScriptEnabled: false });
+    const blog = await startBlogWithPost();
+    await receiveResponse(blog, createPerson('ana'), '<p>Well pitched.</p>');
+    const page = await openSignedInPage(blog, { javaScriptEnabled: false });
     await page.getByRole('button', { name: 'Approve' }).click();
     expect(await page.getByRole('status').textContent()).toContain('Approved');
     expect(await blog.core.responses.listApproved('hello')).toHaveLength(1);
   });
 
   test('a script on the blog cannot read the admin pages, though it shares their origin', async () => {
-    const blog = await blogWithPost();
-    const page = await signedIn(blog);
+    const blog = await startBlogWithPost();
+    const page = await openSignedInPage(blog);
     await page.goto(blog.url);
     expect(await page.evaluate(async () => [document.cookie, (await fetch('/admin')).status])).toEqual(['', 403]);
-    const opened = page.context().waitForEvent('page');
+    const popupOpened = page.context().waitForEvent('page');
     await page.evaluate(() => {
       window.popup = window.open('/admin');
     });
-    await (await opened).getByRole('heading', { name: 'Overview' }).waitFor();
+    await (await popupOpened).getByRole('heading', { name: 'Overview' }).waitFor();
     expect(await page.evaluate(() => window.popup.closed)).toBe(true);
   });
 
@@ -79,19 +84,19 @@ describeWithBrowser('the admin pages in Chromium', () => {
     'every page is styled, fits and passes axe: %s, %i pixels wide',
     { timeout: 120_000 },
     async (colorScheme, width) => {
-      const blog = await busyBlog();
-      const page = await signedIn(blog, { colorScheme, viewport: { width, height: 700 } });
+      const blog = await startPopulatedBlog();
+      const page = await openSignedInPage(blog, { colorScheme, viewport: { width, height: 700 } });
       await page.addInitScript(axe.source);
       for (const path of PAGES) {
         await page.goto(blog.url + path);
-        const seen = await page.evaluate(async () => ({
+        const audit = await page.evaluate(async () => ({
           violations: (await window.axe.run({ preload: false })).violations.map(
             ({ id, nodes }) => `${id}: ${nodes[0].html}`,
           ),
           fits: document.documentElement.scrollWidth <= innerWidth,
           isStyled: document.styleSheets.length === 1,
         }));
-        expect.soft(seen, path).toEqual({ violations: [], fits: true, isStyled: true });
+        expect.soft(audit, path).toEqual({ violations: [], fits: true, isStyled: true });
       }
     },
   );

@@ -7,9 +7,9 @@ import { renderForm } from '../../src/companion/owner/shared/forms.ts';
 import { renderOwnerPage } from '../../src/companion/owner/shared/layout.ts';
 import { sql } from '../../src/companion/store/database.ts';
 import { PASSWORD, startBlog } from '../support/companion.js';
-import { blogWithPost, ownerOf, person, receive, visitorOf } from './admin-support.js';
+import { createPerson, createVisitor, receiveResponse, signInAsOwner, startBlogWithPost } from './admin-support.js';
 
-const statusOf = async (visitor) => (await visitor.request('/admin')).status;
+const getAdminStatus = async (visitor) => (await visitor.request('/admin')).status;
 
 /** Recreates the admin routes on the same database, as a restart does. */
 async function restart(blog, options) {
@@ -17,31 +17,31 @@ async function restart(blog, options) {
 }
 
 test('signing in redirects back to the requested page, but never to another origin', async () => {
-  const visitor = visitorOf(await startBlog());
+  const visitor = createVisitor(await startBlog());
   const location = (await visitor.request('/admin/inbox?show=private')).headers.get('location');
   expect(await visitor.read(location)).toContain('name="next" value="/admin/inbox?show=private"');
   expect((await visitor.signIn('wrong')).status).toBe(403);
-  expect(await statusOf(visitor)).toBe(303);
+  expect(await getAdminStatus(visitor)).toBe(303);
 
-  const signedIn = await visitor.signIn(PASSWORD, '/admin/inbox?show=private');
-  expect(signedIn.headers.get('location')).toBe('/admin/inbox?show=private');
-  expect(signedIn.headers.getSetCookie()[0]).toMatch(/HttpOnly; SameSite=Lax/);
-  expect(await statusOf(visitor)).toBe(200);
+  const signInResponse = await visitor.signIn(PASSWORD, '/admin/inbox?show=private');
+  expect(signInResponse.headers.get('location')).toBe('/admin/inbox?show=private');
+  expect(signInResponse.headers.getSetCookie()[0]).toMatch(/HttpOnly; SameSite=Lax/);
+  expect(await getAdminStatus(visitor)).toBe(200);
   for (const next of ['https://other.example/', '//other.example', '/\\other.example', '/.//other.example']) {
     expect((await visitor.signIn(PASSWORD, next)).headers.get('location')).toBe('/admin');
   }
 });
 
 test('without a password nobody signs in, and the page says how to set one', async () => {
-  const visitor = visitorOf(await startBlog({ password: undefined }));
+  const visitor = createVisitor(await startBlog({ password: undefined }));
   expect(await visitor.read('/admin/sign-in')).toContain('TENTPOST_PASSWORD');
   expect((await visitor.signIn('')).status).toBe(403);
-  expect(await statusOf(visitor)).toBe(303);
+  expect(await getAdminStatus(visitor)).toBe(303);
 });
 
 test('password guesses are rate-limited, in parallel and across a restart, without locking out a known browser', async () => {
   const blog = await startBlog();
-  const [owner, guesser] = [await ownerOf(blog), visitorOf(blog)];
+  const [owner, guesser] = [await signInAsOwner(blog), createVisitor(blog)];
   const guesses = await Promise.all(Array.from({ length: 13 }, (_, n) => guesser.signIn(`guess ${n}`)));
   expect(guesses.filter(({ status }) => status === 429)).toHaveLength(3);
 
@@ -58,7 +58,7 @@ test('password guesses are rate-limited, in parallel and across a restart, witho
 test('a session is stored hashed, and ends on sign-out, on expiry and when the password changes', async () => {
   const blog = await startBlog();
   const { database } = blog.core;
-  const owner = await ownerOf(blog);
+  const owner = await signInAsOwner(blog);
   const token = owner.cookies.get('tentpost-session');
   const stored = [
     await database.query(sql`SELECT * FROM owner_sessions`),
@@ -68,32 +68,32 @@ test('a session is stored hashed, and ends on sign-out, on expiry and when the p
 
   await owner.press('/admin', 'Sign out');
   owner.cookies.set('tentpost-session', token);
-  expect(await statusOf(owner)).toBe(303);
+  expect(await getAdminStatus(owner)).toBe(303);
 
   await owner.signIn();
   await database.query(sql`UPDATE owner_sessions SET expires = ${Date.now()}`);
-  expect(await statusOf(owner)).toBe(303);
+  expect(await getAdminStatus(owner)).toBe(303);
 
   await owner.signIn();
   const statuses = [];
   for (const password of [PASSWORD, 'another', PASSWORD]) {
     await restart(blog, { password });
-    statuses.push(await statusOf(owner));
+    statuses.push(await getAdminStatus(owner));
   }
   expect(statuses).toEqual([200, 303, 303]);
 });
 
 test("every route needs a session, and every action a CSRF token and the companion's origin", async () => {
-  const blog = await blogWithPost();
-  await receive(blog, person('ana'), 'Hi');
-  const [owner, other] = [await ownerOf(blog), await ownerOf(blog)];
+  const blog = await startBlogWithPost();
+  await receiveResponse(blog, createPerson('ana'), 'Hi');
+  const [owner, other] = [await signInAsOwner(blog), await signInAsOwner(blog)];
   const { fields } = await owner.form('/admin/responses', 'Approve');
   const { routes } = await createAdminRoutes({ ...blog, password: PASSWORD });
-  const guarded = routes.filter(({ method, path }) => method !== 'ALL' && path !== '/admin/sign-in');
-  expect(guarded.length).toBeGreaterThan(20);
+  const guardedRoutes = routes.filter(({ method, path }) => method !== 'ALL' && path !== '/admin/sign-in');
+  expect(guardedRoutes.length).toBeGreaterThan(20);
 
-  for (const { method, path } of guarded) {
-    const anonymous = await visitorOf(blog).request(path, { method });
+  for (const { method, path } of guardedRoutes) {
+    const anonymous = await createVisitor(blog).request(path, { method });
     expect(anonymous.headers.get('location'), path).toMatch(/^\/admin\/sign-in/);
     if (method === 'GET') continue;
     const refused = [
@@ -138,7 +138,7 @@ test('an added section appears in the menu, and a page outside /admin can share 
   const { requireOwner } = await createOwnerAuth(blog.core, PASSWORD);
   blog.server.handler = admin.use('/oauth/*', requireOwner).route('/oauth/consent', routes).fetch;
 
-  const visitor = visitorOf(blog);
+  const visitor = createVisitor(blog);
   expect((await visitor.request('/oauth/consent?a=1')).headers.get('location')).toContain(
     'next=%2Foauth%2Fconsent%3Fa%3D1',
   );

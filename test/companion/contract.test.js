@@ -1,17 +1,17 @@
 import { expect, test } from 'vitest';
 import { sql } from '../../src/companion/store/database.ts';
 import { SCHEMA_VERSION } from '../../src/contract/version.ts';
-import { freshPost, startBlog } from '../support/companion.js';
-import { jpeg } from '../support/pictures.js';
-import { post } from '../support/sites.js';
-import { ownerOf } from './admin-support.js';
+import { formatFreshPost, startBlog } from '../support/companion.js';
+import { createJpeg } from '../support/pictures.js';
+import { formatPost } from '../support/sites.js';
+import { signInAsOwner } from './admin-support.js';
 
 // Tests how the companion handles a site that breaks the contract (the versioned schemas in src/contract/ for the JSON
 // that a build writes and the companion reads), or that was built with another version of it.
 
 /** Starts a blog on two origins, with the announced post `a` and the old post `stay`. */
-async function startContractBlog(files = { 'content/a.md': freshPost({ id: 'a' }, 'First words') }) {
-  const blog = await startBlog({ split: true, files: { 'content/stay.md': post({ id: 'stay' }) } });
+async function startContractBlog(files = { 'content/a.md': formatFreshPost({ id: 'a' }, 'First words') }) {
+  const blog = await startBlog({ split: true, files: { 'content/stay.md': formatPost({ id: 'stay' }) } });
   const announcements = [];
   blog.protocols.push({ announce: async ({ verb, record }) => void announcements.push(`${verb} ${record?.id}`) });
   await blog.publish(files);
@@ -26,7 +26,7 @@ async function startContractBlog(files = { 'content/a.md': freshPost({ id: 'a' }
       blog.site.write({ [`dist/${file}`]: JSON.stringify(document) });
     },
     async addPost(id, front) {
-      blog.site.write({ [`content/${id}.md`]: freshPost({ id, ...front }) });
+      blog.site.write({ [`content/${id}.md`]: formatFreshPost({ id, ...front }) });
       await blog.site.build();
     },
     listTentIds: async () => (await (await blog.fetch('tent/posts')).json()).map(({ id }) => id).sort(),
@@ -41,7 +41,7 @@ test('an invalid object is set aside and reported, affects no other, and is anno
   blog.editDocument('objects/bad.json', (data) => Object.assign(data, { mentions: 'ann' }));
   await blog.sync.run();
   expect([blog.takeAnnouncements(), await blog.listTentIds()]).toEqual([['post good'], ['a', 'good', 'stay']]);
-  const owner = await ownerOf(blog);
+  const owner = await signInAsOwner(blog);
   const overview = await owner.read('/admin');
   expect(overview).toMatch(/1 object set aside.*objects\/bad\.json.*`tentpost.mentions` must be a list/s);
   expect(overview).not.toContain('The last sync failed');
@@ -96,10 +96,10 @@ test('an invalid profile or manifest entry delays no post, and deletes none', as
 
 test('objects of a new schema version are reread without announcements, even if unlisted or served late by a cache', async () => {
   const blog = await startContractBlog({
-    'content/a.md': freshPost({ id: 'a' }),
-    'content/quiet.md': freshPost({ id: 'quiet' }),
+    'content/a.md': formatFreshPost({ id: 'a' }),
+    'content/quiet.md': formatFreshPost({ id: 'quiet' }),
   });
-  await blog.publish({ 'content/quiet.md': freshPost({ id: 'quiet', unlisted: true }) });
+  await blog.publish({ 'content/quiet.md': formatFreshPost({ id: 'quiet', unlisted: true }) });
   blog.takeAnnouncements();
   const readRecords = () =>
     blog.core.posts.listWithoutContent().then((all) => all.sort((a, b) => a.id.localeCompare(b.id)));
@@ -142,6 +142,46 @@ test('an invalid copy stored by a version 1 companion is repaired, then replaced
   expect([await blog.readStored('a'), blog.takeAnnouncements()]).toEqual([record.post, []]);
 });
 
+test('a post with an invalid manifest entry is news if it was when it appeared', async () => {
+  const blog = await startContractBlog();
+  const breakEntries = () => blog.editDocument('tentpost.json', ({ posts }) => posts.map((entry) => delete entry.url));
+  await blog.core.database.query(sql`DELETE FROM posts`);
+  await blog.core.settings.set('sync', {});
+  breakEntries();
+  await blog.sync.run();
+  for (const id of ['b', 'c', 'd', 'e']) await blog.addPost(id);
+  breakEntries();
+  await blog.sync.run();
+  const nextWeek = Date.now() + 7 * 86_400_000;
+  await blog.core.settings.set('sync', { ...(await blog.sync.status()), lastSuccess: nextWeek });
+  await blog.site.build();
+  await blog.sync.run();
+  expect(blog.takeAnnouncements().sort()).toEqual(['post b', 'post c', 'post d', 'post e']);
+});
+
+test('posts with invalid objects leave the lists once unlisted, and hold up no deletion', async () => {
+  const ids = ['p0', 'p1', 'p2', 'p3', 'p4'];
+  const createFiles = (front) =>
+    Object.fromEntries(ids.map((id) => [`content/${id}.md`, formatFreshPost({ id, ...front })]));
+  const blog = await startContractBlog({ ...createFiles(), 'content/a.md': formatFreshPost({ id: 'a' }) });
+  blog.site.write({ ...createFiles({ unlisted: true }), 'content/a.md': formatPost({ id: 'a', draft: true }) });
+  await blog.site.build();
+  for (const id of ids) blog.editDocument(`objects/${id}.json`, (data) => delete data.tags);
+  await blog.sync.run();
+  expect(blog.takeAnnouncements()).toEqual(['delete a']);
+  expect((await blog.core.posts.listPublic(10)).map(({ id }) => id)).toEqual(['stay']);
+});
+
+test('a time with a fraction or an offset, as a plugin may write one, is accepted', async () => {
+  const blog = await startContractBlog();
+  await blog.addPost('b');
+  const utc = '2030-03-01T11:00:00.250+01:00';
+  blog.editDocument('objects/b.json', (data) => Object.assign(data, { updated: { utc, day: '2030-03-01' } }));
+  blog.editDocument('tentpost.json', (manifest) => Object.assign(manifest, { revision: utc, deleted: [{ id: 'q' }] }));
+  await blog.sync.run();
+  expect((await blog.readStored('b')).updated.utc).toBe('2030-03-01T10:00:00Z');
+});
+
 /** Lists the path to every value in a document. Only the first item of each array is visited. */
 function listPaths(value, path = []) {
   if (typeof value !== 'object' || value === null) return [];
@@ -153,16 +193,16 @@ test('whichever value of an object is wrong, every list and document is still se
   const front = { id: 'a', photo: '1.jpg', tags: ['tents'], license: 'CC0', location: { lat: 1, lon: 2 } };
   const more = { like_of: { entity: 'https://ann.example', post: '7' }, attachments: ['https://ann.example/talk.mp3'] };
   const blog = await startContractBlog({
-    'content/a/index.md': post({ ...front, ...more }, '#camping'),
-    'content/a/1.jpg': await jpeg(),
+    'content/a/index.md': formatPost({ ...front, ...more }, '#camping'),
+    'content/a/1.jpg': await createJpeg(),
   });
   const original = blog.site.read('objects/a.json');
   const { text, html, entities, tentpost } = JSON.parse(original);
   const outcomes = new Set();
   for (const [index, path] of listPaths({ text, html, entities, tentpost }).entries()) {
-    for (const wrong of [[undefined, null, {}][index % 3], 'x\0']) {
+    for (const wrongValue of [[undefined, null, {}][index % 3], 'x\0']) {
       const object = JSON.parse(original);
-      path.slice(0, -1).reduce((outer, key) => outer[key], object)[path.at(-1)] = wrong;
+      path.slice(0, -1).reduce((outer, key) => outer[key], object)[path.at(-1)] = wrongValue;
       blog.site.write({ 'dist/objects/a.json': JSON.stringify(object) });
       // Clearing the stored URL makes the sync read the object again.
       await blog.core.database.query(sql`UPDATE posts SET url = '' WHERE id = 'a'`);
@@ -172,7 +212,7 @@ test('whichever value of an object is wrong, every list and document is still se
       if (isPartial) continue;
       for (const route of ['tent/posts', 'ap/outbox?page=1', 'ap/posts/a/0']) {
         const { status } = await blog.fetch(route, { headers: { accept: 'application/activity+json' } });
-        expect(status, `${route} with ${path.join('.')} as ${JSON.stringify(wrong)}`).toBe(200);
+        expect(status, `${route} with ${path.join('.')} as ${JSON.stringify(wrongValue)}`).toBe(200);
       }
     }
   }

@@ -32,15 +32,15 @@ function startApp() {
   };
 }
 
-const times = (length, make) => Array.from({ length }, make);
+const repeat = (length, create) => Array.from({ length }, create);
 
 test.each([
   ['requests', 256, 'x'],
   ['bytes', 16, 'x'.repeat(1_048_576)],
-])('with too many %s in flight the next request gets 503, and the site is still served', async (_, most, body) => {
+])('with too many %s in flight the next request gets 503, and the site is still served', async (_, limit, body) => {
   const { started, release, get, post } = startApp();
-  const waiting = times(most, () => post(body));
-  await expect.poll(() => started).toEqual(Array(most).fill(body.length));
+  const waiting = repeat(limit, () => post(body));
+  await expect.poll(() => started).toEqual(Array(limit).fill(body.length));
   const refused = await post(body);
   expect([refused.status, refused.headers.get('retry-after')]).toEqual([503, '60']);
   expect((await get('')).status).toBe(200);
@@ -52,7 +52,7 @@ test.each([
 
 test('large bodies leave room for small ones', async () => {
   const { started, release, post } = startApp();
-  times(16, () => post('x'.repeat(1_048_576)));
+  repeat(16, () => post('x'.repeat(1_048_576)));
   await expect.poll(() => started.length).toBe(16);
   const small = post('x');
   await expect.poll(() => started.at(-1)).toBe(1);
@@ -64,10 +64,12 @@ test('stalled request bodies block no other request, and time out with 408', asy
   vi.useFakeTimers({ toFake: ['setTimeout'] });
   const { release, post } = startApp();
   release();
-  const dripping = times(300, () => post(new ReadableStream({ start: (body) => body.enqueue(Buffer.from('{')) })));
+  const stalledRequests = repeat(300, () =>
+    post(new ReadableStream({ start: (body) => body.enqueue(Buffer.from('{')) })),
+  );
   expect((await post('x')).status).toBe(202);
   vi.advanceTimersByTime(20_000);
-  expect(new Set((await Promise.all(dripping)).map(({ status }) => status))).toEqual(new Set([408]));
+  expect(new Set((await Promise.all(stalledRequests)).map(({ status }) => status))).toEqual(new Set([408]));
 });
 
 test('an aborted request body is a client error, and is not logged', async () => {
@@ -86,7 +88,7 @@ test('a repeated error is logged once a minute, with its count', async () => {
 });
 
 describe('a draining server', () => {
-  async function requestUnderWay() {
+  async function startPartialRequest() {
     const started = Promise.withResolvers();
     const echo = async (request) => {
       started.resolve();
@@ -101,7 +103,7 @@ describe('a draining server', () => {
   }
 
   test('finishes a request in flight, closes its connection, and accepts no new one', async () => {
-    const { server, socket } = await requestUnderWay();
+    const { server, socket } = await startPartialRequest();
     const drained = server.drain();
     await expect(once(connect(server.port, '127.0.0.1'), 'connect')).rejects.toThrow('ECONNREFUSED');
     socket.write('nt');
@@ -110,7 +112,7 @@ describe('a draining server', () => {
   });
 
   test('cuts off a client that never finishes', async () => {
-    const { server, socket } = await requestUnderWay();
+    const { server, socket } = await startPartialRequest();
     vi.useFakeTimers({ toFake: ['setTimeout'] });
     const drained = server.drain();
     vi.advanceTimersByTime(12_000);

@@ -3,7 +3,7 @@ import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vit
 import { launchBrowser } from '../support/browser.js';
 import { serveHandler } from '../support/companion.js';
 import { describeWithBrowser } from '../support/switches.js';
-import { blogWithPost, fillThread } from './responses.js';
+import { fillThread, startBlogWithPost } from './responses-support.js';
 
 describeWithBrowser('responses in Chromium', () => {
   let browser;
@@ -24,23 +24,23 @@ describeWithBrowser('responses in Chromium', () => {
 
   async function expectThread(page) {
     await page.locator('.response-thread').waitFor();
-    const authors = (list) => page.locator(`${list} > li > article .response-author`).allInnerTexts();
-    expect(await authors('.response-thread > ol')).toEqual(['Ada', 'Eve', 'Dara']);
-    expect(await authors('.response-thread ol ol')).toEqual(['Brian', 'Chiyo']);
-    expect(await authors('.response-thread ol ol ol')).toEqual(['Chiyo']);
+    const listAuthors = (list) => page.locator(`${list} > li > article .response-author`).allInnerTexts();
+    expect(await listAuthors('.response-thread > ol')).toEqual(['Ada', 'Eve', 'Dara']);
+    expect(await listAuthors('.response-thread ol ol')).toEqual(['Brian', 'Chiyo']);
+    expect(await listAuthors('.response-thread ol ol ol')).toEqual(['Chiyo']);
     expect(await page.locator('.response-tally summary span').allInnerTexts()).toEqual(['2 likes', '⛺ 3', '1 repost']);
     expect(await page.getByText('From Chiyo').isVisible()).toBe(false);
     await page.getByText('wet socks').click();
     expect(await page.getByText('From Chiyo').isVisible()).toBe(true);
   }
 
-  async function faultsOf(page) {
+  async function findAccessibilityProblems(page) {
     await page.evaluate(axe.source);
     return page.evaluate(async () => {
       for (const details of document.querySelectorAll('details')) details.open = true;
       const { violations } = await window.axe.run();
-      const faults = violations.map(({ id, nodes }) => `${id}: ${nodes[0].html}`);
-      return document.documentElement.scrollWidth > innerWidth ? [...faults, 'too wide'] : faults;
+      const problems = violations.map(({ id, nodes }) => `${id}: ${nodes[0].html}`);
+      return document.documentElement.scrollWidth > innerWidth ? [...problems, 'too wide'] : problems;
     });
   }
 
@@ -48,14 +48,14 @@ describeWithBrowser('responses in Chromium', () => {
     ['one origin', false],
     ['two origins', true],
   ])('with %s', (_, split) => {
-    async function busyBlog() {
-      const blog = await blogWithPost({ split, companion: { moderation: 'open' } });
+    async function startBlogWithThread() {
+      const blog = await startBlogWithPost({ split, companion: { moderation: 'open' } });
       await fillThread(blog);
       return blog;
     }
 
     test('the script puts the thread under the post, and nothing in it loads or runs', async () => {
-      const blog = await busyBlog();
+      const blog = await startBlogWithThread();
       const { page, seen } = await openPost(blog);
       await expectThread(page);
       await page.getByText('harmless').click();
@@ -65,24 +65,24 @@ describeWithBrowser('responses in Chromium', () => {
     });
 
     test('without JavaScript a link leads to the thread and back, and the forms work', async () => {
-      const blog = await busyBlog();
-      const home = await serveHandler(() => new Response('Welcome home'));
+      const blog = await startBlogWithThread();
+      const readerServer = await serveHandler(() => new Response('Welcome home'));
       const { page } = await openPost(blog, { javaScriptEnabled: false });
       await page.getByRole('link', { name: 'Read the replies' }).click();
       await expectThread(page);
       await page.getByRole('link', { name: 'Back to the post' }).click();
 
       await page.getByText('Reply from your own server').click();
-      await page.getByRole('textbox', { name: 'your account' }).fill(`@reader@${new URL(home.url).host}`);
+      await page.getByRole('textbox', { name: 'your account' }).fill(`@reader@${new URL(readerServer.url).host}`);
       await page.getByRole('button', { name: 'Go and reply' }).click();
       await page.waitForURL(
-        `${home.url}authorize_interaction?uri=${encodeURIComponent(`${blog.url}ap/posts/hello/0`)}`,
+        `${readerServer.url}authorize_interaction?uri=${encodeURIComponent(`${blog.url}ap/posts/hello/0`)}`,
       );
     });
   });
 
   test('the link stays, without an error, when the companion is down', async () => {
-    const blog = await blogWithPost({ split: true });
+    const blog = await startBlogWithPost({ split: true });
     blog.server.close();
     const { page, seen } = await openPost(blog);
     await page.waitForLoadState('networkidle');
@@ -91,14 +91,14 @@ describeWithBrowser('responses in Chromium', () => {
   });
 
   test.each(['light', 'dark'])('axe finds no violation at phone width in %s mode', async (colorScheme) => {
-    const blog = await blogWithPost({ companion: { moderation: 'open' } });
+    const blog = await startBlogWithPost({ companion: { moderation: 'open' } });
     await fillThread(blog);
     const { page } = await openPost(blog, { colorScheme, viewport: { width: 320, height: 640 } });
     await page.locator('.response-thread').waitFor();
-    expect(await faultsOf(page)).toEqual([]);
+    expect(await findAccessibilityProblems(page)).toEqual([]);
     for (const path of ['', 'responses/hello']) {
       await page.goto(blog.url + path);
-      expect(await faultsOf(page)).toEqual([]);
+      expect(await findAccessibilityProblems(page)).toEqual([]);
     }
   });
 });

@@ -6,13 +6,13 @@ import { writeNextDue } from '../../src/content/dates/next-due.ts';
 import { installRemote } from '../../src/publish/remote/install.ts';
 import { packageFile } from '../../src/runtime/package.ts';
 import { serveHandler, startBlog } from '../support/companion.js';
-import { emptyDatabase, emptyStore } from '../support/databases.js';
-import { folderWith } from '../support/folders.js';
-import { jpeg } from '../support/pictures.js';
+import { createEmptyStore, openEmptyDatabase } from '../support/databases.js';
+import { createTempFolder } from '../support/folders.js';
+import { createJpeg } from '../support/pictures.js';
 import { startNode } from '../support/processes.js';
-import { buildSite, post, siteWith } from '../support/sites.js';
+import { buildSite, createTestSite, formatPost } from '../support/sites.js';
 
-const serve = (site, args = [], options = {}) =>
+const startServeCommand = (site, args = [], options = {}) =>
   startNode(
     [
       ...(options.nodeFlags ?? []),
@@ -27,15 +27,19 @@ const serve = (site, args = [], options = {}) =>
     /listening at (\S+)/,
     options,
   );
-const PATIENT = { timeout: 60_000, interval: 200 };
+const POLL_OPTIONS = { timeout: 60_000, interval: 200 };
 
 describe('the built site', () => {
-  const files = { 'content/é.md': post({ photo: 'a.jpg' }), 'public/a.txt': '0123456789', 'public/empty.txt': '' };
-  const withPicture = async (more) =>
-    startBlog({ files: { ...files, 'content/a.jpg': await jpeg({ width: 2000, height: 1000 }) }, ...more });
+  const files = {
+    'content/é.md': formatPost({ photo: 'a.jpg' }),
+    'public/a.txt': '0123456789',
+    'public/empty.txt': '',
+  };
+  const startBlogWithImage = async (more) =>
+    startBlog({ files: { ...files, 'content/a.jpg': await createJpeg({ width: 2000, height: 1000 }) }, ...more });
 
   test('has the right media types, ETags and ranges', async () => {
-    const { fetch } = await withPicture({ config: { feeds: { rss: '/index.xml' } } });
+    const { fetch } = await startBlogWithImage({ config: { feeds: { rss: '/index.xml' } } });
     const types = {
       'posts/%C3%A9/': 'text/html; charset=utf-8',
       'feed.xml': 'application/atom+xml',
@@ -48,17 +52,17 @@ describe('the built site', () => {
       expect((await fetch(path)).headers.get('content-type'), path).toBe(type);
 
     const etag = (await fetch('a.txt', { method: 'HEAD' })).headers.get('etag');
-    const ask = async (headers) =>
-      fetch('a.txt', { headers }).then(async (answer) => [answer.status, await answer.text()]);
-    expect(await ask({ 'if-none-match': etag })).toEqual([304, '']);
-    expect(await ask({ range: 'bytes=2-4' })).toEqual([206, '234']);
-    expect(await ask({ range: 'bytes=-2', 'if-range': etag })).toEqual([206, '89']);
-    expect(await ask({ range: 'bytes=2-4', 'if-range': '"old"' })).toEqual([200, '0123456789']);
-    expect(await ask({ range: 'bytes=20-' })).toEqual([416, '']);
+    const fetchText = async (headers) =>
+      fetch('a.txt', { headers }).then(async (response) => [response.status, await response.text()]);
+    expect(await fetchText({ 'if-none-match': etag })).toEqual([304, '']);
+    expect(await fetchText({ range: 'bytes=2-4' })).toEqual([206, '234']);
+    expect(await fetchText({ range: 'bytes=-2', 'if-range': etag })).toEqual([206, '89']);
+    expect(await fetchText({ range: 'bytes=2-4', 'if-range': '"old"' })).toEqual([200, '0123456789']);
+    expect(await fetchText({ range: 'bytes=20-' })).toEqual([416, '']);
   });
 
   test("serves an image's nearest size for ?w= and ?h=", async () => {
-    const { site, fetch } = await withPicture();
+    const { site, fetch } = await startBlogWithImage();
     const path = site.model.posts[0].photo.image.full.path.slice(1);
     for (const [query, width] of Object.entries({
       '': 1600,
@@ -68,14 +72,14 @@ describe('the built site', () => {
       'w=9000': 1600,
       'w=x': 1600,
     })) {
-      const answer = await fetch(`${path}?${query}`);
-      expect((await sharp(await answer.arrayBuffer()).metadata()).width, query).toBe(width);
-      expect(answer.headers.get('cache-control')).toContain('immutable');
+      const response = await fetch(`${path}?${query}`);
+      expect((await sharp(await response.arrayBuffer()).metadata()).width, query).toBe(width);
+      expect(response.headers.get('cache-control')).toContain('immutable');
     }
   });
 
   test('exposes no file outside it, and none of its internal files', async () => {
-    const { site, fetch } = await withPicture();
+    const { site, fetch } = await startBlogWithImage();
     symlinkSync('../tentpost.config.mjs', join(site.outDir, 'link.txt'));
     for (const path of [
       '..%2Ftentpost.config.mjs',
@@ -86,8 +90,8 @@ describe('the built site', () => {
       '%',
       'x'.repeat(300),
     ]) {
-      const answer = await fetch(path);
-      expect([answer.status, await answer.text()], path).toEqual([404, expect.stringContaining('Page not found')]);
+      const response = await fetch(path);
+      expect([response.status, await response.text()], path).toEqual([404, expect.stringContaining('Page not found')]);
     }
   });
 });
@@ -103,7 +107,10 @@ test('a body over 1 MB is refused, whether or not it says how long it is', async
 
 describe('a build with a companion', () => {
   test('on another origin writes the WebFinger file, and leaves Tent to the companion', async () => {
-    const site = await buildSite({ 'content/a.md': post({ id: 'a' }) }, { companion: { url: 'https://ap.example' } });
+    const site = await buildSite(
+      { 'content/a.md': formatPost({ id: 'a' }) },
+      { companion: { url: 'https://ap.example' } },
+    );
     expect(site.json('.well-known/webfinger')).toMatchObject({
       subject: 'acct:blog@blog.example',
       links: expect.arrayContaining([
@@ -122,7 +129,7 @@ describe('a build with a companion', () => {
   test.each(['content/pages/admin.md', 'content/pages/hub.md', 'content/pages/api/guide.md', 'public/u/index.html'])(
     'refuses %s, which would collide with a companion route',
     async (file) => {
-      const site = siteWith({ [file]: 'Mine' });
+      const site = createTestSite({ [file]: 'Mine' });
       await site.build();
       site.configure({ companion: {} });
       expect(await site.tryBuild()).toBeUndefined();
@@ -133,12 +140,16 @@ describe('a build with a companion', () => {
 
 describe('tentpost serve', () => {
   test('needs no set-up, keeps its data private, loads neither Astro nor sharp, and stops cleanly', async () => {
-    const site = await buildSite({ 'content/a.md': post() }, { url: 'https://x.example/blog/' });
+    const site = await buildSite({ 'content/a.md': formatPost() }, { url: 'https://x.example/blog/' });
     site.commit();
     const spy = `import { registerHooks } from 'node:module';
       registerHooks({ resolve(name, context, next) { if (/^(astro|sharp|hono)$/.test(name)) console.log('LOADS', name); return next(name, context); } });`;
-    const server = await serve(site, [], { nodeFlags: ['--import', join(folderWith({ 'spy.mjs': spy }), 'spy.mjs')] });
-    await expect.poll(async () => (await (await fetch(`${server.url}healthz`)).json()).synced, PATIENT).toBeTruthy();
+    const server = await startServeCommand(site, [], {
+      nodeFlags: ['--import', join(createTempFolder({ 'spy.mjs': spy }), 'spy.mjs')],
+    });
+    await expect
+      .poll(async () => (await (await fetch(`${server.url}healthz`)).json()).synced, POLL_OPTIONS)
+      .toBeTruthy();
     expect((await fetch(`${server.url}blog/posts/a/`)).status).toBe(200);
     expect((await fetch(server.url, { redirect: 'manual' })).headers.get('location')).toBe('https://x.example/blog/');
 
@@ -149,23 +160,23 @@ describe('tentpost serve', () => {
   });
 
   test('serves and reads a site that is first built after it has started', async () => {
-    const front = await serveHandler(() => new Response(null, { status: 404 }));
-    const site = siteWith({ 'content/a.md': post() });
-    site.configure({ url: front.url, companion: {} });
-    const server = await serve(site);
-    const health = async () => (await fetch(`${server.url}healthz`)).json();
-    await expect.poll(async () => (await health()).syncError, PATIENT).toContain('Build and publish');
+    const proxy = await serveHandler(() => new Response(null, { status: 404 }));
+    const site = createTestSite({ 'content/a.md': formatPost() });
+    site.configure({ url: proxy.url, companion: {} });
+    const server = await startServeCommand(site);
+    const fetchHealth = async () => (await fetch(`${server.url}healthz`)).json();
+    await expect.poll(async () => (await fetchHealth()).syncError, POLL_OPTIONS).toContain('Build and publish');
     await site.build();
     await fetch(`${server.url}sync`, { method: 'POST' });
-    await expect.poll(async () => (await health()).synced, PATIENT).toBeTruthy();
+    await expect.poll(async () => (await fetchHealth()).synced, POLL_OPTIONS).toBeTruthy();
     expect((await fetch(`${server.url}posts/a/`)).status).toBe(200);
   });
 
   test("on a remote's checkout, lets the remote publish due posts as a new release", async () => {
-    const home = folderWith();
+    const home = createTempFolder();
     const [bare, live] = [join(home, 'blog.git'), join(home, 'live')];
     await installRemote(bare, live);
-    const site = siteWith({ 'content/a.md': post() });
+    const site = createTestSite({ 'content/a.md': formatPost() });
     site.commit();
     site.git('push', '-q', bare, 'HEAD:refs/heads/main');
     const first = readlinkSync(live);
@@ -173,29 +184,29 @@ describe('tentpost serve', () => {
     // This is the state after a rejected push: the checkout holds a post that is due, but that the branch does not
     // have.
     const root = join(bare, 'tentpost/site');
-    writeFileSync(join(root, 'content/rejected.md'), post());
+    writeFileSync(join(root, 'content/rejected.md'), formatPost());
     writeNextDue(root, '2020-01-01T00:00:00Z');
     rmSync(join(bare, 'tentpost/live'));
-    const server = await serve({ root }, ['--site', live]);
-    await expect.poll(() => server.output, PATIENT).toMatch(/Live at|Built/);
+    const server = await startServeCommand({ root }, ['--site', live]);
+    await expect.poll(() => server.output, POLL_OPTIONS).toMatch(/Live at|Built/);
     expect(readlinkSync(live)).not.toBe(first);
     expect((await fetch(`${server.url}posts/rejected/`)).status).toBe(404);
   });
 
   test('publishes a scheduled post when it is due', async () => {
     const due = new Date(Date.now() + 1500);
-    const site = siteWith({ 'content/a.md': post({ date: due.toISOString() }) });
+    const site = createTestSite({ 'content/a.md': formatPost({ date: due.toISOString() }) });
     await site.build({ now: new Date(due - 5000) });
     expect(site.has('posts/a')).toBe(false);
-    const server = await serve(site);
-    await expect.poll(async () => (await fetch(`${server.url}posts/a/`)).status, PATIENT).toBe(200);
+    const server = await startServeCommand(site);
+    await expect.poll(async () => (await fetch(`${server.url}posts/a/`)).status, POLL_OPTIONS).toBe(200);
   });
 });
 
 test('tentpost/companion creates a working companion from a config and a store', async () => {
   const exported = await import('tentpost/companion');
   const site = await buildSite();
-  const store = await exported.openStore(await emptyStore());
+  const store = await exported.openStore(await createEmptyStore());
   const companion = await exported.createCompanion({
     config: { url: 'https://blog.example/' },
     store,
@@ -210,16 +221,16 @@ test('tentpost/companion creates a working companion from a config and a store',
 });
 
 test('close() waits for a running work() call', async () => {
-  const [asked, released] = [Promise.withResolvers(), Promise.withResolvers()];
+  const [requested, released] = [Promise.withResolvers(), Promise.withResolvers()];
   const host = await serveHandler(() => {
-    asked.resolve();
+    requested.resolve();
     return released.promise;
   });
   const { createCompanion } = await import('tentpost/companion');
   const config = { url: host.url, companion: { url: 'https://ap.example/' } };
-  const companion = await createCompanion({ config, store: await emptyDatabase(), log() {} });
+  const companion = await createCompanion({ config, store: await openEmptyDatabase(), log() {} });
   const working = companion.work();
-  await asked.promise;
+  await requested.promise;
   const closing = companion.close();
   setTimeout(() => released.resolve(new Response(null, { status: 418 })), 50);
   await Promise.all([closing, working]);

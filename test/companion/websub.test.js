@@ -1,15 +1,15 @@
 import { createHmac } from 'node:crypto';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { sql } from '../../src/companion/store/database.ts';
-import { freshPost, serveHandler, startBlog } from '../support/companion.js';
-import { post } from '../support/sites.js';
+import { formatFreshPost, serveHandler, startBlog } from '../support/companion.js';
+import { formatPost } from '../support/sites.js';
 
 /**
  * Starts a blog and a subscriber. The subscriber responds to verification requests with its `confirm` function, and to
  * deliveries with its `status`.
  */
-async function hubWithSubscriber(options) {
-  const blog = await startBlog({ files: { 'content/a.md': post({ tags: ['tents'] }) }, ...options });
+async function startHubWithSubscriber(options) {
+  const blog = await startBlog({ files: { 'content/a.md': formatPost({ tags: ['tents'] }) }, ...options });
   const subscriber = { verifications: [], delivered: [], status: 204, confirm: (challenge) => new Response(challenge) };
   const { url } = await serveHandler(async (request) => {
     const { search, searchParams } = new URL(request.url);
@@ -37,10 +37,10 @@ async function hubWithSubscriber(options) {
   return { blog, subscriber, postToHub, changeFeed };
 }
 
-const signatureOf = (secret, body) => `sha256=${createHmac('sha256', secret).update(body).digest('hex')}`;
+const computeSignature = (secret, body) => `sha256=${createHmac('sha256', secret).update(body).digest('hex')}`;
 
 test.each([false, true])('a subscriber gets each changed feed once, whole and signed (split: %s)', async (split) => {
-  const { blog, subscriber, postToHub } = await hubWithSubscriber({ split });
+  const { blog, subscriber, postToHub } = await startHubWithSubscriber({ split });
   const topic = `${blog.siteUrl}feed.xml`;
   expect(await postToHub({ secret: 'hush', lease_seconds: '999999999' })).toBe(202);
   await postToHub({ topic: `${blog.siteUrl}tags/tents/feed.json` });
@@ -53,23 +53,23 @@ test.each([false, true])('a subscriber gets each changed feed once, whole and si
   await postToHub({ mode: 'publish' });
   expect(subscriber.delivered).toEqual([]);
 
-  await blog.publish({ 'content/b.md': freshPost({}, 'Ça va ⛺') });
+  await blog.publish({ 'content/b.md': formatFreshPost({}, 'Ça va ⛺') });
   await blog.retry();
   const body = blog.site.read('feed.xml');
   const headers = {
     'content-type': expect.stringMatching(/^application\/atom\+xml/),
     link: `<${blog.url}hub>; rel="hub", <${topic}>; rel="self"`,
-    'x-hub-signature': signatureOf('hush', body),
+    'x-hub-signature': computeSignature('hush', body),
   };
   expect(subscriber.delivered.splice(0)).toMatchObject([{ search: '?k=a%20b', body, headers }]);
 
-  await blog.publish({ 'content/c.md': freshPost({ tags: ['tents'] }) });
+  await blog.publish({ 'content/c.md': formatFreshPost({ tags: ['tents'] }) });
   const json = subscriber.delivered.find((delivery) => delivery.headers['content-type'].includes('feed+json'));
   expect([json.body, json.headers['x-hub-signature']]).toEqual([blog.site.read('tags/tents/feed.json'), undefined]);
 });
 
 test('a failed verification changes nothing, and renewing and unsubscribing work', async () => {
-  const { subscriber, postToHub, changeFeed } = await hubWithSubscriber();
+  const { subscriber, postToHub, changeFeed } = await startHubWithSubscriber();
   const { confirm } = subscriber;
   await postToHub({ secret: 'first' });
   for (const refusal of [(text) => new Response(`${text}!`), (text) => new Response(text, { status: 404 })]) {
@@ -77,17 +77,17 @@ test('a failed verification changes nothing, and renewing and unsubscribing work
     await postToHub({ secret: 'forged' });
     await postToHub({ mode: 'unsubscribe' });
   }
-  const signatures = async () => (await changeFeed()).map(({ headers }) => headers['x-hub-signature']);
-  expect(await signatures()).toEqual([signatureOf('first', '<feed>1</feed>')]);
+  const collectSignatures = async () => (await changeFeed()).map(({ headers }) => headers['x-hub-signature']);
+  expect(await collectSignatures()).toEqual([computeSignature('first', '<feed>1</feed>')]);
   subscriber.confirm = confirm;
   await postToHub({ secret: 'second' });
-  expect(await signatures()).toEqual([signatureOf('second', '<feed>2</feed>')]);
+  expect(await collectSignatures()).toEqual([computeSignature('second', '<feed>2</feed>')]);
   await postToHub({ mode: 'unsubscribe' });
   expect(await changeFeed()).toEqual([]);
 });
 
 test('a retry carries the newest content, and 410, a block or the lease’s end stops deliveries', async () => {
-  const { blog, subscriber, postToHub, changeFeed } = await hubWithSubscriber();
+  const { blog, subscriber, postToHub, changeFeed } = await startHubWithSubscriber();
   await postToHub();
   subscriber.status = 503;
   await changeFeed();
@@ -110,7 +110,7 @@ test('a retry carries the newest content, and 410, a block or the lease’s end 
 });
 
 test('bad requests get 400, and a feed that does not exist is denied', async () => {
-  const { blog, subscriber, postToHub } = await hubWithSubscriber();
+  const { blog, subscriber, postToHub } = await startHubWithSubscriber();
   for (const bad of [
     { mode: 'listen' },
     { topic: 'https://other.example/feed.xml' },
@@ -128,14 +128,14 @@ test('bad requests get 400, and a feed that does not exist is denied', async () 
 });
 
 test('a change that comes minutes after another gets its own recheck, in case a cache served the old feed', async () => {
-  const { blog, subscriber, postToHub } = await hubWithSubscriber();
+  const { blog, subscriber, postToHub } = await startHubWithSubscriber();
   await postToHub();
   const clock = vi.useFakeTimers({ toFake: ['Date'], now: Date.now(), shouldAdvanceTime: true });
   onTestFinished(() => void clock.useRealTimers());
   const wait = async (minutes) => clock.setSystemTime(Date.now() + minutes * 60_000) && blog.work();
-  await blog.publish({ 'content/b.md': post() });
+  await blog.publish({ 'content/b.md': formatPost() });
   await wait(9);
-  await blog.publish({ 'content/c.md': post() });
+  await blog.publish({ 'content/c.md': formatPost() });
   await wait(2);
   blog.site.write({ 'dist/feed.xml': '<feed>Out of the cache at last</feed>' });
   await wait(9);

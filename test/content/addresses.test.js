@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { buildSite, post, siteWith } from '../support/sites.js';
+import { buildSite, createTestSite, formatPost } from '../support/sites.js';
 
 describe('a post', () => {
   test.each([
@@ -12,25 +12,25 @@ describe('a post', () => {
     ['a.md', { permalink: '/:year/caf%C3%A9/' }, '/2024/café/'],
     ['a.md', { path: '2024/Rust-1.0' }, '/2024/Rust-1.0/'],
   ])('%s with %j is at %s', async (file, front, path) => {
-    const site = await buildSite({ [`content/${file}`]: post(front) });
+    const site = await buildSite({ [`content/${file}`]: formatPost(front) });
     expect(site.has(`${path}index.html`)).toBe(true);
     expect(site.json('tentpost.json').posts[0].url).toBe(`https://blog.example${encodeURI(path)}`);
   });
 
   test('keeps an address without a slash, or with .html, as written', async () => {
-    const files = { 'content/a.md': post(), 'content/b.md': post({ permalink: '/old/b.html' }) };
+    const files = { 'content/a.md': formatPost(), 'content/b.md': formatPost({ permalink: '/old/b.html' }) };
     const site = await buildSite(files, { permalink: '/blog/:slug' });
     expect(site.model.posts.map(({ path }) => path).sort()).toEqual(['/blog/a', '/old/b.html']);
     expect(site.files()).toEqual(expect.arrayContaining(['blog/a/index.html', 'old/b.html']));
   });
 
   test('keeps its id and guid when its title, slug, date and domain change', async () => {
-    const identity = async (front, url) => {
-      const [{ id, guid }] = (await buildSite({ 'content/a.md': post(front) }, { id: 'site', url })).model.posts;
+    const buildAndReadIds = async (front, url) => {
+      const [{ id, guid }] = (await buildSite({ 'content/a.md': formatPost(front) }, { id: 'site', url })).model.posts;
       return { id, guid };
     };
-    const changed = await identity({ title: 'T', slug: 'b', date: '2020-01-01' }, 'http://new.example/');
-    expect(changed).toEqual(await identity({}, 'https://old.example/'));
+    const changed = await buildAndReadIds({ title: 'T', slug: 'b', date: '2020-01-01' }, 'http://new.example/');
+    expect(changed).toEqual(await buildAndReadIds({}, 'https://old.example/'));
   });
 });
 
@@ -59,14 +59,17 @@ test('pages, the profile and _index.md are not posts', async () => {
 
 describe('tags', () => {
   test('in any script get a page, which links encode', async () => {
-    const site = await buildSite({ 'content/a.md': post({ tags: ['旅行'] }) });
+    const site = await buildSite({ 'content/a.md': formatPost({ tags: ['旅行'] }) });
     expect(site.has('tags/旅行/index.html')).toBe(true);
     expect(site.read('posts/a/index.html')).toContain('href="/tags/%E6%97%85%E8%A1%8C/"');
   });
 
   test('are separate if they differ in symbols, and merged if they differ only in case', async () => {
     const tags = ['C', 'C++', 'C#', 'Travel', 'travel'];
-    const files = tags.map((tag, day) => [`content/${day}.md`, post({ tags: [tag], date: `2024-03-0${day + 1}` })]);
+    const files = tags.map((tag, day) => [
+      `content/${day}.md`,
+      formatPost({ tags: [tag], date: `2024-03-0${day + 1}` }),
+    ]);
     const site = await buildSite(Object.fromEntries(files));
     const listed = site.model.tags.map(({ slug }) => [
       /<title>Tagged \W?([\w+#]+)/.exec(site.read(`tags/${slug}/index.html`))[1],
@@ -90,7 +93,7 @@ describe('clashes', () => {
     ['one id', { id: 'x' }, { id: 'x' }],
     ['one guid', { guid: 'x' }, { guid: 'x' }],
   ])('two posts with %s are one error that names both', async (_, first, second) => {
-    const site = siteWith({ 'content/one.md': post(first), 'content/two.md': post(second) });
+    const site = createTestSite({ 'content/one.md': formatPost(first), 'content/two.md': formatPost(second) });
     expect(await site.tryBuild()).toBeUndefined();
     expect(site.problems).toMatchObject([{ severity: 'error', line: 3 }]);
     expect(site.messages).toContain('content/one.md');
@@ -102,13 +105,13 @@ describe('clashes', () => {
       { 'content/pages/archive.md': 'Mine' },
       /^content\/pages\/archive.md:1: error: .*\/archive\/ is also used by Tentpost/,
     ],
-    [{ 'content/a.md': post({ permalink: '/feed.xml' }) }, /^content\/a.md:3: error: The address \/feed.xml/],
+    [{ 'content/a.md': formatPost({ permalink: '/feed.xml' }) }, /^content\/a.md:3: error: The address \/feed.xml/],
     [
-      { 'content/a.md': post(), 'public/posts/a/index.html': '' },
+      { 'content/a.md': formatPost(), 'public/posts/a/index.html': '' },
       /^public\/posts\/a\/index.html: error: .*content\/a.md/,
     ],
   ])('%j', async (files, message) => {
-    const site = siteWith(files);
+    const site = createTestSite(files);
     await site.tryBuild();
     expect(site.messages).toMatch(message);
   });
@@ -120,7 +123,7 @@ describe('clashes', () => {
 
 describe('an alias', () => {
   test('redirects', async () => {
-    const files = { 'content/a.md': post({ aliases: ['old/a', '/blog/2004/a.html', '/posts/a'] }) };
+    const files = { 'content/a.md': formatPost({ aliases: ['old/a', '/blog/2004/a.html', '/posts/a'] }) };
     const site = await buildSite(files, { url: 'https://x.example/blog/' });
     for (const file of ['old/a/index.html', '2004/a.html']) expect(site.read(file)).toContain('0; url=/blog/posts/a/');
     expect(site.messages).toBe('');
@@ -128,8 +131,8 @@ describe('an alias', () => {
 
   test('never displaces a page or a feed', async () => {
     const site = await buildSite({
-      'content/a.md': post({ aliases: ['/posts/b/', '/feed.xml', '/'] }),
-      'content/b.md': post({}, 'The real page'),
+      'content/a.md': formatPost({ aliases: ['/posts/b/', '/feed.xml', '/'] }),
+      'content/b.md': formatPost({}, 'The real page'),
     });
     expect(site.read('posts/b/index.html')).toContain('The real page');
     expect(site.read('feed.xml')).toContain('<feed');

@@ -1,11 +1,11 @@
 import { utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { folderWith, readFiles } from '../support/folders.js';
-import { jpeg } from '../support/pictures.js';
-import { buildSite, git, post, siteWith, tentpost } from '../support/sites.js';
+import { createTempFolder, readFiles } from '../support/folders.js';
+import { createJpeg } from '../support/pictures.js';
+import { buildSite, createTestSite, formatPost, runTentpost, runTestGit } from '../support/sites.js';
 
-const undated = (front, body) => post({ ...front, date: undefined }, body);
+const formatUndatedPost = (front, body) => formatPost({ ...front, date: undefined }, body);
 
 describe('a date written in the post', () => {
   test.each([
@@ -36,11 +36,11 @@ describe('a date written in the post', () => {
       'content/a.md': '---\ndate: 2020-02-19\n---\nHi',
       'content/b.md': '+++\ndate = 2020-02-19T23:30:00\n+++\nHo',
     };
-    const site = siteWith(files, { permalink: '/:year/:month/:day/:slug/' });
+    const site = createTestSite(files, { permalink: '/:year/:month/:day/:slug/' });
     const builds = [];
     for (const TZ of ['UTC', 'America/New_York', 'Pacific/Kiritimati']) {
-      const out = folderWith();
-      await tentpost(['build', '--root', site.root, '--out', out], { env: { TZ } });
+      const out = createTempFolder();
+      await runTentpost(['build', '--root', site.root, '--out', out], { env: { TZ } });
       builds.push(readFiles(out));
     }
     expect(Object.keys(builds[0])).toEqual(
@@ -52,15 +52,15 @@ describe('a date written in the post', () => {
 
   test('the date comes from the front matter, else the file name, else the permalink', async () => {
     const { model } = await buildSite({
-      'content/2020-01-01-a.md': post({ date: '2023-03-03' }),
-      'content/2022-02-02-b/index.md': undated({ permalink: '/2020/01/01/b/' }),
-      'content/c.md': undated({ path: '2021/01/01/c' }),
+      'content/2020-01-01-a.md': formatPost({ date: '2023-03-03' }),
+      'content/2022-02-02-b/index.md': formatUndatedPost({ permalink: '/2020/01/01/b/' }),
+      'content/c.md': formatUndatedPost({ path: '2021/01/01/c' }),
     });
     expect(model.posts.map(({ published }) => published.day)).toEqual(['2023-03-03', '2022-02-02', '2021-01-01']);
   });
 
   test('a file name with an impossible day is an error', async () => {
-    const site = siteWith({ 'content/2023-02-30-a.md': 'Hi' });
+    const site = createTestSite({ 'content/2023-02-30-a.md': 'Hi' });
     await site.tryBuild();
     expect(site.messages).toMatch(/^content\/2023-02-30-a.md:1: error: .*a day that does not exist/);
   });
@@ -68,9 +68,9 @@ describe('a date written in the post', () => {
 
 describe('a date taken from git', () => {
   test('the date is the first commit in which the post was public, and `updated` the last edit', async () => {
-    const site = siteWith({ 'content/a.md': undated({ draft: true }) });
+    const site = createTestSite({ 'content/a.md': formatUndatedPost({ draft: true }) });
     site.commit('2024-01-01T10:00:00Z');
-    site.write({ 'content/a.md': undated() });
+    site.write({ 'content/a.md': formatUndatedPost() });
     site.commit('2024-02-01T23:30:00-07:00');
     await site.build();
     expect(site.model.posts[0]).toMatchObject({
@@ -78,9 +78,9 @@ describe('a date taken from git', () => {
       updated: undefined,
     });
 
-    site.write({ 'content/a.md': undated({}, 'Better words.') });
+    site.write({ 'content/a.md': formatUndatedPost({}, 'Better words.') });
     site.commit('2024-03-01T10:00:00Z');
-    site.write({ 'content/other.md': post() });
+    site.write({ 'content/other.md': formatPost() });
     site.commit('2024-04-01T10:00:00Z');
     await site.build();
     expect(site.model.posts[1]).toMatchObject({ published: { day: '2024-02-01' }, updated: { day: '2024-03-01' } });
@@ -89,14 +89,14 @@ describe('a date taken from git', () => {
   });
 
   test('a new picture is an edit of the post that shows it', async () => {
-    const site = siteWith({
-      'content/a.md': undated({ photo: 'a.jpg' }),
-      'content/a.jpg': await jpeg({ color: 'red' }),
+    const site = createTestSite({
+      'content/a.md': formatUndatedPost({ photo: 'a.jpg' }),
+      'content/a.jpg': await createJpeg({ color: 'red' }),
     });
     site.commit('2024-01-01T10:00:00Z');
     await site.build();
     const { digest } = site.model.posts[0];
-    site.write({ 'content/a.jpg': await jpeg({ color: 'blue' }) });
+    site.write({ 'content/a.jpg': await createJpeg({ color: 'blue' }) });
     site.commit('2024-02-01T10:00:00Z');
     await site.build();
     expect(site.model.posts[0].updated.day).toBe('2024-02-01');
@@ -104,7 +104,7 @@ describe('a date taken from git', () => {
   });
 
   test('a post that is renamed with its id keeps its date', async () => {
-    const site = siteWith({ 'content/a.md': undated({ id: 'one' }) });
+    const site = createTestSite({ 'content/a.md': formatUndatedPost({ id: 'one' }) });
     site.commit('2024-01-01T10:00:00Z');
     site.git('mv', 'content/a.md', 'content/b é.md');
     site.commit('2024-02-01T10:00:00Z');
@@ -113,9 +113,9 @@ describe('a date taken from git', () => {
   });
 
   test('a post that is given an id keeps its date', async () => {
-    const site = siteWith({ 'content/a.md': undated() });
+    const site = createTestSite({ 'content/a.md': formatUndatedPost() });
     site.commit('2020-01-01T10:00:00Z');
-    site.write({ 'content/a.md': undated({ id: 'pinned' }) });
+    site.write({ 'content/a.md': formatUndatedPost({ id: 'pinned' }) });
     await site.build();
     expect(site.model.posts[0].published.day).toBe('2020-01-01');
     site.commit('2023-01-01T10:00:00Z');
@@ -127,15 +127,15 @@ describe('a date taken from git', () => {
     ['a branch is published by its merge', "Merge branch 'phone'", ['2024-01-04', '2024-01-03']],
     ['a pull does not redate what was already live', "Merge branch 'main' of host:blog", ['2024-01-02', '2024-01-04']],
   ])('%s', async (_, message, [a, b]) => {
-    const site = siteWith();
+    const site = createTestSite();
     site.commit('2024-01-01T10:00:00Z');
     site.git('switch', '-qc', 'phone');
-    site.write({ 'content/a.md': undated() });
+    site.write({ 'content/a.md': formatUndatedPost() });
     site.commit('2024-01-02T10:00:00Z');
     site.git('switch', '-q', 'main');
-    site.write({ 'content/b.md': undated() });
+    site.write({ 'content/b.md': formatUndatedPost() });
     site.commit('2024-01-03T10:00:00Z');
-    git(site.root, ['merge', '-q', '-m', message, 'phone'], '2024-01-04T10:00:00Z');
+    runTestGit(site.root, ['merge', '-q', '-m', message, 'phone'], '2024-01-04T10:00:00Z');
     await site.build();
     const days = site.model.posts.map(({ file, published, updated }) => [file, published.day, updated]);
     expect(days.sort()).toEqual([
@@ -145,14 +145,14 @@ describe('a date taken from git', () => {
   });
 
   test('the site may be a folder of a larger repository', async () => {
-    const outer = siteWith({ 'blog/content/a.md': undated() });
+    const outer = createTestSite({ 'blog/content/a.md': formatUndatedPost() });
     outer.commit('2024-01-01T10:00:00Z');
     await outer.build({ root: join(outer.root, 'blog') });
     expect(outer.model.posts[0].published.day).toBe('2024-01-01');
   });
 
   test('a damaged cache is rebuilt', async () => {
-    const site = siteWith({ 'content/a.md': undated() });
+    const site = createTestSite({ 'content/a.md': formatUndatedPost() });
     site.commit('2024-01-01T10:00:00Z');
     await site.build();
     site.write({ '.tentpost-cache/history': '{"changes":' });
@@ -161,7 +161,7 @@ describe('a date taken from git', () => {
   });
 
   test('a file that git does not know takes its modification time, with a warning', async () => {
-    const site = siteWith({ 'content/a.md': undated() }, { timezone: 'Asia/Tokyo' });
+    const site = createTestSite({ 'content/a.md': formatUndatedPost() }, { timezone: 'Asia/Tokyo' });
     site.git('init', '-q');
     utimesSync(join(site.root, 'content/a.md'), 0, new Date('2024-05-05T20:00:00Z'));
     await site.build();
@@ -170,17 +170,17 @@ describe('a date taken from git', () => {
   });
 
   test('in a shallow clone an undated post is an error, until the history is fetched', async () => {
-    const site = siteWith({ 'content/a.md': undated(), 'content/b.md': post() });
+    const site = createTestSite({ 'content/a.md': formatUndatedPost(), 'content/b.md': formatPost() });
     site.commit('2024-01-01T10:00:00Z');
     site.commit('2024-02-01T10:00:00Z');
-    const root = folderWith();
-    git(root, ['clone', '-q', '--depth=1', `file://${site.root}`, '.']);
+    const root = createTempFolder();
+    runTestGit(root, ['clone', '-q', '--depth=1', `file://${site.root}`, '.']);
     expect(await site.tryBuild({ root })).toBeUndefined();
     expect(site.problems.filter(({ severity }) => severity === 'error')).toMatchObject([
       { file: 'content/a.md', fix: expect.stringContaining('git fetch --unshallow') },
     ]);
 
-    git(root, ['fetch', '-q', '--unshallow']);
+    runTestGit(root, ['fetch', '-q', '--unshallow']);
     await site.build({ root });
     expect(site.model.posts[1]).toMatchObject({ published: { day: '2024-01-01' }, updated: undefined });
   });

@@ -1,12 +1,12 @@
 import { describe, expect, test } from 'vitest';
-import { buildSite, post, siteWith } from '../support/sites.js';
+import { buildSite, createTestSite, formatPost } from '../support/sites.js';
 
-async function postFrom(text, config) {
+async function buildPost(text, config) {
   return (await buildSite({ 'content/a.md': text }, config)).model.posts[0];
 }
 
-async function errorsOf(text) {
-  const site = siteWith({ 'content/a.md': text });
+async function expectBuildErrors(text) {
+  const site = createTestSite({ 'content/a.md': text });
   expect(await site.tryBuild()).toBeUndefined();
   return site.messages;
 }
@@ -14,18 +14,18 @@ async function errorsOf(text) {
 describe('front matter formats', () => {
   const yaml = '---\ntitle: Café\ndate: 2024-03-01\ntags: [x]\n---\nBody\n';
   const toml = '+++\ntitle = "Café"\ndate = 2024-03-01\ntags = ["x"]\n+++\nBody\n';
-  const windows = (text) => `\ufeff${text.replaceAll('\n', '\r\n')}`;
+  const withBomAndCrlf = (text) => `\ufeff${text.replaceAll('\n', '\r\n')}`;
 
   test.each([
     ['YAML', yaml],
     ['TOML', toml],
-    ['YAML with a BOM and CRLF', windows(yaml)],
-    ['TOML with a BOM and CRLF', windows(toml)],
-    ['UTF-16', Buffer.from(windows(yaml), 'utf16le')],
+    ['YAML with a BOM and CRLF', withBomAndCrlf(yaml)],
+    ['TOML with a BOM and CRLF', withBomAndCrlf(toml)],
+    ['UTF-16', Buffer.from(withBomAndCrlf(yaml), 'utf16le')],
     ['indented YAML', '---\n title: Café\n date: 2024-03-01\n tags:\n  - x\n---\nBody'],
     ['space around the fences', '\n--- \ntitle: Café\ndate: 2024-03-01\ntags: x\n---  \nBody'],
   ])('%s', async (_, text) => {
-    expect(await postFrom(text)).toMatchObject({
+    expect(await buildPost(text)).toMatchObject({
       title: 'Café',
       published: { utc: '2024-03-01T00:00:00Z' },
       tags: [{ name: 'x' }],
@@ -39,12 +39,14 @@ describe('front matter formats', () => {
   });
 
   test('a line of dashes inside a value does not end the front matter', async () => {
-    const { summary } = await postFrom('---\ndate: 2024-03-01\nsummary: |\n  a\n  ---\n  b\n---\nBody');
+    const { summary } = await buildPost('---\ndate: 2024-03-01\nsummary: |\n  a\n  ---\n  b\n---\nBody');
     expect(summary).toBe('a\n---\nb');
   });
 
   test('text that looks like a number keeps its spelling', async () => {
-    const read = await postFrom('---\ndate: 2024-03-01\nid: 007e5\ntitle: 1.10\ntags: [1.10, true]\nrank: 1.10\n---\n');
+    const read = await buildPost(
+      '---\ndate: 2024-03-01\nid: 007e5\ntitle: 1.10\ntags: [1.10, true]\nrank: 1.10\n---\n',
+    );
     expect(read).toMatchObject({ id: '007e5', title: '1.10', extra: { rank: 1.1 } });
     expect(read.tags.map(({ name }) => name)).toEqual(['1.10', 'true']);
   });
@@ -55,11 +57,11 @@ describe('front matter formats', () => {
   });
 
   test('an `updated` date in the future is ignored', async () => {
-    expect((await postFrom(post({ updated: '2999-01-01' }))).updated).toBeUndefined();
+    expect((await buildPost(formatPost({ updated: '2999-01-01' }))).updated).toBeUndefined();
   });
 
   test('blank keys count as absent', async () => {
-    expect(await postFrom('---\ndate: 2024-03-01\ntitle: ""\ntags:\ndraft:\n---\nHi')).toMatchObject({
+    expect(await buildPost('---\ndate: 2024-03-01\ntitle: ""\ntags:\ndraft:\n---\nHi')).toMatchObject({
       type: 'status',
     });
   });
@@ -84,7 +86,7 @@ describe('keys', () => {
       annotations: { 'org.example': { n: 1 } },
       mood: 'fine',
     };
-    expect(await postFrom(post(front, 'Hello @e@e.example #Trip'))).toMatchObject({
+    expect(await buildPost(formatPost(front, 'Hello @e@e.example #Trip'))).toMatchObject({
       id: 'one',
       guid: 'tag:old.example,2004:1',
       updated: { day: '2024-04-01' },
@@ -112,13 +114,16 @@ describe('keys', () => {
 
   test('a mention with a post makes a reply, unless that post is the one reposted', async () => {
     const theirs = { entity: 'https://a.example', post: 'p' };
-    expect((await postFrom(post({ mentions: [theirs] }))).replyTo).toEqual({ url: 'https://a.example', tent: theirs });
-    expect((await postFrom(post({ mentions: [theirs], repost: theirs }))).replyTo).toBeUndefined();
+    expect((await buildPost(formatPost({ mentions: [theirs] }))).replyTo).toEqual({
+      url: 'https://a.example',
+      tent: theirs,
+    });
+    expect((await buildPost(formatPost({ mentions: [theirs], repost: theirs }))).replyTo).toBeUndefined();
   });
 
   test('`people` resolves an @name, and a post can choose its flavor', async () => {
     const config = { people: { ana: 'https://ana.example' }, flavor: 'gfm' };
-    const { body } = await postFrom(post({ flavor: 'tfm' }, '*hi* @ana'), config);
+    const { body } = await buildPost(formatPost({ flavor: 'tfm' }, '*hi* @ana'), config);
     expect(body.html).toContain('<strong>hi</strong>');
     expect(body.entities.mentions).toMatchObject([{ id: 'https://ana.example' }]);
   });
@@ -133,13 +138,13 @@ describe('keys', () => {
     [{ photos: ['*.jpg'], photo: 'a.jpg' }, '', 'album'],
     [{ repost: 'https://a.example/1', photos: ['*.jpg'] }, '', 'repost'],
   ])('%j with %j is a %s', async (front, body, type) => {
-    expect((await postFrom(post(front, body))).type).toBe(type);
+    expect((await buildPost(formatPost(front, body))).type).toBe(type);
   });
 });
 
 describe('errors', () => {
   test('JavaScript is refused and never run', async () => {
-    expect(await errorsOf('---js\n{ title: (globalThis.wasRun = true) }\n---\n')).toMatchInlineSnapshot(`
+    expect(await expectBuildErrors('---js\n{ title: (globalThis.wasRun = true) }\n---\n')).toMatchInlineSnapshot(`
       "content/a.md:1: error: Front matter in "js" is not accepted.
         Write it as YAML between --- lines, or as TOML between +++ lines. It is never run as code."
     `);
@@ -147,7 +152,7 @@ describe('errors', () => {
   });
 
   test('bad YAML fails the same way twice, and its draft is never published', async () => {
-    const site = siteWith({ 'content/a.md': '---\ndraft: true\ntitle: a: b\n---\nSecret' });
+    const site = createTestSite({ 'content/a.md': '---\ndraft: true\ntitle: a: b\n---\nSecret' });
     await site.tryBuild();
     const first = site.messages;
     expect(await site.tryBuild()).toBeUndefined();
@@ -171,10 +176,10 @@ describe('errors', () => {
       '---\nphotos:\n  - file: a.jpg\n  - file: b.jpg\n    captoin: B\n---\n',
       /^content\/a.md:5: error: `photos\[1\].captoin`/,
     ],
-    [post({ permalink: '/old/:title/' }), /^content\/a.md:3: error: `permalink` can only have the placeholders/],
-    [post({ type: 'photo' }), /^content\/a.md:3: error: A post of type photo needs `photo`/],
+    [formatPost({ permalink: '/old/:title/' }), /^content\/a.md:3: error: `permalink` can only have the placeholders/],
+    [formatPost({ type: 'photo' }), /^content\/a.md:3: error: A post of type photo needs `photo`/],
   ])('%j', async (text, message) => {
-    expect(await errorsOf(text)).toMatch(message);
+    expect(await expectBuildErrors(text)).toMatch(message);
   });
 
   test('every wrong value is named with its line', async () => {
@@ -189,7 +194,7 @@ describe('errors', () => {
       license: 'mine',
       location: { lat: 91, lon: 0 },
     };
-    expect(await errorsOf(post(front))).toMatchInlineSnapshot(`
+    expect(await expectBuildErrors(formatPost(front))).toMatchInlineSnapshot(`
       "content/a.md:2: error: \`date\` must be a day that exists, written as 2024-03-01 or 2024-03-01 18:30 +01:00; it is "2024-02-30".
         Correct the value, or remove the key.
       content/a.md:3: error: \`type\` must be one of status, essay, photo, album, repost, or a custom type's URI that ends in its version, such as /v0.1.0; it is "https://a.example/poem".

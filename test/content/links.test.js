@@ -1,9 +1,9 @@
 import { describe, expect, test } from 'vitest';
-import { jpeg, png } from '../support/pictures.js';
-import { buildSite, post, siteWith, tentpost } from '../support/sites.js';
+import { createJpeg, createPng } from '../support/pictures.js';
+import { buildSite, createTestSite, formatPost, runTentpost } from '../support/sites.js';
 
-const bodyOf = (site, file) => site.model.posts.find((one) => one.file === `content/${file}`).body;
-const hrefsIn = (html) => [...html.matchAll(/ href="([^"]*)"/g)].map(([, href]) => href);
+const findBody = (site, file) => site.model.posts.find((one) => one.file === `content/${file}`).body;
+const extractHrefs = (html) => [...html.matchAll(/ href="([^"]*)"/g)].map(([, href]) => href);
 
 describe('links', () => {
   test.each([
@@ -23,36 +23,39 @@ describe('links', () => {
     ['../../public/files/cv.pdf', '/blog/files/cv.pdf'],
   ])('%s leads to %s', async (written, href) => {
     const files = {
-      'content/notes/a.md': post({}, `[go](${written})`),
-      'content/b.md': post({ slug: 'other' }),
-      'content/c d/index.md': post(),
+      'content/notes/a.md': formatPost({}, `[go](${written})`),
+      'content/b.md': formatPost({ slug: 'other' }),
+      'content/c d/index.md': formatPost(),
       'content/pages/about.md': 'About',
       'public/files/cv.pdf': 'CV',
     };
-    const { html, portableHtml, entities } = bodyOf(
+    const { html, portableHtml, entities } = findBody(
       await buildSite(files, { url: 'https://x.example/blog/' }),
       'notes/a.md',
     );
-    expect(hrefsIn(html)).toEqual([href]);
-    expect(hrefsIn(portableHtml)).toEqual([`https://x.example${href}`]);
+    expect(extractHrefs(html)).toEqual([href]);
+    expect(extractHrefs(portableHtml)).toEqual([`https://x.example${href}`]);
     expect(entities.links[0].url).toBe(`https://x.example${href.replace('&amp;', '&')}`);
   });
 
   test('a fragment link stays relative on its page, and is absolute in a feed', async () => {
-    const { html, portableHtml } = bodyOf(await buildSite({ 'content/a.md': post({}, '[up](#top)') }), 'a.md');
-    expect([...hrefsIn(html), ...hrefsIn(portableHtml)]).toEqual(['#top', 'https://blog.example/posts/a/#top']);
+    const { html, portableHtml } = findBody(await buildSite({ 'content/a.md': formatPost({}, '[up](#top)') }), 'a.md');
+    expect([...extractHrefs(html), ...extractHrefs(portableHtml)]).toEqual([
+      '#top',
+      'https://blog.example/posts/a/#top',
+    ]);
   });
 
   test('under a base path every link of every page has the base once, and leads somewhere', async () => {
     const site = await buildSite(
       {
-        'content/a.md': post(
+        'content/a.md': formatPost(
           { title: 'A', tags: ['t'], aliases: ['/old/'] },
           '# H\n![x](a.jpg) [b](b.md) #tag [f](f.txt)',
         ),
-        'content/b.md': post({ photos: ['a.jpg'], attachments: ['f.txt'] }),
+        'content/b.md': formatPost({ photos: ['a.jpg'], attachments: ['f.txt'] }),
         'content/profile.md': '---\navatar: a.jpg\n---\n[home](/)',
-        'content/a.jpg': await jpeg(),
+        'content/a.jpg': await createJpeg(),
         'content/f.txt': 'text',
       },
       { url: 'https://x.example/blog/' },
@@ -75,7 +78,7 @@ describe('links', () => {
 describe('files', () => {
   test('those that a post links to or attaches are published, and no other', async () => {
     const site = await buildSite({
-      'content/a/index.md': post(
+      'content/a/index.md': formatPost(
         { attachments: ['talk.mp3', { file: 'https://cdn.example/v.mp4', size: 9 }] },
         '[n](notes.txt)',
       ),
@@ -94,7 +97,7 @@ describe('files', () => {
   });
 
   test('a missing attachment is an error', async () => {
-    const site = siteWith({ 'content/a.md': post({ attachments: ['talk.mp3'] }) });
+    const site = createTestSite({ 'content/a.md': formatPost({ attachments: ['talk.mp3'] }) });
     await site.tryBuild();
     expect(site.messages).toMatch(/^content\/a.md:3: error: The attachment talk.mp3 is not in the site/);
   });
@@ -103,14 +106,14 @@ describe('files', () => {
 describe('pictures', () => {
   test('Markdown and raw HTML both give a <picture>, lazy below the first', async () => {
     const site = await buildSite({
-      'content/a.md': post(
+      'content/a.md': formatPost(
         { title: 'T' },
         '![one](a.jpg)\n\n<img src="/b.png" alt="two" class="wide">\n\n![far](https://far.example/c.png)',
       ),
-      'content/a.jpg': await jpeg({ width: 1000, height: 500 }),
-      'public/b.png': await png({ width: 300, height: 200 }),
+      'content/a.jpg': await createJpeg({ width: 1000, height: 500 }),
+      'public/b.png': await createPng({ width: 300, height: 200 }),
     });
-    const { html, images } = bodyOf(site, 'a.md');
+    const { html, images } = findBody(site, 'a.md');
     expect(html.match(/<picture>/g)).toHaveLength(2);
     expect(html.match(/loading="\w+"/g)).toEqual(['loading="eager"', 'loading="lazy"', 'loading="lazy"']);
     expect(html).toContain('class="wide"');
@@ -118,7 +121,7 @@ describe('pictures', () => {
   });
 
   test('a missing one is a warning with its line, and an unreadable one an error', async () => {
-    const site = await buildSite({ 'content/a.md': post({ photo: 'gone.jpg' }, 'Text\n\n![](lost.png)') });
+    const site = await buildSite({ 'content/a.md': formatPost({ photo: 'gone.jpg' }, 'Text\n\n![](lost.png)') });
     expect(site.messages).toMatchInlineSnapshot(`
       "content/a.md:3: warning: The image gone.jpg is not in the site.
         Put it under content/ and name it as seen from this file, or under public/ and start with a slash.
@@ -133,12 +136,12 @@ describe('pictures', () => {
   test("an album's photos get ids and pages, but only the album is listed", async () => {
     const photos = [{ file: '10.jpg', alt: 'Ten', caption: '<b>Ten</b>' }, '*.{jpg,png}'];
     const site = await buildSite({
-      'content/trip/index.md': post({ title: 'Trip', photos, cover: '9.jpg' }),
-      'content/trip/10.jpg': await jpeg({ color: 'red' }),
-      'content/trip/11.jpg': await jpeg({ color: 'green' }),
-      'content/trip/11.png': await png({ color: 'green' }),
-      'content/trip/9.jpg': await jpeg({ color: 'blue' }),
-      'content/elsewhere.jpg': await jpeg({ color: 'black' }),
+      'content/trip/index.md': formatPost({ title: 'Trip', photos, cover: '9.jpg' }),
+      'content/trip/10.jpg': await createJpeg({ color: 'red' }),
+      'content/trip/11.jpg': await createJpeg({ color: 'green' }),
+      'content/trip/11.png': await createPng({ color: 'green' }),
+      'content/trip/9.jpg': await createJpeg({ color: 'blue' }),
+      'content/elsewhere.jpg': await createJpeg({ color: 'black' }),
     });
     const [album] = site.model.posts;
     expect(album.photos.map(({ path }) => path.replace(/-\w{6}\//, '-ID/'))).toEqual(
@@ -170,11 +173,11 @@ test.each([
     'public/gallery/d',
     'content/draft/secret',
   ];
-  const picture = await jpeg();
+  const picture = await createJpeg();
   const site = await buildSite({
     ...Object.fromEntries(pictures.map((name) => [`${name}.jpg`, picture])),
-    'content/draft/index.md': post({ draft: true, photo: 'secret.jpg' }),
-    [`content/${file}`]: post({ photos }),
+    'content/draft/index.md': formatPost({ draft: true, photo: 'secret.jpg' }),
+    [`content/${file}`]: formatPost({ photos }),
   });
   expect(site.model.posts[0].photos.map(({ path }) => path.split('/').at(-2))).toEqual(names);
 });
@@ -183,12 +186,14 @@ test.each([
   ['![](https://blog.example/gone.png)', /warning: The image \/gone.png is not in the site/],
   ['<iframe src="demo.html"></iframe>', /warning: content\/demo.html is published alone/],
 ])('%s gets a warning', async (body, message) => {
-  expect((await buildSite({ 'content/a.md': post({}, body), 'content/demo.html': '' })).messages).toMatch(message);
+  expect((await buildSite({ 'content/a.md': formatPost({}, body), 'content/demo.html': '' })).messages).toMatch(
+    message,
+  );
 });
 
 test('check looks at scheduled posts too', async () => {
-  const { root } = siteWith({ 'content/a.md': post({ date: '2999-01-01', attachments: ['gone.mp3'] }) });
-  expect(await tentpost(['check', '--root', root])).toMatchObject({
+  const { root } = createTestSite({ 'content/a.md': formatPost({ date: '2999-01-01', attachments: ['gone.mp3'] }) });
+  expect(await runTentpost(['check', '--root', root])).toMatchObject({
     status: 1,
     stderr: expect.stringContaining('gone.mp3'),
   });
@@ -205,12 +210,12 @@ test('check names every broken link, and writes no site', async () => {
     '/old/',
     'https://far.example/x',
   ];
-  const site = siteWith({
-    'content/a.md': post({ title: 'A' }, links.map((link) => `[x](${link})`).join('\n')),
-    'content/b.md': post({ aliases: ['/old/'] }, '## Part'),
-    'content/draft.md': post({ draft: true }),
+  const site = createTestSite({
+    'content/a.md': formatPost({ title: 'A' }, links.map((link) => `[x](${link})`).join('\n')),
+    'content/b.md': formatPost({ aliases: ['/old/'] }, '## Part'),
+    'content/draft.md': formatPost({ draft: true }),
   });
-  const { status, stdout, stderr } = await tentpost(['check', '--root', site.root]);
+  const { status, stdout, stderr } = await runTentpost(['check', '--root', site.root]);
   expect(status).toBe(1);
   expect(stderr + stdout).toMatchInlineSnapshot(`
     "content/a.md:6: error: The link b.md#gone is broken: /posts/b/ has nothing named #gone.

@@ -2,12 +2,12 @@ import { describe, expect, test } from 'vitest';
 import { toPostDate } from '../../src/content/dates/convert.ts';
 import { isJunkFile } from '../../src/content/files/scan-folder.ts';
 import { readFiles } from '../support/folders.js';
-import { jpeg } from '../support/pictures.js';
-import { buildSite, post, siteWith } from '../support/sites.js';
-import { read } from '../support/sources.js';
+import { createJpeg } from '../support/pictures.js';
+import { buildSite, createTestSite, formatPost } from '../support/sites.js';
+import { parsePostSource } from '../support/sources.js';
 
 const CLEAN = '---\ntitle: Café “€5”\ndate: 2024-03-01\n---\nDéjà vu\n\n---\n\nGrüße\n';
-const POINTER = `version https://git-lfs.github.com/spec/v1\noid sha256:${'0'.repeat(64)}\nsize 12345\n`;
+const LFS_POINTER = `version https://git-lfs.github.com/spec/v1\noid sha256:${'0'.repeat(64)}\nsize 12345\n`;
 
 const utf16 = (text) => Buffer.from(text, 'utf16le');
 const windows1252 = (text) => Buffer.from(text.replace('“€5”', '\x93\x805\x94'), 'latin1');
@@ -19,8 +19,8 @@ function encode(text, codePage) {
   return Buffer.from([...text].map((letter) => letters.indexOf(letter)));
 }
 
-async function errorsOf(files) {
-  const site = siteWith(files);
+async function expectBuildErrors(files) {
+  const site = createTestSite(files);
   expect(await site.tryBuild()).toBeUndefined();
   return site.messages;
 }
@@ -38,16 +38,16 @@ describe('encodings and line endings', () => {
   });
 
   test('give the same site, byte for byte', async () => {
-    const siteOf = async (contentsOf) => {
-      const files = forms.map(([, saved], index) => [`content/${index}.md`, contentsOf(saved)]);
+    const buildEveryForm = async (chooseContents) => {
+      const files = forms.map(([, saved], index) => [`content/${index}.md`, chooseContents(saved)]);
       return readFiles((await buildSite(Object.fromEntries(files))).outDir);
     };
-    expect(await siteOf((saved) => saved)).toEqual(await siteOf(() => CLEAN));
+    expect(await buildEveryForm((saved) => saved)).toEqual(await buildEveryForm(() => CLEAN));
   });
 
   test.each(['ação e coração', '¿Qué pasó, señor?', 'blåbær på øya', 'où est-il allé', 'così è più', 'größer, 5 m²'])(
     '%s is detected as Windows-1252',
-    (words) => expect(read(Buffer.from(words, 'latin1')).body).toBe(words),
+    (words) => expect(parsePostSource(Buffer.from(words, 'latin1')).body).toBe(words),
   );
 
   test.each([
@@ -64,7 +64,7 @@ describe('encodings and line endings', () => {
     ['UTF-32', Buffer.from('fffe00004800000069000000', 'hex')],
     ['a stray zero', Buffer.from('Some words, and then\0 more.\n')],
   ])('%s is refused', (_, bytes) => {
-    expect(read(bytes).messages).toMatch(/^content\/a.md:1: error: .*encoding cannot be told/);
+    expect(parsePostSource(bytes).messages).toMatch(/^content\/a.md:1: error: .*encoding cannot be told/);
   });
 });
 
@@ -78,16 +78,20 @@ describe('front matter fences', () => {
     ["YAML's three dots", CLEAN.replace('01\n---', '01\n...')],
     ['no final newline', CLEAN.trimEnd()],
   ])('%s', (_, text) => {
-    const { fields, body, messages } = read(text);
-    expect([fields, body.trim(), messages]).toEqual([read(CLEAN).fields, read(CLEAN).body.trim(), '']);
+    const { fields, body, messages } = parsePostSource(text);
+    expect([fields, body.trim(), messages]).toEqual([
+      parsePostSource(CLEAN).fields,
+      parsePostSource(CLEAN).body.trim(),
+      '',
+    ]);
   });
 
   test('a no-break space that breaks the YAML is named', () => {
-    expect(read(yaml('title:\u00a0a\ndraft: true')).messages).toContain('Replace the no-break spaces');
+    expect(parsePostSource(yaml('title:\u00a0a\ndraft: true')).messages).toContain('Replace the no-break spaces');
   });
 
   test('a fence inside a value does not hide the keys below it', () => {
-    expect(read(yaml('summary: |\n  a\n  ---\n# remark\ndraft: true')).fields.draft).toBe(true);
+    expect(parsePostSource(yaml('summary: |\n  a\n  ---\n# remark\ndraft: true')).fields.draft).toBe(true);
   });
 });
 
@@ -103,7 +107,7 @@ describe('dates', () => {
   };
   test.each(Object.entries(spellings).flatMap(([utc, list]) => list.split('|').map((one) => [one.trim(), utc])))(
     '%s',
-    (written, utc) => expect(toPostDate(read(yaml(`date: ${written}`)).fields.date, 'UTC').utc).toBe(utc),
+    (written, utc) => expect(toPostDate(parsePostSource(yaml(`date: ${written}`)).fields.date, 'UTC').utc).toBe(utc),
   );
 
   test.each([
@@ -117,22 +121,22 @@ describe('dates', () => {
       .split('|')
       .map((written) => [written.trim(), 'must be a day that exists']),
   ])('%s is refused', (written, cause) => {
-    expect(read(yaml(`date: ${written}`)).messages).toContain(`content/a.md:2: error: \`date\` ${cause}`);
+    expect(parsePostSource(yaml(`date: ${written}`)).messages).toContain(`content/a.md:2: error: \`date\` ${cause}`);
   });
 
   test('30 February is refused in TOML too', () => {
-    expect(read('+++\ndate = 2024-02-30\n+++\n').messages).toMatch(/^content\/a.md:2: error: .*date/);
+    expect(parsePostSource('+++\ndate = 2024-02-30\n+++\n').messages).toMatch(/^content\/a.md:2: error: .*date/);
   });
 });
 
 describe('file names', () => {
   test('may have capitals, spaces, accents and any script, and links may spell them loosely', async () => {
     const links = ['Café%20Noir.JPG', 'caf%C3%A9%20noir.jpg', '<CAFÉ NOIR.jpg>', '<a b.jpg>', '/Top.JPG'];
-    const picture = await jpeg();
+    const picture = await createJpeg();
     const site = await buildSite({
-      'content/Мой день.MD': post({}, `${links.map((link) => `![a](${link})`).join(' ')} [b](旅/)`),
-      'content/旅/INDEX.Markdown': post(),
-      ['content/été.md'.normalize('NFD')]: post(),
+      'content/Мой день.MD': formatPost({}, `${links.map((link) => `![a](${link})`).join(' ')} [b](旅/)`),
+      'content/旅/INDEX.Markdown': formatPost(),
+      ['content/été.md'.normalize('NFD')]: formatPost(),
       ['content/Café Noir.JPG'.normalize('NFD')]: picture,
       'content/a%20b.jpg': picture,
       'content/profile.MD': '---\nName: Ana\n---\n',
@@ -149,10 +153,13 @@ describe('file names', () => {
   test.skipIf(process.platform !== 'linux')(
     'that differ only in case must be named exactly (needs Linux)',
     async () => {
-      const files = { 'content/b.jpg': await jpeg({ width: 20 }), 'content/B.jpg': await jpeg({ width: 30 }) };
-      const { model } = await buildSite({ ...files, 'content/a.md': post({}, '![a](b.jpg) ![a](B.jpg)') });
+      const files = {
+        'content/b.jpg': await createJpeg({ width: 20 }),
+        'content/B.jpg': await createJpeg({ width: 30 }),
+      };
+      const { model } = await buildSite({ ...files, 'content/a.md': formatPost({}, '![a](b.jpg) ![a](B.jpg)') });
       expect(model.posts[0].body.images.map(({ image }) => image.full.width)).toEqual([20, 30]);
-      expect(await errorsOf({ ...files, 'content/a.md': post({}, '![a](b.JPG)') })).toContain(
+      expect(await expectBuildErrors({ ...files, 'content/a.md': formatPost({}, '![a](b.JPG)') })).toContain(
         'content/a.md: error: b.JPG could be content/B.jpg or content/b.jpg.',
       );
     },
@@ -161,40 +168,40 @@ describe('file names', () => {
   test('editor and system junk files are ignored in content/', async () => {
     const names = ['.DS_Store', 'a.md~', '#a.md#', '.#a.md', '._a.md', '~$a.md', 'Thumbs.db', '.obsidian', '__MACOSX'];
     expect([...names, '.well-known', '.htaccess', 'C#', 'a.md'].filter(isJunkFile)).toEqual(names);
-    const site = await buildSite(Object.fromEntries(names.map((name) => [`content/${name}/a.md`, post()])));
+    const site = await buildSite(Object.fromEntries(names.map((name) => [`content/${name}/a.md`, formatPost()])));
     expect([site.model.posts, site.messages]).toEqual([[], '']);
   });
 
   test('junk files are not published from public/', async () => {
     const names = ['.DS_Store', '.git/config', 'a.css~', '.obsidian/app.json', 'Thumbs.db', '.well-known/me'];
     const files = Object.fromEntries(names.map((name) => [`public/${name}`, 'x']));
-    const built = readFiles((await buildSite({ 'content/a.md': post(), ...files })).outDir);
+    const built = readFiles((await buildSite({ 'content/a.md': formatPost(), ...files })).outDir);
     expect(names.filter((name) => name in built)).toEqual(['.well-known/me']);
   });
 
   test("an album's glob excludes the images of drafts", async () => {
-    const picture = await jpeg();
+    const picture = await createJpeg();
     const site = await buildSite({
-      'content/album.md': post({ photos: '**/*.jpg' }),
-      'content/b/INDEX.MD': post({ draft: true }),
+      'content/album.md': formatPost({ photos: '**/*.jpg' }),
+      'content/b/INDEX.MD': formatPost({ draft: true }),
       ...Object.fromEntries(['a.jpg', 'b/b.jpg', '_drafts/c.jpg'].map((name) => [`content/${name}`, picture])),
     });
     expect(site.model.posts[0].photos.map(({ path }) => path)).toEqual(['/posts/album/a/']);
   });
 
   test('a Git LFS pointer in content/ is reported', async () => {
-    const messages = await errorsOf({
-      'content/a.md': post({ attachments: 'c.mp3' }, '![a](b.jpg)'),
-      ...Object.fromEntries(['b.jpg', 'c.mp3', 'd.md'].map((name) => [`content/${name}`, POINTER])),
+    const messages = await expectBuildErrors({
+      'content/a.md': formatPost({ attachments: 'c.mp3' }, '![a](b.jpg)'),
+      ...Object.fromEntries(['b.jpg', 'c.mp3', 'd.md'].map((name) => [`content/${name}`, LFS_POINTER])),
     });
     for (const name of ['b.jpg', 'c.mp3', 'd.md']) expect(messages).toMatch(new RegExp(`${name}:.* Git LFS pointer`));
   });
 
   test('a Git LFS pointer in public/ is reported, whether or not a post uses it', async () => {
-    const messages = await errorsOf({
-      'content/a.md': post({}, '![a](/b.jpg)'),
-      'public/b.jpg': POINTER,
-      'public/c.png': POINTER,
+    const messages = await expectBuildErrors({
+      'content/a.md': formatPost({}, '![a](/b.jpg)'),
+      'public/b.jpg': LFS_POINTER,
+      'public/c.png': LFS_POINTER,
     });
     for (const name of ['b.jpg', 'c.png']) expect(messages).toMatch(new RegExp(`public/${name}:.* Git LFS pointer`));
   });
@@ -202,9 +209,9 @@ describe('file names', () => {
 
 describe('limits', () => {
   const nested = (depth) => `${'['.repeat(depth)}1${']'.repeat(depth)}`;
-  const lines = (count, lineOf) => Array.from({ length: count }, (_, index) => lineOf(index)).join('\n');
+  const lines = (count, formatLine) => Array.from({ length: count }, (_, index) => formatLine(index)).join('\n');
   // The "billion laughs" pattern: each YAML alias expands to three copies of the one before.
-  const laughs = lines(20, (index) => `k${index + 1}: &k${index + 1} [*k${index}, *k${index}, *k${index}]`);
+  const billionLaughs = lines(20, (index) => `k${index + 1}: &k${index + 1} [*k${index}, *k${index}, *k${index}]`);
 
   test.each([
     ['size', 'a'.repeat(2 * 1024 * 1024 + 1), 'limit for a post is 2 MB'],
@@ -214,11 +221,11 @@ describe('limits', () => {
     ['TOML depth', `+++\na = ${nested(33)}\n+++\n`, 'limit of 32 levels'],
     ['dotted keys', `+++\n${'a.'.repeat(1e4)}a = 1\n+++\n`, 'limit of 32 levels'],
     ['an alias inside itself', yaml('a: &a [*a]'), 'limit of 32 levels'],
-    ['aliases of aliases', yaml(`k0: &k0 ha\n${laughs}`), 'limit of 100,000 added characters'],
+    ['aliases of aliases', yaml(`k0: &k0 ha\n${billionLaughs}`), 'limit of 100,000 added characters'],
     ['many aliases', yaml(`a: &a b\n${lines(100, (index) => `k${index}: *a`)}`), 'limit of 100 anchors and aliases'],
     ['blank lines', yaml(`a: 1${'\n'.repeat(102)}b: 2`), 'limit of 100 blank lines'],
   ])('%s', (_, text, limit) => {
-    expect(read(text).messages).toMatch(new RegExp(`^content/a.md(:\\d+)?: error: .*${limit}`));
+    expect(parsePostSource(text).messages).toMatch(new RegExp(`^content/a.md(:\\d+)?: error: .*${limit}`));
   });
 
   test.each([
@@ -228,6 +235,6 @@ describe('limits', () => {
     ['aliases', yaml(`a: &a b\n${lines(99, (index) => `k${index}: *a`)}`)],
     ['blank lines', yaml(`a: 1${'\n'.repeat(101)}b: 2`)],
   ])('%s at the limit is read', (_, text) => {
-    expect(read(text)).toMatchObject({ messages: '', fields: { draft: false } });
+    expect(parsePostSource(text)).toMatchObject({ messages: '', fields: { draft: false } });
   });
 });

@@ -3,8 +3,8 @@ import { z } from 'zod';
 import { postObjectSchema } from '../../src/contract/post.ts';
 import { siteDataSchema } from '../../src/contract/site.ts';
 import { SCHEMA_VERSION } from '../../src/contract/version.ts';
-import { jpeg } from '../support/pictures.js';
-import { post, siteWith } from '../support/sites.js';
+import { createJpeg } from '../support/pictures.js';
+import { createTestSite, formatPost } from '../support/sites.js';
 
 // A companion of an earlier release reads these keys, so none may be removed. A new key needs a new version.
 const KEYS_BY_VERSION = {
@@ -28,7 +28,7 @@ test.each([
 
 /** Builds a site with one plugin, whose `post:transform` hook has the given source. */
 async function buildWithHook(hook, files, moreConfig = '') {
-  const site = siteWith(files);
+  const site = createTestSite(files);
   const plugin = `{ name: 'mine', hooks: { 'post:transform': ${hook} } }`;
   site.write({
     'tentpost.config.mjs': `export default { url: 'https://blog.example/', plugins: [${plugin}], ${moreConfig} };`,
@@ -57,8 +57,8 @@ test("a plugin's own keys are not published, at any depth", async () => {
     attachments: ['notes.txt', 'https://files.example/talk.mp3'],
   };
   const site = await buildWithHook(markEveryObject, {
-    'content/a/index.md': post(front, '![A tent](1.jpg) #camping [link](https://ann.example/)'),
-    'content/a/1.jpg': await jpeg(),
+    'content/a/index.md': formatPost(front, '![A tent](1.jpg) #camping [link](https://ann.example/)'),
+    'content/a/1.jpg': await createJpeg(),
     'content/a/notes.txt': 'Notes',
   });
   expect(site.model.posts[0].photos[0].photo.image.full.privateNote).toBe('zebra');
@@ -75,7 +75,7 @@ test('a plugin that makes a post invalid gets a warning that names the file and 
   const site = await buildWithHook(
     '(post) => ({ ...post, title: null, mentions: [{ entity: "ann" }], attachments: [{ file: { url: "a.mp3" } }] })',
     {
-      'content/a.md': post({ id: 'a', title: 'Tents' }),
+      'content/a.md': formatPost({ id: 'a', title: 'Tents' }),
     },
     'companion: {}',
   );

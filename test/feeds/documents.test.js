@@ -1,13 +1,22 @@
 import { describe, expect, test } from 'vitest';
 import { listFeedDocuments } from '../../src/feeds/documents.ts';
 import { parseXml } from '../support/xml.js';
-import { albumOf, at, dailyPosts, feedsIn, fullSite, postOf, renderAll, siteOf } from './models.js';
+import {
+  createAlbum,
+  createDailyPosts,
+  createFullSite,
+  createPost,
+  createPostDate,
+  createSiteModel,
+  parseFeeds,
+  renderAll,
+} from './models.js';
 
-const locationsIn = (xml) => parseXml(xml).children.map((entry) => entry.textOf('loc'));
+const parseSitemapUrls = (xml) => parseXml(xml).children.map((entry) => entry.textOf('loc'));
 
 describe('feeds', () => {
   test('the site, each tag and each post type have three feeds, with their media types', () => {
-    const documents = listFeedDocuments(siteOf([postOf('a', { tags: ['旅行'] })]));
+    const documents = listFeedDocuments(createSiteModel([createPost('a', { tags: ['旅行'] })]));
     const types = ['status', 'essay', 'photo', 'album', 'repost'].map((type) => `/types/${type}/`);
     expect(documents.map(({ path, type }) => `${path} ${type}`)).toEqual([
       ...['/', '/tags/旅行/', ...types].flatMap((list) => [
@@ -30,21 +39,21 @@ describe('feeds', () => {
   });
 
   test('each feed holds the newest posts of its own list, up to the limit', () => {
-    const posts = [...dailyPosts(4, { tags: ['Walks'] }), postOf('essay', { type: 'essay' })];
-    const files = renderAll(siteOf(posts, { limit: 2 }));
-    const namesIn = ({ json }) => json.items.map(({ url }) => url.split('/').at(-2));
-    expect(namesIn(feedsIn(files))).toEqual(['essay', 'p4']);
-    expect(namesIn(feedsIn(files, '/types/essay/'))).toEqual(['essay']);
+    const posts = [...createDailyPosts(4, { tags: ['Walks'] }), createPost('essay', { type: 'essay' })];
+    const files = renderAll(createSiteModel(posts, { limit: 2 }));
+    const listSlugs = ({ json }) => json.items.map(({ url }) => url.split('/').at(-2));
+    expect(listSlugs(parseFeeds(files))).toEqual(['essay', 'p4']);
+    expect(listSlugs(parseFeeds(files, '/types/essay/'))).toEqual(['essay']);
 
-    const walks = feedsIn(files, '/tags/walks/');
-    expect(namesIn(walks)).toEqual(['p4', 'p3']);
+    const walks = parseFeeds(files, '/tags/walks/');
+    expect(listSlugs(walks)).toEqual(['p4', 'p3']);
     expect([walks.atom.all('entry').length, walks.rss.all('item').length]).toEqual([2, 2]);
     expect(walks.atom.textOf('title')).toBe('Notes: Walks');
-    expect(walks.atom.textOf('id')).not.toBe(feedsIn(files).atom.textOf('id'));
+    expect(walks.atom.textOf('id')).not.toBe(parseFeeds(files).atom.textOf('id'));
   });
 
   test('each feed names itself, its page, its language and its icon', () => {
-    const { atom, rss, json } = feedsIn(renderAll(fullSite({ lang: 'en-GB' })), '/tags/旅行/');
+    const { atom, rss, json } = parseFeeds(renderAll(createFullSite({ lang: 'en-GB' })), '/tags/旅行/');
     const page = 'https://blog.example/tags/%E6%97%85%E8%A1%8C/';
     const icon = 'https://blog.example/media/me/480.jpeg';
     expect([atom.links('self')[0].href, rss.links('self')[0].href, json.feed_url]).toEqual(
@@ -56,14 +65,14 @@ describe('feeds', () => {
   });
 
   test('the date is that of the last change to a post in the feed', () => {
-    const edited = postOf('old', { date: '2020-01-01T00:00:00Z', updated: at('2024-06-01T00:00:00Z') });
-    const { atom, rss } = feedsIn(renderAll(siteOf([postOf('new'), edited])));
+    const edited = createPost('old', { date: '2020-01-01T00:00:00Z', updated: createPostDate('2024-06-01T00:00:00Z') });
+    const { atom, rss } = parseFeeds(renderAll(createSiteModel([createPost('new'), edited])));
     expect(atom.textOf('updated')).toBe('2024-06-01T00:00:00Z');
     expect(rss.textOf('lastBuildDate')).toBe('Sat, 01 Jun 2024 00:00:00 GMT');
   });
 
   test('an empty feed has a fixed date', () => {
-    const { atom, rss, json } = feedsIn(renderAll(siteOf([postOf('a')])), '/types/album/');
+    const { atom, rss, json } = parseFeeds(renderAll(createSiteModel([createPost('a')])), '/types/album/');
     expect(atom.textOf('updated')).toBe('1970-01-01T00:00:00Z');
     expect(rss.textOf('lastBuildDate')).toBe('Thu, 01 Jan 1970 00:00:00 GMT');
     expect(json.items).toEqual([]);
@@ -71,10 +80,10 @@ describe('feeds', () => {
 });
 
 test('a new post changes only the documents that list it', () => {
-  const posts = dailyPosts(25, { tags: ['old'] });
-  const added = postOf('new', { type: 'essay' });
-  const before = renderAll(siteOf(posts));
-  const after = renderAll(siteOf([...posts, added], { revision: '2026-01-01T00:00:00Z' }));
+  const posts = createDailyPosts(25, { tags: ['old'] });
+  const added = createPost('new', { type: 'essay' });
+  const before = renderAll(createSiteModel(posts));
+  const after = renderAll(createSiteModel([...posts, added], { revision: '2026-01-01T00:00:00Z' }));
   const changed = Object.keys(before).filter((path) => before[path] !== after[path]);
   const feeds = ['/', '/types/essay/'].flatMap((list) => [`${list}feed.xml`, `${list}rss.xml`, `${list}feed.json`]);
   const streams = ['activity', 'activity/all/2', 'activity/major', 'activity/major/2', 'outbox', 'outbox/2'].map(
@@ -84,13 +93,13 @@ test('a new post changes only the documents that list it', () => {
 });
 
 test('an unlisted post and its photos have objects, and are nowhere else', () => {
-  const files = renderAll(siteOf([postOf('a'), albumOf('quiet', { unlisted: true })]));
-  const telling = Object.keys(files).filter((path) => /quiet|dune|reef/.test(files[path]));
-  expect(telling).toEqual(['/objects/quiet.json', '/objects/dune.json', '/objects/reef.json']);
+  const files = renderAll(createSiteModel([createPost('a'), createAlbum('quiet', { unlisted: true })]));
+  const mentioningPaths = Object.keys(files).filter((path) => /quiet|dune|reef/.test(files[path]));
+  expect(mentioningPaths).toEqual(['/objects/quiet.json', '/objects/dune.json', '/objects/reef.json']);
 });
 
 test('under a base path, every URL of the site has the base exactly once', () => {
-  const everything = Object.values(renderAll(fullSite({ url: 'https://blog.example/base/' }))).join('\n');
+  const everything = Object.values(renderAll(createFullSite({ url: 'https://blog.example/base/' }))).join('\n');
   const urls = everything.match(/https:\/\/blog\.example[^\s"<]*/g);
   expect(urls.length).toBeGreaterThan(500);
   expect(urls.filter((url) => !/^https:\/\/blog\.example\/base(?:$|\/)(?!\/|base)/.test(url))).toEqual([]);
@@ -101,9 +110,9 @@ test('under a base path, every URL of the site has the base exactly once', () =>
 describe('the sitemap', () => {
   test('has the lists, listed pages, listed posts and their photos', () => {
     const pages = [{ path: '/about/' }, { path: '/thanks/', unlisted: true }];
-    const album = albumOf('coast', { tags: ['旅行'], updated: at('2024-05-01T00:00:00Z') });
-    const xml = renderAll(siteOf([album], { pages }))['/sitemap.xml'];
-    expect(locationsIn(xml).map((url) => url.replace('https://blog.example', ''))).toEqual([
+    const album = createAlbum('coast', { tags: ['旅行'], updated: createPostDate('2024-05-01T00:00:00Z') });
+    const xml = renderAll(createSiteModel([album], { pages }))['/sitemap.xml'];
+    expect(parseSitemapUrls(xml).map((url) => url.replace('https://blog.example', ''))).toEqual([
       ...['/', '/archive/', '/photos/', '/tags/', '/about/', '/tags/%E6%97%85%E8%A1%8C/'],
       ...['/posts/coast/', '/posts/dune/', '/posts/reef/'],
     ]);
@@ -111,23 +120,25 @@ describe('the sitemap', () => {
   });
 
   test('becomes an index past 50,000 URLs', () => {
-    const sitemapsFor = (count) => {
+    const listSitemaps = (count) => {
       const pages = Array.from({ length: count - 4 }, (_, index) => ({ path: `/${index}/` }));
-      return listFeedDocuments(siteOf([], { pages })).filter(({ path }) => path.startsWith('/sitemap'));
+      return listFeedDocuments(createSiteModel([], { pages })).filter(({ path }) => path.startsWith('/sitemap'));
     };
-    expect(sitemapsFor(50_000)).toHaveLength(1);
+    expect(listSitemaps(50_000)).toHaveLength(1);
 
-    const [index, first, second] = sitemapsFor(50_001);
+    const [index, first, second] = listSitemaps(50_001);
     expect(parseXml(index.render()).name).toBe('sitemapindex');
-    expect(locationsIn(index.render())).toEqual([first, second].map(({ path }) => `https://blog.example${path}`));
-    expect(locationsIn(first.render())).toHaveLength(50_000);
-    expect(locationsIn(second.render())).toEqual(['https://blog.example/49996/']);
+    expect(parseSitemapUrls(index.render())).toEqual([first, second].map(({ path }) => `https://blog.example${path}`));
+    expect(parseSitemapUrls(first.render())).toHaveLength(50_000);
+    expect(parseSitemapUrls(second.render())).toEqual(['https://blog.example/49996/']);
   });
 });
 
 test('the manifest lists the listed posts, and points at an object for any id', () => {
-  const odd = postOf('../a b', { path: '/odd/', date: '2020-01-01T00:00:00Z' });
-  const files = renderAll(siteOf([albumOf('coast', { updated: at('2024-05-01T00:00:00Z') }), odd]));
+  const odd = createPost('../a b', { path: '/odd/', date: '2020-01-01T00:00:00Z' });
+  const files = renderAll(
+    createSiteModel([createAlbum('coast', { updated: createPostDate('2024-05-01T00:00:00Z') }), odd]),
+  );
   const manifest = JSON.parse(files['/tentpost.json']);
   expect(manifest).toEqual({
     version: 1,
@@ -151,12 +162,12 @@ test('the manifest lists the listed posts, and points at an object for any id', 
 });
 
 describe("a post's object", () => {
-  const objectOf = (post) =>
-    JSON.parse(renderAll({ ...fullSite({ lang: 'en-GB' }), unlisted: [post] })['/objects/a.json']);
+  const renderObject = (post) =>
+    JSON.parse(renderAll({ ...createFullSite({ lang: 'en-GB' }), unlisted: [post] })['/objects/a.json']);
 
   test("is App.net's Post", () => {
     const location = { type: 'Point', coordinates: [102, 0.5] };
-    const post = postOf('a', { text: '#hills', location, annotations: { 'com.example:mood': 'calm' } });
+    const post = createPost('a', { text: '#hills', location, annotations: { 'com.example:mood': 'calm' } });
     post.body.entities.hashtags.push({ name: 'hills', pos: 0, len: 6, indices: [0, 5] });
     const image = (name) => ({
       url: `https://blog.example/media/${name}/960.jpeg`,
@@ -164,7 +175,7 @@ describe("a post's object", () => {
       height: 480,
       sizes: expect.any(Array),
     });
-    expect(objectOf(post)).toEqual({
+    expect(renderObject(post)).toEqual({
       tentpost: expect.any(Object),
       id: 'a',
       type: 'status',
@@ -199,11 +210,11 @@ describe("a post's object", () => {
 
   test('names the post that it replies to by its Tent id, or else its URL', () => {
     const url = 'https://x.example/1';
-    expect(objectOf(postOf('a', { replyTo: { url } })).reply_to).toBe(url);
-    expect(objectOf(postOf('a', { replyTo: { url, tent: { entity: url, post: '7' } } })).reply_to).toBe('7');
+    expect(renderObject(createPost('a', { replyTo: { url } })).reply_to).toBe(url);
+    expect(renderObject(createPost('a', { replyTo: { url, tent: { entity: url, post: '7' } } })).reply_to).toBe('7');
   });
 
   test('keeps every code point of its text in place, so that spans hold', () => {
-    expect(objectOf(postOf('a', { text: 'a\x10\ud800b' })).text).toBe('a\x10\ufffdb');
+    expect(renderObject(createPost('a', { text: 'a\x10\ud800b' })).text).toBe('a\x10\ufffdb');
   });
 });

@@ -1,18 +1,18 @@
 import { describe, expect, test } from 'vitest';
-import { ATTACHMENTS, albumOf, at, entriesOf, imageOf, LICENSE, postOf } from './models.js';
+import { ATTACHMENTS, createAlbum, createImage, createPost, createPostDate, LICENSE, renderEntries } from './models.js';
 
-const photo = { image: imageOf('heron'), alt: 'A "grey" heron' };
+const photo = { image: createImage('heron'), alt: 'A "grey" heron' };
 
-function htmlOf(post) {
-  const { htmls } = entriesOf(post);
+function renderSharedHtml(post) {
+  const { htmls } = renderEntries(post);
   expect(new Set(htmls).size).toBe(1);
   return htmls[0];
 }
 
 describe('an essay', () => {
   const fields = { title: 'Tents', summary: '1 < 2', author: 'Bo', lang: 'de', license: LICENSE, tags: ['C++', 'R&D'] };
-  const post = postOf('a', { type: 'essay', updated: at('2024-04-02T08:00:00Z'), ...fields });
-  const { atom, rss, json } = entriesOf(post);
+  const post = createPost('a', { type: 'essay', updated: createPostDate('2024-04-02T08:00:00Z'), ...fields });
+  const { atom, rss, json } = renderEntries(post);
   const url = 'https://blog.example/posts/a/';
 
   test('in Atom', () => {
@@ -65,7 +65,7 @@ describe('an essay', () => {
   });
 
   test('is never updated before it is published', () => {
-    const early = entriesOf(postOf('a', { updated: at('2020-01-01T00:00:00Z') }));
+    const early = renderEntries(createPost('a', { updated: createPostDate('2020-01-01T00:00:00Z') }));
     expect([early.atom.textOf('updated'), early.json.date_modified]).toEqual(Array(2).fill('2024-03-01T10:00:00Z'));
   });
 });
@@ -79,7 +79,7 @@ describe('an untitled post', () => {
     ['what it shares', { text: '', repost: { url: 'https://x.example/1' } }, 'Reposted https://x.example/1'],
     ['its type and day', { text: '' }, 'Status, 2024-03-01'],
   ])('has a title in Atom alone, from %s', (_source, fields, title) => {
-    const { atom, rss, json } = entriesOf(postOf('a', fields));
+    const { atom, rss, json } = renderEntries(createPost('a', fields));
     expect(atom.textOf('title')).toBe(title);
     expect([rss.one('title'), json.title]).toEqual([undefined, undefined]);
     expect(rss.textOf('description')).not.toBe('');
@@ -88,23 +88,24 @@ describe('an untitled post', () => {
 
 describe('the HTML', () => {
   test('of a photo is the picture, then its caption', () => {
-    const post = postOf('a', { type: 'photo', photo, text: 'By the weir' });
+    const post = createPost('a', { type: 'photo', photo, text: 'By the weir' });
     const media = 'https://blog.example/media/heron';
-    expect(htmlOf(post)).toBe(
+    expect(renderSharedHtml(post)).toBe(
       `<p><img src="${media}/960.jpeg" srcset="${media}/480.jpeg 480w, ${media}/960.jpeg 960w" width="960" ` +
         'height="480" alt="A &quot;grey&quot; heron"></p>\n<p>By the weir</p>',
     );
-    expect(entriesOf(post).json.image).toBe(`${media}/960.jpeg`);
+    expect(renderEntries(post).json.image).toBe(`${media}/960.jpeg`);
   });
 
   test('of an album has each photo once, in order, with its caption', () => {
-    const shown = (album) => htmlOf(album).match(/Text of a|alt="\w+|<figcaption>.*?<\/figcaption>/g);
+    const listShownParts = (album) =>
+      renderSharedHtml(album).match(/Text of a|alt="\w+|<figcaption>.*?<\/figcaption>/g);
     const figures = ['dune', 'reef'].flatMap((name) => [
       `alt="${name}`,
       `<figcaption><p>At the ${name}</p></figcaption>`,
     ]);
-    expect(shown(albumOf('a'))).toEqual(['Text of a', ...figures]);
-    expect(shown(albumOf('a', { photo }))).toEqual(['alt="A', 'Text of a', ...figures]);
+    expect(listShownParts(createAlbum('a'))).toEqual(['Text of a', ...figures]);
+    expect(listShownParts(createAlbum('a', { photo }))).toEqual(['alt="A', 'Text of a', ...figures]);
   });
 
   test.each([
@@ -113,19 +114,21 @@ describe('the HTML', () => {
     ['likeOf', 'Liked', 'https://x.example/?a=1&b=2'],
     ['bookmarkOf', 'Bookmarked', 'https://x.example/?a=1&b=2'],
   ])('starts with a link for %s', (field, label, externalUrl) => {
-    const post = postOf('a', { [field]: { url: 'https://x.example/?a=1&b=2' } });
+    const post = createPost('a', { [field]: { url: 'https://x.example/?a=1&b=2' } });
     const url = 'https://x.example/?a=1&amp;b=2';
-    expect(htmlOf(post)).toBe(`<p>${label} <a href="${url}">${url}</a></p>\n<p>Text of a</p>`);
-    expect(entriesOf(post).json.external_url).toBe(externalUrl);
+    expect(renderSharedHtml(post)).toBe(`<p>${label} <a href="${url}">${url}</a></p>\n<p>Text of a</p>`);
+    expect(renderEntries(post).json.external_url).toBe(externalUrl);
   });
 });
 
 test('a content warning comes first, and no field outside the HTML reveals the content', () => {
-  const secret = { image: imageOf('butler'), alt: 'The butler' };
+  const secret = { image: createImage('butler'), alt: 'The butler' };
   const fields = { text: 'The butler did it', summary: 'The butler', photo: secret, contentWarning: '<spoilers>' };
-  const post = postOf('a', { type: 'photo', ...fields });
-  const { atom, rss, json } = entriesOf(post);
-  expect(htmlOf(post)).toMatch(/^<details><summary>Content warning: &lt;spoilers&gt;<\/summary>.*butler did it/s);
+  const post = createPost('a', { type: 'photo', ...fields });
+  const { atom, rss, json } = renderEntries(post);
+  expect(renderSharedHtml(post)).toMatch(
+    /^<details><summary>Content warning: &lt;spoilers&gt;<\/summary>.*butler did it/s,
+  );
   expect([atom.textOf('title'), atom.textOf('summary'), json.summary]).toEqual(
     Array(3).fill('Content warning: <spoilers>'),
   );
@@ -135,8 +138,8 @@ test('a content warning comes first, and no field outside the HTML reveals the c
 });
 
 test('attachments are enclosures and links, and RSS encloses only the first', () => {
-  const post = postOf('a', { attachments: ATTACHMENTS });
-  const { atom, rss, json } = entriesOf(post);
+  const post = createPost('a', { attachments: ATTACHMENTS });
+  const { atom, rss, json } = renderEntries(post);
   const [talk, slides] = ['https://blog.example/media/abc/talk%20one.mp3', 'https://x.example/a.png?w=1&h=2'];
   expect(atom.links('enclosure')).toEqual([
     { rel: 'enclosure', href: talk, type: 'audio/mpeg', length: '1234', title: 'The talk' },
@@ -149,8 +152,8 @@ test('attachments are enclosures and links, and RSS encloses only the first', ()
     { url: talk, mime_type: 'audio/mpeg', title: 'The talk', size_in_bytes: 1234 },
     { url: slides, mime_type: 'image/png', title: 'Slides' },
   ]);
-  expect(htmlOf(post)).toContain(`<a href="${talk}">The talk</a>`);
-  expect(htmlOf(post)).toContain('<a href="https://x.example/a.png?w=1&amp;h=2">Slides</a>');
+  expect(renderSharedHtml(post)).toContain(`<a href="${talk}">The talk</a>`);
+  expect(renderSharedHtml(post)).toContain('<a href="https://x.example/a.png?w=1&amp;h=2">Slides</a>');
 });
 
 test.each([
@@ -158,7 +161,9 @@ test.each([
   ['https://x.example/?a[]=1|2&b=100%&c=%20#d#e', 'https://x.example/?a%5B%5D=1%7C2&b=100%25&c=%20#d%23e'],
   ['http://[2001:db8::1]/a', 'http://[2001:db8::1]/a'],
 ])('the URL %s goes out as a strict URI', (url, encoded) => {
-  const { atom, rss, json } = entriesOf(postOf('a', { attachments: [{ title: 'A', file: { url, type: 'a/b' } }] }));
+  const { atom, rss, json } = renderEntries(
+    createPost('a', { attachments: [{ title: 'A', file: { url, type: 'a/b' } }] }),
+  );
   const urls = [atom.links('enclosure')[0].href, rss.one('enclosure').attributes.url, json.attachments[0].url];
   expect(urls).toEqual(Array(3).fill(encoded));
 });
@@ -172,7 +177,7 @@ describe('a guid', () => {
     'http://user@[2001:db8::1]:80/%7Ea',
     'tag:old.example,2004:post-12',
   ])('%s is the id in all three feeds', (guid) => {
-    const { atom, rss, json } = entriesOf(postOf('a', { guid }));
+    const { atom, rss, json } = renderEntries(createPost('a', { guid }));
     expect([atom.textOf('id'), rss.textOf('guid'), json.id]).toEqual([guid, guid, guid]);
     expect(rss.one('guid').attributes.isPermaLink).toBe('false');
   });
@@ -189,8 +194,8 @@ describe('a guid', () => {
     'https://old.example:port/',
     'https://old.example/?a[]=1',
   ])('%s is not an IRI, so Atom gets a substitute that survives a change of domain', (guid) => {
-    const { atom, rss, json } = entriesOf(postOf('a', { guid }));
-    const moved = entriesOf(postOf('b', { guid }), { url: 'http://new.example/blog/', id: 'new.example' });
+    const { atom, rss, json } = renderEntries(createPost('a', { guid }));
+    const moved = renderEntries(createPost('b', { guid }), { url: 'http://new.example/blog/', id: 'new.example' });
     expect([rss.textOf('guid'), json.id]).toEqual([guid, guid]);
     expect(atom.textOf('id')).toMatch(/^urn:uuid:[\da-f-]{36}$/);
     expect(moved.atom.textOf('id')).toBe(atom.textOf('id'));
@@ -198,13 +203,13 @@ describe('a guid', () => {
 
   test('gets the same substitute IRI in every release', () => {
     // Python: uuid.uuid5(uuid.NAMESPACE_URL, 'tentpost:/guid/1234')
-    expect(entriesOf(postOf('a', { guid: '1234' })).atom.textOf('id')).toBe(
+    expect(renderEntries(createPost('a', { guid: '1234' })).atom.textOf('id')).toBe(
       'urn:uuid:e4958676-44ed-544c-9c4a-2494d6da4525',
     );
   });
 
   test('is a permalink when it is the URL of the page', () => {
-    const { rss } = entriesOf(postOf('a', { guid: 'https://blog.example/posts/a/' }));
+    const { rss } = renderEntries(createPost('a', { guid: 'https://blog.example/posts/a/' }));
     expect(rss.one('guid').attributes.isPermaLink).toBe('true');
   });
 });

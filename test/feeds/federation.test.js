@@ -4,8 +4,8 @@ import { Object as AsObject, Link } from '@fedify/vocab';
 import { preloadedContexts } from '@fedify/vocab-runtime';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { checkFeeds } from '../support/feed-checks.js';
-import { jpeg } from '../support/pictures.js';
-import { buildSite, post, siteWith } from '../support/sites.js';
+import { createJpeg } from '../support/pictures.js';
+import { buildSite, createTestSite, formatPost } from '../support/sites.js';
 import { describeWithData } from '../support/switches.js';
 import { parseXml } from '../support/xml.js';
 
@@ -34,23 +34,26 @@ const POSTS = {
 
 let site;
 beforeAll(async () => {
-  const files = Object.entries(POSTS).map(([id, [front, body]]) => [`content/${id}.md`, post({ id, ...front }, body)]);
+  const files = Object.entries(POSTS).map(([id, [front, body]]) => [
+    `content/${id}.md`,
+    formatPost({ id, ...front }, body),
+  ]);
   const profile = (name) =>
     `---\nname: ${name}\nusername: me\navatar: a.jpg\napp_data: { x: { n: 1 } }\n---\nOn #tents`;
-  site = siteWith(
+  site = createTestSite(
     {
       ...Object.fromEntries(files),
-      'content/gone.md': post(),
+      'content/gone.md': formatPost(),
       'content/profile.md': profile('Before'),
-      'content/a.jpg': await jpeg({ width: 1000, height: 500 }),
-      'content/b.jpg': await jpeg({ color: 'red' }),
+      'content/a.jpg': await createJpeg({ width: 1000, height: 500 }),
+      'content/b.jpg': await createJpeg({ color: 'red' }),
       'content/talk.mp3': 'Sound',
     },
     { timezone: 'Europe/Lisbon', lang: 'en-GB' },
   );
   site.commit('2025-01-01T10:00:00Z');
   site.write({
-    'content/gone.md': post({ draft: true }),
+    'content/gone.md': formatPost({ draft: true }),
     'content/profile.md': profile('Me'),
     'content/talk.mp3': 'Louder',
   });
@@ -58,16 +61,16 @@ beforeAll(async () => {
   await site.build();
 });
 
-const at = (id) => `${HOME}posts/${id}/`;
-const picture = (width) => ({
+const postUrl = (id) => `${HOME}posts/${id}/`;
+const expectedImage = (width) => ({
   url: expect.stringMatching(/^https:\/\/blog.example\/media\//),
   width,
   height: width / 2,
 });
 
 describe('Activity Streams 1.0', () => {
-  const activityOf = (id) =>
-    site.json('activity/major.json').items.find((one) => (one.url ?? one.object.url) === at(id));
+  const findActivity = (id) =>
+    site.json('activity/major.json').items.find((one) => (one.url ?? one.object.url) === postUrl(id));
 
   test.each([
     ['status', { objectType: 'note', location: { position: { latitude: 1, longitude: 2 } } }],
@@ -75,23 +78,28 @@ describe('Activity Streams 1.0', () => {
     ['reply', { objectType: 'comment', inReplyTo: { id: 'https://b.example/#p1', objectType: 'note' } }],
     [
       'photo',
-      { objectType: 'image', image: picture(480), fullImage: picture(1000), license: expect.stringContaining('zero') },
+      {
+        objectType: 'image',
+        image: expectedImage(480),
+        fullImage: expectedImage(1000),
+        license: expect.stringContaining('zero'),
+      },
     ],
     ['album', { objectType: 'collection', totalItems: 2, items: [{ objectType: 'image' }, { objectType: 'image' }] }],
   ])('%s', (id, object) => {
-    expect(activityOf(id)).toMatchObject({ verb: 'post', actor: { id: 'acct:me@blog.example' }, object });
+    expect(findActivity(id)).toMatchObject({ verb: 'post', actor: { id: 'acct:me@blog.example' }, object });
   });
 
   test('a repost is a share', () => {
-    expect(activityOf('repost')).toMatchObject({ verb: 'share', object: { id: 'https://c.example/1' } });
+    expect(findActivity('repost')).toMatchObject({ verb: 'share', object: { id: 'https://c.example/1' } });
   });
 });
 
 describe('Atom', () => {
-  const entryOf = (id) =>
+  const findEntry = (id) =>
     parseXml(site.read('feed.xml'))
       .all('entry')
-      .find((one) => one.links('alternate')[0].href === at(id));
+      .find((one) => one.links('alternate')[0].href === postUrl(id));
 
   test.each([
     ['status', 'post', 'note'],
@@ -101,14 +109,14 @@ describe('Atom', () => {
     ['album', 'post', 'collection'],
     ['repost', 'share', 'activity'],
   ])('%s is a %s of type %s', (id, ...marks) => {
-    const found = ['activity:verb', 'activity:object-type'].map((name) => entryOf(id).textOf(name));
+    const found = ['activity:verb', 'activity:object-type'].map((name) => findEntry(id).textOf(name));
     expect(found).toEqual(marks.map((mark) => `http://activitystrea.ms/schema/1.0/${mark}`));
   });
 
   test('names what a post replies to, shares and mentions', () => {
-    expect(entryOf('reply').one('thr:in-reply-to').attributes.ref).toBe('https://b.example/#p1');
-    expect(entryOf('repost').one('activity:object').textOf('id')).toBe('https://c.example/1');
-    expect(entryOf('status').links('mentioned')).toMatchObject([{ href: 'acct:ana@social.example' }]);
+    expect(findEntry('reply').one('thr:in-reply-to').attributes.ref).toBe('https://b.example/#p1');
+    expect(findEntry('repost').one('activity:object').textOf('id')).toBe('https://c.example/1');
+    expect(findEntry('status').links('mentioned')).toMatchObject([{ href: 'acct:ana@social.example' }]);
   });
 
   describeWithData('by its schema', () => {
@@ -121,10 +129,10 @@ describe('Atom', () => {
 
 describe('Activity Streams 2.0', () => {
   const items = () => site.json('outbox/1.json').orderedItems;
-  const objectOf = (id) =>
+  const findObject = (id) =>
     items()
       .flatMap((one) => [one, one.object])
-      .find(({ url }) => url === at(id));
+      .find(({ url }) => url === postUrl(id));
 
   test.each([
     [
@@ -147,7 +155,10 @@ describe('Activity Streams 2.0', () => {
     ],
     [
       'photo',
-      { type: 'Note', attachment: [{ type: 'Image', mediaType: 'image/jpeg', name: 'A wall', ...picture(1000) }] },
+      {
+        type: 'Note',
+        attachment: [{ type: 'Image', mediaType: 'image/jpeg', name: 'A wall', ...expectedImage(1000) }],
+      },
     ],
     [
       'album',
@@ -155,7 +166,7 @@ describe('Activity Streams 2.0', () => {
     ],
     ['repost', { type: 'Announce', object: 'https://c.example/1', content: '<p>Look</p>' }],
   ])('%s', (id, object) => {
-    expect(objectOf(id)).toMatchObject(object);
+    expect(findObject(id)).toMatchObject(object);
   });
 
   test("Fedify's vocabulary reads it, and writes back every value", async () => {
@@ -167,22 +178,22 @@ describe('Activity Streams 2.0', () => {
     );
 
     // Fedify remembers the JSON it was given. A clone has only what it understood.
-    async function rewritten(json) {
+    async function roundTrip(json) {
       const parsed = await (json.href ? Link : AsObject).fromJsonLd({ ...json, '@context': page['@context'] }, options);
       return parsed.clone().toJsonLd({ ...options, format: 'compact', context: page['@context'] });
     }
-    const plain = (value) => {
-      if (Array.isArray(value)) return value.length === 1 ? plain(value[0]) : value.map(plain);
+    const simplify = (value) => {
+      if (Array.isArray(value)) return value.length === 1 ? simplify(value[0]) : value.map(simplify);
       if (value?.['@value'] !== undefined) return Number(value['@value']);
       if (value === 'as:Public') return 'https://www.w3.org/ns/activitystreams#Public';
       return value?.id ?? value?.type ?? value;
     };
     let checked = 0;
     async function compare(json) {
-      const again = await rewritten(json);
+      const again = await roundTrip(json);
       for (const [key, value] of Object.entries(json)) {
         if (key === 'contentMap') expect(again[key]).toEqual({ 'en-gb': value['en-GB'] });
-        else if (key !== '@context') expect(plain(again[key]), `${json.type}.${key}`).toEqual(plain(value));
+        else if (key !== '@context') expect(simplify(again[key]), `${json.type}.${key}`).toEqual(simplify(value));
         for (const inner of [value].flat()) if (inner.type) await compare(inner);
         checked++;
       }
@@ -194,7 +205,7 @@ describe('Activity Streams 2.0', () => {
 });
 
 describe('Tent', () => {
-  const postOf = (id) => site.json('tent/posts').find((one) => one.id === id);
+  const findTentPost = (id) => site.json('tent/posts').find((one) => one.id === id);
 
   test.each([
     [
@@ -211,16 +222,16 @@ describe('Tent', () => {
     ['tentrepost', 'repost', { entity: 'https://b.example', id: 'p2' }],
   ])('%s goes out as a %s', (id, type, content) => {
     const envelope = { entity: 'https://blog.example', published_at: 1709251200, permissions: { public: true } };
-    expect(postOf(id)).toMatchObject({ ...envelope, type: tentType(type), content });
+    expect(findTentPost(id)).toMatchObject({ ...envelope, type: tentType(type), content });
   });
 
   test('replies and reposts mention the original', () => {
-    expect(postOf('reply').mentions).toEqual([{ entity: 'https://b.example', post: 'p1' }]);
-    expect(postOf('tentrepost').mentions).toEqual([{ entity: 'https://b.example', post: 'p2' }]);
+    expect(findTentPost('reply').mentions).toEqual([{ entity: 'https://b.example', post: 'p1' }]);
+    expect(findTentPost('tentrepost').mentions).toEqual([{ entity: 'https://b.example', post: 'p2' }]);
   });
 
   test("an album's photos have objects, and its attachments exist with the stated sizes", () => {
-    const { content, attachments } = postOf('album');
+    const { content, attachments } = findTentPost('album');
     expect(content.cover).toBe(content.photos[1]);
     for (const id of content.photos) expect(site.json(`objects/${id}.json`).type).toBe('photo');
     expect(attachments).toHaveLength(2);
@@ -237,15 +248,15 @@ describe('Tent', () => {
       'https://tent.io/types/info/basic/v0.1.0': {
         name: 'Me',
         bio: 'On #tents',
-        avatar_url: picture(0).url,
+        avatar_url: expectedImage(0).url,
         version: 2,
       },
     });
   });
 
   test('a custom type passes through, and gets a plain page', () => {
-    expect(postOf('custom')).toMatchObject({ type: RECIPE });
-    expect(postOf('custom').content).toEqual({ serves: 4, steps: ['<boil>'] });
+    expect(findTentPost('custom')).toMatchObject({ type: RECIPE });
+    expect(findTentPost('custom').content).toEqual({ serves: 4, steps: ['<boil>'] });
     expect(site.json('objects/custom.json').type).toBe(RECIPE);
     expect(site.read('posts/custom/index.html')).toMatch(/<dt>steps<\/dt>\s*<dd>\[&quot;&lt;boil&gt;/);
   });
@@ -256,7 +267,7 @@ describe('Tent', () => {
     { type: RECIPE, content: 'text' },
     { type: [RECIPE, 'status'] },
   ])('%j is refused', async (front) => {
-    const bad = siteWith({ 'content/a.md': post(front) });
+    const bad = createTestSite({ 'content/a.md': formatPost(front) });
     await bad.tryBuild();
     expect(bad.messages).toMatch(/^content\/a.md:\d: error: `(type|content)` must be/);
   });
@@ -273,7 +284,10 @@ test("App.net's user has counts and sizes, and a post's user has no counts", () 
     type: 'human',
     app_data: { x: { n: 1 } },
     description: { entities: { hashtags: [{ name: 'tents', pos: 3, len: 6 }] } },
-    avatar_image: { ...picture(1000), sizes: expect.arrayContaining([{ ...picture(480), type: 'image/webp' }]) },
+    avatar_image: {
+      ...expectedImage(1000),
+      sizes: expect.arrayContaining([{ ...expectedImage(480), type: 'image/webp' }]),
+    },
   });
   expect(site.json('objects/reply.json')).toMatchObject({ reply_to: 'p1', created_at: '2024-03-01T00:00:00Z' });
   expect(site.json('objects/reply.json').user).toEqual(user);
@@ -281,12 +295,12 @@ test("App.net's user has counts and sizes, and a post's user has no counts", () 
 
 describe('a filter', () => {
   const files = {
-    'content/tag.md': post({}, '#SF'),
-    'content/link.md': post({}, 'https://blog.app.example/x'),
-    'content/lookalike.md': post({}, 'https://notapp.example/'),
-    'content/mention.md': post({}, '@ana and @bo@social.example'),
-    'content/guest.md': post({ author: 'Guest' }),
-    'content/hidden.md': post({ unlisted: true }, '#sf'),
+    'content/tag.md': formatPost({}, '#SF'),
+    'content/link.md': formatPost({}, 'https://blog.app.example/x'),
+    'content/lookalike.md': formatPost({}, 'https://notapp.example/'),
+    'content/mention.md': formatPost({}, '@ana and @bo@social.example'),
+    'content/guest.md': formatPost({ author: 'Guest' }),
+    'content/hidden.md': formatPost({ unlisted: true }, '#sf'),
   };
 
   test.each([

@@ -6,16 +6,16 @@ import { parseXml } from '../support/xml.js';
 
 // Builders for the site model. They bypass the content loader, so a test can use values that it would reject.
 
-export function bodyOf(text, portableHtml = text && `<p>${text}</p>`) {
+export function createBody(text, portableHtml = text && `<p>${text}</p>`) {
   const entities = { mentions: [], hashtags: [], links: [] };
   return { html: '<p>Only for pages.</p>', portableHtml, text, entities, images: [] };
 }
 
-export function at(utc) {
+export function createPostDate(utc) {
   return { utc, day: utc.slice(0, 10) };
 }
 
-export function imageOf(name) {
+export function createImage(name) {
   const rendition = (width, format) => {
     const path = `/media/${name}/${width}.${format}`;
     return { path, type: `image/${format}`, size: width * 10, width, height: width / 2 };
@@ -24,7 +24,7 @@ export function imageOf(name) {
   return { digest: name, renditions, thumbnail: renditions[2], full: renditions[3] };
 }
 
-export function postOf(id, { text = `Text of ${id}`, date = '2024-03-01T10:00:00Z', tags = [], ...fields } = {}) {
+export function createPost(id, { text = `Text of ${id}`, date = '2024-03-01T10:00:00Z', tags = [], ...fields } = {}) {
   return {
     id,
     guid: defaultGuid('site', id),
@@ -33,7 +33,7 @@ export function postOf(id, { text = `Text of ${id}`, date = '2024-03-01T10:00:00
     file: `content/${id}.md`,
     path: `/posts/${id}/`,
     aliases: [],
-    published: at(date),
+    published: createPostDate(date),
     arrived: date,
     edits: [],
     version: 1,
@@ -42,7 +42,7 @@ export function postOf(id, { text = `Text of ${id}`, date = '2024-03-01T10:00:00
     draft: false,
     unlisted: false,
     excerpt: text,
-    body: bodyOf(text),
+    body: createBody(text),
     tags: tags.map(toTag),
     lang: 'en',
     mentions: [],
@@ -55,16 +55,18 @@ export function postOf(id, { text = `Text of ${id}`, date = '2024-03-01T10:00:00
 }
 
 /** Creates the posts `p1`, `p2` and so on, a day apart. */
-export function dailyPosts(count, fields) {
-  return Array.from({ length: count }, (_, index) => postOf(`p${index + 1}`, { date: dayOf(index + 1), ...fields }));
+export function createDailyPosts(count, fields) {
+  return Array.from({ length: count }, (_, index) =>
+    createPost(`p${index + 1}`, { date: toDayTimestamp(index + 1), ...fields }),
+  );
 }
 
 /** Returns the UTC timestamp of a day, counting 1 January 2020 as day 1. */
-export function dayOf(number) {
+export function toDayTimestamp(number) {
   return new Date(Date.UTC(2020, 0, number)).toISOString().replace('.000', '');
 }
 
-export function siteOf(all, { limit = 20, profile, ...fields } = {}) {
+export function createSiteModel(all, { limit = 20, profile, ...fields } = {}) {
   const posts = all.filter((post) => !post.unlisted).sort(compareNewestFirst);
   const tags = new Map(posts.flatMap((post) => post.tags).map((tag) => [tag.slug, tag]));
   const tagged = ({ slug }) => posts.filter((post) => post.tags.some((tag) => tag.slug === slug));
@@ -80,7 +82,7 @@ export function siteOf(all, { limit = 20, profile, ...fields } = {}) {
       digest: 'digest-profile',
       name: 'Ada',
       username: 'ada',
-      bio: bodyOf('Walks a lot.'),
+      bio: createBody('Walks a lot.'),
       links: [],
       type: 'human',
       appData: {},
@@ -107,7 +109,7 @@ export function renderAll(site) {
 }
 
 /** Parses the Atom, RSS and JSON feeds of one list of posts. */
-export function feedsIn(files, listPath = '/') {
+export function parseFeeds(files, listPath = '/') {
   return {
     atom: parseXml(files[`${listPath}feed.xml`]),
     rss: parseXml(files[`${listPath}rss.xml`]).one('channel'),
@@ -116,8 +118,8 @@ export function feedsIn(files, listPath = '/') {
 }
 
 /** Finds the entry for a page's URL in each of the site's three feeds. `htmls` has the HTML of each entry. */
-export function entriesAt(files, url) {
-  const feeds = feedsIn(files);
+export function findEntries(files, url) {
+  const feeds = parseFeeds(files);
   const atom = feeds.atom.all('entry').find((entry) => entry.links('alternate')[0].href === url);
   const rss = feeds.rss.all('item').find((item) => item.textOf('link') === url);
   const json = feeds.json.items.find((item) => item.url === url);
@@ -126,16 +128,21 @@ export function entriesAt(files, url) {
 }
 
 /** Renders a site with only this post, and returns the post's entries as `findEntries` does. */
-export function entriesOf(post, siteFields) {
-  const site = siteOf([post], siteFields);
-  return entriesAt(renderAll(site), site.url + post.path.slice(1));
+export function renderEntries(post, siteFields) {
+  const site = createSiteModel([post], siteFields);
+  return findEntries(renderAll(site), site.url + post.path.slice(1));
 }
 
-export function albumOf(id, fields) {
+export function createAlbum(id, fields) {
   const photos = ['dune', 'reef'].map((name) =>
-    postOf(name, { type: 'photo', albumId: id, text: `At the ${name}`, photo: { image: imageOf(name), alt: name } }),
+    createPost(name, {
+      type: 'photo',
+      albumId: id,
+      text: `At the ${name}`,
+      photo: { image: createImage(name), alt: name },
+    }),
   );
-  return postOf(id, { type: 'album', title: 'Coast', photo: photos[1].photo, photos, ...fields });
+  return createPost(id, { type: 'album', title: 'Coast', photo: photos[1].photo, photos, ...fields });
 }
 
 export const LICENSE = { name: 'CC BY 4.0', url: 'https://creativecommons.org/licenses/by/4.0/' };
@@ -145,16 +152,28 @@ export const ATTACHMENTS = [
 ];
 
 /** Creates a site with every post type and optional field, and enough posts for two archive pages. */
-export function fullSite(fields) {
-  const photo = { image: imageOf('heron'), alt: 'A heron' };
+export function createFullSite(fields) {
+  const photo = { image: createImage('heron'), alt: 'A heron' };
   const posts = [
-    ...dailyPosts(40),
-    postOf('essay', { type: 'essay', title: 'Q&A', summary: 'In short', author: 'Bo', license: LICENSE, lang: 'de' }),
-    postOf('talk', { attachments: ATTACHMENTS, tags: ['旅行', 'C++'], guid: '1234' }),
-    postOf('photo', { type: 'photo', photo, contentWarning: 'birds', updated: at('2024-04-01T00:00:00Z') }),
-    postOf('repost', { type: 'repost', text: '', repost: { url: 'https://x.example/旅 行?a[]=1|2%' } }),
-    postOf('empty', { text: '', guid: 'https://old.example/?p=12' }),
-    albumOf('album'),
+    ...createDailyPosts(40),
+    createPost('essay', {
+      type: 'essay',
+      title: 'Q&A',
+      summary: 'In short',
+      author: 'Bo',
+      license: LICENSE,
+      lang: 'de',
+    }),
+    createPost('talk', { attachments: ATTACHMENTS, tags: ['旅行', 'C++'], guid: '1234' }),
+    createPost('photo', {
+      type: 'photo',
+      photo,
+      contentWarning: 'birds',
+      updated: createPostDate('2024-04-01T00:00:00Z'),
+    }),
+    createPost('repost', { type: 'repost', text: '', repost: { url: 'https://x.example/旅 行?a[]=1|2%' } }),
+    createPost('empty', { text: '', guid: 'https://old.example/?p=12' }),
+    createAlbum('album'),
   ];
-  return siteOf(posts, { profile: { avatar: imageOf('me'), cover: imageOf('hills') }, ...fields });
+  return createSiteModel(posts, { profile: { avatar: createImage('me'), cover: createImage('hills') }, ...fields });
 }

@@ -27,14 +27,14 @@ class Peer {
 
   /** Walks back through the pages to the first known item, then applies the new ones oldest first. */
   async catchUp(firstUrl, read, apply) {
-    const fresh = [];
+    const newItems = [];
     for (let url = firstUrl; url; ) {
       const { items, older } = read(await getJson(url));
-      const known = items.findIndex(({ id }) => this.seen.has(id));
-      fresh.push(...(known < 0 ? items : items.slice(0, known)));
-      url = known < 0 && older;
+      const knownIndex = items.findIndex(({ id }) => this.seen.has(id));
+      newItems.push(...(knownIndex < 0 ? items : items.slice(0, knownIndex)));
+      url = knownIndex < 0 && older;
     }
-    for (const item of fresh.reverse()) {
+    for (const item of newItems.reverse()) {
       this.seen.add(item.id);
       apply(item);
     }

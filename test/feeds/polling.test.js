@@ -2,7 +2,7 @@ import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { git, post, siteWith } from '../support/sites.js';
+import { createTestSite, formatPost, runTestGit } from '../support/sites.js';
 import { serveFolder } from '../support/static-host.js';
 import { As1Peer, As2Peer, AtomPeer, TentPeer } from './peers.js';
 
@@ -10,19 +10,19 @@ import { As1Peer, As2Peer, AtomPeer, TentPeer } from './peers.js';
  * Publishes a blog with one peer for each format, and returns functions to change it. The default size gives every
  * format several pages. A post's words are wrapped in `w-` and `-w`, so that they can be found in any format.
  */
-async function blog(size = 43) {
-  const site = siteWith({ 'content/profile.md': '---\nname: First\n---\n' });
+async function publishBlog(size = 43) {
+  const site = createTestSite({ 'content/profile.md': '---\nname: First\n---\n' });
   const url = await serveFolder(site.outDir);
   site.configure({ url });
-  const peers = [As1Peer, As2Peer, AtomPeer, TentPeer].map((Kind) => new Kind(url));
+  const peers = [As1Peer, As2Peer, AtomPeer, TentPeer].map((PeerClass) => new PeerClass(url));
   const live = new Map();
   let day = 0;
-  const tomorrow = () => new Date(Date.UTC(2024, 0, ++day)).toISOString();
+  const advanceOneDay = () => new Date(Date.UTC(2024, 0, ++day)).toISOString();
 
   const actions = {
     site,
     write(name, words, front) {
-      site.write({ [`content/${name}.md`]: post({ date: '2020-01-01', ...front }, `w-${words}-w`) });
+      site.write({ [`content/${name}.md`]: formatPost({ date: '2020-01-01', ...front }, `w-${words}-w`) });
       if (front?.draft) live.delete(name);
       else live.set(name, words);
     },
@@ -30,8 +30,9 @@ async function blog(size = 43) {
       rmSync(join(site.root, `content/${name}.md`), { force: true });
       live.delete(name);
     },
-    commit: () => site.commit(tomorrow()),
-    merge: (branch, message) => git(site.root, ['merge', '-q', '--no-ff', '-m', message, branch], tomorrow()),
+    commit: () => site.commit(advanceOneDay()),
+    merge: (branch, message) =>
+      runTestGit(site.root, ['merge', '-q', '--no-ff', '-m', message, branch], advanceOneDay()),
     /** Builds the site, then expects each existing peer and some new ones to hold exactly the live posts. */
     async publishAndCompare() {
       await site.build();
@@ -51,15 +52,15 @@ async function blog(size = 43) {
 }
 
 test('peers that only GET follow posts, edits, renames and deletions', async () => {
-  const { site, write, remove, commit, publishAndCompare } = await blog();
-  const idOf = (name) => site.model.posts.find(({ path }) => path === `/posts/${name}/`).id;
+  const { site, write, remove, commit, publishAndCompare } = await publishBlog();
+  const findPostId = (name) => site.model.posts.find(({ path }) => path === `/posts/${name}/`).id;
   const steps = [
     () => write('new', 'fresh', { title: 'An essay' }),
     () => write('share', 'look', { repost: 'https://a.example/1' }),
     () => write('p0', 'edited', { date: '1970-01-01' }),
     () => write('share', 'look again', { repost: 'https://a.example/1' }),
     () => {
-      write('moved', 'first', { date: '1971-01-01', id: idOf('p1') });
+      write('moved', 'first', { date: '1971-01-01', id: findPostId('p1') });
       remove('p1');
     },
     () => site.write({ 'content/profile.md': '---\nname: Second\n---\n' }),
@@ -79,7 +80,7 @@ test('peers that only GET follow posts, edits, renames and deletions', async () 
 });
 
 test('a deletion moves nothing onto a page that a peer has finished with', async () => {
-  const { write, remove, commit, publishAndCompare } = await blog(40);
+  const { write, remove, commit, publishAndCompare } = await publishBlog(40);
   for (const name of ['p0', 'p1', 'p2']) remove(name);
   write('new', 'fresh');
   commit();
@@ -87,7 +88,7 @@ test('a deletion moves nothing onto a page that a peer has finished with', async
 });
 
 test('peers follow a post that is deleted and restored, or edited while unlisted, between two polls', async () => {
-  const { write, remove, commit, publishAndCompare } = await blog(3);
+  const { write, remove, commit, publishAndCompare } = await publishBlog(3);
   for (const step of [
     () => remove('p0'),
     () => write('p0', 'back'),
@@ -101,12 +102,12 @@ test('peers follow a post that is deleted and restored, or edited while unlisted
 });
 
 test('peers follow a branch that is merged later, and never see a post that was added and deleted on it', async () => {
-  const { site, write, remove, commit, merge, publishAndCompare } = await blog(3);
+  const { site, write, remove, commit, merge, publishAndCompare } = await publishBlog(3);
   site.git('switch', '-qc', 'side');
-  site.write({ 'content/secret.md': post({ id: 'secret' }) });
+  site.write({ 'content/secret.md': formatPost({ id: 'secret' }) });
   commit();
   site.git('rm', '-q', 'content/secret.md', 'content/p0.md');
-  site.write({ 'content/x.md': post({ date: '2020-01-01' }, 'w-side-w') });
+  site.write({ 'content/x.md': formatPost({ date: '2020-01-01' }, 'w-side-w') });
   commit();
   site.git('switch', '-q', 'main');
   write('y', 'main');
@@ -121,7 +122,7 @@ test('peers follow a branch that is merged later, and never see a post that was 
 });
 
 test('peers follow changes that are published before they are committed', async () => {
-  const { write, remove, commit, publishAndCompare } = await blog();
+  const { write, remove, commit, publishAndCompare } = await publishBlog();
   for (const step of [() => write('p0', 'second'), () => write('p0', 'third'), commit, () => remove('p1'), commit]) {
     step();
     await publishAndCompare();
@@ -132,7 +133,7 @@ test('peers follow a random history with many changes between polls', async () =
   const step = fc.tuple(fc.constantFrom('write', 'write', 'draft', 'remove'), fc.nat(50), fc.nat(3));
   const rounds = fc.array(fc.array(step, { minLength: 1, maxLength: 8, size: 'max' }), { minLength: 6, maxLength: 6 });
   const [history] = await fc.sample(rounds, { seed: 7, numRuns: 1 });
-  const { write, remove, commit, publishAndCompare } = await blog();
+  const { write, remove, commit, publishAndCompare } = await publishBlog();
   for (const round of history) {
     for (const [action, number, words] of round) {
       if (action === 'remove') remove(`p${number}`);

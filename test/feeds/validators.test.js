@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
 import { checkFeeds } from '../support/feed-checks.js';
-import { folderWith } from '../support/folders.js';
+import { createTempFolder } from '../support/folders.js';
 import { describeWithData } from '../support/switches.js';
-import { fullSite, renderAll, siteOf } from './models.js';
+import { createFullSite, createSiteModel, renderAll } from './models.js';
 
 /** Each row is a feed's path, a text to find, a replacement that breaks the feed, and the error that is expected. */
 const BREAKAGES = [
@@ -22,29 +22,29 @@ const BREAKAGES = [
 
 describeWithData('independent validators', () => {
   test('accept every feed of a site that uses every field', () => {
-    const found = checkFeeds(folderWith(renderAll(fullSite())));
+    const found = checkFeeds(createTempFolder(renderAll(createFullSite())));
     expect([found.atom.length, found.rss.length, found.json.length]).toEqual([10, 8, 8]);
   });
 
   test('accept the feeds of a site with no posts, wherever they are', () => {
     const feeds = { limit: 20, atom: '/atom', rss: '/feed.xml', json: '/index.json' };
-    const { atom, rss, json } = checkFeeds(folderWith(renderAll(siteOf([], { feeds }))));
+    const { atom, rss, json } = checkFeeds(createTempFolder(renderAll(createSiteModel([], { feeds }))));
     expect([atom[0], rss[0], json[0]]).toEqual(['atom', 'feed.xml', 'index.json']);
   });
 
   test('refuse broken feeds', () => {
-    const files = renderAll(fullSite());
+    const files = renderAll(createFullSite());
     const broken = BREAKAGES.map(([path, from, to], index) => [index + path, files[path].replace(from, to)]);
     let report = '';
     try {
-      checkFeeds(folderWith(Object.fromEntries(broken)));
+      checkFeeds(createTempFolder(Object.fromEntries(broken)));
     } catch (error) {
       report = error.message;
     }
-    for (const [, , , fault] of BREAKAGES) expect(report).toMatch(fault);
+    for (const [, , , expectedError] of BREAKAGES) expect(report).toMatch(expectedError);
   });
 
   test('refuse a site without feeds', () => {
-    expect(() => checkFeeds(folderWith({ 'index.html': '' }))).toThrow('There is no atom feed.');
+    expect(() => checkFeeds(createTempFolder({ 'index.html': '' }))).toThrow('There is no atom feed.');
   });
 });

@@ -7,16 +7,16 @@ import { describe, expect, test } from 'vitest';
 import { isImageFile } from '../../src/media/formats.ts';
 import { digestOf } from '../../src/model/digest.ts';
 import { UserError } from '../../src/model/problem.ts';
-import { folderWith, listFiles, readFiles } from '../support/folders.js';
-import { jpeg } from '../support/pictures.js';
-import { fileWith, libraryWith, pixelsOf, published } from './helpers.js';
+import { createTempFolder, listFiles, readFiles } from '../support/folders.js';
+import { createJpeg } from '../support/pictures.js';
+import { createLibrary, createTempFile, processLinkedFile, readPixels } from './helpers.js';
 
-const photo = await jpeg({ width: 600, height: 400, gps: true });
+const photo = await createJpeg({ width: 600, height: 400, gps: true });
 
 describe('the cache', () => {
   test('nothing is encoded on a second build, or after a rename', async () => {
-    const [cacheDir, file] = [folderWith(), fileWith(photo)];
-    const [first, second] = [libraryWith({ cacheDir }), libraryWith({ cacheDir })];
+    const [cacheDir, file] = [createTempFolder(), createTempFile(photo)];
+    const [first, second] = [createLibrary({ cacheDir }), createLibrary({ cacheDir })];
     const image = await first.processImage(file);
     renameSync(file, `${file}.moved`);
     expect(await second.processImage(`${file}.moved`)).toEqual(image);
@@ -25,25 +25,25 @@ describe('the cache', () => {
   });
 
   test('two cold builds give the same bytes, also when they share the cache', async () => {
-    const [alone, shared, file] = [folderWith(), folderWith(), fileWith(photo)];
-    await Promise.all([alone, shared, shared].map((cacheDir) => libraryWith({ cacheDir }).processImage(file)));
+    const [alone, shared, file] = [createTempFolder(), createTempFolder(), createTempFile(photo)];
+    await Promise.all([alone, shared, shared].map((cacheDir) => createLibrary({ cacheDir }).processImage(file)));
     expect(readFiles(shared)).toEqual(readFiles(alone));
   });
 
   test('overwriting a picture while serving gives new pixels and a new URL', async () => {
-    const [library, file] = [libraryWith(), fileWith(await jpeg({ color: 'black' }))];
+    const [library, file] = [createLibrary(), createTempFile(await createJpeg({ color: 'black' }))];
     const before = await library.processImage(file);
-    writeFileSync(file, await jpeg({ color: 'white' }));
+    writeFileSync(file, await createJpeg({ color: 'white' }));
     const after = await library.processImage(file);
     expect(after.full.path).not.toBe(before.full.path);
-    expect((await pixelsOf(library.getDiskPath(after.full.path)))[0]).toBe(255);
+    expect((await readPixels(library.getDiskPath(after.full.path)))[0]).toBe(255);
   });
 
   test('other settings give other URLs, and the same digest', async () => {
-    const [cacheDir, file] = [folderWith(), fileWith(photo)];
+    const [cacheDir, file] = [createTempFolder(), createTempFile(photo)];
     const settings = [{}, { quality: 50 }, { widths: [600] }];
     const images = await Promise.all(
-      settings.map((changes) => libraryWith({ cacheDir, ...changes }).processImage(file)),
+      settings.map((changes) => createLibrary({ cacheDir, ...changes }).processImage(file)),
     );
     expect(new Set(images.map(({ full }) => full.path)).size).toBe(3);
     expect(new Set(images.map(({ digest }) => digest))).toEqual(new Set([digestOf(photo)]));
@@ -55,9 +55,9 @@ describe('the cache', () => {
     ['zeroed', (file) => writeFileSync(file, readFileSync(file).fill(0))],
     ['replaced', (file) => writeFileSync(file, '0123456789abcdef\n{"files":[]}')],
   ])('an entry with any one file %s is rebuilt', async (_, damage) => {
-    const [cacheDir, file] = [folderWith(), fileWith(photo)];
+    const [cacheDir, file] = [createTempFolder(), createTempFile(photo)];
     const build = () =>
-      Promise.all([libraryWith({ cacheDir }).processImage(file), libraryWith({ cacheDir }).processFile(file)]);
+      Promise.all([createLibrary({ cacheDir }).processImage(file), createLibrary({ cacheDir }).processFile(file)]);
     const [result, whole] = [await build(), readFiles(cacheDir)];
     expect(listFiles(cacheDir)).toHaveLength(7);
     for (const path of listFiles(cacheDir)) {
@@ -76,22 +76,22 @@ describe('the cache', () => {
       await Promise.all([library.processImage(file), library.processFile(file)]);
       const loaded = Object.keys(createRequire(file).cache);
       console.log(['sharp', 'heic-decode'].filter((name) => loaded.some((path) => path.includes(name))).join());`;
-    const args = ['--input-type=module', '-e', script, folderWith(), fileWith(photo)];
+    const args = ['--input-type=module', '-e', script, createTempFolder(), createTempFile(photo)];
     const build = () => execFileSync(process.execPath, args, { encoding: 'utf8' }).trim();
     expect([build(), build()]).toEqual(['sharp', '']);
   });
 
   test('a cache that cannot be written gives a clear error', async () => {
-    const library = libraryWith({ cacheDir: fileWith('not a folder') });
-    await expect(library.processImage(fileWith(photo))).rejects.toThrow(/media cache cannot be written/);
+    const library = createLibrary({ cacheDir: createTempFile('not a folder') });
+    await expect(library.processImage(createTempFile(photo))).rejects.toThrow(/media cache cannot be written/);
   });
 });
 
 describe('many pictures at once', () => {
   test('repeated calls and identical files are encoded once, and progress counts only encodes', async () => {
-    const folder = folderWith({ a: photo, b: photo, c: await jpeg(), d: '<svg/>' });
+    const folder = createTempFolder({ a: photo, b: photo, c: await createJpeg(), d: '<svg/>' });
     const reports = [];
-    const library = libraryWith({ onProgress: (done, total) => reports.push([done, total]) });
+    const library = createLibrary({ onProgress: (done, total) => reports.push([done, total]) });
     await Promise.all([...'aabcd'].map((name) => library.processImage(join(folder, name))));
     await library.processImage(join(folder, 'a'));
     expect(library.encoded).toBe(2);
@@ -101,26 +101,26 @@ describe('many pictures at once', () => {
 
   test('no more encodes run at once than there are cores', async () => {
     const count = 3 * availableParallelism() + 10;
-    const pictures = await Promise.all(Array.from({ length: count }, (_, index) => jpeg({ width: 500 + index })));
-    const folder = folderWith({ ...pictures });
-    let most = 0;
+    const pictures = await Promise.all(Array.from({ length: count }, (_, index) => createJpeg({ width: 500 + index })));
+    const folder = createTempFolder({ ...pictures });
+    let maxInFlight = 0;
     const sample = () => {
       const { queue, process } = sharp.counters();
       // The counters are not added up, because a job that is just starting is counted in both.
-      most = Math.max(most, queue, process);
+      maxInFlight = Math.max(maxInFlight, queue, process);
     };
     sharp.queue.on('change', sample);
-    const library = libraryWith();
+    const library = createLibrary();
     await Promise.all(listFiles(folder).map((name) => library.processImage(join(folder, name))));
     sharp.queue.off('change', sample);
     expect(library.encoded).toBe(count);
-    expect(most).toBeGreaterThan(0);
-    expect(most).toBeLessThanOrEqual(availableParallelism());
+    expect(maxInFlight).toBeGreaterThan(0);
+    expect(maxInFlight).toBeLessThanOrEqual(availableParallelism());
   });
 
   test('a broken image does not affect others, and works once it is fixed', async () => {
-    const [library, bad] = [libraryWith(), fileWith('broken')];
-    const results = await Promise.allSettled([library.processImage(bad), library.processImage(fileWith(photo))]);
+    const [library, bad] = [createLibrary(), createTempFile('broken')];
+    const results = await Promise.allSettled([library.processImage(bad), library.processImage(createTempFile(photo))]);
     expect(results.map(({ status }) => status)).toEqual(['rejected', 'fulfilled']);
     writeFileSync(bad, photo);
     expect((await library.processImage(bad)).full.width).toBe(600);
@@ -134,28 +134,28 @@ describe('linked files', () => {
     ['paper.pdf', 'application/pdf'],
     ['json', 'application/octet-stream'],
   ])('%s keeps its name, as %s', async (name, type) => {
-    const file = await published('content', name);
+    const file = await processLinkedFile('content', name);
     expect(file.path).toMatch(new RegExp(`^/media/[0-9a-f]{16}/${name}$`));
     expect(file).toMatchObject({ type, size: 7, digest: digestOf('content') });
   });
 
   test('the source of a clean file is the original, and an unknown path has none', async () => {
-    const [library, file] = [libraryWith(), fileWith('content')];
+    const [library, file] = [createLibrary(), createTempFile('content')];
     const { path } = await library.processFile(file);
     expect([library.getDiskPath(path), library.getDiskPath(`${dirname(path)}/entry`)]).toEqual([file, undefined]);
   });
 
   test('a photo with a location is published from a copy, on every build', async () => {
-    const [cacheDir, file] = [folderWith(), fileWith(photo)];
-    for (const library of [libraryWith({ cacheDir }), libraryWith({ cacheDir })]) {
+    const [cacheDir, file] = [createTempFolder(), createTempFile(photo)];
+    for (const library of [createLibrary({ cacheDir }), createLibrary({ cacheDir })]) {
       const { path } = await library.processFile(file);
       expect(readFileSync(library.getDiskPath(path)).equals(photo)).toBe(false);
     }
   });
 
   test('a missing file or a folder gives a UserError', async () => {
-    await expect(libraryWith().processFile(folderWith())).rejects.toThrow(UserError);
-    await expect(libraryWith().processImage(join(folderWith(), 'gone.jpg'))).rejects.toThrow(UserError);
+    await expect(createLibrary().processFile(createTempFolder())).rejects.toThrow(UserError);
+    await expect(createLibrary().processImage(join(createTempFolder(), 'gone.jpg'))).rejects.toThrow(UserError);
   });
 });
 

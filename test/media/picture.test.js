@@ -1,20 +1,20 @@
 import { expect, test } from 'vitest';
 import { renderPicture } from '../../src/media/picture-element.ts';
 
-function imageWith(widths, types = ['webp', 'jpeg']) {
+function createImage(widths, types = ['webp', 'jpeg']) {
   const renditions = types.flatMap((type) =>
     widths.map((width) => ({ path: `/${width}.${type}`, type: `image/${type}`, size: 1, width, height: width / 2 })),
   );
   return { digest: 'd', renditions, full: renditions.at(-1), thumbnail: renditions.at(-widths.length) };
 }
 
-function html(options, image = imageWith([480, 960])) {
+function renderHtml(options, image = createImage([480, 960])) {
   return renderPicture(image, { locate: (path) => `/blog${path}`, alt: 'A tent', ...options });
 }
 
 test('offers AVIF, then WebP, then the fallback', () => {
   const sizes = 'sizes="(min-width: 42rem) 42rem, 100vw"';
-  expect(html({}, imageWith([480, 960], ['webp', 'avif', 'jpeg']))).toBe(
+  expect(renderHtml({}, createImage([480, 960], ['webp', 'avif', 'jpeg']))).toBe(
     [
       '<picture>',
       `<source type="image/avif" srcset="/blog/480.avif 480w, /blog/960.avif 960w" ${sizes}>`,
@@ -27,11 +27,13 @@ test('offers AVIF, then WebP, then the fallback', () => {
 });
 
 test('a small picture has a truthful srcset, and is not stretched', () => {
-  expect(html({}, imageWith([300]))).toContain('srcset="/blog/300.jpeg 300w" sizes="(min-width: 300px) 300px, 100vw"');
+  expect(renderHtml({}, createImage([300]))).toContain(
+    'srcset="/blog/300.jpeg 300w" sizes="(min-width: 300px) 300px, 100vw"',
+  );
 });
 
 test('an SVG has a size and no srcset', () => {
-  expect(html({ eager: true }, imageWith([300], ['svg+xml']))).toBe(
+  expect(renderHtml({ eager: true }, createImage([300], ['svg+xml']))).toBe(
     '<picture><img src="/blog/300.svg+xml" alt="A tent" loading="eager" decoding="async" width="300" height="150"></picture>',
   );
 });
@@ -45,13 +47,13 @@ test.each([
   [{ width: '200', height: 'auto' }, ' width="200" height="100"'],
   [{ width: '' }, ' width="960" height="480"'],
 ])("the author's %j gives%s", (attributes, size) => {
-  const found = html({ attributes }).match(/ (width|height)="[^"]*"/g);
+  const found = renderHtml({ attributes }).match(/ (width|height)="[^"]*"/g);
   expect(found.sort().reverse().join('')).toBe(size);
 });
 
 test("the author's attributes take precedence, except for src and srcset", () => {
   const attributes = { class: 'wide', loading: 'lazy', sizes: '50vw', src: 'original.jpg', srcset: 'original.jpg 2x' };
-  const result = html({ attributes, eager: true, sizes: '10vw' });
+  const result = renderHtml({ attributes, eager: true, sizes: '10vw' });
   expect(result.match(/(class|loading|sizes)="[^"]*"/g)).toEqual([
     'sizes="50vw"',
     'sizes="50vw"',
@@ -62,12 +64,12 @@ test("the author's attributes take precedence, except for src and srcset", () =>
 });
 
 test("sizes follow the author's width", () => {
-  expect(html({ attributes: { width: '200' } })).toContain('sizes="(min-width: 200px) 200px, 100vw"');
+  expect(renderHtml({ attributes: { width: '200' } })).toContain('sizes="(min-width: 200px) 200px, 100vw"');
 });
 
 test('attribute values are escaped', () => {
   const text = '"><b>&';
-  const result = html({ alt: text, sizes: text, locate: () => text, attributes: { title: text, [text]: 'x' } });
+  const result = renderHtml({ alt: text, sizes: text, locate: () => text, attributes: { title: text, [text]: 'x' } });
   expect(result).toContain('alt="&quot;&gt;&lt;b&gt;&amp;"');
   expect(result).not.toContain('<b>');
 });

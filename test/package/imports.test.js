@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest';
 import { packageFile } from '../../src/runtime/package.ts';
-import { folderWith } from '../support/folders.js';
-import { run } from '../support/sites.js';
+import { createTempFolder } from '../support/folders.js';
+import { runProgram } from '../support/sites.js';
 
 function check(files) {
-  return run(process.execPath, [packageFile('scripts/check-imports.ts'), folderWith(files)]);
+  return runProgram(process.execPath, [packageFile('scripts/check-imports.ts'), createTempFolder(files)]);
 }
 
 test('imports of lower layers pass the check', async () => {

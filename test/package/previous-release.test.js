@@ -2,12 +2,12 @@ import { cpSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { packageFile } from '../../src/runtime/package.ts';
-import { startServer } from '../companion/activitypub/mock.js';
-import { freshPost } from '../support/companion.js';
+import { startFediverseServer } from '../companion/activitypub/mock.js';
+import { formatFreshPost } from '../support/companion.js';
 import { readFiles } from '../support/folders.js';
-import { freePort } from '../support/ports.js';
+import { findFreePort } from '../support/ports.js';
 import { startNode } from '../support/processes.js';
-import { post, run, siteWith } from '../support/sites.js';
+import { createTestSite, formatPost, runProgram } from '../support/sites.js';
 import { serveFolder } from '../support/static-host.js';
 import { describeWith } from '../support/switches.js';
 
@@ -18,15 +18,18 @@ const EXECUTABLES = { previous: process.env.TENTPOST_TEST_RELEASE, current: pack
 
 /** Puts a site with a post of each type on a static host. Returns functions to build and serve it by either release. */
 async function createDeployment() {
-  const site = siteWith();
+  const site = createTestSite();
   cpSync(packageFile('test/fixtures/format-1/site/content'), join(site.root, 'content'), { recursive: true });
-  const port = await freePort();
+  const port = await findFreePort();
   const url = `http://127.0.0.1:${port}/`;
   const siteUrl = await serveFolder(site.outDir);
   site.configure({ url: siteUrl, companion: { url } });
   // The fixtures' own reply and repost point at servers that are not running.
   const target = `${siteUrl}posts/essay/`;
-  site.write({ 'content/reply.md': post({ reply_to: target }), 'content/repost.md': post({ repost: target }) });
+  site.write({
+    'content/reply.md': formatPost({ reply_to: target }),
+    'content/repost.md': formatPost({ repost: target }),
+  });
   const getJson = async (path) =>
     (await fetch(url + path, { headers: { accept: 'application/activity+json' } })).json();
   let companion;
@@ -36,7 +39,9 @@ async function createDeployment() {
     url,
     getJson,
     async build(release) {
-      const { status, stderr } = await run(process.execPath, [EXECUTABLES[release], 'build'], { cwd: site.root });
+      const { status, stderr } = await runProgram(process.execPath, [EXECUTABLES[release], 'build'], {
+        cwd: site.root,
+      });
       expect(status, stderr).toBe(0);
     },
     async serve(release) {
@@ -67,13 +72,13 @@ describeWith('TENTPOST_TEST_RELEASE', "the path of the previous release's execut
     await build(releases.siteRelease);
     await serve(releases.companionRelease);
     await sync();
-    const peer = await startServer({ url });
+    const peer = await startFediverseServer({ url });
     const takeNext = async () => {
       await expect.poll(() => peer.received).toHaveLength(1);
       return peer.received.pop();
     };
     const publish = async (text) => {
-      if (text) site.write({ 'content/new.md': freshPost({ id: 'new' }, text) });
+      if (text) site.write({ 'content/new.md': formatFreshPost({ id: 'new' }, text) });
       else rmSync(join(site.root, 'content/new.md'));
       site.commit();
       await build(releases.siteRelease);
@@ -92,14 +97,14 @@ describeWith('TENTPOST_TEST_RELEASE', "the path of the previous release's execut
   test.for(['site', 'companion'])('an upgrade, the %s first, announces nothing and changes no id', async (first) => {
     const { site, url, getJson, build, serve, sync } = await createDeployment();
     const publish = async (name, release) => {
-      site.write({ [`content/${name}.md`]: freshPost({ id: name }, name) });
+      site.write({ [`content/${name}.md`]: formatFreshPost({ id: name }, name) });
       site.commit();
       await build(release);
     };
     await publish('old', 'previous');
     await serve('previous');
     await sync();
-    const peer = await startServer({ url });
+    const peer = await startFediverseServer({ url });
     await peer.actor('ann').follow();
     await expect.poll(() => peer.received).toHaveLength(1);
     await publish('announced', 'previous');

@@ -50,19 +50,19 @@ const ROUTES = `
   {GET,POST} /u/:user/gallery{,/}
   {GET,PUT,DELETE} /u/:user/m/:slug{,/}`;
 
-function expanded(pattern) {
+function expandBraces(pattern) {
   const [braces, choices] = /\{(.*?)\}/.exec(pattern) ?? [];
-  return braces ? choices.split(',').flatMap((choice) => expanded(pattern.replace(braces, choice))) : [pattern];
+  return braces ? choices.split(',').flatMap((choice) => expandBraces(pattern.replace(braces, choice))) : [pattern];
 }
 
 test('the companion has exactly the listed routes, apart from those below /admin/', async () => {
-  const mounting = vi.spyOn(Hono.prototype, 'route');
-  onTestFinished(() => mounting.mockRestore());
+  const routeSpy = vi.spyOn(Hono.prototype, 'route');
+  onTestFinished(() => routeSpy.mockRestore());
   await startBlog({ config: { companion: { apps: true } } });
   // The last Hono app on which `route` was called is the whole companion.
-  const found = mounting.mock.contexts
+  const found = routeSpy.mock.contexts
     .at(-1)
     .routes.filter(({ method, path }) => method !== 'ALL' && !/^\/admin\/./.test(path))
     .map(({ method, path }) => `${method} ${path.replace(/\{.*\}/, '')}`);
-  expect([...new Set(found)].sort()).toEqual(ROUTES.match(/\S.*/g).flatMap(expanded).sort());
+  expect([...new Set(found)].sort()).toEqual(ROUTES.match(/\S.*/g).flatMap(expandBraces).sort());
 });

@@ -7,7 +7,7 @@ import { z } from 'zod';
 import { listThemeComponents } from '../../src/build/theme/components.ts';
 import { BUNDLED_PLUGINS, configSchema } from '../../src/config/schema.ts';
 import { packageFile } from '../../src/runtime/package.ts';
-import { tentpost } from '../support/sites.js';
+import { runTentpost } from '../support/sites.js';
 
 // Everything listed here is public and must stay supported: a name may be added, but never removed or changed.
 
@@ -49,7 +49,7 @@ const COMMANDS = {
   restore: '--data',
 };
 
-const WORDS = `
+const STRING_KEYS = `
   skipToContent siteNavigation archive photos tags follow status essay photo album repost custom reply like bookmark
   statusList essayList photoList albumList repostList replyTarget repostTarget likeTarget bookmarkTarget labelled
   draft contentWarning show hide readOn by updated license location north south east west camera lens exposure
@@ -71,19 +71,19 @@ const CONFIG_KEYS = {
   'theme.variables.dark': 'paper ink muted accent highlight',
   'theme.variables.fonts': 'text interface code',
   'theme.nav': 'label href',
-  'theme.strings': WORDS,
+  'theme.strings': STRING_KEYS,
   deploy: 'type path bucket endpoint region prefix container options',
   companion: 'url moderation apps',
 };
 
 const PLUGINS = 'alerts math search share-images toc';
 
-function namesIn(list) {
+function splitNames(list) {
   return (list.match(/\S+/g) ?? []).sort();
 }
 
 /** Lists the values and types that a TypeScript user can import from a module. */
-function declaredBy(specifier) {
+function listDeclaredExports(specifier) {
   const options = { module: ts.ModuleKind.NodeNext, noLib: true, types: [] };
   const { resolvedFileName } = ts.resolveModuleName(specifier, import.meta.filename, options, ts.sys).resolvedModule;
   // Other packages' declarations are hidden, because they take seconds to read.
@@ -96,53 +96,55 @@ function declaredBy(specifier) {
 }
 
 /** Lists the path of every key in a JSON Schema, looking through arrays and unions. */
-function keysOf({ properties = {}, items = [], oneOf = [], anyOf = [] }, path) {
-  const own = Object.entries(properties).flatMap(([key, inner]) => {
+function listKeyPaths({ properties = {}, items = [], oneOf = [], anyOf = [] }, path) {
+  const directKeys = Object.entries(properties).flatMap(([key, inner]) => {
     // The keys below a UI string are Unicode's plural categories, not keys of the config.
-    const below = path === 'theme.strings' ? [] : keysOf(inner, path === 'config' ? key : `${path}.${key}`);
+    const below = path === 'theme.strings' ? [] : listKeyPaths(inner, path === 'config' ? key : `${path}.${key}`);
     return [`${path}.${key}`, ...below];
   });
-  return [...own, ...[items, oneOf, anyOf].flat().flatMap((inner) => keysOf(inner, path))];
+  return [...directKeys, ...[items, oneOf, anyOf].flat().flatMap((inner) => listKeyPaths(inner, path))];
 }
 
-async function listedInHelp(args, pattern) {
-  const { stdout } = await tentpost([...args, '--help']);
+async function matchInHelp(args, pattern) {
+  const { stdout } = await runTentpost([...args, '--help']);
   return stdout.match(pattern).sort();
 }
 
 test('the subpaths', () => {
   const modules = Object.keys(MODULES).join(' ').replaceAll('tentpost', '.');
-  expect(Object.keys(manifest.exports).sort()).toEqual(namesIn(`${modules} ${OTHER_SUBPATHS}`));
+  expect(Object.keys(manifest.exports).sort()).toEqual(splitNames(`${modules} ${OTHER_SUBPATHS}`));
   expect(existsSync(packageFile(manifest.exports['./locals'].types))).toBe(true);
 });
 
 test.each(Object.entries(MODULES))('the values and types of %s', async (specifier, { values, types }) => {
-  expect(Object.keys(await import(specifier)).sort()).toEqual(namesIn(values));
-  expect(declaredBy(specifier).sort()).toEqual(namesIn(`${values} ${types}`));
+  expect(Object.keys(await import(specifier)).sort()).toEqual(splitNames(values));
+  expect(listDeclaredExports(specifier).sort()).toEqual(splitNames(`${values} ${types}`));
 });
 
 test('the manual names every export', () => {
   const page = readFileSync(packageFile('docs/exports.md'), 'utf8');
-  const names = Object.entries(MODULES).flatMap(([from, { values, types }]) => namesIn(`${from} ${values} ${types}`));
+  const names = Object.entries(MODULES).flatMap(([from, { values, types }]) =>
+    splitNames(`${from} ${values} ${types}`),
+  );
   expect(names.filter((name) => name !== 'default' && !new RegExp(`\`${name}[\`(]`).test(page))).toEqual([]);
 });
 
 test('the components that a site can replace and import', () => {
-  expect([...listThemeComponents().keys()].sort()).toEqual(namesIn(COMPONENTS));
-  const fileOf = (name) => fileURLToPath(import.meta.resolve(`tentpost/components/${name}.astro`));
-  expect(namesIn(COMPONENTS).filter((name) => !existsSync(fileOf(name)))).toEqual([]);
+  expect([...listThemeComponents().keys()].sort()).toEqual(splitNames(COMPONENTS));
+  const resolveComponent = (name) => fileURLToPath(import.meta.resolve(`tentpost/components/${name}.astro`));
+  expect(splitNames(COMPONENTS).filter((name) => !existsSync(resolveComponent(name)))).toEqual([]);
 });
 
 test('the commands and their flags', async () => {
-  expect(await listedInHelp([], /(?<=^ {2})\S+/gm)).toEqual(Object.keys(COMMANDS).sort());
+  expect(await matchInHelp([], /(?<=^ {2})\S+/gm)).toEqual(Object.keys(COMMANDS).sort());
   for (const [command, flags] of Object.entries(COMMANDS)) {
-    expect(await listedInHelp([command], /(?<=^ {2})--\S+/gm), command).toEqual(namesIn(`${flags} --root --help`));
+    expect(await matchInHelp([command], /(?<=^ {2})--\S+/gm), command).toEqual(splitNames(`${flags} --root --help`));
   }
 });
 
 test("the config's keys, and the plugins that it can name", () => {
-  const found = new Set(keysOf(z.toJSONSchema(configSchema, { io: 'input' }), 'config'));
-  const pinned = Object.entries(CONFIG_KEYS).flatMap(([path, keys]) => namesIn(keys).map((key) => `${path}.${key}`));
+  const found = new Set(listKeyPaths(z.toJSONSchema(configSchema, { io: 'input' }), 'config'));
+  const pinned = Object.entries(CONFIG_KEYS).flatMap(([path, keys]) => splitNames(keys).map((key) => `${path}.${key}`));
   expect([...found].sort()).toEqual(pinned.sort());
-  expect(BUNDLED_PLUGINS.toSorted()).toEqual(namesIn(PLUGINS));
+  expect(BUNDLED_PLUGINS.toSorted()).toEqual(splitNames(PLUGINS));
 });

@@ -7,21 +7,25 @@ import { pluginSchema } from '../../src/plugins/schema.ts';
 import { packageFile } from '../../src/runtime/package.ts';
 import { SLOT_NAMES } from '../../src/theme/views.ts';
 import { startBlog } from '../support/companion.js';
-import { folderWith, listFiles, readFiles } from '../support/folders.js';
+import { createTempFolder, listFiles, readFiles } from '../support/folders.js';
 import { startNode } from '../support/processes.js';
-import { post, siteWith, tentpost } from '../support/sites.js';
+import { createTestSite, formatPost, runTentpost } from '../support/sites.js';
 
 const MANUAL = readFileSync(packageFile('docs/plugins.md'), 'utf8');
-const section = (title) => MANUAL.split(`\n## ${title}\n`)[1].split('\n## ')[0];
+const readSection = (title) => MANUAL.split(`\n## ${title}\n`)[1].split('\n## ')[0];
 
 /** Creates a site with one post. `plugins` and `extraConfig` are JavaScript source for its config file. */
-function siteUsing(plugins, files = {}, more = '') {
-  const config = `export default { url: 'https://x.example/blog/', ${more} plugins: [${plugins}] };`;
-  return siteWith({ 'content/a.md': post({ title: 'Hello', tags: ['t'] }), 'tentpost.config.mjs': config, ...files });
+function createSiteWithPlugins(plugins, files = {}, extraConfig = '') {
+  const config = `export default { url: 'https://x.example/blog/', ${extraConfig} plugins: [${plugins}] };`;
+  return createTestSite({
+    'content/a.md': formatPost({ title: 'Hello', tags: ['t'] }),
+    'tentpost.config.mjs': config,
+    ...files,
+  });
 }
 
-async function built(...given) {
-  const site = siteUsing(...given);
+async function buildSiteWithPlugins(...args) {
+  const site = createSiteWithPlugins(...args);
   await site.build();
   return site;
 }
@@ -29,14 +33,14 @@ async function built(...given) {
 describe('the manual', () => {
   test('lists every hook with its kind, every slot and every key', () => {
     const rows = (text) => [...text.matchAll(/^\| `([\w:-]+)` \| (\w+)/gm)];
-    expect(Object.fromEntries(rows(section('Hooks')).map(([, name, kind]) => [name, kind]))).toEqual(HOOK_KINDS);
-    expect(rows(section('Slots')).map(([, name]) => name)).toEqual(SLOT_NAMES);
+    expect(Object.fromEntries(rows(readSection('Hooks')).map(([, name, kind]) => [name, kind]))).toEqual(HOOK_KINDS);
+    expect(rows(readSection('Slots')).map(([, name]) => name)).toEqual(SLOT_NAMES);
     for (const key of Object.keys(pluginSchema.shape)) expect(MANUAL.split('\n## ')[0]).toContain(`\`${key}\``);
   });
 
   test('has a first example that works as written', async () => {
-    const site = siteWith({
-      'content/a.md': post({ title: 'Hello' }),
+    const site = createTestSite({
+      'content/a.md': formatPost({ title: 'Hello' }),
       'tentpost.config.mjs': /```js\n(.*?)```/s.exec(MANUAL)[1],
     });
     await site.build();
@@ -52,7 +56,11 @@ test('every context hook is called for its pages, in order, and every slot is on
     (name) => `'${name}': ({ data, view }) => '<!--${name} ' + view.kind + ' ' + data.trail + '-->'`,
   );
   const plugin = `{ name: 'p', hooks: { ${hooks} }, slots: { ${slots} } }`;
-  const site = await built(plugin, { 'content/pages/b.md': 'B' }, "filters: [{ name: 'f', type: 'block' }],");
+  const site = await buildSiteWithPlugins(
+    plugin,
+    { 'content/pages/b.md': 'B' },
+    "filters: [{ name: 'f', type: 'block' }],",
+  );
   const marks = [
     ...Object.values(readFiles(site.outDir))
       .join()
@@ -64,9 +72,11 @@ test('every context hook is called for its pages, in order, and every slot is on
 });
 
 test('chained hooks run in the order of the config', async () => {
-  const adding = (name) =>
+  const appendingPlugin = (name) =>
     `{ name: '${name}', hooks: { 'post:transform': (post) => ({ ...post, title: post.title + '${name}' }) } }`;
-  expect((await built(`${adding('1')}, ${adding('2')}`)).model.posts[0].title).toBe('Hello12');
+  expect((await buildSiteWithPlugins(`${appendingPlugin('1')}, ${appendingPlugin('2')}`)).model.posts[0].title).toBe(
+    'Hello12',
+  );
 });
 
 test('options have defaults and paths from the site, and routes give text, bytes and pages', async () => {
@@ -79,7 +89,7 @@ test('options have defaults and paths from the site, and routes give text, bytes
       '/stats/': (_, { href }) => ({ title: 'Stats', html: '<a href="' + href('/tags/') + '">All</a>' }),
     }),
   }, { m: 1 }]`;
-  const site = await built(plugin);
+  const site = await buildSiteWithPlugins(plugin);
   expect(site.json('options.json')).toEqual({ n: 3, m: 1, file: join(site.root, 'words.txt') });
   expect(readFiles(site.outDir)['posts/a/x.bin']).toBe('\xff');
   expect(site.read('stats/index.html')).toMatch(/<title>Stats.*<a href="\/blog\/tags\/">All/s);
@@ -88,20 +98,21 @@ test('options have defaults and paths from the site, and routes give text, bytes
 test.each([
   ['', '/blog'],
   ["assetsUrl: 'https://cdn.example/',", 'https://cdn.example'],
-])('an asset is linked by its content, with %j', async (more, prefix) => {
+])('an asset is linked by its content, with %j', async (extraConfig, prefix) => {
   const plugin = `{ name: 'p', assets: { 'a.js': 'own/a.js' }, slots: { head: (_, { asset }) => '<!--' + asset('a.js') + '-->' } }`;
-  const site = await built(plugin, { 'own/a.js': 'one' }, more);
-  const linked = () => site.read(new RegExp(`<!--${prefix}(/media/\\w+/a.js)-->`).exec(site.read('index.html'))[1]);
-  expect(linked()).toBe('one');
+  const site = await buildSiteWithPlugins(plugin, { 'own/a.js': 'one' }, extraConfig);
+  const readLinkedAsset = () =>
+    site.read(new RegExp(`<!--${prefix}(/media/\\w+/a.js)-->`).exec(site.read('index.html'))[1]);
+  expect(readLinkedAsset()).toBe('one');
   site.write({ 'own/a.js': 'two' });
   await site.build();
-  expect(linked()).toBe('two');
+  expect(readLinkedAsset()).toBe('two');
 });
 
 test('fields and post types are checked, with their lines', async () => {
-  const plugin = `{ name: 'p', ${/```js\n(.*?)```/s.exec(section('Front matter'))[1]} }`;
-  const site = await built(plugin, {
-    'content/r.md': post({ date: '2024-05-01', type: 'recipe', serves: 4, mood: 'cross' }),
+  const plugin = `{ name: 'p', ${/```js\n(.*?)```/s.exec(readSection('Front matter'))[1]} }`;
+  const site = await buildSiteWithPlugins(plugin, {
+    'content/r.md': formatPost({ date: '2024-05-01', type: 'recipe', serves: 4, mood: 'cross' }),
   });
   expect(site.model.posts).toMatchObject([
     {
@@ -111,7 +122,7 @@ test('fields and post types are checked, with their lines', async () => {
     },
     { extra: { mood: 'calm' } },
   ]);
-  site.write({ 'content/r.md': post({ type: 'recipe', serves: 'many', mood: 'odd' }) });
+  site.write({ 'content/r.md': formatPost({ type: 'recipe', serves: 'many', mood: 'odd' }) });
   await site.tryBuild();
   expect(site.messages).toMatch(/r.md:4: error: `serves` must be a number.*r.md:5: error: `mood` must be one of/s);
 });
@@ -121,21 +132,21 @@ test("the preview follows edits to a plugin's file, and remark plugins may be as
     remarkPlugins: [() => async (tree) => { tree.children.push({ type: 'paragraph', children: [{ type: 'text', value: '${word}' }] }); }],
     rehypePlugins: ({ options }) => [() => (tree) => { tree.children.push({ type: 'raw', value: '<a href="a.md">' + options + '</a>' }); }] };`;
   const config = (option) => `import p from './own/p.mjs';\nexport default { plugins: [[p, '${option}']] };`;
-  const site = siteUsing('', { 'own/p.mjs': plugin('first'), 'tentpost.config.mjs': config('one') });
+  const site = createSiteWithPlugins('', { 'own/p.mjs': plugin('first'), 'tentpost.config.mjs': config('one') });
   const { url } = await startNode(
     [packageFile('bin/tentpost.js'), 'dev', '--port', '0', '--root', site.root],
     /Previewing at (\S+)/,
   );
-  const shown = () => expect.poll(async () => (await fetch(`${url}posts/a/`)).text());
-  await shown().toMatch(/<p>first<\/p>\s*<a href="\/posts\/a\/">one<\/a>/);
+  const pollPage = () => expect.poll(async () => (await fetch(`${url}posts/a/`)).text());
+  await pollPage().toMatch(/<p>first<\/p>\s*<a href="\/posts\/a\/">one<\/a>/);
   site.write({ 'own/p.mjs': plugin('second') });
-  await shown().toContain('<p>second</p>');
+  await pollPage().toContain('<p>second</p>');
   site.write({ 'tentpost.config.mjs': config('two') });
-  await shown().toContain('>two</a>');
+  await pollPage().toContain('>two</a>');
 });
 
 test('a change to a module that a plugin requires reaches the next process, even after a build with the old code', async () => {
-  const site = siteUsing('', {
+  const site = createSiteWithPlugins('', {
     'own/word.cjs': "module.exports = 'first';",
     'own/p.cjs': `const value = require('./word.cjs');
       module.exports = { name: 'p', remarkPlugins: [() => (tree) => void tree.children.push({ type: 'text', value })] };`,
@@ -147,17 +158,17 @@ test('a change to a module that a plugin requires reaches the next process, even
   expect(site.read('posts/a/index.html')).toContain('first');
   for (const word of ['second', 'third']) {
     site.write({ 'own/word.cjs': `module.exports = '${word}';` });
-    await tentpost(['build', '--root', site.root]);
+    await runTentpost(['build', '--root', site.root]);
     expect(site.read('posts/a/index.html')).toContain(word);
   }
 });
 
 test('a module that the config imports is picked up when created or edited, through a symlinked root', async () => {
-  const site = siteUsing('', {
+  const site = createSiteWithPlugins('', {
     'tentpost.config.mjs': `import value from './word.mjs';
       export default { plugins: [{ name: 'p', remarkPlugins: [() => (tree) => void tree.children.push({ type: 'text', value })] }] };`,
   });
-  const root = join(folderWith(), 'link');
+  const root = join(createTempFolder(), 'link');
   symlinkSync(site.root, root);
   await site.tryBuild({ root });
   expect(site.messages).toContain('word.mjs');
@@ -175,7 +186,7 @@ test("a plugin's cache lasts until its options change", async () => {
     fs.appendFileSync(cacheDir + '/runs', 'x');
     return fs.readFileSync(cacheDir + '/runs');
   } } }`;
-  const site = await built(`[${plugin}, 1]`);
+  const site = await buildSiteWithPlugins(`[${plugin}, 1]`);
   await site.build();
   expect(site.read('runs.txt')).toBe('xx');
   site.write({
@@ -187,7 +198,7 @@ test("a plugin's cache lasts until its options change", async () => {
 
 test('options may refer to themselves', async () => {
   const plugin = "{ name: 'p', routes: { '/n.txt': (_, { options }) => options.self.n } }";
-  const site = await built(`[${plugin}, { n: 'one', get self() { return this; } }]`);
+  const site = await buildSiteWithPlugins(`[${plugin}, { n: 'one', get self() { return this; } }]`);
   expect(site.read('n.txt')).toBe('one');
 });
 
@@ -213,40 +224,40 @@ test.each([
   ["hooks: { 'post:trasform': (post) => post }", /In the plugin "p": `hooks.post:trasform` is not a known key/],
   ['schema: ({ z }) => z.object({ n: z.int() })', /In the options of the plugin "p": `n` is missing/],
 ])('a plugin with %s is named, and nothing is written', async (part, message) => {
-  const site = siteUsing(`{ name: 'p', ${part} }`);
+  const site = createSiteWithPlugins(`{ name: 'p', ${part} }`);
   expect(await site.tryBuild()).toBeUndefined();
   expect(site.messages).toMatch(message);
   expect(site.has('index.html')).toBe(false);
 });
 
 test('a plugin can provide the storage, the first one provided wins, and every plugin is notified of the deploy', async () => {
-  const [live, notes] = [folderWith(), folderWith()];
+  const [live, notes] = [createTempFolder(), createTempFolder()];
   const storage = `async ({ options }) => new (await import('${packageFile('lib/src/storage/folder.js')}')).FolderStorage(options.to)`;
   const note = `async (news) => (await import('node:fs')).writeFileSync('${notes}/news', JSON.stringify(news.added))`;
   const plugins = `
     { name: 'shy', hooks: { 'storage:open': () => undefined, 'publish:done': ${THROWS} } },
     { name: 'own', hooks: { 'storage:open': ${storage}, 'publish:done': ${note} } },
     { name: 'late', hooks: { 'storage:open': ${THROWS} } }`;
-  const site = siteUsing(plugins, {}, `deploy: { type: 'plugin', options: { to: '${live}' } },`);
-  const { status, stderr } = await tentpost(['publish', '--root', site.root]);
+  const site = createSiteWithPlugins(plugins, {}, `deploy: { type: 'plugin', options: { to: '${live}' } },`);
+  const { status, stderr } = await runTentpost(['publish', '--root', site.root]);
   expect([status, stderr]).toEqual([0, expect.stringContaining('warning: The plugin "shy" failed in publish:done')]);
   expect(listFiles(live)).toContain('posts/a/index.html');
   expect(readFiles(notes)).toEqual({ news: '["https://x.example/blog/posts/a/"]' });
 });
 
 test('in the companion, a plugin has routes and is notified of responses', async () => {
-  const heard = [];
+  const received = [];
   const plugins = [
     {
       name: 'p',
       companionRoutes: { 'GET /hello': (_, site) => new Response(site.title) },
-      hooks: { 'response:received': (response) => heard.push(response) },
+      hooks: { 'response:received': (response) => received.push(response) },
     },
   ];
-  const blog = await startBlog({ files: { 'content/a.md': post({ id: 'a' }) }, plugins });
+  const blog = await startBlog({ files: { 'content/a.md': formatPost({ id: 'a' }) }, plugins });
   expect(await (await blog.fetch('hello')).text()).toBe('The Blog');
   const author = { id: 'https://ana.example/', name: 'Ana', url: 'https://ana.example/' };
   await blog.core.responses.receive({ protocol: 'test', source: '1', kind: 'reply', postId: 'a', author, html: 'Hi' });
   await blog.work();
-  expect(heard).toMatchObject([{ kind: 'reply', state: 'held', postId: 'a', text: 'Hi' }]);
+  expect(received).toMatchObject([{ kind: 'reply', state: 'held', postId: 'a', text: 'Hi' }]);
 });

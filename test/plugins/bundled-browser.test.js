@@ -1,20 +1,20 @@
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { launchBrowser } from '../support/browser.js';
-import { post, siteWith } from '../support/sites.js';
+import { createTestSite, formatPost } from '../support/sites.js';
 import { serveFolder } from '../support/static-host.js';
 import { describeWithBrowser } from '../support/switches.js';
 
 const FILES = {
-  'content/en.md': post({ title: 'Pitching', lang: 'en' }, 'We pitched two tents. `<img src=x>` stays text.'),
-  'content/湖.md': post({ title: '湖边的一夜', lang: 'zh' }, '我们在湖边搭好帐篷，用Linux等月亮升起来。'),
-  'content/other.md': post({ title: '别的', lang: 'zh' }, '篷车和帐本。'),
-  ...Object.fromEntries(Array.from({ length: 12 }, (_, n) => [`content/n${n}.md`, post({}, `Kettle ${n}`)])),
+  'content/en.md': formatPost({ title: 'Pitching', lang: 'en' }, 'We pitched two tents. `<img src=x>` stays text.'),
+  'content/湖.md': formatPost({ title: '湖边的一夜', lang: 'zh' }, '我们在湖边搭好帐篷，用Linux等月亮升起来。'),
+  'content/other.md': formatPost({ title: '别的', lang: 'zh' }, '篷车和帐本。'),
+  ...Object.fromEntries(Array.from({ length: 12 }, (_, n) => [`content/n${n}.md`, formatPost({}, `Kettle ${n}`)])),
 };
 
 describeWithBrowser('search in Chromium', () => {
   test.each(['en', 'zh'])('finds English and Chinese under a base path, in a site in %s', async (lang) => {
-    const site = siteWith(FILES, { lang, plugins: ['search'] });
+    const site = createTestSite(FILES, { lang, plugins: ['search'] });
     const home = `${await serveFolder(join(site.root, 'www'))}blog/`;
     await site.build({ outDir: join(site.root, 'www/blog'), url: home });
     const browser = await launchBrowser();
@@ -23,22 +23,22 @@ describeWithBrowser('search in Chromium', () => {
     await page.goto(home);
     await page.locator('nav a[href="/blog/search/"]').click();
 
-    const titles = () => expect.poll(() => page.locator('.search li a').allTextContents());
+    const pollTitles = () => expect.poll(() => page.locator('.search li a').allTextContents());
     const box = page.getByRole('searchbox');
     await box.fill('kettle');
-    await titles().toHaveLength(10);
+    await pollTitles().toHaveLength(10);
     await page.locator('.search button').click();
-    await titles().toHaveLength(12);
+    await pollTitles().toHaveLength(12);
     await box.fill('tent');
-    await titles().toEqual(['Pitching']);
+    await pollTitles().toEqual(['Pitching']);
     expect(await page.locator('.search li p').textContent()).toContain('<img src=x>');
     await box.fill('帐篷');
-    await titles().toEqual(['湖边的一夜']);
+    await pollTitles().toEqual(['湖边的一夜']);
     expect(await page.locator('.search li p').textContent()).toContain('搭好帐篷，');
     await box.fill('帐篷 kettle');
-    await titles().toEqual([]);
+    await pollTitles().toEqual([]);
     await box.fill('月亮 linux');
-    await titles().toEqual(['湖边的一夜']);
+    await pollTitles().toEqual(['湖边的一夜']);
     await page.locator('.search li a').click();
     await page.getByRole('heading', { name: '湖边的一夜', level: 1 }).waitFor();
   });

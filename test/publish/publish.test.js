@@ -5,16 +5,16 @@ import { expect, onTestFinished, test } from 'vitest';
 import { parse } from 'yaml';
 import { Problems } from '../../src/model/problem.ts';
 import { publish } from '../../src/publish/publish.ts';
-import { folderWith, listFiles, readFiles } from '../support/folders.js';
-import { jpeg } from '../support/pictures.js';
+import { createTempFolder, listFiles, readFiles } from '../support/folders.js';
+import { createJpeg } from '../support/pictures.js';
 import { startRecorder } from '../support/recorder.js';
-import { buildSite, post, siteWith, tentpost } from '../support/sites.js';
+import { buildSite, createTestSite, formatPost, runTentpost } from '../support/sites.js';
 import { parseXml } from '../support/xml.js';
 
-const publishing = ({ root }, ...flags) => tentpost(['publish', '--root', root, ...flags]);
+const runPublish = ({ root }, ...flags) => runTentpost(['publish', '--root', root, ...flags]);
 
 /** A worker script that reads the live site in a tight loop until `stop` is set, and reports every bad read. */
-const READER = `
+const READER_SCRIPT = `
   const { readFileSync } = require('node:fs');
   const { parentPort, workerData: { live, stop } } = require('node:worker_threads');
   const ends = { 'index.html': '</html>', 'posts/a/index.html': '</html>', 'feed.xml': '</feed>', 'tentpost.json': '}' };
@@ -33,15 +33,15 @@ const READER = `
   parentPort.postMessage({ faults, editions: editions.size });`;
 
 test('a reader that polls during 20 deploys to a folder never gets a missing or partial file', async () => {
-  const live = join(folderWith(), 'live');
-  const site = siteWith({}, { deploy: { path: live } });
+  const live = join(createTempFolder(), 'live');
+  const site = createTestSite({}, { deploy: { path: live } });
   async function deploy(number) {
-    site.write({ 'content/a.md': post({}, `Edition ${number}. ${'Words. '.repeat(2000)}`) });
+    site.write({ 'content/a.md': formatPost({}, `Edition ${number}. ${'Words. '.repeat(2000)}`) });
     expect(await publish({ root: site.root }, new Problems())).toBeDefined();
   }
   await deploy(0);
   const stop = new Int32Array(new SharedArrayBuffer(4));
-  const reader = new Worker(READER, { eval: true, workerData: { live, stop } });
+  const reader = new Worker(READER_SCRIPT, { eval: true, workerData: { live, stop } });
   onTestFinished(() => reader.terminate());
   const report = new Promise((resolve) => reader.once('message', resolve));
   for (let number = 1; number <= 20; number++) await deploy(number);
@@ -53,24 +53,27 @@ test('a reader that polls during 20 deploys to a folder never gets a missing or 
 });
 
 test('a dry run says what would change, and changes and pings nothing', async () => {
-  const [live, companion] = [join(folderWith(), 'live'), await startRecorder()];
-  const site = siteWith({ 'content/a.md': post() }, { deploy: { path: live }, companion: { url: companion.url } });
-  expect((await publishing(site, '--dry-run')).stdout).toMatch(/^write +posts\/a\/index.html$.*new +https:/ms);
+  const [live, companion] = [join(createTempFolder(), 'live'), await startRecorder()];
+  const site = createTestSite(
+    { 'content/a.md': formatPost() },
+    { deploy: { path: live }, companion: { url: companion.url } },
+  );
+  expect((await runPublish(site, '--dry-run')).stdout).toMatch(/^write +posts\/a\/index.html$.*new +https:/ms);
   expect([existsSync(live), companion.requests]).toEqual([false, []]);
 
-  await publishing(site);
+  await runPublish(site);
   const before = readFiles(`${live}/`);
-  site.write({ 'content/a.md': post({ draft: true }) });
-  expect((await publishing(site, '--dry-run')).stdout).toMatch(/^delete +posts\/a\/index.html$/m);
+  site.write({ 'content/a.md': formatPost({ draft: true }) });
+  expect((await runPublish(site, '--dry-run')).stdout).toMatch(/^delete +posts\/a\/index.html$/m);
   expect(readFiles(`${live}/`)).toEqual(before);
 });
 
 test("a folder that holds files of the user's is updated in place, and keeps them", async () => {
-  const live = folderWith({ CNAME: 'blog.example' });
-  const site = siteWith({ 'content/a.md': post() }, { deploy: { path: live } });
-  await publishing(site);
-  site.write({ 'content/a.md': post({ slug: 'b' }) });
-  expect(await publishing(site)).toMatchObject({ status: 0 });
+  const live = createTempFolder({ CNAME: 'blog.example' });
+  const site = createTestSite({ 'content/a.md': formatPost() }, { deploy: { path: live } });
+  await runPublish(site);
+  site.write({ 'content/a.md': formatPost({ slug: 'b' }) });
+  expect(await runPublish(site)).toMatchObject({ status: 0 });
   expect(lstatSync(live).isDirectory()).toBe(true);
   const files = Object.keys(readFiles(live));
   expect(files).toEqual(expect.arrayContaining(['CNAME', 'posts/b/index.html']));
@@ -79,8 +82,11 @@ test("a folder that holds files of the user's is updated in place, and keeps the
 
 test('the companion and the hub are pinged after the deploy, and a failed ping is a warning', async () => {
   const [companion, hub] = [await startRecorder(), await startRecorder(500)];
-  const site = siteWith({ 'content/a.md': post() }, { companion: { url: companion.url }, feeds: { hub: hub.url } });
-  const { status, stderr } = await publishing(site);
+  const site = createTestSite(
+    { 'content/a.md': formatPost() },
+    { companion: { url: companion.url }, feeds: { hub: hub.url } },
+  );
+  const { status, stderr } = await runPublish(site);
   expect(status).toBe(0);
   // On a slow machine, progress lines come before the messages.
   const messages = stderr.replace(/^\w+: \d+ of \d+\n/gm, '');
@@ -97,15 +103,15 @@ test('the companion and the hub are pinged after the deploy, and a failed ping i
 });
 
 test('publish needs a url, and refuses to rename a live post without its id', async () => {
-  const site = siteWith({ 'content/a.md': post() }, { url: undefined });
-  expect(await publishing(site)).toMatchObject({ status: 1, stderr: expect.stringContaining('without a `url`') });
+  const site = createTestSite({ 'content/a.md': formatPost() }, { url: undefined });
+  expect(await runPublish(site)).toMatchObject({ status: 1, stderr: expect.stringContaining('without a `url`') });
   expect(site.has('.')).toBe(false);
 
   site.configure({});
   site.commit();
-  await publishing(site);
+  await runPublish(site);
   renameSync(join(site.root, 'content/a.md'), join(site.root, 'content/b.md'));
-  expect(await publishing(site)).toMatchObject({
+  expect(await runPublish(site)).toMatchObject({
     status: 1,
     stderr: expect.stringContaining('`id: fecccc97532467ad`'),
   });
@@ -115,9 +121,9 @@ test('publish needs a url, and refuses to rename a live post without its id', as
 test('assetsUrl moves every link to media and theme files, and no other', async () => {
   const site = await buildSite(
     {
-      'content/a.md': post({ photo: 'a.jpg', attachments: ['a.mp3'] }, '![](a.jpg) [x](a.mp3) [home](/)'),
+      'content/a.md': formatPost({ photo: 'a.jpg', attachments: ['a.mp3'] }, '![](a.jpg) [x](a.mp3) [home](/)'),
       'content/profile.md': '---\navatar: a.jpg\n---\n',
-      'content/a.jpg': await jpeg(),
+      'content/a.jpg': await createJpeg(),
       'content/a.mp3': 'Sound',
     },
     { url: 'https://x.example/blog/', assetsUrl: 'https://cdn.example/b' },
@@ -135,8 +141,8 @@ test('assetsUrl moves every link to media and theme files, and no other', async 
 });
 
 test('init can write a GitHub Pages workflow with the whole history, a cache and a daily run', async () => {
-  const cwd = folderWith({ 'package.json': '{}' });
-  await tentpost(['init', '--github-pages'], { cwd });
+  const cwd = createTempFolder({ 'package.json': '{}' });
+  await runTentpost(['init', '--github-pages'], { cwd });
   const { on, jobs } = parse(readFileSync(join(cwd, '.github/workflows/publish.yml'), 'utf8'));
   expect(on.schedule[0].cron).toMatch(/^\d+ \d+ \* \* \*$/);
   const { steps } = jobs.publish;
@@ -148,16 +154,16 @@ test('init can write a GitHub Pages workflow with the whole history, a cache and
     .replace(/.*tentpost /, '')
     .replace(/"\$\{\{.*\}\}"/, 'https://me.example/blog')
     .split(' ');
-  expect((await tentpost(args, { cwd })).status).toBe(0);
+  expect((await runTentpost(args, { cwd })).status).toBe(0);
   for (const action of ['actions/cache', 'actions/upload-pages-artifact']) {
     expect(existsSync(join(cwd, steps.find(({ uses }) => uses?.startsWith(action)).with.path))).toBe(true);
   }
 });
 
 test('a damaged live image is repaired by the next deploy', async () => {
-  const live = join(folderWith(), 'live');
-  const files = { 'content/a.md': post({}, '![](a.jpg)'), 'content/a.jpg': await jpeg() };
-  const { root } = siteWith(files, { deploy: { path: live } });
+  const live = join(createTempFolder(), 'live');
+  const files = { 'content/a.md': formatPost({}, '![](a.jpg)'), 'content/a.jpg': await createJpeg() };
+  const { root } = createTestSite(files, { deploy: { path: live } });
   for (let release = 0; release < 3; release++) await publish({ root }, new Problems());
   const picture = join(
     live,

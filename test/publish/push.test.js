@@ -2,29 +2,29 @@ import { existsSync, readdirSync, rmSync, statSync, utimesSync, writeFileSync } 
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { expect, test } from 'vitest';
-import { folderWith, readFiles } from '../support/folders.js';
-import { jpeg } from '../support/pictures.js';
-import { git, post, run, tentpost } from '../support/sites.js';
-import { serverAndSite } from './server.js';
+import { createTempFolder, readFiles } from '../support/folders.js';
+import { createJpeg } from '../support/pictures.js';
+import { formatPost, runProgram, runTentpost, runTestGit } from '../support/sites.js';
+import { createRemoteAndSite } from './server.js';
 
 test('a push publishes a new post, an edit, a deletion and a revert, and a broken one is rejected', async () => {
-  const { site, home, live, push, read, tip } = await serverAndSite({
-    'content/p.md': post({ photo: 'p.jpg' }),
-    'content/p.jpg': await jpeg(),
+  const { site, home, live, push, read, tip } = await createRemoteAndSite({
+    'content/p.md': formatPost({ photo: 'p.jpg' }),
+    'content/p.jpg': await createJpeg(),
   });
   const first = await push();
   expect(first.output).toMatch(/remote: Live at https:\/\/blog.example\/.*new +https:\/\/blog.example\/posts\/a\//s);
   const picture = join(live, /\/media\/[^"]+\.jpg/.exec(read('posts/p/index.html'))[0].split(' ')[0]);
   const { ino } = statSync(picture);
 
-  site.write({ 'content/a.md': post({ id: 'a' }, 'Second words') });
+  site.write({ 'content/a.md': formatPost({ id: 'a' }, 'Second words') });
   site.commit();
   expect((await push()).output).toMatch(/updated +https:\/\/blog.example\/posts\/a\//);
   expect(read('posts/a/index.html')).toContain('Second words');
   expect(statSync(picture).ino).toBe(ino);
 
   const [before, accepted] = [readFiles(`${live}/`), tip()];
-  site.write({ 'content/b.md': post({ date: 'soon' }) });
+  site.write({ 'content/b.md': formatPost({ date: 'soon' }) });
   site.commit();
   const broken = await push();
   expect(broken.status).toBe(1);
@@ -37,7 +37,7 @@ test('a push publishes a new post, an edit, a deletion and a revert, and a broke
   expect(existsSync(join(live, 'posts/a'))).toBe(false);
 
   site.git('checkout', 'HEAD~2', '--', 'content/a.md');
-  site.write({ 'content/c.md': post() });
+  site.write({ 'content/c.md': formatPost() });
   site.commit();
   await push();
   site.git('revert', '--no-edit', 'HEAD');
@@ -50,10 +50,10 @@ test('a push publishes a new post, an edit, a deletion and a revert, and a broke
 });
 
 test('another branch publishes nothing, even if it is broken, and main cannot be deleted', async () => {
-  const { site, push, read } = await serverAndSite();
+  const { site, push, read } = await createRemoteAndSite();
   await push();
   site.git('switch', '-qc', 'idea');
-  site.write({ 'content/a.md': post({ date: 'soon' }) });
+  site.write({ 'content/a.md': formatPost({ date: 'soon' }) });
   site.commit();
   expect(await push('idea')).toMatchObject({ status: 0, output: expect.stringContaining('Nothing was published') });
   expect(await push(':main')).toMatchObject({ status: 1, output: expect.stringContaining('cannot be deleted') });
@@ -61,11 +61,11 @@ test('another branch publishes nothing, even if it is broken, and main cannot be
 });
 
 test('pushes that arrive together end on the newest commit', async () => {
-  const { site, startPush, push, read, tip } = await serverAndSite();
+  const { site, startPush, push, read, tip } = await createRemoteAndSite();
   await push();
   const commits = new Map();
   for (const words of ['One', 'Two', 'Three']) {
-    site.write({ 'content/a.md': post({ id: 'a' }, `Words ${words}`) });
+    site.write({ 'content/a.md': formatPost({ id: 'a' }, `Words ${words}`) });
     site.commit();
     commits.set(site.git('rev-parse', 'HEAD').trim(), `Words ${words}`);
   }
@@ -80,7 +80,7 @@ test('pushes that arrive together end on the newest commit', async () => {
 /**
  * Writes a config that pauses the server's build. `begun` waits until the build has paused, and `resume` releases it.
  */
-function pauseIn(site, home) {
+function installBuildPause(site, home) {
   const [begun, resumed] = [join(home, 'begun'), join(home, 'resumed')];
   site.write({
     'tentpost.config.mjs': `import { existsSync, writeFileSync } from 'node:fs';
@@ -95,12 +95,12 @@ function pauseIn(site, home) {
 }
 
 test('a push is accepted although an older one finished while it waited', async () => {
-  const { site, home, push, read } = await serverAndSite();
-  const pause = pauseIn(site, home);
+  const { site, home, push, read } = await createRemoteAndSite();
+  const pause = installBuildPause(site, home);
   site.commit();
   const older = push();
   await pause.begun();
-  site.write({ 'content/a.md': post({ id: 'a' }, 'Newer words') });
+  site.write({ 'content/a.md': formatPost({ id: 'a' }, 'Newer words') });
   site.commit();
   const newer = push();
   await delay(500);
@@ -111,10 +111,10 @@ test('a push is accepted although an older one finished while it waited', async 
 });
 
 test('if the pusher hangs up during the build, the site does not fall behind the branch', async () => {
-  const { site, home, live, startPush, push, tip } = await serverAndSite();
+  const { site, home, live, startPush, push, tip } = await createRemoteAndSite();
   await push();
-  const pause = pauseIn(site, home);
-  site.write({ 'content/b.md': post() });
+  const pause = installBuildPause(site, home);
+  site.write({ 'content/b.md': formatPost() });
   site.commit();
   const { child, ended } = startPush();
   await pause.begun();
@@ -126,7 +126,7 @@ test('if the pusher hangs up during the build, the site does not fall behind the
 });
 
 test('the locks of a git that was killed while it moved the branch need no clean-up', async () => {
-  const { bare, push } = await serverAndSite();
+  const { bare, push } = await createRemoteAndSite();
   for (const lock of ['HEAD.lock', 'refs/heads/main.lock']) {
     writeFileSync(join(bare, lock), '');
     utimesSync(join(bare, lock), 0, 0);
@@ -135,7 +135,7 @@ test('the locks of a git that was killed while it moved the branch need no clean
 });
 
 test("a forced push keeps to git's rules, and cannot hide a rename", async () => {
-  const { site, bare, push } = await serverAndSite({ 'content/old.md': post({}, 'Words that move') });
+  const { site, bare, push } = await createRemoteAndSite({ 'content/old.md': formatPost({}, 'Words that move') });
   await push();
   site.git('mv', 'content/old.md', 'content/new.md');
   site.git('commit', '-q', '--amend', '--no-edit');
@@ -143,16 +143,16 @@ test("a forced push keeps to git's rules, and cannot hide a rename", async () =>
   expect(refused.status).toBe(1);
   const [, line] = /content\/new.md:1: error: .*posts\/old\/.*\n.*Add the line `(id: \S+)`/.exec(refused.output);
 
-  site.write({ 'content/new.md': post({}, 'Words that move').replace('\n', `\n${line}\n`) });
+  site.write({ 'content/new.md': formatPost({}, 'Words that move').replace('\n', `\n${line}\n`) });
   site.git('commit', '-qa', '--amend', '--no-edit');
-  git(bare, ['config', 'receive.denyNonFastForwards', 'true']);
+  runTestGit(bare, ['config', 'receive.denyNonFastForwards', 'true']);
   expect(await push('+main')).toMatchObject({ status: 1, output: expect.stringContaining('non-fast-forward') });
-  git(bare, ['config', 'receive.denyNonFastForwards', 'false']);
+  runTestGit(bare, ['config', 'receive.denyNonFastForwards', 'false']);
   expect((await push('+main')).output).toMatch(/updated +https:\/\/blog.example\/posts\/new\//);
 });
 
 test('a rename without its id is refused with the line to add', async () => {
-  const { site, push, read } = await serverAndSite({ 'content/old.md': post({}, 'Words that move') });
+  const { site, push, read } = await createRemoteAndSite({ 'content/old.md': formatPost({}, 'Words that move') });
   await push();
   site.git('mv', 'content/old.md', 'content/new.md');
   site.commit();
@@ -161,20 +161,20 @@ test('a rename without its id is refused with the line to add', async () => {
   const [, line] = /error: This was content\/old.md.*\n.*Add the line `(id: \S+)`/.exec(refused.output);
   expect(refused.output).not.toContain('warning');
 
-  site.write({ 'content/new.md': post({}, 'Words that move').replace('\n', `\n${line}\n`) });
+  site.write({ 'content/new.md': formatPost({}, 'Words that move').replace('\n', `\n${line}\n`) });
   site.git('commit', '-qa', '--amend', '--no-edit');
   expect((await push()).output).toMatch(/updated +https:\/\/blog.example\/posts\/new\//);
   expect(JSON.parse(read('tentpost.json')).deleted).toEqual([]);
 });
 
 test('the cron line publishes a scheduled post once it is due, and is silent otherwise', async () => {
-  const { site, live, setUp, push } = await serverAndSite();
+  const { site, live, setUp, push } = await createRemoteAndSite();
   const [, line] = /^ {2}\* \* \* \* \* (.*)$/m.exec(setUp.stdout);
-  const cron = () => run('env', ['-i', 'sh', '-c', line]);
+  const cron = () => runProgram('env', ['-i', 'sh', '-c', line]);
   expect(await cron()).toEqual({ status: 0, stdout: '', stderr: '' });
 
   const due = Date.now() + 8000;
-  site.write({ 'content/later.md': post({ date: new Date(due).toISOString() }) });
+  site.write({ 'content/later.md': formatPost({ date: new Date(due).toISOString() }) });
   site.commit();
   await push();
   // On a machine so slow that the push outlasts the wait, the push itself publishes the post.
@@ -186,13 +186,13 @@ test('the cron line publishes a scheduled post once it is due, and is silent oth
 });
 
 test("the site's packages are installed once, and Tentpost is the server's", async () => {
-  const plugin = folderWith({
+  const plugin = createTempFolder({
     'package.json':
       '{ "name": "site-title", "version": "1.0.0", "type": "module", "main": "index.js", "peerDependencies": { "tentpost": "*" } }',
     'index.js': "export default 'From a package';",
   });
-  const tarball = (await run('npm', ['pack', '--silent'], { cwd: plugin })).stdout.trim();
-  const { site, push, read } = await serverAndSite({
+  const tarball = (await runProgram('npm', ['pack', '--silent'], { cwd: plugin })).stdout.trim();
+  const { site, push, read } = await createRemoteAndSite({
     'vendor/title.tgz': Buffer.from(readFiles(plugin)[tarball], 'latin1'),
     'package.json': JSON.stringify({
       dependencies: { tentpost: 'file:../elsewhere.tgz', 'site-title': 'file:vendor/title.tgz' },
@@ -207,7 +207,7 @@ test("the site's packages are installed once, and Tentpost is the server's", asy
   expect((await push()).output).toMatch(/Installing.*Live at/s);
   expect(read('index.html')).toContain('From a package');
 
-  site.write({ 'content/b.md': post() });
+  site.write({ 'content/b.md': formatPost() });
   site.commit();
   expect((await push()).output).toMatch(/^remote: Live at/);
 
@@ -218,50 +218,50 @@ test("the site's packages are installed once, and Tentpost is the server's", asy
 
 test('after kill -9 at any point the old or the new site is whole, and the next push needs no clean-up', async () => {
   const names = Array.from({ length: 40 }, (_, number) => `p${number}`);
-  const edition = (mark) =>
-    Object.fromEntries(names.map((name) => [`content/${name}.md`, post({}, `${name} edition-${mark}-`)]));
-  const { site, startPush, push, read } = await serverAndSite(edition(0));
+  const createPostsVersion = (version) =>
+    Object.fromEntries(names.map((name) => [`content/${name}.md`, formatPost({}, `${name} edition-${version}-`)]));
+  const { site, startPush, push, read } = await createRemoteAndSite(createPostsVersion(0));
   await push();
-  const editions = () =>
+  const readLiveVersions = () =>
     new Set(
       names
         .flatMap((name) => [`posts/${name}/index.html`, 'feed.xml'])
         .map((file) => /edition-(\d+)-/.exec(read(file))[1]),
     );
 
-  site.write(edition(1));
+  site.write(createPostsVersion(1));
   site.commit();
   const started = performance.now();
   await push();
-  const length = performance.now() - started;
+  const pushDurationMs = performance.now() - started;
 
   let killed = 0;
   // The kills are spread over the whole push, and are densest at the end, where files are written and the link is
   // switched.
-  for (const [index, share] of [0.1, 0.35, 0.55, 0.65, 0.72, 0.79, 0.86, 0.93].entries()) {
-    site.write(edition(index + 2));
+  for (const [index, fraction] of [0.1, 0.35, 0.55, 0.65, 0.72, 0.79, 0.86, 0.93].entries()) {
+    site.write(createPostsVersion(index + 2));
     site.commit();
     const { child, ended } = startPush();
-    await Promise.race([ended, delay(length * share)]);
+    await Promise.race([ended, delay(pushDurationMs * fraction)]);
     if (child.exitCode === null) process.kill(-child.pid, 'SIGKILL');
     if ((await ended).status === null) killed++;
-    expect(editions().size).toBe(1);
+    expect(readLiveVersions().size).toBe(1);
   }
   expect(killed).toBeGreaterThan(0);
 
-  site.write(edition(99));
+  site.write(createPostsVersion(99));
   site.commit();
   expect(await push()).toMatchObject({ status: 0 });
   await site.build();
-  expect(editions()).toEqual(new Set(['99']));
+  expect(readLiveVersions()).toEqual(new Set(['99']));
   expect(read('.tentpost-files')).toBe(site.read('.tentpost-files'));
 });
 
 test('remote init destroys nothing, and can be run twice', async () => {
-  const home = folderWith({ 'www/index.html': 'Mine', 'notes/a.txt': 'Mine' });
-  git(home, ['init', '-q', '--bare', 'hooked.git']);
-  const init = (bare, deploy) => tentpost(['remote', 'init', bare, '--deploy', deploy], { cwd: home });
-  await run('sh', ['-c', 'echo mine > hooked.git/hooks/post-receive'], { cwd: home });
+  const home = createTempFolder({ 'www/index.html': 'Mine', 'notes/a.txt': 'Mine' });
+  runTestGit(home, ['init', '-q', '--bare', 'hooked.git']);
+  const init = (bare, deploy) => runTentpost(['remote', 'init', bare, '--deploy', deploy], { cwd: home });
+  await runProgram('sh', ['-c', 'echo mine > hooked.git/hooks/post-receive'], { cwd: home });
   expect((await init('blog.git', 'www')).stderr).toContain('already holds something');
   expect((await init('notes', 'live')).stderr).toContain('neither empty nor a bare git repository');
   expect((await init('hooked.git', 'live')).stderr).toContain('a hook of your own');

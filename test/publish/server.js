@@ -3,27 +3,27 @@ import { once } from 'node:events';
 import { chmodSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
-import { folderWith } from '../support/folders.js';
-import { git, gitEnv, post, siteWith, tentpost } from '../support/sites.js';
+import { createTempFolder } from '../support/folders.js';
+import { createTestSite, formatPost, gitEnv, runTentpost, runTestGit } from '../support/sites.js';
 
 /**
  * A script that stands in for ssh. It runs the command as sshd would: with no login shell, and with only the system's
  * PATH.
  */
-const SSH = '#!/bin/sh\nshift\nexec env -i PATH=/usr/bin:/bin HOME="$SERVER_HOME" sh -c "$*"\n';
+const FAKE_SSH = '#!/bin/sh\nshift\nexec env -i PATH=/usr/bin:/bin HOME="$SERVER_HOME" sh -c "$*"\n';
 
 /**
  * Sets up a git remote with `tentpost remote init`, and a site that pushes to it. `bare` is the remote's repository and
  * `live` the published folder. Both names contain spaces, to test quoting.
  */
-export async function serverAndSite(files = {}, config = {}) {
-  const home = folderWith({ ssh: SSH });
+export async function createRemoteAndSite(files = {}, config = {}) {
+  const home = createTempFolder({ ssh: FAKE_SSH });
   chmodSync(join(home, 'ssh'), 0o755);
   const [bare, live] = [join(home, "it's a blog.git"), join(home, 'www/my blog')];
-  const setUp = await tentpost(['remote', 'init', bare, '--deploy', live]);
+  const setUp = await runTentpost(['remote', 'init', bare, '--deploy', live]);
   expect(setUp.status, setUp.stderr).toBe(0);
 
-  const site = siteWith({ 'content/a.md': post({ id: 'a' }, 'First words'), ...files }, config);
+  const site = createTestSite({ 'content/a.md': formatPost({ id: 'a' }, 'First words'), ...files }, config);
   site.commit();
   const env = { ...process.env, ...gitEnv, GIT_SSH: join(home, 'ssh'), GIT_SSH_VARIANT: 'simple', SERVER_HOME: home };
 
@@ -48,6 +48,6 @@ export async function serverAndSite(files = {}, config = {}) {
     startPush,
     push: (...args) => startPush(site.root, ...args).ended,
     read: (file) => readFileSync(join(live, file), 'utf8'),
-    tip: () => git(bare, ['rev-parse', 'main']).trim(),
+    tip: () => runTestGit(bare, ['rev-parse', 'main']).trim(),
   };
 }

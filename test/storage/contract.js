@@ -6,12 +6,12 @@ import { buffer } from 'node:stream/consumers';
 import { beforeEach, expect, test } from 'vitest';
 import { uploadSite } from '../../src/publish/upload.ts';
 import { withTempDir } from '../../src/storage/temp-dir.ts';
-import { folderWith } from '../support/folders.js';
+import { createTempFolder } from '../support/folders.js';
 import { PAGE_SIZE } from '../support/swift.js';
-import { contentsOf, faultOf, get, intercepted, keysOf, put, uploadsOf } from './helpers.js';
+import { createUploads, expectUserError, get, interceptWrites, listKeys, put, readContents } from './helpers.js';
 
 const ODD_NAMES = ['a b', 'a+b', 'a%20b', '100%', '%2e%2e', 'a#b', 'a?b=c&d', "(it's)*!", '<a>"b"', ' edge ', '...'];
-const SCRIPTS = ['こんにちは', 'مرحبا', '🏕️', 'caf\u00e9'];
+const NON_ASCII_NAMES = ['こんにちは', 'مرحبا', '🏕️', 'caf\u00e9'];
 const BAD_PATHS = [
   [],
   [''],
@@ -26,7 +26,7 @@ const BAD_PATHS = [
 ];
 
 /** Declares the tests that every storage back end must pass. `open` must return an empty store. */
-export function storageContract(open) {
+export function testStorageContract(open) {
   let storage;
   beforeEach(async () => {
     storage = await open();
@@ -43,7 +43,7 @@ export function storageContract(open) {
     for (const { modified } of described) expect(Math.abs(modified - Date.now())).toBeLessThan(600_000);
 
     await storage.delete(['a', 'b.txt']);
-    expect(await keysOf(storage)).toEqual([]);
+    expect(await listKeys(storage)).toEqual([]);
   });
 
   test('a missing file is undefined, and so is a folder', async () => {
@@ -53,12 +53,12 @@ export function storageContract(open) {
       expect(await storage.stat(path)).toBeUndefined();
       await storage.delete(path);
     }
-    expect(await contentsOf(storage)).toEqual({ 'a/b': '' });
+    expect(await readContents(storage)).toEqual({ 'a/b': '' });
   });
 
   test('takes a large file, a Node stream and a web stream', async () => {
     const bytes = randomBytes(3 << 20);
-    const file = join(folderWith({ large: bytes }), 'large');
+    const file = join(createTempFolder({ large: bytes }), 'large');
     for (const content of [{ file }, Readable.from([bytes]), new Blob([bytes]).stream()]) {
       await storage.write(['large'], content);
       expect((await buffer(await storage.read(['large']))).equals(bytes)).toBe(true);
@@ -73,74 +73,77 @@ export function storageContract(open) {
       throw new Error('Cut off.');
     }
     await expect(storage.write(['a'], broken())).rejects.toThrow('Cut off.');
-    expect(await faultOf(storage.write(['a'], { file: join(folderWith(), 'none') }))).toContain('ENOENT');
-    expect(await contentsOf(storage)).toEqual({ a: 'old' });
+    expect(await expectUserError(storage.write(['a'], { file: join(createTempFolder(), 'none') }))).toContain('ENOENT');
+    expect(await readContents(storage)).toEqual({ a: 'old' });
   });
 
   test('keeps odd names as they are', async () => {
-    const files = Object.fromEntries([...ODD_NAMES, ...SCRIPTS].map((name) => [`${name}/${name}`, name]));
+    const files = Object.fromEntries([...ODD_NAMES, ...NON_ASCII_NAMES].map((name) => [`${name}/${name}`, name]));
     await Promise.all(Object.entries(files).map(([key, content]) => put(storage, key, content)));
-    expect(await contentsOf(storage)).toEqual(files);
+    expect(await readContents(storage)).toEqual(files);
     for (const name of ['a b', 'a+b', 'a?b=c&d', '🏕️']) {
-      expect(await keysOf(storage, [name])).toEqual([`${name}/${name}`]);
+      expect(await listKeys(storage, [name])).toEqual([`${name}/${name}`]);
     }
   });
 
   test('refuses an invalid path', async () => {
     for (const path of BAD_PATHS) {
-      const works = [
+      const operations = [
         storage.write(path, Buffer.from('a')),
         storage.read(path),
         storage.stat(path),
         storage.delete(path),
       ];
-      for (const fault of await Promise.all(works.map(faultOf))) expect(fault).toContain('cannot be stored');
+      for (const message of await Promise.all(operations.map(expectUserError)))
+        expect(message).toContain('cannot be stored');
     }
-    expect(await faultOf(keysOf(storage, ['..']))).toContain('cannot be stored');
-    expect(await keysOf(storage)).toEqual([]);
+    expect(await expectUserError(listKeys(storage, ['..']))).toContain('cannot be stored');
+    expect(await listKeys(storage)).toEqual([]);
   });
 
   test('lists more than a page, and only the folder asked for', async () => {
     const keys = Array.from({ length: PAGE_SIZE * 2 + 5 }, (_, index) => `a/${index} +%&é`).sort();
     await Promise.all([...keys, 'ab/c'].map((key) => put(storage, key, '')));
-    expect(await keysOf(storage, ['a'])).toEqual(keys);
-    expect(await keysOf(storage)).toEqual([...keys, 'ab/c']);
-    expect(await keysOf(storage, ['none'])).toEqual([]);
+    expect(await listKeys(storage, ['a'])).toEqual(keys);
+    expect(await listKeys(storage)).toEqual([...keys, 'ab/c']);
+    expect(await listKeys(storage, ['none'])).toEqual([]);
   });
 
   test('copies a file into a temporary directory', async () => {
     await put(storage, 'a/b.jpg', 'photo');
-    await withTempDir(async (workbench) => {
-      const copy = await workbench.copyFromStorage(storage, ['a', 'b.jpg']);
+    await withTempDir(async (tempDir) => {
+      const copy = await tempDir.copyFromStorage(storage, ['a', 'b.jpg']);
       expect(copy).toMatch(/\/b\.jpg$/);
       expect(readFileSync(copy, 'utf8')).toBe('photo');
-      expect(await faultOf(workbench.copyFromStorage(storage, ['c']))).toContain('There is no "c"');
+      expect(await expectUserError(tempDir.copyFromStorage(storage, ['c']))).toContain('There is no "c"');
     });
   });
 
   test('an upload restores lost or altered files, and deletes only its own', async () => {
     const site = { 'a.html': 'a', 'b.html': 'b', 'c.html': 'c' };
     await put(storage, 'theirs.html', 'theirs');
-    await uploadSite(storage, uploadsOf({ ...site, 'old.html': 'old' }));
+    await uploadSite(storage, createUploads({ ...site, 'old.html': 'old' }));
     await storage.delete(['a.html']);
     await put(storage, 'b.html', 'x');
 
-    expect(await uploadSite(storage, uploadsOf(site))).toEqual({
+    expect(await uploadSite(storage, createUploads(site))).toEqual({
       changed: ['a.html', 'b.html'],
       removed: ['old.html'],
     });
-    expect(await contentsOf(storage)).toEqual({ ...site, 'theirs.html': 'theirs' });
-    expect(await uploadSite(storage, uploadsOf(site))).toEqual({ changed: [], removed: [] });
+    expect(await readContents(storage)).toEqual({ ...site, 'theirs.html': 'theirs' });
+    expect(await uploadSite(storage, createUploads(site))).toEqual({ changed: [], removed: [] });
   });
 
   test('after an interrupted upload, uploading a different site leaves exactly that site', async () => {
     await put(storage, 'theirs.xml', 'theirs');
-    const cut = intercepted(storage, (_, key, perform) => (key.endsWith('.xml') ? Promise.reject('cut') : perform()));
-    const first = uploadsOf({ 'a.jpg': 'a', 'b.html': 'b', 'theirs.xml': 'ours', 'site.json': '1' });
-    await expect(uploadSite(cut, first)).rejects.toBe('cut');
+    const interrupted = interceptWrites(storage, (_, key, perform) =>
+      key.endsWith('.xml') ? Promise.reject('cut') : perform(),
+    );
+    const first = createUploads({ 'a.jpg': 'a', 'b.html': 'b', 'theirs.xml': 'ours', 'site.json': '1' });
+    await expect(uploadSite(interrupted, first)).rejects.toBe('cut');
 
     const second = { 'c.html': 'c', 'site.json': '2' };
-    expect((await uploadSite(storage, uploadsOf(second))).removed).toEqual(['a.jpg', 'b.html']);
-    expect(await contentsOf(storage)).toEqual({ ...second, 'theirs.xml': 'theirs' });
+    expect((await uploadSite(storage, createUploads(second))).removed).toEqual(['a.jpg', 'b.html']);
+    expect(await readContents(storage)).toEqual({ ...second, 'theirs.xml': 'theirs' });
   });
 }

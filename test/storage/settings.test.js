@@ -3,7 +3,7 @@ import { deployTargetSchema } from '../../src/config/deploy-target.ts';
 import { validate } from '../../src/config/validate.ts';
 import { openStorage } from '../../src/storage/open.ts';
 import { buildBucketUrl } from '../../src/storage/s3.ts';
-import { faultOf } from './helpers.js';
+import { expectUserError } from './helpers.js';
 
 test('a target is a folder unless it says otherwise, and a prefix loses its outer slashes', () => {
   expect(validate(deployTargetSchema, { path: 'out' })).toEqual({ value: { path: 'out' } });
@@ -37,9 +37,9 @@ test.each([
   ['Swift needs OS_PROJECT_NAME', SWIFT, { OS_AUTH_URL: URL, OS_USERNAME: 'a', OS_PASSWORD: 'hush' }],
   ['Swift needs OS_APPLICATION_CREDENTIAL_ID', SWIFT, { OS_AUTH_URL: URL, OS_APPLICATION_CREDENTIAL_SECRET: 'hush' }],
 ])('opening fails with: %s', async (cause, target, env) => {
-  const fault = await faultOf(openStorage(target, '.', env));
-  expect(fault).toContain(cause);
-  expect(fault).not.toContain('hush');
+  const message = await expectUserError(openStorage(target, '.', env));
+  expect(message).toContain(cause);
+  expect(message).not.toContain('hush');
 });
 
 test("a bucket is in the host's name only at Amazon, and only without a dot", () => {

@@ -7,15 +7,15 @@ import { onTestFinished } from 'vitest';
 import { assembleCompanion } from '../../src/companion/server/companion.ts';
 import { sql } from '../../src/companion/store/database.ts';
 import { configSchema } from '../../src/config/schema.ts';
-import { emptyDatabase } from './databases.js';
-import { folderWith } from './folders.js';
-import { cacheHashesOf, startWithReusedSecrets } from './secrets.js';
-import { post, siteWith } from './sites.js';
+import { openEmptyDatabase } from './databases.js';
+import { createTempFolder } from './folders.js';
+import { cachePasswordHashes, startWithReusedSecrets } from './secrets.js';
+import { createTestSite, formatPost } from './sites.js';
 import { serveFolder } from './static-host.js';
 
 /** The owner's password in every companion that `startBlog` starts. */
 export const PASSWORD = 'correct horse battery';
-cacheHashesOf(PASSWORD);
+cachePasswordHashes(PASSWORD);
 
 /**
  * Serves a `(Request) => Response` handler on loopback until the test ends. Returns `{ url, handler, close }`, whose
@@ -39,8 +39,8 @@ async function resolveLoopbackOnly(hostname) {
 }
 
 /** Returns the text of a post file that is dated now. */
-export function freshPost(front, body) {
-  return post({ date: new Date().toISOString(), ...front }, body);
+export function formatFreshPost(frontMatter, body) {
+  return formatPost({ date: new Date().toISOString(), ...frontMatter }, body);
 }
 
 /**
@@ -48,31 +48,34 @@ export function freshPost(front, body) {
  * The blog's username is `me`. With `split`, the site is served by a separate static host. Any other option overrides
  * the companion's option of that name. Until `start` is called, jobs run only in `work`, `retry` and `publish`.
  */
-export async function startBlog({ files = {}, config = {}, split = false, plugins, ...setup } = {}) {
-  const site = siteWith({ 'content/profile.md': '---\nname: The Blog\nusername: me\n---\nAbout tents.', ...files });
+export async function startBlog({ files = {}, config = {}, split = false, plugins, ...overrides } = {}) {
+  const site = createTestSite({
+    'content/profile.md': '---\nname: The Blog\nusername: me\n---\nAbout tents.',
+    ...files,
+  });
   const server = await serveHandler();
   const siteUrl = split ? await serveFolder(site.outDir) : server.url;
-  const keys = { url: siteUrl, ...config, companion: { url: server.url, ...config.companion } };
-  site.configure(keys);
+  const configKeys = { url: siteUrl, ...config, companion: { url: server.url, ...config.companion } };
+  site.configure(configKeys);
   site.commit();
   await site.build();
 
   const log = [];
   const options = {
-    config: configSchema.parse({ ...keys, plugins }),
-    database: setup.database ?? (await emptyDatabase()),
+    config: configSchema.parse({ ...configKeys, plugins }),
+    database: overrides.database ?? (await openEmptyDatabase()),
     siteDir: site.outDir,
     root: site.root,
-    dataDir: folderWith(),
+    dataDir: createTempFolder(),
     password: PASSWORD,
     allowPrivateNetwork: true,
     resolve: resolveLoopbackOnly,
     log: (line) => log.push(line),
-    ...setup,
+    ...overrides,
   };
   // A database that the test passes in gets no reused secrets, so its companion generates its own keys.
   const open = () => assembleCompanion(options);
-  const companion = await (setup.database ? open() : startWithReusedSecrets(options.database, open));
+  const companion = await (overrides.database ? open() : startWithReusedSecrets(options.database, open));
   onTestFinished(() => companion.close());
   server.handler = companion.fetch;
   await companion.work();

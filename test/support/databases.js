@@ -1,6 +1,6 @@
 import { inject, onTestFinished } from 'vitest';
 import { openDatabase } from '../../src/companion/store/open.ts';
-import { folderWith } from './folders.js';
+import { createTempFolder } from './folders.js';
 import { createDatabase } from './postgres.js';
 import { describeWith } from './switches.js';
 
@@ -17,27 +17,27 @@ export function describeWithPostgres(name, suite) {
 }
 
 /** Creates a database on the shared server and returns its URL. `options` is SQL to append to CREATE DATABASE. */
-export function emptyPostgres(options) {
+export function createEmptyPostgres(options) {
   return createDatabase(inject('postgresUrl'), options);
 }
 
 /** Creates an empty store and returns its location: a folder for SQLite, or a URL for PostgreSQL. */
-export async function emptyStore() {
-  return isOnPostgres ? emptyPostgres() : folderWith();
+export async function createEmptyStore() {
+  return isOnPostgres ? createEmptyPostgres() : createTempFolder();
 }
 
 /** Returns the environment variables that give a command an empty store. On SQLite, that is the site's default one. */
-export async function storeEnvironment() {
-  return { TENTPOST_DATABASE_URL: isOnPostgres ? await emptyPostgres() : '' };
+export async function createStoreEnvironment() {
+  return { TENTPOST_DATABASE_URL: isOnPostgres ? await createEmptyPostgres() : '' };
 }
 
 /** Opens the database in a folder or at a URL, and closes it when the test ends. */
-export async function databaseAt(location) {
+export async function openTestDatabase(location) {
   const database = await openDatabase(location);
   onTestFinished(() => database.close());
   return database;
 }
 
-export async function emptyDatabase() {
-  return databaseAt(await emptyStore());
+export async function openEmptyDatabase() {
+  return openTestDatabase(await createEmptyStore());
 }

@@ -11,13 +11,13 @@ import { parseXml } from './xml.js';
 
 /** The feed formats. A file is recognized by its first bytes or, since those may be broken, by its usual name. */
 const FORMATS = {
-  atom: { start: /^(<\?.*?\?>\s*)*<feed\b/, name: /(^|\/)feed(\/archive\/\d+)?\.xml$/, findErrors: atomFaults },
-  rss: { start: /^(<\?.*?\?>\s*)*<rss\b/, name: /(^|\/)rss\.xml$/, findErrors: rssFaults },
-  json: { start: /^\{\s*"version":\s*"https:\/\/jsonfeed/, name: /(^|\/)feed\.json$/, findErrors: jsonFaults },
+  atom: { start: /^(<\?.*?\?>\s*)*<feed\b/, name: /(^|\/)feed(\/archive\/\d+)?\.xml$/, findErrors: findAtomErrors },
+  rss: { start: /^(<\?.*?\?>\s*)*<rss\b/, name: /(^|\/)rss\.xml$/, findErrors: findRssErrors },
+  json: { start: /^\{\s*"version":\s*"https:\/\/jsonfeed/, name: /(^|\/)feed\.json$/, findErrors: findJsonFeedErrors },
 };
 
 /** Matches a URL that starts with a scheme. */
-const ABSOLUTE = /^[a-z][a-z\d+.-]*:/i;
+const ABSOLUTE_URL = /^[a-z][a-z\d+.-]*:/i;
 /** Matches a scheme followed only by characters that an IRI may contain. */
 const IRI = /^[a-z][a-z\d+.-]*:[^\s<>"{}|\\^`]*$/i;
 const RFC_3339 = /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:\d\d)$/;
@@ -27,7 +27,7 @@ const RFC_822 = /^\w{3}, \d\d \w{3} \d{4} \d\d:\d\d:\d\d (GMT|[+-]\d{4})$/;
  * A Python script that prints what feedparser finds wrong ("bozo" is its flag for a malformed feed). The script passes
  * feedparser a stream, since it might take a string for a URL and fetch it.
  */
-const FEEDPARSER = `
+const FEEDPARSER_SCRIPT = `
 import io, json, sys, feedparser
 for path in json.load(sys.stdin):
     with open(path, 'rb') as file:
@@ -44,30 +44,33 @@ for path in json.load(sys.stdin):
  * atom, rss, json }`. Call it inside `describeWithData`.
  */
 export function checkFeeds(outDir) {
-  const found = { atom: [], rss: [], json: [] };
-  const faults = [];
+  const filesByFormat = { atom: [], rss: [], json: [] };
+  const errors = [];
   for (const file of listFiles(outDir)) {
     const bytes = readFileSync(join(outDir, file));
-    const format = formatOf(file, bytes.toString('utf8', 0, 300));
+    const format = detectFormat(file, bytes.toString('utf8', 0, 300));
     if (!format) continue;
-    found[format].push(file);
-    faults.push(...faultsIn(format, bytes).map((fault) => `${file}: ${fault}`));
+    filesByFormat[format].push(file);
+    errors.push(...findFeedErrors(format, bytes).map((message) => `${file}: ${message}`));
   }
 
-  for (const [format, files] of Object.entries(found)) {
-    if (files.length === 0) faults.push(`There is no ${format} feed.`);
+  for (const [format, files] of Object.entries(filesByFormat)) {
+    if (files.length === 0) errors.push(`There is no ${format} feed.`);
   }
-  faults.push(...jingFaults(outDir, found.atom), ...feedparserFaults(outDir, [...found.atom, ...found.rss]));
-  if (faults.length > 0) throw new Error(`${faults.length} faults in the feeds:\n${faults.slice(0, 50).join('\n')}`);
-  return found;
+  errors.push(
+    ...findJingErrors(outDir, filesByFormat.atom),
+    ...findFeedparserErrors(outDir, [...filesByFormat.atom, ...filesByFormat.rss]),
+  );
+  if (errors.length > 0) throw new Error(`${errors.length} faults in the feeds:\n${errors.slice(0, 50).join('\n')}`);
+  return filesByFormat;
 }
 
-function formatOf(file, start) {
+function detectFormat(file, start) {
   const formats = Object.keys(FORMATS);
   return formats.find((key) => FORMATS[key].start.test(start)) ?? formats.find((key) => FORMATS[key].name.test(file));
 }
 
-function faultsIn(format, bytes) {
+function findFeedErrors(format, bytes) {
   try {
     return [...FORMATS[format].findErrors(new TextDecoder('utf-8', { fatal: true }).decode(bytes))];
   } catch (error) {
@@ -75,19 +78,24 @@ function faultsIn(format, bytes) {
   }
 }
 
-function jingFaults(outDir, files) {
+function findJingErrors(outDir, files) {
   // The prefix keeps a file name from being taken for an option.
   const paths = files.map((file) => `./${file}`);
-  const { status, stdout, stderr } = run('jing', ['-c', join(dataDir, 'schemas/atom.rnc'), ...paths], outDir);
-  return status === 0 ? [] : linesOf(stdout || stderr || 'failed').map((line) => `jing: ${line}`);
+  const { status, stdout, stderr } = runValidator('jing', ['-c', join(dataDir, 'schemas/atom.rnc'), ...paths], outDir);
+  return status === 0 ? [] : splitLines(stdout || stderr || 'failed').map((line) => `jing: ${line}`);
 }
 
-function feedparserFaults(outDir, files) {
-  const { status, stdout, stderr } = run('/usr/bin/python3', ['-I', '-c', FEEDPARSER], outDir, JSON.stringify(files));
-  return status === 0 ? linesOf(stdout) : [`feedparser failed: ${stderr}`];
+function findFeedparserErrors(outDir, files) {
+  const { status, stdout, stderr } = runValidator(
+    '/usr/bin/python3',
+    ['-I', '-c', FEEDPARSER_SCRIPT],
+    outDir,
+    JSON.stringify(files),
+  );
+  return status === 0 ? splitLines(stdout) : [`feedparser failed: ${stderr}`];
 }
 
-function run(command, args, cwd, input) {
+function runValidator(command, args, cwd, input) {
   // Java can open a file whose name is not ASCII only under a UTF-8 locale.
   const env = { ...process.env, LC_ALL: 'C.UTF-8' };
   const result = spawnSync(command, args, { cwd, env, input, encoding: 'utf8', maxBuffer: 2 ** 28 });
@@ -95,35 +103,35 @@ function run(command, args, cwd, input) {
   return result;
 }
 
-function linesOf(text) {
+function splitLines(text) {
   return text.split('\n').filter(Boolean);
 }
 
-function* atomFaults(xml) {
+function* findAtomErrors(xml) {
   const feed = parseXml(xml);
   const entries = feed.all('entry');
   if (feed.links('self').length !== 1) yield 'needs one self link';
-  yield* repeatedIds(entries.map((entry) => entry.textOf('id')));
+  yield* findRepeatedIds(entries.map((entry) => entry.textOf('id')));
   for (const element of [feed, ...entries]) {
     const id = element.textOf('id');
     const dates = [...element.all('updated'), ...element.all('published')].map((date) => date.text);
     const urls = element.all('link').map((link) => link.attributes.href);
     if (!(element.one('author') ?? feed.one('author'))?.textOf('name')) yield `${id} has no author`;
     if (!element.textOf('title')) yield `${id} has an empty title`;
-    yield* unlike(IRI, 'an IRI', [id, ...urls]);
-    yield* unlike(RFC_3339, 'a time with a zone', dates);
-    yield* relativeUrls(element.textOf('content'));
+    yield* findMismatches(IRI, 'an IRI', [id, ...urls]);
+    yield* findMismatches(RFC_3339, 'a time with a zone', dates);
+    yield* findRelativeUrls(element.textOf('content'));
   }
 }
 
-function* rssFaults(xml) {
+function* findRssErrors(xml) {
   const channel = parseXml(xml).one('channel');
   const items = channel.all('item');
   for (const name of ['title', 'link', 'description']) {
     if (!channel.textOf(name)) yield `the channel has no ${name}`;
   }
   if (channel.links('self').length !== 1) yield 'needs one self link';
-  yield* repeatedIds(items.map((item) => item.textOf('guid')));
+  yield* findRepeatedIds(items.map((item) => item.textOf('guid')));
   for (const item of items) {
     const guid = item.one('guid');
     const enclosures = item.all('enclosure').map((enclosure) => enclosure.attributes);
@@ -131,19 +139,19 @@ function* rssFaults(xml) {
     if (!item.textOf('title') && !item.textOf('description')) yield `${guid?.text} has no title or description`;
     if (enclosures.length > 1) yield `${guid?.text} has more than one enclosure`;
     if (enclosures.some(({ type, length }) => !type || !length)) yield `${guid?.text} has an incomplete enclosure`;
-    yield* unlike(/^https?:\/\/\S+$/, 'a URL', [
+    yield* findMismatches(/^https?:\/\/\S+$/, 'a URL', [
       item.textOf('link'),
       ...permalinks,
       ...enclosures.map(({ url }) => url),
     ]);
-    yield* unlike(RFC_822, 'an RSS date', [item.textOf('pubDate')]);
-    yield* relativeUrls(item.textOf('content:encoded') ?? item.textOf('description'));
+    yield* findMismatches(RFC_822, 'an RSS date', [item.textOf('pubDate')]);
+    yield* findRelativeUrls(item.textOf('content:encoded') ?? item.textOf('description'));
   }
 }
 
 let validateJsonFeed;
 
-function* jsonFaults(json) {
+function* findJsonFeedErrors(json) {
   const feed = JSON.parse(json);
   validateJsonFeed ??= compileJsonFeedSchema();
   if (!validateJsonFeed(feed)) {
@@ -151,8 +159,8 @@ function* jsonFaults(json) {
     return;
   }
   if (feed.version !== 'https://jsonfeed.org/version/1.1') yield 'is not JSON Feed 1.1';
-  yield* repeatedIds(feed.items.map((item) => item.id));
-  for (const item of feed.items) yield* relativeUrls(item.content_html);
+  yield* findRepeatedIds(feed.items.map((item) => item.id));
+  for (const item of feed.items) yield* findRelativeUrls(item.content_html);
 }
 
 function compileJsonFeedSchema() {
@@ -162,24 +170,25 @@ function compileJsonFeedSchema() {
 }
 
 /** Returns an error message for each value that does not match the pattern. */
-function unlike(pattern, description, values) {
+function findMismatches(pattern, description, values) {
   return values.filter((value) => !pattern.test(value ?? '')).map((value) => `"${value}" is not ${description}`);
 }
 
-function repeatedIds(ids) {
+function findRepeatedIds(ids) {
   return ids.filter((id, index) => ids.indexOf(id) !== index).map((id) => `the id "${id}" is used twice`);
 }
 
 /** Caches the errors in each piece of HTML, because a post is in many feeds and parsing its HTML is slow. */
-const faultsByHtml = new Map();
+const errorsByHtml = new Map();
 
-function relativeUrls(html = '') {
-  if (!faultsByHtml.has(html)) faultsByHtml.set(html, unlike(ABSOLUTE, 'an absolute URL', urlsIn(html)));
-  return faultsByHtml.get(html);
+function findRelativeUrls(html = '') {
+  if (!errorsByHtml.has(html))
+    errorsByHtml.set(html, findMismatches(ABSOLUTE_URL, 'an absolute URL', extractUrls(html)));
+  return errorsByHtml.get(html);
 }
 
 /** Returns the URLs that a piece of HTML links to or loads. */
-export function urlsIn(html) {
+export function extractUrls(html) {
   const tree = rehypeRaw()({ type: 'root', children: [{ type: 'raw', value: html }] });
   const urls = [];
   visit(tree, 'element', ({ properties: { href, src, poster, srcSet = '' } }) => {

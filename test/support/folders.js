@@ -2,20 +2,20 @@ import { mkdirSync, mkdtempSync, readdirSync, readFileSync, realpathSync, rmSync
 import { tmpdir } from 'node:os';
 import { dirname, join, relative } from 'node:path';
 
-const made = [];
+const tempFolders = [];
 
 /** Removes every folder that `createTempFolder` has made. setup.js calls this after each test file. */
-export function removeFolders() {
-  for (const folder of made.splice(0)) rmSync(folder, { recursive: true, force: true });
+export function removeTempFolders() {
+  for (const folder of tempFolders.splice(0)) rmSync(folder, { recursive: true, force: true });
 }
 
 /**
  * Creates a folder with files given as `{ 'a/b.md': content }`, and returns its path. The folder is removed when the
  * test file ends.
  */
-export function folderWith(files = {}) {
+export function createTempFolder(files = {}) {
   const folder = realpathSync(mkdtempSync(join(tmpdir(), 'tentpost-')));
-  made.push(folder);
+  tempFolders.push(folder);
   writeFiles(folder, files);
   return folder;
 }

@@ -5,36 +5,36 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { Client } from 'pg';
-import { freePort } from './ports.js';
+import { findFreePort } from './ports.js';
 
 const run = promisify(execFile);
 /** Debian installs the server's programs here, in a folder for each version, and not on the PATH. */
-const VERSIONS = '/usr/lib/postgresql';
+const VERSIONS_DIR = '/usr/lib/postgresql';
 
 /**
  * Starts a real PostgreSQL server on loopback. `url` names its default database, `crash()` ends it abruptly, `start()`
  * restarts it, and `stop()` ends it and deletes its data. The default flag, -F, turns fsync off.
  */
 export async function startPostgres({ flags = '-F' } = {}) {
-  const bin = join(VERSIONS, String(Math.max(...readdirSync(VERSIONS).map(Number))), 'bin');
+  const bin = join(VERSIONS_DIR, String(Math.max(...readdirSync(VERSIONS_DIR).map(Number))), 'bin');
   const dir = mkdtempSync(join(tmpdir(), 'tentpost-postgres-'));
-  const owner = await ownerOf(dir);
-  const tool = (name, ...args) => run(join(bin, name), args, { cwd: dir, ...owner });
-  const port = await freePort();
+  const owner = await chownToServerUser(dir);
+  const runTool = (name, ...args) => run(join(bin, name), args, { cwd: dir, ...owner });
+  const port = await findFreePort();
   const remove = () => rmSync(dir, { recursive: true, force: true });
 
   const start = () =>
-    tool('pg_ctl', '-D', 'db', '-l', 'log', '-w', '-o', `-h 127.0.0.1 -p ${port} -k '' ${flags}`, 'start');
-  const crash = () => tool('pg_ctl', '-D', 'db', '-m', 'immediate', 'stop');
+    runTool('pg_ctl', '-D', 'db', '-l', 'log', '-w', '-o', `-h 127.0.0.1 -p ${port} -k '' ${flags}`, 'start');
+  const crash = () => runTool('pg_ctl', '-D', 'db', '-m', 'immediate', 'stop');
 
   try {
     // Most real servers do not sort text by its bytes as SQLite does, so this one uses a language's collation too.
     const locale = ['--locale=C.UTF-8', '--locale-provider=icu', '--icu-locale=en-US'];
-    await tool('initdb', '-D', 'db', '-U', 'postgres', '-A', 'trust', '-E', 'UTF8', ...locale, '--no-sync');
+    await runTool('initdb', '-D', 'db', '-U', 'postgres', '-A', 'trust', '-E', 'UTF8', ...locale, '--no-sync');
     await start();
-  } catch (caught) {
+  } catch (error) {
     remove();
-    throw caught;
+    throw error;
   }
   return { url: `postgres://postgres@127.0.0.1:${port}/postgres`, start, crash, stop: () => crash().finally(remove) };
 }
@@ -52,7 +52,7 @@ export async function createDatabase(serverUrl, options = '') {
  * PostgreSQL refuses to run as root. Under root, hands the folder to the user `postgres` and returns that user's `{
  * uid, gid }`. Otherwise returns `{}`.
  */
-async function ownerOf(dir) {
+async function chownToServerUser(dir) {
   if (process.getuid() !== 0) return {};
   const [uid, gid] = await Promise.all(
     ['-u', '-g'].map(async (flag) => Number((await run('id', [flag, 'postgres'])).stdout)),

@@ -6,7 +6,7 @@ import { onTestFinished } from 'vitest';
  * Runs a server in a Node process until the test ends. Resolves to `{ url, child, output, stop }` once the output
  * matches `readyPattern`, whose first group is the URL.
  */
-export async function startNode(args, ready, { cwd, env } = {}) {
+export async function startNode(args, readyPattern, { cwd, env } = {}) {
   const child = spawn(process.execPath, args, { cwd, env: { ...process.env, NO_COLOR: '1', ...env } });
   const ended = once(child, 'close');
   const server = {
@@ -24,8 +24,8 @@ export async function startNode(args, ready, { cwd, env } = {}) {
     for (const stream of [child.stdout, child.stderr]) {
       stream.on('data', (chunk) => {
         server.output += chunk;
-        const found = ready.exec(server.output);
-        if (found) resolve(found[1]);
+        const match = readyPattern.exec(server.output);
+        if (match) resolve(match[1]);
       });
     }
     ended.then(() => reject(new Error(`It ended before it was ready:\n${server.output}`)));

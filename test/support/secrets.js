@@ -7,7 +7,7 @@ import { migrate } from '../../src/companion/store/migrate.ts';
 // Generating an RSA key and hashing a password take most of a companion's start-up time, so later tests reuse them.
 
 /** One entry for each companion of a finished test: the rows of `settings` that hold its keys and password salt. */
-const unused = [];
+const secretsPool = [];
 
 /**
  * Copies the keys and salt of an earlier test's companion, if there is one, into an empty database, then calls `start`.
@@ -15,19 +15,19 @@ const unused = [];
  */
 export async function startWithReusedSecrets(database, start) {
   await migrate(database);
-  for (const { name, value } of unused.pop() ?? []) {
+  for (const { name, value } of secretsPool.pop() ?? []) {
     await database.query(sql`INSERT INTO settings (name, value) VALUES (${name}, ${value})`);
   }
   const started = await start();
   const rows = await database.query(
     sql`SELECT name, value FROM settings WHERE name IN ('activitypub.keys', 'owner.salt')`,
   );
-  onTestFinished(() => void unused.push(rows));
+  onTestFinished(() => void secretsPool.push(rows));
   return started;
 }
 
 /** Makes `crypto.scrypt` in this process hash `password` once for each salt and cost. Other passwords are not cached. */
-export function cacheHashesOf(password) {
+export function cachePasswordHashes(password) {
   const { scrypt } = crypto;
   const hashes = new Map();
   crypto.scrypt = (...args) => {

@@ -19,6 +19,6 @@ export class SlowestFirst extends BaseSequencer {
     const isSlow = ({ moduleId }) => SLOWEST.some((name) => moduleId.endsWith(`/test/${name}.test.js`));
     // Each project's files stay together, since a process is reused only within one project.
     const projects = Map.groupBy(await super.sort(files), ({ project }) => project.name);
-    return [...projects.values()].flatMap((own) => own.toSorted((a, b) => isSlow(b) - isSlow(a)));
+    return [...projects.values()].flatMap((projectFiles) => projectFiles.toSorted((a, b) => isSlow(b) - isSlow(a)));
   }
 }

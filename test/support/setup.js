@@ -1,5 +1,5 @@
 import { afterAll, vi } from 'vitest';
-import { removeFolders } from './folders.js';
+import { removeTempFolders } from './folders.js';
 
 // Vitest runs this module anew for each test file. The other modules are loaded once for all the files of a process.
 
@@ -7,5 +7,5 @@ afterAll(() => {
   vi.useRealTimers();
   vi.unstubAllEnvs();
   vi.unstubAllGlobals();
-  removeFolders();
+  removeTempFolders();
 });

@@ -4,19 +4,19 @@ import { join } from 'node:path';
 import { build } from '../../src/build/build.ts';
 import { formatProblem, Problems } from '../../src/model/problem.ts';
 import { packageFile } from '../../src/runtime/package.ts';
-import { folderWith, listFiles, writeFiles } from './folders.js';
+import { createTempFolder, listFiles, writeFiles } from './folders.js';
 
 /**
  * Creates a site in a temporary folder, without building it, and returns helpers to edit, build and inspect it. The
  * site's `url` is https://blog.example/ unless the config says otherwise.
  */
-export function siteWith(files = {}, config = {}) {
-  const root = folderWith({ 'content/.keep': '' });
+export function createTestSite(files = {}, config = {}) {
+  const root = createTempFolder({ 'content/.keep': '' });
   const outDir = join(root, 'dist');
   const site = {
     root,
     outDir,
-    write: (more) => writeFiles(root, more),
+    write: (newFiles) => writeFiles(root, newFiles),
     /** Replaces the whole config file. */
     configure(keys) {
       const source = `export default ${JSON.stringify({ url: 'https://blog.example/', ...keys }, null, 2)};\n`;
@@ -26,7 +26,7 @@ export function siteWith(files = {}, config = {}) {
     /** Builds the site and sets `model`, `problems` and `messages` on it. Returns undefined if there were errors. */
     async tryBuild(options = {}) {
       const problems = new Problems();
-      const built = await build({ root, outDir, ...options }, problems).catch((caught) => problems.record(caught));
+      const built = await build({ root, outDir, ...options }, problems).catch((error) => problems.record(error));
       site.model = built?.content.site;
       site.problems = problems.list();
       site.messages = site.problems.map(formatProblem).join('\n');
@@ -45,7 +45,7 @@ export function siteWith(files = {}, config = {}) {
     read: (file) => readFileSync(join(outDir, file), 'utf8'),
     json: (file) => JSON.parse(site.read(file)),
 
-    git: (...args) => git(root, args),
+    git: (...args) => runTestGit(root, args),
     /** Commits everything, optionally at a time such as '2024-03-01T10:00:00+01:00'. The first call runs `git init`. */
     commit(date) {
       if (!existsSync(join(root, '.git'))) {
@@ -53,7 +53,7 @@ export function siteWith(files = {}, config = {}) {
         site.write({ '.gitignore': 'dist\n' });
       }
       site.git('add', '-A');
-      git(root, ['commit', '-q', '--allow-empty', '-m', 'Write'], date);
+      runTestGit(root, ['commit', '-q', '--allow-empty', '-m', 'Write'], date);
     },
   };
   site.configure(config);
@@ -63,7 +63,7 @@ export function siteWith(files = {}, config = {}) {
 
 /** Creates a site and builds it. Throws if the build has errors. */
 export async function buildSite(files, config, options) {
-  const site = siteWith(files, config);
+  const site = createTestSite(files, config);
   await site.build(options);
   return site;
 }
@@ -71,8 +71,8 @@ export async function buildSite(files, config, options) {
 /**
  * Returns the text of a post file. The post is dated 2024-03-01 unless `frontMatter` sets `date`, even to undefined.
  */
-export function post(front = {}, body = 'Some words.') {
-  const keys = Object.entries({ date: '2024-03-01', ...front }).filter(([, value]) => value !== undefined);
+export function formatPost(frontMatter = {}, body = 'Some words.') {
+  const keys = Object.entries({ date: '2024-03-01', ...frontMatter }).filter(([, value]) => value !== undefined);
   return `---\n${keys.map(([key, value]) => `${key}: ${JSON.stringify(value)}\n`).join('')}---\n${body}\n`;
 }
 
@@ -87,13 +87,13 @@ export const gitEnv = {
 };
 
 /** Runs git and returns its output. `date` sets the time of any commit that the command makes. */
-export function git(cwd, args, date) {
+export function runTestGit(cwd, args, date) {
   const env = { ...process.env, ...gitEnv, ...(date && { GIT_AUTHOR_DATE: date, GIT_COMMITTER_DATE: date }) };
   return execFileSync('git', args, { cwd, env, encoding: 'utf8', stdio: 'pipe' });
 }
 
 /** Runs a program until it exits, and returns `{ status, stdout, stderr }`. A failure does not throw. */
-export function run(program, args, { cwd, env } = {}) {
+export function runProgram(program, args, { cwd, env } = {}) {
   return new Promise((resolve) => {
     const options = { cwd, env: { ...process.env, NO_COLOR: '1', FORCE_COLOR: undefined, ...env }, maxBuffer: 1 << 28 };
     execFile(program, args, options, (error, stdout, stderr) => resolve({ status: error?.code ?? 0, stdout, stderr }));
@@ -101,6 +101,6 @@ export function run(program, args, { cwd, env } = {}) {
 }
 
 /** Runs the real `tentpost` executable in a new process, and returns `{ status, stdout, stderr }`. */
-export function tentpost(args, options) {
-  return run(process.execPath, [packageFile('bin/tentpost.js'), ...args], options);
+export function runTentpost(args, options) {
+  return runProgram(process.execPath, [packageFile('bin/tentpost.js'), ...args], options);
 }

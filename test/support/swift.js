@@ -6,7 +6,7 @@ import { tmpdir, userInfo } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { promisify } from 'node:util';
-import { freePort } from './ports.js';
+import { findFreePort } from './ports.js';
 import { describeWith } from './switches.js';
 
 export const describeWithSwift = describeWith('TENTPOST_TEST_SWIFT', "Debian's Swift servers and memcached");
@@ -18,7 +18,7 @@ const USER = 'test:tester';
 const KEY = 'the-secret-key';
 const BACK_ENDS = ['account', 'container', 'object'];
 /** The middleware of the proxy server, in pipeline order. */
-const FILTERS = [
+const MIDDLEWARE = [
   'catch_errors',
   'gatekeeper',
   'memcache',
@@ -29,11 +29,11 @@ const FILTERS = [
   'slo',
   'dlo',
 ];
-const START_MS = 120_000;
+const START_TIMEOUT_MS = 120_000;
 
 // A Python script that starts the container server with a small listing limit. Swift reads that limit only from
 // /etc/swift, which tests must not change.
-const WITH_SMALL_PAGES = `import runpy
+const SMALL_PAGES_SCRIPT = `import runpy
 from swift.common import constraints
 constraints.CONTAINER_LISTING_LIMIT = ${PAGE_SIZE + 1}
 runpy.run_path('/usr/bin/swift-container-server', run_name='__main__')`;
@@ -53,15 +53,15 @@ export async function startSwift() {
     rmSync(dir, { recursive: true, force: true });
   };
 
-  const ports = await freePorts([...BACK_ENDS, 'proxy', 'memcached']);
+  const ports = await findFreePorts([...BACK_ENDS, 'proxy', 'memcached']);
   try {
-    await configure(dir, ports);
-    const owner = await ownerOf(dir);
-    for (const name of Object.keys(ports)) servers.set(name, launch(name, dir, ports[name], owner));
-    await Promise.all([...servers.values()].map(untilListening));
-  } catch (caught) {
+    await configureCluster(dir, ports);
+    const owner = await chownToServerUser(dir);
+    for (const name of Object.keys(ports)) servers.set(name, launchServer(name, dir, ports[name], owner));
+    await Promise.all([...servers.values()].map(waitUntilListening));
+  } catch (error) {
     await stop();
-    throw caught;
+    throw error;
   }
 
   const url = `http://127.0.0.1:${ports.proxy}`;
@@ -96,19 +96,19 @@ export async function startSwift() {
   return swift;
 }
 
-async function freePorts(names) {
-  return Object.fromEntries(await Promise.all(names.map(async (name) => [name, await freePort()])));
+async function findFreePorts(names) {
+  return Object.fromEntries(await Promise.all(names.map(async (name) => [name, await findFreePort()])));
 }
 
 /** Writes each server's config file, and builds the rings that tell Swift where data is stored. */
-async function configure(dir, ports) {
+async function configureCluster(dir, ports) {
   mkdirSync(join(dir, 'node/d1'), { recursive: true });
-  const write = (name, filters, more = []) => {
+  const write = (name, filters, extraLines = []) => {
     const lines = [
       ...['[DEFAULT]', 'bind_ip=127.0.0.1', `bind_port=${ports[name]}`, 'workers=0', `swift_dir=${dir}`],
       ...[`devices=${dir}/node`, 'mount_check=false', 'disable_fallocate=true'],
       ...['[pipeline:main]', `pipeline=${filters.join(' ')} ${name}-server`],
-      ...[`[app:${name}-server]`, `use=egg:swift#${name}`, ...more],
+      ...[`[app:${name}-server]`, `use=egg:swift#${name}`, ...extraLines],
     ];
     writeFileSync(join(dir, `${name}.conf`), `${lines.join('\n')}\n`);
   };
@@ -117,8 +117,12 @@ async function configure(dir, ports) {
     s3api: [`max_bucket_listing=${PAGE_SIZE}`],
     tempauth: [`user_${USER.replace(':', '_')}=${KEY} .admin`],
   };
-  const sections = FILTERS.flatMap((name) => [`[filter:${name}]`, `use=egg:swift#${name}`, ...(settings[name] ?? [])]);
-  write('proxy', FILTERS, ['account_autocreate=true', ...sections]);
+  const sections = MIDDLEWARE.flatMap((name) => [
+    `[filter:${name}]`,
+    `use=egg:swift#${name}`,
+    ...(settings[name] ?? []),
+  ]);
+  write('proxy', MIDDLEWARE, ['account_autocreate=true', ...sections]);
 
   await Promise.all(
     BACK_ENDS.map(async (name) => {
@@ -132,18 +136,18 @@ async function configure(dir, ports) {
 }
 
 /** Under root, hands the folder to the user `swift` and returns that user's `{ uid, gid }`. Otherwise returns `{}`. */
-async function ownerOf(dir) {
+async function chownToServerUser(dir) {
   if (userInfo().uid !== 0) return {};
   await run('chown', ['-R', 'swift', dir]);
-  const idOf = async (flag) => Number((await run('id', [flag, 'swift'])).stdout);
-  return { uid: await idOf('-u'), gid: await idOf('-g') };
+  const readId = async (flag) => Number((await run('id', [flag, 'swift'])).stdout);
+  return { uid: await readId('-u'), gid: await readId('-g') };
 }
 
-function launch(name, dir, port, owner) {
+function launchServer(name, dir, port, owner) {
   const args = [join(dir, `${name}.conf`), '-v'];
   const commands = {
     memcached: ['memcached', '-l', '127.0.0.1', '-p', String(port), '-U', '0'],
-    container: ['/usr/bin/python3', '-c', WITH_SMALL_PAGES, ...args],
+    container: ['/usr/bin/python3', '-c', SMALL_PAGES_SCRIPT, ...args],
   };
   const [program, ...rest] = commands[name] ?? [`swift-${name}-server`, ...args];
   const log = join(dir, `${name}.log`);
@@ -153,8 +157,8 @@ function launch(name, dir, port, owner) {
   return { name, port, log, child, ended: once(child, 'close').catch(() => {}) };
 }
 
-async function untilListening({ name, port, log, child }) {
-  const deadline = Date.now() + START_MS;
+async function waitUntilListening({ name, port, log, child }) {
+  const deadline = Date.now() + START_TIMEOUT_MS;
   while (child.exitCode === null && child.signalCode === null && Date.now() < deadline) {
     const socket = connect(port, '127.0.0.1');
     const isUp = await once(socket, 'connect').then(Boolean, () => false);

@@ -36,18 +36,18 @@ class XmlElement {
  */
 export function parseXml(xml) {
   const parser = new SaxesParser({ xmlns: true });
-  const open = [{ children: [], text: '' }];
+  const openElements = [{ children: [], text: '' }];
   const addText = (text) => {
-    open.at(-1).text += text;
+    openElements.at(-1).text += text;
   };
   parser.on('opentag', (tag) => {
     const element = new XmlElement(tag);
-    open.at(-1).children.push(element);
-    open.push(element);
+    openElements.at(-1).children.push(element);
+    openElements.push(element);
   });
-  parser.on('closetag', () => open.pop());
+  parser.on('closetag', () => openElements.pop());
   parser.on('text', addText);
   parser.on('cdata', addText);
   parser.write(xml).close();
-  return open[0].children[0];
+  return openElements[0].children[0];
 }

@@ -16,15 +16,15 @@ const DIFFERENCES = {
 const html = unified().use(rehypeRaw).use(rehypeStringify);
 
 /** Parses HTML as a browser would, and removes only what Tentpost adds: heading ids, tab stops and highlighting. */
-function normalised(markup) {
+function normalizeHtml(markup) {
   const tree = html.runSync({ type: 'root', children: [{ type: 'raw', value: markup.trim() }] });
-  return html.stringify({ ...tree, children: tree.children.flatMap(withoutAdditions) }).trim();
+  return html.stringify({ ...tree, children: tree.children.flatMap(stripAdditions) }).trim();
 }
 
-function withoutAdditions(node) {
+function stripAdditions(node) {
   if (node.type !== 'element') return [node];
   const { tagName, properties } = node;
-  const children = node.children.flatMap(withoutAdditions);
+  const children = node.children.flatMap(stripAdditions);
   if (properties.className?.includes('token')) return children;
   // An unclosed <style> takes in the final newline, which is trimmed everywhere else.
   if (tagName === 'style') children[0].value = children[0].value.trimEnd();
@@ -37,8 +37,8 @@ function withoutAdditions(node) {
 test('gfm agrees with every CommonMark example but the known ones', () => {
   const differing = tests.filter((example) => {
     const [source, expected] = [example.markdown, example.html].map((text) => text.replaceAll('→', '\t'));
-    const ours = renderTfm(source, { flavor: 'gfm', form: 'essay' }).html;
-    return normalised(ours) !== normalised(expected);
+    const actual = renderTfm(source, { flavor: 'gfm', form: 'essay' }).html;
+    return normalizeHtml(actual) !== normalizeHtml(expected);
   });
   expect(tests).toHaveLength(652);
   expect(differing.map(({ number }) => number)).toEqual(

@@ -11,15 +11,15 @@ import examples from './cases.json' with { type: 'json' };
 import { options, RUNS, sources } from './generated.js';
 
 /** Compiles with the reference parser (remark), which any remark extension selects, even an empty one. */
-const compileByReference = createCompiler([{ stage: 'remark', plugins: [], wrapError: (caught) => caught }]);
+const compileByReference = createCompiler([{ stage: 'remark', plugins: [], wrapError: (error) => error }]);
 
 function takesFastPath(source) {
   const text = source.toWellFormed().replace(/\r\n?/g, '\n');
   return isFastTreeReliable(parseWithSatteri(text), text);
 }
 
-async function expectSame(source, chosen, name = JSON.stringify(source)) {
-  expect(compileMarkup(source, chosen), name).toEqual(await compileByReference(source, chosen));
+async function expectSame(source, compileOptions, name = JSON.stringify(source)) {
+  expect(compileMarkup(source, compileOptions), name).toEqual(await compileByReference(source, compileOptions));
 }
 
 test('both parsers give the same for the CommonMark examples and the TFM cases', async () => {
@@ -32,10 +32,10 @@ test('both parsers give the same for the CommonMark examples and the TFM cases',
 
 test('both parsers give the same for generated markup', { timeout: 30_000 + 10 * RUNS.numRuns }, async () => {
   let fast = 0;
-  const property = fc.asyncProperty(sources, options, async (source, chosen) => {
+  const property = fc.asyncProperty(sources, options, async (source, compileOptions) => {
     if (!takesFastPath(source)) return;
     fast += 1;
-    await expectSame(source, chosen);
+    await expectSame(source, compileOptions);
   });
   await fc.assert(property, RUNS);
   expect(fast / RUNS.numRuns).toBeGreaterThan(0.4);

@@ -9,7 +9,7 @@ const options = {
   mentions: [{ entity: 'https://jo.example/', name: 'Jo' }, { entity: 'acct:cy@social.example' }],
 };
 
-function found(source) {
+function findTagsAndMentions(source) {
   const { entities } = compileMarkup(source, options);
   return [...entities.hashtags.map(({ name }) => `#${name}`), ...entities.mentions.map(({ id }) => id)];
 }
@@ -37,7 +37,7 @@ describe('hashtags and mentions', () => {
     ['<script>"<a href>"</script>\n\n#a', ['#a']],
     ['<a name="old"/> #a', ['#a']],
     ['<details>\n\n#a\n\n</details>', ['#a']],
-  ])('%j', ([source, expected]) => expect(found(source)).toEqual(expected));
+  ])('%j', ([source, expected]) => expect(findTagsAndMentions(source)).toEqual(expected));
 
   test.for([
     '\\@ana &commat;ana &#64;ana \\^[Jo](0) &Hat;[Jo](0) [Jo](0)',
@@ -49,7 +49,7 @@ describe('hashtags and mentions', () => {
     'x <a href="/x">#a *@ana*</a> <CODE>#b</CODE> <style>#c{}</style> <script>#d</script>',
     '<div><pre>\n\n#a @bo@social.example\n\n</pre></div>',
     '    #a',
-  ])('none in %j', (source) => expect(found(source)).toEqual([]));
+  ])('none in %j', (source) => expect(findTagsAndMentions(source)).toEqual([]));
 
   test('an escaped address is no e-mail link, while an e-mail address is', () => {
     expect(renderTfm('\\@bo@social.example').html).toBe('<p>@bo@social.example</p>');
@@ -94,22 +94,22 @@ describe('hashtags and mentions', () => {
 });
 
 describe('links', () => {
-  const linksOf = (source) => compileMarkup(source).entities.links.map(({ text, url }) => [text, url]);
+  const listLinks = (source) => compileMarkup(source).entities.links.map(({ text, url }) => [text, url]);
 
   test('only web pages with a text are entities', () => {
     const source = '[a](b.md) [ c ](//c.example) [d](#d) [e](mailto:e@e.example) [](/f) [![g](g.png)](/g) [h]()[^1]';
-    expect(linksOf(`${source}\n\n[^1]: note`)).toEqual([
+    expect(listLinks(`${source}\n\n[^1]: note`)).toEqual([
       ['a', 'b.md'],
       ['c', '//c.example'],
     ]);
   });
 
   test('of nested links the outer one counts', () => {
-    expect(linksOf('<div><a href="/a">a<table><tr><td><a href="/b">b</a></table></a>')).toEqual([['a\n\nb', '/a']]);
+    expect(listLinks('<div><a href="/a">a<table><tr><td><a href="/b">b</a></table></a>')).toEqual([['a\n\nb', '/a']]);
   });
 
   test('a URL that is the text of an HTML link stays its text', () => {
-    expect(linksOf('See <a href="/a">https://b.example</a>')).toEqual([['https://b.example', '/a']]);
+    expect(listLinks('See <a href="/a">https://b.example</a>')).toEqual([['https://b.example', '/a']]);
   });
 
   test.for([
@@ -148,21 +148,21 @@ describe('text', () => {
 });
 
 describe('the opening', () => {
-  const openingOf = (source) => compileMarkup(source).opening;
+  const compileOpening = (source) => compileMarkup(source).opening;
 
   test('leaves out headings, code, lists and footnotes', () => {
-    expect(openingOf('# T\n\n- contents\n\nOne\n`two`[^1].\n\n```\ncode\n```\n\n> Three\n\n[^1]: note')).toBe(
+    expect(compileOpening('# T\n\n- contents\n\nOne\n`two`[^1].\n\n```\ncode\n```\n\n> Three\n\n[^1]: note')).toBe(
       'One two. Three',
     );
   });
 
   test('is the list, when there is nothing else', () => {
-    expect(openingOf('# T\n\n- a\n- b')).toBe('a b');
+    expect(compileOpening('# T\n\n- a\n- b')).toBe('a b');
   });
 
   test('ends after a word, or else after a whole character', () => {
-    expect(openingOf('words '.repeat(100))).toBe(`${'words '.repeat(46).trim()}…`);
-    expect(openingOf('👨‍👩‍👧'.repeat(100))).toBe(`${'👨‍👩‍👧'.repeat(55)}…`);
-    expect(openingOf('字'.repeat(280))).toBe('字'.repeat(280));
+    expect(compileOpening('words '.repeat(100))).toBe(`${'words '.repeat(46).trim()}…`);
+    expect(compileOpening('👨‍👩‍👧'.repeat(100))).toBe(`${'👨‍👩‍👧'.repeat(55)}…`);
+    expect(compileOpening('字'.repeat(280))).toBe('字'.repeat(280));
   });
 });

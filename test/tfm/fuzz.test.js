@@ -7,15 +7,15 @@ import { options, RUNS, repetitions, sources } from './generated.js';
 const texts = fc.oneof(sources, repetitions, fc.string({ unit: 'binary' }));
 
 test('any text compiles or is refused by a limit', { timeout: 30_000 + 20 * RUNS.numRuns }, async () => {
-  const property = fc.property(texts, options, (source, chosen) => {
+  const property = fc.property(texts, options, (source, compileOptions) => {
     try {
-      const { parts, text } = compileMarkup(source, chosen);
+      const { parts, text } = compileMarkup(source, compileOptions);
       expect(text.isWellFormed()).toBe(true);
       // No random (version 4) UUID may be left in the output.
       expect(JSON.stringify(parts)).not.toMatch(/[\da-f]{8}-[\da-f]{4}-4/);
-    } catch (caught) {
-      if (!(caught instanceof UserError)) throw caught;
-      expect(caught.message).toMatch(/passes the limit/);
+    } catch (error) {
+      if (!(error instanceof UserError)) throw error;
+      expect(error.message).toMatch(/passes the limit/);
     }
   });
   await fc.assert(property, RUNS);

@@ -5,10 +5,10 @@ import { getHighlighter } from '../../src/tfm/html/highlight-languages.ts';
 import { renderTfm } from '../../src/tfm/index.ts';
 
 const fence = (language, code) => `\`\`\`${language}\n${code}\n\`\`\``;
-const htmlOf = (language, code) => renderTfm(fence(language, code)).html;
+const renderCodeBlock = (language, code) => renderTfm(fence(language, code)).html;
 
 test('a block has Prism classes and a tab stop', () => {
-  expect(htmlOf('json', 'true')).toBe(
+  expect(renderCodeBlock('json', 'true')).toBe(
     '<pre tabindex="0" class="language-json"><code class="language-json"><span class="token boolean">true</span>\n</code></pre>',
   );
 });
@@ -23,13 +23,13 @@ test.for([
   ['c++', 'c++', 'class A {};'],
   ['zig', 'zig', 'const a = 1;'],
 ])('%s is understood', ([info, name, code]) => {
-  expect(htmlOf(info, code)).toContain(`class="language-${name}"><code`);
-  expect(htmlOf(info, code)).toContain('class="token ');
+  expect(renderCodeBlock(info, code)).toContain(`class="language-${name}"><code`);
+  expect(renderCodeBlock(info, code)).toContain('class="token ');
 });
 
 test.for(['', 'text', 'nonesuch', 'all', 'core', 'constructor', 'extend', 'js-extras', '..'])(
   '%j is left plain',
-  (language) => expect(htmlOf(language, 'if (a < 1) "b"')).toContain('>if (a &lt; 1) "b"\n</code></pre>'),
+  (language) => expect(renderCodeBlock(language, 'if (a < 1) "b"')).toContain('>if (a &lt; 1) "b"\n</code></pre>'),
 );
 
 test('code that the author marked up keeps its markup', () => {
@@ -55,6 +55,6 @@ test('a block looks the same whatever was highlighted before it', () => {
   const source = blocks.join('\n');
   const fresh = execFileSync(process.execPath, ['--input-type=module', '-e', script, source], { encoding: 'utf8' });
 
-  for (const language of ['python', 'html', 'jsdoc', 'js-extras', 'css-extras']) htmlOf(language, 'a');
+  for (const language of ['python', 'html', 'jsdoc', 'js-extras', 'css-extras']) renderCodeBlock(language, 'a');
   expect(renderTfm(source).html).toBe(fresh);
 });

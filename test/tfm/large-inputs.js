@@ -1,10 +1,10 @@
 // Each of these three helpers returns a function that builds a text of about `size` characters.
-const run =
+const repeatUnit =
   (unit, before = '', after = 'x') =>
   (size) =>
     before + unit.repeat(size / unit.length) + after;
-const around = (open, close) => (size) => run(open)(size / 2) + run(close)(size / 2);
-const numbered = (line, bytesEach) => (size) => Array.from({ length: size / bytesEach }, (_, n) => line(n)).join('');
+const nestPairs = (open, close) => (size) => repeatUnit(open)(size / 2) + repeatUnit(close)(size / 2);
+const numberLines = (line, bytesEach) => (size) => Array.from({ length: size / bytesEach }, (_, n) => line(n)).join('');
 const UNITS = [
   '*',
   '*a ',
@@ -33,34 +33,34 @@ const UNITS = [
 
 /** Builders, by name, of texts of about a given size that stay within every limit. */
 export const LARGE = {
-  ...Object.fromEntries(UNITS.map((unit) => [`a run of ${unit}`, run(unit, 'x ')])),
-  'nested brackets': around('[', ']'),
-  'nested images': around('![', '](u)'),
-  emphases: run('some *words* and _more_\n\n'),
-  'lines of a quote': run('> some words\n'),
-  'list items': run('- some words\n'),
-  paragraphs: run('some words\n\n'),
-  'headings with one name': run('## The same name\n'),
-  links: run('[some words](a.md) '),
-  'bare links': run('https://a.example/ '),
-  'defined links': numbered((n) => `[a${n}]\n\n[a${n}]: a.md\n\n`, 30),
-  footnotes: numbered((n) => `a[^${n}]\n\n[^${n}]: ${'word '.repeat(45)}\n\n`, 250),
-  'table cells': run('| one cell | another |\n', '| a | b |\n|-|-|\n'),
-  'HTML tags': run('<b>some words</b> '),
-  'one code block': run('let a = 1;\n', '```js\n'),
-  'hostile code blocks': run(`\`\`\`cs\n${'a.'.repeat(500)}\n\`\`\`\n`),
+  ...Object.fromEntries(UNITS.map((unit) => [`a run of ${unit}`, repeatUnit(unit, 'x ')])),
+  'nested brackets': nestPairs('[', ']'),
+  'nested images': nestPairs('![', '](u)'),
+  emphases: repeatUnit('some *words* and _more_\n\n'),
+  'lines of a quote': repeatUnit('> some words\n'),
+  'list items': repeatUnit('- some words\n'),
+  paragraphs: repeatUnit('some words\n\n'),
+  'headings with one name': repeatUnit('## The same name\n'),
+  links: repeatUnit('[some words](a.md) '),
+  'bare links': repeatUnit('https://a.example/ '),
+  'defined links': numberLines((n) => `[a${n}]\n\n[a${n}]: a.md\n\n`, 30),
+  footnotes: numberLines((n) => `a[^${n}]\n\n[^${n}]: ${'word '.repeat(45)}\n\n`, 250),
+  'table cells': repeatUnit('| one cell | another |\n', '| a | b |\n|-|-|\n'),
+  'HTML tags': repeatUnit('<b>some words</b> '),
+  'one code block': repeatUnit('let a = 1;\n', '```js\n'),
+  'hostile code blocks': repeatUnit(`\`\`\`cs\n${'a.'.repeat(500)}\n\`\`\`\n`),
 };
 
 /** Builders, by name, of texts that exceed a limit and are refused. */
-export const OUTSIZE = {
-  'a run of >': run('>'),
-  'nested lists': run('- '),
-  'nested emphasis': around('*', '*'),
-  'stars and underscores': run('*a_ '),
-  'parentheses in a URL': run(')', 'www.a.example/'),
-  'hosts in a word': run('www.a_'),
-  hashtags: run('#a '),
-  'emphases in a paragraph': run('*a* '),
-  'nested HTML': run('<div>'),
-  'marks beside CJK': run('*注'),
+export const OVER_LIMIT = {
+  'a run of >': repeatUnit('>'),
+  'nested lists': repeatUnit('- '),
+  'nested emphasis': nestPairs('*', '*'),
+  'stars and underscores': repeatUnit('*a_ '),
+  'parentheses in a URL': repeatUnit(')', 'www.a.example/'),
+  'hosts in a word': repeatUnit('www.a_'),
+  hashtags: repeatUnit('#a '),
+  'emphases in a paragraph': repeatUnit('*a* '),
+  'nested HTML': repeatUnit('<div>'),
+  'marks beside CJK': repeatUnit('*注'),
 };

@@ -3,19 +3,19 @@ import { expect, test } from 'vitest';
 import { UserError } from '../../src/model/problem.ts';
 import { compileMarkup, createCompiler } from '../../src/tfm/compile.ts';
 import { renderTfm } from '../../src/tfm/index.ts';
-import { LARGE, OUTSIZE } from './large-inputs.js';
+import { LARGE, OVER_LIMIT } from './large-inputs.js';
 
 const ESSAY = { form: 'essay' };
 /** Emphasis beside CJK punctuation, which sends a text to the reference parser and so under its stricter limits. */
 const CJK = '**注：**文\n\n';
 
 /** Compiles a text, and returns "LINE: message" if it is refused, or else "compiled". */
-function refusalOf(source, options = ESSAY) {
+function tryCompile(source, options = ESSAY) {
   try {
     compileMarkup(source, options);
-  } catch (caught) {
-    expect(caught).toBeInstanceOf(UserError);
-    return `${caught.location.line}: ${caught.message}`;
+  } catch (error) {
+    expect(error).toBeInstanceOf(UserError);
+    return `${error.location.line}: ${error.message}`;
   }
   return 'compiled';
 }
@@ -32,8 +32,8 @@ test.for([
   ['hosts in a word', 100, (n) => 'www.a-'.repeat(n)],
   ['stars and underscores', 10_000, (n) => '*a_ '.repeat(n)],
 ])('%s: %i are allowed, and one more is refused with its line', ([, limit, make]) => {
-  expect(refusalOf(`a\n\n${make(limit)}`)).toBe('compiled');
-  expect(refusalOf(`a\n\n${make(limit + 1)}`)).toMatch(
+  expect(tryCompile(`a\n\n${make(limit)}`)).toBe('compiled');
+  expect(tryCompile(`a\n\n${make(limit + 1)}`)).toMatch(
     `3: The text passes the limit of ${limit.toLocaleString('en')} `,
   );
 });
@@ -48,7 +48,7 @@ test.for([
   ['10,000 `|` marks', CJK + '|a|\n'.repeat(5001)],
   ['2,000 characters in a word', CJK + 'a.'.repeat(1001)],
 ])('the limit of %s is named', ([limit, source]) => {
-  expect(refusalOf(source).replace(/^\d+: /, '')).toMatch(`The text passes the limit of ${limit}`);
+  expect(tryCompile(source).replace(/^\d+: /, '')).toMatch(`The text passes the limit of ${limit}`);
 });
 
 test("the reference parser's limits hold for a plugin's syntax and for a status with blocks, but not in code", async () => {
@@ -56,36 +56,36 @@ test("the reference parser's limits hold for a plugin's syntax and for a status 
     { stage: 'remark', plugins: [], wrapError: () => new Error('The plugin is blamed.') },
   ]);
   await expect(compile('['.repeat(2001), ESSAY)).rejects.toThrow(/limit of 2,000 marks/);
-  expect(refusalOf(`# a\n${'['.repeat(2001)}`, { form: 'status' })).toMatch(/^2: .*limit of 2,000 marks/);
+  expect(tryCompile(`# a\n${'['.repeat(2001)}`, { form: 'status' })).toMatch(/^2: .*limit of 2,000 marks/);
   expect((await compile(`~~~\n${'['.repeat(2001)}\n~~~`, ESSAY)).text).toBe('['.repeat(2001));
 });
 
 test('emphasis deep enough to overflow a native stack is refused', () => {
-  expect(refusalOf(OUTSIZE['nested emphasis'](2_000_000))).toMatch('10,000 pairs');
+  expect(tryCompile(OVER_LIMIT['nested emphasis'](2_000_000))).toMatch('10,000 pairs');
 });
 
 test('tags that need no end do not count as nesting', () => {
-  expect(refusalOf(`<div>${'<p>a<br><a name=b>'.repeat(600)}<svg>${'<path/>'.repeat(600)}</svg>`)).toBe('compiled');
+  expect(tryCompile(`<div>${'<p>a<br><a name=b>'.repeat(600)}<svg>${'<path/>'.repeat(600)}</svg>`)).toBe('compiled');
 });
 
 test.for(Object.keys(LARGE))('%s compiles when large', (name) => {
   expect(compileMarkup(LARGE[name](20_000), ESSAY).text).not.toBe('');
 });
 
-test.for(Object.keys(OUTSIZE))('%s is refused when large', (name) => {
-  expect(refusalOf(OUTSIZE[name](100_000))).toMatch(/^1: The text passes the limit of/);
+test.for(Object.keys(OVER_LIMIT))('%s is refused when large', (name) => {
+  expect(tryCompile(OVER_LIMIT[name](100_000))).toMatch(/^1: The text passes the limit of/);
 });
 
 test('code is not highlighted past the size limit for one block, or for all blocks together', () => {
   const block = (length) => `~~~js\n"${'a'.repeat(length - 3)}"\n~~~\n`;
-  const coloured = (source) => renderTfm(source).html.split('token string').length - 1;
-  expect(coloured(block(20_000))).toBe(1);
-  expect(coloured(block(20_001))).toBe(0);
-  expect(coloured(block(10_000).repeat(21))).toBe(20);
+  const countHighlighted = (source) => renderTfm(source).html.split('token string').length - 1;
+  expect(countHighlighted(block(20_000))).toBe(1);
+  expect(countHighlighted(block(20_001))).toBe(0);
+  expect(countHighlighted(block(10_000).repeat(21))).toBe(20);
 });
 
 /** Renders a text in a new process, and returns its HTML and the slow-loading packages that were loaded. */
-function compileAlone(source, ...flags) {
+function compileInNewProcess(source, ...flags) {
   const script = `
     import { registerHooks } from 'node:module';
     const heavy = /node_modules.(micromark|remark-gfm|rehype-raw|refractor)[/]/;
@@ -100,6 +100,6 @@ function compileAlone(source, ...flags) {
 test('a plain post loads no heavy package, and comes out the same where no binary can be loaded', () => {
   const source = '## A\n\n- *b* [c](d.md)';
   const { html } = renderTfm(source);
-  expect(compileAlone(source)).toEqual({ html, loaded: [] });
-  expect(compileAlone(source, '--no-addons')).toEqual({ html, loaded: ['micromark', 'remark-gfm'] });
+  expect(compileInNewProcess(source)).toEqual({ html, loaded: [] });
+  expect(compileInNewProcess(source, '--no-addons')).toEqual({ html, loaded: ['micromark', 'remark-gfm'] });
 });

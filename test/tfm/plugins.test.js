@@ -8,7 +8,7 @@ import * as tfm from '../../src/tfm/index.ts';
 
 const { rehypeEntities, remarkTfm, renderTfm } = tfm;
 
-function pipeline(...plugins) {
+function createPipeline(...plugins) {
   return unified().use(remarkParse).use(plugins).use(remarkRehype).use(rehypeEntities).use(rehypeStringify);
 }
 
@@ -19,7 +19,7 @@ test('tentpost/tfm exports only its three public functions', () => {
 test("the plugins work in anybody's pipeline, and agree with renderTfm", () => {
   const options = { people: { ana: 'https://ana.example/' }, hashtagUrl: (name) => `/t/${name}` };
   const source = '\ufeff*a* ~b~ \\#c #D\r\n@ana [e](e.md)';
-  const file = pipeline([remarkTfm, options]).processSync(source);
+  const file = createPipeline([remarkTfm, options]).processSync(source);
   expect(String(file)).toContain('<strong>a</strong> <del>b</del> #c <a href="/t/D"');
   expect({ html: String(file), text: file.data.text, entities: file.data.entities }).toEqual(
     renderTfm(source, options),
@@ -31,18 +31,18 @@ test('remark-gfm may come before or after', () => {
     [remarkGfm, remarkTfm],
     [remarkTfm, remarkGfm],
   ]) {
-    expect(String(pipeline(...plugins).processSync('~~注意：~~正文'))).toBe('<p><del>注意：</del>正文</p>');
+    expect(String(createPipeline(...plugins).processSync('~~注意：~~正文'))).toBe('<p><del>注意：</del>正文</p>');
   }
 });
 
 test('one processor takes options file by file', () => {
-  const processor = pipeline([remarkTfm, { flavor: 'gfm' }]).freeze();
+  const processor = createPipeline([remarkTfm, { flavor: 'gfm' }]).freeze();
   const status = processor.processSync({ value: '# *a*', data: { tfm: { flavor: 'tfm', form: 'status' } } });
   expect(String(status)).toBe('<p># <strong>a</strong></p>');
   expect(String(processor.processSync('# *a*'))).toBe('<h1><em>a</em></h1>');
 });
 
 test('a lone surrogate does not shift a span', () => {
-  const { text, entities } = pipeline(remarkTfm).processSync('\ud83d<!---->\ude00 #a').data;
+  const { text, entities } = createPipeline(remarkTfm).processSync('\ud83d<!---->\ude00 #a').data;
   expect([...text][entities.hashtags[0].pos]).toBe('#');
 });

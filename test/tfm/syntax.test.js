@@ -3,7 +3,7 @@ import { UserError } from '../../src/model/problem.ts';
 import { compileMarkup } from '../../src/tfm/compile.ts';
 import { renderTfm } from '../../src/tfm/index.ts';
 
-const htmlOf = (source, options) => renderTfm(source, options).html;
+const renderHtml = (source, options) => renderTfm(source, options).html;
 
 describe('emphasis', () => {
   test.for([
@@ -13,11 +13,11 @@ describe('emphasis', () => {
     ['\ufeff*a*', '<strong>a</strong>'],
     ['😀 a*b*c', '😀 a<strong>b</strong>c'],
     ['*注意：*正文', '<strong>注意：</strong>正文'],
-  ])('%j', ([source, html]) => expect(htmlOf(source)).toBe(`<p>${html}</p>`));
+  ])('%j', ([source, html]) => expect(renderHtml(source)).toBe(`<p>${html}</p>`));
 
   test.for(['tfm', 'gfm'])('works beside CJK punctuation in %s', (flavor) => {
-    expect(htmlOf('**注意：**正文', { flavor })).toBe('<p><strong>注意：</strong>正文</p>');
-    expect(htmlOf('~~注意：~~正文', { flavor })).toBe('<p><del>注意：</del>正文</p>');
+    expect(renderHtml('**注意：**正文', { flavor })).toBe('<p><strong>注意：</strong>正文</p>');
+    expect(renderHtml('~~注意：~~正文', { flavor })).toBe('<p><del>注意：</del>正文</p>');
   });
 });
 
@@ -38,13 +38,13 @@ describe('a status', () => {
   );
 
   test('reads inline markup within block syntax', () => {
-    expect(htmlOf('- *a*\r\n    # [b]\n\n[b]: /b', { form: 'status' })).toBe(
+    expect(renderHtml('- *a*\r\n    # [b]\n\n[b]: /b', { form: 'status' })).toBe(
       '<p>- <strong>a</strong><br>\n# <a href="/b">b</a></p>',
     );
   });
 
   test('reads the text under an HTML image', () => {
-    expect(htmlOf('<img src="a.png">\n*a*')).toBe('<p><img src="a.png"><br>\n<strong>a</strong></p>');
+    expect(renderHtml('<img src="a.png">\n*a*')).toBe('<p><img src="a.png"><br>\n<strong>a</strong></p>');
   });
 
   test('keeps a long comment hidden', () => {
@@ -53,16 +53,16 @@ describe('a status', () => {
 });
 
 describe('headings', () => {
-  const anchorsOf = (source) => compileMarkup(source).anchors;
+  const listAnchors = (source) => compileMarkup(source).anchors;
 
   test("get unique ids, and the author's own win", () => {
     const source = '# A b!\n# A b\n# `x`[^1]\n# 旅行\n# 🎉\n# Mine\n<h2 id="mine">B</h2><a name="old"></a>\n\n[^1]: n';
-    expect(anchorsOf(source).join(' ')).toBe('a-b a-b-1 x fnref-1 旅行 section mine-1 mine old footnote-label fn-1');
+    expect(listAnchors(source).join(' ')).toBe('a-b a-b-1 x fnref-1 旅行 section mine-1 mine old footnote-label fn-1');
   });
 
   test('take an id in braces, which is no hashtag', () => {
     expect(compileMarkup('## A {#own}')).toMatchObject({ anchors: ['own'], text: 'A', hashtags: [] });
-    expect(anchorsOf('# A { #b }\n# C {: #d}')).toEqual(['b', 'd']);
+    expect(listAnchors('# A { #b }\n# C {: #d}')).toEqual(['b', 'd']);
     expect(compileMarkup('## A \\{#own}', { flavor: 'gfm' }).text).toBe('A {#own}');
   });
 

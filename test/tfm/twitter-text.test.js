@@ -5,12 +5,12 @@ import { parse } from 'yaml';
 import { compileMarkup } from '../../src/tfm/compile.ts';
 import { dataDir, describeWithData } from '../support/switches.js';
 
-function examples(...groups) {
+function readExamples(...groups) {
   const { tests } = parse(readFileSync(join(dataDir, 'twitter-text/extract.yml'), 'utf8'));
   return groups.flatMap((group) => tests[group]);
 }
 
-function hashtagsOf(source) {
+function findHashtags(source) {
   const { text, entities } = compileMarkup(source, { form: 'status' });
   return entities.hashtags.map(({ pos, len }) => ({
     hashtag: [...text].slice(pos + 1, pos + len).join(''),
@@ -20,15 +20,15 @@ function hashtagsOf(source) {
 
 describeWithData("twitter-text's conformance suite", () => {
   test('the same hashtags are found', () => {
-    const all = examples('hashtags', 'hashtags_from_astral');
-    const found = all.map(({ text }) => [text, hashtagsOf(text).map(({ hashtag }) => hashtag)]);
+    const all = readExamples('hashtags', 'hashtags_from_astral');
+    const found = all.map(({ text }) => [text, findHashtags(text).map(({ hashtag }) => hashtag)]);
     expect(found).toEqual(all.map(({ text, expected }) => [text, expected]));
     expect(all).toHaveLength(68);
   });
 
   test('hashtags are found at the same positions', () => {
-    const all = examples('hashtags_with_indices');
-    expect(all.map(({ text }) => hashtagsOf(text))).toEqual(all.map(({ expected }) => expected));
+    const all = readExamples('hashtags_with_indices');
+    expect(all.map(({ text }) => findHashtags(text))).toEqual(all.map(({ expected }) => expected));
     expect(all).toHaveLength(8);
   });
 });

@@ -7,7 +7,7 @@ import mime from 'mime';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { launchBrowser } from '../support/browser.js';
 import { describeWithBrowser } from '../support/switches.js';
-import { demoSite } from './pages.js';
+import { createDemoSite } from './pages.js';
 
 /** The path of one page of each kind. */
 const PATHS = [
@@ -27,7 +27,7 @@ const PATHS = [
 ];
 
 describeWithBrowser('the demo in Chromium', () => {
-  const site = demoSite();
+  const site = createDemoSite();
   /** The output folder that is served at each base. */
   const folders = {};
   const server = createServer(async (request, response) => {
@@ -54,10 +54,10 @@ describeWithBrowser('the demo in Chromium', () => {
   });
 
   /** Opens a page that records its errors, its failed requests and any request outside `home`. */
-  async function watchedPage(home, options) {
+  async function openWatchedPage(home, options) {
     const page = await browser.newPage(options);
     const faults = [];
-    const note = (fault) => faults.push(`${page.url()}: ${fault}`);
+    const note = (problem) => faults.push(`${page.url()}: ${problem}`);
     page.on('console', (message) => message.type() === 'error' && note(message.text()));
     page.on('pageerror', note);
     page.on(
@@ -85,7 +85,7 @@ describeWithBrowser('the demo in Chromium', () => {
   ])(
     '%s, %i wide, at %s: accessible, whole and self-contained',
     async (colorScheme, width, base) => {
-      const { page, faults, note } = await watchedPage(origin + base, {
+      const { page, faults, note } = await openWatchedPage(origin + base, {
         colorScheme,
         viewport: { width, height: 800 },
       });

@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest';
-import { buildSite, post } from '../support/sites.js';
+import { buildSite, formatPost } from '../support/sites.js';
 
 const FILES = {
   'content/profile.md': '---\nname: The Blog\nusername: me\n---\n',
-  'content/hello.md': post({ id: 'hello' }),
-  'content/aside.md': post({ unlisted: true }),
+  'content/hello.md': formatPost({ id: 'hello' }),
+  'content/aside.md': formatPost({ unlisted: true }),
 };
 
 test('pages name the companion, and load the script from their own origin', async () => {
@@ -15,8 +15,9 @@ test('pages name the companion, and load the script from their own origin', asyn
   };
   const site = await buildSite(FILES, config);
   const [home, page, aside] = ['', 'posts/hello/', 'posts/aside/'].map((path) => site.read(`${path}index.html`));
-  const alternatesIn = (html) => html.match(/(?<=rel="alternate" type="application\/activity\+json" href=")[^"]*/g);
-  expect([home, page, aside].map(alternatesIn)).toEqual([
+  const extractAlternates = (html) =>
+    html.match(/(?<=rel="alternate" type="application\/activity\+json" href=")[^"]*/g);
+  expect([home, page, aside].map(extractAlternates)).toEqual([
     ['https://ap.example/ap/actor'],
     ['https://ap.example/ap/posts/hello/0'],
     null,

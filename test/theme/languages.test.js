@@ -2,25 +2,27 @@ import { describe, expect, test } from 'vitest';
 import { getContentStrings, getStrings, LANGUAGES } from '../../src/language/strings.ts';
 import { listPlaceholders } from '../../src/language/translation.ts';
 import { startBlog } from '../support/companion.js';
-import { buildSite, post, siteWith } from '../support/sites.js';
-import { pageAt } from './pages.js';
+import { buildSite, createTestSite, formatPost } from '../support/sites.js';
+import { parsePage } from './pages.js';
 
 const { en, ...translations } = LANGUAGES;
 
-describe.each(Object.entries(translations))('%s', (lang, words) => {
+describe.each(Object.entries(translations))('%s', (lang, strings) => {
   test('has every key, with the same placeholders', () => {
-    const shapeOf = (all) =>
+    const describeShape = (all) =>
       Object.entries(all).map(([key, wording]) => [key, typeof wording, listPlaceholders(wording).sort()]);
-    expect(shapeOf(words)).toEqual(shapeOf(en));
+    expect(describeShape(strings)).toEqual(describeShape(en));
   });
 
   test('has only plural forms that the language has', () => {
-    const forms = Object.values(words).flatMap((wording) => (typeof wording === 'string' ? [] : Object.keys(wording)));
+    const forms = Object.values(strings).flatMap((wording) =>
+      typeof wording === 'string' ? [] : Object.keys(wording),
+    );
     expect(new Intl.PluralRules(lang).resolvedOptions().pluralCategories).toEqual(expect.arrayContaining(forms));
   });
 
   test('differs from English in most strings', () => {
-    expect(Object.keys(en).filter((key) => words[key] === en[key]).length).toBeLessThan(20);
+    expect(Object.keys(en).filter((key) => strings[key] === en[key]).length).toBeLessThan(20);
   });
 });
 
@@ -48,14 +50,17 @@ test("strings inside a post use its language if that is translated, or else the 
 });
 
 const FILES = {
-  'content/posts/a.md': post({ title: 'A', date: '2024-03-01', tags: ['x'] }, 'Eins[^1] zwei[^1]\n\n[^1]: Drei'),
-  'content/posts/b.md': post({ date: '2024-03-02', reply_to: 'https://x.example/1', content_warning: 'Ende' }),
-  'content/posts/c.md': post({ title: 'ج', date: '2024-03-03', lang: 'ar', license: 'CC0' }, 'نص[^1]\n\n[^1]: حاشية'),
+  'content/posts/a.md': formatPost({ title: 'A', date: '2024-03-01', tags: ['x'] }, 'Eins[^1] zwei[^1]\n\n[^1]: Drei'),
+  'content/posts/b.md': formatPost({ date: '2024-03-02', reply_to: 'https://x.example/1', content_warning: 'Ende' }),
+  'content/posts/c.md': formatPost(
+    { title: 'ج', date: '2024-03-03', lang: 'ar', license: 'CC0' },
+    'نص[^1]\n\n[^1]: حاشية',
+  ),
 };
 
 test('pages, dates, footnotes and feeds follow `lang`, and a post in another language is marked', async () => {
   const site = await buildSite(FILES, { lang: 'de' });
-  const page = pageAt(site, '/posts/a/');
+  const page = parsePage(site, '/posts/a/');
   expect(page.texts('a')).toContain('Archiv');
   expect(page.texts('time')).toEqual(['1. März 2024']);
   expect(page.texts('h2')).toEqual(['Fußnoten']);
@@ -64,7 +69,7 @@ test('pages, dates, footnotes and feeds follow `lang`, and a post in another lan
     expect(site.read(site.model.feeds.json)).toContain(words);
   }
 
-  const arabic = pageAt(site, '/posts/c/');
+  const arabic = parsePage(site, '/posts/c/');
   expect(arabic.propertiesOf('h1')).toMatchObject([{ lang: 'ar', dir: 'rtl' }]);
   expect(arabic.texts('h2')).toEqual(['الحواشي']);
   expect(arabic.propertiesOf('dl')).toMatchObject([{ lang: 'de', dir: 'ltr' }]);
@@ -77,7 +82,7 @@ test('a site can supply its own translation, which is shown as text and never as
     postCount: { one: 'Jeden wpis', other: '{count} wpisu' },
   };
   const site = await buildSite(FILES, { lang: 'pl', theme: { strings } });
-  const page = pageAt(site, '/tags/');
+  const page = parsePage(site, '/tags/');
   expect(page.texts('a')).toEqual(expect.arrayContaining(['Archiwum', 'Tags']));
   expect(page.texts('small')).toEqual(['Jeden wpis']);
   expect(site.read(site.model.feeds.json)).toContain('<p>&lt;Do&gt; ');
@@ -89,7 +94,7 @@ test.each([
   [{ postCount: { one: 'x' } }, '`theme.strings.postCount.other` is missing'],
   [{ close: ' ' }, '`theme.strings.close` must not be empty'],
 ])('%j is refused', async (strings, message) => {
-  const site = siteWith({}, { theme: { strings } });
+  const site = createTestSite({}, { theme: { strings } });
   expect(await site.tryBuild()).toBeUndefined();
   expect(site.messages).toContain(message);
 });

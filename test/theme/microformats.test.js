@@ -1,18 +1,18 @@
 import { beforeAll, expect, test } from 'vitest';
-import { demoSite, pageAt } from './pages.js';
+import { createDemoSite, parsePage } from './pages.js';
 
 const HOME = 'https://tentpost.example/blog/';
-const site = demoSite({ url: HOME, images: { widths: [64] } });
+const site = createDemoSite({ url: HOME, images: { widths: [64] } });
 beforeAll(() => site.build());
 
-function entryAt(path) {
-  const { items } = pageAt(site, path).microformats();
+function parseEntry(path) {
+  const { items } = parsePage(site, path).microformats();
   expect(items.map((item) => item.type)).toEqual([['h-entry']]);
   return items[0].properties;
 }
 
 test('the front page has a representative h-card', () => {
-  const { items, rels } = pageAt(site, '/').microformats();
+  const { items, rels } = parsePage(site, '/').microformats();
   const card = items.find((item) => item.type.includes('h-card')).properties;
   expect(card.name).toEqual(['The Tentpost project']);
   expect(card.uid).toEqual([HOME]);
@@ -25,7 +25,7 @@ test('the front page has a representative h-card', () => {
 });
 
 test('the front page has an h-feed of every listed post, each with its date, tags and author', () => {
-  const feed = pageAt(site, '/')
+  const feed = parsePage(site, '/')
     .microformats()
     .items.find((item) => item.type.includes('h-feed'));
   expect(feed.properties.name).toEqual(['Tentpost']);
@@ -48,7 +48,7 @@ test('the front page has an h-feed of every listed post, each with its date, tag
 });
 
 test('an essay has a name, a summary, content, both dates and a licence', () => {
-  const entry = entryAt('/posts/pitching-a-blog/');
+  const entry = parseEntry('/posts/pitching-a-blog/');
   expect(entry).toMatchObject({
     name: ['Pitching a blog'],
     uid: [`${HOME}posts/pitching-a-blog/`],
@@ -59,13 +59,13 @@ test('an essay has a name, a summary, content, both dates and a licence', () => 
   });
   expect(entry.summary[0]).toMatch(/^A folder, a few text files/);
   expect(entry.content[0].value).toMatch(/^A good tent goes up/);
-  expect(pageAt(site, '/posts/pitching-a-blog/').related('license')).toEqual([
+  expect(parsePage(site, '/posts/pitching-a-blog/').related('license')).toEqual([
     'https://creativecommons.org/licenses/by/4.0/',
   ]);
 });
 
 test('a status has no name, which is how readers tell a note from an article', () => {
-  const entry = entryAt('/posts/hello/');
+  const entry = parseEntry('/posts/hello/');
   expect(entry.name).toBeUndefined();
   expect(entry.category).toEqual(['hello']);
   expect(entry.content[0].value).toMatch(/^The tent is up/);
@@ -77,18 +77,18 @@ test.each([
   ['a-like', 'like-of', 'https://example.com/photos/first-light'],
   ['a-bookmark', 'bookmark-of', 'https://example.org/guides/knots-worth-knowing'],
 ])('%s has %s', (slug, property, url) => {
-  const entry = entryAt(`/posts/${slug}/`);
+  const entry = parseEntry(`/posts/${slug}/`);
   expect(entry[property]).toEqual([url]);
   expect(entry.name).toBeUndefined();
 });
 
 test('a photo has its picture and its place, and its page tells how it was shot', () => {
-  const entry = entryAt('/posts/still-water/');
+  const entry = parseEntry('/posts/still-water/');
   expect(entry.photo).toEqual([
     { alt: expect.stringMatching(/^Lilac/), value: expect.stringContaining(`${HOME}media/`) },
   ]);
   expect(entry.location[0].properties).toMatchObject({ latitude: ['0'], longitude: ['0'] });
-  expect(pageAt(site, '/posts/still-water/').texts('dd').slice(0, 3)).toEqual([
+  expect(parsePage(site, '/posts/still-water/').texts('dd').slice(0, 3)).toEqual([
     'draw-demo-pictures.js',
     'Midpoint displacement',
     '35 mm · ƒ/8 · 1/125 s · ISO 100',
@@ -96,8 +96,8 @@ test('a photo has its picture and its place, and its page tells how it was shot'
 });
 
 test('an album has all its photos, and a sound post its audio', () => {
-  expect(entryAt('/posts/one-day/').photo).toHaveLength(6);
-  expect(entryAt('/posts/chime/').audio).toEqual([expect.stringMatching(/chime\.wav$/)]);
+  expect(parseEntry('/posts/one-day/').photo).toHaveLength(6);
+  expect(parseEntry('/posts/chime/').audio).toEqual([expect.stringMatching(/chime\.wav$/)]);
 });
 
 test('the demo builds without a warning and has every type of post', () => {

@@ -4,12 +4,12 @@ import { expect, test } from 'vitest';
 import { packageFile } from '../../src/runtime/package.ts';
 import { readFiles } from '../support/folders.js';
 import { startNode } from '../support/processes.js';
-import { buildSite, post, siteWith } from '../support/sites.js';
+import { buildSite, createTestSite, formatPost } from '../support/sites.js';
 
-const COMPILES = { timeout: 120_000 };
+const COMPILE_TIMEOUT = { timeout: 120_000 };
 const SVG = '<svg xmlns="http://www.w3.org/2000/svg" width="1" height="1"/>';
 
-const stylesheetsOf = (site) =>
+const readStylesheets = (site) =>
   [...site.read('index.html').matchAll(/<link rel="stylesheet" href="[^"]*\/(theme\/[^"]+)"/g)].map(([, file]) =>
     site.read(file),
   );
@@ -23,7 +23,7 @@ test('variables, stylesheets and links need no compiler', async () => {
       { label: 'Code', href: 'https://code.example/me' },
     ],
   };
-  const site = siteWith(
+  const site = createTestSite(
     {
       'look/main.css': '@import "https://f.example/a.css";\n@import "parts/more.css";\na { mask: url("a b.svg#x") }',
       'look/parts/more.css': 'b { background: url(../a%20b.svg), url(/as-written.png) }',
@@ -34,7 +34,7 @@ test('variables, stylesheets and links need no compiler', async () => {
   expect((await site.build()).theme).toMatchObject({ hasOverrides: false, digest: expect.stringMatching(/^\w{16}$/) });
   expect(readdirSync(join(site.root, '.tentpost-cache'))).not.toContain('theme');
 
-  const [css] = stylesheetsOf(site);
+  const [css] = readStylesheets(site);
   expect(css).toMatch(/^@import "https:\/\/f.example\/a.css";/);
   expect(css).toContain('light) { :root { --color-accent: #123456; } }');
   expect(css).toContain('dark) { :root { --color-accent: gold; } }');
@@ -57,13 +57,13 @@ test.for([
   [{ components: { SiteFooter: 'None.astro' } }, /names None.astro, which is not a file/],
 ])('%j is an error', async ([theme, message]) => {
   const files = { 'lost.css': '\na { mask: url(lost.png) }', 'broken.css': '\n..a {}', 'A.astro': '<p/>' };
-  const site = siteWith(files, { theme });
+  const site = createTestSite(files, { theme });
   expect(await site.tryBuild()).toBeUndefined();
   expect(site.messages).toMatch(message);
 });
 
-const OWN = {
-  'content/a.md': post({ title: 'A' }),
+const OVERRIDE_FILES = {
+  'content/a.md': formatPost({ title: 'A' }),
   'look/Footer.astro': `---
 import Original from 'tentpost/components/SiteFooter.astro';
 import { hrefOf } from 'tentpost/site';
@@ -83,23 +83,23 @@ const { site } = Astro.locals.tentpost;
 };
 const components = { SiteFooter: './look/Footer.astro', NotFoundPage: 'look/Lost.astro' };
 
-test('components are compiled once, to the same bytes anywhere', COMPILES, async () => {
+test('components are compiled once, to the same bytes anywhere', COMPILE_TIMEOUT, async () => {
   const config = { url: 'https://x.example/blog/', theme: { components } };
-  const site = siteWith(OWN, config);
+  const site = createTestSite(OVERRIDE_FILES, config);
   const { theme } = await site.build();
   const home = site.read('index.html');
   expect(home).toMatch(/class="site-footer".*<a href="\/blog\/posts\/a\/"[^>]*>Newest/s);
   expect(site.read('404.html')).toContain('Lost in en');
   expect(site.read(/<script type="module" src="\/blog\/(theme\/Footer[^"]+)"/.exec(home)[1])).toContain('Scripted');
   expect(site.read(/<img src="\/blog\/([^"]+)"/.exec(home)[1])).toBe(SVG);
-  const css = stylesheetsOf(site).at(-1);
+  const css = readStylesheets(site).at(-1);
   expect(css).toContain(`a[${/data-astro-cid-\w+/.exec(home)[0]}]`);
   expect(site.has(join('theme', /url\((.*?)\)/.exec(css)[1]))).toBe(true);
   expect(theme.hasOverrides).toBe(true);
-  for (const file of Object.keys(OWN).slice(1)) expect(theme.sources).toContain(join(site.root, file));
+  for (const file of Object.keys(OVERRIDE_FILES).slice(1)) expect(theme.sources).toContain(join(site.root, file));
 
-  const twin = await buildSite(OWN, config);
-  expect(readFiles(twin.outDir)).toEqual(readFiles(site.outDir));
+  const secondSite = await buildSite(OVERRIDE_FILES, config);
+  expect(readFiles(secondSite.outDir)).toEqual(readFiles(site.outDir));
 
   const compiled = () => readdirSync(join(site.root, '.tentpost-cache/theme'));
   const before = compiled();
@@ -110,11 +110,14 @@ test('components are compiled once, to the same bytes anywhere', COMPILES, async
 
   site.write({ 'look/more.css': 'a { order: 8 }' });
   expect((await site.build()).theme.digest).not.toBe(theme.digest);
-  expect(stylesheetsOf(site).at(-1)).toContain('order:8');
+  expect(readStylesheets(site).at(-1)).toContain('order:8');
 });
 
-test('dev reports a broken component, and reloads until it is fixed', COMPILES, async () => {
-  const site = siteWith({ ...OWN, 'look/Footer.astro': '---\n\nconst = 1;\n---\n' }, { theme: { components } });
+test('dev reports a broken component, and reloads until it is fixed', COMPILE_TIMEOUT, async () => {
+  const site = createTestSite(
+    { ...OVERRIDE_FILES, 'look/Footer.astro': '---\n\nconst = 1;\n---\n' },
+    { theme: { components } },
+  );
   const args = [packageFile('bin/tentpost.js'), 'dev', '--port', '0'];
   const { url } = await startNode(args, /(http:\/\/127.0.0.1:\d+)/, { cwd: site.root });
   const text = async () => (await fetch(`${url}/posts/a/`)).text();

@@ -4,11 +4,11 @@ import { mf2 } from 'microformats-parser';
 import rehypeRaw from 'rehype-raw';
 import { visit } from 'unist-util-visit';
 import config from '../../tentpost.config.mjs';
-import { siteWith } from '../support/sites.js';
+import { createTestSite } from '../support/sites.js';
 
 /** Creates a copy of the demo blog, without building it. `configOverrides` replaces keys of its config. */
-export function demoSite(keys = {}) {
-  const site = siteWith({}, { ...config, ...keys });
+export function createDemoSite(configOverrides = {}) {
+  const site = createTestSite({}, { ...config, ...configOverrides });
   for (const folder of ['content', 'public']) {
     cpSync(new URL(`../../${folder}`, import.meta.url), join(site.root, folder), { recursive: true });
   }
@@ -16,7 +16,7 @@ export function demoSite(keys = {}) {
 }
 
 /** Parses a built page as a browser would, and returns functions to query it. */
-export function pageAt(site, path) {
+export function parsePage(site, path) {
   const html = site.read(path.endsWith('/') ? `${path}index.html` : path);
   const elements = [];
   const tree = rehypeRaw()({ type: 'root', children: [{ type: 'doctype' }, { type: 'raw', value: html }] });
@@ -28,7 +28,7 @@ export function pageAt(site, path) {
     html,
     all,
     propertiesOf,
-    texts: (tagName) => all(tagName).map(textOf),
+    texts: (tagName) => all(tagName).map(extractText),
     meta: (key) => propertiesOf('meta').find(({ name, property }) => (name ?? property) === key)?.content,
     /** Returns the `href` of each `<link>` and `<a>` with this `rel`. */
     related: (rel) =>
@@ -37,6 +37,6 @@ export function pageAt(site, path) {
   };
 }
 
-export function textOf(node) {
-  return node.type === 'text' ? node.value : (node.children ?? []).map(textOf).join('');
+export function extractText(node) {
+  return node.type === 'text' ? node.value : (node.children ?? []).map(extractText).join('');
 }

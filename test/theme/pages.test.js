@@ -1,24 +1,26 @@
 import { gzipSync } from 'node:zlib';
 import sharp from 'sharp';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { buildSite, post, siteWith } from '../support/sites.js';
-import { pageAt, textOf } from './pages.js';
+import { buildSite, createTestSite, formatPost } from '../support/sites.js';
+import { extractText, parsePage } from './pages.js';
 
-const picture = (background) =>
+const createSolidJpeg = (background) =>
   sharp({ create: { width: 30, height: 20, channels: 3, background } })
     .jpeg()
     .toBuffer();
-const pictures = { 'content/a.jpg': await picture('red'), 'content/b.jpg': await picture('blue') };
-const pagesOf = (site) => site.files().filter((file) => file.endsWith('.html'));
+const pictures = { 'content/a.jpg': await createSolidJpeg('red'), 'content/b.jpg': await createSolidJpeg('blue') };
+const listHtmlFiles = (site) => site.files().filter((file) => file.endsWith('.html'));
 
 describe('lists and neighbours', () => {
   const days = Array.from({ length: 21 }, (_, index) => String(index + 1).padStart(2, '0'));
-  const site = siteWith(
+  const site = createTestSite(
     {
       ...pictures,
-      ...Object.fromEntries(days.map((day) => [`content/p${day}.md`, post({ date: `2024-01-${day}`, tags: 'Sea' })])),
-      'content/aside.md': post({ date: '2024-01-10 12:00', unlisted: true, tags: ['Sea', 'Private'] }),
-      'content/trip.md': post({ date: '2023-01-01', title: 'Trip', photos: ['a.jpg', 'b.jpg'] }),
+      ...Object.fromEntries(
+        days.map((day) => [`content/p${day}.md`, formatPost({ date: `2024-01-${day}`, tags: 'Sea' })]),
+      ),
+      'content/aside.md': formatPost({ date: '2024-01-10 12:00', unlisted: true, tags: ['Sea', 'Private'] }),
+      'content/trip.md': formatPost({ date: '2023-01-01', title: 'Trip', photos: ['a.jpg', 'b.jpg'] }),
       'content/pages/about.md': '---\ntitle: About\n---\nUs.',
       'content/pages/hidden.md': '---\ntitle: Hidden\nunlisted: true\n---\nUs.',
     },
@@ -31,7 +33,7 @@ describe('lists and neighbours', () => {
     ['/tags/sea/', 1],
     ['/types/status/', 1],
   ])('%s is paged', (path, rest) => {
-    const [first, second] = [pageAt(site, path), pageAt(site, `${path}page/2/`)];
+    const [first, second] = [parsePage(site, path), parsePage(site, `${path}page/2/`)];
     expect([first.all('article').length, second.all('article').length]).toEqual([20, rest]);
     expect([first.related('prev'), first.related('next')]).toEqual([[], [`/b${path}page/2/`]]);
     expect([second.related('prev'), second.related('next')]).toEqual([[`/b${path}`], []]);
@@ -39,42 +41,47 @@ describe('lists and neighbours', () => {
   });
 
   test('previous and next pass over an unlisted post, which has neither', () => {
-    const listed = pageAt(site, '/posts/p10/');
+    const listed = parsePage(site, '/posts/p10/');
     expect([listed.related('prev'), listed.related('next')]).toEqual([['/b/posts/p09/'], ['/b/posts/p11/']]);
-    const unlisted = pageAt(site, '/posts/aside/');
+    const unlisted = parsePage(site, '/posts/aside/');
     expect([unlisted.related('prev'), unlisted.related('next')]).toEqual([[], []]);
   });
 
   test("an album's photo leads to its album and stays within it", () => {
-    const page = pageAt(site, '/posts/trip/b/');
+    const page = parsePage(site, '/posts/trip/b/');
     expect([page.related('prev'), page.related('next')]).toEqual([['/b/posts/trip/a/'], []]);
-    expect(page.all('a').find((link) => textOf(link) === 'Trip').properties.href).toBe('/b/posts/trip/');
+    expect(page.all('a').find((link) => extractText(link) === 'Trip').properties.href).toBe('/b/posts/trip/');
   });
 
   test('a tag without a page is not a link', () => {
-    const page = pageAt(site, '/posts/aside/');
+    const page = parsePage(site, '/posts/aside/');
     expect(page.texts('li')).toEqual(['Sea', 'Private']);
     expect(page.texts('a')).toContain('Sea');
     expect(page.texts('a')).not.toContain('Private');
   });
 
   test('the navigation has the listed pages', () => {
-    expect(pageAt(site, '/').all('nav')[0].children.map(textOf)).toEqual(['Archive', 'Photos', 'Tags', 'About']);
+    expect(parsePage(site, '/').all('nav')[0].children.map(extractText)).toEqual([
+      'Archive',
+      'Photos',
+      'Tags',
+      'About',
+    ]);
   });
 
   test('only unlisted pages and the 404 page are kept from search engines', () => {
-    const kept = pagesOf(site).filter((file) => pageAt(site, file).meta('robots') === 'noindex');
+    const kept = listHtmlFiles(site).filter((file) => parsePage(site, file).meta('robots') === 'noindex');
     expect(kept).toEqual(['404.html', 'hidden/index.html', 'posts/aside/index.html']);
   });
 
   test("every page announces the site's feeds, and a tag's page its own first", () => {
     const feeds = ['/b/feed.xml', '/b/rss.xml', '/b/feed.json', '/b/activity.json'];
-    for (const file of pagesOf(site)) expect(pageAt(site, file).related('alternate').slice(-4)).toEqual(feeds);
-    expect(pageAt(site, '/tags/sea/page/2/').related('alternate')[0]).toBe('/b/tags/sea/feed.xml');
+    for (const file of listHtmlFiles(site)) expect(parsePage(site, file).related('alternate').slice(-4)).toEqual(feeds);
+    expect(parsePage(site, '/tags/sea/page/2/').related('alternate')[0]).toBe('/b/tags/sea/feed.xml');
   });
 
   test('a link preview has absolute URLs', () => {
-    const page = pageAt(site, '/posts/trip/');
+    const page = parsePage(site, '/posts/trip/');
     expect(page.meta('og:title')).toBe('Trip');
     expect(page.meta('og:url')).toBe('https://blog.example/b/posts/trip/');
     expect(site.has(page.meta('og:image').replace('https://blog.example/b/', ''))).toBe(true);
@@ -82,7 +89,7 @@ describe('lists and neighbours', () => {
   });
 
   test('a page and its styles take under 15 KB compressed', () => {
-    const page = pageAt(site, '/posts/p10/');
+    const page = parsePage(site, '/posts/p10/');
     const css = site.read(page.related('stylesheet')[0].replace('/b/', ''));
     expect(gzipSync(page.html).length + gzipSync(css).length).toBeLessThan(15_000);
   });
@@ -94,9 +101,12 @@ describe('lists and neighbours', () => {
 });
 
 test("a new post leaves all posts' pages as they are, but for its neighbour's", async () => {
-  const site = await buildSite({ 'content/a.md': post({ tags: 'x' }), 'content/b.md': post({ date: '2024-03-02' }) });
+  const site = await buildSite({
+    'content/a.md': formatPost({ tags: 'x' }),
+    'content/b.md': formatPost({ date: '2024-03-02' }),
+  });
   const before = site.read('posts/a/index.html');
-  site.write({ 'content/c.md': post({ date: '2024-03-03', tags: ['x', 'y'] }) });
+  site.write({ 'content/c.md': formatPost({ date: '2024-03-03', tags: ['x', 'y'] }) });
   await site.build();
   expect(site.read('posts/a/index.html')).toBe(before);
 });
@@ -105,12 +115,12 @@ test("only a list's first picture is eager, and no id is there twice", async () 
   const noted = 'Text.[^1]\n\n## Heading\n\n[^1]: Note.';
   const site = await buildSite({
     ...pictures,
-    'content/1.md': post({ date: '2024-03-05', photo: 'a.jpg' }, '![](b.jpg)'),
-    'content/2.md': post({ type: 'essay' }, '![](b.jpg)\n\n    <img loading="eager">'),
-    'content/3.md': post({}, noted),
-    'content/4.md': post({}, noted),
+    'content/1.md': formatPost({ date: '2024-03-05', photo: 'a.jpg' }, '![](b.jpg)'),
+    'content/2.md': formatPost({ type: 'essay' }, '![](b.jpg)\n\n    <img loading="eager">'),
+    'content/3.md': formatPost({}, noted),
+    'content/4.md': formatPost({}, noted),
   });
-  const page = pageAt(site, '/');
+  const page = parsePage(site, '/');
   expect(page.propertiesOf('img').map((image) => image.loading)).toEqual(['eager', 'lazy', 'lazy']);
   expect(page.texts('code')[0]).toContain('loading="eager"');
   expect(page.html.match(/ id="[^"]*"/g)).toEqual([' id="tentpost-content"']);
@@ -120,16 +130,16 @@ test('what a content warning covers appears only inside its <details>', async ()
   const warned = { content_warning: 'Spoilers', alt: 'SECRET alt' };
   const site = await buildSite({
     ...pictures,
-    'content/status.md': post(warned, 'SECRET text'),
-    'content/essay.md': post({ ...warned, title: 'Review', summary: 'SECRET summary' }, 'SECRET ![](a.jpg)'),
-    'content/photo.md': post({ ...warned, photo: 'a.jpg' }, 'SECRET caption'),
-    'content/album.md': post({ ...warned, photos: [{ file: 'b.jpg', caption: 'SECRET caption' }] }, 'SECRET'),
+    'content/status.md': formatPost(warned, 'SECRET text'),
+    'content/essay.md': formatPost({ ...warned, title: 'Review', summary: 'SECRET summary' }, 'SECRET ![](a.jpg)'),
+    'content/photo.md': formatPost({ ...warned, photo: 'a.jpg' }, 'SECRET caption'),
+    'content/album.md': formatPost({ ...warned, photos: [{ file: 'b.jpg', caption: 'SECRET caption' }] }, 'SECRET'),
   });
-  for (const file of pagesOf(site)) {
+  for (const file of listHtmlFiles(site)) {
     const uncovered = site.read(file).replace(/<details.*?<\/details>/gs, '');
     expect(uncovered, file).not.toMatch(/SECRET|\/media\//);
   }
-  const page = pageAt(site, '/posts/status/');
+  const page = parsePage(site, '/posts/status/');
   expect(page.texts('title')[0]).toMatch(/^Content warning: Spoilers/);
   expect(page.texts('details')[0]).toContain('SECRET text');
   expect(page.propertiesOf('details')[0].open).toBeUndefined();
@@ -144,35 +154,39 @@ test.each([
   const site = await buildSite(
     {
       ...pictures,
-      'content/profile.md': post({ date: undefined, name: text, links: [{ name: text, url: 'https://x.example/' }] }),
-      'content/pages/page.md': post({ date: undefined, title: text }),
-      'content/essay.md': post({ title: text, summary: text, tags: [text], author: text }),
-      'content/warned.md': post({
+      'content/profile.md': formatPost({
+        date: undefined,
+        name: text,
+        links: [{ name: text, url: 'https://x.example/' }],
+      }),
+      'content/pages/page.md': formatPost({ date: undefined, title: text }),
+      'content/essay.md': formatPost({ title: text, summary: text, tags: [text], author: text }),
+      'content/warned.md': formatPost({
         content_warning: text,
         attachments: { file: 'https://x.example/a.mp3', title: text },
       }),
-      'content/album.md': post({ title: text, photos: [{ file: 'a.jpg', alt: text, caption: text }] }),
+      'content/album.md': formatPost({ title: text, photos: [{ file: 'a.jpg', alt: text, caption: text }] }),
     },
     { title: text },
   );
-  for (const file of pagesOf(site)) {
-    const page = pageAt(site, file);
+  for (const file of listHtmlFiles(site)) {
+    const page = parsePage(site, file);
     // Only an album has a script: its viewer's, inline.
     expect(page.propertiesOf('script'), file).toEqual(page.html.includes('data-place=') ? [{ type: 'module' }] : []);
     expect(page.propertiesOf('img').filter((image) => !image.src.startsWith('/media/'))).toEqual([]);
   }
-  const essay = pageAt(site, '/posts/essay/');
+  const essay = parsePage(site, '/posts/essay/');
   expect(essay.texts('title')).toEqual([`${text} · ${text}`]);
   expect([essay.texts('h1'), essay.texts('li')]).toEqual([[text], [text]]);
   expect(['og:title', 'description', 'article:tag'].map(essay.meta)).toEqual([text, text, text]);
-  const photo = pageAt(site, '/posts/album/a/');
+  const photo = parsePage(site, '/posts/album/a/');
   expect(photo.texts('p')).toContain(text);
   expect(photo.propertiesOf('img')[0].alt).toBe(text);
 });
 
 test("dates show the day as written in the site's language, and a post keeps its own language", async () => {
-  const files = { 'content/a.md': post({ date: '2021-05-01 23:00:00 -0700', lang: 'ar', title: 'مرحبا' }) };
-  const page = pageAt(await buildSite(files, { lang: 'de' }), '/posts/a/');
+  const files = { 'content/a.md': formatPost({ date: '2021-05-01 23:00:00 -0700', lang: 'ar', title: 'مرحبا' }) };
+  const page = parsePage(await buildSite(files, { lang: 'de' }), '/posts/a/');
   expect(page.texts('time')).toEqual(['1. Mai 2021']);
   expect(page.propertiesOf('time')[0].dateTime).toBe('2021-05-02T06:00:00Z');
   expect(page.propertiesOf('html')).toEqual([{ lang: 'de', dir: 'ltr' }]);
@@ -180,15 +194,19 @@ test("dates show the day as written in the site's language, and a post keeps its
 });
 
 test('a preview marks a draft and keeps it from search engines', async () => {
-  const site = await buildSite({ 'content/a.md': post({ draft: true }) }, {}, { drafts: true });
-  for (const path of ['/', '/archive/', '/posts/a/']) expect(pageAt(site, path).texts('strong')).toEqual(['Draft']);
-  expect(pageAt(site, '/posts/a/').meta('robots')).toBe('noindex');
+  const site = await buildSite({ 'content/a.md': formatPost({ draft: true }) }, {}, { drafts: true });
+  for (const path of ['/', '/archive/', '/posts/a/']) expect(parsePage(site, path).texts('strong')).toEqual(['Draft']);
+  expect(parsePage(site, '/posts/a/').meta('robots')).toBe('noindex');
 });
 
 test("attachments get players and links, and another host's file is not preloaded", async () => {
   const attachments = ['talk.mp3', 'https://x.example/film.mp4', 'notes.txt'];
-  const files = { 'content/a.md': post({ attachments }), 'content/talk.mp3': 'sound', 'content/notes.txt': 'words' };
-  const page = pageAt(await buildSite(files), '/posts/a/');
+  const files = {
+    'content/a.md': formatPost({ attachments }),
+    'content/talk.mp3': 'sound',
+    'content/notes.txt': 'words',
+  };
+  const page = parsePage(await buildSite(files), '/posts/a/');
   expect(page.propertiesOf('audio')).toMatchObject([{ src: expect.stringMatching(/talk\.mp3$/), controls: true }]);
   expect(page.propertiesOf('video')).toMatchObject([{ src: 'https://x.example/film.mp4', preload: 'none' }]);
   expect(page.propertiesOf('a').filter((link) => 'download' in link)).toHaveLength(3);
@@ -198,8 +216,8 @@ test('an empty site has every index, an icon and no empty navigation', async () 
   const site = await buildSite({});
   const types = ['album', 'essay', 'photo', 'repost', 'status'].map((type) => `types/${type}/`);
   const folders = ['archive/', '', 'photos/', 'tags/', ...types];
-  expect(pagesOf(site)).toEqual(['404.html', ...folders.map((folder) => `${folder}index.html`)]);
-  const home = pageAt(site, '/');
+  expect(listHtmlFiles(site)).toEqual(['404.html', ...folders.map((folder) => `${folder}index.html`)]);
+  const home = parsePage(site, '/');
   expect(home.texts('p')).toContain('Nothing here yet.');
   expect(home.all('nav')).toEqual([]);
   expect(home.related('icon')[0]).toMatch(/^data:image\/svg/);
@@ -207,7 +225,7 @@ test('an empty site has every index, an icon and no empty navigation', async () 
 
 test('a post of a custom type links to no list of its type, since there is none', async () => {
   const site = await buildSite({
-    'content/odd.md': post({ type: 'https://types.example/walk/v0.1.0', content: { km: 4 } }),
+    'content/odd.md': formatPost({ type: 'https://types.example/walk/v0.1.0', content: { km: 4 } }),
   });
   expect(site.has('types/custom/index.html')).toBe(false);
   expect(site.read('posts/odd/index.html')).not.toContain('/types/custom/');

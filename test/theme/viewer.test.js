@@ -6,7 +6,7 @@ import config from '../../tentpost.config.mjs';
 import { launchBrowser } from '../support/browser.js';
 import { serveFolder } from '../support/static-host.js';
 import { describeWithBrowser } from '../support/switches.js';
-import { demoSite } from './pages.js';
+import { createDemoSite } from './pages.js';
 
 vi.setConfig({ testTimeout: 120_000 });
 
@@ -15,7 +15,7 @@ const PHONE = { viewport: { width: 390, height: 800 }, hasTouch: true, isMobile:
 const DESKTOP = { viewport: { width: 1280, height: 800 } };
 
 describeWithBrowser('the album viewer in Chromium', () => {
-  const site = demoSite();
+  const site = createDemoSite();
   const folders = { en: site.outDir, ar: join(site.root, 'arabic') };
   let browser;
 

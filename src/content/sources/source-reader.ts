@@ -47,7 +47,7 @@ export class SourceReader {
     // cached.
     const parseQuietly = (): SourceFile | undefined =>
       parseSourceFile({ path, onDisk, bytes: readSourceBytes(onDisk) }, schema, new Problems());
-    const { note: cachedBlobId, store: cacheBlobId } = this.#blobIdCache.lookup(onDisk);
+    const { info: cachedBlobId, store: cacheBlobId } = this.#blobIdCache.lookup(onDisk);
     const readBlob = (): { blob: string; bytes: Buffer } => {
       const bytes = readSourceBytes(onDisk);
       const blob = computeBlobId(bytes);

@@ -1,21 +1,21 @@
 import { Article, Person } from '@fedify/vocab';
 import { preloadedContexts } from '@fedify/vocab-runtime';
 import { expect, test } from 'vitest';
-import { freshPost } from '../../support/companion.js';
-import { post } from '../../support/sites.js';
-import { AS2, PUBLIC, startWorld } from './mock.js';
+import { formatFreshPost } from '../../support/companion.js';
+import { formatPost } from '../../support/sites.js';
+import { AS2, PUBLIC, startFederatedBlog } from './mock.js';
 
 /** Loads JSON-LD contexts from Fedify's bundled copies, so that parsing fetches nothing. */
 const contextLoader = async (url) => ({ document: preloadedContexts[url], documentUrl: url, contextUrl: null });
 
 test("WebFinger returns the static site's document for the site's host and the companion's", async () => {
-  const { blog, me, get } = await startWorld({ split: true });
-  const [siteHost, ownHost] = [blog.siteUrl, blog.url].map((url) => new URL(url).host);
-  for (const name of [`acct:me@${siteHost}`, `acct:ME@${ownHost}`, me, blog.siteUrl]) {
-    const answer = await blog.fetch(`.well-known/webfinger?resource=${encodeURIComponent(name)}`);
-    expect(answer.headers.get('content-type')).toBe('application/jrd+json');
-    expect(answer.headers.get('access-control-allow-origin')).toBe('*');
-    expect(await answer.json()).toEqual(blog.site.json('.well-known/webfinger'));
+  const { blog, me, get } = await startFederatedBlog({ split: true });
+  const [siteHost, companionHost] = [blog.siteUrl, blog.url].map((url) => new URL(url).host);
+  for (const name of [`acct:me@${siteHost}`, `acct:ME@${companionHost}`, me, blog.siteUrl]) {
+    const response = await blog.fetch(`.well-known/webfinger?resource=${encodeURIComponent(name)}`);
+    expect(response.headers.get('content-type')).toBe('application/jrd+json');
+    expect(response.headers.get('access-control-allow-origin')).toBe('*');
+    expect(await response.json()).toEqual(blog.site.json('.well-known/webfinger'));
   }
   expect((await blog.fetch(`.well-known/webfinger?resource=acct:you@${siteHost}`)).status).toBe(404);
   expect((await blog.fetch('.well-known/webfinger')).status).toBe(400);
@@ -31,10 +31,10 @@ test("WebFinger returns the static site's document for the site's host and the c
 
 test('the actor and its posts are valid JSON-LD, and browsers are redirected to the site', async () => {
   const files = {
-    'content/a.md': post({ id: 'a', title: 'Tents' }),
-    'content/b.md': post({ id: 'b', unlisted: true }),
+    'content/a.md': formatPost({ id: 'a', title: 'Tents' }),
+    'content/b.md': formatPost({ id: 'b', unlisted: true }),
   };
-  const { blog, me, postId, get } = await startWorld({ split: true, files });
+  const { blog, me, postId, get } = await startFederatedBlog({ split: true, files });
   const actor = await get(me);
   expect(actor).toMatchObject({
     id: me,
@@ -58,8 +58,8 @@ test('the actor and its posts are valid JSON-LD, and browsers are redirected to 
 });
 
 test('collections are paged', async () => {
-  const files = Object.fromEntries(Array.from({ length: 24 }, (_, n) => [`content/p${n}.md`, post()]));
-  const { blog, ann, me, get } = await startWorld({ files });
+  const files = Object.fromEntries(Array.from({ length: 24 }, (_, n) => [`content/p${n}.md`, formatPost()]));
+  const { blog, ann, me, get } = await startFederatedBlog({ files });
   const { outbox, followers, following } = await get(me);
   const first = await get((await get(outbox)).first);
   const second = await get(first.next);
@@ -73,21 +73,23 @@ test('collections are paged', async () => {
 });
 
 test('an unlisted post has Public in cc, a deleted id returns 410 permanently, and an unused one redirects', async () => {
-  const { blog, postId, get } = await startWorld({ files: { 'content/b.md': post() } });
+  const { blog, postId, get } = await startFederatedBlog({ files: { 'content/b.md': formatPost() } });
   expect((await blog.fetch('ap/posts/a/3')).headers.get('location')).toBe(postId);
-  await blog.publish({ 'content/a.md': post({ id: 'a', unlisted: true }) });
+  await blog.publish({ 'content/a.md': formatPost({ id: 'a', unlisted: true }) });
   expect(await get(postId)).toMatchObject({ to: [`${blog.url}ap/followers`], cc: [PUBLIC] });
 
   // The last segment of a post's id is its generation, which grows when a deleted post is published again.
-  const statuses = () => Promise.all([0, 1].map(async (n) => (await blog.fetch(`ap/posts/a/${n}`)).status));
+  const fetchStatuses = () => Promise.all([0, 1].map(async (n) => (await blog.fetch(`ap/posts/a/${n}`)).status));
   await blog.publish({ 'content/a.md': null });
-  expect(await statuses()).toEqual([410, 404]);
-  await blog.publish({ 'content/a.md': freshPost({ id: 'a' }) });
-  expect(await statuses()).toEqual([410, 200]);
+  expect(await fetchStatuses()).toEqual([410, 404]);
+  await blog.publish({ 'content/a.md': formatFreshPost({ id: 'a' }) });
+  expect(await fetchStatuses()).toEqual([410, 200]);
 });
 
 test('a post too long for Mastodon is sent as a link', async () => {
-  const files = { 'content/a.md': post({ id: 'a', title: 'Long' }, `\`\`\`\n${'word '.repeat(120_000)}\n\`\`\``) };
-  const { postId, get } = await startWorld({ files });
+  const files = {
+    'content/a.md': formatPost({ id: 'a', title: 'Long' }, `\`\`\`\n${'word '.repeat(120_000)}\n\`\`\``),
+  };
+  const { postId, get } = await startFederatedBlog({ files });
   expect((await get(postId)).content).toMatch(/^<p><a href="[^"]+\/posts\/a\/">[^<]+<\/a><\/p>$/);
 });

@@ -1,6 +1,6 @@
 import { generateKeyPairSync, hash, randomUUID, sign, verify } from 'node:crypto';
 import { serveHandler, startBlog } from '../../support/companion.js';
-import { post } from '../../support/sites.js';
+import { formatPost } from '../../support/sites.js';
 
 // A mock fediverse server. It signs and verifies with node:crypto alone, so that the companion's signature code is not
 // checked against itself.
@@ -8,17 +8,17 @@ import { post } from '../../support/sites.js';
 export const PUBLIC = 'https://www.w3.org/ns/activitystreams#Public';
 export const AS2 = 'application/activity+json';
 
-export function newKeys() {
+export function generateKeys() {
   return generateKeyPairSync('rsa', { modulusLength: 2048, publicKeyEncoding: { type: 'spki', format: 'pem' } });
 }
 /** The key pair that all mock actors share, because generating RSA keys is slow. */
-export const KEYS = newKeys();
+export const KEYS = generateKeys();
 
 /** Companion options under which every DNS lookup fails, so that no request can leave this machine. */
-export const offline = { resolve: (name) => Promise.reject(new Error(`${name} is not looked up in tests.`)) };
+export const OFFLINE_OPTIONS = { resolve: (name) => Promise.reject(new Error(`${name} is not looked up in tests.`)) };
 
 /** Returns the headers that sign a POST under draft-cavage-http-signatures. `covered` lists the signed headers. */
-export function cavage(
+export function signWithCavage(
   url,
   body,
   { keyId, key = KEYS.privateKey, date = new Date(), covered = ['host', 'date', 'digest'] },
@@ -32,7 +32,7 @@ export function cavage(
 }
 
 /** Returns the headers that sign a POST under RFC 9421. `covered` lists the signed components. */
-export function rfc9421(url, body, { keyId, covered = ['@method', '@target-uri', 'content-digest'] }) {
+export function signWithRfc9421(url, body, { keyId, covered = ['@method', '@target-uri', 'content-digest'] }) {
   const digest = `sha-256=:${hash('sha256', body, 'base64')}:`;
   const fields = { '@method': 'POST', '@target-uri': url, 'content-digest': digest };
   const names = covered.map((name) => `"${name}"`).join(' ');
@@ -47,8 +47,8 @@ async function isSignedBy(blogUrl, request, body) {
   const [, keyId, names, value] =
     /keyId="(.*?)".*headers="(.*?)".*signature="(.*?)"/.exec(request.headers.get('signature')) ?? [];
   if (!keyId?.startsWith(blogUrl)) return false;
-  const needed = ['(request-target)', 'host', 'date', ...(body ? ['digest'] : [])];
-  if (!needed.every((name) => names.split(' ').includes(name))) return false;
+  const requiredHeaders = ['(request-target)', 'host', 'date', ...(body ? ['digest'] : [])];
+  if (!requiredHeaders.every((name) => names.split(' ').includes(name))) return false;
   if (body && request.headers.get('digest') !== `SHA-256=${hash('sha256', body, 'base64')}`) return false;
   const target = `${request.method.toLowerCase()} ${new URL(request.url).pathname}`;
   const lines = names.split(' ').map((name) => `${name}: ${name[0] === '(' ? target : request.headers.get(name)}`);
@@ -60,7 +60,7 @@ async function isSignedBy(blogUrl, request, body) {
  * Starts the mock server. Like GoToSocial, it requires a signature on every request except WebFinger.
  * A test can set `isDown` to make it return 503, or `answer(path, activity)` to choose the status of a POST.
  */
-export async function startServer(blog) {
+export async function startFediverseServer(blog) {
   const documents = new Map();
   const { url } = await serveHandler(async (request) => {
     const { pathname, searchParams } = new URL(request.url);
@@ -77,12 +77,12 @@ export async function startServer(blog) {
       if (status === 202) server.received.push({ inbox: pathname, ...JSON.parse(body) });
       return new Response(null, { status });
     }
-    const found = documents.get(request.url) ?? new Response(null, { status: 404 });
-    return found instanceof Response ? found.clone() : Response.json(found, { headers: { 'content-type': AS2 } });
+    const served = documents.get(request.url) ?? new Response(null, { status: 404 });
+    return served instanceof Response ? served.clone() : Response.json(served, { headers: { 'content-type': AS2 } });
   });
 
   const started = Date.now();
-  let age = 0;
+  let sentCount = 0;
   const server = {
     url,
     host: new URL(url).host,
@@ -107,10 +107,10 @@ export async function startServer(blog) {
          * Posts an activity to the blog's inbox, keeps the request in `last`, and returns the status. Each request is
          * dated a second before the previous one, so that a repeated activity is not refused as a replay.
          */
-        async send(fields, { signer = cavage, tamper = (request) => request, ...options } = {}) {
+        async send(fields, { signer = signWithCavage, tamper = (request) => request, ...options } = {}) {
           const inbox = `${blog.url}ap/inbox`;
           const body = JSON.stringify({ id: `${url}activities/${randomUUID()}`, actor: id, ...fields });
-          const date = new Date(started - 1000 * age++);
+          const date = new Date(started - 1000 * sentCount++);
           const headers = {
             'content-type': AS2,
             ...signer(inbox, body, { keyId: document.publicKey.id, date, ...options }),
@@ -145,9 +145,13 @@ export async function startServer(blog) {
  * Starts a blog with the post `a`, and a mock server with the account `ann`. In the result, `me` is the id of the
  * blog's actor and `postId` is the ActivityPub id of the post.
  */
-export async function startWorld({ files, ...options } = {}) {
-  const blog = await startBlog({ files: { 'content/a.md': post({ id: 'a' }), ...files }, ...offline, ...options });
-  const server = await startServer(blog);
+export async function startFederatedBlog({ files, ...options } = {}) {
+  const blog = await startBlog({
+    files: { 'content/a.md': formatPost({ id: 'a' }), ...files },
+    ...OFFLINE_OPTIONS,
+    ...options,
+  });
+  const server = await startFediverseServer(blog);
   return {
     blog,
     server,

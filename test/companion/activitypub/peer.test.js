@@ -3,17 +3,17 @@ import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { packageFile } from '../../../src/runtime/package.ts';
 import demoConfig from '../../../tentpost.config.mjs';
 import { launchBrowser } from '../../support/browser.js';
-import { freshPost, PASSWORD, startBlog } from '../../support/companion.js';
+import { formatFreshPost, PASSWORD, startBlog } from '../../support/companion.js';
 import { listFiles } from '../../support/folders.js';
-import { freePort } from '../../support/ports.js';
+import { findFreePort } from '../../support/ports.js';
 import { createDatabase, startPostgres } from '../../support/postgres.js';
 import { startNode } from '../../support/processes.js';
 import { describeWith, describeWithBrowser } from '../../support/switches.js';
-import { offline } from './mock.js';
+import { OFFLINE_OPTIONS } from './mock.js';
 
 const describeWithPeer = describeWith('TENTPOST_TEST_PEER', 'PostgreSQL and the packages of test/peer');
 const ANSWER = 'What a fine place for a tent.';
-const PATIENT = { timeout: 40_000, interval: 200 };
+const POLL_OPTIONS = { timeout: 40_000, interval: 200 };
 
 /**
  * Starts a blog with this repository's demo content. With `split`, the site and the companion have separate origins.
@@ -24,7 +24,7 @@ function startDemo(split) {
   );
   const files = Object.fromEntries(paths.map((path) => [path, readFileSync(packageFile(path))]));
   const { url: _, ...config } = demoConfig;
-  return startBlog({ files, config, split, ...offline });
+  return startBlog({ files, config, split, ...OFFLINE_OPTIONS });
 }
 
 describeWithPeer('@evanp/activitypub-bot', () => {
@@ -44,7 +44,7 @@ describeWithPeer('@evanp/activitypub-bot', () => {
       const blog = await startDemo(split);
       blog.start();
       const env = {
-        PORT: await freePort(),
+        PORT: await findFreePort(),
         DATABASE_URL: await createDatabase(postgres.url),
         ACTOR_URL: `${blog.url}ap/actor`,
         ANSWER,
@@ -53,20 +53,20 @@ describeWithPeer('@evanp/activitypub-bot', () => {
         cwd: packageFile('test/peer'),
         env,
       });
-      await expect.poll(() => peer.output, PATIENT).toContain('Got Accept');
-      const followed = async () =>
+      await expect.poll(() => peer.output, POLL_OPTIONS).toContain('Got Accept');
+      const countPeerFollowings = async () =>
         (
           await (
             await fetch(`${peer.url}/user/reader/following`, { headers: { accept: 'application/activity+json' } })
           ).json()
         ).totalItems;
-      await expect.poll(followed, PATIENT).toBe(1);
+      await expect.poll(countPeerFollowings, POLL_OPTIONS).toBe(1);
 
-      await blog.publish({ 'content/posts/news.md': freshPost({ id: 'news', title: 'News from the ridge' }) });
-      await expect.poll(() => peer.output, PATIENT).toContain(`Got Create of ${blog.url}ap/posts/news/0`);
+      await blog.publish({ 'content/posts/news.md': formatFreshPost({ id: 'news', title: 'News from the ridge' }) });
+      await expect.poll(() => peer.output, POLL_OPTIONS).toContain(`Got Create of ${blog.url}ap/posts/news/0`);
       const { responses } = blog.core;
-      await expect.poll(() => responses.list('held', 9), PATIENT).toMatchObject([{ kind: 'reply', text: ANSWER }]);
-      await expect.poll(() => responses.listApproved('news'), PATIENT).toMatchObject([{ kind: 'like' }]);
+      await expect.poll(() => responses.list('held', 9), POLL_OPTIONS).toMatchObject([{ kind: 'reply', text: ANSWER }]);
+      await expect.poll(() => responses.listApproved('news'), POLL_OPTIONS).toMatchObject([{ kind: 'like' }]);
 
       const context = await browser.newContext();
       onTestFinished(() => context.close());

@@ -5,7 +5,7 @@ import { applyActivity } from '../../../src/companion/federation/activitypub/act
 import { buildLocalActorIds } from '../../../src/companion/federation/activitypub/ids.ts';
 import { migrate } from '../../../src/companion/store/migrate.ts';
 import { configSchema } from '../../../src/config/schema.ts';
-import { emptyDatabase } from '../../support/databases.js';
+import { openEmptyDatabase } from '../../support/databases.js';
 
 const BLOG = 'https://blog.example/';
 const POST = `${BLOG}ap/posts/a/0`;
@@ -14,7 +14,7 @@ const PUBLIC = 'https://www.w3.org/ns/activitystreams#Public';
 
 /** Opens a store with one post, whose responses are shown without moderation. The core has no `fetch`. */
 async function openInbox() {
-  const database = await emptyDatabase();
+  const database = await openEmptyDatabase();
   await migrate(database);
   const config = configSchema.parse({ url: BLOG, companion: { url: BLOG, moderation: 'open' } });
   const core = createCore({ config, database, url: BLOG });

@@ -12,7 +12,7 @@ import {
 } from '../../../src/companion/federation/activitypub/signature.ts';
 import { readSignature, SignatureError } from '../../../src/companion/federation/activitypub/signed-request.ts';
 import { migrate } from '../../../src/companion/store/migrate.ts';
-import { emptyDatabase } from '../../support/databases.js';
+import { openEmptyDatabase } from '../../support/databases.js';
 
 // No request here is sent: each is handed to the verifier as an object.
 
@@ -27,25 +27,25 @@ const RSA = generateKeyPairSync('rsa', { modulusLength: 2048 });
 const ED25519 = generateKeyPairSync('ed25519');
 const toPem = (key, type = 'spki') => key.export({ type, format: 'pem' });
 /** Returns the Unix time, in seconds, that lies the given number of minutes from now. */
-const secondsFromNow = (minutes) => Math.floor(Date.now() / 1000) + minutes * 60;
-const digest = (algorithm, body = BODY) => hash(algorithm, body, 'base64');
+const unixTimeInMinutes = (minutes) => Math.floor(Date.now() / 1000) + minutes * 60;
+const computeDigest = (algorithm, body = BODY) => hash(algorithm, body, 'base64');
 const signBase = (base, key) =>
   sign(key.asymmetricKeyType === 'rsa' ? 'sha256' : null, Buffer.from(base), key).toString('base64');
 
 /** Returns the headers of a draft-cavage signature. `more` is appended to the Signature header as it is. */
-function signByDraft({
+function signWithCavage({
   covered = '(request-target) host date digest',
   more = '',
   key = RSA.privateKey,
-  ...given
+  ...overrides
 } = {}) {
   const headers = {
     host: 'blog.example',
     date: new Date().toUTCString(),
-    digest: `SHA-256=${digest('sha256')}`,
-    ...given.headers,
+    digest: `SHA-256=${computeDigest('sha256')}`,
+    ...overrides.headers,
   };
-  const values = { '(request-target)': 'post /ap/inbox', ...headers, ...given.pseudoHeaders };
+  const values = { '(request-target)': 'post /ap/inbox', ...headers, ...overrides.pseudoHeaders };
   const lines = covered.split(' ').map((name) => `${name}: ${values[name]}`);
   return {
     ...headers,
@@ -53,10 +53,10 @@ function signByDraft({
   };
 }
 
-function signByRfc9421({
+function signWithRfc9421({
   covered = '@method @target-uri content-digest',
-  parameters = `;created=${secondsFromNow(0)}`,
-  contentDigest = `sha-256=:${digest('sha256')}:`,
+  parameters = `;created=${unixTimeInMinutes(0)}`,
+  contentDigest = `sha-256=:${computeDigest('sha256')}:`,
   key = RSA.privateKey,
 } = {}) {
   const values = {
@@ -84,7 +84,7 @@ async function isAccepted(headers, { url = INBOX, body = BODY, id = KEY_ID, pem 
 
 /** Opens a core whose keys are stored in the format of the first release. */
 async function openFederation(fetch) {
-  const database = await emptyDatabase();
+  const database = await openEmptyDatabase();
   await migrate(database);
   const core = createCore({ config: {}, database, url: 'https://blog.example/', fetch });
   const stored = { publicKey: toPem(RSA.publicKey), privateKey: toPem(RSA.privateKey, 'pkcs8'), secret: 'ab' };
@@ -94,7 +94,7 @@ async function openFederation(fetch) {
 
 /** Stops the clock on a whole second, and returns a function that advances it. */
 function freezeClock() {
-  vi.useFakeTimers({ toFake: ['Date'], now: secondsFromNow(0) * 1000 });
+  vi.useFakeTimers({ toFake: ['Date'], now: unixTimeInMinutes(0) * 1000 });
   onTestFinished(() => vi.useRealTimers());
   return (ms) => vi.setSystemTime(Date.now() + ms);
 }
@@ -133,15 +133,17 @@ describe('Fedify, as an independent implementation', () => {
 });
 
 describe('a draft-cavage signature', () => {
-  const dated = (minutes) => ({ headers: { date: new Date(secondsFromNow(minutes) * 1000).toUTCString() } });
-  const created = secondsFromNow(0);
+  const withDateInMinutes = (minutes) => ({
+    headers: { date: new Date(unixTimeInMinutes(minutes) * 1000).toUTCString() },
+  });
+  const created = unixTimeInMinutes(0);
 
   test.for([
-    ['a date 50 minutes old', dated(-50)],
-    ['a date 50 minutes ahead', dated(50)],
+    ['a date 50 minutes old', withDateInMinutes(-50)],
+    ['a date 50 minutes ahead', withDateInMinutes(50)],
     ['the algorithm hs2019', { more: ', algorithm="hs2019"' }],
-    ['a SHA-512 digest beside an unknown one', { headers: { digest: `x=1, sha-512=${digest('sha512')}` } }],
-    ['a SHA-1 digest', { headers: { digest: `SHA=${digest('sha1')}` } }],
+    ['a SHA-512 digest beside an unknown one', { headers: { digest: `x=1, sha-512=${computeDigest('sha512')}` } }],
+    ['a SHA-1 digest', { headers: { digest: `SHA=${computeDigest('sha1')}` } }],
     [
       '(created) and (expires)',
       {
@@ -150,7 +152,7 @@ describe('a draft-cavage signature', () => {
         more: `,created=${created},expires=${created + 3000}`,
       },
     ],
-  ])('is accepted with %s', async ([, options]) => expect(await isAccepted(signByDraft(options))).toBe(true));
+  ])('is accepted with %s', async ([, options]) => expect(await isAccepted(signWithCavage(options))).toBe(true));
 
   test.for([
     ['no (request-target)', { covered: 'host date digest' }],
@@ -158,25 +160,31 @@ describe('a draft-cavage signature', () => {
     ['no date', { covered: '(request-target) host digest' }],
     ['no digest', { covered: '(request-target) host date' }],
     ['a header that is not there', { covered: '(request-target) host date digest accept' }],
-    ['a date 70 minutes old', dated(-70)],
-    ['a date 100 minutes ahead', dated(100)],
-    ['an old created', { more: `,created=${secondsFromNow(-70)}` }],
-    ['a past expires', { more: `,expires=${secondsFromNow(-1)}` }],
+    ['a date 70 minutes old', withDateInMinutes(-70)],
+    ['a date 100 minutes ahead', withDateInMinutes(100)],
+    ['an old created', { more: `,created=${unixTimeInMinutes(-70)}` }],
+    ['a past expires', { more: `,expires=${unixTimeInMinutes(-1)}` }],
     ['an expires that is no number', { more: ',expires="soon"' }],
     ['a parameter given twice', { more: `,keyId="${KEY_ID}"` }],
-    ['only an MD5 digest', { headers: { digest: `MD5=${digest('md5')}` } }],
-    ['one wrong digest of two', { headers: { digest: `SHA=${digest('sha1')},SHA-256=${digest('sha256', '')}` } }],
-  ])('is refused with %s', async ([, options]) => expect(await isAccepted(signByDraft(options))).toBe(false));
+    ['only an MD5 digest', { headers: { digest: `MD5=${computeDigest('md5')}` } }],
+    [
+      'one wrong digest of two',
+      { headers: { digest: `SHA=${computeDigest('sha1')},SHA-256=${computeDigest('sha256', '')}` } },
+    ],
+  ])('is refused with %s', async ([, options]) => expect(await isAccepted(signWithCavage(options))).toBe(false));
 });
 
 describe('an RFC 9421 signature', () => {
-  const now = `;created=${secondsFromNow(0)}`;
+  const createdNow = `;created=${unixTimeInMinutes(0)}`;
 
   test.for([
     ['@authority and @path for the URL', { covered: '@method @authority @path content-digest' }],
-    ['more parameters', { parameters: `${now};expires=${secondsFromNow(50)};nonce="a,b";alg="rsa-v1_5-sha256"` }],
-    ['a SHA-512 digest', { contentDigest: `sha-512=:${digest('sha512')}:` }],
-  ])('is accepted with %s', async ([, options]) => expect(await isAccepted(signByRfc9421(options))).toBe(true));
+    [
+      'more parameters',
+      { parameters: `${createdNow};expires=${unixTimeInMinutes(50)};nonce="a,b";alg="rsa-v1_5-sha256"` },
+    ],
+    ['a SHA-512 digest', { contentDigest: `sha-512=:${computeDigest('sha512')}:` }],
+  ])('is accepted with %s', async ([, options]) => expect(await isAccepted(signWithRfc9421(options))).toBe(true));
 
   test.for([
     ['no URL', { covered: '@method content-digest' }],
@@ -184,17 +192,17 @@ describe('an RFC 9421 signature', () => {
     ['only the path of the URL', { covered: '@method @path content-digest' }],
     ['no method', { covered: '@target-uri content-digest' }],
     ['no digest', { covered: '@method @target-uri' }],
-    ['only a SHA-1 digest', { contentDigest: `sha=:${digest('sha1')}:` }],
+    ['only a SHA-1 digest', { contentDigest: `sha=:${computeDigest('sha1')}:` }],
     ['no created', { parameters: '' }],
-    ['a created 70 minutes old', { parameters: `;created=${secondsFromNow(-70)}` }],
-    ['a created 100 minutes ahead', { parameters: `;created=${secondsFromNow(100)}` }],
-    ['a past expires', { parameters: `${now};expires=${secondsFromNow(-1)}` }],
-    ["an algorithm that is not the key's", { parameters: `${now};alg="hmac-sha256"` }],
-    ['bad syntax', { parameters: `${now};;` }],
-  ])('is refused with %s', async ([, options]) => expect(await isAccepted(signByRfc9421(options))).toBe(false));
+    ['a created 70 minutes old', { parameters: `;created=${unixTimeInMinutes(-70)}` }],
+    ['a created 100 minutes ahead', { parameters: `;created=${unixTimeInMinutes(100)}` }],
+    ['a past expires', { parameters: `${createdNow};expires=${unixTimeInMinutes(-1)}` }],
+    ["an algorithm that is not the key's", { parameters: `${createdNow};alg="hmac-sha256"` }],
+    ['bad syntax', { parameters: `${createdNow};;` }],
+  ])('is refused with %s', async ([, options]) => expect(await isAccepted(signWithRfc9421(options))).toBe(false));
 
   test('is refused if the request has a second signature', async () => {
-    const headers = signByRfc9421();
+    const headers = signWithRfc9421();
     expect(await isAccepted({ ...headers, 'signature-input': `${headers['signature-input']}, t=()` })).toBe(false);
   });
 });
@@ -205,15 +213,17 @@ describe("an actor's key", () => {
     ['with spaces for line breaks', toPem(RSA.publicKey).replaceAll('\n', ' '), true],
     ['with CRLF line breaks', toPem(RSA.publicKey).replaceAll('\n', '\r\n'), true],
     ['that is cut short', toPem(RSA.publicKey).slice(0, 200), false],
-  ])('%s', async ([, pem, isValid]) => expect(await isAccepted(signByDraft(), { pem })).toBe(isValid));
+  ])('%s', async ([, pem, isValid]) => expect(await isAccepted(signWithCavage(), { pem })).toBe(isValid));
 
   test('may be Ed25519 under RFC 9421, and is never ECDSA', async () => {
     const [key, pem] = [ED25519.privateKey, toPem(ED25519.publicKey)];
-    expect(await isAccepted(signByRfc9421({ key }), { pem })).toBe(true);
-    expect(await isAccepted(signByRfc9421(), { pem })).toBe(false);
-    expect(await isAccepted(signByDraft({ key }), { pem })).toBe(false);
+    expect(await isAccepted(signWithRfc9421({ key }), { pem })).toBe(true);
+    expect(await isAccepted(signWithRfc9421(), { pem })).toBe(false);
+    expect(await isAccepted(signWithCavage({ key }), { pem })).toBe(false);
     const { privateKey } = generateKeyPairSync('ec', { namedCurve: 'P-256' });
-    expect(await isAccepted(signByDraft({ key: privateKey }), { pem: toPem(createPublicKey(privateKey)) })).toBe(false);
+    expect(await isAccepted(signWithCavage({ key: privateKey }), { pem: toPem(createPublicKey(privateKey)) })).toBe(
+      false,
+    );
   });
 
   test('is cached for a day, after which a revoked key stops working', async () => {
@@ -228,7 +238,7 @@ describe("an actor's key", () => {
     const send = () =>
       authenticate(
         federation,
-        new Request(INBOX, { method: 'POST', headers: signByDraft() }),
+        new Request(INBOX, { method: 'POST', headers: signWithCavage() }),
         Buffer.from(BODY),
         ACTOR,
       );
@@ -246,7 +256,7 @@ describe("an actor's key", () => {
 
 test('a future-dated signature expires before its nonce does', async () => {
   const advanceClock = freezeClock();
-  const headers = signByRfc9421({ parameters: `;created=${secondsFromNow(60)}` });
+  const headers = signWithRfc9421({ parameters: `;created=${unixTimeInMinutes(60)}` });
   expect(await isAccepted(headers)).toBe(true);
   advanceClock(SIGNATURE_LIFE_MS + 1);
   expect(await isAccepted(headers)).toBe(false);

@@ -1,7 +1,7 @@
 import { ACCESS_TOKEN_KIND } from '../../../src/companion/app-apis/shared/bearer.ts';
 import { startBlog } from '../../support/companion.js';
 
-export function startGoblinBlog(files) {
+export function startMediaGoblinBlog(files) {
   return startBlog({ files, config: { companion: { apps: true } } });
 }
 
@@ -26,13 +26,13 @@ export async function authorize(blog, scopes = ['create', 'update', 'delete', 'p
 }
 
 /** Builds a multipart form. The file comes first, so the server learns the fields only after it has stored the file. */
-export function formWith(bytes, fields = {}, name = 'file.jpg') {
+export function buildUploadForm(bytes, fields = {}, name = 'file.jpg') {
   const form = new FormData();
   form.append('file', new Blob([bytes], { type: 'image/jpeg' }), name);
   for (const [key, value] of Object.entries(fields)) form.append(key, value);
   return form;
 }
 
-export function commitsOf(blog) {
+export function countCommits(blog) {
   return Number(blog.site.git('rev-list', '--count', 'main'));
 }

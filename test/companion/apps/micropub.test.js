@@ -6,12 +6,12 @@ import sharp from 'sharp';
 import { expect, test, vi } from 'vitest';
 import { serveHandler } from '../../support/companion.js';
 import { consentInBrowser } from '../../support/consent.js';
-import { folderWith } from '../../support/folders.js';
-import { jpeg } from '../../support/pictures.js';
-import { post } from '../../support/sites.js';
+import { createTempFolder } from '../../support/folders.js';
+import { createJpeg } from '../../support/pictures.js';
+import { formatPost } from '../../support/sites.js';
 import { describeWithBrowser } from '../../support/switches.js';
-import { startWorld } from '../activitypub/mock.js';
-import { bearer, blogWithApps, multipart, postForm, tokensFrom } from './oauth2-client.js';
+import { startFederatedBlog } from '../activitypub/mock.js';
+import { buildMultipartForm, obtainTokens, postForm, startBlogWithApps, toBearerHeader } from './oauth2-client.js';
 
 /** A WAV file of four silent samples, 8 kHz mono. */
 const WAV = Buffer.from(
@@ -20,13 +20,13 @@ const WAV = Buffer.from(
 );
 
 /** Returns a Micropub client with a token for `scope`. It sends a plain object as JSON, and any other body as it is. */
-async function appOn(blog, scope) {
-  const { access_token: token } = await tokensFrom(blog, scope);
+async function authorizeApp(blog, scope) {
+  const { access_token: token } = await obtainTokens(blog, scope);
   const app = {
     token,
     async send(body, path = 'micropub') {
       const isJson = body.constructor === Object;
-      const headers = { ...bearer(token), ...(isJson && { 'content-type': 'application/json' }) };
+      const headers = { ...toBearerHeader(token), ...(isJson && { 'content-type': 'application/json' }) };
       const response = await blog.fetch(path, { method: 'POST', headers, body: isJson ? JSON.stringify(body) : body });
       return { status: response.status, url: response.headers.get('location'), text: await response.text() };
     },
@@ -41,9 +41,9 @@ async function appOn(blog, scope) {
       const { status, text } = await app.send({ action: 'update', url, ...changes });
       expect(status, text).toBe(204);
     },
-    upload: async (bytes) => (await app.send(multipart([['file', bytes]]), 'micropub/media')).url,
+    upload: async (bytes) => (await app.send(buildMultipartForm([['file', bytes]]), 'micropub/media')).url,
     query: async (query) =>
-      (await blog.fetch(`micropub?${new URLSearchParams(query)}`, { headers: bearer(token) })).json(),
+      (await blog.fetch(`micropub?${new URLSearchParams(query)}`, { headers: toBearerHeader(token) })).json(),
     source: async (url) => (await app.query({ q: 'source', url })).properties,
     file: async (url) => readFileSync(join(blog.site.root, (await blog.apps.author.findPostByUrl(url)).file), 'utf8'),
   };
@@ -52,7 +52,7 @@ async function appOn(blog, scope) {
 
 describeWithBrowser('micropub-helper', () => {
   test('discovers the endpoints, is authorized, and posts a note and a photo whose location is stripped', async () => {
-    const { blog, server, ann } = await startWorld({ config: { companion: { apps: true } } });
+    const { blog, server, ann } = await startFederatedBlog({ config: { companion: { apps: true } } });
     await ann.follow();
     const { url: clientId } = await serveHandler(() => new Response('Welcome back'));
     const client = new Micropub({ me: blog.siteUrl, clientId, redirectUri: `${clientId}back`, state: 's' });
@@ -61,31 +61,34 @@ describeWithBrowser('micropub-helper', () => {
     client.options.mediaEndpoint = (await client.query('config'))['media-endpoint'];
 
     const note = await client.create({ h: 'entry', content: 'Pitched at dusk', category: ['a', 'b'] }, 'form');
-    const shot = await jpeg({ gps: true });
+    const photoWithGps = await createJpeg({ gps: true });
     // micropub-helper predates Node's own FormData, which its HTTP library cannot send.
     vi.stubGlobal('FormData', createRequire(import.meta.resolve('micropub-helper'))('form-data'));
-    const file = createReadStream(join(folderWith({ 'camp.jpg': shot }), 'camp.jpg'));
+    const file = createReadStream(join(createTempFolder({ 'camp.jpg': photoWithGps }), 'camp.jpg'));
     const value = await client.postMedia(file).finally(vi.unstubAllGlobals);
     const photo = await client.create({ type: ['h-entry'], properties: { photo: [{ value, alt: 'The camp' }] } });
     await blog.work();
 
     expect(await (await fetch(note)).text()).toContain('Pitched at dusk');
     expect(await (await fetch(photo)).text()).toContain('alt="The camp"');
-    const told = server.received.filter(({ type }) => type === 'Create').map(({ object }) => object.url);
-    expect(told.sort()).toEqual([note, photo].sort());
+    const deliveredUrls = server.received.filter(({ type }) => type === 'Create').map(({ object }) => object.url);
+    expect(deliveredUrls.sort()).toEqual([note, photo].sort());
 
     // The pattern is the Exif fraction for the latitude's seconds, 4012/100, in either byte order.
-    const hasPlace = async (bytes) =>
+    const hasLocation = async (bytes) =>
       /ac0f000064000000|00000fac00000064/.test((await sharp(bytes).metadata()).exif?.toString('hex'));
     const committed = blog.site.git('ls-files', '*.jpg').trim();
     expect(blog.site.git('status', '--porcelain')).toBe('');
-    expect([await hasPlace(shot), await hasPlace(join(blog.site.root, committed))]).toEqual([true, false]);
+    expect([await hasLocation(photoWithGps), await hasLocation(join(blog.site.root, committed))]).toEqual([
+      true,
+      false,
+    ]);
   });
 });
 
 test('every kind of post reads back as it was sent, and is on the site', async () => {
-  const blog = await blogWithApps({ config: { timezone: 'Europe/Paris' } });
-  const app = await appOn(blog);
+  const blog = await startBlogWithApps({ config: { timezone: 'Europe/Paris' } });
+  const app = await authorizeApp(blog);
   const other = `${(await serveHandler(() => new Response('Hi'))).url}post`;
   const kinds = [
     { content: ['---\n*Not* <b>markup</b>'], category: ['a', 'b'], location: ['geo:51.5,-0.12'] },
@@ -118,9 +121,9 @@ test('every kind of post reads back as it was sent, and is on the site', async (
 });
 
 test('files are accepted in a form, from the media endpoint or by URL, and survive an update', async () => {
-  const blog = await blogWithApps();
-  const app = await appOn(blog);
-  const [red, green, blue] = await Promise.all(['red', 'green', 'blue'].map((color) => jpeg({ color })));
+  const blog = await startBlogWithApps();
+  const app = await authorizeApp(blog);
+  const [red, green, blue] = await Promise.all(['red', 'green', 'blue'].map((color) => createJpeg({ color })));
   const host = await serveHandler(() => new Response(blue));
 
   const parts = [
@@ -130,7 +133,7 @@ test('files are accepted in a form, from the media endpoint or by URL, and survi
     ['audio', WAV],
     ['video', new File([], '')],
   ];
-  const album = await app.create(multipart(parts));
+  const album = await app.create(buildMultipartForm(parts));
   const before = await app.source(album);
   expect(before).toMatchObject({
     photo: [{ alt: 'Red' }, expect.any(String)],
@@ -150,10 +153,10 @@ test('files are accepted in a form, from the media endpoint or by URL, and survi
   await app.update(album, { add: { audio: [`${host.url}b.mp3`] } });
   expect(await app.file(album)).toMatch(/\.wav\n.*a\.mp4\n.*b\.mp3\n/);
 
-  const [picture, sound] = [await app.upload(red), await app.upload(WAV)];
-  const served = await fetch(picture);
+  const [imageUrl, audioUrl] = [await app.upload(red), await app.upload(WAV)];
+  const served = await fetch(imageUrl);
   expect([served.headers.get('content-type'), Buffer.from(await served.arrayBuffer())]).toEqual(['image/jpeg', red]);
-  const html = `<p><a href="${picture}"><img src="${picture}" alt="Red"></a> <a href="${sound}">Hear</a></p>`;
+  const html = `<p><a href="${imageUrl}"><img src="${imageUrl}" alt="Red"></a> <a href="${audioUrl}">Hear</a></p>`;
   const essay = await app.create({ name: ['Essay'], content: [{ html }] });
   expect(await app.file(essay)).not.toContain('micropub');
   const { content, audio } = await app.source(essay);
@@ -163,9 +166,9 @@ test('files are accepted in a form, from the media endpoint or by URL, and survi
 });
 
 test('an update changes only what it names, and a delete removes the page', async () => {
-  const mine = '---\n# Mine\ndate: 2024-03-01\ntags: [a, b]\nsummary: Short\n---\nSome *words* #c\n';
-  const blog = await blogWithApps({ files: { 'content/mine.md': mine } });
-  const [app, url] = [await appOn(blog), `${blog.siteUrl}posts/mine/`];
+  const handWritten = '---\n# Mine\ndate: 2024-03-01\ntags: [a, b]\nsummary: Short\n---\nSome *words* #c\n';
+  const blog = await startBlogWithApps({ files: { 'content/mine.md': handWritten } });
+  const [app, url] = [await authorizeApp(blog), `${blog.siteUrl}posts/mine/`];
   await Promise.all(['x', 'y'].map((tag) => app.update(url, { add: { category: [tag] } })));
   await app.update(url, { delete: { category: ['a'] }, replace: { name: ['Named'] } });
   await app.update(url, { delete: ['summary'] });
@@ -181,10 +184,10 @@ test('an update changes only what it names, and a delete removes the page', asyn
 });
 
 test('the draft scope writes only drafts, and reads only its own', async () => {
-  const blog = await blogWithApps({
-    files: { 'content/secret.md': post({ draft: true }), 'content/_drafts/idea.md': post() },
+  const blog = await startBlogWithApps({
+    files: { 'content/secret.md': formatPost({ draft: true }), 'content/_drafts/idea.md': formatPost() },
   });
-  const [drafter, editor] = [await appOn(blog, 'draft'), await appOn(blog, 'update')];
+  const [drafter, editor] = [await authorizeApp(blog, 'draft'), await authorizeApp(blog, 'update')];
   const url = await drafter.create({ content: ['Not yet'], 'post-status': ['published'] });
   await blog.work();
   expect((await fetch(url)).status).toBe(404);
@@ -203,31 +206,31 @@ test('the draft scope writes only drafts, and reads only its own', async () => {
 });
 
 test('a request that cannot be stored is refused with the reason, and nothing is written', async () => {
-  const blog = await blogWithApps({ files: { 'content/a.md': post() } });
-  const [app, url, head] = [await appOn(blog), `${blog.siteUrl}posts/a/`, blog.site.git('rev-parse', 'HEAD')];
-  const noted = (more) => ({ properties: { content: ['Hi'], ...more } });
+  const blog = await startBlogWithApps({ files: { 'content/a.md': formatPost() } });
+  const [app, url, head] = [await authorizeApp(blog), `${blog.siteUrl}posts/a/`, blog.site.git('rev-parse', 'HEAD')];
+  const buildNote = (more) => ({ properties: { content: ['Hi'], ...more } });
   for (const [body, status, reason] of [
-    [noted({ visibility: ['private'] }), 400, 'restricted audience'],
-    [noted({ published: ['soon'] }), 400, 'not a date'],
-    [noted({ location: ['Paris'] }), 400, 'geo: URI'],
-    [noted({ location: ['geo:200,0'] }), 400, 'would not build'],
-    [noted({ 'like-of': ['javascript:alert(1)'] }), 400, 'full URL'],
-    [noted({ name: ['One', 'Two'] }), 400, 'at most one'],
-    [noted({ 'mp-syndicate-to': ['x'] }), 400, 'no syndication'],
-    [noted({ photo: [`${blog.url}missing.jpg`] }), 400, 'could not be fetched'],
-    [noted({ photo: [`${blog.url}micropub/media/0.jpg`] }), 400, 'Upload the file again'],
+    [buildNote({ visibility: ['private'] }), 400, 'restricted audience'],
+    [buildNote({ published: ['soon'] }), 400, 'not a date'],
+    [buildNote({ location: ['Paris'] }), 400, 'geo: URI'],
+    [buildNote({ location: ['geo:200,0'] }), 400, 'would not build'],
+    [buildNote({ 'like-of': ['javascript:alert(1)'] }), 400, 'full URL'],
+    [buildNote({ name: ['One', 'Two'] }), 400, 'at most one'],
+    [buildNote({ 'mp-syndicate-to': ['x'] }), 400, 'no syndication'],
+    [buildNote({ photo: [`${blog.url}missing.jpg`] }), 400, 'could not be fetched'],
+    [buildNote({ photo: [`${blog.url}micropub/media/0.jpg`] }), 400, 'Upload the file again'],
     [{ properties: { content: 'Hi' } }, 400, 'must be an array'],
     [{ properties: {} }, 400, 'empty'],
-    [{ ...noted(), type: ['h-event'] }, 400, 'h-entry'],
+    [{ ...buildNote(), type: ['h-event'] }, 400, 'h-entry'],
     [{ action: 'update', url, replace: 'x' }, 400, 'replace'],
     [{ action: 'delete', url: `${url}no/` }, 400, 'no post'],
     [{ action: 'undelete', url }, 400, 'Revert'],
     [new URLSearchParams({ action: 'update', url }), 400, 'JSON'],
-    [multipart([['photo', Buffer.from('<svg/>')]]), 415, 'bytes'],
-    [multipart([['photo', WAV]]), 415, 'not a picture'],
+    [buildMultipartForm([['photo', Buffer.from('<svg/>')]]), 415, 'bytes'],
+    [buildMultipartForm([['photo', WAV]]), 415, 'not a picture'],
   ]) {
-    const answer = await app.send(body);
-    expect({ status: answer.status, ...JSON.parse(answer.text) }).toEqual({
+    const response = await app.send(body);
+    expect({ status: response.status, ...JSON.parse(response.text) }).toEqual({
       status,
       error: 'invalid_request',
       error_description: expect.stringContaining(reason),

@@ -5,12 +5,12 @@ import { consentByFetch } from '../../support/consent.js';
 // A pump.io client. It signs with the oauth-1.0a package, so that the companion's signature code is not checked against
 // itself.
 
-export const APPS = { config: { companion: { apps: true } } };
+export const WITH_APPS = { config: { companion: { apps: true } } };
 export const PUBLIC = { objectType: 'collection', id: 'http://activityschema.org/collection/public' };
 const SCOPES = ['read', 'write', 'delete', 'profile'];
 
 /** Adds an OAuth 1.0a signature to the request. `data` adds OAuth parameters, or replaces the usual ones. */
-export function signed(request, consumer, token, data = {}) {
+export function signRequest(request, consumer, token, data = {}) {
   const hash_function = (base, key) => createHmac('sha1', key).update(base).digest('base64');
   const oauth = new OAuth({ consumer, signature_method: 'HMAC-SHA1', hash_function });
   const parameters = oauth.authorize({ url: request.url, method: request.method, data }, token);
@@ -18,21 +18,21 @@ export function signed(request, consumer, token, data = {}) {
   return request;
 }
 
-export function jsonRequest(url, body, method = 'POST') {
+export function buildJsonRequest(url, body, method = 'POST') {
   return new Request(url, { method, headers: { 'content-type': 'application/json' }, body: JSON.stringify(body) });
 }
 
 /** Registers an app, and returns its OAuth consumer credentials. */
 export async function register(blog, fields = {}) {
   const body = { type: 'client_associate', application_name: 'Pumper', ...fields };
-  const answer = await (await fetch(jsonRequest(`${blog.url}api/client/register`, body))).json();
-  return { key: answer.client_id, secret: answer.client_secret };
+  const registration = await (await fetch(buildJsonRequest(`${blog.url}api/client/register`, body))).json();
+  return { key: registration.client_id, secret: registration.client_secret };
 }
 
 /** Fetches a request token or an access token, as `step` is `request` or `access`. */
-export async function tokenFrom(blog, step, consumer, token, data) {
+export async function fetchToken(blog, step, consumer, token, data) {
   const request = new Request(`${blog.url}oauth/${step}_token`, { method: 'POST' });
-  const response = await fetch(signed(request, consumer, token, data));
+  const response = await fetch(signRequest(request, consumer, token, data));
   const fields = new URLSearchParams(await response.text());
   return { status: response.status, key: fields.get('oauth_token'), secret: fields.get('oauth_token_secret') };
 }
@@ -40,19 +40,21 @@ export async function tokenFrom(blog, step, consumer, token, data) {
 /** Runs the whole OAuth 1.0a flow for a new app, and returns a client that has the scopes. */
 export async function authorize(blog, scopes = SCOPES) {
   const consumer = await register(blog);
-  const asked = await tokenFrom(blog, 'request', consumer, undefined, { oauth_callback: 'pumper://back' });
+  const requestToken = await fetchToken(blog, 'request', consumer, undefined, { oauth_callback: 'pumper://back' });
   const untick = SCOPES.filter((scope) => !scopes.includes(scope));
-  const { location } = await consentByFetch(blog, `${blog.url}oauth/authorize?oauth_token=${asked.key}`, { untick });
+  const { location } = await consentByFetch(blog, `${blog.url}oauth/authorize?oauth_token=${requestToken.key}`, {
+    untick,
+  });
   const oauth_verifier = new URL(location).searchParams.get('oauth_verifier');
-  const token = await tokenFrom(blog, 'access', consumer, asked, { oauth_verifier });
+  const token = await fetchToken(blog, 'access', consumer, requestToken, { oauth_verifier });
   const [grant] = await blog.apps.grants.list(consumer.key);
-  return { ...clientOf(blog, consumer, token), grantId: grant.id };
+  return { ...createClient(blog, consumer, token), grantId: grant.id };
 }
 
 /** Creates a signing client. Paths are relative to /api/user/me/, and each call returns the JSON plus its `status`. */
-export function clientOf(blog, consumer, token) {
+export function createClient(blog, consumer, token) {
   const urlOf = (path) => new URL(path, `${blog.url}api/user/me/`).href;
-  const sign = (request, data) => signed(request, consumer, token, data);
+  const sign = (request, data) => signRequest(request, consumer, token, data);
   async function send(request, data) {
     const response = await fetch(sign(request, data), { redirect: 'manual' });
     return { ...(await response.json()), status: response.status };
@@ -62,7 +64,7 @@ export function clientOf(blog, consumer, token) {
     sign,
     send,
     get: (path, data) => send(new Request(urlOf(path)), data),
-    act: (verb, object, more) => send(jsonRequest(urlOf('feed'), { verb, object, ...more })),
+    act: (verb, object, more) => send(buildJsonRequest(urlOf('feed'), { verb, object, ...more })),
     upload: (body, headers = { 'content-type': 'image/jpeg' }) =>
       send(new Request(urlOf('uploads'), { method: 'POST', body, headers })),
   };

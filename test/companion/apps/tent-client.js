@@ -1,12 +1,12 @@
 import { consentByFetch } from '../../support/consent.js';
-import { call, sign, type } from '../tent/peer.js';
+import { callTentApi, postTypeUri, signMac } from '../tent/peer.js';
 
 export const WRITE_SCOPES = ['write_posts', 'write_profile', 'write_followers', 'write_followings'];
-export const BASIC = 'https://tent.io/types/info/basic/v0.1.0';
-export const BASIC_PATH = `profile/${encodeURIComponent(BASIC)}`;
+export const BASIC_INFO_TYPE = 'https://tent.io/types/info/basic/v0.1.0';
+export const BASIC_INFO_PATH = `profile/${encodeURIComponent(BASIC_INFO_TYPE)}`;
 export const CALLBACK = 'http://127.0.0.1/callback?from=tent';
 
-export const status = (text, more) => ({ type: type('status'), content: { text }, ...more });
+export const buildStatus = (text, more) => ({ type: postTypeUri('status'), content: { text }, ...more });
 
 /** Registers an app. The result includes the app's own MAC key. */
 export async function register(blog, more) {
@@ -18,30 +18,33 @@ export async function register(blog, more) {
     redirect_uris: [CALLBACK],
     scopes,
   };
-  return (await call(blog, 'POST', 'apps', { body: { ...body, ...more } })).json();
+  return (await callTentApi(blog, 'POST', 'apps', { body: { ...body, ...more } })).json();
 }
 
-export function consentUrl(blog, app, query) {
-  const usual = { client_id: app.id, redirect_uri: app.redirect_uris[0], scope: WRITE_SCOPES, state: 's 1' };
-  return `${blog.url}tent/oauth/authorize?${new URLSearchParams({ ...usual, ...query })}`;
+export function buildConsentUrl(blog, app, query) {
+  const defaults = { client_id: app.id, redirect_uri: app.redirect_uris[0], scope: WRITE_SCOPES, state: 's 1' };
+  return `${blog.url}tent/oauth/authorize?${new URLSearchParams({ ...defaults, ...query })}`;
 }
 
-export const codeIn = ({ location }) => new URL(location).searchParams.get('code');
+export const extractCode = ({ location }) => new URL(location).searchParams.get('code');
 
 /** Exchanges an authorization code or a refresh token for a MAC key. */
-export function trade(blog, app, code, more) {
-  return call(blog, 'POST', `apps/${app.id}/authorizations`, { key: app, body: { code, token_type: 'mac', ...more } });
+export function exchangeCode(blog, app, code, more) {
+  return callTentApi(blog, 'POST', `apps/${app.id}/authorizations`, {
+    key: app,
+    body: { code, token_type: 'mac', ...more },
+  });
 }
 
 /** Builds an unsigned request to the Tent API. A `body` that is not a FormData is sent as JSON. */
-export function requestTo(blog, method, path, body) {
+export function buildTentRequest(blog, method, path, body) {
   const isForm = body instanceof FormData;
   const headers = isForm ? {} : { 'content-type': 'application/vnd.tent.v0+json' };
   return new Request(`${blog.url}tent/${path}`, { method, headers, body: isForm ? body : JSON.stringify(body) });
 }
 
 /** Builds the multipart form of a post with attached photos. */
-export function withFiles(post, ...files) {
+export function buildPostForm(post, ...files) {
   const form = new FormData();
   form.append('post', new Blob([JSON.stringify(post)], { type: 'application/vnd.tent.v0+json' }), 'post.json');
   for (const [index, bytes] of files.entries()) form.append(`photos[${index}]`, new Blob([bytes]), `view${index}.jpg`);
@@ -49,8 +52,8 @@ export function withFiles(post, ...files) {
 }
 
 /** Exchanges the code, and returns a client that signs with the resulting key. */
-export async function clientFrom(blog, app, code, more) {
-  const token = await (await trade(blog, app, code, more)).json();
+export async function createClient(blog, app, code, more) {
+  const token = await (await exchangeCode(blog, app, code, more)).json();
   const key = { mac_key_id: token.access_token, mac_key: token.mac_key };
   const client = {
     blog,
@@ -59,10 +62,11 @@ export async function clientFrom(blog, app, code, more) {
     key,
     grantId: (await blog.apps.grants.list(app.id))[0].id,
     sign(request) {
-      request.headers.set('authorization', sign(key, request.method, request.url));
+      request.headers.set('authorization', signMac(key, request.method, request.url));
       return request;
     },
-    send: (method, path, body) => fetch(client.sign(requestTo(blog, method, path, body)), { redirect: 'manual' }),
+    send: (method, path, body) =>
+      fetch(client.sign(buildTentRequest(blog, method, path, body)), { redirect: 'manual' }),
     /** Sends a request and returns its JSON. Throws unless the status is 200. */
     async json(method, path, body) {
       const response = await client.send(method, path, body);
@@ -74,7 +78,11 @@ export async function clientFrom(blog, app, code, more) {
 }
 
 /** Registers an app, consents as the owner, and returns the app's client. */
-export async function authorized(blog, query, answer) {
+export async function authorizeTentApp(blog, query, consentOptions) {
   const app = await register(blog);
-  return clientFrom(blog, app, codeIn(await consentByFetch(blog, consentUrl(blog, app, query), answer)));
+  return createClient(
+    blog,
+    app,
+    extractCode(await consentByFetch(blog, buildConsentUrl(blog, app, query), consentOptions)),
+  );
 }

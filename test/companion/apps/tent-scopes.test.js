@@ -5,8 +5,8 @@ import { tentPostTypeUri } from '../../../src/model/tent.ts';
 test.for(['status', 'delete'])(
   'a Tent app that has every post type still needs a scope for posts to read a %s',
   (name) => {
-    const reads = (scope) =>
+    const allowsReading = (scope) =>
       mayReadPostType({ scopes: [scope], details: { postTypes: ALL_POST_TYPES } }, tentPostTypeUri(name));
-    expect(Object.keys(TENT_SCOPES).filter(reads)).toEqual(['read_posts', 'write_posts']);
+    expect(Object.keys(TENT_SCOPES).filter(allowsReading)).toEqual(['read_posts', 'write_posts']);
   },
 );

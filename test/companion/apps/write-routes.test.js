@@ -15,32 +15,32 @@ const apis = await Promise.all(files.map(async (file) => (await import(new URL(f
 
 test.each(apis)('each write route of $name requires an unrevoked grant with the right scope', async (api) => {
   const blog = await startBlog({ config: { companion: { apps: true } } });
-  for (const route of api.routes) await tryRoute(blog, api, route);
+  for (const route of api.routes) await checkRoute(blog, api, route);
 });
 
-async function tryRoute(blog, api, route) {
+async function checkRoute(blog, api, route) {
   const client = await api.authorize(blog);
   const prepared = await route.prepare?.(blog, client);
-  const signedBy = async (who) => who.sign(await route.request(who, prepared));
-  const commits = () => execFileSync('git', ['rev-list', '--all'], { cwd: blog.site.root, encoding: 'utf8' });
+  const buildSignedRequest = async (signer) => signer.sign(await route.request(signer, prepared));
+  const listCommits = () => execFileSync('git', ['rev-list', '--all'], { cwd: blog.site.root, encoding: 'utf8' });
 
   // A 404 or a 409 does not count as a refusal, because it means that the request passed the authorization check.
   async function expectRefused(why, request) {
-    const before = commits();
+    const before = listCommits();
     const response = await fetch(request, { redirect: 'manual' });
     expect(response.status, `${route.name}, ${why}: ${await response.text()}`).toBeOneOf([400, 401, 403]);
-    expect(commits(), `${route.name}, ${why}`).toBe(before);
+    expect(listCommits(), `${route.name}, ${why}`).toBe(before);
   }
 
   await expectRefused('no token', await route.request(client, prepared));
-  const narrow = await api.authorize(blog, route.wrongScopes ?? api.wrongScopes);
-  await expectRefused('the wrong scope', await signedBy(narrow));
+  const wronglyScoped = await api.authorize(blog, route.wrongScopes ?? api.wrongScopes);
+  await expectRefused('the wrong scope', await buildSignedRequest(wronglyScoped));
   const revoked = await api.authorize(blog);
   await blog.apps.grants.revoke(revoked.grantId);
-  await expectRefused('a revoked grant', await signedBy(revoked));
+  await expectRefused('a revoked grant', await buildSignedRequest(revoked));
 
-  const rightful = await signedBy(client);
-  const response = await fetch(rightful.clone(), { redirect: 'manual' });
+  const validRequest = await buildSignedRequest(client);
+  const response = await fetch(validRequest.clone(), { redirect: 'manual' });
   expect(response.status, `${route.name}: ${await response.text()}`).toBeLessThan(300);
-  if (api.signed) await expectRefused('a replayed signature', rightful);
+  if (api.signed) await expectRefused('a replayed signature', validRequest);
 }

@@ -10,60 +10,70 @@ import { applyMigrations, MIGRATIONS, migrate } from '../../../src/companion/sto
 import { withStoreSnapshot } from '../../../src/companion/store/open.ts';
 import { listTableColumns } from '../../../src/companion/store/schema.ts';
 import { startBlog } from '../../support/companion.js';
-import { databaseAt } from '../../support/databases.js';
+import { openTestDatabase } from '../../support/databases.js';
 import { readFiles } from '../../support/folders.js';
-import { BACKUP, contentsOf, copyOfData, emptyPlaces, newFile, restoredPlaces } from './support.js';
+import {
+  BACKUP,
+  copyFixtureData,
+  createBackupPath,
+  createEmptyStore,
+  dumpTables,
+  restoreFixtureBackup,
+} from './support.js';
 
 const LINES = readFileSync(BACKUP, 'utf8').trimEnd().split('\n');
 const KEY_LINE = LINES.findIndex((line) => line.includes('PRIVATE KEY'));
 /** Today's migrations, plus one that a future release might add. */
-const LATER = [...MIGRATIONS, ["CREATE TABLE later (note TEXT); ALTER TABLE blocks ADD COLUMN why TEXT DEFAULT 'old'"]];
+const FUTURE_MIGRATIONS = [
+  ...MIGRATIONS,
+  ["CREATE TABLE later (note TEXT); ALTER TABLE blocks ADD COLUMN why TEXT DEFAULT 'old'"],
+];
 
-const textOf = (lines) => lines.map((line) => `${line}\n`).join('');
+const joinLines = (lines) => lines.map((line) => `${line}\n`).join('');
 
-function fileWith(text) {
-  const file = newFile();
+function writeTempFile(text) {
+  const file = createBackupPath();
   writeFileSync(file, text);
   return file;
 }
 
 /** Returns the fixture's text with `change` applied to its lines, and a new checksum line as the manual describes. */
-function resealed(change) {
-  const text = textOf(change(LINES.slice(0, -1)));
+function editBackup(change) {
+  const text = joinLines(change(LINES.slice(0, -1)));
   return `${text}${JSON.stringify({ sha256: hash('sha256', text) })}\n`;
 }
 
 describe('a backup', () => {
   test('carries every row of every table, and the uploads, from SQLite and back to it', async () => {
-    const first = copyOfData();
-    await migrate(await databaseAt(first.store));
-    const original = await contentsOf(first.store);
+    const first = copyFixtureData();
+    await migrate(await openTestDatabase(first.store));
+    const original = await dumpTables(first.store);
     // Every table needs a row in the fixture, including one that a later migration adds, or the round trip would prove
     // nothing about it.
     expect(Object.keys(original).filter((table) => original[table].length === 0)).toEqual([]);
 
-    const { dataDir } = await emptyPlaces();
+    const { dataDir } = await createEmptyStore();
     let from = first;
-    for (const to of [await emptyPlaces(), { store: dataDir, dataDir }]) {
-      const file = newFile();
+    for (const to of [await createEmptyStore(), { store: dataDir, dataDir }]) {
+      const file = createBackupPath();
       expect(await backUp({ ...from, file })).toMatchObject({ followers: 3, responses: 1, missingUploads: 0 });
       expect(statSync(file).mode & 0o777).toBe(0o600);
       expect(readdirSync(dirname(file))).toEqual(['backup.jsonl']);
       await restore({ ...to, file });
-      expect(await contentsOf(to.store)).toEqual(original);
+      expect(await dumpTables(to.store)).toEqual(original);
       expect(readFiles(join(to.dataDir, 'queue'))).toEqual(readFiles(join(first.dataDir, 'queue')));
       from = to;
     }
   });
 
   test('takes its tables and columns from the migrations', () => {
-    expect(listTableColumns(LATER).get('later')).toEqual(['note']);
-    expect(listTableColumns(LATER).get('blocks')).toEqual(['subject', 'since', 'why']);
+    expect(listTableColumns(FUTURE_MIGRATIONS).get('later')).toEqual(['note']);
+    expect(listTableColumns(FUTURE_MIGRATIONS).get('blocks')).toEqual(['subject', 'since', 'why']);
   });
 
   test('carries many rows, awkward text and an upload of many lines', async () => {
-    const [from, to, file] = [await restoredPlaces(), await emptyPlaces(), newFile()];
-    const database = await databaseAt(from.store);
+    const [from, to, file] = [await restoreFixtureBackup(), await createEmptyStore(), createBackupPath()];
+    const database = await openTestDatabase(from.store);
     await database.transaction(async () => {
       for (let number = 0; number < 450; number++)
         await database.query(sql`INSERT INTO nonces VALUES (${`'"\\\r\n\u2028⛺ ${number}`}, ${2 ** 53 - 1})`);
@@ -74,15 +84,15 @@ describe('a backup', () => {
     writeFileSync(join(from.dataDir, 'queue/large'), bytes);
     expect(await backUp({ ...from, file })).toMatchObject({ missingUploads: 1 });
     await restore({ ...to, file });
-    expect(await contentsOf(to.store)).toEqual(await contentsOf(from.store));
+    expect(await dumpTables(to.store)).toEqual(await dumpTables(from.store));
     expect(readFileSync(join(to.dataDir, 'queue/large')).equals(bytes)).toBe(true);
   });
 
   test('is a consistent snapshot, and blocks no writer', async () => {
-    const { store } = await restoredPlaces();
-    const database = await databaseAt(store);
-    const before = await contentsOf(store);
-    const seen = await withStoreSnapshot(store, async ({ streamRows }) => {
+    const { store } = await restoreFixtureBackup();
+    const database = await openTestDatabase(store);
+    const before = await dumpTables(store);
+    const rowCounts = await withStoreSnapshot(store, async ({ streamRows }) => {
       const contacts = [];
       for await (const contact of streamRows(sql`SELECT id FROM contacts`)) {
         contacts.push(contact);
@@ -90,104 +100,104 @@ describe('a backup', () => {
       }
       return [contacts.length, (await Array.fromAsync(streamRows(sql`SELECT id FROM responses`))).length];
     });
-    expect(seen).toEqual([before.contacts.length, before.responses.length]);
-    expect(await contentsOf(store)).toMatchObject({ contacts: [], responses: [] });
+    expect(rowCounts).toEqual([before.contacts.length, before.responses.length]);
+    expect(await dumpTables(store)).toMatchObject({ contacts: [], responses: [] });
   });
 
   test('of a store that does not exist is an error, and creates nothing', async () => {
-    const [places, file] = [await emptyPlaces(), newFile()];
-    await expect(backUp({ ...places, file })).rejects.toThrow('nothing to back up');
-    expect([existsSync(file), existsSync(places.dataDir)]).toEqual([false, false]);
-    expect(await contentsOf(places.store)).toEqual({});
+    const [paths, file] = [await createEmptyStore(), createBackupPath()];
+    await expect(backUp({ ...paths, file })).rejects.toThrow('nothing to back up');
+    expect([existsSync(file), existsSync(paths.dataDir)]).toEqual([false, false]);
+    expect(await dumpTables(paths.store)).toEqual({});
   });
 
   test('replaces only an earlier backup of the same companion', async () => {
-    const places = await restoredPlaces();
-    const earlier = fileWith(textOf(LINES.slice(0, 2)));
-    await backUp({ ...places, file: earlier });
+    const paths = await restoreFixtureBackup();
+    const earlier = writeTempFile(joinLines(LINES.slice(0, 2)));
+    await backUp({ ...paths, file: earlier });
     expect(readFileSync(earlier, 'utf8')).toContain('"sha256"');
 
-    const notes = fileWith('My notes');
-    await expect(backUp({ ...places, file: notes })).rejects.toThrow('is not a backup');
-    await expect(backUp({ ...places, file: dirname(notes) })).rejects.toThrow('is not a backup');
-    await expect(backUp({ ...places, file: join(newFile(), 'a') })).rejects.toThrow('There is no folder');
+    const notes = writeTempFile('My notes');
+    await expect(backUp({ ...paths, file: notes })).rejects.toThrow('is not a backup');
+    await expect(backUp({ ...paths, file: dirname(notes) })).rejects.toThrow('is not a backup');
+    await expect(backUp({ ...paths, file: join(createBackupPath(), 'a') })).rejects.toThrow('There is no folder');
     expect(readFileSync(notes, 'utf8')).toBe('My notes');
 
-    const other = await emptyPlaces();
-    await startBlog({ database: await databaseAt(other.store) });
+    const other = await createEmptyStore();
+    await startBlog({ database: await openTestDatabase(other.store) });
     await expect(backUp({ ...other, file: earlier })).rejects.toThrow('another key');
   });
 
   test('that fails half way leaves the earlier one', async () => {
-    const [places, file] = [await restoredPlaces(), fileWith(textOf(LINES))];
-    await (await databaseAt(places.store)).query(sql`DROP TABLE websub_topics`);
-    await expect(backUp({ ...places, file })).rejects.toThrow('websub_topics');
+    const [paths, file] = [await restoreFixtureBackup(), writeTempFile(joinLines(LINES))];
+    await (await openTestDatabase(paths.store)).query(sql`DROP TABLE websub_topics`);
+    await expect(backUp({ ...paths, file })).rejects.toThrow('websub_topics');
     expect(readFiles(dirname(file))).toEqual({ 'backup.jsonl': readFileSync(BACKUP, 'latin1') });
   });
 });
 
 describe('a restore', () => {
-  const twice = (lines) => [...lines, lines[KEY_LINE]];
+  const repeatKeyRow = (lines) => [...lines, lines[KEY_LINE]];
   test.each([
-    ['that has lost its last line', textOf(LINES.slice(0, -1)), 'cut short'],
-    ['that ends inside the key', textOf(LINES.slice(0, KEY_LINE + 1)).slice(0, -200), 'neither a row'],
-    ['that has lost a row', textOf(LINES.toSpliced(3, 1)), 'digest does not match'],
-    ['with a changed letter', textOf(LINES).replace('tient', 'tiens'), 'digest does not match'],
-    ['with more after its ending', textOf([...LINES, ...LINES]), 'after its ending'],
+    ['that has lost its last line', joinLines(LINES.slice(0, -1)), 'cut short'],
+    ['that ends inside the key', joinLines(LINES.slice(0, KEY_LINE + 1)).slice(0, -200), 'neither a row'],
+    ['that has lost a row', joinLines(LINES.toSpliced(3, 1)), 'digest does not match'],
+    ['with a changed letter', joinLines(LINES).replace('tient', 'tiens'), 'digest does not match'],
+    ['with more after its ending', joinLines([...LINES, ...LINES]), 'after its ending'],
     ['that is empty', '', 'is not a backup'],
-    ['of a newer format', textOf(LINES).replace('"format":1', '"format":999'), 'of format 999'],
-    ['with an unknown table', resealed((lines) => [...lines, '{"table":"x","row":{}}']), 'fits no table'],
-    ['with a path for an upload', resealed((lines) => [...lines, '{"upload":"../a","bytes":""}']), 'neither a row'],
-    ['whose last row the database refuses', resealed(twice), /unique/i],
+    ['of a newer format', joinLines(LINES).replace('"format":1', '"format":999'), 'of format 999'],
+    ['with an unknown table', editBackup((lines) => [...lines, '{"table":"x","row":{}}']), 'fits no table'],
+    ['with a path for an upload', editBackup((lines) => [...lines, '{"upload":"../a","bytes":""}']), 'neither a row'],
+    ['whose last row the database refuses', editBackup(repeatKeyRow), /unique/i],
   ])('refuses a file %s, quotes no key, and leaves the store empty', async (_, text, cause) => {
-    const places = await emptyPlaces();
-    const fault = await restore({ ...places, file: fileWith(text) }).catch((caught) => caught);
-    expect(fault).toMatchObject({ name: 'UserError', message: expect.stringMatching(cause) });
-    expect(inspect(fault)).not.toMatch(/KEY|MII/);
-    expect(await contentsOf(places.store)).toEqual({});
-    expect(existsSync(join(places.dataDir, 'queue'))).toBe(false);
+    const paths = await createEmptyStore();
+    const failure = await restore({ ...paths, file: writeTempFile(text) }).catch((error) => error);
+    expect(failure).toMatchObject({ name: 'UserError', message: expect.stringMatching(cause) });
+    expect(inspect(failure)).not.toMatch(/KEY|MII/);
+    expect(await dumpTables(paths.store)).toEqual({});
+    expect(existsSync(join(paths.dataDir, 'queue'))).toBe(false);
   });
 
   test('keeps no row if an upload cannot be written, and works once that is fixed', async () => {
-    const { store } = await emptyPlaces();
-    const dataDir = fileWith('In the way');
+    const { store } = await createEmptyStore();
+    const dataDir = writeTempFile('In the way');
     await expect(restore({ store, dataDir, file: BACKUP })).rejects.toThrow(dataDir);
-    expect(await contentsOf(store)).toEqual({});
+    expect(await dumpTables(store)).toEqual({});
     rmSync(dataDir);
     expect(await restore({ store, dataDir, file: BACKUP })).toMatchObject({ followers: 3 });
   });
 
   test('refuses the store of a companion that has only just started, and leaves it as it is', async () => {
-    const places = await emptyPlaces();
-    await startBlog({ database: await databaseAt(places.store) });
-    const before = await contentsOf(places.store);
-    await expect(restore({ ...places, file: BACKUP })).rejects.toMatchObject({
+    const paths = await createEmptyStore();
+    await startBlog({ database: await openTestDatabase(paths.store) });
+    const before = await dumpTables(paths.store);
+    await expect(restore({ ...paths, file: BACKUP })).rejects.toMatchObject({
       message: expect.stringContaining('first start'),
       fix: expect.stringMatching(/^Stop .* and restore again/),
     });
-    expect(await contentsOf(places.store)).toEqual(before);
+    expect(await dumpTables(paths.store)).toEqual(before);
   });
 
   test('migrates an older backup, also into tables that already exist and are empty', async () => {
-    const places = await emptyPlaces();
-    await migrate(await databaseAt(places.store));
-    await restore({ ...places, file: BACKUP }, LATER);
-    const { blocks, later, migrations } = await contentsOf(places.store);
-    expect([JSON.parse(blocks[0]).why, later, migrations.length]).toEqual(['old', [], LATER.length]);
+    const paths = await createEmptyStore();
+    await migrate(await openTestDatabase(paths.store));
+    await restore({ ...paths, file: BACKUP }, FUTURE_MIGRATIONS);
+    const { blocks, later, migrations } = await dumpTables(paths.store);
+    expect([JSON.parse(blocks[0]).why, later, migrations.length]).toEqual(['old', [], FUTURE_MIGRATIONS.length]);
   });
 });
 
 test('a store of a newer format is neither backed up nor restored into', async () => {
-  const [places, file] = [await restoredPlaces(), newFile()];
-  await applyMigrations(await databaseAt(places.store), LATER);
-  const before = await contentsOf(places.store);
-  await expect(backUp({ ...places, file })).rejects.toThrow(`of format ${LATER.length}`);
-  await expect(restore({ ...places, file: BACKUP })).rejects.toThrow(`of format ${LATER.length}`);
-  expect([existsSync(file), await contentsOf(places.store)]).toEqual([false, before]);
+  const [paths, file] = [await restoreFixtureBackup(), createBackupPath()];
+  await applyMigrations(await openTestDatabase(paths.store), FUTURE_MIGRATIONS);
+  const before = await dumpTables(paths.store);
+  await expect(backUp({ ...paths, file })).rejects.toThrow(`of format ${FUTURE_MIGRATIONS.length}`);
+  await expect(restore({ ...paths, file: BACKUP })).rejects.toThrow(`of format ${FUTURE_MIGRATIONS.length}`);
+  expect([existsSync(file), await dumpTables(paths.store)]).toEqual([false, before]);
 });
 
 test("a database's error does not quote the row", async () => {
-  const database = await databaseAt((await restoredPlaces()).store);
+  const database = await openTestDatabase((await restoreFixtureBackup()).store);
   const error = await database.query(sql`INSERT INTO settings VALUES (NULL, ${'hush'}), ('a', NULL)`).catch(inspect);
   expect(error).toMatch(/not.null/i);
   expect(error).not.toContain('hush');

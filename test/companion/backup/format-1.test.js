@@ -6,11 +6,11 @@ import { assembleCompanion } from '../../../src/companion/server/companion.ts';
 import { loadConfig } from '../../../src/config/load.ts';
 import { Problems } from '../../../src/model/problem.ts';
 import { PASSWORD } from '../../support/companion.js';
-import { databaseAt } from '../../support/databases.js';
-import { siteWith } from '../../support/sites.js';
-import { AS2, offline } from '../activitypub/mock.js';
-import { addressesIn } from './addresses.js';
-import { copyOfData, EXPECTED, FIXTURES, restoredPlaces } from './support.js';
+import { openTestDatabase } from '../../support/databases.js';
+import { createTestSite } from '../../support/sites.js';
+import { AS2, OFFLINE_OPTIONS } from '../activitypub/mock.js';
+import { readPostIdentifiers } from './post-identifiers.js';
+import { copyFixtureData, EXPECTED, FIXTURES, restoreFixtureBackup } from './support.js';
 
 // These tests open data that was stored in format 1. Every version must pass them without a change to the fixtures.
 
@@ -18,8 +18,8 @@ import { copyOfData, EXPECTED, FIXTURES, restoredPlaces } from './support.js';
 beforeEach(() => vi.setSystemTime(Date.parse(EXPECTED.made) + 3_600_000));
 afterEach(() => vi.useRealTimers());
 
-async function builtSite() {
-  const site = siteWith();
+async function buildFixtureSite() {
+  const site = createTestSite();
   cpSync(join(FIXTURES, 'site'), site.root, { recursive: true });
   site.commit(EXPECTED.made);
   await site.build();
@@ -30,12 +30,12 @@ async function builtSite() {
  * Starts a companion on the store. The servers that the data names no longer exist, so its POSTs are recorded in `sent`
  * and no connection is opened.
  */
-async function companionOn({ store, dataDir }) {
-  const { root, outDir } = await builtSite();
+async function startCompanion({ store, dataDir }) {
+  const { root, outDir } = await buildFixtureSite();
   const config = await loadConfig(root, new Problems());
-  const database = await databaseAt(store);
+  const database = await openTestDatabase(store);
   const setup = { config, database, root, dataDir, siteDir: outDir, password: PASSWORD, allowPrivateNetwork: true };
-  const companion = await assembleCompanion({ ...setup, ...offline });
+  const companion = await assembleCompanion({ ...setup, ...OFFLINE_OPTIONS });
   onTestFinished(() => companion.close());
   const sent = [];
   companion.core.fetch = async (url, { method, headers, body } = {}) => {
@@ -54,15 +54,15 @@ function isSignedBy(publicKeyPem, { url, headers }) {
 }
 
 test('the site builds with the same ids, guids, URLs and digests', async () => {
-  expect(addressesIn(await builtSite())).toEqual(EXPECTED.site);
+  expect(readPostIdentifiers(await buildFixtureSite())).toEqual(EXPECTED.site);
 });
 
 describe.each([
-  ['the database', copyOfData],
-  ['the backup', restoredPlaces],
-])('%s', (_, open) => {
+  ['the database', copyFixtureData],
+  ['the backup', restoreFixtureBackup],
+])('%s', (_, prepareStore) => {
   test('opens as the same blog, which sends its pending delivery and announces nothing again', async () => {
-    const { core, sync, work, sent, request } = await companionOn(await open());
+    const { core, sync, work, sent, request } = await startCompanion(await prepareStore());
 
     const actor = await (await request('ap/actor', { accept: AS2 })).json();
     expect(actor.publicKey.publicKeyPem).toBe(EXPECTED.publicKeyPem);
@@ -82,13 +82,13 @@ describe.each([
     expect((await sync.status()).error).toBeUndefined();
     expect((await sync.status()).lastSuccess).toBe(Date.now());
     // A WebSub subscriber gets the feed whenever its bytes change, as they may with any version.
-    const told = sent.filter(({ headers }) => !headers.has('x-hub-signature'));
-    expect(told.map(({ url }) => url)).toEqual([EXPECTED.owed.inbox]);
-    expect(JSON.parse(told[0].body)).toMatchObject({
+    const deliveries = sent.filter(({ headers }) => !headers.has('x-hub-signature'));
+    expect(deliveries.map(({ url }) => url)).toEqual([EXPECTED.owed.inbox]);
+    expect(JSON.parse(deliveries[0].body)).toMatchObject({
       type: 'Create',
       object: { content: expect.stringContaining('Sent from an app.') },
     });
-    expect(isSignedBy(EXPECTED.publicKeyPem, told[0])).toBe(true);
+    expect(isSignedBy(EXPECTED.publicKeyPem, deliveries[0])).toBe(true);
     expect(await core.jobs.count('pending')).toBe(0);
   });
 });

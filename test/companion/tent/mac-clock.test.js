@@ -2,12 +2,12 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { NonceStore } from '../../../src/companion/core/nonces.ts';
 import { buildMacHeader, verifyMac } from '../../../src/companion/federation/tent/mac.ts';
 import { migrate } from '../../../src/companion/store/migrate.ts';
-import { emptyDatabase } from '../../support/databases.js';
+import { openEmptyDatabase } from '../../support/databases.js';
 
 const NOW = Date.parse('2024-03-01T12:00:00Z');
 
 test('a MAC is valid for five minutes either side of its timestamp, and cannot be replayed in that time', async () => {
-  const database = await emptyDatabase();
+  const database = await openEmptyDatabase();
   await migrate(database);
   const nonces = new NonceStore(database);
   vi.useFakeTimers({ toFake: ['Date'], now: NOW });

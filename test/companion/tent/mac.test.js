@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { computeMac, verifyMac } from '../../../src/companion/federation/tent/mac.ts';
-import { sign } from './peer.js';
+import { signMac } from './peer.js';
 
 test.each([
   ['GET', 'hmac-sha-1', undefined, '6T3zZzy2Emppni6bzL7kdRxUWL4='],
@@ -17,7 +17,7 @@ test.each([
 test('a header without commas that signs the default port is accepted, as python-tent-client sends it', async () => {
   const holder = { key: { id: 'u:1', secret: 'secret', algorithm: 'hmac-sha-256' } };
   // With ftp:, the URL parser keeps the port 443, which it would drop as the default of https:.
-  const header = sign({ mac_key_id: 'u:1', mac_key: 'secret' }, 'GET', 'ftp://blog.example:443/tent/posts?limit=1');
+  const header = signMac({ mac_key_id: 'u:1', mac_key: 'secret' }, 'GET', 'ftp://blog.example:443/tent/posts?limit=1');
   const headers = { authorization: header.replaceAll(',', '') };
   const request = new Request('https://blog.example:8443/tent/posts?limit=1', { headers });
   expect(await verifyMac(request, { consume: async () => true }, async () => holder)).toBe(holder);

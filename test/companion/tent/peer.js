@@ -1,16 +1,16 @@
 import { createHmac, randomUUID } from 'node:crypto';
 import { serveHandler } from '../../support/companion.js';
 
-export const REL = 'https://tent.io/rels/profile';
-export const type = (name, version = '0.1.0') => `https://tent.io/types/post/${name}/v${version}`;
+export const PROFILE_REL = 'https://tent.io/rels/profile';
+export const postTypeUri = (name, version = '0.1.0') => `https://tent.io/types/post/${name}/v${version}`;
 /** Returns a blog's Tent entity, which is its site URL without the trailing slash. */
-export const entityOf = (blog) => blog.siteUrl.slice(0, -1);
-export const tentOf = (blog) => blog.protocols.find(({ name }) => name === 'tent');
+export const getEntity = (blog) => blog.siteUrl.slice(0, -1);
+export const getTentProtocol = (blog) => blog.protocols.find(({ name }) => name === 'tent');
 export const getJson = async (blog, path) => (await blog.fetch(`tent/${path}`)).json();
-export const responsesOf = (blog, state) => blog.core.responses.list(state, 100);
+export const listResponses = (blog, state) => blog.core.responses.list(state, 100);
 
 /** Returns a MAC Authorization header. It is written from the protocol, independently of the companion's signing. */
-export function sign(key, method, address, { ts = Math.floor(Date.now() / 1000), nonce = randomUUID() } = {}) {
+export function signMac(key, method, address, { ts = Math.floor(Date.now() / 1000), nonce = randomUUID() } = {}) {
   const { pathname, search, hostname, port } = new URL(address);
   const text = `${ts}\n${nonce}\n${method}\n${pathname}${search}\n${hostname}\n${port}\n\n`;
   const mac = createHmac('sha256', key.mac_key).update(text).digest('base64');
@@ -19,12 +19,12 @@ export function sign(key, method, address, { ts = Math.floor(Date.now() / 1000),
 
 export function isSignedBy(key, { method, url, authorization }) {
   const [, ts, nonce] = /ts="(.*?)", nonce="(.*?)"/.exec(authorization) ?? [];
-  return authorization === sign(key, method, url, { ts, nonce });
+  return authorization === signMac(key, method, url, { ts, nonce });
 }
 
 /** Sends a request to the blog's Tent API, signed with `key` if there is one. `path` is relative to the API root. */
-export function call(blog, method, path, { body, key, authorization } = {}) {
-  const header = authorization ?? (key && sign(key, method, `${blog.url}tent/${path}`));
+export function callTentApi(blog, method, path, { body, key, authorization } = {}) {
+  const header = authorization ?? (key && signMac(key, method, `${blog.url}tent/${path}`));
   const headers = { 'content-type': 'application/vnd.tent.v0+json', ...(header && { authorization: header }) };
   return blog.fetch(`tent/${path}`, { method, headers, body: JSON.stringify(body) });
 }
@@ -49,17 +49,17 @@ export async function startPeer() {
     post: (id, more) => ({
       id,
       entity,
-      type: type('status'),
+      type: postTypeUri('status'),
       content: { text: `Text of ${id}` },
       permissions: { public: true },
       ...more,
     }),
     askToFollow: (blog, more) =>
-      call(blog, 'POST', 'followers', { body: { entity, notification_path: 'notify/1', ...more } }),
+      callTentApi(blog, 'POST', 'followers', { body: { entity, notification_path: 'notify/1', ...more } }),
     follow: async (blog, more) => (await peer.askToFollow(blog, more)).json(),
     /** Makes the blog follow the peer, and returns the blog's notification path. */
     async followedBy(blog) {
-      await tentOf(blog).follow(entity);
+      await getTentProtocol(blog).follow(entity);
       return peer.requests.findLast(({ path }) => path === 'followers').body.notification_path;
     },
   };
@@ -67,7 +67,7 @@ export async function startPeer() {
   async function respond(request) {
     const { method, url, headers } = request;
     const { pathname, searchParams } = new URL(url);
-    if (pathname === '/') return new Response(null, { headers: { link: `</api/profile>; rel="${REL}"` } });
+    if (pathname === '/') return new Response(null, { headers: { link: `</api/profile>; rel="${PROFILE_REL}"` } });
     if (!pathname.startsWith('/api/')) return new Response(null, { status: 404 });
     const path = pathname.slice('/api/'.length);
     if (path === 'profile') {

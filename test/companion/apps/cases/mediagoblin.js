@@ -1,17 +1,17 @@
-import { jpeg } from '../../../support/pictures.js';
-import { authorize, formWith } from '../mediagoblin-support.js';
+import { createJpeg } from '../../../support/pictures.js';
+import { authorize, buildUploadForm } from '../mediagoblin-support.js';
 
 // The write routes of the MediaGoblin API. write-routes.test.js describes the format and runs them.
 
 async function prepare(_blog, client) {
-  return (await client.send('POST', 'u/me/gallery/', formWith(await jpeg(), { title: 'Lake' }))).json();
+  return (await client.send('POST', 'u/me/gallery/', buildUploadForm(await createJpeg(), { title: 'Lake' }))).json();
 }
 
-function upload(path) {
-  return async ({ url }) => new Request(url + path, { method: 'POST', body: formWith(await jpeg()) });
+function createUploadBuilder(path) {
+  return async ({ url }) => new Request(url + path, { method: 'POST', body: buildUploadForm(await createJpeg()) });
 }
 
-function editUser({ url }) {
+function buildEditUserRequest({ url }) {
   return new Request(`${url}u/me`, { method: 'PUT', body: new URLSearchParams({ biography: 'New' }) });
 }
 
@@ -21,10 +21,14 @@ export default {
   wrongScopes: ['media', 'draft', 'profile'],
   signed: false,
   routes: [
-    { name: 'PUT /u/USER', request: editUser },
-    { name: 'PUT /u/USER, with only the scopes for posts', wrongScopes: ['create', 'update'], request: editUser },
-    { name: 'POST /u/USER/gallery/', request: upload('u/me/gallery/') },
-    { name: 'POST /api/submit', request: upload('api/submit') },
+    { name: 'PUT /u/USER', request: buildEditUserRequest },
+    {
+      name: 'PUT /u/USER, with only the scopes for posts',
+      wrongScopes: ['create', 'update'],
+      request: buildEditUserRequest,
+    },
+    { name: 'POST /u/USER/gallery/', request: createUploadBuilder('u/me/gallery/') },
+    { name: 'POST /api/submit', request: createUploadBuilder('api/submit') },
     {
       name: 'PUT /u/USER/m/SLUG',
       prepare,

@@ -1,13 +1,14 @@
-import { jpeg } from '../../../support/pictures.js';
-import { multipart, tokensFrom } from '../oauth2-client.js';
+import { createJpeg } from '../../../support/pictures.js';
+import { buildMultipartForm, obtainTokens } from '../oauth2-client.js';
 
 // The write routes of Micropub. write-routes.test.js describes the format and runs them.
 
-const photo = await jpeg();
+const photo = await createJpeg();
 
-const send = ({ url }, body, path = 'micropub', headers = {}) =>
+const buildRequest = ({ url }, body, path = 'micropub', headers = {}) =>
   new Request(url + path, { method: 'POST', body, headers });
-const json = (client, body) => send(client, JSON.stringify(body), 'micropub', { 'content-type': 'application/json' });
+const buildJsonRequest = (client, body) =>
+  buildRequest(client, JSON.stringify(body), 'micropub', { 'content-type': 'application/json' });
 
 async function prepare(blog) {
   const { path } = await blog.apps.author.create({ text: { plain: 'Old' } }, 'Setup');
@@ -19,7 +20,7 @@ export default {
   signed: false,
   wrongScopes: ['profile'],
   async authorize(blog, scopes) {
-    const { access_token } = await tokensFrom(blog, scopes?.join(' '));
+    const { access_token } = await obtainTokens(blog, scopes?.join(' '));
     return {
       url: blog.url,
       grantId: (await blog.apps.grants.findCredential('oauth2.access', access_token)).grant.id,
@@ -33,22 +34,25 @@ export default {
     {
       name: 'create by form',
       wrongScopes: ['update', 'delete', 'media'],
-      request: (client) => send(client, new URLSearchParams({ content: 'New' })),
+      request: (client) => buildRequest(client, new URLSearchParams({ content: 'New' })),
     },
-    { name: 'create by JSON', request: (client) => json(client, { properties: { content: ['New'] } }) },
-    { name: 'create with a file', request: (client) => send(client, multipart([['photo', photo]])) },
+    { name: 'create by JSON', request: (client) => buildJsonRequest(client, { properties: { content: ['New'] } }) },
+    { name: 'create with a file', request: (client) => buildRequest(client, buildMultipartForm([['photo', photo]])) },
     {
       name: 'update',
       prepare,
       wrongScopes: ['create', 'delete', 'draft'],
-      request: (client, url) => json(client, { action: 'update', url, replace: { content: ['New'] } }),
+      request: (client, url) => buildJsonRequest(client, { action: 'update', url, replace: { content: ['New'] } }),
     },
     {
       name: 'delete',
       prepare,
       wrongScopes: ['create', 'update'],
-      request: (client, url) => send(client, new URLSearchParams({ action: 'delete', url })),
+      request: (client, url) => buildRequest(client, new URLSearchParams({ action: 'delete', url })),
     },
-    { name: 'upload', request: (client) => send(client, multipart([['file', photo]]), 'micropub/media') },
+    {
+      name: 'upload',
+      request: (client) => buildRequest(client, buildMultipartForm([['file', photo]]), 'micropub/media'),
+    },
   ],
 };

@@ -1,23 +1,23 @@
-import { jpeg } from '../../../support/pictures.js';
-import { authorize, jsonRequest } from '../pump-client.js';
+import { createJpeg } from '../../../support/pictures.js';
+import { authorize, buildJsonRequest } from '../pump-client.js';
 
 // The write routes of the pump.io API. write-routes.test.js describes the format and runs them.
 
 const NOTE = { objectType: 'note', content: 'Pitched.' };
 const PERSON = { objectType: 'person', displayName: 'Camper' };
-const ALL = ['read', 'write', 'delete', 'profile'];
+const ALL_SCOPES = ['read', 'write', 'delete', 'profile'];
 
-const allBut = (scope) => ALL.filter((one) => one !== scope);
-const posted = async (_, client) => (await client.act('post', NOTE)).object;
+const listScopesExcept = (scope) => ALL_SCOPES.filter((other) => other !== scope);
+const postNote = async (_, client) => (await client.act('post', NOTE)).object;
 
 /** Returns the case for posting an activity with `verb` to the user's feed, which requires `scope`. */
-function onFeed(name, scope, verb, objectOf, prepare) {
-  const request = (client, prepared) => jsonRequest(client.urlOf('feed'), { verb, object: objectOf(prepared) });
-  return { name, wrongScopes: allBut(scope), prepare, request };
+function createFeedCase(name, scope, verb, buildObject, prepare) {
+  const request = (client, prepared) => buildJsonRequest(client.urlOf('feed'), { verb, object: buildObject(prepared) });
+  return { name, wrongScopes: listScopesExcept(scope), prepare, request };
 }
 
-async function shared(blog, client) {
-  const note = await posted(blog, client);
+async function postAndShareNote(blog, client) {
+  const note = await postNote(blog, client);
   await client.act('share', note);
   return note;
 }
@@ -26,33 +26,33 @@ export default {
   name: 'pump.io',
   authorize,
   signed: true,
-  wrongScopes: allBut('write'),
+  wrongScopes: listScopesExcept('write'),
   routes: [
-    onFeed('post', 'write', 'post', () => NOTE),
-    onFeed('update', 'write', 'update', ({ id }) => ({ id, content: 'Struck.' }), posted),
-    onFeed('share', 'write', 'share', ({ id }) => ({ id }), posted),
-    onFeed('unshare', 'delete', 'unshare', ({ id }) => ({ id }), shared),
-    onFeed('delete', 'delete', 'delete', ({ id }) => ({ id }), posted),
-    onFeed('update of the person', 'profile', 'update', () => PERSON),
+    createFeedCase('post', 'write', 'post', () => NOTE),
+    createFeedCase('update', 'write', 'update', ({ id }) => ({ id, content: 'Struck.' }), postNote),
+    createFeedCase('share', 'write', 'share', ({ id }) => ({ id }), postNote),
+    createFeedCase('unshare', 'delete', 'unshare', ({ id }) => ({ id }), postAndShareNote),
+    createFeedCase('delete', 'delete', 'delete', ({ id }) => ({ id }), postNote),
+    createFeedCase('update of the person', 'profile', 'update', () => PERSON),
     {
       name: 'POST uploads',
-      prepare: () => jpeg(),
+      prepare: () => createJpeg(),
       request: (client, body) => new Request(client.urlOf('uploads'), { method: 'POST', body }),
     },
     {
       name: 'PUT profile',
-      wrongScopes: allBut('profile'),
-      request: (client) => jsonRequest(client.urlOf('profile'), PERSON, 'PUT'),
+      wrongScopes: listScopesExcept('profile'),
+      request: (client) => buildJsonRequest(client.urlOf('profile'), PERSON, 'PUT'),
     },
     {
       name: 'PUT an object',
-      prepare: posted,
-      request: (_, { links }) => jsonRequest(links.self.href, { content: 'Struck.' }, 'PUT'),
+      prepare: postNote,
+      request: (_, { links }) => buildJsonRequest(links.self.href, { content: 'Struck.' }, 'PUT'),
     },
     {
       name: 'DELETE an object',
-      wrongScopes: allBut('delete'),
-      prepare: posted,
+      wrongScopes: listScopesExcept('delete'),
+      prepare: postNote,
       request: (_, { links }) => new Request(links.self.href, { method: 'DELETE' }),
     },
   ],

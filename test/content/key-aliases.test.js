@@ -3,8 +3,8 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { editPostText } from '../../src/authoring/edit-post-text.ts';
 import { readFiles } from '../support/folders.js';
-import { buildSite, post, siteWith } from '../support/sites.js';
-import { read } from '../support/sources.js';
+import { buildSite, createTestSite, formatPost } from '../support/sites.js';
+import { parsePostSource } from '../support/sources.js';
 
 const yaml = (head, body = 'Words') => `---\n${head}\n---\n${body}`;
 const toml = (head) => `+++\n${head}\n+++\nWords`;
@@ -41,20 +41,20 @@ describe("other tools' front matter keys", () => {
     [`bookmark-of: [${URL}]`, `bookmark_of: ${URL}`],
     [`in-reply-to:\n  - ${URL}`, `reply_to: ${URL}`],
     [`repost-of: [${URL}]`, `repost: ${URL}`],
-  ])('%j is %j', (theirs, ours) => {
-    expect(read(yaml(theirs))).toMatchObject({ messages: '' });
-    expect(read(yaml(theirs)).fields).toEqual(read(yaml(ours)).fields);
+  ])('%j is %j', (aliased, canonical) => {
+    expect(parsePostSource(yaml(aliased))).toMatchObject({ messages: '' });
+    expect(parsePostSource(yaml(aliased)).fields).toEqual(parsePostSource(yaml(canonical)).fields);
   });
 
   test('TOML keeps the spelling of numbers where they are text', () => {
     const head = 'Title = 1.10 # 2.0\nsummary = "a = 1.0"\nrank = 1.10\n[taxonomies]\ntags = [\n  1.10, 1e3,\n]';
-    const { fields, extra } = read(toml(head));
+    const { fields, extra } = parsePostSource(toml(head));
     expect(fields).toMatchObject({ title: '1.10', summary: 'a = 1.0', tags: ['1.10', '1e3'] });
     expect(extra.rank).toBe(1.1);
   });
 
   test("themes still get other tools' keys, and unknown ones in their own case", () => {
-    expect(read(yaml('Categories: [a]\nheroImage: x')).extra).toEqual({ categories: ['a'], heroImage: 'x' });
+    expect(parsePostSource(yaml('Categories: [a]\nheroImage: x')).extra).toEqual({ categories: ['a'], heroImage: 'x' });
   });
 
   test.each([
@@ -65,7 +65,7 @@ describe("other tools' front matter keys", () => {
     ['aliases: [/a/]\nredirect_from:\n  - /b/\n  - /c?d', ':5: error: `redirect_from[1]` must be a path'],
     [`in-reply-to: [${URL}, ${URL}2]`, ':2: error: `in-reply-to` must be'],
   ])('%j is refused', (head, message) => {
-    expect(read(yaml(head)).messages).toContain(`content/a.md${message}`);
+    expect(parsePostSource(yaml(head)).messages).toContain(`content/a.md${message}`);
   });
 });
 
@@ -79,52 +79,55 @@ describe('a post with a misspelled or misplaced key for hiding it', () => {
     [yaml('title: T', yaml('published: false')), /:5: warning: This line is not in the front matter/],
     ['draft: true\n---\nWords', /:1: warning: This line is not in the front matter/],
   ])('%j gets a warning', (text, message) => {
-    expect(read(text).messages).toMatch(message);
+    expect(parsePostSource(text).messages).toMatch(message);
   });
 
   test.each([
     yaml('publisher: Penguin\ncraft: knitting\ncomments: true'),
     yaml('title: T', `\`\`\`yaml\n${yaml('draft: true')}\n\`\`\``),
   ])('%j gets no warning', (text) => {
-    expect(read(text).messages).toBe('');
+    expect(parsePostSource(text).messages).toBe('');
   });
 });
 
 describe('a built site', () => {
   test('understands posts copied from other tools', async () => {
     const site = await buildSite({
-      'content/more.md': post({ title: 'T', type: 'post' }, 'One.\n\nTwo.\n<!--more-->\nThree.\n\n## Part {#own}'),
-      'content/inline.md': post({ title: 'T', redirect_from: '/old/' }, 'One. <!-- more --> Two.'),
-      'content/like.md': post({ 'like-of': [URL], type: 'entry' }, ''),
-      'content/bookmark.md': post({ 'bookmark-of': URL }, ''),
-      'content/reply.md': post({ 'in-reply-to': [URL] }, ''),
-      'content/repost.md': post({ 'repost-of': URL }, ''),
+      'content/more.md': formatPost(
+        { title: 'T', type: 'post' },
+        'One.\n\nTwo.\n<!--more-->\nThree.\n\n## Part {#own}',
+      ),
+      'content/inline.md': formatPost({ title: 'T', redirect_from: '/old/' }, 'One. <!-- more --> Two.'),
+      'content/like.md': formatPost({ 'like-of': [URL], type: 'entry' }, ''),
+      'content/bookmark.md': formatPost({ 'bookmark-of': URL }, ''),
+      'content/reply.md': formatPost({ 'in-reply-to': [URL] }, ''),
+      'content/repost.md': formatPost({ 'repost-of': URL }, ''),
     });
-    const at = (slug) => site.model.posts.find(({ path }) => path === `/posts/${slug}/`);
+    const findPost = (slug) => site.model.posts.find(({ path }) => path === `/posts/${slug}/`);
     expect(site.messages).toBe('');
-    expect(at('more')).toMatchObject({ type: 'essay', excerpt: 'One. Two.', extra: { type: 'post' } });
-    expect(at('inline').excerpt).toBe('One.');
+    expect(findPost('more')).toMatchObject({ type: 'essay', excerpt: 'One. Two.', extra: { type: 'post' } });
+    expect(findPost('inline').excerpt).toBe('One.');
     expect(site.read('posts/more/index.html')).toMatch(/Three\.[\s\S]*<h2 id="own"/);
     expect(site.read('old/index.html')).toContain('/posts/inline/');
     for (const [slug, kind] of Object.entries({ like: 'like-of', bookmark: 'bookmark-of', reply: 'in-reply-to' })) {
       expect(site.read(`posts/${slug}/index.html`)).toContain(`u-${kind}`);
     }
-    expect(at('repost')).toMatchObject({ type: 'repost', repost: { url: URL } });
+    expect(findPost('repost')).toMatchObject({ type: 'repost', repost: { url: URL } });
   });
 
   test('warns of a type that may be a typo', async () => {
-    const site = await buildSite({ 'content/a.md': post({ type: 'esay' }) });
+    const site = await buildSite({ 'content/a.md': formatPost({ type: 'esay' }) });
     expect(site.messages).toContain('content/a.md:3: warning: "esay" is not a known `type`');
   });
 
   test('keeps no trace of a post that was only ever hidden', async () => {
     const hidden = {
-      'content/zebra1.md': post({ id: 'zebra1', published: false }),
-      'content/zebra2.md': post({ id: 'zebra2', Draft: 'yes' }),
-      'content/_drafts/zebra3.md': post({ id: 'zebra3', draft: false }),
+      'content/zebra1.md': formatPost({ id: 'zebra1', published: false }),
+      'content/zebra2.md': formatPost({ id: 'zebra2', Draft: 'yes' }),
+      'content/_drafts/zebra3.md': formatPost({ id: 'zebra3', draft: false }),
       'content/pages/_drafts/zebra4.md': 'Words',
     };
-    const site = siteWith({ ...hidden, 'content/a.md': post() });
+    const site = createTestSite({ ...hidden, 'content/a.md': formatPost() });
     for (const date of ['2025-01-01T10:00:00Z', '2025-02-01T10:00:00Z']) {
       site.commit(date);
       await site.build();
@@ -135,7 +138,7 @@ describe('a built site', () => {
   });
 
   test('dates a post from when it left _drafts/, and withdraws one that goes back', async () => {
-    const site = siteWith({ 'content/_drafts/a.md': post({ id: 'a', date: undefined }) });
+    const site = createTestSite({ 'content/_drafts/a.md': formatPost({ id: 'a', date: undefined }) });
     site.commit('2025-01-01T10:00:00Z');
     site.git('mv', 'content/_drafts/a.md', 'content/a.md');
     site.commit('2025-02-01T10:00:00Z');

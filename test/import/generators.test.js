@@ -1,15 +1,15 @@
 import { utimesSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { expect, test } from 'vitest';
-import { folderWith, listFiles, writeFiles } from '../support/folders.js';
-import { git, post } from '../support/sites.js';
+import { createTempFolder, listFiles, writeFiles } from '../support/folders.js';
+import { formatPost, runTestGit } from '../support/sites.js';
+import { prepareImportedSite, runImport } from './helpers.js';
 import { HUGO_POSTS, HUGO_SITE } from './hugo-site.js';
-import { imported, published } from './imported.js';
 
-const undated = (front) => post({ date: undefined, ...front });
+const formatUndatedPost = (front) => formatPost({ date: undefined, ...front });
 
 test('a Jekyll site keeps its settings, addresses and feed ids', async () => {
-  const site = await imported({
+  const site = await runImport({
     '_config.yml': `title: Ana's
 url: https://old.example
 baseurl: /blog
@@ -19,20 +19,24 @@ exclude: [private]
 feed: { path: atom.xml }
 collections: { talks: { output: true } }
 `,
-    '_posts/2024-03-01-Hello-v1.0.md': undated({}),
-    '_posts/2024-03-02-late.md': post({ title: 'L', date: '2024-03-02 01:00:00 +0000', categories: 'Web dev' }),
-    'news/_posts/2024-03-03-a b.html': undated({ title: 'N' }),
-    '_posts/2024-03-04-own.md': undated({ title: 'O', permalink: '/:short_year/:i_month/:slug/', slug: 'My.Own' }),
-    '_drafts/soon.md': undated({ title: 'Soon' }),
-    '_talks/one.md': undated({ title: 'One' }),
-    'about.md': undated({ title: 'About' }),
-    'index.html': undated({}),
+    '_posts/2024-03-01-Hello-v1.0.md': formatUndatedPost({}),
+    '_posts/2024-03-02-late.md': formatPost({ title: 'L', date: '2024-03-02 01:00:00 +0000', categories: 'Web dev' }),
+    'news/_posts/2024-03-03-a b.html': formatUndatedPost({ title: 'N' }),
+    '_posts/2024-03-04-own.md': formatUndatedPost({
+      title: 'O',
+      permalink: '/:short_year/:i_month/:slug/',
+      slug: 'My.Own',
+    }),
+    '_drafts/soon.md': formatUndatedPost({ title: 'Soon' }),
+    '_talks/one.md': formatUndatedPost({ title: 'One' }),
+    'about.md': formatUndatedPost({ title: 'About' }),
+    'index.html': formatUndatedPost({}),
     'assets/notes.txt': 'Notes.',
     'assets/main.scss': '---\n---\n',
     'private/key.txt': 'No.',
     Gemfile: '',
   });
-  const { config, guids, pages, posts } = await published(site);
+  const { config, guids, pages, posts } = await prepareImportedSite(site);
   expect(config).toMatchObject({
     url: 'https://old.example/blog/',
     title: "Ana's",
@@ -60,13 +64,13 @@ test.for([
   ['permalink: /:year_:month/:slug', '/2024_03/a-b'],
   ['defaults: [{ scope: { path: "", type: posts }, values: { permalink: "/p/:title/" } }]', '/p/A.b/'],
 ])("Jekyll's %s", async ([config, address]) => {
-  const site = await imported({ '_config.yml': config, '_posts/2024-03-01-A.b.md': undated({}) });
-  expect(Object.keys((await published(site)).guids)).toEqual([address]);
+  const site = await runImport({ '_config.yml': config, '_posts/2024-03-01-A.b.md': formatUndatedPost({}) });
+  expect(Object.keys((await prepareImportedSite(site)).guids)).toEqual([address]);
 });
 
 test('a Hugo site keeps its settings, addresses and feed ids', async () => {
-  const site = await imported(HUGO_SITE);
-  const { config, guids, pages, paths } = await published(site);
+  const site = await runImport(HUGO_SITE);
+  const { config, guids, pages, paths } = await prepareImportedSite(site);
   expect(config).toMatchObject({
     title: 'Old',
     lang: 'en-GB',
@@ -85,27 +89,27 @@ test.for([
   [{ 'hugo.toml': '[frontmatter]\ndate = [":filename", ":default"]' }, '/posts/é/'],
   [{ 'config/_default/hugo.toml': '', 'config/_default/permalinks.toml': '[page]\nposts = "/:06/:title"' }, '/24/t/'],
 ])("Hugo's %j", async ([config, address]) => {
-  const site = await imported({ ...config, 'content/posts/2024-03-01-É.md': post({ title: 'T' }) });
-  expect(Object.keys((await published(site)).guids)).toEqual([address]);
+  const site = await runImport({ ...config, 'content/posts/2024-03-01-É.md': formatPost({ title: 'T' }) });
+  expect(Object.keys((await prepareImportedSite(site)).guids)).toEqual([address]);
 });
 
 test('a Hugo section without _index.md keeps its address, unless it is taken or has only drafts', async () => {
-  const site = await imported({
+  const site = await runImport({
     'hugo.toml': '',
-    'content/posts/a.md': post({ title: 'A' }),
-    'content/secret/b.md': post({ title: 'B', draft: true }),
-    'content/talks/c.md': post({ title: 'C' }),
-    'content/talks.md': undated({ title: 'Talks' }),
-    'content/demos/d.md': post({ title: 'D' }),
+    'content/posts/a.md': formatPost({ title: 'A' }),
+    'content/secret/b.md': formatPost({ title: 'B', draft: true }),
+    'content/talks/c.md': formatPost({ title: 'C' }),
+    'content/talks.md': formatUndatedPost({ title: 'Talks' }),
+    'content/demos/d.md': formatPost({ title: 'D' }),
     'static/demos/index.html': 'Mine.',
   });
-  const { pages } = await published(site);
+  const { pages } = await prepareImportedSite(site);
   expect(pages.map(({ path }) => path).sort()).toEqual(['/posts/', '/talks/']);
   expect(pages.find(({ path }) => path === '/posts/').body.html).toContain('href="/posts/a/"');
 });
 
 test('a Zola site keeps its settings, addresses, tags and feed ids', async () => {
-  const site = await imported({
+  const site = await runImport({
     'config.toml':
       'base_url = "https://old.example"\ndefault_language = "de"\nfeed_filenames = ["rss.xml"]\n[languages.fr]',
     'content/blog/2024-03-01_Grüße v1.0.md': '+++\ntitle = "G"\n[taxonomies]\ntags = ["a"]\n+++\n[Me](@/about.md#x)',
@@ -113,7 +117,7 @@ test('a Zola site keeps its settings, addresses, tags and feed ids', async () =>
     'content/blog/c.md': '+++\ntitle = "C"\npath = "/2024/01/02/C.d"\n+++\nWords.',
     'content/about.md': '+++\ntitle = "About"\n+++\nMe.',
   });
-  const { config, guids, posts } = await published(site);
+  const { config, guids, posts } = await prepareImportedSite(site);
   const addresses = ['/blog/grusse-v1-0/', '/fr/blog/b/', '/2024/01/02/C.d/'];
   expect(config.lang).toBe('de');
   expect(guids).toEqual(Object.fromEntries(addresses.map((path) => [path, `https://old.example${path}`])));
@@ -123,23 +127,23 @@ test('a Zola site keeps its settings, addresses, tags and feed ids', async () =>
 });
 
 test('an Eleventy site is read without running its config', async () => {
-  const site = await imported({
+  const site = await runImport({
     '.eleventy.js': 'throw new Error("ran");\nmodule.exports = { dir: { input: "./src" } };',
     'src/_data/metadata.json': '{ "title": "Old", "url": "https://old.example/", "language": "fr" }',
     'src/feed.njk': '---\npermalink: /feed/feed.xml\n---\n<feed>',
     'src/posts/posts.json': JSON.stringify({
       permalink: "/{{ page.date | date: '%Y/%m' }}/{{ title | slugify }}/index.html",
     }),
-    'src/posts/a.md': post({ title: 'Tea & Cake' }),
-    'src/posts/b.md': post({ title: 'B', permalink: 'b/{{ page.fileSlug }}.html' }),
-    'src/posts/c.md': post({ title: 'C', permalink: false }),
-    'src/posts/d.md': post({ title: 'D', permalink: '/{{ title | mine }}/' }),
-    'src/notes/2024-03-02-E.md': undated({ title: 'E' }),
-    'src/about.md': undated({ title: 'About' }),
+    'src/posts/a.md': formatPost({ title: 'Tea & Cake' }),
+    'src/posts/b.md': formatPost({ title: 'B', permalink: 'b/{{ page.fileSlug }}.html' }),
+    'src/posts/c.md': formatPost({ title: 'C', permalink: false }),
+    'src/posts/d.md': formatPost({ title: 'D', permalink: '/{{ title | mine }}/' }),
+    'src/notes/2024-03-02-E.md': formatUndatedPost({ title: 'E' }),
+    'src/about.md': formatUndatedPost({ title: 'About' }),
     'src/files/cv.pdf': 'A CV.',
     'secrets.json': '{}',
   });
-  const { config, guids, pages } = await published(site);
+  const { config, guids, pages } = await prepareImportedSite(site);
   const addresses = ['/2024/03/tea-and-cake/', '/b/b.html', '/notes/2024-03-02-E/'];
   expect(config).toMatchObject({ title: 'Old', lang: 'fr', feeds: { atom: '/feed/feed.xml' } });
   expect(guids).toEqual(Object.fromEntries(addresses.map((path) => [path, `https://old.example${path}`])));
@@ -149,24 +153,24 @@ test('an Eleventy site is read without running its config', async () => {
 });
 
 test("an Eleventy post without a date of its own gets the source's", async () => {
-  const source = folderWith({
+  const source = createTempFolder({
     '.eleventy.js': '',
     'posts/posts.json': '{ "date": "git Created" }',
-    'posts/created.md': undated({ permalink: "/{{ page.date | date: '%Y' }}/created/" }),
-    'posts/changed.md': post({ date: 'git Last Modified' }),
-    'blog/none.md': undated({}),
-    'blog/2019-01-02/in-path.md': undated({}),
+    'posts/created.md': formatUndatedPost({ permalink: "/{{ page.date | date: '%Y' }}/created/" }),
+    'posts/changed.md': formatPost({ date: 'git Last Modified' }),
+    'blog/none.md': formatUndatedPost({}),
+    'blog/2019-01-02/in-path.md': formatUndatedPost({}),
   });
-  git(source, ['init']);
-  git(source, ['add', '.']);
-  git(source, ['commit', '-m', 'Add'], '2020-05-06T12:00:00+02:00');
-  writeFiles(source, { 'posts/changed.md': post({ date: 'git Last Modified' }, 'More.') });
-  git(source, ['commit', '-am', 'Edit'], '2021-07-08T00:00:00Z');
-  writeFiles(source, { 'posts/loose.md': post({ date: 'Last Modified' }) });
+  runTestGit(source, ['init']);
+  runTestGit(source, ['add', '.']);
+  runTestGit(source, ['commit', '-m', 'Add'], '2020-05-06T12:00:00+02:00');
+  writeFiles(source, { 'posts/changed.md': formatPost({ date: 'git Last Modified' }, 'More.') });
+  runTestGit(source, ['commit', '-am', 'Edit'], '2021-07-08T00:00:00Z');
+  writeFiles(source, { 'posts/loose.md': formatPost({ date: 'Last Modified' }) });
   utimesSync(join(source, 'posts/loose.md'), new Date('2022-01-01'), new Date('2022-01-01'));
 
-  const site = await imported(source);
-  const { posts } = await published(site);
+  const site = await runImport(source);
+  const { posts } = await prepareImportedSite(site);
   expect(Object.fromEntries(posts.map(({ path, published }) => [path, published.utc]))).toEqual({
     '/2020/created/': '2020-05-06T10:00:00Z',
     '/posts/changed/': '2021-07-08T00:00:00Z',
@@ -182,7 +186,7 @@ test.for([
     'Jekyll',
     {
       '_config.yml': 'defaults: [{ values: { author: Ana, category: Given, tags: [Replaced] } }]',
-      '_posts/2024-03-01-a.md': post({ tags: [], categories: 'Own,' }),
+      '_posts/2024-03-01-a.md': formatPost({ tags: [], categories: 'Own,' }),
     },
   ],
   [
@@ -191,71 +195,80 @@ test.for([
       '.eleventy.js': '',
       'posts/posts.json': '{ "author": "Ana", "tags": ["posts", "Given"] }',
       'posts/a.json': '{ "tags": "post" }',
-      'posts/a.md': post({ tags: 'Own' }),
+      'posts/a.md': formatPost({ tags: 'Own' }),
     },
   ],
   [
     'Hugo',
     {
       'hugo.yaml': 'cascade: { params: { author: Ana }, categories: [Given], tags: [Replaced] }',
-      'content/a.md': post({ tags: ['Own'] }),
+      'content/a.md': formatPost({ tags: ['Own'] }),
     },
   ],
 ])('a post keeps the author and tags that %s gave it', async ([, files]) => {
-  const [{ author, tags }] = (await published(await imported(files))).posts;
+  const [{ author, tags }] = (await prepareImportedSite(await runImport(files))).posts;
   expect(JSON.stringify(author)).toContain('Ana');
   expect(tags.map(({ name }) => name).sort()).toEqual(['Given', 'Own']);
 });
 
 test('a page or file at an address that Tentpost generates is reported and left out', async () => {
-  const posts = Array.from({ length: 41 }, (_, index) => [`content/p/${index}.md`, post({ tags: ['Go Lang'] })]);
+  const posts = Array.from({ length: 41 }, (_, index) => [`content/p/${index}.md`, formatPost({ tags: ['Go Lang'] })]);
   const old = { 'hugo.toml': 'baseURL = "https://old.example/"', ...Object.fromEntries(posts) };
-  const { paths } = await published(await imported(old));
-  const own = paths.filter((path) => !/^\/(p\/|theme\/|objects\/|_|404|sitemap)/.test(path));
-  expect(own).toContain('/tags/go-lang/page/2/');
+  const { paths } = await prepareImportedSite(await runImport(old));
+  const generatedPaths = paths.filter((path) => !/^\/(p\/|theme\/|objects\/|_|404|sitemap)/.test(path));
+  expect(generatedPaths).toContain('/tags/go-lang/page/2/');
 
-  const site = await imported({
+  const site = await runImport({
     ...old,
-    ...Object.fromEntries(own.map((path) => [`static${path.replace(/\/$/, '/index.html')}`, 'Mine.'])),
-    'content/tags/go-lang/_index.md': undated({ title: 'Go' }),
-    'content/tags/unused/_index.md': undated({ title: 'Unused' }),
+    ...Object.fromEntries(generatedPaths.map((path) => [`static${path.replace(/\/$/, '/index.html')}`, 'Mine.'])),
+    'content/tags/go-lang/_index.md': formatUndatedPost({ title: 'Go' }),
+    'content/tags/unused/_index.md': formatUndatedPost({ title: 'Unused' }),
   });
-  expect(site.messages.match(/Tentpost makes/g)).toHaveLength(own.length + 1);
+  expect(site.messages.match(/Tentpost makes/g)).toHaveLength(generatedPaths.length + 1);
   expect(site.messages).toContain('go-lang/_index.md: warning: Tentpost makes /tags/go-lang/ itself');
-  expect((await published(site)).pages.map(({ path }) => path).sort()).toEqual(['/p/', '/tags/unused/']);
+  expect((await prepareImportedSite(site)).pages.map(({ path }) => path).sort()).toEqual(['/p/', '/tags/unused/']);
 });
 
 /** Returns a post whose permalink passes its title through an Eleventy filter. */
-const filtered = (filter, title) => ({ 'posts/a.md': post({ title, permalink: `/{{ title | ${filter} }}/` }) });
+const createFilteredPost = (filter, title) => ({
+  'posts/a.md': formatPost({ title, permalink: `/{{ title | ${filter} }}/` }),
+});
 
 // The addresses are those that Eleventy 3.1 gives.
 test.for([
-  ['/own/', { 'posts/a.md': post(), 'posts/a.11tydata.json': '{ "permalink": "/own/" }' }],
-  ['/posts/posts/', { 'posts/posts/index.md': post() }],
-  ['/posts/2024-03-01-a/', { 'posts/2024-03-01-a/index.md': post({ permalink: '{{ page.filePathStem }}.html' }) }],
-  ['/2024-03-01_a/', { 'posts/2024-03-01_a.md': post({ permalink: '/{{ page.fileSlug }}/' }) }],
-  ['/isnt-ueber-o-1-5/', filtered('slugify', "Isn't über ø 1.5")],
-  ["/node.js-isn't-uber-and-co!/", filtered('slug', "Node.js isn't über & co!")],
+  ['/own/', { 'posts/a.md': formatPost(), 'posts/a.11tydata.json': '{ "permalink": "/own/" }' }],
+  ['/posts/posts/', { 'posts/posts/index.md': formatPost() }],
+  [
+    '/posts/2024-03-01-a/',
+    { 'posts/2024-03-01-a/index.md': formatPost({ permalink: '{{ page.filePathStem }}.html' }) },
+  ],
+  ['/2024-03-01_a/', { 'posts/2024-03-01_a.md': formatPost({ permalink: '/{{ page.fileSlug }}/' }) }],
+  ['/isnt-ueber-o-1-5/', createFilteredPost('slugify', "Isn't über ø 1.5")],
+  ["/node.js-isn't-uber-and-co!/", createFilteredPost('slug', "Node.js isn't über & co!")],
 ])('an Eleventy post stays at %s', async ([address, files]) => {
-  const site = await imported({ '.eleventy.js': '', ...files });
-  expect(Object.keys((await published(site)).guids)).toEqual([address]);
+  const site = await runImport({ '.eleventy.js': '', ...files });
+  expect(Object.keys((await prepareImportedSite(site)).guids)).toEqual([address]);
 });
 
 test('an Eleventy address in a script that cannot be transliterated is an error, not a guess', async () => {
-  const site = await imported({ '.eleventy.js': '', 'posts/b.md': post(), ...filtered('slugify', 'Привет 2') });
+  const site = await runImport({
+    '.eleventy.js': '',
+    'posts/b.md': formatPost(),
+    ...createFilteredPost('slugify', 'Привет 2'),
+  });
   expect(site.messages).toContain('posts/a.md: error: Its old address cannot be told');
 });
 
 test.for([
-  ['Jekyll', { '2024-03-01-a.md': undated({}) }],
+  ['Jekyll', { '2024-03-01-a.md': formatUndatedPost({}) }],
   ['Hugo', { 'a.md': '+++\ndate = 2024-03-01\n+++\nWords.' }],
   ['Zola', { 'a.md': '+++\ndate = 2024-03-01\n[extra]\n+++\nWords.' }],
-  ['Eleventy', { 'a.md': post() }],
+  ['Eleventy', { 'a.md': formatPost() }],
 ])('a folder with no config is recognized as %s by its conventions, and takes --permalink', async ([tool, files]) => {
-  const site = await imported(files, { permalink: '/b/:year/:slug' });
+  const site = await runImport(files, { permalink: '/b/:year/:slug' });
   expect(site.tool).toBe(tool);
   expect(site.messages).toContain('no `guid` is pinned');
-  expect(Object.keys((await published(site)).guids)).toEqual(['/b/2024/a']);
+  expect(Object.keys((await prepareImportedSite(site)).guids)).toEqual(['/b/2024/a']);
   expect(Object.values(site.files).filter((text) => text.includes('permalink'))).toHaveLength(1);
 });
 
@@ -278,14 +291,14 @@ test.for([
     '../../../tags/a-b/',
   ],
 ])("%s's old list of a tag redirects to the new one", async ([, config, front, body, old, href]) => {
-  const site = await imported({
+  const site = await runImport({
     [config]: config === 'zola.toml' ? 'base_url = "https://old.example"' : '',
-    'content/a.md': post(front, body),
-    'content/b.md': post({ draft: true, categories: ['Secret'] }),
+    'content/a.md': formatPost(front, body),
+    'content/b.md': formatPost({ draft: true, categories: ['Secret'] }),
   });
   expect(Object.keys(site.files).filter((path) => path.startsWith('public/'))).toEqual([`public/${old}/index.html`]);
   expect(site.files[`public/${old}/index.html`]).toContain(`content="0; url=${href}"`);
-  expect((await published(site)).paths).toContain(new URL(href, `http://site/${old}/`).pathname);
+  expect((await prepareImportedSite(site)).paths).toContain(new URL(href, `http://site/${old}/`).pathname);
 });
 
 test.for([
@@ -295,12 +308,12 @@ test.for([
   ['/topics/rails/', []],
   ['/..%2F..%2Fout/tags/rails/', []],
 ])('a link to the list at %s gets the redirect %j', async ([link, expected]) => {
-  const home = folderWith();
+  const home = createTempFolder();
   const front = { tags: ['C', 'C#'], categories: 'ruby rails', redirect_from: '/topics/rails/' };
-  const old = { '_config.yml': '', '_posts/2024-03-01-a.md': post(front, `[x](${link})`) };
-  const site = await imported(old, { root: join(home, 'deep/site') });
+  const old = { '_config.yml': '', '_posts/2024-03-01-a.md': formatPost(front, `[x](${link})`) };
+  const site = await runImport(old, { root: join(home, 'deep/site') });
   const written = listFiles(home).filter((file) => file.endsWith('.html'));
   const found = written.map((file) => relative('deep/site', file));
   expect(found.flatMap((file) => [file, /url=(.*?)"/.exec(site.files[file])?.[1]])).toEqual(expected);
-  await published(site);
+  await prepareImportedSite(site);
 });

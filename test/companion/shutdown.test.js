@@ -2,15 +2,15 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { assembleCompanion } from '../../src/companion/server/companion.ts';
 import { configSchema } from '../../src/config/schema.ts';
 import { serveHandler } from '../support/companion.js';
-import { emptyDatabase } from '../support/databases.js';
+import { openEmptyDatabase } from '../support/databases.js';
 
 test('closing a companion while a host hangs aborts the fetch, and lets the job end', async () => {
-  const asked = Promise.withResolvers();
-  const site = await serveHandler(() => new Promise(asked.resolve));
+  const requested = Promise.withResolvers();
+  const site = await serveHandler(() => new Promise(requested.resolve));
   const config = configSchema.parse({ url: site.url });
-  const companion = await assembleCompanion({ config, database: await emptyDatabase(), log() {} });
+  const companion = await assembleCompanion({ config, database: await openEmptyDatabase(), log() {} });
   companion.start();
-  await asked.promise;
+  await requested.promise;
 
   vi.useFakeTimers({ toFake: ['setTimeout'] });
   onTestFinished(() => vi.useRealTimers());

@@ -2,12 +2,12 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { beforeAll, expect, onTestFinished, test } from 'vitest';
 import { launchBrowser } from '../support/browser.js';
-import { post, siteWith } from '../support/sites.js';
+import { createTestSite, formatPost } from '../support/sites.js';
 import { describeWithBrowser } from '../support/switches.js';
 
-const site = siteWith({
-  'content/é.md': post({ aliases: ['/posts/É', '/old.aspx', '/Old.aspx', '/old.aspx/'] }),
-  'content/hidden.md': post({ unlisted: true, aliases: ['/posts/Hidden/'] }),
+const site = createTestSite({
+  'content/é.md': formatPost({ aliases: ['/posts/É', '/old.aspx', '/Old.aspx', '/old.aspx/'] }),
+  'content/hidden.md': formatPost({ unlisted: true, aliases: ['/posts/Hidden/'] }),
 });
 beforeAll(() => site.build());
 

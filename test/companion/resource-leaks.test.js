@@ -6,13 +6,13 @@ import { runInNewContext } from 'node:vm';
 import { expect, onTestFinished, test } from 'vitest';
 import { createGuardedFetch } from '../../src/companion/core/guarded-fetch.ts';
 import { sql, sqlList } from '../../src/companion/store/database.ts';
-import { databaseAt } from '../support/databases.js';
-import { folderWith } from '../support/folders.js';
+import { openTestDatabase } from '../support/databases.js';
+import { createTempFolder } from '../support/folders.js';
 
 setFlagsFromString('--expose-gc');
-const collect = runInNewContext('gc');
+const collectGarbage = runInNewContext('gc');
 
-const PATIENTLY = { timeout: 30_000 };
+const POLL_OPTIONS = { timeout: 30_000 };
 
 test('an idle connection is closed, however long its server offers to keep it', async () => {
   const server = createServer({ keepAliveTimeout: 3_600_000 }, (_, response) => response.end());
@@ -24,11 +24,11 @@ test('an idle connection is closed, however long its server offers to keep it', 
     once(server, 'connection'),
     fetch(`http://127.0.0.1:${server.address().port}/`),
   ]);
-  await expect.poll(() => socket.closed, PATIENTLY).toBe(true);
+  await expect.poll(() => socket.closed, POLL_OPTIONS).toBe(true);
 });
 
 test('the store does not cache a prepared statement for each length of a long list', async () => {
-  const database = await databaseAt(folderWith());
+  const database = await openTestDatabase(createTempFolder());
   const [{ prepare }, prepared] = [DatabaseSync.prototype, []];
   DatabaseSync.prototype.prepare = function (text) {
     const statement = prepare.call(this, text);
@@ -38,8 +38,8 @@ test('the store does not cache a prepared statement for each length of a long li
   onTestFinished(() => {
     DatabaseSync.prototype.prepare = prepare;
   });
-  function countHeld() {
-    collect();
+  function countLiveStatements() {
+    collectGarbage();
     return prepared.filter((reference) => reference.deref()).length;
   }
 
@@ -48,5 +48,5 @@ test('the store does not cache a prepared statement for each length of a long li
     expect(await database.query(sql`SELECT 1 WHERE 99 IN (${sqlList(numbers)})`)).toHaveLength(1);
   }
   expect(prepared).toHaveLength(100);
-  await expect.poll(countHeld, PATIENTLY).toBe(0);
+  await expect.poll(countLiveStatements, POLL_OPTIONS).toBe(0);
 });

@@ -1,11 +1,11 @@
 import { prepareSite } from '../../src/build/prepare.ts';
 import { importSite } from '../../src/import/import.ts';
 import { formatProblem, Problems } from '../../src/model/problem.ts';
-import { folderWith, readFiles } from '../support/folders.js';
+import { createTempFolder, readFiles } from '../support/folders.js';
 
 /** Imports a folder, or a site made of `{ path: content }`, by default into an empty folder. */
-export async function imported(old, { root = folderWith(), permalink } = {}) {
-  const source = typeof old === 'string' ? old : folderWith(old);
+export async function runImport(folderOrFiles, { root = createTempFolder(), permalink } = {}) {
+  const source = typeof folderOrFiles === 'string' ? folderOrFiles : createTempFolder(folderOrFiles);
   const problems = new Problems();
   const result = await importSite({ source, root, permalink }, problems);
   const messages = problems.list().map(formatProblem).join('\n').replaceAll(`${source}/`, '');
@@ -13,7 +13,7 @@ export async function imported(old, { root = folderWith(), permalink } = {}) {
 }
 
 /** Returns what a build of the imported site would publish, without writing it. */
-export async function published({ root }) {
+export async function prepareImportedSite({ root }) {
   const problems = new Problems();
   const { config, content, outputs } = await prepareSite({ root }, problems);
   if (problems.hasErrors) throw new Error(problems.list().map(formatProblem).join('\n'));
@@ -23,8 +23,8 @@ export async function published({ root }) {
 }
 
 /** Imports a site, and returns the HTML of its post titled "It" and the importer's messages. */
-export async function rendered(files) {
-  const site = await imported(files);
-  const { posts } = await published(site);
+export async function importAndRender(files) {
+  const site = await runImport(files);
+  const { posts } = await prepareImportedSite(site);
   return { html: posts.find(({ title }) => title === 'It').body.html, messages: site.messages };
 }

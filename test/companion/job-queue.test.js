@@ -4,13 +4,13 @@ import { getHostLane, JobQueue } from '../../src/companion/core/job-queue.ts';
 import { JobWorker } from '../../src/companion/core/worker.ts';
 import { sql } from '../../src/companion/store/database.ts';
 import { migrate } from '../../src/companion/store/migrate.ts';
-import { emptyDatabase } from '../support/databases.js';
+import { openEmptyDatabase } from '../support/databases.js';
 
 /** Creates a queue whose jobs all go to `handler`. `passTime` simulates waiting, by moving every job into the past. */
 // A job's `lane` is its concurrency group, usually one host. Jobs with the same `sequence` run one at a time, in order.
 
-async function queueWith(handler) {
-  const database = await emptyDatabase();
+async function createQueue(handler) {
+  const database = await openEmptyDatabase();
   await migrate(database);
   const jobs = new JobQueue(database);
   const createWorker = (log = expect.unreachable) => new JobWorker(jobs, new Map([['test', handler]]), log);
@@ -41,18 +41,18 @@ test.each([
   [429, { 'retry-after': '600' }, 600_000],
   [404, {}, undefined],
   [501, {}, undefined],
-])('a response of %i with %j is retried after at least %s ms', async (status, headers, least) => {
+])('a response of %i with %j is retried after at least %s ms', async (status, headers, minDelayMs) => {
   const delay = computeRetryDelay(
     await requireSuccess(new Response('No', { status, headers })).catch((error) => error),
     1,
     0,
   );
-  expect(least ? delay >= least : delay === undefined).toBe(true);
+  expect(minDelayMs ? delay >= minDelayMs : delay === undefined).toBe(true);
 });
 
 test('a job keeps its last error, eventually fails permanently, and can be retried by the owner', async () => {
   const state = { isUp: false, onGiveUp: [] };
-  const { jobs, add, work, passTime } = await queueWith({
+  const { jobs, add, work, passTime } = await createQueue({
     run: async () => state.isUp || Promise.reject(new TypeError('fetch failed', { cause: new Error('Refused') })),
     onGiveUp: async (payload) => state.onGiveUp.push(payload),
   });
@@ -73,7 +73,7 @@ test('a job keeps its last error, eventually fails permanently, and can be retri
 
 test('retrying a failed job also retries later failures in its sequence, and is refused if a later job succeeded', async () => {
   const state = { refused: ['post', 'edit', 'other post'], ran: [] };
-  const { jobs, add, work } = await queueWith({
+  const { jobs, add, work } = await createQueue({
     async run(payload) {
       if (state.refused.includes(payload)) throw new JobFailure('No', { isFinal: true });
       state.ran.push(payload);
@@ -90,7 +90,7 @@ test('retrying a failed job also retries later failures in its sequence, and is 
 });
 
 test('expediting a sequence shortens a long retry delay, but never to less than a lease', async () => {
-  const { jobs, add, work, passTime } = await queueWith({
+  const { jobs, add, work, passTime } = await createQueue({
     run: () => Promise.reject(new JobFailure('Later', { retryAfterMs: 3_600_000 })),
   });
   await add('a', { sequence: 'a' });
@@ -108,7 +108,7 @@ test("a host's lane never collides with an internal lane", () => {
 
 test("a dead worker's job runs again within a minute, but not before its lease ends", async () => {
   const ran = [];
-  const { jobs, add, createWorker, work, passTime } = await queueWith({
+  const { jobs, add, createWorker, work, passTime } = await createQueue({
     run: (payload) => (ran.push(payload) === 1 ? hang.promise : Promise.resolve()),
   });
   const hang = Promise.withResolvers();
@@ -126,7 +126,7 @@ test("a dead worker's job runs again within a minute, but not before its lease e
 
 test('a host that hangs delays no other', async () => {
   const [hang, done] = [Promise.withResolvers(), []];
-  const { database, add, work } = await queueWith({
+  const { database, add, work } = await createQueue({
     run: async (name) => (name === 'slow' ? hang.promise : done.push(name)),
   });
   await database.transaction(async () => {
@@ -140,11 +140,11 @@ test('a host that hangs delays no other', async () => {
 });
 
 test('jobs of a sequence keep their order through a retry, and a final failure unblocks the next', async () => {
-  const [ran, faults] = [[], [new Error('Down'), new JobFailure('No', { isFinal: true })]];
-  const { add, work, passTime } = await queueWith({
+  const [ran, errors] = [[], [new Error('Down'), new JobFailure('No', { isFinal: true })]];
+  const { add, work, passTime } = await createQueue({
     async run(name) {
       ran.push(name);
-      if (name === 'create') throw faults.shift();
+      if (name === 'create') throw errors.shift();
     },
   });
   for (const name of ['create', 'update', 'delete']) await add(name, { sequence: 'post' });
@@ -157,7 +157,7 @@ test('jobs of a sequence keep their order through a retry, and a final failure u
 
 test('with several workers, each job runs once', async () => {
   const ran = [];
-  const { add, work } = await queueWith({ run: async (number) => ran.push(number) });
+  const { add, work } = await createQueue({ run: async (number) => ran.push(number) });
   const numbers = Array.from({ length: 60 }, (_, number) => number);
   for (const number of numbers) await add(number, { lane: `host${number % 7}` });
   await Promise.all([work(), work(), work()]);
@@ -165,12 +165,12 @@ test('with several workers, each job runs once', async () => {
 });
 
 test('a rollback removes the jobs added in the transaction, but not one added concurrently outside it', async () => {
-  const { database, jobs, add } = await queueWith({});
-  const begun = Promise.withResolvers();
-  const outside = begun.promise.then(() => add('outside'));
+  const { database, jobs, add } = await createQueue({});
+  const transactionStarted = Promise.withResolvers();
+  const outside = transactionStarted.promise.then(() => add('outside'));
   const failing = database.transaction(async () => {
     await add('inside');
-    begun.resolve();
+    transactionStarted.resolve();
     await add('inside too');
     throw new Error('Undo');
   });
@@ -180,7 +180,7 @@ test('a rollback removes the jobs added in the transaction, but not one added co
 });
 
 test('jobs that end together are recorded in one transaction', async () => {
-  const { database, jobs, add, work } = await queueWith({ run: async () => {} });
+  const { database, jobs, add, work } = await createQueue({ run: async () => {} });
   for (let number = 0; number < 50; number++) await add(number, { lane: `lane ${number}` });
   const { transaction } = database;
   let transactions = 0;
@@ -195,7 +195,7 @@ test('jobs that end together are recorded in one transaction', async () => {
 
 test('a 429 with Retry-After holds back the other jobs for that host, and no others', async () => {
   const ran = [];
-  const { add, work, passTime } = await queueWith({
+  const { add, work, passTime } = await createQueue({
     async run(name) {
       const isFirst = ran.push(name) === 1;
       if (isFirst) await requireSuccess(new Response(null, { status: 429, headers: { 'retry-after': '600' } }));
@@ -214,7 +214,7 @@ test('a 429 with Retry-After holds back the other jobs for that host, and no oth
 });
 
 test('neither a late heartbeat nor a worker that lost its lease undoes what was recorded', async () => {
-  const { jobs, add, passTime } = await queueWith({});
+  const { jobs, add, passTime } = await createQueue({});
   await add('a');
   const [{ id }] = await jobs.listReady([], 1);
   const [stale] = await jobs.lease([id], 0);
@@ -232,7 +232,7 @@ test('neither a late heartbeat nor a worker that lost its lease undoes what was 
 
 test('a job that ends while the store is down is recorded when it is back, and not run again', async () => {
   const [ran, log, state] = [[], [], { isDown: false }];
-  const { database, jobs, add, createWorker, passTime } = await queueWith({
+  const { database, jobs, add, createWorker, passTime } = await createQueue({
     async run(name) {
       await passTime(60_000);
       state.isDown = ran.push(name) === 1;

@@ -26,13 +26,13 @@ const entry = fc.oneof(
 
 test('whatever the simple YAML parser accepts, the full parser reads the same way', async () => {
   const numRuns = Number(process.env.TENTPOST_FUZZ_RUNS ?? 20_000);
-  let taken = 0;
+  let parsedCount = 0;
   const property = fc.property(fc.array(entry, { minLength: 1, maxLength: 2 }), (entries) => {
     const plain = parseSimpleYaml(entries.flat());
     if (!plain) return;
-    taken++;
+    parsedCount++;
     expect(plain).toEqual(parseYaml(`${entries.flat().join('\n')}\n`, 1));
   });
   await fc.assert(property, { seed: 9, numRuns });
-  expect(taken).toBeGreaterThan(numRuns / 10);
+  expect(parsedCount).toBeGreaterThan(numRuns / 10);
 });
