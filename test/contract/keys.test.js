@@ -73,12 +73,14 @@ test("a plugin's own keys are not published, at any depth", async () => {
 
 test('a plugin that makes a post invalid gets a warning that names the file and the key, and the site builds', async () => {
   const site = await buildWithHook(
-    '(post) => ({ ...post, title: null, mentions: [{ entity: "ann" }], attachments: [{ file: { url: "a.mp3" } }] })',
+    '(post) => ({ ...post, title: null, mentions: [{ entity: "ann" }], attachments: [{ file: { url: "https://a.example/", type: "audio/mpeg", size: "big" } }] })',
     {
       'content/a.md': formatPost({ id: 'a', title: 'Tents' }),
     },
     'companion: {}',
   );
   expect(site.messages).toMatch(/^content\/a\.md: warning: .*`tentpost.mentions\[0\].entity` must be a full URL/);
-  expect(site.json('objects/a.json').tentpost.attachments).toEqual([{ file: { url: 'a.mp3' } }]);
+  expect(site.json('objects/a.json').tentpost.attachments).toEqual([
+    { file: { url: 'https://a.example/', type: 'audio/mpeg', size: 'big' } },
+  ]);
 });

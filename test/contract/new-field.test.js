@@ -36,7 +36,7 @@ test('one entry in the table of fields reaches the page, the feeds, the companio
   for (const feed of ['feed.xml', 'rss.xml', 'feed.json']) expect(site.read(feed), feed).toContain('Mood: 1.5');
   expect(site.json('objects/a.json').tentpost).toMatchObject({ mood: '1.5', schemaVersion: 99 });
 
-  const serve = [packageFile('bin/tentpost.js'), 'serve', '--port', String(port)];
+  const serve = [packageFile('bin/tentpost.js'), 'serve', '--port', String(port), '--allow-private-network'];
   await startNode(serve, /(http:\/\/127\.0\.0\.1:\d+)/, { cwd: site.root, env });
   const blog = { url, fetch: (path, init) => fetch(url + path, { redirect: 'manual', ...init }) };
   await expect.poll(async () => (await (await blog.fetch('healthz')).json()).synced).toBeTruthy();

@@ -1,10 +1,11 @@
-import { execFile, execFileSync } from 'node:child_process';
+import { execFile } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from '../../src/build/build.ts';
 import { formatProblem, Problems } from '../../src/model/problem.ts';
 import { packageFile } from '../../src/runtime/package.ts';
 import { createTempFolder, listFiles, writeFiles } from './folders.js';
+import { runGitSync } from './git-launcher.js';
 
 /**
  * Creates a site in a temporary folder, without building it, and returns helpers to edit, build and inspect it. The
@@ -89,7 +90,7 @@ export const gitEnv = {
 /** Runs git and returns its output. `date` sets the time of any commit that the command makes. */
 export function runTestGit(cwd, args, date) {
   const env = { ...process.env, ...gitEnv, ...(date && { GIT_AUTHOR_DATE: date, GIT_COMMITTER_DATE: date }) };
-  return execFileSync('git', args, { cwd, env, encoding: 'utf8', stdio: 'pipe' });
+  return runGitSync(args, { cwd, env });
 }
 
 /** Runs a program until it exits, and returns `{ status, stdout, stderr }`. A failure does not throw. */
