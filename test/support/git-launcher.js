@@ -92,7 +92,8 @@ function spawnGit(args, options) {
   return child;
 }
 
-// Only the product's code in this process is affected. The commands that tests start run git as they do for a user.
+// Only the calls of src/git/run.ts are redirected, which are the ones that set a timeout. Any other caller may need a
+// real child process. The commands that tests start are not affected, and run git as they do for a user.
 childProcess.spawn = (program, args, options) =>
-  program === 'git' && !options?.stdio ? spawnGit(args, options) : spawn(program, args, options);
+  program === 'git' && options?.timeout ? spawnGit(args, options) : spawn(program, args, options);
 syncBuiltinESMExports();
