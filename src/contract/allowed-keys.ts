@@ -11,7 +11,8 @@ export function pickAllowedKeys(schema: z.core.$ZodType, value: unknown): unknow
   }
   if (schema instanceof z.ZodPipe) return pickAllowedKeys(schema.in, value);
   if (schema instanceof z.ZodUnion) {
-    // The alternatives are objects that differ in their first key. It is that key which tells, even in an invalid value.
+    // The contract's object alternatives each have a different first key. Choosing by that key, rather than by
+    // validation, also works for an invalid value.
     const match = schema.options.find(
       (option) => option instanceof z.ZodObject && (Object.keys(option.shape)[0] ?? '') in value,
     );
@@ -30,8 +31,9 @@ export function pickAllowedKeys(schema: z.core.$ZodType, value: unknown): unknow
   if (schema instanceof z.ZodTuple && Array.isArray(value)) {
     return schema.def.items.map((item, index) => pickAllowedKeys(item, value[index]));
   }
-  // A record's keys are the author's own, as in `annotations`.
+  // A record, such as `annotations`, has keys that the author chooses, so all of them are kept.
   if (schema instanceof z.ZodRecord) return value;
-  // An object where text is expected, such as a Date or a URL, is written as JSON would write it. Any other is dropped.
+  // The schema expects no such object here. One with `toJSON`, such as a Date or a URL, is kept because it serializes
+  // to text. Any other is dropped.
   return 'toJSON' in value ? value : undefined;
 }

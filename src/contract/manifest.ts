@@ -5,9 +5,10 @@ import type { Site } from '../model/site.ts';
 import { ContractError, parseWithSchema } from './parse.ts';
 import { absoluteUrlSchema, identifierSchema, optional, timestampSchema } from './values.ts';
 
-// The manifest, /tentpost.json, lists what is live. A peer compares it with its last copy to learn what is new, changed
-// or gone. It does not carry the contract's version, so that an upgrade leaves its bytes unchanged and is not news.
-// The keys with `catch` are for other peers. The companion does not use them, so they cannot make a manifest invalid.
+// The manifest, /tentpost.json, lists the published posts. A client, such as the companion, compares it with its last
+// copy to learn what is new, changed or gone. The manifest omits `SCHEMA_VERSION`, so that upgrading Tentpost does not
+// look like a change to the site. The keys with `.catch()` are for other clients: the companion does not use them, so a
+// wrong value there falls back to a default instead of making the manifest invalid.
 
 const manifestPostSchema = z.object({
   id: identifierSchema,
@@ -21,6 +22,7 @@ const manifestPostSchema = z.object({
 });
 
 const manifestSchema = z.object({
+  /** The version of the manifest's own format, which is independent of `SCHEMA_VERSION`. */
   version: z.literal(1),
   /** The time of the last commit, which tells an older copy of the manifest from a newer one. */
   revision: timestampSchema,
@@ -63,7 +65,7 @@ function toManifestPost(site: Site, post: Post): ManifestPost {
   };
 }
 
-/** Reads a published manifest, and lists its invalid entries apart. Throws a `ContractError` if the rest is invalid. */
+/** Reads a manifest, and returns its invalid entries separately. Throws a `ContractError` if the rest is invalid. */
 export function parseManifestDocument(document: unknown): { manifest: Manifest; invalidPosts: InvalidManifestPost[] } {
   const { posts: entries, ...header } = parseWithSchema(manifestSchema, document);
   const posts: ManifestPost[] = [];

@@ -1,7 +1,7 @@
 import type { z } from 'zod';
 import { validate } from '../config/validate.ts';
 
-/** A published document breaks the contract. The message names the first wrong key and says what it must be. */
+/** The error for a published document that its schema rejects. The message names the first wrong key and its rule. */
 export class ContractError extends Error {}
 
 /** Returns the document without the keys that the schema does not list. Throws a `ContractError` if it is invalid. */

@@ -25,6 +25,7 @@ const dateSchema = z.object({ utc: timestampSchema, day: z.iso.date('must be a d
 
 const tentPostSchema = z.object({ entity: absoluteUrlSchema, post: z.string() });
 
+/** The schema for each kind of simple post field. `FIELD_LIST` gives the kind of each field, such as `title`. */
 const SCHEMA_BY_KIND = {
   text: optional(z.string()),
   credit: optional(z.string()),
@@ -33,7 +34,7 @@ const SCHEMA_BY_KIND = {
   location: optional(z.object({ type: z.literal('Point'), coordinates: z.tuple([z.number(), z.number()]) })),
 };
 
-const declaredFields = Object.fromEntries(FIELD_LIST.map(({ name, kind }) => [name, SCHEMA_BY_KIND[kind]]));
+const simpleFieldSchemas = Object.fromEntries(FIELD_LIST.map(({ name, kind }) => [name, SCHEMA_BY_KIND[kind]]));
 
 const attachmentSchema = z.object({
   file: z.union([
@@ -43,7 +44,7 @@ const attachmentSchema = z.object({
   title: z.string(),
 });
 
-/** The `tentpost` key, but for `photos`. Each key means what the property of `Post` with that name does. */
+/** The value of `tentpost`, without `photos`. Its keys have the same meaning as the properties of `Post`. */
 const postDataSchema = z.object({
   schemaVersion: countSchema.default(1),
   id: identifierSchema,
@@ -54,13 +55,16 @@ const postDataSchema = z.object({
   path: rootedPathSchema,
   published: dateSchema,
   updated: optional(dateSchema),
+  /** When readers could first see the post. */
   arrived: timestampSchema,
+  /** How many times the post had been listed, and then unlisted or deleted, before `arrived`. */
   relistings: countSchema,
   edits: z.array(editSchema),
   version: countSchema,
+  /** How many times the post has been deleted and then published again. */
   returns: countSchema,
   unlisted: z.boolean(),
-  ...(declaredFields as EachField<typeof SCHEMA_BY_KIND>),
+  ...(simpleFieldSchemas as EachField<typeof SCHEMA_BY_KIND>),
   excerpt: z.string(),
   tags: z.array(z.object({ name: z.string(), slug: z.string() })),
   lang: languageTagSchema,
@@ -104,6 +108,7 @@ export function parsePostObject(document: unknown): { post: Post; schemaVersion:
 function toPost({ text, html, entities, tentpost }: z.output<typeof postObjectSchema>): Post {
   const { schemaVersion: _schemaVersion, images, photos, ...properties } = tentpost;
   const body = { text, html, portableHtml: html, entities, images };
+  // `file`, `extra`, `aliases` and `draft` are not published, so they get empty values.
   return { ...properties, body, photos: photos.map(toPost), file: '', extra: {}, aliases: [], draft: false };
 }
 

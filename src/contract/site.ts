@@ -44,10 +44,10 @@ const profileSchema = z.object({
   edits: z.array(editSchema),
 });
 
-/** One of the theme's strings that the site has replaced: a text, or a text for each plural category. */
-const stringSchema = z.union([z.string(), z.object({ other: z.string() }).catchall(z.string())]);
+/** A site's override of a theme string: a text, or a text for each plural category (`one`, `other`, …). */
+const themeStringSchema = z.union([z.string(), z.object({ other: z.string() }).catchall(z.string())]);
 
-/** The `tentpost` key. Each key means what the property of `Site` with that name does. */
+/** The value of `tentpost` in /profile.json. Its keys have the same meaning as the properties of `Site`. */
 export const siteDataSchema = z.object({
   schemaVersion: countSchema.default(1),
   url: absoluteUrlSchema,
@@ -65,7 +65,7 @@ export const siteDataSchema = z.object({
     json: rootedPathSchema,
     hub: optional(absoluteUrlSchema),
   }),
-  theme: optional(z.object({ strings: z.record(z.string(), stringSchema) })),
+  theme: optional(z.object({ strings: z.record(z.string(), themeStringSchema) })),
 });
 
 /** Converts a site to the value of the `tentpost` key in /profile.json. */

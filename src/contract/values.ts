@@ -1,7 +1,8 @@
 import { z } from 'zod';
 import { toUtcTimestamp } from '../model/post.ts';
 
-// The schemas of values that several documents of the contract hold. A message continues the sentence "`key` …".
+// The schemas that several documents of the contract share. Each error message is shown after the name of the wrong
+// key, as in "`url` must be a full URL".
 
 /** An optional key. `null` counts as absent, because a plugin may clear a value that way. */
 export function optional<Schema extends z.ZodType>(schema: Schema) {
@@ -31,6 +32,7 @@ export const timestampSchema = z.iso
 
 export const jsonObjectSchema = z.record(z.string(), z.json());
 
+/** An edit: `key` identifies it, `at` is when the author made it, and `arrived` is when readers could first see it. */
 export const editSchema = z.object({ key: z.string(), at: timestampSchema, arrived: timestampSchema });
 
 const renditionSchema = z.object({
@@ -46,6 +48,7 @@ export const imageSchema = z.object({
   renditions: z.array(renditionSchema),
   full: renditionSchema,
   thumbnail: renditionSchema,
+  /** The camera settings, from the original's Exif data. */
   shot: optional(
     z.object({
       camera: optional(z.string()),

@@ -14,27 +14,29 @@ export type FieldValidator = (data: FrontMatterValues) => { value: FrontMatterVa
 /** Creates the validator for all plugins' `fields` and `postTypes`. Returns undefined if no plugin has any. */
 export function createFieldValidator({ instances }: PluginRunner): FieldValidator | undefined {
   const fieldSchemas: z.ZodObject[] = [];
-  const types = new Map<unknown, { uri: string; schema: z.ZodObject }>();
+  // The key type is `unknown` because the map is searched with the front matter's `type`, which is not validated yet.
+  const postTypesByName = new Map<unknown, { uri: string; schema: z.ZodObject }>();
   for (const { plugin, schemaTools } of instances) {
     try {
       if (plugin.fields) fieldSchemas.push(z.object(plugin.fields(schemaTools)));
       for (const [name, { uri, fields }] of Object.entries(plugin.postTypes ?? {})) {
-        types.set(name, { uri, schema: z.object(fields?.(schemaTools) ?? {}) });
+        postTypesByName.set(name, { uri, schema: z.object(fields?.(schemaTools) ?? {}) });
       }
     } catch (error) {
       throw toPluginError(plugin.name, 'fields', error);
     }
   }
-  if (fieldSchemas.length === 0 && types.size === 0) return undefined;
+  if (fieldSchemas.length === 0 && postTypesByName.size === 0) return undefined;
 
   return (data) => {
-    const type = types.get(data.type);
-    const results = [...fieldSchemas, ...(type ? [type.schema] : [])].map((schema) => validate(schema, data));
+    const postType = postTypesByName.get(data.type);
+    const schemas = postType ? [...fieldSchemas, postType.schema] : fieldSchemas;
+    const results = schemas.map((schema) => validate(schema, data));
     const issues = results.flatMap((result) => ('value' in result ? [] : result.issues));
     if (issues.length > 0) return { issues };
     const values = results.flatMap((result) => ('value' in result ? [result.value] : []));
     // The post type's schema was applied last, so the last value holds its fields.
-    const customType = type && { type: type.uri, content: values.at(-1) };
-    return { value: Object.assign({}, data, ...values, customType) };
+    const postTypeKeys = postType && { type: postType.uri, content: values.at(-1) };
+    return { value: Object.assign({}, data, ...values, postTypeKeys) };
   };
 }

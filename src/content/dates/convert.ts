@@ -52,10 +52,15 @@ function formatOffset(offset: number): string {
  * before the change, as in iCalendar (RFC 5545, section 3.3.5).
  */
 function findOffsetAtWallTime(wall: number, timezone: string): number {
+  // An offset is less than a day, so these two instants lie on either side of any clock change near this time.
   const before = findOffsetAtInstant(wall - DAY_MS, timezone);
   const after = findOffsetAtInstant(wall + DAY_MS, timezone);
-  if (before === after || findOffsetAtInstant(wall - before, timezone) === before) return before;
-  return findOffsetAtInstant(wall - after, timezone) === after ? after : before;
+  if (before === after) return before;
+  // An offset fits if the zone really has it at the instant that it gives. Both offsets fit a repeated time, and
+  // neither fits a skipped one.
+  const fits = (offset: number): boolean => findOffsetAtInstant(wall - offset, timezone) === offset;
+  if (fits(before)) return before;
+  return fits(after) ? after : before;
 }
 
 const offsetFormatters = new Map<string, Intl.DateTimeFormat>();

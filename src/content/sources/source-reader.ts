@@ -19,8 +19,8 @@ export class SourceReader {
   /** How many files had to be parsed because they were not cached. */
   parsedCount = 0;
   /**
-   * The git blob id (content hash) of each source, with which the history recognizes a committed version as already
-   * parsed.
+   * The git blob id (content hash) of each source. `ContentHistory` looks up committed versions of a file by this id,
+   * so that it does not parse the same content again.
    */
   readonly blobIds = new Map<SourceFile, string>();
   readonly #blobIdCache: FileInfoCache<string>;
@@ -35,7 +35,8 @@ export class SourceReader {
 
   /**
    * Returns a file's validated source, or reports why it cannot be used and returns undefined. With `validateFields`,
-   * the result is not cached, since a plugin may return values that are not JSON.
+   * the result is not cached, since a plugin may return values that are not JSON. `path` is relative to `content/`, and
+   * `onDisk` is the path by which the file is opened.
    */
   read<Schema extends z.ZodObject>(
     path: string,
@@ -43,34 +44,35 @@ export class SourceReader {
     schema: Schema,
     validateFields?: FieldValidator,
   ): SourceFile<z.output<Schema>> | undefined {
-    // A cached source uses this to load its text later. Its problems are discarded, since only a file without any is
-    // cached.
+    // A cached source calls this function to load its text later. Problems are discarded, since only a file without any
+    // is cached.
     const parseQuietly = (): SourceFile | undefined =>
       parseSourceFile({ path, onDisk, bytes: readSourceBytes(onDisk) }, schema, new Problems());
     const { info: cachedBlobId, store: cacheBlobId } = this.#blobIdCache.lookup(onDisk);
-    const readBlob = (): { blob: string; bytes: Buffer } => {
+    const readAndHashFile = (): { blob: string; bytes: Buffer } => {
       const bytes = readSourceBytes(onDisk);
       const blob = computeBlobId(bytes);
       cacheBlobId(blob);
       return { blob, bytes };
     };
-    const current = cachedBlobId ? { blob: cachedBlobId, bytes: undefined } : readBlob();
+    // A file that is unchanged on disk has a cached blob id, so its bytes are not read unless it must be parsed.
+    const current = cachedBlobId ? { blob: cachedBlobId, bytes: undefined } : readAndHashFile();
     const cached = validateFields
       ? undefined
       : (this.#summaries.get(current.blob + path) as SourceSummary<z.output<Schema>> | undefined);
     if (cached) return this.#registerBlobId(current.blob, new CachedSource(path, onDisk, cached, parseQuietly));
 
     this.parsedCount++;
-    const { blob, bytes } = current.bytes ? current : readBlob();
+    const { blob, bytes } = current.bytes ? current : readAndHashFile();
     const problemCountBefore = this.#problems.count;
     const source = parseSourceFile({ path, onDisk, bytes }, schema, this.#problems, validateFields);
     // A file with a warning is not cached, so that every build gives the warning.
     if (!source || validateFields || this.#problems.count > problemCountBefore) return source;
     const { textDigest, fields, extra } = source;
-    // Line 0 of the body is the last line before it.
+    // Lines count from 1, so the file's line number for line 0 of the body is the number of lines before the body.
     const bodyOffset = source.locateLine(0).line ?? 0;
     const summary = { textDigest, fields, extra, bodyOffset };
-    // The cache is JSON, so a summary is stored only if it survives the round trip.
+    // The cache is JSON, so a summary is stored only if JSON can represent its unvalidated front matter (`extra`).
     if (isDeepStrictEqual(extra, JSON.parse(JSON.stringify(extra)))) this.#summaries.set(blob + path, summary);
     return this.#registerBlobId(blob, new CachedSource(path, onDisk, summary, parseQuietly, source));
   }

@@ -94,6 +94,7 @@ function loadHighlighter(language: string): Highlighter | undefined {
   // `markup` is Prism's name for HTML and XML, in which styles and scripts are highlighted too.
   const embedded = language === 'markup' ? ['css', 'javascript'].flatMap((name) => loadSyntax(name) ?? []) : [];
   const { refractor } = require('refractor/core') as { refractor: typeof Refractor };
+  // refractor inherits from Prism's global object, so its prototype is what holds the grammars and hooks.
   const prism: PrismRegistry = Object.getPrototypeOf(refractor);
   // Prism keeps these three helper functions in the same object as its grammars.
   const { extend, insertBefore, DFS } = prism.languages;

@@ -24,8 +24,8 @@ export function createCommonMarkParser(): Processor<Root> {
 }
 
 /**
- * Returns the shared parser that defines what a text means. The faster parser, satteri, is used only for texts on which
- * it agrees with this one.
+ * Returns the shared remark parser, whose output is by definition the correct parse of a Markdown text. The faster
+ * parser from the `satteri` package is used only for texts on which it agrees with this one.
  */
 export function getReferenceParser(): Processor<Root> {
   cachedParser ??= createCommonMarkParser().use(loadGfmPlugins()).freeze();

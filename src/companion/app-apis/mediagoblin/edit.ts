@@ -9,7 +9,7 @@ import { type MediaForm, parseMediaDetails, toMediaInput } from './form.ts';
  * send back everything that it read, and that plain text would overwrite the owner's Markdown.
  */
 export async function buildMediaChanges(
-  { author }: AppServices,
+  { author: authoring }: AppServices,
   post: Post,
   { fields, upload }: MediaForm,
 ): Promise<PostInput> {
@@ -22,10 +22,11 @@ export async function buildMediaChanges(
   const alt = fields.get('alt') ?? post.photo?.alt;
   if (upload) return { ...changes, ...buildFileReplacement(post, upload, alt) };
   if ((alt ?? '') === (post.photo?.alt ?? '')) return changes;
-  // A photo's alt text is set by listing the photo again. `kept` is its file name in the front matter.
-  const kept = (await author.readSource(post.id))?.data.photo;
-  if (typeof kept !== 'string') throw new AuthoringError(400, 'Only a single photo has `alt`.', 'Leave it out.');
-  return { ...changes, photos: [{ kept, alt }] };
+  // An edit can change alt text only by replacing `photos`, so the existing file is listed again under the key `kept`.
+  const photoFileName = (await authoring.readSource(post.id))?.data.photo;
+  if (typeof photoFileName !== 'string')
+    throw new AuthoringError(400, 'Only a single photo has `alt`.', 'Leave it out.');
+  return { ...changes, photos: [{ kept: photoFileName, alt }] };
 }
 
 /** Builds the changes that replace a post's only photo or attachment with an upload. */
@@ -37,6 +38,7 @@ function buildFileReplacement({ type, photo, attachments }: Post, upload: Queued
       'That post has several files, so it is not clear which to replace.',
       'Edit it in git.',
     );
-  const removeOldFile = photo ? { photos: null } : { attachments: null };
-  return { ...removeOldFile, ...toMediaInput(upload, alt) };
+  // In an edit, null removes a field. The upload overrides the null if it is the same kind of file as the old one.
+  const oldFileRemoval = photo ? { photos: null } : { attachments: null };
+  return { ...oldFileRemoval, ...toMediaInput(upload, alt) };
 }

@@ -1,6 +1,6 @@
 import type { SettingsStore } from '../settings.ts';
 
-/** A document of the site that the last sync could not use. Every sync reads it again until one can. */
+/** A document of the site that the last sync could not use. Every later sync retries it until it is usable. */
 export interface SetAsideObject {
   /** The post's id. Absent for the profile, and for a manifest entry whose id is unreadable. */
   id?: string;
@@ -9,8 +9,8 @@ export interface SetAsideObject {
   /** Whether to announce the post once it can be read, as decided when it first appeared. */
   isNews?: boolean;
   /**
-   * For an invalid manifest entry, which has no date to decide by: the time of the last sync before it appeared, against
-   * which its date is judged once it can be read.
+   * The time of the last sync before an invalid manifest entry appeared. Such an entry has no usable date, so whether
+   * to announce it is decided later, by comparing its date with this time.
    */
   appearedAfter?: number;
 }
@@ -24,7 +24,7 @@ export interface SyncBacklog {
   siteVersion?: number;
   companionVersion?: number;
   setAside: SetAsideObject[];
-  /** The posts whose objects were usable, but of an older version than the site's, as a cache may serve for a while. */
+  /** The posts whose objects were valid but had an older contract version than the site, as a stale cache can cause. */
   outdatedIds: string[];
 }
 

@@ -32,8 +32,8 @@ export class ChangeRecorder {
   }
 
   /**
-   * Stores a post. A new one is announced if it `isNews`, and an edit if the post itself was announced. A post whose
-   * digest is unchanged only replaces the stored copy.
+   * Stores a post. A new post is announced to followers if `isNews` is true, and an edit is announced if the post
+   * itself was. A post whose digest is unchanged only replaces the stored copy.
    */
   savePost(site: SiteInfo, post: Post, objectUrl: string, isNews: boolean): Promise<void> {
     const { database, posts } = this.#core;

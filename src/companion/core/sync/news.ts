@@ -2,16 +2,20 @@ import type { ManifestPost } from '../../../contract/manifest.ts';
 import { selectPostsToAnnounce } from '../announcement.ts';
 import type { SetAsideObject, SyncBacklog } from './backlog.ts';
 
-// A post that was set aside is judged as of the sync at which it first appeared, so that the delay makes neither an
-// archive into news nor news into an archive. `lastSync` is undefined on the first sync, which announces nothing.
+// "News" means the new posts that are announced to followers, as opposed to old ones that were imported. The choice
+// compares a post's date with `lastSync`, the time of the last successful sync. For a post that was set aside as
+// unusable, the choice is made as of the sync in which it first appeared, so that the delay does not change the result.
+// `lastSync` is undefined on the first sync, which announces nothing.
 
 /** Chooses which of the listed posts that are not stored yet to announce. */
 export function selectNews(entries: ManifestPost[], backlog: SyncBacklog, lastSync?: number): Set<ManifestPost> {
-  const earlier = new Map(backlog.setAside.map((object) => [object.id, object]));
-  const decided = entries.filter(({ id }) => earlier.get(id)?.isNews);
-  const undecided = entries.filter(({ id }) => earlier.get(id)?.isNews === undefined);
-  const batches = Map.groupBy(undecided, ({ id }) => earlier.get(id)?.appearedAfter ?? lastSync);
-  return new Set([...decided, ...[...batches].flatMap(([since, batch]) => [...selectPostsToAnnounce(batch, since)])]);
+  const setAsideById = new Map(backlog.setAside.map((object) => [object.id, object]));
+  const alreadyChosen = entries.filter(({ id }) => setAsideById.get(id)?.isNews);
+  const undecided = entries.filter(({ id }) => setAsideById.get(id)?.isNews === undefined);
+  // Posts that first appeared in the same sync are judged together, since many old ones at once mean an import.
+  const batches = Map.groupBy(undecided, ({ id }) => setAsideById.get(id)?.appearedAfter ?? lastSync);
+  const newlyChosen = [...batches].flatMap(([since, batch]) => [...selectPostsToAnnounce(batch, since)]);
+  return new Set([...alreadyChosen, ...newlyChosen]);
 }
 
 /** Returns what `selectNews` will need to know of a post whose manifest entry is invalid in this sync. */

@@ -15,7 +15,10 @@ const READ_CONCURRENCY = 8;
 /** If more posts than this leave the site at once, it may be an accident, so the owner must confirm their deletion. */
 const MAX_UNCONFIRMED_DELETIONS = 5;
 
-/** One sync's work on the posts' objects. An object that cannot be used is set aside, and the others go on. */
+/**
+ * Reads and stores the posts' objects (their JSON documents on the site) for one sync. An object that cannot be used is
+ * set aside for the next sync to retry, and does not stop the others.
+ */
 export class SyncPass {
   readonly setAside: SetAsideObject[] = [];
   /** The posts that were stored from an object of an older version of the contract than the site's. */
@@ -33,13 +36,15 @@ export class SyncPass {
   }
 
   /**
-   * Reads and stores the listed posts in the order given, and announces those in `news`. A post goes before the ones
-   * that answer or share it, so that other servers know it when they arrive.
+   * Reads and stores the listed posts in the order given, and announces those in `news`. A post is stored before
+   * its replies and reposts, so that other servers already know it when those arrive.
    */
   async storeListed(entries: ManifestPost[], news: Set<ManifestPost>): Promise<void> {
     const limit = pLimit(READ_CONCURRENCY);
-    // A failed read resolves to its reason, because it may fail long before its turn to be awaited.
-    const pending = new Map(entries.map((entry) => [entry, limit(() => this.#readListed(entry)).catch(describeError)]));
+    // A failed read resolves to its error message, because a rejection before the read is awaited would be unhandled.
+    const pending = new Map(
+      entries.map((entry) => [entry, limit(() => this.#readListedPost(entry)).catch(describeError)]),
+    );
     const entriesByUrl = new Map(entries.map((entry) => [entry.url, entry]));
 
     const store = async (entry: ManifestPost): Promise<void> => {
@@ -49,46 +54,49 @@ export class SyncPass {
       const postOrReason = await read;
       const isNews = news.has(entry);
       if (typeof postOrReason === 'string') {
-        this.#setAside(entry.id, entry.object, postOrReason, isNews);
+        this.#recordSetAside(entry.id, entry.object, postOrReason, isNews);
         return;
       }
       const target = entriesByUrl.get((postOrReason.repost ?? postOrReason.replyTo)?.url ?? '');
       if (target) await store(target);
       await this.#recorder
         .savePost(this.#site, postOrReason, entry.object, isNews)
-        .catch((error) => this.#setAside(entry.id, entry.object, describeError(error), isNews));
+        .catch((error) => this.#recordSetAside(entry.id, entry.object, describeError(error), isNews));
     };
     for (const entry of entries) await store(entry);
   }
 
   /**
    * Finds out what became of the stored posts that the manifest does not list. Such a post may only be unlisted, so it
-   * is deleted only once its object is gone too. If the manifest is suspect, no post is deleted without the owner's word.
+   * is deleted only once its object is gone too. If the manifest may be incomplete (`isManifestSuspect`), or too many
+   * posts are missing, they get the state `held` instead, until the owner confirms their deletion.
    */
   async reconcileMissing(
     records: PostRecord[],
     { isManifestSuspect, mustReread }: { isManifestSuspect: boolean; mustReread: (id: string) => boolean },
   ): Promise<void> {
-    const leaving: { id: string; isGone: boolean }[] = [];
-    let unreadable = 0;
+    const deletionCandidates: { id: string; isGone: boolean }[] = [];
+    let unreadableCount = 0;
     await pLimit(READ_CONCURRENCY).map(records, async ({ id, objectUrl, state, digest }) => {
       try {
-        const post = await this.#read(id, objectUrl);
+        const post = await this.#readPost(id, objectUrl);
         if (post?.unlisted) {
           const isCurrent = state === 'unlisted' && digest === post.digest && !mustReread(id);
           if (!isCurrent) await this.#recorder.savePost(this.#site, post, objectUrl, false);
-        } else if (state !== 'held') leaving.push({ id, isGone: !post });
+        } else if (state !== 'held') deletionCandidates.push({ id, isGone: !post });
       } catch (error) {
-        this.#setAside(id, objectUrl, describeError(error));
+        this.#recordSetAside(id, objectUrl, describeError(error));
         // An invalid object is not gone, and the manifest is enough to tell that its post is no longer listed.
-        if (!(error instanceof ContractError)) unreadable++;
+        if (!(error instanceof ContractError)) unreadableCount++;
         else if (state === 'listed') await this.#setState(id, 'unlisted');
       }
     });
 
-    // Posts whose objects linger count too, or a cache that expires a few at a time would get them all deleted.
-    const needsConfirmation = isManifestSuspect || leaving.length + unreadable > MAX_UNCONFIRMED_DELETIONS;
-    for (const { id, isGone } of leaving) {
+    // Missing posts whose objects are still served count toward the limit too. Otherwise a cache that drops a few
+    // objects at a time would keep every sync under the limit, and all would be deleted without confirmation.
+    const needsConfirmation =
+      isManifestSuspect || deletionCandidates.length + unreadableCount > MAX_UNCONFIRMED_DELETIONS;
+    for (const { id, isGone } of deletionCandidates) {
       if (needsConfirmation) await this.#setState(id, 'held');
       else if (isGone) await this.#recorder.deletePost(this.#site, id);
     }
@@ -98,13 +106,13 @@ export class SyncPass {
     await this.#core.database.query(sql`UPDATE posts SET state = ${state} WHERE id = ${id}`);
   }
 
-  async #readListed({ id, object, digest }: ManifestPost): Promise<Post> {
-    const post = await this.#read(id, object);
+  async #readListedPost({ id, object, digest }: ManifestPost): Promise<Post> {
+    const post = await this.#readPost(id, object);
     if (post?.digest === digest) return post;
     throw new Error(`${object} is missing, or is not the one that the manifest names.`);
   }
 
-  async #read(id: string, objectUrl: string): Promise<Post | undefined> {
+  async #readPost(id: string, objectUrl: string): Promise<Post | undefined> {
     const object = await readPost(this.#core.liveSite, objectUrl);
     if (!object) return undefined;
     if (object.post.id !== id) throw new Error(`${objectUrl} holds another post than ${id}.`);
@@ -112,7 +120,7 @@ export class SyncPass {
     return object.post;
   }
 
-  #setAside(id: string, objectUrl: string, cause: string, isNews?: boolean): void {
+  #recordSetAside(id: string, objectUrl: string, cause: string, isNews?: boolean): void {
     const reason = cause.includes(objectUrl) ? cause : `${objectUrl} cannot be used: ${cause}`;
     this.setAside.push({ id, reason, isNews });
   }

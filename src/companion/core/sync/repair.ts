@@ -5,8 +5,9 @@ import type { Core } from '../core.ts';
 import { type ExistingPostRecord, isExistingPost } from '../posts.ts';
 
 /**
- * Makes every stored post valid under the contract. A companion of version 1 stored objects unchecked, and one invalid
- * copy makes every list that includes it fail. The repaired copy serves until the post's object can be read again.
+ * Makes every stored post valid under the contract. Under version 1 of the contract, the companion stored posts without
+ * validating them, and one invalid post makes every list that includes it fail. The repaired copy is used until the
+ * post's object can be read again.
  */
 export async function repairStoredPosts({ posts, liveSite }: Core): Promise<void> {
   for (const { id } of await posts.listWithoutContent()) {
@@ -42,7 +43,7 @@ function createEmptyPost(record: ExistingPostRecord, siteUrl: string): Post {
     file: '',
     path: `/${decodePath(url.slice(siteUrl.length))}`,
     aliases: [],
-    published: { utc, day: utc.slice(0, 10) },
+    published: { utc, day: utc.slice(0, 'YYYY-MM-DD'.length) },
     arrived: utc,
     relistings: 0,
     edits: [],
@@ -53,6 +54,7 @@ function createEmptyPost(record: ExistingPostRecord, siteUrl: string): Post {
     excerpt: '',
     body: { html: '', portableHtml: '', text: '', entities, images: [] },
     tags: [],
+    // `und` is the BCP 47 tag for an undetermined language.
     lang: 'und',
     mentions: [],
     photos: [],

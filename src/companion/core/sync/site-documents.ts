@@ -32,7 +32,10 @@ export async function readSiteInfo(site: LiveSite): Promise<{ site: SiteInfo; sc
   return parseDocument(url, await readRequired(site, url), parseUserObject);
 }
 
-/** Reads a post's object. Returns undefined only if the site says that it is gone. Throws a `ContractError` if it is JSON and invalid. */
+/**
+ * Reads a post's object, the JSON document at /objects/ID.json. Returns undefined only if the site says it is gone.
+ * Throws a `ContractError` if the document is JSON but does not match the schema.
+ */
 export async function readPost(
   site: LiveSite,
   url: string,

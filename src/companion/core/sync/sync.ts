@@ -21,11 +21,11 @@ export interface SyncStatus {
   revision?: string;
   /** The manifest's digest, by which a change to the site is recognized. */
   digest?: string;
-  /** Why the last sync failed, or why it set its first object aside. */
+  /** Why the last sync failed or, if it finished, why the first document that it set aside (skipped) was unusable. */
   error?: string;
-  /** The sync failed on a manifest that is older than one seen before, which the owner may accept. */
+  /** Whether the sync failed because the manifest is older than one seen before. The owner may still accept it. */
   isOlder?: boolean;
-  /** The sync finished, and `error` is only about objects that it set aside. */
+  /** Whether the sync finished, so that `error` is only about documents that it set aside. */
   isPartial?: boolean;
 }
 
@@ -44,7 +44,7 @@ export class Sync {
     this.#recorder = new ChangeRecorder(core, protocols);
   }
 
-  /** Queues a sync. With `acceptOlder`, the owner vouches for a manifest that is older than one seen before. */
+  /** Queues a sync. With `acceptOlder`, the sync uses the manifest even if it is older than one seen before. */
   async request({ acceptOlder = false, immediately = false } = {}): Promise<void> {
     if (immediately) await this.#core.jobs.expedite('sync');
     return this.#core.jobs.add({
@@ -69,7 +69,7 @@ export class Sync {
   async run(acceptOlder = false): Promise<void> {
     const before = await this.status();
     try {
-      await this.#compare(before, acceptOlder);
+      await this.#syncWithLiveSite(before, acceptOlder);
     } catch (error) {
       const failure = { error: describeError(error), isOlder: error instanceof OlderManifestError, isPartial: false };
       await this.#core.settings.set('sync', { ...(await this.status()), ...failure });
@@ -79,7 +79,10 @@ export class Sync {
     this.#core.log(isPartial ? `An object was set aside: ${error}` : `The site could not be synced: ${error}`);
   }
 
-  /** Deletes held posts, which the owner has confirmed to be gone on purpose, unless their objects are back. */
+  /**
+   * Deletes posts in the state `held`, which disappeared from the site, once the owner has confirmed their deletion. A
+   * post whose object is on the site again is kept.
+   */
   async confirmDeletions(ids: string[]): Promise<void> {
     const { posts, liveSite } = this.#core;
     const site = await this.#core.site();
@@ -87,14 +90,15 @@ export class Sync {
     for (const id of ids) {
       const record = await posts.findById(id);
       if (record?.state !== 'held') continue;
-      const isBack = await readPost(liveSite, record.objectUrl).then(Boolean, (error) =>
+      // An invalid object still shows that the post is on the site.
+      const isOnSite = await readPost(liveSite, record.objectUrl).then(Boolean, (error) =>
         error instanceof ContractError ? true : Promise.reject(error),
       );
-      if (!isBack) await this.#recorder.deletePost(site, id);
+      if (!isOnSite) await this.#recorder.deletePost(site, id);
     }
   }
 
-  async #compare(status: SyncStatus, acceptOlder: boolean): Promise<void> {
+  async #syncWithLiveSite(status: SyncStatus, acceptOlder: boolean): Promise<void> {
     const { liveSite, posts, settings, database } = this.#core;
     const backlog = await this.#loadUpgradedBacklog();
     const { manifest, invalidPosts, digest } = await readManifest(liveSite);
@@ -103,7 +107,11 @@ export class Sync {
         `Its manifest is of ${manifest.revision}, older than one of ${status.revision} that was seen.`,
       );
     }
-    const { site, siteVersion = backlog.siteVersion ?? 1, setAside: profileSetAside } = await this.#syncSite(manifest);
+    const {
+      site,
+      siteVersion = backlog.siteVersion ?? 1,
+      setAside: profileSetAside,
+    } = await this.#syncSiteInfo(manifest);
 
     const records = new Map((await posts.listWithoutContent()).map((record) => [record.id, record]));
     const backlogIds = new Set([...backlog.setAside.map(({ id }) => id), ...backlog.outdatedIds]);
@@ -111,13 +119,13 @@ export class Sync {
     const pass = new SyncPass(this.#core, this.#recorder, site, siteVersion);
 
     const toRead = manifest.posts.filter((entry) => !isCurrent(records.get(entry.id), entry) || mustReread(entry.id));
-    const unknown = manifest.posts.filter(({ id }) => (records.get(id)?.state ?? 'deleted') === 'deleted');
+    const newEntries = manifest.posts.filter(({ id }) => (records.get(id)?.state ?? 'deleted') === 'deleted');
     // The oldest post goes first, so that followers get them in order.
-    await pass.storeListed(toRead.reverse(), selectNews(unknown, backlog, status.lastSuccess));
+    await pass.storeListed(toRead.reverse(), selectNews(newEntries, backlog, status.lastSuccess));
 
     const listedIds = new Set([...manifest.posts, ...invalidPosts].map(({ id }) => id));
     const missing = [...records.values()].filter(({ id, state }) => state !== 'deleted' && !listedIds.has(id));
-    // An entry without an id could be that of any missing post.
+    // An empty manifest may be an accident, and an entry without an id could be that of any missing post.
     const isManifestSuspect = listedIds.size === 0 || listedIds.has(undefined);
     await pass.reconcileMissing(missing, { isManifestSuspect, mustReread });
 
@@ -139,7 +147,10 @@ export class Sync {
     });
   }
 
-  /** Loads the backlog. After an upgrade of the companion it first repairs the stored posts, and has all reread. */
+  /**
+   * Loads the backlog. If the companion's contract version has changed, it also repairs the stored posts and clears
+   * `siteVersion`, which makes the sync read every post again.
+   */
   async #loadUpgradedBacklog(): Promise<SyncBacklog> {
     const backlog = await loadBacklog(this.#core.settings);
     if (backlog.companionVersion === SCHEMA_VERSION) return backlog;
@@ -150,7 +161,9 @@ export class Sync {
   }
 
   /** Reads and stores the site's settings and profile. If they are unusable, the sync goes on with the stored ones. */
-  async #syncSite(manifest: Manifest): Promise<{ site: SiteInfo; siteVersion?: number; setAside: SetAsideObject[] }> {
+  async #syncSiteInfo(
+    manifest: Manifest,
+  ): Promise<{ site: SiteInfo; siteVersion?: number; setAside: SetAsideObject[] }> {
     const { liveSite } = this.#core;
     let fetched: Awaited<ReturnType<typeof readSiteInfo>>;
     try {

@@ -35,6 +35,7 @@ function sendFollowRequest(federation: ActivityPubContext, { person, inboxes }: 
   // The person is both the recipient and the object of the Follow.
   const message = buildDirectActivity(federation, person.id, 'Follow', person.id);
   return core.database.transaction(async () => {
+    // Following an account again repeats the request, but does not make an accepted follow pending.
     const state = (await core.followings.get(ACTIVITYPUB_PROTOCOL, person.id))?.state ?? 'pending';
     await enqueueDelivery(core, inboxes.inbox, message);
     return core.followings.save(ACTIVITYPUB_PROTOCOL, person, { ...inboxes, follow: message.activity.id }, state);
@@ -55,8 +56,8 @@ export function unfollowActor(federation: ActivityPubContext, { id, details }: C
 }
 
 /**
- * Saves a follower and queues the Accept. A repeated Follow is accepted again, since its sender missed the first
- * Accept.
+ * Saves a follower and queues the Accept. A repeated Follow is accepted again, since its sender may have missed the
+ * first Accept.
  */
 export async function acceptFollow(
   federation: ActivityPubContext,
