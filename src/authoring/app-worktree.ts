@@ -12,8 +12,13 @@ interface Upstream {
   ref: string;
 }
 
-/** Turns off automatic garbage collection, and the owner's hooks and signing, which are for the owner's own commits. */
-const UNATTENDED_GIT_OPTIONS = ['-c', 'core.hooksPath=/dev/null', '-c', 'commit.gpgSign=false', '-c', 'gc.auto=0'];
+/** Turns off automatic maintenance, and the owner's hooks and signing, which are for the owner's own commits. */
+const UNATTENDED_GIT_OPTIONS = [
+  'core.hooksPath=/dev/null',
+  'commit.gpgSign=false',
+  'gc.auto=0',
+  'maintenance.auto=false',
+].flatMap((setting) => ['-c', setting]);
 
 /** The files and folders that exist in the git directory during an unfinished merge, cherry-pick, revert or rebase. */
 const IN_PROGRESS_MARKERS = ['MERGE_HEAD', 'CHERRY_PICK_HEAD', 'REVERT_HEAD', 'rebase-merge', 'rebase-apply'];

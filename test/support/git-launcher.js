@@ -12,6 +12,9 @@ import { buffer } from 'node:stream/consumers';
 
 const { spawn, execFileSync } = childProcess;
 
+/** Matches the names of the environment variables that a shell can set. */
+const SHELL_NAME = /^[a-z_]\w*$/i;
+
 function quoteForShell(text) {
   return `'${String(text).replaceAll("'", "'\\''")}'`;
 }
@@ -19,7 +22,7 @@ function quoteForShell(text) {
 /** A shell that runs one git command at a time. The command's input and output pass through files. */
 class GitLauncher {
   #folder = mkdtempSync(join(tmpdir(), 'tentpost-git-'));
-  #shell = spawn('sh', [], { stdio: ['pipe', 'pipe', 'inherit'] });
+  #shell = spawn('/bin/sh', [], { env: {}, stdio: ['pipe', 'pipe', 'inherit'] });
   /** A named pipe from which the exit status can be read without returning to the event loop. */
   #statusPipe;
 
@@ -49,12 +52,11 @@ class GitLauncher {
 
   #start(args, { cwd = process.cwd(), env = process.env }, input, statusRedirection) {
     writeFileSync(join(this.#folder, 'stdin'), input);
-    const variables = Object.entries(env).flatMap(([name, value]) => (value === undefined ? [] : `${name}=${value}`));
-    const command = ['env', '-i', ...variables, 'git', ...args].map(quoteForShell).join(' ');
+    const variables = Object.entries(env).filter(([name, value]) => value !== undefined && SHELL_NAME.test(name));
+    const assignments = variables.map(([name, value]) => `${name}=${quoteForShell(value)}`);
+    const command = [...assignments, 'git', ...['-C', cwd, ...args].map(quoteForShell)].join(' ');
     const redirections = '< "$folder/stdin" > "$folder/stdout" 2> "$folder/stderr"';
-    this.#shell.stdin.write(
-      `(cd ${quoteForShell(cwd)} && exec ${command}) ${redirections}; echo $? ${statusRedirection}\n`,
-    );
+    this.#shell.stdin.write(`${command} ${redirections}; echo $? ${statusRedirection}\n`);
   }
 
   #readResult(status) {

@@ -54,7 +54,7 @@ export function createTestSite(files = {}, config = {}) {
         site.write({ '.gitignore': 'dist\n' });
       }
       site.git('add', '-A');
-      runTestGit(root, ['commit', '-q', '--allow-empty', '-m', 'Write'], date);
+      runTestGit(root, ['-c', 'maintenance.auto=false', 'commit', '-q', '--allow-empty', '-m', 'Write'], date);
     },
   };
   site.configure(config);

@@ -14,7 +14,8 @@ export const browserPath = process.env.TENTPOST_TEST_BROWSER;
 export function describeWith(variable, needs) {
   return (name, suite) => {
     if (process.env[variable]) return describe(name, suite);
-    const isRequired = process.env.TENTPOST_TEST_ALL && !process.env.TENTPOST_TEST_EXCEPT?.split(' ').includes(variable);
+    const isRequired =
+      process.env.TENTPOST_TEST_ALL && !process.env.TENTPOST_TEST_EXCEPT?.split(' ').includes(variable);
     if (isRequired) throw new Error(`${variable} is not set, and no test may be skipped.`);
     return describe.skip(`${name} (skipped: needs ${needs}; set ${variable})`, suite);
   };

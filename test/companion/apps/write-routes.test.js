@@ -1,4 +1,3 @@
-import { execFileSync } from 'node:child_process';
 import { globSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { startBlog } from '../../support/companion.js';
@@ -22,7 +21,7 @@ async function checkRoute(blog, api, route) {
   const client = await api.authorize(blog);
   const prepared = await route.prepare?.(blog, client);
   const buildSignedRequest = async (signer) => signer.sign(await route.request(signer, prepared));
-  const listCommits = () => execFileSync('git', ['rev-list', '--all'], { cwd: blog.site.root, encoding: 'utf8' });
+  const listCommits = () => blog.site.git('rev-list', '--all');
 
   // A 404 or a 409 does not count as a refusal, because it means that the request passed the authorization check.
   async function expectRefused(why, request) {
