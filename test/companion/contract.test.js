@@ -43,7 +43,7 @@ test('an invalid object is set aside and reported, affects no other, and is anno
   expect([blog.takeAnnouncements(), await blog.listTentIds()]).toEqual([['post good'], ['a', 'good', 'stay']]);
   const owner = await signInAsOwner(blog);
   const overview = await owner.read('/admin');
-  expect(overview).toMatch(/1 object set aside.*objects\/bad\.json.*`tentpost.mentions` must be a list/s);
+  expect(overview).toMatch(/1 object set aside.*objects\/bad\.json.*`tentpost.mentions` must be a list.*posts\/bad\//s);
   expect(overview).not.toContain('The last sync failed');
   expect(await (await blog.fetch('healthz')).json()).toMatchObject({ setAside: 1, synced: expect.any(String) });
 

@@ -54,14 +54,14 @@ export class SyncPass {
       const postOrReason = await read;
       const isNews = news.has(entry);
       if (typeof postOrReason === 'string') {
-        this.#recordSetAside(entry.id, entry.object, postOrReason, isNews);
+        this.#recordSetAside(entry, postOrReason, isNews);
         return;
       }
       const target = entriesByUrl.get((postOrReason.repost ?? postOrReason.replyTo)?.url ?? '');
       if (target) await store(target);
       await this.#recorder
         .savePost(this.#site, postOrReason, entry.object, isNews)
-        .catch((error) => this.#recordSetAside(entry.id, entry.object, describeError(error), isNews));
+        .catch((error) => this.#recordSetAside(entry, describeError(error), isNews));
     };
     for (const entry of entries) await store(entry);
   }
@@ -77,7 +77,7 @@ export class SyncPass {
   ): Promise<void> {
     const deletionCandidates: { id: string; isGone: boolean }[] = [];
     let unreadableCount = 0;
-    await pLimit(READ_CONCURRENCY).map(records, async ({ id, objectUrl, state, digest }) => {
+    await pLimit(READ_CONCURRENCY).map(records, async ({ id, url, objectUrl, state, digest }) => {
       try {
         const post = await this.#readPost(id, objectUrl);
         if (post?.unlisted) {
@@ -85,7 +85,7 @@ export class SyncPass {
           if (!isCurrent) await this.#recorder.savePost(this.#site, post, objectUrl, false);
         } else if (state !== 'held') deletionCandidates.push({ id, isGone: !post });
       } catch (error) {
-        this.#recordSetAside(id, objectUrl, describeError(error));
+        this.#recordSetAside({ id, url, object: objectUrl }, describeError(error));
         // An invalid object is not gone, and the manifest is enough to tell that its post is no longer listed.
         if (!(error instanceof ContractError)) unreadableCount++;
         else if (state === 'listed') await this.#setState(id, 'unlisted');
@@ -120,8 +120,13 @@ export class SyncPass {
     return object.post;
   }
 
-  #recordSetAside(id: string, objectUrl: string, cause: string, isNews?: boolean): void {
-    const reason = cause.includes(objectUrl) ? cause : `${objectUrl} cannot be used: ${cause}`;
-    this.setAside.push({ id, reason, isNews });
+  #recordSetAside(
+    { id, url, object }: Pick<ManifestPost, 'id' | 'url' | 'object'>,
+    cause: string,
+    isNews?: boolean,
+  ): void {
+    const reason = cause.includes(object) ? cause : `${object} cannot be used: ${cause}`;
+    // An object's URL holds only an id, so the owner is also told the post's page.
+    this.setAside.push({ id, reason: `${reason} It belongs to ${url}`, isNews });
   }
 }
