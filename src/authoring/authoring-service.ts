@@ -1,5 +1,5 @@
 import { prepareSite } from '../build/prepare.ts';
-import { splitFrontMatter } from '../content/front-matter/split.ts';
+import { type FrontMatter, splitFrontMatter } from '../content/front-matter/split.ts';
 import { decodeText } from '../content/sources/decode-text.ts';
 import { decodePath, objectKey, urlOf } from '../model/paths.ts';
 import type { Post } from '../model/post.ts';
@@ -107,7 +107,7 @@ export class AuthoringService {
   }
 
   /** Returns a post's front matter and Markdown body as they are in its committed file. */
-  async readSource(id: string): Promise<{ data: Record<string, unknown>; body: string } | undefined> {
+  async readSource(id: string): Promise<FrontMatter | undefined> {
     const { commit, posts } = await this.#getCurrentSite();
     const post = posts.get(id);
     return post && splitFrontMatter(decodeText(await this.#worktree.readFileAtCommit(commit, post.file)));
@@ -207,13 +207,12 @@ export class AuthoringService {
 
   /**
    * Loads the site from the worktree, which must be at `commit`. The cached site is reused if it is of the same commit
-   * and none of its scheduled posts has come due.
+   * and none of its posts has come due or expired.
    */
   async #loadSite(commit: string): Promise<SiteAtCommit> {
     const cached = this.#cachedSite;
-    const hasPostComeDue = cached?.posts
-      .values()
-      .some(({ draft, published }) => draft && hasPassedSinceCached(published.utc, this.#cacheExpiresAt));
+    const nextDue = cached?.prepared.content.nextDue;
+    const hasPostComeDue = nextDue !== undefined && Date.parse(nextDue) <= Date.now();
     if (cached?.commit === commit && !hasPostComeDue) return cached;
     const problems = new Problems();
     // `holdTexts` keeps the posts' texts in memory, because the worktree's files change with the next write. The empty
@@ -233,12 +232,6 @@ function requirePost(site: SiteAtCommit | undefined, id: string): Post {
   const post = site?.posts.get(id);
   if (post) return post;
   throw new AuthoringError(404, `There is no post with the id ${id}.`, 'Check the id.');
-}
-
-/** Returns whether the time `utc` lies between the moment at which the site was cached and now. */
-function hasPassedSinceCached(utc: string, cacheExpiresAt: number): boolean {
-  const cachedAt = cacheExpiresAt - CACHE_TTL_MS;
-  return Date.parse(utc) > cachedAt && Date.parse(utc) <= Date.now();
 }
 
 function isError({ severity }: Problem): boolean {

@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { stringify } from 'yaml';
 import { formatDate, toZonedDate } from '../content/dates/convert.ts';
 import { isInDrafts } from '../content/files/roles.ts';
+import { readVisibility } from '../content/front-matter/visibility.ts';
 
 const MAX_STEM_LENGTH = 48;
 
@@ -17,11 +18,11 @@ export function formatPostFile(frontMatter: Record<string, unknown>, body: strin
 }
 
 /**
- * Returns whether a file is a draft by its front matter or its folder. Unlike `Post.draft`, this is false for a post
+ * Returns whether a file is hidden by its front matter or its folder. Unlike `Post.draft`, this is false for a post
  * that is only scheduled.
  */
 export function isMarkedAsDraft(file: string, frontMatter: Record<string, unknown>): boolean {
-  return frontMatter.draft === true || isInDrafts(file);
+  return readVisibility(frontMatter).heldBy !== undefined || isInDrafts(file);
 }
 
 /**

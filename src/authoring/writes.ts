@@ -10,6 +10,7 @@ import type { Post } from '../model/post.ts';
 import type { ContentWriter } from './content-writer.ts';
 import { editPostText } from './edit-post-text.ts';
 import { buildAttachmentItem, buildMentionItem, buildPhotoKeys, isTypeOutdated } from './front-matter-lists.ts';
+import { assertEditKeepsHiding, buildOverrides } from './hiding-keys.ts';
 import { AuthoringError, type FileSource, type IncomingFile, type PostInput, type ProfileInput } from './input.ts';
 import { convertToMarkdown } from './markdown.ts';
 import { findFreeSlug } from './new-post.ts';
@@ -81,7 +82,8 @@ export async function writeEdit(id: string, input: PostInput, context: WriteCont
   if (input.photos !== undefined && isTypeOutdated(data.type, frontMatter)) frontMatter.type ??= null;
   // A slug without any word leaves the key alone.
   const slug = input.slug ? toFileStem(input.slug) || undefined : input.slug;
-  const edited = editPostText(text, { ...frontMatter, slug }, body);
+  const edited = editPostText(text, { ...frontMatter, ...buildOverrides(data, input), slug }, body);
+  assertEditKeepsHiding({ file, text, edited }, input, context.config.timezone);
   // An explicit `updated` key overrides the date from git and would hide this edit, so it is moved to now.
   const now =
     data.updated && edited !== text ? formatDate(toZonedDate(Date.now(), context.config.timezone)) : undefined;

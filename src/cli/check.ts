@@ -21,10 +21,7 @@ export const command: CliCommand = {
 
     // The site is checked again as it will be when the last scheduled post is due. Otherwise an error in a scheduled
     // post would surface only on its publication day, when nobody is watching.
-    const lastDue = content.scheduled
-      .map(({ published }) => published.utc)
-      .sort()
-      .at(-1);
+    const lastDue = content.lastDue;
     if (lastDue) {
       const later = await prepareSite({ ...options, now: new Date(lastDue) }, problems);
       checkLinks(later.content, later.outputs, problems);

@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { execFileSync } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -20,11 +21,20 @@ export type LoadedConfig = Config & { codeDigest?: string };
 export async function loadConfig(root: string, problems: Problems): Promise<LoadedConfig> {
   const file = join(root, CONFIG_FILE);
   if (!existsSync(file)) return configSchema.parse({});
-  const source = readFileSync(file, 'utf8');
+  const bytes = readFileSync(file);
+  const source = bytes.toString('utf8');
+
+  if (!bytes.includes(0) && !isUtf8(bytes)) {
+    const line = source.slice(0, source.indexOf('\ufffd')).split('\n').length;
+    const cause =
+      'The config is not UTF-8 but in a code page such as Windows-1252, so some of its letters are misread.';
+    problems.warn({ file: CONFIG_FILE, line }, cause, 'Save it as UTF-8.');
+  }
 
   let input: Record<string, unknown> = {};
   let codeDigest: string | undefined;
   try {
+    assertNotUtf16(bytes);
     [input, codeDigest] = await importDefaultExport(file);
   } catch (thrown) {
     problems.record(thrown, { file: CONFIG_FILE });
@@ -38,6 +48,16 @@ export async function loadConfig(root: string, problems: Problems): Promise<Load
   }
   const invalidKeys = new Set(result.issues.map(({ path }) => path[0]));
   return configSchema.parse(Object.fromEntries(Object.entries(input).filter(([key]) => !invalidKeys.has(key))));
+}
+
+/**
+ * Throws if the config is in UTF-16, which Windows PowerShell's `>` and Notepad's "Unicode" write. Node reads a module
+ * only as UTF-8, and would report a syntax error.
+ */
+function assertNotUtf16(bytes: Buffer): void {
+  // JavaScript in UTF-16 has a zero byte in each ASCII character, with or without a byte-order mark.
+  if (!bytes.includes(0)) return;
+  throw new UserError('The config is saved as UTF-16, which Node cannot run.', 'Save it as UTF-8.', { line: 1 });
 }
 
 /** Imports the config file, and returns its default export and the digest of its code. */

@@ -1,8 +1,10 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { defaultPostId } from '../model/ids.ts';
+import { toUtcTimestamp } from '../model/post.ts';
 import type { Problems } from '../model/problem.ts';
 import type { FieldValidator } from '../plugins/front-matter.ts';
 import { type CatalogContext, type CatalogEntry, createCatalogEntry } from './catalog-entry.ts';
+import { toPostDate } from './dates/convert.ts';
 import { classifyContentFile } from './files/roles.ts';
 import type { FolderIndex } from './files/scan-folder.ts';
 import {
@@ -13,6 +15,13 @@ import {
   postFieldsSchema,
   profileFieldsSchema,
 } from './front-matter/fields.ts';
+import {
+  describeHidingReason,
+  findHidingReason,
+  type HidingDate,
+  type HidingReason,
+} from './front-matter/visibility.ts';
+import type { HistoryClock } from './history/history.ts';
 import { buildPagePath } from './links/permalink.ts';
 import type { SourceFile } from './sources/source-file.ts';
 import type { SourceReader } from './sources/source-reader.ts';
@@ -30,11 +39,15 @@ export interface Catalog {
   scheduled: CatalogEntry[];
 }
 
-/** The Markdown files whose front matter is valid. Drafts are included only if they were asked for. */
+/** The Markdown files whose front matter is valid. Hidden ones are included only if drafts were asked for. */
 export interface SourceFiles {
   posts: SourceFile<PostFields>[];
   pages: SourceFile<PageFields>[];
   profile?: SourceFile<ProfileFields>;
+  /** The UTC timestamps, still to come, of the posts' and pages' publish dates. */
+  publishTimes: string[];
+  /** The same for their expiry dates. */
+  expiryTimes: string[];
 }
 
 /** How many files are read before the event loop gets a turn. */
@@ -49,22 +62,41 @@ export async function readSourceFiles(
   reader: SourceReader,
   {
     drafts,
+    clock,
     validateFields,
     onPost,
-  }: { drafts: boolean; validateFields?: FieldValidator; onPost(source: SourceFile<PostFields>): void },
+  }: {
+    drafts: boolean;
+    clock: HistoryClock;
+    validateFields?: FieldValidator;
+    onPost(source: SourceFile<PostFields>): void;
+  },
   problems: Problems,
 ): Promise<SourceFiles> {
-  const sourceFiles: SourceFiles = { posts: [], pages: [] };
-  const unlessExcludedDraft = <Fields extends PageFields>(
+  const sourceFiles: SourceFiles = { posts: [], pages: [], publishTimes: [], expiryTimes: [] };
+  const now = toUtcTimestamp(clock.now.getTime());
+  const listIfAhead = (key: HidingDate | undefined): string[] =>
+    key ? [toPostDate(key.date, clock.timezone).utc].filter((utc) => utc > now) : [];
+  const unlessHidden = <Fields extends PageFields>(
     source: SourceFile<Fields> | undefined,
-  ): SourceFile<Fields> | undefined => (drafts || !source?.fields.draft ? source : undefined);
+  ): SourceFile<Fields> | undefined => {
+    if (!source) return undefined;
+    const reason = findHidingReason(source.visibility, clock.timezone, now);
+    if (!source.fields.draft) {
+      sourceFiles.publishTimes.push(...listIfAhead(source.visibility.publishDate));
+      sourceFiles.expiryTimes.push(...listIfAhead(source.visibility.expiryDate));
+    }
+    if (drafts) return source;
+    warnAboutHidingKey(source, reason, problems);
+    return reason || source.fields.draft ? undefined : source;
+  };
   for (const [index, [path, onDisk]] of [...content].entries()) {
     // The Markdown parser's native memory is freed only between turns of the event loop.
     if ((index + 1) % FILES_PER_YIELD === 0) await nextTurn();
     try {
       const role = classifyContentFile(path);
-      const post = role === 'post' && unlessExcludedDraft(reader.read(path, onDisk, postFieldsSchema, validateFields));
-      const page = role === 'page' && unlessExcludedDraft(reader.read(path, onDisk, pageFieldsSchema));
+      const post = role === 'post' && unlessHidden(reader.read(path, onDisk, postFieldsSchema, validateFields));
+      const page = role === 'page' && unlessHidden(reader.read(path, onDisk, pageFieldsSchema));
       if (post) {
         sourceFiles.posts.push(post);
         onPost(post);
@@ -76,6 +108,19 @@ export async function readSourceFiles(
     }
   }
   return sourceFiles;
+}
+
+/** Names the key of another tool that keeps a file out of the site or out of its lists. */
+function warnAboutHidingKey(source: SourceFile, reason: HidingReason | undefined, problems: Problems): void {
+  const { unlistedBy } = source.visibility;
+  if (reason) {
+    const { cause, fix } = describeHidingReason(reason);
+    problems.warn(source.locateKey(reason.key.path[0] ?? ''), cause, fix);
+  } else if (unlistedBy) {
+    const cause = `\`${unlistedBy.path.join('.')}\` keeps this out of lists and feeds, though it has its page.`;
+    const fix = 'Add `unlisted: false` to list it, or `unlisted: true` to keep it so.';
+    problems.warn(source.locateKey(unlistedBy.path[0] ?? ''), cause, fix);
+  }
 }
 
 /**

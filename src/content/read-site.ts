@@ -73,7 +73,9 @@ export interface SiteContent {
   parsed: number;
   /** The posts that are left out because they are dated in the future. */
   scheduled: CatalogEntry[];
-  /** When the first scheduled post is due, as a UTC timestamp. */
+  /** When the last scheduled post or page is due, as a UTC timestamp. */
+  lastDue?: string;
+  /** When a post or page is next due or expires, as a UTC timestamp. The site must then be built again. */
   nextDue?: string;
   /** The published files that seem to have been moved without an `id`. */
   renames: DetectedRename[];
@@ -107,13 +109,14 @@ export async function readSite(options: ReadSiteOptions, problems: Problems): Pr
   const validateFields = createFieldValidator(plugins);
   const onPost = (source: SourceFile<PostFields>): void =>
     compiler.prefetch({ source, form: chooseMarkupForm(source.fields) });
-  const sourceFiles = await readSourceFiles(content, reader, { drafts, validateFields, onPost }, problems);
+  const clock = { timezone: config.timezone, now };
+  const sourceFiles = await readSourceFiles(content, reader, { drafts, clock, validateFields, onPost }, problems);
   // The history can reuse a parsed post only if its fields come from its text alone. A plugin, or a `_drafts/` folder,
   // may have added others.
   const unmodifiedPosts = validateFields ? [] : sourceFiles.posts.filter(({ fields }) => !fields.draft);
   const knownSources = new Map(unmodifiedPosts.map((source) => [reader.blobIds.get(source), source]));
   const [history] = await Promise.all([
-    ContentHistory.read(root, cacheDir, log, { timezone: config.timezone, now }, knownSources),
+    ContentHistory.read(root, cacheDir, log, clock, knownSources),
     compiler.finishPrefetch(),
   ]);
   if (history.shallow) warnAboutShallowClone(problems);
@@ -167,6 +170,8 @@ export async function readSite(options: ReadSiteOptions, problems: Problems): Pr
   const guids = new Set(allPosts.map(({ guid }) => guid));
   const renames = await findRenames(root, history, permanentDeletions, catalog.entries);
   for (const { cause, fix, ...location } of renames) problems.warn(location, cause, fix);
+  const datedAhead = [...catalog.scheduled, ...catalog.entries.filter(({ scheduled }) => scheduled)];
+  const dueTimes = [...datedAhead.map(({ published }) => published.utc), ...sourceFiles.publishTimes].sort();
   const created = history.firstCommitTime ?? posts.at(-1)?.published.utc ?? EPOCH_TIMESTAMP;
 
   return {
@@ -202,7 +207,8 @@ export async function readSite(options: ReadSiteOptions, problems: Problems): Pr
     listAnchors: (path) => textsByPath.get(path)?.readMarkup().anchors,
     parsed: Math.max(reader.parsedCount, compiler.parsedCount),
     scheduled: catalog.scheduled,
-    nextDue: catalog.scheduled.map(({ published }) => published.utc).sort()[0],
+    lastDue: dueTimes.at(-1),
+    nextDue: [...dueTimes, ...sourceFiles.expiryTimes].sort()[0],
     renames,
     locateKey: (file, key) => sources.get(file)?.locateKey(key) ?? { file },
   };

@@ -68,7 +68,6 @@ _target = { environment = "development" }
   expect(site.files['content/p/later/index.md']).toContain('date: 2999-01-01');
   expect(site.files['content/pages/p/index.md']).not.toContain('quiet');
   for (const message of [
-    'index.en.md: warning: This has an `expiryDate`',
     "What matches /ignored$ in the old site's ignoreFiles",
     'aside.md: warning: This is a part',
     'r.Rmd: warning: Only Markdown and HTML',
@@ -180,6 +179,27 @@ test.for([
   ],
 ])('the files of %s keep their addresses', async ([, files, file]) => {
   expect((await importAndListPaths({ ...files, [file]: '' })).served).toEqual(['public/p/open.pdf']);
+});
+
+test("other tools' hiding keys hide an imported post and its files, also from a cascade", async () => {
+  const site = await importAndListPaths({
+    'hugo.toml': 'buildExpired = true',
+    'content/p/expired.md': formatPost({ expiryDate: '2024-04-01' }),
+    'content/p/locked/index.md': formatPost({ password: 'x' }),
+    'content/p/locked/secret.txt': '',
+    'content/c/_index.md': formatPost({ cascade: { private: true } }),
+    'content/c/a.md': formatPost(),
+  });
+  expect(site).toMatchObject({ posts: ['/p/expired/'], served: [] });
+});
+
+test('an expiry date from a cascade is written into the post', async () => {
+  const { files } = await runImport({
+    'hugo.toml': '',
+    'content/c/_index.md': formatPost({ cascade: { expiryDate: '2999-01-01' } }),
+    'content/c/a.md': formatPost(),
+  });
+  expect(files['content/c/a.md']).toContain('expirydate: 2999-01-01');
 });
 
 test("with Hugo's buildFuture, a page that is dated ahead is shown", async () => {

@@ -4,7 +4,7 @@ import { UsedFiles } from '../files/used-files.ts';
 import type { PageFields } from '../front-matter/fields.ts';
 import type { SourceFile } from '../sources/source-file.ts';
 import type { CompiledText } from '../texts/text-compiler.ts';
-import type { AssemblyContext } from './context.ts';
+import { type AssemblyContext, isHiddenNow } from './context.ts';
 import { buildExcerpt } from './excerpt.ts';
 
 /** Builds the model of an undated page from its source file, its site path and its compiled text. */
@@ -26,7 +26,7 @@ export async function buildPage(
       path,
     }),
     lang: fields.lang ?? context.config.lang,
-    draft: fields.draft,
+    draft: isHiddenNow(source, context),
     unlisted: fields.unlisted,
     extra: source.extra,
   };

@@ -15,7 +15,7 @@ import type { ContentHistory, PostHistoryFields } from '../history/history.ts';
 import type { CompiledText } from '../texts/text-compiler.ts';
 import { type AlbumPhoto, buildPhotoPosts, loadAlbumCover, loadAlbumPhotos } from './album.ts';
 import { loadAttachments } from './attachments.ts';
-import type { AssemblyContext } from './context.ts';
+import { type AssemblyContext, isHiddenNow } from './context.ts';
 import { buildExcerpt } from './excerpt.ts';
 import { foreignType, parseCustomType, resolvePostType } from './post-type.ts';
 
@@ -81,7 +81,7 @@ export async function buildPost(
     // An edit that only `updated` declares is not in git, but makes a new version too.
     version: Math.max(historyFields.version, edits.length + 1),
     returns: historyFields.returns,
-    draft: fields.draft || entry.scheduled,
+    draft: isHiddenNow(source, context) || entry.scheduled,
     unlisted: fields.unlisted,
     ...values,
     excerpt: buildExcerpt(values.summary, markup.opening),

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { readCacheFile, writeCacheFile } from '../../cache/cache-file.ts';
 import { CACHE_FOLDER } from '../../cache/folder.ts';
 
-// A build records in the cache when its next scheduled post is due, so that a server can rebuild at that time without
+// A build records in the cache when a post is next due or expires, so that a server can rebuild at that time without
 // reading every post.
 
 const FORMAT_VERSION = 'due-1';

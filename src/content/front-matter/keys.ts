@@ -48,7 +48,7 @@ const TEXT_KEYS = new Set(KNOWN_KEYS.filter((key) => key !== 'excerpt' && !OPTIO
 const KEYS_BY_FOLDED_NAME = new Map(KNOWN_KEYS.map((key) => [foldKey(key), key]));
 
 /** Removes the differences between spellings of a key: case, hyphens and underscores. */
-function foldKey(key: string): string {
+export function foldKey(key: string): string {
   return key.toLowerCase().replace(/[-_]/g, '');
 }
 

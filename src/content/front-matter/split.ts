@@ -5,6 +5,7 @@ import { MAX_BLANK_LINES } from './limits.ts';
 import type { FrontMatterData } from './plain-values.ts';
 import { parseSimpleYaml } from './simple-yaml.ts';
 import { parseToml } from './toml.ts';
+import { isPasswordKey } from './visibility.ts';
 import { createYamlLineFinder, parseYaml } from './yaml.ts';
 
 /** A Markdown file, split into its parsed front matter and its body. */
@@ -29,6 +30,8 @@ const OPENING_FENCE = /^(\s*)(---|\+\+\+)[^\S\n]*(?:([a-z]+)[^\S\n]*)?(?:\n|$)/i
 const KEY_LINE = /^(\s*)\[*["']?([\w-]+)["']?\s*[:=\]]/;
 /** Matches a line that looks like front matter: a list item, a TOML table header, or a quoted or bare key. */
 const FRONT_MATTER_LINE = /^(- |\[|["'][^"']*["']\s*[:=]|[^\s:=]+\s*[:=])/;
+/** Matches a key whose value starts as a YAML tag, anchor, alias or invalid block header does, and captures the key. */
+const KEY_BEFORE_SYMBOL = /^\s*([\w-]+):\s+(?:[!&*@`%]|[|>][-+\d]*[^-+\d\s])/;
 /** The most characters of an unknown language's name that an error quotes. */
 const MAX_QUOTED_LENGTH = 80;
 
@@ -60,6 +63,7 @@ export function splitFrontMatter(text: string): FrontMatter {
   }
   const head = lines.slice(0, closingIndex);
   const closingFenceLine = fenceLine + head.length + 1;
+  if (language === 'yaml') assertPasswordsAreText(head, fenceLine);
   const written = parseHead(head, language, fenceLine);
   const findWrittenLine = createLineFinder(head, language, fenceLine);
   const { data, toWrittenPath } = normalizeFrontMatter(written, (key) => findWrittenLine([key]));
@@ -115,6 +119,19 @@ function detectLanguage(fence: string, languageName: string, line: number): Fron
   if (/^(ya?ml|json|)$/i.test(languageName)) return 'yaml';
   const fix = 'Write it as YAML between --- lines, or as TOML between +++ lines. It is never run as code.';
   throw new UserError(`Front matter in "${languageName.slice(0, MAX_QUOTED_LENGTH)}" is not accepted.`, fix, { line });
+}
+
+/**
+ * Throws if a password starts with a symbol that YAML reads as syntax. The parser would either quote the password in its
+ * error or, after `!` and `&`, find no value, and the post would be published.
+ */
+function assertPasswordsAreText(head: string[], fenceLine: number): void {
+  for (const [index, line] of head.entries()) {
+    const key = KEY_BEFORE_SYMBOL.exec(line)?.[1];
+    if (!key || !isPasswordKey(key)) continue;
+    const cause = `The value of \`${key}\` starts with a symbol that has a meaning in YAML.`;
+    throw new UserError(cause, 'Put quotes around the value.', { line: fenceLine + 1 + index });
+  }
 }
 
 /** Parses `head`, the lines between the fences. Tries the fast parser for simple YAML first. */

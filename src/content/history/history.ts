@@ -27,7 +27,7 @@ const FIRST_EDIT_VERSION = 2;
 /** How many hex digits a digest has. A commit id that stands in for one is cut to this length. */
 const DIGEST_LENGTH = 16;
 
-/** The deletion of a post that followers could see. Turning the post into a draft or a future post counts too. */
+/** The deletion of a post that followers could see. Hiding the post counts too, and so does its expiry. */
 export interface DeletionEvent {
   id: string;
   /** The last version of the post that followers could see. */
@@ -253,6 +253,10 @@ function toContentChange(
   return { key: `${FIRST_EDIT_VERSION + index}-${textDigest}`, at: step.authored.utc, arrived: step.landed };
 }
 
+/**
+ * Other tools' hiding keys do not count here. Releases that ignored them dated an undated post by such a commit, and its
+ * address may hold that date.
+ */
 function isPublic({ source }: PostVersion): boolean {
   return source !== undefined && !source.snapshot.draft;
 }

@@ -1,6 +1,7 @@
 import { laterTimestamp } from '../../model/post.ts';
 import { UserError } from '../../model/problem.ts';
 import { toPostDate } from '../dates/convert.ts';
+import { findHidingReason } from '../front-matter/visibility.ts';
 import { declaredPermalink, findImpliedDate } from '../links/permalink.ts';
 import type { CommittedPostFile, HistoryStep, PostVersion } from './replay.ts';
 
@@ -14,7 +15,7 @@ export interface PostHistory {
   arrivals: string[];
   /** Each time that the post's file changed while it was listed. */
   updates: string[];
-  /** The commits that took the post away from followers, by removing it or making it a draft or a future post. */
+  /** The commits that took the post away from followers, by removing it, hiding it or letting it expire. */
   withdrawals: HistoryStep[];
   /** Whether followers have the post, as of the last commit. */
   isPublished: boolean;
@@ -29,8 +30,8 @@ export interface PostHistory {
 export function buildPostHistory(versions: PostVersion[], timezone: string, now: string): PostHistory {
   const history: PostHistory = { arrivals: [], updates: [], withdrawals: [], isPublished: false, isListed: false };
   for (const [index, { step, source }] of versions.entries()) {
-    // `due` is undefined if this version is never shown, because the post was removed or is a draft.
-    const due = source && !source.snapshot.draft ? findDueTime(source, timezone) : undefined;
+    // `due` is undefined if this version is never shown, because the post was removed or is hidden.
+    const due = source && findShowingTime(source, step, timezone);
     if (history.isPublished && (due === undefined || due > step.landed)) {
       history.withdrawals.push(step);
       history.isPublished = history.isListed = false;
@@ -45,8 +46,25 @@ export function buildPostHistory(versions: PostVersion[], timezone: string, now:
       history.lastVisibleFile = source;
       history.isPublished = history.isListed = true;
     }
+    const expiryDate = source?.snapshot.visibility.expiryDate;
+    const expiry = expiryDate && toPostDate(expiryDate.date, timezone);
+    if (history.isPublished && expiry && expiry.utc <= replacedAt) {
+      // An expiry has no commit of its own, so it is a step of the commit that set it, at the time that it names.
+      history.withdrawals.push({ commit: step.commit, authored: expiry, landed: expiry.utc });
+      history.isPublished = history.isListed = false;
+    }
   }
   return history;
+}
+
+/** Returns when a version is due by all of its dates, or undefined if it is hidden by the time that it could appear. */
+function findShowingTime(source: CommittedPostFile, step: HistoryStep, timezone: string): string | undefined {
+  const { draft, visibility } = source.snapshot;
+  const dated = draft ? undefined : findDueTime(source, timezone);
+  if (dated === undefined) return undefined;
+  const { publishDate } = visibility;
+  const due = publishDate ? laterTimestamp(dated, toPostDate(publishDate.date, timezone).utc) : dated;
+  return findHidingReason(visibility, timezone, laterTimestamp(step.landed, due)) ? undefined : due;
 }
 
 /**

@@ -6,7 +6,9 @@ import { findDeclaredType } from '../assemble/post-type.ts';
 import { type PostFields, postFieldsSchema } from '../front-matter/fields.ts';
 import { assertPostSizeLimit } from '../front-matter/limits.ts';
 import { splitFrontMatter } from '../front-matter/split.ts';
+import { readHeaderKeys } from '../front-matter/unfenced-header.ts';
 import { omitBlankValues } from '../front-matter/value-schemas.ts';
+import { readVisibility, type Visibility } from '../front-matter/visibility.ts';
 import { decodeText } from '../sources/decode-text.ts';
 import type { SourceFile } from '../sources/source-file.ts';
 
@@ -29,6 +31,8 @@ type Identity = z.output<typeof identitySchema>;
  */
 export interface PostSnapshot extends Identity {
   textDigest: string;
+  /** What other tools' keys say. `draft` does not include their effect. */
+  visibility: Visibility;
   /** The type according to the front matter alone. The body is not parsed, so an untitled essay counts as a status. */
   type: Post['type'];
 }
@@ -43,9 +47,12 @@ export function parseSnapshot(bytes: Buffer): PostSnapshot | null {
     const text = decodeText(bytes);
     if (text.trim() === '') return null;
     const textDigest = digestOf(text);
-    const data = omitBlankValues(splitFrontMatter(text).data);
+    const frontMatter = splitFrontMatter(text);
+    const data = omitBlankValues(frontMatter.data);
     const identity = identitySchema.safeParse(data).data;
-    return identity ? buildSnapshot(identity, textDigest, postFieldsSchema.safeParse(data).data) : null;
+    if (!identity) return null;
+    const visibility = readVisibility(readHeaderKeys(frontMatter));
+    return buildSnapshot(identity, { textDigest, visibility }, postFieldsSchema.safeParse(data).data);
   } catch (error) {
     if (error instanceof UserError) return null;
     throw error;
@@ -53,14 +60,19 @@ export function parseSnapshot(bytes: Buffer): PostSnapshot | null {
 }
 
 /** Summarizes a file that has already been parsed. */
-export function toSnapshot({ fields, textDigest }: SourceFile<PostFields>): PostSnapshot {
-  return buildSnapshot(fields, textDigest, fields);
+export function toSnapshot({ fields, textDigest, visibility }: SourceFile<PostFields>): PostSnapshot {
+  return buildSnapshot(fields, { textDigest, visibility }, fields);
 }
 
 /** `fields` is undefined if a key outside `identity` is invalid. The post then counts as a status. */
-function buildSnapshot(identity: Identity, textDigest: string, fields: PostFields | undefined): PostSnapshot {
-  const { id, guid, draft, unlisted, date, permalink, path } = identity;
+function buildSnapshot(
+  identity: Identity,
+  { textDigest, visibility }: Pick<PostSnapshot, 'textDigest' | 'visibility'>,
+  fields: PostFields | undefined,
+): PostSnapshot {
+  const { id, guid, draft, date, permalink, path } = identity;
+  const unlisted = identity.unlisted || visibility.unlistedBy !== undefined;
   const declaredType = fields && findDeclaredType(fields);
   const type = declaredType ?? (fields?.title ? 'essay' : 'status');
-  return { id, guid, draft, unlisted, date, permalink, path, textDigest, type };
+  return { id, guid, draft, unlisted, date, permalink, path, textDigest, visibility, type };
 }

@@ -7,7 +7,9 @@ import type { FieldValidator } from '../../plugins/front-matter.ts';
 import { isInDrafts } from '../files/roles.ts';
 import { assertPostSizeLimit } from '../front-matter/limits.ts';
 import { type FrontMatter, splitFrontMatter } from '../front-matter/split.ts';
+import { readHeaderKeys } from '../front-matter/unfenced-header.ts';
 import { omitBlankValues } from '../front-matter/value-schemas.ts';
+import { hasNoPage, omitPasswords, readVisibility, type Visibility } from '../front-matter/visibility.ts';
 import { decodeText } from './decode-text.ts';
 import { warnAboutHidingTypos } from './typo-warnings.ts';
 
@@ -24,7 +26,9 @@ export interface SourceFile<Fields = unknown> {
   textDigest: string;
   /** The validated values of the front-matter keys that Tentpost knows. */
   fields: Fields;
-  /** The other front-matter keys. */
+  /** The keys that hide the file. `fields.draft` and `fields.unlisted` include their effect, but not that of dates. */
+  visibility: Visibility;
+  /** The other front-matter keys, without passwords. */
   extra: Record<string, unknown>;
   /** The Markdown below the front matter. */
   body: string;
@@ -69,7 +73,15 @@ export function parseSourceFile<Schema extends z.ZodObject>(
     }
     const frontMatter = splitFrontMatter(text);
     const { body, bodyOffset, findLine } = frontMatter;
-    const written = isInDrafts(path) ? { ...frontMatter.data, draft: true } : frontMatter.data;
+    // The profile cannot be hidden, and a file that is a draft anyway needs no other reason.
+    const canBeHidden = 'draft' in schema.shape;
+    const isDraft = isInDrafts(path) || frontMatter.data.draft === true;
+    const visibility = canBeHidden ? readVisibility(readHeaderKeys(frontMatter)) : {};
+    const written = omitPasswords(frontMatter.data);
+    if (isInDrafts(path) || (visibility.heldBy && typeof written.draft !== 'string')) written.draft = true;
+    if (visibility.unlistedBy) written.unlisted = true;
+    // Eleventy's `permalink: false` is no address, and a preview must not put every such post at `/false/`.
+    if (hasNoPage({ permalink: written.permalink })) delete written.permalink;
     const locateKey = (...keys: PropertyKey[]): SourceLocation => ({ file, line: findLine(keys) ?? 1 });
 
     const pluginResult = validateFields(omitBlankValues(written) as typeof written);
@@ -89,6 +101,7 @@ export function parseSourceFile<Schema extends z.ZodObject>(
       text,
       textDigest: digestOf(text),
       fields: result.value,
+      visibility: isDraft ? {} : visibility,
       extra: Object.fromEntries(Object.entries(data).filter(([key]) => !Object.hasOwn(schema.shape, key))),
       body,
       locateKey,

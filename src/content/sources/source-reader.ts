@@ -9,7 +9,7 @@ import type { FieldValidator } from '../../plugins/front-matter.ts';
 import { parseSourceFile, readSourceBytes, type SourceFile } from './source-file.ts';
 
 /** What is cached about a parsed file: all that a build needs of it, other than its text. */
-type SourceSummary<Fields = unknown> = Pick<SourceFile<Fields>, 'textDigest' | 'fields' | 'extra'> & {
+type SourceSummary<Fields = unknown> = Pick<SourceFile<Fields>, 'textDigest' | 'fields' | 'visibility' | 'extra'> & {
   /** How many lines of the file come before the body. */
   bodyOffset: number;
 };
@@ -68,10 +68,10 @@ export class SourceReader {
     const source = parseSourceFile({ path, onDisk, bytes }, schema, this.#problems, validateFields);
     // A file with a warning is not cached, so that every build gives the warning.
     if (!source || validateFields || this.#problems.count > problemCountBefore) return source;
-    const { textDigest, fields, extra } = source;
+    const { textDigest, fields, visibility, extra } = source;
     // Lines count from 1, so the file's line number for line 0 of the body is the number of lines before the body.
     const bodyOffset = source.locateLine(0).line ?? 0;
-    const summary = { textDigest, fields, extra, bodyOffset };
+    const summary = { textDigest, fields, visibility, extra, bodyOffset };
     // The cache is JSON, so a summary is stored only if JSON can represent its unvalidated front matter (`extra`).
     if (isDeepStrictEqual(extra, JSON.parse(JSON.stringify(extra)))) this.#summaries.set(blob + path, summary);
     return this.#registerBlobId(blob, new CachedSource(path, onDisk, summary, parseQuietly, source));
@@ -100,6 +100,7 @@ class CachedSource<Fields> implements SourceFile<Fields> {
   readonly onDisk: string;
   readonly textDigest: string;
   readonly fields: Fields;
+  readonly visibility: SourceFile['visibility'];
   readonly extra: SourceFile['extra'];
   readonly #bodyOffset: number;
   readonly #parse: () => SourceFile | undefined;
@@ -116,6 +117,7 @@ class CachedSource<Fields> implements SourceFile<Fields> {
     this.onDisk = onDisk;
     this.textDigest = summary.textDigest;
     this.fields = summary.fields;
+    this.visibility = summary.visibility;
     this.extra = summary.extra;
     this.#bodyOffset = summary.bodyOffset;
     this.#parse = parse;

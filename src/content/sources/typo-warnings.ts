@@ -1,5 +1,6 @@
 import type { Problems, SourceLocation } from '../../model/problem.ts';
 import { parseBoolean } from '../front-matter/plain-values.ts';
+import { isVisibilityKey } from '../front-matter/visibility.ts';
 
 /** The parts of a source file that are searched for typos. */
 interface InspectedSource {
@@ -11,7 +12,7 @@ interface InspectedSource {
 }
 
 /** The keys that hide a post, each with the largest edit distance at which another key counts as a typo of it. */
-const HIDING_KEYS = { draft: 1, unlisted: 2, published: 2 };
+const HIDING_KEYS = { draft: 1, unlisted: 2, published: 2, private: 1 };
 /** Matches a line such as `draft: true` or `published = false`. */
 const HIDING_LINE =
   /^ {0,3}(?:(?:draft|unlisted) *[:=] *["']?(?:true|yes)|published *[:=] *["']?(?:false|no))["']?\s*$/i;
@@ -39,7 +40,7 @@ export function warnAboutHidingTypos(source: InspectedSource, problems: Problems
 }
 
 function findSimilarHidingKey(key: string): string | undefined {
-  if (Object.hasOwn(HIDING_KEYS, key)) return undefined;
+  if (isVisibilityKey(key)) return undefined;
   return Object.entries(HIDING_KEYS).find(([name, maxEdits]) =>
     isWithinEditDistance(maxEdits, key.toLowerCase(), name),
   )?.[0];

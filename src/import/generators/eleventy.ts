@@ -1,4 +1,5 @@
 import { formatDate, parseDate, type WrittenDate } from '../../content/dates/convert.ts';
+import { hasNoPage } from '../../content/front-matter/visibility.ts';
 import { stripDatePrefix } from '../../content/links/permalink.ts';
 import { isImageFile } from '../../media/formats.ts';
 import { UserError } from '../../model/problem.ts';
@@ -9,7 +10,7 @@ import { readEleventyIgnoreRules } from './eleventy-ignores.ts';
 import { applySlugFilter, stripEleventyDate } from './eleventy-slugs.ts';
 import type { GeneratorOptions, OldFileRole, PublishInfo, SiteGenerator } from './generator.ts';
 import { applyIgnoreRules } from './ignore-rules.ts';
-import { pickInheritedKeys } from './inherited-keys.ts';
+import { isHeldByDefaults, pickInheritedKeys } from './inherited-keys.ts';
 import { expandPattern, joinAddress, toDatePlaceholders, toFolderPrefix } from './url-patterns.ts';
 
 export const ELEVENTY_CONFIG = /^(\.eleventy\.js|eleventy\.config\.[cm]?[jt]s)$/;
@@ -123,7 +124,7 @@ export function createEleventyGenerator({ files, isBareFolder, permalink, proble
       // A keyword such as `Last Modified` is removed from a page, because Tentpost would not read it as a date.
       date: dating.date ?? (DATE_SOURCE.test(toText(data.date) ?? '') ? null : undefined),
       // With `permalink: false`, Eleventy wrote no page.
-      draft: String(data.permalink) === 'false' || data.draft === true || undefined,
+      draft: hasNoPage(data) || isHeldByDefaults(document, data) || undefined,
       unlisted: excluded === true || toTextList(excluded).some((name) => COLLECTION_TAG.test(name)) || undefined,
     };
     const kind = isPost ? 'post' : 'page';

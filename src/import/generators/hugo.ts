@@ -9,7 +9,7 @@ import type { GeneratorOptions, PublishInfo, SiteGenerator } from './generator.t
 import { resolveCascade } from './hugo-cascade.ts';
 import { createHugoFileClassifier } from './hugo-file-roles.ts';
 import { resolveVisibility } from './hugo-visibility.ts';
-import { omitOverriddenKeys, pickInheritedKeys } from './inherited-keys.ts';
+import { isHeldByDefaults, omitOverriddenKeys, pickInheritedKeys } from './inherited-keys.ts';
 import {
   expandPattern,
   joinAddress,
@@ -61,17 +61,13 @@ export function createHugoGenerator({ files, isBareFolder, permalink, problems }
     const data = { ...cascadedKeys, ...document.data };
     const { kind, address, changes } = resolveAddress({ ...document, data }, names, lang);
 
-    const { isDraftOrExpired, futurePublishDate, willExpire, hasPage, isListed, servesFiles } = resolveVisibility(
+    const { isDraftOrExpired, futurePublishDate, dateChanges, hasPage, isListed, servesFiles } = resolveVisibility(
       data,
       config,
     );
-    if (willExpire) {
-      const cause = 'This has an `expiryDate`, and Tentpost takes nothing down by itself.';
-      problems.warn({ file: document.file }, cause, 'On that day, set `draft: true`.');
-    }
     const isLanguageDisabled =
       toTextList(config.disablelanguages).includes(languageCode) || toRecord(languages[languageCode]).disabled === true;
-    // Only posts can be scheduled in Tentpost, so a page with a future date becomes a draft.
+    // A `date` schedules only posts in Tentpost, so a page with a future date becomes a draft.
     const isDraft =
       isDraftOrExpired ||
       isLanguageDisabled ||
@@ -86,9 +82,10 @@ export function createHugoGenerator({ files, isBareFolder, permalink, problems }
       changes: {
         ...inheritedKeys,
         ...changes,
+        ...dateChanges,
         lang: lang ?? inheritedKeys.lang,
         date: futurePublishDate ?? (document.data.date ? undefined : changes.date),
-        draft: isDraft || !hasPage ? true : undefined,
+        draft: isDraft || !hasPage || isHeldByDefaults(document, data) ? true : undefined,
         unlisted: isListed ? undefined : true,
       },
     };

@@ -1,5 +1,6 @@
 import { postFieldsSchema } from '../../content/front-matter/fields.ts';
 import { normalizeFrontMatter } from '../../content/front-matter/key-aliases.ts';
+import { readVisibility } from '../../content/front-matter/visibility.ts';
 import type { OldDocument } from '../source/document.ts';
 import { type LooseRecord, toTextList } from '../source/loose-values.ts';
 
@@ -29,4 +30,12 @@ export function pickInheritedKeys({ data }: OldDocument, defaults: LooseRecord):
     ...Object.fromEntries(missingKeys.map((key) => [key, normalized[key]])),
     tags: addedTags.length > 0 ? [...new Set([...addedTags, ...ownTags])] : undefined,
   };
+}
+
+/**
+ * Returns whether a document is hidden only by one of its defaults, which `mergedData` includes. The build does not see
+ * those, so the document must become a draft.
+ */
+export function isHeldByDefaults({ data }: OldDocument, mergedData: LooseRecord): boolean {
+  return readVisibility(mergedData).heldBy !== undefined && readVisibility(data).heldBy === undefined;
 }

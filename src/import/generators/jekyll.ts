@@ -13,7 +13,7 @@ import {
   withholdUnsupportedFormat,
 } from './generator.ts';
 import { applyIgnoreRules } from './ignore-rules.ts';
-import { omitOverriddenKeys, pickInheritedKeys } from './inherited-keys.ts';
+import { isHeldByDefaults, omitOverriddenKeys, pickInheritedKeys } from './inherited-keys.ts';
 import { createPrefixMatcher, resolveJekyllDefaults } from './jekyll-defaults.ts';
 import { expandPattern, hyphenate, joinAddress, toDatePlaceholders, toFolderPrefix } from './url-patterns.ts';
 
@@ -158,7 +158,8 @@ export function createJekyllGenerator({ files, isBareFolder, permalink, problems
     const collectionPattern = toText(toRecord(collections[type]).permalink);
     const isDraft =
       post?.kind === 'drafts' ||
-      data.published === false ||
+      document.data.published === false ||
+      isHeldByDefaults(document, data) ||
       (post !== undefined && checkForSkippedPost(document, post.below ?? '')) ||
       (type !== 'posts' && collection !== undefined && isInFuture(date));
     const inheritedKeys = pickInheritedKeys(document, {

@@ -1,3 +1,4 @@
+import { hasNoPage } from '../../content/front-matter/visibility.ts';
 import { findImpliedDate } from '../../content/links/permalink.ts';
 import { findDate, isSection, type OldDocument } from '../source/document.ts';
 import { type LooseRecord, toRecord, toText, toTextList } from '../source/loose-values.ts';
@@ -56,7 +57,7 @@ export function createZolaGenerator({ files, isBareFolder, permalink, problems }
     const isInDraftSection = sections
       .listAncestors(document, lang ?? '')
       .some((section) => section.data.draft === true);
-    const changes = { lang, draft: isInDraftSection || data.render === false || undefined };
+    const changes = { lang, draft: isInDraftSection || hasNoPage(data) || undefined };
     if (isSection(document))
       return { kind: 'section', address: folder, changes, servesFiles: !isInDraftSection && data.draft !== true };
 

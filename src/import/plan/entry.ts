@@ -1,5 +1,7 @@
 import { normalizeFrontMatter } from '../../content/front-matter/key-aliases.ts';
 import { parseBoolean } from '../../content/front-matter/plain-values.ts';
+import { findHidingReason, readVisibility } from '../../content/front-matter/visibility.ts';
+import { toUtcTimestamp } from '../../model/post.ts';
 import type { PublishInfo } from '../generators/generator.ts';
 import { findDate, isInFuture, type OldDocument, parseDateFromName } from '../source/document.ts';
 import { type LooseRecord, toTextList } from '../source/loose-values.ts';
@@ -11,11 +13,12 @@ export interface ImportEntry extends PublishInfo {
   target: string;
 }
 
-/** Returns whether the entry will be a draft, or a post whose date is still to come. */
+/** Returns whether the entry will be hidden by its keys, or is a post whose date is still to come. */
 export function isHidden(entry: ImportEntry): boolean {
   const data = mergeFrontMatter(entry);
   const date = findDate({ data }, 'date') ?? parseDateFromName(entry.document);
-  return parseBoolean(data.draft) === true || (entry.kind === 'post' && isInFuture(date));
+  const reason = findHidingReason(readVisibility(data), 'UTC', toUtcTimestamp(Date.now()));
+  return reason !== undefined || (entry.kind === 'post' && isInFuture(date));
 }
 
 /** Returns whether the entry is a post that the new site's lists and feeds will show. */
@@ -24,7 +27,8 @@ export function isListed(entry: ImportEntry): boolean {
 }
 
 export function isUnlisted(entry: ImportEntry): boolean {
-  return parseBoolean(mergeFrontMatter(entry).unlisted) === true;
+  const data = mergeFrontMatter(entry);
+  return parseBoolean(data.unlisted) === true || readVisibility(data).unlistedBy !== undefined;
 }
 
 /**

@@ -1,12 +1,11 @@
 import { posix } from 'node:path';
 import { parseDate, type WrittenDate } from '../../content/dates/convert.ts';
 import { splitFrontMatter } from '../../content/front-matter/split.ts';
+import { JSON_FRONT_MATTER } from '../../content/front-matter/unfenced-header.ts';
 import { type LooseRecord, toRecord, toText } from './loose-values.ts';
 import type { OldSiteFiles } from './old-site-files.ts';
 
 export const DOCUMENT_EXTENSION = /\.(md|markdown|mk?down|mkdn?|html?)$/i;
-/** Matches a JSON object at the start of a file, up to the first `}` on a line of its own. */
-const JSON_FRONT_MATTER = /^\{\n\s*"[\s\S]*?\n\}(?=\n|$)/;
 
 /** A post or page of the old site, the one that is being imported. */
 export interface OldDocument {

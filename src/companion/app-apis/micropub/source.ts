@@ -1,9 +1,11 @@
 import { AuthoringError } from '../../../authoring/input.ts';
 import { convertToMarkdown } from '../../../authoring/markdown.ts';
 import { isMarkedAsDraft } from '../../../authoring/post-file.ts';
+import { readHeaderKeys } from '../../../content/front-matter/unfenced-header.ts';
+import { findHidingReason, readVisibility } from '../../../content/front-matter/visibility.ts';
 import { FIELD_LIST, type FieldName } from '../../../model/fields.ts';
 import { assetUrlOf, urlOf } from '../../../model/paths.ts';
-import type { Post } from '../../../model/post.ts';
+import { type Post, toUtcTimestamp } from '../../../model/post.ts';
 import type { Site } from '../../../model/site.ts';
 import type { AppServices } from '../shared/services.ts';
 import type { MicropubProperties } from './request.ts';
@@ -36,7 +38,10 @@ export async function requirePostByUrl({ author }: AppServices, url: string): Pr
 
 export async function readMicropubSource({ author }: AppServices, post: Post): Promise<MicropubSource> {
   const site = await author.getSite();
-  const { data: frontMatter = {}, body = '' } = (await author.readSource(post.id)) ?? {};
+  const source = await author.readSource(post.id);
+  const { data: frontMatter = {}, body = '' } = source ?? {};
+  const headerKeys = source ? readHeaderKeys(source) : {};
+  const hidingReason = findHidingReason(readVisibility(headerKeys), site.timezone, toUtcTimestamp(Date.now()));
   const photos = listPhotos(site, post, frontMatter);
   const declared = parseFrontMatterFiles(frontMatter.attachments, post.attachments.length);
   const attachments = post.attachments.map(({ file }, index) => ({
@@ -61,7 +66,7 @@ export async function readMicropubSource({ author }: AppServices, post: Post): P
     published: post.published.utc,
     updated: post.updated?.utc,
     url: urlOf(site, post.path),
-    'post-status': isMarkedAsDraft(post.file, frontMatter) ? 'draft' : 'published',
+    'post-status': isMarkedAsDraft(post.file, headerKeys) || hidingReason?.kind === 'expired' ? 'draft' : 'published',
     visibility: post.unlisted ? 'unlisted' : 'public',
     photo: photos.map(({ url, alt }) => (alt ? { value: url, alt } : url)),
     audio: listAttachmentUrls('audio'),

@@ -1,0 +1,39 @@
+import type { FrontMatterData } from '../content/front-matter/plain-values.ts';
+import { splitFrontMatter } from '../content/front-matter/split.ts';
+import { readHeaderKeys } from '../content/front-matter/unfenced-header.ts';
+import { describeHidingReason, findHidingReason, readVisibility } from '../content/front-matter/visibility.ts';
+import { toUtcTimestamp } from '../model/post.ts';
+import { AuthoringError, type PostInput } from './input.ts';
+
+/**
+ * Returns `draft: false` or `unlisted: false` where an app asks for it and another tool's key says otherwise. Without
+ * such a key, an edit only removes `draft` or `unlisted`.
+ */
+export function buildOverrides(data: FrontMatterData, input: PostInput): FrontMatterData {
+  const { heldBy, expiryDate, unlistedBy } = readVisibility({ ...data, draft: undefined, unlisted: undefined });
+  return {
+    ...(input.draft === false && (heldBy?.isAmbiguous || expiryDate?.isAmbiguous) && { draft: false }),
+    ...(input.unlisted === false && unlistedBy && { unlisted: false }),
+  };
+}
+
+/**
+ * Throws a 409 if an app's edit would publish a hidden post by accident, or asks to publish one that would stay hidden.
+ * An app does not see a key such as `password`, so it may not remove one either.
+ */
+export function assertEditKeepsHiding(
+  { file, text, edited }: { file: string; text: string; edited: string },
+  input: PostInput,
+  timezone: string,
+): void {
+  const before = splitFrontMatter(text);
+  // An edit gives a file front matter, after which a header without fences would no longer be read.
+  if (before.bodyOffset === 0 && Object.values(readVisibility(readHeaderKeys(before))).some(Boolean)) {
+    const cause = `The first lines of ${file} say who may see it, but they are not front matter.`;
+    throw new AuthoringError(409, cause, 'Put them between two --- lines, in git.');
+  }
+  if (input.draft !== false) return;
+  const reason = findHidingReason(readVisibility(splitFrontMatter(edited).data), timezone, toUtcTimestamp(Date.now()));
+  if (!reason || reason.kind === 'scheduled') return;
+  throw new AuthoringError(409, `${file}: ${describeHidingReason(reason).cause}`, 'Remove that key in git.');
+}
