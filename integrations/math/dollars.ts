@@ -5,6 +5,7 @@ import type { Code, Construct, State } from 'micromark-util-types';
 import type { Processor } from 'unified';
 import { visit } from 'unist-util-visit';
 import type { VFile } from 'vfile';
+import { createBlockSyntax } from './blocks.ts';
 
 /** The character code of `$`. micromark, remark's tokenizer, looks up syntax by the code of its first character. */
 const DOLLAR = 36;
@@ -39,8 +40,20 @@ function excludePrices(construct: Construct): Construct {
 
 /** A remark plugin that parses `$…$` and `$$…$$`. Formulas reach the HTML tree as code in the language `math`. */
 export function remarkDollarMath(this: Processor): (tree: Root, file: VFile) => void {
+  // The block syntax needs the source, which micromark does not pass to it.
+  let source = '';
+  const { parser } = this;
+  if (parser) {
+    this.parser = (document, file) => {
+      // micromark's offsets do not count a byte order mark.
+      source = document.replace(/^\uFEFF/, '');
+      return parser(document, file);
+    };
+  }
+
   // In micromark's terms, `flow` is block syntax and `text` is inline syntax.
-  const { flow, text } = math();
+  const flow = { [DOLLAR]: createBlockSyntax(() => source) };
+  const { text } = math();
   const data = this.data();
   const dollarConstructs = [text?.[DOLLAR] ?? []].flat();
   const inline = { [DOLLAR]: dollarConstructs.map(excludePrices) };

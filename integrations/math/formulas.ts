@@ -3,12 +3,29 @@ import { SKIP, visit } from 'unist-util-visit';
 import type { VFile } from 'vfile';
 import { escapeHtml } from '../../src/index.ts';
 
+/** Matches a `%` and the digit before it, if any. A backslash escape is matched only to be skipped. */
+const PERCENT_OR_ESCAPE = /\\.|\d?%/g;
+
 /** Returns the TeX in a `<code class="language-math">` or in the `<pre>` around one, and otherwise undefined. */
 function extractTex(element: Element): string | undefined {
   const code = element.tagName === 'pre' ? element.children[0] : element;
   if (code?.type !== 'element' || code.tagName !== 'code') return undefined;
   if (![code.properties.className].flat().includes('language-math')) return undefined;
+  // The formula replaces the whole element, so any other content would be lost.
+  if (element.children.length > 1 || code.children.length > 1) return undefined;
   return code.children[0]?.type === 'text' ? code.children[0].value.trim() : undefined;
+}
+
+/**
+ * Escapes each `%` that is meant as a percent sign, since TeX drops the rest of the line as a comment. That is one
+ * after a digit, and any in a formula that shares one line with its delimiters.
+ */
+function escapePercentSigns(tex: string, { position }: Element): string {
+  const isOneLine = position?.start.line === position?.end.line;
+  return tex.replace(PERCENT_OR_ESCAPE, (match) => {
+    const isComment = match === '%' && !isOneLine;
+    return isComment || match.startsWith('\\') ? match : match.replace('%', '\\%');
+  });
 }
 
 /**
@@ -34,7 +51,11 @@ export function rehypeFormulas(options: {
     for (const { element, tex, siblings } of formulas) {
       const displayMode = element.tagName === 'pre';
       try {
-        const rendered = temml.renderToString(tex, { displayMode, macros, throwOnError: true });
+        const rendered = temml.renderToString(escapePercentSigns(tex, element), {
+          displayMode,
+          macros,
+          throwOnError: true,
+        });
         // `alttext` keeps the TeX source, which feeds show in place of the MathML.
         const mathml = `<math alttext="${escapeHtml(tex)}"${rendered.slice('<math'.length)}`;
         // A wide formula scrolls, so it must be able to take keyboard focus.
