@@ -8,6 +8,7 @@ import remarkParse from 'remark-parse';
 import sanitizeHtml from 'sanitize-html';
 import { unified } from 'unified';
 import { isWebUrl } from '../config/values.ts';
+import { URL_TERMINATOR } from '../tfm/parse/bare-links.ts';
 import { AuthoringError, type TextInput } from './input.ts';
 
 const parser = unified().use(remarkParse).use(remarkGfm);
@@ -39,7 +40,10 @@ export function parseMarkdown(markdown: string): Nodes {
 }
 
 /** Matches a URL, without the punctuation that may follow it in a sentence. */
-const WEB_URL = /https?:\/\/[^\s<>]*[^\s<>.,:;!?)'"*_~]/u;
+const WEB_URL = new RegExp(
+  String.raw`https?://(?:(?!${URL_TERMINATOR.source})[^\s<>])*(?!${URL_TERMINATOR.source})[^\s<>.,:;!?)'"*_~]`,
+  'u',
+);
 /** Matches one character that Markdown could read as markup. An underscore inside a word is safe. */
 const MARKDOWN_PUNCTUATION = /[\\`*~[\]<^|]|&(?=#?\w+;)|(?<![\p{L}\p{N}])_|_(?![\p{L}\p{N}])/u;
 /**

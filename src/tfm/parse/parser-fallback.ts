@@ -1,6 +1,7 @@
 import type { Html, Link, Nodes, Parents, Root } from 'mdast';
 import { isBareLink } from '../entities/text-runs.ts';
 import { getNodeText } from '../tree.ts';
+import { URL_TERMINATOR } from './bare-links.ts';
 import { findExpansionOverflowLine } from './limits.ts';
 
 // Detects the texts that satteri, the fast Markdown parser, may parse differently from the reference parser
@@ -143,6 +144,7 @@ function isSimpleAutolink(link: Link, source: string): boolean {
   return (
     (isMention || BEFORE_SIMPLE_AUTOLINK.test(previousCharacter)) &&
     SIMPLE_AUTOLINK.test(linkSource) &&
+    !URL_TERMINATOR.test(linkSource) &&
     linkSource === getNodeText(link)
   );
 }

@@ -1,6 +1,7 @@
 import type { Root } from 'mdast';
 import { type Plugin, type Processor, unified } from 'unified';
 import { lazyRequire } from '../lazy-require.ts';
+import { remarkGfmAmendments } from './gfm-amendments.ts';
 
 const loadRemarkParse = lazyRequire<typeof import('remark-parse')>('remark-parse');
 const GFM_PLUGIN_LOADERS = [
@@ -16,7 +17,7 @@ let cachedParser: Processor<Root> | undefined;
  * emphasis that also works beside Chinese, Japanese and Korean punctuation.
  */
 export function loadGfmPlugins(): Plugin[] {
-  return GFM_PLUGIN_LOADERS.map((load) => load().default);
+  return [...GFM_PLUGIN_LOADERS.map((load) => load().default), remarkGfmAmendments];
 }
 
 export function createCommonMarkParser(): Processor<Root> {

@@ -1,0 +1,23 @@
+import type { Construct } from 'micromark-util-types';
+import type { Processor } from 'unified';
+import { endUrlAtTerminator, splitTextAfterUrls } from './bare-links.ts';
+
+function amendConstruct(construct: Construct): Construct {
+  if (construct.name === 'protocolAutolink') return endUrlAtTerminator(construct, 'literalAutolinkHttp');
+  if (construct.name === 'wwwAutolink') return endUrlAtTerminator(construct, 'literalAutolinkWww');
+  return construct;
+}
+
+/** A remark plugin that narrows the inline syntax of GitHub Flavored Markdown. It must follow the plugins that add it. */
+export function remarkGfmAmendments(this: Processor): undefined {
+  const data = this.data();
+  data.micromarkExtensions = data.micromarkExtensions?.map((extension) => {
+    // `text` holds the inline syntax, by the code of its first character.
+    const text = Object.entries(extension.text ?? {}).map(([code, constructs]) => [
+      code,
+      [constructs ?? []].flat().map(amendConstruct),
+    ]);
+    return { ...extension, text: Object.fromEntries(text) };
+  });
+  data.fromMarkdownExtensions = [{ transforms: [splitTextAfterUrls] }, ...(data.fromMarkdownExtensions ?? [])];
+}
