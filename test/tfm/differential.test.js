@@ -69,6 +69,18 @@ test.for([
   expect(takesFastPath(source)).toBe(false);
 });
 
+test.for([
+  '~a~ and a~~b~~',
+  'About ~5, or ~10',
+  '3~5',
+  '`a~b~`',
+  '请看 https://a.example/页 ，好',
+  '“a” — https://a.example/~b',
+])('%j stays with the fast parser', async (source) => {
+  expect(takesFastPath(source)).toBe(true);
+  await expectSame(source);
+});
+
 test('references stay links however much they repeat', () => {
   const { entities } = compileMarkup(`${'[a] '.repeat(200)}\n\n[a]: ${'u/'.repeat(500)}`);
   expect(entities.links).toHaveLength(200);

@@ -1,11 +1,12 @@
 import type { Construct } from 'micromark-util-types';
 import type { Processor } from 'unified';
 import { endUrlAtTerminator, splitTextAfterUrls } from './bare-links.ts';
+import { excludeRanges } from './tildes.ts';
 
 function amendConstruct(construct: Construct): Construct {
   if (construct.name === 'protocolAutolink') return endUrlAtTerminator(construct, 'literalAutolinkHttp');
   if (construct.name === 'wwwAutolink') return endUrlAtTerminator(construct, 'literalAutolinkWww');
-  return construct;
+  return construct.name === 'strikethrough' ? excludeRanges(construct) : construct;
 }
 
 /** A remark plugin that narrows the inline syntax of GitHub Flavored Markdown. It must follow the plugins that add it. */

@@ -3,6 +3,7 @@ import { isBareLink } from '../entities/text-runs.ts';
 import { getNodeText } from '../tree.ts';
 import { URL_TERMINATOR } from './bare-links.ts';
 import { findExpansionOverflowLine } from './limits.ts';
+import { hasStruckRange } from './tildes.ts';
 
 // Detects the texts that satteri, the fast Markdown parser, may parse differently from the reference parser
 // (remark-parse with remark-gfm). Such a text is parsed again with the reference parser, so a false alarm costs only
@@ -86,6 +87,7 @@ export function isFastTreeReliable(tree: Root, source: string): boolean {
   }
 
   if (FALLBACK_PATTERNS.some((pattern) => pattern.test(source))) return false;
+  if (source.includes('~') && hasStruckRange(tree, source)) return false;
   const trustedExpansionBytes = TRUSTED_EXPANSION_SHARE * Math.max(SATTERI_MAX_EXPANSION_BYTES, source.length);
   return checkChildren(tree) && !findExpansionOverflowLine(tree, trustedExpansionBytes);
 }
