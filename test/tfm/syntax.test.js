@@ -84,3 +84,17 @@ test('every footnote link leads to an anchor', () => {
   expect(fragments).toHaveLength(6);
   expect(anchors).toEqual(expect.arrayContaining(fragments));
 });
+
+test("a row's excess cells join its last column", () => {
+  expect(compileMarkup('| a | b |\n|-|-|\n| c | d | #e || *f* |\n| g | h | |')).toMatchObject({
+    text: 'a\tb\nc\td | #e | f\ng\th',
+    hashtags: ['e'],
+  });
+});
+
+test('a footnote that is not shown gets a warning', () => {
+  expect(compileMarkup('a[^n]\n\n[^N]: b\n[^n]: c\n[^2]: d').warnings).toMatchObject([
+    { line: 4, cause: 'The second footnote [^n] is not shown.' },
+    { line: 5, cause: 'The footnote [^2] is not shown, because nothing refers to it.' },
+  ]);
+});

@@ -10,6 +10,8 @@ import { convertStarEmphasisToStrong } from './bold.ts';
 import { applyHeadingIds } from './heading-ids.ts';
 import { removeScriptLinks } from './script-links.ts';
 import { convertNewlinesToBreaks, detectForm, type ProcessorGetter, reparseAsInline } from './status.ts';
+import { mergeExcessCells } from './table-cells.ts';
+import { warnOfUnusedFootnotes } from './unused-footnotes.ts';
 
 declare module 'vfile' {
   interface DataMap {
@@ -64,6 +66,8 @@ export function createTfmTransformer(
     // This runs for either flavour, because it also unlinks bare URLs inside raw `<code>` and `<a>` elements.
     rewriteTextRuns(tree, source, (run) => (isTfm ? linkifyEntities(run, links) : run.nodes));
     removeScriptLinks(tree, file);
+    if (source.includes('|')) mergeExcessCells(tree);
+    if (source.includes('[^')) warnOfUnusedFootnotes(tree, file);
     if (form === 'status') convertNewlinesToBreaks(tree);
   };
 }
