@@ -4,6 +4,15 @@ import type { Code, Construct, State } from 'micromark-util-types';
 // Ends a bare URL before full-width punctuation. GitHub Flavored Markdown ends one only at white space, which Chinese
 // and Japanese do not put between sentences.
 
+declare module 'micromark-util-types' {
+  /** The tokens from which remark-gfm builds a bare link. */
+  interface TokenTypeMap {
+    literalAutolink: 'literalAutolink';
+    literalAutolinkHttp: 'literalAutolinkHttp';
+    literalAutolinkWww: 'literalAutolinkWww';
+  }
+}
+
 /**
  * Matches the full-width stops, commas, brackets and quotes, and the curly quotes, dash and ellipsis that go with them.
  * Marks that are part of a word, such as `・`, `々` and `〜`, are left out because real URLs have them.
