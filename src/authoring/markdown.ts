@@ -122,8 +122,12 @@ function htmlToMarkdown(html: string, files: Map<string, string>): string {
   });
   const tree = toMdast(fromHtml(sanitized, { fragment: true }));
   convertCellCodeToInline(tree);
-  // A `{` in a heading is escaped, because `{#name}` would be read as the heading's id.
-  const unsafe = [{ character: '{', inConstruct: 'headingAtx' as const }];
+  // A `{` in a heading is escaped, because `{#name}` would be read as the heading's id. So is a `:` that
+  // would start a description in a definition list.
+  const unsafe = [
+    { character: '{', inConstruct: 'headingAtx' as const },
+    { character: ':', atBreak: true, after: '[ \\t]' },
+  ];
   return toMarkdown(tree, { extensions: [gfmToMarkdown()], unsafe, emphasis: '_', bullet: '-', rule: '_' }).trim();
 }
 

@@ -15,7 +15,14 @@ const INLINE = [
 const BLOCKS = [
   ...['…', '…\n…', '## …', '…\n===', '> …\n…', '- …\n  …', '1. …\n\n   …', '- [x] …', '\n    …', '---'],
   ...['$$ …\n…\n$$', '$$\n…\n… $$ …', '$$\n…', '> $$ …\n…\n$$', '\n```\n…\n```', '\n```math\nW\n```'],
-  ...['> [!NOTE]\n> …', '> [!TIP] …', '\n| W | W |\n|-|-|\n| … | … |\n…', '\n<div>\n…\n</div>\n'],
+  ...[
+    '> [!NOTE]\n> …',
+    '> [!TIP] …',
+    '…\n: …\n\n    …',
+    ': …',
+    '\n| W | W |\n|-|-|\n| … | … |\n…',
+    '\n<div>\n…\n</div>\n',
+  ],
 ];
 const line = fc.array(fc.constantFrom(...INLINE), { minLength: 1, maxLength: 3 }).map((pieces) => pieces.join(' '));
 const block = fc

@@ -74,6 +74,7 @@ test.for([
   'About ~5, or ~10',
   '3~5',
   '`a~b~`',
+  '```\na\n: b\n```',
   '请看 https://a.example/页 ，好',
   '“a” — https://a.example/~b',
 ])('%j stays with the fast parser', async (source) => {

@@ -7,6 +7,7 @@ import { rewriteTextRuns } from '../entities/text-runs.ts';
 import type { CompiledMarkup, TfmOptions } from '../markup.ts';
 import { loadGfmPlugins } from '../parse/reference-parser.ts';
 import { convertStarEmphasisToStrong } from './bold.ts';
+import { groupDefinitionLists } from './definition-lists.ts';
 import { applyHeadingIds } from './heading-ids.ts';
 import { removeScriptLinks } from './script-links.ts';
 import { convertNewlinesToBreaks, detectForm, type ProcessorGetter, reparseAsInline } from './status.ts';
@@ -69,5 +70,6 @@ export function createTfmTransformer(
     if (source.includes('|')) mergeExcessCells(tree);
     if (source.includes('[^')) warnOfUnusedFootnotes(tree, file);
     if (form === 'status') convertNewlinesToBreaks(tree);
+    else groupDefinitionLists(tree);
   };
 }

@@ -13,6 +13,7 @@ const BLOCK_CONSTRUCTS = [
   'blockQuote',
   'codeFenced',
   'codeIndented',
+  'definitionDescription',
   'gfmFootnoteDefinition',
   'headingAtx',
   'list',

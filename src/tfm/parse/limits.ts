@@ -14,14 +14,14 @@ const MAX_URL_PUNCTUATION_RUN = 500;
 const MAX_WWW_PER_WORD = 100;
 
 const NESTING_NODE_TYPES = new Set<string>(
-  'blockquote list footnoteDefinition emphasis strong delete link linkReference'.split(' '),
+  'blockquote list definitionDescription footnoteDefinition emphasis strong delete link linkReference'.split(' '),
 );
 
 /**
- * Matches a line that opens 1000 nested quotes, list items or footnotes, on which parsers take quadratic time. Such a
- * line is rejected before parsing, wherever it is, because not even a code block has a real use for it.
+ * Matches a line that opens 1000 nested quotes, list items, descriptions or footnotes, on which parsers take quadratic
+ * time. Such a line is rejected before parsing, wherever it is, because not even a code block has a real use for it.
  */
-const DEEPLY_NESTED_LINE = /^(?:[ \t]*(?:>|(?:[-+*]|\d{1,9}[.)])[ \t]|\[\^[^\s\]]{1,999}\]:)){1000}/m;
+const DEEPLY_NESTED_LINE = /^(?:[ \t]*(?:>|(?:[-+*:]|\d{1,9}[.)])[ \t]|\[\^[^\s\]]{1,999}\]:)){1000}/m;
 /** Matches a URL in running text, from its `www.` or `://` to the next space or `<`. */
 const BARE_URL = /(?:www\.|:\/\/)[^ \t\n<]*/gi;
 /** Matches `www.` and what follows, up to a space or any ASCII punctuation other than `-`, `.` and `_`. */

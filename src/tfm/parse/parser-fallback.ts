@@ -2,6 +2,7 @@ import type { Html, Link, Nodes, Parents, Root } from 'mdast';
 import { isBareLink } from '../entities/text-runs.ts';
 import { getNodeText } from '../tree.ts';
 import { URL_TERMINATOR } from './bare-links.ts';
+import { POSSIBLE_DESCRIPTION } from './definition-syntax.ts';
 import { findExpansionOverflowLine } from './limits.ts';
 import { hasStruckRange } from './tildes.ts';
 
@@ -45,6 +46,8 @@ const SIMPLE_AUTOLINK = /^(?:www\.[a-z\d]|https?:\/\/[a-z\d]|[a-z\d][-.\w+]*@)[^
 /** Matches the characters after which both parsers recognize a bare link. */
 const BEFORE_SIMPLE_AUTOLINK = /[ \n(*_]/;
 const INLINE_CONTAINERS = new Set(['paragraph', 'heading', 'tableCell']);
+/** Blocks that satteri may have made from the lines of a definition list, which it does not know. */
+const TEXT_BLOCKS = new Set(['paragraph', 'heading', 'table', 'definition']);
 const BLOCK_CONTAINERS = new Set(['root', 'blockquote', 'listItem', 'footnoteDefinition']);
 /** Blocks that can absorb a following line that has no marker of its own. */
 const LAZY_CONTINUATION_BLOCKS = new Set(['blockquote', 'list', 'footnoteDefinition', 'table']);
@@ -75,6 +78,7 @@ export function isFastTreeReliable(tree: Root, source: string): boolean {
     if (node.type === 'link' || node.type === 'linkReference') return true;
     // A table row that starts with `<` could also be the start of an HTML block.
     if (node.type === 'tableRow' && getNodeSource(node, source).trimStart().startsWith('<')) return false;
+    if (TEXT_BLOCKS.has(node.type) && POSSIBLE_DESCRIPTION.test(getNodeSource(node, source))) return false;
     if (BLOCK_CONTAINERS.has(parent.type)) {
       if (isUnreliableBlock(node, parent) || (previous && isUnreliableAfter(previous, node, parent, source)))
         return false;

@@ -1,6 +1,7 @@
 import type { Root } from 'mdast';
 import { type Plugin, type Processor, unified } from 'unified';
 import { lazyRequire } from '../lazy-require.ts';
+import { remarkDefinitionSyntax } from './definition-syntax.ts';
 import { remarkGfmAmendments } from './gfm-amendments.ts';
 
 const loadRemarkParse = lazyRequire<typeof import('remark-parse')>('remark-parse');
@@ -14,10 +15,11 @@ let cachedParser: Processor<Root> | undefined;
 
 /**
  * Returns the remark plugins for the syntax that Tent Flavored Markdown builds on: GitHub Flavored Markdown, with
- * emphasis that also works beside Chinese, Japanese and Korean punctuation.
+ * emphasis that also works beside Chinese, Japanese and Korean punctuation, narrower rules for bare URLs and
+ * single tildes, and definition lists.
  */
 export function loadGfmPlugins(): Plugin[] {
-  return [...GFM_PLUGIN_LOADERS.map((load) => load().default), remarkGfmAmendments];
+  return [...GFM_PLUGIN_LOADERS.map((load) => load().default), remarkGfmAmendments, remarkDefinitionSyntax];
 }
 
 export function createCommonMarkParser(): Processor<Root> {
