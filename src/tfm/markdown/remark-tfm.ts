@@ -7,9 +7,12 @@ import { rewriteTextRuns } from '../entities/text-runs.ts';
 import type { CompiledMarkup, TfmOptions } from '../markup.ts';
 import { loadGfmPlugins } from '../parse/reference-parser.ts';
 import { convertStarEmphasisToStrong } from './bold.ts';
+import { groupDefinitionLists } from './definition-lists.ts';
 import { applyHeadingIds } from './heading-ids.ts';
 import { removeScriptLinks } from './script-links.ts';
 import { convertNewlinesToBreaks, detectForm, type ProcessorGetter, reparseAsInline } from './status.ts';
+import { mergeExcessCells } from './table-cells.ts';
+import { warnOfUnusedFootnotes } from './unused-footnotes.ts';
 
 declare module 'vfile' {
   interface DataMap {
@@ -64,6 +67,9 @@ export function createTfmTransformer(
     // This runs for either flavour, because it also unlinks bare URLs inside raw `<code>` and `<a>` elements.
     rewriteTextRuns(tree, source, (run) => (isTfm ? linkifyEntities(run, links) : run.nodes));
     removeScriptLinks(tree, file);
+    if (source.includes('|')) mergeExcessCells(tree);
+    if (source.includes('[^')) warnOfUnusedFootnotes(tree, file);
     if (form === 'status') convertNewlinesToBreaks(tree);
+    else groupDefinitionLists(tree);
   };
 }
