@@ -24,7 +24,7 @@ export async function loadConfig(root: string, problems: Problems): Promise<Load
   const bytes = readFileSync(file);
   const source = bytes.toString('utf8');
 
-  if (!bytes.includes(0) && !isUtf8(bytes)) {
+  if (!isUtf16(bytes) && !isUtf8(bytes)) {
     const line = source.slice(0, source.indexOf('\ufffd')).split('\n').length;
     const cause =
       'The config is not UTF-8 but in a code page such as Windows-1252, so some of its letters are misread.';
@@ -55,9 +55,13 @@ export async function loadConfig(root: string, problems: Problems): Promise<Load
  * only as UTF-8, and would report a syntax error.
  */
 function assertNotUtf16(bytes: Buffer): void {
-  // JavaScript in UTF-16 has a zero byte in each ASCII character, with or without a byte-order mark.
-  if (!bytes.includes(0)) return;
+  if (!isUtf16(bytes)) return;
   throw new UserError('The config is saved as UTF-16, which Node cannot run.', 'Save it as UTF-8.', { line: 1 });
+}
+
+/** JavaScript starts with an ASCII character, which in UTF-16 has a zero byte. A byte-order mark may come before it. */
+function isUtf16(bytes: Buffer): boolean {
+  return bytes.subarray(0, 4).includes(0);
 }
 
 /** Imports the config file, and returns its default export and the digest of its code. */
