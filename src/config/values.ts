@@ -70,3 +70,6 @@ export const sitePathSchema = z
     if (message) context.addIssue({ code: 'custom', message, input: rawPath });
     return path;
   });
+
+/** An object whose keys the author chooses, with JSON values. */
+export const jsonObjectSchema = z.record(z.string(), z.json());

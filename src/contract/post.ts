@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { languageTagSchema } from '../config/values.ts';
+import { jsonObjectSchema, languageTagSchema } from '../config/values.ts';
 import { type EachField, FIELD_LIST } from '../model/fields.ts';
 import { POST_TYPES, type Post } from '../model/post.ts';
 import { pickAllowedKeys } from './allowed-keys.ts';
@@ -10,7 +10,6 @@ import {
   editSchema,
   entitiesSchema,
   identifierSchema,
-  jsonObjectSchema,
   optional,
   photoSchema,
   rootedPathSchema,

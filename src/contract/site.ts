@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { languageTagSchema } from '../config/values.ts';
+import { jsonObjectSchema, languageTagSchema } from '../config/values.ts';
 import type { Site, SiteIdentity } from '../model/site.ts';
 import { pickAllowedKeys } from './allowed-keys.ts';
 import { parseWithSchema } from './parse.ts';
@@ -9,7 +9,6 @@ import {
   editSchema,
   entitiesSchema,
   imageSchema,
-  jsonObjectSchema,
   optional,
   photoSchema,
   rootedPathSchema,

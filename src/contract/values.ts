@@ -30,8 +30,6 @@ export const timestampSchema = z.iso
   .datetime({ offset: true, error: 'must be a time such as "2024-03-01T10:00:00Z"' })
   .transform((text) => toUtcTimestamp(Date.parse(text)));
 
-export const jsonObjectSchema = z.record(z.string(), z.json());
-
 /** An edit: `key` identifies it, `at` is when the author made it, and `arrived` is when readers could first see it. */
 export const editSchema = z.object({ key: z.string(), at: timestampSchema, arrived: timestampSchema });
 

@@ -1,7 +1,8 @@
+import { jsonObjectSchema } from '../../config/values.ts';
 import { POST_TYPES, type Post } from '../../model/post.ts';
 import type { Problems } from '../../model/problem.ts';
 import type { MarkupOptions } from '../../tfm/markup.ts';
-import { jsonObjectSchema, type PostFields } from '../front-matter/fields.ts';
+import type { PostFields } from '../front-matter/fields.ts';
 import type { SourceFile } from '../sources/source-file.ts';
 import type { CompiledText } from '../texts/text-compiler.ts';
 

@@ -1,5 +1,12 @@
 import { z } from 'zod';
-import { entitySchema, isWebUrl, languageTagSchema, sitePathSchema, webUrlSchema } from '../../config/values.ts';
+import {
+  entitySchema,
+  isWebUrl,
+  jsonObjectSchema,
+  languageTagSchema,
+  sitePathSchema,
+  webUrlSchema,
+} from '../../config/values.ts';
 import { POST_TYPES, type PostType } from '../../model/post.ts';
 import { hasTypeVersion, parseTentTypeName } from '../../model/tent.ts';
 import { parseDateOrError } from '../dates/written-date.ts';
@@ -30,8 +37,6 @@ function withOptions<Schema extends z.ZodType>(schema: Schema, options: KeyOptio
 function keepYamlType<Schema extends z.ZodType>(schema: Schema): Schema {
   return withOptions(schema, { keepsYamlType: true });
 }
-
-export const jsonObjectSchema = z.record(z.string(), z.json());
 
 const dateSchema = textSchema.transform((text, context) => {
   const dateOrError = parseDateOrError(text);

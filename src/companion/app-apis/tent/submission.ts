@@ -1,7 +1,7 @@
 import type { Context } from 'hono';
 import { HTTPException } from 'hono/http-exception';
 import { z } from 'zod';
-import { isWebUrl } from '../../../config/values.ts';
+import { isWebUrl, jsonObjectSchema } from '../../../config/values.ts';
 import { hasTypeVersion } from '../../../model/tent.ts';
 import { idSchema, readJsonBody, tryParseJson, validate } from '../../federation/tent/wire.ts';
 import { type FilePart, isMultipart, readLimitedText, readMultipart } from '../shared/multipart.ts';
@@ -22,7 +22,7 @@ const envelopeSchema = z.object({
     .refine((type) => isWebUrl(type) && hasTypeVersion(type), 'must be a URI that ends in its version')
     .optional(),
   entity: z.string().nullish(),
-  content: z.record(z.string(), z.json()).optional(),
+  content: jsonObjectSchema.optional(),
   published_at: z.number().min(0).max(MAX_TIMESTAMP_SECONDS, 'must be in seconds').nullish(),
   mentions: z.array(mentionSchema).max(100).nullish(),
   licenses: z.array(shortWebUrlSchema).max(1, 'a post here has one licence at most').nullish(),
