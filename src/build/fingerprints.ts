@@ -18,7 +18,7 @@ export class Fingerprinter {
 
   constructor(site: Site) {
     // The fields that change with the content are named here only to leave them out of `settings`.
-    const { posts, unlisted, pages, tags, filters, deleted, undone, tallies, revision, ...settings } = site;
+    const { posts, unlisted, pages, tags, filters, structure, deleted, undone, tallies, revision, ...settings } = site;
     // Node's version is an input, because date formats and sort order come from Node's built-in locale data.
     this.#commonDigest = digestOf(JSON.stringify([packageDigest(), process.version, settings]));
     // The reversed order puts an album's photos before the album, whose digest includes theirs.

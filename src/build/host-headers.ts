@@ -27,6 +27,8 @@ const PATTERNS = [
 ];
 /** When a pattern cannot be used, its files get one rule each, unless there are more of them than this. */
 const MAX_EXACT_RULES = 20;
+/** Matches a plain path in which `:slug` is one whole segment below the root. */
+const WHOLE_SLUG = /^(\/[\w-]+)+\/:slug\/[\w./-]+$/;
 
 /** Matches the start of each line that holds a path or a URL, which is where a block of `_headers` begins. */
 const BLOCK_START = /^(?=[ \t]*(?:\/|https?:\/\/))/m;
@@ -50,7 +52,11 @@ export function renderHeadersFile(site: Site, outputs: OutputFile[], userFileTex
 
   // Clients of the Tent protocol find the site's profile through this header of the home page.
   addRule('/', new Map([['Link', `<${tentProfileUrl(site)}>; rel="${TENT_PROFILE_REL}"`]]));
-  const matchers = PATTERNS.map((pattern) => ({ pattern, regExp: patternToRegExp(pattern) }));
+  const extraFeedPatterns = (site.feeds.extra ?? []).map(({ path }) => path).filter((path) => WHOLE_SLUG.test(path));
+  const matchers = [...PATTERNS, ...extraFeedPatterns].map((pattern) => ({
+    pattern,
+    regExp: patternToRegExp(pattern),
+  }));
   const groups = Map.groupBy(outputs, ({ path }) => matchers.find(({ regExp }) => regExp.test(path))?.pattern);
   for (const [pattern, members] of groups) {
     const [sample] = members;
@@ -59,9 +65,19 @@ export function renderHeadersFile(site: Site, outputs: OutputFile[], userFileTex
     const needSameHeaders =
       sample && members.every((other) => findRequiredHeaderValue(other) === findRequiredHeaderValue(sample));
     if (pattern && needSameHeaders) addRule(pattern, buildHeaders(sample));
-    else if (!pattern || members.length <= MAX_EXACT_RULES) addExactRules(members);
+    else if (!pattern) addExactRules(limitOptionalFeeds(members));
+    else if (members.length <= MAX_EXACT_RULES) addExactRules(members);
   }
   return mergeWithUserRules(rules, userFileText);
+}
+
+/**
+ * Leaves out the feeds of groups and the extra feeds beyond the first `MAX_EXACT_RULES`, since there may be hundreds.
+ * Hosts serve those as plain XML or JSON, which feed readers accept.
+ */
+function limitOptionalFeeds(outputs: OutputFile[]): OutputFile[] {
+  const optionalFeeds = outputs.filter(({ isOptional, type }) => isOptional && type !== HTML_TYPE);
+  return [...outputs.filter(({ isOptional }) => !isOptional), ...optionalFeeds.slice(0, MAX_EXACT_RULES)];
 }
 
 /**

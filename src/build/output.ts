@@ -12,6 +12,10 @@ export type OutputFile = {
   bulkWriter?: BulkWriter;
   /** Whether the path holds a digest of the content, so that the file can be cached forever. */
   immutable?: boolean;
+  /** Whether the output is left out if the site has anything else at its path. */
+  isOptional?: boolean;
+  /** Whether the output comes from the config's `feeds.extra`. */
+  isExtraFeed?: boolean;
   /** The site path that this output redirects to, if the output is the redirect page of an alias. */
   redirectsTo?: string;
 } & (RenderedContent | CopiedContent);

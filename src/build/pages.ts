@@ -26,9 +26,8 @@ export function createPageOutputFactory({
   theme,
 }: PageInputs): (view: PageView) => PageOutput {
   const collectAdditions = createPageExtender(plugins, site);
-  const navigation = site.pages.map(({ path, title, unlisted }) => [path, title, unlisted]);
   // This digest covers what every page shows around its content.
-  const layoutDigest = fingerprints.digest([assets, theme.digest, navigation]);
+  const layoutDigest = fingerprints.digest([assets, theme.digest, site.structure?.menu]);
 
   return (view) => {
     // Plugins are asked for the HTML and data that they add to a page in every build, because their inputs are unknown.

@@ -12,6 +12,7 @@ import type { Page, Site } from '../model/site.ts';
 import type { PluginRunner } from '../plugins/runner.ts';
 import { buildThemeAssets } from '../theme/assets.ts';
 import { listPageViews, type PageView } from '../theme/views.ts';
+import { warnAboutExtraFeeds, warnAboutMenuLinks } from './configured-addresses.ts';
 import { createDocumentWriter } from './documents/thread.ts';
 import { Fingerprinter } from './fingerprints.ts';
 import { renderHeadersFile } from './host-headers.ts';
@@ -59,13 +60,17 @@ export async function planOutputs(
   const toPageOutput = createPageOutputFactory({ site, assets: { stylesheet, script }, plugins, fingerprints, theme });
   // A view is the data of one HTML page.
   const views = listPageViews(site);
-  const pages = views.map((view): OutputFile => ({ origin: findOrigin(view, content), ...toPageOutput(view) }));
+  const pages = views.map(
+    (view): OutputFile => ({
+      origin: findOrigin(view, content),
+      isOptional: view.kind === 'group' || view.kind === 'index',
+      ...toPageOutput(view),
+    }),
+  );
   const bulkWriter = createDocumentWriter(site, cacheDir);
   const feedDocuments = listFeedDocuments(site).map(
-    ({ path, type, render, inputs }): OutputFile => ({
-      path,
-      type,
-      render,
+    ({ inputs, ...document }): OutputFile => ({
+      ...document,
       bulkWriter,
       fingerprint: inputs ? () => fingerprints.digest(inputs) : undefined,
     }),
@@ -75,8 +80,9 @@ export async function planOutputs(
     const file = toOutputFilePath(output);
     return !output.origin && (astroPages.has(file) || (REPLACEABLE_FILES.has(file) && files.public.has(file)));
   };
-  for (const output of [...feedDocuments, ...pages]) {
-    if (!isReplaced(output)) registry.register(output);
+  const generated = [...feedDocuments, ...pages];
+  for (const output of generated) {
+    if (!output.isOptional && !isReplaced(output)) registry.register(output);
   }
 
   // The Map removes duplicates, since two stylesheets may refer to the same file.
@@ -110,6 +116,12 @@ export async function planOutputs(
     for (const output of outputs ?? []) registry.register(output);
   }
   registerAliases(registry, content, problems);
+  // The pages and feeds of groups come last, so that they give way to all else.
+  for (const output of generated) {
+    if (output.isOptional && !registry.findConflict(output)) registry.register(output);
+  }
+  warnAboutMenuLinks(site, registry.outputs, problems);
+  warnAboutExtraFeeds(site, registry.outputs, problems);
   if (site.companionUrl) reportCompanionRouteConflicts(registry.outputs, site, problems);
 
   const siteOutputs = [...registry.outputs.values()];

@@ -3,6 +3,7 @@ import { DEFAULT_IMAGE_SETTINGS } from '../media/settings.ts';
 import { toTag } from '../model/tag.ts';
 import { deployTargetSchema } from './deploy-target.ts';
 import { documentedObject } from './documented-object.ts';
+import { extraFeedsSchema, groupsSchema, menuSchema } from './structure.ts';
 import { themeSchema } from './theme.ts';
 import { entitySchema, languageTagSchema, sitePathSchema, webUrlSchema } from './values.ts';
 
@@ -76,7 +77,7 @@ const filtersSchema = z
 export const BUNDLED_PLUGINS = ['search', 'math', 'toc', 'alerts', 'share-images'] as const;
 
 /**
- * The schema of `tentpost.config.mjs`. The casts on `theme` and `deploy` make the compiled declarations refer to those
+ * The schema of `tentpost.config.mjs`. The casts on imported schemas make the compiled declarations refer to those
  * schemas by name, since TypeScript drops doc comments when it inlines a type from another file.
  */
 export const configSchema = documentedObject({
@@ -118,6 +119,16 @@ export const configSchema = documentedObject({
    * if any one value applies to it. Default: `[]`.
    */
   filters: filtersSchema.default([]),
+  /**
+   * The links of the header, in order: files such as `'about.md'`, addresses such as `'/archive/'`, URLs, or
+   * `{ label, href }`. Default: the archive, photos, tags and a few pages.
+   */
+  menu: menuSchema.optional() as z.ZodOptional<typeof menuSchema>,
+  /**
+   * Lists of posts that each get a page and three feeds: `{ folder: 'gear' }` or `{ key: 'categories' }`. Default:
+   * `[]`.
+   */
+  groups: groupsSchema.default([]) as z.ZodDefault<typeof groupsSchema>,
   /** The length and addresses of the feeds. Default: 20 posts, at `/feed.xml`, `/rss.xml` and `/feed.json`. */
   feeds: documentedObject({
     /** How many posts a feed holds, from 1 to 1000. Default: `20`. */
@@ -133,6 +144,11 @@ export const configSchema = documentedObject({
      * or none without a companion.
      */
     hub: webUrlSchema.transform((url) => new URL(url).href).optional(),
+    /**
+     * Further addresses for feeds, such as those of an earlier site: `{ path: '/all.xml', format: 'rss' }`. Default:
+     * none.
+     */
+    extra: extraFeedsSchema.optional() as z.ZodOptional<typeof extraFeedsSchema>,
   }).prefault({}),
   /**
    * The sizes and formats in which images are published. Default:

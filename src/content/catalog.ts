@@ -44,6 +44,8 @@ export interface SourceFiles {
   posts: SourceFile<PostFields>[];
   pages: SourceFile<PageFields>[];
   profile?: SourceFile<ProfileFields>;
+  /** The posts and pages that are left out because their keys hide them. */
+  hidden: SourceFile[];
   /** The UTC timestamps, still to come, of the posts' and pages' publish dates. */
   publishTimes: string[];
   /** The same for their expiry dates. */
@@ -73,7 +75,7 @@ export async function readSourceFiles(
   },
   problems: Problems,
 ): Promise<SourceFiles> {
-  const sourceFiles: SourceFiles = { posts: [], pages: [], publishTimes: [], expiryTimes: [] };
+  const sourceFiles: SourceFiles = { posts: [], pages: [], hidden: [], publishTimes: [], expiryTimes: [] };
   const now = toUtcTimestamp(clock.now.getTime());
   const listIfAhead = (key: HidingDate | undefined): string[] =>
     key ? [toPostDate(key.date, clock.timezone).utc].filter((utc) => utc > now) : [];
@@ -88,7 +90,9 @@ export async function readSourceFiles(
     }
     if (drafts) return source;
     warnAboutHidingKey(source, reason, problems);
-    return reason || source.fields.draft ? undefined : source;
+    if (!reason && !source.fields.draft) return source;
+    sourceFiles.hidden.push(source);
+    return undefined;
   };
   for (const [index, [path, onDisk]] of [...content].entries()) {
     // The Markdown parser's native memory is freed only between turns of the event loop.

@@ -28,11 +28,13 @@ import { LinkResolver } from './links/link-resolver.ts';
 import { type InternalLink, Linker } from './links/linker.ts';
 import type { SourceFile } from './sources/source-file.ts';
 import { SourceReader } from './sources/source-reader.ts';
+import { buildStructure } from './structure/build-structure.ts';
+import { createIndexTextReader } from './structure/index-text.ts';
 import { TextCompiler } from './texts/text-compiler.ts';
 
 // The entry point of this folder. `readSite` lists the site's files (files/), parses each Markdown file (sources/,
 // front-matter/), reads the git history (history/), resolves ids, dates and addresses (catalog.ts), compiles the texts
-// (texts/), resolves their links (links/) and builds the model (assemble/).
+// (texts/), resolves their links (links/), builds the model (assemble/) and arranges it (structure/).
 
 /** The time that a site with neither commits nor posts gives as that of its creation and its last change. */
 const EPOCH_TIMESTAMP = toUtcTimestamp(0);
@@ -162,8 +164,7 @@ export async function readSite(options: ReadSiteOptions, problems: Problems): Pr
   const allTexts = [...postTexts, ...pageTexts];
   const sources = new Map(allTexts.map(({ source }) => [source.file, source]));
   const textsByPath = new Map(allTexts.map(({ path, markup }) => [path, markup]));
-  reader.save();
-  compiler.save();
+  const locateKey: SiteContent['locateKey'] = (file, key) => sources.get(file)?.locateKey(key) ?? { file };
 
   const deletions = history.listDeletions(new Set(allPosts.map(({ id }) => id)));
   const permanentDeletions = deletions.filter(({ undone }) => !undone);
@@ -174,33 +175,46 @@ export async function readSite(options: ReadSiteOptions, problems: Problems): Pr
   const dueTimes = [...datedAhead.map(({ published }) => published.utc), ...sourceFiles.publishTimes].sort();
   const created = history.firstCommitTime ?? posts.at(-1)?.published.utc ?? EPOCH_TIMESTAMP;
 
+  const site: Site = {
+    url,
+    assetsUrl,
+    companionUrl,
+    id: siteId,
+    title: config.title ?? profile.name,
+    lang: config.lang,
+    timezone: config.timezone,
+    feeds: { ...config.feeds, hub: config.feeds.hub ?? (companionUrl && `${companionUrl}hub`) },
+    theme: { nav: config.theme.nav, strings: config.theme.strings },
+    takesApps: config.companion?.apps ?? false,
+    revision: history.revision ?? findLatestChangeTime(posts),
+    profile: { ...profile, created },
+    posts,
+    unlisted: allPosts.filter((post) => post.unlisted),
+    pages,
+    tags: listTags(posts),
+    filters: listFilters(config, posts, [url, profile.username, profile.name]),
+    deleted: buildDeletions(permanentDeletions, siteId, guids),
+    undone: buildDeletions(
+      deletions.filter(({ undone }) => undone),
+      siteId,
+      guids,
+    ),
+    tallies: history.countActivities(),
+  };
+  site.structure = await buildStructure(site, {
+    config,
+    contentFolder: content,
+    publicFolder,
+    sources: [...sourceFiles.posts, ...sourceFiles.pages, ...sourceFiles.hidden],
+    readIndexText: createIndexTextReader(content, reader, compiler, context),
+    locateKey,
+    problems,
+  });
+  reader.save();
+  compiler.save();
+
   return {
-    site: {
-      url,
-      assetsUrl,
-      companionUrl,
-      id: siteId,
-      title: config.title ?? profile.name,
-      lang: config.lang,
-      timezone: config.timezone,
-      feeds: { ...config.feeds, hub: config.feeds.hub ?? (companionUrl && `${companionUrl}hub`) },
-      theme: { nav: config.theme.nav, strings: config.theme.strings },
-      takesApps: config.companion?.apps ?? false,
-      revision: history.revision ?? findLatestChangeTime(posts),
-      profile: { ...profile, created },
-      posts,
-      unlisted: allPosts.filter((post) => post.unlisted),
-      pages,
-      tags: listTags(posts),
-      filters: listFilters(config, posts, [url, profile.username, profile.name]),
-      deleted: buildDeletions(permanentDeletions, siteId, guids),
-      undone: buildDeletions(
-        deletions.filter(({ undone }) => undone),
-        siteId,
-        guids,
-      ),
-      tallies: history.countActivities(),
-    },
+    site,
     files,
     links: linker.links,
     listAbsoluteLinks: () => allTexts.flatMap(({ source, markup }) => linker.listAbsoluteLinks(source, markup)),
@@ -210,7 +224,7 @@ export async function readSite(options: ReadSiteOptions, problems: Problems): Pr
     lastDue: dueTimes.at(-1),
     nextDue: [...dueTimes, ...sourceFiles.expiryTimes].sort()[0],
     renames,
-    locateKey: (file, key) => sources.get(file)?.locateKey(key) ?? { file },
+    locateKey,
   };
 }
 

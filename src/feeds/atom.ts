@@ -38,7 +38,7 @@ export function renderAtomFeed(site: Site, channel: FeedChannel, page: AtomPage)
   const lastChange = deleted.map(({ at }) => at).reduce(laterTimestamp, findFeedDate(posts));
   return serializeXml(
     // `x` is xastscript's function for creating an XML element.
-    buildBlockElement('feed', { ...NAMESPACES, 'xml:lang': site.lang }, [
+    buildBlockElement('feed', { ...NAMESPACES, 'xml:lang': channel.lang ?? site.lang }, [
       x('id', buildSiteUrn(site.id, `feed${channel.path}`)),
       x('title', channel.title),
       channel.description && x('subtitle', channel.description),

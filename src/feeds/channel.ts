@@ -1,10 +1,10 @@
-import { getStrings } from '../language/strings.ts';
-import { filterPath, tagPath, typePath } from '../model/paths.ts';
-import { POST_TYPES, type Post } from '../model/post.ts';
+import { getListingName } from '../language/names.ts';
+import { listListings } from '../model/listing.ts';
+import type { Post } from '../model/post.ts';
 import type { Site } from '../model/site.ts';
 import { getLastModified } from './entry.ts';
 
-/** A list of posts that readers can subscribe to in any feed format: the whole site, a tag, a filter or a post type. */
+/** A list of posts that readers can subscribe to in any feed format: the whole site, a tag, a group and so on. */
 export interface FeedChannel {
   /** The site path of the HTML page that lists the same posts. */
   path: string;
@@ -15,6 +15,10 @@ export interface FeedChannel {
   posts: Post[];
   /** The URL of the WebSub hub that is notified when the feed changes. */
   hub?: string;
+  /** The language of the posts, if the channel is that of one language. */
+  lang?: string;
+  /** Whether the channel is that of a group, such as a series. */
+  isGroup?: boolean;
 }
 
 /**
@@ -27,22 +31,13 @@ export function createMainChannel(site: Site): FeedChannel {
   return { ...createChannel(site, '/', site.title, site.posts), hub: site.feeds.hub };
 }
 
-export function listTagChannels(site: Site): FeedChannel[] {
-  return site.tags.map((tag) => createChannel(site, tagPath(tag), `${site.title}: ${tag.name}`, tag.posts));
-}
-
-/** Returns a channel for each filter, which is a named selection of posts that the site's config defines. */
-export function listFilterChannels(site: Site): FeedChannel[] {
-  return site.filters.map((filter) =>
-    createChannel(site, filterPath(filter), `${site.title}: ${filter.name}`, filter.posts),
-  );
-}
-
-/** Returns a channel for every post type, even an unused one, so that a reader can subscribe before its first post. */
-export function listTypeChannels(site: Site): FeedChannel[] {
-  return POST_TYPES.map((type) => {
-    const posts = site.posts.filter((post) => post.type === type);
-    return createChannel(site, typePath(type), `${site.title}: ${getStrings(site)[`${type}List`]}`, posts);
+/** Returns a channel for each tag, filter, post type and group. */
+export function listListingChannels(site: Site): FeedChannel[] {
+  return listListings(site).map(({ subject, path, posts }) => {
+    const channel = createChannel(site, path, `${site.title}: ${getListingName(site, subject)}`, posts);
+    if (subject.kind !== 'group') return channel;
+    const { description, text, lang } = subject.group;
+    return { ...channel, description: description || text?.excerpt || channel.description, lang, isGroup: true };
   });
 }
 

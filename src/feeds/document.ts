@@ -12,6 +12,10 @@ export interface FeedDocument {
    * only if this data changes. It is absent if the file depends on the whole site.
    */
   inputs?: unknown;
+  /** Whether the file is left out if the site has anything else at its path. */
+  isOptional?: boolean;
+  /** Whether the file comes from the config's `feeds.extra`. */
+  isExtraFeed?: boolean;
   render(): string;
 }
 

@@ -1,20 +1,15 @@
 import { buildManifest } from '../contract/manifest.ts';
 import { type Activity, listActivities } from '../model/activity.ts';
 import { feedPaths, objectPath, urlOf } from '../model/paths.ts';
-import { listAllPosts, type Site } from '../model/site.ts';
+import { type ExtraFeed, listAllPosts, type Site } from '../model/site.ts';
 import { toAppNetPost, toAppNetUser } from './appnet.ts';
 import { listAs1Documents } from './as1-feed.ts';
 import { listOutboxDocuments } from './as2-outbox.ts';
 import { type AtomPage, renderAtomFeed } from './atom.ts';
 import { buildAtomPages } from './atom-archive.ts';
-import {
-  createMainChannel,
-  type FeedChannel,
-  listFilterChannels,
-  listTagChannels,
-  listTypeChannels,
-} from './channel.ts';
+import { createMainChannel, type FeedChannel, listListingChannels } from './channel.ts';
 import { createJsonDocument, type FeedDocument } from './document.ts';
+import { matchExtraFeed } from './extra-feeds.ts';
 import { renderJsonFeed } from './json-feed.ts';
 import { MEDIA_TYPES } from './media-types.ts';
 import { renderRssFeed } from './rss.ts';
@@ -28,11 +23,13 @@ import { buildWebFinger } from './webfinger.ts';
  */
 export function listFeedDocuments(site: Site): FeedDocument[] {
   const main = createMainChannel(site);
-  const otherChannels = [...listTagChannels(site), ...listFilterChannels(site), ...listTypeChannels(site)];
+  const otherChannels = listListingChannels(site);
   const activities = listActivities(site);
   const { subscription, archive } = buildAtomPages(site, activities);
-  return [
-    ...listChannelDocuments(site, main, subscription),
+  const documents: FeedDocument[] = [
+    createAtomDocument(site, main, subscription),
+    createFeedDocument(site, main, 'rss', site.feeds.rss),
+    createFeedDocument(site, main, 'json', site.feeds.json),
     ...archive.map((page) => createAtomDocument(site, main, page)),
     ...otherChannels.flatMap((channel) => listChannelDocuments(site, channel)),
     ...listAs1Documents(site, activities),
@@ -46,23 +43,51 @@ export function listFeedDocuments(site: Site): FeedDocument[] {
       ...createJsonDocument(objectPath(post.id), () => toAppNetPost(site, post)),
     })),
   ];
+  return [...documents, ...listExtraFeedDocuments(site, [main, ...otherChannels], documents)];
 }
 
 /** Returns a channel's Atom, RSS and JSON feeds. */
-function listChannelDocuments(site: Site, channel: FeedChannel, atomPage?: AtomPage): FeedDocument[] {
+function listChannelDocuments(site: Site, channel: FeedChannel): FeedDocument[] {
   const paths = feedPaths(site, channel.path);
-  return [
-    createAtomDocument(site, channel, atomPage ?? { path: paths.atom, posts: channel.posts }),
-    { path: paths.rss, type: MEDIA_TYPES.rss, inputs: channel, render: () => renderRssFeed(site, channel) },
-    { path: paths.json, type: MEDIA_TYPES.jsonFeed, inputs: channel, render: () => renderJsonFeed(site, channel) },
-  ];
+  const mainPaths = Object.values(feedPaths(site, '/'));
+  return (['atom', 'rss', 'json'] as const)
+    .filter((format) => !(channel.isGroup && mainPaths.includes(paths[format])))
+    .map((format) => ({ ...createFeedDocument(site, channel, format, paths[format]), isOptional: channel.isGroup }));
+}
+
+/** Returns the feeds of the config's `feeds.extra`, but for those at the path of an earlier document. */
+function listExtraFeedDocuments(site: Site, channels: FeedChannel[], earlier: FeedDocument[]): FeedDocument[] {
+  if (!site.feeds.extra) return [];
+  const usedPaths = new Set(earlier.map(({ path }) => path));
+  const documents: FeedDocument[] = [];
+  for (const feed of site.feeds.extra) {
+    for (const [path, channel] of matchExtraFeed(feed, channels)) {
+      if (usedPaths.has(path)) continue;
+      usedPaths.add(path);
+      // A hub is told of changes to the three main feeds only, so no other feed may advertise it.
+      const document = createFeedDocument(site, { ...channel, hub: undefined }, feed.format, path);
+      documents.push({ ...document, isOptional: true, isExtraFeed: true });
+    }
+  }
+  return documents;
+}
+
+function createFeedDocument(site: Site, channel: FeedChannel, format: ExtraFeed['format'], path: string): FeedDocument {
+  switch (format) {
+    case 'atom':
+      return createAtomDocument(site, channel, { path, posts: channel.posts });
+    case 'rss':
+      return { path, type: MEDIA_TYPES.rss, inputs: channel, render: () => renderRssFeed(site, channel, path) };
+    case 'json':
+      return { path, type: MEDIA_TYPES.jsonFeed, inputs: channel, render: () => renderJsonFeed(site, channel, path) };
+  }
 }
 
 function createAtomDocument(site: Site, channel: FeedChannel, page: AtomPage): FeedDocument {
   return {
     path: page.path,
     type: MEDIA_TYPES.atom,
-    inputs: [channel.title, page],
+    inputs: [channel.path, channel.title, channel.description, channel.lang, page],
     render: () => renderAtomFeed(site, channel, page),
   };
 }

@@ -1,4 +1,4 @@
-import { assetUrlOf, feedPaths, urlOf } from '../model/paths.ts';
+import { assetUrlOf, urlOf } from '../model/paths.ts';
 import type { Post } from '../model/post.ts';
 import type { Site } from '../model/site.ts';
 import type { FeedChannel } from './channel.ts';
@@ -8,8 +8,11 @@ import { toStrictUri } from './iri.ts';
 import { omitIfEmpty, serializeJson } from './json.ts';
 import { stripInvalidXmlCharacters } from './xml.ts';
 
-/** Renders a channel (the site, a tag, a filter or a post type) as JSON Feed 1.1 (https://jsonfeed.org/version/1.1). */
-export function renderJsonFeed(site: Site, channel: FeedChannel): string {
+/**
+ * Renders a channel (the site, a tag, a filter or a post type) as JSON Feed 1.1 (https://jsonfeed.org/version/1.1).
+ * `path` is the site path of the feed itself.
+ */
+export function renderJsonFeed(site: Site, channel: FeedChannel, path: string): string {
   const { name, avatar } = site.profile;
   const icon = avatar && assetUrlOf(site, avatar.thumbnail.path);
   const feed = {
@@ -17,8 +20,8 @@ export function renderJsonFeed(site: Site, channel: FeedChannel): string {
     title: channel.title,
     description: channel.description || undefined,
     home_page_url: urlOf(site, channel.path),
-    feed_url: urlOf(site, feedPaths(site, channel.path).json),
-    language: site.lang,
+    feed_url: urlOf(site, path),
+    language: channel.lang ?? site.lang,
     icon,
     authors: [{ name, url: site.url, avatar: icon }],
     hubs: channel.hub && [{ type: 'WebSub', url: channel.hub }],

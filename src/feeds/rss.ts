@@ -1,6 +1,6 @@
 import { type Extension, Feed, type Item } from 'feed';
 import { escapeHtml } from '../model/escape.ts';
-import { assetUrlOf, feedPaths, urlOf } from '../model/paths.ts';
+import { assetUrlOf, urlOf } from '../model/paths.ts';
 import type { Post } from '../model/post.ts';
 import type { Site } from '../model/site.ts';
 import { type FeedChannel, findFeedDate } from './channel.ts';
@@ -20,16 +20,17 @@ const IMAGE_TYPES = ['image/gif', 'image/jpeg', 'image/png'];
 
 /**
  * Renders a channel (the site, a tag, a filter or a post type) as RSS 2.0 (https://www.rssboard.org/rss-specification).
+ * `path` is the site path of the feed itself.
  */
-export function renderRssFeed(site: Site, channel: FeedChannel): string {
+export function renderRssFeed(site: Site, channel: FeedChannel, path: string): string {
   const icon = site.profile.avatar?.thumbnail;
-  const feedUrl = urlOf(site, feedPaths(site, channel.path).rss);
+  const feedUrl = urlOf(site, path);
   const feed = new Feed({
     title: protectAmpersands(channel.title),
     description: protectAmpersands(channel.description || channel.title),
     link: urlOf(site, channel.path),
     feed: feedUrl,
-    language: protectAmpersands(site.lang),
+    language: protectAmpersands(channel.lang ?? site.lang),
     image: icon && IMAGE_TYPES.includes(icon.type) ? protectAmpersands(assetUrlOf(site, icon.path)) : undefined,
     updated: new Date(findFeedDate(channel.posts)),
     generator: 'Tentpost',

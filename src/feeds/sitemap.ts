@@ -1,5 +1,6 @@
 import { escapeHtml } from '../model/escape.ts';
-import { filterPath, tagPath, urlOf } from '../model/paths.ts';
+import { listListings } from '../model/listing.ts';
+import { urlOf } from '../model/paths.ts';
 import type { Site } from '../model/site.ts';
 import { getLastModified } from './entry.ts';
 import { XML_DECLARATION } from './xml.ts';
@@ -18,7 +19,11 @@ export interface SitemapEntry {
 /** Lists the pages that search engines should index, in groups that each fit in one sitemap file. */
 export function groupSitemapEntries(site: Site): SitemapEntry[][] {
   const pages = site.pages.filter((page) => !page.unlisted).map((page) => page.path);
-  const undated = new Set([...MAIN_LIST_PATHS, ...pages, ...site.tags.map(tagPath), ...site.filters.map(filterPath)]);
+  const listings = listListings(site).filter(({ subject }) =>
+    subject.kind === 'group' ? subject.group.hasPage : subject.kind !== 'type',
+  );
+  const lists = [...listings, ...(site.structure?.indexes ?? [])].map(({ path }) => path);
+  const undated = new Set([...MAIN_LIST_PATHS, ...pages, ...lists]);
   const posts = site.posts.flatMap((post) => [post, ...post.photos]);
   const entries = [
     ...Array.from(undated, (path) => ({ path })),

@@ -2,6 +2,7 @@ import type { Body } from './body.ts';
 import type { Image } from './media.ts';
 import type { ContentChange, Json, Post } from './post.ts';
 import type { SiteStrings } from './strings.ts';
+import type { SiteStructure } from './structure.ts';
 import type { Tag } from './tag.ts';
 
 /** The site's owner and URLs: the part of `Site` that is needed to serialize a single post. */
@@ -49,6 +50,8 @@ export interface Site extends SiteIdentity {
   tags: TagListing[];
   /** Each filter of the config, with the posts that it keeps. */
   filters: TagListing[];
+  /** The series, groups, translations, menu and pinned posts. A site that a build has read always has this. */
+  structure?: SiteStructure;
   /** The posts that were public and are now deleted, newest first. */
   deleted: Deletion[];
   /** The deletions after which the post was published again. */
@@ -84,6 +87,15 @@ interface FeedSettings {
   json: string;
   /** The URL of the WebSub hub that the three main feeds advertise. */
   hub?: string;
+  extra?: ExtraFeed[];
+}
+
+/** A further address for the feed of a list. `:slug` in both site paths stands for any one name. */
+export interface ExtraFeed {
+  path: string;
+  format: 'atom' | 'rss' | 'json';
+  /** The site path of the list, which is `/` for the whole site. */
+  list: string;
 }
 
 /** The site's owner, from `content/profile.md`. */

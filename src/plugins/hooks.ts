@@ -15,6 +15,8 @@ export const HOOK_KINDS = {
   'context:tag': 'chain',
   'context:filter': 'chain',
   'context:type': 'chain',
+  'context:group': 'chain',
+  'context:index': 'chain',
   'context:tags': 'chain',
   'context:archive': 'chain',
   'context:photos': 'chain',

@@ -60,8 +60,9 @@ function validateSlotHtml(html: string | undefined): string | undefined {
 function listShownBodies({ profile }: Site, view: PageView): Body[] {
   if (view.kind === 'post') return [view.post.body];
   if (view.kind === 'page') return [view.page.body];
+  const listText = 'text' in view && view.text ? [view.text.body] : [];
   // Only a view that lists posts has a `listPath`, and the list of photos shows no text.
-  if (!('listPath' in view) || view.kind === 'photos') return [];
+  if (!('listPath' in view) || view.kind === 'photos') return listText;
   const bodies = view.posts.filter(isShownInFull).map((post) => post.body);
-  return view.kind === 'home' ? [profile.bio, ...bodies] : bodies;
+  return view.kind === 'home' ? [profile.bio, ...bodies] : [...listText, ...bodies];
 }

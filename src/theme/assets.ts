@@ -42,6 +42,7 @@ const STYLESHEET_NAMES = [
   'post',
   'pictures',
   'indexes',
+  'structure',
   'print',
 ];
 

@@ -41,6 +41,7 @@ export function buildPageMetadata(site: Site, view: PageView): PageMetadata {
         description: formatPostDescription(site, view.post),
         banner: findPreviewImage(view.post) ?? common.banner,
         indexed: isPublic(view.post),
+        feeds: view.language ? [siteFeeds, describeFeeds(site, view.language.name, view.language.path)] : [siteFeeds],
       };
     case 'page':
       return {
@@ -52,13 +53,22 @@ export function buildPageMetadata(site: Site, view: PageView): PageMetadata {
     case 'tag':
     case 'filter':
     case 'type':
+      return { ...common, feeds: [describeFeeds(site, title, view.listPath), siteFeeds] };
+    case 'group':
       return {
         ...common,
-        feeds: [{ title: `${title} · ${site.title}`, paths: feedPaths(site, view.listPath) }, siteFeeds],
+        description: view.description || view.text?.excerpt || common.description,
+        feeds: [describeFeeds(site, title, view.listPath), siteFeeds],
       };
+    case 'index':
+      return { ...common, description: view.description || view.text?.excerpt || common.description };
     default:
       return common;
   }
+}
+
+function describeFeeds(site: Site, listTitle: string, listPath: string): PageMetadata['feeds'][number] {
+  return { title: `${listTitle} · ${site.title}`, paths: feedPaths(site, listPath) };
 }
 
 function formatPageTitle(site: Site, view: PageView): string {
@@ -73,7 +83,10 @@ function formatPageTitle(site: Site, view: PageView): string {
     case 'tag':
       return strings.tagged({ name: view.tag.name });
     case 'filter':
+    case 'group':
       return view.name;
+    case 'index':
+      return view.title;
     case 'type':
       return strings[`${view.type}List`];
     case 'not-found':

@@ -1,8 +1,10 @@
 import { type Alias, listCaseOnlyAliases } from '../model/aliases.ts';
-import { filterPath, tagPath, typePath } from '../model/paths.ts';
-import { POST_TYPES, type Post, type PostType } from '../model/post.ts';
+import { listListings } from '../model/listing.ts';
+import type { Post, PostType } from '../model/post.ts';
 import type { Page, Site, TagListing } from '../model/site.ts';
+import { type IndexPage, listSeriesParts, type PostGroup, type Translation } from '../model/structure.ts';
 import type { Tag } from '../model/tag.ts';
+import { collectPostGroupLinks, type GroupLink, listTopGroupLinks, type PostGroupLinks } from './post-groups.ts';
 
 // Lists the HTML pages of a site as views. A view is the plain data that the theme needs to render one page.
 // Sites' own components and plugins read these types, so their field names are public.
@@ -42,7 +44,7 @@ export const SLOT_NAMES = [
 export type SlotName = (typeof SLOT_NAMES)[number];
 
 /**
- * The data of one HTML page. It holds all that the page shows, except the site's settings, profile and list of pages,
+ * The data of one HTML page. It holds all that the page shows, except the site's settings, profile and menu,
  * so a build can tell from the view whether the page must be rendered again.
  */
 export type PageView = ViewContent & {
@@ -54,16 +56,19 @@ export type PageViewByKind<Kind extends PageView['kind']> = Extract<PageView, { 
 export type NavSection = 'archive' | 'photos' | 'tags';
 
 type ViewContent =
-  | ({ kind: 'home' } & ListPage)
+  // `pinned` lists those of `posts` that are at the top because they are pinned.
+  | ({ kind: 'home'; pinned?: Post[] } & ListPage)
   | ({ kind: 'tag'; tag: Tag } & ListPage)
   | ({ kind: 'filter'; name: string } & ListPage)
   | ({ kind: 'type'; type: PostType } & ListPage)
+  | GroupViewContent
+  | ({ kind: 'index' } & IndexPage)
   | ({ kind: 'photos' } & ListPage)
   | { kind: 'tags'; path: string; tags: TagListing[] }
-  | { kind: 'archive'; path: string; posts: Post[] }
+  | { kind: 'archive'; path: string; posts: Post[]; groups?: GroupLink[] }
   // `twins` lists the aliases that differ from their page only in case. The 404 page redirects them by script.
   | { kind: 'not-found'; path: string; twins: Alias[] }
-  | { kind: 'page'; path: string; page: Page }
+  | { kind: 'page'; path: string; page: Page; translations?: Translation[] }
   | PostViewContent;
 
 /** One page of a paginated list of posts. */
@@ -78,7 +83,14 @@ export interface ListPage {
   olderPath?: string;
 }
 
-interface PostViewContent {
+/** One page of a series or another group. Only the first page has the group's `text`. */
+interface GroupViewContent extends ListPage, Pick<PostGroup, 'name' | 'description' | 'text' | 'lang'> {
+  kind: 'group';
+  /** The number of parts, if the group is a series. Its `posts` are then in reading order. */
+  partCount?: number;
+}
+
+interface PostViewContent extends PostGroupLinks {
   kind: 'post';
   path: string;
   post: Post;
@@ -89,6 +101,8 @@ interface PostViewContent {
   album?: Post;
   /** The slugs of the post's tags that have a page. A tag has a page only if a listed post uses it. */
   linkedTags: string[];
+  /** Every version of the post, including this one, if it has translations. */
+  translations?: Translation[];
 }
 
 export const SECTION_PATHS: Record<NavSection, string> = { archive: '/archive/', photos: '/photos/', tags: '/tags/' };
@@ -99,15 +113,24 @@ const PHOTOS_PER_PAGE = 60;
 export function listPageViews(site: Site): PageView[] {
   const postsWithPhoto = site.posts.filter((post) => post.photo);
   const contents: ViewContent[] = [
-    ...listTimelinePages(site),
+    ...listHomePages(site),
+    ...listListingPages(site),
+    ...(site.structure?.indexes ?? []).map((index): ViewContent => ({ kind: 'index', ...index })),
     ...paginate(SECTION_PATHS.photos, postsWithPhoto, PHOTOS_PER_PAGE).map(
       (list): ViewContent => ({ kind: 'photos', ...list }),
     ),
     { kind: 'tags', path: SECTION_PATHS.tags, tags: site.tags },
-    { kind: 'archive', path: SECTION_PATHS.archive, posts: site.posts },
+    { kind: 'archive', path: SECTION_PATHS.archive, posts: site.posts, groups: listTopGroupLinks(site) },
     { kind: 'not-found', path: '/404.html', twins: listCaseOnlyAliases(site).filter(({ unlisted }) => !unlisted) },
     ...listPostPages(site),
-    ...site.pages.map((page): ViewContent => ({ kind: 'page', path: page.path, page })),
+    ...site.pages.map(
+      (page): ViewContent => ({
+        kind: 'page',
+        path: page.path,
+        page,
+        translations: site.structure?.translations.get(page.path),
+      }),
+    ),
   ];
 
   const sections: NavSection[] = [];
@@ -117,21 +140,36 @@ export function listPageViews(site: Site): PageView[] {
   return contents.map((content) => ({ sections, ...content }));
 }
 
-function listTimelinePages(site: Site): ViewContent[] {
-  const home = paginate('/', site.posts).map((list): ViewContent => ({ kind: 'home', ...list }));
-  const byTag = site.tags.flatMap(({ posts, ...tag }) =>
-    paginate(tagPath(tag), posts).map((list): ViewContent => ({ kind: 'tag', tag, ...list })),
+/** Returns the pages of all posts. A pinned post moves to the top, so the number of pages stays the same. */
+function listHomePages({ posts, structure }: Site): ViewContent[] {
+  const pinnedIds = new Set(structure?.pinnedIds);
+  const isPinned = ({ id }: Post): boolean => pinnedIds.has(id);
+  const ordered = [...posts.filter(isPinned), ...posts.filter((post) => !isPinned(post))];
+  return paginate('/', ordered).map((list) => ({ kind: 'home', ...list, pinned: list.posts.filter(isPinned) }));
+}
+
+/** Returns the pages of each tag, filter, post type and group. */
+function listListingPages(site: Site): ViewContent[] {
+  return listListings(site).flatMap(({ subject, path, posts }): ViewContent[] =>
+    subject.kind === 'group'
+      ? listGroupPages(site, subject.group)
+      : paginate(path, posts).map((list) => ({ ...subject, ...list })),
   );
-  const byType = POST_TYPES.flatMap((type) => {
-    const posts = site.posts.filter((post) => post.type === type);
-    return paginate(typePath(type), posts).map((list): ViewContent => ({ kind: 'type', type, ...list }));
-  });
-  const byFilter = site.filters.flatMap((filter) =>
-    paginate(filterPath(filter), filter.posts).map(
-      (list): ViewContent => ({ kind: 'filter', name: filter.name, ...list }),
-    ),
-  );
-  return [...home, ...byTag, ...byFilter, ...byType];
+}
+
+function listGroupPages({ structure, lang: siteLang }: Site, group: PostGroup): GroupViewContent[] {
+  if (!group.hasPage) return [];
+  const { name, description, text, lang } = group;
+  const parts = structure && group.readingOrder && listSeriesParts(group, structure.translations, siteLang);
+  return paginate(group.path, parts ?? group.posts).map((list) => ({
+    kind: 'group',
+    ...list,
+    name,
+    description,
+    text: list.pageNumber === 1 ? text : undefined,
+    lang,
+    partCount: parts?.length,
+  }));
 }
 
 /**
@@ -163,12 +201,14 @@ function paginate(listPath: string, posts: Post[], size = POSTS_PER_PAGE): ListP
 /** Returns a page for each listed post, each unlisted post and each photo of an album. */
 function listPostPages(site: Site): PostViewContent[] {
   const tagsWithPage = new Set(site.tags.map((tag) => tag.slug));
+  const groupLinks = collectPostGroupLinks(site);
   const toPostPage = (
     post: Post,
     neighbours: Pick<PostViewContent, 'previous' | 'next' | 'album'> = {},
   ): PostViewContent => {
     const linkedTags = post.tags.map((tag) => tag.slug).filter((slug) => tagsWithPage.has(slug));
-    return { kind: 'post', path: post.path, post, linkedTags, ...neighbours };
+    const translations = site.structure?.translations.get(post.path);
+    return { kind: 'post', path: post.path, post, linkedTags, translations, ...groupLinks.get(post), ...neighbours };
   };
 
   // `posts` is sorted newest first, so the previous post is the one after it in the list.

@@ -31,7 +31,8 @@ const COMPONENTS = `
   AlbumMosaic AlbumViewer ArchivePage ArchiveYear Attachments Author CompanionLinks ContentWarning CustomContent
   DraftMark Entry Excerpt FeedLinks Follow Head HomePage Icon LargePhoto LinkPreview Location Neighbours
   NotFoundPage OwnServerForm Pager PhotoGrid PhotoLink PhotosPage Picture PluginSlot PostFacts PostHeader PostPage
-  Profile Prose Responses ShotFacts SiteFooter SiteHeader Tags TagsPage Targets Timeline TopicPage UndatedPage`;
+  Profile Prose Responses ShotFacts SiteFooter SiteHeader Tags TagsPage Targets Timeline TopicPage UndatedPage
+  GroupLinks GroupPage IndexPage LanguageSwitch PostContext SeriesNav TranslationLinks`;
 
 /** The flags of each command, besides --root and --help, which every command takes. */
 const COMMANDS = {
@@ -55,15 +56,19 @@ const STRING_KEYS = `
   draft contentWarning show hide readOn by updated license location north south east west camera lens exposure
   download footnotes backToReference fullSize photoCount placeInAlbum photoPage close postCount morePosts previous
   next newer older pageNumber postType postTypes tagged nothingYet followInFediverse searchForHandle followButton
+  home allPages pinned series seriesList placeInSeries previousPart nextPart languages
   replyFromOwnServer searchForPost replyButton yourAccount exampleAccount notAnAccount accountHelp yourPage
   sendWebmention responses readResponses responsesTo noResponses likeCount repostCount who andMore mentionedThis
   backToPost backToSite noSuchPost notFound notFoundHelp goHome searchArchive`;
 
 const CONFIG_KEYS = {
   config: `url id title lang timezone flavor permalink people filters
-    feeds images assetsUrl theme plugins deploy companion`,
+    menu groups feeds images assetsUrl theme plugins deploy companion`,
   filters: 'name type user_ids hashtags link_domains mention_user_ids',
-  feeds: 'limit atom rss json hub',
+  menu: 'label href',
+  groups: 'folder key value path title description',
+  feeds: 'limit atom rss json hub extra',
+  'feeds.extra': 'path format list',
   images: 'widths avif quality',
   theme: 'variables css nav components strings',
   'theme.variables': 'light dark fonts',

@@ -28,7 +28,13 @@ export function packSite(site: Site): PackedSite {
   const toCopies = (posts: Post[]): Post[] => posts.map((post) => copies.get(post) ?? post);
   const tags = site.tags.map((tag) => ({ ...tag, posts: toCopies(tag.posts) }));
   const filters = site.filters.map((filter) => ({ ...filter, posts: toCopies(filter.posts) }));
-  return { site: { ...site, posts: toCopies(site.posts), unlisted: toCopies(site.unlisted), tags, filters }, bodies };
+  const structure = site.structure && {
+    ...site.structure,
+    // No feed or JSON object needs the reading order of a series.
+    groups: site.structure.groups.map((group) => ({ ...group, posts: toCopies(group.posts), readingOrder: undefined })),
+  };
+  const lists = { posts: toCopies(site.posts), unlisted: toCopies(site.unlisted), tags, filters, structure };
+  return { site: { ...site, ...lists }, bodies };
 }
 
 /**

@@ -33,7 +33,7 @@ export async function buildPage(
 }
 
 /** Derives a title from a site path: "Reading list" from `/reading-list/`. */
-function deriveTitle(path: string): string {
+export function deriveTitle(path: string): string {
   return posix
     .basename(path)
     .replaceAll('-', ' ')

@@ -19,13 +19,14 @@ export function collectPostTags(fields: PostFields, markup: CompiledText): Tag[]
 
 /**
  * Groups posts, which must be newest first, by tag. A tag is named as its oldest post spells it, so that a new post
- * does not rename it.
+ * does not rename it. `getTags` can give other values to group by, such as a post's categories.
  */
-export function listTags(posts: Post[]): TagListing[] {
+export function listTags(posts: Post[], getTags = (post: Post): Tag[] => post.tags): TagListing[] {
   const listings = new Map<string, TagListing>();
   for (const post of posts) {
-    for (const tag of post.tags) {
+    for (const tag of getTags(post)) {
       const listing = listings.get(tag.slug) ?? { ...tag, posts: [] };
+      if (!tag.slug || listing.posts.at(-1) === post) continue;
       listing.name = tag.name;
       listing.posts.push(post);
       listings.set(tag.slug, listing);

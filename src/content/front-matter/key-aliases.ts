@@ -94,7 +94,7 @@ function listTaxonomyItems(taxonomies: unknown): ListItem[] {
 }
 
 /** Converts a value to list items. A string of tags is split at commas or, if it has none, at spaces. */
-function toListItems(key: string, list: unknown, origin: PropertyKey[]): ListItem[] {
+export function toListItems(key: string, list: unknown, origin: PropertyKey[]): ListItem[] {
   if (isBlank(list)) return [];
   if (Array.isArray(list)) return list.map((value, index) => ({ value, origin: [...origin, index] }));
   if (typeof list !== 'string' || !TAXONOMIES.includes(key)) return [{ value: list, origin }];

@@ -131,6 +131,24 @@ export const en = {
   tagged: 'Tagged “{name}”',
   /** The text of an empty list. Default in English: `'Nothing here yet.'`. */
   nothingYet: 'Nothing here yet.',
+  /** The link to the front page in a `menu`. Default in English: `'Home'`. */
+  home: 'Home',
+  /** The title of the list of pages, and its link. Default in English: `'All pages'`. */
+  allPages: 'All pages',
+  /** The mark on a pinned post. Default in English: `'Pinned'`. */
+  pinned: 'Pinned',
+  /** The label of one series. Default in English: `'Series'`. */
+  series: 'Series',
+  /** The title of the list of all series. Default in English: `'Series'`. */
+  seriesList: 'Series',
+  /** A post's position in its series. Default in English: `'Part {number} of {count}'`. */
+  placeInSeries: 'Part {number} of {count}',
+  /** The link to the previous part of a series. Default in English: `'Previous part'`. */
+  previousPart: 'Previous part',
+  /** The link to the next part of a series. Default in English: `'Next part'`. */
+  nextPart: 'Next part',
+  /** The name of the links to translations, for screen readers. Default in English: `'Languages'`. */
+  languages: 'Languages',
 
   /** The title of the instructions for following the site. Default in English: `'Follow from the fediverse'`. */
   followInFediverse: 'Follow from the fediverse',
