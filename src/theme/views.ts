@@ -88,6 +88,8 @@ interface GroupViewContent extends ListPage, Pick<PostGroup, 'name' | 'descripti
   kind: 'group';
   /** The number of parts, if the group is a series. Its `posts` are then in reading order. */
   partCount?: number;
+  /** The position in the series of the first of `posts`, starting at 1. */
+  firstPartNumber?: number;
 }
 
 interface PostViewContent extends PostGroupLinks {
@@ -169,6 +171,7 @@ function listGroupPages({ structure, lang: siteLang }: Site, group: PostGroup): 
     text: list.pageNumber === 1 ? text : undefined,
     lang,
     partCount: parts?.length,
+    firstPartNumber: parts && parts.findIndex((part) => list.posts.includes(part)) + 1,
   }));
 }
 

@@ -121,8 +121,8 @@ describe('a site with series, groups and translations', () => {
   });
 
   test.each([
-    '`menu[5]`, "abuot.md", is left out: the site has no such page.',
-    '`menu[6]`, "soon.md", is left out: content/pages/soon.md is not published.',
+    '`menu[5]`, "abuot.md", is left out: the site lists no such page.',
+    '`menu[6]`, "soon.md", is left out: content/pages/soon.md is hidden or unlisted.',
     'The `menu` link "Shop" is broken: the site has no /shop/.',
     '`feeds.extra[3]` gives no feed at /frozen.xml: public/frozen.xml uses that address.',
     '`feeds.extra[4]` gives no feed at /feed.xml',
@@ -271,6 +271,7 @@ describe('a large site without a menu', () => {
 
   test('a long series has later pages, and a part lists the parts around it', () => {
     expect(listTitles(site, 'series/long/page/2/')[0]).toBe('P21');
+    expect(cut(site, 'series/long/page/2/', '<article', '</article>')).toContain('Part 21 of 30');
     expect(cut(site, 'series/long/', '<nav class="list-pager', '</nav>')).toContain('>Next<');
     expect(cut(site, 'posts/p30/', '<nav class="series-nav', '</nav>')).toMatch(/Part 30 of 30.*<ol start="6"/s);
   });

@@ -24,7 +24,7 @@ interface MenuTarget {
 }
 
 /**
- * Returns the links of the config's `menu`, in order. An entry that names nothing published is left out with a warning,
+ * Returns the links of the config's `menu`, in order. An entry that names nothing listed is left out with a warning,
  * so that hiding a page does not stop the build. `pageIndex` is the list of all pages, which an entry may also name.
  */
 export function resolveMenu(
@@ -55,9 +55,9 @@ export function resolveMenu(
     // A plugin, a public file or another program on the host may serve the address. The build checks it later.
     if (isAddress && label) return { label, href };
 
-    const reason = file ? `${file} is not published` : 'the site has no such page';
+    const reason = file ? `${file} is hidden or unlisted` : 'the site lists no such page';
     const fix = file
-      ? 'Publish it, or take it out of the menu.'
+      ? 'Publish it, take it out of the menu, or link to its address with { label, href }.'
       : "Name a file such as 'about.md' or an address such as '/archive/'. For any other address, write { label, href }.";
     context.problems.warn({ file: CONFIG_FILE }, `\`menu[${index}]\`, "${href}", is left out: ${reason}.`, fix);
     return [];
@@ -68,18 +68,22 @@ export function resolveMenu(
 function listMenuTargets(site: Site): MenuTarget[] {
   const strings = getStrings(site);
   return [
-    ...listListings(site).map(({ subject, path }) => ({ path, title: getListingName(site, subject) })),
+    ...listListings(site)
+      .filter(({ subject }) => subject.kind !== 'group' || subject.group.isLinked)
+      .map(({ subject, path }) => ({ path, title: getListingName(site, subject) })),
     ...(site.structure?.indexes ?? []),
     { path: '/', title: strings.home },
     ...(['archive', 'photos', 'tags'] as const).map((name) => ({ path: SECTION_PATHS[name], title: strings[name] })),
-    ...[...site.posts, ...site.unlisted].map((post) => ({
-      path: post.path,
-      file: post.file,
-      // This is a getter because few posts are in a menu, and shortening an untitled post's text is slow.
-      get title() {
-        return formatPostLabel(site, post);
-      },
-    })),
-    ...site.pages,
+    ...site.posts
+      .filter(({ draft }) => !draft)
+      .map((post) => ({
+        path: post.path,
+        file: post.file,
+        // This is a getter because few posts are in a menu, and shortening an untitled post's text is slow.
+        get title() {
+          return formatPostLabel(site, post);
+        },
+      })),
+    ...site.pages.filter(({ draft, unlisted }) => !draft && !unlisted),
   ];
 }

@@ -1,7 +1,7 @@
 import { getStrings } from '../../language/strings.ts';
 import { encodePath } from '../../model/paths.ts';
 import type { Page, Site } from '../../model/site.ts';
-import type { IndexPage, Menu, MenuLink } from '../../model/structure.ts';
+import { type IndexPage, isSameLanguage, type Menu, type MenuLink } from '../../model/structure.ts';
 import type { UsedAddresses } from './addresses.ts';
 import type { StructureContext } from './context.ts';
 import { resolveMenu } from './menu.ts';
@@ -10,8 +10,10 @@ import { resolveMenu } from './menu.ts';
 
 /** Up to this many pages are all in the header of a site that has no `menu`. */
 const MAX_PAGES_IN_HEADER = 6;
-/** How many pages are in the header, beside the link to the index, if there are more. */
+/** The most pages that are in the header, beside the link to the index, if there are more. */
 const FEATURED_PAGE_COUNT = 3;
+/** A page with a longer title is not one of those, since it would wrap the header of a phone. */
+const MAX_FEATURED_TITLE_LENGTH = 20;
 /** The pages that readers look for in a header, which come before any other. */
 const CUSTOMARY_PATHS = ['/about/', '/now/', '/contact/', '/projects/'];
 
@@ -53,17 +55,18 @@ function buildPageIndex(site: Site, pages: Page[], addresses: UsedAddresses): In
   return { path, title: getStrings(site).allPages, description: '', links };
 }
 
-/** Prefers the customary pages, then those in the site's language, then those nearest the site's root. */
+/** Chooses among the pages with short titles in the site's language that are nearest the root, customary ones first. */
 function chooseFeaturedPages(pages: Page[], siteLang: string): Page[] {
-  const rankByCustom = ({ path }: Page): number =>
-    CUSTOMARY_PATHS.includes(path) ? CUSTOMARY_PATHS.indexOf(path) : CUSTOMARY_PATHS.length;
-  const rankByLanguage = ({ lang }: Page): number => (lang === siteLang ? 0 : 1);
   const countFolders = ({ path }: Page): number => path.split('/').filter(Boolean).length;
-  return pages
-    .toSorted(
-      (a, b) =>
-        rankByCustom(a) - rankByCustom(b) || rankByLanguage(a) - rankByLanguage(b) || countFolders(a) - countFolders(b),
-    )
+  const rank = ({ path }: Page): number =>
+    CUSTOMARY_PATHS.includes(path) ? CUSTOMARY_PATHS.indexOf(path) : CUSTOMARY_PATHS.length;
+  const candidates = pages.filter(
+    ({ title, lang }) => title.length <= MAX_FEATURED_TITLE_LENGTH && isSameLanguage(lang, siteLang),
+  );
+  const leastDepth = candidates.reduce((least, page) => Math.min(least, Math.max(1, countFolders(page))), Infinity);
+  return candidates
+    .filter((page) => countFolders(page) === leastDepth)
+    .sort((a, b) => rank(a) - rank(b))
     .slice(0, FEATURED_PAGE_COUNT);
 }
 
