@@ -58,7 +58,7 @@ test('every context hook is called for its pages, in order, and every slot is on
   const plugin = `{ name: 'p', hooks: { ${hooks} }, slots: { ${slots} } }`;
   const site = await buildSiteWithPlugins(
     plugin,
-    { 'content/pages/b.md': 'B' },
+    { 'content/pages/b.md': 'B', 'content/c.md': formatPost({ series: 'S' }) },
     "filters: [{ name: 'f', type: 'block' }],",
   );
   const marks = [

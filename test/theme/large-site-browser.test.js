@@ -53,7 +53,7 @@ describeWithBrowser('a site with 140 pages, a series and translations in Chromiu
       ['Deutsch', 'Regen am Col de Balme'],
       ['Next part', 'Three huts in two days'],
       ['All pages', 'All pages'],
-      ['Furka maps, 2004', 'Furka maps, 2004'],
+      ['Furka maps, 2003', 'Furka maps, 2003'],
     ]) {
       await page.getByRole('link', { name: link }).click();
       expect(await page.locator('h1').textContent()).toBe(heading);
