@@ -1,5 +1,5 @@
+import type { Body } from './body.ts';
 import type { Post } from './post.ts';
-import type { Page } from './site.ts';
 
 // The parts of a site that arrange its posts and pages: groups, indexes, translations, the menu and pinned posts.
 // None of them holds a draft or anything unlisted. A site path is an address below the site's URL, such as `/series/`.
@@ -24,7 +24,7 @@ export interface PostGroup {
   /** A line of plain text about the group, which may be empty. */
   description: string;
   /** The text above the list, from an `_index.md`. */
-  text?: Page;
+  text?: ListText;
   /** The language of all the posts, if `type` is `language`. */
   lang?: string;
   /** The posts, newest first. */
@@ -44,9 +44,21 @@ export interface IndexPage {
   /** A line of plain text about the index, which may be empty. */
   description: string;
   /** The text above the links, from an `_index.md`. */
-  text?: Page;
+  text?: ListText;
   /** `count` is a group's number of posts, and `lang` the language of a page's title. */
   links: { path: string; title: string; count?: number; lang?: string }[];
+}
+
+/** The text of a list, from an `_index.md`. The properties mean what they do in an undated page. */
+export interface ListText {
+  file: string;
+  /** The site path of the list. */
+  path: string;
+  aliases: string[];
+  excerpt: string;
+  body: Body;
+  lang: string;
+  unlisted: boolean;
 }
 
 /** One language's version of a post or page. */
