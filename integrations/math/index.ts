@@ -2,7 +2,7 @@ import { definePlugin, type Post } from '../../src/index.ts';
 import { remarkDollarMath } from './dollars.ts';
 import { rehypeFormulas } from './formulas.ts';
 
-// The bundled `math` plugin. It renders TeX between dollar signs as MathML during the build.
+// The bundled `math` plugin. It renders TeX between dollar signs as MathML during the build, with the Temml library.
 
 /** Matches a rendered formula, and captures the display wrapper's start tag, the TeX, and a following `</div>`. */
 const FORMULA = /(<div class="math-display"[^>]*>)?<math alttext="([^"]*)".*?<\/math>(<\/div>)?/gs;
@@ -11,13 +11,18 @@ const FORMULA = /(<div class="math-display"[^>]*>)?<math alttext="([^"]*)".*?<\/
  * Replaces each formula with its TeX in the HTML that goes to feeds and other servers (`portableHtml`). Most feed
  * readers strip MathML tags, which would turn the fraction 1/2 into "12". TeX keeps its meaning everywhere.
  */
-function replaceMathmlInFeeds(post: Post): Post {
-  const portableHtml = post.body.portableHtml.replace(FORMULA, (_formula, opening, tex: string, closing = '') => {
-    const code = `<code>${tex.replaceAll('<', '&lt;')}</code>`;
-    // After an inline formula, a `</div>` belongs to the surrounding HTML and is kept.
-    return opening ? `<pre>${code}</pre>` : code + closing;
-  });
-  return { ...post, body: { ...post.body, portableHtml }, photos: post.photos.map(replaceMathmlInFeeds) };
+function useTexInPortableHtml(post: Post): Post {
+  const portableHtml = post.body.portableHtml.replace(
+    FORMULA,
+    (_formula, displayWrapperStart, tex: string, trailingDivEnd = '') => {
+      // The TeX comes from an attribute, in which `&` is already escaped.
+      const code = `<code>${tex.replaceAll('<', '&lt;')}</code>`;
+      // After an inline formula, a `</div>` belongs to the surrounding HTML and is kept.
+      return displayWrapperStart ? `<pre>${code}</pre>` : code + trailingDivEnd;
+    },
+  );
+  // Each photo of an album is a post with a body of its own.
+  return { ...post, body: { ...post.body, portableHtml }, photos: post.photos.map(useTexInPortableHtml) };
 }
 
 export default definePlugin({
@@ -31,7 +36,7 @@ export default definePlugin({
   },
   remarkPlugins: [remarkDollarMath],
   rehypePlugins: ({ options }) => [[rehypeFormulas, options]],
-  hooks: { 'post:transform': replaceMathmlInFeeds },
+  hooks: { 'post:transform': useTexInPortableHtml },
   slots: {
     head: ({ bodies }, { asset }) =>
       bodies.some(({ html }) => html.includes('<math'))

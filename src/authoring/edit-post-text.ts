@@ -145,8 +145,8 @@ function setInToml(head: string[], key: string, value: unknown): string[] {
       : [`${key} = ${formatTomlValue(value)}${findTomlComment(statements[keyIndex]?.lines.at(-1) ?? '')}`];
   // The key must come before the first `[table]` header, or it would belong to that table.
   const insertAt = Math.min(...[keyIndex, firstTable, statements.length].filter((index) => index >= 0));
-  const kept = statements.map((statement) => (statement.key === key ? [] : statement.lines));
-  return kept.toSpliced(insertAt, 0, lines).flat();
+  const otherLines = statements.map((statement) => (statement.key === key ? [] : statement.lines));
+  return otherLines.toSpliced(insertAt, 0, lines).flat();
 }
 
 /**

@@ -15,10 +15,10 @@ export interface IncomingFile {
 }
 
 /**
- * Where a post's photo or attachment comes from. `file` is a new upload, `kept` is a file that the post already has, by
+ * Where a post's photo or attachment comes from. `file` is a new upload, `existingFile` is a file that the post already has, by
  * its name in the front matter, and `photoOf` is the id of a photo post whose image is reused.
  */
-export type FileSource = { file: IncomingFile } | { kept: string } | { photoOf: string };
+export type FileSource = { file: IncomingFile } | { existingFile: string } | { photoOf: string };
 
 /** The post that a reply, repost, like or bookmark refers to: a URL, or a Tent entity and post id. */
 export type TargetInput = string | { entity: string; post: string };

@@ -184,11 +184,11 @@ async function resolveFileSource(
   { writer, requirePost }: WriteContext,
 ): Promise<string> {
   if ('file' in source) return addPostFile(source.file, file, writer);
-  if ('kept' in source) {
+  if ('existingFile' in source) {
     // An app may keep only a file that the post already names. Otherwise it could publish any file of the site.
     const text = writer.has(file) ? writer.read(file) : '';
-    if (listFrontMatterFiles(text).includes(source.kept)) return source.kept;
-    throw new AuthoringError(400, `The post has no file ${source.kept}.`, 'Upload it.');
+    if (listFrontMatterFiles(text).includes(source.existingFile)) return source.existingFile;
+    throw new AuthoringError(400, `The post has no file ${source.existingFile}.`, 'Upload it.');
   }
   const photoPost = await requirePost(source.photoOf);
   const { photo } = photoPost.albumId || photoPost.draft ? {} : splitFrontMatter(writer.read(photoPost.file)).data;

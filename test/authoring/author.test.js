@@ -168,9 +168,11 @@ describe('without a remote', () => {
     expect(photo).toMatchObject({ type: 'photo', path: '/posts/one/', photo: { alt: 'A wall' } });
     const album = await author.create({ title: 'Both', photos: [{ photoOf: photo.id }, picture], cover: 1 }, 'App');
     expect(album.photos).toHaveLength(2);
-    await expect(author.update(photo.id, { photos: [{ kept: '../../mine.md' }] }, 'App')).rejects.toMatchObject({
-      status: 400,
-    });
+    await expect(author.update(photo.id, { photos: [{ existingFile: '../../mine.md' }] }, 'App')).rejects.toMatchObject(
+      {
+        status: 400,
+      },
+    );
     await expect(author.remove(album.photos[0].id, 'App')).rejects.toMatchObject({ status: 409 });
 
     await author.remove(photo.id, 'App');

@@ -67,7 +67,7 @@ test('editing a list keeps the keys that the edit does not mention', async () =>
     await author.update(id, input, 'App');
     return (await author.readSource(id)).data;
   };
-  const [a, b] = [{ kept: 'a.jpg' }, { kept: 'b.jpg' }];
+  const [a, b] = [{ existingFile: 'a.jpg' }, { existingFile: 'b.jpg' }];
   expect(await updateAndReadFrontMatter('photo', { photos: [{ ...a, alt: 'Red' }] })).toMatchObject({
     type: 'photo',
     cover: theme,
@@ -77,7 +77,10 @@ test('editing a list keeps the keys that the edit does not mention', async () =>
   expect(await updateAndReadFrontMatter('among', { photos: [a] })).not.toHaveProperty('cover');
 
   const [video, other] = ['http://127.0.0.1:9/ep1.mp4', { entity: 'http://127.0.0.1:9/bo' }];
-  const input = { attachments: [{ kept: episode.file }, { url: video }], mentions: [{ entity: friend.entity }, other] };
+  const input = {
+    attachments: [{ existingFile: episode.file }, { url: video }],
+    mentions: [{ entity: friend.entity }, other],
+  };
   expect(await updateAndReadFrontMatter('episode', input)).toMatchObject({
     attachments: [{ ...episode, size: '123456' }, { file: video }],
     mentions: [friend, other],
@@ -103,7 +106,7 @@ test("no write puts a picture into another post's album", async () => {
     author.update('all', { title: 'All' }, 'App'),
     author.update('secret', { photos }, 'App'),
     author.remove('day', 'App'),
-    author.update('album', { photos: [{ kept: '*.jpg' }, ...photos] }, 'App'),
+    author.update('album', { photos: [{ existingFile: '*.jpg' }, ...photos] }, 'App'),
   ]);
   expect(results.map(({ value, reason }) => value?.photos.length ?? reason.status)).toEqual([1, 409, 409, 2]);
 });

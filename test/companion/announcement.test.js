@@ -16,7 +16,7 @@ test('edits that come less than a second apart are dated a whole second apart, o
   let record;
   const changes = [0, 10, 20, 60_000].map((elapsedMs) => {
     vi.setSystemTime(NOW + elapsedMs);
-    record = buildPostRecord(record, { ...post, digest: `edit ${elapsedMs}` }, { isNews: true });
+    record = buildPostRecord(record, { ...post, digest: `edit ${elapsedMs}` }, { shouldAnnounce: true });
     return record.changed - NOW;
   });
   expect(changes).toEqual([0, 1000, 2000, 60_000]);

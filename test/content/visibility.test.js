@@ -169,7 +169,7 @@ test('an app sees hidden posts as drafts, and can publish only those that are in
   expect(await listIds()).toEqual(['mine']);
   const unfenced = await author.findPostByUrl('https://blog.example/posts/d/');
   for (const id of ['a', 'b', 'c', unfenced.id]) {
-    const { properties } = await readMicropubSource({ author }, await author.findPost(id));
+    const { properties } = await readMicropubSource({ authoring: author }, await author.findPost(id));
     expect(properties['post-status']).toEqual(['draft']);
     expect(JSON.stringify(properties)).not.toContain('hunter2');
   }

@@ -148,12 +148,12 @@ export class PostStore {
 
 /**
  * Builds the new record of a post that has just been read from the site, given its previous record if there is one.
- * `isNews` says whether a new or republished post is to be announced.
+ * `shouldAnnounce` says whether a new or republished post is to be announced.
  */
 export function buildPostRecord(
   previous: PostRecord | undefined,
   post: Post,
-  { url, objectUrl, isNews }: { url: string; objectUrl: string; isNews: boolean },
+  { url, objectUrl, shouldAnnounce }: { url: string; objectUrl: string; shouldAnnounce: boolean },
 ): ExistingPostRecord {
   const now = Date.now();
   const { id, digest, type } = post;
@@ -165,7 +165,7 @@ export function buildPostRecord(
     // never saw, and the reverse, so the higher count wins.
     const generation = Math.max(post.returns, previous ? previous.generation + 1 : 0);
     const version = Math.max(post.version, (previous?.version ?? 0) + 1);
-    history = { announced: isNews, generation, version, firstSeen: now, changed: now };
+    history = { announced: shouldAnnounce, generation, version, firstSeen: now, changed: now };
   } else if (previous.digest === digest) {
     history = previous;
   } else {

@@ -11,7 +11,7 @@ import { createOAuth2Protocol } from '../app-apis/oauth2/index.ts';
 import { createPumpProtocol } from '../app-apis/pump/index.ts';
 import { createGrantsSection } from '../app-apis/shared/admin-section.ts';
 import { Grants } from '../app-apis/shared/grants.ts';
-import { PostOrigins } from '../app-apis/shared/post-origins.ts';
+import { PostCreators } from '../app-apis/shared/post-creators.ts';
 import type { AppServices } from '../app-apis/shared/services.ts';
 import { Uploads } from '../app-apis/shared/uploads.ts';
 import { createTentAppsProtocol } from '../app-apis/tent/index.ts';
@@ -46,16 +46,16 @@ export async function openAppApis(
   const apps: AppServices = {
     core,
     owner: await createOwnerAuth(core, password),
-    author: new AuthoringService({ root, requestPublish }),
+    authoring: new AuthoringService({ root, requestPublish }),
     grants: new Grants(database),
     uploads: new Uploads(database, await openUploadQueue(dataDir)),
-    origins: new PostOrigins(database),
+    postCreators: new PostCreators(database),
     runExclusive: (work) => withLock(join(ensureCacheDir(root), 'updates-lock'), work),
   };
 
   /** Publishes the site, has the companion read it again, and queues a publish for the next scheduled post. */
   async function publish(): Promise<void> {
-    const nextScheduled = await apps.author.publish();
+    const nextScheduled = await apps.authoring.publish();
     await sync.request({ immediately: true });
     if (nextScheduled)
       await jobs.add({

@@ -25,7 +25,7 @@ export function applyIgnoreRules(
 }
 
 /** Returns a matcher for a glob in which `*` also matches slashes, as it does in Jekyll and Zola. */
-export function createLooseGlobMatcher(glob: string): (path: string) => boolean {
+export function createSlashCrossingGlobMatcher(glob: string): (path: string) => boolean {
   const matches = picomatch(glob, { bash: true, dot: true, nonegate: true });
   // Only the path is passed on, because picomatch reads a second argument, such as an array index, as an option.
   return (path) => matches(path);

@@ -1,20 +1,20 @@
 import { type LooseRecord, toRecord, toText } from '../source/loose-values.ts';
-import { createLooseGlobMatcher } from './ignore-rules.ts';
+import { createSlashCrossingGlobMatcher } from './ignore-rules.ts';
 
 /**
  * Returns the front matter that the config's `defaults` give a file
  * (https://jekyllrb.com/docs/configuration/front-matter-defaults/). A scope with a longer path wins, and then one that
- * names a type. `paths` holds the forms of the file's path that a scope may match.
+ * names a type. `paths` holds the file's path with and without the collections folder, since a scope may name either.
  */
 export function resolveJekyllDefaults(config: LooseRecord, paths: string[], type: string): LooseRecord {
   const matching = [config.defaults].flat().flatMap((entry) => {
     const { scope, values } = toRecord(entry);
     const { path: scopePath, type: scopeType } = toRecord(scope);
-    const prefix = toText(scopePath)?.replace(/^\//, '') ?? '';
+    const pathPattern = toText(scopePath)?.replace(/^\//, '') ?? '';
     // Jekyll still accepts the singular type names `post` and `page`.
-    const isType = scopeType === undefined || scopeType === type || `${scopeType}s` === type;
-    return isType && paths.some(createPrefixMatcher(prefix))
-      ? [{ pathLength: prefix.length, hasType: Boolean(scopeType), values }]
+    const matchesType = scopeType === undefined || scopeType === type || `${scopeType}s` === type;
+    return matchesType && paths.some(createJekyllPathMatcher(pathPattern))
+      ? [{ pathLength: pathPattern.length, hasType: Boolean(scopeType), values }]
       : [];
   });
   // The winning scope is sorted last, so that its values overwrite the others.
@@ -23,9 +23,10 @@ export function resolveJekyllDefaults(config: LooseRecord, paths: string[], type
 }
 
 /** Returns a matcher for a Jekyll path pattern, which is a glob or else a plain prefix: `doc` matches `docs/a.md`. */
-export function createPrefixMatcher(pattern: string): (path: string) => boolean {
+export function createJekyllPathMatcher(pattern: string): (path: string) => boolean {
   const isGlob = /[*?[]/.test(pattern);
   if (!isGlob) return (path) => path.startsWith(pattern);
-  const globs = [pattern, `${pattern.replace(/\/$/, '')}/*`].map(createLooseGlobMatcher);
-  return (path) => globs.some((matches) => matches(path));
+  // The second glob matches the files inside a matching folder.
+  const matchers = [pattern, `${pattern.replace(/\/$/, '')}/*`].map(createSlashCrossingGlobMatcher);
+  return (path) => matchers.some((matches) => matches(path));
 }

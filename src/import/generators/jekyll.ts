@@ -14,7 +14,7 @@ import {
 } from './generator.ts';
 import { applyIgnoreRules } from './ignore-rules.ts';
 import { isHeldByDefaults, omitOverriddenKeys, pickInheritedKeys } from './inherited-keys.ts';
-import { createPrefixMatcher, resolveJekyllDefaults } from './jekyll-defaults.ts';
+import { createJekyllPathMatcher, resolveJekyllDefaults } from './jekyll-defaults.ts';
 import { expandPattern, hyphenate, joinAddress, toDatePlaceholders, toFolderPrefix } from './url-patterns.ts';
 
 export const JEKYLL_CONFIG = /^_config\.(ya?ml|toml)$/;
@@ -55,7 +55,7 @@ export function createJekyllGenerator({ files, isBareFolder, permalink, problems
   const feed = joinAddress(toText(toRecord(config.feed).path) ?? files.find(/^atom\.xml$/) ?? 'feed.xml');
   const isNeverServed = createGlobMatcher(NEVER_SERVED);
   const excludeRules = toTextList(config.exclude).map((pattern) => {
-    return { list: 'exclude', pattern, matches: createPrefixMatcher(pattern.replace(/^\.?\//, '')) };
+    return { list: 'exclude', pattern, matches: createJekyllPathMatcher(pattern.replace(/^\.?\//, '')) };
   });
   const isIncluded = createGlobMatcher(toTextList(config.include ?? '**/.htaccess'));
   const collectionsFolder = toFolderPrefix(toText(config.collections_dir) ?? '');

@@ -4,7 +4,7 @@ import { findDate, isSection, type OldDocument } from '../source/document.ts';
 import { type LooseRecord, toRecord, toText, toTextList } from '../source/loose-values.ts';
 import { OldSiteSections } from '../source/sections.ts';
 import type { GeneratorOptions, OldFileRole, PublishInfo, SiteGenerator } from './generator.ts';
-import { applyIgnoreRules, createLooseGlobMatcher, type IgnoreRule } from './ignore-rules.ts';
+import { applyIgnoreRules, createSlashCrossingGlobMatcher, type IgnoreRule } from './ignore-rules.ts';
 import { expandPattern, joinAddress, toDatePlaceholders } from './url-patterns.ts';
 import { isAsciiSlug, toZolaSlug } from './zola-slug.ts';
 
@@ -97,7 +97,7 @@ export function createZolaGenerator({ files, isBareFolder, permalink, problems }
  */
 function buildIgnoreRules(config: LooseRecord, list: string): IgnoreRule[] {
   return toTextList(config[list]).map((pattern) => {
-    const matches = createLooseGlobMatcher(pattern.startsWith('*') ? pattern : `**/${pattern}`);
+    const matches = createSlashCrossingGlobMatcher(pattern.startsWith('*') ? pattern : `**/${pattern}`);
     return { list, pattern, matches };
   });
 }

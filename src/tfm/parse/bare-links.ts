@@ -18,6 +18,7 @@ declare module 'micromark-util-types' {
  * Marks that are part of a word, such as `・`, `々` and `〜`, are left out because real URLs have them.
  */
 export const URL_TERMINATOR = /[—‘“”‥…、。〈-】〔-〛〝-〟︐-︙︰-﹞！＂＇（），．：；＜＞？［］｛｜｝｟-､]/;
+/** Matches a URL that has a host after its prefix, which `https://。` does not. */
 const URL_START = /^(?:https?:\/\/|www\.)[\p{L}\p{N}]/iu;
 /** Matches the start of a URL and the rest of it, up to white space or a terminator. */
 const URL_IN_TEXT = new RegExp(String.raw`(?:https?://|www\.)(?:(?!${URL_TERMINATOR.source})\S)*`, 'gi');
@@ -29,13 +30,13 @@ function isTerminator(code: Code): boolean {
 }
 
 function trimTrailingMarks(url: string): string {
-  let unopened = url.split(')').length - url.split('(').length;
+  let unmatchedParentheses = url.split(')').length - url.split('(').length;
   let end = url.length;
-  while (TRAILING_MARKS.has(url.charAt(end - 1)) || (url[end - 1] === ')' && unopened-- > 0)) end -= 1;
+  while (TRAILING_MARKS.has(url.charAt(end - 1)) || (url[end - 1] === ')' && unmatchedParentheses-- > 0)) end -= 1;
   return url.slice(0, end);
 }
 
-/** Wraps remark-gfm's syntax of a bare URL, whose token is of the given type, so that it stops at a terminator. */
+/** Wraps remark-gfm's tokenizer of bare URLs so that it stops at a terminator. `type` is the token to emit. */
 export function endUrlAtTerminator(
   construct: Construct,
   type: 'literalAutolinkHttp' | 'literalAutolinkWww',
@@ -46,51 +47,52 @@ export function endUrlAtTerminator(
       const start = this.now();
       let end = start.offset;
 
-      // A trial run of the wrapped syntax finds the URL's end, and is cut short at a terminator.
+      // The URL is read twice. `measure` looks ahead with the wrapped tokenizer, cut short at a terminator, to find
+      // `end`. Then `enterLink` and `consumeUrl` consume the text up to there.
       const measure: Construct['tokenize'] = (_effects, found, notFound) => {
         let isDone = false;
-        const settle =
+        const recordEndThen =
           (next: State, length?: number): State =>
           (code) => {
             isDone = true;
             end = length === undefined ? this.now().offset : start.offset + length;
             return next(code);
           };
-        const watch =
+        const stopAtTerminator =
           (state: State): State =>
           (code) => {
             if (isTerminator(code)) {
               const url = trimTrailingMarks(this.sliceSerialize({ start, end: this.now() }));
-              return settle(URL_START.test(url) ? found : notFound, url.length)(code);
+              return recordEndThen(URL_START.test(url) ? found : notFound, url.length)(code);
             }
             const next = state(code);
-            return isDone || !next ? next : watch(next);
+            return isDone || !next ? next : stopAtTerminator(next);
           };
-        return watch(construct.tokenize.call(this, effects, settle(found), settle(notFound)));
+        return stopAtTerminator(construct.tokenize.call(this, effects, recordEndThen(found), recordEndThen(notFound)));
       };
 
-      const inside: State = (code) => {
+      const consumeUrl: State = (code) => {
         if (this.now().offset < end) {
           effects.consume(code);
-          return inside;
+          return consumeUrl;
         }
         effects.exit(type);
         effects.exit('literalAutolink');
         return ok(code);
       };
-      const open: State = (code) => {
+      const enterLink: State = (code) => {
         effects.enter('literalAutolink');
         effects.enter(type);
-        return inside(code);
+        return consumeUrl(code);
       };
-      return effects.check({ tokenize: measure, partial: true }, open, nok);
+      return effects.check({ tokenize: measure, partial: true }, enterLink, nok);
     },
   };
 }
 
 /**
  * Splits each text node where a terminator follows a URL. remark-gfm finds some bare URLs only after parsing, in the
- * text nodes, and such a link ends with its node at the latest.
+ * text nodes. Such a link cannot run past its text node, so splitting the node ends the link.
  */
 export function splitTextAfterUrls(node: Nodes): undefined {
   if (!('children' in node) || node.type === 'link' || node.type === 'linkReference') return;

@@ -27,7 +27,11 @@ async function openInbox() {
     version: 1,
   };
   await core.posts.save(
-    buildPostRecord(undefined, post, { url: `${BLOG}posts/a/`, objectUrl: `${BLOG}objects/a.json`, isNews: true }),
+    buildPostRecord(undefined, post, {
+      url: `${BLOG}posts/a/`,
+      objectUrl: `${BLOG}objects/a.json`,
+      shouldAnnounce: true,
+    }),
   );
   const actor = { person: { id: ANN, name: 'Ann', url: ANN } };
   return {

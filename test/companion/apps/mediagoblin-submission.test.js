@@ -54,13 +54,13 @@ test('a submission is queued, committed, published and delivered to a follower, 
 test('a video is attached as it is, and the callback waits for the site to be published', async () => {
   const blog = await startMediaGoblinBlog();
   const app = await startSubmittingApp(blog);
-  const { publish } = blog.apps.author;
-  blog.apps.author.publish = () => Promise.reject(new Error('The host is down.'));
+  const { publish } = blog.apps.authoring;
+  blog.apps.authoring.publish = () => Promise.reject(new Error('The host is down.'));
   await app.submit(buildMovie());
   await runJobChain(blog);
   expect(app.calls).toEqual([]);
 
-  blog.apps.author.publish = publish;
+  blog.apps.authoring.publish = publish;
   await runJobChain(blog);
   expect(app.calls).toMatchObject([{ mediatype: 'video', location: [{ mimetype: 'video/mp4' }] }]);
   expect(Buffer.from(await (await fetch(app.calls[0].location[0].location)).arrayBuffer())).toEqual(buildMovie());
@@ -70,16 +70,16 @@ test('a job that dies right after its commit does not post twice', async () => {
   const blog = await startMediaGoblinBlog();
   const app = await startSubmittingApp(blog);
   const before = countCommits(blog);
-  const { origins } = blog.apps;
-  const { record } = origins;
-  origins.record = () => Promise.reject(new Error('The power failed.'));
+  const { postCreators } = blog.apps;
+  const { record } = postCreators;
+  postCreators.record = () => Promise.reject(new Error('The power failed.'));
   const { id } = await (await app.submit(await createJpeg())).json();
   await blog.work();
-  expect([countCommits(blog), await origins.findAppId(id)]).toEqual([before + 1, undefined]);
+  expect([countCommits(blog), await postCreators.findAppId(id)]).toEqual([before + 1, undefined]);
 
-  origins.record = record;
+  postCreators.record = record;
   await runJobChain(blog);
-  expect([countCommits(blog), await origins.findAppId(id)]).toEqual([before + 1, app.appId]);
+  expect([countCommits(blog), await postCreators.findAppId(id)]).toEqual([before + 1, app.appId]);
   expect(app.calls).toMatchObject([{ id, success: true }]);
 });
 
@@ -125,7 +125,7 @@ test('only the uploading app sets Creative Commons metadata, in either spelling'
   };
   for (const [spelling, license] of Object.entries(licenses)) {
     expect((await setMetadata(app, { author: 'Claude Monet', [spelling]: license })).status).toBe(200);
-    expect((await blog.apps.author.readSource(id)).data).toMatchObject({ author: 'Claude Monet', license });
+    expect((await blog.apps.authoring.readSource(id)).data).toMatchObject({ author: 'Claude Monet', license });
   }
   const before = countCommits(blog);
   expect((await setMetadata(other, { author: 'Me', license: 'CC0' })).status).toBe(403);

@@ -45,7 +45,8 @@ async function authorizeApp(blog, scope) {
     query: async (query) =>
       (await blog.fetch(`micropub?${new URLSearchParams(query)}`, { headers: toBearerHeader(token) })).json(),
     source: async (url) => (await app.query({ q: 'source', url })).properties,
-    file: async (url) => readFileSync(join(blog.site.root, (await blog.apps.author.findPostByUrl(url)).file), 'utf8'),
+    file: async (url) =>
+      readFileSync(join(blog.site.root, (await blog.apps.authoring.findPostByUrl(url)).file), 'utf8'),
   };
   return app;
 }

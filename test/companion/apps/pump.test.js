@@ -7,7 +7,8 @@ import { authorize, createClient, PUBLIC, register, WITH_APPS } from './pump-cli
 async function startBlogWithClient(files = { 'content/a.md': formatPost({ id: 'a' }, 'Some _words_.') }, options) {
   const blog = await startBlog({ ...WITH_APPS, files, ...options });
   const client = await authorize(blog);
-  const readSource = async ({ url }) => blog.apps.author.readSource((await blog.apps.author.findPostByUrl(url)).id);
+  const readSource = async ({ url }) =>
+    blog.apps.authoring.readSource((await blog.apps.authoring.findPostByUrl(url)).id);
   return { blog, client, readSource };
 }
 

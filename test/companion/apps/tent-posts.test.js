@@ -72,7 +72,7 @@ test('an edit is a new version that keeps what it does not change', async () => 
   const before = await client.json('GET', 'posts/a');
   const after = await client.json('PUT', 'posts/a', { ...before, content: { ...before.content, title: 'New' } });
   expect(after).toMatchObject({ version: before.version + 1, content: { title: 'New' } });
-  expect((await blog.apps.author.readSource('a')).body).toContain('__bold__');
+  expect((await blog.apps.authoring.readSource('a')).body).toContain('__bold__');
   expect(await client.json('GET', 'posts/a/versions')).toEqual([after]);
 
   expect((await client.send('DELETE', 'posts/a?version=1')).status).toBe(422);

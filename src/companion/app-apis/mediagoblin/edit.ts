@@ -9,7 +9,7 @@ import { type MediaForm, parseMediaDetails, toMediaInput } from './form.ts';
  * send back everything that it read, and that plain text would overwrite the owner's Markdown.
  */
 export async function buildMediaChanges(
-  { author: authoring }: AppServices,
+  { authoring }: AppServices,
   post: Post,
   { fields, upload }: MediaForm,
 ): Promise<PostInput> {
@@ -22,11 +22,11 @@ export async function buildMediaChanges(
   const alt = fields.get('alt') ?? post.photo?.alt;
   if (upload) return { ...changes, ...buildFileReplacement(post, upload, alt) };
   if ((alt ?? '') === (post.photo?.alt ?? '')) return changes;
-  // An edit can change alt text only by replacing `photos`, so the existing file is listed again under the key `kept`.
+  // An edit can change alt text only by replacing `photos`, so the existing file is listed again under the key `existingFile`.
   const photoFileName = (await authoring.readSource(post.id))?.data.photo;
   if (typeof photoFileName !== 'string')
     throw new AuthoringError(400, 'Only a single photo has `alt`.', 'Leave it out.');
-  return { ...changes, photos: [{ kept: photoFileName, alt }] };
+  return { ...changes, photos: [{ existingFile: photoFileName, alt }] };
 }
 
 /** Builds the changes that replace a post's only photo or attachment with an upload. */

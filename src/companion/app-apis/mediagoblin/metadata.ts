@@ -31,17 +31,17 @@ const metadataSchema = z.object({
  * (https://wiki.mediagoblin.org/index.php?title=API, "Metadata API").
  */
 export function createMetadataRoutes(services: AppServices): Hono {
-  const { author, core, origins } = services;
+  const { authoring, core, postCreators } = services;
 
   /** Returns the app's newest post that has the URL. Identical files share a URL, so several posts may match. */
   async function requirePostUploadedBy(appId: string, url: string): Promise<Post> {
-    const gallery = new Gallery(await author.getSite(), core.url);
+    const gallery = new Gallery(await authoring.getSite(), core.url);
     const posts = gallery.all.filter((post) =>
       listMediaItemUrls(gallery, post).map(decodePath).includes(decodePath(url)),
     );
     if (posts.length === 0)
       throw new AuthoringError(404, 'No media item has that file.', 'Give a location from the callback.');
-    for (const post of posts) if ((await origins.findAppId(post.id)) === appId) return post;
+    for (const post of posts) if ((await postCreators.findAppId(post.id)) === appId) return post;
     throw new HTTPException(403, { message: NOT_UPLOADER_MESSAGE });
   }
 
@@ -56,8 +56,8 @@ export function createMetadataRoutes(services: AppServices): Hono {
         throw new AuthoringError(400, 'The body is not metadata that can be kept.', `Send ${shape}.`);
       }
       const { id } = await requirePostUploadedBy(app.id, data.file);
-      const post = await author.update(id, { author: credit.author, license }, app.name);
-      return c.json(new Gallery(await author.getSite(), core.url).toMediaJson(post));
+      const post = await authoring.update(id, { author: credit.author, license }, app.name);
+      return c.json(new Gallery(await authoring.getSite(), core.url).toMediaJson(post));
     })
     .all('/api/metadata', methodNotAllowed('POST'));
 }

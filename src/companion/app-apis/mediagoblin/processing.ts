@@ -60,22 +60,22 @@ export function enqueueSubmission({ jobs }: Core, submission: SubmissionPayload)
 }
 
 export function createProcessingJobs(services: AppServices): Record<string, JobHandler> {
-  const { author, core, grants, origins, uploads } = services;
+  const { authoring, core, grants, postCreators, uploads } = services;
 
   async function commitPost({ id, grantId, uploadId, details, alt }: SubmissionPayload): Promise<void> {
     const [grant, upload] = await Promise.all([grants.findById(grantId), uploads.get(uploadId)]);
-    if (!(await author.findPost(id))) {
+    if (!(await authoring.findPost(id))) {
       if (!grant) throw new AuthoringError(400, "The app's access was revoked.", 'Ask the owner for it again.');
       if (!upload) throw new AuthoringError(404, 'The upload has expired.', 'Upload the file again.');
-      await author.create({ ...details, ...toMediaInput(upload, alt) }, grant.app.name, id);
+      await authoring.create({ ...details, ...toMediaInput(upload, alt) }, grant.app.name, id);
     }
-    if (grant) await origins.record(id, grant.app.id, uploadId);
+    if (grant) await postCreators.record(id, grant.app.id, uploadId);
   }
 
   async function processSubmission(submission: SubmissionPayload): Promise<void> {
     const { id, uploadId, callback } = submission;
     // Each upload is committed once, so a retry does not recreate a post that has been deleted since.
-    if (!(await origins.findPostIdByUpload(uploadId))) {
+    if (!(await postCreators.findPostIdByUpload(uploadId))) {
       await commitPost(submission).catch((error) => {
         // An error in the input will not go away on a retry. A 503, or an unexpected error, may.
         if (!(error instanceof AuthoringError) || error.status === 503) throw error;
@@ -107,7 +107,7 @@ export function createProcessingJobs(services: AppServices): Record<string, JobH
       const published = { location, mediatype: primaryMediaType(location), permalink: live.url };
       return enqueueCallback(watch, { id, state: 'processed', success: true, ...published });
     }
-    if (!(await author.findPost(id))) return enqueueFailureCallback(watch, 'The post has been deleted.');
+    if (!(await authoring.findPost(id))) return enqueueFailureCallback(watch, 'The post has been deleted.');
     if (Date.now() - since > MAX_WATCH_MS)
       return enqueueFailureCallback(watch, 'The post is saved, but has not been published.');
     await schedulePublishCheck(watch);

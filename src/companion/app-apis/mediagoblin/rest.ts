@@ -19,11 +19,11 @@ const PAGE_SIZE = 20;
  * (https://wiki.mediagoblin.org/index.php?title=REST_API). Reads are public, and writes need a bearer token.
  */
 export function createRestRoutes(services: AppServices): Hono {
-  const { author, core, origins } = services;
+  const { authoring, core, postCreators } = services;
 
   /** Returns the gallery of the user in the path, or throws a 404 if that is not the site's user. */
   async function requireGallery(c: Context): Promise<Gallery> {
-    const site = await author.getSite();
+    const site = await authoring.getSite();
     if (c.req.param('user') === site.profile.username) return new Gallery(site, core.url);
     throw new AuthoringError(404, 'There is no such user.', `This blog's is ${site.profile.username}.`);
   }
@@ -47,7 +47,7 @@ export function createRestRoutes(services: AppServices): Hono {
     const gallery = await requireGallery(c);
     await withMediaForm(services, c.req.raw, app.id, async ({ fields, upload }) => {
       if (upload) throw new AuthoringError(400, 'A user has no file.', 'Leave it out.');
-      await author.updateProfile(buildProfileChanges(gallery, fields), app.name);
+      await authoring.updateProfile(buildProfileChanges(gallery, fields), app.name);
     });
     return c.json(toMediaGoblinUser(await requireGallery(c)));
   }
@@ -72,9 +72,9 @@ export function createRestRoutes(services: AppServices): Hono {
     await requireGallery(c);
     const post = await withMediaForm(services, c.req.raw, app.id, (form) => {
       const media = toMediaInput(requireFile(form), form.fields.get('alt') ?? undefined);
-      return author.create({ ...parseMediaDetails(form.fields), ...media }, app.name);
+      return authoring.create({ ...parseMediaDetails(form.fields), ...media }, app.name);
     });
-    await origins.record(post.id, app.id);
+    await postCreators.record(post.id, app.id);
     const gallery = await requireGallery(c);
     return c.json(gallery.toMediaJson(post), 201, { location: gallery.buildMediaUrl(post) });
   }
@@ -91,9 +91,9 @@ export function createRestRoutes(services: AppServices): Hono {
     const edited = await withMediaForm(services, c.req.raw, app.id, async (form) => {
       const changes = await buildMediaChanges(services, post, form);
       const setsCredit = changes.author !== undefined || changes.license !== undefined;
-      if (setsCredit && (await origins.findAppId(post.id)) !== app.id)
+      if (setsCredit && (await postCreators.findAppId(post.id)) !== app.id)
         throw new HTTPException(403, { message: NOT_UPLOADER_MESSAGE });
-      return author.update(post.id, changes, app.name);
+      return authoring.update(post.id, changes, app.name);
     });
     return c.json((await requireGallery(c)).toMediaJson(edited));
   }
@@ -101,7 +101,7 @@ export function createRestRoutes(services: AppServices): Hono {
   async function removeMedia(c: Context): Promise<Response> {
     const { app } = await requireBearer(services, c.req.raw, 'delete');
     const { post } = await requireMediaItem(c);
-    await author.remove(post.id, app.name);
+    await authoring.remove(post.id, app.name);
     return c.body(null, 204);
   }
 

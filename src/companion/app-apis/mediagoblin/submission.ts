@@ -15,11 +15,11 @@ import { enqueueSubmission } from './processing.ts';
  * (https://wiki.mediagoblin.org/index.php?title=API, "Submission").
  */
 export function createSubmissionRoutes(services: AppServices): Hono {
-  const { author, core } = services;
+  const { authoring, core } = services;
   return new Hono()
     .post('/api/submit', async (c) => {
       const grant = await requireBearer(services, c.req.raw, 'create');
-      const { userUrl } = new Gallery(await author.getSite(), core.url);
+      const { userUrl } = new Gallery(await authoring.getSite(), core.url);
       const { id } = createIdAndDate(new Date(), 'UTC');
       await withMediaForm(services, c.req.raw, grant.app.id, (form) =>
         enqueueSubmission(core, {

@@ -19,7 +19,7 @@ export async function performCommand(services: AppServices, grant: Grant, comman
   if (command.action === 'undelete') {
     throw new AuthoringError(400, 'An app cannot bring a post back.', 'Revert the commit that deleted it.');
   }
-  await services.author.remove((await requirePostByUrl(services, command.url)).id, grant.app.name);
+  await services.authoring.remove((await requirePostByUrl(services, command.url)).id, grant.app.name);
   return new Response(null, { status: 204 });
 }
 
@@ -33,8 +33,8 @@ async function createPost(services: AppServices, grant: Grant, sentProperties: M
   if (!hasContent(input)) throw new AuthoringError(400, 'The post is empty.', 'Give it content, a file or a target.');
   // An app that has only the `draft` scope may not publish.
   if (!grant.scopes.includes('create')) input.draft = true;
-  const post = await services.author.create(input, grant.app.name);
-  await services.origins.record(post.id, grant.app.id);
+  const post = await services.authoring.create(input, grant.app.name);
+  await services.postCreators.record(post.id, grant.app.id);
   // The status is 202 because the post is committed but may not be published yet
   // (https://www.w3.org/TR/micropub/#create).
   return respondWithLocation(services, post, 202);
@@ -57,7 +57,7 @@ async function updatePost(services: AppServices, grant: Grant, command: Micropub
       ...parseNonFileProperties(changed, services.core.config.timezone),
       ...(await buildFileInput(services, grant.app.id, changed, source)),
     };
-    const post = await services.author.update(id, input, grant.app.name);
+    const post = await services.authoring.update(id, input, grant.app.name);
     // An update that changes the post's URL must respond 201 with the new one (https://www.w3.org/TR/micropub/#update).
     return post.path === source.post.path
       ? new Response(null, { status: 204 })

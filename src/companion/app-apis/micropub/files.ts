@@ -6,7 +6,7 @@ import type { QueuedUpload } from '../shared/uploads.ts';
 import { downloadAsUpload, findUploadByUrl, mediaEndpointUrl } from './media.ts';
 import { parseContentProperty, parseFileProperty } from './properties.ts';
 import type { MicropubProperties } from './request.ts';
-import { type MicropubSource, toKeptFile } from './source.ts';
+import { type MicropubSource, toExistingFileSource } from './source.ts';
 
 // Resolves the file URLs in a Micropub request to the files that the post will have: uploads to the media endpoint,
 // files that the post has already, and files on other hosts.
@@ -78,7 +78,7 @@ async function buildPhotosInput(
   for (const { value, alt } of references) {
     const existing = source?.photos.find(({ url }) => url === value);
     if (existing) {
-      photos.push({ ...toKeptFile(existing), alt, caption: existing.caption });
+      photos.push({ ...toExistingFileSource(existing), alt, caption: existing.caption });
     } else {
       const upload = (await findUploadByUrl(services, value)) ?? (await downloadAsUpload(services, appId, value));
       photos.push({ file: requireImage(upload), alt });
@@ -106,7 +106,7 @@ async function buildAttachmentsInput(
   for (const url of urls) {
     const existing = existingAttachments.find((attachment) => attachment.url === url);
     const file = await findUploadByUrl(services, url);
-    if (existing) attachments.push({ ...toKeptFile(existing), title: existing.title });
+    if (existing) attachments.push({ ...toExistingFileSource(existing), title: existing.title });
     else attachments.push(file ? { file } : { url });
   }
   return attachments;

@@ -35,8 +35,8 @@ export async function runQuery(services: AppServices, grant: Grant, query: URLSe
   }
 }
 
-async function listCategories({ author }: AppServices, filter: string): Promise<string[]> {
-  const { posts } = await author.getSite();
+async function listCategories({ authoring }: AppServices, filter: string): Promise<string[]> {
+  const { posts } = await authoring.getSite();
   const names = new Map(posts.flatMap(({ tags }) => tags.map(({ slug, name }) => [slug, name] as const)));
   return [...names.values()].filter((name) => name.toLowerCase().includes(filter.toLowerCase())).sort();
 }
@@ -45,7 +45,7 @@ async function listCategories({ author }: AppServices, filter: string): Promise<
 async function queryPostSource(services: AppServices, grant: Grant, query: URLSearchParams): Promise<object> {
   const post = await requirePostByUrl(services, query.get('url') ?? '');
   // An app that may only create posts can read its own drafts, but nobody else's.
-  if (post.draft && (await services.origins.findAppId(post.id)) !== grant.app.id) requireScope(grant, 'update');
+  if (post.draft && (await services.postCreators.findAppId(post.id)) !== grant.app.id) requireScope(grant, 'update');
   const requested = [...query.getAll('properties'), ...query.getAll('properties[]')];
   if (requested.length === 0) return buildHEntry(services, post);
   const { properties } = await readMicropubSource(services, post);
@@ -55,7 +55,7 @@ async function queryPostSource(services: AppServices, grant: Grant, query: URLSe
 async function queryRecentPosts(services: AppServices, query: URLSearchParams): Promise<object> {
   const readNumber = (name: string, fallback: number): number =>
     Number(/^\d+$/.exec(query.get(name) ?? '')?.[0] ?? fallback);
-  const posts = (await services.author.getSite()).posts.slice(readNumber('offset', 0));
+  const posts = (await services.authoring.getSite()).posts.slice(readNumber('offset', 0));
   const limit = Math.min(readNumber('limit', DEFAULT_ITEMS), MAX_ITEMS);
   const items = [];
   for (const post of posts.slice(0, limit)) items.push(await buildHEntry(services, post));

@@ -13,10 +13,10 @@ import type { MicropubProperties } from './request.ts';
 // Converts a post to Micropub properties, for `q=source` (https://www.w3.org/TR/micropub/#source-content) and as the
 // starting point of an update.
 
-/** A file that a post already has. `url` is its published URL, and `kept` its name in the front matter, if known. */
+/** A file that a post already has. `url` is its published URL, and `existingFile` its name in the front matter, if known. */
 export interface ExistingPostFile {
   url: string;
-  kept?: string;
+  existingFile?: string;
 }
 
 /** A post with its Micropub properties, and the lists of files that an update needs in order to keep them. */
@@ -30,15 +30,15 @@ export interface MicropubSource {
 
 type FrontMatterFile = { file?: string; title?: string; caption?: string };
 
-export async function requirePostByUrl({ author }: AppServices, url: string): Promise<Post> {
-  const post = await author.findPostByUrl(url);
+export async function requirePostByUrl({ authoring }: AppServices, url: string): Promise<Post> {
+  const post = await authoring.findPostByUrl(url);
   if (post) return post;
   throw new AuthoringError(400, `There is no post at ${url}.`, "Give the URL of a post's page.");
 }
 
-export async function readMicropubSource({ author }: AppServices, post: Post): Promise<MicropubSource> {
-  const site = await author.getSite();
-  const source = await author.readSource(post.id);
+export async function readMicropubSource({ authoring }: AppServices, post: Post): Promise<MicropubSource> {
+  const site = await authoring.getSite();
+  const source = await authoring.readSource(post.id);
   const { data: frontMatter = {}, body = '' } = source ?? {};
   const headerKeys = source ? readHeaderKeys(source) : {};
   const hidingReason = findHidingReason(readVisibility(headerKeys), site.timezone, toUtcTimestamp(Date.now()));
@@ -47,7 +47,7 @@ export async function readMicropubSource({ author }: AppServices, post: Post): P
   const attachments = post.attachments.map(({ file }, index) => ({
     url: 'url' in file ? file.url : assetUrlOf(site, file.path),
     kind: file.type.replace(/\/.*/, ''),
-    kept: declared[index]?.file,
+    existingFile: declared[index]?.file,
     title: declared[index]?.title,
   }));
 
@@ -87,8 +87,8 @@ function formatField(value: Post[FieldName]): string | undefined {
 }
 
 /** Returns the input that keeps an existing file. Throws a 409 if its name in the front matter is unknown. */
-export function toKeptFile({ url, kept }: ExistingPostFile): { kept: string } {
-  if (kept) return { kept };
+export function toExistingFileSource({ url, existingFile }: ExistingPostFile): { existingFile: string } {
+  if (existingFile) return { existingFile };
   throw new AuthoringError(409, `It is not clear which of the post's files ${url} is.`, 'Make this change in git.');
 }
 
@@ -97,7 +97,7 @@ function listPhotos(site: Site, post: Post, frontMatter: Record<string, unknown>
   const declared = parseFrontMatterFiles(frontMatter.photos ?? frontMatter.photo, photos.length);
   return photos.map(({ image, alt }, index) => {
     const { file, caption } = declared[index] ?? {};
-    return { url: assetUrlOf(site, image.full.path), alt, kept: file, caption };
+    return { url: assetUrlOf(site, image.full.path), alt, existingFile: file, caption };
   });
 }
 

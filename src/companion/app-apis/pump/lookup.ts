@@ -30,7 +30,7 @@ export function parseObjectKey({ core }: AppServices, id: string): string | unde
 /** Finds an object by its Activity Streams `id`, its API URL or its page's URL. Throws a 410 for a deleted post. */
 export async function lookUpObject(services: AppServices, view: PumpView, id: string): Promise<PumpLookupResult> {
   const key = parseObjectKey(services, id);
-  const postIdOfUpload = key && (await services.origins.findPostIdByUpload(key));
+  const postIdOfUpload = key && (await services.postCreators.findPostIdByUpload(key));
   const matchesId = (post: Pick<Post, 'id' | 'guid'>): boolean =>
     key ? post.id === postIdOfUpload || objectKey(post.id) === key : toFeedId(post) === id;
 

@@ -119,7 +119,7 @@ async function handleUpdate(context: PumpWriteContext, sent: PumpActivityInput):
   parsePublicAudience(sent);
   const before = await requireSitePost(context, requireId(sent.object));
   const input = toPostInput(pickChangedFields(sent.object, await context.view.renderPost(before)));
-  const after = await context.services.author.update(before.id, input, app.name);
+  const after = await context.services.authoring.update(before.id, input, app.name);
   return toUpdateActivity(after, after.edits.at(-1) ?? createChangeNow(after.digest));
 }
 
@@ -134,8 +134,8 @@ async function updateProfile({ services, view, grant }: PumpWriteContext, sent: 
     if (upload?.appId !== app.id || upload.kind !== 'image') throw badRequest('image must be a picture just uploaded.');
     input.avatar = upload;
   }
-  await services.author.updateProfile(input, app.name);
-  const { profile } = await services.author.getSite();
+  await services.authoring.updateProfile(input, app.name);
+  const { profile } = await services.authoring.getSite();
   return toProfileActivity(profile.edits.at(-1) ?? createChangeNow(profile.digest));
 }
 
@@ -145,20 +145,20 @@ async function handleDelete(context: PumpWriteContext, { object }: PumpActivityI
 }
 
 async function createPost(
-  { author, origins }: AppServices,
+  { authoring, postCreators }: AppServices,
   app: RegisteredApp,
   input: PostInput,
   upload?: QueuedUpload,
 ): Promise<Activity> {
   // The post's id is derived from the upload's, so if two requests race to post one upload, only one is written.
   const id = upload && hash('sha256', upload.id).slice(0, POST_ID_LENGTH);
-  const created = await author.create(input, app.name, id);
-  await origins.record(created.id, app.id, upload?.id);
+  const created = await authoring.create(input, app.name, id);
+  await postCreators.record(created.id, app.id, upload?.id);
   return toPostActivity(created);
 }
 
-async function deletePost({ author }: AppServices, app: RegisteredApp, post: Post): Promise<Activity> {
-  await author.remove(post.id, app.name);
+async function deletePost({ authoring }: AppServices, app: RegisteredApp, post: Post): Promise<Activity> {
+  await authoring.remove(post.id, app.name);
   return toDeleteActivity({ ...post, ...createChangeNow(post.id) });
 }
 

@@ -25,8 +25,8 @@ export const REACTION_COLLECTIONS = { replies: 'reply', likes: 'like', shares: '
 
 const VERB_BY_RESPONSE_KIND: Partial<Record<ResponseKind, string>> = { like: 'favorite', repost: 'share' };
 
-export async function loadPumpView({ core, author }: AppServices): Promise<PumpView> {
-  return new PumpView(core, await author.getSite());
+export async function loadPumpView({ core, authoring }: AppServices): Promise<PumpView> {
+  return new PumpView(core, await authoring.getSite());
 }
 
 /** Renders the site for pump.io clients: the feeds' Activity Streams 1.0 objects, with the API's links added. */

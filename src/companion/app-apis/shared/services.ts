@@ -3,7 +3,7 @@ import { AuthoringError } from '../../../authoring/input.ts';
 import type { Core } from '../../core/core.ts';
 import type { OwnerAuth } from '../../owner/shared/auth.ts';
 import type { Grants } from './grants.ts';
-import type { PostOrigins } from './post-origins.ts';
+import type { PostCreators } from './post-creators.ts';
 import type { Uploads } from './uploads.ts';
 
 /**
@@ -15,10 +15,10 @@ export interface AppServices {
   /** Signs the owner in, and guards the pages that only the owner may see. */
   owner: OwnerAuth;
   /** Reads the site from git, and commits the changes that apps make. */
-  author: AuthoringService;
+  authoring: AuthoringService;
   grants: Grants;
   uploads: Uploads;
-  origins: PostOrigins;
+  postCreators: PostCreators;
   /** Runs `work` under a lock that all instances on this checkout share, so that two updates cannot interleave. */
   runExclusive<Result>(work: () => Promise<Result>): Promise<Result>;
 }

@@ -2,7 +2,7 @@ import type { Context, Hono } from 'hono';
 import { HTTPException } from 'hono/http-exception';
 import { isWebUrl } from '../../../config/values.ts';
 import { parseTentTypeName } from '../../../model/tent.ts';
-import { readNonEmptyQuery } from '../../federation/tent/paging.ts';
+import { readQueryWithoutBlanks } from '../../federation/tent/paging.ts';
 import { coversType } from '../../federation/tent/subscription.ts';
 import { type ConsentOption, createConsentRoutes } from '../shared/consent.ts';
 import type { AppServices } from '../shared/services.ts';
@@ -38,7 +38,7 @@ export function createAuthorizeRoutes(services: AppServices): Hono {
   const { grants } = services;
 
   async function readRequest(c: Context): Promise<AuthorizationRequest> {
-    const query = readNonEmptyQuery(c);
+    const query = readQueryWithoutBlanks(c);
     const { client_id = '', redirect_uri = '', response_type = 'code', tent_notification_url: notificationUrl } = query;
     const app = await grants.findApp<TentAppDetails>(TENT_APPS_PROTOCOL, client_id);
     if (!app) throw new HTTPException(400, { message: 'No app is registered with that client_id.' });

@@ -8,12 +8,12 @@ import { unsignedRequestError } from './access.ts';
 import { createAuthorizeRoutes } from './authorize.ts';
 import { createContactRoutes } from './contacts.ts';
 import { createAppNotifications } from './notifications.ts';
+import { TentAppPostReader } from './post-reader.ts';
 import { createProfileRoutes } from './profile.ts';
 import { createAppReadRoutes } from './read-routes.ts';
 import { createRegistrationRoutes } from './registration.ts';
 import { TENT_APPS_PROTOCOL } from './scopes.ts';
 import { createTokenRoutes } from './tokens.ts';
-import { TentAppView } from './view.ts';
 import { createAppWriteRoutes } from './write-routes.ts';
 
 // Tent's app API lets the owner's apps register, get a MAC key through OAuth, and then read and write posts, the
@@ -22,7 +22,7 @@ import { createAppWriteRoutes } from './write-routes.ts';
 /** Creates the app API. It shares its paths with Tent's server-to-server API, to which other requests fall through. */
 export function createTentAppsProtocol(services: AppServices): Protocol {
   const timeline = new TentTimeline(services.core);
-  const view = new TentAppView(services, timeline);
+  const reader = new TentAppPostReader(services, timeline);
   // The consent page is mounted before the CORS middleware, because no other origin may read it.
   const routes = new Hono().route('/', createAuthorizeRoutes(services));
   routes.use('/tent/*', ...TENT_HEADER_MIDDLEWARE);
@@ -30,8 +30,8 @@ export function createTentAppsProtocol(services: AppServices): Protocol {
     createRegistrationRoutes(services),
     createTokenRoutes(services),
     createProfileRoutes(services),
-    createAppReadRoutes(services, view, timeline),
-    createAppWriteRoutes(services, view),
+    createAppReadRoutes(services, reader, timeline),
+    createAppWriteRoutes(services, reader),
     createContactRoutes(services),
     createAppOnlyFallbackRoutes(),
   ]) {

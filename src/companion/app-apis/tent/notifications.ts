@@ -6,8 +6,8 @@ import { RECEIVED_JOB } from '../../federation/tent/incoming.ts';
 import { buildMacHeader } from '../../federation/tent/mac.ts';
 import { toTentAnnouncement } from '../../federation/tent/outgoing.ts';
 import type { AppServices } from '../shared/services.ts';
+import { responseToAppPost } from './post-reader.ts';
 import { mayReadPostType, TENT_APPS_PROTOCOL, type TentGrantDetails } from './scopes.ts';
-import { responseToAppPost } from './view.ts';
 
 interface NotificationPayload {
   grantId: string;

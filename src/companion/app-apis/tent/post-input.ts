@@ -3,8 +3,8 @@ import { POST_TYPES, type Post } from '../../../model/post.ts';
 import { parseTentTypeName } from '../../../model/tent.ts';
 import { diffFields, invalidFieldError } from './changes.ts';
 import { parseContentChanges, type TentContentInput } from './content.ts';
+import type { TentAppPost } from './post-reader.ts';
 import type { TentPostSubmission } from './submission.ts';
-import type { TentAppPost } from './view.ts';
 
 /** The post that a Tent app is editing, before the edit. */
 export interface ExistingTentPost {
@@ -90,7 +90,7 @@ function toPhotoInput(
   if (existing && !file && alt === undefined) return undefined;
   const hasImage = file ? file.kind === 'image' : existing !== undefined;
   if (!hasImage || extraFiles.length > 0) throw invalidFieldError('attachments: a photo post has exactly one picture');
-  const source: FileSource = file ? { file } : { kept: String(existing?.frontMatter.photo) };
+  const source: FileSource = file ? { file } : { existingFile: String(existing?.frontMatter.photo) };
   return [{ ...source, alt: alt === undefined ? existing?.post.photo?.alt : (alt ?? undefined) }];
 }
 
@@ -123,6 +123,6 @@ function findAlbumPhoto(id: string, { post, frontMatter }: ExistingTentPost): Ph
     | undefined
   )[];
   const item = listed[post.photos.findIndex((photo) => photo.id === id)];
-  if (typeof item === 'string') return { kept: item };
-  return item && { kept: item.file, alt: item.alt, caption: item.caption };
+  if (typeof item === 'string') return { existingFile: item };
+  return item && { existingFile: item.file, alt: item.alt, caption: item.caption };
 }

@@ -33,11 +33,11 @@ const changesSchema = z.strictObject(
  * `basic` (name, bio and avatar).
  */
 export function createProfileRoutes(services: AppServices): Hono {
-  const { author, core, uploads } = services;
+  const { authoring, core, uploads } = services;
 
   /** Returns the sections that the app may read. Every app gets `core`, because discovery needs it. */
   async function buildVisibleProfile(authorization: TentAuthorization): Promise<Record<string, object>> {
-    const site = await author.getSite();
+    const site = await authoring.getSite();
     const licenses = new Set(site.posts.flatMap(({ license }) => license?.url ?? []));
     const sections = Object.entries(toTentProfile(site, tentApiRoot(core), [...licenses].sort()));
     const mayRead = (type: string): boolean =>
@@ -75,7 +75,7 @@ export function createProfileRoutes(services: AppServices): Hono {
     const { name, bio, avatar_url: url } = validate(diffFields(before, { ...before, ...sent }), changesSchema);
     const { app } = authorization;
     const avatar = typeof url === 'string' ? await downloadAvatar(url, app.id) : url;
-    await author.updateProfile({ name, avatar, bio: typeof bio === 'string' ? { plain: bio } : bio }, app.name);
+    await authoring.updateProfile({ name, avatar, bio: typeof bio === 'string' ? { plain: bio } : bio }, app.name);
     return sendTentJson(c, await buildVisibleProfile(authorization));
   }
 

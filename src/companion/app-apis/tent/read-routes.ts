@@ -1,7 +1,7 @@
 import { type Context, Hono } from 'hono';
 import { HTTPException } from 'hono/http-exception';
 import { MAX_UPLOAD_BYTES } from '../../../authoring/upload.ts';
-import { readNonEmptyQuery, sendPagedList } from '../../federation/tent/paging.ts';
+import { readQueryWithoutBlanks, sendPagedList } from '../../federation/tent/paging.ts';
 import { siteEntity } from '../../federation/tent/peers.ts';
 import {
   matchesPostFilter,
@@ -15,22 +15,23 @@ import { type TentTimeline, toTimelineEntry } from '../../federation/tent/timeli
 import { normalizeEntity, notFound, sendTentJson, validate } from '../../federation/tent/wire.ts';
 import type { AppServices } from '../shared/services.ts';
 import { withAppAuthorization } from './access.ts';
+import type { TentAppPost, TentAppPostReader } from './post-reader.ts';
 import { mayReadPostType, type TentAuthorization, typeNotAllowedError } from './scopes.ts';
-import type { TentAppPost, TentAppView } from './view.ts';
 
 /**
- * Creates the routes with which a Tent app reads posts, both this site's and received ones, of its granted types. An
- * entity is the URL that identifies a Tent user. The `view` query parameter, which `applyView` handles, selects how
- * much of a post is sent, and is unrelated to `TentAppView`.
+ * Creates the routes with which a Tent app reads this site's posts and received ones. An app sees only the post types
+ * that it was granted. An entity is the URL that identifies a Tent user, and the `view` query parameter selects how
+ * much of a post is sent. On a path that ends in `/count`, `sendPagedList` sends only the number of items.
  */
-export function createAppReadRoutes(services: AppServices, view: TentAppView, timeline: TentTimeline): Hono {
+export function createAppReadRoutes(services: AppServices, reader: TentAppPostReader, timeline: TentTimeline): Hono {
   const { core } = services;
   const routes = new Hono();
 
   async function listPosts(c: Context, authorization: TentAuthorization): Promise<Response> {
-    const query = readNonEmptyQuery(c);
+    const query = readQueryWithoutBlanks(c);
     const filter = validate(query, postFilterSchema);
-    const readable = (await view.listPosts())
+    // `entry` holds the fields of a post by which it is filtered and sorted.
+    const readable = (await reader.listPosts())
       .filter(([post]) => mayReadPostType(authorization, post.type))
       .map(([post, received]) => ({ post, entry: toTimelineEntry(post, received) }))
       .map(({ post, entry }) => ({ post, entry, id: post.id, time: entry.times[filter.sort_by] }));
@@ -39,10 +40,11 @@ export function createAppReadRoutes(services: AppServices, view: TentAppView, ti
     return sendPagedList(
       c,
       readable.filter(({ post, entry }) => matchesEntity(post) && matchesPostFilter(entry, filter)),
-      (page) => Promise.all(page.map(({ post }) => view.addAppCredit(applyView(post, query.view)))),
+      (page) => Promise.all(page.map(({ post }) => reader.addAppCredit(applyView(post, query.view)))),
       // The cursor may name a post that is filtered out, or that has been deleted or unlisted since.
       async (id) => {
-        const times = readable.find((item) => item.id === id)?.entry.times ?? (await timeline.findFormerTimes(id));
+        const times =
+          readable.find((item) => item.id === id)?.entry.times ?? (await timeline.findTimesOfRemovedPost(id));
         return times && { id, time: times[filter.sort_by] };
       },
     );
@@ -51,12 +53,13 @@ export function createAppReadRoutes(services: AppServices, view: TentAppView, ti
   /** Adds GET routes under a single post's path, which find the post and check access before calling `handle`. */
   function addPostRoute(suffixes: string[], handle: (c: Context, post: TentAppPost) => Promise<Response>): void {
     const handler = withAppAuthorization(services, 'read_posts', async (c, authorization) => {
-      const query = readNonEmptyQuery(c);
+      const query = readQueryWithoutBlanks(c);
       const entity = normalizeEntity(c.req.param('entity') ?? siteEntity(core)) ?? '';
-      const post = await view.findPost(authorization, entity, c.req.param('id') ?? '');
+      const post = await reader.findPost(authorization, entity, c.req.param('id') ?? '');
       if (!post) throw notFound('post');
       if (!mayReadPostType(authorization, post.type)) throw typeNotAllowedError(post.type);
-      if (query.version && query.version !== String(post.version)) throw notFound('version: only the newest is kept');
+      if (query.version && query.version !== String(post.version))
+        throw new HTTPException(404, { message: 'There is no such version: only the newest is kept.' });
       return handle(c, applyView(post, query.view));
     });
     routes.on('GET', postPaths(...suffixes), handler);

@@ -8,21 +8,21 @@ import type { Uploads } from '../shared/uploads.ts';
 import { withAppAuthorization } from './access.ts';
 import { invalidFieldError } from './changes.ts';
 import { type ExistingTentPost, toPostInput } from './post-input.ts';
+import type { TentAppPostReader } from './post-reader.ts';
 import { hasPostType, type TentAuthorization, typeNotAllowedError } from './scopes.ts';
 import { readSubmission } from './submission.ts';
-import type { TentAppView } from './view.ts';
 
 /** Creates the routes with which a Tent app creates, edits and deletes posts of its granted types. */
-export function createAppWriteRoutes(services: AppServices, view: TentAppView): Hono {
-  const { author, core, origins } = services;
+export function createAppWriteRoutes(services: AppServices, reader: TentAppPostReader): Hono {
+  const { authoring, core, postCreators } = services;
 
   /** Loads the post in the path. Throws a 404 if the app cannot see it, or a 403 if its type was not granted. */
   async function requireExistingPost(c: Context, authorization: TentAuthorization): Promise<ExistingTentPost> {
-    const post = await view.findSitePost(authorization, c.req.param('id') ?? '');
+    const post = await reader.findSitePost(authorization, c.req.param('id') ?? '');
     if (!post) throw notFound('post');
-    const appPost = await view.renderPost(post);
+    const appPost = await reader.toAppPost(post);
     if (!hasPostType(authorization, appPost.type)) throw typeNotAllowedError(appPost.type);
-    return { post, appPost, frontMatter: (await author.readSource(post.id))?.data ?? {} };
+    return { post, appPost, frontMatter: (await authoring.readSource(post.id))?.data ?? {} };
   }
 
   async function create(c: Context, authorization: TentAuthorization, uploads: Uploads): Promise<Response> {
@@ -32,9 +32,9 @@ export function createAppWriteRoutes(services: AppServices, view: TentAppView): 
     if (!hasPostType(authorization, sent.type)) throw typeNotAllowedError(sent.type);
     if (sent.entity && normalizeEntity(sent.entity) !== siteEntity(core))
       throw forbidden('An app posts as this site only.');
-    const post = await author.create(toPostInput(sent.type, sent), app.name);
-    await origins.record(post.id, app.id);
-    return sendTentJson(c, await view.renderPost(post));
+    const post = await authoring.create(toPostInput(sent.type, sent), app.name);
+    await postCreators.record(post.id, app.id);
+    return sendTentJson(c, await reader.toAppPost(post));
   }
 
   async function edit(c: Context, authorization: TentAuthorization, uploads: Uploads): Promise<Response> {
@@ -44,14 +44,14 @@ export function createAppWriteRoutes(services: AppServices, view: TentAppView): 
     const { type = existing.appPost.type } = sent;
     if (stripTypeVersion(type) !== stripTypeVersion(existing.appPost.type))
       throw invalidFieldError('type: a post keeps its type');
-    const post = await author.update(existing.post.id, toPostInput(type, sent, existing), app.name);
-    return sendTentJson(c, await view.renderPost(post));
+    const post = await authoring.update(existing.post.id, toPostInput(type, sent, existing), app.name);
+    return sendTentJson(c, await reader.toAppPost(post));
   }
 
   async function remove(c: Context, authorization: TentAuthorization): Promise<Response> {
     const { post } = await requireExistingPost(c, authorization);
     if (c.req.query('version')) throw invalidFieldError('version: only a whole post can be deleted');
-    await author.remove(post.id, authorization.app.name);
+    await authoring.remove(post.id, authorization.app.name);
     return c.body(null, 200);
   }
 

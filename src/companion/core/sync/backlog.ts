@@ -7,7 +7,7 @@ export interface SetAsideObject {
   /** A full sentence for the owner, which names the document's URL. */
   reason: string;
   /** Whether to announce the post once it can be read, as decided when it first appeared. */
-  isNews?: boolean;
+  shouldAnnounce?: boolean;
   /**
    * The time of the last sync before an invalid manifest entry appeared. Such an entry has no usable date, so whether
    * to announce it is decided later, by comparing its date with this time.

@@ -32,14 +32,14 @@ export class ChangeRecorder {
   }
 
   /**
-   * Stores a post. A new post is announced to followers if `isNews` is true, and an edit is announced if the post
+   * Stores a post. A new post is announced to followers if `shouldAnnounce` is true, and an edit is announced if the post
    * itself was. A post whose digest is unchanged only replaces the stored copy.
    */
-  savePost(site: SiteInfo, post: Post, objectUrl: string, isNews: boolean): Promise<void> {
+  savePost(site: SiteInfo, post: Post, objectUrl: string, shouldAnnounce: boolean): Promise<void> {
     const { database, posts } = this.#core;
     return database.transaction(async () => {
       const before = await posts.findById(post.id);
-      const record = buildPostRecord(before, post, { url: urlOf(site, post.path), objectUrl, isNews });
+      const record = buildPostRecord(before, post, { url: urlOf(site, post.path), objectUrl, shouldAnnounce });
       await posts.save(record);
       if (!record.announced) return;
       const key = `${post.id}/${record.generation}/${record.version}`;

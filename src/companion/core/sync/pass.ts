@@ -36,10 +36,10 @@ export class SyncPass {
   }
 
   /**
-   * Reads and stores the listed posts in the order given, and announces those in `news`. A post is stored before
+   * Reads and stores the listed posts in the order given, and announces those in `postsToAnnounce`. A post is stored before
    * its replies and reposts, so that other servers already know it when those arrive.
    */
-  async storeListed(entries: ManifestPost[], news: Set<ManifestPost>): Promise<void> {
+  async storeListed(entries: ManifestPost[], postsToAnnounce: Set<ManifestPost>): Promise<void> {
     const limit = pLimit(READ_CONCURRENCY);
     // A failed read resolves to its error message, because a rejection before the read is awaited would be unhandled.
     const pending = new Map(
@@ -52,16 +52,16 @@ export class SyncPass {
       if (!read) return;
       pending.delete(entry);
       const postOrReason = await read;
-      const isNews = news.has(entry);
+      const shouldAnnounce = postsToAnnounce.has(entry);
       if (typeof postOrReason === 'string') {
-        this.#recordSetAside(entry, postOrReason, isNews);
+        this.#recordSetAside(entry, postOrReason, shouldAnnounce);
         return;
       }
       const target = entriesByUrl.get((postOrReason.repost ?? postOrReason.replyTo)?.url ?? '');
       if (target) await store(target);
       await this.#recorder
-        .savePost(this.#site, postOrReason, entry.object, isNews)
-        .catch((error) => this.#recordSetAside(entry, describeError(error), isNews));
+        .savePost(this.#site, postOrReason, entry.object, shouldAnnounce)
+        .catch((error) => this.#recordSetAside(entry, describeError(error), shouldAnnounce));
     };
     for (const entry of entries) await store(entry);
   }
@@ -123,10 +123,10 @@ export class SyncPass {
   #recordSetAside(
     { id, url, object }: Pick<ManifestPost, 'id' | 'url' | 'object'>,
     cause: string,
-    isNews?: boolean,
+    shouldAnnounce?: boolean,
   ): void {
     const reason = cause.includes(object) ? cause : `${object} cannot be used: ${cause}`;
     // An object's URL holds only an id, so the owner is also told the post's page.
-    this.setAside.push({ id, reason: `${reason} It belongs to ${url}`, isNews });
+    this.setAside.push({ id, reason: `${reason} It belongs to ${url}`, shouldAnnounce });
   }
 }

@@ -6,9 +6,9 @@ import { compareText } from '../../../model/post.ts';
 import type { Core, Protocol } from '../core.ts';
 import { describeError } from '../job-failure.ts';
 import type { PostRecord } from '../posts.ts';
+import { findEarlierDecision, selectNewPostsToAnnounce } from './announce-decision.ts';
 import { loadBacklog, type SetAsideObject, type SyncBacklog, saveBacklog } from './backlog.ts';
 import { ChangeRecorder } from './change-recorder.ts';
-import { recallNewsDecision, selectNews } from './news.ts';
 import { SyncPass } from './pass.ts';
 import { repairStoredPosts } from './repair.ts';
 import { readManifest, readPost, readSiteInfo } from './site-documents.ts';
@@ -121,7 +121,7 @@ export class Sync {
     const toRead = manifest.posts.filter((entry) => !isCurrent(records.get(entry.id), entry) || mustReread(entry.id));
     const newEntries = manifest.posts.filter(({ id }) => (records.get(id)?.state ?? 'deleted') === 'deleted');
     // The oldest post goes first, so that followers get them in order.
-    await pass.storeListed(toRead.reverse(), selectNews(newEntries, backlog, status.lastSuccess));
+    await pass.storeListed(toRead.reverse(), selectNewPostsToAnnounce(newEntries, backlog, status.lastSuccess));
 
     const listedIds = new Set([...manifest.posts, ...invalidPosts].map(({ id }) => id));
     const missing = [...records.values()].filter(({ id, state }) => state !== 'deleted' && !listedIds.has(id));
@@ -136,7 +136,7 @@ export class Sync {
       ...invalidPosts.map(({ id, reason }) => ({
         id,
         reason: `${liveSite.url}tentpost.json: ${reason}`,
-        ...recallNewsDecision(id, backlog, status.lastSuccess),
+        ...findEarlierDecision(id, backlog, status.lastSuccess),
       })),
       ...pass.setAside.sort((a, b) => compareText(a.reason, b.reason)),
     ];

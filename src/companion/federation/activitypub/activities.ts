@@ -18,8 +18,8 @@ import {
   parseTimestamp,
   toArray,
 } from './json.ts';
-import { createNotOwnerError, findResponseByAuthor, isFollowed, receiveNote } from './notes.ts';
-import { consumeEarlyUndo, markObjectSeen, recordEarlyUndo } from './out-of-order.ts';
+import { createNotAuthorError, findResponseByAuthor, isFollowed, receiveNote } from './notes.ts';
+import { consumeEarlyUndo, markSeenIfNew, recordEarlyUndo } from './out-of-order.ts';
 import { answerQuoteRequest } from './quotes.ts';
 import { createLookupFailure, fetchObject } from './remote.ts';
 
@@ -100,7 +100,7 @@ async function onUndo(federation: ActivityPubContext, received: VerifiedActivity
   const { actor, object, objectId } = received;
   const { id } = actor.person;
   const undoneActorId = extractId(object.actor);
-  if (undoneActorId !== undefined && undoneActorId !== id) throw createNotOwnerError();
+  if (undoneActorId !== undefined && undoneActorId !== id) throw createNotAuthorError();
   const follower = await core.followers.get<FollowDetails>(ACTIVITYPUB_PROTOCOL, id);
   const isUnfollow = hasType(object, 'Follow')
     ? extractId(object.object) === ids.actor
@@ -115,7 +115,7 @@ async function onCreateOrEdit(
   { activity, actor, object, objectId }: VerifiedActivity,
 ): Promise<void> {
   const isEdit = hasType(activity, 'Update');
-  if (!haveSameOrigin(objectId, actor.person.id)) throw createNotOwnerError();
+  if (!haveSameOrigin(objectId, actor.person.id)) throw createNotAuthorError();
   const isEmbedded = Boolean(object.attributedTo);
   if (isEmbedded) return receiveNote(federation, actor.person, object, isEdit);
   const payload: NoteReference = { author: actor.person, id: objectId, isEdit };
@@ -142,7 +142,7 @@ export async function fetchNote(federation: ActivityPubContext, { author, id, is
 async function onUpdate(federation: ActivityPubContext, received: VerifiedActivity): Promise<void> {
   const { actor, object, objectId } = received;
   if (objectId !== actor.person.id) {
-    if (isActor(object)) throw createNotOwnerError();
+    if (isActor(object)) throw createNotAuthorError();
     return onCreateOrEdit(federation, received);
   }
   if (isActor(object) && extractId(object.inbox)) await cacheActor(federation.core, parseActor(object));
@@ -153,10 +153,10 @@ async function onDelete(federation: ActivityPubContext, received: VerifiedActivi
   const { core } = federation;
   const { actor, object, objectId } = received;
   if (objectId === actor.person.id) return deleteActorData(core, objectId);
-  if (isActor(object) || (await core.followers.get(ACTIVITYPUB_PROTOCOL, objectId))) throw createNotOwnerError();
+  if (isActor(object) || (await core.followers.get(ACTIVITYPUB_PROTOCOL, objectId))) throw createNotAuthorError();
   await withdrawResponse(federation, received);
   // Marking the id as seen makes a Create that arrives after this Delete be ignored.
-  await markObjectSeen(core, actor.person.id, objectId);
+  await markSeenIfNew(core, actor.person.id, objectId);
 }
 
 /**
@@ -169,7 +169,7 @@ async function withdrawResponse({ core }: ActivityPubContext, { actor, objectId 
     await core.responses.withdraw(ACTIVITYPUB_PROTOCOL, id, objectId);
     return true;
   }
-  if (!haveSameOrigin(objectId, id) || (await core.responses.findBySourceOrUrl(objectId))) throw createNotOwnerError();
+  if (!haveSameOrigin(objectId, id) || (await core.responses.findBySourceOrUrl(objectId))) throw createNotAuthorError();
   return false;
 }
 
@@ -238,7 +238,7 @@ async function onQuoteRequest(federation: ActivityPubContext, received: Verified
   const instrument = requireId(extractId(activity.instrument), 'instrument');
   const author = isObject(activity.instrument) ? extractId(activity.instrument.attributedTo) : undefined;
   if (!haveSameOrigin(instrument, actor.person.id) || (author && author !== actor.person.id))
-    throw createNotOwnerError();
+    throw createNotAuthorError();
   await answerQuoteRequest(federation, actor, { id: requireActivityId(received), object: objectId, instrument });
 }
 
@@ -247,7 +247,7 @@ async function onQuoteRequest(federation: ActivityPubContext, received: Verified
  * can follow again from the new account.
  */
 async function onMove({ core }: ActivityPubContext, { activity, actor, objectId }: VerifiedActivity): Promise<void> {
-  if (objectId !== actor.person.id) throw createNotOwnerError();
+  if (objectId !== actor.person.id) throw createNotAuthorError();
   const to = requireId(extractId(activity.target), 'target');
   if (!(await core.followings.get(ACTIVITYPUB_PROTOCOL, objectId))) return;
   const job = { kind: 'activitypub.follow-move', payload: { from: objectId, to }, lane: getHostLane(to) };

@@ -56,7 +56,7 @@ export async function resolveAndStoreName(federation: ActivityPubContext, name: 
 }
 
 async function resolveName(federation: ActivityPubContext, name: string): Promise<ResolvedName> {
-  const document = await lookUpObject(federation, name, { throughPage: true });
+  const document = await lookUpObject(federation, name, { followAlternateLink: true });
   const id = extractId(document.id);
   const author = isActor(document) ? id : extractId(document.attributedTo);
   if (!id || !author) throw createLookupFailure(`${name} is neither an account nor a post.`);

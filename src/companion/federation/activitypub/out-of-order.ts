@@ -11,7 +11,7 @@ const RETENTION_MS = 3 * 86_400_000;
  * Records that a Create or Delete has arrived for an object. Returns true the first time, and false for a repeated
  * Create or one whose Delete came first.
  */
-export function markObjectSeen(core: Core, author: string, source: string): Promise<boolean> {
+export function markSeenIfNew(core: Core, author: string, source: string): Promise<boolean> {
   return core.nonces.consumeIfRoom(`activitypub object ${author} ${source}`, RETENTION_MS);
 }
 

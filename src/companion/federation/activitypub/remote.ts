@@ -34,19 +34,19 @@ export async function fetchObject(federation: ActivityPubContext, id: string): P
 }
 
 /**
- * Fetches the object that a handle or URL refers to. With `throughPage`, the URL may be a web page that points
+ * Fetches the object that a handle or URL refers to. With `followAlternateLink`, the URL may be a web page that points
  * to the object with `<link rel="alternate">`.
  */
 export async function lookUpObject(
   federation: ActivityPubContext,
   address: string,
-  { throughPage = false } = {},
+  { followAlternateLink = false } = {},
 ): Promise<As2Object> {
   if (isHandle(address)) return fetchObject(federation, await resolveWebFinger(federation, address));
   const response = await signedGet(federation, address, `${ACCEPT_HEADER}, text/html; q=0.1`);
   const isPage = response.headers.get('content-type')?.startsWith('text/html');
   const document =
-    isPage && throughPage ? { id: await findAlternateLink(response) } : await readActivityDocument(response);
+    isPage && followAlternateLink ? { id: await findAlternateLink(response) } : await readActivityDocument(response);
   const id = extractId(document.id);
   if (!id) throw createLookupFailure(`${address} is not on the fediverse.`);
   // A document is trusted only if it was served from its own id. Otherwise it is fetched again from there.

@@ -28,7 +28,7 @@ const pagingSchema = z.object({
 });
 
 /** Returns the query parameters, leaving out those with an empty value. */
-export function readNonEmptyQuery(c: Context): Record<string, string | undefined> {
+export function readQueryWithoutBlanks(c: Context): Record<string, string | undefined> {
   return Object.fromEntries(Object.entries(c.req.query()).filter(([, value]) => value !== ''));
 }
 
@@ -43,7 +43,7 @@ export async function sendPagedList<Item extends TentPageCursor>(
   render: (page: Item[]) => unknown[] | Promise<unknown[]>,
   locate?: LocateCursor,
 ): Promise<Response> {
-  const query = readNonEmptyQuery(c);
+  const query = readQueryWithoutBlanks(c);
   const { limit: requestedLimit, order } = validate(query, pagingSchema);
   const limit = Math.min(requestedLimit, MAX_LIMIT);
   const matching = (await filterByCursors(items, query, locate)).sort(compareNewestFirst);

@@ -6,7 +6,7 @@ import { type Core, requireSite } from '../../core/core.ts';
 import type { TentResponseDetails } from './incoming.ts';
 import {
   CURSOR_PARAMETERS,
-  readNonEmptyQuery,
+  readQueryWithoutBlanks,
   sendPagedList,
   type TentPageCursor,
   wholeNumberSchema,
@@ -45,7 +45,7 @@ export function createPublicReadRoutes(core: Core, timeline: TentTimeline): Hono
   }
 
   async function requirePost(c: Context): Promise<TentPost> {
-    const { view, version } = readNonEmptyQuery(c);
+    const { view, version } = readQueryWithoutBlanks(c);
     const post = isSiteOrAbsent(c.req.param('entity')) ? await timeline.findPost(c.req.param('id') ?? '') : undefined;
     if (!post) throw notFound('post');
     if (version && version !== String(post.version)) throw notFound('version: only the newest is kept');
@@ -62,7 +62,7 @@ export function createPublicReadRoutes(core: Core, timeline: TentTimeline): Hono
   });
 
   routes.on('GET', ['/posts', '/posts/count'], verifyOptionalSignature, async (c) => {
-    const query = readNonEmptyQuery(c);
+    const query = readQueryWithoutBlanks(c);
     const filter = validate(query, postFilterSchema);
     // Only this site's posts are public here, so a query that names another entity matches nothing.
     const entities = [query.entity, ...CURSOR_PARAMETERS.map((cursor) => query[`${cursor}_entity`])];
@@ -77,7 +77,7 @@ export function createPublicReadRoutes(core: Core, timeline: TentTimeline): Hono
     };
     // A cursor may name a post that the filter excludes, or one that has left the list.
     const locateCursor = async (id: string): Promise<TentPageCursor | undefined> => {
-      const times = entries.find((entry) => entry.id === id)?.times ?? (await timeline.findFormerTimes(id));
+      const times = entries.find((entry) => entry.id === id)?.times ?? (await timeline.findTimesOfRemovedPost(id));
       return times && toCursor({ id, times });
     };
     const matching = entries.filter((entry) => matchesPostFilter(entry, filter));

@@ -64,7 +64,7 @@ export class TentTimeline {
   }
 
   /** Returns the times of a post that has left the list, so that a reader whose cursor names it can go on paging. */
-  async findFormerTimes(id: string): Promise<TentPostTimes | undefined> {
+  async findTimesOfRemovedPost(id: string): Promise<TentPostTimes | undefined> {
     const record = await this.#core.posts.findById(id);
     if (!record) return undefined;
     return { received_at: receivedTime(record), published_at: record.published, updated_at: record.published };

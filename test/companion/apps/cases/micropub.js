@@ -11,7 +11,7 @@ const buildJsonRequest = (client, body) =>
   buildRequest(client, JSON.stringify(body), 'micropub', { 'content-type': 'application/json' });
 
 async function prepare(blog) {
-  const { path } = await blog.apps.author.create({ text: { plain: 'Old' } }, 'Setup');
+  const { path } = await blog.apps.authoring.create({ text: { plain: 'Old' } }, 'Setup');
   return new URL(path, blog.siteUrl).href;
 }
 

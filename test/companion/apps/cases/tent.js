@@ -12,7 +12,7 @@ import {
 // The write routes of the Tent API. write-routes.test.js describes the format and runs them. The routes under
 // /tent/apps take an app's own key and no grant, so tent-auth.test.js tests them instead.
 
-const createPost = (blog) => blog.apps.author.create({ text: { plain: 'Before' } }, 'A test');
+const createPost = (blog) => blog.apps.authoring.create({ text: { plain: 'Before' } }, 'A test');
 const photo = { type: postTypeUri('photo'), content: {} };
 
 export default {

@@ -1,7 +1,7 @@
 import { type Database, sql } from '../../store/database.ts';
 
 /** Records which app created each post, and from which upload. Some APIs give that app more rights over the post. */
-export class PostOrigins {
+export class PostCreators {
   readonly #database: Database;
 
   constructor(database: Database) {
