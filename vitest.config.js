@@ -2,11 +2,14 @@ import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { defineConfig } from 'vitest/config';
 import { SlowestFirst } from './test/support/sequencer.js';
+import { chooseTempDir } from './test/support/temp-dir.js';
 
 // Each process that the tests start would otherwise strip the source's types and compile it anew.
 process.env.NODE_COMPILE_CACHE ??= join(import.meta.dirname, 'node_modules/.cache/compiled');
 // No test may find the database of whoever runs it.
 delete process.env.TENTPOST_DATABASE_URL;
+
+process.env.TMPDIR ??= chooseTempDir();
 
 const hasPostgres = Boolean(process.env.TENTPOST_TEST_POSTGRES);
 

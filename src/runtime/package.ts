@@ -3,13 +3,14 @@ import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 
 const require = createRequire(import.meta.url);
+const PACKAGE_DIR = dirname(require.resolve('tentpost/package.json'));
 
 /**
  * Returns the absolute path of a file of the Tentpost package, whether this code runs from `src/` or compiled from
  * `lib/`.
  */
 export function packageFile(path: string): string {
-  return join(dirname(require.resolve('tentpost/package.json')), path);
+  return join(PACKAGE_DIR, path);
 }
 
 export const VERSION: string = require('tentpost/package.json').version;

@@ -51,16 +51,20 @@ const IMPORT_RULE = /^@import .*\n/gm;
 /** Matches the relative path inside each `url()` of a Fontsource stylesheet. */
 const FONT_URL = /(?<=url\()\.\/files\/[^)]+/g;
 
+/** The fonts are read and hashed once in a process, since a preview or a companion builds many times. */
+let loadedTypefaces: Promise<Typeface[]> | undefined;
+
 /** Builds the stylesheet, fonts and script that a site publishes under `/theme/`. */
 export async function buildThemeAssets(
   { companionUrl }: Pick<Site, 'companionUrl'>,
   userStyles: UserStyles,
 ): Promise<ThemeAssets> {
   // Fontsource names each stylesheet after the axis that varies: `opsz` is optical size and `wght` is weight.
-  const typefaces = await Promise.all([
+  loadedTypefaces ??= Promise.all([
     loadTypeface('literata', ['opsz.css', 'opsz-italic.css']),
     loadTypeface('instrument-sans', ['wght.css']),
   ]);
+  const typefaces = await loadedTypefaces;
   const styles = await readStylesheets(companionUrl ? [...STYLESHEET_NAMES, 'responses'] : STYLESHEET_NAMES);
   // The user's `@import` rules move to the top, because browsers ignore an `@import` that follows other rules.
   const imports = userStyles.css.match(IMPORT_RULE) ?? [];

@@ -1,4 +1,4 @@
-import { mkdirSync, symlinkSync } from 'node:fs';
+import { mkdirSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { packageFile } from '../../src/runtime/package.ts';
@@ -54,17 +54,11 @@ function runAstroBuild({ root }) {
   return runProgram(process.execPath, ['--import', spy, ASTRO, 'build'], { cwd: root, env });
 }
 
-test("the integration turns Astro's telemetry off", async () => {
-  const site = createAstroSite();
-  expect((await runAstroBuild(site)).stdout).not.toContain('FETCH');
-  site.write({ 'astro.config.mjs': 'export default {};' });
-  expect((await runAstroBuild(site)).stdout).toContain('FETCH');
-});
-
-test("astro build and tentpost build give the same site, with the user's own pages", async () => {
+test("astro build and tentpost build give the same site, with the user's own pages and no telemetry", async () => {
   const site = createAstroSite();
   const built = await runAstroBuild(site);
   expect(built.status, built.stderr).toBe(0);
+  expect(built.stdout).not.toContain('FETCH');
   expect(site.read('now/index.html')).toContain('Now, at /blog/');
   expect(site.read('posts/a/index.html')).toContain('First words');
   expect(site.read('list/index.html').match(/href="[^"]*"/g)).toEqual(['href="/blog/posts/a/"']);
@@ -81,6 +75,13 @@ test("astro build and tentpost build give the same site, with the user's own pag
   expect(failed.stdout + failed.stderr).toContain('content/a.md:2: error');
   expect(failed.stdout + failed.stderr).not.toMatch(/^\s+at /m);
   expect(readFiles(site.outDir)).toEqual(viaAstro);
+});
+
+test('without the integration, Astro would send telemetry', async () => {
+  const site = createAstroSite();
+  site.write({ 'astro.config.mjs': 'export default {};' });
+  rmSync(join(site.root, 'src/pages'), { recursive: true });
+  expect((await runAstroBuild(site)).stdout).toContain('FETCH');
 });
 
 test("astro dev serves the posts beside the user's own pages, and follows an edit", async () => {

@@ -2,16 +2,17 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { mayContainLocation } from '../../src/media/location.ts';
+import { runCommand } from '../support/commands.js';
 import { createTempFolder, listFiles, readFiles } from '../support/folders.js';
 import { createJpeg } from '../support/pictures.js';
 import { createTestSite, formatPost, runTentpost } from '../support/sites.js';
 
 describe('usage', () => {
   test('every command has help that names --root', async () => {
-    const names = [...(await runTentpost(['--help'])).stdout.matchAll(/^ {2}(\w+)/gm)].map(([, name]) => name);
+    const names = [...(await runCommand(['--help'])).stdout.matchAll(/^ {2}(\w+)/gm)].map(([, name]) => name);
     expect(names).toEqual(expect.arrayContaining(['init', 'new', 'dev', 'build', 'check']));
     for (const name of names) {
-      expect(await runTentpost([name, '--help'])).toMatchObject({
+      expect(await runCommand([name, '--help'])).toMatchObject({
         status: 0,
         stdout: expect.stringContaining('--root DIR'),
       });
@@ -31,7 +32,7 @@ describe('usage', () => {
     'new repost words',
     'new photo a.txt',
   ])('"%s" is wrong usage', async (line) => {
-    const result = await runTentpost(line.split(' ').filter(Boolean), { cwd: createTempFolder() });
+    const result = await runCommand(line.split(' ').filter(Boolean), { cwd: createTempFolder() });
     expect(result).toMatchObject({
       status: 2,
       stdout: '',
@@ -40,11 +41,15 @@ describe('usage', () => {
   });
 });
 
+test('the executable exits with the status of its command', async () => {
+  expect(await runTentpost(['frob'])).toMatchObject({ status: 2, stderr: expect.stringContaining('not a command') });
+});
+
 describe('build', () => {
   test('takes --out, --url and --drafts', async () => {
     const [site, cwd] = [createTestSite({ 'content/a.md': formatPost({ draft: true }) }), createTempFolder()];
     const args = ['build', '--root', site.root, '--out', 'site', '--url', 'https://b.example/x', '--drafts'];
-    expect(await runTentpost(args, { cwd })).toMatchObject({
+    expect(await runCommand(args, { cwd })).toMatchObject({
       status: 0,
       stdout: expect.stringMatching(/^Built 1 post into site/),
     });
@@ -70,8 +75,8 @@ describe('init', () => {
     const cwd = createTempFolder();
     expect((await runTentpost(['init', 'my blog'], { cwd })).status).toBe(0);
     const root = join(cwd, 'my blog');
-    expect(await runTentpost(['check'], { cwd: root })).toMatchObject({ status: 0 });
-    expect((await runTentpost(['build'], { cwd: root })).stdout).toMatch(/^Built 1 post/);
+    expect(await runCommand(['check'], { cwd: root })).toMatchObject({ status: 0 });
+    expect((await runCommand(['build'], { cwd: root })).stdout).toMatch(/^Built 1 post/);
     const { dependencies } = JSON.parse(readFileSync(join(root, 'package.json')));
     expect(listFiles(root)).toContain(dependencies.tentpost.replace('file:', ''));
   });
@@ -79,7 +84,7 @@ describe('init', () => {
   test('overwrites nothing, and adds no samples to what is there', async () => {
     const mine = { 'content/a.md': 'Mine', 'package.json': '{}', 'tentpost.config.mjs': 'Mine' };
     const cwd = createTempFolder(mine);
-    expect((await runTentpost(['init'], { cwd })).status).toBe(0);
+    expect((await runCommand(['init'], { cwd })).status).toBe(0);
     expect(readFiles(cwd)).toEqual({ ...mine, '.gitignore': expect.stringContaining('dist') });
   });
 });
@@ -100,7 +105,7 @@ test('new writes each type with its id and date, and keeps locations out of the 
     ['essay', 'Not yet', '--draft'],
   ];
   for (const line of lines) {
-    const { status, stdout } = await runTentpost(['new', ...line, '--root', site.root], { cwd });
+    const { status, stdout } = await runCommand(['new', ...line, '--root', site.root], { cwd });
     expect(status).toBe(0);
     expect(readFileSync(stdout.trim(), 'utf8')).toMatch(/^---\nid: "?[0-9a-f]{16}"?\ndate: \S+\+05:30\n/);
   }

@@ -7,12 +7,13 @@ import { resolvePrivateFile } from '../../src/cli/private-paths.ts';
 import { migrate } from '../../src/companion/store/migrate.ts';
 import { SQLITE_FILES } from '../../src/model/stored-data.ts';
 import { BACKUP, copyFixtureData, createBackupPath } from '../companion/backup/support.js';
+import { runCommand } from '../support/commands.js';
 import { openTestDatabase } from '../support/databases.js';
 import { createTempFolder } from '../support/folders.js';
-import { createTestSite, runTentpost } from '../support/sites.js';
+import { createTestSite } from '../support/sites.js';
 
 const readMode = (...path) => statSync(join(...path)).mode & 0o777;
-const serve = (site, ...args) => runTentpost(['serve', '--port', '0', ...args], { cwd: site.root });
+const serve = (site, ...args) => runCommand(['serve', '--port', '0', ...args], { cwd: site.root });
 
 function createCommittedSite(files) {
   const site = createTestSite(files);
@@ -82,7 +83,7 @@ describe('a backup', () => {
   test('that is refused says where to put it', async () => {
     const site = createCommittedSite();
     const backUp = (...args) =>
-      runTentpost(['backup', ...args, '--data', copyFixtureData().dataDir], { cwd: site.root });
+      runCommand(['backup', ...args, '--data', copyFixtureData().dataDir], { cwd: site.root });
     expect(await backUp('b.jsonl')).toMatchObject({ status: 1, stderr: expect.stringContaining('~/blog-backup') });
     expect(await backUp()).toMatchObject({ status: 2 });
     expect(site.git('status', '--porcelain')).toBe('');
@@ -124,7 +125,7 @@ test.each(['WAL', 'DELETE'])('no command changes a byte of a newer database (jou
     ['backup', createBackupPath()],
     ['restore', BACKUP],
   ]) {
-    const { status, stderr } = await runTentpost([...command, '--data', dataDir], { cwd: site.root });
+    const { status, stderr } = await runCommand([...command, '--data', dataDir], { cwd: site.root });
     expect([status, stderr], command[0]).toEqual([1, expect.stringContaining('of format 999')]);
     expect(readDatabaseFiles(dataDir), command[0]).toEqual(before);
   }

@@ -140,7 +140,9 @@ test('held deletions wait for the owner, who confirms only the list that was sho
   await blog.publish(Object.fromEntries(names.map((name) => [name, null])));
 
   const staleForm = await owner.form('/admin/deletions', 'Delete 7 posts');
-  expect(await owner.press('/admin/deletions', 'Delete')).toContain('Deleted 1 post.');
+  const firstPostForm = await owner.form('/admin/deletions', 'Delete');
+  expect(await owner.submit(firstPostForm)).toContain('Deleted 1 post.');
+  expect(await owner.submit(firstPostForm)).toContain('The list has changed');
   expect(await owner.submit(staleForm)).toContain('The list has changed');
   expect(await owner.press('/admin/deletions', 'Delete 6 posts')).toContain('No deletion is waiting');
   expect(await blog.core.posts.count('deleted')).toBe(7);

@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
+import { runCommand } from '../support/commands.js';
 import { createJpeg, createPng } from '../support/pictures.js';
-import { buildSite, createTestSite, formatPost, runTentpost } from '../support/sites.js';
+import { buildSite, createTestSite, formatPost } from '../support/sites.js';
 
 const findBody = (site, file) => site.model.posts.find((one) => one.file === `content/${file}`).body;
 const extractHrefs = (html) => [...html.matchAll(/ href="([^"]*)"/g)].map(([, href]) => href);
@@ -193,7 +194,7 @@ test.each([
 
 test('check looks at scheduled posts too', async () => {
   const { root } = createTestSite({ 'content/a.md': formatPost({ date: '2999-01-01', attachments: ['gone.mp3'] }) });
-  expect(await runTentpost(['check', '--root', root])).toMatchObject({
+  expect(await runCommand(['check', '--root', root])).toMatchObject({
     status: 1,
     stderr: expect.stringContaining('gone.mp3'),
   });
@@ -215,7 +216,7 @@ test('check names every broken link, and writes no site', async () => {
     'content/b.md': formatPost({ aliases: ['/old/'] }, '## Part'),
     'content/draft.md': formatPost({ draft: true }),
   });
-  const { status, stdout, stderr } = await runTentpost(['check', '--root', site.root]);
+  const { status, stdout, stderr } = await runCommand(['check', '--root', site.root]);
   expect(status).toBe(1);
   expect(stderr + stdout).toMatchInlineSnapshot(`
     "content/a.md:6: error: The link b.md#gone is broken: /posts/b/ has nothing named #gone.

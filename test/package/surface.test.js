@@ -7,7 +7,7 @@ import { z } from 'zod';
 import { listThemeComponents } from '../../src/build/theme/components.ts';
 import { BUNDLED_PLUGINS, configSchema } from '../../src/config/schema.ts';
 import { packageFile } from '../../src/runtime/package.ts';
-import { runTentpost } from '../support/sites.js';
+import { runCommand } from '../support/commands.js';
 
 // Everything listed here is public and must stay supported: a name may be added, but never removed or changed.
 
@@ -106,7 +106,7 @@ function listKeyPaths({ properties = {}, items = [], oneOf = [], anyOf = [] }, p
 }
 
 async function matchInHelp(args, pattern) {
-  const { stdout } = await runTentpost([...args, '--help']);
+  const { stdout } = await runCommand([...args, '--help']);
   return stdout.match(pattern).sort();
 }
 

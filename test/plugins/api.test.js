@@ -6,6 +6,7 @@ import { HOOK_KINDS } from '../../src/plugins/hooks.ts';
 import { pluginSchema } from '../../src/plugins/schema.ts';
 import { packageFile } from '../../src/runtime/package.ts';
 import { SLOT_NAMES } from '../../src/theme/views.ts';
+import { runCommand } from '../support/commands.js';
 import { startBlog } from '../support/companion.js';
 import { createTempFolder, listFiles, readFiles } from '../support/folders.js';
 import { startNode } from '../support/processes.js';
@@ -239,7 +240,7 @@ test('a plugin can provide the storage, the first one provided wins, and every p
     { name: 'own', hooks: { 'storage:open': ${storage}, 'publish:done': ${note} } },
     { name: 'late', hooks: { 'storage:open': ${THROWS} } }`;
   const site = createSiteWithPlugins(plugins, {}, `deploy: { type: 'plugin', options: { to: '${live}' } },`);
-  const { status, stderr } = await runTentpost(['publish', '--root', site.root]);
+  const { status, stderr } = await runCommand(['publish', '--root', site.root]);
   expect([status, stderr]).toEqual([0, expect.stringContaining('warning: The plugin "shy" failed in publish:done')]);
   expect(listFiles(live)).toContain('posts/a/index.html');
   expect(readFiles(notes)).toEqual({ news: '["https://x.example/blog/posts/a/"]' });

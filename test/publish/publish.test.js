@@ -5,13 +5,14 @@ import { expect, onTestFinished, test } from 'vitest';
 import { parse } from 'yaml';
 import { Problems } from '../../src/model/problem.ts';
 import { publish } from '../../src/publish/publish.ts';
+import { runCommand } from '../support/commands.js';
 import { createTempFolder, listFiles, readFiles } from '../support/folders.js';
 import { createJpeg } from '../support/pictures.js';
 import { startRecorder } from '../support/recorder.js';
-import { buildSite, createTestSite, formatPost, runTentpost } from '../support/sites.js';
+import { buildSite, createTestSite, formatPost } from '../support/sites.js';
 import { parseXml } from '../support/xml.js';
 
-const runPublish = ({ root }, ...flags) => runTentpost(['publish', '--root', root, ...flags]);
+const runPublish = ({ root }, ...flags) => runCommand(['publish', '--root', root, ...flags]);
 
 /** A worker script that reads the live site in a tight loop until `stop` is set, and reports every bad read. */
 const READER_SCRIPT = `
@@ -142,7 +143,7 @@ test('assetsUrl moves every link to media and theme files, and no other', async 
 
 test('init can write a GitHub Pages workflow with the whole history, a cache and a daily run', async () => {
   const cwd = createTempFolder({ 'package.json': '{}' });
-  await runTentpost(['init', '--github-pages'], { cwd });
+  await runCommand(['init', '--github-pages'], { cwd });
   const { on, jobs } = parse(readFileSync(join(cwd, '.github/workflows/publish.yml'), 'utf8'));
   expect(on.schedule[0].cron).toMatch(/^\d+ \d+ \* \* \*$/);
   const { steps } = jobs.publish;
@@ -154,7 +155,7 @@ test('init can write a GitHub Pages workflow with the whole history, a cache and
     .replace(/.*tentpost /, '')
     .replace(/"\$\{\{.*\}\}"/, 'https://me.example/blog')
     .split(' ');
-  expect((await runTentpost(args, { cwd })).status).toBe(0);
+  expect((await runCommand(args, { cwd })).status).toBe(0);
   for (const action of ['actions/cache', 'actions/upload-pages-artifact']) {
     expect(existsSync(join(cwd, steps.find(({ uses }) => uses?.startsWith(action)).with.path))).toBe(true);
   }

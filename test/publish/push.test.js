@@ -2,9 +2,10 @@ import { existsSync, readdirSync, rmSync, statSync, utimesSync, writeFileSync } 
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { expect, test } from 'vitest';
+import { runCommand } from '../support/commands.js';
 import { createTempFolder, readFiles } from '../support/folders.js';
 import { createJpeg } from '../support/pictures.js';
-import { formatPost, runProgram, runTentpost, runTestGit } from '../support/sites.js';
+import { formatPost, runProgram, runTestGit } from '../support/sites.js';
 import { createRemoteAndSite } from './server.js';
 
 test('a push publishes a new post, an edit, a deletion and a revert, and a broken one is rejected', async () => {
@@ -260,7 +261,7 @@ test('after kill -9 at any point the old or the new site is whole, and the next 
 test('remote init destroys nothing, and can be run twice', async () => {
   const home = createTempFolder({ 'www/index.html': 'Mine', 'notes/a.txt': 'Mine' });
   runTestGit(home, ['init', '-q', '--bare', 'hooked.git']);
-  const init = (bare, deploy) => runTentpost(['remote', 'init', bare, '--deploy', deploy], { cwd: home });
+  const init = (bare, deploy) => runCommand(['remote', 'init', bare, '--deploy', deploy], { cwd: home });
   await runProgram('sh', ['-c', 'echo mine > hooked.git/hooks/post-receive'], { cwd: home });
   expect((await init('blog.git', 'www')).stderr).toContain('already holds something');
   expect((await init('notes', 'live')).stderr).toContain('neither empty nor a bare git repository');

@@ -3,8 +3,9 @@ import { once } from 'node:events';
 import { chmodSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
+import { runCommand } from '../support/commands.js';
 import { createTempFolder } from '../support/folders.js';
-import { createTestSite, formatPost, gitEnv, runTentpost, runTestGit } from '../support/sites.js';
+import { createTestSite, formatPost, gitEnv, runTestGit } from '../support/sites.js';
 
 /**
  * A script that stands in for ssh. It runs the command as sshd would: with no login shell, and with only the system's
@@ -20,7 +21,7 @@ export async function createRemoteAndSite(files = {}, config = {}) {
   const home = createTempFolder({ ssh: FAKE_SSH });
   chmodSync(join(home, 'ssh'), 0o755);
   const [bare, live] = [join(home, "it's a blog.git"), join(home, 'www/my blog')];
-  const setUp = await runTentpost(['remote', 'init', bare, '--deploy', live]);
+  const setUp = await runCommand(['remote', 'init', bare, '--deploy', live]);
   expect(setUp.status, setUp.stderr).toBe(0);
 
   const site = createTestSite({ 'content/a.md': formatPost({ id: 'a' }, 'First words'), ...files }, config);

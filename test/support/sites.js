@@ -50,7 +50,7 @@ export function createTestSite(files = {}, config = {}) {
     /** Commits everything, optionally at a time such as '2024-03-01T10:00:00+01:00'. The first call runs `git init`. */
     commit(date) {
       if (!existsSync(join(root, '.git'))) {
-        site.git('init', '-q', '-b', 'main');
+        site.git('init', '-q', '-b', 'main', '--template=');
         site.write({ '.gitignore': 'dist\n' });
       }
       site.git('add', '-A');

@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { readdirSync, readFileSync } from 'node:fs';
+import { openAsBlob, readdirSync, readFileSync, truncateSync } from 'node:fs';
 import { request } from 'node:http';
 import { join } from 'node:path';
 import sharp from 'sharp';
@@ -115,14 +115,18 @@ test('no location enters git, in a photo or in a video', async () => {
 
 test('an upload of 50 MB is accepted, and a larger one is refused with the reason', async () => {
   const { app, blog, expectNothingKept } = await startUploadFixture();
-  const buildFormOfSize = (size) =>
-    buildUploadForm(concatBytes(buildMovie(), buildBox('mdat', Buffer.alloc(size - buildMovie().length - 8))));
+  // The movie's data is a hole in a sparse file, so that the test does not copy 50 MB around in memory.
+  async function buildFormOfSize(size) {
+    const file = createTempFile(concatBytes(buildMovie(), u32(size - buildMovie().length), 'mdat'));
+    truncateSync(file, size);
+    return buildUploadForm(await openAsBlob(file));
+  }
   for (const size of [MAX_UPLOAD_BYTES + 1, MAX_UPLOAD_BYTES * 1.2]) {
-    const response = await app.send('POST', 'api/submit', buildFormOfSize(size));
+    const response = await app.send('POST', 'api/submit', await buildFormOfSize(size));
     expect([response.status, (await response.json()).error]).toEqual([413, expect.stringContaining('50 MB')]);
   }
   await expectNothingKept();
-  expect((await app.send('POST', 'api/submit', buildFormOfSize(MAX_UPLOAD_BYTES))).status).toBe(202);
+  expect((await app.send('POST', 'api/submit', await buildFormOfSize(MAX_UPLOAD_BYTES))).status).toBe(202);
   const [{ id }] = await blog.core.database.query(sql`SELECT id FROM uploads`);
   expect((await blog.apps.uploads.get(id)).size).toBe(MAX_UPLOAD_BYTES);
 });
