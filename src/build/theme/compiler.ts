@@ -5,7 +5,7 @@ import { stripVTControlCharacters } from 'node:util';
 import { type AstroInlineConfig, type AstroIntegration, build } from 'astro';
 import { hashFile } from '../../cache/file-digest.ts';
 import { THEME_FOLDER } from './components.ts';
-import { ASSETS_PLACEHOLDER, SITE_LINK_NAME, type ThemeCompileJob, type ThemeCompileOutcome } from './job.ts';
+import { ASSETS_PLACEHOLDER, SITE_SYMLINK_NAME, type ThemeCompileJob, type ThemeCompileOutcome } from './job.ts';
 import { createInputTrackingPlugin } from './vite-inputs.ts';
 import { createOverridesPlugin } from './vite-overrides.ts';
 
@@ -13,17 +13,20 @@ import { createOverridesPlugin } from './vite-overrides.ts';
 // It has Astro bundle the theme for server rendering, which yields one module that can render any page of any site.
 
 const tempDir = process.cwd();
-/** A symbolic link to the site's folder. Astro sees the site's components through it, at a path that never varies. */
-const siteLink = join(tempDir, SITE_LINK_NAME);
+/**
+ * A symbolic link to the site's folder. Astro sees the site's components through it, at the same relative path
+ * for every site. Astro derives class names from those paths, so the output does not depend on where the site is.
+ */
+const siteSymlink = join(tempDir, SITE_SYMLINK_NAME);
 const job: ThemeCompileJob = JSON.parse(readFileSync('job.json', 'utf8'));
 const outcome: ThemeCompileOutcome = { inputs: {} };
 /** Whether the site replaces any of the theme's components with its own. */
 const hasOverrides = Object.keys(job.overrides).length > 0;
 
-/** Converts a path that leads through `siteLink` to the path of the same file in the site's folder. */
+/** Converts a path that leads through `siteSymlink` to the path of the same file in the site's folder. */
 function toRealPath(pathInVite: string): string {
   // A function is passed so that a `$` in the folder's name is not read as a replacement pattern.
-  return pathInVite.replace(siteLink, () => job.root);
+  return pathInVite.replace(siteSymlink, () => job.root);
 }
 
 /**
@@ -64,7 +67,7 @@ const config: AstroInlineConfig = {
   build: { assets: 'theme', assetsPrefix: ASSETS_PLACEHOLDER, inlineStylesheets: 'never' },
   vite: {
     cacheDir: join(tempDir, 'cache'),
-    plugins: [createInputTrackingPlugin(tempDir, recordInput), createOverridesPlugin(job, siteLink, recordInput)],
+    plugins: [createInputTrackingPlugin(tempDir, recordInput), createOverridesPlugin(job, siteSymlink, recordInput)],
     // All dependencies are bundled, so that the compiled theme needs no `node_modules`.
     resolve: { noExternal: true, dedupe: ['astro'] },
     // Source maps are needed only with overrides, to trace a rendering error back to one of the site's files.
@@ -94,7 +97,10 @@ function toFailure(error: BuildError): ThemeCompileOutcome['failure'] {
   const [file, query] = typeof moduleId === 'string' ? toRealPath(moduleId).split('?') : [];
   const [summary = ''] = stripVTControlCharacters(message).trim().split('\n');
   return {
-    message: summary.replaceAll(`${siteLink}/`, '').replaceAll(`${SITE_LINK_NAME}/`, '').replaceAll(`${job.root}/`, ''),
+    message: summary
+      .replaceAll(`${siteSymlink}/`, '')
+      .replaceAll(`${SITE_SYMLINK_NAME}/`, '')
+      .replaceAll(`${job.root}/`, ''),
     file,
     // An id with a query is a component's `<script>` or `<style>`. Its lines are counted from the tag, so the number
     // would mislead.
@@ -105,7 +111,7 @@ function toFailure(error: BuildError): ThemeCompileOutcome['failure'] {
 const astroFolder = dirname(fileURLToPath(import.meta.resolve('astro/package.json')));
 // The link to the folder that holds Astro lets the temporary project resolve packages without an install.
 symlinkSync(dirname(astroFolder), 'node_modules', 'junction');
-symlinkSync(job.root, siteLink, 'junction');
+symlinkSync(job.root, siteSymlink, 'junction');
 // This script is an input too, because it holds the settings of the compilation.
 recordInput(import.meta.filename);
 try {

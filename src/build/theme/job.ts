@@ -23,4 +23,4 @@ export interface ThemeCompileOutcome {
 export const ASSETS_PLACEHOLDER = '/tentpost-assets-5f0c7e1b';
 
 /** The name of the symbolic link through which Astro sees the site's folder. */
-export const SITE_LINK_NAME = 'tentpost-site';
+export const SITE_SYMLINK_NAME = 'tentpost-site';

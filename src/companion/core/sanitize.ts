@@ -33,6 +33,11 @@ export function sanitizeRemoteHtml(html: string, baseUrl: string): string {
     : clean;
 }
 
+/** Converts HTML that has not been sanitized, such as an app's summary, to plain text. */
+export function htmlToText(html: string): string {
+  return sanitizedHtmlToText(sanitizeHtml(html, { allowedTags: ['p', 'br', 'li'], allowedAttributes: {} }));
+}
+
 /** Converts the output of `sanitizeRemoteHtml` to plain text. That output has only these four character references. */
 export function sanitizedHtmlToText(html: string): string {
   // Line breaks and the ends of paragraphs and list items become newlines, and all other tags are dropped.

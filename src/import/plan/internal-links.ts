@@ -10,8 +10,8 @@ export const LINK_ADDRESS = /(?<=\]\(|\]: |href=["'])[^\s()"'<>]+/g;
  * heading ids that only the old templates and code generated, such as those of tag pages.
  */
 export class OldSiteLinks {
-  /** The fragments that links have, by the path that they link to. */
-  readonly #fragments = new Map<string, string[]>();
+  /** Maps each linked path to the fragments (`#part`) that links to it use. */
+  readonly #fragmentsByPath = new Map<string, string[]>();
 
   /** The default `siteUrl` is a placeholder, against which relative links can still be resolved. */
   constructor(entries: ImportEntry[], siteUrl = 'http://site/') {
@@ -21,25 +21,29 @@ export class OldSiteLinks {
         const url = URL.parse(href, root + encodePath(address).slice(1));
         if (!url?.href.startsWith(root)) continue;
         const basePath = new URL(root).pathname.replace(/\/$/, '');
+        // `/a`, `/a/` and `/a/index.html` all become `/a`.
         const path = stripIndexSuffix(decodePath(url.pathname.slice(basePath.length)));
-        const fragments = this.#fragments.get(path) ?? [];
+        const fragments = this.#fragmentsByPath.get(path) ?? [];
         if (url.hash) fragments.push(decodePath(url.hash.slice(1)));
-        this.#fragments.set(path, fragments);
+        this.#fragmentsByPath.set(path, fragments);
       }
     }
   }
 
   /** Every path that is linked to, without a trailing slash. */
   get paths(): string[] {
-    return [...this.#fragments.keys()];
+    return [...this.#fragmentsByPath.keys()];
   }
 
   listFragments(address: string): string[] {
-    return this.#fragments.get(stripIndexSuffix(address)) ?? [];
+    return this.#fragmentsByPath.get(stripIndexSuffix(address)) ?? [];
   }
 }
 
-/** Reduces a name to its lower-case letters and digits, which are the same however it was turned into a slug. */
+/**
+ * Reduces a name to its lower-case letters and digits, which are the same however it was turned into a slug. This lets
+ * a linked path or fragment be matched with the tag or heading that it names.
+ */
 export function toAlphanumeric(name: string): string {
   return name.toLowerCase().replace(/[^\p{L}\p{N}]/gu, '');
 }
@@ -53,6 +57,7 @@ export function collapseSlashes(link: string, siteUrl: string | undefined): stri
   const prefix = link.startsWith(`${origin}/`) ? origin : '';
   // The path starts with exactly one slash, since `//` starts a host, and ends before any query or fragment.
   const path = /^\/[^/?#][^?#]*/.exec(link.slice(prefix.length))?.[0];
+  // A path that embeds a URL, such as `/web/https://a.example/`, needs its double slash.
   if (!path || path.includes('://')) return link;
   return prefix + path.replace(/\/+/g, '/') + link.slice(prefix.length + path.length);
 }

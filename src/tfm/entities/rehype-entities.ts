@@ -40,13 +40,13 @@ export function rehypeEntities(): (tree: Root, file: VFile) => undefined {
 
     file.data.text = toPlainText(tree, {
       onLink(link, { pos, len, text }) {
-        // `indices` are the positions of the first and the last code point.
+        // `indices` are the positions of the first and the last code point, so the end is inclusive.
         const span: EntitySpan = { pos, len, indices: [pos, pos + len - 1] };
         const entity = findLinkedEntity(link, file);
         const url = String(link.properties.href ?? '').trim();
         if (entity?.kind === 'mention') {
           entities.mentions.push({ name: entity.name, id: entity.id, ...span });
-        } else if (entity) {
+        } else if (entity?.kind === 'hashtag') {
           entities.hashtags.push({ name: entity.name.toLowerCase(), ...span });
           hashtagNames.add(entity.name);
         } else if (isWebLink(url) && text.trim()) {

@@ -9,6 +9,7 @@ type Handlers = NonNullable<Options['handlers']>;
 /** The default root handler. The cast is needed because the types do not allow a handler to return a root. */
 const defaultRootHandler = defaultHandlers.root as NonNullable<Handlers['root']>;
 
+/** Given to remark-rehype in place of the real tree. The root handler recognizes it, and converts the real tree. */
 const EMPTY_TREE: MdastRoot = { type: 'root', children: [] };
 
 /**
@@ -18,7 +19,7 @@ const EMPTY_TREE: MdastRoot = { type: 'root', children: [] };
  */
 export function remarkToHast(): (tree: MdastRoot, file: VFile) => Root {
   return (tree, file) => {
-    const handlers = { root: createRootHandler(tree), listItem: createListItemHandler(), tableRow };
+    const handlers = { root: createRootHandler(tree), listItem: createListItemHandler(), tableRow: handleTableRow };
     // The empty `clobberPrefix` keeps `user-content-` off the ids of footnotes.
     return remarkRehype({ allowDangerousHtml: true, clobberPrefix: '', handlers })(EMPTY_TREE, file) as Root;
   };
@@ -30,6 +31,7 @@ export function remarkToHast(): (tree: MdastRoot, file: VFile) => Root {
  */
 function createRootHandler(tree: MdastRoot): Handlers['root'] {
   return (state, root: MdastRoot) => {
+    // A root that a plugin has nested in the tree is converted as usual.
     if (root !== EMPTY_TREE) return defaultRootHandler(state, root, undefined);
     visitNodes(tree, (node) => {
       if (node.type !== 'definition' && node.type !== 'footnoteDefinition') return;
@@ -60,8 +62,8 @@ function isLoose(list: List): boolean {
   return list.spread || list.children.some((item) => item.spread ?? item.children.length > 1);
 }
 
-/** The default handler searches the table to see if a row is the header, so it is given only the header row. */
-const tableRow: Handlers['tableRow'] = (state, row: TableRow, table) => {
+/** The default handler searches the table to see if a row is the header, so it gets a copy with only that row. */
+const handleTableRow: Handlers['tableRow'] = (state, row: TableRow, table) => {
   const headerOnlyTable: Table | undefined =
     table?.type === 'table' ? { ...table, children: table.children.slice(0, 1) } : undefined;
   return defaultHandlers.tableRow(state, row, headerOnlyTable ?? table);

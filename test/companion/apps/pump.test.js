@@ -1,4 +1,5 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { toPostInput } from '../../../src/companion/app-apis/pump/input.ts';
 import { startBlog } from '../../support/companion.js';
 import { createJpeg } from '../../support/pictures.js';
 import { formatPost } from '../../support/sites.js';
@@ -18,6 +19,10 @@ function receiveResponse(blog, name, fields) {
   const source = `${blog.url}theirs/${name}`;
   return blog.core.responses.receive({ protocol: 'activitypub', source, author, html: name, ...fields });
 }
+
+test("an app's summary is stored as plain text", () => {
+  expect(toPostInput({ summary: '<b>Ann&#39;s</b> caf&eacute; &amp; 1 < 2' }).summary).toBe("Ann's café & 1 < 2");
+});
 
 test('an upload is posted, and then given its title under the same id', async () => {
   const { blog, client, readSource } = await startBlogWithClient();

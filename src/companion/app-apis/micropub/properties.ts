@@ -3,7 +3,7 @@ import { AuthoringError, type PostInput, type TextInput } from '../../../authori
 import { isWebUrl } from '../../../config/values.ts';
 import { parseDate, toPostDate } from '../../../content/dates/convert.ts';
 import { FIELD_LIST, type FieldKind } from '../../../model/fields.ts';
-import { rejectRestrictedAudience } from '../shared/services.ts';
+import { createRestrictedAudienceError } from '../shared/services.ts';
 import type { MicropubProperties } from './request.ts';
 
 // Validates Micropub properties and converts them to post input. Each schema's description completes the error message
@@ -72,7 +72,7 @@ export function parseNonFileProperties(properties: MicropubProperties, timezone:
   const parseSingle = <Value>(name: string, schema: z.ZodType<Value>): Value | null | undefined =>
     parseSingleValue(properties, name, schema);
   const [status, visibility] = [parseSingle('post-status', postStatusSchema), parseSingle('visibility', textSchema)];
-  if (visibility && !['public', 'unlisted'].includes(visibility)) rejectRestrictedAudience();
+  if (visibility && !['public', 'unlisted'].includes(visibility)) throw createRestrictedAudienceError();
   if (parseValues(properties, 'mp-syndicate-to', textSchema)?.length) {
     throw new AuthoringError(400, 'This blog has no syndication targets.', 'Leave out `mp-syndicate-to`.');
   }

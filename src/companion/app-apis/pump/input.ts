@@ -3,8 +3,8 @@ import { z } from 'zod';
 import type { PostInput } from '../../../authoring/input.ts';
 import { AS1_PUBLIC } from '../../../feeds/as1.ts';
 import type { PostMention } from '../../../model/post.ts';
-import { sanitizedHtmlToText } from '../../core/sanitize.ts';
-import { rejectRestrictedAudience } from '../shared/services.ts';
+import { htmlToText } from '../../core/sanitize.ts';
+import { createRestrictedAudienceError } from '../shared/services.ts';
 import { badRequest } from './http.ts';
 
 // Validates the Activity Streams 1.0 objects that pump.io apps send, and converts them to post input.
@@ -49,9 +49,10 @@ export function parsePublicAudience(activity: PumpActivityInput): { isExplicit: 
   const visible = [activity, activity.object].flatMap(({ to, cc }) => [...(to ?? []), ...(cc ?? [])]);
   const blind = [activity, activity.object].flatMap(({ bto, bcc }) => [...(bto ?? []), ...(bcc ?? [])]);
   const all = [...visible, ...blind];
-  if (all.length > 0 && !all.some(({ id }) => id === AS1_PUBLIC.id)) rejectRestrictedAudience();
+  if (all.length > 0 && !all.some(({ id }) => id === AS1_PUBLIC.id)) throw createRestrictedAudienceError();
   if (blind.some(isPerson)) throw badRequest('A public post can keep no recipient secret. Name them in to or cc.');
   const people = new Set(visible.filter(isPerson).map(({ id }) => id));
+  // `entity` is Tent's word for the URI that identifies a person.
   return { isExplicit: all.length > 0, mentions: [...people].map((entity) => ({ entity })) };
 }
 
@@ -71,7 +72,7 @@ export function toPostInput(sent: PumpObjectInput): PostInput {
   return {
     title: displayName,
     text: toHtmlTextInput(content),
-    summary: summary && sanitizedHtmlToText(summary),
+    summary: summary && htmlToText(summary),
     license,
     tags: tags?.flatMap(toTagNames),
     location: location && toLocationInput(location),
@@ -84,7 +85,7 @@ function toTagNames(tag: NonNullable<PumpObjectInput['tags']>[number]): string[]
   return tag.displayName && !isPerson(tag) ? [tag.displayName] : [];
 }
 
-/** Converts HTML to text input. Undefined leaves the text as it is, and null or an empty string removes it. */
+/** Wraps HTML as a post input's `text`. Undefined leaves the text as it is, and null or an empty string removes it. */
 export function toHtmlTextInput(html: string | null | undefined): PostInput['text'] {
   if (html === undefined) return undefined;
   return html ? { html } : null;

@@ -15,7 +15,7 @@ import { urlOf } from '../../../model/paths.ts';
 import { type ContentChange, type Post, type PostTarget, toUtcTimestamp } from '../../../model/post.ts';
 import type { StoredResponse } from '../../core/response.ts';
 import type { Grant, RegisteredApp } from '../shared/grants.ts';
-import { type AppServices, rejectRestrictedAudience } from '../shared/services.ts';
+import { type AppServices, createRestrictedAudienceError } from '../shared/services.ts';
 import type { QueuedUpload } from '../shared/uploads.ts';
 import { requireGrant } from './access.ts';
 import { badRequest } from './http.ts';
@@ -80,7 +80,7 @@ async function handlePost(context: PumpWriteContext, sent: PumpActivityInput): P
   }
   const parent = inReplyTo && (await resolveTarget(context, inReplyTo.id));
   // On pump.io a reply without an audience inherits its parent's, so this reply was meant to be private.
-  if (parent?.isPrivate && !hasAudience) rejectRestrictedAudience();
+  if (parent?.isPrivate && !hasAudience) throw createRestrictedAudienceError();
 
   const input: PostInput = {
     ...toPostInput(sent.object),

@@ -23,9 +23,9 @@ export interface AppServices {
   runExclusive<Result>(work: () => Promise<Result>): Promise<Result>;
 }
 
-/** Throws a 400 for a post that is not public, because neither git nor the static site can keep a post secret. */
-export function rejectRestrictedAudience(): never {
-  throw new AuthoringError(
+/** Creates the 400 for a post that is not public, because neither git nor the static site can keep a post secret. */
+export function createRestrictedAudienceError(): AuthoringError {
+  return new AuthoringError(
     400,
     'This blog has only public posts, and that one is for a restricted audience.',
     'Post it publicly, or not here.',

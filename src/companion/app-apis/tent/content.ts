@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { PostInput } from '../../../authoring/input.ts';
-import { sanitizedHtmlToText } from '../../core/sanitize.ts';
+import { htmlToText } from '../../core/sanitize.ts';
 import { entitySchema, idSchema, validate } from '../../federation/tent/wire.ts';
 import { UNKNOWN_KEYS_ERROR } from './changes.ts';
 
@@ -52,7 +52,7 @@ const SCHEMA_BY_TYPE_NAME: Record<string, z.ZodType<TentContentInput>> = {
   }).transform(({ body, excerpt, ...rest }) => ({
     ...rest,
     text: body === undefined ? undefined : { html: body },
-    summary: excerpt && sanitizedHtmlToText(excerpt),
+    summary: excerpt && htmlToText(excerpt),
   })),
   photo: strictContentSchema({
     caption: plainTextSchema,

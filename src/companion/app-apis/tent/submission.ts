@@ -5,7 +5,7 @@ import { isWebUrl, jsonObjectSchema } from '../../../config/values.ts';
 import { hasTypeVersion } from '../../../model/tent.ts';
 import { idSchema, readJsonBody, tryParseJson, validate } from '../../federation/tent/wire.ts';
 import { type FilePart, isMultipart, readLimitedText, readMultipart } from '../shared/multipart.ts';
-import { rejectRestrictedAudience } from '../shared/services.ts';
+import { createRestrictedAudienceError } from '../shared/services.ts';
 import type { QueuedUpload, Uploads } from '../shared/uploads.ts';
 import { shortWebUrlSchema } from './registration.ts';
 
@@ -65,7 +65,7 @@ function parseEnvelope(text: string): TentPostEnvelope {
 /** Returns `sent`, or throws if it has permissions that do not make it public. No permissions at all means public. */
 export function requirePublicPermissions<Sent extends Pick<TentPostEnvelope, 'permissions'>>(sent: Sent): Sent {
   const permissions = sent.permissions ?? {};
-  if (Object.keys(permissions).length > 0 && permissions.public !== true) rejectRestrictedAudience();
+  if (Object.keys(permissions).length > 0 && permissions.public !== true) throw createRestrictedAudienceError();
   return sent;
 }
 
