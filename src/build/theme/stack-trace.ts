@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { SourceMap } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import type { SourceLocation } from '../../model/problem.ts';
-import { SITE_LINK_NAME } from './job.ts';
+import { SITE_SYMLINK_NAME } from './job.ts';
 
 /** Captures the file URL, line and column of a stack frame in a compiled module. */
 const STACK_FRAME = /(file:\/\/\S+\.mjs):(\d+):(\d+)/g;
@@ -20,7 +20,7 @@ export function findFailingComponent(error: unknown): SourceLocation | undefined
     if (!('fileName' in origin)) continue;
     // The theme is compiled through a symbolic link to the site's folder. Only the site's own files have the link's
     // name in their path, and what follows it is their path within the site.
-    const [, file] = origin.fileName.split(`${SITE_LINK_NAME}/`);
+    const [, file] = origin.fileName.split(`${SITE_SYMLINK_NAME}/`);
     if (file) return { file, line: origin.lineNumber };
   }
   return undefined;
