@@ -30,6 +30,7 @@ export function createCore(dependencies: CoreDependencies): Core {
     jobs: new JobQueue(database),
     posts: new PostStore(database),
     responses: new ResponseStore(database, config, blocks, followings),
+    // Each time that the companion reads the published site, it stores the site's details under this setting.
     site: () => settings.get('site'),
   };
 }

@@ -46,6 +46,7 @@ export class ResponseStore {
       const parent = incoming.inReplyTo ? await this.findBySourceOrUrl(incoming.inReplyTo) : undefined;
       const response = normalizeResponse(incoming, parent);
       const previous = await this.findById(response.id);
+      // A `block` filter in the config refuses what matches its authors, hashtags, link domains or mentions.
       const filters = this.#config.filters.filter(({ type }) => type === 'block');
       await this.remove(response.id);
       if (await this.#blocks.isBlocked(response.author)) return undefined;

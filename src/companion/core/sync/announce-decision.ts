@@ -13,6 +13,8 @@ export function selectNewPostsToAnnounce(
   backlog: SyncBacklog,
   lastSync?: number,
 ): Set<ManifestPost> {
+  // `backlog.setAside` lists what the last sync could not use. An item may have `shouldAnnounce`, the decision that was
+  // made then, or else `appearedAfter`, the time of the last sync before the post appeared.
   const setAsideById = new Map(backlog.setAside.map((object) => [object.id, object]));
   const alreadyChosen = entries.filter(({ id }) => setAsideById.get(id)?.shouldAnnounce);
   const undecided = entries.filter(({ id }) => setAsideById.get(id)?.shouldAnnounce === undefined);

@@ -1,5 +1,8 @@
 import type { SettingsStore } from '../settings.ts';
 
+// A "sync" is the companion's reading of the published site: its "manifest" (the index of posts), its profile, and an
+// "object" (a JSON file) for each post. The "contract" is the versioned schema of those files.
+
 /** A document of the site that the last sync could not use. Every later sync retries it until it is usable. */
 export interface SetAsideObject {
   /** The post's id. Absent for the profile, and for a manifest entry whose id is unreadable. */

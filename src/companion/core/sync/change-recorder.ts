@@ -32,8 +32,8 @@ export class ChangeRecorder {
   }
 
   /**
-   * Stores a post. A new post is announced to followers if `shouldAnnounce` is true, and an edit is announced if the post
-   * itself was. A post whose digest is unchanged only replaces the stored copy.
+   * Stores a post. A new post is announced to followers if `shouldAnnounce` is true, and an edit is announced if the
+   * post itself was. A post whose digest is unchanged only replaces the stored copy.
    */
   savePost(site: SiteInfo, post: Post, objectUrl: string, shouldAnnounce: boolean): Promise<void> {
     const { database, posts } = this.#core;
@@ -42,6 +42,8 @@ export class ChangeRecorder {
       const record = buildPostRecord(before, post, { url: urlOf(site, post.path), objectUrl, shouldAnnounce });
       await posts.save(record);
       if (!record.announced) return;
+      // The key identifies this change, so that a repeat can be recognized. `generation` grows when a deleted post is
+      // published again, and `version` grows with each edit.
       const key = `${post.id}/${record.generation}/${record.version}`;
       const common = { at: toUtcTimestamp(record.changed), site, record };
       if (!isExistingPost(before)) await this.#announce({ verb: 'post', key: `post/${key}`, ...common });
@@ -72,7 +74,7 @@ export class ChangeRecorder {
     });
   }
 
-  /** Tells the protocols that the manifest has changed, whether or not anything was announced. */
+  /** Tells the protocols that the manifest (the index of posts) has changed, whether or not anything was announced. */
   notifySiteChanged(site: SiteInfo): Promise<void> {
     return this.#core.database.transaction(async () => {
       for (const protocol of this.#protocols) await protocol.onSiteChanged?.(site);

@@ -11,6 +11,9 @@ import type { SetAsideObject } from './backlog.ts';
 import type { ChangeRecorder } from './change-recorder.ts';
 import { readPost } from './site-documents.ts';
 
+// The "manifest" is the site's published index of posts, and each entry's `object` is the URL of that post's JSON file.
+// The "contract" is the versioned schema of those files, and a `ContractError` means that a file does not match it.
+
 const READ_CONCURRENCY = 8;
 /** If more posts than this leave the site at once, it may be an accident, so the owner must confirm their deletion. */
 const MAX_UNCONFIRMED_DELETIONS = 5;
@@ -36,8 +39,8 @@ export class SyncPass {
   }
 
   /**
-   * Reads and stores the listed posts in the order given, and announces those in `postsToAnnounce`. A post is stored before
-   * its replies and reposts, so that other servers already know it when those arrive.
+   * Reads and stores the listed posts in the order given, and announces those in `postsToAnnounce`. A post is stored
+   * before its replies and reposts, so that other servers already know it when those arrive.
    */
   async storeListed(entries: ManifestPost[], postsToAnnounce: Set<ManifestPost>): Promise<void> {
     const limit = pLimit(READ_CONCURRENCY);

@@ -5,9 +5,9 @@ import type { Core } from '../core.ts';
 import { type ExistingPostRecord, isExistingPost } from '../posts.ts';
 
 /**
- * Makes every stored post valid under the contract. Under version 1 of the contract, the companion stored posts without
- * validating them, and one invalid post makes every list that includes it fail. The repaired copy is used until the
- * post's object can be read again.
+ * Makes every stored post valid under the "contract", the versioned schema of the JSON that the site publishes for each
+ * post. Under version 1 of the contract, the companion stored posts without validating them, and one invalid post makes
+ * every list that includes it fail. The repaired copy is used until the post's JSON can be read from the site again.
  */
 export async function repairStoredPosts({ posts, liveSite }: Core): Promise<void> {
   for (const { id } of await posts.listWithoutContent()) {
@@ -48,6 +48,7 @@ function createEmptyPost(record: ExistingPostRecord, siteUrl: string): Post {
     relistings: 0,
     edits: [],
     version,
+    // `returns` and `generation` both count how often the post was deleted and then published again.
     returns: generation,
     draft: false,
     unlisted: state !== 'listed',

@@ -7,7 +7,8 @@ import { digestOf } from '../../../model/digest.ts';
 import type { Post } from '../../../model/post.ts';
 import type { LiveSite } from '../live-site.ts';
 
-// Reads the live site's documents and validates them against the contract in src/contract/.
+// Reads the live site's documents and validates them against the "contract" in src/contract/, which is the versioned
+// schema of the JSON files that the build publishes. The "manifest", /tentpost.json, is the index of the posts.
 
 export interface FetchedManifest {
   manifest: Manifest;

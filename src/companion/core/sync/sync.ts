@@ -13,6 +13,10 @@ import { SyncPass } from './pass.ts';
 import { repairStoredPosts } from './repair.ts';
 import { readManifest, readPost, readSiteInfo } from './site-documents.ts';
 
+// A "sync" reads the published site. The "manifest" is the site's index of posts, and a post's "object" is its own JSON
+// file. The "contract" is the versioned schema of those files. The "backlog" is what one sync leaves for the next to
+// read again: unusable documents, objects of an outdated contract version, and the contract versions that it saw.
+
 /** How the last sync went. It is stored as the setting `sync`. */
 export interface SyncStatus {
   /** When the manifest was last read and used, in milliseconds. */
@@ -65,7 +69,9 @@ export class Sync {
     return (await loadBacklog(this.#core.settings)).setAside;
   }
 
-  /** Runs a sync. A failure is recorded, not retried: a retry would hold up later syncs, and one runs every few minutes. */
+  /**
+   * Runs a sync. A failure is recorded, not retried: a retry would hold up later syncs, and one runs every few minutes.
+   */
   async run(acceptOlder = false): Promise<void> {
     const before = await this.status();
     try {
@@ -136,6 +142,7 @@ export class Sync {
       ...invalidPosts.map(({ id, reason }) => ({
         id,
         reason: `${liveSite.url}tentpost.json: ${reason}`,
+        // This carries over what a later sync needs in order to decide whether to announce the post once it is valid.
         ...findEarlierDecision(id, backlog, status.lastSuccess),
       })),
       ...pass.setAside.sort((a, b) => compareText(a.reason, b.reason)),
