@@ -2,6 +2,7 @@ import { chmodSync, existsSync, mkdirSync, readdirSync, statSync, writeFileSync 
 import { join } from 'node:path';
 import { QUEUE_FOLDER, SQLITE_FILES } from '../../model/stored-data.ts';
 
+/** What a folder of the companion's own may hold. `QUEUE_FOLDER` is where apps' uploads wait to be posted. */
 const EXPECTED_FILE_NAMES = new Set([...SQLITE_FILES, QUEUE_FOLDER, '.gitignore', 'lost+found', '.DS_Store']);
 const OWNER_PERMISSIONS = 0o700;
 const GROUP_AND_OTHER_PERMISSIONS = 0o077;

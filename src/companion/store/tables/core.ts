@@ -1,6 +1,14 @@
 // The tables that all protocols share. They are part of the first migration, so the SQL must not change. Times are in
 // milliseconds, JSON is stored as TEXT, and booleans are 1 or 0.
 
+// - posts is the copy of the site's posts. `object_key` is the id as URLs spell it, `object_url` is the post's JSON
+//   file, `announced` says whether followers were sent it, and `generation` grows if it is deleted and published again.
+// - jobs is the queue. Jobs of one `lane` share a concurrency limit, those of one `sequence` run in order, and
+//   `merge_key` keeps a duplicate of a waiting job from being added.
+// - contacts holds followers and followed people, told apart by `role`.
+// - blocks holds the blocked domains, handles and URLs.
+// - responses holds the replies, likes, reposts, mentions and posts from other servers. `source` is their id there.
+// - nonces holds hashes of single-use values, such as signatures, that have been used.
 export const CORE_TABLES = `
 CREATE TABLE settings (name TEXT PRIMARY KEY, value TEXT NOT NULL);
 
