@@ -40,6 +40,8 @@ export async function openAppApis(
   if (!root || !dataDir)
     throw new UserError("Apps need the site's checkout and a data folder.", 'Give `root` and `dataDir`.');
   const { database, jobs } = core;
+  // The authoring service commits what apps write to git. It calls `requestPublish` only if the checkout has no remote,
+  // since a remote's hook or pipeline builds and deploys the site by itself.
   const publishJob = { kind: 'publish', payload: null, lane: 'publish' };
   const requestPublish = (): Promise<void> =>
     jobs.add({ ...publishJob, label: 'Publish the site', mergeKey: 'publish' });

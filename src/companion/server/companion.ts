@@ -98,6 +98,7 @@ export async function assembleCompanion(
     for (const part of [core.jobs, core.nonces, core.responses, ...protocols]) await part.prune?.();
   }
   const handlers = new Map<string, JobHandler>(protocols.flatMap(({ jobs = {} }) => Object.entries(jobs)));
+  // `acceptOlder` is true if the owner has chosen to accept a copy of the site that is older than one read before.
   handlers.set('sync', { run: (acceptOlder: boolean) => sync.run(acceptOlder) });
   // Job kinds are stored in the database, so the job that prunes has to keep the name `tidy`.
   handlers.set('tidy', { run: prune });

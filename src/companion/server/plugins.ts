@@ -23,7 +23,10 @@ export async function loadCompanionPlugins({
   return plugins;
 }
 
-/** Wraps the plugins as a protocol, which serves their `companionRoutes` and runs their `response:received` hook. */
+/**
+ * Wraps the plugins as a `Protocol` (a set of routes and job handlers), which serves their `companionRoutes` and runs
+ * their `response:received` hook. A "response" is a reply, like, repost, mention or post that another server sent.
+ */
 export function createPluginProtocol(core: Core, plugins: PluginRunner): Protocol {
   const routes = new Hono();
   for (const instance of plugins.instances) {
@@ -39,6 +42,7 @@ export function createPluginProtocol(core: Core, plugins: PluginRunner): Protoco
       routes.on(method, path, async (c) => {
         const site = await requireSite(core);
         // The second argument would be the file to name in an error, and a route concerns no file.
+        // `instance.tools` holds the helpers that a plugin receives, such as its options and its cache folder.
         return instance.run(`the route ${key}`, undefined, () => handler(c.req.raw, site, instance.tools));
       });
     }
