@@ -37,6 +37,7 @@ export function createDeliveriesSection({ core: { jobs } }: AdminDependencies): 
   });
 
   routes.post('/retry', async (c) => {
+    // The queue refuses to retry a failed job once a job that had to come after it has gone ahead.
     if (!(await jobs.retry(await readField(c, 'id')))) {
       const text = 'It cannot be tried again: it would arrive after newer news, such as an edit or a deletion.';
       return redirectBack(c, { text, fix: 'To send a post once more, edit it.' });

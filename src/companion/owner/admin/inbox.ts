@@ -25,6 +25,7 @@ export function createInboxSection({ core }: AdminDependencies): AdminSection {
   const tabs: [InboxTab, ...InboxTab[]] = [
     { name: 'all', title: 'All', matches: () => true },
     { name: 'private', title: 'Private', matches: ({ isPrivate = false }) => isPrivate },
+    // A `show` filter keeps only what matches its authors, hashtags, link domains or mentions.
     ...core.config.filters
       .filter(({ type }) => type === 'show')
       .map((filter) => ({

@@ -38,10 +38,12 @@ function createSignInServices({ database }: Core, password: OwnerPassword): Sign
 
 function buildOwnerAuth(services: SignInServices | undefined): OwnerAuth {
   const requireOwner: OwnerAuth['requireOwner'] = async (c, next) => {
+    // The guard sets the security headers, and refuses a script's fetch, a frame, or a form from another origin.
     const rejection = await guardOwnerRequest(c);
     if (rejection) return rejection;
     const session = await services?.sessions.find(readCookie(c, 'tentpost-session') ?? '');
     if (!session) {
+      // A POST cannot be repeated after signing in, so the owner returns to the page in the form's hidden field `back`.
       const returnPath = isReadOnlyRequest(c) ? currentPath(c) : await readField(c, 'back');
       return c.redirect(`${SIGN_IN_PATH}?${new URLSearchParams({ next: returnPath })}`, 303);
     }

@@ -22,6 +22,7 @@ const BROWSER_COOKIE_DAYS = 365;
 /** Creates the routes of the sign-in form. Without `services`, they show how to set a password instead. */
 export function createSignInRoutes(services: SignInServices | undefined): Hono {
   const routes = new Hono();
+  // The guard sets the security headers, and refuses a script's fetch, a frame, or a form from another origin.
   routes.use(SIGN_IN_PATH, async (c, next) => (await guardOwnerRequest(c)) ?? next());
   if (!services) return routes.all(SIGN_IN_PATH, renderNoPasswordPage);
   const { password, limiter, sessions } = services;
@@ -41,6 +42,7 @@ export function createSignInRoutes(services: SignInServices | undefined): Hono {
       const notice = { text: 'That is not the password.', fix: 'It is the value of TENTPOST_PASSWORD on the server.' };
       return renderSignInPage(c, next, { status: 403, notice });
     }
+    // Every attempt is counted in advance, so a correct one is taken back and only failures count towards the limit.
     await limiter.refundAttempt(browserToken);
     writeCookie(c, 'tentpost-session', await sessions.create(), SESSION_DAYS);
     writeCookie(c, 'tentpost-browser', limiter.createBrowserToken(), BROWSER_COOKIE_DAYS);
