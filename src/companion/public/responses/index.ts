@@ -25,6 +25,7 @@ export function createResponseRoutes(core: Core): Hono {
     c.header('cache-control', 'no-cache');
   });
 
+  // `:name` is the post's id as URLs spell it (its "key"), with `.json` added for the JSON form.
   routes.get('/responses/:name', async (c) => {
     const site = await requireSite(core);
     const strings = getStrings(site);
@@ -43,6 +44,7 @@ export function createResponseRoutes(core: Core): Hono {
   });
 
   // This route takes only POST, so that a link to the companion cannot be used as an open redirect.
+  // With `/` in place of the origin, `remoteInteractionUrl` gives the path of the form, `/responses/via/own-server`.
   routes.post(remoteInteractionUrl('/'), async (c) => {
     const site = await requireSite(core);
     const strings = getStrings(site);

@@ -2,7 +2,10 @@ import { toUtcTimestamp } from '../../../model/post.ts';
 import type { RemotePerson } from '../../core/contacts.ts';
 import type { StoredResponse } from '../../core/response.ts';
 
-/** The fields of a response that are shown publicly. They make up the JSON at `/responses/KEY.json`. */
+/**
+ * The public fields of a response, which is a reply, like, repost or mention that another server sent about a post.
+ * They make up the JSON at `/responses/KEY.json`, where KEY stands for the post's id.
+ */
 export interface PublicResponse
   extends Pick<
     StoredResponse,

@@ -60,6 +60,7 @@ function renderContent(
   { title, url, html: sanitized, contentWarning }: PublicResponse,
 ): ReaderHtml {
   const heading = title && html`<p><a href="${url}" rel="${UNTRUSTED_LINK_REL}"><b>${title}</b></a></p>`;
+  // The HTML is inserted unescaped, because it was sanitized when the response arrived.
   const content = html`<div class="response-words" dir="auto">${heading}${raw(sanitized)}</div>`;
   if (!contentWarning) return content;
   return html`<details class="response-warning">

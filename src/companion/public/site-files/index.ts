@@ -21,6 +21,7 @@ export function createSiteFileHandler(core: Core, folder: string): (request: Req
   // The base path is where the site lies on its host, such as `/` or `/blog/`.
   const basePath = hrefOf(core.liveSite, '/');
   const basePathWithoutSlash = basePath.slice(0, -1);
+  // Servers of the Tent protocol discover the site's profile from this Link header on its pages.
   const tentProfileLink = `<${core.url}tent/profile>; rel="${TENT_PROFILE_REL}"`;
 
   async function serveFile(request: Request, path: string, status = 200): Promise<Response | undefined> {
@@ -44,6 +45,8 @@ export function createSiteFileHandler(core: Core, folder: string): (request: Req
 
     const path = decodePath(url.pathname.slice(basePathWithoutSlash.length)).normalize('NFC');
     if (url.pathname.startsWith(basePath) && !NOT_SERVED.test(path)) {
+      // For an image with `?w=` or `?h=`, `findNearestRendition` picks the published size that is nearest. It returns
+      // any other path unchanged.
       const file = path.endsWith('/')
         ? `${path}index.html`
         : await findNearestRendition(folder, path, url.searchParams);
