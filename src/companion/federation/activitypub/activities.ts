@@ -24,7 +24,7 @@ import { answerQuoteRequest } from './quotes.ts';
 import { createLookupFailure, fetchObject } from './remote.ts';
 
 // Applies each type of activity that arrives in the inbox (https://www.w3.org/TR/activitypub/, section 7).
-// A "response" is the companion's record of a remote reply, like, repost or mention. `createNotOwnerError` is the 403
+// A "response" is the companion's record of a remote reply, like, repost or mention. `createNotAuthorError` is the 403
 // for an actor who acts on somebody else's object.
 
 /** An incoming activity whose signature has been verified as its actor's. */
@@ -91,6 +91,7 @@ async function onAcceptOrReject(
     hasType(object, 'Follow') && extractId(object.actor) === ids.actor && extractId(object.object) === following?.id;
   if (!following || (following.details.follow !== objectId && !isRebuilt)) return;
   if (hasType(activity, 'Reject')) await core.followings.remove(ACTIVITYPUB_PROTOCOL, following.id);
+  // Saving without a state makes the contact `active`, so the follow is no longer pending.
   else await core.followings.save(ACTIVITYPUB_PROTOCOL, actor.person, following.details);
 }
 
@@ -214,6 +215,7 @@ async function storeReaction(
   const post = await findLocalPost(core, objectId);
   if (!post) return;
   const source = requireActivityId(received);
+  // A reaction whose Undo arrived first is dropped.
   if (await consumeEarlyUndo(core, actor.person.id, source)) return;
   const earlier = await core.responses.select(sql`
     protocol = ${ACTIVITYPUB_PROTOCOL} AND author_id = ${actor.person.id} AND post_id = ${post.id} AND kind = ${kind}

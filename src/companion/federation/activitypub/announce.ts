@@ -37,6 +37,7 @@ export async function announcePost(federation: ActivityPubContext, announcement:
   const lookups = Promise.allSettled(names.map((name) => resolveAndStoreName(federation, name)));
   await Promise.race([lookups, sleep(RESOLVE_TIMEOUT_MS, undefined, { ref: false })]);
 
+  // `returns` is another name for the generation: how often the post was deleted and published again.
   const id = activityPubUrl(core.url, { id: record.id, returns: record.generation });
   await core.database.transaction(async () => {
     const resolvedNames = await loadResolvedNames(core, names);
@@ -54,6 +55,7 @@ export async function announcePost(federation: ActivityPubContext, announcement:
       }
     }
     for (const [index, activity] of (await buildActivities(federation, announcement)).entries()) {
+      // `fanOut` queues one delivery for each inbox. It ignores a key that it has seen, so a rerun sends nothing twice.
       await fanOut(core, `${key} ${index}`, inboxes, toOutgoingActivity(activity, id, record.url));
     }
   });

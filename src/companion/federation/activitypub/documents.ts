@@ -98,8 +98,10 @@ export async function buildPostDocument(
 function convertUnfederatedRepost(post: Post, resolvedNames: ResolvedNames): Post {
   const { repost, body } = post;
   if (!repost) return post;
+  // `repost.tent` is set if the original is a post of the Tent protocol, which has no ActivityPub id.
   const isOutsideFediverse = Boolean(repost.tent) || resolvedNames.get(repost.url) === null;
   if (!isOutsideFediverse) return post;
+  // `portableHtml` is the body as it is sent to feeds and other servers, with every URL absolute.
   const portableHtml = `${body.portableHtml}<p>${renderLink(repost.url, repost.url)}</p>`;
   return { ...post, repost: undefined, body: { ...body, portableHtml } };
 }

@@ -38,6 +38,7 @@ function sendFollowRequest(federation: ActivityPubContext, { person, inboxes }: 
     // Following an account again repeats the request, but does not make an accepted follow pending.
     const state = (await core.followings.get(ACTIVITYPUB_PROTOCOL, person.id))?.state ?? 'pending';
     await enqueueDelivery(core, inboxes.inbox, message);
+    // The Follow's id is stored as `follow`, because a later Accept, Reject or Undo refers to it.
     return core.followings.save(ACTIVITYPUB_PROTOCOL, person, { ...inboxes, follow: message.activity.id }, state);
   });
 }

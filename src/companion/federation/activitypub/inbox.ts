@@ -29,6 +29,7 @@ export async function handleInboxRequest(federation: ActivityPubContext, request
   });
   // There is no proof only in the case that was caught above: the account has been deleted.
   if (!proof) return deleteActorData(core, actorId);
+  // The check is repeated because a block may name the handle or the profile URL, which are known only now.
   await requireNotBlocked(core, proof.actor.person);
 
   await core.database.transaction(async () => {

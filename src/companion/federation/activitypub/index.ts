@@ -31,6 +31,7 @@ export async function createActivityPubProtocol(core: Core): Promise<Protocol> {
     routes: createActivityPubRoutes(federation),
     jobs: {
       'activitypub.post': toJobHandler(announcePost),
+      // This job sends a post to a mentioned person who was not resolved in time, or who is first mentioned in an edit.
       'activitypub.reach': toJobHandler(deliverToLateRecipient),
       'activitypub.profile': toJobHandler(announceProfile),
       'activitypub.move': toJobHandler(announceMove),
@@ -38,6 +39,7 @@ export async function createActivityPubProtocol(core: Core): Promise<Protocol> {
       // aliases again, so a failure needs no retry.
       'activitypub.alias': { run: (name: string) => resolveAndStoreName(federation, name).catch(() => {}) },
       'activitypub.deliver': createDeliveryHandler(federation),
+      // Answers, such as the Accept of a Follow, have their own job kind, so that their number can be limited.
       [ANSWER_JOB]: createDeliveryHandler(federation),
       'activitypub.fetch': toJobHandler(fetchNote),
       'activitypub.follow-move': toJobHandler(followMovedActor),

@@ -91,6 +91,7 @@ async function servePost(
 
   if (!isExistingPost(record) || generation < record.generation) {
     // An earlier generation has no recorded deletion time, so the time when the current one appeared is used.
+    // In the Tombstone, `returns` is another name for the generation.
     const at = toUtcTimestamp(isExistingPost(record) ? record.firstSeen : record.changed);
     return respondWithDocument(
       c,

@@ -4,7 +4,7 @@ import { isInnerList, parseDictionary, serializeInnerList, serializeItem } from 
 
 // Reads the HTTP signature of an incoming request, and makes every check that needs no key. The fediverse uses two
 // schemes: draft-cavage-http-signatures-12 ("the draft") and its successor, RFC 9421. The library builds the text that
-// was signed. What a signature must cover is left to the application (RFC 9421, section 3.2.1), so that is checked here.
+// was signed. What a signature must cover is left to the application (RFC 9421, section 3.2.1), so it is checked here.
 
 /** How far the time of a signature may be from this server's clock, in either direction. */
 export const MAX_CLOCK_SKEW_MS = 3_600_000;

@@ -6,6 +6,7 @@ import { etag, RETAINED_304_HEADERS } from 'hono/etag';
 export const TENT_HEADER_MIDDLEWARE: [MiddlewareHandler, MiddlewareHandler] = [
   cors({
     allowHeaders: ['Content-Type', 'Authorization', 'If-None-Match'],
+    // In a Tent list, the Count header holds the total number of items, and Link points to the neighbouring pages.
     exposeHeaders: ['Count', 'Link', 'ETag'],
   }),
   etag({

@@ -51,6 +51,7 @@ export async function receiveSignedPost(core: Core, signer: RemotePerson, post: 
       });
     case 'follower': {
       // A followed server sends this post when it has removed this site from its followers.
+      // `grant.remoteId` is the id that the server gave this site when it accepted the follow.
       const grant = (await findActiveFollowing(core, entity))?.details.grant;
       if (content.action === 'delete' && grant && content.id === grant.remoteId)
         await core.followings.remove(TENT_PROTOCOL, entity);
@@ -140,6 +141,7 @@ async function resolveReplyContext(core: Core, post: RemoteTentPost): Promise<Re
   const mentionsOfSite = mentions.filter(({ entity }) => entity === siteEntity(core));
   const isRepost = parseTentTypeName(post.type) === 'repost';
   const inReplyTo = isRepost ? undefined : await findParentSource(core, mentions);
+  // A response to a photo in an album is stored under the album, whose id is the photo's `albumId`.
   for (const mention of mentionsOfSite) {
     const sitePost = mention.post && (await findLivePostOrPhoto(core, mention.post));
     if (sitePost)

@@ -34,8 +34,11 @@ export async function createTentProtocol(core: Core): Promise<Protocol> {
     routes,
     jobs: {
       ...createDeliveryJobs(core),
+      // This job checks that a follower's server still exists, by asking it to echo a random value.
       'tent.challenge': createChallengeJob(core),
+      // This job fetches a post that arrived unsigned from its claimed author, to confirm that it is theirs.
       'tent.confirm': createConfirmJob(core),
+      // This job fetches a contact's name and servers again after a change to their profile.
       'tent.refresh': createRefreshJob(core),
     },
     announce: (announcement) => announce(core, timeline, announcement),

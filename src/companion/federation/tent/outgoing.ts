@@ -148,7 +148,8 @@ export function createDeliveryJobs(core: Core): Record<string, JobHandler> {
       body: post,
       key: toFollowerKey(follower),
     });
-    // A 404 or 410 may mean that the follower has left. A challenge finds out, and removes the follower if so.
+    // A 404 or 410 may mean that the follower has left. A "challenge" job asks its server to echo a random value, and
+    // removes the follower if that gets a 404 or 410 too.
     if (isGone(response.status)) await enqueueChallenge(core, follower);
     await requireSuccess(response);
   }
@@ -157,6 +158,7 @@ export function createDeliveryJobs(core: Core): Record<string, JobHandler> {
     if (await core.blocks.isBlocked({ id: entity })) return;
     const discovered = await discoverEntity(core, entity);
     if (!discovered) return;
+    // If this site follows the entity, `grant.key` is the key that its server issued. Otherwise the post goes unsigned.
     const key = (await findActiveFollowing(core, discovered.person.id))?.details.grant?.key;
     await requireSuccess(
       await callServers(core, discovered.servers, { method: 'POST', path: 'posts', body: post, key }),

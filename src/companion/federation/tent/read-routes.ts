@@ -49,6 +49,7 @@ export function createPublicReadRoutes(core: Core, timeline: TentTimeline): Hono
     const post = isSiteOrAbsent(c.req.param('entity')) ? await timeline.findPost(c.req.param('id') ?? '') : undefined;
     if (!post) throw notFound('post');
     if (version && version !== String(post.version)) throw notFound('version: only the newest is kept');
+    // The view `meta` leaves out the content and the attachments, and any other view is the full post.
     return applyView(post, view);
   }
 

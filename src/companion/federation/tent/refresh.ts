@@ -7,6 +7,7 @@ import { TENT_PROTOCOL } from './peers.ts';
 export function createRefreshJob(core: Core): JobHandler<string> {
   return {
     async run(entity) {
+      // `entity` is the URL that identifies a Tent user. A profile that now names another entity is ignored.
       const discovered = await discoverEntity(core, entity);
       if (discovered?.person.id !== entity) return;
       await core.database.transaction(async () => {

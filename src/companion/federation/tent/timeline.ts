@@ -4,6 +4,9 @@ import { type Core, requireSite } from '../../core/core.ts';
 import { isExistingPost, type PostRecord } from '../../core/posts.ts';
 import { type Sql, sql, sqlList } from '../../store/database.ts';
 
+// A post is "listed" if it is in the site's lists and feeds, and "announced" if followers were sent it when the
+// companion first saw it on the published site, at the time `firstSeen`.
+
 /** A post's times in milliseconds, under the names that Tent's `sort_by` parameter takes. */
 export type TentPostTimes = Record<'received_at' | 'published_at' | 'updated_at', number>;
 

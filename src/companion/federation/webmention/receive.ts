@@ -33,6 +33,7 @@ export async function acceptMention(core: Core, form: Partial<Webmention>): Prom
   // The target is compared without its query and fragment, and with a trailing slash.
   const isHomePage = target.replace(/\/?([?#].*)?$/, '/') === core.liveSite.url;
   if (!record && !isHomePage) return 'The target is not a post on this site.';
+  // The companion's pages under `responses/` show the replies to each post and link to it, so they count as this site.
   if (source.startsWith(core.liveSite.url) || source.startsWith(`${core.url}responses/`))
     return 'The source is on this very site.';
 

@@ -57,6 +57,7 @@ export function buildWebmentionJobKey(kind: string, { source, target }: Webmenti
  * Lists the URLs that a post responds or links to. Tent references are left out, because they have no known web page.
  */
 function listLinkedUrls(post: Post, source: string): Set<string> {
+  // A post's targets are what it replies to, reposts, likes or bookmarks. `tent` marks a post of the Tent protocol.
   const named = listPostTargets(post).flatMap(({ target }) => (target.tent ? [] : [target.url]));
   const { body } = post;
   const linked = scanHtml(body.html, source).links.flatMap(({ tag, url }) => (tag === 'a' ? [url] : []));

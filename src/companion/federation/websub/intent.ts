@@ -76,6 +76,7 @@ export async function verifyIntent(
     if (await sendChallenge(core, intent)) await subscriptions.remove(id);
     return;
   }
+  // The feed's current content is saved with the subscription, so that only later changes are delivered.
   const content = await core.liveSite.read(topic);
   const isAllowed = !(await core.blocks.isBlocked({ id: callback })) && (await subscriptions.hasRoomFor(id));
   if (content === undefined || !isAllowed) {
