@@ -22,7 +22,7 @@ export async function buildMediaChanges(
   const alt = fields.get('alt') ?? post.photo?.alt;
   if (upload) return { ...changes, ...buildFileReplacement(post, upload, alt) };
   if ((alt ?? '') === (post.photo?.alt ?? '')) return changes;
-  // An edit can change alt text only by replacing `photos`, so the existing file is listed again under the key `existingFile`.
+  // An edit can change alt text only by replacing `photos`, so the current file is listed again as `existingFile`.
   const photoFileName = (await authoring.readSource(post.id))?.data.photo;
   if (typeof photoFileName !== 'string')
     throw new AuthoringError(400, 'Only a single photo has `alt`.', 'Leave it out.');

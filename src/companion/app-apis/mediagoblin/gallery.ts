@@ -56,6 +56,7 @@ export class Gallery {
    */
   find(idOrSlug: string): Post | undefined {
     const [match, duplicate] = this.#bySlug.get(idOrSlug) ?? [];
+    // `objectKey` is the id as URLs spell it: the id itself, or its digest if it is unsafe as a file name.
     return this.all.find(({ id }) => objectKey(id) === idOrSlug) ?? (duplicate ? undefined : match);
   }
 

@@ -101,6 +101,7 @@ export function createProcessingJobs(services: AppServices): Record<string, JobH
   /** Enqueues the callback once the post is on the live site, since the callback says its files can be fetched. */
   async function checkPublished(watch: WatchPayload): Promise<void> {
     const { id, since } = watch;
+    // `core.posts` is the companion's copy of the published site, while `authoring` reads what is committed to git.
     const live = await core.posts.findById(id);
     if (live?.post) {
       const location = listMediaLocations(await requireSite(core), live.post);

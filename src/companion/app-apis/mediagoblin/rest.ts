@@ -74,6 +74,7 @@ export function createRestRoutes(services: AppServices): Hono {
       const media = toMediaInput(requireFile(form), form.fields.get('alt') ?? undefined);
       return authoring.create({ ...parseMediaDetails(form.fields), ...media }, app.name);
     });
+    // The app is recorded because only the app that uploaded a file may later set its author and license.
     await postCreators.record(post.id, app.id);
     const gallery = await requireGallery(c);
     return c.json(gallery.toMediaJson(post), 201, { location: gallery.buildMediaUrl(post) });

@@ -20,6 +20,8 @@ export function createSubmissionRoutes(services: AppServices): Hono {
     .post('/api/submit', async (c) => {
       const grant = await requireBearer(services, c.req.raw, 'create');
       const { userUrl } = new Gallery(await authoring.getSite(), core.url);
+      // Only the random id is used, so the time zone does not matter. The id is chosen now so that the answer can name
+      // the post before the job has created it.
       const { id } = createIdAndDate(new Date(), 'UTC');
       await withMediaForm(services, c.req.raw, grant.app.id, (form) =>
         enqueueSubmission(core, {

@@ -25,6 +25,7 @@ export async function performCommand(services: AppServices, grant: Grant, comman
 
 async function createPost(services: AppServices, grant: Grant, sentProperties: MicropubProperties): Promise<Response> {
   requireScope(grant, ['create', 'draft']);
+  // An upload's URL expires after a day, so one in the text is turned into a photo or an attachment of the post.
   const properties = await moveUploadUrlsOutOfContent(services, sentProperties);
   const input = {
     ...parseNonFileProperties(properties, services.core.config.timezone),
@@ -92,6 +93,7 @@ function unwrapValue(value: unknown): unknown {
 function hasContent(input: PostInput): boolean {
   const { text, title, summary, photos, attachments } = input;
   // A like or a repost is a post by itself, but a reply needs something to say.
+  // `TARGET_FIELDS` lists the fields that point at another post: what this one answers, reposts, likes or bookmarks.
   const targets = TARGET_FIELDS.flatMap(({ name, relation }) => (relation === 'reply' ? [] : [input[name]]));
   const body = text && ('html' in text ? text.html : text.plain).trim();
   return [body, title, summary, photos?.length, attachments?.length, ...targets].some(Boolean);

@@ -78,6 +78,7 @@ async function buildPhotosInput(
   for (const { value, alt } of references) {
     const existing = source?.photos.find(({ url }) => url === value);
     if (existing) {
+      // `toExistingFileSource` keeps the file by its name in the front matter, and throws a 409 if that is unknown.
       photos.push({ ...toExistingFileSource(existing), alt, caption: existing.caption });
     } else {
       const upload = (await findUploadByUrl(services, value)) ?? (await downloadAsUpload(services, appId, value));

@@ -27,6 +27,7 @@ export function createMicropubProtocol(services: AppServices): Protocol {
     return c.json(await runQuery(services, grant, query), 200, { 'cache-control': 'no-store' });
   });
 
+  // `withRollback` discards the files that a request has uploaded if that request then fails.
   routes.post('/micropub', (c) =>
     services.uploads.withRollback((uploads) => handlePost({ ...services, uploads }, c.req.raw)),
   );
@@ -50,6 +51,7 @@ async function handlePost(services: AppServices, request: Request): Promise<Resp
     const grant = await requireBearer(services, request, ANY_SCOPE);
     return performCommand(services, grant, parseJsonCommand(await request.text()));
   }
+  // The first list has the scopes, any one of which permits an upload. The second has the fields that may hold a file.
   const form = isMultipart(request)
     ? await readFormWithUploads(services, request, ['create', 'draft'], ['photo', 'audio', 'video'])
     : new URLSearchParams(await request.text());

@@ -13,7 +13,7 @@ import type { MicropubProperties } from './request.ts';
 // Converts a post to Micropub properties, for `q=source` (https://www.w3.org/TR/micropub/#source-content) and as the
 // starting point of an update.
 
-/** A file that a post already has. `url` is its published URL, and `existingFile` its name in the front matter, if known. */
+/** A post's existing file. `url` is its published URL, and `existingFile` its name in the front matter, if known. */
 export interface ExistingPostFile {
   url: string;
   existingFile?: string;
@@ -40,6 +40,8 @@ export async function readMicropubSource({ authoring }: AppServices, post: Post)
   const site = await authoring.getSite();
   const source = await authoring.readSource(post.id);
   const { data: frontMatter = {}, body = '' } = source ?? {};
+  // `headerKeys` is the front matter or, without any, a header in another blog tool's syntax. Its keys can hide the
+  // post, and `hidingReason` says whether they hold it back, schedule it or have made it expire.
   const headerKeys = source ? readHeaderKeys(source) : {};
   const hidingReason = findHidingReason(readVisibility(headerKeys), site.timezone, toUtcTimestamp(Date.now()));
   const photos = listPhotos(site, post, frontMatter);
@@ -53,6 +55,7 @@ export async function readMicropubSource({ authoring }: AppServices, post: Post)
 
   // The content is sent as plain text only if writing that text back would give the same Markdown.
   const isPlain = convertToMarkdown({ plain: post.body.text }) === body.trim();
+  // `FIELD_LIST` declares the simple fields of a post. `micropub` is a field's property name, if it has one.
   const fieldProperties = FIELD_LIST.flatMap(({ name, micropub }) =>
     micropub ? [[micropub, formatField(post[name])]] : [],
   );

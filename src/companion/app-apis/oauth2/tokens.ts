@@ -18,6 +18,10 @@ const DAY_MS = 86_400_000;
 const ACCESS_TOKEN_LIFETIME_MS = 90 * DAY_MS;
 const REFRESH_TOKEN_LIFETIME_MS = 365 * DAY_MS;
 
+/**
+ * Issues an access token and a refresh token for a grant, which is the stored record of the access that the owner has
+ * given to an app. `scopes` may narrow the access token to some of the grant's scopes.
+ */
 export async function issueTokens(
   { grants }: AppServices,
   grant: Grant,

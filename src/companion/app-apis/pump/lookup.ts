@@ -31,6 +31,7 @@ export function parseObjectKey({ core }: AppServices, id: string): string | unde
 export async function lookUpObject(services: AppServices, view: PumpView, id: string): Promise<PumpLookupResult> {
   const key = parseObjectKey(services, id);
   const postIdOfUpload = key && (await services.postCreators.findPostIdByUpload(key));
+  // `objectKey` is a post's id as URLs spell it, and `toFeedId` is the id that it has in feeds and Activity Streams.
   const matchesId = (post: Pick<Post, 'id' | 'guid'>): boolean =>
     key ? post.id === postIdOfUpload || objectKey(post.id) === key : toFeedId(post) === id;
 

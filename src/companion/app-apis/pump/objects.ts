@@ -55,8 +55,10 @@ export function createObjectRoutes(services: AppServices): Hono {
   routes.on(['PUT', 'DELETE'], objectPaths(), async (c) => {
     const grant = requireGrant(await authenticateRequest(services, c.req.raw));
     const [verb, sent] = c.req.method === 'PUT' ? ['update', await readJsonBody(c, objectInputSchema)] : ['delete', {}];
+    // The type is cleared because an update of the type `person` would be taken for an edit of the profile.
     const object = { ...sent, id: requestedId(c), objectType: undefined };
     const activity = await performActivity({ services, grant, view: await loadPumpView(services) }, { verb, object });
+    // The activity of a deletion has no `post`.
     if (!('post' in activity)) return c.json('Deleted');
     const viewAfterWrite = await loadPumpView(services);
     return c.json(await viewAfterWrite.renderPost(activity.post));

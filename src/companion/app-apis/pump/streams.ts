@@ -23,6 +23,7 @@ function classifyActivity(activity: Activity): PumpFeedSubset {
   return activity.verb === 'post' && !activity.post.replyTo && !activity.post.likeOf ? 'major' : 'minor';
 }
 
+/** The `responses` table holds what other servers sent. Its `kind` is reply, like, repost, mention or post. */
 const SUBSET_CONDITIONS = { major: sql`AND kind NOT IN ('reply', 'like')`, minor: sql`AND kind IN ('reply', 'like')` };
 /** Selects the direct inbox: responses aimed at the owner, as opposed to posts by accounts that the owner follows. */
 const DIRECT_CONDITION = sql`AND (post_id IS NOT NULL OR kind IN ('reply', 'mention'))`;

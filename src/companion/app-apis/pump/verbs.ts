@@ -159,6 +159,7 @@ async function createPost(
 
 async function deletePost({ authoring }: AppServices, app: RegisteredApp, post: Post): Promise<Activity> {
   await authoring.remove(post.id, app.name);
+  // The activity takes the post's id from `post`, and the time of the deletion from the change.
   return toDeleteActivity({ ...post, ...createChangeNow(post.id) });
 }
 
@@ -223,5 +224,6 @@ function requireId({ id }: PumpObjectInput): string {
 /** Creates a change dated now, for an activity that has no entry in the site's history to take one from. */
 function createChangeNow(key: string): ContentChange {
   const at = toUtcTimestamp(Date.now());
+  // `key` tells the change from others, `at` is when it was made, and `arrived` is when readers could first see it.
   return { key, at, arrived: at };
 }

@@ -75,6 +75,8 @@ export class PumpView {
   }
 
   async renderPost(post: Post): Promise<As1Object> {
+    // `post.author` is set only if somebody other than the owner wrote the post, and `body.portableHtml` is its text
+    // with every URL absolute.
     const { replyTo, repost, likeOf, bookmarkOf } = post;
     const base = toAs1Object(this.site, post);
     return {

@@ -33,6 +33,7 @@ export function createGrantsSection({ grants }: AppServices): AdminSection {
   return { title: 'Apps', path: PATH, routes };
 }
 
+/** Renders a grant, which is the access that the owner has given to one app for reading or writing posts. */
 function renderGrantRow(c: OwnerContext, { id, app, scopes, created, lastUsed }: Grant): Html {
   return html`<div class="row">
     <div>

@@ -45,6 +45,7 @@ export class Uploads {
     return withTempDir(async (tempDir) => {
       const [rawFile, cleanFile] = [tempDir.file('raw'), tempDir.file('clean')];
       await pipeline(limitUploadSize(bytes), createWriteStream(rawFile));
+      // `checkUpload` writes the copy without location metadata to `cleanFile`.
       const checked = await checkUpload(rawFile, cleanFile);
       const stem = parse(fileName.slice(-MAX_FILE_NAME_LENGTH)).name || checked.kind;
       const name = `${stem}.${checked.extension}`;

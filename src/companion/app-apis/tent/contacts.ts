@@ -79,6 +79,8 @@ async function requireContact(c: Context, contacts: ContactStore): Promise<Follo
 /** Adds to a contact's public JSON what only apps may see. `remote_id` is this site's id on a followed server. */
 function toAppContactJson(contact: FollowerOrFollowing): object {
   const { id, name, details } = contact;
+  // Only a follower has `types` and `licenses`, which it subscribed to. Only a following has `grant`, the followed
+  // server's acceptance.
   const { types = ['all'], licenses = [], servers, grant } = details;
   const profile = { [tentInfoTypeUri('core')]: { entity: id, servers }, [tentInfoTypeUri('basic')]: { name } };
   return { ...toPublicContactJson(contact), types, licenses, profile, remote_id: grant?.remoteId };

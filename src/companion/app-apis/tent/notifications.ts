@@ -34,6 +34,7 @@ export function createAppNotifications({ core, grants }: AppServices): Pick<Prot
     });
   }
 
+  /** Runs as the job that is queued when a post from another Tent server has been stored, as a "response". */
   async function forwardReceivedPost(responseId: string): Promise<void> {
     const response = await core.responses.findById(responseId);
     if (!response || response.state === 'rejected') return;
@@ -55,6 +56,7 @@ export function createAppNotifications({ core, grants }: AppServices): Pick<Prot
 
   return {
     async announce(announcement) {
+      // An announcement is a new, edited or deleted post of this site, or a change to its profile.
       const { post, title } = toTentAnnouncement(announcement);
       for (const job of await buildNotifyJobs(post, title)) await core.jobs.add(job);
     },

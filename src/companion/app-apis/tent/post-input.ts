@@ -37,6 +37,8 @@ export function toPostInput(type: string, sent: TentPostSubmission, existing?: E
   const required = REQUIRED_CONTENT[typeName];
   if (required && !required.some((field) => fullContent[field]))
     throw invalidFieldError(`content: must have ${required.join(' or ')}`);
+  // `content` holds the changed fields as post input. Its `alt`, `photoIds` and `coverId` are split off, because they
+  // can be converted only together with the post's files.
   const content = parseContentChanges(typeName, diffFields(before, fullContent), fullContent);
   const { alt: _alt, photoIds: _photoIds, coverId: _coverId, ...postFields } = content;
   const input = { ...envelope, ...postFields };
@@ -111,7 +113,7 @@ function toAlbumInput(
   if (content.coverId && !ids.includes(content.coverId))
     throw invalidFieldError('content.cover: must be one of the photos');
   const keepsCover = content.coverId === undefined && existing?.frontMatter.cover !== undefined;
-  // `cover` is an index into `photos`. It is -1 if the app names no cover.
+  // `cover` is an index into `photos`. It is -1 if the app names no cover, which removes the album's `cover` key.
   return { photos, cover: keepsCover ? undefined : ids.indexOf(String(fullContent.cover)) };
 }
 

@@ -29,6 +29,8 @@ const requestSchema = z.object({
 export function createTokenRoutes(services: AppServices): Hono {
   const { core, grants } = services;
   return new Hono().post('/apps/:id/authorizations', async (c) => {
+    // The request must be signed with the key that the app got when it registered. The code leads to a "grant", the
+    // stored record of what the owner allowed, which Tent calls an authorization.
     const app = await requireApp(services, c);
     const { code, tent_expires_at } = await readJsonBody(c, requestSchema);
     const credentials = await core.database.transaction(async () => {

@@ -22,9 +22,11 @@ export function createAppWriteRoutes(services: AppServices, reader: TentAppPostR
     if (!post) throw notFound('post');
     const appPost = await reader.toAppPost(post);
     if (!hasPostType(authorization, appPost.type)) throw typeNotAllowedError(appPost.type);
+    // `appPost` is the post in Tent's JSON, as the app read it. An edit is compared with it to find what has changed.
     return { post, appPost, frontMatter: (await authoring.readSource(post.id))?.data ?? {} };
   }
 
+  /** Commits a new post to git, and records its app, because no other Tent app may see it while it is a draft. */
   async function create(c: Context, authorization: TentAuthorization, uploads: Uploads): Promise<Response> {
     const { app } = authorization;
     const sent = await readSubmission(c, uploads, app.id);
