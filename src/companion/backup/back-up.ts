@@ -76,6 +76,7 @@ async function* readUploadEntries(
   dataDir: string,
   stats: BackupStats,
 ): AsyncGenerator<BackupEntry> {
+  // The queue holds the files that apps have uploaded for posting, each under the id of its row in `uploads`.
   const queue = new FolderStorage(uploadQueueFolder(dataDir));
   for await (const { id } of snapshot.streamRows<{ id: string }>(sql`SELECT id FROM uploads`)) {
     const chunks = await queue.read([id]);
