@@ -66,6 +66,7 @@ export class AuthoringService {
   }
 
   async update(id: string, input: PostInput, appName: string): Promise<Post> {
+    // `objectKey` gives the id itself, or a digest of it if the id is long or has unusual characters.
     await this.#submit(`Edit post ${objectKey(id)}`, appName, (context) => writeEdit(id, input, context));
     return this.#getWrittenPost(id);
   }
@@ -182,6 +183,7 @@ export class AuthoringService {
         writers.push(writer);
       }
       const after = await this.#loadSite(await worktree.readHeadCommit());
+      // This throws if the writes would break the build, or would add a photo to an album that they did not edit.
       validateWrites(before, after, writers);
       // The publish is requested before the commit goes upstream, so that a crash between the two cannot leave a commit
       // unpublished. The publish cannot start too early, because it waits for the lock that is held here.

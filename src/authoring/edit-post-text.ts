@@ -79,6 +79,7 @@ function planKeyEdits(key: string, value: unknown, written: FrontMatterData): [k
     ...findWrittenKeys([key, ...(KEY_ALIASES[key] ?? [])]),
     ...((key === 'date' && published.date) || []),
   ];
+  // `LIST_KEY_ALIASES` names the keys whose items the build adds to this list, such as `categories` for `tags`.
   const keysToRemove = [
     ...duplicates,
     ...findWrittenKeys(LIST_KEY_ALIASES[key] ?? []),

@@ -10,6 +10,8 @@ import { AuthoringError, type PostInput } from './input.ts';
  * such a key, an edit only removes `draft` or `unlisted`.
  */
 export function buildOverrides(data: FrontMatterData, input: PostInput): FrontMatterData {
+  // `heldBy` is the key that keeps the post unpublished, and `unlistedBy` the key that keeps it out of lists. A key
+  // is ambiguous if it may mean something else, as `hidden` may, and only then does `draft: false` override it.
   const { heldBy, expiryDate, unlistedBy } = readVisibility({ ...data, draft: undefined, unlisted: undefined });
   return {
     ...(input.draft === false && (heldBy?.isAmbiguous || expiryDate?.isAmbiguous) && { draft: false }),
@@ -27,7 +29,8 @@ export function assertEditKeepsHiding(
   timezone: string,
 ): void {
   const before = splitFrontMatter(text);
-  // An edit gives a file front matter, after which a header without fences would no longer be read.
+  // A `bodyOffset` of 0 means that the file has no front matter. Its first lines may still hide it, with `Key: value`
+  // lines that lack the `---` fences. An edit adds front matter, after which those lines would no longer be read.
   if (before.bodyOffset === 0 && Object.values(readVisibility(readHeaderKeys(before))).some(Boolean)) {
     const cause = `The first lines of ${file} say who may see it, but they are not front matter.`;
     throw new AuthoringError(409, cause, 'Put them between two --- lines, in git.');

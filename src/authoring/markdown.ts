@@ -39,7 +39,10 @@ export function parseMarkdown(markdown: string): Nodes {
   return parser.parse(markdown);
 }
 
-/** Matches a URL, without the punctuation that may follow it in a sentence. */
+/**
+ * Matches a URL, without the punctuation that may follow it in a sentence. `URL_TERMINATOR` matches the marks that
+ * always end a URL, such as the full-width comma and full stop of Chinese and Japanese.
+ */
 const WEB_URL = new RegExp(
   String.raw`https?://(?:(?!${URL_TERMINATOR.source})[^\s<>])*(?!${URL_TERMINATOR.source})[^\s<>.,:;!?)'"*_~]`,
   'u',

@@ -63,6 +63,7 @@ async function stripImageLocations(root: string, config: Config, files: string[]
   for (const file of files) {
     if (!existsSync(file))
       throw new UserError(`There is no file ${file}.`, 'Name a picture, as seen from this folder.');
+    // `path` is the URL path that the cleaned file would be published at. `getDiskPath` below finds that file on disk.
     const { path } = await library.processFile(file).catch((error) => {
       const { message, fix } = toUserError(error);
       throw new UserError(message, fix, { file });

@@ -22,6 +22,7 @@ export function formatPostFile(frontMatter: Record<string, unknown>, body: strin
  * that is only scheduled.
  */
 export function isMarkedAsDraft(file: string, frontMatter: Record<string, unknown>): boolean {
+  // `heldBy` is the key that keeps the post unpublished whatever the date, such as `draft` or `password`.
   return readVisibility(frontMatter).heldBy !== undefined || isInDrafts(file);
 }
 

@@ -69,6 +69,7 @@ async function findPublishedFiles(
   // A full URL of this site becomes a path. `site.url` ends in a slash, which the `- 1` keeps as the path's first.
   const [name] = splitUrl(isSiteUrl ? url.slice(site.url.length - 1) : url);
   if (hasScheme(name)) return [];
+  // `stripBase` removes the site's base path, such as `/blog`, which an author may have put at the start of a link.
   const sourceFile = files.find(file.slice('content/'.length), linkResolver.stripBase(name));
   if (!sourceFile) return [];
   if (isImage && isImageFile(sourceFile.path))

@@ -31,6 +31,7 @@ export function validateWrites(before: SiteAtCommit, after: SiteAtCommit, writer
 function assertNoStrayAlbumPhotos(before: SiteAtCommit, after: SiteAtCommit, writers: ContentWriter[]): void {
   for (const { id, albumId, file } of after.posts.values()) {
     const isAdded = albumId !== undefined && before.posts.has(albumId) && !before.posts.has(id);
+    // The `file` of an album's photo is the album's own Markdown file.
     if (!isAdded || writers.every(({ changedFiles }) => changedFiles.has(file))) continue;
     const fix = "Narrow that album's `photos`, or make this change in git.";
     throw new AuthoringError(409, `That would also show a picture in the album ${file}.`, fix);

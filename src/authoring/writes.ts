@@ -82,7 +82,9 @@ export async function writeEdit(id: string, input: PostInput, context: WriteCont
   if (input.photos !== undefined && isTypeOutdated(data.type, frontMatter)) frontMatter.type ??= null;
   // A slug without any word leaves the key alone.
   const slug = input.slug ? toFileStem(input.slug) || undefined : input.slug;
+  // `buildOverrides` adds `draft: false` or `unlisted: false` where another blog tool's key would still hide the post.
   const edited = editPostText(text, { ...frontMatter, ...buildOverrides(data, input), slug }, body);
+  // This throws if the edit would publish a hidden post by accident, or asks to publish one that would stay hidden.
   assertEditKeepsHiding({ file, text, edited }, input, context.config.timezone);
   // An explicit `updated` key overrides the date from git and would hide this edit, so it is moved to now.
   const now =
@@ -132,6 +134,7 @@ async function prepareContents(
   const before = writer.has(file) ? splitFrontMatter(writer.read(file)).data : {};
   const resolveName = (source: FileSource): Promise<string> => resolveFileSource(source, file, context);
   const frontMatter: Record<string, unknown> = {
+    // An album needs no `type` key, because its `photos` key implies the type.
     type: input.type === 'album' ? undefined : input.type,
     date: input.date ? formatDate(toZonedDate(input.date.getTime(), config.timezone)) : undefined,
   };
