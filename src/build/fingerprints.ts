@@ -17,7 +17,8 @@ export class Fingerprinter {
   readonly #commonDigest: string;
 
   constructor(site: Site) {
-    // The fields that change with the content are named here only to leave them out of `settings`.
+    // The fields that change with the content are named here only to leave them out of `settings`. `deleted`, `undone`,
+    // `tallies` and `revision` come from the git history, which any commit may change.
     const { posts, unlisted, pages, tags, filters, deleted, undone, tallies, revision, ...settings } = site;
     // Node's version is an input, because date formats and sort order come from Node's built-in locale data.
     this.#commonDigest = digestOf(JSON.stringify([packageDigest(), process.version, settings]));

@@ -60,6 +60,7 @@ export async function planOutputs(
   // A view is the data of one HTML page.
   const views = listPageViews(site);
   const pages = views.map((view): OutputFile => ({ origin: findOrigin(view, content), ...toPageOutput(view) }));
+  // On a large site, this writer renders the feeds and JSON files on a worker thread.
   const bulkWriter = createDocumentWriter(site, cacheDir);
   const feedDocuments = listFeedDocuments(site).map(
     ({ path, type, render, inputs }): OutputFile => ({
@@ -178,6 +179,7 @@ class PermalinkLocation implements SourceLocation {
  * differs from another address of its page only in case gets no file.
  */
 function registerAliases(registry: OutputRegistry, { site, locateKey }: SiteContent, problems: Problems): void {
+  // `isTwin` marks the aliases that differ only in case, which would be the same file on macOS and Windows.
   for (const { from, to, file } of listAliases(site).filter(({ isTwin }) => !isTwin)) {
     const origin = locateKey(file, 'aliases');
     const render = (): string => renderRedirectPage({ lang: site.lang, href: hrefOf(site, to), url: urlOf(site, to) });

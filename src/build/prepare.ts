@@ -59,11 +59,13 @@ export async function prepareSite(options: PrepareOptions, problems: Problems): 
   const isPreview = typeof options.url === 'function';
   const externalUrls = isPreview ? {} : { assetsUrl: config.assetsUrl, companionUrl: resolveCompanionUrl(config, url) };
   const plugins = await loadPlugins(config, { root, url, ...externalUrls }, problems);
+  // `holdTexts` loads every post's text into memory at once, for a site that stays in use while its files change.
   const { holdTexts } = options;
   const content = await readSite(
     { root, cacheDir, config, url, ...externalUrls, drafts, holdTexts, now, media, plugins },
     problems,
   );
+  // This caches the digests of the media files, so that the next build need not read the unchanged ones.
   media.save();
   await checkPublicFiles(content.files.public, cacheDir, problems);
   const astroPages = options.astroPages ?? (await buildAstroPages(root, cacheDir, content.site, problems));

@@ -36,6 +36,8 @@ export function packSite(site: Site): PackedSite {
  * that holds the posts' compiled text.
  */
 export function unpackSite({ site, bodies }: PackedSite, packsFolder: string): Site {
+  // `key` and `slice` locate the compiled text in the cache. `references` are its placeholders for links and images,
+  // and `slotValues` is the HTML that fills them.
   for (const [post, { key, slice, references, slotValues, images }] of bodies) {
     const readMarkup = (): CompiledMarkup => {
       const markup = readPackedMarkup(packsFolder, key, slice);

@@ -45,6 +45,7 @@ export async function bundleUserStyles(
 }
 
 function isFile(path: string): boolean {
+  // `hashFile` returns an empty string for anything that is not a file.
   return hashFile(path) !== '';
 }
 
