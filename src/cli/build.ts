@@ -33,6 +33,7 @@ function formatSummary(
   outDir: string,
 ): string {
   const posts = formatCount(site.posts.length + site.unlisted.length, 'post');
+  // `parsed` and `encoded` count the Markdown files and the pictures that were not in the cache.
   const counts = [
     `${parsed} parsed`,
     `${formatCount(changed.length, 'file')} written`,

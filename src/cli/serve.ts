@@ -44,6 +44,7 @@ export const command: CliCommand = {
     // A site with a `url` and no `--site` is deployed with `tentpost publish`, perhaps to another machine.
     const usesPublish = Boolean(config.url) && !values.site;
 
+    // This tunes V8's garbage collector and compilers for the whole process, to suit a long-running server.
     keepMemoryLow();
     const dataDir = await prepareDataDir(root, values.data, config, siteDir);
     const database = await openDatabase(resolveStoreLocation(dataDir));
@@ -53,6 +54,7 @@ export const command: CliCommand = {
       root,
       dataDir,
       siteDir,
+      // With this set, the companion reads the site over HTTP if `siteDir` does not exist.
       isSiteDirOptional: usesPublish,
       password: process.env.TENTPOST_PASSWORD || undefined,
       allowPrivateNetwork: switches.has('allow-private-network'),
