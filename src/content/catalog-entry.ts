@@ -76,6 +76,7 @@ function findFallbackDate(
       { line: 1 },
     );
   }
+  // A step is a commit that changed the content. This is the author date of the first in which the post was no draft.
   const firstCommitDate = history.findFirstPublicStep(id, source.path)?.authored;
   if (firstCommitDate) return firstCommitDate;
   problems.warn(

@@ -110,7 +110,7 @@ export async function readSourceFiles(
   return sourceFiles;
 }
 
-/** Names the key of another tool that keeps a file out of the site or out of its lists. */
+/** Warns that another blog tool's key, such as `password`, keeps a file off the site or out of its lists. */
 function warnAboutHidingKey(source: SourceFile, reason: HidingReason | undefined, problems: Problems): void {
   const { unlistedBy } = source.visibility;
   if (reason) {

@@ -185,6 +185,7 @@ export async function readSite(options: ReadSiteOptions, problems: Problems): Pr
       timezone: config.timezone,
       feeds: { ...config.feeds, hub: config.feeds.hub ?? (companionUrl && `${companionUrl}hub`) },
       theme: { nav: config.theme.nav, strings: config.theme.strings },
+      // `takesApps` says whether client apps may write posts through the companion server.
       takesApps: config.companion?.apps ?? false,
       revision: history.revision ?? findLatestChangeTime(posts),
       profile: { ...profile, created },
@@ -194,11 +195,13 @@ export async function readSite(options: ReadSiteOptions, problems: Problems): Pr
       tags: listTags(posts),
       filters: listFilters(config, posts, [url, profile.username, profile.name]),
       deleted: buildDeletions(permanentDeletions, siteId, guids),
+      // A deletion is undone if the post was published again afterwards.
       undone: buildDeletions(
         deletions.filter(({ undone }) => undone),
         siteId,
         guids,
       ),
+      // Paged feeds use these counts of past posts, edits and deletions to keep their page boundaries fixed.
       tallies: history.countActivities(),
     },
     files,

@@ -103,6 +103,8 @@ export function buildPhotoPosts(album: Post, photos: AlbumPhoto[], siteId: strin
       aliases: [],
       published: album.published,
       updated: album.updated,
+      // `arrived` is when readers could first see the album. `relistings` counts the earlier times that it entered
+      // the site's lists, and `returns` the times that it was deleted and published again.
       arrived: album.arrived,
       relistings: album.relistings,
       edits: [],

@@ -21,5 +21,6 @@ export interface AssemblyContext {
 
 /** Returns whether a post or page is one that only a preview includes, because its keys hide it at this time. */
 export function isHiddenNow({ fields, visibility }: SourceFile<PageFields>, { config, now }: AssemblyContext): boolean {
+  // `visibility` holds other blog tools' keys that hide a post, such as `password` or an expiry date.
   return fields.draft || findHidingReason(visibility, config.timezone, toUtcTimestamp(now.getTime())) !== undefined;
 }

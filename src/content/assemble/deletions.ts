@@ -11,6 +11,8 @@ import type { DeletionEvent } from '../history/history.ts';
 export function buildDeletions(events: DeletionEvent[], siteId: string, guidsInUse: Set<string>): Deletion[] {
   return events
     .map(({ id, lastPublicFile: { snapshot }, at, arrived, generation }) => {
+      // `snapshot` is the post's last public front matter. `at` is when the author deleted the post, `arrived` is when
+      // readers could first see that, and `generation` is how many times the post had been deleted before.
       const guid = snapshot.guid && !guidsInUse.has(snapshot.guid) ? snapshot.guid : defaultGuid(siteId, id);
       return { id, guid, type: snapshot.type, at, arrived, returns: generation };
     })

@@ -55,6 +55,8 @@ export async function buildPost(
         ])
       : [await pendingBody, [], NO_IMAGES];
   const values = toFieldValues(fields);
+  // From git come `arrived` (when readers could first see the post), `relistings` (how often it had entered the
+  // site's lists before that), `returns` (how often it was deleted and published again) and its edits.
   const historyFields = history.computePostFields(id, source, published, [
     ...usedFiles.paths,
     ...listHistoricalPhotoPaths(type, source, history),

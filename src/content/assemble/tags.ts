@@ -40,6 +40,7 @@ export function listTags(posts: Post[]): TagListing[] {
  */
 export function listFilters({ filters, people }: Config, posts: Post[], ownerIds: string[]): TagListing[] {
   return filters.map((filter) => {
+    // An entity is the URL or `acct:` address that identifies a person.
     const entities = filter.mention_user_ids.flatMap((name) => (Object.hasOwn(people, name) ? people[name] || [] : []));
     const expandedFilter = { ...filter, mention_user_ids: [...filter.mention_user_ids, ...entities] };
     return {

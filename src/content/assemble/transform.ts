@@ -15,6 +15,7 @@ export async function transformPost(
   const { file } = post;
   // The body is copied because its properties are getters, and a hook may assign to them.
   const result = await plugins.runChain('post:transform', { file }, { ...post, body: { ...post.body } });
+  // The contract is the schema of a post's published JSON, which the companion reads. It skips a post that breaks it.
   const violation = config.companion && findContractViolation(result);
   if (violation) {
     const cause = `A plugin changed this post so that the companion will set it aside: ${violation}`;

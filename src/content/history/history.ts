@@ -169,6 +169,7 @@ export class ContentHistory {
       // edit.
       edits: isListed ? changes.filter((change, index) => change.arrived > arrived || index === steps.length) : [],
       version: changes.length + 1,
+      // `returns` is the number of times that the post was taken away from followers before it came back.
       returns: withdrawals.length,
     };
   }
@@ -254,8 +255,9 @@ function toContentChange(
 }
 
 /**
- * Other tools' hiding keys do not count here. Releases that ignored them dated an undated post by such a commit, and its
- * address may hold that date.
+ * Returns whether a version exists and is not a draft. Other blog tools' keys that hide a post, such as `password`,
+ * are ignored on purpose. Earlier Tentpost releases did not know them, and so dated an undated post by a commit in
+ * which such a key hid it. That date may be part of the post's address, so it must not change.
  */
 function isPublic({ source }: PostVersion): boolean {
   return source !== undefined && !source.snapshot.draft;

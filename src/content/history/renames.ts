@@ -37,6 +37,7 @@ export async function findRenames(
 ): Promise<DetectedRename[]> {
   if (deletions.length === 0) return [];
   const entriesWithoutId = entries.filter(({ source }) => !source.fields.id);
+  // A step is a commit. Uncommitted additions and deletions have none, so they match under the key `undefined`.
   const entriesByFirstStep = Map.groupBy(entriesWithoutId, ({ id }) => history.findFirstStep(id));
   const candidates = deletions.filter(({ step }) => entriesByFirstStep.has(step));
 

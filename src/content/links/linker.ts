@@ -88,6 +88,7 @@ export class Linker {
       case 'url': {
         const location = origin.usedFiles.source.locateLine(slot.line);
         const { page, portable } = await this.#resolveUrl(slot.url, origin, location, (link) => {
+          // A resource is a URL that the page loads, as opposed to one that the reader follows.
           if (slot.use === 'resource' && isImageFile(link.path))
             origin.usedFiles.warnAboutMissingImage(slot.url, location);
           else this.links.push(link);

@@ -78,6 +78,8 @@ export function parseSourceFile<Schema extends z.ZodObject>(
     const isDraft = isInDrafts(path) || frontMatter.data.draft === true;
     const visibility = canBeHidden ? readVisibility(readHeaderKeys(frontMatter)) : {};
     const written = omitPasswords(frontMatter.data);
+    // `heldBy` is a key, such as `password`, that keeps the file unpublished, and `unlistedBy` one that keeps it out of
+    // lists. A `draft` that is text rather than a boolean is left as it is, for validation to report.
     if (isInDrafts(path) || (visibility.heldBy && typeof written.draft !== 'string')) written.draft = true;
     if (visibility.unlistedBy) written.unlisted = true;
     // Eleventy's `permalink: false` is no address, and a preview must not put every such post at `/false/`.
