@@ -40,6 +40,7 @@ export function listOutboxDocuments(site: Site): FeedDocument[] {
   // Deletions that were undone are included. A restored post has a new id here, so its former id stays deleted.
   const activities = listActivities(site, [...site.deleted, ...site.undone]);
   const ids = createStaticIdScheme(site);
+  // `site.tallies` counts the activities that were ever published, so that deleting a post moves no page boundary.
   const pages = paginateActivities(activities, site.tallies);
   const pagePath = (number: number): string => `/outbox/${number}.json`;
   const pageUrl = (number?: number): string | undefined => (number ? urlOf(site, pagePath(number)) : undefined);

@@ -13,11 +13,14 @@ import { paginateActivities } from './paging.ts';
  * document has the newest posts and every activity that is not yet on an archive page.
  */
 export function buildAtomPages(site: Site, activities: Activity[]): { subscription: AtomPage; archive: AtomPage[] } {
+  // The pages come oldest first. `site.tallies` counts the activities that were ever published, including those of
+  // posts deleted since, so that a deletion leaves a gap on its page instead of moving the page boundaries.
   const pages = paginateActivities(
     activities.filter(({ verb }) => verb !== 'update-profile'),
     site.tallies,
   );
-  // The last page is never full, so its items go into the subscription document instead of the archive.
+  // `paginateActivities` starts a new, empty page as soon as one fills up, so the last page is always still growing.
+  // Its items therefore go into the subscription document instead of the archive.
   const unarchived = collectPageContents(pages.pop()?.items ?? []);
   return {
     subscription: {

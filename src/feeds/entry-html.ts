@@ -72,7 +72,10 @@ function renderAttachments(site: SiteIdentity, post: Post): string {
   return items.length > 0 ? `<ul>${items.join('')}</ul>` : '';
 }
 
-/** Renders a paragraph for each labelled text field. A location or licence is not text, and is skipped. */
+/**
+ * Renders a "Label: text" paragraph for each front-matter field that is declared with a label for readers. A location
+ * or licence has a label too, but is not text, and is skipped.
+ */
 function renderTextFields(site: SiteIdentity, post: Post): string[] {
   const strings = getContentStrings(site, post);
   return listLabelledFields(strings, post).flatMap(({ label, value }) =>

@@ -86,6 +86,7 @@ export function buildHeadline(site: LanguageSettings, post: Post): string {
 export function listTargetLinks(site: LanguageSettings, post: Post): TargetLink[] {
   const strings = getContentStrings(site, post);
   return listPostTargets(post).map(({ relation, target }) => ({
+    // `relation` is `reply`, `repost`, `like` or `bookmark`, and each has a string such as `replyTarget`.
     label: strings[`${relation}Target`],
     url: target.url,
   }));

@@ -27,7 +27,7 @@ export interface ActivityPage {
  * `tallies` records how many activities originally arrived at each time, and `countPositions` says how many of those
  * count in this feed. Each arrival time keeps that many positions for good. So the activities that disappear with a
  * deleted post leave gaps, and no new activity slides back onto a page that a reader has finished with. By
- * default both kinds count: `major` activities, which are new posts, and `minor` ones, which are all others.
+ * default both kinds count: `major` activities, which are new posts, and `minor` ones, which are edits and deletions.
  */
 export function paginateActivities(
   oldestFirst: Activity[],

@@ -182,6 +182,7 @@ function buildPayload(site: SiteIdentity, post: Post): TentPayload {
       alt: post.photo?.alt,
       albums,
       tags,
+      // `shot` holds the camera, lens and exposure settings.
       exif: post.photo?.image.shot,
     });
   }
