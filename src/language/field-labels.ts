@@ -4,7 +4,8 @@ import type { UiStrings } from './strings.ts';
 
 /**
  * The value of a post's front-matter field, such as its licence, with the label that readers see before it. This is a
- * union with one member for each `kind`, so checking `kind` narrows the type of `value`.
+ * union with one member for each `kind`, so checking `kind` narrows the type of `value`. `micropub` is the name that
+ * the field has in the Micropub posting API, if any. Pages use the same name for its microformats2 class.
  */
 export type LabelledField = {
   [Kind in FieldKind]: Pick<FieldDeclaration, 'micropub'> & {
