@@ -26,6 +26,7 @@ export function listActivities(site: Site, deletions = site.deleted): Activity[]
 export function toPostActivity(post: Post): Activity {
   return {
     verb: 'post',
+    // `relistings` counts the earlier times that the post entered the lists.
     key: `post/${post.id}/${post.relistings}`,
     at: post.published.utc,
     arrived: post.arrived,

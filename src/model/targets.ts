@@ -14,6 +14,7 @@ export const TARGET_FIELDS = FIELD_LIST.filter(({ kind }) => kind === 'target');
 export function listPostTargets(
   post: FieldValues,
 ): { relation: TargetRelation; target: PostTarget; property?: string }[] {
+  // A field's name in the Micropub posting API (`micropub`), such as `in-reply-to`, is also its microformats2 name.
   return TARGET_FIELDS.flatMap(({ name, relation, micropub }) =>
     post[name] ? { relation: relation as TargetRelation, target: post[name] as PostTarget, property: micropub } : [],
   );
