@@ -77,11 +77,13 @@ export async function writeRelease(
   outputs: OutputFiles,
   options: WriteOutputsOptions,
 ): Promise<void> {
+  // With `hardLinkDir`, unchanged media files are hard-linked from the live release instead of being copied.
   await writeOutputs(nextFolder, outputs, { ...options, hardLinkDir: link }).catch((error) => {
     if (!(error instanceof UserError)) throw error;
     // Someone may have put a conflicting file into this folder while it was live. The folder is three deploys old and
     // belongs to Tentpost, so it is cleared and written again.
     rmSync(nextFolder, { recursive: true });
+    // `untouched` lists the files that were found intact in the folder, which is no longer true of any.
     return writeOutputs(nextFolder, outputs, { ...options, hardLinkDir: link, untouched: undefined });
   });
 }

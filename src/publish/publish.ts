@@ -31,6 +31,7 @@ export async function publish(options: PublishOptions, problems: Problems): Prom
     withPreparedSite(options, problems, async (prepared) => {
       const { config, plugins, content, outputs } = prepared;
       const destination = await openDestination(config.deploy, plugins, { ...options, root: ownerRoot ?? root });
+      // The checks fail if the site has no `url`, or if a live post would lose its id because its file was renamed.
       const summary = runPreflightChecks(root, prepared, await destination.readLiveManifest(), problems);
       if (!summary) return undefined;
       const fileChanges = await destination.deploy(outputs);

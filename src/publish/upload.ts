@@ -41,6 +41,8 @@ export async function uploadSite(
   { dryRun, onProgress }: UploadSiteOptions = {},
 ): Promise<{ changed: string[]; removed: string[] }> {
   const siteFiles = await mapConcurrently(uploads, hashUpload);
+  // The record is a file in the store that lists what Tentpost uploaded. An upload is "intended" until it is
+  // confirmed. Comparing the record with the store's listing settles the uploads that an interrupted run left open.
   const record = await UploadRecord.load(storage);
   const stored = await Array.fromAsync(storage.list());
   await mapConcurrently(stored, (file) => record.resolveIntended(file));

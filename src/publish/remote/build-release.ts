@@ -25,7 +25,9 @@ export async function buildRelease(
     throw new UserError('The commit has no content/ folder.', 'The site must be at the top of the repository.');
   }
   await installPackages(root);
+  // `untouched` lists the files in that folder that nobody has modified since a build wrote them.
   return withPreparedSite({ root, outDir: releases.nextFolder }, problems, async (prepared, untouched) => {
+    // The checks fail if the site has no `url`, or if a live post would lose its id because its file was renamed.
     const summary = runPreflightChecks(root, prepared, readManifestFile(releases.link), problems);
     if (!summary) return undefined;
     await writeRelease(releases, prepared.outputs, { cacheDir: prepared.cacheDir, untouched });
