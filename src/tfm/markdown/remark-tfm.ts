@@ -67,6 +67,7 @@ export function createTfmTransformer(
     // This runs for either flavour, because it also unlinks bare URLs inside raw `<code>` and `<a>` elements.
     rewriteTextRuns(tree, source, (run) => (isTfm ? linkifyEntities(run, links) : run.nodes));
     removeScriptLinks(tree, file);
+    // A table row with more cells than the table has columns would otherwise lose their text.
     if (source.includes('|')) mergeExcessCells(tree);
     if (source.includes('[^')) warnOfUnusedFootnotes(tree, file);
     if (form === 'status') convertNewlinesToBreaks(tree);

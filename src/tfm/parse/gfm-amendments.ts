@@ -3,6 +3,10 @@ import type { Processor } from 'unified';
 import { endUrlAtTerminator, splitTextAfterUrls } from './bare-links.ts';
 import { excludeRanges } from './tildes.ts';
 
+/**
+ * Narrows one construct (a rule of the micromark tokenizer). A bare URL then ends before full-width punctuation such as
+ * `。`, and a single tilde inside a word, as in the range `3~5`, no longer strikes text out.
+ */
 function amendConstruct(construct: Construct): Construct {
   if (construct.name === 'protocolAutolink') return endUrlAtTerminator(construct, 'literalAutolinkHttp');
   if (construct.name === 'wwwAutolink') return endUrlAtTerminator(construct, 'literalAutolinkWww');

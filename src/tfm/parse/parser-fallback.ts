@@ -91,6 +91,7 @@ export function isFastTreeReliable(tree: Root, source: string): boolean {
   }
 
   if (FALLBACK_PATTERNS.some((pattern) => pattern.test(source))) return false;
+  // satteri may strike out the text between the tildes of `3~5 and 7~9`, which the reference parser leaves as text.
   if (source.includes('~') && hasStruckRange(tree, source)) return false;
   const trustedExpansionBytes = TRUSTED_EXPANSION_SHARE * Math.max(SATTERI_MAX_EXPANSION_BYTES, source.length);
   return checkChildren(tree) && !findExpansionOverflowLine(tree, trustedExpansionBytes);
@@ -150,6 +151,7 @@ function isSimpleAutolink(link: Link, source: string): boolean {
   return (
     (isMention || BEFORE_SIMPLE_AUTOLINK.test(previousCharacter)) &&
     SIMPLE_AUTOLINK.test(linkSource) &&
+    // Only the reference parser ends a URL before full-width punctuation, which this pattern matches.
     !URL_TERMINATOR.test(linkSource) &&
     linkSource === getNodeText(link)
   );

@@ -20,6 +20,7 @@ export function excludeRanges(construct: Construct): Construct {
       const restrict: State = (next) => {
         const tildes = this.events.at(-1)?.[1];
         if (tildes && tildes.end.offset - tildes.start.offset === 1) {
+          // The wrapped tokenizer sets `_open` and `_close` if the tilde can start or end a strikethrough.
           if (followsWord) tildes._open = false;
           if (WORD_START.test(String.fromCharCode(Math.max(next ?? 0, 0)))) tildes._close = false;
         }
