@@ -81,6 +81,7 @@ function createBuildIntegration(root: string, outDir: string, logger: AstroInteg
     name: 'tentpost:build',
     hooks: {
       'astro:build:start': () => {
+        // This supplies the function that the site's own Astro pages reach through `getSite()`.
         setSiteReader(() => {
           site ??= readSite();
           return site;
@@ -135,6 +136,7 @@ function createDevIntegration(root: string, base: string, logger: AstroIntegrati
         };
         httpServer?.once('listening', () => {
           const origin = `http://localhost:${(httpServer.address() as AddressInfo).port}`;
+          // The empty `astroPages` keeps Tentpost from running Astro itself, since this dev server serves those pages.
           const started = new Preview({ root, origin, astroPages: new Map(), onBuilt });
           setSiteReader(() => started.site());
           preview = started;

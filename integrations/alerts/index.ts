@@ -64,6 +64,7 @@ export default definePlugin({
   assets: { 'alerts.css': new URL('alerts.css', import.meta.url) },
   remarkPlugins: ({ lang, options }) => [[remarkAlerts, { ...inLanguage(lang, TITLES), ...options.words }]],
   slots: {
+    // `bodies` are the texts that the page shows in full. The stylesheet is linked only if one of them has an alert.
     head: ({ bodies }, { asset }) =>
       bodies.some(({ html }) => html.includes('class="alert-title"'))
         ? `<link rel="stylesheet" href="${asset('alerts.css')}">`

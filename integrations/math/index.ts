@@ -38,6 +38,7 @@ export default definePlugin({
   rehypePlugins: ({ options }) => [[rehypeFormulas, options]],
   hooks: { 'post:transform': useTexInPortableHtml },
   slots: {
+    // `bodies` are the texts that the page shows in full. The stylesheets are linked only if one has a formula.
     head: ({ bodies }, { asset }) =>
       bodies.some(({ html }) => html.includes('<math'))
         ? ['temml.css', 'math.css'].map((name) => `<link rel="stylesheet" href="${asset(name)}">`).join('')

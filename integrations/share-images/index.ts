@@ -72,6 +72,7 @@ export default definePlugin<CardStyle>({
   },
   hooks: {
     'context:post'(data, { site, post }, { options }) {
+      // The theme uses `data.image` as the page's link preview. An image that an earlier plugin has set is kept.
       if (data.image || !post || !needsCard(post)) return data;
       const card = buildCardText(site, post);
       const path = cardPath(computeCardDigest(card, options));

@@ -82,6 +82,7 @@ export default definePlugin<Options>({
   fields: ({ z }) => ({ toc: z.boolean().optional() }),
   assets: { 'toc.css': new URL('toc.css', import.meta.url) },
   slots: {
+    // The table is rendered here only to find out whether the page has one, and so needs the stylesheet.
     head: (subject, tools) => renderToc(subject, tools) && `<link rel="stylesheet" href="${tools.asset('toc.css')}">`,
     'post:header': renderToc,
     'page:header': renderToc,
