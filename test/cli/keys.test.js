@@ -10,7 +10,7 @@ import { BACKUP, copyFixtureData, createBackupPath } from '../companion/backup/s
 import { runCommand } from '../support/commands.js';
 import { openTestDatabase } from '../support/databases.js';
 import { createTempFolder } from '../support/folders.js';
-import { createTestSite } from '../support/sites.js';
+import { createTestSite, runTentpost } from '../support/sites.js';
 
 const readMode = (...path) => statSync(join(...path)).mode & 0o777;
 const serve = (site, ...args) => runCommand(['serve', '--port', '0', ...args], { cwd: site.root });
@@ -103,7 +103,9 @@ test('a damaged row of private keys is not printed in the error', async () => {
   const database = new DatabaseSync(join(dataDir, 'companion.sqlite'));
   database.exec("UPDATE settings SET value = rtrim(value, '}') WHERE name = 'activitypub.keys'");
   database.close();
-  const { status, stderr } = await serve(createTestSite(), '--data', dataDir);
+  const { status, stderr } = await runTentpost(['serve', '--port', '0', '--data', dataDir], {
+    cwd: createTestSite().root,
+  });
   expect([status, stderr]).toEqual([1, expect.stringContaining('JSON')]);
   expect(stderr).not.toMatch(/KEY|MII/);
 });

@@ -33,6 +33,9 @@ test('a reply is approved only in the version that the owner read, and can be ta
   const staleForm = await owner.form('/admin/responses', 'Approve');
   await receiveResponse(blog, author, 'Edited', { source });
   expect(await owner.submit(staleForm)).toContain('has edited that response');
+  const formBeforeRename = await owner.form('/admin/responses', 'Approve');
+  await receiveResponse(blog, { ...author, name: 'Buy pills' }, 'Edited', { source });
+  expect(await owner.submit(formBeforeRename)).toContain('has edited that response');
   expect(await listApprovedTexts()).toEqual([]);
 
   expect(await owner.press('/admin/responses', 'Approve')).toContain('Approved. It now shows');

@@ -56,8 +56,9 @@ export class ResponseStore {
         ...response,
         state: await this.#decideState(response, previous),
         received: previous?.received ?? Date.now(),
+        published: previous?.published ?? response.published,
       };
-      await this.#insert({ ...stored, published: previous?.published ?? stored.published });
+      await this.#insert(stored);
       if (stored.state === 'inbox') await this.#dropOldest('inbox');
       await this.onReceived?.(stored);
       return stored;
@@ -174,6 +175,13 @@ export class ResponseStore {
 }
 
 /** Serializes the fields that the owner judges when approving a response, so that two versions can be compared. */
-function serializeModeratedFields({ kind, author, html, title, contentWarning, postId }: NormalizedResponse): string {
+export function serializeModeratedFields({
+  kind,
+  author,
+  html,
+  title,
+  contentWarning,
+  postId,
+}: NormalizedResponse): string {
   return JSON.stringify([kind, author.name, author.url, html, title, contentWarning, postId]);
 }

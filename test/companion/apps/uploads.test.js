@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { openAsBlob, readdirSync, readFileSync, truncateSync } from 'node:fs';
+import { openAsBlob, readdirSync, readFileSync, truncateSync, writeFileSync } from 'node:fs';
 import { request } from 'node:http';
 import { join } from 'node:path';
 import sharp from 'sharp';
@@ -114,10 +114,11 @@ test('no location enters git, in a photo or in a video', async () => {
 });
 
 test('an upload of 50 MB is accepted, and a larger one is refused with the reason', async () => {
+  const file = createTempFile('');
   const { app, blog, expectNothingKept } = await startUploadFixture();
   // The movie's data is a hole in a sparse file, so that the test does not copy 50 MB around in memory.
   async function buildFormOfSize(size) {
-    const file = createTempFile(concatBytes(buildMovie(), u32(size - buildMovie().length), 'mdat'));
+    writeFileSync(file, concatBytes(buildMovie(), u32(size - buildMovie().length), 'mdat'));
     truncateSync(file, size);
     return buildUploadForm(await openAsBlob(file));
   }

@@ -122,7 +122,7 @@ export function createProcessingJobs(services: AppServices): Record<string, JobH
     // A lane is a group of jobs that the queue throttles together. This one is named after the callback's host.
     const lane = getHostLane(callback);
     // The label names only the host, because the rest of a callback URL is often the app's secret.
-    const label = `Tell ${lane} of the upload ${outcome.id}`;
+    const label = `Tell ${new URL(callback).host} of the upload ${outcome.id}`;
     await core.jobs.add({ kind: CALLBACK_JOB, payload: { callback, outcome }, lane, label, mergeKey: label });
   }
 

@@ -2,6 +2,7 @@ import { Hono } from 'hono';
 import { html } from 'hono/html';
 import { digestOf } from '../../../model/digest.ts';
 import type { StoredResponse } from '../../core/response.ts';
+import { serializeModeratedFields } from '../../core/response-store.ts';
 import type { Html, OwnerContext, OwnerEnv } from '../shared/context.ts';
 import { readField, redirectBack, renderForm } from '../shared/forms.ts';
 import { renderOwnerPage } from '../shared/layout.ts';
@@ -72,5 +73,5 @@ function renderActions(c: OwnerContext, response: StoredResponse): Html {
  * showing the page and the click is not approved unread.
  */
 function hashResponseContent(response: StoredResponse): string {
-  return digestOf(JSON.stringify([response.html, response.title, response.contentWarning, response.postId]));
+  return digestOf(serializeModeratedFields(response));
 }

@@ -1,5 +1,5 @@
 import { type FileHandle, open, realpath } from 'node:fs/promises';
-import { join, sep } from 'node:path';
+import { join, posix, sep } from 'node:path';
 import { IMMUTABLE_CACHE_CONTROL } from '../../../feeds/media-types.ts';
 import { decodePath, hrefOf } from '../../../model/paths.ts';
 import { TENT_PROFILE_REL } from '../../../model/tent.ts';
@@ -9,7 +9,7 @@ import { getMediaType } from './media-type.ts';
 import { findNearestRendition } from './nearest-size.ts';
 
 /** Matches files that are not for readers: a static host's configuration, Tentpost's bookkeeping, and git's folder. */
-const NOT_SERVED = /^\/(_headers|_redirects|\.tentpost|\.git\/)/;
+const NOT_SERVED = /^\/(_headers|_redirects|\.tentpost|\.git\/)/i;
 /** Matches media and theme files with a content hash in their paths, which can therefore be cached for ever. */
 const HASHED_PATH = /^\/(media\/[0-9a-f]{16}\/|theme\/.*\.[0-9a-f]{16}\.)/;
 
@@ -44,7 +44,8 @@ export function createSiteFileHandler(core: Core, folder: string): (request: Req
     if (url.pathname !== basePath && ['/', basePathWithoutSlash].includes(url.pathname)) return redirect(basePath, 302);
 
     const path = decodePath(url.pathname.slice(basePathWithoutSlash.length)).normalize('NFC');
-    if (url.pathname.startsWith(basePath) && !NOT_SERVED.test(path)) {
+    // The file system reads `//a` and `/./a` as `/a`, so the path is tested in that form.
+    if (url.pathname.startsWith(basePath) && !NOT_SERVED.test(posix.normalize(path))) {
       // For an image with `?w=` or `?h=`, `findNearestRendition` picks the published size that is nearest. It returns
       // any other path unchanged.
       const file = path.endsWith('/')
