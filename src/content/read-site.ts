@@ -112,9 +112,9 @@ export async function readSite(options: ReadSiteOptions, problems: Problems): Pr
   const clock = { timezone: config.timezone, now };
   const sourceFiles = await readSourceFiles(content, reader, { drafts, clock, validateFields, onPost }, problems);
   // The history can reuse a parsed post only if its fields come from its text alone. A plugin, or a `_drafts/` folder,
-  // may have added others.
-  const unmodifiedPosts = validateFields ? [] : sourceFiles.posts.filter(({ fields }) => !fields.draft);
-  const knownSources = new Map(unmodifiedPosts.map((source) => [reader.blobIds.get(source), source]));
+  // may have added fields.
+  const reusablePosts = validateFields ? [] : sourceFiles.posts.filter(({ fields }) => !fields.draft);
+  const knownSources = new Map(reusablePosts.map((source) => [reader.blobIds.get(source), source]));
   const [history] = await Promise.all([
     ContentHistory.read(root, cacheDir, log, clock, knownSources),
     compiler.finishPrefetch(),

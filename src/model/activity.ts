@@ -3,7 +3,8 @@ import type { Deletion, Site } from './site.ts';
 
 /**
  * Something that the author did, independent of any wire format. An activity holds its post as the post is now, never
- * as it was at the time. `at` is when the author did it, and `arrived` when readers could first see it.
+ * as it was at the time. `at` is when the author did it, and `arrived` when readers could first see it. `key` identifies
+ * the activity across builds.
  */
 export type Activity = ContentChange &
   ({ verb: 'post' | 'update'; post: Post } | { verb: 'delete'; deletion: Deletion } | { verb: 'update-profile' });
@@ -39,10 +40,10 @@ export function toUpdateActivity(post: Post, { key, at, arrived }: ContentChange
   return { verb: 'update', key: `update/${post.id}/${key}`, at, arrived: laterTimestamp(arrived, post.arrived), post };
 }
 
-/** Returns the activity for a deletion. `returns` counts the post's earlier deletions, so each gets a new key. */
+/** Converts a deletion to an activity. Its key includes the number of the post's earlier deletions, so each is new. */
 export function toDeleteActivity(deletion: Deletion): Activity {
-  const { id, returns, at, arrived } = deletion;
-  return { verb: 'delete', key: `delete/${id}/${returns}`, at, arrived, deletion };
+  const { id, returns: earlierDeletions, at, arrived } = deletion;
+  return { verb: 'delete', key: `delete/${id}/${earlierDeletions}`, at, arrived, deletion };
 }
 
 export function toProfileActivity(change: ContentChange): Activity {

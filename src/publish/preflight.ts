@@ -38,15 +38,15 @@ export function runPreflightChecks(
 /**
  * Reports a live post that seems to have been renamed without git's history showing it, as happens after an amended
  * commit or without git. Such a post would get a new id, so followers would see it deleted and published again.
- * A new post is taken for a missing live one if its id comes from its file name, and it has either the same URL or the
- * same type and date.
+ * A new post is assumed to be a missing live post, renamed, if its id comes from its file name and it has either the
+ * same URL or the same type and date.
  */
 function reportUnrecordedRenames(root: string, site: Site, live: Manifest, problems: Problems): void {
-  const knownIds = new Set([...site.posts, ...site.unlisted, ...site.deleted].map(({ id }) => id));
+  const localIds = new Set([...site.posts, ...site.unlisted, ...site.deleted].map(({ id }) => id));
   const liveIds = new Set(live.posts.map(({ id }) => id));
   const hasIdFromFileName = ({ id, file }: Post): boolean => id === defaultPostId(file.replace(/^content\//, ''));
   const newPosts = new Set(site.posts.filter((post) => !liveIds.has(post.id) && hasIdFromFileName(post)));
-  for (const missing of live.posts.filter(({ id }) => !knownIds.has(id))) {
+  for (const missing of live.posts.filter(({ id }) => !localIds.has(id))) {
     const postAtSameUrl = newPosts.values().find((post) => urlOf(site, post.path) === missing.url);
     const renamedPost =
       postAtSameUrl ??
@@ -56,7 +56,7 @@ function reportUnrecordedRenames(root: string, site: Site, live: Manifest, probl
     const idLine = formatIdLine(readFileSync(join(root, renamedPost.file), 'utf8'), missing.id);
     problems.error(
       { file: renamedPost.file, line: 1 },
-      `This seems to be the post at ${missing.url}. Without its id, followers see that deleted and a new one published.`,
+      `This seems to be the post at ${missing.url}. Without its id, followers see that post deleted and a new one published.`,
       `Add the line \`${idLine}\` to its front matter. If it is meant as a new post, make up an \`id\` for it.`,
     );
   }

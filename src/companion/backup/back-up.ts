@@ -11,7 +11,7 @@ import { uploadQueueFolder } from '../../storage/upload-queue.ts';
 import { type DatabaseSnapshot, rawSql, sql } from '../store/database.ts';
 import { MIGRATIONS, readStoreFormat } from '../store/migrate.ts';
 import { describeStore, withStoreSnapshot } from '../store/open.ts';
-import { listTableColumns } from '../store/schema.ts';
+import { listTableColumns } from '../store/table-columns.ts';
 import {
   type BackupEntry,
   type BackupHeader,

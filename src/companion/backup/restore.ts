@@ -9,7 +9,7 @@ import { secureDataFolder } from '../store/data-folder.ts';
 import { type Database, rawSql, type Sql, sql, sqlList } from '../store/database.ts';
 import { applyMigrations, beginMigrating, MIGRATIONS, type Migrations } from '../store/migrate.ts';
 import { describeStore, openDatabase } from '../store/open.ts';
-import { listTableColumns, type TableColumns } from '../store/schema.ts';
+import { listTableColumns, type TableColumns } from '../store/table-columns.ts';
 import { type BackupRow, createDamagedBackupError, readBackupEntries, readBackupHeader } from './file-format.ts';
 import { type BackupLocations, BackupStats } from './stats.ts';
 

@@ -19,10 +19,10 @@ export class NonceStore {
   /**
    * Records a value as used. Returns false if it was already used. Call this only for an authenticated request.
    * Anybody can create a signing key, and a nonce must never be dropped early, so a full table throws
-   * `OverloadedError`. `isGranted` exempts an app that the owner has authorized from that limit.
+   * `OverloadedError`. `bypassesNonceLimit` exempts an app that the owner has authorized from that limit.
    */
-  async consume(value: string, lifetimeMs: number, { isGranted = false } = {}): Promise<boolean> {
-    if (!isGranted && (await this.#count()) >= MAX_NONCES) throw new OverloadedError();
+  async consume(value: string, lifetimeMs: number, { bypassesNonceLimit = false } = {}): Promise<boolean> {
+    if (!bypassesNonceLimit && (await this.#count()) >= MAX_NONCES) throw new OverloadedError();
     const rows = await this.#database.query(sql`
       INSERT INTO nonces (value, expires) VALUES (${hash('sha256', value)}, ${Date.now() + lifetimeMs})
       ON CONFLICT (value) DO NOTHING RETURNING value`);

@@ -54,6 +54,8 @@ export async function buildPost(
           loadPostImages(type, fields, usedFiles, context),
         ])
       : [await pendingBody, [], NO_IMAGES];
+  // `fields` is the validated front matter. `values` holds its simple fields, such as the title, summary and licence,
+  // under the names that they have in a post.
   const values = toFieldValues(fields);
   // From git come `arrived` (when readers could first see the post), `relistings` (how often it had entered the
   // site's lists before that), `returns` (how often it was deleted and published again) and its edits.
@@ -97,7 +99,8 @@ export async function buildPost(
     photos: [],
     attachments,
     annotations: fields.annotations,
-    // Themes get the unknown keys, and also the known keys whose values this post could not use.
+    // Themes get the unknown keys, and also the known keys whose values this post could not use. A foreign
+    // type is another tool's word, such as `type: blog`, whereas a custom type is a Tent type's URI.
     extra: {
       ...source.extra,
       ...(foreignType(fields) && { type: foreignType(fields) }),

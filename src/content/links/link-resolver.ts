@@ -14,7 +14,7 @@ export function splitUrl(url: string): [name: string, suffix: string] {
 }
 
 /**
- * Resolves a link in the content to a site path (decoded, and without the site's base path), whether the link names a
+ * Resolves a link in the content to a site path (one without the site's base path), whether the link names a
  * Markdown file or a page's address.
  */
 export class LinkResolver {

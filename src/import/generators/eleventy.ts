@@ -10,7 +10,7 @@ import { readEleventyIgnoreRules } from './eleventy-ignores.ts';
 import { applySlugFilter, stripEleventyDate } from './eleventy-slugs.ts';
 import type { GeneratorOptions, OldFileRole, PublishInfo, SiteGenerator } from './generator.ts';
 import { applyIgnoreRules } from './ignore-rules.ts';
-import { isHeldByDefaults, pickInheritedKeys } from './inherited-keys.ts';
+import { isHiddenByDefaults, pickInheritedKeys } from './inherited-keys.ts';
 import { expandPattern, joinAddress, toDatePlaceholders, toFolderPrefix } from './url-patterns.ts';
 
 export const ELEVENTY_CONFIG = /^(\.eleventy\.js|eleventy\.config\.[cm]?[jt]s)$/;
@@ -124,7 +124,7 @@ export function createEleventyGenerator({ files, isBareFolder, permalink, proble
       // A keyword such as `Last Modified` is removed from a page, because Tentpost would not read it as a date.
       date: dating.date ?? (DATE_SOURCE.test(toText(data.date) ?? '') ? null : undefined),
       // With `permalink: false`, Eleventy wrote no page.
-      draft: hasNoPage(data) || isHeldByDefaults(document, data) || undefined,
+      draft: hasNoPage(data) || isHiddenByDefaults(document, data) || undefined,
       unlisted: excluded === true || toTextList(excluded).some((name) => COLLECTION_TAG.test(name)) || undefined,
     };
     const kind = isPost ? 'post' : 'page';

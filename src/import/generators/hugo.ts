@@ -9,7 +9,7 @@ import type { GeneratorOptions, PublishInfo, SiteGenerator } from './generator.t
 import { resolveCascade } from './hugo-cascade.ts';
 import { createHugoFileClassifier } from './hugo-file-roles.ts';
 import { resolveVisibility } from './hugo-visibility.ts';
-import { isHeldByDefaults, omitOverriddenKeys, pickInheritedKeys } from './inherited-keys.ts';
+import { isHiddenByDefaults, omitOverriddenKeys, pickInheritedKeys } from './inherited-keys.ts';
 import {
   expandPattern,
   joinAddress,
@@ -85,7 +85,7 @@ export function createHugoGenerator({ files, isBareFolder, permalink, problems }
         ...dateChanges,
         lang: lang ?? inheritedKeys.lang,
         date: futurePublishDate ?? (document.data.date ? undefined : changes.date),
-        draft: isDraft || !hasPage || isHeldByDefaults(document, data) ? true : undefined,
+        draft: isDraft || !hasPage || isHiddenByDefaults(document, data) ? true : undefined,
         unlisted: isListed ? undefined : true,
       },
     };

@@ -36,6 +36,6 @@ export function pickInheritedKeys({ data }: OldDocument, defaults: LooseRecord):
  * Returns whether a document is hidden only by one of its defaults, which `mergedData` includes. The build does not see
  * those, so the document must become a draft.
  */
-export function isHeldByDefaults({ data }: OldDocument, mergedData: LooseRecord): boolean {
+export function isHiddenByDefaults({ data }: OldDocument, mergedData: LooseRecord): boolean {
   return readVisibility(mergedData).heldBy !== undefined && readVisibility(data).heldBy === undefined;
 }

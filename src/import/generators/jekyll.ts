@@ -13,7 +13,7 @@ import {
   withholdUnsupportedFormat,
 } from './generator.ts';
 import { applyIgnoreRules } from './ignore-rules.ts';
-import { isHeldByDefaults, omitOverriddenKeys, pickInheritedKeys } from './inherited-keys.ts';
+import { isHiddenByDefaults, omitOverriddenKeys, pickInheritedKeys } from './inherited-keys.ts';
 import { createJekyllPathMatcher, resolveJekyllDefaults } from './jekyll-defaults.ts';
 import { expandPattern, hyphenate, joinAddress, toDatePlaceholders, toFolderPrefix } from './url-patterns.ts';
 
@@ -42,6 +42,10 @@ const NEVER_SERVED = ['Gemfile*', '*.gemspec', 'vendor', 'gemfiles', 'CNAME', 'p
 /**
  * Creates the rules for importing a Jekyll site. A collection is a folder of documents such as `_recipes/`, and to
  * withhold a file is to leave it out with a warning.
+ *
+ * Each file gets a role. A `document` is a post or a page, a `resource` is another file among the posts, a `static` file
+ * was served as it is, and a file with no role is skipped silently. A role's `name` is the path that the file had in
+ * its folder of content or of static files.
  */
 export function createJekyllGenerator({ files, isBareFolder, permalink, problems }: GeneratorOptions): SiteGenerator {
   const config = files.readFirstDataFile(JEKYLL_CONFIG);
@@ -119,7 +123,7 @@ export function createJekyllGenerator({ files, isBareFolder, permalink, problems
    */
   function checkForSkippedPost({ path, file }: OldDocument, below: string): boolean {
     if (DATED_NAME.test(posix.basename(path)) && !/^[_#~]/.test(below)) return false;
-    const cause = 'Jekyll passed over this for its name, so it comes as a draft.';
+    const cause = 'Jekyll skipped this file because of its name, so it is imported as a draft.';
     problems.warn({ file }, cause, 'To publish it, remove `draft` from the imported file.');
     return true;
   }
@@ -159,9 +163,11 @@ export function createJekyllGenerator({ files, isBareFolder, permalink, problems
     const isDraft =
       post?.kind === 'drafts' ||
       document.data.published === false ||
-      isHeldByDefaults(document, data) ||
+      isHiddenByDefaults(document, data) ||
       (post !== undefined && checkForSkippedPost(document, post.below ?? '')) ||
       (type !== 'posts' && collection !== undefined && isInFuture(date));
+    // Tentpost has no `defaults`, so the title, author, language and tags that they gave are written into the post.
+    // `changes` holds all the front-matter keys that the import sets.
     const inheritedKeys = pickInheritedKeys(document, {
       ...omitOverriddenKeys(document, defaults),
       categories: [...folders, ...defaultCategories],

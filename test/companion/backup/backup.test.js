@@ -8,7 +8,7 @@ import { restore } from '../../../src/companion/backup/restore.ts';
 import { rawSql, sql } from '../../../src/companion/store/database.ts';
 import { applyMigrations, MIGRATIONS, migrate } from '../../../src/companion/store/migrate.ts';
 import { withStoreSnapshot } from '../../../src/companion/store/open.ts';
-import { listTableColumns } from '../../../src/companion/store/schema.ts';
+import { listTableColumns } from '../../../src/companion/store/table-columns.ts';
 import { startBlog } from '../../support/companion.js';
 import { openTestDatabase } from '../../support/databases.js';
 import { readFiles } from '../../support/folders.js';

@@ -75,8 +75,10 @@ async function verifyCode(
  */
 async function markCodeUsed({ core, grants }: AppServices, app: RegisteredApp, form: URLSearchParams): Promise<string> {
   const digest = hash('sha256', form.get('code') ?? '');
-  // `isGranted` records the use even when untrusted requests have filled the table of nonces.
-  const isFirstUse = await core.nonces.consume(`${CODE_KIND} ${digest}`, CODE_LIFETIME_MS, { isGranted: true });
+  // `bypassesNonceLimit` records the use even when untrusted requests have filled the table of nonces.
+  const isFirstUse = await core.nonces.consume(`${CODE_KIND} ${digest}`, CODE_LIFETIME_MS, {
+    bypassesNonceLimit: true,
+  });
   if (isFirstUse) return digest;
   for (const { id, details } of await grants.list<{ code: string }>(app.id)) {
     if (details?.code === digest) await grants.revoke(id);

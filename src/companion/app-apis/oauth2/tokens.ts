@@ -60,9 +60,9 @@ export async function refreshTokens(services: AppServices, form: URLSearchParams
   if (!scopes.every((scope) => grant.scopes.includes(scope))) {
     throw oauthError(400, 'invalid_scope', `The owner allowed only: ${grant.scopes.join(' ')}.`);
   }
-  // `isGranted` records the use even when untrusted requests have filled the table of nonces.
+  // `bypassesNonceLimit` records the use even when untrusted requests have filled the table of nonces.
   const nonce = `${REFRESH_TOKEN_KIND} ${token}`;
-  const isFirstUse = await services.core.nonces.consume(nonce, REFRESH_TOKEN_LIFETIME_MS, { isGranted: true });
+  const isFirstUse = await services.core.nonces.consume(nonce, REFRESH_TOKEN_LIFETIME_MS, { bypassesNonceLimit: true });
   if (isFirstUse) return issueTokens(services, grant, scopes);
   await services.grants.revoke(grant.id);
   throw invalidGrantError('The refresh token has been used already, so the grant is revoked.');

@@ -26,7 +26,7 @@ export interface OAuth1Secret {
 }
 
 const MAX_CLOCK_SKEW_MS = 5 * 60_000;
-/** A nonce is remembered for as long as its timestamp can be accepted, from too early to too late. */
+/** A timestamp is accepted for five minutes on either side of its time, so its nonce is remembered for ten. */
 const NONCE_LIFETIME_MS = 2 * MAX_CLOCK_SKEW_MS;
 
 /**
@@ -49,8 +49,8 @@ export async function verifySignedRequest(
   if (!isTimely) throw unauthorized("The request's time is more than five minutes off. Set the device's clock.");
   const nonce = [PUMP_PROTOCOL, app.id, timestamp, parameters.get('oauth_nonce')].join(' ');
   // A request that the owner has authorized is accepted even when the table of nonces is full.
-  const isGranted = Boolean(token?.grant);
-  if (!(await services.core.nonces.consume(nonce, NONCE_LIFETIME_MS, { isGranted })))
+  const bypassesNonceLimit = Boolean(token?.grant);
+  if (!(await services.core.nonces.consume(nonce, NONCE_LIFETIME_MS, { bypassesNonceLimit })))
     throw unauthorized('That nonce has been used.');
   return app;
 }

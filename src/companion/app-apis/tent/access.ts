@@ -31,7 +31,7 @@ interface AppSigner {
   /** Absent if the request was signed with the registration key. */
   authorization?: TentAuthorization;
   /** True for an authorization's key. Such a request is accepted even when the table of nonces is full. */
-  isGranted?: boolean;
+  bypassesNonceLimit?: boolean;
 }
 
 export function toRegistrationKey({ id, details }: TentApp): MacKey {
@@ -48,7 +48,7 @@ async function requireSigner({ core, grants }: AppServices, request: Request): P
       | TentAuthorization
       | undefined;
     const key = authorization?.details.key;
-    return key && { key, app: authorization.app as TentApp, authorization, isGranted: true };
+    return key && { key, app: authorization.app as TentApp, authorization, bypassesNonceLimit: true };
   });
   if (!signer) throw unsignedRequestError();
   return signer;

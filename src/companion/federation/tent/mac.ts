@@ -54,9 +54,9 @@ export function buildMacHeader(key: MacKey, method: string, url: URL): string {
 /**
  * Verifies a request's MAC, time and nonce, and returns what `findKeyHolder` gave for its key id. Returns undefined for
  * an unsigned request. Throws a 401 for a malformed header or an unknown key, and a 403 for a bad signature.
- * A holder with `isGranted` is an app that the owner has authorized, and is served even if the nonce store is full.
+ * A holder with `bypassesNonceLimit` is an app that the owner has authorized, and is served even if the nonce store is full.
  */
-export async function verifyMac<Holder extends { key: MacKey; isGranted?: boolean }>(
+export async function verifyMac<Holder extends { key: MacKey; bypassesNonceLimit?: boolean }>(
   request: Request,
   nonces: NonceStore,
   findKeyHolder: (keyId: string) => Promise<Holder | undefined>,
@@ -77,7 +77,7 @@ export async function verifyMac<Holder extends { key: MacKey; isGranted?: boolea
   if (!isFresh) throw forbidden('The ts is more than five minutes from the time here.');
   // Some clients' nonces are short enough to repeat by chance, so a nonce is remembered together with its timestamp.
   const nonceKey = JSON.stringify(['tent', id, ts, nonce]);
-  const isUnused = await nonces.consume(nonceKey, NONCE_LIFETIME_MS, { isGranted: holder.isGranted });
+  const isUnused = await nonces.consume(nonceKey, NONCE_LIFETIME_MS, { bypassesNonceLimit: holder.bypassesNonceLimit });
   if (!isUnused) throw forbidden('That signature has been used already.');
   return holder;
 }
