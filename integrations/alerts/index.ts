@@ -46,7 +46,8 @@ function convertToAlert(quote: Blockquote, source: string, titles: Titles): void
   if (firstParagraph.children[0]?.type === 'break') firstParagraph.children.shift();
   if (firstParagraph.children.length === 0) quote.children.shift();
   // `hProperties` become the attributes of the HTML element.
-  quote.data = { hProperties: { className: ['alert', `alert-${kind}`] } };
+  const { className = [], ...others } = quote.data?.hProperties ?? {};
+  quote.data = { hProperties: { ...others, className: ['alert', `alert-${kind}`, ...[className].flat().map(String)] } };
   quote.children.unshift({
     type: 'paragraph',
     data: { hProperties: { className: ['alert-title'] } },

@@ -32,8 +32,12 @@ const TITLES = {
   'zh-Hant': '目錄',
 };
 
-/** Captures a heading's level, and from its anchor link the URL and the plain text, which are both escaped already. */
-const HEADING = /<h([1-6])\b(?:(?!<\/h\1>).)*?<a class="anchor" href="([^"]*)" aria-label="([^"]*)">/gs;
+/**
+ * Captures a heading's level, and from its anchor link the URL and the plain text, which are both escaped already. A
+ * heading with the class `no_toc` is not matched.
+ */
+const HEADING =
+  /<h([1-6])\b(?![^>]* class="[^"]*\bno_toc\b)(?:(?!<\/h\1>).)*?<a class="anchor" href="([^"]*)" aria-label="([^"]*)">/gs;
 
 /** Returns the headings of the top `depth` levels that occur in the HTML. */
 function extractHeadings(html: string, depth: number): Heading[] {
@@ -60,7 +64,8 @@ function renderList(headings: Heading[]): string {
 /** Renders the table of contents of a post or page, or returns an empty string if it should have none. */
 function renderToc({ post, page }: { post?: Post; page?: Page }, { options, lang }: Tools<Options>): string {
   const entry = post ?? page;
-  if (!entry) return '';
+  // A text with kramdown's `{:toc}` has its own table.
+  if (!entry || /<[ou]l [^>]*\bdata-toc=/.test(entry.body.html)) return '';
   const headings = extractHeadings(entry.body.html, options.depth);
   const hasEnoughHeadings = options.from !== false && headings.length >= options.from;
   // `extra.toc` is the front matter's `toc` key.

@@ -216,9 +216,9 @@ export class AuthoringService {
     if (cached?.commit === commit && !hasPostComeDue) return cached;
     const problems = new Problems();
     // `holdTexts` keeps the posts' texts in memory, because the worktree's files change with the next write. The empty
-    // `astroPages` keeps Astro from being run.
+    // `astroPages` keeps Astro from being run. Apps write back what they read, so they get the texts as typed.
     const options = { root: this.#worktree.siteDir, drafts: true, holdTexts: true, astroPages: new Map() };
-    const prepared = await prepareSite(options, problems);
+    const prepared = await prepareSite({ ...options, asTyped: true }, problems);
     const posts = new Map(listAllPosts(prepared.content.site).map((post) => [post.id, post]));
     return { commit, prepared, posts, errors: problems.list().filter(isError) };
   }

@@ -44,13 +44,17 @@ const WEB_URL = new RegExp(
   String.raw`https?://(?:(?!${URL_TERMINATOR.source})[^\s<>])*(?!${URL_TERMINATOR.source})[^\s<>.,:;!?)'"*_~]`,
   'u',
 );
-/** Matches one character that Markdown could read as markup. An underscore inside a word is safe. */
-const MARKDOWN_PUNCTUATION = /[\\`*~[\]<^|]|&(?=#?\w+;)|(?<![\p{L}\p{N}])_|_(?![\p{L}\p{N}])/u;
+/**
+ * Matches one character that Markdown could read as markup. An underscore inside a word is safe, and so is a brace that
+ * cannot start an attribute list.
+ */
+const MARKDOWN_PUNCTUATION =
+  /[\\`*~[\]<^|]|\{(?= *(?:[:.#]|[\w:-]+=))|&(?=#?\w+;)|(?<![\p{L}\p{N}])_|_(?![\p{L}\p{N}])/u;
 /**
  * Matches the dot of `www.` or the colon of `http://`, which is escaped to prevent an autolink. An autolink runs to the
  * next space, so it would include the backslash of any escaped character on its way.
  */
-const AUTOLINK_TRIGGER = /(?<=www)\.(?=\S*[\\`*~[\]<^|&_:])|(?<=https?):(?=\/\/)/u;
+const AUTOLINK_TRIGGER = /(?<=www)\.(?=\S*[\\`*~[\]<^|&_:{])|(?<=https?):(?=\/\/)/u;
 const URL_OR_PUNCTUATION = new RegExp(
   [WEB_URL, MARKDOWN_PUNCTUATION, AUTOLINK_TRIGGER].map(({ source }) => source).join('|'),
   'giu',
@@ -122,10 +126,10 @@ function htmlToMarkdown(html: string, files: Map<string, string>): string {
   });
   const tree = toMdast(fromHtml(sanitized, { fragment: true }));
   convertCellCodeToInline(tree);
-  // A `{` in a heading is escaped, because `{#name}` would be read as the heading's id. So is a `:` that
-  // would start a description in a definition list.
+  // A `{` is escaped, because an attribute list would give an app the ids and styles that were removed from its HTML.
+  // So is a `:` that would start a description in a definition list.
   const unsafe = [
-    { character: '{', inConstruct: 'headingAtx' as const },
+    { character: '{', inConstruct: 'phrasing' as const },
     { character: ':', atBreak: true, after: '[ \\t]' },
   ];
   return toMarkdown(tree, { extensions: [gfmToMarkdown()], unsafe, emphasis: '_', bullet: '-', rule: '_' }).trim();

@@ -16,6 +16,9 @@ export default {
   lang: 'en',
   timezone: '${timezone}',
 
+  // Shows straight quotes, -- and ... as curly quotes, dashes and ellipses.
+  typography: true,
+
   // Also bundled: 'math', 'toc', 'alerts' and 'share-images'.
   plugins: ['search'],
 };

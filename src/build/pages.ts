@@ -8,7 +8,7 @@ import type { Theme } from './theme/theme.ts';
 
 interface PageInputs {
   site: Site;
-  assets: Pick<PageContext, 'stylesheet' | 'script'>;
+  assets: Pick<PageContext, 'stylesheet' | 'script' | 'copyScript'>;
   plugins: PluginRunner;
   /** Digests the data that a page is made from, so that a build can skip a page whose data has not changed. */
   fingerprints: Fingerprinter;

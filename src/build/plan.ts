@@ -52,11 +52,11 @@ export async function planOutputs(
   problems: Problems,
 ): Promise<OutputFiles> {
   const { site, files } = content;
-  const { stylesheet, script, files: themeFiles } = await buildThemeAssets(site, theme.styles);
+  const { files: themeFiles, ...assets } = await buildThemeAssets(site, theme.styles);
   const registry = new OutputRegistry(problems);
 
   const fingerprints = new Fingerprinter(site);
-  const toPageOutput = createPageOutputFactory({ site, assets: { stylesheet, script }, plugins, fingerprints, theme });
+  const toPageOutput = createPageOutputFactory({ site, assets, plugins, fingerprints, theme });
   // A view is the data of one HTML page.
   const views = listPageViews(site);
   const pages = views.map((view): OutputFile => ({ origin: findOrigin(view, content), ...toPageOutput(view) }));

@@ -20,6 +20,8 @@ export interface PrepareOptions extends Pick<ReadSiteOptions, 'holdTexts'> {
   url?: string | ((configured: string) => string);
   /** Whether to include drafts and scheduled posts. */
   drafts?: boolean;
+  /** Whether to ignore the config's `typography` and `emoji`, so that texts read as their author typed them. */
+  asTyped?: boolean;
   /** The time that decides which scheduled posts are due. Defaults to the current time. */
   now?: Date;
   /** The site's own Astro pages, if the caller is Astro and provides them. Otherwise Astro is run to build them. */
@@ -46,7 +48,8 @@ export interface PreparedSite {
 export async function prepareSite(options: PrepareOptions, problems: Problems): Promise<PreparedSite> {
   const { root, drafts = false, now = new Date(), onProgress } = options;
   assertContentFolder(root);
-  const config = await loadConfig(root, problems);
+  const loaded = await loadConfig(root, problems);
+  const config = options.asTyped ? { ...loaded, typography: false, emoji: false } : loaded;
   const url = resolveSiteUrl(config, options.url, problems);
   const cacheDir = ensureCacheDir(root);
   const media = new MediaLibrary({

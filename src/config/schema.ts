@@ -104,6 +104,13 @@ export const configSchema = documentedObject({
    */
   flavor: z.enum(['tfm', 'gfm']).default('tfm'),
   /**
+   * Whether straight quotes, `--`, `---` and `...` are shown as the quotation marks, dashes and ellipses of the post's
+   * language. Default: `false`.
+   */
+  typography: z.boolean().default(false),
+  /** Whether GitHub's emoji codes, such as `:smile:`, are shown as emoji. Default: `false`. */
+  emoji: z.boolean().default(false),
+  /**
    * The pattern of a post's address. It must have `:slug`, and may have `:year`, `:month` and `:day`. Default:
    * `'/posts/:slug/'`.
    */

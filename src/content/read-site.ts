@@ -29,6 +29,7 @@ import { type InternalLink, Linker } from './links/linker.ts';
 import type { SourceFile } from './sources/source-file.ts';
 import { SourceReader } from './sources/source-reader.ts';
 import { TextCompiler } from './texts/text-compiler.ts';
+import { typeset } from './texts/typeset.ts';
 
 // The entry point of this folder. `readSite` lists the site's files (files/), parses each Markdown file (sources/,
 // front-matter/), reads the git history (history/), resolves ids, dates and addresses (catalog.ts), compiles the texts
@@ -180,7 +181,7 @@ export async function readSite(options: ReadSiteOptions, problems: Problems): Pr
       assetsUrl,
       companionUrl,
       id: siteId,
-      title: config.title ?? profile.name,
+      title: typeset(config.title ?? profile.name, config),
       lang: config.lang,
       timezone: config.timezone,
       feeds: { ...config.feeds, hub: config.feeds.hub ?? (companionUrl && `${companionUrl}hub`) },

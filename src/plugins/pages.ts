@@ -1,6 +1,5 @@
-import type { Body } from '../model/body.ts';
 import type { Site } from '../model/site.ts';
-import { isShownInFull } from '../theme/teaser.ts';
+import { listShownBodies } from '../theme/teaser.ts';
 import { type PageContext, type PageView, SLOT_NAMES } from '../theme/views.ts';
 import type { PageSubject, PluginPageData } from './api.ts';
 import type { PluginRunner } from './runner.ts';
@@ -54,14 +53,4 @@ export function createPageExtender(
 function validateSlotHtml(html: string | undefined): string | undefined {
   if (!html || typeof html === 'string') return html;
   throw `It gave ${typeof html}. It must give a string of HTML, or nothing.`;
-}
-
-/** Lists the texts that a page shows in full. */
-function listShownBodies({ profile }: Site, view: PageView): Body[] {
-  if (view.kind === 'post') return [view.post.body];
-  if (view.kind === 'page') return [view.page.body];
-  // Only a view that lists posts has a `listPath`, and the list of photos shows no text.
-  if (!('listPath' in view) || view.kind === 'photos') return [];
-  const bodies = view.posts.filter(isShownInFull).map((post) => post.body);
-  return view.kind === 'home' ? [profile.bio, ...bodies] : bodies;
 }

@@ -4,13 +4,17 @@ import rehypeStringify from 'rehype-stringify';
 import { type PluggableList, type Plugin, type Processor, unified } from 'unified';
 import { VFile } from 'vfile';
 import { UserError } from '../model/problem.ts';
+import { parseMarkdownInHtml, removeMarkdownAttributes } from './attributes/markdown-attribute.ts';
 import { rehypeEntities } from './entities/rehype-entities.ts';
 import { makeAccessible } from './html/accessibility.ts';
+import { markCodeLines } from './html/code-blocks.ts';
 import { decodeFootnoteIds, translateFootnotes } from './html/footnotes.ts';
 import { addHeadingAnchors, listAnchors } from './html/heading-anchors.ts';
 import { highlightCode } from './html/highlight.ts';
 import { extractOpening } from './html/opening.ts';
 import { rehypeRawIfAny } from './html/raw-html.ts';
+import { fillTableOfContents } from './html/table-of-contents.ts';
+import { removeTemporarySpans } from './html/temporary-spans.ts';
 import { remarkToHast } from './html/to-hast.ts';
 import { createTfmTransformer, remarkTfm } from './markdown/remark-tfm.ts';
 import type { CompiledMarkup, MarkupOptions } from './markup.ts';
@@ -19,11 +23,12 @@ import { createCommonMarkParser, getReferenceParser } from './parse/reference-pa
 import { SlotPlaceholders } from './slots/placeholders.ts';
 import { insertUrlSlots } from './slots/url-slots.ts';
 import { visitElements } from './tree.ts';
+import { rehypeTypography } from './typography/rehype-typography.ts';
 
 // The pipeline that compiles Tent Flavored Markdown (TFM): parse the source (parse/), apply the TFM syntax (markdown/,
-// entities/), convert to HTML (html/), and leave slots, which are gaps for URLs and images that depend on the site
-// (slots/). It is built on unified: remark plugins work on the Markdown tree (mdast), rehype plugins on the HTML tree
-// (hast). "Entities" are a text's mentions, hashtags and links.
+// attributes/, entities/), convert to HTML (html/, typography/), and leave slots, which are gaps for URLs and images
+// that depend on the site (slots/). It is built on unified: remark plugins work on the Markdown tree (mdast), rehype
+// plugins on the HTML tree (hast). "Entities" are a text's mentions, hashtags and links.
 
 /** The unified plugins that one Tentpost plugin adds to one stage of the pipeline. */
 export interface MarkupExtension {
@@ -78,6 +83,7 @@ function createProcessor(extensions: MarkupExtension[]): Processor<MdastRoot, Md
     .use(remarkPlugins)
     .use(remarkToHast)
     .use(rehypeRawIfAny)
+    .use(rehypeTypography)
     .use(rehypeEntities)
     .use(rehypeOpening)
     .use(rehypePlugins.length > 0 ? [...rehypePlugins, () => rehypeRawIfAny()] : [])
@@ -91,7 +97,7 @@ const defaultProcessor = createProcessor([]);
 export function compileMarkup(source: string, options: MarkupOptions = {}): CompiledMarkup {
   const file = createSourceFile(source, options);
   try {
-    return finishMarkup(defaultProcessor.runSync(parseMarkdown(file), file), file);
+    return finishMarkup(defaultProcessor.runSync(parseMarkdownInHtml(file, parseMarkdown), file), file);
   } catch (error) {
     throw toCompileError(error);
   }
@@ -114,7 +120,8 @@ export function createCompiler(
   return async (source, options) => {
     const file = createSourceFile(source, options);
     try {
-      return finishMarkup(await processor.run(parseMarkdown(file, pluginParser), file), file);
+      const tree = parseMarkdownInHtml(file, () => parseMarkdown(file, pluginParser));
+      return finishMarkup(await processor.run(tree, file), file);
     } catch (error) {
       throw file.data.extension?.wrapError(error) ?? toCompileError(error, extensions[0]);
     }
@@ -154,14 +161,19 @@ function finishMarkup(tree: Root, file: VFile): CompiledMarkup {
     'parts' | 'anchors' | 'warnings'
   >;
   const slots = new SlotPlaceholders();
+  const source = String(file);
 
   decodeFootnoteIds(tree);
   if (file.data.tfm?.footnotes) translateFootnotes(tree, file.data.tfm.footnotes);
   makeAccessible(tree);
-  addHeadingAnchors(tree, slots);
+  const headings = addHeadingAnchors(tree, slots);
+  removeTemporarySpans(tree);
+  if (source.includes('{:')) fillTableOfContents(tree, headings);
+  if (source.includes('markdown=')) removeMarkdownAttributes(tree);
   const anchors = listAnchors(tree);
   insertUrlSlots(tree, file, slots);
   highlightCode(tree);
+  markCodeLines(tree);
   keepLeadingNewlines(tree);
 
   const parts = slots.split(defaultProcessor.stringify(tree));

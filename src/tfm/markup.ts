@@ -19,6 +19,12 @@ export interface MarkupOptions {
   people?: Record<string, string>;
   /** The labels of the footnote section. Default: English. */
   footnotes?: FootnoteStrings;
+  /** Whether straight quotes, `--`, `---` and `...` become typographic marks. Not for `remarkTfm`. Default: `false`. */
+  typography?: boolean;
+  /** Whether codes such as `:smile:` become emoji. Not for `remarkTfm`. Default: `false`. */
+  emoji?: boolean;
+  /** The text's language tag, which chooses the quotation marks. Default: `en`. */
+  lang?: string;
 }
 
 /**

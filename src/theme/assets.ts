@@ -15,6 +15,8 @@ export interface ThemeAssets {
   stylesheet: string;
   /** The site path of the script that loads a post's responses. Only a site with a companion server has it. */
   script?: string;
+  /** The site path of the script that adds copy buttons to code blocks. */
+  copyScript: string;
   files: ThemeFile[];
 }
 
@@ -51,7 +53,7 @@ const IMPORT_RULE = /^@import .*\n/gm;
 /** Matches the relative path inside each `url()` of a Fontsource stylesheet. */
 const FONT_URL = /(?<=url\()\.\/files\/[^)]+/g;
 
-/** Builds the stylesheet, fonts and script that a site publishes under `/theme/`. */
+/** Builds the stylesheet, fonts and scripts that a site publishes under `/theme/`. */
 export async function buildThemeAssets(
   { companionUrl }: Pick<Site, 'companionUrl'>,
   userStyles: UserStyles,
@@ -67,15 +69,22 @@ export async function buildThemeAssets(
   const fontFaceRules = typefaces.map(({ css }) => minifyCss(css));
   const content = [...imports, ...fontFaceRules, styles + userStyles.css.replace(IMPORT_RULE, '')].join('\n');
   const stylesheet = toHashedPath('style.css', content);
+  const copyScript = await loadScript('copy-code.js');
   const files = [
     { path: stylesheet, content, type: 'text/css' },
+    copyScript,
     ...[...typefaces, userStyles].flatMap(({ files }) => files),
   ];
-  if (!companionUrl) return { stylesheet, files };
+  const assets = { stylesheet, copyScript: copyScript.path, files };
+  if (!companionUrl) return assets;
 
-  const code = await readFile(new URL('scripts/responses.js', import.meta.url), 'utf8');
-  const script = toHashedPath('responses.js', code);
-  return { stylesheet, script, files: [...files, { path: script, content: code, type: 'text/javascript' }] };
+  const script = await loadScript('responses.js');
+  return { ...assets, script: script.path, files: [...files, script] };
+}
+
+async function loadScript(name: string): Promise<ThemeFile> {
+  const content = await readFile(new URL(`scripts/${name}`, import.meta.url), 'utf8');
+  return { path: toHashedPath(name, content), content, type: 'text/javascript' };
 }
 
 /**

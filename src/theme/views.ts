@@ -16,6 +16,8 @@ export interface PageContext {
   stylesheet: string;
   /** The site path of the script that loads responses, if the site has a companion. */
   script?: string;
+  /** The site path of the script that adds copy buttons to code blocks. */
+  copyScript?: string;
   /** The data that plugins have added for this page. */
   data: PluginPageData;
   /** The HTML that plugins have added to each slot of this page. */

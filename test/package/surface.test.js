@@ -53,14 +53,14 @@ const STRING_KEYS = `
   skipToContent siteNavigation archive photos tags follow status essay photo album repost custom reply like bookmark
   statusList essayList photoList albumList repostList replyTarget repostTarget likeTarget bookmarkTarget labelled
   draft contentWarning show hide readOn by updated license location north south east west camera lens exposure
-  download footnotes backToReference fullSize photoCount placeInAlbum photoPage close postCount morePosts previous
+  download footnotes backToReference copyCode codeCopied fullSize photoCount placeInAlbum photoPage close postCount morePosts previous
   next newer older pageNumber postType postTypes tagged nothingYet followInFediverse searchForHandle followButton
   replyFromOwnServer searchForPost replyButton yourAccount exampleAccount notAnAccount accountHelp yourPage
   sendWebmention responses readResponses responsesTo noResponses likeCount repostCount who andMore mentionedThis
   backToPost backToSite noSuchPost notFound notFoundHelp goHome searchArchive`;
 
 const CONFIG_KEYS = {
-  config: `url id title lang timezone flavor permalink people filters
+  config: `url id title lang timezone flavor typography emoji permalink people filters
     feeds images assetsUrl theme plugins deploy companion`,
   filters: 'name type user_ids hashtags link_domains mention_user_ids',
   feeds: 'limit atom rss json hub',

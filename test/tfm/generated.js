@@ -49,7 +49,15 @@ const DEFINED = [
   '\n|-|\n',
   '| a | b |\n|:-|-:|\n',
 ];
-const LINKS = ['](b.md)', '](<c d> "t")', '![p](p.png)', '[x](javascript:y)', '<https://a.example>', '{#id}'];
+const LINKS = [
+  '](b.md)',
+  '](<c d> "t")',
+  '![p](p.png)',
+  '[x](javascript:y)',
+  '<https://a.example>',
+  '{#id}',
+  '{: .a t="_b"}',
+];
 const BARE = ['https://a.example/x_y', 'http://', 'www.', 'www.a.example', 'me@a.example', 'mailto:'];
 const TFM = [
   '#tag',

@@ -4,6 +4,7 @@ import { UsedFiles } from '../files/used-files.ts';
 import type { PageFields } from '../front-matter/fields.ts';
 import type { SourceFile } from '../sources/source-file.ts';
 import type { CompiledText } from '../texts/text-compiler.ts';
+import { typesetFields } from '../texts/typeset.ts';
 import { type AssemblyContext, isHiddenNow } from './context.ts';
 import { buildExcerpt } from './excerpt.ts';
 
@@ -14,7 +15,7 @@ export async function buildPage(
   markup: CompiledText,
   context: AssemblyContext,
 ): Promise<Page> {
-  const { fields } = source;
+  const fields = typesetFields(source.fields, context.config, source.fields.lang);
   return {
     file: source.file,
     path,

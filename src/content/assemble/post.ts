@@ -13,6 +13,7 @@ import { toFieldValues } from '../front-matter/field-values.ts';
 import type { PostFields } from '../front-matter/fields.ts';
 import type { ContentHistory, PostHistoryFields } from '../history/history.ts';
 import type { CompiledText } from '../texts/text-compiler.ts';
+import { typeset, typesetFields } from '../texts/typeset.ts';
 import { type AlbumPhoto, buildPhotoPosts, loadAlbumCover, loadAlbumPhotos } from './album.ts';
 import { loadAttachments } from './attachments.ts';
 import { type AssemblyContext, isHiddenNow } from './context.ts';
@@ -54,7 +55,7 @@ export async function buildPost(
           loadPostImages(type, fields, usedFiles, context),
         ])
       : [await pendingBody, [], NO_IMAGES];
-  const values = toFieldValues(fields);
+  const values = typesetFields(toFieldValues(fields), config, fields.lang);
   const historyFields = history.computePostFields(id, source, published, [
     ...usedFiles.paths,
     ...listHistoricalPhotoPaths(type, source, history),
@@ -116,6 +117,7 @@ async function loadPostImages(
 ): Promise<PostImages> {
   if (type === 'album') {
     const photos = await loadAlbumPhotos(fields.photos, usedFiles, context);
+    for (const photo of photos) photo.caption = typeset(photo.caption, context.config, fields.lang);
     return { photo: await loadAlbumCover(fields, photos, usedFiles), photos };
   }
   if (type !== 'photo' || !fields.photo) return NO_IMAGES;

@@ -12,6 +12,7 @@ import type { SourceFile } from '../sources/source-file.ts';
 import { type TextOutline, toTextOutline } from './outline.ts';
 import { listPacks, type PackSlice, packsFolder, readPackedMarkup, removePack, TextPack } from './packs.ts';
 import { CompilePool } from './pool.ts';
+import { getTypographyOptions } from './typeset.ts';
 
 // A compiled text is cached in two parts: a small outline, which every build reads, and the whole text, which is stored
 // with others in a pack file. The outline's `slice` gives the pack's name and the text's range in it.
@@ -180,6 +181,7 @@ export class TextCompiler {
       // The placeholder is kept, for the compiler to fill in with each footnote's number.
       const footnotes = { heading: strings.footnotes, backLink: strings.backToReference({ number: '{number}' }) };
       const options: MarkupOptions = { flavor, form, mentions, people: this.#config.people, footnotes };
+      Object.assign(options, getTypographyOptions(this.#config, lang));
       settings = { options, digest: digestOf(this.#syntaxDigest + JSON.stringify(options)) };
       this.#settings.set(settingsKey, settings);
     }

@@ -1,4 +1,5 @@
 import { encodePath } from '../../model/paths.ts';
+import { parseAttributeList } from '../../tfm/attributes/attribute-list.ts';
 import { toText } from '../source/loose-values.ts';
 import { hasVariable, parseTagArguments, renderEmbed } from './embeds.ts';
 import type { TemplateSyntax, TemplateTagContext } from './template-syntax.ts';
@@ -54,8 +55,8 @@ export const liquid: TemplateSyntax = {
 };
 
 /**
- * Liquid plus the attribute lists of kramdown, Jekyll's Markdown, such as `{:target="_blank"}`. Tentpost does not
- * support those, so they are reported as not converted.
+ * Liquid plus the attribute lists of kramdown, Jekyll's Markdown, such as `{:target="_blank"}`. Tentpost reads
+ * those as they are. Any other `{: … }`, such as the extension `{::options /}`, is reported as not converted.
  */
 export const liquidInKramdown: TemplateSyntax = {
   ...liquid,
@@ -63,7 +64,7 @@ export const liquidInKramdown: TemplateSyntax = {
 
   convert(groups, context) {
     if (!groups.attributes) return liquid.convert(groups, context);
-    return context.document.isHtml ? groups.attributes : undefined;
+    return context.document.isHtml || parseAttributeList(groups.attributes) ? groups.attributes : undefined;
   },
 };
 

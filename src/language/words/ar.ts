@@ -47,6 +47,8 @@ export const ar: UiTranslation = {
   download: 'تنزيل',
   footnotes: 'الحواشي',
   backToReference: 'العودة إلى الإحالة {number}',
+  copyCode: 'نسخ',
+  codeCopied: 'تم النسخ',
 
   fullSize: 'افتح بالحجم الكامل',
   photoCount: { one: 'صورة واحدة', two: 'صورتان', few: '{count} صور', other: '{count} صورة' },

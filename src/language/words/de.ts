@@ -47,6 +47,8 @@ export const de: UiTranslation = {
   download: 'Herunterladen',
   footnotes: 'Fußnoten',
   backToReference: 'Zurück zu Verweis {number}',
+  copyCode: 'Kopieren',
+  codeCopied: 'Kopiert',
 
   fullSize: 'In voller Größe öffnen',
   photoCount: { one: '{count} Foto', other: '{count} Fotos' },

@@ -93,6 +93,10 @@ export const en = {
   footnotes: 'Footnotes',
   /** The name of the link from a footnote back to the text. Default in English: `'Back to reference {number}'`. */
   backToReference: 'Back to reference {number}',
+  /** The button that copies a code block. Default in English: `'Copy'`. */
+  copyCode: 'Copy',
+  /** What that button says once it has copied the code. Default in English: `'Copied'`. */
+  codeCopied: 'Copied',
 
   /** The tooltip of the link to a photo at its largest size. Default in English: `'Open at full size'`. */
   fullSize: 'Open at full size',

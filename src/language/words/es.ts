@@ -47,6 +47,8 @@ export const es: UiTranslation = {
   download: 'Descargar',
   footnotes: 'Notas al pie',
   backToReference: 'Volver a la referencia {number}',
+  copyCode: 'Copiar',
+  codeCopied: 'Copiado',
 
   fullSize: 'Abrir a tamaño completo',
   photoCount: { one: '{count} foto', other: '{count} fotos' },

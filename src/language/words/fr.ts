@@ -47,6 +47,8 @@ export const fr: UiTranslation = {
   download: 'Télécharger',
   footnotes: 'Notes de bas de page',
   backToReference: 'Retour à l’appel de note {number}',
+  copyCode: 'Copier',
+  codeCopied: 'Copié',
 
   fullSize: 'Ouvrir en taille réelle',
   photoCount: { one: '{count} photo', other: '{count} photos' },

@@ -47,6 +47,8 @@ export const he: UiTranslation = {
   download: 'הורדה',
   footnotes: 'הערות שוליים',
   backToReference: 'חזרה להפניה {number}',
+  copyCode: 'העתקה',
+  codeCopied: 'הועתק',
 
   fullSize: 'פתיחה בגודל מלא',
   photoCount: { one: 'תמונה אחת', other: '{count} תמונות' },

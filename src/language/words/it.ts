@@ -47,6 +47,8 @@ export const it: UiTranslation = {
   download: 'Scarica',
   footnotes: 'Note a piè di pagina',
   backToReference: 'Torna al riferimento {number}',
+  copyCode: 'Copia',
+  codeCopied: 'Copiato',
 
   fullSize: 'Apri a grandezza naturale',
   photoCount: { other: '{count} foto' },

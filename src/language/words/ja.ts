@@ -47,6 +47,8 @@ export const ja: UiTranslation = {
   download: 'ダウンロード',
   footnotes: '脚注',
   backToReference: '本文の注{number}に戻る',
+  copyCode: 'コピー',
+  codeCopied: 'コピー済み',
 
   fullSize: '原寸で開く',
   photoCount: { other: '写真{count}枚' },

@@ -47,6 +47,8 @@ export const pt: UiTranslation = {
   download: 'Baixar',
   footnotes: 'Notas de rodapé',
   backToReference: 'Voltar à referência {number}',
+  copyCode: 'Copiar',
+  codeCopied: 'Copiado',
 
   fullSize: 'Abrir em tamanho real',
   photoCount: { one: '{count} foto', other: '{count} fotos' },

@@ -47,6 +47,8 @@ export const ru: UiTranslation = {
   download: 'Скачать',
   footnotes: 'Примечания',
   backToReference: 'Назад к сноске {number}',
+  copyCode: 'Копировать',
+  codeCopied: 'Скопировано',
 
   fullSize: 'Открыть в полном размере',
   photoCount: { other: '{count} фото' },

@@ -47,6 +47,8 @@ export const zh: UiTranslation = {
   download: '下载',
   footnotes: '脚注',
   backToReference: '返回引用 {number}',
+  copyCode: '复制',
+  codeCopied: '已复制',
 
   fullSize: '查看原图',
   photoCount: { other: '{count} 张照片' },

@@ -3,6 +3,7 @@ import type { List, ListItem, Root as MdastRoot, Table, TableRow } from 'mdast';
 import remarkRehype, { defaultHandlers, type Options } from 'remark-rehype';
 import type { VFile } from 'vfile';
 import { visitNodes } from '../tree.ts';
+import { convertCodeBlock } from './code-blocks.ts';
 
 type Handlers = NonNullable<Options['handlers']>;
 
@@ -14,11 +15,16 @@ const EMPTY_TREE: MdastRoot = { type: 'root', children: [] };
 /**
  * A unified plugin that converts a Markdown tree (mdast) to an HTML tree (hast), like remark-rehype but in linear time.
  * remark-rehype scans all of a node's siblings for each node in three places: in its search for definitions, for list
- * items and for table rows. The three handlers below avoid those scans.
+ * items and for table rows. The three handlers below avoid those scans. Code blocks have a handler of their own too.
  */
 export function remarkToHast(): (tree: MdastRoot, file: VFile) => Root {
   return (tree, file) => {
-    const handlers = { root: createRootHandler(tree), listItem: createListItemHandler(), tableRow };
+    const handlers = {
+      root: createRootHandler(tree),
+      listItem: createListItemHandler(),
+      tableRow,
+      code: convertCodeBlock,
+    };
     // The empty `clobberPrefix` keeps `user-content-` off the ids of footnotes.
     return remarkRehype({ allowDangerousHtml: true, clobberPrefix: '', handlers })(EMPTY_TREE, file) as Root;
   };

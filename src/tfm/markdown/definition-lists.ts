@@ -36,6 +36,9 @@ export function groupDefinitionLists(tree: Root): void {
         list = { type: 'definitionList', data: { hName: 'dl' }, children: [] };
         grouped.push(list);
       }
+      // An attribute list above the terms or below a description belongs to the whole list.
+      if (node.data?.hProperties)
+        list.data = { hName: 'dl', hProperties: { ...list.data?.hProperties, ...node.data.hProperties } };
       if (node.type === 'paragraph') list.children.push(...splitIntoTerms(node));
       else list.children.push(convertDescription(node, parent.children[index - 1]));
     }
@@ -47,14 +50,16 @@ export function groupDefinitionLists(tree: Root): void {
 function convertDescription(node: DefinitionDescription, previous?: RootContent): Paragraph | DefinitionDescription {
   const [first, ...others] = node.children;
   const isTight = node.position?.start.line === (previous?.position?.end.line ?? 0) + 1;
-  return { ...(isTight && first?.type === 'paragraph' && others.length === 0 ? first : node), data: { hName: 'dd' } };
+  if (isTight && first?.type === 'paragraph' && others.length === 0)
+    return { ...first, data: { ...first.data, hName: 'dd' } };
+  return { ...node, data: { hName: 'dd' } };
 }
 
 function splitIntoTerms({ children, position }: Paragraph): Paragraph[] {
   const lines: PhrasingContent[][] = [[]];
   for (const child of children) {
     if (child.type === 'break') lines.push([]);
-    else if (child.type !== 'text') lines.at(-1)?.push(child);
+    else if (child.type !== 'text' || child.data) lines.at(-1)?.push(child);
     else {
       for (const [index, value] of child.value.split('\n').entries()) {
         if (index > 0) lines.push([]);

@@ -1,14 +1,15 @@
 import type { Root } from 'mdast';
 import type { Processor } from 'unified';
 import type { VFile } from 'vfile';
+import { applyAttributes } from '../attributes/apply-attributes.ts';
 import { EntityLinkBuilder } from '../entities/entity-links.ts';
 import { linkifyEntities } from '../entities/linkify.ts';
 import { rewriteTextRuns } from '../entities/text-runs.ts';
 import type { CompiledMarkup, TfmOptions } from '../markup.ts';
 import { loadGfmPlugins } from '../parse/reference-parser.ts';
+import { markEscapedCharacters } from '../typography/escapes.ts';
 import { convertStarEmphasisToStrong } from './bold.ts';
 import { groupDefinitionLists } from './definition-lists.ts';
-import { applyHeadingIds } from './heading-ids.ts';
 import { removeScriptLinks } from './script-links.ts';
 import { convertNewlinesToBreaks, detectForm, type ProcessorGetter, reparseAsInline } from './status.ts';
 import { mergeExcessCells } from './table-cells.ts';
@@ -62,10 +63,13 @@ export function createTfmTransformer(
     file.data.form = form;
 
     if (form === 'status') reparseAsInline(tree, source, getProcessor);
-    applyHeadingIds(tree, source);
+    applyAttributes(tree, source, file);
     if (isTfm) convertStarEmphasisToStrong(tree, source);
     // This runs for either flavour, because it also unlinks bare URLs inside raw `<code>` and `<a>` elements.
-    rewriteTextRuns(tree, source, (run) => (isTfm ? linkifyEntities(run, links) : run.nodes));
+    rewriteTextRuns(tree, source, (run) => {
+      const nodes = isTfm ? linkifyEntities(run, links) : run.nodes;
+      return options.typography || options.emoji ? markEscapedCharacters(nodes, run.source) : nodes;
+    });
     removeScriptLinks(tree, file);
     if (source.includes('|')) mergeExcessCells(tree);
     if (source.includes('[^')) warnOfUnusedFootnotes(tree, file);

@@ -1,6 +1,7 @@
 import type { Html, Link, Nodes, Parents, Root } from 'mdast';
 import { isBareLink } from '../entities/text-runs.ts';
 import { getNodeText } from '../tree.ts';
+import { hasListWithMarkup } from './attribute-syntax.ts';
 import { URL_TERMINATOR } from './bare-links.ts';
 import { POSSIBLE_DESCRIPTION } from './definition-syntax.ts';
 import { findExpansionOverflowLine } from './limits.ts';
@@ -92,6 +93,7 @@ export function isFastTreeReliable(tree: Root, source: string): boolean {
 
   if (FALLBACK_PATTERNS.some((pattern) => pattern.test(source))) return false;
   if (source.includes('~') && hasStruckRange(tree, source)) return false;
+  if (source.includes('{') && hasListWithMarkup(tree, source)) return false;
   const trustedExpansionBytes = TRUSTED_EXPANSION_SHARE * Math.max(SATTERI_MAX_EXPANSION_BYTES, source.length);
   return checkChildren(tree) && !findExpansionOverflowLine(tree, trustedExpansionBytes);
 }

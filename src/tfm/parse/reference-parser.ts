@@ -1,6 +1,7 @@
 import type { Root } from 'mdast';
 import { type Plugin, type Processor, unified } from 'unified';
 import { lazyRequire } from '../lazy-require.ts';
+import { remarkAttributeSyntax } from './attribute-syntax.ts';
 import { remarkDefinitionSyntax } from './definition-syntax.ts';
 import { remarkGfmAmendments } from './gfm-amendments.ts';
 
@@ -16,10 +17,15 @@ let cachedParser: Processor<Root> | undefined;
 /**
  * Returns the remark plugins for the syntax that Tent Flavored Markdown builds on: GitHub Flavored Markdown, with
  * emphasis that also works beside Chinese, Japanese and Korean punctuation, narrower rules for bare URLs and
- * single tildes, and definition lists.
+ * single tildes, definition lists and attribute lists.
  */
 export function loadGfmPlugins(): Plugin[] {
-  return [...GFM_PLUGIN_LOADERS.map((load) => load().default), remarkGfmAmendments, remarkDefinitionSyntax];
+  return [
+    ...GFM_PLUGIN_LOADERS.map((load) => load().default),
+    remarkGfmAmendments,
+    remarkDefinitionSyntax,
+    remarkAttributeSyntax,
+  ];
 }
 
 export function createCommonMarkParser(): Processor<Root> {
