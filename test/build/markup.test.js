@@ -2,6 +2,7 @@ import { createServer } from 'node:http';
 import send from 'send';
 import sharp from 'sharp';
 import { beforeAll, expect, onTestFinished, test } from 'vitest';
+import { checkLinks } from '../../src/build/links.ts';
 import { prepareSite } from '../../src/build/prepare.ts';
 import { Problems } from '../../src/model/problem.ts';
 import { launchBrowser } from '../support/browser.js';
@@ -14,6 +15,7 @@ import { describeWithBrowser } from '../support/switches.js';
 const CONFIG = { lang: 'de', plugins: ['toc'] };
 const HEADINGS = '## A -- b\n## C {#own}\n## D\n## E\n## F {.no_toc}';
 let site;
+let built;
 let before;
 
 const listIdentities = () =>
@@ -43,7 +45,7 @@ beforeAll(async () => {
   );
   before = { identities: listIdentities(), page: site.read('posts/a/index.html') };
   site.configure({ ...CONFIG, typography: true, emoji: true });
-  await site.build();
+  built = await site.build();
 });
 
 test('typography reaches titles, descriptions, captions and feeds once it is on', () => {
@@ -76,8 +78,9 @@ test('a responsive picture keeps its class and width', () => {
 test('the toc plugin and the link check know explicit ids', () => {
   const toc = /<nav class="toc".*?<\/nav>/s.exec(site.read('posts/a/index.html'))[0];
   expect(toc.match(/#[\w-]+/g)).toEqual(['#a----b', '#own', '#d', '#e']);
-  expect(site.messages.match(/#(?:own|a----b|none)/g)).toContain('#none');
-  expect(site.messages).not.toMatch(/#own|#a----b/);
+  const problems = new Problems();
+  checkLinks(built.content, built.outputs, problems);
+  expect(problems.list()).toMatchObject([{ cause: expect.stringContaining('#none') }]);
   expect(site.read('posts/code/index.html')).not.toContain('<nav class="toc"');
 });
 

@@ -5,6 +5,7 @@ import { renderTfm } from '../../src/tfm/index.ts';
 const ON = { typography: true, emoji: true, form: 'essay' };
 
 test.for([
+  ['Go. --Ana', 'Go. –Ana'],
   [`"It's 'fine'," she said.`, '“It’s ‘fine’,” she said.'],
   [
     `The '90s, class of '99, 'tis rock 'n' roll, the boys' 1990's`,

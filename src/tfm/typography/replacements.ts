@@ -23,7 +23,7 @@ const loadGemoji = lazyRequire<typeof import('gemoji')>('gemoji');
 const VERBATIM = new RegExp(
   [
     // A URL, with or without a scheme, or an address. The punctuation after it belongs to the sentence.
-    /(?<![\w.@-])(?:[a-z][a-z\d+]*:\/\/|www\.|[\w-]+(?:\.[\w-]+)+\/|[\w.+-]+@(?=[\w-]+\.\w))[^\s"<>，。]*[^\s"<>，。'.,:;!?)]/,
+    /(?<![\w.@+-])(?:[a-z][a-z\d+]*:\/\/|www\.|[\w-]+(?:\.[\w-]+)+\/|[\w.+-]+@(?=[\w-]+\.\w))[^\s"<>，。]*[^\s"<>，。'.,:;!?)]/,
     // A command's flag, with its value.
     /(?<=(?:^|[\s([/|,])["'“‘]?)--[a-z\d][\w-]*(?:=(?:"[^"\n]*"|'[^'\n]*'|[^\s"']*))?/,
     // A template's tag, an object or a list of attributes, and an HTML tag that is shown as text.
@@ -35,10 +35,12 @@ const VERBATIM = new RegExp(
     .join('|'),
   'gi',
 );
+/** Matches the dash and name below a quotation, as in `--Ana`, which would otherwise be taken for a flag. */
+const ATTRIBUTION = /^--[A-Z][a-z]+$/;
 /** Matches two or three hyphens, but not those of an arrow or of `i--;`, and three dots that are not part of a path. */
 const DASH_OR_ELLIPSIS = /(?<![-<|+])-{2,3}(?![->;|+])|(?<![./\\])\.{3}(?![./\\])/g;
 /** Matches codes that stand in a row, apart from other words and colons. That leaves out `10:100:00` and `a::b::c`. */
-const EMOJI_CODES = /(?<![\w:])(?::[a-z\d_+-]{1,50}:)+(?![\w:])/g;
+const EMOJI_CODES = /(?<![\w:])(?::[a-z\d_+-]{1,50}:){1,100}(?![\w:])/g;
 /** The languages that put an em dash between words, where others put an en dash. */
 const EM_DASH_LANGUAGES = /^(?:be|ru|uk)\b/i;
 
@@ -49,7 +51,9 @@ export function listReplacements(
   getLanguage: (index: number) => string = () => lang,
 ): Replacement[] {
   if (!(typography && /["']|--|\.\.\./.test(paragraph)) && !(emoji && /:[\w+-]+:/.test(paragraph))) return [];
-  const text = paragraph.replace(VERBATIM, (verbatim) => MASK.repeat(verbatim.length));
+  const text = paragraph.replace(VERBATIM, (verbatim) =>
+    ATTRIBUTION.test(verbatim) ? verbatim : MASK.repeat(verbatim.length),
+  );
   const replacements = [
     ...(typography ? listQuoteReplacements(text, getLanguage) : []),
     ...(typography ? listDashesAndEllipses(text, getLanguage) : []),
