@@ -39,6 +39,7 @@ test.for([
   ['[a]({{ site.url }}/other/)', importJekyllWithBaseUrl, 'href="https://old.example/other/"'],
   ['[a]({{ "/other/" | prepend: site.url }})', importJekyllWithBaseUrl, 'href="https://old.example/other/"'],
   ['[a]({{ site.url }}{{ site.baseurl }}/other/)', importJekyllWithBaseUrl, 'href="https://old.example/blog/other/"'],
+  ['[a](https://a.example/){:target="_blank"}', importJekyll, '<a href="https://a.example/" target="_blank">a</a>'],
   ['`{:a}`', importJekyll, '<code>{:a}</code>'],
   ['🦀 é `{{ site.url }}` {{ site.url }}', importJekyll, /<code>\{\{ site.url \}\}<\/code> <a/],
   ['{% raw %}{{ site.url }} {% x %}{% endraw %}', importJekyll, '<p>{{ site.url }} {% x %}</p>'],
@@ -92,7 +93,7 @@ test.for([
 test.for([
   ['{% gist 1 %}', importJekyll, '_posts/2024-03-01-it.md'],
   ['{% post_url 2020-01-01-gone %}', importJekyll, '_posts/2024-03-01-it.md'],
-  ['{:target="_blank"}', importJekyll, '_posts/2024-03-01-it.md'],
+  ['{::options auto_ids="false" /}', importJekyll, '_posts/2024-03-01-it.md'],
   ['{% include figure.html src=page.img %}', importJekyll, '_posts/2024-03-01-it.md'],
   ['{% image "a.png", title %}', importEleventy, 'posts/it.md'],
   ['{{% audio src="a.mp3" %}}', importHugo, 'content/posts/it.md'],

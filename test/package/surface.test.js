@@ -28,7 +28,7 @@ const MODULES = {
 const OTHER_SUBPATHS = './components/*.astro ./components/*Page.astro ./locals ./package.json';
 
 const COMPONENTS = `
-  AlbumMosaic AlbumViewer ArchivePage ArchiveYear Attachments Author CompanionLinks ContentWarning CustomContent
+  AlbumMosaic AlbumViewer ArchivePage ArchiveYear Attachments Author CompanionLinks ContentWarning CopyCode CustomContent
   DraftMark Entry Excerpt FeedLinks Follow Head HomePage Icon LargePhoto LinkPreview Location Neighbours
   NotFoundPage OwnServerForm Pager PhotoGrid PhotoLink PhotosPage Picture PluginSlot PostFacts PostHeader PostPage
   Profile Prose Responses ShotFacts SiteFooter SiteHeader Tags TagsPage Targets Timeline TopicPage UndatedPage`;

@@ -1,4 +1,4 @@
-import type { Element, ElementContent, Parents, Properties } from 'hast';
+import type { Element, ElementContent, Parents, Properties, RootContent } from 'hast';
 
 // A temporary span marks text for a later step of the compiler, and is removed before the HTML is written. It is an
 // element because nothing else survives the parsing of raw HTML, which rebuilds the tree.
@@ -14,9 +14,9 @@ export function createTemporarySpan(properties: Properties, children: ElementCon
 
 /** Replaces each temporary span below `parent` with its content. */
 export function removeTemporarySpans(parent: Parents): void {
-  const isTemporary = (node: Parents['children'][number]): node is Element =>
+  const isTemporary = (node: RootContent): node is Element =>
     node.type === 'element' && 'dataTfmTemporary' in node.properties;
   for (const child of parent.children) if (child.type === 'element') removeTemporarySpans(child);
   if (!parent.children.some(isTemporary)) return;
-  parent.children = parent.children.flatMap((child) => (isTemporary(child) ? child.children : [child]));
+  parent.children = parent.children.flatMap<RootContent>((child) => (isTemporary(child) ? child.children : [child]));
 }

@@ -1,8 +1,14 @@
 import { getQuoteMarks } from './quote-marks.ts';
-import type { Replacement } from './replacements.ts';
 
 // Decides for each straight quote in a paragraph whether it opens a quotation, closes one, is an apostrophe, or stays
 // straight, as the marks for feet and inches do.
+
+/** A range of a text, in string indexes, and what replaces it. */
+export interface Replacement {
+  start: number;
+  end: number;
+  value: string;
+}
 
 const APOSTROPHE = '’';
 /** Matches a letter or digit of a script that puts spaces between words, so that a quote between two is inside a word. */

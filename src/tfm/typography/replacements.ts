@@ -1,16 +1,9 @@
 import { lazyRequire } from '../lazy-require.ts';
 import type { MarkupOptions } from '../markup.ts';
-import { listQuoteReplacements } from './quotes.ts';
+import { listQuoteReplacements, type Replacement } from './quotes.ts';
 
 // Finds what the options `typography` and `emoji` replace in a paragraph of plain text: straight quotes, `--`, `---`,
 // `...` and codes such as `:smile:`.
-
-/** A range of a text, in string indexes, and what replaces it. */
-export interface Replacement {
-  start: number;
-  end: number;
-  value: string;
-}
 
 export type TypographyOptions = Pick<MarkupOptions, 'typography' | 'emoji' | 'lang'>;
 

@@ -13,9 +13,11 @@
     button.textContent = copy;
     button.setAttribute('aria-live', 'polite');
     button.addEventListener('click', async () => {
+      // Code in raw HTML may break its lines with `<br>`. `innerText` knows that, but doubles a marked line's end.
+      const code = pre.cloneNode(true);
+      for (const lineBreak of code.querySelectorAll('br')) lineBreak.replaceWith('\n');
       try {
-        // biome-ignore lint/performance/useDomNodeTextContent: Code in raw HTML may break its lines with `<br>`.
-        await navigator.clipboard.writeText(pre.innerText.replace(/\n$/, ''));
+        await navigator.clipboard.writeText(code.textContent.replace(/\n$/, ''));
         button.textContent = copied;
         setTimeout(() => button.replaceChildren(copy), 2000);
       } catch {
