@@ -35,7 +35,8 @@ test('pages name the companion, and load the script from their own origin', asyn
 
 test('a site without a companion has no scripts, forms or federation links', async () => {
   const site = await buildSite(FILES);
-  expect(site.files().filter((file) => file.endsWith('.js'))).toEqual([]);
+  // The copy button's script is always published, but only a page with code loads it.
+  expect(site.files().filter((file) => file.endsWith('.js'))).toEqual([expect.stringMatching(/^theme\/copy-code\./)]);
   for (const file of site.files().filter((name) => /\.(html|css)$/.test(name))) {
     expect(site.read(file)).not.toMatch(/<script|<form|webmention|fediverse|activity\+json|post-responses/);
   }
