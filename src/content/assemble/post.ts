@@ -13,6 +13,7 @@ import { toFieldValues } from '../front-matter/field-values.ts';
 import type { PostFields } from '../front-matter/fields.ts';
 import type { ContentHistory, PostHistoryFields } from '../history/history.ts';
 import type { CompiledText } from '../texts/text-compiler.ts';
+import { typeset, typesetFields } from '../texts/typeset.ts';
 import { type AlbumPhoto, buildPhotoPosts, loadAlbumCover, loadAlbumPhotos } from './album.ts';
 import { loadAttachments } from './attachments.ts';
 import { type AssemblyContext, isHiddenNow } from './context.ts';
@@ -56,7 +57,7 @@ export async function buildPost(
       : [await pendingBody, [], NO_IMAGES];
   // `fields` is the validated front matter. `values` holds its simple fields, such as the title, summary and licence,
   // under the names that they have in a post.
-  const values = toFieldValues(fields);
+  const values = typesetFields(toFieldValues(fields), config, fields.lang);
   // From git come `arrived` (when readers could first see the post), `relistings` (how often it had entered the
   // site's lists before that), `returns` (how often it was deleted and published again) and its edits.
   const historyFields = history.computePostFields(id, source, published, [
@@ -121,6 +122,7 @@ async function loadPostImages(
 ): Promise<PostImages> {
   if (type === 'album') {
     const photos = await loadAlbumPhotos(fields.photos, usedFiles, context);
+    for (const photo of photos) photo.caption = typeset(photo.caption, context.config, fields.lang);
     return { photo: await loadAlbumCover(fields, photos, usedFiles), photos };
   }
   if (type !== 'photo' || !fields.photo) return NO_IMAGES;
