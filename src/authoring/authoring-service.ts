@@ -66,6 +66,7 @@ export class AuthoringService {
   }
 
   async update(id: string, input: PostInput, appName: string): Promise<Post> {
+    // `objectKey` gives the id itself, or a digest of it if the id is long or has unusual characters.
     await this.#submit(`Edit post ${objectKey(id)}`, appName, (context) => writeEdit(id, input, context));
     return this.#getWrittenPost(id);
   }
@@ -182,6 +183,7 @@ export class AuthoringService {
         writers.push(writer);
       }
       const after = await this.#loadSite(await worktree.readHeadCommit());
+      // This throws if the writes would break the build, or would add a photo to an album that they did not edit.
       validateWrites(before, after, writers);
       // The publish is requested before the commit goes upstream, so that a crash between the two cannot leave a commit
       // unpublished. The publish cannot start too early, because it waits for the lock that is held here.
@@ -216,9 +218,9 @@ export class AuthoringService {
     if (cached?.commit === commit && !hasPostComeDue) return cached;
     const problems = new Problems();
     // `holdTexts` keeps the posts' texts in memory, because the worktree's files change with the next write. The empty
-    // `astroPages` keeps Astro from being run.
+    // `astroPages` keeps Astro from being run. Apps write back what they read, so they get the texts as typed.
     const options = { root: this.#worktree.siteDir, drafts: true, holdTexts: true, astroPages: new Map() };
-    const prepared = await prepareSite(options, problems);
+    const prepared = await prepareSite({ ...options, asTyped: true }, problems);
     const posts = new Map(listAllPosts(prepared.content.site).map((post) => [post.id, post]));
     return { commit, prepared, posts, errors: problems.list().filter(isError) };
   }

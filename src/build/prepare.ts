@@ -20,6 +20,8 @@ export interface PrepareOptions extends Pick<ReadSiteOptions, 'holdTexts'> {
   url?: string | ((configured: string) => string);
   /** Whether to include drafts and scheduled posts. */
   drafts?: boolean;
+  /** Whether to ignore the config's `typography` and `emoji`, so that texts read as their author typed them. */
+  asTyped?: boolean;
   /** The time that decides which scheduled posts are due. Defaults to the current time. */
   now?: Date;
   /** The site's own Astro pages, if the caller is Astro and provides them. Otherwise Astro is run to build them. */
@@ -46,7 +48,8 @@ export interface PreparedSite {
 export async function prepareSite(options: PrepareOptions, problems: Problems): Promise<PreparedSite> {
   const { root, drafts = false, now = new Date(), onProgress } = options;
   assertContentFolder(root);
-  const config = await loadConfig(root, problems);
+  const loaded = await loadConfig(root, problems);
+  const config = options.asTyped ? { ...loaded, typography: false, emoji: false } : loaded;
   const url = resolveSiteUrl(config, options.url, problems);
   const cacheDir = ensureCacheDir(root);
   const media = new MediaLibrary({
@@ -59,11 +62,13 @@ export async function prepareSite(options: PrepareOptions, problems: Problems): 
   const isPreview = typeof options.url === 'function';
   const externalUrls = isPreview ? {} : { assetsUrl: config.assetsUrl, companionUrl: resolveCompanionUrl(config, url) };
   const plugins = await loadPlugins(config, { root, url, ...externalUrls }, problems);
+  // `holdTexts` loads every post's text into memory at once, for a site that stays in use while its files change.
   const { holdTexts } = options;
   const content = await readSite(
     { root, cacheDir, config, url, ...externalUrls, drafts, holdTexts, now, media, plugins },
     problems,
   );
+  // This caches the digests of the media files, so that the next build need not read the unchanged ones.
   media.save();
   await checkPublicFiles(content.files.public, cacheDir, problems);
   const astroPages = options.astroPages ?? (await buildAstroPages(root, cacheDir, content.site, problems));

@@ -31,6 +31,7 @@ import { SourceReader } from './sources/source-reader.ts';
 import { buildStructure } from './structure/build-structure.ts';
 import { createIndexTextReader } from './structure/index-text.ts';
 import { TextCompiler } from './texts/text-compiler.ts';
+import { typeset } from './texts/typeset.ts';
 
 // The entry point of this folder. `readSite` lists the site's files (files/), parses each Markdown file (sources/,
 // front-matter/), reads the git history (history/), resolves ids, dates and addresses (catalog.ts), compiles the texts
@@ -114,9 +115,9 @@ export async function readSite(options: ReadSiteOptions, problems: Problems): Pr
   const clock = { timezone: config.timezone, now };
   const sourceFiles = await readSourceFiles(content, reader, { drafts, clock, validateFields, onPost }, problems);
   // The history can reuse a parsed post only if its fields come from its text alone. A plugin, or a `_drafts/` folder,
-  // may have added others.
-  const unmodifiedPosts = validateFields ? [] : sourceFiles.posts.filter(({ fields }) => !fields.draft);
-  const knownSources = new Map(unmodifiedPosts.map((source) => [reader.blobIds.get(source), source]));
+  // may have added fields.
+  const reusablePosts = validateFields ? [] : sourceFiles.posts.filter(({ fields }) => !fields.draft);
+  const knownSources = new Map(reusablePosts.map((source) => [reader.blobIds.get(source), source]));
   const [history] = await Promise.all([
     ContentHistory.read(root, cacheDir, log, clock, knownSources),
     compiler.finishPrefetch(),
@@ -180,11 +181,12 @@ export async function readSite(options: ReadSiteOptions, problems: Problems): Pr
     assetsUrl,
     companionUrl,
     id: siteId,
-    title: config.title ?? profile.name,
+    title: typeset(config.title ?? profile.name, config),
     lang: config.lang,
     timezone: config.timezone,
     feeds: { ...config.feeds, hub: config.feeds.hub ?? (companionUrl && `${companionUrl}hub`) },
     theme: { nav: config.theme.nav, strings: config.theme.strings },
+    // `takesApps` says whether client apps may write posts through the companion server.
     takesApps: config.companion?.apps ?? false,
     revision: history.revision ?? findLatestChangeTime(posts),
     profile: { ...profile, created },
@@ -194,11 +196,13 @@ export async function readSite(options: ReadSiteOptions, problems: Problems): Pr
     tags: listTags(posts),
     filters: listFilters(config, posts, [url, profile.username, profile.name]),
     deleted: buildDeletions(permanentDeletions, siteId, guids),
+    // A deletion is undone if the post was published again afterwards.
     undone: buildDeletions(
       deletions.filter(({ undone }) => undone),
       siteId,
       guids,
     ),
+    // Paged feeds use these counts of past posts, edits and deletions to keep their page boundaries fixed.
     tallies: history.countActivities(),
   };
   site.structure = await buildStructure(site, {

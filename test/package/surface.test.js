@@ -7,7 +7,7 @@ import { z } from 'zod';
 import { listThemeComponents } from '../../src/build/theme/components.ts';
 import { BUNDLED_PLUGINS, configSchema } from '../../src/config/schema.ts';
 import { packageFile } from '../../src/runtime/package.ts';
-import { runTentpost } from '../support/sites.js';
+import { runCommand } from '../support/commands.js';
 
 // Everything listed here is public and must stay supported: a name may be added, but never removed or changed.
 
@@ -28,7 +28,7 @@ const MODULES = {
 const OTHER_SUBPATHS = './components/*.astro ./components/*Page.astro ./locals ./package.json';
 
 const COMPONENTS = `
-  AlbumMosaic AlbumViewer ArchivePage ArchiveYear Attachments Author CompanionLinks ContentWarning CustomContent
+  AlbumMosaic AlbumViewer ArchivePage ArchiveYear Attachments Author CompanionLinks ContentWarning CopyCode CustomContent
   DraftMark Entry Excerpt FeedLinks Follow Head HomePage Icon LargePhoto LinkPreview Location Neighbours
   NotFoundPage OwnServerForm Pager PhotoGrid PhotoLink PhotosPage Picture PluginSlot PostFacts PostHeader PostPage
   Profile Prose Responses ShotFacts SiteFooter SiteHeader Tags TagsPage Targets Timeline TopicPage UndatedPage
@@ -54,7 +54,7 @@ const STRING_KEYS = `
   skipToContent siteNavigation archive photos tags follow status essay photo album repost custom reply like bookmark
   statusList essayList photoList albumList repostList replyTarget repostTarget likeTarget bookmarkTarget labelled
   draft contentWarning show hide readOn by updated license location north south east west camera lens exposure
-  download footnotes backToReference fullSize photoCount placeInAlbum photoPage close postCount morePosts previous
+  download footnotes backToReference copyCode codeCopied fullSize photoCount placeInAlbum photoPage close postCount morePosts previous
   next newer older pageNumber postType postTypes tagged nothingYet followInFediverse searchForHandle followButton
   home allPages pinned series seriesList placeInSeries previousPart nextPart languages
   replyFromOwnServer searchForPost replyButton yourAccount exampleAccount notAnAccount accountHelp yourPage
@@ -62,7 +62,7 @@ const STRING_KEYS = `
   backToPost backToSite noSuchPost notFound notFoundHelp goHome searchArchive`;
 
 const CONFIG_KEYS = {
-  config: `url id title lang timezone flavor permalink people filters
+  config: `url id title lang timezone flavor typography emoji permalink people filters
     menu groups feeds images assetsUrl theme plugins deploy companion`,
   filters: 'name type user_ids hashtags link_domains mention_user_ids',
   menu: 'label href',
@@ -111,7 +111,7 @@ function listKeyPaths({ properties = {}, items = [], oneOf = [], anyOf = [] }, p
 }
 
 async function matchInHelp(args, pattern) {
-  const { stdout } = await runTentpost([...args, '--help']);
+  const { stdout } = await runCommand([...args, '--help']);
   return stdout.match(pattern).sort();
 }
 

@@ -25,7 +25,8 @@ export function createIndexTextReader(
       const source = reader.read(path, onDisk, pageFieldsSchema);
       if (!source || source.fields.unlisted || isHiddenNow(source, context)) return undefined;
       const markup = await compiler.load({ source, form: 'essay' }, context.problems);
-      return { ...(await buildPage(source, sitePath, markup, context)), title: source.fields.title ?? '' };
+      const page = await buildPage(source, sitePath, markup, context);
+      return source.fields.title ? page : { ...page, title: '' };
     } catch (error) {
       context.problems.record(error, { file: `content/${path}` });
       return undefined;

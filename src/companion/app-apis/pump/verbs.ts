@@ -15,7 +15,7 @@ import { urlOf } from '../../../model/paths.ts';
 import { type ContentChange, type Post, type PostTarget, toUtcTimestamp } from '../../../model/post.ts';
 import type { StoredResponse } from '../../core/response.ts';
 import type { Grant, RegisteredApp } from '../shared/grants.ts';
-import { type AppServices, rejectRestrictedAudience } from '../shared/services.ts';
+import { type AppServices, createRestrictedAudienceError } from '../shared/services.ts';
 import type { QueuedUpload } from '../shared/uploads.ts';
 import { requireGrant } from './access.ts';
 import { badRequest } from './http.ts';
@@ -80,7 +80,7 @@ async function handlePost(context: PumpWriteContext, sent: PumpActivityInput): P
   }
   const parent = inReplyTo && (await resolveTarget(context, inReplyTo.id));
   // On pump.io a reply without an audience inherits its parent's, so this reply was meant to be private.
-  if (parent?.isPrivate && !hasAudience) rejectRestrictedAudience();
+  if (parent?.isPrivate && !hasAudience) throw createRestrictedAudienceError();
 
   const input: PostInput = {
     ...toPostInput(sent.object),
@@ -119,7 +119,7 @@ async function handleUpdate(context: PumpWriteContext, sent: PumpActivityInput):
   parsePublicAudience(sent);
   const before = await requireSitePost(context, requireId(sent.object));
   const input = toPostInput(pickChangedFields(sent.object, await context.view.renderPost(before)));
-  const after = await context.services.author.update(before.id, input, app.name);
+  const after = await context.services.authoring.update(before.id, input, app.name);
   return toUpdateActivity(after, after.edits.at(-1) ?? createChangeNow(after.digest));
 }
 
@@ -134,8 +134,8 @@ async function updateProfile({ services, view, grant }: PumpWriteContext, sent: 
     if (upload?.appId !== app.id || upload.kind !== 'image') throw badRequest('image must be a picture just uploaded.');
     input.avatar = upload;
   }
-  await services.author.updateProfile(input, app.name);
-  const { profile } = await services.author.getSite();
+  await services.authoring.updateProfile(input, app.name);
+  const { profile } = await services.authoring.getSite();
   return toProfileActivity(profile.edits.at(-1) ?? createChangeNow(profile.digest));
 }
 
@@ -145,20 +145,21 @@ async function handleDelete(context: PumpWriteContext, { object }: PumpActivityI
 }
 
 async function createPost(
-  { author, origins }: AppServices,
+  { authoring, postCreators }: AppServices,
   app: RegisteredApp,
   input: PostInput,
   upload?: QueuedUpload,
 ): Promise<Activity> {
   // The post's id is derived from the upload's, so if two requests race to post one upload, only one is written.
   const id = upload && hash('sha256', upload.id).slice(0, POST_ID_LENGTH);
-  const created = await author.create(input, app.name, id);
-  await origins.record(created.id, app.id, upload?.id);
+  const created = await authoring.create(input, app.name, id);
+  await postCreators.record(created.id, app.id, upload?.id);
   return toPostActivity(created);
 }
 
-async function deletePost({ author }: AppServices, app: RegisteredApp, post: Post): Promise<Activity> {
-  await author.remove(post.id, app.name);
+async function deletePost({ authoring }: AppServices, app: RegisteredApp, post: Post): Promise<Activity> {
+  await authoring.remove(post.id, app.name);
+  // The activity takes the post's id from `post`, and the time of the deletion from the change.
   return toDeleteActivity({ ...post, ...createChangeNow(post.id) });
 }
 
@@ -223,5 +224,6 @@ function requireId({ id }: PumpObjectInput): string {
 /** Creates a change dated now, for an activity that has no entry in the site's history to take one from. */
 function createChangeNow(key: string): ContentChange {
   const at = toUtcTimestamp(Date.now());
+  // `key` tells the change from others, `at` is when it was made, and `arrived` is when readers could first see it.
   return { key, at, arrived: at };
 }

@@ -3,8 +3,8 @@ import { POST_TYPES, type Post } from '../../../model/post.ts';
 import { parseTentTypeName } from '../../../model/tent.ts';
 import { diffFields, invalidFieldError } from './changes.ts';
 import { parseContentChanges, type TentContentInput } from './content.ts';
+import type { TentAppPost } from './post-reader.ts';
 import type { TentPostSubmission } from './submission.ts';
-import type { TentAppPost } from './view.ts';
 
 /** The post that a Tent app is editing, before the edit. */
 export interface ExistingTentPost {
@@ -37,6 +37,8 @@ export function toPostInput(type: string, sent: TentPostSubmission, existing?: E
   const required = REQUIRED_CONTENT[typeName];
   if (required && !required.some((field) => fullContent[field]))
     throw invalidFieldError(`content: must have ${required.join(' or ')}`);
+  // `content` holds the changed fields as post input. Its `alt`, `photoIds` and `coverId` are split off, because they
+  // can be converted only together with the post's files.
   const content = parseContentChanges(typeName, diffFields(before, fullContent), fullContent);
   const { alt: _alt, photoIds: _photoIds, coverId: _coverId, ...postFields } = content;
   const input = { ...envelope, ...postFields };
@@ -90,7 +92,7 @@ function toPhotoInput(
   if (existing && !file && alt === undefined) return undefined;
   const hasImage = file ? file.kind === 'image' : existing !== undefined;
   if (!hasImage || extraFiles.length > 0) throw invalidFieldError('attachments: a photo post has exactly one picture');
-  const source: FileSource = file ? { file } : { kept: String(existing?.frontMatter.photo) };
+  const source: FileSource = file ? { file } : { existingFile: String(existing?.frontMatter.photo) };
   return [{ ...source, alt: alt === undefined ? existing?.post.photo?.alt : (alt ?? undefined) }];
 }
 
@@ -111,7 +113,7 @@ function toAlbumInput(
   if (content.coverId && !ids.includes(content.coverId))
     throw invalidFieldError('content.cover: must be one of the photos');
   const keepsCover = content.coverId === undefined && existing?.frontMatter.cover !== undefined;
-  // `cover` is an index into `photos`. It is -1 if the app names no cover.
+  // `cover` is an index into `photos`. It is -1 if the app names no cover, which removes the album's `cover` key.
   return { photos, cover: keepsCover ? undefined : ids.indexOf(String(fullContent.cover)) };
 }
 
@@ -123,6 +125,6 @@ function findAlbumPhoto(id: string, { post, frontMatter }: ExistingTentPost): Ph
     | undefined
   )[];
   const item = listed[post.photos.findIndex((photo) => photo.id === id)];
-  if (typeof item === 'string') return { kept: item };
-  return item && { kept: item.file, alt: item.alt, caption: item.caption };
+  if (typeof item === 'string') return { existingFile: item };
+  return item && { existingFile: item.file, alt: item.alt, caption: item.caption };
 }

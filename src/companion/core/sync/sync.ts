@@ -6,12 +6,16 @@ import { compareText } from '../../../model/post.ts';
 import type { Core, Protocol } from '../core.ts';
 import { describeError } from '../job-failure.ts';
 import type { PostRecord } from '../posts.ts';
+import { findEarlierDecision, selectNewPostsToAnnounce } from './announce-decision.ts';
 import { loadBacklog, type SetAsideObject, type SyncBacklog, saveBacklog } from './backlog.ts';
 import { ChangeRecorder } from './change-recorder.ts';
-import { recallNewsDecision, selectNews } from './news.ts';
 import { SyncPass } from './pass.ts';
 import { repairStoredPosts } from './repair.ts';
 import { readManifest, readPost, readSiteInfo } from './site-documents.ts';
+
+// A "sync" reads the published site. The "manifest" is the site's index of posts, and a post's "object" is its own JSON
+// file. The "contract" is the versioned schema of those files. The "backlog" is what one sync leaves for the next to
+// read again: unusable documents, objects of an outdated contract version, and the contract versions that it saw.
 
 /** How the last sync went. It is stored as the setting `sync`. */
 export interface SyncStatus {
@@ -65,7 +69,9 @@ export class Sync {
     return (await loadBacklog(this.#core.settings)).setAside;
   }
 
-  /** Runs a sync. A failure is recorded, not retried: a retry would hold up later syncs, and one runs every few minutes. */
+  /**
+   * Runs a sync. A failure is recorded, not retried: a retry would hold up later syncs, and one runs every few minutes.
+   */
   async run(acceptOlder = false): Promise<void> {
     const before = await this.status();
     try {
@@ -121,7 +127,7 @@ export class Sync {
     const toRead = manifest.posts.filter((entry) => !isCurrent(records.get(entry.id), entry) || mustReread(entry.id));
     const newEntries = manifest.posts.filter(({ id }) => (records.get(id)?.state ?? 'deleted') === 'deleted');
     // The oldest post goes first, so that followers get them in order.
-    await pass.storeListed(toRead.reverse(), selectNews(newEntries, backlog, status.lastSuccess));
+    await pass.storeListed(toRead.reverse(), selectNewPostsToAnnounce(newEntries, backlog, status.lastSuccess));
 
     const listedIds = new Set([...manifest.posts, ...invalidPosts].map(({ id }) => id));
     const missing = [...records.values()].filter(({ id, state }) => state !== 'deleted' && !listedIds.has(id));
@@ -136,7 +142,8 @@ export class Sync {
       ...invalidPosts.map(({ id, reason }) => ({
         id,
         reason: `${liveSite.url}tentpost.json: ${reason}`,
-        ...recallNewsDecision(id, backlog, status.lastSuccess),
+        // This carries over what a later sync needs in order to decide whether to announce the post once it is valid.
+        ...findEarlierDecision(id, backlog, status.lastSuccess),
       })),
       ...pass.setAside.sort((a, b) => compareText(a.reason, b.reason)),
     ];

@@ -18,13 +18,13 @@ import {
   parseTimestamp,
   toArray,
 } from './json.ts';
-import { createNotOwnerError, findResponseByAuthor, isFollowed, receiveNote } from './notes.ts';
-import { consumeEarlyUndo, markObjectSeen, recordEarlyUndo } from './out-of-order.ts';
+import { createNotAuthorError, findResponseByAuthor, isFollowed, receiveNote } from './notes.ts';
+import { consumeEarlyUndo, markSeenIfNew, recordEarlyUndo } from './out-of-order.ts';
 import { answerQuoteRequest } from './quotes.ts';
 import { createLookupFailure, fetchObject } from './remote.ts';
 
 // Applies each type of activity that arrives in the inbox (https://www.w3.org/TR/activitypub/, section 7).
-// A "response" is the companion's record of a remote reply, like, repost or mention. `createNotOwnerError` is the 403
+// A "response" is the companion's record of a remote reply, like, repost or mention. `createNotAuthorError` is the 403
 // for an actor who acts on somebody else's object.
 
 /** An incoming activity whose signature has been verified as its actor's. */
@@ -91,6 +91,7 @@ async function onAcceptOrReject(
     hasType(object, 'Follow') && extractId(object.actor) === ids.actor && extractId(object.object) === following?.id;
   if (!following || (following.details.follow !== objectId && !isRebuilt)) return;
   if (hasType(activity, 'Reject')) await core.followings.remove(ACTIVITYPUB_PROTOCOL, following.id);
+  // Saving without a state makes the contact `active`, so the follow is no longer pending.
   else await core.followings.save(ACTIVITYPUB_PROTOCOL, actor.person, following.details);
 }
 
@@ -100,7 +101,7 @@ async function onUndo(federation: ActivityPubContext, received: VerifiedActivity
   const { actor, object, objectId } = received;
   const { id } = actor.person;
   const undoneActorId = extractId(object.actor);
-  if (undoneActorId !== undefined && undoneActorId !== id) throw createNotOwnerError();
+  if (undoneActorId !== undefined && undoneActorId !== id) throw createNotAuthorError();
   const follower = await core.followers.get<FollowDetails>(ACTIVITYPUB_PROTOCOL, id);
   const isUnfollow = hasType(object, 'Follow')
     ? extractId(object.object) === ids.actor
@@ -115,7 +116,7 @@ async function onCreateOrEdit(
   { activity, actor, object, objectId }: VerifiedActivity,
 ): Promise<void> {
   const isEdit = hasType(activity, 'Update');
-  if (!haveSameOrigin(objectId, actor.person.id)) throw createNotOwnerError();
+  if (!haveSameOrigin(objectId, actor.person.id)) throw createNotAuthorError();
   const isEmbedded = Boolean(object.attributedTo);
   if (isEmbedded) return receiveNote(federation, actor.person, object, isEdit);
   const payload: NoteReference = { author: actor.person, id: objectId, isEdit };
@@ -142,7 +143,7 @@ export async function fetchNote(federation: ActivityPubContext, { author, id, is
 async function onUpdate(federation: ActivityPubContext, received: VerifiedActivity): Promise<void> {
   const { actor, object, objectId } = received;
   if (objectId !== actor.person.id) {
-    if (isActor(object)) throw createNotOwnerError();
+    if (isActor(object)) throw createNotAuthorError();
     return onCreateOrEdit(federation, received);
   }
   if (isActor(object) && extractId(object.inbox)) await cacheActor(federation.core, parseActor(object));
@@ -153,10 +154,10 @@ async function onDelete(federation: ActivityPubContext, received: VerifiedActivi
   const { core } = federation;
   const { actor, object, objectId } = received;
   if (objectId === actor.person.id) return deleteActorData(core, objectId);
-  if (isActor(object) || (await core.followers.get(ACTIVITYPUB_PROTOCOL, objectId))) throw createNotOwnerError();
+  if (isActor(object) || (await core.followers.get(ACTIVITYPUB_PROTOCOL, objectId))) throw createNotAuthorError();
   await withdrawResponse(federation, received);
   // Marking the id as seen makes a Create that arrives after this Delete be ignored.
-  await markObjectSeen(core, actor.person.id, objectId);
+  await markSeenIfNew(core, actor.person.id, objectId);
 }
 
 /**
@@ -169,7 +170,7 @@ async function withdrawResponse({ core }: ActivityPubContext, { actor, objectId 
     await core.responses.withdraw(ACTIVITYPUB_PROTOCOL, id, objectId);
     return true;
   }
-  if (!haveSameOrigin(objectId, id) || (await core.responses.findBySourceOrUrl(objectId))) throw createNotOwnerError();
+  if (!haveSameOrigin(objectId, id) || (await core.responses.findBySourceOrUrl(objectId))) throw createNotAuthorError();
   return false;
 }
 
@@ -214,6 +215,7 @@ async function storeReaction(
   const post = await findLocalPost(core, objectId);
   if (!post) return;
   const source = requireActivityId(received);
+  // A reaction whose Undo arrived first is dropped.
   if (await consumeEarlyUndo(core, actor.person.id, source)) return;
   const earlier = await core.responses.select(sql`
     protocol = ${ACTIVITYPUB_PROTOCOL} AND author_id = ${actor.person.id} AND post_id = ${post.id} AND kind = ${kind}
@@ -238,7 +240,7 @@ async function onQuoteRequest(federation: ActivityPubContext, received: Verified
   const instrument = requireId(extractId(activity.instrument), 'instrument');
   const author = isObject(activity.instrument) ? extractId(activity.instrument.attributedTo) : undefined;
   if (!haveSameOrigin(instrument, actor.person.id) || (author && author !== actor.person.id))
-    throw createNotOwnerError();
+    throw createNotAuthorError();
   await answerQuoteRequest(federation, actor, { id: requireActivityId(received), object: objectId, instrument });
 }
 
@@ -247,7 +249,7 @@ async function onQuoteRequest(federation: ActivityPubContext, received: Verified
  * can follow again from the new account.
  */
 async function onMove({ core }: ActivityPubContext, { activity, actor, objectId }: VerifiedActivity): Promise<void> {
-  if (objectId !== actor.person.id) throw createNotOwnerError();
+  if (objectId !== actor.person.id) throw createNotAuthorError();
   const to = requireId(extractId(activity.target), 'target');
   if (!(await core.followings.get(ACTIVITYPUB_PROTOCOL, objectId))) return;
   const job = { kind: 'activitypub.follow-move', payload: { from: objectId, to }, lane: getHostLane(to) };
