@@ -10,12 +10,12 @@ export const TENTPOST_COMMAND = [process.execPath, fileURLToPath(new URL('../bin
 /** How much of the end of a failed command's output the error shows. */
 const ERROR_OUTPUT_LENGTH = 3000;
 
-/** Runs a command under GNU time. Returns its wall time, its peak memory and its output. Throws if it fails. */
+/** Runs a command under GNU time. Returns its wall time, its CPU time, its peak memory and its output. Throws if it fails. */
 export async function runTimed(cwd, [program, ...args]) {
   const env = { ...process.env, ASTRO_TELEMETRY_DISABLED: '1', NO_COLOR: '1' };
   const started = performance.now();
-  // `%M` is the peak resident memory in kilobytes.
-  const child = spawn('time', ['--format=\npeak %M', program, ...args], { cwd, env });
+  // `%M` is the peak resident memory in kilobytes, and `%U` and `%S` are the user and system CPU seconds.
+  const child = spawn('time', ['--format=\npeak %M\ncpu %U %S', program, ...args], { cwd, env });
   const chunks = [];
   for (const stream of [child.stdout, child.stderr]) stream.on('data', (chunk) => chunks.push(chunk));
   const [status] = await once(child, 'close');
@@ -23,7 +23,9 @@ export async function runTimed(cwd, [program, ...args]) {
   const output = Buffer.concat(chunks).toString();
   if (status !== 0)
     throw new Error(`${program} ${args.join(' ')} failed in ${cwd}:\n${output.slice(-ERROR_OUTPUT_LENGTH)}`);
-  return { seconds, megabytes: Number(/^peak (\d+)$/m.exec(output)[1]) / 1024, output };
+  const [, user, system] = /^cpu (\S+) (\S+)$/m.exec(output);
+  const cpuSeconds = Number(user) + Number(system);
+  return { seconds, cpuSeconds, megabytes: Number(/^peak (\d+)$/m.exec(output)[1]) / 1024, output };
 }
 
 /**

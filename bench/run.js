@@ -8,6 +8,7 @@ import { parseArgs } from 'node:util';
 import { benchmarkFanOut } from './fan-out.js';
 import { installPeers } from './peers.js';
 import { benchmarkPhotos } from './photos.js';
+import { benchmarkAnimation, benchmarkCheck } from './picture-costs.js';
 import { benchmarkChange, benchmarkColdBuild, benchmarkHaacked, benchmarkScale } from './text.js';
 
 const BENCHMARKS = {
@@ -15,6 +16,8 @@ const BENCHMARKS = {
   cold: benchmarkColdBuild,
   haacked: benchmarkHaacked,
   photos: benchmarkPhotos,
+  animation: benchmarkAnimation,
+  check: benchmarkCheck,
   scale: benchmarkScale,
   'fan-out': benchmarkFanOut,
 };

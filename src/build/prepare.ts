@@ -1,3 +1,4 @@
+import { relative } from 'node:path';
 import { ensureCacheDir } from '../cache/folder.ts';
 import { CONFIG_FILE, loadConfig } from '../config/load.ts';
 import { type Config, LOCAL_URL, resolveCompanionUrl } from '../config/schema.ts';
@@ -24,7 +25,10 @@ export interface PrepareOptions extends Pick<ReadSiteOptions, 'holdTexts'> {
   now?: Date;
   /** The site's own Astro pages, if the caller is Astro and provides them. Otherwise Astro is run to build them. */
   astroPages?: FolderIndex;
-  onProgress?: (task: string, done: number, total: number) => void;
+  /** Whether to only check that images can be read. The outputs can then be inspected, but not written. */
+  skipsEncoding?: boolean;
+  /** `slowFile` is the path, relative to `root`, of a file that is taking long. */
+  onProgress?: (task: string, done: number, total: number, slowFile?: string) => void;
 }
 
 /** A site that has been read and whose output files have been listed, but not rendered. */
@@ -52,7 +56,8 @@ export async function prepareSite(options: PrepareOptions, problems: Problems): 
   const media = new MediaLibrary({
     cacheDir,
     settings: config.images,
-    onProgress: (done, total) => onProgress?.('Pictures', done, total),
+    dryRun: options.skipsEncoding,
+    onProgress: (done, total, slowFile) => onProgress?.('Pictures', done, total, slowFile && relative(root, slowFile)),
   });
 
   // A preview serves its own assets and never contacts the companion server, so it ignores the URLs of both.

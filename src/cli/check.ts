@@ -5,16 +5,18 @@ import { createProgressPrinter, formatCount } from './terminal.ts';
 
 /** `tentpost check` reports the problems of a build and every broken internal link, without writing the site. */
 export const command: CliCommand = {
-  details: 'It writes no site. A broken link is an error here, though it does not stop a build.',
+  details: 'It writes no site and encodes no picture. A broken link is an error here, though it does not stop a build.',
   options: {},
 
   async run({ root, problems }) {
-    const options = { root, onProgress: createProgressPrinter() };
+    const options = { root, skipsEncoding: true, onProgress: createProgressPrinter() };
     const { content, outputs, plugins } = await prepareSite(options, problems);
     const linkCount = checkLinks(content, outputs, problems);
     // The outputs are rendered only if the site has plugins, because only a plugin can fail at that step.
     if (plugins.instances.length > 0) {
       for (const output of outputs.values()) {
+        // The images that plugins draw under /media/, such as share images, are left out like all other images.
+        if (output.immutable && output.type?.startsWith('image/')) continue;
         if ('render' in output) await Promise.resolve(output.render()).catch((error) => problems.record(error));
       }
     }

@@ -30,14 +30,16 @@ export function toDisplayPath(path: string): string {
  * Returns a progress callback that stays silent for the first second, so that short work prints nothing. On a terminal
  * it then redraws one line, and in a log it adds a line every five seconds.
  */
-export function createProgressPrinter(): (task: string, done: number, total: number) => void {
+export function createProgressPrinter(): (task: string, done: number, total: number, slowFile?: string) => void {
   const { isTTY } = process.stderr;
   let nextPrintAt = performance.now() + PROGRESS_DELAY_MS;
-  return (task, done, total) => {
+  return (task, done, total, slowFile) => {
     if (performance.now() < nextPrintAt) return;
     nextPrintAt = performance.now() + (isTTY ? TERMINAL_PROGRESS_INTERVAL_MS : LOG_PROGRESS_INTERVAL_MS);
     clearProgress();
-    process.stderr.write(`${task}: ${done} of ${total}${isTTY ? '' : '\n'}`);
+    const line = `${task}: ${done} of ${total}${slowFile ? `, still working on ${slowFile}` : ''}`;
+    // A line that wrapped on a terminal could not be erased.
+    process.stderr.write(isTTY ? line.slice(0, process.stderr.columns || undefined) : `${line}\n`);
   };
 }
 

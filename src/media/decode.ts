@@ -27,12 +27,8 @@ export function openImage(bytes: Buffer, { animated = false } = {}): Sharp {
 export async function readImageHeader(bytes: Buffer): Promise<Metadata> {
   checkImageByteLimit(bytes.length);
   const header = await openImage(bytes).metadata();
-  checkPixelLimit(header, isAnimation(header) ? header.pages : 1);
+  checkPixelLimit(header);
   return header;
-}
-
-export function isAnimation({ format, pages = 1 }: Metadata): boolean {
-  return (format === 'gif' || format === 'webp') && pages > 1;
 }
 
 /** Decodes an image directly to the given size, which for a JPEG skips most of the work. */

@@ -3,22 +3,37 @@ import pLimit from 'p-limit';
 import sharp, { type Metadata, type Sharp } from 'sharp';
 import type { ExifSummary } from '../model/media.ts';
 import { UserError } from '../model/problem.ts';
-import { type DecodedImage, decodeImage, isAnimation, openImage, readImageHeader } from './decode.ts';
+import { isGifOrWebpAnimation, isLargeAnimation, mayBeAnimation } from './animation.ts';
+import { type DecodedImage, decodeImage, openImage, readImageHeader } from './decode.ts';
 import { assertNotLfsPointer } from './lfs.ts';
 import type { ImageSettings } from './settings.ts';
 import { parseShot } from './shot.ts';
+import { sniffFormat } from './sniff.ts';
+import { type AnimationFormat, stripMetadata } from './strip-metadata.ts';
 import type { ImageSize } from './svg.ts';
+
+// Encodes the files in which an image is published. A dry run decodes the image to find any damage, and lists the same
+// files, but encodes none.
 
 type ImageExtension = 'avif' | 'webp' | 'jpg' | 'png' | 'gif';
 
 export interface EncodedFile extends ImageSize {
   extension: ImageExtension;
+  /** The file's name, such as `960.webp`. */
+  name: string;
+  /** Empty in a dry run. */
   bytes: Buffer;
+}
+
+export interface EncodeOptions {
+  dryRun?: boolean;
 }
 
 export interface EncodedImage {
   /** The files, grouped by format and narrowest first. The fallback format, which every browser shows, comes last. */
   files: EncodedFile[];
+  /** The first frame of an animation that is published as it is, in the same order as `files`. */
+  posters?: EncodedFile[];
   /** The camera and its settings, from the Exif data. */
   shot?: ExifSummary;
 }
@@ -29,6 +44,9 @@ const MAX_SIDE_PIXELS = { avif: 16_384, webp: 16_383, jpg: 65_500 };
 const THUMBNAIL_WIDTH = { preferred: 480, max: 640 };
 /** The JPEG quality for `convertToJpeg`. It is high, because that JPEG is published in place of the original. */
 const CONVERSION_QUALITY = 92;
+/** A dry run decodes to this width. A JPEG decoder then reads the whole file, but skips most of the arithmetic. */
+const DRY_RUN_WIDTH = 32;
+const NO_BYTES = Buffer.alloc(0);
 
 /**
  * Limits the steps that run at once to one per core. The limit applies to steps rather than to whole images, so the
@@ -38,41 +56,78 @@ const limitCpu = pLimit(availableParallelism());
 
 /**
  * Encodes an image at each configured width: as WebP, as AVIF if enabled, and in a fallback format (JPEG, PNG or GIF).
- * Throws a `UserError` if the image is damaged or too large.
+ * A large animation, and any animated AVIF, only loses its metadata, and its first frame is encoded instead. Throws a
+ * `UserError` if the image is damaged or too large.
  */
-export async function encodeImage(bytes: Buffer, settings: ImageSettings): Promise<EncodedImage> {
+export async function encodeImage(
+  bytes: Buffer,
+  settings: ImageSettings,
+  { dryRun = false }: EncodeOptions = {},
+): Promise<EncodedImage> {
   return withDecodeErrors(bytes, async () => {
     const header = await limitCpu(readImageHeader, bytes);
-    const animated = isAnimation(header);
+    const animated = isGifOrWebpAnimation(header);
+    const unencodedFormat = findUnencodedFormat(bytes, header);
     // `header.autoOrient` is the size after the rotation that Exif asks for, which only still images get.
     const { sizes, widest } = chooseSizes(animated ? header : header.autoOrient, settings.widths);
     // A still image is decoded once for all its files. An animation is opened again for each file.
-    const pixels = animated ? undefined : await limitCpu(decodeImage, bytes, header, widest.width, widest.height);
+    const encodesAllFrames = animated && !unencodedFormat;
+    const { width, height } = dryRun ? chooseDryRunSize(header, widest) : widest;
+    const pixels = encodesAllFrames ? undefined : await limitCpu(decodeImage, bytes, header, width, height);
     const openSource = pixels ? createPixelOpener(pixels) : () => openImage(bytes, { animated });
+    if (dryRun && encodesAllFrames) await limitCpu(() => openSource().resize(DRY_RUN_WIDTH).raw().toBuffer());
 
     // A format that cannot hold the widest size is left out entirely, or browsers would stretch a narrower file.
     const candidates = settings.avif && !animated ? (['avif', 'webp'] as const) : (['webp'] as const);
     const modernFormats = candidates.filter((extension) => fitsFormat(widest, extension));
-    const fallback = pixels ? chooseFallbackFormat(header, pixels) : 'gif';
+    const fallback = pixels && !animated ? chooseFallbackFormat(header, pixels, widest) : 'gif';
 
-    const plannedFiles = [...modernFormats, fallback].flatMap((extension) =>
-      (extension === fallback ? addThumbnailSize(sizes, widest) : sizes).map((size) => ({ ...size, extension })),
-    );
+    // An animation that is not encoded takes the name of the widest file in its format, and its posters take the other
+    // names. So an image has the same addresses whether or not it is encoded.
+    const unencoded: EncodedFile | undefined = unencodedFormat && {
+      width: header.width,
+      height: header.height,
+      extension: unencodedFormat,
+      name: `${widest.width}.${unencodedFormat}`,
+      bytes: stripMetadata(bytes, unencodedFormat),
+    };
+    const plannedFiles = [...modernFormats, fallback]
+      .flatMap((extension) => {
+        const formatSizes = extension === fallback ? addThumbnailSize(sizes, widest) : sizes;
+        return formatSizes.map((size) => ({ ...size, extension, name: `${size.width}.${extension}` }));
+      })
+      .filter(({ name }) => name !== unencoded?.name);
     const files = await limitCpu.map(plannedFiles, async (file): Promise<EncodedFile> => {
+      if (dryRun) return { ...file, bytes: NO_BYTES };
       const resized = openSource().resize(file.width, file.height, { fit: 'fill' });
       return { ...file, bytes: await setOutputFormat(resized, file.extension, settings, header).toBuffer() };
     });
-    return { files: animated ? await dropWebpIfFramesMerged(files, header) : files, shot: parseShot(header.exif) };
+    const shot = parseShot(header.exif);
+    if (unencoded) return { files: [unencoded], posters: files, shot };
+    return { files: animated && !dryRun ? await dropWebpIfFramesMerged(files, header) : files, shot };
   });
 }
 
 /** Converts an image to a full-size, upright sRGB JPEG without metadata. */
-export async function convertToJpeg(bytes: Buffer): Promise<Buffer> {
+export async function convertToJpeg(bytes: Buffer, { dryRun = false }: EncodeOptions = {}): Promise<Buffer> {
   return withDecodeErrors(bytes, async () => {
     const header = await readImageHeader(bytes);
-    const { data, raw } = await decodeImage(bytes, header, header.autoOrient.width, header.autoOrient.height);
+    const { width, height } = dryRun ? chooseDryRunSize(header, header.autoOrient) : header.autoOrient;
+    const { data, raw } = await decodeImage(bytes, header, width, height);
+    if (dryRun) return NO_BYTES;
     return sharp(data, { raw }).flatten({ background: 'white' }).jpeg({ quality: CONVERSION_QUALITY }).toBuffer();
   });
+}
+
+/** Returns the format of an animation that is published as it is. sharp reads only the first frame of an AVIF. */
+function findUnencodedFormat(bytes: Buffer, header: Metadata): AnimationFormat | undefined {
+  if (isLargeAnimation(header)) return header.format === 'gif' ? 'gif' : 'webp';
+  return sniffFormat(bytes) === 'avif' && mayBeAnimation('avif', bytes) ? 'avif' : undefined;
+}
+
+/** An image with an alpha channel is decoded in full, because one transparent pixel decides its fallback format. */
+function chooseDryRunSize({ hasAlpha }: Metadata, widest: ImageSize): ImageSize {
+  return hasAlpha ? widest : scaleToWidth(widest, Math.min(widest.width, DRY_RUN_WIDTH));
 }
 
 /**
@@ -110,10 +165,10 @@ function createPixelOpener({ data, raw }: DecodedImage): () => Sharp {
 }
 
 /** Chooses PNG for a drawing, an image with transparency or one too large for JPEG, and JPEG for the rest. */
-function chooseFallbackFormat({ format }: Metadata, { raw }: DecodedImage): ImageExtension {
+function chooseFallbackFormat({ format }: Metadata, { raw }: DecodedImage, widest: ImageSize): ImageExtension {
   const isDrawing = format === 'png' || format === 'gif';
   const hasAlpha = raw.channels === 4;
-  return isDrawing || hasAlpha || !fitsFormat(raw, 'jpg') ? 'png' : 'jpg';
+  return isDrawing || hasAlpha || !fitsFormat(widest, 'jpg') ? 'png' : 'jpg';
 }
 
 /** Selects the encoder. sharp's `effort` trades encoding time for file size, and is kept low for fast builds. */

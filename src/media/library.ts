@@ -5,24 +5,34 @@ import mime from 'mime';
 import pLimit from 'p-limit';
 import { FileInfoCache } from '../cache/file-info-cache.ts';
 import { digestOf } from '../model/digest.ts';
-import type { ExifSummary, Image, MediaFile, Rendition } from '../model/media.ts';
+import { type ExifSummary, type Image, listFallbackPosters, type MediaFile, type Rendition } from '../model/media.ts';
 import { type CachedMediaFile, MediaCache, type MediaCacheEntry } from './cache.ts';
+import type { EncodedFile } from './encode.ts';
 import { containsLocation, copyWithoutLocation } from './location.ts';
 import { readAnimatedPngSize } from './png.ts';
+import { MediaProgress, type MediaProgressCallback } from './progress.ts';
 import type { ImageSettings } from './settings.ts';
 import { assertUnchanged, inspectMediaFile, type MediaSourceFile, readSourceBytes } from './source.ts';
+import { stripMetadata } from './strip-metadata.ts';
 import { type ImageSize, readSvgSize } from './svg.ts';
 
 interface MediaLibraryOptions {
   cacheDir: string;
   settings: ImageSettings;
-  /** Called after each encode. `total` can still grow, because other images may yet turn out not to be cached. */
-  onProgress?: (done: number, total: number) => void;
+  /**
+   * Only checks that images can be read. Nothing is encoded or cached, so the files of an image that is not in the
+   * cache have their paths and dimensions, but no content.
+   */
+  dryRun?: boolean;
+  /** Called as images are encoded. `total` can still grow, because other images may yet turn out not to be cached. */
+  onProgress?: MediaProgressCallback;
 }
+
+type ImageFile = CachedMediaFile & ImageSize & { isPoster?: boolean };
 
 interface ImageEntry extends MediaCacheEntry {
   /** The files, grouped by format and narrowest first. The fallback format, which every browser shows, comes last. */
-  files: (CachedMediaFile & ImageSize)[];
+  files: ImageFile[];
   /** The camera and its settings, from the Exif data. */
   shot?: ExifSummary;
 }
@@ -31,6 +41,8 @@ type EncoderModule = typeof import('./encode.ts');
 
 /** Part of every cache key, and so of every media URL. Increase it when the same input should produce other bytes. */
 const PIPELINE_VERSION = 1;
+/** Part of the cache key of an animation, but not of its URL. Increase it to make its files again at the same URLs. */
+const ANIMATION_VERSION = 1;
 const MAX_CONCURRENT_READS = 8;
 /** The name, within its cache entry, of a file's copy without the location. */
 const COPY_FILE_NAME = 'copy';
@@ -53,10 +65,11 @@ export class MediaLibrary {
   readonly #pendingCopies = new Map<string, Promise<MediaCacheEntry>>();
   readonly #limitReads = pLimit(MAX_CONCURRENT_READS);
   readonly #limitEncodes = pLimit(availableParallelism());
-  readonly #progress = { done: 0, total: 0 };
+  readonly #progress: MediaProgress;
 
   constructor(options: MediaLibraryOptions) {
     this.#options = options;
+    this.#progress = new MediaProgress(options.onProgress);
     this.#cache = new MediaCache(options.cacheDir);
     this.#sourceInfoCache = new FileInfoCache(options.cacheDir, 'media-digests');
   }
@@ -66,18 +79,28 @@ export class MediaLibrary {
     const source = await this.#inspect(file);
     const { widths, avif, quality } = this.#options.settings;
     const key = computeCacheKey(source, [...new Set(widths)].sort(), avif, quality);
-    const { files, shot } = await this.#getOrCreateEntry(this.#pendingImages, key, () =>
-      this.#createImageEntry(source, key),
+    const cacheKey = source.mayBeAnimation ? computeCacheKey(source, key, ANIMATION_VERSION) : key;
+    const { files, shot } = await this.#getOrCreateEntry(this.#pendingImages, cacheKey, () =>
+      this.#createImageEntry(source, cacheKey),
     );
 
-    const renditions = files.map(({ name, size, width, height }): Rendition => {
-      return { ...this.#register(key, name, size, this.#cache.getPath(key, name)), width, height };
-    });
+    const toRendition = ({ name, size, width, height }: ImageFile): Rendition => {
+      return { ...this.#register(key, name, size, this.#cache.getPath(cacheKey, name)), width, height };
+    };
+    const renditions = files.filter(({ isPoster }) => !isPoster).map(toRendition);
+    const posters = files.filter(({ isPoster }) => isPoster).map(toRendition);
     // The last rendition is the widest in the fallback format, and the thumbnail is the narrowest in that format.
     const full = renditions.at(-1);
-    const thumbnail = renditions.find(({ type }) => type === full?.type);
+    const thumbnail = listFallbackPosters({ posters })[0] ?? renditions.find(({ type }) => type === full?.type);
     if (!full || !thumbnail) throw new Error(`No rendition was made of ${file}.`);
-    return { digest: source.digest, renditions, full, thumbnail, ...(shot && { shot }) };
+    return {
+      digest: source.digest,
+      renditions,
+      full,
+      thumbnail,
+      ...(posters.length > 0 && { posters }),
+      ...(shot && { shot }),
+    };
   }
 
   /**
@@ -129,33 +152,46 @@ export class MediaLibrary {
       const cached = await this.#limitReads(() => this.#cache.read<Created>(key));
       if (cached) return cached;
       const created = await create();
-      await this.#limitReads(() => this.#cache.commit(key, created));
+      if (!this.#options.dryRun) await this.#limitReads(() => this.#cache.commit(key, created));
       return created;
     });
   }
 
   async #createImageEntry(source: MediaSourceFile, key: string): Promise<ImageEntry> {
-    const size = await this.#limitReads(readPassthroughSize, source);
-    if (size) {
-      const copy = await this.#cacheErasedCopy(source, key, `${size.width}.${source.format}`);
-      return { files: [{ ...copy, ...size }] };
+    // Encoding would rasterize an SVG, and would reduce an animated PNG to its first frame.
+    if (source.format === 'svg') {
+      const size = await this.#limitReads(async () => readSvgSize(await readSourceBytes(source)));
+      return { files: [{ ...(await this.#cacheErasedCopy(source, key, `${size.width}.svg`)), ...size }] };
     }
-    return this.#encode(source, async (bytes, { encodeImage }) => {
-      const encodedImage = await encodeImage(bytes, this.#options.settings);
-      const files = encodedImage.files.map(async ({ width, height, extension, bytes }) => {
-        const added = await this.#cache.add(key, `${width}.${extension}`, (file) => writeFile(file, bytes));
-        return { ...added, width, height };
-      });
-      return { files: await Promise.all(files), shot: encodedImage.shot };
+    const animatedPng =
+      source.format === 'png' && (await this.#limitReads(() => this.#cacheIfAnimatedPng(source, key)));
+    if (animatedPng) return { files: [animatedPng] };
+
+    const cacheFile = async ({ name, bytes, width, height }: EncodedFile): Promise<ImageFile> => {
+      return { ...(await this.#cacheBytes(key, name, bytes)), width, height };
+    };
+    const cachePoster = async (poster: EncodedFile): Promise<ImageFile> => ({
+      ...(await cacheFile(poster)),
+      isPoster: true,
     });
+    return this.#encode(source, async (bytes, { encodeImage }) => {
+      const { files, posters = [], shot } = await encodeImage(bytes, this.#options.settings, this.#options);
+      return { files: await Promise.all([...files.map(cacheFile), ...posters.map(cachePoster)]), shot };
+    });
+  }
+
+  async #cacheIfAnimatedPng(source: MediaSourceFile, key: string): Promise<ImageFile | undefined> {
+    const bytes = await readSourceBytes(source);
+    const size = readAnimatedPngSize(bytes);
+    return size && { ...(await this.#cacheBytes(key, `${size.width}.png`, stripMetadata(bytes, 'png'))), ...size };
   }
 
   /** Creates the cache entry for `processFile`. The entry has no file if the original can be published as it is. */
   async #createCopyEntry(source: MediaSourceFile, key: string): Promise<MediaCacheEntry> {
     if (source.format === 'heic') {
       return this.#encode(source, async (bytes, { convertToJpeg }) => {
-        const jpeg = await convertToJpeg(bytes);
-        return { files: [await this.#cache.add(key, COPY_FILE_NAME, (file) => writeFile(file, jpeg))] };
+        const jpeg = await convertToJpeg(bytes, this.#options);
+        return { files: [await this.#cacheBytes(key, COPY_FILE_NAME, jpeg)] };
       });
     }
     if (await this.#limitReads(containsLocation, source.file))
@@ -164,7 +200,17 @@ export class MediaLibrary {
     return { files: [] };
   }
 
-  #cacheErasedCopy(source: MediaSourceFile, key: string, name: string): Promise<CachedMediaFile> {
+  async #cacheBytes(key: string, name: string, bytes: Buffer): Promise<CachedMediaFile> {
+    if (this.#options.dryRun) return { name, size: bytes.length, digest: '' };
+    return this.#cache.add(key, name, (file) => writeFile(file, bytes));
+  }
+
+  async #cacheErasedCopy(source: MediaSourceFile, key: string, name: string): Promise<CachedMediaFile> {
+    if (this.#options.dryRun) {
+      // The search throws for a file whose location cannot be removed.
+      await this.#limitReads(containsLocation, source.file);
+      return { name, size: source.size, digest: '' };
+    }
     return this.#limitReads(() =>
       this.#cache.add(key, name, async (file) => {
         await copyWithoutLocation(source.file, file);
@@ -181,18 +227,14 @@ export class MediaLibrary {
     source: MediaSourceFile,
     work: (bytes: Buffer, encoder: EncoderModule) => Promise<Created>,
   ): Promise<Created> {
-    const progress = this.#progress;
-    progress.total += 1;
-    return this.#limitEncodes(async () => {
-      try {
+    this.#progress.enqueue();
+    return this.#limitEncodes(() =>
+      this.#progress.track(source.file, async () => {
         const created = await work(await readSourceBytes(source), await import('./encode.ts'));
-        this.encoded += 1;
+        if (!this.#options.dryRun) this.encoded += 1;
         return created;
-      } finally {
-        progress.done += 1;
-        this.#options.onProgress?.(progress.done, progress.total);
-      }
-    });
+      }),
+    );
   }
 }
 
@@ -202,15 +244,6 @@ function computeCacheKey(source: MediaSourceFile, ...settings: unknown[]): strin
 
 function toJpegName(file: string): string {
   return /\.jpe?g$/i.test(file) ? basename(file) : `${parse(file).name}.jpg`;
-}
-
-/**
- * Returns the size of an image that is published without re-encoding, and undefined for any other. Encoding would
- * rasterize an SVG, and would reduce an animated PNG to its first frame.
- */
-async function readPassthroughSize(source: MediaSourceFile): Promise<ImageSize | undefined> {
-  if (source.format === 'svg') return readSvgSize(await readSourceBytes(source));
-  return source.format === 'png' ? readAnimatedPngSize(await readSourceBytes(source)) : undefined;
 }
 
 /** Runs `work`, unless a call with the same key is still pending, in which case both calls share one promise. */

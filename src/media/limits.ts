@@ -8,8 +8,6 @@ const PIXELS_PER_MEGAPIXEL = 1_000_000;
 const MAX_MEGABYTES = 250;
 /** The limit for one image or frame. The largest phone sensors have 200 megapixels. */
 const MAX_MEGAPIXELS = 268;
-/** The limit for all frames of an animation together. It is higher because frames are decoded one at a time. */
-const MAX_ANIMATED_MEGAPIXELS = 2000;
 
 export function checkImageByteLimit(length: number): void {
   if (length <= MAX_MEGABYTES * BYTES_PER_MEGABYTE) return;
@@ -19,18 +17,12 @@ export function checkImageByteLimit(length: number): void {
   );
 }
 
-export function checkPixelLimit({ width, height }: { width: number; height: number }, frames = 1): void {
+export function checkPixelLimit({ width, height }: { width: number; height: number }): void {
   const megapixels = (width * height) / PIXELS_PER_MEGAPIXEL;
   if (megapixels > MAX_MEGAPIXELS) {
     throw new UserError(
       `The picture has ${width} × ${height} pixels, and the limit is ${MAX_MEGAPIXELS} megapixels.`,
       'Scale it down.',
-    );
-  }
-  if (megapixels * frames > MAX_ANIMATED_MEGAPIXELS) {
-    throw new UserError(
-      `The animation's ${frames} frames hold more than the limit of ${MAX_ANIMATED_MEGAPIXELS} megapixels.`,
-      'Shorten it, scale it down, or attach it as a video.',
     );
   }
 }

@@ -20,7 +20,6 @@ const HEIGHT_OFFSET = 20;
 const TYPE_OFFSET = 4;
 const DATA_OFFSET = 8;
 const CHECKSUM_LENGTH = 4;
-const FRAME_COUNT_LENGTH = 4;
 /** The bytes that a chunk has besides its data: four each for the length, the type and the checksum. */
 export const CHUNK_OVERHEAD = 12;
 
@@ -52,14 +51,11 @@ export function addIccProfile(png: Buffer, profile: Buffer): Buffer {
   return Buffer.concat([png.subarray(0, HEADER_END), chunk, png.subarray(HEADER_END)]);
 }
 
-/** Returns the size of an animated PNG, or undefined for a still one. Throws if the animation has too many pixels. */
+/** Returns the size of an animated PNG, or undefined for a still one. Throws if a frame has too many pixels. */
 export function readAnimatedPngSize(png: Buffer): { width: number; height: number } | undefined {
-  // Only an animated PNG has an `acTL` chunk, whose data starts with the number of frames.
-  const animationControl = parsePngChunks(png).find(({ type }) => type === 'acTL');
-  if (png.length < HEADER_END || !animationControl) return undefined;
+  // Only an animated PNG has an `acTL` chunk.
+  if (png.length < HEADER_END || !parsePngChunks(png).some(({ type }) => type === 'acTL')) return undefined;
   const size = { width: png.readUInt32BE(WIDTH_OFFSET), height: png.readUInt32BE(HEIGHT_OFFSET) };
-  const { data } = animationControl;
-  const frames = data.length >= FRAME_COUNT_LENGTH ? data.readUInt32BE(0) : 1;
-  checkPixelLimit(size, frames);
+  checkPixelLimit(size);
   return size;
 }

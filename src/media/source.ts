@@ -3,6 +3,7 @@ import { createReadStream } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { digestOf } from '../model/digest.ts';
 import { UserError } from '../model/problem.ts';
+import { mayBeAnimation } from './animation.ts';
 import { checkImageByteLimit } from './limits.ts';
 import { type MediaFormat, SNIFF_LENGTH, sniffFormat } from './sniff.ts';
 
@@ -18,6 +19,7 @@ export interface MediaSourceFile {
   digest: string;
   size: number;
   format?: MediaFormat;
+  mayBeAnimation: boolean;
 }
 
 /**
@@ -26,17 +28,21 @@ export interface MediaSourceFile {
 export async function inspectMediaFile(file: string): Promise<MediaSourceFile> {
   const hash = createHash('sha256');
   let format: MediaFormat | undefined;
+  let hasAnimationHeader = false;
   let size = 0;
   try {
     for await (const chunk of createReadStream(file, { highWaterMark: READ_CHUNK_BYTES })) {
-      if (size === 0) format = sniffFormat(chunk);
+      if (size === 0) {
+        format = sniffFormat(chunk);
+        hasAnimationHeader = mayBeAnimation(format, chunk);
+      }
       hash.update(chunk);
       size += chunk.length;
     }
   } catch (error) {
     throw toReadError(error);
   }
-  return { file, digest: hash.digest('hex').slice(0, DIGEST_LENGTH), size, format };
+  return { file, digest: hash.digest('hex').slice(0, DIGEST_LENGTH), size, format, mayBeAnimation: hasAnimationHeader };
 }
 
 /**

@@ -20,12 +20,32 @@ export interface Image {
   digest: string;
   /** Every width in every format, narrowest first within a format. */
   renditions: Rendition[];
-  /** The widest rendition in the fallback format (JPEG, PNG, GIF or SVG). */
+  /** The widest rendition in the fallback format (JPEG, PNG, GIF or SVG), or an animation as it was given. */
   full: Rendition;
   /** A small, uncropped rendition in the fallback format. */
   thumbnail: Rendition;
+  /** The first frame in several widths and formats, for an animation that is published as it was given. */
+  posters?: Rendition[];
   /** The camera settings, if the original has any. */
   shot?: ExifSummary;
+}
+
+/** Returns the posters of an animation that are in a format which every client shows, narrowest first. */
+export function listFallbackPosters({ posters = [] }: Pick<Image, 'posters'>): Rendition[] {
+  return posters.filter(({ type }) => type !== 'image/webp' && type !== 'image/avif');
+}
+
+/** The picture that `cover` or `image` gives an essay or page. It has either `image` or `url`. */
+export interface Cover {
+  /** A picture of this site. */
+  image?: Image;
+  /** The URL of a picture that is hosted elsewhere. */
+  url?: string;
+  alt: string;
+  /** Plain text, which may be empty. */
+  caption: string;
+  /** Whether the picture is only for link previews and feeds, and is not shown on the page. */
+  hidden: boolean;
 }
 
 /** The camera and settings with which a photo was taken, from its Exif data. */

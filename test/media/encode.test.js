@@ -168,12 +168,13 @@ describe('animation', () => {
     expect((await sharp(image.full.file).metadata()).pages).toBe(3);
   });
 
-  test('an animated PNG is published whole, without its location', async () => {
+  test('an animated PNG is published whole, without its metadata', async () => {
     const original = withChunk(await createPng({ gps: true }), 'acTL', u32(1), u32(0));
     const image = await processImageBytes(original);
-    expect(image.renditions).toMatchObject([{ type: 'image/png', width: 64, height: 48, size: original.length }]);
+    expect(image.renditions).toMatchObject([{ type: 'image/png', width: 64, height: 48 }]);
     expect(readFileSync(image.full.file).includes('acTL')).toBe(true);
-    expect(readFileSync(image.full.file).equals(original)).toBe(false);
+    expect([original, readFileSync(image.full.file)].map((png) => png.includes('eXIf'))).toEqual([true, false]);
+    expect(await readPixels(image.full.file)).toEqual(await readPixels(original));
   });
 });
 

@@ -35,17 +35,16 @@ test('a still or animated PNG of too many pixels is refused', async () => {
   await expect(processImageBytes(await createPngClaimingSize(17_000, frames(2)))).rejects.toThrow(
     'the limit is 268 megapixels',
   );
-  await expect(processImageBytes(await createPngClaimingSize(1000, frames(2001)))).rejects.toThrow(
-    /2001 frames .* 2000 megapixels/,
-  );
+  const long = await processImageBytes(await createPngClaimingSize(1000, frames(2001)));
+  expect(long.full.width).toBe(1000);
 });
 
-test('a GIF whose frames together have too many pixels is refused', async () => {
+test('a GIF whose frames each have too many pixels is refused', async () => {
   const gif = await createAnimation({ delay: Array(10).fill(50) });
   const firstFrame = gif.indexOf(Buffer.from([0x2c, 0, 0, 0, 0, 64, 0, 48, 0]));
   // The width and height are stored twice: in the GIF's header, and in the first frame's descriptor.
-  for (const offset of [6, 8, firstFrame + 5, firstFrame + 7]) gif.writeUInt16LE(15_000, offset);
-  await expect(processImageBytes(gif)).rejects.toThrow(/10 frames .* 2000 megapixels/);
+  for (const offset of [6, 8, firstFrame + 5, firstFrame + 7]) gif.writeUInt16LE(17_000, offset);
+  await expect(processImageBytes(gif)).rejects.toThrow('the limit is 268 megapixels');
 });
 
 describeWithData('a HEIC photo', () => {

@@ -9,6 +9,7 @@ import { eraseFromTiff } from './exif.ts';
 /** An Exif item starts with a number of this size, which says how many bytes after it the TIFF header starts. */
 const TIFF_OFFSET_SIZE = 4;
 const ITEM_PROTECTION_INDEX_SIZE = 2;
+const ITEM_TYPE_SIZE = 4;
 /** The construction method of an item whose offsets refer to the `idat` box instead of the file. */
 const IDAT_CONSTRUCTION_METHOD = 1;
 const LOW_FOUR_BITS = 0xf;
@@ -20,33 +21,51 @@ const LOW_FOUR_BITS = 0xf;
  */
 export function eraseFromExifItems(file: Buffer): void {
   const meta = parseBoxes(file).find(({ type }) => type === 'meta');
-  const boxes = meta ? parseMetaBoxes(meta.body) : [];
+  for (const { extents } of meta ? findItems(file, meta, ['Exif']) : []) eraseAcrossPieces(extents, eraseFromExifItem);
+}
+
+/**
+ * Zeroes the Exif and XMP items that a `meta` box of `file` lists, in place. Each is given a type that means nothing, so
+ * that decoders skip it.
+ */
+export function eraseMetadataItems(file: Buffer, meta: IsoBox): void {
+  for (const { typeBytes, extents } of findItems(file, meta, ['Exif', 'mime'])) {
+    typeBytes.write('skip', 'latin1');
+    for (const extent of extents) extent.fill(0);
+  }
+}
+
+/** Returns the items of the given types, each with views of the bytes that hold its type and its content. */
+function findItems(file: Buffer, meta: IsoBox, types: string[]): { typeBytes: Buffer; extents: Buffer[] }[] {
+  const boxes = parseMetaBoxes(meta.body);
   const [iinf, iloc, idat] = ['iinf', 'iloc', 'idat'].map((boxType) => boxes.find(({ type }) => type === boxType));
-  if (!iinf || !iloc) return;
+  if (!iinf || !iloc) return [];
 
   // The entries follow a version, flags and a count, which has 2 bytes in version 0 and 4 bytes in later versions.
   const [version] = iinf.body;
   const countSize = version === 0 ? 2 : 4;
   const entries = parseBoxes(iinf.body.subarray(VERSION_AND_FLAGS_LENGTH + countSize));
-  const exifIds = entries.map(readExifItemId).filter((id) => id !== undefined);
-  if (exifIds.length === 0) return;
-  for (const { id, extents } of parseItemLocations(iloc.body, file, idat?.body)) {
-    if (exifIds.includes(id)) eraseAcrossPieces(extents, eraseFromExifItem);
-  }
+  const typeBytesById = new Map(entries.flatMap((entry) => readItemEntry(entry, types)));
+  if (typeBytesById.size === 0) return [];
+  return [...parseItemLocations(iloc.body, file, idat?.body)].flatMap(({ id, extents }) => {
+    const typeBytes = typeBytesById.get(id);
+    return typeBytes ? [{ typeBytes, extents }] : [];
+  });
 }
 
 function eraseFromExifItem(item: Buffer): void {
   if (item.length > TIFF_OFFSET_SIZE) eraseFromTiff(item.subarray(TIFF_OFFSET_SIZE + item.readUInt32BE(0)));
 }
 
-/** Returns the item id of an `infe` (item info entry) box if the item's type is Exif, and otherwise undefined. */
-function readExifItemId({ body }: IsoBox): number | undefined {
+/** Returns the id and the type in an `infe` (item info entry) box, or nothing unless the type is one of `types`. */
+function readItemEntry({ body }: IsoBox, types: string[]): [id: number, typeBytes: Buffer][] {
   // The body holds a version and flags, the id (4 bytes in version 3, else 2), a protection index, and the type.
   const [version] = body;
   const idSize = version === 3 ? 4 : 2;
   const typeOffset = VERSION_AND_FLAGS_LENGTH + idSize + ITEM_PROTECTION_INDEX_SIZE;
-  const isExif = body.toString('latin1', typeOffset, typeOffset + 'Exif'.length) === 'Exif';
-  return isExif ? body.readUIntBE(VERSION_AND_FLAGS_LENGTH, idSize) : undefined;
+  const typeBytes = body.subarray(typeOffset, typeOffset + ITEM_TYPE_SIZE);
+  if (!types.includes(typeBytes.toString('latin1'))) return [];
+  return [[body.readUIntBE(VERSION_AND_FLAGS_LENGTH, idSize), typeBytes]];
 }
 
 /** Parses the body of an `iloc` box, and yields each item's id with views of the byte ranges (extents) that hold it. */

@@ -1,0 +1,44 @@
+import type { Metadata } from 'sharp';
+import { parsePngChunks } from './png.ts';
+import type { MediaFormat } from './sniff.ts';
+
+// Tells animations from still images, and decides which are published without being encoded again.
+
+/** The most pixels, in all frames together, and the most frames of an animation that is encoded at each width. */
+const MAX_ENCODED_PIXELS = 10_000_000;
+const MAX_ENCODED_FRAMES = 500;
+
+/** The offset and the animation bit of the flags in a WebP's `VP8X` chunk (RFC 9649, section 2.7). */
+export const WEBP_FLAGS_OFFSET = 20;
+const WEBP_ANIMATION_FLAG = 0x02;
+
+/**
+ * Returns whether a file that starts with these bytes may be an animation. That is true of every GIF, because a GIF's
+ * header does not count its frames.
+ */
+export function mayBeAnimation(format: MediaFormat | undefined, start: Buffer): boolean {
+  switch (format) {
+    case 'gif':
+      return true;
+    case 'png':
+      return parsePngChunks(start).some(({ type }) => type === 'acTL');
+    case 'webp':
+      return start.includes('WEBPVP8X') && ((start[WEBP_FLAGS_OFFSET] ?? 0) & WEBP_ANIMATION_FLAG) !== 0;
+    case 'avif':
+      // The first box lists the file's brands, and `avis` is that of an image sequence.
+      return start.subarray(0, start.readUInt32BE(0)).includes('avis');
+    default:
+      return false;
+  }
+}
+
+/** Returns whether an image is an animation whose frames sharp can read. sharp calls frames `pages`. */
+export function isGifOrWebpAnimation({ format, pages = 1 }: Metadata): boolean {
+  return (format === 'gif' || format === 'webp') && pages > 1;
+}
+
+/** Returns whether encoding all frames of a GIF or WebP would take more than a few seconds. */
+export function isLargeAnimation(header: Metadata): boolean {
+  const { width, height, pages = 1 } = header;
+  return isGifOrWebpAnimation(header) && (pages > MAX_ENCODED_FRAMES || width * height * pages > MAX_ENCODED_PIXELS);
+}
