@@ -28,7 +28,7 @@ export const languageTagSchema = z
   .transform((tag) => tag.replaceAll('_', '-'))
   .refine(isLanguageTag, 'must be a language tag, such as "en" or "pt-BR"');
 
-function isLanguageTag(tag: string): boolean {
+export function isLanguageTag(tag: string): boolean {
   try {
     Intl.getCanonicalLocales(tag);
     return true;

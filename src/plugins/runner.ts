@@ -1,18 +1,10 @@
-import type { Post } from '../model/post.ts';
 import type { SourceLocation, UserError } from '../model/problem.ts';
 import type { PluginHooks, Tools } from './api.ts';
+import { findHookResultFault } from './hook-results.ts';
 import type { HookArguments, HookNameOfKind } from './hooks.ts';
 import type { PluginInstance } from './instance.ts';
 
 type AnyHook = (...args: [...unknown[], Tools]) => unknown;
-
-const RETURN_VALUE_HINT = 'It must give back what it got, changed or not.';
-
-/**
- * The keys that the result of `post:transform` must have. Without this check, a hook that forgets `...post` would cause
- * an error far from the plugin.
- */
-const REQUIRED_POST_KEYS: (keyof Post)[] = ['id', 'type', 'path', 'published', 'body', 'tags', 'photos'];
 
 /** Holds a site's plugins and runs their hooks, in the order of the config. */
 export class PluginRunner {
@@ -44,10 +36,9 @@ export class PluginRunner {
     for (const [instance, hook] of this.#listHandlers(name)) {
       value = await instance.run(name, location, async () => {
         const next = await hook(value, ...rest, instance.tools);
-        // Plain strings are thrown so that no stack frame is shown. `instance.run` adds the plugin's name.
-        if (typeof next !== 'object' || next === null) throw `It gave ${next}. ${RETURN_VALUE_HINT}`;
-        const missingKey = name === 'post:transform' && REQUIRED_POST_KEYS.find((key) => !(key in next));
-        if (missingKey) throw `It gave a post without \`${missingKey}\`. ${RETURN_VALUE_HINT}`;
+        // A plain string is thrown so that no stack frame is shown. `instance.run` adds the plugin's name.
+        const fault = findHookResultFault(name, next);
+        if (fault) throw fault;
         return next;
       });
     }

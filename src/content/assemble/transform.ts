@@ -16,7 +16,8 @@ export async function transformPost(
   // The body is copied because its properties are getters, and a hook may assign to them.
   const result = await plugins.runChain('post:transform', { file }, { ...post, body: { ...post.body } });
   const violation = config.companion && findContractViolation(result);
-  if (violation) {
+  // A violation that the post had before the hooks is not a plugin's, and was reported when the post was built.
+  if (violation && violation !== findContractViolation(post)) {
     const cause = `A plugin changed this post so that the companion will set it aside: ${violation}`;
     problems.warn({ file }, cause, "Correct the plugin's `post:transform` hook.");
   }
