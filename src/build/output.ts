@@ -12,6 +12,8 @@ export type OutputFile = {
   bulkWriter?: BulkWriter;
   /** Whether the path holds a digest of the content, so that the file can be cached forever. */
   immutable?: boolean;
+  /** Whether the output gives way to a file that somebody else has put at its path in the destination. */
+  isFallback?: boolean;
   /** The site path that this output redirects to, if the output is the redirect page of an alias. */
   redirectsTo?: string;
 } & (RenderedContent | CopiedContent);

@@ -20,6 +20,7 @@ import { HTML_TYPE, type OutputFile, type OutputFiles, toOutputFilePath } from '
 import { OutputRegistry } from './output-registry.ts';
 import { createPageOutputFactory } from './pages.ts';
 import { listPluginOutputs } from './plugin-outputs.ts';
+import { registerRobotsFile } from './robots.ts';
 import type { Theme } from './theme/theme.ts';
 
 /** The generated files that the user can replace, by putting a file of the same name in `public/`. */
@@ -110,6 +111,7 @@ export async function planOutputs(
     for (const output of outputs ?? []) registry.register(output);
   }
   registerAliases(registry, content, problems);
+  registerRobotsFile(registry, site);
   if (site.companionUrl) reportCompanionRouteConflicts(registry.outputs, site, problems);
 
   const siteOutputs = [...registry.outputs.values()];

@@ -40,7 +40,7 @@ export interface WriteOutputsOptions extends Omit<StageOptions, 'stage'> {
  */
 export async function writeOutputs(
   outDir: string,
-  outputs: OutputFiles,
+  plannedOutputs: OutputFiles,
   options: WriteOutputsOptions = {},
 ): Promise<WriteOutputsResult> {
   const { dryRun, cacheDir } = options;
@@ -55,6 +55,11 @@ export async function writeOutputs(
   try {
     // The owned-files list, which is kept in `outDir`, holds a hash of the path of each file that Tentpost wrote there.
     const ownedBefore = readOwnedFileHashes(outDir);
+    const outputs = new Map(plannedOutputs);
+    for (const [file, { isFallback }] of plannedOutputs) {
+      if (isFallback && !ownedBefore.has(hashOutputPath(file)) && lstatIfExists(join(outDir, file)))
+        outputs.delete(file);
+    }
     const ownedAfter = new Set(outputs.keys().map(hashOutputPath));
     const removed = findFilesByPathHash(outDir, ownedBefore.difference(ownedAfter));
     const assertParentFoldersUsable = createParentFolderCheck(outDir, new Set(removed));

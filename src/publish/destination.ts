@@ -115,6 +115,7 @@ function toUpload(path: string, output: OutputFile, folder: string): SiteUpload 
     file: join(folder, path),
     type: type.startsWith('text/') ? `${type}; charset=utf-8` : type,
     immutable: output.immutable ?? false,
+    isFallback: output.isFallback,
     stage: chooseUploadStage(path, output, type),
   };
 }

@@ -19,6 +19,8 @@ export interface SiteUpload {
   type: string;
   /** Whether the path holds a digest of the content, so that browsers may cache the file forever. */
   immutable: boolean;
+  /** Whether the file is left out if the store has one at its path that Tentpost did not upload. */
+  isFallback?: boolean;
   stage: (typeof STAGES)[number];
 }
 
@@ -48,7 +50,11 @@ export async function uploadSite(
 
   const versions = new Map(stored.map(({ path, version }) => [path.join('/'), version]));
   const sitePaths = new Set(uploads.map(({ path }) => path));
-  const changed = siteFiles.filter((file) => !record.isCurrent(file, versions.get(file.upload.path)));
+  const givesWay = ({ upload, path }: HashedUpload): boolean =>
+    upload.isFallback === true && versions.has(upload.path) && !record.owns(path);
+  const changed = siteFiles.filter(
+    (file) => !givesWay(file) && !record.isCurrent(file, versions.get(file.upload.path)),
+  );
   const removed = stored.map(({ path }) => path).filter((path) => record.owns(path) && !sitePaths.has(path.join('/')));
   const result = {
     changed: changed.map(({ upload }) => upload.path).sort(),

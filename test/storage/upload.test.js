@@ -12,6 +12,14 @@ const NO_CHANGES = { changed: [], removed: [] };
 
 const openStoreWithFiles = (files) => openStorage({ path: '.' }, createTempFolder(files));
 
+test('a fallback file gives way to one that somebody else stored, but replaces its own earlier version', async () => {
+  const createFallback = (text) => createUploads({ 'robots.txt': text }).map((file) => ({ ...file, isFallback: true }));
+  expect(await uploadSite(await openStoreWithFiles({ 'robots.txt': 'Mine' }), createFallback('A'))).toEqual(NO_CHANGES);
+  const storage = await openStoreWithFiles();
+  for (const text of ['A', 'B'])
+    expect((await uploadSite(storage, createFallback(text))).changed).toEqual(['robots.txt']);
+});
+
 test('an upload runs stage by stage, each in parallel, and deletes last', async () => {
   const storage = await openStoreWithFiles();
   await uploadSite(storage, createUploads({ 'old.html': '' }));
