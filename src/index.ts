@@ -6,6 +6,7 @@ import type { Plugin } from './plugins/api.ts';
 export { digestOf } from './model/digest.ts';
 export { escapeHtml } from './model/escape.ts';
 export type { Post } from './model/post.ts';
+export { findPreviewPicture } from './model/preview-picture.ts';
 export type { Page, Site } from './model/site.ts';
 export type { Plugin, Tools } from './plugins/api.ts';
 export { inLanguage } from './plugins/language.ts';

@@ -6,6 +6,9 @@ import { escapeHtml } from '../../src/index.ts';
 /** Matches a `%` and the digit before it, if any. A backslash escape is matched only to be skipped. */
 const PERCENT_OR_ESCAPE = /\\.|\d?%/g;
 
+/** An inline formula of up to this many characters fits the narrowest screen. */
+const MAX_FITTING_SYMBOLS = 14;
+
 /** Returns the TeX in a `<code class="language-math">` or in the `<pre>` around one, and otherwise undefined. */
 function extractTex(element: Element): string | undefined {
   const code = element.tagName === 'pre' ? element.children[0] : element;
@@ -26,6 +29,13 @@ function escapePercentSigns(tex: string, { position }: Element): string {
     const isComment = match === '%' && !isOneLine;
     return isComment || match.startsWith('\\') ? match : match.replace('%', '\\%');
   });
+}
+
+/** Wraps a formula that may be wider than the screen in an element that scrolls, and so must take keyboard focus. */
+function wrapForScrolling(mathml: string, displayMode: boolean): string {
+  if (displayMode) return `<div class="math-display" tabindex="0">${mathml}</div>`;
+  const symbols = mathml.replace(/<[^>]*>/g, '');
+  return symbols.length > MAX_FITTING_SYMBOLS ? `<span class="math-inline" tabindex="0">${mathml}</span>` : mathml;
 }
 
 /**
@@ -58,8 +68,7 @@ export function rehypeFormulas(options: {
         });
         // `alttext` keeps the TeX source, which feeds show in place of the MathML.
         const mathml = `<math alttext="${escapeHtml(tex)}"${rendered.slice('<math'.length)}`;
-        // A wide formula scrolls, so it must be able to take keyboard focus.
-        const value = displayMode ? `<div class="math-display" tabindex="0">${mathml}</div>` : mathml;
+        const value = wrapForScrolling(mathml, displayMode);
         siblings[siblings.indexOf(element)] = { type: 'raw', value };
       } catch (error) {
         const reason = (error as Error).message.replace(/\s+/g, ' ').trim();

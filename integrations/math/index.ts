@@ -7,12 +7,16 @@ import { rehypeFormulas } from './formulas.ts';
 /** Matches a rendered formula, and captures the display wrapper's start tag, the TeX, and a following `</div>`. */
 const FORMULA = /(<div class="math-display"[^>]*>)?<math alttext="([^"]*)".*?<\/math>(<\/div>)?/gs;
 
+/** Matches a long inline formula in its wrapper, and captures the formula. */
+const WRAPPED_INLINE_FORMULA = /<span class="math-inline"[^>]*>(<math alttext=.*?<\/math>)<\/span>/gs;
+
 /**
  * Replaces each formula with its TeX in the HTML that goes to feeds and other servers (`portableHtml`). Most feed
  * readers strip MathML tags, which would turn the fraction 1/2 into "12". TeX keeps its meaning everywhere.
  */
 function replaceMathmlInFeeds(post: Post): Post {
-  const portableHtml = post.body.portableHtml.replace(FORMULA, (_formula, opening, tex: string, closing = '') => {
+  const unwrapped = post.body.portableHtml.replace(WRAPPED_INLINE_FORMULA, '$1');
+  const portableHtml = unwrapped.replace(FORMULA, (_formula, opening, tex: string, closing = '') => {
     const code = `<code>${tex.replaceAll('<', '&lt;')}</code>`;
     // After an inline formula, a `</div>` belongs to the surrounding HTML and is kept.
     return opening ? `<pre>${code}</pre>` : code + closing;

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { readdir, readFile, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { definePlugin, digestOf, type Post, type Site } from '../../src/index.ts';
+import { definePlugin, digestOf, findPreviewPicture, type Post, type Site } from '../../src/index.ts';
 import { type CardStyle, type CardText, drawCard, HEIGHT, WIDTH } from './card.ts';
 
 // The bundled `share-images` plugin. It draws a card, an image with the post's title, for the link preview (`og:image`)
@@ -13,9 +13,9 @@ const DESIGN_VERSION = 1;
 /** Caches the digest of each style's font file, so that the file is read only once. */
 const fontDigests = new WeakMap<CardStyle, string>();
 
-/** Returns true for a post without images, and for one whose images are hidden behind a content warning. */
+/** Returns true for a post without images, and for one whose images are SVG or are behind a content warning. */
 function needsCard(post: Post): boolean {
-  return Boolean(post.contentWarning) || !(post.photo || post.body.images.length > 0);
+  return findPreviewPicture(post) === undefined;
 }
 
 /** Returns the texts for a post's card. Of a post with a content warning, only the title and the warning are shown. */

@@ -29,7 +29,9 @@ export function renderJsonFeed(site: Site, channel: FeedChannel): string {
 }
 
 function toJsonFeedItem(site: Site, post: Post): object {
-  const { photo, license } = post;
+  const { license } = post;
+  const image = post.photo?.image ?? post.cover?.image;
+  const imageUrl = image ? assetUrlOf(site, image.full.path) : post.cover?.url;
   const externalTarget = post.repost ?? post.bookmarkOf ?? post.likeOf;
   const attachments = listEnclosures(site, post).map(({ url, type, title, size }) => ({
     url,
@@ -45,7 +47,7 @@ function toJsonFeedItem(site: Site, post: Post): object {
     summary: getEntrySummary(site, post),
     content_html: renderEntryHtml(site, post),
     // Feed readers show `image` as a preview, where a content warning would not hide it.
-    image: photo && !post.contentWarning ? assetUrlOf(site, photo.image.full.path) : undefined,
+    image: post.contentWarning ? undefined : imageUrl,
     date_published: post.published.utc,
     date_modified: post.updated && getLastModified(post),
     authors: post.author ? [{ name: post.author }] : undefined,

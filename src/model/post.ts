@@ -1,6 +1,6 @@
 import type { Body } from './body.ts';
 import type { EachField } from './fields.ts';
-import type { Attachment, Image } from './media.ts';
+import type { Attachment, Cover, Image } from './media.ts';
 import type { Tag } from './tag.ts';
 
 export const POST_TYPES = ['status', 'essay', 'photo', 'album', 'repost'] as const;
@@ -136,6 +136,8 @@ export interface Post extends FieldValues {
 
   /** The image of a photo post, or the cover of an album. Absent when its file is missing. */
   photo?: Photo;
+  /** The picture that `cover` or `image` gives an essay. */
+  cover?: Cover;
   /** The photos of an album. Each is a post with an id and a page, but is listed nowhere else. */
   photos: Post[];
   /** The id of the album, on a photo that is part of one. */

@@ -1,5 +1,5 @@
 import type { Body } from './body.ts';
-import type { Image } from './media.ts';
+import type { Cover, Image } from './media.ts';
 import type { ContentChange, Json, Post } from './post.ts';
 import type { SiteStrings } from './strings.ts';
 import type { Tag } from './tag.ts';
@@ -128,6 +128,8 @@ export interface Page {
   aliases: string[];
   title: string;
   excerpt: string;
+  /** The picture that `cover` or `image` gives the page. */
+  cover?: Cover;
   body: Body;
   lang: string;
   draft: boolean;

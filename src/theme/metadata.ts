@@ -1,6 +1,7 @@
 import { getStrings } from '../language/strings.ts';
 import { type FeedPaths, feedPaths } from '../model/paths.ts';
 import type { Photo, Post } from '../model/post.ts';
+import { findPreviewPicture, getPreviewRendition, type PreviewPicture } from '../model/preview-picture.ts';
 import type { Site } from '../model/site.ts';
 import { formatPostDescription, formatPostLabel } from './labels.ts';
 import type { PageView } from './views.ts';
@@ -10,8 +11,10 @@ export interface PageMetadata {
   /** The page's title, without the site's name appended. */
   title: string;
   description: string;
-  /** The image for link previews: the page's own, or else the site's cover. */
+  /** The image for link previews: the page's own, or else the site's cover. It is never an SVG. */
   banner?: Photo;
+  /** A cover that is hosted elsewhere, which link previews show in place of `banner`. */
+  remoteBanner?: { url: string; alt: string };
   /** Whether search engines may index the page. */
   indexed: boolean;
   /** The feeds that the page advertises. A list's own feeds come before the site's. */
@@ -29,7 +32,7 @@ export function buildPageMetadata(site: Site, view: PageView): PageMetadata {
         ? `${title} · ${strings.pageNumber({ number: view.pageNumber })}`
         : title,
     description: bio.text.replace(/\s+/g, ' ').trim(),
-    banner: cover && { image: cover, alt: '' },
+    banner: cover && getPreviewRendition(cover) && { image: cover, alt: '' },
     indexed: view.kind !== 'not-found',
     feeds: [siteFeeds],
   };
@@ -39,14 +42,14 @@ export function buildPageMetadata(site: Site, view: PageView): PageMetadata {
       return {
         ...common,
         description: formatPostDescription(site, view.post),
-        banner: findPreviewImage(view.post) ?? common.banner,
+        ...toBannerFields(findPreviewPicture(view.post)),
         indexed: isPublic(view.post),
       };
     case 'page':
       return {
         ...common,
         description: view.page.excerpt,
-        banner: view.page.body.images[0] ?? common.banner,
+        ...toBannerFields(findPreviewPicture(view.page)),
         indexed: isPublic(view.page),
       };
     case 'tag':
@@ -83,9 +86,9 @@ function formatPageTitle(site: Site, view: PageView): string {
   }
 }
 
-/** Returns the post's photo or first image. A post with a content warning has none, since a preview would expose it. */
-function findPreviewImage(post: Post): Photo | undefined {
-  return post.contentWarning ? undefined : (post.photo ?? post.body.images[0]);
+function toBannerFields(picture: PreviewPicture | undefined): Pick<PageMetadata, 'banner' | 'remoteBanner'> {
+  if (picture?.image) return { banner: { image: picture.image, alt: picture.alt } };
+  return picture?.url ? { remoteBanner: { url: picture.url, alt: picture.alt } } : {};
 }
 
 function isPublic({ draft, unlisted }: Pick<Post, 'draft' | 'unlisted'>): boolean {

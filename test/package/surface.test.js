@@ -13,7 +13,7 @@ import { runTentpost } from '../support/sites.js';
 
 const MODULES = {
   tentpost: {
-    values: 'defineConfig definePlugin digestOf escapeHtml inLanguage',
+    values: 'defineConfig definePlugin digestOf escapeHtml findPreviewPicture inLanguage',
     types: 'Page Plugin Post Site Storage Tools UserConfig',
   },
   'tentpost/astro': { values: 'default', types: '' },
@@ -28,7 +28,7 @@ const MODULES = {
 const OTHER_SUBPATHS = './components/*.astro ./components/*Page.astro ./locals ./package.json';
 
 const COMPONENTS = `
-  AlbumMosaic AlbumViewer ArchivePage ArchiveYear Attachments Author CompanionLinks ContentWarning CustomContent
+  AlbumMosaic AlbumViewer ArchivePage ArchiveYear Attachments Author CompanionLinks ContentWarning Cover CustomContent
   DraftMark Entry Excerpt FeedLinks Follow Head HomePage Icon LargePhoto LinkPreview Location Neighbours
   NotFoundPage OwnServerForm Pager PhotoGrid PhotoLink PhotosPage Picture PluginSlot PostFacts PostHeader PostPage
   Profile Prose Responses ShotFacts SiteFooter SiteHeader Tags TagsPage Targets Timeline TopicPage UndatedPage`;
@@ -52,7 +52,7 @@ const COMMANDS = {
 const STRING_KEYS = `
   skipToContent siteNavigation archive photos tags follow status essay photo album repost custom reply like bookmark
   statusList essayList photoList albumList repostList replyTarget repostTarget likeTarget bookmarkTarget labelled
-  draft contentWarning show hide readOn by updated license location north south east west camera lens exposure
+  draft contentWarning show hide readOn readingTime by updated license location north south east west camera lens exposure
   download footnotes backToReference fullSize photoCount placeInAlbum photoPage close postCount morePosts previous
   next newer older pageNumber postType postTypes tagged nothingYet followInFediverse searchForHandle followButton
   replyFromOwnServer searchForPost replyButton yourAccount exampleAccount notAnAccount accountHelp yourPage

@@ -5,6 +5,7 @@ import type { PageFields } from '../front-matter/fields.ts';
 import type { SourceFile } from '../sources/source-file.ts';
 import type { CompiledText } from '../texts/text-compiler.ts';
 import { type AssemblyContext, isHiddenNow } from './context.ts';
+import { loadCover } from './cover.ts';
 import { buildExcerpt } from './excerpt.ts';
 
 /** Builds the model of an undated page from its source file, its site path and its compiled text. */
@@ -15,12 +16,14 @@ export async function buildPage(
   context: AssemblyContext,
 ): Promise<Page> {
   const { fields } = source;
+  const cover = await loadCover(source, source.extra, context);
   return {
     file: source.file,
     path,
     aliases: fields.aliases,
     title: fields.title || deriveTitle(path),
     excerpt: buildExcerpt(fields.summary, markup.opening),
+    ...(cover && { cover }),
     body: await context.linker.buildBody(markup, {
       usedFiles: new UsedFiles(source, context.files, context.problems),
       path,

@@ -16,8 +16,10 @@ import type { CompiledText } from '../texts/text-compiler.ts';
 import { type AlbumPhoto, buildPhotoPosts, loadAlbumCover, loadAlbumPhotos } from './album.ts';
 import { loadAttachments } from './attachments.ts';
 import { type AssemblyContext, isHiddenNow } from './context.ts';
+import { loadCover } from './cover.ts';
 import { buildExcerpt } from './excerpt.ts';
 import { foreignType, parseCustomType, resolvePostType } from './post-type.ts';
+import { warnAboutInvalidTargets } from './target-warnings.ts';
 
 const NO_IMAGES: PostImages = { photos: [] };
 
@@ -104,6 +106,9 @@ export async function buildPost(
       ...(type !== 'custom' && fields.content !== undefined && { content: fields.content }),
     },
   };
+  const cover = type === 'essay' && (await loadCover(source, post.extra, context));
+  if (cover) post.cover = cover;
+  warnAboutInvalidTargets(post, source, problems);
   if (photos.length > 0) post.photos = buildPhotoPosts(post, photos, siteId);
   return post;
 }

@@ -41,7 +41,7 @@ export class SiteFiles {
    * slash is looked up in `public/`, `content/` and the site's root. Without an exact match, case and encoding are
    * ignored, and an ambiguous name is reported.
    */
-  find(from: string, name: string): SiteFile | undefined {
+  find(from: string, name: string, problems = this.#problems): SiteFile | undefined {
     const paths = [...new Set([name, decodePath(name)])].flatMap((spelling) => {
       const baseFolders = spelling.startsWith('/') ? ['public', 'content', '.'] : [posix.dirname(`content/${from}`)];
       return baseFolders.map((start) => posix.join(start, spelling.normalize('NFC')));
@@ -52,7 +52,7 @@ export class SiteFiles {
     const [siteFile, otherMatch] = paths.map((path) => this.#findLoose(path)).find((files) => files.length > 0) ?? [];
     if (!siteFile || !otherMatch) return siteFile;
     const cause = `${name} could be ${siteFile.folder}/${siteFile.path} or ${otherMatch.folder}/${otherMatch.path}.`;
-    this.#problems.error({ file: `content/${from}` }, cause, 'Spell it exactly as its file is spelled.');
+    problems.error({ file: `content/${from}` }, cause, 'Spell it exactly as its file is spelled.');
     return undefined;
   }
 
@@ -60,9 +60,15 @@ export class SiteFiles {
    * Marks every rendition (size and format) of an image for publishing. Reports an error and returns undefined if the
    * file is not a readable image.
    */
-  async publishImage(siteFile: SiteFile, location: SourceLocation): Promise<Image | undefined> {
-    const image = await this.#tryProcess(siteFile, location, () => this.#library.processImage(siteFile.onDisk));
-    for (const file of image?.renditions ?? []) this.published.set(file.path, file);
+  async publishImage(
+    siteFile: SiteFile,
+    location: SourceLocation,
+    problems = this.#problems,
+  ): Promise<Image | undefined> {
+    const image = await this.#tryProcess(siteFile, location, problems, () =>
+      this.#library.processImage(siteFile.onDisk),
+    );
+    for (const file of [...(image?.renditions ?? []), ...(image?.posters ?? [])]) this.published.set(file.path, file);
     return image;
   }
 
@@ -74,7 +80,9 @@ export class SiteFiles {
     siteFile: SiteFile,
     location: SourceLocation,
   ): Promise<{ file: MediaFile; digest: string } | undefined> {
-    const result = await this.#tryProcess(siteFile, location, () => this.#library.processFile(siteFile.onDisk));
+    const result = await this.#tryProcess(siteFile, location, this.#problems, () =>
+      this.#library.processFile(siteFile.onDisk),
+    );
     if (!result) return undefined;
     const { digest, ...file } = result;
     this.published.set(file.path, file);
@@ -106,6 +114,7 @@ export class SiteFiles {
   async #tryProcess<Result>(
     siteFile: SiteFile,
     location: SourceLocation,
+    problems: Problems,
     work: () => Promise<Result>,
   ): Promise<Result | undefined> {
     try {
@@ -113,7 +122,7 @@ export class SiteFiles {
       return await work();
     } catch (error) {
       const { message, fix } = toUserError(error);
-      this.#problems.error(location, `${siteFile.folder}/${siteFile.path}: ${message}`, fix);
+      problems.error(location, `${siteFile.folder}/${siteFile.path}: ${message}`, fix);
       return undefined;
     }
   }

@@ -131,7 +131,7 @@ export const postFieldsSchema = z.object({
   photo: nonEmptyTextSchema.optional(),
   alt: textSchema.optional(),
   photos: oneOrMany(albumItemSchema),
-  /** Other tools use `cover` in other ways, so it is read only for an album. */
+  /** Other tools write `cover` in many shapes, so it is not validated. An album and an essay each read it. */
   cover: z.unknown().optional(),
   annotations: keepYamlType(jsonObjectSchema.default({})),
 });

@@ -165,6 +165,11 @@ export class Linker {
     return this.#linkToPage('/', encoded.slice('/'.length) + suffix);
   }
 
+  /** Removes this site's URL or base path from the start of a file's name. Any other name or URL is unchanged. */
+  toLocalName(name: string): string {
+    return name.startsWith(this.#site.url) ? this.#stripSiteUrl(name) : this.#resolver.stripBase(name);
+  }
+
   /** Converts an absolute URL on this site to a path. The site's URL ends in a slash, which starts that path. */
   #stripSiteUrl(url: string): string {
     return url.slice(this.#site.url.length - '/'.length);

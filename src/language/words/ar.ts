@@ -33,6 +33,7 @@ export const ar: UiTranslation = {
   show: 'إظهار',
   hide: 'إخفاء',
   readOn: 'تابع القراءة',
+  readingTime: 'مدة القراءة: {minutes} د',
   by: 'بقلم',
   updated: 'آخر تحديث',
   license: 'الرخصة',

@@ -33,6 +33,7 @@ export const de: UiTranslation = {
   show: 'Anzeigen',
   hide: 'Verbergen',
   readOn: 'Weiterlesen',
+  readingTime: '{minutes} Min. Lesezeit',
   by: 'Von',
   updated: 'Aktualisiert',
   license: 'Lizenz',

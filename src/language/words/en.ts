@@ -65,6 +65,8 @@ export const en = {
   hide: 'Hide',
   /** The link from an excerpt to the whole post. Default in English: `'Read on'`. */
   readOn: 'Read on',
+  /** How long an essay takes to read. Default in English: `'{minutes} min read'`. */
+  readingTime: '{minutes} min read',
   /** The word before the name of a post's author. Default in English: `'By'`. */
   by: 'By',
   /** The label of the date of a post's last edit. Default in English: `'Updated'`. */

@@ -33,6 +33,7 @@ export const es: UiTranslation = {
   show: 'Mostrar',
   hide: 'Ocultar',
   readOn: 'Seguir leyendo',
+  readingTime: '{minutes} min de lectura',
   by: 'Por',
   updated: 'Actualizado',
   license: 'Licencia',

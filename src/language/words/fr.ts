@@ -33,6 +33,7 @@ export const fr: UiTranslation = {
   show: 'Afficher',
   hide: 'Masquer',
   readOn: 'Lire la suite',
+  readingTime: '{minutes} min de lecture',
   by: 'Par',
   updated: 'Mis à jour',
   license: 'Licence',

@@ -33,6 +33,7 @@ export const he: UiTranslation = {
   show: 'הצגה',
   hide: 'הסתרה',
   readOn: 'להמשך קריאה',
+  readingTime: '{minutes} דק׳ קריאה',
   by: 'מאת',
   updated: 'עודכן',
   license: 'רישיון',

@@ -33,6 +33,7 @@ export const it: UiTranslation = {
   show: 'Mostra',
   hide: 'Nascondi',
   readOn: 'Continua a leggere',
+  readingTime: '{minutes} min di lettura',
   by: 'Di',
   updated: 'Aggiornato',
   license: 'Licenza',

@@ -33,6 +33,7 @@ export const ja: UiTranslation = {
   show: '表示',
   hide: '隠す',
   readOn: '続きを読む',
+  readingTime: '約{minutes}分で読めます',
   by: '投稿者：',
   updated: '更新日',
   license: 'ライセンス',

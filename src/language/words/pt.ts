@@ -33,6 +33,7 @@ export const pt: UiTranslation = {
   show: 'Mostrar',
   hide: 'Ocultar',
   readOn: 'Continuar lendo',
+  readingTime: '{minutes} min de leitura',
   by: 'Por',
   updated: 'Atualizado',
   license: 'Licença',

@@ -33,6 +33,7 @@ export const ru: UiTranslation = {
   show: 'Показать',
   hide: 'Скрыть',
   readOn: 'Читать дальше',
+  readingTime: '{minutes} мин чтения',
   by: 'Автор:',
   updated: 'Обновлено',
   license: 'Лицензия',

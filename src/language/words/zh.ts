@@ -33,6 +33,7 @@ export const zh: UiTranslation = {
   show: '显示',
   hide: '隐藏',
   readOn: '继续阅读',
+  readingTime: '阅读约需 {minutes} 分钟',
   by: '作者：',
   updated: '更新于',
   license: '许可协议',
