@@ -1,6 +1,7 @@
 import type { Metadata } from 'sharp';
+import { convertToFreeBox, parseBoxes } from './erase/boxes.ts';
 import { parsePngChunks } from './png.ts';
-import type { MediaFormat } from './sniff.ts';
+import { type MediaFormat, sniffFormat } from './sniff.ts';
 
 // Tells animations from still images, and decides which are published without being encoded again.
 
@@ -30,6 +31,25 @@ export function mayBeAnimation(format: MediaFormat | undefined, start: Buffer): 
     default:
       return false;
   }
+}
+
+export function isAvifSequence(bytes: Buffer): boolean {
+  return sniffFormat(bytes) === 'avif' && mayBeAnimation('avif', bytes);
+}
+
+/**
+ * Returns a copy of an AVIF sequence that sharp opens as the still image which the file also holds. sharp refuses a file
+ * with a sequence's brands. Any other file is returned unchanged.
+ */
+export function toStillIfAvifSequence(bytes: Buffer): Buffer {
+  if (!isAvifSequence(bytes)) return bytes;
+  const still = Buffer.from(bytes);
+  for (const box of parseBoxes(still)) {
+    if (box.type === 'ftyp') box.body.write(box.body.toString('latin1').replace(/avis|msf1/g, 'avif'), 'latin1');
+    // The movie box describes only the sequence.
+    if (box.type === 'moov') convertToFreeBox(box);
+  }
+  return still;
 }
 
 /** Returns whether an image is an animation whose frames sharp can read. sharp calls frames `pages`. */

@@ -3,12 +3,11 @@ import pLimit from 'p-limit';
 import sharp, { type Metadata, type Sharp } from 'sharp';
 import type { ExifSummary } from '../model/media.ts';
 import { UserError } from '../model/problem.ts';
-import { isGifOrWebpAnimation, isLargeAnimation, mayBeAnimation } from './animation.ts';
+import { isAvifSequence, isGifOrWebpAnimation, isLargeAnimation, toStillIfAvifSequence } from './animation.ts';
 import { type DecodedImage, decodeImage, openImage, readImageHeader } from './decode.ts';
 import { assertNotLfsPointer } from './lfs.ts';
 import type { ImageSettings } from './settings.ts';
 import { parseShot } from './shot.ts';
-import { sniffFormat } from './sniff.ts';
 import { type AnimationFormat, stripMetadata } from './strip-metadata.ts';
 import type { ImageSize } from './svg.ts';
 
@@ -60,14 +59,15 @@ const limitCpu = pLimit(availableParallelism());
  * `UserError` if the image is damaged or too large.
  */
 export async function encodeImage(
-  bytes: Buffer,
+  original: Buffer,
   settings: ImageSettings,
   { dryRun = false }: EncodeOptions = {},
 ): Promise<EncodedImage> {
+  const bytes = toStillIfAvifSequence(original);
   return withDecodeErrors(bytes, async () => {
     const header = await limitCpu(readImageHeader, bytes);
     const animated = isGifOrWebpAnimation(header);
-    const unencodedFormat = findUnencodedFormat(bytes, header);
+    const unencodedFormat = findUnencodedFormat(original, header);
     // `header.autoOrient` is the size after the rotation that Exif asks for, which only still images get.
     const { sizes, widest } = chooseSizes(animated ? header : header.autoOrient, settings.widths);
     // A still image is decoded once for all its files. An animation is opened again for each file.
@@ -89,7 +89,7 @@ export async function encodeImage(
       height: header.height,
       extension: unencodedFormat,
       name: `${widest.width}.${unencodedFormat}`,
-      bytes: stripMetadata(bytes, unencodedFormat),
+      bytes: stripMetadata(original, unencodedFormat),
     };
     const plannedFiles = [...modernFormats, fallback]
       .flatMap((extension) => {
@@ -122,7 +122,7 @@ export async function convertToJpeg(bytes: Buffer, { dryRun = false }: EncodeOpt
 /** Returns the format of an animation that is published as it is. sharp reads only the first frame of an AVIF. */
 function findUnencodedFormat(bytes: Buffer, header: Metadata): AnimationFormat | undefined {
   if (isLargeAnimation(header)) return header.format === 'gif' ? 'gif' : 'webp';
-  return sniffFormat(bytes) === 'avif' && mayBeAnimation('avif', bytes) ? 'avif' : undefined;
+  return isAvifSequence(bytes) ? 'avif' : undefined;
 }
 
 /** An image with an alpha channel is decoded in full, because one transparent pixel decides its fallback format. */

@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import sharp from 'sharp';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { toStillIfAvifSequence } from '../../src/media/animation.ts';
 import { MediaLibrary } from '../../src/media/library.ts';
 import { MediaProgress } from '../../src/media/progress.ts';
 import { DEFAULT_IMAGE_SETTINGS } from '../../src/media/settings.ts';
@@ -58,12 +59,13 @@ describe('a large animation', () => {
   test('as AVIF keeps its pixels and loses its Exif, XMP and user data', async () => {
     const still = await addPrivateMetadata(createCanvas()).avif({ effort: 0 }).toBuffer();
     // sharp cannot write a sequence, so a still gets the brand of one, and a movie box.
-    still.write('avis', still.indexOf('miaf'));
+    still.write('avis', still.indexOf('avif'));
     const original = concatBytes(still, buildBox('moov', buildBox('udta', buildTextBox('Secret'))));
     const image = await processImageBytes(original);
     expect([listRenditionNames(image), listPosterNames(image)]).toEqual([['64.avif'], ['64.webp', '64.jpg']]);
     expect([original, readFileSync(image.full.file)].map((bytes) => bytes.includes('Secret'))).toEqual([true, false]);
-    expect((await readPixels(image.full.file)).equals(await readPixels(original))).toBe(true);
+    const stills = [original, readFileSync(image.full.file)].map(toStillIfAvifSequence);
+    expect((await readPixels(stills[1])).equals(await readPixels(stills[0]))).toBe(true);
   });
 
   test('that is cut short is an error', async () => {
