@@ -30,13 +30,15 @@ test('pages name the companion, and load the script from their own origin', asyn
   }
   expect(page).toContain('href="https://ap.example/responses/hello"');
   expect(site.has(/<script type="module" src="\/b\/([^"]*)"/.exec(page)[1])).toBe(true);
-  expect(home + aside).not.toMatch(/<script|post-responses/);
+  expect(home + aside).not.toMatch(/<script(?! type="application\/ld\+json")|post-responses/);
 });
 
 test('a site without a companion has no scripts, forms or federation links', async () => {
   const site = await buildSite(FILES);
   expect(site.files().filter((file) => file.endsWith('.js'))).toEqual([]);
   for (const file of site.files().filter((name) => /\.(html|css)$/.test(name))) {
-    expect(site.read(file)).not.toMatch(/<script|<form|webmention|fediverse|activity\+json|post-responses/);
+    expect(site.read(file)).not.toMatch(
+      /<script(?! type="application\/ld\+json")|<form|webmention|fediverse|activity\+json|post-responses/,
+    );
   }
 });

@@ -171,8 +171,9 @@ test.each([
   );
   for (const file of listHtmlFiles(site)) {
     const page = parsePage(site, file);
-    // Only an album has a script: its viewer's, inline.
-    expect(page.propertiesOf('script'), file).toEqual(page.html.includes('data-place=') ? [{ type: 'module' }] : []);
+    // Only an album has a script that runs: its viewer's, inline.
+    const scripts = page.propertiesOf('script').filter(({ type }) => type !== 'application/ld+json');
+    expect(scripts, file).toEqual(page.html.includes('data-place=') ? [{ type: 'module' }] : []);
     expect(page.propertiesOf('img').filter((image) => !image.src.startsWith('/media/'))).toEqual([]);
   }
   const essay = parsePage(site, '/posts/essay/');
