@@ -7,20 +7,21 @@ import { rehypeFormulas } from './formulas.ts';
 /** Matches a rendered formula, and captures the display wrapper's start tag, the TeX, and a following `</div>`. */
 const FORMULA = /(<div class="math-display"[^>]*>)?<math alttext="([^"]*)".*?<\/math>(<\/div>)?/gs;
 
+/** Matches a long inline formula in its wrapper, and captures the formula. */
+const WRAPPED_INLINE_FORMULA = /<span class="math-inline"[^>]*>(<math alttext=.*?<\/math>)<\/span>/gs;
+
 /**
  * Replaces each formula with its TeX in the HTML that goes to feeds and other servers (`portableHtml`). Most feed
  * readers strip MathML tags, which would turn the fraction 1/2 into "12". TeX keeps its meaning everywhere.
  */
 function useTexInPortableHtml(post: Post): Post {
-  const portableHtml = post.body.portableHtml.replace(
-    FORMULA,
-    (_formula, displayWrapperStart, tex: string, trailingDivEnd = '') => {
-      // The TeX comes from an attribute, in which `&` is already escaped.
-      const code = `<code>${tex.replaceAll('<', '&lt;')}</code>`;
-      // After an inline formula, a `</div>` belongs to the surrounding HTML and is kept.
-      return displayWrapperStart ? `<pre>${code}</pre>` : code + trailingDivEnd;
-    },
-  );
+  const unwrapped = post.body.portableHtml.replace(WRAPPED_INLINE_FORMULA, '$1');
+  const portableHtml = unwrapped.replace(FORMULA, (_formula, displayWrapperStart, tex: string, trailingDivEnd = '') => {
+    // The TeX comes from an attribute, in which `&` is already escaped.
+    const code = `<code>${tex.replaceAll('<', '&lt;')}</code>`;
+    // After an inline formula, a `</div>` belongs to the surrounding HTML and is kept.
+    return displayWrapperStart ? `<pre>${code}</pre>` : code + trailingDivEnd;
+  });
   // Each photo of an album is a post with a body of its own.
   return { ...post, body: { ...post.body, portableHtml }, photos: post.photos.map(useTexInPortableHtml) };
 }

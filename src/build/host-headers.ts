@@ -76,8 +76,11 @@ export function renderHeadersFile(site: Site, outputs: OutputFile[], userFileTex
  * Hosts serve those as plain XML or JSON, which feed readers accept.
  */
 function limitOptionalFeeds(outputs: OutputFile[]): OutputFile[] {
-  const optionalFeeds = outputs.filter(({ isOptional, type }) => isOptional && type !== HTML_TYPE);
-  return [...outputs.filter(({ isOptional }) => !isOptional), ...optionalFeeds.slice(0, MAX_EXACT_RULES)];
+  const optionalFeeds = outputs.filter(({ yieldsToOtherOutputs, type }) => yieldsToOtherOutputs && type !== HTML_TYPE);
+  return [
+    ...outputs.filter(({ yieldsToOtherOutputs }) => !yieldsToOtherOutputs),
+    ...optionalFeeds.slice(0, MAX_EXACT_RULES),
+  ];
 }
 
 /**

@@ -21,6 +21,7 @@ import { HTML_TYPE, type OutputFile, type OutputFiles, toOutputFilePath } from '
 import { OutputRegistry } from './output-registry.ts';
 import { createPageOutputFactory } from './pages.ts';
 import { listPluginOutputs } from './plugin-outputs.ts';
+import { registerRobotsFile } from './robots.ts';
 import type { Theme } from './theme/theme.ts';
 
 /** The generated files that the user can replace, by putting a file of the same name in `public/`. */
@@ -63,7 +64,7 @@ export async function planOutputs(
   const pages = views.map(
     (view): OutputFile => ({
       origin: findOrigin(view, content),
-      isOptional: view.kind === 'group' || view.kind === 'index',
+      yieldsToOtherOutputs: view.kind === 'group' || view.kind === 'index',
       ...toPageOutput(view),
     }),
   );
@@ -83,7 +84,7 @@ export async function planOutputs(
   };
   const generated = [...feedDocuments, ...pages];
   for (const output of generated) {
-    if (!output.isOptional && !isReplaced(output)) registry.register(output);
+    if (!output.yieldsToOtherOutputs && !isReplaced(output)) registry.register(output);
   }
 
   // The Map removes duplicates, since two stylesheets may refer to the same file.
@@ -117,9 +118,10 @@ export async function planOutputs(
     for (const output of outputs ?? []) registry.register(output);
   }
   registerAliases(registry, content, problems);
+  registerRobotsFile(registry, site);
   // The pages and feeds of groups come last, so that they give way to all else.
   for (const output of generated) {
-    if (output.isOptional && !registry.findConflict(output)) registry.register(output);
+    if (output.yieldsToOtherOutputs && !registry.findConflict(output)) registry.register(output);
   }
   warnAboutMenuLinks(site, registry.outputs, problems);
   warnAboutExtraFeeds(site, registry.outputs, problems);

@@ -13,7 +13,7 @@ export interface FeedDocument {
    */
   inputs?: unknown;
   /** Whether the file is left out if the site has anything else at its path. */
-  isOptional?: boolean;
+  yieldsToOtherOutputs?: boolean;
   /** Whether the file comes from the config's `feeds.extra`. */
   isExtraFeed?: boolean;
   render(): string;

@@ -52,7 +52,10 @@ function listChannelDocuments(site: Site, channel: FeedChannel): FeedDocument[] 
   const mainPaths = Object.values(feedPaths(site, '/'));
   return (['atom', 'rss', 'json'] as const)
     .filter((format) => !(channel.isGroup && mainPaths.includes(paths[format])))
-    .map((format) => ({ ...createFeedDocument(site, channel, format, paths[format]), isOptional: channel.isGroup }));
+    .map((format) => ({
+      ...createFeedDocument(site, channel, format, paths[format]),
+      yieldsToOtherOutputs: channel.isGroup,
+    }));
 }
 
 /** Returns the feeds of the config's `feeds.extra`, but for those at the path of an earlier document. */
@@ -66,7 +69,7 @@ function listExtraFeedDocuments(site: Site, channels: FeedChannel[], earlier: Fe
       usedPaths.add(path);
       // A hub is told of changes to the three main feeds only, so no other feed may advertise it.
       const document = createFeedDocument(site, { ...channel, hub: undefined }, feed.format, path);
-      documents.push({ ...document, isOptional: true, isExtraFeed: true });
+      documents.push({ ...document, yieldsToOtherOutputs: true, isExtraFeed: true });
     }
   }
   return documents;

@@ -17,7 +17,8 @@ export async function transformPost(
   const result = await plugins.runChain('post:transform', { file }, { ...post, body: { ...post.body } });
   // The contract is the schema of a post's published JSON, which the companion reads. It skips a post that breaks it.
   const violation = config.companion && findContractViolation(result);
-  if (violation) {
+  // A violation that the post had before the hooks is not a plugin's, and was reported when the post was built.
+  if (violation && violation !== findContractViolation(post)) {
     const cause = `A plugin changed this post so that the companion will set it aside: ${violation}`;
     problems.warn({ file }, cause, "Correct the plugin's `post:transform` hook.");
   }
