@@ -1,5 +1,5 @@
 import type { BUNDLED_PLUGINS, ConfigInput } from './config/schema.ts';
-import type { Plugin } from './plugins/api.ts';
+import type { Plugin, Shortcode } from './plugins/api.ts';
 
 // The entry point `tentpost`: what a site's config and its plugins import.
 
@@ -33,6 +33,11 @@ export interface UserConfig extends ConfigInput {
    * either in a pair with its options: `['toc', { depth: 2 }]`. Default: `[]`.
    */
   plugins?: (PluginEntry | [PluginEntry, options: unknown])[];
+  /**
+   * The shortcodes that posts and pages can use, by name. With ``{ key: ({ args, html }) => html`<kbd>${args[0]}</kbd>` }``,
+   * a post can say `{{< key Esc >}}`. Default: `{}`.
+   */
+  shortcodes?: Record<string, Shortcode>;
 }
 
 /**

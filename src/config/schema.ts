@@ -153,6 +153,8 @@ export const configSchema = documentedObject({
   assetsUrl: siteUrlSchema.optional(),
   /** Changes to the theme: colours, fonts, stylesheets, navigation, components and strings. Default: `{}`. */
   theme: themeSchema.prefault({}) as z.ZodPrefault<typeof themeSchema>,
+  /** The definitions of shortcodes by name. `UserConfig` gives this key its type and its help. */
+  shortcodes: z.record(z.string(), z.unknown().refine((value) => typeof value === 'function', 'must be a function')).default({}),
   /** The plugins, which `loadPlugins` validates. `UserConfig` gives this key its type and its help. */
   plugins: z.array(z.unknown()).default([]),
   /**

@@ -162,6 +162,7 @@ export async function readSite(options: ReadSiteOptions, problems: Problems): Pr
   const allTexts = [...postTexts, ...pageTexts];
   const sources = new Map(allTexts.map(({ source }) => [source.file, source]));
   const textsByPath = new Map(allTexts.map(({ path, markup }) => [path, markup]));
+  compiler.undefinedShortcodes.report(problems);
   reader.save();
   compiler.save();
 

@@ -5,6 +5,7 @@ import type { Body } from '../model/body.ts';
 import type { Post } from '../model/post.ts';
 import type { Page, Site, SiteIdentity } from '../model/site.ts';
 import type { Storage } from '../storage/storage.ts';
+import type { HtmlTemplate, html } from '../tfm/shortcodes/template.ts';
 import type { PageView, PluginPageData, SlotName } from '../theme/views.ts';
 
 // The types that plugin authors write against. docs/plugins.md describes them for users.
@@ -99,6 +100,23 @@ export interface PluginHooks<Options = unknown> extends ViewHooks<Options> {
   'response:received': (response: ReceivedResponse, tools: Tools<Options>) => unknown;
 }
 
+/** What the definition of a shortcode receives for one use of it. */
+export interface ShortcodeCall {
+  /** The arguments as text: positional ones as `args[0]`, `args[1]` and so on, and named ones by name. */
+  args: Record<string, string | undefined>;
+  /** The text between a pair of tags, which is rendered as Markdown where it is put in an `html` template. */
+  inner?: HtmlTemplate;
+  /** The text between a pair of tags, as typed. */
+  rawInner?: string;
+  /** The front matter of the post or page, with its keys as the file spells them. */
+  frontMatter: Record<string, unknown>;
+  /** The template tag that makes markup. It escapes each value, unless that is wrapped in `html.unsafe()`. */
+  html: typeof html;
+}
+
+/** Returns an `html` template, or a string to show as text, or undefined to leave the shortcode as typed. */
+export type Shortcode = (call: ShortcodeCall) => unknown;
+
 /** What a plugin's route returns: the content of a file, or a title and HTML to show as a page of the theme. */
 export type RouteContent = string | Uint8Array | { title: string; html: string };
 
@@ -156,6 +174,8 @@ export interface Plugin<Options = unknown> {
    * `post.custom.content`.
    */
   postTypes?: Record<string, { uri: string; fields?: FieldsFactory }>;
+  /** The definitions of shortcodes, by name. One of the same name in the config takes precedence. */
+  shortcodes?: Record<string, (call: ShortcodeCall, tools: Tools<Options>) => unknown>;
   /** Remark plugins, which extend the Markdown syntax or transform its tree. */
   remarkPlugins?: UnifiedPlugins<Options>;
   /** Rehype plugins, which transform the HTML tree of each text. */

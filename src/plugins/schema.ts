@@ -49,6 +49,7 @@ export const pluginSchema = z
         fields: functionSchema.optional(),
       }),
     ),
+    shortcodes: z.record(z.string(), functionSchema),
     remarkPlugins: unifiedPluginsSchema,
     rehypePlugins: unifiedPluginsSchema,
   })

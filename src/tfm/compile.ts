@@ -16,6 +16,7 @@ import { createTfmTransformer, remarkTfm } from './markdown/remark-tfm.ts';
 import type { CompiledMarkup, MarkupOptions } from './markup.ts';
 import { parseMarkdown } from './parse/parse.ts';
 import { createCommonMarkParser, getReferenceParser } from './parse/reference-parser.ts';
+import { remarkShortcodeFragments, type ShortcodeFragment } from './shortcodes/fragments.ts';
 import { SlotPlaceholders } from './slots/placeholders.ts';
 import { insertUrlSlots } from './slots/url-slots.ts';
 import { visitElements } from './tree.ts';
@@ -76,6 +77,7 @@ function createProcessor(extensions: MarkupExtension[]): Processor<MdastRoot, Md
   return (baseProcessor as Processor<MdastRoot>)
     .use(addsSyntax ? remarkTfm : () => createTfmTransformer(getReferenceParser))
     .use(remarkPlugins)
+    .use(remarkShortcodeFragments)
     .use(remarkToHast)
     .use(rehypeRawIfAny)
     .use(rehypeEntities)
@@ -88,8 +90,8 @@ function createProcessor(extensions: MarkupExtension[]): Processor<MdastRoot, Md
 const defaultProcessor = createProcessor([]);
 
 /** Compiles a text without plugins. Throws a `UserError`, with the line number, if the text exceeds a limit. */
-export function compileMarkup(source: string, options: MarkupOptions = {}): CompiledMarkup {
-  const file = createSourceFile(source, options);
+export function compileMarkup(source: string, options: MarkupOptions = {}, fragments?: ShortcodeFragment[]): CompiledMarkup {
+  const file = createSourceFile(source, options, fragments);
   try {
     return finishMarkup(defaultProcessor.runSync(parseMarkdown(file), file), file);
   } catch (error) {
@@ -100,7 +102,7 @@ export function compileMarkup(source: string, options: MarkupOptions = {}): Comp
 /** Returns a function like `compileMarkup` that also runs the extensions' plugins, which may be asynchronous. */
 export function createCompiler(
   extensions: MarkupExtension[],
-): (source: string, options: MarkupOptions) => Promise<CompiledMarkup> {
+): (source: string, options: MarkupOptions, fragments?: ShortcodeFragment[]) => Promise<CompiledMarkup> {
   // Each extension is first set up alone, so that an error during set-up is attributed to the right one.
   for (const extension of extensions) {
     try {
@@ -111,8 +113,8 @@ export function createCompiler(
   }
   const processor = createProcessor(extensions);
   const pluginParser = processor.parser ? processor : undefined;
-  return async (source, options) => {
-    const file = createSourceFile(source, options);
+  return async (source, options, fragments) => {
+    const file = createSourceFile(source, options, fragments);
     try {
       return finishMarkup(await processor.run(parseMarkdown(file, pluginParser), file), file);
     } catch (error) {
@@ -122,8 +124,8 @@ export function createCompiler(
 }
 
 /** Wraps the source in a VFile, with lone surrogates replaced and line endings normalized to `\n`. */
-function createSourceFile(source: string, options: MarkupOptions): VFile {
-  return new VFile({ value: source.toWellFormed().replace(/\r\n?/g, '\n'), data: { tfm: options } });
+function createSourceFile(source: string, options: MarkupOptions, fragments?: ShortcodeFragment[]): VFile {
+  return new VFile({ value: source.toWellFormed().replace(/\r\n?/g, '\n'), data: { tfm: options, fragments } });
 }
 
 /**

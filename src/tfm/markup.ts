@@ -63,6 +63,13 @@ export interface CompiledMarkup {
   /** The targets that a link's fragment can point at: every `id`, and the `name` of every `<a>`. */
   anchors: string[];
   warnings: { line: number; cause: string; fix: string }[];
+  /** Each use of a shortcode that has no definition. It is absent for a text without shortcodes. */
+  undefinedShortcodes?: UndefinedShortcode[];
+}
+
+export interface UndefinedShortcode {
+  name: string;
+  line: number;
 }
 
 /** A gap in the compiled HTML whose content depends on the site. `fillSlots` fills the gaps. */

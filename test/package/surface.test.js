@@ -61,7 +61,7 @@ const STRING_KEYS = `
 
 const CONFIG_KEYS = {
   config: `url id title lang timezone flavor permalink people filters
-    feeds images assetsUrl theme plugins deploy companion`,
+    feeds images assetsUrl theme shortcodes plugins deploy companion`,
   filters: 'name type user_ids hashtags link_domains mention_user_ids',
   feeds: 'limit atom rss json hub',
   images: 'widths avif quality',

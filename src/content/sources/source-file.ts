@@ -32,6 +32,8 @@ export interface SourceFile<Fields = unknown> {
   extra: Record<string, unknown>;
   /** The Markdown below the front matter. */
   body: string;
+  /** The digest of `body`, if a plugin has changed it from what the file says. */
+  bodyDigest?: string;
   /** Returns the location of a front-matter key, or the first line if the file does not have the key. */
   locateKey(key: string): SourceLocation;
   /** Converts a line number within the body to a location in the file. */

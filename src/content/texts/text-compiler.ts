@@ -4,14 +4,17 @@ import { getContentStrings } from '../../language/strings.ts';
 import { digestOf } from '../../model/digest.ts';
 import { type Problems, UserError } from '../../model/problem.ts';
 import type { PluginRunner } from '../../plugins/runner.ts';
+import { collectShortcodes, type ShortcodeDefinitions } from '../../plugins/shortcodes.ts';
 import { loadSyntaxExtensions } from '../../plugins/syntax.ts';
 import { compileMarkup, createCompiler } from '../../tfm/compile.ts';
 import type { CompiledMarkup, MarkupOptions } from '../../tfm/markup.ts';
+import { mayHaveShortcodes } from '../../tfm/shortcodes/tags.ts';
 import type { PageFields } from '../front-matter/fields.ts';
 import type { SourceFile } from '../sources/source-file.ts';
 import { type TextOutline, toTextOutline } from './outline.ts';
 import { listPacks, type PackSlice, packsFolder, readPackedMarkup, removePack, TextPack } from './packs.ts';
 import { CompilePool } from './pool.ts';
+import { compileWithShortcodes, type MarkupCompiler, UndefinedShortcodes } from './shortcodes.ts';
 
 // A compiled text is cached in two parts: a small outline, which every build reads, and the whole text, which is stored
 // with others in a pack file. The outline's `slice` gives the pack's name and the text's range in it.
@@ -39,8 +42,6 @@ interface CompileSettings {
   digest: string;
 }
 
-type Compile = (source: string, options: MarkupOptions) => CompiledMarkup | Promise<CompiledMarkup>;
-
 function packName({ slice: [name] }: TextOutline): string {
   return name;
 }
@@ -51,6 +52,9 @@ export class TextCompiler {
   parsedCount = 0;
   /** Whether each text is loaded at once and kept in memory, rather than read from the cache when it is needed. */
   keepsInMemory = false;
+  /** The uses of undefined shortcodes in the texts that were loaded. */
+  readonly undefinedShortcodes = new UndefinedShortcodes();
+  readonly #shortcodes: ShortcodeDefinitions;
   readonly #folder: string;
   readonly #outlines: DiskCache<TextOutline>;
   /** The names of the pack files, each with whether this build uses it. `save` removes the unused ones. */
@@ -59,34 +63,35 @@ export class TextCompiler {
   readonly #pool: CompilePool;
   readonly #config: Config;
   /** The compiler with the site's remark and rehype plugins, if it has any. */
-  readonly #pluginCompiler: Compile | undefined;
+  readonly #pluginCompiler: MarkupCompiler | undefined;
   /** The digest of the site's plugins if any extends the syntax, and otherwise empty. */
   readonly #syntaxDigest: string;
 
-  private constructor(cacheDir: string, config: Config, pluginCompiler: Compile | undefined, syntaxDigest: string) {
+  private constructor(cacheDir: string, config: Config, plugins: PluginRunner, pluginCompiler: MarkupCompiler | undefined) {
     this.#folder = packsFolder(cacheDir);
     this.#outlines = new DiskCache(cacheDir, 'outlines');
     this.#pool = new CompilePool(this.#folder);
     this.#config = config;
     this.#pluginCompiler = pluginCompiler;
-    this.#syntaxDigest = syntaxDigest;
+    this.#syntaxDigest = pluginCompiler ? plugins.digest : '';
+    this.#shortcodes = collectShortcodes(config, plugins);
     this.#packIsUsed = new Map(listPacks(this.#folder).map((name) => [name, false]));
   }
 
   static async open(cacheDir: string, config: Config, plugins: PluginRunner): Promise<TextCompiler> {
     const extensions = await loadSyntaxExtensions(plugins);
-    if (extensions.length === 0) return new TextCompiler(cacheDir, config, undefined, '');
-    return new TextCompiler(cacheDir, config, createCompiler(extensions), plugins.digest);
+    return new TextCompiler(cacheDir, config, plugins, extensions.length > 0 ? createCompiler(extensions) : undefined);
   }
 
   /**
-   * Queues a text that will be needed for compiling in the background. Does nothing if plugins extend the syntax, since
-   * their functions cannot be sent to a thread.
+   * Queues a text that will be needed for compiling in the background. Does nothing if plugins extend the syntax or the
+   * text has shortcodes, since functions cannot be sent to a thread.
    */
   prefetch(request: TextRequest): void {
     if (this.#pluginCompiler) return;
     const { key, options } = this.#resolveKeyAndOptions(request);
-    if (!this.#findCachedOutline(key)) this.#pool.add({ key, options, source: request.source.body });
+    if (this.#findCachedOutline(key) || this.#hasShortcodes(key, request.source)) return;
+    this.#pool.add({ key, options, source: request.source.body });
   }
 
   /** Waits until the prefetched texts are compiled, and adds them to the cache. */
@@ -102,10 +107,16 @@ export class TextCompiler {
     const { source } = request;
     const { key, options } = this.#resolveKeyAndOptions(request);
     try {
-      const text =
-        this.#pluginCompiler || this.keepsInMemory
-          ? await this.#loadEagerly(key, source, options, this.#pluginCompiler ?? compileMarkup)
-          : this.#loadLazily(key, source, options);
+      const compile = this.#pluginCompiler ?? compileMarkup;
+      let text: CompiledText;
+      if (this.#hasShortcodes(key, source)) {
+        text = await this.#loadEagerly(this.#toShortcodeKey(key), () => compileWithShortcodes(source, options, this.#shortcodes, compile));
+      } else if (this.#pluginCompiler || this.keepsInMemory) {
+        text = await this.#loadEagerly(key, () => compile(source.body, options));
+      } else {
+        text = this.#loadLazily(key, source, options);
+      }
+      for (const { name, line } of text.undefinedShortcodes ?? []) this.undefinedShortcodes.add(name, source.locateLine(line));
       for (const { line, cause, fix } of text.warnings) problems.warn(source.locateLine(line), cause, fix);
       return text;
     } catch (error) {
@@ -124,6 +135,17 @@ export class TextCompiler {
     for (const [pack, isUsed] of this.#packIsUsed) if (!isUsed) removePack(this.#folder, pack);
   }
 
+  /** Asks the cache first, so that the file of a text that is cached under either of its keys is not read. */
+  #hasShortcodes(key: string, source: SourceFile): boolean {
+    if (this.#findCachedOutline(key)) return false;
+    return this.#findCachedOutline(this.#toShortcodeKey(key)) !== undefined || mayHaveShortcodes(source.body);
+  }
+
+  /** Only a text with shortcodes has their definitions in its key, so editing one compiles no other text again. */
+  #toShortcodeKey(key: string): string {
+    return `${key} shortcodes ${this.#shortcodes.digest}`;
+  }
+
   #loadLazily(key: string, source: SourceFile, options: MarkupOptions): CompiledText {
     const outline = this.#findCachedOutline(key) ?? this.#store(key, compileMarkup(source.body, options));
     const readMarkup = (): CompiledMarkup => {
@@ -138,13 +160,13 @@ export class TextCompiler {
   }
 
   /**
-   * Loads the whole text now. This is required with plugins, which may be asynchronous: if the cache turned out to be
+   * Loads the whole text now. This is required with plugins and shortcodes, which may be asynchronous: if the cache turned out to be
    * damaged, the synchronous `readMarkup` could not compile the text again.
    */
-  async #loadEagerly(key: string, source: SourceFile, options: MarkupOptions, compile: Compile): Promise<CompiledText> {
+  async #loadEagerly(key: string, compile: () => ReturnType<MarkupCompiler>): Promise<CompiledText> {
     const cachedOutline = this.#findCachedOutline(key);
     const stored = cachedOutline && readPackedMarkup(this.#folder, key, cachedOutline.slice);
-    const markup = stored ?? (await compile(source.body, options));
+    const markup = stored ?? (await compile());
     const outline = cachedOutline && stored ? cachedOutline : this.#store(key, markup);
     return { key, readMarkup: () => markup, ...outline };
   }
@@ -183,6 +205,6 @@ export class TextCompiler {
       settings = { options, digest: digestOf(this.#syntaxDigest + JSON.stringify(options)) };
       this.#settings.set(settingsKey, settings);
     }
-    return { options: settings.options, key: source.textDigest + settings.digest };
+    return { options: settings.options, key: source.textDigest + (source.bodyDigest ?? '') + settings.digest };
   }
 }

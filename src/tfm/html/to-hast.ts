@@ -18,7 +18,7 @@ const EMPTY_TREE: MdastRoot = { type: 'root', children: [] };
  */
 export function remarkToHast(): (tree: MdastRoot, file: VFile) => Root {
   return (tree, file) => {
-    const handlers = { root: createRootHandler(tree), listItem: createListItemHandler(), tableRow };
+    const handlers = { root: createRootHandler(tree), listItem: createListItemHandler(), tableRow, shortcodeBlock };
     // The empty `clobberPrefix` keeps `user-content-` off the ids of footnotes.
     return remarkRehype({ allowDangerousHtml: true, clobberPrefix: '', handlers })(EMPTY_TREE, file) as Root;
   };
@@ -59,6 +59,9 @@ function createListItemHandler(): Handlers['listItem'] {
 function isLoose(list: List): boolean {
   return list.spread || list.children.some((item) => item.spread ?? item.children.length > 1);
 }
+
+/** A block that a shortcode makes brings its own element, so only the node's children are converted. */
+const shortcodeBlock: Handlers['shortcodeBlock'] = (state, node) => state.all(node);
 
 /** The default handler searches the table to see if a row is the header, so it is given only the header row. */
 const tableRow: Handlers['tableRow'] = (state, row: TableRow, table) => {
