@@ -1,10 +1,10 @@
-import type { Blockquote, Root } from 'mdast';
+import type { Blockquote, Paragraph, PhrasingContent, Root } from 'mdast';
 import { visit } from 'unist-util-visit';
 import type { VFile } from 'vfile';
 import { definePlugin, inLanguage } from '../../src/index.ts';
 
 // The bundled `alerts` plugin. It styles a block quote that starts with `[!NOTE]`, `[!TIP]` and so on as a callout, as
-// GitHub does.
+// GitHub does. Obsidian's callouts, which have more kinds and may have a title, get the nearest of those styles.
 
 const KINDS = ['note', 'tip', 'important', 'warning', 'caution'] as const;
 type Titles = Record<(typeof KINDS)[number], string>;
@@ -24,8 +24,32 @@ const TITLES = {
   'zh-Hant': { note: '備註', tip: '提示', important: '重要', warning: '警告', caution: '小心' },
 };
 
-/** Matches a marker such as `[!NOTE]` that is alone on the first line, and captures its name. */
-const MARKER = /^\[!(\w+)\][ \t]*(?:\n|$)/;
+/** Obsidian's other kinds of callout, by the kind whose style they take. */
+const OBSIDIAN_KINDS: Record<keyof Titles, string[]> = {
+  note: ['abstract', 'summary', 'tldr', 'info', 'todo', 'quote', 'cite'],
+  tip: ['hint', 'success', 'check', 'done'],
+  important: ['example', 'question', 'help', 'faq'],
+  warning: ['attention'],
+  caution: ['failure', 'fail', 'missing', 'danger', 'error', 'bug'],
+};
+
+/** Matches a marker such as `[!NOTE]`, with the `+` or `-` by which Obsidian folds a callout. Captures its name. */
+const MARKER = /^\[!(\w+)\][+-]?(?:[ \t]+|(?=\n|$))/;
+
+/** Removes a paragraph's first line and the line break after it, and returns the nodes of that line. */
+function takeFirstLine({ children }: Paragraph): PhrasingContent[] {
+  const index = children.findIndex(
+    (node) => node.type === 'break' || (node.type === 'text' && node.value.includes('\n')),
+  );
+  const line = children.splice(0, index < 0 ? children.length : index);
+  const lineEnd = children.shift();
+  if (lineEnd?.type === 'text') {
+    const [first = '', ...rest] = lineEnd.value.split('\n');
+    line.push({ type: 'text', value: first });
+    if (rest.join('')) children.unshift({ type: 'text', value: rest.join('\n') });
+  }
+  return line.filter((node) => node.type !== 'text' || node.value !== '');
+}
 
 /**
  * Turns a block quote that starts with an alert marker into an alert, in place. The result is still a block quote, with
@@ -34,23 +58,22 @@ const MARKER = /^\[!(\w+)\][ \t]*(?:\n|$)/;
 function convertToAlert(quote: Blockquote, source: string, titles: Titles): void {
   const [firstParagraph] = quote.children;
   if (firstParagraph?.type !== 'paragraph') return;
-  // The marker is matched in the source, so that one that is escaped, or has more text on its line, is left alone.
-  const name = MARKER.exec(source.slice(firstParagraph.position?.start.offset))?.[1]?.toLowerCase();
-  const kind = KINDS.find((candidate) => candidate === name);
+  // The marker is matched in the source, so that one that is escaped is left alone.
+  const name = MARKER.exec(source.slice(firstParagraph.position?.start.offset))?.[1]?.toLowerCase() ?? '';
+  const kind = KINDS.find((candidate) => candidate === name || OBSIDIAN_KINDS[candidate].includes(name));
   const [first] = firstParagraph.children;
   if (!kind || first?.type !== 'text') return;
 
-  // Removes the marker, along with any node that is left empty and a line break that followed it.
   first.value = first.value.replace(MARKER, '');
-  if (first.value === '') firstParagraph.children.shift();
-  if (firstParagraph.children[0]?.type === 'break') firstParagraph.children.shift();
+  const ownTitle = takeFirstLine(firstParagraph);
+  const defaultTitle = name === kind ? titles[kind] : name.replace(/^./, (letter) => letter.toUpperCase());
   if (firstParagraph.children.length === 0) quote.children.shift();
   // `hProperties` become the attributes of the HTML element.
   quote.data = { hProperties: { className: ['alert', `alert-${kind}`] } };
   quote.children.unshift({
     type: 'paragraph',
     data: { hProperties: { className: ['alert-title'] } },
-    children: [{ type: 'strong', children: [{ type: 'text', value: titles[kind] }] }],
+    children: [{ type: 'strong', children: ownTitle.length > 0 ? ownTitle : [{ type: 'text', value: defaultTitle }] }],
   });
 }
 

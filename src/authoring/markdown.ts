@@ -48,7 +48,8 @@ const WEB_URL = new RegExp(
  * Matches one character that Markdown could read as markup. An underscore inside a word is safe. `{{%` would start a
  * shortcode, and with the wikilinks plugin `%%` would start a comment and `==` a highlight.
  */
-const MARKDOWN_PUNCTUATION = /[\\`*~[\]<^|]|(?<=\{\{)%|(?<=%)%|(?<==)=|&(?=#?\w+;)|(?<![\p{L}\p{N}])_|_(?![\p{L}\p{N}])/u;
+const MARKDOWN_PUNCTUATION =
+  /[\\`*~[\]<^|]|(?<=\{\{)%|(?<=%)%|(?<==)=|&(?=#?\w+;)|(?<![\p{L}\p{N}])_|_(?![\p{L}\p{N}])/u;
 /**
  * Matches the dot of `www.` or the colon of `http://`, which is escaped to prevent an autolink. An autolink runs to the
  * next space, so it would include the backslash of any escaped character on its way.
@@ -126,11 +127,12 @@ function htmlToMarkdown(html: string, files: Map<string, string>): string {
   const tree = toMdast(fromHtml(sanitized, { fragment: true }));
   convertCellCodeToInline(tree);
   // A `{` in a heading is escaped, because `{#name}` would be read as the heading's id. So is a `:` that
-  // would start a description in a definition list, and the last character of `{{%`, `%%` and `==`.
+  // would start a description in a definition list, and the last character of `{{<`, `{{%`, `%%` and `==`.
   const unsafe = [
     { character: '{', inConstruct: 'headingAtx' as const },
     { character: ':', atBreak: true, after: '[ \\t]' },
     { character: '%', before: '(?:\\{\\{|%)', inConstruct: 'phrasing' as const },
+    { character: '<', before: '\\{\\{', inConstruct: 'phrasing' as const },
     { character: '=', before: '=', inConstruct: 'phrasing' as const },
   ];
   return toMarkdown(tree, { extensions: [gfmToMarkdown()], unsafe, emphasis: '_', bullet: '-', rule: '_' }).trim();

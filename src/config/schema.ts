@@ -73,7 +73,7 @@ const filtersSchema = z
   );
 
 /** The plugins that ship with Tentpost, which a config lists by name. */
-export const BUNDLED_PLUGINS = ['search', 'math', 'toc', 'alerts', 'share-images'] as const;
+export const BUNDLED_PLUGINS = ['search', 'math', 'toc', 'alerts', 'share-images', 'wikilinks'] as const;
 
 /**
  * The schema of `tentpost.config.mjs`. The casts on `theme` and `deploy` make the compiled declarations refer to those
@@ -154,7 +154,12 @@ export const configSchema = documentedObject({
   /** Changes to the theme: colours, fonts, stylesheets, navigation, components and strings. Default: `{}`. */
   theme: themeSchema.prefault({}) as z.ZodPrefault<typeof themeSchema>,
   /** The definitions of shortcodes by name. `UserConfig` gives this key its type and its help. */
-  shortcodes: z.record(z.string(), z.unknown().refine((value) => typeof value === 'function', 'must be a function')).default({}),
+  shortcodes: z
+    .record(
+      z.string(),
+      z.unknown().refine((value) => typeof value === 'function', 'must be a function'),
+    )
+    .default({}),
   /** The plugins, which `loadPlugins` validates. `UserConfig` gives this key its type and its help. */
   plugins: z.array(z.unknown()).default([]),
   /**

@@ -24,6 +24,7 @@ import {
 import type { HistoryClock } from './history/history.ts';
 import { buildPagePath } from './links/permalink.ts';
 import type { SourceFile } from './sources/source-file.ts';
+import type { FrontMatterTransformer } from './sources/source-hooks.ts';
 import type { SourceReader } from './sources/source-reader.ts';
 
 /**
@@ -64,11 +65,13 @@ export async function readSourceFiles(
     drafts,
     clock,
     validateFields,
+    transformFrontMatter,
     onPost,
   }: {
     drafts: boolean;
     clock: HistoryClock;
     validateFields?: FieldValidator;
+    transformFrontMatter?: FrontMatterTransformer;
     onPost(source: SourceFile<PostFields>): void;
   },
   problems: Problems,
@@ -95,8 +98,13 @@ export async function readSourceFiles(
     if ((index + 1) % FILES_PER_YIELD === 0) await nextTurn();
     try {
       const role = classifyContentFile(path);
-      const post = role === 'post' && unlessHidden(reader.read(path, onDisk, postFieldsSchema, validateFields));
-      const page = role === 'page' && unlessHidden(reader.read(path, onDisk, pageFieldsSchema));
+      const pluginFields = role === 'post' ? validateFields : undefined;
+      const validate =
+        transformFrontMatter && (role === 'post' || role === 'page')
+          ? await transformFrontMatter(path, pluginFields)
+          : pluginFields;
+      const post = role === 'post' && unlessHidden(reader.read(path, onDisk, postFieldsSchema, validate));
+      const page = role === 'page' && unlessHidden(reader.read(path, onDisk, pageFieldsSchema, validate));
       if (post) {
         sourceFiles.posts.push(post);
         onPost(post);

@@ -27,6 +27,7 @@ import { type DetectedRename, findRenames } from './history/renames.ts';
 import { LinkResolver } from './links/link-resolver.ts';
 import { type InternalLink, Linker } from './links/linker.ts';
 import type { SourceFile } from './sources/source-file.ts';
+import { createFrontMatterTransformer, excludeFiles, transformMarkdown } from './sources/source-hooks.ts';
 import { SourceReader } from './sources/source-reader.ts';
 import { TextCompiler } from './texts/text-compiler.ts';
 
@@ -96,6 +97,7 @@ export function assertContentFolder(root: string): void {
 export async function readSite(options: ReadSiteOptions, problems: Problems): Promise<SiteContent> {
   const { root, config, url, assetsUrl, companionUrl, now, drafts, cacheDir, plugins } = options;
   const content = scanFolder(root, 'content', isHiddenName, problems);
+  await excludeFiles(content, plugins);
   const publicFolder = scanFolder(root, 'public', isJunkFile, problems);
   const files = new SiteFiles(content, publicFolder, options.media, problems);
   const reader = new SourceReader(cacheDir, problems);
@@ -107,13 +109,22 @@ export async function readSite(options: ReadSiteOptions, problems: Problems): Pr
   // A failure is handled where the promise is awaited. This handler only prevents an unhandled rejection until then.
   log.catch(() => {});
   const validateFields = createFieldValidator(plugins);
-  const onPost = (source: SourceFile<PostFields>): void =>
-    compiler.prefetch({ source, form: chooseMarkupForm(source.fields) });
+  const transformFrontMatter = createFrontMatterTransformer(content, plugins);
+  const onPost = (source: SourceFile<PostFields>): void => {
+    // A text that a plugin may change cannot be compiled until every file has been read.
+    if (!plugins.hasHook('markdown:transform')) compiler.prefetch({ source, form: chooseMarkupForm(source.fields) });
+  };
   const clock = { timezone: config.timezone, now };
-  const sourceFiles = await readSourceFiles(content, reader, { drafts, clock, validateFields, onPost }, problems);
+  const sourceFiles = await readSourceFiles(
+    content,
+    reader,
+    { drafts, clock, validateFields, transformFrontMatter, onPost },
+    problems,
+  );
   // The history can reuse a parsed post only if its fields come from its text alone. A plugin, or a `_drafts/` folder,
   // may have added others.
-  const unmodifiedPosts = validateFields ? [] : sourceFiles.posts.filter(({ fields }) => !fields.draft);
+  const unmodifiedPosts =
+    validateFields || transformFrontMatter ? [] : sourceFiles.posts.filter(({ fields }) => !fields.draft);
   const knownSources = new Map(unmodifiedPosts.map((source) => [reader.blobIds.get(source), source]));
   const [history] = await Promise.all([
     ContentHistory.read(root, cacheDir, log, clock, knownSources),
@@ -121,6 +132,7 @@ export async function readSite(options: ReadSiteOptions, problems: Problems): Pr
   ]);
   if (history.shallow) warnAboutShallowClone(problems);
   const catalog = buildCatalog(sourceFiles, { config, history, now }, drafts, problems);
+  await transformMarkdown(catalog, content, plugins, problems);
 
   const postTexts = [];
   for (const entry of catalog.entries) {

@@ -85,7 +85,44 @@ type ViewHooks<Options> = {
   ) => MaybePromise<PluginPageData>;
 };
 
+/** The Markdown of a post, a page or the profile. `path` is relative to `content/`. */
+interface MarkdownText {
+  path: string;
+  markdown: string;
+}
+
+/** A post or page that this build publishes, before any plugin has changed its Markdown. */
+export interface PublishedSource extends MarkdownText {
+  title?: string;
+  /** The front-matter keys that Tentpost does not know. */
+  extra: Record<string, unknown>;
+  /** Whether another page may show this text: it is not unlisted, and has no content warning. */
+  isQuotable: boolean;
+}
+
+interface MarkdownContext {
+  sources: PublishedSource[];
+  /** The paths of the files under `content/` that are not Markdown. */
+  files: string[];
+  /** Reports a warning about a line of the Markdown, counted from 1. */
+  warn(line: number, cause: string, fix: string): void;
+}
+
 export interface PluginHooks<Options = unknown> extends ViewHooks<Options> {
+  /** Returns true to make the build ignore a file, given its path under `content/`. */
+  'file:exclude': (path: string, tools: Tools<Options>) => MaybePromise<boolean | undefined>;
+  /** Changes a post's or page's front matter before it is validated. `files` lists every path under `content/`. */
+  'front-matter:transform': (
+    frontMatter: Record<string, unknown>,
+    context: { path: string; files: string[] },
+    tools: Tools<Options>,
+  ) => MaybePromise<Record<string, unknown>>;
+  /** Changes a text's Markdown before it is compiled. Runs in every build. */
+  'markdown:transform': (
+    text: MarkdownText,
+    context: MarkdownContext,
+    tools: Tools<Options>,
+  ) => MaybePromise<MarkdownText>;
   /** Changes a post after it is read. Must return the post. */
   'post:transform': (post: Post, tools: Tools<Options>) => MaybePromise<Post>;
   /** Adds to the data of every page. Runs once for the site, before the other `context:` hooks. */

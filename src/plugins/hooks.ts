@@ -7,6 +7,9 @@ import type { PluginHooks } from './api.ts';
  * - `all`: every plugin is called, and the results are ignored.
  */
 export const HOOK_KINDS = {
+  'file:exclude': 'first',
+  'front-matter:transform': 'chain',
+  'markdown:transform': 'chain',
   'post:transform': 'chain',
   'context:global': 'chain',
   'context:home': 'chain',

@@ -48,6 +48,8 @@ export class PluginRunner {
         if (typeof next !== 'object' || next === null) throw `It gave ${next}. ${RETURN_VALUE_HINT}`;
         const missingKey = name === 'post:transform' && REQUIRED_POST_KEYS.find((key) => !(key in next));
         if (missingKey) throw `It gave a post without \`${missingKey}\`. ${RETURN_VALUE_HINT}`;
+        if (name === 'markdown:transform' && typeof Object(next).markdown !== 'string')
+          throw `It gave no \`markdown\`. ${RETURN_VALUE_HINT}`;
         return next;
       });
     }

@@ -90,7 +90,11 @@ function createProcessor(extensions: MarkupExtension[]): Processor<MdastRoot, Md
 const defaultProcessor = createProcessor([]);
 
 /** Compiles a text without plugins. Throws a `UserError`, with the line number, if the text exceeds a limit. */
-export function compileMarkup(source: string, options: MarkupOptions = {}, fragments?: ShortcodeFragment[]): CompiledMarkup {
+export function compileMarkup(
+  source: string,
+  options: MarkupOptions = {},
+  fragments?: ShortcodeFragment[],
+): CompiledMarkup {
   const file = createSourceFile(source, options, fragments);
   try {
     return finishMarkup(defaultProcessor.runSync(parseMarkdown(file), file), file);

@@ -76,7 +76,7 @@ const CONFIG_KEYS = {
   companion: 'url moderation apps',
 };
 
-const PLUGINS = 'alerts math search share-images toc';
+const PLUGINS = 'alerts math search share-images toc wikilinks';
 
 function splitNames(list) {
   return (list.match(/\S+/g) ?? []).sort();

@@ -150,12 +150,13 @@ test('toc nests headings, and front matter decides', async () => {
 
 test.each(['tfm', 'gfm'])('alerts are titled quotations, in %s', async (flavor) => {
   const marked = ['NOTE', 'tip', 'IMPORTANT', 'WARNING', 'CAUTION'].map((kind) => `> [!${kind}]\n> Text`);
-  const body = [...marked, '> [!NOTE] more', '> \\[!NOTE]', '> [!OTHER]'].join('\n\n');
+  const body = [...marked, '> [!faq]- Why _so_?\n> Because', '> [!bug]', '> \\[!NOTE]', '> [!OTHER]'].join('\n\n');
   const site = await buildWithPlugin(['alerts', { words: { tip: 'Psst' } }], body, { flavor }, { lang: 'de' });
   const html = site.json('feed.json').items[0].content_html;
   const titles = html.match(/(?<=<strong>)\w+(?=<\/strong><\/p>\s*<p>Text)/g);
   expect(titles).toEqual(['Hinweis', 'Psst', 'Wichtig', 'Warnung', 'Vorsicht']);
-  expect(html.match(/\[!/g)).toHaveLength(3);
+  expect(html).toMatch(/alert-important.*<strong>Why <em>so<\/em>\?<\/strong><\/p>\s*<p>Because.*<strong>Bug</s);
+  expect(html.match(/\[!/g)).toHaveLength(2);
 });
 
 test('share-images draws a card for each post without a picture, and keeps a warning', async () => {

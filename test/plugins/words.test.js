@@ -1,16 +1,27 @@
+import { readdirSync } from 'node:fs';
 import * as fc from 'fast-check';
 import { fromHtml } from 'hast-util-from-html';
 import { expect, test } from 'vitest';
 import { BUNDLED_PLUGINS } from '../../src/config/schema.ts';
+import { packageFile } from '../../src/runtime/package.ts';
 import { buildSite, formatPost } from '../support/sites.js';
 
 // Each `W` in these templates becomes a word that occurs nowhere else. What Markdown hides on purpose is left out:
-// comments, link definitions, and the name of a code block's language.
+// comments, link definitions, the target of a wikilink that has a label, and the name of a code block's language.
 
 const INLINE = [
   ...['W', 'W W', '*W*', '**W', '_W_', '~W~', '~~W~~', 'W~W', '3~5W', '`W`', '`W|W`', '\\W', 'W | W', '&W;', 'W < W'],
   ...['$W$', '$$W$$', '$$ W', 'W $$', '$$', '$5 W', '$W % W$', '$5% W$', '$\\nope W$', '$|W|$', '\\$W'],
   ...['[W](https://a.example/)', '[W]', '[W', 'https://a.example/W，W', 'www.a.example。W', '#W', '@W', '<b>W</b>'],
+  ...['[[W]]', '[[p0|W]]', '[[p1#W]]', '[[W#W]]', '[[p0\\|W]]', '![[W.png]]', '[[W', '==W==', 'W == W', '![[note]]'],
+  ...[
+    '{{< key W >}}',
+    '{{< key "W *W*" />}}',
+    '{{% nope W %}}',
+    '{{< box W >}}W{{< /box >}}',
+    '{{</* W */>}}',
+    '{{< W',
+  ],
 ];
 const BLOCKS = [
   ...['…', '…\n…', '## …', '…\n===', '> …\n…', '- …\n  …', '1. …\n\n   …', '- [x] …', '\n    …', '---'],
@@ -20,6 +31,9 @@ const BLOCKS = [
     '> [!TIP] …',
     '…\n: …\n\n    …',
     ': …',
+    '> [!faq]- …\n> …',
+    '{{< box W >}}\n…\n\n…\n{{< /box >}}',
+    '- {{< nope >}}\n  …\n  {{< /nope >}}',
     '\n| W | W |\n|-|-|\n| … | … |\n…',
     '\n<div>\n…\n</div>\n',
   ],
@@ -34,6 +48,22 @@ const posts = fc.record({
   type: fc.constantFrom('essay', 'essay', 'status'),
 });
 
+const CONFIG = `export default {
+  url: 'https://blog.example/',
+  plugins: ${JSON.stringify(BUNDLED_PLUGINS)},
+  shortcodes: {
+    key: ({ args, html }) => html\`<kbd>\${args[0]}</kbd>\`,
+    box: ({ args, inner, html }) => html\`<aside><b>\${args[0]}</b> \${inner}</aside>\`,
+  },
+};`;
+
+test('every plugin in integrations/ is on in the test below', () => {
+  const folders = readdirSync(packageFile('integrations'), { withFileTypes: true }).filter((entry) =>
+    entry.isDirectory(),
+  );
+  expect(BUNDLED_PLUGINS.toSorted()).toEqual(folders.map(({ name }) => name).sort());
+});
+
 /** Returns the text of an HTML tree without any attribute, so a word that is only in a formula's `alttext` is lost. */
 const readText = (node) => (node.type === 'text' ? node.value : (node.children ?? []).map(readText).join(''));
 
@@ -42,11 +72,17 @@ test('the words of the source are in the page and in the feed', { timeout: 120_0
   const samples = (await fc.sample(posts, { seed: 2012, numRuns })).map(({ template, ...front }, index) => {
     const words = [];
     const body = template.replace(/W/g, () => words[words.push(`q${index}x${words.length}z`) - 1]);
-    return { body, words, file: formatPost({ ...front, title: front.type === 'essay' ? 'A' : undefined }, body) };
+    // With one summary, the posts share their card for link previews, which is slow to draw.
+    return {
+      body,
+      words,
+      file: formatPost({ ...front, summary: 'B', title: front.type === 'essay' ? 'A' : undefined }, body),
+    };
   });
-  const site = await buildSite(Object.fromEntries(samples.map(({ file }, index) => [`content/p${index}.md`, file])), {
-    // These two plugins never change a text, and are slow.
-    plugins: BUNDLED_PLUGINS.filter((name) => name !== 'search' && name !== 'share-images'),
+  const site = await buildSite({
+    ...Object.fromEntries(samples.map(({ file }, index) => [`content/p${index}.md`, file])),
+    'content/note.md': formatPost({ date: '2020-01-01' }, 'An embedded note.'),
+    'tentpost.config.mjs': CONFIG,
   });
 
   const findLost = (html, { body, words }) => {

@@ -4,7 +4,8 @@ import type { PackSlice } from './packs.ts';
 /**
  * The small part of a compiled text that every build needs. The rest is loaded only for a page that has to be rendered.
  */
-export interface TextOutline extends Pick<CompiledMarkup, 'form' | 'hashtags' | 'opening' | 'warnings' | 'undefinedShortcodes'> {
+export interface TextOutline
+  extends Pick<CompiledMarkup, 'form' | 'hashtags' | 'opening' | 'warnings' | 'undefinedShortcodes'> {
   /**
    * The slots (placeholders in the HTML) for links, images and hashtags, in order. The linker fills them, since they
    * depend on the site.

@@ -67,7 +67,12 @@ export class TextCompiler {
   /** The digest of the site's plugins if any extends the syntax, and otherwise empty. */
   readonly #syntaxDigest: string;
 
-  private constructor(cacheDir: string, config: Config, plugins: PluginRunner, pluginCompiler: MarkupCompiler | undefined) {
+  private constructor(
+    cacheDir: string,
+    config: Config,
+    plugins: PluginRunner,
+    pluginCompiler: MarkupCompiler | undefined,
+  ) {
     this.#folder = packsFolder(cacheDir);
     this.#outlines = new DiskCache(cacheDir, 'outlines');
     this.#pool = new CompilePool(this.#folder);
@@ -110,13 +115,16 @@ export class TextCompiler {
       const compile = this.#pluginCompiler ?? compileMarkup;
       let text: CompiledText;
       if (this.#hasShortcodes(key, source)) {
-        text = await this.#loadEagerly(this.#toShortcodeKey(key), () => compileWithShortcodes(source, options, this.#shortcodes, compile));
+        text = await this.#loadEagerly(this.#toShortcodeKey(key), () =>
+          compileWithShortcodes(source, options, this.#shortcodes, compile),
+        );
       } else if (this.#pluginCompiler || this.keepsInMemory) {
         text = await this.#loadEagerly(key, () => compile(source.body, options));
       } else {
         text = this.#loadLazily(key, source, options);
       }
-      for (const { name, line } of text.undefinedShortcodes ?? []) this.undefinedShortcodes.add(name, source.locateLine(line));
+      for (const { name, line } of text.undefinedShortcodes ?? [])
+        this.undefinedShortcodes.add(name, source.locateLine(line));
       for (const { line, cause, fix } of text.warnings) problems.warn(source.locateLine(line), cause, fix);
       return text;
     } catch (error) {

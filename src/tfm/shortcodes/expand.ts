@@ -37,7 +37,11 @@ const LINE_MARKER = /\0(\d+)\0/g;
 
 export function expandShortcodes(text: string, run: ShortcodeRunner): Promise<ExpandedText> {
   // Markdown reads NUL as U+FFFD too (CommonMark 0.31.2, section 2.3). Replacing it here frees it for the markers.
-  const source = text.toWellFormed().replace(/^\uFEFF/, '').replace(/\r\n?/g, '\n').replaceAll('\0', '\uFFFD');
+  const source = text
+    .toWellFormed()
+    .replace(/^\uFEFF/, '')
+    .replace(/\r\n?/g, '\n')
+    .replaceAll('\0', '\uFFFD');
   checkSourceLimits(source);
   return new ShortcodeExpander(source, run).expand();
 }
@@ -49,7 +53,11 @@ class ShortcodeExpander {
   readonly #contexts: Map<ShortcodeTag, TagContext>;
   readonly #pairs: Map<ShortcodeTag, ShortcodeTag>;
   readonly #lineStarts: number[];
-  readonly #result: Omit<ExpandedText, 'source' | 'originalLines'> = { fragments: [], undefinedShortcodes: [], warnings: [] };
+  readonly #result: Omit<ExpandedText, 'source' | 'originalLines'> = {
+    fragments: [],
+    undefinedShortcodes: [],
+    warnings: [],
+  };
 
   constructor(source: string, run: ShortcodeRunner) {
     this.#source = source;
@@ -64,10 +72,13 @@ class ShortcodeExpander {
     const marked = await this.#expandRange(0, this.#source.length, this.#tags, 0);
     // A line that was added has no marker, and takes the number of the next line that has one.
     let number = this.#lineStarts.length;
-    const originalLines = marked.split('\n').reverse().map((line) => {
-      number = Number(/\0(\d+)\0/.exec(line)?.[1] ?? number);
-      return number;
-    });
+    const originalLines = marked
+      .split('\n')
+      .reverse()
+      .map((line) => {
+        number = Number(/\0(\d+)\0/.exec(line)?.[1] ?? number);
+        return number;
+      });
     return { ...this.#result, source: marked.replace(LINE_MARKER, ''), originalLines: originalLines.reverse() };
   }
 
@@ -85,7 +96,12 @@ class ShortcodeExpander {
     return markdown + this.#copySource(offset, end);
   }
 
-  async #expandTag(tag: ShortcodeTag, closing: ShortcodeTag | undefined, innerTags: ShortcodeTag[], depth: number): Promise<string> {
+  async #expandTag(
+    tag: ShortcodeTag,
+    closing: ShortcodeTag | undefined,
+    innerTags: ShortcodeTag[],
+    depth: number,
+  ): Promise<string> {
     const context = this.#contexts.get(tag);
     if (context === 'verbatim') return tag.literal;
     if (tag.kind === 'escaped' || tag.kind === 'closing') return this.#showAsTyped(tag);
@@ -125,7 +141,11 @@ class ShortcodeExpander {
   }
 
   /** Returns what a definition gave, as pieces of HTML and as text without markup, or undefined if it gave nothing. */
-  async #callDefinition(tag: ShortcodeTag, rawInner: string | undefined, prefix: string): Promise<{ pieces: string[]; text: string } | undefined> {
+  async #callDefinition(
+    tag: ShortcodeTag,
+    rawInner: string | undefined,
+    prefix: string,
+  ): Promise<{ pieces: string[]; text: string } | undefined> {
     const line = this.#findLine(tag.start);
     const warnOfScriptUrl = (): void => {
       const cause = `The shortcode "${tag.name}" was given a URL that could run a script, so the URL is left out.`;

@@ -70,7 +70,9 @@ export function remarkShortcodeFragments(): (tree: Root, file: VFile) => undefin
 function liftBlocks(node: RootContent, fragments: ShortcodeFragment[]): RootContent[] {
   if (node.type !== 'paragraph') return [node];
   const findBlockDepth = (child: RootContent): number | undefined =>
-    child.type === 'html' ? fragments[Number(/^<tentpost-shortcode-(\d+)>$/.exec(child.value)?.[1])]?.blockDepth : undefined;
+    child.type === 'html'
+      ? fragments[Number(/^<tentpost-shortcode-(\d+)>$/.exec(child.value)?.[1])]?.blockDepth
+      : undefined;
   if (node.children.every((child) => findBlockDepth(child) === undefined)) return [node];
 
   const groups: { isBlock: boolean; children: Paragraph['children'] }[] = [];
@@ -83,7 +85,8 @@ function liftBlocks(node: RootContent, fragments: ShortcodeFragment[]): RootCont
     groups.at(-1)?.children.push(child);
     depth += change ?? 0;
   }
-  const isBlank = (child: RootContent): boolean => child.type === 'break' || (child.type === 'text' && !child.value.trim());
+  const isBlank = (child: RootContent): boolean =>
+    child.type === 'break' || (child.type === 'text' && !child.value.trim());
   return groups.flatMap(({ isBlock, children }): RootContent[] => {
     if (!isBlock) return children.every(isBlank) ? [] : [{ ...node, children }];
     return [{ type: 'shortcodeBlock', children, position: node.position }];

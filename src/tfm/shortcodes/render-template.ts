@@ -12,7 +12,7 @@ const MEDIA_TAG = /^(?:img|source|audio|video)$/;
 
 /** Matches a comment, or a script or style with its content, or a tag. Group 1 is the name of a script or style. */
 const COMMENT_OR_TAG =
-  /<!--[^]*?(?:-->|$)|<(script|style)(?=[\s/>])(?:=\s*"[^"]*"|=\s*'[^']*'|[^>])*>?([^]*?)(?:<\/\1|$)|<\/?[a-z\0](?:=\s*"[^"]*"|=\s*'[^']*'|[^>])*>?/gi;
+  /<!--[\s\S]*?(?:-->|$)|<(script|style)(?=[\s/>])(?:=\s*"[^"]*"|=\s*'[^']*'|[^>])*>?([\s\S]*?)(?:<\/\1|$)|<\/?[a-z\0](?:=\s*"[^"]*"|=\s*'[^']*'|[^>])*>?/gi;
 /** Captures an attribute's name, its equals sign, and its value with any quotes. */
 const ATTRIBUTE = /([^\s"'<>/=]+)(\s*=\s*)("[^"]*"|'[^']*'|[^\s>]*)/g;
 /** Matches the marker that stands for a value, and captures the index of its part. */
@@ -51,12 +51,14 @@ export function renderTemplate(parts: TemplatePart[], onScriptUrl: () => void): 
     if (match.startsWith('<!--')) return fillValues(match, escapeHtml);
     if (code?.includes('\0')) throw describeRefusal(`a <${codeTag}>`);
     // An empty value is harmless anywhere. It comes from a condition such as `args.open && html`open``.
-    const filled = fillAttributes(match).replace(VALUE_MARKER, (marker, index) => parts[index]?.value && marker);
+    const filled = fillAttributes(match).replace(VALUE_MARKER, (marker, index) => (parts[index]?.value ? marker : ''));
     if (filled.includes('\0')) throw describeRefusal('the name of a tag or attribute');
     return filled;
   });
   return withTagsFilled
-    .replace(VALUE_MARKER, (_marker, index) => (parts[index]?.kind === 'inner' ? '\0' : escapeHtml(parts[index]?.value ?? '')))
+    .replace(VALUE_MARKER, (_marker, index) =>
+      parts[index]?.kind === 'inner' ? '\0' : toCharacterReferences(parts[index]?.value ?? ''),
+    )
     .split('\0');
 }
 
