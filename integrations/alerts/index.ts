@@ -59,8 +59,13 @@ function convertToAlert(quote: Blockquote, source: string, titles: Titles): void
   const [firstParagraph] = quote.children;
   if (firstParagraph?.type !== 'paragraph') return;
   // The marker is matched in the source, so that one that is escaped is left alone.
-  const name = MARKER.exec(source.slice(firstParagraph.position?.start.offset))?.[1]?.toLowerCase() ?? '';
-  const kind = KINDS.find((candidate) => candidate === name || OBSIDIAN_KINDS[candidate].includes(name));
+  const text = source.slice(firstParagraph.position?.start.offset, firstParagraph.position?.end.offset);
+  const [marker = '', writtenName = ''] = MARKER.exec(text) ?? [];
+  const name = writtenName.toLowerCase();
+  const knownKind = KINDS.find((candidate) => candidate === name || OBSIDIAN_KINDS[candidate].includes(name));
+  // Obsidian shows a kind that it does not know as a note. Without a title, such a marker is more likely plain text.
+  const hasTitle = marker !== '' && /^\S/.test(text.slice(marker.length));
+  const kind = knownKind ?? (hasTitle ? 'note' : undefined);
   const [first] = firstParagraph.children;
   if (!kind || first?.type !== 'text') return;
 

@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
 import { escapeHtml } from '../../src/index.ts';
-import { isInIndentedCode, type NoteToken, removeComments, replaceTokens } from './scan.ts';
+import { createLineFinder, type NoteToken, removeComments, replaceTokens } from './scan.ts';
 import { findNotePart } from './sections.ts';
 import type { Note, VaultFile, VaultIndex } from './vault-index.ts';
 
@@ -33,12 +33,16 @@ const PICTURE_SIZE = /(?:^|\|)\s*(\d+)(?:x(\d+))?\s*$/;
 const CONTAINER_MARKERS = /^(?:[ \t>]|(?:[-+*]|\d+[.)])[ \t])*$/;
 
 export function convertNote({ path, markdown: source }: NoteText, vault: VaultIndex, warn: Warn): string {
-  const findLine = (text: string, offset: number): number => text.slice(0, offset).split('\n').length;
   const markdown = removeComments(source, (offset) => {
     const cause = 'This %% comment is never closed, so the rest of the note is left out.';
-    warn(findLine(source, offset), cause, 'Close it with %%, or write \\%\\% to show two percent signs.');
+    warn(
+      createLineFinder(source)(offset).number,
+      cause,
+      'Close it with %%, or write \\%\\% to show two percent signs.',
+    );
   });
-  const warnAtOffset: Passage['warn'] = (offset, cause, fix) => warn(findLine(markdown, offset), cause, fix);
+  const findLine = createLineFinder(markdown);
+  const warnAtOffset: Passage['warn'] = (offset, cause, fix) => warn(findLine(offset).number, cause, fix);
   return convertPassage(
     { path, markdown, embedChain: [], warn: warnAtOffset },
     { hostPath: path, vault, embedsLeft: MAX_EMBEDS },
@@ -47,17 +51,20 @@ export function convertNote({ path, markdown: source }: NoteText, vault: VaultIn
 
 function convertPassage(passage: Passage, conversion: Conversion): string {
   const { markdown } = passage;
+  const findLine = createLineFinder(markdown);
   let highlightEnd: NoteToken | undefined;
   return replaceTokens(markdown, (token, index, tokens) => {
     const { kind, text, start } = token;
     if (token === highlightEnd) return '</mark>';
-    if (kind === 'verbatim' || kind === 'fence' || isInIndentedCode(markdown, start)) return text;
+    if (kind === 'verbatim' || kind === 'fence' || findLine(start).isIndentedCode) return text;
     if (kind === 'wikilink') return convertWikilink(token, passage, conversion);
     if (kind === 'destination') return convertDestination(text, passage, conversion);
     // An embedded copy of a block gets no id, since a page may show the same block twice.
     if (kind === 'blockId') return passage.embedChain.length > 0 ? '' : `<span id="${text.trim()}"></span>`;
     if (kind !== 'highlight') return text;
-    const end = tokens.find((other, otherIndex) => otherIndex > index && other.kind === 'highlight');
+    let endIndex = index + 1;
+    while (endIndex < tokens.length && tokens[endIndex]?.kind !== 'highlight') endIndex++;
+    const end = tokens[endIndex];
     const highlighted = markdown.slice(start + text.length, end?.start);
     if (!end || !/^\S(.*\S)?$/s.test(highlighted) || /\n[\s>]*\n/.test(highlighted)) return text;
     highlightEnd = end;

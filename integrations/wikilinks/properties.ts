@@ -11,6 +11,8 @@ export const ALIAS_NAMES_KEY = 'aliasNames';
 const UNTITLED_POST_KEYS = ['photo', 'photos', 'repost', 'reply_to', 'like_of', 'bookmark_of'];
 /** Matches the date at the start of a file's name, which is not part of the post's address. */
 const DATE_PREFIX = /^\d{4}-\d\d?-\d\d?[-_ ]+(?=.)/;
+/** Matches the address of a page that the build makes itself. A vault for Obsidian Publish may give one to a note. */
+const GENERATED_PAGE = /^\/?(tags|archive|photos|search)?\/?$/;
 /** Matches a wikilink, and captures its label or else its target. */
 const WIKILINK = /\[\[(?:[^[\]|]*\|)?([^[\]]*)\]\]/g;
 
@@ -32,6 +34,7 @@ export function adaptProperties(properties: Properties, path: string, files: str
   if (isBlogPost && !isVault) return adapted;
   const isUntitled =
     properties.type === 'status' || 'id' in properties || UNTITLED_POST_KEYS.some((key) => key in properties);
+  if (!path.startsWith('pages/') && GENERATED_PAGE.test(String(adapted.permalink))) delete adapted.permalink;
   if (!adapted.title && !isUntitled) adapted.title = name;
   if (!adapted.date && /^\d{4}-\d\d-\d\d([T ]\d\d:\d\d\S*)?$/.test(String(properties.created)))
     adapted.date = properties.created;

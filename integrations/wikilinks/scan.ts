@@ -33,6 +33,7 @@ const PATTERNS: Record<NoteToken['kind'], string> = {
     String.raw`\$\$(?:(?!%%)${IN_PARAGRAPH})*?\$\$|\$(?![\s\d])(?:(?!%%)[^$\n\x60])*?[^\s$%\x60]\$(?!\d)`,
   ].join('|'),
 };
+const INDENTED = /^(?: {4}|\t)/;
 const KINDS = Object.keys(PATTERNS) as NoteToken['kind'][];
 const TOKEN = KINDS.map((kind) => `(?<${kind}>${PATTERNS[kind]})`).join('|');
 
@@ -87,17 +88,30 @@ export function removeComments(markdown: string, onUnclosed?: (offset: number) =
   });
 }
 
-/**
- * Returns whether an offset is in an indented code block: its lines are indented, follow a blank line, and do not
- * continue a list item, footnote or definition.
- */
-export function isInIndentedCode(markdown: string, offset: number): boolean {
-  const isIndented = (line: string): boolean => /^(?: {4}|\t)/.test(line);
-  const lineStart = markdown.lastIndexOf('\n', offset) + 1;
-  if (!isIndented(markdown.slice(lineStart, offset))) return false;
-  const lines = markdown.slice(0, lineStart).split('\n');
-  const lastProse = lines.findLastIndex((line) => line.trim() !== '' && !isIndented(line));
-  if (lastProse < 0) return true;
-  const followsBlankLine = lastProse + 2 < lines.length && lines[lastProse + 1]?.trim() === '';
-  return followsBlankLine && !/^(?:\s|[-+*:]\s|\d+[.)]\s|\[\^|\{\{)/.test(lines[lastProse] ?? '');
+/** Describes one line of a text. */
+export interface NoteLine {
+  number: number;
+  /** Whether it is indented, follows a blank line, and does not continue a list item, footnote or definition. */
+  isIndentedCode: boolean;
+}
+
+/** Returns a function that finds the line at an offset. The offsets of successive calls must not decrease. */
+export function createLineFinder(markdown: string): (offset: number) => NoteLine {
+  const lines = markdown.split('\n');
+  let number = 0;
+  let nextLineStart = 0;
+  let canStartCode = true;
+  let isInContainer = false;
+  return (offset) => {
+    while (nextLineStart <= offset) {
+      const line = lines[number++] ?? '';
+      nextLineStart += line.length + 1;
+      if (line.trim() === '') canStartCode = !isInContainer;
+      else if (!INDENTED.test(line)) {
+        canStartCode = false;
+        isInContainer = /^(?:\s|[-+*:]\s|\d+[.)]\s|\[\^|\{\{)/.test(line);
+      }
+    }
+    return { number, isIndentedCode: canStartCode && INDENTED.test(lines[number - 1] ?? '') };
+  };
 }

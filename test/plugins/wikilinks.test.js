@@ -72,7 +72,7 @@ describe('a vault', () => {
         'content/Templates/Day.md': '---\ndate: {{date}}\n---\nhush',
         'content/.trash/Old.md': 'hush [[Lake]]',
         'content/Lake.md': formatPost({ aliases: ['Why?', '/old/'], tags: '#a, [[B c]]' }, 'Cold %%hush #hush%%water.'),
-        'content/Trips/Lake.md': formatPost(),
+        'content/Trips/Lake.md': formatPost({ permalink: '/' }),
         'content/Über Nacht.md': '😀 [[Why?|pond]] #tent\n\n![[Lake]]\n\n![[dot.svg|30]] [[Plan]] ![[Plan]] ![[Quiet]]',
         'content/files/dot.svg': '<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9"/>',
         'content/Plan.md': formatPost({ publish: false, title: 'hush', slug: 'hush' }, 'hush [[Lake]]'),

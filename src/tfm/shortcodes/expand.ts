@@ -183,7 +183,14 @@ class ShortcodeExpander {
   }
 
   #findLine(offset: number): number {
-    return this.#lineStarts.findLastIndex((start) => start <= offset) + 1;
+    // This is a binary search for the number of lines that start at or before the offset.
+    let [low, high] = [0, this.#lineStarts.length];
+    while (low < high) {
+      const middle = (low + high) >> 1;
+      if ((this.#lineStarts[middle] ?? 0) <= offset) low = middle + 1;
+      else high = middle;
+    }
+    return low;
   }
 }
 
