@@ -17,6 +17,7 @@ import type { CompiledMarkup, MarkupOptions } from './markup.ts';
 import { parseMarkdown } from './parse/parse.ts';
 import { createCommonMarkParser, getReferenceParser } from './parse/reference-parser.ts';
 import { remarkShortcodeFragments, type ShortcodeFragment } from './shortcodes/fragments.ts';
+import { rehypeRestoreMarks } from './shortcodes/literal-text.ts';
 import { SlotPlaceholders } from './slots/placeholders.ts';
 import { insertUrlSlots } from './slots/url-slots.ts';
 import { visitElements } from './tree.ts';
@@ -80,6 +81,7 @@ function createProcessor(extensions: MarkupExtension[]): Processor<MdastRoot, Md
     .use(remarkShortcodeFragments)
     .use(remarkToHast)
     .use(rehypeRawIfAny)
+    .use(rehypeRestoreMarks)
     .use(rehypeEntities)
     .use(rehypeOpening)
     .use(rehypePlugins.length > 0 ? [...rehypePlugins, () => rehypeRawIfAny()] : [])

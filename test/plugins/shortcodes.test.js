@@ -27,7 +27,12 @@ const DEFINITIONS = {
 async function compile(body, form = 'essay') {
   const source = { body, text: formatPost({ Mood: 'calm', password: 'hush' }, body) };
   const byName = new Map(Object.entries(DEFINITIONS));
-  const markup = await compileWithShortcodes(source, { form }, { byName }, compileMarkup);
+  const markup = await compileWithShortcodes(
+    source,
+    { form, typography: true, emoji: true },
+    { byName },
+    compileMarkup,
+  );
   const html = fillSlots(markup.parts, (slot) => slot.url ?? slot.name ?? '');
   return { ...markup, html: html.replace(/(?<=>)\n+|\n+(?=<)/g, '').replaceAll('&lt;', '‹') };
 }
@@ -37,6 +42,7 @@ test.each([
   ['{{% key Esc /%}} *now*', '<p><kbd>Esc</kbd> <strong>now</strong></p>'],
   ['{{<key "*a* #b @c -- www.d.example <i>">}}', '<p><kbd>*a* #b @c -- www.d.example ‹i></kbd></p>'],
   ['{{< args a\n b="c \\" >}}" `d"`\n\n e=f/g >}}', '<p>{"0":"a","1":"d\\"","b":"c \\" >}}","e":"f/g"}</p>'],
+  [`{{< say "it's -- :smile: ..." >}}`, "<p>it's -- :smile: ...</p>"],
   ['{{< param Mood >}}{{< param password >}}', '<p>calm</p>'],
   ['A\n{{< rule >}}\n_B_', '<p>A</p><hr><p><em>B</em></p>'],
   [

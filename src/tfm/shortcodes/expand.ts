@@ -3,7 +3,8 @@ import type { CompiledMarkup, UndefinedShortcode } from '../markup.ts';
 import { checkSourceLimits, createLimitError } from '../parse/limits.ts';
 import { findTagContexts, type TagContext } from './contexts.ts';
 import { formatPlaceholder, type ShortcodeFragment } from './fragments.ts';
-import { renderTemplate, toCharacterReferences } from './render-template.ts';
+import { toCharacterReferences, toLiteralHtml } from './literal-text.ts';
+import { renderTemplate } from './render-template.ts';
 import { findShortcodeTags, pairTags, parseArguments, type ShortcodeTag } from './tags.ts';
 import { HtmlTemplate, type TemplatePart, toTemplateParts } from './template.ts';
 
@@ -165,7 +166,7 @@ class ShortcodeExpander {
   }
 
   #showAsTyped({ literal }: ShortcodeTag): string {
-    return this.#addFragment({ html: toCharacterReferences(literal), literal }, 'inline');
+    return this.#addFragment({ html: toLiteralHtml(literal), literal }, 'inline');
   }
 
   #addFragment(fragment: ShortcodeFragment, form: 'block' | 'inline'): string {

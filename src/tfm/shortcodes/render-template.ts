@@ -1,5 +1,6 @@
 import { escapeHtml } from '../../model/escape.ts';
 import { isScriptUrl } from '../url-scheme.ts';
+import { toLiteralHtml } from './literal-text.ts';
 import type { TemplatePart } from './template.ts';
 
 // Turns what a shortcode's definition returned into HTML. Each value is escaped for the place where it stands, and is
@@ -17,11 +18,6 @@ const COMMENT_OR_TAG =
 const ATTRIBUTE = /([^\s"'<>/=]+)(\s*=\s*)("[^"]*"|'[^']*'|[^\s>]*)/g;
 /** Matches the marker that stands for a value, and captures the index of its part. */
 const VALUE_MARKER = /\0(\d+)\0/g;
-
-/** Escapes every character that could end an attribute's value, with or without quotes, or be read as Markdown. */
-export function toCharacterReferences(text: string): string {
-  return text.replace(/[\0-/:-@[-`{-~]/g, (character) => `&#${character.charCodeAt(0)};`);
-}
 
 /**
  * Returns the HTML, split at each place where the inner Markdown goes. `onScriptUrl` is called for each URL that is
@@ -57,7 +53,7 @@ export function renderTemplate(parts: TemplatePart[], onScriptUrl: () => void): 
   });
   return withTagsFilled
     .replace(VALUE_MARKER, (_marker, index) =>
-      parts[index]?.kind === 'inner' ? '\0' : toCharacterReferences(parts[index]?.value ?? ''),
+      parts[index]?.kind === 'inner' ? '\0' : toLiteralHtml(parts[index]?.value ?? ''),
     )
     .split('\0');
 }
