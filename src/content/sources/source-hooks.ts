@@ -3,7 +3,6 @@ import { type Problems, UserError } from '../../model/problem.ts';
 import type { PublishedSource } from '../../plugins/api.ts';
 import type { FieldValidator } from '../../plugins/front-matter.ts';
 import type { PluginRunner } from '../../plugins/runner.ts';
-import type { Catalog } from '../catalog.ts';
 import { isMarkdown } from '../files/roles.ts';
 import type { FolderIndex } from '../files/scan-folder.ts';
 import type { PageFields } from '../front-matter/fields.ts';
@@ -57,9 +56,16 @@ function readFrontMatter(onDisk: string): Record<string, unknown> | undefined {
   }
 }
 
+/** The sources that a build publishes. `transformMarkdown` replaces each one whose text a plugin changes. */
+interface CatalogSources {
+  entries: { source: SourceFile<PageFields> }[];
+  pages: { source: SourceFile<PageFields> }[];
+  profile?: SourceFile;
+}
+
 /** Passes the Markdown of each post and page, and the profile's, through the `markdown:transform` hooks. */
 export async function transformMarkdown(
-  catalog: Catalog,
+  catalog: CatalogSources,
   content: FolderIndex,
   plugins: PluginRunner,
   problems: Problems,
