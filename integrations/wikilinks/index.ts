@@ -27,5 +27,11 @@ export default definePlugin({
       markdown: convertNote(note, getVaultIndex(sources, files), warn),
     }),
   },
-  slots: { 'post:footer': renderBacklinks, 'page:footer': renderBacklinks },
+  assets: { 'backlinks.css': new URL('backlinks.css', import.meta.url) },
+  slots: {
+    head: (subject, tools) =>
+      renderBacklinks(subject, tools) && `<link rel="stylesheet" href="${tools.asset('backlinks.css')}">`,
+    'post:footer': renderBacklinks,
+    'page:footer': renderBacklinks,
+  },
 });
