@@ -123,10 +123,10 @@ export async function readSite(options: ReadSiteOptions, problems: Problems): Pr
     problems,
   );
   // The history can reuse a parsed post only if its fields come from its text alone. A plugin, or a `_drafts/` folder,
-  // may have added others.
-  const unmodifiedPosts =
+  // may have added fields.
+  const reusablePosts =
     validateFields || transformFrontMatter ? [] : sourceFiles.posts.filter(({ fields }) => !fields.draft);
-  const knownSources = new Map(unmodifiedPosts.map((source) => [reader.blobIds.get(source), source]));
+  const knownSources = new Map(reusablePosts.map((source) => [reader.blobIds.get(source), source]));
   const [history] = await Promise.all([
     ContentHistory.read(root, cacheDir, log, clock, knownSources),
     compiler.finishPrefetch(),
@@ -199,6 +199,7 @@ export async function readSite(options: ReadSiteOptions, problems: Problems): Pr
       timezone: config.timezone,
       feeds: { ...config.feeds, hub: config.feeds.hub ?? (companionUrl && `${companionUrl}hub`) },
       theme: { nav: config.theme.nav, strings: config.theme.strings },
+      // `takesApps` says whether client apps may write posts through the companion server.
       takesApps: config.companion?.apps ?? false,
       revision: history.revision ?? findLatestChangeTime(posts),
       profile: { ...profile, created },
@@ -208,11 +209,13 @@ export async function readSite(options: ReadSiteOptions, problems: Problems): Pr
       tags: listTags(posts),
       filters: listFilters(config, posts, [url, profile.username, profile.name]),
       deleted: buildDeletions(permanentDeletions, siteId, guids),
+      // A deletion is undone if the post was published again afterwards.
       undone: buildDeletions(
         deletions.filter(({ undone }) => undone),
         siteId,
         guids,
       ),
+      // Paged feeds use these counts of past posts, edits and deletions to keep their page boundaries fixed.
       tallies: history.countActivities(),
     },
     files,

@@ -11,7 +11,7 @@ import { uploadQueueFolder } from '../../storage/upload-queue.ts';
 import { type DatabaseSnapshot, rawSql, sql } from '../store/database.ts';
 import { MIGRATIONS, readStoreFormat } from '../store/migrate.ts';
 import { describeStore, withStoreSnapshot } from '../store/open.ts';
-import { listTableColumns } from '../store/schema.ts';
+import { listTableColumns } from '../store/table-columns.ts';
 import {
   type BackupEntry,
   type BackupHeader,
@@ -76,6 +76,7 @@ async function* readUploadEntries(
   dataDir: string,
   stats: BackupStats,
 ): AsyncGenerator<BackupEntry> {
+  // The queue holds the files that apps have uploaded for posting, each under the id of its row in `uploads`.
   const queue = new FolderStorage(uploadQueueFolder(dataDir));
   for await (const { id } of snapshot.streamRows<{ id: string }>(sql`SELECT id FROM uploads`)) {
     const chunks = await queue.read([id]);

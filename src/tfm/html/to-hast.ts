@@ -10,6 +10,7 @@ type Handlers = NonNullable<Options['handlers']>;
 /** The default root handler. The cast is needed because the types do not allow a handler to return a root. */
 const defaultRootHandler = defaultHandlers.root as NonNullable<Handlers['root']>;
 
+/** Given to remark-rehype in place of the real tree. The root handler recognizes it, and converts the real tree. */
 const EMPTY_TREE: MdastRoot = { type: 'root', children: [] };
 
 /**
@@ -22,8 +23,8 @@ export function remarkToHast(): (tree: MdastRoot, file: VFile) => Root {
     const handlers = {
       root: createRootHandler(tree),
       listItem: createListItemHandler(),
-      tableRow,
-      shortcodeBlock,
+      tableRow: handleTableRow,
+      shortcodeBlock: handleShortcodeBlock,
       code: convertCodeBlock,
     };
     // The empty `clobberPrefix` keeps `user-content-` off the ids of footnotes.
@@ -37,6 +38,7 @@ export function remarkToHast(): (tree: MdastRoot, file: VFile) => Root {
  */
 function createRootHandler(tree: MdastRoot): Handlers['root'] {
   return (state, root: MdastRoot) => {
+    // A root that a plugin has nested in the tree is converted as usual.
     if (root !== EMPTY_TREE) return defaultRootHandler(state, root, undefined);
     visitNodes(tree, (node) => {
       if (node.type !== 'definition' && node.type !== 'footnoteDefinition') return;
@@ -68,10 +70,10 @@ function isLoose(list: List): boolean {
 }
 
 /** A block that a shortcode makes brings its own element, so only the node's children are converted. */
-const shortcodeBlock: Handlers['shortcodeBlock'] = (state, node) => state.all(node);
+const handleShortcodeBlock: Handlers['shortcodeBlock'] = (state, node) => state.all(node);
 
-/** The default handler searches the table to see if a row is the header, so it is given only the header row. */
-const tableRow: Handlers['tableRow'] = (state, row: TableRow, table) => {
+/** The default handler searches the table to see if a row is the header, so it gets a copy with only that row. */
+const handleTableRow: Handlers['tableRow'] = (state, row: TableRow, table) => {
   const headerOnlyTable: Table | undefined =
     table?.type === 'table' ? { ...table, children: table.children.slice(0, 1) } : undefined;
   return defaultHandlers.tableRow(state, row, headerOnlyTable ?? table);

@@ -71,6 +71,7 @@ export function createTfmTransformer(
       return options.typography || options.emoji ? markEscapedCharacters(nodes, run.source) : nodes;
     });
     removeScriptLinks(tree, file);
+    // A table row with more cells than the table has columns would otherwise lose their text.
     if (source.includes('|')) mergeExcessCells(tree);
     if (source.includes('[^')) warnOfUnusedFootnotes(tree, file);
     if (form === 'status') convertNewlinesToBreaks(tree);

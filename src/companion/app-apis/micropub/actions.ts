@@ -19,12 +19,13 @@ export async function performCommand(services: AppServices, grant: Grant, comman
   if (command.action === 'undelete') {
     throw new AuthoringError(400, 'An app cannot bring a post back.', 'Revert the commit that deleted it.');
   }
-  await services.author.remove((await requirePostByUrl(services, command.url)).id, grant.app.name);
+  await services.authoring.remove((await requirePostByUrl(services, command.url)).id, grant.app.name);
   return new Response(null, { status: 204 });
 }
 
 async function createPost(services: AppServices, grant: Grant, sentProperties: MicropubProperties): Promise<Response> {
   requireScope(grant, ['create', 'draft']);
+  // An upload's URL expires after a day, so one in the text is turned into a photo or an attachment of the post.
   const properties = await moveUploadUrlsOutOfContent(services, sentProperties);
   const input = {
     ...parseNonFileProperties(properties, services.core.config.timezone),
@@ -33,8 +34,8 @@ async function createPost(services: AppServices, grant: Grant, sentProperties: M
   if (!hasContent(input)) throw new AuthoringError(400, 'The post is empty.', 'Give it content, a file or a target.');
   // An app that has only the `draft` scope may not publish.
   if (!grant.scopes.includes('create')) input.draft = true;
-  const post = await services.author.create(input, grant.app.name);
-  await services.origins.record(post.id, grant.app.id);
+  const post = await services.authoring.create(input, grant.app.name);
+  await services.postCreators.record(post.id, grant.app.id);
   // The status is 202 because the post is committed but may not be published yet
   // (https://www.w3.org/TR/micropub/#create).
   return respondWithLocation(services, post, 202);
@@ -57,7 +58,7 @@ async function updatePost(services: AppServices, grant: Grant, command: Micropub
       ...parseNonFileProperties(changed, services.core.config.timezone),
       ...(await buildFileInput(services, grant.app.id, changed, source)),
     };
-    const post = await services.author.update(id, input, grant.app.name);
+    const post = await services.authoring.update(id, input, grant.app.name);
     // An update that changes the post's URL must respond 201 with the new one (https://www.w3.org/TR/micropub/#update).
     return post.path === source.post.path
       ? new Response(null, { status: 204 })
@@ -92,6 +93,7 @@ function unwrapValue(value: unknown): unknown {
 function hasContent(input: PostInput): boolean {
   const { text, title, summary, photos, attachments } = input;
   // A like or a repost is a post by itself, but a reply needs something to say.
+  // `TARGET_FIELDS` lists the fields that point at another post: what this one answers, reposts, likes or bookmarks.
   const targets = TARGET_FIELDS.flatMap(({ name, relation }) => (relation === 'reply' ? [] : [input[name]]));
   const body = text && ('html' in text ? text.html : text.plain).trim();
   return [body, title, summary, photos?.length, attachments?.length, ...targets].some(Boolean);
