@@ -44,6 +44,7 @@ const STYLESHEET_NAMES = [
   'post',
   'pictures',
   'indexes',
+  'structure',
   'print',
 ];
 
