@@ -135,7 +135,7 @@ export async function readSite(options: ReadSiteOptions, problems: Problems): Pr
   ]);
   if (history.shallow) warnAboutShallowClone(problems);
   const catalog = buildCatalog(sourceFiles, { config, history, now }, drafts, problems);
-  await transformMarkdown(catalog, content, plugins, problems);
+  const transformLaterText = await transformMarkdown(catalog, content, plugins, problems);
 
   const postTexts = [];
   for (const entry of catalog.entries) {
@@ -222,7 +222,7 @@ export async function readSite(options: ReadSiteOptions, problems: Problems): Pr
     contentFolder: content,
     publicFolder,
     sources: [...sourceFiles.posts, ...sourceFiles.pages, ...sourceFiles.hidden],
-    readIndexText: createIndexTextReader(content, reader, compiler, context),
+    readIndexText: createIndexTextReader(content, reader, transformLaterText, compiler, context),
     locateKey,
     problems,
   });

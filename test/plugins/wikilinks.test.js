@@ -70,6 +70,7 @@ describe('a vault', () => {
       {
         'content/.obsidian/templates.json': '{ "folder": "Templates" }',
         'content/Templates/Day.md': '---\ndate: {{date}}\n---\nhush',
+        'content/Trips/_index.md': 'All trips. %%hush%%',
         'content/.trash/Old.md': 'hush [[Lake]]',
         'content/Lake.md': formatPost({ aliases: ['Why?', '/old/'], tags: '#a, [[B c]]' }, 'Cold %%hush #hush%%water.'),
         'content/Trips/Lake.md': formatPost({ permalink: '/' }),
@@ -78,7 +79,7 @@ describe('a vault', () => {
         'content/Plan.md': formatPost({ publish: false, title: 'hush', slug: 'hush' }, 'hush [[Lake]]'),
         'content/Quiet.md': formatPost({ unlisted: true }, 'Unlisted words [[Lake]]'),
       },
-      { url: 'https://blog.example/b/', plugins: ['wikilinks'] },
+      { url: 'https://blog.example/b/', plugins: ['wikilinks'], groups: [{ folder: 'Trips', path: '/trips/' }] },
     );
   });
   const findPost = (title) => site.model.posts.find((post) => post.title === title);
@@ -91,6 +92,7 @@ describe('a vault', () => {
     ]);
     const lake = site.model.posts.find(({ path }) => path === '/posts/Lake/');
     expect(lake).toMatchObject({ aliases: ['/old/'], excerpt: 'Cold water.', tags: [{ name: 'a' }, { name: 'B c' }] });
+    expect(site.read('trips/index.html')).toContain('All trips.');
     expect(site.files().filter((file) => /hush/.test(file + site.read(file)))).toEqual([]);
     expect(site.messages).toContain('content/Über Nacht.md:5: warning: [[Plan]] names nothing');
   });

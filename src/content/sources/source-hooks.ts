@@ -63,14 +63,19 @@ interface CatalogSources {
   profile?: SourceFile;
 }
 
-/** Passes the Markdown of each post and page, and the profile's, through the `markdown:transform` hooks. */
+export type MarkdownTransformer = <Fields>(source: SourceFile<Fields>) => Promise<SourceFile<Fields>>;
+
+/**
+ * Passes the Markdown of each post and page, and the profile's, through the `markdown:transform` hooks. Returns the
+ * function that does the same for a text that is read later.
+ */
 export async function transformMarkdown(
   catalog: CatalogSources,
   content: FolderIndex,
   plugins: PluginRunner,
   problems: Problems,
-): Promise<void> {
-  if (!plugins.hasHook('markdown:transform')) return;
+): Promise<MarkdownTransformer> {
+  if (!plugins.hasHook('markdown:transform')) return async (source) => source;
   const documents = [...catalog.entries, ...catalog.pages];
   const sources = documents.map(({ source }) => toPublishedSource(source));
   const files = [...content.keys()].filter((path) => !isMarkdown(path));
@@ -89,6 +94,7 @@ export async function transformMarkdown(
 
   for (const document of documents) document.source = await transform(document.source);
   catalog.profile &&= await transform(catalog.profile);
+  return transform;
 }
 
 function toPublishedSource({ path, body, fields, extra }: SourceFile<PageFields>): PublishedSource {

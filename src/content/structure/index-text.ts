@@ -3,6 +3,7 @@ import { type AssemblyContext, isHiddenNow } from '../assemble/context.ts';
 import { buildPage } from '../assemble/page.ts';
 import type { FolderIndex } from '../files/scan-folder.ts';
 import { pageFieldsSchema } from '../front-matter/fields.ts';
+import type { MarkdownTransformer } from '../sources/source-hooks.ts';
 import type { SourceReader } from '../sources/source-reader.ts';
 import type { TextCompiler } from '../texts/text-compiler.ts';
 import type { StructureContext } from './context.ts';
@@ -14,6 +15,7 @@ import type { StructureContext } from './context.ts';
 export function createIndexTextReader(
   contentFolder: FolderIndex,
   reader: SourceReader,
+  transformMarkdown: MarkdownTransformer,
   compiler: TextCompiler,
   context: AssemblyContext,
 ): StructureContext['readIndexText'] {
@@ -24,7 +26,7 @@ export function createIndexTextReader(
     try {
       const source = reader.read(path, onDisk, pageFieldsSchema);
       if (!source || source.fields.unlisted || isHiddenNow(source, context)) return undefined;
-      const markup = await compiler.load({ source, form: 'essay' }, context.problems);
+      const markup = await compiler.load({ source: await transformMarkdown(source), form: 'essay' }, context.problems);
       const page = await buildPage(source, sitePath, markup, context);
       return source.fields.title ? page : { ...page, title: '' };
     } catch (error) {
