@@ -5,6 +5,7 @@ import type { Body } from '../model/body.ts';
 import type { Post } from '../model/post.ts';
 import type { Page, Site, SiteIdentity } from '../model/site.ts';
 import type { Storage } from '../storage/storage.ts';
+import type { HtmlTemplate, html } from '../tfm/shortcodes/template.ts';
 import type { PageView, PluginPageData, SlotName } from '../theme/views.ts';
 
 // The types that plugin authors write against. docs/plugins.md describes them for users.
@@ -84,7 +85,44 @@ type ViewHooks<Options> = {
   ) => MaybePromise<PluginPageData>;
 };
 
+/** The Markdown of a post, a page or the profile. `path` is relative to `content/`. */
+interface MarkdownText {
+  path: string;
+  markdown: string;
+}
+
+/** A post or page that this build publishes, before any plugin has changed its Markdown. */
+export interface PublishedSource extends MarkdownText {
+  title?: string;
+  /** The front-matter keys that Tentpost does not know. */
+  extra: Record<string, unknown>;
+  /** Whether another page may show this text: it is not unlisted, and has no content warning. */
+  isQuotable: boolean;
+}
+
+interface MarkdownContext {
+  sources: PublishedSource[];
+  /** The paths of the files under `content/` that are not Markdown. */
+  files: string[];
+  /** Reports a warning about a line of the Markdown, counted from 1. */
+  warn(line: number, cause: string, fix: string): void;
+}
+
 export interface PluginHooks<Options = unknown> extends ViewHooks<Options> {
+  /** Returns true to make the build ignore a file, given its path under `content/`. */
+  'file:exclude': (path: string, tools: Tools<Options>) => MaybePromise<boolean | undefined>;
+  /** Changes a post's or page's front matter before it is validated. `files` lists every path under `content/`. */
+  'front-matter:transform': (
+    frontMatter: Record<string, unknown>,
+    context: { path: string; files: string[] },
+    tools: Tools<Options>,
+  ) => MaybePromise<Record<string, unknown>>;
+  /** Changes a text's Markdown before it is compiled. Runs in every build. */
+  'markdown:transform': (
+    text: MarkdownText,
+    context: MarkdownContext,
+    tools: Tools<Options>,
+  ) => MaybePromise<MarkdownText>;
   /** Changes a post after it is read. Must return the post. */
   'post:transform': (post: Post, tools: Tools<Options>) => MaybePromise<Post>;
   /** Adds to the data of every page. Runs once for the site, before the other `context:` hooks. */
@@ -98,6 +136,23 @@ export interface PluginHooks<Options = unknown> extends ViewHooks<Options> {
   /** Runs in the companion when it receives a response. */
   'response:received': (response: ReceivedResponse, tools: Tools<Options>) => unknown;
 }
+
+/** What the definition of a shortcode receives for one use of it. */
+export interface ShortcodeCall {
+  /** The arguments as text: positional ones as `args[0]`, `args[1]` and so on, and named ones by name. */
+  args: Record<string, string | undefined>;
+  /** The text between a pair of tags, which is rendered as Markdown where it is put in an `html` template. */
+  inner?: HtmlTemplate;
+  /** The text between a pair of tags, as typed. */
+  rawInner?: string;
+  /** The front matter of the post or page, with its keys as the file spells them. */
+  frontMatter: Record<string, unknown>;
+  /** The template tag that makes markup. It escapes each value, unless that is wrapped in `html.unsafe()`. */
+  html: typeof html;
+}
+
+/** Returns an `html` template, or a string to show as text, or undefined to leave the shortcode as typed. */
+export type Shortcode = (call: ShortcodeCall) => unknown;
 
 /** What a plugin's route returns: the content of a file, or a title and HTML to show as a page of the theme. */
 export type RouteContent = string | Uint8Array | { title: string; html: string };
@@ -156,6 +211,8 @@ export interface Plugin<Options = unknown> {
    * `post.custom.content`.
    */
   postTypes?: Record<string, { uri: string; fields?: FieldsFactory }>;
+  /** The definitions of shortcodes, by name. One of the same name in the config takes precedence. */
+  shortcodes?: Record<string, (call: ShortcodeCall, tools: Tools<Options>) => unknown>;
   /** Remark plugins, which extend the Markdown syntax or transform its tree. */
   remarkPlugins?: UnifiedPlugins<Options>;
   /** Rehype plugins, which transform the HTML tree of each text. */

@@ -76,6 +76,12 @@ const pageDataSchema = group({ image: clearable(group({ path: text })) });
 /** Returns what is wrong with the result of `post:transform` or of a `context:` hook, or undefined if it can be used. */
 export function findHookResultFault(hookName: string, result: unknown): string | undefined {
   if (typeof result !== 'object' || result === null) return `It gave ${result}. ${RETURN_VALUE_HINT}`;
+  if (hookName === 'markdown:transform') {
+    const hasMarkdown = 'markdown' in result && typeof result.markdown === 'string';
+    return hasMarkdown ? undefined : `It gave no \`markdown\`. ${RETURN_VALUE_HINT}`;
+  }
+  // Front matter is validated afterwards, as if the file had held it.
+  if (hookName === 'front-matter:transform') return undefined;
   const isPost = hookName === 'post:transform';
   const missingKey = isPost && REQUIRED_POST_KEYS.find((key) => !(key in result));
   if (missingKey) return `It gave a post without \`${missingKey}\`. ${RETURN_VALUE_HINT}`;

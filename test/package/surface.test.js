@@ -63,7 +63,7 @@ const STRING_KEYS = `
 
 const CONFIG_KEYS = {
   config: `url id title lang timezone flavor typography emoji permalink people filters
-    menu groups feeds images assetsUrl theme plugins deploy companion`,
+    menu groups feeds images assetsUrl theme shortcodes plugins deploy companion`,
   filters: 'name type user_ids hashtags link_domains mention_user_ids',
   menu: 'label href',
   groups: 'folder key value path title description',
@@ -81,7 +81,7 @@ const CONFIG_KEYS = {
   companion: 'url moderation apps',
 };
 
-const PLUGINS = 'alerts math search share-images toc';
+const PLUGINS = 'alerts math search share-images toc wikilinks';
 
 function splitNames(list) {
   return (list.match(/\S+/g) ?? []).sort();
