@@ -73,7 +73,7 @@ const postSchema: z.ZodType = group({
 
 const pageDataSchema = group({ image: clearable(group({ path: text })) });
 
-/** Returns what is wrong with the result of `post:transform` or of a `context:` hook, or undefined if it can be used. */
+/** Returns what is wrong with the result of a hook that transforms a value, or undefined if it can be used. */
 export function findHookResultFault(hookName: string, result: unknown): string | undefined {
   if (typeof result !== 'object' || result === null) return `It gave ${result}. ${RETURN_VALUE_HINT}`;
   if (hookName === 'markdown:transform') {
