@@ -8,7 +8,7 @@ import type { Theme } from './theme/theme.ts';
 
 interface PageInputs {
   site: Site;
-  assets: Pick<PageContext, 'stylesheet' | 'script'>;
+  assets: Pick<PageContext, 'stylesheet' | 'script' | 'copyScript'>;
   plugins: PluginRunner;
   /** Digests the data that a page is made from, so that a build can skip a page whose data has not changed. */
   fingerprints: Fingerprinter;
@@ -26,9 +26,8 @@ export function createPageOutputFactory({
   theme,
 }: PageInputs): (view: PageView) => PageOutput {
   const collectAdditions = createPageExtender(plugins, site);
-  const navigation = site.pages.map(({ path, title, unlisted }) => [path, title, unlisted]);
   // This digest covers what every page shows around its content.
-  const layoutDigest = fingerprints.digest([assets, theme.digest, navigation]);
+  const layoutDigest = fingerprints.digest([assets, theme.digest, site.structure?.menu]);
 
   return (view) => {
     // Plugins are asked for the HTML and data that they add to a page in every build, because their inputs are unknown.

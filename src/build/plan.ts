@@ -12,6 +12,7 @@ import type { Page, Site } from '../model/site.ts';
 import type { PluginRunner } from '../plugins/runner.ts';
 import { buildThemeAssets } from '../theme/assets.ts';
 import { listPageViews, type PageView } from '../theme/views.ts';
+import { warnAboutExtraFeeds, warnAboutMenuLinks } from './configured-addresses.ts';
 import { createDocumentWriter } from './documents/thread.ts';
 import { Fingerprinter } from './fingerprints.ts';
 import { renderHeadersFile } from './host-headers.ts';
@@ -20,6 +21,7 @@ import { HTML_TYPE, type OutputFile, type OutputFiles, toOutputFilePath } from '
 import { OutputRegistry } from './output-registry.ts';
 import { createPageOutputFactory } from './pages.ts';
 import { listPluginOutputs } from './plugin-outputs.ts';
+import { registerRobotsFile } from './robots.ts';
 import type { Theme } from './theme/theme.ts';
 
 /** The generated files that the user can replace, by putting a file of the same name in `public/`. */
@@ -52,20 +54,25 @@ export async function planOutputs(
   problems: Problems,
 ): Promise<OutputFiles> {
   const { site, files } = content;
-  const { stylesheet, script, files: themeFiles } = await buildThemeAssets(site, theme.styles);
+  const { files: themeFiles, ...assets } = await buildThemeAssets(site, theme.styles);
   const registry = new OutputRegistry(problems);
 
   const fingerprints = new Fingerprinter(site);
-  const toPageOutput = createPageOutputFactory({ site, assets: { stylesheet, script }, plugins, fingerprints, theme });
+  const toPageOutput = createPageOutputFactory({ site, assets, plugins, fingerprints, theme });
   // A view is the data of one HTML page.
   const views = listPageViews(site);
-  const pages = views.map((view): OutputFile => ({ origin: findOrigin(view, content), ...toPageOutput(view) }));
+  const pages = views.map(
+    (view): OutputFile => ({
+      origin: findOrigin(view, content),
+      yieldsToOtherOutputs: view.kind === 'group' || view.kind === 'index',
+      ...toPageOutput(view),
+    }),
+  );
+  // On a large site, this writer renders the feeds and JSON files on a worker thread.
   const bulkWriter = createDocumentWriter(site, cacheDir);
   const feedDocuments = listFeedDocuments(site).map(
-    ({ path, type, render, inputs }): OutputFile => ({
-      path,
-      type,
-      render,
+    ({ inputs, ...document }): OutputFile => ({
+      ...document,
       bulkWriter,
       fingerprint: inputs ? () => fingerprints.digest(inputs) : undefined,
     }),
@@ -75,8 +82,9 @@ export async function planOutputs(
     const file = toOutputFilePath(output);
     return !output.origin && (astroPages.has(file) || (REPLACEABLE_FILES.has(file) && files.public.has(file)));
   };
-  for (const output of [...feedDocuments, ...pages]) {
-    if (!isReplaced(output)) registry.register(output);
+  const generated = [...feedDocuments, ...pages];
+  for (const output of generated) {
+    if (!output.yieldsToOtherOutputs && !isReplaced(output)) registry.register(output);
   }
 
   // The Map removes duplicates, since two stylesheets may refer to the same file.
@@ -110,6 +118,13 @@ export async function planOutputs(
     for (const output of outputs ?? []) registry.register(output);
   }
   registerAliases(registry, content, problems);
+  registerRobotsFile(registry, site);
+  // The pages and feeds of groups come last, so that they give way to all else.
+  for (const output of generated) {
+    if (output.yieldsToOtherOutputs && !registry.findConflict(output)) registry.register(output);
+  }
+  warnAboutMenuLinks(site, registry.outputs, problems);
+  warnAboutExtraFeeds(site, registry.outputs, problems);
   if (site.companionUrl) reportCompanionRouteConflicts(registry.outputs, site, problems);
 
   const siteOutputs = [...registry.outputs.values()];
@@ -178,6 +193,7 @@ class PermalinkLocation implements SourceLocation {
  * differs from another address of its page only in case gets no file.
  */
 function registerAliases(registry: OutputRegistry, { site, locateKey }: SiteContent, problems: Problems): void {
+  // `isTwin` marks the aliases that differ only in case, which would be the same file on macOS and Windows.
   for (const { from, to, file } of listAliases(site).filter(({ isTwin }) => !isTwin)) {
     const origin = locateKey(file, 'aliases');
     const render = (): string => renderRedirectPage({ lang: site.lang, href: hrefOf(site, to), url: urlOf(site, to) });

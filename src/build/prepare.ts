@@ -1,3 +1,4 @@
+import { relative } from 'node:path';
 import { ensureCacheDir } from '../cache/folder.ts';
 import { CONFIG_FILE, loadConfig } from '../config/load.ts';
 import { type Config, LOCAL_URL, resolveCompanionUrl } from '../config/schema.ts';
@@ -20,11 +21,16 @@ export interface PrepareOptions extends Pick<ReadSiteOptions, 'holdTexts'> {
   url?: string | ((configured: string) => string);
   /** Whether to include drafts and scheduled posts. */
   drafts?: boolean;
+  /** Whether to ignore the config's `typography` and `emoji`, so that texts read as their author typed them. */
+  asTyped?: boolean;
   /** The time that decides which scheduled posts are due. Defaults to the current time. */
   now?: Date;
   /** The site's own Astro pages, if the caller is Astro and provides them. Otherwise Astro is run to build them. */
   astroPages?: FolderIndex;
-  onProgress?: (task: string, done: number, total: number) => void;
+  /** Whether to only check that images can be read. The outputs can then be inspected, but not written. */
+  skipsEncoding?: boolean;
+  /** `slowFile` is the path, relative to `root`, of a file that is taking long. */
+  onProgress?: (task: string, done: number, total: number, slowFile?: string) => void;
 }
 
 /** A site that has been read and whose output files have been listed, but not rendered. */
@@ -46,24 +52,28 @@ export interface PreparedSite {
 export async function prepareSite(options: PrepareOptions, problems: Problems): Promise<PreparedSite> {
   const { root, drafts = false, now = new Date(), onProgress } = options;
   assertContentFolder(root);
-  const config = await loadConfig(root, problems);
+  const loaded = await loadConfig(root, problems);
+  const config = options.asTyped ? { ...loaded, typography: false, emoji: false } : loaded;
   const url = resolveSiteUrl(config, options.url, problems);
   const cacheDir = ensureCacheDir(root);
   const media = new MediaLibrary({
     cacheDir,
     settings: config.images,
-    onProgress: (done, total) => onProgress?.('Pictures', done, total),
+    dryRun: options.skipsEncoding,
+    onProgress: (done, total, slowFile) => onProgress?.('Pictures', done, total, slowFile && relative(root, slowFile)),
   });
 
   // A preview serves its own assets and never contacts the companion server, so it ignores the URLs of both.
   const isPreview = typeof options.url === 'function';
   const externalUrls = isPreview ? {} : { assetsUrl: config.assetsUrl, companionUrl: resolveCompanionUrl(config, url) };
   const plugins = await loadPlugins(config, { root, url, ...externalUrls }, problems);
+  // `holdTexts` loads every post's text into memory at once, for a site that stays in use while its files change.
   const { holdTexts } = options;
   const content = await readSite(
     { root, cacheDir, config, url, ...externalUrls, drafts, holdTexts, now, media, plugins },
     problems,
   );
+  // This caches the digests of the media files, so that the next build need not read the unchanged ones.
   media.save();
   await checkPublicFiles(content.files.public, cacheDir, problems);
   const astroPages = options.astroPages ?? (await buildAstroPages(root, cacheDir, content.site, problems));

@@ -24,6 +24,7 @@ import {
 import type { HistoryClock } from './history/history.ts';
 import { buildPagePath } from './links/permalink.ts';
 import type { SourceFile } from './sources/source-file.ts';
+import type { FrontMatterTransformer } from './sources/source-hooks.ts';
 import type { SourceReader } from './sources/source-reader.ts';
 
 /**
@@ -44,6 +45,8 @@ export interface SourceFiles {
   posts: SourceFile<PostFields>[];
   pages: SourceFile<PageFields>[];
   profile?: SourceFile<ProfileFields>;
+  /** The posts and pages that are left out because their keys hide them. */
+  hidden: SourceFile[];
   /** The UTC timestamps, still to come, of the posts' and pages' publish dates. */
   publishTimes: string[];
   /** The same for their expiry dates. */
@@ -64,16 +67,18 @@ export async function readSourceFiles(
     drafts,
     clock,
     validateFields,
+    transformFrontMatter,
     onPost,
   }: {
     drafts: boolean;
     clock: HistoryClock;
     validateFields?: FieldValidator;
+    transformFrontMatter?: FrontMatterTransformer;
     onPost(source: SourceFile<PostFields>): void;
   },
   problems: Problems,
 ): Promise<SourceFiles> {
-  const sourceFiles: SourceFiles = { posts: [], pages: [], publishTimes: [], expiryTimes: [] };
+  const sourceFiles: SourceFiles = { posts: [], pages: [], hidden: [], publishTimes: [], expiryTimes: [] };
   const now = toUtcTimestamp(clock.now.getTime());
   const listIfAhead = (key: HidingDate | undefined): string[] =>
     key ? [toPostDate(key.date, clock.timezone).utc].filter((utc) => utc > now) : [];
@@ -88,15 +93,22 @@ export async function readSourceFiles(
     }
     if (drafts) return source;
     warnAboutHidingKey(source, reason, problems);
-    return reason || source.fields.draft ? undefined : source;
+    if (!reason && !source.fields.draft) return source;
+    sourceFiles.hidden.push(source);
+    return undefined;
   };
   for (const [index, [path, onDisk]] of [...content].entries()) {
     // The Markdown parser's native memory is freed only between turns of the event loop.
     if ((index + 1) % FILES_PER_YIELD === 0) await nextTurn();
     try {
       const role = classifyContentFile(path);
-      const post = role === 'post' && unlessHidden(reader.read(path, onDisk, postFieldsSchema, validateFields));
-      const page = role === 'page' && unlessHidden(reader.read(path, onDisk, pageFieldsSchema));
+      const pluginFields = role === 'post' ? validateFields : undefined;
+      const validate =
+        transformFrontMatter && (role === 'post' || role === 'page')
+          ? await transformFrontMatter(path, pluginFields)
+          : pluginFields;
+      const post = role === 'post' && unlessHidden(reader.read(path, onDisk, postFieldsSchema, validate));
+      const page = role === 'page' && unlessHidden(reader.read(path, onDisk, pageFieldsSchema, validate));
       if (post) {
         sourceFiles.posts.push(post);
         onPost(post);
@@ -110,7 +122,7 @@ export async function readSourceFiles(
   return sourceFiles;
 }
 
-/** Names the key of another tool that keeps a file out of the site or out of its lists. */
+/** Warns that another blog tool's key, such as `password`, keeps a file off the site or out of its lists. */
 function warnAboutHidingKey(source: SourceFile, reason: HidingReason | undefined, problems: Problems): void {
   const { unlistedBy } = source.visibility;
   if (reason) {

@@ -19,6 +19,12 @@ export interface MarkupOptions {
   people?: Record<string, string>;
   /** The labels of the footnote section. Default: English. */
   footnotes?: FootnoteStrings;
+  /** Whether straight quotes, `--`, `---` and `...` become typographic marks. Not for `remarkTfm`. Default: `false`. */
+  typography?: boolean;
+  /** Whether codes such as `:smile:` become emoji. Not for `remarkTfm`. Default: `false`. */
+  emoji?: boolean;
+  /** The text's language tag, which chooses the quotation marks. Default: `en`. */
+  lang?: string;
 }
 
 /**
@@ -63,6 +69,13 @@ export interface CompiledMarkup {
   /** The targets that a link's fragment can point at: every `id`, and the `name` of every `<a>`. */
   anchors: string[];
   warnings: { line: number; cause: string; fix: string }[];
+  /** Each use of a shortcode that has no definition. It is absent for a text without shortcodes. */
+  undefinedShortcodes?: UndefinedShortcode[];
+}
+
+export interface UndefinedShortcode {
+  name: string;
+  line: number;
 }
 
 /** A gap in the compiled HTML whose content depends on the site. `fillSlots` fills the gaps. */

@@ -7,13 +7,13 @@ import { z } from 'zod';
 import { listThemeComponents } from '../../src/build/theme/components.ts';
 import { BUNDLED_PLUGINS, configSchema } from '../../src/config/schema.ts';
 import { packageFile } from '../../src/runtime/package.ts';
-import { runTentpost } from '../support/sites.js';
+import { runCommand } from '../support/commands.js';
 
 // Everything listed here is public and must stay supported: a name may be added, but never removed or changed.
 
 const MODULES = {
   tentpost: {
-    values: 'defineConfig definePlugin digestOf escapeHtml inLanguage',
+    values: 'defineConfig definePlugin digestOf escapeHtml findPreviewPicture inLanguage',
     types: 'Page Plugin Post Site Storage Tools UserConfig',
   },
   'tentpost/astro': { values: 'default', types: '' },
@@ -28,10 +28,11 @@ const MODULES = {
 const OTHER_SUBPATHS = './components/*.astro ./components/*Page.astro ./locals ./package.json';
 
 const COMPONENTS = `
-  AlbumMosaic AlbumViewer ArchivePage ArchiveYear Attachments Author CompanionLinks ContentWarning CustomContent
+  AlbumMosaic AlbumViewer ArchivePage ArchiveYear Attachments Author CompanionLinks ContentWarning CopyCode Cover CustomContent
   DraftMark Entry Excerpt FeedLinks Follow Head HomePage Icon LargePhoto LinkPreview Location Neighbours
   NotFoundPage OwnServerForm Pager PhotoGrid PhotoLink PhotosPage Picture PluginSlot PostFacts PostHeader PostPage
-  Profile Prose Responses ShotFacts SiteFooter SiteHeader Tags TagsPage Targets Timeline TopicPage UndatedPage`;
+  Profile Prose Responses ShotFacts SiteFooter SiteHeader Tags TagsPage Targets Timeline TopicPage UndatedPage
+  GroupLinks GroupPage IndexPage LanguageSwitch PostContext SeriesNav TranslationLinks`;
 
 /** The flags of each command, besides --root and --help, which every command takes. */
 const COMMANDS = {
@@ -52,18 +53,22 @@ const COMMANDS = {
 const STRING_KEYS = `
   skipToContent siteNavigation archive photos tags follow status essay photo album repost custom reply like bookmark
   statusList essayList photoList albumList repostList replyTarget repostTarget likeTarget bookmarkTarget labelled
-  draft contentWarning show hide readOn by updated license location north south east west camera lens exposure
-  download footnotes backToReference fullSize photoCount placeInAlbum photoPage close postCount morePosts previous
+  draft contentWarning show hide readOn readingTime by updated license location north south east west camera lens exposure
+  download footnotes backToReference copyCode codeCopied fullSize photoCount placeInAlbum photoPage close postCount morePosts previous
   next newer older pageNumber postType postTypes tagged nothingYet followInFediverse searchForHandle followButton
+  home allPages pinned series seriesList placeInSeries previousPart nextPart languages
   replyFromOwnServer searchForPost replyButton yourAccount exampleAccount notAnAccount accountHelp yourPage
   sendWebmention responses readResponses responsesTo noResponses likeCount repostCount who andMore mentionedThis
   backToPost backToSite noSuchPost notFound notFoundHelp goHome searchArchive`;
 
 const CONFIG_KEYS = {
-  config: `url id title lang timezone flavor permalink people filters
-    feeds images assetsUrl theme plugins deploy companion`,
+  config: `url id title lang timezone flavor typography emoji permalink people filters
+    menu groups feeds images assetsUrl theme shortcodes plugins deploy companion`,
   filters: 'name type user_ids hashtags link_domains mention_user_ids',
-  feeds: 'limit atom rss json hub',
+  menu: 'label href',
+  groups: 'folder key value path title description',
+  feeds: 'limit atom rss json hub extra',
+  'feeds.extra': 'path format list',
   images: 'widths avif quality',
   theme: 'variables css nav components strings',
   'theme.variables': 'light dark fonts',
@@ -76,7 +81,7 @@ const CONFIG_KEYS = {
   companion: 'url moderation apps',
 };
 
-const PLUGINS = 'alerts math search share-images toc';
+const PLUGINS = 'alerts math search share-images toc wikilinks';
 
 function splitNames(list) {
   return (list.match(/\S+/g) ?? []).sort();
@@ -106,7 +111,7 @@ function listKeyPaths({ properties = {}, items = [], oneOf = [], anyOf = [] }, p
 }
 
 async function matchInHelp(args, pattern) {
-  const { stdout } = await runTentpost([...args, '--help']);
+  const { stdout } = await runCommand([...args, '--help']);
   return stdout.match(pattern).sort();
 }
 

@@ -28,7 +28,13 @@ export function packSite(site: Site): PackedSite {
   const toCopies = (posts: Post[]): Post[] => posts.map((post) => copies.get(post) ?? post);
   const tags = site.tags.map((tag) => ({ ...tag, posts: toCopies(tag.posts) }));
   const filters = site.filters.map((filter) => ({ ...filter, posts: toCopies(filter.posts) }));
-  return { site: { ...site, posts: toCopies(site.posts), unlisted: toCopies(site.unlisted), tags, filters }, bodies };
+  const structure = site.structure && {
+    ...site.structure,
+    // No feed or JSON object needs the reading order of a series.
+    groups: site.structure.groups.map((group) => ({ ...group, posts: toCopies(group.posts), readingOrder: undefined })),
+  };
+  const lists = { posts: toCopies(site.posts), unlisted: toCopies(site.unlisted), tags, filters, structure };
+  return { site: { ...site, ...lists }, bodies };
 }
 
 /**
@@ -36,6 +42,8 @@ export function packSite(site: Site): PackedSite {
  * that holds the posts' compiled text.
  */
 export function unpackSite({ site, bodies }: PackedSite, packsFolder: string): Site {
+  // `key` and `slice` locate the compiled text in the cache. `references` are its placeholders for links and images,
+  // and `slotValues` is the HTML that fills them.
   for (const [post, { key, slice, references, slotValues, images }] of bodies) {
     const readMarkup = (): CompiledMarkup => {
       const markup = readPackedMarkup(packsFolder, key, slice);

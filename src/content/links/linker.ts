@@ -88,6 +88,7 @@ export class Linker {
       case 'url': {
         const location = origin.usedFiles.source.locateLine(slot.line);
         const { page, portable } = await this.#resolveUrl(slot.url, origin, location, (link) => {
+          // A resource is a URL that the page loads, as opposed to one that the reader follows.
           if (slot.use === 'resource' && isImageFile(link.path))
             origin.usedFiles.warnAboutMissingImage(slot.url, location);
           else this.links.push(link);
@@ -163,6 +164,11 @@ export class Linker {
     if (!siteFile) onUnresolved({ location, written, path: decodePath(encoded).normalize('NFC'), fragment });
     // The path is passed as part of the suffix, so that it is not percent-encoded a second time.
     return this.#linkToPage('/', encoded.slice('/'.length) + suffix);
+  }
+
+  /** Removes this site's URL or base path from the start of a file's name. Any other name or URL is unchanged. */
+  toLocalName(name: string): string {
+    return name.startsWith(this.#site.url) ? this.#stripSiteUrl(name) : this.#resolver.stripBase(name);
   }
 
   /** Converts an absolute URL on this site to a path. The site's URL ends in a slash, which starts that path. */

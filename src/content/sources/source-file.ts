@@ -32,6 +32,8 @@ export interface SourceFile<Fields = unknown> {
   extra: Record<string, unknown>;
   /** The Markdown below the front matter. */
   body: string;
+  /** The digest of `body`, if a plugin has changed it from what the file says. */
+  bodyDigest?: string;
   /** Returns the location of a front-matter key, or the first line if the file does not have the key. */
   locateKey(key: string): SourceLocation;
   /** Converts a line number within the body to a location in the file. */
@@ -78,6 +80,8 @@ export function parseSourceFile<Schema extends z.ZodObject>(
     const isDraft = isInDrafts(path) || frontMatter.data.draft === true;
     const visibility = canBeHidden ? readVisibility(readHeaderKeys(frontMatter)) : {};
     const written = omitPasswords(frontMatter.data);
+    // `heldBy` is a key, such as `password`, that keeps the file unpublished, and `unlistedBy` one that keeps it out of
+    // lists. A `draft` that is text rather than a boolean is left as it is, for validation to report.
     if (isInDrafts(path) || (visibility.heldBy && typeof written.draft !== 'string')) written.draft = true;
     if (visibility.unlistedBy) written.unlisted = true;
     // Eleventy's `permalink: false` is no address, and a preview must not put every such post at `/false/`.

@@ -65,6 +65,8 @@ export const en = {
   hide: 'Hide',
   /** The link from an excerpt to the whole post. Default in English: `'Read on'`. */
   readOn: 'Read on',
+  /** How long an essay takes to read. Default in English: `'{minutes} min read'`. */
+  readingTime: '{minutes} min read',
   /** The word before the name of a post's author. Default in English: `'By'`. */
   by: 'By',
   /** The label of the date of a post's last edit. Default in English: `'Updated'`. */
@@ -93,6 +95,10 @@ export const en = {
   footnotes: 'Footnotes',
   /** The name of the link from a footnote back to the text. Default in English: `'Back to reference {number}'`. */
   backToReference: 'Back to reference {number}',
+  /** The button that copies a code block. Default in English: `'Copy'`. */
+  copyCode: 'Copy',
+  /** What that button says once it has copied the code. Default in English: `'Copied'`. */
+  codeCopied: 'Copied',
 
   /** The tooltip of the link to a photo at its largest size. Default in English: `'Open at full size'`. */
   fullSize: 'Open at full size',
@@ -131,6 +137,24 @@ export const en = {
   tagged: 'Tagged “{name}”',
   /** The text of an empty list. Default in English: `'Nothing here yet.'`. */
   nothingYet: 'Nothing here yet.',
+  /** The link to the front page in a `menu`. Default in English: `'Home'`. */
+  home: 'Home',
+  /** The title of the list of pages, and its link. Default in English: `'All pages'`. */
+  allPages: 'All pages',
+  /** The mark on a pinned post. Default in English: `'Pinned'`. */
+  pinned: 'Pinned',
+  /** The label of one series. Default in English: `'Series'`. */
+  series: 'Series',
+  /** The title of the list of all series. Default in English: `'Series'`. */
+  seriesList: 'Series',
+  /** A post's position in its series. Default in English: `'Part {number} of {count}'`. */
+  placeInSeries: 'Part {number} of {count}',
+  /** The link to the previous part of a series. Default in English: `'Previous part'`. */
+  previousPart: 'Previous part',
+  /** The link to the next part of a series. Default in English: `'Next part'`. */
+  nextPart: 'Next part',
+  /** The name of the links to translations, for screen readers. Default in English: `'Languages'`. */
+  languages: 'Languages',
 
   /** The title of the instructions for following the site. Default in English: `'Follow from the fediverse'`. */
   followInFediverse: 'Follow from the fediverse',

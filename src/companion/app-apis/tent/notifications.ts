@@ -6,8 +6,8 @@ import { RECEIVED_JOB } from '../../federation/tent/incoming.ts';
 import { buildMacHeader } from '../../federation/tent/mac.ts';
 import { toTentAnnouncement } from '../../federation/tent/outgoing.ts';
 import type { AppServices } from '../shared/services.ts';
+import { responseToAppPost } from './post-reader.ts';
 import { mayReadPostType, TENT_APPS_PROTOCOL, type TentGrantDetails } from './scopes.ts';
-import { responseToAppPost } from './view.ts';
 
 interface NotificationPayload {
   grantId: string;
@@ -34,6 +34,7 @@ export function createAppNotifications({ core, grants }: AppServices): Pick<Prot
     });
   }
 
+  /** Runs as the job that is queued when a post from another Tent server has been stored, as a "response". */
   async function forwardReceivedPost(responseId: string): Promise<void> {
     const response = await core.responses.findById(responseId);
     if (!response || response.state === 'rejected') return;
@@ -55,6 +56,7 @@ export function createAppNotifications({ core, grants }: AppServices): Pick<Prot
 
   return {
     async announce(announcement) {
+      // An announcement is a new, edited or deleted post of this site, or a change to its profile.
       const { post, title } = toTentAnnouncement(announcement);
       for (const job of await buildNotifyJobs(post, title)) await core.jobs.add(job);
     },
