@@ -43,7 +43,8 @@ export function renderHeadersFile(site: Site, outputs: OutputFile[], userFileTex
   const rules: HeaderRules = new Map();
   const basePath = hrefOf(site, '/').replace(/\/$/, '');
   const addRule = (pattern: string, headers: Map<string, string>): void => {
-    if (headers.size > 0) rules.set(basePath + pattern, headers);
+    // A feed that is written as `/feed/index.html` is requested as `/feed/`, and rules match the request's path.
+    if (headers.size > 0) rules.set(basePath + pattern.replace(/(?<=.\/)index\.html$/, ''), headers);
   };
   const addExactRules = (members: OutputFile[]): void => {
     for (const output of members.filter(findRequiredHeaderValue))

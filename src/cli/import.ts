@@ -1,8 +1,10 @@
 import { resolve } from 'node:path';
 import { CONFIG_FILE } from '../config/load.ts';
 import { configSchema } from '../config/schema.ts';
+import { isPlatformExport } from '../import/hosted/detect.ts';
 import { importSite } from '../import/import.ts';
 import { type CliCommand, UsageError } from './command.ts';
+import { EXPORT_OPTIONS, runExportImport } from './import-export.ts';
 import { formatCount } from './terminal.ts';
 
 /**
@@ -11,11 +13,23 @@ import { formatCount } from './terminal.ts';
  */
 export const command: CliCommand = {
   operands: 'SOURCE',
-  details: "SOURCE is the old site's root, or a folder of posts. It is never changed, and nothing is overwritten.",
-  options: { permalink: { value: 'PATTERN', help: "The posts' old addresses, such as /:year/:month/:day/:slug/" } },
+  details:
+    "SOURCE is the old site's root, a folder of posts, or an export of WordPress, Ghost, Mastodon, Substack or Medium. It is never changed, and nothing is overwritten.",
+  options: {
+    ...EXPORT_OPTIONS,
+    permalink: { value: 'PATTERN', help: "The posts' old addresses, such as /:year/:month/:day/:slug/" },
+  },
 
-  async run({ root, operands: [source, ...others], values: { permalink }, problems }) {
-    if (!source || others.length > 0) throw new UsageError('import takes one folder: the old site.');
+  async run(invocation) {
+    const {
+      root,
+      operands: [source, ...others],
+      values: { permalink },
+      problems,
+    } = invocation;
+    if (!source || others.length > 0)
+      throw new UsageError('import takes one folder or file: the old site, or its export.');
+    if (isPlatformExport(resolve(source))) return runExportImport(resolve(source), invocation);
     // The option must pass the same validation as the config's `permalink`.
     const [issue] = configSchema.shape.permalink.safeParse(permalink).error?.issues ?? [];
     if (issue) throw new UsageError(`--permalink ${issue.message}.`);

@@ -1,4 +1,5 @@
 import type { Body } from './body.ts';
+import type { ReaderComment } from './comment.ts';
 import type { EachField } from './fields.ts';
 import type { Attachment, Cover, Image } from './media.ts';
 import type { Tag } from './tag.ts';
@@ -143,6 +144,8 @@ export interface Post extends FieldValues {
   /** The id of the album, on a photo that is part of one. */
   albumId?: string;
   attachments: Attachment[];
+  /** The threads of comments that are kept in a file beside the post. Absent if there are none. */
+  comments?: ReaderComment[];
 
   /** Arbitrary JSON from the front matter's `annotations`, as App.net posts have. */
   annotations: Record<string, Json>;

@@ -1,4 +1,5 @@
 import type { Body } from './body.ts';
+import type { ReaderComment } from './comment.ts';
 import type { Cover, Image } from './media.ts';
 import type { ContentChange, Json, Post } from './post.ts';
 import type { SiteStrings } from './strings.ts';
@@ -145,6 +146,8 @@ export interface Page {
   body: Body;
   lang: string;
   draft: boolean;
+  /** The threads of comments that are kept in a file beside the page. Absent if there are none. */
+  comments?: ReaderComment[];
   /** Whether the page is left out of the navigation and the sitemap. */
   unlisted: boolean;
   /** The front-matter keys that Tentpost does not know, kept for plugins and themes. */

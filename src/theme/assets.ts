@@ -59,7 +59,7 @@ let loadedTypefaces: Promise<Typeface[]> | undefined;
 
 /** Builds the stylesheet, fonts and scripts that a site publishes under `/theme/`. */
 export async function buildThemeAssets(
-  { companionUrl }: Pick<Site, 'companionUrl'>,
+  { companionUrl, posts, unlisted, pages }: Site,
   userStyles: UserStyles,
 ): Promise<ThemeAssets> {
   // Fontsource names each stylesheet after the axis that varies: `opsz` is optical size and `wght` is weight.
@@ -68,7 +68,8 @@ export async function buildThemeAssets(
     loadTypeface('instrument-sans', ['wght.css']),
   ]);
   const typefaces = await loadedTypefaces;
-  const styles = await readStylesheets(companionUrl ? [...STYLESHEET_NAMES, 'responses'] : STYLESHEET_NAMES);
+  const showsResponses = companionUrl || [posts, unlisted, pages].flat().some(({ comments }) => comments);
+  const styles = await readStylesheets(showsResponses ? [...STYLESHEET_NAMES, 'responses'] : STYLESHEET_NAMES);
   // The user's `@import` rules move to the top, because browsers ignore an `@import` that follows other rules.
   const imports = userStyles.css.match(IMPORT_RULE) ?? [];
   const fontFaceRules = typefaces.map(({ css }) => minifyCss(css));

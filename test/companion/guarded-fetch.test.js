@@ -1,6 +1,7 @@
 import { gzipSync } from 'node:zlib';
 import { expect, onTestFinished, test } from 'vitest';
-import { createGuardedFetch, isPublicAddress } from '../../src/companion/core/guarded-fetch.ts';
+import { createGuardedFetch } from '../../src/companion/core/guarded-fetch.ts';
+import { isPublicAddress } from '../../src/runtime/public-address.ts';
 import { serveHandler } from '../support/companion.js';
 
 // Every URL here is a loopback mock's, and every name resolves through a stub to loopback.

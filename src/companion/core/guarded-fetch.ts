@@ -1,8 +1,8 @@
 import { lookup as systemLookup } from 'node:dns/promises';
 import { isIP, type LookupFunction } from 'node:net';
-import ipaddr from 'ipaddr.js';
 import { Agent, fetch as undiciFetch } from 'undici';
 import { VERSION } from '../../runtime/package.ts';
+import { isPublicAddress } from '../../runtime/public-address.ts';
 import { JobFailure } from './job-failure.ts';
 
 export interface GuardedFetchOptions {
@@ -110,14 +110,6 @@ export function createGuardedFetch(guard: FetchGuardOptions): { fetch: GuardedFe
     throw createFinalFailure(`It redirects more than ${MAX_REDIRECTS} times.`);
   };
   return { fetch, close: () => dispatcher.destroy() };
-}
-
-/** Returns whether an IP address is globally routable, as opposed to loopback, private, link-local or reserved. */
-export function isPublicAddress(address: string): boolean {
-  const parsed = ipaddr.process(address);
-  // All global IPv6 addresses are allocated from 2000::/3. Some ranges outside it can embed a private IPv4 address.
-  const isAssigned = parsed.kind() === 'ipv4' || parsed.match(ipaddr.parseCIDR('2000::/3'));
-  return isAssigned && parsed.range() === 'unicast';
 }
 
 async function readAtMost(body: AsyncIterable<Uint8Array>, maxBytes: number): Promise<Buffer<ArrayBuffer>> {

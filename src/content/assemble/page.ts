@@ -1,5 +1,6 @@
 import { posix } from 'node:path';
 import type { Page } from '../../model/site.ts';
+import { loadComments } from '../comments/load-comments.ts';
 import { UsedFiles } from '../files/used-files.ts';
 import type { PageFields } from '../front-matter/fields.ts';
 import type { SourceFile } from '../sources/source-file.ts';
@@ -31,6 +32,7 @@ export async function buildPage(
     }),
     lang: fields.lang ?? context.config.lang,
     draft: isHiddenNow(source, context),
+    comments: await loadComments(source.path, context),
     unlisted: fields.unlisted,
     extra: source.extra,
   };

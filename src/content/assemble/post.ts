@@ -6,6 +6,7 @@ import type { Tag } from '../../model/tag.ts';
 import { listPostTargets } from '../../model/targets.ts';
 import { toProfileUrl } from '../../tfm/entities/mention-url.ts';
 import type { CatalogEntry } from '../catalog-entry.ts';
+import { loadComments } from '../comments/load-comments.ts';
 import { toPostDate } from '../dates/convert.ts';
 import { createGlobMatcher } from '../files/globs.ts';
 import { UsedFiles } from '../files/used-files.ts';
@@ -101,6 +102,7 @@ export async function buildPost(
     photo,
     photos: [],
     attachments,
+    comments: await loadComments(source.path, context),
     annotations: fields.annotations,
     // Themes get the unknown keys, and also the known keys whose values this post could not use. A foreign
     // type is another tool's word, such as `type: blog`, whereas a custom type is a Tent type's URI.

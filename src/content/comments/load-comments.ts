@@ -12,7 +12,8 @@ import { commentsFileSchema, type StoredComment, toCommentsPath } from './commen
 
 /** A reply that would be nested deeper is shown beside its parent, so that it has room on a narrow screen. */
 const MAX_THREAD_DEPTH = 4;
-const FORMAT_FIX = 'Write a list such as [{ "id": "1", "author": "Ana", "date": "2024-03-01", "html": "<p>Hello</p>" }].';
+const FORMAT_FIX =
+  'Write a list such as [{ "id": "1", "author": "Ana", "date": "2024-03-01", "html": "<p>Hello</p>" }].';
 
 /** Returns the comments of the Markdown file at `path` under `content/`, or undefined if it has none. */
 export async function loadComments(
@@ -59,7 +60,10 @@ function parseCommentsFile(text: string): StoredComment[] {
 }
 
 /** Nests each comment under its parent. One whose parent does not come before it in the file starts a thread. */
-function arrangeInThreads(stored: StoredComment[], convert: (comment: StoredComment) => ReaderComment): ReaderComment[] {
+function arrangeInThreads(
+  stored: StoredComment[],
+  convert: (comment: StoredComment) => ReaderComment,
+): ReaderComment[] {
   const threads: ReaderComment[] = [];
   const replyPlaces = new Map<string, { list: ReaderComment[]; depth: number }>();
   for (const storedComment of stored) {
@@ -67,7 +71,10 @@ function arrangeInThreads(stored: StoredComment[], convert: (comment: StoredComm
     if (replyPlaces.has(comment.id)) throw new UserError(`Two comments have the id ${comment.id}.`, 'Change one.');
     const place = replyPlaces.get(storedComment.parent ?? '') ?? { list: threads, depth: 1 };
     place.list.push(comment);
-    replyPlaces.set(comment.id, place.depth < MAX_THREAD_DEPTH ? { list: comment.replies, depth: place.depth + 1 } : place);
+    replyPlaces.set(
+      comment.id,
+      place.depth < MAX_THREAD_DEPTH ? { list: comment.replies, depth: place.depth + 1 } : place,
+    );
   }
   return threads;
 }

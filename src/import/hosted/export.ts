@@ -20,6 +20,8 @@ export interface ReaderContext {
 /** An export that has been read to its end once, so that a damaged one is refused before anything is written. */
 export interface PlatformExport {
   platform: string;
+  /** Tells this site from others of its platform, if their entries can have the same ids. */
+  siteKey?: string;
   site: ExportedSite;
   profile: ExportedProfile;
   entries: ExportedEntry[];
@@ -70,7 +72,7 @@ export interface ExportedTerm {
   path?: string;
 }
 
-/** Why the public could not read an entry. Each value completes the phrase "Posts that are …". */
+/** Why the public could not read an entry. Each value completes the phrase "Not written, as …". */
 export type Restriction =
   | 'private'
   | 'password-protected'

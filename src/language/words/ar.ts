@@ -97,6 +97,8 @@ export const ar: UiTranslation = {
   yourPage: 'أو أدخل صفحة لك فيها رابط إلى هذا المنشور',
   sendWebmention: 'أرسل Webmention',
 
+  comments: 'التعليقات',
+  anonymous: 'مجهول',
   responses: 'التفاعلات',
   readResponses: 'اقرأ الردود والإعجابات والإشارات',
   responsesTo: 'التفاعلات مع «{title}»',

@@ -92,6 +92,8 @@ export const de: UiTranslation = {
   yourPage: 'Oder gib eine eigene Seite an, die auf diesen Beitrag verlinkt',
   sendWebmention: 'Webmention senden',
 
+  comments: 'Kommentare',
+  anonymous: 'Anonym',
   responses: 'Reaktionen',
   readResponses: 'Antworten, Favoriten und Erwähnungen lesen',
   responsesTo: 'Reaktionen auf „{title}“',

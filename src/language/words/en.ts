@@ -196,6 +196,10 @@ export const en = {
   /** The button of the Webmention form. Default in English: `'Send Webmention'`. */
   sendWebmention: 'Send Webmention',
 
+  /** The heading of the comments that are kept beside a post. Default in English: `'Comments'`. */
+  comments: 'Comments',
+  /** Stands for the name of a comment's author who gave none. Default in English: `'Anonymous'`. */
+  anonymous: 'Anonymous',
   /** The heading of the responses to a post. Default in English: `'Responses'`. */
   responses: 'Responses',
   /** The link to the page of a post's responses. Default in English: `'Read the replies, likes and mentions'`. */

@@ -92,6 +92,8 @@ export const es: UiTranslation = {
   yourPage: 'O indica una página tuya que enlace a esta publicación',
   sendWebmention: 'Enviar Webmention',
 
+  comments: 'Comentarios',
+  anonymous: 'Anónimo',
   responses: 'Reacciones',
   readResponses: 'Leer las respuestas, los me gusta y las menciones',
   responsesTo: 'Reacciones a «{title}»',

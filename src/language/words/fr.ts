@@ -92,6 +92,8 @@ export const fr: UiTranslation = {
   yourPage: 'Ou indiquez une de vos pages qui renvoie à ce billet',
   sendWebmention: 'Envoyer la Webmention',
 
+  comments: 'Commentaires',
+  anonymous: 'Anonyme',
   responses: 'Réactions',
   readResponses: 'Lire les réponses, les j’aime et les mentions',
   responsesTo: 'Réactions à «\u00a0{title}\u00a0»',

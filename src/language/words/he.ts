@@ -91,6 +91,8 @@ export const he: UiTranslation = {
   yourPage: 'או הזינו דף שלכם שמקשר לפוסט הזה',
   sendWebmention: 'שליחת Webmention',
 
+  comments: 'הערות הקוראים',
+  anonymous: 'אנונימי',
   responses: 'תגובות',
   readResponses: 'לתגובות, ללייקים ולאזכורים',
   responsesTo: 'תגובות על „{title}”',

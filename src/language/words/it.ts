@@ -92,6 +92,8 @@ export const it: UiTranslation = {
   yourPage: 'Oppure indica una tua pagina che rimanda a questo post',
   sendWebmention: 'Invia Webmention',
 
+  comments: 'Commenti',
+  anonymous: 'Anonimo',
   responses: 'Reazioni',
   readResponses: 'Leggi le risposte, i mi piace e le menzioni',
   responsesTo: 'Reazioni a «{title}»',

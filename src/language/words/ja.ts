@@ -91,6 +91,8 @@ export const ja: UiTranslation = {
   yourPage: 'またはこの投稿にリンクしている自分のページを入力',
   sendWebmention: 'Webmentionを送信',
 
+  comments: 'コメント',
+  anonymous: '匿名',
   responses: '反応',
   readResponses: '返信・いいね・言及を見る',
   responsesTo: '「{title}」への反応',

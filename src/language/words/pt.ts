@@ -92,6 +92,8 @@ export const pt: UiTranslation = {
   yourPage: 'Ou informe uma página sua com link para esta publicação',
   sendWebmention: 'Enviar Webmention',
 
+  comments: 'Comentários',
+  anonymous: 'Anônimo',
   responses: 'Reações',
   readResponses: 'Ler as respostas, curtidas e menções',
   responsesTo: 'Reações a “{title}”',

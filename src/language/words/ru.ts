@@ -92,6 +92,8 @@ export const ru: UiTranslation = {
   yourPage: 'Или укажите свою страницу со ссылкой на эту запись',
   sendWebmention: 'Отправить Webmention',
 
+  comments: 'Комментарии',
+  anonymous: 'Аноним',
   responses: 'Отклики',
   readResponses: 'Посмотреть ответы, лайки и упоминания',
   responsesTo: 'Отклики на «{title}»',

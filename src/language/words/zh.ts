@@ -91,6 +91,8 @@ export const zh: UiTranslation = {
   yourPage: '或者提供你的一个链接到本帖的页面',
   sendWebmention: '发送 Webmention',
 
+  comments: '评论',
+  anonymous: '匿名',
   responses: '回应',
   readResponses: '查看回复、喜欢和提及',
   responsesTo: '对“{title}”的回应',

@@ -17,10 +17,18 @@ export function createGallery(items: HtmlElement[], caption: HtmlNode[] = []): H
 }
 
 /** Creates a quotation with a link and the linked page's description, in place of a platform's preview card. */
-export function createLinkCard(url: string | undefined, title: string | undefined, details: (string | undefined)[]): HtmlElement {
+export function createLinkCard(
+  url: string | undefined,
+  title: string | undefined,
+  details: (string | undefined)[],
+): HtmlElement {
   const link = createElement('a', { href: url }, [title ?? url ?? '']);
   const lines = [link, ...details.filter((line) => line !== undefined)];
-  return createElement('blockquote', {}, lines.map((line) => createElement('p', {}, [line])));
+  return createElement(
+    'blockquote',
+    {},
+    lines.map((line) => createElement('p', {}, [line])),
+  );
 }
 
 export function createMediaPlayer(tag: 'audio' | 'video', src: string | undefined, poster?: string): HtmlElement {
@@ -33,7 +41,10 @@ export function createEmbed(url: string): HtmlElement {
   const vimeoId = VIMEO_URL.exec(url)?.[1];
   const start = /[?&](?:t|start)=(\d+)s?(?:&|$)/.exec(url)?.[1];
   if (youTubeId) {
-    return createFrame(`https://www.youtube-nocookie.com/embed/${youTubeId}${start ? `?start=${start}` : ''}`, 'YouTube');
+    return createFrame(
+      `https://www.youtube-nocookie.com/embed/${youTubeId}${start ? `?start=${start}` : ''}`,
+      'YouTube',
+    );
   }
   if (vimeoId) return createFrame(`https://player.vimeo.com/video/${vimeoId}?dnt=1`, 'Vimeo');
   return createElement('a', { href: url }, [url]);

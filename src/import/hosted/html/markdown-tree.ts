@@ -22,7 +22,11 @@ export interface MarkdownTreeOptions {
   usesEmphasisTags: boolean;
 }
 
-const EMPHASIS_TYPES: Record<string, 'emphasis' | 'strong' | 'delete'> = { em: 'emphasis', strong: 'strong', del: 'delete' };
+const EMPHASIS_TYPES: Record<string, 'emphasis' | 'strong' | 'delete'> = {
+  em: 'emphasis',
+  strong: 'strong',
+  del: 'delete',
+};
 /** Elements whose content is no prose, so it is not written as Markdown. */
 const OPAQUE_TAGS = /^(iframe|audio|video|object|svg|math|select|textarea|button|code|kbd|samp|tt)$/;
 /** The tags that start an HTML block, which lasts until a blank line (CommonMark, section 4.6, conditions 1 and 6). */
@@ -40,7 +44,8 @@ export function toHtmlBlock(element: HtmlElement): Html {
   const html = serializeHtml([element]);
   // A block that starts with one of these tags lasts until its end tag, so it may have blank lines.
   if (element.tag === 'pre') return { type: 'html', value: html.replace(/(?<!^<pre[^>]*>)&#10;/g, '\n') };
-  if (element.tag === 'script' || element.tag === 'style' || element.tag === MORE_TAG) return { type: 'html', value: html };
+  if (element.tag === 'script' || element.tag === 'style' || element.tag === MORE_TAG)
+    return { type: 'html', value: html };
   const hasVerbatimText = /<(pre|script|style|textarea)\b/.test(html);
   const lines = hasVerbatimText
     ? html.replace(/\n\s*\n/g, '\n')
@@ -62,7 +67,9 @@ function tryConvertBlock(element: HtmlElement, options: MarkdownTreeOptions): Bl
   if (children.length === 1 && isElement(first) && first.tag === 'iframe') return toHtmlBlock(first);
   const content = convertInline(children, options);
   // A tag that is alone on its line would be read as a block of HTML, without the paragraph.
-  return content.length === 1 && content[0]?.type === 'html' && !isHashtag(first) ? undefined : { type: 'paragraph', children: content };
+  return content.length === 1 && content[0]?.type === 'html' && !isHashtag(first)
+    ? undefined
+    : { type: 'paragraph', children: content };
 }
 
 function convertBlocks(nodes: HtmlNode[], options: MarkdownTreeOptions): BlockContent[] {
@@ -86,7 +93,13 @@ function convertList(element: HtmlElement, options: MarkdownTreeOptions): List |
     return { type: 'listItem' as const, spread, children: blocks };
   });
   const start = Number(element.attributes.start ?? 1);
-  return { type: 'list', ordered: element.tag === 'ol', start, spread: children.some(({ spread }) => spread), children };
+  return {
+    type: 'list',
+    ordered: element.tag === 'ol',
+    start,
+    spread: children.some(({ spread }) => spread),
+    children,
+  };
 }
 
 function convertCode(pre: HtmlElement): Code | undefined {
@@ -107,7 +120,9 @@ function convertTable(table: HtmlElement, options: MarkdownTreeOptions): Table |
   const blocks = selectAll(table.children, '*').filter(isBlock);
   const isGrid =
     blocks.every((block) => /^t(head|body|r|h|d)$/.test(block.tag) && hasOnlyAttributes(block, 'align')) &&
-    rows.every((cells) => cells.length === header.length && cells.every(({ tag }) => (tag === 'th') === (cells === header)));
+    rows.every(
+      (cells) => cells.length === header.length && cells.every(({ tag }) => (tag === 'th') === (cells === header)),
+    );
   if (!isGrid || header.length === 0) return undefined;
   return {
     type: 'table',
@@ -126,7 +141,8 @@ function convertInline(nodes: HtmlNode[], options: MarkdownTreeOptions): Phrasin
     const { href, src, alt, title } = attributes;
     if (isHashtag(node)) return { type: 'html', value: readRawText(children) };
     if (tag === 'br') return { type: 'break' };
-    if (tag === 'img' && src && hasOnlyAttributes(node, 'src', 'alt', 'title')) return { type: 'image', url: src, alt, title };
+    if (tag === 'img' && src && hasOnlyAttributes(node, 'src', 'alt', 'title'))
+      return { type: 'image', url: src, alt, title };
     if (tag === 'a' && href && hasOnlyAttributes(node, 'href', 'title')) {
       return { type: 'link', url: href, title, children: convertInline(children, options) };
     }
@@ -135,8 +151,10 @@ function convertInline(nodes: HtmlNode[], options: MarkdownTreeOptions): Phrasin
       if (!ESCAPED_SHORTCODE.test(value)) return { type: 'inlineCode', value };
     }
     const type = Object.hasOwn(EMPHASIS_TYPES, tag) ? EMPHASIS_TYPES[tag] : undefined;
-    if (type && !options.usesEmphasisTags && hasOnlyAttributes(node)) return { type, children: convertInline(children, options) };
-    if (children.length === 0 || OPAQUE_TAGS.test(tag) || isBlock(node)) return { type: 'html', value: serializeHtml([node]) };
+    if (type && !options.usesEmphasisTags && hasOnlyAttributes(node))
+      return { type, children: convertInline(children, options) };
+    if (children.length === 0 || OPAQUE_TAGS.test(tag) || isBlock(node))
+      return { type: 'html', value: serializeHtml([node]) };
     return [
       { type: 'html', value: serializeStartTag(node) },
       ...convertInline(children, options),

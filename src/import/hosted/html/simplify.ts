@@ -1,21 +1,14 @@
 // Takes out of a post's HTML what only the old platform's editor and stylesheets needed: wrappers, classes, sizes and
 // whitespace. What the author chose, such as a colour, an id or a class of their own, stays.
 
-import {
-  createElement,
-  type HtmlElement,
-  type HtmlNode,
-  isBlank,
-  isBlock,
-  isElement,
-  VERBATIM_TAGS,
-} from './tree.ts';
+import { createElement, type HtmlElement, type HtmlNode, isBlank, isBlock, isElement, VERBATIM_TAGS } from './tree.ts';
 
 /** Matches the classes that the editors of WordPress, Ghost, Medium and Substack add. */
 const PLATFORM_CLASS =
   /^(wp-|kg-|graf|markup--|section|has-|is-|are-|size-|attachment-|blocks-gallery|columns-\d|align(none|wide|full)$|postList$|imageCaption$|image-caption$|aspectRatioPlaceholder|header-(anchor-post|with-anchor-widget)$|Mso)/;
 const ALIGNMENT_CLASS = /\bhas-text-align-(center|right)\b/;
-const IGNORED_ATTRIBUTE = /^(srcset|sizes|decoding|fetchpriority|contenteditable|translate|markdown|data-(mce-.*|component-name|attrs))$/;
+const IGNORED_ATTRIBUTE =
+  /^(srcset|sizes|decoding|fetchpriority|contenteditable|translate|markdown|data-(mce-.*|component-name|attrs))$/;
 /** Matches attributes of links and pictures that change nothing in what they show or where they lead. */
 const IGNORED_ON_LINKS_AND_PICTURES = /^(data-.*|target|rel|loading|border|height)$/;
 /** A picture keeps a `width` below this, which makes it a thumbnail. A wider one fills the column anyway. */
@@ -80,7 +73,8 @@ function simplifyElement(original: HtmlElement): HtmlNode[] {
   const element: HtmlElement = { tag, attributes, children: isBlock(original) ? trimEdges(children) : children };
   if (Object.keys(attributes).length > 0) return [element];
   const hasCaption = tag === 'figure' && children.some((child) => isElement(child) && child.tag === 'figcaption');
-  if (tag === 'p' || (WRAPPER_TAGS.has(tag) && !hasCaption)) return isBlock(original) ? groupIntoBlocks(children) : children;
+  if (tag === 'p' || (WRAPPER_TAGS.has(tag) && !hasCaption))
+    return isBlock(original) ? groupIntoBlocks(children) : children;
   if (/^(figcaption|h[1-6])$/.test(tag) && children.every(isBlankOrBreak)) return [];
   return FORMATTING_TAGS.has(tag) ? moveEdgeSpacesOut(element) : [element];
 }
@@ -91,7 +85,13 @@ function simplifyAttributes({ tag, attributes }: HtmlElement): Record<string, st
   for (const [name, value] of Object.entries(attributes)) {
     if (IGNORED_ATTRIBUTE.test(name) || (isLinkOrPicture && IGNORED_ON_LINKS_AND_PICTURES.test(name))) continue;
     if (tag === 'img' && name === 'width' && !(Number(value) < MAX_THUMBNAIL_WIDTH)) continue;
-    const ownValue = name === 'class' ? value.split(/\s+/).filter((word) => !PLATFORM_CLASS.test(word)).join(' ') : value;
+    const ownValue =
+      name === 'class'
+        ? value
+            .split(/\s+/)
+            .filter((word) => !PLATFORM_CLASS.test(word))
+            .join(' ')
+        : value;
     if (ownValue.trim() || !/^(class|style|id|title)$/.test(name)) simplified[name] = ownValue;
   }
   const alignment = ALIGNMENT_CLASS.exec(attributes.class ?? '')?.[1];
@@ -107,7 +107,11 @@ function moveEdgeSpacesOut(element: HtmlElement): HtmlNode[] {
     if (isElement(node)) return node.tag === 'br' ? [node] : [];
     return space.test(node ?? '') ? [' '] : [];
   };
-  return [...toEdge(children[0], /^\s/), { ...element, children: trimEdges(children) }, ...toEdge(children.at(-1), /\s$/)];
+  return [
+    ...toEdge(children[0], /^\s/),
+    { ...element, children: trimEdges(children) },
+    ...toEdge(children.at(-1), /\s$/),
+  ];
 }
 
 /** Removes spaces and line breaks from both ends. */

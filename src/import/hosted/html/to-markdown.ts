@@ -24,7 +24,12 @@ const TFM_ESCAPES: NonNullable<Options['unsafe']> = ['#', '@', '^'].map((charact
   inConstruct: 'phrasing',
   notInConstruct: ['link', 'image', 'autolink'],
 }));
-const STYLE: Options = { extensions: [gfmToMarkdown({ tablePipeAlign: false })], emphasis: '_', bullet: '-', rule: '-' };
+const STYLE: Options = {
+  extensions: [gfmToMarkdown({ tablePipeAlign: false })],
+  emphasis: '_',
+  bullet: '-',
+  rule: '-',
+};
 const OPTIONS_BY_FLAVOR: Record<Flavor, Options> = {
   gfm: { ...STYLE, unsafe: COMMON_ESCAPES },
   tfm: { ...STYLE, unsafe: [...COMMON_ESCAPES, ...TFM_ESCAPES] },
@@ -73,7 +78,11 @@ function rendersAs(markdown: string, expected: HtmlNode[], flavor: Flavor): bool
 
 /** Describes what HTML shows as one string, which is equal for two trees that show the same. */
 function describeHtml(nodes: HtmlNode[]): string {
-  return nodes.map(describeNode).join('').replace(/\s{2,}|[^\S ]/g, ' ').replace(/ ?(?:¶ ?)+/g, '¶');
+  return nodes
+    .map(describeNode)
+    .join('')
+    .replace(/\s{2,}|[^\S ]/g, ' ')
+    .replace(/ ?(?:¶ ?)+/g, '¶');
 }
 
 function describeNode(node: HtmlNode): string {
@@ -106,7 +115,9 @@ function linkBareUrls({ tag, children }: HtmlElement): HtmlNode[] {
     if (isElement(child)) return { ...child, children: linkBareUrls(child) };
     if (!child.includes('://')) return child;
     // The pattern's group puts each URL at an odd index.
-    const parts = child.split(BARE_URL).map((part, index) => (index % 2 ? createElement('a', { href: part }, [part]) : part));
+    const parts = child
+      .split(BARE_URL)
+      .map((part, index) => (index % 2 ? createElement('a', { href: part }, [part]) : part));
     return parts.filter(Boolean);
   });
 }

@@ -97,7 +97,9 @@ export function select(nodes: HtmlNode[], selector: string): HtmlElement | undef
 
 /** Returns the text of nodes as it is written, with a newline for each `<br>`. */
 export function readRawText(nodes: HtmlNode[]): string {
-  return nodes.map((node) => (isElement(node) ? (node.tag === 'br' ? '\n' : readRawText(node.children)) : node)).join('');
+  return nodes
+    .map((node) => (isElement(node) ? (node.tag === 'br' ? '\n' : readRawText(node.children)) : node))
+    .join('');
 }
 
 /** Returns the text of an element or of HTML on one line, or undefined if there is none. */

@@ -3,12 +3,24 @@
 
 import { type BodyWarning, PAID_PART_WARNING } from '../export.ts';
 import { createFigure, createGallery, createLinkCard, createMediaPlayer } from '../html/embeds.ts';
-import { createElement, type HtmlElement, type HtmlNode, parseHtml, readPlainText, rewriteElements, select, selectAll } from '../html/tree.ts';
+import {
+  createElement,
+  type HtmlElement,
+  type HtmlNode,
+  parseHtml,
+  readPlainText,
+  rewriteElements,
+  select,
+  selectAll,
+} from '../html/tree.ts';
 
 /** Matches a card of a public post that visitors who are not signed in do not see. */
 const MEMBERS_CARD = /<!--kg-gated-block:begin[^>]*nonMember:"?false.*?(?:<!--kg-gated-block:end-->|$)/gs;
 
-export function convertGhostBody(html: string, keepsPaidParts: boolean): { nodes: HtmlNode[]; warnings: BodyWarning[]; hasPaidParts: boolean } {
+export function convertGhostBody(
+  html: string,
+  keepsPaidParts: boolean,
+): { nodes: HtmlNode[]; warnings: BodyWarning[]; hasPaidParts: boolean } {
   const publicHtml = html.replace(MEMBERS_CARD, '');
   const isGated = publicHtml.length < html.length;
   return {
@@ -27,7 +39,12 @@ function convertCard({ attributes, children }: HtmlElement): HtmlNode[] | undefi
   const captionParagraph = createElement('p', {}, caption);
   switch (name) {
     case 'image':
-      return [createFigure(rewriteElements(children, ({ tag }) => (tag === 'figcaption' ? [] : undefined)), caption)];
+      return [
+        createFigure(
+          rewriteElements(children, ({ tag }) => (tag === 'figcaption' ? [] : undefined)),
+          caption,
+        ),
+      ];
     case 'gallery':
       return [createGallery(selectAll(children, 'img'), caption)];
     case 'bookmark': {
@@ -45,10 +62,14 @@ function convertCard({ attributes, children }: HtmlElement): HtmlNode[] | undefi
     }
     case 'toggle': {
       const summary = createElement('summary', {}, [findText('.kg-toggle-heading') ?? '']);
-      return [createElement('details', {}, [summary, ...(find('.kg-toggle-content')?.children.map(removeEditorStyle) ?? [])])];
+      return [
+        createElement('details', {}, [summary, ...(find('.kg-toggle-content')?.children.map(removeEditorStyle) ?? [])]),
+      ];
     }
     case 'audio':
-      return [createFigure([createMediaPlayer('audio', find('audio')?.attributes.src)], [findText('.kg-audio-title') ?? ''])];
+      return [
+        createFigure([createMediaPlayer('audio', find('audio')?.attributes.src)], [findText('.kg-audio-title') ?? '']),
+      ];
     case 'video': {
       const poster = attributes['data-kg-custom-thumbnail'] || attributes['data-kg-thumbnail'] || undefined;
       return [createFigure([createMediaPlayer('video', find('video')?.attributes.src, poster)], caption)];

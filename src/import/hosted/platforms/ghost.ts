@@ -2,10 +2,24 @@
 // so each field that comes along is named here.
 
 import { UserError } from '../../../model/problem.ts';
-import type { ExportedEntry, ExportedProfile, ExportedTerm, PlatformExport, ReaderContext, Restriction } from '../export.ts';
+import type {
+  ExportedEntry,
+  ExportedProfile,
+  ExportedTerm,
+  PlatformExport,
+  ReaderContext,
+  Restriction,
+} from '../export.ts';
 import { convertDate } from '../files/dates.ts';
-import { EXPORT_AGAIN, type ExportFolder } from '../files/export-folder.ts';
-import { type JsonRecord, parseEmbeddedJson, readFlag, readRecord, readRecords, readString } from '../files/loose-json.ts';
+import { EXPORT_AGAIN } from '../files/export-folder.ts';
+import {
+  type JsonRecord,
+  parseEmbeddedJson,
+  readFlag,
+  readRecord,
+  readRecords,
+  readString,
+} from '../files/loose-json.ts';
 import { readPlainText } from '../html/tree.ts';
 import { convertGhostBody } from './ghost-cards.ts';
 import { findMostFrequent } from './most-frequent.ts';
@@ -13,20 +27,20 @@ import { findMostFrequent } from './most-frequent.ts';
 /** From version 4 on, this stands for the site's address. */
 const SITE_URL_PLACEHOLDER = /__GHOST_URL__\/?/g;
 
-export function findGhostFiles(folder: ExportFolder): string[] {
-  return folder.list(/^[^/]*$|\.json$/i).filter((path) => /^[^<{]*\{\s*"(db"\s*:\s*\[|(meta|data)"\s*:\s*\{.*"(exported_on|posts)")/s.test(folder.peek(path)));
-}
-
 export function readGhostExport([path = '', ...others]: string[], context: ReaderContext): PlatformExport {
   const { folder, siteUrl, problems } = context;
-  if (others.length > 0) throw new UserError(`There are several Ghost exports: ${[path, ...others].join(', ')}.`, 'Name one of them.');
+  if (others.length > 0)
+    throw new UserError(`There are several Ghost exports: ${[path, ...others].join(', ')}.`, 'Name one of them.');
   const root = readRecord(folder.readJson(path));
   const tables = readRecord((readRecords(root.db)[0] ?? root).data);
-  if (!Array.isArray(tables.posts)) throw new UserError('The export has no table of posts.', EXPORT_AGAIN, { file: path });
+  if (!Array.isArray(tables.posts))
+    throw new UserError('The export has no table of posts.', EXPORT_AGAIN, { file: path });
 
   const settings = new Map(readRecords(tables.settings).map(({ key, value }) => [key, value]));
-  const readSetting = (...keys: string[]): string | undefined => keys.map((key) => readString(settings.get(key))).find(Boolean);
-  const resolveUrls = (value: unknown): string | undefined => readString(value)?.replace(SITE_URL_PLACEHOLDER, siteUrl ?? '/');
+  const readSetting = (...keys: string[]): string | undefined =>
+    keys.map((key) => readString(settings.get(key))).find(Boolean);
+  const resolveUrls = (value: unknown): string | undefined =>
+    readString(value)?.replace(SITE_URL_PLACEHOLDER, siteUrl ?? '/');
   const zone = readSetting('timezone', 'active_timezone', 'activeTimezone');
   const timezone = zone && isTimeZone(zone) ? zone : undefined;
   const isPrivateSite = readFlag(readSetting('is_private', 'isPrivate'));
@@ -68,16 +82,33 @@ export function readGhostExport([path = '', ...others]: string[], context: Reade
       updated: updated && date && Date.parse(updated) > Date.parse(date) ? updated : undefined,
       title: readString(post.title),
       summary: readString(post.custom_excerpt) ?? readString(post.meta_description),
-      author: authors.every((author) => author === owner) ? undefined : authors.map(({ name }) => readString(name)).join(', '),
+      author: authors.every((author) => author === owner)
+        ? undefined
+        : authors.map(({ name }) => readString(name)).join(', '),
       tags: listTags(post).flatMap(readPublicTag),
       pinned: readFlag(post.featured),
-      cover: cover ? { url: cover, alt: readString(post.feature_image_alt), caption: readPlainText(readString(post.feature_image_caption)) } : undefined,
+      cover: cover
+        ? {
+            url: cover,
+            alt: readString(post.feature_image_alt),
+            caption: readPlainText(readString(post.feature_image_caption)),
+          }
+        : undefined,
     };
   }
 
   const postsByEntry = new Map(posts.map((post, position) => [readEntry(post, position), post]));
-  if (!siteUrl && posts.some(({ html, feature_image, image }) => /(__GHOST_URL__|"|^| )\/content\//.test(`${html} ${feature_image ?? image}`))) {
-    problems.warn({}, "A Ghost export does not name the site's address, where its pictures are.", 'Import again with --url https://YOUR-SITE/ --download, or copy content/images into public/content/.');
+  if (
+    !siteUrl &&
+    posts.some(({ html, feature_image, image }) =>
+      /(__GHOST_URL__|"|^| )\/content\//.test(`${html} ${feature_image ?? image}`),
+    )
+  ) {
+    problems.warn(
+      {},
+      "A Ghost export does not name the site's address, where its pictures are.",
+      'Import again with --url https://YOUR-SITE/ --download, or copy content/images into public/content/.',
+    );
   }
   return {
     platform: 'Ghost',
@@ -88,7 +119,10 @@ export function readGhostExport([path = '', ...others]: string[], context: Reade
       timezone,
       feedPath: '/rss/',
       termFeedSuffix: 'rss/',
-      menu: readRecords(parseEmbeddedJson(settings.get('navigation'))).map(({ label, url }) => ({ label: readString(label), url: resolveUrls(url) })),
+      menu: readRecords(parseEmbeddedJson(settings.get('navigation'))).map(({ label, url }) => ({
+        label: readString(label),
+        url: resolveUrls(url),
+      })),
     },
     profile: readProfile(owner, readSetting('description'), resolveUrls),
     entries: [...postsByEntry.keys()],
@@ -98,9 +132,19 @@ export function readGhostExport([path = '', ...others]: string[], context: Reade
         const html = resolveUrls(post.html);
         const plainText = readString(post.plaintext ?? post.markdown);
         const body = convertGhostBody(html ?? '', context.includesPrivate);
-        if (!html && (plainText || /"(text|markdown|html)":"[^"]|\[0,\[\],0,"[^"]/.test(`${post.lexical}${post.mobiledoc}`))) {
-          body.nodes = (plainText?.split(/\n\s*\n/) ?? []).map((text) => ({ tag: 'p', attributes: {}, children: [text] }));
-          body.warnings.push({ cause: 'The export has no HTML for the post, so at most its plain text comes along.', fix: 'Open and save the post in Ghost, and export again.' });
+        if (
+          !html &&
+          (plainText || /"(text|markdown|html)":"[^"]|\[0,\[\],0,"[^"]/.test(`${post.lexical}${post.mobiledoc}`))
+        ) {
+          body.nodes = (plainText?.split(/\n\s*\n/) ?? []).map((text) => ({
+            tag: 'p',
+            attributes: {},
+            children: [text],
+          }));
+          body.warnings.push({
+            cause: 'The export has no HTML for the post, so at most its plain text comes along.',
+            fix: 'Open and save the post in Ghost, and export again.',
+          });
         }
         yield { entry, ...body };
       }
@@ -108,7 +152,9 @@ export function readGhostExport([path = '', ...others]: string[], context: Reade
     findHostedMedia(url) {
       const isOwn = url.host === 'storage.ghost.io' || url.host === URL.parse(siteUrl ?? '')?.host;
       // Ghost serves smaller copies of a picture below `size/w600/` and `format/webp/`.
-      return isOwn ? new URL(url.pathname.replace(/(?<=\/content\/images\/)size\/\w+\/(format\/\w+\/)?/, ''), url) : undefined;
+      return isOwn
+        ? new URL(url.pathname.replace(/(?<=\/content\/images\/)size\/\w+\/(format\/\w+\/)?/, ''), url)
+        : undefined;
     },
   };
 }
@@ -126,7 +172,11 @@ function readPublicTag(tag: JsonRecord): ExportedTerm[] {
   return [{ name, path: readString(tag.slug) && `/tag/${tag.slug}/` }];
 }
 
-function readProfile(user: JsonRecord, description: string | undefined, resolveUrls: (value: unknown) => string | undefined): ExportedProfile {
+function readProfile(
+  user: JsonRecord,
+  description: string | undefined,
+  resolveUrls: (value: unknown) => string | undefined,
+): ExportedProfile {
   const avatar = resolveUrls(user.profile_image ?? user.image);
   const website = readString(user.website);
   return {
@@ -145,7 +195,11 @@ function indexById(table: unknown, column = 'id'): Map<string, JsonRecord> {
 }
 
 /** Returns a function that lists the rows of `targets` that a join table, such as `posts_tags`, gives a post. */
-function createJoin(table: unknown, column: string, targets: Map<string, JsonRecord>): (post: JsonRecord) => JsonRecord[] {
+function createJoin(
+  table: unknown,
+  column: string,
+  targets: Map<string, JsonRecord>,
+): (post: JsonRecord) => JsonRecord[] {
   const ordered = readRecords(table).sort((a, b) => Number(a.sort_order) - Number(b.sort_order));
   const rowsByPost = Map.groupBy(ordered, (row) => String(row.post_id));
   return ({ id }) => rowsByPost.get(String(id))?.flatMap((row) => targets.get(String(row[column])) ?? []) ?? [];

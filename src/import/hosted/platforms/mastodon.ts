@@ -6,22 +6,27 @@ import { sanitizeComment } from '../../../content/comments/sanitize-comment.ts';
 import { UserError } from '../../../model/problem.ts';
 import type { ExportedEntry, ExportedProfile, PlatformExport, ReaderContext } from '../export.ts';
 import { convertDate } from '../files/dates.ts';
-import { EXPORT_AGAIN, type ExportFolder } from '../files/export-folder.ts';
+import { EXPORT_AGAIN } from '../files/export-folder.ts';
 import { type JsonRecord, readList, readRecord, readRecords, readString } from '../files/loose-json.ts';
-import { createElement, type HtmlNode, parseHtml, readPlainText, readRawText, rewriteElements, select } from '../html/tree.ts';
+import {
+  createElement,
+  type HtmlNode,
+  parseHtml,
+  readPlainText,
+  readRawText,
+  rewriteElements,
+  select,
+} from '../html/tree.ts';
 
 /** The spellings of the address that means everybody (ActivityPub, section 5.6). */
 const PUBLIC_ADDRESSES = new Set<unknown>(['https://www.w3.org/ns/activitystreams#Public', 'as:Public', 'Public']);
 const THREAD_NAME_WORDS = 6;
 const MAX_THREAD_NAME_LENGTH = 40;
 
-export function findMastodonFiles(folder: ExportFolder): string[] {
-  return folder.list(/(^|\/)outbox\.json$/).slice(0, 1);
-}
-
 export function readMastodonExport([outboxPath = '']: string[], { folder, problems }: ReaderContext): PlatformExport {
   const { orderedItems } = readRecord(folder.readJson(outboxPath));
-  if (!Array.isArray(orderedItems)) throw new UserError('The outbox has no `orderedItems`.', EXPORT_AGAIN, { file: outboxPath });
+  if (!Array.isArray(orderedItems))
+    throw new UserError('The outbox has no `orderedItems`.', EXPORT_AGAIN, { file: outboxPath });
   const actorPath = outboxPath.replace(/outbox\.json$/, 'actor.json');
   const actor = folder.locate(actorPath) ? readRecord(folder.readJson(actorPath)) : {};
 
@@ -34,12 +39,19 @@ export function readMastodonExport([outboxPath = '']: string[], { folder, proble
     if (activity.type === 'Create' && note.id) notesByEntry.set(readNote(note, activity), note);
     else if (activity.type !== 'Announce' || ownIds.has(boosted)) continue;
     else if (isWebUrl(boosted)) notesByEntry.set(readBoost(activity, boosted), {});
-    else problems.warn({ file: `${outboxPath}, item ${position + 1}` }, 'A boost names its post by no web address, and is left out.', 'Nothing needs to be done.');
+    else
+      problems.warn(
+        { file: `${outboxPath}, item ${position + 1}` },
+        'A boost names its post by no web address, and is left out.',
+        'Nothing needs to be done.',
+      );
   }
   joinThreads(notesByEntry);
 
   const entries = [...notesByEntry.keys()];
-  const profileUrl = URL.parse(readString(actor.url) ?? entries.find(({ url }) => url)?.url?.replace(/\/[^/]*$/, '') ?? '');
+  const profileUrl = URL.parse(
+    readString(actor.url) ?? entries.find(({ url }) => url)?.url?.replace(/\/[^/]*$/, '') ?? '',
+  );
   return {
     platform: 'Mastodon',
     site: {
@@ -51,14 +63,16 @@ export function readMastodonExport([outboxPath = '']: string[], { folder, proble
     profile: readProfile(actor),
     entries,
     *readBodies(isWanted) {
-      for (const [entry, note] of notesByEntry) if (isWanted(entry)) yield { entry, nodes: [...convertContent(note.content), ...listPollOptions(note)] };
+      for (const [entry, note] of notesByEntry)
+        if (isWanted(entry)) yield { entry, nodes: [...convertContent(note.content), ...listPollOptions(note)] };
     },
   };
 }
 
 /** A post is public if `to` names the public, unlisted if only `cc` does, and private otherwise. */
 function readAudience({ to, cc }: JsonRecord): Pick<ExportedEntry, 'status' | 'restriction'> {
-  const isPublic = (addresses: unknown): boolean => readList(addresses).some((address) => PUBLIC_ADDRESSES.has(address));
+  const isPublic = (addresses: unknown): boolean =>
+    readList(addresses).some((address) => PUBLIC_ADDRESSES.has(address));
   if (isPublic(to)) return { status: 'published' };
   if (isPublic(cc)) return { status: 'unlisted' };
   const isForFollowers = [to, cc].flat().some((address) => String(address).endsWith('/followers'));
@@ -72,13 +86,18 @@ function readStatusId(uri: unknown): string {
 function readNote(note: JsonRecord, activity: JsonRecord): ExportedEntry {
   const url = readString(note.url);
   const id = readStatusId(note.id);
-  const attachments = readRecords(note.attachment).map((file) => ({ path: readString(file.url) ?? '', alt: readString(file.name) }));
+  const attachments = readRecords(note.attachment).map((file) => ({
+    path: readString(file.url) ?? '',
+    alt: readString(file.name),
+  }));
   const activityAudience = readAudience(activity);
   return {
     id,
     kind: 'post',
     // If the activity and its post disagree, the narrower audience counts.
-    ...(activity.to && activityAudience.restriction ? activityAudience : readAudience(note.to || note.cc ? note : activity)),
+    ...(activity.to && activityAudience.restriction
+      ? activityAudience
+      : readAudience(note.to || note.cc ? note : activity)),
     slug: id,
     url,
     otherUrls: [String(note.id)],
@@ -86,8 +105,11 @@ function readNote(note: JsonRecord, activity: JsonRecord): ExportedEntry {
     date: convertDate(note.published ?? activity.published),
     updated: convertDate(note.updated),
     lang: Object.keys(readRecord(note.contentMap))[0],
-    contentWarning: readString(note.summary) ?? (note.sensitive === true && attachments.length > 0 ? 'Sensitive media' : undefined),
-    tags: readRecords(note.tag).filter(({ type }) => type === 'Hashtag').map(({ name }) => ({ name: String(name).replace(/^#/, '') })),
+    contentWarning:
+      readString(note.summary) ?? (note.sensitive === true && attachments.length > 0 ? 'Sensitive media' : undefined),
+    tags: readRecords(note.tag)
+      .filter(({ type }) => type === 'Hashtag')
+      .map(({ name }) => ({ name: String(name).replace(/^#/, '') })),
     attachments,
     replyTo: [readString(note.inReplyTo)].find((target) => target && isWebUrl(target)),
     hasHashtags: true,
@@ -101,7 +123,9 @@ function readBoost(activity: JsonRecord, repost: string): ExportedEntry {
 
 /** Gives a thread's name to each public post that answers, or is answered by, another of the author's public posts. */
 function joinThreads(notesByEntry: Map<ExportedEntry, JsonRecord>): void {
-  const listed = [...notesByEntry].filter(([{ status }]) => status === 'published').sort(([a], [b]) => (a.date ?? '').localeCompare(b.date ?? ''));
+  const listed = [...notesByEntry]
+    .filter(([{ status }]) => status === 'published')
+    .sort(([a], [b]) => (a.date ?? '').localeCompare(b.date ?? ''));
   const firstPosts = new Map<unknown, ExportedEntry>();
   const usedNames = new Set<string>();
   for (const [entry, note] of listed) {
@@ -111,8 +135,16 @@ function joinThreads(notesByEntry: Map<ExportedEntry, JsonRecord>): void {
     if (!first.thread) {
       // The name is shown outside a content warning, so it does not quote the text behind one.
       const text = first.contentWarning ?? readPlainText(readString(notesByEntry.get(first)?.content)) ?? '';
-      const words = text.split(' ').filter((word) => !/^@|:\/\//.test(word)).slice(0, THREAD_NAME_WORDS).join(' ');
-      const name = [...words].slice(0, MAX_THREAD_NAME_LENGTH).join('').replace(/[^\p{L}\p{M}\p{N} '’-]/gu, '').trim();
+      const words = text
+        .split(' ')
+        .filter((word) => !/^@|:\/\//.test(word))
+        .slice(0, THREAD_NAME_WORDS)
+        .join(' ');
+      const name = [...words]
+        .slice(0, MAX_THREAD_NAME_LENGTH)
+        .join('')
+        .replace(/[^\p{L}\p{M}\p{N} '’-]/gu, '')
+        .trim();
       first.thread = name && !usedNames.has(name.toLowerCase()) ? name : `${name} ${first.id}`.trim();
       usedNames.add(name.toLowerCase());
     }
@@ -122,11 +154,14 @@ function joinThreads(notesByEntry: Map<ExportedEntry, JsonRecord>): void {
 
 /** Mentions become plain links, so that the people whom an old post names are not notified again. */
 function convertContent(html: unknown): HtmlNode[] {
-  return rewriteElements(parseHtml(sanitizeComment(readString(html) ?? '')), ({ tag, attributes: { href }, children }) => {
-    if (tag !== 'a') return undefined;
-    const isHashtag = /^#[\p{L}\p{M}\p{N}_]+$/u.test(readRawText(children));
-    return [createElement('a', { href, class: isHashtag ? 'hashtag' : undefined }, children)];
-  });
+  return rewriteElements(
+    parseHtml(sanitizeComment(readString(html) ?? '')),
+    ({ tag, attributes: { href }, children }) => {
+      if (tag !== 'a') return undefined;
+      const isHashtag = /^#[\p{L}\p{M}\p{N}_]+$/u.test(readRawText(children));
+      return [createElement('a', { href, class: isHashtag ? 'hashtag' : undefined }, children)];
+    },
+  );
 }
 
 /** Returns a poll's options with their votes as lines of a paragraph, since a status has no lists. */
@@ -143,12 +178,17 @@ function readProfile(actor: JsonRecord): ExportedProfile {
     const nodes = convertContent(value);
     return { name: readString(name), nodes, url: select(nodes, 'a')?.attributes.href };
   });
-  const textFields = fields.filter(({ url }) => !url).map(({ name, nodes }) => createElement('p', {}, [`${name}: `, ...nodes]));
+  const textFields = fields
+    .filter(({ url }) => !url)
+    .map(({ name, nodes }) => createElement('p', {}, [`${name}: `, ...nodes]));
   return {
     name: readString(actor.name),
     username: readString(actor.preferredUsername),
     // The bio is written without hashtags, so theirs stay links.
-    bio: rewriteElements([...convertContent(actor.summary), ...textFields], ({ tag, attributes: { href }, children }) => tag === 'a' ? [createElement('a', { href }, children)] : undefined),
+    bio: rewriteElements(
+      [...convertContent(actor.summary), ...textFields],
+      ({ tag, attributes: { href }, children }) => (tag === 'a' ? [createElement('a', { href }, children)] : undefined),
+    ),
     avatar: readString(readRecord(actor.icon).url),
     cover: readString(readRecord(actor.image).url),
     links: fields.flatMap(({ name, url }) => (url ? { name, url } : [])),

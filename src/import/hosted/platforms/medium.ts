@@ -6,9 +6,22 @@ import { decodePath } from '../../../model/paths.ts';
 import { UserError } from '../../../model/problem.ts';
 import type { BodyWarning, ExportedEntry, ExportedProfile, PlatformExport, ReaderContext } from '../export.ts';
 import { convertDate } from '../files/dates.ts';
-import { EXPORT_AGAIN, type ExportFolder } from '../files/export-folder.ts';
+import { EXPORT_AGAIN } from '../files/export-folder.ts';
 import { createFigure, createGallery, createLinkCard } from '../html/embeds.ts';
-import { createElement, type HtmlElement, type HtmlNode, hasClass, isBlank, isElement, parseHtml, readPlainText, readRawText, rewriteElements, select, selectAll } from '../html/tree.ts';
+import {
+  createElement,
+  type HtmlElement,
+  type HtmlNode,
+  hasClass,
+  isBlank,
+  isElement,
+  parseHtml,
+  readPlainText,
+  readRawText,
+  rewriteElements,
+  select,
+  selectAll,
+} from '../html/tree.ts';
 import { findMostFrequent } from './most-frequent.ts';
 
 /** Matches a story's permanent address, which is also its id in Medium's feeds. */
@@ -18,13 +31,6 @@ const RESPONSE_WARNING: BodyWarning = {
   cause: "The story looks like a response to somebody else's, which Medium's export does not mark, so it is unlisted.",
   fix: 'If it is a post of its own, remove `unlisted`.',
 };
-
-export function findMediumFiles(folder: ExportFolder): string[] {
-  const paths = folder.list(/(^|(^|\/)posts\/)[^/]+\.html$/i);
-  const isStory = (path: string): boolean => /<section[^>]* data-field="body"/.test(folder.peek(path));
-  // Every file in `posts/` is a story, so one that is cut off is reported rather than passed over.
-  return paths.some(isStory) ? paths.filter((path) => path.includes('posts/') || isStory(path)) : [];
-}
 
 export function readMediumExport(paths: string[], { folder }: ReaderContext): PlatformExport {
   const stories = paths.map((path) => ({ path, ...readStory(folder.readText(path), path) }));
@@ -37,14 +43,23 @@ export function readMediumExport(paths: string[], { folder }: ReaderContext): Pl
   profile.name ??= findMostFrequent(stories.map(({ authorName }) => authorName));
   return {
     platform: 'Medium',
-    site: { url: 'https://medium.com/', isSharedHost: true, title: profile.name, feedPath: profile.username ? `/feed/@${profile.username}/` : '/feed/' },
+    site: {
+      url: 'https://medium.com/',
+      isSharedHost: true,
+      title: profile.name,
+      feedPath: profile.username ? `/feed/@${profile.username}/` : '/feed/',
+    },
     profile,
     entries: stories.map(({ entry }) => entry),
     *readBodies(isWanted) {
       for (const { entry, path } of stories) {
         if (!isWanted(entry)) continue;
         const body = select(parseHtml(folder.readText(path)), '.e-content')?.children ?? [];
-        yield { entry, nodes: convertBody(body, entry), warnings: entry.status === 'unlisted' ? [RESPONSE_WARNING] : [] };
+        yield {
+          entry,
+          nodes: convertBody(body, entry),
+          warnings: entry.status === 'unlisted' ? [RESPONSE_WARNING] : [],
+        };
       }
     },
     findHostedMedia: (url) => (MEDIA_HOST.test(url.host) ? url : undefined),
@@ -52,20 +67,25 @@ export function readMediumExport(paths: string[], { folder }: ReaderContext): Pl
 }
 
 function readStory(html: string, path: string): { entry: ExportedEntry; authorName?: string } {
-  if (!/<\/(article|html)>/i.test(html)) throw new UserError('The file is cut off: it ends before `</article>`.', EXPORT_AGAIN, { file: path });
+  if (!/<\/(article|html)>/i.test(html))
+    throw new UserError('The file is cut off: it ends before `</article>`.', EXPORT_AGAIN, { file: path });
   const page = parseHtml(html);
   const body = select(page, '.e-content')?.children ?? [];
   const footer = selectAll(page, 'footer').at(-1)?.children ?? [];
   const name = posix.basename(path, '.html');
   const url = select(footer, '.p-canonical')?.attributes.href;
-  const guid = selectAll(footer, 'a').map(({ attributes }) => attributes.href ?? '').find((href) => SHORT_URL.test(href));
+  const guid = selectAll(footer, 'a')
+    .map(({ attributes }) => attributes.href ?? '')
+    .find((href) => SHORT_URL.test(href));
   const title = readPlainText(select(page, '.p-name'));
   const subtitle = readPlainText(select(page, '.p-summary'));
   const isDraft = /^draft/i.test(name);
   // A response has no title of its own, so Medium makes one of its first words.
   const paragraphs = selectAll(body, '.graf');
-  const repeatsTitle = title !== undefined && readPlainText(paragraphs[0])?.startsWith(title.replace(/…$/, '')) === true;
-  const isResponse = repeatsTitle && paragraphs.every(({ tag }) => tag === 'p' || tag === 'blockquote') && paragraphs.length <= 3;
+  const repeatsTitle =
+    title !== undefined && readPlainText(paragraphs[0])?.startsWith(title.replace(/…$/, '')) === true;
+  const isResponse =
+    repeatsTitle && paragraphs.every(({ tag }) => tag === 'p' || tag === 'blockquote') && paragraphs.length <= 3;
   const publishedStatus = isResponse ? 'unlisted' : 'published';
   const entry: ExportedEntry = {
     id: SHORT_URL.exec(guid ?? '')?.[1] ?? name,
@@ -81,7 +101,9 @@ function readStory(html: string, path: string): { entry: ExportedEntry; authorNa
     summary: isResponse ? undefined : subtitle,
     tags: selectAll(footer, '.p-tag').map((tag) => ({ name: readPlainText(tag) ?? '' })),
   };
-  const featured = selectAll(body, 'img').find(({ attributes }) => attributes['data-is-featured'] === 'true')?.attributes;
+  const featured = selectAll(body, 'img').find(
+    ({ attributes }) => attributes['data-is-featured'] === 'true',
+  )?.attributes;
   if (featured?.src) entry.cover = { url: featured.src, alt: featured.alt };
   return { entry, authorName: readPlainText(select(footer, '.p-author')) };
 }
@@ -98,7 +120,12 @@ function convertBody(body: HtmlNode[], { title, summary }: ExportedEntry): HtmlN
     const convertChildren = (): HtmlNode[] => rewriteElements(children, convertElement);
     const isHeading = /^h\d$/.test(tag);
     if (element === firstDivider) return [];
-    if (isHeading && (hasClass(element, 'graf--title') || element === firstParagraph) && readPlainText(element) === title) return [];
+    if (
+      isHeading &&
+      (hasClass(element, 'graf--title') || element === firstParagraph) &&
+      readPlainText(element) === title
+    )
+      return [];
     if (hasClass(element, 'graf--subtitle') && readPlainText(element) === summary) return [];
     if (hasClass(element, 'sectionLayout--outsetRow')) return [createGallery(convertChildren().filter(isElement))];
     if (hasClass(element, 'graf--mixtapeEmbed')) {
@@ -109,22 +136,38 @@ function convertBody(body: HtmlNode[], { title, summary }: ExportedEntry): HtmlN
       const content = rewriteElements(children, (child) => (child.tag === 'div' ? undefined : convertElement(child)));
       const parts = selectAll(content, '*').filter((part) => /^(img|iframe|script|blockquote)$/.test(part.tag));
       const link = select(children, '.graf-imageAnchor')?.attributes.href;
-      return [createFigure(link ? [createElement('a', { href: link }, parts)] : parts, select(content, 'figcaption')?.children)];
+      return [
+        createFigure(
+          link ? [createElement('a', { href: link }, parts)] : parts,
+          select(content, 'figcaption')?.children,
+        ),
+      ];
     }
     if (tag === 'pre') {
       const language = attributes['data-code-block-lang'];
-      return [createElement('pre', { class: language && `language-${language}` }, [readRawText(children).replace(/^\s*\n *|\s+$/g, '')])];
+      return [
+        createElement('pre', { class: language && `language-${language}` }, [
+          readRawText(children).replace(/^\s*\n *|\s+$/g, ''),
+        ]),
+      ];
     }
     // Medium's two sizes of heading are `h3` and `h4`, although nothing stands between them and the title.
     const newTag = { h3: 'h2', h4: 'h3' }[tag] ?? tag;
-    return [createElement(newTag, { ...attributes, id: id && linkedIds.has(id) ? id : undefined }, joinCodeBlocks(convertChildren()))];
+    return [
+      createElement(
+        newTag,
+        { ...attributes, id: id && linkedIds.has(id) ? id : undefined },
+        joinCodeBlocks(convertChildren()),
+      ),
+    ];
   }
   return rewriteElements(body, convertElement);
 }
 
 /** Medium's older editor starts a new `<pre>` at each blank line of code. */
 function joinCodeBlocks(nodes: HtmlNode[]): HtmlNode[] {
-  const isOldCode = (node: HtmlNode | undefined): node is HtmlElement => isElement(node) && node.tag === 'pre' && !node.attributes.class;
+  const isOldCode = (node: HtmlNode | undefined): node is HtmlElement =>
+    isElement(node) && node.tag === 'pre' && !node.attributes.class;
   const joined: HtmlNode[] = [];
   for (const node of nodes) {
     const previous = joined.at(-1);

@@ -4,20 +4,35 @@
 import { type BodyWarning, PAID_PART_WARNING } from '../export.ts';
 import { parseEmbeddedJson, readRecord, readRecords, readString } from '../files/loose-json.ts';
 import { createEmbed, createFigure, createFootnoteList, createGallery, createLinkCard } from '../html/embeds.ts';
-import { createElement, type HtmlElement, type HtmlNode, hasClass, parseHtml, readPlainText, rewriteElements, select, selectAll } from '../html/tree.ts';
+import {
+  createElement,
+  type HtmlElement,
+  type HtmlNode,
+  hasClass,
+  parseHtml,
+  readPlainText,
+  rewriteElements,
+  select,
+  selectAll,
+} from '../html/tree.ts';
 
 /** Matches the mark at which the free part of a post ends, and all that follows it. */
 const PAID_PART = /<[^<>]*class=["'][^"'<>]*\bpaywall-jump\b.*/s;
 /** Matches the address of a button that subscribes, shares or comments, which only Substack can do. */
 const PLATFORM_ACTION = /%%|\/subscribe\b|\/comments\b|action=share|\/refer\/|\/leaderboard|\/app\//;
-const SUBSCRIPTION_WIDGET = /\b(subscription-widget|subscribe-widget|install-substack-app|image-link-expand|paywall-jump)/;
+const SUBSCRIPTION_WIDGET =
+  /\b(subscription-widget|subscribe-widget|install-substack-app|image-link-expand|paywall-jump)/;
 
-export function convertSubstackBody(html: string, keepsPaidParts: boolean): { nodes: HtmlNode[]; warnings: BodyWarning[]; hasPaidParts: boolean } {
+export function convertSubstackBody(
+  html: string,
+  keepsPaidParts: boolean,
+): { nodes: HtmlNode[]; warnings: BodyWarning[]; hasPaidParts: boolean } {
   const freeHtml = html.replace(PAID_PART, '');
   const hasPaywall = freeHtml.length < html.length;
   const warnings = hasPaywall && !keepsPaidParts ? [PAID_PART_WARNING] : [];
   const parsed = parseHtml(keepsPaidParts ? html : freeHtml);
-  const convert = (nodes: HtmlNode[]): HtmlNode[] => rewriteElements(nodes, (element) => convertWidget(element, warnings));
+  const convert = (nodes: HtmlNode[]): HtmlNode[] =>
+    rewriteElements(nodes, (element) => convertWidget(element, warnings));
   const notes = selectAll(parsed, '.footnote').map(({ attributes, children }) => ({
     id: attributes.id ?? select(children, 'a')?.attributes.id,
     content: convert(select(children, '.footnote-content')?.children ?? children),
@@ -39,32 +54,59 @@ function convertWidget(element: HtmlElement, warnings: BodyWarning[]): HtmlNode[
     const link = createElement('a', { href: url }, [readString(data.text) ?? findText('a') ?? url]);
     return [createElement('p', {}, [findText('.cta-caption') ?? '']), createElement('p', {}, [link])];
   }
-  if (is('footnote-anchor')) return [createElement('sup', {}, [createElement('a', { href: attributes.href }, children)])];
+  if (is('footnote-anchor'))
+    return [createElement('sup', {}, [createElement('a', { href: attributes.href }, children)])];
   if (tag === 'img') return [createImage(readString(data.src) ?? attributes.src, attributes.alt ?? data.alt)];
   if (is('image-link', 'captioned-image-container', 'image3')) {
     const image = select(children, 'img');
     const imageData = { ...data, ...readRecord(parseEmbeddedJson(image?.attributes['data-attrs'])) };
-    const picture = createImage(readString(imageData.src) ?? image?.attributes.src, image?.attributes.alt ?? imageData.alt);
+    const picture = createImage(
+      readString(imageData.src) ?? image?.attributes.src,
+      image?.attributes.alt ?? imageData.alt,
+    );
     // The link around a picture opens its large copy, unless the author gave it an address.
     const href = readString(imageData.href);
-    return [createFigure([href ? createElement('a', { href }, [picture]) : picture], select(children, 'figcaption')?.children)];
+    return [
+      createFigure(
+        [href ? createElement('a', { href }, [picture]) : picture],
+        select(children, 'figcaption')?.children,
+      ),
+    ];
   }
   if (is('image-gallery-embed')) {
     const { images, caption, alt } = readRecord(data.gallery);
-    return [createGallery(readRecords(images).map(({ src }) => createImage(readString(src), alt)), [readString(caption) ?? ''])];
+    return [
+      createGallery(
+        readRecords(images).map(({ src }) => createImage(readString(src), alt)),
+        [readString(caption) ?? ''],
+      ),
+    ];
   }
   if (is('youtube-wrap') && data.videoId) {
     return [createFigure([createEmbed(`https://youtu.be/${data.videoId}?t=${readString(data.startTime) ?? ''}`)])];
   }
   if (is('mention-wrap')) {
-    return [createElement('a', { href: url ?? `https://open.substack.com/users/${data.id}` }, [readString(data.name) ?? ''])];
+    return [
+      createElement('a', { href: url ?? `https://open.substack.com/users/${data.id}` }, [readString(data.name) ?? '']),
+    ];
   }
   if (is('latex-rendered')) {
-    warnings.push({ cause: 'A formula is written as a block of `math` code.', fix: "Add 'math' to the config's plugins to typeset it." });
+    warnings.push({
+      cause: 'A formula is written as a block of `math` code.',
+      fix: "Add 'math' to the config's plugins to typeset it.",
+    });
     return [createElement('pre', { class: 'language-math' }, [readString(data.persistentExpression) ?? ''])];
   }
-  if (is('pullquote')) return [createElement('blockquote', {}, rewriteElements(children, (child) => convertWidget(child, warnings)))];
-  if (is('file-embed-wrapper')) return [createLinkCard(url, findText('.file-embed-details-h1'), [findText('.file-embed-description')])];
+  if (is('pullquote'))
+    return [
+      createElement(
+        'blockquote',
+        {},
+        rewriteElements(children, (child) => convertWidget(child, warnings)),
+      ),
+    ];
+  if (is('file-embed-wrapper'))
+    return [createLinkCard(url, findText('.file-embed-details-h1'), [findText('.file-embed-description')])];
   if (is('tweet', 'twitter-embed')) {
     const author = readString(data.name) ?? findText('.tweet-author-name');
     return [createLinkCard(url, author, [readPlainText(readString(data.full_text)) ?? findText('.tweet-text')])];
@@ -74,9 +116,17 @@ function convertWidget(element: HtmlElement, warnings: BodyWarning[]): HtmlNode[
   // Any other widget keeps its player or code if it has one, and otherwise becomes a link to what it showed.
   const content = select(children, 'iframe') ?? select(children, 'pre');
   if (content) return [createFigure([content])];
-  if (url) return [createLinkCard(url, readPlainText(readString(data.title)), [readPlainText(readString(data.truncated_body_text ?? data.caption ?? data.description))])];
+  if (url)
+    return [
+      createLinkCard(url, readPlainText(readString(data.title)), [
+        readPlainText(readString(data.truncated_body_text ?? data.caption ?? data.description)),
+      ]),
+    ];
   if (!readPlainText(element)) {
-    warnings.push({ cause: 'A poll, video or other widget is left out, since the export does not hold it.', fix: 'Compare the post with the old one, and add what you miss.' });
+    warnings.push({
+      cause: 'A poll, video or other widget is left out, since the export does not hold it.',
+      fix: 'Compare the post with the old one, and add what you miss.',
+    });
   }
   return undefined;
 }

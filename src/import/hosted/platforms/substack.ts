@@ -7,7 +7,7 @@ import { decodePath } from '../../../model/paths.ts';
 import { UserError } from '../../../model/problem.ts';
 import type { ExportedEntry, PlatformExport, ReaderContext } from '../export.ts';
 import { convertDate } from '../files/dates.ts';
-import { EXPORT_AGAIN, type ExportFolder } from '../files/export-folder.ts';
+import { EXPORT_AGAIN } from '../files/export-folder.ts';
 import { readFlag } from '../files/loose-json.ts';
 import { readPlainText } from '../html/tree.ts';
 import { findMostFrequent } from './most-frequent.ts';
@@ -19,11 +19,8 @@ type PostRow = Record<string, string | undefined>;
 const REQUIRED_COLUMNS = ['post_id', 'post_date', 'is_published', 'audience'];
 /** Matches the address of a subscribe button, which shows the publication's address. */
 const SUBSCRIBE_URL = /https:\/\/[\w.-]+\/(?=subscribe\?)/;
-const MEDIA_HOST = /^(substackcdn\.com|(cdn|api)\.substack\.com|(substack-post-media|bucketeer-[\w-]+)\.s3\.amazonaws\.com)$/;
-
-export function findSubstackFiles(folder: ExportFolder): string[] {
-  return folder.list(/(^|\/)posts\.csv$/i).slice(0, 1);
-}
+const MEDIA_HOST =
+  /^(substackcdn\.com|(cdn|api)\.substack\.com|(substack-post-media|bucketeer-[\w-]+)\.s3\.amazonaws\.com)$/;
 
 export function readSubstackExport([csvPath = '']: string[], context: ReaderContext): PlatformExport {
   const { folder, problems } = context;
@@ -37,7 +34,11 @@ export function readSubstackExport([csvPath = '']: string[], context: ReaderCont
   const linkedUrl = findMostFrequent(rows.map((row) => SUBSCRIBE_URL.exec(readHtml(row) ?? '')?.[0]));
   const siteUrl = context.siteUrl ?? linkedUrl ?? (name && `https://${name}.substack.com/`);
   if (!siteUrl) {
-    problems.warn({}, "The export does not name the site's address, so feed readers may show posts again.", 'Delete the imported posts, and import again with --url https://YOUR-SITE/.');
+    problems.warn(
+      {},
+      "The export does not name the site's address, so feed readers may show posts again.",
+      'Delete the imported posts, and import again with --url https://YOUR-SITE/.',
+    );
   }
   const rowsByEntry = new Map(rows.map((row) => [readEntry(row, siteUrl, csvPath), row]));
 
@@ -51,7 +52,11 @@ export function readSubstackExport([csvPath = '']: string[], context: ReaderCont
         if (!isWanted(entry)) continue;
         const html = readHtml(row);
         const body = convertSubstackBody(html ?? '', context.includesPrivate);
-        if (html === undefined) body.warnings.push({ cause: 'The export has no text for the post.', fix: 'Import the whole archive, with its folder of posts.' });
+        if (html === undefined)
+          body.warnings.push({
+            cause: 'The export has no text for the post.',
+            fix: 'Import the whole archive, with its folder of posts.',
+          });
         yield { entry, ...body };
       }
     },
@@ -67,13 +72,21 @@ export function readSubstackExport([csvPath = '']: string[], context: ReaderCont
 function parsePostRows(text: string, file: string): PostRow[] {
   // A spreadsheet may have saved the file with another separator, or with lines above the header.
   const table = text.slice(Math.max(text.search(/^.*post_id/im), 0));
-  const options: Options = { delimiter: /[,;\t|]/.exec(table)?.[0] ?? ',', skip_empty_lines: true, skip_records_with_empty_values: true, trim: true };
+  const options: Options = {
+    delimiter: /[,;\t|]/.exec(table)?.[0] ?? ',',
+    skip_empty_lines: true,
+    skip_records_with_empty_values: true,
+    trim: true,
+  };
   let records: string[][];
   try {
     records = parse(table, options) as string[][];
   } catch (error) {
     // The parser's own message is not shown, because it may quote a private post's title.
-    throw new UserError('The file is cut off or damaged: it is not valid CSV.', EXPORT_AGAIN, { file, line: (error as { lines?: number }).lines });
+    throw new UserError('The file is cut off or damaged: it is not valid CSV.', EXPORT_AGAIN, {
+      file,
+      line: (error as { lines?: number }).lines,
+    });
   }
   const columns = records.shift()?.map((column) => column.toLowerCase()) ?? [];
   const missing = REQUIRED_COLUMNS.find((column) => !columns.includes(column));
@@ -86,7 +99,8 @@ function readEntry(row: PostRow, siteUrl: string | undefined, file: string): Exp
   const slug = slugParts.join('.') || undefined;
   const url = `${siteUrl ?? '/'}p/${slug ?? id}`;
   const date = convertDate(row.post_date);
-  if (row.post_date && !date) throw new UserError(`The post_date of post ${id}, "${row.post_date}", cannot be read.`, EXPORT_AGAIN, { file });
+  if (row.post_date && !date)
+    throw new UserError(`The post_date of post ${id}, "${row.post_date}", cannot be read.`, EXPORT_AGAIN, { file });
   return {
     id,
     kind: row.type?.toLowerCase() === 'page' ? 'page' : 'post',

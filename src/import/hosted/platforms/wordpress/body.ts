@@ -5,7 +5,19 @@ import { PAID_PART_WARNING } from '../../export.ts';
 import { parseEmbeddedJson, readRecord, readRecords, readString } from '../../files/loose-json.ts';
 import { createEmbed, createFigure, createFootnoteList, createGallery } from '../../html/embeds.ts';
 import { groupIntoBlocks } from '../../html/simplify.ts';
-import { createElement, type HtmlElement, type HtmlNode, hasClass, isElement, parseHtml, readPlainText, rewriteElements, select, selectAll, serializeHtml } from '../../html/tree.ts';
+import {
+  createElement,
+  type HtmlElement,
+  type HtmlNode,
+  hasClass,
+  isElement,
+  parseHtml,
+  readPlainText,
+  rewriteElements,
+  select,
+  selectAll,
+  serializeHtml,
+} from '../../html/tree.ts';
 import { addParagraphs } from './paragraphs.ts';
 import { expandShortcodes, MEMBERS_SHORTCODE_START, type WordPressTextContext } from './shortcodes.ts';
 
@@ -23,7 +35,11 @@ export function hasPaidParts(text: string): boolean {
 }
 
 /** `footnotes` is the post's custom field of that name, in which the block editor keeps them as JSON. */
-export function convertWordPressBody(stored: string, footnotes: string | undefined, context: WordPressTextContext): HtmlNode[] {
+export function convertWordPressBody(
+  stored: string,
+  footnotes: string | undefined,
+  context: WordPressTextContext,
+): HtmlNode[] {
   const publicText = context.keepsPaidParts ? stored : stored.replace(PAID_BLOCKS, '');
   if (publicText.length < stored.length) context.warnings.push(PAID_PART_WARNING);
   const shownText = publicText.includes('"blockVisibility"') ? publicText.replace(HIDDEN_BLOCK, '') : publicText;
@@ -33,17 +49,28 @@ export function convertWordPressBody(stored: string, footnotes: string | undefin
 }
 
 /** `parents` are the ids of the synced patterns that are being included, so that one cannot include itself. */
-function renderDynamicBlocks(text: string, footnotes: string | undefined, context: WordPressTextContext, parents: string[] = []): string {
+function renderDynamicBlocks(
+  text: string,
+  footnotes: string | undefined,
+  context: WordPressTextContext,
+  parents: string[] = [],
+): string {
   return text.replace(DYNAMIC_BLOCK, (_block, name: string, json: string | undefined) => {
     const { ref, url, service, label } = readRecord(parseEmbeddedJson(json));
     const reused = name === 'block' && parents.length < 2 ? context.reusableBlocks.get(String(ref)) : undefined;
-    if (reused) return renderDynamicBlocks(reused.replace(PAID_BLOCKS, ''), footnotes, context, [...parents, String(ref)]);
+    if (reused)
+      return renderDynamicBlocks(reused.replace(PAID_BLOCKS, ''), footnotes, context, [...parents, String(ref)]);
     if (name === 'footnotes') {
-      const notes = readRecords(parseEmbeddedJson(footnotes)).map(({ id, content }) => ({ id: readString(id), content: parseHtml(readString(content) ?? '') }));
+      const notes = readRecords(parseEmbeddedJson(footnotes)).map(({ id, content }) => ({
+        id: readString(id),
+        content: parseHtml(readString(content) ?? ''),
+      }));
       return serializeHtml([createFootnoteList(notes)]);
     }
     if (typeof url === 'string' && name === 'social-link') {
-      return serializeHtml([createElement('li', {}, [createElement('a', { href: url }, [readString(label ?? service) ?? url])])]);
+      return serializeHtml([
+        createElement('li', {}, [createElement('a', { href: url }, [readString(label ?? service) ?? url])]),
+      ]);
     }
     if (typeof url === 'string' && name.includes('embed')) return serializeHtml([createFigure([createEmbed(url)])]);
     context.warnings.push({
@@ -57,7 +84,8 @@ function renderDynamicBlocks(text: string, footnotes: string | undefined, contex
 /** WordPress embeds a URL that is a paragraph of its own. */
 function embedLoneUrl(block: HtmlElement): HtmlElement {
   const [text] = block.children;
-  const isLoneUrl = block.tag === 'p' && block.children.length === 1 && typeof text === 'string' && LONE_URL.test(text.trim());
+  const isLoneUrl =
+    block.tag === 'p' && block.children.length === 1 && typeof text === 'string' && LONE_URL.test(text.trim());
   return isLoneUrl ? createElement('p', {}, [createEmbed(text.trim())]) : block;
 }
 
@@ -72,7 +100,9 @@ function convertBlock(element: HtmlElement): HtmlNode[] | undefined {
   }
   if (/\b(wp-block-gallery|wp-block-jetpack-(tiled-gallery|slideshow))(\s|$)/.test(classes)) {
     const figures = selectAll(children, 'figure');
-    const items = (figures.length > 0 ? figures : selectAll(children, 'img')).map((item) => (item.tag === 'img' ? item : createElement('figure', {}, item.children)));
+    const items = (figures.length > 0 ? figures : selectAll(children, 'img')).map((item) =>
+      item.tag === 'img' ? item : createElement('figure', {}, item.children),
+    );
     return [createGallery(items, children.filter(isElement).find((child) => child.tag === 'figcaption')?.children)];
   }
   if (hasClass(element, 'wp-block-spacer') || hasClass(element, 'wp-block-file__button')) return [];

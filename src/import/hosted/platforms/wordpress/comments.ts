@@ -15,7 +15,10 @@ const PUBLIC_TYPES = new Set(['', 'comment', 'pingback', 'trackback', 'webmentio
 /** Returns the comments in the order in which they were written, so that a reply follows its parent. */
 export function readApprovedComments(item: WxrElement): StoredComment[] {
   const comments = listChildren(item, 'wp:comment')
-    .filter((comment) => readField(comment, 'wp:comment_approved') === '1' && PUBLIC_TYPES.has(readField(comment, 'wp:comment_type')))
+    .filter(
+      (comment) =>
+        readField(comment, 'wp:comment_approved') === '1' && PUBLIC_TYPES.has(readField(comment, 'wp:comment_type')),
+    )
     .map(readComment)
     .sort((a, b) => Date.parse(a.date ?? '') - Date.parse(b.date ?? '') || Number(a.id) - Number(b.id));
   const usedIds = new Set<string>();

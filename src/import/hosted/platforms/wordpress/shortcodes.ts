@@ -4,7 +4,17 @@
 import { isImageFile } from '../../../../media/formats.ts';
 import { type BodyWarning, PAID_PART_WARNING } from '../../export.ts';
 import { createEmbed, createFigure, createGallery, createMediaPlayer } from '../../html/embeds.ts';
-import { createElement, type HtmlElement, type HtmlNode, isElement, parseHtml, readPlainText, readRawText, select, serializeHtml } from '../../html/tree.ts';
+import {
+  createElement,
+  type HtmlElement,
+  type HtmlNode,
+  isElement,
+  parseHtml,
+  readPlainText,
+  readRawText,
+  select,
+  serializeHtml,
+} from '../../html/tree.ts';
 import type { WxrAttachment } from './wxr-index.ts';
 
 export interface WordPressTextContext {
@@ -21,7 +31,8 @@ export interface WordPressTextContext {
 type ShortcodeArguments = Record<string, string | undefined>;
 
 /** Matches an opening shortcode, with a bracket more on each side if it is escaped, or else code, which is skipped. */
-const SHORTCODE_OR_CODE = /<(pre|code|script|style)\b.*?(?:<\/\1>|$)|(\[?)\[([a-z][\w-]*)((?:[\s=][^[\]]{0,5000})?)\/?\](\]?)/gis;
+const SHORTCODE_OR_CODE =
+  /<(pre|code|script|style)\b.*?(?:<\/\1>|$)|(\[?)\[([a-z][\w-]*)((?:[\s=][^[\]]{0,5000})?)\/?\](\]?)/gis;
 const ARGUMENT = /(?:([\w-]+)\s*=\s*)?(?:"([^"]*)"|'([^']*)'|([^\s=]\S*))/g;
 /** Matches the shortcodes with which membership plugins hide a part of a post. */
 const MEMBERS_SHORTCODE =
@@ -94,7 +105,10 @@ function renderShortcode(
     return '';
   }
   if (FORM_SHORTCODE.test(name)) {
-    context.warnings.push({ cause: 'A form is left out, since it needed WordPress.', fix: 'Say how readers can reach you.' });
+    context.warnings.push({
+      cause: 'A form is left out, since it needed WordPress.',
+      fix: 'Say how readers can reach you.',
+    });
     return '';
   }
   const element = buildElement(name, args, inner, context);
@@ -107,12 +121,20 @@ function buildElement(
   inner: string | undefined,
   context: WordPressTextContext,
 ): HtmlElement | undefined {
-  const url = [args.src, args.url, ...Object.values(args), inner?.trim()].find((value) => /^(https?:)?\/\S+$/.test(value ?? ''));
+  const url = [args.src, args.url, ...Object.values(args), inner?.trim()].find((value) =>
+    /^(https?:)?\/\S+$/.test(value ?? ''),
+  );
   if ((name === 'caption' || name === 'wp_caption') && inner) return buildCaptionedPicture(args, inner);
-  if (name === 'gallery') return buildGallery(listAttachments(args, context).filter((file) => isImageFile(file.url)), args);
+  if (name === 'gallery')
+    return buildGallery(
+      listAttachments(args, context).filter((file) => isImageFile(file.url)),
+      args,
+    );
   if (name === 'playlist') {
     const tag = args.type === 'video' ? 'video' : 'audio';
-    const players = listAttachments(args, context).filter((file) => !isImageFile(file.url)).map((file) => createMediaPlayer(tag, file.url));
+    const players = listAttachments(args, context)
+      .filter((file) => !isImageFile(file.url))
+      .map((file) => createMediaPlayer(tag, file.url));
     return players.length > 0 ? createFigure(players) : undefined;
   }
   if ((name === 'audio' || name === 'video') && url) {
@@ -136,7 +158,10 @@ function buildCaptionedPicture({ caption, align }: ShortcodeArguments, inner: st
   return createFigure(nodes.slice(0, end), captionNodes, align);
 }
 
-function listAttachments(args: ShortcodeArguments, { attachments, ownAttachments }: WordPressTextContext): WxrAttachment[] {
+function listAttachments(
+  args: ShortcodeArguments,
+  { attachments, ownAttachments }: WordPressTextContext,
+): WxrAttachment[] {
   const parseIds = (list: string | undefined): string[] | undefined => list?.match(/\d+/g) ?? undefined;
   const chosenIds = parseIds(args.ids ?? args.include);
   if (chosenIds) return chosenIds.flatMap((id) => attachments.get(id) ?? []);

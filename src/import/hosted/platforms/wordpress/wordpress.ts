@@ -4,17 +4,12 @@
 import { digestOf } from '../../../../model/digest.ts';
 import { decodePath } from '../../../../model/paths.ts';
 import type { BodyWarning, ExportedBody, ExportedEntry, PlatformExport, ReaderContext } from '../../export.ts';
-import type { ExportFolder } from '../../files/export-folder.ts';
 import { parseHtml, readPlainText, rewriteElements } from '../../html/tree.ts';
 import { findMostFrequent } from '../most-frequent.ts';
 import { convertWordPressBody, hasPaidParts } from './body.ts';
 import { readApprovedComments, toPublicName } from './comments.ts';
 import { readItemKey, WxrIndex } from './wxr-index.ts';
 import { listMeta, readField, readWxrRecords, type WxrElement } from './wxr-records.ts';
-
-export function findWordPressFiles(folder: ExportFolder): string[] {
-  return folder.list(/^[^/]*$|\.(xml|wxr)$/i).filter((path) => /<rss\b.*wordpress\.org\/export\//s.test(folder.peek(path)) && !/^\W*[{[]\s*["{]/.test(folder.peek(path)));
-}
 
 export async function readWordPressExport(paths: string[], context: ReaderContext): Promise<PlatformExport> {
   const { folder, includesPrivate, problems } = context;
@@ -24,7 +19,11 @@ export async function readWordPressExport(paths: string[], context: ReaderContex
   const index = new WxrIndex(context.postTypes);
   for await (const record of readRecords()) index.add(record);
   for (const type of index.skippedTypes) {
-    problems.warn({}, `Items of the WordPress type "${type}" are left out.`, `If they were public posts, import again with --post-types ${type}.`);
+    problems.warn(
+      {},
+      `Items of the WordPress type "${type}" are left out.`,
+      `If they were public posts, import again with --post-types ${type}.`,
+    );
   }
 
   const { channel, attachments, reusableBlocks } = index;
@@ -41,11 +40,20 @@ export async function readWordPressExport(paths: string[], context: ReaderContex
     const stored = readField(item, 'content:encoded');
     const warnings: BodyWarning[] = [];
     if (stored.includes('\ufffd') || entry.title?.includes('\ufffd')) {
-      warnings.push({ cause: 'Some characters are not in the encoding that the export names.', fix: 'Search the file for �, and correct them.' });
+      warnings.push({
+        cause: 'Some characters are not in the encoding that the export names.',
+        fix: 'Search the file for �, and correct them.',
+      });
     }
     const keepsPaidParts = includesPrivate && hasPaidParts(stored);
     const ownAttachments = attachmentsByParent.get(entry.id) ?? [];
-    const nodes = convertWordPressBody(stored, listMeta(item, 'footnotes')[0], { attachments, ownAttachments, reusableBlocks, keepsPaidParts, warnings });
+    const nodes = convertWordPressBody(stored, listMeta(item, 'footnotes')[0], {
+      attachments,
+      ownAttachments,
+      reusableBlocks,
+      keepsPaidParts,
+      warnings,
+    });
     // The new site has no page for each attachment, so a link to one leads to the file.
     const linked = rewriteElements(nodes, (element) => {
       const href = element.tag === 'a' && element.attributes.href && fileUrlsByPage.get(element.attributes.href);
@@ -56,6 +64,7 @@ export async function readWordPressExport(paths: string[], context: ReaderContex
 
   return {
     platform: 'WordPress',
+    siteKey: URL.parse(oldUrl ?? '')?.href.replace(/^https?:..|\/$/g, ''),
     site: {
       url: siteUrl,
       title: readPlainText(channel.get('title')),
@@ -85,7 +94,11 @@ export async function readWordPressExport(paths: string[], context: ReaderContex
 }
 
 /** Completes each entry with what other records hold, and returns them by their key in the index. */
-function resolveEntries(index: WxrIndex, siteUrl: string | undefined, findCredit: (login: string) => string | undefined): Map<string, ExportedEntry> {
+function resolveEntries(
+  index: WxrIndex,
+  siteUrl: string | undefined,
+  findCredit: (login: string) => string | undefined,
+): Map<string, ExportedEntry> {
   const entries = new Map<string, ExportedEntry>();
   const usedIds = new Set<string>();
   for (const [key, { entry, authorLogin, thumbnailId, categories, tags }] of index.posts) {

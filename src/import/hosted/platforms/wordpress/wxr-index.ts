@@ -30,7 +30,6 @@ export interface WxrPost {
 }
 
 interface WxrTerm {
-
   name: string;
   slug: string;
   parentSlug?: string;
@@ -66,10 +65,15 @@ export class WxrIndex {
   add(record: WxrElement): void {
     const field = (name: string): string => structuredClone(readField(record, name));
     if (record.name === 'item') this.#addItem(record);
-    else if (record.name === 'wp:author') this.authorNames.set(field('wp:author_login'), field('wp:author_display_name'));
+    else if (record.name === 'wp:author')
+      this.authorNames.set(field('wp:author_login'), field('wp:author_display_name'));
     else if (record.name === 'wp:tag') this.#termNamesById.set(field('wp:term_id'), field('wp:tag_name'));
     else if (record.name === 'wp:category') {
-      const category = { name: field('wp:cat_name'), slug: field('wp:category_nicename'), parentSlug: field('wp:category_parent') };
+      const category = {
+        name: field('wp:cat_name'),
+        slug: field('wp:category_nicename'),
+        parentSlug: field('wp:category_parent'),
+      };
       this.#categoriesBySlug.set(category.slug, category);
       this.#termNamesById.set(field('wp:term_id'), category.name);
     } else if (!this.channel.has(record.name)) this.channel.set(record.name, structuredClone(record.text.trim()));
@@ -92,7 +96,12 @@ export class WxrIndex {
       [];
     return items
       .toSorted((a, b) => a.order - b.order)
-      .map(({ label, entryId, url, termId }) => ({ label, entryId, url, termName: readPlainText(this.#termNamesById.get(termId ?? '')) }));
+      .map(({ label, entryId, url, termId }) => ({
+        label,
+        entryId,
+        url,
+        termName: readPlainText(this.#termNamesById.get(termId ?? '')),
+      }));
   }
 
   #addItem(item: WxrElement): void {
@@ -118,7 +127,11 @@ function readItemId(item: WxrElement): string {
 
 /** Returns what tells an item from all others. It is the same for an item that two files of one export both have. */
 export function readItemKey(item: WxrElement): string {
-  return ['wp:post_id', 'wp:post_type', 'wp:status', 'wp:post_name', 'link', 'title'].map((name) => readField(item, name)).join('\n') + (findRestriction(item) ?? '');
+  return (
+    ['wp:post_id', 'wp:post_type', 'wp:status', 'wp:post_name', 'link', 'title']
+      .map((name) => readField(item, name))
+      .join('\n') + (findRestriction(item) ?? '')
+  );
 }
 
 function readPost(item: WxrElement, type: string): WxrPost {

@@ -46,7 +46,8 @@ export async function* readWxrRecords(file: string, name: string): AsyncGenerato
   };
 
   parser.on('doctype', (doctype) => {
-    if (doctype.includes('<!ENTITY')) refuse('The file defines XML entities, which could expand without end or read other files.');
+    if (doctype.includes('<!ENTITY'))
+      refuse('The file defines XML entities, which could expand without end or read other files.');
   });
   parser.on('error', ({ message }) => {
     // HTML's entities, such as `&nbsp;`, stay in the text and are decoded with it. Caching plugins append text.
@@ -85,7 +86,8 @@ export async function* readWxrRecords(file: string, name: string): AsyncGenerato
     }
     yield* records.splice(0);
   }
-  if (!isComplete) refuse('The file is cut off: it ends before `</rss>`.', 'Export the site again, in parts if it is large.');
+  if (!isComplete)
+    refuse('The file is cut off: it ends before `</rss>`.', 'Export the site again, in parts if it is large.');
 }
 
 function collectPrefixes(attributes: Record<string, string>, prefixes: Map<string, string>): void {
