@@ -8,7 +8,7 @@ import { join } from 'node:path';
 
 const BYTES_PER_POST = 25_000;
 const WORDS =
-  'a the tent pole and peg of rain lake über ridge morning we walked $5 #1 through quiet valley 東京 to'.split(' ');
+  'a the tent pole and peg of rain lake über ridge morning we walked $5 #1 through quiet valley “so” to'.split(' ');
 const TENTPOST = join(import.meta.dirname, '../bin/tentpost.js');
 /** Makes the measured process print its own use of resources as its last line. */
 const REPORTER = `data:text/javascript,process.on('exit', () => console.log(JSON.stringify(process.resourceUsage())))`;

@@ -1,5 +1,6 @@
 // The part of `tentpost import` that takes the export of a hosted platform: its options, and what it prints.
 
+import { setFlagsFromString } from 'node:v8';
 import { CONFIG_FILE } from '../config/load.ts';
 import { isWebUrl } from '../config/values.ts';
 import { type CliCommand, type CliOption, UsageError } from './command.ts';
@@ -22,6 +23,9 @@ export async function runExportImport(
     throw new UsageError("--permalink is for the folder of a static site. An export has each post's address.");
   if (url !== undefined && !isWebUrl(url))
     throw new UsageError('--url must be a full URL, such as https://example.org/.');
+  // A large export makes gigabytes of short-lived garbage. With memory to spare, V8 would let the heap grow to four
+  // times what is in use before it collects.
+  setFlagsFromString('--heap-growing-percent=50');
   const { importExport } = await import('../import/hosted/import-export.ts');
   const { platform, counts, withheld, missingConfigLines } = await importExport(
     {

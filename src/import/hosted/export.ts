@@ -6,6 +6,9 @@ import type { Problems } from '../../model/problem.ts';
 import type { ExportFolder } from './files/export-folder.ts';
 import type { HtmlNode } from './html/tree.ts';
 
+/** Stands for the old site's address when that is not known. The top-level domain is reserved (RFC 2606). */
+export const UNKNOWN_SITE_URL = 'https://unknown.invalid/';
+
 export interface ReaderContext {
   folder: ExportFolder;
   /** The old site's address as the user gave it, for exports that do not name it. It ends in a slash. */
@@ -43,7 +46,8 @@ export interface ExportedSite {
   feedPath: string;
   /** What the platform appends to a tag's address to make the address of its feed, such as `feed/`. */
   termFeedSuffix?: string;
-  menu?: ExportedMenuItem[];
+  /** The old site's menus, the likeliest main menu first. */
+  menus?: ExportedMenuItem[][];
 }
 
 /** A link of the old menu: to an entry by its id, to a tag or category by its name, or to any address. */
@@ -106,6 +110,7 @@ export interface ExportedEntry {
   tags?: ExportedTerm[];
   categories?: ExportedTerm[];
   pinned?: boolean;
+  featured?: boolean;
   contentWarning?: string;
   cover?: { url: string; alt?: string; caption?: string };
   /** The URL of a podcast episode or another file that the feed enclosed. */

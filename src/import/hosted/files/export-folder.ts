@@ -1,13 +1,15 @@
 // The files of an unpacked export. Readers open files only through this index, so a path that an export names, such as
 // an attachment's, can never reach a file outside it.
 
-import { closeSync, openSync, readdirSync, readFileSync, readSync, statSync } from 'node:fs';
+import { accessSync, closeSync, constants, openSync, readdirSync, readFileSync, readSync, statSync } from 'node:fs';
 import { basename, join, posix } from 'node:path';
 import { decodeText } from '../../../content/sources/decode-text.ts';
 import { UserError } from '../../../model/problem.ts';
 
 /** The largest file that is read into memory whole. A JavaScript string cannot be much longer. */
 const MAX_TEXT_MEGABYTES = 500;
+/** Uploads are filed as `YEAR/MONTH/NAME`, so a shorter end of a path could be that of another file. */
+const MIN_SHARED_NAMES = 3;
 const START_LENGTH = 65_536;
 /** Matches the names of hidden files and of folders that are no part of an export, such as those that macOS adds. */
 const IGNORED_NAME = /^(\.|__MACOSX$|node_modules$)/;
@@ -36,14 +38,13 @@ export class ExportFolder {
 
   /**
    * Finds the file that a URL's path stands for. An export may leave off the start of the path, such as a storage
-   * bucket's name, or add folders of its own before it, so the file that shares the longest end with it is taken. The
-   * name alone is enough only if that is the whole path.
+   * bucket's name, or add folders of its own before it, so the file that shares the longest end with it is taken.
    */
   findByUrlPath(urlPath: string): string | undefined {
     this.#pathsByName ??= Map.groupBy(this.#files.keys(), (path) => posix.basename(path));
     const names = urlPath.split('/').filter(Boolean);
     const candidates = this.#pathsByName.get(names.at(-1) ?? '') ?? [];
-    for (let start = 0; start < Math.max(names.length - 1, 1); start++) {
+    for (let start = 0; start <= Math.max(names.length - MIN_SHARED_NAMES, 0); start++) {
       const end = `/${names.slice(start).join('/')}`;
       const match = candidates.find((path) => `/${path}`.endsWith(end));
       if (match) return this.#files.get(match);
@@ -92,8 +93,18 @@ export class ExportFolder {
       if (IGNORED_NAME.test(entry.name)) continue;
       const onDisk = join(folder, entry.name);
       if (entry.isFile()) this.#files.set(prefix + entry.name, onDisk);
-      else if (entry.isDirectory() && depth > 1) this.#addFolder(onDisk, `${prefix}${entry.name}/`, depth - 1);
+      else if (entry.isDirectory() && depth > 1 && isReadable(onDisk))
+        this.#addFolder(onDisk, `${prefix}${entry.name}/`, depth - 1);
     }
+  }
+}
+
+function isReadable(folder: string): boolean {
+  try {
+    accessSync(folder, constants.R_OK | constants.X_OK);
+    return true;
+  } catch {
+    return false;
   }
 }
 

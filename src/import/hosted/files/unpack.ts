@@ -93,12 +93,11 @@ async function unpackGzip(file: string, folder: string, maxBytes: number): Promi
 }
 
 async function unpackTar(file: string, folder: string, maxBytes: number): Promise<void> {
-  const { extract, list } = await import('tar');
+  const { extractSync, listSync } = await import('tar');
   if (statSync(file).size % TAR_BLOCK_SIZE !== 0) throw createDamageError();
   const checkEntry = createEntryChecker(maxBytes);
-  list({ file, sync: true, strict: true, onReadEntry: ({ path, size }) => checkEntry(path, size) });
-  const filter = (_path: string, entry: object): boolean => 'type' in entry && entry.type === 'File';
-  extract({ file, cwd: folder, sync: true, strict: true, preserveOwner: false, filter });
+  listSync({ file, strict: true, onEntry: ({ path, size }) => checkEntry(path, size) });
+  extractSync({ file, cwd: folder, strict: true, preserveOwner: false, filter: (_path, { type }) => type === 'File' });
 }
 
 /** Returns a function to call for each entry, which throws if its path is unsafe or the archive has passed a limit. */

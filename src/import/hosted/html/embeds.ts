@@ -1,6 +1,6 @@
 // Builds the plain HTML that stands for the platforms' pictures, galleries, link cards and players in the new site.
 
-import { createElement, type HtmlElement, type HtmlNode, isBlank } from './tree.ts';
+import { createElement, type HtmlElement, type HtmlNode, isBlank, select } from './tree.ts';
 
 const YOUTUBE_URL =
   /^https?:\/\/(?:(?:www\.|m\.)?youtube\.com\/(?:watch\?(?:[^#]*&)?v=|shorts\/|live\/|embed\/)|youtu\.be\/)([\w-]{11})/;
@@ -13,7 +13,10 @@ export function createFigure(content: HtmlNode[], caption: HtmlNode[] = [], clas
 
 /** Creates a gallery, which the theme lays out as a grid. Each item is a picture, or a figure with its own caption. */
 export function createGallery(items: HtmlElement[], caption: HtmlNode[] = []): HtmlElement {
-  return createFigure(items, caption, 'gallery');
+  const pictures = items.flatMap((item) =>
+    item.tag === 'figure' && !select(item.children, 'figcaption') ? item.children : item,
+  );
+  return createFigure(pictures, caption, 'gallery');
 }
 
 /** Creates a quotation with a link and the linked page's description, in place of a platform's preview card. */

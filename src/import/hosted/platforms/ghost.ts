@@ -10,6 +10,7 @@ import type {
   ReaderContext,
   Restriction,
 } from '../export.ts';
+import { UNKNOWN_SITE_URL } from '../export.ts';
 import { convertDate } from '../files/dates.ts';
 import { EXPORT_AGAIN } from '../files/export-folder.ts';
 import {
@@ -26,6 +27,8 @@ import { findMostFrequent } from './most-frequent.ts';
 
 /** From version 4 on, this stands for the site's address. */
 const SITE_URL_PLACEHOLDER = /__GHOST_URL__\/?/g;
+/** Featured posts are pinned unless there are more than this, which would push new posts off the front page. */
+const MAX_PINNED_POSTS = 3;
 
 export function readGhostExport([path = '', ...others]: string[], context: ReaderContext): PlatformExport {
   const { folder, siteUrl, problems } = context;
@@ -46,6 +49,7 @@ export function readGhostExport([path = '', ...others]: string[], context: Reade
   const isPrivateSite = readFlag(readSetting('is_private', 'isPrivate'));
 
   const posts = readRecords(tables.posts);
+  const featuredCount = posts.filter(({ featured }) => readFlag(featured)).length;
   const users = indexById(tables.users);
   const listTags = createJoin(tables.posts_tags, 'tag_id', indexById(tables.tags));
   const listJoinedAuthors = createJoin(tables.posts_authors, 'author_id', users);
@@ -86,7 +90,8 @@ export function readGhostExport([path = '', ...others]: string[], context: Reade
         ? undefined
         : authors.map(({ name }) => readString(name)).join(', '),
       tags: listTags(post).flatMap(readPublicTag),
-      pinned: readFlag(post.featured),
+      featured: readFlag(post.featured),
+      pinned: readFlag(post.featured) && featuredCount <= MAX_PINNED_POSTS,
       cover: cover
         ? {
             url: cover,
@@ -119,10 +124,12 @@ export function readGhostExport([path = '', ...others]: string[], context: Reade
       timezone,
       feedPath: '/rss/',
       termFeedSuffix: 'rss/',
-      menu: readRecords(parseEmbeddedJson(settings.get('navigation'))).map(({ label, url }) => ({
-        label: readString(label),
-        url: resolveUrls(url),
-      })),
+      menus: [
+        readRecords(parseEmbeddedJson(settings.get('navigation'))).map(({ label, url }) => ({
+          label: readString(label),
+          url: resolveUrls(url),
+        })),
+      ],
     },
     profile: readProfile(owner, readSetting('description'), resolveUrls),
     entries: [...postsByEntry.keys()],
@@ -150,7 +157,7 @@ export function readGhostExport([path = '', ...others]: string[], context: Reade
       }
     },
     findHostedMedia(url) {
-      const isOwn = url.host === 'storage.ghost.io' || url.host === URL.parse(siteUrl ?? '')?.host;
+      const isOwn = url.host === 'storage.ghost.io' || url.host === new URL(siteUrl ?? UNKNOWN_SITE_URL).host;
       // Ghost serves smaller copies of a picture below `size/w600/` and `format/webp/`.
       return isOwn
         ? new URL(url.pathname.replace(/(?<=\/content\/images\/)size\/\w+\/(format\/\w+\/)?/, ''), url)
@@ -202,7 +209,7 @@ function createJoin(
 ): (post: JsonRecord) => JsonRecord[] {
   const ordered = readRecords(table).sort((a, b) => Number(a.sort_order) - Number(b.sort_order));
   const rowsByPost = Map.groupBy(ordered, (row) => String(row.post_id));
-  return ({ id }) => rowsByPost.get(String(id))?.flatMap((row) => targets.get(String(row[column])) ?? []) ?? [];
+  return ({ id }) => rowsByPost.get(String(id))?.flatMap((row) => readRecords(targets.get(String(row[column])))) ?? [];
 }
 
 function isTimeZone(timeZone: string): boolean {

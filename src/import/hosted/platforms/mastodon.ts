@@ -16,6 +16,7 @@ import {
   readRawText,
   rewriteElements,
   select,
+  serializeHtml,
 } from '../html/tree.ts';
 
 /** The spellings of the address that means everybody (ActivityPub, section 5.6). */
@@ -134,10 +135,11 @@ function joinThreads(notesByEntry: Map<ExportedEntry, JsonRecord>): void {
     if (!first) continue;
     if (!first.thread) {
       // The name is shown outside a content warning, so it does not quote the text behind one.
-      const text = first.contentWarning ?? readPlainText(readString(notesByEntry.get(first)?.content)) ?? '';
+      const text =
+        first.contentWarning ?? readPlainText(serializeHtml(convertContent(notesByEntry.get(first)?.content))) ?? '';
       const words = text
         .split(' ')
-        .filter((word) => !/^@|:\/\//.test(word))
+        .filter((word) => /[\p{L}\p{N}]/u.test(word) && !/^@|:\/\//.test(word))
         .slice(0, THREAD_NAME_WORDS)
         .join(' ');
       const name = [...words]

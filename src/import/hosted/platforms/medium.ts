@@ -25,7 +25,7 @@ import {
 import { findMostFrequent } from './most-frequent.ts';
 
 /** Matches a story's permanent address, which is also its id in Medium's feeds. */
-const SHORT_URL = /^https:\/\/medium\.com\/p\/(\w+)$/;
+const SHORT_URL = /^https:\/\/medium\.com\/p\/([\w-]+)$/;
 const MEDIA_HOST = /^(cdn-images-\d+|miro)\.medium\.com$/;
 const RESPONSE_WARNING: BodyWarning = {
   cause: "The story looks like a response to somebody else's, which Medium's export does not mark, so it is unlisted.",
@@ -86,6 +86,9 @@ function readStory(html: string, path: string): { entry: ExportedEntry; authorNa
     title !== undefined && readPlainText(paragraphs[0])?.startsWith(title.replace(/…$/, '')) === true;
   const isResponse =
     repeatsTitle && paragraphs.every(({ tag }) => tag === 'p' || tag === 'blockquote') && paragraphs.length <= 3;
+  // Without a subtitle, Medium fills that field with the story's first words.
+  const opening = readPlainText(paragraphs.find(({ tag }) => tag === 'p'));
+  const isOpening = !select(body, '.graf--subtitle') && opening?.startsWith(subtitle?.replace(/…$/, '') ?? '');
   const publishedStatus = isResponse ? 'unlisted' : 'published';
   const entry: ExportedEntry = {
     id: SHORT_URL.exec(guid ?? '')?.[1] ?? name,
@@ -98,7 +101,7 @@ function readStory(html: string, path: string): { entry: ExportedEntry; authorNa
     guid,
     date: convertDate(select(footer, '.dt-published')?.attributes.datetime ?? /^\d{4}-\d\d-\d\d/.exec(name)?.[0]),
     title: isResponse ? undefined : title,
-    summary: isResponse ? undefined : subtitle,
+    summary: isResponse || isOpening ? undefined : subtitle,
     tags: selectAll(footer, '.p-tag').map((tag) => ({ name: readPlainText(tag) ?? '' })),
   };
   const featured = selectAll(body, 'img').find(
@@ -119,7 +122,7 @@ function convertBody(body: HtmlNode[], { title, summary }: ExportedEntry): HtmlN
     const { id, name, style, 'data-paragraph-count': paragraphCount, ...attributes } = element.attributes;
     const convertChildren = (): HtmlNode[] => rewriteElements(children, convertElement);
     const isHeading = /^h\d$/.test(tag);
-    if (element === firstDivider) return [];
+    if (element === firstDivider || tag === 'footer') return [];
     if (
       isHeading &&
       (hasClass(element, 'graf--title') || element === firstParagraph) &&
@@ -161,7 +164,7 @@ function convertBody(body: HtmlNode[], { title, summary }: ExportedEntry): HtmlN
       ),
     ];
   }
-  return rewriteElements(body, convertElement);
+  return joinCodeBlocks(rewriteElements(body, convertElement));
 }
 
 /** Medium's older editor starts a new `<pre>` at each blank line of code. */

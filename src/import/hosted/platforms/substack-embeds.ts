@@ -11,6 +11,7 @@ import {
   hasClass,
   parseHtml,
   readPlainText,
+  readRawText,
   rewriteElements,
   select,
   selectAll,
@@ -21,7 +22,7 @@ const PAID_PART = /<[^<>]*class=["'][^"'<>]*\bpaywall-jump\b.*/s;
 /** Matches the address of a button that subscribes, shares or comments, which only Substack can do. */
 const PLATFORM_ACTION = /%%|\/subscribe\b|\/comments\b|action=share|\/refer\/|\/leaderboard|\/app\//;
 const SUBSCRIPTION_WIDGET =
-  /\b(subscription-widget|subscribe-widget|install-substack-app|image-link-expand|paywall-jump)/;
+  /\b(subscription-widget|subscribe-widget|install-substack-app|image-link-expand|paywall-jump|empty-paragraph)/;
 
 export function convertSubstackBody(
   html: string,
@@ -96,6 +97,19 @@ function convertWidget(element: HtmlElement, warnings: BodyWarning[]): HtmlNode[
       fix: "Add 'math' to the config's plugins to typeset it.",
     });
     return [createElement('pre', { class: 'language-math' }, [readString(data.persistentExpression) ?? ''])];
+  }
+  if (is('preformatted-block')) return selectAll(children, 'pre');
+  if (is('github-gist')) {
+    const lines = selectAll(parseHtml(readString(data.innerHTML) ?? ''), '.blob-code').map((line) =>
+      readRawText(line.children).trimEnd(),
+    );
+    if (lines.length > 0) return [createElement('pre', {}, [lines.join('\n')])];
+  }
+  if (is('instagram', 'instagram-embed-wrap') && data.instagram_id) {
+    const link = createElement('a', { href: `https://instagram.com/p/${data.instagram_id}` }, [
+      readString(data.title) ?? 'Instagram',
+    ]);
+    return [createFigure(data.thumbnail_url ? [createImage(readString(data.thumbnail_url), '')] : [], [link])];
   }
   if (is('pullquote'))
     return [

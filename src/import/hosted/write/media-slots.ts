@@ -27,9 +27,10 @@ export class MediaSlots {
     const media = this.#store.identify(address, isPicture);
     if (!media) return address;
     // With these characters encoded, the address needs no escaping in Markdown, in an HTML attribute or in YAML.
-    const oldAddress = address
-      .trim()
-      .replace(/[\t\n\r "'()<>\\`{|}]/g, (character) => `%${character.charCodeAt(0).toString(16).padStart(2, '0')}`);
+    const oldAddress = media.oldAddress.replace(
+      /[\t\n\r "'()<>\\`{|}]/g,
+      (character) => `%${character.charCodeAt(0).toString(16).padStart(2, '0')}`,
+    );
     return SLOT_PREFIX + (this.#slots.push({ media, oldAddress }) - 1);
   }
 
@@ -46,6 +47,13 @@ export class MediaSlots {
       const slot = this.#slots[Number(number)];
       return slot?.newAddress ?? slot?.oldAddress ?? '';
     });
+  }
+
+  /** Returns whether a text names a file by its old address although the file is now in the new site. */
+  hasOutdatedAddress(text: string): boolean {
+    return this.#slots.some(
+      ({ oldAddress, newAddress }) => newAddress && !oldAddress.startsWith('/') && text.includes(oldAddress),
+    );
   }
 
   /** Returns whether a text is the template, with the old or the new address in each slot. */

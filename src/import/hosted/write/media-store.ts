@@ -13,7 +13,7 @@ import { digestOf } from '../../../model/digest.ts';
 import { decodePath, encodePath } from '../../../model/paths.ts';
 import { type Problems, toUserError, UserError } from '../../../model/problem.ts';
 import type { TempDir } from '../../../storage/temp-dir.ts';
-import type { PlatformExport } from '../export.ts';
+import { type PlatformExport, UNKNOWN_SITE_URL } from '../export.ts';
 import { type ExportFolder, readFileStart } from '../files/export-folder.ts';
 import type { Downloader } from './download.ts';
 import { pathExists, writeAtomically } from './new-files.ts';
@@ -22,6 +22,8 @@ import { pathExists, writeAtomically } from './new-files.ts';
 export interface OwnMedia {
   /** The address of the original, which the post may name in a smaller size. */
   url: URL;
+  /** The address as the post has it, made absolute if the old site's is known. */
+  oldAddress: string;
   /** The site path that it gets. A picture whose address has no extension gets one when its format is known. */
   path: string;
 }
@@ -36,9 +38,6 @@ interface MediaStoreOptions {
   onProgress(task: string, done: number, total: number): void;
   problems: Problems;
 }
-
-/** Stands for the old site's address when that is not known. The top-level domain is reserved (RFC 2606). */
-export const UNKNOWN_SITE_URL = 'https://unknown.invalid/';
 
 const MAX_PARALLEL_DOWNLOADS = 4;
 const DOCUMENT_FILE = /\.(pdf|zip|gz|epub|docx?|xlsx?|pptx?|od[tsp]|rtf|txt|csv|gpx|vtt|srt)$/i;
@@ -69,6 +68,7 @@ export class MediaStore {
     const isOnSite = ({ host }: URL): boolean => host.replace(/^www\./, '') === site.host.replace(/^www\./, '');
     const url = findHostedMedia?.(written) ?? (isOnSite(written) ? written : undefined);
     if (!url) return undefined;
+    const oldAddress = address.startsWith('/') && oldSiteUrl !== UNKNOWN_SITE_URL ? written.href : address;
     const oldPath = decodePath(url.pathname).normalize('NFC');
     const isFile = DOCUMENT_FILE.test(oldPath) || /^(image|audio|video)\//.test(mime.getType(oldPath) ?? '');
     if (!isFile && !isPicture) return undefined;
@@ -79,12 +79,12 @@ export class MediaStore {
       oldPath.startsWith(site.pathname) &&
       !findPathError(oldPath) &&
       !/\/[./]|[?#%:*"<>|]/.test(oldPath);
-    if (canKeepPath) return { url, path: oldPath.slice(site.pathname.length - '/'.length) };
+    if (canKeepPath) return { url, oldAddress, path: oldPath.slice(site.pathname.length - '/'.length) };
     const name = posix
       .basename(oldPath)
       .replace(/[^\w.-]+/g, '-')
       .slice(-MAX_NAME_LENGTH);
-    return { url, path: `/uploads/${digestOf(url.href)}-${isFile ? name : name.replaceAll('.', '-')}` };
+    return { url, oldAddress, path: `/uploads/${digestOf(url.href)}-${isFile ? name : name.replaceAll('.', '-')}` };
   }
 
   /**

@@ -35,7 +35,7 @@ export function createLinkMapper(
   return (href) => {
     const url = /^(https?:|\/)/i.test(href) ? URL.parse(href, oldSiteUrl) : null;
     const address = url && addresses.get(toUrlKey(url));
-    return address ? encodePath(address) + url.hash : undefined;
+    return address ? encodePath(address).replaceAll('%40', '@') + url.hash : undefined;
   };
 }
 

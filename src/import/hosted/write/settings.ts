@@ -5,7 +5,7 @@ import { findPathError, isWebUrl } from '../../../config/values.ts';
 import { decodePath, encodePath, tagPath } from '../../../model/paths.ts';
 import { renderRedirectPage } from '../../../model/redirect-page.ts';
 import { toTag } from '../../../model/tag.ts';
-import type { ExportedEntry, ExportedSite, ExportedTerm } from '../export.ts';
+import type { ExportedEntry, ExportedMenuItem, ExportedSite, ExportedTerm } from '../export.ts';
 import { findMostFrequent } from '../platforms/most-frequent.ts';
 import { listPublishedTerms } from './old-links.ts';
 import { type Placement, toAddressKey } from './place-entries.ts';
@@ -22,7 +22,7 @@ export function buildSettings(
   placements: Placements,
   mapLink: (href: string) => string | undefined,
 ): ExportedSettings {
-  const menu = buildMenu(site, placements, mapLink);
+  const menu = site.menus?.map((items) => buildMenu(items, placements, mapLink)).find(({ length }) => length > 0);
   const keepsUrl = site.url && !site.isSharedHost && !PLATFORM_HOST.test(URL.parse(site.url)?.hostname ?? '');
   return {
     url: keepsUrl ? site.url : undefined,
@@ -30,7 +30,7 @@ export function buildSettings(
     lang: site.lang,
     timezone: site.timezone,
     permalink: site.isSharedHost ? undefined : inferPermalinkPattern(placements),
-    menu: menu.length > 0 ? menu : undefined,
+    menu,
     feeds: {
       extra: [
         { path: toFeedFile(site.feedPath), format: 'rss' },
@@ -76,7 +76,7 @@ function inferPermalinkPattern(placements: Placements): string | undefined {
 
 /** Leaves out the links to pages that the new site does not publish, whose labels may be private. */
 function buildMenu(
-  { menu = [] }: ExportedSite,
+  menu: ExportedMenuItem[],
   placements: Placements,
   mapLink: (href: string) => string | undefined,
 ): { label: string; href: string }[] {

@@ -60,7 +60,14 @@ export async function writeEntry(
 
   if (placement.isImported) {
     const earlierText = readFileSync(join(root, file), 'utf8');
-    if (earlierText === text || !slots.matches(template, earlierText)) return 'kept';
+    if (earlierText === text) return 'kept';
+    if (!slots.matches(template, earlierText)) {
+      if (slots.hasOutdatedAddress(earlierText)) {
+        const cause = 'The file has been edited, so it keeps the old addresses of media that are now in the site.';
+        problems.warn({ file }, cause, 'Change them yourself, or delete the file and import again.');
+      }
+      return 'kept';
+    }
     await writeAtomically(join(root, file), (partialFile) => writeFileSync(partialFile, text));
     return 'relinked';
   }
@@ -142,6 +149,7 @@ function buildFrontMatter(
     tags: listNames(entry.tags),
     categories: listNames(entry.categories),
     pinned: entry.pinned || undefined,
+    featured: entry.featured || undefined,
     series: entry.thread,
     content_warning: entry.contentWarning,
     reply_to: ownParent && context.newSiteUrl ? new URL(`.${ownParent}`, context.newSiteUrl).href : entry.replyTo,
@@ -162,6 +170,10 @@ async function copyAttachments(
   const copies: { file: string; alt?: string }[] = [];
   for (const { path, alt } of attachments) {
     const source = folder.findByUrlPath(decodePath(URL.parse(path)?.pathname ?? path));
+    if (!source && isWebUrl(path)) {
+      copies.push({ file: path, alt });
+      continue;
+    }
     if (!source) {
       const fix = `Download the export again, or add the file yourself.${alt ? ` Its description was: ${alt}` : ''}`;
       problems.warn({ file }, 'A picture or recording of the post is not in the export.', fix);
@@ -177,8 +189,10 @@ async function copyAttachments(
       problems.error({ file }, message, fix);
     }
   }
-  const pictures = copies.filter((copy) => isImageFile(copy.file));
-  const others = copies.filter((copy) => !isImageFile(copy.file)).map((copy) => ({ file: copy.file, title: copy.alt }));
+  const pictures = copies.filter((copy) => isImageFile(copy.file) && !isWebUrl(copy.file));
+  const others = copies
+    .filter((copy) => !pictures.includes(copy))
+    .map((copy) => ({ file: copy.file, title: copy.alt }));
   return {
     ...(pictures.length === 1 && { photo: pictures[0]?.file, alt: pictures[0]?.alt }),
     ...(pictures.length > 1 && { photos: pictures }),

@@ -71,7 +71,7 @@ export async function readWordPressExport(paths: string[], context: ReaderContex
       lang: channel.get('language') || undefined,
       feedPath: '/feed/',
       termFeedSuffix: 'feed/',
-      menu: index.listMenuItems(),
+      menus: index.listMenus(),
     },
     profile: { name: findName(ownerLogin), bio: parseHtml(channel.get('description') ?? '') },
     entries: [...entries.values()],

@@ -87,21 +87,25 @@ export class WxrIndex {
     return { name, path: slug ? decodePath(`/category/${slugs.join('/')}/`) : undefined };
   }
 
-  /** Returns the top level of the main menu. An export does not say where each menu was shown, so its name decides. */
-  listMenuItems(): ExportedMenuItem[] {
-    const menus = [...Map.groupBy(this.#menuItems, ({ menu }) => menu)];
-    const [, items = []] =
-      menus.find(([name]) => /main|primary|header|top|haupt|princip/i.test(name)) ??
-      menus.find(([name]) => !/social|footer/i.test(name)) ??
-      [];
-    return items
-      .toSorted((a, b) => a.order - b.order)
-      .map(({ label, entryId, url, termId }) => ({
-        label,
-        entryId,
-        url,
-        termName: readPlainText(this.#termNamesById.get(termId ?? '')),
-      }));
+  /**
+   * Returns the top level of each menu, the likeliest main menu first. An export does not say where each menu was shown,
+   * so their names decide.
+   */
+  listMenus(): ExportedMenuItem[][] {
+    const isMain = (name: string): number => Number(/main|primary|header|top|haupt|princip/i.test(name));
+    return [...Map.groupBy(this.#menuItems, ({ menu }) => menu)]
+      .filter(([name]) => !/social|footer/i.test(name))
+      .sort(([a], [b]) => isMain(b) - isMain(a))
+      .map(([, items]) =>
+        items
+          .toSorted((a, b) => a.order - b.order)
+          .map(({ label, entryId, url, termId }) => ({
+            label,
+            entryId,
+            url,
+            termName: readPlainText(this.#termNamesById.get(termId ?? '')),
+          })),
+      );
   }
 
   #addItem(item: WxrElement): void {

@@ -75,11 +75,12 @@ export async function* readWxrRecords(file: string, name: string): AsyncGenerato
   });
 
   const decoder = createDecoder(file, name);
+  const escapeAmpersands = createAmpersandEscaper();
   let length = 0;
   for await (const chunk of createReadStream(file)) {
     const text = decoder.decode(chunk, { stream: true }).replace(FORBIDDEN_CHARACTERS, '');
     // A plugin may print blank lines or a PHP warning before the XML.
-    parser.write(length === 0 ? text.slice(Math.max(text.search(XML_START), 0)) : text);
+    parser.write(escapeAmpersands(length === 0 ? text.slice(Math.max(text.search(XML_START), 0)) : text));
     length += text.length;
     if (length - recordStart > MAX_RECORD_MEGABYTES * 1_000_000) {
       refuse(`An item is larger than ${MAX_RECORD_MEGABYTES} MB.`, 'Shorten that post, and export the site again.');
@@ -88,6 +89,30 @@ export async function* readWxrRecords(file: string, name: string): AsyncGenerato
   }
   if (!isComplete)
     refuse('The file is cut off: it ends before `</rss>`.', 'Export the site again, in parts if it is large.');
+}
+
+/**
+ * Returns a function that takes each chunk of a file in turn, and escapes any `&` outside CDATA that starts no
+ * reference. Plugins and other platforms write them in URLs and titles, and an XML parser would stop there.
+ */
+function createAmpersandEscaper(): (chunk: string) => string {
+  let isInCdata = false;
+  let heldBack = '';
+  return (chunk) => {
+    // Text after the last `>` waits for the next chunk, so that no mark or reference is split.
+    const end = chunk.lastIndexOf('>') + 1;
+    if (end === 0) {
+      heldBack += chunk;
+      return '';
+    }
+    const text = heldBack + chunk.slice(0, end);
+    heldBack = chunk.slice(end);
+    return text.replace(/<!\[CDATA\[|\]\]>|&(?!#?\w+;)/g, (mark) => {
+      if (mark === '&') return isInCdata ? mark : '&amp;';
+      isInCdata = mark !== ']]>';
+      return mark;
+    });
+  };
 }
 
 function collectPrefixes(attributes: Record<string, string>, prefixes: Map<string, string>): void {
