@@ -23,7 +23,7 @@ const LAYERS = [
   ['companion/core'],
   ['companion/store', 'import'],
   ['authoring'],
-  ['publish', 'preview'],
+  ['publish', 'preview', 'compare'],
   ['build'],
   ['content'],
   ['plugins'],

@@ -6,9 +6,11 @@ import { createProgressPrinter, formatCount } from './terminal.ts';
 /** `tentpost check` reports the problems of a build and every broken internal link, without writing the site. */
 export const command: CliCommand = {
   details: 'It writes no site. A broken link is an error here, though it does not stop a build.',
-  options: {},
+  options: {
+    against: { value: 'DIR', help: 'Also report what was lost since the site that another tool built in DIR' },
+  },
 
-  async run({ root, problems }) {
+  async run({ root, values, problems }) {
     const options = { root, onProgress: createProgressPrinter() };
     const { content, outputs, plugins } = await prepareSite(options, problems);
     const linkCount = checkLinks(content, outputs, problems);
@@ -30,6 +32,9 @@ export const command: CliCommand = {
     const { error: errors = [], warning: warnings = [] } = Object.groupBy(problems.list(), ({ severity }) => severity);
     const { posts, unlisted } = content.site;
     const checked = `${formatCount(posts.length + unlisted.length, 'post')} and ${formatCount(linkCount, 'internal link')}`;
-    return `Checked ${checked}: ${formatCount(errors.length, 'error')}, ${formatCount(warnings.length, 'warning')}.`;
+    const summary = `Checked ${checked}: ${formatCount(errors.length, 'error')}, ${formatCount(warnings.length, 'warning')}.`;
+    if (values.against === undefined) return summary;
+    const { reportLosses } = await import('./check-against.ts');
+    return `${summary}\n\n${await reportLosses({ content, outputs }, values.against, problems)}`;
   },
 };

@@ -40,7 +40,7 @@ const COMMANDS = {
   new: '--alt --draft',
   dev: '--port --host',
   build: '--out --url --drafts',
-  check: '',
+  check: '--against',
   publish: '--dry-run',
   remote: '--deploy',
   serve: '--port --host --data --site --allow-private-network',

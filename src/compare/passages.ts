@@ -1,0 +1,75 @@
+// Finds the passages in which an old text and a new text differ.
+
+import { diffArrays } from 'diff';
+import type { TextBlock } from './html-page.ts';
+
+/** Matches a word, or one character of punctuation or of a script that has no spaces, with the space after it. */
+const TOKEN = /(?:(?:(?![\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Thai}])[\p{L}\p{N}\p{M}])+|\S) ?/gu;
+/** Texts that need more edits than this are reported as one passage, since a diff takes quadratic time. */
+const MAX_EDITS = 1000;
+const CONTEXT_TOKENS = 4;
+const MAX_QUOTE_LENGTH = 140;
+
+/** A place where the texts differ. `removed` is only in the old text, and `added` only in the new one. */
+export interface Passage {
+  before: string;
+  removed: string;
+  added: string;
+  after: string;
+}
+
+/** Returns the blocks that have no equal among `others`. Each of `others` stands for one block only. */
+export function subtractBlocks(blocks: TextBlock[], others: TextBlock[]): TextBlock[] {
+  const othersByKey = Map.groupBy(others, ({ key }) => key);
+  return blocks.filter(({ key }) => !othersByKey.get(key)?.pop());
+}
+
+export function findPassages(oldBlocks: TextBlock[], newBlocks: TextBlock[]): Passage[] {
+  const oldTokens = splitTokens(oldBlocks);
+  const newTokens = splitTokens(newBlocks);
+  const comparator = (a: string, b: string): boolean => a === b || a.trimEnd() === b.trimEnd();
+  const changes = diffArrays(oldTokens, newTokens, { comparator, maxEditLength: MAX_EDITS });
+  const passages: Passage[] = [];
+  if (!changes) passages.push({ before: '', removed: oldTokens.join(''), added: newTokens.join(''), after: '' });
+
+  let before = '';
+  let current: Passage | undefined;
+  for (const { added, removed, value } of changes ?? []) {
+    if (added || removed) {
+      if (!current) {
+        current = { before, removed: '', added: '', after: '' };
+        passages.push(current);
+      }
+      current[added ? 'added' : 'removed'] += value.join('');
+    } else {
+      if (current) current.after = value.slice(0, CONTEXT_TOKENS).join('');
+      current = undefined;
+      before = value.slice(-CONTEXT_TOKENS).join('');
+    }
+  }
+  return passages.filter(({ removed, added }) => removed.replaceAll(' ', '') !== added.replaceAll(' ', ''));
+}
+
+function splitTokens(blocks: TextBlock[]): string[] {
+  return blocks.flatMap(({ text }) => `${text} `.match(TOKEN) ?? []);
+}
+
+/** Returns whether a passage differs only in the style of its quotation marks, dashes and ellipses. */
+export function isTypographic({ removed, added }: Passage): boolean {
+  const simplify = (text: string): string =>
+    text
+      .replace(/[‘’‚“”„«»"]|<<|>>/g, "'")
+      .replace(/[-–—]+/g, '-')
+      .replaceAll('…', '...')
+      .replaceAll(' ', '');
+  return simplify(removed) === simplify(added);
+}
+
+/** Formats a passage as two lines, the old wording and the new. */
+export function formatPassage({ before, removed, added, after }: Passage): string[] {
+  const quote = (text: string): string => {
+    const shortened = text.length > MAX_QUOTE_LENGTH ? `${text.slice(0, MAX_QUOTE_LENGTH).toWellFormed()}… ` : text;
+    return `${before}${shortened}${after}`.trim() || '(nothing)';
+  };
+  return [`old: ${quote(removed)}`, `new: ${quote(added)}`];
+}

@@ -1,0 +1,72 @@
+// Compares the words of one post or page with those of the old page at its address.
+
+import type { Loss } from './findings.ts';
+import type { PageElement, ParsedPage, TextBlock } from './html-page.ts';
+import type { OldTheme } from './old-theme.ts';
+import { findPassages, formatPassage, isTypographic, type Passage, subtractBlocks } from './passages.ts';
+
+/** Matches a short block that holds a year, such as "Posted on 3 May 2020". */
+const DATE_LINE = /^(?=.{0,60}$).*\b(19|20)\d\d\b(?!.*[.!?。]$)/;
+const TEMPLATE_TAG = /\{[{%]/;
+const MATH_DELIMITERS = /^[\s$\\()[\]]+$/;
+
+/** One post or page on both sites. */
+export interface PagePair {
+  /** The site path on the old site. */
+  path: string;
+  oldPage: ParsedPage;
+  /** Tells whether an element of the old page lies inside the post. */
+  isInPost(element: PageElement): boolean;
+  newPage: ParsedPage;
+  /** The part of the new page that the author wrote. */
+  newText: ParsedPage;
+  /** Whether the page lists other posts, whose titles and excerpts are not its own words. */
+  isList: boolean;
+}
+
+export function compareWords(pair: PagePair, theme: OldTheme): Loss[] {
+  const passages = listDifferences(pair, theme);
+  const groups = Map.groupBy(passages, (passage): Loss['kind'] => (isTypographic(passage) ? 'typography' : 'words'));
+  return Array.from(groups, ([kind, members]) => {
+    // One example of typography is enough, because one setting causes all of them.
+    const examples = kind === 'typography' ? members.slice(0, 1) : members;
+    return { kind, path: pair.path, details: examples.flatMap(formatPassage) };
+  });
+}
+
+function listDifferences({ oldPage, isInPost, newPage, newText, isList }: PagePair, theme: OldTheme): Passage[] {
+  const postBlocks = oldPage.blocks.filter(({ element }) => isInPost(element));
+  // A block that only moved, such as a title that is now above the text, is no difference.
+  const newSurroundings = new Set(subtractBlocks(newPage.blocks, newText.blocks).map(({ key }) => toLetters(key)));
+  const addedBlocks = subtractBlocks(newText.blocks, oldPage.blocks);
+  const addedLetters = new Set(addedBlocks.map(({ key }) => toLetters(key)));
+  const addedText = addedBlocks.map(({ key }) => toLetters(key)).join('');
+  const newKeys = new Set(newText.blocks.map(({ key }) => key));
+
+  // Dates and links to other posts are the theme's only before and after the author's text.
+  const isAuthors = (block: TextBlock): boolean => newKeys.has(block.key) && !block.isMostlyLinks;
+  const innerBlocks = new Set(postBlocks.slice(postBlocks.findIndex(isAuthors), postBlocks.findLastIndex(isAuthors)));
+  function isChrome(block: TextBlock): boolean {
+    const letters = toLetters(block.key);
+    if (addedLetters.has(letters) && !newKeys.has(block.key)) return false;
+    if (letters.length > 'Contents'.length && addedText.includes(letters) && !block.element.isChrome) return false;
+    if (block.element.isChrome || theme.ownsBlock(block) || newSurroundings.has(letters)) return true;
+    // A link that repeats a heading belongs to a table of contents.
+    if (block.isMostlyLinks && newKeys.has(block.key)) return true;
+    return !innerBlocks.has(block) && (block.isMostlyLinks || DATE_LINE.test(block.text));
+  }
+
+  // Links are matched last, so that a heading of the new text is paired with the heading and not with a link to it.
+  const linksLast = postBlocks.toSorted((a, b) => Number(a.isMostlyLinks) - Number(b.isMostlyLinks));
+  const unmatched = new Set(subtractBlocks(linksLast, newText.blocks));
+  const removedBlocks = postBlocks.filter((block) => unmatched.has(block) && !isChrome(block));
+  return findPassages(removedBlocks, addedBlocks).filter(({ removed, added }) => {
+    if (isList) return TEMPLATE_TAG.test(added);
+    return !(newText.hasMath && !added && MATH_DELIMITERS.test(removed));
+  });
+}
+
+/** Removes all but letters and digits, unless nothing would be left. */
+function toLetters(text: string): string {
+  return text.replace(/[^\p{L}\p{N}]/gu, '') || text;
+}
