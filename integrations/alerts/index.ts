@@ -46,7 +46,8 @@ function convertToAlert(quote: Blockquote, source: string, titles: Titles): void
   if (firstParagraph.children[0]?.type === 'break') firstParagraph.children.shift();
   if (firstParagraph.children.length === 0) quote.children.shift();
   // `hProperties` become the attributes of the HTML element.
-  quote.data = { hProperties: { className: ['alert', `alert-${kind}`] } };
+  const { className = [], ...others } = quote.data?.hProperties ?? {};
+  quote.data = { hProperties: { ...others, className: ['alert', `alert-${kind}`, ...[className].flat().map(String)] } };
   quote.children.unshift({
     type: 'paragraph',
     data: { hProperties: { className: ['alert-title'] } },
@@ -64,6 +65,7 @@ export default definePlugin({
   assets: { 'alerts.css': new URL('alerts.css', import.meta.url) },
   remarkPlugins: ({ lang, options }) => [[remarkAlerts, { ...inLanguage(lang, TITLES), ...options.words }]],
   slots: {
+    // `bodies` are the texts that the page shows in full. The stylesheet is linked only if one of them has an alert.
     head: ({ bodies }, { asset }) =>
       bodies.some(({ html }) => html.includes('class="alert-title"'))
         ? `<link rel="stylesheet" href="${asset('alerts.css')}">`

@@ -79,6 +79,7 @@ function planKeyEdits(key: string, value: unknown, written: FrontMatterData): [k
     ...findWrittenKeys([key, ...(KEY_ALIASES[key] ?? [])]),
     ...((key === 'date' && published.date) || []),
   ];
+  // `LIST_KEY_ALIASES` names the keys whose items the build adds to this list, such as `categories` for `tags`.
   const keysToRemove = [
     ...duplicates,
     ...findWrittenKeys(LIST_KEY_ALIASES[key] ?? []),
@@ -145,8 +146,8 @@ function setInToml(head: string[], key: string, value: unknown): string[] {
       : [`${key} = ${formatTomlValue(value)}${findTomlComment(statements[keyIndex]?.lines.at(-1) ?? '')}`];
   // The key must come before the first `[table]` header, or it would belong to that table.
   const insertAt = Math.min(...[keyIndex, firstTable, statements.length].filter((index) => index >= 0));
-  const kept = statements.map((statement) => (statement.key === key ? [] : statement.lines));
-  return kept.toSpliced(insertAt, 0, lines).flat();
+  const otherLines = statements.map((statement) => (statement.key === key ? [] : statement.lines));
+  return otherLines.toSpliced(insertAt, 0, lines).flat();
 }
 
 /**

@@ -52,14 +52,15 @@ export async function planOutputs(
   problems: Problems,
 ): Promise<OutputFiles> {
   const { site, files } = content;
-  const { stylesheet, script, files: themeFiles } = await buildThemeAssets(site, theme.styles);
+  const { files: themeFiles, ...assets } = await buildThemeAssets(site, theme.styles);
   const registry = new OutputRegistry(problems);
 
   const fingerprints = new Fingerprinter(site);
-  const toPageOutput = createPageOutputFactory({ site, assets: { stylesheet, script }, plugins, fingerprints, theme });
+  const toPageOutput = createPageOutputFactory({ site, assets, plugins, fingerprints, theme });
   // A view is the data of one HTML page.
   const views = listPageViews(site);
   const pages = views.map((view): OutputFile => ({ origin: findOrigin(view, content), ...toPageOutput(view) }));
+  // On a large site, this writer renders the feeds and JSON files on a worker thread.
   const bulkWriter = createDocumentWriter(site, cacheDir);
   const feedDocuments = listFeedDocuments(site).map(
     ({ path, type, render, inputs }): OutputFile => ({
@@ -178,6 +179,7 @@ class PermalinkLocation implements SourceLocation {
  * differs from another address of its page only in case gets no file.
  */
 function registerAliases(registry: OutputRegistry, { site, locateKey }: SiteContent, problems: Problems): void {
+  // `isTwin` marks the aliases that differ only in case, which would be the same file on macOS and Windows.
   for (const { from, to, file } of listAliases(site).filter(({ isTwin }) => !isTwin)) {
     const origin = locateKey(file, 'aliases');
     const render = (): string => renderRedirectPage({ lang: site.lang, href: hrefOf(site, to), url: urlOf(site, to) });

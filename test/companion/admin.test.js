@@ -33,6 +33,9 @@ test('a reply is approved only in the version that the owner read, and can be ta
   const staleForm = await owner.form('/admin/responses', 'Approve');
   await receiveResponse(blog, author, 'Edited', { source });
   expect(await owner.submit(staleForm)).toContain('has edited that response');
+  const formBeforeRename = await owner.form('/admin/responses', 'Approve');
+  await receiveResponse(blog, { ...author, name: 'Buy pills' }, 'Edited', { source });
+  expect(await owner.submit(formBeforeRename)).toContain('has edited that response');
   expect(await listApprovedTexts()).toEqual([]);
 
   expect(await owner.press('/admin/responses', 'Approve')).toContain('Approved. It now shows');
@@ -140,7 +143,9 @@ test('held deletions wait for the owner, who confirms only the list that was sho
   await blog.publish(Object.fromEntries(names.map((name) => [name, null])));
 
   const staleForm = await owner.form('/admin/deletions', 'Delete 7 posts');
-  expect(await owner.press('/admin/deletions', 'Delete')).toContain('Deleted 1 post.');
+  const firstPostForm = await owner.form('/admin/deletions', 'Delete');
+  expect(await owner.submit(firstPostForm)).toContain('Deleted 1 post.');
+  expect(await owner.submit(firstPostForm)).toContain('The list has changed');
   expect(await owner.submit(staleForm)).toContain('The list has changed');
   expect(await owner.press('/admin/deletions', 'Delete 6 posts')).toContain('No deletion is waiting');
   expect(await blog.core.posts.count('deleted')).toBe(7);

@@ -13,6 +13,7 @@ import { toFieldValues } from '../front-matter/field-values.ts';
 import type { PostFields } from '../front-matter/fields.ts';
 import type { ContentHistory, PostHistoryFields } from '../history/history.ts';
 import type { CompiledText } from '../texts/text-compiler.ts';
+import { typeset, typesetFields } from '../texts/typeset.ts';
 import { type AlbumPhoto, buildPhotoPosts, loadAlbumCover, loadAlbumPhotos } from './album.ts';
 import { loadAttachments } from './attachments.ts';
 import { type AssemblyContext, isHiddenNow } from './context.ts';
@@ -54,7 +55,11 @@ export async function buildPost(
           loadPostImages(type, fields, usedFiles, context),
         ])
       : [await pendingBody, [], NO_IMAGES];
-  const values = toFieldValues(fields);
+  // `fields` is the validated front matter. `values` holds its simple fields, such as the title, summary and licence,
+  // under the names that they have in a post.
+  const values = typesetFields(toFieldValues(fields), config, fields.lang);
+  // From git come `arrived` (when readers could first see the post), `relistings` (how often it had entered the
+  // site's lists before that), `returns` (how often it was deleted and published again) and its edits.
   const historyFields = history.computePostFields(id, source, published, [
     ...usedFiles.paths,
     ...listHistoricalPhotoPaths(type, source, history),
@@ -95,7 +100,8 @@ export async function buildPost(
     photos: [],
     attachments,
     annotations: fields.annotations,
-    // Themes get the unknown keys, and also the known keys whose values this post could not use.
+    // Themes get the unknown keys, and also the known keys whose values this post could not use. A foreign
+    // type is another tool's word, such as `type: blog`, whereas a custom type is a Tent type's URI.
     extra: {
       ...source.extra,
       ...(foreignType(fields) && { type: foreignType(fields) }),
@@ -116,6 +122,7 @@ async function loadPostImages(
 ): Promise<PostImages> {
   if (type === 'album') {
     const photos = await loadAlbumPhotos(fields.photos, usedFiles, context);
+    for (const photo of photos) photo.caption = typeset(photo.caption, context.config, fields.lang);
     return { photo: await loadAlbumCover(fields, photos, usedFiles), photos };
   }
   if (type !== 'photo' || !fields.photo) return NO_IMAGES;
