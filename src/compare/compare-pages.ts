@@ -1,16 +1,17 @@
 // Compares each old page that is still served with its successor: whether it may be indexed, its words and its pictures.
 
 import type { OutputFile } from '../build/output.ts';
+import type { SiteContent } from '../content/read-site.ts';
 import type { Image } from '../model/media.ts';
 import { listParentFolders } from '../model/paths.ts';
 import type { Post } from '../model/post.ts';
-import { listAllPosts, type Page, type Site } from '../model/site.ts';
+import { listAllPosts, type Page } from '../model/site.ts';
 import type { Loss } from './findings.ts';
 import { type ParsedPage, parsePage } from './html-page.ts';
 import { type NewSite, readOutput } from './new-site.ts';
 import { type OldFiles, readText } from './old-site.ts';
 import { OldTheme } from './old-theme.ts';
-import { comparePictures } from './pictures.ts';
+import { comparePictures, PictureFiles } from './pictures.ts';
 import { compareWords } from './words.ts';
 
 /** The old theme is learned from at most this many pages, so that memory does not grow with the site. */
@@ -34,7 +35,7 @@ interface PageComparison {
 
 export async function comparePages(
   pages: ServedPage[],
-  { site, newSite, oldFiles }: { site: Site; newSite: NewSite; oldFiles: OldFiles },
+  { content: { site, files }, newSite, oldFiles }: { content: SiteContent; newSite: NewSite; oldFiles: OldFiles },
   onProgress?: (done: number, total: number) => void,
 ): Promise<PageComparison> {
   const documents = new Map([...listAllPosts(site), ...site.pages].map((document) => [document.path, document]));
@@ -42,6 +43,7 @@ export async function comparePages(
   const parseAt = (html: string, path: string): ParsedPage =>
     parsePage(html, (href) => newSite.toSitePath(href, path) !== undefined);
 
+  const sourceFiles = new PictureFiles([...files.content.values(), ...files.public.values()]);
   const theme = new OldTheme();
   const texts = pages.filter(({ output }) => documents.has(output.path));
   const step = Math.ceil(texts.length / SAMPLE_SIZE);
@@ -68,11 +70,12 @@ export async function comparePages(
     const isList = !('guid' in document) && postFolders.has(output.path.replace(/\/$/, ''));
     const pair = { path, oldPage, isInPost, newPage, newText, isList };
     result.losses.push(...compareWords(pair, theme));
-    const context = { newPath: output.path, images: listImages(document), oldFiles, newSite, theme };
+    const context = { newPath: output.path, images: listImages(document), oldFiles, newSite, theme, sourceFiles };
     if (!isList) result.losses.push(...comparePictures(pair, context));
 
     const toPath = (link = ''): string => newSite.toSitePath(link, path) ?? '';
     for (const link of oldPage.links) if (isInPost(link) && !link.isChrome) result.usedByPosts.add(toPath(link.href));
+    for (const src of oldPage.placeholders) result.usedByTheme.add(toPath(src));
     for (const picture of oldPage.pictures) {
       if (theme.ownsPicture(picture)) result.usedByTheme.add(toPath(picture.src));
       else if (isInPost(picture.element)) result.usedByPosts.add(toPath(picture.src));

@@ -9,16 +9,17 @@ import { parsePage } from './html-page.ts';
 import { isHtmlOutput, NewSite, readOutput } from './new-site.ts';
 import { classifyHarmlessFile, isHtmlFile, listOldFiles, type OldFiles, PICTURE_FILE, readText } from './old-site.ts';
 
-const CSS_URL = /url\(\s*['"]?([^'")]{1,500})/g;
+/** Captures a picture's path in a stylesheet's `url()` or in a script's string. */
+const PICTURE_REFERENCE = /['"(]([^\s'"()]{1,300}\.(?:gif|jpe?g|png|svg|webp))[?#'")]/g;
 
 /** Throws if `oldFolder` is not a built site. Nothing is written, and no host is contacted. */
 export async function compareSites(
-  { content: { site }, outputs }: Pick<PreparedSite, 'content' | 'outputs'>,
+  { content, outputs }: Pick<PreparedSite, 'content' | 'outputs'>,
   oldFolder: string,
   onProgress?: (task: string, done: number, total: number) => void,
 ): Promise<Comparison> {
   const redirectsFile = outputs.get('_redirects');
-  const newSite = new NewSite(site, outputs, redirectsFile ? await readOutput(redirectsFile) : '');
+  const newSite = new NewSite(content.site, outputs, redirectsFile ? await readOutput(redirectsFile) : '');
   const oldFiles = listOldFiles(oldFolder, newSite.basePath);
 
   // A post is in many feeds, such as those of its tags, and is reported for the first one only.
@@ -47,17 +48,17 @@ export async function compareSites(
 
   const pages = await comparePages(
     servedPages.filter(({ path }) => !/^\/404(\/|\.html)$/.test(path)),
-    { site, newSite, oldFiles },
+    { content, newSite, oldFiles },
     (done, total) => onProgress?.('Old pages', done, total),
   );
-  const usedByStylesheets = listStylesheetFiles(oldFiles, newSite);
+  const usedByAssets = listAssetPictures(oldFiles, newSite);
 
   function classify(file: string, refreshLink: string | undefined): HarmlessKind | undefined {
     const kind = classifyHarmlessFile(file);
     // A script or an icon that a post links to or shows is the author's, whatever its name.
     if (pages.usedByPosts.has(file) && kind !== 'generated pictures') return undefined;
     if (kind) return kind;
-    const isThemePicture = PICTURE_FILE.test(file) && (pages.usedByTheme.has(file) || usedByStylesheets.has(file));
+    const isThemePicture = PICTURE_FILE.test(file) && (pages.usedByTheme.has(file) || usedByAssets.has(file));
     if (isThemePicture) return 'theme and host files';
     const target = refreshLink && newSite.toSitePath(refreshLink, file)?.replace(/\/$/, '');
     const wasServed = ['', '.html', '/index.html'].some((suffix) => oldFiles.has(target + suffix));
@@ -77,12 +78,15 @@ export async function compareSites(
   return { losses, harmless, compared };
 }
 
-/** Lists the site paths that the old stylesheets refer to. */
-function listStylesheetFiles(oldFiles: OldFiles, newSite: NewSite): Set<string> {
+/** Lists the site paths of the pictures that the old stylesheets and scripts use, such as a lightbox's arrows. */
+function listAssetPictures(oldFiles: OldFiles, newSite: NewSite): Set<string> {
   const paths = new Set<string>();
   for (const [file, onDisk] of oldFiles) {
-    if (!file.endsWith('.css')) continue;
-    for (const [, link = ''] of readText(onDisk).matchAll(CSS_URL)) paths.add(newSite.toSitePath(link, file) ?? '');
+    // A search index is a script that quotes the posts.
+    if (!/\.(css|js)$/.test(file) || /search|index|lunr/.test(file)) continue;
+    for (const [, link = ''] of readText(onDisk).matchAll(PICTURE_REFERENCE)) {
+      paths.add(newSite.toSitePath(link, file.endsWith('.css') ? file : '/') ?? '');
+    }
   }
   return paths;
 }

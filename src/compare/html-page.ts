@@ -35,6 +35,8 @@ export interface PagePicture {
 export interface ParsedPage {
   blocks: TextBlock[];
   pictures: PagePicture[];
+  /** The pictures that stand in for others until a script loads those. */
+  placeholders: string[];
   links: PageElement[];
   isNoindex: boolean;
   hasMath: boolean;
@@ -59,7 +61,7 @@ const MAX_DEPTH = 100;
 
 /** Parses a page or a fragment. `isInternal` tells whether a link stays on the site. */
 export function parsePage(html: string, isInternal: (href: string) => boolean = () => false): ParsedPage {
-  const page: ParsedPage = { blocks: [], pictures: [], links: [], isNoindex: false, hasMath: false };
+  const page: ParsedPage = { blocks: [], pictures: [], placeholders: [], links: [], isNoindex: false, hasMath: false };
   const root: PageElement = { name: 'body', signature: '', isChrome: false };
   const rootFrame = { element: root, block: root, isHidden: false, textStart: 0 };
   const stack: (typeof rootFrame)[] = [];
@@ -92,6 +94,7 @@ export function parsePage(html: string, isInternal: (href: string) => boolean = 
     if (name === 'meta') readMeta(attributes, page);
     if (name === 'a' && attributes.href) page.links.push(element);
     const src = attributes['data-src'] ?? attributes['data-original'] ?? attributes.src;
+    if (attributes.src && attributes.src !== src) page.placeholders.push(attributes.src);
     if (name === 'img' && /\bemoji\b/.test(attributes.class ?? '')) pieces.push(attributes.alt ?? '');
     else if (src && /^(img|iframe|video|audio|source)$/.test(name) && !src.startsWith('data:')) {
       page.pictures.push({ src, alt: attributes.alt?.trim() ?? '', element });

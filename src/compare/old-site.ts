@@ -27,10 +27,10 @@ const GENERATED_PICTURE_PATTERNS = [
 
 const THEME_OR_HOST_FILE_PATTERNS = [
   /\.(css|s[ac]ss|less|[cm]?js|map|wasm|woff2?|[ot]tf|eot|webmanifest|xslt?|ico)(\.gz|\.br)?$/i,
-  /^\/(CNAME|_headers|_redirects|robots\.txt|404(\/index)?\.html|browserconfig\.xml|(LICENSE|README)(\.\w+)?)$/,
+  /^\/(CNAME|_headers|_redirects|robots\.txt|404(\/index)?\.html|browserconfig\.xml)$|\/(LICENSE|README)(\.md|\.txt)?$/,
   /\/(sitemap[\w-]*\.(xml|txt)|(index|manifest|redirects|search[\w.-]*)\.json)$/,
   /\/(_?pagefind|themes?|vendor|lib|(web)?fonts?|(fav)?icons?)\/(?!.*\.(html|pdf)$)/,
-  /\/(favicon|apple-(touch-)?icon|android-(chrome|icon)|mstile|safari-pinned-tab)[^/]*$/,
+  /\/(favicon|(apple-|touch-)+icon|android-(chrome|icon)|mstile|safari-pinned-tab)[^/]*$/,
   /\/\.(?!well-known\/)/,
 ];
 

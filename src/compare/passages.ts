@@ -12,7 +12,8 @@ const MAX_QUOTE_LENGTH = 140;
 
 /** A place where the texts differ. `removed` is only in the old text, and `added` only in the new one. */
 export interface Passage {
-  before: string;
+  /** The words before the passage, as each text spaces them. */
+  before: { old: string; new: string };
   removed: string;
   added: string;
   after: string;
@@ -30,21 +31,29 @@ export function findPassages(oldBlocks: TextBlock[], newBlocks: TextBlock[]): Pa
   const comparator = (a: string, b: string): boolean => a === b || a.trimEnd() === b.trimEnd();
   const changes = diffArrays(oldTokens, newTokens, { comparator, maxEditLength: MAX_EDITS });
   const passages: Passage[] = [];
-  if (!changes) passages.push({ before: '', removed: oldTokens.join(''), added: newTokens.join(''), after: '' });
+  let before = { old: '', new: '' };
+  if (!changes) passages.push({ before, removed: oldTokens.join(''), added: newTokens.join(''), after: '' });
 
-  let before = '';
+  let oldPosition = 0;
   let current: Passage | undefined;
-  for (const { added, removed, value } of changes ?? []) {
+  for (const [index, { added, removed, value }] of (changes ?? []).entries()) {
+    // The diff returns unchanged tokens with the spaces of the new text, which may not be those of the old one.
+    const oldValue = added ? [] : oldTokens.slice(oldPosition, oldPosition + value.length);
+    oldPosition += oldValue.length;
     if (added || removed) {
       if (!current) {
         current = { before, removed: '', added: '', after: '' };
         passages.push(current);
       }
       current[added ? 'added' : 'removed'] += value.join('');
+    } else if (current && value.length < CONTEXT_TOKENS && changes?.[index + 1]) {
+      // Changes that are a few words apart read better as one passage.
+      current.removed += oldValue.join('');
+      current.added += value.join('');
     } else {
       if (current) current.after = value.slice(0, CONTEXT_TOKENS).join('');
       current = undefined;
-      before = value.slice(-CONTEXT_TOKENS).join('');
+      before = { old: oldValue.slice(-CONTEXT_TOKENS).join(''), new: value.slice(-CONTEXT_TOKENS).join('') };
     }
   }
   return passages.filter(({ removed, added }) => removed.replaceAll(' ', '') !== added.replaceAll(' ', ''));
@@ -67,9 +76,9 @@ export function isTypographic({ removed, added }: Passage): boolean {
 
 /** Formats a passage as two lines, the old wording and the new. */
 export function formatPassage({ before, removed, added, after }: Passage): string[] {
-  const quote = (text: string): string => {
+  const quote = (text: string, start: string): string => {
     const shortened = text.length > MAX_QUOTE_LENGTH ? `${text.slice(0, MAX_QUOTE_LENGTH).toWellFormed()}… ` : text;
-    return `${before}${shortened}${after}`.trim() || '(nothing)';
+    return `${start}${shortened}${after}`.trim() || '(nothing)';
   };
-  return [`old: ${quote(removed)}`, `new: ${quote(added)}`];
+  return [`old: ${quote(removed, before.old)}`, `new: ${quote(added, before.new)}`];
 }

@@ -1,7 +1,7 @@
 // Finds the pictures and players of an old post that its new page lacks. Both tools rename the copies that they resize,
 // so a picture is recognized by its address, its content, its file's name or its alternative text.
 
-import { posix } from 'node:path';
+import { basename, posix } from 'node:path';
 import { hashFile } from '../cache/file-digest.ts';
 import type { Image } from '../model/media.ts';
 import { decodePath } from '../model/paths.ts';
@@ -22,10 +22,35 @@ interface PictureContext {
   oldFiles: OldFiles;
   newSite: NewSite;
   theme: OldTheme;
+  sourceFiles: PictureFiles;
+}
+
+/** Finds the new site's source pictures by name, and remembers the digest of each file that was read. */
+export class PictureFiles {
+  readonly #filesByName: Map<string, string[]>;
+  readonly #digests = new Map<string, string>();
+
+  /** `files` are paths on disk. */
+  constructor(files: string[]) {
+    this.#filesByName = Map.groupBy(
+      files.filter((file) => PICTURE_FILE.test(file)),
+      (file) => listNames(basename(file))[0],
+    );
+  }
+
+  findByName(name: string): string[] | undefined {
+    return this.#filesByName.get(name);
+  }
+
+  getDigest(file: string): string {
+    const digest = this.#digests.get(file) ?? hashFile(file);
+    this.#digests.set(file, digest);
+    return digest;
+  }
 }
 
 export function comparePictures(pair: PagePair, context: PictureContext): Loss[] {
-  const { newPath, images, oldFiles, newSite, theme } = context;
+  const { newPath, images, oldFiles, newSite, theme, sourceFiles } = context;
   const findImage = ({ src }: PagePicture): Image | undefined =>
     images.find(({ renditions }) => renditions.some(({ path }) => decodePath(src).endsWith(path)));
   const findOldFile = ({ src }: PagePicture): string | undefined =>
@@ -38,7 +63,8 @@ export function comparePictures(pair: PagePair, context: PictureContext): Loss[]
 
   function belongsToPost(picture: PagePicture): boolean {
     const { src, element } = picture;
-    const path = newSite.toSitePath(src, pair.path);
+    // A link from the host's root that forgets the base path is taken for the file that its author meant.
+    const path = newSite.toSitePath(src, pair.path) ?? (/^\/[^/]/.test(src) && decodePath(src));
     const wasBroken = path && element.name === 'img' && !oldFiles.has(path);
     if (wasBroken || theme.ownsPicture(picture) || element.isChrome) return false;
     if (pair.isInPost(element)) return true;
@@ -51,13 +77,17 @@ export function comparePictures(pair: PagePair, context: PictureContext): Loss[]
   const unmatchedNew = new Set(pair.newText.pictures.filter(isShown).map(({ src }) => src));
   const oldPictures = new Map(pair.oldPage.pictures.filter(belongsToPost).map((picture) => [picture.src, picture]));
   const unmatchedOld = [...oldPictures.values()].filter((old) => {
-    const oldFile = findOldFile(old);
-    const digest = oldFile && !isHtmlFile(oldFile) ? hashFile(oldFile) : undefined;
+    // A source file is found by its name too, since an import changes the content of a photo that has a location.
+    const [name, originalName] = listNames(old.src);
+    const isGenerated = isGeneratedPicture(old.src);
+    const sources = sourceFiles.findByName(name) ?? sourceFiles.findByName(originalName) ?? [];
+    const files = [findOldFile(old) ?? [], sources].flat().filter((file) => !isHtmlFile(file));
+    const digests = new Set(old.element.name === 'img' ? files.map((file) => sourceFiles.getDigest(file)) : []);
     const match =
-      newPictures.find((picture) => digest && findImage(picture)?.digest === digest) ??
-      newPictures.find(({ src }) => listNames(src).some((name) => name === listNames(old.src)[0])) ??
-      newPictures.find(({ src }) => isGeneratedPicture(old.src) && listNames(src)[1] === listNames(old.src)[1]) ??
-      newPictures.find(({ alt }) => isGeneratedPicture(old.src) && alt && alt === old.alt);
+      newPictures.find((picture) => digests.has(findImage(picture)?.digest ?? 'none')) ??
+      newPictures.find(({ src }) => listNames(src).includes(name)) ??
+      newPictures.find(({ src }) => isGenerated && listNames(src)[1] === originalName) ??
+      newPictures.find(({ alt }) => isGenerated && alt && alt === old.alt);
     if (match) unmatchedNew.delete(match.src);
     return !match;
   });

@@ -8,7 +8,7 @@ import { findPassages, formatPassage, isTypographic, type Passage, subtractBlock
 /** Matches a short block that holds a year, such as "Posted on 3 May 2020". */
 const DATE_LINE = /^(?=.{0,60}$).*\b(19|20)\d\d\b(?!.*[.!?。]$)/;
 const TEMPLATE_TAG = /\{[{%]/;
-const MATH_DELIMITERS = /^[\s$\\()[\]]+$/;
+const MATH_DELIMITERS = /[\s$\\()[\]]/g;
 
 /** One post or page on both sites. */
 export interface PagePair {
@@ -62,7 +62,7 @@ function listDifferences({ oldPage, isInPost, newPage, newText, isList }: PagePa
   const removedBlocks = postBlocks.filter((block) => unmatched.has(block) && !isChrome(block));
   return findPassages(removedBlocks, addedBlocks).filter(({ removed, added }) => {
     if (isList) return TEMPLATE_TAG.test(added);
-    return !(newText.hasMath && !added && MATH_DELIMITERS.test(removed));
+    return !newText.hasMath || removed.replace(MATH_DELIMITERS, '') !== added.replace(MATH_DELIMITERS, '');
   });
 }
 

@@ -24,10 +24,10 @@ const wrapInTheme = (title, html) =>
 /** Each post's new Markdown and old HTML, by its address. */
 const POSTS = {
   '/same/': [
-    '## Packing\n\nWe packed the tent.[^1]\n\n```js\nlet a = 1;\nlet b;\n```\n\n![](lake.svg)\n\n[^1]: The green one.',
+    '## Packing\n\nWe packed the tent.[^1]\n\n```js\nlet a = 1;\nlet b;\n```\n\n![](lake.svg) ![](hill.svg)\n\n[^1]: The green one.',
     '<ul><li><a href=#packing>Packing</a></ul><h2 id=packing>Packing<a href=#packing>#</a></h2>' +
       '<p>We packed the tent.<sup><a href=#fn:1>1</a></sup></p><table><tr><td class=gutter><pre>1\n2</pre><td><pre>let a = 1;<br>let b;</pre></table>' +
-      '<img src=/blog/renamed.svg><ol><li><p>The green one. <a href=#fnref:1>↩︎</a></ol>',
+      '<img src=/blog/wait.gif data-src=/blog/renamed.svg><img src=/blog/hill.svg><ol><li><p>The green one. <a href=#fnref:1>↩︎</a></ol>',
   ],
   '/café.html': ['Coffee was served at noon.', '<p>Coffee was <b>served</b>\nat noon.'],
   '/cut/': ['The first paragraph stays.', '<p>The first paragraph stays.<p>The last one is gone.'],
@@ -48,6 +48,8 @@ const listLosses = (kind) =>
 
 beforeAll(async () => {
   const newFiles = {
+    'content/hill.svg': drawSvg(7),
+    'public/hill.svg': drawSvg(7),
     'content/lake.svg': drawSvg(9),
     'content/pages/about.md': '---\ntitle: About\nunlisted: true\n---\nAna walks a lot.\n',
     'content/moved.md': formatPost({ permalink: '/moved/', aliases: ['/former/'] }),
@@ -69,7 +71,7 @@ beforeAll(async () => {
   };
   for (const file of ['gear/index.xml', 'frozen.xml', 'all.xml', 'rss/index.html']) oldFiles[file] = formatRss();
   const otherFiles =
-    'dead/index.html loop/index.html cv.pdf photo/hut.png me.png a.css page/2/index.html a_hu0123456789.jpg';
+    'dead/index.html loop/index.html cv.pdf photo/hut.png me.png wait.gif hill.svg a.css page/2/index.html a_hu0123456789.jpg';
   for (const file of otherFiles.split(' ')) oldFiles[file] = 'x';
   for (const [index, [permalink, [markdown, html]]] of Object.entries(POSTS).entries()) {
     const title = `Day ${'I'.repeat(index + 1)}`;
@@ -90,7 +92,7 @@ describe('check --against', () => {
       '/photo/hut.png': [],
     });
     expect(Object.fromEntries(comparison.harmless)).toEqual({
-      'theme and host files': 2,
+      'theme and host files': 3,
       'generated pictures': 1,
       'pagination pages': 1,
       'broken redirects': 1,
@@ -118,7 +120,9 @@ describe('check --against', () => {
       '/tag/': ['old: Watch this closely.', 'new: Watch this closely. {{< clip 7 >}}'],
       '/旅行/': ['old: 山上看日落。', 'new: 山上看日出。'],
     });
-    expect(listLosses('typography')).toEqual({ '/quotes/': ['old: It’s late', "new: It's late"] });
+    expect(listLosses('typography')).toEqual({
+      '/quotes/': ['old: It’s late—go home now,', "new: It's late---go home now,"],
+    });
   });
 
   test('reports lost pictures and players, but not one that was renamed or already broken', () => {
