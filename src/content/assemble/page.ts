@@ -6,6 +6,7 @@ import type { SourceFile } from '../sources/source-file.ts';
 import type { CompiledText } from '../texts/text-compiler.ts';
 import { typesetFields } from '../texts/typeset.ts';
 import { type AssemblyContext, isHiddenNow } from './context.ts';
+import { loadCover } from './cover.ts';
 import { buildExcerpt } from './excerpt.ts';
 
 /** Builds the model of an undated page from its source file, its site path and its compiled text. */
@@ -16,12 +17,14 @@ export async function buildPage(
   context: AssemblyContext,
 ): Promise<Page> {
   const fields = typesetFields(source.fields, context.config, source.fields.lang);
+  const cover = await loadCover(source, source.extra, context);
   return {
     file: source.file,
     path,
     aliases: fields.aliases,
     title: fields.title || deriveTitle(path),
     excerpt: buildExcerpt(fields.summary, markup.opening),
+    ...(cover && { cover }),
     body: await context.linker.buildBody(markup, {
       usedFiles: new UsedFiles(source, context.files, context.problems),
       path,
@@ -34,7 +37,7 @@ export async function buildPage(
 }
 
 /** Derives a title from a site path: "Reading list" from `/reading-list/`. */
-function deriveTitle(path: string): string {
+export function deriveTitle(path: string): string {
   return posix
     .basename(path)
     .replaceAll('-', ' ')
