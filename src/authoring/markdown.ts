@@ -49,10 +49,11 @@ const WEB_URL = new RegExp(
 );
 /**
  * Matches one character that Markdown could read as markup. An underscore inside a word is safe, and so is a brace that
- * cannot start an attribute list.
+ * cannot start an attribute list. `{{%` would start a shortcode, and with the wikilinks plugin `%%` would start a
+ * comment and `==` a highlight.
  */
 const MARKDOWN_PUNCTUATION =
-  /[\\`*~[\]<^|]|\{(?= *(?:[:.#]|[\w:-]+=))|&(?=#?\w+;)|(?<![\p{L}\p{N}])_|_(?![\p{L}\p{N}])/u;
+  /[\\`*~[\]<^|]|\{(?= *(?:[:.#]|[\w:-]+=))|(?<=\{\{)%|(?<=%)%|(?<==)=|&(?=#?\w+;)|(?<![\p{L}\p{N}])_|_(?![\p{L}\p{N}])/u;
 /**
  * Matches the dot of `www.` or the colon of `http://`, which is escaped to prevent an autolink. An autolink runs to the
  * next space, so it would include the backslash of any escaped character on its way.
@@ -130,10 +131,13 @@ function htmlToMarkdown(html: string, files: Map<string, string>): string {
   const tree = toMdast(fromHtml(sanitized, { fragment: true }));
   convertCellCodeToInline(tree);
   // A `{` is escaped, because an attribute list would give an app the ids and styles that were removed from its HTML.
-  // So is a `:` that would start a description in a definition list.
+  // So is a `:` that would start a description in a definition list, and the end of `{{<`, `{{%`, `%%` and `==`.
   const unsafe = [
     { character: '{', inConstruct: 'phrasing' as const },
     { character: ':', atBreak: true, after: '[ \\t]' },
+    { character: '%', before: '(?:\\{\\{|%)', inConstruct: 'phrasing' as const },
+    { character: '<', before: '\\{\\{', inConstruct: 'phrasing' as const },
+    { character: '=', before: '=', inConstruct: 'phrasing' as const },
   ];
   return toMarkdown(tree, { extensions: [gfmToMarkdown()], unsafe, emphasis: '_', bullet: '-', rule: '_' }).trim();
 }
