@@ -32,16 +32,16 @@ const COMPONENTS = `
   DraftMark Entry Excerpt FeedLinks Follow Head HomePage Icon LargePhoto LinkPreview Location Neighbours
   NotFoundPage OwnServerForm Pager PhotoGrid PhotoLink PhotosPage Picture PluginSlot PostFacts PostHeader PostPage
   Profile Prose Responses ShotFacts SiteFooter SiteHeader Tags TagsPage Targets Timeline TopicPage UndatedPage
-  GroupLinks GroupPage IndexPage LanguageSwitch PostContext SeriesNav TranslationLinks`;
+  GroupLinks GroupPage IndexPage LanguageSwitch PostContext SeriesNav TranslationLinks CommentList Comments`;
 
 /** The flags of each command, besides --root and --help, which every command takes. */
 const COMMANDS = {
   init: '--github-pages',
-  import: '--permalink',
+  import: '--download --private --url --post-types --allow-private-network --permalink',
   new: '--alt --draft',
   dev: '--port --host',
   build: '--out --url --drafts',
-  check: '',
+  check: '--against',
   publish: '--dry-run',
   remote: '--deploy',
   serve: '--port --host --data --site --allow-private-network',
@@ -58,7 +58,7 @@ const STRING_KEYS = `
   next newer older pageNumber postType postTypes tagged nothingYet followInFediverse searchForHandle followButton
   home allPages pinned series seriesList placeInSeries previousPart nextPart languages
   replyFromOwnServer searchForPost replyButton yourAccount exampleAccount notAnAccount accountHelp yourPage
-  sendWebmention responses readResponses responsesTo noResponses likeCount repostCount who andMore mentionedThis
+  comments anonymous sendWebmention responses readResponses responsesTo noResponses likeCount repostCount who andMore mentionedThis
   backToPost backToSite noSuchPost notFound notFoundHelp goHome searchArchive`;
 
 const CONFIG_KEYS = {
