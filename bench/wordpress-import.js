@@ -6,7 +6,8 @@ import { appendFileSync, mkdtempSync, rmSync, statSync, writeFileSync } from 'no
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 
-const BYTES_PER_POST = 25_000;
+/** A post grows by whole sections until it passes this size, which makes an item 25 KB on average. */
+const BYTES_PER_POST = 24_300;
 const WORDS =
   'a the tent pole and peg of rain lake über ridge morning we walked $5 #1 through quiet valley “so” to'.split(' ');
 const TENTPOST = join(import.meta.dirname, '../bin/tentpost.js');
@@ -55,7 +56,7 @@ function createItems(id) {
   const attachment = `<item><wp:post_id>${id + 1e6}</wp:post_id><wp:post_type>attachment</wp:post_type>
 <wp:attachment_url>https://blog.example/wp-content/uploads/${id}.jpg</wp:attachment_url></item>`;
   let body = '';
-  while (Buffer.byteLength(metadata + body) < BYTES_PER_POST - 1400) body += createSection(id, id % 2 === 0);
+  while (Buffer.byteLength(metadata + body) < BYTES_PER_POST) body += createSection(id, id % 2 === 0);
   return `<item>${metadata}<content:encoded><![CDATA[${body}]]></content:encoded></item>\n${attachment}\n`;
 }
 

@@ -24,8 +24,8 @@ export async function runExportImport(
   if (url !== undefined && !isWebUrl(url))
     throw new UsageError('--url must be a full URL, such as https://example.org/.');
   // A large export makes gigabytes of short-lived garbage. With memory to spare, V8 would let the heap grow to four
-  // times what is in use before it collects.
-  setFlagsFromString('--heap-growing-percent=50');
+  // times what is in use before it collects, and its young generation by over 100 MB more.
+  setFlagsFromString('--heap-growing-percent=30 --semi-space-growth-factor=1');
   const { importExport } = await import('../import/hosted/import-export.ts');
   const { platform, counts, withheld, missingConfigLines } = await importExport(
     {

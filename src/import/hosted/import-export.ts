@@ -117,8 +117,9 @@ async function writeSite(
     entries.flatMap(({ tags = [], categories = [] }) => [...tags, ...categories].map(({ name }) => name)),
   );
   const isGenerated = createReservedAddressMatcher(config, [...tagNames]);
+  const otherAddresses = [site.feedPath, ...(config.plugins.includes('search') ? ['/search/'] : [])].map(toAddressKey);
   const isReserved = (address: string): boolean =>
-    isGenerated(address) || toAddressKey(address) === toAddressKey(site.feedPath);
+    isGenerated(address) || otherAddresses.includes(toAddressKey(address));
   const idPrefix = platform.toLowerCase() + (siteKey ? `-${digestOf(siteKey).slice(0, 6)}` : '');
   const placements = placeEntries(entries, { root, idPrefix, oldSiteUrl, isReserved, problems });
   const mapLink = createLinkMapper(placements, oldSiteUrl, !site.isSharedHost);

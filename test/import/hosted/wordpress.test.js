@@ -129,15 +129,16 @@ describe('a WordPress export', () => {
     const own = {
       'content/pages/about.md': 'Mine',
       'content/profile.md': 'Me',
-      'tentpost.config.mjs': 'export default {};',
+      'tentpost.config.mjs': "export default { plugins: ['search'] };",
     };
     const page = formatItem(1, 'Theirs', { post_type: 'page', post_name: 'about', link: '/about/' });
     const { files, missingConfigLines } = await runExportImport(
-      { 'a.xml': formatWxr([page]) },
+      { 'a.xml': formatWxr([page, formatItem(2, 'Find', { post_type: 'page', link: '/search/' })]) },
       { root: createTempFolder(own) },
     );
     expect(files).toMatchObject({
       ...own,
+      'content/pages/post-2.md': expect.stringContaining('permalink: /post-2/'),
       'content/pages/about-2.md': expect.stringMatching(/draft: true.*Theirs/s),
       'content/profile.md.imported': expect.stringContaining('name: Ana'),
     });

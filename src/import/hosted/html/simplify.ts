@@ -17,7 +17,7 @@ const MAX_THUMBNAIL_WIDTH = 400;
 /** Elements that mean nothing once they have no attributes. */
 const WRAPPER_TAGS = new Set(['div', 'section', 'article', 'figure', 'span', 'font', 'picture', 'a']);
 const FORMATTING_TAGS = new Set(['em', 'strong', 'del']);
-const TAG_SYNONYMS: Record<string, string> = { b: 'strong', i: 'em', s: 'del', strike: 'del' };
+const TAG_SYNONYMS = new Map(Object.entries({ b: 'strong', i: 'em', s: 'del', strike: 'del' }));
 const COLLAPSIBLE_SPACE = /[\t\n\f][ \t\n\f]*| [ \t\n\f]+/g;
 
 /** Returns a post's HTML as a list of blocks, with every run of inline content in a paragraph. */
@@ -63,7 +63,7 @@ function simplifyNodes(nodes: HtmlNode[]): HtmlNode[] {
 }
 
 function simplifyElement(original: HtmlElement): HtmlNode[] {
-  const tag = TAG_SYNONYMS[original.tag] ?? original.tag;
+  const tag = TAG_SYNONYMS.get(original.tag) ?? original.tag;
   const attributes = simplifyAttributes(original);
   if (VERBATIM_TAGS.has(tag)) return [{ tag, attributes, children: original.children }];
   // The other sizes of a picture are on the old host, and the build makes its own.

@@ -155,7 +155,7 @@ function convertBody(body: HtmlNode[], { title, summary }: ExportedEntry): HtmlN
       ];
     }
     // Medium's two sizes of heading are `h3` and `h4`, although nothing stands between them and the title.
-    const newTag = { h3: 'h2', h4: 'h3' }[tag] ?? tag;
+    const newTag = tag.replace(/^h3$/, 'h2').replace(/^h4$/, 'h3');
     return [
       createElement(
         newTag,

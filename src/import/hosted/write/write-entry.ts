@@ -105,6 +105,9 @@ export async function writeEntry(
 /** Points links to the old site's pages at the new ones, and puts a slot in place of each address of its media. */
 function rewriteAddresses(nodes: HtmlNode[], slots: MediaSlots, { mapLink }: WriteContext): void {
   for (const { tag, attributes } of selectAll(nodes, '*')) {
+    // A script that loads pictures lazily keeps the real address here, and at most a placeholder in `src`.
+    const lazySource = tag === 'img' && (attributes['data-src'] ?? attributes['data-lazy-src']);
+    if (lazySource) attributes.src = lazySource;
     for (const name of URL_ATTRIBUTES) {
       const address = attributes[name]?.trim();
       if (!address) continue;

@@ -21,13 +21,16 @@ import {
 import { addParagraphs } from './paragraphs.ts';
 import { expandShortcodes, MEMBERS_SHORTCODE_START, type WordPressTextContext } from './shortcodes.ts';
 
-/** Matches a block that has no saved HTML, because WordPress renders it for each request. */
-const DYNAMIC_BLOCK = /<!-- wp:([\w/-]+) (\{(?:(?!-->).)*\} )?\/-->/gs;
+/**
+ * Matches a block that has no saved HTML, because WordPress renders it for each request. The editor escapes `<` and `>`
+ * in a block's JSON.
+ */
+const DYNAMIC_BLOCK = /<!-- wp:([\w/-]+) (\{[^<>]*\} )?\/-->/gs;
 /** Matches Jetpack's paywall with all that follows it, and its block for subscribers. */
 const PAID_BLOCKS =
   /<!-- wp:jetpack\/paywall\b.*|<!-- wp:premium-content\/subscriber-view\b.*?(?:<!-- \/wp:premium-content\/subscriber-view -->|$)/gs;
 /** Matches a block that its author has hidden, which WordPress does not render. */
-const HIDDEN_BLOCK = /<!-- wp:([\w/-]+) \{(?:(?!-->).)*"blockVisibility":false.*?<!-- \/wp:\1 -->/gs;
+const HIDDEN_BLOCK = /<!-- wp:([\w/-]+) \{[^<>]*"blockVisibility":false.*?<!-- \/wp:\1 -->/gs;
 const LONE_URL = /^https?:\/\/\S+$/;
 
 export function hasPaidParts(text: string): boolean {

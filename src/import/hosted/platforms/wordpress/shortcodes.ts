@@ -172,8 +172,9 @@ function listAttachments(
 }
 
 function buildGallery(pictures: WxrAttachment[], { link }: ShortcodeArguments): HtmlElement | undefined {
-  const items = pictures.map(({ url, alt = '', caption }) => {
-    const image = createElement('img', { src: url, alt });
+  const items = pictures.map(({ url, alt, title, caption }) => {
+    // The picture is a link, which needs a name for those who cannot see it.
+    const image = createElement('img', { src: url, alt: alt ?? title });
     return createFigure([link === 'none' ? image : createElement('a', { href: url }, [image])], parseHtml(caption));
   });
   return items.length > 0 ? createGallery(items) : undefined;

@@ -15,6 +15,7 @@ export interface WxrAttachment {
   url: string;
   /** The address of the attachment's own page, which the new site does not have. */
   pageUrl: string;
+  title?: string;
   alt?: string;
   /** The caption, as HTML. */
   caption: string;
@@ -219,6 +220,7 @@ function readAttachment(item: WxrElement): WxrAttachment {
     order: Number(readField(item, 'wp:menu_order')),
     url: readField(item, 'wp:attachment_url') || readField(item, 'guid'),
     pageUrl: readField(item, 'link'),
+    title: readPlainText(readField(item, 'title')),
     alt: readPlainText(listMeta(item, '_wp_attachment_image_alt')[0]),
     caption: readField(item, 'excerpt:encoded'),
   };
