@@ -81,7 +81,7 @@ function convertWikilink(token: NoteToken, passage: Passage, conversion: Convers
   const givenLabel = labels.join('|').trim();
   const { vault, hostPath } = conversion;
   const file = name
-    ? (vault.findFile(name, passage.path) ?? vault.findByOtherName(name))
+    ? (vault.findFile(name, passage.path) ?? vault.findByAliasOrTitle(name))
     : vault.findFile(`/${passage.path}`, '');
   const defaultLabel = [name, ...partNames.filter((part) => !name || !part.startsWith('^'))]
     .filter(Boolean)
@@ -108,6 +108,7 @@ function convertWikilink(token: NoteToken, passage: Passage, conversion: Convers
   const link = `[${label}](${formatNoteUrl(file, part?.id, hostPath)})`;
   const embedName = `${file.path}#${partName}`;
   const isLoop = passage.embedChain.includes(embedName) || embedName === `${hostPath}#`;
+  // A note that is unlisted or has a content warning is not quotable, and is only linked.
   if (!isEmbed || !part || !file.note.isQuotable || isLoop || conversion.embedsLeft-- <= 0) return link;
   // The embedded note gives its own warnings.
   const embedded: Passage = {

@@ -69,7 +69,7 @@ export class VaultIndex {
   }
 
   /** Finds a note by one of its aliases or by its title. As in Quartz, this is for a name that no file has. */
-  findByOtherName(name: string): VaultFile | undefined {
+  findByAliasOrTitle(name: string): VaultFile | undefined {
     return this.#notesByOtherName.get(foldName(name));
   }
 }

@@ -10,8 +10,8 @@ import { FIELD_LIST } from '../model/fields.ts';
 // does not know, and accepts any version whose known keys are valid.
 
 /**
- * Raise this for any change to the contract except a new front-matter field. Such a field is an entry in `FIELD_LIST`,
- * whose `since` names the version that added it. Documents of version 1 have no `schemaVersion` key.
+ * Set this above `SCHEMA_VERSION` for any change to the contract except a new front-matter field. Such a field is an
+ * entry in `FIELD_LIST`, whose `since` names the version that added it. Documents of version 1 have no `schemaVersion`.
  */
 const BASE_VERSION = 2;
 

@@ -5,7 +5,7 @@ import { type MediaFormat, sniffFormat } from './sniff.ts';
 
 // Tells animations from still images, and decides which are published without being encoded again.
 
-/** The most pixels, in all frames together, and the most frames of an animation that is encoded at each width. */
+/** An animation with more pixels, in all its frames, or with more frames is published as it is and not resized. */
 const MAX_ENCODED_PIXELS = 10_000_000;
 const MAX_ENCODED_FRAMES = 500;
 
@@ -17,17 +17,17 @@ const WEBP_ANIMATION_FLAG = 0x02;
  * Returns whether a file that starts with these bytes may be an animation. That is true of every GIF, because a GIF's
  * header does not count its frames.
  */
-export function mayBeAnimation(format: MediaFormat | undefined, start: Buffer): boolean {
+export function mayBeAnimation(format: MediaFormat | undefined, leadingBytes: Buffer): boolean {
   switch (format) {
     case 'gif':
       return true;
     case 'png':
-      return parsePngChunks(start).some(({ type }) => type === 'acTL');
+      return parsePngChunks(leadingBytes).some(({ type }) => type === 'acTL');
     case 'webp':
-      return start.includes('WEBPVP8X') && ((start[WEBP_FLAGS_OFFSET] ?? 0) & WEBP_ANIMATION_FLAG) !== 0;
+      return leadingBytes.includes('WEBPVP8X') && ((leadingBytes[WEBP_FLAGS_OFFSET] ?? 0) & WEBP_ANIMATION_FLAG) !== 0;
     case 'avif':
       // The first box lists the file's brands, and `avis` is that of an image sequence.
-      return start.subarray(0, start.readUInt32BE(0)).includes('avis');
+      return leadingBytes.subarray(0, leadingBytes.readUInt32BE(0)).includes('avis');
     default:
       return false;
   }

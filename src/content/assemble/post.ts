@@ -85,7 +85,7 @@ export async function buildPost(
     arrived: historyFields.arrived,
     relistings: historyFields.relistings,
     edits,
-    // An edit that only `updated` declares is not in git, but makes a new version too.
+    // Git counts a version for each change that it has seen. An edit that only `updated` declares makes one more.
     version: Math.max(historyFields.version, edits.length + 1),
     returns: historyFields.returns,
     draft: isHiddenNow(source, context) || entry.scheduled,
@@ -152,15 +152,16 @@ function resolveUpdatedDate(
 
 /**
  * Turns the `updated` date into an edit, for a post with no edit in git, so that other servers still hear of the
- * change.
+ * change. An edit has a unique `key`, the time `at` which it was made, and the time at which it `arrived` on the site.
+ * Only the one date is known here, so it serves as all three.
  */
 function listDeclaredEdits(updated: PostDate | undefined, arrived: string): ContentChange[] {
   return updated && updated.utc > arrived ? [{ key: updated.utc, at: updated.utc, arrived: updated.utc }] : [];
 }
 
 /**
- * Collects the mentions of the front matter, of the posts that this one refers to, and of the text. Those of the front
- * matter come first and keep their order, since Tent's `^[name](0)` syntax refers to them by index.
+ * Collects mentions from the front matter, from the Tent posts that this one refers to, and from the text. Those from the
+ * front matter come first and keep their order, since Tent's `^[name](0)` syntax refers to them by index.
  */
 function collectMentions(fields: PostFields, values: FieldValues, markup: CompiledText): PostMention[] {
   const mentions: PostMention[] = [...fields.mentions];

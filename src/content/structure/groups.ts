@@ -12,7 +12,8 @@ import { listKeyItems, toName } from './key-values.ts';
 import { sortInReadingOrder } from './series.ts';
 
 // Selects the posts of each series, and of each entry of the config's `groups`. A series is the built-in group for the
-// key `series`.
+// key `series`. An entry selects posts by their `folder`, by a front-matter `key` such as `categories`, or by both. With
+// a `value` it gives one list, and without one it gives a list for each value that the key has in any post.
 
 /** A group before it is known whether its address is free. */
 export type GroupContent = Omit<PostGroup, 'hasPage' | 'isLinked'>;
@@ -42,6 +43,7 @@ async function buildGroupSet(entry: GroupConfig, allPosts: Post[], context: Stru
     return { groups: [await buildGroup(entry, listing, context)] };
   }
 
+  // A key's values are given slugs and grouped just as tags are.
   const listings = listTags(posts, (post) => listKeyItems(post, key).map((item) => toTag(toValueName(item, key))));
   if (value) {
     const tag = toTag(value);
@@ -76,6 +78,7 @@ async function buildGroup(
 ): Promise<GroupContent> {
   const { folder, key, title, description } = entry;
   const path = buildGroupPath(entry, slug);
+  // A list's text is an `_index.md`: the one in its folder, or else the one in the folder named like its address.
   const textInFolder = folder && !key ? await context.readIndexText(folder, path) : undefined;
   const text = textInFolder ?? (await context.readIndexText(path, path));
   return {
@@ -89,7 +92,7 @@ async function buildGroup(
   };
 }
 
-/** Returns the name of a value, or an empty one if it has none. `true` is a value of any key but `series`. */
+/** Returns the group name for a front-matter value, or ''. A boolean is a name too, except under `series`. */
 function toValueName(item: unknown, key: string): string {
   return typeof item === 'boolean' && key !== 'series' ? String(item) : (toName(item) ?? '');
 }

@@ -122,6 +122,7 @@ class ShortcodeExpander {
     }
     if (context === 'attribute') return toCharacterReferences(output.text);
 
+    // The definition's HTML is split wherever the inner Markdown goes, so a single piece means that it goes nowhere.
     const { pieces } = output;
     const makesBlock = pieces.some((piece) => BLOCK_TAG.test(piece));
     const inner = pieces.length > 1 ? dedent(stripPrefix(await expandInner(), prefix)) : '';
@@ -129,6 +130,7 @@ class ShortcodeExpander {
     const standsAlone = CONTAINER_MARKERS.exec(lineStart)?.[0] === lineStart && this.#endsLine(closing ?? tag);
     const form = hasInnerBlocks || (makesBlock && standsAlone && pieces.length === 1) ? 'block' : 'inline';
     const placeholders = pieces.map((html, index) => {
+      // The first piece opens the block (1) and the last closes it (-1). A lone or middle piece changes nothing (0).
       const blockDepth = makesBlock ? Number(index === 0) - Number(index === pieces.length - 1) : undefined;
       const literal = index === 0 ? tag.literal : (closing?.literal ?? '');
       return this.#addFragment({ html, literal, blockDepth }, form);
