@@ -18,6 +18,7 @@ import { removeTemporarySpans } from './html/temporary-spans.ts';
 import { remarkToHast } from './html/to-hast.ts';
 import { createTfmTransformer, remarkTfm } from './markdown/remark-tfm.ts';
 import type { CompiledMarkup, MarkupOptions } from './markup.ts';
+import { removeKramdownComments } from './parse/kramdown-comments.ts';
 import { parseMarkdown } from './parse/parse.ts';
 import { createCommonMarkParser, getReferenceParser } from './parse/reference-parser.ts';
 import { remarkShortcodeFragments, type ShortcodeFragment } from './shortcodes/fragments.ts';
@@ -136,9 +137,10 @@ export function createCompiler(
   };
 }
 
-/** Wraps the source in a VFile, with lone surrogates replaced and line endings normalized to `\n`. */
+/** Wraps the source in a VFile, with lone surrogates replaced, line endings normalized and kramdown's comments removed. */
 function createSourceFile(source: string, options: MarkupOptions, fragments?: ShortcodeFragment[]): VFile {
-  return new VFile({ value: source.toWellFormed().replace(/\r\n?/g, '\n'), data: { tfm: options, fragments } });
+  const value = removeKramdownComments(source.toWellFormed().replace(/\r\n?/g, '\n'));
+  return new VFile({ value, data: { tfm: options, fragments } });
 }
 
 /**
