@@ -33,8 +33,11 @@ const OBSIDIAN_KINDS: Record<keyof Titles, string[]> = {
   caution: ['failure', 'fail', 'missing', 'danger', 'error', 'bug'],
 };
 
-/** Matches a marker such as `[!NOTE]`, with the `+` or `-` by which Obsidian folds a callout. Captures its name. */
-const MARKER = /^\[!(\w+)\][+-]?(?:[ \t]+|(?=\n|$))/;
+/**
+ * Matches a marker such as `[!NOTE]`, and captures its name. Obsidian also allows hints for a theme after a bar, a `+`
+ * or `-` that folds the callout, and a title that touches the marker. With `(` or `[` after it, the marker is a link.
+ */
+const MARKER = /^\[!([\p{L}\p{N}_-]+)(?:\|[^[\]\n]*)?\](?![([])[+-]?[ \t]*/u;
 
 /** Removes a paragraph's first line and the line break after it, and returns the nodes of that line. */
 function takeFirstLine({ children }: Paragraph): PhrasingContent[] {

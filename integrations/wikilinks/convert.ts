@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
 import { escapeHtml } from '../../src/index.ts';
 import { createLineFinder, type NoteToken, removeComments, replaceTokens } from './scan.ts';
-import { findNotePart } from './sections.ts';
+import { appendFootnotes, findNotePart } from './sections.ts';
 import type { Note, VaultFile, VaultIndex } from './vault-index.ts';
 
 // Rewrites a note's Obsidian syntax as ordinary Markdown, whose links and pictures the build then treats like any others.
@@ -21,6 +21,8 @@ interface Conversion {
 /** One text of a conversion. `embedChain` names the embeds that led to it, and is empty for the page's own text. */
 interface Passage extends NoteText {
   embedChain: string[];
+  /** What is added to the labels of footnotes, since an embedded note may use the same labels as the page. */
+  footnoteSuffix: string;
   warn(offset: number, cause: string, fix: string): void;
 }
 
@@ -44,7 +46,7 @@ export function convertNote({ path, markdown: source }: NoteText, vault: VaultIn
   const findLine = createLineFinder(markdown);
   const warnAtOffset: Passage['warn'] = (offset, cause, fix) => warn(findLine(offset).number, cause, fix);
   return convertPassage(
-    { path, markdown, embedChain: [], warn: warnAtOffset },
+    { path, markdown, embedChain: [], footnoteSuffix: '', warn: warnAtOffset },
     { hostPath: path, vault, embedsLeft: MAX_EMBEDS },
   );
 }
@@ -61,6 +63,9 @@ function convertPassage(passage: Passage, conversion: Conversion): string {
     if (kind === 'destination') return convertDestination(text, passage, conversion);
     // An embedded copy of a block gets no id, since a page may show the same block twice.
     if (kind === 'blockId') return passage.embedChain.length > 0 ? '' : `<span id="${text.trim()}"></span>`;
+    if (kind === 'footnote') return `${text.slice(0, -1)}${passage.footnoteSuffix}]`;
+    // The excerpt of an embedded note must not end that of the page.
+    if (kind === 'more' && passage.embedChain.length > 0) return '';
     if (kind !== 'highlight') return text;
     let endIndex = index + 1;
     while (endIndex < tokens.length && tokens[endIndex]?.kind !== 'highlight') endIndex++;
@@ -112,7 +117,8 @@ function convertWikilink(token: NoteToken, passage: Passage, conversion: Convers
   // The embedded note gives its own warnings.
   const embedded: Passage = {
     path: file.path,
-    markdown: part.markdown,
+    markdown: appendFootnotes(part.markdown, file.note.markdown),
+    footnoteSuffix: `-embed-${MAX_EMBEDS - conversion.embedsLeft}`,
     embedChain: [...passage.embedChain, embedName],
     warn() {},
   };

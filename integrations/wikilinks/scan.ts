@@ -4,9 +4,10 @@
 export interface NoteToken {
   /**
    * `destination` is the `](URL` of a Markdown link or image, `highlight` is one `==`, `fence` is a fenced code block,
-   * and `verbatim` is any other text that holds none of Obsidian's syntax.
+   * `footnote` is a `[^label]`, `more` is the `<!--more-->` that ends an excerpt, and `verbatim` is any
+   * other text that holds none of Obsidian's syntax.
    */
-  kind: 'comment' | 'wikilink' | 'destination' | 'highlight' | 'blockId' | 'fence' | 'verbatim';
+  kind: 'comment' | 'wikilink' | 'destination' | 'highlight' | 'blockId' | 'footnote' | 'more' | 'fence' | 'verbatim';
   text: string;
   start: number;
 }
@@ -16,12 +17,15 @@ const IN_PARAGRAPH = String.raw`(?:[^\n]|\n(?![ \t>]*(?:\n|\x60{3}|~{3}|%%|(?:#{
 
 const PATTERNS: Record<NoteToken['kind'], string> = {
   fence: String.raw`^(?<markers>(?:[ \t>]|(?:[-+*]|\d+[.)])[ \t])*)(?<marks>\x60{3,}(?=[^\x60\n]*$)|~{3,}).*`,
-  // As in Obsidian's editor, a comment that is never closed runs to the end of the note.
-  comment: '%%[^]*?(?:%%|(?![^]))',
+  // As in Obsidian's editor, a comment that is never closed runs to the end of the note. The build removes
+  // kramdown's comments too, but could not once an embedded section had cut one in two.
+  comment: String.raw`%%[^]*?(?:%%|(?![^]))|\{::comment *\}(?:(?!\{::comment)[^])*?\{:/(?:comment)?\}`,
   wikilink: String.raw`!?\[\[(?:[^[\]\n]|\[[^[\]\n]*\])+\]\](?!\([^\s()]*\))`,
   destination: String.raw`\]\((?:<[^<>\n]*>|(?:[^\s()%]|%(?!%)|\([^\s()]*\))+(?=[\s)]))`,
   highlight: '(?<!=)==(?!=)',
   blockId: String.raw`(?<=^|\s|\]\])\^[A-Za-z\d-]+[ \t]*$`,
+  footnote: String.raw`\[\^[^\s[\]%]+\](?!\()`,
+  more: '<!-- *more *-->',
   verbatim: [
     String.raw`\\[!-/:-@[-\x60{-~]`,
     String.raw`(?<!\x60)(?<ticks>\x60+)(?!\x60)${IN_PARAGRAPH}*?(?<!\x60)\k<ticks>(?!\x60)`,
@@ -80,10 +84,10 @@ export function replaceTokens(
 
 /** Removes the comments. One that is a block of its own leaves its lines empty, so later lines keep their numbers. */
 export function removeComments(markdown: string, onUnclosed?: (offset: number) => void): string {
-  if (!markdown.includes('%%')) return markdown;
+  if (!/%%|\{::comment/.test(markdown)) return markdown;
   return replaceTokens(markdown, ({ kind, text, start }) => {
     if (kind !== 'comment') return text;
-    if (!text.slice('%%'.length).endsWith('%%')) onUnclosed?.(start);
+    if (text.startsWith('%%') && !text.slice('%%'.length).endsWith('%%')) onUnclosed?.(start);
     return start === 0 || markdown.startsWith('\n\n', start - 2) ? text.replace(/[^\n]/g, '') : '';
   });
 }

@@ -18,13 +18,26 @@ interface NoteHeading {
 
 /** Captures the `#` marks and the text of a heading, or else the text and the underline of one. */
 const HEADING = /^ {0,3}(#{1,6})[ \t]+(.*)|^(?<=(?<![\s\S])|\n\n)(\S.*)\n(=+|-+)[ \t]*$/gm;
-const CUSTOM_ID = /\{:? *#([^\s{}]+)[^{}]*\}$/;
+/** Matches the attributes at the end of a heading, such as `{#id .wide}` or `{: .wide}`. */
+const ATTRIBUTE_LIST = /\{(?::| *[#.])[^{}]*\}$/;
+const CUSTOM_ID = /\{:?(?:[^{}]* )?#([^\s{}]+)[^{}]*\}$/;
+/** Matches a footnote's definition with its indented lines, and captures its `[^label]`. */
+const FOOTNOTE_DEFINITION = /^(\[\^[^\s[\]]+\]):.*(?:\n+(?: {4}|\t).*|\n(?!\[\^|#).+)*/gm;
 
 /** `name` is a heading's text, a chain of them such as `A#B`, or `^id`. An empty name means the whole note. */
 export function findNotePart(source: string, name: string): NotePart | undefined {
   const markdown = removeComments(source);
   if (name === '') return { id: '', markdown };
   return name.startsWith('^') ? findBlock(markdown, name) : findSection(markdown, name.split('#'));
+}
+
+/** Returns a part of a note followed by the footnotes that it refers to and that are defined elsewhere in the note. */
+export function appendFootnotes(part: string, note: string): string {
+  if (!part.includes('[^')) return part;
+  const definitions = [...removeComments(note).matchAll(FOOTNOTE_DEFINITION)]
+    .filter(([, label = '']) => part.includes(label) && !`\n${part}`.includes(`\n${label}:`))
+    .map(([definition]) => definition);
+  return [part, ...definitions].join('\n\n');
 }
 
 /** Obsidian drops punctuation when it writes a link to a heading, so headings are compared without it. */
@@ -57,7 +70,7 @@ function listHeadings(markdown: string): NoteHeading[] {
   return [...withoutCode.matchAll(HEADING)].map(
     ({ 1: marks, 2: markedText, 3: underlinedText = '', 4: underline, index }) => {
       const written = (markedText ?? underlinedText).trim().replace(/ (?:#+|\^[A-Za-z\d-]+)$/, '');
-      const text = toShownText(written.replace(CUSTOM_ID, ''));
+      const text = toShownText(written.replace(ATTRIBUTE_LIST, ''));
       // The build numbers the ids of headings that have the same text, as GitHub does.
       const plainId = slug(text) || 'section';
       const count = counts.get(plainId) ?? 0;

@@ -150,12 +150,20 @@ test('toc nests headings, and front matter decides', async () => {
 
 test.each(['tfm', 'gfm'])('alerts are titled quotations, in %s', async (flavor) => {
   const marked = ['NOTE', 'tip', 'IMPORTANT', 'WARNING', 'CAUTION'].map((kind) => `> [!${kind}]\n> Text`);
-  const body = [...marked, '> [!faq]- Why _so_?\n> Because', '> [!bug]', '> \\[!NOTE]', '> [!OTHER]'].join('\n\n');
+  const obsidian = [
+    '>[!abstract]Touching\n> a',
+    '> [!my-kind|wide]+ Custom\n> a',
+    '> [![Badge](https://a.example/b.svg)](https://a.example/)',
+  ];
+  const body = [...marked, ...obsidian, '> [!faq]- Why _so_?\n> Because', '> [!bug]', '> \\[!NOTE]', '> [!OTHER]'].join(
+    '\n\n',
+  );
   const site = await buildWithPlugin(['alerts', { words: { tip: 'Psst' } }], body, { flavor }, { lang: 'de' });
   const html = site.json('feed.json').items[0].content_html;
   const titles = html.match(/(?<=<strong>)\w+(?=<\/strong><\/p>\s*<p>Text)/g);
   expect(titles).toEqual(['Hinweis', 'Psst', 'Wichtig', 'Warnung', 'Vorsicht']);
   expect(html).toMatch(/alert-important.*<strong>Why <em>so<\/em>\?<\/strong><\/p>\s*<p>Because.*<strong>Bug</s);
+  expect(html).toMatch(/<strong>Touching<.*<strong>Custom<.*<blockquote>\s*<p><a href/s);
   expect(html.match(/\[!/g)).toHaveLength(2);
 });
 

@@ -11,6 +11,8 @@ const NOTES = {
   'a/Twin.md': '![](pic.png) %%hush%% [[Lake]]',
   'Café (1).md': '',
   'Loop.md': '![[Loop]]',
+  'Cited.md':
+    '# A {.wide}\nOne[^1]<!--more-->\n{::comment}\nhush\n# B\n{:/}\n# C {.wide #d}\n\n[^1]: Mine\n[^2]: Other',
 };
 const vault = new VaultIndex(
   Object.entries(NOTES).map(([path, markdown]) => ({
@@ -36,6 +38,11 @@ test.each([
   ['- ![[a/Twin]]', '- > ![](<../a/pic.png>)  [Lake](../Lake.md)\n  > \n  > [a/Twin](../a/Twin.md)\n  '],
   ['![[Lake#^wet]]', '> Wet.\n> \n> [Lake](../Lake.md#%5Ewet)\n'],
   ['![[Loop]]', '> [Loop](../Loop.md)\n> \n> [Loop](../Loop.md)\n'],
+  ['[[Cited#A|x]] [[Cited#C|x]]', '[x](../Cited.md#a) [x](../Cited.md#d)'],
+  [
+    '[^1]\n\n![[Cited#A|x]]',
+    '[^1]\n\n> # A {.wide}\n> One[^1-embed-1]\n> \n> \n> \n> [^1-embed-1]: Mine\n> \n> [x](../Cited.md#a)\n',
+  ],
   ['==a== b == c ^id', '<mark>a</mark> b == c <span id="^id"></span>'],
   ['a %%` b%% c %%\n\n```\n%% d `', 'a  c  d `'],
   ['$a %%b%% c$ <i %%d%%> https://a.example%%e%%', '$a  c$ <i > https://a.example'],

@@ -29,9 +29,10 @@ export const LARGE_SITE_PATHS = [
   'gear/',
   'languages/de/',
   'posts/long/',
+  'posts/stove/',
 ];
 
-export const LARGE_SITE_CONFIG = { title: 'My blog', plugins: ['search'], groups: [{ folder: 'gear' }] };
+export const LARGE_SITE_CONFIG = { title: 'My blog', plugins: ['search', 'wikilinks'], groups: [{ folder: 'gear' }] };
 
 export function listLargeSiteFiles() {
   const files = buildSampleContent('UTC', new Date('2024-08-01T10:00:00Z'));
@@ -57,6 +58,7 @@ export function listLargeSiteFiles() {
   add('posts/long', { lang: 'ar', series: 'Donaudampfschifffahrt'.repeat(4), translation_of: 'alps-2.md' }, 'مرحبا');
   add('series/alps/_index', {}, 'Five days on the Haute Route, from Chamonix to Zermatt.');
   add('gear/_index', { title: 'Gear' }, 'What I carry, and what I have stopped carrying.');
-  add('gear/stove', { title: 'A stove that fits in a mug' });
+  add('gear/stove', { title: 'A stove that fits in a mug' }, 'It is ==light==, says [[tent]].\n\n![[alps-1]]');
+  add('gear/tent', { title: 'A tent for one' }, 'It has room for [[stove|the stove]].');
   return files;
 }
