@@ -39,12 +39,18 @@ describe('the built site', () => {
     startBlog({ files: { ...files, 'content/a.jpg': await createJpeg({ width: 2000, height: 1000 }) }, ...more });
 
   test('has the right media types, ETags and ranges', async () => {
-    const { fetch } = await startBlogWithImage({ config: { feeds: { rss: '/index.xml' } } });
+    const extra = [
+      { path: '/all.xml', format: 'atom' },
+      { path: '/types/:slug/index.xml', format: 'rss', list: '/types/:slug/' },
+    ];
+    const { fetch } = await startBlogWithImage({ config: { feeds: { rss: '/index.xml', extra } } });
     const types = {
       'posts/%C3%A9/': 'text/html; charset=utf-8',
       'feed.xml': 'application/atom+xml',
       'index.xml': 'application/rss+xml',
       'types/photo/feed.json': 'application/feed+json',
+      'all.xml': 'application/atom+xml',
+      'types/photo/index.xml': 'application/rss+xml',
       'outbox.json': 'application/activity+json',
       'empty.txt': 'text/plain; charset=utf-8',
     };
