@@ -1,5 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
 import sharp from 'sharp';
 import { describe, expect, test } from 'vitest';
 import { command as checkCommand } from '../../src/cli/check.ts';
@@ -153,10 +154,11 @@ describe('JSON-LD', () => {
   });
 });
 
-test('an essay of 2,100 words shows its reading time, and is under 30 KB', () => {
+test('an essay of 2,100 words shows its reading time, and loads under 30 KB with gzip, fonts aside', () => {
   const page = openPost('long');
   expect(page.texts('span')).toContain('10 min read');
-  expect(Buffer.byteLength(page.html)).toBeLessThan(30_000);
+  const assets = page.html.match(/(?<=(?:href|src)="\/)[^"]+\.(?:css|js)(?=")/g).map((file) => site.read(file));
+  expect([page.html, ...assets].reduce((sum, text) => sum + gzipSync(text).length, 0)).toBeLessThan(30_000);
 });
 
 test.each([
