@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { defaultPostId } from '../model/ids.ts';
 import { toUtcTimestamp } from '../model/post.ts';
-import type { Problems } from '../model/problem.ts';
+import { Problems } from '../model/problem.ts';
 import type { FieldValidator } from '../plugins/front-matter.ts';
 import { type CatalogContext, type CatalogEntry, createCatalogEntry } from './catalog-entry.ts';
 import { toPostDate } from './dates/convert.ts';
@@ -23,6 +23,7 @@ import {
 } from './front-matter/visibility.ts';
 import type { HistoryClock } from './history/history.ts';
 import { buildPagePath } from './links/permalink.ts';
+import { createVisibilityInheritor } from './sources/inherited-visibility.ts';
 import type { SourceFile } from './sources/source-file.ts';
 import type { FrontMatterTransformer } from './sources/source-hooks.ts';
 import type { SourceReader } from './sources/source-reader.ts';
@@ -97,16 +98,25 @@ export async function readSourceFiles(
     sourceFiles.hidden.push(source);
     return undefined;
   };
+  // A preview gives no warnings about what is hidden.
+  const inheritVisibility = createVisibilityInheritor(content, clock, drafts ? new Problems() : problems);
+  const addInheritedFields = (path: string, validate?: FieldValidator): FieldValidator | undefined => {
+    const inherited = inheritVisibility(path);
+    if (!inherited) return validate;
+    sourceFiles.publishTimes.push(...listIfAhead(inherited.visibility.publishDate));
+    sourceFiles.expiryTimes.push(...listIfAhead(inherited.visibility.expiryDate));
+    return (data) => (validate ?? ((value) => ({ value })))({ ...data, ...inherited.fields });
+  };
   for (const [index, [path, onDisk]] of [...content].entries()) {
     // The Markdown parser's native memory is freed only between turns of the event loop.
     if ((index + 1) % FILES_PER_YIELD === 0) await nextTurn();
     try {
       const role = classifyContentFile(path);
       const pluginFields = role === 'post' ? validateFields : undefined;
-      const validate =
-        transformFrontMatter && (role === 'post' || role === 'page')
-          ? await transformFrontMatter(path, pluginFields)
-          : pluginFields;
+      const canBeHidden = role === 'post' || role === 'page';
+      const validateOwn =
+        transformFrontMatter && canBeHidden ? await transformFrontMatter(path, pluginFields) : pluginFields;
+      const validate = canBeHidden ? addInheritedFields(path, validateOwn) : undefined;
       const post = role === 'post' && unlessHidden(reader.read(path, onDisk, postFieldsSchema, validate));
       const page = role === 'page' && unlessHidden(reader.read(path, onDisk, pageFieldsSchema, validate));
       if (post) {

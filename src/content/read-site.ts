@@ -222,7 +222,7 @@ export async function readSite(options: ReadSiteOptions, problems: Problems): Pr
     contentFolder: content,
     publicFolder,
     sources: [...sourceFiles.posts, ...sourceFiles.pages, ...sourceFiles.hidden],
-    readIndexText: createIndexTextReader(content, reader, transformLaterText, compiler, context),
+    readIndexText: createIndexTextReader(content, transformLaterText, compiler, context),
     locateKey,
     problems,
   });

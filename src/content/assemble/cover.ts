@@ -7,6 +7,7 @@ import { listWrittenCovers, type WrittenCover } from '../front-matter/cover.ts';
 import type { FrontMatterData } from '../front-matter/plain-values.ts';
 import { hasScheme, splitUrl } from '../links/link-resolver.ts';
 import type { SourceFile } from '../sources/source-file.ts';
+import { typeset } from '../texts/typeset.ts';
 import type { AssemblyContext } from './context.ts';
 
 // Finds and publishes the picture that `cover` or `image` gives an essay or page. The file is not among the post's
@@ -15,7 +16,7 @@ import type { AssemblyContext } from './context.ts';
 
 /** Returns the first cover in `data` that can be used. One that cannot gets a warning, and never stops a build. */
 export async function loadCover(
-  source: SourceFile,
+  source: SourceFile<{ lang?: string }>,
   data: FrontMatterData,
   context: AssemblyContext,
 ): Promise<Cover | undefined> {
@@ -23,7 +24,8 @@ export async function loadCover(
     const problems = new Problems();
     const picture = await loadPicture(source, written, context, problems);
     for (const { cause, fix } of problems.list()) context.problems.warn(source.locateKey(written.key), cause, fix);
-    if (picture) return { ...picture, alt: written.alt, caption: written.caption, hidden: written.hidden };
+    const caption = typeset(written.caption, context.config, source.fields.lang);
+    if (picture) return { ...picture, alt: written.alt, caption, hidden: written.hidden };
   }
   return undefined;
 }

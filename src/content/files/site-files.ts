@@ -79,8 +79,9 @@ export class SiteFiles {
   async publishFile(
     siteFile: SiteFile,
     location: SourceLocation,
+    problems = this.#problems,
   ): Promise<{ file: MediaFile; digest: string } | undefined> {
-    const result = await this.#tryProcess(siteFile, location, this.#problems, () =>
+    const result = await this.#tryProcess(siteFile, location, problems, () =>
       this.#library.processFile(siteFile.onDisk),
     );
     if (!result) return undefined;

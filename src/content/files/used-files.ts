@@ -40,7 +40,7 @@ export class UsedFiles {
   }
 
   async publishImage(siteFile: SiteFile, location: SourceLocation): Promise<Image | undefined> {
-    const image = await this.#files.publishImage(siteFile, location);
+    const image = await this.#files.publishImage(siteFile, location, this.#problems);
     if (image) this.#digests.set(siteFile, digestOf(siteFile.path + image.digest));
     return image;
   }
@@ -58,7 +58,7 @@ export class UsedFiles {
       const cause = `content/${siteFile.path} is published alone, without any file that it loads or links to.`;
       this.#problems.warn(location, cause, 'If it needs others, move them all to public/.');
     }
-    const result = await this.#files.publishFile(siteFile, location);
+    const result = await this.#files.publishFile(siteFile, location, this.#problems);
     if (result) this.#digests.set(siteFile, digestOf(siteFile.path + result.digest));
     return result?.file;
   }

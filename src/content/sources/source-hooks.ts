@@ -1,16 +1,15 @@
 import { digestOf } from '../../model/digest.ts';
-import { type Problems, UserError } from '../../model/problem.ts';
+import type { Problems } from '../../model/problem.ts';
 import type { PublishedSource } from '../../plugins/api.ts';
 import type { FieldValidator } from '../../plugins/front-matter.ts';
 import type { PluginRunner } from '../../plugins/runner.ts';
 import { isMarkdown } from '../files/roles.ts';
 import type { FolderIndex } from '../files/scan-folder.ts';
 import type { PageFields } from '../front-matter/fields.ts';
-import { splitFrontMatter } from '../front-matter/split.ts';
 import { omitBlankValues } from '../front-matter/value-schemas.ts';
 import { omitPasswords } from '../front-matter/visibility.ts';
-import { decodeText } from './decode-text.ts';
-import { readSourceBytes, type SourceFile } from './source-file.ts';
+import { readFrontMatter } from './read-front-matter.ts';
+import type { SourceFile } from './source-file.ts';
 
 // Runs the hooks with which plugins take part in reading `content/`: they may leave files out, change front matter
 // before it is validated, and change Markdown before it is compiled.
@@ -35,8 +34,9 @@ export function createFrontMatterTransformer(
   if (!plugins.hasHook('front-matter:transform')) return undefined;
   const files = [...content.keys()];
   return async (path, validateFields = (value) => ({ value })) => {
-    const original = readFrontMatter(content.get(path) ?? '');
-    if (!original) return undefined;
+    const written = readFrontMatter(content.get(path) ?? '');
+    if (!written) return undefined;
+    const original = omitPasswords(written);
     const location = { file: `content/${path}` };
     const result = await plugins.runChain('front-matter:transform', location, { ...original }, { path, files });
     // Only the changed keys are applied, so that what the build itself sets, such as `draft` for `private`, is kept.
@@ -44,16 +44,6 @@ export function createFrontMatterTransformer(
     const changes = Object.fromEntries(changedKeys.map((key) => [key, result[key]]));
     return (data) => validateFields(omitBlankValues({ ...data, ...changes }) as typeof data);
   };
-}
-
-/** Returns undefined for a file that cannot be parsed. The reader reports that, with the line. */
-function readFrontMatter(onDisk: string): Record<string, unknown> | undefined {
-  try {
-    return omitPasswords(splitFrontMatter(decodeText(readSourceBytes(onDisk))).data);
-  } catch (error) {
-    if (error instanceof UserError) return undefined;
-    throw error;
-  }
 }
 
 /** The sources that a build publishes. `transformMarkdown` replaces each one whose text a plugin changes. */

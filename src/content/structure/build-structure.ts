@@ -3,6 +3,7 @@ import type { Post } from '../../model/post.ts';
 import type { Site } from '../../model/site.ts';
 import { type IndexPage, listSeriesParts, type PostGroup, type SiteStructure } from '../../model/structure.ts';
 import { parseBoolean } from '../front-matter/plain-values.ts';
+import { typeset } from '../texts/typeset.ts';
 import { UsedAddresses } from './addresses.ts';
 import type { StructureContext } from './context.ts';
 import { buildGroupSets, type GroupContent, type GroupSet } from './groups.ts';
@@ -65,7 +66,13 @@ async function buildIndex(
   context: StructureContext,
 ): Promise<IndexPage> {
   const text = await context.readIndexText(path, path);
-  return { path, title: title ?? (text?.title || defaultTitle), description, text, links };
+  return {
+    path,
+    title: title === undefined ? text?.title || defaultTitle : typeset(title, context.config),
+    description: typeset(description, context.config),
+    text,
+    links,
+  };
 }
 
 function isPinned(post: Post, { locateKey, problems }: StructureContext): boolean {

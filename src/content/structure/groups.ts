@@ -7,6 +7,7 @@ import type { PostGroup } from '../../model/structure.ts';
 import { toTag } from '../../model/tag.ts';
 import { deriveTitle } from '../assemble/page.ts';
 import { listTags } from '../assemble/tags.ts';
+import { typeset } from '../texts/typeset.ts';
 import type { StructureContext } from './context.ts';
 import { listKeyItems, toName } from './key-values.ts';
 import { sortInReadingOrder } from './series.ts';
@@ -81,8 +82,8 @@ async function buildGroup(
   return {
     type: key === 'series' ? 'series' : 'custom',
     path,
-    name: title ?? (text?.title || name),
-    description: description ?? '',
+    name: title === undefined && text?.title ? text.title : typeset(title ?? name, context.config),
+    description: typeset(description ?? '', context.config),
     text,
     posts,
     readingOrder: key === 'series' ? sortInReadingOrder(posts, slug) : undefined,

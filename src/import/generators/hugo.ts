@@ -1,12 +1,12 @@
 import { posix } from 'node:path';
 import type { WrittenDate } from '../../content/dates/convert.ts';
+import { resolveCascade } from '../../content/front-matter/cascade.ts';
 import { stripDatePrefix } from '../../content/links/permalink.ts';
 import { findDate, isSection, type OldDocument, parseDateFromName } from '../source/document.ts';
 import { type LooseRecord, toRecord, toText, toTextList } from '../source/loose-values.ts';
 import type { OldSiteFiles } from '../source/old-site-files.ts';
 import { OldSiteSections } from '../source/sections.ts';
 import type { GeneratorOptions, PublishInfo, SiteGenerator } from './generator.ts';
-import { resolveCascade } from './hugo-cascade.ts';
 import { createHugoFileClassifier } from './hugo-file-roles.ts';
 import { resolveVisibility } from './hugo-visibility.ts';
 import { isHiddenByDefaults, omitOverriddenKeys, pickInheritedKeys } from './inherited-keys.ts';
@@ -98,7 +98,7 @@ export function createHugoGenerator({ files, isBareFolder, permalink, problems }
       toRecord(languages[lang]).cascade,
       config.cascade,
     ];
-    return resolveCascade(cascades, document, lang);
+    return resolveCascade(cascades, document.name, lang);
   }
 
   /**
