@@ -17,6 +17,7 @@ import { findFreeSlug } from './new-post.ts';
 import { createIdAndDate, formatPostFile, toFileStem } from './post-file.ts';
 import { listFileNames } from './references.ts';
 import { convertEditedText } from './restore-file-names.ts';
+import { assertBodyIsReplaceable } from './unseen-source.ts';
 
 // The file changes for each kind of app write: a new post, an edit, a deletion and a profile edit. The
 // `AuthoringService` validates and commits the result.
@@ -100,13 +101,14 @@ export async function writeRemoval(id: string, context: WriteContext): Promise<v
 }
 
 export async function writeProfile({ name, bio, avatar, links }: ProfileInput, context: WriteContext): Promise<void> {
-  const { writer, content } = context;
+  const { writer, content, config } = context;
   const existingName = writer.listFolder('content').find((path) => classifyContentFile(path) === 'profile');
   const file = `content/${existingName ?? PROFILE_PATH}`;
   const frontMatter = { name, links, avatar: avatar && (await writer.addFile('content', avatar)) };
   const text = writer.has(file) ? writer.read(file) : '';
   // An absent bio leaves the body alone, and a null bio empties it.
   let body: string | undefined;
+  if (bio) assertBodyIsReplaceable(text, config);
   if (bio) body = await convertEditedText(bio, { file, text }, content);
   else if (bio === null) body = '';
   writer.write(file, editPostText(text, frontMatter, body));
@@ -177,6 +179,7 @@ async function prepareBody(
   const uploads = new Map<string, string>();
   for (const [src, upload] of inline ?? []) uploads.set(src, await addPostFile(upload, file, writer));
   if (!writer.has(file)) return convertToMarkdown(text, uploads);
+  assertBodyIsReplaceable(writer.read(file), context.config);
   return convertEditedText(text, { file, text: writer.read(file) }, content, uploads);
 }
 

@@ -1,4 +1,6 @@
 import { expect, test } from 'vitest';
+import { convertToMarkdown } from '../../src/authoring/markdown.ts';
+import { assertBodyIsReplaceable } from '../../src/authoring/unseen-source.ts';
 import { createJpeg } from '../support/pictures.js';
 import { formatPost } from '../support/sites.js';
 import { createAuthoringSite, createUpload } from './support.js';
@@ -29,6 +31,30 @@ test("edited HTML from an app is saved with the post's original file references"
 
   const stale = text.html.replace(/media\/\w+/g, 'media/0123456789abcdef');
   await expect(author.update('t', { text: { html: stale } }, 'App')).rejects.toMatchObject({ status: 409 });
+});
+
+test('a text with parts that an app never saw is not replaced, and its title can be edited', async () => {
+  const body = 'Cold %%my note%% water.';
+  const { author, read } = createAuthoringSite(
+    { 'content/a.md': formatPost({ id: 'a' }, body) },
+    { plugins: ['wikilinks'] },
+  );
+  await expect(author.update('a', { text: { plain: 'Warm water.' } }, 'App')).rejects.toMatchObject({ status: 409 });
+  await author.update('a', { title: 'Lake' }, 'App');
+  expect(read('content/a.md')).toMatch(new RegExp(`title: Lake.*${body}`, 's'));
+});
+
+test.each([
+  ['{{< key Esc >}}', [], 'a shortcode'],
+  ['{::comment}a{:/}', [], 'a comment'],
+  ['![[Note]]', [['wikilinks', {}]], 'an embed'],
+  ['100%% ![[Note]]', [], undefined],
+  ['[[Note]] `%% {{< key >}}`', ['wikilinks'], undefined],
+  [convertToMarkdown({ plain: '{{< a >}} {{% b %}} %%c%% ![[d]] {::comment}' }), ['wikilinks'], undefined],
+])('%j with the plugins %j is refused for %s', (body, plugins, name) => {
+  const replace = () => assertBodyIsReplaceable(formatPost({}, body), { plugins });
+  if (name) expect(replace).toThrow(name);
+  else expect(replace).not.toThrow();
 });
 
 test('errors in a draft are tolerated only while it stays a draft', async () => {
