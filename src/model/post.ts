@@ -1,5 +1,4 @@
 import type { Body } from './body.ts';
-import type { ReaderComment } from './comment.ts';
 import type { EachField } from './fields.ts';
 import type { Attachment, Cover, Image } from './media.ts';
 import type { Tag } from './tag.ts';
@@ -35,6 +34,20 @@ export interface PostTarget {
   url: string;
   /** Set when the front matter names the post as Tent does, by entity and post id. */
   tent?: { entity: string; post: string };
+}
+
+/** A comment that the site keeps in its own files, unlike a response that reaches the companion server. */
+export interface ReaderComment {
+  /** The id, which is unique among the comments of one post or page. */
+  id: string;
+  /** The author's name, as plain text. Empty for an anonymous comment. */
+  author: string;
+  /** The author's website, as an `http:` or `https:` URL. */
+  url?: string;
+  published?: PostDate;
+  /** The text, as sanitized HTML. */
+  html: string;
+  replies: ReaderComment[];
 }
 
 export interface License {

@@ -1,7 +1,6 @@
 import type { Body } from './body.ts';
-import type { ReaderComment } from './comment.ts';
 import type { Cover, Image } from './media.ts';
-import type { ContentChange, Json, Post } from './post.ts';
+import type { ContentChange, Json, Post, ReaderComment } from './post.ts';
 import type { SiteStrings } from './strings.ts';
 import type { SiteStructure } from './structure.ts';
 import type { Tag } from './tag.ts';

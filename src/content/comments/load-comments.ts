@@ -3,7 +3,7 @@
 
 import { readFileSync } from 'node:fs';
 import { isWebUrl } from '../../config/values.ts';
-import type { ReaderComment } from '../../model/comment.ts';
+import type { ReaderComment } from '../../model/post.ts';
 import { UserError } from '../../model/problem.ts';
 import type { AssemblyContext } from '../assemble/context.ts';
 import { parseDate, toPostDate } from '../dates/convert.ts';

@@ -10,7 +10,7 @@ import { type TempDir, withTempDir } from '../../storage/temp-dir.ts';
 import { createReservedAddressMatcher } from '../plan/reserved-addresses.ts';
 import { readExport } from './detect.ts';
 import { type PlatformExport, type Restriction, UNKNOWN_SITE_URL } from './export.ts';
-import { ExportFolder } from './files/export-folder.ts';
+import { EXPORT_AGAIN, ExportFolder } from './files/export-folder.ts';
 import { detectArchiveFormat, unpackArchive } from './files/unpack.ts';
 import { MediaStore } from './write/media-store.ts';
 import { createTextFile } from './write/new-files.ts';
@@ -89,7 +89,9 @@ export function importExport(options: ExportImportOptions, problems: Problems): 
 }
 
 async function openExport(source: string, tempDir: TempDir): Promise<ExportFolder> {
-  const format = statSync(source).isFile() ? detectArchiveFormat(source) : undefined;
+  const stats = statSync(source);
+  if (stats.isFile() && stats.size === 0) throw new UserError(`${source} is empty.`, EXPORT_AGAIN);
+  const format = stats.isFile() ? detectArchiveFormat(source) : undefined;
   // These files are only the index of an export, whose texts or media lie beside them.
   if (!format)
     return new ExportFolder(/^(outbox\.json|posts\.csv)$/i.test(basename(source)) ? dirname(source) : source);

@@ -238,6 +238,7 @@ test.each([
   ],
   ['XML with a stray tag', () => WXR.replace('</item>', '</b></item>'), 'not valid XML'],
   ['JSON that is cut off', () => '{"db":[{"data":{"posts":[{"html":"SECRET', 'not valid JSON'],
+  ['an empty file', () => '', 'is empty'],
   ['any other file', () => 'Hello', 'is not an export of'],
 ])('%s is refused, and nothing is written', async (_name, createFile, cause) => {
   const { messages, files } = await runExportImport({ export: createFile() }, { name: 'export' });
