@@ -18,7 +18,7 @@ import { createLinkMapper } from './write/old-links.ts';
 import { type Placement, placeEntries, toAddressKey } from './write/place-entries.ts';
 import { buildSettings, buildTermRedirects } from './write/settings.ts';
 import { writeConfig } from './write/write-config.ts';
-import { type WriteContext, type WriteOutcome, writeEntry } from './write/write-entry.ts';
+import { type ExportWriteContext, type WriteOutcome, writeEntry } from './write/write-entry.ts';
 import { writeProfile } from './write/write-profile.ts';
 
 export interface ExportImportOptions {
@@ -104,7 +104,7 @@ async function writeSite(
   exported: PlatformExport,
   oldSiteUrl: string,
   { includesPrivate, onProgress }: ExportImportOptions,
-  parts: Pick<WriteContext, 'root' | 'folder' | 'media' | 'problems'>,
+  parts: Pick<ExportWriteContext, 'root' | 'folder' | 'media' | 'problems'>,
 ): Promise<ExportImportResult> {
   const { root, media, problems } = parts;
   const { platform, site, siteKey } = exported;
@@ -126,7 +126,7 @@ async function writeSite(
   const placements = placeEntries(entries, { root, idPrefix, oldSiteUrl, isReserved, problems });
   const mapLink = createLinkMapper(placements, oldSiteUrl, !site.isSharedHost);
   const settings = buildSettings(site, placements, mapLink);
-  const context: WriteContext = {
+  const context: ExportWriteContext = {
     ...parts,
     mapLink,
     newSiteUrl: config.url ?? settings.url,

@@ -18,7 +18,7 @@ import type { MediaStore } from './media-store.ts';
 import { createTextFile, writeAtomically } from './new-files.ts';
 import type { Placement } from './place-entries.ts';
 
-export interface WriteContext {
+export interface ExportWriteContext {
   root: string;
   folder: ExportFolder;
   media: MediaStore;
@@ -39,7 +39,7 @@ const URL_ATTRIBUTES = ['href', 'src', 'poster', 'data'];
 export async function writeEntry(
   body: ExportedBody,
   placement: Placement,
-  context: WriteContext,
+  context: ExportWriteContext,
 ): Promise<WriteOutcome> {
   const { root, problems } = context;
   const { entry, nodes, comments = [] } = body;
@@ -103,7 +103,7 @@ export async function writeEntry(
 }
 
 /** Points links to the old site's pages at the new ones, and puts a slot in place of each address of its media. */
-function rewriteAddresses(nodes: HtmlNode[], slots: MediaSlots, { mapLink }: WriteContext): void {
+function rewriteAddresses(nodes: HtmlNode[], slots: MediaSlots, { mapLink }: ExportWriteContext): void {
   for (const { tag, attributes } of selectAll(nodes, '*')) {
     // A script that loads pictures lazily keeps the real address here, and at most a placeholder in `src`.
     const lazySource = tag === 'img' && (attributes['data-src'] ?? attributes['data-lazy-src']);
@@ -121,7 +121,7 @@ function buildFrontMatter(
   entry: ExportedEntry,
   placement: Placement,
   slots: MediaSlots,
-  context: WriteContext,
+  context: ExportWriteContext,
 ): Record<string, unknown> {
   const { cover, enclosure } = entry;
   const lang = languageTagSchema.safeParse(entry.lang).data;
@@ -168,7 +168,7 @@ function buildFrontMatter(
 async function copyAttachments(
   { attachments = [] }: ExportedEntry,
   { file, isImported }: Placement,
-  { folder, media, problems }: WriteContext,
+  { folder, media, problems }: ExportWriteContext,
 ): Promise<Record<string, unknown>> {
   const copies: { file: string; alt?: string }[] = [];
   for (const { path, alt } of attachments) {

@@ -6,7 +6,7 @@ import { isWebUrl } from '../../../config/values.ts';
 import type { ExportedProfile } from '../export.ts';
 import { convertHtmlToMarkdown } from '../html/to-markdown.ts';
 import { createTextFile, pathExists } from './new-files.ts';
-import type { WriteContext } from './write-entry.ts';
+import type { ExportWriteContext } from './write-entry.ts';
 
 const PROFILE_FILE = 'content/profile.md';
 /** The build reads no file of this name, so the old profile can wait there for its owner. */
@@ -17,7 +17,7 @@ const MAX_USERNAME_LENGTH = 20;
 export async function writeProfile(
   profile: ExportedProfile,
   isFirstRun: boolean,
-  context: WriteContext,
+  context: ExportWriteContext,
 ): Promise<void> {
   const { root, folder, media, problems } = context;
   const hasProfile = pathExists(join(root, PROFILE_FILE));
