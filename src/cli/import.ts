@@ -3,6 +3,7 @@ import { CONFIG_FILE } from '../config/load.ts';
 import { configSchema } from '../config/schema.ts';
 import { importSite } from '../import/import.ts';
 import { type CliCommand, UsageError } from './command.ts';
+import { runWithSummary } from './import-summary.ts';
 import { formatCount } from './terminal.ts';
 
 /**
@@ -20,17 +21,19 @@ export const command: CliCommand = {
     const [issue] = configSchema.shape.permalink.safeParse(permalink).error?.issues ?? [];
     if (issue) throw new UsageError(`--permalink ${issue.message}.`);
 
-    const {
-      tool: generatorName,
-      counts,
-      missingConfigLines,
-    } = await importSite({ source: resolve(source), root, permalink }, problems);
+    const sourcePath = resolve(source);
+    const { result, detailsLine } = await runWithSummary({ root, source: sourcePath, problems }, (details) =>
+      importSite({ source: sourcePath, root, permalink }, details),
+    );
+    const { tool: generatorName, counts, missingConfigLines, starterFiles } = result;
     const written = `${formatCount(counts.post, 'post')}, ${formatCount(counts.page, 'page')} and ${formatCount(counts.file, 'other file')}`;
     return [
       `Imported ${written} by ${generatorName}'s rules.`,
       counts.kept > 0 && `Kept ${formatCount(counts.kept, 'file')} that the site already had.`,
       missingConfigLines.length > 0 &&
         `${CONFIG_FILE} is unchanged. To match the old site, set:\n${missingConfigLines.join('\n')}`,
+      starterFiles.length > 0 && `Replaced or removed what \`init\` wrote: ${starterFiles.join(', ')}.`,
+      detailsLine,
       'Next: npx tentpost check',
     ]
       .filter(Boolean)

@@ -1,18 +1,26 @@
-import { existsSync, lstatSync, mkdirSync, readFileSync, realpathSync, statSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { existsSync, lstatSync, mkdirSync, readFileSync, realpathSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { dirname, join, posix } from 'node:path';
 import { CONFIG_FILE, loadConfig } from '../config/load.ts';
+import { PROFILE_PATH } from '../content/files/roles.ts';
+import { splitFrontMatter } from '../content/front-matter/split.ts';
 import { assertFileNotLfsPointer } from '../media/lfs.ts';
 import { copyWithoutLocation } from '../media/location.ts';
+import { encodePath } from '../model/paths.ts';
 import { type Problems, UserError } from '../model/problem.ts';
+import { renderRedirectPage } from '../model/redirect-page.ts';
 import { isWithin, resolveRealPath } from '../storage/local-paths.ts';
 import { filterValidSettings, formatConfigFile, listMissingConfigLines } from './convert/config.ts';
 import { createEntryConverter } from './convert/convert-entry.ts';
+import { formatProfile } from './convert/profile.ts';
+import { SHORTCODES_FILE, ShortcodeStubs } from './convert/shortcode-stubs.ts';
 import { detectGenerator } from './generators/detect.ts';
+import { toSearchPath } from './plan/displaced-pages.ts';
 import { OldSiteLinks } from './plan/internal-links.ts';
 import { inferPermalinkPattern } from './plan/permalinks.ts';
 import { planImport } from './plan/plan-import.ts';
 import { buildTagRedirects } from './plan/tag-redirects.ts';
 import { OldSiteFiles } from './source/old-site-files.ts';
+import { listUntouchedStarterFiles } from './starter-files.ts';
 
 export interface ImportOptions {
   /** The root folder of the old site, the one to import, or a folder of its posts. */
@@ -30,12 +38,14 @@ export interface ImportResult {
   counts: Record<'post' | 'page' | 'file' | 'kept', number>;
   /** The lines that the user should add to a config that already existed, which the import never changes. */
   missingConfigLines: string[];
+  /** The unchanged files from `init` that were replaced or removed. */
+  starterFiles: string[];
 }
 
 /**
  * Imports a Jekyll, Hugo, Eleventy or Zola site: converts its posts and pages, copies its other files, and writes
- * redirects and a config. Never overwrites a file or changes the source. An error in one file is recorded in `problems`
- * and does not stop the rest.
+ * redirects, a profile and a config. Never changes the source, and replaces no file but the unchanged ones from `init`.
+ * An error in one file is recorded in `problems` and does not stop the rest.
  */
 export async function importSite(
   { source, root, permalink }: ImportOptions,
@@ -43,12 +53,11 @@ export async function importSite(
 ): Promise<ImportResult> {
   const files = new OldSiteFiles(resolveSourceDir(source, root), problems);
   const generator = detectGenerator({ files, permalink, problems });
-  const hasConfig = existsSync(join(root, CONFIG_FILE));
+  const starterFiles = listUntouchedStarterFiles(root);
+  const hasConfig = existsSync(join(root, CONFIG_FILE)) && !starterFiles.includes(CONFIG_FILE);
   const config = await loadConfig(root, problems);
-  const feeds = hasConfig
-    ? config.feeds
-    : { ...config.feeds, ...filterValidSettings(generator.settings, problems).feeds };
-  const { entries, copies } = await planImport(files, generator, { ...config, feeds }, problems);
+  const plan = await planImport(files, generator, { config, keepsConfig: hasConfig }, problems);
+  const { entries, home, copies } = plan;
   if (entries.length === 0) {
     throw new UserError(
       `No post or page could be read in ${source}.`,
@@ -57,7 +66,7 @@ export async function importSite(
   }
 
   const settings = filterValidSettings(
-    { ...generator.settings, permalink: permalink ?? inferPermalinkPattern(entries) },
+    { ...plan.settings, permalink: permalink ?? inferPermalinkPattern(entries) },
     problems,
   );
   const pattern = hasConfig ? config.permalink : (settings.permalink ?? config.permalink);
@@ -67,9 +76,11 @@ export async function importSite(
     problems.warn({}, cause, `Set \`url\` in ${CONFIG_FILE}, delete the imported posts, and import again.`);
   }
 
+  for (const path of starterFiles) rmSync(join(root, path));
   const counts = { post: 0, page: 0, file: 0, kept: 0 };
   const links = new OldSiteLinks(entries, siteUrl);
-  const convertEntry = createEntryConverter({ generator, entries, links, pattern, siteUrl, problems });
+  const stubs = new ShortcodeStubs();
+  const convertEntry = createEntryConverter({ generator, entries, links, pattern, siteUrl, stubs, problems });
   for (const entry of entries) {
     const { file } = entry.document;
     try {
@@ -96,7 +107,12 @@ export async function importSite(
       problems.record(error, { file });
     }
   }
-  for (const [path, html] of buildTagRedirects(entries, generator, links)) {
+  const redirects = buildTagRedirects(entries, generator, links);
+  if (plan.searchAddress?.endsWith('.html')) {
+    const href = `${encodePath(posix.basename(toSearchPath(plan.searchAddress)))}/`;
+    redirects.push([`public${plan.searchAddress}`, renderRedirectPage({ lang: settings.lang ?? 'en', href })]);
+  }
+  for (const [path, html] of redirects) {
     try {
       const isNew = await createIfAbsent(join(root, path), (to) => writeFileSync(to, html, { flag: 'wx' }));
       counts[isNew ? 'file' : 'kept']++;
@@ -104,11 +120,29 @@ export async function importSite(
       problems.record(error, { file: path });
     }
   }
-  await createIfAbsent(join(root, CONFIG_FILE), (to) => writeFileSync(to, formatConfigFile(settings), { flag: 'wx' }));
+
+  /** Writes a file that is made of the whole site, unless the new site has one. */
+  async function writeSiteFile(path: string, text: string | undefined): Promise<void> {
+    if (!text || (await createIfAbsent(join(root, path), (to) => writeFileSync(to, text, { flag: 'wx' })))) return;
+    if (readFileSync(join(root, path), 'utf8') !== text) warnAboutConflict(undefined, path, problems);
+  }
+  try {
+    const bio = home ? splitFrontMatter(convertEntry({ ...home, kind: 'page' })).body : generator.author?.bio;
+    const copiedPaths = copies.map(([, path]) => path);
+    await writeSiteFile(`content/${PROFILE_PATH}`, formatProfile({ ...generator.author, bio }, copiedPaths, siteUrl));
+  } catch (error) {
+    problems.record(error, { file: home?.document.file });
+  }
+  const hasShortcodes = !stubs.isEmpty;
+  if (hasShortcodes) await writeSiteFile(SHORTCODES_FILE, stubs.formatFile(files));
+  stubs.warnAboutStubs(problems);
+  if (!hasConfig) await writeSiteFile(CONFIG_FILE, formatConfigFile(settings, { id: config.id, hasShortcodes }));
+  const needsShortcodes = hasShortcodes && !readFileSync(join(root, CONFIG_FILE), 'utf8').includes(SHORTCODES_FILE);
   return {
     tool: generator.name,
     counts,
-    missingConfigLines: hasConfig ? listMissingConfigLines(config, settings) : [],
+    missingConfigLines: hasConfig ? listMissingConfigLines(config, settings, needsShortcodes) : [],
+    starterFiles,
   };
 }
 
@@ -133,7 +167,7 @@ async function createIfAbsent(file: string, write: (file: string) => void | Prom
   return true;
 }
 
-function warnAboutConflict(file: string, path: string, problems: Problems): void {
+function warnAboutConflict(file: string | undefined, path: string, problems: Problems): void {
   const cause = `${path} is already there and differs, so it is kept.`;
   problems.warn({ file }, cause, 'To take this file instead, move that one away and import again.');
 }

@@ -211,7 +211,7 @@ test.for([
   expect(tags.map(({ name }) => name).sort()).toEqual(['Given', 'Own']);
 });
 
-test('a page or file at an address that Tentpost generates is reported and left out', async () => {
+test('a page or file at an address that Tentpost generates is reported', async () => {
   const posts = Array.from({ length: 41 }, (_, index) => [`content/p/${index}.md`, formatPost({ tags: ['Go Lang'] })]);
   const old = { 'hugo.toml': 'baseURL = "https://old.example/"', ...Object.fromEntries(posts) };
   const { paths } = await prepareImportedSite(await runImport(old));
@@ -226,7 +226,8 @@ test('a page or file at an address that Tentpost generates is reported and left 
   });
   expect(site.messages.match(/Tentpost makes/g)).toHaveLength(generatedPaths.length + 1);
   expect(site.messages).toContain('go-lang/_index.md: warning: Tentpost makes /tags/go-lang/ itself');
-  expect((await prepareImportedSite(site)).pages.map(({ path }) => path).sort()).toEqual(['/p/', '/tags/unused/']);
+  const { pages } = await prepareImportedSite(site);
+  expect(pages.map(({ path }) => path).sort()).toEqual(['/tags/go-lang-2/', '/tags/unused/']);
 });
 
 /** Returns a post whose permalink passes its title through an Eleventy filter. */

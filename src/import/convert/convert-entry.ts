@@ -11,6 +11,7 @@ import { parseBody } from '../source/parse-body.ts';
 import { addHeadingIds, createLinkedIdFinder, createZolaIdFinder } from './heading-ids.ts';
 import { toMarkdownHtmlBlock } from './html-block.ts';
 import { liquid, liquidInKramdown } from './liquid.ts';
+import type { ShortcodeStubs } from './shortcode-stubs.ts';
 import { hugoShortcodes, zolaShortcodes } from './shortcodes.ts';
 import type { TemplateTagContext } from './template-syntax.ts';
 import { convertTemplateTags, createCodeDetector } from './template-tags.ts';
@@ -37,6 +38,7 @@ export interface EntryConverterOptions {
   pattern: string;
   /** The old site's URL. */
   siteUrl?: string;
+  stubs: ShortcodeStubs;
   problems: Problems;
 }
 
@@ -45,7 +47,7 @@ export interface EntryConverterOptions {
  * tags, and keeps the entry's old address, feed id and heading ids.
  */
 export function createEntryConverter(options: EntryConverterOptions): (entry: ImportEntry) => string {
-  const { generator, entries, links, pattern, siteUrl, problems } = options;
+  const { generator, entries, links, pattern, siteUrl, stubs, problems } = options;
   const findInAll = createAddressFinder(entries);
   const unmovedEntries = entries.filter(({ target, document }) => target === document.name);
   const findInUnmoved = createAddressFinder(unmovedEntries);
@@ -55,7 +57,14 @@ export function createEntryConverter(options: EntryConverterOptions): (entry: Im
     const findAddress = (reference: string): string | undefined => findInAll(entry, reference);
     // Parsing throws if the body exceeds the build's limits, which applies even if it needs no conversion.
     if (!document.isHtml) parseBody(document);
-    const context: TemplateTagContext = { document, address, siteUrl, siteOrigin: generator.siteOrigin, findAddress };
+    const context: TemplateTagContext = {
+      document,
+      address,
+      siteUrl,
+      siteOrigin: generator.siteOrigin,
+      findAddress,
+      useShortcode: (name, shortcode) => stubs.addUse(name, { file: document.file }, shortcode),
+    };
     const converted = convertTemplateTags(SYNTAXES[generator.name], context, problems);
     const isCodeInConverted = createCodeDetector({ ...document, body: converted });
     const normalized = converted.replace(LINK_ADDRESS, (link, offset: number) =>
@@ -83,7 +92,7 @@ export function createEntryConverter(options: EntryConverterOptions): (entry: Im
     // The build reads Zola's `path` as the address if it is relative or ends in a slash, so no `permalink` is needed.
     const isZolaPathEnough =
       data.permalink === undefined && generator.name === 'Zola' && /^[^/]|\/$/.test(toText(data.path) ?? '');
-    const needsPermalink = !isZolaPathEnough && (hasAddressKey || !followsPattern(entry, pattern));
+    const needsPermalink = kind !== 'list' && !isZolaPathEnough && (hasAddressKey || !followsPattern(entry, pattern));
     const wasInFeed = isListed(entry) && address && siteUrl;
     // A `permalink` is percent-decoded when it is read, so a literal `%` is escaped.
     const permalink = needsPermalink ? address.replaceAll('%', '%25') : undefined;

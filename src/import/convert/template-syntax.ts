@@ -1,4 +1,5 @@
 import type { OldDocument } from '../source/document.ts';
+import type { OldShortcode } from './shortcode-stubs.ts';
 
 /** What converting a template tag may need to know about the document and the old site, the one being imported. */
 export interface TemplateTagContext {
@@ -10,6 +11,11 @@ export interface TemplateTagContext {
   siteOrigin?: string;
   /** Returns the old address of the document that a path or file name refers to. */
   findAddress(reference: string): string | undefined;
+  /**
+   * Records a use of one of the site's own shortcodes or includes, which gets one stub and one warning for all its
+   * uses. `convert` then returns the tag in Tentpost's syntax, as `formatShortcodeTag` writes it.
+   */
+  useShortcode(name: string, shortcode?: OldShortcode): void;
 }
 
 /**

@@ -1,4 +1,7 @@
+import type { z } from 'zod';
+import type { extraFeedsSchema, groupsSchema, menuSchema } from '../../config/structure.ts';
 import type { Problems } from '../../model/problem.ts';
+import type { ImportEntry } from '../plan/entry.ts';
 import type { OldDocument } from '../source/document.ts';
 import type { OldSiteFiles } from '../source/old-site-files.ts';
 
@@ -10,7 +13,23 @@ export interface OldSiteSettings {
   title?: string;
   lang?: string;
   timezone?: string;
-  feeds?: { atom?: string; rss?: string };
+  typography?: boolean;
+  emoji?: boolean;
+  /** Bundled plugins, such as `'math'` or `['toc', { from: false }]`. A search page turns on `'search'` by itself. */
+  plugins?: (string | [name: string, options: Record<string, unknown>])[];
+  menu?: z.input<typeof menuSchema>;
+  groups?: z.input<typeof groupsSchema>;
+  feeds?: { atom?: string; rss?: string; json?: string; limit?: number; extra?: z.input<typeof extraFeedsSchema> };
+}
+
+/** What becomes `content/profile.md`. */
+export interface OldSiteAuthor {
+  name?: string;
+  /** Markdown. A short text of the old home page is used instead, if there is one. */
+  bio?: string;
+  /** The picture's URL, or its path on the old site. */
+  avatar?: string;
+  links?: { name?: string; url: string }[];
 }
 
 /**
@@ -46,8 +65,11 @@ export function withholdUnsupportedFormat(name: string): OldFileRole {
 
 /** How the old site published a document. */
 export interface PublishInfo {
-  /** A `section` is the page of a content folder, which Hugo and Zola make from its `_index.md`. */
-  kind: 'post' | 'page' | 'section';
+  /**
+   * A `section` is the page of a content folder, which Hugo and Zola make from its `_index.md`. A `list` is the text
+   * above a list that the new site generates at the same address, such as one of its `groups`.
+   */
+  kind: 'post' | 'page' | 'section' | 'list';
   /** The document's URL path from the old site's root, not percent-encoded. Empty if it had no page. */
   address: string;
   /** The path of the URL that was the document's GUID in the old feed, if that differs from `address`. */
@@ -65,6 +87,13 @@ export interface PublishInfo {
 export interface SiteGenerator {
   name: 'Jekyll' | 'Hugo' | 'Eleventy' | 'Zola';
   settings: OldSiteSettings;
+  /**
+   * Returns the settings that depend on the site's documents, such as groups for the categories in use. Their lists
+   * are added to those of `settings`. `entries` includes the hidden ones.
+   */
+  deriveSettings?(entries: ImportEntry[]): OldSiteSettings;
+  /** `findAuthor` in author.ts reads one from the keys that themes usually have. */
+  author?: OldSiteAuthor;
   /** The value of Jekyll's `site.url`, which lacks any base path that the site's URL has. */
   siteOrigin?: string;
   /** Returns the role of a file by its path from the old site's root, or undefined to skip it without a warning. */

@@ -11,6 +11,9 @@ import type { ImportEntry } from './entry.ts';
 
 /** Matches the last name in an address, without any `.html` or trailing slash. */
 const LAST_SEGMENT = /[^/]+?(?=(\.html|\/)?$)/;
+/** Matches a part of a pattern that says nothing about a post's subject. */
+const NEUTRAL_SEGMENT =
+  /^(|:\w+(\.html)?|p|posts?|(we)?blogs?|articles?|archives?|entry|entries|notes?|writings?|essays?|journal|log|news)$/i;
 
 /** Returns the values that Tentpost's build will put in for the placeholders of the config's `permalink` pattern. */
 function buildPlaceholderValues({ document, target, address, changes }: ImportEntry): PlaceholderValues {
@@ -31,7 +34,10 @@ export function followsPattern(entry: ImportEntry, pattern: string): boolean {
   return joinAddress(pattern.replace(/:(slug|year|month|day)/g, (key, name) => values[name] ?? key)) === entry.address;
 }
 
-/** Returns the `permalink` pattern, such as `/:year/:month/:slug/`, that most of the posts' addresses follow. */
+/**
+ * Returns the `permalink` pattern for new posts, such as `/:year/:month/:slug/`: the most common among the old posts'
+ * patterns that suit a post on any subject. `/trip-2017/:slug/` does not. Returns undefined if there is none.
+ */
 export function inferPermalinkPattern(entries: ImportEntry[]): string | undefined {
   const patterns = entries
     .filter(({ kind }) => kind === 'post')
@@ -44,7 +50,9 @@ export function inferPermalinkPattern(entries: ImportEntry[]): string | undefine
         .replace(LAST_SEGMENT, ':slug');
     })
     .filter((pattern) => pattern.includes(':slug'));
-  const groups = [...Map.groupBy(patterns, (pattern) => pattern)];
+  const groups = [...Map.groupBy(patterns, (pattern) => pattern)].filter(([pattern]) =>
+    pattern.split('/').every((name) => NEUTRAL_SEGMENT.test(name)),
+  );
   const [mostCommon] = groups.sort(([, a], [, b]) => b.length - a.length).map(([pattern]) => pattern);
   return mostCommon;
 }

@@ -1,10 +1,12 @@
 import type { Config } from '../../config/schema.ts';
 import { classifyContentFile } from '../../content/files/roles.ts';
 import type { Problems } from '../../model/problem.ts';
-import type { OldFileRole, PublishInfo, SiteGenerator } from '../generators/generator.ts';
+import { filterValidSettings, mergeSettings } from '../convert/config.ts';
+import type { OldFileRole, OldSiteSettings, PublishInfo, SiteGenerator } from '../generators/generator.ts';
 import { joinAddress } from '../generators/url-patterns.ts';
 import { type OldDocument, readDocument } from '../source/document.ts';
 import type { OldSiteFiles } from '../source/old-site-files.ts';
+import { placeEntries, placeSearchPlugin } from './displaced-pages.ts';
 import { type ImportEntry, isHidden, isListed, resolveListKey } from './entry.ts';
 import { createDestinationFinder } from './file-destinations.ts';
 import { createReservedAddressMatcher } from './reserved-addresses.ts';
@@ -12,6 +14,11 @@ import { createReservedAddressMatcher } from './reserved-addresses.ts';
 export interface ImportPlan {
   /** The posts and pages to convert. */
   entries: ImportEntry[];
+  /** The old home page, if its text is to be the author's bio. */
+  home?: ImportEntry;
+  settings: OldSiteSettings;
+  /** The address of the old search page, if the search plugin replaces one. */
+  searchAddress?: string;
   /** The files to copy, each from a path in the old site to a path in the new one. */
   copies: [from: string, to: string][];
 }
@@ -27,37 +34,32 @@ interface Inventory {
 
 const REPOSITORY_FILE = /^(readme|licen[cs]e|contributing|changelog|code_of_conduct)(\.\w+)?$/i;
 const IGNORE_FILE = /(^|\/)\.(git|eleventy)ignore$/;
-/** Addresses that Tentpost generates too. A file in `public/` may replace them, but a page may not. */
-const RESERVED_FROM_PAGES = /^\/(404(\.html|\/)?|search\/?|sitemap\.xml)$/;
 
 /**
- * Decides what becomes of every file of the old site, and writes nothing. A page or file at an address that Tentpost
- * generates itself is left out with a warning. `config` is the config that the new site will have.
+ * Decides what becomes of every file of the old site, and writes nothing. `config` is the config that the new site has,
+ * or the defaults. If `keepsConfig` is false, the old site's settings will replace it.
  */
 export async function planImport(
   files: OldSiteFiles,
   generator: SiteGenerator,
-  config: Pick<Config, 'feeds' | 'filters'>,
+  { config, keepsConfig }: { config: Pick<Config, 'feeds' | 'filters' | 'plugins'>; keepsConfig: boolean },
   problems: Problems,
 ): Promise<ImportPlan> {
   const inventory = await takeInventory(files, generator, problems);
+  const implied = await createImpliedSections(inventory.entries, inventory.otherFiles, files, generator);
+  const oldSettings = mergeSettings(generator.settings, generator.deriveSettings?.([...inventory.entries, ...implied]));
+  const { extra = [], ...mainFeeds } = filterValidSettings(oldSettings, problems).feeds ?? {};
+  const feeds = keepsConfig ? config.feeds : { ...config.feeds, ...mainFeeds };
   const tags = inventory.entries.filter(isListed).flatMap((post) => resolveListKey(post, 'tags'));
-  const isReserved = createReservedAddressMatcher(config, tags);
-  const isFree = ({ address }: ImportEntry): boolean =>
-    !address || !(isReserved(address) || RESERVED_FROM_PAGES.test(address));
-
-  for (const { kind, address, document } of inventory.entries.filter((entry) => !isFree(entry))) {
-    // A page without a body, such as a home page that only names a layout, loses nothing and needs no warning.
-    if (kind !== 'post' && !document.body.trim()) continue;
-    const cause = `Tentpost makes ${address} itself, so this page is left out.`;
-    const fix = 'Move any words that you want to keep to content/profile.md or to a page.';
-    problems.warn({ file: document.file }, cause, fix);
-  }
-  const freeEntries = inventory.entries.filter(isFree);
-  const implied = await createImpliedSections(freeEntries, inventory.otherFiles, files, generator);
+  const isReserved = createReservedAddressMatcher({ ...config, feeds }, tags);
+  const placed = placeEntries([...inventory.entries, ...implied], isReserved, problems);
+  // The config that `init` writes has search, which stays on.
+  const hasSearch = !keepsConfig && config.plugins.includes('search');
+  const { plugins } = mergeSettings(oldSettings, { plugins: hasSearch ? ['search'] : [] });
+  const settings = { ...oldSettings, plugins: placeSearchPlugin(plugins, placed) };
 
   const findDestinations = createDestinationFinder(inventory.entries, inventory.skippedNames, generator);
-  const oldFeeds = Object.values(generator.settings.feeds ?? {});
+  const oldFeeds = [...Object.values(mainFeeds), ...extra.map(({ path }) => path)];
   const copies: ImportPlan['copies'] = [];
   for (const [path, role] of inventory.otherFiles) {
     for (const destination of findDestinations(role)) {
@@ -72,7 +74,7 @@ export async function planImport(
       } else copies.push([path, destination]);
     }
   }
-  return { entries: [...freeEntries, ...implied.filter(isFree)], copies };
+  return { ...placed, copies, settings };
 }
 
 async function takeInventory(files: OldSiteFiles, generator: SiteGenerator, problems: Problems): Promise<Inventory> {
@@ -134,7 +136,8 @@ async function createImpliedSections(
 }
 
 /** Returns a document's path under the new `content/`. HTML documents become `.md` files too. */
-function chooseTargetPath({ name }: OldDocument, { kind }: PublishInfo): string {
+function chooseTargetPath({ name }: OldDocument, { kind, address }: PublishInfo): string {
+  if (kind === 'list') return joinAddress(address, '_index.md').slice('/'.length);
   const markdown = name.replace(/\.(?!md$|markdown$)\w+$/i, '.md');
   if (kind === 'post') return classifyContentFile(markdown) === 'post' ? markdown : `posts/${markdown}`;
   // An old `pages/` or `_pages/` folder is not repeated, and a section's `_index.md` becomes `index.md`.
