@@ -1,0 +1,107 @@
+import { renderTemplate } from '../../tfm/shortcodes/render-template.ts';
+import type { TemplatePart } from '../../tfm/shortcodes/template.ts';
+
+// Writes a shortcode's definition in JavaScript from a parsed Hugo or Zola template. Only text, values and conditions
+// are translated. The template is never run, and none of its text becomes code.
+
+/** `code` and `condition` are JavaScript expressions that the parser wrote itself. */
+export type TemplateNode =
+  | { type: 'text'; text: string }
+  | { type: 'value'; code: string }
+  | { type: 'condition'; condition: string; whenTrue: TemplateNode[]; whenFalse: TemplateNode[] };
+
+/** Thrown by a parser at anything that it cannot translate. The shortcode then gets a stub. */
+export class UntranslatableError extends Error {}
+
+/** Matches the text before a place where the inner text is code or raw HTML, and not Markdown. */
+const BEFORE_RAW_TEXT = /<(pre|code|textarea)\b[^>]*>\s*$/i;
+
+/** Returns the source of the function, or undefined if `parse` finds the template untranslatable or it is unsafe. */
+export function translateTemplate(parse: () => TemplateNode[]): string | undefined {
+  let nodes: TemplateNode[];
+  try {
+    nodes = parse();
+  } catch (error) {
+    if (error instanceof UntranslatableError) return undefined;
+    throw error;
+  }
+  if (!isSafe(nodes)) return undefined;
+  const body = formatNodes(nodes).replace(/^html`\s+/, 'html`').replace(/\s+`$/, '`');
+  const parameters = ['args', 'inner', 'rawInner', 'html'].filter((name) => new RegExp(`\\b${name}\\b`).test(body));
+  return `({ ${parameters.join(', ')} }) => ${body}`;
+}
+
+/** Returns whether no value stands where the build would refuse it, such as in a script. */
+function isSafe(nodes: TemplateNode[]): boolean {
+  const toParts = (node: TemplateNode): TemplatePart[] => {
+    if (node.type === 'condition') return [...node.whenTrue, ...node.whenFalse].flatMap(toParts);
+    return [node.type === 'text' ? { kind: 'markup', value: node.text } : { kind: 'text', value: 'value' }];
+  };
+  try {
+    renderTemplate(nodes.flatMap(toParts), () => {});
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+function formatNodes(nodes: TemplateNode[]): string {
+  const pieces = nodes.map((node, index) => {
+    if (node.type === 'text') return node.text.replace(/\\|`|\$(?=\{|$)/g, '\\$&');
+    if (node.type === 'condition') {
+      const otherwise = node.whenFalse.length > 0 ? formatNodes(node.whenFalse) : "''";
+      return `\${${node.condition} ? ${formatNodes(node.whenTrue)} : ${otherwise}}`;
+    }
+    const previous = nodes[index - 1];
+    const isRaw = node.code === 'inner' && previous?.type === 'text' && BEFORE_RAW_TEXT.test(previous.text);
+    return `\${${isRaw ? 'rawInner' : node.code}}`;
+  });
+  return `html\`${pieces.join('')}\``;
+}
+
+/** Returns the expression for an argument, by its name or position. */
+export function formatArgument(key: string): string {
+  if (/^\d+$/.test(key)) return `args[${Number(key)}]`;
+  return /^[a-z]\w*$/i.test(key) ? `args.${key}` : `args[${JSON.stringify(key)}]`;
+}
+
+/** Builds the tree of a template's nodes from its tags, in order. */
+export class TemplateTreeBuilder {
+  readonly #root: TemplateNode[] = [];
+  /** The conditions that are open. One from an `else if` ends together with the one before it. */
+  readonly #open: { node: Extract<TemplateNode, { type: 'condition' }>; isInElse: boolean; isChained: boolean }[] = [];
+
+  get depth(): number {
+    return this.#open.length;
+  }
+
+  add(node: TemplateNode): void {
+    const parent = this.#open.at(-1);
+    if (node.type === 'text' && !node.text) return;
+    (parent ? parent.node[parent.isInElse ? 'whenFalse' : 'whenTrue'] : this.#root).push(node);
+  }
+
+  openCondition(condition: string, isChained = false): void {
+    if (isChained) this.startElse();
+    const node: TemplateNode = { type: 'condition', condition, whenTrue: [], whenFalse: [] };
+    this.add(node);
+    this.#open.push({ node, isInElse: false, isChained });
+  }
+
+  startElse(): void {
+    const parent = this.#open.at(-1);
+    if (!parent) throw new UntranslatableError();
+    parent.isInElse = true;
+  }
+
+  closeCondition(): void {
+    const closed = this.#open.pop();
+    if (!closed) throw new UntranslatableError();
+    if (closed.isChained) this.closeCondition();
+  }
+
+  finish(): TemplateNode[] {
+    if (this.#open.length > 0) throw new UntranslatableError();
+    return this.#root;
+  }
+}

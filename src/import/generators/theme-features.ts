@@ -1,0 +1,66 @@
+import { parseBoolean } from '../../content/front-matter/plain-values.ts';
+import type { ImportEntry } from '../plan/entry.ts';
+import { type LooseRecord, toRecord } from '../source/loose-values.ts';
+import type { OldSiteFiles } from '../source/old-site-files.ts';
+import type { OldSiteSettings } from './generator.ts';
+
+// Hugo and Zola leave formulas, tables of contents and search to the theme. This module tells from the switches that
+// themes usually have, and from the templates, which of Tentpost's plugins an imported site needs.
+
+const MATH_KEY = /^(enable|use|has)?(math|katex|mathjax|latex)(enabled?|support)?$/;
+const TOC_KEY = /^(show|enable)?(toc|tableofcontents)(enabled?)?$/;
+const SEARCH_KEY = /^(show|enable)?search(enabled?)?$/;
+/** The groups in which themes keep their switches for posts. */
+const SWITCH_GROUPS = ['page', 'article', 'post', 'extra', 'params'];
+/** Matches a fenced block or a span of code. */
+const CODE = /^ *(```|~~~)[\s\S]*?^ *\1|`[^`\n]*`/gm;
+/** Matches the start of a formula: `$$`, `\(`, or a pair of dollars around something that only TeX would have. */
+const FORMULA = /\$\$|\\\(|\$[^\s$][^$\n]*[\\^_=][^$\n]*\$|\{(?:\{[<%]|[{%])\s*(?:katex|math)\b/;
+/** Matches a template's use of a switch for the table of contents. */
+const TOC_CONDITION = /(params?|extra)\W{1,2}[\w.]*(toc|contents)/i;
+const MATH_LIBRARY = /katex|mathjax/i;
+
+/** Returns whether a switch whose name matches is on or off, or undefined if there is none. */
+function readSwitch(settings: LooseRecord, name: RegExp): boolean | undefined {
+  return [settings, ...SWITCH_GROUPS.map((group) => toRecord(settings[group]))]
+    .flatMap(Object.entries)
+    .filter(([key]) => name.test(key.replace(/[_-]/g, '')))
+    .map(([, value]) => parseBoolean(value) ?? parseBoolean(toRecord(value).enable ?? toRecord(value).enabled))
+    .find((isOn) => isOn !== undefined);
+}
+
+/** Returns the `toc` to write into a document, which the plugin needs as a boolean. Null removes the key. */
+export function findTocChange(data: LooseRecord): boolean | null | undefined {
+  if (typeof data.toc === 'boolean') return undefined;
+  return readSwitch(data, TOC_KEY) ?? (data.toc === undefined ? undefined : null);
+}
+
+/** `parameters` are the site's settings for its theme, and `templatePaths` the templates of the site and the theme. */
+export function detectPlugins(
+  entries: ImportEntry[],
+  parameters: LooseRecord,
+  { files, templatePaths }: { files: OldSiteFiles; templatePaths: string[] },
+): NonNullable<OldSiteSettings['plugins']> {
+  const documents = entries.map(({ document }) => document);
+  const hasMathSwitch = [parameters, ...documents.map(({ data }) => data)].some((keys) => readSwitch(keys, MATH_KEY));
+  const loadsMathLibrary = (): boolean =>
+    documents.some(({ body }) => /<script[^>]*(katex|mathjax)/i.test(body)) ||
+    templatePaths.some((path) => MATH_LIBRARY.test(path) || MATH_LIBRARY.test(files.readStart(path)));
+  // A theme often has the library without using it, so the templates count only if a post has a formula.
+  const hasMath =
+    hasMathSwitch || (documents.some(({ body }) => FORMULA.test(body.replace(CODE, ''))) && loadsMathLibrary());
+
+  const showsTocUnasked = (path: string): boolean => {
+    const template = files.readStart(path);
+    const isPostTemplate = /\/(single|page|post)\.html$/.test(path);
+    return isPostTemplate && /\.TableOfContents\b|\bpage\.toc\b/.test(template) && !TOC_CONDITION.test(template);
+  };
+  const hasPostSwitch = documents.some(({ data }) => readSwitch(data, TOC_KEY));
+  const hasTocEverywhere = readSwitch(parameters, TOC_KEY) ?? (!hasPostSwitch && templatePaths.some(showsTocUnasked));
+  const plugins: NonNullable<OldSiteSettings['plugins']> = [];
+  if (readSwitch(parameters, SEARCH_KEY)) plugins.push('search');
+  if (hasMath) plugins.push('math');
+  if (hasTocEverywhere) plugins.push('toc');
+  else if (hasPostSwitch) plugins.push(['toc', { from: false }]);
+  return plugins;
+}

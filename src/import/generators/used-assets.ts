@@ -1,0 +1,29 @@
+import { posix } from 'node:path';
+import { decodePath } from '../../model/paths.ts';
+import { DOCUMENT_EXTENSION } from '../source/document.ts';
+import type { OldSiteFiles } from '../source/old-site-files.ts';
+
+/** Matches the name of a picture, a recording or a PDF. */
+const MEDIA_NAME = /[^\s"'`()<>[\]=/\\]{1,200}\.(?:avif|gif|jpe?g|png|svg|webp|mp[34]|ogg|webm|pdf)\b/gi;
+
+/**
+ * Returns a function that tells whether a media file's name occurs in a document of `contentDirs` or in `settings`.
+ * A theme's files and Hugo's `assets/` stay behind, except for those that the author uses.
+ */
+export function createUsedAssetMatcher(
+  files: OldSiteFiles,
+  contentDirs: string[],
+  settings: unknown,
+): (path: string) => boolean {
+  let names: Set<string> | undefined;
+  const findNames = (text: string): string[] => (text.match(MEDIA_NAME) ?? []).map(decodePath);
+  return (path) => {
+    names ??= new Set([
+      ...findNames(JSON.stringify(settings)),
+      ...[...files.paths]
+        .filter((other) => DOCUMENT_EXTENSION.test(other) && contentDirs.some((folder) => other.startsWith(folder)))
+        .flatMap((other) => findNames(files.readBytes(other).toString())),
+    ]);
+    return names.has(posix.basename(path));
+  };
+}
