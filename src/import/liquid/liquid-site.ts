@@ -1,0 +1,35 @@
+import type { OldDocument } from '../source/document.ts';
+import type { LooseRecord } from '../source/loose-values.ts';
+
+/** What the Liquid or Nunjucks tags of the old site, the one that is being imported, could read. */
+export interface LiquidSite {
+  /** The scheme and host that a template put before a path, such as Jekyll's `site.url`. Empty if unknown. */
+  origin: string;
+  /** The path below which the site was served, such as `/blog`. Empty at the root of a host. */
+  basePath: string;
+  /**
+   * True if the variables are all that the old generator had, so that any other printed nothing. False if the site's
+   * code may have made more.
+   */
+  hasAllVariables: boolean;
+  /** Returns the variables of a document, such as `site` and `page`. `address` is its old URL path. */
+  getVariables(document: OldDocument, address: string): LooseRecord;
+  /** Returns the text of the file that an `include` names, or undefined if the source has none. */
+  readInclude(name: string, relativeTo?: OldDocument): string | undefined;
+}
+
+/**
+ * Stands for the base path while templates are evaluated. It is one of Unicode's noncharacters, which no text uses.
+ * `resolveBasePath` removes it again.
+ */
+export const BASE_PATH_MARK = '\uFDD0';
+
+/** Writes the base path into full URLs, and leaves it off paths from the site's root, to which the build adds it. */
+export function resolveBasePath(text: string, { origin, basePath }: Pick<LiquidSite, 'origin' | 'basePath'>): string {
+  return text
+    .replace(/\/?\uFDD0[\uFDD0/]*/g, (marks, offset: number) => {
+      const isInFullUrl = /\/\/[^\s/"'()<>]+$/.test(text.slice(Math.max(0, offset - 300), offset));
+      return isInFullUrl ? `${basePath}/` : '/';
+    })
+    .replaceAll(`${origin || '\uFDD0'}//`, `${origin}/`);
+}

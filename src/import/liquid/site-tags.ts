@@ -1,0 +1,150 @@
+import type { Context, Liquid } from 'liquidjs';
+import { escapeHtml } from '../../model/escape.ts';
+import { encodePath } from '../../model/paths.ts';
+import { renderEmbed } from '../convert/embeds.ts';
+import { formatShortcodeTag } from '../convert/shortcode-stubs.ts';
+import type { TemplateTagContext } from '../convert/template-syntax.ts';
+import type { OldDocument } from '../source/document.ts';
+import { deriveDefinition, type IncludeShortcodeNames, toShortcodeName } from './include-definitions.ts';
+import { BASE_PATH_MARK, type LiquidSite } from './liquid-site.ts';
+import type { LiquidTag } from './scan-tags.ts';
+import { evaluateArguments, toTextArguments, tryToEvaluate } from './tag-arguments.ts';
+import { convertThemeInclude } from './theme-includes.ts';
+
+// Converts outputs, and the tags that Liquid leaves to the generator, its plugins and the site: links, includes, embeds
+// and shortcodes.
+
+export interface TagEnvironment extends TemplateTagContext {
+  site: LiquidSite;
+  engine: Liquid;
+  includeNames: IncludeShortcodeNames;
+  /** The text that has the tag: the document, or a file that it includes. */
+  source: OldDocument;
+  /** Warns with a sentence whose subject is the tag. */
+  warn(tag: LiquidTag, predicate: string, fix: string): void;
+  renderInclude(text: string, scope: Context): string;
+}
+
+const INCLUDE_TAG = /^(include(_relative|_cached)?|render)$/;
+/** The tags that print nothing in a page's text, or whose work Tentpost does itself. */
+const SILENT_TAG = /^(seo|feed_meta|layout|extends|(end)?(block|spaceless|markdown))$/;
+const REWRITE_FIX = 'In the imported file, write it as Markdown or HTML.';
+
+export function convertOutput(tag: LiquidTag, scope: Context, environment: TagEnvironment): string {
+  const { engine, site, warn, useShortcode } = environment;
+  const variable = /^[a-z_][\w.-]*/i.exec(tag.args)?.[0];
+  const value = tryToEvaluate(tag.args, engine, scope);
+  const isMissing = value === undefined || (value === '' && tryToEvaluate(variable ?? '""', engine, scope) === undefined);
+  if (isMissing && !site.hasAllVariables) {
+    // A value that is missing from a known one, such as a post without a subtitle, printed nothing.
+    const root = variable?.split('.')[0] ?? '';
+    if (environment.source !== environment.document || scope.getSync(['forloop'])) return '';
+    if (root === '' || tag.args.includes('(') || !site.isConfigured) return keepAsTyped(tag, environment);
+    const name = toShortcodeName(variable ?? '');
+    useShortcode(name);
+    return formatShortcodeTag(name);
+  }
+  const filterNames = tag.args.replace(/"[^"]*"|'[^']*'/g, '').matchAll(/(?<!\|)\|\s*(\w+)/g);
+  const unknownFilter = filterNames.find(([, name = '']) => !Object.hasOwn(engine.filters, name))?.[1];
+  if (unknownFilter && !isMissing) warn(tag, `is shown without the site's own filter \`${unknownFilter}\`.`, REWRITE_FIX);
+  return formatValue(value);
+}
+
+function formatValue(value: unknown): string {
+  if (Array.isArray(value)) return value.map(formatValue).join('');
+  if (value instanceof Date) return value.toISOString().slice(0, 'YYYY-MM-DD'.length);
+  return typeof value === 'object' || value === undefined ? '' : String(value);
+}
+
+export function convertSiteTag(tag: LiquidTag, scope: Context, environment: TagEnvironment): string {
+  const converted = convertByName(tag, scope, environment);
+  // A blank line is added after HTML, because Markdown would read the next line as part of the HTML block.
+  const after = environment.source.body.slice(tag.offset + tag.text.length, tag.offset + tag.text.length + 100);
+  const needsBlankLine = !environment.source.isHtml && /^<.*>$/s.test(converted) && /^[ \t]*\n[ \t]*[^\s<]/.test(after);
+  return needsBlankLine ? `${converted}\n` : converted;
+}
+
+function convertByName(tag: LiquidTag, scope: Context, environment: TagEnvironment): string {
+  const { engine, site, document, source, useShortcode } = environment;
+  const { name } = tag;
+  if (INCLUDE_TAG.test(name)) return convertInclude(tag, scope, environment);
+  if (SILENT_TAG.test(name)) return '';
+  if (name === 'toc') return document.isHtml ? '' : '* Contents\n{:toc}';
+  if (name === 'post_url' || name === 'link') return convertLink(tag, scope, environment);
+  if (name.startsWith('end') && name !== 'end') return formatShortcodeTag(`/${name.slice('end'.length)}`);
+
+  const { values, unknownVariables } = evaluateArguments(tag.args, engine, scope);
+  const args = toTextArguments(values);
+  const isPaired = new RegExp(`\\{%-?\\s*end${name}\\b`).test(source.body);
+  // Eleventy's shortcodes take positional arguments: {% image "a.jpg", "What it shows" %}
+  const isPositional = /^(image|img|figure|picture)$/.test(name) && /^\s*["']/.test(tag.args);
+  const namedArgs = isPositional ? { src: args[0], alt: args[1], ...args } : args;
+  const lacksValue = unknownVariables.length > 0 && (isPositional || !site.hasAllVariables) && name !== 'youtube';
+  const embed = name === 'gist' ? renderGist(args) : renderEmbed(name, namedArgs, document.isHtml);
+  if (embed && !isPaired && !lacksValue) return embed;
+  useShortcode(name);
+  return formatShortcodeTag(name, args);
+}
+
+/** Renders the script that jekyll-gist printed, with a link for readers without scripts, such as those of a feed. */
+function renderGist({ 0: id, 1: file }: Record<string, string>): string | undefined {
+  if (!id) return undefined;
+  const url = escapeHtml(`https://gist.github.com/${id}`);
+  const query = file ? `?file=${encodeURIComponent(file)}` : '';
+  return `<div><script src="${url}.js${query}"></script><noscript><a href="${url}">${url}</a></noscript></div>`;
+}
+
+function convertLink(tag: LiquidTag, scope: Context, environment: TagEnvironment): string {
+  const target = tag.args.replace(/\{\{(.+?)\}\}/g, (_, name) => formatValue(tryToEvaluate(name, environment.engine, scope)));
+  // `link` may also name a static file, which is any that is neither Markdown nor in a folder such as `_posts`.
+  const isStatic = tag.name === 'link' && !/^_|\.(md|markdown)$/.test(target);
+  const address = environment.findAddress(target) ?? (isStatic ? encodePath(target.replace(/^\/?/, '/')) : undefined);
+  return address ? BASE_PATH_MARK + address : keepAsTyped(tag, environment);
+}
+
+/**
+ * Converts an include. One that only puts its arguments into HTML becomes a shortcode with a definition, and one whose
+ * file is missing becomes a shortcode with a stub. Any other is replaced by what it printed.
+ */
+function convertInclude(tag: LiquidTag, scope: Context, environment: TagEnvironment): string {
+  const { engine, site, document, source, includeNames, useShortcode } = environment;
+  const { 0: written, ...values } = evaluateArguments(tag.args, engine, scope).values;
+  const file = String(written ?? '');
+  const args = toTextArguments(values);
+  const included = site.readInclude(file, tag.name === 'include_relative' ? document : undefined);
+  if (tag.isInCode && !included) return tag.text;
+  const { isHtml } = document;
+  const themed = convertThemeInclude(file, { args, page: document.data, inHtml: isHtml });
+  // A copy of a theme's own include is converted as the theme's, because its markup needs the theme's styles.
+  if (themed !== undefined && (!included || site.hasTheme)) return themed;
+  if (!included) {
+    const embed = renderEmbed(file, args, isHtml);
+    if (embed) return embed;
+    const name = includeNames.choose(file);
+    useShortcode(name);
+    return formatShortcodeTag(name, args);
+  }
+
+  function render(parameters: object): string {
+    // Jekyll puts the arguments under `include`, and Eleventy makes each a variable.
+    scope.push({ ...(!site.hasAllVariables && parameters), include: parameters });
+    try {
+      return environment.renderInclude(included?.text ?? '', scope);
+    } finally {
+      scope.pop();
+    }
+  }
+  const output = render(values);
+  const isSameEverywhere = !/\b(page|post|paginator)\.|\{%-?\s*for\s/.test(included.text);
+  const canBeShortcode = source === document && !tag.isInCode && isSameEverywhere && !/\.(md|markdown)$/.test(file);
+  const definition = canBeShortcode ? deriveDefinition({ args, output, render }, site) : undefined;
+  if (!definition) return /^\s*<\w[\s\S]*>\s*$/.test(output) && !tag.isInCode ? output.trim() : output;
+  const name = includeNames.choose(file, definition);
+  useShortcode(name, { definition });
+  return formatShortcodeTag(name, args);
+}
+
+function keepAsTyped(tag: LiquidTag, { warn }: TagEnvironment): string {
+  warn(tag, 'is not converted, and will show as text.', REWRITE_FIX);
+  return tag.text;
+}
