@@ -20,6 +20,8 @@ import { createTfmTransformer, remarkTfm } from './markdown/remark-tfm.ts';
 import type { CompiledMarkup, MarkupOptions } from './markup.ts';
 import { parseMarkdown } from './parse/parse.ts';
 import { createCommonMarkParser, getReferenceParser } from './parse/reference-parser.ts';
+import { remarkShortcodeFragments, type ShortcodeFragment } from './shortcodes/fragments.ts';
+import { rehypeRestoreMarks } from './shortcodes/literal-text.ts';
 import { SlotPlaceholders } from './slots/placeholders.ts';
 import { insertUrlSlots } from './slots/url-slots.ts';
 import { visitElements } from './tree.ts';
@@ -81,9 +83,11 @@ function createProcessor(extensions: MarkupExtension[]): Processor<MdastRoot, Md
   return (baseProcessor as Processor<MdastRoot>)
     .use(addsSyntax ? remarkTfm : () => createTfmTransformer(getReferenceParser))
     .use(remarkPlugins)
+    .use(remarkShortcodeFragments)
     .use(remarkToHast)
     .use(rehypeRawIfAny)
     .use(rehypeTypography)
+    .use(rehypeRestoreMarks)
     .use(rehypeEntities)
     .use(rehypeOpening)
     .use(rehypePlugins.length > 0 ? [...rehypePlugins, () => rehypeRawIfAny()] : [])
@@ -94,8 +98,12 @@ function createProcessor(extensions: MarkupExtension[]): Processor<MdastRoot, Md
 const defaultProcessor = createProcessor([]);
 
 /** Compiles a text without plugins. Throws a `UserError`, with the line number, if the text exceeds a limit. */
-export function compileMarkup(source: string, options: MarkupOptions = {}): CompiledMarkup {
-  const file = createSourceFile(source, options);
+export function compileMarkup(
+  source: string,
+  options: MarkupOptions = {},
+  fragments?: ShortcodeFragment[],
+): CompiledMarkup {
+  const file = createSourceFile(source, options, fragments);
   try {
     return finishMarkup(defaultProcessor.runSync(parseMarkdownInHtml(file, parseMarkdown), file), file);
   } catch (error) {
@@ -106,7 +114,7 @@ export function compileMarkup(source: string, options: MarkupOptions = {}): Comp
 /** Returns a function like `compileMarkup` that also runs the extensions' plugins, which may be asynchronous. */
 export function createCompiler(
   extensions: MarkupExtension[],
-): (source: string, options: MarkupOptions) => Promise<CompiledMarkup> {
+): (source: string, options: MarkupOptions, fragments?: ShortcodeFragment[]) => Promise<CompiledMarkup> {
   // Each extension is first set up alone, so that an error during set-up is attributed to the right one.
   for (const extension of extensions) {
     try {
@@ -117,8 +125,8 @@ export function createCompiler(
   }
   const processor = createProcessor(extensions);
   const pluginParser = processor.parser ? processor : undefined;
-  return async (source, options) => {
-    const file = createSourceFile(source, options);
+  return async (source, options, fragments) => {
+    const file = createSourceFile(source, options, fragments);
     try {
       const tree = parseMarkdownInHtml(file, () => parseMarkdown(file, pluginParser));
       return finishMarkup(await processor.run(tree, file), file);
@@ -129,8 +137,8 @@ export function createCompiler(
 }
 
 /** Wraps the source in a VFile, with lone surrogates replaced and line endings normalized to `\n`. */
-function createSourceFile(source: string, options: MarkupOptions): VFile {
-  return new VFile({ value: source.toWellFormed().replace(/\r\n?/g, '\n'), data: { tfm: options } });
+function createSourceFile(source: string, options: MarkupOptions, fragments?: ShortcodeFragment[]): VFile {
+  return new VFile({ value: source.toWellFormed().replace(/\r\n?/g, '\n'), data: { tfm: options, fragments } });
 }
 
 /**

@@ -24,6 +24,7 @@ export function remarkToHast(): (tree: MdastRoot, file: VFile) => Root {
       root: createRootHandler(tree),
       listItem: createListItemHandler(),
       tableRow: handleTableRow,
+      shortcodeBlock: handleShortcodeBlock,
       code: convertCodeBlock,
     };
     // The empty `clobberPrefix` keeps `user-content-` off the ids of footnotes.
@@ -67,6 +68,9 @@ function createListItemHandler(): Handlers['listItem'] {
 function isLoose(list: List): boolean {
   return list.spread || list.children.some((item) => item.spread ?? item.children.length > 1);
 }
+
+/** A block that a shortcode makes brings its own element, so only the node's children are converted. */
+const handleShortcodeBlock: Handlers['shortcodeBlock'] = (state, node) => state.all(node);
 
 /** The default handler searches the table to see if a row is the header, so it gets a copy with only that row. */
 const handleTableRow: Handlers['tableRow'] = (state, row: TableRow, table) => {
