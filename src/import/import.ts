@@ -107,7 +107,7 @@ export async function importSite(
       problems.record(error, { file });
     }
   }
-  const redirects = buildTagRedirects(entries, generator, links);
+  const redirects = [...plan.redirects, ...buildTagRedirects(entries, generator, links)];
   if (plan.searchAddress?.endsWith('.html')) {
     const href = `${encodePath(posix.basename(toSearchPath(plan.searchAddress)))}/`;
     redirects.push([`public${plan.searchAddress}`, renderRedirectPage({ lang: settings.lang ?? 'en', href })]);

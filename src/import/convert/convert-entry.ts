@@ -3,6 +3,8 @@ import { editPostText } from '../../authoring/edit-post-text.ts';
 import { encodePath } from '../../model/paths.ts';
 import type { Problems } from '../../model/problem.ts';
 import type { SiteGenerator } from '../generators/generator.ts';
+import { createLiquidConverter } from '../liquid/convert-liquid.ts';
+import { createUnknownLiquidSite } from '../liquid/liquid-site.ts';
 import { type ImportEntry, isHidden, isListed, isUnlisted } from '../plan/entry.ts';
 import { collapseSlashes, LINK_ADDRESS, type OldSiteLinks } from '../plan/internal-links.ts';
 import { createAddressFinder, followsPattern } from '../plan/permalinks.ts';
@@ -10,16 +12,16 @@ import { type LooseRecord, toText } from '../source/loose-values.ts';
 import { parseBody } from '../source/parse-body.ts';
 import { addHeadingIds, createLinkedIdFinder, createZolaIdFinder } from './heading-ids.ts';
 import { toMarkdownHtmlBlock } from './html-block.ts';
-import { liquid, liquidInKramdown } from './liquid.ts';
 import type { ShortcodeStubs } from './shortcode-stubs.ts';
 import { hugoShortcodes, zolaShortcodes } from './shortcodes.ts';
-import type { TemplateTagContext } from './template-syntax.ts';
+import type { TemplateSyntax, TemplateTagContext } from './template-syntax.ts';
 import { convertTemplateTags, createCodeDetector } from './template-tags.ts';
 
 // An entry is a post or page of the old site, the one that is being imported. Its `address` is its old URL path, and
 // its `target` is the path of its new file.
 
-const SYNTAXES = { Jekyll: liquidInKramdown, Eleventy: liquid, Hugo: hugoShortcodes, Zola: zolaShortcodes };
+/** The generators that have shortcodes. The others have Liquid. */
+const SYNTAXES: Partial<Record<SiteGenerator['name'], TemplateSyntax>> = { Hugo: hugoShortcodes, Zola: zolaShortcodes };
 /** How to find the old ids of headings, by generator. Jekyll and Hugo generate the same ids as Tentpost. */
 const HEADING_ID_FINDERS = {
   Eleventy: createLinkedIdFinder,
@@ -51,6 +53,10 @@ export function createEntryConverter(options: EntryConverterOptions): (entry: Im
   const findInAll = createAddressFinder(entries);
   const unmovedEntries = entries.filter(({ target, document }) => target === document.name);
   const findInUnmoved = createAddressFinder(unmovedEntries);
+  const syntax = SYNTAXES[generator.name];
+  const convertTags = syntax
+    ? (context: TemplateTagContext) => convertTemplateTags(syntax, context, problems)
+    : createLiquidConverter(generator.getLiquidSite?.(entries) ?? createUnknownLiquidSite(), problems);
 
   function convertBody(entry: ImportEntry): string {
     const { document, address } = entry;
@@ -61,11 +67,11 @@ export function createEntryConverter(options: EntryConverterOptions): (entry: Im
       document,
       address,
       siteUrl,
-      siteOrigin: generator.siteOrigin,
       findAddress,
       useShortcode: (name, shortcode) => stubs.addUse(name, { file: document.file }, shortcode),
     };
-    const converted = convertTemplateTags(SYNTAXES[generator.name], context, problems);
+    const expanded = convertTags(context);
+    const converted = (!document.isHtml && generator.convertMarkdown?.({ ...document, body: expanded })) || expanded;
     const isCodeInConverted = createCodeDetector({ ...document, body: converted });
     const normalized = converted.replace(LINK_ADDRESS, (link, offset: number) =>
       isCodeInConverted(offset) ? link : collapseSlashes(link, siteUrl),
@@ -103,7 +109,7 @@ export function createEntryConverter(options: EntryConverterOptions): (entry: Im
       permalink: address ? permalink : null,
       // An existing `guid` is overwritten, because it comes from WordPress and the old generator's feed did not use it.
       guid: wasInFeed
-        ? new URL(siteUrl.replace(/\/$/, '') + guidPath.replace(/[%?#]/g, encodeURIComponent)).href
+        ? (entry.guid ?? new URL(siteUrl.replace(/\/$/, '') + guidPath.replace(/[%?#]/g, encodeURIComponent)).href)
         : undefined,
       // Other generators use `type` to choose a layout, but in Tentpost it is the post type, so the key is renamed.
       ...(data.type !== undefined && { type: null, old_type: data.type }),

@@ -34,7 +34,13 @@ export function toMarkdownHtmlBlock(html: string, file: string, problems: Proble
 
 /** Removes the blank lines from HTML, and makes sure that it starts with a tag that opens a Markdown HTML block. */
 function toSingleHtmlBlock(html: string): string {
-  const block = html
+  const block = removeBlankLines(html);
+  return !block || OPENS_BLOCK.test(block) || block.startsWith('</div>') ? block : `${NO_OP_BLOCK_START}\n${block}`;
+}
+
+/** Removes the blank lines from HTML. Those in `<pre>` and `<textarea>` become character references. */
+export function removeBlankLines(html: string): string {
+  return html
     .replace(VERBATIM_ELEMENT, (element) =>
       /^<(pre|textarea)/i.test(element) ? element.replace(BLANK_LINE, '&#10;') : element,
     )
@@ -42,5 +48,4 @@ function toSingleHtmlBlock(html: string): string {
     .filter((line) => line.trim() !== '')
     .join('\n')
     .trim();
-  return !block || OPENS_BLOCK.test(block) || block.startsWith('</div>') ? block : `${NO_OP_BLOCK_START}\n${block}`;
 }

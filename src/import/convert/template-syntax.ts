@@ -7,8 +7,6 @@ export interface TemplateTagContext {
   /** The document's URL path on the old site. */
   address: string;
   siteUrl?: string;
-  /** The value of Jekyll's `site.url`, which lacks the base path that `siteUrl` has. */
-  siteOrigin?: string;
   /** Returns the old address of the document that a path or file name refers to. */
   findAddress(reference: string): string | undefined;
   /**

@@ -54,7 +54,7 @@ export function convertTemplateTags(syntax: TemplateSyntax, context: TemplateTag
  * Throws if a body has too many unclosed paired tags. A syntax's pattern searches to the end of the text for the
  * closing tag of each, which would take quadratic time.
  */
-function assertFewUnclosedTags(body: string): void {
+export function assertFewUnclosedTags(body: string): void {
   const unclosedCounts = new Map<string, number>();
   for (const [, closes, name = ''] of body.matchAll(PAIRED_TAG))
     unclosedCounts.set(name, closes ? 0 : (unclosedCounts.get(name) ?? 0) + 1);

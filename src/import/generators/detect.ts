@@ -1,9 +1,10 @@
 import { isMarkdown } from '../../content/files/roles.ts';
+import { JEKYLL_CONFIG } from '../jekyll/site.ts';
 import type { OldSiteFiles } from '../source/old-site-files.ts';
 import { createEleventyGenerator, ELEVENTY_CONFIG } from './eleventy.ts';
 import type { GeneratorOptions, SiteGenerator } from './generator.ts';
 import { createHugoGenerator, HUGO_CONFIG } from './hugo.ts';
-import { createJekyllGenerator, JEKYLL_CONFIG } from './jekyll.ts';
+import { createJekyllGenerator } from './jekyll.ts';
 import { createZolaGenerator, ZOLA_CONFIG } from './zola.ts';
 
 type GeneratorFactory = (options: GeneratorOptions) => SiteGenerator;

@@ -1,6 +1,7 @@
 import type { z } from 'zod';
 import type { extraFeedsSchema, groupsSchema, menuSchema } from '../../config/structure.ts';
 import type { Problems } from '../../model/problem.ts';
+import type { LiquidSite } from '../liquid/liquid-site.ts';
 import type { ImportEntry } from '../plan/entry.ts';
 import type { OldDocument } from '../source/document.ts';
 import type { OldSiteFiles } from '../source/old-site-files.ts';
@@ -74,6 +75,8 @@ export interface PublishInfo {
   address: string;
   /** The path of the URL that was the document's GUID in the old feed, if that differs from `address`. */
   guidPath?: string;
+  /** The document's whole GUID in the old feed, if that is known. It is used in place of `guidPath`. */
+  guid?: string;
   /** Whether the files in the document's folder were served. By default they were, unless the document was hidden. */
   servesFiles?: boolean;
   /**
@@ -81,6 +84,15 @@ export interface PublishInfo {
    * name. Null removes a key.
    */
   changes: Record<string, unknown>;
+}
+
+/** The old site as a generator sees it once all documents are known. */
+export interface RevisedSite {
+  entries: ImportEntry[];
+  /** Maps old addresses that have no entry any more, such as an archive page's, to the addresses that replace them. */
+  redirects: Map<string, string>;
+  /** Added to the generator's `settings`. */
+  settings: OldSiteSettings;
 }
 
 /** The rules of one static-site generator, as the old site had configured them. */
@@ -94,8 +106,12 @@ export interface SiteGenerator {
   deriveSettings?(entries: ImportEntry[]): OldSiteSettings;
   /** `findAuthor` in author.ts reads one from the keys that themes usually have. */
   author?: OldSiteAuthor;
-  /** The value of Jekyll's `site.url`, which lacks any base path that the site's URL has. */
-  siteOrigin?: string;
+  /** Changes or drops entries for what only the whole site shows, such as a page that was a list of posts. */
+  reviseSite?(entries: ImportEntry[]): RevisedSite;
+  /** Returns what the site's Liquid could read. Called after `reviseSite`. */
+  getLiquidSite?(entries: ImportEntry[]): LiquidSite;
+  /** Rewrites a body, whose template tags are converted, where the generator's Markdown differs from Tentpost's. */
+  convertMarkdown?(document: OldDocument): string;
   /** Returns the role of a file by its path from the old site's root, or undefined to skip it without a warning. */
   classifyFile(path: string): OldFileRole | undefined;
   resolvePublishInfo(document: OldDocument): PublishInfo | Promise<PublishInfo>;

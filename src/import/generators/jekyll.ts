@@ -3,12 +3,29 @@ import picomatch from 'picomatch';
 import { configSchema } from '../../config/schema.ts';
 import { toZonedDate, type WrittenDate } from '../../content/dates/convert.ts';
 import { stripDatePrefix } from '../../content/links/permalink.ts';
-import { DOCUMENT_EXTENSION, findDate, isInFuture, type OldDocument, parseDateFromName } from '../source/document.ts';
+import { convertKramdown } from '../convert/kramdown.ts';
+import { findJekyllAuthor, findMathSyntax, type MathSyntax } from '../jekyll/features.ts';
+import { findFeedTemplate } from '../jekyll/feeds.ts';
+import { slugify } from '../jekyll/lists.ts';
+import { type JekyllDocumentFacts, JekyllSite } from '../jekyll/site.ts';
+import { createJekyllLiquidSite } from '../jekyll/variables.ts';
+import { findOrigin, reviseJekyllSite, toJekyllId } from '../jekyll/whole-site.ts';
+import { createUnknownLiquidSite } from '../liquid/liquid-site.ts';
+import type { ImportEntry } from '../plan/entry.ts';
+import {
+  DOCUMENT_EXTENSION,
+  findDate,
+  isInFuture,
+  type OldDocument,
+  parseDateFromName,
+  readDocument,
+} from '../source/document.ts';
 import { toRecord, toText, toTextList } from '../source/loose-values.ts';
 import {
   type GeneratorOptions,
   type OldFileRole,
   type PublishInfo,
+  type RevisedSite,
   type SiteGenerator,
   withholdUnsupportedFormat,
 } from './generator.ts';
@@ -16,8 +33,6 @@ import { applyIgnoreRules } from './ignore-rules.ts';
 import { isHiddenByDefaults, omitOverriddenKeys, pickInheritedKeys } from './inherited-keys.ts';
 import { createJekyllPathMatcher, resolveJekyllDefaults } from './jekyll-defaults.ts';
 import { expandPattern, hyphenate, joinAddress, toDatePlaceholders, toFolderPrefix } from './url-patterns.ts';
-
-export const JEKYLL_CONFIG = /^_config\.(ya?ml|toml)$/;
 
 /** Jekyll's built-in permalink styles (https://jekyllrb.com/docs/permalinks/). */
 const PERMALINK_STYLES: Record<string, string> = {
@@ -37,6 +52,8 @@ const SPECIAL_NAME = /(^|\/)[_#~]/;
 const UP_TO_SPECIAL_NAME = /^(.*?\/)??[_#~][^/]*\/?/;
 /** Matches what Jekyll replaces with a hyphen in `:title`, which keeps more punctuation than `:slug` does. */
 const TITLE_SEPARATORS = /[^\p{M}\p{L}\p{Nd}._~!$&'()+,;=@]+/gu;
+/** Matches a theme's styles, its index for search, a sitemap and `robots.txt`. */
+const REPLACED_TEMPLATE = /\.s[ac]ss$|(^|\/)(search|lunr)[\w.-]*\.(json|js)$|^(sitemap\.xml|robots\.txt)$/;
 const NEVER_SERVED = ['Gemfile*', '*.gemspec', 'vendor', 'gemfiles', 'CNAME', 'package.json', 'package-lock.json'];
 
 /**
@@ -48,15 +65,18 @@ const NEVER_SERVED = ['Gemfile*', '*.gemspec', 'vendor', 'gemfiles', 'CNAME', 'p
  * its folder of content or of static files.
  */
 export function createJekyllGenerator({ files, isBareFolder, permalink, problems }: GeneratorOptions): SiteGenerator {
-  const config = files.readFirstDataFile(JEKYLL_CONFIG);
+  const site = new JekyllSite(files);
+  const { config, sourceFolder } = site;
   const collections = toRecord(config.collections);
   const style = toText(config.permalink) ?? 'date';
   const sitePattern = PERMALINK_STYLES[style] ?? style;
   const pageSuffix = choosePageSuffix(sitePattern);
   const timezone = configSchema.shape.timezone.safeParse(config.timezone).data ?? 'UTC';
-  const siteOrigin =
-    toText(config.url) ?? (files.paths.has('CNAME') ? `https://${files.readText('CNAME').trim()}` : undefined);
-  const feed = joinAddress(toText(toRecord(config.feed).path) ?? files.find(/^atom\.xml$/) ?? 'feed.xml');
+  const origin = findOrigin(site);
+  const factsByPath = new Map<string, JekyllDocumentFacts>();
+  const feedTemplates: OldDocument[] = [];
+  let liquidSite = createUnknownLiquidSite();
+  let mathSyntaxByPath = new Map<string, MathSyntax>();
   const isNeverServed = createGlobMatcher(NEVER_SERVED);
   const excludeRules = toTextList(config.exclude).map((pattern) => {
     return { list: 'exclude', pattern, matches: createJekyllPathMatcher(pattern.replace(/^\.?\//, '')) };
@@ -72,21 +92,28 @@ export function createJekyllGenerator({ files, isBareFolder, permalink, problems
     return name && toRecord(collections[name]).output === true ? name : undefined;
   }
 
-  function classifyFile(path: string): OldFileRole | undefined {
-    if (isIncluded(path)) return classifyByPath(path);
-    return isNeverServed(path) ? undefined : applyIgnoreRules(classifyByPath(path), path, excludeRules);
+  function classifyFile(fullPath: string): OldFileRole | undefined {
+    if (!fullPath.startsWith(sourceFolder)) return undefined;
+    const path = fullPath.slice(sourceFolder.length);
+    if (isNeverServed(path) && !isIncluded(path)) return undefined;
+    const role = applyIgnoreRules(classifyByPath(path), path, isIncluded(path) ? [] : excludeRules);
+    if (role?.kind === 'static') site.staticPaths.push(role.name);
+    if (role?.kind !== 'document' || POST_PATH.test(path) || /\.(md|markdown)$/i.test(path)) return role;
+    return classifyTemplate(fullPath, role);
   }
 
+  /** `path` is from the source folder. Any file with front matter counts as a document here. */
   function classifyByPath(path: string): OldFileRole | undefined {
+    const fullPath = sourceFolder + path;
     // A dot-file is not in `files.paths`. Jekyll served it only if `include` names it.
-    if (!files.paths.has(path)) return isIncluded(path) ? { kind: 'static', name: path } : undefined;
+    if (!files.paths.has(fullPath)) return isIncluded(path) ? { kind: 'static', name: path } : undefined;
     // A bare folder of posts is treated as if it were `_posts/`.
     const postPath = isBareFolder && !POST_PATH.test(path) ? `_posts/${path}` : stripCollectionsFolder(path);
     const post = POST_PATH.exec(postPath)?.groups;
     if (post) {
       const name = `${post.kind}/${post.above}${post.below}`;
       if (DOCUMENT_EXTENSION.test(path)) return { kind: 'document', name };
-      return /\.(textile|adoc|asciidoc|org|rst)$/i.test(path) || files.startsWithFrontMatter(path)
+      return /\.(textile|adoc|asciidoc|org|rst)$/i.test(path) || files.startsWithFrontMatter(fullPath)
         ? withholdUnsupportedFormat(name)
         : { kind: 'resource', name };
     }
@@ -95,18 +122,24 @@ export function createJekyllGenerator({ files, isBareFolder, permalink, problems
       return withholdUnpublished(stripCollectionsFolder(path));
     const name = collection ? stripCollectionsFolder(path).slice('_'.length) : path;
     if (collection && /\/[_#~]/.test(name)) return withholdUnpublished(name);
-    if (files.startsWithFrontMatter(path))
-      return DOCUMENT_EXTENSION.test(path) ? { kind: 'document', name } : classifyTemplate(name);
+    if (files.startsWithFrontMatter(fullPath)) return { kind: 'document', name };
     // Markdown without front matter is a document too, because GitHub Pages makes a page of it.
     return { kind: /\.(md|markdown)$/i.test(path) ? 'document' : 'static', name };
   }
 
   /**
-   * Withholds a file that has front matter but is not a document, which Jekyll rendered as a template. Sass, the feed
-   * and the sitemap get no warning: Sass belongs to the old theme, and Tentpost writes the other two itself.
+   * Decides about a file that Jekyll rendered as a template and that is not Markdown. A feed is noted, HTML is a page,
+   * and any other is withheld. Those that belong to the old theme, or that Tentpost writes itself, get no warning.
    */
-  function classifyTemplate(name: string): OldFileRole | undefined {
-    if (/\.s[ac]ss$/.test(name) || [feed, '/sitemap.xml'].includes(`/${name}`)) return undefined;
+  function classifyTemplate(path: string, role: OldFileRole): OldFileRole | undefined {
+    const { name } = role;
+    if (REPLACED_TEMPLATE.test(name)) return undefined;
+    const document = readDocument(files, path, name);
+    if (findFeedTemplate(site, document)) {
+      if (document.data.published !== false) feedTemplates.push(document);
+      return undefined;
+    }
+    if (DOCUMENT_EXTENSION.test(name)) return role;
     const cause = 'Jekyll made a file from this template, which is left out.';
     return {
       kind: 'withheld',
@@ -129,10 +162,11 @@ export function createJekyllGenerator({ files, isBareFolder, permalink, problems
   }
 
   function resolvePublishInfo(document: OldDocument): PublishInfo {
-    const post = POST_PATH.exec(stripCollectionsFolder(document.path))?.groups;
-    const collection = findOutputCollection(document.path);
+    const path = document.path.slice(sourceFolder.length);
+    const post = POST_PATH.exec(stripCollectionsFolder(path))?.groups;
+    const collection = findOutputCollection(path);
     const type = post || isBareFolder ? 'posts' : (collection ?? 'pages');
-    const defaults = resolveJekyllDefaults(config, [document.path, stripCollectionsFolder(document.path)], type);
+    const defaults = resolveJekyllDefaults(config, [path, stripCollectionsFolder(path)], type);
     const data = { ...defaults, ...document.data };
     const slug = toText(data.slug) ?? stripDatePrefix(document.stem);
     // A post's own `category` and `tags` replace the defaults, but its `categories` are added to them.
@@ -145,6 +179,15 @@ export function createJekyllGenerator({ files, isBareFolder, permalink, problems
       ...splitWords(document.data.categories),
     ];
     const date = findLocalDate(document, timezone);
+    const facts = {
+      collection: type,
+      data,
+      slug,
+      date,
+      tags: [...toTextList(data.tag), ...splitWords(document.written.tags ?? defaults.tags)].filter(Boolean),
+      categories: [...new Set(categories.filter(Boolean))],
+    };
+    factsByPath.set(document.path, facts);
     // A collection's own folder is not a part of `:path`.
     const pathFolders = type === 'pages' ? document.folders : document.folders.slice(1);
     const values = {
@@ -180,7 +223,8 @@ export function createJekyllGenerator({ files, isBareFolder, permalink, problems
       return {
         kind: 'page',
         address: expandPattern(toText(data.permalink) ?? collectionPattern ?? (isHome ? '/' : defaultPattern), values),
-        changes,
+        // Jekyll gives a collection's untitled document a title made from its slug, as it does a post.
+        changes: collection && !toText(data.title) ? { ...changes, title: toTitle(slug) } : changes,
       };
     }
     // What `--permalink` calls `:slug` is Jekyll's `:title`.
@@ -189,28 +233,51 @@ export function createJekyllGenerator({ files, isBareFolder, permalink, problems
     // A post without a date was never published, so it has no address to keep.
     const address = date ? expandPattern(PERMALINK_STYLES[pattern] ?? pattern, values) : '';
     // Jekyll gives an untitled post a title made from its slug.
-    const title = toText(data.title) ? inheritedKeys.title : capitalizeWords(slug.replaceAll('-', ' '));
+    const title = toText(data.title) ? inheritedKeys.title : toTitle(slug);
     return {
       kind: 'post',
       address,
-      // The jekyll-feed plugin identifies a post by the folder of its address and its slug.
-      guidPath: posix.join(posix.dirname(address), slug),
+      guidPath: toJekyllId({ address, facts }),
       changes: { ...changes, title, ...(!date && !data.date && { draft: true }) },
     };
   }
 
+  function reviseSite(oldEntries: ImportEntry[]): RevisedSite {
+    const entries = oldEntries.flatMap((entry) => {
+      const facts = factsByPath.get(entry.document.path);
+      return facts ? { ...entry, facts } : [];
+    });
+    const options = { site, entries, origin: origin ?? '' };
+    const fullSite = createJekyllLiquidSite(options);
+    // A bare folder has no config, so a variable that is missing may well have had a value.
+    liquidSite = isBareFolder ? { ...fullSite, isConfigured: false, hasAllVariables: false } : fullSite;
+    const revised = reviseJekyllSite({ ...options, liquidSite, feedTemplates }, problems);
+    if (revised.settings.plugins?.includes('math')) {
+      mathSyntaxByPath = new Map(entries.map((entry) => [entry.document.path, findMathSyntax(site, entry)]));
+    }
+    return revised;
+  }
+
+  function convertMarkdown(document: OldDocument): string {
+    const folder = toText(document.data.media_subpath ?? document.data.img_path);
+    const mediaFolder = folder && site.findTheme() === 'chirpy' ? joinAddress(folder, '') : undefined;
+    return convertKramdown(document, { math: mathSyntaxByPath.get(document.path), mediaFolder });
+  }
+
   return {
     name: 'Jekyll',
-    siteOrigin,
+    author: findJekyllAuthor(site),
     settings: {
-      url: siteOrigin && siteOrigin.replace(/\/$/, '') + joinAddress(toText(config.baseurl) ?? '', ''),
-      title: toText(config.title ?? config.name),
+      url: origin && origin.replace(/\/$/, '') + joinAddress(toText(config.baseurl) ?? '', ''),
+      title: toText(config.title) ?? toText(config.name),
       lang: toText(config.lang ?? config.locale),
       timezone: toText(config.timezone),
-      feeds: { atom: feed },
     },
     classifyFile,
     resolvePublishInfo,
+    reviseSite,
+    getLiquidSite: () => liquidSite,
+    convertMarkdown,
   };
 }
 
@@ -230,8 +297,8 @@ function choosePageSuffix(sitePattern: string): string {
   return /(:output_ext|\.html)$/.test(sitePattern) ? '.html' : '';
 }
 
-function capitalizeWords(text: string): string {
-  return text.replace(/(?<!\S)./g, (first) => first.toUpperCase());
+function toTitle(slug: string): string {
+  return slug.replaceAll('-', ' ').replace(/(?<!\S)./g, (first) => first.toUpperCase());
 }
 
 /** Returns a matcher for the paths that match one of the globs or lie in a folder that does. */
@@ -239,10 +306,6 @@ function createGlobMatcher(globs: string[]): (path: string) => boolean {
   return picomatch(
     globs.map((glob) => glob.replace(/^\/|\/$/g, '')).flatMap((glob) => (glob ? [glob, `${glob}/**`] : [])),
   );
-}
-
-function slugify(text: string): string {
-  return hyphenate(text, /[^\p{M}\p{L}\p{Nd}]+/gu).toLowerCase();
 }
 
 function splitWords(value: unknown): string[] {

@@ -57,7 +57,10 @@ function pickFilters(names: Record<string, string>): Record<string, FilterImplOp
 }
 
 /** Makes a filter of lists take a mapping too, as Jekyll's do in `site.tags | sort`. */
-function acceptMapping(filter: FilterImplOptions | undefined, toList: (mapping: object) => unknown[]): FilterImplOptions {
+function acceptMapping(
+  filter: FilterImplOptions | undefined,
+  toList: (mapping: object) => unknown[],
+): FilterImplOptions {
   const handler = typeof filter === 'function' ? filter : filter?.handler;
   return function (value: unknown, ...args: unknown[]) {
     const isMapping = typeof value === 'object' && value !== null && !Array.isArray(value);

@@ -30,7 +30,8 @@ export function deriveDefinition({ args, output, render }: IncludeUse, site: Liq
   const filled = template.replace(PLACEHOLDER, (_, name: string) => args[name] ?? '');
   if (filled !== output || UNSAFE_PLACE.test(template)) return undefined;
   // The slash after the base path may be an argument's, so the two cannot be joined here.
-  if (/\uFDD0\/?\uFDD2/.test(template) && Object.values(args).some((value) => /^[/\uFDD0]/.test(value))) return undefined;
+  if (/\uFDD0\/?\uFDD2/.test(template) && Object.values(args).some((value) => /^[/\uFDD0]/.test(value)))
+    return undefined;
   const source = resolveBasePath(template.trim(), site)
     .replaceAll('\uFDD1', '{')
     .replace(/[\\`]|\$(?=\{)/g, '\\$&')

@@ -1,4 +1,5 @@
-import type { OldDocument } from '../source/document.ts';
+import { encodePath } from '../../model/paths.ts';
+import { type OldDocument, pickWrittenKeys } from '../source/document.ts';
 import type { LooseRecord } from '../source/loose-values.ts';
 
 /** What the Liquid or Nunjucks tags of the old site, the one that is being imported, could read. */
@@ -7,6 +8,12 @@ export interface LiquidSite {
   origin: string;
   /** The path below which the site was served, such as `/blog`. Empty at the root of a host. */
   basePath: string;
+  /** False for a bare folder of posts, where braces may never have been a template's and are kept as typed. */
+  isConfigured: boolean;
+  /** Whether the site has one of the themes whose includes theme-includes.ts knows. */
+  hasTheme?: boolean;
+  /** If true, every include is replaced by what it printed, and none becomes a shortcode. */
+  expandsIncludes?: boolean;
   /**
    * True if the variables are all that the old generator had, so that any other printed nothing. False if the site's
    * code may have made more.
@@ -16,6 +23,18 @@ export interface LiquidSite {
   getVariables(document: OldDocument, address: string): LooseRecord;
   /** Returns the text of the file that an `include` names, or undefined if the source has none. */
   readInclude(name: string, relativeTo?: OldDocument): string | undefined;
+}
+
+/** Returns what is known of a site of which nothing was read but its documents. */
+export function createUnknownLiquidSite(): LiquidSite {
+  return {
+    origin: '',
+    basePath: '',
+    isConfigured: false,
+    hasAllVariables: false,
+    getVariables: (document, address) => ({ ...pickWrittenKeys(document), page: { url: encodePath(address) } }),
+    readInclude: () => undefined,
+  };
 }
 
 /**

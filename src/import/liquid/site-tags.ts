@@ -34,19 +34,20 @@ export function convertOutput(tag: LiquidTag, scope: Context, environment: TagEn
   const { engine, site, warn, useShortcode } = environment;
   const variable = /^[a-z_][\w.-]*/i.exec(tag.args)?.[0];
   const value = tryToEvaluate(tag.args, engine, scope);
-  const isMissing = value === undefined || (value === '' && tryToEvaluate(variable ?? '""', engine, scope) === undefined);
+  const isMissing =
+    value === undefined || (value === '' && tryToEvaluate(variable ?? '""', engine, scope) === undefined);
   if (isMissing && !site.hasAllVariables) {
-    // A value that is missing from a known one, such as a post without a subtitle, printed nothing.
-    const root = variable?.split('.')[0] ?? '';
+    // In an include or a loop, a missing value is most likely an optional one, which printed nothing.
     if (environment.source !== environment.document || scope.getSync(['forloop'])) return '';
-    if (root === '' || tag.args.includes('(') || !site.isConfigured) return keepAsTyped(tag, environment);
-    const name = toShortcodeName(variable ?? '');
+    if (!variable || tag.args.includes('(') || !site.isConfigured) return keepAsTyped(tag, environment);
+    const name = toShortcodeName(variable);
     useShortcode(name);
     return formatShortcodeTag(name);
   }
   const filterNames = tag.args.replace(/"[^"]*"|'[^']*'/g, '').matchAll(/(?<!\|)\|\s*(\w+)/g);
   const unknownFilter = filterNames.find(([, name = '']) => !Object.hasOwn(engine.filters, name))?.[1];
-  if (unknownFilter && !isMissing) warn(tag, `is shown without the site's own filter \`${unknownFilter}\`.`, REWRITE_FIX);
+  if (unknownFilter && !isMissing)
+    warn(tag, `is shown without the site's own filter \`${unknownFilter}\`.`, REWRITE_FIX);
   return formatValue(value);
 }
 
@@ -95,7 +96,9 @@ function renderGist({ 0: id, 1: file }: Record<string, string>): string | undefi
 }
 
 function convertLink(tag: LiquidTag, scope: Context, environment: TagEnvironment): string {
-  const target = tag.args.replace(/\{\{(.+?)\}\}/g, (_, name) => formatValue(tryToEvaluate(name, environment.engine, scope)));
+  const target = tag.args.replace(/\{\{(.+?)\}\}/g, (_, name) =>
+    formatValue(tryToEvaluate(name, environment.engine, scope)),
+  );
   // `link` may also name a static file, which is any that is neither Markdown nor in a folder such as `_posts`.
   const isStatic = tag.name === 'link' && !/^_|\.(md|markdown)$/.test(target);
   const address = environment.findAddress(target) ?? (isStatic ? encodePath(target.replace(/^\/?/, '/')) : undefined);
@@ -112,12 +115,12 @@ function convertInclude(tag: LiquidTag, scope: Context, environment: TagEnvironm
   const file = String(written ?? '');
   const args = toTextArguments(values);
   const included = site.readInclude(file, tag.name === 'include_relative' ? document : undefined);
-  if (tag.isInCode && !included) return tag.text;
+  if (tag.isInCode && included === undefined) return tag.text;
   const { isHtml } = document;
   const themed = convertThemeInclude(file, { args, page: document.data, inHtml: isHtml });
   // A copy of a theme's own include is converted as the theme's, because its markup needs the theme's styles.
-  if (themed !== undefined && (!included || site.hasTheme)) return themed;
-  if (!included) {
+  if (themed !== undefined && (included === undefined || site.hasTheme)) return themed;
+  if (included === undefined) {
     const embed = renderEmbed(file, args, isHtml);
     if (embed) return embed;
     const name = includeNames.choose(file);
@@ -129,14 +132,15 @@ function convertInclude(tag: LiquidTag, scope: Context, environment: TagEnvironm
     // Jekyll puts the arguments under `include`, and Eleventy makes each a variable.
     scope.push({ ...(!site.hasAllVariables && parameters), include: parameters });
     try {
-      return environment.renderInclude(included?.text ?? '', scope);
+      return environment.renderInclude(included ?? '', scope);
     } finally {
       scope.pop();
     }
   }
   const output = render(values);
-  const isSameEverywhere = !/\b(page|post|paginator)\.|\{%-?\s*for\s/.test(included.text);
-  const canBeShortcode = source === document && !tag.isInCode && isSameEverywhere && !/\.(md|markdown)$/.test(file);
+  const isSameEverywhere = !/\b(page|post|paginator)\.|\{%-?\s*for\s/.test(included);
+  const canBeShortcode =
+    !site.expandsIncludes && source === document && !tag.isInCode && isSameEverywhere && !/\.(md|markdown)$/.test(file);
   const definition = canBeShortcode ? deriveDefinition({ args, output, render }, site) : undefined;
   if (!definition) return /^\s*<\w[\s\S]*>\s*$/.test(output) && !tag.isInCode ? output.trim() : output;
   const name = includeNames.choose(file, definition);

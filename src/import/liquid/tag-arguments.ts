@@ -53,5 +53,12 @@ export function tryToEvaluate(expression: string, engine: Liquid, scope: Context
 export function toTextArguments(values: Record<string, unknown>): Record<string, string> {
   const pairs = Object.entries(values).filter(([, value]) => value != null);
   const toText = (value: unknown): string => (typeof value === 'object' ? JSON.stringify(value) : String(value));
-  return Object.fromEntries(pairs.map(([key, value]) => [key, toText(value).replace(/\s*\n\s*/g, ' ').trim()]));
+  return Object.fromEntries(
+    pairs.map(([key, value]) => [
+      key,
+      toText(value)
+        .replace(/\s*\n\s*/g, ' ')
+        .trim(),
+    ]),
+  );
 }

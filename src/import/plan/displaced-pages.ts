@@ -42,7 +42,9 @@ export function placeEntries(
     else if (kind === 'post' || hasWords(document.body) || /!\[|<img\b/.test(document.body)) {
       const newAddress = findFreeAddress(address, (other) => taken.has(other) || isReserved(other));
       taken.add(newAddress);
-      const isDraft = kind !== 'post' && (TEMPLATE_LOOP.test(document.body) || RESERVED_FROM_PAGES.test(address));
+      const isDraft =
+        kind !== 'post' &&
+        ((TEMPLATE_LOOP.test(document.body) && changes.draft !== false) || RESERVED_FROM_PAGES.test(address));
       const cause = `Tentpost makes ${address} itself, so this is now ${isDraft ? 'a draft ' : ''}at ${newAddress}.`;
       problems.warn({ file: document.file }, cause, 'Give it the `permalink` that you like, or delete it.');
       placed.entries.push({

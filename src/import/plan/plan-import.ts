@@ -1,5 +1,6 @@
 import type { Config } from '../../config/schema.ts';
 import { classifyContentFile } from '../../content/files/roles.ts';
+import { stripIndexSuffix } from '../../model/aliases.ts';
 import type { Problems } from '../../model/problem.ts';
 import { filterValidSettings, mergeSettings } from '../convert/config.ts';
 import type { OldFileRole, OldSiteSettings, PublishInfo, SiteGenerator } from '../generators/generator.ts';
@@ -9,6 +10,7 @@ import type { OldSiteFiles } from '../source/old-site-files.ts';
 import { placeEntries, placeSearchPlugin } from './displaced-pages.ts';
 import { type ImportEntry, isHidden, isListed, resolveListKey } from './entry.ts';
 import { createDestinationFinder } from './file-destinations.ts';
+import { buildListRedirects } from './list-redirects.ts';
 import { createReservedAddressMatcher } from './reserved-addresses.ts';
 
 export interface ImportPlan {
@@ -21,6 +23,8 @@ export interface ImportPlan {
   searchAddress?: string;
   /** The files to copy, each from a path in the old site to a path in the new one. */
   copies: [from: string, to: string][];
+  /** The redirect pages to write, each with its path in the new site. */
+  redirects: [file: string, html: string][];
 }
 
 /** The files of the old site, the one that is being imported, sorted by what the import does with them. */
@@ -46,8 +50,13 @@ export async function planImport(
   problems: Problems,
 ): Promise<ImportPlan> {
   const inventory = await takeInventory(files, generator, problems);
+  const revised = generator.reviseSite?.(inventory.entries);
+  if (revised) inventory.entries = revised.entries;
   const implied = await createImpliedSections(inventory.entries, inventory.otherFiles, files, generator);
-  const oldSettings = mergeSettings(generator.settings, generator.deriveSettings?.([...inventory.entries, ...implied]));
+  const oldSettings = mergeSettings(
+    mergeSettings(generator.settings, revised?.settings),
+    generator.deriveSettings?.([...inventory.entries, ...implied]),
+  );
   const { extra = [], ...mainFeeds } = filterValidSettings(oldSettings, problems).feeds ?? {};
   const feeds = keepsConfig ? config.feeds : { ...config.feeds, ...mainFeeds };
   const tags = inventory.entries.filter(isListed).flatMap((post) => resolveListKey(post, 'tags'));
@@ -74,7 +83,14 @@ export async function planImport(
       } else copies.push([path, destination]);
     }
   }
-  return { ...placed, copies, settings };
+  const takenAddresses = new Set(
+    [...placed.entries.map(({ address }) => address), ...copies.map(([, path]) => path.replace(/^public/, ''))].map(
+      stripIndexSuffix,
+    ),
+  );
+  const isTaken = (address: string): boolean => isReserved(address) || takenAddresses.has(stripIndexSuffix(address));
+  const redirects = buildListRedirects(revised?.redirects ?? new Map(), isTaken, settings.lang);
+  return { ...placed, copies, redirects, settings };
 }
 
 async function takeInventory(files: OldSiteFiles, generator: SiteGenerator, problems: Problems): Promise<Inventory> {

@@ -4,6 +4,7 @@ import { splitFrontMatter } from '../../content/front-matter/split.ts';
 import { JSON_FRONT_MATTER } from '../../content/front-matter/unfenced-header.ts';
 import { type LooseRecord, toRecord, toText } from './loose-values.ts';
 import type { OldSiteFiles } from './old-site-files.ts';
+import { commentOutRepeatedKeys } from './repeated-keys.ts';
 
 export const DOCUMENT_EXTENSION = /\.(md|markdown|mk?down|mkdn?|html?)$/i;
 
@@ -43,8 +44,9 @@ export function readDocument(
   source = files.readText(path),
 ): OldDocument {
   // Hugo's JSON front matter has no delimiters. JSON is valid YAML, so two `---` lines make it readable.
-  const text = source.replace(JSON_FRONT_MATTER, '---\n$&\n---');
-  const addedLineCount = text === source ? 0 : 2;
+  const fenced = source.replace(JSON_FRONT_MATTER, '---\n$&\n---');
+  const addedLineCount = fenced === source ? 0 : 2;
+  const text = commentOutRepeatedKeys(fenced);
   const { data, written, body, bodyOffset } = splitFrontMatter(text);
   const segments = name.replace(/\.\w+$/, '').split('/');
   const isBundle = segments.length > 1 && segments.at(-1) === 'index';
@@ -64,6 +66,11 @@ export function readDocument(
     body,
     bodyOffset: bodyOffset - addedLineCount,
   };
+}
+
+/** Returns a document's front matter with its keys in their original case, which is how templates name them. */
+export function pickWrittenKeys({ keys, data }: OldDocument): LooseRecord {
+  return Object.fromEntries(keys.map((key) => [key, data[key.toLowerCase()]]));
 }
 
 /** Returns the date of the first of the front-matter `keys` that holds a valid one. */

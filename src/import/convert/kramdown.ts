@@ -1,0 +1,118 @@
+import type { OldDocument } from '../source/document.ts';
+import { removeBlankLines } from './html-block.ts';
+import { createCodeDetector } from './template-tags.ts';
+
+// Rewrites what kramdown, Jekyll's Markdown, reads differently from Tentpost (https://kramdown.gettalong.org/syntax.html).
+
+export interface KramdownOptions {
+  /** Which formulas the old page showed. Undefined if the new site shows none. */
+  math?: 'none' | 'double-dollars' | 'single-dollars';
+  /** What Chirpy put before the path of each picture, from a post's `media_subpath`. */
+  mediaFolder?: string;
+}
+
+const BLOCK_START =
+  /^ {0,3}<(div|table|ul|ol|dl|figure|section|article|form|blockquote|details|center|p|nav|aside|header|footer|main|video|iframe|svg)\b[^<>]*>/gim;
+const EXTENSION = /\{::(comment|nomarkdown)[^{}]*(?<!\/)\}([\s\S]*?)\{:\/\1?\}|\{::(options|comment)[^{}]*\/\}/g;
+const ABBREVIATION = /^ {0,3}\*\[([^\]\n]+)\]:[ \t]*(.*)\n?/gm;
+/** Matches the destination of a link or picture that has a space in it, with any title after it. */
+const SPACED_DESTINATION = /\]\([ \t]*([^\s()<>"]+(?: +[^\s()<>"']+)+)[ \t]*("[^"\n]*")?\)/g;
+/** Matches rows with a `|` at each end that have no blank line between them. */
+const TABLE_ROWS = /(?<=^|\n[ \t]*\n)(?: {0,3}\|.*\|[ \t]*(?:\n|$))+/g;
+const SEPARATOR_ROW = /^[\s|:+=-]*[-=][\s|:+=-]*$/;
+const BRACKETED_FORMULA = /\\\\\((.+?)\\\\\)|\\\\\[([\s\S]{1,5000}?)\\\\\]/g;
+
+export function convertKramdown(document: OldDocument, { math, mediaFolder }: KramdownOptions): string {
+  let { body } = document;
+  function replaceOutsideCode(pattern: RegExp, replace: (...groups: string[]) => string): void {
+    const isCode = createCodeDetector({ ...document, body });
+    body = body.replace(pattern, (...match: unknown[]) => {
+      const groups = match.slice(0, -2) as string[];
+      return isCode(match.at(-2) as number) ? (groups[0] ?? '') : replace(...groups);
+    });
+  }
+
+  body = joinHtmlBlocks(document);
+  replaceOutsideCode(EXTENSION, (_, name, content = '') => (name === 'nomarkdown' ? content : ''));
+  replaceOutsideCode(SPACED_DESTINATION, (_, url, title) => `](<${url}>${title ? ` ${title}` : ''})`);
+  replaceOutsideCode(TABLE_ROWS, normalizeTable);
+
+  const abbreviations = new Map<string, string>();
+  replaceOutsideCode(ABBREVIATION, (_, short = '', long = '') => (abbreviations.set(short, long.trim()) ? '' : ''));
+  for (const [short, long] of abbreviations) {
+    // Only a word between spaces or punctuation is marked, so that no address or attribute is touched.
+    const word = new RegExp(`(?<=^|[\\s(])${short.replace(/\W/g, '\\$&')}(?=[.,;:!?)]*(?:\\s|$))(?![^<>\\n]*>)`, 'gm');
+    replaceOutsideCode(word, () => `<abbr title="${long.replaceAll('"', '&quot;')}">${short}</abbr>`);
+  }
+  if (math && math !== 'single-dollars') {
+    // Tentpost reads a pair of single dollars as a formula, which the old page showed as text.
+    replaceOutsideCode(
+      /\$\$[\s\S]*?\$\$|<(script|style)\b[\s\S]*?<\/\1>|<[^<>]*>|\]\([^)]*\)|(?<!\\)\$(?=[^\s$][^$\n]*(?<!\s)\$(?!\d))/g,
+      (match = '') => (match === '$' ? '&#36;' : match),
+    );
+  }
+  if (math && math !== 'none') {
+    // Markdown's escapes were removed before MathJax saw such a formula.
+    const removeEscapes = (tex: string): string => tex.replace(/\\([\\_*{}])/g, '$1').trim();
+    replaceOutsideCode(BRACKETED_FORMULA, (_, inline, display = '') =>
+      inline ? `$${removeEscapes(inline)}$` : `$$${removeEscapes(display)}$$`,
+    );
+  }
+  if (mediaFolder) {
+    replaceOutsideCode(
+      /(!\[[^\]]*\]\(<?|<img\b[^<>]*\ssrc=["'])(?![a-z]+:|\/\/)\/?/g,
+      (_, start) => `${start}${mediaFolder}`,
+    );
+  }
+  return body;
+}
+
+/**
+ * Removes the blank lines from each HTML element that has an indented line after one. kramdown reads an element up to
+ * its end tag. CommonMark stops at a blank line, and would show the indented lines after it as code.
+ */
+function joinHtmlBlocks(document: OldDocument): string {
+  const { body } = document;
+  const isCode = createCodeDetector(document);
+  const unclosedNames = new Set<string>();
+  let result = '';
+  let start = 0;
+  for (const { 1: name = '', index } of body.matchAll(BLOCK_START)) {
+    if (index < start || unclosedNames.has(name)) continue;
+    const end = findElementEnd(body, name, index);
+    if (end === undefined) unclosedNames.add(name);
+    const element = body.slice(index, end ?? index);
+    if (!/\n[ \t]*\n( {4}| *\t)/.test(element) || /\smarkdown=|```/.test(element) || isCode(index)) continue;
+    result += body.slice(start, index) + removeBlankLines(element);
+    start = index + element.length;
+  }
+  return result + body.slice(start);
+}
+
+function findElementEnd(html: string, name: string, start: number): number | undefined {
+  const tags = new RegExp(`<(/?)${name}\\b[^<>]*>`, 'gi');
+  tags.lastIndex = start;
+  let depth = 0;
+  for (const { 0: tag, 1: slash, index } of html.matchAll(tags)) {
+    depth += slash ? -1 : 1;
+    if (depth === 0) return index + tag.length;
+  }
+  return undefined;
+}
+
+/** Gives a table the one separator, of its header's width, that GFM needs. kramdown takes any number, or none. */
+function normalizeTable(table = ''): string {
+  const lines = table.trimEnd().split('\n');
+  const countCells = (row = ''): number => row.split(/(?<!\\)\|/).length - 2;
+  const rows = lines.filter((line) => !SEPARATOR_ROW.test(line));
+  const hasHeader = lines.some((line, index) => index > 0 && SEPARATOR_ROW.test(line) && lines[index - 1] === rows[0]);
+  const isGfm =
+    hasHeader &&
+    rows.length === lines.length - 1 &&
+    !lines[1]?.includes('+') &&
+    countCells(lines[0]) === countCells(lines[1]);
+  if (isGfm || rows.length === 0) return table;
+  const width = countCells(rows[0]);
+  const header = hasHeader ? rows.shift() : `|${' |'.repeat(width)}`;
+  return `${[header, `|${' --- |'.repeat(width)}`, ...rows].join('\n')}\n`;
+}
