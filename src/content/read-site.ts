@@ -30,7 +30,7 @@ import type { SourceFile } from './sources/source-file.ts';
 import { createFrontMatterTransformer, excludeFiles, transformMarkdown } from './sources/source-hooks.ts';
 import { SourceReader } from './sources/source-reader.ts';
 import { buildStructure } from './structure/build-structure.ts';
-import { createIndexTextReader } from './structure/index-text.ts';
+import { createIndexTextReader, listIndexFilePaths } from './structure/index-text.ts';
 import { TextCompiler } from './texts/text-compiler.ts';
 import { typeset } from './texts/typeset.ts';
 
@@ -148,7 +148,11 @@ export async function readSite(options: ReadSiteOptions, problems: Problems): Pr
   }
 
   const listedTags = postTexts.flatMap(({ source, tags }) => (source.fields.unlisted ? [] : tags));
-  const resolver = new LinkResolver(url, indexSitePaths(catalog), publicFolder);
+  const resolver = new LinkResolver(
+    url,
+    new Map([...listIndexFilePaths(content, config), ...indexSitePaths(catalog)]),
+    publicFolder,
+  );
   const linker = new Linker({ url, assetsUrl }, resolver, new Set(listedTags.map(({ slug }) => slug)));
   const siteId = config.id ?? new URL(url).host;
   const context: AssemblyContext = { config, siteId, now, files, history, linker, problems };

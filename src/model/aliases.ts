@@ -22,12 +22,16 @@ export interface Alias {
 export function listAliases(site: Site): Alias[] {
   // An alias is often copied from an old URL, so it may start with the site's base path, which is removed below.
   const base = decodePath(hrefOf(site, '/'));
-  const { groups = [], indexes = [] } = site.structure ?? {};
+  const { groups = [], indexes = [], tagTexts } = site.structure ?? {};
   // The `_index.md` that gives a list its text can have aliases too.
   const listTexts = [...groups.filter(({ isLinked }) => isLinked), ...indexes].flatMap(({ text }) => text ?? []);
-  const documents = [...listTexts, ...site.pages, ...site.unlisted, ...site.posts].filter(
-    ({ aliases }) => aliases.length > 0,
-  );
+  const documents = [
+    ...listTexts,
+    ...(tagTexts?.values() ?? []),
+    ...site.pages,
+    ...site.unlisted,
+    ...site.posts,
+  ].filter(({ aliases }) => aliases.length > 0);
   return documents.reverse().flatMap(({ file, path, aliases, unlisted }) => {
     const seenPaths = [stripIndexSuffix(path)];
     return aliases.flatMap((alias): Alias | Alias[] => {

@@ -8,6 +8,8 @@ import type { Post } from './post.ts';
 export interface SiteStructure {
   groups: PostGroup[];
   indexes: IndexPage[];
+  /** The text above a tag's list, from `content/tags/SLUG/_index.md`, by the tag's slug. */
+  tagTexts?: Map<string, ListText>;
   /** The versions of each translated post or page, itself included, by its site path. All versions share one array. */
   translations: Map<string, Translation[]>;
   menu: Menu;

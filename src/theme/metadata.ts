@@ -54,6 +54,11 @@ export function buildPageMetadata(site: Site, view: PageView): PageMetadata {
         indexed: isPublic(view.page),
       };
     case 'tag':
+      return {
+        ...common,
+        description: view.text?.excerpt || common.description,
+        feeds: [describeFeeds(site, title, view.listPath), siteFeeds],
+      };
     case 'filter':
     case 'type':
       return { ...common, feeds: [describeFeeds(site, title, view.listPath), siteFeeds] };

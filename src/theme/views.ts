@@ -2,7 +2,13 @@ import { type Alias, listCaseOnlyAliases } from '../model/aliases.ts';
 import { listListings } from '../model/listing.ts';
 import type { Post, PostType } from '../model/post.ts';
 import type { Page, Site, TagListing } from '../model/site.ts';
-import { type IndexPage, listSeriesParts, type PostGroup, type Translation } from '../model/structure.ts';
+import {
+  type IndexPage,
+  type ListText,
+  listSeriesParts,
+  type PostGroup,
+  type Translation,
+} from '../model/structure.ts';
 import type { Tag } from '../model/tag.ts';
 import { collectPostGroupLinks, type GroupLink, listTopGroupLinks, type PostGroupLinks } from './post-groups.ts';
 
@@ -60,7 +66,8 @@ export type NavSection = 'archive' | 'photos' | 'tags';
 type ViewContent =
   // `pinned` lists those of `posts` that are at the top because they are pinned.
   | ({ kind: 'home'; pinned?: Post[] } & ListPage)
-  | ({ kind: 'tag'; tag: Tag } & ListPage)
+  // Only the first page has the `text` of the tag's `_index.md`.
+  | ({ kind: 'tag'; tag: Tag; text?: ListText } & ListPage)
   | ({ kind: 'filter'; name: string } & ListPage)
   | ({ kind: 'type'; type: PostType } & ListPage)
   | GroupViewContent
@@ -154,11 +161,15 @@ function listHomePages({ posts, structure }: Site): ViewContent[] {
 
 /** Returns the pages of each tag, filter, post type and group. */
 function listListingPages(site: Site): ViewContent[] {
-  return listListings(site).flatMap(({ subject, path, posts }): ViewContent[] =>
-    subject.kind === 'group'
-      ? listGroupPages(site, subject.group)
-      : paginate(path, posts).map((list) => ({ ...subject, ...list })),
-  );
+  return listListings(site).flatMap(({ subject, path, posts }): ViewContent[] => {
+    if (subject.kind === 'group') return listGroupPages(site, subject.group);
+    const text = subject.kind === 'tag' && site.structure?.tagTexts?.get(subject.tag.slug);
+    return paginate(path, posts).map((list) => ({
+      ...subject,
+      ...list,
+      ...(text && list.pageNumber === 1 && { text }),
+    }));
+  });
 }
 
 function listGroupPages({ structure, lang: siteLang }: Site, group: PostGroup): GroupViewContent[] {

@@ -1,7 +1,14 @@
 import { CONFIG_FILE } from '../../config/load.ts';
+import { tagPath } from '../../model/paths.ts';
 import type { Post } from '../../model/post.ts';
 import type { Site } from '../../model/site.ts';
-import { type IndexPage, listSeriesParts, type PostGroup, type SiteStructure } from '../../model/structure.ts';
+import {
+  type IndexPage,
+  type ListText,
+  listSeriesParts,
+  type PostGroup,
+  type SiteStructure,
+} from '../../model/structure.ts';
 import { parseBoolean } from '../front-matter/plain-values.ts';
 import { UsedAddresses } from './addresses.ts';
 import type { StructureContext } from './context.ts';
@@ -42,10 +49,27 @@ export async function buildStructure(site: Site, context: StructureContext): Pro
   }
 
   const pinnedIds = posts.filter((post) => isPinned(post, context)).map(({ id }) => id);
-  const structure = { groups, indexes, translations, pinnedIds, menu: { isCustom: false, header: [], footer: [] } };
+  const tagTexts = await readTagTexts(site, context);
+  const structure = {
+    groups,
+    indexes,
+    tagTexts,
+    translations,
+    pinnedIds,
+    menu: { isCustom: false, header: [], footer: [] },
+  };
   // The menu comes last, because its entries can name the groups and indexes.
   const { menu, pageIndex } = buildNavigation({ ...site, structure }, addresses, context);
   return { ...structure, menu, indexes: pageIndex ? [...indexes, pageIndex] : indexes };
+}
+
+async function readTagTexts({ tags }: Site, context: StructureContext): Promise<SiteStructure['tagTexts']> {
+  const texts = new Map<string, ListText>();
+  for (const tag of tags) {
+    const text = await context.readIndexText(tagPath(tag), tagPath(tag));
+    if (text) texts.set(tag.slug, text);
+  }
+  return texts;
 }
 
 /** Gives each group its page, unless the site already has something at its address. */

@@ -1,3 +1,4 @@
+import type { Config } from '../../config/schema.ts';
 import type { Page } from '../../model/site.ts';
 import { type AssemblyContext, isHiddenNow } from '../assemble/context.ts';
 import { buildPage } from '../assemble/page.ts';
@@ -34,4 +35,17 @@ export function createIndexTextReader(
       return undefined;
     }
   };
+}
+
+/**
+ * Pairs each `_index.md` of `content/` with the site path of the list that shows it, so that a link to the file leads
+ * to the list. If there is no such list, the link is reported as broken, like any other to a missing page.
+ */
+export function listIndexFilePaths(contentFolder: FolderIndex, { groups }: Config): [file: string, path: string][] {
+  const files = [...contentFolder.keys()].filter((path) => /(^|\/)_index\.md$/.test(path));
+  return files.map((file) => {
+    const folder = file.slice(0, -'_index.md'.length);
+    const group = groups.find((entry) => !entry.key && `${entry.folder}/` === folder);
+    return [file, group?.path ?? `/${folder}`];
+  });
 }

@@ -1,5 +1,6 @@
 import { posix } from 'node:path';
 import { editPostText } from '../../authoring/edit-post-text.ts';
+import { deriveTitle } from '../../content/assemble/page.ts';
 import { encodePath } from '../../model/paths.ts';
 import type { Problems } from '../../model/problem.ts';
 import type { SiteGenerator } from '../generators/generator.ts';
@@ -8,20 +9,18 @@ import { createUnknownLiquidSite } from '../liquid/liquid-site.ts';
 import { type ImportEntry, isHidden, isListed, isUnlisted } from '../plan/entry.ts';
 import { collapseSlashes, LINK_ADDRESS, type OldSiteLinks } from '../plan/internal-links.ts';
 import { createAddressFinder, followsPattern } from '../plan/permalinks.ts';
+import { isSection } from '../source/document.ts';
 import { type LooseRecord, toText } from '../source/loose-values.ts';
 import { parseBody } from '../source/parse-body.ts';
 import { addHeadingIds, createLinkedIdFinder, createZolaIdFinder } from './heading-ids.ts';
 import { toMarkdownHtmlBlock } from './html-block.ts';
 import type { ShortcodeStubs } from './shortcode-stubs.ts';
-import { hugoShortcodes, zolaShortcodes } from './shortcodes.ts';
-import type { TemplateSyntax, TemplateTagContext } from './template-syntax.ts';
+import type { TemplateTagContext } from './template-syntax.ts';
 import { convertTemplateTags, createCodeDetector } from './template-tags.ts';
 
 // An entry is a post or page of the old site, the one that is being imported. Its `address` is its old URL path, and
 // its `target` is the path of its new file.
 
-/** The generators that have shortcodes. The others have Liquid. */
-const SYNTAXES: Partial<Record<SiteGenerator['name'], TemplateSyntax>> = { Hugo: hugoShortcodes, Zola: zolaShortcodes };
 /** How to find the old ids of headings, by generator. Jekyll and Hugo generate the same ids as Tentpost. */
 const HEADING_ID_FINDERS = {
   Eleventy: createLinkedIdFinder,
@@ -53,14 +52,15 @@ export function createEntryConverter(options: EntryConverterOptions): (entry: Im
   const findInAll = createAddressFinder(entries);
   const unmovedEntries = entries.filter(({ target, document }) => target === document.name);
   const findInUnmoved = createAddressFinder(unmovedEntries);
-  const syntax = SYNTAXES[generator.name];
+  const syntax = generator.shortcodeSyntax;
   const convertTags = syntax
     ? (context: TemplateTagContext) => convertTemplateTags(syntax, context, problems)
     : createLiquidConverter(generator.getLiquidSite?.(entries) ?? createUnknownLiquidSite(), problems);
 
   function convertBody(entry: ImportEntry): string {
     const { document, address } = entry;
-    const findAddress = (reference: string): string | undefined => findInAll(entry, reference);
+    const findAddress = (reference: string, language?: string): string | undefined =>
+      findInAll(entry, reference, language);
     // Parsing throws if the body exceeds the build's limits, which applies even if it needs no conversion.
     if (!document.isHtml) parseBody(document);
     const context: TemplateTagContext = {
@@ -87,7 +87,7 @@ export function createEntryConverter(options: EntryConverterOptions): (entry: Im
       const linkedAddress = findAddress(reference);
       return linkedAddress && !isCode(offset) ? linkedAddress : link;
     });
-    return entry.kind === 'section' ? relinked + renderSectionList(entry, entries) : relinked;
+    return isSection(document) ? relinked + renderSectionList(entry, entries) : relinked;
   }
 
   /** Returns the front-matter keys to set. Null removes a key, and undefined leaves it alone. */
@@ -113,7 +113,6 @@ export function createEntryConverter(options: EntryConverterOptions): (entry: Im
         : undefined,
       // Other generators use `type` to choose a layout, but in Tentpost it is the post type, so the key is renamed.
       ...(data.type !== undefined && { type: null, old_type: data.type }),
-      ...(kind === 'section' && { unlisted: true, title: data.title ?? posix.basename(address) }),
     };
   }
 
@@ -125,16 +124,21 @@ export function createEntryConverter(options: EntryConverterOptions): (entry: Im
   };
 }
 
-/** Renders a Markdown list of a section's posts. The old section page listed them, so its replacement does too. */
+/**
+ * Renders a Markdown list of what the old page of a section listed and the new one would not. A section that has become
+ * a group lists its posts by itself.
+ */
 function renderSectionList(section: ImportEntry, entries: ImportEntry[]): string {
   const folder = `${posix.dirname(section.document.name)}/`;
   const lines = entries
-    .filter((entry) => entry.kind !== 'section' && entry.document.name.startsWith(folder))
-    .filter((entry) => !isHidden(entry) && !isUnlisted(entry))
+    .filter((entry) => entry !== section && entry.document.name.startsWith(folder))
+    .filter(({ kind }) => section.kind === 'section' || kind === 'page' || kind === 'section')
+    .filter((entry) => entry.changes.lang === section.changes.lang && !isHidden(entry) && !isUnlisted(entry))
+    .sort((a, b) => (Number(a.document.data.weight) || 0) - (Number(b.document.data.weight) || 0))
     .map(({ document, address }) => {
-      const title = toText(document.data.title) ?? document.stem;
+      const title = toText(document.data.title) ?? deriveTitle(address);
       const escapedTitle = title.replace(/[[\]\\<*_`]/g, '\\$&');
       return `- [${escapedTitle}](<${encodePath(address)}>)\n`;
     });
-  return `\n${lines.join('')}`;
+  return lines.length > 0 ? `\n\n${lines.join('')}` : '';
 }

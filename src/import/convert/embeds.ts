@@ -57,12 +57,13 @@ function renderYouTube(args: TemplateTagArguments): string | undefined {
 function renderImage(src: string, args: TemplateTagArguments, inHtml: boolean): string {
   const { alt = '', link } = args;
   const figcaption = renderCaption(args);
-  if (!inHtml && !figcaption && !link) {
+  const width = /^\d+(px|%)?$/.test(args.width ?? '') ? ` width="${args.width?.replace('px', '')}"` : '';
+  if (!inHtml && !figcaption && !link && !width) {
     const escapedAlt = alt.replace(/[[\]\\]/g, '\\$&');
     const destination = /[\s()]/.test(src) ? `<${src}>` : src;
     return `![${escapedAlt}](${destination})`;
   }
-  const img = `<img src="${escapeHtml(src)}" alt="${escapeHtml(alt)}">`;
+  const img = `<img src="${escapeHtml(src)}" alt="${escapeHtml(alt)}"${width}>`;
   const linkedImage = link ? `<a href="${escapeHtml(link)}">${img}</a>` : img;
   return `<figure>${linkedImage}${figcaption && `<figcaption>${figcaption}</figcaption>`}</figure>`;
 }
@@ -82,7 +83,7 @@ function renderCaption({ title = '', caption = '', attr = '', attrlink }: Templa
     .replace(/\s*\n\s*/g, ' ');
 }
 
-function renderInlineMarkdown(markdown: string): string {
+export function renderInlineMarkdown(markdown: string): string {
   const html = markdown && renderTfm(markdown.replace(/\s+/g, ' ').trim(), { flavor: 'gfm', form: 'status' }).html;
   return html.trim().replace(/^<p>(.*)<\/p>$/s, '$1');
 }

@@ -8,7 +8,7 @@ export interface TemplateTagContext {
   address: string;
   siteUrl?: string;
   /** Returns the old address of the document that a path or file name refers to. */
-  findAddress(reference: string): string | undefined;
+  findAddress(reference: string, language?: string): string | undefined;
   /**
    * Records a use of one of the site's own shortcodes or includes, which gets one stub and one warning for all its
    * uses. `convert` then returns the tag in Tentpost's syntax, as `formatShortcodeTag` writes it.
@@ -29,5 +29,5 @@ export interface TemplateSyntax {
   /** Removes the escapes around tags that were meant to be shown instead of run. */
   unescape(text: string): string;
   /** Returns the Markdown or HTML that replaces a tag, or undefined if the tag is not supported. */
-  convert(groups: TemplateTagGroups, context: TemplateTagContext): string | undefined;
+  convert(groups: TemplateTagGroups, context: TemplateTagContext, tag: string): string | undefined;
 }

@@ -38,7 +38,7 @@ export function convertTemplateTags(syntax: TemplateSyntax, context: TemplateTag
       // A code block needs lines of its own.
       return `${hasTextBefore ? '\n' : ''}${block}${hasTextAfter ? '\n' : ''}`;
     }
-    const converted = syntax.convert(groups, context);
+    const converted = syntax.convert(groups, context, tag);
     if (converted === undefined) {
       const cause = `${tag.replace(/\s+/g, ' ').slice(0, MAX_QUOTED_LENGTH)} is not converted, and will show as text.`;
       problems.warn({ file, line: lineAt(offset) }, cause, 'In the imported file, write it as Markdown or HTML.');

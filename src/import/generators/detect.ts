@@ -3,7 +3,8 @@ import { JEKYLL_CONFIG } from '../jekyll/site.ts';
 import type { OldSiteFiles } from '../source/old-site-files.ts';
 import { createEleventyGenerator, ELEVENTY_CONFIG } from './eleventy.ts';
 import type { GeneratorOptions, SiteGenerator } from './generator.ts';
-import { createHugoGenerator, HUGO_CONFIG } from './hugo.ts';
+import { createHugoGenerator } from './hugo.ts';
+import { HUGO_CONFIG } from './hugo-config.ts';
 import { createJekyllGenerator } from './jekyll.ts';
 import { createZolaGenerator, ZOLA_CONFIG } from './zola.ts';
 

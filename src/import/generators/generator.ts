@@ -1,6 +1,7 @@
 import type { z } from 'zod';
 import type { extraFeedsSchema, groupsSchema, menuSchema } from '../../config/structure.ts';
 import type { Problems } from '../../model/problem.ts';
+import type { TemplateSyntax } from '../convert/template-syntax.ts';
 import type { LiquidSite } from '../liquid/liquid-site.ts';
 import type { ImportEntry } from '../plan/entry.ts';
 import type { OldDocument } from '../source/document.ts';
@@ -77,6 +78,8 @@ export interface PublishInfo {
   guidPath?: string;
   /** The document's whole GUID in the old feed, if that is known. It is used in place of `guidPath`. */
   guid?: string;
+  /** The code of the document's language, if its `name` has one, as in `post.fr.md`. */
+  nameLanguage?: string;
   /** Whether the files in the document's folder were served. By default they were, unless the document was hidden. */
   servesFiles?: boolean;
   /**
@@ -110,18 +113,18 @@ export interface SiteGenerator {
   reviseSite?(entries: ImportEntry[]): RevisedSite;
   /** Returns what the site's Liquid could read. Called after `reviseSite`. */
   getLiquidSite?(entries: ImportEntry[]): LiquidSite;
+  /** The generator's shortcodes. A generator without them has Liquid. */
+  shortcodeSyntax?: TemplateSyntax;
   /** Rewrites a body, whose template tags are converted, where the generator's Markdown differs from Tentpost's. */
   convertMarkdown?(document: OldDocument): string;
   /** Returns the role of a file by its path from the old site's root, or undefined to skip it without a warning. */
   classifyFile(path: string): OldFileRole | undefined;
   resolvePublishInfo(document: OldDocument): PublishInfo | Promise<PublishInfo>;
-  /** Returns the slug of a tag or category in the address of its page. Only for generators that make such pages. */
-  slugifyTerm?(name: string): string;
   /**
    * Returns the path that the `_index.md` of a document's section has or would have. Only for a generator that makes a
    * section's page even if that file is missing, as Hugo does.
    */
-  findImpliedSectionIndex?(document: OldDocument): string | undefined;
+  findImpliedSectionIndex?(entry: ImportEntry): string | undefined;
 }
 
 /** What a `SiteGenerator` is created from. */

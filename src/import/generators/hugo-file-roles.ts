@@ -3,7 +3,10 @@ import { DOCUMENT_EXTENSION } from '../source/document.ts';
 import { type LooseRecord, toTextList } from '../source/loose-values.ts';
 import type { OldSiteFiles } from '../source/old-site-files.ts';
 import { type OldFileRole, type SiteGenerator, withholdUnsupportedFormat } from './generator.ts';
+import { listThemeRoots } from './hugo-config.ts';
+import type { HugoLanguage } from './hugo-languages.ts';
 import { applyIgnoreRules, convertGoRegExp, type IgnoreRule } from './ignore-rules.ts';
+import { createUsedAssetMatcher } from './used-assets.ts';
 
 /** Matches Hugo's other content formats, and the sources that blogdown and Quarto keep beside their Markdown. */
 const OTHER_FORMAT = /\.(ad|adoc|asciidoc|org|rst|pdc|pandoc|mmark|rmd|rmarkdown|qmd|gotmpl)$/i;
@@ -13,13 +16,21 @@ const OTHER_FORMAT = /\.(ad|adoc|asciidoc|org|rst|pdc|pandoc|mmark|rmd|rmarkdown
  */
 const LEAF_INDEX = /(^|\/)index(\.[\w-]+)?\.\w+$/;
 
-/** Returns a function that tells what each file was to Hugo. `contentDir` ends in a slash. */
+/**
+ * Returns a function that tells what each file was to Hugo. A document in the content folder of another language than
+ * the default is named as if it had that language in its name: `content/fr/a.md` is `a.fr.md`.
+ */
 export function createHugoFileClassifier(
   files: OldSiteFiles,
   config: LooseRecord,
-  contentDir: string,
+  languages: [HugoLanguage, ...HugoLanguage[]],
 ): SiteGenerator['classifyFile'] {
   const staticDirs = toTextList(config.staticdir ?? 'static').map((folder) => `${folder}/`);
+  const assetDirs = listThemeRoots(config).flatMap((root) => [`${root}assets/`, `${root}static/`]);
+  const contentDirs = languages.map(({ contentDir }) => contentDir);
+  const isUsedAsset = createUsedAssetMatcher(files, contentDirs, config.params ?? {});
+  // One language's folder may lie inside another's, so the longest is tried first.
+  const deepestFirst = languages.toSorted((a, b) => b.contentDir.length - a.contentDir.length);
   const ignoreRules = toTextList(config.ignorefiles).map((pattern): IgnoreRule => {
     const expression = convertGoRegExp(pattern, 'ignoreFiles');
     // Hugo matches a pattern against the absolute path. That is done here only for a pattern that starts with `^`, so
@@ -37,14 +48,17 @@ export function createHugoFileClassifier(
     return DOCUMENT_EXTENSION.test(path) || OTHER_FORMAT.test(path);
   }
 
-  function classifyContentFile(path: string, name: string): OldFileRole {
+  function classifyContentFile(path: string, { contentDir, code }: HugoLanguage): OldFileRole {
+    const name = path.slice(contentDir.length);
+    const needsCode = contentDir !== languages[0].contentDir && !name.includes(`.${code}.`);
     if (OTHER_FORMAT.test(path)) return withholdUnsupportedFormat(name);
     if (!DOCUMENT_EXTENSION.test(path)) return { kind: 'resource', name };
     // An index file's own folder is not looked at, because that file is the page of the bundle and not a part of it.
     const isIndex = /(^|\/)_?index\.[^/]+$/.test(name);
     const parentFolders = isIndex ? listParentFolders(name).slice(0, -1) : listParentFolders(name);
-    if (!parentFolders.some((folder) => leafBundles.has(contentDir + folder))) return { kind: 'document', name };
-    if (files.paths.has(path) && !isReadAsContent(path)) return { kind: 'resource', name };
+    const isInBundle = parentFolders.some((folder) => leafBundles.has(contentDir + folder));
+    if (files.paths.has(path) && !isReadAsContent(path)) return { kind: isInBundle ? 'resource' : 'static', name };
+    if (!isInBundle) return { kind: 'document', name: needsCode ? name.replace(/\.\w+$/, `.${code}$&`) : name };
     const cause = "This is a part of another page's bundle, and had no page of its own, so it is left out.";
     return { kind: 'withheld', name, warnPerFile: true, cause, fix: 'If that page showed it, paste it there.' };
   }
@@ -52,7 +66,10 @@ export function createHugoFileClassifier(
   return (path) => {
     const folder = staticDirs.find((name) => path.startsWith(name));
     if (folder) return { kind: 'static', name: path.slice(folder.length) };
-    if (!path.startsWith(contentDir)) return undefined;
-    return applyIgnoreRules(classifyContentFile(path, path.slice(contentDir.length)), path, ignoreRules);
+    const language = deepestFirst.find(({ contentDir }) => path.startsWith(contentDir));
+    if (language) return applyIgnoreRules(classifyContentFile(path, language), path, ignoreRules);
+    const name = path.slice(assetDirs.find((assetDir) => path.startsWith(assetDir))?.length ?? path.length);
+    const isOverridden = staticDirs.some((staticDir) => files.paths.has(staticDir + name));
+    return name && !isOverridden && isUsedAsset(path) ? { kind: 'static', name } : undefined;
   };
 }

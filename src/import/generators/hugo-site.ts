@@ -1,8 +1,8 @@
 import { encodePath } from '../../model/paths.ts';
 import type { ImportEntry } from '../plan/entry.ts';
+import type { OldDocument } from '../source/document.ts';
 import { type LooseRecord, toRecord, toText, toTextList } from '../source/loose-values.ts';
-import type { OldSiteFiles } from '../source/old-site-files.ts';
-import type { OldSiteSettings, SiteArrangement } from './generator.ts';
+import type { GeneratorOptions, OldSiteSettings, RevisedSite } from './generator.ts';
 import { listHugoFeeds, listHugoTaxonomies, listThemeRoots } from './hugo-config.ts';
 import { arrangeLists, type ListRules } from './post-lists.ts';
 import { detectPlugins } from './theme-features.ts';
@@ -13,25 +13,36 @@ import { convertMenu, findThemeMenu } from './theme-menus.ts';
 
 /** The names that themes give to the menu in their header. */
 const HEADER_MENUS = ['main', 'header', 'nav', 'navbar', 'primary', 'top'];
+/** Matches the customary names of pages that are not posts. */
+const PAGE_NAME =
+  /^(about([-_]?(me|us))?|contacts?|now|uses|cv|resume|projects|portfolio|links|friends|search|archives?|subscribe|colophon|privacy([-_]policy)?|terms|disclaimer|imprint|impressum|datenschutz|acerca|404)$/;
 
 export function arrangeHugoSite(
   entries: ImportEntry[],
   config: LooseRecord,
-  { files, languages, slugifyTerm }: { files: OldSiteFiles } & Pick<ListRules, 'languages' | 'slugifyTerm'>,
-): SiteArrangement {
-  const arrangement = arrangeLists(entries, {
+  {
+    files,
     languages,
     slugifyTerm,
-    homeFeeds: listHugoFeeds(config, 'home'),
-    taxonomies: listHugoTaxonomies(config, slugifyTerm),
-    listSectionFeeds: ({ document }) => listHugoFeeds(config, 'section', document.data.outputs),
-    hasUglyUrls: config.uglyurls === true,
-  });
+    problems,
+  }: Pick<GeneratorOptions, 'files' | 'problems'> & Pick<ListRules, 'languages' | 'slugifyTerm'>,
+): RevisedSite {
+  const arrangement = arrangeLists(
+    entries,
+    {
+      languages,
+      slugifyTerm,
+      homeFeeds: listHugoFeeds(config, 'home'),
+      taxonomies: listHugoTaxonomies(config, slugifyTerm),
+      listSectionFeeds: ({ document }) => listHugoFeeds(config, 'section', document.data.outputs),
+      hasUglyUrls: config.uglyurls === true,
+    },
+    problems,
+  );
   const layoutDirs = listThemeRoots(config).map((root) => `${root}layouts/`);
   const templatePaths = [...files.paths].filter((path) => layoutDirs.some((folder) => path.startsWith(folder)));
-  const extensions = toRecord(toRecord(toRecord(config.markup).goldmark).extensions);
-  const hasPassthrough = toRecord(extensions.passthrough).enable === true;
-  const parameters = { ...(hasPassthrough && { usemath: true }), ...toRecord(config.params) };
+  const extensions = readMarkdownExtensions(config);
+  const parameters = { ...(hasPassthrough(config) && { usemath: true }), ...toRecord(config.params) };
   const settings: OldSiteSettings = {
     ...arrangement.settings,
     typography: extensions.typographer !== false && toRecord(extensions.typographer).disable !== true,
@@ -40,6 +51,39 @@ export function arrangeHugoSite(
     menu: convertMenu(listMenuItems(config, entries), arrangement, toText(config.baseurl)),
   };
   return { ...arrangement, settings };
+}
+
+function readMarkdownExtensions(config: LooseRecord): LooseRecord {
+  return toRecord(toRecord(toRecord(config.markup).goldmark).extensions);
+}
+
+/** Returns whether Hugo's Markdown left the text of formulas alone. */
+export function hasPassthrough(config: LooseRecord): boolean {
+  return toRecord(readMarkdownExtensions(config).passthrough).enable === true;
+}
+
+/**
+ * Returns a function that tells whether a dated document was meant as a page. Hugo makes no such difference, and its
+ * templates give every new file a date. `names` are the document's folders and name, and `address` is its own `url`.
+ */
+export function createStandalonePageMatcher(
+  config: LooseRecord,
+): (document: OldDocument, names: string[], address?: string) => boolean {
+  const toName = (path = ''): string | undefined =>
+    path
+      .toLowerCase()
+      .replace(/\.\w+$/, '')
+      .split('/')
+      .findLast(Boolean);
+  const menuItems = [...readConfigMenus(config).values(), findThemeMenu(toRecord(config.params))].flat().map(toRecord);
+  const namesInMenus = new Set(menuItems.map(({ pageref, url, link }) => toName(toText(pageref ?? url ?? link))));
+  return ({ data }, names, address) => {
+    const [top = ''] = names;
+    if (data.type === 'page' || (names.length > 1 && /^pages?$/.test(top))) return true;
+    if (names.length > 1 || /^posts?$/.test(toText(data.type) ?? '')) return false;
+    const name = toName(address ?? toText(data.slug) ?? top) ?? '';
+    return Boolean(data.menu ?? data.menus) || data.layout === 'page' || namesInMenus.has(name) || PAGE_NAME.test(name);
+  };
 }
 
 /** Returns the items of each menu in the config, by the menu's name. */

@@ -1,48 +1,64 @@
 import { posix } from 'node:path';
 import type { WrittenDate } from '../../content/dates/convert.ts';
+import { TAXONOMIES } from '../../content/front-matter/key-aliases.ts';
 import { stripDatePrefix } from '../../content/links/permalink.ts';
+import { decodePath } from '../../model/paths.ts';
+import { convertFormulas } from '../convert/formulas.ts';
+import { createHugoSyntax } from '../convert/shortcodes.ts';
+import type { ImportEntry } from '../plan/entry.ts';
 import { findDate, isSection, type OldDocument, parseDateFromName } from '../source/document.ts';
 import { type LooseRecord, toRecord, toText, toTextList } from '../source/loose-values.ts';
-import type { OldSiteFiles } from '../source/old-site-files.ts';
 import { OldSiteSections } from '../source/sections.ts';
-import type { GeneratorOptions, PublishInfo, SiteGenerator } from './generator.ts';
+import { findAuthor } from './author.ts';
+import type { GeneratorOptions, PublishInfo, RevisedSite, SiteGenerator } from './generator.ts';
 import { resolveCascade } from './hugo-cascade.ts';
+import { isKindDisabled, listHugoTaxonomies, listThemeRoots, mergeDeeply, readHugoConfig } from './hugo-config.ts';
 import { createHugoFileClassifier } from './hugo-file-roles.ts';
+import { type HugoLanguage, listHugoLanguages } from './hugo-languages.ts';
+import { arrangeHugoSite, createStandalonePageMatcher, hasPassthrough, readConfigMenus } from './hugo-site.ts';
 import { resolveVisibility } from './hugo-visibility.ts';
 import { isHiddenByDefaults, omitOverriddenKeys, pickInheritedKeys } from './inherited-keys.ts';
+import { findTocChange } from './theme-features.ts';
+import { addTranslationKeys } from './translations.ts';
 import {
   expandPattern,
   joinAddress,
   type PlaceholderValues,
   removeAccents,
   toDatePlaceholders,
-  toFolderPrefix,
 } from './url-patterns.ts';
-
-export const HUGO_CONFIG = /^(config\/_default\/)?(hugo|config)\.(toml|ya?ml|json)$/;
 
 /** The front-matter keys that Hugo takes a page's date from, in order of precedence. */
 const DATE_KEYS = ['date', 'publishdate', 'pubdate', 'published', 'lastmod', 'modified'];
-/** Matches a path in the content folder that lies in a subfolder, other than a top-level folder's own `index.md`. */
-const PATH_IN_SECTION = /\/(?!index\.)[^/]+\.md$|\/.+\//;
 
 /**
  * Creates the rules for importing a Hugo site. Hugo ignores the case of keys, and all are in lower case here. A section
  * is a content folder with a page of its own, and an address is a URL path on the Hugo site.
  */
 export function createHugoGenerator({ files, isBareFolder, permalink, problems }: GeneratorOptions): SiteGenerator {
-  const config = readHugoConfig(files);
-  const contentDir = isBareFolder ? '' : toFolderPrefix(toText(config.contentdir) ?? 'content');
-  const sections = new OldSiteSections(files, contentDir);
+  const siteConfig = readHugoConfig(files);
+  const languages = listHugoLanguages(siteConfig, isBareFolder);
+  const [defaultLanguage] = languages;
+  const languageSettings = toRecord(siteConfig.languages);
+  const config = mergeDeeply(siteConfig, languageSettings[defaultLanguage.code]);
+  const sections = new OldSiteSections(files, toContentPath);
   const permalinks = toRecord(config.permalinks);
   // The patterns are keyed by section, either directly under `permalinks` or under `permalinks.page`.
   const patterns = { ...permalinks, ...(typeof permalinks.page === 'object' && toRecord(permalinks.page)) };
   const takesDateFromFileName = toTextList(toRecord(config.frontmatter).date).includes(':filename');
-  const defaultLanguage = toText(config.defaultcontentlanguage) ?? 'en';
-  const languages = toRecord(config.languages);
-  const hasSections = files.paths
-    .values()
-    .some((path) => path.startsWith(contentDir) && PATH_IN_SECTION.test(path.slice(contentDir.length)));
+  const taxonomyKeys = listHugoTaxonomies(config, urlize).map(({ key }) => key);
+  const isStandalonePage = createStandalonePageMatcher(config);
+  let hasMath = false;
+
+  /** Returns the path of the file that a document's name stands for, which may be in its language's own folder. */
+  function toContentPath(name: string): string {
+    const language = languages.find(({ code }) => name.includes(`.${code}.`));
+    const paths = language
+      ? [name, name.replace(`.${language.code}.`, '.')].map((other) => language.contentDir + other)
+      : [];
+    const hasOwnFolder = language?.contentDir !== defaultLanguage.contentDir;
+    return (hasOwnFolder && paths.find((path) => files.paths.has(path))) || defaultLanguage.contentDir + name;
+  }
 
   /** Turns text into part of a URL, as Hugo's function of the same name does. */
   function urlize(text: string): string {
@@ -54,36 +70,38 @@ export function createHugoGenerator({ files, isBareFolder, permalink, problems }
   }
 
   function resolvePublishInfo(document: OldDocument): PublishInfo {
-    const { names, lang } = splitLanguage(document, [...Object.keys(languages), defaultLanguage]);
-    const languageCode = lang ?? defaultLanguage;
+    const { names, namedLanguage } = splitLanguage(document, languages);
+    const language = namedLanguage ?? defaultLanguage;
+    const languageCode = language.code;
     const ancestors = sections.listAncestors(document, languageCode);
     const cascadedKeys = collectCascadedKeys(document, ancestors, languageCode);
     const data = { ...cascadedKeys, ...document.data };
-    const { kind, address, changes } = resolveAddress({ ...document, data }, names, lang);
+    const { kind, address, changes } = resolveAddress({ ...document, data }, names, language);
 
     const { isDraftOrExpired, futurePublishDate, dateChanges, hasPage, isListed, servesFiles } = resolveVisibility(
       data,
       config,
     );
-    const isLanguageDisabled =
-      toTextList(config.disablelanguages).includes(languageCode) || toRecord(languages[languageCode]).disabled === true;
     // A `date` schedules only posts in Tentpost, so a page with a future date becomes a draft.
     const isDraft =
       isDraftOrExpired ||
-      isLanguageDisabled ||
+      language.isDisabled ||
       (futurePublishDate && kind !== 'post') ||
       checkForHiddenAncestor(ancestors, languageCode);
     const inheritedKeys = pickInheritedKeys(document, omitOverriddenKeys(document, cascadedKeys));
     return {
       kind,
       address,
+      nameLanguage: namedLanguage?.code,
       // For a post or page, undefined leaves it to whether the document is hidden.
       servesFiles: servesFiles && (kind === 'section' ? !isDraft : undefined),
       changes: {
-        ...inheritedKeys,
+        ...listSingleTerms(document, taxonomyKeys),
+        ...Object.fromEntries(Object.entries(inheritedKeys).filter(([, value]) => value !== undefined)),
+        toc: findTocChange(document.data),
         ...changes,
         ...dateChanges,
-        lang: lang ?? inheritedKeys.lang,
+        lang: language === defaultLanguage ? inheritedKeys.lang : language.tag,
         date: futurePublishDate ?? (document.data.date ? undefined : changes.date),
         draft: isDraft || !hasPage || isHiddenByDefaults(document, data) ? true : undefined,
         unlisted: isListed ? undefined : true,
@@ -95,8 +113,8 @@ export function createHugoGenerator({ files, isBareFolder, permalink, problems }
     const cascadeSources = isSection(document) ? [document, ...ancestors] : ancestors;
     const cascades = [
       ...cascadeSources.map(({ data }) => data.cascade),
-      toRecord(languages[lang]).cascade,
-      config.cascade,
+      toRecord(languageSettings[lang]).cascade,
+      siteConfig.cascade,
     ];
     return resolveCascade(cascades, document, lang);
   }
@@ -120,24 +138,29 @@ export function createHugoGenerator({ files, isBareFolder, permalink, problems }
   }
 
   /**
-   * Works out a document's kind and old address, and the `date` and absolute `aliases` to write into it. `names` and
-   * `lang` come from `splitLanguage`.
+   * Works out a document's kind and old address, and the `date` and absolute `aliases` to write into it. `names` comes
+   * from `splitLanguage`.
    */
-  function resolveAddress(document: OldDocument, names: string[], lang: string | undefined): PublishInfo {
+  function resolveAddress(document: OldDocument, names: string[], { root: prefix }: HugoLanguage): PublishInfo {
     const { data } = document;
-    const pageLanguage = lang ?? defaultLanguage;
-    const hasLanguagePrefix = pageLanguage !== defaultLanguage || config.defaultcontentlanguageinsubdir;
-    const prefix = hasLanguagePrefix ? pageLanguage : '';
+    const url = toText(data.url);
+    // An explicit `url` gets a trailing slash, unless it ends in a file extension. A relative one is below its language.
+    const ownAddress =
+      url &&
+      joinAddress(url.startsWith('/') ? '' : prefix, decodePath(url), '')
+        .replace(/(\.\w+)\/$/, '$1')
+        .replace(/\/index\.html$/, '/');
     const folders = names.slice(0, -1);
     const stem = names.at(-1) ?? '';
-    if (isSection(document))
-      return { kind: 'section', address: joinAddress(prefix, ...folders.map(urlize), ''), changes: {} };
+    if (isSection(document)) {
+      const address = ownAddress ?? joinAddress(prefix, findSectionPath(folders, toText(data.title)), '');
+      return { kind: 'section', address, changes: {} };
+    }
 
     const fileNameDate = takesDateFromFileName ? parseDateFromName(document) : undefined;
     const date = fileNameDate ?? findDate(document, ...DATE_KEYS);
     const slug = toText(data.slug) ?? (fileNameDate && stripDatePrefix(stem));
-    // A dated document is a post, unless it lies at the top of a site that keeps its posts in sections.
-    const isPost = isBareFolder || (Boolean(date ?? data.date) && (folders.length > 0 || !hasSections));
+    const isPost = isBareFolder || (Boolean(date ?? data.date) && !isStandalonePage(document, names, ownAddress));
     const title = urlize(toText(data.title) ?? '');
     const explicitSlug = slug && urlize(slug);
     // In `--permalink`, `:slug` falls back to the file's name. Hugo's own `:slug` falls back to the title.
@@ -166,11 +189,7 @@ export function createHugoGenerator({ files, isBareFolder, permalink, problems }
       if (userPattern || normalized.endsWith('.html')) return normalized;
       return normalized.replace(/\/?$/, config.uglyurls === true ? '.html' : '/');
     };
-    const url = toText(data.url);
-    // An explicit `url` gets a trailing slash, unless it ends in a file extension.
-    const address = url
-      ? joinAddress(url, /\.\w+$/.test(url) ? '' : '/').replace(/(\.\w+)\/$/, '$1')
-      : buildAddressFromPattern();
+    const address = ownAddress ?? buildAddressFromPattern();
     const aliases = toTextList(data.aliases);
     const dateKey = DATE_KEYS.find((key) => findDate(document, key));
     const changes = {
@@ -185,52 +204,84 @@ export function createHugoGenerator({ files, isBareFolder, permalink, problems }
 
   /** Returns whether the folder at `depth` is a section: a top-level folder, or one with an `_index.md`. */
   function isSectionFolder(folders: string[], depth: number): boolean {
-    return depth === 0 || files.paths.has(`${contentDir}${folders.slice(0, depth + 1).join('/')}/_index.md`);
+    return (
+      depth === 0 || files.paths.has(`${defaultLanguage.contentDir}${folders.slice(0, depth + 1).join('/')}/_index.md`)
+    );
   }
 
-  function findImpliedSectionIndex({ folders: [top] }: OldDocument): string | undefined {
-    const makesSections = !isBareFolder && !toTextList(config.disablekinds).includes('section');
-    return makesSections && top ? `${top}/_index.md` : undefined;
+  /** Returns a section's path below its language's root. `permalinks` can move a section, and a taxonomy's terms. */
+  function findSectionPath(folders: string[], title: string | undefined): string {
+    const [top = '', ...below] = folders;
+    const taxonomy = listHugoTaxonomies(config, urlize).find(({ key }) => key === top.toLowerCase());
+    if (taxonomy && below.length > 0) return taxonomy.pattern.replace(':slug', urlize(below.join('/')));
+    const pattern = toText(toRecord(permalinks.section)[top.toLowerCase()]);
+    const path = folders.map(urlize).join('/');
+    const slug = urlize(title ?? folders.at(-1) ?? '');
+    const name = urlize(folders.at(-1) ?? '');
+    const values = { section: urlize(top), sections: path, slug, title: slug, filename: name, contentbasename: name };
+    return pattern ? expandPattern(pattern, values) : path;
   }
 
-  const feedName = toText(toRecord(toRecord(config.outputformats).rss).basename) ?? 'index';
+  function findImpliedSectionIndex({ document, nameLanguage }: ImportEntry): string | undefined {
+    const [top, ...below] = splitLanguage(document, languages).names;
+    const isSectionName = top && below.length > 0 && !taxonomyKeys.includes(top.toLowerCase());
+    if (!isSectionName || isBareFolder || isKindDisabled(config, 'section')) return undefined;
+    const hasIndex = [`${top}/_index.md`, `${top}/_index.${defaultLanguage.code}.md`].some((name) =>
+      files.paths.has(toContentPath(name)),
+    );
+    if (nameLanguage && nameLanguage !== defaultLanguage.code) {
+      const name = `${top}/_index.${nameLanguage}.md`;
+      return files.paths.has(toContentPath(name)) ? undefined : name;
+    }
+    return hasIndex ? undefined : `${top}/_index.md`;
+  }
+
+  function reviseSite(entries: ImportEntry[]): RevisedSite {
+    const joined = addTranslationKeys(entries, ({ document }) => splitLanguage(document, languages).names.join('/'));
+    const site = arrangeHugoSite(joined, config, { files, languages, slugifyTerm: urlize, problems });
+    hasMath = site.settings.plugins?.includes('math') ?? false;
+    return site;
+  }
+
   return {
     name: 'Hugo',
     settings: {
-      url: toText(config.baseurl),
-      title: toText(config.title),
-      lang: toText(config.locale ?? config.languagecode ?? config.defaultcontentlanguage),
+      url: toText(config.baseurl)?.replace(/^\/\//, 'https://').replace(/^\/$/, '') || undefined,
+      title: toText(config.title ?? toRecord(config.params).title),
+      lang: defaultLanguage.tag,
       timezone: toText(config.timezone),
-      feeds: { rss: `/${feedName}.xml` },
     },
-    classifyFile: createHugoFileClassifier(files, config, contentDir),
-    slugifyTerm: urlize,
+    author: findAuthor({ author: config.author }, config.params, {
+      social: config.social ?? readConfigMenus(config).get('social'),
+    }),
+    shortcodeSyntax: createHugoSyntax(files, listThemeRoots(config), toRecord(config.params)),
+    classifyFile: createHugoFileClassifier(files, config, languages),
     resolvePublishInfo,
     findImpliedSectionIndex,
+    reviseSite,
+    convertMarkdown: (document) => (hasMath ? convertFormulas(document, hasPassthrough(config)) : document.body),
   };
 }
 
-/**
- * Merges Hugo's config files. In `config/_default/`, a file other than the main one holds the key it is named after.
- */
-function readHugoConfig(files: OldSiteFiles): LooseRecord {
-  const config = { ...files.readFirstDataFile(HUGO_CONFIG), ...files.readFirstDataFile(/^hugo\.(toml|ya?ml|json)$/) };
-  for (const path of files.paths) {
-    const key = /^config\/_default\/(\w+)\.(toml|ya?ml|json)$/.exec(path)?.[1]?.toLowerCase();
-    if (key)
-      Object.assign(config, HUGO_CONFIG.test(path) ? files.readDataFile(path) : { [key]: files.readDataFile(path) });
-  }
-  return config;
+/** Returns the changes that make a list of each taxonomy's single value. Tentpost would split `tags: a b` in two. */
+function listSingleTerms({ written }: OldDocument, taxonomyKeys: string[]): LooseRecord {
+  const keys = taxonomyKeys.filter((key) => TAXONOMIES.includes(key) && typeof written[key] === 'string');
+  // Commas show that the author meant several terms.
+  const spaced = keys.filter((key) => /^[^,，、]+\s[^,，、]+$/.test(String(written[key]).trim()));
+  return Object.fromEntries(spaced.map((key) => [key, [written[key]]]));
 }
 
 /**
  * Returns a document's folders and name as one list, and separately the language in a name such as `post.fr.md` or
  * `post/index.fr.md`.
  */
-function splitLanguage({ folders, stem }: OldDocument, languages: string[]): { names: string[]; lang?: string } {
-  const lang = languages.find((languageCode) => stem.endsWith(`.${languageCode}`));
-  const name = lang ? stem.slice(0, -`.${lang}`.length) : stem;
-  return { names: name === 'index' ? folders : [...folders, name], lang };
+function splitLanguage(
+  { folders, stem }: OldDocument,
+  languages: HugoLanguage[],
+): { names: string[]; namedLanguage?: HugoLanguage } {
+  const namedLanguage = languages.find(({ code }) => stem.toLowerCase().endsWith(`.${code}`));
+  const name = namedLanguage ? stem.slice(0, -`.${namedLanguage.code}`.length) : stem;
+  return { names: name === 'index' ? folders : [...folders, name], namedLanguage };
 }
 
 /**

@@ -1,12 +1,12 @@
 import { posix } from 'node:path';
 import { findPathError } from '../../config/values.ts';
 import { TAXONOMIES } from '../../content/front-matter/key-aliases.ts';
-import { tagPath } from '../../model/paths.ts';
+import type { Problems } from '../../model/problem.ts';
 import { toTag } from '../../model/tag.ts';
 import { hasWords } from '../plan/displaced-pages.ts';
 import { type ImportEntry, isHidden, isListed, isUnlisted, mergeFrontMatter } from '../plan/entry.ts';
 import { toRecord, toText, toTextList } from '../source/loose-values.ts';
-import type { OldSiteSettings, SiteArrangement } from './generator.ts';
+import type { OldSiteSettings, RevisedSite } from './generator.ts';
 import { joinAddress } from './url-patterns.ts';
 
 // Hugo and Zola make a page and feeds for each section (a folder of content), each term of a taxonomy (such as one of
@@ -53,11 +53,11 @@ type GroupSetting = NonNullable<OldSiteSettings['groups']>[number];
 const BUILT_IN_LIST = /^\/(archive|photos|tags)\/$/;
 
 /** Returns the groups, feeds and redirects for an old site's lists. The `_index.md` of a list becomes its text. */
-export function arrangeLists(entries: ImportEntry[], rules: ListRules): SiteArrangement {
+export function arrangeLists(entries: ImportEntry[], rules: ListRules, problems: Problems): RevisedSite {
   const arranger = new ListArranger(entries, rules);
   arranger.addLanguages();
   for (const taxonomy of rules.taxonomies) arranger.addTaxonomy(taxonomy);
-  for (const section of entries.filter(({ kind }) => kind === 'section')) arranger.addSection(section);
+  for (const section of entries.filter(({ kind }) => kind === 'section')) arranger.addSection(section, problems);
   for (const page of entries.filter(isArchivePage)) arranger.replaceWithRedirect(page, '/archive/');
   return arranger.finish();
 }
@@ -115,7 +115,7 @@ class ListArranger {
     const toOldPath = (language: OldLanguage, slug: string): string =>
       joinAddress(language.root, pattern.replace(':slug', slug));
     // The tags have their own pages. Any other taxonomy becomes a group at its old address.
-    const newPattern = key === 'tags' ? tagPath({ name: '', slug: 'SLUG' }).replace('SLUG', ':slug') : undefined;
+    const newPattern = key === 'tags' ? '/tags/:slug/' : undefined;
     const listPattern = newPattern ?? toOldPath(languages[0], ':slug');
     const toIndexPath = (path: string): string => path.replace(/[^/]*:slug.*/, '');
     const newPaths = new Map<string, string>();
@@ -161,14 +161,24 @@ class ListArranger {
   }
 
   /** Makes a group of a section that has posts. Any other section stays a page. */
-  addSection(section: ImportEntry): void {
+  addSection(section: ImportEntry, problems: Problems): void {
     const { address, document } = section;
     if (this.#replacements.has(section) || document.folders.length === 0) return;
     const folder = posix.dirname(document.name);
     const language = this.#findLanguage(section);
     const inFolder = this.#posts.filter((post) => post.document.name.startsWith(`${folder}/`));
     const [post] = inFolder.filter((other) => this.#findLanguage(other) === language);
-    if (!post || !isPublic(section)) return;
+    if (!isPublic(section)) return;
+    if (!post) {
+      const hasPages = this.#entries.some(
+        (page) => page.kind === 'page' && page.document.name.startsWith(`${folder}/`),
+      );
+      for (const { name } of hasPages ? this.#rules.listSectionFeeds(section) : []) {
+        const cause = `The feed ${joinAddress(address, name)} is gone, as its section has only pages, which are in no feed.`;
+        problems.warn({}, cause, 'If it has subscribers, give those pages a `date` in the old site, and import again.');
+      }
+      return;
+    }
 
     const path = BUILT_IN_LIST.test(address) ? address.replace(/\/$/, '-2/') : address.replace(/(\.html|\/)?$/, '/');
     const newFolder = post.target.slice(0, -post.document.name.length) + folder;
@@ -187,7 +197,7 @@ class ListArranger {
     this.#redirect(entry.address, to);
   }
 
-  finish(): SiteArrangement {
+  finish(): RevisedSite {
     const entries = this.#entries.flatMap((entry) =>
       this.#replacements.has(entry) ? (this.#replacements.get(entry) ?? []) : entry,
     );

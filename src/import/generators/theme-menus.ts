@@ -4,7 +4,7 @@ import { isSearchPage } from '../plan/displaced-pages.ts';
 import { isHidden } from '../plan/entry.ts';
 import { createAddressFinder } from '../plan/permalinks.ts';
 import { type LooseRecord, toRecord, toText } from '../source/loose-values.ts';
-import type { OldSiteSettings, SiteArrangement } from './generator.ts';
+import type { OldSiteSettings, RevisedSite } from './generator.ts';
 
 // Converts the menu of a Hugo or Zola site. Hugo has menus of its own (https://gohugo.io/content-management/menus/),
 // and many themes of both tools keep a list of links among their parameters instead.
@@ -31,7 +31,7 @@ function findTarget(item: LooseRecord): string | undefined {
  */
 export function convertMenu(
   items: unknown[],
-  { entries, redirects }: SiteArrangement,
+  { entries, redirects }: RevisedSite,
   siteUrl = '',
 ): OldSiteSettings['menu'] {
   const findAddress = createAddressFinder(entries);

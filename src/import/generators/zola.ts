@@ -1,11 +1,18 @@
 import { hasNoPage } from '../../content/front-matter/visibility.ts';
 import { findImpliedDate } from '../../content/links/permalink.ts';
+import { convertFormulas } from '../convert/formulas.ts';
+import { createZolaSyntax } from '../convert/shortcodes.ts';
+import type { ImportEntry } from '../plan/entry.ts';
 import { findDate, isSection, type OldDocument } from '../source/document.ts';
 import { type LooseRecord, toRecord, toText, toTextList } from '../source/loose-values.ts';
 import { OldSiteSections } from '../source/sections.ts';
-import type { GeneratorOptions, OldFileRole, PublishInfo, SiteGenerator } from './generator.ts';
+import { findAuthor } from './author.ts';
+import type { GeneratorOptions, OldFileRole, PublishInfo, RevisedSite, SiteGenerator } from './generator.ts';
 import { applyIgnoreRules, createSlashCrossingGlobMatcher, type IgnoreRule } from './ignore-rules.ts';
+import { findTocChange } from './theme-features.ts';
 import { expandPattern, joinAddress, toDatePlaceholders } from './url-patterns.ts';
+import { createUsedAssetMatcher } from './used-assets.ts';
+import { arrangeZolaSite } from './zola-site.ts';
 import { isAsciiSlug, toZolaSlug } from './zola-slug.ts';
 
 export const ZOLA_CONFIG = /^(zola|config)\.toml$/;
@@ -18,8 +25,15 @@ export function createZolaGenerator({ files, isBareFolder, permalink, problems }
   const config = files.readFirstDataFile(ZOLA_CONFIG);
   const { paths: slugifyMode = 'on', paths_keep_dates: keepsDates } = toRecord(config.slugify);
   const contentDir = isBareFolder ? '' : 'content/';
-  const feed = toTextList(config.feed_filenames ?? config.feed_filename)[0] ?? 'atom.xml';
-  const sections = new OldSiteSections(files, contentDir);
+  const extra = toRecord(config.extra);
+  const themeRoots = ['', ...toTextList(config.theme).map((name) => `themes/${name}/`)];
+  const defaultLanguage = toText(config.default_language) ?? 'en';
+  const otherLanguages = Object.keys(toRecord(config.languages)).filter(
+    (code) => code !== defaultLanguage.toLowerCase(),
+  );
+  const isUsedAsset = createUsedAssetMatcher(files, [contentDir], extra);
+  let hasMath = false;
+  const sections = new OldSiteSections(files, (name) => contentDir + name);
   const ignoredContent = buildIgnoreRules(config, 'ignored_content');
   const ignoredStatic = buildIgnoreRules(config, 'ignored_static');
 
@@ -39,27 +53,46 @@ export function createZolaGenerator({ files, isBareFolder, permalink, problems }
     if (path.startsWith('static/')) {
       return applyIgnoreRules({ kind: 'static', name: path.slice('static/'.length) }, path, ignoredStatic);
     }
-    if (!path.startsWith(contentDir)) return undefined;
+    if (!path.startsWith(contentDir)) {
+      const name = path.replace(`${themeRoots.at(-1)}static/`, '');
+      return name !== path && !files.paths.has(`static/${name}`) && isUsedAsset(path)
+        ? { kind: 'static', name }
+        : undefined;
+    }
     const kind = path.endsWith('.md') ? 'document' : 'resource';
     return applyIgnoreRules({ kind, name: path.slice(contentDir.length) }, path, ignoredContent);
   }
 
   function resolvePublishInfo(document: OldDocument): PublishInfo {
     const { data } = document;
-    const lang = Object.keys(toRecord(config.languages)).find((code) => document.stem.endsWith(`.${code}`));
+    const lang = [...otherLanguages, defaultLanguage].flatMap((code) => {
+      const written = document.stem.slice(-code.length);
+      return document.stem.toLowerCase().endsWith(`.${code.toLowerCase()}`) ? written : [];
+    })[0];
+    const otherLanguage = lang === defaultLanguage ? undefined : lang;
     // A translation has its language in its name, as in `post.fr.md`.
     const nameWithoutLanguage = lang ? document.stem.slice(0, -`.${lang}`.length) : document.stem;
     const names = [...document.folders, nameWithoutLanguage];
     if (names.at(-1) === 'index') names.pop();
     const stem = names.pop() ?? '';
-    const folder = joinAddress(lang ?? '', ...names, '');
+    const folder = joinAddress(otherLanguage ?? '', ...names, '');
     // A draft section hides everything below it. A section with `render = false` hides only its own page.
     const isInDraftSection = sections
       .listAncestors(document, lang ?? '')
       .some((section) => section.data.draft === true);
-    const changes = { lang, draft: isInDraftSection || hasNoPage(data) || undefined };
+    const changes = {
+      lang: otherLanguage,
+      toc: findTocChange(data),
+      draft: isInDraftSection || hasNoPage(data) || undefined,
+    };
     if (isSection(document))
-      return { kind: 'section', address: folder, changes, servesFiles: !isInDraftSection && data.draft !== true };
+      return {
+        kind: 'section',
+        address: folder,
+        changes,
+        nameLanguage: lang,
+        servesFiles: !isInDraftSection && data.draft !== true,
+      };
 
     const explicitPath = toText(data.path);
     const date = findDate(document, 'date') ?? findImpliedDate(document.name, explicitPath);
@@ -73,8 +106,15 @@ export function createZolaGenerator({ files, isBareFolder, permalink, problems }
     return {
       kind: isPost ? 'post' : 'page',
       address: explicitPath ? joinAddress(explicitPath, '') : buildDefaultAddress(),
+      nameLanguage: lang,
       changes,
     };
+  }
+
+  function reviseSite(entries: ImportEntry[]): RevisedSite {
+    const site = arrangeZolaSite(entries, config, { files, themeRoots, problems });
+    hasMath = site.settings.plugins?.includes('math') ?? false;
+    return site;
   }
 
   return {
@@ -83,10 +123,12 @@ export function createZolaGenerator({ files, isBareFolder, permalink, problems }
       url: toText(config.base_url),
       title: toText(config.title),
       lang: toText(config.default_language),
-      feeds: { [feed.includes('rss') ? 'rss' : 'atom']: joinAddress(feed) },
     },
     classifyFile,
-    slugifyTerm: toZolaSlug,
+    author: findAuthor(extra, { author: config.author, description: config.description }, { social: extra.links }),
+    shortcodeSyntax: createZolaSyntax(files, themeRoots),
+    reviseSite,
+    convertMarkdown: (document) => (hasMath ? convertFormulas(document, false) : document.body),
     resolvePublishInfo,
   };
 }

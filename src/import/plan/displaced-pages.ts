@@ -35,7 +35,7 @@ export function placeEntries(
   const taken = new Set(entries.map(({ address }) => address));
   for (const entry of entries) {
     const { kind, address, document, changes } = entry;
-    if (isSearchPage(entry)) placed.searchAddress = address;
+    if (isSearchPage(entry)) placed.searchAddress ??= address;
     else if (!address || kind === 'list' || !(isReserved(address) || RESERVED_FROM_PAGES.test(address))) {
       placed.entries.push(entry);
     } else if (address === '/' && canBeBio(entry)) placed.home = entry;
@@ -80,7 +80,7 @@ export function toSearchPath(address: string): string {
 }
 
 /** Returns whether an entry only held the old site's search box, which cannot work without the old theme. */
-function isSearchPage(entry: ImportEntry): boolean {
+export function isSearchPage(entry: ImportEntry): boolean {
   const { data, body } = entry.document;
   if (entry.kind === 'post' && !SEARCH_ADDRESS.test(entry.address)) return false;
   const hasSearchLayout = [data.layout, data.type, data.template].some((name) => /^search\b/.test(toText(name) ?? ''));
@@ -95,7 +95,8 @@ function canBeBio(entry: ImportEntry): boolean {
   return isShown && hasWords(body) && body.length <= MAX_BIO_LENGTH && !TEMPLATE_LOOP.test(body);
 }
 
-function hasWords(body: string): boolean {
+/** Returns whether a body has any text outside its HTML and template tags. */
+export function hasWords(body: string): boolean {
   return /[\p{L}\p{N}]/u.test(body.replace(MARKUP, ''));
 }
 

@@ -41,7 +41,7 @@ export function resolveListKey(entry: ImportEntry, key: 'tags' | 'aliases'): str
 }
 
 /** Returns the document's front matter with the import's changes applied. */
-function mergeFrontMatter({ document, changes }: ImportEntry): LooseRecord {
+export function mergeFrontMatter({ document, changes }: ImportEntry): LooseRecord {
   return {
     ...document.data,
     ...Object.fromEntries(Object.entries(changes).filter(([, value]) => value !== undefined)),

@@ -45,6 +45,6 @@ export function createDestinationFinder(
 }
 
 /** Returns whether an entry is a bundle: a `DIR/index.md` or a translation of one, which owns the files in `DIR`. */
-function isBundle({ document, changes }: ImportEntry): boolean {
-  return document.isBundle || document.stem === `index.${changes.lang}`;
+function isBundle({ document, nameLanguage }: ImportEntry): boolean {
+  return document.isBundle || document.stem === `index.${nameLanguage}`;
 }

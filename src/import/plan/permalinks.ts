@@ -60,11 +60,12 @@ export function inferPermalinkPattern(entries: ImportEntry[]): string | undefine
 /**
  * Returns a function that resolves a reference in one entry to the percent-encoded old address of another. Like Hugo's
  * `ref` and Jekyll's `post_url` and `link`, it looks in the referring document's folder, then from the root, and then
- * for the one document whose path ends with the reference.
+ * for the one document whose path ends with the reference. Of a document's translations it takes the one with the code
+ * `language`, or else the one in the referring document's language.
  */
 export function createAddressFinder(
   entries: ImportEntry[],
-): (from: ImportEntry, reference: string) => string | undefined {
+): (from: ImportEntry, reference: string, language?: string) => string | undefined {
   // A reference may differ from the file's path in case, and may leave off the extension and a final `index`.
   const toLookupKey = (path: string): string =>
     posix
@@ -72,22 +73,26 @@ export function createAddressFinder(
       .toLowerCase()
       .replace(/\.(md|markdown|html)$/, '')
       .replace(/\/(_?index)?$/, '');
+  const toNameKey = ({ document, nameLanguage }: ImportEntry): string =>
+    toLookupKey(nameLanguage ? document.name.replace(/\.[\w-]+(?=\.\w+$)/, '') : document.name);
   const published = entries.filter(({ address }) => address);
   const byPath = new Map(
-    published.flatMap(({ document, address }) =>
-      [document.path, document.name].map((path) => [toLookupKey(path), address] as const),
-    ),
+    published.flatMap((entry) => [entry.document.path, entry.document.name].map((path) => [toLookupKey(path), entry])),
   );
-  const byName = Map.groupBy(published, ({ document }) => posix.basename(toLookupKey(document.name)));
+  const versionsByKey = Map.groupBy(published, toNameKey);
+  const keysByName = Map.groupBy(versionsByKey.keys(), (key) => posix.basename(key));
 
-  return ({ document }, reference) => {
+  return ({ document, nameLanguage }, reference, language = nameLanguage) => {
+    const findVersion = (key: string): ImportEntry | undefined => {
+      const versions = versionsByKey.get(key);
+      const inLanguage = versions?.find((version) => version.nameLanguage === language);
+      return inLanguage ?? versions?.find(({ changes }) => !changes.lang) ?? versions?.[0] ?? byPath.get(key);
+    };
     const key = toLookupKey(reference);
     const siblingKey = reference.startsWith('/') ? key : toLookupKey(posix.join(document.name, '..', reference));
-    const nameMatches = byName
-      .get(posix.basename(key))
-      ?.filter((entry) => toLookupKey(entry.document.name).endsWith(key));
-    const address =
-      byPath.get(siblingKey) ?? byPath.get(key) ?? (nameMatches?.length === 1 ? nameMatches[0]?.address : undefined);
+    const [nameMatch, otherMatch] = keysByName.get(posix.basename(key))?.filter((other) => other.endsWith(key)) ?? [];
+    const found = findVersion(siblingKey) ?? findVersion(key);
+    const address = (found ?? (nameMatch && !otherMatch ? findVersion(nameMatch) : undefined))?.address;
     // Parentheses are encoded too, because they could end a Markdown link.
     return address && encodePath(address).replaceAll('(', '%28').replaceAll(')', '%29');
   };

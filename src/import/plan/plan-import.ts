@@ -4,7 +4,7 @@ import { stripIndexSuffix } from '../../model/aliases.ts';
 import type { Problems } from '../../model/problem.ts';
 import { filterValidSettings, mergeSettings } from '../convert/config.ts';
 import type { OldFileRole, OldSiteSettings, PublishInfo, SiteGenerator } from '../generators/generator.ts';
-import { joinAddress } from '../generators/url-patterns.ts';
+import { joinAddress, toFolderPrefix } from '../generators/url-patterns.ts';
 import { type OldDocument, readDocument } from '../source/document.ts';
 import type { OldSiteFiles } from '../source/old-site-files.ts';
 import { placeEntries, placeSearchPlugin } from './displaced-pages.ts';
@@ -50,18 +50,18 @@ export async function planImport(
   problems: Problems,
 ): Promise<ImportPlan> {
   const inventory = await takeInventory(files, generator, problems);
+  inventory.entries.push(...(await createImpliedSections(inventory.entries, inventory.otherFiles, files, generator)));
   const revised = generator.reviseSite?.(inventory.entries);
   if (revised) inventory.entries = revised.entries;
-  const implied = await createImpliedSections(inventory.entries, inventory.otherFiles, files, generator);
   const oldSettings = mergeSettings(
     mergeSettings(generator.settings, revised?.settings),
-    generator.deriveSettings?.([...inventory.entries, ...implied]),
+    generator.deriveSettings?.(inventory.entries),
   );
   const { extra = [], ...mainFeeds } = filterValidSettings(oldSettings, problems).feeds ?? {};
   const feeds = keepsConfig ? config.feeds : { ...config.feeds, ...mainFeeds };
   const tags = inventory.entries.filter(isListed).flatMap((post) => resolveListKey(post, 'tags'));
   const isReserved = createReservedAddressMatcher({ ...config, feeds }, tags);
-  const placed = placeEntries([...inventory.entries, ...implied], isReserved, problems);
+  const placed = placeEntries(inventory.entries, isReserved, problems);
   // The config that `init` writes has search, which stays on.
   const hasSearch = !keepsConfig && config.plugins.includes('search');
   const { plugins } = mergeSettings(oldSettings, { plugins: hasSearch ? ['search'] : [] });
@@ -138,10 +138,11 @@ async function createImpliedSections(
     ...otherFiles.values().map(({ name }) => joinAddress(name)),
   ]);
   const sections: ImportEntry[] = [];
-  for (const { document: post } of entries.filter((entry) => entry.kind === 'post' && !isHidden(entry))) {
-    const name = generator.findImpliedSectionIndex?.(post);
+  for (const entry of entries.filter((other) => !isHidden(other))) {
+    const name = generator.findImpliedSectionIndex?.(entry);
     if (!name) continue;
-    const contentDir = post.path.slice(0, -post.name.length);
+    const depth = entry.document.name.split('/').length;
+    const contentDir = toFolderPrefix(entry.document.path.split('/').slice(0, -depth).join('/'));
     const emptySource = '';
     const section = await createEntry(readDocument(files, contentDir + name, name, emptySource), generator);
     if (taken.has(section.address) || taken.has(section.target)) continue;

@@ -1,12 +1,10 @@
 import { posix } from 'node:path';
 import { findPathError } from '../../config/values.ts';
-import { TAXONOMIES } from '../../content/front-matter/key-aliases.ts';
 import { stripIndexSuffix } from '../../model/aliases.ts';
 import { encodePath, tagPath } from '../../model/paths.ts';
 import { renderRedirectPage } from '../../model/redirect-page.ts';
 import { toTag } from '../../model/tag.ts';
 import type { SiteGenerator } from '../generators/generator.ts';
-import { toRecord, toTextList } from '../source/loose-values.ts';
 import { type ImportEntry, isListed, resolveListKey } from './entry.ts';
 import { type OldSiteLinks, toAlphanumeric } from './internal-links.ts';
 
@@ -15,7 +13,7 @@ const TAG_PAGE_PATH = /\/(?:tags?|category|categories|topics?)\/([^/]+)$/;
 
 /**
  * Builds a redirect page under `public/` for each of the imported site's tag and category pages whose address differs
- * in Tentpost. The old addresses come from the site's own links and from the generator's rules.
+ * in Tentpost. The old addresses come from the site's own links.
  */
 export function buildTagRedirects(
   entries: ImportEntry[],
@@ -34,10 +32,6 @@ export function buildTagRedirects(
     // A linked page belongs to the tag with the same slug, or else to the only tag with the same letters.
     if (slug) slugByOldPath.set(path, tags.has(slug) ? slug : onlySimilarSlug);
   }
-  for (const { taxonomy, name } of posts.flatMap(listTaxonomyTerms)) {
-    const oldSlug = generator.slugifyTerm?.(name);
-    if (oldSlug) slugByOldPath.set(`/${taxonomy}/${oldSlug}`, toTag(name).slug);
-  }
 
   const toTagPath = (slug: string): string => tagPath({ name: slug, slug });
   const addresses = entries.flatMap((entry) => [entry.address, ...resolveListKey(entry, 'aliases')]);
@@ -52,11 +46,4 @@ export function buildTagRedirects(
       [posix.join('public', path, 'index.html'), renderRedirectPage({ lang: generator.settings.lang ?? 'en', href })],
     ];
   });
-}
-
-/** Lists an entry's tags and categories. Hugo and Zola call each such list a taxonomy, and each name in it a term. */
-function listTaxonomyTerms({ document: { data } }: ImportEntry): { taxonomy: string; name: string }[] {
-  return TAXONOMIES.flatMap((taxonomy) =>
-    toTextList(toRecord(data.taxonomies)[taxonomy] ?? data[taxonomy]).map((name) => ({ taxonomy, name })),
-  );
 }

@@ -37,7 +37,11 @@ export class OldSiteFiles {
   }
 
   readText(path: string): string {
-    return decodeText(readFileSync(this.toAbsolutePath(path)));
+    return decodeText(this.readBytes(path));
+  }
+
+  readBytes(path: string): Buffer {
+    return readFileSync(this.toAbsolutePath(path));
   }
 
   /** Returns the first 8 KiB of a file as text, which is enough to detect its format. Never fails on binary data. */

@@ -9,13 +9,13 @@ import type { OldSiteFiles } from './old-site-files.ts';
  */
 export class OldSiteSections {
   readonly #files: OldSiteFiles;
-  readonly #contentDir: string;
+  readonly #toPath: (name: string) => string;
   readonly #byName = new Map<string, OldDocument>();
 
-  /** `contentDir` is the content folder's path from the old site's root, with a trailing slash. */
-  constructor(files: OldSiteFiles, contentDir: string) {
+  /** `toPath` turns a file's name within the content folder into its path from the old site's root. */
+  constructor(files: OldSiteFiles, toPath: (name: string) => string) {
     this.#files = files;
-    this.#contentDir = contentDir;
+    this.#toPath = toPath;
   }
 
   /**
@@ -29,14 +29,14 @@ export class OldSiteSections {
     return ancestorFolders.flatMap((folder) => {
       const name = [`${lang}.md`, 'md', 'markdown', 'html']
         .map((extension) => `${folder}_index.${extension}`)
-        .find((candidate) => this.#files.paths.has(this.#contentDir + candidate));
+        .find((candidate) => this.#files.paths.has(this.#toPath(candidate)));
       return name ? [this.#read(name)] : [];
     });
   }
 
   #read(name: string): OldDocument {
     try {
-      const section = this.#byName.get(name) ?? readDocument(this.#files, this.#contentDir + name, name);
+      const section = this.#byName.get(name) ?? readDocument(this.#files, this.#toPath(name), name);
       this.#byName.set(name, section);
       return section;
     } catch (error) {
