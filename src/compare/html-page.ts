@@ -58,6 +58,8 @@ const MARKER_TEXT = /^[\s\d\p{P}\p{S}\p{M}]*$|^\[?return\]?$/u;
 const INVISIBLE_CHARACTER = /[\u00ad\u200b\u2060]|\ufe0e|\ufe0f/g;
 /** Deeper elements are merged into their ancestor, which bounds the time spent on a page with unclosed tags. */
 const MAX_DEPTH = 100;
+/** Matches a formula as kramdown leaves it for MathJax. It is compared without its brackets, as MathML has none. */
+const BRACKETED_FORMULA = /\\\((.{1,1000}?)\\\)|\\\[(.{1,5000}?)\\\]/gs;
 
 /** Parses a page or a fragment. `isInternal` tells whether a link stays on the site. */
 export function parsePage(html: string, isInternal: (href: string) => boolean = () => false): ParsedPage {
@@ -70,7 +72,13 @@ export function parsePage(html: string, isInternal: (href: string) => boolean = 
   let linkLength = 0;
 
   function endBlock(): void {
-    const text = pieces.join('').replace(INVISIBLE_CHARACTER, '').replace(/\s+/g, ' ').trim().normalize('NFC');
+    const text = pieces
+      .join('')
+      .replace(INVISIBLE_CHARACTER, '')
+      .replace(BRACKETED_FORMULA, '$1$2')
+      .replace(/\s+/g, ' ')
+      .trim()
+      .normalize('NFC');
     const key = text.replaceAll(' ', '');
     if (key) page.blocks.push({ text, key, element: getFrame().block, isMostlyLinks: linkLength > text.length / 2 });
     pieces = [];

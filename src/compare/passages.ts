@@ -74,6 +74,15 @@ export function isTypographic({ removed, added }: Passage): boolean {
   return simplify(removed) === simplify(added);
 }
 
+/**
+ * Returns whether the new text only has curly quotes and ellipses where the old one had them as typed. Most generators
+ * leave raw HTML alone, where Tentpost typesets it like the rest, and a reader loses nothing by that.
+ */
+export function isOnlyTypeset({ removed, added }: Passage): boolean {
+  const straighten = (text: string): string => text.replace(/[‘’]/g, "'").replace(/[“”]/g, '"').replaceAll('…', '...');
+  return !/[‘’“”…]/.test(removed) && removed.replaceAll(' ', '') === straighten(added).replaceAll(' ', '');
+}
+
 /** Formats a passage as two lines, the old wording and the new. */
 export function formatPassage({ before, removed, added, after }: Passage): string[] {
   const quote = (text: string, start: string): string => {

@@ -3,7 +3,7 @@
 import type { Loss } from './findings.ts';
 import type { PageElement, ParsedPage, TextBlock } from './html-page.ts';
 import type { OldTheme } from './old-theme.ts';
-import { findPassages, formatPassage, isTypographic, type Passage, subtractBlocks } from './passages.ts';
+import { findPassages, formatPassage, isOnlyTypeset, isTypographic, type Passage, subtractBlocks } from './passages.ts';
 
 /** Matches a short block that holds a year, such as "Posted on 3 May 2020". */
 const DATE_LINE = /^(?=.{0,60}$).*\b(19|20)\d\d\b(?!.*[.!?。]$)/;
@@ -25,7 +25,7 @@ export interface PagePair {
 }
 
 export function compareWords(pair: PagePair, theme: OldTheme): Loss[] {
-  const passages = listDifferences(pair, theme);
+  const passages = listDifferences(pair, theme).filter((passage) => !isOnlyTypeset(passage));
   const groups = Map.groupBy(passages, (passage): Loss['kind'] => (isTypographic(passage) ? 'typography' : 'words'));
   return Array.from(groups, ([kind, members]) => {
     // One example of typography is enough, because one setting causes all of them.

@@ -31,7 +31,8 @@ export function parseGoTemplate(template: string): TemplateNode[] {
     const action = piece.trim();
     if (index % 2 === 0) tree.add({ type: 'text', text: piece });
     if (index % 2 === 0 || action.startsWith('/*')) continue;
-    const [, isElse, keyword, name, rest = ''] = /^(else\b\s*)?(?:(if|with)\b|(\$\w+)\s*:=)?([\s\S]*)/.exec(action) ?? [];
+    const [, isElse, keyword, name, rest = ''] =
+      /^(else\b\s*)?(?:(if|with)\b|(\$\w+)\s*:=)?([\s\S]*)/.exec(action) ?? [];
     if (isElse) dots[tree.depth] = dots[tree.depth - 1];
     const scope = { dot: dots[tree.depth], variables };
     if (action === 'end') tree.closeCondition();

@@ -1,4 +1,5 @@
 import type { OldDocument } from '../source/document.ts';
+import { writeEnglishQuotes } from './english-quotes.ts';
 import { removeBlankLines } from './html-block.ts';
 import { createCodeDetector } from './template-tags.ts';
 
@@ -9,6 +10,8 @@ export interface KramdownOptions {
   math?: 'none' | 'double-dollars' | 'single-dollars';
   /** What Chirpy put before the path of each picture, from a post's `media_subpath`. */
   mediaFolder?: string;
+  /** The text's language, if kramdown gave it English quotation marks, as it does unless `smart_quotes` is set. */
+  quotedLanguage?: string;
 }
 
 const BLOCK_START =
@@ -22,7 +25,7 @@ const TABLE_ROWS = /(?<=^|\n[ \t]*\n)(?: {0,3}\|.*\|[ \t]*(?:\n|$))+/g;
 const SEPARATOR_ROW = /^[\s|:+=-]*[-=][\s|:+=-]*$/;
 const BRACKETED_FORMULA = /\\\\\((.+?)\\\\\)|\\\\\[([\s\S]{1,5000}?)\\\\\]/g;
 
-export function convertKramdown(document: OldDocument, { math, mediaFolder }: KramdownOptions): string {
+export function convertKramdown(document: OldDocument, { math, mediaFolder, quotedLanguage }: KramdownOptions): string {
   let { body } = document;
   function replaceOutsideCode(pattern: RegExp, replace: (...groups: string[]) => string): void {
     const isCode = createCodeDetector({ ...document, body });
@@ -64,7 +67,7 @@ export function convertKramdown(document: OldDocument, { math, mediaFolder }: Kr
       (_, start) => `${start}${mediaFolder}`,
     );
   }
-  return body;
+  return quotedLanguage ? writeEnglishQuotes({ ...document, body }, quotedLanguage) : body;
 }
 
 /**

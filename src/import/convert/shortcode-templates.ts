@@ -26,7 +26,9 @@ export function translateTemplate(parse: () => TemplateNode[]): string | undefin
     throw error;
   }
   if (!isSafe(nodes)) return undefined;
-  const body = formatNodes(nodes).replace(/^html`\s+/, 'html`').replace(/\s+`$/, '`');
+  const body = formatNodes(nodes)
+    .replace(/^html`\s+/, 'html`')
+    .replace(/\s+`$/, '`');
   const parameters = ['args', 'inner', 'rawInner', 'html'].filter((name) => new RegExp(`\\b${name}\\b`).test(body));
   return `({ ${parameters.join(', ')} }) => ${body}`;
 }

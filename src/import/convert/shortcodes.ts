@@ -53,7 +53,8 @@ export function createHugoSyntax(files: OldSiteFiles, themeRoots: string[], para
       if (slash) return name === 'details' && !own ? '\n\n</details>' : tag;
       const parsedArgs = parseArguments(args);
       if (name === 'ref' || name === 'relref') return resolveReference(parsedArgs, context);
-      const parameter = name === 'param' ? findParameter(parsedArgs[0], [context.document.written, parameters]) : undefined;
+      const parameter =
+        name === 'param' ? findParameter(parsedArgs[0], [context.document.written, parameters]) : undefined;
       if (parameter !== undefined) return parameter;
       if (name === 'details' && !own) return `${renderBuiltInShortcode(name, parsedArgs)}\n\n`;
       const closingTag = new RegExp(String.raw`\{\{[<%]\s*/\s*${name.replaceAll('.', '\\.')}\s*[>%]\}\}`);

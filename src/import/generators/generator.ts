@@ -91,6 +91,8 @@ export interface RevisedSite {
   entries: ImportEntry[];
   /** Maps old addresses that have no entry any more, such as an archive page's, to the addresses that replace them. */
   redirects: Map<string, string>;
+  /** The text of each file that the old generator rendered and the new site serves as it is, by its address. */
+  files?: Map<string, string>;
   /** Added to the generator's `settings`. */
   settings: OldSiteSettings;
 }

@@ -87,7 +87,9 @@ export function listHugoTaxonomies(config: LooseRecord, urlize: (text: string) =
     isKindDisabled(config, 'term') || (isKindDisabled(config, 'taxonomy') && isKindDisabled(config, 'taxonomyterm'));
   if (isTermDisabled) return [];
   const permalinks = toRecord(config.permalinks);
-  const plurals = Object.values(toRecord(config.taxonomies ?? DEFAULT_TAXONOMIES)).flatMap((name) => toText(name) ?? []);
+  const plurals = Object.values(toRecord(config.taxonomies ?? DEFAULT_TAXONOMIES)).flatMap(
+    (name) => toText(name) ?? [],
+  );
   return plurals.map((plural) => {
     const key = plural.toLowerCase();
     const pattern = toText(toRecord(permalinks.term)[key] ?? permalinks[key])

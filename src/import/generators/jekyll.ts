@@ -3,9 +3,9 @@ import picomatch from 'picomatch';
 import { configSchema } from '../../config/schema.ts';
 import { toZonedDate, type WrittenDate } from '../../content/dates/convert.ts';
 import { stripDatePrefix } from '../../content/links/permalink.ts';
-import { convertKramdown } from '../convert/kramdown.ts';
-import { findJekyllAuthor, findMathSyntax, type MathSyntax } from '../jekyll/features.ts';
-import { findFeedTemplate } from '../jekyll/feeds.ts';
+import { convertKramdown, type KramdownOptions } from '../convert/kramdown.ts';
+import { findJekyllAuthor, findKramdownOptions } from '../jekyll/features.ts';
+import { findFeedTemplate, readFeedHeader } from '../jekyll/feeds.ts';
 import { slugify } from '../jekyll/lists.ts';
 import { type JekyllDocumentFacts, JekyllSite } from '../jekyll/site.ts';
 import { createJekyllLiquidSite } from '../jekyll/variables.ts';
@@ -52,8 +52,9 @@ const SPECIAL_NAME = /(^|\/)[_#~]/;
 const UP_TO_SPECIAL_NAME = /^(.*?\/)??[_#~][^/]*\/?/;
 /** Matches what Jekyll replaces with a hyphen in `:title`, which keeps more punctuation than `:slug` does. */
 const TITLE_SEPARATORS = /[^\p{M}\p{L}\p{Nd}._~!$&'()+,;=@]+/gu;
-/** Matches a theme's styles, its index for search, a sitemap and `robots.txt`. */
-const REPLACED_TEMPLATE = /\.s[ac]ss$|(^|\/)(search|lunr)[\w.-]*\.(json|js)$|^(sitemap\.xml|robots\.txt)$/;
+/** Matches a theme's styles, its index for search, its service worker, and a sitemap. */
+const REPLACED_TEMPLATE =
+  /\.s[ac]ss$|(^|\/)(search|lunr)[\w.-]*\.(json|js)$|^sitemap\.xml$|^(sw|app)(\.min)?\.js$|swconf\.js$/;
 const NEVER_SERVED = ['Gemfile*', '*.gemspec', 'vendor', 'gemfiles', 'CNAME', 'package.json', 'package-lock.json'];
 
 /**
@@ -75,8 +76,9 @@ export function createJekyllGenerator({ files, isBareFolder, permalink, problems
   const origin = findOrigin(site);
   const factsByPath = new Map<string, JekyllDocumentFacts>();
   const feedTemplates: OldDocument[] = [];
+  const otherTemplates: OldDocument[] = [];
   let liquidSite = createUnknownLiquidSite();
-  let mathSyntaxByPath = new Map<string, MathSyntax>();
+  const markdownOptionsByPath = new Map<string, KramdownOptions>();
   const isNeverServed = createGlobMatcher(NEVER_SERVED);
   const excludeRules = toTextList(config.exclude).map((pattern) => {
     return { list: 'exclude', pattern, matches: createJekyllPathMatcher(pattern.replace(/^\.?\//, '')) };
@@ -128,26 +130,18 @@ export function createJekyllGenerator({ files, isBareFolder, permalink, problems
   }
 
   /**
-   * Decides about a file that Jekyll rendered as a template and that is not Markdown. A feed is noted, HTML is a page,
-   * and any other is withheld. Those that belong to the old theme, or that Tentpost writes itself, get no warning.
+   * Decides about a file that Jekyll rendered as a template and that is not Markdown. HTML is a page, and a feed
+   * or any other file is noted for `reviseSite`, unless it belongs to the old theme or Tentpost writes it itself.
    */
   function classifyTemplate(path: string, role: OldFileRole): OldFileRole | undefined {
     const { name } = role;
     if (REPLACED_TEMPLATE.test(name)) return undefined;
     const document = readDocument(files, path, name);
-    if (findFeedTemplate(site, document)) {
-      if (document.data.published !== false) feedTemplates.push(document);
-      return undefined;
-    }
-    if (DOCUMENT_EXTENSION.test(name)) return role;
-    const cause = 'Jekyll made a file from this template, which is left out.';
-    return {
-      kind: 'withheld',
-      name,
-      warnPerFile: true,
-      cause,
-      fix: 'If the site needs it, copy it from _site/ to public/.',
-    };
+    const isFeed = findFeedTemplate(site, document) !== undefined;
+    if (!isFeed && DOCUMENT_EXTENSION.test(name)) return role;
+    const { published } = { ...resolveJekyllDefaults(config, [name], 'pages'), ...document.data };
+    if (published !== false) (isFeed ? feedTemplates : otherTemplates).push(document);
+    return undefined;
   }
 
   /**
@@ -251,17 +245,11 @@ export function createJekyllGenerator({ files, isBareFolder, permalink, problems
     const fullSite = createJekyllLiquidSite(options);
     // A bare folder has no config, so a variable that is missing may well have had a value.
     liquidSite = isBareFolder ? { ...fullSite, isConfigured: false, hasAllVariables: false } : fullSite;
-    const revised = reviseJekyllSite({ ...options, liquidSite, feedTemplates }, problems);
-    if (revised.settings.plugins?.includes('math')) {
-      mathSyntaxByPath = new Map(entries.map((entry) => [entry.document.path, findMathSyntax(site, entry)]));
+    const revised = reviseJekyllSite({ ...options, liquidSite, feedTemplates, otherTemplates }, problems);
+    for (const entry of entries) {
+      markdownOptionsByPath.set(entry.document.path, findKramdownOptions(site, entry, revised.settings));
     }
     return revised;
-  }
-
-  function convertMarkdown(document: OldDocument): string {
-    const folder = toText(document.data.media_subpath ?? document.data.img_path);
-    const mediaFolder = folder && site.findTheme() === 'chirpy' ? joinAddress(folder, '') : undefined;
-    return convertKramdown(document, { math: mathSyntaxByPath.get(document.path), mediaFolder });
   }
 
   return {
@@ -269,7 +257,7 @@ export function createJekyllGenerator({ files, isBareFolder, permalink, problems
     author: findJekyllAuthor(site),
     settings: {
       url: origin && origin.replace(/\/$/, '') + joinAddress(toText(config.baseurl) ?? '', ''),
-      title: toText(config.title) ?? toText(config.name),
+      title: toText(config.title) ?? toText(config.name) ?? readFeedHeader(site).title,
       lang: toText(config.lang ?? config.locale),
       timezone: toText(config.timezone),
     },
@@ -277,7 +265,7 @@ export function createJekyllGenerator({ files, isBareFolder, permalink, problems
     resolvePublishInfo,
     reviseSite,
     getLiquidSite: () => liquidSite,
-    convertMarkdown,
+    convertMarkdown: (document) => convertKramdown(document, markdownOptionsByPath.get(document.path) ?? {}),
   };
 }
 

@@ -4,7 +4,10 @@ import type { ImportEntry } from '../plan/entry.ts';
  * Gives a `translationKey` to each post and page of a multilingual site that is, or has, a translation. Hugo and Zola
  * join the files whose paths differ only in the language. `toSharedPath` returns that path without it.
  */
-export function addTranslationKeys(entries: ImportEntry[], toSharedPath: (entry: ImportEntry) => string): ImportEntry[] {
+export function addTranslationKeys(
+  entries: ImportEntry[],
+  toSharedPath: (entry: ImportEntry) => string,
+): ImportEntry[] {
   const translatedPaths = new Set(entries.filter(({ changes }) => changes.lang).map(toSharedPath));
   return entries.map((entry) => {
     const path = toSharedPath(entry);

@@ -1,7 +1,9 @@
+import type { KramdownOptions } from '../convert/kramdown.ts';
 import { findAuthor } from '../generators/author.ts';
 import type { OldSiteAuthor, OldSiteSettings } from '../generators/generator.ts';
 import { isHidden } from '../plan/entry.ts';
 import { type LooseRecord, toRecord, toText } from '../source/loose-values.ts';
+import { readFeedHeader } from './feeds.ts';
 import type { JekyllEntry, JekyllSite } from './site.ts';
 
 // Works out what a Jekyll site showed that Tentpost turns on in its config or front matter. Jekyll leaves most of it to
@@ -13,10 +15,22 @@ const MATH_SCRIPT = /mathjax|katex/i;
 const SINGLE_DOLLAR_SETTING = /\[\s*["']\$["']\s*,|left:\s*["']\$["']/;
 const FORMULA = /\$\$|\\[([]|\\begin\{|\$[^\s$][^$\n]*\$/;
 
-/** Which formulas a document's old page showed: none, those in `$$` and `\(`, or those in single dollars too. */
-export type MathSyntax = 'none' | 'double-dollars' | 'single-dollars';
+export function findKramdownOptions(site: JekyllSite, entry: JekyllEntry, settings: OldSiteSettings): KramdownOptions {
+  const { config } = site;
+  const { data } = entry.facts;
+  const folder = toText(data.media_subpath ?? data.img_path);
+  const hasEnglishQuotes =
+    settings.typography && /ldquo\W+rdquo|undefined/.test(String(toRecord(config.kramdown).smart_quotes));
+  return {
+    math: settings.plugins?.includes('math') ? findMathSyntax(site, entry) : undefined,
+    mediaFolder:
+      folder && site.findTheme() === 'chirpy' ? folder.replace(/^(?!\/|https?:)/, '/').replace(/\/?$/, '/') : undefined,
+    quotedLanguage: hasEnglishQuotes ? toText(data.lang ?? config.lang ?? config.locale)?.replace('_', '-') : undefined,
+  };
+}
 
-export function findMathSyntax(site: JekyllSite, { document, facts }: JekyllEntry): MathSyntax {
+/** Returns which formulas a document's old page showed: none, those in `$$` and `\(`, or those in single dollars too. */
+function findMathSyntax(site: JekyllSite, { document, facts }: JekyllEntry): KramdownOptions['math'] {
   const theme = site.findTheme();
   const isAsked = MATH_KEYS.some((key) => facts.data[key] || site.config[key]);
   const hasOwnScript = /<script[^>]*(mathjax|katex)/i.test(document.body);
@@ -87,6 +101,7 @@ export function findJekyllAuthor(site: JekyllSite): OldSiteAuthor {
     { owner, social: config.usernames ?? toRecord(config.minima).social_links ?? data.socials ?? data.social },
     { author: data.author ?? data.profile },
     data.settings,
+    { author: readFeedHeader(site).author },
   );
   // A bio in a config is often HTML on several lines.
   return { ...author, bio: author.bio?.replace(/\s+/g, ' ') };

@@ -41,6 +41,16 @@ export function findFeedTemplate(site: JekyllSite, { body, data }: OldDocument):
   return isFeed(included) ? body : [body, layout].find(isFeed);
 }
 
+/** Reads what the site's feed template has written out. Some sites name their title, author and host nowhere else. */
+export function readFeedHeader(site: JekyllSite): { title?: string; author?: string; origin?: string } {
+  const text = site.readTemplate(site.files.find(/^(\w+\/)?(atom|feed|rss)\.xml$/) ?? '') ?? '';
+  const [title, author] = [/<title[^<>]*>([^<]*)/, /<name>([^<]*)/].map((pattern) => {
+    const value = pattern.exec(text)?.[1];
+    return value && !value.includes('{') ? decodeXmlText(value) : undefined;
+  });
+  return { title, author, origin: /(https?:\/\/[^\s"<>{]+?)\/?\{\{\s*\w+\.(url|id)\b/.exec(text)?.[1] };
+}
+
 /** Lists the site's feeds. The first is the main one, whose ids the posts keep. */
 export function listOldFeeds(options: JekyllVariableOptions, templates: OldDocument[], problems: Problems): OldFeed[] {
   const { site } = options;
@@ -150,6 +160,10 @@ function readTemplateFeed(options: JekyllVariableOptions, document: OldDocument,
 function findItemId(item: string): string | undefined {
   const text = /<(id|guid)\b[^>]*>([\s\S]*?)<\/\1>/.exec(item)?.[2] ?? /<link>([^<]*)/.exec(item)?.[1];
   if (text === undefined) return /^"id"\s*:\s*"([^"]*)/.exec(item)?.[1]?.replaceAll('\\/', '/');
+  return decodeXmlText(text);
+}
+
+function decodeXmlText(text: string): string {
   return text
     .replace(/<!\[CDATA\[|\]\]>/g, '')
     .replace(/&(#?\w+);/g, (entity, name: string) => XML_ENTITIES[name] ?? entity)

@@ -59,8 +59,13 @@ export function findListPage(site: JekyllSite, { document, facts }: JekyllEntry)
   const text = removeLoops(document.body).replace(INCLUDE, (tag) =>
     /\{%-?\s*for\b|paginator/.test(listTags(tag)) ? '' : tag,
   );
+  return { selection, text: hasProse(text) ? text : '' };
+}
+
+/** Returns whether a page has sentences or pictures, and not only a heading, labels and links. */
+export function hasProse(text: string): boolean {
   const letterCount = text.replace(NOT_PROSE, '').match(/\p{L}/gu)?.length ?? 0;
-  return { selection, text: letterCount >= MIN_PROSE_LETTERS || /!\[|<img\b/.test(text) ? text : '' };
+  return letterCount >= MIN_PROSE_LETTERS || /\]\(|<img\b/.test(text);
 }
 
 function selectByLoop(tags: string, data: Record<string, unknown>): PostSelection {

@@ -4,10 +4,12 @@ import type { Problems } from '../../model/problem.ts';
 import { toTag } from '../../model/tag.ts';
 import type { OldSiteSettings } from '../generators/generator.ts';
 import { expandPattern, hyphenate, joinAddress, toDatePlaceholders } from '../generators/url-patterns.ts';
+import type { LiquidSite } from '../liquid/liquid-site.ts';
 import { isHidden } from '../plan/entry.ts';
 import { toRecord, toText, toTextList } from '../source/loose-values.ts';
-import { findListPage, type ListPage, type PostSelection } from './list-pages.ts';
+import { findListPage, hasProse, type ListPage, type PostSelection } from './list-pages.ts';
 import type { JekyllEntry, JekyllSite } from './site.ts';
+import { renderTemplate } from './variables.ts';
 
 // Decides what becomes of a Jekyll site's lists of posts: its own pages that list them, the pages of jekyll-archives and
 // those of jekyll-paginate. Each becomes one of Tentpost's lists, or a redirect to one.
@@ -29,7 +31,11 @@ const ARCHIVE_PATTERNS = {
 };
 const TERM_KEY = /^(tags?|category|categories)$/;
 
-export function placeLists(site: JekyllSite, entries: JekyllEntry[], problems: Problems): PlacedLists {
+export function placeLists(
+  { site, liquidSite }: { site: JekyllSite; liquidSite: LiquidSite },
+  entries: JekyllEntry[],
+  problems: Problems,
+): PlacedLists {
   const posts = entries.filter((entry) => entry.facts.collection === 'posts' && !isHidden(entry));
   const placed: PlacedLists = { entries: [], redirects: new Map(), groups: [] };
   const listPages = new Map(
@@ -68,7 +74,7 @@ export function placeLists(site: JekyllSite, entries: JekyllEntry[], problems: P
     const withoutList = { ...entry, document: { ...document, body: text } };
     const listAddress = findListAddress(selection);
     const folder = address.replace(/(\.html|\/)?$/, '/');
-    if (address === '/') placed.entries.push(withoutList);
+    if (address === '/' || folder === '/search/') placed.entries.push(withoutList);
     else if (listAddress && !text) placed.redirects.set(address, listAddress);
     else if (categoryFolder && listAddress?.startsWith(categoryFolder)) {
       placed.redirects.set(address, listAddress);
@@ -96,6 +102,8 @@ export function placeLists(site: JekyllSite, entries: JekyllEntry[], problems: P
     if (target && entry.kind === 'page' && !isHidden(entry) && entry.address !== '/')
       placed.redirects.set(entry.address, target);
     else if (listPage) placeListPage(entry, listPage);
+    else if (entry.address === '/' && !hasProse(renderTemplate(liquidSite, entry.document, '/', entry.document.body)))
+      continue;
     else if (entry.kind === 'page') placed.entries.push(addCollectionList(site, entry, problems));
     else placed.entries.push(categoryFolder ? writeCategories(entry) : entry);
   }

@@ -26,7 +26,9 @@ const TEMPLATE_TAG = /\{%-?\s*comment\s*-?%\}[\s\S]*?endcomment\s*-?%\}|\{[{%][^
 export function createJekyllLiquidSite({ site, entries, origin, override }: JekyllVariableOptions): LiquidSite {
   const baseurl = toText(site.config.baseurl) ?? '';
   const basePath = baseurl.replace(/^\/?/, '/').replace(/\/+$/, '');
-  const byPath = new Map(entries.map((entry) => [entry.document.path, { ...toPage(entry), ...override?.(entry) }]));
+  const byPath = new Map<string, LooseRecord>(
+    entries.map((entry) => [entry.document.path, { ...toPage(entry), ...override?.(entry) }]),
+  );
   const shown = entries.filter((entry) => !isHidden(entry));
   const listPages = (list: JekyllEntry[]): LooseRecord[] =>
     list.flatMap(({ document }) => byPath.get(document.path) ?? []);

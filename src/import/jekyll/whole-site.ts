@@ -5,11 +5,12 @@ import type { RevisedSite } from '../generators/generator.ts';
 import type { LiquidSite } from '../liquid/liquid-site.ts';
 import { isHidden } from '../plan/entry.ts';
 import type { OldDocument } from '../source/document.ts';
-import { toRecord, toText } from '../source/loose-values.ts';
+import { toRecord, toText, toTextList } from '../source/loose-values.ts';
 import { findFeatures, translateThemeKeys } from './features.ts';
-import { listOldFeeds, type OldFeed, toFeedSettings } from './feeds.ts';
+import { listOldFeeds, type OldFeed, readFeedHeader, toFeedSettings } from './feeds.ts';
 import { placeLists } from './lists.ts';
 import { findMenu } from './menu.ts';
+import { isWholeHtmlDocument, renderFiles } from './rendered-files.ts';
 import type { JekyllEntry, JekyllSite } from './site.ts';
 import type { JekyllVariableOptions } from './variables.ts';
 
@@ -20,7 +21,11 @@ import type { JekyllVariableOptions } from './variables.ts';
 const DEFAULT_FEED_LIMIT = 20;
 
 export function reviseJekyllSite(
-  options: JekyllVariableOptions & { liquidSite: LiquidSite; feedTemplates: OldDocument[] },
+  options: JekyllVariableOptions & {
+    liquidSite: LiquidSite;
+    feedTemplates: OldDocument[];
+    otherTemplates: OldDocument[];
+  },
   problems: Problems,
 ): RevisedSite {
   const { site, liquidSite } = options;
@@ -38,11 +43,26 @@ export function reviseJekyllSite(
   });
   warnAboutOtherIds(feeds, entries, liquidSite, problems);
 
-  const { redirects, groups, entries: placedEntries } = placeLists(site, entries, problems);
+  const {
+    redirects,
+    groups,
+    entries: placedEntries,
+  } = placeLists(
+    { site, liquidSite },
+    entries.filter((entry) => !isWholeHtmlDocument(entry)),
+    problems,
+  );
   const limit = Number(toRecord(site.config.feed).posts_limit);
   return {
-    entries: placedEntries,
-    redirects,
+    entries: placedEntries.map(addHtmlAlias),
+    redirects: new Map(
+      [...redirects].flatMap(([from, to]) => [from, toHtmlPath(from) ?? from].map((path) => [path, to])),
+    ),
+    files: renderFiles(
+      { pages: entries.filter(isWholeHtmlDocument), templates: options.otherTemplates },
+      liquidSite,
+      problems,
+    ),
     settings: {
       ...findFeatures(site, entries),
       menu: findMenu({ site, liquidSite, entries, redirects }),
@@ -50,6 +70,17 @@ export function reviseJekyllSite(
       feeds: { ...toFeedSettings(feeds), ...(limit > DEFAULT_FEED_LIMIT && { limit }) },
     },
   };
+}
+
+/** Returns the file that Jekyll wrote for an address such as `/about`. Hosts serve the page at both. */
+function toHtmlPath(address: string): string | undefined {
+  return /^$|\/$|\.html?$/.test(address) ? undefined : `${address}.html`;
+}
+
+function addHtmlAlias(entry: JekyllEntry): JekyllEntry {
+  const path = toHtmlPath(entry.address);
+  if (!path || path === '/404.html') return entry;
+  return { ...entry, changes: { ...entry.changes, aliases: [...toTextList(entry.document.written.aliases), path] } };
 }
 
 /** Returns what Jekyll calls a document's `id`, by which jekyll-feed identifies it: its address's folder and its slug. */
@@ -75,15 +106,14 @@ function warnAboutOtherIds(feeds: OldFeed[], entries: JekyllEntry[], liquidSite:
 
 /** Returns the scheme and host of the site. Many older sites have no `url`, and name their host elsewhere. */
 export function findOrigin(site: JekyllSite): string | undefined {
-  const { config, files, sourceFolder } = site;
+  const { config, sourceFolder } = site;
   const host = site.readTemplate(`${sourceFolder}CNAME`)?.trim().split(/\s/)[0];
-  const feed = site.readTemplate(files.find(/(^|\/)(atom|feed|rss)\.xml$/) ?? '') ?? '';
   const owner = /([\w-]+\.github\.io)$/i.exec(toText(config.repository) ?? '')?.[1];
   return [
     toText(config.url),
     toText(config.production_url),
     host && `https://${host}`,
-    /(https?:\/\/[^\s"<>{]+?)\/?\{\{\s*\w+\.(url|id)\b/.exec(feed)?.[1],
+    readFeedHeader(site).origin,
     owner && `https://${owner.toLowerCase()}`,
   ].find((url) => url && isWebUrl(url));
 }

@@ -14,6 +14,8 @@ export interface LiquidSite {
   hasTheme?: boolean;
   /** If true, every include is replaced by what it printed, and none becomes a shortcode. */
   expandsIncludes?: boolean;
+  /** If true, paths from the site's root keep the base path, for a file that the build copies as it is. */
+  keepsBasePath?: boolean;
   /**
    * True if the variables are all that the old generator had, so that any other printed nothing. False if the site's
    * code may have made more.
@@ -44,11 +46,11 @@ export function createUnknownLiquidSite(): LiquidSite {
 export const BASE_PATH_MARK = '\uFDD0';
 
 /** Writes the base path into full URLs, and leaves it off paths from the site's root, to which the build adds it. */
-export function resolveBasePath(text: string, { origin, basePath }: Pick<LiquidSite, 'origin' | 'basePath'>): string {
+export function resolveBasePath(text: string, { origin, basePath, keepsBasePath }: LiquidSite): string {
   return text
-    .replace(/\/?\uFDD0[\uFDD0/]*/g, (marks, offset: number) => {
+    .replace(/\/?\uFDD0[\uFDD0/]*/g, (_, offset: number) => {
       const isInFullUrl = /\/\/[^\s/"'()<>]+$/.test(text.slice(Math.max(0, offset - 300), offset));
-      return isInFullUrl ? `${basePath}/` : '/';
+      return isInFullUrl || keepsBasePath ? `${basePath}/` : '/';
     })
     .replaceAll(`${origin || '\uFDD0'}//`, `${origin}/`);
 }

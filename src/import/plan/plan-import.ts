@@ -1,4 +1,5 @@
 import type { Config } from '../../config/schema.ts';
+import { findPathError } from '../../config/values.ts';
 import { classifyContentFile } from '../../content/files/roles.ts';
 import { stripIndexSuffix } from '../../model/aliases.ts';
 import type { Problems } from '../../model/problem.ts';
@@ -23,7 +24,7 @@ export interface ImportPlan {
   searchAddress?: string;
   /** The files to copy, each from a path in the old site to a path in the new one. */
   copies: [from: string, to: string][];
-  /** The redirect pages to write, each with its path in the new site. */
+  /** The redirect pages and other rendered files to write, each with its path in the new site. */
   redirects: [file: string, html: string][];
 }
 
@@ -90,6 +91,9 @@ export async function planImport(
   );
   const isTaken = (address: string): boolean => isReserved(address) || takenAddresses.has(stripIndexSuffix(address));
   const redirects = buildListRedirects(revised?.redirects ?? new Map(), isTaken, settings.lang);
+  for (const [address, text] of revised?.files ?? []) {
+    if (!isTaken(address) && !findPathError(address)) redirects.push([`public${address}`, text]);
+  }
   return { ...placed, copies, redirects, settings };
 }
 
