@@ -80,7 +80,7 @@ export async function importSite(
   const counts = { post: 0, page: 0, file: 0, kept: 0 };
   const links = new OldSiteLinks(entries, siteUrl);
   const stubs = new ShortcodeStubs();
-  const convertEntry = createEntryConverter({ generator, entries, links, pattern, siteUrl, stubs, problems });
+  const convertEntry = createEntryConverter({ generator, entries, links, pattern, siteUrl, stubs, copies, problems });
   for (const entry of entries) {
     const { file } = entry.document;
     try {

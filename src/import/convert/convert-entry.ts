@@ -10,6 +10,7 @@ import { collapseSlashes, LINK_ADDRESS, type OldSiteLinks } from '../plan/intern
 import { createAddressFinder, followsPattern } from '../plan/permalinks.ts';
 import { type LooseRecord, toText } from '../source/loose-values.ts';
 import { parseBody } from '../source/parse-body.ts';
+import { createFileRelinker } from './file-references.ts';
 import { addHeadingIds, createLinkedIdFinder, createZolaIdFinder } from './heading-ids.ts';
 import { toMarkdownHtmlBlock } from './html-block.ts';
 import type { ShortcodeStubs } from './shortcode-stubs.ts';
@@ -23,7 +24,7 @@ import { convertTemplateTags, createCodeDetector } from './template-tags.ts';
 /** The generators that have shortcodes. The others have Liquid. */
 const SYNTAXES: Partial<Record<SiteGenerator['name'], TemplateSyntax>> = { Hugo: hugoShortcodes, Zola: zolaShortcodes };
 /** How to find the old ids of headings, by generator. Jekyll and Hugo generate the same ids as Tentpost. */
-const HEADING_ID_FINDERS = {
+const HEADING_ID_FINDERS: Record<string, typeof createZolaIdFinder | undefined> = {
   Eleventy: createLinkedIdFinder,
   Zola: createZolaIdFinder,
   Jekyll: undefined,
@@ -41,6 +42,8 @@ export interface EntryConverterOptions {
   /** The old site's URL. */
   siteUrl?: string;
   stubs: ShortcodeStubs;
+  /** The files that are copied, each from a path in the old site to a path in the new one. */
+  copies: [from: string, to: string][];
   problems: Problems;
 }
 
@@ -53,6 +56,7 @@ export function createEntryConverter(options: EntryConverterOptions): (entry: Im
   const findInAll = createAddressFinder(entries);
   const unmovedEntries = entries.filter(({ target, document }) => target === document.name);
   const findInUnmoved = createAddressFinder(unmovedEntries);
+  const relinker = createFileRelinker(generator, options.copies);
   const syntax = SYNTAXES[generator.name];
   const convertTags = syntax
     ? (context: TemplateTagContext) => convertTemplateTags(syntax, context, problems)
@@ -70,7 +74,7 @@ export function createEntryConverter(options: EntryConverterOptions): (entry: Im
       findAddress,
       useShortcode: (name, shortcode) => stubs.addUse(name, { file: document.file }, shortcode),
     };
-    const expanded = convertTags(context);
+    const expanded = relinker.relinkBody(entry, (generator.convertBody ?? convertTags)(context));
     const converted = (!document.isHtml && generator.convertMarkdown?.({ ...document, body: expanded })) || expanded;
     const isCodeInConverted = createCodeDetector({ ...document, body: converted });
     const normalized = converted.replace(LINK_ADDRESS, (link, offset: number) =>
@@ -99,12 +103,13 @@ export function createEntryConverter(options: EntryConverterOptions): (entry: Im
     const isZolaPathEnough =
       data.permalink === undefined && generator.name === 'Zola' && /^[^/]|\/$/.test(toText(data.path) ?? '');
     const needsPermalink = kind !== 'list' && !isZolaPathEnough && (hasAddressKey || !followsPattern(entry, pattern));
-    const wasInFeed = isListed(entry) && address && siteUrl;
+    const wasInFeed = isListed(entry) && address && siteUrl && entry.guid !== null;
     // A `permalink` is percent-decoded when it is read, so a literal `%` is escaped.
     const permalink = needsPermalink ? address.replaceAll('%', '%25') : undefined;
     return {
       ...entry.changes,
-      // All four generators read Markdown much as GitHub does, which Tentpost's default flavor does not.
+      ...relinker.relinkCovers(entry),
+      // All these generators read Markdown much as GitHub does, which Tentpost's default flavor does not.
       flavor: data.flavor ? undefined : 'gfm',
       permalink: address ? permalink : null,
       // An existing `guid` is overwritten, because it comes from WordPress and the old generator's feed did not use it.

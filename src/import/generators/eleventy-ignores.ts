@@ -1,18 +1,20 @@
 import { posix } from 'node:path';
 import picomatch from 'picomatch';
+import { toTextList } from '../source/loose-values.ts';
 import type { OldSiteFiles } from '../source/old-site-files.ts';
+import type { EleventyConfig } from './eleventy-config.ts';
 import type { IgnoreRule } from './ignore-rules.ts';
-
-/** Captures the pattern in an `ignores.add("…")` call. A slash earlier in the line is taken to start a comment. */
-const IGNORES_ADD_CALL = /^[^/\n]*\.ignores\.add\(\s*["'`]([^"'`]+)/gm;
 
 /**
  * Collects Eleventy's ignore patterns from `.eleventyignore`, `.gitignore` and the `ignores.add()` calls in its config
  * (https://www.11ty.dev/docs/ignores/). Unlike git, Eleventy anchors each pattern at the folder of its file, and skips
  * patterns that start with `!`.
  */
-export function readEleventyIgnoreRules(files: OldSiteFiles, inputDir: string, configCode: string): IgnoreRule[] {
-  const usesGitIgnore = !/setUseGitIgnore\(\s*false/.test(configCode);
+export function readEleventyIgnoreRules(
+  files: OldSiteFiles,
+  { inputDir, listArguments }: EleventyConfig,
+): IgnoreRule[] {
+  const usesGitIgnore = !listArguments(/\.setUseGitIgnore$/).some(([isUsed]) => isUsed === false);
   const ignoreFiles = new Set([
     '.eleventyignore',
     `${inputDir}.eleventyignore`,
@@ -28,8 +30,8 @@ export function readEleventyIgnoreRules(files: OldSiteFiles, inputDir: string, c
         .filter((line) => /^[^#!]/.test(line))
         .map((pattern) => createRule(ignoreFile, pattern, posix.dirname(ignoreFile))),
     );
-  const configMatches = [...configCode.matchAll(IGNORES_ADD_CALL)];
-  return [...fileRules, ...configMatches.map(([, pattern = '']) => createRule('config', pattern, '.'))];
+  const configPatterns = listArguments(/\.ignores\.add$/).flatMap(([pattern]) => toTextList(pattern));
+  return [...fileRules, ...configPatterns.map((pattern) => createRule('config', pattern, '.'))];
 }
 
 /** Creates the rule for a glob that is relative to `folder`. `list` names where the glob is written, for messages. */

@@ -1,6 +1,7 @@
 import type { z } from 'zod';
 import type { extraFeedsSchema, groupsSchema, menuSchema } from '../../config/structure.ts';
 import type { Problems } from '../../model/problem.ts';
+import type { TemplateTagContext } from '../convert/template-syntax.ts';
 import type { LiquidSite } from '../liquid/liquid-site.ts';
 import type { ImportEntry } from '../plan/entry.ts';
 import type { OldDocument } from '../source/document.ts';
@@ -47,6 +48,8 @@ interface ImportedFile {
    */
   kind: 'document' | 'resource' | 'static';
   name: string;
+  /** The paths from the built site's root at which the file was served, if the generator knows them exactly. */
+  servedPaths?: string[];
 }
 
 /** A file that is not imported. `cause` and `fix` make up the warning about it. */
@@ -75,8 +78,8 @@ export interface PublishInfo {
   address: string;
   /** The path of the URL that was the document's GUID in the old feed, if that differs from `address`. */
   guidPath?: string;
-  /** The document's whole GUID in the old feed, if that is known. It is used in place of `guidPath`. */
-  guid?: string;
+  /** The document's whole GUID in the old feed, if that is known. It is used in place of `guidPath`. Null pins none. */
+  guid?: string | null;
   /** Whether the files in the document's folder were served. By default they were, unless the document was hidden. */
   servesFiles?: boolean;
   /**
@@ -99,7 +102,8 @@ export interface RevisedSite {
 
 /** The rules of one static-site generator, as the old site had configured them. */
 export interface SiteGenerator {
-  name: 'Jekyll' | 'Hugo' | 'Eleventy' | 'Zola';
+  /** Such as `Jekyll` or `Hugo`. */
+  name: string;
   settings: OldSiteSettings;
   /**
    * Returns the settings that depend on the site's documents, such as groups for the categories in use. Their lists
@@ -114,6 +118,12 @@ export interface SiteGenerator {
   getLiquidSite?(entries: ImportEntry[]): LiquidSite;
   /** Rewrites a body, whose template tags are converted, where the generator's Markdown differs from Tentpost's. */
   convertMarkdown?(document: OldDocument): string;
+  /** Returns a document's text with front matter that Tentpost can read, for a generator that has other kinds. */
+  readSource?(path: string): string;
+  /** Converts a body's template language, for a generator that has neither Liquid nor shortcodes. */
+  convertBody?(context: TemplateTagContext): string;
+  /** Returns the file of the source that a document names, for a generator that finds pictures there. */
+  findFile?(reference: string, document: Pick<OldDocument, 'path'>): string | undefined;
   /** Returns the role of a file by its path from the old site's root, or undefined to skip it without a warning. */
   classifyFile(path: string): OldFileRole | undefined;
   resolvePublishInfo(document: OldDocument): PublishInfo | Promise<PublishInfo>;

@@ -22,8 +22,10 @@ export function createDestinationFinder(
   const byFolder = Map.groupBy(indexes, ({ document }) => posix.dirname(document.name));
   const skippedFolders = new Set(skippedNames.filter((name) => INDEX_FILE.test(name)).map(posix.dirname));
 
-  return ({ kind, name }) => {
-    if (kind === 'static') return [`public/${name}`];
+  return (role) => {
+    const { kind, name } = role;
+    const servedPaths = role.kind === 'withheld' ? undefined : role.servedPaths?.map((path) => `public/${path}`);
+    if (kind === 'static') return servedPaths ?? [`public/${name}`];
     if (generator.name === 'Jekyll') return [`content/${name}`];
     const folder = listParentFolders(name).findLast((parent) => byFolder.has(parent) || skippedFolders.has(parent));
     const folderIndexes = byFolder.get(folder ?? '') ?? [];
@@ -32,14 +34,14 @@ export function createDestinationFinder(
     const bundles = folderIndexes.filter(isBundle);
     if (bundles.length === 0) {
       const wasServed = (!folder || folderIndexes.some(servesItsFiles)) && !/(^|\/)_?drafts\//.test(name);
-      return wasServed ? [`content/${name}`, `public/${name}`] : [`content/${name}`];
+      return wasServed ? [`content/${name}`, ...(servedPaths ?? [`public/${name}`])] : [`content/${name}`];
     }
     // A bundle's file goes beside the bundle's new Markdown file, and into `public/` under the bundle's old address.
     const pathInBundle = name.slice(`${folder}/`.length);
     const contentPaths = bundles.map(({ target }) => posix.join('content', target, '..', pathInBundle));
     const publicPaths = bundles
       .filter(servesItsFiles)
-      .map(({ address }) => posix.join('public', address.replace(/\.html$/, ''), pathInBundle));
+      .flatMap(({ address }) => servedPaths ?? posix.join('public', address.replace(/\.html$/, ''), pathInBundle));
     return [...new Set([...contentPaths, ...publicPaths])];
   };
 }

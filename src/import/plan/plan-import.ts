@@ -105,7 +105,9 @@ async function takeInventory(files: OldSiteFiles, generator: SiteGenerator, prob
     try {
       role = REPOSITORY_FILE.test(path) || IGNORE_FILE.test(path) ? undefined : generator.classifyFile(path);
       if (role?.kind === 'document') {
-        inventory.entries.push(await createEntry(readDocument(files, path, role.name), generator));
+        inventory.entries.push(
+          await createEntry(readDocument(files, path, role.name, generator.readSource?.(path)), generator),
+        );
       } else if (role?.kind === 'withheld') {
         problems.warn(role.warnPerFile ? { file } : {}, role.cause, role.fix);
         inventory.skippedNames.push(role.name);

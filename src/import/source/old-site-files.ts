@@ -11,7 +11,7 @@ import { type LooseRecord, toRecord } from './loose-values.ts';
 /** Matches hidden names other than `.well-known`, editors' backups, dependencies and build output. */
 const SKIPPED_NAME = /^\.(?!well-known$)|~$|^(node_modules|_site)$/;
 /** Matches the hidden files that are listed all the same, because they configure Eleventy. */
-const HIDDEN_CONFIG_NAME = /^\.(eleventy\.js|eleventyignore|gitignore)$/;
+const HIDDEN_CONFIG_NAME = /^\.(eleventy\.c?js|eleventyignore|gitignore)$/;
 const START_BYTES = 8 * 1024;
 
 /**
@@ -61,10 +61,15 @@ export class OldSiteFiles {
 
   /** Parses a TOML, YAML or JSON file, and returns its content with the top-level keys in lower case. */
   readDataFile(path: string): LooseRecord {
+    return toRecord(this.parseDataFile(path));
+  }
+
+  /** Parses a TOML, YAML or JSON file. */
+  parseDataFile(path: string): unknown {
     try {
       const text = this.readText(path);
-      if (path.endsWith('.toml')) return toRecord(parseToml(text));
-      return toRecord(parseYaml(text, { uniqueKeys: false, merge: true, logLevel: 'error' }));
+      if (path.endsWith('.toml')) return parseToml(text);
+      return parseYaml(text, { uniqueKeys: false, merge: true, logLevel: 'error' });
     } catch (error) {
       const [cause] = (error as Error).message.split('\n');
       const fix = 'Mend it, then import again: the old addresses may depend on it.';

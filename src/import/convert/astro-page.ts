@@ -1,0 +1,94 @@
+import { escapeHtml } from '../../model/escape.ts';
+import type { Problems } from '../../model/problem.ts';
+import { foldExpression } from '../script/fold.ts';
+import { formatWithFrontMatter } from '../script/front-matter.ts';
+import { ASTRO_SCRIPT, type OldSiteScripts } from '../script/modules.ts';
+import { tryParseExpression } from '../script/syntax-tree.ts';
+import { isPrimitive, UNKNOWN } from '../script/values.ts';
+import type { OldSiteFiles } from '../source/old-site-files.ts';
+import type { TemplateTagArguments } from './embeds.ts';
+import { formatOpeningTag, PICTURE_COMPONENT, toAttributeText, VOID_ELEMENT } from './jsx-elements.ts';
+
+// Takes the words and pictures out of a page that is an Astro component, such as `src/pages/about.astro`. Its layout
+// and other components leave only what they enclose, and an expression only a constant value.
+
+const THEME_MARKUP = /<(script|style|head|svg)\b[^<>]*(?:\/>|>[\s\S]*?<\/\1>)|<!--[\s\S]*?-->|<!doctype[^>]*>/gi;
+/** Stands for the expression with that number while the tags are read. The marks are Unicode noncharacters. */
+const EXPRESSION_MARK = /\uFDD2(\d+)\uFDD3/g;
+const TAG = /<(\/?)([a-z][\w.:-]*)((?:"[^"]*"|'[^']*'|[^<>"'])*)>/gi;
+const ATTRIBUTE = /([\w:-]+)(?:\s*=\s*(?:"([^"]*)"|'([^']*)'|\uFDD2(\d+)\uFDD3))?/g;
+
+/** Returns the page as HTML with front matter. */
+export function convertAstroPage(
+  path: string,
+  files: OldSiteFiles,
+  scripts: OldSiteScripts,
+  problems: Problems,
+): string {
+  const { scope } = scripts.load(path);
+  const { text, expressions } = extractExpressions(
+    files.readText(path).replace(ASTRO_SCRIPT, '').replace(THEME_MARKUP, ''),
+  );
+  const values = expressions.map((code) => {
+    const tree = tryParseExpression(code);
+    return tree ? foldExpression(tree, scope) : /^\s*\/\*[\s\S]*\*\/\s*$/.test(code) ? '' : UNKNOWN;
+  });
+  let frontMatter: TemplateTagArguments | undefined;
+  let hasLoss = false;
+
+  const html = text
+    .replace(TAG, (_, closing: string, name: string, written: string) => {
+      const pairs = Array.from(written.matchAll(ATTRIBUTE), ([, key = '', double, single, index]) => [
+        key,
+        index ? toAttributeText(key, values[Number(index)]) : (double ?? single ?? '').replaceAll('&amp;', '&'),
+      ]);
+      const { class: _class, ...attributes }: TemplateTagArguments = Object.fromEntries(pairs);
+      if (PICTURE_COMPONENT.test(name))
+        return attributes.src ? formatOpeningTag('img', { src: attributes.src, alt: attributes.alt }) : '';
+      if (/^(html|body|main|slot)$/.test(name)) return '';
+      if (/^[a-z][\w-]*$/.test(name))
+        return closing
+          ? `</${name}>`
+          : formatOpeningTag(name, attributes) +
+              (written.endsWith('/') && !VOID_ELEMENT.test(name) ? `</${name}>` : '');
+      const title = attributes.title ?? attributes.pageTitle;
+      if (title) frontMatter ??= { title, summary: attributes.description };
+      return '';
+    })
+    .replace(EXPRESSION_MARK, (_, index: string) => {
+      const value = values[Number(index)];
+      hasLoss ||= !isPrimitive(value);
+      return isPrimitive(value) ? escapeHtml(String(value || '')) : '';
+    });
+  if (hasLoss)
+    problems.warn(
+      { file: files.toAbsolutePath(path) },
+      'The parts of this page that code made are left out.',
+      'Compare the imported page with the old one.',
+    );
+  // The page's heading becomes its title, which the new theme shows.
+  const heading = /<h1\b[^<>]*>([^<>]+)<\/h1>/.exec(html);
+  const title = heading?.[1]?.trim().replaceAll('&amp;', '&') || frontMatter?.title;
+  return formatWithFrontMatter(
+    { ...frontMatter, title },
+    html.replace(heading?.[0] ?? '', '').replace(/^[ \t]+/gm, ''),
+  );
+}
+
+/** Replaces each outermost `{ … }` by a numbered mark. */
+function extractExpressions(template: string): { text: string; expressions: string[] } {
+  const expressions: string[] = [];
+  let text = '';
+  let depth = 0;
+  let start = 0;
+  for (const { 0: brace, index } of template.matchAll(/[{}]/g)) {
+    if (brace === '{' && depth++ === 0) {
+      text += template.slice(start, index);
+      start = index;
+    } else if (brace === '}' && depth > 0 && --depth === 0) {
+      text += `\uFDD2${expressions.push(template.slice(start + 1, index)) - 1}\uFDD3`;
+      start = index + 1;
+    }
+  }
+  return { text: text + template.slice(start), expressions };
+}

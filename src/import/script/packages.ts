@@ -1,0 +1,82 @@
+import { posix } from 'node:path';
+import slugifyWords from '@sindresorhus/slugify';
+import { slug as toGithubSlug } from 'github-slugger';
+import slugifyText from 'slugify';
+import { removeAccents, toDatePlaceholders } from '../generators/url-patterns.ts';
+import { construct, forText } from './built-ins.ts';
+import { isPlainObject, type ScriptObject, UNKNOWN } from './values.ts';
+
+// Stand-ins for the few packages with which sites make their addresses: slugs, dates and paths. The old site's own
+// copies of them are never loaded.
+
+/** The parts of a date, by the codes of Luxon, date-fns, Moment, Day.js and strftime. */
+const DATE_PARTS: Record<string, string[]> = {
+  year: ['yyyy', 'y', 'YYYY', '%Y'],
+  short_year: ['yy', 'YY', '%y'],
+  month: ['MM', 'LL', '%m'],
+  i_month: ['M', 'L', '%-m'],
+  short_month: ['MMM', 'LLL', '%b'],
+  long_month: ['MMMM', 'LLLL', '%B'],
+  day: ['dd', 'DD', '%d'],
+  i_day: ['d', 'D', '%-d'],
+  hour: ['HH', '%H'],
+  minute: ['mm', '%M'],
+  second: ['ss', '%S'],
+};
+
+/** Formats a date in UTC with a pattern such as `yyyy/MM` or `%Y/%m`. */
+export function formatByPattern(value: unknown, pattern: unknown): unknown {
+  const date = construct('Date', [value]);
+  if (!(date instanceof Date) || Number.isNaN(date.getTime()) || typeof pattern !== 'string') return UNKNOWN;
+  const values = toDatePlaceholders({ wall: date.getTime() });
+  let isComplete = true;
+  const text = pattern.replace(pattern.includes('%') ? /%-?./g : /([a-z])\1*/gi, (code) => {
+    const part = Object.keys(DATE_PARTS).find((name) => DATE_PARTS[name]?.includes(code));
+    isComplete &&= part !== undefined;
+    return values[part ?? ''] ?? '';
+  });
+  return isComplete ? text : UNKNOWN;
+}
+
+/** Returns the date object of Luxon, Moment or Day.js, as far as it formats. */
+function wrapDate(date: unknown): ScriptObject {
+  const format = (pattern: unknown): unknown => formatByPattern(date, pattern);
+  const same = (): ScriptObject => wrapDate(date);
+  return { format, toFormat: format, toISODate: () => format('%Y-%m-%d'), utc: same, toUTC: same, setZone: same };
+}
+
+const toOptions = (options: unknown): object => (isPlainObject(options) ? options : {});
+
+/** Reproduces Lodash's `kebabCase`, which also splits words where a capital or a number begins. */
+export function toKebabCase(text: string): string {
+  const words = removeAccents(text)
+    .replace(/['’]/g, '')
+    .match(/\d*(?:1st|2nd|3rd|\dth)\b|\p{Lu}+(?![\p{Ll}\p{Lo}])|\p{Lu}?[\p{Ll}\p{Lo}\p{Lm}]+|\d+/gu);
+  return (words ?? []).join('-').toLowerCase();
+}
+
+export const slugifyBySindresorhus = forText((text, options) => slugifyWords(text, toOptions(options)));
+export const slugifyBySimov = forText((text, options) => slugifyText(text, toOptions(options)));
+const kebabCase = forText(toKebabCase);
+const path = {
+  basename: forText((file, extension) => posix.basename(file, typeof extension === 'string' ? extension : undefined)),
+  dirname: forText(posix.dirname),
+  extname: forText(posix.extname),
+  parse: forText((file) => ({ ...posix.parse(file) })),
+  join: (...parts: unknown[]) => (parts.every((part) => typeof part === 'string') ? posix.join(...parts) : UNKNOWN),
+};
+
+/** The exports of each package that is known, by the name that a script imports. */
+export const PACKAGE_STAND_INS: Record<string, ScriptObject> = {
+  '@sindresorhus/slugify': { default: slugifyBySindresorhus },
+  slugify: { default: slugifyBySimov },
+  'github-slugger': { slug: forText((text) => toGithubSlug(text)) },
+  'lodash.kebabcase': { default: kebabCase },
+  'lodash/kebabCase': { default: kebabCase },
+  lodash: { kebabCase, default: { kebabCase } },
+  luxon: { DateTime: { fromJSDate: wrapDate, fromISO: wrapDate } },
+  moment: { default: wrapDate },
+  dayjs: { default: wrapDate },
+  'date-fns': { format: formatByPattern, parseISO: (text: unknown) => construct('Date', [text]) },
+  path: { ...path, default: path },
+};
