@@ -59,7 +59,9 @@ export async function compareFeed(path: string, onDisk: string, newSite: NewSite
     const sameTitle = old.title ? newByTitle.get(old.title) : undefined;
     const entry = page ? newByPage.get(page) : sameTitle?.[0];
     if (entry) return [{ kind: 'feedId', path: page ?? old.link, details: [`old: ${old.id}`, `new: ${entry.id}`] }];
-    return page && old.time > oldestTime ? [{ kind: 'feedEntry', path: page, details: [`It was in ${path}.`] }] : [];
+    // Hugo also puts the pages of lists in feeds, which are not posts.
+    const isDocument = page && /^content\/(?!.*_index\.md$)/.test(newSite.follow(page).output?.origin?.file ?? '');
+    return isDocument && old.time > oldestTime ? [{ kind: 'feedEntry', path: page, details: [`It was in ${path}.`] }] : [];
   });
 }
 

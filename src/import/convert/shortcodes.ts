@@ -1,6 +1,7 @@
 import { parseArguments } from '../../tfm/shortcodes/tags.ts';
 import { type LooseRecord, toRecord, toText } from '../source/loose-values.ts';
 import type { OldSiteFiles } from '../source/old-site-files.ts';
+import { removeIndent } from './block-placement.ts';
 import { renderBuiltInShortcode } from './built-in-shortcodes.ts';
 import { parseTagArguments, renderCodeBlock, renderEmbed, type TemplateTagArguments } from './embeds.ts';
 import { parseGoTemplate } from './go-template.ts';
@@ -147,10 +148,10 @@ function convertRawPair(
   if (name === 'comment') return '';
   if (name === 'qr') return renderBuiltInShortcode(name, { text, ...args });
   if (name === 'highlight') return text.includes('`') ? `\`\` ${text} \`\`` : `\`${text}\``;
-  if (name === 'mermaid') return `\n${renderCodeBlock(inner, name, document.isHtml)}\n`;
+  if (name === 'mermaid') return renderCodeBlock(removeIndent(inner).trimEnd(), name, document.isHtml);
   if (/^(\$|\\[([])/.test(text)) return text;
   const isDisplayed = args.block === 'true' || args.display === 'true' || args[0] === 'display' || text.includes('\n');
-  return isDisplayed ? `\n$$\n${text}\n$$\n` : `$${text}$`;
+  return isDisplayed ? `$$\n${text}\n$$` : `$${text}$`;
 }
 
 /** Converts Hugo's `ref` and `relref`. An empty target, as in `ref "#name"`, is the current page. */

@@ -18,7 +18,7 @@ export interface TemplateTagContext {
 
 /**
  * The named groups of a match of `TemplateSyntax.pattern`. `convertTemplateTags` handles some itself: it shows a match
- * with `literal` or `escaped` as text, and turns `code` and `language` into a code block.
+ * with `escaped` as text, and turns `code` and `language` into a code block.
  */
 export type TemplateTagGroups = Record<string, string | undefined>;
 

@@ -3,9 +3,12 @@ import type { Problems } from '../../model/problem.ts';
 import { createLimitError } from '../../tfm/parse/limits.ts';
 import type { OldDocument } from '../source/document.ts';
 import { parseBody } from '../source/parse-body.ts';
+import { appendBlock, removeIndent } from './block-placement.ts';
 import { renderCodeBlock } from './embeds.ts';
-import type { TemplateSyntax, TemplateTagContext, TemplateTagGroups } from './template-syntax.ts';
+import type { TemplateSyntax, TemplateTagContext } from './template-syntax.ts';
 
+/** Matches the start of a block of code or of a displayed formula. */
+const FENCED_BLOCK = /^(```|\$\$\n)/;
 const MAX_UNCLOSED_TAGS = 1000;
 /** How much of a tag a warning quotes. */
 const MAX_QUOTED_LENGTH = 80;
@@ -13,41 +16,46 @@ const MAX_QUOTED_LENGTH = 80;
 const PAIRED_TAG = /\{(?:%-?|\{[<%])\s*(end|\/\s*)?(raw|comment|highlight)\b/g;
 
 /**
- * Returns a document's body with its known template tags (Liquid tags or shortcodes) converted to Markdown or HTML.
+ * Returns a document's body with its known template tags (shortcodes) converted to Markdown or HTML.
  * Unknown tags stay as they are and are reported as warnings. Tags inside code are not converted.
  */
 export function convertTemplateTags(syntax: TemplateSyntax, context: TemplateTagContext, problems: Problems): string {
   const { body, bodyOffset, file, isHtml } = context.document;
   assertFewUnclosedTags(body);
-  const isCode = createCodeDetector(context.document);
-  const firstBodyLine = bodyOffset + 1;
-  const lineAt = createLineCounter(body, firstBodyLine);
-
-  return body.replace(syntax.pattern, (tag: string, ...match: unknown[]) => {
-    // With named groups, the last arguments of a `replace` callback are the offset, the whole text and the groups.
-    const offset = match.at(-3) as number;
-    const groups = match.at(-1) as TemplateTagGroups;
-    if (groups.literal !== undefined || groups.escaped || isCode(offset)) return syntax.unescape(tag);
-
-    const after = body.slice(offset + tag.length);
-    if (groups.code !== undefined) {
-      const lineStart = body.lastIndexOf('\n', offset) + 1;
-      const hasTextBefore = body.slice(lineStart, offset).trim() !== '';
-      const hasTextAfter = /^[ \t]*\S/.test(after);
-      const block = renderCodeBlock(syntax.unescape(groups.code), groups.language ?? '', isHtml);
-      // A code block needs lines of its own.
-      return `${hasTextBefore ? '\n' : ''}${block}${hasTextAfter ? '\n' : ''}`;
+  // Authors indent a shortcode to keep it in a list or inside another one, and do not mean code by that.
+  const isCode = createCodeDetector(context.document, { includesIndented: false });
+  const lineAt = createLineCounter(body, bodyOffset + 1);
+  let result = '';
+  let end = 0;
+  for (const { 0: tag, index, groups = {} } of body.matchAll(syntax.pattern)) {
+    result += body.slice(end, index);
+    end = index + tag.length;
+    if (groups.escaped || isCode(index)) {
+      result += syntax.unescape(tag);
+      continue;
     }
-    const converted = syntax.convert(groups, context, tag);
+    const converted =
+      groups.code === undefined
+        ? syntax.convert(groups, context, tag)
+        : renderCodeBlock(removeIndent(syntax.unescape(groups.code)).trimEnd(), groups.language ?? '', isHtml);
+    const after = body.slice(end, end + MAX_QUOTED_LENGTH);
     if (converted === undefined) {
       const cause = `${tag.replace(/\s+/g, ' ').slice(0, MAX_QUOTED_LENGTH)} is not converted, and will show as text.`;
-      problems.warn({ file, line: lineAt(offset) }, cause, 'In the imported file, write it as Markdown or HTML.');
-      return tag;
-    }
-    // A blank line is added after HTML, because Markdown would read the next line as part of the HTML block.
-    const hasTextOnNextLine = /^[ \t]*\n[ \t]*\S/.test(after);
-    return converted.startsWith('<') && hasTextOnNextLine ? `${converted}\n` : converted;
-  });
+      problems.warn({ file, line: lineAt(index) }, cause, 'In the imported file, write it as Markdown or HTML.');
+      result += tag;
+    } else if (FENCED_BLOCK.test(converted)) {
+      result = appendBlock(result, converted) + (/^[ \t]*\S/.test(after) ? '\n' : '');
+    } else if (!isHtml && /^(<|!\[)/.test(converted) && /^[ \t]*(\r?\n|$)/.test(after) && startsLine(body, index)) {
+      // A blank line is added after HTML, because Markdown would read the next line as part of the HTML block.
+      const needsBlankLine = converted.startsWith('<') && /^[ \t]*\r?\n[ \t]*\S/.test(after);
+      result = appendBlock(result, converted) + (needsBlankLine ? '\n' : '');
+    } else result += converted;
+  }
+  return result + body.slice(end);
+}
+
+function startsLine(text: string, offset: number): boolean {
+  return /(^|\n)[ \t]*$/.test(text.slice(Math.max(0, offset - MAX_QUOTED_LENGTH), offset));
 }
 
 /**
@@ -82,10 +90,10 @@ function createLineCounter(text: string, firstLine: number): (offset: number) =>
  * Returns a function that tells whether an offset in the body is inside code. The body is parsed on the first call,
  * because most posts never need it.
  */
-export function createCodeDetector(document: OldDocument): (offset: number) => boolean {
+export function createCodeDetector(document: OldDocument, { includesIndented = true } = {}): (offset: number) => boolean {
   let mask: Uint8Array | undefined;
   return (offset) => {
-    mask ??= buildCodeMask(document);
+    mask ??= buildCodeMask(document, includesIndented);
     return mask[offset] === 1;
   };
 }
@@ -94,12 +102,14 @@ export function createCodeDetector(document: OldDocument): (offset: number) => b
 const CODE_ELEMENT = /(?<!`)<(pre|code)\b(?:(?!<\1\b)[\s\S])*?<\/\1>/gi;
 
 /** Returns an array with a 1 for each character of the body that is inside Markdown code, `<pre>` or `<code>`. */
-function buildCodeMask(document: OldDocument): Uint8Array {
+function buildCodeMask(document: OldDocument, includesIndented: boolean): Uint8Array {
   const { body, isHtml } = document;
   const mask = new Uint8Array(body.length);
   if (!isHtml) {
     visit(parseBody(document), ['code', 'inlineCode'], ({ position }) => {
-      mask.fill(1, position?.start.offset ?? 0, position?.end.offset ?? 0);
+      const start = position?.start.offset ?? 0;
+      const isIndented = !/^ {0,3}[`~]/.test(body.slice(start, start + '   `'.length));
+      if (includesIndented || !isIndented) mask.fill(1, start, position?.end.offset ?? 0);
     });
   }
   for (const { 0: element, index } of body.matchAll(CODE_ELEMENT)) {

@@ -51,10 +51,11 @@ export function listThemeRoots(config: LooseRecord): string[] {
 }
 
 /** Lists the feeds that Hugo wrote for a kind of page. `outputs` replaces the config's list of formats for the kind. */
-export function listHugoFeeds(config: LooseRecord, kind: 'home' | 'section' | 'term', outputs?: unknown): ListFeed[] {
+export function listHugoFeeds(config: LooseRecord, kind: 'home' | 'section' | 'taxonomy' | 'term', outputs?: unknown): ListFeed[] {
   const byKind = toRecord(config.outputs);
-  // Before Hugo 0.73, the kind `term` was called `taxonomy`.
-  const configured = byKind[kind] ?? (kind === 'term' && 'taxonomyterm' in byKind ? byKind.taxonomy : undefined);
+  // Before Hugo 0.73, the kind `term` was called `taxonomy`, and the list of terms `taxonomyTerm`.
+  const oldKind = { home: 'home', section: 'section', taxonomy: 'taxonomyterm', term: 'taxonomy' }[kind];
+  const configured = byKind['taxonomyterm' in byKind ? oldKind : kind];
   const names = toTextList(outputs ?? configured ?? 'rss').map((name) => name.toLowerCase());
   return names.flatMap((name): ListFeed | ListFeed[] => {
     if (name === 'rss' && isKindDisabled(config, 'rss')) return [];
@@ -97,6 +98,6 @@ export function listHugoTaxonomies(config: LooseRecord, urlize: (text: string) =
       .replace(/:sections?\b/, urlize(plural));
     const isUsable = pattern !== undefined && /^[^:]*:slug[^:]*$/.test(pattern);
     const path = joinAddress(isUsable ? pattern : `${urlize(plural)}/:slug`, '');
-    return { key, pattern: path, feeds: listHugoFeeds(config, 'term') };
+    return { key, pattern: path, feeds: listHugoFeeds(config, 'term'), indexFeeds: listHugoFeeds(config, 'taxonomy') };
   });
 }

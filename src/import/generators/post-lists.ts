@@ -33,6 +33,8 @@ export interface OldTaxonomy {
   /** The address of a term's page below a language's root, with `:slug` for the term. */
   pattern: string;
   feeds: ListFeed[];
+  /** The feeds of the page that lists the terms. Hugo put the terms in them. They get the site's posts. */
+  indexFeeds?: ListFeed[];
 }
 
 /** How the old generator made its lists. */
@@ -94,7 +96,8 @@ class ListArranger {
   addLanguages(): void {
     const { languages, homeFeeds } = this.#rules;
     const isMultilingual = this.#hasSeveralLanguages(this.#posts);
-    for (const { tag, root, name } of languages) {
+    for (const language of languages) {
+      const { tag, root, name } = language;
       const hasPosts = this.#posts.some((post) => this.#findLanguage(post).tag === tag);
       if (root !== '/' && hasPosts) {
         this.#addGroup({ key: 'lang', value: tag, path: root, title: name });
@@ -104,13 +107,14 @@ class ListArranger {
         this.#addFeeds(homeFeeds, root, `/languages/${tag.toLowerCase()}/`);
       } else if (root === '/') {
         for (const feed of homeFeeds) this.#addSiteFeed(feed);
-      } else if (this.#sectionsByAddress.has(root) || tag === languages[0].tag) {
+      } else if (this.#isUsed(language)) {
+        this.#redirect(root, '/');
         this.#addFeeds(homeFeeds, root, '/');
       }
     }
   }
 
-  addTaxonomy({ key, pattern, feeds }: OldTaxonomy): void {
+  addTaxonomy({ key, pattern, feeds, indexFeeds = [] }: OldTaxonomy): void {
     const { languages, slugifyTerm } = this.#rules;
     const toOldPath = (language: OldLanguage, slug: string): string =>
       joinAddress(language.root, pattern.replace(':slug', slug));
@@ -152,11 +156,12 @@ class ListArranger {
         this.#redirect(oldPath, newPaths.get(toTag(name).slug) ?? page.address);
       }
     }
-    for (const language of languages) {
+    for (const language of languages.filter((other) => this.#isUsed(other))) {
       const oldIndex = joinAddress(language.root, this.#rules.slugifyTerm(key), '');
       const newIndex = newPaths.size > 0 ? toIndexPath(listPattern) : '/tags/';
       if (newPaths.size > 0 && !newPattern && newIndex !== '/') this.#useAsText(oldIndex, newIndex);
       this.#redirect(oldIndex, newIndex);
+      this.#addFeeds(indexFeeds, oldIndex, '/');
     }
   }
 
@@ -212,6 +217,10 @@ class ListArranger {
   #findLanguage(entry: ImportEntry): OldLanguage {
     const { languages } = this.#rules;
     return languages.find(({ tag }) => tag === entry.changes.lang) ?? languages[0];
+  }
+
+  #isUsed(language: OldLanguage): boolean {
+    return this.#entries.some((entry) => this.#findLanguage(entry) === language && !isHidden(entry));
   }
 
   #hasSeveralLanguages(posts: ImportEntry[]): boolean {
