@@ -86,5 +86,5 @@ export async function comparePages(
 
 function listImages(document: Post | Page): Image[] {
   const photos = 'photos' in document ? [document, ...document.photos].flatMap(({ photo }) => photo ?? []) : [];
-  return [...document.body.images, ...photos].map(({ image }) => image);
+  return [...document.body.images, ...photos, document.cover].flatMap((picture) => picture?.image ?? []);
 }

@@ -106,9 +106,9 @@ export const configSchema = documentedObject({
   flavor: z.enum(['tfm', 'gfm']).default('tfm'),
   /**
    * Whether straight quotes, `--`, `---` and `...` are shown as the quotation marks, dashes and ellipses of the post's
-   * language. Default: `false`.
+   * language. A language tag, such as `'en'`, gives every text the marks of that language. Default: `false`.
    */
-  typography: z.boolean().default(false),
+  typography: z.union([z.boolean(), languageTagSchema]).default(false),
   /** Whether GitHub's emoji codes, such as `:smile:`, are shown as emoji. Default: `false`. */
   emoji: z.boolean().default(false),
   /**

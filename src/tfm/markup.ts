@@ -19,8 +19,11 @@ export interface MarkupOptions {
   people?: Record<string, string>;
   /** The labels of the footnote section. Default: English. */
   footnotes?: FootnoteStrings;
-  /** Whether straight quotes, `--`, `---` and `...` become typographic marks. Not for `remarkTfm`. Default: `false`. */
-  typography?: boolean;
+  /**
+   * Whether straight quotes, `--`, `---` and `...` become typographic marks. A language tag chooses the quotation marks
+   * in place of `lang`. Not for `remarkTfm`. Default: `false`.
+   */
+  typography?: boolean | string;
   /** Whether codes such as `:smile:` become emoji. Not for `remarkTfm`. Default: `false`. */
   emoji?: boolean;
   /** The text's language tag, which chooses the quotation marks. Default: `en`. */

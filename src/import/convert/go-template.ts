@@ -1,11 +1,12 @@
 import { formatArgument, type TemplateNode, TemplateTreeBuilder, UntranslatableError } from './shortcode-templates.ts';
 
 // Parses the simple kind of Go template (https://pkg.go.dev/text/template) that most of Hugo's shortcodes are:
-// arguments, the inner text, `if`, `with`, and variables that are set once. Each pipeline becomes JavaScript.
+// arguments, the inner text, `if`, `with` and variables. Each pipeline becomes JavaScript.
 
 /** Captures an action's text. A `-` inside its delimiters removes the white space outside them. */
 const ACTION = /(?:\s*\{\{-\s|\{\{)([\s\S]*?)(?:\s-\}\}\s*|\}\})/;
 const TOKEN = /"(?:\\.|[^"\\])*"|`[^`]*`|[()|]|[^\s()|]+/g;
+const STRING_LITERAL = /^"(?:\\.|[^"\\])*"$/;
 /** The functions that only mark a value as safe, trim it or render it, all of which the build does as needed. */
 const PASSING_FUNCTION =
   /^(safe(HTML|HTMLAttr|URL|CSS)|markdownify|(\$?\.Page)?\.RenderString|htmlEscape|chomp|strings\.TrimSpace|emojify|string)$/;
@@ -30,9 +31,9 @@ export function parseGoTemplate(template: string): TemplateNode[] {
   for (const [index, piece] of template.split(ACTION).entries()) {
     const action = piece.trim();
     if (index % 2 === 0) tree.add({ type: 'text', text: piece });
-    if (index % 2 === 0 || action.startsWith('/*')) continue;
-    const [, isElse, keyword, name, rest = ''] =
-      /^(else\b\s*)?(?:(if|with)\b|(\$\w+)\s*:=)?([\s\S]*)/.exec(action) ?? [];
+    if (index % 2 === 0 || /^(\/\*|(error|warn)(id)?f\b)/.test(action)) continue;
+    const [, isElse, keyword, name, colon, rest = ''] =
+      /^(else\b\s*)?(?:(if|with)\b|(\$\w+)\s*(:?)=)?([\s\S]*)/.exec(action) ?? [];
     if (isElse) dots[tree.depth] = dots[tree.depth - 1];
     const scope = { dot: dots[tree.depth], variables };
     if (action === 'end') tree.closeCondition();
@@ -43,9 +44,11 @@ export function parseGoTemplate(template: string): TemplateNode[] {
       dots[tree.depth] = keyword === 'with' ? condition : scope.dot;
     } else if (name) {
       // `$_hugo_config` is a setting for Hugo itself.
-      if (variables.has(name)) throw new UntranslatableError();
-      if (name !== '$_hugo_config') variables.set(name, translatePipeline(rest, scope));
-    } else tree.add({ type: 'value', code: translatePipeline(action, scope) });
+      const value = name === '$_hugo_config' ? '' : translatePipeline(rest, scope);
+      // A second declaration inside a condition hides the first only until its `end`.
+      if (colon && variables.has(name) && tree.depth > 0) throw new UntranslatableError();
+      variables.set(name, colon ? value : tree.formatAssignment(value, variables.get(name)));
+    } else tree.add({ type: 'value', code: translatePipeline(action, scope), isHtml: /\bsafeHTML\b/.test(action) });
   }
   return tree.finish();
 }
@@ -77,9 +80,10 @@ function translatePipeline(text: string, scope: Scope): string {
 function translateCommand(name: string, operands: string[], scope: Scope): string {
   const [first, second] = operands;
   if (first === undefined) return translateOperand(name, scope);
+  if (name === 'printf' || name === 'print') return translatePrint(name, operands);
   if (second === undefined) {
     if (name === '' || PASSING_FUNCTION.test(name)) return first;
-    if ((name === '$.Get' || (name === '.Get' && !scope.dot)) && first.startsWith('"')) {
+    if ((name === '$.Get' || (name === '.Get' && !scope.dot)) && STRING_LITERAL.test(first)) {
       return formatArgument(JSON.parse(first));
     }
     if (name === 'not') return `!${first}`;
@@ -89,15 +93,28 @@ function translateCommand(name: string, operands: string[], scope: Scope): strin
   else if (operands.length === 2) {
     if (name === 'default') return `(${second} || ${first})`;
     if (name === 'trim' && /^"(\s|\\[nrt])*"$/.test(second)) return first;
-    if (name === 'eq' || name === 'ne') return `((${first} ?? '') ${name === 'eq' ? '===' : '!=='} (${second} ?? ''))`;
-    if (name === 'isset' && first === 'args' && second.startsWith('"')) {
+    if (name === 'eq' || name === 'ne') return `(String(${first} ?? '') ${name === 'eq' ? '===' : '!=='} String(${second} ?? ''))`;
+    if (name === 'isset' && first === 'args' && STRING_LITERAL.test(second)) {
       return `(${formatArgument(JSON.parse(second))} !== undefined)`;
     }
   }
   throw new UntranslatableError();
 }
 
+/** Translates `print`, and a `printf` whose format is a constant with only `%s` and `%v`. */
+function translatePrint(name: string, operands: string[]): string {
+  const toText = (code: string): string => `(${code} ?? '')`;
+  if (operands.some((code) => /\binner\b/.test(code))) throw new UntranslatableError();
+  if (name === 'print') return `(${operands.map(toText).join(' + ')})`;
+  const [format = '', ...values] = operands;
+  const texts: string[] = STRING_LITERAL.test(format) ? JSON.parse(format).split(/%[sv]/) : [];
+  if (texts.length !== values.length + 1 || texts.join().includes('%')) throw new UntranslatableError();
+  const parts = texts.flatMap((text, index) => [JSON.stringify(text), ...values.slice(index, index + 1).map(toText)]);
+  return `(${parts.join(' + ')})`;
+}
+
 function translateOperand(token: string, { dot, variables }: Scope): string {
+  if (token === 'true' || token === 'false') return token;
   // Every argument of a shortcode is text in Tentpost, so numbers become text too.
   if (/^\d+$/.test(token)) return `"${token}"`;
   if (/^(`[^`]*`|"[^\\]*")$/.test(token)) return JSON.stringify(token.slice(1, -1));

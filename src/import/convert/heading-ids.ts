@@ -23,7 +23,8 @@ export function addHeadingIds({ body, bodyOffset }: OldDocument, findOldId: OldH
     const text = extractHeadingText(heading);
     const end = heading.children.at(-1)?.position?.end.offset;
     // A heading that ends in `}` is taken to have an explicit `{#id}` already.
-    if (end === undefined || text.endsWith('}')) return;
+    // A line of `=` in a displayed formula makes the lines above it look like a heading.
+    if (end === undefined || text.endsWith('}') || /^\$\$\n/m.test(text)) return;
     const defaultId = slugger.slug(text);
     const id = findOldId(text, defaultId);
     if (id && id !== defaultId) insertions.push([end, id]);

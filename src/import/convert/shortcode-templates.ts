@@ -4,10 +4,10 @@ import type { TemplatePart } from '../../tfm/shortcodes/template.ts';
 // Writes a shortcode's definition in JavaScript from a parsed Hugo or Zola template. Only text, values and conditions
 // are translated. The template is never run, and none of its text becomes code.
 
-/** `code` and `condition` are JavaScript expressions that the parser wrote itself. */
+/** `code` and `condition` are JavaScript expressions that the parser wrote itself. `isHtml` marks a value as safe. */
 export type TemplateNode =
   | { type: 'text'; text: string }
-  | { type: 'value'; code: string }
+  | { type: 'value'; code: string; isHtml?: boolean }
   | { type: 'condition'; condition: string; whenTrue: TemplateNode[]; whenFalse: TemplateNode[] };
 
 /** Thrown by a parser at anything that it cannot translate. The shortcode then gets a stub. */
@@ -47,18 +47,30 @@ function isSafe(nodes: TemplateNode[]): boolean {
   }
 }
 
-function formatNodes(nodes: TemplateNode[]): string {
-  const pieces = nodes.map((node, index) => {
+/** `start` is the template's text before the nodes. */
+function formatNodes(nodes: TemplateNode[], start = ''): string {
+  let textBefore = start;
+  const pieces = nodes.map((node) => {
+    if (node.type === 'text') textBefore += node.text;
     if (node.type === 'text') return node.text.replace(/\\|`|\$(?=\{|$)/g, '\\$&');
     if (node.type === 'condition') {
-      const otherwise = node.whenFalse.length > 0 ? formatNodes(node.whenFalse) : "''";
-      return `\${${node.condition} ? ${formatNodes(node.whenTrue)} : ${otherwise}}`;
+      // A condition that only checked the arguments, or set a variable, shows nothing.
+      if ([...node.whenTrue, ...node.whenFalse].every(isBlank)) return '';
+      const otherwise = node.whenFalse.length > 0 ? formatNodes(node.whenFalse, textBefore) : "''";
+      return `\${${node.condition} ? ${formatNodes(node.whenTrue, textBefore)} : ${otherwise}}`;
     }
-    const previous = nodes[index - 1];
-    const isRaw = node.code === 'inner' && previous?.type === 'text' && BEFORE_RAW_TEXT.test(previous.text);
-    return `\${${isRaw ? 'rawInner' : node.code}}`;
+    const isRaw = node.code === 'inner' && BEFORE_RAW_TEXT.test(textBefore);
+    // Inside a tag, a value that the template marked as safe is escaped all the same, so that a quote cannot end it.
+    const isInTag = /<[a-z][^>]*$/i.test(textBefore);
+    const isHtml = node.isHtml && !isInTag && node.code !== "''" && !/\binner\b/.test(node.code);
+    return `\${${isRaw ? 'rawInner' : isHtml ? `html.unsafe(${node.code})` : node.code}}`;
   });
   return `html\`${pieces.join('')}\``;
+}
+
+function isBlank(node: TemplateNode): boolean {
+  if (node.type === 'condition') return [...node.whenTrue, ...node.whenFalse].every(isBlank);
+  return node.type === 'text' && node.text.includes('\n') && node.text.trim() === '';
 }
 
 /** Returns the expression for an argument, by its name or position. */
@@ -75,6 +87,12 @@ export class TemplateTreeBuilder {
 
   get depth(): number {
     return this.#open.length;
+  }
+
+  /** Returns the expression for a variable that had the value `before`, and is set within the open conditions. */
+  formatAssignment(value: string, before = 'undefined'): string {
+    const conditions = this.#open.map(({ node, isInElse }) => (isInElse ? `!${node.condition}` : node.condition));
+    return conditions.length > 0 ? `(${conditions.join(' && ')} ? ${value} : ${before})` : value;
   }
 
   add(node: TemplateNode): void {

@@ -8,6 +8,7 @@ import { parseGoTemplate } from './go-template.ts';
 import { formatShortcodeTag, type OldShortcode } from './shortcode-stubs.ts';
 import { type TemplateNode, translateTemplate } from './shortcode-templates.ts';
 import type { TemplateSyntax, TemplateTagContext } from './template-syntax.ts';
+import { findThemeDefinition } from './theme-shortcodes.ts';
 import { parseTeraTemplate } from './tera-template.ts';
 
 // Converts shortcodes, the template tags that Hugo and Zola allow in a post. A built-in one becomes Markdown or HTML.
@@ -59,8 +60,9 @@ export function createHugoSyntax(files: OldSiteFiles, themeRoots: string[], para
       if (parameter !== undefined) return parameter;
       if (name === 'details' && !own) return `${renderBuiltInShortcode(name, parsedArgs)}\n\n`;
       const closingTag = new RegExp(String.raw`\{\{[<%]\s*/\s*${name.replaceAll('.', '\\.')}\s*[>%]\}\}`);
-      const html = closingTag.test(context.document.body) ? undefined : renderSingleTag(name, parsedArgs, own, context);
-      if (html === undefined) context.useShortcode(name, own);
+      const isPaired = closingTag.test(context.document.body);
+      const html = isPaired ? undefined : renderSingleTag(name, parsedArgs, own, context);
+      if (html === undefined) context.useShortcode(name, isPaired ? addThemeDefinition(name, own) : own);
       return html ?? tag;
     },
   };
@@ -90,10 +92,14 @@ export function createZolaSyntax(files: OldSiteFiles, themeRoots: string[]): Tem
       const html = hasBody ? undefined : renderSingleTag(name, parsedArgs, findOwn(name), context);
       if (html !== undefined) return html;
       if (hasBody) openNames.set(context, [...(openNames.get(context) ?? []), name]);
-      context.useShortcode(name, findOwn(name));
+      context.useShortcode(name, hasBody ? addThemeDefinition(name, findOwn(name)) : findOwn(name));
       return formatShortcodeTag(name, parsedArgs);
     },
   };
+}
+
+function addThemeDefinition(name: string, own: OldShortcode | undefined): OldShortcode {
+  return { ...own, definition: own?.definition ?? findThemeDefinition(name) };
 }
 
 function joinPatterns(...patterns: RegExp[]): RegExp {

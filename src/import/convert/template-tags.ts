@@ -5,7 +5,7 @@ import type { OldDocument } from '../source/document.ts';
 import { parseBody } from '../source/parse-body.ts';
 import { appendBlock, removeIndent } from './block-placement.ts';
 import { renderCodeBlock } from './embeds.ts';
-import type { TemplateSyntax, TemplateTagContext } from './template-syntax.ts';
+import type { TemplateSyntax, TemplateTagContext, TemplateTagGroups } from './template-syntax.ts';
 
 /** Matches the start of a block of code or of a displayed formula. */
 const FENCED_BLOCK = /^(```|\$\$\n)/;
@@ -23,7 +23,7 @@ export function convertTemplateTags(syntax: TemplateSyntax, context: TemplateTag
   const { body, bodyOffset, file, isHtml } = context.document;
   assertFewUnclosedTags(body);
   // Authors indent a shortcode to keep it in a list or inside another one, and do not mean code by that.
-  const isCode = createCodeDetector(context.document, { includesIndented: false });
+  const isCode = createCodeDetector({ ...context.document, body: blankOutCode(body, syntax) }, { includesIndented: false });
   const lineAt = createLineCounter(body, bodyOffset + 1);
   let result = '';
   let end = 0;
@@ -44,7 +44,9 @@ export function convertTemplateTags(syntax: TemplateSyntax, context: TemplateTag
       problems.warn({ file, line: lineAt(index) }, cause, 'In the imported file, write it as Markdown or HTML.');
       result += tag;
     } else if (FENCED_BLOCK.test(converted)) {
-      result = appendBlock(result, converted) + (/^[ \t]*\S/.test(after) ? '\n' : '');
+      // Unlike code, a displayed formula needs a paragraph of its own.
+      const block = converted.startsWith('$') ? `\n${converted}\n` : converted;
+      result = appendBlock(result, block) + (/^[ \t]*\S/.test(after) ? '\n' : '');
     } else if (!isHtml && /^(<|!\[)/.test(converted) && /^[ \t]*(\r?\n|$)/.test(after) && startsLine(body, index)) {
       // A blank line is added after HTML, because Markdown would read the next line as part of the HTML block.
       const needsBlankLine = converted.startsWith('<') && /^[ \t]*\r?\n[ \t]*\S/.test(after);
@@ -52,6 +54,13 @@ export function convertTemplateTags(syntax: TemplateSyntax, context: TemplateTag
     } else result += converted;
   }
   return result + body.slice(end);
+}
+
+/** Replaces the backticks and tildes in the code between a pair of tags, so that they start no code in the Markdown. */
+function blankOutCode(body: string, { pattern }: TemplateSyntax): string {
+  return body.replace(pattern, (tag: string, ...match: unknown[]) =>
+    (match.at(-1) as TemplateTagGroups).code === undefined ? tag : tag.replace(/[`~]/g, 'x'),
+  );
 }
 
 function startsLine(text: string, offset: number): boolean {

@@ -1,7 +1,7 @@
 import { formatArgument, type TemplateNode, TemplateTreeBuilder, UntranslatableError } from './shortcode-templates.ts';
 
 // Parses the simple kind of Tera template (https://keats.github.io/tera/docs/) that most of Zola's shortcodes are:
-// arguments, the body, `if`, and variables that are set once. Each expression becomes JavaScript.
+// arguments, the body, `if`, and variables. Each expression becomes JavaScript.
 
 /** Captures a tag's opening character and its text. A `-` inside its delimiters removes the white space outside them. */
 const TAG = /(?:\s*\{(?=[{%#]-)|\{)([{%#])-?([\s\S]*?)(?:-[}%#]\}\s*|[}%#]\})/;
@@ -19,7 +19,7 @@ export function parseTeraTemplate(template: string): TemplateNode[] {
   for (let index = 0; index < pieces.length; index += 3) {
     const [text = '', delimiter, content = ''] = pieces.slice(index, index + 3);
     tree.add({ type: 'text', text });
-    if (delimiter === '{') tree.add({ type: 'value', code: translateExpression(content, variables) });
+    if (delimiter === '{') tree.add({ type: 'value', code: translateExpression(content, variables), isHtml: /\|\s*safe\s*$/.test(content) });
     if (delimiter !== '%') continue;
     const [, keyword, rest = ''] = /^\s*(\w*)([\s\S]*)/.exec(content) ?? [];
     const [, name, value = ''] = /^\s*(\w+)\s*=([\s\S]*)/.exec(rest) ?? [];
@@ -27,10 +27,11 @@ export function parseTeraTemplate(template: string): TemplateNode[] {
     else if (keyword === 'else') tree.startElse();
     else if (keyword === 'if' || keyword === 'elif') {
       tree.openCondition(translateExpression(rest, variables).replace(/^inner$/, 'rawInner'), keyword === 'elif');
-    } else if (keyword === 'set' && name && tree.depth === 0) {
+    } else if (keyword === 'set' && name) {
       // A file that a shortcode loads whole is an icon of the theme, which stays behind.
       const isIcon = /^\s*load_data\(path="[^"]*\.svg"\)\s*$/.test(value);
-      variables.set(name, isIcon ? "''" : translateExpression(value, variables));
+      const code = isIcon ? "''" : translateExpression(value, variables);
+      variables.set(name, tree.formatAssignment(code, variables.get(name) ?? formatArgument(name)));
     } else throw new UntranslatableError();
   }
   return tree.finish();
@@ -46,7 +47,11 @@ function translateExpression(written: string, variables: Map<string, string>): s
   if (text.length > MAX_CODE_LENGTH) throw new UntranslatableError();
   const literal = STRING.exec(text)?.[2] ?? /^\d+$/.exec(text)?.[0];
   if (literal !== undefined) return JSON.stringify(literal);
-  if (/^\w+$/.test(text) && !RESERVED_NAME.test(text)) return variables.get(text) ?? formatArgument(text);
+  if (/^\w+$/.test(text) && !RESERVED_NAME.test(text)) {
+    const code = variables.get(text) ?? formatArgument(text);
+    if (code.length > MAX_CODE_LENGTH) throw new UntranslatableError();
+    return code;
+  }
 
   // The operators are tried from the one that binds least.
   for (const [operator, code] of Object.entries({ ' or ': '||', ' and ': '&&', '==': '===', '!=': '!==' })) {

@@ -15,7 +15,8 @@ export interface OldSiteSettings {
   title?: string;
   lang?: string;
   timezone?: string;
-  typography?: boolean;
+  /** True stands for English quotation marks, which generators use in any language. A language tag chooses others. */
+  typography?: boolean | string;
   emoji?: boolean;
   /** Bundled plugins, such as `'math'` or `['toc', { from: false }]`. A search page turns on `'search'` by itself. */
   plugins?: (string | [name: string, options: Record<string, unknown>])[];

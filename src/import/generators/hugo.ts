@@ -18,7 +18,7 @@ import { type HugoLanguage, listHugoLanguages } from './hugo-languages.ts';
 import { arrangeHugoSite, createStandalonePageMatcher, hasPassthrough, readConfigMenus } from './hugo-site.ts';
 import { resolveVisibility } from './hugo-visibility.ts';
 import { isHiddenByDefaults, omitOverriddenKeys, pickInheritedKeys } from './inherited-keys.ts';
-import { findTocChange } from './theme-features.ts';
+import { findCoverChange, findTocChange } from './theme-features.ts';
 import { addTranslationKeys } from './translations.ts';
 import {
   expandPattern,
@@ -99,6 +99,7 @@ export function createHugoGenerator({ files, isBareFolder, permalink, problems }
         ...listSingleTerms(document, taxonomyKeys),
         ...Object.fromEntries(Object.entries(inheritedKeys).filter(([, value]) => value !== undefined)),
         toc: findTocChange(document.data),
+        cover: findCoverChange(document, files),
         ...changes,
         ...dateChanges,
         lang: language === defaultLanguage ? inheritedKeys.lang : language.tag,
@@ -190,14 +191,15 @@ export function createHugoGenerator({ files, isBareFolder, permalink, problems }
       return normalized.replace(/\/?$/, config.uglyurls === true ? '.html' : '/');
     };
     const address = ownAddress ?? buildAddressFromPattern();
-    const aliases = toTextList(data.aliases);
+    const writtenAliases = toTextList(data.aliases);
+    // Hugo resolves a relative alias from the folder that holds the page. It wrote one with `?` or `#` as a file's name.
+    const aliases = writtenAliases
+      .map((alias) => alias.replace(/^https?:\/\/[^/]+\/?/, '/').replace(/[?#]/g, encodeURIComponent))
+      .map((alias) => (alias.startsWith('/') ? alias : posix.resolve(address, '..', alias) + (alias.endsWith('/') ? '/' : '')));
     const dateKey = DATE_KEYS.find((key) => findDate(document, key));
     const changes = {
       date: dateKey && data[dateKey],
-      // Hugo resolves a relative alias from the folder that holds the page.
-      aliases: aliases.some((alias) => !alias.startsWith('/'))
-        ? aliases.map((alias) => posix.resolve(address, '..', alias) + (alias.endsWith('/') ? '/' : ''))
-        : undefined,
+      aliases: aliases.join() === writtenAliases.join() ? undefined : aliases,
     };
     return { kind: isPost ? 'post' : 'page', address, changes };
   }
@@ -236,6 +238,14 @@ export function createHugoGenerator({ files, isBareFolder, permalink, problems }
     return hasIndex ? undefined : `${top}/_index.md`;
   }
 
+  /** Themes look for a picture in `assets/` and `static/` too, and an editor's preview wants its path in the source. */
+  function findFile(reference: string, { path }: Pick<OldDocument, 'path'>): string | undefined {
+    const inFolders = ['assets', 'static'].map((folder) => posix.join(folder, reference));
+    return [posix.join(path, '..', reference), ...inFolders].find(
+      (candidate) => /^(assets|static)\//.test(candidate) && files.paths.has(candidate),
+    );
+  }
+
   function reviseSite(entries: ImportEntry[]): RevisedSite {
     const joined = addTranslationKeys(entries, ({ document }) => splitLanguage(document, languages).names.join('/'));
     const site = arrangeHugoSite(joined, config, { files, languages, slugifyTerm: urlize, problems });
@@ -258,6 +268,7 @@ export function createHugoGenerator({ files, isBareFolder, permalink, problems }
     classifyFile: createHugoFileClassifier(files, config, languages),
     resolvePublishInfo,
     findImpliedSectionIndex,
+    findFile,
     reviseSite,
     convertMarkdown: (document) => (hasMath ? convertFormulas(document, hasPassthrough(config)) : document.body),
   };

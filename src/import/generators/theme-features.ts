@@ -1,15 +1,21 @@
+import { posix } from 'node:path';
+import { isWebUrl } from '../../config/values.ts';
+import { isImageFile } from '../../media/formats.ts';
+import type { OldDocument } from '../source/document.ts';
 import { parseBoolean } from '../../content/front-matter/plain-values.ts';
 import type { ImportEntry } from '../plan/entry.ts';
-import { type LooseRecord, toRecord } from '../source/loose-values.ts';
+import { type LooseRecord, toRecord, toText } from '../source/loose-values.ts';
 import type { OldSiteFiles } from '../source/old-site-files.ts';
 import type { OldSiteSettings } from './generator.ts';
 
-// Hugo and Zola leave formulas, tables of contents and search to the theme. This module tells from the switches that
+// Hugo and Zola leave covers, formulas, tables of contents and search to the theme. This module tells from the switches that
 // themes usually have, and from the templates, which of Tentpost's plugins an imported site needs.
 
 const MATH_KEY = /^(enable|use|has)?(math|katex|mathjax|latex)(enabled?|support)?$/;
 const TOC_KEY = /^(show|enable)?(toc|tableofcontents)(enabled?)?$/;
 const SEARCH_KEY = /^(show|enable)?search(enabled?)?$/;
+const COVER_KEY = /^(featured?|cover|header|hero|banner|thumbnail|image)(image|img)?$/;
+const COVER_NAMES = ['feature', 'featured', 'featured-image'];
 /** The groups in which themes keep their switches for posts. */
 const SWITCH_GROUPS = ['page', 'article', 'post', 'extra', 'params'];
 /** Matches a fenced block or a span of code. */
@@ -33,6 +39,19 @@ function readSwitch(settings: LooseRecord, name: RegExp): boolean | undefined {
 export function findTocChange(data: LooseRecord): boolean | null | undefined {
   if (typeof data.toc === 'boolean') return undefined;
   return readSwitch(data, TOC_KEY) ?? (data.toc === undefined ? undefined : null);
+}
+
+/** Returns the `cover` to write into a document that names its picture as a theme does, and Tentpost does not. */
+export function findCoverChange({ data, path, isBundle }: OldDocument, files: OldSiteFiles): string | undefined {
+  if (data.cover || data.image) return undefined;
+  const keys = [data, toRecord(data.params), toRecord(data.extra)].flatMap(Object.entries);
+  const written = keys.filter(([key]) => COVER_KEY.test(key.replace(/[_-]/g, ''))).map(([, value]) => toText(value));
+  // Blowfish, Congo and LoveIt find the picture in a bundle by its name.
+  const names = isBundle ? COVER_NAMES.flatMap((name) => ['jpg', 'jpeg', 'png', 'webp'].map((type) => `${name}.${type}`)) : [];
+  return (
+    written.find((name) => name && (isImageFile(name) || isWebUrl(name))) ??
+    names.find((name) => files.paths.has(posix.join(path, '..', name)))
+  );
 }
 
 /** `parameters` are the site's settings for its theme, and `templatePaths` the templates of the site and the theme. */

@@ -5,6 +5,8 @@ import type { OldSiteFiles } from '../source/old-site-files.ts';
 
 /** Matches the name of a picture, a recording or a PDF. */
 const MEDIA_NAME = /[^\s"'`()<>[\]=/\\]{1,200}\.(?:avif|gif|jpe?g|png|svg|webp|mp[34]|ogg|webm|pdf)\b/gi;
+/** Matches a file that belongs to the site though it lies in its theme, such as `ads.txt`. */
+const SITE_FILE = /\/static\/([^/]+\.(txt|ico)|CNAME|_redirects|\.well-known\/.+)$/;
 
 /**
  * Returns a function that tells whether a media file's name occurs in a document of `contentDirs` or in `settings`.
@@ -24,6 +26,6 @@ export function createUsedAssetMatcher(
         .filter((other) => DOCUMENT_EXTENSION.test(other) && contentDirs.some((folder) => other.startsWith(folder)))
         .flatMap((other) => findNames(files.readBytes(other).toString())),
     ]);
-    return names.has(posix.basename(path));
+    return names.has(posix.basename(path)) || SITE_FILE.test(path);
   };
 }

@@ -9,7 +9,7 @@ import { OldSiteSections } from '../source/sections.ts';
 import { findAuthor } from './author.ts';
 import type { GeneratorOptions, OldFileRole, PublishInfo, RevisedSite, SiteGenerator } from './generator.ts';
 import { applyIgnoreRules, createSlashCrossingGlobMatcher, type IgnoreRule } from './ignore-rules.ts';
-import { findTocChange } from './theme-features.ts';
+import { findCoverChange, findTocChange } from './theme-features.ts';
 import { expandPattern, joinAddress, toDatePlaceholders } from './url-patterns.ts';
 import { createUsedAssetMatcher } from './used-assets.ts';
 import { arrangeZolaSite } from './zola-site.ts';
@@ -82,7 +82,7 @@ export function createZolaGenerator({ files, isBareFolder, permalink, problems }
       .some((section) => section.data.draft === true);
     const changes = {
       lang: otherLanguage,
-      toc: findTocChange(data),
+      toc: findTocChange(data), cover: findCoverChange(document, files),
       draft: isInDraftSection || hasNoPage(data) || undefined,
     };
     if (isSection(document))

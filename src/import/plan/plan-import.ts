@@ -1,3 +1,6 @@
+import { isDeepStrictEqual } from 'node:util';
+import { getQuoteMarks } from '../../tfm/typography/quote-marks.ts';
+import { toText } from '../source/loose-values.ts';
 import type { Config } from '../../config/schema.ts';
 import { findPathError } from '../../config/values.ts';
 import { classifyContentFile } from '../../content/files/roles.ts';
@@ -67,6 +70,7 @@ export async function planImport(
   const hasSearch = !keepsConfig && config.plugins.includes('search');
   const { plugins } = mergeSettings(oldSettings, { plugins: hasSearch ? ['search'] : [] });
   const settings = { ...oldSettings, plugins: placeSearchPlugin(plugins, placed) };
+  if (settings.typography === true && hasOtherQuoteMarks(settings.lang, placed.entries)) settings.typography = 'en';
 
   const findDestinations = createDestinationFinder(inventory.entries, inventory.skippedNames, generator);
   const oldFeeds = [...Object.values(mainFeeds), ...extra.map(({ path }) => path)];
@@ -95,6 +99,12 @@ export async function planImport(
     if (!isTaken(address) && !findPathError(address)) redirects.push([`public${address}`, text]);
   }
   return { ...placed, copies, redirects, settings };
+}
+
+/** Returns whether Tentpost would give the site, or any of its documents, other quotation marks than English ones. */
+function hasOtherQuoteMarks(siteLang: string | undefined, entries: ImportEntry[]): boolean {
+  const tags = new Set([siteLang, ...entries.map(({ changes, document }) => toText(changes.lang ?? document.data.lang))]);
+  return tags.values().some((tag) => tag && !isDeepStrictEqual(getQuoteMarks(tag), getQuoteMarks('en')));
 }
 
 async function takeInventory(files: OldSiteFiles, generator: SiteGenerator, problems: Problems): Promise<Inventory> {

@@ -48,7 +48,7 @@ export function listReplacements(
     ATTRIBUTION.test(verbatim) ? verbatim : MASK.repeat(verbatim.length),
   );
   const replacements = [
-    ...(typography ? listQuoteReplacements(text, getLanguage) : []),
+    ...(typography ? listQuoteReplacements(text, typeof typography === 'string' ? () => typography : getLanguage) : []),
     ...(typography ? listDashesAndEllipses(text, getLanguage) : []),
     ...(emoji ? listEmoji(text) : []),
   ];
