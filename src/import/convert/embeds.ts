@@ -82,7 +82,7 @@ function renderCaption({ title = '', caption = '', attr = '', attrlink }: Templa
     .replace(/\s*\n\s*/g, ' ');
 }
 
-function renderInlineMarkdown(markdown: string): string {
+export function renderInlineMarkdown(markdown: string): string {
   const html = markdown && renderTfm(markdown.replace(/\s+/g, ' ').trim(), { flavor: 'gfm', form: 'status' }).html;
   return html.trim().replace(/^<p>(.*)<\/p>$/s, '$1');
 }
