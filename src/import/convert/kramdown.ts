@@ -1,6 +1,9 @@
+import { parseAttributeList } from '../../tfm/attributes/attribute-list.ts';
 import type { OldDocument } from '../source/document.ts';
+import { parseBody } from '../source/parse-body.ts';
 import { writeEnglishQuotes } from './english-quotes.ts';
 import { removeBlankLines } from './html-block.ts';
+import { hardenLineBreaks } from './line-breaks.ts';
 import { createCodeDetector } from './template-tags.ts';
 
 // Rewrites what kramdown, Jekyll's Markdown, reads differently from Tentpost (https://kramdown.gettalong.org/syntax.html).
@@ -10,6 +13,8 @@ export interface KramdownOptions {
   math?: 'none' | 'double-dollars' | 'single-dollars';
   /** What Chirpy put before the path of each picture, from a post's `media_subpath`. */
   mediaFolder?: string;
+  /** Whether a newline in a paragraph broke the line, by the option `hard_wrap`. */
+  breaksLines?: boolean;
   /** The text's language, if kramdown gave it English quotation marks, as it does unless `smart_quotes` is set. */
   quotedLanguage?: string;
 }
@@ -17,6 +22,8 @@ export interface KramdownOptions {
 const BLOCK_START =
   /^ {0,3}<(div|table|ul|ol|dl|figure|section|article|form|blockquote|details|center|p|nav|aside|header|footer|main|video|iframe|svg)\b[^<>]*>/gim;
 const EXTENSION = /\{::(comment|nomarkdown)[^{}]*(?<!\/)\}([\s\S]*?)\{:\/\1?\}|\{::(options|comment)[^{}]*\/\}/g;
+const ATTRIBUTE_LIST = /\{:(?![:/])[^{}\n]{1,500}\}/g;
+const VOID_ELEMENT = /^(area|br|col|embed|hr|img|input|link|meta|source|track|wbr)$/i;
 const ABBREVIATION = /^ {0,3}\*\[([^\]\n]+)\]:[ \t]*(.*)\n?/gm;
 /** Matches the destination of a link or picture that has a space in it, with any title after it. */
 const SPACED_DESTINATION = /\]\([ \t]*([^\s()<>"]+(?: +[^\s()<>"']+)+)[ \t]*("[^"\n]*")?\)/g;
@@ -25,7 +32,10 @@ const TABLE_ROWS = /(?<=^|\n[ \t]*\n)(?: {0,3}\|.*\|[ \t]*(?:\n|$))+/g;
 const SEPARATOR_ROW = /^[\s|:+=-]*[-=][\s|:+=-]*$/;
 const BRACKETED_FORMULA = /\\\\\((.+?)\\\\\)|\\\\\[([\s\S]{1,5000}?)\\\\\]/g;
 
-export function convertKramdown(document: OldDocument, { math, mediaFolder, quotedLanguage }: KramdownOptions): string {
+export function convertKramdown(
+  document: OldDocument,
+  { math, mediaFolder, breaksLines, quotedLanguage }: KramdownOptions,
+): string {
   let { body } = document;
   function replaceOutsideCode(pattern: RegExp, replace: (...groups: string[]) => string): void {
     const isCode = createCodeDetector({ ...document, body });
@@ -35,9 +45,12 @@ export function convertKramdown(document: OldDocument, { math, mediaFolder, quot
     });
   }
 
-  body = joinHtmlBlocks(document);
+  body = endHtmlBlocks({ ...document, body: joinHtmlBlocks(document) });
   replaceOutsideCode(EXTENSION, (_, name, content = '') => (name === 'nomarkdown' ? content : ''));
   replaceOutsideCode(SPACED_DESTINATION, (_, url, title) => `](<${url}>${title ? ` ${title}` : ''})`);
+  replaceOutsideCode(ATTRIBUTE_LIST, repairAttributeList);
+  // kramdown reads the first three of four dots as an ellipsis.
+  if (quotedLanguage) replaceOutsideCode(/(?<=[\p{L}\p{N}] ?)\.{4}(?![./])/gu, () => '….');
   replaceOutsideCode(TABLE_ROWS, normalizeTable);
 
   const abbreviations = new Map<string, string>();
@@ -67,6 +80,7 @@ export function convertKramdown(document: OldDocument, { math, mediaFolder, quot
       (_, start) => `${start}${mediaFolder}`,
     );
   }
+  if (breaksLines) body = hardenLineBreaks({ ...document, body });
   return quotedLanguage ? writeEnglishQuotes({ ...document, body }, quotedLanguage) : body;
 }
 
@@ -90,6 +104,43 @@ function joinHtmlBlocks(document: OldDocument): string {
     start = index + element.length;
   }
   return result + body.slice(start);
+}
+
+/**
+ * Puts a blank line after each HTML element that Markdown follows on the next line. kramdown reads that as Markdown,
+ * where CommonMark reads all up to a blank line as HTML.
+ */
+function endHtmlBlocks(document: OldDocument): string {
+  const { body } = document;
+  if (!/>[ \t]*\n[^\n<]/.test(body)) return body;
+  let result = '';
+  let start = 0;
+  for (const { type, position } of parseBody(document).children) {
+    let offset = position?.start.offset ?? 0;
+    const html = type === 'html' ? body.slice(offset, position?.end.offset) : '';
+    if (/<(script|style|pre|textarea|!--)/i.test(html)) continue;
+    const lines = html.split('\n');
+    let depth = 0;
+    for (const [index, line] of lines.entries()) {
+      offset += line.length + 1;
+      for (const [, slash, name = '', selfClosing] of line.matchAll(/<(\/?)([a-z][\w-]*)[^<>]*?(?:(\/?)>|$)/gi)) {
+        if (!selfClosing && !VOID_ELEMENT.test(name)) depth += slash ? -1 : 1;
+      }
+      if (depth > 0 || !/>\s*$/.test(line) || !/^ {0,3}[^\s<{]/.test(lines[index + 1] ?? '')) continue;
+      result += `${body.slice(start, offset)}\n`;
+      start = offset;
+    }
+  }
+  return result + body.slice(start);
+}
+
+/** Reduces a faulty list of attributes to its valid parts. kramdown passed over the others, and never showed the list. */
+function repairAttributeList(list = ''): string {
+  // Braces that start with no class, id or attribute may be a Ruby hash, and are left alone.
+  if (parseAttributeList(list) || !/^\{:\s*([.#]|[\w-]+=)/.test(list)) return list;
+  const parts = list.match(/(?<=[\s:])([\w-]+="[^"]*"|[.#][\w-]+)/g) ?? [];
+  const repaired = `{: ${parts.join(' ')}}`;
+  return parts.length > 0 && parseAttributeList(repaired) ? repaired : '';
 }
 
 function findElementEnd(html: string, name: string, start: number): number | undefined {

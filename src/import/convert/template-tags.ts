@@ -90,7 +90,10 @@ function createLineCounter(text: string, firstLine: number): (offset: number) =>
  * Returns a function that tells whether an offset in the body is inside code. The body is parsed on the first call,
  * because most posts never need it.
  */
-export function createCodeDetector(document: OldDocument, { includesIndented = true } = {}): (offset: number) => boolean {
+export function createCodeDetector(
+  document: OldDocument,
+  { includesIndented = true } = {},
+): (offset: number) => boolean {
   let mask: Uint8Array | undefined;
   return (offset) => {
     mask ??= buildCodeMask(document, includesIndented);

@@ -51,7 +51,11 @@ export function listThemeRoots(config: LooseRecord): string[] {
 }
 
 /** Lists the feeds that Hugo wrote for a kind of page. `outputs` replaces the config's list of formats for the kind. */
-export function listHugoFeeds(config: LooseRecord, kind: 'home' | 'section' | 'taxonomy' | 'term', outputs?: unknown): ListFeed[] {
+export function listHugoFeeds(
+  config: LooseRecord,
+  kind: 'home' | 'section' | 'taxonomy' | 'term',
+  outputs?: unknown,
+): ListFeed[] {
   const byKind = toRecord(config.outputs);
   // Before Hugo 0.73, the kind `term` was called `taxonomy`, and the list of terms `taxonomyTerm`.
   const oldKind = { home: 'home', section: 'section', taxonomy: 'taxonomyterm', term: 'taxonomy' }[kind];

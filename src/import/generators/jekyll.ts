@@ -4,8 +4,8 @@ import { configSchema } from '../../config/schema.ts';
 import { toZonedDate, type WrittenDate } from '../../content/dates/convert.ts';
 import { stripDatePrefix } from '../../content/links/permalink.ts';
 import { convertKramdown, type KramdownOptions } from '../convert/kramdown.ts';
-import { findJekyllAuthor, findKramdownOptions } from '../jekyll/features.ts';
-import { findFeedTemplate, readFeedHeader } from '../jekyll/feeds.ts';
+import { findJekyllAuthor, findKramdownOptions, findTitle } from '../jekyll/features.ts';
+import { findFeedTemplate } from '../jekyll/feeds.ts';
 import { slugify } from '../jekyll/lists.ts';
 import { type JekyllDocumentFacts, JekyllSite } from '../jekyll/site.ts';
 import { createJekyllLiquidSite } from '../jekyll/variables.ts';
@@ -75,6 +75,7 @@ export function createJekyllGenerator({ files, isBareFolder, permalink, problems
   const timezone = configSchema.shape.timezone.safeParse(config.timezone).data ?? 'UTC';
   const origin = findOrigin(site);
   const factsByPath = new Map<string, JekyllDocumentFacts>();
+  const addressesByPath = new Map<string, string>();
   const feedTemplates: OldDocument[] = [];
   const otherTemplates: OldDocument[] = [];
   let liquidSite = createUnknownLiquidSite();
@@ -247,9 +248,17 @@ export function createJekyllGenerator({ files, isBareFolder, permalink, problems
     liquidSite = isBareFolder ? { ...fullSite, isConfigured: false, hasAllVariables: false } : fullSite;
     const revised = reviseJekyllSite({ ...options, liquidSite, feedTemplates, otherTemplates }, problems);
     for (const entry of entries) {
+      addressesByPath.set(entry.document.path, entry.address);
       markdownOptionsByPath.set(entry.document.path, findKramdownOptions(site, entry, revised.settings));
     }
     return revised;
+  }
+
+  /** A browser resolved a relative URL from the page's address, where the build starts from its file. */
+  function findFile(reference: string, { path }: Pick<OldDocument, 'path'>): string | undefined {
+    const address = addressesByPath.get(path);
+    if (!address || reference.startsWith('/')) return undefined;
+    return sourceFolder + posix.join(address.replace(/[^/]*$/, ''), reference).slice('/'.length);
   }
 
   return {
@@ -257,13 +266,14 @@ export function createJekyllGenerator({ files, isBareFolder, permalink, problems
     author: findJekyllAuthor(site),
     settings: {
       url: origin && origin.replace(/\/$/, '') + joinAddress(toText(config.baseurl) ?? '', ''),
-      title: toText(config.title) ?? toText(config.name) ?? readFeedHeader(site).title,
+      title: findTitle(site),
       lang: toText(config.lang ?? config.locale),
       timezone: toText(config.timezone),
     },
     classifyFile,
     resolvePublishInfo,
     reviseSite,
+    findFile,
     getLiquidSite: () => liquidSite,
     convertMarkdown: (document) => convertKramdown(document, markdownOptionsByPath.get(document.path) ?? {}),
   };

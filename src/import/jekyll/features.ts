@@ -22,10 +22,13 @@ export function findKramdownOptions(site: JekyllSite, entry: JekyllEntry, settin
   const hasEnglishQuotes =
     settings.typography && /ldquo\W+rdquo|undefined/.test(String(toRecord(config.kramdown).smart_quotes));
   return {
+    breaksLines: toRecord(config.kramdown).hard_wrap === true,
     math: settings.plugins?.includes('math') ? findMathSyntax(site, entry) : undefined,
     mediaFolder:
       folder && site.findTheme() === 'chirpy' ? folder.replace(/^(?!\/|https?:)/, '/').replace(/\/?$/, '/') : undefined,
-    quotedLanguage: hasEnglishQuotes ? toText(data.lang ?? config.lang ?? config.locale)?.replace('_', '-') : undefined,
+    quotedLanguage: hasEnglishQuotes
+      ? (toText(data.lang ?? config.lang ?? config.locale)?.replace('_', '-') ?? 'en')
+      : undefined,
   };
 }
 
@@ -84,6 +87,13 @@ export function translateThemeKeys({ document, facts: { data }, kind }: JekyllEn
     ...(data.pin === true && kind === 'post' && { pinned: true }),
     ...(!hasSummary && toText(data.subtitle) && { summary: toText(data.subtitle) }),
   };
+}
+
+export function findTitle(site: JekyllSite): string | undefined {
+  const { title, name } = site.config;
+  // In al-folio, the title `blank` stands for the author's name.
+  if (title === 'blank') return findJekyllAuthor(site).name;
+  return toText(title) ?? toText(name) ?? toText(toRecord(site.data.settings).title) ?? readFeedHeader(site).title;
 }
 
 export function findJekyllAuthor(site: JekyllSite): OldSiteAuthor {

@@ -104,7 +104,7 @@ export function placeLists(
     else if (listPage) placeListPage(entry, listPage);
     else if (entry.address === '/' && !hasProse(renderTemplate(liquidSite, entry.document, '/', entry.document.body)))
       continue;
-    else if (entry.kind === 'page') placed.entries.push(addCollectionList(site, entry, problems));
+    else if (entry.kind === 'page') placed.entries.push(keepPage(site, entry, problems));
     else placed.entries.push(categoryFolder ? writeCategories(entry) : entry);
   }
 
@@ -167,26 +167,15 @@ function writeCategories(entry: JekyllEntry): JekyllEntry {
   return isComplete ? entry : { ...entry, changes: { ...entry.changes, categories } };
 }
 
-/**
- * Adds the list that the `collection` layout of Minimal Mistakes showed, and warns about any page whose list of
- * documents is written out once.
- */
-function addCollectionList(site: JekyllSite, entry: JekyllEntry, problems: Problems): JekyllEntry {
-  const { document, facts } = entry;
-  const name = facts.data.layout === 'collection' ? toText(facts.data.collection) : undefined;
-  const item = '<li><a href="{{ item.url }}">{{ item.title | escape }}</a></li>';
-  const body = name
-    ? `${document.body}\n\n<ul>{% for item in site['${name}'] %}${item}{% endfor %}</ul>\n`
-    : document.body;
+/** Keeps a page that is no list of Tentpost's, and warns if it lists documents, since its loops are written out once. */
+function keepPage(site: JekyllSite, entry: JekyllEntry, problems: Problems): JekyllEntry {
+  const { body, file } = entry.document;
+  if (isHidden(entry) || !/\{%-?\s*for\b/.test(body)) return entry;
   const lists = ['posts', 'tags', 'categories', ...site.listCollections()].join('|');
-  if (!isHidden(entry) && (name || new RegExp(`\\{%[^%]*\\bsite\\.(${lists})\\b`).test(body))) {
+  if (new RegExp(`\\{%[^%]*\\bsite(\\.|\\[')(${lists})\\b`).test(body)) {
     const cause = "The page's list of posts or pages is written out as it is today, and will not grow.";
-    problems.warn({ file: document.file }, cause, 'Add to it by hand, or replace the page with one of `groups`.');
+    problems.warn({ file }, cause, 'Add to it by hand, or replace the page with one of `groups`.');
   }
   // A home page with a loop moves as a draft unless `draft` is false. Its loops are written out, so it can be shown.
-  const changes =
-    entry.address === '/' && !isHidden(entry) && /\{%-?\s*for\b/.test(body)
-      ? { ...entry.changes, draft: false }
-      : entry.changes;
-  return { ...entry, changes, document: { ...document, body } };
+  return entry.address === '/' ? { ...entry, changes: { ...entry.changes, draft: false } } : entry;
 }

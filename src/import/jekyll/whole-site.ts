@@ -8,6 +8,7 @@ import type { OldDocument } from '../source/document.ts';
 import { toRecord, toText, toTextList } from '../source/loose-values.ts';
 import { findFeatures, translateThemeKeys } from './features.ts';
 import { listOldFeeds, type OldFeed, readFeedHeader, toFeedSettings } from './feeds.ts';
+import { inlineLayout } from './layout-pages.ts';
 import { placeLists } from './lists.ts';
 import { findMenu } from './menu.ts';
 import { isWholeHtmlDocument, renderFiles } from './rendered-files.ts';
@@ -34,7 +35,7 @@ export function reviseJekyllSite(
   const fedCollections = new Set(feeds.flatMap(({ collection }) => collection ?? []));
   const entries = options.entries.map((old) => {
     const { document, facts } = old;
-    const entry = { ...old, changes: { ...old.changes, ...translateThemeKeys(old) } };
+    const entry = { ...inlineLayout(site, old), changes: { ...old.changes, ...translateThemeKeys(old) } };
     const guid = feeds.map(({ ids }) => (ids ? ids.get(document.path) : '')).find((id) => id !== undefined);
     const isPost = (fedCollections.has(facts.collection) || (facts.collection !== 'pages' && guid)) && facts.date;
     if (!isPost) return entry.kind === 'post' ? { ...entry, guid: guid || undefined } : entry;

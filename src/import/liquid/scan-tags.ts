@@ -28,6 +28,8 @@ export interface LiquidTag {
   text: string;
   offset: number;
   isInCode: boolean;
+  /** Whether Markdown would not be read in its place. */
+  isInHtml: boolean;
 }
 
 /** Lists the pieces of a document's body. Comments are dropped, and `raw` and `highlight` become text. */
@@ -59,7 +61,16 @@ export function scanLiquid(document: OldDocument): LiquidPiece[] {
       const shown = blockType === 'html' ? block.replace(/\n(?=[ \t]*\n)/g, '&#10;') : opening + fenced + closing;
       pieces.push({ kind: 'text', text: shown });
     } else if (!comment) {
-      pieces.push({ kind: output ? 'output' : 'tag', name, args: (output ?? args).trim(), text, offset, isInCode });
+      const isInHtml = !output && (document.isHtml || findBlockType(offset) !== undefined);
+      pieces.push({
+        kind: output ? 'output' : 'tag',
+        name,
+        args: (output ?? args).trim(),
+        text,
+        offset,
+        isInCode,
+        isInHtml,
+      });
     }
   }
   return [...pieces, { kind: 'text', text: body.slice(start) }];

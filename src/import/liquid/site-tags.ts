@@ -5,6 +5,7 @@ import { renderEmbed } from '../convert/embeds.ts';
 import { formatShortcodeTag } from '../convert/shortcode-stubs.ts';
 import type { TemplateTagContext } from '../convert/template-syntax.ts';
 import type { OldDocument } from '../source/document.ts';
+import { toRecord } from '../source/loose-values.ts';
 import { deriveDefinition, type IncludeShortcodeNames, toShortcodeName } from './include-definitions.ts';
 import { BASE_PATH_MARK, type LiquidSite } from './liquid-site.ts';
 import type { LiquidTag } from './scan-tags.ts';
@@ -81,7 +82,7 @@ function convertByName(tag: LiquidTag, scope: Context, environment: TagEnvironme
   const isPositional = /^(image|img|figure|picture)$/.test(name) && /^\s*["']/.test(tag.args);
   const namedArgs = isPositional ? { src: args[0], alt: args[1], ...args } : args;
   const lacksValue = unknownVariables.length > 0 && (isPositional || !site.hasAllVariables) && name !== 'youtube';
-  const embed = name === 'gist' ? renderGist(args) : renderEmbed(name, namedArgs, document.isHtml);
+  const embed = name === 'gist' ? renderGist(args) : renderEmbed(name, namedArgs, document.isHtml || tag.isInHtml);
   if (embed && !isPaired && !lacksValue) return embed;
   useShortcode(name);
   return formatShortcodeTag(name, args);
@@ -116,8 +117,9 @@ function convertInclude(tag: LiquidTag, scope: Context, environment: TagEnvironm
   const args = toTextArguments(values);
   const included = site.readInclude(file, tag.name === 'include_relative' ? document : undefined);
   if (tag.isInCode && included === undefined) return tag.text;
-  const { isHtml } = document;
-  const themed = convertThemeInclude(file, { args, page: document.data, inHtml: isHtml });
+  const isHtml = document.isHtml || tag.isInHtml;
+  const post = toRecord(scope.getSync(['post']));
+  const themed = convertThemeInclude(file, { args, page: document.data, post, inHtml: isHtml });
   // A copy of a theme's own include is converted as the theme's, because its markup needs the theme's styles.
   if (themed !== undefined && (included === undefined || site.hasTheme)) return themed;
   if (included === undefined) {

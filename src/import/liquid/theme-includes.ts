@@ -1,6 +1,7 @@
 import { escapeHtml } from '../../model/escape.ts';
 import { renderEmbed, type TemplateTagArguments } from '../convert/embeds.ts';
 import { type LooseRecord, toRecord, toText } from '../source/loose-values.ts';
+import { renderMarkdown } from './engine.ts';
 
 // Converts the includes that the usual Jekyll themes offer for use in posts: those of Minimal Mistakes, Chirpy and
 // al-folio. A theme is mostly installed as a gem, so that their files are not in the source.
@@ -9,6 +10,8 @@ interface ThemeIncludeCall {
   args: TemplateTagArguments;
   /** The front matter of the page that has the include, with its keys in lower case. */
   page: LooseRecord;
+  /** The variable `post` of the loop around the include, if any. */
+  post: LooseRecord;
   inHtml: boolean;
 }
 
@@ -31,6 +34,15 @@ const CONVERTERS: Record<string, (call: ThemeIncludeCall) => string | undefined>
   feature_row: ({ args, page }) => {
     const cards = [page[args.id?.toLowerCase() ?? 'feature_row'] ?? []].flat();
     return cards.map((item) => renderCard(toRecord(item))).join('\n\n') || undefined;
+  },
+  'archive-single': ({ post }) => {
+    const { url, title, excerpt, header } = post;
+    if (!toText(url)) return undefined;
+    const teaser = toText(toRecord(header).teaser);
+    const picture = teaser ? `<img src="${escapeHtml(toRootPath(teaser))}" alt="">` : '';
+    const summary = typeof excerpt === 'string' ? renderMarkdown(excerpt).trim() : '';
+    const link = `<a href="${escapeHtml(String(url))}">${escapeHtml(toText(title) ?? String(url))}</a>`;
+    return `<div>${picture}<h3>${link}</h3>${summary}</div>`;
   },
   toc: ({ inHtml }) => (inHtml ? '' : '* Contents\n{:toc}'),
   // This only sets the variable of its name, which every page is given.
