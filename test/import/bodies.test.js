@@ -91,11 +91,7 @@ test.for([
 });
 
 test.for([
-  ['{% gist 1 %}', importJekyll, '_posts/2024-03-01-it.md'],
   ['{% post_url 2020-01-01-gone %}', importJekyll, '_posts/2024-03-01-it.md'],
-  ['{::options auto_ids="false" /}', importJekyll, '_posts/2024-03-01-it.md'],
-  ['{% include figure.html src=page.img %}', importJekyll, '_posts/2024-03-01-it.md'],
-  ['{% image "a.png", title %}', importEleventy, 'posts/it.md'],
   ['{{% audio src="a.mp3" %}}', importHugo, 'content/posts/it.md'],
   ['{% quote(by="me") %}', importZola, 'content/it.md'],
 ])('%s stays, and is reported by file and line', async ([tag, importPost, file]) => {

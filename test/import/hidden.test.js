@@ -143,11 +143,12 @@ defaults: [{ scope: { path: /_posts/2023, type: post }, values: { published: fal
     '_talks/soon.md': formatPost({ date: '2999-01-01' }),
     'secrets/a.txt': '',
     'js/app.js': '---\n---\nrun();',
+    'list.json': '---\n---\n{% for post in site.posts %}1{% endfor %}',
     '.htaccess': '',
     '.ruby-version': '',
   });
-  expect(site).toMatchObject({ posts: ['/open/', '/own/'], pages: [], served: [] });
-  for (const message of ['t.textile: warning:', 'js/app.js: warning:', '.htaccess: warning:', 'no page of _notes/,']) {
+  expect(site).toMatchObject({ posts: ['/open/', '/own/'], pages: [], served: ['public/js/app.js'] });
+  for (const message of ['t.textile: warning:', 'list.json: warning:', '.htaccess: warning:', 'no page of _notes/,']) {
     expect(site.messages).toContain(message);
   }
   expect(site.messages).not.toContain('.ruby-version');

@@ -10,7 +10,7 @@ const CASES = [
   ['a{{ nothing }}{% if site.nothing %} never{% else %}b{% endif %}', '<p>ab</p>'],
   ['{% for hut in site.data.huts %}\n- {{ hut.name }}\n{%- endfor %}', /<li>Alp, high<\/li>\s*<li>Dom<\/li>/],
   ['{% for p in site.tags.secret %}{{ p.title }}{% endfor %}{{ site.tags.secret.size }}end', '<p>end</p>'],
-  ['{% for n in site.notes %}{{ n.content }}{% endfor %}', '<em>note</em>'],
+  ['{% for n in site.notes %}{{ n.content }}{% endfor %}', /^<p>A <em>note<\/em><\/p>\s*$/],
   [
     '[a]({{ site.baseurl }}/x.pdf) [b]({{ "x.pdf" | absolute_url }})',
     /"\/blog\/x.pdf".*"https:\/\/old.example\/blog\/x.pdf"/,
@@ -39,6 +39,8 @@ const CASES = [
   ['{% include loop.html %}x', 'x'],
   ['{% aside Pegs %}More{% endaside %} {% include missing.html a="1" %}', 'More'],
   ['{% aside Poles %}Less{% endaside %}', 'Less'],
+  ['{% img left https://cdn.example/f.png 300 "A fly" %}', '<img src="https://cdn.example/f.png" alt="A fly"'],
+  ['{% codeblock a.rb %}\n*a*\n{% endcodeblock %}', /<code>a.rb.*language-r/s],
   // The rest is where kramdown differs from CommonMark.
   ['"It rained---all day" :smile: and so....', '“It rained—all day” 😄 and so….'],
   ['"Tent" und `"Zelt"`', '“Tent” und <code>"Zelt"</code>', { lang: 'de' }],
@@ -60,6 +62,7 @@ collections: [notes]
 Project: { name: Tent }`,
   '_data/huts.csv': 'name,height\n"Alp, high",3\nDom,4\n',
   '_notes/a.md': formatPost({}, 'A *note*'),
+  '_notes/b.md': formatPost({ published: false }, 'Hidden'),
   '_includes/head.html': '<script src="/mathjax.js"></script>',
   '_includes/photo.html':
     '<figure><img src="https://cdn.example/{{ include.file }}" alt=""><figcaption>{{ include.caption }}</figcaption></figure>',

@@ -27,8 +27,8 @@ const VOID_ELEMENT = /^(area|br|col|embed|hr|img|input|link|meta|source|track|wb
 const ABBREVIATION = /^ {0,3}\*\[([^\]\n]+)\]:[ \t]*(.*)\n?/gm;
 /** Matches the destination of a link or picture that has a space in it, with any title after it. */
 const SPACED_DESTINATION = /\]\([ \t]*([^\s()<>"]+(?: +[^\s()<>"']+)+)[ \t]*("[^"\n]*")?\)/g;
-/** Matches rows with a `|` at each end that have no blank line between them. */
-const TABLE_ROWS = /(?<=^|\n[ \t]*\n)(?: {0,3}\|.*\|[ \t]*(?:\n|$))+/g;
+/** Matches a row with a `|` at each end that starts a block, and the rows below it. */
+const TABLE_ROWS = /(?<=^|\n[ \t]*\n) {0,3}\|.*\|[ \t]*(?:\n|$)(?:[^\n|]*\|.*(?:\n|$))*/g;
 const SEPARATOR_ROW = /^[\s|:+=-]*[-=][\s|:+=-]*$/;
 const BRACKETED_FORMULA = /\\\\\((.+?)\\\\\)|\\\\\[([\s\S]{1,5000}?)\\\\\]/g;
 
@@ -157,7 +157,11 @@ function findElementEnd(html: string, name: string, start: number): number | und
 /** Gives a table the one separator, of its header's width, that GFM needs. kramdown takes any number, or none. */
 function normalizeTable(table = ''): string {
   const lines = table.trimEnd().split('\n');
-  const countCells = (row = ''): number => row.split(/(?<!\\)\|/).length - 2;
+  const countCells = (row = ''): number =>
+    row
+      .trim()
+      .replace(/^\||\|$/g, '')
+      .split(/(?<!\\)\|/).length;
   const rows = lines.filter((line) => !SEPARATOR_ROW.test(line));
   const hasHeader = lines.some((line, index) => index > 0 && SEPARATOR_ROW.test(line) && lines[index - 1] === rows[0]);
   const isGfm =

@@ -13,7 +13,7 @@ const MAX_UNCLOSED_TAGS = 1000;
 /** How much of a tag a warning quotes. */
 const MAX_QUOTED_LENGTH = 80;
 /** Matches the start of a `raw`, `comment` or `highlight` tag. The first group is set if it is a closing tag. */
-const PAIRED_TAG = /\{(?:%-?|\{[<%])\s*(end|\/\s*)?(raw|comment|highlight)\b/g;
+const PAIRED_TAG = /\{(?:%-?|\{[<%])\s*(end|\/\s*)?(raw|comment|highlight|codeblock)\b/g;
 
 /**
  * Returns a document's body with its known template tags (shortcodes) converted to Markdown or HTML.

@@ -2,6 +2,7 @@ import { posix } from 'node:path';
 import picomatch from 'picomatch';
 import { configSchema } from '../../config/schema.ts';
 import { toZonedDate, type WrittenDate } from '../../content/dates/convert.ts';
+import { parseBoolean } from '../../content/front-matter/plain-values.ts';
 import { stripDatePrefix } from '../../content/links/permalink.ts';
 import { convertKramdown, type KramdownOptions } from '../convert/kramdown.ts';
 import { findJekyllAuthor, findKramdownOptions, findTitle } from '../jekyll/features.ts';
@@ -141,7 +142,7 @@ export function createJekyllGenerator({ files, isBareFolder, permalink, problems
     const isFeed = findFeedTemplate(site, document) !== undefined;
     if (!isFeed && DOCUMENT_EXTENSION.test(name)) return role;
     const { published } = { ...resolveJekyllDefaults(config, [name], 'pages'), ...document.data };
-    if (published !== false) (isFeed ? feedTemplates : otherTemplates).push(document);
+    if (parseBoolean(published) !== false) (isFeed ? feedTemplates : otherTemplates).push(document);
     return undefined;
   }
 
@@ -200,7 +201,7 @@ export function createJekyllGenerator({ files, isBareFolder, permalink, problems
     const collectionPattern = toText(toRecord(collections[type]).permalink);
     const isDraft =
       post?.kind === 'drafts' ||
-      document.data.published === false ||
+      parseBoolean(document.data.published) === false ||
       isHiddenByDefaults(document, data) ||
       (post !== undefined && checkForSkippedPost(document, post.below ?? '')) ||
       (type !== 'posts' && collection !== undefined && isInFuture(date));

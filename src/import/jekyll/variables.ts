@@ -1,4 +1,5 @@
 import { posix } from 'node:path';
+import { parseBoolean } from '../../content/front-matter/plain-values.ts';
 import { encodePath } from '../../model/paths.ts';
 import { Problems } from '../../model/problem.ts';
 import { createLiquidConverter } from '../liquid/convert-liquid.ts';
@@ -137,6 +138,6 @@ function toContentVariables(document: OldDocument): LooseRecord {
 function readUnpublished(site: JekyllSite, label: string): LooseRecord[] {
   return site
     .readCollection(label)
-    .filter(({ data }) => data.published !== false)
+    .filter(({ data }) => parseBoolean(data.published) !== false)
     .map((document) => ({ slug: document.stem, ...toContentVariables(document) }));
 }

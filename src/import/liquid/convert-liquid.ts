@@ -43,7 +43,7 @@ export function createLiquidConverter(site: LiquidSite, problems: Problems): (co
     const { document, address } = context;
     if (!/\{[{%]/.test(document.body)) return document.body;
     handlers = [];
-    let depth = 0;
+    const activeIncludes: string[] = [];
 
     /** Evaluates the document's body, or that of a file which it includes. `dropsLogic` leaves out the control tags. */
     function render(source: OldDocument, scope: Context, dropsLogic = false): string {
@@ -60,13 +60,15 @@ export function createLiquidConverter(site: LiquidSite, problems: Problems): (co
           problems.warn({ file: document.file, line }, `${quoted} ${predicate}`, fix);
         },
         renderInclude(body, includeScope) {
-          if (depth >= MAX_INCLUDE_DEPTH) throw new Error('an include includes itself');
-          depth++;
+          if (activeIncludes.length >= MAX_INCLUDE_DEPTH) throw new Error('an include includes itself');
+          // Without its conditions, an include that includes itself would never end.
+          if (dropsLogic && activeIncludes.includes(body)) return '';
+          activeIncludes.push(body);
           try {
             // Nothing in an included file counts as code, unless it is in `<pre>` or `<code>`.
-            return render({ ...document, body, isHtml: true }, includeScope);
+            return render({ ...document, body, isHtml: true }, includeScope, dropsLogic);
           } finally {
-            depth--;
+            activeIncludes.pop();
           }
         },
       };
@@ -103,7 +105,7 @@ export function createLiquidConverter(site: LiquidSite, problems: Problems): (co
   };
 }
 
-export function createDocumentScope(engine: Liquid, variables: object): Context {
+function createDocumentScope(engine: Liquid, variables: object): Context {
   return new Context({ ...variables }, engine.options, { sync: true }, { liquid: engine });
 }
 

@@ -9,11 +9,16 @@ import { parseBody } from '../source/parse-body.ts';
 
 const RAW = /\{%-?\s*raw\s*-?%\}(?<literal>[\s\S]*?)\{%-?\s*endraw\s*-?%\}/;
 const HIGHLIGHT = /\{%-?\s*highlight\s+(?<language>[\w#+.-]+)[^%]*%\}(?<code>[\s\S]*?)\{%-?\s*endhighlight\s*-?%\}/;
+/** Matches Octopress's form of `highlight`. */
+const CODEBLOCK = /\{%\s*codeblock\b(?<title>[^%]*)%\}(?<listing>[\s\S]*?)\{%\s*endcodeblock\s*%\}/;
 const COMMENT = /(?<comment>\{%-?\s*comment\s*-?%\}[\s\S]*?\{%-?\s*endcomment\s*-?%\}|\{%-?\s*#[\s\S]{0,2000}?%\})/;
 const TAG = /\{%-?\s*(?<name>\w[\w-]*)(?<args>[\s\S]{0,5000}?)-?%\}/;
 /** Matches `{{ expression }}`, which has braces only in a quoted text at its start. */
 const OUTPUT = /\{\{-?(?<output>\s*(?:"[^"\n]{0,200}"|'[^'\n]{0,200}'|[^{}])[^{}]{0,500}?)-?\}\}/;
-const ANY_TAG = new RegExp([RAW, HIGHLIGHT, COMMENT, TAG, OUTPUT].map(({ source }) => source).join('|'), 'g');
+const ANY_TAG = new RegExp(
+  [RAW, HIGHLIGHT, CODEBLOCK, COMMENT, TAG, OUTPUT].map(({ source }) => source).join('|'),
+  'g',
+);
 /** Matches the way to show a brace that was usual before Liquid had `raw`, as in `{{ "{%" }}`. */
 const QUOTED_BRACE = /\{\{\s*(["'])(?<shown>(?=[^\n]{0,200}?\1)(?:(?!\1)[^{}\n])*[{}](?:(?!\1).){0,200})\1\s*\}\}/g;
 
@@ -44,7 +49,8 @@ export function scanLiquid(document: OldDocument): LiquidPiece[] {
   for (const { 0: text, index: offset, groups = {} } of body.matchAll(ANY_TAG)) {
     pieces.push({ kind: 'text', text: body.slice(start, offset) });
     start = offset + text.length;
-    const { literal, code, language = '', comment, name = '', args = '', output } = groups;
+    const { literal, listing, code = listing, title = '', comment, name = '', args = '', output } = groups;
+    const language = groups.language ?? toFenceInfo(title);
     const isOnlyIndented = (): boolean => (hasBlocks || !output) && findBlockType(offset) === 'indented';
     const isInCode = isAnyCode(offset) && !isOnlyIndented();
     const unescaped = removeEscapes(text);
@@ -74,6 +80,13 @@ export function scanLiquid(document: OldDocument): LiquidPiece[] {
     }
   }
   return [...pieces, { kind: 'text', text: body.slice(start) }];
+}
+
+/** Converts the arguments of `codeblock`, such as `The list lang:ruby`, to what follows a fence's backticks. */
+function toFenceInfo(args: string): string {
+  const title = args.replace(/\blang:\S+|["`]/g, '').trim();
+  const language = /\blang:(\S+)/.exec(args)?.[1] ?? /\.(\w+)$/.exec(title)?.[1];
+  return title ? `${language ?? 'text'} title="${title}"` : (language ?? '');
 }
 
 function removeEscapes(text: string): string {

@@ -1,4 +1,5 @@
 import type { Context, Liquid } from 'liquidjs';
+import { isImageFile } from '../../media/formats.ts';
 import { escapeHtml } from '../../model/escape.ts';
 import { encodePath } from '../../model/paths.ts';
 import { renderEmbed } from '../convert/embeds.ts';
@@ -81,6 +82,10 @@ function convertByName(tag: LiquidTag, scope: Context, environment: TagEnvironme
   // Eleventy's shortcodes take positional arguments: {% image "a.jpg", "What it shows" %}
   const isPositional = /^(image|img|figure|picture)$/.test(name) && /^\s*["']/.test(tag.args);
   const namedArgs = isPositional ? { src: args[0], alt: args[1], ...args } : args;
+  // Octopress writes {% img left /a.jpg 300 "Title" %}.
+  const words = Object.values(args);
+  if (name === 'img' && !namedArgs.src)
+    Object.assign(namedArgs, { src: words.find(isImageFile), alt: /["']\s*$/.test(tag.args) ? words.at(-1) : '' });
   const lacksValue = unknownVariables.length > 0 && (isPositional || !site.hasAllVariables) && name !== 'youtube';
   const embed = name === 'gist' ? renderGist(args) : renderEmbed(name, namedArgs, document.isHtml || tag.isInHtml);
   if (embed && !isPaired && !lacksValue) return embed;
