@@ -13,7 +13,7 @@ const MAX_UNCLOSED_TAGS = 1000;
 /** How much of a tag a warning quotes. */
 const MAX_QUOTED_LENGTH = 80;
 /** Matches the start of a `raw`, `comment` or `highlight` tag. The first group is set if it is a closing tag. */
-const PAIRED_TAG = /\{(?:%-?|\{[<%])\s*(end|\/\s*)?(raw|comment|highlight)\b/g;
+const PAIRED_TAG = /\{(?:%-?|\{[<%])\s*(end|\/\s*)?(raw|comment|highlight|codeblock)\b/g;
 
 /**
  * Returns a document's body with its known template tags (shortcodes) converted to Markdown or HTML.
@@ -99,7 +99,10 @@ function createLineCounter(text: string, firstLine: number): (offset: number) =>
  * Returns a function that tells whether an offset in the body is inside code. The body is parsed on the first call,
  * because most posts never need it.
  */
-export function createCodeDetector(document: OldDocument, { includesIndented = true } = {}): (offset: number) => boolean {
+export function createCodeDetector(
+  document: OldDocument,
+  { includesIndented = true } = {},
+): (offset: number) => boolean {
   let mask: Uint8Array | undefined;
   return (offset) => {
     mask ??= buildCodeMask(document, includesIndented);

@@ -2,10 +2,11 @@ import { posix } from 'node:path';
 import picomatch from 'picomatch';
 import { configSchema } from '../../config/schema.ts';
 import { toZonedDate, type WrittenDate } from '../../content/dates/convert.ts';
+import { parseBoolean } from '../../content/front-matter/plain-values.ts';
 import { stripDatePrefix } from '../../content/links/permalink.ts';
 import { convertKramdown, type KramdownOptions } from '../convert/kramdown.ts';
-import { findJekyllAuthor, findKramdownOptions } from '../jekyll/features.ts';
-import { findFeedTemplate, readFeedHeader } from '../jekyll/feeds.ts';
+import { findJekyllAuthor, findKramdownOptions, findTitle } from '../jekyll/features.ts';
+import { findFeedTemplate } from '../jekyll/feeds.ts';
 import { slugify } from '../jekyll/lists.ts';
 import { type JekyllDocumentFacts, JekyllSite } from '../jekyll/site.ts';
 import { createJekyllLiquidSite } from '../jekyll/variables.ts';
@@ -75,6 +76,7 @@ export function createJekyllGenerator({ files, isBareFolder, permalink, problems
   const timezone = configSchema.shape.timezone.safeParse(config.timezone).data ?? 'UTC';
   const origin = findOrigin(site);
   const factsByPath = new Map<string, JekyllDocumentFacts>();
+  const addressesByPath = new Map<string, string>();
   const feedTemplates: OldDocument[] = [];
   const otherTemplates: OldDocument[] = [];
   let liquidSite = createUnknownLiquidSite();
@@ -140,7 +142,7 @@ export function createJekyllGenerator({ files, isBareFolder, permalink, problems
     const isFeed = findFeedTemplate(site, document) !== undefined;
     if (!isFeed && DOCUMENT_EXTENSION.test(name)) return role;
     const { published } = { ...resolveJekyllDefaults(config, [name], 'pages'), ...document.data };
-    if (published !== false) (isFeed ? feedTemplates : otherTemplates).push(document);
+    if (parseBoolean(published) !== false) (isFeed ? feedTemplates : otherTemplates).push(document);
     return undefined;
   }
 
@@ -199,7 +201,7 @@ export function createJekyllGenerator({ files, isBareFolder, permalink, problems
     const collectionPattern = toText(toRecord(collections[type]).permalink);
     const isDraft =
       post?.kind === 'drafts' ||
-      document.data.published === false ||
+      parseBoolean(document.data.published) === false ||
       isHiddenByDefaults(document, data) ||
       (post !== undefined && checkForSkippedPost(document, post.below ?? '')) ||
       (type !== 'posts' && collection !== undefined && isInFuture(date));
@@ -247,9 +249,17 @@ export function createJekyllGenerator({ files, isBareFolder, permalink, problems
     liquidSite = isBareFolder ? { ...fullSite, isConfigured: false, hasAllVariables: false } : fullSite;
     const revised = reviseJekyllSite({ ...options, liquidSite, feedTemplates, otherTemplates }, problems);
     for (const entry of entries) {
+      addressesByPath.set(entry.document.path, entry.address);
       markdownOptionsByPath.set(entry.document.path, findKramdownOptions(site, entry, revised.settings));
     }
     return revised;
+  }
+
+  /** A browser resolved a relative URL from the page's address, where the build starts from its file. */
+  function findFile(reference: string, { path }: Pick<OldDocument, 'path'>): string | undefined {
+    const address = addressesByPath.get(path);
+    if (!address || reference.startsWith('/')) return undefined;
+    return sourceFolder + posix.join(address.replace(/[^/]*$/, ''), reference).slice('/'.length);
   }
 
   return {
@@ -257,13 +267,14 @@ export function createJekyllGenerator({ files, isBareFolder, permalink, problems
     author: findJekyllAuthor(site),
     settings: {
       url: origin && origin.replace(/\/$/, '') + joinAddress(toText(config.baseurl) ?? '', ''),
-      title: toText(config.title) ?? toText(config.name) ?? readFeedHeader(site).title,
+      title: findTitle(site),
       lang: toText(config.lang ?? config.locale),
       timezone: toText(config.timezone),
     },
     classifyFile,
     resolvePublishInfo,
     reviseSite,
+    findFile,
     getLiquidSite: () => liquidSite,
     convertMarkdown: (document) => convertKramdown(document, markdownOptionsByPath.get(document.path) ?? {}),
   };

@@ -1,10 +1,12 @@
 import type { Context, Liquid } from 'liquidjs';
+import { isImageFile } from '../../media/formats.ts';
 import { escapeHtml } from '../../model/escape.ts';
 import { encodePath } from '../../model/paths.ts';
 import { renderEmbed } from '../convert/embeds.ts';
 import { formatShortcodeTag } from '../convert/shortcode-stubs.ts';
 import type { TemplateTagContext } from '../convert/template-syntax.ts';
 import type { OldDocument } from '../source/document.ts';
+import { toRecord } from '../source/loose-values.ts';
 import { deriveDefinition, type IncludeShortcodeNames, toShortcodeName } from './include-definitions.ts';
 import { BASE_PATH_MARK, type LiquidSite } from './liquid-site.ts';
 import type { LiquidTag } from './scan-tags.ts';
@@ -80,8 +82,12 @@ function convertByName(tag: LiquidTag, scope: Context, environment: TagEnvironme
   // Eleventy's shortcodes take positional arguments: {% image "a.jpg", "What it shows" %}
   const isPositional = /^(image|img|figure|picture)$/.test(name) && /^\s*["']/.test(tag.args);
   const namedArgs = isPositional ? { src: args[0], alt: args[1], ...args } : args;
+  // Octopress writes {% img left /a.jpg 300 "Title" %}.
+  const words = Object.values(args);
+  if (name === 'img' && !namedArgs.src)
+    Object.assign(namedArgs, { src: words.find(isImageFile), alt: /["']\s*$/.test(tag.args) ? words.at(-1) : '' });
   const lacksValue = unknownVariables.length > 0 && (isPositional || !site.hasAllVariables) && name !== 'youtube';
-  const embed = name === 'gist' ? renderGist(args) : renderEmbed(name, namedArgs, document.isHtml);
+  const embed = name === 'gist' ? renderGist(args) : renderEmbed(name, namedArgs, document.isHtml || tag.isInHtml);
   if (embed && !isPaired && !lacksValue) return embed;
   useShortcode(name);
   return formatShortcodeTag(name, args);
@@ -116,8 +122,9 @@ function convertInclude(tag: LiquidTag, scope: Context, environment: TagEnvironm
   const args = toTextArguments(values);
   const included = site.readInclude(file, tag.name === 'include_relative' ? document : undefined);
   if (tag.isInCode && included === undefined) return tag.text;
-  const { isHtml } = document;
-  const themed = convertThemeInclude(file, { args, page: document.data, inHtml: isHtml });
+  const isHtml = document.isHtml || tag.isInHtml;
+  const post = toRecord(scope.getSync(['post']));
+  const themed = convertThemeInclude(file, { args, page: document.data, post, inHtml: isHtml });
   // A copy of a theme's own include is converted as the theme's, because its markup needs the theme's styles.
   if (themed !== undefined && (included === undefined || site.hasTheme)) return themed;
   if (included === undefined) {
