@@ -41,6 +41,7 @@ export function hasVariable(text: string): boolean {
  */
 export function renderEmbed(name: string, args: TemplateTagArguments, inHtml: boolean): string | undefined {
   if (/^youtube/i.test(name)) return renderYouTube(args);
+  if (/^vimeo/i.test(name)) return renderVimeo(args);
   const { src } = args;
   if (!src || src.includes('{{')) return undefined;
   return IMAGE_TAG_NAME.test(name) || isImageFile(src) ? renderImage(src, args, inHtml) : undefined;
@@ -52,6 +53,15 @@ function renderYouTube(args: TemplateTagArguments): string | undefined {
   const start = /^\d+$/.test(args.start ?? '') ? `?start=${args.start}` : '';
   const title = escapeHtml(args.title ?? 'YouTube video');
   return `<iframe src="https://www.youtube-nocookie.com/embed/${id}${start}" title="${title}" width="560" height="315" loading="lazy" allowfullscreen></iframe>`;
+}
+
+function renderVimeo(args: TemplateTagArguments): string | undefined {
+  const id = /(?:^|vimeo\.com\/(?:video\/)?)(\d+)\/?$/.exec(args.id ?? args[0] ?? '')?.[1];
+  const title = escapeHtml(args.title ?? 'Vimeo video');
+  return (
+    id &&
+    `<iframe src="https://player.vimeo.com/video/${id}?dnt=1" title="${title}" width="560" height="315" loading="lazy" allowfullscreen></iframe>`
+  );
 }
 
 function renderImage(src: string, args: TemplateTagArguments, inHtml: boolean): string {

@@ -113,7 +113,7 @@ export function convertMdx(
     if (name === 'Code' && !templatePath && attributes.code)
       return renderCodeBlock(attributes.code, attributes.lang ?? '', false);
     // The site's own component may do more than show a picture, but those with these names seldom do.
-    const isEmbed = !inner && (PICTURE_COMPONENT.test(name) || /^(figure|img|youtube)/i.test(name));
+    const isEmbed = !inner && (PICTURE_COMPONENT.test(name) || /^(figure|img|youtube|vimeo)/i.test(name));
     const embed = isEmbed
       ? renderEmbed(name, { id: attributes.videoId ?? attributes.url, ...attributes }, false)
       : undefined;

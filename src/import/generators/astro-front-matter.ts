@@ -2,6 +2,7 @@ import { parseDate } from '../../content/dates/convert.ts';
 import type { OldDocument } from '../source/document.ts';
 import { type LooseRecord, toRecord, toText } from '../source/loose-values.ts';
 import { DATE_KEYS, parseScriptDate } from './astro-collections.ts';
+import { renameIdKey } from './inherited-keys.ts';
 
 // In Astro and other JavaScript generators, each theme names the keys of its front matter. This module maps the usual
 // names to Tentpost's. All names here are in lower case.
@@ -28,6 +29,7 @@ export function convertThemeKeys({ data }: OldDocument): LooseRecord {
   const dateKey = DATE_KEYS.find((key) => toDateText(data[key]));
   return {
     date: toDateText(data[dateKey ?? '']),
+    ...renameIdKey(data),
     updated: UPDATE_KEYS.map((key) => toDateText(data[key])).find(Boolean),
     // The theme's own key goes, because the build would also read it as the time before which to hide the post.
     ...(dateKey && dateKey !== 'date' && dateKey !== 'published' && { [dateKey]: null }),

@@ -25,6 +25,8 @@ export interface AstroRoutes {
   /** The files that made something else, which the new site will lack. */
   unreadPages: string[];
   hasSearchPage: boolean;
+  /** The title that the front page gave its layout. */
+  homeTitle?: string;
 }
 
 export interface AstroFeed extends OldFeed {
@@ -162,6 +164,10 @@ export function readAstroRoutes(
   function readStaticPage(path: string, route: string): void {
     const address = config.toAddress(route);
     const template = files.readText(path).replace(ASTRO_SCRIPT, '');
+    if (address === '/') {
+      const [, text, variable = ''] = /\s(?:page)?title=(?:"([^"]+)"|\{(\w+)\})/i.exec(template) ?? [];
+      routes.homeTitle = text ?? toText(scripts.load(path).scope.read(variable));
+    }
     const shown = scripts
       .listCalls(path)
       .filter(({ callee }) => /^getEntry(BySlug)?$/.test(callee))

@@ -2,11 +2,12 @@ import type { OldSiteScripts } from '../script/modules.ts';
 import { isPlainObject, toPlainData } from '../script/values.ts';
 import { toRecord } from '../source/loose-values.ts';
 import type { OldSiteFiles } from '../source/old-site-files.ts';
-import type { AstroConfig } from './astro-config.ts';
+import { ASTRO_CONFIG, type AstroConfig } from './astro-config.ts';
 import type { AstroRoutes } from './astro-routes.ts';
 import { findAuthor } from './author.ts';
 import type { OldSiteAuthor, OldSiteSettings } from './generator.ts';
 import {
+  addMathMacros,
   detectFeatures,
   findMenuInData,
   findMenuInMarkup,
@@ -14,6 +15,7 @@ import {
   findSiteSettings,
   type OldMenuLink,
   readCnameUrl,
+  readLayoutSettings,
   readPackageFile,
 } from './site-data.ts';
 
@@ -47,30 +49,31 @@ export function readAstroSettings(
   const layoutPaths = paths.filter((path) => path.startsWith(config.srcDir) && path.endsWith('.astro'));
   const layouts = layoutPaths.map((path) => files.readText(path));
 
-  const found = findSiteSettings(groups);
+  const inLayouts = readLayoutSettings(layouts);
+  const found = findSiteSettings([...groups, inLayouts.settings]);
   const url = config.site ?? found.url ?? readCnameUrl(files);
   const features = detectFeatures(readPackageFile(files).dependencies, layouts);
   // A theme's own table of contents is a component. remark-toc only fills in a heading that asks for one.
   const hasToc = layoutPaths.some((path) => /\/(toc|table-?of-?contents)\.astro$/i.test(path));
   const plugins = [
-    ...(features.plugins ?? []).filter((name) => name !== 'toc'),
+    ...features.plugins.filter((name) => name !== 'toc'),
     ...(hasToc ? ['toc'] : []),
     ...(routes.hasSearchPage ? ['search'] : []),
   ];
+  const configCalls = paths.filter((path) => ASTRO_CONFIG.test(path)).flatMap((path) => scripts.listCalls(path));
+  const configArguments = configCalls.map((call) => call.readArguments());
   const settings: OldSiteSettings = {
     ...found,
+    title: found.title ?? routes.homeTitle,
     url: url && config.basePath ? new URL(`${config.basePath}/`, url).href : url,
-    lang:
-      found.lang ??
-      config.defaultLocale ??
-      layouts.map((layout) => /<html\b[^<>]*\blang=["']([\w-]+)["']/.exec(layout)?.[1]).find(Boolean),
+    lang: found.lang ?? config.defaultLocale,
     typography: config.hasSmartPunctuation,
     emoji: features.emoji,
-    plugins: [...new Set(plugins)],
+    plugins: addMathMacros([...new Set(plugins)], configArguments),
   };
 
   const profile = toRecord(constants).profileconfig;
-  const author = findAuthor({ author: profile }, ...groups.map(omitInactiveLinks));
+  const author = findAuthor({ author: profile }, ...groups.map(omitInactiveLinks), { author: inLayouts.author });
   const bio = author.bio ?? findSetting(groups, ['sitedescription', 'desc']);
   const headers = layouts.filter((_, index) => /header|nav|layout/i.test(layoutPaths[index] ?? ''));
   const menuLinks = [findMenuInData(constants), findMenuInMarkup(headers)].find((links) => links.length > 0) ?? [];

@@ -3,6 +3,7 @@ import { parseDate } from '../../content/dates/convert.ts';
 import { stripDatePrefix } from '../../content/links/permalink.ts';
 import { isImageFile } from '../../media/formats.ts';
 import { stripIndexSuffix } from '../../model/aliases.ts';
+import { writeEmDashes } from '../convert/astro-dashes.ts';
 import { convertAstroPage } from '../convert/astro-page.ts';
 import { hardenLineBreaks } from '../convert/line-breaks.ts';
 import { convertMdx } from '../convert/mdx.ts';
@@ -32,6 +33,8 @@ export function createAstroGenerator({ files, permalink, problems }: GeneratorOp
   const collections = readAstroCollections(files, scripts, srcDir);
   const routes = readAstroRoutes(files, scripts, config, collections);
   const { settings, author, menuLinks } = readAstroSettings(files, scripts, config, routes);
+  const { versions } = readPackageFile(files);
+  const hasEmDashes = config.hasSmartPunctuation && /^\D*[1-6]\./.test(toText(versions.astro) ?? '');
   const collectionByPath = new Map(
     collections.flatMap((collection) => collection.entries.map(({ filePath }) => [filePath, collection])),
   );
@@ -134,7 +137,10 @@ export function createAstroGenerator({ files, permalink, problems }: GeneratorOp
       path.endsWith('.astro') ? convertAstroPage(path, files, scripts, problems) : files.readText(path),
     convertBody: (context) =>
       context.document.path.endsWith('.mdx') ? convertMdx(context, scripts, problems) : context.document.body,
-    convertMarkdown: readPackageFile(files).dependencies.includes('remark-breaks') ? hardenLineBreaks : undefined,
+    convertMarkdown(document) {
+      const body = hasEmDashes ? writeEmDashes(document) : document.body;
+      return 'remark-breaks' in versions ? hardenLineBreaks({ ...document, body }) : body;
+    },
     reviseSite(entries) {
       const redirects = config.redirects.flatMap((redirect) => expandRedirect(redirect, entries));
       return replaceStructure({ ...routes, redirects, menuLinks }, entries);

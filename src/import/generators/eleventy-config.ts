@@ -52,8 +52,15 @@ export function readEleventyConfig(files: OldSiteFiles, scripts: OldSiteScripts)
   const scriptPaths = configFile ? scripts.listImportedScripts(configFile) : [];
   const callsByScript = new Map(scriptPaths.map((path) => [path, scripts.listCalls(path)]));
   const calls: ScriptCall[] = [...callsByScript.values()].flat();
-  const listArguments = (callee: RegExp): unknown[][] =>
-    calls.filter((call) => callee.test(call.callee)).map((call) => call.readArguments());
+  // The same calls are asked for once for each template, so their arguments are kept.
+  const argumentsByCallee = new Map<string, unknown[][]>();
+  function listArguments(callee: RegExp): unknown[][] {
+    const found =
+      argumentsByCallee.get(callee.source) ??
+      calls.filter((call) => callee.test(call.callee)).map((call) => call.readArguments());
+    argumentsByCallee.set(callee.source, found);
+    return found;
+  }
 
   const exports = configFile ? scripts.readExports(configFile) : {};
   const returned = isFunction(exports.default) ? callValue(exports.default, [UNKNOWN]) : exports.default;

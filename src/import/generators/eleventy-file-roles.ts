@@ -29,7 +29,9 @@ export function createEleventyFileClassifier(
 
   return (path) => {
     const isInput = path.startsWith(inputDir);
-    const name = isInput ? path.slice(inputDir.length) : path;
+    const inputName = isInput ? path.slice(inputDir.length) : path;
+    // An old `content/` folder is not repeated in the new one, unless files are served by their names.
+    const name = copies.isComplete ? inputName.replace(/^content\//, '') : inputName;
     const servedPaths = copies.listServedPaths(path);
     const [servedPath] = servedPaths;
     const asStatic: OldFileRole | undefined = servedPath
@@ -50,7 +52,7 @@ export function createEleventyFileClassifier(
         /<html[\s>]/i.test(files.readStart(path)) &&
         !/\{[{%]/.test(files.readText(path));
       if (asStatic && !path.endsWith('.md') && !files.startsWithFrontMatter(path)) return asStatic;
-      const pageName = name.replace(/(?<!(^|\/)index)\.html$/, '/index.html');
+      const pageName = inputName.replace(/(?<!(^|\/)index)\.html$/, '/index.html');
       return applyIgnoreRules(
         isWholePage ? { kind: 'static', name: pageName } : { kind: 'document', name },
         path,

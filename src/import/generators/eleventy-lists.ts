@@ -3,7 +3,7 @@ import { toText, toTextList } from '../source/loose-values.ts';
 import type { EleventyConfig } from './eleventy-config.ts';
 import { createTemplateScope, renderTemplate } from './eleventy-expressions.ts';
 import type { EleventyTemplate, EleventyTemplates } from './eleventy-templates.ts';
-import type { OldFeed, OldList } from './old-lists.ts';
+import type { OldFeed, OldList, OldRedirect } from './old-lists.ts';
 import { joinAddress } from './url-patterns.ts';
 
 // Reads the templates of an Eleventy site that are no page of their own: feeds, lists of posts, and the pages that
@@ -28,7 +28,8 @@ const ID_PATTERNS = [
 const TERM_KEYS = ['name', 'title', 'tag', 'tagName', 'category', 'key', 'label'];
 
 export function detectFeedFormat({ body, path }: EleventyTemplate): OldFeed['format'] | undefined {
-  if (/\.(md|markdown)$/.test(path)) return undefined;
+  // An export for WordPress is written as RSS too.
+  if (/\.(md|markdown)$/.test(path) || body.includes('wordpress.org/export')) return undefined;
   if (/<rss[\s>]/.test(body)) return 'rss';
   if (/<feed\s[^>]*xmlns/.test(body)) return 'atom';
   return body.includes('jsonfeed.org/version') ? 'json' : undefined;
@@ -88,6 +89,18 @@ export class EleventyLists {
     }));
   }
 
+  /** Returns the redirects that a template made for each tag. `target` is the template of where they led. */
+  readTermRedirects(template: EleventyTemplate, target: string): OldRedirect[] {
+    const alias = toText(readPath(template.data, 'pagination.alias')) ?? 'item';
+    return this.readLists(template).flatMap(({ address, term }) => {
+      const to = renderTemplate(
+        target,
+        createTemplateScope({ ...template.data, [alias]: term }, this.#templates.findFilter),
+      );
+      return term && typeof to === 'string' ? { from: address, to } : [];
+    });
+  }
+
   #listCollection(name: string): Set<string> | undefined {
     if (!this.#collections.has(name))
       this.#collections.set(name, this.#templates.listCollection(name, this.#documents));
@@ -113,7 +126,9 @@ export class EleventyLists {
         .filter(({ data }) => !data.draft)
         .flatMap(({ data }) => keys.flatMap((key) => toTextList(data[key]))),
     );
-    return [...terms].flatMap((term) => {
+    // Pagination over `collections` also made a page for `all`, and for each collection that the config adds.
+    const collectionNames = source === 'collections' ? this.#templates.listAddedCollections() : [];
+    return [...new Set([...terms, ...collectionNames])].flatMap((term) => {
       const slug = callValue(this.#templates.findFilter('slugify'), [term]);
       const record = { ...Object.fromEntries(TERM_KEYS.map((key) => [key, term])), slug, pageNumber: 0 };
       const address = [term, record]

@@ -1,8 +1,7 @@
-import { posix } from 'node:path';
 import type { Problems } from '../../model/problem.ts';
-import { readPath, readProperty } from '../script/values.ts';
+import { readPath, readProperty, UNKNOWN } from '../script/values.ts';
 import { DOCUMENT_EXTENSION } from '../source/document.ts';
-import { toText } from '../source/loose-values.ts';
+import { toText, toTextList } from '../source/loose-values.ts';
 import type { OldSiteFiles } from '../source/old-site-files.ts';
 import type { EleventyConfig } from './eleventy-config.ts';
 import { detectFeedFormat, type EleventyFeed, EleventyLists, listFeedPluginOptions } from './eleventy-lists.ts';
@@ -27,6 +26,7 @@ export interface EleventyPages {
   navigation: OldMenuLink[];
 }
 
+const SEARCH_BOX = /<input\b[^<>]*(type=["']search|id=["']search)|PagefindUI/;
 const REFRESH_TARGET = /<meta\b[^<>]*http-equiv=["']?refresh[^<>]*?url='?([^"'<>]+)/i;
 /** Matches the addresses of files that Tentpost makes itself, or that only served the old theme. */
 const THEME_OUTPUT =
@@ -89,11 +89,16 @@ export function sortEleventyTemplates(
     const target = isProse(template) ? undefined : REFRESH_TARGET.exec(body)?.[1];
     if (target) {
       if (typeof address === 'string' && !target.includes('{')) pages.redirects.push({ from: address, to: target });
-      else pages.hasRedirectTemplate = true;
+      else pages.redirects.push(...reader.readTermRedirects(template, target));
+      pages.hasRedirectTemplate ||= target.includes('{');
       return true;
     }
     const isPage = typeof address !== 'string' || /(\/|\.html?|\/[^/.]+)$/.test(address);
-    if (isPage && typeof address === 'string' && /\/search\W*$/.test(address) && !isProse(template)) {
+    const isSearch =
+      typeof address === 'string' &&
+      (/\/search\W*$/.test(address) ||
+        (SEARCH_BOX.test(body) && address !== '/' && countOwnWords(body) <= MAX_LIST_WORDS && !data.pagination));
+    if (isPage && isSearch && !isProse(template)) {
       pages.hasSearchPage = true;
       pages.redirects.push({ from: address, to: '/search/' });
       return true;
@@ -105,9 +110,22 @@ export function sortEleventyTemplates(
       pages.lists.push(...lists);
       return true;
     }
+    // A page without a text may have a layout that lists posts, such as those of the tag that the page names.
+    if (
+      typeof address === 'string' &&
+      !body.trim() &&
+      !data.date &&
+      /\bfor\b.*\bcollections\b|=\s*collections\b/.test(templates.readLayoutText(template)) &&
+      !/^posts?$/m.test(toTextList(data.tags).join('\n'))
+    ) {
+      const term = Object.entries(data).find(([key, value]) => /tag(?!s$)|categor/i.test(key) && toText(value))?.[1];
+      pages.lists.push({ address, title: toText(data.title), term: toText(term) });
+      return true;
+    }
     // A front page that only listed posts has no words to keep.
     if (address === '/' && /\bcollections\b/.test(body) && countOwnWords(body) < 10) return true;
-    if (isPage && (DOCUMENT_EXTENSION.test(path) || /^\.(njk|liquid)$/.test(posix.extname(path)))) return false;
+    const isHtmlTemplate = /\.(njk|liquid)$/.test(path) && (address !== UNKNOWN || candidates.includes(template));
+    if (isPage && (DOCUMENT_EXTENSION.test(path) || isHtmlTemplate)) return false;
     if (address !== false) warn(template, 'This is code, so it is left out.');
     return true;
   }

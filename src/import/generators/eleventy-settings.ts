@@ -1,5 +1,5 @@
 import { toPlainData } from '../script/values.ts';
-import { toRecord } from '../source/loose-values.ts';
+import { toRecord, toText } from '../source/loose-values.ts';
 import type { OldSiteFiles } from '../source/old-site-files.ts';
 import { findAuthor } from './author.ts';
 import type { EleventyConfig } from './eleventy-config.ts';
@@ -8,13 +8,16 @@ import type { EleventyPages } from './eleventy-pages.ts';
 import type { EleventyTemplates } from './eleventy-templates.ts';
 import type { OldSiteAuthor, OldSiteSettings } from './generator.ts';
 import {
+  addMathMacros,
   detectFeatures,
   findMenuInData,
   findMenuInMarkup,
+  findSetting,
   findSiteSettings,
   isPublicUrl,
   type OldMenuLink,
   readCnameUrl,
+  readLayoutSettings,
   readPackageFile,
 } from './site-data.ts';
 
@@ -52,7 +55,15 @@ export function readEleventySettings(
   );
   const layouts = layoutPaths.map((path) => files.readText(path));
 
-  const found = findSiteSettings([...groups, { siteUrl: globalData.siteurl, siteTitle: globalData.sitetitle }]);
+  const inLayouts = readLayoutSettings(layouts);
+  // A layout's front matter or a folder's data may name the site too, but their `title` and `url` are a page's.
+  const loose = [templates.globalData, ...pages.documents.slice(0, 1).map(({ inherited }) => inherited)];
+  const siteTitle = findSetting(loose, ['sitetitle', 'sitename']);
+  const found = findSiteSettings([
+    ...groups,
+    { siteUrl: findSetting(loose, ['siteurl']), siteTitle },
+    inLayouts.settings,
+  ]);
   const [feed] = pages.feeds;
   const feedOrigin = pages.documents
     .values()
@@ -65,17 +76,22 @@ export function readEleventySettings(
     homepage?.includes('github.com') ? undefined : homepage,
   ].find((text) => text && isPublicUrl(text));
   const features = detectFeatures(dependencies, layouts);
+  const authorData = toPlainData({ author: globalData.author, social: globalData.social ?? globalData.socials });
+  const folderAuthor = pages.documents.map(({ inherited }) => toText(inherited.author)).find(Boolean);
+  const author = findAuthor(...groups, authorData, { author: inLayouts.author }, { author: folderAuthor });
   const settings: OldSiteSettings = {
     ...found,
     url: url && config.basePath ? new URL(`${config.basePath}/`, url).href : url,
-    lang: found.lang ?? layouts.map((layout) => /<html\b[^<>]*\blang=["']([\w-]+)["']/.exec(layout)?.[1]).find(Boolean),
+    title: found.title ?? author.name,
     typography: config.hasMarkdownOption('typographer'),
     ...features,
-    plugins: [...new Set([...(features.plugins ?? []), ...(pages.hasSearchPage ? ['search'] : [])])],
+    plugins: addMathMacros(
+      [...new Set([...features.plugins, ...(pages.hasSearchPage ? ['search'] : [])])],
+      config.listArguments(/\.(use|addPlugin)$/),
+    ),
   };
-  const authorData = toPlainData({ author: globalData.author, social: globalData.social ?? globalData.socials });
   const dataMenu = findMenuInData(toPlainData(templates.globalData));
   const headers = layouts.filter((_, index) => !/footer|pagina|toc|crumb/i.test(layoutPaths[index] ?? ''));
   const menuLinks = [pages.navigation, dataMenu, findMenuInMarkup(headers)].find((links) => links.length > 0) ?? [];
-  return { settings, author: findAuthor(...groups, authorData), menuLinks };
+  return { settings, author, menuLinks };
 }

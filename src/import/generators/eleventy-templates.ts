@@ -135,7 +135,7 @@ export class EleventyTemplates {
         if (key !== 'permalink' && permalink.includes(key)) data[key] = this.compute(template, key, variables);
     }
     const value = this.#evaluate(permalink, data);
-    if (value === false || value === 'false') return false;
+    if (value === false || value === 'false' || this.#isRefused(template)) return false;
     if (toText(value)) return joinAddress(posix.join('/', toText(value) ?? ''));
     if (value) return UNKNOWN;
     const segments = template.path
@@ -153,6 +153,28 @@ export class EleventyTemplates {
     const url = this.findAddress(template);
     const { page, data } = template;
     return { ...page, url, page: { ...page, url }, data };
+  }
+
+  /** Lists the collections that are not made by a tag. */
+  listAddedCollections(): string[] {
+    return ['all', ...this.#config.listArguments(/\.addCollection$/).flatMap(([name]) => toTextList(name))];
+  }
+
+  /** Returns the text of a template's layout, without those of the layouts around that. */
+  readLayoutText({ data }: EleventyTemplate): string {
+    const path = this.#findLayout(toText(data.layout) ?? '');
+    return path ? this.#files.readText(path) : '';
+  }
+
+  /** Returns whether a preprocessor refused the template (https://www.11ty.dev/docs/config-preprocessors/). */
+  #isRefused({ path, data, body }: EleventyTemplate): boolean {
+    return this.#config.listArguments(/\.addPreprocessor$/).some(([, formats, preprocess]) => {
+      const extensions = toTextList(formats).flatMap((list) => list.split(/[\s,.]+/));
+      return (
+        extensions.some((extension) => extension === '*' || path.endsWith(`.${extension}`)) &&
+        callValue(preprocess, [data, body]) === false
+      );
+    });
   }
 
   /** Returns the paths of the members of a collection, or undefined if its code cannot be read. */
@@ -225,15 +247,19 @@ export class EleventyTemplates {
       .filter((file) => this.#files.paths.has(file));
   }
 
+  #findLayout(name: string): string | undefined {
+    const file = toText(this.#config.listArguments(/\.addLayoutAlias$/).find(([alias]) => alias === name)?.[1]) ?? name;
+    return LAYOUT_ENDINGS.map((ending) => posix.join(this.#config.layoutsDir, file + ending)).find((candidate) =>
+      this.#files.paths.has(candidate),
+    );
+  }
+
   #readLayoutData(layout: unknown, depth = 0): ScriptObject {
     const name = toText(layout);
     if (!name || depth > MAX_LAYOUT_DEPTH) return {};
     const cached = this.#layoutData.get(name);
     if (cached) return cached;
-    const file = toText(this.#config.listArguments(/\.addLayoutAlias$/).find(([alias]) => alias === name)?.[1]) ?? name;
-    const path = LAYOUT_ENDINGS.map((ending) => posix.join(this.#config.layoutsDir, file + ending)).find((candidate) =>
-      this.#files.paths.has(candidate),
-    );
+    const path = this.#findLayout(name);
     let data: ScriptObject = {};
     try {
       const own = path ? this.#splitFile(path).data : {};

@@ -11,11 +11,12 @@ import type { EleventyTemplate, EleventyTemplates } from './eleventy-templates.t
 
 const INCLUDE_ENDINGS = ['', '.liquid', '.njk', '.html', '.md'];
 
+/** `published` are the posts and pages that the new site will show. */
 export function createEleventyLiquidSite(
   files: OldSiteFiles,
   config: EleventyConfig,
   templates: EleventyTemplates,
-  documents: EleventyTemplate[],
+  published: EleventyTemplate[],
   siteUrl: string | undefined,
 ): LiquidSite {
   const toVariables = (data: unknown): LooseRecord => Object(toPlainData(data));
@@ -26,9 +27,6 @@ export function createEleventyLiquidSite(
 
   /** Lists each collection's published members, oldest first, which is Eleventy's order unless the site sorts them. */
   function buildCollections(): LooseRecord {
-    const published = documents.filter(
-      (template) => !template.data.draft && typeof templates.findAddress(template) === 'string',
-    );
     const toTime = ({ page }: EleventyTemplate): number => (page.date instanceof Date ? page.date.getTime() : 0);
     const items = published
       .toSorted((a, b) => toTime(a) - toTime(b))
@@ -36,8 +34,10 @@ export function createEleventyLiquidSite(
         path: template.path,
         item: toVariables({ ...templates.toItem(template), data: omitGlobalData(template.data) }),
       }));
-    const defined = config.listArguments(/\.addCollection$/).flatMap(([name]) => toTextList(name));
-    const names = new Set(['all', ...defined, ...published.flatMap(({ data }) => toTextList(data.tags))]);
+    const names = new Set([
+      ...templates.listAddedCollections(),
+      ...published.flatMap(({ data }) => toTextList(data.tags)),
+    ]);
     const lists = [...names].flatMap((name) => {
       const members = templates.listCollection(name, published);
       return members ? [[name, items.filter(({ path }) => members.has(path)).map(({ item }) => item)]] : [];

@@ -2,8 +2,11 @@ import { posix } from 'node:path';
 import { formatDate, parseDate, type WrittenDate } from '../../content/dates/convert.ts';
 import { hasNoPage } from '../../content/front-matter/visibility.ts';
 import { stripDatePrefix } from '../../content/links/permalink.ts';
+import { isImageFile } from '../../media/formats.ts';
 import { UserError } from '../../model/problem.ts';
 import { hardenLineBreaks } from '../convert/line-breaks.ts';
+import { rewriteNunjucksMacros } from '../convert/nunjucks-macros.ts';
+import { isHidden } from '../plan/entry.ts';
 import { formatWithFrontMatter, splitScriptFrontMatter } from '../script/front-matter.ts';
 import { OldSiteScripts } from '../script/modules.ts';
 import { readProperty, toPlainData, UNKNOWN } from '../script/values.ts';
@@ -17,7 +20,7 @@ import { readEleventySettings } from './eleventy-settings.ts';
 import { type EleventyTemplate, EleventyTemplates } from './eleventy-templates.ts';
 import { createEleventyLiquidSite } from './eleventy-variables.ts';
 import type { GeneratorOptions, PublishInfo, SiteGenerator } from './generator.ts';
-import { isHiddenByDefaults, pickInheritedKeys } from './inherited-keys.ts';
+import { isHiddenByDefaults, pickInheritedKeys, renameIdKey } from './inherited-keys.ts';
 import { replaceStructure } from './old-lists.ts';
 import { expandPattern, toDatePlaceholders } from './url-patterns.ts';
 
@@ -119,6 +122,14 @@ export function createEleventyGenerator({ files, isBareFolder, permalink, proble
     }
     const excluded = templates.compute(template, 'eleventyExcludeFromCollections');
     const isExcluded = excluded === true || toTextList(excluded).some((name) => COLLECTION_TAG.test(name));
+    // `published: false` means nothing to Eleventy. A site whose code only kept such a post out of its lists served it.
+    const isOnlyUnlisted =
+      address !== false &&
+      excluded === true &&
+      !template.data.draft &&
+      String(document.written.published) === 'false' &&
+      templates.compute(template, 'eleventyExcludeFromCollections', { published: true }) !== true &&
+      templates.findAddress(template) === address;
     // A page in the menu was kept out of the collections, but not from readers.
     const isInMenu = kind === 'page' && menuLinks.some(({ href }) => href === address);
     const inheritedKeys = pickInheritedKeys(document, {
@@ -132,16 +143,33 @@ export function createEleventyGenerator({ files, isBareFolder, permalink, proble
     const aliases = pages.hasRedirectTemplate ? toTextList(data.alias ?? data.redirects) : [];
     const changes = {
       ...inheritedKeys,
+      ...renameIdKey(document.data),
+      ...(isOnlyUnlisted && { published: null }),
       ...(ownTags.some((tag) => /^posts?$/.test(tag)) && { tags: ownTags.filter((tag) => !/^posts?$/.test(tag)) }),
       // A keyword such as `Last Modified` is removed from a page, because Tentpost would not read it as a date.
       date: dating.date ?? (DATE_SOURCE.test(toText(data.date) ?? '') ? null : undefined),
-      draft: address === false || hasNoPage(data) || isHiddenByDefaults(document, data) || isDraftUnknown || undefined,
+      draft: isOnlyUnlisted
+        ? false
+        : address === false || hasNoPage(data) || isHiddenByDefaults(document, data) || isDraftUnknown || undefined,
       unlisted: isExcluded ? !isInMenu : undefined,
       aliases: aliases.length > 0 ? [...toTextList(document.data.aliases), ...aliases] : undefined,
     };
     const feeds =
       kind === 'post' && !usesPattern ? siteFeeds.filter(({ members }) => members?.has(template.path) ?? true) : [];
     return { kind, address: address || '', changes, guid: feeds.map((feed) => feed.findId(template)).find(Boolean) };
+  }
+
+  /**
+   * The image plugin finds a picture from the template, from the input folder or from the project's root. A site's own
+   * shortcode may add any folder, so failing those, the only picture whose path ends in that way is taken.
+   */
+  function findFile(reference: string, { path }: Pick<OldDocument, 'path'>): string | undefined {
+    const folders = [...(reference.startsWith('/') ? [] : [posix.dirname(path)]), config.inputDir, ''];
+    const found = folders.map((folder) => posix.join('.', folder, reference)).find((file) => files.paths.has(file));
+    if (found || !isImageFile(reference)) return found;
+    const ending = posix.join('/', reference);
+    const matches = [...files.paths].filter((file) => file.endsWith(ending) && classifyFile(file));
+    return matches.length === 1 ? matches[0] : undefined;
   }
 
   return {
@@ -153,15 +181,22 @@ export function createEleventyGenerator({ files, isBareFolder, permalink, proble
     readSource(path) {
       const text = files.readText(path);
       const script = splitScriptFrontMatter(text, path, scripts);
-      return script ? formatWithFrontMatter(script.data, script.body) : text;
+      const source = script ? formatWithFrontMatter(script.data, script.body) : text;
+      const { body, data } = templates.read(path);
+      const isNunjucks =
+        path.endsWith('.njk') || /njk/.test(toText(data.templateEngineOverride ?? config.markdownEngine) ?? '');
+      return isNunjucks && source.endsWith(body)
+        ? source.slice(0, source.length - body.length) + rewriteNunjucksMacros(body)
+        : source;
     },
-    // The image plugin finds a picture from the template, from the input folder or from the project's root.
-    findFile: (reference, { path }) =>
-      [posix.join(path, '..', reference), posix.join('.', config.inputDir, reference), posix.join('.', reference)]
-        .slice(reference.startsWith('/') ? 1 : 0)
-        .find((file) => files.paths.has(file)),
+    findFile,
     convertMarkdown: config.hasMarkdownOption('breaks') ? hardenLineBreaks : undefined,
     reviseSite: (entries) => replaceStructure({ ...pages, menuLinks }, entries),
-    getLiquidSite: () => createEleventyLiquidSite(files, config, templates, pages.documents, settings.url),
+    getLiquidSite(entries) {
+      const published = entries
+        .filter((entry) => !isHidden(entry))
+        .map(({ document }) => templates.read(document.path));
+      return createEleventyLiquidSite(files, config, templates, published, settings.url);
+    },
   };
 }

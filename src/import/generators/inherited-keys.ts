@@ -39,3 +39,8 @@ export function pickInheritedKeys({ data }: OldDocument, defaults: LooseRecord):
 export function isHiddenByDefaults({ data }: OldDocument, mergedData: LooseRecord): boolean {
   return readVisibility(mergedData).heldBy !== undefined && readVisibility(data).heldBy === undefined;
 }
+
+/** Returns the changes that rename a theme's `id`, which need not be unique. In Tentpost it is the post's identity. */
+export function renameIdKey({ id }: LooseRecord): LooseRecord {
+  return id === undefined ? {} : { id: null, old_id: id };
+}

@@ -86,7 +86,9 @@ export function replaceStructure(structure: OldSiteStructure, entries: ImportEnt
   const mostPosts = Math.max(...siteFeeds.map((feed) => selectPosts(feed).length));
   const main: Partial<Record<OldFeed['format'], string>> = {};
   const extra: ExtraFeed[] = [];
-  for (const feed of feeds) {
+  // Of two feeds in one format, the one with a usual name becomes the site's own.
+  const hasUsualName = ({ address }: OldFeed): number => Number(/^\/(feed|rss|atom|index)\b/.test(address));
+  for (const feed of feeds.toSorted((a, b) => hasUsualName(b) - hasUsualName(a))) {
     const { address: path, format, term } = feed;
     const count = selectPosts(feed).length;
     // A feed that lacked a large part of the posts stays the feed of its own list, so that its readers get no more.

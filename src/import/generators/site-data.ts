@@ -1,8 +1,9 @@
 import { isWebUrl } from '../../config/values.ts';
 import { stripIndexSuffix } from '../../model/aliases.ts';
+import { toPlainData } from '../script/values.ts';
 import { type LooseRecord, toRecord, toText } from '../source/loose-values.ts';
 import type { OldSiteFiles } from '../source/old-site-files.ts';
-import type { OldSiteSettings } from './generator.ts';
+import type { OldSiteAuthor, OldSiteSettings } from './generator.ts';
 
 // Eleventy and Astro have no settings for a site's title, menu or features. Each site keeps them in data of its own
 // design, so this module looks for the keys, markup and packages that most sites use.
@@ -13,6 +14,8 @@ export interface OldMenuLink {
 }
 
 const MENU_KEY = /^(main|top|header|primary|site)?(nav|navbar|navigation|menu|header)s?(links|items|config|data)?$/;
+/** Captures the name and the text of a `\newcommand` that has a line to itself. */
+const TEX_DEFINITION = /\\(?:re)?newcommand\{(\\[a-z]+)\}(?:\[\d\])?\{(.*)\}/gi;
 const LOCAL_HOST = /^https?:\/\/(localhost|127\.|0\.0\.0\.0)/;
 /** Captures the `href` and the content of a link, which may be a component such as `<HeaderLink>`. */
 const MARKUP_LINK =
@@ -115,10 +118,17 @@ export function toMenu(
   });
 }
 
-export function readPackageFile(files: OldSiteFiles): { dependencies: string[]; scripts: string; homepage?: string } {
+export function readPackageFile(files: OldSiteFiles): {
+  dependencies: string[];
+  versions: LooseRecord;
+  scripts: string;
+  homepage?: string;
+} {
   const manifest: LooseRecord = files.readFirstDataFile(/^package\.json$/);
+  const versions = { ...toRecord(manifest.dependencies), ...toRecord(manifest.devdependencies) };
   return {
-    dependencies: Object.keys({ ...toRecord(manifest.dependencies), ...toRecord(manifest.devdependencies) }),
+    versions,
+    dependencies: Object.keys(versions),
     scripts: Object.values(toRecord(manifest.scripts)).join('\n'),
     homepage: toText(manifest.homepage),
   };
@@ -131,7 +141,7 @@ export function readCnameUrl(files: OldSiteFiles): string | undefined {
 }
 
 /** Turns on mathematics, contents, search and emoji if the site had a package for them, or its layouts loaded one. */
-export function detectFeatures(dependencies: string[], layouts: string[]): OldSiteSettings {
+export function detectFeatures(dependencies: string[], layouts: string[]): OldSiteSettings & { plugins: string[] } {
   const loaded = layouts.flatMap((layout) => layout.match(/<(script|link)\b[^<>]*>/g) ?? []);
   const has = (feature: keyof typeof FEATURE_PACKAGES): boolean =>
     [...dependencies, ...loaded].some((name) => FEATURE_PACKAGES[feature].test(name.toLowerCase()));
@@ -149,4 +159,42 @@ export function countOwnWords(template: string): number {
     .replace(/<[^<>]*>/g, ' ');
   // In scripts that are written without spaces, each character counts.
   return text.match(/\p{Script=Han}|\p{L}+/gu)?.length ?? 0;
+}
+
+/** Reads what a site's layouts spell out: its URL, title and language, its author, and the author's other profiles. */
+export function readLayoutSettings(layouts: string[]): { settings: OldSiteSettings; author: OldSiteAuthor } {
+  const tags = layouts.flatMap((layout) => layout.match(/<(html|meta|link|a)\s[^<>]*>/g) ?? []);
+  /** Lists an attribute's values in the tags that match, each up to its first expression. */
+  const listValues = (tag: RegExp, attribute: string): string[] =>
+    tags
+      .filter((text) => tag.test(text))
+      .flatMap((text) => new RegExp(`\\s${attribute}=["']([^"{]+?)\\s*(?:["{]|'[\\s/>])`).exec(text)?.[1] ?? []);
+  const [url] = [...listValues(/rel=["']canonical/, 'href'), ...listValues(/og:url/, 'content')].filter(isPublicUrl);
+  return {
+    settings: {
+      url: url && new URL(url).origin,
+      title: listValues(/og:site_name/, 'content')[0],
+      lang: listValues(/^<html/, 'lang')[0],
+    },
+    author: {
+      name: listValues(/name=["']author/, 'content')[0],
+      links: listValues(/\srel=["'][^"']*\bme\b/, 'href').map((href) => ({ url: href })),
+    },
+  };
+}
+
+/** Returns the plugins, with the TeX macros for `math` that are found in the arguments of the config's calls. */
+export function addMathMacros(plugins: string[], configArguments: unknown): OldSiteSettings['plugins'] {
+  const macros = new Map<string, string>();
+  function collect(value: unknown, key = ''): void {
+    if (typeof value === 'string' && /^\\[a-z]+$/i.test(key)) macros.set(key, value);
+    else if (typeof value === 'string')
+      for (const [, name = '', text = ''] of value.matchAll(TEX_DEFINITION)) macros.set(name, text);
+    else if (typeof value === 'object' && value)
+      for (const [name, member] of Object.entries(value)) collect(member, name);
+  }
+  collect(toPlainData(configArguments));
+  return plugins.map((name) =>
+    name === 'math' && macros.size > 0 ? [name, { macros: Object.fromEntries(macros) }] : name,
+  );
 }

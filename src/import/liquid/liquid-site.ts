@@ -23,6 +23,8 @@ export interface LiquidSite {
   hasAllVariables: boolean;
   /** Returns the variables of a document, such as `site` and `page`. `address` is its old URL path. */
   getVariables(document: OldDocument, address: string): LooseRecord;
+  /** Returns the path of the script that defines one of the site's own tags, which the tag's stub then names. */
+  findShortcodeScript?(name: string): string | undefined;
   /** Returns the text of the file that an `include` names, or undefined if the source has none. */
   readInclude(name: string, relativeTo?: OldDocument): string | undefined;
 }

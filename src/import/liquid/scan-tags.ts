@@ -12,7 +12,7 @@ const HIGHLIGHT = /\{%-?\s*highlight\s+(?<language>[\w#+.-]+)[^%]*%\}(?<code>[\s
 const COMMENT = /(?<comment>\{%-?\s*comment\s*-?%\}[\s\S]*?\{%-?\s*endcomment\s*-?%\}|\{%-?\s*#[\s\S]{0,2000}?%\})/;
 const TAG = /\{%-?\s*(?<name>\w[\w-]*)(?<args>[\s\S]{0,5000}?)-?%\}/;
 /** Matches `{{ expression }}`, which has braces only in a quoted text at its start. */
-const OUTPUT = /\{\{-?(?<output>\s*(?:"[^"\n]{0,200}"|'[^'\n]{0,200}'|[^{}])[^{}]{0,500}?)-?\}\}/;
+const OUTPUT = /\{\{-?(?<output>\s*(?:"[^"\n]{0,2000}"|'[^'\n]{0,2000}'|[^{}])[^{}]{0,500}?)-?\}\}/;
 const ANY_TAG = new RegExp([RAW, HIGHLIGHT, COMMENT, TAG, OUTPUT].map(({ source }) => source).join('|'), 'g');
 /** Matches the way to show a brace that was usual before Liquid had `raw`, as in `{{ "{%" }}`. */
 const QUOTED_BRACE = /\{\{\s*(["'])(?<shown>(?=[^\n]{0,200}?\1)(?:(?!\1)[^{}\n])*[{}](?:(?!\1).){0,200})\1\s*\}\}/g;

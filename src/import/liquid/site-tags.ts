@@ -83,7 +83,7 @@ function convertByName(tag: LiquidTag, scope: Context, environment: TagEnvironme
   const lacksValue = unknownVariables.length > 0 && (isPositional || !site.hasAllVariables) && name !== 'youtube';
   const embed = name === 'gist' ? renderGist(args) : renderEmbed(name, namedArgs, document.isHtml);
   if (embed && !isPaired && !lacksValue) return embed;
-  useShortcode(name);
+  useShortcode(name, { templatePath: site.findShortcodeScript?.(name) });
   return formatShortcodeTag(name, args);
 }
 
