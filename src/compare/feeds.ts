@@ -61,7 +61,9 @@ export async function compareFeed(path: string, onDisk: string, newSite: NewSite
     if (entry) return [{ kind: 'feedId', path: page ?? old.link, details: [`old: ${old.id}`, `new: ${entry.id}`] }];
     // Hugo also puts the pages of lists in feeds, which are not posts.
     const isDocument = page && /^content\/(?!.*_index\.md$)/.test(newSite.follow(page).output?.origin?.file ?? '');
-    return isDocument && old.time > oldestTime ? [{ kind: 'feedEntry', path: page, details: [`It was in ${path}.`] }] : [];
+    return isDocument && old.time > oldestTime
+      ? [{ kind: 'feedEntry', path: page, details: [`It was in ${path}.`] }]
+      : [];
   });
 }
 

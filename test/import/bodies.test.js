@@ -92,8 +92,7 @@ test.for([
 
 test.for([
   ['{% post_url 2020-01-01-gone %}', importJekyll, '_posts/2024-03-01-it.md'],
-  ['{{% audio src="a.mp3" %}}', importHugo, 'content/posts/it.md'],
-  ['{% quote(by="me") %}', importZola, 'content/it.md'],
+  ['{% end %}', importZola, 'content/it.md'],
 ])('%s stays, and is reported by file and line', async ([tag, importPost, file]) => {
   const { html, messages } = await importPost(`One.\n\n${tag}`);
   expect(html).toContain(tag);

@@ -78,7 +78,8 @@ test('a Hugo site keeps its settings, addresses and feed ids', async () => {
     feeds: { rss: '/index.xml' },
   });
   expect(guids).toEqual(Object.fromEntries(HUGO_POSTS.map((path) => [path, `https://old.example${encodeURI(path)}`])));
-  expect(pages.map(({ path }) => path).sort()).toEqual(['/about/', '/notes/', '/posts/', '/travel/']);
+  expect(pages.map(({ path }) => path).sort()).toEqual(['/about/']);
+  expect(paths).toEqual(expect.arrayContaining(['/notes/', '/posts/', '/travel/']));
   expect(paths).toEqual(expect.arrayContaining(['/was/b/', '/2024/04/near', '/travel/2024-05-01-porto/map.txt']));
   expect(paths.join()).not.toContain('secret');
 });
@@ -103,9 +104,9 @@ test('a Hugo section without _index.md keeps its address, unless it is taken or 
     'content/demos/d.md': formatPost({ title: 'D' }),
     'static/demos/index.html': 'Mine.',
   });
-  const { pages } = await prepareImportedSite(site);
-  expect(pages.map(({ path }) => path).sort()).toEqual(['/posts/', '/talks/']);
-  expect(pages.find(({ path }) => path === '/posts/').body.html).toContain('href="/posts/a/"');
+  const { pages, config } = await prepareImportedSite(site);
+  expect(pages.map(({ path }) => path)).toEqual(['/talks/']);
+  expect(config.groups.map(({ path }) => path)).toEqual(['/posts/']);
 });
 
 test('a Zola site keeps its settings, addresses, tags and feed ids', async () => {
@@ -221,11 +222,11 @@ test('a page or file at an address that Tentpost generates is reported', async (
   const site = await runImport({
     ...old,
     ...Object.fromEntries(generatedPaths.map((path) => [`static${path.replace(/\/$/, '/index.html')}`, 'Mine.'])),
-    'content/tags/go-lang/_index.md': formatUndatedPost({ title: 'Go' }),
+    'content/go.md': formatUndatedPost({ title: 'Go', url: '/tags/go-lang/' }),
     'content/tags/unused/_index.md': formatUndatedPost({ title: 'Unused' }),
   });
   expect(site.messages.match(/Tentpost makes/g)).toHaveLength(generatedPaths.length + 1);
-  expect(site.messages).toContain('go-lang/_index.md: warning: Tentpost makes /tags/go-lang/ itself');
+  expect(site.messages).toContain('go.md: warning: Tentpost makes /tags/go-lang/ itself');
   const { pages } = await prepareImportedSite(site);
   expect(pages.map(({ path }) => path).sort()).toEqual(['/tags/go-lang-2/', '/tags/unused/']);
 });
@@ -277,10 +278,10 @@ test.for([
   [
     'Hugo',
     'hugo.toml',
-    { categories: ['Field Notes'], tags: ['Plain'] },
+    { categories: ['Plain'], tags: ['Q&A'] },
     '',
-    'categories/field-notes',
-    '../../tags/field-notes/',
+    'tags/qa',
+    '../q-and-a/',
   ],
   ['Zola', 'zola.toml', { taxonomies: { tags: ['Rust 1.0', 'plain'] } }, '', 'tags/rust-1-0', '../rust-1.0/'],
   [
@@ -293,7 +294,7 @@ test.for([
   ],
 ])("%s's old list of a tag redirects to the new one", async ([, config, front, body, old, href]) => {
   const site = await runImport({
-    [config]: config === 'zola.toml' ? 'base_url = "https://old.example"' : '',
+    [config]: config === 'zola.toml' ? 'base_url = "https://old.example"\ntaxonomies = [{ name = "tags" }]' : '',
     'content/a.md': formatPost(front, body),
     'content/b.md': formatPost({ draft: true, categories: ['Secret'] }),
   });

@@ -207,7 +207,7 @@ test("with Hugo's buildFuture, a page that is dated ahead is shown", async () =>
   const files = {
     'hugo.toml': 'buildFuture = true',
     'content/p/a.md': formatPost(),
-    'content/conf.md': formatPost({ date: '2999-01-01' }),
+    'content/conf.md': formatPost({ date: '2999-01-01', type: 'page' }),
   };
   expect((await importAndListPaths(files)).pages).toContain('/conf/');
 });

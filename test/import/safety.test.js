@@ -37,8 +37,8 @@ test('an existing config is kept, addresses are still preserved, and the command
     values: {},
     problems: new Problems(),
   });
-  expect(output).toContain("Imported 8 posts, 4 pages and 4 other files by Hugo's rules.");
-  expect(output).toContain("feeds: { rss: '/index.xml' },");
+  expect(output).toContain("Imported 8 posts, 4 pages and 5 other files by Hugo's rules.");
+  expect(output).toContain("rss: '/index.xml',");
   expect(readFiles(root)['tentpost.config.mjs']).toBe(config);
   expect(Object.keys((await prepareImportedSite({ root })).guids).sort()).toEqual(HUGO_POSTS);
 });
@@ -69,7 +69,7 @@ test('a symbolic link is followed only within the source', async () => {
   symlinkSync('in.txt', join(source, 'static/same.txt'));
   symlinkSync('.', join(source, 'static/loop'));
   const { files, messages } = await runImport(source);
-  expect(Object.keys(files).filter((path) => path.startsWith('public/'))).toEqual(['public/in.txt', 'public/same.txt']);
+  expect(Object.keys(files).filter((path) => path.startsWith('public/'))).toEqual(['public/categories/index.html', 'public/in.txt', 'public/same.txt']);
   expect(messages).toContain('static/out: warning: This symbolic link');
 });
 

@@ -86,14 +86,16 @@ function translateCommand(name: string, operands: string[], scope: Scope): strin
     if ((name === '$.Get' || (name === '.Get' && !scope.dot)) && STRING_LITERAL.test(first)) {
       return formatArgument(JSON.parse(first));
     }
-    if (name === 'not') return `!${first}`;
-    if (/^(rel|abs)(Lang)?URL$/.test(name)) return `(${first} ?? '').replace(/^(?!\\w+:|\\/)/, '/')`;
-    if (name === 'lower' || name === 'upper') return `${first}?.to${name === 'lower' ? 'Lower' : 'Upper'}Case()`;
+    if (name === 'not') return `!${first.replace(/^inner$/, 'rawInner')}`;
+    const text = `String(${first.replace(/^inner$/, 'rawInner')} ?? '')`;
+    if (/^(rel|abs)(Lang)?URL$/.test(name)) return `${text}.replace(/^(?!\\w+:|\\/)/, '/')`;
+    if (name === 'lower' || name === 'upper') return `${text}.to${name === 'lower' ? 'Lower' : 'Upper'}Case()`;
   } else if (name === 'or' || name === 'and') return `(${operands.join(name === 'or' ? ' || ' : ' && ')})`;
   else if (operands.length === 2) {
     if (name === 'default') return `(${second} || ${first})`;
     if (name === 'trim' && /^"(\s|\\[nrt])*"$/.test(second)) return first;
-    if (name === 'eq' || name === 'ne') return `(String(${first} ?? '') ${name === 'eq' ? '===' : '!=='} String(${second} ?? ''))`;
+    if (name === 'eq' || name === 'ne')
+      return `(String(${first} ?? '') ${name === 'eq' ? '===' : '!=='} String(${second} ?? ''))`;
     if (name === 'isset' && first === 'args' && STRING_LITERAL.test(second)) {
       return `(${formatArgument(JSON.parse(second))} !== undefined)`;
     }
