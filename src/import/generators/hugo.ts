@@ -1,5 +1,6 @@
 import { posix } from 'node:path';
 import type { WrittenDate } from '../../content/dates/convert.ts';
+import { resolveCascade } from '../../content/front-matter/cascade.ts';
 import { TAXONOMIES } from '../../content/front-matter/key-aliases.ts';
 import { stripDatePrefix } from '../../content/links/permalink.ts';
 import { decodePath } from '../../model/paths.ts';
@@ -11,7 +12,6 @@ import { type LooseRecord, toRecord, toText, toTextList } from '../source/loose-
 import { OldSiteSections } from '../source/sections.ts';
 import { findAuthor } from './author.ts';
 import type { GeneratorOptions, PublishInfo, RevisedSite, SiteGenerator } from './generator.ts';
-import { resolveCascade } from './hugo-cascade.ts';
 import { isKindDisabled, listHugoTaxonomies, listThemeRoots, mergeDeeply, readHugoConfig } from './hugo-config.ts';
 import { createHugoFileClassifier } from './hugo-file-roles.ts';
 import { type HugoLanguage, listHugoLanguages } from './hugo-languages.ts';
@@ -117,7 +117,7 @@ export function createHugoGenerator({ files, isBareFolder, permalink, problems }
       toRecord(languageSettings[lang]).cascade,
       siteConfig.cascade,
     ];
-    return resolveCascade(cascades, document, lang);
+    return resolveCascade(cascades, document.name, lang);
   }
 
   /**
