@@ -2,7 +2,7 @@ import { escapeHtml } from '../../model/escape.ts';
 import type { Problems } from '../../model/problem.ts';
 import { foldExpression } from '../script/fold.ts';
 import { formatWithFrontMatter } from '../script/front-matter.ts';
-import { ASTRO_SCRIPT, type OldSiteScripts } from '../script/modules.ts';
+import type { OldSiteScripts } from '../script/modules.ts';
 import { tryParseExpression } from '../script/syntax-tree.ts';
 import { isPrimitive, UNKNOWN } from '../script/values.ts';
 import type { OldSiteFiles } from '../source/old-site-files.ts';
@@ -18,17 +18,16 @@ const EXPRESSION_MARK = /\uFDD2(\d+)\uFDD3/g;
 const TAG = /<(\/?)([a-z][\w.:-]*)((?:"[^"]*"|'[^']*'|[^<>"'])*)>/gi;
 const ATTRIBUTE = /([\w:-]+)(?:\s*=\s*(?:"([^"]*)"|'([^']*)'|\uFDD2(\d+)\uFDD3))?/g;
 
-/** Returns the page as HTML with front matter. */
+/** Returns the page as HTML with front matter. `template` is what follows its script. */
 export function convertAstroPage(
   path: string,
+  template: string,
   files: OldSiteFiles,
   scripts: OldSiteScripts,
   problems: Problems,
 ): string {
   const { scope } = scripts.load(path);
-  const { text, expressions } = extractExpressions(
-    files.readText(path).replace(ASTRO_SCRIPT, '').replace(THEME_MARKUP, ''),
-  );
+  const { text, expressions } = extractExpressions(template.replace(THEME_MARKUP, ''));
   const values = expressions.map((code) => {
     const tree = tryParseExpression(code);
     return tree ? foldExpression(tree, scope) : /^\s*\/\*[\s\S]*\*\/\s*$/.test(code) ? '' : UNKNOWN;
@@ -71,7 +70,10 @@ export function convertAstroPage(
   const title = heading?.[1]?.trim().replaceAll('&amp;', '&') || frontMatter?.title;
   return formatWithFrontMatter(
     { ...frontMatter, title },
-    html.replace(heading?.[0] ?? '', '').replace(/^[ \t]+/gm, ''),
+    html
+      .replace(heading?.[0] ?? '', '')
+      .replace(/^[ \t]+/gm, '')
+      .trim(),
   );
 }
 

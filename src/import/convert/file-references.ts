@@ -19,13 +19,18 @@ export interface FileRelinker {
 }
 
 /** `copies` has the path of each copied file in the old site and in the new one. */
-export function createFileRelinker({ findFile }: SiteGenerator, copies: [from: string, to: string][]): FileRelinker {
+export function createFileRelinker(
+  { findFile, findLinkedPage }: SiteGenerator,
+  copies: [from: string, to: string][],
+): FileRelinker {
   const destinations = Map.groupBy(copies, ([from]) => from);
   const newPaths = new Set(copies.map(([, to]) => to));
 
   /** Returns the path by which the new file finds a referenced one, or undefined if the reference can stay. */
   function findNewPath({ document, target }: ImportEntry, reference: string): string | undefined {
     if (/^([a-z][a-z\d+.-]*:|\/\/|#)/i.test(reference)) return undefined;
+    const page = /\.(md|njk|liquid)$/.test(reference) && findLinkedPage?.(reference, document);
+    if (page) return page;
     const folder = posix.dirname(`content/${target}`);
     if (newPaths.has(reference.startsWith('/') ? `public${reference}` : posix.join(folder, reference)))
       return undefined;
@@ -39,8 +44,11 @@ export function createFileRelinker({ findFile }: SiteGenerator, copies: [from: s
       if (!findFile) return body;
       const isCode = createCodeDetector({ ...entry.document, body });
       return body.replace(REFERENCE, (reference, offset: number) => {
-        const path = findNewPath(entry, decodePath(reference));
-        return path && !isCode(offset) ? encodePath(path).replaceAll('(', '%28').replaceAll(')', '%29') : reference;
+        const [name = '', fragment = ''] = reference.split(/(?=[#?])/, 2);
+        const path = name && findNewPath(entry, decodePath(name));
+        return path && !isCode(offset)
+          ? encodePath(path).replaceAll('(', '%28').replaceAll(')', '%29') + fragment
+          : reference;
       });
     },
     relinkCovers(entry) {

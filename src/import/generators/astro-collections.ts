@@ -4,7 +4,7 @@ import picomatch from 'picomatch';
 import { splitFrontMatter } from '../../content/front-matter/split.ts';
 import type { OldSiteScripts } from '../script/modules.ts';
 import { callValue, isPlainObject, readPath, type ScriptObject, UNKNOWN } from '../script/values.ts';
-import { toText, toTextList } from '../source/loose-values.ts';
+import { restoreBooleans, toText, toTextList } from '../source/loose-values.ts';
 import type { OldSiteFiles } from '../source/old-site-files.ts';
 import { toFolderPrefix } from './url-patterns.ts';
 
@@ -111,10 +111,12 @@ function toDefaultSlug(path: string): string {
 /** Returns an entry's front matter as a usual schema leaves it: with dates as dates, and a list of tags. */
 function readEntryData(files: OldSiteFiles, path: string): ScriptObject {
   try {
-    const entries = Object.entries(splitFrontMatter(files.readText(path)).written).map(([key, value]) => {
-      const date = DATE_KEYS.includes(key.toLowerCase()) ? parseScriptDate(value) : undefined;
-      return [key, date ?? (value === 'true' || value === 'false' ? value === 'true' : value)];
-    });
+    const entries = Object.entries(restoreBooleans(splitFrontMatter(files.readText(path)).written)).map(
+      ([key, value]) => {
+        const date = DATE_KEYS.includes(key.toLowerCase()) ? parseScriptDate(value) : undefined;
+        return [key, date ?? value];
+      },
+    );
     return { tags: [], draft: false, ...Object.fromEntries(entries) };
   } catch {
     // The error is reported when the import reads the file as a document.

@@ -8,7 +8,7 @@ import type { OldSiteFiles } from '../source/old-site-files.ts';
 import type { AstroCollection, AstroEntry } from './astro-collections.ts';
 import type { AstroConfig } from './astro-config.ts';
 import type { OldFeed, OldList } from './old-lists.ts';
-import { countOwnWords, MAX_LIST_WORDS } from './site-data.ts';
+import { countOwnWords, extractIntroduction, MAX_LIST_WORDS } from './site-data.ts';
 
 // Works out what the files in an Astro site's `src/pages/` made (https://docs.astro.build/en/guides/routing/): the
 // address of each entry of a collection, the lists, and the feeds. It folds `getStaticPaths` and the argument of `rss`.
@@ -20,8 +20,8 @@ export interface AstroRoutes {
   guessedCollections: Set<string>;
   lists: OldList[];
   feeds: AstroFeed[];
-  /** The `.astro` files that are pages with words of their own. */
-  staticPages: Set<string>;
+  /** The `.astro` files that are pages with words of their own, each with the part of its template to import. */
+  staticPages: Map<string, string>;
   /** The files that made something else, which the new site will lack. */
   unreadPages: string[];
   hasSearchPage: boolean;
@@ -53,7 +53,7 @@ export function readAstroRoutes(
     guessedCollections: new Set(),
     lists: [],
     feeds: [],
-    staticPages: new Set(),
+    staticPages: new Map(),
     unreadPages: [],
     hasSearchPage: false,
   };
@@ -178,13 +178,16 @@ export function readAstroRoutes(
     const named = listNamedCollections(path);
     const listsPosts = named.length > 0 || /\b(Astro|meta)\.glob\b/.test(files.readText(path));
     const wordCount = countOwnWords(template.replace(/\{[\s\S]*\}/, ''));
+    const introduction = extractIntroduction(template, false);
     if (entry && !routes.addresses.has(entry.filePath)) routes.addresses.set(entry.filePath, address);
-    else if (listsPosts && wordCount <= (address === '/' ? 10 : MAX_LIST_WORDS)) {
+    else if (listsPosts && address === '/' && wordCount - countOwnWords(introduction) <= MAX_LIST_WORDS) {
+      if (introduction) routes.staticPages.set(path, introduction);
+    } else if (listsPosts && wordCount <= MAX_LIST_WORDS) {
       routes.lists.push({
         address,
         members: named.length > 0 ? toPaths(named.flatMap((collection) => collection.entries)) : undefined,
       });
-    } else routes.staticPages.add(path);
+    } else routes.staticPages.set(path, template);
   }
 
   function readFeed(path: string, route: string): boolean {

@@ -5,6 +5,7 @@ import { isImageFile } from '../../media/formats.ts';
 import { stripIndexSuffix } from '../../model/aliases.ts';
 import { writeEmDashes } from '../convert/astro-dashes.ts';
 import { convertAstroPage } from '../convert/astro-page.ts';
+import { convertDirectives, hasAlert } from '../convert/directives.ts';
 import { hardenLineBreaks } from '../convert/line-breaks.ts';
 import { convertMdx } from '../convert/mdx.ts';
 import type { ImportEntry } from '../plan/entry.ts';
@@ -38,6 +39,8 @@ export function createAstroGenerator({ files, permalink, problems }: GeneratorOp
   const collectionByPath = new Map(
     collections.flatMap((collection) => collection.entries.map(({ filePath }) => [filePath, collection])),
   );
+  // Of two entries with one address, the later overwrote the earlier.
+  const pathByAddress = new Map([...routes.addresses].map(([path, address]) => [address, path]));
   const shownCollections = new Set([...routes.addresses.keys()].map((path) => collectionByPath.get(path)));
   const feeds = routes.feeds
     .filter(({ term }) => term === undefined)
@@ -108,6 +111,15 @@ export function createAstroGenerator({ files, permalink, problems }: GeneratorOp
       };
     }
     const address = collection ? routes.addresses.get(path) : config.toAddress(name.replace(/\.\w+$/, ''));
+    const winner = address && collection ? pathByAddress.get(address) : path;
+    if (winner !== path) {
+      problems.warn(
+        { file: document.file },
+        `${winner} had this address too and was shown there, so this is a draft.`,
+        'To publish it, give it a `slug` of its own and remove `draft`.',
+      );
+      return { kind, address: '', changes: { ...changes, slug: null, draft: true } };
+    }
     // The route's filter refused an entry without an address.
     if (!address) return { kind, address: '', changes: { ...changes, draft: true } };
     const title =
@@ -134,13 +146,17 @@ export function createAstroGenerator({ files, permalink, problems }: GeneratorOp
     resolvePublishInfo,
     findFile,
     readSource: (path) =>
-      path.endsWith('.astro') ? convertAstroPage(path, files, scripts, problems) : files.readText(path),
+      path.endsWith('.astro')
+        ? convertAstroPage(path, routes.staticPages.get(path) ?? '', files, scripts, problems)
+        : files.readText(path),
     convertBody: (context) =>
       context.document.path.endsWith('.mdx') ? convertMdx(context, scripts, problems) : context.document.body,
     convertMarkdown(document) {
-      const body = hasEmDashes ? writeEmDashes(document) : document.body;
+      const converted = { ...document, body: convertDirectives(document) };
+      const body = hasEmDashes ? writeEmDashes(converted) : converted.body;
       return 'remark-breaks' in versions ? hardenLineBreaks({ ...document, body }) : body;
     },
+    deriveSettings: (entries) => ({ plugins: entries.some(({ document }) => hasAlert(document)) ? ['alerts'] : [] }),
     reviseSite(entries) {
       const redirects = config.redirects.flatMap((redirect) => expandRedirect(redirect, entries));
       return replaceStructure({ ...routes, redirects, menuLinks }, entries);

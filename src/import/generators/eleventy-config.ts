@@ -43,9 +43,14 @@ export interface EleventyConfig {
 }
 
 export function readEleventyConfig(files: OldSiteFiles, scripts: OldSiteScripts): EleventyConfig {
-  const commands = readPackageFile(files).scripts.match(/\b(eleventy|11ty)\b[^\n&|;]*/g) ?? [];
-  const readFlag = (name: string): string | undefined =>
-    commands.map((command) => new RegExp(`--${name}[= ]['"]?([^\\s'"$]+)`).exec(command)?.[1]).find(Boolean);
+  const { scripts: commands } = readPackageFile(files);
+  /** Reads a flag of the `eleventy` command from package.json's scripts whose names match. */
+  function readFlag(name: string, scriptName = /^/): string | undefined {
+    const flag = new RegExp(`\\b(?:eleventy|11ty)\\b[^&|;]*--${name}[= ]['"]?([^\\s'"$]+)`);
+    return Object.entries(commands)
+      .map(([script, command]) => (scriptName.test(script) ? flag.exec(String(command))?.[1] : undefined))
+      .find(Boolean);
+  }
   const configFile = [posix.normalize(readFlag('config') ?? ''), files.find(ELEVENTY_CONFIG)].find(
     (path) => path && files.paths.has(path),
   );
@@ -77,6 +82,14 @@ export function readEleventyConfig(files: OldSiteFiles, scripts: OldSiteScripts)
   };
   const inputDir = readFolder('input', '', '.');
   const includesDir = readFolder('includes', inputDir, '_includes');
+  const dataDir = readFolder('data', inputDir, '_data');
+  // Starters have a script with a prefix for GitHub Pages, which most sites keep and never run.
+  const isOnGithubPages = [...files.paths].some(
+    (path) =>
+      path.startsWith(dataDir) &&
+      /\/(meta|site)[^/]*$/.test(`/${path}`) &&
+      /url\W+https:\/\/[\w-]+\.github\.io\/\w/.test(files.readStart(path)),
+  );
   const formats = readOption('templateFormats', 'setTemplateFormats');
 
   const filters = new Map(
@@ -89,9 +102,14 @@ export function readEleventyConfig(files: OldSiteFiles, scripts: OldSiteScripts)
     includesDir,
     outputDir: readFolder('output', '', '_site'),
     layoutsDir: readFolder('layouts', inputDir, posix.relative(inputDir, includesDir)),
-    dataDir: readFolder('data', inputDir, '_data'),
+    dataDir,
     basePath: posix
-      .join('/', readFlag('pathprefix') ?? toText(readOption('pathPrefix', 'setPathPrefix')) ?? '')
+      .join(
+        '/',
+        readFlag('pathprefix', isOnGithubPages ? /^/ : /^build(:(11ty|eleventy|html|prod\w*))?$/) ??
+          toText(readOption('pathPrefix', 'setPathPrefix')) ??
+          '',
+      )
       .replace(/\/$/, ''),
     templateFormats:
       formats === undefined

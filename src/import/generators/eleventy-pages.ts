@@ -7,7 +7,7 @@ import type { EleventyConfig } from './eleventy-config.ts';
 import { detectFeedFormat, type EleventyFeed, EleventyLists, listFeedPluginOptions } from './eleventy-lists.ts';
 import type { EleventyTemplate, EleventyTemplates } from './eleventy-templates.ts';
 import type { OldList, OldRedirect } from './old-lists.ts';
-import { countOwnWords, MAX_LIST_WORDS, type OldMenuLink } from './site-data.ts';
+import { countOwnWords, extractIntroduction, MAX_LIST_WORDS, type OldMenuLink } from './site-data.ts';
 
 // Tells what each template of an Eleventy site made: a post or page, a feed, a list of posts, or a redirect.
 
@@ -16,6 +16,8 @@ export interface EleventyPages {
   documents: EleventyTemplate[];
   /** The paths of the other templates, which are not imported as files. */
   replacedPaths: Set<string>;
+  /** The text that is imported in place of a template's own, by its path. */
+  shortenedBodies: Map<string, string>;
   feeds: EleventyFeed[];
   lists: OldList[];
   redirects: OldRedirect[];
@@ -57,6 +59,7 @@ export function sortEleventyTemplates(
   const pages: EleventyPages = {
     documents: [],
     replacedPaths: new Set(),
+    shortenedBodies: new Map(),
     feeds: reader.readPluginFeeds(config),
     lists: [],
     redirects: [],
@@ -113,6 +116,7 @@ export function sortEleventyTemplates(
     // A page without a text may have a layout that lists posts, such as those of the tag that the page names.
     if (
       typeof address === 'string' &&
+      address !== '/' &&
       !body.trim() &&
       !data.date &&
       /\bfor\b.*\bcollections\b|=\s*collections\b/.test(templates.readLayoutText(template)) &&
@@ -122,8 +126,13 @@ export function sortEleventyTemplates(
       pages.lists.push({ address, title: toText(data.title), term: toText(term) });
       return true;
     }
-    // A front page that only listed posts has no words to keep.
-    if (address === '/' && /\bcollections\b/.test(body) && countOwnWords(body) < 10) return true;
+    if (address === '/' && /\bcollections\b/.test(body + templates.readLayoutText(template))) {
+      const introduction = extractIntroduction(body, path.endsWith('.md'));
+      // A front page with much more than an introduction is kept whole.
+      const isOnlyList = countOwnWords(body) - countOwnWords(introduction) <= MAX_LIST_WORDS && !body.includes('![');
+      if (isOnlyList) pages.shortenedBodies.set(path, introduction);
+      return isOnlyList && !introduction;
+    }
     const isHtmlTemplate = /\.(njk|liquid)$/.test(path) && (address !== UNKNOWN || candidates.includes(template));
     if (isPage && (DOCUMENT_EXTENSION.test(path) || isHtmlTemplate)) return false;
     if (address !== false) warn(template, 'This is code, so it is left out.');

@@ -14,7 +14,7 @@ import {
   type ScriptObject,
   UNKNOWN,
 } from '../script/values.ts';
-import { toText, toTextList } from '../source/loose-values.ts';
+import { restoreBooleans, toText, toTextList } from '../source/loose-values.ts';
 import type { OldSiteFiles } from '../source/old-site-files.ts';
 import type { EleventyConfig } from './eleventy-config.ts';
 import {
@@ -231,7 +231,7 @@ export class EleventyTemplates {
     const script = splitScriptFrontMatter(text, path, this.#scripts);
     if (script) return script;
     const { written, body } = splitFrontMatter(text);
-    return { data: written, body };
+    return { data: restoreBooleans(written), body };
   }
 
   /** Lists the data files of a template, weakest first. For `a/b/post.md` they start `a/a`, `a/b/b` and `a/b/post`. */

@@ -4,6 +4,7 @@ import { hasNoPage } from '../../content/front-matter/visibility.ts';
 import { stripDatePrefix } from '../../content/links/permalink.ts';
 import { isImageFile } from '../../media/formats.ts';
 import { UserError } from '../../model/problem.ts';
+import { convertDirectives, hasAlert } from '../convert/directives.ts';
 import { hardenLineBreaks } from '../convert/line-breaks.ts';
 import { rewriteNunjucksMacros } from '../convert/nunjucks-macros.ts';
 import { isHidden } from '../plan/entry.ts';
@@ -22,6 +23,7 @@ import { createEleventyLiquidSite } from './eleventy-variables.ts';
 import type { GeneratorOptions, PublishInfo, SiteGenerator } from './generator.ts';
 import { isHiddenByDefaults, pickInheritedKeys, renameIdKey } from './inherited-keys.ts';
 import { replaceStructure } from './old-lists.ts';
+import { readPackageFile } from './site-data.ts';
 import { expandPattern, toDatePlaceholders } from './url-patterns.ts';
 
 // The rules for importing an Eleventy site. Its config and data are JavaScript, which is parsed and never run.
@@ -38,6 +40,8 @@ export function createEleventyGenerator({ files, isBareFolder, permalink, proble
   const templatePaths = [...files.paths].filter((path) => classifyFile(path)?.kind === 'document');
   const pages = sortEleventyTemplates(templatePaths, { files, config, templates, problems });
   const { settings, author, menuLinks } = readEleventySettings(files, config, templates, pages);
+  const breaksLines = config.hasMarkdownOption('breaks');
+  const hasContainers = readPackageFile(files).dependencies.some((name) => /container|callout|alert|admon/.test(name));
   // A post's id is that of the largest feed that had it. JSON feeds come last, as they have the fewest readers.
   const siteFeeds = pages.feeds
     .filter(({ term }) => term === undefined)
@@ -185,12 +189,25 @@ export function createEleventyGenerator({ files, isBareFolder, permalink, proble
       const { body, data } = templates.read(path);
       const isNunjucks =
         path.endsWith('.njk') || /njk/.test(toText(data.templateEngineOverride ?? config.markdownEngine) ?? '');
-      return isNunjucks && source.endsWith(body)
-        ? source.slice(0, source.length - body.length) + rewriteNunjucksMacros(body)
-        : source;
+      const newBody = pages.shortenedBodies.get(path) ?? (isNunjucks ? rewriteNunjucksMacros(body) : body);
+      return source.endsWith(body) ? source.slice(0, source.length - body.length) + newBody : source;
     },
     findFile,
-    convertMarkdown: config.hasMarkdownOption('breaks') ? hardenLineBreaks : undefined,
+    // The plugin InputPathToUrl lets a link name a template, from the input folder or from the linking one.
+    findLinkedPage(reference, { path }) {
+      const candidates = [config.inputDir, posix.dirname(path), ''].map((folder) => posix.join('.', folder, reference));
+      const target = candidates.find((candidate) => templatePaths.includes(candidate));
+      return target && !reference.endsWith('.html')
+        ? toText(templates.findAddress(templates.read(target), { pagination: { pageNumber: 0 } }))
+        : undefined;
+    },
+    convertMarkdown(document) {
+      const body = hasContainers ? convertDirectives(document) : document.body;
+      return breaksLines ? hardenLineBreaks({ ...document, body }) : body;
+    },
+    deriveSettings: (entries) => ({
+      plugins: hasContainers && entries.some(({ document }) => hasAlert(document)) ? ['alerts'] : [],
+    }),
     reviseSite: (entries) => replaceStructure({ ...pages, menuLinks }, entries),
     getLiquidSite(entries) {
       const published = entries

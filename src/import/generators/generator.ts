@@ -128,6 +128,8 @@ export interface SiteGenerator {
   convertBody?(context: TemplateTagContext): string;
   /** Returns the file of the source that a document names, for a generator that finds pictures there. */
   findFile?(reference: string, document: Pick<OldDocument, 'path'>): string | undefined;
+  /** Returns the address of the page whose source file a link names, for a generator that rewrote such links. */
+  findLinkedPage?(reference: string, document: Pick<OldDocument, 'path'>): string | undefined;
   /** Returns the role of a file by its path from the old site's root, or undefined to skip it without a warning. */
   classifyFile(path: string): OldFileRole | undefined;
   resolvePublishInfo(document: OldDocument): PublishInfo | Promise<PublishInfo>;

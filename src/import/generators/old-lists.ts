@@ -41,6 +41,11 @@ export interface OldSiteStructure {
 type Group = NonNullable<OldSiteSettings['groups']>[number];
 type ExtraFeed = NonNullable<NonNullable<OldSiteSettings['feeds']>['extra']>[number];
 
+const DEFAULT_FEED_FORMATS = new Map<string, OldFeed['format']>([
+  ['/feed.xml', 'atom'],
+  ['/rss.xml', 'rss'],
+  ['/feed.json', 'json'],
+]);
 const ARCHIVE = '/archive/';
 const TAG_INDEX = /\/(tags?|tags?-?list|categories|topics)(\/|\.html)?$/;
 /** The first segments of the addresses that Tentpost fills itself, so that no group can have them. */
@@ -99,6 +104,11 @@ export function replaceStructure(structure: OldSiteStructure, entries: ImportEnt
     if (isBuiltIn || (term !== undefined && !list)) continue;
     if (!list && !main[format]) main[format] = path;
     else extra.push({ path, format, list });
+  }
+  // The site's own feed makes way for that of a list at its default address.
+  for (const { path } of extra) {
+    const format = DEFAULT_FEED_FORMATS.get(path);
+    if (format) main[format] ??= `/all${path}`;
   }
   const redirects = new Map([...listRedirects, ...structure.redirects].map(({ from, to }) => [from, to]));
   const shownEntries = entries.filter((entry) => !isHidden(entry));

@@ -73,6 +73,9 @@ export function findMenuInData(data: unknown, depth = 2): OldMenuLink[] {
 function readLinks(value: unknown): OldMenuLink[] {
   const items = Array.isArray(value) ? value : (Object.values(toRecord(value)).find(Array.isArray) ?? []);
   return items.flatMap((item: unknown) => {
+    // A theme may name its own pages by the members of an enum, as in `LinkPreset.About`.
+    if (typeof item === 'string')
+      return /^[A-Z]\w+$/.test(item) ? { label: item, href: `/${item.toLowerCase()}/` } : [];
     const label = findSetting([item], ['label', 'text', 'title', 'name', 'key']);
     const href = findSetting([item], ['url', 'href', 'link', 'path', 'to']);
     return label && href ? { label, href } : [];
@@ -121,7 +124,7 @@ export function toMenu(
 export function readPackageFile(files: OldSiteFiles): {
   dependencies: string[];
   versions: LooseRecord;
-  scripts: string;
+  scripts: LooseRecord;
   homepage?: string;
 } {
   const manifest: LooseRecord = files.readFirstDataFile(/^package\.json$/);
@@ -129,7 +132,7 @@ export function readPackageFile(files: OldSiteFiles): {
   return {
     versions,
     dependencies: Object.keys(versions),
-    scripts: Object.values(toRecord(manifest.scripts)).join('\n'),
+    scripts: toRecord(manifest.scripts),
     homepage: toText(manifest.homepage),
   };
 }
@@ -197,4 +200,14 @@ export function addMathMacros(plugins: string[], configArguments: unknown): OldS
   return plugins.map((name) =>
     name === 'math' && macros.size > 0 ? [name, { macros: Object.fromEntries(macros) }] : name,
   );
+}
+
+/**
+ * Returns the paragraphs with which a front page introduced its list of posts: those without an expression, and without
+ * the headings that only stood above the list.
+ */
+export function extractIntroduction(template: string, isMarkdown: boolean): string {
+  const outsideLoops = template.replace(/\{%-?\s*for\b[\s\S]*\bendfor\s*-?%\}/, '');
+  const paragraphs = isMarkdown ? outsideLoops.split(/\n\s*\n/) : (outsideLoops.match(/<p[\s>][\s\S]*?<\/p>/g) ?? []);
+  return paragraphs.filter((text) => !/[{}]/.test(text) && !/^\s*#/.test(text) && countOwnWords(text) > 3).join('\n\n');
 }

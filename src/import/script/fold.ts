@@ -266,6 +266,13 @@ export function declareBlock(block: t.BlockStatement | t.Program, scope: ScriptS
     if (node?.type === 'VariableDeclaration') {
       for (const { id, init } of node.declarations)
         declarePattern(id, () => foldExpression(init, scope), scope, changed);
+    } else if (node?.type === 'TSEnumDeclaration') {
+      // A member that is no text stands for its own name, which says more than its number.
+      const members = node.members.map(({ id, initializer }) => [
+        readName(id),
+        initializer?.type === 'StringLiteral' ? initializer.value : readName(id),
+      ]);
+      scope.define(node.id.name, Object.fromEntries(members));
     } else if ((node?.type === 'FunctionDeclaration' || node?.type === 'ClassDeclaration') && node.id) {
       scope.defineLazily(node.id.name, () => foldExpression(node, scope));
     }

@@ -18,3 +18,11 @@ export function toText(value: unknown): string | undefined {
 export function toTextList(value: unknown): string[] {
   return [value].flat().flatMap((item) => toText(item) ?? []);
 }
+
+/** Returns front matter with the booleans that other generators saw. Tentpost's parser keeps those of its keys as text. */
+export function restoreBooleans(data: LooseRecord): LooseRecord {
+  const restore = (value: unknown): unknown => (value === 'true' || value === 'false' ? value === 'true' : value);
+  return Object.fromEntries(
+    Object.entries(data).map(([key, value]) => [key, key === 'title' ? value : restore(value)]),
+  );
+}
