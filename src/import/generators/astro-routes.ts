@@ -256,6 +256,13 @@ export function readAstroRoutes(
     else if (path.endsWith('.astro') && !route.includes('[')) readStaticPage(path, route);
     else if (!(path.endsWith('.astro') ? readDynamicPage : readFeed)(path, route)) routes.unreadPages.push(path);
   }
+  // A blog whose route is missing or comes from a theme's package is taken to have had the usual one.
+  const blog = collections.find(({ name }) => /^(blog|posts?|articles)$/.test(name));
+  if (blog && !blog.entries.some(({ filePath }) => routes.addresses.has(filePath))) {
+    routes.guessedCollections.add(blog.name);
+    for (const { filePath, slug } of blog.entries)
+      routes.addresses.set(filePath, config.toAddress(`${blog.name}/${slug}`));
+  }
   return routes;
 }
 
