@@ -216,7 +216,7 @@ test('a page or file at an address that Tentpost generates is reported', async (
   const posts = Array.from({ length: 41 }, (_, index) => [`content/p/${index}.md`, formatPost({ tags: ['Go Lang'] })]);
   const old = { 'hugo.toml': 'baseURL = "https://old.example/"', ...Object.fromEntries(posts) };
   const { paths } = await prepareImportedSite(await runImport(old));
-  const generatedPaths = paths.filter((path) => !/^\/(p\/|theme\/|objects\/|_|404|sitemap|robots)/.test(path));
+  const generatedPaths = paths.filter((path) => !/^\/(p\/|theme\/|objects\/|_|404|sitemap|robots|categories\/$|tags\/go-lang\/index.xml)/.test(path));
   expect(generatedPaths).toContain('/tags/go-lang/page/2/');
 
   const site = await runImport({

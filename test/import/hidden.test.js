@@ -67,7 +67,7 @@ _target = { environment = "development" }
     served: ['public/p/open/map.txt'],
   });
   expect(site.files['content/p/later/index.md']).toContain('date: 2999-01-01');
-  expect(site.files['content/pages/p/index.md']).not.toContain('quiet');
+  expect(site.files['content/p/_index.md']).not.toContain('quiet');
   for (const message of [
     "What matches /ignored$ in the old site's ignoreFiles",
     'aside.md: warning: This is a part',

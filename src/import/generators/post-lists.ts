@@ -180,7 +180,7 @@ class ListArranger {
       );
       for (const { name } of hasPages ? this.#rules.listSectionFeeds(section) : []) {
         const cause = `The feed ${joinAddress(address, name)} is gone, as its section has only pages, which are in no feed.`;
-        problems.warn({}, cause, 'If it has subscribers, give those pages a `date` in the old site, and import again.');
+        problems.warn({}, cause, 'If it has subscribers, give them another feed at that address with `feeds.extra`.');
       }
       return;
     }
