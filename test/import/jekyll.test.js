@@ -36,6 +36,7 @@ describe('a site with templates of its own', async () => {
       '<ul>\n\n    {% for t in site.data.talks %}\n\n    <li>{{ t.title }}</li>{% endfor %}\n</ul>',
     ),
     'cv.md': formatPage('layout: cv\ntitle: CV\njobs: [Guide]'),
+    'jobs.md': formatPage('layout: cv\ntitle: Jobs\njobs: [Cook]', '*So far:*'),
     'robots.txt': formatPage('', 'Disallow: /x\nSitemap: {{ "sitemap.xml" | absolute_url }}'),
     'unused.js': formatPage('published: false', 'secret'),
     'demo.html': formatPage('', '<!doctype html><title>{{ site.author }}</title>'),
@@ -72,6 +73,7 @@ describe('a site with templates of its own', async () => {
   test('writes out pages that are made from data', () => {
     const findHtml = (name) => site.pages.find(({ title }) => title === name).body.html;
     expect(findHtml('Talks')).toMatch(/<ul>\s*<li>On knots<\/li>/);
+    expect(findHtml('Jobs')).toMatch(/<em>So far:[\s\S]*<p>Cook/);
     expect(findHtml('CV').trim()).toMatch(/^(<div>\s*)?<p>Guide<\/p>/);
   });
 

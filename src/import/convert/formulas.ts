@@ -15,7 +15,9 @@ export function convertFormulas(document: OldDocument, isPassedThrough: boolean)
   const isCode = createCodeDetector(document);
   // Only escapes that TeX itself would hardly have are removed, since many authors never added any.
   const removeEscapes = (tex: string): string =>
-    isPassedThrough || tex.includes('\\text') ? tex : tex.replace(/\\\\\\\\?(?=\s)|\\(\\[{},;!|]|[_*])/g, (_, kept = '\\\\') => kept);
+    isPassedThrough || tex.includes('\\text')
+      ? tex
+      : tex.replace(/\\\\\\\\?(?=\s)|\\(\\[{},;!|]|[_*])/g, (_, kept = '\\\\') => kept);
   return document.body.replace(FORMULA, (match: string, ...rest: unknown[]) => {
     const { display, slashes, inline, bracketed, single } = rest.at(-1) as Record<string, string | undefined>;
     if (isCode(rest.at(-3) as number) || (slashes === '\\' && !isPassedThrough)) return match;

@@ -93,7 +93,8 @@ function translateCommand(name: string, operands: string[], scope: Scope): strin
   else if (operands.length === 2) {
     if (name === 'default') return `(${second} || ${first})`;
     if (name === 'trim' && /^"(\s|\\[nrt])*"$/.test(second)) return first;
-    if (name === 'eq' || name === 'ne') return `(String(${first} ?? '') ${name === 'eq' ? '===' : '!=='} String(${second} ?? ''))`;
+    if (name === 'eq' || name === 'ne')
+      return `(String(${first} ?? '') ${name === 'eq' ? '===' : '!=='} String(${second} ?? ''))`;
     if (name === 'isset' && first === 'args' && STRING_LITERAL.test(second)) {
       return `(${formatArgument(JSON.parse(second))} !== undefined)`;
     }

@@ -8,8 +8,8 @@ import { parseGoTemplate } from './go-template.ts';
 import { formatShortcodeTag, type OldShortcode } from './shortcode-stubs.ts';
 import { type TemplateNode, translateTemplate } from './shortcode-templates.ts';
 import type { TemplateSyntax, TemplateTagContext } from './template-syntax.ts';
-import { findThemeDefinition } from './theme-shortcodes.ts';
 import { parseTeraTemplate } from './tera-template.ts';
+import { findThemeDefinition } from './theme-shortcodes.ts';
 
 // Converts shortcodes, the template tags that Hugo and Zola allow in a post. A built-in one becomes Markdown or HTML.
 // One of the site's own stays a shortcode, in Tentpost's syntax, which is Hugo's. The length limits in the patterns

@@ -23,7 +23,10 @@ export function convertTemplateTags(syntax: TemplateSyntax, context: TemplateTag
   const { body, bodyOffset, file, isHtml } = context.document;
   assertFewUnclosedTags(body);
   // Authors indent a shortcode to keep it in a list or inside another one, and do not mean code by that.
-  const isCode = createCodeDetector({ ...context.document, body: blankOutCode(body, syntax) }, { includesIndented: false });
+  const isCode = createCodeDetector(
+    { ...context.document, body: blankOutCode(body, syntax) },
+    { includesIndented: false },
+  );
   const lineAt = createLineCounter(body, bodyOffset + 1);
   let result = '';
   let end = 0;

@@ -19,7 +19,8 @@ export function parseTeraTemplate(template: string): TemplateNode[] {
   for (let index = 0; index < pieces.length; index += 3) {
     const [text = '', delimiter, content = ''] = pieces.slice(index, index + 3);
     tree.add({ type: 'text', text });
-    if (delimiter === '{') tree.add({ type: 'value', code: translateExpression(content, variables), isHtml: /\|\s*safe\s*$/.test(content) });
+    if (delimiter === '{')
+      tree.add({ type: 'value', code: translateExpression(content, variables), isHtml: /\|\s*safe\s*$/.test(content) });
     if (delimiter !== '%') continue;
     const [, keyword, rest = ''] = /^\s*(\w*)([\s\S]*)/.exec(content) ?? [];
     const [, name, value = ''] = /^\s*(\w+)\s*=([\s\S]*)/.exec(rest) ?? [];

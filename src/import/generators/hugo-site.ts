@@ -1,10 +1,10 @@
 import { encodePath } from '../../model/paths.ts';
+import type { Problems } from '../../model/problem.ts';
 import type { ImportEntry } from '../plan/entry.ts';
 import type { OldDocument } from '../source/document.ts';
 import { type LooseRecord, toRecord, toText, toTextList } from '../source/loose-values.ts';
 import type { GeneratorOptions, OldSiteSettings, RevisedSite } from './generator.ts';
 import { listHugoFeeds, listHugoTaxonomies, listThemeRoots } from './hugo-config.ts';
-import type { Problems } from '../../model/problem.ts';
 import type { HugoLanguage } from './hugo-languages.ts';
 import { arrangeLists, type ListRules } from './post-lists.ts';
 import { detectPlugins } from './theme-features.ts';
@@ -32,7 +32,8 @@ export function arrangeHugoSite(
     languages,
     slugifyTerm,
     problems,
-  }: Pick<GeneratorOptions, 'files' | 'problems'> & Pick<ListRules, 'slugifyTerm'> & { languages: [HugoLanguage, ...HugoLanguage[]] },
+  }: Pick<GeneratorOptions, 'files' | 'problems'> &
+    Pick<ListRules, 'slugifyTerm'> & { languages: [HugoLanguage, ...HugoLanguage[]] },
 ): RevisedSite {
   const arrangement = arrangeLists(
     entries,
@@ -57,7 +58,8 @@ export function arrangeHugoSite(
   const parameters = { ...(hasPassthrough(config) && { usemath: true }), ...toRecord(config.params) };
   const settings: OldSiteSettings = {
     ...arrangement.settings,
-    typography: extensions.typographer !== false && typographer.disable !== true && (hasOwnQuotes ? languages[0].tag : true),
+    typography:
+      extensions.typographer !== false && typographer.disable !== true && (hasOwnQuotes ? languages[0].tag : true),
     emoji: config.enableemoji === true,
     plugins: detectPlugins(entries, parameters, { files, templatePaths }),
     menu: convertMenu(listMenuItems(config, entries), arrangement, toText(config.baseurl)),

@@ -195,7 +195,9 @@ export function createHugoGenerator({ files, isBareFolder, permalink, problems }
     // Hugo resolves a relative alias from the folder that holds the page. It wrote one with `?` or `#` as a file's name.
     const aliases = writtenAliases
       .map((alias) => alias.replace(/^https?:\/\/[^/]+\/?/, '/').replace(/[?#]/g, encodeURIComponent))
-      .map((alias) => (alias.startsWith('/') ? alias : posix.resolve(address, '..', alias) + (alias.endsWith('/') ? '/' : '')));
+      .map((alias) =>
+        alias.startsWith('/') ? alias : posix.resolve(address, '..', alias) + (alias.endsWith('/') ? '/' : ''),
+      );
     const dateKey = DATE_KEYS.find((key) => findDate(document, key));
     const changes = {
       date: dateKey && data[dateKey],

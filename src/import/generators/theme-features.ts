@@ -1,9 +1,9 @@
 import { posix } from 'node:path';
 import { isWebUrl } from '../../config/values.ts';
-import { isImageFile } from '../../media/formats.ts';
-import type { OldDocument } from '../source/document.ts';
 import { parseBoolean } from '../../content/front-matter/plain-values.ts';
+import { isImageFile } from '../../media/formats.ts';
 import type { ImportEntry } from '../plan/entry.ts';
+import type { OldDocument } from '../source/document.ts';
 import { type LooseRecord, toRecord, toText } from '../source/loose-values.ts';
 import type { OldSiteFiles } from '../source/old-site-files.ts';
 import type { OldSiteSettings } from './generator.ts';
@@ -47,7 +47,9 @@ export function findCoverChange({ data, path, isBundle }: OldDocument, files: Ol
   const keys = [data, toRecord(data.params), toRecord(data.extra)].flatMap(Object.entries);
   const written = keys.filter(([key]) => COVER_KEY.test(key.replace(/[_-]/g, ''))).map(([, value]) => toText(value));
   // Blowfish, Congo and LoveIt find the picture in a bundle by its name.
-  const names = isBundle ? COVER_NAMES.flatMap((name) => ['jpg', 'jpeg', 'png', 'webp'].map((type) => `${name}.${type}`)) : [];
+  const names = isBundle
+    ? COVER_NAMES.flatMap((name) => ['jpg', 'jpeg', 'png', 'webp'].map((type) => `${name}.${type}`))
+    : [];
   return (
     written.find((name) => name && (isImageFile(name) || isWebUrl(name))) ??
     names.find((name) => files.paths.has(posix.join(path, '..', name)))

@@ -82,7 +82,8 @@ export function createZolaGenerator({ files, isBareFolder, permalink, problems }
       .some((section) => section.data.draft === true);
     const changes = {
       lang: otherLanguage,
-      toc: findTocChange(data), cover: findCoverChange(document, files),
+      toc: findTocChange(data),
+      cover: findCoverChange(document, files),
       draft: isInDraftSection || hasNoPage(data) || undefined,
     };
     if (isSection(document))

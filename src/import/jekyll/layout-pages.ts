@@ -1,3 +1,4 @@
+import { removeBlankLines } from '../convert/html-block.ts';
 import { toText } from '../source/loose-values.ts';
 import type { JekyllEntry, JekyllSite } from './site.ts';
 
@@ -16,7 +17,7 @@ export function inlineLayout(site: JekyllSite, entry: JekyllEntry): JekyllEntry 
     const list = `{% for post in site['${collection}'] %}{% include archive-single.html %}{% endfor %}`;
     return { ...entry, document: { ...document, body: `${document.body}\n\n${list}\n` } };
   }
-  const layout = document.body.trim() ? undefined : site.readLayout(facts.data.layout);
+  const layout = site.readLayout(facts.data.layout);
   if (!layout || /<(html|head|body)\b/i.test(layout)) return entry;
   const listKeys = Object.keys(document.data).filter(
     (key) => Array.isArray(document.data[key]) && !/^(tags|categories)$/.test(key),
@@ -26,9 +27,13 @@ export function inlineLayout(site: JekyllSite, entry: JekyllEntry): JekyllEntry 
       .match(/\{%[\s\S]*?%\}/g)
       ?.join('')
       .toLowerCase() ?? '';
-  const printsData =
-    /\b(in\s+site\.data\.|=\s*site\.data\.(?!ui|locale))/.test(tags) ||
-    listKeys.some((key) => tags.includes(`page.${key}`));
-  if (!printsData || !/\{%-?\s*for\b/.test(tags) || /site\.(posts|tags|categories)|paginator/.test(tags)) return entry;
-  return { ...entry, document: { ...document, isHtml: true, body: layout.replace(THEME_PART, '') } };
+  const hasText = document.body.replace(/<!--[\s\S]*?-->/g, '').trim() !== '';
+  const printsOwnList = listKeys.some((key) => tags.includes(`page.${key}`));
+  // Around a text, a loop over the site's data is more likely the theme's, such as a sidebar.
+  const printsData = !hasText && /(\bin\s+|=\s*)site\.data\.(?!ui|locale)/.test(tags);
+  const listsPosts = /site\.(posts|tags|categories)|paginator/.test(tags);
+  if (!(printsOwnList || printsData) || !/\{%-?\s*for\b/.test(tags) || listsPosts) return entry;
+  const printed = layout.replace(THEME_PART, '');
+  const body = hasText ? `${document.body}\n\n<div>\n${removeBlankLines(printed)}\n</div>\n` : printed;
+  return { ...entry, document: { ...document, isHtml: document.isHtml || !hasText, body } };
 }

@@ -1,15 +1,15 @@
 import { isDeepStrictEqual } from 'node:util';
-import { getQuoteMarks } from '../../tfm/typography/quote-marks.ts';
-import { toText } from '../source/loose-values.ts';
 import type { Config } from '../../config/schema.ts';
 import { findPathError } from '../../config/values.ts';
 import { classifyContentFile } from '../../content/files/roles.ts';
 import { stripIndexSuffix } from '../../model/aliases.ts';
 import type { Problems } from '../../model/problem.ts';
+import { getQuoteMarks } from '../../tfm/typography/quote-marks.ts';
 import { filterValidSettings, mergeSettings } from '../convert/config.ts';
 import type { OldFileRole, OldSiteSettings, PublishInfo, SiteGenerator } from '../generators/generator.ts';
 import { joinAddress, toFolderPrefix } from '../generators/url-patterns.ts';
 import { type OldDocument, readDocument } from '../source/document.ts';
+import { toText } from '../source/loose-values.ts';
 import type { OldSiteFiles } from '../source/old-site-files.ts';
 import { placeEntries, placeSearchPlugin } from './displaced-pages.ts';
 import { type ImportEntry, isHidden, isListed, resolveListKey } from './entry.ts';
@@ -103,7 +103,10 @@ export async function planImport(
 
 /** Returns whether Tentpost would give the site, or any of its documents, other quotation marks than English ones. */
 function hasOtherQuoteMarks(siteLang: string | undefined, entries: ImportEntry[]): boolean {
-  const tags = new Set([siteLang, ...entries.map(({ changes, document }) => toText(changes.lang ?? document.data.lang))]);
+  const tags = new Set([
+    siteLang,
+    ...entries.map(({ changes, document }) => toText(changes.lang ?? document.data.lang)),
+  ]);
   return tags.values().some((tag) => tag && !isDeepStrictEqual(getQuoteMarks(tag), getQuoteMarks('en')));
 }
 
