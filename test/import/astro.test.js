@@ -1,3 +1,5 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { prepareImportedSite, runImport } from './helpers.js';
 
@@ -105,7 +107,7 @@ test("a theme's keys give the date and the cover", () => {
 });
 
 test('MDX becomes Markdown with shortcodes', () => {
-  const text = site.files['content/blog/lake.md'];
+  const text = readFileSync(join(site.root, 'content/blog/lake.md'), 'utf8');
   expect(text).toContain('It is 12 m deep — or so.\n\n![A lake](../assets/lake.svg)');
   expect(text).toContain('{{< Note kind="tip" level="2" >}}\nTake *two* pegs.\n\nAnd a rope.\n{{< /Note >}}');
   expect(text).toContain("```jsx\nimport A from 'a';\n<A>{b}</A>\n```");

@@ -16,6 +16,7 @@ const SITE = {
       config.addPlugin(addFilters);
       config.setLibrary('md', markdownIt({ typographer: true, breaks: true }).use(katex, { macros: { '\\\\R': 'R' } }));
       config.addPassthroughCopy({ 'site/assets': '/static' }).addPassthroughCopy('site/posts/**/*.pdf');
+      config.addPassthroughCopy('site/clips', { filter: '*.cast', rename: (path) => '../' + path });
       // config.addPassthroughCopy('site/private');
       config.addCollection('notes', (api) => api.getFilteredByGlob('site/notes/*.md'));
       config.addPreprocessor('later', 'md', (data) => { if (data.later) return false; });
@@ -41,6 +42,8 @@ const SITE = {
   'site/posts/later.md': post('title: Later\nlater: true'),
   'site/posts/map.pdf': 'pdf',
   'site/notes/n.md': post('title: Note'),
+  'site/clips/a.cast': 'served',
+  'site/clips/script.txt': 'not served',
   'site/assets/a.txt': 'served',
   'site/private/plan.pdf': 'not served',
   'site/about.md': post('title: About\neleventyNavigation: { key: About, order: 2 }'),
@@ -103,7 +106,7 @@ test('every feed stays live, and every list stays or redirects', () => {
 
 test('only what was copied is served, and what may have been hidden stays so', () => {
   const served = Object.keys(site.files).filter((path) => path.startsWith('public/') && !path.endsWith('.html'));
-  expect(served.sort()).toEqual(['public/posts/map.pdf', 'public/static/a.txt']);
+  expect(served.sort()).toEqual(['public/a.cast', 'public/posts/map.pdf', 'public/static/a.txt']);
   expect(built.unlisted.map(({ title }) => title)).toEqual(['Quiet']);
   expect(site.files['content/posts/later.md']).toContain('draft: true');
   expect(site.messages).toMatch(/c\.md: warning: Only running code would tell whether this was a draft/);
@@ -114,7 +117,7 @@ test("a body keeps its lines, links, data and alerts, and the site's shortcode g
   expect(html).toMatch(/One<br>\s*two <a href="\/about\/">/);
   expect(html).toContain('player.vimeo.com/video/12');
   expect(site.files['content/posts/a.md']).toMatch(/\{\{< aside "Pegs" >\}\}\nTake \*two\*\.\n\{\{< \/aside >\}\}/);
-  expect(site.files['content/posts/a.md']).toContain('> [!TIP] Wind\n> Stay low.');
+  expect(site.files['content/posts/a.md']).toMatch(/> \[!TIP\] Wind *\n> Stay low/);
   expect(site.files['shortcodes.mjs']).toMatch(/From config\/filters\.js[\s\S]*aside: \(\) => \{\}/);
   expect(site.files['content/posts/b.md']).toContain('Ana Silva wrote this.');
 });

@@ -246,19 +246,11 @@ test.for([
   ],
   ['/2024-03-01_a/', { 'posts/2024-03-01_a.md': formatPost({ permalink: '/{{ page.fileSlug }}/' }) }],
   ['/isnt-ueber-o-1-5/', createFilteredPost('slugify', "Isn't über ø 1.5")],
+  ['/privet-2/', createFilteredPost('slugify', 'Привет 2')],
   ["/node.js-isn't-uber-and-co!/", createFilteredPost('slug', "Node.js isn't über & co!")],
 ])('an Eleventy post stays at %s', async ([address, files]) => {
   const site = await runImport({ '.eleventy.js': '', ...files });
   expect(Object.keys((await prepareImportedSite(site)).guids)).toEqual([address]);
-});
-
-test('an Eleventy address in a script that cannot be transliterated is an error, not a guess', async () => {
-  const site = await runImport({
-    '.eleventy.js': '',
-    'posts/b.md': formatPost(),
-    ...createFilteredPost('slugify', 'Привет 2'),
-  });
-  expect(site.messages).toContain('posts/a.md: error: Its old address cannot be told');
 });
 
 test.for([
@@ -275,14 +267,7 @@ test.for([
 });
 
 test.for([
-  [
-    'Hugo',
-    'hugo.toml',
-    { categories: ['Plain'], tags: ['Q&A'] },
-    '',
-    'tags/qa',
-    '../q-and-a/',
-  ],
+  ['Hugo', 'hugo.toml', { categories: ['Plain'], tags: ['Q&A'] }, '', 'tags/qa', '../q-and-a/'],
   ['Zola', 'zola.toml', { taxonomies: { tags: ['Rust 1.0', 'plain'] } }, '', 'tags/rust-1-0', '../rust-1.0/'],
   [
     'Eleventy',

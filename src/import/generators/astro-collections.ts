@@ -109,7 +109,7 @@ function toDefaultSlug(path: string): string {
 }
 
 /** Returns an entry's front matter as a usual schema leaves it: with dates as dates, and a list of tags. */
-function readEntryData(files: OldSiteFiles, path: string): ScriptObject {
+export function readEntryData(files: OldSiteFiles, path: string): ScriptObject {
   try {
     const entries = Object.entries(restoreBooleans(splitFrontMatter(files.readText(path)).written)).map(
       ([key, value]) => {

@@ -5,7 +5,7 @@ import { ASTRO_SCRIPT, type OldSiteScripts, SCRIPT_EXTENSION } from '../script/m
 import { callValue, isPlainObject, readProperty, UNKNOWN } from '../script/values.ts';
 import { toText, toTextList } from '../source/loose-values.ts';
 import type { OldSiteFiles } from '../source/old-site-files.ts';
-import type { AstroCollection, AstroEntry } from './astro-collections.ts';
+import { ASTRO_DOCUMENT, type AstroCollection, type AstroEntry, readEntryData } from './astro-collections.ts';
 import type { AstroConfig } from './astro-config.ts';
 import type { OldFeed, OldList } from './old-lists.ts';
 import { countOwnWords, extractIntroduction, MAX_LIST_WORDS } from './site-data.ts';
@@ -64,7 +64,16 @@ export function readAstroRoutes(
     byData.get(readProperty(value, 'data')) ?? byData.get(value);
   const toPaths = (values: unknown[]): Set<string> =>
     new Set(values.flatMap((value) => toEntry(value)?.filePath ?? []));
-  const terms = new Set(entries.flatMap(({ data }) => [data.tags, data.categories, data.category].flatMap(toTextList)));
+  const markdownPages = [...files.paths].filter(
+    (path) => path.startsWith(config.pagesDir) && ASTRO_DOCUMENT.test(path),
+  );
+  const published = [
+    ...entries.map(({ data }) => data),
+    ...markdownPages.map((path) => readEntryData(files, path)),
+  ].filter(({ draft }) => !draft);
+  const listTerms = (...keys: string[]): Set<string> =>
+    new Set(published.flatMap((data) => keys.flatMap((key) => toTextList(data[key]))));
+  const terms = listTerms('tags', 'categories', 'category');
   const termsByLetters = Map.groupBy(terms, toAlphanumeric);
   const findTerm = (text: string): string | undefined => {
     const similar = termsByLetters.get(toAlphanumeric(text)) ?? [];
@@ -143,9 +152,12 @@ export function readAstroRoutes(
     const [name = '', ...others] = names.filter((other) => other !== 'page');
     if (others.length > 0) return false;
     if (termName || !name) {
-      for (const term of termName ? terms : [undefined]) {
+      const routeTerms = /categor/i.test(route) ? listTerms('categories', 'category') : listTerms('tags');
+      // A route that names no way to make slugs had the tags as they are written.
+      const hasSlugs = /slugif|kebab|toLowerCase/i.test(files.readText(path));
+      for (const term of termName ? routeTerms : [undefined]) {
         const address = fillRoute(route, {
-          [name]: term && toTag(term).slug,
+          [name]: term && hasSlugs ? toTag(term).slug : term,
           page: route.includes('[page]') ? 1 : undefined,
         });
         if (address) routes.lists.push({ address, term });
@@ -175,6 +187,8 @@ export function readAstroRoutes(
     const entry = entries.find(({ collection, slug }) =>
       shown.some(([name, id]) => name === collection && id === slug),
     );
+    const { scope } = scripts.load(path);
+    const inVariables = toPaths(scope.listOwnNames().flatMap((name) => scope.read(name)));
     const named = listNamedCollections(path);
     const listsPosts = named.length > 0 || /\b(Astro|meta)\.glob\b/.test(files.readText(path));
     const wordCount = countOwnWords(template.replace(/\{[\s\S]*\}/, ''));
@@ -185,7 +199,7 @@ export function readAstroRoutes(
     } else if (listsPosts && wordCount <= MAX_LIST_WORDS) {
       routes.lists.push({
         address,
-        members: named.length > 0 ? toPaths(named.flatMap((collection) => collection.entries)) : undefined,
+        members: [inVariables, toPaths(named.flatMap((collection) => collection.entries))].find(({ size }) => size > 0),
       });
     } else routes.staticPages.set(path, template);
   }

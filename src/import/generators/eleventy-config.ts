@@ -69,7 +69,11 @@ export function readEleventyConfig(files: OldSiteFiles, scripts: OldSiteScripts)
 
   const exports = configFile ? scripts.readExports(configFile) : {};
   const returned = isFunction(exports.default) ? callValue(exports.default, [UNKNOWN]) : exports.default;
-  const options = [returned, exports.config].filter(isPlainObject);
+  // If what the config returns cannot be followed, any returned object with `dir` is taken for it.
+  const guessed = configFile
+    ? scripts.listReturnedValues(configFile).filter((value) => isPlainObject(readProperty(value, 'dir')))
+    : [];
+  const options = [returned, exports.config, ...guessed].filter(isPlainObject);
   /** Reads an option from the call that sets it, or else from the config's object. */
   const readOption = (path: string, setter: string): unknown =>
     [listArguments(new RegExp(`\\.${setter}$`)).at(-1)?.[0], ...options.map((object) => readPath(object, path))].find(

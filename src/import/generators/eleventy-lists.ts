@@ -31,7 +31,7 @@ export function detectFeedFormat({ body, path }: EleventyTemplate): OldFeed['for
   // An export for WordPress is written as RSS too.
   if (/\.(md|markdown)$/.test(path) || body.includes('wordpress.org/export')) return undefined;
   if (/<rss[\s>]/.test(body)) return 'rss';
-  if (/<feed\s[^>]*xmlns/.test(body)) return 'atom';
+  if (/<feed[\s>]/.test(body)) return 'atom';
   return body.includes('jsonfeed.org/version') ? 'json' : undefined;
 }
 

@@ -30,6 +30,7 @@ import { expandPattern, toDatePlaceholders } from './url-patterns.ts';
 
 /** Matches tags that only group posts into a collection for the templates, and are not imported as tags. */
 const COLLECTION_TAG = /^(all|nav|posts?|blog|articles?|pages?)$/i;
+const PAGE_NAME = /^(index|about(-me)?|now|uses|contact|colophon|privacy|resume|cv|404)$/i;
 const POSTS_FOLDER = /^_?(posts?|blog|articles)$/;
 
 export function createEleventyGenerator({ files, isBareFolder, permalink, problems }: GeneratorOptions): SiteGenerator {
@@ -56,6 +57,7 @@ export function createEleventyGenerator({ files, isBareFolder, permalink, proble
     const tags = toTextList(data.tags);
     if (tags.some((tag) => /^posts?$/.test(tag)) && !document.isHtml) return true;
     if (folder === 'pages' || tags.some((tag) => /^pages?$/.test(tag))) return false;
+    if (!folder && PAGE_NAME.test(document.stem)) return false;
     // Beside a feed that did not have it, a dated file at the top, such as `about.md`, is a page.
     if (!folder && siteFeeds.some(({ members }) => members)) return false;
     return (

@@ -46,6 +46,10 @@ const DEFAULT_FEED_FORMATS = new Map<string, OldFeed['format']>([
   ['/rss.xml', 'rss'],
   ['/feed.json', 'json'],
 ]);
+/** A page that listed this share of a folder's posts becomes that folder's list. */
+const MIN_LISTED_SHARE = 0.6;
+/** A feed that had this share of all posts becomes the site's feed. */
+const MIN_FEED_SHARE = 0.9;
 const ARCHIVE = '/archive/';
 const TAG_INDEX = /\/(tags?|tags?-?list|categories|topics)(\/|\.html)?$/;
 /** The first segments of the addresses that Tentpost fills itself, so that no group can have them. */
@@ -67,7 +71,7 @@ export function replaceStructure(structure: OldSiteStructure, entries: ImportEnt
   function findList(list: OldList, address?: string): string | undefined {
     if (list.term !== undefined) return [tagPath(toTag(list.term))].find((path) => postsByTag.has(path));
     const members = selectPosts(list);
-    const folder = list.members && findOwnFolder(members, posts);
+    const folder = list.members && findOwnFolder(members, posts, address ? MIN_LISTED_SHARE : 1);
     const path =
       address ?? groups.find((group) => group.folder === folder)?.path ?? `/${posix.basename(folder ?? '')}/`;
     if (folder && path.endsWith('/') && !RESERVED_FOLDER.test(path)) {
@@ -97,7 +101,7 @@ export function replaceStructure(structure: OldSiteStructure, entries: ImportEnt
     const { address: path, format, term } = feed;
     const count = selectPosts(feed).length;
     // A feed that lacked a large part of the posts stays the feed of its own list, so that its readers get no more.
-    const isPartial = term !== undefined || count < mostPosts || count < posts.length * 0.9;
+    const isPartial = term !== undefined || count < mostPosts || count < posts.length * MIN_FEED_SHARE;
     const list = isPartial ? findList(feed) : undefined;
     const isBuiltIn =
       list !== undefined && path === list + { atom: 'feed.xml', rss: 'rss.xml', json: 'feed.json' }[format];
@@ -122,14 +126,15 @@ export function replaceStructure(structure: OldSiteStructure, entries: ImportEnt
   return { entries, redirects, settings: { menu, groups, feeds: { ...main, extra: mergeTagFeeds(extra) } } };
 }
 
-/** Returns the topmost folder of the new `content/` whose posts are exactly `members`. */
-function findOwnFolder(members: ImportEntry[], posts: ImportEntry[]): string | undefined {
+/** Returns the topmost folder of the new `content/` that has all `members`, and in which they are at least `minShare`. */
+function findOwnFolder(members: ImportEntry[], posts: ImportEntry[], minShare: number): string | undefined {
   const [first] = members;
   if (!first) return undefined;
   const folders = listParentFolders(first.document.isBundle ? posix.dirname(first.target) : first.target);
   const isInFolder = (folder: string) => (post: ImportEntry) => post.target.startsWith(`${folder}/`);
   return folders.find(
-    (folder) => members.every(isInFolder(folder)) && posts.filter(isInFolder(folder)).length === members.length,
+    (folder) =>
+      members.every(isInFolder(folder)) && posts.filter(isInFolder(folder)).length * minShare <= members.length,
   );
 }
 

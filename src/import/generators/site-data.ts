@@ -112,13 +112,14 @@ export function toMenu(
     ...[...redirects].map(([from, to]) => [stripIndexSuffix(from), to] as const),
     ...['/archive/', '/tags/', ...addresses].map((address) => [stripIndexSuffix(address), address] as const),
   ]);
-  return links.flatMap(({ label, href }) => {
+  const menu = links.flatMap(({ label, href }) => {
     if (isWebUrl(href) || href.startsWith('mailto:')) return { label, href };
     const path = stripIndexSuffix(href.replace(/^\/?/, '/'));
     const target = targets.get(path);
     // The search plugin adds its own link.
     return target && target !== '/' && path !== '/search' ? { label, href: target } : [];
   });
+  return [...new Map(menu.map((link) => [link.href, link])).values()];
 }
 
 export function readPackageFile(files: OldSiteFiles): {
@@ -172,11 +173,15 @@ export function readLayoutSettings(layouts: string[]): { settings: OldSiteSettin
     tags
       .filter((text) => tag.test(text))
       .flatMap((text) => new RegExp(`\\s${attribute}=["']([^"{]+?)\\s*(?:["{]|'[\\s/>])`).exec(text)?.[1] ?? []);
+  // A page's title mostly ends in the site's, as in `<title>{{ title }} | Walks</title>`.
+  const titleEnding = layouts
+    .map((layout) => /\}[\s|·•–—-]*([^<>{}|]*\p{L}[^<>{}|]*?)\s*(\{%[^{}]*%\}\s*)?<\/title>/u.exec(layout)?.[1])
+    .find(Boolean);
   const [url] = [...listValues(/rel=["']canonical/, 'href'), ...listValues(/og:url/, 'content')].filter(isPublicUrl);
   return {
     settings: {
       url: url && new URL(url).origin,
-      title: listValues(/og:site_name/, 'content')[0],
+      title: listValues(/og:site_name/, 'content')[0] ?? titleEnding,
       lang: listValues(/^<html/, 'lang')[0],
     },
     author: {

@@ -131,20 +131,34 @@ export class OldSiteScripts {
 
   /** Lists every call in a script, whether or not it would have been reached. */
   listCalls(path: string): ScriptCall[] {
-    const calls: ScriptCall[] = [];
+    return this.#listNodes(path).flatMap(([node, scope]) => {
+      if (node.type !== 'CallExpression' && node.type !== 'NewExpression') return [];
+      const callee = node.callee.type === 'Import' ? 'import' : readDottedName(node.callee);
+      return { callee, readArguments: () => foldList(node.arguments, scope) };
+    });
+  }
+
+  /** Lists the value of every `return` in a script, whether or not it would have been reached. */
+  listReturnedValues(path: string): unknown[] {
+    return this.#listNodes(path).flatMap(([node, scope]) =>
+      node.type === 'ReturnStatement' ? [foldExpression(node.argument, scope)] : [],
+    );
+  }
+
+  /** Lists a script's nodes, each with the variables that it sees. The parameters of functions are unknown. */
+  #listNodes(path: string): [t.Node, ScriptScope][] {
+    const nodes: [t.Node, ScriptScope][] = [];
     function collect(node: t.Node, outer: ScriptScope): void {
       const scope = 'params' in node || node.type === 'BlockStatement' ? outer.createChild() : outer;
       if ('params' in node) for (const parameter of node.params) declarePattern(parameter, () => UNKNOWN, scope);
       if (node.type === 'BlockStatement') declareBlock(node, scope);
       // The children come first, so that the calls of a chain are in the order in which they are written.
       for (const child of listChildren(node)) collect(child, scope);
-      if (node.type !== 'CallExpression' && node.type !== 'NewExpression') return;
-      const callee = node.callee.type === 'Import' ? 'import' : readDottedName(node.callee);
-      calls.push({ callee, readArguments: () => foldList(node.arguments, scope) });
+      nodes.push([node, scope]);
     }
     const { program, scope } = this.load(path);
     collect(program, scope);
-    return calls;
+    return nodes;
   }
 
   #parse(path: string, code?: string): t.Program {
