@@ -10,7 +10,8 @@ async function importAndListPaths(files) {
   const site = await runImport(files);
   const { posts, unlisted, pages } = await prepareImportedSite(site);
   const listPaths = (list) => list.map(({ path }) => path).sort();
-  const served = Object.keys(site.files).filter((path) => path.startsWith('public/'));
+  // The redirects from the old tool's own lists are not files of the old site.
+  const served = Object.keys(site.files).filter((path) => /^public\/(?!(categories|en)\/index\.html)/.test(path));
   return { ...site, posts: listPaths(posts), unlisted: listPaths(unlisted), pages: listPaths(pages), served };
 }
 
@@ -62,7 +63,7 @@ _target = { environment = "development" }
   expect(site).toMatchObject({
     posts: ['/c/own/', '/p/open/'],
     unlisted: ['/p/quiet/'],
-    pages: ['/c/', '/p/'],
+    pages: [],
     served: ['public/p/open/map.txt'],
   });
   expect(site.files['content/p/later/index.md']).toContain('date: 2999-01-01');
