@@ -216,7 +216,9 @@ test('a page or file at an address that Tentpost generates is reported', async (
   const posts = Array.from({ length: 41 }, (_, index) => [`content/p/${index}.md`, formatPost({ tags: ['Go Lang'] })]);
   const old = { 'hugo.toml': 'baseURL = "https://old.example/"', ...Object.fromEntries(posts) };
   const { paths } = await prepareImportedSite(await runImport(old));
-  const generatedPaths = paths.filter((path) => !/^\/(p\/|theme\/|objects\/|_|404|sitemap|robots|categories\/$|tags\/go-lang\/index.xml)/.test(path));
+  const generatedPaths = paths.filter(
+    (path) => !/^\/(p\/|theme\/|objects\/|_|404|sitemap|robots|categories\/index.html)/.test(path),
+  );
   expect(generatedPaths).toContain('/tags/go-lang/page/2/');
 
   const site = await runImport({
@@ -225,7 +227,8 @@ test('a page or file at an address that Tentpost generates is reported', async (
     'content/go.md': formatUndatedPost({ title: 'Go', url: '/tags/go-lang/' }),
     'content/tags/unused/_index.md': formatUndatedPost({ title: 'Unused' }),
   });
-  expect(site.messages.match(/Tentpost makes/g)).toHaveLength(generatedPaths.length + 1);
+  for (const path of generatedPaths)
+    expect(site.messages).toContain(`makes ${path.replace(/\/$/, '/index.html')} itself`);
   expect(site.messages).toContain('go.md: warning: Tentpost makes /tags/go-lang/ itself');
   const { pages } = await prepareImportedSite(site);
   expect(pages.map(({ path }) => path).sort()).toEqual(['/tags/go-lang-2/', '/tags/unused/']);

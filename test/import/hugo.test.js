@@ -92,6 +92,7 @@ main = [
     ['/tags/c++/index.xml', ['Tent']],
     ['/categories/c++/index.xml', ['Tent']],
     ['/trips/alps/index.xml', ['Tent']],
+    ['/docs/index.xml', ['A', 'B', 'Latest', 'Tent']],
     ['/tags/index.xml', ['A', 'B', 'Latest', 'Tent']],
   ])('has a live feed at %s', async ([path, titles]) => {
     expect(await hugo.listFeedTitles(path)).toEqual(titles);
@@ -104,7 +105,6 @@ main = [
     expect(await readOutput(hugo.byPath.get('/tags/c-plus-plus/'))).toContain('<p>On a language.</p>');
     expect(hugo.files['public/tags/c++/index.html']).toContain('url=../c-plus-plus/');
     expect(hugo.site.pages.find(({ path }) => path === '/docs/').unlisted).toBe(false);
-    expect(hugo.messages).toContain('The feed /docs/index.xml is gone');
     expect(hugo.findHtml('Latest')).toContain('href="/gear/"');
   });
 

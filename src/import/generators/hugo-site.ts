@@ -35,18 +35,14 @@ export function arrangeHugoSite(
   }: Pick<GeneratorOptions, 'files' | 'problems'> &
     Pick<ListRules, 'slugifyTerm'> & { languages: [HugoLanguage, ...HugoLanguage[]] },
 ): RevisedSite {
-  const arrangement = arrangeLists(
-    entries,
-    {
-      languages,
-      slugifyTerm,
-      homeFeeds: listHugoFeeds(config, 'home'),
-      taxonomies: listHugoTaxonomies(config, slugifyTerm),
-      listSectionFeeds: ({ document }) => listHugoFeeds(config, 'section', document.data.outputs),
-      hasUglyUrls: config.uglyurls === true,
-    },
-    problems,
-  );
+  const arrangement = arrangeLists(entries, {
+    languages: [languages[0], ...languages.slice(1).filter(({ isDisabled }) => !isDisabled)],
+    slugifyTerm,
+    homeFeeds: listHugoFeeds(config, 'home'),
+    taxonomies: listHugoTaxonomies(config, slugifyTerm),
+    listSectionFeeds: ({ document }) => listHugoFeeds(config, 'section', document.data.outputs),
+    hasUglyUrls: config.uglyurls === true,
+  });
   // A multilingual site redirects from the default language's code to its root.
   if (languages.length > 1) arrangement.redirects.set(`/${languages[0].code}/`, languages[0].root);
   warnAboutRawHtml(entries, config, problems);

@@ -1,7 +1,6 @@
 import { posix } from 'node:path';
 import { findPathError } from '../../config/values.ts';
 import { TAXONOMIES } from '../../content/front-matter/key-aliases.ts';
-import type { Problems } from '../../model/problem.ts';
 import { toTag } from '../../model/tag.ts';
 import { hasWords } from '../plan/displaced-pages.ts';
 import { type ImportEntry, isHidden, isListed, isUnlisted, mergeFrontMatter } from '../plan/entry.ts';
@@ -55,11 +54,11 @@ type GroupSetting = NonNullable<OldSiteSettings['groups']>[number];
 const BUILT_IN_LIST = /^\/(archive|photos|tags)\/$/;
 
 /** Returns the groups, feeds and redirects for an old site's lists. The `_index.md` of a list becomes its text. */
-export function arrangeLists(entries: ImportEntry[], rules: ListRules, problems: Problems): RevisedSite {
+export function arrangeLists(entries: ImportEntry[], rules: ListRules): RevisedSite {
   const arranger = new ListArranger(entries, rules);
   arranger.addLanguages();
   for (const taxonomy of rules.taxonomies) arranger.addTaxonomy(taxonomy);
-  for (const section of entries.filter(({ kind }) => kind === 'section')) arranger.addSection(section, problems);
+  for (const section of entries.filter(({ kind }) => kind === 'section')) arranger.addSection(section);
   for (const page of entries.filter(isArchivePage)) arranger.replaceWithRedirect(page, '/archive/');
   return arranger.finish();
 }
@@ -96,8 +95,7 @@ class ListArranger {
   addLanguages(): void {
     const { languages, homeFeeds } = this.#rules;
     const isMultilingual = this.#hasSeveralLanguages(this.#posts);
-    for (const language of languages) {
-      const { tag, root, name } = language;
+    for (const { tag, root, name } of languages) {
       const hasPosts = this.#posts.some((post) => this.#findLanguage(post).tag === tag);
       if (root !== '/' && hasPosts) {
         this.#addGroup({ key: 'lang', value: tag, path: root, title: name });
@@ -107,7 +105,7 @@ class ListArranger {
         this.#addFeeds(homeFeeds, root, `/languages/${tag.toLowerCase()}/`);
       } else if (root === '/') {
         for (const feed of homeFeeds) this.#addSiteFeed(feed);
-      } else if (this.#isUsed(language)) {
+      } else {
         this.#redirect(root, '/');
         this.#addFeeds(homeFeeds, root, '/');
       }
@@ -153,10 +151,12 @@ class ListArranger {
     for (const page of this.#entries.filter((entry) => entry.kind === 'page' && isPublic(entry))) {
       for (const name of listTerms(page, key).filter(slugifyTerm)) {
         const oldPath = toOldPath(this.#findLanguage(page), slugifyTerm(name));
-        this.#redirect(oldPath, newPaths.get(toTag(name).slug) ?? page.address);
+        const list = newPaths.get(toTag(name).slug);
+        this.#redirect(oldPath, list ?? page.address);
+        if (!list && !findPathError(oldPath)) this.#addFeeds(feeds, oldPath, '/');
       }
     }
-    for (const language of languages.filter((other) => this.#isUsed(other))) {
+    for (const language of languages) {
       const oldIndex = joinAddress(language.root, this.#rules.slugifyTerm(key), '');
       const newIndex = newPaths.size > 0 ? toIndexPath(listPattern) : '/tags/';
       if (newPaths.size > 0 && !newPattern && newIndex !== '/') this.#useAsText(oldIndex, newIndex);
@@ -166,7 +166,7 @@ class ListArranger {
   }
 
   /** Makes a group of a section that has posts. Any other section stays a page. */
-  addSection(section: ImportEntry, problems: Problems): void {
+  addSection(section: ImportEntry): void {
     const { address, document } = section;
     if (this.#replacements.has(section) || document.folders.length === 0) return;
     const folder = posix.dirname(document.name);
@@ -175,13 +175,8 @@ class ListArranger {
     const [post] = inFolder.filter((other) => this.#findLanguage(other) === language);
     if (!isPublic(section)) return;
     if (!post) {
-      const hasPages = this.#entries.some(
-        (page) => page.kind === 'page' && page.document.name.startsWith(`${folder}/`),
-      );
-      for (const { name } of hasPages ? this.#rules.listSectionFeeds(section) : []) {
-        const cause = `The feed ${joinAddress(address, name)} is gone, as its section has only pages, which are in no feed.`;
-        problems.warn({}, cause, 'If it has subscribers, give them another feed at that address with `feeds.extra`.');
-      }
+      // Pages are in no feed, so the subscribers get the site's posts.
+      this.#addFeeds(this.#rules.listSectionFeeds(section), address, '/');
       return;
     }
 
@@ -217,10 +212,6 @@ class ListArranger {
   #findLanguage(entry: ImportEntry): OldLanguage {
     const { languages } = this.#rules;
     return languages.find(({ tag }) => tag === entry.changes.lang) ?? languages[0];
-  }
-
-  #isUsed(language: OldLanguage): boolean {
-    return this.#entries.some((entry) => this.#findLanguage(entry) === language && !isHidden(entry));
   }
 
   #hasSeveralLanguages(posts: ImportEntry[]): boolean {

@@ -16,7 +16,7 @@ import { toZolaSlug } from './zola-slug.ts';
 export function arrangeZolaSite(
   documents: ImportEntry[],
   config: LooseRecord,
-  { files, themeRoots, problems }: Pick<GeneratorOptions, 'files' | 'problems'> & { themeRoots: string[] },
+  { files, themeRoots }: Pick<GeneratorOptions, 'files'> & { themeRoots: string[] },
 ): RevisedSite {
   const entries = addTranslationKeys(documents, ({ document, nameLanguage }) =>
     document.name.replace(nameLanguage ? `.${nameLanguage}.md` : '.md', ''),
@@ -51,7 +51,6 @@ export function arrangeZolaSite(
   const site = arrangeLists(
     entries.filter((entry) => !findRedirect(entry)),
     rules,
-    problems,
   );
   for (const entry of entries) {
     const target = findRedirect(entry);

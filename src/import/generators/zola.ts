@@ -113,7 +113,7 @@ export function createZolaGenerator({ files, isBareFolder, permalink, problems }
   }
 
   function reviseSite(entries: ImportEntry[]): RevisedSite {
-    const site = arrangeZolaSite(entries, config, { files, themeRoots, problems });
+    const site = arrangeZolaSite(entries, config, { files, themeRoots });
     hasMath = site.settings.plugins?.includes('math') ?? false;
     return site;
   }

@@ -78,7 +78,7 @@ export async function planImport(
   for (const [path, role] of inventory.otherFiles) {
     for (const destination of findDestinations(role)) {
       const address = /^public(\/.*)/.exec(destination)?.[1];
-      if (address && (isReserved(address) || oldFeeds.includes(address))) {
+      if (address && (isReserved(address) || oldFeeds.some((feed) => isFeedAddress(feed, address)))) {
         const cause = `Tentpost makes ${address} itself, so this file is not served there.`;
         problems.warn(
           { file: files.toAbsolutePath(path) },
@@ -108,6 +108,12 @@ function hasOtherQuoteMarks(siteLang: string | undefined, entries: ImportEntry[]
     ...entries.map(({ changes, document }) => toText(changes.lang ?? document.data.lang)),
   ]);
   return tags.values().some((tag) => tag && !isDeepStrictEqual(getQuoteMarks(tag), getQuoteMarks('en')));
+}
+
+/** Returns whether an address is that of a feed, in whose path `:slug` stands for any one name. */
+function isFeedAddress(feedPath: unknown, address: string): boolean {
+  const [names, actual] = [String(feedPath).split('/'), address.split('/')];
+  return names.length === actual.length && names.every((name, index) => name === ':slug' || name === actual[index]);
 }
 
 async function takeInventory(files: OldSiteFiles, generator: SiteGenerator, problems: Problems): Promise<Inventory> {
