@@ -275,14 +275,7 @@ test.for([
 });
 
 test.for([
-  [
-    'Hugo',
-    'hugo.toml',
-    { categories: ['Plain'], tags: ['Q&A'] },
-    '',
-    'tags/qa',
-    '../q-and-a/',
-  ],
+  ['Hugo', 'hugo.toml', { categories: ['Plain'], tags: ['Q&A'] }, '', 'tags/qa', '../q-and-a/'],
   ['Zola', 'zola.toml', { taxonomies: { tags: ['Rust 1.0', 'plain'] } }, '', 'tags/rust-1-0', '../rust-1.0/'],
   [
     'Eleventy',

@@ -105,6 +105,22 @@ feed: { categories: [trips], collections: [notes], tags: true }`,
   expect(guids['/notes/knot.html']).toBe('https://old.example/notes/knot');
 });
 
+test('a timestamp without a zone is in UTC, a title is HTML, and a change log may be a page', async () => {
+  const { posts, pages } = await importJekyll({
+    '_config.yml': 'timezone: America/Los_Angeles',
+    '_posts/2013-06-19-a.md': formatPage('title: A <em>&amp;</em> B\ndate: 2013-06-19 03:00:00', 'Text'),
+    '_posts/2013-06-19-b.md': formatPage('title: C\ndate: 2013-06-19 03:00', 'Text'),
+    'changelog.md': formatPage('title: Changes', 'None'),
+    'two.md': formatPage('title: Two', formatLoop('site.tags.metal') + formatLoop('site.categories.trips')),
+  });
+  expect(posts.slice(-2).map(({ title, path }) => [title, path])).toEqual([
+    ['C', '/2013/06/19/b.html'],
+    ['A & B', '/2013/06/18/a.html'],
+  ]);
+  expect(pages.map(({ title }) => title)).toEqual(['Changes', 'Two']);
+  expect(pages[1].body.html).toMatch(/Pegs.*Rain/);
+});
+
 const ABOUT = formatPage('title: Me\npermalink: /me/\nnav: true', 'Hello');
 test.for([
   ['minima', { '_config.yml': 'author: { name: Ana }\nheader_pages: [me.md]', 'me.md': ABOUT.replace('nav', 'x') }, []],

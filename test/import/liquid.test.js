@@ -50,6 +50,9 @@ const CASES = [
   ['[a](https://x.example/a b.pdf){: rel="me" width="5}', '<a href="https://x.example/a%20b.pdf" rel="me">a</a></p>'],
   ['An HTML page\n\n*[HTML]: Hypertext', '<p>An <abbr title="Hypertext">HTML</abbr> page</p>'],
   ['$$x$$ and \\\\(y\\\\) cost $a or b$', /<math.*<math.*cost \$a or b\$/s],
+  ['[a] [hut]\n\n[hut]: https://hut.example/', '<p><a href="https://hut.example/">a</a></p>'],
+  ['<div><svg>\n\n  <text>*a*</text>\n</svg></div>', '<text>*a*</text>'],
+  ['{% include wide.html src="https://cdn.example/g.png" %}', /<img[^>]*g-2x.png/],
   ['[file](../x.pdf)', 'href="/blog/x.pdf"'],
 ];
 
@@ -66,6 +69,8 @@ Project: { name: Tent }`,
   '_includes/head.html': '<script src="/mathjax.js"></script>',
   '_includes/photo.html':
     '<figure><img src="https://cdn.example/{{ include.file }}" alt=""><figcaption>{{ include.caption }}</figcaption></figure>',
+  '_includes/wide.html':
+    '<img\n  {% if include.a %}a{% endif %}\n  src="{{ include.src | replace: ".png", "-2x.png" }}">',
   '_includes/links.md': '[hut]: https://hut.example/',
   '_includes/loop.html': '{% include loop.html %}',
   '_posts/run.txt': 'echo 1',

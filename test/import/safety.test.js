@@ -69,7 +69,11 @@ test('a symbolic link is followed only within the source', async () => {
   symlinkSync('in.txt', join(source, 'static/same.txt'));
   symlinkSync('.', join(source, 'static/loop'));
   const { files, messages } = await runImport(source);
-  expect(Object.keys(files).filter((path) => path.startsWith('public/'))).toEqual(['public/categories/index.html', 'public/in.txt', 'public/same.txt']);
+  expect(Object.keys(files).filter((path) => path.startsWith('public/'))).toEqual([
+    'public/categories/index.html',
+    'public/in.txt',
+    'public/same.txt',
+  ]);
   expect(messages).toContain('static/out: warning: This symbolic link');
 });
 

@@ -13,6 +13,8 @@ export interface KramdownOptions {
   math?: 'none' | 'double-dollars' | 'single-dollars';
   /** What Chirpy put before the path of each picture, from a post's `media_subpath`. */
   mediaFolder?: string;
+  /** Whether Markdown was read inside every HTML element, by the option `parse_block_html`. */
+  readsInHtml?: boolean;
   /** Whether a newline in a paragraph broke the line, by the option `hard_wrap`. */
   breaksLines?: boolean;
   /** The text's language, if kramdown gave it English quotation marks, as it does unless `smart_quotes` is set. */
@@ -24,6 +26,8 @@ const BLOCK_START =
 const EXTENSION = /\{::(comment|nomarkdown)[^{}]*(?<!\/)\}([\s\S]*?)\{:\/\1?\}|\{::(options|comment)[^{}]*\/\}/g;
 const ATTRIBUTE_LIST = /\{:(?![:/])[^{}\n]{1,500}\}/g;
 const VOID_ELEMENT = /^(area|br|col|embed|hr|img|input|link|meta|source|track|wbr)$/i;
+/** Matches a link such as `[text] [label]`, in which CommonMark allows no space. */
+const SPACED_REFERENCE = /\[([^[\]]{1,500})\](?: +|\n)\[([^[\]\n]{0,200})\](?![:([])/g;
 const ABBREVIATION = /^ {0,3}\*\[([^\]\n]+)\]:[ \t]*(.*)\n?/gm;
 /** Matches the destination of a link or picture that has a space in it, with any title after it. */
 const SPACED_DESTINATION = /\]\([ \t]*([^\s()<>"]+(?: +[^\s()<>"']+)+)[ \t]*("[^"\n]*")?\)/g;
@@ -34,7 +38,7 @@ const BRACKETED_FORMULA = /\\\\\((.+?)\\\\\)|\\\\\[([\s\S]{1,5000}?)\\\\\]/g;
 
 export function convertKramdown(
   document: OldDocument,
-  { math, mediaFolder, breaksLines, quotedLanguage }: KramdownOptions,
+  { math, mediaFolder, breaksLines, readsInHtml, quotedLanguage }: KramdownOptions,
 ): string {
   let { body } = document;
   function replaceOutsideCode(pattern: RegExp, replace: (...groups: string[]) => string): void {
@@ -45,12 +49,18 @@ export function convertKramdown(
     });
   }
 
-  body = endHtmlBlocks({ ...document, body: joinHtmlBlocks(document) });
+  body = endHtmlBlocks({ ...document, body: readsInHtml ? body : joinHtmlBlocks(document) });
   replaceOutsideCode(EXTENSION, (_, name, content = '') => (name === 'nomarkdown' ? content : ''));
   replaceOutsideCode(SPACED_DESTINATION, (_, url, title) => `](<${url}>${title ? ` ${title}` : ''})`);
   replaceOutsideCode(ATTRIBUTE_LIST, repairAttributeList);
   // kramdown reads the first three of four dots as an ellipsis.
   if (quotedLanguage) replaceOutsideCode(/(?<=[\p{L}\p{N}] ?)\.{4}(?![./])/gu, () => '….');
+  const labels = new Set(body.matchAll(/^ {0,3}\[([^\]\n]+)\]:/gm).map(([, label = '']) => label.toLowerCase()));
+  replaceOutsideCode(SPACED_REFERENCE, (link, text = '', label) =>
+    labels.has((label || text).toLowerCase()) && !(label && labels.has(text.toLowerCase()))
+      ? `[${text}][${label}]`
+      : (link ?? ''),
+  );
   replaceOutsideCode(TABLE_ROWS, normalizeTable);
 
   const abbreviations = new Map<string, string>();
@@ -85,8 +95,8 @@ export function convertKramdown(
 }
 
 /**
- * Removes the blank lines from each HTML element that has an indented line after one. kramdown reads an element up to
- * its end tag. CommonMark stops at a blank line, and would show the indented lines after it as code.
+ * Removes the blank lines from HTML elements. kramdown reads an element up to
+ * its end tag. CommonMark stops at a blank line, and would put what follows in a paragraph, or show it as code if it is indented.
  */
 function joinHtmlBlocks(document: OldDocument): string {
   const { body } = document;
@@ -99,7 +109,10 @@ function joinHtmlBlocks(document: OldDocument): string {
     const end = findElementEnd(body, name, index);
     if (end === undefined) unclosedNames.add(name);
     const element = body.slice(index, end ?? index);
-    if (!/\n[ \t]*\n( {4}| *\t)/.test(element) || /\smarkdown=|```/.test(element) || isCode(index)) continue;
+    const isIndented = /\n[ \t]*\n( {4}| *\t)/.test(element);
+    // Markdown that follows a blank line is left to be read, since it was surely meant to be.
+    const hasMarkdown = /\smarkdown=|```|~~~/.test(element) || (!isIndented && /\n[ \t]*\n[ \t]*[^\s<>]/.test(element));
+    if (hasMarkdown || isCode(index)) continue;
     result += body.slice(start, index) + removeBlankLines(element);
     start = index + element.length;
   }

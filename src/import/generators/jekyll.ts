@@ -1,4 +1,5 @@
 import { posix } from 'node:path';
+import { decodeString } from 'micromark-util-decode-string';
 import picomatch from 'picomatch';
 import { configSchema } from '../../config/schema.ts';
 import { toZonedDate, type WrittenDate } from '../../content/dates/convert.ts';
@@ -211,7 +212,12 @@ export function createJekyllGenerator({ files, isBareFolder, permalink, problems
       ...omitOverriddenKeys(document, defaults),
       categories: [...folders, ...defaultCategories],
     });
-    const changes = { ...inheritedKeys, draft: isDraft || undefined };
+    const changes = {
+      ...inheritedKeys,
+      title: toPlainTitle(data.title) ?? inheritedKeys.title,
+      date: timezone === 'UTC' ? undefined : findUtcDate(document),
+      draft: isDraft || undefined,
+    };
 
     if (type !== 'posts') {
       const defaultPattern = `${collection ? '/:collection' : ''}/:path${document.isBundle ? '/' : pageSuffix}`;
@@ -229,7 +235,7 @@ export function createJekyllGenerator({ files, isBareFolder, permalink, problems
     // A post without a date was never published, so it has no address to keep.
     const address = date ? expandPattern(PERMALINK_STYLES[pattern] ?? pattern, values) : '';
     // Jekyll gives an untitled post a title made from its slug.
-    const title = toText(data.title) ? inheritedKeys.title : toTitle(slug);
+    const title = toText(data.title) ? changes.title : toTitle(slug);
     return {
       kind: 'post',
       address,
@@ -311,8 +317,34 @@ function splitWords(value: unknown): string[] {
   return typeof value === 'string' ? value.split(/\s+/) : toTextList(value);
 }
 
+/**
+ * Returns the `date` with a `Z`, if it is a YAML timestamp without a zone. YAML takes that to be in UTC
+ * (https://yaml.org/type/timestamp.html), where Jekyll reads any other form of date in the site's zone.
+ */
+function findUtcDate({ head }: OldDocument): string | undefined {
+  const [, day, time] = /^date *: *(\d{4}-\d\d-\d\d)[ T]+(\d\d:\d\d:\d\d)[ \t]*\r?$/m.exec(head) ?? [];
+  return day && `${day}T${time}Z`;
+}
+
+/** Returns a title as a browser showed it. Jekyll's themes print a title as HTML, where Tentpost takes it as text. */
+function toPlainTitle(title: unknown): string | undefined {
+  const text = toText(title) ?? '';
+  if (!/<\/(a|b|code|del|em|i|s|small|span|strong|su[bp])>|<br\b|&#?\w+;/i.test(text)) return undefined;
+  return (
+    decodeString(
+      text
+        .replace(/<br\b[^<>]*>/gi, ' ')
+        .replace(/<\/?[a-z][^<>]*>/gi, '')
+        .replaceAll('\\', '&#92;'),
+    ).trim() || undefined
+  );
+}
+
 /** Returns a document's date in the site's time zone, which is the date that Jekyll puts in its address. */
 function findLocalDate(document: OldDocument, timezone: string): WrittenDate | undefined {
-  const date = findDate(document, 'date') ?? parseDateFromName(document);
+  const date =
+    findDate({ data: { date: findUtcDate(document) } }, 'date') ??
+    findDate(document, 'date') ??
+    parseDateFromName(document);
   return date?.offset === undefined ? date : toZonedDate(date.wall - date.offset, timezone);
 }

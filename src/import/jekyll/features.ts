@@ -22,6 +22,7 @@ export function findKramdownOptions(site: JekyllSite, entry: JekyllEntry, settin
   const hasEnglishQuotes =
     settings.typography && /ldquo\W+rdquo|undefined/.test(String(toRecord(config.kramdown).smart_quotes));
   return {
+    readsInHtml: toRecord(config.kramdown).parse_block_html === true,
     breaksLines: toRecord(config.kramdown).hard_wrap === true,
     math: settings.plugins?.includes('math') ? findMathSyntax(site, entry) : undefined,
     mediaFolder:

@@ -68,7 +68,7 @@ export function hasProse(text: string): boolean {
   return letterCount >= MIN_PROSE_LETTERS || /\]\(|<img\b/.test(text);
 }
 
-function selectByLoop(tags: string, data: Record<string, unknown>): PostSelection {
+function selectByLoop(tags: string, data: Record<string, unknown>): PostSelection | undefined {
   const toSelections = (pairs: [key: string | undefined, operand: string | undefined][]): PostSelection[] => {
     const selections = pairs.flatMap(([key, operand = '']): PostSelection[] => {
       const value = operand.startsWith('page.')
@@ -81,7 +81,10 @@ function selectByLoop(tags: string, data: Record<string, unknown>): PostSelectio
   const terms = toSelections([...tags.matchAll(ONE_TERM)].map(([, key, name, operand]) => [key, name ?? operand]));
   const conditions = toSelections([...tags.matchAll(CONDITION)].map(([, a, b, operand]) => [a ?? b, operand]));
   const [only, ...more] = terms.length > 0 ? terms : conditions;
-  if (only && more.length === 0) return only;
+  const isCompound = /\.(tags|categor\w+)\s+contains[^%]*\sand\s/.test(tags);
+  if (only && more.length === 0 && !isCompound) return only;
+  // None of Tentpost's lists stands for several chosen tags or categories.
+  if (only?.type === 'value' && /^(tag|categor)/.test(only.key)) return undefined;
   if (/site\.tags/.test(tags)) return { type: 'tags' };
   return { type: /site\.categories/.test(tags) ? 'categories' : 'all' };
 }

@@ -145,14 +145,21 @@ function convertInclude(tag: LiquidTag, scope: Context, environment: TagEnvironm
     }
   }
   const output = render(values);
-  const isSameEverywhere = !/\b(page|post|paginator)\.|\{%-?\s*for\s/.test(included);
+  const isSameEverywhere = !/\b(page|post|paginator)\.|\{%-?\s*(for|include)\s/.test(included);
   const canBeShortcode =
     !site.expandsIncludes && source === document && !tag.isInCode && isSameEverywhere && !/\.(md|markdown)$/.test(file);
   const definition = canBeShortcode ? deriveDefinition({ args, output, render }, site) : undefined;
-  if (!definition) return /^\s*<\w[\s\S]*>\s*$/.test(output) && !tag.isInCode ? output.trim() : output;
+  if (!definition) return /^\s*<\w[\s\S]*>\s*$/.test(output) && !tag.isInCode ? tidyHtml(output) : output;
   const name = includeNames.choose(file, definition);
   useShortcode(name, { definition });
   return formatShortcodeTag(name, args);
+}
+
+/** An include's conditions leave lines of spaces, at which Markdown would stop reading it as HTML. */
+function tidyHtml(html: string): string {
+  return /\smarkdown=|<script/.test(html)
+    ? html.trim()
+    : html.trim().replace(/<pre[\s\S]*?<\/pre>|\n[ \t]+(?=\n)/g, (match) => (match.startsWith('<') ? match : ''));
 }
 
 function keepAsTyped(tag: LiquidTag, { warn }: TagEnvironment): string {

@@ -116,7 +116,10 @@ async function takeInventory(files: OldSiteFiles, generator: SiteGenerator, prob
     const file = files.toAbsolutePath(path);
     let role: OldFileRole | undefined;
     try {
-      role = REPOSITORY_FILE.test(path) || IGNORE_FILE.test(path) ? undefined : generator.classifyFile(path);
+      // With front matter, a file such as `changelog.md` is a page of the site.
+      const isRepositoryFile =
+        REPOSITORY_FILE.test(path) && (/^readme/i.test(path) || !files.startsWithFrontMatter(path));
+      role = isRepositoryFile || IGNORE_FILE.test(path) ? undefined : generator.classifyFile(path);
       if (role?.kind === 'document') {
         inventory.entries.push(
           await createEntry(readDocument(files, path, role.name, generator.readSource?.(path)), generator),
