@@ -27,7 +27,7 @@ const GENERATED_PICTURE_PATTERNS = [
 
 const THEME_OR_HOST_FILE_PATTERNS = [
   /\.(css|s[ac]ss|less|[cm]?js|map|wasm|woff2?|[ot]tf|eot|webmanifest|xslt?|ico)(\.gz|\.br)?$/i,
-  /^\/(CNAME|_headers|_redirects|robots\.txt|404(\/index)?\.html|browserconfig\.xml)$|\/(LICENSE|README)(\.md|\.txt)?$/,
+  /^\/(CNAME|_headers|_redirects|robots\.txt|([\w-]+\/)?404(\/index)?\.html|browserconfig\.xml)$|\/(LICENSE|README)(\.md|\.txt)?$/,
   /^\/(readme|contributing|changelog|code_of_conduct)\.md$/i,
   /\/(sitemap[\w-]*\.(xml|txt)|(index|manifest|redirects|search[\w.-]*)\.json)$/,
   /\/(_?pagefind|themes?|vendor|lib|(web)?fonts?|(fav)?icons?)\/(?!.*\.(html|pdf)$)/,

@@ -54,18 +54,18 @@ main = [
       'themes/t/static/ads.txt': 'Ads.',
       'content/_index.md': page({}, 'I walk.'),
       'content/latest.md': formatPost(
-        { title: 'Latest', tags: 'Field notes', aliases: ['/why?'] },
+        { title: 'Latest', tags: 'Field notes', aliases: ['/why?', '/tags/qa/'] },
         `It rained---"all" day, it's :smile: \\\\(a\\_1\\\\) [gear](gear/_index.md) ![Lake](lake.svg)`,
       ),
       'content/about.md': formatPost({ title: 'About' }),
       'content/kit.md': formatPost({ title: 'Kit', menu: { main: { weight: 2 } } }),
       'content/archives.md': page({ title: 'Archive', layout: 'archives' }, ''),
       'content/search.md': page({ title: 'Search', layout: 'search' }, ''),
-      'content/gear/_index.md': page({ title: 'My gear' }, 'What I carry.'),
+      'content/gear/_index.md': page({ title: 'My gear', description: 'Light.' }, 'What I carry.'),
       'content/gear/tent.md': formatPost({ title: 'Tent', tags: ['C++'], categories: ['C++'], trips: ['Alps'] }),
       'content/gear/sizes.md': page({ title: 'Sizes' }),
       'content/trip-2017/a.md': formatPost({ title: 'A', toc: { enable: false } }),
-      'content/trip-2017/b.md': formatPost({ title: 'B' }),
+      'content/trip-2017/b.md': formatPost({ title: 'B', tags: ['Q&A'] }),
       'content/trip-2017/c.md': formatPost({ title: 'C', draft: true, tags: ['Secret'], categories: ['Secret'] }),
       'content/tags/c++/_index.md': page({}, 'On a language.'),
       'content/docs/one.md': page({ title: 'One' }),
@@ -100,7 +100,7 @@ main = [
 
   test('shows the text of a section and of a tag above its list, and lists a section of pages', async () => {
     const gear = hugo.site.structure.groups.find(({ path }) => path === '/gear/');
-    expect(gear).toMatchObject({ name: 'My gear', hasPage: true });
+    expect(gear).toMatchObject({ name: 'My gear', description: 'Light.', hasPage: true });
     expect(gear.text.body.html).toMatch(/What I carry[\s\S]*href="\/gear\/sizes\/"/);
     expect(await readOutput(hugo.byPath.get('/tags/c-plus-plus/'))).toContain('<p>On a language.</p>');
     expect(hugo.files['public/tags/c++/index.html']).toContain('url=../c-plus-plus/');

@@ -40,6 +40,7 @@ type OwnShortcodeFinder = (name: string) => OldShortcode | undefined;
 export function createHugoSyntax(files: OldSiteFiles, themeRoots: string[], parameters: LooseRecord): TemplateSyntax {
   const folders = themeRoots.flatMap((root) => [`${root}layouts/_shortcodes/`, `${root}layouts/shortcodes/`]);
   const findOwn = createOwnShortcodeFinder(files, folders, parseGoTemplate);
+  const pairedNamesByDocument = new WeakMap<TemplateTagContext, Set<string>>();
   return {
     pattern: joinPatterns(ESCAPED, HIGHLIGHT, HUGO_RAW_PAIR, HUGO_TAG),
     // The build reads Hugo's escapes as Hugo does.
@@ -59,8 +60,9 @@ export function createHugoSyntax(files: OldSiteFiles, themeRoots: string[], para
         name === 'param' ? findParameter(parsedArgs[0], [context.document.written, parameters]) : undefined;
       if (parameter !== undefined) return parameter;
       if (name === 'details' && !own) return `${renderBuiltInShortcode(name, parsedArgs)}\n\n`;
-      const closingTag = new RegExp(String.raw`\{\{[<%]\s*/\s*${name.replaceAll('.', '\\.')}\s*[>%]\}\}`);
-      const isPaired = closingTag.test(context.document.body);
+      const pairedNames = pairedNamesByDocument.get(context) ?? listPairedNames(context.document.body);
+      pairedNamesByDocument.set(context, pairedNames);
+      const isPaired = pairedNames.has(name);
       const html = isPaired ? undefined : renderSingleTag(name, parsedArgs, own, context);
       if (html === undefined) context.useShortcode(name, isPaired ? addThemeDefinition(name, own) : own);
       return html ?? tag;
@@ -96,6 +98,11 @@ export function createZolaSyntax(files: OldSiteFiles, themeRoots: string[]): Tem
       return formatShortcodeTag(name, parsedArgs);
     },
   };
+}
+
+/** Lists the names of Hugo's shortcodes that have a closing tag in a text. */
+function listPairedNames(text: string): Set<string> {
+  return new Set(text.matchAll(/\{\{[<%]\s*\/\s*([\w./-]+)/g).map(([, name = '']) => name));
 }
 
 function addThemeDefinition(name: string, own: OldShortcode | undefined): OldShortcode {

@@ -263,7 +263,7 @@ export function createHugoGenerator({ files, isBareFolder, permalink, problems }
       lang: defaultLanguage.tag,
       timezone: toText(config.timezone),
     },
-    author: findAuthor({ author: config.author }, config.params, {
+    author: findAuthor({ author: config.author }, config.params, toRecord(config.params).home, {
       social: config.social ?? readConfigMenus(config).get('social'),
     }),
     shortcodeSyntax: createHugoSyntax(files, listThemeRoots(config), toRecord(config.params)),

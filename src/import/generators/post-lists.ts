@@ -182,9 +182,15 @@ class ListArranger {
 
     const path = BUILT_IN_LIST.test(address) ? address.replace(/\/$/, '-2/') : address.replace(/(\.html|\/)?$/, '/');
     const newFolder = post.target.slice(0, -post.document.name.length) + folder;
+    const description = toText(document.written.description);
     const isShared = this.#hasSeveralLanguages(inFolder);
     const title = toText(document.data.title) ? undefined : posix.basename(folder).replace(/^./u, toUpperCase);
-    this.#addGroup({ folder: newFolder, ...(isShared && { key: 'lang', value: language.tag, title }), path });
+    this.#addGroup({
+      folder: newFolder,
+      ...(isShared && { key: 'lang', value: language.tag, title }),
+      path,
+      description,
+    });
     const target = isShared ? `${path.slice(1)}_index.md` : `${newFolder}/_index.md`;
     this.#replacements.set(section, { ...section, kind: 'list', address: path, target });
     if (!BUILT_IN_LIST.test(address)) this.#redirect(address, path);

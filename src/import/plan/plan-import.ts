@@ -89,9 +89,10 @@ export async function planImport(
     }
   }
   const takenAddresses = new Set(
-    [...placed.entries.map(({ address }) => address), ...copies.map(([, path]) => path.replace(/^public/, ''))].map(
-      stripIndexSuffix,
-    ),
+    [
+      ...placed.entries.flatMap((entry) => [entry.address, ...resolveListKey(entry, 'aliases')]),
+      ...copies.map(([, path]) => path.replace(/^public/, '')),
+    ].map(stripIndexSuffix),
   );
   const isTaken = (address: string): boolean => isReserved(address) || takenAddresses.has(stripIndexSuffix(address));
   const redirects = buildListRedirects(revised?.redirects ?? new Map(), isTaken, settings.lang);
