@@ -53,6 +53,7 @@ const CASES = [
   ['[a] [hut]\n\n[hut]: https://hut.example/', '<p><a href="https://hut.example/">a</a></p>'],
   ['<div><svg>\n\n  <text>*a*</text>\n</svg></div>', '<text>*a*</text>'],
   ['{% include wide.html src="https://cdn.example/g.png" %}', /<img[^>]*g-2x.png/],
+  ['> ~~~\n> a\n~~~\n\n*b*', '<em>b</em>'],
   ['[file](../x.pdf)', 'href="/blog/x.pdf"'],
 ];
 

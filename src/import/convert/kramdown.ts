@@ -28,6 +28,8 @@ const ATTRIBUTE_LIST = /\{:(?![:/])[^{}\n]{1,500}\}/g;
 const VOID_ELEMENT = /^(area|br|col|embed|hr|img|input|link|meta|source|track|wbr)$/i;
 /** Matches a link such as `[text] [label]`, in which CommonMark allows no space. */
 const SPACED_REFERENCE = /\[([^[\]]{1,500})\](?: +|\n)\[([^[\]\n]{0,200})\](?![:([])/g;
+/** Matches the lines of a quotation, with any fence that stands alone on the next line. */
+const QUOTE_BEFORE_FENCE = /(?:^>.*\n)+(?:(?:```+|~~~+)[ \t]*$)?/gm;
 const ABBREVIATION = /^ {0,3}\*\[([^\]\n]+)\]:[ \t]*(.*)\n?/gm;
 /** Matches the destination of a link or picture that has a space in it, with any title after it. */
 const SPACED_DESTINATION = /\]\([ \t]*([^\s()<>"]+(?: +[^\s()<>"']+)+)[ \t]*("[^"\n]*")?\)/g;
@@ -49,7 +51,11 @@ export function convertKramdown(
     });
   }
 
-  body = endHtmlBlocks({ ...document, body: readsInHtml ? body : joinHtmlBlocks(document) });
+  // kramdown lets the fence that closes a block of code in a quotation go without its `>`.
+  body = body.replace(QUOTE_BEFORE_FENCE, (quote) =>
+    (quote.match(/^> ?(```|~~~)/gm)?.length ?? 0) % 2 === 1 ? quote.replace(/^(?=```|~~~)/m, '> ') : quote,
+  );
+  body = endHtmlBlocks({ ...document, body: readsInHtml ? body : joinHtmlBlocks({ ...document, body }) });
   replaceOutsideCode(EXTENSION, (_, name, content = '') => (name === 'nomarkdown' ? content : ''));
   replaceOutsideCode(SPACED_DESTINATION, (_, url, title) => `](<${url}>${title ? ` ${title}` : ''})`);
   replaceOutsideCode(ATTRIBUTE_LIST, repairAttributeList);
