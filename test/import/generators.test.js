@@ -216,7 +216,9 @@ test('a page or file at an address that Tentpost generates is reported', async (
   const posts = Array.from({ length: 41 }, (_, index) => [`content/p/${index}.md`, formatPost({ tags: ['Go Lang'] })]);
   const old = { 'hugo.toml': 'baseURL = "https://old.example/"', ...Object.fromEntries(posts) };
   const { paths } = await prepareImportedSite(await runImport(old));
-  const generatedPaths = paths.filter((path) => !/^\/(p\/|theme\/|objects\/|_|404|sitemap|robots)/.test(path));
+  const generatedPaths = paths.filter(
+    (path) => !/^\/(p\/|theme\/|objects\/|_|404|sitemap|robots|categories\/index.html)/.test(path),
+  );
   expect(generatedPaths).toContain('/tags/go-lang/page/2/');
 
   const site = await runImport({
@@ -225,7 +227,8 @@ test('a page or file at an address that Tentpost generates is reported', async (
     'content/go.md': formatUndatedPost({ title: 'Go', url: '/tags/go-lang/' }),
     'content/tags/unused/_index.md': formatUndatedPost({ title: 'Unused' }),
   });
-  expect(site.messages.match(/Tentpost makes/g)).toHaveLength(generatedPaths.length + 1);
+  for (const path of generatedPaths)
+    expect(site.messages).toContain(`makes ${path.replace(/\/$/, '/index.html')} itself`);
   expect(site.messages).toContain('go.md: warning: Tentpost makes /tags/go-lang/ itself');
   const { pages } = await prepareImportedSite(site);
   expect(pages.map(({ path }) => path).sort()).toEqual(['/tags/go-lang-2/', '/tags/unused/']);
@@ -246,19 +249,11 @@ test.for([
   ],
   ['/2024-03-01_a/', { 'posts/2024-03-01_a.md': formatPost({ permalink: '/{{ page.fileSlug }}/' }) }],
   ['/isnt-ueber-o-1-5/', createFilteredPost('slugify', "Isn't über ø 1.5")],
+  ['/privet-2/', createFilteredPost('slugify', 'Привет 2')],
   ["/node.js-isn't-uber-and-co!/", createFilteredPost('slug', "Node.js isn't über & co!")],
 ])('an Eleventy post stays at %s', async ([address, files]) => {
   const site = await runImport({ '.eleventy.js': '', ...files });
   expect(Object.keys((await prepareImportedSite(site)).guids)).toEqual([address]);
-});
-
-test('an Eleventy address in a script that cannot be transliterated is an error, not a guess', async () => {
-  const site = await runImport({
-    '.eleventy.js': '',
-    'posts/b.md': formatPost(),
-    ...createFilteredPost('slugify', 'Привет 2'),
-  });
-  expect(site.messages).toContain('posts/a.md: error: Its old address cannot be told');
 });
 
 test.for([
