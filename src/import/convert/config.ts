@@ -74,7 +74,8 @@ export function formatConfigFile(
 
 /** Returns the lines that an existing config needs in order to match the old site's settings. */
 export function listMissingConfigLines(config: Config, imported: ImportedConfig, needsShortcodes = false): string[] {
-  const parsed = configSchema.parse(imported);
+  // A key whose value is undefined is not written, so it must not count as a difference.
+  const parsed = configSchema.parse(JSON.parse(JSON.stringify(imported)));
   const differing = Object.entries(imported).filter(([key]) => {
     const name = key as keyof ImportedConfig;
     return !includesValue(config[name], name === 'feeds' ? pickKeys(parsed.feeds, imported.feeds) : parsed[name]);
