@@ -40,7 +40,7 @@ describe('a site with templates of its own', async () => {
     'robots.txt': formatPage('', 'Disallow: /x\nSitemap: {{ "sitemap.xml" | absolute_url }}'),
     'unused.js': formatPage('published: false', 'secret'),
     'demo.html': formatPage('', '<!doctype html><title>{{ site.author }}</title>'),
-    '_posts/2024-03-03-twice.md': formatPage('title: One\nlayout: a\ntitle: Two', 'Text'),
+    '_posts/2024-03-03-twice.md': formatPage('title: One\nnote: "a\nb: c"\ntitle: Two', 'Te\0xt'),
   });
 
   test('keeps each feed live at its address, with the ids that the template gave', () => {
@@ -84,8 +84,11 @@ describe('a site with templates of its own', async () => {
     expect(site.paths).toContain('/rain.html');
   });
 
-  test('takes the last of a repeated key', () => {
-    expect(site.posts.map(({ title }) => title)).toContain('Two');
+  test('reads what Jekyll forgave: a repeated key, a quoted value that is not indented, a zero byte', () => {
+    expect(site.posts.find(({ title }) => title === 'Two')).toMatchObject({
+      extra: { note: 'a b: c' },
+      body: { text: 'Text' },
+    });
   });
 });
 

@@ -54,6 +54,7 @@ const CASES = [
   ['<div><svg>\n\n  <text>*a*</text>\n</svg></div>', '<text>*a*</text>'],
   ['{% include wide.html src="https://cdn.example/g.png" %}', /<img[^>]*g-2x.png/],
   ['> ~~~\n> a\n~~~\n\n*b*', '<em>b</em>'],
+  ['a\n\n{: .wide}\n\nb', '<p class="wide">b</p>'],
   ['[file](../x.pdf)', 'href="/blog/x.pdf"'],
 ];
 

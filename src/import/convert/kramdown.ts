@@ -58,6 +58,8 @@ export function convertKramdown(
   body = endHtmlBlocks({ ...document, body: readsInHtml ? body : joinHtmlBlocks({ ...document, body }) });
   replaceOutsideCode(EXTENSION, (_, name, content = '') => (name === 'nomarkdown' ? content : ''));
   replaceOutsideCode(SPACED_DESTINATION, (_, url, title) => `](<${url}>${title ? ` ${title}` : ''})`);
+  // A list of attributes between blank lines goes on the block below it.
+  replaceOutsideCode(/(?<=\n\n)(\{:\s*[.#][^{}\n]*\})[ \t]*\n{2,}(?=\S)/g, (_, list) => `${list}\n`);
   replaceOutsideCode(ATTRIBUTE_LIST, repairAttributeList);
   // kramdown reads the first three of four dots as an ellipsis.
   if (quotedLanguage) replaceOutsideCode(/(?<=[\p{L}\p{N}] ?)\.{4}(?![./])/gu, () => '….');

@@ -2,9 +2,9 @@ import { posix } from 'node:path';
 import { parseDate, type WrittenDate } from '../../content/dates/convert.ts';
 import { splitFrontMatter } from '../../content/front-matter/split.ts';
 import { JSON_FRONT_MATTER } from '../../content/front-matter/unfenced-header.ts';
+import { repairFrontMatter } from './lenient-yaml.ts';
 import { type LooseRecord, toRecord, toText } from './loose-values.ts';
 import type { OldSiteFiles } from './old-site-files.ts';
-import { commentOutRepeatedKeys } from './repeated-keys.ts';
 
 export const DOCUMENT_EXTENSION = /\.(md|markdown|mk?down|mkdn?|html?)$/i;
 
@@ -46,7 +46,7 @@ export function readDocument(
   // Hugo's JSON front matter has no delimiters. JSON is valid YAML, so two `---` lines make it readable.
   const fenced = source.replace(JSON_FRONT_MATTER, '---\n$&\n---');
   const addedLineCount = fenced === source ? 0 : 2;
-  const text = commentOutRepeatedKeys(fenced);
+  const text = repairFrontMatter(fenced);
   const { data, written, body, bodyOffset } = splitFrontMatter(text);
   const segments = name.replace(/\.\w+$/, '').split('/');
   const isBundle = segments.length > 1 && segments.at(-1) === 'index';
