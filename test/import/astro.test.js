@@ -132,6 +132,7 @@ test.each([
   ['{ slug: post.slug }', '/posts/a-b/'],
   ['{ slug: slug(post.data.title) }', '/posts/my-title/'],
   ['{ slug: post.data.pubDate.getFullYear() + "/" + post.slug }', '/posts/2023/a-b/'],
+  ['{ slug: ["", "x", post.slug.split("-").slice(-1)].join("/") }', '/posts/x/b/'],
   ['{ slug: lookUp(post) }', '/posts/a-b/'],
 ])('the route %s gives %s', async (params, address) => {
   const imported = await runImport({

@@ -34,6 +34,7 @@ export function convertAstroPage(
   });
   let frontMatter: TemplateTagArguments | undefined;
   let hasLoss = false;
+  const linkComponents = new Set<string>();
 
   const html = text
     .replace(TAG, (_, closing: string, name: string, written: string) => {
@@ -50,6 +51,12 @@ export function convertAstroPage(
           ? `</${name}>`
           : formatOpeningTag(name, attributes) +
               (written.endsWith('/') && !VOID_ELEMENT.test(name) ? `</${name}>` : '');
+      // A component with an `href` is taken to be a link.
+      if (closing) return linkComponents.delete(name) ? '</a>' : '';
+      if (attributes.href && !written.endsWith('/')) {
+        linkComponents.add(name);
+        return formatOpeningTag('a', { href: attributes.href });
+      }
       const title = attributes.title ?? attributes.pageTitle;
       if (title) frontMatter ??= { title, summary: attributes.description };
       return '';

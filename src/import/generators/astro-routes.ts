@@ -208,7 +208,7 @@ export function readAstroRoutes(
     const text = files.readText(path);
     if (
       !/@astrojs\/rss|from ['"]feed['"]|<rss[\s>]|<feed\s|jsonfeed\.org/.test(text) &&
-      !/^(rss|feed|atom)\.xml$/.test(route)
+      !/^(rss|feed|atom)\.xml$|\]\.xml$/.test(route)
     )
       return false;
     const { scope } = scripts.load(path);
@@ -234,11 +234,8 @@ export function readAstroRoutes(
     }
     const named = listNamedCollections(path).flatMap((collection) => collection.entries);
     const members = ids.size > 0 ? new Set(ids.keys()) : named.length > 0 ? toPaths(named) : undefined;
-    const format = route.endsWith('.json')
-      ? 'json'
-      : /<feed\s|\.atom1\(/.test(text) || /atom/.test(route)
-        ? 'atom'
-        : 'rss';
+    const isRss = /@astrojs\/rss|<rss[\s>]|\.rss2\(/.test(text) && !route.includes('atom');
+    const format = route.endsWith('.json') ? 'json' : isRss || !/atom/i.test(text + route) ? 'rss' : 'atom';
     if (!route.includes('[')) routes.feeds.push({ address: `/${route}`, format, members, ids, addsSlash });
     else if (!TERM_PARAMETER.test(route)) return false;
     else

@@ -18,7 +18,7 @@ import { convertThemeKeys } from './astro-front-matter.ts';
 import { readAstroRoutes } from './astro-routes.ts';
 import { readAstroSettings } from './astro-settings.ts';
 import type { GeneratorOptions, OldFileRole, PublishInfo, SiteGenerator } from './generator.ts';
-import { type OldRedirect, replaceStructure } from './old-lists.ts';
+import { type OldRedirect, replaceStructure, warnAboutUnreadIds } from './old-lists.ts';
 import { readPackageFile } from './site-data.ts';
 import { expandPattern, toDatePlaceholders } from './url-patterns.ts';
 
@@ -50,6 +50,8 @@ export function createAstroGenerator({ files, permalink, problems }: GeneratorOp
     const cause = `The route of the collection \`${name}\` cannot be read without running it, so each entry's id is taken as its slug.`;
     problems.warn({}, cause, 'If the old addresses differ, import again with --permalink.');
   }
+  // The ids of a feed of the Markdown files in `src/pages/` are always their URLs.
+  if (routes.addresses.size > 0) for (const feed of feeds) if (feed.ids.size === 0) warnAboutUnreadIds(feed, problems);
   for (const path of routes.unreadPages) {
     problems.warn(
       { file: files.toAbsolutePath(path) },

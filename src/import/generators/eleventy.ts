@@ -22,7 +22,7 @@ import { type EleventyTemplate, EleventyTemplates } from './eleventy-templates.t
 import { createEleventyLiquidSite } from './eleventy-variables.ts';
 import type { GeneratorOptions, PublishInfo, SiteGenerator } from './generator.ts';
 import { isHiddenByDefaults, pickInheritedKeys, renameIdKey } from './inherited-keys.ts';
-import { replaceStructure } from './old-lists.ts';
+import { replaceStructure, warnAboutUnreadIds } from './old-lists.ts';
 import { readPackageFile } from './site-data.ts';
 import { expandPattern, toDatePlaceholders } from './url-patterns.ts';
 
@@ -50,6 +50,10 @@ export function createEleventyGenerator({ files, isBareFolder, permalink, proble
       (a, b) =>
         Number(a.format === 'json') - Number(b.format === 'json') || (b.members?.size ?? 0) - (a.members?.size ?? 0),
     );
+
+  if (settings.url && siteFeeds[0] && !pages.documents.some((post) => siteFeeds.some((feed) => feed.findId(post)))) {
+    warnAboutUnreadIds(siteFeeds[0], problems);
+  }
 
   function isPost(document: OldDocument, { path, data }: EleventyTemplate): boolean {
     if (isBareFolder || siteFeeds.some(({ members }) => members?.has(path))) return true;

@@ -1,6 +1,7 @@
 import { posix } from 'node:path';
 import { stripIndexSuffix } from '../../model/aliases.ts';
 import { listParentFolders, tagPath } from '../../model/paths.ts';
+import type { Problems } from '../../model/problem.ts';
 import { toTag } from '../../model/tag.ts';
 import { type ImportEntry, isHidden, isListed, resolveListKey } from '../plan/entry.ts';
 import type { OldSiteSettings, RevisedSite } from './generator.ts';
@@ -146,4 +147,9 @@ function mergeTagFeeds(feeds: ExtraFeed[]): ExtraFeed[] {
     return slug && path !== feed.path ? { ...feed, path, list: '/tags/:slug/' } : feed;
   });
   return [...new Map(patterns.map((feed) => [feed.path, feed])).values()];
+}
+
+export function warnAboutUnreadIds({ address }: OldFeed, problems: Problems): void {
+  const cause = `The ids in the feed ${address} cannot be told without running its code, so each post's URL is its \`guid\`.`;
+  problems.warn({}, cause, 'Compare one with the old feed, or run `tentpost check --against` on the old built site.');
 }

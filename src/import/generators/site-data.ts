@@ -145,7 +145,7 @@ export function readCnameUrl(files: OldSiteFiles): string | undefined {
 }
 
 /** Turns on mathematics, contents, search and emoji if the site had a package for them, or its layouts loaded one. */
-export function detectFeatures(dependencies: string[], layouts: string[]): OldSiteSettings & { plugins: string[] } {
+export function detectFeatures(dependencies: string[], layouts: string[]): { emoji?: boolean; plugins: string[] } {
   const loaded = layouts.flatMap((layout) => layout.match(/<(script|link)\b[^<>]*>/g) ?? []);
   const has = (feature: keyof typeof FEATURE_PACKAGES): boolean =>
     [...dependencies, ...loaded].some((name) => FEATURE_PACKAGES[feature].test(name.toLowerCase()));

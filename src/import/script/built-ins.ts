@@ -73,6 +73,11 @@ export function construct(name: string, args: unknown[]): unknown {
   if (args.includes(UNKNOWN)) return UNKNOWN;
   if (args.length === 0) return name === 'Date' ? new Date() : UNKNOWN;
   if (name === 'URL') return new URL(String(first), second === undefined ? undefined : String(second));
+  if (name === 'RegExp')
+    return new RegExp(
+      first instanceof RegExp ? first : String(first),
+      second === undefined ? undefined : String(second),
+    );
   if (name === 'Set' && Array.isArray(first)) return [...new Set(first)];
   if (name !== 'Date' || args.length > 1) return UNKNOWN;
   return first instanceof Date || typeof first === 'string' || typeof first === 'number' ? new Date(first) : UNKNOWN;
@@ -105,7 +110,7 @@ function applyListMethod(list: unknown[], name: string, args: unknown[]): unknow
   if (name === 'reverse' || name === 'toReversed') return list.toReversed();
   if (name === 'pop' || name === 'shift') return list.at(name === 'pop' ? -1 : 0);
   if (name === 'join')
-    return list.every(isPrimitive) && isPrimitive(callback) ? list.join(String(callback ?? ',')) : UNKNOWN;
+    return list.flat().every(isPrimitive) && isPrimitive(callback) ? list.join(String(callback ?? ',')) : UNKNOWN;
   if (isFunction(callback) && ['some', 'every', 'find'].includes(name)) {
     const results = listResults();
     if (results.includes(UNKNOWN)) return UNKNOWN;

@@ -46,7 +46,7 @@ export function readPath(owner: unknown, path: string): unknown {
 
 /** Returns the text that JavaScript would join a value into a string as, or `UNKNOWN`. */
 export function toScriptText(value: unknown): string | typeof UNKNOWN {
-  return isPrimitive(value) || value instanceof URL ? String(value) : UNKNOWN;
+  return [value].flat().every(isPrimitive) || value instanceof URL ? String(value) : UNKNOWN;
 }
 
 /** Returns a copy of a value that JSON or YAML can hold. Functions and unknown values are left out. */
