@@ -78,7 +78,7 @@ export async function planImport(
   for (const [path, role] of inventory.otherFiles) {
     for (const destination of findDestinations(role)) {
       const address = /^public(\/.*)/.exec(destination)?.[1];
-      if (address && (isReserved(address) || oldFeeds.includes(address))) {
+      if (address && (isReserved(address) || oldFeeds.some((feed) => isFeedAddress(feed, address)))) {
         const cause = `Tentpost makes ${address} itself, so this file is not served there.`;
         problems.warn(
           { file: files.toAbsolutePath(path) },
@@ -89,9 +89,10 @@ export async function planImport(
     }
   }
   const takenAddresses = new Set(
-    [...placed.entries.map(({ address }) => address), ...copies.map(([, path]) => path.replace(/^public/, ''))].map(
-      stripIndexSuffix,
-    ),
+    [
+      ...placed.entries.flatMap((entry) => [entry.address, ...resolveListKey(entry, 'aliases')]),
+      ...copies.map(([, path]) => path.replace(/^public/, '')),
+    ].map(stripIndexSuffix),
   );
   const isTaken = (address: string): boolean => isReserved(address) || takenAddresses.has(stripIndexSuffix(address));
   const redirects = buildListRedirects(revised?.redirects ?? new Map(), isTaken, settings.lang);
@@ -110,13 +111,22 @@ function hasOtherQuoteMarks(siteLang: string | undefined, entries: ImportEntry[]
   return tags.values().some((tag) => tag && !isDeepStrictEqual(getQuoteMarks(tag), getQuoteMarks('en')));
 }
 
+/** Returns whether an address is that of a feed, in whose path `:slug` stands for any one name. */
+function isFeedAddress(feedPath: unknown, address: string): boolean {
+  const [names, actual] = [String(feedPath).split('/'), address.split('/')];
+  return names.length === actual.length && names.every((name, index) => name === ':slug' || name === actual[index]);
+}
+
 async function takeInventory(files: OldSiteFiles, generator: SiteGenerator, problems: Problems): Promise<Inventory> {
   const inventory: Inventory = { entries: [], otherFiles: new Map(), skippedNames: [] };
   for (const path of files.paths) {
     const file = files.toAbsolutePath(path);
     let role: OldFileRole | undefined;
     try {
-      role = REPOSITORY_FILE.test(path) || IGNORE_FILE.test(path) ? undefined : generator.classifyFile(path);
+      // With front matter, a file such as `changelog.md` is a page of the site.
+      const isRepositoryFile =
+        REPOSITORY_FILE.test(path) && (/^readme/i.test(path) || !files.startsWithFrontMatter(path));
+      role = isRepositoryFile || IGNORE_FILE.test(path) ? undefined : generator.classifyFile(path);
       if (role?.kind === 'document') {
         inventory.entries.push(
           await createEntry(readDocument(files, path, role.name, generator.readSource?.(path)), generator),
