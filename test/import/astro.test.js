@@ -125,6 +125,7 @@ test('what no route showed is not published', () => {
   expect(site.files['content/blog/soon.md']).toContain('draft: true');
   expect(Object.keys(site.files).filter((path) => /NOTES|idea|wip|people|public\/.*svg/.test(path))).toEqual([]);
   expect(built.paths.filter((path) => path.includes('unused'))).toEqual([]);
+  expect(site.messages).toMatch(/soon\.md: warning: The old site's route seems to have filtered this out/);
   expect(site.messages).toContain('the collection `people`');
 });
 

@@ -140,7 +140,7 @@ export function readAstroRoutes(
       else if (Array.isArray(listed)) {
         firstPage = { address, members: toPaths(listed), laterPages: [] };
         routes.lists.push(firstPage);
-      } else if (/\/\d+\/?$/.test(address)) routes.lists.push({ address });
+      } else if (/\/\d+(\/|\.html)$/.test(address)) routes.lists.push({ address });
       else continue;
       isRead = true;
     }
@@ -164,7 +164,11 @@ export function readAstroRoutes(
       }
       return true;
     }
-    const named = listNamedCollections(path);
+    // A route with a name such as `[year]` made lists, and no pages of entries.
+    if (!/slug|id|post|path|entry|article|title/i.test(name)) return false;
+    const named = listNamedCollections(path).filter(
+      ({ entries }) => !entries.some(({ filePath }) => routes.addresses.has(filePath)),
+    );
     for (const collection of named) {
       routes.guessedCollections.add(collection.name);
       for (const { filePath, slug } of collection.entries)

@@ -123,6 +123,13 @@ export function createAstroGenerator({ files, permalink, problems }: GeneratorOp
       return { kind, address: '', changes: { ...changes, slug: null, draft: true } };
     }
     // The route's filter refused an entry without an address.
+    if (!address && !document.data.draft) {
+      problems.warn(
+        { file: document.file },
+        "The old site's route seems to have filtered this out, so it is a draft.",
+        'To publish it, remove `draft`.',
+      );
+    }
     if (!address) return { kind, address: '', changes: { ...changes, draft: true } };
     const title =
       document.data.title || kind === 'post' ? undefined : stem.replace(/^./, (letter) => letter.toUpperCase());
