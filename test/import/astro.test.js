@@ -125,6 +125,7 @@ test('what no route showed is not published', () => {
   expect(site.files['content/blog/soon.md']).toContain('draft: true');
   expect(Object.keys(site.files).filter((path) => /NOTES|idea|wip|people|public\/.*svg/.test(path))).toEqual([]);
   expect(built.paths.filter((path) => path.includes('unused'))).toEqual([]);
+  expect(site.messages).toMatch(/soon\.md: warning: The old site's route seems to have filtered this out/);
   expect(site.messages).toContain('the collection `people`');
 });
 
@@ -132,6 +133,7 @@ test.each([
   ['{ slug: post.slug }', '/posts/a-b/'],
   ['{ slug: slug(post.data.title) }', '/posts/my-title/'],
   ['{ slug: post.data.pubDate.getFullYear() + "/" + post.slug }', '/posts/2023/a-b/'],
+  ['{ slug: ["", "x", post.slug.split("-").slice(-1)].join("/") }', '/posts/x/b/'],
   ['{ slug: lookUp(post) }', '/posts/a-b/'],
 ])('the route %s gives %s', async (params, address) => {
   const imported = await runImport({
