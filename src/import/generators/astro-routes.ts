@@ -140,7 +140,7 @@ export function readAstroRoutes(
       else if (Array.isArray(listed)) {
         firstPage = { address, members: toPaths(listed), laterPages: [] };
         routes.lists.push(firstPage);
-      } else if (/\/\d+\/?$/.test(address)) routes.lists.push({ address });
+      } else if (/\/\d+(\/|\.html)$/.test(address)) routes.lists.push({ address });
       else continue;
       isRead = true;
     }
@@ -164,7 +164,11 @@ export function readAstroRoutes(
       }
       return true;
     }
-    const named = listNamedCollections(path);
+    // A route with a name such as `[year]` made lists, and no pages of entries.
+    if (!/slug|id|post|path|entry|article|title/i.test(name)) return false;
+    const named = listNamedCollections(path).filter(
+      ({ entries }) => !entries.some(({ filePath }) => routes.addresses.has(filePath)),
+    );
     for (const collection of named) {
       routes.guessedCollections.add(collection.name);
       for (const { filePath, slug } of collection.entries)
@@ -208,7 +212,7 @@ export function readAstroRoutes(
     const text = files.readText(path);
     if (
       !/@astrojs\/rss|from ['"]feed['"]|<rss[\s>]|<feed\s|jsonfeed\.org/.test(text) &&
-      !/^(rss|feed|atom)\.xml$/.test(route)
+      !/^(rss|feed|atom)\.xml$|\]\.xml$/.test(route)
     )
       return false;
     const { scope } = scripts.load(path);
@@ -234,11 +238,8 @@ export function readAstroRoutes(
     }
     const named = listNamedCollections(path).flatMap((collection) => collection.entries);
     const members = ids.size > 0 ? new Set(ids.keys()) : named.length > 0 ? toPaths(named) : undefined;
-    const format = route.endsWith('.json')
-      ? 'json'
-      : /<feed\s|\.atom1\(/.test(text) || /atom/.test(route)
-        ? 'atom'
-        : 'rss';
+    const isRss = /@astrojs\/rss|<rss[\s>]|\.rss2\(/.test(text) && !route.includes('atom');
+    const format = route.endsWith('.json') ? 'json' : isRss || !/atom/i.test(text + route) ? 'rss' : 'atom';
     if (!route.includes('[')) routes.feeds.push({ address: `/${route}`, format, members, ids, addsSlash });
     else if (!TERM_PARAMETER.test(route)) return false;
     else
