@@ -1,9 +1,9 @@
 // The part of `tentpost import` that takes the export of a hosted platform: its options, and what it prints.
 
 import { setFlagsFromString } from 'node:v8';
-import { CONFIG_FILE } from '../config/load.ts';
 import { isWebUrl } from '../config/values.ts';
 import { type CliCommand, type CliOption, UsageError } from './command.ts';
+import { formatClosingLines, runWithSummary } from './import-summary.ts';
 import { createProgressPrinter, formatCount } from './terminal.ts';
 
 export const EXPORT_OPTIONS: Record<string, CliOption> = {
@@ -27,19 +27,20 @@ export async function runExportImport(
   // times what is in use before it collects, and its young generation by over 100 MB more.
   setFlagsFromString('--heap-growing-percent=30 --semi-space-growth-factor=1');
   const { importExport } = await import('../import/hosted/import-export.ts');
-  const { platform, counts, withheld, missingConfigLines } = await importExport(
-    {
-      source,
-      root,
-      siteUrl: url && new URL(url).href.replace(/\/*$/, '/'),
-      includesPrivate: switches.has('private'),
-      postTypes: values['post-types']?.split(',').map((type) => type.trim()),
-      downloads: switches.has('download'),
-      allowsPrivateNetwork: switches.has('allow-private-network'),
-      onProgress: createProgressPrinter(),
-    },
-    problems,
+  const options = {
+    source,
+    root,
+    siteUrl: url && new URL(url).href.replace(/\/*$/, '/'),
+    includesPrivate: switches.has('private'),
+    postTypes: values['post-types']?.split(',').map((type) => type.trim()),
+    downloads: switches.has('download'),
+    allowsPrivateNetwork: switches.has('allow-private-network'),
+    onProgress: createProgressPrinter(),
+  };
+  const { result, detailsLine } = await runWithSummary({ root, source, problems }, (details) =>
+    importExport(options, details),
   );
+  const { platform, counts, withheld } = result;
   const written = (['post', 'page', 'draft', 'comment'] as const).map((noun) => formatCount(counts[noun], noun));
   return [
     `Imported ${written.join(', ')} and ${formatCount(counts.file, 'other file')} from ${platform}.`,
@@ -49,9 +50,7 @@ export async function runExportImport(
     withheld.size > 0 && 'To get those as drafts, import again with --private, but only if your repository is private.',
     counts.remote > 0 &&
       `Still on the old host: ${formatCount(counts.remote, 'media file')}. ${switches.has('download') ? 'Run this command again to retry.' : 'Before that closes, import again with --download.'}`,
-    missingConfigLines.length > 0 &&
-      `${CONFIG_FILE} is unchanged. To match the old site, set:\n${missingConfigLines.join('\n')}`,
-    'Next: npx tentpost check',
+    ...formatClosingLines(result, detailsLine),
   ]
     .filter(Boolean)
     .join('\n');

@@ -78,7 +78,8 @@ test('a Hugo site keeps its settings, addresses and feed ids', async () => {
     feeds: { rss: '/index.xml' },
   });
   expect(guids).toEqual(Object.fromEntries(HUGO_POSTS.map((path) => [path, `https://old.example${encodeURI(path)}`])));
-  expect(pages.map(({ path }) => path).sort()).toEqual(['/about/', '/notes/', '/posts/', '/travel/']);
+  expect(pages.map(({ path }) => path).sort()).toEqual(['/about/']);
+  expect(paths).toEqual(expect.arrayContaining(['/notes/', '/posts/', '/travel/']));
   expect(paths).toEqual(expect.arrayContaining(['/was/b/', '/2024/04/near', '/travel/2024-05-01-porto/map.txt']));
   expect(paths.join()).not.toContain('secret');
 });
@@ -103,9 +104,9 @@ test('a Hugo section without _index.md keeps its address, unless it is taken or 
     'content/demos/d.md': formatPost({ title: 'D' }),
     'static/demos/index.html': 'Mine.',
   });
-  const { pages } = await prepareImportedSite(site);
-  expect(pages.map(({ path }) => path).sort()).toEqual(['/posts/', '/talks/']);
-  expect(pages.find(({ path }) => path === '/posts/').body.html).toContain('href="/posts/a/"');
+  const { pages, config } = await prepareImportedSite(site);
+  expect(pages.map(({ path }) => path)).toEqual(['/talks/']);
+  expect(config.groups.map(({ path }) => path)).toEqual(['/posts/']);
 });
 
 test('a Zola site keeps its settings, addresses, tags and feed ids', async () => {
@@ -211,22 +212,26 @@ test.for([
   expect(tags.map(({ name }) => name).sort()).toEqual(['Given', 'Own']);
 });
 
-test('a page or file at an address that Tentpost generates is reported and left out', async () => {
+test('a page or file at an address that Tentpost generates is reported', async () => {
   const posts = Array.from({ length: 41 }, (_, index) => [`content/p/${index}.md`, formatPost({ tags: ['Go Lang'] })]);
   const old = { 'hugo.toml': 'baseURL = "https://old.example/"', ...Object.fromEntries(posts) };
   const { paths } = await prepareImportedSite(await runImport(old));
-  const generatedPaths = paths.filter((path) => !/^\/(p\/|theme\/|objects\/|_|404|sitemap|robots)/.test(path));
+  const generatedPaths = paths.filter(
+    (path) => !/^\/(p\/|theme\/|objects\/|_|404|sitemap|robots|categories\/index.html)/.test(path),
+  );
   expect(generatedPaths).toContain('/tags/go-lang/page/2/');
 
   const site = await runImport({
     ...old,
     ...Object.fromEntries(generatedPaths.map((path) => [`static${path.replace(/\/$/, '/index.html')}`, 'Mine.'])),
-    'content/tags/go-lang/_index.md': formatUndatedPost({ title: 'Go' }),
+    'content/go.md': formatUndatedPost({ title: 'Go', url: '/tags/go-lang/' }),
     'content/tags/unused/_index.md': formatUndatedPost({ title: 'Unused' }),
   });
-  expect(site.messages.match(/Tentpost makes/g)).toHaveLength(generatedPaths.length + 1);
-  expect(site.messages).toContain('go-lang/_index.md: warning: Tentpost makes /tags/go-lang/ itself');
-  expect((await prepareImportedSite(site)).pages.map(({ path }) => path).sort()).toEqual(['/p/', '/tags/unused/']);
+  for (const path of generatedPaths)
+    expect(site.messages).toContain(`makes ${path.replace(/\/$/, '/index.html')} itself`);
+  expect(site.messages).toContain('go.md: warning: Tentpost makes /tags/go-lang/ itself');
+  const { pages } = await prepareImportedSite(site);
+  expect(pages.map(({ path }) => path).sort()).toEqual(['/tags/go-lang-2/', '/tags/unused/']);
 });
 
 /** Returns a post whose permalink passes its title through an Eleventy filter. */
@@ -244,19 +249,11 @@ test.for([
   ],
   ['/2024-03-01_a/', { 'posts/2024-03-01_a.md': formatPost({ permalink: '/{{ page.fileSlug }}/' }) }],
   ['/isnt-ueber-o-1-5/', createFilteredPost('slugify', "Isn't über ø 1.5")],
+  ['/privet-2/', createFilteredPost('slugify', 'Привет 2')],
   ["/node.js-isn't-uber-and-co!/", createFilteredPost('slug', "Node.js isn't über & co!")],
 ])('an Eleventy post stays at %s', async ([address, files]) => {
   const site = await runImport({ '.eleventy.js': '', ...files });
   expect(Object.keys((await prepareImportedSite(site)).guids)).toEqual([address]);
-});
-
-test('an Eleventy address in a script that cannot be transliterated is an error, not a guess', async () => {
-  const site = await runImport({
-    '.eleventy.js': '',
-    'posts/b.md': formatPost(),
-    ...createFilteredPost('slugify', 'Привет 2'),
-  });
-  expect(site.messages).toContain('posts/a.md: error: Its old address cannot be told');
 });
 
 test.for([
@@ -273,14 +270,7 @@ test.for([
 });
 
 test.for([
-  [
-    'Hugo',
-    'hugo.toml',
-    { categories: ['Field Notes'], tags: ['Plain'] },
-    '',
-    'categories/field-notes',
-    '../../tags/field-notes/',
-  ],
+  ['Hugo', 'hugo.toml', { categories: ['Plain'], tags: ['Q&A'] }, '', 'tags/qa', '../q-and-a/'],
   ['Zola', 'zola.toml', { taxonomies: { tags: ['Rust 1.0', 'plain'] } }, '', 'tags/rust-1-0', '../rust-1.0/'],
   [
     'Eleventy',
@@ -292,7 +282,7 @@ test.for([
   ],
 ])("%s's old list of a tag redirects to the new one", async ([, config, front, body, old, href]) => {
   const site = await runImport({
-    [config]: config === 'zola.toml' ? 'base_url = "https://old.example"' : '',
+    [config]: config === 'zola.toml' ? 'base_url = "https://old.example"\ntaxonomies = [{ name = "tags" }]' : '',
     'content/a.md': formatPost(front, body),
     'content/b.md': formatPost({ draft: true, categories: ['Secret'] }),
   });

@@ -10,7 +10,8 @@ async function importAndListPaths(files) {
   const site = await runImport(files);
   const { posts, unlisted, pages } = await prepareImportedSite(site);
   const listPaths = (list) => list.map(({ path }) => path).sort();
-  const served = Object.keys(site.files).filter((path) => path.startsWith('public/'));
+  // The redirects from the old tool's own lists are not files of the old site.
+  const served = Object.keys(site.files).filter((path) => /^public\/(?!(categories|en)\/index\.html)/.test(path));
   return { ...site, posts: listPaths(posts), unlisted: listPaths(unlisted), pages: listPaths(pages), served };
 }
 
@@ -62,11 +63,11 @@ _target = { environment = "development" }
   expect(site).toMatchObject({
     posts: ['/c/own/', '/p/open/'],
     unlisted: ['/p/quiet/'],
-    pages: ['/c/', '/p/'],
+    pages: [],
     served: ['public/p/open/map.txt'],
   });
   expect(site.files['content/p/later/index.md']).toContain('date: 2999-01-01');
-  expect(site.files['content/pages/p/index.md']).not.toContain('quiet');
+  expect(site.files['content/p/_index.md']).not.toContain('quiet');
   for (const message of [
     "What matches /ignored$ in the old site's ignoreFiles",
     'aside.md: warning: This is a part',
@@ -143,11 +144,12 @@ defaults: [{ scope: { path: /_posts/2023, type: post }, values: { published: fal
     '_talks/soon.md': formatPost({ date: '2999-01-01' }),
     'secrets/a.txt': '',
     'js/app.js': '---\n---\nrun();',
+    'list.json': '---\n---\n{% for post in site.posts %}1{% endfor %}',
     '.htaccess': '',
     '.ruby-version': '',
   });
-  expect(site).toMatchObject({ posts: ['/open/', '/own/'], pages: [], served: [] });
-  for (const message of ['t.textile: warning:', 'js/app.js: warning:', '.htaccess: warning:', 'no page of _notes/,']) {
+  expect(site).toMatchObject({ posts: ['/open/', '/own/'], pages: [], served: ['public/js/app.js'] });
+  for (const message of ['t.textile: warning:', 'list.json: warning:', '.htaccess: warning:', 'no page of _notes/,']) {
     expect(site.messages).toContain(message);
   }
   expect(site.messages).not.toContain('.ruby-version');
@@ -206,7 +208,7 @@ test("with Hugo's buildFuture, a page that is dated ahead is shown", async () =>
   const files = {
     'hugo.toml': 'buildFuture = true',
     'content/p/a.md': formatPost(),
-    'content/conf.md': formatPost({ date: '2999-01-01' }),
+    'content/conf.md': formatPost({ date: '2999-01-01', type: 'page' }),
   };
   expect((await importAndListPaths(files)).pages).toContain('/conf/');
 });

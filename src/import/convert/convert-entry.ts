@@ -1,26 +1,29 @@
 import { posix } from 'node:path';
 import { editPostText } from '../../authoring/edit-post-text.ts';
+import { deriveTitle } from '../../content/assemble/page.ts';
 import { encodePath } from '../../model/paths.ts';
 import type { Problems } from '../../model/problem.ts';
 import type { SiteGenerator } from '../generators/generator.ts';
+import { createLiquidConverter } from '../liquid/convert-liquid.ts';
+import { createUnknownLiquidSite } from '../liquid/liquid-site.ts';
 import { type ImportEntry, isHidden, isListed, isUnlisted } from '../plan/entry.ts';
 import { collapseSlashes, LINK_ADDRESS, type OldSiteLinks } from '../plan/internal-links.ts';
 import { createAddressFinder, followsPattern } from '../plan/permalinks.ts';
+import { isSection } from '../source/document.ts';
 import { type LooseRecord, toText } from '../source/loose-values.ts';
 import { parseBody } from '../source/parse-body.ts';
+import { createFileRelinker } from './file-references.ts';
 import { addHeadingIds, createLinkedIdFinder, createZolaIdFinder } from './heading-ids.ts';
 import { toMarkdownHtmlBlock } from './html-block.ts';
-import { liquid, liquidInKramdown } from './liquid.ts';
-import { hugoShortcodes, zolaShortcodes } from './shortcodes.ts';
+import type { ShortcodeStubs } from './shortcode-stubs.ts';
 import type { TemplateTagContext } from './template-syntax.ts';
 import { convertTemplateTags, createCodeDetector } from './template-tags.ts';
 
 // An entry is a post or page of the old site, the one that is being imported. Its `address` is its old URL path, and
 // its `target` is the path of its new file.
 
-const SYNTAXES = { Jekyll: liquidInKramdown, Eleventy: liquid, Hugo: hugoShortcodes, Zola: zolaShortcodes };
 /** How to find the old ids of headings, by generator. Jekyll and Hugo generate the same ids as Tentpost. */
-const HEADING_ID_FINDERS = {
+const HEADING_ID_FINDERS: Record<string, typeof createZolaIdFinder | undefined> = {
   Eleventy: createLinkedIdFinder,
   Zola: createZolaIdFinder,
   Jekyll: undefined,
@@ -37,6 +40,9 @@ export interface EntryConverterOptions {
   pattern: string;
   /** The old site's URL. */
   siteUrl?: string;
+  stubs: ShortcodeStubs;
+  /** The files that are copied, each from a path in the old site to a path in the new one. */
+  copies: [from: string, to: string][];
   problems: Problems;
 }
 
@@ -45,18 +51,31 @@ export interface EntryConverterOptions {
  * tags, and keeps the entry's old address, feed id and heading ids.
  */
 export function createEntryConverter(options: EntryConverterOptions): (entry: ImportEntry) => string {
-  const { generator, entries, links, pattern, siteUrl, problems } = options;
+  const { generator, entries, links, pattern, siteUrl, stubs, problems } = options;
   const findInAll = createAddressFinder(entries);
   const unmovedEntries = entries.filter(({ target, document }) => target === document.name);
   const findInUnmoved = createAddressFinder(unmovedEntries);
+  const relinker = createFileRelinker(generator, options.copies);
+  const syntax = generator.shortcodeSyntax;
+  const convertTags = syntax
+    ? (context: TemplateTagContext) => convertTemplateTags(syntax, context, problems)
+    : createLiquidConverter(generator.getLiquidSite?.(entries) ?? createUnknownLiquidSite(), problems);
 
   function convertBody(entry: ImportEntry): string {
     const { document, address } = entry;
-    const findAddress = (reference: string): string | undefined => findInAll(entry, reference);
+    const findAddress = (reference: string, language?: string): string | undefined =>
+      findInAll(entry, reference, language);
     // Parsing throws if the body exceeds the build's limits, which applies even if it needs no conversion.
     if (!document.isHtml) parseBody(document);
-    const context: TemplateTagContext = { document, address, siteUrl, siteOrigin: generator.siteOrigin, findAddress };
-    const converted = convertTemplateTags(SYNTAXES[generator.name], context, problems);
+    const context: TemplateTagContext = {
+      document,
+      address,
+      siteUrl,
+      findAddress,
+      useShortcode: (name, shortcode) => stubs.addUse(name, { file: document.file }, shortcode),
+    };
+    const expanded = relinker.relinkBody(entry, (generator.convertBody ?? convertTags)(context));
+    const converted = (!document.isHtml && generator.convertMarkdown?.({ ...document, body: expanded })) || expanded;
     const isCodeInConverted = createCodeDetector({ ...document, body: converted });
     const normalized = converted.replace(LINK_ADDRESS, (link, offset: number) =>
       isCodeInConverted(offset) ? link : collapseSlashes(link, siteUrl),
@@ -72,7 +91,7 @@ export function createEntryConverter(options: EntryConverterOptions): (entry: Im
       const linkedAddress = findAddress(reference);
       return linkedAddress && !isCode(offset) ? linkedAddress : link;
     });
-    return entry.kind === 'section' ? relinked + renderSectionList(entry, entries) : relinked;
+    return isSection(document) ? relinked + renderSectionList(entry, entries) : relinked;
   }
 
   /** Returns the front-matter keys to set. Null removes a key, and undefined leaves it alone. */
@@ -83,22 +102,22 @@ export function createEntryConverter(options: EntryConverterOptions): (entry: Im
     // The build reads Zola's `path` as the address if it is relative or ends in a slash, so no `permalink` is needed.
     const isZolaPathEnough =
       data.permalink === undefined && generator.name === 'Zola' && /^[^/]|\/$/.test(toText(data.path) ?? '');
-    const needsPermalink = !isZolaPathEnough && (hasAddressKey || !followsPattern(entry, pattern));
-    const wasInFeed = isListed(entry) && address && siteUrl;
+    const needsPermalink = kind !== 'list' && !isZolaPathEnough && (hasAddressKey || !followsPattern(entry, pattern));
+    const wasInFeed = isListed(entry) && address && siteUrl && entry.guid !== null;
     // A `permalink` is percent-decoded when it is read, so a literal `%` is escaped.
     const permalink = needsPermalink ? address.replaceAll('%', '%25') : undefined;
     return {
       ...entry.changes,
-      // All four generators read Markdown much as GitHub does, which Tentpost's default flavor does not.
+      ...relinker.relinkCovers(entry),
+      // All these generators read Markdown much as GitHub does, which Tentpost's default flavor does not.
       flavor: data.flavor ? undefined : 'gfm',
       permalink: address ? permalink : null,
       // An existing `guid` is overwritten, because it comes from WordPress and the old generator's feed did not use it.
       guid: wasInFeed
-        ? new URL(siteUrl.replace(/\/$/, '') + guidPath.replace(/[%?#]/g, encodeURIComponent)).href
+        ? (entry.guid ?? new URL(siteUrl.replace(/\/$/, '') + guidPath.replace(/[%?#]/g, encodeURIComponent)).href)
         : undefined,
       // Other generators use `type` to choose a layout, but in Tentpost it is the post type, so the key is renamed.
       ...(data.type !== undefined && { type: null, old_type: data.type }),
-      ...(kind === 'section' && { unlisted: true, title: data.title ?? posix.basename(address) }),
     };
   }
 
@@ -110,16 +129,21 @@ export function createEntryConverter(options: EntryConverterOptions): (entry: Im
   };
 }
 
-/** Renders a Markdown list of a section's posts. The old section page listed them, so its replacement does too. */
+/**
+ * Renders a Markdown list of what the old page of a section listed and the new one would not. A section that has become
+ * a group lists its posts by itself.
+ */
 function renderSectionList(section: ImportEntry, entries: ImportEntry[]): string {
   const folder = `${posix.dirname(section.document.name)}/`;
   const lines = entries
-    .filter((entry) => entry.kind !== 'section' && entry.document.name.startsWith(folder))
-    .filter((entry) => !isHidden(entry) && !isUnlisted(entry))
+    .filter((entry) => entry !== section && entry.document.name.startsWith(folder))
+    .filter(({ kind }) => section.kind === 'section' || kind === 'page' || kind === 'section')
+    .filter((entry) => entry.changes.lang === section.changes.lang && !isHidden(entry) && !isUnlisted(entry))
+    .sort((a, b) => (Number(a.document.data.weight) || 0) - (Number(b.document.data.weight) || 0))
     .map(({ document, address }) => {
-      const title = toText(document.data.title) ?? document.stem;
+      const title = toText(document.data.title) ?? deriveTitle(address);
       const escapedTitle = title.replace(/[[\]\\<*_`]/g, '\\$&');
       return `- [${escapedTitle}](<${encodePath(address)}>)\n`;
     });
-  return `\n${lines.join('')}`;
+  return lines.length > 0 ? `\n\n${lines.join('')}` : '';
 }

@@ -41,6 +41,7 @@ export function hasVariable(text: string): boolean {
  */
 export function renderEmbed(name: string, args: TemplateTagArguments, inHtml: boolean): string | undefined {
   if (/^youtube/i.test(name)) return renderYouTube(args);
+  if (/^vimeo/i.test(name)) return renderVimeo(args);
   const { src } = args;
   if (!src || src.includes('{{')) return undefined;
   return IMAGE_TAG_NAME.test(name) || isImageFile(src) ? renderImage(src, args, inHtml) : undefined;
@@ -54,15 +55,25 @@ function renderYouTube(args: TemplateTagArguments): string | undefined {
   return `<iframe src="https://www.youtube-nocookie.com/embed/${id}${start}" title="${title}" width="560" height="315" loading="lazy" allowfullscreen></iframe>`;
 }
 
+function renderVimeo(args: TemplateTagArguments): string | undefined {
+  const id = /(?:^|vimeo\.com\/(?:video\/)?)(\d+)\/?$/.exec(args.id ?? args[0] ?? '')?.[1];
+  const title = escapeHtml(args.title ?? 'Vimeo video');
+  return (
+    id &&
+    `<iframe src="https://player.vimeo.com/video/${id}?dnt=1" title="${title}" width="560" height="315" loading="lazy" allowfullscreen></iframe>`
+  );
+}
+
 function renderImage(src: string, args: TemplateTagArguments, inHtml: boolean): string {
   const { alt = '', link } = args;
   const figcaption = renderCaption(args);
-  if (!inHtml && !figcaption && !link) {
+  const width = /^\d+(px|%)?$/.test(args.width ?? '') ? ` width="${args.width?.replace('px', '')}"` : '';
+  if (!inHtml && !figcaption && !link && !width) {
     const escapedAlt = alt.replace(/[[\]\\]/g, '\\$&');
     const destination = /[\s()]/.test(src) ? `<${src}>` : src;
     return `![${escapedAlt}](${destination})`;
   }
-  const img = `<img src="${escapeHtml(src)}" alt="${escapeHtml(alt)}">`;
+  const img = `<img src="${escapeHtml(src)}" alt="${escapeHtml(alt)}"${width}>`;
   const linkedImage = link ? `<a href="${escapeHtml(link)}">${img}</a>` : img;
   return `<figure>${linkedImage}${figcaption && `<figcaption>${figcaption}</figcaption>`}</figure>`;
 }
@@ -82,7 +93,7 @@ function renderCaption({ title = '', caption = '', attr = '', attrlink }: Templa
     .replace(/\s*\n\s*/g, ' ');
 }
 
-function renderInlineMarkdown(markdown: string): string {
+export function renderInlineMarkdown(markdown: string): string {
   const html = markdown && renderTfm(markdown.replace(/\s+/g, ' ').trim(), { flavor: 'gfm', form: 'status' }).html;
   return html.trim().replace(/^<p>(.*)<\/p>$/s, '$1');
 }

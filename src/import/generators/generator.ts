@@ -1,4 +1,9 @@
+import type { z } from 'zod';
+import type { extraFeedsSchema, groupsSchema, menuSchema } from '../../config/structure.ts';
 import type { Problems } from '../../model/problem.ts';
+import type { TemplateSyntax, TemplateTagContext } from '../convert/template-syntax.ts';
+import type { LiquidSite } from '../liquid/liquid-site.ts';
+import type { ImportEntry } from '../plan/entry.ts';
 import type { OldDocument } from '../source/document.ts';
 import type { OldSiteFiles } from '../source/old-site-files.ts';
 
@@ -10,7 +15,24 @@ export interface OldSiteSettings {
   title?: string;
   lang?: string;
   timezone?: string;
-  feeds?: { atom?: string; rss?: string };
+  /** True stands for English quotation marks, which generators use in any language. A language tag chooses others. */
+  typography?: boolean | string;
+  emoji?: boolean;
+  /** Bundled plugins, such as `'math'` or `['toc', { from: false }]`. A search page turns on `'search'` by itself. */
+  plugins?: (string | [name: string, options: Record<string, unknown>])[];
+  menu?: z.input<typeof menuSchema>;
+  groups?: z.input<typeof groupsSchema>;
+  feeds?: { atom?: string; rss?: string; json?: string; limit?: number; extra?: z.input<typeof extraFeedsSchema> };
+}
+
+/** What becomes `content/profile.md`. */
+export interface OldSiteAuthor {
+  name?: string;
+  /** Markdown. A short text of the old home page is used instead, if there is one. */
+  bio?: string;
+  /** The picture's URL, or its path on the old site. */
+  avatar?: string;
+  links?: { name?: string; url: string }[];
 }
 
 /**
@@ -27,6 +49,8 @@ interface ImportedFile {
    */
   kind: 'document' | 'resource' | 'static';
   name: string;
+  /** The paths from the built site's root at which the file was served, if the generator knows them exactly. */
+  servedPaths?: string[];
 }
 
 /** A file that is not imported. `cause` and `fix` make up the warning about it. */
@@ -46,12 +70,19 @@ export function withholdUnsupportedFormat(name: string): OldFileRole {
 
 /** How the old site published a document. */
 export interface PublishInfo {
-  /** A `section` is the page of a content folder, which Hugo and Zola make from its `_index.md`. */
-  kind: 'post' | 'page' | 'section';
+  /**
+   * A `section` is the page of a content folder, which Hugo and Zola make from its `_index.md`. A `list` is the text
+   * above a list that the new site generates at the same address, such as one of its `groups`.
+   */
+  kind: 'post' | 'page' | 'section' | 'list';
   /** The document's URL path from the old site's root, not percent-encoded. Empty if it had no page. */
   address: string;
   /** The path of the URL that was the document's GUID in the old feed, if that differs from `address`. */
   guidPath?: string;
+  /** The document's whole GUID in the old feed, if that is known. It is used in place of `guidPath`. Null pins none. */
+  guid?: string | null;
+  /** The code of the document's language, if its `name` has one, as in `post.fr.md`. */
+  nameLanguage?: string;
   /** Whether the files in the document's folder were served. By default they were, unless the document was hidden. */
   servesFiles?: boolean;
   /**
@@ -61,22 +92,53 @@ export interface PublishInfo {
   changes: Record<string, unknown>;
 }
 
+/** The old site as a generator sees it once all documents are known. */
+export interface RevisedSite {
+  entries: ImportEntry[];
+  /** Maps old addresses that have no entry any more, such as an archive page's, to the addresses that replace them. */
+  redirects: Map<string, string>;
+  /** The text of each file that the old generator rendered and the new site serves as it is, by its address. */
+  files?: Map<string, string>;
+  /** Added to the generator's `settings`. */
+  settings: OldSiteSettings;
+}
+
 /** The rules of one static-site generator, as the old site had configured them. */
 export interface SiteGenerator {
-  name: 'Jekyll' | 'Hugo' | 'Eleventy' | 'Zola';
+  /** Such as `Jekyll` or `Hugo`. */
+  name: string;
   settings: OldSiteSettings;
-  /** The value of Jekyll's `site.url`, which lacks any base path that the site's URL has. */
-  siteOrigin?: string;
+  /**
+   * Returns the settings that depend on the site's documents, such as groups for the categories in use. Their lists
+   * are added to those of `settings`. `entries` includes the hidden ones.
+   */
+  deriveSettings?(entries: ImportEntry[]): OldSiteSettings;
+  /** `findAuthor` in author.ts reads one from the keys that themes usually have. */
+  author?: OldSiteAuthor;
+  /** Changes or drops entries for what only the whole site shows, such as a page that was a list of posts. */
+  reviseSite?(entries: ImportEntry[]): RevisedSite;
+  /** Returns what the site's Liquid could read. Called after `reviseSite`. */
+  getLiquidSite?(entries: ImportEntry[]): LiquidSite;
+  /** The generator's shortcodes. A generator without them has Liquid. */
+  shortcodeSyntax?: TemplateSyntax;
+  /** Rewrites a body, whose template tags are converted, where the generator's Markdown differs from Tentpost's. */
+  convertMarkdown?(document: OldDocument): string;
+  /** Returns a document's text with front matter that Tentpost can read, for a generator that has other kinds. */
+  readSource?(path: string): string;
+  /** Converts a body's template language, for a generator that has neither Liquid nor shortcodes. */
+  convertBody?(context: TemplateTagContext): string;
+  /** Returns the file of the source that a document names, for a generator that finds pictures there. */
+  findFile?(reference: string, document: Pick<OldDocument, 'path'>): string | undefined;
+  /** Returns the address of the page whose source file a link names, for a generator that rewrote such links. */
+  findLinkedPage?(reference: string, document: Pick<OldDocument, 'path'>): string | undefined;
   /** Returns the role of a file by its path from the old site's root, or undefined to skip it without a warning. */
   classifyFile(path: string): OldFileRole | undefined;
   resolvePublishInfo(document: OldDocument): PublishInfo | Promise<PublishInfo>;
-  /** Returns the slug of a tag or category in the address of its page. Only for generators that make such pages. */
-  slugifyTerm?(name: string): string;
   /**
    * Returns the path that the `_index.md` of a document's section has or would have. Only for a generator that makes a
    * section's page even if that file is missing, as Hugo does.
    */
-  findImpliedSectionIndex?(document: OldDocument): string | undefined;
+  findImpliedSectionIndex?(entry: ImportEntry): string | undefined;
 }
 
 /** What a `SiteGenerator` is created from. */

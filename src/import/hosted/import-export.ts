@@ -1,13 +1,15 @@
 // Imports the export of a hosted platform: WordPress, Ghost, Mastodon, Substack or Medium. The export is unpacked and
 // read to its end before the first file is written, so a damaged or hostile one leaves the site as it was.
 
-import { statSync } from 'node:fs';
+import { rmSync, statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { loadConfig } from '../../config/load.ts';
+import { CONFIG_FILE, loadConfig } from '../../config/load.ts';
 import { digestOf } from '../../model/digest.ts';
 import { type Problems, UserError } from '../../model/problem.ts';
 import { type TempDir, withTempDir } from '../../storage/temp-dir.ts';
+import { filterValidSettings, formatConfigFile, listMissingConfigLines } from '../convert/config.ts';
 import { createReservedAddressMatcher } from '../plan/reserved-addresses.ts';
+import { listUntouchedStarterFiles } from '../starter-files.ts';
 import { readExport } from './detect.ts';
 import { type PlatformExport, type Restriction, UNKNOWN_SITE_URL } from './export.ts';
 import { EXPORT_AGAIN, ExportFolder } from './files/export-folder.ts';
@@ -17,7 +19,6 @@ import { createTextFile } from './write/new-files.ts';
 import { createLinkMapper } from './write/old-links.ts';
 import { type Placement, placeEntries, toAddressKey } from './write/place-entries.ts';
 import { buildSettings, buildTermRedirects } from './write/settings.ts';
-import { writeConfig } from './write/write-config.ts';
 import { type ExportWriteContext, type WriteOutcome, writeEntry } from './write/write-entry.ts';
 import { writeProfile } from './write/write-profile.ts';
 
@@ -46,6 +47,8 @@ export interface ExportImportResult {
   withheld: Map<Restriction, number>;
   /** The lines that the user should add to a config that already existed, which the import never changes. */
   missingConfigLines: string[];
+  /** The unchanged files from `init` that were replaced or removed. */
+  starterFiles: string[];
 }
 
 /** How many posts may wait for their downloads at once. It bounds memory while keeping the downloads busy. */
@@ -109,6 +112,8 @@ async function writeSite(
   const { root, media, problems } = parts;
   const { platform, site, siteKey } = exported;
   const config = await loadConfig(root, problems);
+  const starterFiles = listUntouchedStarterFiles(root);
+  for (const path of starterFiles) rmSync(join(root, path));
   const entries = exported.entries.filter(({ restriction }) => includesPrivate || !restriction);
   const withheld = new Map<Restriction, number>();
   for (const { restriction } of includesPrivate ? [] : exported.entries) {
@@ -125,7 +130,11 @@ async function writeSite(
   const idPrefix = platform.toLowerCase() + (siteKey ? `-${digestOf(siteKey).slice(0, 6)}` : '');
   const placements = placeEntries(entries, { root, idPrefix, oldSiteUrl, isReserved, problems });
   const mapLink = createLinkMapper(placements, oldSiteUrl, !site.isSharedHost);
-  const settings = buildSettings(site, placements, mapLink);
+  const settings = filterValidSettings(buildSettings(site, placements, mapLink), problems);
+  // A config that replaces the one from `init` keeps the features that that one had turned on.
+  const starterSettings = starterFiles.includes(CONFIG_FILE) && { typography: true, plugins: ['search' as const] };
+  const configText = formatConfigFile({ ...settings, ...starterSettings }, { id: config.id });
+  const hasNewConfig = await createTextFile(join(root, CONFIG_FILE), configText);
   const context: ExportWriteContext = {
     ...parts,
     mapLink,
@@ -156,5 +165,6 @@ async function writeSite(
   }
   counts.file += media.writtenCount;
   counts.remote = media.remoteUrls.size;
-  return { platform, counts, withheld, missingConfigLines: await writeConfig(root, settings, config, problems) };
+  const missingConfigLines = hasNewConfig ? [] : listMissingConfigLines(config, settings);
+  return { platform, counts, withheld, missingConfigLines, starterFiles };
 }

@@ -1,19 +1,34 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { Config } from '../../config/schema.ts';
+import { findPathError } from '../../config/values.ts';
 import { classifyContentFile } from '../../content/files/roles.ts';
+import { stripIndexSuffix } from '../../model/aliases.ts';
 import type { Problems } from '../../model/problem.ts';
-import type { OldFileRole, PublishInfo, SiteGenerator } from '../generators/generator.ts';
-import { joinAddress } from '../generators/url-patterns.ts';
+import { getQuoteMarks } from '../../tfm/typography/quote-marks.ts';
+import { filterValidSettings, mergeSettings } from '../convert/config.ts';
+import type { OldFileRole, OldSiteSettings, PublishInfo, SiteGenerator } from '../generators/generator.ts';
+import { joinAddress, toFolderPrefix } from '../generators/url-patterns.ts';
 import { type OldDocument, readDocument } from '../source/document.ts';
+import { toText } from '../source/loose-values.ts';
 import type { OldSiteFiles } from '../source/old-site-files.ts';
+import { placeEntries, placeSearchPlugin } from './displaced-pages.ts';
 import { type ImportEntry, isHidden, isListed, resolveListKey } from './entry.ts';
 import { createDestinationFinder } from './file-destinations.ts';
+import { buildListRedirects } from './list-redirects.ts';
 import { createReservedAddressMatcher } from './reserved-addresses.ts';
 
 export interface ImportPlan {
   /** The posts and pages to convert. */
   entries: ImportEntry[];
+  /** The old home page, if its text is to be the author's bio. */
+  home?: ImportEntry;
+  settings: OldSiteSettings;
+  /** The address of the old search page, if the search plugin replaces one. */
+  searchAddress?: string;
   /** The files to copy, each from a path in the old site to a path in the new one. */
   copies: [from: string, to: string][];
+  /** The redirect pages and other rendered files to write, each with its path in the new site. */
+  redirects: [file: string, html: string][];
 }
 
 /** The files of the old site, the one that is being imported, sorted by what the import does with them. */
@@ -27,42 +42,43 @@ interface Inventory {
 
 const REPOSITORY_FILE = /^(readme|licen[cs]e|contributing|changelog|code_of_conduct)(\.\w+)?$/i;
 const IGNORE_FILE = /(^|\/)\.(git|eleventy)ignore$/;
-/** Addresses that Tentpost generates too. A file in `public/` may replace them, but a page may not. */
-const RESERVED_FROM_PAGES = /^\/(404(\.html|\/)?|search\/?|sitemap\.xml)$/;
 
 /**
- * Decides what becomes of every file of the old site, and writes nothing. A page or file at an address that Tentpost
- * generates itself is left out with a warning. `config` is the config that the new site will have.
+ * Decides what becomes of every file of the old site, and writes nothing. `config` is the config that the new site has,
+ * or the defaults. If `keepsConfig` is false, the old site's settings will replace it.
  */
 export async function planImport(
   files: OldSiteFiles,
   generator: SiteGenerator,
-  config: Pick<Config, 'feeds' | 'filters'>,
+  { config, keepsConfig }: { config: Pick<Config, 'feeds' | 'filters' | 'plugins'>; keepsConfig: boolean },
   problems: Problems,
 ): Promise<ImportPlan> {
   const inventory = await takeInventory(files, generator, problems);
+  inventory.entries.push(...(await createImpliedSections(inventory.entries, inventory.otherFiles, files, generator)));
+  const revised = generator.reviseSite?.(inventory.entries);
+  if (revised) inventory.entries = revised.entries;
+  const oldSettings = mergeSettings(
+    mergeSettings(generator.settings, revised?.settings),
+    generator.deriveSettings?.(inventory.entries),
+  );
+  const { extra = [], ...mainFeeds } = filterValidSettings(oldSettings, problems).feeds ?? {};
+  const feeds = keepsConfig ? config.feeds : { ...config.feeds, ...mainFeeds };
   const tags = inventory.entries.filter(isListed).flatMap((post) => resolveListKey(post, 'tags'));
-  const isReserved = createReservedAddressMatcher(config, tags);
-  const isFree = ({ address }: ImportEntry): boolean =>
-    !address || !(isReserved(address) || RESERVED_FROM_PAGES.test(address));
-
-  for (const { kind, address, document } of inventory.entries.filter((entry) => !isFree(entry))) {
-    // A page without a body, such as a home page that only names a layout, loses nothing and needs no warning.
-    if (kind !== 'post' && !document.body.trim()) continue;
-    const cause = `Tentpost makes ${address} itself, so this page is left out.`;
-    const fix = 'Move any words that you want to keep to content/profile.md or to a page.';
-    problems.warn({ file: document.file }, cause, fix);
-  }
-  const freeEntries = inventory.entries.filter(isFree);
-  const implied = await createImpliedSections(freeEntries, inventory.otherFiles, files, generator);
+  const isReserved = createReservedAddressMatcher({ ...config, feeds }, tags);
+  const placed = placeEntries(inventory.entries, isReserved, problems);
+  // The config that `init` writes has search, which stays on.
+  const hasSearch = !keepsConfig && config.plugins.includes('search');
+  const { plugins } = mergeSettings(oldSettings, { plugins: hasSearch ? ['search'] : [] });
+  const settings = { ...oldSettings, plugins: placeSearchPlugin(plugins, placed) };
+  if (settings.typography === true && hasOtherQuoteMarks(settings.lang, placed.entries)) settings.typography = 'en';
 
   const findDestinations = createDestinationFinder(inventory.entries, inventory.skippedNames, generator);
-  const oldFeeds = Object.values(generator.settings.feeds ?? {});
+  const oldFeeds = [...Object.values(mainFeeds), ...extra.map(({ path }) => path)];
   const copies: ImportPlan['copies'] = [];
   for (const [path, role] of inventory.otherFiles) {
     for (const destination of findDestinations(role)) {
       const address = /^public(\/.*)/.exec(destination)?.[1];
-      if (address && (isReserved(address) || oldFeeds.includes(address))) {
+      if (address && (isReserved(address) || oldFeeds.some((feed) => isFeedAddress(feed, address)))) {
         const cause = `Tentpost makes ${address} itself, so this file is not served there.`;
         problems.warn(
           { file: files.toAbsolutePath(path) },
@@ -72,7 +88,33 @@ export async function planImport(
       } else copies.push([path, destination]);
     }
   }
-  return { entries: [...freeEntries, ...implied.filter(isFree)], copies };
+  const takenAddresses = new Set(
+    [
+      ...placed.entries.flatMap((entry) => [entry.address, ...resolveListKey(entry, 'aliases')]),
+      ...copies.map(([, path]) => path.replace(/^public/, '')),
+    ].map(stripIndexSuffix),
+  );
+  const isTaken = (address: string): boolean => isReserved(address) || takenAddresses.has(stripIndexSuffix(address));
+  const redirects = buildListRedirects(revised?.redirects ?? new Map(), isTaken, settings.lang);
+  for (const [address, text] of revised?.files ?? []) {
+    if (!isTaken(address) && !findPathError(address)) redirects.push([`public${address}`, text]);
+  }
+  return { ...placed, copies, redirects, settings };
+}
+
+/** Returns whether Tentpost would give the site, or any of its documents, other quotation marks than English ones. */
+function hasOtherQuoteMarks(siteLang: string | undefined, entries: ImportEntry[]): boolean {
+  const tags = new Set([
+    siteLang,
+    ...entries.map(({ changes, document }) => toText(changes.lang ?? document.data.lang)),
+  ]);
+  return tags.values().some((tag) => tag && !isDeepStrictEqual(getQuoteMarks(tag), getQuoteMarks('en')));
+}
+
+/** Returns whether an address is that of a feed, in whose path `:slug` stands for any one name. */
+function isFeedAddress(feedPath: unknown, address: string): boolean {
+  const [names, actual] = [String(feedPath).split('/'), address.split('/')];
+  return names.length === actual.length && names.every((name, index) => name === ':slug' || name === actual[index]);
 }
 
 async function takeInventory(files: OldSiteFiles, generator: SiteGenerator, problems: Problems): Promise<Inventory> {
@@ -81,9 +123,14 @@ async function takeInventory(files: OldSiteFiles, generator: SiteGenerator, prob
     const file = files.toAbsolutePath(path);
     let role: OldFileRole | undefined;
     try {
-      role = REPOSITORY_FILE.test(path) || IGNORE_FILE.test(path) ? undefined : generator.classifyFile(path);
+      // With front matter, a file such as `changelog.md` is a page of the site.
+      const isRepositoryFile =
+        REPOSITORY_FILE.test(path) && (/^readme/i.test(path) || !files.startsWithFrontMatter(path));
+      role = isRepositoryFile || IGNORE_FILE.test(path) ? undefined : generator.classifyFile(path);
       if (role?.kind === 'document') {
-        inventory.entries.push(await createEntry(readDocument(files, path, role.name), generator));
+        inventory.entries.push(
+          await createEntry(readDocument(files, path, role.name, generator.readSource?.(path)), generator),
+        );
       } else if (role?.kind === 'withheld') {
         problems.warn(role.warnPerFile ? { file } : {}, role.cause, role.fix);
         inventory.skippedNames.push(role.name);
@@ -120,10 +167,11 @@ async function createImpliedSections(
     ...otherFiles.values().map(({ name }) => joinAddress(name)),
   ]);
   const sections: ImportEntry[] = [];
-  for (const { document: post } of entries.filter((entry) => entry.kind === 'post' && !isHidden(entry))) {
-    const name = generator.findImpliedSectionIndex?.(post);
+  for (const entry of entries.filter((other) => !isHidden(other))) {
+    const name = generator.findImpliedSectionIndex?.(entry);
     if (!name) continue;
-    const contentDir = post.path.slice(0, -post.name.length);
+    const depth = entry.document.name.split('/').length;
+    const contentDir = toFolderPrefix(entry.document.path.split('/').slice(0, -depth).join('/'));
     const emptySource = '';
     const section = await createEntry(readDocument(files, contentDir + name, name, emptySource), generator);
     if (taken.has(section.address) || taken.has(section.target)) continue;
@@ -134,7 +182,8 @@ async function createImpliedSections(
 }
 
 /** Returns a document's path under the new `content/`. HTML documents become `.md` files too. */
-function chooseTargetPath({ name }: OldDocument, { kind }: PublishInfo): string {
+function chooseTargetPath({ name }: OldDocument, { kind, address }: PublishInfo): string {
+  if (kind === 'list') return joinAddress(address, '_index.md').slice('/'.length);
   const markdown = name.replace(/\.(?!md$|markdown$)\w+$/i, '.md');
   if (kind === 'post') return classifyContentFile(markdown) === 'post' ? markdown : `posts/${markdown}`;
   // An old `pages/` or `_pages/` folder is not repeated, and a section's `_index.md` becomes `index.md`.

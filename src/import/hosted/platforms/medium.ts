@@ -32,7 +32,12 @@ const RESPONSE_WARNING: BodyWarning = {
   fix: 'If it is a post of its own, remove `unlisted`.',
 };
 
-export function readMediumExport(paths: string[], { folder }: ReaderContext): PlatformExport {
+export function readMediumExport(paths: string[], { folder, problems }: ReaderContext): PlatformExport {
+  problems.warn(
+    {},
+    "Medium's export does not say which stories were for members only, so all are imported as public.",
+    'Before you commit, delete any story that should stay behind the paywall.',
+  );
   const stories = paths.map((path) => ({ path, ...readStory(folder.readText(path), path) }));
   // Two files may name one story, and neither is dropped.
   for (const twins of Map.groupBy(stories, ({ entry }) => entry.id).values()) {

@@ -5,11 +5,11 @@ import { findPathError, isWebUrl } from '../../../config/values.ts';
 import { decodePath, encodePath, tagPath } from '../../../model/paths.ts';
 import { renderRedirectPage } from '../../../model/redirect-page.ts';
 import { toTag } from '../../../model/tag.ts';
+import type { ImportedConfig } from '../../convert/config.ts';
 import type { ExportedEntry, ExportedMenuItem, ExportedSite, ExportedTerm } from '../export.ts';
 import { findMostFrequent } from '../platforms/most-frequent.ts';
 import { listPublishedTerms } from './old-links.ts';
 import { type Placement, toAddressKey } from './place-entries.ts';
-import type { ExportedSettings } from './write-config.ts';
 
 type Placements = Map<ExportedEntry, Placement>;
 type ExtraFeed = { path: string; format: 'rss'; list?: string };
@@ -21,7 +21,7 @@ export function buildSettings(
   site: ExportedSite,
   placements: Placements,
   mapLink: (href: string) => string | undefined,
-): ExportedSettings {
+): ImportedConfig {
   const menu = site.menus?.map((items) => buildMenu(items, placements, mapLink)).find(({ length }) => length > 0);
   const keepsUrl = site.url && !site.isSharedHost && !PLATFORM_HOST.test(URL.parse(site.url)?.hostname ?? '');
   return {
