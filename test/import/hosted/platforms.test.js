@@ -204,6 +204,7 @@ test('Medium: the title is not repeated, a response is unlisted, and the account
   });
   expect(site.everything).not.toContain('SECRET');
   expect(site.read('story.md')).toMatch(/---\n\n## Part\n\n```\na\n\nb\n```\n$/);
+  expect(site.messages).toContain('which stories were for members only');
   const { guids, unlisted } = await prepareImportedSite(site);
   expect(guids).toEqual({ '/@ana/story-aaaaaaaaaaaa/': 'https://medium.com/p/aaaaaaaaaaaa' });
   expect(unlisted).toHaveLength(1);

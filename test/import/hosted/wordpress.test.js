@@ -2,6 +2,7 @@ import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { buildSampleContent, buildSetupFiles } from '../../../src/authoring/starter.ts';
 import { build } from '../../../src/build/build.ts';
 import { containsLocation } from '../../../src/media/location.ts';
 import { Problems } from '../../../src/model/problem.ts';
@@ -143,6 +144,20 @@ describe('a WordPress export', () => {
       'content/profile.md.imported': expect.stringContaining('name: Ana'),
     });
     expect(missingConfigLines.join()).toContain('/feed/index.html');
+  });
+
+  test('the unchanged config and samples from `init` give way, and the site keeps its id', async () => {
+    const starter = { ...buildSetupFiles('UTC'), ...buildSampleContent('UTC', new Date()) };
+    const page = formatItem(1, 'Theirs', { post_type: 'page', post_name: 'about', link: '/about/' });
+    const { files, missingConfigLines } = await runExportImport(
+      { 'a.xml': formatWxr([page]) },
+      { root: createTempFolder(starter) },
+    );
+    expect(missingConfigLines).toEqual([]);
+    expect(files['content/pages/about.md']).toContain('Theirs');
+    expect(Object.keys(files).join()).not.toContain('hello.md');
+    const [idLine] = starter['tentpost.config.mjs'].match(/id: '.*'/);
+    for (const text of [idLine, '/feed/index.html', "'search'"]) expect(files['tentpost.config.mjs']).toContain(text);
   });
 });
 
