@@ -7,8 +7,8 @@ import { runWithSummary } from './import-summary.ts';
 import { formatCount } from './terminal.ts';
 
 /**
- * `tentpost import` converts the content of a Jekyll, Hugo, Eleventy or Zola site (the "old site" of the messages) into
- * files of the Tentpost site at `root`.
+ * `tentpost import` converts the content of a Jekyll, Hugo, Eleventy, Zola or Astro site (the "old site" of the
+ * messages) into files of the Tentpost site at `root`.
  */
 export const command: CliCommand = {
   operands: 'SOURCE',

@@ -43,7 +43,7 @@ export interface ImportResult {
 }
 
 /**
- * Imports a Jekyll, Hugo, Eleventy or Zola site: converts its posts and pages, copies its other files, and writes
+ * Imports the site of another generator: converts its posts and pages, copies its other files, and writes
  * redirects, a profile and a config. Never changes the source, and replaces no file but the unchanged ones from `init`.
  * An error in one file is recorded in `problems` and does not stop the rest.
  */

@@ -133,3 +133,16 @@ test('the feed plugin gives the feed and its ids, below the path prefix', async 
   expect(files['tentpost.config.mjs']).toMatch(/url: 'https:\/\/a.example\/blog\/'[\s\S]*rss: '\/feed\/feed.xml'/);
   expect(files['content/a.md']).toContain('guid: https://a.example/blog/a/');
 });
+
+test('a tag of two words, a heading that is the title, and braces that no template language read', async () => {
+  const imported = await runImport({
+    '.eleventy.js': 'module.exports = { markdownTemplateEngine: false };',
+    'posts/a.md': post('tags: hill walks', '# On pegs\n\nWrite {{ name }} there.'),
+  });
+  const [{ title, tags, body }] = (await prepareImportedSite(imported)).posts;
+  expect([title, tags.map(({ name }) => name), body.html.trim()]).toEqual([
+    'On pegs',
+    ['hill walks'],
+    '<p>Write {{ name }} there.</p>',
+  ]);
+});

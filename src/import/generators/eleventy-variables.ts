@@ -51,6 +51,11 @@ export function createEleventyLiquidSite(
     hasAllVariables: false,
     isConfigured: true,
     findShortcodeScript: config.findShortcodeScript,
+    isTemplate({ path }) {
+      const engines =
+        templates.read(path).data.templateEngineOverride ?? (path.endsWith('.md') ? config.markdownEngine : 'liquid');
+      return engines !== false && engines !== 'md';
+    },
     getVariables({ path, body }, address) {
       const template = templates.read(path);
       if (/\bcollections\b|\binclude\b/.test(body)) collections ??= buildCollections();

@@ -31,6 +31,8 @@ import { expandPattern, toDatePlaceholders } from './url-patterns.ts';
 /** Matches tags that only group posts into a collection for the templates, and are not imported as tags. */
 const COLLECTION_TAG = /^(all|nav|posts?|blog|articles?|pages?)$/i;
 const PAGE_NAME = /^(index|about(-me)?|now|uses|contact|colophon|privacy|resume|cv|404)$/i;
+/** Captures the text of a first-level heading at the start of Markdown or HTML. */
+const LEADING_HEADING = /^\s*(?:# (.+)|<h1\b[^<>]*>([^<>]+)<\/h1>)/;
 const POSTS_FOLDER = /^_?(posts?|blog|articles)$/;
 
 export function createEleventyGenerator({ files, isBareFolder, permalink, problems }: GeneratorOptions): SiteGenerator {
@@ -144,18 +146,26 @@ export function createEleventyGenerator({ files, isBareFolder, permalink, proble
     const isInMenu = kind === 'page' && menuLinks.some(({ href }) => href === address);
     const inheritedKeys = pickInheritedKeys(document, {
       ...inherited,
-      title: [templates.compute(template, 'title')].map(toText).find((title) => !title?.includes('{{')),
+      title: [templates.compute(template, 'title') ?? findTitleHeading(template)?.title]
+        .map(toText)
+        .find((title) => !title?.includes('{{')),
       tags: toTextList(template.data.tags).filter(
         (tag) => toTextList(inherited.tags).includes(tag) && !COLLECTION_TAG.test(tag),
       ),
     });
-    const ownTags = toTextList(inheritedKeys.tags ?? document.data.tags);
+    // To Eleventy, `tags: two words` is one tag. Tentpost would split it at the space.
+    const spacedTag = [toText(document.written.tags)].find((tag) => tag && /^[^,]+ [^,]+$/.test(tag));
+    const readTags = toTextList(inheritedKeys.tags ?? document.data.tags);
+    const allTags = spacedTag
+      ? [...readTags.filter((tag) => !spacedTag.split(' ').includes(tag)), spacedTag]
+      : readTags;
+    const tags = allTags.filter((tag) => !/^posts?$/.test(tag));
     const aliases = pages.hasRedirectTemplate ? toTextList(data.alias ?? data.redirects) : [];
     const changes = {
       ...inheritedKeys,
       ...renameIdKey(document.data),
       ...(isOnlyUnlisted && { published: null }),
-      ...(ownTags.some((tag) => /^posts?$/.test(tag)) && { tags: ownTags.filter((tag) => !/^posts?$/.test(tag)) }),
+      ...((spacedTag || tags.length < allTags.length) && { tags }),
       // A keyword such as `Last Modified` is removed from a page, because Tentpost would not read it as a date.
       date: dating.date ?? (DATE_SOURCE.test(toText(data.date) ?? '') ? null : undefined),
       draft: isOnlyUnlisted
@@ -195,7 +205,8 @@ export function createEleventyGenerator({ files, isBareFolder, permalink, proble
       const { body, data } = templates.read(path);
       const isNunjucks =
         path.endsWith('.njk') || /njk/.test(toText(data.templateEngineOverride ?? config.markdownEngine) ?? '');
-      const newBody = pages.shortenedBodies.get(path) ?? (isNunjucks ? rewriteNunjucksMacros(body) : body);
+      const untitled = body.slice(findTitleHeading(templates.read(path))?.length);
+      const newBody = pages.shortenedBodies.get(path) ?? (isNunjucks ? rewriteNunjucksMacros(untitled) : untitled);
       return source.endsWith(body) ? source.slice(0, source.length - body.length) + newBody : source;
     },
     findFile,
@@ -222,4 +233,15 @@ export function createEleventyGenerator({ files, isBareFolder, permalink, proble
       return createEleventyLiquidSite(files, config, templates, published, settings.url);
     },
   };
+}
+
+/**
+ * Finds the heading with which a page starts if that is its title, which the new theme shows by itself. `length` counts
+ * the characters to drop from the body.
+ */
+function findTitleHeading({ body, data }: EleventyTemplate): { title: string; length: number } | undefined {
+  const [heading, markdown, html] = LEADING_HEADING.exec(body) ?? [];
+  const title = (markdown ?? html ?? '').trim();
+  const isTitle = data.title ? title === data.title || /^\{\{\s*title\s*\}\}$/.test(title) : !/[{*_`[&\\]/.test(title);
+  return heading && isTitle ? { title, length: heading.length } : undefined;
 }

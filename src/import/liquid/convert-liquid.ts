@@ -41,7 +41,7 @@ export function createLiquidConverter(site: LiquidSite, problems: Problems): (co
 
   return (context) => {
     const { document, address } = context;
-    if (!/\{[{%]/.test(document.body)) return document.body;
+    if (!/\{[{%]/.test(document.body) || site.isTemplate?.(document) === false) return document.body;
     handlers = [];
     const activeIncludes: string[] = [];
 

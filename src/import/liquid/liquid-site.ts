@@ -25,6 +25,8 @@ export interface LiquidSite {
   getVariables(document: OldDocument, address: string): LooseRecord;
   /** Returns the path of the script that defines one of the site's own tags, which the tag's stub then names. */
   findShortcodeScript?(name: string): string | undefined;
+  /** Returns false for a document on which no template language ran, so that its braces are text. */
+  isTemplate?(document: OldDocument): boolean;
   /** Returns the text of the file that an `include` names, or undefined if the source has none. */
   readInclude(name: string, relativeTo?: OldDocument): string | undefined;
 }
