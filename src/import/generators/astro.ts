@@ -17,8 +17,9 @@ import { readAstroConfig } from './astro-config.ts';
 import { convertThemeKeys } from './astro-front-matter.ts';
 import { readAstroRoutes } from './astro-routes.ts';
 import { readAstroSettings } from './astro-settings.ts';
-import type { GeneratorOptions, OldFileRole, PublishInfo, SiteGenerator } from './generator.ts';
+import type { GeneratorOptions, OldFileRole, SiteGenerator } from './generator.ts';
 import { type OldRedirect, replaceStructure, warnAboutUnreadIds } from './old-lists.ts';
+import type { PublishInfo } from './publish-info.ts';
 import { readPackageFile } from './site-data.ts';
 import { expandPattern, toDatePlaceholders } from './url-patterns.ts';
 

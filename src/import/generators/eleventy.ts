@@ -20,9 +20,10 @@ import { sortEleventyTemplates } from './eleventy-pages.ts';
 import { readEleventySettings } from './eleventy-settings.ts';
 import { type EleventyTemplate, EleventyTemplates } from './eleventy-templates.ts';
 import { createEleventyLiquidSite } from './eleventy-variables.ts';
-import type { GeneratorOptions, PublishInfo, SiteGenerator } from './generator.ts';
+import type { GeneratorOptions, SiteGenerator } from './generator.ts';
 import { isHiddenByDefaults, pickInheritedKeys, renameIdKey } from './inherited-keys.ts';
 import { replaceStructure, warnAboutUnreadIds } from './old-lists.ts';
+import type { PublishInfo } from './publish-info.ts';
 import { readPackageFile } from './site-data.ts';
 import { expandPattern, toDatePlaceholders } from './url-patterns.ts';
 

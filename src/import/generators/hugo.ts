@@ -11,13 +11,14 @@ import { findDate, isSection, type OldDocument, parseDateFromName } from '../sou
 import { type LooseRecord, toRecord, toText, toTextList } from '../source/loose-values.ts';
 import { OldSiteSections } from '../source/sections.ts';
 import { findAuthor } from './author.ts';
-import type { GeneratorOptions, PublishInfo, RevisedSite, SiteGenerator } from './generator.ts';
+import type { GeneratorOptions, RevisedSite, SiteGenerator } from './generator.ts';
 import { isKindDisabled, listHugoTaxonomies, listThemeRoots, mergeDeeply, readHugoConfig } from './hugo-config.ts';
 import { createHugoFileClassifier } from './hugo-file-roles.ts';
 import { type HugoLanguage, listHugoLanguages } from './hugo-languages.ts';
 import { arrangeHugoSite, createStandalonePageMatcher, hasPassthrough, readConfigMenus } from './hugo-site.ts';
 import { resolveVisibility } from './hugo-visibility.ts';
 import { isHiddenByDefaults, omitOverriddenKeys, pickInheritedKeys } from './inherited-keys.ts';
+import type { PublishInfo } from './publish-info.ts';
 import { findCoverChange, findTocChange } from './theme-features.ts';
 import { addTranslationKeys } from './translations.ts';
 import {

@@ -26,7 +26,6 @@ import { toRecord, toText, toTextList } from '../source/loose-values.ts';
 import {
   type GeneratorOptions,
   type OldFileRole,
-  type PublishInfo,
   type RevisedSite,
   type SiteGenerator,
   withholdUnsupportedFormat,
@@ -34,6 +33,7 @@ import {
 import { applyIgnoreRules } from './ignore-rules.ts';
 import { isHiddenByDefaults, omitOverriddenKeys, pickInheritedKeys } from './inherited-keys.ts';
 import { createJekyllPathMatcher, resolveJekyllDefaults } from './jekyll-defaults.ts';
+import type { PublishInfo } from './publish-info.ts';
 import { expandPattern, hyphenate, joinAddress, toDatePlaceholders, toFolderPrefix } from './url-patterns.ts';
 
 /** Jekyll's built-in permalink styles (https://jekyllrb.com/docs/permalinks/). */

@@ -32,7 +32,7 @@ export function createJekyllLiquidSite({ site, entries, origin, override }: Jeky
   );
   const shown = entries.filter((entry) => !isHidden(entry));
   const listPages = (list: JekyllEntry[]): LooseRecord[] =>
-    list.flatMap(({ document }) => byPath.get(document.path) ?? []);
+    list.map(({ document }) => byPath.get(document.path)).filter((page) => page !== undefined);
   const byDate = (a: JekyllEntry, b: JekyllEntry): number => (a.facts.date?.wall ?? 0) - (b.facts.date?.wall ?? 0);
   const byCollection = Map.groupBy(shown, ({ facts }) => facts.collection);
   const posts = (byCollection.get('posts') ?? []).sort(byDate).reverse();

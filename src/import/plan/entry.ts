@@ -2,7 +2,7 @@ import { normalizeFrontMatter } from '../../content/front-matter/key-aliases.ts'
 import { parseBoolean } from '../../content/front-matter/plain-values.ts';
 import { findHidingReason, readVisibility } from '../../content/front-matter/visibility.ts';
 import { toUtcTimestamp } from '../../model/post.ts';
-import type { PublishInfo } from '../generators/generator.ts';
+import type { PublishInfo } from '../generators/publish-info.ts';
 import { findDate, isInFuture, type OldDocument, parseDateFromName } from '../source/document.ts';
 import { type LooseRecord, toTextList } from '../source/loose-values.ts';
 
