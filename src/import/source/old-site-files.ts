@@ -37,7 +37,10 @@ export class OldSiteFiles {
   }
 
   readText(path: string): string {
-    return decodeText(this.readBytes(path));
+    const bytes = this.readBytes(path);
+    // Exports from other platforms leave stray zero bytes in posts. A fence without any shows that this is not UTF-16.
+    const hasStrayZeros = bytes.includes(0) && bytes.toString('latin1', 0, 3) === '---';
+    return decodeText(hasStrayZeros ? Buffer.from(bytes.filter(Boolean)) : bytes);
   }
 
   readBytes(path: string): Buffer {
