@@ -13,7 +13,7 @@ import { createJekyllLiquidSite, type JekyllVariableOptions, renderTemplate } fr
 // Finds the feeds of a Jekyll site, both those of the jekyll-feed plugin and those that are the site's own Liquid
 // templates. A template is rendered with a number in place of each title, which shows which posts it had and their ids.
 
-export interface OldFeed {
+export interface JekyllFeed {
   path: string;
   format: 'atom' | 'rss' | 'json';
   /** The address of the new site's list whose posts the feed had. */
@@ -52,7 +52,11 @@ export function readFeedHeader(site: JekyllSite): { title?: string; author?: str
 }
 
 /** Lists the site's feeds. The first is the main one, whose ids the posts keep. */
-export function listOldFeeds(options: JekyllVariableOptions, templates: OldDocument[], problems: Problems): OldFeed[] {
+export function listOldFeeds(
+  options: JekyllVariableOptions,
+  templates: OldDocument[],
+  problems: Problems,
+): JekyllFeed[] {
   const { site } = options;
   const own = templates.map((document) => readTemplateFeed(options, document, problems));
   const hasPlugin = site.hasPlugin('jekyll-feed') || site.findTheme() !== undefined || own.length === 0;
@@ -60,7 +64,7 @@ export function listOldFeeds(options: JekyllVariableOptions, templates: OldDocum
   const feeds = [...own, ...generated.filter(({ path }) => !own.some((feed) => feed.path === path))];
   // Readers subscribe to the feed that the pages announce.
   const announcements = site.templateText.match(/<link[^>]*alternate[^>]*>/g)?.join('') ?? '';
-  const rank = ({ path, list }: OldFeed): number =>
+  const rank = ({ path, list }: JekyllFeed): number =>
     (list === '/' ? 0 : 4) +
     (announcements.includes(posix.basename(path)) ? 0 : 2) +
     (/^\/(feed|atom)\.xml$/.test(path) ? 0 : 1);
@@ -68,8 +72,8 @@ export function listOldFeeds(options: JekyllVariableOptions, templates: OldDocum
 }
 
 /** Returns the settings that publish a live feed at each old address. */
-export function toFeedSettings(feeds: OldFeed[]): NonNullable<OldSiteSettings['feeds']> {
-  const mainPaths: Partial<Record<OldFeed['format'], string>> = {};
+export function toFeedSettings(feeds: JekyllFeed[]): NonNullable<OldSiteSettings['feeds']> {
+  const mainPaths: Partial<Record<JekyllFeed['format'], string>> = {};
   const extra: NonNullable<OldSiteSettings['feeds']>['extra'] = [];
   for (const { path, format, list } of feeds) {
     if (list === '/' && !mainPaths[format]) mainPaths[format] = path;
@@ -82,13 +86,13 @@ export function toFeedSettings(feeds: OldFeed[]): NonNullable<OldSiteSettings['f
 }
 
 /** Lists the feeds of jekyll-feed (https://github.com/jekyll/jekyll-feed#readme), or that of a theme in its place. */
-function listGeneratedFeeds({ site, entries }: JekyllVariableOptions): OldFeed[] {
+function listGeneratedFeeds({ site, entries }: JekyllVariableOptions): JekyllFeed[] {
   const settings = toRecord(site.config.feed);
   const collections = Array.isArray(settings.collections)
     ? Object.fromEntries(toTextList(settings.collections).map((name) => [name, {}]))
     : toRecord(settings.collections);
   const posts = entries.filter((entry) => entry.facts.collection === 'posts' && !isHidden(entry));
-  const toTermFeeds = (key: 'tags' | 'categories', names: string[], folder: string): OldFeed[] =>
+  const toTermFeeds = (key: 'tags' | 'categories', names: string[], folder: string): JekyllFeed[] =>
     names
       .filter((name) => posts.some(({ facts }) => facts[key].includes(name)))
       .map((name) => ({ path: joinAddress(folder, `${name}.xml`), format: 'atom', list: tagPath(toTag(name)) }));
@@ -106,14 +110,14 @@ function listGeneratedFeeds({ site, entries }: JekyllVariableOptions): OldFeed[]
     ...(settings.tags ? toTermFeeds('tags', tags, toText(tagFolder) ?? 'feed/by_tag') : []),
     ...Object.entries(collections)
       .filter(([name]) => name !== 'posts')
-      .map(([name, value]): OldFeed => {
+      .map(([name, value]): JekyllFeed => {
         const address = joinAddress(toText(toRecord(value).path) ?? `feed/${name}.xml`);
         return { path: address, format: 'atom', list: `/${name}/`, collection: name };
       }),
   ];
 }
 
-function readTemplateFeed(options: JekyllVariableOptions, document: OldDocument, problems: Problems): OldFeed {
+function readTemplateFeed(options: JekyllVariableOptions, document: OldDocument, problems: Problems): JekyllFeed {
   const { site, entries } = options;
   const address = joinAddress(toText(document.data.permalink) ?? document.name);
   const path = address.endsWith('/') ? `${address}index${posix.extname(document.name)}` : address;
@@ -131,7 +135,7 @@ function readTemplateFeed(options: JekyllVariableOptions, document: OldDocument,
   const ids = new Map(
     items.flatMap(({ entry, id }) => (id && !TITLE_MARK.test(id) ? [[entry.document.path, id]] : [])),
   );
-  const feed: OldFeed = { path, format, list: '/', ids, file: document.file };
+  const feed: JekyllFeed = { path, format, list: '/', ids, file: document.file };
   const members = new Set(items.map(({ entry }) => entry));
   const [collection = 'posts', ...others] = new Set(members.values().map(({ facts }) => facts.collection));
   if (collection !== 'posts' && others.length === 0) return { ...feed, list: `/${collection}/`, collection };

@@ -7,7 +7,7 @@ import type { JekyllEntry, JekyllSite } from './site.ts';
 /** Which posts a page listed: all of them, an index of tags or categories, or those with one value under a key. */
 export type PostSelection = { type: 'all' | 'tags' | 'categories' } | { type: 'value'; key: string; value: string };
 
-export interface ListPage {
+export interface JekyllListPage {
   selection: PostSelection;
   /** The page's body without its list, or an empty text if no more than a heading and labels is left. */
   text: string;
@@ -34,7 +34,7 @@ const NOT_PROSE =
 const MIN_PROSE_LETTERS = 20;
 const MAX_INCLUDE_DEPTH = 3;
 
-export function findListPage(site: JekyllSite, { document, facts }: JekyllEntry): ListPage | undefined {
+export function findListPage(site: JekyllSite, { document, facts }: JekyllEntry): JekyllListPage | undefined {
   const listTags = (text: string, depth = 0): string => {
     const tags =
       text

@@ -7,7 +7,7 @@ import { expandPattern, hyphenate, joinAddress, toDatePlaceholders } from '../ge
 import type { LiquidSite } from '../liquid/liquid-site.ts';
 import { isHidden } from '../plan/entry.ts';
 import { toRecord, toText, toTextList } from '../source/loose-values.ts';
-import { findListPage, hasProse, type ListPage, type PostSelection } from './list-pages.ts';
+import { findListPage, hasProse, type JekyllListPage, type PostSelection } from './list-pages.ts';
 import type { JekyllEntry, JekyllSite } from './site.ts';
 import { renderTemplate } from './variables.ts';
 
@@ -69,7 +69,7 @@ export function placeLists(
     return selection.type !== 'all' && hasTags ? '/tags/' : '/archive/';
   }
 
-  function placeListPage(entry: JekyllEntry, { selection, text }: ListPage): void {
+  function placeListPage(entry: JekyllEntry, { selection, text }: JekyllListPage): void {
     const { address, document, facts } = entry;
     const withoutList = { ...entry, document: { ...document, body: text } };
     const listAddress = findListAddress(selection);

@@ -7,7 +7,7 @@ import { isHidden } from '../plan/entry.ts';
 import type { OldDocument } from '../source/document.ts';
 import { toRecord, toText, toTextList } from '../source/loose-values.ts';
 import { findFeatures, translateThemeKeys } from './features.ts';
-import { listOldFeeds, type OldFeed, readFeedHeader, toFeedSettings } from './feeds.ts';
+import { type JekyllFeed, listOldFeeds, readFeedHeader, toFeedSettings } from './feeds.ts';
 import { inlineLayout } from './layout-pages.ts';
 import { placeLists } from './lists.ts';
 import { findMenu } from './menu.ts';
@@ -90,7 +90,12 @@ export function toJekyllId({ address, facts }: Pick<JekyllEntry, 'address' | 'fa
 }
 
 /** A post has one id in all feeds, so the readers of a feed that had others see its newest posts once more. */
-function warnAboutOtherIds(feeds: OldFeed[], entries: JekyllEntry[], liquidSite: LiquidSite, problems: Problems): void {
+function warnAboutOtherIds(
+  feeds: JekyllFeed[],
+  entries: JekyllEntry[],
+  liquidSite: LiquidSite,
+  problems: Problems,
+): void {
   const toPluginId = (entry: JekyllEntry): string =>
     liquidSite.origin.replace(/\/$/, '') + liquidSite.basePath + toJekyllId(entry);
   const posts = entries.filter((entry) => entry.kind === 'post' && !isHidden(entry));
