@@ -7,7 +7,7 @@ import { toText, toTextList } from '../source/loose-values.ts';
 import type { OldSiteFiles } from '../source/old-site-files.ts';
 import { ASTRO_DOCUMENT, type AstroCollection, type AstroEntry, readEntryData } from './astro-collections.ts';
 import type { AstroConfig } from './astro-config.ts';
-import type { OldFeed, OldList } from './old-lists.ts';
+import type { OldList, OldListFeed } from './old-lists.ts';
 import { countOwnWords, extractIntroduction, MAX_LIST_WORDS } from './site-data.ts';
 
 // Works out what the files in an Astro site's `src/pages/` made (https://docs.astro.build/en/guides/routing/): the
@@ -29,7 +29,7 @@ export interface AstroRoutes {
   homeTitle?: string;
 }
 
-export interface AstroFeed extends OldFeed {
+export interface AstroFeed extends OldListFeed {
   /** The id of each item whose link is known, by the path of its entry's file. */
   ids: Map<string, string>;
   /** False if the feed's links had no trailing slash. */

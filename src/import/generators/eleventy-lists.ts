@@ -3,13 +3,13 @@ import { toText, toTextList } from '../source/loose-values.ts';
 import type { EleventyConfig } from './eleventy-config.ts';
 import { createTemplateScope, renderTemplate } from './eleventy-expressions.ts';
 import type { EleventyTemplate, EleventyTemplates } from './eleventy-templates.ts';
-import type { OldFeed, OldList, OldRedirect } from './old-lists.ts';
+import type { OldList, OldListFeed, OldRedirect } from './old-lists.ts';
 import { joinAddress } from './url-patterns.ts';
 
 // Reads the templates of an Eleventy site that are no page of their own: feeds, lists of posts, and the pages that
 // pagination made for each tag (https://www.11ty.dev/docs/pagination/).
 
-export interface EleventyFeed extends OldFeed {
+export interface EleventyFeed extends OldListFeed {
   /** Returns the id that the feed gave a post, if that can be told. */
   findId(post: EleventyTemplate): string | undefined;
 }
@@ -27,7 +27,7 @@ const ID_PATTERNS = [
 /** The keys under which a site's own collection of tags may hold a tag's name. */
 const TERM_KEYS = ['name', 'title', 'tag', 'tagName', 'category', 'key', 'label'];
 
-export function detectFeedFormat({ body, path }: EleventyTemplate): OldFeed['format'] | undefined {
+export function detectFeedFormat({ body, path }: EleventyTemplate): OldListFeed['format'] | undefined {
   // An export for WordPress is written as RSS too.
   if (/\.(md|markdown)$/.test(path) || body.includes('wordpress.org/export')) return undefined;
   if (/<rss[\s>]/.test(body)) return 'rss';
@@ -62,7 +62,7 @@ export class EleventyLists {
     return [{ address, title, members, laterPages: laterPages.filter((page) => typeof page === 'string') }];
   }
 
-  readFeeds(template: EleventyTemplate, format: OldFeed['format']): EleventyFeed[] {
+  readFeeds(template: EleventyTemplate, format: OldListFeed['format']): EleventyFeed[] {
     const findId = (post: EleventyTemplate): string | undefined => this.#renderId(template, post);
     // A feed without an extension, such as `/feed/`, was the file `index.html` there.
     return this.readLists(template).map((list) => ({

@@ -22,7 +22,7 @@ export interface OldList {
   laterPages?: string[];
 }
 
-export interface OldFeed extends OldList {
+export interface OldListFeed extends OldList {
   format: 'atom' | 'rss' | 'json';
 }
 
@@ -34,7 +34,7 @@ export interface OldRedirect {
 /** What an old site's templates made besides posts and pages. */
 export interface OldSiteStructure {
   lists: OldList[];
-  feeds: OldFeed[];
+  feeds: OldListFeed[];
   redirects: OldRedirect[];
   menuLinks: OldMenuLink[];
 }
@@ -42,7 +42,7 @@ export interface OldSiteStructure {
 type Group = NonNullable<OldSiteSettings['groups']>[number];
 type ExtraFeed = NonNullable<NonNullable<OldSiteSettings['feeds']>['extra']>[number];
 
-const DEFAULT_FEED_FORMATS = new Map<string, OldFeed['format']>([
+const DEFAULT_FEED_FORMATS = new Map<string, OldListFeed['format']>([
   ['/feed.xml', 'atom'],
   ['/rss.xml', 'rss'],
   ['/feed.json', 'json'],
@@ -94,10 +94,10 @@ export function replaceStructure(structure: OldSiteStructure, entries: ImportEnt
 
   const siteFeeds = feeds.filter(({ term }) => term === undefined);
   const mostPosts = Math.max(...siteFeeds.map((feed) => selectPosts(feed).length));
-  const main: Partial<Record<OldFeed['format'], string>> = {};
+  const main: Partial<Record<OldListFeed['format'], string>> = {};
   const extra: ExtraFeed[] = [];
   // Of two feeds in one format, the one with a usual name becomes the site's own.
-  const hasUsualName = ({ address }: OldFeed): number => Number(/^\/(feed|rss|atom|index)\b/.test(address));
+  const hasUsualName = ({ address }: OldListFeed): number => Number(/^\/(feed|rss|atom|index)\b/.test(address));
   for (const feed of feeds.toSorted((a, b) => hasUsualName(b) - hasUsualName(a))) {
     const { address: path, format, term } = feed;
     const count = selectPosts(feed).length;
@@ -149,7 +149,7 @@ function mergeTagFeeds(feeds: ExtraFeed[]): ExtraFeed[] {
   return [...new Map(patterns.map((feed) => [feed.path, feed])).values()];
 }
 
-export function warnAboutUnreadIds({ address }: OldFeed, problems: Problems): void {
+export function warnAboutUnreadIds({ address }: OldListFeed, problems: Problems): void {
   const cause = `The ids in the feed ${address} cannot be told without running its code, so each post's URL is its \`guid\`.`;
   problems.warn({}, cause, 'Compare one with the old feed, or run `tentpost check --against` on the old built site.');
 }
