@@ -20,7 +20,7 @@ const SAMPLE_SIZE = 100;
 /** An old page, and the page of the new site that its address leads to. */
 export interface ServedPage {
   path: string;
-  onDisk: string;
+  absolutePath: string;
   output: OutputFile;
 }
 
@@ -47,8 +47,11 @@ export async function comparePages(
   const theme = new OldTheme();
   const texts = pages.filter(({ output }) => documents.has(output.path));
   const step = Math.ceil(texts.length / SAMPLE_SIZE);
-  for (const { path, onDisk, output } of texts.filter((_page, index) => index % step === 0)) {
-    theme.learn(parseAt(readText(onDisk), path), parseAt(documents.get(output.path)?.body.html ?? '', output.path));
+  for (const { path, absolutePath, output } of texts.filter((_page, index) => index % step === 0)) {
+    theme.learn(
+      parseAt(readText(absolutePath), path),
+      parseAt(documents.get(output.path)?.body.html ?? '', output.path),
+    );
   }
 
   const result: PageComparison = {
@@ -57,9 +60,9 @@ export async function comparePages(
     usedByPosts: new Set(),
     usedByTheme: new Set(),
   };
-  for (const [index, { path, onDisk, output }] of pages.entries()) {
+  for (const [index, { path, absolutePath, output }] of pages.entries()) {
     onProgress?.(index, pages.length);
-    const oldPage = parseAt(readText(onDisk), path);
+    const oldPage = parseAt(readText(absolutePath), path);
     const newPage = parseAt(await readOutput(output), output.path);
     if (newPage.isNoindex && !oldPage.isNoindex) result.losses.push({ kind: 'noindex', path, details: [] });
     const document = documents.get(output.path);

@@ -27,22 +27,22 @@ export async function compareSites(
   const servedPages: ServedPage[] = [];
   const missingFiles: { file: string; path: string; failure: string; refreshLink?: string }[] = [];
   let feedCount = 0;
-  for (const [file, onDisk] of oldFiles) {
+  for (const [file, absolutePath] of oldFiles) {
     const path = file.replace(/\/index\.html$/, '/');
-    if (isFeedFile(file, onDisk)) {
+    if (isFeedFile(file, absolutePath)) {
       feedCount++;
-      for (const loss of await compareFeed(path, onDisk, newSite)) {
+      for (const loss of await compareFeed(path, absolutePath, newSite)) {
         const key = `${loss.kind} ${loss.path}`;
         if (!feedLosses.has(key)) feedLosses.set(key, loss);
       }
       continue;
     }
     const { output, failure } = newSite.follow(path);
-    const refreshLink = isHtmlFile(file) ? parsePage(readText(onDisk)).refreshLink : undefined;
+    const refreshLink = isHtmlFile(file) ? parsePage(readText(absolutePath)).refreshLink : undefined;
     if (failure !== undefined) missingFiles.push({ file, path, failure, refreshLink });
     else if (output && isHtmlOutput(output) && isHtmlFile(file) && !refreshLink) {
       // A numbered list may be gone without loss, but a post that has a number for its address is compared.
-      if (output.origin || !classifyHarmlessFile(file)) servedPages.push({ path, onDisk, output });
+      if (output.origin || !classifyHarmlessFile(file)) servedPages.push({ path, absolutePath, output });
     }
   }
 
@@ -81,10 +81,10 @@ export async function compareSites(
 /** Lists the site paths of the pictures that the old stylesheets and scripts use, such as a lightbox's arrows. */
 function listAssetPictures(oldFiles: OldFiles, newSite: NewSite): Set<string> {
   const paths = new Set<string>();
-  for (const [file, onDisk] of oldFiles) {
+  for (const [file, absolutePath] of oldFiles) {
     // A search index is a script that quotes the posts.
     if (!/\.(css|js)$/.test(file) || /search|index|lunr/.test(file)) continue;
-    for (const [, link = ''] of readText(onDisk).matchAll(PICTURE_REFERENCE)) {
+    for (const [, link = ''] of readText(absolutePath).matchAll(PICTURE_REFERENCE)) {
       paths.add(newSite.toSitePath(link, file.endsWith('.css') ? file : '/') ?? '');
     }
   }

@@ -25,12 +25,12 @@ interface ComparedEntry {
   time: number;
 }
 
-export function isFeedFile(path: string, onDisk: string): boolean {
-  return FEED_FILE.test(path) && FEED_START.test(readText(onDisk, FEED_START_BYTES));
+export function isFeedFile(path: string, absolutePath: string): boolean {
+  return FEED_FILE.test(path) && FEED_START.test(readText(absolutePath, FEED_START_BYTES));
 }
 
 /** Reports a feed that no longer updates, the entries whose ids changed, and the recent entries that it lacks. */
-export async function compareFeed(path: string, onDisk: string, newSite: NewSite): Promise<Loss[]> {
+export async function compareFeed(path: string, absolutePath: string, newSite: NewSite): Promise<Loss[]> {
   const { output, failure, usesRedirectPage } = newSite.follow(path);
   const reportGone = (reason: string): Loss[] => [{ kind: 'feed', path, details: reason ? [reason] : [] }];
   if (failure !== undefined) return reportGone(failure);
@@ -53,7 +53,7 @@ export async function compareFeed(path: string, onDisk: string, newSite: NewSite
   // A feed holds only the newest posts, so an entry that is older than all of them is not missed.
   const oldestTime = newEntries.length > 0 ? Math.min(...newEntries.map(({ time }) => time)) : 0;
 
-  return parseEntries(readText(onDisk)).flatMap((old): Loss[] => {
+  return parseEntries(readText(absolutePath)).flatMap((old): Loss[] => {
     if (newIds.has(old.id)) return [];
     const page = findPage(old);
     const sameTitle = old.title ? newByTitle.get(old.title) : undefined;

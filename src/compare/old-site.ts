@@ -59,10 +59,10 @@ function isFolder(path: string): boolean {
 function scanFiles(folder: string, prefix = '/', files: OldFiles = new Map()): OldFiles {
   for (const entry of readdirSync(folder, { withFileTypes: true })) {
     if (entry.name === '.git' || entry.name === 'node_modules') continue;
-    const onDisk = join(folder, entry.name);
+    const absolutePath = join(folder, entry.name);
     const path = prefix + decodePath(entry.name).normalize('NFC');
-    if (entry.isDirectory()) scanFiles(onDisk, `${path}/`, files);
-    else if (statSync(onDisk, { throwIfNoEntry: false })?.isFile()) files.set(path, onDisk);
+    if (entry.isDirectory()) scanFiles(absolutePath, `${path}/`, files);
+    else if (statSync(absolutePath, { throwIfNoEntry: false })?.isFile()) files.set(path, absolutePath);
   }
   return files;
 }

@@ -67,7 +67,7 @@ function findFallbackDate(
   { config, history }: CatalogContext,
   problems: Problems,
 ): PostDate {
-  const modified = toPostDate(toZonedDate(statSync(source.onDisk).mtimeMs, config.timezone), config.timezone);
+  const modified = toPostDate(toZonedDate(statSync(source.absolutePath).mtimeMs, config.timezone), config.timezone);
   if (source.fields.draft) return modified;
   if (history.shallow) {
     throw new UserError(

@@ -107,7 +107,7 @@ export async function readSourceFiles(
     sourceFiles.expiryTimes.push(...listIfAhead(inherited.visibility.expiryDate));
     return (data) => (validate ?? ((value) => ({ value })))({ ...data, ...inherited.fields });
   };
-  for (const [index, [path, onDisk]] of [...content].entries()) {
+  for (const [index, [path, absolutePath]] of [...content].entries()) {
     // The Markdown parser's native memory is freed only between turns of the event loop.
     if ((index + 1) % FILES_PER_YIELD === 0) await nextTurn();
     try {
@@ -117,14 +117,14 @@ export async function readSourceFiles(
       const validateOwn =
         transformFrontMatter && canBeHidden ? await transformFrontMatter(path, pluginFields) : pluginFields;
       const validate = canBeHidden ? addInheritedFields(path, validateOwn) : undefined;
-      const post = role === 'post' && unlessHidden(reader.read(path, onDisk, postFieldsSchema, validate));
-      const page = role === 'page' && unlessHidden(reader.read(path, onDisk, pageFieldsSchema, validate));
+      const post = role === 'post' && unlessHidden(reader.read(path, absolutePath, postFieldsSchema, validate));
+      const page = role === 'page' && unlessHidden(reader.read(path, absolutePath, pageFieldsSchema, validate));
       if (post) {
         sourceFiles.posts.push(post);
         onPost(post);
       }
       if (page) sourceFiles.pages.push(page);
-      if (role === 'profile') sourceFiles.profile = reader.read(path, onDisk, profileFieldsSchema);
+      if (role === 'profile') sourceFiles.profile = reader.read(path, absolutePath, profileFieldsSchema);
     } catch (error) {
       problems.record(error, { file: `content/${path}` });
     }

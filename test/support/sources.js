@@ -10,10 +10,14 @@ import { createTempFolder } from './folders.js';
  */
 export function parsePostSource(contents) {
   const problems = new Problems();
-  const onDisk = join(createTempFolder({ 'a.md': contents }), 'a.md');
+  const absolutePath = join(createTempFolder({ 'a.md': contents }), 'a.md');
   let source;
   try {
-    source = parseSourceFile({ path: 'a.md', onDisk, bytes: readSourceBytes(onDisk) }, postFieldsSchema, problems);
+    source = parseSourceFile(
+      { path: 'a.md', absolutePath, bytes: readSourceBytes(absolutePath) },
+      postFieldsSchema,
+      problems,
+    );
   } catch (error) {
     problems.record(error, { file: 'content/a.md' });
   }

@@ -21,11 +21,11 @@ export async function loadComments(
   { files, config, problems }: AssemblyContext,
 ): Promise<ReaderComment[] | undefined> {
   const commentsPath = toCommentsPath(path);
-  const onDisk = files.content.get(commentsPath);
-  if (!onDisk) return undefined;
+  const absolutePath = files.content.get(commentsPath);
+  if (!absolutePath) return undefined;
   const { sanitizeComment } = await import('./sanitize-comment.ts');
   try {
-    const stored = parseCommentsFile(decodeText(readFileSync(onDisk)));
+    const stored = parseCommentsFile(decodeText(readFileSync(absolutePath)));
     const threads = arrangeInThreads(stored, ({ id, author, url, date, html }) => {
       const written = date ? parseDate(date) : undefined;
       if (date && !written) throw new UserError(`The date of comment ${id} cannot be read.`, 'Write it as 2024-03-01.');

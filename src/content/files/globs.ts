@@ -23,9 +23,10 @@ export function findImagesByGlob(glob: string, from: string, files: SiteFiles): 
 
   const images: SiteFile[] = [];
   for (const folder of ['content', 'public'] as const) {
-    for (const [path, onDisk] of files[folder]) {
+    for (const [path, absolutePath] of files[folder]) {
       if (!isImageFile(path) || !matches(folder, path)) continue;
-      if (folder === 'public' || !listParentFolders(path).some(isExcludedFolder)) images.push({ folder, path, onDisk });
+      if (folder === 'public' || !listParentFolders(path).some(isExcludedFolder))
+        images.push({ folder, path, absolutePath });
     }
   }
   return images.sort((a, b) => compareText(toNaturalSortKey(a.path), toNaturalSortKey(b.path)));

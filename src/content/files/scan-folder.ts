@@ -84,21 +84,21 @@ export function scanFolder(
     const entries = readdirSync(directory, { withFileTypes: true }).sort((a, b) => compareText(a.name, b.name));
     for (const entry of entries) {
       if (skip(entry.name)) continue;
-      const onDisk = directory + sep + entry.name;
-      if (entry.isSymbolicLink() && !resolveSymlink(onDisk)) continue;
-      const stats = entry.isSymbolicLink() ? statSync(onDisk) : entry;
+      const absolutePath = directory + sep + entry.name;
+      if (entry.isSymbolicLink() && !resolveSymlink(absolutePath)) continue;
+      const stats = entry.isSymbolicLink() ? statSync(absolutePath) : entry;
       const path = prefix + entry.name.normalize('NFC');
-      if (stats.isDirectory()) scanDirectory(onDisk, `${path}/`, [...ancestors, real]);
-      else if (stats.isFile()) addFile(path, onDisk);
+      if (stats.isDirectory()) scanDirectory(absolutePath, `${path}/`, [...ancestors, real]);
+      else if (stats.isFile()) addFile(path, absolutePath);
     }
   }
 
-  function addFile(path: string, onDisk: string): void {
+  function addFile(path: string, absolutePath: string): void {
     if (files.has(path)) {
       const cause = 'Two files have this name, with its accents encoded in two ways.';
       problems.error({ file: `${name}/${path}` }, cause, 'Remove or rename one of them.');
     }
-    files.set(path, onDisk);
+    files.set(path, absolutePath);
   }
 
   const top = join(root, name);

@@ -13,7 +13,7 @@ export interface SiteFile {
   /** The path relative to `folder`. */
   path: string;
   /** The path by which the file can be opened. */
-  onDisk: string;
+  absolutePath: string;
 }
 
 /**
@@ -66,7 +66,7 @@ export class SiteFiles {
     problems = this.#problems,
   ): Promise<Image | undefined> {
     const image = await this.#tryProcess(siteFile, location, problems, () =>
-      this.#library.processImage(siteFile.onDisk),
+      this.#library.processImage(siteFile.absolutePath),
     );
     for (const file of [...(image?.renditions ?? []), ...(image?.posters ?? [])]) this.published.set(file.path, file);
     return image;
@@ -82,7 +82,7 @@ export class SiteFiles {
     problems = this.#problems,
   ): Promise<{ file: MediaFile; digest: string } | undefined> {
     const result = await this.#tryProcess(siteFile, location, problems, () =>
-      this.#library.processFile(siteFile.onDisk),
+      this.#library.processFile(siteFile.absolutePath),
     );
     if (!result) return undefined;
     const { digest, ...file } = result;
@@ -94,9 +94,9 @@ export class SiteFiles {
     const [folder, ...rest] = pathFromRoot.split('/');
     if (folder !== 'content' && folder !== 'public') return undefined;
     const path = rest.join('/');
-    const onDisk = this[folder].get(path);
+    const absolutePath = this[folder].get(path);
     // A Markdown file under content/ is never published as a raw file, because it may be a draft.
-    return onDisk && !(folder === 'content' && isMarkdown(path)) ? { folder, path, onDisk } : undefined;
+    return absolutePath && !(folder === 'content' && isMarkdown(path)) ? { folder, path, absolutePath } : undefined;
   }
 
   /** Lists the files whose paths differ from `pathFromRoot` at most in case and encoding. */
@@ -119,7 +119,7 @@ export class SiteFiles {
     work: () => Promise<Result>,
   ): Promise<Result | undefined> {
     try {
-      await assertFileNotLfsPointer(siteFile.onDisk);
+      await assertFileNotLfsPointer(siteFile.absolutePath);
       return await work();
     } catch (error) {
       const { message, fix } = toUserError(error);

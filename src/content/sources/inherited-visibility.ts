@@ -25,10 +25,10 @@ export function createVisibilityInheritor(
 ): (path: string) => InheritedVisibility | undefined {
   const sections = [...content]
     .filter(([path]) => INDEX_FILE.test(path))
-    .map(([path, onDisk]) => ({
+    .map(([path, absolutePath]) => ({
       file: `content/${path}`,
       folder: path.replace(INDEX_FILE, ''),
-      cascade: Object.entries(readFrontMatter(onDisk) ?? {}).find(([key]) => foldKey(key) === 'cascade')?.[1],
+      cascade: Object.entries(readFrontMatter(absolutePath) ?? {}).find(([key]) => foldKey(key) === 'cascade')?.[1],
     }))
     .filter(({ cascade }) => cascade)
     .sort((a, b) => b.folder.length - a.folder.length);

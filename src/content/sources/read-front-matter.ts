@@ -7,9 +7,9 @@ import { readSourceBytes } from './source-file.ts';
  * Reads a file's front matter without validating it, passwords included. Returns undefined for a file that cannot be
  * parsed, which is reported with its line when the file itself is read.
  */
-export function readFrontMatter(onDisk: string): Record<string, unknown> | undefined {
+export function readFrontMatter(absolutePath: string): Record<string, unknown> | undefined {
   try {
-    return splitFrontMatter(decodeText(readSourceBytes(onDisk))).data;
+    return splitFrontMatter(decodeText(readSourceBytes(absolutePath))).data;
   } catch (error) {
     if (error instanceof UserError) return undefined;
     throw error;

@@ -20,7 +20,7 @@ export interface SourceFile<Fields = unknown> {
   /** The path relative to the site's root, for messages. */
   file: string;
   /** The path by which the file can be opened. */
-  onDisk: string;
+  absolutePath: string;
   /** The whole text, including the front matter. */
   text: string;
   textDigest: string;
@@ -46,14 +46,14 @@ const MAX_REPORTED_ISSUES = 20;
 export interface RawSourceFile {
   /** The path relative to `content/`. */
   path: string;
-  onDisk: string;
+  absolutePath: string;
   bytes: Buffer;
 }
 
 /** Reads a Markdown file, or throws a `UserError` if it is over the size limit. */
-export function readSourceBytes(onDisk: string): Buffer {
-  assertPostSizeLimit(statSync(onDisk).size);
-  return readFileSync(onDisk);
+export function readSourceBytes(absolutePath: string): Buffer {
+  assertPostSizeLimit(statSync(absolutePath).size);
+  return readFileSync(absolutePath);
 }
 
 /**
@@ -61,7 +61,7 @@ export function readSourceBytes(onDisk: string): Buffer {
  * Reports the reasons and returns undefined if the file cannot be used.
  */
 export function parseSourceFile<Schema extends z.ZodObject>(
-  { path, onDisk, bytes }: RawSourceFile,
+  { path, absolutePath, bytes }: RawSourceFile,
   schema: Schema,
   problems: Problems,
   validateFields: FieldValidator = (value) => ({ value }),
@@ -101,7 +101,7 @@ export function parseSourceFile<Schema extends z.ZodObject>(
     const source: SourceFile<z.output<Schema>> = {
       path,
       file,
-      onDisk,
+      absolutePath,
       text,
       textDigest: digestOf(text),
       fields: result.value,

@@ -36,21 +36,21 @@ export class SourceReader {
   /**
    * Returns a file's validated source, or reports why it cannot be used and returns undefined. With `validateFields`,
    * the result is not cached, since a plugin may return values that are not JSON. `path` is relative to `content/`, and
-   * `onDisk` is the path by which the file is opened.
+   * `absolutePath` is the path by which the file is opened.
    */
   read<Schema extends z.ZodObject>(
     path: string,
-    onDisk: string,
+    absolutePath: string,
     schema: Schema,
     validateFields?: FieldValidator,
   ): SourceFile<z.output<Schema>> | undefined {
     // A cached source calls this function to load its text later. Problems are discarded, since only a file without any
     // is cached.
     const parseQuietly = (): SourceFile | undefined =>
-      parseSourceFile({ path, onDisk, bytes: readSourceBytes(onDisk) }, schema, new Problems());
-    const { info: cachedBlobId, store: cacheBlobId } = this.#blobIdCache.lookup(onDisk);
+      parseSourceFile({ path, absolutePath, bytes: readSourceBytes(absolutePath) }, schema, new Problems());
+    const { info: cachedBlobId, store: cacheBlobId } = this.#blobIdCache.lookup(absolutePath);
     const readAndHashFile = (): { blob: string; bytes: Buffer } => {
-      const bytes = readSourceBytes(onDisk);
+      const bytes = readSourceBytes(absolutePath);
       const blob = computeBlobId(bytes);
       cacheBlobId(blob);
       return { blob, bytes };
@@ -60,12 +60,12 @@ export class SourceReader {
     const cached = validateFields
       ? undefined
       : (this.#summaries.get(current.blob + path) as SourceSummary<z.output<Schema>> | undefined);
-    if (cached) return this.#registerBlobId(current.blob, new CachedSource(path, onDisk, cached, parseQuietly));
+    if (cached) return this.#registerBlobId(current.blob, new CachedSource(path, absolutePath, cached, parseQuietly));
 
     this.parsedCount++;
     const { blob, bytes } = current.bytes ? current : readAndHashFile();
     const problemCountBefore = this.#problems.count;
-    const source = parseSourceFile({ path, onDisk, bytes }, schema, this.#problems, validateFields);
+    const source = parseSourceFile({ path, absolutePath, bytes }, schema, this.#problems, validateFields);
     // A file with a warning is not cached, so that every build gives the warning.
     if (!source || validateFields || this.#problems.count > problemCountBefore) return source;
     const { textDigest, fields, visibility, extra } = source;
@@ -74,7 +74,7 @@ export class SourceReader {
     const summary = { textDigest, fields, visibility, extra, bodyOffset };
     // The cache is JSON, so a summary is stored only if JSON can represent its unvalidated front matter (`extra`).
     if (isDeepStrictEqual(extra, JSON.parse(JSON.stringify(extra)))) this.#summaries.set(blob + path, summary);
-    return this.#registerBlobId(blob, new CachedSource(path, onDisk, summary, parseQuietly, source));
+    return this.#registerBlobId(blob, new CachedSource(path, absolutePath, summary, parseQuietly, source));
   }
 
   save(): void {
@@ -97,7 +97,7 @@ const parsedFiles = new BoundedCache<CachedSource<unknown>, SourceFile>(MAX_PARS
 class CachedSource<Fields> implements SourceFile<Fields> {
   readonly path: string;
   readonly file: string;
-  readonly onDisk: string;
+  readonly absolutePath: string;
   readonly textDigest: string;
   readonly fields: Fields;
   readonly visibility: SourceFile['visibility'];
@@ -107,14 +107,14 @@ class CachedSource<Fields> implements SourceFile<Fields> {
 
   constructor(
     path: string,
-    onDisk: string,
+    absolutePath: string,
     summary: SourceSummary<Fields>,
     parse: () => SourceFile | undefined,
     fullSource?: SourceFile,
   ) {
     this.path = path;
     this.file = `content/${path}`;
-    this.onDisk = onDisk;
+    this.absolutePath = absolutePath;
     this.textDigest = summary.textDigest;
     this.fields = summary.fields;
     this.visibility = summary.visibility;

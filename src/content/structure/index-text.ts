@@ -23,11 +23,15 @@ export function createIndexTextReader(
 ): StructureContext['readIndexText'] {
   async function readText(
     path: string,
-    onDisk: string,
+    absolutePath: string,
     sitePath: string,
     problems: Problems,
   ): Promise<Page | undefined> {
-    const source = parseSourceFile({ path, onDisk, bytes: readSourceBytes(onDisk) }, pageFieldsSchema, problems);
+    const source = parseSourceFile(
+      { path, absolutePath, bytes: readSourceBytes(absolutePath) },
+      pageFieldsSchema,
+      problems,
+    );
     if (!source || source.fields.unlisted || isHiddenNow(source, context)) return undefined;
     const markup = await compiler.load({ source: await transformMarkdown(source), form: 'essay' }, problems);
     const page = await buildPage(source, sitePath, markup, { ...context, problems });
@@ -36,10 +40,10 @@ export function createIndexTextReader(
 
   return async (folder, sitePath) => {
     const path = `${folder.replace(/^\/|\/$/g, '')}/_index.md`;
-    const onDisk = contentFolder.get(path);
-    if (!onDisk) return undefined;
+    const absolutePath = contentFolder.get(path);
+    if (!absolutePath) return undefined;
     const problems = new Problems();
-    const text = await readText(path, onDisk, sitePath, problems).catch(
+    const text = await readText(path, absolutePath, sitePath, problems).catch(
       (error) => void problems.record(error, { file: `content/${path}` }),
     );
     for (const { severity, cause, fix, ...location } of problems.list()) {

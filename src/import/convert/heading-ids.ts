@@ -1,7 +1,7 @@
 import Slugger from 'github-slugger';
 import type { Heading } from 'mdast';
 import { visit } from 'unist-util-visit';
-import { isAsciiSlug, toZolaSlug } from '../generators/zola-slug.ts';
+import { isAsciiSlug, toZolaSlug } from '../generators/zola/slug.ts';
 import { toAlphanumeric } from '../plan/internal-links.ts';
 import type { OldDocument } from '../source/document.ts';
 import { parseBody } from '../source/parse-body.ts';

@@ -1,17 +1,17 @@
 import { isMarkdown } from '../../content/files/roles.ts';
-import { JEKYLL_CONFIG } from '../jekyll/site.ts';
 import type { OldSiteFiles } from '../source/old-site-files.ts';
-import { createAstroGenerator } from './astro.ts';
-import { ASTRO_CONFIG } from './astro-config.ts';
-import { createEleventyGenerator } from './eleventy.ts';
-import { ELEVENTY_CONFIG } from './eleventy-config.ts';
+import { createAstroGenerator } from './astro/astro.ts';
+import { ASTRO_CONFIG } from './astro/config.ts';
+import { ELEVENTY_CONFIG } from './eleventy/config.ts';
+import { createEleventyGenerator } from './eleventy/eleventy.ts';
 import type { GeneratorOptions, SiteGenerator } from './generator.ts';
-import { createHugoGenerator } from './hugo.ts';
-import { HUGO_CONFIG } from './hugo-config.ts';
-import { createJekyllGenerator } from './jekyll.ts';
+import { HUGO_CONFIG } from './hugo/config.ts';
+import { createHugoGenerator } from './hugo/hugo.ts';
+import { createJekyllGenerator } from './jekyll/jekyll.ts';
+import { JEKYLL_CONFIG } from './jekyll/site.ts';
 import { readPackageFile } from './site-data.ts';
 import { createUnknownToolGenerator, detectOtherTool } from './unknown-tool.ts';
-import { createZolaGenerator, ZOLA_CONFIG } from './zola.ts';
+import { createZolaGenerator, ZOLA_CONFIG } from './zola/zola.ts';
 
 type GeneratorFactory = (options: GeneratorOptions) => SiteGenerator;
 

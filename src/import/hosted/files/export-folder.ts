@@ -91,10 +91,10 @@ export class ExportFolder {
   #addFolder(folder: string, prefix: string, depth: number): void {
     for (const entry of readdirSync(folder, { withFileTypes: true })) {
       if (IGNORED_NAME.test(entry.name)) continue;
-      const onDisk = join(folder, entry.name);
-      if (entry.isFile()) this.#files.set(prefix + entry.name, onDisk);
-      else if (entry.isDirectory() && depth > 1 && isReadable(onDisk))
-        this.#addFolder(onDisk, `${prefix}${entry.name}/`, depth - 1);
+      const absolutePath = join(folder, entry.name);
+      if (entry.isFile()) this.#files.set(prefix + entry.name, absolutePath);
+      else if (entry.isDirectory() && depth > 1 && isReadable(absolutePath))
+        this.#addFolder(absolutePath, `${prefix}${entry.name}/`, depth - 1);
     }
   }
 }
