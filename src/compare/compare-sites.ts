@@ -3,14 +3,27 @@
 import type { PreparedSite } from '../build/prepare.ts';
 import { compareText } from '../model/post.ts';
 import { comparePages, type ServedPage } from './compare-pages.ts';
-import { compareFeed, isFeedFile } from './feeds.ts';
-import type { Comparison, HarmlessKind, Loss } from './findings.ts';
+import { compareFeeds, isFeedFile, type OldFeed, readOldFeed } from './feeds.ts';
+import type { Comparison, HarmlessKind } from './findings.ts';
 import { parsePage } from './html-page.ts';
 import { isHtmlOutput, NewSite, readOutput } from './new-site.ts';
 import { classifyHarmlessFile, isHtmlFile, listOldFiles, type OldFiles, PICTURE_FILE, readText } from './old-site.ts';
 
 /** Captures a picture's path in a stylesheet's `url()` or in a script's string. */
 const PICTURE_REFERENCE = /['"(]([^\s'"()]{1,300}\.(?:gif|jpe?g|png|svg|webp))[?#'")]/g;
+const NOT_FOUND_PAGE = /^\/404(\/|\.html)$/;
+
+/** A file of the old site whose address leads nowhere on the new one. */
+interface MissingFile {
+  /** The file's path in the old site, such as `/about/index.html`. */
+  file: string;
+  /** The address that readers know, such as `/about/`. */
+  path: string;
+  /** Why the address leads nowhere. It is empty if the address is simply absent. */
+  failure: string;
+  /** The target of the old page, if it was a redirect. */
+  refreshLink?: string;
+}
 
 /** Throws if `oldFolder` is not a built site. Nothing is written, and no host is contacted. */
 export async function compareSites(
@@ -22,19 +35,13 @@ export async function compareSites(
   const newSite = new NewSite(content.site, outputs, redirectsFile ? await readOutput(redirectsFile) : '');
   const oldFiles = listOldFiles(oldFolder, newSite.basePath);
 
-  // A post is in many feeds, such as those of its tags, and is reported for the first one only.
-  const feedLosses = new Map<string, Loss>();
+  const oldFeeds: OldFeed[] = [];
   const servedPages: ServedPage[] = [];
-  const missingFiles: { file: string; path: string; failure: string; refreshLink?: string }[] = [];
-  let feedCount = 0;
+  const missingFiles: MissingFile[] = [];
   for (const [file, absolutePath] of oldFiles) {
     const path = file.replace(/\/index\.html$/, '/');
     if (isFeedFile(file, absolutePath)) {
-      feedCount++;
-      for (const loss of await compareFeed(path, absolutePath, newSite)) {
-        const key = `${loss.kind} ${loss.path}`;
-        if (!feedLosses.has(key)) feedLosses.set(key, loss);
-      }
+      oldFeeds.push(readOldFeed(path, absolutePath));
       continue;
     }
     const { output, failure } = newSite.follow(path);
@@ -47,34 +54,43 @@ export async function compareSites(
   }
 
   const pages = await comparePages(
-    servedPages.filter(({ path }) => !/^\/404(\/|\.html)$/.test(path)),
+    servedPages.filter(({ path }) => !NOT_FOUND_PAGE.test(path)),
     { content, newSite, oldFiles },
     (done, total) => onProgress?.('Old pages', done, total),
   );
   const usedByAssets = listAssetPictures(oldFiles, newSite);
 
-  function classify(file: string, refreshLink: string | undefined): HarmlessKind | undefined {
+  const linkedFromFeeds = new Set(
+    oldFeeds.flatMap(({ path, entries }) => entries.map(({ link }) => newSite.toSitePath(link, path))),
+  );
+
+  /** Tells why no reader would miss a file, or returns undefined if it is a loss. */
+  function classifyMissingFile({ file, path, refreshLink }: MissingFile): HarmlessKind | undefined {
+    // An entry of a feed is a post, even if its address looks like that of a numbered list, as /posts/12/ does.
+    if (linkedFromFeeds.has(path) && !NOT_FOUND_PAGE.test(path)) return undefined;
     const kind = classifyHarmlessFile(file);
     // A script or an icon that a post links to or shows is the author's, whatever its name.
     if (pages.usedByPosts.has(file) && kind !== 'generated pictures') return undefined;
     if (kind) return kind;
     const isThemePicture = PICTURE_FILE.test(file) && (pages.usedByTheme.has(file) || usedByAssets.has(file));
     if (isThemePicture) return 'theme and host files';
+    // A redirect whose target the old site lacked was already broken.
     const target = refreshLink && newSite.toSitePath(refreshLink, file)?.replace(/\/$/, '');
     const wasServed = ['', '.html', '/index.html'].some((suffix) => oldFiles.has(target + suffix));
     return target && !wasServed ? 'broken redirects' : undefined;
   }
 
-  const losses = [...feedLosses.values(), ...pages.losses];
+  const losses = [...(await compareFeeds(oldFeeds, newSite)), ...pages.losses];
   const harmless = new Map<HarmlessKind, number>();
-  for (const { file, path, failure, refreshLink } of missingFiles) {
-    const kind = classify(file, refreshLink);
+  for (const missingFile of missingFiles) {
+    const { path, failure, refreshLink } = missingFile;
+    const kind = classifyMissingFile(missingFile);
     const details = [failure, refreshLink ? `It was a redirect to ${refreshLink}` : ''].filter(Boolean);
     if (kind) harmless.set(kind, (harmless.get(kind) ?? 0) + 1);
     else losses.push({ kind: 'address', path, details });
   }
   losses.sort((a, b) => compareText(a.path, b.path));
-  const compared = { addresses: oldFiles.size - feedCount, feeds: feedCount, texts: pages.textCount };
+  const compared = { addresses: oldFiles.size - oldFeeds.length, feeds: oldFeeds.length, texts: pages.textCount };
   return { losses, harmless, compared };
 }
 

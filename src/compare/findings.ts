@@ -12,7 +12,8 @@ const KINDS = {
   pictures: { heading: 'Posts and pages that lost a picture or a player', label: 'pictures' },
 };
 
-const MAX_DETAILS = 6;
+/** The number of lines shown for one loss. A passage takes two. */
+const MAX_DETAIL_LINES = 6;
 
 /** Something that readers had on the old site and lack on the new one. */
 export interface Loss {
@@ -57,7 +58,7 @@ export function formatComparison({ losses, harmless, compared }: Comparison): st
 }
 
 function formatLoss({ path, details }: Loss): string[] {
-  const lines = details.slice(0, MAX_DETAILS);
-  if (details.length > MAX_DETAILS) lines.push('…');
+  const lines = details.slice(0, MAX_DETAIL_LINES);
+  if (details.length > MAX_DETAIL_LINES) lines.push('…');
   return [`  ${path}`, ...lines.map((line) => `    ${line}`)];
 }

@@ -10,7 +10,7 @@ export interface PageElement {
   signature: string;
   parent?: PageElement;
   /** Whether the element or an ancestor looks like a part of a theme, such as a menu or a table of contents. */
-  isChrome: boolean;
+  isThemePart: boolean;
   /** The target of the link that the element is, or is inside. */
   href?: string;
 }
@@ -32,53 +32,95 @@ export interface PagePicture {
   element: PageElement;
 }
 
+/** A formula that is rendered as MathML or as KaTeX's HTML. */
+export interface Formula {
+  /** The TeX source, which is empty if the markup does not keep it. */
+  tex: string;
+  /** The characters that the formula shows, in the order of the markup. */
+  symbols: string;
+  isKatexHtml: boolean;
+}
+
+/** Decides which text stands for a formula in its block. */
+export interface FormulaReader {
+  toText(formula: Formula): string;
+  /** Returns a block's text without the delimiters around its TeX, such as `$…$`. */
+  removeDelimiters(text: string): string;
+}
+
 export interface ParsedPage {
   blocks: TextBlock[];
   pictures: PagePicture[];
-  /** The pictures that stand in for others until a script loads those. */
+  /** The addresses of the pictures that stand in for others until a script loads those. */
   placeholders: string[];
   links: PageElement[];
+  /** The text of each piece of code, whether in a line or a block. */
+  code: string[];
+  formulas: Formula[];
   isNoindex: boolean;
-  hasMath: boolean;
   /** The target of the page's `meta` refresh. */
   refreshLink?: string;
 }
 
+/** What the parser remembers of an element that is still open. */
+interface Frame {
+  element: PageElement;
+  /** The nearest block element, which may be the element itself. */
+  block: PageElement;
+  isHidden: boolean;
+  /** The index of the element's first piece of text in the current block. */
+  textStart: number;
+  /** The formula that the element is, or is inside. */
+  formula?: Formula;
+}
+
+const CODE_ELEMENT = /^(code|kbd|pre|samp|tt)$/;
 const BLOCK_ELEMENT =
   /^(address|article|aside|blockquote|body|caption|center|d[dlt]|details|div|fig\w+|footer|form|h[1-6r]|header|li|main|nav|[ou]l|p|pre|section|summary|table|t[dhr])$/;
 const HIDDEN_ELEMENT = /^(button|iframe|noscript|script|select|style|svg|template|textarea|title|video|audio)$/;
-/** Matches the classes of line numbers, footnote labels, KaTeX's visual copy of a formula, and hidden labels. */
+/** Matches the classes of line numbers, footnote labels and labels for screen readers. */
 const HIDDEN_CLASS =
-  /(^|\s)(lnt?|linenos?|line-number|(rouge-)?gutter|footnote-definition-label|katex-html|sr-only|visually-?hidden)(\s|$)/;
-const CHROME_ELEMENT = /^(nav|footer|form|time)$/;
-const CHROME_NAME =
+  /(^|\s)(lnt?|linenos?|line-number|(rouge-)?gutter|footnote-definition-label|sr-only|visually-?hidden)(\s|$)/;
+/** The elements, and the classes and ids, that mark a part of the theme around a post. */
+const THEME_ELEMENT = /^(nav|footer|form|time)$/;
+const THEME_NAME =
   /(^|[\s_-])(toc|table-?of-?contents|share|sharing|related|comments|disqus|breadcrumbs?|pagination|pager|meta|byline|tags|date|copyright|code-header)($|[\s_-])/i;
 /** Matches the text of a heading's anchor, a footnote's number or a footnote's link back. */
 const MARKER_TEXT = /^[\s\d\p{P}\p{S}\p{M}]*$|^\[?return\]?$/u;
 const INVISIBLE_CHARACTER = /[\u00ad\u200b\u2060]|\ufe0e|\ufe0f/g;
 /** Deeper elements are merged into their ancestor, which bounds the time spent on a page with unclosed tags. */
 const MAX_DEPTH = 100;
-/** Matches a formula as kramdown leaves it for MathJax. It is compared without its brackets, as MathML has none. */
-const BRACKETED_FORMULA = /\\\((.{1,1000}?)\\\)|\\\[(.{1,5000}?)\\\]/gs;
+/** Reads a formula as its TeX source, which is what a page holds that renders formulas in the browser. */
+const TEX_READER: FormulaReader = { toText: ({ tex, symbols }) => tex || symbols, removeDelimiters: (text) => text };
 
 /** Parses a page or a fragment. `isInternal` tells whether a link stays on the site. */
-export function parsePage(html: string, isInternal: (href: string) => boolean = () => false): ParsedPage {
-  const page: ParsedPage = { blocks: [], pictures: [], placeholders: [], links: [], isNoindex: false, hasMath: false };
-  const root: PageElement = { name: 'body', signature: '', isChrome: false };
-  const rootFrame = { element: root, block: root, isHidden: false, textStart: 0 };
-  const stack: (typeof rootFrame)[] = [];
-  const getFrame = (): typeof rootFrame => stack.at(-1) ?? rootFrame;
+export function parsePage(
+  html: string,
+  isInternal: (href: string) => boolean = () => false,
+  formulaReader = TEX_READER,
+): ParsedPage {
+  const page: ParsedPage = {
+    blocks: [],
+    pictures: [],
+    placeholders: [],
+    links: [],
+    code: [],
+    formulas: [],
+    isNoindex: false,
+  };
+  const root: PageElement = { name: 'body', signature: '', isThemePart: false };
+  const rootFrame: Frame = { element: root, block: root, isHidden: false, textStart: 0 };
+  const stack: Frame[] = [];
+  const getFrame = (): Frame => stack.at(-1) ?? rootFrame;
+  /** The text of the current block so far, and how many of its characters are in links within the site. */
   let pieces: string[] = [];
   let linkLength = 0;
+  /** Whether the current KaTeX formula has MathML, in which case its HTML is only a visual copy. */
+  let hasKatexMathml = false;
 
   function endBlock(): void {
-    const text = pieces
-      .join('')
-      .replace(INVISIBLE_CHARACTER, '')
-      .replace(BRACKETED_FORMULA, '$1$2')
-      .replace(/\s+/g, ' ')
-      .trim()
-      .normalize('NFC');
+    const visibleText = pieces.join('').replace(INVISIBLE_CHARACTER, '');
+    const text = formulaReader.removeDelimiters(visibleText).replace(/\s+/g, ' ').trim().normalize('NFC');
     const key = text.replaceAll(' ', '');
     if (key) page.blocks.push({ text, key, element: getFrame().block, isMostlyLinks: linkLength > text.length / 2 });
     pieces = [];
@@ -92,15 +134,17 @@ export function parsePage(html: string, isInternal: (href: string) => boolean = 
     const isBlock = BLOCK_ELEMENT.test(name) && outer.block.name !== 'pre';
     if (isBlock) endBlock();
     else if (name === 'br' || BLOCK_ELEMENT.test(name)) pieces.push(' ');
-    // A formula is read from its TeX source, which is what a page shows that renders formulas in the browser.
-    const isTex = name === 'annotation' || attributes.type?.startsWith('math/tex');
-    const isHidden = !isTex && (outer.isHidden || isHiddenElement(name, attributes));
-    stack.push({ element, block: isBlock ? element : outer.block, isHidden, textStart: pieces.length });
+    // Older versions of kramdown put a formula's TeX in a script element.
+    const isTexScript = attributes.type?.startsWith('math/tex');
+    const isHidden = !isTexScript && (outer.isHidden || isHiddenElement(name, attributes));
+    const formula = outer.formula ?? (isHidden ? undefined : startFormula(name, attributes));
+    stack.push({ element, block: isBlock ? element : outer.block, isHidden, textStart: pieces.length, formula });
 
-    if (name === 'math') page.hasMath = true;
-    if (name === 'math' && !outer.isHidden) pieces.push(attributes.alttext ?? '');
+    // An annotation repeats the TeX that `alttext` may have given.
+    if (formula && name === 'annotation') formula.tex = '';
     if (name === 'meta') readMeta(attributes, page);
     if (name === 'a' && attributes.href) page.links.push(element);
+    // Scripts that load pictures lazily keep the real address in a data attribute.
     const src = attributes['data-src'] ?? attributes['data-original'] ?? attributes.src;
     if (attributes.src && attributes.src !== src) page.placeholders.push(attributes.src);
     if (name === 'img' && /\bemoji\b/.test(attributes.class ?? '')) pieces.push(attributes.alt ?? '');
@@ -109,8 +153,21 @@ export function parsePage(html: string, isInternal: (href: string) => boolean = 
     }
   }
 
+  /** Returns a formula without symbols if the element starts one. */
+  function startFormula(name: string, { class: classes, alttext = '' }: Attributes): Formula | undefined {
+    if (classes === 'katex' || name === 'math') hasKatexMathml = name === 'math';
+    const isKatexHtml = classes === 'katex-html';
+    return name === 'math' || isKatexHtml ? { tex: alttext, symbols: '', isKatexHtml } : undefined;
+  }
+
   function closeElement(name: string): void {
-    const { element, block, textStart } = getFrame();
+    const { element, block, textStart, formula } = getFrame();
+    const endsFormula = formula && !stack.at(-2)?.formula;
+    if (endsFormula && !(formula.isKatexHtml && hasKatexMathml)) {
+      page.formulas.push(formula);
+      pieces.push(formulaReader.toText(formula));
+    }
+    if (CODE_ELEMENT.test(name)) page.code.push(pieces.slice(textStart).join(''));
     if (name === 'a' && element.href) {
       const text = pieces.slice(textStart).join('');
       if (element.href.includes('#') && isInternal(element.href) && MARKER_TEXT.test(text)) pieces.splice(textStart);
@@ -121,10 +178,13 @@ export function parsePage(html: string, isInternal: (href: string) => boolean = 
   }
 
   function addText(text: string): void {
-    const { element, block, isHidden } = getFrame();
+    const { element, block, isHidden, formula } = getFrame();
     // Zola numbers the lines of code in table cells that have no class.
     const isLineNumber = element.name === 'td' && block.name === 'pre' && /^\d+$/.test(text);
-    if (!isHidden && !isLineNumber) pieces.push(text);
+    if (isHidden || isLineNumber) return;
+    if (!formula) pieces.push(text);
+    else if (element.name === 'annotation') formula.tex += text;
+    else formula.symbols += text;
   }
 
   new Parser({ onopentag: openElement, onclosetag: closeElement, ontext: addText }).end(html);
@@ -135,12 +195,14 @@ export function parsePage(html: string, isInternal: (href: string) => boolean = 
 function createElement(name: string, attributes: Attributes, parent: PageElement, depth: number): PageElement {
   const firstClass = attributes.class?.trim().split(/\s/)[0] ?? '';
   // A heading's id comes from its words, and the classes of a page's outer elements describe the whole page.
-  const names = /^(html|body|main|article|h\d)$/.test(name) ? '' : `${attributes.class ?? ''} ${attributes.id ?? ''}`;
+  const classesAndId = /^(html|body|main|article|h\d)$/.test(name)
+    ? ''
+    : `${attributes.class ?? ''} ${attributes.id ?? ''}`;
   return {
     name,
     signature: `${depth} ${name}.${firstClass.replace(/\d+/g, '')}`,
     parent,
-    isChrome: parent.isChrome || CHROME_ELEMENT.test(name) || CHROME_NAME.test(names),
+    isThemePart: parent.isThemePart || THEME_ELEMENT.test(name) || THEME_NAME.test(classesAndId),
     href: name === 'a' ? attributes.href : parent.href,
   };
 }
@@ -148,7 +210,6 @@ function createElement(name: string, attributes: Attributes, parent: PageElement
 function isHiddenElement(name: string, attributes: Attributes): boolean {
   return (
     HIDDEN_ELEMENT.test(name) ||
-    name === 'math' ||
     attributes.hidden !== undefined ||
     HIDDEN_CLASS.test(attributes.class ?? '') ||
     // Hugo marks line numbers by this style when it highlights without classes.

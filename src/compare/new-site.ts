@@ -36,6 +36,7 @@ export class NewSite {
     this.#outputs = outputs;
     this.basePath = decodePath(new URL(site.url).pathname);
     for (const line of redirectsFile.split('\n')) {
+      // A rule with another status, such as 404 or 410, leads a reader to no page.
       const [from = '', to, status = '301'] = line.trim().split(/\s+/);
       if (!from.startsWith('/') || !to || !/^(200|30\d)!?$/.test(status)) continue;
       const path = decodePath(from).normalize('NFC').replace(/\/$/, '');
@@ -71,6 +72,7 @@ export class NewSite {
     return { failure: 'It redirects in a loop.', usesRedirectPage };
   }
 
+  /** Returns the target that `_redirects` gives a site path. The rules' own paths include the base path. */
   #applyRules(sitePath: string): string | undefined {
     const path = (this.basePath + sitePath.slice(1)).replace(/\/(index\.html)?$/, '');
     const exactTarget = this.#exactRules.get(path) ?? this.#exactRules.get(`${path}/index.html`);
@@ -101,6 +103,7 @@ export function isHtmlOutput(output: OutputFile): boolean {
   return output.type === HTML_TYPE || isHtmlFile(output.path);
 }
 
+/** Renders an output, or reads the file that it is copied from, as text. */
 export async function readOutput(output: OutputFile): Promise<string> {
   if ('copyOf' in output) return readText(output.copyOf);
   const content = await output.render();

@@ -6,8 +6,9 @@ import { listAncestors, type PageElement, type PagePicture, type ParsedPage, typ
 const CONTAINER_ELEMENT = /^(article|body|div|main|section)$/;
 /** The share of the recognized text that an element must hold to count as the post's container. */
 const CONTAINER_SHARE = 0.85;
-/** The length of the pieces by which old text is recognized in the new text. */
+/** Old text is recognized in the new text by its shingles, which are runs of this many characters. */
 const SHINGLE_LENGTH = 8;
+/** The number of sampled pages on which something must occur to count as the theme's, unless there are fewer. */
 const MIN_REPEATS = 3;
 /** The share of the sampled pages on which something must occur to count as the theme's. */
 const REPEAT_SHARE = 0.4;
@@ -41,6 +42,7 @@ export class OldTheme {
     // If no text is recognized, the post has lost all of it, and only the other pages can tell where it was.
     const elements =
       candidates.length > 0 ? candidates : oldPage.blocks.flatMap(({ element }) => listAncestors(element));
+    // The element that held the post on most pages wins, and the innermost one in a tie.
     const countVotes = ({ signature }: PageElement): number => this.#containerCounts.get(signature) ?? 0;
     const [container] = [...new Set(elements)].sort((a, b) => countVotes(b) - countVotes(a));
     if (!container || (candidates.length === 0 && countVotes(container) === 0)) return () => true;

@@ -16,6 +16,7 @@ export interface Passage {
   before: { old: string; new: string };
   removed: string;
   added: string;
+  /** The words after the passage. */
   after: string;
 }
 
@@ -25,6 +26,7 @@ export function subtractBlocks(blocks: TextBlock[], others: TextBlock[]): TextBl
   return blocks.filter(({ key }) => !othersByKey.get(key)?.pop());
 }
 
+/** Compares two texts word by word, and returns the places where they differ by more than white space. */
 export function findPassages(oldBlocks: TextBlock[], newBlocks: TextBlock[]): Passage[] {
   const oldTokens = splitTokens(oldBlocks);
   const newTokens = splitTokens(newBlocks);
@@ -35,6 +37,7 @@ export function findPassages(oldBlocks: TextBlock[], newBlocks: TextBlock[]): Pa
   if (!changes) passages.push({ before, removed: oldTokens.join(''), added: newTokens.join(''), after: '' });
 
   let oldPosition = 0;
+  /** The passage that further changes are added to, until enough unchanged words end it. */
   let current: Passage | undefined;
   for (const [index, { added, removed, value }] of (changes ?? []).entries()) {
     // The diff returns unchanged tokens with the spaces of the new text, which may not be those of the old one.
@@ -74,13 +77,14 @@ export function isTypographic({ removed, added }: Passage): boolean {
   return simplify(removed) === simplify(added);
 }
 
-/**
- * Returns whether the new text only has curly quotes and ellipses where the old one had them as typed. Most generators
- * leave raw HTML alone, where Tentpost typesets it like the rest, and a reader loses nothing by that.
- */
+/** Returns whether the new text differs only by curly quotes and ellipses where the old one had them as typed. */
 export function isOnlyTypeset({ removed, added }: Passage): boolean {
-  const straighten = (text: string): string => text.replace(/[‘’]/g, "'").replace(/[“”]/g, '"').replaceAll('…', '...');
-  return !/[‘’“”…]/.test(removed) && removed.replaceAll(' ', '') === straighten(added).replaceAll(' ', '');
+  return !/[‘’“”…]/.test(removed) && removed.replaceAll(' ', '') === undoTypesetting(added).replaceAll(' ', '');
+}
+
+/** Turns curly quotes and ellipses back into the characters that are typed for them. */
+export function undoTypesetting(text: string): string {
+  return text.replace(/[‘’]/g, "'").replace(/[“”]/g, '"').replaceAll('…', '...');
 }
 
 /** Formats a passage as two lines, the old wording and the new. */

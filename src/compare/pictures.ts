@@ -16,8 +16,9 @@ import type { PagePair } from './words.ts';
 const DERIVATIVE_SUFFIX = /_hu_?[\da-f]{8,}.*|\.[\w-]{8,}$|-\d{3,4}(w|x\d+)?$/;
 
 interface PictureContext {
-  /** The site path of the new page, and the images that the build publishes for it. */
+  /** The site path of the new page. */
   newPath: string;
+  /** The images that the build publishes for the new page. */
   images: Image[];
   oldFiles: OldFiles;
   newSite: NewSite;
@@ -38,6 +39,7 @@ export class PictureFiles {
     );
   }
 
+  /** `name` is a file's name in lower case, without its extension. */
   findByName(name: string): string[] | undefined {
     return this.#filesByName.get(name);
   }
@@ -49,6 +51,7 @@ export class PictureFiles {
   }
 }
 
+/** Returns one loss that lists the old post's missing pictures and players, or none if the new page has them all. */
 export function comparePictures(pair: PagePair, context: PictureContext): Loss[] {
   const { newPath, images, oldFiles, newSite, theme, sourceFiles } = context;
   const findImage = ({ src }: PagePicture): Image | undefined =>
@@ -56,25 +59,27 @@ export function comparePictures(pair: PagePair, context: PictureContext): Loss[]
   const findOldFile = ({ src }: PagePicture): string | undefined =>
     oldFiles.get(newSite.toSitePath(src, pair.path) ?? '');
 
-  function isShown(picture: PagePicture): boolean {
+  /** Returns whether a picture of the new page would load. One on another site is taken to. */
+  function wouldLoad(picture: PagePicture): boolean {
     const path = newSite.toSitePath(picture.src, newPath);
     return !path || findImage(picture) !== undefined || newSite.follow(path).failure === undefined;
   }
 
+  /** Returns whether a picture of the old page is the author's, and was not already broken. */
   function belongsToPost(picture: PagePicture): boolean {
     const { src, element } = picture;
     // A link from the host's root that forgets the base path is taken for the file that its author meant.
     const path = newSite.toSitePath(src, pair.path) ?? (/^\/[^/]/.test(src) && decodePath(src));
     const wasBroken = path && element.name === 'img' && !oldFiles.has(path);
-    if (wasBroken || theme.ownsPicture(picture) || element.isChrome) return false;
+    if (wasBroken || theme.ownsPicture(picture) || element.isThemePart) return false;
     if (pair.isInPost(element)) return true;
     // Outside the text only a cover counts, which unlike the thumbnail of another post links to no page.
     const isInHeader = listAncestors(element).some(({ name }) => /^(article|main|header)$/.test(name));
     return element.name === 'img' && isInHeader && (!element.href || PICTURE_FILE.test(element.href));
   }
 
-  const newPictures = pair.newPage.pictures.filter(isShown);
-  const unmatchedNew = new Set(pair.newText.pictures.filter(isShown).map(({ src }) => src));
+  const newPictures = pair.newPage.pictures.filter(wouldLoad);
+  const unmatchedNewSources = new Set(pair.newText.pictures.filter(wouldLoad).map(({ src }) => src));
   const oldPictures = new Map(pair.oldPage.pictures.filter(belongsToPost).map((picture) => [picture.src, picture]));
   const unmatchedOld = [...oldPictures.values()].filter((old) => {
     // A source file is found by its name too, since an import changes the content of a photo that has a location.
@@ -88,11 +93,11 @@ export function comparePictures(pair: PagePair, context: PictureContext): Loss[]
       newPictures.find(({ src }) => listNames(src).includes(name)) ??
       newPictures.find(({ src }) => isGenerated && listNames(src)[1] === originalName) ??
       newPictures.find(({ alt }) => isGenerated && alt && alt === old.alt);
-    if (match) unmatchedNew.delete(match.src);
+    if (match) unmatchedNewSources.delete(match.src);
     return !match;
   });
   // A picture that is named by a hash alone is taken to be one of the new pictures that nothing else matched.
-  let spareCount = unmatchedNew.size;
+  let spareCount = unmatchedNewSources.size;
   const lost = unmatchedOld.filter(({ src }) => !(isGeneratedPicture(src) && spareCount-- > 0));
   return lost.length > 0 ? [{ kind: 'pictures', path: pair.path, details: lost.map(({ src }) => src) }] : [];
 }

@@ -3,12 +3,21 @@
 import type { Loss } from './findings.ts';
 import type { PageElement, ParsedPage, TextBlock } from './html-page.ts';
 import type { OldTheme } from './old-theme.ts';
-import { findPassages, formatPassage, isOnlyTypeset, isTypographic, type Passage, subtractBlocks } from './passages.ts';
+import {
+  findPassages,
+  formatPassage,
+  isOnlyTypeset,
+  isTypographic,
+  type Passage,
+  subtractBlocks,
+  undoTypesetting,
+} from './passages.ts';
 
 /** Matches a short block that holds a year, such as "Posted on 3 May 2020". */
 const DATE_LINE = /^(?=.{0,60}$).*\b(19|20)\d\d\b(?!.*[.!?。]$)/;
 const TEMPLATE_TAG = /\{[{%]/;
-const MATH_DELIMITERS = /[\s$\\()[\]]/g;
+/** A text with fewer letters than this, such as "Contents", may occur in the new text by chance. */
+const MIN_DISTINCTIVE_LETTERS = 9;
 
 /** One post or page on both sites. */
 export interface PagePair {
@@ -24,8 +33,14 @@ export interface PagePair {
   isList: boolean;
 }
 
+/** Returns at most two losses for a page: one for its words, and one for its typography. */
 export function compareWords(pair: PagePair, theme: OldTheme): Loss[] {
-  const passages = listDifferences(pair, theme).filter((passage) => !isOnlyTypeset(passage));
+  // Most generators leave the quotes in raw HTML straight, and Tentpost typesets them. That harms only code.
+  const typesetCode = listTypesetCode(pair);
+  const passages = listDifferences(pair, theme).filter((passage) => {
+    const removed = removeSpaces(passage.removed);
+    return !isOnlyTypeset(passage) || typesetCode.some((code) => code.includes(removed) || removed.includes(code));
+  });
   const groups = Map.groupBy(passages, (passage): Loss['kind'] => (isTypographic(passage) ? 'typography' : 'words'));
   return Array.from(groups, ([kind, members]) => {
     // One example of typography is enough, because one setting causes all of them.
@@ -34,6 +49,14 @@ export function compareWords(pair: PagePair, theme: OldTheme): Loss[] {
   });
 }
 
+/** Lists the old page's code that the new text has only with curly quotes or ellipses, which no longer runs if copied. */
+function listTypesetCode({ oldPage, newText }: PagePair): string[] {
+  const text = newText.blocks.map(({ key }) => key).join('');
+  const typedText = undoTypesetting(text);
+  return oldPage.code.map(removeSpaces).filter((code) => typedText.includes(code) && !text.includes(code));
+}
+
+/** Returns the passages that differ between the old post, without the theme's blocks, and the new text. */
 function listDifferences({ oldPage, isInPost, newPage, newText, isList }: PagePair, theme: OldTheme): Passage[] {
   const postBlocks = oldPage.blocks.filter(({ element }) => isInPost(element));
   // A block that only moved, such as a title that is now above the text, is no difference.
@@ -44,13 +67,17 @@ function listDifferences({ oldPage, isInPost, newPage, newText, isList }: PagePa
   const newKeys = new Set(newText.blocks.map(({ key }) => key));
 
   // Dates and links to other posts are the theme's only before and after the author's text.
-  const isAuthors = (block: TextBlock): boolean => newKeys.has(block.key) && !block.isMostlyLinks;
-  const innerBlocks = new Set(postBlocks.slice(postBlocks.findIndex(isAuthors), postBlocks.findLastIndex(isAuthors)));
-  function isChrome(block: TextBlock): boolean {
+  const isInNewText = (block: TextBlock): boolean => newKeys.has(block.key) && !block.isMostlyLinks;
+  const innerBlocks = new Set(
+    postBlocks.slice(postBlocks.findIndex(isInNewText), postBlocks.findLastIndex(isInNewText)),
+  );
+  function isWrittenByTheme(block: TextBlock): boolean {
     const letters = toLetters(block.key);
+    // A block that the new text has with other punctuation, or as a part of a longer block, is the author's.
     if (addedLetters.has(letters) && !newKeys.has(block.key)) return false;
-    if (letters.length > 'Contents'.length && addedText.includes(letters) && !block.element.isChrome) return false;
-    if (block.element.isChrome || theme.ownsBlock(block) || newSurroundings.has(letters)) return true;
+    if (letters.length >= MIN_DISTINCTIVE_LETTERS && addedText.includes(letters) && !block.element.isThemePart)
+      return false;
+    if (block.element.isThemePart || theme.ownsBlock(block) || newSurroundings.has(letters)) return true;
     // A link that repeats a heading belongs to a table of contents.
     if (block.isMostlyLinks && newKeys.has(block.key)) return true;
     return !innerBlocks.has(block) && (block.isMostlyLinks || DATE_LINE.test(block.text));
@@ -59,11 +86,13 @@ function listDifferences({ oldPage, isInPost, newPage, newText, isList }: PagePa
   // Links are matched last, so that a heading of the new text is paired with the heading and not with a link to it.
   const linksLast = postBlocks.toSorted((a, b) => Number(a.isMostlyLinks) - Number(b.isMostlyLinks));
   const unmatched = new Set(subtractBlocks(linksLast, newText.blocks));
-  const removedBlocks = postBlocks.filter((block) => unmatched.has(block) && !isChrome(block));
-  return findPassages(removedBlocks, addedBlocks).filter(({ removed, added }) => {
-    if (isList) return TEMPLATE_TAG.test(added);
-    return !newText.hasMath || removed.replace(MATH_DELIMITERS, '') !== added.replace(MATH_DELIMITERS, '');
-  });
+  const removedBlocks = postBlocks.filter((block) => unmatched.has(block) && !isWrittenByTheme(block));
+  const passages = findPassages(removedBlocks, addedBlocks);
+  return isList ? passages.filter(({ added }) => TEMPLATE_TAG.test(added)) : passages;
+}
+
+function removeSpaces(text: string): string {
+  return text.replace(/\s/g, '');
 }
 
 /** Removes all but letters and digits, unless nothing would be left. */
