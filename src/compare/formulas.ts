@@ -7,6 +7,8 @@ import type { Formula, FormulaReader, ParsedPage } from './html-page.ts';
 const DELIMITED_TEX = /\\\((.{1,1000}?)\\\)|\\\[(.{1,5000}?)\\\]|\$\$(.{1,5000}?)\$\$|\$((?:\\\$|[^$]){1,1000})\$/gs;
 /** Matches white space, invisible operators such as "function application", and variation selectors. */
 const INVISIBLE_SYMBOL = /[\s\p{Cf}\p{Variation_Selector}]/gu;
+/** Matches an accent. Renderers, and versions of one renderer, differ in whether a hat is `^`, `ˆ` or a combining mark. */
+const ACCENT = /[\p{Sk}\p{Mn}ˆˇˉ~‾]/gu;
 
 /** Returns the reader with which to parse both pages, given what they hold when parsed without one. */
 export function createFormulaReader(oldPage: ParsedPage, newText: ParsedPage): FormulaReader {
@@ -47,9 +49,9 @@ function toTexKey(tex: string): string {
   return tex.replace(/[\s\\]/g, '');
 }
 
-/** Folds styled letters, which one renderer writes as `𝐑` and another as `R` with an attribute. */
+/** Folds accents, and styled letters, which one renderer writes as `𝐑` and another as `R` with an attribute. */
 function normalizeSymbols({ symbols }: Formula): string {
-  return symbols.normalize('NFKC').replace(INVISIBLE_SYMBOL, '');
+  return symbols.replace(INVISIBLE_SYMBOL, '').replace(ACCENT, '^').normalize('NFKC');
 }
 
 /**

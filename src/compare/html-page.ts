@@ -28,6 +28,8 @@ export interface TextBlock {
 /** A picture, or a player such as an `iframe`. */
 export interface PagePicture {
   src: string;
+  /** The first address in `srcset`, which a browser loads even if `src` is wrong. */
+  srcsetSource?: string;
   alt: string;
   element: PageElement;
 }
@@ -149,7 +151,8 @@ export function parsePage(
     if (attributes.src && attributes.src !== src) page.placeholders.push(attributes.src);
     if (name === 'img' && /\bemoji\b/.test(attributes.class ?? '')) pieces.push(attributes.alt ?? '');
     else if (src && /^(img|iframe|video|audio|source)$/.test(name) && !src.startsWith('data:')) {
-      page.pictures.push({ src, alt: attributes.alt?.trim() ?? '', element });
+      const srcsetSource = /[^\s,]+/.exec(attributes['data-srcset'] ?? attributes.srcset ?? '')?.[0];
+      page.pictures.push({ src, srcsetSource, alt: attributes.alt?.trim() ?? '', element });
     }
   }
 

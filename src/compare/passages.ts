@@ -72,7 +72,7 @@ export function isTypographic({ removed, added }: Passage): boolean {
     text
       .replace(/[‘’‚“”„«»"]|<<|>>/g, "'")
       .replace(/[-–—]+/g, '-')
-      .replaceAll('…', '...')
+      .replace(/…\.*|\.{3,}/g, '...')
       .replaceAll(' ', '');
   return simplify(removed) === simplify(added);
 }

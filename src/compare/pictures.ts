@@ -56,8 +56,9 @@ export function comparePictures(pair: PagePair, context: PictureContext): Loss[]
   const { newPath, images, oldFiles, newSite, theme, sourceFiles } = context;
   const findImage = ({ src }: PagePicture): Image | undefined =>
     images.find(({ renditions }) => renditions.some(({ path }) => decodePath(src).endsWith(path)));
-  const findOldFile = ({ src }: PagePicture): string | undefined =>
-    oldFiles.get(newSite.toSitePath(src, pair.path) ?? '');
+  const findOldFile = ({ src, srcsetSource = src }: PagePicture): string | undefined =>
+    oldFiles.get(newSite.toSitePath(src, pair.path) ?? '') ??
+    oldFiles.get(newSite.toSitePath(srcsetSource, pair.path) ?? '');
 
   /** Returns whether a picture of the new page would load. One on another site is taken to. */
   function wouldLoad(picture: PagePicture): boolean {
@@ -70,7 +71,7 @@ export function comparePictures(pair: PagePair, context: PictureContext): Loss[]
     const { src, element } = picture;
     // A link from the host's root that forgets the base path is taken for the file that its author meant.
     const path = newSite.toSitePath(src, pair.path) ?? (/^\/[^/]/.test(src) && decodePath(src));
-    const wasBroken = path && element.name === 'img' && !oldFiles.has(path);
+    const wasBroken = path && element.name === 'img' && !oldFiles.has(path) && !findOldFile(picture);
     if (wasBroken || theme.ownsPicture(picture) || element.isThemePart) return false;
     if (pair.isInPost(element)) return true;
     // Outside the text only a cover counts, which unlike the thumbnail of another post links to no page.

@@ -13,8 +13,8 @@ import {
   undoTypesetting,
 } from './passages.ts';
 
-/** Matches a short block that holds a year, such as "Posted on 3 May 2020". */
-const DATE_LINE = /^(?=.{0,60}$).*\b(19|20)\d\d\b(?!.*[.!?。]$)/;
+/** Matches a short block that holds a year and does not end like a sentence, such as "Posted on 3 May 2020". */
+const DATE_LINE = /^(?=.{0,60}$).*\b(19|20)\d\d\b(?!.*[.!?。．！？]$)/;
 const TEMPLATE_TAG = /\{[{%]/;
 /** A text with fewer letters than this, such as "Contents", may occur in the new text by chance. */
 const MIN_DISTINCTIVE_LETTERS = 9;
@@ -83,12 +83,23 @@ function listDifferences({ oldPage, isInPost, newPage, newText, isList }: PagePa
     return !innerBlocks.has(block) && (block.isMostlyLinks || DATE_LINE.test(block.text));
   }
 
-  // Links are matched last, so that a heading of the new text is paired with the heading and not with a link to it.
-  const linksLast = postBlocks.toSorted((a, b) => Number(a.isMostlyLinks) - Number(b.isMostlyLinks));
-  const unmatched = new Set(subtractBlocks(linksLast, newText.blocks));
+  const unmatched = new Set(subtractLikeBlocks(postBlocks, newText.blocks));
   const removedBlocks = postBlocks.filter((block) => unmatched.has(block) && !isWrittenByTheme(block));
   const passages = findPassages(removedBlocks, addedBlocks);
   return isList ? passages.filter(({ added }) => TEMPLATE_TAG.test(added)) : passages;
+}
+
+/**
+ * Returns the old blocks that have no equal among the new ones. Links are paired with links first, so that a table of
+ * contents does not stand in for a heading that was lost.
+ */
+function subtractLikeBlocks(oldBlocks: TextBlock[], newBlocks: TextBlock[]): TextBlock[] {
+  const subtractByKind = (blocks: TextBlock[], others: TextBlock[]): TextBlock[] =>
+    [false, true].flatMap((isLink) => {
+      const isOfKind = ({ isMostlyLinks }: TextBlock): boolean => isMostlyLinks === isLink;
+      return subtractBlocks(blocks.filter(isOfKind), others.filter(isOfKind));
+    });
+  return subtractBlocks(subtractByKind(oldBlocks, newBlocks), subtractByKind(newBlocks, oldBlocks));
 }
 
 function removeSpaces(text: string): string {

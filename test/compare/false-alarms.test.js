@@ -26,7 +26,14 @@ const POSTS = {
   ],
   'quotes-straightened': ['He said "wait" twice', 'He said “wait” twice'],
   'quotes-in-code': ['Run echo “hello” twice', 'Run <code>echo "hello"</code> twice'],
+  'quotes-four-dots': ['He waited....', 'He waited…'],
   'quotes-and-word': ['He said “go” twice', 'He said "stop" twice'],
+  'srcset-kept': ['<img src="shown.svg">', '<img data-srcset="/shown.svg 2x" src=/wrong/shown.svg alt="">'],
+  'srcset-dropped': ['', '<img data-srcset="/shown.svg 2x" src=/wrong/dropped.svg alt="">'],
+  'year-date': ['', '2010年3月1日'],
+  'year-sentence': ['', '2010年の論文を読んだ．'],
+  'contents-dropped': ['</p><h2>Gear</h2><p>', '<a href=#gear>Gear</a><h2>Gear</h2>'],
+  'contents-heading-dropped': ['<a href="#gear">Gear</a>', '<a href=#gear>Gear</a><h2>Gear</h2>'],
   'tex-brackets': [`${HALF} or ${HALF}`, '\\(\\frac{x}{2}\\) or \\[ \\frac{x}{2} \\]'],
   'tex-dollars': [`$5 for ${HALF} or ${HALF}`, '$5 for $\\frac{x}{2}$ or $$\\frac{x}{2}$$'],
   'tex-script': [HALF, '<script type="math/tex">\\frac{x}{2}</script>'],
@@ -38,6 +45,8 @@ const POSTS = {
     `${formatMath('a \\le \\mathbf{R}', 'a≤𝐑')} and ${formatMath('a \\leq \\bf R', 'a≤𝐑')}`,
     '<math><mi>a</mi><mo>≤</mo><mi>R</mi></math> and <math>a&#x2061;≤R</math>',
   ],
+  'mathml-accent': [formatMath('\\hat f', 'fˆ'), '<math>f^</math>'],
+  'mathml-accent-dropped': [formatMath('f', 'f'), '<math>f^</math>'],
   'mathml-katex-html': [HALF, formatKatex('', '<span>2</span><span>x</span>')],
   'mathml-katex-tex': [
     formatMath('a&lt;b', 'a&lt;b'),
@@ -64,6 +73,7 @@ beforeAll(async () => {
   };
   const oldFiles = {
     'index.xml': formatRss('/tags/hills/', '/entry-frozen/', '/entry-deleted/', '/posts/12/'),
+    'shown.svg': drawSvg(7),
     'tags/hills/index.xml': formatRss(),
   };
   const otherFiles = [
@@ -113,9 +123,22 @@ describe('check --against', () => {
   test('lets straight quotes be typeset, but not those of code', () => {
     expect(listKinds(/^\/quotes/)).toEqual({
       '/quotes-and-word/': 'words',
+      '/quotes-four-dots/': 'typography',
       '/quotes-in-code/': 'typography',
       '/quotes-straightened/': 'typography',
     });
+  });
+
+  test('reports a picture that only its srcset made visible', () => {
+    expect(listKinds(/^\/srcset/)).toEqual({ '/srcset-dropped/': 'pictures' });
+  });
+
+  test('lets a closing date go, but not a closing sentence with a year', () => {
+    expect(listKinds(/^\/year/)).toEqual({ '/year-sentence/': 'words' });
+  });
+
+  test('lets a table of contents go, but not a heading that it still lists', () => {
+    expect(listKinds(/^\/contents/)).toEqual({ '/contents-heading-dropped/': 'words' });
   });
 
   test('ignores the delimiters around TeX only where the new page renders that formula', () => {
@@ -129,6 +152,7 @@ describe('check --against', () => {
 
   test('compares MathML and KaTeX that have no TeX by their symbols', () => {
     expect(listKinds(/^\/mathml/)).toEqual({
+      '/mathml-accent-dropped/': 'words',
       '/mathml-changed/': 'words',
       '/mathml-dropped/': 'words',
       '/mathml-katex-changed/': 'words',
