@@ -8,7 +8,7 @@ import { printProblems } from './terminal.ts';
 /** The commands, by name. Each is imported on demand, so that one command does not load the libraries of the others. */
 const COMMANDS = new Map<string, { summary: string; load(): Promise<{ command: CliCommand }> }>([
   ['init', { summary: 'Start a site that builds at once', load: () => import('./init.ts') }],
-  ['import', { summary: 'Take over a Jekyll, Hugo, Eleventy, Zola or Astro blog', load: () => import('./import.ts') }],
+  ['import', { summary: 'Take over a blog from another tool or platform', load: () => import('./import.ts') }],
   ['new', { summary: 'Write a post file with its id and date', load: () => import('./new.ts') }],
   ['dev', { summary: 'Preview with live reload, drafts included', load: () => import('./dev.ts') }],
   ['build', { summary: 'Write the site', load: () => import('./build.ts') }],

@@ -181,7 +181,7 @@ test('check encodes nothing and reports bad pictures, and the next builds are ri
     { plugins: ['share-images'] },
   );
   const problems = new Problems();
-  await checkCommand.run({ root: blog.root, problems });
+  await checkCommand.run({ root: blog.root, values: {}, problems });
   expect(problems.list().map(formatProblem)).toEqual([
     expect.stringContaining('The link gone.jpg is broken'),
     expect.stringContaining('damaged.jpg: The picture cannot be decoded'),
