@@ -83,17 +83,22 @@ describeWithData('real blogs, imported', () => {
     // Reuses the cache of the suite above, so that no image is encoded twice.
     if (caches.has(name)) cpSync(caches.get(name), join(site.root, '.tentpost-cache'), { recursive: true });
     const problems = new Problems();
-    await importSite({ source, root: site.root, permalink }, problems);
+    const { missingConfigLines } = await importSite({ source, root: site.root, permalink }, problems);
     expect(problems.hasErrors).toBe(false);
+    // The import leaves this site's config alone, so the line for its sections is added as the owner would add it.
+    const groupsLine = missingConfigLines.find((line) => line.startsWith('  groups:')) ?? '';
+    const config = readFileSync(join(site.root, 'tentpost.config.mjs'), 'utf8');
+    site.write({ 'tentpost.config.mjs': config.replace('{', () => `{${groupsLine}`) });
     const { content, outputs } = await site.build();
 
     const old = readOriginalPosts(name, source);
-    const { posts, pages } = content.site;
+    const { posts, pages, structure } = content.site;
+    const sectionLists = structure.groups.filter(({ text }) => text);
     const sections = listFiles(source)
       .filter((file) => file.endsWith('/_index.md'))
       .map((file) => `/${dirname(file)}/`);
     const addresses = [...old.map(({ address }) => address), ...sections];
-    expect([...posts, ...pages].map(({ path }) => path).sort()).toEqual(addresses.toSorted());
+    expect([...posts, ...pages, ...sectionLists].map(({ path }) => path).sort()).toEqual(addresses.toSorted());
     for (const address of addresses)
       expect(site.read(toOutputFile(address)), address).not.toContain('http-equiv="refresh"');
 
