@@ -12,10 +12,13 @@ import { formatOpeningTag, PICTURE_COMPONENT, toAttributeText, VOID_ELEMENT } fr
 // Takes the words and pictures out of a page that is an Astro component, such as `src/pages/about.astro`. Its layout
 // and other components leave only what they enclose, and an expression only a constant value.
 
+/** Matches what is no part of the page's words: scripts, styles, the head, inline SVG, comments and the doctype. */
 const THEME_MARKUP = /<(script|style|head|svg)\b[^<>]*(?:\/>|>[\s\S]*?<\/\1>)|<!--[\s\S]*?-->|<!doctype[^>]*>/gi;
 /** Stands for the expression with that number while the tags are read. The marks are Unicode noncharacters. */
 const EXPRESSION_MARK = /\uFDD2(\d+)\uFDD3/g;
+/** Captures a tag's closing slash, its name, and the text of its attributes. */
 const TAG = /<(\/?)([a-z][\w.:-]*)((?:"[^"]*"|'[^']*'|[^<>"'])*)>/gi;
+/** Captures an attribute's name, and its value in double quotes, in single quotes, or as an expression's number. */
 const ATTRIBUTE = /([\w:-]+)(?:\s*=\s*(?:"([^"]*)"|'([^']*)'|\uFDD2(\d+)\uFDD3))?/g;
 
 /** Returns the page as HTML with front matter. `template` is what follows its script. */
@@ -30,6 +33,7 @@ export function convertAstroPage(
   const { text, expressions } = extractExpressions(template.replace(THEME_MARKUP, ''));
   const values = expressions.map((code) => {
     const tree = tryParseExpression(code);
+    // Folding works out a constant's value without running code. Braces that hold only a comment print nothing.
     return tree ? foldExpression(tree, scope) : /^\s*\/\*[\s\S]*\*\/\s*$/.test(code) ? '' : UNKNOWN;
   });
   let frontMatter: TemplateTagArguments | undefined;
@@ -46,6 +50,7 @@ export function convertAstroPage(
       if (PICTURE_COMPONENT.test(name))
         return attributes.src ? formatOpeningTag('img', { src: attributes.src, alt: attributes.alt }) : '';
       if (/^(html|body|main|slot)$/.test(name)) return '';
+      // A name that starts in lower case is an HTML element, and any other is a component.
       if (/^[a-z][\w-]*$/.test(name))
         return closing
           ? `</${name}>`
@@ -57,6 +62,7 @@ export function convertAstroPage(
         linkComponents.add(name);
         return formatOpeningTag('a', { href: attributes.href });
       }
+      // The first component with a title is taken to be the layout, whose props describe the page.
       const title = attributes.title ?? attributes.pageTitle;
       if (title) frontMatter ??= { title, summary: attributes.description };
       return '';

@@ -10,8 +10,10 @@ const MAX_LOOKBACK = 20_000;
 export function appendBlock(before: string, block: string): string {
   const lines = before.slice(-MAX_LOOKBACK).split('\n');
   const line = lines.pop() ?? '';
+  // Each line of the block repeats the `>` marks of a quotation, or else the indentation of the list item.
   const prefix = /^[ \t]*(>[ \t]?)+/.exec(line)?.[0] ?? ' '.repeat(findItemIndent(line, lines));
   const indented = block.replaceAll('\n', `\n${prefix}`);
+  // The block starts on the current line if that has only indentation, `>` marks or a list marker so far.
   if (/^[\s>]*$/.test(line)) return before.slice(0, before.length - line.length) + prefix + indented;
   return LINE_START.exec(line)?.[0] === line ? before + indented : `${before}\n${prefix}${indented}`;
 }

@@ -12,6 +12,7 @@ const MAX_QR_BYTES = 1273;
 /** Returns the HTML of a built-in shortcode, or undefined if the name is not one or an argument is missing. */
 export function renderBuiltInShortcode(name: string, args: TemplateTagArguments): string | undefined {
   const id = args.id ?? args[0];
+  // Hugo's `_simple` variants, such as `vimeo_simple`, are rendered like the plain shortcodes.
   switch (name.replace(/_simple$/, '')) {
     case 'gist':
       return renderGist(args);
@@ -64,6 +65,7 @@ function renderQrCode({ text, level, scale, alt = text }: TemplateTagArguments):
   return svg.replace('<svg ', () => `<svg role="img" aria-label="${escapeHtml(alt ?? '')}" width="${width}" `);
 }
 
+/** Renders only the opening of `details`. The caller writes `</details>` in place of the closing shortcode. */
 function renderDetailsStart(args: TemplateTagArguments): string {
   const attributes = ['class', 'name', 'title'].map((key) => (args[key] ? ` ${key}="${escapeHtml(args[key])}"` : ''));
   const open = args.open === 'true' || args.open === '1' ? ' open' : '';

@@ -43,6 +43,7 @@ export function filterValidSettings(settings: ImportedConfig, problems: Problems
     return false;
   }
 
+  // `feeds.extra` lists further feeds. Each is checked alone, so that a faulty one does not drop the others.
   const { extra = [], ...mainFeeds } = settings.feeds ?? {};
   const validExtra = extra.filter((feed) => isValid('feeds', { extra: [feed] }, feed));
   const feeds = { ...(isValid('feeds', mainFeeds) && mainFeeds), ...(validExtra.length > 0 && { extra: validExtra }) };

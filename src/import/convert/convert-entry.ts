@@ -20,7 +20,9 @@ import type { TemplateTagContext } from './template-syntax.ts';
 import { convertTemplateTags, createCodeDetector } from './template-tags.ts';
 
 // An entry is a post or page of the old site, the one that is being imported. Its `address` is its old URL path, and
-// its `target` is the path of its new file.
+// its `target` is the path of its new file within `content/`. Its `changes` are front-matter keys to set, for what the
+// old generator derived from elsewhere. Its `kind` is `post`, `page`, `section` (a folder's page, made from its
+// `_index.md`) or `list` (the text above a list of posts that the new site generates at the same address).
 
 /** How to find the old ids of headings, by generator. Jekyll and Hugo generate the same ids as Tentpost. */
 const HEADING_ID_FINDERS: Record<string, typeof createZolaIdFinder | undefined> = {
@@ -40,6 +42,7 @@ export interface EntryConverterOptions {
   pattern: string;
   /** The old site's URL. */
   siteUrl?: string;
+  /** Collects the uses of the old site's own shortcodes, for which the import writes a file of definitions. */
   stubs: ShortcodeStubs;
   /** The files that are copied, each from a path in the old site to a path in the new one. */
   copies: [from: string, to: string][];
@@ -57,6 +60,7 @@ export function createEntryConverter(options: EntryConverterOptions): (entry: Im
   const findInUnmoved = createAddressFinder(unmovedEntries);
   const relinker = createFileRelinker(generator, options.copies);
   const syntax = generator.shortcodeSyntax;
+  // Hugo and Zola have shortcodes. Any other generator's tags are read as Liquid, unless it has its own `convertBody`.
   const convertTags = syntax
     ? (context: TemplateTagContext) => convertTemplateTags(syntax, context, problems)
     : createLiquidConverter(generator.getLiquidSite?.(entries) ?? createUnknownLiquidSite(), problems);
@@ -103,6 +107,7 @@ export function createEntryConverter(options: EntryConverterOptions): (entry: Im
     const isZolaPathEnough =
       data.permalink === undefined && generator.name === 'Zola' && /^[^/]|\/$/.test(toText(data.path) ?? '');
     const needsPermalink = kind !== 'list' && !isZolaPathEnough && (hasAddressKey || !followsPattern(entry, pattern));
+    // A post keeps its old feed id, so that feed readers do not show it again. A `guid` of null asks for none.
     const wasInFeed = isListed(entry) && address && siteUrl && entry.guid !== null;
     // A `permalink` is percent-decoded when it is read, so a literal `%` is escaped.
     const permalink = needsPermalink ? address.replaceAll('%', '%25') : undefined;
@@ -123,6 +128,7 @@ export function createEntryConverter(options: EntryConverterOptions): (entry: Im
 
   return (entry) => {
     const { head, keys } = entry.document;
+    // A key that the file already has is changed under the file's own spelling, such as `Title`.
     const findSpelling = (key: string): string => keys.find((written) => written.toLowerCase() === key) ?? key;
     const changes = Object.entries(buildFrontMatterChanges(entry)).map(([key, value]) => [findSpelling(key), value]);
     return editPostText(`${head}\n${convertBody(entry)}`, Object.fromEntries(changes));

@@ -9,6 +9,7 @@ import { createCodeDetector } from './template-tags.ts';
 const FENCE = /^ {0,3}:{3,}[ \t]*(?:([a-z][\w-]*)(?:\[(.*)\])?(?:\{.*\})?[ \t]*(.*))?$/i;
 /** Captures the repository or user of the card that the Fuwari and Cactus themes show. */
 const GITHUB_CARD = /^::github\{(?:repo|user)="([\w./-]+)"\}\s*$/;
+/** Maps a container's kind to that of an alert, which is GitHub's quotation that starts with `> [!NOTE]`. */
 const ALERT_KINDS: Record<string, string> = {
   note: 'NOTE',
   info: 'NOTE',
@@ -30,6 +31,7 @@ export function convertDirectives(document: OldDocument): string {
   const isCode = createCodeDetector(document);
   /** For each open container, whether it is an alert. */
   const open: boolean[] = [];
+  // An alert is a quotation, so a line gets one `> ` for each alert that is open around it.
   const quote = (line: string): string => '> '.repeat(open.filter(Boolean).length) + line;
   let offset = 0;
   const lines = document.body.split('\n').flatMap((line) => {

@@ -94,6 +94,7 @@ function renderCaption({ title = '', caption = '', attr = '', attrlink }: Templa
 }
 
 export function renderInlineMarkdown(markdown: string): string {
+  // `gfm` is GitHub's Markdown, and the form `status` allows inline markup only.
   const html = markdown && renderTfm(markdown.replace(/\s+/g, ' ').trim(), { flavor: 'gfm', form: 'status' }).html;
   return html.trim().replace(/^<p>(.*)<\/p>$/s, '$1');
 }

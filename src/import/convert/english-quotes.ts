@@ -14,6 +14,7 @@ const NOT_PROSE = /\\["']|\$\$[\s\S]*?\$\$|\{\{[<%][\s\S]*?[>%]\}\}|\{:[^{}]*\}/
 export function writeEnglishQuotes(document: OldDocument, lang: string): string {
   const { body } = document;
   if (getQuoteMarks(lang).double.join('') === '“”' || !/["']/.test(body)) return body;
+  // `MASK` is one letter that typography leaves alone. Repeating it hides a text and keeps the offsets after it.
   const masked = body.replace(NOT_PROSE, (text) => MASK.repeat(text.length));
   const characters = body.split('');
   visit(parseBody(document), ['paragraph', 'heading', 'tableCell'], (block) => {
@@ -26,6 +27,7 @@ export function writeEnglishQuotes(document: OldDocument, lang: string): string 
       text += piece;
       for (let index = 0; index < piece.length; index++) offsets.push(start + index);
     });
+    // Typography also lists dashes and ellipses, but only its replacements of a single straight quote are taken.
     for (const { start, end, value } of listReplacements(text, { typography: true, lang: 'en' })) {
       if (end === start + 1 && /["']/.test(text.charAt(start))) characters[offsets[start] ?? 0] = value;
     }

@@ -29,12 +29,14 @@ export function createFileRelinker(
   /** Returns the path by which the new file finds a referenced one, or undefined if the reference can stay. */
   function findNewPath({ document, target }: ImportEntry, reference: string): string | undefined {
     if (/^([a-z][a-z\d+.-]*:|\/\/|#)/i.test(reference)) return undefined;
+    // Some generators rewrote a link to a page's source file into that page's address.
     const page = /\.(md|njk|liquid)$/.test(reference) && findLinkedPage?.(reference, document);
     if (page) return page;
     const folder = posix.dirname(`content/${target}`);
     if (newPaths.has(reference.startsWith('/') ? `public${reference}` : posix.join(folder, reference)))
       return undefined;
     const paths = destinations.get(findFile?.(reference, document) ?? '')?.map(([, to]) => to) ?? [];
+    // A copy in `content/` is named by a relative path. One in `public/` is served from the site's root.
     const inContent = paths.find((path) => path.startsWith('content/'));
     return inContent ? posix.relative(folder, inContent) : paths[0]?.slice('public'.length);
   }
@@ -54,6 +56,7 @@ export function createFileRelinker(
     relinkCovers(entry) {
       const changes = ['cover', 'image'].flatMap((key) => {
         const value = entry.changes[key] ?? entry.document.data[key];
+        // A cover is a path, or an object with `src` or `url`. Without one, `#` is passed, which needs no new path.
         const path = findNewPath(entry, toText(value) ?? toText(toRecord(value).src ?? toRecord(value).url) ?? '#');
         return path ? [[key, toText(value) ? path : { src: path, alt: toText(toRecord(value).alt) }]] : [];
       });

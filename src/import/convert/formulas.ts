@@ -18,9 +18,11 @@ export function convertFormulas(document: OldDocument, isPassedThrough: boolean)
     isPassedThrough || tex.includes('\\text')
       ? tex
       : tex.replace(/\\\\\\\\?(?=\s)|\\(\\[{},;!|]|[_*])/g, (_, kept = '\\\\') => kept);
+  // The last three arguments of the callback are the match's offset, the whole text and the named groups.
   return document.body.replace(FORMULA, (match: string, ...rest: unknown[]) => {
     const { display, slashes, inline, bracketed, single } = rest.at(-1) as Record<string, string | undefined>;
     if (isCode(rest.at(-3) as number) || (slashes === '\\' && !isPassedThrough)) return match;
+    // Dollars with a space before the second one, as in "$5 or $6", enclose no formula.
     if (single !== undefined) return /\s$/.test(single) ? match : `$${removeEscapes(single)}$`;
     return inline ? `$${removeEscapes(inline).trim()}$` : `$$${removeEscapes(display ?? bracketed ?? '')}$$`;
   });

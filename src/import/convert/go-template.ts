@@ -1,10 +1,14 @@
 import { formatArgument, type TemplateNode, TemplateTreeBuilder, UntranslatableError } from './shortcode-templates.ts';
 
 // Parses the simple kind of Go template (https://pkg.go.dev/text/template) that most of Hugo's shortcodes are:
-// arguments, the inner text, `if`, `with` and variables. Each pipeline becomes JavaScript.
+// arguments, the inner text, `if`, `with` and variables. Each pipeline becomes JavaScript for the body of a Tentpost
+// shortcode. There, `args` holds the arguments, `inner` is the enclosed text to be rendered as Markdown, `rawInner` is
+// that text as typed, and `html.unsafe` prints a value unescaped. `inner` is an object, so a condition or a string
+// operation uses `rawInner` instead. An `UntranslatableError` leaves the shortcode for the site's owner to write.
 
 /** Captures an action's text. A `-` inside its delimiters removes the white space outside them. */
 const ACTION = /(?:\s*\{\{-\s|\{\{)([\s\S]*?)(?:\s-\}\}\s*|\}\})/;
+/** Matches one token of a pipeline: a string in quotes or backticks, a parenthesis, a `|`, or a word. */
 const TOKEN = /"(?:\\.|[^"\\])*"|`[^`]*`|[()|]|[^\s()|]+/g;
 const STRING_LITERAL = /^"(?:\\.|[^"\\])*"$/;
 /** The functions that only mark a value as safe, trim it or render it, all of which the build does as needed. */
@@ -30,8 +34,10 @@ export function parseGoTemplate(template: string): TemplateNode[] {
   const dots: (string | undefined)[] = [];
   for (const [index, piece] of template.split(ACTION).entries()) {
     const action = piece.trim();
+    // The split puts text at the even indexes and actions at the odd ones. Comments and log messages print nothing.
     if (index % 2 === 0) tree.add({ type: 'text', text: piece });
     if (index % 2 === 0 || /^(\/\*|(error|warn)(id)?f\b)/.test(action)) continue;
+    // An action may start with `else`, and then with `if`, `with`, a declaration `$name :=` or an assignment `$name =`.
     const [, isElse, keyword, name, colon, rest = ''] =
       /^(else\b\s*)?(?:(if|with)\b|(\$\w+)\s*(:?)=)?([\s\S]*)/.exec(action) ?? [];
     if (isElse) dots[tree.depth] = dots[tree.depth - 1];
@@ -88,6 +94,7 @@ function translateCommand(name: string, operands: string[], scope: Scope): strin
     }
     if (name === 'not') return `!${first.replace(/^inner$/, 'rawInner')}`;
     const text = `String(${first.replace(/^inner$/, 'rawInner')} ?? '')`;
+    // Hugo's URL functions become code that puts a slash before a path which has neither that nor a scheme.
     if (/^(rel|abs)(Lang)?URL$/.test(name)) return `${text}.replace(/^(?!\\w+:|\\/)/, '/')`;
     if (name === 'lower' || name === 'upper') return `${text}.to${name === 'lower' ? 'Lower' : 'Upper'}Case()`;
   } else if (name === 'or' || name === 'and') return `(${operands.join(name === 'or' ? ' || ' : ' && ')})`;
@@ -121,6 +128,7 @@ function translateOperand(token: string, { dot, variables }: Scope): string {
   if (/^\d+$/.test(token)) return `"${token}"`;
   if (/^(`[^`]*`|"[^\\]*")$/.test(token)) return JSON.stringify(token.slice(1, -1));
   if (/^"(\\[nrt]| )+"$/.test(token)) return token;
+  // `$.` always names a field of the shortcode, but a bare `.` does so only outside a `with`.
   const field = token.startsWith('$.') ? token.slice(1) : dot ? undefined : token;
   if (field === '.Inner' || field === '.InnerDeindent') return 'inner';
   if (field === '.Params') return 'args';

@@ -21,21 +21,27 @@ export interface KramdownOptions {
   quotedLanguage?: string;
 }
 
+/** Matches the start tag of a block-level HTML element at the start of a line, and captures its name. */
 const BLOCK_START =
   /^ {0,3}<(div|table|ul|ol|dl|figure|section|article|form|blockquote|details|center|p|nav|aside|header|footer|main|video|iframe|svg)\b[^<>]*>/gim;
+/** Matches kramdown's `{::comment}…{:/}` and `{::nomarkdown}…{:/}`, and a self-closing one such as `{::options /}`. */
 const EXTENSION = /\{::(comment|nomarkdown)[^{}]*(?<!\/)\}([\s\S]*?)\{:\/\1?\}|\{::(options|comment)[^{}]*\/\}/g;
+/** Matches a list of attributes, such as `{: .wide}`. */
 const ATTRIBUTE_LIST = /\{:(?![:/])[^{}\n]{1,500}\}/g;
 const VOID_ELEMENT = /^(area|br|col|embed|hr|img|input|link|meta|source|track|wbr)$/i;
 /** Matches a link such as `[text] [label]`, in which CommonMark allows no space. */
 const SPACED_REFERENCE = /\[([^[\]]{1,500})\](?: +|\n)\[([^[\]\n]{0,200})\](?![:([])/g;
 /** Matches the lines of a quotation, with any fence that stands alone on the next line. */
 const QUOTE_BEFORE_FENCE = /(?:^>.*\n)+(?:(?:```+|~~~+)[ \t]*$)?/gm;
+/** Matches the definition of an abbreviation, such as `*[CSS]: Cascading Style Sheets`, and captures both parts. */
 const ABBREVIATION = /^ {0,3}\*\[([^\]\n]+)\]:[ \t]*(.*)\n?/gm;
 /** Matches the destination of a link or picture that has a space in it, with any title after it. */
 const SPACED_DESTINATION = /\]\([ \t]*([^\s()<>"]+(?: +[^\s()<>"']+)+)[ \t]*("[^"\n]*")?\)/g;
 /** Matches a row with a `|` at each end that starts a block, and the rows below it. */
 const TABLE_ROWS = /(?<=^|\n[ \t]*\n) {0,3}\|.*\|[ \t]*(?:\n|$)(?:[^\n|]*\|.*(?:\n|$))*/g;
+/** Matches a table's row that is only a rule, such as `|---+---|` or `|===|`. */
 const SEPARATOR_ROW = /^[\s|:+=-]*[-=][\s|:+=-]*$/;
+/** Captures the TeX of an inline formula, `\\(…\\)`, or of a displayed one, `\\[…\\]`. */
 const BRACKETED_FORMULA = /\\\\\((.+?)\\\\\)|\\\\\[([\s\S]{1,5000}?)\\\\\]/g;
 
 export function convertKramdown(
@@ -63,6 +69,7 @@ export function convertKramdown(
   replaceOutsideCode(ATTRIBUTE_LIST, repairAttributeList);
   // kramdown reads the first three of four dots as an ellipsis.
   if (quotedLanguage) replaceOutsideCode(/(?<=[\p{L}\p{N}] ?)\.{4}(?![./])/gu, () => '….');
+  // The space in `[text] [label]` is removed if the label is defined, unless `[text]` is a link by itself too.
   const labels = new Set(body.matchAll(/^ {0,3}\[([^\]\n]+)\]:/gm).map(([, label = '']) => label.toLowerCase()));
   replaceOutsideCode(SPACED_REFERENCE, (link, text = '', label) =>
     labels.has((label || text).toLowerCase()) && !(label && labels.has(text.toLowerCase()))
@@ -72,6 +79,7 @@ export function convertKramdown(
   replaceOutsideCode(TABLE_ROWS, normalizeTable);
 
   const abbreviations = new Map<string, string>();
+  // Each definition is recorded, and removed from the text.
   replaceOutsideCode(ABBREVIATION, (_, short = '', long = '') => (abbreviations.set(short, long.trim()) ? '' : ''));
   for (const [short, long] of abbreviations) {
     // Only a word between spaces or punctuation is marked, so that no address or attribute is touched.
@@ -79,7 +87,8 @@ export function convertKramdown(
     replaceOutsideCode(word, () => `<abbr title="${long.replaceAll('"', '&quot;')}">${short}</abbr>`);
   }
   if (math && math !== 'single-dollars') {
-    // Tentpost reads a pair of single dollars as a formula, which the old page showed as text.
+    // Tentpost reads a pair of single dollars as a formula, which the old page showed as text. The first dollar of
+    // such a pair is escaped. `$$` formulas, scripts, styles, tags and links' URLs are matched only to be skipped.
     replaceOutsideCode(
       /\$\$[\s\S]*?\$\$|<(script|style)\b[\s\S]*?<\/\1>|<[^<>]*>|\]\([^)]*\)|(?<!\\)\$(?=[^\s$][^$\n]*(?<!\s)\$(?!\d))/g,
       (match = '') => (match === '$' ? '&#36;' : match),
@@ -92,6 +101,7 @@ export function convertKramdown(
       inline ? `$${removeEscapes(inline)}$` : `$$${removeEscapes(display)}$$`,
     );
   }
+  // The folder goes before the path of each Markdown picture or `<img>`, unless that is a full URL.
   if (mediaFolder) {
     replaceOutsideCode(
       /(!\[[^\]]*\]\(<?|<img\b[^<>]*\ssrc=["'])(?![a-z]+:|\/\/)\/?/g,
@@ -147,6 +157,7 @@ function endHtmlBlocks(document: OldDocument): string {
       for (const [, slash, name = '', selfClosing] of line.matchAll(/<(\/?)([a-z][\w-]*)[^<>]*?(?:(\/?)>|$)/gi)) {
         if (!selfClosing && !VOID_ELEMENT.test(name)) depth += slash ? -1 : 1;
       }
+      // The blank line goes after a line that ends in a tag and leaves no element open, if text starts the next line.
       if (depth > 0 || !/>\s*$/.test(line) || !/^ {0,3}[^\s<{]/.test(lines[index + 1] ?? '')) continue;
       result += `${body.slice(start, offset)}\n`;
       start = offset;

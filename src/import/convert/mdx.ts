@@ -25,6 +25,7 @@ interface MdxNode extends Pick<Nodes, 'position'> {
 // The package's own types are not imported, because they would add MDX's nodes to every syntax tree of the build.
 const loadSatteri = lazyRequire<{ mdxToMdast(source: string, options: object): MdxNode }>('satteri');
 
+/** Matches the inside of braces that hold nothing but JavaScript comments and white space. */
 const ONLY_COMMENTS = /^\s*(\/\*([^*]|\*(?!\/))*\*\/\s*|\/\/.*\n\s*)*$/;
 const REWRITE_FIX = 'In the imported file, write it as Markdown or HTML.';
 
@@ -35,11 +36,13 @@ export function convertMdx(
 ): string {
   const { body, path, file, bodyOffset } = document;
   const root = parseMdx(body);
+  // `mdxjsEsm` nodes are the file's `import` and `export` statements, which define what its expressions can read.
   const code = (root.children ?? []).filter(({ type }) => type === 'mdxjsEsm').map(({ value }) => value);
   const { scope, program } = scripts.load(path, code.join('\n'));
   scope.define('frontmatter', Object.fromEntries(document.keys.map((key) => [key, document.data[key.toLowerCase()]])));
   const imports = program.body.filter((node) => node.type === 'ImportDeclaration');
 
+  /** Works out an expression's value without running it. The result is `UNKNOWN` unless it is a constant. */
   const fold = (expression: string): unknown => {
     const tree = tryParseExpression(expression);
     return tree ? foldExpression(tree, scope) : UNKNOWN;
@@ -110,6 +113,7 @@ export function convertMdx(
     const source = imports.find(({ specifiers }) => specifiers.some(({ local }) => local.name === name.split('.')[0]))
       ?.source.value;
     const templatePath = source && scripts.resolve(path, source);
+    // A `Code` that is not imported from one of the site's own files is taken to be Astro's block of code.
     if (name === 'Code' && !templatePath && attributes.code)
       return renderCodeBlock(attributes.code, attributes.lang ?? '', false);
     // The site's own component may do more than show a picture, but those with these names seldom do.
@@ -119,7 +123,9 @@ export function convertMdx(
       : undefined;
     if (embed) return embed;
     const shortcode = name.replace(/\W/g, '-');
+    // Recording the use gives the shortcode an empty definition in the new site, for the owner to fill in.
     useShortcode(shortcode, { templatePath });
+    // An attribute with a colon, such as `client:load`, is a directive to Astro and not an argument.
     const args = Object.fromEntries(Object.entries(attributes).filter(([key]) => !key.includes(':')));
     const gap = spansLines ? lineBreak : '';
     return inner

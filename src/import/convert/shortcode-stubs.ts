@@ -4,7 +4,8 @@ import type { OldSiteFiles } from '../source/old-site-files.ts';
 import type { TemplateTagArguments } from './embeds.ts';
 
 // The shortcodes and includes that an imported site defined itself stay in its posts, in Tentpost's syntax. This module
-// collects their names, and writes the one file in which the owner defines them.
+// collects their names, and writes the one file in which the owner defines them. A "stub" is the empty definition
+// `() => {}`, with which the build shows the shortcode as typed.
 
 export const SHORTCODES_FILE = 'shortcodes.mjs';
 

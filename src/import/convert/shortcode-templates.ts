@@ -3,6 +3,9 @@ import type { TemplatePart } from '../../tfm/shortcodes/template.ts';
 
 // Writes a shortcode's definition in JavaScript from a parsed Hugo or Zola template. Only text, values and conditions
 // are translated. The template is never run, and none of its text becomes code.
+//
+// A definition is a function of `args` (the arguments), `inner` (the enclosed text, rendered as Markdown), `rawInner`
+// (that text as typed) and `html` (a template tag that escapes each value, except one in `html.unsafe(…)`).
 
 /** `code` and `condition` are JavaScript expressions that the parser wrote itself. `isHtml` marks a value as safe. */
 export type TemplateNode =
@@ -52,6 +55,7 @@ function formatNodes(nodes: TemplateNode[], start = ''): string {
   let textBefore = start;
   const pieces = nodes.map((node) => {
     if (node.type === 'text') textBefore += node.text;
+    // The text goes into a template literal, so backslashes, backticks and a `$` that could start `${` are escaped.
     if (node.type === 'text') return node.text.replace(/\\|`|\$(?=\{|$)/g, '\\$&');
     if (node.type === 'condition') {
       // A condition that only checked the arguments, or set a variable, shows nothing.

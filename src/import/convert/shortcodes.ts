@@ -14,6 +14,11 @@ import { findThemeDefinition } from './theme-shortcodes.ts';
 // Converts shortcodes, the template tags that Hugo and Zola allow in a post. A built-in one becomes Markdown or HTML.
 // One of the site's own stays a shortcode, in Tentpost's syntax, which is Hugo's. The length limits in the patterns
 // keep an unclosed tag from making the search slow.
+//
+// A shortcode's `definition` is JavaScript that was translated from its old template. `context.useShortcode` records a
+// use, so that the import writes that definition into the new site, or an empty one for the owner to fill in. The tag
+// is replaced by what `convert` returns. If that is undefined, it stays as typed and is reported. The caller handles
+// the matches of `ESCAPED` and `HIGHLIGHT` itself.
 
 /** Matches a shortcode whose inside is wrapped in a C-style comment, which Hugo and Zola show instead of running. */
 const ESCAPED = /(?<escaped>\{[{%][<%]?\/\*[\s\S]{0,2000}?\*\/[>%]?[}%]\})/;
@@ -25,6 +30,7 @@ const HUGO_RAW_PAIR =
   /\{\{[<%]\s*(?<pair>comment|qr|highlight|mermaid|katex|math)(?<pairArgs>\s[^}]{0,2000}?)?(?<!\/)[>%]\}\}(?<inner>(?:(?!\{\{[<%]\s*\k<pair>\b)[\s\S])*?)\{\{[<%]\s*\/\s*\k<pair>\s*[>%]\}\}/;
 /** Matches `{{< name args >}}`, `{{% name args %}}` or a closing tag. */
 const HUGO_TAG = /\{\{[<%]\s*(?<slash>\/\s*)?(?<name>[\w.-]+(?:\/[\w.-]+)*)(?<args>[\s\S]{0,5000}?)\/?\s*[>%]\}\}/;
+/** Matches a Zola shortcode whose body is a diagram or a formula, such as `{% mermaid() %}…{% end %}`. */
 const ZOLA_RAW_PAIR =
   /\{%-?\s*(?<pair>mermaid|katex|math)\((?<pairArgs>[^)]{0,2000})\)\s*-?%\}(?<inner>(?:(?!\{%-?\s*\w+\()[\s\S])*?)\{%-?\s*end\s*-?%\}/;
 /** Matches `{{ name(args) }}`, `{% name(args) %}`, which has a body, or the `{% end %}` after that body. */
@@ -105,6 +111,7 @@ function listPairedNames(text: string): Set<string> {
   return new Set(text.matchAll(/\{\{[<%]\s*\/\s*([\w./-]+)/g).map(([, name = '']) => name));
 }
 
+/** Falls back on a ready-made definition for a name that many themes have, such as `notice`, if none was translated. */
 function addThemeDefinition(name: string, own: OldShortcode | undefined): OldShortcode {
   return { ...own, definition: own?.definition ?? findThemeDefinition(name) };
 }
@@ -151,6 +158,7 @@ function renderSingleTag(
   return renderBuiltInShortcode(name, args) ?? renderEmbed(name, args, document.isHtml);
 }
 
+/** Converts a shortcode whose inner text is not Markdown. The names that reach the end are `katex` and `math`. */
 function convertRawPair(
   name: string,
   args: TemplateTagArguments,
@@ -162,6 +170,7 @@ function convertRawPair(
   if (name === 'qr') return renderBuiltInShortcode(name, { text, ...args });
   if (name === 'highlight') return text.includes('`') ? `\`\` ${text} \`\`` : `\`${text}\``;
   if (name === 'mermaid') return renderCodeBlock(removeIndent(inner).trimEnd(), name, document.isHtml);
+  // A formula that starts with `$`, `\(` or `\[` already has its delimiters.
   if (/^(\$|\\[([])/.test(text)) return text;
   const isDisplayed = args.block === 'true' || args.display === 'true' || args[0] === 'display' || text.includes('\n');
   return isDisplayed ? `$$\n${text}\n$$` : `$${text}$`;

@@ -37,6 +37,7 @@ export function convertTemplateTags(syntax: TemplateSyntax, context: TemplateTag
       result += syntax.unescape(tag);
       continue;
     }
+    // A syntax's pattern sets the group `code` for a tag that encloses a listing, such as Hugo's `highlight`.
     const converted =
       groups.code === undefined
         ? syntax.convert(groups, context, tag)

@@ -1,7 +1,9 @@
 import { formatArgument, type TemplateNode, TemplateTreeBuilder, UntranslatableError } from './shortcode-templates.ts';
 
 // Parses the simple kind of Tera template (https://keats.github.io/tera/docs/) that most of Zola's shortcodes are:
-// arguments, the body, `if`, and variables. Each expression becomes JavaScript.
+// arguments, the body, `if`, and variables. Each expression becomes JavaScript for the body of a Tentpost shortcode.
+// There, `inner` is the enclosed text to be rendered as Markdown. It is an object, so a condition tests `rawInner`, the
+// same text as typed. An `UntranslatableError` leaves the shortcode for the site's owner to write.
 
 /** Captures a tag's opening character and its text. A `-` inside its delimiters removes the white space outside them. */
 const TAG = /(?:\s*\{(?=[{%#]-)|\{)([{%#])-?([\s\S]*?)(?:-[}%#]\}\s*|[}%#]\})/;
@@ -10,11 +12,13 @@ const STRING = /^(["'`])([^"'`]*)\1$/;
 const PASSING_FILTER = /^(safe|trim|escape|markdown(\(.*\))?)$/;
 /** The variables that Zola gives to every shortcode, and Tera's keywords. */
 const RESERVED_NAME = /^(page|section|config|lang|nth|loop|true|false)$/;
+/** Limits an expression, which grows each time that a variable in it is replaced by that variable's own expression. */
 const MAX_CODE_LENGTH = 2000;
 
 export function parseTeraTemplate(template: string): TemplateNode[] {
   const tree = new TemplateTreeBuilder();
   const variables = new Map([['body', 'inner']]);
+  // `TAG` has two groups, so the pieces come in threes: a text, the next tag's opening character, and its content.
   const pieces = template.split(TAG);
   for (let index = 0; index < pieces.length; index += 3) {
     const [text = '', delimiter, content = ''] = pieces.slice(index, index + 3);
@@ -64,6 +68,7 @@ function translateExpression(written: string, variables: Map<string, string>): s
   if (PASSING_FILTER.test(filter)) return translate(operand);
   const fallback = /^default\(\s*value\s*=(.*)\)$/.exec(filter)?.[1];
   if (fallback) return `(${translate(operand)} ?? ${translate(fallback)})`;
+  // `get_url` becomes code that puts a slash before a path, unless that starts with a scheme, a slash or `@`.
   const path = /^get_url\(\s*path\s*=\s*(\w+)\s*\)$/.exec(text)?.[1];
   if (path) return `(${translate(path)} ?? '').replace(/^(?!\\w+:|[/@])/, '/')`;
   throw new UntranslatableError();

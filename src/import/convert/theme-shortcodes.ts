@@ -1,5 +1,8 @@
 // Definitions for shortcodes that many Hugo and Zola themes have under the same names. They are used where the theme's
 // own template is too complex to translate, or is absent, as that of a submodule or a Hugo module often is.
+//
+// A definition is a function of `args` (the arguments), `inner` (the enclosed text, rendered as Markdown), `rawInner`
+// (that text as typed) and `html` (a template tag that escapes each value, except one in `html.unsafe(…)`).
 
 /** Each value is the source of a definition, which keeps the words and drops the theme's look. */
 const PAIRED_DEFINITIONS: [names: RegExp, definition: string][] = [
