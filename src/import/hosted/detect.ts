@@ -12,7 +12,10 @@ interface Platform {
   loadReader(): Promise<ExportReader>;
 }
 
-/** Each pattern is tried on the first bytes of a file, before which a byte-order mark may stand. */
+/**
+ * Each pattern is tried on the first bytes of a file, before which a byte-order mark may stand. WordPress's format,
+ * WXR, is RSS that declares WordPress's namespace. Ghost's is JSON that starts with `db`, `meta` or `data`.
+ */
 const WXR_START = /^(?!\W*\{).*<rss\b.*wordpress\.org\/export\//s;
 const GHOST_START = /^[^<{]*\{\s*"(db"\s*:\s*\[|(meta|data)"\s*:\s*\{.*"(exported_on|posts)")/s;
 const MEDIUM_STORY_START = /<section[^>]* data-field="body"/;
@@ -28,6 +31,7 @@ const PLATFORMS: Platform[] = [
   },
   {
     findFiles(folder) {
+      // The candidates are the HTML files at the top of the export, and those directly in a `posts/` folder.
       const paths = folder.list(/(^|(^|\/)posts\/)[^/]+\.html$/i);
       const isStory = (path: string): boolean => MEDIUM_STORY_START.test(folder.peek(path));
       // Every file in `posts/` is a story, so one that is cut off is reported rather than passed over.
@@ -48,7 +52,7 @@ const PLATFORMS: Platform[] = [
 /** Matches the files that show a folder to be the source of a static site, in which an old export may lie about. */
 const STATIC_SITE_FILE =
   /^(_config\.ya?ml|(hugo|config)\.(toml|ya?ml)|package\.json)$|(?<!readme|license)\.(md|markdown)$/i;
-/** An export's telling files lie at most this deep, as in `export/posts/story.html`. */
+/** The files by which an export is recognized lie at most this deep, as in `export/posts/story.html`. */
 const DETECTION_DEPTH = 3;
 
 /** Returns whether a path is a platform's export, as any file is taken to be, rather than the folder of a static site. */

@@ -112,6 +112,7 @@ async function writeSite(
   const { root, media, problems } = parts;
   const { platform, site, siteKey } = exported;
   const config = await loadConfig(root, problems);
+  // The sample files that `tentpost init` wrote make way for the import, unless the owner has edited them.
   const starterFiles = listUntouchedStarterFiles(root);
   for (const path of starterFiles) rmSync(join(root, path));
   const entries = exported.entries.filter(({ restriction }) => includesPrivate || !restriction);
@@ -127,7 +128,9 @@ async function writeSite(
   const otherAddresses = [site.feedPath, ...(config.plugins.includes('search') ? ['/search/'] : [])].map(toAddressKey);
   const isReserved = (address: string): boolean =>
     isGenerated(address) || otherAddresses.includes(toAddressKey(address));
+  // Each file's `id` starts with this, so that a later run tells this export's files from those of another site.
   const idPrefix = platform.toLowerCase() + (siteKey ? `-${digestOf(siteKey).slice(0, 6)}` : '');
+  // A placement is an entry's new file and address. Its `isImported` is true if an earlier run wrote that file.
   const placements = placeEntries(entries, { root, idPrefix, oldSiteUrl, isReserved, problems });
   const mapLink = createLinkMapper(placements, oldSiteUrl, !site.isSharedHost);
   const settings = filterValidSettings(buildSettings(site, placements, mapLink), problems);
@@ -142,6 +145,7 @@ async function writeSite(
     siteLang: site.lang ?? config.lang,
   };
 
+  // `kept` counts the files that already existed, and `relinked` those of them that now name newly fetched media.
   const counts = { post: 0, page: 0, draft: 0, kept: 0, relinked: 0, comment: 0, file: 0, remote: 0 };
   await writeProfile(exported.profile, !placements.values().some(({ isImported }) => isImported), context);
   const waiting: Promise<void>[] = [];

@@ -6,6 +6,7 @@ import { formatDate, parseDate, toZonedDate } from '../../../content/dates/conve
 export function parseInstant(value: unknown): number | undefined {
   if (typeof value === 'number') return value > 0 && value < Date.UTC(9999) ? value : undefined;
   const date = typeof value === 'string' ? parseDate(value.trim()) : undefined;
+  // `wall` is the written time in milliseconds as if it were UTC, and `offset` is its zone's distance from UTC.
   return date && date.wall - (date.offset ?? 0);
 }
 

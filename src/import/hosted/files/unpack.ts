@@ -105,6 +105,7 @@ function createEntryChecker(maxBytes: number): (name: string, size: number) => v
   let fileCount = 0;
   let totalBytes = 0;
   return (name, size) => {
+    // A path is unsafe if it is absolute, starts with a drive letter, has a `..` segment or holds a zero byte.
     if (/^([/\\]|[a-z]:)|(^|[/\\])\.\.([/\\]|$)|\0/i.test(name)) {
       throw new UserError(
         `The archive has a path that leaves it: ${JSON.stringify(name.slice(0, 100))}.`,

@@ -46,6 +46,7 @@ export function toHtmlBlock(element: HtmlElement): Html {
   if (element.tag === 'pre') return { type: 'html', value: html.replace(/(?<!^<pre[^>]*>)&#10;/g, '\n') };
   if (element.tag === 'script' || element.tag === 'style' || element.tag === MORE_TAG)
     return { type: 'html', value: html };
+  // A blank line would end the block, so none may stay. Lines are broken only in HTML where white space cannot matter.
   const hasVerbatimText = /<(pre|script|style|textarea)\b/.test(html);
   const lines = hasVerbatimText
     ? html.replace(/\n\s*\n/g, '\n')
@@ -80,6 +81,7 @@ function convertHeading(element: HtmlElement, options: MarkdownTreeOptions): Hea
   const { id } = element.attributes;
   if (!hasOnlyAttributes(element, 'id') || (id && !/^[\p{L}\p{N}_-]+$/u.test(id))) return undefined;
   const children = convertInline(element.children, options);
+  // The build derives a heading's id from its text, so only another id has to be written out, as `{#id}`.
   if (id && id !== slug(readRawText(element.children))) children.push({ type: 'html', value: ` {#${id}}` });
   return { type: 'heading', depth: Number(element.tag.slice('h'.length)) as Heading['depth'], children };
 }
@@ -89,6 +91,7 @@ function convertList(element: HtmlElement, options: MarkdownTreeOptions): List |
   if (!hasOnlyAttributes(element, 'start') || items.length !== element.children.length) return undefined;
   const children = items.map((item) => {
     const blocks = convertBlocks(item.children, options);
+    // In mdast, `spread` means that blank lines separate an item's blocks, or a list's items.
     const spread = blocks.slice(1).some(({ type }) => type !== 'list') || blocks[0]?.type === 'html';
     return { type: 'listItem' as const, spread, children: blocks };
   });
@@ -109,6 +112,7 @@ function convertCode(pre: HtmlElement): Code | undefined {
   const value = readRawText(pre.children).replace(/\n$/, '');
   if (!isPlain || ESCAPED_SHORTCODE.test(value)) return undefined;
   const classes = parts.map(({ attributes }) => attributes.class ?? '').join(' ');
+  // Highlighters name the language in a class, as `language-js`, `lang-js` or `brush: js`.
   const lang = /(?:\blang(?:uage)?-|\bbrush: ?)([\w+#-]+)/.exec(classes)?.[1] ?? pre.attributes.lang;
   return { type: 'code', lang: lang?.match(/^[\w+#-]+$/)?.[0], value };
 }
@@ -139,6 +143,7 @@ function convertInline(nodes: HtmlNode[], options: MarkdownTreeOptions): Phrasin
     if (!isElement(node)) return { type: 'text', value: node };
     const { tag, attributes, children } = node;
     const { href, src, alt, title } = attributes;
+    // A hashtag is written as a bare `#name`, which the build links. As an `html` node, its `#` is not escaped.
     if (isHashtag(node)) return { type: 'html', value: readRawText(children) };
     if (tag === 'br') return { type: 'break' };
     if (tag === 'img' && src && hasOnlyAttributes(node, 'src', 'alt', 'title'))

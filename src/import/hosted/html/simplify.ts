@@ -43,6 +43,7 @@ export function groupIntoBlocks(nodes: HtmlNode[]): HtmlElement[] {
   return blocks;
 }
 
+/** Simplifies siblings, joins adjacent texts and equal emphasis, and collapses white space as a browser does. */
 function simplifyNodes(nodes: HtmlNode[]): HtmlNode[] {
   const merged: HtmlNode[] = [];
   for (const node of nodes.flatMap((child) => (isElement(child) ? simplifyElement(child) : child))) {

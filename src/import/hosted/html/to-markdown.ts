@@ -10,6 +10,7 @@ import { convertBlock, isHashtag, toHtmlBlock } from './markdown-tree.ts';
 import { simplifyHtml } from './simplify.ts';
 import { createElement, type HtmlElement, type HtmlNode, isBlock, isElement, parseHtml, readRawText } from './tree.ts';
 
+/** `gfm` is GitHub's Markdown. `tfm` is Tentpost's own flavor, which also links hashtags and mentions. */
 type Flavor = 'gfm' | 'tfm';
 
 /** Escapes what the build or a bundled plugin reads as markup: formulas, attributes, shortcodes and definitions. */
@@ -50,6 +51,7 @@ export function convertHtmlToMarkdown(nodes: HtmlNode[], flavor: Flavor): string
   const markdown = formatMarkdown(converted, flavor);
   if (rendersAs(markdown, blocks, flavor)) return markdown;
 
+  // Each block takes the first form that renders correctly: Markdown, Markdown with emphasis as HTML tags, or HTML.
   const repaired = blocks.map(
     (block) =>
       [false, true]
@@ -68,6 +70,7 @@ function formatMarkdown(children: BlockContent[], flavor: Flavor): string {
 /** Returns whether Markdown renders to the words, structure, links and pictures of `expected`. */
 function rendersAs(markdown: string, expected: HtmlNode[], flavor: Flavor): boolean {
   try {
+    // The form `essay` allows blocks, such as headings and lists.
     return describeHtml(parseHtml(renderTfm(markdown, { flavor, form: 'essay' }).html)) === describeHtml(expected);
   } catch (error) {
     // Markdown that is past one of the build's limits is of no use.
@@ -76,7 +79,7 @@ function rendersAs(markdown: string, expected: HtmlNode[], flavor: Flavor): bool
   }
 }
 
-/** Describes what HTML shows as one string, which is equal for two trees that show the same. */
+/** Describes what HTML shows as one string, which is equal for two trees that show the same. `¶` is a block's edge. */
 function describeHtml(nodes: HtmlNode[]): string {
   return nodes
     .map(describeNode)

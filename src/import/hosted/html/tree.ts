@@ -80,7 +80,7 @@ export function hasClass({ attributes }: HtmlElement, name: string): boolean {
   return attributes.class?.split(/\s+/).includes(name) ?? false;
 }
 
-/** Lists the elements at any depth that match, in document order. A selector is `tag` or `.class`. */
+/** Lists the elements at any depth that match, in document order. A selector is `tag`, `.class` or `*`. */
 export function selectAll(nodes: HtmlNode[], selector: string, found: HtmlElement[] = []): HtmlElement[] {
   for (const node of nodes) {
     if (!isElement(node)) continue;

@@ -57,6 +57,7 @@ export function readGhostExport([path = '', ...others]: string[], context: Reade
     const joined = listJoinedAuthors(post);
     return joined.length > 0 ? joined : readRecords(users.get(String(post.author_id)));
   };
+  // The first author of the most posts becomes the new site's owner. Only posts with other authors name theirs.
   const owner = users.get(findMostFrequent(posts.map((post) => readString(listAuthors(post)[0]?.id))) ?? '') ?? {};
   const metaByPost = indexById(tables.posts_meta, 'post_id');
 
@@ -106,6 +107,7 @@ export function readGhostExport([path = '', ...others]: string[], context: Reade
   if (
     !siteUrl &&
     posts.some(({ html, feature_image, image }) =>
+      // This finds an uploaded file that is named without a host, as a path below `/content/`.
       /(__GHOST_URL__|"|^| )\/content\//.test(`${html} ${feature_image ?? image}`),
     )
   ) {
@@ -141,6 +143,7 @@ export function readGhostExport([path = '', ...others]: string[], context: Reade
         const body = convertGhostBody(html ?? '', context.includesPrivate);
         if (
           !html &&
+          // `lexical` and `mobiledoc` hold the JSON of Ghost's two editors. The pattern finds any text in them.
           (plainText || /"(text|markdown|html)":"[^"]|\[0,\[\],0,"[^"]/.test(`${post.lexical}${post.mobiledoc}`))
         ) {
           body.nodes = (plainText?.split(/\n\s*\n/) ?? []).map((text) => ({

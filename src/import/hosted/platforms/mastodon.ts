@@ -80,6 +80,7 @@ function readAudience({ to, cc }: JsonRecord): Pick<ExportedEntry, 'status' | 'r
   return { status: 'draft', restriction: isForFollowers ? 'for followers only' : 'direct messages' };
 }
 
+/** Returns the id in a status's URI: the number after `objectId=`, or else the last segment before any `/activity`. */
 function readStatusId(uri: unknown): string {
   return /objectId=(\d+)|([^/]+?)(?:\/activity)?\/?$/.exec(String(uri))?.slice(1).find(Boolean) ?? '';
 }
@@ -137,6 +138,7 @@ function joinThreads(notesByEntry: Map<ExportedEntry, JsonRecord>): void {
       // The name is shown outside a content warning, so it does not quote the text behind one.
       const text =
         first.contentWarning ?? readPlainText(serializeHtml(convertContent(notesByEntry.get(first)?.content))) ?? '';
+      // The name is the first few words of the thread's first post, without its mentions and URLs.
       const words = text
         .split(' ')
         .filter((word) => /[\p{L}\p{N}]/u.test(word) && !/^@|:\/\//.test(word))
@@ -166,7 +168,7 @@ function convertContent(html: unknown): HtmlNode[] {
   );
 }
 
-/** Returns a poll's options with their votes as lines of a paragraph, since a status has no lists. */
+/** Returns a poll's options with their votes as lines of a paragraph, since a status (a short post) has no lists. */
 function listPollOptions(note: JsonRecord): HtmlNode[] {
   const lines = readRecords(note.oneOf ?? note.anyOf).flatMap(({ name, replies }) => [
     `◦ ${readString(name) ?? ''} (${readString(readRecord(replies).totalItems) ?? 0})`,

@@ -86,6 +86,7 @@ function readStory(html: string, path: string): { entry: ExportedEntry; authorNa
   const subtitle = readPlainText(select(page, '.p-summary'));
   const isDraft = /^draft/i.test(name);
   // A response has no title of its own, so Medium makes one of its first words.
+  // Medium puts the class `graf` on each block of a story, such as a paragraph, a heading or a figure.
   const paragraphs = selectAll(body, '.graf');
   const repeatsTitle =
     title !== undefined && readPlainText(paragraphs[0])?.startsWith(title.replace(/…$/, '')) === true;
@@ -99,6 +100,7 @@ function readStory(html: string, path: string): { entry: ExportedEntry; authorNa
     id: SHORT_URL.exec(guid ?? '')?.[1] ?? name,
     kind: 'post',
     status: isDraft ? 'draft' : publishedStatus,
+    // Medium ends each slug with the story's hexadecimal id, which is left off.
     slug: url ? decodePath(posix.basename(url)).replace(/-?[\da-f]{10,14}$/, '') || undefined : undefined,
     // A story may be in a publication on a domain of its own, so only the path of its address is kept.
     url: URL.parse(url ?? '')?.pathname,
@@ -135,6 +137,7 @@ function convertBody(body: HtmlNode[], { title, summary }: ExportedEntry): HtmlN
     )
       return [];
     if (hasClass(element, 'graf--subtitle') && readPlainText(element) === summary) return [];
+    // An `outsetRow` is a row of pictures, and a `mixtapeEmbed` is the preview card of a link.
     if (hasClass(element, 'sectionLayout--outsetRow')) return [createGallery(convertChildren().filter(isElement))];
     if (hasClass(element, 'graf--mixtapeEmbed')) {
       const [href, heading] = [select(children, 'a')?.attributes.href, readPlainText(select(children, 'strong'))];

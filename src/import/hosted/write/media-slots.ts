@@ -34,6 +34,7 @@ export class MediaSlots {
     return SLOT_PREFIX + (this.#slots.push({ media, oldAddress }) - 1);
   }
 
+  /** Copies or downloads each slot's file into `folder`. `postFile` is the post that a warning names. */
   async storeFiles(folder: 'public' | 'content', postFile: string): Promise<void> {
     await Promise.all(
       this.#slots.map(async (slot) => {

@@ -26,6 +26,7 @@ export function createLinkMapper(
     const url = oldUrl && URL.parse(oldUrl, oldSiteUrl);
     if (url) addresses.set(toUrlKey(url), address);
   };
+  // The dot makes a term's path relative to the old site's address, which may be a folder of its host.
   for (const { name, path } of listPublishedTerms(placements)) add(path && `.${path}`, tagPath(toTag(name)));
   for (const [{ url, status, otherUrls = [], aliases = [] }, { address, isDraft }] of placements) {
     if (!isDraft && status !== 'scheduled') for (const oldUrl of [...aliases, ...otherUrls, url]) add(oldUrl, address);

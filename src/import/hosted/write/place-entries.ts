@@ -64,6 +64,7 @@ export function placeEntries(entries: ExportedEntry[], options: PlacementOptions
     const fallback = entry.kind === 'page' ? `/${stem}` : `/posts/${stem}`;
     const address =
       oldAddress && isFree(oldAddress) ? oldAddress : findFreeName((suffix) => `${fallback}${suffix}/`, isFree);
+    // An entry is displaced if a file of the site that is not from this export already has its old address.
     const isDisplaced = oldAddress !== undefined && siteAddresses.has(toAddressKey(oldAddress));
 
     if (!isHidden(entry) && !filesById.has(id)) {

@@ -45,7 +45,10 @@ function toFeedFile(path: string): string {
   return path.replace(/\/$/, '/index.html');
 }
 
-/** One pattern serves the terms whose slug stays the same. Each of the others needs an entry of its own. */
+/**
+ * Lists the feeds that keep each old tag's or category's feed at its address. `list` is the new page whose posts a feed
+ * has. One `:slug` pattern serves the terms whose slug stays the same. Each of the others needs an entry of its own.
+ */
 function listTermFeeds({ termFeedSuffix }: ExportedSite, terms: ExportedTerm[]): ExtraFeed[] {
   const feeds = new Map<string, ExtraFeed>();
   for (const { name, path } of terms) {
@@ -61,6 +64,7 @@ function listTermFeeds({ termFeedSuffix }: ExportedSite, terms: ExportedTerm[]):
 
 /** Returns the pattern that most old addresses follow, for the posts to come. */
 function inferPermalinkPattern(placements: Placements): string | undefined {
+  // An address such as `/2024/03/hello/` gives the pattern `/:year/:month/:slug/`.
   const patterns = [...placements]
     .filter(([{ kind }, { isDraft }]) => kind === 'post' && !isDraft)
     .map(([, { address }]) =>

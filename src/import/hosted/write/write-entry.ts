@@ -45,7 +45,9 @@ export async function writeEntry(
   const { entry, nodes, comments = [] } = body;
   const { file } = placement;
   const isDraft = placement.isDraft || body.hasPaidParts === true;
+  // A slot is a placeholder for a media file's address, which is filled in once the file is stored or has failed to be.
   const slots = new MediaSlots(context.media);
+  // `tfm`, Tentpost's own flavor of Markdown, links hashtags. `gfm`, GitHub's, does not.
   const flavor = entry.hasHashtags ? 'tfm' : 'gfm';
 
   rewriteAddresses(nodes, slots, context);
@@ -55,9 +57,11 @@ export async function writeEntry(
     flavor,
   };
   const template = formatPostFile(frontMatter, convertHtmlToMarkdown(nodes, flavor));
+  // All of `public/` is published at once, but a file in `content/` only when a post that uses it is.
   await slots.storeFiles(isDraft || entry.status === 'scheduled' ? 'content' : 'public', file);
   const text = slots.fill(template);
 
+  // An earlier run wrote the file. It is replaced only if it differs in nothing but the addresses of its media.
   if (placement.isImported) {
     const earlierText = readFileSync(join(root, file), 'utf8');
     if (earlierText === text) return 'kept';
@@ -142,6 +146,7 @@ function buildFrontMatter(
     const names = [...new Set(terms.map(({ name }) => name).filter(Boolean))];
     return names.length > 0 ? names : undefined;
   };
+  // A reply to one of the author's own imported posts points at that post's new address.
   const ownParent = entry.replyTo && context.mapLink(entry.replyTo);
   return {
     ...common,

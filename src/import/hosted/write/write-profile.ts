@@ -25,6 +25,7 @@ export async function writeProfile(
 
   async function storePicture(address: string | undefined): Promise<string | undefined> {
     if (!address) return undefined;
+    // A picture is either at a URL of the old site, which `identify` recognizes, or at a path within the export.
     const ownMedia = media.identify(address, true);
     if (ownMedia) return media.store(ownMedia, 'content', PROFILE_FILE);
     const source = isWebUrl(address) ? undefined : folder.findByUrlPath(address);

@@ -33,6 +33,7 @@ type ShortcodeArguments = Record<string, string | undefined>;
 /** Matches an opening shortcode, with a bracket more on each side if it is escaped, or else code, which is skipped. */
 const SHORTCODE_OR_CODE =
   /<(pre|code|script|style)\b.*?(?:<\/\1>|$)|(\[?)\[([a-z][\w-]*)((?:[\s=][^[\]]{0,5000})?)\/?\](\]?)/gis;
+/** Matches one argument: an optional `name=`, then a value in double quotes, single quotes or none. */
 const ARGUMENT = /(?:([\w-]+)\s*=\s*)?(?:"([^"]*)"|'([^']*)'|([^\s=]\S*))/g;
 /** Matches the shortcodes with which membership plugins hide a part of a post. */
 const MEMBERS_SHORTCODE =
@@ -41,8 +42,10 @@ const FORM_SHORTCODE = /^(contact-form(-7)?|contact-field|wpforms|gravityforms?|
 const EMAIL_ADDRESS = /[\w.+-]{1,64}@[\w-]+(\.[\w-]+)+/g;
 const PLAYER_SHORTCODE = /^(embed|youtube|vimeo|soundcloud|tweet|gist|instagram|spotify)$/;
 const CODE_SHORTCODE = /^(code|sourcecode|source)$/;
+/** The shortcodes for which `[[name]]` is shown as `[name]`. Any other name keeps its double brackets. */
 const ESCAPABLE_SHORTCODE = /^(caption|gallery|audio|video|embed|playlist|code|sourcecode)$/;
 
+/** Finds an opening members' shortcode in a text. The slice takes the `^` and `$` off the pattern of their names. */
 export const MEMBERS_SHORTCODE_START = new RegExp(`\\[${MEMBERS_SHORTCODE.source.slice(1, -1)}[\\s\\]]`, 'i');
 
 export function expandShortcodes(text: string, context: WordPressTextContext): string {
@@ -65,6 +68,7 @@ export function expandShortcodes(text: string, context: WordPressTextContext): s
       const inner = between?.includes(`[${name} `) && !MEMBERS_SHORTCODE.test(name) ? undefined : between;
       replacement = renderShortcode(name, parseArguments(rawArguments), inner, context);
       if (replacement === undefined) {
+        // Brackets may be plain prose, so only an end tag, a named argument or an underscore leads to a warning.
         if (inner !== undefined || /\w=/.test(rawArguments) || name.includes('_')) warnAboutUnknown(name, context);
         // Readers never saw a shortcode's arguments, which may name the address that gets a form's mail.
         replacement = whole.replace(EMAIL_ADDRESS, '');

@@ -52,6 +52,7 @@ export async function* readWxrRecords(file: string, name: string): AsyncGenerato
   parser.on('error', ({ message }) => {
     // HTML's entities, such as `&nbsp;`, stay in the text and are decoded with it. Caching plugins append text.
     if (isComplete || message.includes('undefined entity')) return;
+    // The parser's message loses the position before it, and all from its first colon or full stop on.
     const reason = message.replace(/^[\d:]+ /, '').replace(/[:.].*/s, '');
     refuse(`The file is not valid XML: ${reason}.`, 'Correct that line, or export the site again.');
   });
