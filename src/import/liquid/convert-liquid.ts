@@ -30,6 +30,7 @@ export function createLiquidConverter(site: LiquidSite, problems: Problems): (co
   const engine = createLiquidEngine(site);
   const includeNames = new IncludeShortcodeNames();
   let handlers: TagHandler[] = [];
+  // Each tag that LiquidJS should not evaluate is rewritten as `{% handler N %}`, which calls `handlers[N]`.
   engine.registerTag('handler', {
     parse(token: TagToken) {
       this.handler = handlers[Number(token.args)];
@@ -82,6 +83,7 @@ export function createLiquidConverter(site: LiquidSite, problems: Problems): (co
         const runsInCode = piece.kind === 'output' ? assignedNames.has(firstWord) : name.startsWith('include');
         if (piece.isInCode && !runsInCode) return piece.text.replaceAll('{', BRACE_MARK);
         if (name === 'assign' || name === 'capture') assignedNames.add(firstWord);
+        // The rewritten tag keeps a `-` inside its delimiters, which trims the white space beside it.
         const [opening, closing] = [piece.text[2] === '-' ? '{%-' : '{%', piece.text.at(-3) === '-' ? '-%}' : '%}'];
         if (CONTROL_TAG.test(name) || OTHER_BUILT_IN_TAG.test(name)) {
           return dropsLogic ? '' : `${opening} ${name} ${toLiquidExpression(piece.args)} ${closing}`;

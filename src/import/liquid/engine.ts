@@ -22,6 +22,7 @@ export function createLiquidEngine({ origin }: Pick<LiquidSite, 'origin'>): Liqu
     renderLimit: MAX_RENDER_MS,
     memoryLimit: MAX_ALLOCATIONS,
   });
+  // `BASE_PATH_MARK` stands for the folder below which the site was served, and is resolved after rendering.
   const addPrefix = (prefix: string) => (value: unknown) => {
     const path = String(value ?? '');
     return value == null || FULL_URL.test(path) ? path : `${prefix}${BASE_PATH_MARK}${path.replace(/^\/?/, '/')}`;
@@ -46,6 +47,7 @@ export function createLiquidEngine({ origin }: Pick<LiquidSite, 'origin'>): Liqu
 }
 
 export function renderMarkdown(markdown: string): string {
+  // `gfm` is GitHub's Markdown, and the form `essay` allows blocks, such as headings and lists.
   return markdown && renderTfm(markdown, { flavor: 'gfm', form: 'essay' }).html;
 }
 

@@ -1,7 +1,9 @@
 import { type LiquidSite, resolveBasePath } from './liquid-site.ts';
 
 // Turns an include of the old site into the definition of a shortcode, so that its markup stays in one place. The
-// include is rendered with a placeholder for each argument, and the result becomes an `html` template.
+// include is rendered with a placeholder for each argument, and the result becomes an `html` template, which escapes
+// each value. Rendered text may hold two other marks: U+FDD0 for the base path, such as `/blog`, and U+FDD1 for a `{`
+// that is text.
 
 /** A placeholder is an argument's name between two of Unicode's noncharacters. */
 const PLACEHOLDER = /\uFDD2([\w-]+)\uFDD3/g;
@@ -24,6 +26,7 @@ interface IncludeUse {
  * the include prints Markdown, or does more with an argument than put it in its place.
  */
 export function deriveDefinition({ args, output, render }: IncludeUse, site: LiquidSite): string | undefined {
+  // The output must be plain HTML: it starts with a tag, and holds neither Markdown nor another shortcode.
   if (!/^\s*<\w/.test(output) || /\smarkdown=|\{\{</.test(output)) return undefined;
   if (Object.values(args).some((value) => MARKUP.test(value))) return undefined;
   const template = render(Object.fromEntries(Object.keys(args).map((name) => [name, `\uFDD2${name}\uFDD3`])));

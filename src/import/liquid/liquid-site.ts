@@ -53,8 +53,10 @@ export const BASE_PATH_MARK = '\uFDD0';
 export function resolveBasePath(text: string, { origin, basePath, keepsBasePath }: LiquidSite): string {
   return text
     .replace(/\/?\uFDD0[\uFDD0/]*/g, (_, offset: number) => {
+      // The mark, with the slashes around it, is in a full URL if it follows `//host` with no path between.
       const isInFullUrl = /\/\/[^\s/"'()<>]+$/.test(text.slice(Math.max(0, offset - 300), offset));
       return isInFullUrl || keepsBasePath ? `${basePath}/` : '/';
     })
+    // A doubled slash after the origin becomes one. Without an origin this looks for the mark, of which none is left.
     .replaceAll(`${origin || '\uFDD0'}//`, `${origin}/`);
 }

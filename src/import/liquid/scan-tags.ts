@@ -67,6 +67,7 @@ export function scanLiquid(document: OldDocument): LiquidPiece[] {
       const shown = blockType === 'html' ? block.replace(/\n(?=[ \t]*\n)/g, '&#10;') : opening + fenced + closing;
       pieces.push({ kind: 'text', text: shown });
     } else if (!comment) {
+      // A tag in an HTML block, or one that is indented like code, stands where Markdown would not be read.
       const isInHtml = !output && (document.isHtml || findBlockType(offset) !== undefined);
       pieces.push({
         kind: output ? 'output' : 'tag',
@@ -89,6 +90,7 @@ function toFenceInfo(args: string): string {
   return title ? `${language ?? 'text'} title="${title}"` : (language ?? '');
 }
 
+/** Returns what Liquid printed for the `raw` blocks in a text or, if it has none, for its quoted braces. */
 function removeEscapes(text: string): string {
   const withoutRaw = text.replace(new RegExp(RAW, 'g'), '$<literal>');
   return withoutRaw === text ? text.replace(QUOTED_BRACE, '$<shown>') : withoutRaw;

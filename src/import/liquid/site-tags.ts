@@ -14,7 +14,8 @@ import { evaluateArguments, toTextArguments, tryToEvaluate } from './tag-argumen
 import { convertThemeInclude } from './theme-includes.ts';
 
 // Converts outputs, and the tags that Liquid leaves to the generator, its plugins and the site: links, includes, embeds
-// and shortcodes.
+// and shortcodes. An "output" is `{{ expression }}`. What cannot be converted becomes a Tentpost shortcode, and
+// `useShortcode` records it, so that the import writes an empty definition (a stub) for the owner to fill in.
 
 export interface TagEnvironment extends TemplateTagContext {
   site: LiquidSite;
@@ -38,14 +39,17 @@ export function convertOutput(tag: LiquidTag, scope: Context, environment: TagEn
   const value = tryToEvaluate(tag.args, engine, scope);
   const isMissing =
     value === undefined || (value === '' && tryToEvaluate(variable ?? '""', engine, scope) === undefined);
+  // Without `hasAllVariables`, the site's own code may have supplied the value, so it may have printed something.
   if (isMissing && !site.hasAllVariables) {
     // In an include or a loop, a missing value is most likely an optional one, which printed nothing.
     if (environment.source !== environment.document || scope.getSync(['forloop'])) return '';
+    // A site that is not configured is a bare folder of posts, whose braces may never have been a template's.
     if (!variable || tag.args.includes('(') || !site.isConfigured) return keepAsTyped(tag, environment);
     const name = toShortcodeName(variable);
     useShortcode(name);
     return formatShortcodeTag(name);
   }
+  // A filter's name follows a single `|` outside quotes.
   const filterNames = tag.args.replace(/"[^"]*"|'[^']*'/g, '').matchAll(/(?<!\|)\|\s*(\w+)/g);
   const unknownFilter = filterNames.find(([, name = '']) => !Object.hasOwn(engine.filters, name))?.[1];
   if (unknownFilter && !isMissing)
@@ -72,6 +76,7 @@ function convertByName(tag: LiquidTag, scope: Context, environment: TagEnvironme
   const { name } = tag;
   if (INCLUDE_TAG.test(name)) return convertInclude(tag, scope, environment);
   if (SILENT_TAG.test(name)) return '';
+  // This is kramdown's way to ask for a table of contents, which the build reads too.
   if (name === 'toc') return document.isHtml ? '' : '* Contents\n{:toc}';
   if (name === 'post_url' || name === 'link') return convertLink(tag, scope, environment);
   if (name.startsWith('end') && name !== 'end') return formatShortcodeTag(`/${name.slice('end'.length)}`);
@@ -108,6 +113,7 @@ function convertLink(tag: LiquidTag, scope: Context, environment: TagEnvironment
   // `link` may also name a static file, which is any that is neither Markdown nor in a folder such as `_posts`.
   const isStatic = tag.name === 'link' && !/^_|\.(md|markdown)$/.test(target);
   const address = environment.findAddress(target) ?? (isStatic ? encodePath(target.replace(/^\/?/, '/')) : undefined);
+  // The mark stands for the folder below which the site was served, and is resolved after rendering.
   return address ? BASE_PATH_MARK + address : keepAsTyped(tag, environment);
 }
 
@@ -145,6 +151,7 @@ function convertInclude(tag: LiquidTag, scope: Context, environment: TagEnvironm
     }
   }
   const output = render(values);
+  // One definition serves every post, so the include must not read the page, loop, or include another file.
   const isSameEverywhere = !/\b(page|post|paginator)\.|\{%-?\s*(for|include)\s/.test(included);
   const canBeShortcode =
     !site.expandsIncludes && source === document && !tag.isInCode && isSameEverywhere && !/\.(md|markdown)$/.test(file);

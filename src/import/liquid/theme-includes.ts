@@ -44,6 +44,7 @@ const CONVERTERS: Record<string, (call: ThemeIncludeCall) => string | undefined>
     const link = `<a href="${escapeHtml(String(url))}">${escapeHtml(toText(title) ?? String(url))}</a>`;
     return `<div>${picture}<h3>${link}</h3>${summary}</div>`;
   },
+  // This is kramdown's way to ask for a table of contents, which the build reads too.
   toc: ({ inHtml }) => (inHtml ? '' : '* Contents\n{:toc}'),
   // This only sets the variable of its name, which every page is given.
   base_path: () => '',
@@ -57,6 +58,7 @@ export function convertThemeInclude(file: string, call: ThemeIncludeCall): strin
 
 /** The themes take a path without a leading slash to be from the site's root. */
 function toRootPath(path: string): string {
+  // U+FDD0 is the importer's mark for the site's base path, so a path that starts with it is already from the root.
   return /^(\w+:|\/|\uFDD0)/.test(path) ? path : `/${path}`;
 }
 
