@@ -8,7 +8,9 @@ import {
   UNKNOWN,
 } from './values.ts';
 
-// The parts of JavaScript's standard library that constant folding knows. None of them has a side effect.
+// The parts of JavaScript's standard library that constant folding knows. None of them has a side effect. Folding is
+// how the import works out values in an old site's scripts without running them, and `UNKNOWN` is its result for a
+// value that it cannot tell.
 
 const STRING_METHODS = new Set(
   `at charAt concat endsWith includes indexOf lastIndexOf match normalize padStart replace replaceAll slice split
@@ -101,11 +103,11 @@ function applyListMethod(list: unknown[], name: string, args: unknown[]): unknow
   const listResults = (): unknown[] => list.map((item, index) => callValue(callback, [item, index, list]));
   if (name === 'map') return listResults();
   if (name === 'flatMap') return listResults().flat();
-  // An item stays unless it is certain to be filtered out.
+  // `UNKNOWN` is truthy, so an item stays unless it is certain to be filtered out.
   if (name === 'filter') return listResults().flatMap((result, index) => (result ? [list[index]] : []));
   // The import asks which items a list has, and never how a script sorted them.
   if (name === 'sort' || name === 'toSorted') return list;
-  // For the same reason, the first few of a list of posts may be any of them.
+  // For the same reason, a list of posts, whose items have `data`, is not cut: its first few may be any of them.
   if (name === 'slice' && list.some((item) => isPlainObject(item) && 'data' in item)) return list;
   if (name === 'reverse' || name === 'toReversed') return list.toReversed();
   if (name === 'pop' || name === 'shift') return list.at(name === 'pop' ? -1 : 0);

@@ -8,6 +8,7 @@ import { isPlainObject, type ScriptObject, toPlainData } from './values.ts';
 // Reads Eleventy's JavaScript front matter, which is one object or a script whose variables are the keys
 // (https://www.11ty.dev/docs/data-frontmatter/).
 
+/** Captures the code between `---js` and `---`. The code is never run: only its constant values are worked out. */
 const SCRIPT_FRONT_MATTER = /^---[ \t]*(?:js|javascript|node)[ \t]*\n([\s\S]*?)^---[ \t]*$\n?/m;
 
 /** Splits a file with JavaScript front matter. Returns undefined for any other file. Values may be `UNKNOWN`. */

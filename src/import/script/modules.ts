@@ -11,6 +11,8 @@ import { callValue, isFunction, isPlainObject, readProperty, type ScriptObject, 
 
 // Reads the scripts of the site that is being imported as modules: their exports, their imports of each other, and the
 // arguments of the calls in them. It handles JavaScript and TypeScript, as ES modules or CommonJS, and runs none of it.
+// To "fold" an expression is to work out its value from the syntax tree, which gives `UNKNOWN` unless it is constant.
+// A "stand-in" is Tentpost's own small version of a package's exports.
 
 export const SCRIPT_EXTENSION = /\.[cm]?[jt]sx?$/;
 /** Captures the script at the top of an Astro component. */
@@ -195,6 +197,7 @@ export class OldSiteScripts {
       if (node.type === 'ExportDefaultDeclaration') exports.set('default', foldExpression(node.declaration, scope));
       else if (node.type === 'ExportAllDeclaration') addMembers(this.#importFrom(path, node.source.value));
       else if (node.type === 'ExportNamedDeclaration') {
+        // The statement is declared in an empty scope only to learn which names it exports.
         const declared = new ScriptScope(() => UNKNOWN);
         declareBlock({ ...program, body: [node] }, declared);
         for (const name of declared.listOwnNames()) exports.set(name, scope.read(name));

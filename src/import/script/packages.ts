@@ -7,9 +7,10 @@ import { construct, forText } from './built-ins.ts';
 import { isPlainObject, type ScriptObject, UNKNOWN } from './values.ts';
 
 // Stand-ins for the few packages with which sites make their addresses: slugs, dates and paths. The old site's own
-// copies of them are never loaded.
+// copies of them are never loaded. A stand-in returns `UNKNOWN` for a result that cannot be told without running the
+// site's scripts, and `forText` makes a function do so for any argument that is not a text or a number.
 
-/** The parts of a date, by the codes of Luxon, date-fns, Moment, Day.js and strftime. */
+/** Maps Jekyll's name for each part of a date to its codes in Luxon, date-fns, Moment, Day.js and strftime. */
 const DATE_PARTS: Record<string, string[]> = {
   year: ['yyyy', 'y', 'YYYY', '%Y'],
   short_year: ['yy', 'YY', '%y'],
@@ -30,6 +31,7 @@ export function formatByPattern(value: unknown, pattern: unknown): unknown {
   if (!(date instanceof Date) || Number.isNaN(date.getTime()) || typeof pattern !== 'string') return UNKNOWN;
   const values = toDatePlaceholders({ wall: date.getTime() });
   let isComplete = true;
+  // A code is `%` with a letter in strftime's patterns, and a run of one letter in the others.
   const text = pattern.replace(pattern.includes('%') ? /%-?./g : /([a-z])\1*/gi, (code) => {
     const part = Object.keys(DATE_PARTS).find((name) => DATE_PARTS[name]?.includes(code));
     isComplete &&= part !== undefined;
@@ -51,6 +53,7 @@ const toOptions = (options: unknown): object => (isPlainObject(options) ? option
 export function toKebabCase(text: string): string {
   const words = removeAccents(text)
     .replace(/['’]/g, '')
+    // A word is an ordinal such as `21st`, a run of capitals, letters with at most one capital first, or a number.
     .match(/\d*(?:1st|2nd|3rd|\dth)\b|\p{Lu}+(?![\p{Ll}\p{Lo}])|\p{Lu}?[\p{Ll}\p{Lo}\p{Lm}]+|\d+/gu);
   return (words ?? []).join('-').toLowerCase();
 }
