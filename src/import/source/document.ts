@@ -84,6 +84,7 @@ export function parseDateFromName({ stem }: OldDocument): WrittenDate | undefine
 }
 
 export function isInFuture(date: WrittenDate | undefined): boolean {
+  // `wall` is the written time in milliseconds as if it were UTC, and `offset` is its zone's distance from UTC.
   return date !== undefined && date.wall - (date.offset ?? 0) > Date.now();
 }
 

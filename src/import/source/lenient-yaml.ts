@@ -9,6 +9,7 @@ const MULTILINE_QUOTED =
 
 export function repairFrontMatter(text: string): string {
   return text.replace(YAML_FRONT_MATTER, (head) => {
+    // YAML requires the further lines of a quoted value to be indented.
     const indented = head.replace(MULTILINE_QUOTED, (entry) => entry.replace(/\n(?=\S)/g, '\n  '));
     return commentOutRepeatedKeys(indented);
   });
