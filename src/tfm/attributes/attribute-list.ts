@@ -24,6 +24,7 @@ export const POSSIBLE_LIST = new RegExp(
 /** Matches one item: a key with its value and Hugo's optional comma, ids and classes, or a lone word. */
 const ITEM =
   / *(?:(?<key>[a-z][\w:-]*)=(?<value>"[^"]*"|'[^']*'|[^\s"',{}]+),?|(?<selector>[#.][^\s{}]+)(?= |$)|(?<word>[a-z][\w-]*)(?= |$))/giy;
+/** Matches one or more classes, each after a dot, such as `.wide.dark`. A name cannot start with a digit. */
 const CLASS_NAMES = /^(?:\.[\p{L}_-][\p{L}\p{M}\p{N}_:/-]*)+$/u;
 /** Matches kramdown's definition of a named list, `{:name: …}`, and captures the name and the items. */
 const DEFINITION = /^ {0,3}\{:(\w[\w-]*): +(.*)\}[ \t]*$/gm;

@@ -52,6 +52,7 @@ export class BlockAttributes {
         // `{:toc}` and the definition of a named list need no block.
         if (piece.classes.length + piece.attributes.size === 0 || piece.isToc) target ??= current;
       } else if (index === 0 && piece.hasColon && parent.type === 'listItem' && parent.children[0] === paragraph) {
+        // In kramdown, a list of attributes at the very start of a list item belongs to that item.
         target = parent;
       }
       if (!target) {
@@ -105,6 +106,7 @@ export class BlockAttributes {
       return;
     }
     const isList = target.type === 'list';
+    // The list is left empty here. A later step finds it in the HTML by `data-toc`, and fills it with the headings.
     const hProperties = { id: TOC_ID, dataToc: '' };
     const toc: List = { type: 'list', ordered: isList && target.ordered, children: [], data: { hProperties } };
     setAttributes(toc, list);

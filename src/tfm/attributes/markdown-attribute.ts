@@ -32,6 +32,7 @@ const MAX_DEPTH = 8;
 export function parseMarkdownInHtml(file: VFile, parse: (file: VFile) => Root): Root {
   let tree = parse(file);
   let source = String(file).replace(/^\uFEFF/, '');
+  // A status is a short post that has inline markup only, and so no HTML blocks.
   if (file.data.tfm?.form === 'status' || !source.includes('markdown=')) return tree;
   for (let depth = 0; depth < MAX_DEPTH; depth++) {
     const rewritten = setContentApart(source, tree);
@@ -67,6 +68,7 @@ function setContentApart(source: string, tree: Root): string {
     const prefix = readLineStart(block.start).replace(/[^\s>]/g, ' ');
     const blankLine = `${INSERTED_BREAK}${prefix}${INSERTED_BREAK}${prefix}`;
     const indentation = /^[ \t]*/.exec(readLineStart(index).slice(prefix.length))?.[0].length;
+    // The content loses the start tag's indentation, or all of it if it is inline, so that it is not read as code.
     const indentedLine = new RegExp(`(\\n${prefix})[ \\t]${mode === 'span' ? '*' : `{0,${indentation}}`}`, 'g');
     const content = source.slice(index + tag.length, contentEnd).replace(indentedLine, '$1');
 
@@ -122,6 +124,7 @@ function unwrapSpanParagraphs(tree: Root): void {
     for (const [index, node] of parent.children.entries()) {
       const previous = parent.children[index - 1];
       const isSpanContent = previous?.type === 'html' && ENDS_WITH_SPAN_TAG.test(previous.value);
+      // The paragraph becomes a temporary `<span>`, whose tags are removed before the HTML is written.
       if (isSpanContent && node.type === 'paragraph') node.data = toTemporarySpanData();
     }
   });

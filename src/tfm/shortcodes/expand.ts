@@ -103,6 +103,7 @@ class ShortcodeExpander {
     innerTags: ShortcodeTag[],
     depth: number,
   ): Promise<string> {
+    // The context is `verbatim` in code or a comment, `attribute` in a link's URL, title or alt text, and else `text`.
     const context = this.#contexts.get(tag);
     if (context === 'verbatim') return tag.literal;
     if (tag.kind === 'escaped' || tag.kind === 'closing') return this.#showAsTyped(tag);
@@ -126,6 +127,7 @@ class ShortcodeExpander {
     const { pieces } = output;
     const makesBlock = pieces.some((piece) => BLOCK_TAG.test(piece));
     const inner = pieces.length > 1 ? dedent(stripPrefix(await expandInner(), prefix)) : '';
+    // The inner text is read as blocks if it has a line break within block-level HTML, or else two paragraphs.
     const hasInnerBlocks = pieces.length > 1 && (makesBlock ? /\n/ : /\S\s*\n\s*\n\s*\S/).test(rawInner ?? '');
     const standsAlone = CONTAINER_MARKERS.exec(lineStart)?.[0] === lineStart && this.#endsLine(closing ?? tag);
     const form = hasInnerBlocks || (makesBlock && standsAlone && pieces.length === 1) ? 'block' : 'inline';

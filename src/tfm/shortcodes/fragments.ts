@@ -37,7 +37,8 @@ const PLACEHOLDER = /<!--tentpost-shortcode-(\d+)-->|<tentpost-shortcode-(\d+)>(
 const INLINE_END_TAG = '</tentpost-shortcode>';
 
 /**
- * A comment is a block that ends with its line. Two tags are never a block, though one alone on its line would be
+ * Returns the placeholder for a fragment. The block form is an HTML comment, which Markdown reads as a block that ends
+ * with its line. The inline form is a start and an end tag, because a single tag alone on its line would start a block
  * (CommonMark 0.31.2, section 4.6).
  */
 export function formatPlaceholder(index: number, form: 'block' | 'inline'): string {

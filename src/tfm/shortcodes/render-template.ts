@@ -42,6 +42,7 @@ export function renderTemplate(parts: TemplatePart[], onScriptUrl: () => void): 
     });
   }
 
+  // A `markup` part is the definition's own HTML. Any other is a value, for which a marker stands until it is escaped.
   const marked = parts.map(({ kind, value }, index) => (kind === 'markup' ? value : `\0${index}\0`)).join('');
   const withTagsFilled = marked.replace(COMMENT_OR_TAG, (match, codeTag?: string, code?: string) => {
     if (match.startsWith('<!--')) return fillValues(match, escapeHtml);

@@ -14,9 +14,11 @@ export interface ShortcodeTag {
   end: number;
 }
 
+/** Matches a string in double quotes or in backticks, which are written `\x60` here. */
 const QUOTED = String.raw`"(?:[^"\\]|\\[^])*"|\x60[^\x60]*\x60`;
 /** Matches one character or quoted string of a tag's arguments. Stopping at `{{` keeps the search for a tag short. */
 const ARGUMENT_PART = String.raw`${QUOTED}|(?!\{\{|[>%]\}\})[^"\x60]`;
+/** Matches a tag whose inside is wrapped in the markers of a C-style comment. */
 const ESCAPED_TAG = String.raw`\{\{[<%]/\*(?:(?!\{\{[<%]/\*)[^])*?\*/[>%]\}\}`;
 /** Captures a closing tag's slash, the name and the arguments. */
 const TAG = String.raw`\{\{[<%]\s*(?:(/)\s*)?([\p{L}\p{N}_][\p{L}\p{N}_.-]*(?:/[\p{L}\p{N}_.-]+)*)(?=[\s/>%])((?:${ARGUMENT_PART})*)[>%]\}\}`;
@@ -36,6 +38,7 @@ export function findShortcodeTags(text: string): ShortcodeTag[] {
       const literal = typed.replace('/*', '').replace(/\*\/(?=.\}\}$)/, '');
       return { kind: 'escaped', name: '', argumentText: '', literal, ...range };
     }
+    // A final slash closes the tag, unless it ends an unquoted value and a space follows it, as in `{{< a /path/ >}}`.
     const isSelfClosing = rest.trimEnd().endsWith('/') && (rest.endsWith('/') || /(^|[\s"`])\/\s*$/.test(rest));
     const argumentText = isSelfClosing ? rest.trimEnd().slice(0, -1) : rest;
     const kind = isSelfClosing ? 'self-closing' : 'opening';

@@ -76,6 +76,7 @@ export function listQuoteReplacements(text: string, getLanguage: (index: number)
 
 /** Returns true if the `'n'` of "rock 'n' roll" starts at `index`. */
 function isBesideN(text: string, index: number): boolean {
+  // After words such as "letter" or "press", `'n'` is a quoted letter.
   const isNamedLetter = /\b(?:letter|press|type|key|or|and|the|an) $/i.test(text.slice(Math.max(0, index - 8), index));
   return index > 1 && /^\w 'n' \w/i.test(text.slice(index - 2, index + 5)) && !isNamedLetter;
 }

@@ -47,6 +47,7 @@ function typesetTree(tree: Root, options: TypographyOptions): void {
         text += node.value;
       }
       if (node.type !== 'element' || 'dataFootnoteRef' in node.properties) continue;
+      // A picture or inline code counts as one letter, `MASK`, so that the quotes around it behave as around a word.
       if (node.tagName === 'br') text += '\n';
       else if (node.tagName === 'img' || (isVerbatim(node) && node.tagName !== 'pre')) text += MASK;
       else {

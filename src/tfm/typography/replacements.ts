@@ -47,6 +47,7 @@ export function listReplacements(
   const text = paragraph.replace(VERBATIM, (verbatim) =>
     ATTRIBUTION.test(verbatim) ? verbatim : MASK.repeat(verbatim.length),
   );
+  // `typography` may be a language tag, whose quotation marks are then used whatever the text's language is.
   const replacements = [
     ...(typography ? listQuoteReplacements(text, typeof typography === 'string' ? () => typography : getLanguage) : []),
     ...(typography ? listDashesAndEllipses(text, getLanguage) : []),
