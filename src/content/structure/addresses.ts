@@ -34,11 +34,13 @@ export class UsedAddresses {
     const site = this.#site;
     const owners = new Map<string, AddressOwner>();
     const add = (path: string, owner: AddressOwner): unknown => owners.set(toAddressKey(path), owner);
+    // An alias is a former address that redirects. A later `add` replaces an earlier one at the same address.
     for (const { from } of listAliases(site)) add(from, 'unlisted');
     for (const file of this.#publicFolder.keys()) add(`/${file}`, 'listed');
     for (const { path, unlisted, draft } of [...listAllPosts(site), ...site.pages]) {
       add(path, unlisted || draft ? 'unlisted' : 'listed');
     }
+    // The sections are the archive, the photos and the index of tags. A listing is a list of posts, such as a tag's.
     for (const path of Object.values(SECTION_PATHS)) add(path, 'listed');
     for (const { path } of [{ path: '/' }, ...listListings(site)]) add(path, 'generated');
     return owners;

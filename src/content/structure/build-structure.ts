@@ -19,7 +19,9 @@ import { buildNavigation } from './navigation.ts';
 import { warnAboutSeriesKeys } from './series.ts';
 import { declaresTranslation, joinTranslations, listLanguageGroups } from './translations.ts';
 
-// The entry point of this folder, which works out how a site's posts and pages are arranged.
+// The entry point of this folder, which works out how a site's posts and pages are arranged. A "group" is a list of
+// posts with a page and feeds of its own: a series, the posts in one language, or an entry of the config's `groups`. An
+// "index" is a page that links to such groups, or to the site's pages.
 
 /** Builds the site's groups, indexes, translations, menu and pinned posts from what is listed and not a draft. */
 export async function buildStructure(site: Site, context: StructureContext): Promise<SiteStructure> {
@@ -39,6 +41,7 @@ export async function buildStructure(site: Site, context: StructureContext): Pro
 
   const linkedGroups = new Map(groups.filter(({ isLinked }) => isLinked).map((group) => [group.path, group]));
   const toIndexLink = (group: PostGroup): IndexPage['links'][number] => {
+    // Only a series has a `readingOrder`. In it, a post and its translations count as one part.
     const members = group.readingOrder ? listSeriesParts(group, translations, site.lang) : group.posts;
     return { path: group.path, title: group.name, count: members.length };
   };
@@ -76,6 +79,7 @@ async function readTagTexts({ tags }: Site, context: StructureContext): Promise<
 /** Gives each group its page, unless the site already has something at its address. */
 function placeGroups(groups: GroupContent[], addresses: UsedAddresses, { problems }: StructureContext): PostGroup[] {
   return groups.flatMap((group) => {
+    // `claim` takes a free address and returns undefined. For a used one it returns what kind of page is there.
     const owner = addresses.claim(group.path);
     if (owner !== 'generated') return { ...group, hasPage: !owner, isLinked: owner !== 'unlisted' };
     const cause = `The list "${group.name}" is left out, because another list is at ${group.path}.`;
@@ -100,6 +104,7 @@ async function buildIndex(
 }
 
 function isPinned(post: Post, { locateKey, problems }: StructureContext): boolean {
+  // `extra` holds the front-matter keys that are not in Tentpost's schema.
   const written = findKey(post.extra, 'pinned');
   if (!written) return false;
   const pinned = parseBoolean(written.value);

@@ -46,6 +46,7 @@ export function listKeyItems(post: Post, key: string): unknown[] {
   if (key === 'author' || key === 'authors') {
     if (post.author) return post.author.split(', ');
   }
+  // A key that Tentpost declares as a field of its own is stored on the post, and not in `extra`.
   const field = FIELD_LIST.find((declaration) => declaration.key === key);
   if (field && post[field.name]) return [post[field.name]];
 

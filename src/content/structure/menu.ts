@@ -47,6 +47,7 @@ export function resolveMenu(
 
     const [name, suffix] = splitUrl(href);
     const isAddress = name.startsWith('/') && !/\.(md|markdown)$/i.test(name);
+    // A file's name is looked up as a link from a file in `content/pages/` would be.
     const file = isAddress ? undefined : findFile('pages/index.md', name);
     const target = file
       ? targets.find((other) => 'file' in other && other.file === file)

@@ -72,6 +72,7 @@ function listJoinedPairs(site: Site, { sources, problems }: StructureContext): [
   const pairs: [string, string][] = [];
   for (const source of declaring) {
     const sharedKey = findKey(source.extra, 'translationKey');
+    // The key acts as a made-up file name, so that all files with the same key end up in one set.
     if (sharedKey) pairs.push([source.file, `translationKey:${JSON.stringify(sharedKey.value)}`]);
     const { key = '', value } = findKey(source.extra, 'translation_of') ?? {};
     for (const name of toItems(value)) {
