@@ -1,7 +1,7 @@
 import { escapeHtml, inLanguage, type Page, type Post, type Site, type Tools } from '../../src/index.ts';
 
-// Lists, below a post or page, the others that link to it. The list is a slot, which the build computes anew each time,
-// so a page is written again when a link to it comes or goes.
+// Lists, below a post or page, the others that link to it. The list fills a slot, which is a place in the theme for a
+// plugin's HTML. The build computes slots anew each time, so a page is written again when a link to it comes or goes.
 
 type Linkable = Post | Page;
 

@@ -32,6 +32,7 @@ const AUDIO = /\.(3gp|flac|m4a|mp3|ogg|opus|wav)$/i;
 const VIDEO = /\.(mkv|mov|mp4|ogv|webm)$/i;
 /** Matches the size at the end of a picture's label, such as `300` or `300x200`. Captures the width and the height. */
 const PICTURE_SIZE = /(?:^|\|)\s*(\d+)(?:x(\d+))?\s*$/;
+/** Matches a line's start that has only indentation and the markers of quotations and list items. */
 const CONTAINER_MARKERS = /^(?:[ \t>]|(?:[-+*]|\d+[.)])[ \t])*$/;
 
 export function convertNote({ path, markdown: source }: NoteText, vault: VaultIndex, warn: Warn): string {
@@ -67,6 +68,7 @@ function convertPassage(passage: Passage, conversion: Conversion): string {
     // The excerpt of an embedded note must not end that of the page.
     if (kind === 'more' && passage.embedChain.length > 0) return '';
     if (kind !== 'highlight') return text;
+    // A `==` opens a highlight if the next one is in the same paragraph, and no space touches either from the inside.
     let endIndex = index + 1;
     while (endIndex < tokens.length && tokens[endIndex]?.kind !== 'highlight') endIndex++;
     const end = tokens[endIndex];
@@ -88,6 +90,7 @@ function convertWikilink(token: NoteToken, passage: Passage, conversion: Convers
   const file = name
     ? (vault.findFile(name, passage.path) ?? vault.findByAliasOrTitle(name))
     : vault.findFile(`/${passage.path}`, '');
+  // Without a label, `[[Note#Heading]]` reads "Note > Heading". A `^block-id` is shown only if no note is named.
   const defaultLabel = [name, ...partNames.filter((part) => !name || !part.startsWith('^'))]
     .filter(Boolean)
     .join(' > ');

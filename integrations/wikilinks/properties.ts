@@ -16,7 +16,10 @@ const GENERATED_PAGE = /^\/?(tags|archive|photos|search)?\/?$/;
 /** Matches a wikilink, and captures its label or else its target. */
 const WIKILINK = /\[\[(?:[^[\]|]*\|)?([^[\]]*)\]\]/g;
 
-/** `isVault` says that Obsidian manages the folder, so that even a dated file is a note and not a status. */
+/**
+ * `isVault` says that Obsidian manages the folder, so that even a dated file is a note, which is titled by its file's
+ * name, and not a status, which is a short post without a title.
+ */
 export function adaptProperties(properties: Properties, path: string, files: string[], isVault: boolean): Properties {
   const adapted = { ...properties, ...splitAliases(properties) };
   for (const key of ['title', 'summary', 'author', 'tags', 'type', 'location']) {
@@ -51,7 +54,10 @@ function toNoteName(path: string): string {
   return posix.basename(path.replace(/\.\w+$/, '').replace(/(?<=.)\/index$/i, ''));
 }
 
-/** In Obsidian an alias is another name, and in Tentpost a former address. Only one that is written as a path is that. */
+/**
+ * Splits a note's aliases. In Obsidian an alias is another name, but in Tentpost it is a former address that redirects.
+ * Only those that are written as paths stay `aliases`, and the others become names.
+ */
 function splitAliases({ aliases, alias }: Properties): Properties {
   const all = [aliases, alias].flatMap((value) => (typeof value === 'string' ? value.split(/\s*,\s*/) : (value ?? [])));
   const isAddress = (value: unknown): boolean => /^\/|\/$|\.html?$/.test(String(value));

@@ -20,12 +20,15 @@ const PATTERNS: Record<NoteToken['kind'], string> = {
   // As in Obsidian's editor, a comment that is never closed runs to the end of the note. The build removes
   // kramdown's comments too, but could not once an embedded section had cut one in two.
   comment: String.raw`%%[^]*?(?:%%|(?![^]))|\{::comment *\}(?:(?!\{::comment)[^])*?\{:/(?:comment)?\}`,
+  // This is `[[name]]` or the embed `![[name]]`, unless a `(URL)` follows and makes it a Markdown link's text.
   wikilink: String.raw`!?\[\[(?:[^[\]\n]|\[[^[\]\n]*\])+\]\](?!\([^\s()]*\))`,
   destination: String.raw`\]\((?:<[^<>\n]*>|(?:[^\s()%]|%(?!%)|\([^\s()]*\))+(?=[\s)]))`,
   highlight: '(?<!=)==(?!=)',
+  // This is Obsidian's `^name` at the end of a line, by which a link can point at that block.
   blockId: String.raw`(?<=^|\s|\]\])\^[A-Za-z\d-]+[ \t]*$`,
   footnote: String.raw`\[\^[^\s[\]%]+\](?!\()`,
   more: '<!-- *more *-->',
+  // In order: a backslash escape, inline code, a shortcode, an element of code, an HTML tag, a URL and a formula.
   verbatim: [
     String.raw`\\[!-/:-@[-\x60{-~]`,
     String.raw`(?<!\x60)(?<ticks>\x60+)(?!\x60)${IN_PARAGRAPH}*?(?<!\x60)\k<ticks>(?!\x60)`,

@@ -20,6 +20,7 @@ interface NoteHeading {
 const HEADING = /^ {0,3}(#{1,6})[ \t]+(.*)|^(?<=(?<![\s\S])|\n\n)(\S.*)\n(=+|-+)[ \t]*$/gm;
 /** Matches the attributes at the end of a heading, such as `{#id .wide}` or `{: .wide}`. */
 const ATTRIBUTE_LIST = /\{(?::| *[#.])[^{}]*\}$/;
+/** Captures the `#id` among the attributes at the end of a heading. */
 const CUSTOM_ID = /\{:?(?:[^{}]* )?#([^\s{}]+)[^{}]*\}$/;
 /** Matches a footnote's definition with its indented lines, and captures its `[^label]`. */
 const FOOTNOTE_DEFINITION = /^(\[\^[^\s[\]]+\]):.*(?:\n+(?: {4}|\t).*|\n(?!\[\^|#).+)*/gm;
@@ -69,6 +70,7 @@ function listHeadings(markdown: string): NoteHeading[] {
   const counts = new Map<string, number>();
   return [...withoutCode.matchAll(HEADING)].map(
     ({ 1: marks, 2: markedText, 3: underlinedText = '', 4: underline, index }) => {
+      // A heading's closing `#` marks, or a `^block-id` at its end, are no part of its text.
       const written = (markedText ?? underlinedText).trim().replace(/ (?:#+|\^[A-Za-z\d-]+)$/, '');
       const text = toShownText(written.replace(ATTRIBUTE_LIST, ''));
       // The build numbers the ids of headings that have the same text, as GitHub does.
