@@ -1,11 +1,13 @@
-import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { isAbsolute, join, relative } from 'node:path';
+import { ensureCacheDir } from '../cache/folder.ts';
 import { CONFIG_FILE } from '../config/load.ts';
 import { formatProblem, type Problem, Problems } from '../model/problem.ts';
 import { formatCount, toDisplayPath } from './terminal.ts';
 
 // An import can find hundreds of problems that have a few causes. This module reduces them to one message for each
-// cause, and writes all of them to a file in the site's root, which a build does not publish.
+// cause, and writes all of them to a file. That file can name drafts and private posts, so it is in the cache folder,
+// which git ignores and a build does not publish.
 
 /** How many different wordings of one cause a message quotes. */
 const MAX_EXAMPLES = 3;
@@ -30,7 +32,7 @@ export async function runWithSummary<Result>(
   const file = toDisplayPath(writeReport(root, details.list()));
   return {
     result,
-    detailsLine: `All ${formatCount(details.count, 'message')} are in ${file}, which is not published.`,
+    detailsLine: `All ${formatCount(details.count, 'message')} are in ${file}, which is neither published nor committed.`,
   };
 }
 
@@ -74,9 +76,9 @@ function writeReport(root: string, problems: Problem[]): string {
   const text = `${groupByCause(problems)
     .map((group) => group.map(formatProblem).join('\n'))
     .join('\n\n')}\n`;
-  mkdirSync(root, { recursive: true });
+  const folder = ensureCacheDir(root);
   for (let number = 1; ; number++) {
-    const file = join(root, number === 1 ? 'import-report.txt' : `import-report-${number}.txt`);
+    const file = join(folder, number === 1 ? 'import-report.txt' : `import-report-${number}.txt`);
     if (!existsSync(file)) writeFileSync(file, text, { flag: 'wx' });
     if (readFileSync(file, 'utf8') === text) return file;
   }

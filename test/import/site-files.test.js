@@ -1,8 +1,10 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { buildSampleContent, buildSetupFiles } from '../../src/authoring/starter.ts';
 import { command } from '../../src/cli/import.ts';
 import { formatProblem, Problems } from '../../src/model/problem.ts';
-import { createTempFolder, readFiles } from '../support/folders.js';
+import { createTempFolder } from '../support/folders.js';
 import { formatPost } from '../support/sites.js';
 import { prepareImportedSite, runImport } from './helpers.js';
 
@@ -60,5 +62,6 @@ test('the command gives one message for each cause, and writes all of them to a 
   expect(messages.join()).toContain('so this is left out. (content/posts/0.org and 29 more)');
   expect(problems.hasErrors).toBe(true);
   expect(text).toMatch(/All 32 messages are in .*import-report\.txt/);
-  expect(readFiles(root)['import-report.txt']).toContain('content/posts/29.org: warning');
+  expect(readFileSync(join(root, '.tentpost-cache/import-report.txt'), 'utf8')).toContain('posts/29.org: warning');
+  expect(readFileSync(join(root, '.tentpost-cache/.gitignore'), 'utf8')).toBe('*\n');
 });
