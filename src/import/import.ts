@@ -1,7 +1,9 @@
 import { existsSync, lstatSync, mkdirSync, readFileSync, realpathSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join, posix } from 'node:path';
+import { editPostText } from '../authoring/edit-post-text.ts';
 import { CONFIG_FILE, loadConfig } from '../config/load.ts';
 import { PROFILE_PATH } from '../content/files/roles.ts';
+import { parseBoolean } from '../content/front-matter/plain-values.ts';
 import { splitFrontMatter } from '../content/front-matter/split.ts';
 import { assertFileNotLfsPointer } from '../media/lfs.ts';
 import { copyWithoutLocation } from '../media/location.ts';
@@ -127,14 +129,20 @@ export async function importSite(
     if (readFileSync(join(root, path), 'utf8') !== text) warnAboutConflict(undefined, path, problems);
   }
   try {
-    const bio = home ? splitFrontMatter(convertEntry({ ...home, kind: 'page' })).body : generator.author?.bio;
+    const homeText = home && convertEntry({ ...home, kind: 'page' });
+    const homePage = homeText === undefined ? undefined : splitFrontMatter(homeText);
+    // The conversion makes a draft of a text that may have hidden words, and a bio cannot be a draft.
+    const isHomeDraft = parseBoolean(homePage?.data.draft) === true;
+    if (isHomeDraft)
+      await writeSiteFile('content/pages/home.md', editPostText(homeText ?? '', { permalink: '/home/' }));
+    const bio = homePage && !isHomeDraft ? homePage.body : generator.author?.bio;
     const copiedPaths = copies.map(([, path]) => path);
     await writeSiteFile(`content/${PROFILE_PATH}`, formatProfile({ ...generator.author, bio }, copiedPaths, siteUrl));
   } catch (error) {
     problems.record(error, { file: home?.document.file });
   }
   const hasShortcodes = !stubs.isEmpty;
-  if (hasShortcodes) await writeSiteFile(SHORTCODES_FILE, stubs.formatFile(files));
+  if (hasShortcodes) await writeSiteFile(SHORTCODES_FILE, stubs.formatFile());
   stubs.warnAboutStubs(problems);
   if (!hasConfig) await writeSiteFile(CONFIG_FILE, formatConfigFile(settings, { id: config.id, hasShortcodes }));
   const needsShortcodes = hasShortcodes && !readFileSync(join(root, CONFIG_FILE), 'utf8').includes(SHORTCODES_FILE);

@@ -112,7 +112,7 @@ test('MDX becomes Markdown with shortcodes', () => {
   expect(text).toContain('{{< Note kind="tip" level="2" >}}\nTake *two* pegs.\n\nAnd a rope.\n{{< /Note >}}');
   expect(text).toContain("```jsx\nimport A from 'a';\n<A>{b}</A>\n```");
   expect(text).not.toContain('astro:assets');
-  expect(site.files['shortcodes.mjs']).toContain('<aside><slot /></aside>');
+  expect(site.files['shortcodes.mjs']).toContain('// From src/components/Note.astro');
 });
 
 test('a page that is a component keeps its words', () => {

@@ -1,4 +1,5 @@
 import { prepareSite } from '../../src/build/prepare.ts';
+import { readOutput } from '../../src/compare/new-site.ts';
 import { importSite } from '../../src/import/import.ts';
 import { formatProblem, Problems } from '../../src/model/problem.ts';
 import { createTempFolder, readFiles } from '../support/folders.js';
@@ -27,4 +28,18 @@ export async function importAndRender(files) {
   const site = await runImport(files);
   const { posts } = await prepareImportedSite(site);
   return { html: posts.find(({ title }) => title === 'It').body.html, messages: site.messages };
+}
+
+/** Imports a site, and returns its model with a function that reads what the build would publish at an address. */
+export async function importWhole(files) {
+  const imported = await runImport(files);
+  const problems = new Problems();
+  const { config, content, outputs } = await prepareSite({ root: imported.root }, problems);
+  const byPath = new Map([...outputs.values()].map((output) => [output.path, output]));
+  const listFeedTitles = async (path) =>
+    [...(await readOutput(byPath.get(path))).matchAll(/<(?:item|entry)[\s\S]*?<title[^>]*>(?:<!\[CDATA\[)?([^<\]]*)/g)]
+      .map(([, title]) => title)
+      .sort();
+  const findHtml = (title) => content.site.posts.find((post) => post.title === title).body.html;
+  return { ...imported, config, site: content.site, byPath, listFeedTitles, findHtml, warnings: problems.list() };
 }

@@ -1,28 +1,12 @@
 import { beforeAll, describe, expect, test } from 'vitest';
-import { prepareSite } from '../../src/build/prepare.ts';
 import { readOutput } from '../../src/compare/new-site.ts';
-import { Problems } from '../../src/model/problem.ts';
 import { formatPost } from '../support/sites.js';
-import { runImport } from './helpers.js';
+import { importWhole } from './helpers.js';
 
 // Whole Hugo and Zola sites: their lists, feeds, menus, authors, languages and shortcodes.
 
 const page = (keys, body) => formatPost({ date: undefined, ...keys }, body);
 const toml = (keys, body = 'Words.') => `+++\n${keys}\n+++\n${body}\n`;
-
-/** Imports a site, and returns its model with a function that reads what the build would publish at an address. */
-async function importWhole(files) {
-  const imported = await runImport(files);
-  const problems = new Problems();
-  const { config, content, outputs } = await prepareSite({ root: imported.root }, problems);
-  const byPath = new Map([...outputs.values()].map((output) => [output.path, output]));
-  const listFeedTitles = async (path) =>
-    [...(await readOutput(byPath.get(path))).matchAll(/<(?:item|entry)[\s\S]*?<title[^>]*>(?:<!\[CDATA\[)?([^<\]]*)/g)]
-      .map(([, title]) => title)
-      .sort();
-  const findHtml = (title) => content.site.posts.find((post) => post.title === title).body.html;
-  return { ...imported, config, site: content.site, byPath, listFeedTitles, findHtml, warnings: problems.list() };
-}
 
 describe('a Hugo site', () => {
   let hugo;

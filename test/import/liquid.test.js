@@ -35,7 +35,7 @@ const CASES = [
     /e.png"[\s\S]*<p>F/,
     { gallery: [{ image_path: 'https://cdn.example/e.png' }] },
   ],
-  ['{% if true %}kept', '<p>kept</p>'],
+  ['{% endif %}kept', '<p>kept</p>'],
   ['{% include loop.html %}x', 'x'],
   ['{% aside Pegs %}More{% endaside %} {% include missing.html a="1" %}', 'More'],
   ['{% aside Poles %}Less{% endaside %}', 'Less'],
@@ -105,7 +105,7 @@ test('an include that only fills in its arguments is defined once, and other tag
 });
 
 test('Liquid that cannot be followed is reported', () => {
-  expect(site.messages).toMatch(/p17.md: warning: Its conditions and loops cannot be followed/);
+  expect(site.messages).toMatch(/p17.md: warning: Its Liquid cannot be followed/);
   expect(site.messages).toMatch(/p18.md:.* warning: .*includes itself/);
 });
 

@@ -84,6 +84,11 @@ export function convertAstroPage(
   );
 }
 
+/** Returns a component's markup with each expression emptied, so that no markup inside a condition remains. */
+export function emptyExpressions(template: string): string {
+  return extractExpressions(template).text.replace(EXPRESSION_MARK, '{}');
+}
+
 /** Replaces each outermost `{ … }` by a numbered mark. */
 function extractExpressions(template: string): { text: string; expressions: string[] } {
   const expressions: string[] = [];

@@ -61,7 +61,7 @@ export function createEntryConverter(options: EntryConverterOptions): (entry: Im
     ? (context: TemplateTagContext) => convertTemplateTags(syntax, context, problems)
     : createLiquidConverter(generator.getLiquidSite?.(entries) ?? createUnknownLiquidSite(), problems);
 
-  function convertBody(entry: ImportEntry): string {
+  function convertBody(entry: ImportEntry, withhold: () => void): string {
     const { document, address } = entry;
     const findAddress = (reference: string, language?: string): string | undefined =>
       findInAll(entry, reference, language);
@@ -73,6 +73,7 @@ export function createEntryConverter(options: EntryConverterOptions): (entry: Im
       siteUrl,
       findAddress,
       useShortcode: (name, shortcode) => stubs.addUse(name, { file: document.file }, shortcode),
+      withhold,
     };
     const expanded = relinker.relinkBody(entry, (generator.convertBody ?? convertTags)(context));
     const converted = (!document.isHtml && generator.convertMarkdown?.({ ...document, body: expanded })) || expanded;
@@ -125,7 +126,8 @@ export function createEntryConverter(options: EntryConverterOptions): (entry: Im
     const { head, keys } = entry.document;
     const findSpelling = (key: string): string => keys.find((written) => written.toLowerCase() === key) ?? key;
     const changes = Object.entries(buildFrontMatterChanges(entry)).map(([key, value]) => [findSpelling(key), value]);
-    return editPostText(`${head}\n${convertBody(entry)}`, Object.fromEntries(changes));
+    const body = convertBody(entry, () => changes.push([findSpelling('draft'), true]));
+    return editPostText(`${head}\n${body}`, Object.fromEntries(changes));
   };
 }
 

@@ -5,6 +5,14 @@ import { formatArgument, type TemplateNode, TemplateTreeBuilder, UntranslatableE
 
 /** Captures an action's text. A `-` inside its delimiters removes the white space outside them. */
 const ACTION = /(?:\s*\{\{-\s|\{\{)([\s\S]*?)(?:\s-\}\}\s*|\}\})/;
+/** Matches a comment, which may hold delimiters, or an HTML comment, which Go's HTML templates do not print either. */
+const COMMENT = /(?:\s*\{\{-\s|\{\{)\/\*[\s\S]*?\*\/(?:\s-\}\}\s*|\}\})|<!--[\s\S]*?-->/g;
+/** The values that Hugo's switches have in a production build. */
+const PRODUCTION_VALUES: [field: RegExp, code: string][] = [
+  [/^(hugo|(\$?\.Page\.|\$?\.)?[Ss]ite)\.(IsServer|IsDevelopment|BuildDrafts)$/, 'false'],
+  [/^hugo\.IsProduction$/, 'true'],
+  [/^hugo\.Environment$/, '"production"'],
+];
 const TOKEN = /"(?:\\.|[^"\\])*"|`[^`]*`|[()|]|[^\s()|]+/g;
 const STRING_LITERAL = /^"(?:\\.|[^"\\])*"$/;
 /** The functions that only mark a value as safe, trim it or render it, all of which the build does as needed. */
@@ -28,10 +36,10 @@ export function parseGoTemplate(template: string): TemplateNode[] {
   const variables = new Map<string, string>();
   /** The value of `.` at each depth of conditions. */
   const dots: (string | undefined)[] = [];
-  for (const [index, piece] of template.split(ACTION).entries()) {
+  for (const [index, piece] of template.replace(COMMENT, '').split(ACTION).entries()) {
     const action = piece.trim();
     if (index % 2 === 0) tree.add({ type: 'text', text: piece });
-    if (index % 2 === 0 || /^(\/\*|(error|warn)(id)?f\b)/.test(action)) continue;
+    if (index % 2 === 0 || /^(error|warn)(id)?f\b/.test(action)) continue;
     const [, isElse, keyword, name, colon, rest = ''] =
       /^(else\b\s*)?(?:(if|with)\b|(\$\w+)\s*(:?)=)?([\s\S]*)/.exec(action) ?? [];
     if (isElse) dots[tree.depth] = dots[tree.depth - 1];
@@ -126,6 +134,8 @@ function translateOperand(token: string, { dot, variables }: Scope): string {
   if (field === '.Params') return 'args';
   if (field === '.IsNamedParams') return '(args[0] === undefined)';
   if (/^(\$?\.Page\.|\$?\.)?[Ss]ite\.BaseURL$/.test(token)) return '"/"';
+  const productionValue = PRODUCTION_VALUES.find(([pattern]) => pattern.test(token))?.[1];
+  if (productionValue) return productionValue;
   const code = token === '.' ? dot : variables.get(token);
   if (!code) throw new UntranslatableError();
   return code;

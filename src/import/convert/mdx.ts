@@ -26,10 +26,12 @@ interface MdxNode extends Pick<Nodes, 'position'> {
 const loadSatteri = lazyRequire<{ mdxToMdast(source: string, options: object): MdxNode }>('satteri');
 
 const ONLY_COMMENTS = /^\s*(\/\*([^*]|\*(?!\/))*\*\/\s*|\/\/.*\n\s*)*$/;
+/** Matches the operators and the method with which an expression chooses what to show. */
+const CONDITION = /&&|\|\||\?[^.]|\.filter\(/;
 const REWRITE_FIX = 'In the imported file, write it as Markdown or HTML.';
 
 export function convertMdx(
-  { document, useShortcode }: TemplateTagContext,
+  { document, useShortcode, withhold }: TemplateTagContext,
   scripts: OldSiteScripts,
   problems: Problems,
 ): string {
@@ -44,8 +46,8 @@ export function convertMdx(
     const tree = tryParseExpression(expression);
     return tree ? foldExpression(tree, scope) : UNKNOWN;
   };
-  const warn = (node: MdxNode, cause: string): void =>
-    problems.warn({ file, line: bodyOffset + (node.position?.start.line ?? 1) }, cause, REWRITE_FIX);
+  const locate = (node: MdxNode) => ({ file, line: bodyOffset + (node.position?.start.line ?? 1) });
+  const warn = (node: MdxNode, cause: string): void => problems.warn(locate(node), cause, REWRITE_FIX);
 
   /** Returns the text between two offsets, with the nodes in it converted. */
   function convertRange(nodes: MdxNode[], start: number, end: number): string {
@@ -64,8 +66,13 @@ export function convertMdx(
     if (type.startsWith('mdxJsx')) return convertElement(node);
     if (!type.endsWith('Expression')) return convertRange(children, startOf(node), endOf(node));
     const folded = ONLY_COMMENTS.test(value) ? '' : fold(value);
+    if (typeof folded === 'boolean') return '';
     if (isPrimitive(folded)) return String(folded ?? '').replace(/[\\<*_`[]/g, '\\$&');
-    warn(node, 'An expression in braces cannot be worked out without running it, and will show as text.');
+    if (CONDITION.test(value)) {
+      withhold();
+      const cause = 'A condition in braces cannot be worked out without running it, so this is a draft.';
+      problems.warn(locate(node), cause, 'Delete what the old page did not show, then remove `draft`.');
+    } else warn(node, 'An expression in braces cannot be worked out without running it, and will show as text.');
     return `{${value}}`;
   }
 

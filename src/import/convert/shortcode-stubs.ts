@@ -1,6 +1,5 @@
 import { inspect } from 'node:util';
 import type { Problems, SourceLocation } from '../../model/problem.ts';
-import type { OldSiteFiles } from '../source/old-site-files.ts';
 import type { TemplateTagArguments } from './embeds.ts';
 
 // The shortcodes and includes that an imported site defined itself stay in its posts, in Tentpost's syntax. This module
@@ -16,8 +15,10 @@ export interface OldShortcode {
   definition?: string;
 }
 
-/** A longer template is only named in a stub's comment, and not quoted. */
-const MAX_QUOTED_LINES = 40;
+/** Matches the names that sites give to a shortcode which keeps its inner text from readers. */
+const HIDING_NAME =
+  /(^|[-_/])(comment|draft|hidden|hide|private|secret|todo|(en)?crypt\w*|password|protected|(dev|members?)[-_]?only)($|[-_])/i;
+const HIDING_STUB = '({ html }) => html``';
 /** Matches every character that ends a line comment in JavaScript. */
 const LINE_BREAK = /\r\n|[\n\r\u2028\u2029]/;
 
@@ -49,17 +50,21 @@ export class ShortcodeStubs {
   warnAboutStubs(problems: Problems): void {
     for (const [name, { firstUse, count, definition }] of this.#byName) {
       if (definition) continue;
-      const cause = `The shortcode \`${name}\`, used ${count === 1 ? 'once' : `${count} times`}, shows as typed.`;
+      const effect = HIDING_NAME.test(name) ? 'may have hidden its text, so it shows nothing' : 'shows as typed';
+      const cause = `The shortcode \`${name}\`, used ${count === 1 ? 'once' : `${count} times`}, ${effect}.`;
       problems.warn(firstUse, cause, `Fill in \`${name}\` in ${SHORTCODES_FILE}.`);
     }
   }
 
-  /** Returns the text of the module that the config imports. Each definition has the old template as its comment. */
-  formatFile(files: OldSiteFiles): string {
+  /**
+   * Returns the text of the module that the config imports. A comment names each old template and does not quote it,
+   * because a template or script may hold keys that no page showed.
+   */
+  formatFile(): string {
     const members = [...this.#byName]
       .sort(([a], [b]) => (a < b ? -1 : 1))
-      .map(([name, { templatePath, definition = '() => {}' }]) => {
-        const comment = templatePath ? quoteTemplate(templatePath, files) : [];
+      .map(([name, { templatePath, definition = HIDING_NAME.test(name) ? HIDING_STUB : '() => {}' }]) => {
+        const comment = templatePath ? `From ${templatePath} in the old site`.split(LINE_BREAK) : [];
         const key = /^[a-z]\w*$/i.test(name) ? name : `[${inspect(name)}]`;
         return [...comment.map((line) => `  // ${line}`.trimEnd()), `  ${key}: ${definition},`].join('\n');
       });
@@ -73,10 +78,4 @@ ${members.join('\n\n')}
 };
 `;
   }
-}
-
-function quoteTemplate(path: string, files: OldSiteFiles): string[] {
-  const lines = files.paths.has(path) ? files.readStart(path).trim().split(LINE_BREAK) : [];
-  const quoted = lines.length <= MAX_QUOTED_LINES ? lines.map((line) => `  ${line}`) : [];
-  return [...`From ${path}`.split(LINE_BREAK), ...quoted];
 }

@@ -16,6 +16,8 @@ export class UntranslatableError extends Error {}
 /** Matches the text before a place where the inner text is code or raw HTML, and not Markdown. */
 const BEFORE_RAW_TEXT = /<(pre|code|textarea)\b[^>]*>\s*$/i;
 
+const CONSTANT_CONDITIONS = new Map(Object.entries({ true: true, '!false': true, false: false, '!true': false }));
+
 /** Returns the source of the function, or undefined if `parse` finds the template untranslatable or it is unsafe. */
 export function translateTemplate(parse: () => TemplateNode[]): string | undefined {
   let nodes: TemplateNode[];
@@ -56,6 +58,9 @@ function formatNodes(nodes: TemplateNode[], start = ''): string {
     if (node.type === 'condition') {
       // A condition that only checked the arguments, or set a variable, shows nothing.
       if ([...node.whenTrue, ...node.whenFalse].every(isBlank)) return '';
+      // The branch that a production build never takes may hold what only the author was to see.
+      const constant = CONSTANT_CONDITIONS.get(node.condition);
+      if (constant !== undefined) return `\${${formatNodes(constant ? node.whenTrue : node.whenFalse, textBefore)}}`;
       const otherwise = node.whenFalse.length > 0 ? formatNodes(node.whenFalse, textBefore) : "''";
       return `\${${node.condition} ? ${formatNodes(node.whenTrue, textBefore)} : ${otherwise}}`;
     }

@@ -14,6 +14,8 @@ export interface TemplateTagContext {
    * uses. `convert` then returns the tag in Tentpost's syntax, as `formatShortcodeTag` writes it.
    */
   useShortcode(name: string, shortcode?: OldShortcode): void;
+  /** Records that the converted text may have words that the old site hid, so that it is not published. */
+  withhold(): void;
 }
 
 /**

@@ -5,6 +5,8 @@ import { formatArgument, type TemplateNode, TemplateTreeBuilder, UntranslatableE
 
 /** Captures a tag's opening character and its text. A `-` inside its delimiters removes the white space outside them. */
 const TAG = /(?:\s*\{(?=[{%#]-)|\{)([{%#])-?([\s\S]*?)(?:-[}%#]\}\s*|[}%#]\})/;
+/** Matches a comment, which may hold other tags. */
+const COMMENT = /(?:\s*\{#-|\{#)[\s\S]*?(?:-#\}\s*|#\})/g;
 const STRING = /^(["'`])([^"'`]*)\1$/;
 /** The filters that only mark a value as safe, trim it or render it, all of which the build does as needed. */
 const PASSING_FILTER = /^(safe|trim|escape|markdown(\(.*\))?)$/;
@@ -15,7 +17,7 @@ const MAX_CODE_LENGTH = 2000;
 export function parseTeraTemplate(template: string): TemplateNode[] {
   const tree = new TemplateTreeBuilder();
   const variables = new Map([['body', 'inner']]);
-  const pieces = template.split(TAG);
+  const pieces = template.replace(COMMENT, '').split(TAG);
   for (let index = 0; index < pieces.length; index += 3) {
     const [text = '', delimiter, content = ''] = pieces.slice(index, index + 3);
     tree.add({ type: 'text', text });

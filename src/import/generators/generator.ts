@@ -52,6 +52,8 @@ interface ImportedFile {
   name: string;
   /** The paths from the built site's root at which the file was served, if the generator knows them exactly. */
   servedPaths?: string[];
+  /** If true, the file was served only if a published document named it, as those in Hugo's `assets/` were. */
+  isServedOnUse?: boolean;
 }
 
 /** A file that is not imported. `cause` and `fix` make up the warning about it. */

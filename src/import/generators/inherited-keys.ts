@@ -3,6 +3,7 @@ import { normalizeFrontMatter } from '../../content/front-matter/key-aliases.ts'
 import { readVisibility } from '../../content/front-matter/visibility.ts';
 import type { OldDocument } from '../source/document.ts';
 import { type LooseRecord, toTextList } from '../source/loose-values.ts';
+import { findAuthor } from './author.ts';
 
 // Other generators let a config or a folder supply default front matter. Tentpost does not, so the import writes those
 // defaults into each document.
@@ -28,8 +29,15 @@ export function pickInheritedKeys({ data }: OldDocument, defaults: LooseRecord):
   const addedTags = toTextList(normalized.tags).filter((tag) => !ownTags.includes(tag));
   return {
     ...Object.fromEntries(missingKeys.map((key) => [key, normalized[key]])),
+    ...(missingKeys.includes('author') && { author: toAuthorNames(normalized.author) }),
     tags: addedTags.length > 0 ? [...new Set([...addedTags, ...ownTags])] : undefined,
   };
+}
+
+/** Keeps only the names of authors. The rest of a config's entry, such as an e-mail address, may never have been shown. */
+function toAuthorNames(authors: unknown): string | string[] | undefined {
+  const names = [authors].flat().flatMap((author) => findAuthor({ author }).name ?? []);
+  return names.length > 1 ? names : names[0];
 }
 
 /**

@@ -1,5 +1,6 @@
 import { isWebUrl } from '../../config/values.ts';
 import { stripIndexSuffix } from '../../model/aliases.ts';
+import { removeConditionalText } from '../liquid/conditional-text.ts';
 import { toPlainData } from '../script/values.ts';
 import { type LooseRecord, toRecord, toText } from '../source/loose-values.ts';
 import type { OldSiteFiles } from '../source/old-site-files.ts';
@@ -16,6 +17,9 @@ export interface OldMenuLink {
 const MENU_KEY = /^(main|top|header|primary|site)?(nav|navbar|navigation|menu|header)s?(links|items|config|data)?$/;
 /** Captures the name and the text of a `\newcommand` that has a line to itself. */
 const TEX_DEFINITION = /\\(?:re)?newcommand\{(\\[a-z]+)\}(?:\[\d\])?\{(.*)\}/gi;
+/** Matches a comment of HTML, Nunjucks, Liquid or JSX. */
+const MARKUP_COMMENT =
+  /<!--[\s\S]*?-->|\{#[\s\S]*?#\}|\{%-?\s*comment\b[\s\S]*?endcomment\s*-?%\}|\{\s*\/\*[\s\S]*?\*\/\s*\}/g;
 const LOCAL_HOST = /^https?:\/\/(localhost|127\.|0\.0\.0\.0)/;
 /** Captures the `href` and the content of a link, which may be a component such as `<HeaderLink>`. */
 const MARKUP_LINK =
@@ -85,7 +89,7 @@ function readLinks(value: unknown): OldMenuLink[] {
 /** Reads the links that are written out in the first `<nav>` of some templates. */
 export function findMenuInMarkup(templates: string[]): OldMenuLink[] {
   const menus = templates.map((template) => {
-    const nav = /<nav\b[\s\S]*?<\/nav>/.exec(template.replace(/<!--[\s\S]*?-->/g, ''))?.[0] ?? '';
+    const nav = /<nav\b[\s\S]*?<\/nav>/.exec(template.replace(MARKUP_COMMENT, ''))?.[0] ?? '';
     return [...nav.matchAll(MARKUP_LINK)].flatMap(([, , double, single, filtered, content = '']) => {
       const label = content
         .replace(/<[^<>]*>/g, '')
@@ -167,7 +171,9 @@ export function countOwnWords(template: string): number {
 
 /** Reads what a site's layouts spell out: its URL, title and language, its author, and the author's other profiles. */
 export function readLayoutSettings(layouts: string[]): { settings: OldSiteSettings; author: OldSiteAuthor } {
-  const tags = layouts.flatMap((layout) => layout.match(/<(html|meta|link|a)\s[^<>]*>/g) ?? []);
+  const tags = layouts.flatMap(
+    (layout) => layout.replace(MARKUP_COMMENT, '').match(/<(html|meta|link|a)\s[^<>]*>/g) ?? [],
+  );
   /** Lists an attribute's values in the tags that match, each up to its first expression. */
   const listValues = (tag: RegExp, attribute: string): string[] =>
     tags
@@ -208,11 +214,12 @@ export function addMathMacros(plugins: string[], configArguments: unknown): OldS
 }
 
 /**
- * Returns the paragraphs with which a front page introduced its list of posts: those without an expression, and without
- * the headings that only stood above the list.
+ * Returns the paragraphs with which a front page introduced its list of posts: those without an expression, outside
+ * conditions and comments, and without the headings that only stood above the list.
  */
 export function extractIntroduction(template: string, isMarkdown: boolean): string {
-  const outsideLoops = template.replace(/\{%-?\s*for\b[\s\S]*\bendfor\s*-?%\}/, '');
+  const shown = removeConditionalText(template.replace(MARKUP_COMMENT, ''));
+  const outsideLoops = shown.replace(/\{%-?\s*for\b[\s\S]*\bendfor\s*-?%\}/, '');
   const paragraphs = isMarkdown ? outsideLoops.split(/\n\s*\n/) : (outsideLoops.match(/<p[\s>][\s\S]*?<\/p>/g) ?? []);
   return paragraphs.filter((text) => !/[{}]/.test(text) && !/^\s*#/.test(text) && countOwnWords(text) > 3).join('\n\n');
 }

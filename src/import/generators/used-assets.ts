@@ -18,14 +18,18 @@ export function createUsedAssetMatcher(
   settings: unknown,
 ): (path: string) => boolean {
   let names: Set<string> | undefined;
-  const findNames = (text: string): string[] => (text.match(MEDIA_NAME) ?? []).map(decodePath);
   return (path) => {
     names ??= new Set([
-      ...findNames(JSON.stringify(settings)),
+      ...listMediaNames(JSON.stringify(settings)),
       ...[...files.paths]
         .filter((other) => DOCUMENT_EXTENSION.test(other) && contentDirs.some((folder) => other.startsWith(folder)))
-        .flatMap((other) => findNames(files.readBytes(other).toString())),
+        .flatMap((other) => listMediaNames(files.readBytes(other).toString())),
     ]);
     return names.has(posix.basename(path)) || SITE_FILE.test(path);
   };
+}
+
+/** Lists the names of the media files that a text mentions, without their folders. */
+export function listMediaNames(text: string): string[] {
+  return (text.match(MEDIA_NAME) ?? []).map(decodePath);
 }

@@ -15,6 +15,9 @@ import { convertOutput, convertSiteTag, type TagEnvironment } from './site-tags.
 
 /** The tags that decide what is printed, and print nothing themselves. */
 const CONTROL_TAG = /^((end)?(if|unless|case|for|capture)|elsif|else|when|break|continue|assign)$/;
+const CONDITION_TAG = /^(if|unless|elsif|case)$/;
+/** Matches the parts of a Nunjucks condition that LiquidJS accepts but reads in another way: tests, `in` and calls. */
+const NUNJUCKS_ONLY = /\s(is|in)\s|\(/;
 const OTHER_BUILT_IN_TAG = /^(cycle|increment|decrement|echo|liquid|(end)?tablerow)$/;
 /** Stands for a `{` that is text, so that LiquidJS does not read it. It is one of Unicode's noncharacters. */
 const BRACE_MARK = '\uFDD1';
@@ -44,6 +47,7 @@ export function createLiquidConverter(site: LiquidSite, problems: Problems): (co
     if (!/\{[{%]/.test(document.body) || site.isTemplate?.(document) === false) return document.body;
     handlers = [];
     const activeIncludes: string[] = [];
+    let hasDroppedBlock = false;
 
     /** Evaluates the document's body, or that of a file which it includes. `dropsLogic` leaves out the control tags. */
     function render(source: OldDocument, scope: Context, dropsLogic = false): string {
@@ -84,6 +88,8 @@ export function createLiquidConverter(site: LiquidSite, problems: Problems): (co
         if (name === 'assign' || name === 'capture') assignedNames.add(firstWord);
         const [opening, closing] = [piece.text[2] === '-' ? '{%-' : '{%', piece.text.at(-3) === '-' ? '-%}' : '%}'];
         if (CONTROL_TAG.test(name) || OTHER_BUILT_IN_TAG.test(name)) {
+          if (dropsLogic) hasDroppedBlock ||= /^(if|unless|case|for|capture)$/.test(name);
+          else if (CONDITION_TAG.test(name) && source === document) assertConditionIsKnown(piece, document, site);
           return dropsLogic ? '' : `${opening} ${name} ${toLiquidExpression(piece.args)} ${closing}`;
         }
         const convert = piece.kind === 'output' ? convertOutput : convertSiteTag;
@@ -98,11 +104,28 @@ export function createLiquidConverter(site: LiquidSite, problems: Problems): (co
       return resolveBasePath(render(document, createScope()), site);
     } catch (error) {
       const reason = (error as Error).message.replace(/,? line:\d+[\s\S]*/, '').replaceAll(BRACE_MARK, '{');
-      const cause = `Its conditions and loops cannot be followed (${reason}), so the text of each is shown once.`;
-      problems.warn({ file: document.file }, cause, 'Compare the imported file with the old page.');
-      return resolveBasePath(render(document, createScope(), true), site);
+      const everyBranch = resolveBasePath(render(document, createScope(), true), site);
+      const location = { file: document.file };
+      if (hasDroppedBlock) {
+        context.withhold();
+        const cause = `Its conditions and loops cannot be followed (${reason}), so it is a draft with the text of each.`;
+        problems.warn(location, cause, 'Delete what the old page did not show, then remove `draft`.');
+      } else {
+        const cause = `Its Liquid cannot be followed (${reason}), so some of what that printed may be missing.`;
+        problems.warn(location, cause, 'Compare the imported file with the old page.');
+      }
+      return everyBranch;
     }
   };
+}
+
+/** Throws if LiquidJS would only guess a condition's result, as it does by taking an unknown value to be false. */
+function assertConditionIsKnown({ args }: LiquidTag, document: OldDocument, site: LiquidSite): void {
+  if (site.hasAllVariables) return;
+  const unquoted = args.replace(/"[^"]*"|'[^']*'/g, '""');
+  if (NUNJUCKS_ONLY.test(unquoted)) throw new Error('a condition has a test that Liquid lacks');
+  const variable = unquoted.match(/[a-z_][\w.]*/gi)?.find((path) => site.isSetByCode?.(document, path));
+  if (variable) throw new Error(`only the old site's code would give \`${variable}\``);
 }
 
 function createDocumentScope(engine: Liquid, variables: object): Context {

@@ -23,6 +23,8 @@ export interface LiquidSite {
   hasAllVariables: boolean;
   /** Returns the variables of a document, such as `site` and `page`. `address` is its old URL path. */
   getVariables(document: OldDocument, address: string): LooseRecord;
+  /** Returns whether a variable, such as `site.isLive`, had a value that only running the site's code would give. */
+  isSetByCode?(document: OldDocument, variable: string): boolean;
   /** Returns the path of the script that defines one of the site's own tags, which the tag's stub then names. */
   findShortcodeScript?(name: string): string | undefined;
   /** Returns false for a document on which no template language ran, so that its braces are text. */

@@ -76,8 +76,8 @@ function convertByName(tag: LiquidTag, scope: Context, environment: TagEnvironme
   if (name === 'post_url' || name === 'link') return convertLink(tag, scope, environment);
   if (name.startsWith('end') && name !== 'end') return formatShortcodeTag(`/${name.slice('end'.length)}`);
 
-  const { values, unknownVariables } = evaluateArguments(tag.args, engine, scope);
-  const args = toTextArguments(values);
+  const { publicValues, unknownVariables } = evaluateArguments(tag.args, engine, scope);
+  const args = toTextArguments(publicValues);
   const isPaired = new RegExp(`\\{%-?\\s*end${name}\\b`).test(source.body);
   // Eleventy's shortcodes take positional arguments: {% image "a.jpg", "What it shows" %}
   const isPositional = /^(image|img|figure|picture)$/.test(name) && /^\s*["']/.test(tag.args);
@@ -117,7 +117,8 @@ function convertLink(tag: LiquidTag, scope: Context, environment: TagEnvironment
  */
 function convertInclude(tag: LiquidTag, scope: Context, environment: TagEnvironment): string {
   const { engine, site, document, source, includeNames, useShortcode } = environment;
-  const { 0: written, ...values } = evaluateArguments(tag.args, engine, scope).values;
+  const evaluated = evaluateArguments(tag.args, engine, scope);
+  const { 0: written, ...values } = evaluated.values;
   const file = String(written ?? '');
   const args = toTextArguments(values);
   const included = site.readInclude(file, tag.name === 'include_relative' ? document : undefined);
@@ -132,7 +133,7 @@ function convertInclude(tag: LiquidTag, scope: Context, environment: TagEnvironm
     if (embed) return embed;
     const name = includeNames.choose(file);
     useShortcode(name);
-    return formatShortcodeTag(name, args);
+    return formatShortcodeTag(name, toTextArguments({ ...evaluated.publicValues, 0: undefined }));
   }
 
   function render(parameters: object): string {

@@ -9,10 +9,17 @@ import { toLiquidExpression } from './nunjucks.ts';
 const ARGUMENT =
   /(?:(?<name>[a-z_][\w-]*)\s*(?:=|:(?!\/\/))\s*)?(?:(?<quote>["'])(?<quoted>(?:\\.|(?!\k<quote>)[^\\])*)\k<quote>|(?<word>(?:\{\{.*?\}\}|[^\s,])+))/gis;
 const VARIABLE = /^[a-z_][\w-]*(\.[\w-]+|\[[^\]]+\])*$/i;
+/** Matches the name of a variable or key that is likely to hold a secret or an e-mail address. */
+const PRIVATE_NAME = /key$|token|secret|passw|credential|e-?mail/i;
 
 export interface EvaluatedArguments {
   /** The values by their names, or by their positions among those without a name. */
   values: Record<string, unknown>;
+  /**
+   * The values for a tag whose code is unknown, and which may not have shown them. A private variable stands as its
+   * name, and an object lacks its private members.
+   */
+  publicValues: Record<string, unknown>;
   /** The words that look like variables but have no value. */
   unknownVariables: string[];
 }
@@ -36,8 +43,27 @@ export function evaluateArguments(text: string, engine: Liquid, scope: Context):
   }
 
   let position = 0;
-  const pairs = [...text.matchAll(ARGUMENT)].map(({ groups = {} }) => [groups.name ?? position++, evaluate(groups)]);
-  return { values: Object.fromEntries(pairs), unknownVariables };
+  const evaluated = [...text.matchAll(ARGUMENT)].map(({ groups = {} }) => {
+    const value = evaluate(groups);
+    const { word = '', quoted = word } = groups;
+    const variables = VARIABLE.test(word) ? [word] : (quoted.match(/(?<=\{\{\s*)[\w.-]+/g) ?? []);
+    const privateVariable = variables.find((variable) => PRIVATE_NAME.test(variable));
+    return { key: groups.name ?? position++, value, privateVariable };
+  });
+  return {
+    values: Object.fromEntries(evaluated.map(({ key, value }) => [key, value])),
+    get publicValues() {
+      return Object.fromEntries(
+        evaluated.map(({ key, value, privateVariable }) => [key, privateVariable ?? omitPrivateMembers(value)]),
+      );
+    },
+    unknownVariables,
+  };
+}
+
+function omitPrivateMembers(value: unknown): unknown {
+  if (typeof value !== 'object' || !value) return value;
+  return JSON.parse(JSON.stringify(value, (key, member) => (PRIVATE_NAME.test(key) ? undefined : member)));
 }
 
 /** Returns the value of an expression, or undefined if it has none or is not valid. */

@@ -1,6 +1,7 @@
 import { posix } from 'node:path';
 import { listParentFolders } from '../../model/paths.ts';
 import type { OldFileRole, SiteGenerator } from '../generators/generator.ts';
+import { listMediaNames } from '../generators/used-assets.ts';
 import { type ImportEntry, isHidden } from './entry.ts';
 
 /** Matches a folder's index page, such as `/index.md`, `/_index.md` or `/index.fr.md`. */
@@ -21,10 +22,18 @@ export function createDestinationFinder(
   // A folder can have several index pages, one for each language.
   const byFolder = Map.groupBy(indexes, ({ document }) => posix.dirname(document.name));
   const skippedFolders = new Set(skippedNames.filter((name) => INDEX_FILE.test(name)).map(posix.dirname));
+  let publishedMediaNames: Set<string> | undefined;
 
   return (role) => {
     const { kind, name } = role;
     const servedPaths = role.kind === 'withheld' ? undefined : role.servedPaths?.map((path) => `public/${path}`);
+    if (role.kind === 'static' && role.isServedOnUse) {
+      publishedMediaNames ??= new Set(
+        entries.flatMap((entry) => (isHidden(entry) ? [] : listMediaNames(entry.document.head + entry.document.body))),
+      );
+      // In `content/`, the file is published once a post that uses it is.
+      if (!publishedMediaNames.has(posix.basename(name))) return [`content/${name}`];
+    }
     if (kind === 'static') return servedPaths ?? [`public/${name}`];
     if (generator.name === 'Jekyll') return [`content/${name}`];
     const folder = listParentFolders(name).findLast((parent) => byFolder.has(parent) || skippedFolders.has(parent));

@@ -55,8 +55,8 @@ export function toAlphanumeric(name: string): string {
 export function collapseSlashes(link: string, siteUrl: string | undefined): string {
   const origin = URL.parse(siteUrl ?? '')?.origin ?? '';
   const prefix = link.startsWith(`${origin}/`) ? origin : '';
-  // The path starts with exactly one slash, since `//` starts a host, and ends before any query or fragment.
-  const path = /^\/[^/?#][^?#]*/.exec(link.slice(prefix.length))?.[0];
+  // Without the origin before it, `//` starts a host. The path ends before any query or fragment.
+  const path = (prefix ? /^\/[^?#]*/ : /^\/[^/?#][^?#]*/).exec(link.slice(prefix.length))?.[0];
   // A path that embeds a URL, such as `/web/https://a.example/`, needs its double slash.
   if (!path || path.includes('://')) return link;
   return prefix + path.replace(/\/+/g, '/') + link.slice(prefix.length + path.length);

@@ -10,11 +10,13 @@ import type { OldFileRole, OldSiteSettings, SiteGenerator } from '../generators/
 import type { PublishInfo } from '../generators/publish-info.ts';
 import { joinAddress, toFolderPrefix } from '../generators/url-patterns.ts';
 import { type OldDocument, readDocument } from '../source/document.ts';
+import { createGitIgnoredMatcher } from '../source/git-ignored-files.ts';
 import { toText } from '../source/loose-values.ts';
 import type { OldSiteFiles } from '../source/old-site-files.ts';
 import { placeEntries, placeSearchPlugin } from './displaced-pages.ts';
 import { type ImportEntry, isHidden, isListed, resolveListKey } from './entry.ts';
 import { createDestinationFinder } from './file-destinations.ts';
+import { buildHostRedirects } from './host-redirects.ts';
 import { buildListRedirects } from './list-redirects.ts';
 import { createReservedAddressMatcher } from './reserved-addresses.ts';
 
@@ -42,6 +44,7 @@ interface Inventory {
 }
 
 const REPOSITORY_FILE = /^(readme|licen[cs]e|contributing|changelog|code_of_conduct)(\.\w+)?$/i;
+const REDIRECTS_FILE = 'public/_redirects';
 const IGNORE_FILE = /(^|\/)\.(git|eleventy)ignore$/;
 
 /**
@@ -100,7 +103,13 @@ export async function planImport(
   for (const [address, text] of revised?.files ?? []) {
     if (!isTaken(address) && !findPathError(address)) redirects.push([`public${address}`, text]);
   }
-  return { ...placed, copies, redirects, settings };
+  const ownRulesPath = copies.find(([, path]) => path === REDIRECTS_FILE)?.[0];
+  const hostRules = buildHostRedirects(files, problems);
+  if (!hostRules) return { ...placed, copies, redirects, settings };
+  // Netlify applies the rules of `_redirects` before those of its config.
+  const ownRules = ownRulesPath ? `${files.readText(ownRulesPath).trimEnd()}\n` : '';
+  redirects.push([REDIRECTS_FILE, ownRules + hostRules]);
+  return { ...placed, copies: copies.filter(([, path]) => path !== REDIRECTS_FILE), redirects, settings };
 }
 
 /** Returns whether Tentpost would give the site, or any of its documents, other quotation marks than English ones. */
@@ -120,6 +129,7 @@ function isFeedAddress(feedPath: unknown, address: string): boolean {
 
 async function takeInventory(files: OldSiteFiles, generator: SiteGenerator, problems: Problems): Promise<Inventory> {
   const inventory: Inventory = { entries: [], otherFiles: new Map(), skippedNames: [] };
+  const isGitIgnored = await createGitIgnoredMatcher(files);
   for (const path of files.paths) {
     const file = files.toAbsolutePath(path);
     let role: OldFileRole | undefined;
@@ -128,6 +138,7 @@ async function takeInventory(files: OldSiteFiles, generator: SiteGenerator, prob
       const isRepositoryFile =
         REPOSITORY_FILE.test(path) && (/^readme/i.test(path) || !files.startsWithFrontMatter(path));
       role = isRepositoryFile || IGNORE_FILE.test(path) ? undefined : generator.classifyFile(path);
+      if (role && role.kind !== 'withheld' && isGitIgnored(path)) role = withholdGitIgnored(role.name);
       if (role?.kind === 'document') {
         inventory.entries.push(
           await createEntry(readDocument(files, path, role.name, generator.readSource?.(path)), generator),
@@ -146,6 +157,12 @@ async function takeInventory(files: OldSiteFiles, generator: SiteGenerator, prob
     problems.warn({ file: files.toAbsolutePath(path) }, cause, 'If the site needs it, copy it to public/.');
   }
   return inventory;
+}
+
+function withholdGitIgnored(name: string): OldFileRole {
+  const cause = "The old site's git ignores this file, so it may never have been published, and is left out.";
+  const fix = "If the old site showed it, take it out of that site's .gitignore and import again.";
+  return { kind: 'withheld', name, warnPerFile: true, cause, fix };
 }
 
 async function createEntry(document: OldDocument, generator: SiteGenerator): Promise<ImportEntry> {

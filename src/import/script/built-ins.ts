@@ -1,3 +1,4 @@
+import { parseDate } from '../../content/dates/convert.ts';
 import {
   callValue,
   isFunction,
@@ -80,6 +81,9 @@ export function construct(name: string, args: unknown[]): unknown {
     );
   if (name === 'Set' && Array.isArray(first)) return [...new Set(first)];
   if (name !== 'Date' || args.length > 1) return UNKNOWN;
+  // JavaScript would read a time without an offset in the zone of the machine that imports.
+  const written = typeof first === 'string' ? parseDate(first) : undefined;
+  if (written && written.offset === undefined) return new Date(written.wall);
   return first instanceof Date || typeof first === 'string' || typeof first === 'number' ? new Date(first) : UNKNOWN;
 }
 

@@ -2,9 +2,11 @@ import { posix } from 'node:path';
 import slugifyWords from '@sindresorhus/slugify';
 import { slug as toGithubSlug } from 'github-slugger';
 import slugifyText from 'slugify';
+import { configSchema } from '../../config/schema.ts';
+import { parseDate, toZonedDate } from '../../content/dates/convert.ts';
 import { removeAccents, toDatePlaceholders } from '../generators/url-patterns.ts';
 import { construct, forText } from './built-ins.ts';
-import { isPlainObject, type ScriptObject, UNKNOWN } from './values.ts';
+import { isPlainObject, readProperty, type ScriptObject, UNKNOWN } from './values.ts';
 
 // Stand-ins for the few packages with which sites make their addresses: slugs, dates and paths. The old site's own
 // copies of them are never loaded.
@@ -38,11 +40,42 @@ export function formatByPattern(value: unknown, pattern: unknown): unknown {
   return isComplete ? text : UNKNOWN;
 }
 
-/** Returns the date object of Luxon, Moment or Day.js, as far as it formats. */
-function wrapDate(date: unknown): ScriptObject {
-  const format = (pattern: unknown): unknown => formatByPattern(date, pattern);
-  const same = (): ScriptObject => wrapDate(date);
-  return { format, toFormat: format, toISODate: () => format('%Y-%m-%d'), utc: same, toUTC: same, setZone: same };
+/** Returns the date object of Luxon, Moment or Day.js, as far as it formats. `zone` is the one that it is shown in. */
+function wrapDate(date: unknown, zone: unknown = 'UTC'): ScriptObject {
+  const format = (pattern: unknown): unknown => formatByPattern(shiftToZone(date, zone), pattern);
+  // The options of these methods can keep the time of day and change the instant, which is not followed.
+  const setZone = (other: unknown, options?: unknown): unknown => (options ? UNKNOWN : wrapDate(date, other));
+  const toUtc = (...options: unknown[]): unknown => (options.length > 0 ? UNKNOWN : wrapDate(date));
+  return {
+    format,
+    toFormat: format,
+    toISODate: () => format('%Y-%m-%d'),
+    utc: toUtc,
+    toUTC: toUtc,
+    setZone,
+    tz: setZone,
+  };
+}
+
+/** Returns the date whose time in UTC is what a zone's clocks showed at `value`. The machine's own zone counts as UTC. */
+function shiftToZone(value: unknown, zone: unknown): unknown {
+  const date = construct('Date', [value]);
+  if (!(date instanceof Date) || Number.isNaN(date.getTime()) || typeof zone !== 'string') return UNKNOWN;
+  if (/^(utc|gmt|local|system)$/i.test(zone)) return date;
+  const [, sign, hours, minutes = '0'] = /^utc([+-])(\d\d?)(?::(\d\d))?$/i.exec(zone) ?? [];
+  if (sign) return new Date(date.getTime() + Number(`${sign}1`) * (Number(hours) * 60 + Number(minutes)) * 60_000);
+  const timezone = configSchema.shape.timezone.safeParse(zone).data;
+  return timezone ? new Date(toZonedDate(date.getTime(), timezone).wall) : UNKNOWN;
+}
+
+/** Stands for Luxon's `DateTime.fromJSDate` and `fromISO`. */
+function createLuxonDate(value: unknown, options: unknown): unknown {
+  const zone = readProperty(options, 'zone');
+  if (zone === undefined && !readProperty(options, 'setZone')) return wrapDate(value);
+  // Luxon reads a text without an offset in the given zone, and with `setZone` it keeps the text's own offset.
+  const isUtc = typeof zone === 'string' && /^utc$/i.test(zone);
+  const isInstant = value instanceof Date || (typeof value === 'string' && parseDate(value)?.offset !== undefined);
+  return (isUtc || isInstant) && !readProperty(options, 'setZone') ? wrapDate(value, zone) : UNKNOWN;
 }
 
 const toOptions = (options: unknown): object => (isPlainObject(options) ? options : {});
@@ -74,9 +107,9 @@ export const PACKAGE_STAND_INS: Record<string, ScriptObject> = {
   'lodash.kebabcase': { default: kebabCase },
   'lodash/kebabCase': { default: kebabCase },
   lodash: { kebabCase, default: { kebabCase } },
-  luxon: { DateTime: { fromJSDate: wrapDate, fromISO: wrapDate } },
-  moment: { default: wrapDate },
-  dayjs: { default: wrapDate },
+  luxon: { DateTime: { fromJSDate: createLuxonDate, fromISO: createLuxonDate } },
+  moment: { default: (date: unknown) => wrapDate(date) },
+  dayjs: { default: (date: unknown) => wrapDate(date) },
   'date-fns': { format: formatByPattern, parseISO: (text: unknown) => construct('Date', [text]) },
   path: { ...path, default: path },
 };

@@ -19,7 +19,9 @@ export function parseScript(code: string, path: string): Program {
 /** Parses one expression, or returns undefined if the text is none. */
 export function tryParseExpression(code: string): Expression | undefined {
   try {
-    return parseExpression(code, { plugins: ['typescript'], attachComment: false });
+    // Only a module has `import.meta`, but a module reserves words such as `package`, which a template's data may use.
+    const sourceType = code.includes('import.meta') ? 'module' : 'script';
+    return parseExpression(code, { sourceType, plugins: ['typescript'], attachComment: false });
   } catch {
     return undefined;
   }

@@ -1,5 +1,6 @@
 import { tagPath } from '../../../model/paths.ts';
 import { toTag } from '../../../model/tag.ts';
+import { emptyExpressions } from '../../convert/astro-page.ts';
 import { toAlphanumeric } from '../../plan/internal-links.ts';
 import { ASTRO_SCRIPT, type OldSiteScripts, SCRIPT_EXTENSION } from '../../script/modules.ts';
 import { callValue, isPlainObject, readProperty, UNKNOWN } from '../../script/values.ts';
@@ -196,7 +197,7 @@ export function readAstroRoutes(
     const named = listNamedCollections(path);
     const listsPosts = named.length > 0 || /\b(Astro|meta)\.glob\b/.test(files.readText(path));
     const wordCount = countOwnWords(template.replace(/\{[\s\S]*\}/, ''));
-    const introduction = extractIntroduction(template, false);
+    const introduction = extractIntroduction(emptyExpressions(template), false);
     if (entry && !routes.addresses.has(entry.filePath)) routes.addresses.set(entry.filePath, address);
     else if (listsPosts && address === '/' && wordCount - countOwnWords(introduction) <= MAX_LIST_WORDS) {
       if (introduction) routes.staticPages.set(path, introduction);

@@ -1,4 +1,5 @@
 import { posix } from 'node:path';
+import type { Problems } from '../../../model/problem.ts';
 import type { OldSiteScripts, ScriptCall } from '../../script/modules.ts';
 import {
   callValue,
@@ -18,6 +19,9 @@ import { toFolderPrefix } from '../url-patterns.ts';
 // arguments of its calls, also in the site's own scripts that it imports. A call counts even inside a condition.
 
 export const ELEVENTY_CONFIG = /^(\.eleventy\.c?js|eleventy\.config\.[cm]?[jt]s)$/;
+/** Matches how a script gives Luxon, Moment, Day.js, LiquidJS or Node a default time zone other than UTC. */
+const DEFAULT_ZONE_SETTING =
+  /(\.defaultZone(Name)?\s*=|\benv\.TZ\s*=|\.tz\.setDefault\(|\btimezoneOffset\s*:)(?!=|\s*(0\b|["'](Etc\/)?UTC["']))/i;
 
 export interface EleventyConfig {
   /** The folders, from the old site's root, each with a trailing slash. The root itself is empty. */
@@ -42,7 +46,7 @@ export interface EleventyConfig {
   findShortcodeScript(name: string): string | undefined;
 }
 
-export function readEleventyConfig(files: OldSiteFiles, scripts: OldSiteScripts): EleventyConfig {
+export function readEleventyConfig(files: OldSiteFiles, scripts: OldSiteScripts, problems: Problems): EleventyConfig {
   const { scripts: commands } = readPackageFile(files);
   /** Reads a flag of the `eleventy` command from package.json's scripts whose names match. */
   function readFlag(name: string, scriptName = /^/): string | undefined {
@@ -55,6 +59,12 @@ export function readEleventyConfig(files: OldSiteFiles, scripts: OldSiteScripts)
     (path) => path && files.paths.has(path),
   );
   const scriptPaths = configFile ? scripts.listImportedScripts(configFile) : [];
+  for (const path of scriptPaths.filter((script) => DEFAULT_ZONE_SETTING.test(files.readText(script)))) {
+    const cause = 'This script sets a time zone for all dates, and the import works addresses out in UTC.';
+    const fix =
+      'If addresses hold dates, run `tentpost check --against` on the old output, and mend `permalink`s that differ.';
+    problems.warn({ file: files.toAbsolutePath(path) }, cause, fix);
+  }
   const callsByScript = new Map(scriptPaths.map((path) => [path, scripts.listCalls(path)]));
   const calls: ScriptCall[] = [...callsByScript.values()].flat();
   // The same calls are asked for once for each template, so their arguments are kept.

@@ -38,7 +38,7 @@ const POSTS_FOLDER = /^_?(posts?|blog|articles)$/;
 
 export function createEleventyGenerator({ files, isBareFolder, permalink, problems }: GeneratorOptions): SiteGenerator {
   const scripts = new OldSiteScripts(files, problems);
-  const config = readEleventyConfig(files, scripts);
+  const config = readEleventyConfig(files, scripts, problems);
   const classifyFile = createEleventyFileClassifier(files, config);
   const templates = new EleventyTemplates(files, scripts, config);
   const templatePaths = [...files.paths].filter((path) => classifyFile(path)?.kind === 'document');

@@ -48,7 +48,8 @@ export function createFilterLookup({ basePath, findFilter }: EleventyConfig): (n
     htmlBaseUrl: forText((url, ...base) =>
       base.length > 0 ? resolveUrl(addBasePath(url), base[0]) : addBasePath(url),
     ),
-    date: formatByPattern,
+    // A further argument is a time zone.
+    date: (value: unknown, pattern: unknown, zone: unknown) => (zone ? UNKNOWN : formatByPattern(value, pattern)),
     default: (value: unknown, fallback: unknown) => value || fallback,
     replace: withText((text, from = '', to = '') => text.replaceAll(from, to)),
     remove: withText((text, part = '') => text.replaceAll(part, '')),

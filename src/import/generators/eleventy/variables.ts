@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
 import type { LiquidSite } from '../../liquid/liquid-site.ts';
-import { toPlainData } from '../../script/values.ts';
+import { readPath, toPlainData, UNKNOWN } from '../../script/values.ts';
 import { type LooseRecord, toTextList } from '../../source/loose-values.ts';
 import type { OldSiteFiles } from '../../source/old-site-files.ts';
 import type { EleventyConfig } from './config.ts';
@@ -51,6 +51,7 @@ export function createEleventyLiquidSite(
     hasAllVariables: false,
     isConfigured: true,
     findShortcodeScript: config.findShortcodeScript,
+    isSetByCode: ({ path }, variable) => readPath(templates.read(path).data, variable) === UNKNOWN,
     isTemplate({ path }) {
       const engines =
         templates.read(path).data.templateEngineOverride ?? (path.endsWith('.md') ? config.markdownEngine : 'liquid');
@@ -60,6 +61,7 @@ export function createEleventyLiquidSite(
       const template = templates.read(path);
       if (/\bcollections\b|\binclude\b/.test(body)) collections ??= buildCollections();
       return {
+        eleventy: { env: { runMode: 'build' } },
         ...globalData,
         ...toVariables(omitGlobalData(template.data)),
         page: toVariables({ ...template.page, url: address }),

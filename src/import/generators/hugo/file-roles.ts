@@ -1,10 +1,11 @@
+import { posix } from 'node:path';
 import { listParentFolders } from '../../../model/paths.ts';
 import { DOCUMENT_EXTENSION } from '../../source/document.ts';
 import { type LooseRecord, toTextList } from '../../source/loose-values.ts';
 import type { OldSiteFiles } from '../../source/old-site-files.ts';
 import { type OldFileRole, type SiteGenerator, withholdUnsupportedFormat } from '../generator.ts';
 import { applyIgnoreRules, convertGoRegExp, type IgnoreRule } from '../ignore-rules.ts';
-import { createUsedAssetMatcher } from '../used-assets.ts';
+import { createUsedAssetMatcher, listMediaNames } from '../used-assets.ts';
 import { listThemeRoots } from './config.ts';
 import type { HugoLanguage } from './languages.ts';
 
@@ -29,6 +30,7 @@ export function createHugoFileClassifier(
   const assetDirs = listThemeRoots(config).flatMap((root) => [`${root}assets/`, `${root}static/`]);
   const contentDirs = languages.map(({ contentDir }) => contentDir);
   const isUsedAsset = createUsedAssetMatcher(files, contentDirs, config.params ?? {});
+  const namesInSettings = new Set(listMediaNames(JSON.stringify(config.params ?? {})));
   // One language's folder may lie inside another's, so the longest is tried first.
   const deepestFirst = languages.toSorted((a, b) => b.contentDir.length - a.contentDir.length);
   const ignoreRules = toTextList(config.ignorefiles).map((pattern): IgnoreRule => {
@@ -70,6 +72,11 @@ export function createHugoFileClassifier(
     if (language) return applyIgnoreRules(classifyContentFile(path, language), path, ignoreRules);
     const name = path.slice(assetDirs.find((assetDir) => path.startsWith(assetDir))?.length ?? path.length);
     const isOverridden = staticDirs.some((staticDir) => files.paths.has(staticDir + name));
-    return name && !isOverridden && isUsedAsset(path) ? { kind: 'static', name } : undefined;
+    if (!name || isOverridden || !isUsedAsset(path)) return undefined;
+    return {
+      kind: 'static',
+      name,
+      isServedOnUse: path.startsWith('assets/') && !namesInSettings.has(posix.basename(path)),
+    };
   };
 }

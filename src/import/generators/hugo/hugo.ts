@@ -4,6 +4,7 @@ import { resolveCascade } from '../../../content/front-matter/cascade.ts';
 import { TAXONOMIES } from '../../../content/front-matter/key-aliases.ts';
 import { stripDatePrefix } from '../../../content/links/permalink.ts';
 import { decodePath } from '../../../model/paths.ts';
+import { UserError } from '../../../model/problem.ts';
 import { convertFormulas } from '../../convert/formulas.ts';
 import { createHugoSyntax } from '../../convert/shortcodes.ts';
 import type { ImportEntry } from '../../plan/entry.ts';
@@ -26,6 +27,7 @@ import {
 import { isKindDisabled, listHugoTaxonomies, listThemeRoots, mergeDeeply, readHugoConfig } from './config.ts';
 import { createHugoFileClassifier } from './file-roles.ts';
 import { type HugoLanguage, listHugoLanguages } from './languages.ts';
+import { commentOutRawHtml, omitsRawHtml } from './raw-html.ts';
 import { arrangeHugoSite, createStandalonePageMatcher, hasPassthrough, readConfigMenus } from './site.ts';
 import { resolveVisibility } from './visibility.ts';
 
@@ -249,9 +251,29 @@ export function createHugoGenerator({ files, isBareFolder, permalink, problems }
     );
   }
 
+  function withholdRawHtml(entry: ImportEntry): ImportEntry {
+    const { document } = entry;
+    let body: string;
+    try {
+      body = commentOutRawHtml(document, config, files);
+    } catch (error) {
+      // A body that is past the build's limits is reported when it is converted.
+      if (error instanceof UserError) return entry;
+      throw error;
+    }
+    if (body === document.body) return entry;
+    const cause =
+      'Hugo 0.60 and later left the HTML in this text out, so it is now inside {::comment} and not published.';
+    const fix =
+      "If your site showed its HTML, set markup.goldmark.renderer.unsafe = true in Hugo's config, and import into a new folder.";
+    problems.warn({ file: document.file }, cause, fix);
+    return { ...entry, document: { ...document, body } };
+  }
+
   function reviseSite(entries: ImportEntry[]): RevisedSite {
-    const joined = addTranslationKeys(entries, ({ document }) => splitLanguage(document, languages).names.join('/'));
-    const site = arrangeHugoSite(joined, config, { files, languages, slugifyTerm: urlize, problems });
+    const shown = omitsRawHtml(config, files) ? entries.map(withholdRawHtml) : entries;
+    const joined = addTranslationKeys(shown, ({ document }) => splitLanguage(document, languages).names.join('/'));
+    const site = arrangeHugoSite(joined, config, { files, languages, slugifyTerm: urlize });
     hasMath = site.settings.plugins?.includes('math') ?? false;
     return site;
   }

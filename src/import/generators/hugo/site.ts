@@ -1,5 +1,4 @@
 import { encodePath } from '../../../model/paths.ts';
-import type { Problems } from '../../../model/problem.ts';
 import type { ImportEntry } from '../../plan/entry.ts';
 import type { OldDocument } from '../../source/document.ts';
 import { type LooseRecord, toRecord, toText, toTextList } from '../../source/loose-values.ts';
@@ -15,11 +14,6 @@ import type { HugoLanguage } from './languages.ts';
 
 /** The names that themes give to the menu in their header. */
 const HEADER_MENUS = ['main', 'header', 'nav', 'navbar', 'primary', 'top'];
-/** Matches a fenced block, an indented line, a span of code, or a pair of shortcodes with what they enclose. */
-const CODE_OR_SHORTCODE =
-  /^ *(```|~~~)[\s\S]*?^ *\1|^( {4}|\t).*|`[^`\n]*`|\{\{<\s*(\w+)[\s\S]{0,20000}?\{\{<\s*\/\s*\3/gm;
-/** Matches an end tag, an element that has none, or a comment other than the `<!--more-->` that ends a summary. */
-const RAW_HTML = /<\/[a-z]+>|<(img|iframe)\s|<!--(?!\s*more\s*-->)/i;
 /** Matches the customary names of pages that are not posts. */
 const PAGE_NAME =
   /^(about([-_]?(me|us))?|contacts?|now|uses|cv|resume|projects|portfolio|links|friends|search|archives?|subscribe|colophon|privacy([-_]policy)?|terms|disclaimer|imprint|impressum|datenschutz|acerca|404)$/;
@@ -31,8 +25,7 @@ export function arrangeHugoSite(
     files,
     languages,
     slugifyTerm,
-    problems,
-  }: Pick<GeneratorOptions, 'files' | 'problems'> &
+  }: Pick<GeneratorOptions, 'files'> &
     Pick<ListRules, 'slugifyTerm'> & { languages: [HugoLanguage, ...HugoLanguage[]] },
 ): RevisedSite {
   const arrangement = arrangeLists(entries, {
@@ -45,7 +38,6 @@ export function arrangeHugoSite(
   });
   // A multilingual site redirects from the default language's code to its root.
   if (languages.length > 1) arrangement.redirects.set(`/${languages[0].code}/`, languages[0].root);
-  warnAboutRawHtml(entries, config, problems);
   const layoutDirs = listThemeRoots(config).map((root) => `${root}layouts/`);
   const templatePaths = [...files.paths].filter((path) => layoutDirs.some((folder) => path.startsWith(folder)));
   const extensions = readMarkdownExtensions(config);
@@ -61,17 +53,6 @@ export function arrangeHugoSite(
     menu: convertMenu(listMenuItems(config, entries), arrangement, toText(config.baseurl)),
   };
   return { ...arrangement, settings };
-}
-
-/** Since version 0.60, Hugo leaves the HTML in Markdown out unless the config allows it. Tentpost shows it. */
-function warnAboutRawHtml(entries: ImportEntry[], config: LooseRecord, problems: Problems): void {
-  if (toRecord(toRecord(toRecord(config.markup).goldmark).renderer).unsafe === true) return;
-  for (const { document } of entries.filter((entry) => !entry.document.isHtml)) {
-    const text = document.body.replace(CODE_OR_SHORTCODE, '');
-    if (!RAW_HTML.test(text)) continue;
-    const cause = 'This has HTML, or an HTML comment, that Hugo 0.60 and later left out. It is now published.';
-    problems.warn({ file: document.file }, cause, 'If it was not meant for readers, delete it.');
-  }
 }
 
 function readMarkdownExtensions(config: LooseRecord): LooseRecord {

@@ -125,7 +125,7 @@ function readTemplateFeed(options: JekyllVariableOptions, document: OldDocument,
   const numbers = new Map(entries.map((entry, index) => [entry, index]));
   const override = (entry: JekyllEntry) => ({ title: `\uFDD4${numbers.get(entry)}\uFDD5`, content: '', excerpt: '' });
   const liquidSite = createJekyllLiquidSite({ ...options, override });
-  const text = renderTemplate(liquidSite, document, path, template.replace(/\slimit\s*:\s*[\w.]+/g, ''));
+  const { text } = renderTemplate(liquidSite, document, path, template.replace(/\slimit\s*:\s*[\w.]+/g, ''));
   const format = /<feed[\s>]/.test(text) ? 'atom' : /<(rss|rdf:RDF)[\s>]/.test(text) ? 'rss' : 'json';
 
   const items = (format === 'json' ? text.split(/(?="id"\s*:)/).slice(1) : (text.match(ITEM) ?? [])).flatMap((item) => {

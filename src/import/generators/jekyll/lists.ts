@@ -102,7 +102,10 @@ export function placeLists(
     if (target && entry.kind === 'page' && !isHidden(entry) && entry.address !== '/')
       placed.redirects.set(entry.address, target);
     else if (listPage) placeListPage(entry, listPage);
-    else if (entry.address === '/' && !hasProse(renderTemplate(liquidSite, entry.document, '/', entry.document.body)))
+    else if (
+      entry.address === '/' &&
+      !hasProse(renderTemplate(liquidSite, entry.document, '/', entry.document.body).text)
+    )
       continue;
     else if (entry.kind === 'page') placed.entries.push(keepPage(site, entry, problems));
     else placed.entries.push(categoryFolder ? writeCategories(entry) : entry);

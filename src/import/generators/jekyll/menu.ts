@@ -3,6 +3,7 @@ import { fromHtml } from 'hast-util-from-html';
 import { SKIP, visit } from 'unist-util-visit';
 import { stripIndexSuffix } from '../../../model/aliases.ts';
 import { decodePath } from '../../../model/paths.ts';
+import { removeConditionalText } from '../../liquid/conditional-text.ts';
 import type { LiquidSite } from '../../liquid/liquid-site.ts';
 import { isHidden } from '../../plan/entry.ts';
 import { toRecord, toText, toTextList } from '../../source/loose-values.ts';
@@ -81,12 +82,10 @@ function readTemplates({ site, liquidSite, entries }: MenuSources): MenuLink[] {
   const document = entries[0]?.document;
   for (const path of MENU_TEMPLATES.flatMap((name) => site.templatePaths.filter((other) => name.test(other)))) {
     if (!document || /post|pagina|footer|social|share/i.test(path.replace(/.*\//, ''))) continue;
-    const html = renderTemplate(
-      liquidSite,
-      { ...document, path, data: {}, keys: [] },
-      '/',
-      site.readTemplate(path) ?? '',
-    );
+    const template = site.readTemplate(path) ?? '';
+    const render = (body: string) => renderTemplate(liquidSite, { ...document, path, data: {}, keys: [] }, '/', body);
+    const whole = render(template);
+    const html = whole.isExact ? whole.text : render(removeConditionalText(template)).text;
     const links: MenuLink[] = [];
     const tree = fromHtml(html, { fragment: true });
     const isMenuFile = /nav|menu/.test(path.replace(/.*\//, ''));

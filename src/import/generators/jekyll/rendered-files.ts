@@ -38,11 +38,15 @@ export function renderFiles(
   const files = new Map<string, string>();
   for (const { document, address } of sources) {
     const hasLayout = !document.isHtml && !/^(none|null|nil|compress)?$/.test(toText(document.data.layout) ?? '');
-    if (SITE_LIST.test(document.body) || hasLayout || address.endsWith('/') || address.endsWith('.coffee')) {
+    const isLeftOut =
+      SITE_LIST.test(document.body) || hasLayout || address.endsWith('/') || address.endsWith('.coffee');
+    const rendered = isLeftOut
+      ? undefined
+      : renderTemplate({ ...liquidSite, keepsBasePath: true }, document, address, document.body);
+    if (rendered?.isExact) files.set(address, rendered.text);
+    else {
       const cause = 'Jekyll made a file from this template, which is left out.';
       problems.warn({ file: document.file }, cause, 'If the site needs it, copy it from _site/ to public/.');
-    } else {
-      files.set(address, renderTemplate({ ...liquidSite, keepsBasePath: true }, document, address, document.body));
     }
   }
   return files;

@@ -2,6 +2,7 @@ import { posix } from 'node:path';
 import { parseBoolean } from '../../../content/front-matter/plain-values.ts';
 import { encodePath } from '../../../model/paths.ts';
 import { Problems } from '../../../model/problem.ts';
+import { removeConditionalText } from '../../liquid/conditional-text.ts';
 import { createLiquidConverter } from '../../liquid/convert-liquid.ts';
 import { renderMarkdown } from '../../liquid/engine.ts';
 import { BASE_PATH_MARK, type LiquidSite } from '../../liquid/liquid-site.ts';
@@ -22,7 +23,7 @@ export interface JekyllVariableOptions {
   override?(entry: JekyllEntry): LooseRecord;
 }
 
-const TEMPLATE_TAG = /\{%-?\s*comment\s*-?%\}[\s\S]*?endcomment\s*-?%\}|\{[{%][^{}]*[}%]\}/g;
+const TEMPLATE_TAG = /\{[{%][^{}]*[}%]\}/g;
 
 export function createJekyllLiquidSite({ site, entries, origin, override }: JekyllVariableOptions): LiquidSite {
   const baseurl = toText(site.config.baseurl) ?? '';
@@ -94,15 +95,28 @@ export function createJekyllLiquidSite({ site, entries, origin, override }: Jeky
   };
 }
 
-/** Returns what a template printed, in order to learn from it. Nothing is reported, and no shortcode is recorded. */
-export function renderTemplate(liquidSite: LiquidSite, document: OldDocument, address: string, body: string): string {
+/**
+ * Returns what a template printed, in order to learn from it. Nothing is reported, and no shortcode is recorded. If its
+ * conditions cannot be followed, the result has the text of every branch, and `isExact` is false.
+ */
+export function renderTemplate(
+  liquidSite: LiquidSite,
+  document: OldDocument,
+  address: string,
+  body: string,
+): { text: string; isExact: boolean } {
+  let isExact = true;
   const convert = createLiquidConverter({ ...liquidSite, expandsIncludes: true }, new Problems());
-  return convert({
+  const text = convert({
     document: { ...document, body, isHtml: true },
     address,
     findAddress: () => undefined,
     useShortcode() {},
+    withhold() {
+      isExact = false;
+    },
   });
+  return { text, isExact };
 }
 
 function toPage({ document, address, changes, facts }: JekyllEntry): LooseRecord {
@@ -121,14 +135,14 @@ function toPage({ document, address, changes, facts }: JekyllEntry): LooseRecord
 
 /** The HTML is made only if a template asks for it, since most never do. */
 function toContentVariables(document: OldDocument): LooseRecord {
-  const toHtml = (text: string) => (): string => {
-    const withoutTags = text.replace(TEMPLATE_TAG, '');
+  const toHtml = (selectPart: (body: string) => string) => (): string => {
+    const withoutTags = selectPart(removeConditionalText(document.body)).replace(TEMPLATE_TAG, '');
     return document.isHtml ? withoutTags : renderMarkdown(withoutTags);
   };
   return {
     // LiquidJS calls a variable that is a function.
-    content: toHtml(document.body),
-    excerpt: toHtml(document.body.trim().split(/\n\s*\n/)[0] ?? ''),
+    content: toHtml((body) => body),
+    excerpt: toHtml((body) => body.trim().split(/\n\s*\n/)[0] ?? ''),
     path: document.path,
     name: posix.basename(document.path),
     ...pickWrittenKeys(document),
