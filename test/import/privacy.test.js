@@ -94,9 +94,11 @@ url = "/posts/"`,
 
 {{% hugo-encryptor "HIDDEN" %}}\nHIDDEN\n{{% /hugo-encryptor %}}\n\n{{<raw>}}<div id="shown"></div>{{< / raw >}}`,
     ),
+    'content/posts/long.md': formatPost({ title: 'Long' }, `<div>${'HIDDEN [a *b '.repeat(1500)}</div>\n\nEnd.`),
     'content/posts/c.md': formatPost({ title: 'HIDDEN', draft: true }, '![A](HIDDEN.svg)'),
   });
   expect(findHtml('A')).toMatch(/One<br>\s+two <code>[\s\S]*End\./);
+  expect(findHtml('Long')).toBe('<p>End.</p>');
   expect(findHtml('B')).toContain('<div id="shown">');
   expect(files['content/posts/a.md']).toContain('{::comment}<!-- HIDDEN -->{:/comment}');
   expect(files['content/posts/c.md']).toContain('(../HIDDEN.svg)');

@@ -13,6 +13,7 @@ import { listThemeRoots } from './config.ts';
 const SHORTCODE_TAG = /\{\{(?:<\s*(\/?\s*[\w./-]*)|%)[\s\S]{0,5000}?[>%]\}\}/g;
 /** Matches the divider that ends a summary, and a tag within a line that holds neither words nor an address. */
 const HARMLESS_HTML = /^(<!--\s*more\s*-->|<\/?(b|br|code|del|em|i|ins|kbd|mark|s|small|strong|su[bp]|u)\s*\/?>)$/i;
+const MAX_SAME_LINE_LENGTH = 1000;
 const FIRST_VERSION_WITHOUT_HTML = 60;
 
 /** Returns whether Hugo left HTML out. It did not if the config allows HTML, or shows signs of a Hugo before 0.60. */
@@ -39,13 +40,19 @@ export function commentOutRawHtml(document: OldDocument, config: LooseRecord, fi
   };
   let result = '';
   let end = 0;
-  visit(parseBody({ ...document, body: maskShortcodes(body, rendersInnerText) }), 'html', ({ value, position }) => {
-    const [start, stop] = [position?.start.offset ?? 0, position?.end.offset ?? 0];
-    if (HARMLESS_HTML.test(value.trim())) return;
-    // An end tag of a comment inside the HTML would publish the rest of it.
-    result += `${body.slice(end, start)}{::comment}${body.slice(start, stop).replaceAll('{:/', '{: /')}{:/comment}`;
-    end = stop;
-  });
+  visit(
+    parseBody({ ...document, body: maskShortcodes(body, rendersInnerText) }),
+    'html',
+    ({ value, position }, _, parent) => {
+      const [start, stop] = [position?.start.offset ?? 0, position?.end.offset ?? 0];
+      if (HARMLESS_HTML.test(value.trim())) return;
+      // On the start tag's line, a block of HTML is parsed as a paragraph, and a long one would pass the build's limits.
+      const gap = parent?.type === 'root' && value.length > MAX_SAME_LINE_LENGTH ? '\n\n' : '';
+      // An end tag of a comment inside the HTML would publish the rest of it.
+      result += `${body.slice(end, start)}{::comment}${gap}${body.slice(start, stop).replaceAll('{:/', '{: /')}{:/comment}`;
+      end = stop;
+    },
+  );
   return result + body.slice(end);
 }
 
