@@ -65,7 +65,7 @@ export function createEntryConverter(options: EntryConverterOptions): (entry: Im
     ? (context: TemplateTagContext) => convertTemplateTags(syntax, context, problems)
     : createLiquidConverter(generator.getLiquidSite?.(entries) ?? createUnknownLiquidSite(), problems);
 
-  function convertBody(entry: ImportEntry): string {
+  function convertBody(entry: ImportEntry, withhold: () => void): string {
     const { document, address } = entry;
     const findAddress = (reference: string, language?: string): string | undefined =>
       findInAll(entry, reference, language);
@@ -77,6 +77,7 @@ export function createEntryConverter(options: EntryConverterOptions): (entry: Im
       siteUrl,
       findAddress,
       useShortcode: (name, shortcode) => stubs.addUse(name, { file: document.file }, shortcode),
+      withhold,
     };
     const expanded = relinker.relinkBody(entry, (generator.convertBody ?? convertTags)(context));
     const converted = (!document.isHtml && generator.convertMarkdown?.({ ...document, body: expanded })) || expanded;
@@ -131,7 +132,8 @@ export function createEntryConverter(options: EntryConverterOptions): (entry: Im
     // A key that the file already has is changed under the file's own spelling, such as `Title`.
     const findSpelling = (key: string): string => keys.find((written) => written.toLowerCase() === key) ?? key;
     const changes = Object.entries(buildFrontMatterChanges(entry)).map(([key, value]) => [findSpelling(key), value]);
-    return editPostText(`${head}\n${convertBody(entry)}`, Object.fromEntries(changes));
+    const body = convertBody(entry, () => changes.push([findSpelling('draft'), true]));
+    return editPostText(`${head}\n${body}`, Object.fromEntries(changes));
   };
 }
 
