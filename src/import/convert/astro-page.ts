@@ -70,7 +70,7 @@ export function convertAstroPage(
     .replace(EXPRESSION_MARK, (_, index: string) => {
       const value = values[Number(index)];
       hasLoss ||= !isPrimitive(value);
-      return isPrimitive(value) ? escapeHtml(String(value || '')) : '';
+      return isPrimitive(value) ? escapeHtml(String(value === false ? '' : (value ?? ''))) : '';
     });
   if (hasLoss)
     problems.warn(

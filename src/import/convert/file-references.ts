@@ -1,3 +1,4 @@
+import { splitUrl } from '../../content/links/link-resolver.ts';
 import { posix } from 'node:path';
 import { decodePath, encodePath } from '../../model/paths.ts';
 import type { SiteGenerator } from '../generators/generator.ts';
@@ -46,10 +47,10 @@ export function createFileRelinker(
       if (!findFile) return body;
       const isCode = createCodeDetector({ ...entry.document, body });
       return body.replace(REFERENCE, (reference, offset: number) => {
-        const [name = '', fragment = ''] = reference.split(/(?=[#?])/, 2);
+        const [name, suffix] = splitUrl(reference);
         const path = name && findNewPath(entry, decodePath(name));
         return path && !isCode(offset)
-          ? encodePath(path).replaceAll('(', '%28').replaceAll(')', '%29') + fragment
+          ? encodePath(path).replaceAll('(', '%28').replaceAll(')', '%29') + suffix
           : reference;
       });
     },

@@ -70,6 +70,8 @@ export function convertMdx(
     if (!type.endsWith('Expression')) return convertRange(children, startOf(node), endOf(node));
     const folded = ONLY_COMMENTS.test(value) ? '' : fold(value);
     if (typeof folded === 'boolean') return '';
+    // JSX prints nothing for a boolean, which is what a condition such as `{isShown && 'text'}` may give.
+    if (typeof folded === 'boolean') return '';
     if (isPrimitive(folded)) return String(folded ?? '').replace(/[\\<*_`[]/g, '\\$&');
     if (CONDITION.test(value)) {
       withhold();

@@ -20,6 +20,8 @@ import { findThemeDefinition } from './theme-shortcodes.ts';
 // is replaced by what `convert` returns. If that is undefined, it stays as typed and is reported. The caller handles
 // the matches of `ESCAPED` and `HIGHLIGHT` itself.
 
+/** Matches an argument such as `wide=false`, or else captures a quoted value, inside which that is only text. */
+const QUOTED_OR_FALSE_ARGUMENT = /("[^"]*"|'[^']*'|`[^`]*`)|\b\w+\s*=\s*false\s*(?:,|$)/g;
 /** Matches a shortcode whose inside is wrapped in a C-style comment, which Hugo and Zola show instead of running. */
 const ESCAPED = /(?<escaped>\{[{%][<%]?\/\*[\s\S]{0,2000}?\*\/[>%]?[}%]\})/;
 /** Matches Hugo's `{{< highlight LANGUAGE >}}CODE{{< /highlight >}}`, unless it is one for code within a line. */
@@ -94,7 +96,7 @@ export function createZolaSyntax(files: OldSiteFiles, themeRoots: string[]): Tem
         return openName && `{{< /${openName} >}}`;
       }
       // Tentpost's arguments are text, in which `false` would count as true.
-      const parsedArgs = parseTagArguments(args.replace(/\b\w+\s*=\s*false\s*(,|$)/g, ''));
+      const parsedArgs = parseTagArguments(args.replace(QUOTED_OR_FALSE_ARGUMENT, '$1'));
       if (name === 'katex' && parsedArgs.body) return convertRawPair(name, parsedArgs, parsedArgs.body, context);
       const hasBody = delimiter === '%';
       const html = hasBody ? undefined : renderSingleTag(name, parsedArgs, findOwn(name), context);

@@ -126,6 +126,23 @@ describe('a WordPress export', () => {
     expect(again.missingConfigLines).toEqual([]);
   });
 
+  test('a hidden or paid part is left out inside another block, a synced pattern or code', async () => {
+    const hide = (inner) => `<!-- wp:group {"metadata":{"blockVisibility":false}} -->${inner}<!-- /wp:group -->`;
+    const nested = '<!-- wp:group --><p>SECRET</p><!-- /wp:group --><!-- wp:spacer /--><p>SECRET</p>';
+    const exported = formatWxr([
+      formatItem(1, `<p>Before</p>${hide(nested)}<p>After</p>`),
+      formatItem(2, '<!-- wp:block {"ref":4} /-->'),
+      formatItem(3, '<pre>Open [members]PAID[/members] code</pre>'),
+      formatItem(4, `${hide('SECRET')}<p>Reused</p><!-- wp:jetpack/paywall /--><p>PAID</p>`, { post_type: 'wp_block' }),
+    ]);
+    const { everything } = await runExportImport({ 'a.xml': exported });
+    expect(everything).not.toMatch(/SECRET|PAID/);
+    for (const text of [/Before\s+After/, 'Reused', /Open +code/]) expect(everything).toMatch(text);
+
+    const withPrivate = await runExportImport({ 'a.xml': exported }, { includesPrivate: true });
+    expect(withPrivate.read('post-2.md')).toMatch(/draft: true.*PAID/s);
+  });
+
   test("what collides with the site's own files is written beside them", async () => {
     const own = {
       'content/pages/about.md': 'Mine',

@@ -29,12 +29,15 @@ const DYNAMIC_BLOCK = /<!-- wp:([\w/-]+) (\{[^<>]*\} )?\/-->/gs;
 /** Matches Jetpack's paywall with all that follows it, and its block for subscribers. */
 const PAID_BLOCKS =
   /<!-- wp:jetpack\/paywall\b.*|<!-- wp:premium-content\/subscriber-view\b.*?(?:<!-- \/wp:premium-content\/subscriber-view -->|$)/gs;
-/** Matches a block that its author has hidden, which WordPress does not render. */
-const HIDDEN_BLOCK = /<!-- wp:([\w/-]+) \{[^<>]*"blockVisibility":false.*?<!-- \/wp:\1 -->/gs;
+/** Matches a block's opening or closing comment. It captures a closing slash, the JSON, and the slash of an empty block. */
+const BLOCK_DELIMITER = /<!-- (\/)?wp:[\w/-]+ (\{[^<>]*\} )?(\/)?-->/gs;
 const LONE_URL = /^https?:\/\/\S+$/;
 
-export function hasPaidParts(text: string): boolean {
-  return text.search(PAID_BLOCKS) >= 0 || (MEMBERS_SHORTCODE_START.test(text) && text.includes('[/'));
+/** Returns whether a text, or a synced pattern that it includes, has a part for members only. */
+export function hasPaidParts(text: string, reusableBlocks?: Map<string, string>): boolean {
+  if (text.search(PAID_BLOCKS) >= 0 || (MEMBERS_SHORTCODE_START.test(text) && text.includes('[/'))) return true;
+  const patternIds = text.matchAll(/<!-- wp:block \{[^<>]*"ref":(\d+)/g);
+  return patternIds.some(([, id = '']) => hasPaidParts(reusableBlocks?.get(id) ?? ''));
 }
 
 /** `footnotes` is the post's custom field of that name, in which the block editor keeps them as JSON. */
@@ -43,12 +46,34 @@ export function convertWordPressBody(
   footnotes: string | undefined,
   context: WordPressTextContext,
 ): HtmlNode[] {
-  const publicText = context.keepsPaidParts ? stored : stored.replace(PAID_BLOCKS, '');
-  if (publicText.length < stored.length) context.warnings.push(PAID_PART_WARNING);
-  const shownText = publicText.includes('"blockVisibility"') ? publicText.replace(HIDDEN_BLOCK, '') : publicText;
+  const shownText = removeUnseenParts(stored, context);
   const parsed = parseHtml(expandShortcodes(renderDynamicBlocks(shownText, footnotes, context), context));
   const blocks = groupIntoBlocks(stored.includes('<!-- wp:') ? parsed : addParagraphs(parsed));
   return rewriteElements(blocks.map(embedLoneUrl), convertBlock);
+}
+
+/** Removes the blocks that the author has hidden and, unless they are to be kept, those for members only. */
+function removeUnseenParts(text: string, { keepsPaidParts, warnings }: WordPressTextContext): string {
+  const publicText = keepsPaidParts ? text : text.replace(PAID_BLOCKS, '');
+  if (publicText.length < text.length) warnings.push(PAID_PART_WARNING);
+  return publicText.includes('"blockVisibility"') ? removeHiddenBlocks(publicText) : publicText;
+}
+
+/** Removes each hidden block with the blocks inside it. One that is never closed hides the rest of the text. */
+function removeHiddenBlocks(text: string): string {
+  let shown = '';
+  let shownFrom = 0;
+  /** How many blocks are open, counted from the outermost hidden one. It is zero in visible text. */
+  let hiddenDepth = 0;
+  for (const { 0: delimiter, 1: isClosing, 2: json, 3: isEmpty, index } of text.matchAll(BLOCK_DELIMITER)) {
+    if (hiddenDepth === 0) {
+      if (!json?.includes('"blockVisibility":false')) continue;
+      shown += text.slice(shownFrom, index);
+    }
+    if (!isEmpty) hiddenDepth += isClosing ? -1 : 1;
+    shownFrom = index + delimiter.length;
+  }
+  return hiddenDepth > 0 ? shown : shown + text.slice(shownFrom);
 }
 
 /** `parents` are the ids of the synced patterns that are being included, so that one cannot include itself. */
@@ -62,7 +87,7 @@ function renderDynamicBlocks(
     const { ref, url, service, label } = readRecord(parseEmbeddedJson(json));
     const reused = name === 'block' && parents.length < 2 ? context.reusableBlocks.get(String(ref)) : undefined;
     if (reused)
-      return renderDynamicBlocks(reused.replace(PAID_BLOCKS, ''), footnotes, context, [...parents, String(ref)]);
+      return renderDynamicBlocks(removeUnseenParts(reused, context), footnotes, context, [...parents, String(ref)]);
     if (name === 'footnotes') {
       const notes = readRecords(parseEmbeddedJson(footnotes)).map(({ id, content }) => ({
         id: readString(id),

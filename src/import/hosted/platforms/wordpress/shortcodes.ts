@@ -57,7 +57,11 @@ export function expandShortcodes(text: string, context: WordPressTextContext): s
   let copiedUpTo = 0;
   for (let match = pattern.exec(text); match; match = pattern.exec(text)) {
     const [whole, , bracketBefore = '', name, rawArguments = '', bracketAfter = ''] = match;
-    if (!name) continue;
+    if (!name) {
+      // WordPress runs shortcodes in code too, so code with a part for members is searched after all.
+      if (MEMBERS_SHORTCODE_START.test(whole)) pattern.lastIndex = match.index + 1;
+      continue;
+    }
     let replacement: string | undefined;
     if (bracketBefore && bracketAfter) replacement = ESCAPABLE_SHORTCODE.test(name) ? whole.slice(1, -1) : whole;
     else {

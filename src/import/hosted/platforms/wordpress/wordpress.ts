@@ -45,7 +45,7 @@ export async function readWordPressExport(paths: string[], context: ReaderContex
         fix: 'Search the file for �, and correct them.',
       });
     }
-    const keepsPaidParts = includesPrivate && hasPaidParts(stored);
+    const keepsPaidParts = includesPrivate && hasPaidParts(stored, reusableBlocks);
     const ownAttachments = attachmentsByParent.get(entry.id) ?? [];
     const nodes = convertWordPressBody(stored, listMeta(item, 'footnotes')[0], {
       attachments,
