@@ -16,6 +16,9 @@ import { toFolderPrefix } from '../url-patterns.ts';
 
 // Reads an Eleventy config (https://www.11ty.dev/docs/config/) from its syntax: the object that it returns, and the
 // arguments of its calls, also in the site's own scripts that it imports. A call counts even inside a condition.
+//
+// The config is never run. `callValue` works out a function's result from its syntax, and `UNKNOWN` stands for any
+// value that cannot be told in that way.
 
 export const ELEVENTY_CONFIG = /^(\.eleventy\.c?js|eleventy\.config\.[cm]?[jt]s)$/;
 
@@ -99,6 +102,7 @@ export function readEleventyConfig(files: OldSiteFiles, scripts: OldSiteScripts)
   const filters = new Map(
     listArguments(/\.add(Nunjucks|Liquid)?(Async)?Filter$/).map(([name, filter]) => [name, filter]),
   );
+  // A script may export its functions one by one, or as the members of an exported object.
   const listExportedGroups = (path: string): ScriptObject[] =>
     [scripts.readExports(path)].flatMap((group) => [group, ...Object.values(group).filter(isPlainObject)]);
   return {
@@ -110,6 +114,7 @@ export function readEleventyConfig(files: OldSiteFiles, scripts: OldSiteScripts)
     basePath: posix
       .join(
         '/',
+        // On GitHub Pages the prefix of any script counts, and elsewhere only that of a production build script.
         readFlag('pathprefix', isOnGithubPages ? /^/ : /^build(:(11ty|eleventy|html|prod\w*))?$/) ??
           toText(readOption('pathPrefix', 'setPathPrefix')) ??
           '',

@@ -20,6 +20,7 @@ export async function readFileDate(file: string, source: string): Promise<Eleven
   const isCreation = /created/i.test(source);
   const committed = await readCommitDate(file, isCreation ? ['--diff-filter=A', '--follow'] : []);
   if (committed) {
+    // `wall` is the local time in milliseconds, and `offset` is how far that is ahead of UTC.
     const commitTime = committed.wall - (committed.offset ?? 0);
     return { date: toZonedDate(commitTime, 'UTC'), isExact: /^git/i.test(source) };
   }

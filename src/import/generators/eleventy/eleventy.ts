@@ -28,9 +28,14 @@ import { type EleventyTemplate, EleventyTemplates } from './templates.ts';
 import { createEleventyLiquidSite } from './variables.ts';
 
 // The rules for importing an Eleventy site. Its config and data are JavaScript, which is parsed and never run.
+//
+// `UNKNOWN` stands for a value that only running the code would give. A template is Eleventy's word for any file that
+// becomes a page, and an address is a URL path. `changes` are the front-matter keys that the import sets, where null
+// removes a key. A feed's `members` are the paths of its posts, if those are known.
 
 /** Matches tags that only group posts into a collection for the templates, and are not imported as tags. */
 const COLLECTION_TAG = /^(all|nav|posts?|blog|articles?|pages?)$/i;
+/** Matches the customary names of pages that are not posts. */
 const PAGE_NAME = /^(index|about(-me)?|now|uses|contact|colophon|privacy|resume|cv|404)$/i;
 /** Captures the text of a first-level heading at the start of Markdown or HTML. */
 const LEADING_HEADING = /^\s*(?:# (.+)|<h1\b[^<>]*>([^<>]+)<\/h1>)/;
@@ -45,6 +50,7 @@ export function createEleventyGenerator({ files, isBareFolder, permalink, proble
   const pages = sortEleventyTemplates(templatePaths, { files, config, templates, problems });
   const { settings, author, menuLinks } = readEleventySettings(files, config, templates, pages);
   const breaksLines = config.hasMarkdownOption('breaks');
+  // These packages give Markdown boxes such as `:::note`, which become Tentpost's alerts.
   const hasContainers = readPackageFile(files).dependencies.some((name) => /container|callout|alert|admon/.test(name));
   // A post's id is that of the largest feed that had it. JSON feeds come last, as they have the fewest readers.
   const siteFeeds = pages.feeds
@@ -119,6 +125,7 @@ export function createEleventyGenerator({ files, isBareFolder, permalink, proble
     const data = { ...inherited, ...document.data };
     const kind = isPost(document, template) ? 'post' : 'page';
     const dating = kind === 'post' ? await resolveDate(document, data.date) : {};
+    // A permalink may use `page.date`, so it is set first. The written time minus its offset is the instant.
     if (dating.known) template.page.date = new Date(dating.known.wall - (dating.known.offset ?? 0));
     const usesPattern = permalink && kind === 'post' && !document.data.permalink && !hasNoPage(data);
     const address = usesPattern
@@ -197,6 +204,7 @@ export function createEleventyGenerator({ files, isBareFolder, permalink, proble
     name: 'Eleventy',
     settings,
     author,
+    // Templates that made feeds, lists or redirects are not imported as files. `reviseSite` replaces what they made.
     classifyFile: (path) => (pages.replacedPaths.has(path) ? undefined : classifyFile(path)),
     resolvePublishInfo,
     readSource(path) {
@@ -206,6 +214,7 @@ export function createEleventyGenerator({ files, isBareFolder, permalink, proble
       const { body, data } = templates.read(path);
       const isNunjucks =
         path.endsWith('.njk') || /njk/.test(toText(data.templateEngineOverride ?? config.markdownEngine) ?? '');
+      // A leading heading that is the title is cut off. A front page that listed posts keeps only its introduction.
       const untitled = body.slice(findTitleHeading(templates.read(path))?.length);
       const newBody = pages.shortenedBodies.get(path) ?? (isNunjucks ? rewriteNunjucksMacros(untitled) : untitled);
       return source.endsWith(body) ? source.slice(0, source.length - body.length) + newBody : source;
@@ -243,6 +252,7 @@ export function createEleventyGenerator({ files, isBareFolder, permalink, proble
 function findTitleHeading({ body, data }: EleventyTemplate): { title: string; length: number } | undefined {
   const [heading, markdown, html] = LEADING_HEADING.exec(body) ?? [];
   const title = (markdown ?? html ?? '').trim();
+  // Without a `title`, the heading becomes one only if it is plain text, with no markup or template syntax.
   const isTitle = data.title ? title === data.title || /^\{\{\s*title\s*\}\}$/.test(title) : !/[{*_`[&\\]/.test(title);
   return heading && isTitle ? { title, length: heading.length } : undefined;
 }

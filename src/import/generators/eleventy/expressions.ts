@@ -9,6 +9,9 @@ import type { EleventyConfig } from './config.ts';
 
 // Works out the short Nunjucks or Liquid templates from which an Eleventy site made an address or a feed id. Their
 // expressions are folded as JavaScript is, so that they can use the site's own filters.
+//
+// To fold an expression is to work out its value from its syntax without running it. The result is `UNKNOWN` where that
+// cannot be done. `forText` wraps a function so that it gives `UNKNOWN` for anything but text or a number.
 
 /** Matches the start of `{{ expression }}` or `{% name arguments %}`. A `-` inside a delimiter trims the whitespace beside it. */
 const TAG = /\s*\{\{-|\{\{|\s*\{%-|\{%/g;
@@ -40,6 +43,7 @@ export function createFilterLookup({ basePath, findFilter }: EleventyConfig): (n
     (value: unknown) => value,
   ];
   const builtIn: ScriptObject = {
+    // Eleventy's `slugify` is the npm package @sindresorhus/slugify, and its `slug` is simov's package slugify.
     slugify: (text: unknown, options: unknown) =>
       slugifyBySindresorhus(text, { decamelize: false, ...Object(options) }),
     slug: (text: unknown) => slugifyBySimov(text, { replacement: '-', lower: true }),
@@ -72,11 +76,15 @@ export function createFilterLookup({ basePath, findFilter }: EleventyConfig): (n
   return (name) => findFilter(String(name)) ?? readProperty(builtIn, String(name)) ?? UNKNOWN;
 }
 
-/** Returns the scope of a template that has this data. */
+/**
+ * Returns the scope of a template that has this data. `foldExpression` reads `a | f(b)` as a filter call, and gets the
+ * filters from the scope under the name `FILTER_LOOKUP`.
+ */
 export function createTemplateScope(data: ScriptObject, findFilter: (name: unknown) => unknown): ScriptScope {
   return new ScriptScope((name) => (name === FILTER_LOOKUP ? findFilter : readProperty(data, name))).createChild();
 }
 
+/** Rewrites a Nunjucks or Liquid expression in JavaScript's syntax, and returns its value or `UNKNOWN`. */
 export function foldTemplateExpression(expression: string, scope: ScriptScope): unknown {
   const code = expression
     .replace(LIQUID_FILTER, '| $1($2)')
@@ -120,6 +128,7 @@ export function renderTemplate(template: string, scope: ScriptScope): string | t
     return isActive ? parts : [];
   }
 
+  /** Renders an `if` or `unless` up to its end tag. `parts` stays undefined until the outcome is decided. */
   function renderCondition(first: TemplateToken, isActive: boolean): unknown[] {
     let parts: unknown[] | undefined = isActive ? undefined : [];
     for (
@@ -136,6 +145,7 @@ export function renderTemplate(template: string, scope: ScriptScope): string | t
     return parts ?? [];
   }
 
+  /** Sets a variable to an expression or, if the tag has no `=`, to the text of the block up to its end tag. */
   function assign(content: string, isActive: boolean): void {
     const [, name = '', expression] = /^(\w*)\s*(?:=(.*))?/s.exec(content) ?? [];
     const value =
@@ -157,6 +167,7 @@ function tokenize(template: string): TemplateToken[] {
   const tokens: TemplateToken[] = [];
   let end = 0;
   for (const { 0: opening, index } of template.matchAll(TAG)) {
+    // An opening delimiter inside the previous tag starts no tag.
     if (index + opening.length <= end) continue;
     const isOutput = opening.includes('{{');
     const close = template.indexOf(isOutput ? '}}' : '%}', index + opening.length);

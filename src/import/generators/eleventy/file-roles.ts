@@ -10,6 +10,10 @@ import { readEleventyIgnoreRules } from './ignores.ts';
 import { readPassthroughCopies } from './passthrough.ts';
 
 // Sorts the files of an Eleventy site into templates, files that it served, and files that it left alone.
+//
+// A `document` is converted, a `static` file is served as it is, and a `resource` goes beside the posts in `content/`.
+// A file without a role is skipped. `servedPaths` are the paths at which Eleventy's passthrough copies served a file,
+// and `copies.isComplete` is true if the config has such copies and all of them could be read.
 
 /** The types that are meant to be served, besides images. They come along if the config's copies cannot all be read. */
 const ASSET_EXTENSION = /\.(pdf|mp[34]|m4a|webm|ogg|mov|vtt|zip|ico|css|woff2?)$/i;
@@ -42,6 +46,7 @@ export function createEleventyFileClassifier(
       return asStatic ?? { kind: 'static', name: path.slice('public/'.length) };
     if (reservedDirs.some((folder) => path.startsWith(folder)) || /(^|\/)_(includes|layouts|data)\/|^dist\//.test(path))
       return asStatic;
+    // Hidden files, such as `.htaccess`, are not in `files.paths` and are never read as templates.
     if (!files.paths.has(path)) return asStatic;
 
     const isTemplate = isInput && (DOCUMENT_EXTENSION.test(path) || TEMPLATE_EXTENSION.test(path));
@@ -52,6 +57,7 @@ export function createEleventyFileClassifier(
         /<html[\s>]/i.test(files.readStart(path)) &&
         !/\{[{%]/.test(files.readText(path));
       if (asStatic && !path.endsWith('.md') && !files.startsWithFrontMatter(path)) return asStatic;
+      // Eleventy wrote `about.html` to `about/index.html`.
       const pageName = inputName.replace(/(?<!(^|\/)index)\.html$/, '/index.html');
       return applyIgnoreRules(
         isWholePage ? { kind: 'static', name: pageName } : { kind: 'document', name },

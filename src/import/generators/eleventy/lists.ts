@@ -8,14 +8,19 @@ import type { EleventyTemplate, EleventyTemplates } from './templates.ts';
 
 // Reads the templates of an Eleventy site that are no page of their own: feeds, lists of posts, and the pages that
 // pagination made for each tag (https://www.11ty.dev/docs/pagination/).
+//
+// A list's `members` are the paths of the posts that it showed, its `term` is the tag or category that it was for, and
+// its address is its URL path. `callValue` works out a function's result without running the site's code.
 
 export interface EleventyFeed extends OldListFeed {
   /** Returns the id that the feed gave a post, if that can be told. */
   findId(post: EleventyTemplate): string | undefined;
 }
 
+/** Captures the name in `collections.posts` or `collections["posts"]`. */
 const COLLECTION_NAME = /\bcollections(?:\.([\w-]+)|\[\s*['"]([^'"]+)['"]\s*\])/g;
 const LOOP_START = /\{%-?\s*for\s+(\w+)\s+in\b[^%]*%\}/g;
+/** Matches the start of a feed's entry: `<entry`, `<item`, or the first `{` after the loop tag in JSON's `items`. */
 const ENTRY_START = /<(entry|item)\b|"items"\s*:\s*\[[\s\S]*?%\}\s*(\{%[^%]*%\}\s*)*\{/;
 /** Each captures the template of an entry's id. A reader takes the link of an RSS item that has no `guid`. */
 const ID_PATTERNS = [
@@ -52,12 +57,14 @@ export class EleventyLists {
     const members = this.#findMembers(template);
     const size = Number(toText(readProperty(pagination, 'size')) ?? Number.POSITIVE_INFINITY);
     const source = toText(readProperty(pagination, 'data')) ?? '';
+    // Pagination with a size of 1 makes a page for each item, such as each tag, instead of dividing one list.
     if (size === 1) return source.startsWith('collections') ? this.#readTermLists(template, source) : [];
     const pageCount = Math.ceil((members?.size ?? this.#documents.length) / Math.max(size, 1));
     const [address, ...laterPages] = Array.from({ length: Math.max(pageCount, 1) }, (_, pageNumber) =>
       this.#templates.findAddress(template, { pagination: { pageNumber } }),
     );
     if (typeof address !== 'string') return [];
+    // A title with template syntax in it is dropped.
     const title = toText(template.data.title)?.replace(/.*\{[{%].*/s, '') || undefined;
     return [{ address, title, members, laterPages: laterPages.filter((page) => typeof page === 'string') }];
   }
@@ -116,6 +123,7 @@ export class EleventyLists {
     return members.length > 0 ? new Set(members) : undefined;
   }
 
+  /** Returns a list for each tag or category, if the template made one. `source` is its `pagination.data`. */
   #readTermLists(template: EleventyTemplate, source: string): OldList[] {
     const alias = toText(readPath(template.data, 'pagination.alias')) ?? 'item';
     if (source !== 'collections' && !/tag|categor|topic/i.test(`${source} ${alias} ${template.path}`)) return [];
@@ -131,6 +139,7 @@ export class EleventyLists {
     return [...new Set([...terms, ...collectionNames])].flatMap((term) => {
       const slug = callValue(this.#templates.findFilter('slugify'), [term]);
       const record = { ...Object.fromEntries(TERM_KEYS.map((key) => [key, term])), slug, pageNumber: 0 };
+      // The permalink may expect the tag's name or an object that describes the tag, so both are tried.
       const address = [term, record]
         .map((item) =>
           this.#templates.findAddress(template, { [alias]: item, pagination: { pageNumber: 0, items: [item] } }),
@@ -147,6 +156,7 @@ export class EleventyLists {
     const id = loop && ID_PATTERNS.map((pattern) => pattern.exec(body.slice(loop.index))).find(Boolean);
     if (!loop || !id) return undefined;
     const scope = createTemplateScope(data, this.#templates.findFilter);
+    // The text before the id is rendered only for the variables that it adds to `scope`.
     renderTemplate(body.slice(0, loop.index), scope);
     scope.define(loop[1] ?? '', this.#templates.toItem(post));
     renderTemplate(body.slice(loop.index + loop[0].length, loop.index + id.index), scope);

@@ -10,6 +10,9 @@ import { detectFeedFormat, type EleventyFeed, EleventyLists, listFeedPluginOptio
 import type { EleventyTemplate, EleventyTemplates } from './templates.ts';
 
 // Tells what each template of an Eleventy site made: a post or page, a feed, a list of posts, or a redirect.
+//
+// A template's address is its URL path, false if it had no page, or `UNKNOWN` if only running the site's code would
+// tell. One with more than `MAX_LIST_WORDS` words of its own counts as a page even if it lists posts.
 
 export interface EleventyPages {
   /** The posts and pages. */
@@ -29,6 +32,7 @@ export interface EleventyPages {
 }
 
 const SEARCH_BOX = /<input\b[^<>]*(type=["']search|id=["']search)|PagefindUI/;
+/** Captures the URL to which a `<meta http-equiv="refresh">` redirects. */
 const REFRESH_TARGET = /<meta\b[^<>]*http-equiv=["']?refresh[^<>]*?url='?([^"'<>]+)/i;
 /** Matches the addresses of files that Tentpost makes itself, or that only served the old theme. */
 const THEME_OUTPUT =
@@ -52,6 +56,7 @@ export function sortEleventyTemplates(
     }
   });
   const isProse = ({ path, data }: EleventyTemplate): boolean => /\.(md|markdown)$/.test(path) && !data.pagination;
+  // The likely posts, from which collections are filled, are the Markdown or dated templates without pagination.
   const candidates = all.filter(
     (template) => isProse(template) || (template.data.date !== undefined && !template.data.pagination),
   );
@@ -96,6 +101,7 @@ export function sortEleventyTemplates(
       pages.hasRedirectTemplate ||= target.includes('{');
       return true;
     }
+    // An address is a page's if it ends in a slash, in `.html`, or in a name without an extension.
     const isPage = typeof address !== 'string' || /(\/|\.html?|\/[^/.]+)$/.test(address);
     const isSearch =
       typeof address === 'string' &&
@@ -122,6 +128,7 @@ export function sortEleventyTemplates(
       /\bfor\b.*\bcollections\b|=\s*collections\b/.test(templates.readLayoutText(template)) &&
       !/^posts?$/m.test(toTextList(data.tags).join('\n'))
     ) {
+      // A key such as `tag` or `category` names the listed term. `tags` holds the page's own tags instead.
       const term = Object.entries(data).find(([key, value]) => /tag(?!s$)|categor/i.test(key) && toText(value))?.[1];
       pages.lists.push({ address, title: toText(data.title), term: toText(term) });
       return true;

@@ -5,6 +5,8 @@ import { toText, toTextList } from '../../source/loose-values.ts';
 import type { EleventyConfig } from './config.ts';
 
 // Works out which files Eleventy copied unchanged, and where to (https://www.11ty.dev/docs/copy/).
+//
+// The config is read without being run, and `UNKNOWN` stands for a value that cannot be told in that way.
 
 export interface PassthroughCopies {
   /** False if the config copies nothing, or names some files in a way that only running it would reveal. */
@@ -62,6 +64,7 @@ function createRule(
     if (matchesGlob || path === source) {
       if (to === true) return stripInputDir(path);
       // The matches of a glob lose their folders.
+      // A single file also keeps its name if the target is a folder: empty, `.`, or ending in a slash.
       return matchesGlob || /(^|\/)\.?$/.test(to) ? toTarget(to, posix.basename(path)) : toTarget(to);
     }
     const inFolder = path.slice(`${source}/`.length);

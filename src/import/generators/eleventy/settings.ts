@@ -73,6 +73,7 @@ export function readEleventySettings(
     found.url,
     feedOrigin,
     readCnameUrl(files),
+    // A package's `homepage` on github.com is the repository, not the site.
     homepage?.includes('github.com') ? undefined : homepage,
   ].find((text) => text && isPublicUrl(text));
   const features = detectFeatures(dependencies, layouts);
@@ -87,6 +88,7 @@ export function readEleventySettings(
     ...features,
     plugins: addMathMacros(
       [...new Set([...features.plugins, ...(pages.hasSearchPage ? ['search'] : [])])],
+      // TeX macros are looked for in the options that the config gives to plugins.
       config.listArguments(/\.(use|addPlugin)$/),
     ),
   };

@@ -22,6 +22,9 @@ import { createFilterLookup, createTemplateScope, foldTemplateExpression, render
 
 // Reproduces what Eleventy knew of each template, which is its word for any file that becomes a page: the data from the
 // cascade (https://www.11ty.dev/docs/data-cascade/), the address, and the collections that it was in.
+//
+// An address is a URL path. The site's code is never run: `callValue` works out a function's result from its syntax,
+// and `UNKNOWN` stands for a value that cannot be told in that way.
 
 export interface EleventyTemplate {
   /** The file's path from the old site's root. */
@@ -61,6 +64,7 @@ export class EleventyTemplates {
     this.#scripts = scripts;
     this.#config = config;
     this.findFilter = createFilterLookup(config);
+    // A data file's path gives its keys, so `_data/a/b.json` becomes `{ a: { b: … } }`.
     const nest = (keys: string[], value: unknown): unknown =>
       keys.reduceRight((inner, key) => ({ [key]: inner }), value);
     const fromFiles = [...files.paths]
@@ -99,6 +103,7 @@ export class EleventyTemplates {
       fileSlug: fileSlug === 'index' ? stripDate(folders.at(-1) ?? '') : fileSlug,
       filePathStem: joinAddress(...folders, fileSlug),
       inputPath: `./${path}`,
+      // `wall` is the time as written, in milliseconds, and `offset` is how far that is ahead of UTC.
       date: date ? new Date(date.wall - (date.offset ?? 0)) : UNKNOWN,
     };
     const template = {
@@ -125,6 +130,7 @@ export class EleventyTemplates {
     permalink = this.compute(template, 'permalink', variables),
   ): string | false | typeof UNKNOWN {
     const data = { ...template.data, ...variables };
+    // A permalink may use computed keys, so those that it mentions are worked out first.
     if (typeof permalink === 'string' && permalink.includes('{') && isPlainObject(data.eleventyComputed)) {
       for (const key of Object.keys(data.eleventyComputed))
         if (key !== 'permalink' && permalink.includes(key)) data[key] = this.compute(template, key, variables);
@@ -180,6 +186,7 @@ export class EleventyTemplates {
     const toPath = (item: unknown): string => toText(readProperty(item, 'inputPath'))?.slice('./'.length) ?? '';
     const selectTagged = (...tags: unknown[]): unknown[] =>
       items.filter((item) => tags.every((tag) => toTextList(readPath(item, 'data.tags')).includes(String(tag))));
+    // This stands in for the object that Eleventy passes to the callback of `addCollection`.
     const collectionApi = {
       getAll: () => items,
       getAllSorted: () => items,

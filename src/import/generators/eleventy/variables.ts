@@ -48,7 +48,9 @@ export function createEleventyLiquidSite(
   return {
     origin: URL.parse(siteUrl ?? '')?.origin ?? '',
     basePath: config.basePath,
+    // The site's code may have made more variables, so a missing one cannot be assumed to have printed nothing.
     hasAllVariables: false,
+    // This tells the converter that braces are template tags, and not text to keep as typed.
     isConfigured: true,
     findShortcodeScript: config.findShortcodeScript,
     isTemplate({ path }) {
@@ -58,6 +60,7 @@ export function createEleventyLiquidSite(
     },
     getVariables({ path, body }, address) {
       const template = templates.read(path);
+      // The collections are built only once a page, or a file that it includes, may need them.
       if (/\bcollections\b|\binclude\b/.test(body)) collections ??= buildCollections();
       return {
         ...globalData,
