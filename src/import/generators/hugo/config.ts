@@ -88,6 +88,7 @@ export function isKindDisabled(config: LooseRecord, kind: string): boolean {
 }
 
 export function listHugoTaxonomies(config: LooseRecord, urlize: (text: string) => string): OldTaxonomy[] {
+  // Before Hugo 0.73, the two kinds of taxonomy pages were called `taxonomy` and `taxonomyTerm`.
   const isTermDisabled =
     isKindDisabled(config, 'term') || (isKindDisabled(config, 'taxonomy') && isKindDisabled(config, 'taxonomyterm'));
   if (isTermDisabled) return [];
@@ -97,6 +98,7 @@ export function listHugoTaxonomies(config: LooseRecord, urlize: (text: string) =
   );
   return plurals.map((plural) => {
     const key = plural.toLowerCase();
+    // On a term's page all of these placeholders stand for the term. A pattern with any other is not used.
     const pattern = toText(toRecord(permalinks.term)[key] ?? permalinks[key])
       ?.replace(/:(slugor\w+|title|filename|contentbasename)\b/, ':slug')
       .replace(/:sections?\b/, urlize(plural));

@@ -8,6 +8,9 @@ import { createUsedAssetMatcher } from '../used-assets.ts';
 import { listThemeRoots } from './config.ts';
 import type { HugoLanguage } from './languages.ts';
 
+// Sorts the files of a Hugo site by role. A `document` is a post or page, a `resource` is another file among those, a
+// `static` file was served as it is, and a `withheld` one is left out with a warning. Any other is skipped.
+
 /** Matches Hugo's other content formats, and the sources that blogdown and Quarto keep beside their Markdown. */
 const OTHER_FORMAT = /\.(ad|adoc|asciidoc|org|rst|pdc|pandoc|mmark|rmd|rmarkdown|qmd|gotmpl)$/i;
 /**
@@ -68,6 +71,7 @@ export function createHugoFileClassifier(
     if (folder) return { kind: 'static', name: path.slice(folder.length) };
     const language = deepestFirst.find(({ contentDir }) => path.startsWith(contentDir));
     if (language) return applyIgnoreRules(classifyContentFile(path, language), path, ignoreRules);
+    // A file of `assets/` or of a theme comes along only if the site uses it and `static/` has none of that name.
     const name = path.slice(assetDirs.find((assetDir) => path.startsWith(assetDir))?.length ?? path.length);
     const isOverridden = staticDirs.some((staticDir) => files.paths.has(staticDir + name));
     return name && !isOverridden && isUsedAsset(path) ? { kind: 'static', name } : undefined;

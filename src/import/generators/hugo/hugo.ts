@@ -35,6 +35,8 @@ const DATE_KEYS = ['date', 'publishdate', 'pubdate', 'published', 'lastmod', 'mo
 /**
  * Creates the rules for importing a Hugo site. Hugo ignores the case of keys, and all are in lower case here. A section
  * is a content folder with a page of its own, and an address is a URL path on the Hugo site.
+ * A document's `data` is its front matter, and `changes` are the keys that the import sets in it. `permalink` is the
+ * pattern from `--permalink`, and `isBareFolder` is true for a folder of posts without a config.
  */
 export function createHugoGenerator({ files, isBareFolder, permalink, problems }: GeneratorOptions): SiteGenerator {
   const siteConfig = readHugoConfig(files);
@@ -49,6 +51,7 @@ export function createHugoGenerator({ files, isBareFolder, permalink, problems }
   const takesDateFromFileName = toTextList(toRecord(config.frontmatter).date).includes(':filename');
   const taxonomyKeys = listHugoTaxonomies(config, urlize).map(({ key }) => key);
   const isStandalonePage = createStandalonePageMatcher(config);
+  // `reviseSite` sets this, and runs before any body is converted.
   let hasMath = false;
 
   /** Returns the path of the file that a document's name stands for, which may be in its language's own folder. */
@@ -111,6 +114,7 @@ export function createHugoGenerator({ files, isBareFolder, permalink, problems }
     };
   }
 
+  /** Returns the front matter that a document inherits from `cascade` in its sections and the config, nearest first. */
   function collectCascadedKeys(document: OldDocument, ancestors: OldDocument[], lang: string): LooseRecord {
     const cascadeSources = isSection(document) ? [document, ...ancestors] : ancestors;
     const cascades = [
@@ -227,6 +231,10 @@ export function createHugoGenerator({ files, isBareFolder, permalink, problems }
     return pattern ? expandPattern(pattern, values) : path;
   }
 
+  /**
+   * Returns the name of the `_index.md` that an entry's top-level section lacks, or undefined if none is missing. Hugo
+   * made the section's page even without that file, so the import creates one.
+   */
   function findImpliedSectionIndex({ document, nameLanguage }: ImportEntry): string | undefined {
     const [top, ...below] = splitLanguage(document, languages).names;
     const isSectionName = top && below.length > 0 && !taxonomyKeys.includes(top.toLowerCase());

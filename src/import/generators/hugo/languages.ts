@@ -5,6 +5,7 @@ import { toFolderPrefix } from '../url-patterns.ts';
 // The languages of a Hugo site (https://gohugo.io/content-management/multilingual/). A translation either has its
 // language's code in its name, as in `post.fr.md`, or lies in that language's own content folder.
 
+/** `OldLanguage` adds the language's `tag`, its display `name`, and `root`, the URL path of its home page. */
 export interface HugoLanguage extends OldLanguage {
   /** The language's key in the config, in lower case. */
   code: string;
@@ -13,7 +14,10 @@ export interface HugoLanguage extends OldLanguage {
   isDisabled: boolean;
 }
 
-/** Lists the languages, starting with the default one. */
+/**
+ * Lists the languages, starting with the default one. `isBareFolder` is true if the source is only a folder of posts,
+ * with no config.
+ */
 export function listHugoLanguages(config: LooseRecord, isBareFolder: boolean): [HugoLanguage, ...HugoLanguage[]] {
   const settingsByCode = toRecord(config.languages);
   const codes = Object.keys(settingsByCode);

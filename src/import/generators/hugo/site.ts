@@ -51,9 +51,11 @@ export function arrangeHugoSite(
   const extensions = readMarkdownExtensions(config);
   const typographer = toRecord(extensions.typographer);
   const hasOwnQuotes = !/^(&ldquo;|“)$/.test(toText(typographer.leftdoublequote) ?? '“');
+  // A site that passes formulas through has mathematics, so it gets a switch that `detectPlugins` recognizes.
   const parameters = { ...(hasPassthrough(config) && { usemath: true }), ...toRecord(config.params) };
   const settings: OldSiteSettings = {
     ...arrangement.settings,
+    // True stands for English quotation marks, and a language tag for those of that language.
     typography:
       extensions.typographer !== false && typographer.disable !== true && (hasOwnQuotes ? languages[0].tag : true),
     emoji: config.enableemoji === true,
@@ -122,6 +124,7 @@ function listMenuItems(config: LooseRecord, entries: ImportEntry[]): unknown[] {
     menus.set(name, [...(menus.get(name) ?? []), { ...defaults, ...toRecord(item) }]);
   };
   const sectionMenu = toText(config.sectionpagesmenu);
+  // The import sets `lang` on translations, which stay out of the menu.
   for (const entry of entries.filter(({ changes }) => !changes.lang)) {
     const { data, folders } = entry.document;
     const value = data.menus ?? data.menu;

@@ -22,6 +22,8 @@ export interface HugoVisibility {
  * dates off. The keys of `data` and `config` are in lower case.
  */
 export function resolveVisibility(data: LooseRecord, config: LooseRecord): HugoVisibility {
+  // `readVisibility` is how Tentpost's build reads front matter. Each date comes with the `path` of keys that leads to
+  // it, and `unlistedBy` is the key that keeps the page out of lists and feeds.
   const { publishDate, expiryDate, unlistedBy } = readVisibility(data);
   const [buildsFuture, buildsExpired] = [config.buildfuture === true, config.buildexpired === true];
   const isScheduled = isInFuture(publishDate?.date);
@@ -46,7 +48,9 @@ function findWrittenValue(data: LooseRecord, key: HidingDate | undefined): unkno
   return key?.path.reduce<unknown>((group, name) => toRecord(group)[name], data);
 }
 
-/** Returns the change that sets a top-level key. A key inside a group is left as it is. */
+/**
+ * Returns the change that sets a top-level key. A key inside a group is left as it is. The value null removes the key.
+ */
 function changeKey(key: HidingDate | undefined, value: unknown): LooseRecord {
   const [name, innerName] = key?.path ?? [];
   return name && !innerName ? { [name]: value } : {};
