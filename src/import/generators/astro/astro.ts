@@ -25,6 +25,10 @@ import { readAstroSettings } from './settings.ts';
 
 // The rules for importing an Astro site. Only `public/`, `src/pages/` and the collections that a route shows were
 // published. The site's config, routes and components are parsed and never run.
+//
+// An address is a URL path, and `changes` are the front-matter keys that the import sets, where null removes a key. A
+// `static` file is served as it is, a `resource` goes into `content/`, and a `withheld` file is left out with a
+// warning. `permalink` is the pattern from `--permalink`.
 
 const MEDIA_EXTENSION = /\.(pdf|mp[34]|m4a|webm|ogg|mov)$/i;
 
@@ -36,6 +40,7 @@ export function createAstroGenerator({ files, permalink, problems }: GeneratorOp
   const routes = readAstroRoutes(files, scripts, config, collections);
   const { settings, author, menuLinks } = readAstroSettings(files, scripts, config, routes);
   const { versions } = readPackageFile(files);
+  // Before version 7, Astro made an em dash of `--`, where Tentpost makes an en dash.
   const hasEmDashes = config.hasSmartPunctuation && /^\D*[1-6]\./.test(toText(versions.astro) ?? '');
   const collectionByPath = new Map(
     collections.flatMap((collection) => collection.entries.map(({ filePath }) => [filePath, collection])),
@@ -43,6 +48,7 @@ export function createAstroGenerator({ files, permalink, problems }: GeneratorOp
   // Of two entries with one address, the later overwrote the earlier.
   const pathByAddress = new Map([...routes.addresses].map(([path, address]) => [address, path]));
   const shownCollections = new Set([...routes.addresses.keys()].map((path) => collectionByPath.get(path)));
+  // These are the feeds that are not of one tag, largest first. A post keeps its id from the first that had it.
   const feeds = routes.feeds
     .filter(({ term }) => term === undefined)
     .sort((a, b) => (b.members?.size ?? 0) - (a.members?.size ?? 0));
@@ -73,6 +79,7 @@ export function createAstroGenerator({ files, permalink, problems }: GeneratorOp
     if (path.startsWith(publicDir)) return { kind: 'static', name: path.slice(publicDir.length) };
     const name = toContentName(path);
     const collection = collectionByPath.get(path);
+    // With `--permalink`, the first collection is imported even if no route shows it.
     if (collection && !shownCollections.has(collection) && !(permalink && collection === collections[0])) {
       const cause = `No route was found that gives the entries of the collection \`${collection.name}\` pages, so it is left out.`;
       return { kind: 'withheld', name, cause, fix: 'If the new site needs them, copy them to content/.' };
@@ -134,10 +141,12 @@ export function createAstroGenerator({ files, permalink, problems }: GeneratorOp
     if (!address) return { kind, address: '', changes: { ...changes, draft: true } };
     const title =
       document.data.title || kind === 'post' ? undefined : stem.replace(/^./, (letter) => letter.toUpperCase());
+    // If the feed's links had no trailing slash, neither had its ids, which must stay the same for feed readers.
     const guidPath = feed?.addsSlash === false ? stripIndexSuffix(address) : undefined;
     return { kind, address, guidPath, guid: feed?.ids.get(path) || undefined, changes: { ...changes, title } };
   }
 
+  // A file that a document names is looked for beside the document, then as an import, then in the source folder.
   const findFile = (reference: string, { path }: Pick<OldDocument, 'path'>): string | undefined =>
     [
       reference.startsWith('/') ? undefined : scripts.resolve(path, `./${reference}`),

@@ -10,6 +10,9 @@ import { toFolderPrefix } from '../url-patterns.ts';
 
 // Reads the content collections of an Astro site (https://docs.astro.build/en/guides/content-collections/), both those
 // with a `glob` loader and the older kind, which are the folders of `src/content/`.
+//
+// The site's scripts are never run. `callValue` works out a function's result from its syntax, and gives `UNKNOWN`,
+// which is truthy, where it cannot. `scripts.standIns` supplies what the scripts import from a package.
 
 export const ASTRO_DOCUMENT = /\.(md|mdx|markdown)$/;
 /** The keys under which themes keep a post's date, in lower case. */
@@ -59,6 +62,7 @@ export function readAstroCollections(files: OldSiteFiles, scripts: OldSiteScript
   const declared = configFile && scripts.readExports(configFile).collections;
   const contentDir = `${srcDir}content/`;
   const documents = [...files.paths].filter((path) => ASTRO_DOCUMENT.test(path));
+  // Each folder directly in `content/` may be a collection, unless its name starts with an underscore.
   const folderNames = documents
     .filter((path) => path.startsWith(contentDir))
     .flatMap((path) => /^[^/_][^/]*(?=\/)/.exec(path.slice(contentDir.length)) ?? []);
@@ -127,6 +131,7 @@ export function readEntryData(files: OldSiteFiles, path: string): ScriptObject {
 /** Reads a date as `new Date` does on a machine in UTC, so also one such as `Jul 08 2022`. */
 export function parseScriptDate(value: unknown): Date | undefined {
   if (typeof value !== 'string' || !/\d{4}/.test(value)) return undefined;
+  // A zone is `Z` or an offset after the time, or an abbreviation such as `GMT` or `EST`.
   const hasZone = /\d:\d\d[\d:.]*\s*(Z|[+-]\d\d:?\d\d)$|\b(GMT|UTC?|[ECMP][SD]T)\b/i.test(value);
   const date = new Date(hasZone ? value : /^\d{4}-\d\d-\d\dT/.test(value) ? `${value}Z` : `${value} UTC`);
   return Number.isNaN(date.getTime()) ? undefined : date;

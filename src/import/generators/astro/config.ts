@@ -32,6 +32,7 @@ export interface AstroConfig {
 export function readAstroConfig(files: OldSiteFiles, scripts: OldSiteScripts): AstroConfig {
   const environment: Record<string, unknown> = { ...BUILD_ENVIRONMENT };
   scripts.globals.set('import.meta', { env: environment });
+  // Packages are never loaded. These stand-ins return their argument, so that the options given to them can be read.
   scripts.standIns.set('astro/config', { defineConfig: (options: unknown) => options });
   scripts.standIns.set('@astrojs/rss', { default: (options: unknown) => options });
   const file = files.find(ASTRO_CONFIG);

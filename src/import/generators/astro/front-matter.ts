@@ -20,7 +20,10 @@ const UPDATE_KEYS = [
 ];
 const COVER_KEYS = ['heroimage', 'coverimage', 'featuredimage', 'featureimage', 'cover', 'image'];
 
-/** Returns the changes that give a document a `date`, `updated` and `cover`, if its theme's keys have them. */
+/**
+ * Returns the changes that give a document a `date`, `updated` and `cover`, if its theme's keys have them. A change to
+ * null removes the key.
+ */
 export function convertThemeKeys({ data }: OldDocument): LooseRecord {
   const coverKey = COVER_KEYS.find((key) => readPicture(data[key]));
   const alt = toText(toRecord(data[coverKey ?? '']).alt ?? data[`${coverKey}alt`]);
@@ -29,6 +32,7 @@ export function convertThemeKeys({ data }: OldDocument): LooseRecord {
   const dateKey = DATE_KEYS.find((key) => toDateText(data[key]));
   return {
     date: toDateText(data[dateKey ?? '']),
+    // A theme's `id` becomes `old_id`, because in Tentpost `id` is the post's identity.
     ...renameIdKey(data),
     updated: UPDATE_KEYS.map((key) => toDateText(data[key])).find(Boolean),
     // The theme's own key goes, because the build would also read it as the time before which to hide the post.

@@ -12,6 +12,9 @@ import type { AstroConfig } from './config.ts';
 
 // Works out what the files in an Astro site's `src/pages/` made (https://docs.astro.build/en/guides/routing/): the
 // address of each entry of a collection, the lists, and the feeds. It folds `getStaticPaths` and the argument of `rss`.
+//
+// To fold code is to work out its value from its syntax without running it, as `callValue` does for a function. The
+// result is `UNKNOWN` where that cannot be done. An address is a URL path, and a term is a tag or a category.
 
 export interface AstroRoutes {
   /** The address of each entry that had a page, by the path of its file. */
@@ -36,6 +39,7 @@ export interface AstroFeed extends OldListFeed {
   addsSlash: boolean;
 }
 
+/** Captures the name in `[slug]` or `[...slug]`. */
 const ROUTE_PARAMETER = /\[(?:\.\.\.)?(\w+)\]/g;
 const TERM_PARAMETER = /tag|categor|topic/i;
 /** Matches the routes that Tentpost replaces, or that only served the old theme. */
@@ -60,6 +64,7 @@ export function readAstroRoutes(
   const entries = collections.flatMap((collection) => collection.entries);
   const byData = new Map<unknown, AstroEntry>(entries.map((entry) => [entry.data, entry]));
   const bySlug = new Map(entries.map((entry) => [entry.slug, entry]));
+  // A script may pass on an entry, a copy of it or only its `data`, so an entry is recognized by that object.
   const toEntry = (value: unknown): AstroEntry | undefined =>
     byData.get(readProperty(value, 'data')) ?? byData.get(value);
   const toPaths = (values: unknown[]): Set<string> =>
@@ -75,6 +80,7 @@ export function readAstroRoutes(
     new Set(published.flatMap((data) => keys.flatMap((key) => toTextList(data[key]))));
   const terms = listTerms('tags', 'categories', 'category');
   const termsByLetters = Map.groupBy(terms, toAlphanumeric);
+  // The site's way of making slugs is not known, so a parameter is matched to a term by its letters and digits.
   const findTerm = (text: string): string | undefined => {
     const similar = termsByLetters.get(toAlphanumeric(text)) ?? [];
     return similar.find((term) => tagPath(toTag(term)) === tagPath(toTag(text))) ?? similar[0];
@@ -104,7 +110,9 @@ export function readAstroRoutes(
       : undefined;
   }
 
+  /** Records the entries' pages and the lists that a route with parameters made. Returns false if none is found. */
   function readDynamicPage(path: string, route: string): boolean {
+    // This stands in for Astro's `paginate`. It adds `listed`, all the items, from which the list's posts are read.
     const paginate = (items: unknown, options: unknown): unknown => {
       if (!Array.isArray(items)) return UNKNOWN;
       const size = Math.max(Number(toText(readProperty(options, 'pageSize'))) || DEFAULT_PAGE_SIZE, 1);
@@ -125,6 +133,7 @@ export function readAstroRoutes(
       const [params, props, listed] = ['params', 'props', 'listed'].map((key) => readProperty(result, key));
       const address = fillRoute(route, params);
       if (!address) continue;
+      // Props that hold the neighbouring posts are skipped, so that the page's own entry is found.
       const members = Object.entries(isPlainObject(props) ? props : {}).filter(
         ([key]) => !/prev|next|older|newer/i.test(key),
       );
@@ -177,8 +186,13 @@ export function readAstroRoutes(
     return named.length > 0;
   }
 
+  /**
+   * Records a route without parameters as the page of one entry, a list of posts, or a page of its own. A template with
+   * at most `MAX_LIST_WORDS` words counts as only a list. Such a front page keeps just its introduction.
+   */
   function readStaticPage(path: string, route: string): void {
     const address = config.toAddress(route);
+    // The template is what follows the script between the component's `---` lines.
     const template = files.readText(path).replace(ASTRO_SCRIPT, '');
     if (address === '/') {
       const [, text, variable = ''] = /\s(?:page)?title=(?:"([^"]+)"|\{(\w+)\})/i.exec(template) ?? [];
@@ -208,6 +222,9 @@ export function readAstroRoutes(
     } else routes.staticPages.set(path, template);
   }
 
+  /**
+   * Records the feeds that an endpoint made, with their items' ids. Returns false if it is no feed that can be read.
+   */
   function readFeed(path: string, route: string): boolean {
     const text = files.readText(path);
     if (
@@ -217,6 +234,7 @@ export function readAstroRoutes(
       return false;
     const { scope } = scripts.load(path);
     const site = config.site ? new URL(config.site) : undefined;
+    // The stand-in for `rss` returns its argument, so the handler's result is the feed's options.
     const options = [scope.read('GET'), scope.read('get')]
       .map((handler) => callValue(handler, [{ site }]))
       .find(isPlainObject);

@@ -22,6 +22,7 @@ import type { AstroRoutes } from './routes.ts';
 // Collects an Astro site's settings, author and menu from the constants that its theme keeps in files such as
 // `src/consts.ts`, and from its layouts and packages.
 
+/** Matches a file of settings, such as `consts.ts`, `site.config.ts` or `data/site.json`. */
 const CONSTANTS_FILE =
   /^(data\/|config\/|lib\/|utils\/)?([\w-]+[.-])?(consts?|constants|config|site|settings|site-?(config|data|meta\w*))(\/index)?\.(m?[jt]s|json|ya?ml)$/i;
 /** Matches the names of the constants that describe the site itself. */
@@ -34,6 +35,7 @@ export function readAstroSettings(
   routes: AstroRoutes,
 ): { settings: OldSiteSettings; author: OldSiteAuthor; menuLinks: OldMenuLink[] } {
   const paths = [...files.paths];
+  // The configs of tools and of the content collections have such names too, and are left out.
   const constantFiles = paths.filter(
     (path) =>
       CONSTANTS_FILE.test(path.replace(config.srcDir, '')) &&
@@ -72,6 +74,7 @@ export function readAstroSettings(
     plugins: addMathMacros([...new Set(plugins)], configArguments),
   };
 
+  // `toRecord` puts keys in lower case, so this reads a theme's `profileConfig`.
   const profile = toRecord(constants).profileconfig;
   const author = findAuthor({ author: profile }, ...groups.map(omitInactiveLinks), { author: inLayouts.author });
   const bio = author.bio ?? findSetting(groups, ['sitedescription', 'desc']);
