@@ -5,6 +5,7 @@ import { createSlashCrossingGlobMatcher } from '../ignore-rules.ts';
  * Returns the front matter that the config's `defaults` give a file
  * (https://jekyllrb.com/docs/configuration/front-matter-defaults/). A scope with a longer path wins, and then one that
  * names a type. `paths` holds the file's path with and without the collections folder, since a scope may name either.
+ * `type` is `posts`, `pages` or the name of the file's collection.
  */
 export function resolveJekyllDefaults(config: LooseRecord, paths: string[], type: string): LooseRecord {
   const matching = [config.defaults].flat().flatMap((entry) => {

@@ -8,17 +8,23 @@ import type { JekyllEntry, JekyllSite } from './site.ts';
 
 // Works out what a Jekyll site showed that Tentpost turns on in its config or front matter. Jekyll leaves most of it to
 // themes, so this reads the keys of the usual ones and looks for the scripts in the site's own templates.
+//
+// An entry's `facts.data` is its front matter with the config's `defaults`, and `document.data` is without them.
+// Chirpy, al-folio and Minimal Mistakes are themes, and kramdown is Jekyll's default Markdown parser.
 
 const MATH_KEYS = ['math', 'mathjax', 'use_math', 'usemathjax', 'katex', 'latex', 'enable_math'];
 const MATH_SCRIPT = /mathjax|katex/i;
 /** Matches the setting that makes MathJax or KaTeX read `$…$`, which neither does by default. */
 const SINGLE_DOLLAR_SETTING = /\[\s*["']\$["']\s*,|left:\s*["']\$["']/;
+/** Matches a sign of TeX: `$$`, `\(`, `\[`, `\begin{`, or text between single dollars. */
 const FORMULA = /\$\$|\\[([]|\\begin\{|\$[^\s$][^$\n]*\$/;
 
 export function findKramdownOptions(site: JekyllSite, entry: JekyllEntry, settings: OldSiteSettings): KramdownOptions {
   const { config } = site;
   const { data } = entry.facts;
+  // Chirpy puts this folder before the path of each picture in the post.
   const folder = toText(data.media_subpath ?? data.img_path);
+  // An unset `smart_quotes` reads as `undefined` here, and kramdown's default is English quotation marks.
   const hasEnglishQuotes =
     settings.typography && /ldquo\W+rdquo|undefined/.test(String(toRecord(config.kramdown).smart_quotes));
   return {
@@ -54,6 +60,7 @@ export function findFeatures(
   const { config } = site;
   const theme = site.findTheme();
   const markdown = toText(config.markdown)?.toLowerCase() ?? 'kramdown';
+  // `smart_quotes` lists entities by name or number, and `apos` or 39 is the straight apostrophe.
   const hasStraightQuotes = /apos|39/.test(String(toRecord(config.kramdown).smart_quotes));
   const hasSmartOption = /smart/i.test(JSON.stringify([config.commonmark, config.redcarpet, config.rdiscount]));
   const hasMath = entries.some(

@@ -12,6 +12,9 @@ import { createJekyllLiquidSite, type JekyllVariableOptions, renderTemplate } fr
 
 // Finds the feeds of a Jekyll site, both those of the jekyll-feed plugin and those that are the site's own Liquid
 // templates. A template is rendered with a number in place of each title, which shows which posts it had and their ids.
+//
+// An entry is an imported post or page, and its `facts` are what Jekyll knew of it, such as its collection and tags. A
+// feed whose `list` is `/` has all posts.
 
 export interface JekyllFeed {
   path: string;
@@ -34,8 +37,10 @@ const XML_ENTITIES: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot:
 
 /** Returns the Liquid of a file that Jekyll made a feed of. That may be in its layout or in an include. */
 export function findFeedTemplate(site: JekyllSite, { body, data }: OldDocument): string | undefined {
+  // This finds the included file if the body is nothing but one `include` tag.
   const included = site.readInclude(/^\s*\{%-?\s*include\s+([^\s%]+)[^%]*%\}\s*$/.exec(body)?.[1] ?? '');
   const layout = site.readLayout(data.layout)?.replace(/\{\{\s*content\s*\}\}/, () => body);
+  // After any Liquid tags, the text must start as XML or JSON, so a page that only quotes a feed does not count.
   const isFeed = (text = ''): boolean =>
     FEED_START.test(text) && /^\s*(\{%[^%]*%\}\s*)*(<\?xml|<feed|<rss|\{\s)/.test(text);
   return isFeed(included) ? body : [body, layout].find(isFeed);
@@ -48,6 +53,7 @@ export function readFeedHeader(site: JekyllSite): { title?: string; author?: str
     const value = pattern.exec(text)?.[1];
     return value && !value.includes('{') ? decodeXmlText(value) : undefined;
   });
+  // The origin is a URL that is written out before an expression such as `{{ post.url }}`.
   return { title, author, origin: /(https?:\/\/[^\s"<>{]+?)\/?\{\{\s*\w+\.(url|id)\b/.exec(text)?.[1] };
 }
 
@@ -64,6 +70,7 @@ export function listOldFeeds(
   const feeds = [...own, ...generated.filter(({ path }) => !own.some((feed) => feed.path === path))];
   // Readers subscribe to the feed that the pages announce.
   const announcements = site.templateText.match(/<link[^>]*alternate[^>]*>/g)?.join('') ?? '';
+  // The lowest rank wins. Having all posts counts most, then being announced, then having a usual name.
   const rank = ({ path, list }: JekyllFeed): number =>
     (list === '/' ? 0 : 4) +
     (announcements.includes(posix.basename(path)) ? 0 : 2) +
@@ -117,6 +124,7 @@ function listGeneratedFeeds({ site, entries }: JekyllVariableOptions): JekyllFee
   ];
 }
 
+/** Renders a feed's template to learn its format, its posts' ids, and the collection or tag that it was for. */
 function readTemplateFeed(options: JekyllVariableOptions, document: OldDocument, problems: Problems): JekyllFeed {
   const { site, entries } = options;
   const address = joinAddress(toText(document.data.permalink) ?? document.name);
@@ -125,6 +133,7 @@ function readTemplateFeed(options: JekyllVariableOptions, document: OldDocument,
   const numbers = new Map(entries.map((entry, index) => [entry, index]));
   const override = (entry: JekyllEntry) => ({ title: `\uFDD4${numbers.get(entry)}\uFDD5`, content: '', excerpt: '' });
   const liquidSite = createJekyllLiquidSite({ ...options, override });
+  // Each loop's `limit` is removed, so that the older posts show their ids too.
   const text = renderTemplate(liquidSite, document, path, template.replace(/\slimit\s*:\s*[\w.]+/g, ''));
   const format = /<feed[\s>]/.test(text) ? 'atom' : /<(rss|rdf:RDF)[\s>]/.test(text) ? 'rss' : 'json';
 

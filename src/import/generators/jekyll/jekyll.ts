@@ -76,6 +76,8 @@ export function createJekyllGenerator({ files, isBareFolder, permalink, problems
   const pageSuffix = choosePageSuffix(sitePattern);
   const timezone = configSchema.shape.timezone.safeParse(config.timezone).data ?? 'UTC';
   const origin = findOrigin(site);
+  // The import calls `classifyFile` and `resolvePublishInfo` for the files, then `reviseSite` once, and converts the
+  // bodies last. These variables carry what one step learns to the later ones.
   const factsByPath = new Map<string, JekyllDocumentFacts>();
   const addressesByPath = new Map<string, string>();
   const feedTemplates: OldDocument[] = [];
@@ -239,6 +241,7 @@ export function createJekyllGenerator({ files, isBareFolder, permalink, problems
     return {
       kind: 'post',
       address,
+      // jekyll-feed identifies a post by its address's folder and its slug, and feed readers must see the same id.
       guidPath: toJekyllId({ address, facts }),
       changes: { ...changes, title, ...(!date && !data.date && { draft: true }) },
     };
@@ -335,6 +338,7 @@ function toPlainTitle(title: unknown): string | undefined {
       text
         .replace(/<br\b[^<>]*>/gi, ' ')
         .replace(/<\/?[a-z][^<>]*>/gi, '')
+        // `decodeString` would also undo Markdown's backslash escapes, so backslashes pass through it as entities.
         .replaceAll('\\', '&#92;'),
     ).trim() || undefined
   );
@@ -346,5 +350,6 @@ function findLocalDate(document: OldDocument, timezone: string): WrittenDate | u
     findDate({ data: { date: findUtcDate(document) } }, 'date') ??
     findDate(document, 'date') ??
     parseDateFromName(document);
+  // `wall` is the time as written, in milliseconds, and `offset` is how far that is ahead of UTC.
   return date?.offset === undefined ? date : toZonedDate(date.wall - date.offset, timezone);
 }

@@ -8,6 +8,10 @@ import type { JekyllEntry, JekyllSite } from './site.ts';
 /** Matches what Tentpost's theme shows in its own way: the heading with its description, and styles. */
 const THEME_PART = /<(header|h1|style)\b[\s\S]*?<\/\1>|\{\{\s*content\s*\}\}/g;
 
+/**
+ * Returns the entry with its layout's loops in its body, or unchanged if the layout printed none of the page's words.
+ * `facts.data` is the front matter with the config's `defaults`.
+ */
 export function inlineLayout(site: JekyllSite, entry: JekyllEntry): JekyllEntry {
   const { document, facts, kind } = entry;
   if (kind !== 'page') return entry;
@@ -30,10 +34,12 @@ export function inlineLayout(site: JekyllSite, entry: JekyllEntry): JekyllEntry 
   const hasText = document.body.replace(/<!--[\s\S]*?-->/g, '').trim() !== '';
   const printsOwnList = listKeys.some((key) => tags.includes(`page.${key}`));
   // Around a text, a loop over the site's data is more likely the theme's, such as a sidebar.
+  // Data whose name starts with `ui` or `locale` holds the theme's labels, and does not count.
   const printsData = !hasText && /(\bin\s+|=\s*)site\.data\.(?!ui|locale)/.test(tags);
   const listsPosts = /site\.(posts|tags|categories)|paginator/.test(tags);
   if (!(printsOwnList || printsData) || !/\{%-?\s*for\b/.test(tags) || listsPosts) return entry;
   const printed = layout.replace(THEME_PART, '');
+  // A blank line would end the HTML block in Markdown.
   const body = hasText ? `${document.body}\n\n<div>\n${removeBlankLines(printed)}\n</div>\n` : printed;
   return { ...entry, document: { ...document, isHtml: document.isHtml || !hasText, body } };
 }

@@ -34,7 +34,9 @@ const NOT_PROSE =
 const MIN_PROSE_LETTERS = 20;
 const MAX_INCLUDE_DEPTH = 3;
 
+/** Returns which posts a page listed and what else it said, or undefined if it is no list of posts. */
 export function findListPage(site: JekyllSite, { document, facts }: JekyllEntry): JekyllListPage | undefined {
+  // This joins the Liquid tags of a text and of the files that it includes, leaving out raw and comment blocks.
   const listTags = (text: string, depth = 0): string => {
     const tags =
       text
@@ -47,6 +49,7 @@ export function findListPage(site: JekyllSite, { document, facts }: JekyllEntry)
   const tags = listTags(document.body);
   // A page that lists anything else, such as its data or a collection, has words that no list of posts would show.
   const others = ['data', 'pages', 'collections', ...site.listCollections()];
+  // Data about the theme's labels, the authors, the tags or the categories may be used by any list of posts.
   const sources = [...tags.matchAll(/(?:\bin|=)\s+site\.(\w+)(?:\.(\w+))?/g)];
   if (
     sources.some(([, name = '', member = '']) => others.includes(name) && !/^(ui|locale|auth|tag|categor)/.test(member))
@@ -68,6 +71,7 @@ export function hasProse(text: string): boolean {
   return letterCount >= MIN_PROSE_LETTERS || /\]\(|<img\b/.test(text);
 }
 
+/** Tells from a page's Liquid `tags` which posts it listed. `data` is its front matter, the values of `page.…`. */
 function selectByLoop(tags: string, data: Record<string, unknown>): PostSelection | undefined {
   const toSelections = (pairs: [key: string | undefined, operand: string | undefined][]): PostSelection[] => {
     const selections = pairs.flatMap(([key, operand = '']): PostSelection[] => {
@@ -81,6 +85,7 @@ function selectByLoop(tags: string, data: Record<string, unknown>): PostSelectio
   const terms = toSelections([...tags.matchAll(ONE_TERM)].map(([, key, name, operand]) => [key, name ?? operand]));
   const conditions = toSelections([...tags.matchAll(CONDITION)].map(([, a, b, operand]) => [a ?? b, operand]));
   const [only, ...more] = terms.length > 0 ? terms : conditions;
+  // A test of a tag or category that goes on with `and` selects by more than that one value.
   const isCompound = /\.(tags|categor\w+)\s+contains[^%]*\sand\s/.test(tags);
   if (only && more.length === 0 && !isCompound) return only;
   // None of Tentpost's lists stands for several chosen tags or categories.
@@ -89,6 +94,7 @@ function selectByLoop(tags: string, data: Record<string, unknown>): PostSelectio
   return { type: /site\.categories/.test(tags) ? 'categories' : 'all' };
 }
 
+/** Tells which posts a page without a loop listed, from its layout's Liquid or name and from its front matter. */
 function selectByLayout(site: JekyllSite, data: Record<string, unknown>, body: string): PostSelection | undefined {
   const layout = toText(data.layout) ?? '';
   const ownTags = site.readLayout(layout)?.match(TEMPLATE_TAG)?.join('');

@@ -13,6 +13,10 @@ import { renderTemplate } from './variables.ts';
 
 // Decides what becomes of a Jekyll site's lists of posts: its own pages that list them, the pages of jekyll-archives and
 // those of jekyll-paginate. Each becomes one of Tentpost's lists, or a redirect to one.
+//
+// An address is a URL path. A group is an item of the config's `groups`, which makes a list of the posts in a folder or
+// with some value under a key. An entry's `facts` are what Jekyll knew of the document, and its `changes` are the
+// front-matter keys that the import sets, where null removes a key.
 
 export interface PlacedLists {
   entries: JekyllEntry[];
@@ -57,7 +61,10 @@ export function placeLists(
       facts[key.startsWith('tag') ? 'tags' : 'categories'].some((term) => toTag(term).slug === toTag(name).slug),
     );
 
-  /** Returns the address of the list that the new site has anyway for a selection. */
+  /**
+   * Returns the address of the list that the new site has anyway for a selection. Undefined means that it needs a
+   * group.
+   */
   function findListAddress(selection: PostSelection): string | undefined {
     if (selection.type === 'value') {
       const { key, value } = selection;
@@ -69,6 +76,7 @@ export function placeLists(
     return selection.type !== 'all' && hasTags ? '/tags/' : '/archive/';
   }
 
+  /** Replaces a page that listed posts. `text` is what it said besides the list, and is empty if that was no prose. */
   function placeListPage(entry: JekyllEntry, { selection, text }: JekyllListPage): void {
     const { address, document, facts } = entry;
     const withoutList = { ...entry, document: { ...document, body: text } };
@@ -102,6 +110,7 @@ export function placeLists(
     if (target && entry.kind === 'page' && !isHidden(entry) && entry.address !== '/')
       placed.redirects.set(entry.address, target);
     else if (listPage) placeListPage(entry, listPage);
+    // A home page without prose is dropped, because Tentpost makes the front page itself.
     else if (entry.address === '/' && !hasProse(renderTemplate(liquidSite, entry.document, '/', entry.document.body)))
       continue;
     else if (entry.kind === 'page') placed.entries.push(keepPage(site, entry, problems));
@@ -138,6 +147,7 @@ function readArchivePatterns({ config }: JekyllSite): Partial<typeof ARCHIVE_PAT
   );
   return Object.fromEntries(
     types.map(([type, pattern]) => {
+      // The key may be singular or plural, as in `category` and `categories`.
       const own = toText(written[type] ?? written[type.replace(/y$/, 'ie').concat('s')]);
       return [type, joinAddress(own?.replace(':type', type) ?? pattern)];
     }),

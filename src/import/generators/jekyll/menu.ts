@@ -40,6 +40,7 @@ export function findMenu(sources: MenuSources): OldSiteSettings['menu'] {
   return undefined;
 }
 
+/** Reads the menu from the config or `_data`. The theme Minima lists the source paths of its menu's pages. */
 function readSettings({ site: { config, data, sourceFolder }, entries }: MenuSources): MenuLink[] {
   const paths = toTextList(config.header_pages ?? toRecord(config.minima).nav_pages);
   const pages = paths.flatMap((path) => entries.filter(({ document }) => document.path === sourceFolder + path));
@@ -77,7 +78,11 @@ function toPageLink({ address, facts, changes }: JekyllEntry): MenuLink {
   return { label: toText(changes.title ?? facts.data.title), href: address };
 }
 
+/**
+ * Renders the templates that may print the menu, and returns the links of the first that leads to a page of the site.
+ */
 function readTemplates({ site, liquidSite, entries }: MenuSources): MenuLink[] {
+  // Rendering needs a document, so the first one stands in, with its front matter emptied.
   const document = entries[0]?.document;
   for (const path of MENU_TEMPLATES.flatMap((name) => site.templatePaths.filter((other) => name.test(other)))) {
     if (!document || /post|pagina|footer|social|share/i.test(path.replace(/.*\//, ''))) continue;

@@ -19,7 +19,10 @@ export function isWholeHtmlDocument(entry: JekyllEntry): boolean {
   return isWhole && kind === 'page' && address !== '/' && !isHidden(entry);
 }
 
-/** Returns the text of each file by its address. */
+/**
+ * Returns the text of each file by its address. `pages` are the whole HTML documents, and `templates` the other files.
+ * An address is a URL path.
+ */
 export function renderFiles(
   { pages, templates }: { pages: JekyllEntry[]; templates: OldDocument[] },
   liquidSite: LiquidSite,
@@ -28,6 +31,7 @@ export function renderFiles(
   const sources = [
     ...pages.map(({ document, address }) => ({
       document,
+      // A page's address becomes a file's name: `/a/` is `/a/index.html`, and `/a` is `/a.html`.
       address: address.replace(/\/$/, '/index').replace(/(\.html?)?$/, (end) => end || '.html'),
     })),
     ...templates.map((document) => ({
@@ -42,6 +46,7 @@ export function renderFiles(
       const cause = 'Jekyll made a file from this template, which is left out.';
       problems.warn({ file: document.file }, cause, 'If the site needs it, copy it from _site/ to public/.');
     } else {
+      // The build copies these files unchanged, so their links must already have the site's base path.
       files.set(address, renderTemplate({ ...liquidSite, keepsBasePath: true }, document, address, document.body));
     }
   }

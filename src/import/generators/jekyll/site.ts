@@ -10,7 +10,9 @@ import { toFolderPrefix } from '../url-patterns.ts';
 
 export const JEKYLL_CONFIG = /^_config\.(ya?ml|toml)$/;
 const FRONT_MATTER = /^---[ \t]*\r?\n(?:[\s\S]*?\n)??---[ \t]*\r?\n?/;
-/** Matches a field of a CSV or TSV file with what ends it. */
+/**
+ * Matches a field of a CSV or TSV file with what ends it. The groups are a quoted field, a plain field, and the ending.
+ */
 const formatFieldPattern = (separator: string): RegExp =>
   new RegExp(`(?:"((?:[^"]|"")*)"|([^${separator}\\r\\n]*))(${separator}|\\r?\\n|$)`, 'g');
 

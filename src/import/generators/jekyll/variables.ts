@@ -12,6 +12,9 @@ import type { JekyllEntry, JekyllSite } from './site.ts';
 
 // Gives Liquid the variables that Jekyll gave it (https://jekyllrb.com/docs/variables/). Hidden posts and pages are in
 // none of the lists, so no page can show them.
+//
+// An entry's `facts` are what Jekyll worked out about the document, and its `changes` are the front-matter keys that
+// the import sets. A date's `wall` is the time as written, in milliseconds as if it were UTC.
 
 export interface JekyllVariableOptions {
   site: JekyllSite;
@@ -22,6 +25,7 @@ export interface JekyllVariableOptions {
   override?(entry: JekyllEntry): LooseRecord;
 }
 
+/** Matches a Liquid comment with its content, or any other Liquid tag or expression. */
 const TEMPLATE_TAG = /\{%-?\s*comment\s*-?%\}[\s\S]*?endcomment\s*-?%\}|\{[{%][^{}]*[}%]\}/g;
 
 export function createJekyllLiquidSite({ site, entries, origin, override }: JekyllVariableOptions): LiquidSite {
@@ -37,6 +41,9 @@ export function createJekyllLiquidSite({ site, entries, origin, override }: Jeky
   const byCollection = Map.groupBy(shown, ({ facts }) => facts.collection);
   const posts = (byCollection.get('posts') ?? []).sort(byDate).reverse();
 
+  /**
+   * Returns `site.tags` or `site.categories`: the names in the order of first use, each with its posts newest first.
+   */
   function groupPosts(key: 'tags' | 'categories'): LooseRecord {
     const pairs = posts.flatMap((post) => post.facts[key].map((name) => ({ name, post })));
     const groups = [...Map.groupBy(pairs.reverse(), ({ name }) => name)];
@@ -58,6 +65,8 @@ export function createJekyllLiquidSite({ site, entries, origin, override }: Jeky
     ...site.writtenConfig,
     ...Object.fromEntries(collections.map(({ label, docs }) => [label, docs])),
     url: origin,
+    // The mark stands for the base path. It is later written out in full URLs, and dropped from paths from the site's
+    // root, to which the build adds the base path itself.
     baseurl: baseurl && BASE_PATH_MARK + (baseurl.endsWith('/') ? '/' : ''),
     github: { url: origin + BASE_PATH_MARK, ...toRecord(site.config.github) },
     time: new Date(posts[0]?.facts.date?.wall ?? 0),
@@ -135,6 +144,7 @@ function toContentVariables(document: OldDocument): LooseRecord {
   };
 }
 
+/** Reads the documents of a collection that has no pages, except those with `published: false`. */
 function readUnpublished(site: JekyllSite, label: string): LooseRecord[] {
   return site
     .readCollection(label)

@@ -17,6 +17,10 @@ import type { JekyllVariableOptions } from './variables.ts';
 
 // Puts together what can only be told once all of a Jekyll site's documents are known: its feeds with their ids, its
 // lists, its menu and its features.
+//
+// An entry is an imported post or page. Its `facts` are what Jekyll knew of it, its `target` is its new path under
+// `content/`, and its `changes` are the front-matter keys to set. Its `guid` is its id in the old feed, and `guidPath`
+// is the path from which that id is made otherwise.
 
 /** Tentpost's default for `feeds.limit`. */
 const DEFAULT_FEED_LIMIT = 20;
@@ -36,6 +40,8 @@ export function reviseJekyllSite(
   const entries = options.entries.map((old) => {
     const { document, facts } = old;
     const entry = { ...inlineLayout(site, old), changes: { ...old.changes, ...translateThemeKeys(old) } };
+    // The first feed that had the document decides. A feed of jekyll-feed has no `ids`, and ends the search with an
+    // empty text, so that the id comes from `guidPath`.
     const guid = feeds.map(({ ids }) => (ids ? ids.get(document.path) : '')).find((id) => id !== undefined);
     const isPost = (fedCollections.has(facts.collection) || (facts.collection !== 'pages' && guid)) && facts.date;
     if (!isPost) return entry.kind === 'post' ? { ...entry, guid: guid || undefined } : entry;
@@ -78,6 +84,7 @@ function toHtmlPath(address: string): string | undefined {
   return /^$|\/$|\.html?$/.test(address) ? undefined : `${address}.html`;
 }
 
+/** Makes a page's `.html` form redirect to it, by adding that to its `aliases`. */
 function addHtmlAlias(entry: JekyllEntry): JekyllEntry {
   const path = toHtmlPath(entry.address);
   if (!path || path === '/404.html') return entry;
