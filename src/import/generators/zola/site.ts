@@ -18,12 +18,15 @@ export function arrangeZolaSite(
   config: LooseRecord,
   { files, themeRoots }: Pick<GeneratorOptions, 'files'> & { themeRoots: string[] },
 ): RevisedSite {
+  // Translations share a name once the language and extension are removed, as `post.md` and `post.fr.md` do.
   const entries = addTranslationKeys(documents, ({ document, nameLanguage }) =>
     document.name.replace(nameLanguage ? `.${nameLanguage}.md` : '.md', ''),
   );
   const feeds = toTextList(config.feed_filenames ?? config.feed_filename ?? 'atom.xml').map(toFeed);
+  // The switch for feeds has different names for sections and taxonomies, and in different versions of Zola.
   const hasFeed = (settings: LooseRecord): boolean =>
     [settings.generate_feeds, settings.generate_feed, settings.feed, settings.rss].includes(true);
+  // `changes` holds the front-matter keys that the import sets, with `lang` for all but the default language.
   const codes = new Set(entries.flatMap(({ changes }) => toText(changes.lang) ?? []));
   const { taxonomies: slugifyMode = 'on' } = toRecord(config.slugify);
   const slugifyTerm = (name: string): string => (slugifyMode === 'on' ? toZolaSlug(name) : name);
@@ -69,6 +72,7 @@ export function arrangeZolaSite(
     typography: markdown.smart_punctuation === true,
     emoji: markdown.render_emoji === true,
     plugins: detectPlugins(entries, { search: config.build_search_index, ...extra }, { files, templatePaths }),
+    // `extra` is spread first so that its keys are searched first, and last so that its values win.
     menu: convertMenu(findThemeMenu({ ...extra, ...toRecord(themeDefaults), ...extra }), site, toText(config.base_url)),
   };
   return { ...site, settings };

@@ -16,6 +16,10 @@ import { createUsedAssetMatcher } from '../used-assets.ts';
 import { arrangeZolaSite } from './site.ts';
 import { isAsciiSlug, toZolaSlug } from './slug.ts';
 
+// The rules for importing a Zola site. A section is a content folder with an `_index.md`, and an address is a URL path.
+// A document's `stem` is its file's name without the extension, or its folder's name for `DIR/index.md`. `changes` are
+// the front-matter keys that the import sets.
+
 export const ZOLA_CONFIG = /^(zola|config)\.toml$/;
 
 /** Matches the date or timestamp at the start of a file name, which Zola leaves out of the slug. */
@@ -33,6 +37,7 @@ export function createZolaGenerator({ files, isBareFolder, permalink, problems }
     (code) => code !== defaultLanguage.toLowerCase(),
   );
   const isUsedAsset = createUsedAssetMatcher(files, [contentDir], extra);
+  // `reviseSite` sets this, and runs before any body is converted.
   let hasMath = false;
   const sections = new OldSiteSections(files, (name) => contentDir + name);
   const ignoredContent = buildIgnoreRules(config, 'ignored_content');
@@ -55,6 +60,7 @@ export function createZolaGenerator({ files, isBareFolder, permalink, problems }
       return applyIgnoreRules({ kind: 'static', name: path.slice('static/'.length) }, path, ignoredStatic);
     }
     if (!path.startsWith(contentDir)) {
+      // A theme's static file comes along only if the site uses it and has no file of its own with that name.
       const name = path.replace(`${themeRoots.at(-1)}static/`, '');
       return name !== path && !files.paths.has(`static/${name}`) && isUsedAsset(path)
         ? { kind: 'static', name }
@@ -130,6 +136,7 @@ export function createZolaGenerator({ files, isBareFolder, permalink, problems }
     author: findAuthor(extra, { author: config.author, description: config.description }, { social: extra.links }),
     shortcodeSyntax: createZolaSyntax(files, themeRoots),
     reviseSite,
+    // The `false` says that Zola's Markdown removed backslashes inside formulas, as in any other text.
     convertMarkdown: (document) => (hasMath ? convertFormulas(document, false) : document.body),
     resolvePublishInfo,
   };
