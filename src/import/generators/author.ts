@@ -7,7 +7,7 @@ import type { OldSiteAuthor } from './generator.ts';
 
 type AuthorLink = NonNullable<OldSiteAuthor['links']>[number];
 
-/** The keys are in lower case, without `_` and `-`. */
+/** The keys of the groups that may describe the author. All keys here are in lower case, without `_` and `-`. */
 const AUTHOR_KEYS = ['author', 'authors', 'owner', 'profile', 'profilemode', 'homeinfoparams', 'sidebar'];
 const BIO_KEYS = ['bio', 'authorbio', 'biography', 'authordescription', 'description', 'subtitle', 'tagline', 'info'];
 const AVATAR_KEYS = [
@@ -60,6 +60,7 @@ export function findAuthor(...settings: unknown[]): OldSiteAuthor {
   };
 }
 
+/** Returns an object with its keys in lower case (which `toRecord` does) and without `_` and `-`. */
 function foldKeys(value: unknown): LooseRecord {
   return Object.fromEntries(Object.entries(toRecord(value)).map(([key, member]) => [key.replace(/[_-]/g, ''), member]));
 }

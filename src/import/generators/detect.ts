@@ -50,6 +50,7 @@ function detectByConfig(files: OldSiteFiles): GeneratorFactory | undefined {
   // Other tools have Jekyll's names too: Hexo has `_config.yml`, and Next.js's starter has `_posts/`.
   const isOtherTool = detectOtherTool(files) !== undefined;
   if (files.find(JEKYLL_CONFIG) && (!isOtherTool || files.find(/^_posts\//))) {
+    // Posts in `source/_posts/` are Hexo's layout, unless the config moves Jekyll's `source` folder.
     return files.find(/^source\/_posts\//) && !files.readFirstDataFile(JEKYLL_CONFIG).source
       ? createUnknownToolGenerator
       : createJekyllGenerator;

@@ -71,6 +71,7 @@ export function withholdUnsupportedFormat(name: string): OldFileRole {
 
 /** The old site as a generator sees it once all documents are known. */
 export interface RevisedSite {
+  // The posts and pages, each with its old address (URL path) and the path of its new file.
   entries: ImportEntry[];
   /** Maps old addresses that have no entry any more, such as an archive page's, to the addresses that replace them. */
   redirects: Map<string, string>;

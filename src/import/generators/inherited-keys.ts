@@ -6,6 +6,9 @@ import { type LooseRecord, toTextList } from '../source/loose-values.ts';
 
 // Other generators let a config or a folder supply default front matter. Tentpost does not, so the import writes those
 // defaults into each document.
+//
+// A document's `written` is its front matter under the file's own key names, and its `data` is the same with other
+// generators' names mapped to Tentpost's. In a set of changes to front matter, null removes a key.
 
 const INHERITABLE_KEYS = ['title', 'author', 'lang'] as const;
 
@@ -19,6 +22,7 @@ export function omitOverriddenKeys({ written }: OldDocument, defaults: LooseReco
  * tags merged with its own.
  */
 export function pickInheritedKeys({ data }: OldDocument, defaults: LooseRecord): LooseRecord {
+  // The defaults are not in the document's file, so their keys have no line numbers.
   const findNoLine = (): undefined => undefined;
   const normalized = normalizeFrontMatter(defaults, findNoLine).data;
   const missingKeys = INHERITABLE_KEYS.filter(
@@ -37,6 +41,7 @@ export function pickInheritedKeys({ data }: OldDocument, defaults: LooseRecord):
  * those, so the document must become a draft.
  */
 export function isHiddenByDefaults({ data }: OldDocument, mergedData: LooseRecord): boolean {
+  // `heldBy` is the key, such as `draft`, that keeps a post from being published at any time.
   return readVisibility(mergedData).heldBy !== undefined && readVisibility(data).heldBy === undefined;
 }
 

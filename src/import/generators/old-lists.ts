@@ -9,6 +9,9 @@ import { type OldMenuLink, toMenu } from './site-data.ts';
 
 // In Eleventy and Astro, a site's lists and feeds are templates that the site wrote itself. Given which posts each of
 // them had, this module finds the list of the new site that takes its place.
+//
+// An address is a URL path. An entry is an imported post or page, and its `target` is its new path under `content/`. A
+// group is an item of the config's `groups`, which gives the posts of a folder a list and feeds of their own.
 
 /** A page of the old site that listed posts. */
 export interface OldList {
@@ -52,6 +55,7 @@ const MIN_LISTED_SHARE = 0.6;
 /** A feed that had this share of all posts becomes the site's feed. */
 const MIN_FEED_SHARE = 0.9;
 const ARCHIVE = '/archive/';
+/** Matches the address of a page that lists all tags or categories, such as `/tags/` or `/tag-list.html`. */
 const TAG_INDEX = /\/(tags?|tags?-?list|categories|topics)(\/|\.html)?$/;
 /** The first segments of the addresses that Tentpost fills itself, so that no group can have them. */
 const RESERVED_FOLDER = /^\/($|(archive|tags|photos|page|types|search)\/)/;
@@ -79,6 +83,7 @@ export function replaceStructure(structure: OldSiteStructure, entries: ImportEnt
       if (!groups.some((group) => group.path === path)) groups.push({ folder, path, title: address && list.title });
       return path;
     }
+    // No folder fits, so the list is a tag's if one has exactly these posts. A list of all posts needs neither.
     if (members.length === posts.length) return undefined;
     return [...postsByTag].find(
       ([, tagged]) => tagged.length === members.length && tagged.every(({ post }) => members.includes(post)),
@@ -88,6 +93,7 @@ export function replaceStructure(structure: OldSiteStructure, entries: ImportEnt
   const listRedirects = lists.flatMap((list) => {
     const isTagIndex = TAG_INDEX.test(list.address) && list.term === undefined;
     const fallback = list.address === '/' ? '/' : ARCHIVE;
+    // The address gets a trailing slash, unless it has one or ends in `.html`.
     const to = isTagIndex ? '/tags/' : (findList(list, list.address.replace(/(?<!\/|\.html)$/, '/')) ?? fallback);
     return [list.address, ...(list.laterPages ?? [])].map((from) => ({ from, to }));
   });
@@ -104,6 +110,7 @@ export function replaceStructure(structure: OldSiteStructure, entries: ImportEnt
     // A feed that lacked a large part of the posts stays the feed of its own list, so that its readers get no more.
     const isPartial = term !== undefined || count < mostPosts || count < posts.length * MIN_FEED_SHARE;
     const list = isPartial ? findList(feed) : undefined;
+    // Every list has feeds under these three names without any setting.
     const isBuiltIn =
       list !== undefined && path === list + { atom: 'feed.xml', rss: 'rss.xml', json: 'feed.json' }[format];
     if (isBuiltIn || (term !== undefined && !list)) continue;
@@ -131,6 +138,7 @@ export function replaceStructure(structure: OldSiteStructure, entries: ImportEnt
 function findOwnFolder(members: ImportEntry[], posts: ImportEntry[], minShare: number): string | undefined {
   const [first] = members;
   if (!first) return undefined;
+  // A bundle (`DIR/index.md`) has its folder to itself, so that folder is no candidate.
   const folders = listParentFolders(first.document.isBundle ? posix.dirname(first.target) : first.target);
   const isInFolder = (folder: string) => (post: ImportEntry) => post.target.startsWith(`${folder}/`);
   return folders.find(
@@ -149,6 +157,7 @@ function mergeTagFeeds(feeds: ExtraFeed[]): ExtraFeed[] {
   return [...new Map(patterns.map((feed) => [feed.path, feed])).values()];
 }
 
+/** Warns that the ids by which feed readers know the posts are a guess. A post's `guid` key holds that id. */
 export function warnAboutUnreadIds({ address }: OldListFeed, problems: Problems): void {
   const cause = `The ids in the feed ${address} cannot be told without running its code, so each post's URL is its \`guid\`.`;
   problems.warn({}, cause, 'Compare one with the old feed, or run `tentpost check --against` on the old built site.');

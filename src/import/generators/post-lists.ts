@@ -11,6 +11,10 @@ import { joinAddress } from './url-patterns.ts';
 // Hugo and Zola make a page and feeds for each section (a folder of content), each term of a taxonomy (such as one of
 // the `categories`) and each language. This module gives each such list a group, a redirect or a further feed in the
 // new site, so that its old addresses stay alive. An address is a URL path from the site's root.
+//
+// A group is an item of the config's `groups`: a list of the posts in a folder, or of those with some value under a
+// front-matter key. An entry is an imported document. Its `target` is its new path under `content/`, and its `changes`
+// are the front-matter keys that the import sets. An entry of the kind `list` is the text above a list.
 
 /** A feed that stands below a list's address, such as `index.xml`. */
 export interface ListFeed {
@@ -112,6 +116,7 @@ class ListArranger {
     }
   }
 
+  /** Gives each term of a taxonomy a list, and keeps the old addresses of its page and feeds working. */
   addTaxonomy({ key, pattern, feeds, indexFeeds = [] }: OldTaxonomy): void {
     const { languages, slugifyTerm } = this.#rules;
     const toOldPath = (language: OldLanguage, slug: string): string =>
@@ -119,7 +124,9 @@ class ListArranger {
     // The tags have their own pages. Any other taxonomy becomes a group at its old address.
     const newPattern = key === 'tags' ? '/tags/:slug/' : undefined;
     const listPattern = newPattern ?? toOldPath(languages[0], ':slug');
+    // The page that lists the terms is the part before the term, such as `/series/` for `/series/:slug/`.
     const toIndexPath = (path: string): string => path.replace(/[^/]*:slug.*/, '');
+    // This maps each term's slug to the address of its list in the new site.
     const newPaths = new Map<string, string>();
 
     for (const post of this.#posts) {
@@ -129,6 +136,7 @@ class ListArranger {
         const { slug } = toTag(name);
         const oldPath = toOldPath(language, slugifyTerm(name));
         if (!slug || !slugifyTerm(name) || findPathError(oldPath)) continue;
+        // The first usable term adds the one group that covers the whole taxonomy.
         if (newPaths.size === 0 && !newPattern) this.#addGroup({ key, path: listPattern });
         const usualPath = listPattern.replace(':slug', slug);
         // A group can keep an address that Tentpost would spell otherwise. A tag cannot, and gets a redirect.
@@ -141,6 +149,7 @@ class ListArranger {
         const newPath = newPaths.get(slug) ?? usualPath;
         this.#redirect(oldPath, newPath);
         this.#useAsText(oldPath, newPath);
+        // One feed setting with `:slug` covers all terms whose slug is unchanged. Any other term needs its own.
         const followsPattern = newPath === usualPath && oldPath === oldPattern.replace(':slug', slug);
         if (followsPattern) this.#addFeeds(feeds, oldPattern, listPattern);
         else this.#addFeeds(feeds, oldPath, newPath);
@@ -181,8 +190,10 @@ class ListArranger {
     }
 
     const path = BUILT_IN_LIST.test(address) ? address.replace(/\/$/, '-2/') : address.replace(/(\.html|\/)?$/, '/');
+    // The post's new path ends in its old name, so what precedes that, such as `posts/`, precedes the folder too.
     const newFolder = post.target.slice(0, -post.document.name.length) + folder;
     const description = toText(document.written.description);
+    // A folder with posts in several languages gets a group for each, whose text is stored under its address.
     const isShared = this.#hasSeveralLanguages(inFolder);
     const title = toText(document.data.title) ? undefined : posix.basename(folder).replace(/^./u, toUpperCase);
     this.#addGroup({
@@ -243,6 +254,7 @@ class ListArranger {
     else this.#mainFeeds[format] = `/${name}`;
   }
 
+  /** Serves the posts of the new `list` at the paths that the feeds had below `oldList`. `/` stands for all posts. */
   #addFeeds(feeds: ListFeed[], oldList: string, list: string): void {
     for (const { name, format } of feeds) {
       const path = joinAddress(oldList, name);

@@ -13,11 +13,15 @@ export interface OldMenuLink {
   href: string;
 }
 
+/** Matches a key that names a menu, such as `mainNav` or `menu_links`, once it is in lower case without `_` and `-`. */
 const MENU_KEY = /^(main|top|header|primary|site)?(nav|navbar|navigation|menu|header)s?(links|items|config|data)?$/;
 /** Captures the name and the text of a `\newcommand` that has a line to itself. */
 const TEX_DEFINITION = /\\(?:re)?newcommand\{(\\[a-z]+)\}(?:\[\d\])?\{(.*)\}/gi;
 const LOCAL_HOST = /^https?:\/\/(localhost|127\.|0\.0\.0\.0)/;
-/** Captures the `href` and the content of a link, which may be a component such as `<HeaderLink>`. */
+/**
+ * Captures the `href` and the content of a link, which may be a component such as `<HeaderLink>`. The groups are the
+ * tag's name, the `href` in double quotes, in single quotes or as `{{ '…' | url }}`, and the content.
+ */
 const MARKUP_LINK =
   /<(\w+)\s[^<>]*?\bhref=(?:"([^"{}]+)"|'([^'{}]+)'|"\{\{\s*'([^']+)'\s*\|\s*url\s*\}\}")[^<>]*>([\s\S]{0,500}?)<\/\1\s*>/g;
 
@@ -159,6 +163,7 @@ export const MAX_LIST_WORDS = 40;
 export function countOwnWords(template: string): number {
   const text = template
     .replace(/\{%-?\s*for\b[\s\S]*\bendfor\s*-?%\}/, '')
+    // Besides scripts and styles, this removes HTML comments, `{# comments #}` and template tags.
     .replace(/<(script|style)\b[\s\S]*?<\/\1>|<!--[\s\S]*?-->|\{#[\s\S]*?#\}|\{[{%][^{}]*[}%]\}/g, ' ')
     .replace(/<[^<>]*>/g, ' ');
   // In scripts that are written without spaces, each character counts.

@@ -11,6 +11,7 @@ import type { OldSiteSettings } from './generator.ts';
 // Hugo and Zola leave covers, formulas, tables of contents and search to the theme. This module tells from the switches that
 // themes usually have, and from the templates, which of Tentpost's plugins an imported site needs.
 
+/** The next four patterns match a key in lower case without `_` and `-`, such as `enable_math` or `showToc`. */
 const MATH_KEY = /^(enable|use|has)?(math|katex|mathjax|latex)(enabled?|support)?$/;
 const TOC_KEY = /^(show|enable)?(toc|tableofcontents)(enabled?)?$/;
 const SEARCH_KEY = /^(show|enable)?search(enabled?)?$/;
@@ -20,7 +21,10 @@ const COVER_NAMES = ['feature', 'featured', 'featured-image'];
 const SWITCH_GROUPS = ['page', 'article', 'post', 'extra', 'params'];
 /** Matches a fenced block or a span of code. */
 const CODE = /^ *(```|~~~)[\s\S]*?^ *\1|`[^`\n]*`/gm;
-/** Matches the start of a formula: `$$`, `\(`, or a pair of dollars around something that only TeX would have. */
+/**
+ * Matches the start of a formula: `$$`, `\(`, or a pair of dollars around something that only TeX would have. A
+ * shortcode or template tag named `katex` or `math` counts too.
+ */
 const FORMULA = /\$\$|\\\(|\$[^\s$][^$\n]*[\\^_=][^$\n]*\$|\{(?:\{[<%]|[{%])\s*(?:katex|math)\b/;
 /** Matches a template's use of a switch for the table of contents. */
 const TOC_CONDITION = /(params?|extra)\W{1,2}[\w.]*(toc|contents)/i;
@@ -71,6 +75,7 @@ export function detectPlugins(
   const hasMath =
     hasMathSwitch || (documents.some(({ body }) => FORMULA.test(body.replace(CODE, ''))) && loadsMathLibrary());
 
+  // This finds a post template that prints a table of contents without checking any switch.
   const showsTocUnasked = (path: string): boolean => {
     const template = files.readStart(path);
     const isPostTemplate = /\/(single|page|post)\.html$/.test(path);
@@ -82,6 +87,7 @@ export function detectPlugins(
   if (readSwitch(parameters, SEARCH_KEY)) plugins.push('search');
   if (hasMath) plugins.push('math');
   if (hasTocEverywhere) plugins.push('toc');
+  // With `from: false`, only a post with `toc: true` has a table of contents.
   else if (hasPostSwitch) plugins.push(['toc', { from: false }]);
   return plugins;
 }

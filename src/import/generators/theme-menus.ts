@@ -41,13 +41,17 @@ export function convertMenu(
   const root = siteUrl.replace(/\/$/, '');
   const basePath = URL.parse(root)?.pathname.replace(/\/$/, '') ?? '';
 
+  /** Returns an item's link on the new site, or undefined if the item is to be left out. */
   function resolveHref(item: LooseRecord): string | undefined {
+    // Zola's themes write `$BASE_URL` for the site's URL.
     const target = findTarget(item)?.replace('$BASE_URL', root) ?? '#';
     const isOwn = root !== '' && `${target}/`.startsWith(`${root}/`);
     if (!isOwn && FULL_URL.test(target)) return target;
     if (target.startsWith('//')) return `https:${target}`;
     if (!isOwn && /^(#|\w+:)/.test(target)) return undefined;
+    // Hugo's `pageRef`, Zola's `@/` and a final `.md` name a source file instead of a URL.
     const isReference = item.pageref !== undefined || /^@\/|\.md$/.test(target);
+    // `findAddress` wants the entry that holds the link. The path is made absolute, so the first entry stands in.
     const referenced = isReference && entries[0] && findAddress(entries[0], target.replace(/^@?\/?/, '/'));
     const written = referenced || (isOwn ? target.slice(root.length) : target).replace(/^\.?\/?/, '/');
     const path = decodePath(written.startsWith(`${basePath}/`) ? written.slice(basePath.length) : written);

@@ -8,6 +8,7 @@ export function addTranslationKeys(
   entries: ImportEntry[],
   toSharedPath: (entry: ImportEntry) => string,
 ): ImportEntry[] {
+  // `changes` holds the front-matter keys that the import sets, which include `lang` for a translation.
   const translatedPaths = new Set(entries.filter(({ changes }) => changes.lang).map(toSharedPath));
   return entries.map((entry) => {
     const path = toSharedPath(entry);

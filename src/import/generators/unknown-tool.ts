@@ -16,6 +16,9 @@ import { expandPattern, joinAddress, toDatePlaceholders } from './url-patterns.t
 
 // The rules for a site whose generator Tentpost does not know. What that published cannot be told, so only the dated
 // posts in a folder of posts are imported, with the pictures that they use.
+//
+// Two helpers are borrowed from the Astro import: `ASTRO_DOCUMENT` matches Markdown and MDX files, and
+// `convertThemeKeys` finds a post's dates and cover under the keys that themes commonly use.
 
 /** Other generators, each with the config file and the npm package that give it away. */
 const OTHER_TOOLS: [name: string, configFile?: RegExp, packageName?: string][] = [
@@ -39,6 +42,7 @@ const OTHER_TOOLS: [name: string, configFile?: RegExp, packageName?: string][] =
   ['Hakyll', /^site\.hs$/],
   ['Lektor', /^[^/]+\.lektorproject$/],
 ];
+/** Matches a path up to a folder such as `posts/` or `blog/` that is at most three folders deep. */
 const POSTS_FOLDER = /^((?:[^/]+\/){0,3}?)(_?posts?|blog|articles)\//;
 const NOT_CONTENT = /(^|\/)(themes?|scaffolds|templates|tests?|examples?|vendor|output|build|dist|out)\//;
 /** Matches the `Key: value` lines with which a post starts in Pelican, or in Hexo if it has no opening fence. */
@@ -96,6 +100,7 @@ export function createUnknownToolGenerator({
         fix: 'If it was a page, copy it to content/pages/.',
       };
     },
+    // A header without fences is turned into front matter. Hexo's lacks only the opening `---`.
     readSource(path) {
       const text = files.readText(path);
       const header = UNFENCED_HEADER.exec(text)?.[0];
@@ -114,7 +119,9 @@ export function createUnknownToolGenerator({
     convertBody: (context) =>
       context.document.path.endsWith('.mdx') ? convertMdx(context, scripts, problems) : context.document.body,
     findFile(reference, { path }) {
+      // Pelican starts a link to a source file with a marker such as `{static}`.
       const file = reference.replace(/^\{(static|filename|attach)\}/, '');
+      // A relative path is tried beside the post, and then in a folder that is named after the post's file.
       const candidates = file.startsWith('/')
         ? ['static', 'public', 'source', 'content'].map((folder) => `/${folder}${file}`)
         : [`./${file}`, `./${path.replace(/.*\/|\.\w+$/g, '')}/${file}`];
@@ -126,6 +133,7 @@ export function createUnknownToolGenerator({
       const changes = convertThemeKeys(document);
       const date = parseDate(toText(changes.date) ?? '') ?? parseDateFromName(document);
       const slug = toText(document.data.slug) ?? stripDatePrefix(document.stem);
+      // A post may have been unpublished if it is undated, in a folder of drafts, or has a `_` name in its path.
       if (!date || /(^|\/)_|\/drafts?\//.test(document.name)) {
         problems.warn(
           { file: document.file },

@@ -20,6 +20,7 @@ const WEEKDAY_FORMAT = new Intl.DateTimeFormat('en', { weekday: 'long', timeZone
  */
 export function toDatePlaceholders(date: WrittenDate | undefined): PlaceholderValues {
   if (!date) return {};
+  // `wall` is the date and time as written, in milliseconds as if it were UTC, so the UTC getters give it back.
   const wallClock = new Date(date.wall);
   const [year = '', month, day, hour, minute, second] = wallClock.toISOString().split(/\D/);
   const weekday = wallClock.getUTCDay() || ISO_SUNDAY;
