@@ -5,6 +5,9 @@ import { type ImportEntry, isHidden, isUnlisted } from './entry.ts';
 
 // Decides what becomes of an imported page whose address Tentpost fills itself, such as `/`, `/archive/` or `/search/`.
 // Its words are never dropped.
+//
+// An address is a URL path. An entry's `changes` are the front-matter keys that the import sets, and an entry of the
+// kind `list` is the text above a list that Tentpost generates at the same address.
 
 const SEARCH_ADDRESS = /^\/search(\/|\.html)?$/;
 const SEARCH_WIDGET = /<(input|form|script)\b|\{\{[<%]|\{%/i;
@@ -42,6 +45,8 @@ export function placeEntries(
     else if (kind === 'post' || hasWords(document.body) || /!\[|<img\b/.test(document.body)) {
       const newAddress = findFreeAddress(address, (other) => taken.has(other) || isReserved(other));
       taken.add(newAddress);
+      // A page with a template loop becomes a draft, unless an earlier step has set `draft: false` because the loop is
+      // written out. An old 404 page or sitemap always does.
       const isDraft =
         kind !== 'post' &&
         ((TEMPLATE_LOOP.test(document.body) && changes.draft !== false) || RESERVED_FROM_PAGES.test(address));
@@ -50,6 +55,7 @@ export function placeEntries(
       placed.entries.push({
         ...entry,
         address: newAddress,
+        // The id in feeds is still made from the old address, so that readers do not see the post again.
         guidPath: entry.guidPath ?? address,
         changes: isDraft ? { ...changes, draft: true } : changes,
       });

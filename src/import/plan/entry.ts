@@ -40,7 +40,10 @@ export function resolveListKey(entry: ImportEntry, key: 'tags' | 'aliases'): str
   return toTextList(normalizeFrontMatter(mergeFrontMatter(entry), findNoLine).data[key]);
 }
 
-/** Returns the document's front matter with the import's changes applied. */
+/**
+ * Returns the document's front matter with the import's changes applied. A key that the import removes has the value
+ * null.
+ */
 export function mergeFrontMatter({ document, changes }: ImportEntry): LooseRecord {
   return {
     ...document.data,

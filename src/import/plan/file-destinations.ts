@@ -24,6 +24,8 @@ export function createDestinationFinder(
 
   return (role) => {
     const { kind, name } = role;
+    // `name` is the file's path in its old content or static folder. `servedPaths` are its exact old URL paths, if
+    // known, and an empty list means that it is not to be copied to `public/`.
     const servedPaths = role.kind === 'withheld' ? undefined : role.servedPaths?.map((path) => `public/${path}`);
     if (kind === 'static') return servedPaths ?? [`public/${name}`];
     if (generator.name === 'Jekyll') return [`content/${name}`];

@@ -8,6 +8,9 @@ import type { ImportEntry } from './entry.ts';
 
 // Works out which `permalink` pattern reproduces the addresses of the old site, the one that is being imported, and
 // resolves references between its documents. An address is a URL path from the site's root, not percent-encoded.
+//
+// An entry's `target` is its new path under `content/`, and its `changes` are the front-matter keys that the import
+// sets. `nameLanguage` is the language code in a name such as `post.fr.md`.
 
 /** Matches the last name in an address, without any `.html` or trailing slash. */
 const LAST_SEGMENT = /[^/]+?(?=(\.html|\/)?$)/;

@@ -41,6 +41,7 @@ interface Inventory {
   skippedNames: string[];
 }
 
+/** Matches a file at the root that describes the repository and is no part of the site. */
 const REPOSITORY_FILE = /^(readme|licen[cs]e|contributing|changelog|code_of_conduct)(\.\w+)?$/i;
 const IGNORE_FILE = /(^|\/)\.(git|eleventy)ignore$/;
 
@@ -71,6 +72,7 @@ export async function planImport(
   const hasSearch = !keepsConfig && config.plugins.includes('search');
   const { plugins } = mergeSettings(oldSettings, { plugins: hasSearch ? ['search'] : [] });
   const settings = { ...oldSettings, plugins: placeSearchPlugin(plugins, placed) };
+  // True stands for the English quotation marks of the old generator, but Tentpost would use each language's own.
   if (settings.typography === true && hasOtherQuoteMarks(settings.lang, placed.entries)) settings.typography = 'en';
 
   const findDestinations = createDestinationFinder(inventory.entries, inventory.skippedNames, generator);
@@ -141,6 +143,7 @@ async function takeInventory(files: OldSiteFiles, generator: SiteGenerator, prob
       if (role) inventory.skippedNames.push(role.name);
     }
   }
+  // `skippedPaths` are the files and folders that were passed over for their names, such as `.htaccess`.
   for (const path of files.skippedPaths.filter((hidden) => generator.classifyFile(hidden)?.kind === 'static')) {
     const cause = 'The old site served this, but it may hold secrets or rules for the old host, so it is left out.';
     problems.warn({ file: files.toAbsolutePath(path) }, cause, 'If the site needs it, copy it to public/.');
@@ -171,6 +174,7 @@ async function createImpliedSections(
   for (const entry of entries.filter((other) => !isHidden(other))) {
     const name = generator.findImpliedSectionIndex?.(entry);
     if (!name) continue;
+    // The content folder is what remains of a document's path without its `name`, its path within that folder.
     const depth = entry.document.name.split('/').length;
     const contentDir = toFolderPrefix(entry.document.path.split('/').slice(0, -depth).join('/'));
     const emptySource = '';
@@ -184,6 +188,7 @@ async function createImpliedSections(
 
 /** Returns a document's path under the new `content/`. HTML documents become `.md` files too. */
 function chooseTargetPath({ name }: OldDocument, { kind, address }: PublishInfo): string {
+  // A `list` is the text above a generated list, which the build reads from `_index.md` at the list's address.
   if (kind === 'list') return joinAddress(address, '_index.md').slice('/'.length);
   const markdown = name.replace(/\.(?!md$|markdown$)\w+$/i, '.md');
   if (kind === 'post') return classifyContentFile(markdown) === 'post' ? markdown : `posts/${markdown}`;

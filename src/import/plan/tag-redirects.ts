@@ -22,6 +22,7 @@ export function buildTagRedirects(
 ): [file: string, html: string][] {
   const posts = entries.filter(isListed);
   const tags = new Set(posts.flatMap((post) => resolveListKey(post, 'tags')).map((name) => toTag(name).slug));
+  // The tags are grouped by their letters and digits alone, which are the same however a slug was made.
   const byLetters = Map.groupBy(tags, toAlphanumeric);
 
   const slugByOldPath = new Map<string, string | undefined>();
