@@ -26,6 +26,8 @@ export function createDestinationFinder(
 
   return (role) => {
     const { kind, name } = role;
+    // `name` is the file's path in its old content or static folder. `servedPaths` are its exact old URL paths, if
+    // known, and an empty list means that it is not to be copied to `public/`.
     const servedPaths = role.kind === 'withheld' ? undefined : role.servedPaths?.map((path) => `public/${path}`);
     if (role.kind === 'static' && role.isServedOnUse) {
       publishedMediaNames ??= new Set(
