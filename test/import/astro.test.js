@@ -54,6 +54,7 @@ const SITE = {
   'src/data/blog/_idea.md': post('title: Idea\npubDate: 2023-01-04'),
   'src/content/people/bo.md': post('name: Bo'),
   'src/assets/lake.svg': SVG,
+  'src/pages/research.astro': '<h1>Research</h1><p>On tents, with {0} results.</p>',
   'src/assets/unused.svg': SVG,
   'src/components/Note.astro': '<aside><slot /></aside>',
   'src/components/Header.astro':
@@ -118,6 +119,7 @@ test('MDX becomes Markdown with shortcodes', () => {
 test('a page that is a component keeps its words', () => {
   expect(built.pages.map(({ path, title, body }) => [path, title, body.html.trim()])).toEqual([
     ['/about/', 'About me', '<p>I am Ana Silva.</p>'],
+    ['/research/', 'Research', '<p>On tents, with 0 results.</p>'],
   ]);
 });
 

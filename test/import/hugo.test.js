@@ -223,7 +223,7 @@ even_menu = [{ url = "$BASE_URL/blog", name = "Blog" }, { url = "@/about.md", na
     'content/blog/_index.md': toml('title = "Blog"\ngenerate_feeds = true'),
     'content/blog/a.md': toml(
       'title = "A"\ndate = 2024-03-01\n[taxonomies]\ntags = ["I/O"]\ntrips = ["Alps"]',
-      `{% note(title="<i>T</i>", wide=false) %}\nIt's {{ chart(of="a b", size=2) }}\n{% end %}\nSo\n{% katex(block=true) %}\na\n=\nb\n{% end %}`,
+      `{% note(title="<i>T</i>", wide=false) %}\nIt's {{ chart(of="a b=false, c", size=2) }}\n{% end %}\nSo\n{% katex(block=true) %}\na\n=\nb\n{% end %}`,
     ),
   });
   for (const list of ['/', '/blog/', '/tags/i-o/', '/trips/alps/']) {
@@ -232,6 +232,6 @@ even_menu = [{ url = "$BASE_URL/blog", name = "Blog" }, { url = "@/about.md", na
   expect(zola.site.structure.menu.header.map(({ href }) => href)).toEqual(['/blog/', '/about/']);
   expect([zola.site.profile.name, zola.config.plugins]).toEqual(['Ana', ['search', 'math']]);
   expect(zola.findHtml('A')).toMatch(/<aside><i>T<\/i>[\s\S]*It’s[\s\S]*<\/aside>[\s\S]*<mi>a<\/mi><mo>=<\/mo>/);
-  expect(zola.files['content/blog/a.md']).toContain('{{< chart of="a b" size="2" >}}');
+  expect(zola.files['content/blog/a.md']).toContain('{{< chart of="a b=false, c" size="2" >}}');
   expect(zola.files['public/old/index.html']).toContain('url=../blog/');
 });

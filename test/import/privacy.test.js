@@ -142,3 +142,30 @@ test("what Astro's expressions and comments hid is not published", async () => {
   expect(site.posts.map(({ body }) => body.text)).toEqual(['Shown']);
   expect(site.profile.bio.text).toBe('I write about my walks.');
 });
+
+test("a draft by Eleventy's computed data, and a file in public/ that nothing copied, are not published", async () => {
+  const site = await importPrivately({
+    'eleventy.config.js': "export default (config) => { config.addPassthroughCopy('public/a.txt'); };",
+    'public/a.txt': 'Served',
+    'public/notes.txt': 'HIDDEN',
+    'posts/posts.11tydata.js': "export default { eleventyComputed: { draft: (data) => data.stage === 'idea' } };",
+    'posts/a.md': formatPost({ title: 'A' }),
+    'posts/b.md': formatPost({ title: 'B', stage: 'idea' }, 'HIDDEN'),
+  });
+  expect(site.site.posts.map(({ title }) => title)).toEqual(['A']);
+  expect(site.messages).toContain('No passthrough copy names');
+});
+
+test("a Jekyll collection's document that `defaults` unpublish is in no page that loops over it", async () => {
+  const site = await importPrivately({
+    '_config.yml': 'collections: [notes]\ndefaults: [{ scope: { path: _notes/old }, values: { published: false } }]',
+    '_posts/2024-01-01-a.md': page({ title: 'A' }),
+    '_notes/a.md': page({ title: 'Shown' }),
+    '_notes/old/b.md': page({ title: 'HIDDEN' }),
+    'notes.md': page(
+      { title: 'N' },
+      'These are all the notes that I keep. {% for n in site.notes %}{{ n.title }}{% endfor %}',
+    ),
+  });
+  expect(site.files['content/pages/notes.md']).toContain('Shown');
+});

@@ -65,3 +65,12 @@ test('the command gives one message for each cause, and writes all of them to a 
   expect(readFileSync(join(root, '.tentpost-cache/import-report.txt'), 'utf8')).toContain('posts/29.org: warning');
   expect(readFileSync(join(root, '.tentpost-cache/.gitignore'), 'utf8')).toBe('*\n');
 });
+
+test('the words on a search page are reported, since the search plugin replaces it', async () => {
+  const { messages } = await runImport({
+    'hugo.toml': 'baseURL = "https://old.example/"',
+    'content/posts/a.md': formatPost(),
+    'content/search.md': '---\ntitle: S\n---\nSearch finds only what I wrote after the move to Lisbon.\n\n<input>',
+  });
+  expect(messages).toMatch(/search.md: warning: .*its words are left out/);
+});

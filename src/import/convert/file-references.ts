@@ -1,5 +1,5 @@
-import { splitUrl } from '../../content/links/link-resolver.ts';
 import { posix } from 'node:path';
+import { splitUrl } from '../../content/links/link-resolver.ts';
 import { decodePath, encodePath } from '../../model/paths.ts';
 import type { SiteGenerator } from '../generators/generator.ts';
 import type { ImportEntry } from '../plan/entry.ts';

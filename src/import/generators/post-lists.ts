@@ -67,12 +67,12 @@ export function arrangeLists(entries: ImportEntry[], rules: ListRules): RevisedS
   return arranger.finish();
 }
 
-/** Returns whether a page had no words of its own, and only made its theme list every post. */
+/** Returns whether a page had no words or pictures of its own, and only made its theme list every post. */
 function isArchivePage(entry: ImportEntry): boolean {
   const { data, stem, body } = entry.document;
   const names = [stem, posix.basename(entry.address), data.layout, data.type, data.template];
   const isNamedArchive = names.some((name) => /^archives?(\.html)?$/i.test(toText(name) ?? ''));
-  return entry.kind !== 'post' && isNamedArchive && !hasWords(body) && !isHidden(entry);
+  return entry.kind !== 'post' && isNamedArchive && !hasWords(body) && !/<img\b/.test(body) && !isHidden(entry);
 }
 
 class ListArranger {

@@ -53,12 +53,14 @@ export const BASE_PATH_MARK = '\uFDD0';
 
 /** Writes the base path into full URLs, and leaves it off paths from the site's root, to which the build adds it. */
 export function resolveBasePath(text: string, { origin, basePath, keepsBasePath }: LiquidSite): string {
-  return text
-    .replace(/\/?\uFDD0[\uFDD0/]*/g, (_, offset: number) => {
-      // The mark, with the slashes around it, is in a full URL if it follows `//host` with no path between.
-      const isInFullUrl = /\/\/[^\s/"'()<>]+$/.test(text.slice(Math.max(0, offset - 300), offset));
-      return isInFullUrl || keepsBasePath ? `${basePath}/` : '/';
-    })
-    // A doubled slash after the origin becomes one. Without an origin this looks for the mark, of which none is left.
-    .replaceAll(`${origin || '\uFDD0'}//`, `${origin}/`);
+  return (
+    text
+      .replace(/\/?\uFDD0[\uFDD0/]*/g, (_, offset: number) => {
+        // The mark, with the slashes around it, is in a full URL if it follows `//host` with no path between.
+        const isInFullUrl = /\/\/[^\s/"'()<>]+$/.test(text.slice(Math.max(0, offset - 300), offset));
+        return isInFullUrl || keepsBasePath ? `${basePath}/` : '/';
+      })
+      // A doubled slash after the origin becomes one. Without an origin this looks for the mark, of which none is left.
+      .replaceAll(`${origin || '\uFDD0'}//`, `${origin}/`)
+  );
 }

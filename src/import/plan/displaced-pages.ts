@@ -4,7 +4,7 @@ import { toText } from '../source/loose-values.ts';
 import { type ImportEntry, isHidden, isUnlisted } from './entry.ts';
 
 // Decides what becomes of an imported page whose address Tentpost fills itself, such as `/`, `/archive/` or `/search/`.
-// Its words are never dropped.
+// Its words come along, except that those on a search page are only reported.
 //
 // An address is a URL path. An entry's `changes` are the front-matter keys that the import sets, and an entry of the
 // kind `list` is the text above a list that Tentpost generates at the same address.
@@ -19,6 +19,11 @@ const TEMPLATE_LOOP = /\{%-?\s*for\b/;
 const MARKUP = /<(script|style)\b[\s\S]*?<\/\1>|<!--[\s\S]*?-->|<[^<>]*>|\{[{%][^{}]*[}%]\}/gi;
 /** A home page with a longer text stays a page, because the bio stands above the front page's posts. */
 const MAX_BIO_LENGTH = 1000;
+
+/** A list or search page with at most this many words has only a heading and labels, whose loss needs no warning. */
+export const MAX_LABEL_WORDS = 8;
+export const REPLACED_PAGE_CAUSE = "Tentpost's own list or search page replaces this one, so its words are left out.";
+export const REPLACED_PAGE_FIX = 'Move any words that you want to keep to a page.';
 
 export interface PlacedEntries {
   entries: ImportEntry[];
@@ -38,8 +43,11 @@ export function placeEntries(
   const taken = new Set(entries.map(({ address }) => address));
   for (const entry of entries) {
     const { kind, address, document, changes } = entry;
-    if (isSearchPage(entry)) placed.searchAddress ??= address;
-    else if (!address || kind === 'list' || !(isReserved(address) || RESERVED_FROM_PAGES.test(address))) {
+    if (isSearchPage(entry)) {
+      placed.searchAddress ??= address;
+      const wordCount = document.body.replace(MARKUP, ' ').match(/[\p{L}\p{N}]+/gu)?.length ?? 0;
+      if (wordCount > MAX_LABEL_WORDS) problems.warn({ file: document.file }, REPLACED_PAGE_CAUSE, REPLACED_PAGE_FIX);
+    } else if (!address || kind === 'list' || !(isReserved(address) || RESERVED_FROM_PAGES.test(address))) {
       placed.entries.push(entry);
     } else if (address === '/' && canBeBio(entry)) placed.home = entry;
     else if (kind === 'post' || hasWords(document.body) || /!\[|<img\b/.test(document.body)) {

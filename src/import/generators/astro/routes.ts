@@ -44,7 +44,7 @@ export interface AstroFeed extends OldListFeed {
 const ROUTE_PARAMETER = /\[(?:\.\.\.)?(\w+)\]/g;
 const TERM_PARAMETER = /tag|categor|topic/i;
 /** Matches the routes that Tentpost replaces, or that only served the old theme. */
-const THEME_ROUTE = /^(404|500)\.|\.(png|svg|jpg|webp|txt|webmanifest|css)\.\w+$|sitemap|manifest|search/;
+const THEME_ROUTE = /^(404|500)\.|\.(png|svg|jpg|webp|txt|webmanifest|css)\.\w+$|\b(sitemap|manifest|search)\b/;
 const DEFAULT_PAGE_SIZE = 10;
 
 export function readAstroRoutes(
@@ -210,7 +210,7 @@ export function readAstroRoutes(
     const inVariables = toPaths(scope.listOwnNames().flatMap((name) => scope.read(name)));
     const named = listNamedCollections(path);
     const listsPosts = named.length > 0 || /\b(Astro|meta)\.glob\b/.test(files.readText(path));
-    const wordCount = countOwnWords(template.replace(/\{[\s\S]*\}/, ''));
+    const wordCount = countOwnWords(emptyExpressions(template));
     const introduction = extractIntroduction(emptyExpressions(template), false);
     if (entry && !routes.addresses.has(entry.filePath)) routes.addresses.set(entry.filePath, address);
     else if (listsPosts && address === '/' && wordCount - countOwnWords(introduction) <= MAX_LIST_WORDS) {

@@ -132,7 +132,8 @@ export function createEleventyGenerator({ files, isBareFolder, permalink, proble
       ? expandPattern(permalink, { ...toDatePlaceholders(dating.known), slug: stripDatePrefix(document.stem) })
       : resolveAddress(document, template);
 
-    const isDraftUnknown = template.data.draft === UNKNOWN;
+    const computedDraft = templates.compute(template, 'draft');
+    const isDraftUnknown = computedDraft === UNKNOWN;
     if (isDraftUnknown) {
       problems.warn(
         { file: document.file },
@@ -178,7 +179,12 @@ export function createEleventyGenerator({ files, isBareFolder, permalink, proble
       date: dating.date ?? (DATE_SOURCE.test(toText(data.date) ?? '') ? null : undefined),
       draft: isOnlyUnlisted
         ? false
-        : address === false || hasNoPage(data) || isHiddenByDefaults(document, data) || isDraftUnknown || undefined,
+        : address === false ||
+          hasNoPage(data) ||
+          isHiddenByDefaults(document, data) ||
+          isDraftUnknown ||
+          computedDraft === true ||
+          undefined,
       unlisted: isExcluded ? !isInMenu : undefined,
       aliases: aliases.length > 0 ? [...toTextList(document.data.aliases), ...aliases] : undefined,
     };

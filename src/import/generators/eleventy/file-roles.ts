@@ -27,6 +27,8 @@ export function createEleventyFileClassifier(
   const { inputDir, outputDir, templateFormats } = config;
   const ignoreRules = readEleventyIgnoreRules(files, config);
   const copies = readPassthroughCopies(config);
+  // Vite serves `public/` without a passthrough copy.
+  const usesVite = files.paths.has('package.json') && /\bvite\b/.test(files.readText('package.json'));
   const reservedDirs = [config.includesDir, config.layoutsDir, config.dataDir].filter((folder) => folder !== inputDir);
   const markdownFolders = new Set([...files.paths].filter((path) => path.endsWith('.md')).flatMap(listParentFolders));
   markdownFolders.delete(inputDir.slice(0, -1));
@@ -42,8 +44,13 @@ export function createEleventyFileClassifier(
       ? { kind: 'static', name: servedPath, servedPaths }
       : undefined;
     if (path.startsWith(outputDir) && !inputDir.startsWith(outputDir)) return undefined;
-    if (path.startsWith('public/') && !inputDir.startsWith('public/'))
-      return asStatic ?? { kind: 'static', name: path.slice('public/'.length) };
+    if (path.startsWith('public/') && !inputDir.startsWith('public/')) {
+      if (asStatic) return asStatic;
+      const publicName = path.slice('public/'.length);
+      if (!copies.isComplete || usesVite) return { kind: 'static', name: publicName };
+      const cause = "No passthrough copy names some files in the old site's public/, so they are left out.";
+      return { kind: 'withheld', name: publicName, cause, fix: 'If the old site served them, copy them to public/.' };
+    }
     if (reservedDirs.some((folder) => path.startsWith(folder)) || /(^|\/)_(includes|layouts|data)\/|^dist\//.test(path))
       return asStatic;
     // Hidden files, such as `.htaccess`, are not in `files.paths` and are never read as templates.

@@ -1,4 +1,5 @@
 import type { Problems } from '../../../model/problem.ts';
+import { MAX_LABEL_WORDS, REPLACED_PAGE_CAUSE, REPLACED_PAGE_FIX } from '../../plan/displaced-pages.ts';
 import { readPath, readProperty, UNKNOWN } from '../../script/values.ts';
 import { DOCUMENT_EXTENSION } from '../../source/document.ts';
 import { toText, toTextList } from '../../source/loose-values.ts';
@@ -108,6 +109,7 @@ export function sortEleventyTemplates(
       (/\/search\W*$/.test(address) ||
         (SEARCH_BOX.test(body) && address !== '/' && countOwnWords(body) <= MAX_LIST_WORDS && !data.pagination));
     if (isPage && isSearch && !isProse(template)) {
+      if (countOwnWords(body) > MAX_LABEL_WORDS) warn(template, REPLACED_PAGE_CAUSE, REPLACED_PAGE_FIX);
       pages.hasSearchPage = true;
       pages.redirects.push({ from: address, to: '/search/' });
       return true;
@@ -116,6 +118,7 @@ export function sortEleventyTemplates(
     if (isPage && address !== false && (data.pagination || (listsPosts && !candidates.includes(template)))) {
       const lists = reader.readLists(template);
       if (lists.length === 0) warn(template, 'This made pages from data by pagination, so it is left out.');
+      else if (countOwnWords(body) > MAX_LABEL_WORDS) warn(template, REPLACED_PAGE_CAUSE, REPLACED_PAGE_FIX);
       pages.lists.push(...lists);
       return true;
     }

@@ -67,7 +67,9 @@ export function findListPage(site: JekyllSite, { document, facts }: JekyllEntry)
 
 /** Returns whether a page has sentences or pictures, and not only a heading, labels and links. */
 export function hasProse(text: string): boolean {
-  const letterCount = text.replace(NOT_PROSE, '').match(/\p{L}/gu)?.length ?? 0;
+  // One Chinese, Japanese or Korean character says about as much as three letters.
+  const prose = text.replace(NOT_PROSE, '').replace(/[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}]/gu, 'xxx');
+  const letterCount = prose.match(/\p{L}/gu)?.length ?? 0;
   return letterCount >= MIN_PROSE_LETTERS || /\]\(|<img\b/.test(text);
 }
 

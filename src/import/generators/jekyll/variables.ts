@@ -9,6 +9,7 @@ import { BASE_PATH_MARK, type LiquidSite } from '../../liquid/liquid-site.ts';
 import { isHidden } from '../../plan/entry.ts';
 import { type OldDocument, pickWrittenKeys } from '../../source/document.ts';
 import { type LooseRecord, toRecord, toText } from '../../source/loose-values.ts';
+import { resolveJekyllDefaults } from './defaults.ts';
 import type { JekyllEntry, JekyllSite } from './site.ts';
 
 // Gives Liquid the variables that Jekyll gave it (https://jekyllrb.com/docs/variables/). Hidden posts and pages are in
@@ -158,10 +159,13 @@ function toContentVariables(document: OldDocument): LooseRecord {
   };
 }
 
-/** Reads the documents of a collection that has no pages, except those with `published: false`. */
+/** Reads the documents of a collection that has no pages, except those that are, or default to, `published: false`. */
 function readUnpublished(site: JekyllSite, label: string): LooseRecord[] {
   return site
     .readCollection(label)
-    .filter(({ data }) => parseBoolean(data.published) !== false)
+    .filter(({ path, name, data }) => {
+      const defaults = resolveJekyllDefaults(site.config, [path, `_${label}/${name}`], label);
+      return parseBoolean(data.published ?? defaults.published) !== false;
+    })
     .map((document) => ({ slug: document.stem, ...toContentVariables(document) }));
 }
